@@ -1,0 +1,22 @@
+# The defaults of every sweep. A list is swept: there is a run for each combination of the first five keys.
+heuristic: [isa, ait, cfi]   # names, or entries with options: {name: ils, time_limit: 2}
+instances: [taillard]        # likewise: {name: taillard, max_jobs: 50}
+alpha: [1.0]                 # the weight of makespan; the rest goes to total completion time
+r: [null]                    # passes; null is each heuristic's own default
+seed: [0]                    # for heuristics that ask for `rng`
+
+reference: best_known        # or best_found, or exact
+reference_time_limit: null   # CPU seconds for each solve of reference=exact; null is the default of `exact`
+
+name: null                   # null: the experiment's name, else those of the instance sets
+output_dir: outputs
+report: true                 # write report.html, with its tables and figures
+tracking: true               # log to MLflow
+thesis: null                 # set printed results of Ye (2017) beside ours: makespan, flowtime, iterations, tradeoff
+
+n_jobs: -1                   # workers; -1 is one for each core
+timeout: null                # hard limit on each solve, in seconds of wall time
+fresh: false                 # solve again even what is stored, for fresh timings
+debug: false                 # solve in this process, let exceptions through, store no solve
+backend: local               # or dask
+scheduler: null              # the address of a Dask scheduler; null starts a local cluster

@@ -1,0 +1,34 @@
+"""The command line: parsing and printing only. Each command imports what it needs when it runs."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from nwfs_lab.cli.arguments import parse
+from nwfs_lab.errors import HeuristicError, InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 success, 1 some solves failed, 2 bad input or usage, 130 interrupted."""
+    arguments = parse(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console has no α
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    try:
+        return int(import_module(f"nwfs_lab.cli.{arguments.command}").main(arguments))
+    except (InputError, HeuristicError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        resume = " Run the same command again to resume." if arguments.command == "run" else ""
+        print(f"\nInterrupted.{resume}", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        print(f"Error: {error}. Check the path, its permissions and the free disk space.", file=sys.stderr)
+        return 2

@@ -1,0 +1,81 @@
+"""Every command's arguments. Nothing heavy is imported here, so that --help is instant."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+from nwfs_lab import __version__
+
+RUN_HELP = """\
+examples:
+  nwfs-lab run heuristic=ait,cfi instances=taillard,small alpha=0,0.5,1 r=1,5
+  nwfs-lab run heuristic=ils heuristic.time_limit=0.1,1 instances.max_jobs=50 seed=1,2,3
+  nwfs-lab run 'experiment=glob(thesis_*)'
+
+keys that sweep:  heuristic, instances, alpha, r, seed, heuristic.OPTION, instances.OPTION
+other keys:       experiment, reference, name, output_dir, n_jobs, timeout, fresh, debug, backend, scheduler
+"--cfg job" shows them all with their values; "nwfs-lab plugins list" shows the heuristics and instance sets.
+"""
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
+    parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for add in (_run, _ui, _plugins):
+        add(commands)
+    arguments, rest = parser.parse_known_args(argv)
+    # argparse stops collecting overrides at the first flag among them.
+    if arguments.command == "run":
+        arguments.overrides += [word for word in rest if not word.startswith("-")]
+        rest = [word for word in rest if word.startswith("-")]
+    elif hasattr(arguments, "output_dir"):
+        rest = _output_dir_as_override(arguments, rest)
+    if rest:
+        commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(rest)}")
+    return arguments
+
+
+def _output_dir_as_override(arguments: argparse.Namespace, rest: list[str]) -> list[str]:
+    """Let output_dir=X, as typed for `run`, stand for --output-dir X."""
+    if str(getattr(arguments, "name", "")).startswith("output_dir="):
+        named = [word for word in rest if not word.startswith("-")][:1]
+        rest = [arguments.name, *(word for word in rest if word not in named)]
+        arguments.name = named[0] if named else None
+    for word in rest:
+        if word.startswith("output_dir="):
+            arguments.output_dir = word.partition("=")[2]
+    return [word for word in rest if not word.startswith("output_dir=")]
+
+
+def _output_dir(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--output-dir", default="outputs", metavar="DIR", help="where results live (default: outputs)")
+
+
+def _run(commands: Any) -> None:
+    parser = commands.add_parser(
+        "run",
+        help="run a sweep and print its leaderboard",
+        epilog=RUN_HELP,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="overrides in Hydra's grammar")
+    parser.add_argument("--config-dir", "-cd", metavar="DIR", help="your own configs; they win over the built-in ones")
+    parser.add_argument("--config-name", "-cn", default="config", metavar="NAME", help="the main config file's name")
+    parser.add_argument("--cfg", "-c", choices=["job"], help="print the resolved config and stop")
+    parser.add_argument("--dry-run", action="store_true", help="count the runs, solves and stored solves, and stop")
+    parser.add_argument("--multirun", "-m", "--resolve", action="store_true", help="accepted, and not needed")
+
+
+def _ui(commands: Any) -> None:
+    parser = commands.add_parser("ui", help="open MLflow on the leaderboard")
+    parser.add_argument("name", nargs="?", help="the experiment (default: the latest)")
+    parser.add_argument("--port", type=int, help="default: 5000, or any free port if that is taken")
+    parser.add_argument("--no-browser", action="store_true", help="only print the link")
+    _output_dir(parser)
+
+
+def _plugins(commands: Any) -> None:
+    parser = commands.add_parser("plugins", help="list, write and check heuristics, generators and metrics")
+    actions = parser.add_subparsers(dest="action", metavar="ACTION")
+    actions.add_parser("list", help="show every plugin, and those that failed to load")

@@ -1,0 +1,76 @@
+"""Printing. Users' text is never read as markup."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+from rich import box
+from rich.console import Console
+from rich.measure import Measurement
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.table import Table
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _console().print(_CONTROL.sub("?", text), style=style, soft_wrap=True)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, wrap: bool = False) -> None:
+    """The first `left` columns are text, the rest numbers. Numbers are never cut to fit the screen."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=not wrap)
+    for index, name in enumerate(header):
+        table.add_column(name, justify="left" if index < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(_CONTROL.sub("?", cell) for cell in row))
+    console = _console()
+    if wrap and not console.is_terminal:
+        console.width = 160
+    elif not wrap:
+        console.width = max(
+            console.width, Measurement.get(console, console.options.update_width(10_000), table).maximum
+        )
+    console.print(table)
+
+
+class Terminal:
+    """An observer of a sweep, with a progress bar on standard error."""
+
+    def __init__(self) -> None:
+        self.console = _console(stderr=True)
+        self.bar: Progress | None = None
+        self.quiet = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.bar:
+            self.bar.stop()
+            self.bar = None
+
+    def note(self, message: str) -> None:
+        if not self.quiet:
+            say(message)
+            sys.stdout.flush()
+
+    def warn(self, message: str) -> None:
+        self.console.print(_CONTROL.sub("?", message), style="yellow", soft_wrap=True)
+
+    def progress(self, done: int, total: int) -> None:
+        if done == 0 and total and self.console.is_terminal and not self.quiet:
+            self.bar = Progress(
+                BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=self.console, transient=True
+            )
+            self.bar.add_task("", total=total)
+            self.bar.start()
+        if self.bar:
+            self.bar.update(self.bar.task_ids[0], completed=done)
+        if done == total:
+            self.__exit__()

@@ -1,0 +1,32 @@
+"""nwfs-lab ui"""
+
+import contextlib
+import signal
+import sys
+import webbrowser
+from argparse import Namespace
+from pathlib import Path
+
+from nwfs_lab.experiment.mlflow_store import outside_uri
+from nwfs_lab.experiment.server import leaderboard_path, serving
+
+
+def main(arguments: Namespace) -> int:
+    output_dir = Path(arguments.output_dir).expanduser()
+    page = leaderboard_path(output_dir, arguments.name)
+    if (uri := outside_uri()) and uri.startswith("http"):
+        _announce(uri.rstrip("/") + page, arguments)
+        return 0
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the server is ended too
+    print("Starting MLflow...", file=sys.stderr)
+    with contextlib.suppress(KeyboardInterrupt), serving(output_dir, arguments.port) as (address, process):
+        _announce(address + page, arguments)
+        print("Press Ctrl-C to stop.", file=sys.stderr)
+        return 1 if process.wait() else 0
+    return 0
+
+
+def _announce(link: str, arguments: Namespace) -> None:
+    print(link, flush=True)
+    if not arguments.no_browser and sys.stdout.isatty():
+        webbrowser.open(link)

@@ -1,0 +1,43 @@
+"""The errors that users see, and the checks on single values that raise them."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place, the value and the remedy."""
+
+
+class HeuristicError(RuntimeError):
+    """A heuristic broke its contract."""
+
+
+def unknown(what: str, name: object, valid: Iterable[str], more: str = "") -> InputError:
+    """Answer an unknown name with the nearest valid ones, then all of them."""
+    by_lower = {choice.lower(): choice for choice in sorted(valid)}
+    near = [by_lower[match] for match in difflib.get_close_matches(str(name).lower(), by_lower, n=3)]
+    guess = f" Did you mean {' or '.join(near)}?" if near else ""
+    choices = f" Choose from: {', '.join(by_lower.values())}." if by_lower else " There are none."
+    return InputError(f'Unknown {what} "{name}".{guess}{choices}{more}')
+
+
+def whole_number(name: str, value: Any, least: int = 0) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name}={value} is not allowed. Give a whole number of {least} or more.")
+    return int(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name}={value} is not allowed. Give a number above 0.")
+    return float(value)
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 solve" and "1,200 solves"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

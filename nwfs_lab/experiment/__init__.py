@@ -1,0 +1,1 @@
+"""A sweep: config -> plan -> execute -> store -> score -> track."""

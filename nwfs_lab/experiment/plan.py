@@ -1,0 +1,226 @@
+"""From settings to runs, and to the distinct solves that they need."""
+
+import hashlib
+import itertools
+import json
+from collections import Counter
+from collections.abc import Iterator, Sized
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from nwfs_lab.errors import InputError
+from nwfs_lab.experiment.fingerprint import fingerprint
+from nwfs_lab.experiment.overrides import MAX_SOLVES
+from nwfs_lab.experiment.settings import Settings
+from nwfs_lab.instances.catalogue import INSTANT_JOBS, OBJECTIVES, best_known
+from nwfs_lab.plugin import Plugin
+from nwfs_lab.problem.budget import Budget
+from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.registry import Registry, describe
+from nwfs_lab.solving import Call
+
+MAX_RUNS = 100_000
+
+
+@dataclass(eq=False)
+class Choice:
+    """A heuristic or an instance set, with its options."""
+
+    plugin: Plugin
+    name: str
+    options: dict[str, Any]
+    label: str = ""  # the name, with the options that set it apart from its namesakes
+    instances: list[Instance] = field(default_factory=list)
+
+    @property
+    def options_text(self) -> str:
+        return _text(self.options)
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """A heuristic with only the settings that matter to it."""
+
+    plugin: Plugin
+    call: Call
+    code: str
+
+    @cached_property
+    def _identity(self) -> str:
+        defaults = self.plugin.options
+        options = {name: value for name, value in self.call.options.items() if repr(value) != repr(defaults[name])}
+        parts = [self.plugin.name, self.code, self.call.alpha, self.call.r, self.call.seed, options]
+        return json.dumps(parts, sort_keys=True, default=repr)
+
+    def key(self, instance: Instance) -> str:
+        """Under this key the store keeps the solve."""
+        return hashlib.sha256((self._identity + instance._digest).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True, slots=True)
+class Solve:
+    key: str
+    method: Method
+    instance: Instance
+
+    @property
+    def effort(self) -> float:
+        """A guess at its seconds, good enough to start the longest solves first."""
+        n, (plugin, call) = self.instance.n_jobs, (self.method.plugin, self.method.call)
+        if "budget" in plugin.needs:
+            return min(Budget(n, **plugin.limits(call.options)).seconds, 1e6 * n)
+        return 1e-9 * n * n * (self.instance.n_machines + n * min(call.r or 1, 6) / 10)
+
+
+@dataclass(frozen=True)
+class Run:
+    heuristic: Choice
+    instances: Choice
+    alpha: float
+    r: int | None
+    seed: int
+    method: Method
+
+
+@dataclass
+class Plan:
+    settings: Settings
+    runs: list[Run]
+    solves: dict[str, Solve]
+    metrics: list[Plugin]
+    references: dict[str, Method]  # by objective, for reference=exact
+
+
+def make_plan(settings: Settings, registry: Registry) -> Plan:
+    heuristics = _choices("heuristic", settings.heuristic, registry)
+    sets = _choices("generator", settings.instances, registry)
+    metrics = [registry.get("metric", name) for name in registry.names("metric")]
+    runs_a_set = len(heuristics) * len(settings.alpha) * len(settings.r) * len(settings.seed)
+    _generate(sets, runs_a_set)
+    if runs_a_set * len(sets) > MAX_RUNS:
+        raise InputError(
+            f"The sweep has {runs_a_set * len(sets):,} runs; the limit is {MAX_RUNS:,}. Sweep fewer values."
+        )
+
+    codes = {plugin: fingerprint(plugin) for plugin in {choice.plugin for choice in heuristics}}
+    methods: dict[tuple[Any, ...], Method] = {}
+    runs = []
+    for instances, alpha, r, seed, heuristic in itertools.product(
+        sets, settings.alpha, settings.r, settings.seed, heuristics
+    ):
+        plugin = heuristic.plugin
+        axes = (
+            alpha if "objective" in plugin.needs else 1.0,
+            plugin.resolved_r(r),
+            seed if "rng" in plugin.needs else 0,
+        )
+        if (heuristic, axes) not in methods:
+            methods[heuristic, axes] = Method(plugin, Call(*axes, heuristic.options), codes[plugin])
+        runs.append(Run(heuristic, instances, alpha, r, seed, methods[heuristic, axes]))
+
+    work = dict.fromkeys((run.method, run.instances) for run in runs)
+    wanted = [(method, instance) for method, chosen in work for instance in chosen.instances]
+    references = _reference_methods(settings, registry)
+    for objective, method in references.items():
+        instances_ = (instance for chosen in sets for instance in chosen.instances)
+        wanted += [(method, instance) for instance in instances_ if not _proven(instance, objective)]
+    solves = {
+        solve.key: solve for solve in (Solve(method.key(instance), method, instance) for method, instance in wanted)
+    }
+    return Plan(settings, runs, solves, metrics, references)
+
+
+def _choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
+    choices = [
+        Choice(
+            registry.get(kind, entry["name"]),
+            entry.get("label", entry["name"]),
+            {key: value for key, value in entry.items() if key not in ("name", "label")},
+        )
+        for entry in entries
+    ]
+    for name in {choice.name for choice in choices}:
+        namesakes = [choice for choice in choices if choice.name == name]
+        shared = set.intersection(*({repr(item) for item in choice.options.items()} for choice in namesakes))
+        for choice in namesakes:
+            own = dict(item for item in choice.options.items() if repr(item) not in shared)
+            choice.label = f"{name}({_text(own)})" if own else name
+    for label, count in Counter(choice.label for choice in choices).items():
+        if count > 1:
+            raise InputError(f'Two entries are both called "{label}". Give each a label of its own.')
+    return choices
+
+
+def _text(options: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{key}={f'{value:.15g}' if isinstance(value, float) else value}" for key, value in options.items()
+    )
+
+
+def _generate(sets: list[Choice], runs_a_set: int) -> None:
+    """Fill in the instances, unless there would be too many solves."""
+    room = MAX_SOLVES // runs_a_set
+
+    def check(count: int) -> None:
+        if count > room:
+            raise InputError(
+                f"The sweep asks for at least {count * runs_a_set:,} solves; the limit is {MAX_SOLVES:,} (10 million). "
+                "Sweep fewer values, or split it."
+            )
+
+    check(len(sets))
+    produced = []
+    for choice in sets:
+        with _blame(choice):
+            result = choice.plugin.function(**choice.options)
+            produced.append([result] if isinstance(result, Instance) else result)
+    check(sum(len(result) for result in produced if isinstance(result, Sized)))
+    for choice, result in zip(sets, produced, strict=True):
+        with _blame(choice):
+            choice.instances = list(_distinctly_named(map(as_instance, itertools.islice(result, room + 1))))
+        if not choice.instances:
+            raise InputError(f'The instance set "{choice.label}" is empty. Check its options.')
+    check(sum(len(choice.instances) for choice in sets))
+
+
+@contextmanager
+def _blame(choice: Choice) -> Iterator[None]:
+    """Turn a generator's own failure into a message that names it."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) and choice.plugin.source.kind == "built-in":
+            raise
+        raise InputError(
+            f'The instance set "{choice.label}" failed: {describe(error)}. '
+            f"Check its options, or correct {choice.plugin.source}."
+        ) from error
+
+
+def _distinctly_named(instances: Iterator[Instance]) -> Iterator[Instance]:
+    seen: Counter[str] = Counter()
+    for instance in instances:
+        name = instance.name
+        while seen[name]:
+            seen[instance.name] += 1
+            name = f"{instance.name}#{seen[instance.name]}"
+        seen[name] += 1
+        if name != instance.name:
+            instance = instance._copy()
+            instance._name = name
+        yield instance
+
+
+def _reference_methods(settings: Settings, registry: Registry) -> dict[str, Method]:
+    if settings.reference != "exact":
+        return {}
+    exact = registry.get("heuristic", "exact")
+    options = {"time_limit": settings.reference_time_limit} if settings.reference_time_limit else {}
+    code = fingerprint(exact)
+    return {name: Method(exact, Call(float(name == "makespan"), options=options), code) for name in OBJECTIVES}
+
+
+def _proven(instance: Instance, objective: str) -> bool:
+    return instance.n_jobs <= INSTANT_JOBS or bool((known := best_known(instance, objective)) and known.proven)

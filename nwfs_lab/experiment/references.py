@@ -1,0 +1,47 @@
+"""The value that each instance's results are measured against, and what kind of value it is."""
+
+from dataclasses import dataclass
+
+from nwfs_lab.experiment.outcome import Outcome
+from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.instances.catalogue import OBJECTIVES, best_known
+
+KINDS = {
+    "optimum": "proven optima",
+    "best_known": "best-known values (not proven optimal)",
+    "best_found": "the best values found in this experiment",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    ticks: int | None  # None if every solve of the instance failed
+    kind: str
+
+
+def references(plan: Plan, outcomes: dict[str, Outcome]) -> dict[tuple[str, str], Reference]:
+    """By (instance digest, objective)."""
+    found: dict[tuple[str, str], int] = {}
+    proven = set()
+    instances = {}
+    for key, solve in plan.solves.items():
+        digest, outcome, method = solve.instance._digest, outcomes[key], solve.method
+        instances[digest] = solve.instance
+        for objective in OBJECTIVES if outcome.ok else ():
+            ticks = getattr(outcome, objective)
+            found[digest, objective] = min(ticks, found.get((digest, objective), ticks))
+        # A plugin's claim to an optimum is reported with its solve, but it is no ground for judging others.
+        if outcome.optimal and method.plugin.source.kind == "built-in" and method.call.alpha in (0, 1):
+            proven.add((digest, "makespan" if method.call.alpha else "tct"))
+
+    chosen = {}
+    for digest, instance in instances.items():
+        for objective in OBJECTIVES:
+            key_ = (digest, objective)
+            if plan.settings.reference == "best_found":
+                chosen[key_] = Reference(found.get(key_), "best_found")
+            elif (known := best_known(instance, objective)) and (known.proven or key_ not in proven):
+                chosen[key_] = Reference(known.ticks, known.kind)
+            else:
+                chosen[key_] = Reference(found.get(key_), "optimum" if key_ in proven else "best_found")
+    return chosen

@@ -1,0 +1,12 @@
+"""NEH (Nawaz, Enscore and Ham 1983), applied to the no-wait flow shop."""
+
+from nwfs_lab.compiled import Ints
+from nwfs_lab.heuristics.rules import lpt
+from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem.objective import Objective
+from nwfs_lab.search.insertion import insertion_pass
+
+
+def neh(instance: Instance, objective: Objective) -> Ints:
+    """Insert the jobs, longest first, each at its best position (Nawaz et al. 1983)."""
+    return insertion_pass(objective.distances, *objective.weights, lpt(instance))

@@ -1,0 +1,51 @@
+"""The three plugin hooks. Each only announces functions by name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pluggy
+
+hookspec = pluggy.HookspecMarker("nwfs_lab")
+hookimpl = pluggy.HookimplMarker("nwfs_lab")
+
+Functions = Mapping[str, Callable[..., Any]]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@hookspec
+def nwfs_heuristics() -> Functions | None:
+    """Name functions that take an instance and return a sequence of its jobs."""
+
+
+@hookspec
+def nwfs_generators() -> Functions | None:
+    """Name functions that return instances."""
+
+
+@hookspec
+def nwfs_metrics() -> Functions | None:
+    """Name functions that take a run's results, a row an instance, and return a number."""
+
+
+@dataclass(frozen=True)
+class Traits:
+    higher_is_better: bool = False
+    reconstruction: bool = False
+    synthetic: bool = False
+
+
+def traits(
+    *, higher_is_better: bool = False, reconstruction: bool = False, synthetic: bool = False
+) -> Callable[[F], F]:
+    """Declare what a signature cannot say.
+
+    `higher_is_better` is for a metric. `reconstruction` marks a heuristic rebuilt without its paper, and `synthetic`
+    a generator that imitates real data, wherever they are listed or reported.
+    """
+
+    def mark(function: F) -> F:
+        function.nwfs_traits = Traits(higher_is_better, reconstruction, synthetic)  # type: ignore[attr-defined]
+        return function
+
+    return mark

@@ -1,0 +1,52 @@
+"""Best-known values, found by an instance's content and never by its name. No heuristic may import this."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.search.subsets import optimal_sequence
+
+PATH = Path(__file__).parent / "data" / "best_known.csv"
+OBJECTIVES = ("makespan", "tct")
+INSTANT_JOBS = 14  # a few milliseconds of dynamic programming
+
+
+@dataclass(frozen=True)
+class Known:
+    ticks: int
+    proven: bool
+    source: str
+    name: str = ""
+    sequence: str = ""
+
+    @property
+    def kind(self) -> str:
+        return "optimum" if self.proven else "best_known"
+
+
+@cache
+def entries() -> dict[tuple[str, str], Known]:
+    """The catalogue, by (instance digest, objective)."""
+    with PATH.open(encoding="utf-8", newline="") as file:
+        return {
+            (row["digest"], row["objective"]): Known(
+                int(row["value"]), row["proven"] == "True", row["source"], row["name"], row["sequence"]
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+def best_known(instance: Instance, objective: str) -> Known | None:
+    """The catalogue's value, else the optimum where that is instant."""
+    known = entries().get((instance._digest, objective))
+    if known or instance.n_jobs > INSTANT_JOBS:
+        return known
+    for_makespan = objective == "makespan"
+    # The copy takes its distance matrix away with it.
+    schedule = Schedule(
+        instance, optimal_sequence(instance._copy().distances, int(for_makespan), int(not for_makespan))
+    )
+    return Known(schedule._makespan if for_makespan else schedule._tct, True, "dynamic programming")

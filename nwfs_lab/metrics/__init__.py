@@ -1,0 +1,54 @@
+"""The built-in metrics. Each takes one run's results, a row an instance."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from nwfs_lab.hooks import Functions, hookimpl, traits
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def arpd(results: DataFrame) -> float:
+    """Average relative percentage deviation from the reference, at the run's alpha."""
+    return results["rpd"].mean()
+
+
+def mpd(results: DataFrame) -> float:
+    """Maximum percentage deviation from the reference, at the run's alpha."""
+    return results["rpd"].max()
+
+
+@traits(higher_is_better=True)
+def pbs(results: DataFrame) -> float:
+    """Percentage of instances on which no compared heuristic does better."""
+    return 100 * results["best"].mean()
+
+
+def cpu_seconds(results: DataFrame) -> float:
+    """Mean CPU time of a solve, distance matrix included, compilation excluded."""
+    return results["cpu_seconds"].mean()
+
+
+def tob(results: DataFrame) -> float:
+    """Mean trade-off balance: both objectives over their references, weighted by alpha."""
+    return results["tob"].mean()
+
+
+def arpd_makespan(results: DataFrame) -> float:
+    """ARPD of the makespan."""
+    return results["rpd_makespan"].mean()
+
+
+def arpd_tct(results: DataFrame) -> float:
+    """ARPD of the total completion time."""
+    return results["rpd_tct"].mean()
+
+
+BUILT_IN = {function.__name__: function for function in (arpd, mpd, pbs, cpu_seconds, tob, arpd_makespan, arpd_tct)}
+
+
+@hookimpl
+def nwfs_metrics() -> Functions:
+    return BUILT_IN

@@ -1,0 +1,1 @@
+"""The problem itself: instances, schedules, objectives and budgets. No input or output."""

@@ -1,0 +1,60 @@
+"""How long an anytime heuristic may search."""
+
+import math
+
+from nwfs_lab.errors import InputError, positive_number, whole_number
+from nwfs_lab.problem import clock
+
+OPTIONS = ("time_limit", "time_per_job", "iterations")
+DEFAULT_TIME_PER_JOB = 0.01
+
+
+class Budget:
+    """A limit in CPU seconds, in CPU seconds for each job, or in iterations. The first one reached counts.
+
+    Only `iterations` alone makes a seed repeat exactly. With no limit given, the budget is 10 ms a job.
+    """
+
+    def __init__(
+        self,
+        n_jobs: int,
+        *,
+        time_limit: float | None = None,
+        time_per_job: float | None = None,
+        iterations: int | None = None,
+    ) -> None:
+        if time_limit is not None and time_per_job is not None:
+            raise InputError("time_limit and time_per_job are both set. Keep one.")
+        self.is_default = time_limit is None and time_per_job is None and iterations is None
+        self.iterations = None if iterations is None else whole_number("iterations", iterations, least=1)
+        if time_limit is not None:
+            self.seconds = positive_number("time_limit", time_limit)
+        elif time_per_job is not None:
+            self.seconds = positive_number("time_per_job", time_per_job) * n_jobs
+        else:
+            self.seconds = DEFAULT_TIME_PER_JOB * n_jobs if self.is_default else math.inf
+        self._began = clock.now()
+        self._done = 0
+
+    @property
+    def elapsed(self) -> float:
+        """CPU seconds since the solve began."""
+        return clock.now() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """CPU seconds left; infinite when only iterations are limited."""
+        return max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def used(self) -> float:
+        """The share spent, from 0 to 1, as a cooling schedule needs it."""
+        by_count = self._done / self.iterations if self.iterations else 0.0
+        return min(1.0, max(by_count, self.elapsed / self.seconds))
+
+    def step(self) -> bool:
+        """Count one iteration if there is room for it: `while budget.step(): ...`."""
+        if self.used >= 1:
+            return False
+        self._done += 1
+        return True

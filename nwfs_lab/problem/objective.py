@@ -1,0 +1,92 @@
+"""Makespan, total completion time and every blend of the two, as one weighted sum of arcs."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.compiled import Ints
+from nwfs_lab.errors import InputError
+from nwfs_lab.problem.initial_sequence import initial_sequence
+from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.problem.schedule import Schedule, as_jobs
+
+
+def checked_alpha(alpha: Any) -> float:
+    """Rounding makes 0.30000000000000004 and 0.3, or 1 and 1.0, one α."""
+    if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= round(float(alpha), 12) <= 1:
+        raise InputError(f"alpha={alpha} is not allowed. Give a number from 0 (total completion time) to 1 (makespan).")
+    return abs(round(float(alpha), 12))
+
+
+def describe_alpha(alpha: float) -> str:
+    return {0: "total completion time", 1: "makespan"}.get(alpha, "blend")  # type: ignore[call-overload]
+
+
+class Objective:
+    """What a heuristic minimises: `objective(sequence)` is `a * makespan + b * total completion time`, in ticks.
+
+    `weights` is (a, b): (1, 0) at α=1 and (0, 1) at α=0. In between, they are whole numbers in the ratio of
+    α / makespan to (1 - α) / total completion time of the ISA sequence, so that comparisons stay exact.
+    """
+
+    def __init__(self, instance: Instance, alpha: float) -> None:
+        self.instance = as_instance(instance)
+        self.alpha = checked_alpha(alpha)
+        self._longest = max(1, int(self.instance.ticks.sum(axis=1).max()))
+        self.weights = self._true_weights = (int(self.alpha), 1 - int(self.alpha))
+        self._unit = Fraction(1, self.instance.scale)
+        if 0 < self.alpha < 1:
+            self._blend()
+
+    def _blend(self) -> None:
+        base = Schedule(self.instance, initial_sequence(self.instance.ticks, self.distances))
+        alpha = Fraction(str(self.alpha))
+        per_makespan, per_tct = alpha / max(base._makespan, 1), (1 - alpha) / max(base._tct, 1)
+        a, b = self._true_weights = (per_makespan / per_tct).as_integer_ratio()
+        n = self.instance.n_jobs
+        room = 2**61 // (max(n, 16) * self._longest)
+        if a + b * n > room:
+            # Times with many digits leave no room for the exact ratio in 64 bits.
+            a, b = a * room // (a + b * n), b * room // (a + b * n)
+        self.weights = (a, b) if a or b else (0, 1)
+        # With rounded weights the smaller quotient keeps every lower bound valid for the true blend.
+        self._unit = min(
+            per / weight for per, weight in zip((per_makespan, per_tct), self.weights, strict=True) if weight
+        )
+        self._per_tick = (per_makespan, per_tct)
+
+    @property
+    def distances(self) -> Ints:
+        return self.instance.distances
+
+    def __call__(self, sequence: Any) -> int:
+        """The value of a sequence of some or all of the jobs."""
+        n = self.instance.n_jobs
+        jobs = as_jobs(sequence, n, complete=False)
+        if not jobs.size:
+            return 0
+        completions = self.distances[np.concatenate(([n], jobs[:-1])), jobs].cumsum()
+        return self.weights[0] * int(completions[-1]) + self.weights[1] * int(completions.sum())
+
+    def _reported(self, schedule: Schedule) -> float:
+        """A schedule's value as users see it: a time at α=0 and α=1, else the blend, on which ISA scores 1."""
+        if self.alpha in (0, 1):
+            return schedule.makespan if self.alpha else schedule.total_completion_time
+        return float(self._per_tick[0] * schedule._makespan + self._per_tick[1] * schedule._tct)
+
+    def _reported_bound(self, bound: int) -> float:
+        return bound if self.alpha in (0, 1) and self.instance.scale == 1 else float(bound * self._unit)
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """What a heuristic returns when it can also prove something.
+
+    `lower_bound` is on the scale of `objective(sequence)`. A bound equal to the sequence's value claims an optimum.
+    """
+
+    sequence: Any
+    lower_bound: int

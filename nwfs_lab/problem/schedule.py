@@ -1,0 +1,81 @@
+"""A sequence with every start and end time. This is the judge of all results, and it uses no compiled code."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.compiled import Ints
+from nwfs_lab.errors import InputError
+from nwfs_lab.problem.instance import Instance, as_instance
+
+
+def as_jobs(sequence: Any, n_jobs: int, *, complete: bool) -> Ints:
+    """Check that a sequence holds distinct job numbers, and all of them if `complete`."""
+    remedy = f"Give each of the jobs 0 to {n_jobs - 1} {'exactly' if complete else 'at most'} once."
+    try:
+        ordered = not isinstance(sequence, str | bytes | set | frozenset | dict)
+        jobs = np.asarray(sequence if isinstance(sequence, np.ndarray) or not ordered else list(sequence))
+    except (TypeError, ValueError):
+        jobs = np.asarray(None)
+    if jobs.ndim != 1 or (jobs.size and jobs.dtype.kind not in "iu"):
+        raise InputError(f"{repr(sequence)[:80]} is not a sequence of whole job numbers. {remedy}")
+    if jobs.size and (jobs.min() < 0 or jobs.max() >= n_jobs):
+        stray = jobs.min() if jobs.min() < 0 else jobs.max()
+        raise InputError(f"The sequence holds job {stray}, which does not exist. {remedy}")
+    jobs = jobs.astype(np.int64)
+    counts = np.bincount(jobs, minlength=n_jobs)
+    if counts.max() > 1:
+        raise InputError(f"The sequence holds job {counts.argmax()} more than once. {remedy}")
+    if complete and jobs.size < n_jobs:
+        raise InputError(f"The sequence lacks job {counts.argmin()}. {remedy}")
+    return jobs
+
+
+class Schedule:
+    """The earliest no-wait schedule of a sequence (0-based). All times are in the instance's unit."""
+
+    def __init__(self, instance: Instance, sequence: Any) -> None:
+        self.instance = as_instance(instance)
+        self._jobs = as_jobs(sequence, self.instance.n_jobs, complete=True)
+        ticks = self.instance.ticks[self._jobs]
+        heads = ticks.cumsum(axis=1)
+        # A job starts just late enough to reach each machine when its predecessor has left it.
+        delays = (heads[:-1] - (heads - ticks)[1:]).max(axis=1)
+        heads[1:] += delays.cumsum()[:, None]
+        self._ends = heads
+        self._makespan = int(heads[-1, -1])
+        self._tct = int(heads[:, -1].sum())
+
+    @property
+    def sequence(self) -> list[int]:
+        return self._jobs.tolist()
+
+    @property
+    def makespan(self) -> float:
+        return self.instance._in_units(self._makespan)
+
+    @property
+    def total_completion_time(self) -> float:
+        return self.instance._in_units(self._tct)
+
+    @property
+    def ends(self) -> NDArray[Any]:
+        """`ends[job, machine]`, with rows as in `instance.times`."""
+        return self.instance._in_units(self._ends[self._jobs.argsort()])
+
+    @property
+    def starts(self) -> NDArray[Any]:
+        """`starts[job, machine]`, with rows as in `instance.times`."""
+        return self.instance._in_units(self._ends[self._jobs.argsort()] - self.instance.ticks)
+
+    @property
+    def utilisation(self) -> NDArray[np.float64]:
+        """Each machine's busy time as a share of the makespan."""
+        return self.instance.ticks.sum(axis=0) / max(self._makespan, 1)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} of {self.instance.name!r}: makespan {self.makespan}, "
+            f"total completion time {self.total_completion_time}>"
+        )

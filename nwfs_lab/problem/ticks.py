@@ -1,0 +1,93 @@
+"""Turn users' processing times into whole numbers of ticks, so that all arithmetic is exact."""
+
+import warnings
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.errors import InputError
+
+MAX_JOBS = 10_000
+MAX_MACHINES = 1_000
+MAX_DECIMALS = 9
+ROUNDED_DECIMALS = 6
+SHAPE = "Give a table with a row a job and a column a machine"
+
+
+def check_size(jobs: int, machines: int, place: str = "The instance") -> None:
+    if jobs > MAX_JOBS:
+        raise InputError(f"{place} has {jobs:,} jobs; the limit is {MAX_JOBS:,}. Split it into smaller instances.")
+    if machines > MAX_MACHINES:
+        raise InputError(f"{place} has {machines:,} machines; the limit is {MAX_MACHINES:,}. Merge some stages.")
+    if jobs < 1 or machines < 1:
+        raise InputError(f"{place} has {jobs} jobs and {machines} machines. It needs at least one of each.")
+
+
+def fits(ticks: NDArray[Any]) -> bool:
+    """Whether every weighted sum that a heuristic forms stays inside 64 bits."""
+    jobs, machines = ticks.shape
+    return bool(ticks.sum(axis=1, dtype=np.float64).max() * jobs * max(jobs, machines, 16) < 2.0**59)
+
+
+def to_ticks(times: Any) -> tuple[NDArray[Any], int]:
+    """Return whole numbers, and how many of them make one of the user's units."""
+    array = _as_array(times)
+    for job, machine in np.argwhere(~np.isfinite(array) | (array < 0))[:1]:
+        raise _not_a_time(job, machine, array[job, machine].item())
+    if array.dtype.kind != "f":
+        return array, 1
+    # A few units in the last place absorb the likes of 0.1 + 0.2.
+    noise = np.spacing(array).astype(np.float64) * (4 if array.dtype.itemsize >= 8 else 0.5)
+    array = array.astype(np.float64)
+    for decimals in range(MAX_DECIMALS + 1):
+        ticks = np.rint(array * 10**decimals)
+        if (np.abs(ticks / 10**decimals - array) <= noise).all():
+            return ticks, 10**decimals
+    # Small numbers get more decimals, so that the largest keeps seven digits.
+    decimals = min(15, ROUNDED_DECIMALS + max(0, -int(np.floor(np.log10(array.max())))))
+    warnings.warn(
+        f"Times have more than {MAX_DECIMALS} decimals and were rounded to {decimals}. "
+        "Round them yourself to choose the precision.",
+        stacklevel=3,
+    )
+    return np.rint(array * 10**decimals), 10**decimals
+
+
+def _as_array(times: Any) -> NDArray[Any]:
+    if np.ma.is_masked(times):
+        times = times.astype(np.float64).filled(np.nan)
+    if isinstance(times, np.ndarray):
+        if times.ndim != 2:
+            raise InputError(f"The times have shape {times.shape}. {SHAPE}.")
+        check_size(*times.shape)
+        if times.dtype.kind in "iuf":
+            return np.asarray(times)
+        if times.dtype.kind in "mM":
+            raise InputError("The times are dates or time spans. Convert them to numbers, such as minutes.")
+    if not _is_row(times) or not all(_is_row(row) for row in times):
+        raise InputError(f"The times are not a list of rows. {SHAPE}, such as [[12, 24], [20, 3]].")
+    rows = list(times)
+    check_size(len(rows), len(rows[0]) if rows else 0)
+    for job, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"times[{job}] has {len(row)} values but times[0] has {len(rows[0])}. "
+                "Give every job a time on every machine, 0 where it needs none."
+            )
+        if not set(map(type, row)) <= {int, float}:
+            for machine, value in enumerate(row):
+                if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+                    raise _not_a_time(job, machine, value)
+    array = np.array([list(row) for row in rows])
+    return array if array.dtype.kind in "iuf" else array.astype(np.float64)
+
+
+def _is_row(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | bytes | dict | set)
+
+
+def _not_a_time(job: int, machine: int, value: Any) -> InputError:
+    return InputError(f"times[{job}][{machine}]: {value!r} is not a time. Give a finite number of 0 or more.")

@@ -1,0 +1,112 @@
+"""The unit of comparison: all heuristics at one instance set, α and r."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.errors import counted
+from nwfs_lab.experiment.references import KINDS
+from nwfs_lab.experiment.results import Results
+from nwfs_lab.problem.objective import describe_alpha
+
+MARK = "†"
+
+
+@dataclass
+class Comparison:
+    results: Results
+    set_label: str
+    alpha: float
+    r: int | None
+    summary: pd.DataFrame
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return self.results.rows[self.results.rows["run"].isin(self.summary["run"])]
+
+    @property
+    def set_name(self) -> str:
+        return set_name(self.results, self.set_label)
+
+    @property
+    def title(self) -> str:
+        r = "" if self.r is None else f", r = {self.r}"
+        return f"{self.set_name}, α = {self.alpha:g} ({describe_alpha(self.alpha)}){r}"
+
+    @property
+    def n_instances(self) -> int:
+        return int(self.summary["solves"].iloc[0])
+
+    @property
+    def n_seeds(self) -> int:
+        return int(self.summary["seed"].nunique())
+
+    @cached_property
+    def failed(self) -> dict[str, int]:
+        """The heuristics with missing results. They are never ranked."""
+        counts = self.summary.groupby("label", sort=False)["failed"].sum()
+        return {label: int(count) for label, count in counts.items() if count}
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """A row a complete heuristic, best first, with each metric's mean over the seeds."""
+        complete = self.summary[~self.summary["label"].isin(self.failed)]
+        means = complete.groupby("label", sort=False)[list(self.results.about["metrics"])].mean()
+        return means.sort_values("arpd", kind="stable")
+
+    @cached_property
+    def deviations(self) -> pd.DataFrame:
+        """RPD with a row an instance and a column a complete heuristic, best first. Seeds are averaged."""
+        return self.per_instance("rpd")
+
+    def per_instance(self, column: str) -> pd.DataFrame:
+        rows = self.rows[self.rows["label"].isin(self.metrics.index)].astype({column: float})
+        means = rows.groupby(["jobs", "machines", "instance", "label"])[column].mean()
+        return means.unstack("label").reindex(columns=self.metrics.index)
+
+    @property
+    def reference(self) -> str:
+        """In words, what the deviations are measured against."""
+        rows = self.rows.drop_duplicates("instance")
+        phrases = {}
+        for objective, name, weight in (
+            ("makespan", "makespan", self.alpha),
+            ("tct", "total completion time", 1 - self.alpha),
+        ):
+            counts = rows[f"{objective}_reference_kind"].value_counts()
+            parts = [f"{text} on {counted(counts[kind], 'instance')}" for kind, text in KINDS.items() if kind in counts]
+            if weight:
+                phrases[name] = " and ".join(parts)
+        if len(set(phrases.values())) == 1:
+            return next(iter(phrases.values()))
+        return "; ".join(f"{phrase} for {name}" for name, phrase in phrases.items())
+
+    def name(self, label: str) -> str:
+        return heuristic_name(self.results, label)
+
+
+def comparisons(results: Results) -> list[Comparison]:
+    groups = results.summary.groupby(["set_label", "alpha", "r"], dropna=False, sort=False)
+    return [Comparison(results, label, alpha, _r(r), own) for (label, alpha, r), own in groups]
+
+
+def heuristic_name(results: Results, label: str) -> str:
+    return label + (MARK if results.about["heuristics"][label]["reconstruction"] else "")
+
+
+def set_name(results: Results, label: str) -> str:
+    return label + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
+
+
+def labelling_notes(results: Results) -> list[str]:
+    if any(about["reconstruction"] for about in results.about["heuristics"].values()):
+        return [
+            f"{MARK} A reconstruction from a published summary: some steps are assumed, and the original may differ."
+        ]
+    return []
+
+
+def _r(value: Any) -> int | None:
+    return None if pd.isna(value) else int(value)

@@ -1,0 +1,167 @@
+"""The O(k²) scans for the best exchange and the best reinsertion, laid out so that they vectorise.
+
+Jobs are numbered in the order in which they join the tour, after node 0 for the start and end. Matrices in that
+numbering turn every term of a move into a contiguous row, and a move changes only a few of their columns.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.compiled import Ints, inline_kernel, kernel
+from nwfs_lab.problem.objective import Objective
+from nwfs_lab.search.insertion import better_order, insert_best
+from nwfs_lab.search.tour import completions, move, new_tour, shift_change
+
+
+class Scan(NamedTuple):
+    leaving: NDArray[Any]  # [u, v] = d[u, v]
+    entering: NDArray[Any]  # [u, v] = d[v, u]
+    after_predecessor: NDArray[Any]  # [u, v] = d[predecessor of v, u]
+    before_successor: NDArray[Any]  # [u, v] = d[u, successor of v]
+    position: NDArray[Any]
+    weight: NDArray[Any]
+    terms: NDArray[Any]  # two scratch rows
+    number: Ints  # by job; -1 until it joins
+    job: Ints
+    predecessor: Ints
+    successor: Ints
+
+
+def new_scan(objective: Objective) -> Scan:
+    """Scratch space for one growing tour. It is 32 bits wide, and twice as fast, when no change can overflow that."""
+    a, b = objective.weights
+    size = objective.instance.n_jobs + 1
+    kind = np.int32 if 16 * (a + b * size) * objective._longest < 2**31 else np.int64
+    matrices, rows = np.empty((4, size, size), kind), np.empty((4, size), kind)
+    return Scan(*matrices, rows[0], rows[1], rows[2:], *np.full((4, size), -1, np.int64))
+
+
+@kernel
+def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> None:
+    """Bring the scan up to date with the tour."""
+    leaving, entering, after_predecessor, before_successor, position, weight, _, number, job, pred, succ = scan
+    known = 0
+    for p in range(1, k + 2):
+        known += number[tour[p]] >= 0
+    for p in range(k + 1):
+        if number[tour[p]] < 0:
+            u = known
+            known += 1
+            number[tour[p]], job[u] = u, tour[p]
+            for v in range(u + 1):
+                leaving[u, v] = entering[v, u] = d[job[u], job[v]]
+                leaving[v, u] = entering[u, v] = d[job[v], job[u]]
+            for v in range(u):
+                if pred[v] >= 0:
+                    after_predecessor[u, v], before_successor[u, v] = entering[u, pred[v]], leaving[u, succ[v]]
+    for p in range(1, k + 2):
+        v, before, after = number[tour[p]], number[tour[p - 1]], number[tour[p + 1 if p <= k else 1]]
+        position[v], weight[v] = p, a + b * (k + 1 - p)
+        if pred[v] != before:
+            pred[v] = before
+            for u in range(k + 1):
+                after_predecessor[u, v] = leaving[before, u]
+        if succ[v] != after:
+            succ[v] = after
+            for u in range(k + 1):
+                before_successor[u, v] = entering[after, u]
+
+
+@inline_kernel
+def _slot(weight: Any, b: Any, into: Any, out_of: Any) -> Any:
+    return weight * into + (weight - b) * out_of
+
+
+@kernel
+def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> bool:
+    """Apply the best strictly improving exchange of two jobs, the first in (i, j) order on a tie."""
+    _follow(d, a, b, tour, k, scan)
+    leaving, entering, after_predecessor, before_successor, position, weight, terms, _, _, pred, succ = scan
+    narrow = weight.dtype.type
+    step, barred = narrow(b), narrow(np.iinfo(weight.dtype).max // 2)
+    cost, changes = terms[0], terms[1]
+    done = completions(d, tour, k)
+    best = first = second = 0
+    for i in range(1, k):
+        gain = shift_change(d, a, b, tour, done, k, i, i + 1, i + 2)
+        if gain < best:
+            best, first, second = gain, i, i + 1
+    for v in range(k + 1):
+        p = position[v]
+        cost[v] = _slot(weight[v], step, done[p] - done[p - 1], done[p + 1] - done[p]) if v else -barred
+    for u in range(2, k + 1):
+        before, after, own = pred[u], succ[u], weight[u]
+        # The formula does not hold for neighbours, which the loop above has covered.
+        kept = cost[before], cost[after]
+        cost[before] = cost[after] = -barred
+        least = barred
+        for v in range(u):
+            change = narrow(
+                _slot(own, step, leaving[before, v], entering[after, v])
+                + _slot(weight[v], step, after_predecessor[u, v], before_successor[u, v])
+                - cost[v]
+            )
+            changes[v] = change
+            least = min(least, change)
+        cost[before], cost[after] = kept
+        gain = least - cost[u]
+        if gain < 0 and gain <= best:
+            for v in range(u):
+                if changes[v] == least:
+                    i, j = min(position[u], position[v]), max(position[u], position[v])
+                    if (gain, i, j) < (best, first, second):
+                        best, first, second = gain, i, j
+    tour[first], tour[second] = tour[second], tour[first]
+    return best < 0
+
+
+@kernel
+def apply_best_reinsertion(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> bool:
+    """Apply the best strictly improving move of one job, the first in (from, to) order on a tie."""
+    _follow(d, a, b, tour, k, scan)
+    leaving, _, after_predecessor, _, position, weight, terms, number, _, _, _ = scan
+    narrow = weight.dtype.type
+    step, barred = narrow(b), narrow(np.iinfo(weight.dtype).max // 2)
+    later, earlier = terms[0], terms[1]
+    done = completions(d, tour, k)
+    for v in range(k + 1):
+        p = position[v]
+        cut = weight[v] * (done[p] - done[p - 1])
+        later[v], earlier[v] = b * done[p - 1] - cut, b * done[p] - cut
+    best, origin = 0, 0
+    for i in range(1, k + 1):
+        u, here = number[tour[i]], narrow(i)
+        own, bridge = weight[u], d[tour[i - 1], tour[i + 1]]
+        freed = _slot(own, b, done[i] - done[i - 1], done[i + 1] - done[i])
+        leave_later = narrow(own * bridge - freed - b * done[i + 1])
+        leave_earlier = narrow((own - b) * bridge - freed - b * done[i - 1])
+        least = barred
+        for v in range(k + 1):
+            into, out_of = after_predecessor[u, v], leaving[u, v]
+            both = weight[v] * (into + out_of)
+            forward = narrow(both + step * into + later[v] + leave_later)
+            backward = narrow(both - step * out_of + earlier[v] + leave_earlier)
+            forward = forward if position[v] > narrow(here + 1) else barred
+            least = min(least, backward if position[v] < here else forward)
+        if least < best:
+            best, origin = least, i
+    for target in range(1, k + 1):
+        if origin and target != origin:
+            i, j, end = (origin, origin + 1, target + 1) if target > origin else (target, origin, origin + 1)
+            if shift_change(d, a, b, tour, done, k, i, j, end) == best:
+                move(tour, origin, target)
+                return True
+    return False
+
+
+@kernel
+def exchange_pass(d: Ints, a: int, b: int, jobs: Ints, scan: Scan) -> Ints:
+    """An insertion pass with the best exchange after each insertion."""
+    scan.number[:] = scan.predecessor[:] = scan.successor[:] = -1
+    tour = new_tour(d, better_order(d, a, b, jobs[:2]))
+    for k in range(2, jobs.size):
+        insert_best(d, a, b, tour, k, jobs[k : k + 1])
+        apply_best_exchange(d, a, b, tour, k + 1, scan)
+    return tour[1 : jobs.size + 1].copy()

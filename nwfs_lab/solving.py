@@ -1,0 +1,133 @@
+"""One heuristic on one instance: hand it what it asks for, time it, then check and score what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+from nwfs_lab import registry
+from nwfs_lab.errors import HeuristicError, InputError, positive_number, whole_number
+from nwfs_lab.plugin import Plugin, Source
+from nwfs_lab.problem import clock
+from nwfs_lab.problem.budget import Budget
+from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.problem.objective import Bounded, Objective, checked_alpha
+from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.seeds import stream
+
+DEFAULT_HEURISTIC = "ait"
+
+
+class Solution(Schedule):
+    """A schedule, with how it was found and what is proven about it.
+
+    `value` is the objective at `alpha`: the makespan at 1, the total completion time at 0, and between them a blend
+    on which the ISA sequence scores 1. `lower_bound` is on the same scale, or None. `trace` holds
+    (CPU seconds, makespan, total completion time) for the improvements that the heuristic reported.
+    """
+
+    heuristic: str
+    alpha: float
+    cpu_seconds: float
+    value: float
+    lower_bound: float | None
+    optimal: bool
+    trace: list[tuple[float, float, float]]
+
+
+@dataclass(frozen=True)
+class Call:
+    """Everything but the code and the instance that decides a solve."""
+
+    alpha: float = 1.0
+    r: int | None = None
+    seed: int = 0
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def solve(
+    instance: Any,
+    heuristic: str | Callable[..., Any] = DEFAULT_HEURISTIC,
+    *,
+    alpha: float = 1.0,
+    r: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    **options: Any,
+) -> Solution:
+    """Solve an instance (or a table of times) in this process, with a heuristic given by name or as a function.
+
+    `alpha`, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options.
+    """
+    if callable(heuristic):
+        plugin = Plugin("heuristic", getattr(heuristic, "__name__", "heuristic"), heuristic, Source("given"))
+    else:
+        plugin = registry.current().get("heuristic", heuristic)
+    if time_limit is not None and positive_number("time_limit", time_limit) and "time_limit" in plugin.options:
+        options["time_limit"] = time_limit
+    r = plugin.resolved_r(None if r is None else whole_number("r", r))
+    call = Call(checked_alpha(alpha), r, whole_number("seed", seed), plugin.checked_options(options))
+    return attempt(plugin, as_instance(instance), call)
+
+
+def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
+    # The copy has no distance matrix yet, so every solve pays for one, and none can spoil the next one's input.
+    own = instance._copy()
+    limits = plugin.limits(call.options) if "budget" in plugin.needs else {}
+    options = {name: value for name, value in call.options.items() if name not in limits}
+    rng = stream(call.seed, instance._digest) if "rng" in plugin.needs else None
+
+    budget = Budget(instance.n_jobs, **limits)
+    distances = own.distances
+    objective = Objective(own, call.alpha) if "objective" in plugin.needs else None
+    progress = _Progress(budget)
+    provided = {"objective": objective, "r": call.r, "rng": rng, "budget": budget, "progress": progress}
+    result = plugin.function(own, **{name: provided[name] for name in plugin.needs}, **options)
+    sequence = result.sequence if isinstance(result, Bounded) else result
+    if hasattr(sequence, "__next__"):
+        sequence = list(sequence)  # a generator does its work now, and that belongs on the clock
+    seconds = budget.elapsed
+
+    if own.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:
+        raise HeuristicError(f"{plugin.name} changed its input. Work on a copy, such as instance.times.copy().")
+    try:
+        solution = Solution(instance, sequence)
+        reported = [(when, Schedule(instance, jobs)) for when, jobs in progress.reports]
+    except InputError as error:
+        raise HeuristicError(f"{plugin.name} gave no permutation. {error}") from None
+    solution.heuristic, solution.alpha, solution.cpu_seconds = plugin.name, call.alpha, seconds
+    solution.trace = [(when, step.makespan, step.total_completion_time) for when, step in reported]
+    _judge(solution, objective or Objective(own, call.alpha), result if isinstance(result, Bounded) else None, plugin)
+    return solution
+
+
+def _judge(solution: Solution, objective: Objective, claim: Bounded | None, plugin: Plugin) -> None:
+    solution.value = objective._reported(solution)
+    solution.lower_bound, solution.optimal = None, False
+    if claim is None:
+        return
+    if "objective" not in plugin.needs:
+        raise HeuristicError(f"{plugin.name} returned a bound without asking for the objective. Add that parameter.")
+    a, b = objective.weights
+    value = a * solution._makespan + b * solution._tct
+    if not isinstance(claim.lower_bound, Integral) or claim.lower_bound > value:
+        raise HeuristicError(
+            f"{plugin.name} claims a lower bound of {claim.lower_bound!r} for a sequence of value {value}. "
+            "A bound is a whole number, at most objective(sequence)."
+        )
+    solution.optimal = int(claim.lower_bound) == value
+    solution.lower_bound = solution.value if solution.optimal else objective._reported_bound(int(claim.lower_bound))
+
+
+class _Progress:
+    """Keeps the sequences that a heuristic reports, to be scored once the clock has stopped."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.reports: list[tuple[float, Any]] = []
+
+    def __call__(self, sequence: Any) -> None:
+        # Reports at least 5% apart in time draw the same curve, and stay few however eager the heuristic is.
+        if len(self.reports) > 1 and self.reports[-1][0] < 1.05 * self.reports[-2][0]:
+            self.reports.pop()
+        self.reports.append((self.budget.elapsed, sequence.copy() if hasattr(sequence, "copy") else list(sequence)))

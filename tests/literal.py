@@ -1,0 +1,117 @@
+"""The published steps, transcribed as plainly as possible: no distance matrix, no increments, exact fractions."""
+
+from fractions import Fraction
+from itertools import combinations, permutations
+
+
+def timetable(rows):
+    """The end of each job on each machine, for jobs in this order."""
+    free, ends = [0] * len(rows[0]), []
+    for row in rows:
+        start = max(free[i] - sum(row[:i]) for i in range(len(row)))
+        free = [start + sum(row[: i + 1]) for i in range(len(row))]
+        ends.append(free)
+    return ends
+
+
+def objectives(times, sequence):
+    ends = timetable([times[job] for job in sequence])
+    return ends[-1][-1], sum(row[-1] for row in ends)
+
+
+def cost_of(times, alpha):
+    """The objective at alpha, as a function of a sequence."""
+    alpha = Fraction(str(alpha))
+    scales = [max(value, 1) for value in objectives(times, isa(times))]
+
+    def cost(sequence):
+        makespan, tct = objectives(times, sequence)
+        return alpha * makespan / scales[0] + (1 - alpha) * tct / scales[1]
+
+    return cost
+
+
+def optimum(times, alpha):
+    return min(map(cost_of(times, alpha), permutations(range(len(times)))))
+
+
+def isa_indices(times, sequenced):
+    n, m = len(times), len(times[0])
+    unsequenced = [job for job in range(n) if job not in sequenced]
+    indices = {}
+    for job in unsequenced:
+        others = [times[other] for other in unsequenced if other != job]
+        artificial = [Fraction(sum(column), len(others)) for column in zip(*others, strict=True)]
+        ends = timetable([*(times[earlier] for earlier in sequenced), times[job], artificial])
+        future = sum(ends[-1][i] - artificial[i] - ends[-2][i] for i in range(m))
+        if sequenced:
+            current = sum(ends[-2][i] - times[job][i] - ends[-3][i] for i in range(m))
+        else:
+            current = sum(times[job][:-1])
+        indices[job] = (n - len(sequenced) - 1) * current + future
+    return indices
+
+
+def isa(times):
+    sequence = []
+    while len(sequence) < len(times) - 1:
+        indices = isa_indices(times, sequence)
+        sequence.append(min(indices, key=indices.get))
+    return sequence + [job for job in range(len(times)) if job not in sequence]
+
+
+def better_order(cost, pair):
+    return min([list(pair), list(pair)[::-1]], key=cost)
+
+
+def insert(cost, sequence, block):
+    return min((sequence[:p] + block + sequence[p:] for p in reversed(range(len(sequence) + 1))), key=cost)
+
+
+def exchanged(sequence, i, j):
+    result = list(sequence)
+    result[i], result[j] = result[j], result[i]
+    return result
+
+
+def moved(sequence, origin, target):
+    result = list(sequence)
+    result.insert(target, result.pop(origin))
+    return result
+
+
+def best_exchange(cost, sequence):
+    return min([sequence, *(exchanged(sequence, i, j) for i, j in combinations(range(len(sequence)), 2))], key=cost)
+
+
+def best_reinsertion(cost, sequence):
+    return min([sequence, *(moved(sequence, i, j) for i, j in permutations(range(len(sequence)), 2))], key=cost)
+
+
+def forward_moves(sequence):
+    return [moved(sequence, i, j) for i, j in combinations(range(len(sequence)), 2)]
+
+
+def insertion_pass(cost, jobs, exchange=False):
+    sequence = better_order(cost, jobs[:2])
+    for job in jobs[2:]:
+        sequence = insert(cost, sequence, [job])
+        if exchange:
+            sequence = best_exchange(cost, sequence)
+    return sequence
+
+
+def longest_first(times):
+    return sorted(range(len(times)), key=lambda job: -sum(times[job]))
+
+
+def neh(times, alpha):
+    return insertion_pass(cost_of(times, alpha), longest_first(times))
+
+
+def ait_or_cfi(times, alpha, r):
+    cost, best = cost_of(times, alpha), isa(times)
+    for _ in range(r):
+        rebuilt = insertion_pass(cost, best, exchange=True)
+        best = min([best, rebuilt, *forward_moves(rebuilt)], key=cost)
+    return best

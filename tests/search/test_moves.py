@@ -1,0 +1,71 @@
+from itertools import combinations
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+import literal
+from nwfs_lab import Instance, Objective
+from nwfs_lab.search.insertion import best_forward_move
+from nwfs_lab.search.scan import apply_best_exchange, apply_best_reinsertion, new_scan
+from nwfs_lab.search.subsets import optimal_sequence
+from nwfs_lab.search.tour import completions, new_tour, shift_change, swap_change
+from support import alphas, times
+
+
+def setting(rows, alpha, rng):
+    objective = Objective(Instance(rows), alpha)
+    sequence = rng.sample(range(len(rows)), rng.randint(1, len(rows)))
+    return objective, sequence, new_tour(objective.distances, np.array(sequence))
+
+
+@given(times(), alphas, st.randoms())
+def test_increments_equal_a_full_evaluation(rows, alpha, rng):
+    objective, s, tour = setting(rows, alpha, rng)
+    state = (objective.distances, *objective.weights, tour, completions(objective.distances, tour, len(s)), len(s))
+    for i, j, end in combinations(range(len(s) + 1), 3):
+        shifted = s[:i] + s[j:end] + s[i:j] + s[end:]
+        assert shift_change(*state, i + 1, j + 1, end + 1) == objective(shifted) - objective(s)
+    for i, j in combinations(range(len(s)), 2):
+        if j > i + 1:
+            assert swap_change(*state, i + 1, j + 1) == objective(literal.exchanged(s, i, j)) - objective(s)
+
+
+@given(times(max_jobs=24), alphas, st.randoms())
+def test_the_scans_follow_a_changing_tour(rows, alpha, rng):
+    objective, sequence, tour = setting(rows, alpha, rng)
+    scan, k = new_scan(objective), len(sequence)
+    for fast, plain in [
+        (apply_best_exchange, literal.best_exchange),
+        (apply_best_reinsertion, literal.best_reinsertion),
+    ] * 2:
+        before, sequence = sequence, plain(objective, sequence)
+        assert fast(objective.distances, *objective.weights, tour, k, scan) == (sequence != before)
+        assert tour[1 : k + 1].tolist() == sequence
+
+
+def test_the_scan_is_narrow_only_while_that_is_safe():
+    rng = np.random.default_rng(0)
+    kinds = set()
+    for high in (2**bits for bits in range(20, 30)):
+        objective = Objective(Instance(rng.choice([0, high], (12, 3))), 0)
+        scan, tour = new_scan(objective), new_tour(objective.distances, np.arange(12))
+        kinds.add(scan.weight.dtype.itemsize)
+        apply_best_exchange(objective.distances, 0, 1, tour, 12, scan)
+        assert tour[1:13].tolist() == literal.best_exchange(objective, list(range(12)))
+    assert kinds == {4, 8}
+
+
+@given(times(), alphas, st.randoms())
+def test_the_best_forward_move(rows, alpha, rng):
+    objective, sequence, _ = setting(rows, alpha, rng)
+    expected = min(literal.forward_moves(sequence), key=objective, default=sequence)
+    assert best_forward_move(objective.distances, *objective.weights, np.array(sequence)).tolist() == expected
+
+
+@given(times(max_jobs=6, highs=(1, 3, 99)), alphas)
+def test_dynamic_programming_equals_enumeration(rows, alpha):
+    objective = Objective(Instance(rows), alpha)
+    found = optimal_sequence(objective.distances, *objective.weights).tolist()
+    assert sorted(found) == list(range(len(rows)))
+    assert literal.cost_of(rows, alpha)(found) == literal.optimum(rows, alpha)

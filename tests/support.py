@@ -1,0 +1,118 @@
+"""What many tests share."""
+
+import contextlib
+import csv
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import strategies as st
+
+import nwfs_lab
+from nwfs_lab.cli import main
+
+ROOT = Path(__file__).parents[1]
+# Other people's files, which the project may not carry. Tests of them skip without this folder.
+SAMPLES = Path(os.environ.get("NWFS_SAMPLES") or ROOT.parent / "shared" / "samples")
+COMMAND = [sys.executable, "-m", "nwfs_lab"]
+BARE = ["name=x", "report=false", "tracking=false"]
+TINY = ["instances=random", "instances.jobs=6", "instances.machines=3", "instances.count=4"]
+
+TABLE_3_1 = [
+    [72, 68, 9, 1, 48],
+    [83, 83, 31, 66, 90],
+    [11, 90, 74, 72, 36],
+    [89, 7, 57, 37, 31],
+    [44, 62, 41, 13, 22],
+    [5, 27, 82, 24, 13],
+]
+TABLE_3_3 = [[12, 24, 12, 13], [20, 3, 19, 11], [19, 20, 3, 15], [14, 23, 16, 14], [19, 15, 17, 22]]
+
+alphas = st.sampled_from([0, 1, 0.5, 0.3])
+
+
+@st.composite
+def times(draw, max_jobs=9, highs=(1, 3, 99, 10**12)):
+    """Small ranges give ties and zeros; the largest gives sums past 32 bits."""
+    n, m, high = draw(st.integers(1, max_jobs)), draw(st.integers(1, 5)), draw(st.sampled_from(highs))
+    rng = draw(st.randoms(use_true_random=True))
+    return [[rng.randint(0, high) for _ in range(m)] for _ in range(n)]
+
+
+def data(name):
+    with (ROOT / "tests" / "data" / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def sample(name):
+    if not (SAMPLES / name).exists():
+        pytest.skip("third-party sample files are absent; see NWFS_SAMPLES")
+    return SAMPLES / name
+
+
+def program(*names):
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return path
+
+
+def sweep(*overrides, **arguments):
+    return nwfs_lab.run([*BARE, *overrides], **arguments)
+
+
+def results(name="x", folder="outputs"):
+    return pd.read_csv(Path(folder, name, "results.csv"), dtype={"sequence": str})
+
+
+def cli(capsys, *arguments):
+    """Run a command in this process: (exit code, standard output, standard error)."""
+    capsys.readouterr()
+    code = main([str(argument) for argument in arguments])
+    return code, *capsys.readouterr()
+
+
+def shell(*arguments, **options):
+    return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=300, **options)
+
+
+def drop_in(code, name="mine", **hooks):
+    """Write plugins/nwfs_NAME.py, announcing the named functions: drop_in(code, heuristics="a b")."""
+    text = "import nwfs_lab\n" + textwrap.dedent(code)
+    for kind, names in hooks.items():
+        entries = ", ".join(f'"{function}": {function}' for function in names.split())
+        text += f"\n\n@nwfs_lab.hookimpl\ndef nwfs_{kind}():\n    return {{{entries}}}\n"
+    Path("plugins").mkdir(exist_ok=True)
+    Path("plugins", f"nwfs_{name}.py").write_text(text)
+
+
+def mlflow_runs(name="x", folder="outputs"):
+    from mlflow import MlflowClient
+
+    client = MlflowClient(f"sqlite:///{Path(folder).absolute()}/mlflow.db")
+    return client, client.search_runs([client.get_experiment_by_name(name).experiment_id])
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+@contextlib.contextmanager
+def browser_page(**options):
+    from playwright.sync_api import sync_playwright
+
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
+        page = browser.new_page(viewport={"width": 1800, "height": 1200}, **options)
+        page.set_default_timeout(90_000)
+        yield page

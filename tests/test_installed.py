@@ -1,0 +1,66 @@
+"""The package as users get it: built, installed outside the checkout, and seen through a browser."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+from support import COMMAND, ROOT, browser_page, program, shell, wait_for
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+def installed(source):
+    subprocess.run([*PIP, "install", *OFFLINE, "--target", "site", source], check=True)
+    environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
+    home = subprocess.check_output([sys.executable, "-c", "import nwfs_lab; print(nwfs_lab.__file__)"], env=environment)
+    assert Path(home.decode().strip()).is_relative_to(Path.cwd())
+    return environment
+
+
+def test_from_a_git_url():
+    if not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    program("git")
+    done = shell("run", "experiment=quickstart", "--dry-run", env=installed(f"git+{ROOT.as_uri()}"))
+    assert "8 runs, 600 solves" in done.stdout
+
+
+def test_from_a_wheel_to_the_mlflow_ui():
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", "dist", ROOT], check=True)
+    environment = installed(next(Path("dist").glob("*.whl")))
+    overrides = ["heuristic=ait,cfi", "instances=taillard", "alpha=0,0.25,0.5,0.75,1", "r=1,6", "report=false"]
+    done = shell("run", *overrides, env=environment)
+    assert done.returncode == 0, done.stderr
+    summary = pd.read_csv("outputs/taillard/summary.csv").sort_values("arpd")
+    assert summary["solves"].tolist() == [120] * 20
+
+    with subprocess.Popen([*COMMAND, "ui"], env=environment, stdout=subprocess.PIPE, text=True) as ui:
+        try:
+            link = ui.stdout.readline().strip()
+            assert link.startswith("http://127.0.0.1:")
+            server = psutil.Process(ui.pid).children(recursive=True)
+            with browser_page() as page:
+                page.goto(link)
+                names = [f"{row.heuristic} alpha={row.alpha} r={row.r}" for row in summary.itertuples()]
+                for name in names:
+                    page.get_by_text(name, exact=True).first.wait_for()
+                cells = page.locator('[role="gridcell"][col-id$="-arpd"]')
+                wait_for(lambda: cells.count() == 20)
+                shown = sorted(float(text.rstrip(".…")) for text in cells.all_inner_texts())
+                assert shown == pytest.approx(summary["arpd"].tolist(), abs=0.01)
+
+                for index in (0, 1):
+                    page.locator(f'[row-index="{index}"] input[type="checkbox"]').first.check()
+                page.get_by_role("button", name="Compare", exact=True).click()
+                page.get_by_text("Comparing 2 Runs").wait_for()
+                for name in names[:2]:
+                    page.get_by_text(name, exact=True).first.wait_for()
+        finally:
+            ui.terminate()
+    wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in server))
