@@ -50,7 +50,7 @@ def test_from_a_wheel_to_the_mlflow_ui():
                 names = [f"{row.heuristic} alpha={row.alpha} r={row.r}" for row in summary.itertuples()]
                 for name in names:
                     page.get_by_text(name, exact=True).first.wait_for()
-                cells = page.locator('[role="gridcell"][col-id$="-arpd"]')
+                cells = page.locator('[role="gridcell"][col-id="metrics.`arpd`"]')
                 wait_for(lambda: cells.count() == 20)
                 shown = sorted(float(text.rstrip(".…")) for text in cells.all_inner_texts())
                 assert shown == pytest.approx(summary["arpd"].tolist(), abs=0.01)

@@ -28,12 +28,16 @@ class Entry:
     steps: dict[str, dict[int, float]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     failed: bool = False
+    seconds: float = 0.0  # shown as its duration
 
 
 def mirror(output_dir: Path, name: str, entries: Iterator[Entry], columns: list[str], order_by: str) -> int:
     """Log the entries. Returns how many earlier runs of ours had no entry, and went to MLflow's deleted runs."""
-    mlflow = mlflow_store.client(output_dir)
-    experiment = mlflow_store.experiment_id(mlflow, output_dir, name, columns, order_by)
+    with mlflow_store.client(output_dir) as mlflow:
+        return _mirror(mlflow, mlflow_store.experiment_id(mlflow, output_dir, name, columns, order_by), entries)
+
+
+def _mirror(mlflow: Any, experiment: str, entries: Iterator[Entry]) -> int:
     earlier: dict[str, list[Any]] = {}
     for run in _our_runs(mlflow, experiment):
         earlier.setdefault(run.data.tags["nwfs.identity"], []).append(run)
@@ -73,7 +77,9 @@ def _log(mlflow: Any, experiment: str, entry: Entry, identity: str, run: Any) ->
         for name, text in entry.files.items():
             Path(folder, name).write_text(text, encoding="utf-8", errors="replace")
         mlflow.log_artifacts(run_id, folder)
-    mlflow.set_terminated(run_id, "FAILED" if entry.failed else "FINISHED")
+    mlflow.set_terminated(
+        run_id, "FAILED" if entry.failed else "FINISHED", run.info.start_time + round(1000 * entry.seconds)
+    )
     metrics = [Metric(key, value, now, 0) for key, value in entry.metrics.items() if run.data.metrics.get(key) != value]
     for key in entry.steps.keys() - run.data.metrics.keys():
         metrics += [Metric(key, value, now, step) for step, value in entry.steps[key].items()]

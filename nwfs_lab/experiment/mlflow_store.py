@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,8 @@ def embedded_uri(output_dir: Path) -> str:
     return "sqlite:///" + path.replace("%", "%25").replace("?", "%3F")
 
 
-def client(output_dir: Path) -> Any:
+@contextlib.contextmanager
+def client(output_dir: Path) -> Iterator[Any]:
     os.environ.update(QUIET)
     for name, value in _IMPATIENT.items():
         os.environ.setdefault(name, value)
@@ -48,7 +50,13 @@ def client(output_dir: Path) -> Any:
         logging.getLogger(name).setLevel(logging.ERROR)
     logging.getLogger("urllib3.connectionpool").setLevel(logging.ERROR)
     os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
-    return MlflowClient(outside_uri() or embedded_uri(output_dir))
+    mlflow = MlflowClient(outside_uri() or embedded_uri(output_dir))
+    try:
+        yield mlflow
+    finally:
+        # MLflow keeps connections for the life of the process: a notebook would go on writing to a deleted file.
+        with contextlib.suppress(AttributeError):
+            mlflow._tracking_client.store.engine.dispose()
 
 
 def experiment_id(mlflow: Any, output_dir: Path, name: str, columns: list[str], order_by: str) -> str:

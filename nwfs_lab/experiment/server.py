@@ -25,7 +25,8 @@ def leaderboard_path(output_dir: Path, name: str | None) -> str:
     if not mlflow_store.outside_uri() and not (output_dir / mlflow_store.FILE).exists():
         raise InputError(f'"{output_dir}" holds no results. Run "nwfs-lab run" first, or give --output-dir.')
     try:
-        found = mlflow_store.client(output_dir).search_experiments()
+        with mlflow_store.client(output_dir) as mlflow:
+            found = mlflow.search_experiments()
     except Exception as error:
         raise InputError(
             f"MLflow cannot be opened: {str(error)[:300]}. Check MLFLOW_TRACKING_URI and --output-dir."

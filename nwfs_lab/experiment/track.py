@@ -45,6 +45,7 @@ def _entries(results: Results, varied: list[str], report: str | None) -> Iterato
             | {"nwfs.code": provenance["code"]},
             files={"results.csv": csv_text(rows), "config.yaml": about["config"]},
             failed=cell["failed"] > 0,
+            seconds=rows["cpu_seconds"].sum(),
         )
         if heuristic["reconstruction"]:
             entry.tags["reconstruction"] = "true"

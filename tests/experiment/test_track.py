@@ -1,10 +1,12 @@
 import os
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from support import TINY, mlflow_runs, sweep
+from support import TINY, mlflow_runs, shell, sweep
 
 
 def tracked(*overrides):
@@ -44,13 +46,20 @@ def test_a_deleted_experiment_comes_back_and_foreign_runs_stay():
 
 
 @pytest.mark.parametrize("folder", ["moved é & co", "100%25 #1?"])
-def test_the_output_folder_can_be_moved(folder, capsys):
+def test_the_output_folder_can_be_moved(folder):
     sweep(*TINY, "tracking=true", "heuristic=lpt")
     shutil.move("outputs", folder)
-    sweep(*TINY, "tracking=true", "heuristic=lpt,spt", f"output_dir={folder}")
-    assert "MLflow" not in capsys.readouterr().err
+    assert shell("run", *TINY, "name=x", "report=false", "heuristic=lpt,spt", f"output_dir={folder}").stderr == ""
     assert os.listdir() == [folder]
     assert len(list(Path(folder).glob("mlartifacts/*/artifacts/results.csv"))) == 2
+
+
+def test_a_notebook_can_delete_its_outputs_and_start_again():
+    sweep(*TINY, "tracking=true", "heuristic=lpt")
+    shutil.rmtree("outputs")
+    sweep(*TINY, "tracking=true", "heuristic=spt")
+    with closing(sqlite3.connect("outputs/mlflow.db")) as db:
+        assert db.execute("SELECT name FROM runs").fetchall() == [("spt",)]
 
 
 def test_mlflow_tracking_uri_is_honoured(monkeypatch):

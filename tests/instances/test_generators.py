@@ -24,7 +24,7 @@ def test_small_has_the_design_of_the_thesis():
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 def test_random_families_have_their_shape(distribution):
-    (instance,) = random(200, 200, 1, distribution)
+    (instance,) = random(1000, 1000, 1, distribution)
     times = instance.times
     along_jobs, along_machines = (np.corrcoef(t[:, :-1].ravel(), t[:, 1:].ravel())[0, 1] for t in (times, times.T))
     assert along_jobs == pytest.approx(0.75 * (distribution == "job_correlated"), abs=0.06)
