@@ -5,61 +5,65 @@ It lives with the problem because its sequence sets the scale of every blended o
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints, inline_kernel, kernel
+from nwfs_lab.compiled import Ints, kernel
 
 
-@inline_kernel
-def scaled_indices(ticks: Ints, distances: Ints, last: int, unsequenced: Ints) -> tuple[Ints, Ints]:
+@kernel
+def scaled_indices(ticks: Ints, distances: Ints, last: int, jobs: Ints, columns: Ints) -> tuple[Ints, Ints]:
     """The index f of each unsequenced job after job `last` (n at the start), as whole part and remainder.
 
-    With `rest` the number of other unsequenced jobs, f = whole + remainder / rest. Ties are thus exact.
+    `columns[i, x]` is the time of `jobs[x]` on machine i. With `rest` the number of other unsequenced jobs,
+    f = whole + remainder / rest, so ties are exact.
     """
     n, m = ticks.shape
-    rest = unsequenced.size - 1
-    load = np.zeros(m, np.int64)
-    for job in unsequenced:
-        for i in range(m):
-            load[i] += ticks[job, i]
-    # The sum over machines of the time from the last job's end there to its completion.
-    last_lead = 0
-    if last < n:
-        for i in range(m):
-            last_lead += i * ticks[last, i]
+    count, rest = jobs.size, jobs.size - 1
+    head, delay, lead = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64)
+    # The artificial job has the other jobs' mean times; multiplying by `rest` keeps them whole.
+    load_head = load_heads = last_lead = 0
+    for i in range(m):
+        load, times = 0, columns[i]
+        for x in range(count):
+            artificial_head = load_head - head[x]
+            head[x] += times[x]
+            delay[x] = max(delay[x], rest * head[x] - artificial_head)
+            lead[x] += i * times[x]
+            load += times[x]
+        load_heads += load_head
+        load_head += load
+        last_lead += i * ticks[last, i] if last < n else 0
 
-    whole = np.empty(rest + 1, np.int64)
-    remainder = np.empty(rest + 1, np.int64)
-    for index in range(rest + 1):
-        job = unsequenced[index]
-        # The artificial job has the others' mean times; multiplying by `rest` keeps them whole.
-        head = other_head = delay = slack = lead = 0
-        for i in range(m):
-            head += ticks[job, i]
-            delay = max(delay, rest * head - other_head)
-            slack += other_head - rest * head
-            other_head += load[i] - ticks[job, i]
-            lead += (i + 1) * ticks[job, i]
-        future_idle = m * delay + slack
+    whole, remainder = np.empty(count, np.int64), np.empty(count, np.int64)
+    for x in range(count):
+        ends = m * head[x] - lead[x]  # the sum over machines of the job's end there, from its start
+        future_idle = m * delay[x] + load_heads - (ends - head[x]) - rest * ends
         # At position 1 the worked examples count the last machine's idle time alone, unlike the printed formula.
-        current_idle = head - ticks[job, m - 1] if last == n else m * distances[last, job] - lead + last_lead
-        whole[index] = rest * current_idle + future_idle // rest
-        remainder[index] = future_idle % rest
+        if last == n:
+            current_idle = head[x] - columns[m - 1, x]
+        else:
+            current_idle = m * distances[last, jobs[x]] - lead[x] - head[x] + last_lead
+        whole[x] = rest * current_idle + future_idle // rest
+        remainder[x] = future_idle % rest
     return whole, remainder
 
 
 @kernel
 def initial_sequence(ticks: Ints, distances: Ints) -> Ints:
     """Append the job with the least weighted current and future idle time, until none is left."""
-    n = ticks.shape[0]
-    sequence = np.arange(n)
+    n, m = ticks.shape
+    sequence, jobs, columns = np.empty(n, np.int64), np.arange(n), np.empty((m, n), np.int64)
+    for job in range(n):
+        for i in range(m):
+            columns[i, job] = ticks[job, i]
     for k in range(n - 1):
-        whole, remainder = scaled_indices(ticks, distances, sequence[k - 1] if k else n, sequence[k:])
+        left = n - k
+        whole, remainder = scaled_indices(ticks, distances, sequence[k - 1] if k else n, jobs[:left], columns)
         best = 0
-        for index in range(1, n - k):
-            if (whole[index], remainder[index]) < (whole[best], remainder[best]):
-                best = index
-        # Shifting keeps the unsequenced jobs in order, so the lowest job number wins a tie.
-        job = sequence[k + best]
-        for position in range(k + best, k, -1):
-            sequence[position] = sequence[position - 1]
-        sequence[k] = job
+        for x in range(1, left):
+            # The lowest job number wins a tie.
+            if (whole[x], remainder[x], jobs[x]) < (whole[best], remainder[best], jobs[best]):
+                best = x
+        sequence[k], jobs[best] = jobs[best], jobs[left - 1]
+        for i in range(m):
+            columns[i, best] = columns[i, left - 1]
+    sequence[n - 1] = jobs[0]
     return sequence

@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 from nwfs_lab.compiled import Ints, inline_kernel, kernel
 from nwfs_lab.problem.objective import Objective
 from nwfs_lab.search.insertion import better_order, insert_best
-from nwfs_lab.search.tour import completions, move, new_tour, shift_change
+from nwfs_lab.search.tour import completions, move, new_tour, shift_change, swap_change
+
+
+LANES = 16
 
 
 class Scan(NamedTuple):
@@ -30,11 +33,13 @@ class Scan(NamedTuple):
 
 
 def new_scan(objective: Objective) -> Scan:
-    """Scratch space for one growing tour. It is 32 bits wide, and twice as fast, when no change can overflow that."""
+    """Scratch space for one growing tour. The scans are bound by memory, so it is as narrow as is safe."""
     a, b = objective.weights
     size = objective.instance.n_jobs + 1
+    width = (size // LANES + 1 | 1) * LANES  # an odd multiple keeps a column off a single cache set
     kind = np.int32 if 16 * (a + b * size) * objective._longest < 2**31 else np.int64
-    matrices, rows = np.empty((4, size, size), kind), np.empty((4, size), kind)
+    matrices = np.empty((4, size, width), np.int16 if objective._longest < 2**15 else kind)
+    rows = np.empty((4, width), kind)
     return Scan(*matrices, rows[0], rows[1], rows[2:], *np.full((4, size), -1, np.int64))
 
 
@@ -61,12 +66,14 @@ def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> None:
         position[v], weight[v] = p, a + b * (k + 1 - p)
         if pred[v] != before:
             pred[v] = before
+            source, column = leaving[before], after_predecessor[:, v]
             for u in range(k + 1):
-                after_predecessor[u, v] = leaving[before, u]
+                column[u] = source[u]
         if succ[v] != after:
             succ[v] = after
+            source, column = entering[after], before_successor[:, v]
             for u in range(k + 1):
-                before_successor[u, v] = entering[after, u]
+                column[u] = source[u]
 
 
 @inline_kernel
@@ -81,7 +88,7 @@ def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan)
     leaving, entering, after_predecessor, before_successor, position, weight, terms, _, _, pred, succ = scan
     narrow = weight.dtype.type
     step, barred = narrow(b), narrow(np.iinfo(weight.dtype).max // 2)
-    cost, changes = terms[0], terms[1]
+    cost = terms[0]
     done = completions(d, tour, k)
     best = first = second = 0
     for i in range(1, k):
@@ -97,22 +104,24 @@ def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan)
         kept = cost[before], cost[after]
         cost[before] = cost[after] = -barred
         least = barred
-        for v in range(u):
-            change = narrow(
-                _slot(own, step, leaving[before, v], entering[after, v])
-                + _slot(weight[v], step, after_predecessor[u, v], before_successor[u, v])
-                - cost[v]
+        onward = narrow(own - step)
+        # Whole vectors, with the surplus masked, are faster than a scalar remainder.
+        for v in range((u + LANES - 1) // LANES * LANES):
+            # numba widens every operation to 64 bits; each cast keeps the vector lanes narrow.
+            v_here = narrow(narrow(own * leaving[before, v]) + narrow(onward * entering[after, v]))
+            u_there = narrow(
+                narrow(weight[v] * after_predecessor[u, v]) + narrow(narrow(weight[v] - step) * before_successor[u, v])
             )
-            changes[v] = change
-            least = min(least, change)
+            change = narrow(narrow(v_here + u_there) - cost[v])
+            least = min(least, change if narrow(v) < narrow(u) else barred)
         cost[before], cost[after] = kept
         gain = least - cost[u]
         if gain < 0 and gain <= best:
-            for v in range(u):
-                if changes[v] == least:
-                    i, j = min(position[u], position[v]), max(position[u], position[v])
-                    if (gain, i, j) < (best, first, second):
-                        best, first, second = gain, i, j
+            for v in range(1, u):
+                i, j = min(position[u], position[v]), max(position[u], position[v])
+                found = j > i + 1 and swap_change(d, a, b, tour, done, k, i, j) == gain
+                if found and (gain, i, j) < (best, first, second):
+                    best, first, second = gain, i, j
     tour[first], tour[second] = tour[second], tour[first]
     return best < 0
 
@@ -138,11 +147,11 @@ def apply_best_reinsertion(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Sc
         leave_later = narrow(own * bridge - freed - b * done[i + 1])
         leave_earlier = narrow((own - b) * bridge - freed - b * done[i - 1])
         least = barred
+        into, out_of = after_predecessor[u], leaving[u]
         for v in range(k + 1):
-            into, out_of = after_predecessor[u, v], leaving[u, v]
-            both = weight[v] * (into + out_of)
-            forward = narrow(both + step * into + later[v] + leave_later)
-            backward = narrow(both - step * out_of + earlier[v] + leave_earlier)
+            both = narrow(weight[v] * narrow(into[v] + out_of[v]))
+            forward = narrow(narrow(both + narrow(step * into[v])) + narrow(later[v] + leave_later))
+            backward = narrow(narrow(both - narrow(step * out_of[v])) + narrow(earlier[v] + leave_earlier))
             forward = forward if position[v] > narrow(here + 1) else barred
             least = min(least, backward if position[v] < here else forward)
         if least < best:

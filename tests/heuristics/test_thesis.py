@@ -22,7 +22,8 @@ def jobs(*numbers):
 def indices(rows, sequenced):
     instance = Instance(rows)
     rest = np.array([job for job in range(len(rows)) if job not in sequenced])
-    whole, remainder = scaled_indices(instance.ticks, instance.distances, [len(rows), *sequenced][-1], rest)
+    last, columns = [len(rows), *sequenced][-1], instance.ticks[rest].T.copy()
+    whole, remainder = scaled_indices(instance.ticks, instance.distances, last, rest, columns)
     return whole + remainder / (rest.size - 1)
 
 
