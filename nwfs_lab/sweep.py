@@ -20,6 +20,8 @@ from nwfs_lab.experiment.results import Results
 from nwfs_lab.experiment.score import score
 from nwfs_lab.experiment.track import track
 from nwfs_lab.registry import Registry
+from nwfs_lab.report.document import remove_report
+from nwfs_lab.report.sweep_report import write_report
 from nwfs_lab.tables.write import check_writable
 
 Heuristics = Mapping[str, Callable[..., Any]] | Iterable[Callable[..., Any]]
@@ -64,7 +66,8 @@ def carry_out(plans: list[Plan], observer: Observer) -> Iterator[Results]:
         # Two sweeps at once would each miss the other's MLflow runs, and log them twice.
         with FileLock(folder.parent / ".publish.lock"):
             results.save(folder)
-            report = None
+            remove_report(folder)  # an earlier one would pass for a report of these results
+            report = write_report(results, folder) if plan.settings.report else None
             if plan.settings.tracking:
                 with surviving_mlflow(observer):
                     if dropped := track(results, folder.parent, report):

@@ -115,3 +115,80 @@ def ait_or_cfi(times, alpha, r):
         rebuilt = insertion_pass(cost, best, exchange=True)
         best = min([best, rebuilt, *forward_moves(rebuilt)], key=cost)
     return best
+
+
+def reinserted(cost, sequence, job):
+    return min([sequence, insert(cost, [other for other in sequence if other != job], [job])], key=cost)
+
+
+def distance(times, first, second):
+    return objectives(times, [first, second])[0] - sum(times[first])
+
+
+def pair_insertion(cost, jobs):
+    sequence = []
+    for k in range(0, len(jobs), 2):
+        block = better_order(cost, jobs[k : k + 2])
+        sequence = insert(cost, sequence, block)
+        for job in block:
+            sequence = reinserted(cost, sequence, job)
+    return sequence
+
+
+def with_nearest(times, sequence):
+    rest = [job for job in range(len(times)) if job not in sequence]
+    return [*sequence, min(rest, key=lambda job: distance(times, sequence[-1], job))]
+
+
+def lc(times):
+    return pair_insertion(cost_of(times, 1), longest_first(times))
+
+
+def adt(times):
+    cost, jobs = cost_of(times, 1), range(len(times))
+    order = sorted(jobs, key=lambda a: -sum(distance(times, a, b) + distance(times, b, a) for b in jobs if b != a))
+    sequence = pair_insertion(cost, order)
+    for job in list(sequence):
+        sequence = reinserted(cost, sequence, job)
+    return sequence
+
+
+def ch(times):
+    cost, best = cost_of(times, 1), longest_first(times)
+    for _ in range(5):
+        best = min([best, insertion_pass(cost, best, exchange=True)], key=cost)
+    return best
+
+
+def ph1p(times):
+    cost, sequence = cost_of(times, 0), [min(range(len(times)), key=lambda job: sum(times[job]))]
+    while len(sequence) < len(times):
+        sequence = with_nearest(times, sequence)
+    best = sequence
+    for _ in range(10):
+        sequence = insertion_pass(cost, sequence)
+        best = min([best, sequence], key=cost)
+    for i in range(len(times) - 1):
+        best = min([best, exchanged(best, i, i + 1)], key=cost)
+    return best
+
+
+def fnm(times):
+    cost = cost_of(times, 0)
+    sequence = list(min(permutations(range(len(times)), 2), key=cost, default=[0]))
+    while len(sequence) < len(times):
+        sequence = best_exchange(cost, best_reinsertion(cost, with_nearest(times, sequence)))
+    return sequence
+
+
+def ls(times):
+    cost, m = cost_of(times, 0), len(times[0])
+    busiest = sorted(range(m), key=lambda i: -sum(row[i] for row in times))
+    lists = [
+        sorted(range(len(times)), key=lambda job, z=z: sum(times[job][i] for i in busiest[: z + 1])) for z in range(m)
+    ]
+    best = min(lists, key=cost)
+    for _ in range(10):
+        rebuilt = insertion_pass(cost, best)
+        best = min([best, rebuilt, *forward_moves(rebuilt)], key=cost)
+    return best

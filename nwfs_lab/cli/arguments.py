@@ -22,7 +22,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _ui, _plugins):
+    for add in (_run, _ui, _report, _plugins):
         add(commands)
     arguments, rest = parser.parse_known_args(argv)
     # argparse stops collecting overrides at the first flag among them.
@@ -72,6 +72,13 @@ def _ui(commands: Any) -> None:
     parser.add_argument("name", nargs="?", help="the experiment (default: the latest)")
     parser.add_argument("--port", type=int, help="default: 5000, or any free port if that is taken")
     parser.add_argument("--no-browser", action="store_true", help="only print the link")
+    _output_dir(parser)
+
+
+def _report(commands: Any) -> None:
+    parser = commands.add_parser("report", help="rebuild a sweep's report from its stored results")
+    parser.add_argument("name", help="the experiment")
+    parser.add_argument("--full", action="store_true", help="tables and figures for every comparison, however many")
     _output_dir(parser)
 
 

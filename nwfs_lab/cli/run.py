@@ -10,7 +10,7 @@ from nwfs_lab.experiment.configs import Configs
 from nwfs_lab.experiment.gather import count_stored
 from nwfs_lab.experiment.plan import Plan, make_plan
 from nwfs_lab.experiment.results import Results
-from nwfs_lab.report.comparison import comparisons, labelling_notes
+from nwfs_lab.report.comparison import comparisons, footnotes
 from nwfs_lab.report.leaderboard import leaderboard
 from nwfs_lab.sweep import carry_out, folder_of, load_registry
 
@@ -52,8 +52,8 @@ def _show(plan: Plan, results: Results) -> None:
     say()
     if len(groups) > MAX_SHOWN:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")
-    for note in labelling_notes(results):
-        say(note, "dim")
+    for mark, note in footnotes(results).items():
+        say(f"{mark} {note}", "dim")
     if len(records := results.records):
         for row in records.head(10).itertuples():
             say(

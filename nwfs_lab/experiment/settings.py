@@ -14,6 +14,7 @@ from nwfs_lab.problem.objective import checked_alpha
 FORMAT = 1
 REFERENCES = ("best_known", "best_found", "exact")
 BACKENDS = ("local", "dask")
+STUDIES = ("makespan", "flowtime", "iterations", "tradeoff")
 AXES = ("heuristic", "instances", "alpha", "r", "seed")
 TEXT_KEYS = ("name", "output_dir", "scheduler")
 _RESERVED = re.compile(r"(mlflow|solves)\.db.*|mlartifacts|\..*|.*[/\\\x00-\x1f].*|\s*", re.IGNORECASE | re.DOTALL)
@@ -88,6 +89,8 @@ def checked(values: dict[str, Any]) -> Settings:
     for key in ("timeout", "reference_time_limit"):
         if getattr(settings, key) is not None:
             positive_number(key, getattr(settings, key))
+    if settings.thesis not in (None, *STUDIES):
+        raise unknown("thesis study", settings.thesis, STUDIES)
     if settings.n_jobs == 0:
         raise InputError("n_jobs=0 is not allowed. Give a number of workers, or -1 for one on each core.")
     if settings.scheduler:

@@ -4,9 +4,16 @@ from nwfs_lab.heuristics.ait_cfi import ait, cfi
 from nwfs_lab.heuristics.isa import isa
 from nwfs_lab.heuristics.neh import neh
 from nwfs_lab.heuristics.rules import fcfs, lpt, spt
+from nwfs_lab.heuristics.adt import adt
+from nwfs_lab.heuristics.ch import ch
+from nwfs_lab.heuristics.fnm import fnm
+from nwfs_lab.heuristics.lc import lc
+from nwfs_lab.heuristics.ls import ls
+from nwfs_lab.heuristics.ph1p import ph1p
 from nwfs_lab.hooks import Functions, hookimpl
 
 
 @hookimpl
 def nwfs_heuristics() -> Functions:
-    return {function.__name__: function for function in (isa, ait, cfi, neh, spt, lpt, fcfs)}
+    functions = (isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs)
+    return {function.__name__: function for function in functions}

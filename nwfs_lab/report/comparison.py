@@ -10,11 +10,12 @@ from nwfs_lab.errors import counted
 from nwfs_lab.experiment.references import KINDS
 from nwfs_lab.experiment.results import Results
 from nwfs_lab.problem.objective import describe_alpha
+from nwfs_lab.report.statistics import Pair, all_pairs
 
 MARK = "†"
 
 
-@dataclass
+@dataclass(eq=False)
 class Comparison:
     results: Results
     set_label: str
@@ -61,6 +62,11 @@ class Comparison:
         """RPD with a row an instance and a column a complete heuristic, best first. Seeds are averaged."""
         return self.per_instance("rpd")
 
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """The tests between complete heuristics; the first is of the best against the second."""
+        return all_pairs(self.deviations) if len(self.metrics) > 1 else []
+
     def per_instance(self, column: str) -> pd.DataFrame:
         rows = self.rows[self.rows["label"].isin(self.metrics.index)].astype({column: float})
         means = rows.groupby(["jobs", "machines", "instance", "label"])[column].mean()
@@ -100,12 +106,10 @@ def set_name(results: Results, label: str) -> str:
     return label + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
 
 
-def labelling_notes(results: Results) -> list[str]:
+def footnotes(results: Results) -> dict[str, str]:
     if any(about["reconstruction"] for about in results.about["heuristics"].values()):
-        return [
-            f"{MARK} A reconstruction from a published summary: some steps are assumed, and the original may differ."
-        ]
-    return []
+        return {MARK: "A reconstruction from a published summary: some steps are assumed, and the original may differ."}
+    return {}
 
 
 def _r(value: Any) -> int | None:

@@ -1,5 +1,7 @@
 """Moves that place one job, or a block of jobs."""
 
+import numpy as np
+
 from nwfs_lab.compiled import Ints, kernel
 from nwfs_lab.search.tour import completions, move, new_tour, shift_change, value
 
@@ -88,3 +90,14 @@ def nearest_job(d: Ints, last: int, placed: Ints) -> int:
         if not placed[job] and (nearest < 0 or d[last, job] < d[last, nearest]):
             nearest = job
     return nearest
+
+
+@kernel
+def nearest_neighbours(d: Ints) -> Ints:
+    """The shortest job, then always the nearest one."""
+    n = d.shape[0] - 1
+    jobs, placed = np.empty(n, np.int64), np.zeros(n, np.int64)
+    for k in range(n):
+        jobs[k] = nearest_job(d, jobs[k - 1] if k else n, placed)
+        placed[jobs[k]] = 1
+    return jobs

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+import literal
+from nwfs_lab import solve
+from nwfs_lab.instances.catalogue import best_known
+from nwfs_lab.instances.random_sets import small
+from support import cli, times
+
+PRINTED = {"lc": 1.28, "adt": 0.62, "ch": 0.30, "ph1p": 0.37, "fnm": 0.23, "ls": 0.21}
+
+
+@pytest.mark.parametrize("name", PRINTED)
+@given(times(max_jobs=10))
+def test_each_equals_its_literal_steps(name, rows):
+    assert solve(rows, name).sequence == getattr(literal, name)(rows)
+
+
+@pytest.mark.parametrize("name", PRINTED)
+def test_each_is_within_half_of_its_printed_arpd_on_the_small_set(name):
+    objective = "makespan" if name in ("lc", "adt", "ch") else "tct"
+    ratios = [getattr(solve(i, name), f"_{objective}") / best_known(i, objective).ticks for i in small()]
+    assert 100 * (np.mean(ratios) - 1) == pytest.approx(PRINTED[name], rel=0.5)
+
+
+def test_the_plugin_list_marks_them_and_no_others(capsys):
+    _, out, _ = cli(capsys, "plugins", "list")
+    assert {line.split()[0] for line in out.splitlines() if "[reconstruction]" in line} == set(PRINTED)
