@@ -15,7 +15,7 @@ from nwfs_lab.problem.objective import Bounded, Objective, checked_alpha
 from nwfs_lab.problem.schedule import Schedule
 from nwfs_lab.seeds import stream
 
-DEFAULT_HEURISTIC = "ait"
+DEFAULT_HEURISTIC = "ils"
 
 
 class Solution(Schedule):

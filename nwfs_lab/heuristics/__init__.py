@@ -6,6 +6,8 @@ from nwfs_lab.heuristics.neh import neh
 from nwfs_lab.heuristics.rules import fcfs, lpt, spt
 from nwfs_lab.heuristics.adt import adt
 from nwfs_lab.heuristics.ch import ch
+from nwfs_lab.heuristics.exact import exact
+from nwfs_lab.heuristics.ils import ils
 from nwfs_lab.heuristics.fnm import fnm
 from nwfs_lab.heuristics.lc import lc
 from nwfs_lab.heuristics.ls import ls
@@ -15,5 +17,5 @@ from nwfs_lab.hooks import Functions, hookimpl
 
 @hookimpl
 def nwfs_heuristics() -> Functions:
-    functions = (isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs)
+    functions = (ils, exact, isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs)
     return {function.__name__: function for function in functions}

@@ -50,12 +50,10 @@ class Objective:
         room = 2**61 // (max(n, 16) * self._longest)
         if a + b * n > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
-            a, b = a * room // (a + b * n), b * room // (a + b * n)
-        self.weights = (a, b) if a or b else (0, 1)
+            a, b = max(1, a * room // (a + b * n)), max(1, b * room // (a + b * n))
+        self.weights = (a, b)
         # With rounded weights the smaller quotient keeps every lower bound valid for the true blend.
-        self._unit = min(
-            per / weight for per, weight in zip((per_makespan, per_tct), self.weights, strict=True) if weight
-        )
+        self._unit = min(per_makespan / a, per_tct / b)
         self._per_tick = (per_makespan, per_tct)
 
     @property

@@ -85,7 +85,7 @@ def test_a_heuristic_with_a_failure_is_never_ranked():
 
     sweep(*TINY, "heuristic=lpt", "report=true", heuristics=[fussy])
     assert all(text in text_of() for text in ("fussy is not ranked", "not this one", "lpt has ARPD"))
-    sweep(*TINY, "report=true", "timeout=60", heuristics={"never": lambda instance: None})
+    sweep(*TINY, "report=true", "timeout=60", heuristics={"never": lambda instance: []})
     assert "No heuristic has complete results" in text_of()
 
 

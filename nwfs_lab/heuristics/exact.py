@@ -1,0 +1,39 @@
+"""Optimal sequences with a proof, or else the best one found with a valid lower bound."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nwfs_lab.problem.budget import DEFAULT_TIME_PER_JOB, Budget
+from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem.objective import Bounded, Objective
+from nwfs_lab.search import circuit, subsets
+from nwfs_lab.search.anytime import Search
+from nwfs_lab.search.bounds import prove_by_subsets
+from nwfs_lab.search.strategies import improve, population_round
+
+DEFAULT_SECONDS = 300.0
+SUBSETS_BEAT_CIRCUIT = 14  # jobs
+
+
+def exact(instance: Instance, objective: Objective, budget: Budget, progress: Callable[[ArrayLike], None]) -> Bounded:
+    """Proven optima: makespan at any benchmark size, any alpha up to 22 jobs. Otherwise it gives a bound."""
+    n, for_makespan = instance.n_jobs, objective.alpha == 1
+    if budget.is_default:
+        # Where no proof is in reach, a long default would only be a long wait.
+        budget.seconds = DEFAULT_SECONDS if for_makespan or n <= subsets.MAX_JOBS else DEFAULT_TIME_PER_JOB * n
+    if n <= (SUBSETS_BEAT_CIRCUIT if for_makespan else subsets.MAX_JOBS):
+        # If time runs short, the search below needs a little of it.
+        reserve = 0.15 * budget.remaining if budget.iterations is None else 0
+        if proven := prove_by_subsets(objective, lambda: budget.remaining < reserve):
+            return proven
+    search = Search(objective, np.random.default_rng(0), budget, progress)
+    if for_makespan and not search.over:
+        # The closer the first tour is to the optimum, the fewer arcs survive.
+        population_round(search, size=int(np.clip(min(n / 5, search.moves_a_job / 2000), 8, 100)))
+        circuit.prove(search)
+    if for_makespan and budget.is_default:
+        budget.seconds = min(budget.seconds, budget.elapsed + DEFAULT_TIME_PER_JOB * n)
+    improve(search)
+    return search.result

@@ -1,0 +1,30 @@
+"""The recommended solver: annealing and edge assembly crossover, for any α and any budget."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nwfs_lab.problem.budget import Budget
+from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem.objective import Bounded, Objective
+from nwfs_lab.search.anytime import Search
+from nwfs_lab.search.bounds import prove_by_subsets
+from nwfs_lab.search.strategies import improve
+
+SOLVED_OUTRIGHT = 10  # jobs: faster than one iteration
+
+
+def ils(
+    instance: Instance,
+    objective: Objective,
+    rng: np.random.Generator,
+    budget: Budget,
+    progress: Callable[[ArrayLike], None],
+) -> Bounded:
+    """Anytime search for any alpha; the recommended solver. Its default budget is 10 ms a job."""
+    if instance.n_jobs <= SOLVED_OUTRIGHT and (proven := prove_by_subsets(objective)):
+        return proven
+    search = Search(objective, rng, budget, progress)
+    improve(search)
+    return search.result
