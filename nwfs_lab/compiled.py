@@ -67,3 +67,8 @@ def kernel(function: F) -> F:
 def inline_kernel(function: F) -> F:
     """A kernel for hot loops, where a real call would count references to every array that it is passed."""
     return _compile(function, inline="always")
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so need not count references to arrays."""
+    return _compile(function, _nrt=False)

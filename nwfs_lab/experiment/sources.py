@@ -12,7 +12,7 @@ from pathlib import Path
 from nwfs_lab.folders import PACKAGE
 
 # What `import nwfs_lab` offers a heuristic, and what calls and scores every heuristic.
-_PUBLIC = ("nwfs_lab.moves", "nwfs_lab.heuristics", "nwfs_lab.pareto")
+_PUBLIC = ("nwfs_lab.moves", "nwfs_lab.heuristics", "nwfs_lab.search.front")
 _FRAME = ("solving.py", "seeds.py", *(f"problem/{path.name}" for path in sorted(PACKAGE.glob("problem/*.py"))))
 
 
@@ -37,8 +37,10 @@ class Sources:
         if top in sys.stdlib_module_names or module in self.found or top == "__main__":
             return
         if module == "nwfs_lab":
-            for name in _PUBLIC if from_outside else ():
-                self.add_module(name)
+            if from_outside:
+                self.found[module] = _hash((PACKAGE / "pareto.py").read_bytes())  # its plotting decides no result
+                for name in _PUBLIC:
+                    self.add_module(name)
         elif self.is_library(module):
             self.found[top] = _version(top)
         elif (path := _locate(module)) is not None and path.is_file():

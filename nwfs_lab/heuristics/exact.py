@@ -11,7 +11,7 @@ from nwfs_lab.problem.objective import Bounded, Objective
 from nwfs_lab.search import circuit, subsets
 from nwfs_lab.search.anytime import Search
 from nwfs_lab.search.bounds import prove_by_subsets
-from nwfs_lab.search.strategies import improve, population_round
+from nwfs_lab.search.strategies import affords_a_population, improve, population_round
 
 DEFAULT_SECONDS = 300.0
 SUBSETS_BEAT_CIRCUIT = 14  # jobs
@@ -23,13 +23,16 @@ def exact(instance: Instance, objective: Objective, budget: Budget, progress: Ca
     if budget.is_default:
         # Where no proof is in reach, a long default would only be a long wait.
         budget.seconds = DEFAULT_SECONDS if for_makespan or n <= subsets.MAX_JOBS else DEFAULT_TIME_PER_JOB * n
-    if n <= (SUBSETS_BEAT_CIRCUIT if for_makespan else subsets.MAX_JOBS):
+    if (
+        n <= (SUBSETS_BEAT_CIRCUIT if for_makespan else subsets.MAX_JOBS)
+        and subsets.least_seconds(n) < budget.remaining
+    ):
         # If time runs short, the search below needs a little of it.
         reserve = 0.15 * budget.remaining if budget.iterations is None else 0
         if proven := prove_by_subsets(objective, lambda: budget.remaining < reserve):
             return proven
     search = Search(objective, np.random.default_rng(0), budget, progress)
-    if for_makespan and not search.over:
+    if for_makespan and not search.over and affords_a_population(search):
         # The closer the first tour is to the optimum, the fewer arcs survive.
         population_round(search, size=int(np.clip(min(n / 5, search.moves_a_job / 2000), 8, 100)))
         circuit.prove(search)

@@ -4,8 +4,12 @@ import io
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+from nwfs_lab.tables.write import file_kind, write_file
+
+IMAGE_KINDS = ("png", "pdf", "svg")
 # Okabe and Ito's colours, then more. Markers and dashes tell the series apart without colour.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#7B3294", "#8C564B", "#999999")
 MARKERS = "osD^vP<X>*hp"
@@ -50,6 +54,9 @@ class Figure:
                 figure.set_layout_engine("none")  # laying it out once is enough
                 rendered.append(buffer.getvalue())
         return rendered
+
+    def save(self, path: Path) -> None:
+        write_file(path, self.render([file_kind(path, IMAGE_KINDS)])[0])
 
 
 def style(index: int) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.compiled import Floats, Ints, inline_kernel, kernel
+from nwfs_lab.compiled import Floats, Ints, inline_kernel, kernel, lean_kernel
 from nwfs_lab.search.tour import completions
 
 DRAWS = 64  # columns of the table that successors are drawn from
@@ -39,7 +39,11 @@ def _propose(tour: Any, position: Ints, draws: Any, kind: int, state: Any, cuts:
             i_end, j_end = i + 1 + (bits >> 20 & longest), j + 1 + (bits >> 18 & longest)
             valid = (i_end < j) & (j_end <= end)
         else:
-            third = second + 1 + (bits >> 20 & 3) if kind < _SHORT else position[draws[tour[_U(second - 1)], bits >> 16 & 63]]
+            third = (
+                second + 1 + (bits >> 20 & 3)
+                if kind < _SHORT
+                else position[draws[tour[_U(second - 1)], bits >> 16 & 63]]
+            )
             i, j_end = min(first, second, third), max(first, second, third)
             i_end = j = first + second + third - i - j_end
             # Only cuts in cyclic order give the arcs that were drawn.
@@ -71,7 +75,7 @@ def exchange_change(d: Any, a: int, b: int, tour: Any, done: Ints, i: int, i_end
     )
 
 
-@kernel
+@lean_kernel
 def _apply(d: Ints, tour: Any, position: Ints, done: Ints, old: Any, i: int, i_end: int, j: int, j_end: int) -> None:
     for p in range(i, j_end):
         old[p] = tour[p]
@@ -89,18 +93,12 @@ def _apply(d: Ints, tour: Any, position: Ints, done: Ints, old: Any, i: int, i_e
         later[p] += delay
 
 
-@kernel
-def anneal(
-    d: Ints, a: int, b: int, jobs: Ints, draws: NDArray[np.uint16], heat: Floats, level: float, work: int, seed: int
-) -> None:
-    """Try about `work` moves on `jobs`, in place. The temperature at position p is `level * heat[p]`."""
-    n = jobs.size
-    tour, old = np.full(n + 2, n, np.uint32), np.empty(n + 2, np.uint32)
-    position = np.full(n + 1, n + 1, np.int64)
-    for index in range(n):
-        tour[index + 1], position[jobs[index]] = jobs[index], index + 1
-    done = completions(d, tour, n)
-    cuts = np.empty((_BATCH + 1, 4), np.int32)
+@lean_kernel
+def _walk(
+    d: Any, a: int, b: int, tour: Any, position: Ints, done: Ints, old: Any, cuts: Any,
+    draws: Any, heat: Floats, level: float, work: int, seed: int,
+) -> None:  # fmt: skip
+    n = len(d) - 1
     state = _U(seed)
     while work > 0:
         work -= _BATCH
@@ -115,5 +113,19 @@ def anneal(
                 work -= 2 + (j_end - i) // 4 + n // 64
                 if work < 0:
                     break
+
+
+@kernel
+def anneal(
+    d: Ints, a: int, b: int, jobs: Ints, draws: NDArray[np.uint16], heat: Floats, level: float, work: int, seed: int
+) -> None:
+    """Try about `work` moves on `jobs`, in place. The temperature at position p is `level * heat[p]`."""
+    n = jobs.size
+    tour, old = np.full(n + 2, n, np.uint32), np.empty(n + 2, np.uint32)
+    position = np.full(n + 1, n + 1, np.int64)
+    for index in range(n):
+        tour[index + 1], position[jobs[index]] = jobs[index], index + 1
+    done = completions(d, tour, n)
+    _walk(d, a, b, tour, position, done, old, np.empty((_BATCH + 1, 4), np.int32), draws, heat, level, work, seed)
     for index in range(n):
         jobs[index] = tour[index + 1]

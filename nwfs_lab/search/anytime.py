@@ -15,8 +15,8 @@ from nwfs_lab.search.bounds import lower_bound
 from nwfs_lab.search.crossover import breed, jobs_of
 from nwfs_lab.search.tour import value
 
-MOVES_AN_ITERATION = 16_384  # a third of a millisecond
-SECONDS_A_MOVE = 2e-8  # a guess that shapes the search; the budget itself is read from the clock
+MOVES_AN_ITERATION = 16_384  # a quarter of a millisecond
+SECONDS_A_MOVE = 1.5e-8  # a guess that shapes the search; the budget itself is read from the clock
 CANDIDATES = 12
 # The temperature follows a position's weight, but only weakly: trials with 0 and with 1 both did worse.
 HEAT_EXPONENT = 0.3
@@ -45,6 +45,8 @@ class Search:
         prices = column_prices(self.d, lambda: self.budget.remaining < until)
         self.duals = whole_duals(self.d, prices)
         self.near, costs = best_successors(self.d, prices, min(CANDIDATES, self.n))
+        # Annealing reads distances at random, so it runs faster the more of them the cache holds.
+        self.narrow = self.d.astype(np.int16) if self.objective._longest < 2**15 else self.d
         ranks = self.near.shape[1] * ((np.arange(DRAWS) + 0.5) / DRAWS) ** 2.2
         self.draws = np.ascontiguousarray(self.near[:, ranks.astype(int)], dtype=np.uint16)
         # What a mediocre successor costs sets the scale of the temperature, whatever the unit or the distribution.
@@ -73,7 +75,7 @@ class Search:
 
     def shake(self, jobs: Ints, level: float, moves: int = MOVES_AN_ITERATION) -> None:
         """One iteration of annealing, in place."""
-        anneal(self.d, self.a, self.b, jobs, self.draws, self.heat, level, moves, int(self.rng.integers(2**62)))
+        anneal(self.narrow, self.a, self.b, jobs, self.draws, self.heat, level, moves, int(self.rng.integers(2**62)))
         self.offer(jobs)
 
     def cool(self, jobs: Ints, hot: float, cold: float, until: float) -> None:
@@ -98,7 +100,17 @@ class Search:
             for first in range(0, size, pairs):
                 if self.over or self.budget.used >= until or not self.budget.step():
                     return
-                if breed(self.d, self.a, self.b, self.near, members, values, counts, entropy, mates[first : first + pairs + 1]):
+                if breed(
+                    self.d,
+                    self.a,
+                    self.b,
+                    self.near,
+                    members,
+                    values,
+                    counts,
+                    entropy,
+                    mates[first : first + pairs + 1],
+                ):
                     idle = 0
                     if values.min() < self.least:
                         self.offer(jobs_of(members[values.argmin()]))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints, kernel
+from nwfs_lab.compiled import Floats, Ints, kernel
 
 _FAR = 2**62
 _WORK = 200_000  # matrix entries between two looks at the clock
@@ -117,3 +117,24 @@ def best_successors(d: Ints, column: Ints, count: int) -> tuple[Ints, Ints]:
         for rank in range(count - 1, -1, -1):
             costs[first, rank] -= costs[first, 0]
     return successors, costs
+
+
+@kernel
+def greedy_tour(d: Ints, column: Ints, near: Ints, chances: Floats) -> Ints:
+    """Follow the best free successor, or by chance the next best."""
+    n = len(d) - 1
+    jobs, free = np.empty(n, np.int64), np.ones(n + 1, np.bool_)
+    free[n], last = False, n
+    for k in range(n):
+        chosen, skip = -1, chances[k] < 0.25
+        for job in near[last]:
+            if free[job]:
+                chosen = job
+                if not skip:
+                    break
+                skip = False
+        for job in range(n if chosen < 0 else 0):
+            if free[job] and (chosen < 0 or d[last, job] - column[job] < d[last, chosen] - column[chosen]):
+                chosen = job
+        jobs[k], free[chosen], last = chosen, False, chosen
+    return jobs

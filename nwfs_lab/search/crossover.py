@@ -58,7 +58,9 @@ def _repair(d: Ints, a: int, b: int, near: Ints, child: Ints) -> int:
                 if place[after] >= 0:
                     before = predecessor[after]
                     delay = d[before, head] + loop - arc[node] + d[node, after] - arc[before]
-                    added = (a + b * (k - place[before])) * delay + b * (size * (done[before] + d[before, head]) + offsets)
+                    added = (a + b * (k - place[before])) * delay + b * (
+                        size * (done[before] + d[before, head]) + offsets
+                    )
                     if added < least:
                         least, last, host = added, node, before
             node = head

@@ -3,7 +3,8 @@
 import numpy as np
 
 from nwfs_lab.compiled import Ints
-from nwfs_lab.search.anytime import Search
+from nwfs_lab.search.anytime import MOVES_AN_ITERATION, Search
+from nwfs_lab.search.assignment import greedy_tour
 
 MAX_MEMBERS = 300
 
@@ -11,20 +12,27 @@ MAX_MEMBERS = 300
 def improve(search: Search) -> None:
     if search.over:
         return
-    if search.moves_a_job < 10_000:
-        _single_cooling(search)
-    elif search.b * search.n * 10 < search.a:
+    position_matters = search.b * search.n * 10 >= search.a
+    if position_matters and search.moves_a_job >= 10_000:
+        _harvested_chains(search)
+    elif affords_a_population(search):
         _growing_populations(search)
     else:
-        _harvested_chains(search)
+        _single_cooling(search, 0.7 if position_matters else 0.35)
     while not search.over:
         _polish(search)
 
 
-def _single_cooling(search: Search) -> None:
+def affords_a_population(search: Search) -> bool:
+    return search.moves_a_job >= max(10_000, 80 * search.n)
+
+
+def _single_cooling(search: Search, hottest: float) -> None:
     """Too little time for a population. The less there is, the less of the first sequence is melted."""
-    hot = float(np.clip(0.1 * np.log10(max(search.moves_a_job, 1)) - 0.05, 0.05, 0.35))
-    search.cool(search.best.copy(), hot, 0.03, until=1.0)
+    hot = float(np.interp(np.log10(max(search.moves_a_job, 1)), (1.5, 4), (0.1, hottest)))
+    jobs, began = search.best.copy(), search.budget.used
+    search.cool(jobs, hot, hot / 3, until=began + 0.8 * (1 - began))
+    search.cool(jobs, hot / 3, 0.02, until=1.0)
 
 
 def _growing_populations(search: Search) -> None:
@@ -38,12 +46,13 @@ def _growing_populations(search: Search) -> None:
 
 
 def population_round(search: Search, size: int) -> None:
-    sequences = []
+    assert search.duals
+    sequences: list[Ints] = []
     while len(sequences) < size and not search.over:
-        jobs = search.rng.permutation(search.n)
-        for level in np.geomspace(0.6, 0.08, 4 + search.n // 100):
+        jobs = greedy_tour(search.d, search.duals.column, search.near, search.rng.random(search.n))
+        for level in np.geomspace(0.5, 0.08, 3 + search.n // 100):
             if search.budget.step():
-                search.shake(jobs, level, min(50 * search.n, 16_384))
+                search.shake(jobs, level, min(50 * search.n, MOVES_AN_ITERATION))
         sequences.append(jobs)
     if not search.over:
         search.recombine(sequences)
@@ -56,10 +65,10 @@ def _harvested_chains(search: Search) -> None:
     """
     moves = search.moves_a_job
     members = int(np.clip(moves**0.5 / 12, 8, MAX_MEMBERS))
-    chains = int(np.clip(moves / (2500 * search.n), 1, members // 8))
-    hottest = float(np.interp(np.log10(moves), (4, 5.5), (0.35, 0.55)))
-    levels = np.geomspace(hottest, 0.2, members // chains)
-    shares = iter(np.linspace(search.budget.used, 0.88, chains * len(levels) + 1)[1:])
+    chains = int(np.clip(moves / (8000 * search.n), 1, members // 8))
+    hottest = float(np.interp(np.log10(moves), (4, 5.8), (0.35, 0.6)))
+    levels = np.geomspace(hottest, 0.24, members // chains)
+    shares = iter(np.linspace(search.budget.used, 0.92, chains * len(levels) + 1)[1:])
     sequences: list[Ints] = []
     start = search.best.copy()
     for _ in range(chains):
@@ -70,7 +79,7 @@ def _harvested_chains(search: Search) -> None:
             began, end = search.budget.used, next(shares)
             # The first steps run hotter, to melt the first sequence.
             melt = 1 + 0.6 * max(0, 1 - 6 * index / len(levels))
-            search.cool(chain, level * melt, level * melt, began + 0.75 * (end - began))
+            search.cool(chain, level * melt, level * melt, began + 0.65 * (end - began))
             sequences.append(chain.copy())
             search.cool(sequences[-1], level, 0.05, end)
     if not search.over:

@@ -10,6 +10,11 @@ MAX_JOBS = 22  # 370 MB, and each further job doubles it
 CHUNK = 1 << 12
 
 
+def least_seconds(n: int) -> float:
+    """What a fast machine needs; with less there is no point in starting."""
+    return 1.5e-10 * n * n * 2**n
+
+
 def optimal_sequence(d: Ints, a: int, b: int, stop: Callable[[], bool] = lambda: False) -> Ints | None:
     """An optimal sequence, or None if `stop()` came true first."""
     n = d.shape[0] - 1

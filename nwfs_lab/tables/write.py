@@ -28,6 +28,14 @@ def check_writable(folder: Path, option: str) -> None:
         raise InputError(f'Cannot write to the folder "{folder}": {error.strerror}. Choose another {option}.') from None
 
 
+def file_kind(path: Path, kinds: tuple[str, ...]) -> str:
+    if (kind := path.suffix.lower().removeprefix(".")) not in kinds:
+        raise InputError(
+            f'"{path}" cannot be written in that format. End its name in {" or ".join(f".{k}" for k in kinds)}.'
+        )
+    return kind
+
+
 def write_file(path: Path, content: str | bytes) -> None:
     """Readers, and a crash, see the old file or the new one."""
     aside = path.with_name(f".{uuid.uuid4().hex}.part")
