@@ -69,14 +69,17 @@ class Plugin:
         limits = dict.fromkeys(budget.OPTIONS if "budget" in self.needs else ())
         return limits | {name: p.default for name, p in self._parameters.items() if name not in self.needs}
 
+    @property
+    def default_r(self) -> Any:
+        return self._parameters["r"].default
+
     def resolved_r(self, r: int | None) -> int | None:
         """The r that it really gets, or None if it takes none."""
         if "r" not in self.needs:
             return None
-        default = self._parameters["r"].default
-        if r is None and default is NO_DEFAULT:
+        if r is None and self.default_r is NO_DEFAULT:
             raise InputError(f'"{self.name}" has no default for r. Set one, as in r=5.')
-        return default if r is None else r
+        return self.default_r if r is None else r
 
     def checked_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given options in their declared types, or an error."""

@@ -28,6 +28,9 @@ class Broken:
     source: Source
     error: str
 
+    def __str__(self) -> str:
+        return f"{self.source} did not load: {self.error}"
+
 
 class Registry:
     """Every plugin that loads. One that does not is listed in `broken` and stops nothing else."""
@@ -57,15 +60,19 @@ class Registry:
     def add(self, kind: str, name: str, function: Callable[..., Any]) -> None:
         self.plugins.append(_checked(Plugin(kind, name, function, Source("given"))))
 
+    @property
+    def failures(self) -> str:
+        """To follow an unknown name, which may well be in a plugin that did not load."""
+        return "".join(f"\n{broken}" for broken in self.broken)
+
     def names(self, kind: str) -> list[str]:
         return list(dict.fromkeys(plugin.name for plugin in self.plugins if plugin.kind == kind))
 
     def get(self, kind: str, name: str, also_valid: tuple[str, ...] = ()) -> Plugin:
         found = [plugin for plugin in self.plugins if (plugin.kind, plugin.name) == (kind, name)]
         if not found:
-            failed = "".join(f"\n{broken.source} did not load: {broken.error}" for broken in self.broken)
             what = "instance set" if kind == "generator" else kind
-            raise unknown(what, name, [*self.names(kind), *also_valid], failed)
+            raise unknown(what, name, [*self.names(kind), *also_valid], self.failures)
         if len(found) > 1:
             sources = " and ".join(str(plugin.source) for plugin in found)
             raise InputError(f'Two plugins offer a {kind} named "{name}": {sources}. Rename or remove one.')

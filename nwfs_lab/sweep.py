@@ -52,7 +52,7 @@ def run(
 def load_registry(observer: Observer) -> Registry:
     registry = Registry()
     for broken in registry.broken:
-        observer.warn(f"{broken.source} did not load: {broken.error}")
+        observer.warn(str(broken))
     return registry
 
 

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import textwrap
@@ -11,6 +12,7 @@ import time
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 from hypothesis import strategies as st
 
@@ -21,6 +23,8 @@ ROOT = Path(__file__).parents[1]
 # Other people's files, which the project may not carry. Tests of them skip without this folder.
 SAMPLES = Path(os.environ.get("NWFS_SAMPLES") or ROOT.parent / "shared" / "samples")
 COMMAND = [sys.executable, "-m", "nwfs_lab"]
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 BARE = ["name=x", "report=false", "tracking=false"]
 TINY = ["instances=random", "instances.jobs=6", "instances.machines=3", "instances.count=4"]
 
@@ -97,6 +101,25 @@ def mlflow_runs(name="x", folder="outputs"):
 
     client = MlflowClient(f"sqlite:///{Path(folder).absolute()}/mlflow.db")
     return client, client.search_runs([client.get_experiment_by_name(name).experiment_id])
+
+
+def pip_install(source):
+    """Install into ./site, and return an environment that sees it."""
+    subprocess.run([*PIP, "install", *OFFLINE, "--target", "site", source], check=True)
+    return os.environ | {"PYTHONPATH": str(Path("site").absolute())}
+
+
+def gone(processes):
+    def running(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return not any(map(running, processes))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 def wait_for(condition, seconds=120):

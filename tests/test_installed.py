@@ -1,6 +1,5 @@
 """The package as users get it: built, installed outside the checkout, and seen through a browser."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,15 +8,11 @@ import pandas as pd
 import psutil
 import pytest
 
-from support import COMMAND, ROOT, browser_page, program, shell, wait_for
-
-PIP = [sys.executable, "-m", "pip", "--quiet"]
-OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+from support import COMMAND, OFFLINE, PIP, ROOT, browser_page, gone, pip_install, program, shell, wait_for
 
 
 def installed(source):
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", "site", source], check=True)
-    environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
+    environment = pip_install(source)
     home = subprocess.check_output([sys.executable, "-c", "import nwfs_lab; print(nwfs_lab.__file__)"], env=environment)
     assert Path(home.decode().strip()).is_relative_to(Path.cwd())
     return environment
@@ -63,4 +58,4 @@ def test_from_a_wheel_to_the_mlflow_ui():
                     page.get_by_text(name, exact=True).first.wait_for()
         finally:
             ui.terminate()
-    wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in server))
+    wait_for(lambda: gone(server))

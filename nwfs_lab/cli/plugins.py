@@ -1,10 +1,14 @@
 """nwfs-lab plugins"""
 
+import textwrap
 from argparse import Namespace
+from pathlib import Path
 
+from nwfs_lab.authoring.scaffold import scaffold
 from nwfs_lab.cli.console import say, show_table
-from nwfs_lab.errors import InputError
+from nwfs_lab.errors import InputError, counted, unknown
 from nwfs_lab.experiment.configs import Configs
+from nwfs_lab.experiment.overrides import single_values
 from nwfs_lab.plugin import NO_DEFAULT, Plugin
 from nwfs_lab.registry import KINDS, Registry
 
@@ -12,7 +16,41 @@ _AXES = {"objective": "alpha", "r": "r", "rng": "seed"}
 
 
 def main(arguments: Namespace) -> int:
+    if arguments.action == "new":
+        return _new(arguments.name, arguments.kind, arguments.package)
+    if arguments.action == "check":
+        return _check(arguments.name, arguments.options, Registry())
     return _list(Registry())
+
+
+def _new(name: str, kind: str, package: bool) -> int:
+    path = scaffold(name, kind, package=package).relative_to(Path.cwd())
+    use = {"heuristic": f" heuristic={name},cfi", "generator": f" instances={name}", "metric": ""}[kind]
+    say(f"Wrote {path}. Next:")
+    for command in ([f"pip install -e {path}"] if package else []) + [
+        f"nwfs-lab plugins check {name}",
+        f"nwfs-lab run{use}",
+    ]:
+        say(f"  {command}")
+    return 0
+
+
+def _check(name: str, options: list[str], registry: Registry) -> int:
+    from nwfs_lab.authoring.contract import check
+
+    kinds = [kind for kind in KINDS if name in registry.names(kind)]
+    if not kinds:
+        raise unknown("plugin", name, {plugin.name for plugin in registry.plugins}, registry.failures)
+    failed = 0
+    for kind in kinds:
+        say(f"{kind} {name}", "bold")
+        for finding in check(registry.get(kind, name), single_values(options), registry):
+            say(f"  {'FAIL' if finding.problem else 'ok  '}  {finding.check}", "red" if finding.problem else "")
+            if finding.problem:
+                say(textwrap.indent(finding.problem.strip(), " " * 8))
+                failed += 1
+    say(f"{counted(failed, 'check')} failed." if failed else "All checks passed.")
+    return int(failed > 0)
 
 
 def _list(registry: Registry) -> int:
@@ -31,7 +69,7 @@ def _list(registry: Registry) -> int:
             except InputError as error:
                 say(f"Error: {error}", "red")
     for broken in registry.broken:
-        say(f"{broken.source} did not load: {broken.error}", "red")
+        say(str(broken), "red")
     return 0
 
 

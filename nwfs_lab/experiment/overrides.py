@@ -53,6 +53,15 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
     return Change(key, _values(text, override, lambda: choices(key)), adds)
 
 
+def single_values(texts: list[str]) -> dict[str, Any]:
+    """A plugin's options from OPTION=VALUE words, with or without the prefix that a sweep needs."""
+    changes = [parse(text, lambda key: []) for text in texts]
+    for text, change in zip(texts, changes, strict=True):
+        if len(change.values) != 1:
+            raise InputError(f'"{text}" must give one value here. To try several, use nwfs-lab run.')
+    return {change.key.rpartition(".")[2]: change.values[0] for change in changes}
+
+
 def _plain(part: str) -> Any:
     try:
         return OverridesParser.create().parse_overrides([f"key={part}"])[0].value()

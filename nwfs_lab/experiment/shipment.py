@@ -3,18 +3,22 @@
 import atexit
 import contextlib
 import dataclasses
+import hashlib
 import pickle
+import re
 import shutil
 import sys
 import tempfile
 import uuid
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 
 import cloudpickle
 
 from nwfs_lab import registry
 from nwfs_lab.errors import InputError
+from nwfs_lab.folders import PACKAGE
 from nwfs_lab.plugin import Plugin, Source
 
 MAX_FILE_BYTES = 1 << 20
@@ -27,9 +31,14 @@ class Shipment:
     source: Source
     pickled: bytes = b""  # a function that was given directly
     files: dict[str, bytes] = field(default_factory=dict)  # the drop-in folder, for a cluster
+    installed: str = ""  # a hash of the installed code that a cluster must share
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def unpack(self) -> Plugin:
+        if self.installed and self.installed != _installed_code(self.source):
+            raise InputError(
+                f"This cluster worker has another version of nwfs_lab or of {self.name}. Install the same there"
+            )
         if self.files:
             folder = Path(tempfile.mkdtemp(prefix="nwfs_lab-"))
             atexit.register(shutil.rmtree, folder, ignore_errors=True)
@@ -45,19 +54,32 @@ class Shipment:
 
 
 def pack(plugin: Plugin, *, remote: bool) -> Shipment:
-    if plugin.source.kind == "given":
-        return Shipment(plugin.name, plugin.source, pickled=_by_value(plugin))
-    if plugin.source.kind != "drop-in" or not remote:
-        return Shipment(plugin.name, plugin.source)
-    folder = Path(plugin.source.where).parent
-    files = {
+    source = plugin.source
+    return Shipment(
+        plugin.name,
+        source,
+        pickled=_by_value(plugin) if source.kind == "given" else b"",
+        files=_folder(Path(source.where).parent) if remote and source.kind == "drop-in" else {},
+        installed=_installed_code(source) if remote else "",
+    )
+
+
+def _folder(folder: Path) -> dict[str, bytes]:
+    return {
         path.relative_to(folder).as_posix(): path.read_bytes()
         for path in folder.rglob("*")
         if path.is_file()
         and path.stat().st_size <= MAX_FILE_BYTES
         and not any(part.startswith(".") or part in _ELSEWHERE for part in path.relative_to(folder).parts)
     }
-    return Shipment(plugin.name, plugin.source, files=files)
+
+
+def _installed_code(source: Source) -> str:
+    files = sorted(PACKAGE.rglob("*.py"))
+    if source.kind == "package":
+        home = Path(str(import_module(re.split(r"[.:]", source.where)[0]).__file__))
+        files += sorted(home.parent.rglob("*.py")) if home.stem == "__init__" else [home] if home.is_file() else []
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
 def _by_value(plugin: Plugin) -> bytes:

@@ -58,12 +58,21 @@ def better_order(d: Ints, a: int, b: int, pair: Ints) -> Ints:
 
 
 @kernel
-def insertion_pass(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
-    """The first two jobs in their better order, then each next one into its best position."""
-    tour = new_tour(d, better_order(d, a, b, jobs[:2]))
-    for k in range(2, jobs.size):
+def insert_from(d: Ints, a: int, b: int, jobs: Ints, placed: int) -> Ints:
+    """Keep the first `placed` jobs in their order, and insert each of the others at its best position."""
+    tour = new_tour(d, jobs[:placed])
+    for k in range(placed, jobs.size):
         insert_best(d, a, b, tour, k, jobs[k : k + 1])
     return tour[1 : jobs.size + 1].copy()
+
+
+@kernel
+def insertion_pass(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
+    """The first two jobs in their better order, then each next one into its best position."""
+    order = jobs.copy()
+    for index, job in enumerate(better_order(d, a, b, jobs[:2])):
+        order[index] = job
+    return insert_from(d, a, b, order, min(2, jobs.size))
 
 
 @kernel

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from nwfs_lab.experiment.mlflow_store import prepare
 from support import TINY, mlflow_runs, shell, sweep
 
 
@@ -63,8 +64,6 @@ def test_a_notebook_can_delete_its_outputs_and_start_again():
 
 
 def test_mlflow_tracking_uri_is_honoured(monkeypatch):
-    from nwfs_lab.experiment.mlflow_store import prepare
-
     Path("elsewhere").mkdir()
     prepare(Path("elsewhere"))
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{Path.cwd()}/elsewhere/mlflow.db")

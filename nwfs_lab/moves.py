@@ -1,0 +1,81 @@
+"""The compiled moves, for plugins.
+
+Each takes the `objective` that a heuristic was given and a sequence of some or all of the jobs, and returns a new
+array. None changes its input.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.compiled import Ints
+from nwfs_lab.errors import InputError
+from nwfs_lab.problem.objective import Objective
+from nwfs_lab.problem.schedule import as_jobs
+from nwfs_lab.search import insertion, scan
+from nwfs_lab.search.tour import new_tour
+
+__all__ = ["best_exchange", "best_insertion", "best_reinsertion", "insert", "insertion_pass", "local_search"]
+
+
+def best_insertion(objective: Objective, sequence: Any, job: int) -> tuple[int, int]:
+    """Where a job adds least to the objective: (index, increase). O(n); the last index wins a tie."""
+    jobs, k = _joined(objective, sequence, [job])
+    d = objective.distances
+    position, added = insertion.best_position(d, *objective.weights, new_tour(d, jobs[:k]), k, jobs[k:])
+    return position - 1, added
+
+
+def insert(objective: Objective, sequence: Any, jobs: Any) -> Ints:
+    """Insert a job, or several in turn, each at its best position. O(n) a job."""
+    joined, k = _joined(objective, sequence, [jobs] if isinstance(jobs, int | np.integer) else jobs)
+    return insertion.insert_from(objective.distances, *objective.weights, joined, k)
+
+
+def insertion_pass(objective: Objective, order: Any, *, exchange: bool = False) -> Ints:
+    """Build a sequence from jobs in this order, as NEH does: O(n²).
+
+    With `exchange`, the best exchange follows each insertion, as in AIT and CFI: O(n³).
+    """
+    jobs = _checked(objective, order)
+    if exchange:
+        return scan.exchange_pass(objective.distances, *objective.weights, jobs, scan.new_scan(objective))
+    return insertion.insertion_pass(objective.distances, *objective.weights, jobs)
+
+
+def best_exchange(objective: Objective, sequence: Any) -> Ints:
+    """Apply the best exchange of two jobs, if it improves. O(n²)."""
+    return _descend(objective, sequence, reinsert=False, exchange=True, repeat=False)
+
+
+def best_reinsertion(objective: Objective, sequence: Any) -> Ints:
+    """Apply the best move of one job to another position, if it improves. O(n²)."""
+    return _descend(objective, sequence, reinsert=True, exchange=False, repeat=False)
+
+
+def local_search(objective: Objective, sequence: Any) -> Ints:
+    """Apply best reinsertions and exchanges until neither improves."""
+    return _descend(objective, sequence, reinsert=True, exchange=True, repeat=True)
+
+
+def _descend(objective: Objective, sequence: Any, *, reinsert: bool, exchange: bool, repeat: bool) -> Ints:
+    jobs = _checked(objective, sequence)
+    tour = new_tour(objective.distances, jobs)
+    state = (objective.distances, *objective.weights, tour, jobs.size, scan.new_scan(objective))
+    while jobs.size > 1:
+        improved = (reinsert and scan.apply_best_reinsertion(*state)) or (exchange and scan.apply_best_exchange(*state))
+        if not (improved and repeat):
+            break
+    return tour[1 : jobs.size + 1].copy()
+
+
+def _checked(objective: Objective, sequence: Any) -> Ints:
+    """The kernels check no bounds, so a bad job number must stop here."""
+    if not isinstance(objective, Objective):
+        raise InputError("A move's first argument is the objective. Ask for it: def mine(instance, objective).")
+    return as_jobs(sequence, objective.instance.n_jobs, complete=False)
+
+
+def _joined(objective: Objective, sequence: Any, more: Any) -> tuple[Ints, int]:
+    start = _checked(objective, sequence)
+    return _checked(objective, np.concatenate((start, _checked(objective, more)))), start.size
