@@ -20,6 +20,13 @@ Floats = NDArray[np.float64]
 F = TypeVar("F", bound=Callable[..., Any])
 
 _module_keys: dict[str, str] = {}
+_notices: list[str] = []
+
+
+def announce_compiling() -> None:
+    """Explain the wait to a person at a terminal, if there turns out to be one."""
+    if sys.stderr.isatty():
+        _notices[:] = ["Compiling for this machine. This happens once."]
 
 
 class _LockedCache(FunctionCache):
@@ -31,6 +38,8 @@ class _LockedCache(FunctionCache):
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        while _notices:
+            print(_notices.pop(), file=sys.stderr)
         # A full disk only costs the next process a compilation.
         with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "lock")):
             super().save_overload(sig, data)

@@ -9,9 +9,9 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent
 
 
-def conf_folder() -> Path:
-    # A wheel carries conf/ inside the package; a checkout has it beside the package.
-    return PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"
+def shipped(name: str) -> Path:
+    """A wheel carries conf/ and examples/ inside the package; a checkout has them beside it."""
+    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
 
 
 @cache

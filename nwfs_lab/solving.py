@@ -8,7 +8,6 @@ from typing import Any
 from nwfs_lab import registry
 from nwfs_lab.errors import HeuristicError, InputError, positive_number, whole_number
 from nwfs_lab.plugin import Plugin, Source
-from nwfs_lab.problem import clock
 from nwfs_lab.problem.budget import Budget
 from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.objective import Bounded, Objective, checked_alpha

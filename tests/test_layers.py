@@ -24,7 +24,8 @@ LAYERS = [
     "metrics",
     "moves",
     "search",
-    "problem tables",
+    "problem",
+    "tables",
     "compiled",
     "errors folders hooks seeds",
 ]

@@ -2,10 +2,13 @@
 
 import argparse
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from nwfs_lab import __version__
 
+TABLE_OPTIONS = ("decimal", "separator", "encoding", "sheet")
+READER_OPTIONS = ("layout", "header", "columns", "totals", *TABLE_OPTIONS)
 RUN_HELP = """\
 examples:
   nwfs-lab run heuristic=ait,cfi instances=taillard,small alpha=0,0.5,1 r=1,5
@@ -22,7 +25,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _ui, _report, _plugins):
+    for add in (_run, _ui, _report, _solve, _plugins):
         add(commands)
     arguments, rest = parser.parse_known_args(argv)
     # argparse stops collecting overrides at the first flag among them.
@@ -80,6 +83,44 @@ def _report(commands: Any) -> None:
     parser.add_argument("name", help="the experiment")
     parser.add_argument("--full", action="store_true", help="tables and figures for every comparison, however many")
     _output_dir(parser)
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in ("true", "false", "yes", "no"):
+        raise argparse.ArgumentTypeError("give true or false")
+    return text.lower() in ("true", "yes")
+
+
+def _table_options(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("reading the file, where it cannot be told")
+    group.add_argument("--decimal", metavar="point|comma", help="the decimal mark")
+    group.add_argument("--separator", metavar="CHAR", help="one character, tab or space")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
+    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet (default: the first)")
+    return group
+
+
+def _solve(commands: Any) -> None:
+    parser = commands.add_parser("solve", help="solve the instances in a file, or score a sequence")
+    parser.add_argument("file", metavar="FILE", help='a file, folder or glob; or "ta001" to "ta120"; or "example"')
+    how = parser.add_mutually_exclusive_group()
+    how.add_argument("--heuristic", metavar="NAME", help="default: the best that one second allows")
+    how.add_argument("--sequence", metavar="JOBS", help="score this order: names or numbers, or a file of them")
+    parser.add_argument("--alpha", type=float, default=1.0, help="1 is makespan (default), 0 total completion time")
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="CPU time for each instance")
+    parser.add_argument("--r", type=int, help="passes, for heuristics that make them")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--option", action="append", metavar="KEY=VALUE", help="an option of the heuristic")
+    parser.add_argument("--instance", metavar="NAME", help="only this one of the file's instances, by name or number")
+    parser.add_argument("--json", action="store_true", help="print a list with an object for each instance")
+    parser.add_argument("--timetable", type=Path, metavar="FILE", help="write every start and end: .csv or .xlsx")
+    parser.add_argument("--gantt", type=Path, metavar="FILE", help="write a Gantt chart: .png, .pdf or .svg")
+    parser.add_argument("--pareto", type=Path, metavar="FILE", help="write the Pareto front, as a chart or a table")
+    reading = _table_options(parser)
+    reading.add_argument("--layout", choices=["job_rows", "machine_rows"], help="what a row is")
+    reading.add_argument("--header", type=_yes_or_no, metavar="true|false", help="whether the first row is headings")
+    reading.add_argument("--columns", metavar="A,B,C", help="the columns of times, by heading or number from 1")
+    reading.add_argument("--totals", type=_yes_or_no, metavar="true|false", help="whether the last row is totals")
 
 
 def _plugins(commands: Any) -> None:

@@ -7,7 +7,7 @@ from nwfs_lab.cli.console import Terminal, say, show_table
 from nwfs_lab.errors import counted
 from nwfs_lab.experiment.compose import compose
 from nwfs_lab.experiment.configs import Configs
-from nwfs_lab.experiment.gather import count_stored
+from nwfs_lab.experiment.gather import count_stored, tell_layouts
 from nwfs_lab.experiment.plan import Plan, make_plan
 from nwfs_lab.experiment.results import Results
 from nwfs_lab.report.comparison import comparisons, footnotes
@@ -25,6 +25,8 @@ def main(arguments: Namespace) -> int:
             print("---\n".join(settings.to_yaml() for settings in sweeps), end="")
             return 0
         plans = [make_plan(settings, registry) for settings in sweeps]
+        for plan in plans:
+            tell_layouts(plan, terminal)
         if arguments.dry_run:
             for plan in plans:
                 stored, solves = count_stored(plan), len(plan.solves)

@@ -76,7 +76,7 @@ def _apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
         )
     if key not in KEYS:
         values["notes"].pop(key, None)
-        values["notes"] |= {key: value for value in change.values}
+        values["notes"] |= {} if change.deletes else {key: change.values[0]}
     elif change.deletes:
         values[key] = Configs().compose(None)[0].get(key, {})
     elif key in AXES:

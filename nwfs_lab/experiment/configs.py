@@ -14,7 +14,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from nwfs_lab.errors import InputError, unknown
-from nwfs_lab.folders import conf_folder
+from nwfs_lab.folders import shipped
 
 
 class Configs:
@@ -22,7 +22,7 @@ class Configs:
         if folder is not None and not Path(folder).is_dir():
             raise InputError(f'The config folder "{folder}" does not exist. Check --config-dir.')
         # Hydra's own order would silently ignore a user's file that is named like a built-in one.
-        self.folders = [*([Path(folder).absolute()] if folder is not None else []), conf_folder()]
+        self.folders = [*([Path(folder).absolute()] if folder is not None else []), shipped("conf")]
         self.name = name.removesuffix(".yaml")
         if self.name not in self.names(""):
             raise unknown("config", self.name, self.names(""), " Give its folder with --config-dir.")
@@ -50,7 +50,7 @@ class Configs:
                     layers.append(self._load(search_path, f"experiment/{experiment}"))
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
             raise _unreadable(path, error) from None
-        values, params = self._read(conf_folder() / "config.yaml"), {}
+        values, params = self._read(shipped("conf") / "config.yaml"), {}
         for layer in layers:
             params |= layer.pop("hydra")["sweeper"]["params"] or {}
             nested = layer.pop("experiment", None)  # where a file without "# @package _global_" lands

@@ -10,8 +10,10 @@ from nwfs_lab.experiment import store
 from nwfs_lab.experiment.execute import execute
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.problem.instance import Instance
 
 MAX_SHOWN_FAILURES = 20
+MAX_SHOWN_LAYOUTS = 12
 
 
 class Observer(Protocol):
@@ -33,6 +35,19 @@ class WarningsOnly:
 
     def progress(self, done: int, total: int) -> None:
         pass
+
+
+def tell_layouts(plan: Plan, observer: Observer) -> None:
+    """Say what was understood of users' files, once for each size and layout."""
+    alike: dict[tuple[object, ...], list[Instance]] = {}
+    for chosen in dict.fromkeys(run.instances for run in plan.runs):
+        for instance in chosen.instances:
+            if instance._layout:
+                alike.setdefault((instance.ticks.shape, instance._layout), []).append(instance)
+    for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
+        observer.note(first._understood + (f" (and {len(others):,} more alike)" if others else ""))
+    if len(alike) > MAX_SHOWN_LAYOUTS:
+        observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
 
 
 def count_stored(plan: Plan) -> int:

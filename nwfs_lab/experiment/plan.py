@@ -208,8 +208,8 @@ def _distinctly_named(instances: Iterator[Instance]) -> Iterator[Instance]:
             name = f"{instance.name}#{seen[instance.name]}"
         seen[name] += 1
         if name != instance.name:
-            instance = instance._copy()
-            instance._name = name
+            layout, instance = instance._layout, instance._copy()
+            instance._name, instance._layout = name, layout
         yield instance
 
 

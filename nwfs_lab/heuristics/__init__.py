@@ -1,17 +1,17 @@
 """The built-in heuristics, announced through the same hook as anyone's."""
 
-from nwfs_lab.heuristics.ait_cfi import ait, cfi
-from nwfs_lab.heuristics.isa import isa
-from nwfs_lab.heuristics.neh import neh
-from nwfs_lab.heuristics.rules import fcfs, lpt, spt
 from nwfs_lab.heuristics.adt import adt
+from nwfs_lab.heuristics.ait_cfi import ait, cfi
 from nwfs_lab.heuristics.ch import ch
 from nwfs_lab.heuristics.exact import exact
-from nwfs_lab.heuristics.ils import ils
 from nwfs_lab.heuristics.fnm import fnm
+from nwfs_lab.heuristics.ils import ils
+from nwfs_lab.heuristics.isa import isa
 from nwfs_lab.heuristics.lc import lc
 from nwfs_lab.heuristics.ls import ls
+from nwfs_lab.heuristics.neh import neh
 from nwfs_lab.heuristics.ph1p import ph1p
+from nwfs_lab.heuristics.rules import fcfs, lpt, spt
 from nwfs_lab.hooks import Functions, hookimpl
 
 

@@ -39,6 +39,12 @@ def entries() -> dict[tuple[str, str], Known]:
         }
 
 
+def name_of(instance: Instance) -> str:
+    """The published name of an instance with these times, if it is in the catalogue."""
+    known = entries().get((instance._digest, "makespan"))
+    return known.name if known else ""
+
+
 def best_known(instance: Instance, objective: str) -> Known | None:
     """The catalogue's value, else the optimum where that is instant."""
     known = entries().get((instance._digest, objective))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwfs_lab.compiled import Ints, kernel
-from nwfs_lab.errors import InputError
+from nwfs_lab.errors import InputError, counted
 from nwfs_lab.problem.ticks import check_size, fits, to_ticks
 
 
@@ -21,6 +21,9 @@ class Instance:
     whole times the two are equal.
     """
 
+    # How it was read, if it came from a table or a file.
+    _layout = _unit = ""
+
     def __init__(
         self,
         times: Any,
@@ -29,7 +32,17 @@ class Instance:
         job_names: Sequence[object] | None = None,
         machine_names: Sequence[object] | None = None,
     ) -> None:
-        self._fill(*to_ticks(times), name, job_names, machine_names)
+        if hasattr(times, "iloc") and hasattr(times, "columns"):
+            from nwfs_lab.tables.frames import read_frame
+
+            check_size(len(times), max(1, len(times.columns) - 2), "The DataFrame")
+            found = read_frame(times)
+            job_names = found.job_names if job_names is None else job_names
+            machine_names = found.machine_names if machine_names is None else machine_names
+            ticks, scale = to_ticks(found.times.values)
+            self._fill(ticks, scale * found.times.scale, name, job_names, machine_names)
+        else:
+            self._fill(*to_ticks(times), name, job_names, machine_names)
 
     @classmethod
     def _from_ticks(
@@ -105,6 +118,11 @@ class Instance:
         """Identifies the content, whatever the names. Stored data and the catalogue depend on this format."""
         head = f"{self.n_jobs} {self.n_machines} {self._scale} ".encode()
         return hashlib.sha256(head + self._ticks.astype("<i8").tobytes()).hexdigest()[:32]
+
+    @property
+    def _understood(self) -> str:
+        size = f"{self.name}: {counted(self.n_jobs, 'job')}, {counted(self.n_machines, 'machine')}"
+        return f"{size}; read as {self._layout}" if self._layout else size
 
     def _in_units(self, ticks: Any) -> Any:
         return ticks if self._scale == 1 else ticks / self._scale

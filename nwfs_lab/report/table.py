@@ -12,10 +12,28 @@ from nwfs_lab.tables.write import csv_text
 MISSING = "–"
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}"},
-    **{"α": r"$\alpha$", "σ": r"$\sigma$", "χ": r"$\chi$", "²": "$^2$", "×": r"$\times$", "†": r"$^\dagger$"},
-    **{"–": "--", "≤": r"$\le$", "≥": r"$\ge$", "\n": " ", "\r": " ", "\t": " "},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "`": r"\textasciigrave{}",
+    "α": r"$\alpha$",
+    "σ": r"$\sigma$",
+    "χ": r"$\chi$",
+    "²": "$^2$",
+    "×": r"$\times$",
+    "†": r"$^\dagger$",
+    "–": "--",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "\n": " ",
+    "\r": " ",
+    "\t": " ",
 }
 _LATIN = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿŁłŒœŠšŽžČčŘřĞğİıŞşŃńŚśŹźŻżĆćŐőŰű")
 

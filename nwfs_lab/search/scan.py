@@ -14,7 +14,6 @@ from nwfs_lab.problem.objective import Objective
 from nwfs_lab.search.insertion import better_order, insert_best
 from nwfs_lab.search.tour import completions, move, new_tour, shift_change, swap_change
 
-
 LANES = 16
 
 

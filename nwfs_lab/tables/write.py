@@ -16,6 +16,7 @@ from nwfs_lab.errors import InputError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+TABLE_KINDS = ("csv", "xlsx")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 
@@ -52,6 +53,14 @@ def write_file(path: Path, content: str | bytes) -> None:
             aside.unlink()
 
 
+def write_table(path: Path, frame: DataFrame) -> None:
+    if file_kind(path, TABLE_KINDS) == "xlsx":
+        write_file(path, _xlsx_bytes(frame))
+    else:
+        text = csv_text(frame)
+        write_file(path, text if text.isascii() else "\ufeff" + text)  # without the mark, Excel garbles names
+
+
 def csv_text(frame: DataFrame) -> str:
     """CSV in which text that a spreadsheet would run as a formula gets a leading apostrophe."""
     safe = frame.copy(deep=False)
@@ -63,9 +72,11 @@ def csv_text(frame: DataFrame) -> str:
     return str(safe.to_csv(index=False, header=[_as_text(str(name)) for name in frame.columns], lineterminator="\n"))
 
 
-def xlsx_bytes(frame: DataFrame) -> bytes:
+def _xlsx_bytes(frame: DataFrame) -> bytes:
     import pandas as pd
 
+    if len(frame) >= 2**20:
+        raise InputError(f"{len(frame):,} rows do not fit in a worksheet. Write a .csv file.")
     buffer = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False}
     with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:

@@ -20,7 +20,7 @@ def test_every_metric_by_hand():
         every = [literal.objectives(rows, order) for order in literal.permutations(range(6))]
         optima = np.min(every, axis=0)
         for name, sign in (("spt", 1), ("lpt", -1)):
-            order = sorted(range(6), key=lambda job: sign * sum(rows[job]))  # noqa: B023
+            order = sorted(range(6), key=lambda job: sign * sum(rows[job]))
             tob[name].append(np.dot([0.25, 0.75], literal.objectives(rows, order) / optima))
     for name, other in (("spt", "lpt"), ("lpt", "spt")):
         own = np.array(tob[name])

@@ -1,0 +1,204 @@
+"""nwfs-lab solve"""
+
+import json
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from nwfs_lab.cli.arguments import READER_OPTIONS
+from nwfs_lab.cli.console import say, show_table
+from nwfs_lab.compiled import announce_compiling
+from nwfs_lab.errors import HeuristicError, InputError, positive_number, unknown
+from nwfs_lab.folders import shipped
+from nwfs_lab.instances import catalogue
+from nwfs_lab.instances.files import read_instances
+from nwfs_lab.instances.taillard import taillard_instance
+from nwfs_lab.pareto import pareto_front
+from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem.objective import checked_alpha, describe_alpha
+from nwfs_lab.registry import describe
+from nwfs_lab.report.figure import IMAGE_KINDS
+from nwfs_lab.report.schedule_charts import gantt_figure
+from nwfs_lab.report.schedule_facts import front_table, gap, timetable
+from nwfs_lab.solving import Solution, solve
+from nwfs_lab.tables.write import TABLE_KINDS, check_writable, file_kind, write_table
+
+DEFAULT_SECONDS = 1.0
+_OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "pareto": IMAGE_KINDS + TABLE_KINDS}
+
+
+def main(arguments: Namespace) -> int:
+    announce_compiling()
+    checked_alpha(arguments.alpha)
+    if arguments.time_limit is not None:
+        positive_number("--time-limit", arguments.time_limit)
+    instances = _instances(arguments)
+    _check_outputs(arguments)
+    tell: Callable[[str], None] = (lambda text: print(text, file=sys.stderr)) if arguments.json else say
+    facts = []
+    for number, instance in enumerate(instances, start=1):
+        known = catalogue.name_of(instance)
+        tell(instance._understood + (f"; it is {known}" if known and known != instance.name else ""))
+        solution = _solve(instance, arguments, tell)
+        facts.append(_facts(solution))
+        if not arguments.json:
+            _show(solution, facts[-1])
+        _write(solution, arguments, f"_{number:02}" if len(instances) > 1 else "", tell)
+        if number < len(instances) and not arguments.json:
+            say()
+    if arguments.json:
+        print("[\n" + ",\n".join(map(json.dumps, facts)) + "\n]")
+    return 0
+
+
+def _instances(arguments: Namespace) -> list[Instance]:
+    source = arguments.file
+    if not Path(source).exists():
+        if re.fullmatch(r"ta\d+", source, re.IGNORECASE):
+            return [taillard_instance(f"ta{int(source[2:]):03}")]
+        source = shipped("examples") / "bakery.csv" if source == "example" else source
+    instances = read_instances(source, **{name: getattr(arguments, name) for name in READER_OPTIONS})
+    if arguments.instance is not None:
+        by_name = {str(number): one for number, one in enumerate(instances, start=1)} | {
+            one.name: one for one in instances
+        }
+        if arguments.instance not in by_name:
+            raise unknown("instance", arguments.instance, [one.name for one in instances])
+        instances = [by_name[arguments.instance]]
+    if arguments.sequence is not None and len(instances) > 1:
+        raise InputError(f"{source} holds {len(instances)} instances. Choose the one to score with --instance NAME.")
+    return instances
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    taken = {Path(arguments.file).resolve(): "the input"}
+    for name, kinds in _OUTPUTS.items():
+        if path := getattr(arguments, name):
+            file_kind(path, kinds)
+            if path.resolve() in taken:
+                raise InputError(f'--{name} "{path}" would overwrite {taken[path.resolve()]}. Choose another name.')
+            taken[path.resolve()] = f"the file of --{name}"
+            check_writable(path.parent, f"place for --{name}")
+
+
+def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]) -> Solution:
+    if arguments.sequence is not None:
+        jobs, reading = _given_sequence(arguments.sequence, instance)
+        tell(f"The sequence was read as {reading}.")
+        solution = solve(instance, lambda _: jobs, alpha=arguments.alpha)
+        solution.heuristic = "given"
+        return solution
+    options = {}
+    if arguments.option:
+        from nwfs_lab.experiment.overrides import single_values
+
+        options = single_values(arguments.option)
+    # Given too little time for a proof, exact searches as ils does.
+    limit = arguments.time_limit or (DEFAULT_SECONDS if arguments.heuristic is None and not options else None)
+    settings = {"alpha": arguments.alpha, "r": arguments.r, "seed": arguments.seed, "time_limit": limit} | options
+    try:
+        return solve(instance, arguments.heuristic or "exact", **settings)
+    except (InputError, HeuristicError):
+        raise
+    except Exception as error:
+        raise HeuristicError(f"{arguments.heuristic or 'exact'} failed: {describe(error)}.") from error
+
+
+def _given_sequence(text: str, instance: Instance) -> tuple[list[int], str]:
+    if len(text) < 200 and Path(text).is_file():
+        text = Path(text).read_text(encoding="utf-8-sig", errors="replace")
+    n, text = instance.n_jobs, text.strip().strip("[](){}")
+    readings = {
+        "job names": list(instance.job_names),
+        "job numbers from 0": [str(job) for job in range(n)],
+        "job numbers from 1": [str(job + 1) for job in range(n)],
+    }
+    attempts = []
+    for separators in (r"[>\n]", r"[,;\n]", r"[\s,;>]", r"[\s,;>-]"):
+        given = [word.strip() for word in re.split(separators, text) if word.strip()]
+        for reading, names in readings.items():
+            if sorted(given) == sorted(names) and len(set(names)) == n:
+                index = {name: job for job, name in enumerate(names)}
+                return [index[name] for name in given], reading
+            attempts.append((len(set(given) & set(names)), given, names))
+    _, given, names = max(attempts, key=lambda attempt: attempt[0])
+    faults = {"lacks": set(names) - set(given), "has the unknown": set(given) - set(names)}
+    faults["repeats"] = {
+        word for word, following in zip(sorted(given), sorted(given)[1:], strict=False) if word == following
+    }
+    found = " and ".join(f"{fault} {', '.join(sorted(words)[:5])}" for fault, words in faults.items() if words)
+    raise InputError(
+        f"--sequence {found or 'names jobs that share a name'}. Give each of the {n} jobs once, by name or number."
+    )
+
+
+def _facts(solution: Solution) -> dict[str, Any]:
+    instance = solution.instance
+    own = (
+        "heuristic",
+        "alpha",
+        "sequence",
+        "makespan",
+        "total_completion_time",
+        "cpu_seconds",
+        "optimal",
+        "value",
+        "lower_bound",
+    )
+    return {
+        "name": instance.name,
+        "jobs": instance.n_jobs,
+        "machines": instance.n_machines,
+        "layout": instance._layout,
+        **{name: getattr(solution, name) for name in own},
+        "job_order": list(map(instance.job_names.__getitem__, solution.sequence)),
+        "machine_names": instance.machine_names,
+        "utilisation": solution.utilisation.tolist(),
+        "gaps": {objective: gap(solution, objective) for objective in ("makespan", "total_completion_time")},
+    }
+
+
+def _show(solution: Solution, facts: dict[str, Any]) -> None:
+    how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, α = {solution.alpha:g} ({describe_alpha(solution.alpha)})"
+    if solution.heuristic != "given":
+        say(f"{how}: {'proven optimal' if solution.optimal else 'not proven optimal'}")
+    say()
+    say(f"Sequence: {' > '.join(facts['job_order'])}")
+    unit = f" {solution.instance._unit}".rstrip()
+    for objective, found in facts["gaps"].items():
+        kind = {"optimum": "the optimum", "best_known": "the best known value", "lower_bound": "a lower bound of"}[
+            found["kind"]
+        ]
+        side = "above" if found["percent"] > 0 else "BELOW"
+        versus = (
+            f"{abs(found['percent']):.3g}% {side} {kind} {found['reference']:.12g}"
+            if found["percent"]
+            else f"equal to {kind.removesuffix(' of')}"
+        )
+        say(f"{objective.replace('_', ' ').capitalize()}: {facts[objective]:.15g}{unit} ({versus})")
+    say()
+    show_table(
+        ("machine", "utilisation"),
+        [(name, f"{share:.1%}") for name, share in zip(facts["machine_names"], facts["utilisation"], strict=True)],
+    )
+
+
+def _write(solution: Solution, arguments: Namespace, suffix: str, tell: Callable[[str], None]) -> None:
+    for name in _OUTPUTS:
+        if not (path := getattr(arguments, name)):
+            continue
+        path = path.with_stem(path.stem + suffix)
+        if name == "timetable":
+            write_table(path, timetable(solution))
+        elif name == "gantt":
+            gantt_figure(solution, solution.instance._unit).save(path)
+        else:
+            front = pareto_front(solution.instance, time_limit=arguments.time_limit, seed=arguments.seed)
+            if file_kind(path, _OUTPUTS[name]) in TABLE_KINDS:
+                write_table(path, front_table(front))
+            else:
+                front.plot(path)
+        tell(f"Wrote {path}")

@@ -1,0 +1,122 @@
+"""Users' own instances: a file, a folder or a glob."""
+
+import glob
+import os
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from nwfs_lab.errors import InputError
+from nwfs_lab.instances.layouts import Blocks, has_size_line
+from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.problem.ticks import MAX_JOBS, MAX_MACHINES, check_size, to_ticks
+from nwfs_lab.tables.grid import Grid, Row
+from nwfs_lab.tables.hints import Found, Hints
+from nwfs_lab.tables.job_table import read_job_table
+from nwfs_lab.tables.read import open_grid
+
+MARGIN = 50  # rows and columns for titles, names and totals
+HEAD_ROWS = 200
+_LIMIT = f"the limit is {MAX_JOBS:,} jobs and {MAX_MACHINES:,} machines. Split it into smaller instances."
+_NOT_DATA = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.md", re.IGNORECASE)
+
+
+def read_instances(
+    path: Any,
+    *,
+    layout: str | None = None,
+    header: bool | None = None,
+    columns: Sequence[str | int] | str | None = None,
+    totals: bool | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> list[Instance]:
+    """The instances in a file, folder or glob (or the one in an array or DataFrame), recognised by content.
+
+    The options settle what a file leaves open. Where something was assumed, a warning names the option to use.
+    """
+    if not isinstance(path, str | os.PathLike):
+        return [as_instance(path)]
+    names = columns.split(",") if isinstance(columns, str) else columns and [str(column) for column in columns]
+    hints = Hints(layout, header, names or None, totals, decimal)
+    instances = []
+    for file_ in _files(os.path.expanduser(path)):
+        grid = open_grid(file_, MAX_JOBS + MARGIN, _LIMIT, encoding=encoding, separator=separator, sheet=sheet)
+        try:
+            found = list(_find(grid, hints))
+        except InputError as error:
+            raise InputError("\n".join([str(error), *grid.doubts])) from None
+        for doubt in grid.doubts:
+            warnings.warn(doubt, stacklevel=2)
+        for number, one in enumerate(found, start=1):
+            instances.append(
+                _instance(one, one.name or (file_.stem if len(found) == 1 else f"{file_.stem}_{number:02}"), grid)
+            )
+    return instances
+
+
+def file(
+    path: str,
+    layout: str | None = None,
+    header: bool | None = None,
+    columns: list | str | None = None,
+    totals: bool | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> list[Instance]:
+    """Your own instances, from a file, a folder or a glob."""
+    return read_instances(**locals())
+
+
+def _files(pattern: str) -> list[Path]:
+    path = Path(pattern)
+    if path.is_file():
+        return [path]
+    found = path.iterdir() if pattern and path.is_dir() else map(Path, glob.glob(pattern, recursive=True))
+    files = [file_ for file_ in found if file_.is_file() and not _NOT_DATA.fullmatch(file_.name)]
+    if not files:
+        raise InputError(f'No file is at "{pattern}". Check the path.')
+    return sorted(
+        files, key=lambda file_: [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", str(file_))]
+    )
+
+
+def _find(grid: Grid, hints: Hints) -> Iterator[Found]:
+    head = []
+    for row in islice(grid.rows, HEAD_ROWS):
+        head.append(row)
+        if len(row.cells) > MAX_JOBS + MARGIN:
+            raise grid.error(row.line, None, f"the row has {len(row.cells):,} cells; {_LIMIT}")
+    if not head:
+        raise InputError(f"{grid.source} is empty. Give a row a job and a column a machine.")
+    rows = chain(head, grid.rows)
+    if has_size_line(grid, head, hints):
+        yield from Blocks(grid, rows, hints)
+    else:
+        yield read_job_table(grid, list(_within_limits(grid, rows)), hints)
+
+
+def _within_limits(grid: Grid, rows: Iterator[Row]) -> Iterator[Row]:
+    for count, row in enumerate(rows, start=1):
+        long, short = max(count, len(row.cells)), min(count, len(row.cells))
+        if long > MAX_JOBS + MARGIN or short > MAX_MACHINES + MARGIN:
+            raise grid.error(
+                row.line, None, f"the table has reached {count:,} rows of {len(row.cells):,} cells; {_LIMIT}"
+            )
+        yield row
+
+
+def _instance(found: Found, name: str, grid: Grid) -> Instance:
+    values = found.times.values
+    check_size(values.shape[0], values.shape[1], grid.source)
+    ticks, scale = to_ticks(values)
+    instance = Instance._from_ticks(ticks, scale * found.times.scale, name, found.job_names, found.machine_names)
+    instance._layout, instance._unit = found.layout, found.times.unit
+    return instance

@@ -1,0 +1,72 @@
+"""One schedule in numbers: its timetable, and how far it is from the best possible."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nwfs_lab.instances.catalogue import best_known
+from nwfs_lab.problem.objective import Objective
+from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.search.assignment import column_prices, whole_duals
+from nwfs_lab.search.bounds import lower_bound
+from nwfs_lab.solving import Solution
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def gap(solution: Solution, objective: str) -> dict[str, Any]:
+    """The distance from the optimum, else from the best known value, else from a lower bound."""
+    instance, alpha = solution.instance, int(objective == "makespan")
+    value, known = getattr(solution, objective), best_known(instance, "makespan" if alpha else "tct")
+    if solution.optimal and solution.alpha == alpha:
+        reference, kind = value, "optimum"
+    elif known:
+        reference, kind = instance._in_units(known.ticks), known.kind
+    elif solution.lower_bound is not None and solution.alpha == alpha:
+        reference, kind = solution.lower_bound, "lower_bound"
+    else:
+        d = instance.distances
+        bound = lower_bound(Objective(instance, alpha), whole_duals(d, column_prices(d, lambda: False)))
+        reference, kind = instance._in_units(bound), "lower_bound"
+    return {
+        "reference": reference,
+        "kind": kind,
+        "percent": 100 * (value - reference) / reference if reference else 0.0,
+    }
+
+
+def timetable(schedule: Schedule) -> DataFrame:
+    """A row for each job on each machine, in the order of the sequence."""
+    import pandas as pd
+
+    instance, order = schedule.instance, schedule.sequence
+    n, m = instance.n_jobs, instance.n_machines
+    return pd.DataFrame(
+        {
+            "position": np.arange(1, n + 1).repeat(m),
+            "job": np.array(instance.job_names, dtype=object)[order].repeat(m),
+            "machine": list(instance.machine_names) * n,
+            "start": schedule.starts[order].ravel(),
+            "end": schedule.ends[order].ravel(),
+        }
+    )
+
+
+def front_table(front: Sequence[Schedule]) -> DataFrame:
+    import pandas as pd
+
+    names = front[0].instance.job_names
+    rows = [
+        (
+            s.makespan,
+            s.total_completion_time,
+            " ".join(map(str, s.sequence)),
+            " > ".join(names[job] for job in s.sequence),
+        )
+        for s in front
+    ]
+    return pd.DataFrame(rows, columns=["makespan", "total_completion_time", "sequence", "job_order"])

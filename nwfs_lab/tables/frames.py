@@ -1,0 +1,22 @@
+"""Processing times from a DataFrame, under the same rules as a file's table."""
+
+import warnings
+from typing import Any
+
+from nwfs_lab.tables.hints import Found, Hints
+from nwfs_lab.tables.job_table import read_job_table
+from nwfs_lab.tables.times import Times
+from nwfs_lab.tables.workbook import frame_grid
+
+
+def read_frame(frame: Any) -> Found:
+    labelled = frame.index.name is not None or list(frame.index) != list(range(len(frame)))
+    if all(isinstance(column, int) for column in frame.columns) and all(t.kind in "iuf" for t in frame.dtypes):
+        # Numbers without headings are an array, and nothing is guessed.
+        names = [str(label) for label in frame.index] if labelled else None
+        return Found(Times(frame.to_numpy(), 1), "an array", job_names=names)
+    grid = frame_grid(frame.reset_index(names=[""] * frame.index.nlevels, allow_duplicates=True) if labelled else frame)
+    found = read_job_table(grid, list(grid.rows), Hints(header=True))
+    for doubt in grid.doubts:
+        warnings.warn(doubt, stacklevel=3)
+    return found

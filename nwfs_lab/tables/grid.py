@@ -1,0 +1,55 @@
+"""Rows of text cells that know where they came from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from nwfs_lab.errors import InputError
+
+
+class Number(str):
+    """The text of a cell that its source held as a number, so that its decimal mark is beyond doubt."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # trimmed, without empty ones at the end; never empty
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Grid:
+    source: str
+    rows: Iterator[Row]
+    separator: str = ""  # " " for any white space; empty if the source is not text
+    unit: str = "line"
+    doubts: list[str] = field(default_factory=list)  # what was assumed, and which option says otherwise
+
+    def place(self, line: int, column: int | str | None = None) -> str:
+        """Columns are given from 0 or by heading."""
+        where = (
+            "" if column is None else f", column {column + 1}" if isinstance(column, int) else f', column "{column}"'
+        )
+        return f"{self.source}, {self.unit} {line}{where}"
+
+    def error(self, line: int, column: int | str | None, problem: str) -> InputError:
+        return InputError(f"{self.place(line, column)}: {problem}")
+
+
+def trimmed(line: int, cells: list[str]) -> Iterator[Row]:
+    while cells and not cells[-1]:
+        cells.pop()
+    if cells:
+        yield Row(line, cells)
+
+
+def option(name: str, value: str) -> str:
+    """An option of the readers, as the command line and as Python or a sweep spell it."""
+    return f"--{name.replace('_', '-')} {value} (or {name}={value})"
+
+
+def key(heading: str) -> str:
+    """Headings match regardless of case, spaces and underscores."""
+    return "".join(heading.casefold().replace("_", " ").split())

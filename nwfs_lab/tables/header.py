@@ -1,0 +1,77 @@
+"""Tell a table's title and header from its first job."""
+
+from collections import Counter
+from itertools import pairwise
+
+from nwfs_lab.errors import InputError
+from nwfs_lab.tables import headings
+from nwfs_lab.tables.grid import Grid, Row, option
+from nwfs_lab.tables.numbers import is_missing, is_numeric
+
+
+def is_word(cell: str) -> bool:
+    """Text that can be a heading or a name, and is no failed attempt at a time."""
+    return not (is_missing(cell) or is_numeric(cell))
+
+
+def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the rows below it. A doubtful row stays among them, to be reported."""
+    numeric = [row for row in rows if any(map(is_numeric, reversed(row.cells)))]
+    if not numeric:
+        raise InputError(f"{grid.source} holds no processing times. Give a row a job and a column a machine.")
+    width = Counter(len(_filled(row)) for row in reversed(numeric)).most_common(1)[0][0]
+    first = rows.index(next(row for row in numeric if len(_filled(row)) >= width))
+    spaced = grid.separator == " "
+
+    def is_headings(row: Row) -> bool:
+        least = width - (spaced or not row.cells[0])  # the corner may be empty
+        return len(_filled(row)) >= max(least, min(width, 2)) and all(map(is_word, _filled(row)))
+
+    candidates = [index for index in range(first) if is_headings(rows[index])]
+    if candidates and has_header is not False:
+        # Of two rows of words, the upper is a title if a gap follows it.
+        at = next(
+            (i for i, j in pairwise(candidates) if rows[j].line == rows[i].line + 1 and width > 1), candidates[-1]
+        )
+        header = rows[at]
+        if spaced and len(header.cells) == width - 1:
+            return Row(header.line, ["", *header.cells]), rows[at + 1 :]
+        return None if spaced and len(header.cells) != width else header, rows[at + 1 :]
+
+    start = next((index for index in range(first) if not _is_title(rows[index], rows[index + 1], spaced)), first)
+    top, body = rows[start], rows[start + 1 :]
+    if has_header or (has_header is None and body and _is_numbered(grid, top)):
+        return top, body
+    return None, rows[start:]
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row.cells if cell]
+
+
+def _is_title(row: Row, following: Row, spaced: bool) -> bool:
+    cells, set_off = _filled(row), following.line > row.line + 1
+    if spaced:
+        return is_word(cells[0]) and (set_off or sum(map(is_word, cells)) > 1 or len(cells) == 1)
+    return is_word(cells[0]) and (len(cells) == 1 or (set_off and is_word(cells[-1])))
+
+
+def _is_numbered(grid: Grid, row: Row) -> bool:
+    """Headings such as "job, 1, 2, 3", or the 0, 1, 2 that pandas writes."""
+    cells = row.cells[:-1] if len(row.cells) > 1 and headings.is_total(row.cells[-1]) else row.cells
+    if headings.is_identifier(cells[0]) and headings.counts_up(cells[1:], (0, 1)):
+        return True
+    if len(cells[0]) > 1 and headings.is_identifier(cells[0]) and len(cells) > 1:
+        problem = (
+            f'"{cells[0]}" may head a row of machine numbers or name a job. Say {option("header", "true")} or false.'
+        )
+        raise grid.error(row.line, 0, problem)
+    if len(cells) < 2 or not headings.counts_up(cells, (0,) if len(cells) < 5 else (0, 1)):
+        return False
+    if cells[0] != "0" or len(cells) == 2:
+        problem = f"this row may be times or the machines' numbers. Say which with {option('header', 'true')} or false."
+        raise grid.error(row.line, None, problem)
+    grid.doubts.append(
+        f"{grid.place(row.line)} was taken for a header. If it is a job, give {option('header', 'false')}."
+    )
+    return True

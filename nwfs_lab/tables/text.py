@@ -1,0 +1,123 @@
+"""Text files: their encoding and separator. They are read row by row, so that a huge one can be refused early."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+from nwfs_lab.errors import InputError
+from nwfs_lab.tables.grid import Grid, Row, option, trimmed
+
+MAX_LINE = 1_000_000
+_SAMPLE_LINES = 300
+_MARKS = (
+    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
+    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+_NUMBER = re.compile(r"-?\d+([.,]\d+|(:\d\d){1,2})?")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+def text_grid(path: Path, encoding: str | None, separator: str | None) -> Grid:
+    grid = Grid(str(path), iter(()))
+    encoding = encoding or _encoding(path, grid)
+    with closing(_lines(path, encoding)) as lines:  # type: ignore[type-var]
+        sample = list(islice((line for line in lines if line.strip()), _SAMPLE_LINES))
+    declared = _DECLARED.fullmatch(sample[0]) if sample else None
+    separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator or "", separator)
+    if separator is not None and len(separator) != 1:
+        raise InputError(f'separator="{separator}" is not allowed. Give one character, tab or space.')
+    grid.separator = separator or (declared[1] if declared else _separator(sample))
+    grid.rows = _rows(grid, _lines(path, encoding), skip=sample[0] if declared else None)
+    return grid
+
+
+def _encoding(path: Path, grid: Grid) -> str:
+    with path.open("rb") as file:
+        head = file.read(4096)
+        for mark, name in _MARKS:
+            if head.startswith(mark):
+                return name
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        if even or odd:
+            raise InputError(f"{path} is neither text nor a workbook. Save it as CSV or xlsx.")
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while head:
+                decoder.decode(head)
+                head = file.read(1 << 20)
+            decoder.decode(b"", final=True)
+            return "utf-8"
+        except UnicodeDecodeError:
+            grid.doubts.append(
+                f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, give {option('encoding', 'NAME')}."
+            )
+            return "assumed"
+
+
+def _lines(path: Path, encoding: str) -> Iterator[str]:
+    name, errors = ("cp1252", "replace") if encoding == "assumed" else (encoding, "strict")
+    try:
+        with path.open(encoding=name, errors=errors, newline="") as file:
+            while line := file.readline(MAX_LINE):
+                if len(line) == MAX_LINE:
+                    raise InputError(
+                        f"{path} has a line of over {MAX_LINE:,} characters, the limit. Give a row a line."
+                    )
+                yield line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{path} cannot be read as {encoding}: {error}. Give {option('encoding', 'NAME')}.") from None
+
+
+def _separator(sample: list[str]) -> str:
+    """The one that splits most lines alike. Commas come last, because they may be decimal marks."""
+
+    def agreeing(separator: str) -> int:
+        try:
+            widths = Counter(len(cells) for cells in csv.reader(sample, delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return 0
+        return sum(count for width, count in widths.items() if width > 1) + max(
+            (count for width, count in widths.items() if width > 1), default=0
+        )
+
+    words = [line.split()[:50] for line in sample]
+    numeric = [row for row in words if len(row) > 1 and all(map(_NUMBER.fullmatch, row[1:]))]
+    scores = {separator: float(agreeing(separator)) for separator in "\t;|"}
+    # White space beats a comma on "1,5 2,5", and loses on "Job 1,5".
+    scores[" "] = 2 * len(numeric) - (0 if numeric and all(_NUMBER.fullmatch(row[0]) for row in numeric) else 0.5)
+    scores[","] = agreeing(",")
+    if scores["\t"] > scores[" "] / 2:
+        del scores[" "]  # only tabs can show an empty cell
+    best = max(scores, key=lambda separator: scores[separator])
+    return best if scores[best] > 0 else " " if any(_NUMBER.fullmatch(row[0]) for row in words if row[1:]) else ","
+
+
+def _rows(grid: Grid, lines: Iterator[str], skip: str | None) -> Iterator[Row]:
+    lines = ("\n" if line == skip else line for line in lines)
+    if grid.separator == " ":
+        for number, line in enumerate(lines, start=1):
+            yield from trimmed(number, line.split())
+        return
+    reader = csv.reader(lines, delimiter=grid.separator, skipinitialspace=True)
+    first = 1
+    try:
+        for cells in reader:
+            if reader.line_num - first > 20 or (
+                reader.line_num > first
+                and cells[-1].endswith("\n")
+                and cells[-1].count(grid.separator) >= max(2, len(cells))
+            ):
+                raise csv.Error("a quotation mark is not closed")  # it would swallow the rows below
+            yield from trimmed(first, [cell.strip() for cell in cells])
+            first = reader.line_num + 1
+    except csv.Error as error:
+        raise grid.error(first, None, f"{error}. Check the quotation marks in this row.") from None
