@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from nwfs_lab.folders import cache_folder
 
 Ints = NDArray[np.int64]
+Narrow = NDArray[Any]  # whole numbers of any width
 Floats = NDArray[np.float64]
 F = TypeVar("F", bound=Callable[..., Any])
 

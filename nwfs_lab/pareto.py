@@ -61,7 +61,8 @@ def pareto_front(
 
 def _approximate(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Any]:
     """Weighted searches find the corners of the front; local search fills in what lies between and behind them."""
-    archive, searches = Archive(instance.distances), []
+    archive = Archive(instance.distances)
+    searches: list[Search] = []
     seconds, iterations = budget.remaining, budget.iterations
     for alpha, share in _ANCHORS:
         if searches and budget.used >= 1:

@@ -18,7 +18,7 @@ from nwfs_lab.errors import InputError, unknown
 from nwfs_lab.plugin import Plugin, Source
 
 KINDS = ("heuristic", "generator", "metric")
-BUILT_IN_MODULES = ("nwfs_lab.heuristics", "nwfs_lab.instances", "nwfs_lab.metrics")
+BUILT_IN_MODULES = ("nwfs_lab.heuristics", "nwfs_lab.instances", "nwfs_lab.metrics", "nwfs_lab.hospital")
 DROP_IN_PREFIX = "_drop_in_"
 _METRIC_NAME = re.compile(r"\w[\w\- ]{0,199}")  # what MLflow takes as a key
 

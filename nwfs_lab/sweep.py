@@ -16,13 +16,12 @@ from nwfs_lab.experiment.compose import compose
 from nwfs_lab.experiment.configs import Configs
 from nwfs_lab.experiment.gather import Observer, WarningsOnly, gather
 from nwfs_lab.experiment.plan import Plan, make_plan
-from nwfs_lab.experiment.results import Results
+from nwfs_lab.experiment.results import FILE, Results, claim_folder
 from nwfs_lab.experiment.score import score
 from nwfs_lab.experiment.track import track
 from nwfs_lab.registry import Registry
 from nwfs_lab.report.document import remove_report
 from nwfs_lab.report.sweep_report import write_report
-from nwfs_lab.tables.write import check_writable
 
 Heuristics = Mapping[str, Callable[..., Any]] | Iterable[Callable[..., Any]]
 
@@ -58,15 +57,12 @@ def load_registry(observer: Observer) -> Registry:
 
 def carry_out(plans: list[Plan], observer: Observer) -> Iterator[Results]:
     for plan in plans:
-        check_writable(Path(plan.settings.output_dir).expanduser(), "output_dir")
-        check_writable(folder_of(plan), "output_dir or name")
+        claim_folder(folder_of(plan), FILE)
     for plan in plans:
         results = score(plan, gather(plan, observer), observer.warn)
         folder = folder_of(plan)
-        # Two sweeps at once would each miss the other's MLflow runs, and log them twice.
-        with FileLock(folder.parent / ".publish.lock"):
+        with publishing(folder):
             results.save(folder)
-            remove_report(folder)  # an earlier one would pass for a report of these results
             report = write_report(results, folder) if plan.settings.report else None
             if plan.settings.tracking:
                 with surviving_mlflow(observer):
@@ -80,6 +76,14 @@ def carry_out(plans: list[Plan], observer: Observer) -> Iterator[Results]:
 
 def folder_of(plan: Plan) -> Path:
     return Path(plan.settings.output_dir).expanduser() / str(plan.settings.name)
+
+
+@contextmanager
+def publishing(folder: Path) -> Iterator[None]:
+    # Two sweeps at once would each miss the other's MLflow runs, and log them twice.
+    with FileLock(folder.parent / ".publish.lock"):
+        remove_report(folder)  # an earlier one would pass for a report of the new results
+        yield
 
 
 @contextmanager

@@ -130,7 +130,8 @@ def _check_time_limit(bench: _Bench, times: Any) -> Finding:
 def _explained(outcome: Outcome, bench: _Bench) -> str:
     if outcome.status == "timeout":
         advice = "It ignores its budget: loop with while budget.step()." if "budget" in bench.plugin.needs else ""
-        return f"No answer in {TIMEOUT:g} seconds. {advice}\n{outcome.traceback.partition('solving.py')[0].rpartition(chr(10))[0]}"
+        where = next((line.strip() for line in outcome.traceback.splitlines() if "File" in line), "an unknown place")
+        return f"No answer in {TIMEOUT:g} seconds; it was at {where}. {advice}"
     return outcome.error
 
 

@@ -25,7 +25,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _ui, _report, _solve, _plugins):
+    for add in (_run, _ui, _report, _solve, _cases, _plugins):
         add(commands)
     arguments, rest = parser.parse_known_args(argv)
     # argparse stops collecting overrides at the first flag among them.
@@ -79,7 +79,7 @@ def _ui(commands: Any) -> None:
 
 
 def _report(commands: Any) -> None:
-    parser = commands.add_parser("report", help="rebuild a sweep's report from its stored results")
+    parser = commands.add_parser("report", help="rebuild a report from stored results")
     parser.add_argument("name", help="the experiment")
     parser.add_argument("--full", action="store_true", help="tables and figures for every comparison, however many")
     _output_dir(parser)
@@ -121,6 +121,40 @@ def _solve(commands: Any) -> None:
     reading.add_argument("--header", type=_yes_or_no, metavar="true|false", help="whether the first row is headings")
     reading.add_argument("--columns", metavar="A,B,C", help="the columns of times, by heading or number from 1")
     reading.add_argument("--totals", type=_yes_or_no, metavar="true|false", help="whether the last row is totals")
+
+
+def _cases(commands: Any) -> None:
+    parser = commands.add_parser("cases", help="resequence a hospital's case log and compare it with history")
+    parser.add_argument("log", metavar="LOG", help='CSV or xlsx with a row a case; or "synthetic" for the demo')
+    add = parser.add_argument_group("columns").add_argument
+    add("--stages", metavar="COL,COL,COL", help="each stage's duration, or the timestamps that bound the stages")
+    add("--day", metavar="COL", help="default: the date of the first timestamp")
+    add("--room", metavar="COL", help="without it, a day is one line")
+    add("--case-id", metavar="COL", help="names the cases in the timetable, and finds duplicates")
+    add("--planned", metavar="COL,COL,COL", help="plan on these durations, one for each stage")
+    add("--booked", metavar="COL", help="or plan on one booked time")
+    add("--procedure", metavar="COL", help="or plan on medians by procedure from earlier days")
+    add = parser.add_argument_group("rows").add_argument
+    add("--skip-weekends", action="store_true", help="leave out Saturdays and Sundays")
+    add("--holidays", metavar="DATES", help="leave out these days: YYYY-MM-DD,... or a file with one a line")
+    add("--max-minutes", type=float, metavar="N", help="a longer stage is absurd (default: 1440)")
+    add("--keep-duplicates", action="store_true", help="identical rows are different cases")
+    add = parser.add_argument_group("the study").add_argument
+    add("--heuristic", default="cfi,exact", metavar="NAMES", help="default: cfi,exact; the first is charted")
+    add("--alpha", type=float, help="0 is flow time (default), 1 makespan")
+    add("--time-limit", type=float, metavar="SECONDS", help="CPU time for each room-day, for heuristics with a budget")
+    add("--set", action="append", metavar="KEY=VALUE", help="r, seed, timeout, n_jobs, tracking or heuristic.OPTION")
+    add("--or-stage", metavar="STAGE", help="the operating room, by name or number (default: the middle of three)")
+    add("--lsl", type=float, metavar="MINUTES", help="the lower specification limit for daily APFT")
+    add("--usl", type=float, metavar="MINUTES", help="the upper one")
+    add("--baseline-until", metavar="DATE", help="freeze control limits on the weeks that begin by then")
+    add("--name", help='of the folder and the MLflow experiment (default: "cases")')
+    add("--json", action="store_true", help="print the results as JSON")
+    _output_dir(parser)
+    add = _table_options(parser).add_argument
+    add("--date-order", choices=["dmy", "mdy", "ymd"])
+    add("--stage-kind", choices=["durations", "timestamps"])
+    add("--unit", choices=["seconds", "minutes", "hours"], help="of plain numbers (default: minutes)")
 
 
 def _plugins(commands: Any) -> None:

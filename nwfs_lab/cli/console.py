@@ -1,6 +1,7 @@
 """Printing. Users' text is never read as markup."""
 
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Self
@@ -20,6 +21,10 @@ def _console(stderr: bool = False) -> Console:
 
 def say(text: str = "", style: str = "") -> None:
     _console().print(_CONTROL.sub("?", text), style=style, soft_wrap=True)
+
+
+def ui_command(name: str, output_dir: str) -> str:
+    return shlex.join(["nwfs-lab", "ui", name, *([] if output_dir == "outputs" else ["--output-dir", output_dir])])
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, wrap: bool = False) -> None:
@@ -45,7 +50,6 @@ class Terminal:
     def __init__(self) -> None:
         self.console = _console(stderr=True)
         self.bar: Progress | None = None
-        self.quiet = False
 
     def __enter__(self) -> Self:
         return self
@@ -56,15 +60,14 @@ class Terminal:
             self.bar = None
 
     def note(self, message: str) -> None:
-        if not self.quiet:
-            say(message)
-            sys.stdout.flush()
+        say(message)
+        sys.stdout.flush()
 
     def warn(self, message: str) -> None:
         self.console.print(_CONTROL.sub("?", message), style="yellow", soft_wrap=True)
 
     def progress(self, done: int, total: int) -> None:
-        if done == 0 and total and self.console.is_terminal and not self.quiet:
+        if done == 0 and total and self.console.is_terminal:
             self.bar = Progress(
                 BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=self.console, transient=True
             )

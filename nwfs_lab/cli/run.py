@@ -1,9 +1,8 @@
 """nwfs-lab run"""
 
-import shlex
 from argparse import Namespace
 
-from nwfs_lab.cli.console import Terminal, say, show_table
+from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
 from nwfs_lab.errors import counted
 from nwfs_lab.experiment.compose import compose
 from nwfs_lab.experiment.configs import Configs
@@ -54,7 +53,7 @@ def _show(plan: Plan, results: Results) -> None:
     say()
     if len(groups) > MAX_SHOWN:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")
-    for mark, note in footnotes(results).items():
+    for mark, note in footnotes(results.about["heuristics"]).items():
         say(f"{mark} {note}", "dim")
     if len(records := results.records):
         for row in records.head(10).itertuples():
@@ -72,5 +71,4 @@ def _show(plan: Plan, results: Results) -> None:
     if settings.report:
         say(f"Report:  {folder / 'report.html'}")
     if settings.tracking:
-        where = [] if settings.output_dir == "outputs" else ["--output-dir", settings.output_dir]
-        say(f"MLflow:  {shlex.join(['nwfs-lab', 'ui', results.name, *where])}")
+        say(f"MLflow:  {ui_command(results.name, settings.output_dir)}")

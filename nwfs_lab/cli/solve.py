@@ -110,7 +110,8 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
 def _given_sequence(text: str, instance: Instance) -> tuple[list[int], str]:
     if len(text) < 200 and Path(text).is_file():
         text = Path(text).read_text(encoding="utf-8-sig", errors="replace")
-    n, text = instance.n_jobs, text.strip().strip("[](){}")
+    n, text = instance.n_jobs, text.strip()
+    text = text.strip("[](){}") if re.fullmatch(r"[][(){}\d\s,;>-]+", text) else text
     readings = {
         "job names": list(instance.job_names),
         "job numbers from 0": [str(job) for job in range(n)],
@@ -162,7 +163,8 @@ def _facts(solution: Solution) -> dict[str, Any]:
 
 
 def _show(solution: Solution, facts: dict[str, Any]) -> None:
-    how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, α = {solution.alpha:g} ({describe_alpha(solution.alpha)})"
+    aim = f"α = {solution.alpha:g} ({describe_alpha(solution.alpha)})"
+    how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, {aim}"
     if solution.heuristic != "given":
         say(f"{how}: {'proven optimal' if solution.optimal else 'not proven optimal'}")
     say()

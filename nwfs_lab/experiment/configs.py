@@ -50,7 +50,8 @@ class Configs:
                     layers.append(self._load(search_path, f"experiment/{experiment}"))
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
             raise _unreadable(path, error) from None
-        values, params = self._read(shipped("conf") / "config.yaml"), {}
+        values = self._read(shipped("conf") / "config.yaml")
+        params: dict[str, Any] = {}
         for layer in layers:
             params |= layer.pop("hydra")["sweeper"]["params"] or {}
             nested = layer.pop("experiment", None)  # where a file without "# @package _global_" lands

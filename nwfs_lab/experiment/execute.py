@@ -27,14 +27,14 @@ def execute(solves: list[Solve], settings: Settings) -> Generator[tuple[Solve, O
     shipments = {plugin: pack(plugin, remote=remote) for plugin in {solve.method.plugin for solve in solves}}
     by_key = {solve.key: solve for solve in solves}
     sweep = uuid.uuid4().hex
-    tasks = (
+    tasks: Iterator[Any] = (
         (solve_safely, (sweep, s.key, shipments[s.method.plugin], s.instance, s.method.call, settings.timeout), {})
         for s in sorted(solves, key=lambda solve: -solve.effort)
     )
     if remote:
         from nwfs_lab.experiment.cluster import dask_backend as backend
     else:
-        backend = _local_backend  # type: ignore[assignment]
+        backend = _local_backend
     with backend(settings, sweep) as options:
         results = joblib.Parallel(return_as="generator_unordered", **options)(tasks)
         try:

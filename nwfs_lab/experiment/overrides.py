@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, Override, RangeSweep
+from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
 from nwfs_lab.errors import InputError
-from nwfs_lab.experiment.settings import TEXT_KEYS
+from nwfs_lab.experiment.settings import TEXT_KEYS, escaped
 
 MAX_SOLVES = 10_000_000
 _PATH_KEYS = ("instances.path", "output_dir")
@@ -32,18 +32,23 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
         return Change(key, [], deletes=True)
     if not equals:
         raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
-    quoted = raw[:1] in ("'", '"')
+    in_quotes = raw[:1] in ("'", '"')
     is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
     # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
-    if is_text and not quoted and raw != "null" and ("," not in raw or (key in _PATH_KEYS and os.path.exists(raw))):
+    if is_text and not in_quotes and raw != "null" and ("," not in raw or (key in _PATH_KEYS and os.path.exists(raw))):
         return Change(key, [raw], adds)
     try:
         override = OverridesParser.create().parse_overrides([text])[0]
     except (HydraException, ValueError, OverflowError) as error:
         # Hydra's lexer stops at an unquoted é or &, though such text has only one reading.
-        if not quoted and not set(raw) & set("()[]{}") and all(raw.split(",")) and key.replace(".", "_").isidentifier():
+        if (
+            not in_quotes
+            and not set(raw) & set("()[]{}")
+            and all(raw.split(","))
+            and key.replace(".", "_").isidentifier()
+        ):
             return Change(key, [_plain(part.strip()) for part in raw.split(",")], adds)
-        if not quoted and raw[:1] + raw[-1:] == "[]" and not set(raw[1:-1]) & set("[]{}'\""):
+        if not in_quotes and raw[:1] + raw[-1:] == "[]" and not set(raw[1:-1]) & set("[]{}'\""):
             return Change(key, [[_plain(part.strip()) for part in raw[1:-1].split(",")]], adds)
         reason = str(error).strip().splitlines()[0]
         raise InputError(
@@ -51,6 +56,11 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
             f"brackets in quotes: \"{key}='...'\"."
         ) from None
     return Change(key, _values(text, override, lambda: choices(key)), adds)
+
+
+def quoted(text: str) -> str:
+    """Text as a value that the grammar reads back unchanged."""
+    return str(QuotedString(escaped(text), Quote.single).with_quotes())
 
 
 def single_values(texts: list[str]) -> dict[str, Any]:
@@ -85,5 +95,5 @@ def _values(text: str, override: Override, choices: Callable[[], list[str]]) -> 
     if override.is_interval_sweep():
         raise InputError(f'"{text}" is an interval, which has no end of values. Use range(start,stop,step).')
     if override.is_sweep_override():
-        return [Override._convert_value(value) for value in override.sweep_iterator()]  # type: ignore[arg-type]
+        return [Override._convert_value(value) for value in override.sweep_iterator()]
     return [override.value()]

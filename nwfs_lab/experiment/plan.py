@@ -94,8 +94,8 @@ class Plan:
 
 
 def make_plan(settings: Settings, registry: Registry) -> Plan:
-    heuristics = _choices("heuristic", settings.heuristic, registry)
-    sets = _choices("generator", settings.instances, registry)
+    heuristics = choices("heuristic", settings.heuristic, registry)
+    sets = choices("generator", settings.instances, registry)
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
     runs_a_set = len(heuristics) * len(settings.alpha) * len(settings.r) * len(settings.seed)
     _generate(sets, runs_a_set)
@@ -132,8 +132,8 @@ def make_plan(settings: Settings, registry: Registry) -> Plan:
     return Plan(settings, runs, solves, metrics, references)
 
 
-def _choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
-    choices = [
+def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
+    found = [
         Choice(
             registry.get(kind, entry["name"]),
             entry.get("label", entry["name"]),
@@ -141,16 +141,16 @@ def _choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> li
         )
         for entry in entries
     ]
-    for name in {choice.name for choice in choices}:
-        namesakes = [choice for choice in choices if choice.name == name]
+    for name in {choice.name for choice in found}:
+        namesakes = [choice for choice in found if choice.name == name]
         shared = set.intersection(*({repr(item) for item in choice.options.items()} for choice in namesakes))
         for choice in namesakes:
             own = dict(item for item in choice.options.items() if repr(item) not in shared)
             choice.label = f"{name}({_text(own)})" if own else name
-    for label, count in Counter(choice.label for choice in choices).items():
+    for label, count in Counter(choice.label for choice in found).items():
         if count > 1:
             raise InputError(f'Two entries are both called "{label}". Give each a label of its own.')
-    return choices
+    return found
 
 
 def _text(options: dict[str, Any]) -> str:

@@ -15,10 +15,11 @@ import pandas as pd
 
 import nwfs_lab
 from nwfs_lab.errors import InputError, unknown
-from nwfs_lab.tables.write import csv_text, write_file
+from nwfs_lab.tables.write import check_writable, csv_text, write_file
 
 FORMAT = 1
 FILE = "record.json.gz"
+STUDY_FILE = "study.json"  # marks the folder of an operating room study
 RUN_COLUMNS = (
     *("run", "heuristic", "instances", "alpha", "r", "seed"),
     *("options", "instance_options", "label", "set_label"),
@@ -62,6 +63,15 @@ class Results:
             path = folder / "records.csv"
             old = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
             write_file(path, "\n".join(dict.fromkeys(old + csv_text(records).splitlines())) + "\n")
+
+
+def claim_folder(folder: Path, own_file: str) -> None:
+    """Make sure that results can be written there, and that they would not overwrite those of another kind."""
+    check_writable(folder.parent, "output_dir")
+    check_writable(folder, "output_dir or name")
+    for file, kind in ((FILE, "a sweep"), (STUDY_FILE, "an operating room study")):
+        if file != own_file and (folder / file).exists():
+            raise InputError(f'"{folder}" holds the results of {kind}. Choose another name.')
 
 
 def load(output_dir: Path, name: str) -> Results:

@@ -48,9 +48,9 @@ def score(plan: Plan, outcomes: dict[str, Outcome], warn: Callable[[str], None])
         "reference": plan.settings.reference,
         "thesis": plan.settings.thesis,
         "versions": versions(),
-        "metrics": {metric.name: _described(metric) for metric in measure.metrics},
-        "heuristics": {run.heuristic.label: _described(run.heuristic.plugin) for run in plan.runs},
-        "sets": {run.instances.label: _described(run.instances.plugin) for run in plan.runs},
+        "metrics": {metric.name: described(metric) for metric in measure.metrics},
+        "heuristics": {run.heuristic.label: described(run.heuristic.plugin) for run in plan.runs},
+        "sets": {run.instances.label: described(run.instances.plugin) for run in plan.runs},
         "runs": [_provenance(run, own, plan) for run, own in zip(plan.runs, by_run, strict=True)],
         "failures": failures,
     }
@@ -70,7 +70,7 @@ def _cell(index: int, run: Run) -> dict[str, Any]:
     return dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
 
 
-def _described(plugin: Plugin) -> dict[str, Any]:
+def described(plugin: Plugin) -> dict[str, Any]:
     return {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind, **vars(plugin.traits)} | {
         "needs": sorted(plugin.needs)
     }

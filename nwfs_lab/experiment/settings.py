@@ -52,7 +52,7 @@ class Settings:
     def to_yaml(self) -> str:
         """Enough to run the sweep again. Switches that describe one attempt are left at their defaults."""
         values = asdict(self) | {"fresh": False, "debug": False}
-        return yaml.dump(_escaped(values), Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        return yaml.dump(escaped(values), Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
 KEYS = tuple(entry.name for entry in fields(Settings))
@@ -66,7 +66,7 @@ def checked(values: dict[str, Any]) -> Settings:
     scalars = {}
     for key in values.keys() - {*AXES, "notes"}:
         try:
-            schema[key] = _escaped(values[key])
+            schema[key] = escaped(values[key])
             scalars[key] = schema[key]
         except OmegaConfBaseException:
             expected = (
@@ -113,12 +113,12 @@ def _distinct(values: list[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
-def _escaped(value: Any) -> Any:
+def escaped(value: Any) -> Any:
     """Keep OmegaConf from reading ${...} in users' text as an interpolation."""
     if isinstance(value, dict):
-        return {key: _escaped(item) for key, item in value.items()}
+        return {key: escaped(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_escaped(item) for item in value]
+        return [escaped(item) for item in value]
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
 
 

@@ -58,8 +58,9 @@ class Store:
             for key in keys:
                 if row := self.db.execute(query, (key,)).fetchone():
                     values = dict(zip(_FIELDS, row, strict=True))
-                    trace = tuple(map(tuple, json.loads(values["trace"])))
-                    found[key] = Outcome(**values | {"trace": trace, "optimal": bool(values["optimal"])})
+                    values["trace"] = tuple(map(tuple, json.loads(values["trace"])))
+                    values["optimal"] = bool(values["optimal"])
+                    found[key] = Outcome(**values)
         return found
 
     def save(self, solve: Solve, outcome: Outcome) -> None:

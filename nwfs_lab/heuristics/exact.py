@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from nwfs_lab.compiled import Ints
 from nwfs_lab.problem.budget import DEFAULT_TIME_PER_JOB, Budget
 from nwfs_lab.problem.instance import Instance
 from nwfs_lab.problem.objective import Bounded, Objective
@@ -17,7 +17,7 @@ DEFAULT_SECONDS = 300.0
 SUBSETS_BEAT_CIRCUIT = 14  # jobs
 
 
-def exact(instance: Instance, objective: Objective, budget: Budget, progress: Callable[[ArrayLike], None]) -> Bounded:
+def exact(instance: Instance, objective: Objective, budget: Budget, progress: Callable[[Ints], None]) -> Bounded:
     """Proven optima: makespan at any benchmark size, any alpha up to 22 jobs. Otherwise it gives a bound."""
     n, for_makespan = instance.n_jobs, objective.alpha == 1
     if budget.is_default:

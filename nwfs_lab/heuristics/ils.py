@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from nwfs_lab.compiled import Ints
 from nwfs_lab.problem.budget import Budget
 from nwfs_lab.problem.instance import Instance
 from nwfs_lab.problem.objective import Bounded, Objective
@@ -20,7 +20,7 @@ def ils(
     objective: Objective,
     rng: np.random.Generator,
     budget: Budget,
-    progress: Callable[[ArrayLike], None],
+    progress: Callable[[Ints], None],
 ) -> Bounded:
     """Anytime search for any alpha; the recommended solver. Its default budget is 10 ms a job."""
     if instance.n_jobs <= SOLVED_OUTRIGHT and (proven := prove_by_subsets(objective)):

@@ -42,7 +42,7 @@ def read_instances(
     """
     if not isinstance(path, str | os.PathLike):
         return [as_instance(path)]
-    names = columns.split(",") if isinstance(columns, str) else columns and [str(column) for column in columns]
+    names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
     hints = Hints(layout, header, names or None, totals, decimal)
     instances = []
     for file_ in _files(os.path.expanduser(path)):

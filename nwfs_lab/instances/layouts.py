@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from nwfs_lab.errors import InputError
 from nwfs_lab.instances import catalogue
@@ -113,12 +113,7 @@ class Blocks:
             )
         self.rows, cells = chain([top], self.rows), words(top)
 
-        machines = sorted(_sizes(cells[::2]))
-        if (
-            len(cells) == 2 * second
-            and not is_taillard
-            and (len(cells) != first or machines in (list(range(second)), list(range(1, second + 1))) and second > 1)
-        ):
+        if not is_taillard and self._holds_pairs(cells, first, second):
             return self._pairs(self._take(line, first, 2 * second))
         # The width of the first row says which number counts the rows; if it is off, the nearer one is meant.
         width = first if is_taillard else min((second, first), key=lambda size: abs(size - len(cells)))
@@ -128,6 +123,15 @@ class Blocks:
         if layout == "machine_rows":
             times.values = times.values.T
         return Found(times, f"{'Taillard' if is_taillard else 'a bare matrix'}, {LAYOUTS[layout]}")
+
+    def _holds_pairs(self, cells: list[str], n: int, m: int) -> bool:
+        if len(cells) != 2 * m or n != 2 * m:
+            return len(cells) == 2 * m
+        # With n = 2m a row of pairs is as long as a machine's row, so look at what would be the machine numbers.
+        rows = list(islice(self.rows, 2))
+        self.rows = chain(rows, self.rows)
+        orders = [sorted(_sizes(words(row)[::2])) for row in rows]
+        return orders in ([list(range(m))] * 2, [list(range(1, m + 1))] * 2)
 
     def _take(self, line: int, count: int, width: int) -> list[Row]:
         rows: list[Row] = []
@@ -170,9 +174,9 @@ class Blocks:
         values = times.values
         jobs_first, jobs_second = ("job_rows", "machine_rows") if len(values) == first else ("machine_rows", "job_rows")
         for layout, ticks in (("job_rows", values), ("machine_rows", values.T)):
-            if ticks.shape[1] <= MAX_MACHINES and ticks.dtype.kind == "i" and ticks.max() < 10**6:
-                if catalogue.name_of(Instance._from_ticks(ticks, times.scale, "")):
-                    return layout
+            plausible = ticks.shape[1] <= MAX_MACHINES and ticks.dtype.kind == "i" and ticks.max() < 10**6
+            if plausible and catalogue.name_of(Instance._from_ticks(ticks, times.scale, "")):
+                return layout
         if first > second or (first == second and (values == values.T).all()):
             return jobs_first
         if second >= max(_MANY_JOBS, 2 * first):

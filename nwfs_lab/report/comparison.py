@@ -99,15 +99,19 @@ def comparisons(results: Results) -> list[Comparison]:
 
 
 def heuristic_name(results: Results, label: str) -> str:
-    return label + (MARK if results.about["heuristics"][label]["reconstruction"] else "")
+    return marked(results.about["heuristics"], label)
+
+
+def marked(heuristics: dict[str, Any], label: str) -> str:
+    return label + (MARK if heuristics[label]["reconstruction"] else "")
 
 
 def set_name(results: Results, label: str) -> str:
     return label + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
 
 
-def footnotes(results: Results) -> dict[str, str]:
-    if any(about["reconstruction"] for about in results.about["heuristics"].values()):
+def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:
+    if any(about["reconstruction"] for about in heuristics.values()):
         return {MARK: "A reconstruction from a published summary: some steps are assumed, and the original may differ."}
     return {}
 

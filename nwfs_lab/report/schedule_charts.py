@@ -28,7 +28,7 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
         # Colours go by position, so that neighbours always differ.
         colours = colormaps["Set3"](np.arange(n).repeat(m) % 12)
         axes.add_collection(
-            PolyCollection(boxes, facecolors=colours, edgecolors="#333333", linewidths=0.4 if n <= 200 else 0)
+            PolyCollection(list(boxes), facecolors=colours, edgecolors="#333333", linewidths=0.4 if n <= 200 else 0)
         )
         end = schedule.makespan or 1
         points = (ends - starts) / end * (width - 1.2) * 72

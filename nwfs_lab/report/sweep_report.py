@@ -45,9 +45,9 @@ def write_report(results: Results, folder: Path, *, full: bool = False) -> str:
     counts = (len(results.about["heuristics"]), "heuristic"), (len(results.summary), "run")
     sets = ", ".join(set_name(results, label) for label in results.about["sets"])
     subtitle = f"{', '.join(counted(*count) for count in counts)}, on {sets}"
-    return Document(results.name, subtitle, [section for section in sections if section], footnotes(results)).write(
-        folder
-    )
+    return Document(
+        results.name, subtitle, [section for section in sections if section], footnotes(results.about["heuristics"])
+    ).write(folder)
 
 
 def _spread(groups: list[Comparison], most: int) -> list[Comparison]:

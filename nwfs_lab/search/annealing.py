@@ -6,9 +6,8 @@ Every move exchanges two segments, adjacent or not. None reverses one: distances
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwfs_lab.compiled import Floats, Ints, inline_kernel, kernel, lean_kernel
+from nwfs_lab.compiled import Floats, Ints, Narrow, inline_kernel, kernel, lean_kernel
 from nwfs_lab.search.tour import completions
 
 DRAWS = 64  # columns of the table that successors are drawn from
@@ -25,9 +24,10 @@ def _advance(state: Any) -> Any:
 
 
 @inline_kernel
-def _propose(tour: Any, position: Ints, draws: Any, kind: int, state: Any, cuts: Any) -> int:
+def _propose(tour: Narrow, position: Ints, draws: Narrow, kind: Any, state: Any, cuts: Narrow) -> int:
     """Fill `cuts` with moves (i, i_end, j, j_end). Invalid ones are overwritten, since a branch would cost more."""
-    end, count = len(position), 0
+    end = len(position)
+    count: Any = 0
     for _ in range(_BATCH):
         state = _advance(state)
         bits = np.int64(state >> _U(16))
@@ -54,7 +54,7 @@ def _propose(tour: Any, position: Ints, draws: Any, kind: int, state: Any, cuts:
 
 
 @inline_kernel
-def exchange_change(d: Any, a: int, b: int, tour: Any, done: Ints, i: int, i_end: int, j: int, j_end: int) -> int:
+def exchange_change(d: Narrow, a: int, b: int, tour: Narrow, done: Ints, i: int, i_end: int, j: int, j_end: int) -> int:
     """The change from exchanging the segments [i, i_end) and [j, j_end) of a complete tour."""
     base = a + b * len(d)
     at_i, last_i, at_j, last_j = done[_U(i)], done[_U(i_end - 1)], done[_U(j)], done[_U(j_end - 1)]
@@ -76,7 +76,9 @@ def exchange_change(d: Any, a: int, b: int, tour: Any, done: Ints, i: int, i_end
 
 
 @lean_kernel
-def _apply(d: Ints, tour: Any, position: Ints, done: Ints, old: Any, i: int, i_end: int, j: int, j_end: int) -> None:
+def _apply(
+    d: Ints, tour: Narrow, position: Ints, done: Ints, old: Narrow, i: int, i_end: int, j: int, j_end: int
+) -> None:
     for p in range(i, j_end):
         old[p] = tour[p]
     target = i
@@ -95,8 +97,8 @@ def _apply(d: Ints, tour: Any, position: Ints, done: Ints, old: Any, i: int, i_e
 
 @lean_kernel
 def _walk(
-    d: Any, a: int, b: int, tour: Any, position: Ints, done: Ints, old: Any, cuts: Any,
-    draws: Any, heat: Floats, level: float, work: int, seed: int,
+    d: Narrow, a: int, b: int, tour: Narrow, position: Ints, done: Ints, old: Narrow, cuts: Narrow,
+    draws: Narrow, heat: Floats, level: float, work: int, seed: int,
 ) -> None:  # fmt: skip
     n = len(d) - 1
     state = _U(seed)
@@ -117,7 +119,7 @@ def _walk(
 
 @kernel
 def anneal(
-    d: Ints, a: int, b: int, jobs: Ints, draws: NDArray[np.uint16], heat: Floats, level: float, work: int, seed: int
+    d: Narrow, a: int, b: int, jobs: Ints, draws: Narrow, heat: Floats, level: float, work: int, seed: int
 ) -> None:
     """Try about `work` moves on `jobs`, in place. The temperature at position p is `level * heat[p]`."""
     n = jobs.size

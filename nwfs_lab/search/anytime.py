@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from nwfs_lab.compiled import Ints
 from nwfs_lab.problem.budget import Budget
@@ -24,7 +23,7 @@ HEAT_EXPONENT = 0.3
 
 class Search:
     def __init__(
-        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Callable[[ArrayLike], None]
+        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Callable[[Ints], None]
     ) -> None:
         self.objective, self.rng, self.budget, self.progress = objective, rng, budget, progress
         self.d, (self.a, self.b), self.n = objective.distances, objective.weights, objective.instance.n_jobs

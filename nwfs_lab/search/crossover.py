@@ -4,12 +4,9 @@ A member of the population is an array of successors. A child is one parent with
 arcs; the subtours that this leaves are spliced into the main path where they add least.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from nwfs_lab.compiled import Floats, Ints, kernel
+from nwfs_lab.compiled import Floats, Ints, Narrow, kernel
 
 _CHILDREN = 30
 _OFF_PATH, _COUNTED = -1, -2
@@ -85,7 +82,7 @@ def _cycle_starts(own: Ints, other: Ints, predecessor: Ints) -> Ints:
 
 @kernel
 def breed(
-    d: Ints, a: int, b: int, near: Ints, members: Ints, values: Ints, counts: NDArray[Any], entropy: Floats, mates: Ints
+    d: Ints, a: int, b: int, near: Ints, members: Ints, values: Ints, counts: Narrow, entropy: Floats, mates: Ints
 ) -> int:
     """Cross each of `mates` with the next, and replace it by its best improving child. Returns how many improved.
 

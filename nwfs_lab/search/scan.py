@@ -7,9 +7,8 @@ numbering turn every term of a move into a contiguous row, and a move changes on
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nwfs_lab.compiled import Ints, inline_kernel, kernel
+from nwfs_lab.compiled import Ints, Narrow, inline_kernel, kernel
 from nwfs_lab.problem.objective import Objective
 from nwfs_lab.search.insertion import better_order, insert_best
 from nwfs_lab.search.tour import completions, move, new_tour, shift_change, swap_change
@@ -18,13 +17,13 @@ LANES = 16
 
 
 class Scan(NamedTuple):
-    leaving: NDArray[Any]  # [u, v] = d[u, v]
-    entering: NDArray[Any]  # [u, v] = d[v, u]
-    after_predecessor: NDArray[Any]  # [u, v] = d[predecessor of v, u]
-    before_successor: NDArray[Any]  # [u, v] = d[u, successor of v]
-    position: NDArray[Any]
-    weight: NDArray[Any]
-    terms: NDArray[Any]  # two scratch rows
+    leaving: Narrow  # [u, v] = d[u, v]
+    entering: Narrow  # [u, v] = d[v, u]
+    after_predecessor: Narrow  # [u, v] = d[predecessor of v, u]
+    before_successor: Narrow  # [u, v] = d[u, successor of v]
+    position: Narrow
+    weight: Narrow
+    terms: Narrow  # two scratch rows
     number: Ints  # by job; -1 until it joins
     job: Ints
     predecessor: Ints
@@ -39,7 +38,7 @@ def new_scan(objective: Objective) -> Scan:
     kind = np.int32 if 16 * (a + b * size) * objective._longest < 2**31 else np.int64
     matrices = np.empty((4, size, width), np.int16 if objective._longest < 2**15 else kind)
     rows = np.empty((4, width), kind)
-    return Scan(*matrices, rows[0], rows[1], rows[2:], *np.full((4, size), -1, np.int64))
+    return Scan._make((*matrices, rows[0], rows[1], rows[2:], *np.full((4, size), -1, np.int64)))
 
 
 @kernel

@@ -63,7 +63,7 @@ def _trace_back(d: Ints, a: int, b: int, cost: Ints) -> Ints:
         for job in range(n):
             if subset >> job & 1:
                 total = cost[job, _without(subset, job)] + (a + b * (n - position - 1)) * d[job, following]
-                if total < least:
+                if total <= least:  # so that jobs that tie keep their given order
                     least, sequence[position] = total, job
         following = sequence[position]
         subset ^= 1 << following

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints, inline_kernel, kernel
+from nwfs_lab.compiled import Ints, Narrow, inline_kernel, kernel
 
 
 @kernel
@@ -15,7 +15,7 @@ def new_tour(d: Ints, jobs: Ints) -> Ints:
 
 
 @kernel
-def completions(d: Ints, tour: Ints, k: int) -> Ints:
+def completions(d: Narrow, tour: Narrow, k: int) -> Ints:
     done = np.zeros(k + 2, np.int64)
     for p in range(1, k + 2):
         done[p] = done[p - 1] + d[tour[p - 1], tour[p]]

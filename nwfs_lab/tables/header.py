@@ -22,10 +22,15 @@ def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[
     width = Counter(len(_filled(row)) for row in reversed(numeric)).most_common(1)[0][0]
     first = rows.index(next(row for row in numeric if len(_filled(row)) >= width))
     spaced = grid.separator == " "
+    margin = min(row.cells.index(_filled(row)[0]) for row in numeric)  # empty columns on the left
 
     def is_headings(row: Row) -> bool:
-        least = width - (spaced or not row.cells[0])  # the corner may be empty
-        return len(_filled(row)) >= max(least, min(width, 2)) and all(map(is_word, _filled(row)))
+        least = width - (spaced or not row.cell(margin))  # the corner may be empty
+        return (
+            len(_filled(row)) >= least
+            and all(map(is_word, _filled(row)))
+            and (not spaced or len(row.cells) >= min(width, 2))
+        )
 
     candidates = [index for index in range(first) if is_headings(rows[index])]
     if candidates and has_header is not False:
@@ -40,7 +45,7 @@ def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[
 
     start = next((index for index in range(first) if not _is_title(rows[index], rows[index + 1], spaced)), first)
     top, body = rows[start], rows[start + 1 :]
-    if has_header or (has_header is None and body and _is_numbered(grid, top)):
+    if has_header or (has_header is None and body and _is_numbered(grid, Row(top.line, top.cells[margin:] or [""]))):
         return top, body
     return None, rows[start:]
 

@@ -16,6 +16,7 @@ _GROUPED = {
 _MISSING = re.compile(
     r"[-–—?.]*|#.+[!?]|#?n/?a|n\.a\.|nan|null|none|nil|-?inf(inity)?|tbd|missing|unknown", re.IGNORECASE
 )
+_LOOKALIKES = str.maketrans("−－．，：", "--.,:")
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -35,7 +36,8 @@ def parse(text: str, mark: str) -> Fraction | None:
     """The value under this decimal mark, or None. h:mm and h:mm:ss give minutes."""
     if isinstance(text, Number):
         mark = "."
-    text = text.replace("−", "-")
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
     if ":" in text and (clock := _CLOCK.fullmatch(text)):
         days, hours, minutes, seconds = (int(part or 0) for part in clock.groups()[1:])
         return (-1 if clock[1] else 1) * (1440 * days + 60 * hours + minutes + Fraction(seconds, 60))
@@ -60,7 +62,7 @@ def decimal_mark(texts: Iterable[str], separator: str, given: str | None, place:
         if ("." in text or "," in text) and not isinstance(text, Number):
             readings = {mark: value for mark in _NAMES if (value := parse(text, mark)) is not None}
             if len(readings) == 1:
-                proof.setdefault(*readings, text)  # type: ignore[call-overload]
+                proof.setdefault(next(iter(readings)), text)
             elif len(set(readings.values())) == 2:
                 open_cases.append(text)
     if len(proof) == 2:

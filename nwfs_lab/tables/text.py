@@ -102,7 +102,7 @@ def _separator(sample: list[str]) -> str:
 
 
 def _rows(grid: Grid, lines: Iterator[str], skip: str | None) -> Iterator[Row]:
-    lines = ("\n" if line == skip else line for line in lines)
+    lines = ("\n" if line == skip or line.startswith("```") else line for line in lines)
     if grid.separator == " ":
         for number, line in enumerate(lines, start=1):
             yield from trimmed(number, line.split())

@@ -1,0 +1,46 @@
+"""Case logs as instance sets: an instance for each room on each day, in minutes, in the recorded order."""
+
+import warnings
+
+from nwfs_lab.errors import InputError
+from nwfs_lab.hooks import traits
+from nwfs_lab.hospital.log import count_reasons, read_log
+from nwfs_lab.hospital.options import LogOptions
+from nwfs_lab.problem.instance import Instance
+
+
+@traits(synthetic=True)
+def hospital(days: int = 250, rooms: int = 24, seed: int = 0) -> list[Instance]:
+    """A synthetic hospital: holding, operating room and recovery; an instance a room-day."""
+    from nwfs_lab.hospital.synthetic import COLUMNS, synthetic_log
+
+    log = read_log(synthetic_log(days, rooms, seed), LogOptions(**COLUMNS))  # type: ignore[arg-type]
+    return [line.instance() for line in log.lines]
+
+
+def cases(
+    path: str,
+    stages: list | str,
+    day: str | None = None,
+    room: str | None = None,
+    case_id: str | None = None,
+    stage_kind: str | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    max_minutes: float = 1440,
+    keep_duplicates: bool = False,
+    skip_weekends: bool = False,
+    holidays: list | str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> list[Instance]:
+    """Your own case log; an instance a room-day."""
+    options = {name: value for name, value in locals().items() if name != "path"}
+    if isinstance(stages, str) and "," not in stages:
+        raise InputError("Bare commas would sweep over the stages one by one. Write instances.stages=[A,B,C].")
+    log = read_log(path, LogOptions(**options))
+    if log.skipped:
+        warnings.warn(f"{path}: rows left out: {count_reasons(log.skipped)}. nwfs-lab cases lists them.", stacklevel=2)
+    return [line.instance() for line in log.lines]
