@@ -15,7 +15,8 @@ def exact() -> None:
     proved = sum(s.optimal and s.makespan == best_known(s.instance, "makespan").ticks for s in found)
     seconds = [solution.cpu_seconds for solution in found]
     print(
-        f"exact: {proved} of 120 proved in {sum(seconds):.0f} s; 500 jobs in {min(seconds[-10:]):.1f} to {max(seconds):.1f} s"
+        f"exact: {proved} of 120 proved in {sum(seconds):.0f} s; "
+        f"500 jobs in {min(seconds[-10:]):.1f} to {max(seconds):.1f} s"
     )
 
 
@@ -43,7 +44,8 @@ def families() -> None:
             gaps = [100 * (found.value / best.lower_bound - 1) for found, best in pairs]
             proved = sum(best.optimal for _, best in pairs)
             print(
-                f"{distribution}, alpha={alpha}: mean gap {np.mean(gaps):.4f}, worst {max(gaps):.4f}; {proved} of 10 proved"
+                f"{distribution}, alpha={alpha}: mean gap {np.mean(gaps):.4f}, worst {max(gaps):.4f}; "
+                f"{proved} of 10 proved"
             )
 
 

@@ -64,7 +64,8 @@ def _show(study: Study, output_dir: str) -> None:
         say("\n" + textwrap.fill(f"{answer.title}: {answer.text}", 110))
     if about["clock"]:
         say(
-            f"\nBy the recorded clock the APFT was {about['clock']['apft']:.1f} minutes, delays included. That is never counted as gain."
+            f"\nBy the recorded clock the APFT was {about['clock']['apft']:.1f} minutes, delays included. "
+            "That is never counted as gain."
         )
     say(f"\nTimetable: {folder / 'timetable.csv'}")
     if (folder / "report.html").exists():

@@ -58,7 +58,8 @@ def _show(plan: Plan, results: Results) -> None:
     if len(records := results.records):
         for row in records.head(10).itertuples():
             say(
-                f"New record: {row.instance}, {row.objective} {row.value} (best known {row.best_known}), by {row.heuristic}.",
+                f"New record: {row.instance}, {row.objective} {row.value} (best known {row.best_known}), "
+                f"by {row.heuristic}.",
                 "green",
             )
         say(f"{counted(len(records), 'record')} saved with the sequence in {folder / 'records.csv'}", "green")

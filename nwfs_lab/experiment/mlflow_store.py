@@ -92,7 +92,10 @@ def prepare(output_dir: Path) -> None:
             db.execute("PRAGMA journal_mode = WAL")
             # MLflow stores absolute locations, which a moved or copied folder would leave behind.
             here = (output_dir / ARTIFACTS).absolute().as_uri()
-            stale = "SELECT DISTINCT artifact_location FROM experiments WHERE artifact_location LIKE ? AND artifact_location != ?"
+            stale = (
+                "SELECT DISTINCT artifact_location FROM experiments WHERE artifact_location LIKE ? AND "
+                "artifact_location != ?"
+            )
             for (old,) in db.execute(stale, (f"file:%/{ARTIFACTS}", here)).fetchall():
                 for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
                     db.execute(f"UPDATE {table} SET {column} = replace({column}, ?, ?)", (old, here))

@@ -50,7 +50,8 @@ def date_order(texts: Iterable[str], given: str | None, place: Callable[[str], s
     remedy = f"Say which with {option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
     if only["dmy"] and only["mdy"]:
         raise InputError(
-            f'{place(only["dmy"])}: "{only["dmy"]}" has the day first, but "{only["mdy"]}" has the month first. {remedy}'
+            f'{place(only["dmy"])}: "{only["dmy"]}" has the day first, but "{only["mdy"]}" has the month first. '
+            f"{remedy}"
         )
     # Read from the wrong end, the days of 22/01/03 and its neighbours would pass for many different years.
     ends, starts = ({match[group] for match in open_cases.values()} for group in (3, 1))

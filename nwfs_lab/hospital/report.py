@@ -39,7 +39,10 @@ def write_report(study: Study, folder: Path) -> str:
 
 def headline(study: Study) -> str:
     counts = counted(study.cases, "case"), counted(study.days, "day"), counted(study.about["lines"], "room-day")
-    return f"{study.about['source']}: {counts[0]} on {counts[1]}, in {counts[2]}; {counted(study.skipped, 'row')} left out."
+    return (
+        f"{study.about['source']}: {counts[0]} on {counts[1]}, in {counts[2]}; "
+        f"{counted(study.skipped, 'row')} left out."
+    )
 
 
 def cautions(study: Study) -> list[Callout]:
@@ -51,7 +54,8 @@ def cautions(study: Study) -> list[Callout]:
     if about["clock"] and about["clock"]["overlap"] < _FEW_OVERLAPS and len(about["stages"]) > 1:
         text = (
             f"In the log, {about['clock']['overlap']:.1%} of cases begin before the one ahead has finished. The model "
-            "lets cases overlap in different stages. If these stages all take place in one room, that is impossible, and "
+            "lets cases overlap in different stages. If these stages all take place in one room, "
+            "that is impossible, and "
             "the figures below do not describe this hospital."
         )
         found.append(("The stages may share a room", text))
@@ -80,8 +84,10 @@ def answers(study: Study) -> list[Callout]:
             else f"It plans on {study.about['planned']}, and is scored on the actual ones."
         )
         text = (
-            f"{_name(study, best['heuristic'])} gives an average patient flow time (APFT) of {fixed(best['apft'], 1)} minutes: "
-            f"{change} than the {fixed(summary['apft'][0], 1)} of the recorded order in the same model. {certainty} {note}"
+            f"{_name(study, best['heuristic'])} gives an average patient flow time (APFT) of "
+            f"{fixed(best['apft'], 1)} minutes: "
+            f"{change} than the {fixed(summary['apft'][0], 1)} of the recorded order in the same model. "
+            f"{certainty} {note}"
         )
         found.append(Callout(title, text))
     return found
@@ -98,8 +104,10 @@ def summary_table(study: Study) -> Table:
         rows.append([_name(study, row.heuristic), BASES[row.basis], *figures])
     header = ["order", "based on", "APFT", "SD", "gain", "gain %", "95% interval", "makespan", "OR use %"]
     caption = (
-        "Means over the days, in minutes, all scored on actual durations. SD is that of the daily APFT; the gain is over "
-        f'the historical order, paired by day. OR use is the share of the makespan in which "{study.about["theatre"]}" is busy.'
+        "Means over the days, in minutes, all scored on actual durations. SD is that of the daily APFT; "
+        "the gain is over "
+        "the historical order, paired by day. "
+        f'OR use is the share of the makespan in which "{study.about["theatre"]}" is busy.'
     )
     return Table("flow_times", caption, header, rows, left=2)
 
@@ -122,13 +130,15 @@ def _flow_times(study: Study) -> list[Block]:
         blocks.append("To see what planning ahead would gain, give --planned, --booked or --procedure.")
     elif about["guessed"]:
         blocks.append(
-            f"{counted(about['guessed'], 'case')} had no planned duration of their own and took the medians of all earlier "
+            f"{counted(about['guessed'], 'case')} had no planned duration of their own and took the medians of all "
+            "earlier "
             "cases. Where there were none yet, the room kept its recorded order."
         )
     if about["clock"]:
         text = (
             f"By the log's own timestamps the APFT was {fixed(about['clock']['apft'], 1)} minutes, against "
-            f"{fixed(study.summary['apft'][0], 1)} for the same order in the model. The difference comes from turnover, "
+            f"{fixed(study.summary['apft'][0], 1)} for the same order in the model. "
+            "The difference comes from turnover, "
             "waiting and delays that no sequence removes, or from the model itself. It is never counted as gain."
         )
         blocks.append(Callout("Recorded clock times, shown apart", text))
@@ -160,7 +170,8 @@ def _control(study: Study) -> list[Block]:
     if len(series) < len(found):
         period = "the log has" if until is None else f"the baseline to {until} has"
         return [
-            f"There are no charts: they need at least {MIN_SUBGROUPS} weeks of two or more weekdays whose APFT varies, and {period} too few."
+            f"There are no charts: they need at least {MIN_SUBGROUPS} weeks of two or more weekdays whose APFT "
+            f"varies, and {period} too few."
         ]
 
     period = f"the {frozen} weeks that begin by {until}" if frozen else f"all {len(labels)} weeks"
@@ -224,12 +235,16 @@ def _assumptions(about: dict[str, Any]) -> list[str]:
             else "No room was named, so all of a day's cases queue for a single line, starting at minute 0."
         ),
         "Each line has one place for each stage, for one patient at a time, and shares none with other lines.",
-        "A patient goes through the stages in order and never waits between them. The next patient starts as early as that allows.",
-        "A patient's flow time runs from the start of the line's day to the end of their last stage. A day's APFT is the mean over its cases.",
-        "All cases are ready at the start of the day and may go in any order. Emergencies, surgeons' hours, equipment and clinical priority are ignored.",
+        "A patient goes through the stages in order and never waits between them. "
+        "The next patient starts as early as that allows.",
+        "A patient's flow time runs from the start of the line's day to the end of their last stage. "
+        "A day's APFT is the mean over its cases.",
+        "All cases are ready at the start of the day and may go in any order. Emergencies, surgeons' hours, "
+        "equipment and clinical priority are ignored.",
         "Durations do not depend on the order. Cleaning and set-up count only if they are part of a stage.",
         "History is the recorded order (by first timestamp, else by row) replayed under these same assumptions.",
-        "Planned durations decide only the order. Start times then follow the actual durations, with no waiting between stages.",
+        "Planned durations decide only the order. Start times then follow the actual durations, "
+        "with no waiting between stages.",
         f"Heuristics that take an objective were given α = {about['alpha']:g} ({describe_alpha(about['alpha'])}). "
         "The confidence intervals treat days as independent.",
     ]

@@ -58,7 +58,8 @@ def has_size_line(grid: Grid, head: list[Row], hints: Hints) -> bool:
         raise grid.error(
             head[at].line,
             None,
-            f"this may be a job or the size. If it is a job, give {option('header', 'false')}; if not, {option('layout', 'job_rows')}.",
+            f"this may be a job or the size. If it is a job, give {option('header', 'false')}; if not, "
+            f"{option('layout', 'job_rows')}.",
         )
     return (2 in sizes or sizes[1] == 1) if spaced else sorted(sizes) == sorted((2, len(rows)))
 
@@ -139,7 +140,10 @@ class Blocks:
             row = next(self.rows, None)
             if row is None or not any(map(is_numeric, words(row))):
                 end = row.line if row else rows[-1].line + 1
-                problem = f"line {line} declares {count} rows, but only {len(rows)} follow. The file is cut short; get it again."
+                problem = (
+                    f"line {line} declares {count} rows, but only {len(rows)} follow. The file is cut short; "
+                    "get it again."
+                )
                 raise self.grid.error(end, 0, problem)
             cells = words(row)
             if len(cells) != width:

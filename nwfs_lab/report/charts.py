@@ -55,6 +55,13 @@ def _spread_out(axes: Any, deviations: Any) -> None:
         plain_log(axes.yaxis)
 
 
+def _against_time(axes: Any, label: str) -> None:
+    axes.set(xscale="log", xlabel=label, ylabel="ARPD (%)")
+    low, high = axes.get_xlim()
+    axes.set_xlim(low / 1.5, high * 1.5)
+    plain_log(axes.xaxis)
+
+
 def by_size(comparison: Comparison) -> Figure | None:
     panels = {axis: comparison.deviations.groupby(axis).mean() for axis in ("jobs", "machines")}
     return lines(comparison.results, "by_size", f"Deviation by instance size: {comparison.title}.", panels)
@@ -70,11 +77,8 @@ def quality_and_time(comparison: Comparison) -> Figure | None:
         for label, row in metrics.iterrows():
             look = style_of(comparison.results, label) | {"linestyle": "", "markersize": 7}
             (entries[comparison.name(label)],) = axes.plot(max(row["cpu_seconds"], 1e-6), row["arpd"], **look)
-        axes.set(xscale="log", xlabel="mean CPU seconds a solve", ylabel="ARPD (%)")
+        _against_time(axes, "mean CPU seconds a solve")
         _spread_out(axes, metrics["arpd"].to_numpy())
-        low, high = axes.get_xlim()
-        axes.set_xlim(low / 1.6, high * 1.6)
-        plain_log(axes.xaxis)
         legend(figure, entries)
 
     caption = f"Quality against CPU time: {comparison.title}. Lower left is better."
@@ -121,10 +125,7 @@ def convergence(comparison: Comparison) -> Figure | None:
         for (label, _), curve in curves.groupby(["label", "run"], sort=False):
             look = style_of(results, label) | {"markevery": [-1], "where": "post"}
             (entries[comparison.name(label)],) = axes.step(curve["cpu_seconds"], curve["arpd"], **look)
-        axes.set(xscale="log", xlabel="CPU seconds", ylabel="ARPD (%)")
-        low, high = axes.get_xlim()
-        axes.set_xlim(low / 1.3, high * 1.3)
-        plain_log(axes.xaxis)
+        _against_time(axes, "CPU seconds")
         legend(figure, entries)
 
     caption = f"Convergence: {comparison.title}. A line a seed; a solve that has ended keeps its final value."

@@ -74,7 +74,10 @@ def tests(comparison: Comparison) -> list[Block]:
     seeds = f" Each instance's {comparison.n_seeds} seeds are averaged first." if comparison.n_seeds > 1 else ""
     text = f"The tests are on the deviations of {comparison.n_instances:,} instances, at the {LEVEL:.0%} level.{seeds} "
     if friedman := statistics.friedman(deviations):
-        text += f"Friedman: χ² = {friedman[0]:.2f}, {len(deviations.columns) - 1} degrees of freedom, {p_equals(friedman[1])}."
+        text += (
+            f"Friedman: χ² = {friedman[0]:.2f}, {len(deviations.columns) - 1} degrees of freedom, "
+            f"{p_equals(friedman[1])}."
+        )
     else:
         text += "Friedman's test needs three heuristics; for two, Wilcoxon's takes its place."
     best = [pair for pair in pairs if pair.first == deviations.columns[0]]

@@ -1,5 +1,6 @@
 """Rows of text cells that know where they came from."""
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -52,4 +53,4 @@ def option(name: str, value: str) -> str:
 
 def key(heading: str) -> str:
     """Headings match regardless of case, spaces and underscores."""
-    return "".join(heading.casefold().replace("_", " ").split())
+    return "".join(unicodedata.normalize("NFKC", heading).casefold().replace("_", " ").split())

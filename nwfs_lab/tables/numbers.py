@@ -67,7 +67,8 @@ def decimal_mark(texts: Iterable[str], separator: str, given: str | None, place:
                 open_cases.append(text)
     if len(proof) == 2:
         raise InputError(
-            f'{place(proof[","])}: "{proof[","]}" has a decimal comma, but "{proof["."]}" has a point. Use one of them throughout.'
+            f'{place(proof[","])}: "{proof[","]}" has a decimal comma, but "{proof["."]}" has a point. '
+            "Use one of them throughout."
         )
     for text in open_cases if not proof else ():
         # Files that use a point for thousands are separated by semicolons or tabs.

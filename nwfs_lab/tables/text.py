@@ -58,7 +58,8 @@ def _encoding(path: Path, grid: Grid) -> str:
             return "utf-8"
         except UnicodeDecodeError:
             grid.doubts.append(
-                f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, give {option('encoding', 'NAME')}."
+                f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, "
+                f"give {option('encoding', 'NAME')}."
             )
             return "assumed"
 

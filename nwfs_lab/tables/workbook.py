@@ -61,7 +61,8 @@ def _check_size(path: Path, max_rows: int, limit: str) -> None:
                     columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(span[1])))
                     if columns * int(span[2]) > MAX_SPANNED_CELLS:
                         raise InputError(
-                            f"{path} has cells as far as {(span[1] + span[2]).decode()}. Copy the table to a new workbook."
+                            f"{path} has cells as far as {(span[1] + span[2]).decode()}. "
+                            "Copy the table to a new workbook."
                         )
                 while chunk and len(sheets) == 1:
                     rows += chunk.count(b"</c></row>")

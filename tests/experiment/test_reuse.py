@@ -80,7 +80,8 @@ def test_a_change_to_a_kernel_reaches_the_heuristics_that_call_it():
     for folder in ("nwfs_lab", "conf"):
         shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("__pycache__"))
     script = (
-        "from nwfs_lab.experiment.fingerprint import *; from nwfs_lab.registry import *; from nwfs_lab import compiled\n"
+        "from nwfs_lab.experiment.fingerprint import *; from nwfs_lab.registry import *; "
+        "from nwfs_lab import compiled\n"
         "print(*(fingerprint(Registry().get('heuristic', name)) for name in ('cfi', 'spt')))\n"
         "print(compiled._module_keys['nwfs_lab.search.scan'])"
     )
