@@ -1,6 +1,7 @@
 """Plugin discovery: built-ins, the `nwfs_lab` entry-point group, and plugins/nwfs_*.py under the working folder."""
 
 import importlib
+import os
 import re
 import sys
 import traceback
@@ -162,9 +163,10 @@ _helper_folders: set[Path] = set()
 def _forget_helpers(wanted: Path) -> None:
     """Drop the modules that drop-ins imported from their folder, so that a long session sees edits to them."""
     for folder in _helper_folders:
-        local = {path.stem for path in folder.glob("*")} if folder.is_dir() else set()
-        for name in [name for name in sys.modules if name.partition(".")[0] in local]:
-            if str(getattr(sys.modules[name], "__file__", "")).startswith(str(folder / name.partition(".")[0])):
+        for name, module in list(sys.modules.items()):
+            home = f"{folder}{os.sep}{name.partition('.')[0]}"
+            file = str(getattr(module, "__dict__", {}).get("__file__"))
+            if file.startswith((home + os.sep, home + ".")):
                 del sys.modules[name]
         if folder != wanted and str(folder) in sys.path:
             sys.path.remove(str(folder))

@@ -49,6 +49,17 @@ def test_what_forces_a_new_solve(capsys):
     assert stored() == 4
 
 
+def test_a_helper_from_a_deleted_folder_is_forgotten(monkeypatch):
+    write_plugin()
+    Registry()
+    shutil.rmtree("plugins")
+    Path("other").mkdir()
+    monkeypatch.chdir("other")
+    write_plugin()
+    Registry()
+    assert Path(sys.modules["helper"].__file__).parent == Path.cwd() / "plugins"
+
+
 def notebook(cell):
     scope = {"__name__": "__main__", "np": np, "numba": numba, "functools": functools}
     exec(cell, scope)
