@@ -1,5 +1,6 @@
 """nwfs-lab run"""
 
+import textwrap
 from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
@@ -47,7 +48,7 @@ def _show(plan: Plan, results: Results) -> None:
     for group in groups[:MAX_SHOWN]:
         say()
         say(group.title, "bold")
-        say(f"Against {group.reference}.", "dim")
+        say(textwrap.fill(f"Against {group.reference}.{group.other_reference}", 110), "dim")
         table = leaderboard(group)
         show_table(table.header, table.rows)
     say()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import Plan
-from nwfs_lab.instances.catalogue import OBJECTIVES, best_known
+from nwfs_lab.instances.catalogue import OBJECTIVES, best_known, entries
 
 KINDS = {
     "optimum": "proven optima",
@@ -45,3 +45,16 @@ def references(plan: Plan, outcomes: dict[str, Outcome]) -> dict[tuple[str, str]
             else:
                 chosen[key_] = Reference(found.get(key_), "optimum" if key_ in proven else "best_found")
     return chosen
+
+
+def new_records(plan: Plan, outcomes: dict[str, Outcome]) -> list[tuple[str, str, int, int, str, str]]:
+    """The best solve of each instance and objective that beats the catalogue, whatever the sweep's reference."""
+    records: dict[tuple[str, str], tuple[str, str, int, int, str, str]] = {}
+    for key, solve in plan.solves.items():
+        for objective, name in zip(OBJECTIVES, ("makespan", "total_completion_time"), strict=True):
+            where, value = (solve.instance._digest, objective), getattr(outcomes[key], objective)
+            known = entries().get(where)
+            if known and value is not None and value < (records[where][2] if where in records else known.ticks):
+                heuristic, sequence = solve.method.plugin.name, outcomes[key].sequence
+                records[where] = (known.name or solve.instance.name, name, value, known.ticks, heuristic, sequence)
+    return sorted(records.values())

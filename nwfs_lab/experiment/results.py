@@ -39,12 +39,8 @@ class Results:
     @property
     def records(self) -> pd.DataFrame:
         """The best solve of each instance and objective that beats the catalogue."""
-        parts = []
-        for objective, column in (("makespan", "makespan"), ("tct", "total_completion_time")):
-            rows = self.rows[self.rows[f"rpd_{objective}"] < 0].sort_values(column).drop_duplicates("instance")
-            rows = rows.assign(objective=column, value=rows[column], best_known=rows[f"{objective}_reference"])
-            parts.append(rows[["instance", "objective", "value", "best_known", "label", "seed", "sequence"]])
-        return pd.concat(parts).rename(columns={"label": "heuristic"}).sort_values(["instance", "objective"])
+        columns = ["instance", "objective", "value", "best_known", "heuristic", "sequence"]
+        return pd.DataFrame(self.about["records"], columns=columns)
 
     def save(self, folder: Path) -> None:
         """The CSV files are for people and are altered to be safe in spreadsheets. The record is for programs."""

@@ -11,7 +11,7 @@ import pandas as pd
 from nwfs_lab.experiment.convergence import convergence
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import Plan, Run
-from nwfs_lab.experiment.references import references
+from nwfs_lab.experiment.references import new_records, references
 from nwfs_lab.experiment.results import RUN_COLUMNS, Results, versions
 from nwfs_lab.plugin import Plugin
 from nwfs_lab.registry import describe
@@ -53,6 +53,7 @@ def score(plan: Plan, outcomes: dict[str, Outcome], warn: Callable[[str], None])
         "sets": {run.instances.label: described(run.instances.plugin) for run in plan.runs},
         "runs": [_provenance(run, own, plan) for run, own in zip(plan.runs, by_run, strict=True)],
         "failures": failures,
+        "records": new_records(plan, outcomes),
     }
     return Results(
         str(plan.settings.name),

@@ -126,6 +126,10 @@ def convergence(comparison: Comparison) -> Figure | None:
             look = style_of(results, label) | {"markevery": [-1], "where": "post"}
             (entries[comparison.name(label)],) = axes.step(curve["cpu_seconds"], curve["arpd"], **look)
         _against_time(axes, "CPU seconds")
+        if curves["arpd"].max() > 1 > curves["arpd"].min():  # the last tenths of a percent are the interesting ones
+            axes.set_yscale("symlog", linthresh=0.1)
+            axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+            axes.set_ylim(bottom=min(0, 1.5 * curves["arpd"].min()) - 0.01)
         legend(figure, entries)
 
     caption = f"Convergence: {comparison.title}. A line a seed; a solve that has ended keeps its final value."

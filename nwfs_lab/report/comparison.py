@@ -75,19 +75,24 @@ class Comparison:
     @property
     def reference(self) -> str:
         """In words, what the deviations are measured against."""
-        rows = self.rows.drop_duplicates("instance")
-        phrases = {}
-        for objective, name, weight in (
-            ("makespan", "makespan", self.alpha),
-            ("tct", "total completion time", 1 - self.alpha),
-        ):
-            counts = rows[f"{objective}_reference_kind"].value_counts()
-            parts = [f"{text} on {counted(counts[kind], 'instance')}" for kind, text in KINDS.items() if kind in counts]
-            if weight:
-                phrases[name] = " and ".join(parts)
-        if len(set(phrases.values())) == 1:
-            return next(iter(phrases.values()))
-        return "; ".join(f"{phrase} for {name}" for name, phrase in phrases.items())
+        makespan, tct = self._reference("makespan"), self._reference("tct")
+        if self.alpha in (0, 1) or makespan == tct:
+            return makespan if self.alpha else tct
+        return f"{makespan} for makespan; {tct} for total completion time"
+
+    @property
+    def other_reference(self) -> str:
+        """A sentence for the objective that α leaves out, where its reference is of another kind."""
+        other, title = ("tct", "TCT %") if self.alpha else ("makespan", "Makespan %")
+        if self.alpha not in (0, 1) or self._reference(other) == self.reference:
+            return ""
+        return f" {title} is against {self._reference(other)}."
+
+    def _reference(self, objective: str) -> str:
+        counts = self.rows.drop_duplicates("instance")[f"{objective}_reference_kind"].value_counts()
+        return " and ".join(
+            f"{text} on {counted(counts[kind], 'instance')}" for kind, text in KINDS.items() if kind in counts
+        )
 
     def name(self, label: str) -> str:
         return heuristic_name(self.results, label)

@@ -33,7 +33,7 @@ def leaderboard(comparison: Comparison) -> Table:
         total = comparison.n_instances * comparison.n_seeds
         rows.append([f"{comparison.name(label)} ({count} of {total} failed)", *[MISSING] * len(names)])
     seeds = f" Means over {comparison.n_seeds} seeds." if comparison.n_seeds > 1 else ""
-    caption = f"{comparison.title}. Deviations are from {comparison.reference}.{seeds}"
+    caption = f"{comparison.title}. Deviations are from {comparison.reference}.{comparison.other_reference}{seeds}"
     return Table("leaderboard", caption, ["heuristic", *(TITLES.get(name, name) for name in names)], rows, best)
 
 

@@ -8,9 +8,12 @@ import pandas as pd
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
 
+from nwfs_lab.compiled import Floats
+
 LEVEL = 0.05
 MIN_INSTANCES = 3
 MIN_DECISIVE = 6  # with fewer pairs, Wilcoxon's two-sided p cannot fall below 0.05
+_ENUMERATED = 13  # pairs
 _DECIMALS = 10  # averaging over seeds leaves noise that would break ties
 
 
@@ -93,11 +96,22 @@ def all_pairs(deviations: pd.DataFrame) -> list[Pair]:
         unequal = differences[differences != 0]
         signed_ranks = (np.sign(unequal) * scipy.stats.rankdata(np.abs(unequal))).sum()
         wins, losses = int((unequal < 0).sum()), int((unequal > 0).sum())
-        p = float(scipy.stats.wilcoxon(differences).pvalue) if unequal.size else None
+        p = wilcoxon(differences) if unequal.size else None
         pairs.append(Pair(first, second, paired(differences), wins, losses, p, signed_ranks < 0))
     for pair, adjusted in zip(pairs, holm([1.0 if p.wilcoxon is None else p.wilcoxon for p in pairs]), strict=True):
         pair.holm = None if pair.wilcoxon is None else adjusted
     return pairs
+
+
+def wilcoxon(differences: Floats) -> float:
+    """The two-sided p of the signed-rank test, as scipy gives it. Zeros are dropped."""
+    if len(differences) > _ENUMERATED:
+        return float(scipy.stats.wilcoxon(differences).pvalue)
+    # With ties, scipy tries the same sign patterns one by one, which takes seconds for each pair.
+    unequal = differences[differences != 0]
+    ranks = scipy.stats.rankdata(np.abs(unequal))
+    signs = 2 * (np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1) - 1
+    return float(np.mean(np.abs(signs @ ranks) >= abs(np.sign(unequal) @ ranks)))
 
 
 def holm(p_values: list[float]) -> list[float]:

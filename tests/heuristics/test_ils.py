@@ -111,7 +111,7 @@ def test_a_sweep_that_beats_a_record_says_so_and_keeps_the_sequence(capsys, monk
     modest = catalogue.Known(solve(instance, "isa").total_completion_time, False, "a test")
     monkeypatch.setitem(catalogue.entries(), (instance._digest, "tct"), modest)
     overrides = ["instances=random", "instances.jobs=30", "instances.machines=5", "instances.count=1", *BARE]
-    assert "New record: uniform_30x5_01" in cli(capsys, "run", "heuristic=cfi", *overrides)[1]
+    assert "New record: uniform_30x5_01" in cli(capsys, "run", "heuristic=cfi", "reference=best_found", *overrides)[1]
     assert "record" not in cli(capsys, "run", "heuristic=lpt", *overrides)[1]
     (record,) = pd.read_csv("outputs/x/records.csv").itertuples()
     assert Objective(instance, 0)(list(map(int, record.sequence.split()))) == record.value < record.best_known

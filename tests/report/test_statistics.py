@@ -1,10 +1,14 @@
-"""Each case is worked out here without scipy's tests."""
+"""The cases are worked out by hand, or taken from the literature."""
 
 import math
 from itertools import product
 
+import numpy as np
 import pandas as pd
 import pytest
+import scipy
+from hypothesis import given
+from hypothesis import strategies as st
 
 from nwfs_lab.report import statistics
 
@@ -37,6 +41,11 @@ def test_wilcoxon_against_all_sign_patterns():
     (pair,) = statistics.all_pairs(pd.DataFrame({"a": differences, "b": 0}))
     assert (pair.wilcoxon, pair.holm) == pytest.approx((2 * as_extreme / 256,) * 2)
     assert (pair.wins, pair.losses, pair.ranks_favour_first) == (7, 1, True)
+
+
+@given(st.lists(st.integers(-3, 3), min_size=2, max_size=6).filter(any))
+def test_wilcoxon_with_ties_and_zeros_equals_scipys(differences):
+    assert statistics.wilcoxon(np.array(differences)) == pytest.approx(scipy.stats.wilcoxon(differences).pvalue)
 
 
 def test_holm():
