@@ -23,6 +23,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into .venv; the first time takes about two minutes."
 	$(BIN)/pip install --quiet -c constraints.txt -e .
 	@touch $@
 

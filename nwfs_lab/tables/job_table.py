@@ -69,14 +69,7 @@ class _Table:
         while self.body and self.hints.totals is not False:
             last = self.body[-1]
             cells = [cell for cell in last.cells if cell]
-            # A remark under the table is set off by a gap, or is a whole sentence; a lone name is a row cut short.
-            set_off = len(self.body) > 1 and last.line > self.body[-2].line + 1
-            if (
-                len(cells) == 1
-                and is_word(cells[0])
-                and (set_off or len(cells[0].split()) > 3)
-                and len(self.body[0].cells) > 1
-            ):
+            if self._is_remark(last, cells):
                 self.grid.doubts.append(f'{self.grid.place(last.line)} was taken for a remark: "{cells[0][:60]}".')
             elif any(map(headings.is_total, cells[:2])) or (self.hints.totals and not self.had_totals):
                 self.notes.append(f"totals in {self.grid.unit} {last.line} left out")
@@ -89,6 +82,12 @@ class _Table:
         for row in self.body if self.hints.totals is not False else ():
             if headings.is_total(next(filter(None, row.cells))):
                 raise self.grid.error(row.line, None, "a row of totals stands among the jobs. Remove it.")
+
+    def _is_remark(self, last: Row, cells: list[str]) -> bool:
+        """A remark under the table is set off by a gap, or is a whole sentence. A lone name is a row cut short."""
+        if len(cells) > 1 or len(self.body) == 1 or len(self.body[0].cells) == 1 or not is_word(cells[0]):
+            return False
+        return last.line > self.body[-2].line + 1 or len(cells[0].split()) > 3
 
     def choose_columns(self) -> None:
         widths = Counter(len(row.cells) for row in self.body)

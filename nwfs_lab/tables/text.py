@@ -109,16 +109,15 @@ def _rows(grid: Grid, lines: Iterator[str], skip: str | None) -> Iterator[Row]:
             yield from trimmed(number, line.split())
         return
     reader = csv.reader(lines, delimiter=grid.separator, skipinitialspace=True)
-    first = 1
+    first, width = 1, 0
     try:
         for cells in reader:
-            if reader.line_num - first > 20 or (
-                reader.line_num > first
-                and cells[-1].endswith("\n")
-                and cells[-1].count(grid.separator) >= max(2, len(cells))
+            # A cell may hold several lines of notes, but not a whole row's worth of separators.
+            if reader.line_num > first and any(
+                "\n" in cell and cell.count(grid.separator) >= max(2, (width or len(cells)) - 1) for cell in cells
             ):
-                raise csv.Error("a quotation mark is not closed")  # it would swallow the rows below
+                raise csv.Error("a quotation mark is not closed, and swallows the rows below")
             yield from trimmed(first, [cell.strip() for cell in cells])
-            first = reader.line_num + 1
+            first, width = reader.line_num + 1, len(cells) or width
     except csv.Error as error:
         raise grid.error(first, None, f"{error}. Check the quotation marks in this row.") from None

@@ -76,6 +76,10 @@ def test_durations(cells, options):
     assert minutes(read(f"Cases of May\n\n DAY ;A;B;C\n1;{cells}\n", **options)) == [[30, 90, 45]]
 
 
+def test_a_note_of_several_lines_is_one_cell():
+    assert minutes(read('day,note,a,b,c\n1,"late,\nthen fine",30,60,20\n')) == [[30, 60, 20]]
+
+
 def test_a_workbook_and_a_data_frame():
     stamps = pd.to_datetime(["2024-05-13 23:00", "2024-05-14 00:00", "2024-05-14 00:20"])
     frame = pd.DataFrame([stamps], columns=list("abc"))
@@ -130,6 +134,7 @@ def test_a_clock_that_goes_back_a_little_is_a_mistake_not_a_new_day():
         ("day,a,b,c\n1,0.5,1.5,0.7\n", {}, "--unit"),
         ("date,a,b,c\n1,30,60,20\n", {}, "Choose from: a, b, c, date"),
         ("day,a,b,c,C\n1,30,60,20,5\n", {}, "two columns"),
+        ('day,op,a,b,c\n1,"hip,30,60,20\n1,"knee, left",30,60,20\n', {}, "line 2: a quotation mark"),
         ("day,a,b,c\n", {}, "no cases"),
         ("day,a,b,c\nsoon,30,60,20\n", {}, "no usable case"),
         ("day,a,b,c\n1,30,60,20\n", {"day": None}, "--day"),
