@@ -14,7 +14,7 @@ from nwfs_lab.experiment.configs import Configs
 from nwfs_lab.experiment.execute import execute
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import make_plan
-from nwfs_lab.experiment.sandbox import Sandbox
+from nwfs_lab.experiment.sandbox import Sandbox, Task
 from nwfs_lab.experiment.score import score
 from nwfs_lab.experiment.shipment import pack
 from nwfs_lab.plugin import NO_DEFAULT, Plugin
@@ -58,7 +58,8 @@ class _Bench:
         plugin = self.plugin
         r = 2 if "r" in plugin.needs and plugin.default_r is NO_DEFAULT else plugin.resolved_r(None)
         options = self.options | {name: value for name, value in limits.items() if name in plugin.options}
-        return self.sandbox.solve(self.shipment, Instance(times, "check"), Call(alpha, r, 1, options), TIMEOUT)
+        task = Task("", self.shipment, Instance(times, "check"), Call(alpha, r, 1, options))
+        return next(self.sandbox.solve([task], TIMEOUT))
 
     def close(self) -> None:
         if self.sandbox.alive:

@@ -1,19 +1,25 @@
 """Spread solves over cores or a cluster with joblib, longest first, and yield each outcome as it arrives."""
 
+import queue
+import threading
 import uuid
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import closing
+from itertools import takewhile
 from typing import Any
 
 import joblib
 
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import Solve
-from nwfs_lab.experiment.sandbox import end_sweep, solve_safely
+from nwfs_lab.experiment.sandbox import Task, end_sweep, solve_safely
 from nwfs_lab.experiment.settings import Settings
 from nwfs_lab.experiment.shipment import pack
 from nwfs_lab.solving import attempt
+
+MAX_BATCH = 32
+Arriving = Generator[tuple[str, Outcome], None, None]
 
 
 def execute(solves: list[Solve], settings: Settings) -> Generator[tuple[Solve, Outcome], None, None]:
@@ -26,29 +32,59 @@ def execute(solves: list[Solve], settings: Settings) -> Generator[tuple[Solve, O
     remote = settings.backend == "dask"
     shipments = {plugin: pack(plugin, remote=remote) for plugin in {solve.method.plugin for solve in solves}}
     by_key = {solve.key: solve for solve in solves}
-    sweep = uuid.uuid4().hex
-    tasks: Iterator[Any] = (
-        (solve_safely, (sweep, s.key, shipments[s.method.plugin], s.instance, s.method.call, settings.timeout), {})
-        for s in sorted(solves, key=lambda solve: -solve.effort)
-    )
-    if remote:
-        from nwfs_lab.experiment.cluster import dask_backend as backend
-    else:
-        backend = _local_backend
-    with backend(settings, sweep) as options:
-        results = joblib.Parallel(return_as="generator_unordered", **options)(tasks)
+    tasks = [
+        Task(solve.key, shipments[solve.method.plugin], solve.instance, solve.method.call)
+        for solve in sorted(solves, key=lambda solve: -solve.effort)
+    ]
+    with closing((_on_dask if remote else _on_cores)(tasks, settings, uuid.uuid4().hex)) as arriving:
+        for key, outcome in arriving:
+            yield by_key[key], outcome
+
+
+def _batches(tasks: list[Task], workers: int) -> Iterator[list[Task]]:
+    """Small solves travel together, but never so many that a worker would be left alone with them at the end."""
+    first = 0
+    while first < len(tasks):
+        n = tasks[first].instance.n_jobs
+        size = max(1, min(MAX_BATCH, (len(tasks) - first) // (16 * workers), 1000 // n))
+        yield tasks[first : first + size]
+        first += size
+
+
+def _on_cores(tasks: list[Task], settings: Settings, sweep: str) -> Arriving:
+    """Each of joblib's threads only waits on a worker process of its own."""
+    arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    ended = threading.Event()
+
+    def dispatch() -> None:
+        batches = takewhile(lambda _: not ended.is_set(), _batches(tasks, joblib.effective_n_jobs(settings.n_jobs)))
+        calls = (joblib.delayed(solve_safely)(sweep, batch, settings.timeout, arrivals.put) for batch in batches)
         try:
-            for key, outcome in results:
-                yield by_key[key], outcome
+            joblib.Parallel(settings.n_jobs, backend="threading", batch_size=1)(calls)
+        except Exception as error:
+            arrivals.put(error)
+
+    threading.Thread(target=dispatch, daemon=True).start()
+    try:
+        for _ in tasks:
+            if isinstance(arrival := arrivals.get(), Exception):
+                raise arrival
+            yield arrival
+    finally:
+        ended.set()
+        end_sweep(sweep)
+
+
+def _on_dask(tasks: list[Task], settings: Settings, sweep: str) -> Arriving:
+    from nwfs_lab.experiment.cluster import dask_backend
+
+    # Here joblib forms the batches itself, from the times that it sees.
+    calls = (joblib.delayed(solve_safely)(sweep, [task], settings.timeout) for task in tasks)
+    with dask_backend(settings, sweep) as options:
+        results = joblib.Parallel(return_as="generator_unordered", **options)(calls)
+        try:
+            for arrived in results:
+                yield from arrived
         finally:
             with warnings.catch_warnings(action="ignore"):  # joblib remarks on tasks left undone
                 results.close()
-
-
-@contextmanager
-def _local_backend(settings: Settings, sweep: str) -> Iterator[dict[str, Any]]:
-    # Each of joblib's threads only waits on a worker process of its own.
-    try:
-        yield {"backend": "threading", "n_jobs": settings.n_jobs, "batch_size": 1}
-    finally:
-        end_sweep(sweep)

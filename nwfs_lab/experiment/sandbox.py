@@ -15,8 +15,9 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.shipment import Shipment
@@ -26,6 +27,13 @@ from nwfs_lab.solving import Call
 GRACE_SECONDS = 120  # for starting, importing and compiling, which do not count towards the timeout
 # Idle BLAS threads spin, and would be counted in a solve's CPU time.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Task(NamedTuple):
+    key: str
+    shipment: Shipment
+    instance: Instance
+    call: Call
 
 
 class Sandbox:
@@ -53,13 +61,21 @@ class Sandbox:
     def alive(self) -> bool:
         return self.process.poll() is None
 
-    def solve(self, shipment: Shipment, instance: Instance, call: Call, timeout: float | None) -> Outcome:
+    def solve(self, tasks: Sequence[Task], timeout: float | None) -> Iterator[Outcome]:
+        """An outcome for each task in turn, up to and including one that ends the worker."""
         assert self.process.stdin
-        task = (shipment.token, None if shipment.token in self.shipped else shipment, instance, call)
-        self.shipped.add(shipment.token)
+        new = {task.shipment.token: task.shipment for task in tasks if task.shipment.token not in self.shipped}
+        self.shipped.update(new)
+        work = [(task.shipment.token, task.instance, task.call) for task in tasks]
         with contextlib.suppress(OSError, ValueError):  # a dead worker shows below
-            self.process.stdin.write(pickle.dumps(task))
+            self.process.stdin.write(pickle.dumps((new, work, timeout is not None)))
             self.process.stdin.flush()
+        for _ in tasks:
+            yield (outcome := self._outcome(timeout))
+            if outcome.status in ("crashed", "timeout"):
+                return
+
+    def _outcome(self, timeout: float | None) -> Outcome:
         limit = timeout or math.inf
         left = {"solve": limit, "grace": GRACE_SECONDS + limit}
         started, account = False, "grace"
@@ -69,7 +85,7 @@ class Sandbox:
                 message = self.messages.get(timeout=min(left[account], 0.5))
             except queue.Empty:
                 # The pipe stays open if the heuristic forked before it died.
-                message = "wait" if self.alive else None
+                message = "wait" if self.alive or not self.messages.empty() else None
             left[account] -= time.monotonic() - before
             if isinstance(message, Outcome):
                 return message
@@ -129,19 +145,29 @@ _ended: set[str] = set()
 
 
 def solve_safely(
-    sweep: str, key: str, shipment: Shipment, instance: Instance, call: Call, timeout: float | None
-) -> tuple[str, Outcome]:
-    """One joblib task. Each calling thread keeps a sandbox for the length of a sweep."""
+    sweep: str, tasks: list[Task], timeout: float | None, emit: Callable[[tuple[str, Outcome]], None] | None = None
+) -> list[tuple[str, Outcome]]:
+    """One joblib task. Outcomes go to `emit` as they arrive; without it, they are returned together."""
+    kept: list[tuple[str, Outcome]] = []
+    while tasks and (sandbox := _own_sandbox(sweep)):
+        for task, outcome in zip(tasks, sandbox.solve(tasks, timeout), strict=False):
+            (emit or kept.append)((task.key, outcome))
+            tasks = tasks[1:]
+    return kept
+
+
+def _own_sandbox(sweep: str) -> Sandbox | None:
+    """Each calling thread keeps a sandbox for the length of a sweep. None once the sweep has ended."""
     with _lock:
         if sweep in _ended:
-            return key, Outcome("crashed", error="The sweep has ended.")
+            return None
         owner, sandbox = _by_thread.get(threading.get_ident(), ("", None))
         if sandbox is None or owner != sweep or not sandbox.alive:
             if sandbox and sandbox.alive:
                 sandbox.close()
             sandbox = Sandbox()
             _by_thread[threading.get_ident()] = (sweep, sandbox)
-    return key, sandbox.solve(shipment, instance, call, timeout)
+        return sandbox
 
 
 def end_sweep(sweep: str) -> None:

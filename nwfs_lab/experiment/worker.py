@@ -41,12 +41,14 @@ def main(parent: int, dump_path: str) -> None:
     runner = _Runner(send)
     while True:
         try:
-            task = pickle.load(tasks)
+            shipments, work, runner.watched = pickle.load(tasks)
         except EOFError:
             return
-        outcome = runner.run(*task)
-        sys.stdout.flush()
-        send(outcome)
+        runner.shipments |= shipments
+        for token, instance, call in work:
+            outcome = runner.run(token, instance, call)
+            sys.stdout.flush()
+            send(outcome)
 
 
 class _Runner:
@@ -55,16 +57,21 @@ class _Runner:
         self.plugins: dict[str, Plugin] = {}
         self.shipments: dict[str, Any] = {}
         self.compiled = False
+        self.watched = False  # whether there is a timeout, for which the supervisor must know when the clock runs
         clock.observe(self.on_pause)
 
     def on_pause(self, paused: bool) -> None:
         self.compiled = True
-        self.send("pause" if paused else "resume")
+        self.tell("pause" if paused else "resume")
 
-    def run(self, token: str, shipment: Any, instance: Instance, call: Call) -> Outcome:
+    def tell(self, event: str) -> None:
+        if self.watched:
+            self.send(event)
+
+    def run(self, token: str, instance: Instance, call: Call) -> Outcome:
         try:
             if token not in self.plugins:
-                self.plugins[token] = self.shipments.setdefault(token, shipment).unpack()
+                self.plugins[token] = self.shipments[token].unpack()
                 gc.freeze()
             outcome = self.timed(self.plugins[token], instance, call)
             if self.compiled:
@@ -78,7 +85,7 @@ class _Runner:
 
     def timed(self, plugin: Plugin, instance: Instance, call: Call) -> Outcome:
         self.compiled = False
-        self.send("start")
+        self.tell("start")
         return Outcome.of(attempt(plugin, instance, call))
 
 

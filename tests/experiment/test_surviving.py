@@ -102,6 +102,14 @@ def test_each_fault_costs_only_its_own_solve(capsys):
     assert [run.info.status for run in mlflow_runs()[1]] == ["FINISHED"] * 2
 
 
+def test_a_crash_in_a_batch_costs_only_its_own_solve():
+    def fragile(instance):
+        return os._exit(1) if instance.name == "small_5x5_03" else range(instance.n_jobs)
+
+    sweep("instances=small", "n_jobs=1", heuristics=[fragile])
+    assert results().query("status != 'ok'")["instance"].tolist() == ["small_5x5_03"]
+
+
 def test_debug_runs_here_and_lets_the_exception_through():
     def probe(instance):
         raise LookupError(os.getpid())
