@@ -1,6 +1,7 @@
-"""`exact` and `ils` on all of Taillard, and `ils` on other families, on one core. About twenty minutes."""
+"""`exact` and `ils` on all of Taillard, and `ils` on other families, a solve on each core. About ten minutes."""
 
 import numpy as np
+from joblib import Parallel, delayed
 
 import nwfs_lab
 from nwfs_lab.instances.catalogue import best_known
@@ -11,7 +12,7 @@ SEEDS = (1, 2, 3)
 
 
 def exact() -> None:
-    found = [nwfs_lab.solve(instance, "exact") for instance in taillard()]
+    found = Parallel(-1)(delayed(nwfs_lab.solve)(instance, "exact") for instance in taillard())
     proved = sum(s.optimal and s.makespan == best_known(s.instance, "makespan").ticks for s in found)
     seconds = [solution.cpu_seconds for solution in found]
     print(
@@ -20,9 +21,13 @@ def exact() -> None:
     )
 
 
+def replications(instance: nwfs_lab.Instance, alpha: int) -> list[nwfs_lab.Solution]:
+    return [nwfs_lab.solve(instance, "ils", alpha=alpha, seed=seed) for seed in SEEDS]
+
+
 def ils(alpha: int, objective: str) -> None:
     instances = taillard()
-    found = [[nwfs_lab.solve(instance, "ils", alpha=alpha, seed=seed) for seed in SEEDS] for instance in instances]
+    found = Parallel(-1, batch_size=1)(delayed(replications)(instance, alpha) for instance in instances)
     known, jobs = np.array([(best_known(instance, objective).ticks, instance.n_jobs) for instance in instances]).T
     rpd = 100 * (np.mean([[s.value for s in own] for own in found], axis=1) / known - 1)
     overshoot = max(s.cpu_seconds / (0.01 * s.instance.n_jobs) for own in found for s in own) - 1
