@@ -2,6 +2,10 @@
 
 Jobs are numbered in the order in which they join the tour, after node 0 for the start and end. Matrices in that
 numbering turn every term of a move into a contiguous row, and a move changes only a few of their columns.
+
+The exchange scan also skips most rows. A row is scanned when its job has new neighbours, and its least change is kept
+as a floor. Until one of two jobs has new neighbours again, only growing weights can make their exchange better, and by
+no more than the arcs that it removes. So every pair stays above the floor of one of its two rows.
 """
 
 from typing import Any, NamedTuple
@@ -14,6 +18,7 @@ from nwfs_lab.search.insertion import better_order, insert_best
 from nwfs_lab.search.tour import completions, move, new_tour, shift_change, swap_change
 
 LANES = 16
+UNKNOWN = -(2**62)
 
 
 class Scan(NamedTuple):
@@ -28,6 +33,7 @@ class Scan(NamedTuple):
     job: Ints
     predecessor: Ints
     successor: Ints
+    floor: Ints
 
 
 def new_scan(objective: Objective) -> Scan:
@@ -38,14 +44,15 @@ def new_scan(objective: Objective) -> Scan:
     kind = np.int32 if 16 * (a + b * size) * objective._longest < 2**31 else np.int64
     matrices = np.empty((4, size, width), np.int16 if objective._longest < 2**15 else kind)
     rows = np.empty((4, width), kind)
-    return Scan._make((*matrices, rows[0], rows[1], rows[2:], *np.full((4, size), -1, np.int64)))
+    return Scan._make((*matrices, rows[0], rows[1], rows[2:], *np.full((5, size), -1, np.int64)))
 
 
 @kernel
-def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> None:
-    """Bring the scan up to date with the tour."""
-    leaving, entering, after_predecessor, before_successor, position, weight, _, number, job, pred, succ = scan
-    known = 0
+def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> Ints:
+    """Bring the scan up to date with the tour, and return its completion times."""
+    leaving, entering, after_predecessor, before_successor, position, weight, _, number, job, pred, succ, floor = scan
+    done = completions(d, tour, k)
+    known = steepest = 0
     for p in range(1, k + 2):
         known += number[tour[p]] >= 0
     for p in range(k + 1):
@@ -61,7 +68,15 @@ def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> None:
                     after_predecessor[u, v], before_successor[u, v] = entering[u, pred[v]], leaving[u, succ[v]]
     for p in range(1, k + 2):
         v, before, after = number[tour[p]], number[tour[p - 1]], number[tour[p + 1 if p <= k else 1]]
+        growth = a + b * (k + 1 - p) - weight[v]
         position[v], weight[v] = p, a + b * (k + 1 - p)
+        # The first job's arc is so long that its drop would wear down every floor.
+        if p in (1, k + 1) or pred[v] != before or succ[v] != after or growth < 0:
+            floor[v] = UNKNOWN
+        else:
+            drop = growth * (done[p + 1] - done[p - 1])
+            floor[v] -= drop
+            steepest = max(steepest, drop)
         if pred[v] != before:
             pred[v] = before
             source, column = leaving[before], after_predecessor[:, v]
@@ -72,6 +87,9 @@ def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> None:
             source, column = entering[after], before_successor[:, v]
             for u in range(k + 1):
                 column[u] = source[u]
+    for v in range(k + 1):
+        floor[v] = max(floor[v] - steepest, UNKNOWN)
+    return done
 
 
 @inline_kernel
@@ -82,12 +100,11 @@ def _slot(weight: Any, b: Any, into: Any, out_of: Any) -> Any:
 @kernel
 def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> bool:
     """Apply the best strictly improving exchange of two jobs, the first in (i, j) order on a tie."""
-    _follow(d, a, b, tour, k, scan)
-    leaving, entering, after_predecessor, before_successor, position, weight, terms, _, _, pred, succ = scan
+    done = _follow(d, a, b, tour, k, scan)
+    leaving, entering, after_predecessor, before_successor, position, weight, terms, _, _, pred, succ, floor = scan
     narrow = weight.dtype.type
     step, barred = narrow(b), narrow(np.iinfo(weight.dtype).max // 2)
     cost = terms[0]
-    done = completions(d, tour, k)
     best = first = second = 0
     for i in range(1, k):
         gain = shift_change(d, a, b, tour, done, k, i, i + 1, i + 2)
@@ -96,26 +113,28 @@ def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan)
     for v in range(k + 1):
         p = position[v]
         cost[v] = _slot(weight[v], step, done[p] - done[p - 1], done[p + 1] - done[p]) if v else -barred
-    for u in range(2, k + 1):
+    for u in range(1, k + 1):
+        if floor[u] > min(best, -1):
+            continue
         before, after, own = pred[u], succ[u], weight[u]
         # The formula does not hold for neighbours, which the loop above has covered.
-        kept = cost[before], cost[after]
-        cost[before] = cost[after] = -barred
+        kept = cost[before], cost[u], cost[after]
+        cost[before] = cost[u] = cost[after] = -barred
         least = barred
         onward = narrow(own - step)
         # Whole vectors, with the surplus masked, are faster than a scalar remainder.
-        for v in range((u + LANES - 1) // LANES * LANES):
+        for v in range((k + LANES) // LANES * LANES):
             # numba widens every operation to 64 bits; each cast keeps the vector lanes narrow.
             v_here = narrow(narrow(own * leaving[before, v]) + narrow(onward * entering[after, v]))
             u_there = narrow(
                 narrow(weight[v] * after_predecessor[u, v]) + narrow(narrow(weight[v] - step) * before_successor[u, v])
             )
             change = narrow(narrow(v_here + u_there) - cost[v])
-            least = min(least, change if narrow(v) < narrow(u) else barred)
-        cost[before], cost[after] = kept
-        gain = least - cost[u]
+            least = min(least, change if narrow(v) <= narrow(k) else barred)
+        cost[before], cost[u], cost[after] = kept
+        gain = floor[u] = least - cost[u]
         if gain < 0 and gain <= best:
-            for v in range(1, u):
+            for v in range(1, k + 1):
                 i, j = min(position[u], position[v]), max(position[u], position[v])
                 found = j > i + 1 and swap_change(d, a, b, tour, done, k, i, j) == gain
                 if found and (gain, i, j) < (best, first, second):
@@ -127,12 +146,11 @@ def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan)
 @kernel
 def apply_best_reinsertion(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> bool:
     """Apply the best strictly improving move of one job, the first in (from, to) order on a tie."""
-    _follow(d, a, b, tour, k, scan)
-    leaving, _, after_predecessor, _, position, weight, terms, number, _, _, _ = scan
+    done = _follow(d, a, b, tour, k, scan)
+    leaving, _, after_predecessor, _, position, weight, terms, number, _, _, _, _ = scan
     narrow = weight.dtype.type
     step, barred = narrow(b), narrow(np.iinfo(weight.dtype).max // 2)
     later, earlier = terms[0], terms[1]
-    done = completions(d, tour, k)
     for v in range(k + 1):
         p = position[v]
         cut = weight[v] * (done[p] - done[p - 1])

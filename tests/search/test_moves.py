@@ -1,12 +1,13 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import literal
 from nwfs_lab import Instance, Objective
-from nwfs_lab.search.insertion import best_forward_move
+from nwfs_lab.search.insertion import best_forward_move, insert_best
 from nwfs_lab.search.scan import apply_best_exchange, apply_best_reinsertion, new_scan
 from nwfs_lab.search.subsets import optimal_sequence
 from nwfs_lab.search.tour import completions, new_tour, shift_change, swap_change
@@ -42,6 +43,25 @@ def test_the_scans_follow_a_changing_tour(rows, alpha, rng):
         before, sequence = sequence, plain(objective, sequence)
         assert fast(objective.distances, *objective.weights, tour, k, scan) == (sequence != before)
         assert tour[1 : k + 1].tolist() == sequence
+
+
+@pytest.mark.parametrize("alpha", [0, 0.5, 1])
+@pytest.mark.parametrize("high", [2, 99, 10**9])
+@pytest.mark.parametrize("reinsert", [False, True])
+def test_skipping_rows_never_changes_the_exchange(alpha, high, reinsert):
+    rng = np.random.default_rng(high)
+    for machines in (2, 5, 20):
+        objective = Objective(Instance(rng.integers(0, high + 1, (150, machines))), alpha)
+        state = (objective.distances, *objective.weights)
+        scan, tour = new_scan(objective), new_tour(objective.distances, np.arange(1))
+        for k in range(2, 151):
+            insert_best(*state, tour, k - 1, np.array([k - 1]))
+            if reinsert:
+                apply_best_reinsertion(*state, tour, k, scan)
+            every_row = tour.copy()
+            apply_best_exchange(*state, every_row, k, new_scan(objective))
+            apply_best_exchange(*state, tour, k, scan)
+            assert tour.tolist() == every_row.tolist()
 
 
 def test_the_scan_is_narrow_only_while_that_is_safe():
