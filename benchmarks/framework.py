@@ -1,16 +1,17 @@
-"""The framework's own cost, as whole commands with the store, the report and MLflow. About four minutes."""
+"""The framework's own cost, as whole commands with the store, the report and MLflow. About six minutes."""
 
 from measuring import command
 
 TINY = "run heuristic=spt,lpt,isa,neh,cfi instances=random instances.jobs=6 instances.machines=3 instances.count={}"
-LONG = "run heuristic=ils heuristic.iterations=15000 alpha=0 instances=random instances.count=24 n_jobs={}"
+LONG = "run heuristic=ils heuristic.iterations={} alpha=0 instances=random instances.count=24 n_jobs={}"
+WARM_UP = "run heuristic=spt,isa,neh,cfi,ils alpha=0 instances=random instances.count=2"
 
 
 def main() -> None:
-    command(
-        TINY.format(2) + " heuristic=spt,isa,neh,cfi,ils instances.jobs=50 alpha=0"
-    )  # fills the cache of compiled code
+    for text in (WARM_UP, TINY.format(1)):  # these fill the cache of compiled code
+        command(text)
     print(f"nwfs-lab --help: {command('--help')[0]:.2f} s")
+    print(f"5 tiny solves: {command(TINY.format(1))[0]:.1f} s")
     seconds = {}
     for solves in (10_000, 100_000):
         seconds[solves], peak = command(TINY.format(solves // 5))
@@ -18,8 +19,10 @@ def main() -> None:
         print(f"{solves:,} tiny solves: {seconds[solves]:.1f} s, {each:.2f} ms each, parent's peak {peak:.0f} MB")
     print(f"ratio of 100,000 to 10,000: {seconds[100_000] / seconds[10_000]:.1f}")
 
-    one, two = (command(LONG.format(workers))[0] for workers in (1, 2))
-    print(f"24 long solves of equal work: one worker {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
+    # Two lengths, because start-up, the report and MLflow take as long with two workers as with one.
+    for iterations in (15_000, 30_000):
+        one, two = (command(LONG.format(iterations, workers))[0] for workers in (1, 2))
+        print(f"24 solves of {iterations:,} iterations: one worker {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
 
 
 if __name__ == "__main__":

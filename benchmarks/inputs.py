@@ -1,4 +1,4 @@
-"""How the operating room study and the file reader grow with their input. About three minutes."""
+"""How the operating room study and the file reader grow with their input. About two minutes."""
 
 import tempfile
 import time

@@ -1,4 +1,4 @@
-"""Our solvers beside LKH, PyVRP and PyJobShop, on one core, in one run. About six minutes.
+"""Our solvers beside LKH, PyVRP and PyJobShop, on one core, in one run. About four minutes.
 
     pip install elkai pyvrp pyjobshop
 

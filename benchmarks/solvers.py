@@ -1,4 +1,4 @@
-"""`exact` and `ils` on all of Taillard, and `ils` on other families, a solve on each core. About ten minutes."""
+"""`exact` and `ils` on all of Taillard, and `ils` on other families, a solve on each core. About eight minutes."""
 
 import numpy as np
 from joblib import Parallel, delayed
