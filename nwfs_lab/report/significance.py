@@ -55,6 +55,8 @@ def _verdict(comparison: Comparison, pair: Pair) -> str:
     low, high = (fixed(-bound) for bound in reversed(pair.t.interval))
     if not pair.significant:
         verdict = f"That is not significant ({test})."
+    elif pair.ranks_favour_first and pair.t.interval[1] >= 0:
+        verdict = f"The tests disagree: that is significant by ranks ({test}), but not by the paired t-test."
     elif pair.ranks_favour_first:
         verdict = f"That is significant ({test})."
     else:

@@ -64,6 +64,13 @@ def compile_latex(paths):
     assert done.returncode == 0, done.stdout[-1500:]
 
 
+def test_the_answer_says_when_the_tests_disagree():
+    sweep("heuristic=cfi,ls", "instances=small", "alpha=0", "report=true")
+    page = Path("outputs/x/report.html").read_text(encoding="utf-8")
+    assert "95% interval -0.001 to 0.11" in page
+    assert "significant by ranks" in page
+
+
 @pytest.mark.parametrize(
     ("overrides", "sentence"),
     [
