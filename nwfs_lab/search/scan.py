@@ -68,8 +68,9 @@ def _follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> Ints:
                     after_predecessor[u, v], before_successor[u, v] = entering[u, pred[v]], leaving[u, succ[v]]
     for p in range(1, k + 2):
         v, before, after = number[tour[p]], number[tour[p - 1]], number[tour[p + 1 if p <= k else 1]]
-        growth = a + b * (k + 1 - p) - weight[v]
-        position[v], weight[v] = p, a + b * (k + 1 - p)
+        own = a + b * (k + 1 - p)
+        growth = own - weight[v]
+        position[v], weight[v] = p, own
         # The first job's arc is so long that its drop would wear down every floor.
         if p in (1, k + 1) or pred[v] != before or succ[v] != after or growth < 0:
             floor[v] = UNKNOWN
