@@ -1,0 +1,55 @@
+"""What a release offered keeps working. Never rewrite a file of data/interfaces: add one for each release."""
+
+import contextlib
+import json
+
+import pytest
+
+import nwfs_lab
+import released
+from support import ROOT, drop_in, sweep
+
+RELEASES = sorted((ROOT / "tests" / "data" / "interfaces").glob("*.json"))
+
+
+def lacking(old, new):
+    return {key: lost for key, names in old.items() if (lost := set(names) - set(new.get(key, ())))}
+
+
+def accepts(old, new):
+    """Whether every call that fitted the old parameters means the same under the new ones."""
+    by_place = [parameter for parameter in old if parameter[1] == "POSITIONAL_OR_KEYWORD"]
+    added = [parameter for parameter in new if parameter not in old]
+    optional = all(default is not None or kind.startswith("VAR") for _, kind, default in added)
+    return new[: len(by_place)] == by_place and all(parameter in new for parameter in old) and optional
+
+
+def test_every_released_name_signature_flag_key_and_column(tmp_path):
+    with contextlib.chdir(tmp_path):
+        new = released.interface()
+    assert RELEASES
+    for path in RELEASES:
+        old = json.loads(path.read_text())
+        for part in ("members", "flags", "plugins", "outputs"):
+            assert (old[part].keys() - new[part].keys(), lacking(old[part], new[part])) == (set(), {})
+        assert [name for name, own in old["signatures"].items() if not accepts(own, new["signatures"][name])] == []
+        assert {key: new["config"][key] for key in old["config"]} == old["config"]
+
+
+def test_the_released_hooks_and_what_a_heuristic_may_ask_for():
+    drop_in(
+        """
+        def asks(instance, objective, rng, budget, progress, r=1): return range(instance.n_jobs)
+        def one(): return [nwfs_lab.Instance([[1, 2]])]
+        def count(results): return len(results)
+        """,
+        heuristics="asks",
+        generators="one",
+        metrics="count",
+    )
+    assert sweep("heuristic=asks", "instances=one")[["count", "failed"]].to_numpy().tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(("error", "base"), [("InputError", ValueError), ("HeuristicError", RuntimeError)])
+def test_the_errors_keep_their_bases(error, base):
+    assert issubclass(getattr(nwfs_lab, error), base)
