@@ -22,7 +22,7 @@ def read() -> dict[tuple[str, str], dict[str, str]]:
 
 
 def improve(instance: nwfs_lab.Instance, objective: str, time_per_job: float, seed: int) -> None:
-    key, alpha = (instance._digest, objective), int(objective == "makespan")
+    key, alpha = (instance.digest, objective), int(objective == "makespan")
     old = read().get(key)
     if old and old["proven"] == "True" and old["sequence"]:
         return

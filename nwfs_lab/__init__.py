@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from nwfs_lab.problem.instance import Instance
     from nwfs_lab.problem.objective import Bounded, Objective
     from nwfs_lab.problem.schedule import Schedule
-    from nwfs_lab.solving import Solution, solve
+    from nwfs_lab.problem.solution import Solution
+    from nwfs_lab.solving import solve
     from nwfs_lab.sweep import run
 
 __all__ = [
@@ -51,7 +52,7 @@ _HOMES = {
     "Instance": "problem.instance",
     "Objective": "problem.objective",
     "Schedule": "problem.schedule",
-    "Solution": "solving",
+    "Solution": "problem.solution",
     "hookimpl": "hooks",
     "pareto_front": "pareto",
     "read_instances": "instances.files",

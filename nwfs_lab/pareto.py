@@ -46,9 +46,9 @@ def pareto_front(
     `iterations`, with which a seed repeats exactly.
     """
     instance = as_instance(instance)
-    rng = stream(whole_number("seed", seed), instance._digest)
+    rng = stream(whole_number("seed", seed), instance.digest)
     budget = Budget(instance.n_jobs, time_limit=time_limit, iterations=iterations)
-    own = instance._copy()
+    own = instance.copy()
     sequences = None
     if instance.n_jobs <= EXACT_JOBS:
         sequences = exact_front(own.distances, lambda: time_limit is not None and budget.used > 0.7)
@@ -74,7 +74,7 @@ def _approximate(instance: Instance, rng: np.random.Generator, budget: Budget) -
         )
         search = Search(Objective(instance, alpha), rng, part, archive.add)
         improve(search)
-        budget._done += part._done
+        budget.charge(part)
         searches.append(search)
     searches = sorted((search for search in searches if search.duals), key=lambda search: search.objective.alpha)
     while searches and budget.step():

@@ -12,26 +12,10 @@ from nwfs_lab.problem.budget import Budget
 from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.objective import Bounded, Objective, checked_alpha
 from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.problem.solution import Solution
 from nwfs_lab.seeds import stream
 
 DEFAULT_HEURISTIC = "ils"
-
-
-class Solution(Schedule):
-    """A schedule, with how it was found and what is proven about it.
-
-    `value` is the objective at `alpha`: the makespan at 1, the total completion time at 0, and between them a blend
-    on which the ISA sequence scores 1. `lower_bound` is on the same scale, or None. `trace` holds
-    (CPU seconds, makespan, total completion time) for the improvements that the heuristic reported.
-    """
-
-    heuristic: str
-    alpha: float
-    cpu_seconds: float
-    value: float
-    lower_bound: float | None
-    optimal: bool
-    trace: list[tuple[float, float, float]]
 
 
 @dataclass(frozen=True)
@@ -71,10 +55,10 @@ def solve(
 
 def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
     # The copy has no distance matrix yet, so every solve pays for one, and none can spoil the next one's input.
-    own = instance._copy()
+    own = instance.copy()
     limits = plugin.limits(call.options) if "budget" in plugin.needs else {}
     options = {name: value for name, value in call.options.items() if name not in limits}
-    rng = stream(call.seed, instance._digest) if "rng" in plugin.needs else None
+    rng = stream(call.seed, instance.digest) if "rng" in plugin.needs else None
 
     budget = Budget(instance.n_jobs, **limits)
     distances = own.distances
@@ -90,32 +74,31 @@ def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
     if own.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:
         raise HeuristicError(f"{plugin.name} changed its input. Work on a copy, such as instance.times.copy().")
     try:
-        solution = Solution(instance, sequence)
+        schedule = Schedule(instance, sequence)
         reported = [(when, Schedule(instance, jobs)) for when, jobs in progress.reports]
     except InputError as error:
         raise HeuristicError(f"{plugin.name} gave no permutation. {error}") from None
-    solution.heuristic, solution.alpha, solution.cpu_seconds = plugin.name, call.alpha, seconds
-    solution.trace = [(when, step.makespan, step.total_completion_time) for when, step in reported]
-    _judge(solution, objective or Objective(own, call.alpha), result if isinstance(result, Bounded) else None, plugin)
-    return solution
+    return Solution(
+        instance,
+        schedule.sequence,
+        heuristic=plugin.name,
+        objective=objective or Objective(own, call.alpha),
+        cpu_seconds=seconds,
+        bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
+        trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
+    )
 
 
-def _judge(solution: Solution, objective: Objective, claim: Bounded | None, plugin: Plugin) -> None:
-    solution.value = objective._reported(solution)
-    solution.lower_bound, solution.optimal = None, False
-    if claim is None:
-        return
-    if "objective" not in plugin.needs:
+def _checked_bound(plugin: Plugin, claim: Bounded, objective: Objective | None, schedule: Schedule) -> int:
+    if objective is None:
         raise HeuristicError(f"{plugin.name} returned a bound without asking for the objective. Add that parameter.")
-    a, b = objective.weights
-    value = a * solution._makespan + b * solution._tct
+    value = objective.weigh(schedule)
     if not isinstance(claim.lower_bound, Integral) or claim.lower_bound > value:
         raise HeuristicError(
             f"{plugin.name} claims a lower bound of {claim.lower_bound!r} for a sequence of value {value}. "
             "A bound is a whole number, at most objective(sequence)."
         )
-    solution.optimal = int(claim.lower_bound) == value
-    solution.lower_bound = solution.value if solution.optimal else objective._reported_bound(int(claim.lower_bound))
+    return int(claim.lower_bound)
 
 
 class _Progress:

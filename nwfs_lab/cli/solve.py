@@ -15,6 +15,7 @@ from nwfs_lab.errors import HeuristicError, InputError, positive_number, unknown
 from nwfs_lab.folders import shipped
 from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.files import read_instances
+from nwfs_lab.instances.readings import reading_of, understood
 from nwfs_lab.instances.taillard import taillard_instance
 from nwfs_lab.pareto import pareto_front
 from nwfs_lab.problem.instance import Instance
@@ -41,7 +42,7 @@ def main(arguments: Namespace) -> int:
     facts = []
     for number, instance in enumerate(instances, start=1):
         known = catalogue.name_of(instance)
-        tell(instance._understood + (f"; it is {known}" if known and known != instance.name else ""))
+        tell(understood(instance) + (f"; it is {known}" if known and known != instance.name else ""))
         solution = _solve(instance, arguments, tell)
         facts.append(_facts(solution))
         if not arguments.json:
@@ -88,9 +89,11 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
     if arguments.sequence is not None:
         jobs, reading = _given_sequence(arguments.sequence, instance)
         tell(f"The sequence was read as {reading}.")
-        solution = solve(instance, lambda _: jobs, alpha=arguments.alpha)
-        solution.heuristic = "given"
-        return solution
+
+        def given(instance: Instance) -> list[int]:
+            return jobs
+
+        return solve(instance, given, alpha=arguments.alpha)
     options = {}
     if arguments.option:
         from nwfs_lab.experiment.overrides import single_values
@@ -153,7 +156,7 @@ def _facts(solution: Solution) -> dict[str, Any]:
         "name": instance.name,
         "jobs": instance.n_jobs,
         "machines": instance.n_machines,
-        "layout": instance._layout,
+        "layout": reading_of(instance).layout,
         **{name: getattr(solution, name) for name in own},
         "job_order": list(map(instance.job_names.__getitem__, solution.sequence)),
         "machine_names": instance.machine_names,
@@ -169,7 +172,7 @@ def _show(solution: Solution, facts: dict[str, Any]) -> None:
         say(f"{how}: {'proven optimal' if solution.optimal else 'not proven optimal'}")
     say()
     say(f"Sequence: {' > '.join(facts['job_order'])}")
-    unit = f" {solution.instance._unit}".rstrip()
+    unit = f" {reading_of(solution.instance).unit}".rstrip()
     for objective, found in facts["gaps"].items():
         kind = {"optimum": "the optimum", "best_known": "the best known value", "lower_bound": "a lower bound of"}[
             found["kind"]
@@ -196,7 +199,7 @@ def _write(solution: Solution, arguments: Namespace, suffix: str, tell: Callable
         if name == "timetable":
             write_table(path, timetable(solution))
         elif name == "gantt":
-            gantt_figure(solution, solution.instance._unit).save(path)
+            gantt_figure(solution, reading_of(solution.instance).unit).save(path)
         else:
             front = pareto_front(solution.instance, time_limit=arguments.time_limit, seed=arguments.seed)
             if file_kind(path, _OUTPUTS[name]) in TABLE_KINDS:

@@ -10,6 +10,7 @@ from nwfs_lab.experiment import store
 from nwfs_lab.experiment.execute import execute
 from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.instances.readings import reading_of, understood
 from nwfs_lab.problem.instance import Instance
 
 MAX_SHOWN_FAILURES = 20
@@ -42,10 +43,10 @@ def tell_layouts(plan: Plan, observer: Observer) -> None:
     alike: dict[tuple[object, ...], list[Instance]] = {}
     for chosen in dict.fromkeys(run.instances for run in plan.runs):
         for instance in chosen.instances:
-            if instance._layout:
-                alike.setdefault((instance.ticks.shape, instance._layout), []).append(instance)
+            if layout := reading_of(instance).layout:
+                alike.setdefault((instance.ticks.shape, layout), []).append(instance)
     for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
-        observer.note(first._understood + (f" (and {len(others):,} more alike)" if others else ""))
+        observer.note(understood(first) + (f" (and {len(others):,} more alike)" if others else ""))
     if len(alike) > MAX_SHOWN_LAYOUTS:
         observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
 

@@ -32,8 +32,8 @@ class Outcome:
         return cls(
             "ok",
             " ".join(map(str, solution.sequence)),
-            solution._makespan,
-            solution._tct,
+            solution.makespan_ticks,
+            solution.tct_ticks,
             solution.cpu_seconds,
             solution.optimal,
             solution.lower_bound,

@@ -56,7 +56,7 @@ class Method:
 
     def key(self, instance: Instance) -> str:
         """Under this key the store keeps the solve."""
-        return hashlib.sha256((self._identity + instance._digest).encode()).hexdigest()[:32]
+        return hashlib.sha256((self._identity + instance.digest).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True, slots=True)
@@ -207,10 +207,7 @@ def _distinctly_named(instances: Iterator[Instance]) -> Iterator[Instance]:
             seen[instance.name] += 1
             name = f"{instance.name}#{seen[instance.name]}"
         seen[name] += 1
-        if name != instance.name:
-            layout, instance = instance._layout, instance._copy()
-            instance._name, instance._layout = name, layout
-        yield instance
+        yield instance if name == instance.name else instance.renamed(name)
 
 
 def _reference_methods(settings: Settings, registry: Registry) -> dict[str, Method]:

@@ -25,7 +25,7 @@ def references(plan: Plan, outcomes: dict[str, Outcome]) -> dict[tuple[str, str]
     proven = set()
     instances = {}
     for key, solve in plan.solves.items():
-        digest, outcome, method = solve.instance._digest, outcomes[key], solve.method
+        digest, outcome, method = solve.instance.digest, outcomes[key], solve.method
         instances[digest] = solve.instance
         for objective in OBJECTIVES if outcome.ok else ():
             ticks = getattr(outcome, objective)
@@ -52,7 +52,7 @@ def new_records(plan: Plan, outcomes: dict[str, Outcome]) -> list[tuple[str, str
     records: dict[tuple[str, str], tuple[str, str, int, int, str, str]] = {}
     for key, solve in plan.solves.items():
         for objective, name in zip(OBJECTIVES, ("makespan", "total_completion_time"), strict=True):
-            where, value = (solve.instance._digest, objective), getattr(outcomes[key], objective)
+            where, value = (solve.instance.digest, objective), getattr(outcomes[key], objective)
             known = entries().get(where)
             if known and value is not None and value < (records[where][2] if where in records else known.ticks):
                 heuristic, sequence = solve.method.plugin.name, outcomes[key].sequence

@@ -78,7 +78,7 @@ def described(plugin: Plugin) -> dict[str, Any]:
 
 
 def _provenance(run: Run, outcomes: list[Outcome], plan: Plan) -> dict[str, Any]:
-    stamps = [(i._digest, i.name, o.finished) for i, o in zip(run.instances.instances, outcomes, strict=True)]
+    stamps = [(i.digest, i.name, o.finished) for i, o in zip(run.instances.instances, outcomes, strict=True)]
     return {
         "code": run.method.code,
         "solves": hashlib.sha256(repr(stamps).encode()).hexdigest()[:32],
@@ -103,12 +103,12 @@ def _rows(plan: Plan, cells: pd.DataFrame, by_run: list[list[Outcome]], outcomes
     def in_units(ticks: list[int | None]) -> Any:
         if all(instance.scale == 1 for instance in instances):
             return pd.array(ticks, dtype="Int64" if None in ticks else "int64")
-        return [math.nan if value is None else i._in_units(value) for i, value in zip(instances, ticks, strict=True)]
+        return [math.nan if value is None else i.in_units(value) for i, value in zip(instances, ticks, strict=True)]
 
     chosen = references(plan, outcomes)
     for objective, column in (("makespan", "makespan"), ("tct", "total_completion_time")):
         values = [getattr(outcome, objective) for outcome in solved]
-        against = [chosen[instance._digest, objective] for instance in instances]
+        against = [chosen[instance.digest, objective] for instance in instances]
         rows[column] = in_units(values)
         rows[f"{objective}_reference"] = in_units([reference.ticks for reference in against])
         rows[f"{objective}_reference_kind"] = [reference.kind for reference in against]
@@ -117,7 +117,7 @@ def _rows(plan: Plan, cells: pd.DataFrame, by_run: list[list[Outcome]], outcomes
     rows["tob"] = 1 + rows["rpd"] / 100
     least = rows.groupby(["set_label", "instance", "alpha", "r", "seed"], dropna=False)["rpd"].transform("min")
     rows["best"] = rows["rpd"] <= least + 1e-14 * least.abs()  # rounding must not break a tie between blends
-    if any(instance._job_names for instance in instances):
+    if any(instance.has_job_names for instance in instances):
         rows["job_order"] = [
             " > ".join(map(instance.job_names.__getitem__, map(int, outcome.sequence.split())))
             for instance, outcome in zip(instances, solved, strict=True)

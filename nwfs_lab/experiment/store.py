@@ -72,7 +72,7 @@ class Store:
             "code": method.code,
             "call": json.dumps(vars(method.call), default=repr),
             "instance": instance.name.encode(errors="replace").decode(),
-            "digest": instance._digest,
+            "digest": instance.digest,
             "scale": instance.scale,
         }
         # A failure, say under a tighter timeout, never replaces a good solve.

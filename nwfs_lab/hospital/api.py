@@ -83,7 +83,7 @@ def study_cases(
     claim_folder(folder, STUDY_FILE)
     study = _carry_out(case_log, options, methods, settings, about, observer)
     with publishing(folder):
-        study._save(folder)
+        study.save(folder)
         if is_demo:
             write_table(folder / "synthetic_log.csv", log)
         if settings.report:

@@ -51,7 +51,7 @@ class Line:
 
     def instance(self, durations: list[Durations] | None = None) -> Instance:
         ticks = np.array(durations or [case.durations for case in self.cases])
-        return Instance._from_ticks(ticks, MINUTE, f"{self.day} {self.room}".strip())
+        return Instance.from_ticks(ticks, MINUTE, f"{self.day} {self.room}".strip())
 
 
 @dataclass

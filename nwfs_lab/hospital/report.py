@@ -155,7 +155,9 @@ def _control(study: Study) -> list[Block]:
         ),
     ]
     grouped = {
-        f"{_name(study, row['heuristic'])}, {BASES[row['basis']]}": weeks(study._series(row["heuristic"], row["basis"]))
+        f"{_name(study, row['heuristic'])}, {BASES[row['basis']]}": weeks(
+            study.daily_apft(row["heuristic"], row["basis"])
+        )
         for row in shown
     }
     labels = list(next(iter(grouped.values())))

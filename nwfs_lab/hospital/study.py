@@ -59,7 +59,7 @@ class Study:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row a heuristic and basis. The gain is in minutes of APFT, with a paired 95% interval over the days."""
-        history, rows = self._series(HISTORICAL, "replay"), []
+        history, rows = self.daily_apft(HISTORICAL, "replay"), []
         for (heuristic, basis), days in self.daily.groupby(["heuristic", "basis"], sort=False):
             gains = history.to_numpy() - days["apft"].to_numpy()
             test = paired(gains) if len(gains) >= MIN_INSTANCES and heuristic != HISTORICAL else None
@@ -72,7 +72,7 @@ class Study:
             )
         return pd.DataFrame(rows).astype({"gain_low": float, "gain_high": float})
 
-    def _series(self, heuristic: str, basis: str) -> pd.Series:
+    def daily_apft(self, heuristic: str, basis: str) -> pd.Series:
         own = self.daily[(self.daily["heuristic"] == heuristic) & (self.daily["basis"] == basis)]
         return own.set_index("day")["apft"]
 
@@ -82,7 +82,7 @@ class Study:
             zip(rows["heuristic"], rows["apft"], strict=True)
         )
 
-    def _save(self, folder: Path) -> None:
+    def save(self, folder: Path) -> None:
         record = {"format": FORMAT, "name": self.name, "about": self.about, "daily": self.daily.to_dict("list")}
         write_file(folder / STUDY_FILE, json.dumps(record))
         tables = {

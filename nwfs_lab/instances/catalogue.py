@@ -41,18 +41,16 @@ def entries() -> dict[tuple[str, str], Known]:
 
 def name_of(instance: Instance) -> str:
     """The published name of an instance with these times, if it is in the catalogue."""
-    known = entries().get((instance._digest, "makespan"))
+    known = entries().get((instance.digest, "makespan"))
     return known.name if known else ""
 
 
 def best_known(instance: Instance, objective: str) -> Known | None:
     """The catalogue's value, else the optimum where that is instant."""
-    known = entries().get((instance._digest, objective))
+    known = entries().get((instance.digest, objective))
     if known or instance.n_jobs > INSTANT_JOBS:
         return known
     for_makespan = objective == "makespan"
     # The copy takes its distance matrix away with it.
-    schedule = Schedule(
-        instance, optimal_sequence(instance._copy().distances, int(for_makespan), int(not for_makespan))
-    )
-    return Known(schedule._makespan if for_makespan else schedule._tct, True, "dynamic programming")
+    schedule = Schedule(instance, optimal_sequence(instance.copy().distances, int(for_makespan), int(not for_makespan)))
+    return Known(schedule.makespan_ticks if for_makespan else schedule.tct_ticks, True, "dynamic programming")

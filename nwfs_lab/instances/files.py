@@ -11,6 +11,7 @@ from typing import Any
 
 from nwfs_lab.errors import InputError
 from nwfs_lab.instances.layouts import Blocks, has_size_line
+from nwfs_lab.instances.readings import FileInstance, Reading
 from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.ticks import MAX_JOBS, MAX_MACHINES, check_size, to_ticks
 from nwfs_lab.tables.grid import Grid, Row
@@ -117,6 +118,6 @@ def _instance(found: Found, name: str, grid: Grid) -> Instance:
     values = found.times.values
     check_size(values.shape[0], values.shape[1], grid.source)
     ticks, scale = to_ticks(values)
-    instance = Instance._from_ticks(ticks, scale * found.times.scale, name, found.job_names, found.machine_names)
-    instance._layout, instance._unit = found.layout, found.times.unit
+    instance = FileInstance.from_ticks(ticks, scale * found.times.scale, name, found.job_names, found.machine_names)
+    instance.reading = Reading(found.layout, found.times.unit)
     return instance

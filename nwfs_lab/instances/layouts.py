@@ -179,7 +179,7 @@ class Blocks:
         jobs_first, jobs_second = ("job_rows", "machine_rows") if len(values) == first else ("machine_rows", "job_rows")
         for layout, ticks in (("job_rows", values), ("machine_rows", values.T)):
             plausible = ticks.shape[1] <= MAX_MACHINES and ticks.dtype.kind == "i" and ticks.max() < 10**6
-            if plausible and catalogue.name_of(Instance._from_ticks(ticks, times.scale, "")):
+            if plausible and catalogue.name_of(Instance.from_ticks(ticks, times.scale, "")):
                 return layout
         if first > second or (first == second and (values == values.T).all()):
             return jobs_first

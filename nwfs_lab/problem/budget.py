@@ -52,6 +52,10 @@ class Budget:
         by_count = self._done / self.iterations if self.iterations else 0.0
         return min(1.0, max(by_count, self.elapsed / self.seconds))
 
+    def charge(self, part: "Budget") -> None:
+        """Count the iterations of a part of the search that had a budget of its own."""
+        self._done += part._done
+
     def step(self) -> bool:
         """Count one iteration if there is room for it: `while budget.step(): ...`."""
         if self.used >= 1:

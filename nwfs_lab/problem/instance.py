@@ -4,13 +4,13 @@ import hashlib
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nwfs_lab.compiled import Ints, kernel
-from nwfs_lab.errors import InputError, counted
+from nwfs_lab.errors import InputError
 from nwfs_lab.problem.ticks import check_size, fits, to_ticks
 
 
@@ -20,9 +20,6 @@ class Instance:
     `times` is in the user's unit. `ticks` holds the same times as whole numbers, `scale` of them to the unit; for
     whole times the two are equal.
     """
-
-    # How it was read, if it came from a table or a file.
-    _layout = _unit = ""
 
     def __init__(
         self,
@@ -45,14 +42,14 @@ class Instance:
             self._fill(*to_ticks(times), name, job_names, machine_names)
 
     @classmethod
-    def _from_ticks(
+    def from_ticks(
         cls,
         ticks: NDArray[Any],
         scale: int,
         name: str,
         job_names: Sequence[object] | None = None,
         machine_names: Sequence[object] | None = None,
-    ) -> "Instance":
+    ) -> Self:
         instance = cls.__new__(cls)
         instance._fill(ticks, scale, name, job_names, machine_names)
         return instance
@@ -100,6 +97,10 @@ class Instance:
         return self._job_names or tuple(f"J{job + 1}" for job in range(self.n_jobs))
 
     @property
+    def has_job_names(self) -> bool:
+        return self._job_names is not None
+
+    @property
     def machine_names(self) -> tuple[str, ...]:
         return self._machine_names or tuple(f"M{machine + 1}" for machine in range(self.n_machines))
 
@@ -114,22 +115,22 @@ class Instance:
         return matrix
 
     @cached_property
-    def _digest(self) -> str:
+    def digest(self) -> str:
         """Identifies the content, whatever the names. Stored data and the catalogue depend on this format."""
         head = f"{self.n_jobs} {self.n_machines} {self._scale} ".encode()
         return hashlib.sha256(head + self._ticks.astype("<i8").tobytes()).hexdigest()[:32]
 
-    @property
-    def _understood(self) -> str:
-        size = f"{self.name}: {counted(self.n_jobs, 'job')}, {counted(self.n_machines, 'machine')}"
-        return f"{size}; read as {self._layout}" if self._layout else size
-
-    def _in_units(self, ticks: Any) -> Any:
+    def in_units(self, ticks: Any) -> Any:
         return ticks if self._scale == 1 else ticks / self._scale
 
-    def _copy(self) -> "Instance":
+    def copy(self) -> "Instance":
         """A copy that shares nothing, not even the distance matrix."""
         return _restore(*self.__reduce__()[1])
+
+    def renamed(self, name: str) -> Self:
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self), _name=name)
+        return twin
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         names = (self._name, self._job_names, self._machine_names)
@@ -137,10 +138,10 @@ class Instance:
 
     def __eq__(self, other: object) -> bool:
         """Instances are equal when their times are."""
-        return isinstance(other, Instance) and self._digest == other._digest
+        return isinstance(other, Instance) and self.digest == other.digest
 
     def __hash__(self) -> int:
-        return hash(self._digest)
+        return hash(self.digest)
 
     def __repr__(self) -> str:
         return f"<Instance {self._name!r}: {self.n_jobs} jobs, {self.n_machines} machines>"

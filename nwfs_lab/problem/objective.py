@@ -35,7 +35,7 @@ class Objective:
     def __init__(self, instance: Instance, alpha: float) -> None:
         self.instance = as_instance(instance)
         self.alpha = checked_alpha(alpha)
-        self._longest = max(1, int(self.instance.ticks.sum(axis=1).max()))
+        self.longest_job = max(1, int(self.instance.ticks.sum(axis=1).max()))
         self.weights = self._true_weights = (int(self.alpha), 1 - int(self.alpha))
         self._unit = Fraction(1, self.instance.scale)
         if 0 < self.alpha < 1:
@@ -44,10 +44,10 @@ class Objective:
     def _blend(self) -> None:
         base = Schedule(self.instance, initial_sequence(self.instance.ticks, self.distances))
         alpha = Fraction(str(self.alpha))
-        per_makespan, per_tct = alpha / max(base._makespan, 1), (1 - alpha) / max(base._tct, 1)
+        per_makespan, per_tct = alpha / max(base.makespan_ticks, 1), (1 - alpha) / max(base.tct_ticks, 1)
         a, b = self._true_weights = (per_makespan / per_tct).as_integer_ratio()
         n = self.instance.n_jobs
-        room = 2**61 // (max(n, 16) * self._longest)
+        room = 2**61 // (max(n, 16) * self.longest_job)
         if a + b * n > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
             a, b = max(1, a * room // (a + b * n)), max(1, b * room // (a + b * n))
@@ -60,6 +60,11 @@ class Objective:
     def distances(self) -> Ints:
         return self.instance.distances
 
+    @property
+    def is_rounded(self) -> bool:
+        """Whether the weights only approximate the blend, for want of room in 64 bits."""
+        return self.weights != self._true_weights
+
     def __call__(self, sequence: Any) -> int:
         """The value of a sequence of some or all of the jobs."""
         n = self.instance.n_jobs
@@ -69,13 +74,18 @@ class Objective:
         completions = self.distances[np.concatenate(([n], jobs[:-1])), jobs].cumsum()
         return self.weights[0] * int(completions[-1]) + self.weights[1] * int(completions.sum())
 
-    def _reported(self, schedule: Schedule) -> float:
+    def weigh(self, schedule: Schedule) -> int:
+        """What calling it gives, but from the judge's times."""
+        return self.weights[0] * schedule.makespan_ticks + self.weights[1] * schedule.tct_ticks
+
+    def value_of(self, schedule: Schedule) -> float:
         """A schedule's value as users see it: a time at α=0 and α=1, else the blend, on which ISA scores 1."""
         if self.alpha in (0, 1):
             return schedule.makespan if self.alpha else schedule.total_completion_time
-        return float(self._per_tick[0] * schedule._makespan + self._per_tick[1] * schedule._tct)
+        return float(self._per_tick[0] * schedule.makespan_ticks + self._per_tick[1] * schedule.tct_ticks)
 
-    def _reported_bound(self, bound: int) -> float:
+    def bound_of(self, bound: int) -> float:
+        """A lower bound on `objective(sequence)`, on the scale of `value_of`."""
         return bound if self.alpha in (0, 1) and self.instance.scale == 1 else float(bound * self._unit)
 
 

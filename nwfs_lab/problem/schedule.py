@@ -53,21 +53,29 @@ class Schedule:
 
     @property
     def makespan(self) -> float:
-        return self.instance._in_units(self._makespan)
+        return self.instance.in_units(self._makespan)
 
     @property
     def total_completion_time(self) -> float:
-        return self.instance._in_units(self._tct)
+        return self.instance.in_units(self._tct)
+
+    @property
+    def makespan_ticks(self) -> int:
+        return self._makespan
+
+    @property
+    def tct_ticks(self) -> int:
+        return self._tct
 
     @property
     def ends(self) -> NDArray[Any]:
         """`ends[job, machine]`, with rows as in `instance.times`."""
-        return self.instance._in_units(self._ends[self._jobs.argsort()])
+        return self.instance.in_units(self._ends[self._jobs.argsort()])
 
     @property
     def starts(self) -> NDArray[Any]:
         """`starts[job, machine]`, with rows as in `instance.times`."""
-        return self.instance._in_units(self._ends[self._jobs.argsort()] - self.instance.ticks)
+        return self.instance.in_units(self._ends[self._jobs.argsort()] - self.instance.ticks)
 
     @property
     def utilisation(self) -> NDArray[np.float64]:

@@ -25,13 +25,13 @@ def gap(solution: Solution, objective: str) -> dict[str, Any]:
     if solution.optimal and solution.alpha == alpha:
         reference, kind = value, "optimum"
     elif known:
-        reference, kind = instance._in_units(known.ticks), known.kind
+        reference, kind = instance.in_units(known.ticks), known.kind
     elif solution.lower_bound is not None and solution.alpha == alpha:
         reference, kind = solution.lower_bound, "lower_bound"
     else:
         d = instance.distances
         bound = lower_bound(Objective(instance, alpha), whole_duals(d, column_prices(d, lambda: False)))
-        reference, kind = instance._in_units(bound), "lower_bound"
+        reference, kind = instance.in_units(bound), "lower_bound"
     return {
         "reference": reference,
         "kind": kind,

@@ -45,7 +45,7 @@ class Search:
         self.duals = whole_duals(self.d, prices)
         self.near, costs = best_successors(self.d, prices, min(CANDIDATES, self.n))
         # Annealing reads distances at random, so it runs faster the more of them the cache holds.
-        self.narrow = self.d.astype(np.int16) if self.objective._longest < 2**15 else self.d
+        self.narrow = self.d.astype(np.int16) if self.objective.longest_job < 2**15 else self.d
         ranks = self.near.shape[1] * ((np.arange(DRAWS) + 0.5) / DRAWS) ** 2.2
         self.draws = np.ascontiguousarray(self.near[:, ranks.astype(int)], dtype=np.uint16)
         # What a mediocre successor costs sets the scale of the temperature, whatever the unit or the distribution.

@@ -30,7 +30,7 @@ def prove_by_subsets(objective: Objective, stop: Callable[[], bool] = lambda: Fa
     if best is None:
         return None
     least = value(d, a, b, best)
-    if objective.weights != objective._true_weights:
+    if objective.is_rounded:
         # The true ratio of the rounded weights lies between these two. What is optimal at both is optimal between.
         for weights in ((a - 1, b + 1), (a + 1, b - 1)):
             rival = optimal_sequence(d, *weights, stop)

@@ -41,8 +41,8 @@ def new_scan(objective: Objective) -> Scan:
     a, b = objective.weights
     size = objective.instance.n_jobs + 1
     width = (size // LANES + 1 | 1) * LANES  # an odd multiple keeps a column off a single cache set
-    kind = np.int32 if 16 * (a + b * size) * objective._longest < 2**31 else np.int64
-    matrices = np.empty((4, size, width), np.int16 if objective._longest < 2**15 else kind)
+    kind = np.int32 if 16 * (a + b * size) * objective.longest_job < 2**31 else np.int64
+    matrices = np.empty((4, size, width), np.int16 if objective.longest_job < 2**15 else kind)
     rows = np.empty((4, width), kind)
     return Scan._make((*matrices, rows[0], rows[1], rows[2:], *np.full((5, size), -1, np.int64)))
 

@@ -109,7 +109,7 @@ def test_improvements_become_mlflow_steps_and_a_figure():
 def test_a_sweep_that_beats_a_record_says_so_and_keeps_the_sequence(capsys, monkeypatch):
     (instance,) = random(30, 5, 1)
     modest = catalogue.Known(solve(instance, "isa").total_completion_time, False, "a test")
-    monkeypatch.setitem(catalogue.entries(), (instance._digest, "tct"), modest)
+    monkeypatch.setitem(catalogue.entries(), (instance.digest, "tct"), modest)
     overrides = ["instances=random", "instances.jobs=30", "instances.machines=5", "instances.count=1", *BARE]
     assert "New record: uniform_30x5_01" in cli(capsys, "run", "heuristic=cfi", "reference=best_found", *overrides)[1]
     assert "record" not in cli(capsys, "run", "heuristic=lpt", *overrides)[1]

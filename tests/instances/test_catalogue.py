@@ -8,7 +8,7 @@ from support import sample
 def check(instances):
     for instance in instances:
         for index, objective in enumerate(OBJECTIVES):
-            known = entries()[instance._digest, objective]
+            known = entries()[instance.digest, objective]
             sequence = [int(job) for job in known.sequence.split()]
             assert sorted(sequence) == list(range(instance.n_jobs))
             assert literal.objectives(instance.times.tolist(), sequence)[index] == known.ticks
