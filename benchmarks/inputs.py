@@ -8,12 +8,12 @@ import numpy as np
 from measuring import command, timed
 
 import nwfs_lab
-from nwfs_lab.hospital.synthetic import COLUMNS, synthetic_log
+from nwfs_lab.hospital.log.synthetic import SYNTHETIC_COLUMNS, synthetic_log
 
 
 def study(folder: str) -> None:
-    columns = ["--day", "day", "--room", "room", "--stages", ",".join(COLUMNS["stages"])]
-    columns += ["--planned", ",".join(COLUMNS["planned"])]
+    columns = ["--day", "day", "--room", "room", "--stages", ",".join(SYNTHETIC_COLUMNS["stages"])]
+    columns += ["--planned", ",".join(SYNTHETIC_COLUMNS["planned"])]
     seconds = []
     for days in (5, 250, 2500):  # the first fills the cache of compiled code
         log = synthetic_log(days)

@@ -7,11 +7,11 @@ import numpy as np
 from measuring import timed
 
 import nwfs_lab
-from nwfs_lab.compiled import Ints
 from nwfs_lab.heuristics.isa import isa
-from nwfs_lab.search.insertion import better_order, insert_best
-from nwfs_lab.search.passes import repeat_from_best
-from nwfs_lab.search.tour import completions, new_tour, shift_change, swap_change
+from nwfs_lab.search.moves.insertion import better_order, insert_best
+from nwfs_lab.search.moves.passes import repeat_from_best
+from nwfs_lab.search.moves.tour import completions, new_tour, shift_change, swap_change
+from nwfs_lab.support.compiled import Ints
 
 
 @numba.njit

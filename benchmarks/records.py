@@ -11,7 +11,7 @@ import csv
 import nwfs_lab
 from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.taillard import taillard
-from nwfs_lab.search.subsets import MAX_JOBS
+from nwfs_lab.search.proofs.subsets import SUBSET_JOBS
 
 COLUMNS = ["name", "digest", "objective", "value", "proven", "source", "sequence"]
 
@@ -26,7 +26,7 @@ def improve(instance: nwfs_lab.Instance, objective: str, time_per_job: float, se
     old = read().get(key)
     if old and old["proven"] == "True" and old["sequence"]:
         return
-    if alpha or instance.n_jobs <= MAX_JOBS:
+    if alpha or instance.n_jobs <= SUBSET_JOBS:
         found = nwfs_lab.solve(instance, "exact", alpha=alpha)
     else:
         found = nwfs_lab.solve(instance, "ils", alpha=alpha, time_per_job=time_per_job, seed=seed)

@@ -6,23 +6,20 @@ The names in `__all__` are the public interface. They load on first use, so impo
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from nwfs_lab.support import forward_moved_modules
+
 __version__ = "0.1.0"
+
+forward_moved_modules()
 
 if TYPE_CHECKING:
     from nwfs_lab import moves
-    from nwfs_lab.errors import HeuristicError, InputError
-    from nwfs_lab.hooks import hookimpl, traits
-    from nwfs_lab.hospital.api import study_cases
-    from nwfs_lab.instances.files import read_instances
-    from nwfs_lab.instances.taillard import taillard_instance
-    from nwfs_lab.pareto import pareto_front
-    from nwfs_lab.problem.budget import Budget
-    from nwfs_lab.problem.instance import Instance
-    from nwfs_lab.problem.objective import Bounded, Objective
-    from nwfs_lab.problem.schedule import Schedule
-    from nwfs_lab.problem.solution import Solution
-    from nwfs_lab.solving import solve
-    from nwfs_lab.sweep import run
+    from nwfs_lab.hospital import study_cases
+    from nwfs_lab.instances import read_instances, taillard_instance
+    from nwfs_lab.plugins import solve
+    from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Schedule, Solution
+    from nwfs_lab.support import HeuristicError, InputError, hookimpl, traits
+    from nwfs_lab.tasks import pareto_front, run
 
 __all__ = [
     "Bounded",
@@ -45,22 +42,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Bounded": "problem.objective",
-    "Budget": "problem.budget",
-    "HeuristicError": "errors",
-    "InputError": "errors",
-    "Instance": "problem.instance",
-    "Objective": "problem.objective",
-    "Schedule": "problem.schedule",
-    "Solution": "problem.solution",
-    "hookimpl": "hooks",
-    "pareto_front": "pareto",
-    "read_instances": "instances.files",
-    "run": "sweep",
-    "solve": "solving",
-    "study_cases": "hospital.api",
-    "taillard_instance": "instances.taillard",
-    "traits": "hooks",
+    name: package
+    for package, names in {
+        "hospital": "study_cases",
+        "instances": "read_instances taillard_instance",
+        "plugins": "solve",
+        "problem": "Bounded Budget Instance Objective Schedule Solution",
+        "support": "HeuristicError InputError hookimpl traits",
+        "tasks": "pareto_front run",
+    }.items()
+    for name in names.split()
 }
 
 

@@ -8,12 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.errors import InputError
-from nwfs_lab.problem.objective import Objective
-from nwfs_lab.problem.schedule import as_jobs
-from nwfs_lab.search import insertion, scan
-from nwfs_lab.search.tour import new_tour
+from nwfs_lab.problem import Objective, as_jobs
+from nwfs_lab.search.moves import (
+    apply_best_exchange,
+    apply_best_reinsertion,
+    best_position,
+    exchange_pass,
+    insert_from,
+    new_scan,
+    new_tour,
+)
+from nwfs_lab.search.moves import insertion_pass as build_by_insertion
+from nwfs_lab.support import InputError, Ints
 
 __all__ = ["best_exchange", "best_insertion", "best_reinsertion", "insert", "insertion_pass", "local_search"]
 
@@ -22,14 +28,14 @@ def best_insertion(objective: Objective, sequence: Any, job: int) -> tuple[int, 
     """Where a job adds least to the objective: (index, increase). O(n); the last index wins a tie."""
     jobs, k = _joined(objective, sequence, [job])
     d = objective.distances
-    position, added = insertion.best_position(d, *objective.weights, new_tour(d, jobs[:k]), k, jobs[k:])
+    position, added = best_position(d, *objective.weights, new_tour(d, jobs[:k]), k, jobs[k:])
     return position - 1, added
 
 
 def insert(objective: Objective, sequence: Any, jobs: Any) -> Ints:
     """Insert a job, or several in turn, each at its best position. O(n) a job."""
     joined, k = _joined(objective, sequence, [jobs] if isinstance(jobs, int | np.integer) else jobs)
-    return insertion.insert_from(objective.distances, *objective.weights, joined, k)
+    return insert_from(objective.distances, *objective.weights, joined, k)
 
 
 def insertion_pass(objective: Objective, order: Any, *, exchange: bool = False) -> Ints:
@@ -39,8 +45,8 @@ def insertion_pass(objective: Objective, order: Any, *, exchange: bool = False) 
     """
     jobs = _checked(objective, order)
     if exchange:
-        return scan.exchange_pass(objective.distances, *objective.weights, jobs, scan.new_scan(objective))
-    return insertion.insertion_pass(objective.distances, *objective.weights, jobs)
+        return exchange_pass(objective.distances, *objective.weights, jobs, new_scan(objective))
+    return build_by_insertion(objective.distances, *objective.weights, jobs)
 
 
 def best_exchange(objective: Objective, sequence: Any) -> Ints:
@@ -61,9 +67,9 @@ def local_search(objective: Objective, sequence: Any) -> Ints:
 def _descend(objective: Objective, sequence: Any, *, reinsert: bool, exchange: bool, repeat: bool) -> Ints:
     jobs = _checked(objective, sequence)
     tour = new_tour(objective.distances, jobs)
-    state = (objective.distances, *objective.weights, tour, jobs.size, scan.new_scan(objective))
+    state = (objective.distances, *objective.weights, tour, jobs.size, new_scan(objective))
     while jobs.size > 1:
-        improved = (reinsert and scan.apply_best_reinsertion(*state)) or (exchange and scan.apply_best_exchange(*state))
+        improved = (reinsert and apply_best_reinsertion(*state)) or (exchange and apply_best_exchange(*state))
         if not (improved and repeat):
             break
     return tour[1 : jobs.size + 1].copy()

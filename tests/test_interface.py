@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import pickle
 
 import pytest
 
@@ -53,3 +54,9 @@ def test_the_released_hooks_and_what_a_heuristic_may_ask_for():
 @pytest.mark.parametrize(("error", "base"), [("InputError", ValueError), ("HeuristicError", RuntimeError)])
 def test_the_errors_keep_their_bases(error, base):
     assert issubclass(getattr(nwfs_lab, error), base)
+
+
+def test_what_a_release_pickled_loads():
+    solution, front, error = pickle.loads(RELEASES[0].with_suffix(".pickle").read_bytes())
+    assert repr(solution) == repr(nwfs_lab.solve(solution.instance, "exact", alpha=0.5))
+    assert (solution.optimal, front.exact, type(error)) == (True, True, nwfs_lab.InputError)

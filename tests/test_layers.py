@@ -1,7 +1,8 @@
-"""Imports point down this list, never up."""
+"""Imports point down, and a package is entered only through the names in its __init__.pyi."""
 
 import ast
 import sys
+from importlib import import_module
 from subprocess import check_output
 
 import pytest
@@ -9,47 +10,83 @@ import pytest
 import nwfs_lab
 from support import ROOT
 
-LAYERS = [
-    "__main__",
-    "cli",
-    "hospital",
-    "sweep authoring pareto",
-    "report",
-    "experiment",
-    "solving",
-    "registry",
-    "plugin",
-    "heuristics",
-    "instances",
-    "metrics",
-    "moves",
-    "search",
-    "problem",
-    "tables",
-    "compiled",
-    "errors folders hooks seeds",
-]
-DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
-FILES = [path for path in (ROOT / "nwfs_lab").rglob("*.py") if path != ROOT / "nwfs_lab" / "__init__.py"]
+# For each package, its parts from the top down.
+LAYERS = {
+    "": "__main__ cli hospital tasks report tracking experiment config workers plugins heuristics instances metrics "
+    "moves search problem tables support",
+    "hospital": "api generators tracking report study log",
+    "report": "pages figures schedule_facts comparison statistics",
+    "search": "proofs anytime bounds moves",
+}
+PACKAGE = ROOT / "nwfs_lab"
+TREES = {
+    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
+    for path in PACKAGE.rglob("*.py")
+}
 
 
 def imports():
-    for path in FILES:
-        layer = path.relative_to(ROOT / "nwfs_lab").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "nwfs_lab":
-                for alias in node.names:
-                    target = f"{node.module}.{alias.name}".split(".")[1]
-                    if target not in ("__version__", layer):
-                        yield layer, target
+    """(the importing file, the module, the name), as tuples of parts below nwfs_lab."""
+    for file, tree in TREES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("nwfs_lab.") for alias in node.names), file
+            elif isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "nwfs_lab":
+                yield from ((file, tuple(node.module.split(".")[1:]), alias.name) for alias in node.names)
 
 
-def test_imports_point_down():
-    assert [(layer, target) for layer, target in imports() if DEPTH[target] <= DEPTH[layer]] == []
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_point_down(package):
+    order, inside = ["__init__", *LAYERS[package].split()], tuple(package.split())
+    steps = {
+        (file[len(inside)], (*module, name)[len(inside)])
+        for file, module, name in imports()
+        if file[: len(inside)] == module[: len(inside)] == inside and name != "__version__"
+    }
+    assert steps
+    assert [(start, end) for start, end in steps if order.index(end) < order.index(start)] == []
+
+
+def test_a_package_is_entered_by_its_entries_alone():
+    def allowed(file, module, name):
+        if module in TREES:
+            return file[: len(module) - 1] == module[:-1]
+        package = import_module(".".join(("nwfs_lab", *module)))
+        return file[: len(module)] == module or (name in getattr(package, "__all__", ["main"]) and hasattr(package, name))
+
+    assert [found for found in imports() if not allowed(*found)] == []
+
+
+def test_every_entry_is_used():
+    used = {(module, name) for _, module, name in imports()}
+    for stub in PACKAGE.rglob("__init__.pyi"):
+        module = stub.parent.relative_to(PACKAGE).parts
+        assert [n for n in import_module(".".join(("nwfs_lab", *module))).__all__ if (module, n) not in used] == []
+
+
+def test_no_package_uses_anothers_private_attributes():
+    def private(tree, own):
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Attribute) and (ast.unparse(node.value) in ("self", "cls")) == own:
+                yield node.attr
+            elif own and isinstance(node, ast.FunctionDef):
+                yield node.name
+
+    owners = {}
+    for file, tree in TREES.items():
+        for name in private(tree, own=True):
+            owners.setdefault(name, set()).add(file[:-1])
+    foreign = [
+        (file, name)
+        for file, tree in TREES.items()
+        for name in private(tree, own=False)
+        if name[0] == "_" != name[1] and file[:-1] not in owners.get(name, [file[:-1]])
+    ]
+    assert foreign + [found for found in imports() if found[2][0] == "_" != found[2][1]] == []
 
 
 def test_no_heuristic_can_reach_the_catalogue():
-    assert ("heuristics", "instances") not in set(imports())
+    assert [file for file, module, _ in imports() if file[0] == "heuristics" and module[:1] == ("instances",)] == []
 
 
 @pytest.mark.parametrize("arguments", ["'--help'", "'run', '--help'"])

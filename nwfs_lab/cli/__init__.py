@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from nwfs_lab.cli.arguments import parse
-from nwfs_lab.errors import HeuristicError, InputError
+from nwfs_lab.support import HeuristicError, InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
-from nwfs_lab.hospital.api import study_cases
-from nwfs_lab.hospital.log import count_reasons
-from nwfs_lab.hospital.options import LogOptions
+from nwfs_lab.hospital import study_cases
+from nwfs_lab.hospital.log import LogOptions, count_reasons
 from nwfs_lab.hospital.report import answers, cautions, headline, summary_table
 from nwfs_lab.hospital.study import Study
-from nwfs_lab.report.comparison import footnotes
+from nwfs_lab.report import footnotes
 
 MAX_SHOWN_ROWS = 10
 _OWN = ("alpha", "or_stage", "lsl", "usl", "baseline_until", "name", "output_dir")

@@ -4,13 +4,11 @@ import textwrap
 from argparse import Namespace
 from pathlib import Path
 
-from nwfs_lab.authoring.scaffold import scaffold
 from nwfs_lab.cli.console import say, show_table
-from nwfs_lab.errors import InputError, counted, unknown
-from nwfs_lab.experiment.configs import Configs
-from nwfs_lab.experiment.overrides import single_values
-from nwfs_lab.plugin import NO_DEFAULT, Plugin
-from nwfs_lab.registry import KINDS, Registry
+from nwfs_lab.config import Configs, single_values
+from nwfs_lab.plugins import KINDS, NO_DEFAULT, Plugin, Registry
+from nwfs_lab.support import InputError, counted, unknown
+from nwfs_lab.tasks.authoring import scaffold
 
 _AXES = {"objective": "alpha", "r": "r", "rng": "seed"}
 
@@ -36,7 +34,7 @@ def _new(name: str, kind: str, package: bool) -> int:
 
 
 def _check(name: str, options: list[str], registry: Registry) -> int:
-    from nwfs_lab.authoring.contract import check
+    from nwfs_lab.tasks.authoring import check
 
     kinds = [kind for kind in KINDS if name in registry.names(kind)]
     if not kinds:

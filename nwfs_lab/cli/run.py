@@ -4,15 +4,12 @@ import textwrap
 from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
-from nwfs_lab.errors import counted
-from nwfs_lab.experiment.compose import compose
-from nwfs_lab.experiment.configs import Configs
-from nwfs_lab.experiment.gather import count_stored, tell_layouts
-from nwfs_lab.experiment.plan import Plan, make_plan
-from nwfs_lab.experiment.results import Results
-from nwfs_lab.report.comparison import comparisons, footnotes
-from nwfs_lab.report.leaderboard import leaderboard
-from nwfs_lab.sweep import carry_out, folder_of, load_registry
+from nwfs_lab.config import Configs, compose
+from nwfs_lab.experiment import Plan, Results, count_stored, make_plan, tell_layouts
+from nwfs_lab.report import comparisons, footnotes
+from nwfs_lab.report.pages import leaderboard
+from nwfs_lab.support import counted
+from nwfs_lab.tasks import carry_out, folder_of, load_registry
 
 MAX_SHOWN = 24
 

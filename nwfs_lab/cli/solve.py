@@ -10,22 +10,14 @@ from typing import Any
 
 from nwfs_lab.cli.arguments import READER_OPTIONS
 from nwfs_lab.cli.console import say, show_table
-from nwfs_lab.compiled import announce_compiling
-from nwfs_lab.errors import HeuristicError, InputError, positive_number, unknown
-from nwfs_lab.folders import shipped
-from nwfs_lab.instances import catalogue
-from nwfs_lab.instances.files import read_instances
-from nwfs_lab.instances.readings import reading_of, understood
-from nwfs_lab.instances.taillard import taillard_instance
-from nwfs_lab.pareto import pareto_front
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.objective import checked_alpha, describe_alpha
-from nwfs_lab.registry import describe
-from nwfs_lab.report.figure import IMAGE_KINDS
-from nwfs_lab.report.schedule_charts import gantt_figure
-from nwfs_lab.report.schedule_facts import front_table, gap, timetable
-from nwfs_lab.solving import Solution, solve
-from nwfs_lab.tables.write import TABLE_KINDS, check_writable, file_kind, write_table
+from nwfs_lab.instances import name_of, read_instances, reading_of, taillard_instance, understood
+from nwfs_lab.plugins import describe, solve
+from nwfs_lab.problem import Instance, Solution, checked_alpha, describe_alpha
+from nwfs_lab.report import front_table, gap, timetable
+from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
+from nwfs_lab.support import HeuristicError, InputError, announce_compiling, positive_number, shipped, unknown
+from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, write_table
+from nwfs_lab.tasks import pareto_front
 
 DEFAULT_SECONDS = 1.0
 _OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "pareto": IMAGE_KINDS + TABLE_KINDS}
@@ -41,7 +33,7 @@ def main(arguments: Namespace) -> int:
     tell: Callable[[str], None] = (lambda text: print(text, file=sys.stderr)) if arguments.json else say
     facts = []
     for number, instance in enumerate(instances, start=1):
-        known = catalogue.name_of(instance)
+        known = name_of(instance)
         tell(understood(instance) + (f"; it is {known}" if known and known != instance.name else ""))
         solution = _solve(instance, arguments, tell)
         facts.append(_facts(solution))
@@ -96,7 +88,7 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
         return solve(instance, given, alpha=arguments.alpha)
     options = {}
     if arguments.option:
-        from nwfs_lab.experiment.overrides import single_values
+        from nwfs_lab.config import single_values
 
         options = single_values(arguments.option)
     # Given too little time for a proof, exact searches as ils does.

@@ -7,13 +7,12 @@ import webbrowser
 from argparse import Namespace
 from pathlib import Path
 
-from nwfs_lab.experiment.mlflow_store import outside_uri
-from nwfs_lab.experiment.server import leaderboard_path, serving
+from nwfs_lab.tracking import leaderboard_page, outside_uri, serving
 
 
 def main(arguments: Namespace) -> int:
     output_dir = Path(arguments.output_dir).expanduser()
-    page = leaderboard_path(output_dir, arguments.name)
+    page = leaderboard_page(output_dir, arguments.name)
     if (uri := outside_uri()) and uri.startswith("http"):
         _announce(uri.rstrip("/") + page, arguments)
         return 0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment.outcome import Outcome
+from nwfs_lab.workers import Outcome
 
 POINTS = 40
 

@@ -1,25 +1,18 @@
 """From settings to runs, and to the distinct solves that they need."""
 
-import hashlib
 import itertools
-import json
 from collections import Counter
 from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
-from nwfs_lab.errors import InputError
-from nwfs_lab.experiment.fingerprint import fingerprint
-from nwfs_lab.experiment.overrides import MAX_SOLVES
-from nwfs_lab.experiment.settings import Settings
-from nwfs_lab.instances.catalogue import INSTANT_JOBS, OBJECTIVES, best_known
-from nwfs_lab.plugin import Plugin
-from nwfs_lab.problem.budget import Budget
-from nwfs_lab.problem.instance import Instance, as_instance
-from nwfs_lab.registry import Registry, describe
-from nwfs_lab.solving import Call
+from nwfs_lab.config import MAX_SOLVES, Settings
+from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, best_known
+from nwfs_lab.plugins import Call, Plugin, Registry, describe
+from nwfs_lab.problem import Instance, as_instance
+from nwfs_lab.support import InputError
+from nwfs_lab.workers import Method, Solve, fingerprint
 
 MAX_RUNS = 100_000
 
@@ -37,41 +30,6 @@ class Choice:
     @property
     def options_text(self) -> str:
         return _text(self.options)
-
-
-@dataclass(frozen=True, eq=False)
-class Method:
-    """A heuristic with only the settings that matter to it."""
-
-    plugin: Plugin
-    call: Call
-    code: str
-
-    @cached_property
-    def _identity(self) -> str:
-        defaults = self.plugin.options
-        options = {name: value for name, value in self.call.options.items() if repr(value) != repr(defaults[name])}
-        parts = [self.plugin.name, self.code, self.call.alpha, self.call.r, self.call.seed, options]
-        return json.dumps(parts, sort_keys=True, default=repr)
-
-    def key(self, instance: Instance) -> str:
-        """Under this key the store keeps the solve."""
-        return hashlib.sha256((self._identity + instance.digest).encode()).hexdigest()[:32]
-
-
-@dataclass(frozen=True, slots=True)
-class Solve:
-    key: str
-    method: Method
-    instance: Instance
-
-    @property
-    def effort(self) -> float:
-        """A guess at its seconds, good enough to start the longest solves first."""
-        n, (plugin, call) = self.instance.n_jobs, (self.method.plugin, self.method.call)
-        if "budget" in plugin.needs:
-            return min(Budget(n, **plugin.limits(call.options)).seconds, 1e6 * n)
-        return 1e-9 * n * n * (self.instance.n_machines + n * min(call.r or 1, 6) / 10)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from nwfs_lab.experiment.outcome import Outcome
 from nwfs_lab.experiment.plan import Plan
-from nwfs_lab.instances.catalogue import OBJECTIVES, best_known, entries
+from nwfs_lab.instances import OBJECTIVES, best_known, entries
+from nwfs_lab.workers import Outcome
 
-KINDS = {
+REFERENCE_KINDS = {
     "optimum": "proven optima",
     "best_known": "best-known values (not proven optimal)",
     "best_found": "the best values found in this experiment",

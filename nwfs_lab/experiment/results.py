@@ -14,11 +14,11 @@ from typing import Any
 import pandas as pd
 
 import nwfs_lab
-from nwfs_lab.errors import InputError, unknown
-from nwfs_lab.tables.write import check_writable, csv_text, write_file
+from nwfs_lab.support import InputError, unknown
+from nwfs_lab.tables import check_writable, csv_text, write_file
 
 FORMAT = 1
-FILE = "record.json.gz"
+RECORD_FILE = "record.json.gz"
 STUDY_FILE = "study.json"  # marks the folder of an operating room study
 RUN_COLUMNS = (
     *("run", "heuristic", "instances", "alpha", "r", "seed"),
@@ -46,7 +46,7 @@ class Results:
         """The CSV files are for people and are altered to be safe in spreadsheets. The record is for programs."""
         frames = {name: _encode(getattr(self, name)) for name in _FRAMES}
         record = json.dumps({"format": FORMAT, "name": self.name, "about": self.about, **frames}, default=repr)
-        write_file(folder / FILE, gzip.compress(record.encode(), compresslevel=1, mtime=0))
+        write_file(folder / RECORD_FILE, gzip.compress(record.encode(), compresslevel=1, mtime=0))
         write_file(folder / "summary.csv", csv_text(self.summary))
         write_file(folder / "results.csv", csv_text(self.rows))
         write_file(folder / "config.yaml", self.about["config"])
@@ -65,16 +65,16 @@ def claim_folder(folder: Path, own_file: str) -> None:
     """Make sure that results can be written there, and that they would not overwrite those of another kind."""
     check_writable(folder.parent, "output_dir")
     check_writable(folder, "output_dir or name")
-    for file, kind in ((FILE, "a sweep"), (STUDY_FILE, "an operating room study")):
+    for file, kind in ((RECORD_FILE, "a sweep"), (STUDY_FILE, "an operating room study")):
         if file != own_file and (folder / file).exists():
             raise InputError(f'"{folder}" holds the results of {kind}. Choose another name.')
 
 
-def load(output_dir: Path, name: str) -> Results:
-    path = output_dir / name / FILE
+def load_results(output_dir: Path, name: str) -> Results:
+    path = output_dir / name / RECORD_FILE
     if not path.is_file():
         raise unknown(
-            f"experiment in {output_dir}", name, [found.parent.name for found in output_dir.glob(f"*/{FILE}")]
+            f"experiment in {output_dir}", name, [found.parent.name for found in output_dir.glob(f"*/{RECORD_FILE}")]
         )
     try:
         record = json.loads(gzip.decompress(path.read_bytes()))

@@ -10,9 +10,8 @@ from typing import Self
 
 from filelock import FileLock
 
-from nwfs_lab.errors import InputError
-from nwfs_lab.experiment.outcome import Outcome
-from nwfs_lab.experiment.plan import Solve
+from nwfs_lab.support import InputError
+from nwfs_lab.workers import Outcome, Solve
 
 FORMAT = 1
 FILE = "solves.db"

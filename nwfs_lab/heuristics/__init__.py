@@ -12,7 +12,7 @@ from nwfs_lab.heuristics.ls import ls
 from nwfs_lab.heuristics.neh import neh
 from nwfs_lab.heuristics.ph1p import ph1p
 from nwfs_lab.heuristics.rules import fcfs, lpt, spt
-from nwfs_lab.hooks import Functions, hookimpl
+from nwfs_lab.support import Functions, hookimpl
 
 
 @hookimpl

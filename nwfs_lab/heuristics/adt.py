@@ -1,9 +1,8 @@
 """ADT, a stand-in built from one sentence of Ye (2017), section 2.1.1."""
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.hooks import traits
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.search.blocks import pair_insertion, reinsertion_sweep
+from nwfs_lab.problem import Instance
+from nwfs_lab.search.moves import pair_insertion, reinsertion_sweep
+from nwfs_lab.support import Ints, traits
 
 
 @traits(reconstruction=True)

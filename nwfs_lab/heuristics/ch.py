@@ -2,13 +2,10 @@
 
 from functools import partial
 
-from nwfs_lab.compiled import Ints
 from nwfs_lab.heuristics.rules import lpt
-from nwfs_lab.hooks import traits
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.objective import Objective
-from nwfs_lab.search.passes import repeat_from_best
-from nwfs_lab.search.scan import exchange_pass, new_scan
+from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.search.moves import exchange_pass, new_scan, repeat_from_best
+from nwfs_lab.support import Ints, traits
 
 
 @traits(reconstruction=True)

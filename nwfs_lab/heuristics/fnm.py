@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints, kernel
-from nwfs_lab.hooks import traits
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.objective import Objective
-from nwfs_lab.search.insertion import nearest_job
-from nwfs_lab.search.scan import Scan, apply_best_exchange, apply_best_reinsertion, new_scan
-from nwfs_lab.search.tour import new_tour
+from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.search.moves import Scan, apply_best_exchange, apply_best_reinsertion, nearest_job, new_scan, new_tour
+from nwfs_lab.support import Ints, kernel, traits
 
 
 @traits(reconstruction=True)

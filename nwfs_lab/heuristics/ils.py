@@ -4,13 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.problem.budget import Budget
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.objective import Bounded, Objective
-from nwfs_lab.search.anytime import Search
-from nwfs_lab.search.bounds import prove_by_subsets
-from nwfs_lab.search.strategies import improve
+from nwfs_lab.problem import Bounded, Budget, Instance, Objective
+from nwfs_lab.search.anytime import Search, improve
+from nwfs_lab.search.proofs import prove_by_subsets
+from nwfs_lab.support import Ints
 
 SOLVED_OUTRIGHT = 10  # jobs: faster than one iteration
 

@@ -1,8 +1,7 @@
 """ISA (Ye 2017, section 3.2)."""
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.problem.initial_sequence import initial_sequence
-from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem import Instance, initial_sequence
+from nwfs_lab.support import Ints
 
 
 def isa(instance: Instance) -> Ints:

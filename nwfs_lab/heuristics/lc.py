@@ -1,10 +1,9 @@
 """LC, reconstructed from Ye (2017), section 2.1.1. The order of the list is assumed."""
 
-from nwfs_lab.compiled import Ints
 from nwfs_lab.heuristics.rules import lpt
-from nwfs_lab.hooks import traits
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.search.blocks import pair_insertion
+from nwfs_lab.problem import Instance
+from nwfs_lab.search.moves import pair_insertion
+from nwfs_lab.support import Ints, traits
 
 
 @traits(reconstruction=True)

@@ -4,13 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.hooks import traits
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.objective import Objective
-from nwfs_lab.search.insertion import insertion_pass
-from nwfs_lab.search.passes import repeat_from_best
-from nwfs_lab.search.tour import value
+from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.search.moves import insertion_pass, repeat_from_best, value
+from nwfs_lab.support import Ints, traits
 
 
 @traits(reconstruction=True)

@@ -1,10 +1,9 @@
 """NEH (Nawaz, Enscore and Ham 1983), applied to the no-wait flow shop."""
 
-from nwfs_lab.compiled import Ints
 from nwfs_lab.heuristics.rules import lpt
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.objective import Objective
-from nwfs_lab.search.insertion import insertion_pass
+from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.search.moves import insertion_pass
+from nwfs_lab.support import Ints
 
 
 def neh(instance: Instance, objective: Objective) -> Ints:

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints, kernel
-from nwfs_lab.hooks import traits
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.search.insertion import insertion_pass, nearest_neighbours
-from nwfs_lab.search.tour import completions, new_tour, shift_change, value
+from nwfs_lab.problem import Instance
+from nwfs_lab.search.moves import completions, insertion_pass, nearest_neighbours, new_tour, shift_change, value
+from nwfs_lab.support import Ints, kernel, traits
 
 
 @traits(reconstruction=True)

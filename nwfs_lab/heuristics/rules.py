@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import Ints
 
 
 def fcfs(instance: Instance) -> Ints:

@@ -1,10 +1,5 @@
 """The operating room study: case logs, the comparison with history, and control charts."""
 
-from nwfs_lab.hooks import Functions, hookimpl
+import lazy_loader
 
-
-@hookimpl
-def nwfs_generators() -> Functions:
-    from nwfs_lab.hospital.generators import cases, hospital
-
-    return {"hospital": hospital, "cases": cases}
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

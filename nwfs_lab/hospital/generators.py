@@ -2,19 +2,17 @@
 
 import warnings
 
-from nwfs_lab.errors import InputError
-from nwfs_lab.hooks import traits
-from nwfs_lab.hospital.log import count_reasons, read_log
-from nwfs_lab.hospital.options import LogOptions
-from nwfs_lab.problem.instance import Instance
+from nwfs_lab.hospital.log import LogOptions, count_reasons, read_log
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import Functions, InputError, hookimpl, traits
 
 
 @traits(synthetic=True)
 def hospital(days: int = 250, rooms: int = 24, seed: int = 0) -> list[Instance]:
     """A synthetic hospital: holding, operating room and recovery; an instance a room-day."""
-    from nwfs_lab.hospital.synthetic import COLUMNS, synthetic_log
+    from nwfs_lab.hospital.log import SYNTHETIC_COLUMNS, synthetic_log
 
-    log = read_log(synthetic_log(days, rooms, seed), LogOptions(**COLUMNS))  # type: ignore[arg-type]
+    log = read_log(synthetic_log(days, rooms, seed), LogOptions(**SYNTHETIC_COLUMNS))  # type: ignore[arg-type]
     return [line.instance() for line in log.lines]
 
 
@@ -44,3 +42,8 @@ def cases(
     if log.skipped:
         warnings.warn(f"{path}: rows left out: {count_reasons(log.skipped)}. nwfs-lab cases lists them.", stacklevel=2)
     return [line.instance() for line in log.lines]
+
+
+@hookimpl
+def nwfs_generators() -> Functions:
+    return {"hospital": hospital, "cases": cases}

@@ -1,12 +1,5 @@
 """Instance generators, file readers and the catalogue of best-known values."""
 
-from nwfs_lab.hooks import Functions, hookimpl
+import lazy_loader
 
-
-@hookimpl
-def nwfs_generators() -> Functions:
-    from nwfs_lab.instances.files import file
-    from nwfs_lab.instances.random_sets import random, small
-    from nwfs_lab.instances.taillard import taillard
-
-    return {"taillard": taillard, "small": small, "random": random, "file": file}
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

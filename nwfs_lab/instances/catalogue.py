@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.schedule import Schedule
-from nwfs_lab.search.subsets import optimal_sequence
+from nwfs_lab.problem import Instance, Schedule
+from nwfs_lab.search.proofs import optimal_sequence
 
 PATH = Path(__file__).parent / "data" / "best_known.csv"
 OBJECTIVES = ("makespan", "tct")

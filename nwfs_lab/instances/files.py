@@ -9,15 +9,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.errors import InputError
 from nwfs_lab.instances.layouts import Blocks, has_size_line
 from nwfs_lab.instances.readings import FileInstance, Reading
-from nwfs_lab.problem.instance import Instance, as_instance
-from nwfs_lab.problem.ticks import MAX_JOBS, MAX_MACHINES, check_size, to_ticks
-from nwfs_lab.tables.grid import Grid, Row
-from nwfs_lab.tables.hints import Found, Hints
-from nwfs_lab.tables.job_table import read_job_table
-from nwfs_lab.tables.read import open_grid
+from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_size, to_ticks
+from nwfs_lab.support import InputError
+from nwfs_lab.tables import Found, Grid, Hints, Row, open_grid, read_job_table
 
 MARGIN = 50  # rows and columns for titles, names and totals
 HEAD_ROWS = 200

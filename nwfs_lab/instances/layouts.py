@@ -4,14 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from nwfs_lab.errors import InputError
 from nwfs_lab.instances import catalogue
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.ticks import MAX_JOBS, MAX_MACHINES, check_size
-from nwfs_lab.tables.grid import Grid, Row, option
-from nwfs_lab.tables.hints import LAYOUTS, Found, Hints
-from nwfs_lab.tables.numbers import is_numeric
-from nwfs_lab.tables.times import Times, read_times
+from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, check_size
+from nwfs_lab.support import InputError
+from nwfs_lab.tables import LAYOUTS, Found, Grid, Hints, Row, Times, is_numeric, option, read_times
 
 _TAILLARD = re.compile(r"(number|nb) of jobs", re.IGNORECASE)
 _JOB_SHOP = "This is a job shop or open shop file; only flow shops, with one order of machines, can be solved."

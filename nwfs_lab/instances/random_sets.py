@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.errors import InputError, positive_number, unknown, whole_number
-from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.ticks import check_size
-from nwfs_lab.seeds import stream
+from nwfs_lab.problem import Instance, check_size
+from nwfs_lab.support import InputError, positive_number, stream, unknown, whole_number
 
 DISTRIBUTIONS = ("uniform", "lognormal", "job_correlated", "machine_correlated")
 MAX_TIME = 10**15

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from nwfs_lab.errors import counted
-from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import counted
 
 
 @dataclass(frozen=True)

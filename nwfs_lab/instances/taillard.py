@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nwfs_lab.errors import InputError
-from nwfs_lab.problem.instance import Instance
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import InputError
 
 # fmt: off
 SEEDS = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from nwfs_lab.hooks import Functions, hookimpl, traits
+from nwfs_lab.support import Functions, hookimpl, traits
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,1 +1,5 @@
 """The problem itself: instances, schedules, objectives and budgets. No input or output."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,10 +2,10 @@
 
 import math
 
-from nwfs_lab.errors import InputError, positive_number, whole_number
 from nwfs_lab.problem import clock
+from nwfs_lab.support import InputError, positive_number, whole_number
 
-OPTIONS = ("time_limit", "time_per_job", "iterations")
+LIMITS = ("time_limit", "time_per_job", "iterations")
 DEFAULT_TIME_PER_JOB = 0.01
 
 

@@ -51,6 +51,6 @@ def paused() -> Iterator[None]:
         _pauses.on_end()
 
 
-def observe(observer: Callable[[bool], None]) -> None:
+def observe_pauses(observer: Callable[[bool], None]) -> None:
     """Call `observer(True)` when the clock stops and `observer(False)` when it runs again."""
     _pauses.observer = observer

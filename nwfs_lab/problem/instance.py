@@ -9,9 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.compiled import Ints, kernel
-from nwfs_lab.errors import InputError
 from nwfs_lab.problem.ticks import check_size, fits, to_ticks
+from nwfs_lab.support import InputError, Ints, kernel
 
 
 class Instance:
@@ -30,7 +29,7 @@ class Instance:
         machine_names: Sequence[object] | None = None,
     ) -> None:
         if hasattr(times, "iloc") and hasattr(times, "columns"):
-            from nwfs_lab.tables.frames import read_frame
+            from nwfs_lab.tables import read_frame
 
             check_size(len(times), max(1, len(times.columns) - 2), "The DataFrame")
             found = read_frame(times)

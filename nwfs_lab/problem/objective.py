@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.errors import InputError
-from nwfs_lab.problem.initial_sequence import initial_sequence
 from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.problem.isa import initial_sequence
 from nwfs_lab.problem.schedule import Schedule, as_jobs
+from nwfs_lab.support import InputError, Ints
 
 
 def checked_alpha(alpha: Any) -> float:

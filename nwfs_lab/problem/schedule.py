@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.compiled import Ints
-from nwfs_lab.errors import InputError
 from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.support import InputError, Ints
 
 
 def as_jobs(sequence: Any, n_jobs: int, *, complete: bool) -> Ints:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 
 MAX_JOBS = 10_000
 MAX_MACHINES = 1_000

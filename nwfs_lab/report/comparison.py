@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.errors import counted
-from nwfs_lab.experiment.references import KINDS
-from nwfs_lab.experiment.results import Results
-from nwfs_lab.problem.objective import describe_alpha
+from nwfs_lab.experiment import REFERENCE_KINDS, Results
+from nwfs_lab.problem import describe_alpha
 from nwfs_lab.report.statistics import Pair, all_pairs
+from nwfs_lab.support import counted
 
 MARK = "†"
 
@@ -91,7 +90,7 @@ class Comparison:
     def _reference(self, objective: str) -> str:
         counts = self.rows.drop_duplicates("instance")[f"{objective}_reference_kind"].value_counts()
         return " and ".join(
-            f"{text} on {counted(counts[kind], 'instance')}" for kind, text in KINDS.items() if kind in counts
+            f"{text} on {counted(counts[kind], 'instance')}" for kind, text in REFERENCE_KINDS.items() if kind in counts
         )
 
     def name(self, label: str) -> str:

@@ -7,12 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nwfs_lab.instances.catalogue import best_known
-from nwfs_lab.problem.objective import Objective
-from nwfs_lab.problem.schedule import Schedule
-from nwfs_lab.search.assignment import column_prices, whole_duals
-from nwfs_lab.search.bounds import lower_bound
-from nwfs_lab.solving import Solution
+from nwfs_lab.instances import best_known
+from nwfs_lab.problem import Objective, Schedule, Solution
+from nwfs_lab.search.bounds import column_prices, lower_bound, whole_duals
 
 if TYPE_CHECKING:
     from pandas import DataFrame

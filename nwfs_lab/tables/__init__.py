@@ -1,1 +1,5 @@
 """Tables as people save them (CSV, TSV, xlsx), read and written in one place."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 
 
 class Number(str):

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import pairwise
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 from nwfs_lab.tables import headings
 from nwfs_lab.tables.grid import Grid, Row, option
 from nwfs_lab.tables.numbers import is_missing, is_numeric

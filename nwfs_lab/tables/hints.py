@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from nwfs_lab.errors import unknown
+from nwfs_lab.support import unknown
 from nwfs_lab.tables.times import Times
 
 LAYOUTS = {"job_rows": "a row a job", "machine_rows": "a row a machine"}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.errors import InputError, unknown
+from nwfs_lab.support import InputError, unknown
 from nwfs_lab.tables import headings
 from nwfs_lab.tables.grid import Grid, Row, key, option
 from nwfs_lab.tables.header import is_word, split_header

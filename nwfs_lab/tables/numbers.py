@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 from nwfs_lab.tables.grid import Number, option
 
 _CLOCK = re.compile(r"(-?)(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?")
@@ -29,10 +29,10 @@ def is_missing(text: str) -> bool:
 
 
 def is_numeric(text: str) -> bool:
-    return text.isdecimal() or parse(text, ".") is not None or parse(text, ",") is not None
+    return text.isdecimal() or parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 
-def parse(text: str, mark: str) -> Fraction | None:
+def parse_number(text: str, mark: str) -> Fraction | None:
     """The value under this decimal mark, or None. h:mm and h:mm:ss give minutes."""
     if isinstance(text, Number):
         mark = "."
@@ -60,7 +60,7 @@ def decimal_mark(texts: Iterable[str], separator: str, given: str | None, place:
     for text in texts:
         has_whole |= text.isdecimal()
         if ("." in text or "," in text) and not isinstance(text, Number):
-            readings = {mark: value for mark in _NAMES if (value := parse(text, mark)) is not None}
+            readings = {mark: value for mark in _NAMES if (value := parse_number(text, mark)) is not None}
             if len(readings) == 1:
                 proof.setdefault(next(iter(readings)), text)
             elif len(set(readings.values())) == 2:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.text import text_grid
 from nwfs_lab.tables.workbook import workbook_grid

@@ -9,7 +9,7 @@ from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 from nwfs_lab.tables.grid import Grid, Row, option, trimmed
 
 MAX_LINE = 1_000_000

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.errors import InputError
-from nwfs_lab.tables.numbers import decimal_mark, is_clock, parse
+from nwfs_lab.support import InputError
+from nwfs_lab.tables.numbers import decimal_mark, is_clock, parse_number
 
 MAX_SCALE = 6 * 10**10
 
@@ -32,7 +32,7 @@ def read_times(cells: list[list[str]], place: Callable[[int, int], str], separat
     mark = decimal_mark(distinct, separator, decimal, where)
     values = {}
     for text in distinct:
-        value = int(text) if text.isdecimal() and len(text) < 30 else parse(text, mark)
+        value = int(text) if text.isdecimal() and len(text) < 30 else parse_number(text, mark)
         if value is None:
             problem = f'"{text[:40]}" is not a time' if text else "the cell is empty"
             raise InputError(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.errors import InputError, unknown
+from nwfs_lab.support import InputError, unknown
 from nwfs_lab.tables.grid import Grid, Number, Row, option, trimmed
 
 MAX_UNPACKED_BYTES = 1 << 30

@@ -11,7 +11,7 @@ import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from nwfs_lab.errors import InputError
+from nwfs_lab.support import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame

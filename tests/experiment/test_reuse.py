@@ -10,9 +10,9 @@ import numba
 import numpy as np
 import pytest
 
-from nwfs_lab.experiment.fingerprint import fingerprint
-from nwfs_lab.plugin import Plugin, Source
-from nwfs_lab.registry import Registry
+from nwfs_lab.plugins.plugin import Plugin, Source
+from nwfs_lab.plugins.registry import Registry
+from nwfs_lab.workers.fingerprints import fingerprint
 from support import BARE, ROOT, TINY, cli, drop_in, results
 
 MINE = """
@@ -91,13 +91,13 @@ def test_a_change_to_a_kernel_reaches_the_heuristics_that_call_it():
     for folder in ("nwfs_lab", "conf"):
         shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("__pycache__"))
     script = (
-        "from nwfs_lab.experiment.fingerprint import *; from nwfs_lab.registry import *; "
-        "from nwfs_lab import compiled\n"
+        "from nwfs_lab.workers.fingerprints import *; from nwfs_lab.plugins.registry import *; "
+        "from nwfs_lab.support import compiled\n"
         "print(*(fingerprint(Registry().get('heuristic', name)) for name in ('cfi', 'spt')))\n"
-        "print(compiled._module_keys['nwfs_lab.search.scan'])"
+        "print(compiled._module_keys['nwfs_lab.search.moves.scan'])"
     )
     before = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    with open("nwfs_lab/search/tour.py", "a") as file:
+    with open("nwfs_lab/search/moves/tour.py", "a") as file:
         file.write("\nCHANGED = True\n")
     after = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert [old == new for old, new in zip(before, after, strict=True)] == [False, True, False]

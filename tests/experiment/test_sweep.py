@@ -7,7 +7,7 @@ import pytest
 
 import literal
 import nwfs_lab
-from nwfs_lab.experiment.results import load
+from nwfs_lab.experiment.results import load_results
 from nwfs_lab.instances.random_sets import random
 from support import BARE, TINY, cli, drop_in, results, sweep
 
@@ -66,7 +66,7 @@ def test_the_saved_config_runs_again_and_the_record_reads_back():
     first = sweep("heuristic=cfi,neh", "r=null,1", *TINY)
     again = nwfs_lab.run(config_dir="outputs/x")
     pd.testing.assert_frame_equal(first, again)
-    pd.testing.assert_frame_equal(load(Path("outputs"), "x").summary, first.drop(columns="name"))
+    pd.testing.assert_frame_equal(load_results(Path("outputs"), "x").summary, first.drop(columns="name"))
 
 
 def test_plugin_generators_and_metrics_join_in(capsys):

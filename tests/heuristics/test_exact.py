@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 import literal
 from nwfs_lab import Budget, Instance, Objective, solve, taillard_instance
 from nwfs_lab.instances.catalogue import best_known
-from nwfs_lab.search import circuit
-from nwfs_lab.search.anytime import Search
-from nwfs_lab.search.assignment import column_prices, whole_duals
-from nwfs_lab.search.bounds import lower_bound
-from nwfs_lab.search.subsets import optimal_sequence
+from nwfs_lab.search.anytime.search import Search
+from nwfs_lab.search.bounds.assignment import column_prices, whole_duals
+from nwfs_lab.search.bounds.lower import lower_bound
+from nwfs_lab.search.proofs import circuit
+from nwfs_lab.search.proofs.subsets import optimal_sequence
 from support import BARE, alphas, cli, results, sweep, times
 
 
@@ -26,7 +26,7 @@ def test_it_equals_enumeration(rows, alpha):
 def test_the_circuit_model_alone_equals_dynamic_programming(rows):
     objective = Objective(Instance(rows), 1)
     search = Search(objective, np.random.default_rng(0), Budget(1, time_limit=60), lambda jobs: None)
-    circuit.prove(search)
+    circuit.prove_by_circuit(search)
     assert objective(search.best) == search.bound == objective(optimal_sequence(objective.distances, 1, 0))
 
 

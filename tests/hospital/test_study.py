@@ -8,7 +8,7 @@ import pytest
 
 import literal
 from nwfs_lab import InputError, study_cases
-from nwfs_lab.hospital.synthetic import COLUMNS, STAGES, synthetic_log
+from nwfs_lab.hospital.log.synthetic import STAGES, SYNTHETIC_COLUMNS, synthetic_log
 from support import browser_page, cli, mlflow_runs, results, sample, sweep
 
 QUIET = ["report=false", "tracking=false"]
@@ -16,13 +16,13 @@ QUIET = ["report=false", "tracking=false"]
 
 def test_every_figure_against_a_plain_replay():
     log = synthetic_log(days=4, rooms=2)
-    study = study_cases(log, heuristics="spt,exact", overrides=QUIET, **COLUMNS)
+    study = study_cases(log, heuristics="spt,exact", overrides=QUIET, **SYNTHETIC_COLUMNS)
     flow = {name: {} for name in ("historical", "planned", "exact")}
     for (day, _), line in log.groupby(["day", "room"]):
         actual, cases = line[STAGES].to_numpy().tolist(), range(len(line))
         orders = {
             "historical": [cases],
-            "planned": [line[COLUMNS["planned"]].sum(axis=1).argsort(kind="stable")],
+            "planned": [line[SYNTHETIC_COLUMNS["planned"]].sum(axis=1).argsort(kind="stable")],
             "exact": literal.permutations(cases),
         }
         for name, candidates in orders.items():
@@ -63,7 +63,9 @@ def test_the_report_in_a_browser_and_aggregates_only_in_mlflow():
     log = synthetic_log(days=30, rooms=2).replace("OR 1", "<b>secret</b>")
     log.loc[3, "holding"] = -1
     log.to_csv("synthetic secret.csv", index=False)
-    study_cases("synthetic secret.csv", heuristics=["ls"], lsl=300, usl=900, baseline_until="2025-01-31", **COLUMNS)
+    study_cases(
+        "synthetic secret.csv", heuristics=["ls"], lsl=300, usl=900, baseline_until="2025-01-31", **SYNTHETIC_COLUMNS
+    )
     with browser_page(offline=True) as page:
         page.goto(Path("outputs/cases/report.html").absolute().as_uri())
         text = page.inner_text("body")
@@ -84,7 +86,11 @@ def test_a_failing_heuristic_has_no_figure():
         return range(min(instance.n_jobs, 4))
 
     study = study_cases(
-        synthetic_log(days=3, rooms=2), heuristics=[fussy, "spt"], overrides=QUIET, name="it's ${x}", **COLUMNS
+        synthetic_log(days=3, rooms=2),
+        heuristics=[fussy, "spt"],
+        overrides=QUIET,
+        name="it's ${x}",
+        **SYNTHETIC_COLUMNS,
     )
     assert (study.apft["fussy"], study.apft["spt"] > 0, study.name) == (None, True, "it's ${x}")
 
@@ -103,7 +109,7 @@ def test_a_failing_heuristic_has_no_figure():
 )
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
-        study_cases(synthetic_log(days=1), **COLUMNS | options)
+        study_cases(synthetic_log(days=1), **SYNTHETIC_COLUMNS | options)
     assert not Path("outputs").exists()
 
 

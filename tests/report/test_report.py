@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import nwfs_lab
-from nwfs_lab.experiment.results import load
+from nwfs_lab.experiment.results import load_results
 from nwfs_lab.report.comparison import comparisons
 from support import TINY, browser_page, cli, drop_in, mlflow_runs, program, results, sweep
 
@@ -98,7 +98,7 @@ def test_a_heuristic_with_a_failure_is_never_ranked():
 
 def test_seeds_are_averaged_before_testing():
     sweep(*TINY, "heuristic=lpt", "seed=1,2,3", heuristics=[shuffle])
-    (comparison,) = comparisons(load(Path("outputs"), "x"))
+    (comparison,) = comparisons(load_results(Path("outputs"), "x"))
     expected = results().query("heuristic == 'shuffle'").groupby("instance")["rpd"].mean()
     assert comparison.deviations["shuffle"].tolist() == pytest.approx(expected.tolist())
 

@@ -10,12 +10,12 @@ import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nwfs_lab.report import statistics
+from nwfs_lab.report.statistics import tests as statistics
 
 
 def test_anova():
     # Means 2, 3 and 7 about 4: between 3 (4 + 1 + 9) = 42, error 6. With 2 degrees above, p = (1 + 2F/6)^-3.
-    result = statistics.anova(pd.DataFrame({"a": [1, 2, 3], "b": [2, 3, 4], "c": [6, 7, 8]}))
+    result = statistics.one_way_anova(pd.DataFrame({"a": [1, 2, 3], "b": [2, 3, 4], "c": [6, 7, 8]}))
     assert (result.df, result.squares, result.f) == ((2, 6), (42, 6), 21)
     assert result.p == pytest.approx(8**-3)
 
@@ -31,7 +31,7 @@ def test_the_paired_t_test_on_students_sleep_data():
 def test_friedman():
     # Rank sums 5, 7 and 12: 12 / (4·3·4) · 218 - 48 = 6.5. With 2 degrees of freedom, p = exp(-χ²/2).
     table = pd.DataFrame([[1, 2, 3], [1, 5, 9], [4, 2, 8], [0, 1, 2]], columns=list("abc"))
-    assert statistics.friedman(table) == pytest.approx((6.5, math.exp(-3.25)))
+    assert statistics.friedman_test(table) == pytest.approx((6.5, math.exp(-3.25)))
     assert statistics.mean_ranks(table).tolist() == [1.25, 1.75, 3]
 
 
@@ -53,7 +53,7 @@ def test_holm():
 
 
 def test_nemenyi_against_demsars_example():
-    assert statistics.critical_difference(4, 14) == pytest.approx(1.25, abs=0.005)
+    assert statistics.nemenyi(4, 14) == pytest.approx(1.25, abs=0.005)
 
 
 def test_cliques():
@@ -63,5 +63,5 @@ def test_cliques():
 
 def test_what_is_undefined_is_none():
     same = pd.DataFrame({"a": [0.1 + 0.2] * 3, "b": [0.3] * 3, "c": [0.3] * 3})
-    assert statistics.anova(same) is statistics.friedman(same) is statistics.paired([2, 2, 2]).p is None
+    assert statistics.one_way_anova(same) is statistics.friedman_test(same) is statistics.paired([2, 2, 2]).p is None
     assert [pair.holm for pair in statistics.all_pairs(same)] == [None] * 3

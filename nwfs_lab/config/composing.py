@@ -1,0 +1,145 @@
+"""From config files and overrides to the settings of each sweep."""
+
+import itertools
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from nwfs_lab.config.files import Configs
+from nwfs_lab.config.overrides import MAX_SOLVES, Change, parse
+from nwfs_lab.config.settings import AXES, KEYS, Settings, checked
+from nwfs_lab.plugins import Registry
+from nwfs_lab.support import InputError, unknown
+
+GROUPS = {"heuristic": "heuristic", "instances": "generator"}
+
+
+def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> list[Settings]:
+    """One Settings for each experiment that the overrides name, or one if they name none."""
+
+    def choices(key: str) -> list[str]:
+        plugins = registry.names(GROUPS[key]) if key in GROUPS else []
+        return list(dict.fromkeys(plugins + (configs.names(key) if key in (*GROUPS, "experiment") else [])))
+
+    changes = {change.key: change for change in (parse(text, choices) for text in overrides)}
+    chosen = changes.pop("experiment", Change("experiment", [])).values or [None]
+    sweeps = []
+    for experiment in dict.fromkeys(None if name is None else str(name) for name in chosen):
+        values, params = configs.compose(experiment)
+        values["name"] = values["name"] or experiment
+        in_file = {change.key: change for change in (parse(f"{key}={text}", choices) for key, text in params.items())}
+        given = [p.name for p in registry.plugins if p.source.kind == "given"]
+        sweeps.append(_settings(values, in_file | changes, given, configs, registry))
+    if len({sweep.name for sweep in sweeps}) < len(sweeps):
+        raise InputError("Several experiments would share one name and overwrite each other. Leave out name=.")
+    return sweeps
+
+
+def _settings(
+    values: dict[str, Any], changes: dict[str, Change], given: list[str], configs: Configs, registry: Registry
+) -> Settings:
+    if not isinstance(values.setdefault("notes", {}), dict):
+        raise InputError("notes holds a single value. Add a note as +KEY=VALUE.")
+    if given and "heuristic" not in changes and values["heuristic"] == Configs().compose(None)[0]["heuristic"]:
+        values["heuristic"] = []
+    options = [change for change in changes.values() if change.key.partition(".")[0] in GROUPS and "." in change.key]
+    for change in changes.values():
+        if change not in options:
+            _apply(change, values, registry)
+    values = _resolved(values)
+    for key in AXES:
+        values[key] = values[key] if isinstance(values[key], list) else [values[key]]
+    values["heuristic"] = values["heuristic"] + [name for name in given if name not in values["heuristic"]]
+    for group in GROUPS:
+        entries = [_entry(group, item, configs, registry) for item in values[group]]
+        own = [change for change in options if change.key.startswith(f"{group}.")]
+        values[group] = _with_options(group, entries, own, values, registry)
+    return checked(values)
+
+
+def _apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
+    key = change.key
+    if key not in KEYS:
+        # An option without its prefix would pass as a note, and the sweep would silently run without it.
+        owners = [g for g, kind in GROUPS.items() if any(key in p.options for p in registry.plugins if p.kind == kind)]
+        if owners:
+            raise InputError(f'Unknown key "{key}". Did you mean {" or ".join(f"{group}.{key}" for group in owners)}?')
+        if not (change.adds or key in values["notes"]) or "." in key:
+            raise unknown("key", key, [*KEYS, "experiment"])
+    if key not in AXES and len(change.values) > 1:
+        raise InputError(
+            f"{key} takes one value, not {len(change.values)}. Run one sweep for each, under its own name."
+        )
+    if key not in KEYS:
+        values["notes"].pop(key, None)
+        values["notes"] |= {} if change.deletes else {key: change.values[0]}
+    elif change.deletes:
+        values[key] = Configs().compose(None)[0].get(key, {})
+    elif key in AXES:
+        values[key] = [item for value in change.values for item in (value if isinstance(value, list) else [value])]
+    else:
+        values[key] = change.values[0]
+
+
+def _resolved(values: dict[str, Any], part: Any = None) -> Any:
+    """Resolve ${...} in the values, or in `part` against them. Notes count as keys."""
+    target = values if part is None else part
+    if "${" not in repr(target):
+        return target
+    scope = {key: item[0] if isinstance(item, list) and len(item) == 1 else item for key, item in values.items()}
+    try:
+        config = OmegaConf.create(
+            {**values["notes"], **(scope if part is None else _literal(scope)), "_": {"_": target}}
+        )
+        return OmegaConf.to_container(config["_"], resolve=True)["_"]  # type: ignore[call-overload,index]
+    except OmegaConfBaseException as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(f"An interpolation cannot be resolved: {reason}. Write \\${{ for a plain ${{.") from None
+
+
+def _literal(scope: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in scope.items() if "${" not in repr(value)}
+
+
+def _entry(group: str, item: Any, configs: Configs, registry: Registry) -> dict[str, Any]:
+    entry = dict(item) if isinstance(item, dict) else {"name": item}
+    if "name" not in entry:
+        raise InputError(f"An entry of {group} has no name. Write it as {{name: NAME, OPTION: VALUE}}.")
+    entry["name"] = str(entry["name"])
+    presets = configs.names(group)
+    # An entry with a label has had its preset applied, as in a saved config.
+    if entry["name"] in presets and not ("label" in entry and entry["name"] in registry.names(GROUPS[group])):
+        preset = configs.preset(group, entry.pop("name"))
+        entry = preset | entry
+    registry.get(GROUPS[group], entry["name"], tuple(presets))
+    return entry | ({"label": str(entry["label"])} if "label" in entry else {})
+
+
+def _with_options(
+    group: str, entries: list[dict[str, Any]], changes: list[Change], values: dict[str, Any], registry: Registry
+) -> list[dict[str, Any]]:
+    """Give each option to the entries that take it, an entry for each combination of values."""
+    plugins = [registry.get(GROUPS[group], entry["name"]) for entry in entries]
+    swept = {change.key.partition(".")[2]: change for change in changes}
+    known = {option for plugin in plugins for option in plugin.options}
+    for option in swept.keys() - known:
+        hint = f" {option} is a top-level key: write {option}=VALUE." if option in KEYS else ""
+        raise unknown(f"option of {', '.join(dict.fromkeys(plugin.name for plugin in plugins))}", option, known, hint)
+    expanded = {}
+    for entry, plugin in zip(entries, plugins, strict=True):
+        own = {option: _resolved(values, change.values) for option, change in swept.items() if option in plugin.options}
+        fixed = {key: value for key, value in entry.items() if key not in ("name", "label", *own)}
+        own = {option: choices for option, choices in own.items() if choices}
+        if math.prod(map(len, own.values())) > MAX_SOLVES // 100:
+            raise InputError(f"The options of {plugin.name} have over {MAX_SOLVES // 100:,} combinations. Sweep fewer.")
+        for combination in itertools.product(*own.values()):
+            options = plugin.checked_options(fixed | dict(zip(own, combination, strict=True)))
+            if isinstance(options.get("path"), str):
+                options["path"] = os.path.expanduser(options["path"])
+            full = {key: entry[key] for key in ("name", "label") if key in entry} | options
+            expanded[repr(full)] = full
+    return list(expanded.values())

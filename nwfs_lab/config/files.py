@@ -1,0 +1,90 @@
+"""Config files: the user's folder first, then the built-in one, composed by Hydra."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import yaml
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
+from hydra.core.plugins import Plugins
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from nwfs_lab.support import InputError, shipped, unknown
+
+
+class Configs:
+    def __init__(self, folder: str | Path | None = None, name: str = "config") -> None:
+        if folder is not None and not Path(folder).is_dir():
+            raise InputError(f'The config folder "{folder}" does not exist. Check --config-dir.')
+        # Hydra's own order would silently ignore a user's file that is named like a built-in one.
+        self.folders = [*([Path(folder).absolute()] if folder is not None else []), shipped("conf")]
+        self.name = name.removesuffix(".yaml")
+        if self.name not in self.names(""):
+            raise unknown("config", self.name, self.names(""), " Give its folder with --config-dir.")
+
+    def names(self, group: str) -> list[str]:
+        return sorted({path.stem for folder in self.folders for path in (folder / group).glob("*.yaml")})
+
+    def compose(self, experiment: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The unresolved values, and any `hydra.sweeper.params`."""
+        if experiment is not None and experiment not in self.names("experiment"):
+            raise unknown("experiment", experiment, self.names("experiment"))
+        path = self._path("", self.name) if experiment is None else self._path("experiment", experiment)
+        # Hydra's public compose() has global state, and fails inside a user's own Hydra program.
+        Plugins.instance()  # registers the kinds of config source
+        search_path = ConfigSearchPathImpl()
+        search_path.append("hydra", "pkg://hydra.conf")
+        for folder in self.folders:
+            search_path.append("main", f"file://{folder}")
+        search_path.append("schema", "structured://")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                # Loaded on its own, an experiment replaces whole values; merged, a list could not replace a mapping.
+                layers = [self._load(search_path, self.name)]
+                if experiment is not None:
+                    layers.append(self._load(search_path, f"experiment/{experiment}"))
+        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+            raise _unreadable(path, error) from None
+        values = self._read(shipped("conf") / "config.yaml")
+        params: dict[str, Any] = {}
+        for layer in layers:
+            params |= layer.pop("hydra")["sweeper"]["params"] or {}
+            nested = layer.pop("experiment", None)  # where a file without "# @package _global_" lands
+            if nested is not None and not isinstance(nested, dict):
+                raise InputError(
+                    f"{path}: experiment is not a key of a config. Give experiment=NAME on the command line."
+                )
+            values |= layer | (nested or {})
+            params |= values.pop("hydra", {}).get("sweeper", {}).get("params") or {}
+        return values, params
+
+    def preset(self, group: str, name: str) -> dict[str, Any]:
+        """The entry that GROUP/NAME.yaml stands for."""
+        return {"name": name, "label": name} | self._read(self._path(group, name))
+
+    def _path(self, group: str, name: str) -> Path:
+        return next(path for folder in self.folders if (path := folder / group / f"{name}.yaml").exists())
+
+    @staticmethod
+    def _load(search_path: ConfigSearchPathImpl, name: str) -> dict[str, Any]:
+        config = ConfigLoaderImpl(search_path).load_configuration(name, [], RunMode.RUN, from_shell=False)
+        return OmegaConf.to_container(config)  # type: ignore[return-value]
+
+    @staticmethod
+    def _read(path: Path) -> dict[str, Any]:
+        try:
+            values = OmegaConf.to_container(OmegaConf.load(path))
+        except (OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+            raise _unreadable(path, error) from None
+        if not isinstance(values, dict):
+            raise InputError(f"{path} holds a list. Write it as KEY: VALUE lines.")
+        return {str(key): value for key, value in values.items()}
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    reason = " ".join(str(error).partition("Config search path")[0].split())
+    return InputError(f"{path} cannot be read: {reason}. Correct the file.")

@@ -1,0 +1,99 @@
+"""Hydra's override grammar, read into keys and lists of values."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString, RangeSweep
+from hydra.errors import HydraException
+
+from nwfs_lab.config.settings import TEXT_KEYS, escaped
+from nwfs_lab.support import InputError
+
+MAX_SOLVES = 10_000_000
+_PATH_KEYS = ("instances.path", "output_dir")
+
+
+@dataclass(frozen=True)
+class Change:
+    key: str
+    values: list[Any]
+    adds: bool = False  # +key
+    deletes: bool = False  # ~key
+
+
+def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
+    """Read one override. `choices(key)` gives the names that a glob picks from."""
+    head, equals, raw = text.partition("=")
+    key, adds = head.lstrip("+~").strip(), head.startswith("+")
+    if head.startswith("~"):
+        return Change(key, [], deletes=True)
+    if not equals:
+        raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
+    in_quotes = raw[:1] in ("'", '"')
+    is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
+    # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
+    if is_text and not in_quotes and raw != "null" and ("," not in raw or (key in _PATH_KEYS and os.path.exists(raw))):
+        return Change(key, [raw], adds)
+    try:
+        override = OverridesParser.create().parse_overrides([text])[0]
+    except (HydraException, ValueError, OverflowError) as error:
+        # Hydra's lexer stops at an unquoted é or &, though such text has only one reading.
+        if (
+            not in_quotes
+            and not set(raw) & set("()[]{}")
+            and all(raw.split(","))
+            and key.replace(".", "_").isidentifier()
+        ):
+            return Change(key, [_plain(part.strip()) for part in raw.split(",")], adds)
+        if not in_quotes and raw[:1] + raw[-1:] == "[]" and not set(raw[1:-1]) & set("[]{}'\""):
+            return Change(key, [[_plain(part.strip()) for part in raw[1:-1].split(",")]], adds)
+        reason = str(error).strip().splitlines()[0]
+        raise InputError(
+            f'Cannot read the override "{text}": {reason}. Separate values by commas, and put text with '
+            f"brackets in quotes: \"{key}='...'\"."
+        ) from None
+    return Change(key, _values(text, override, lambda: choices(key)), adds)
+
+
+def quoted(text: str) -> str:
+    """Text as a value that the grammar reads back unchanged."""
+    return str(QuotedString(escaped(text), Quote.single).with_quotes())
+
+
+def single_values(texts: list[str]) -> dict[str, Any]:
+    """A plugin's options from OPTION=VALUE words, with or without the prefix that a sweep needs."""
+    changes = [parse(text, lambda key: []) for text in texts]
+    for text, change in zip(texts, changes, strict=True):
+        if len(change.values) != 1:
+            raise InputError(f'"{text}" must give one value here. To try several, use nwfs-lab run.')
+    return {change.key.rpartition(".")[2]: change.values[0] for change in changes}
+
+
+def _plain(part: str) -> Any:
+    try:
+        return OverridesParser.create().parse_overrides([f"key={part}"])[0].value()
+    except HydraException:
+        return part
+
+
+def _values(text: str, override: Override, choices: Callable[[], list[str]]) -> list[Any]:
+    sweep = override._value
+    if isinstance(sweep, Glob):
+        if not (matches := sweep.filter(choices())):
+            raise InputError(
+                f'"{text}" matches nothing. Choose from: {", ".join(choices()) or "(this key has no names)"}.'
+            )
+        return matches
+    if isinstance(sweep, RangeSweep):
+        start, stop, step = sweep.start or 0, sweep.stop or 0, sweep.step
+        if not step or (stop - start) / step > MAX_SOLVES:
+            raise InputError(f'"{text}" has more than {MAX_SOLVES:,} values, the limit of a sweep. Use a larger step.')
+        return list(sweep.range())
+    if override.is_interval_sweep():
+        raise InputError(f'"{text}" is an interval, which has no end of values. Use range(start,stop,step).')
+    if override.is_sweep_override():
+        return [Override._convert_value(value) for value in override.sweep_iterator()]
+    return [override.value()]

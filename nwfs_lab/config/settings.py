@@ -1,0 +1,136 @@
+"""The typed settings of one sweep. Their defaults are in conf/config.yaml."""
+
+import re
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import yaml
+from omegaconf import MISSING, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from nwfs_lab.problem import checked_alpha
+from nwfs_lab.support import InputError, positive_number, unknown, whole_number
+from nwfs_lab.workers import Resources
+
+FORMAT = 1
+REFERENCES = ("best_known", "best_found", "exact")
+BACKENDS = ("local", "dask")
+STUDIES = ("makespan", "flowtime", "iterations", "tradeoff")
+AXES = ("heuristic", "instances", "alpha", "r", "seed")
+TEXT_KEYS = ("name", "output_dir", "scheduler")
+_RESERVED = re.compile(r"(mlflow|solves)\.db.*|mlartifacts|\..*|.*[/\\\x00-\x1f].*|\s*", re.IGNORECASE | re.DOTALL)
+_EXPECTED = {
+    "n_jobs": "a whole number",
+    "timeout": "a number of seconds",
+    "reference_time_limit": "a number of seconds",
+}
+
+
+@dataclass
+class Settings:
+    # Each entry is {"name": a plugin, "label": what results call it (optional), its options}.
+    heuristic: list[Any] = MISSING
+    instances: list[Any] = MISSING
+    alpha: list[Any] = MISSING
+    r: list[Any] = MISSING
+    seed: list[Any] = MISSING
+    reference: str = MISSING
+    reference_time_limit: float | None = MISSING
+    name: str | None = MISSING
+    output_dir: str = MISSING
+    n_jobs: int = MISSING
+    timeout: float | None = MISSING
+    fresh: bool = MISSING
+    debug: bool = MISSING
+    report: bool = MISSING
+    tracking: bool = MISSING
+    backend: str = MISSING
+    scheduler: str | None = MISSING
+    thesis: str | None = MISSING
+    notes: dict[str, Any] = field(default_factory=dict)
+    format: int = FORMAT
+
+    @property
+    def resources(self) -> Resources:
+        return Resources(self.n_jobs, self.timeout, self.debug, self.backend, self.scheduler)
+
+    def to_yaml(self) -> str:
+        """Enough to run the sweep again. Switches that describe one attempt are left at their defaults."""
+        values = asdict(self) | {"fresh": False, "debug": False}
+        return yaml.dump(escaped(values), Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+KEYS = tuple(entry.name for entry in fields(Settings))
+
+
+def checked(values: dict[str, Any]) -> Settings:
+    """Check types with the structured config, then ranges."""
+    for key in values.keys() - KEYS:
+        raise unknown("key", key, KEYS)
+    schema = OmegaConf.structured(Settings)
+    scalars = {}
+    for key in values.keys() - {*AXES, "notes"}:
+        try:
+            schema[key] = escaped(values[key])
+            scalars[key] = schema[key]
+        except OmegaConfBaseException:
+            expected = (
+                "true or false" if Settings.__annotations__[key] is bool else _EXPECTED.get(key, "one text value")
+            )
+            raise InputError(f"{key}={values[key]} is not allowed. Give {expected}.") from None
+    settings = Settings(**{key: values[key] for key in (*AXES, "notes")}, **scalars)
+
+    if settings.format > FORMAT:
+        raise InputError(f"The config has format {settings.format}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    settings.alpha = _distinct([checked_alpha(alpha) for alpha in settings.alpha])
+    settings.r = _distinct([None if r is None else whole_number("r", r) for r in settings.r])
+    settings.seed = _distinct([whole_number("seed", seed) for seed in settings.seed])
+    for key in AXES:
+        if not getattr(settings, key):
+            raise InputError(f"{key} has no values, so there is nothing to run. Give at least one.")
+    for key, choices in (("reference", REFERENCES), ("backend", BACKENDS)):
+        if getattr(settings, key) not in choices:
+            raise unknown(key, getattr(settings, key), choices)
+    for key in ("timeout", "reference_time_limit"):
+        if getattr(settings, key) is not None:
+            positive_number(key, getattr(settings, key))
+    if settings.thesis not in (None, *STUDIES):
+        raise unknown("thesis study", settings.thesis, STUDIES)
+    if settings.n_jobs == 0:
+        raise InputError("n_jobs=0 is not allowed. Give a number of workers, or -1 for one on each core.")
+    if settings.scheduler:
+        settings.backend = "dask"
+    if settings.name is None:
+        sets = _distinct([entry.get("label", entry["name"]) for entry in settings.instances])
+        settings.name = re.sub(r"[/\\]", "_", "_".join(sets))[:60]
+    check_name(settings.name)
+    return settings
+
+
+def check_name(name: str) -> None:
+    if _RESERVED.fullmatch(name) or len(name.encode(errors="replace")) > 200:
+        raise InputError(
+            f'name="{name}" cannot be a folder among the outputs. Choose a short name without slashes or a leading dot.'
+        )
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
+def escaped(value: Any) -> Any:
+    """Keep OmegaConf from reading ${...} in users' text as an interpolation."""
+    if isinstance(value, dict):
+        return {key: escaped(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [escaped(item) for item in value]
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes text such as 1e3, which OmegaConf would read back as a number."""
+
+
+_Dumper.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"^[-+]?[\d_.]+[eE][-+]?\d+$"), list("-+0123456789.")
+)

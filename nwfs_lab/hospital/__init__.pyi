@@ -1,0 +1,1 @@
+from .api import study_cases as study_cases

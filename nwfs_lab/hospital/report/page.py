@@ -1,0 +1,250 @@
+"""The report of an operating room study."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.hospital.report import charts
+from nwfs_lab.hospital.report.limits import MIN_SUBGROUPS, control, weeks
+from nwfs_lab.hospital.study import HISTORICAL, Study
+from nwfs_lab.problem import describe_alpha
+from nwfs_lab.report import footnotes, marked
+from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, Section, Table, fixed, interval
+from nwfs_lab.support import counted
+
+BASES = {"replay": "recorded order", "planned": "planned durations", "hindsight": "hindsight"}
+HINDSIGHT = (
+    "Sequencing on actual durations is hindsight: nobody knows them in the morning. "
+    "It shows what perfect knowledge would give, not what a planner can expect."
+)
+MAX_LISTED = 300
+_FEW_OVERLAPS = 0.1
+
+
+def write_study_report(study: Study, folder: Path) -> str:
+    about = study.about
+    sections = [
+        Section("The answer", [*cautions(study), *answers(study)]),
+        Section("Flow times", _flow_times(study)),
+        Section("Control charts and capability", _control(study)),
+        Section("The data", _data(study)),
+        Section("What the model assumes", [Bullets(_assumptions(about))]),
+    ]
+    title = "Operating room study" + (" (synthetic data)" if about["synthetic"] else "")
+    return Document(title, headline(study), sections, footnotes(about["heuristics"])).write(folder)
+
+
+def headline(study: Study) -> str:
+    counts = counted(study.cases, "case"), counted(study.days, "day"), counted(study.about["lines"], "room-day")
+    return (
+        f"{study.about['source']}: {counts[0]} on {counts[1]}, in {counts[2]}; "
+        f"{counted(study.skipped, 'row')} left out."
+    )
+
+
+def cautions(study: Study) -> list[Callout]:
+    about, found = study.about, []
+    if about["synthetic"]:
+        found.append(("Synthetic data", "These cases are drawn at random. They say nothing about any real hospital."))
+    for name, failures in about["failures"].items():
+        found.append((f"{name} has no results", f"{counted(len(failures), 'solve')} failed. The first: {failures[0]}"))
+    if about["clock"] and about["clock"]["overlap"] < _FEW_OVERLAPS and len(about["stages"]) > 1:
+        text = (
+            f"In the log, {about['clock']['overlap']:.1%} of cases begin before the one ahead has finished. The model "
+            "lets cases overlap in different stages. If these stages all take place in one room, "
+            "that is impossible, and "
+            "the figures below do not describe this hospital."
+        )
+        found.append(("The stages may share a room", text))
+    return [Callout(title, text, warning=True) for title, text in found]
+
+
+def answers(study: Study) -> list[Callout]:
+    summary, found = study.summary, []
+    for basis, title in (("planned", "Planning ahead"), ("hindsight", "With hindsight")):
+        rows = summary[summary["basis"] == basis].sort_values("apft", kind="stable")
+        if rows.empty:
+            continue
+        best = rows.iloc[0]
+        side = "less" if best["gain"] >= 0 else "more"
+        change = f"{fixed(abs(best['gain']), 1)} minutes ({fixed(abs(best['gain_percent']), 1)}%) {side}"
+        if pd.isna(best["gain_low"]):
+            certainty = "There are too few days for a confidence interval."
+        else:
+            certainty = (
+                f"The 95% interval of the gain is {fixed(best['gain_low'], 1)} to {fixed(best['gain_high'], 1)} minutes"
+            )
+            certainty += ", which includes no gain at all." if best["gain_low"] <= 0 <= best["gain_high"] else "."
+        note = (
+            HINDSIGHT
+            if basis == "hindsight"
+            else f"It plans on {study.about['planned']}, and is scored on the actual ones."
+        )
+        text = (
+            f"{_name(study, best['heuristic'])} gives an average patient flow time (APFT) of "
+            f"{fixed(best['apft'], 1)} minutes: "
+            f"{change} than the {fixed(summary['apft'][0], 1)} of the recorded order in the same model. "
+            f"{certainty} {note}"
+        )
+        found.append(Callout(title, text))
+    return found
+
+
+def summary_table(study: Study) -> Table:
+    rows = []
+    for row in study.summary.itertuples():
+        bounds = MISSING if pd.isna(row.gain_low) else interval((row.gain_low, row.gain_high), 1)
+        gain = (
+            [MISSING] * 3 if row.heuristic == HISTORICAL else [fixed(row.gain, 1), fixed(row.gain_percent, 1), bounds]
+        )
+        figures = [fixed(row.apft), fixed(row.apft_sd), *gain, fixed(row.makespan, 1), fixed(row.utilisation, 1)]
+        rows.append([_name(study, row.heuristic), BASES[row.basis], *figures])
+    header = ["order", "based on", "APFT", "SD", "gain", "gain %", "95% interval", "makespan", "OR use %"]
+    caption = (
+        "Means over the days, in minutes, all scored on actual durations. SD is that of the daily APFT; "
+        "the gain is over "
+        "the historical order, paired by day. "
+        f'OR use is the share of the makespan in which "{study.about["theatre"]}" is busy.'
+    )
+    return Table("flow_times", caption, header, rows, left=2)
+
+
+def _name(study: Study, heuristic: str) -> str:
+    return heuristic if heuristic == HISTORICAL else marked(study.about["heuristics"], heuristic)
+
+
+def _flow_times(study: Study) -> list[Block]:
+    about = study.about
+    blocks: list[Block] = [summary_table(study)]
+    for name, proven in about["proven"].items():
+        bound = " So no order of these cases does better in this model." * (
+            proven == about["lines"] and about["alpha"] == 0
+        )
+        blocks.append(
+            f"With hindsight, {name} proved its sequence optimal for {proven:,} of {about['lines']:,} room-days.{bound}"
+        )
+    if not about["planned"]:
+        blocks.append("To see what planning ahead would gain, give --planned, --booked or --procedure.")
+    elif about["guessed"]:
+        blocks.append(
+            f"{counted(about['guessed'], 'case')} had no planned duration of their own and took the medians of all "
+            "earlier "
+            "cases. Where there were none yet, the room kept its recorded order."
+        )
+    if about["clock"]:
+        text = (
+            f"By the log's own timestamps the APFT was {fixed(about['clock']['apft'], 1)} minutes, against "
+            f"{fixed(study.summary['apft'][0], 1)} for the same order in the model. "
+            "The difference comes from turnover, "
+            "waiting and delays that no sequence removes, or from the model itself. It is never counted as gain."
+        )
+        blocks.append(Callout("Recorded clock times, shown apart", text))
+    return blocks
+
+
+def _control(study: Study) -> list[Block]:
+    about, summary = study.about, study.summary
+    shown = [
+        summary.iloc[0],
+        *(
+            row
+            for _, row in summary[summary["basis"] == ("planned" if about["planned"] else "hindsight")][:1].iterrows()
+        ),
+    ]
+    grouped = {
+        f"{_name(study, row['heuristic'])}, {BASES[row['basis']]}": weeks(
+            study.daily_apft(row["heuristic"], row["basis"])
+        )
+        for row in shown
+    }
+    labels = list(next(iter(grouped.values())))
+    until, lsl, usl = about["baseline_until"], about["lsl"], about["usl"]
+    frozen = (
+        None
+        if until is None
+        else sum(int(week) <= int(until) if week.isdecimal() else week <= until for week in labels)
+    )
+    found = {title: control(list(own.values()), frozen) for title, own in grouped.items()}
+    series = {title: result for title, result in found.items() if result}
+    if len(series) < len(found):
+        period = "the log has" if until is None else f"the baseline to {until} has"
+        return [
+            f"There are no charts: they need at least {MIN_SUBGROUPS} weeks of two or more weekdays whose APFT "
+            f"varies, and {period} too few."
+        ]
+
+    period = f"the {frozen} weeks that begin by {until}" if frozen else f"all {len(labels)} weeks"
+    text = f"Each side has its own limits, from {period}."
+    text += " With fewer than 20 weeks, limits are rough." * ((frozen or len(labels)) < 20)
+    if weekend := study.days - sum(map(len, next(iter(grouped.values())).values())):
+        text += f" {counted(weekend, 'weekend day')} count in the flow times above, but not here."
+    rows = [
+        [title, fixed(c.means.centre[0], 1), fixed(c.sigma, 1), fixed(c.baseline.std(ddof=1), 1)]
+        + [MISSING if value is None else f"{value:.2f}" for value in c.capability(lsl, usl).values()]
+        for title, c in series.items()
+    ]
+    limits = " and ".join(
+        f"{name} limit {value:g}" for name, value in (("lower", lsl), ("upper", usl)) if value is not None
+    )
+    caption = (
+        f"Capability over the same weeks, for {limits} minutes."
+        if limits
+        else "For Cp, Cpk, Pp and Ppk, give --lsl and --usl."
+    )
+    alarms = [
+        [title, kind, labels[week], fixed(chart.points[week], 1), interval((chart.lower[week], chart.upper[week]), 1)]
+        for title, c in series.items()
+        for kind, chart in (("mean", c.means), ("range", c.ranges))
+        for week in chart.beyond
+    ]
+    out = Table(
+        "out_of_control", "Weeks out of control.", ["order", "chart", "week", "value", "limits"], alarms, left=3
+    )
+    return [
+        text,
+        charts.control_figure(series, labels, frozen),
+        Folded(f"{counted(len(alarms), 'point')} out of control", [out]) if alarms else "No week is out of control.",
+        charts.capability_figure(series, lsl, usl),
+        Table("capability", caption, ["order", "mean", "σ within", "σ overall", "Cp", "Cpk", "Pp", "Ppk"], rows),
+    ]
+
+
+def _data(study: Study) -> list[Block]:
+    about, skipped = study.about, study.skipped_rows
+    reasons = [[f"left out: {reason}", str(count)] for reason, count in skipped["reason"].value_counts().items()]
+    rows = [["used", str(study.cases)], *reasons, ["all", str(study.cases + study.skipped)]]
+    blocks: list[Block] = [
+        f"Read as: {about['understood']}. The stages are: {'; '.join(about['stages'])}.",
+        Table("rows", "Every row of the log.", ["rows", "count"], rows),
+    ]
+    if study.skipped:
+        caption = "Rows left out." + f" These are the first {MAX_LISTED}; skipped.csv has all." * (
+            study.skipped > MAX_LISTED
+        )
+        listed = skipped[:MAX_LISTED].astype(str).to_numpy().tolist()
+        blocks.append(Folded("The rows left out", [Table("skipped", caption, list(skipped), listed, left=3)]))
+    return blocks
+
+
+def _assumptions(about: dict[str, Any]) -> list[str]:
+    return [
+        (
+            "Each room's day is scheduled on its own, starting at minute 0. Cases keep their room and their day."
+            if about["by_room"]
+            else "No room was named, so all of a day's cases queue for a single line, starting at minute 0."
+        ),
+        "Each line has one place for each stage, for one patient at a time, and shares none with other lines.",
+        "A patient goes through the stages in order and never waits between them. "
+        "The next patient starts as early as that allows.",
+        "A patient's flow time runs from the start of the line's day to the end of their last stage. "
+        "A day's APFT is the mean over its cases.",
+        "All cases are ready at the start of the day and may go in any order. Emergencies, surgeons' hours, "
+        "equipment and clinical priority are ignored.",
+        "Durations do not depend on the order. Cleaning and set-up count only if they are part of a stage.",
+        "History is the recorded order (by first timestamp, else by row) replayed under these same assumptions.",
+        "Planned durations decide only the order. Start times then follow the actual durations, "
+        "with no waiting between stages.",
+        f"Heuristics that take an objective were given α = {about['alpha']:g} ({describe_alpha(about['alpha'])}). "
+        "The confidence intervals treat days as independent.",
+    ]

@@ -1,0 +1,106 @@
+"""The results of an operating room study, and their files."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment import STUDY_FILE
+from nwfs_lab.report.statistics import MIN_INSTANCES, paired
+from nwfs_lab.support import InputError
+from nwfs_lab.tables import write_file, write_table
+
+FORMAT = 1
+HISTORICAL = "historical"
+
+
+@dataclass
+class Study:
+    """`daily` has a row for each day, heuristic and basis; `timetable` a row for each case in each proposal.
+
+    The basis is `hindsight` (sequenced on actual durations), `planned`, or `replay` for the recorded order. All times
+    are minutes, and all results are scored on the actual durations.
+    """
+
+    name: str
+    daily: pd.DataFrame = field(repr=False)
+    about: dict[str, Any] = field(repr=False)
+    timetable: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+
+    @property
+    def cases(self) -> int:
+        return int(self.about["cases"])
+
+    @property
+    def days(self) -> int:
+        return int(self.daily["day"].nunique())
+
+    @property
+    def skipped(self) -> int:
+        return len(self.about["skipped"])
+
+    @property
+    def skipped_rows(self) -> pd.DataFrame:
+        return pd.DataFrame(self.about["skipped"], columns=["line", "reason", "detail"])
+
+    @property
+    def apft(self) -> dict[str, float | None]:
+        """The mean daily APFT of history, and of each heuristic with hindsight. None for one that failed."""
+        return self._apft("hindsight")
+
+    @property
+    def apft_planned(self) -> dict[str, float | None] | None:
+        """The same when sequenced on planned durations, if there are any."""
+        return self._apft("planned") if self.about["planned"] else None
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row a heuristic and basis. The gain is in minutes of APFT, with a paired 95% interval over the days."""
+        history, rows = self.daily_apft(HISTORICAL, "replay"), []
+        for (heuristic, basis), days in self.daily.groupby(["heuristic", "basis"], sort=False):
+            gains = history.to_numpy() - days["apft"].to_numpy()
+            test = paired(gains) if len(gains) >= MIN_INSTANCES and heuristic != HISTORICAL else None
+            low, high = test.interval if test else (None, None)
+            rows.append(
+                {"heuristic": heuristic, "basis": basis, "apft": days["apft"].mean(), "apft_sd": days["apft"].std()}
+                | {"gain": gains.mean(), "gain_percent": 100 * gains.mean() / history.mean()}
+                | {"gain_low": low, "gain_high": high}
+                | {"makespan": days["makespan"].mean(), "utilisation": days["utilisation"].mean()}
+            )
+        return pd.DataFrame(rows).astype({"gain_low": float, "gain_high": float})
+
+    def daily_apft(self, heuristic: str, basis: str) -> pd.Series:
+        own = self.daily[(self.daily["heuristic"] == heuristic) & (self.daily["basis"] == basis)]
+        return own.set_index("day")["apft"]
+
+    def _apft(self, basis: str) -> dict[str, float | None]:
+        rows = self.summary[self.summary["basis"].isin(("replay", basis))]
+        return dict.fromkeys((HISTORICAL, *self.about["heuristics"])) | dict(
+            zip(rows["heuristic"], rows["apft"], strict=True)
+        )
+
+    def save(self, folder: Path) -> None:
+        record = {"format": FORMAT, "name": self.name, "about": self.about, "daily": self.daily.to_dict("list")}
+        write_file(folder / STUDY_FILE, json.dumps(record))
+        tables = {
+            "summary": self.summary,
+            "daily": self.daily,
+            "skipped": self.skipped_rows,
+            "timetable": self.timetable,
+        }
+        for name, table in tables.items():
+            write_table(folder / f"{name}.csv", table)
+
+
+def load_study(folder: Path) -> Study:
+    path = folder / STUDY_FILE
+    try:
+        record = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}. Run the study again.") from None
+    if record["format"] > FORMAT:
+        raise InputError(f"{path} has format {record['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    return Study(record["name"], pd.DataFrame(record["daily"]), record["about"])

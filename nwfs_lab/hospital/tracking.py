@@ -1,0 +1,25 @@
+"""A study as MLflow runs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from nwfs_lab.hospital.study import Study
+from nwfs_lab.tracking import Entry, mirror
+
+
+def track_study(study: Study, output_dir: Path) -> None:
+    columns = [f"metrics.`{metric}`" for metric in study.summary.columns[2:]]
+    mirror(output_dir, study.name, _entries(study), columns, "apft")
+
+
+def _entries(study: Study) -> Iterator[Entry]:
+    """Aggregates only: no case, day, room, column or file name reaches MLflow."""
+    about = study.about
+    counts = {"cases": study.cases, "days": study.days, "skipped": study.skipped}
+    tags = {f"version.{name}": value for name, value in about["versions"].items()}
+    tags["synthetic"] = str(about["synthetic"]).lower()
+    for row in study.summary.to_dict("records"):
+        params = {"heuristic": row.pop("heuristic"), "basis": row.pop("basis"), "alpha": about["alpha"]}
+        yield Entry(f"{params['heuristic']} {params['basis']}", row, params, row | counts, tags)
+    for heuristic, failures in about["failures"].items():
+        yield Entry(heuristic, "failed", {"heuristic": heuristic}, {"failed": len(failures)}, tags, failed=True)

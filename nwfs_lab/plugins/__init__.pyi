@@ -1,0 +1,12 @@
+from .plugin import NO_DEFAULT as NO_DEFAULT
+from .plugin import Plugin as Plugin
+from .plugin import Source as Source
+from .registry import DROP_IN_PREFIX as DROP_IN_PREFIX
+from .registry import KINDS as KINDS
+from .registry import Registry as Registry
+from .registry import describe as describe
+from .registry import drop_in_folder as drop_in_folder
+from .registry import load_source as load_source
+from .solving import Call as Call
+from .solving import attempt as attempt
+from .solving import solve as solve

@@ -1,0 +1,22 @@
+"""The three plugin hooks. Each only announces functions by name."""
+
+import pluggy
+
+from nwfs_lab.support import Functions
+
+hookspec = pluggy.HookspecMarker("nwfs_lab")
+
+
+@hookspec
+def nwfs_heuristics() -> Functions | None:
+    """Name functions that take an instance and return a sequence of its jobs."""
+
+
+@hookspec
+def nwfs_generators() -> Functions | None:
+    """Name functions that return instances."""
+
+
+@hookspec
+def nwfs_metrics() -> Functions | None:
+    """Name functions that take a run's results, a row an instance, and return a number."""

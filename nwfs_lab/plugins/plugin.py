@@ -1,0 +1,128 @@
+"""One registered function, and what its signature asks for."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from nwfs_lab.problem import LIMITS, Budget
+from nwfs_lab.support import InputError, Traits, unknown
+
+PROVIDED = ("objective", "r", "rng", "budget", "progress")
+NO_DEFAULT = inspect.Parameter.empty
+_WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text", "list": "a list"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a function comes from, in enough detail for a worker to load it again."""
+
+    kind: str  # built-in, package, drop-in or given
+    where: str = ""  # a module, an entry point's target or a file
+    package: str = ""
+    text: bytes = field(default=b"", repr=False)
+
+    def __str__(self) -> str:
+        return {"package": f"package {self.package}", "drop-in": self.where}.get(self.kind, self.kind)
+
+
+@dataclass(frozen=True, eq=False)
+class Plugin:
+    kind: str  # heuristic, generator or metric
+    name: str
+    function: Callable[..., Any]
+    source: Source
+
+    @property
+    def traits(self) -> Traits:
+        return getattr(self.function, "nwfs_traits", Traits())
+
+    @property
+    def summary(self) -> str:
+        function = getattr(self.function, "func", self.function)
+        return (inspect.getdoc(function) or "").partition("\n")[0]
+
+    @cached_property
+    def _parameters(self) -> dict[str, inspect.Parameter]:
+        try:
+            parameters = list(inspect.signature(self.function).parameters.values())
+        except (TypeError, ValueError) as error:
+            raise InputError(f'The {self.kind} "{self.name}" has no signature. Wrap it in a plain function.') from error
+        if self.kind != "generator":
+            if not parameters:
+                first = "the instance" if self.kind == "heuristic" else "the results"
+                raise InputError(f'The {self.kind} "{self.name}" takes no arguments. Its first must be {first}.')
+            parameters = parameters[1:]
+        return {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+
+    @cached_property
+    def needs(self) -> frozenset[str]:
+        """What the framework hands it. This also says which axes of a sweep matter to it."""
+        return frozenset(self._parameters.keys() & (PROVIDED if self.kind == "heuristic" else ()))
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """Its options with their defaults."""
+        limits = dict.fromkeys(LIMITS if "budget" in self.needs else ())
+        return limits | {name: p.default for name, p in self._parameters.items() if name not in self.needs}
+
+    @property
+    def default_r(self) -> Any:
+        return self._parameters["r"].default
+
+    def resolved_r(self, r: int | None) -> int | None:
+        """The r that it really gets, or None if it takes none."""
+        if "r" not in self.needs:
+            return None
+        if r is None and self.default_r is NO_DEFAULT:
+            raise InputError(f'"{self.name}" has no default for r. Set one, as in r=5.')
+        return self.default_r if r is None else r
+
+    def checked_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The given options in their declared types, or an error."""
+        prefix = "heuristic" if self.kind == "heuristic" else "instances"
+        for name in given.keys() - self.options.keys():
+            raise unknown(f"option of {self.name}", name, self.options)
+        for name, default in self.options.items():
+            if default is NO_DEFAULT and name not in given:
+                raise InputError(f'"{self.name}" needs its option {name}. Set {prefix}.{name}=VALUE.')
+        options = {name: self._typed(f"{prefix}.{name}", name, value) for name, value in sorted(given.items())}
+        if "budget" in self.needs:
+            Budget(1, **self.limits(options))
+        return options
+
+    def limits(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of the options that make up its budget."""
+        own = self._parameters
+        return {name: options[name] for name in LIMITS if name in options and name not in own}
+
+    def _typed(self, key: str, name: str, value: Any) -> Any:
+        kinds = self._kinds(name)
+        if not kinds or (value is None and ("None" in kinds or self.options[name] is None)):
+            return value
+        value = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value
+        number = isinstance(value, int | float) and not isinstance(value, bool)
+        if number and "int" in kinds and (isinstance(value, int) or ("float" not in kinds and value.is_integer())):
+            return int(value)
+        if number and "float" in kinds:
+            return float(f"{value:.15g}")  # range() yields the likes of 0.30000000000000004
+        if number and "str" in kinds:
+            return str(value)
+        if type(value).__name__ in kinds or (isinstance(value, tuple) and "list" in kinds):
+            return value
+        wanted = " or ".join(text for kind, text in _WANTED.items() if kind in kinds)
+        raise InputError(f"{key}={value} is not allowed for {self.name}. Give {wanted}.")
+
+    def _kinds(self, name: str) -> set[str]:
+        """The plain types that an option declares or implies; empty if it is anything more elaborate."""
+        if name not in self._parameters:
+            return {"int" if name == "iterations" else "float", "None"}
+        parameter = self._parameters[name]
+        if parameter.annotation is parameter.empty:
+            kind = type(parameter.default).__name__
+            return {"int": {"int", "float"}, "float": {"float"}, "bool": {"bool"}, "str": {"str"}}.get(kind, set())
+        text = parameter.annotation.__name__ if isinstance(parameter.annotation, type) else str(parameter.annotation)
+        kinds = {part.strip() for part in re.sub(r"\[.*?\]", "", text).split("|")}
+        return kinds if kinds <= {*_WANTED, "None"} else set()

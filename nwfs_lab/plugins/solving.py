@@ -1,0 +1,110 @@
+"""One heuristic on one instance: hand it what it asks for, time it, then check and score what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+from nwfs_lab.plugins import registry
+from nwfs_lab.plugins.plugin import Plugin, Source
+from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Schedule, Solution, as_instance, checked_alpha
+from nwfs_lab.support import HeuristicError, InputError, positive_number, stream, whole_number
+
+DEFAULT_HEURISTIC = "ils"
+
+
+@dataclass(frozen=True)
+class Call:
+    """Everything but the code and the instance that decides a solve."""
+
+    alpha: float = 1.0
+    r: int | None = None
+    seed: int = 0
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def solve(
+    instance: Any,
+    heuristic: str | Callable[..., Any] = DEFAULT_HEURISTIC,
+    *,
+    alpha: float = 1.0,
+    r: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    **options: Any,
+) -> Solution:
+    """Solve an instance (or a table of times) in this process, with a heuristic given by name or as a function.
+
+    `alpha`, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options.
+    """
+    if callable(heuristic):
+        plugin = Plugin("heuristic", getattr(heuristic, "__name__", "heuristic"), heuristic, Source("given"))
+    else:
+        plugin = registry.current().get("heuristic", heuristic)
+    if time_limit is not None and positive_number("time_limit", time_limit) and "time_limit" in plugin.options:
+        options["time_limit"] = time_limit
+    r = plugin.resolved_r(None if r is None else whole_number("r", r))
+    call = Call(checked_alpha(alpha), r, whole_number("seed", seed), plugin.checked_options(options))
+    return attempt(plugin, as_instance(instance), call)
+
+
+def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
+    # The copy has no distance matrix yet, so every solve pays for one, and none can spoil the next one's input.
+    own = instance.copy()
+    limits = plugin.limits(call.options) if "budget" in plugin.needs else {}
+    options = {name: value for name, value in call.options.items() if name not in limits}
+    rng = stream(call.seed, instance.digest) if "rng" in plugin.needs else None
+
+    budget = Budget(instance.n_jobs, **limits)
+    distances = own.distances
+    objective = Objective(own, call.alpha) if "objective" in plugin.needs else None
+    progress = _Progress(budget)
+    provided = {"objective": objective, "r": call.r, "rng": rng, "budget": budget, "progress": progress}
+    result = plugin.function(own, **{name: provided[name] for name in plugin.needs}, **options)
+    sequence = result.sequence if isinstance(result, Bounded) else result
+    if hasattr(sequence, "__next__"):
+        sequence = list(sequence)  # a generator does its work now, and that belongs on the clock
+    seconds = budget.elapsed
+
+    if own.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:
+        raise HeuristicError(f"{plugin.name} changed its input. Work on a copy, such as instance.times.copy().")
+    try:
+        schedule = Schedule(instance, sequence)
+        reported = [(when, Schedule(instance, jobs)) for when, jobs in progress.reports]
+    except InputError as error:
+        raise HeuristicError(f"{plugin.name} gave no permutation. {error}") from None
+    return Solution(
+        instance,
+        schedule.sequence,
+        heuristic=plugin.name,
+        objective=objective or Objective(own, call.alpha),
+        cpu_seconds=seconds,
+        bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
+        trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
+    )
+
+
+def _checked_bound(plugin: Plugin, claim: Bounded, objective: Objective | None, schedule: Schedule) -> int:
+    if objective is None:
+        raise HeuristicError(f"{plugin.name} returned a bound without asking for the objective. Add that parameter.")
+    value = objective.weigh(schedule)
+    if not isinstance(claim.lower_bound, Integral) or claim.lower_bound > value:
+        raise HeuristicError(
+            f"{plugin.name} claims a lower bound of {claim.lower_bound!r} for a sequence of value {value}. "
+            "A bound is a whole number, at most objective(sequence)."
+        )
+    return int(claim.lower_bound)
+
+
+class _Progress:
+    """Keeps the sequences that a heuristic reports, to be scored once the clock has stopped."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.reports: list[tuple[float, Any]] = []
+
+    def __call__(self, sequence: Any) -> None:
+        # Reports at least 5% apart in time draw the same curve, and stay few however eager the heuristic is.
+        if len(self.reports) > 1 and self.reports[-1][0] < 1.05 * self.reports[-2][0]:
+            self.reports.pop()
+        self.reports.append((self.budget.elapsed, sequence.copy() if hasattr(sequence, "copy") else list(sequence)))

@@ -1,0 +1,69 @@
+"""The initial sequence algorithm (ISA; Ye 2017, section 3.2).
+
+It lives with the problem because its sequence sets the scale of every blended objective.
+"""
+
+import numpy as np
+
+from nwfs_lab.support import Ints, kernel
+
+
+@kernel
+def scaled_indices(ticks: Ints, distances: Ints, last: int, jobs: Ints, columns: Ints) -> tuple[Ints, Ints]:
+    """The index f of each unsequenced job after job `last` (n at the start), as whole part and remainder.
+
+    `columns[i, x]` is the time of `jobs[x]` on machine i. With `rest` the number of other unsequenced jobs,
+    f = whole + remainder / rest, so ties are exact.
+    """
+    n, m = ticks.shape
+    count, rest = jobs.size, jobs.size - 1
+    head, delay, lead = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64)
+    # The artificial job has the other jobs' mean times; multiplying by `rest` keeps them whole.
+    load_head = load_heads = last_lead = 0
+    for i in range(m):
+        load, times = 0, columns[i]
+        for x in range(count):
+            artificial_head = load_head - head[x]
+            head[x] += times[x]
+            delay[x] = max(delay[x], rest * head[x] - artificial_head)
+            lead[x] += i * times[x]
+            load += times[x]
+        load_heads += load_head
+        load_head += load
+        last_lead += i * ticks[last, i] if last < n else 0
+
+    whole, remainder = np.empty(count, np.int64), np.empty(count, np.int64)
+    for x in range(count):
+        ends = m * head[x] - lead[x]  # the sum over machines of the job's end there, from its start
+        future_idle = m * delay[x] + load_heads - (ends - head[x]) - rest * ends
+        # At position 1 the worked examples count the last machine's idle time alone, unlike the printed formula.
+        if last == n:
+            current_idle = head[x] - columns[m - 1, x]
+        else:
+            current_idle = m * distances[last, jobs[x]] - lead[x] - head[x] + last_lead
+        whole[x] = rest * current_idle + future_idle // rest
+        remainder[x] = future_idle % rest
+    return whole, remainder
+
+
+@kernel
+def initial_sequence(ticks: Ints, distances: Ints) -> Ints:
+    """Append the job with the least weighted current and future idle time, until none is left."""
+    n, m = ticks.shape
+    sequence, jobs, columns = np.empty(n, np.int64), np.arange(n), np.empty((m, n), np.int64)
+    for job in range(n):
+        for i in range(m):
+            columns[i, job] = ticks[job, i]
+    for k in range(n - 1):
+        left = n - k
+        whole, remainder = scaled_indices(ticks, distances, sequence[k - 1] if k else n, jobs[:left], columns)
+        best = 0
+        for x in range(1, left):
+            # The lowest job number wins a tie.
+            if (whole[x], remainder[x], jobs[x]) < (whole[best], remainder[best], jobs[best]):
+                best = x
+        sequence[k], jobs[best] = jobs[best], jobs[left - 1]
+        for i in range(m):
+            columns[i, best] = columns[i, left - 1]
+    sequence[n - 1] = jobs[0]
+    return sequence

@@ -1,0 +1,9 @@
+from .charts import comparison_figures as comparison_figures
+from .charts import lines as lines
+from .charts import style_of as style_of
+from .figure import COLOURS as COLOURS
+from .figure import IMAGE_KINDS as IMAGE_KINDS
+from .figure import Figure as Figure
+from .figure import legend as legend
+from .schedules import front_figure as front_figure
+from .schedules import gantt_figure as gantt_figure

@@ -1,0 +1,188 @@
+"""The figures of a sweep. Each gives None where the sweep cannot support it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.experiment import Results
+from nwfs_lab.report.comparison import Comparison, heuristic_name
+from nwfs_lab.report.figures.figure import Figure, legend, plain_log, shortened, style
+from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, mean_ranks, nemenyi
+
+_PANELS_A_ROW = 3
+
+
+def style_of(results: Results, label: str) -> dict[str, Any]:
+    """A heuristic looks the same in every figure."""
+    return style(list(results.about["heuristics"]).index(label))
+
+
+def lines(results: Results, name: str, caption: str, panels: dict[str, pd.DataFrame]) -> Figure | None:
+    """A panel for each table, whose index is the x axis and whose columns are heuristics."""
+    panels = {title: table for title, table in panels.items() if len(table) > 1 and len(table.columns)}
+    if not panels:
+        return None
+    columns = min(len(panels), _PANELS_A_ROW)
+    rows = -(-len(panels) // columns)
+
+    def draw(figure: Any) -> None:
+        entries = {}
+        for index, (title, table) in enumerate(panels.items()):
+            axes = figure.add_subplot(rows, columns, index + 1)
+            for label in table:
+                (entries[heuristic_name(results, label)],) = axes.plot(
+                    table.index, table[label], **style_of(results, label)
+                )
+            if table.index.name == "jobs" and table.index.max() >= 8 * table.index.min():
+                axes.set_xscale("log")
+                plain_log(axes.xaxis)
+            _spread_out(axes, table.to_numpy())
+            if len(table) <= 8:
+                axes.set_xticks(table.index, [f"{value:g}" for value in table.index])
+                axes.minorticks_off()
+            axes.set(xlabel=table.index.name, ylabel="" if index % columns else "ARPD (%)")
+            axes.set_title("" if title == table.index.name else title)
+        legend(figure, entries)
+
+    return Figure(name, caption, draw, width=(6.0, 8.5, 9.4)[columns - 1], height=3.2 if rows == 1 else 2.7 * rows)
+
+
+def _spread_out(axes: Any, deviations: Any) -> None:
+    """A logarithmic axis, where a few poor heuristics would squeeze the good ones together."""
+    if np.nanmin(deviations) > 0 and np.nanmax(deviations) > 4 * np.nanmedian(deviations):
+        axes.set_yscale("log")
+        plain_log(axes.yaxis)
+
+
+def _against_time(axes: Any, label: str) -> None:
+    axes.set(xscale="log", xlabel=label, ylabel="ARPD (%)")
+    low, high = axes.get_xlim()
+    axes.set_xlim(low / 1.5, high * 1.5)
+    plain_log(axes.xaxis)
+
+
+def by_size(comparison: Comparison) -> Figure | None:
+    panels = {axis: comparison.deviations.groupby(axis).mean() for axis in ("jobs", "machines")}
+    return lines(comparison.results, "by_size", f"Deviation by instance size: {comparison.title}.", panels)
+
+
+def quality_and_time(comparison: Comparison) -> Figure | None:
+    metrics = comparison.metrics
+    if len(metrics) < 2:
+        return None
+
+    def draw(figure: Any) -> None:
+        axes, entries = figure.add_subplot(), {}
+        for label, row in metrics.iterrows():
+            look = style_of(comparison.results, label) | {"linestyle": "", "markersize": 7}
+            (entries[comparison.name(label)],) = axes.plot(max(row["cpu_seconds"], 1e-6), row["arpd"], **look)
+        _against_time(axes, "mean CPU seconds a solve")
+        _spread_out(axes, metrics["arpd"].to_numpy())
+        legend(figure, entries)
+
+    caption = f"Quality against CPU time: {comparison.title}. Lower left is better."
+    return Figure("quality_and_time", caption, draw, width=6.0)
+
+
+def performance_profile(comparison: Comparison) -> Figure | None:
+    """After Dolan and Moré (2002), on solution quality."""
+    tob = 100 + comparison.deviations
+    excess = 100 * (tob.div(tob.min(axis=1), axis=0) - 1)
+    if len(tob.columns) < 2 or len(tob) < 2 or not excess.to_numpy().any():
+        return None
+
+    def draw(figure: Any) -> None:
+        axes, entries = figure.add_subplot(), {}
+        end = excess.max().max() * 1.05
+        for label in excess:
+            values = np.sort(excess[label].to_numpy())
+            points = np.unique(np.concatenate(([0], values[:: 1 + len(values) // 500], [values[-1], end])))
+            shares = 100 * np.searchsorted(values, points + 1e-10, side="right") / len(values)
+            look = style_of(comparison.results, label)
+            (entries[comparison.name(label)],) = axes.step(points, shares, where="post", markevery=0.25, **look)
+        if end > 10:  # or one poor heuristic would squeeze all the good ones against the axis
+            axes.set_xscale("symlog", linthresh=1)
+            ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500) if tick < end]
+            axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set(
+            xlim=(0, end), xlabel="distance from the best compared heuristic (%)", ylabel="instances within it (%)"
+        )
+        legend(figure, entries)
+
+    return Figure("performance_profile", f"Performance profile: {comparison.title}. Higher is better.", draw, width=6.0)
+
+
+def convergence(comparison: Comparison) -> Figure | None:
+    results = comparison.results
+    runs = comparison.summary[comparison.summary["label"].isin(comparison.metrics.index)]
+    curves = results.curves.merge(runs[["run", "label"]], on="run") if len(results.curves) else results.curves
+    if curves.empty:
+        return None
+
+    def draw(figure: Any) -> None:
+        axes, entries = figure.add_subplot(), {}
+        for (label, _), curve in curves.groupby(["label", "run"], sort=False):
+            look = style_of(results, label) | {"markevery": [-1], "where": "post"}
+            (entries[comparison.name(label)],) = axes.step(curve["cpu_seconds"], curve["arpd"], **look)
+        _against_time(axes, "CPU seconds")
+        if curves["arpd"].max() > 1 > curves["arpd"].min():  # the last tenths of a percent are the interesting ones
+            axes.set_yscale("symlog", linthresh=0.1)
+            axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+            axes.set_ylim(bottom=min(0, 1.5 * curves["arpd"].min()) - 0.01)
+        legend(figure, entries)
+
+    caption = f"Convergence: {comparison.title}. A line a seed; a solve that has ended keeps its final value."
+    return Figure("convergence", caption, draw, width=6.0)
+
+
+def critical_difference(comparison: Comparison) -> Figure | None:
+    """After Demšar (2006)."""
+    pairs = comparison.pairs
+    if all(pair.wilcoxon is None for pair in pairs) or comparison.n_instances < MIN_DECISIVE:
+        return None
+    ranks = mean_ranks(comparison.deviations)
+    k, half = len(ranks), (len(ranks) + 1) // 2
+    bars = cliques(list(ranks.index), pairs)
+    distance = nemenyi(k, comparison.n_instances)
+    depth = 0.5 * len(bars) + half + 0.6
+
+    def draw(figure: Any) -> None:
+        axes = figure.add_subplot()
+        axes.set(xlim=(1, k), ylim=(-depth, 2.3))
+        axes.axis("off")
+        pen = {"color": "#222222", "linewidth": 1, "clip_on": False}
+        axes.plot([1, k], [0, 0], **pen)
+        for rank in range(1, k + 1):
+            axes.plot([rank, rank], [0, 0.2], **pen)
+            axes.text(rank, 0.35, str(rank), ha="center")
+        axes.plot([1, min(k, 1 + distance)], [1.4, 1.4], marker="|", **pen)
+        axes.text(1, 1.7, f"CD = {distance:.2f}")
+        for place, (label, rank) in enumerate(ranks.items()):
+            left = place < half
+            y = -0.5 * len(bars) - 1 - (place if left else k - 1 - place)
+            edge = 1 if left else k
+            axes.plot([rank, rank, edge], [0, y, y], **pen | {"color": style_of(comparison.results, label)["color"]})
+            axes.annotate(
+                f"{shortened(comparison.name(label))} ({rank:.2f})",
+                (edge, y),
+                (-4 if left else 4, 0),
+                textcoords="offset points",
+                ha="right" if left else "left",
+                va="center",
+            )
+        for row, (first, last) in enumerate(bars, start=1):
+            axes.plot(
+                ranks.iloc[[first, last]], [-0.5 * row] * 2, **pen | {"linewidth": 3.5, "solid_capstyle": "projecting"}
+            )
+
+    caption = (
+        f"Critical-difference diagram of mean ranks, 1 being best: {comparison.title}. A thick bar joins heuristics "
+        "that Wilcoxon's test with Holm's correction does not tell apart. CD is Nemenyi's critical difference."
+    )
+    return Figure("critical_difference", caption, draw, height=0.24 * (depth + 2.3) + 0.2)
+
+
+def comparison_figures(comparison: Comparison) -> list[Figure]:
+    charts = (critical_difference, by_size, quality_and_time, performance_profile, convergence)
+    return [figure for chart in charts if (figure := chart(comparison))]

@@ -1,0 +1,88 @@
+"""A figure that is drawn when it is needed, in one style."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nwfs_lab.tables import file_kind, write_file
+
+IMAGE_KINDS = ("png", "pdf", "svg")
+# Okabe and Ito's colours, then more. Markers and dashes tell the series apart without colour.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#7B3294", "#8C564B", "#999999")
+MARKERS = "osD^vP<X>*hp"
+DASHES = ("-", "--", "-.", ":")
+_STYLE = {
+    "text.parse_math": False,  # a $ in a name is a dollar
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e8ec",
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+
+
+@dataclass
+class Figure:
+    name: str  # the stem of its files
+    caption: str
+    draw: Callable[[Any], None]  # takes a matplotlib figure
+    width: float = 8.0
+    height: float = 3.2
+
+    def render(self, formats: Sequence[str] = ("png", "pdf")) -> list[bytes]:
+        import matplotlib
+        import matplotlib.figure
+
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+            warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+            figure = matplotlib.figure.Figure((self.width, self.height), layout="constrained")
+            self.draw(figure)
+            rendered = []
+            for kind in formats:
+                buffer = io.BytesIO()
+                figure.savefig(buffer, format=kind, dpi=180, metadata={"CreationDate": None} if kind == "pdf" else None)
+                figure.set_layout_engine("none")  # laying it out once is enough
+                rendered.append(buffer.getvalue())
+        return rendered
+
+    def save(self, path: Path) -> None:
+        write_file(path, self.render([file_kind(path, IMAGE_KINDS)])[0])
+
+
+def style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
+    }
+
+
+def legend(figure: Any, entries: dict[str, Any]) -> None:
+    """Given explicitly, a name that starts with an underscore is shown like any other."""
+    labels = [shortened(name) for name in entries]
+    figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=1 + len(labels) // 17)
+
+
+def shortened(name: str, most: int = 36) -> str:
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[-(most // 2 - 1) :]}"
+
+
+def plain_log(axis: Any) -> None:
+    """Label a logarithmic axis with plain numbers."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else tuple(range(1, 10))
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10f}".rstrip("0").rstrip(".")))
+    axis.set_minor_formatter(NullFormatter())

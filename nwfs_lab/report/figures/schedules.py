@@ -1,0 +1,89 @@
+"""Figures of one instance: its Gantt chart and its Pareto front."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import Schedule
+from nwfs_lab.report.figures.figure import Figure, legend, shortened, style
+
+_MAX_NAMED_MACHINES = 60
+
+
+def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
+    instance, order = schedule.instance, schedule.sequence
+    n, m = instance.n_jobs, instance.n_machines
+    width, height = float(np.clip(0.22 * n, 9, 26)), float(np.clip(1.3 + 0.42 * m, 2.4, 16))
+
+    def draw(figure: Any) -> None:
+        from matplotlib import colormaps
+        from matplotlib.collections import PolyCollection
+
+        axes, names = figure.add_subplot(), instance.job_names
+        starts, ends = schedule.starts[order], schedule.ends[order]
+        lanes = np.broadcast_to(np.arange(m), (n, m))
+        corners = [(starts, lanes - 0.4), (starts, lanes + 0.4), (ends, lanes + 0.4), (ends, lanes - 0.4)]
+        boxes = np.array(corners, dtype=float).transpose(2, 3, 0, 1).reshape(-1, 4, 2)
+        # Colours go by position, so that neighbours always differ.
+        colours = colormaps["Set3"](np.arange(n).repeat(m) % 12)
+        axes.add_collection(
+            PolyCollection(list(boxes), facecolors=colours, edgecolors="#333333", linewidths=0.4 if n <= 200 else 0)
+        )
+        end = schedule.makespan or 1
+        points = (ends - starts) / end * (width - 1.2) * 72
+        for place, machine in np.argwhere(points >= 7) if m <= 30 else ():
+            name, room = shortened(names[order[place]], 24), points[place, machine]
+            upright = room >= 4.6 * len(name) + 2
+            if upright or len(name) <= 5:
+                middle = (starts[place, machine] + ends[place, machine]) / 2
+                axes.text(
+                    middle,
+                    machine,
+                    name,
+                    size=7.5 if upright else 6.5,
+                    rotation=0 if upright else 90,
+                    ha="center",
+                    va="center",
+                    in_layout=False,
+                )
+        shown = range(0, m, 1 + m // _MAX_NAMED_MACHINES)
+        axes.set_yticks(shown, [shortened(instance.machine_names[machine]) for machine in shown])
+        axes.set(xlim=(0, end * 1.005), ylim=(m - 0.5, -0.5), xlabel=f"time ({unit})" if unit else "time")
+        axes.grid(axis="y", visible=False)
+        axes.set_title(
+            f"{instance.name}: makespan {schedule.makespan}, total completion time {schedule.total_completion_time}"
+        )
+        if n <= 12:
+            from matplotlib.patches import Patch
+
+            patches = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.4) for colour in colours[::m]]
+            figure.legend(
+                patches, [shortened(names[job], 24) for job in order], loc="outside lower center", ncols=min(n, 6)
+            )
+
+    return Figure("gantt", "Gantt chart.", draw, width, height + 0.4 * (n <= 12))
+
+
+def front_figure(front: Sequence[Schedule], exact: bool, marked: Mapping[str, Schedule]) -> Figure:
+    def draw(figure: Any) -> None:
+        axes = figure.add_subplot()
+        points = [(schedule.makespan, schedule.total_completion_time) for schedule in front]
+        look = style(0) | {"markersize": 4.5 if len(front) < 60 else 2, "linewidth": 0.8}
+        entries = {
+            "exact front" if exact else "best front found": axes.step(*zip(*points, strict=True), where="post", **look)[
+                0
+            ]
+        }
+        for index, (name, schedule) in enumerate(marked.items(), start=1):
+            look = style(index) | {"linestyle": "", "markersize": 10, "markerfacecolor": "none", "markeredgewidth": 1.8}
+            (entries[name],) = axes.plot(schedule.makespan, schedule.total_completion_time, **look)
+        axes.ticklabel_format(style="plain")
+        axes.set(
+            xlabel="makespan",
+            ylabel="total completion time",
+            title=f"{front[0].instance.name}: {len(front)} non-dominated",
+        )
+        legend(figure, entries)
+
+    return Figure("pareto_front", "Pareto front.", draw, width=7, height=4.2)

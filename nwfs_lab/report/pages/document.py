@@ -1,0 +1,108 @@
+"""A report as a list of blocks, written as one offline page with its tables and figures beside it."""
+
+import base64
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from nwfs_lab.report.figures import Figure
+from nwfs_lab.report.pages.table import Table
+from nwfs_lab.tables import write_file
+
+LISTING = ".report-files"
+
+
+@dataclass
+class Callout:
+    title: str
+    text: str
+    warning: bool = False
+
+
+@dataclass
+class Code:
+    text: str
+
+
+@dataclass
+class Bullets:
+    items: list[str]
+
+
+@dataclass
+class Folded:
+    title: str
+    blocks: list["Block"]
+
+
+Block = str | Table | Figure | Callout | Code | Bullets | Folded
+
+
+@dataclass
+class Section:
+    title: str
+    blocks: list[Block]
+    stem: str = ""  # starts the names of its files
+
+
+@dataclass
+class Document:
+    title: str
+    subtitle: str
+    sections: list[Section]
+    footnotes: dict[str, str] = field(default_factory=dict)  # by mark; each goes with every table that has the mark
+
+    def write(self, folder: Path) -> str:
+        """Write report.html, tables/ and figures/, and return the page."""
+        files: dict[str, str | bytes] = {}
+        sections = [(section.title, self._export(section.blocks, section.stem, files)) for section in self.sections]
+        environment = Environment(
+            loader=PackageLoader("nwfs_lab.report.pages"), autoescape=True, undefined=StrictUndefined
+        )
+        page = environment.get_template("page.html").render(document=self, sections=sections)
+        remove_report(folder)
+        for name, content in ({LISTING: "\n".join(files)} | files | {"report.html": page}).items():
+            write_file(folder / name, content)
+        return page
+
+    def _export(self, blocks: list[Block], prefix: str, files: dict[str, str | bytes]) -> list[dict[str, Any]]:
+        views = []
+        for block in blocks:
+            view: dict[str, Any] = {"kind": type(block).__name__, "block": block}
+            if isinstance(block, Folded):
+                view["inner"] = self._export(block.blocks, prefix, files)
+            elif isinstance(block, Table):
+                text = "".join(block.header) + "".join("".join(row) for row in block.rows)
+                block.caption += "".join(f" {mark} {note}" for mark, note in self.footnotes.items() if mark in text)
+                stem = view["stem"] = _free_stem("tables", f"{prefix} {block.name}", "csv", files)
+                files |= {f"{stem}.csv": block.csv(), f"{stem}.md": block.markdown(), f"{stem}.tex": block.latex()}
+            elif isinstance(block, Figure):
+                stem = view["stem"] = _free_stem("figures", f"{prefix} {block.name}", "png", files)
+                png, pdf = block.render()
+                files |= {f"{stem}.png": png, f"{stem}.pdf": pdf}
+                view["png"] = base64.b64encode(png).decode()
+            views.append(view)
+        return views
+
+
+def remove_report(folder: Path) -> None:
+    """Remove only what a report wrote: users keep files of their own beside it."""
+    listing = folder / LISTING
+    if listing.exists():
+        for name in listing.read_text(encoding="utf-8").splitlines():
+            if re.fullmatch(r"(tables|figures)/[\w.]+", name):
+                (folder / name).unlink(missing_ok=True)
+        (folder / "report.html").unlink(missing_ok=True)
+        listing.unlink()
+
+
+def _free_stem(folder: str, name: str, suffix: str, files: dict[str, Any]) -> str:
+    stem = wanted = f"{folder}/{re.sub(r'[^a-z0-9]+', '_', name.lower()).strip('_')[-120:]}"
+    number = 1
+    while f"{stem}.{suffix}" in files:
+        number += 1
+        stem = f"{wanted}_{number}"
+    return stem

@@ -1,0 +1,68 @@
+"""Tables of metrics: overall, and by instance size."""
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.pages.table import MISSING, Table, fixed, significant
+
+TITLES = {
+    "arpd": "ARPD %",
+    "mpd": "MPD %",
+    "pbs": "PBS %",
+    "cpu_seconds": "CPU s",
+    "arpd_makespan": "makespan %",
+    "arpd_tct": "TCT %",
+}
+
+
+def shown_metrics(comparison: Comparison) -> list[str]:
+    return [name for name in comparison.results.about["metrics"] if name != "tob"]  # tob is 1 + ARPD / 100
+
+
+def leaderboard(comparison: Comparison) -> Table:
+    names = shown_metrics(comparison)
+    metrics = comparison.metrics
+    rows = [
+        [comparison.name(label), *(cell(name, metrics.at[label, name]) for name in names)] for label in metrics.index
+    ]
+    best = {
+        (row, column) for column, name in enumerate(names, start=1) for row in _best(comparison, name, metrics[name])
+    }
+    for label, count in comparison.failed.items():
+        total = comparison.n_instances * comparison.n_seeds
+        rows.append([f"{comparison.name(label)} ({count} of {total} failed)", *[MISSING] * len(names)])
+    seeds = f" Means over {comparison.n_seeds} seeds." if comparison.n_seeds > 1 else ""
+    caption = f"{comparison.title}. Deviations are from {comparison.reference}.{comparison.other_reference}{seeds}"
+    return Table("leaderboard", caption, ["heuristic", *(TITLES.get(name, name) for name in names)], rows, best)
+
+
+def by_size(comparison: Comparison, name: str) -> Table:
+    labels = list(comparison.metrics.index)
+    sizes = comparison.results.by_size.merge(comparison.summary[["run", "label"]], on="run")
+    grid = sizes.groupby(["jobs", "machines", "label"])[name].mean().unstack("label")[labels]
+    lines = [(str(jobs), str(machines), values) for (jobs, machines), values in grid.iterrows()]
+    lines.append(("all", "", comparison.metrics[name]))
+    return Table(
+        f"{name}_by_size",
+        f"{TITLES.get(name, name)} by size: {comparison.title}. Deviations are from {comparison.reference}.",
+        ["jobs", "machines", *map(comparison.name, labels)],
+        [[jobs, machines, *(cell(name, value) for value in values)] for jobs, machines, values in lines],
+        {(row, 2 + column) for row, line in enumerate(lines) for column in _best(comparison, name, line[2])},
+        left=2,
+    )
+
+
+def cell(name: str, value: float) -> str:
+    if name == "pbs":
+        return fixed(value, 1)
+    if name == "cpu_seconds":
+        return significant(value, 2)
+    return fixed(value) if name in TITLES else significant(value, 4)
+
+
+def _best(comparison: Comparison, name: str, values: pd.Series) -> list[int]:
+    if values.notna().sum() < 2:
+        return []
+    best = values.max() if comparison.results.about["metrics"][name]["higher_is_better"] else values.min()
+    return np.flatnonzero(np.isclose(values, best, rtol=1e-12, atol=0)).tolist()

@@ -1,0 +1,160 @@
+"""The report of a sweep: what goes in, and in which order."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.experiment import Results
+from nwfs_lab.report.comparison import Comparison, comparisons, footnotes, heuristic_name, set_name
+from nwfs_lab.report.figures import comparison_figures, lines
+from nwfs_lab.report.pages import significance
+from nwfs_lab.report.pages.document import Block, Callout, Code, Document, Folded, Section
+from nwfs_lab.report.pages.leaderboards import TITLES, by_size, leaderboard, shown_metrics
+from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.thesis import thesis_section
+from nwfs_lab.support import counted
+
+MAX_ILLUSTRATED = 6  # a comparison's figures take over a second
+MAX_DETAILED = 24
+MAX_FAILURES = 200
+
+
+def write_report(results: Results, folder: Path, *, full: bool = False) -> str:
+    groups = comparisons(results)
+    detailed = groups if full else _spread(groups, MAX_DETAILED)
+    illustrated = groups if full else _spread(detailed, MAX_ILLUSTRATED)
+
+    answers: list[Block] = [Callout(group.title, significance.answer(group)) for group in detailed]
+    if len(groups) > MAX_ILLUSTRATED:
+        answers = [_overview(groups), Folded("In words", answers)]
+    if len(illustrated) < len(groups):
+        answers.append(
+            f"Of {len(groups)} comparisons, {len(detailed)} have tables here and {len(illustrated)} have figures. "
+            "summary.csv has them all, and so has the report that “nwfs-lab report --full” writes."
+        )
+    sections = [
+        Section("The answer", answers),
+        _failures(results),
+        _records(results),
+        thesis_section(results, groups),
+        _trends(results, groups),
+        *(_details(group, group in illustrated) for group in detailed),
+        _method(results),
+    ]
+    counts = (len(results.about["heuristics"]), "heuristic"), (len(results.summary), "run")
+    sets = ", ".join(set_name(results, label) for label in results.about["sets"])
+    subtitle = f"{', '.join(counted(*count) for count in counts)}, on {sets}"
+    return Document(
+        results.name, subtitle, [section for section in sections if section], footnotes(results.about["heuristics"])
+    ).write(folder)
+
+
+def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
+    return [groups[index] for index in np.unique(np.linspace(0, len(groups) - 1, most).round().astype(int))]
+
+
+def _overview(groups: list[Comparison]) -> Table:
+    rows = []
+    for group in groups:
+        ranked = [
+            text for label, arpd in group.metrics["arpd"][:2].items() for text in (group.name(label), fixed(arpd))
+        ]
+        rival = next(iter(group.pairs), None)
+        verdict = (
+            "identical" if rival and rival.holm is None else significance.p_value(rival.holm) if rival else MISSING
+        )
+        rows.append([group.title, *[*ranked, *[MISSING] * 4][:4], verdict])
+    references = "; ".join(dict.fromkeys(f"{group.set_name}: {group.reference}" for group in groups))
+    caption = (
+        f"The best two of each comparison, and Wilcoxon's p with Holm's correction. References are, for {references}."
+    )
+    return Table("overview", caption, ["comparison", "best", "ARPD %", "second", "its ARPD %", "p"], rows, left=2)
+
+
+def _details(group: Comparison, illustrated: bool) -> Section:
+    blocks: list[Block] = [leaderboard(group)]
+    if len(group.metrics) and len(group.deviations.groupby(["jobs", "machines"])) > 1:
+        first, *rest = (name for name in shown_metrics(group) if not name.startswith("arpd_") or name not in TITLES)
+        title = f"{', '.join(TITLES.get(name, name) for name in rest)} by size"
+        blocks += [by_size(group, first), Folded(title, [by_size(group, name) for name in rest])]
+    blocks += significance.tests(group)
+    if illustrated and len(group.metrics):
+        blocks += comparison_figures(group)
+    r = "" if group.r is None else f" r{group.r}"
+    return Section(group.title, blocks, f"{group.set_label} alpha{group.alpha:g}{r}")
+
+
+def _trends(results: Results, groups: list[Comparison]) -> Section | None:
+    blocks: list[Block] = []
+    for axis, symbol in (("r", "r"), ("alpha", "α")):
+        series: dict[str, dict[float, pd.Series]] = defaultdict(dict)
+        for group in groups:
+            fixed_axis = f", α = {group.alpha:g}" if axis == "r" else "" if group.r is None else f", r = {group.r}"
+            if getattr(group, axis) is not None:
+                series[group.set_name + fixed_axis][getattr(group, axis)] = group.metrics["arpd"]
+        panels = {
+            title: pd.DataFrame(own).T.sort_index().rename_axis(symbol) for title, own in series.items() if len(own) > 1
+        }
+        shown = dict(list(panels.items())[:9])
+        caption = f"Deviation by {symbol}." + (f" The first 9 of {len(panels)} panels." if len(panels) > 9 else "")
+        if figure := lines(results, f"by_{axis}", caption, shown):
+            tables: list[Block] = [
+                Table(
+                    f"by_{axis} {title.replace('α', 'alpha')}",
+                    f"ARPD % by {symbol}: {title}.",
+                    [symbol, *(heuristic_name(results, label) for label in table)],
+                    [[f"{value:g}", *map(fixed, row)] for value, row in table.iterrows()],
+                )
+                for title, table in shown.items()
+            ]
+            blocks += [figure, Folded(f"ARPD by {symbol}, in numbers", tables)]
+    return Section("Across the sweep", blocks) if blocks else None
+
+
+def _failures(results: Results) -> Section | None:
+    if not (failures := results.about["failures"]):
+        return None
+    rows = [
+        [failure[key] for key in ("heuristic", "instance", "status", "error")] for failure in failures[:MAX_FAILURES]
+    ]
+    text = "A heuristic with a failed solve has no metrics and no rank. failures.txt has every traceback."
+    caption = f"The first {MAX_FAILURES} failures." if len(failures) > MAX_FAILURES else "Failures."
+    table = Table("failures", caption, ["heuristic", "instance", "status", "error"], rows, left=4)
+    callout = Callout(f"{counted(len(failures), 'solve')} failed", text, warning=True)
+    return Section("Failed solves", [callout, table if len(rows) <= 10 else Folded("The failures", [table])])
+
+
+def _records(results: Results) -> Section | None:
+    records = results.records.drop(columns="sequence")
+    if records.empty:
+        return None
+    caption = "Solves that beat the best-known value. records.csv has their sequences."
+    return Section(
+        "New records", [Table("records", caption, list(records), records.astype(str).to_numpy().tolist(), left=2)]
+    )
+
+
+def _method(results: Results) -> Section:
+    about = results.about
+    options = results.summary.groupby("label")["options"].first()
+    heuristics = [
+        [heuristic_name(results, label), own["summary"], options[label], own["source"]]
+        for label, own in about["heuristics"].items()
+    ]
+    metrics = [
+        [name, own["summary"], "higher" if own["higher_is_better"] else "lower"]
+        for name, own in about["metrics"].items()
+    ]
+    return Section(
+        "Method",
+        [
+            "An instance's deviation is 100 (α · makespan / its reference + (1 - α) · total completion time / its "
+            "reference - 1). Every sequence was checked and scored by the framework. In tables, the best value is "
+            "marked before rounding.",
+            Table("heuristics", "The heuristics.", ["heuristic", "what it is", "options", "from"], heuristics, left=4),
+            Table("metrics", "The metrics.", ["metric", "what it is", "better"], metrics, left=3),
+            Folded("Config and versions", [Code(about["config"]), ", ".join(map(" ".join, about["versions"].items()))]),
+        ],
+    )

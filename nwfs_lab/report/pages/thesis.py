@@ -1,0 +1,201 @@
+"""Our figures beside those printed in Ye (2017), doi:10.13023/ETD.2017.095."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment import Results
+from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.figures import Figure, legend, lines, style_of
+from nwfs_lab.report.pages.document import Block, Callout, Folded, Section
+from nwfs_lab.report.pages.leaderboards import TITLES, cell
+from nwfs_lab.report.pages.significance import anova_rows, interval, p_value
+from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.statistics import one_way_anova, paired
+
+# In the printed tables, a size of 0 by 0 stands for all instances, and the columns are the heuristics in this order.
+PRINTED = Path(__file__).parent / "data" / "ye2017.csv"
+HEURISTICS = {1: ["lc", "adt", "ch", "ait"], 0: ["ph1p", "fnm", "ls", "cfi"]}
+ANOVA = {
+    1: [["3", "482.3", "160.782", "0.000"], ["476", "437", "0.918", ""], ["479", "919.3", "", ""]],
+    0: [["3", "134.27", "44.76", "0.000"], ["476", "890.40", "1.87", ""], ["479", "1024.68", "", ""]],
+}
+T_TESTS = {
+    1: [
+        ("-2.407", "(-2.618, -2.196)", "0.000"),
+        ("-1.911", "(-2.183, -1.639)", "0.000"),
+        ("-0.414", "(-0.574, -0.254)", "0.000"),
+    ],
+    0: [
+        ("-1.397", "(-1.659, -1.135)", "0.000"),
+        ("-0.664", "(-0.886, -0.442)", "0.000"),
+        ("-0.2517", "(-0.4461, -0.0573)", "0.012"),
+    ],
+}
+NUMBERS = {1: ("4.1", "4.2", "4.3", "4.4", "4.1"), 0: ("4.5", "4.6", "4.7", "4.8", "4.2")}
+LARGE_REFERENCE = {
+    1: "Here, as in the thesis, the reference is the best of these four heuristics on each instance. The rest of this "
+    "report says how far they are from its own reference, which is a different and usually larger figure.",
+    0: "The thesis measures against the values of Qi et al. (2016), which we lack. Where ours are tighter, the same "
+    "sequence shows a larger deviation here. At 20 jobs the two agree.",
+}
+
+
+def thesis_section(results: Results, groups: list[Comparison]) -> Section | None:
+    study = results.about["thesis"]
+    if study is None:
+        return None
+    usable = [group for group in groups if not group.failed]
+    large = [group for group in usable if group.set_label == "taillard"]
+    if study in ("makespan", "flowtime"):
+        blocks = _tables(int(study == "makespan"), usable)
+    else:
+        blocks = _iterations(large) if study == "iterations" else _tradeoff(large)
+    if blocks and any(group.n_instances != {"taillard": 120, "small": 600}.get(group.set_label) for group in usable):
+        text = "This sweep does not use the thesis's full instance sets, so figures over all instances do not compare."
+        blocks.insert(0, Callout("Other instances", text, warning=True))
+    missing = "This sweep lacks complete results for the heuristics, instances or settings of that study."
+    return Section("Beside the thesis (Ye 2017)", blocks or [missing], "thesis")
+
+
+def _tables(alpha: int, groups: list[Comparison]) -> list[Block]:
+    small_table, large_table, anova_table, t_table, figure = NUMBERS[alpha]
+    four = HEURISTICS[alpha]
+    fitting = {g.set_label: g for g in groups if g.alpha == alpha and g.r is None and set(four) <= set(g.metrics.index)}
+    blocks: list[Block] = []
+    if group := fitting.get("small"):
+        blocks.append(
+            f"Table {small_table}. The thesis's random instances are unpublished; ours follow the same design."
+        )
+        blocks += _deviation_tables(small_table, group, group.deviations[four], group.reference)
+    if group := fitting.get("taillard"):
+        deviations, reference = group.deviations[four], group.reference
+        if alpha:
+            values = group.per_instance("makespan")[four]
+            deviations, reference = (
+                100 * (values.div(values.min(axis=1), axis=0) - 1),
+                "the best of these four heuristics",
+            )
+        blocks.append(Callout(f"Table {large_table} and its reference", LARGE_REFERENCE[alpha]))
+        blocks += _deviation_tables(large_table, group, deviations, reference)
+        blocks.append(_trends(figure, group, deviations, _printed(large_table, "arpd", four), reference))
+        blocks += _tests(alpha, anova_table, t_table, group, deviations)
+        if not alpha:
+            seconds = group.per_instance("cpu_seconds")[four]
+            note = "The thesis timed Matlab on a 3.3 GHz Core i5-4590"
+            blocks.append(_beside("4.9", "cpu_seconds", group, _sized(seconds, "mean"), note))
+    return blocks
+
+
+def _printed(table: str, metric: str, four: list[str]) -> pd.DataFrame:
+    rows = pd.read_csv(PRINTED, dtype={"table": str}).set_index(["table", "metric", "jobs", "machines"]).sort_index()
+    return rows.loc[table, metric].set_axis(four, axis=1)
+
+
+def _sized(values: pd.DataFrame, how: str) -> pd.DataFrame:
+    table = values.groupby(["jobs", "machines"]).agg(how)
+    table.loc[(0, 0), :] = values.agg(how)
+    return table
+
+
+def _deviation_tables(number: str, group: Comparison, deviations: pd.DataFrame, reference: str) -> list[Block]:
+    note = f"Our deviations are from {reference}"
+    best = 100.0 * deviations.le(deviations.min(axis=1), axis=0)
+    return [
+        _beside(number, "arpd", group, _sized(deviations, "mean"), note),
+        _beside(number, "pbs", group, _sized(best, "mean"), "Among these four heuristics"),
+        Folded(f"Table {number}, MPD", [_beside(number, "mpd", group, _sized(deviations, "max"), note)]),
+    ]
+
+
+def _beside(number: str, metric: str, group: Comparison, ours: pd.DataFrame, note: str) -> Table:
+    printed = _printed(number, metric, list(ours))
+    header = ["jobs", "machines", *(text for label in ours for text in (group.name(label), f"{label} printed"))]
+    rows = [
+        [*(map(str, size) if size[0] else ("all", ""))]
+        + [text for h in ours for text in (cell(metric, ours.at[size, h]), f"{printed.at[size, h]:.2f}")]
+        for size in ours.index
+        if size in printed.index
+    ]
+    return Table(f"table_{number}_{metric}", f"Table {number}, {TITLES[metric]}. {note}.", header, rows, left=2)
+
+
+def _trends(number: str, group: Comparison, deviations: pd.DataFrame, printed: pd.DataFrame, reference: str) -> Figure:
+    printed = printed[printed.index.isin(deviations.index.droplevel("instance"))]
+
+    def draw(figure: Any) -> None:
+        entries = {}
+        for axes, axis in zip(figure.subplots(1, 2, sharey=True), ("jobs", "machines"), strict=True):
+            ours, theirs = deviations.groupby(axis).mean(), printed.groupby(axis).mean()
+            for label in ours:
+                look = style_of(group.results, label)
+                (entries[group.name(label)],) = axes.plot(ours.index.astype(str), ours[label], **look)
+                faint = look | {"linestyle": ":", "markerfacecolor": "white"}
+                (entries[f"{label}, printed"],) = axes.plot(theirs.index.astype(str), theirs[label], **faint)
+            axes.set(xlabel=axis, ylabel="ARPD (%)" if axis == "jobs" else "")
+        legend(figure, entries)
+
+    caption = f"Figure {number}. Dotted lines are means of the printed table. Our deviations are from {reference}."
+    return Figure(f"figure_{number}", caption, draw, width=8.5)
+
+
+def _tests(alpha: int, anova_table: str, t_table: str, group: Comparison, deviations: pd.DataFrame) -> list[Block]:
+    blocks: list[Block] = []
+    if anova := one_way_anova(deviations):
+        header = ["source", *(text for name in ("DF", "SS", "MS", "p") for text in (name, f"{name} printed"))]
+        rows = [
+            [ours[0], *(text for pair in zip([*ours[1:4], ours[5]], printed, strict=True) for text in pair)]
+            for ours, printed in zip(anova_rows(anova), ANOVA[alpha], strict=True)
+        ]
+        blocks.append(Table(f"table_{anova_table}", f"Table {anova_table}, one-way ANOVA.", header, rows))
+    *others, own = deviations.columns
+    rows = []
+    for other, printed_test in zip(others, T_TESTS[alpha], strict=True):
+        test = paired(deviations[own] - deviations[other])
+        ours = (fixed(test.mean, 3), interval(test.interval), p_value(test.p))
+        rows.append([group.name(other), *(text for pair in zip(ours, printed_test, strict=True) for text in pair)])
+    header = [
+        f"{own} against",
+        *(text for name in ("difference", "95% interval", "p") for text in (name, f"{name} printed")),
+    ]
+    return [*blocks, Table(f"table_{t_table}", f"Table {t_table}, paired t-tests.", header, rows)]
+
+
+def _iterations(groups: list[Comparison]) -> list[Block]:
+    groups = [group for group in groups if group.alpha == 0 and group.r is not None and "cfi" in group.metrics.index]
+    if not groups:
+        return []
+    arpd = pd.Series({group.r: group.metrics.at["cfi", "arpd"] for group in groups}).sort_index().rename_axis("r")
+    rows = [[str(r), fixed(value, 3), "2.08" if r >= 6 else MISSING] for r, value in arpd.items()]
+    caption = f"Figure 4.3: CFI's deviation by r, from {groups[0].reference}."
+    figure = lines(groups[0].results, "figure_4.3", caption, {"r": arpd.to_frame("cfi")})
+    return [
+        "The thesis finds that the deviation levels off at 2.08% from r = 6, and prints no other point of the curve. "
+        + LARGE_REFERENCE[0],
+        *([figure] if figure else []),
+        Table("figure_4.3", caption, ["r", "ARPD %", "printed"], rows),
+    ]
+
+
+def _tradeoff(groups: list[Comparison]) -> list[Block]:
+    groups = [group for group in groups if group.r is None]
+    if not groups:
+        return []
+    results, labels = groups[0].results, list(groups[0].results.about["heuristics"])
+    caption = "Figure 4.4: 100 (TOB - 1) by number of jobs, at each α."
+    panels = {f"α = {group.alpha:g}": group.deviations[labels].groupby("jobs").mean() for group in groups}
+    figure = lines(results, "figure_4.4", caption, panels)
+    rows = [
+        [f"{group.alpha:g}", group.name(group.metrics.index[0])]
+        + ["cfi" if group.alpha < 0.5 else "ait" if group.alpha > 0.5 else "ait or cfi"]
+        + [fixed(group.metrics.at[label, "tob"], 4) for label in labels]
+        for group in groups
+    ]
+    header = ["α", "best here", "best in the thesis", *map(groups[0].name, labels)]
+    return [
+        "The thesis prints no numbers for this figure, only which heuristic is best, and it does not define its "
+        "normalisation. Here each objective is divided by its own reference.",
+        *([figure] if figure else []),
+        Table("figure_4.4", "Mean trade-off balance, TOB(α).", header, rows, left=3),
+    ]

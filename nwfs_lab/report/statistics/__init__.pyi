@@ -1,0 +1,12 @@
+from .tests import LEVEL as LEVEL
+from .tests import MIN_DECISIVE as MIN_DECISIVE
+from .tests import MIN_INSTANCES as MIN_INSTANCES
+from .tests import Anova as Anova
+from .tests import Pair as Pair
+from .tests import all_pairs as all_pairs
+from .tests import cliques as cliques
+from .tests import friedman_test as friedman_test
+from .tests import mean_ranks as mean_ranks
+from .tests import nemenyi as nemenyi
+from .tests import one_way_anova as one_way_anova
+from .tests import paired as paired

@@ -1,0 +1,5 @@
+"""Searches that use whatever budget they are given."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

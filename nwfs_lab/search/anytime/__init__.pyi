@@ -1,0 +1,9 @@
+from .crossover import jobs_of as jobs_of
+from .front import EXACT_JOBS as EXACT_JOBS
+from .front import Archive as Archive
+from .front import exact_front as exact_front
+from .search import MOVES_AN_ITERATION as MOVES_AN_ITERATION
+from .search import Search as Search
+from .strategies import affords_a_population as affords_a_population
+from .strategies import improve as improve
+from .strategies import population_round as population_round

@@ -1,0 +1,84 @@
+"""Tours, and the O(1) change in value of each kind of move."""
+
+import numpy as np
+
+from nwfs_lab.support import Ints, Narrow, inline_kernel, kernel
+
+
+@kernel
+def new_tour(d: Ints, jobs: Ints) -> Ints:
+    """A tour of these jobs, with room for all the others."""
+    tour = np.full(d.shape[0] + 1, d.shape[0] - 1, np.int64)
+    for index in range(jobs.size):
+        tour[index + 1] = jobs[index]
+    return tour
+
+
+@kernel
+def completions(d: Narrow, tour: Narrow, k: int) -> Ints:
+    done = np.zeros(k + 2, np.int64)
+    for p in range(1, k + 2):
+        done[p] = done[p - 1] + d[tour[p - 1], tour[p]]
+    return done
+
+
+@kernel
+def value(d: Ints, a: int, b: int, jobs: Ints) -> int:
+    last = d.shape[0] - 1
+    done = total = 0
+    for job in jobs:
+        done += d[last, job]
+        total += done
+        last = job
+    return a * done + b * total
+
+
+@inline_kernel
+def shift_change(d: Ints, a: int, b: int, tour: Ints, done: Ints, k: int, i: int, j: int, end: int) -> int:
+    """The change from exchanging the adjacent segments [i, j) and [j, end). Moving a job is a special case."""
+    base = a + b * (k + 1)
+    return (
+        (base - b * i) * (d[tour[i - 1], tour[j]] - (done[i] - done[i - 1]))
+        + (base - b * (i + end - j)) * d[tour[end - 1], tour[i]]
+        - (base - b * j) * (done[j] - done[j - 1])
+        + (base - b * end) * (d[tour[j - 1], tour[end]] - (done[end] - done[end - 1]))
+        + b * ((j - i) * (done[end - 1] - done[j]) - (end - j) * (done[j - 1] - done[i]))
+    )
+
+
+@inline_kernel
+def swap_change(d: Ints, a: int, b: int, tour: Ints, done: Ints, k: int, i: int, j: int) -> int:
+    """The change from exchanging the jobs at i and j > i + 1. Neighbours are exchanged by a shift."""
+    at_i, at_j = a + b * (k + 1 - i), a + b * (k + 1 - j)
+    return (
+        at_i * (d[tour[i - 1], tour[j]] - (done[i] - done[i - 1]))
+        + (at_i - b) * (d[tour[j], tour[i + 1]] - (done[i + 1] - done[i]))
+        + at_j * (d[tour[j - 1], tour[i]] - (done[j] - done[j - 1]))
+        + (at_j - b) * (d[tour[i], tour[j + 1]] - (done[j + 1] - done[j]))
+    )
+
+
+@inline_kernel
+def _reverse(tour: Ints, first: int, last: int) -> None:
+    while first < last:
+        tour[first], tour[last] = tour[last], tour[first]
+        first += 1
+        last -= 1
+
+
+@kernel
+def shift(tour: Ints, i: int, j: int, end: int) -> None:
+    """Exchange the adjacent segments [i, j) and [j, end)."""
+    _reverse(tour, i, j - 1)
+    _reverse(tour, j, end - 1)
+    _reverse(tour, i, end - 1)
+
+
+@kernel
+def move(tour: Ints, origin: int, target: int) -> None:
+    """Move one job so that it ends up at `target`."""
+    job = tour[origin]
+    step = 1 if target > origin else -1
+    for p in range(origin, target, step):
+        tour[p] = tour[p + step]
+    tour[target] = job

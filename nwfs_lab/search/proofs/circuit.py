@@ -1,0 +1,75 @@
+"""Proving a makespan optimal: reduced-cost fixing, then CP-SAT's circuit constraint on the arcs that are left."""
+
+import math
+import sys
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import paused
+from nwfs_lab.search.anytime import Search, jobs_of
+
+MAX_ARCS = 400_000  # about 2 GB in CP-SAT
+SECONDS_AN_ARC = 4e-5  # to build and load the model, which cannot be interrupted
+MAX_GAP = 2**40  # CP-SAT reports objectives as floating-point numbers
+
+
+def load_solver() -> None:
+    if "ortools.sat.python.cp_model" not in sys.modules:
+        with paused():
+            import ortools.sat.python.cp_model  # noqa: F401
+
+
+def prove_by_circuit(search: Search) -> None:
+    """Look for a tour shorter than the search's best. Improves its sequence and its bound as far as time allows."""
+    if search.duals is None or search.over:
+        return
+    base = search.duals.makespan_bound
+    gap = search.least - base
+    reduced = search.d - search.duals.row[:, None] - search.duals.column
+    np.fill_diagonal(reduced, gap)
+    # A tour costs the bound plus its reduced costs, so a shorter one uses no arc whose own reaches the gap.
+    tails, heads = np.nonzero(reduced < gap)
+    if len(tails) > min(MAX_ARCS, search.budget.remaining / SECONDS_AN_ARC) or gap > MAX_GAP:
+        return
+    if len(set(tails.tolist())) < len(reduced) or len(set(heads.tolist())) < len(reduced):
+        search.bound = search.least  # some job has no way in or out, and a circuit would simply leave it out
+        return
+
+    load_solver()
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    used = [model.new_bool_var("") for _ in tails]
+    model.add_circuit(list(zip(tails.tolist(), heads.tolist(), used, strict=True)))
+    model.minimize(cp_model.LinearExpr.weighted_sum(used, reduced[tails, heads].tolist()))
+    model.proto.objective.domain.extend([0, gap - 1])
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers, parameters.linearization_level = 1, 2
+    parameters.cp_model_presolve, parameters.cp_model_probing_level, parameters.symmetry_level = False, 0, 0
+    parameters.catch_sigint_signal = False
+    status = _solve_within_budget(solver, model, search)
+
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        chosen = np.array([solver.boolean_value(arc) for arc in used])
+        search.offer(jobs_of(heads[chosen]))  # the arcs are in order of their tails
+    if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+        search.bound = search.least
+    elif status != cp_model.MODEL_INVALID and math.isfinite(solver.best_objective_bound):
+        search.bound = max(search.bound, min(search.least, base + math.floor(solver.best_objective_bound)))
+
+
+def _solve_within_budget(solver: Any, model: Any, search: Search) -> Any:
+    """CP-SAT's own limit is in wall time, and it holds back Ctrl-C. So it runs in a thread while this one watches."""
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(solver.solve, model)
+        try:
+            while not wait([future], timeout=0.005).done and search.budget.remaining:
+                pass
+        finally:
+            while not future.done():
+                solver.stop_search()
+                wait([future], timeout=0.005)
+        return future.result()

@@ -1,0 +1,35 @@
+"""What a plugin is marked with. The built-in ones use these too, so they lie below them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pluggy
+
+hookimpl = pluggy.HookimplMarker("nwfs_lab")
+
+Functions = Mapping[str, Callable[..., Any]]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Traits:
+    higher_is_better: bool = False
+    reconstruction: bool = False
+    synthetic: bool = False
+
+
+def traits(
+    *, higher_is_better: bool = False, reconstruction: bool = False, synthetic: bool = False
+) -> Callable[[F], F]:
+    """Declare what a signature cannot say.
+
+    `higher_is_better` is for a metric. `reconstruction` marks a heuristic rebuilt without its paper, and `synthetic`
+    a generator that imitates real data, wherever they are listed or reported.
+    """
+
+    def mark(function: F) -> F:
+        function.nwfs_traits = Traits(higher_is_better, reconstruction, synthetic)  # type: ignore[attr-defined]
+        return function
+
+    return mark

@@ -1,0 +1,2 @@
+from .contract import check as check
+from .scaffolding import scaffold as scaffold

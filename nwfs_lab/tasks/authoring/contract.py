@@ -1,0 +1,164 @@
+"""Check that a plugin keeps its contract, and explain where it does not."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.config import Configs, compose
+from nwfs_lab.experiment import make_plan, score
+from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, describe
+from nwfs_lab.problem import Instance, as_instance
+from nwfs_lab.workers import Outcome, Sandbox, Task, execute, pack
+
+TIMEOUT = 10.0
+TIME_LIMIT = 0.5
+ITERATIONS = 5
+SAMPLED_INSTANCES = 200
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    problem: str = ""  # empty if the check passed
+
+
+def check(plugin: Plugin, options: dict[str, Any], registry: Registry) -> Iterator[Finding]:
+    if plugin.kind == "metric":
+        yield from _check_metric(plugin, registry)
+    elif plugin.kind == "generator":
+        yield from _check_generator(plugin, plugin.checked_options(options))
+    else:
+        with closing(_Bench(plugin, plugin.checked_options(options))) as bench:
+            yield from _check_heuristic(bench)
+
+
+class _Bench:
+    """Calls a heuristic in a worker, where a hang or a crash is one more finding."""
+
+    def __init__(self, plugin: Plugin, options: dict[str, Any]) -> None:
+        self.plugin, self.options = plugin, options
+        self.shipment = pack(plugin, remote=False)
+        self.sandbox = Sandbox()
+
+    def solve(self, times: Any, alpha: float = 1.0, **limits: Any) -> Outcome:
+        if not self.sandbox.alive:
+            self.sandbox = Sandbox()
+        plugin = self.plugin
+        r = 2 if "r" in plugin.needs and plugin.default_r is NO_DEFAULT else plugin.resolved_r(None)
+        options = self.options | {name: value for name, value in limits.items() if name in plugin.options}
+        task = Task("", self.shipment, Instance(times, "check"), Call(alpha, r, 1, options))
+        return next(self.sandbox.solve([task], TIMEOUT))
+
+    def close(self) -> None:
+        if self.sandbox.alive:
+            self.sandbox.close()
+
+
+def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
+    rng = np.random.default_rng(0)
+    ordinary = rng.integers(1, 100, (30, 5))
+    cases = {
+        "an ordinary instance": ordinary,
+        "one job": [[3, 1, 4]],
+        "two jobs": [[3, 1], [2, 5]],
+        "one machine": ordinary[:8, :1],
+        "identical jobs": [[2, 7, 1]] * 12,
+        "some zero times": rng.integers(0, 2, (12, 4)),
+        "only zero times": [[0, 0]] * 4,
+        "decimal times": ordinary[:12] / 10,
+        "sums past 32 bits": ordinary[:12] * 10**9,
+    }
+    alphas = (1.0, 0.0, 0.5) if "objective" in bench.plugin.needs else (1.0,)
+    failed: dict[str, Outcome] = {}
+    for case, times in cases.items():
+        for alpha in alphas:
+            if not (outcome := bench.solve(times, alpha, time_limit=0.05)).ok:
+                failed[case] = outcome
+                at = f"At alpha={alpha:g}: " if len(alphas) > 1 else ""
+                yield Finding(f"a permutation for {case}", at + _explained(outcome, bench))
+                break
+        else:
+            yield Finding(f"a permutation for {case}")
+        if case in failed and (failed[case].status == "timeout" or times is ordinary):
+            break  # every other check would fail the same way, some of them slowly
+    changed = any("its input" in outcome.error for outcome in failed.values())
+    if changed or not failed:
+        yield Finding("the input is left unchanged", "Work on a copy, such as instance.times.copy()." * changed)
+    if not any(outcome.status == "timeout" for outcome in failed.values()) and "an ordinary instance" not in failed:
+        yield from _check_repeats(bench, ordinary)
+        if "time_limit" in bench.plugin.options:
+            yield _check_time_limit(bench, rng.integers(1, 100, (100, 10)))
+
+
+def _check_repeats(bench: _Bench, times: Any) -> Iterator[Finding]:
+    limits = {"iterations": ITERATIONS, "time_limit": 2.0}
+    outcomes = [bench.solve(times, **limits) for _ in range(2)]
+    bench.close()  # a new process has another hash seed, and none of the first one's state
+    outcomes.append(bench.solve(times, **limits))
+    if "budget" in bench.plugin.needs:
+        ignored = (outcomes[0].cpu_seconds or TIMEOUT) >= 1.9
+        advice = f"It did not stop after iterations={ITERATIONS}. Loop with: while budget.step()."
+        yield Finding("a count of iterations is kept", advice * ignored)
+        if ignored:
+            return
+    advice = (
+        "Three solves with one seed gave different sequences. Ask for the parameter rng and draw from it alone; keep "
+        "no state between calls; do not depend on the clock or on the order of a set."
+    )
+    yield Finding("the same seed gives the same result", advice * (len({outcome.sequence for outcome in outcomes}) > 1))
+
+
+def _check_time_limit(bench: _Bench, times: Any) -> Finding:
+    outcome = bench.solve(times, time_limit=TIME_LIMIT)
+    problem = "" if outcome.ok else _explained(outcome, bench)
+    if (outcome.cpu_seconds or 0) > 1.1 * TIME_LIMIT:
+        problem = f"It took {outcome.cpu_seconds:.2f} s of time_limit={TIME_LIMIT}. Call budget.step() more often."
+    return Finding("the time budget is kept", problem)
+
+
+def _explained(outcome: Outcome, bench: _Bench) -> str:
+    if outcome.status == "timeout":
+        advice = "It ignores its budget: loop with while budget.step()." if "budget" in bench.plugin.needs else ""
+        where = next((line.strip() for line in outcome.traceback.splitlines() if "File" in line), "an unknown place")
+        return f"No answer in {TIMEOUT:g} seconds; it was at {where}. {advice}"
+    return outcome.error
+
+
+def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
+    def draw() -> list[Instance]:
+        made = plugin.function(**options)
+        return list(
+            map(as_instance, itertools.islice([made] if isinstance(made, Instance) else made, SAMPLED_INSTANCES))
+        )
+
+    try:
+        first, again = draw(), draw()
+    except (Exception, SystemExit) as error:
+        yield Finding("it gives instances", f"{describe(error)}. Return or yield nwfs_lab.Instance objects.")
+        return
+    yield Finding("it gives instances", "" if first else "It gave none.")
+    advice = "Two calls gave different times. Take a seed option, and draw from numpy.random.default_rng(seed)."
+    yield Finding("the same options give the same instances", advice * (first != again))
+
+
+def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[Finding]:
+    (settings,) = compose(["heuristic=spt", "instances=small", "instances.count=1", "debug=true"], Configs(), registry)
+    plan = make_plan(settings, registry)
+    outcomes = {solve.key: outcome for solve, outcome in execute(list(plan.solves.values()), settings.resources)}
+    rows = score(plan, outcomes, lambda message: None).rows
+    given = rows.copy()
+    try:
+        values = [float(plugin.function(table)) for table in (given, rows.copy())]
+    except (Exception, SystemExit) as error:
+        yield Finding("it gives a number", f"{describe(error)}. Its columns are: {', '.join(rows)}.")
+        return
+    yield Finding(
+        "it gives a number", "" if math.isfinite(values[0]) else f"It gave {values[0]}, which cannot be logged."
+    )
+    yield Finding("the input is left unchanged", "Work on results.copy()." * (not given.equals(rows)))
+    yield Finding("the same results give the same number", "Two calls differed." * (repr(values[0]) != repr(values[1])))

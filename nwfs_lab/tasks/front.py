@@ -1,0 +1,89 @@
+"""The trade-off between makespan and total completion time."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.plugins import solve
+from nwfs_lab.problem import Budget, Instance, Objective, Schedule, as_instance
+from nwfs_lab.search.anytime import EXACT_JOBS, MOVES_AN_ITERATION, Archive, Search, exact_front, improve
+from nwfs_lab.support import stream, whole_number
+
+DEFAULT_TIME_PER_JOB = 0.04
+# Each α with its share of the budget. Pareto local search gets the rest.
+_ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.9, 0.06))
+
+
+class ParetoFront(list[Schedule]):
+    """Schedules of which none beats another on both objectives, by rising makespan.
+
+    `exact` says whether it is proven to be the whole front.
+    """
+
+    exact: bool = False
+
+    def plot(self, path: str | Path) -> None:
+        """Draw it, with AIT and CFI marked, as PNG, PDF or SVG."""
+        from nwfs_lab.report.figures import front_figure
+
+        marked = {name.upper(): solve(self[0].instance, name) for name in ("ait", "cfi")}
+        front_figure(self, self.exact, marked).save(Path(path))
+
+
+def pareto_front(
+    instance: Any, *, time_limit: float | None = None, iterations: int | None = None, seed: int = 0
+) -> ParetoFront:
+    """The non-dominated schedules, including those that no α reaches. Exact up to 16 jobs.
+
+    Above that it is an approximation within `time_limit` CPU seconds (default: 40 ms a job), or within a count of
+    `iterations`, with which a seed repeats exactly.
+    """
+    instance = as_instance(instance)
+    rng = stream(whole_number("seed", seed), instance.digest)
+    budget = Budget(instance.n_jobs, time_limit=time_limit, iterations=iterations)
+    own = instance.copy()
+    sequences = None
+    if instance.n_jobs <= EXACT_JOBS:
+        sequences = exact_front(own.distances, lambda: time_limit is not None and budget.used > 0.7)
+    if budget.is_default:
+        budget.seconds = DEFAULT_TIME_PER_JOB * instance.n_jobs
+    front = ParetoFront(Schedule(instance, jobs) for jobs in sequences or _approximate(own, rng, budget))
+    front.exact = sequences is not None
+    return front
+
+
+def _approximate(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Any]:
+    """Weighted searches find the corners of the front; local search fills in what lies between and behind them."""
+    archive = Archive(instance.distances)
+    searches: list[Search] = []
+    seconds, iterations = budget.remaining, budget.iterations
+    for alpha, share in _ANCHORS:
+        if searches and budget.used >= 1:
+            break
+        part = Budget(
+            instance.n_jobs,
+            time_limit=max(share * seconds, 1e-6) if seconds < np.inf else None,
+            iterations=iterations and max(1, round(share * iterations)),
+        )
+        search = Search(Objective(instance, alpha), rng, part, archive.add)
+        improve(search)
+        budget.charge(part)
+        searches.append(search)
+    searches = sorted((search for search in searches if search.duals), key=lambda search: search.objective.alpha)
+    while searches and budget.step():
+        if not archive.explore(searches[0].near, rng):
+            # Nothing is left to explore, so shake a member, under weights that suit its part of the front.
+            member = int(rng.integers(archive.count))
+            search = searches[
+                int(np.clip((1 - member / archive.count) * len(searches) + rng.normal(), 0, len(searches) - 1))
+            ]
+            jobs = archive.slots[archive.points[member, 2]].copy()
+            for level in np.geomspace(rng.uniform(0.2, 0.8), 0.12, 6):
+                if budget.step():
+                    # Points that no α reaches lie beside good sequences that are themselves dominated.
+                    for _ in range(max(1, 150 // instance.n_jobs)):
+                        search.shake(jobs, level, min(100 * instance.n_jobs, MOVES_AN_ITERATION))
+                        archive.add(jobs)
+                        archive.add_neighbours(jobs, search.near)
+    return archive.sequences()

@@ -1,0 +1,85 @@
+"""The MLflow UI, served on loopback."""
+
+import contextlib
+import http.client
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from nwfs_lab.support import InputError, unknown
+from nwfs_lab.tracking import store, views
+
+HOST = "127.0.0.1"
+START_SECONDS = 120
+
+
+def leaderboard_page(output_dir: Path, name: str | None) -> str:
+    """The page of the named experiment, or of the one that was logged last."""
+    if not store.outside_uri() and not (output_dir / store.FILE).exists():
+        raise InputError(f'"{output_dir}" holds no results. Run "nwfs-lab run" first, or give --output-dir.')
+    try:
+        with store.client(output_dir) as mlflow:
+            found = mlflow.search_experiments()
+    except Exception as error:
+        raise InputError(
+            f"MLflow cannot be opened: {str(error)[:300]}. Check MLFLOW_TRACKING_URI and --output-dir."
+        ) from None
+    ours = sorted((e for e in found if "nwfs.logged" in e.tags), key=lambda e: float(e.tags["nwfs.logged"]))
+    by_name = {experiment.name: experiment for experiment in ours}
+    if name is not None and name not in by_name:
+        raise unknown("experiment", name, by_name)
+    return views.leaderboard_path((by_name[name] if name else ours[-1]).experiment_id) if ours else "/"
+
+
+@contextlib.contextmanager
+def serving(output_dir: Path, port: int | None) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
+    """Yield the server's address once it answers, and end it afterwards."""
+    port = _free_port(port)
+    command = [sys.executable, "-m", "mlflow", "server", "--host", HOST, "--port", str(port), "--workers", "1"]
+    command += ["--backend-store-uri", store.outside_uri() or store.embedded_uri(output_dir)]
+    command += [
+        "--no-serve-artifacts",
+        "--default-artifact-root",
+        (output_dir / store.ARTIFACTS).absolute().as_uri(),
+    ]
+    # Job execution starts a handful of processes and 2 GB that a leaderboard has no use for.
+    environment = os.environ | store.QUIET | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        try:
+            deadline = time.monotonic() + START_SECONDS
+            while not _answers(port):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    log.seek(0)
+                    raise InputError(f"MLflow did not start. It said:\n{log.read().decode(errors='replace')[-800:]}")
+                time.sleep(0.2)
+            yield f"http://{HOST}:{port}", process
+        finally:
+            with contextlib.suppress(psutil.Error):
+                for member in (*psutil.Process(process.pid).children(recursive=True), process):
+                    with contextlib.suppress(psutil.Error):
+                        member.kill()
+            process.wait()
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in (5000, 0) if wanted is None else (wanted,):
+        with contextlib.suppress(OSError, OverflowError), socket.create_server((HOST, port)) as probe:
+            return int(probe.getsockname()[1])
+    raise InputError(f"Port {wanted} is taken or not allowed. Choose another with --port, or leave it out.")
+
+
+def _answers(port: int) -> bool:
+    with contextlib.closing(http.client.HTTPConnection(HOST, port, timeout=5)) as connection:
+        try:
+            connection.request("GET", "/health")
+            return connection.getresponse().status == 200
+        except (OSError, http.client.HTTPException):
+            return False

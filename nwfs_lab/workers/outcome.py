@@ -1,0 +1,54 @@
+"""What became of one solve."""
+
+import time
+import traceback
+from dataclasses import dataclass, field
+
+from nwfs_lab.plugins import describe
+from nwfs_lab.problem import Solution
+from nwfs_lab.support import HeuristicError
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    status: str  # ok, error, invalid, timeout or crashed
+    sequence: str = ""
+    makespan: int | None = None  # in ticks, as is tct
+    tct: int | None = None
+    cpu_seconds: float | None = None
+    optimal: bool = False
+    lower_bound: float | None = None
+    trace: tuple[tuple[float, float, float], ...] = ()
+    error: str = ""
+    traceback: str = ""
+    finished: float = field(default_factory=time.time)
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "ok"
+
+    @classmethod
+    def of(cls, solution: Solution) -> "Outcome":
+        return cls(
+            "ok",
+            " ".join(map(str, solution.sequence)),
+            solution.makespan_ticks,
+            solution.tct_ticks,
+            solution.cpu_seconds,
+            solution.optimal,
+            solution.lower_bound,
+            tuple(solution.trace),
+        )
+
+    @classmethod
+    def raised(cls, error: BaseException) -> "Outcome":
+        broke_contract = isinstance(error, HeuristicError)
+        message = str(error) if broke_contract else describe(error)
+        if "read-only" in message or "readonly" in message:
+            message += ". A heuristic must not change its input: work on a copy, such as instance.times.copy()"
+        text = "".join(traceback.format_exception(error))[-20_000:]
+        return cls("invalid" if broke_contract else "error", error=_storable(message), traceback=_storable(text))
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()

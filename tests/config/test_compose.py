@@ -1,0 +1,52 @@
+from pathlib import Path
+
+import pytest
+
+from nwfs_lab.config.composing import compose
+from nwfs_lab.config.files import Configs
+from nwfs_lab.plugins.registry import Registry
+from support import drop_in
+
+
+def settings(*overrides, folder=None):
+    (only,) = compose(overrides, Configs(folder), Registry())
+    return only
+
+
+def test_hydras_grammar():
+    found = settings("heuristic=glob(?pt)", "alpha=range(0,0.35,0.1)", "r=1,1.0,null", "seed=[1,2]", "+who=me")
+    assert found.heuristic == [{"name": "spt"}, {"name": "lpt"}]
+    assert (found.alpha, found.r, found.seed, found.notes) == ([0, 0.1, 0.2, 0.3], [1, None], [1, 2], {"who": "me"})
+    assert settings("alpha=1,1.0").alpha == [1]
+    assert settings("seed=3", "name=try_${seed}").name == "try_3"
+
+
+def test_an_option_goes_to_those_that_take_it():
+    drop_in("def deep(instance, depth=1): ...", heuristics="deep")
+    found = settings("heuristic=deep,cfi", "+heuristic.depth=1,2", "instances=small,taillard", "instances.max_jobs=20")
+    assert found.heuristic == [{"name": "deep", "depth": 1}, {"name": "deep", "depth": 2}, {"name": "cfi"}]
+    assert found.instances == [{"name": "small"}, {"name": "taillard", "max_jobs": 20}]
+
+
+@pytest.mark.parametrize("text", ["1.10", "été 2024", "a_b&c", "=1+1", "1e3", "true"])
+def test_a_name_stays_text_also_through_the_saved_config(text):
+    first = settings(f"name={text}", "instances=lognormal", "instances.jobs=[5,6]", "alpha=0,1")
+    Path("config.yaml").write_text(first.to_yaml(), encoding="utf-8")
+    assert first.name == text
+    assert settings(folder=".") == first
+
+
+def test_a_users_config_wins_over_a_built_in_one_of_the_same_name():
+    Path("é/experiment").mkdir(parents=True)
+    Path("é/experiment/quickstart.yaml").write_text(
+        "# @package _global_\nheuristic: neh\nhydra:\n  sweeper:\n    params:\n      seed: range(3)\n"
+    )
+    found = settings("experiment=quickstart", folder="é")
+    assert (found.name, found.heuristic, found.seed) == ("quickstart", [{"name": "neh"}], [0, 1, 2])
+
+
+def test_an_experiment_can_build_on_another():
+    Path("experiment").mkdir()
+    Path("experiment/mine.yaml").write_text("# @package _global_\ndefaults: [quickstart, _self_]\nalpha: 0.5\n")
+    found = settings("experiment=mine", folder=".")
+    assert (len(found.heuristic), found.alpha) == (4, [0.5])
