@@ -52,7 +52,9 @@ def test_a_package_is_entered_by_its_entries_alone():
         if module in TREES:
             return file[: len(module) - 1] == module[:-1]
         package = import_module(".".join(("nwfs_lab", *module)))
-        return file[: len(module)] == module or (name in getattr(package, "__all__", ["main"]) and hasattr(package, name))
+        return file[: len(module)] == module or (
+            name in getattr(package, "__all__", ["main"]) and hasattr(package, name)
+        )
 
     assert [found for found in imports() if not allowed(*found)] == []
 

@@ -22,12 +22,13 @@ def _stored(request, _own_working_folder):
         db.executescript(Path("outputs/solves.sql").read_text())
 
 
-def test_the_solves_open():
+def test_the_solves_open_whole():
     with closing(sqlite3.connect("outputs/solves.db")) as db:
-        keys = [key for (key,) in db.execute("SELECT key FROM solves")]
+        before = pd.read_sql("SELECT * FROM solves", db)
     with Store(Path("outputs")) as store:
-        outcomes = store.good(keys).values()
-    assert sorted(outcome.tct for outcome in outcomes) == sorted(results("sweep")["total_completion_time"])
+        after = pd.read_sql("SELECT * FROM solves", store.db)
+    pd.testing.assert_frame_equal(after[before.columns], before)
+    assert sorted(after["tct"]) == sorted(results("sweep")["total_completion_time"])
 
 
 def test_the_record_opens_whole_and_gives_its_report(capsys):

@@ -63,7 +63,9 @@ def _run(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="overrides in Hydra's grammar")
-    parser.add_argument("--config-dir", "-cd", metavar="DIR", help="your own configs; they win over the built-in ones")
+    parser.add_argument(
+        "--config-dir", "-cd", action="append", metavar="DIR", help="your own configs; the last folder wins"
+    )
     parser.add_argument("--config-name", "-cn", default="config", metavar="NAME", help="the main config file's name")
     parser.add_argument("--cfg", "-c", choices=["job"], help="print the resolved config and stop")
     parser.add_argument("--dry-run", action="store_true", help="count the runs, solves and stored solves, and stop")

@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
     names = [*_OWN, *(field.name for field in dataclasses.fields(LogOptions))]
     given = {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
     limit = [] if arguments.time_limit is None else [f"heuristic.time_limit={arguments.time_limit}"]
-    with Terminal() as terminal:
+    with Terminal(json=arguments.json) as terminal:
         overrides = limit + (arguments.set or [])
         study = study_cases(
             arguments.log, heuristics=arguments.heuristic, overrides=overrides, _observer=terminal, **given

@@ -47,7 +47,8 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int =
 class Terminal:
     """An observer of a sweep, with a progress bar on standard error."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, json: bool = False) -> None:
+        self.json = json  # then standard output holds nothing else
         self.console = _console(stderr=True)
         self.bar: Progress | None = None
 
@@ -60,8 +61,10 @@ class Terminal:
             self.bar = None
 
     def note(self, message: str) -> None:
-        say(message)
+        (self.warn if self.json else say)(message)
         sys.stdout.flush()
+
+    notice = note
 
     def warn(self, message: str) -> None:
         self.console.print(_CONTROL.sub("?", message), style="yellow", soft_wrap=True)

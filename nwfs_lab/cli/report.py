@@ -3,11 +3,12 @@
 from argparse import Namespace
 from pathlib import Path
 
-from nwfs_lab.cli.console import say
-from nwfs_lab.experiment import RECORD_FILE, STUDY_FILE, load_results
-from nwfs_lab.hospital.report import write_study_report
+from nwfs_lab.cli.console import Terminal, say
+from nwfs_lab.experiment import Folder, load_results
+from nwfs_lab.hospital.report import study_report
 from nwfs_lab.hospital.study import load_study
-from nwfs_lab.report.pages import write_report
+from nwfs_lab.report.pages import sweep_report
+from nwfs_lab.support import RECORD_FILE, STUDY_FILE
 
 
 def main(arguments: Namespace) -> int:
@@ -16,8 +17,9 @@ def main(arguments: Namespace) -> int:
         output_dir = Path()  # the experiment's folder in place of its name
     folder = output_dir / name
     if (folder / STUDY_FILE).exists():
-        write_study_report(load_study(folder), folder)
+        record, files = STUDY_FILE, study_report(load_study(folder))
     else:
-        write_report(load_results(output_dir, name), folder, full=arguments.full)
+        record, files = RECORD_FILE, sweep_report(load_results(output_dir, name), full=arguments.full)
+    Folder(folder, record, Terminal().warn).replace("report", files)
     say(str(folder / "report.html"))
     return 0

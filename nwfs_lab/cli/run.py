@@ -1,17 +1,21 @@
 """nwfs-lab run"""
 
+import sys
 import textwrap
 from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
-from nwfs_lab.config import Configs, compose
-from nwfs_lab.experiment import Plan, Results, count_stored, make_plan, tell_layouts
+from nwfs_lab.config import Configs, Settings, compose
+from nwfs_lab.experiment import Plan, Results, count_stored
+from nwfs_lab.instances import reading_of, understood
+from nwfs_lab.problem import Instance
 from nwfs_lab.report import comparisons, footnotes
 from nwfs_lab.report.pages import leaderboard
 from nwfs_lab.support import counted
-from nwfs_lab.tasks import carry_out, folder_of, load_registry
+from nwfs_lab.tasks import carry_out, folder_of, load_registry, make_plans
 
 MAX_SHOWN = 24
+MAX_SHOWN_LAYOUTS = 12
 
 
 def main(arguments: Namespace) -> int:
@@ -21,26 +25,38 @@ def main(arguments: Namespace) -> int:
         if arguments.cfg:
             print("---\n".join(settings.to_yaml() for settings in sweeps), end="")
             return 0
-        plans = [make_plan(settings, registry) for settings in sweeps]
+        plans = make_plans(sweeps, registry)
         for plan in plans:
-            tell_layouts(plan, terminal)
+            _tell_layouts(plan, terminal)
         if arguments.dry_run:
             for plan in plans:
-                stored, solves = count_stored(plan), len(plan.solves)
+                stored, solves = count_stored(plan, terminal)
                 say(
                     f"{plan.settings.name}: {counted(len(plan.runs), 'run')}, {counted(solves, 'solve')}: "
                     f"{stored:,} stored, {solves - stored:,} to solve."
                 )
             return 0
         failed = False
-        for plan, results in zip(plans, carry_out(plans, terminal), strict=True):
-            _show(plan, results)
+        for plan, results in zip(plans, carry_out(plans, terminal, _show), strict=True):
+            _show_files(plan.settings, results)
             failed |= bool(results.about["failures"])
     return int(failed)
 
 
-def _show(plan: Plan, results: Results) -> None:
-    folder, settings = folder_of(plan), plan.settings
+def _tell_layouts(plan: Plan, observer: Terminal) -> None:
+    """Say what was understood of users' files, once for each size and layout."""
+    alike: dict[tuple[object, ...], list[Instance]] = {}
+    for chosen in dict.fromkeys(run.instances for run in plan.runs):
+        for instance in chosen.instances:
+            if layout := reading_of(instance).layout:
+                alike.setdefault((instance.ticks.shape, layout), []).append(instance)
+    for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
+        observer.note(understood(first) + (f" (and {len(others):,} more alike)" if others else ""))
+    if len(alike) > MAX_SHOWN_LAYOUTS:
+        observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
+
+
+def _show(results: Results) -> None:
     groups = comparisons(results)
     for group in groups[:MAX_SHOWN]:
         say()
@@ -53,6 +69,11 @@ def _show(plan: Plan, results: Results) -> None:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")
     for mark, note in footnotes(results.about["heuristics"]).items():
         say(f"{mark} {note}", "dim")
+    sys.stdout.flush()
+
+
+def _show_files(settings: Settings, results: Results) -> None:
+    folder = folder_of(settings)
     if len(records := results.records):
         for row in records.head(10).itertuples():
             say(

@@ -11,11 +11,11 @@ from typing import Any
 from nwfs_lab.cli.arguments import READER_OPTIONS
 from nwfs_lab.cli.console import say, show_table
 from nwfs_lab.instances import name_of, read_instances, reading_of, taillard_instance, understood
-from nwfs_lab.plugins import describe, solve
+from nwfs_lab.plugins import built_in_heuristics, solve
 from nwfs_lab.problem import Instance, Solution, checked_alpha, describe_alpha
 from nwfs_lab.report import front_table, gap, timetable
 from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
-from nwfs_lab.support import HeuristicError, InputError, announce_compiling, positive_number, shipped, unknown
+from nwfs_lab.support import HeuristicError, InputError, announce_compiling, describe, positive_number, shipped, unknown
 from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, write_table
 from nwfs_lab.tasks import pareto_front
 
@@ -161,7 +161,8 @@ def _show(solution: Solution, facts: dict[str, Any]) -> None:
     aim = f"α = {solution.alpha:g} ({describe_alpha(solution.alpha)})"
     how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, {aim}"
     if solution.heuristic != "given":
-        say(f"{how}: {'proven optimal' if solution.optimal else 'not proven optimal'}")
+        proof = "proven optimal" if solution.heuristic in built_in_heuristics() else "optimal by its own claim"
+        say(f"{how}: {proof if solution.optimal else 'not proven optimal'}")
     say()
     say(f"Sequence: {' > '.join(facts['job_order'])}")
     unit = f" {reading_of(solution.instance).unit}".rstrip()

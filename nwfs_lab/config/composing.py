@@ -3,19 +3,20 @@
 import itertools
 import math
 import os
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from nwfs_lab.config.changes import apply, effective, without
 from nwfs_lab.config.files import Configs
 from nwfs_lab.config.overrides import MAX_SOLVES, Change, parse
-from nwfs_lab.config.settings import AXES, KEYS, Settings, checked
+from nwfs_lab.config.settings import AXES, GROUPS, KEYS, Settings, checked
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import InputError, unknown
-
-GROUPS = {"heuristic": "heuristic", "instances": "generator"}
 
 
 def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> list[Settings]:
@@ -25,31 +26,53 @@ def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> l
         plugins = registry.names(GROUPS[key]) if key in GROUPS else []
         return list(dict.fromkeys(plugins + (configs.names(key) if key in (*GROUPS, "experiment") else [])))
 
-    changes = {change.key: change for change in (parse(text, choices) for text in overrides)}
-    chosen = changes.pop("experiment", Change("experiment", [])).values or [None]
+    changes = [parse(text, choices) for text in overrides]
+    chosen: list[Any] = []
+    for change in (change for change in changes if change.key == "experiment"):
+        chosen = without(change, chosen) if change.deletes else change.values
+    now = time.localtime()
     sweeps = []
-    for experiment in dict.fromkeys(None if name is None else str(name) for name in chosen):
+    for experiment in dict.fromkeys(None if name is None else str(name) for name in chosen or [None]):
         values, params = configs.compose(experiment)
         values["name"] = values["name"] or experiment
-        in_file = {change.key: change for change in (parse(f"{key}={text}", choices) for key, text in params.items())}
+        own = [parse(f"{key}={text}", choices) for key, text in params.items()]
+        own += [change for change in changes if change.key != "experiment"]
         given = [p.name for p in registry.plugins if p.source.kind == "given"]
-        sweeps.append(_settings(values, in_file | changes, given, configs, registry))
+        with _resolving_now(now):
+            sweeps.append(_settings(values, effective(own), given, configs, registry))
     if len({sweep.name for sweep in sweeps}) < len(sweeps):
         raise InputError("Several experiments would share one name and overwrite each other. Leave out name=.")
     return sweeps
 
 
+@contextmanager
+def _resolving_now(now: time.struct_time) -> Iterator[None]:
+    """Hydra's ${now:%Y-%m-%d}, unless the caller's own Hydra program has it already."""
+    if ours := not OmegaConf.has_resolver("now"):
+        OmegaConf.register_new_resolver("now", lambda *parts: time.strftime(",".join(map(str, parts)), now))
+    try:
+        yield
+    finally:
+        if ours:
+            OmegaConf.clear_resolver("now")
+
+
 def _settings(
-    values: dict[str, Any], changes: dict[str, Change], given: list[str], configs: Configs, registry: Registry
+    values: dict[str, Any], changes: list[Change], given: list[str], configs: Configs, registry: Registry
 ) -> Settings:
     if not isinstance(values.setdefault("notes", {}), dict):
         raise InputError("notes holds a single value. Add a note as +KEY=VALUE.")
-    if given and "heuristic" not in changes and values["heuristic"] == Configs().compose(None)[0]["heuristic"]:
+    untouched = not any(change.key == "heuristic" and (change.adds != 1) for change in changes)
+    if given and untouched and values["heuristic"] == Configs().compose(None)[0]["heuristic"]:
         values["heuristic"] = []
-    options = [change for change in changes.values() if change.key.partition(".")[0] in GROUPS and "." in change.key]
-    for change in changes.values():
+    options = [change for change in changes if change.key.partition(".")[0] in GROUPS and "." in change.key]
+    for change in changes:
         if change not in options:
-            _apply(change, values, registry)
+            apply(change, values, registry)
+        elif change.deletes and change.values:
+            raise InputError(
+                f"~{change.key} takes no value. Write ~{change.key} alone, or set the values that you want."
+            )
     values = _resolved(values)
     for key in AXES:
         values[key] = values[key] if isinstance(values[key], list) else [values[key]]
@@ -59,30 +82,6 @@ def _settings(
         own = [change for change in options if change.key.startswith(f"{group}.")]
         values[group] = _with_options(group, entries, own, values, registry)
     return checked(values)
-
-
-def _apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
-    key = change.key
-    if key not in KEYS:
-        # An option without its prefix would pass as a note, and the sweep would silently run without it.
-        owners = [g for g, kind in GROUPS.items() if any(key in p.options for p in registry.plugins if p.kind == kind)]
-        if owners:
-            raise InputError(f'Unknown key "{key}". Did you mean {" or ".join(f"{group}.{key}" for group in owners)}?')
-        if not (change.adds or key in values["notes"]) or "." in key:
-            raise unknown("key", key, [*KEYS, "experiment"])
-    if key not in AXES and len(change.values) > 1:
-        raise InputError(
-            f"{key} takes one value, not {len(change.values)}. Run one sweep for each, under its own name."
-        )
-    if key not in KEYS:
-        values["notes"].pop(key, None)
-        values["notes"] |= {} if change.deletes else {key: change.values[0]}
-    elif change.deletes:
-        values[key] = Configs().compose(None)[0].get(key, {})
-    elif key in AXES:
-        values[key] = [item for value in change.values for item in (value if isinstance(value, list) else [value])]
-    else:
-        values[key] = change.values[0]
 
 
 def _resolved(values: dict[str, Any], part: Any = None) -> Any:

@@ -1,6 +1,11 @@
 """Config files: the user's folder first, then the built-in one, composed by Hydra."""
 
+import contextlib
+import gzip
+import json
+import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +18,21 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from nwfs_lab.support import InputError, shipped, unknown
+from nwfs_lab.config.settings import escaped
+from nwfs_lab.support import RECORD_FILE, InputError, shipped, unknown
+
+Folders = Sequence[str | Path] | str | Path | None
 
 
 class Configs:
-    def __init__(self, folder: str | Path | None = None, name: str = "config") -> None:
-        if folder is not None and not Path(folder).is_dir():
-            raise InputError(f'The config folder "{folder}" does not exist. Check --config-dir.')
+    def __init__(self, folders: Folders = None, name: str = "config") -> None:
+        """Of several folders, the last wins, as a later override does."""
+        given = [] if folders is None else [folders] if isinstance(folders, str | Path) else list(folders)
+        for folder in given:
+            if not Path(folder).is_dir():
+                raise InputError(f'The config folder "{folder}" does not exist. Check --config-dir.')
         # Hydra's own order would silently ignore a user's file that is named like a built-in one.
-        self.folders = [*([Path(folder).absolute()] if folder is not None else []), shipped("conf")]
+        self.folders = [*(Path(folder).absolute() for folder in reversed(given)), shipped("conf")]
         self.name = name.removesuffix(".yaml")
         if self.name not in self.names(""):
             raise unknown("config", self.name, self.names(""), " Give its folder with --config-dir.")
@@ -60,7 +71,20 @@ class Configs:
                 )
             values |= layer | (nested or {})
             params |= values.pop("hydra", {}).get("sweeper", {}).get("params") or {}
-        return values, params
+        return values | (self._place(values) if experiment is None else {}), params
+
+    def _place(self, values: dict[str, Any]) -> dict[str, Any]:
+        """A saved config that lies with its results runs where they are now, wherever they were written."""
+        folder = Path(os.path.abspath(self._path("", self.name).parent))
+        if self.name != "config" or not (folder / RECORD_FILE).exists():
+            return {}
+        saved = yaml.safe_load(_saved_config(folder))
+        output_dir = (
+            folder.parent.relative_to(Path.cwd()) if folder.parent.is_relative_to(Path.cwd()) else folder.parent
+        )
+        here = {"name": escaped(folder.name), "output_dir": escaped(str(output_dir))}
+        # A name or folder that the user has since written into the file is meant.
+        return {key: value for key, value in here.items() if saved.get(key, values[key]) == values[key]}
 
     def preset(self, group: str, name: str) -> dict[str, Any]:
         """The entry that GROUP/NAME.yaml stands for."""
@@ -88,3 +112,9 @@ class Configs:
 def _unreadable(path: Path, error: Exception) -> InputError:
     reason = " ".join(str(error).partition("Config search path")[0].split())
     return InputError(f"{path} cannot be read: {reason}. Correct the file.")
+
+
+def _saved_config(folder: Path) -> str:
+    with contextlib.suppress(Exception):  # a damaged record is reported where it is needed
+        return str(json.loads(gzip.decompress((folder / RECORD_FILE).read_bytes()))["about"]["config"])
+    return "{}"

@@ -1,6 +1,7 @@
 """Hydra's override grammar, read into keys and lists of values."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,22 +21,27 @@ _PATH_KEYS = ("instances.path", "output_dir")
 class Change:
     key: str
     values: list[Any]
-    adds: bool = False  # +key
-    deletes: bool = False  # ~key
+    adds: int = 0  # 1 for +key, 2 for ++key
+    deletes: bool = False  # ~key, or ~key=these values
 
 
 def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
     """Read one override. `choices(key)` gives the names that a glob picks from."""
     head, equals, raw = text.partition("=")
-    key, adds = head.lstrip("+~").strip(), head.startswith("+")
+    key, adds = head.lstrip("+~").strip(), len(head) - len(head.lstrip("+"))
     if head.startswith("~"):
-        return Change(key, [], deletes=True)
+        return Change(key, parse(f"{key}={raw}", choices).values if equals else [], deletes=True)
     if not equals:
         raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
     in_quotes = raw[:1] in ("'", '"')
     is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
     # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
-    if is_text and not in_quotes and raw != "null" and ("," not in raw or (key in _PATH_KEYS and os.path.exists(raw))):
+    if (
+        is_text
+        and not in_quotes
+        and raw != "null"
+        and ("," not in re.sub(r"\$\{.*?\}", "", raw) or (key in _PATH_KEYS and os.path.exists(raw)))
+    ):
         return Change(key, [raw], adds)
     try:
         override = OverridesParser.create().parse_overrides([text])[0]
@@ -67,7 +73,7 @@ def single_values(texts: list[str]) -> dict[str, Any]:
     """A plugin's options from OPTION=VALUE words, with or without the prefix that a sweep needs."""
     changes = [parse(text, lambda key: []) for text in texts]
     for text, change in zip(texts, changes, strict=True):
-        if len(change.values) != 1:
+        if len(change.values) != 1 or change.deletes:
             raise InputError(f'"{text}" must give one value here. To try several, use nwfs-lab run.')
     return {change.key.rpartition(".")[2]: change.values[0] for change in changes}
 

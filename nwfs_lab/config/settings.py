@@ -1,5 +1,6 @@
 """The typed settings of one sweep. Their defaults are in conf/config.yaml."""
 
+import os
 import re
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
@@ -9,7 +10,7 @@ from omegaconf import MISSING, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from nwfs_lab.problem import checked_alpha
-from nwfs_lab.support import InputError, positive_number, unknown, whole_number
+from nwfs_lab.support import NOT_ON_WINDOWS, InputError, positive_number, unknown, whole_number
 from nwfs_lab.workers import Resources
 
 FORMAT = 1
@@ -17,6 +18,8 @@ REFERENCES = ("best_known", "best_found", "exact")
 BACKENDS = ("local", "dask")
 STUDIES = ("makespan", "flowtime", "iterations", "tradeoff")
 AXES = ("heuristic", "instances", "alpha", "r", "seed")
+GROUPS = {"heuristic": "heuristic", "instances": "generator"}  # each with its kind of plugin
+MAX_NOTE_KEY = 244  # MLflow takes 250 characters, with "notes." before it
 TEXT_KEYS = ("name", "output_dir", "scheduler")
 _RESERVED = re.compile(r"(mlflow|solves)\.db.*|mlartifacts|\..*|.*[/\\\x00-\x1f].*|\s*", re.IGNORECASE | re.DOTALL)
 _EXPECTED = {
@@ -96,6 +99,12 @@ def checked(values: dict[str, Any]) -> Settings:
             positive_number(key, getattr(settings, key))
     if settings.thesis not in (None, *STUDIES):
         raise unknown("thesis study", settings.thesis, STUDIES)
+    for key in settings.notes:
+        if len(str(key)) > MAX_NOTE_KEY:
+            raise InputError(
+                f'The note "{key[:30]}..." has a key of {len(key)} characters; the limit is {MAX_NOTE_KEY}. '
+                "Put the text in the value: +note='...'."
+            )
     if settings.n_jobs == 0:
         raise InputError("n_jobs=0 is not allowed. Give a number of workers, or -1 for one on each core.")
     if settings.scheduler:
@@ -103,6 +112,7 @@ def checked(values: dict[str, Any]) -> Settings:
     if settings.name is None:
         sets = _distinct([entry.get("label", entry["name"]) for entry in settings.instances])
         settings.name = re.sub(r"[/\\]", "_", "_".join(sets))[:60]
+        settings.name = NOT_ON_WINDOWS.sub("_", settings.name) if os.name == "nt" else settings.name
     check_name(settings.name)
     return settings
 
@@ -112,6 +122,8 @@ def check_name(name: str) -> None:
         raise InputError(
             f'name="{name}" cannot be a folder among the outputs. Choose a short name without slashes or a leading dot.'
         )
+    if os.name == "nt" and NOT_ON_WINDOWS.search(name):
+        raise InputError(f'name="{name}" cannot be a folder on Windows. Use letters, digits, - and _.')
 
 
 def _distinct(values: list[Any]) -> list[Any]:

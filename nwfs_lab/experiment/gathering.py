@@ -1,83 +1,200 @@
-"""Get an outcome for every solve of a plan: from the store where it can, else by solving."""
+"""Get an outcome for every solve: from the store where it can, else by solving."""
 
-import sys
+from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 from nwfs_lab.experiment import store
+from nwfs_lab.experiment.claims import withdraw_false_claims
+from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.experiment.plan import Plan
-from nwfs_lab.instances import reading_of, understood
-from nwfs_lab.problem import Instance
-from nwfs_lab.support import counted
-from nwfs_lab.workers import Outcome, execute
+from nwfs_lab.experiment.reuse import Reuse
+from nwfs_lab.support import counted, short_hash
+from nwfs_lab.workers import Outcome, Resources, Solve, execute
+from nwfs_lab.workers.touched import Ledger, inputs_text
 
 MAX_SHOWN_FAILURES = 20
-MAX_SHOWN_LAYOUTS = 12
 
 
-class Observer(Protocol):
-    """Hears how the work goes."""
-
-    def note(self, message: str) -> None: ...
-
-    def warn(self, message: str) -> None: ...
-
-    def progress(self, done: int, total: int) -> None: ...
-
-
-class WarningsOnly:
-    def note(self, message: str) -> None:
-        pass
-
-    def warn(self, message: str) -> None:
-        print(message, file=sys.stderr)
-
-    def progress(self, done: int, total: int) -> None:
-        pass
+@dataclass
+class Gathered:
+    solves: dict[str, Solve]  # those that were really done, by key
+    outcomes: dict[str, Outcome]  # also under the keys of the seeds that made no difference
+    code: dict[str, dict[str, str]]  # for each heuristic, the files that show what ran
+    inputs: str  # a hash of all that the solves read
+    warnings: list[str]  # what a reader of the results must know
 
 
-def tell_layouts(plan: Plan, observer: Observer) -> None:
-    """Say what was understood of users' files, once for each size and layout."""
-    alike: dict[tuple[object, ...], list[Instance]] = {}
-    for chosen in dict.fromkeys(run.instances for run in plan.runs):
-        for instance in chosen.instances:
-            if layout := reading_of(instance).layout:
-                alike.setdefault((instance.ticks.shape, layout), []).append(instance)
-    for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
-        observer.note(understood(first) + (f" (and {len(others):,} more alike)" if others else ""))
-    if len(alike) > MAX_SHOWN_LAYOUTS:
-        observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
-
-
-def count_stored(plan: Plan) -> int:
+def count_stored(plan: Plan, observer: Observer) -> tuple[int, int]:
+    """How many of its solves are stored, and how many it has as far as can be told without solving."""
     folder = Path(plan.settings.output_dir).expanduser()
     if plan.settings.fresh or plan.settings.debug or not (folder / store.FILE).exists():
-        return 0
+        return 0, len(plan.solves)
     with store.Store(folder) as stored:
-        return len(stored.good(plan.solves))
+        work = _Work(plan.solves, plan.other_seeds, plan.settings.resources, observer, stored)
+        todo = work.look_up()
+        work.tell_reasons()
+        return len(work.outcomes), len(work.outcomes) + len(todo)
 
 
-def gather(plan: Plan, observer: Observer) -> dict[str, Outcome]:
+def gather(plan: Plan, observer: Observer) -> Gathered:
     settings = plan.settings
     with store.Store(Path(settings.output_dir).expanduser()) as stored:
-        outcomes = {} if settings.fresh or settings.debug else stored.good(plan.solves)
-        todo = [solve for key, solve in plan.solves.items() if key not in outcomes]
+        # Times taken under a debugger are worth nothing.
+        work = _Work(plan.solves, plan.other_seeds, settings.resources, observer, None if settings.debug else stored)
+        work.reuse = None if settings.fresh else work.reuse
+        todo = work.look_up()
         observer.note(
-            f"{settings.name}: {counted(len(plan.runs), 'run')}, {counted(len(plan.solves), 'solve')}: "
-            f"{len(outcomes):,} reused, {len(todo):,} to solve."
+            f"{settings.name}: {counted(len(plan.runs), 'run')}, {counted(len(work.outcomes) + len(todo), 'solve')}: "
+            f"{len(work.outcomes):,} reused, {len(todo):,} to solve."
         )
-        failures = 0
-        observer.progress(0, len(todo))
-        with closing(execute(todo, settings.resources)) as arriving:
-            for done, (solve, outcome) in enumerate(arriving, start=1):
-                outcomes[solve.key] = outcome
-                if not settings.debug:  # times taken under a debugger are worth nothing
-                    stored.save(solve, outcome)
-                failures += not outcome.ok
-                if not outcome.ok and failures <= MAX_SHOWN_FAILURES:
-                    who = f"{solve.method.plugin.name} on {solve.instance.name}"
-                    more = "\nFurther failures go to failures.txt only." if failures == MAX_SHOWN_FAILURES else ""
-                    observer.warn(f"{who} failed ({outcome.status}): {outcome.error}{more}")
-                observer.progress(done, len(todo))
-    return outcomes
+        return work.finish(todo)
+
+
+def gather_unstored(solves: dict[str, Solve], resources: Resources, observer: Observer) -> Gathered:
+    """Without the store, and without a word on failures."""
+    work = _Work(solves, {}, resources, observer, None)
+    work.failures = MAX_SHOWN_FAILURES
+    return work.finish(work.look_up())
+
+
+class _Work:
+    def __init__(
+        self,
+        first: dict[str, Solve],
+        other_seeds: dict[str, list[Solve]],
+        resources: Resources,
+        observer: Observer,
+        stored: store.Store | None,
+    ) -> None:
+        self.first, self.other_seeds = first, other_seeds
+        self.resources, self.observer, self.stored = resources, observer, stored
+        self.methods = {solve.method.plugin.name: solve.method for solve in first.values()}
+        self.ledger = Ledger(stored.link if stored else lambda _: None, self._callable_by_name)
+        self.reuse = Reuse(stored, self.ledger) if stored else None
+        self.outcomes: dict[str, Outcome] = {}
+        self.failures = 0
+
+    def wanted(self) -> dict[str, Solve]:
+        """A solve that drew no random number stands for all seeds."""
+        done = {key: self.outcomes[key] for key in self.other_seeds if key in self.outcomes}
+        random = {self.first[key].method.plugin for key, outcome in done.items() if outcome.drew}
+        seeded = (
+            key
+            for key, outcome in done.items()
+            if outcome.drew or (outcome.status in ("crashed", "timeout") and self.first[key].method.plugin in random)
+        )
+        return self.first | {solve.key: solve for key in seeded for solve in self.other_seeds[key]}
+
+    def look_up(self) -> list[Solve]:
+        """Take what the store has, and return the rest."""
+        tried: set[str] = set()
+        while self.reuse and (todo := [solve for solve in self._missing() if solve.key not in tried]):
+            tried.update(solve.key for solve in todo)
+            self.outcomes |= self.reuse.find(todo)
+        return self._missing()
+
+    def tell_reasons(self) -> None:
+        for line in self.reuse.reasons() if self.reuse else ():
+            self.observer.notice(line)
+
+    def finish(self, todo: list[Solve]) -> Gathered:
+        self._solve_all(todo)
+        if moved := self._moved():
+            self.observer.warn(f"{moved} changed during the sweep, so what read it earlier is solved again.")
+            self.ledger.look_again()
+            self.outcomes = {k: o for k, o in self.outcomes.items() if not (o.ok and self.ledger.change(o.inputs))}
+            self._solve_all(self.look_up())
+        solves = self.wanted()
+        outcomes = {key: self.outcomes[key] for key in solves}
+        lasts: dict[str, set[str]] = {name: set() for name in self.methods}
+        for key, outcome in outcomes.items():
+            lasts[solves[key].method.plugin.name].add(outcome.inputs)
+        read = {name: self.ledger.seen(own) for name, own in lasts.items()}
+        warnings = [*self._doubts(read), *withdraw_false_claims(solves, outcomes)]
+        for line in (*warnings, *self._outdated()):
+            self.observer.warn(line)
+        for key, others in self.other_seeds.items():
+            outcomes |= {solve.key: outcomes[key] for solve in others if solve.key not in outcomes}
+        code = {
+            name: method.frozen.listing | ({} if method.plugin.built_in else {"inputs.txt": inputs_text(read[name])})
+            for name, method in self.methods.items()
+        }
+        everything = sorted((name, sorted(values)) for own in read.values() for name, values in own.items())
+        return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings)
+
+    def _missing(self) -> list[Solve]:
+        return [solve for key, solve in self.wanted().items() if key not in self.outcomes]
+
+    def _solve_all(self, todo: list[Solve]) -> None:
+        self._solve(todo)
+        while todo := self.look_up():
+            names = ", ".join(dict.fromkeys(solve.method.plugin.name for solve in todo))
+            self.observer.note(
+                f"{names} drew from a global generator or started a process, so the seed may matter: "
+                f"{counted(len(todo), 'more solve')}."
+            )
+            self._solve(todo)
+
+    def _solve(self, todo: list[Solve]) -> None:
+        self.tell_reasons()
+        done = 0
+        self.observer.progress(done, len(todo))
+        with closing(execute(todo, self.resources)) as arriving:
+            for arrived in arriving:
+                if self.stored:
+                    self.stored.save(arrived)
+                for solve, outcome in arrived:
+                    self.outcomes[solve.key] = outcome
+                    for link in outcome.links:
+                        self.ledger.add(link)
+                    if not outcome.ok:
+                        self._tell_failure(solve, outcome)
+                self.observer.progress(done := done + len(arrived), len(todo))
+
+    def _tell_failure(self, solve: Solve, outcome: Outcome) -> None:
+        self.failures += 1
+        if self.failures <= MAX_SHOWN_FAILURES:
+            who = f"{solve.method.plugin.name} on {solve.instance.name}"
+            more = "\nFurther failures go to failures.txt only." if self.failures == MAX_SHOWN_FAILURES else ""
+            self.observer.warn(f"{who} failed ({outcome.status}): {outcome.error}{more}")
+
+    def _callable_by_name(self) -> dict[str, str]:
+        freezer = next(iter(self.methods.values())).freezer
+        return {name: frozen.code for name, frozen in freezer.callable_by_name.items()}
+
+    def _lasts(self) -> set[str]:
+        return {outcome.inputs for outcome in self.outcomes.values() if outcome.ok}
+
+    def _moved(self) -> str:
+        return _few(self.ledger.moved(self._lasts()))
+
+    def _doubts(self, read: dict[str, dict[str, set[str]]]) -> Iterable[str]:
+        if moved := self._moved():
+            yield f"These results are not all of one version of {moved}. Leave it unchanged, and run the sweep again."
+        for name, own in read.items():
+            if values := [entry.partition(":")[2] for entry in own if entry.startswith("session:")]:
+                yield (
+                    f"{name} ran with {_few(values)} as this program had it in memory, which is not what the files "
+                    "give. If you have edited them, reload the module."
+                )
+
+    def _outdated(self) -> Iterable[str]:
+        for name, method in self.methods.items():
+            if edited := method.freezer.edited(method.frozen):
+                yield f"{_few(edited)} changed during the sweep. {name}'s results are of the earlier code."
+        if self.resources.backend == "local":
+            self.ledger.look_again()
+            changes = {self.ledger.change(last) for last in self._lasts() if last}
+            for change in sorted(change for change in changes if change.endswith("has changed"))[:1]:
+                yield f"{change} since it was read. The next sweep will solve again what depends on it."
+        if self.ledger.signals:
+            yield (
+                f"The empty file {_few(sorted(self.ledger.signals))} has come or gone since a heuristic looked for it. "
+                "It is taken for a signal, not for data: if it decides results, set fresh=true."
+            )
+
+
+def _few(names: list[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

@@ -9,10 +9,11 @@ from typing import Any
 
 from nwfs_lab.config import MAX_SOLVES, Settings
 from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, best_known
-from nwfs_lab.plugins import Call, Plugin, Registry, describe
+from nwfs_lab.plugins import Call, Plugin, Registry
 from nwfs_lab.problem import Instance, as_instance
-from nwfs_lab.support import InputError
-from nwfs_lab.workers import Method, Solve, fingerprint
+from nwfs_lab.support import InputError, describe
+from nwfs_lab.workers import Method, Solve
+from nwfs_lab.workers.frozen import Freezer
 
 MAX_RUNS = 100_000
 
@@ -47,12 +48,17 @@ class Plan:
     settings: Settings
     runs: list[Run]
     solves: dict[str, Solve]
+    # A heuristic that does not ask for `rng` is solved for the first seed, and for these too if it turns out to draw.
+    other_seeds: dict[str, list[Solve]]
     metrics: list[Plugin]
     references: dict[str, Method]  # by objective, for reference=exact
 
 
-def make_plan(settings: Settings, registry: Registry) -> Plan:
+def make_plan(settings: Settings, freezer: Freezer) -> Plan:
+    registry = freezer.registry
     heuristics = choices("heuristic", settings.heuristic, registry)
+    for choice in heuristics:
+        freezer.frozen(choice.plugin)  # before any generator runs, and takes its time
     sets = choices("generator", settings.instances, registry)
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
     runs_a_set = len(heuristics) * len(settings.alpha) * len(settings.r) * len(settings.seed)
@@ -62,7 +68,6 @@ def make_plan(settings: Settings, registry: Registry) -> Plan:
             f"The sweep has {runs_a_set * len(sets):,} runs; the limit is {MAX_RUNS:,}. Sweep fewer values."
         )
 
-    codes = {plugin: fingerprint(plugin) for plugin in {choice.plugin for choice in heuristics}}
     methods: dict[tuple[Any, ...], Method] = {}
     runs = []
     for instances, alpha, r, seed, heuristic in itertools.product(
@@ -72,22 +77,27 @@ def make_plan(settings: Settings, registry: Registry) -> Plan:
         axes = (
             alpha if "objective" in plugin.needs else 1.0,
             plugin.resolved_r(r),
-            seed if "rng" in plugin.needs else 0,
+            seed if "rng" in plugin.needs or not plugin.built_in else 0,
         )
         if (heuristic, axes) not in methods:
-            methods[heuristic, axes] = Method(plugin, Call(*axes, heuristic.options), codes[plugin])
+            methods[heuristic, axes] = Method(plugin, Call(*axes, heuristic.options), freezer)
         runs.append(Run(heuristic, instances, alpha, r, seed, methods[heuristic, axes]))
 
     work = dict.fromkeys((run.method, run.instances) for run in runs)
     wanted = [(method, instance) for method, chosen in work for instance in chosen.instances]
-    references = _reference_methods(settings, registry)
+    references = _reference_methods(settings, freezer)
     for objective, method in references.items():
         instances_ = (instance for chosen in sets for instance in chosen.instances)
         wanted += [(method, instance) for instance in instances_ if not _proven(instance, objective)]
-    solves = {
-        solve.key: solve for solve in (Solve(method.key(instance), method, instance) for method, instance in wanted)
-    }
-    return Plan(settings, runs, solves, metrics, references)
+    solves: dict[str, Solve] = {}
+    other_seeds: dict[str, list[Solve]] = {}
+    for key, (method, instance) in {method.key(instance): (method, instance) for method, instance in wanted}.items():
+        solve, plugin = Solve(key, method, instance), method.plugin
+        if plugin.built_in or "rng" in plugin.needs or method.call.seed == settings.seed[0]:
+            solves[key] = solve
+        else:
+            other_seeds.setdefault(f"{solve.question} {settings.seed[0]}", []).append(solve)
+    return Plan(settings, runs, solves, other_seeds, metrics, references)
 
 
 def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
@@ -149,7 +159,7 @@ def _blame(choice: Choice) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        if isinstance(error, InputError) and choice.plugin.source.kind == "built-in":
+        if isinstance(error, InputError) and choice.plugin.built_in:
             raise
         raise InputError(
             f'The instance set "{choice.label}" failed: {describe(error)}. '
@@ -168,13 +178,12 @@ def _distinctly_named(instances: Iterator[Instance]) -> Iterator[Instance]:
         yield instance if name == instance.name else instance.renamed(name)
 
 
-def _reference_methods(settings: Settings, registry: Registry) -> dict[str, Method]:
+def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method]:
     if settings.reference != "exact":
         return {}
-    exact = registry.get("heuristic", "exact")
+    exact = freezer.registry.get("heuristic", "exact")
     options = {"time_limit": settings.reference_time_limit} if settings.reference_time_limit else {}
-    code = fingerprint(exact)
-    return {name: Method(exact, Call(float(name == "makespan"), options=options), code) for name in OBJECTIVES}
+    return {name: Method(exact, Call(float(name == "makespan"), options=options), freezer) for name in OBJECTIVES}
 
 
 def _proven(instance: Instance, objective: str) -> bool:

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.experiment.gathering import Gathered
 from nwfs_lab.instances import OBJECTIVES, best_known, entries
-from nwfs_lab.workers import Outcome
 
 REFERENCE_KINDS = {
     "optimum": "proven optima",
@@ -19,26 +18,26 @@ class Reference:
     kind: str
 
 
-def references(plan: Plan, outcomes: dict[str, Outcome]) -> dict[tuple[str, str], Reference]:
+def references(gathered: Gathered, reference: str) -> dict[tuple[str, str], Reference]:
     """By (instance digest, objective)."""
     found: dict[tuple[str, str], int] = {}
     proven = set()
     instances = {}
-    for key, solve in plan.solves.items():
-        digest, outcome, method = solve.instance.digest, outcomes[key], solve.method
+    for key, solve in gathered.solves.items():
+        digest, outcome, method = solve.instance.digest, gathered.outcomes[key], solve.method
         instances[digest] = solve.instance
         for objective in OBJECTIVES if outcome.ok else ():
             ticks = getattr(outcome, objective)
             found[digest, objective] = min(ticks, found.get((digest, objective), ticks))
         # A plugin's claim to an optimum is reported with its solve, but it is no ground for judging others.
-        if outcome.optimal and method.plugin.source.kind == "built-in" and method.call.alpha in (0, 1):
+        if outcome.optimal and method.plugin.built_in and method.call.alpha in (0, 1):
             proven.add((digest, "makespan" if method.call.alpha else "tct"))
 
     chosen = {}
     for digest, instance in instances.items():
         for objective in OBJECTIVES:
             key_ = (digest, objective)
-            if plan.settings.reference == "best_found":
+            if reference == "best_found":
                 chosen[key_] = Reference(found.get(key_), "best_found")
             elif (known := best_known(instance, objective)) and (known.proven or key_ not in proven):
                 chosen[key_] = Reference(known.ticks, known.kind)
@@ -47,14 +46,14 @@ def references(plan: Plan, outcomes: dict[str, Outcome]) -> dict[tuple[str, str]
     return chosen
 
 
-def new_records(plan: Plan, outcomes: dict[str, Outcome]) -> list[tuple[str, str, int, int, str, str]]:
+def new_records(gathered: Gathered) -> list[tuple[str, str, int, int, str, str]]:
     """The best solve of each instance and objective that beats the catalogue, whatever the sweep's reference."""
     records: dict[tuple[str, str], tuple[str, str, int, int, str, str]] = {}
-    for key, solve in plan.solves.items():
+    for key, solve in gathered.solves.items():
         for objective, name in zip(OBJECTIVES, ("makespan", "total_completion_time"), strict=True):
-            where, value = (solve.instance.digest, objective), getattr(outcomes[key], objective)
+            where, value = (solve.instance.digest, objective), getattr(gathered.outcomes[key], objective)
             known = entries().get(where)
             if known and value is not None and value < (records[where][2] if where in records else known.ticks):
-                heuristic, sequence = solve.method.plugin.name, outcomes[key].sequence
+                heuristic, sequence = solve.method.plugin.name, gathered.outcomes[key].sequence
                 records[where] = (known.name or solve.instance.name, name, value, known.ticks, heuristic, sequence)
     return sorted(records.values())

@@ -14,12 +14,10 @@ from typing import Any
 import pandas as pd
 
 import nwfs_lab
-from nwfs_lab.support import InputError, unknown
-from nwfs_lab.tables import check_writable, csv_text, write_file
+from nwfs_lab.support import RECORD_FILE, InputError, safe_names, unknown
+from nwfs_lab.tables import csv_text, write_file
 
 FORMAT = 1
-RECORD_FILE = "record.json.gz"
-STUDY_FILE = "study.json"  # marks the folder of an operating room study
 RUN_COLUMNS = (
     *("run", "heuristic", "instances", "alpha", "r", "seed"),
     *("options", "instance_options", "label", "set_label"),
@@ -42,32 +40,45 @@ class Results:
         columns = ["instance", "objective", "value", "best_known", "heuristic", "sequence"]
         return pd.DataFrame(self.about["records"], columns=columns)
 
-    def save(self, folder: Path) -> None:
+    def files(self) -> dict[str, str | bytes]:
         """The CSV files are for people and are altered to be safe in spreadsheets. The record is for programs."""
         frames = {name: _encode(getattr(self, name)) for name in _FRAMES}
         record = json.dumps({"format": FORMAT, "name": self.name, "about": self.about, **frames}, default=repr)
-        write_file(folder / RECORD_FILE, gzip.compress(record.encode(), compresslevel=1, mtime=0))
-        write_file(folder / "summary.csv", csv_text(self.summary))
-        write_file(folder / "results.csv", csv_text(self.rows))
-        write_file(folder / "config.yaml", self.about["config"])
+        files: dict[str, str | bytes] = {
+            RECORD_FILE: gzip.compress(record.encode(), compresslevel=1, mtime=0),
+            "summary.csv": csv_text(self.summary),
+            "results.csv": csv_text(self.rows),
+            "config.yaml": self.about["config"],
+        }
         if self.about["failures"]:
-            write_file(folder / "failures.txt", failures_text(self.about["failures"]))
-        else:
-            (folder / "failures.txt").unlink(missing_ok=True)
+            files["failures.txt"] = failures_text(self.about["failures"])
+        return files | code_files(self.about["code"])
+
+    def add_records(self, folder: Path) -> None:
+        """A record outlives the sweep that set it."""
         if len(records := self.records):
-            # A record outlives the sweep that set it.
             path = folder / "records.csv"
-            old = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-            write_file(path, "\n".join(dict.fromkeys(old + csv_text(records).splitlines())) + "\n")
+            old = path.read_bytes().splitlines() if path.exists() else []
+            write_file(path, b"\n".join(dict.fromkeys(old + csv_text(records).encode().splitlines())) + b"\n")
+
+    def repeats(self, earlier: "Results", *, fresh: bool) -> bool:
+        """Whether it is the same sweep, so that nothing of the earlier one is worth keeping."""
+
+        def plan(results: Results) -> str:
+            cells = results.summary[list(RUN_COLUMNS)].to_csv()
+            return json.dumps([cells, *(results.about[key] for key in ("runs", "reference", "thesis"))], default=repr)
+
+        if plan(self) != plan(earlier):
+            return False
+        solved = earlier.rows["status"] == "ok"
+        columns = ["sequence", "makespan_reference", "tct_reference"][: 3 if solved.all() else 1]
+        alike = self.rows.loc[solved, columns].to_csv() == earlier.rows.loc[solved, columns].to_csv()
+        return alike or (fresh and self.about["inputs"] == earlier.about["inputs"])
 
 
-def claim_folder(folder: Path, own_file: str) -> None:
-    """Make sure that results can be written there, and that they would not overwrite those of another kind."""
-    check_writable(folder.parent, "output_dir")
-    check_writable(folder, "output_dir or name")
-    for file, kind in ((RECORD_FILE, "a sweep"), (STUDY_FILE, "an operating room study")):
-        if file != own_file and (folder / file).exists():
-            raise InputError(f'"{folder}" holds the results of {kind}. Choose another name.')
+def code_files(code: dict[str, dict[str, str]]) -> dict[str, str]:
+    folders = safe_names(code)
+    return {f"code/{folders[heuristic]}/{name}": text for heuristic, own in code.items() for name, text in own.items()}
 
 
 def load_results(output_dir: Path, name: str) -> Results:

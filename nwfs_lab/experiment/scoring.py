@@ -1,6 +1,5 @@
 """From outcomes to results: deviations for each instance, then every metric for each run."""
 
-import hashlib
 import math
 from collections.abc import Callable
 from typing import Any
@@ -9,19 +8,22 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment.convergence import convergence
+from nwfs_lab.experiment.gathering import Gathered
 from nwfs_lab.experiment.plan import Plan, Run
 from nwfs_lab.experiment.references import new_records, references
 from nwfs_lab.experiment.results import RUN_COLUMNS, Results, versions
-from nwfs_lab.plugins import Plugin, describe
+from nwfs_lab.plugins import Plugin
+from nwfs_lab.support import describe, short_hash
 from nwfs_lab.workers import Outcome
 
 _FIRST = ["heuristic", "instances", "instance", "alpha", "r", "seed", "status", "makespan", "total_completion_time"]
 
 
-def score(plan: Plan, outcomes: dict[str, Outcome], warn: Callable[[str], None]) -> Results:
+def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Results:
+    outcomes = gathered.outcomes
     cells = pd.DataFrame([_cell(index, run) for index, run in enumerate(plan.runs)]).astype({"r": "Int64"})
     by_run = [[outcomes[run.method.key(instance)] for instance in run.instances.instances] for run in plan.runs]
-    rows = _rows(plan, cells, by_run, outcomes)
+    rows = _rows(plan, cells, by_run, gathered)
 
     measure = _Measurer(plan.metrics, warn)
     summary, by_size, curves = [], [], []
@@ -39,7 +41,7 @@ def score(plan: Plan, outcomes: dict[str, Outcome], warn: Callable[[str], None])
     failures = [
         {"heuristic": solve.method.plugin.name, "instance": solve.instance.name, "call": vars(solve.method.call)}
         | {name: getattr(outcomes[key], name) for name in ("status", "error", "traceback")}
-        for key, solve in plan.solves.items()
+        for key, solve in gathered.solves.items()
         if not outcomes[key].ok
     ]
     about = {
@@ -50,9 +52,12 @@ def score(plan: Plan, outcomes: dict[str, Outcome], warn: Callable[[str], None])
         "metrics": {metric.name: described(metric) for metric in measure.metrics},
         "heuristics": {run.heuristic.label: described(run.heuristic.plugin) for run in plan.runs},
         "sets": {run.instances.label: described(run.instances.plugin) for run in plan.runs},
-        "runs": [_provenance(run, own, plan) for run, own in zip(plan.runs, by_run, strict=True)],
+        "runs": [_provenance(run, plan) for run in plan.runs],
         "failures": failures,
-        "records": new_records(plan, outcomes),
+        "records": new_records(gathered),
+        "warnings": gathered.warnings,
+        "code": gathered.code,
+        "inputs": gathered.inputs,
     }
     return Results(
         str(plan.settings.name),
@@ -76,18 +81,17 @@ def described(plugin: Plugin) -> dict[str, Any]:
     }
 
 
-def _provenance(run: Run, outcomes: list[Outcome], plan: Plan) -> dict[str, Any]:
-    stamps = [(i.digest, i.name, o.finished) for i, o in zip(run.instances.instances, outcomes, strict=True)]
+def _provenance(run: Run, plan: Plan) -> dict[str, Any]:
     return {
-        "code": run.method.code,
-        "solves": hashlib.sha256(repr(stamps).encode()).hexdigest()[:32],
+        "code": run.method.frozen.code,
+        "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
         "parameters": {f"heuristic.{key}": value for key, value in run.heuristic.options.items()}
         | {f"instances.{key}": value for key, value in run.instances.options.items()}
         | {f"notes.{key}": value for key, value in plan.settings.notes.items()},
     }
 
 
-def _rows(plan: Plan, cells: pd.DataFrame, by_run: list[list[Outcome]], outcomes: dict[str, Outcome]) -> pd.DataFrame:
+def _rows(plan: Plan, cells: pd.DataFrame, by_run: list[list[Outcome]], gathered: Gathered) -> pd.DataFrame:
     instances = [instance for run in plan.runs for instance in run.instances.instances]
     solved = [outcome for own in by_run for outcome in own]
     rows = cells.loc[cells.index.repeat([len(own) for own in by_run])].reset_index(drop=True)
@@ -104,7 +108,7 @@ def _rows(plan: Plan, cells: pd.DataFrame, by_run: list[list[Outcome]], outcomes
             return pd.array(ticks, dtype="Int64" if None in ticks else "int64")
         return [math.nan if value is None else i.in_units(value) for i, value in zip(instances, ticks, strict=True)]
 
-    chosen = references(plan, outcomes)
+    chosen = references(gathered, plan.settings.reference)
     for objective, column in (("makespan", "makespan"), ("tct", "total_completion_time")):
         values = [getattr(outcome, objective) for outcome in solved]
         against = [chosen[instance.digest, objective] for instance in instances]
@@ -148,7 +152,7 @@ class _Measurer:
 
     def _one(self, metric: Plugin, rows: pd.DataFrame) -> float:
         try:
-            return float(metric.function(rows if metric.source.kind == "built-in" else rows.copy()))
+            return float(metric.function(rows if metric.built_in else rows.copy()))
         except (Exception, SystemExit) as error:
             if metric.name not in self.warned:
                 self.warned.add(metric.name)

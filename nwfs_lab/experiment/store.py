@@ -1,47 +1,60 @@
 """Every solve ever made in an output folder, in one SQLite file."""
 
-import dataclasses
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from filelock import FileLock
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, connect, leave_wal, short_hash
 from nwfs_lab.workers import Outcome, Solve
+from nwfs_lab.workers.frozen import Frozen
+from nwfs_lab.workers.touched import Link
 
-FORMAT = 1
 FILE = "solves.db"
-_FIELDS = [field.name for field in dataclasses.fields(Outcome)]
-_SCHEMA = f"""
-    BEGIN;
+_FIELDS = (
+    *("status", "sequence", "makespan", "tct", "cpu_seconds", "optimal", "lower_bound"),
+    *("trace", "error", "traceback", "finished", "inputs"),
+)
+# Each leads from one format to the next. Rows of format 1 have no question, so they are kept and never reused.
+_MIGRATIONS = (
+    """
     CREATE TABLE solves (
         key TEXT PRIMARY KEY, heuristic TEXT, code TEXT, call TEXT, instance TEXT, digest TEXT, scale INTEGER,
         status TEXT NOT NULL, sequence TEXT, makespan INTEGER, tct INTEGER, cpu_seconds REAL, optimal INTEGER,
         lower_bound, trace TEXT, error TEXT, traceback TEXT, finished REAL
     );
-    PRAGMA user_version = {FORMAT};
-    COMMIT;
-"""
+    """,
+    """
+    ALTER TABLE solves ADD COLUMN question TEXT;
+    ALTER TABLE solves ADD COLUMN seed TEXT;  -- null if the solve drew no random number
+    ALTER TABLE solves ADD COLUMN inputs TEXT;
+    CREATE INDEX by_question ON solves (question);
+    CREATE TABLE inputs (id TEXT PRIMARY KEY, earlier TEXT, entries TEXT);
+    CREATE TABLE code (code TEXT PRIMARY KEY, digests TEXT, listing TEXT);
+    """,
+)
+FORMAT = len(_MIGRATIONS)
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE
+        self._kept: set[Frozen] = set()
         with self._explained(), FileLock(folder / f".{FILE}.lock"):
-            self.db = sqlite3.connect(self.path, timeout=120, isolation_level=None)
+            self.db = connect(self.path)
             version = self.db.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT:
                 self.db.close()
                 raise InputError(f"{self.path} has format {version}, from a newer nwfs_lab. Upgrade nwfs_lab.")
-            # A commit then costs microseconds and still survives the death of the process.
-            self.db.execute("PRAGMA journal_mode = WAL")
-            self.db.execute("PRAGMA synchronous = NORMAL")
-            if version == 0:
-                self.db.executescript(_SCHEMA)
+            leave_wal(self.db)
+            if version < FORMAT:
+                self.db.executescript(
+                    f"BEGIN; {''.join(_MIGRATIONS[version:])} PRAGMA user_version = {FORMAT}; COMMIT;"
+                )
 
     def __enter__(self) -> Self:
         return self
@@ -49,38 +62,62 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.db.close()
 
-    def good(self, keys: Iterable[str]) -> dict[str, Outcome]:
-        """The stored outcomes of these solves. Failures are kept for the record but never reused."""
-        query = f"SELECT {', '.join(_FIELDS)} FROM solves WHERE key = ? AND status = 'ok'"
-        found = {}
-        with self._explained():
-            for key in keys:
-                if row := self.db.execute(query, (key,)).fetchone():
-                    values = dict(zip(_FIELDS, row, strict=True))
-                    values["trace"] = tuple(map(tuple, json.loads(values["trace"])))
-                    values["optimal"] = bool(values["optimal"])
-                    found[key] = Outcome(**values)
+    @contextmanager
+    def transaction(self, kind: str = "DEFERRED") -> Iterator[None]:
+        """Outside one, every statement takes and frees the file's lock."""
+        with self._explained(), self.db:
+            self.db.execute(f"BEGIN {kind}")
+            yield
+
+    def answers(self, solve: Solve) -> list[tuple[str, Outcome]]:
+        """(code, outcome) for each version of the heuristic that has done it, latest first. Failures never count."""
+        query = (
+            f"SELECT code, seed, {', '.join(_FIELDS)} FROM solves "
+            "WHERE question = ? AND (seed IS NULL OR seed = ?) AND status = 'ok' ORDER BY finished DESC"
+        )
+        found = []
+        for code, seed, *row in self.db.execute(query, (solve.question, str(solve.method.call.seed))).fetchall():
+            values = dict(zip(_FIELDS, row, strict=True))
+            values |= {"trace": tuple(map(tuple, json.loads(values["trace"]))), "optimal": bool(values["optimal"])}
+            found.append((code, Outcome(**values, drew=seed is not None)))
         return found
 
-    def save(self, solve: Solve, outcome: Outcome) -> None:
-        method, instance = solve.method, solve.instance
-        values = {name: getattr(outcome, name) for name in _FIELDS} | {
-            "trace": json.dumps(outcome.trace),
-            "key": solve.key,
-            "heuristic": method.plugin.name,
-            "code": method.code,
-            "call": json.dumps(vars(method.call), default=repr),
-            "instance": instance.name.encode(errors="replace").decode(),
-            "digest": instance.digest,
-            "scale": instance.scale,
-        }
-        # A failure, say under a tighter timeout, never replaces a good solve.
-        statement = (
-            f"INSERT OR REPLACE INTO solves ({', '.join(values)}) SELECT {', '.join(f':{name}' for name in values)} "
-            "WHERE :status = 'ok' OR NOT EXISTS (SELECT 1 FROM solves WHERE key = :key AND status = 'ok')"
-        )
+    def of_format_1(self) -> set[tuple[str, str]]:
+        """(heuristic, instance digest)"""
+        return set(self.db.execute("SELECT DISTINCT heuristic, digest FROM solves WHERE question IS NULL"))
+
+    def link(self, id_: str) -> Link | None:
         with self._explained():
-            self.db.execute(statement, values)
+            row = self.db.execute("SELECT earlier, entries FROM inputs WHERE id = ?", (id_,)).fetchone()
+        return row and Link(row[0], json.loads(row[1]))
+
+    def digests(self, code: str) -> dict[str, str]:
+        row = self.db.execute("SELECT digests FROM code WHERE code = ?", (code,)).fetchone()
+        return json.loads(row[0]) if row else {}
+
+    def save(self, arrived: Iterable[tuple[Solve, Outcome]]) -> None:
+        with self.transaction("IMMEDIATE"):
+            for solve, outcome in arrived:
+                if (frozen := solve.method.frozen) not in self._kept:
+                    self._kept.add(frozen)
+                    row = (
+                        frozen.code,
+                        json.dumps(frozen.digests),
+                        json.dumps({} if frozen.source.kind == "built-in" else frozen.listing),
+                    )
+                    self.db.execute("INSERT OR IGNORE INTO code VALUES (?, ?, ?)", row)
+                for link in outcome.links:
+                    row = (link.id, link.earlier, json.dumps(link.entries))
+                    self.db.execute("INSERT OR IGNORE INTO inputs VALUES (?, ?, ?)", row)
+                self._insert(_row(solve, outcome))
+
+    def _insert(self, values: dict[str, Any]) -> None:
+        # A failure, say under a tighter timeout, never replaces a good solve.
+        self.db.execute(
+            f"INSERT OR REPLACE INTO solves ({', '.join(values)}) SELECT {', '.join(f':{name}' for name in values)} "
+            "WHERE :status = 'ok' OR NOT EXISTS (SELECT 1 FROM solves WHERE key = :key AND status = 'ok')",
+            values,
+        )
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -93,3 +130,20 @@ class Store:
             ) from error
         except sqlite3.DatabaseError as error:
             raise InputError(f"{self.path} is damaged: {error}. Move it away, or choose another output_dir.") from error
+
+
+def _row(solve: Solve, outcome: Outcome) -> dict[str, Any]:
+    method, instance = solve.method, solve.instance
+    seed = str(method.call.seed) if outcome.drew else None
+    return {name: getattr(outcome, name) for name in _FIELDS} | {
+        "key": short_hash(f"{solve.question} {seed} {method.frozen.code} {outcome.inputs}"),
+        "question": solve.question,
+        "seed": seed,
+        "trace": json.dumps(outcome.trace),
+        "heuristic": method.plugin.name,
+        "code": method.frozen.code,
+        "call": json.dumps(vars(method.call), default=repr),
+        "instance": instance.name.encode(errors="replace").decode(),
+        "digest": instance.digest,
+        "scale": instance.scale,
+    }

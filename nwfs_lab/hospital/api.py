@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.config import quoted
-from nwfs_lab.experiment import STUDY_FILE, Observer, WarningsOnly, claim_folder
+from nwfs_lab.experiment import Observer, WarningsOnly
 from nwfs_lab.hospital.log import SYNTHETIC_COLUMNS, LogOptions, read_log, synthetic_log
-from nwfs_lab.hospital.report import write_study_report
+from nwfs_lab.hospital.report import study_report
 from nwfs_lab.hospital.study import (
     Study,
     baseline_day,
@@ -19,9 +19,9 @@ from nwfs_lab.hospital.study import (
 )
 from nwfs_lab.hospital.tracking import track_study
 from nwfs_lab.problem import checked_alpha
-from nwfs_lab.support import unknown
-from nwfs_lab.tables import write_table
-from nwfs_lab.tasks import publishing
+from nwfs_lab.support import STUDY_FILE, unknown
+from nwfs_lab.tables import csv_for_excel
+from nwfs_lab.tasks import claimed_folder, saved
 from nwfs_lab.tracking import surviving_mlflow
 
 SYNTHETIC = "synthetic"
@@ -71,16 +71,22 @@ def study_cases(
         "baseline_until": baseline_day(baseline_until, case_log),
         "theatre": theatre_stage(or_stage, case_log),
     }
-    folder = Path(settings.output_dir).expanduser() / str(settings.name)
-    claim_folder(folder, STUDY_FILE)
+    folder = claimed_folder(settings, STUDY_FILE, observer)
     study = compare_with_history(case_log, options, methods, settings, about, observer)
-    with publishing(folder):
-        study.save(folder)
-        if is_demo:
-            write_table(folder / "synthetic_log.csv", log)
+    files = study.files() | ({"synthetic_log.csv": csv_for_excel(log)} if is_demo else {})
+
+    def to_keep() -> dict[str, str] | None:
+        paths = {folder.path / file: files[file] for file in (STUDY_FILE, "timetable.csv")}
+        return (
+            None
+            if all(not p.exists() or p.read_bytes() == text.encode(errors="replace") for p, text in paths.items())
+            else {}
+        )
+
+    with saved(folder, files, to_keep, observer):
         if settings.report:
-            write_study_report(study, folder)
+            folder.replace("report", study_report(study))
         if settings.tracking:
             with surviving_mlflow(observer.warn):
-                track_study(study, folder.parent)
+                track_study(study, folder.path.parent, observer.warn)
     return study

@@ -1,15 +1,15 @@
 """A study as MLflow runs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from nwfs_lab.hospital.study import Study
 from nwfs_lab.tracking import Entry, mirror
 
 
-def track_study(study: Study, output_dir: Path) -> None:
+def track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> None:
     columns = [f"metrics.`{metric}`" for metric in study.summary.columns[2:]]
-    mirror(output_dir, study.name, _entries(study), columns, "apft")
+    mirror(output_dir, study.name, _entries(study), columns, "apft", warn)
 
 
 def _entries(study: Study) -> Iterator[Entry]:

@@ -3,10 +3,11 @@
 import inspect
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import LIMITS, Budget
 from nwfs_lab.support import InputError, Traits, unknown
 
@@ -15,25 +16,16 @@ NO_DEFAULT = inspect.Parameter.empty
 _WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text", "list": "a list"}
 
 
-@dataclass(frozen=True)
-class Source:
-    """Where a function comes from, in enough detail for a worker to load it again."""
-
-    kind: str  # built-in, package, drop-in or given
-    where: str = ""  # a module, an entry point's target or a file
-    package: str = ""
-    text: bytes = field(default=b"", repr=False)
-
-    def __str__(self) -> str:
-        return {"package": f"package {self.package}", "drop-in": self.where}.get(self.kind, self.kind)
-
-
 @dataclass(frozen=True, eq=False)
 class Plugin:
     kind: str  # heuristic, generator or metric
     name: str
     function: Callable[..., Any]
     source: Source
+
+    @property
+    def built_in(self) -> bool:
+        return self.source.kind == "built-in"
 
     @property
     def traits(self) -> Traits:

@@ -4,19 +4,22 @@ import importlib
 import os
 import re
 import sys
-import traceback
-import types
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
 import pluggy
 
 from nwfs_lab.plugins import hooks
-from nwfs_lab.plugins.plugin import Plugin, Source
-from nwfs_lab.support import PACKAGE, InputError, unknown
+from nwfs_lab.plugins.code import TextLoader, any_edited, loading_plugins, pinned
+from nwfs_lab.plugins.numba_caches import guard_numba_caches
+from nwfs_lab.plugins.plugin import Plugin
+from nwfs_lab.plugins.source import Source
+from nwfs_lab.support import InputError, describe, unknown
 
 KINDS = ("heuristic", "generator", "metric")
 BUILT_IN_MODULES = (
@@ -25,7 +28,6 @@ BUILT_IN_MODULES = (
     "nwfs_lab.metrics",
     "nwfs_lab.hospital.generators",
 )
-DROP_IN_PREFIX = "_drop_in_"
 _METRIC_NAME = re.compile(r"\w[\w\- ]{0,199}")  # what MLflow takes as a key
 
 
@@ -44,17 +46,16 @@ class Registry:
     def __init__(self) -> None:
         self.plugins: list[Plugin] = []
         self.broken: list[Broken] = []
-        _forget_helpers(drop_in_folder())
-        for source in self._sources():
-            try:
-                self.plugins += load_source(source)
-            except (Exception, SystemExit) as error:
-                if source.kind == "built-in":
-                    raise
-                self.broken.append(Broken(source, describe(error)))
+        for module in BUILT_IN_MODULES:
+            self.plugins += load_source(Source("built-in", module))
+        with loading_plugins(drop_in_folder()):
+            for source in self._sources():
+                try:
+                    self.plugins += load_source(source)
+                except (Exception, SystemExit) as error:
+                    self.broken.append(Broken(source, describe(error)))
 
     def _sources(self) -> Iterator[Source]:
-        yield from (Source("built-in", module) for module in BUILT_IN_MODULES)
         for entry in sorted(entry_points(group="nwfs_lab"), key=lambda entry: entry.value):
             yield Source("package", entry.value, entry.dist.name if entry.dist else entry.name)
         for path in sorted(drop_in_folder().glob("nwfs_*.py")):
@@ -85,6 +86,11 @@ class Registry:
         return found[0]
 
 
+@cache
+def built_in_heuristics() -> dict[str, Plugin]:
+    return {plugin.name: plugin for plugin in load_source(Source("built-in", BUILT_IN_MODULES[0]))}
+
+
 def drop_in_folder() -> Path:
     return Path.cwd() / "plugins"
 
@@ -93,11 +99,11 @@ _latest: tuple[object, Registry] | None = None
 
 
 def current() -> Registry:
-    """The registry, found again only when the drop-in files have changed."""
+    """The registry, found again only when the plugins' files have changed."""
     global _latest
     files = [(path, path.stat()) for path in sorted(drop_in_folder().glob("*.py")) if path.is_file()]
     state = [(path, stat.st_mtime_ns, stat.st_size) for path, stat in files]
-    if _latest is None or _latest[0] != state:
+    if _latest is None or _latest[0] != state or any_edited():
         _latest = (state, Registry())
     return _latest[1]
 
@@ -121,17 +127,6 @@ def load_source(source: Source) -> list[Plugin]:
     return plugins
 
 
-def describe(error: BaseException) -> str:
-    """An exception on one line, with the last place in the user's code that it passed."""
-    own = (str(PACKAGE), str(Path(pluggy.__file__).parent), "<")
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(own)]
-    frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
-    frames = [frame for frame in frames if not frame.filename.startswith(str(Path(traceback.__file__).parent))]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    text = " ".join(str(error).split())[:500]
-    return f"{text}{place}" if isinstance(error, InputError) else f"{type(error).__name__}: {text}{place}"
-
-
 def _checked(plugin: Plugin) -> Plugin:
     if not isinstance(plugin.name, str) or not plugin.name.strip() or not callable(plugin.function):
         raise InputError(f"The {plugin.kind} {plugin.name!r} must be a name with a function.")
@@ -144,36 +139,16 @@ def _checked(plugin: Plugin) -> Plugin:
 def _import(source: Source) -> Any:
     if source.kind == "built-in":
         return importlib.import_module(source.where)
+    guard_numba_caches()
     if source.kind == "package":
         return EntryPoint(source.package, source.where, "nwfs_lab").load()
-    path = Path(source.where)
-    module = types.ModuleType(DROP_IN_PREFIX + path.stem)
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    _helper_folders.add(path.parent)
-    # Python trusts bytecode whose source has the same size and second, so a quick edit to a helper would be missed.
-    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        exec(compile(source.text, str(path), "exec"), vars(module))
-    finally:
-        sys.dont_write_bytecode = before
+    if pinned:
+        return importlib.import_module(source.module)
+    loader = TextLoader(source.module, source.where, source.text)
+    spec = spec_from_file_location(source.module, source.where, loader=loader)
+    assert spec
+    module = sys.modules[source.module] = module_from_spec(spec)
+    if (folder := os.path.dirname(source.where)) not in sys.path:
+        sys.path.append(folder)
+    loader.exec_module(module)
     return module
-
-
-_helper_folders: set[Path] = set()
-
-
-def _forget_helpers(wanted: Path) -> None:
-    """Drop the modules that drop-ins imported from their folder, so that a long session sees edits to them."""
-    for folder in _helper_folders:
-        for name, module in list(sys.modules.items()):
-            home = f"{folder}{os.sep}{name.partition('.')[0]}"
-            file = str(getattr(module, "__dict__", {}).get("__file__"))
-            if file.startswith((home + os.sep, home + ".")):
-                del sys.modules[name]
-        if folder != wanted and str(folder) in sys.path:
-            sys.path.remove(str(folder))
-    _helper_folders.clear()
-    importlib.invalidate_caches()

@@ -1,16 +1,43 @@
 """One heuristic on one instance: hand it what it asks for, time it, then check and score what it returns."""
 
+import threading
+import time
+import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
 from nwfs_lab.plugins import registry
-from nwfs_lab.plugins.plugin import Plugin, Source
-from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Schedule, Solution, as_instance, checked_alpha
+from nwfs_lab.plugins.code import pinned
+from nwfs_lab.plugins.numba_caches import guard_numba_caches
+from nwfs_lab.plugins.plugin import Plugin
+from nwfs_lab.plugins.randomness import Draws
+from nwfs_lab.plugins.source import Source
+from nwfs_lab.problem import (
+    Bounded,
+    Budget,
+    Children,
+    Instance,
+    Objective,
+    Schedule,
+    Solution,
+    as_instance,
+    checked_alpha,
+    counting_children,
+    discount,
+)
 from nwfs_lab.support import HeuristicError, InputError, positive_number, stream, whole_number
 
 DEFAULT_HEURISTIC = "ils"
+
+
+class _Unset(int):
+    """A seed that nobody gave."""
+
+
+_NO_SEED = _Unset(0)
 
 
 @dataclass(frozen=True)
@@ -29,26 +56,65 @@ def solve(
     *,
     alpha: float = 1.0,
     r: int | None = None,
-    seed: int = 0,
+    seed: int = _NO_SEED,
     time_limit: float | None = None,
     **options: Any,
 ) -> Solution:
     """Solve an instance (or a table of times) in this process, with a heuristic given by name or as a function.
 
-    `alpha`, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options.
+    `alpha`, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options. A
+    `seed` that is given also seeds the global generators for this solve; without one they are left as they are.
     """
     if callable(heuristic):
         plugin = Plugin("heuristic", getattr(heuristic, "__name__", "heuristic"), heuristic, Source("given"))
     else:
-        plugin = registry.current().get("heuristic", heuristic)
+        plugin = pinned[0](heuristic) if pinned else registry.current().get("heuristic", heuristic)
     if time_limit is not None and positive_number("time_limit", time_limit) and "time_limit" in plugin.options:
         options["time_limit"] = time_limit
     r = plugin.resolved_r(None if r is None else whole_number("r", r))
     call = Call(checked_alpha(alpha), r, whole_number("seed", seed), plugin.checked_options(options))
-    return attempt(plugin, as_instance(instance), call)
+    instance = as_instance(instance)
+    if plugin.built_in:
+        return attempt(plugin, instance, call)
+    threads = threading.enumerate()
+    with nullcontext() if seed is _NO_SEED else Draws(plugin.function, call.seed, instance.digest):
+        solution = attempt(plugin, instance, call)
+    if not pinned and any(thread not in threads and not is_pool_thread(thread) for thread in threading.enumerate()):
+        warnings.warn(
+            f"{plugin.name} left a thread running, whose CPU time later solves in this process will be charged. "
+            "Join it before returning.",
+            stacklevel=2,
+        )
+    return solution if solution.lower_bound is None else _unless_refuted(solution)
+
+
+def is_pool_thread(thread: threading.Thread) -> bool:
+    """Whether it is of the kind that waits for work between solves."""
+    homes = (type(thread).__module__, str(getattr(getattr(thread, "_target", None), "__module__", "")))
+    return any(home.startswith(("concurrent.", "multiprocessing.", "joblib.", "tqdm.")) for home in homes)
+
+
+def _unless_refuted(solution: Solution) -> Solution:
+    from nwfs_lab.plugins.claims import best_rival, refutation
+
+    began = time.thread_time()
+    rival = best_rival(solution.instance, solution.alpha, [(solution.heuristic, solution.sequence)])
+    discount(time.thread_time() - began)
+    if reason := refutation(solution.lower_bound or 0, solution.alpha, rival):
+        warnings.warn(f"{solution.heuristic}'s bound is false, and is left out. {reason}", stacklevel=3)
+        return solution.without_bound()
+    return solution
 
 
 def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
+    if plugin.built_in:
+        return _timed(plugin, instance, call, None)
+    guard_numba_caches()
+    with counting_children() as children:
+        return _timed(plugin, instance, call, children)
+
+
+def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | None) -> Solution:
     # The copy has no distance matrix yet, so every solve pays for one, and none can spoil the next one's input.
     own = instance.copy()
     limits = plugin.limits(call.options) if "budget" in plugin.needs else {}
@@ -64,6 +130,8 @@ def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
     sequence = result.sequence if isinstance(result, Bounded) else result
     if hasattr(sequence, "__next__"):
         sequence = list(sequence)  # a generator does its work now, and that belongs on the clock
+    if children:
+        children.seconds(exact=True)
     seconds = budget.elapsed
 
     if own.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:

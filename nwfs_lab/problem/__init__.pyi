@@ -1,6 +1,11 @@
 from .budget import DEFAULT_TIME_PER_JOB as DEFAULT_TIME_PER_JOB
 from .budget import LIMITS as LIMITS
 from .budget import Budget as Budget
+from .children import Children as Children
+from .children import direct_children as direct_children
+from .children import pool_members as pool_members
+from .clock import counting_children as counting_children
+from .clock import discount as discount
 from .clock import observe_pauses as observe_pauses
 from .clock import paused as paused
 from .instance import Instance as Instance

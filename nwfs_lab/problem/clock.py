@@ -7,6 +7,8 @@ from typing import Any
 
 from numba.core import event
 
+from nwfs_lab.problem.children import Children
+
 
 class _Pauses(event.Listener):
     def __init__(self) -> None:
@@ -36,9 +38,38 @@ _pauses = _Pauses()
 event.register("numba:compiler_lock", _pauses)
 
 
+class _Counted:
+    """Not for each thread: a heuristic's threads all read its budget."""
+
+    children: Children | None = None
+
+
+_counted = _Counted()
+
+
 def now() -> float:
-    """CPU seconds of the whole process (solvers start threads of their own), less the pauses."""
-    return time.process_time() - _pauses.total
+    """CPU seconds of the whole process (solvers start threads) and of counted children, less the pauses."""
+    counted = _counted.children
+    return (counted.seconds() - counted.overhead if counted else 0.0) + time.process_time() - _pauses.total
+
+
+@contextmanager
+def counting_children() -> Iterator[Children]:
+    """Put child processes on the clock."""
+    if _counted.children:  # a solve within a solve
+        _counted.children.seconds(exact=True)
+        yield _counted.children
+        return
+    _counted.children = Children()
+    try:
+        yield _counted.children
+    finally:
+        _counted.children = None
+
+
+def discount(seconds: float) -> None:
+    """Take the framework's own bookkeeping off the clock."""
+    _pauses.total += 0 if _pauses.depth else seconds
 
 
 @contextmanager

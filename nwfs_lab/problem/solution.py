@@ -1,5 +1,6 @@
 """A schedule, with how it was found."""
 
+import copy
 from collections.abc import Iterable
 from typing import Any
 
@@ -34,3 +35,8 @@ class Solution(Schedule):
         self.value = objective.value_of(self)
         self.optimal = bound == objective.weigh(self)
         self.lower_bound = None if bound is None else self.value if self.optimal else objective.bound_of(bound)
+
+    def without_bound(self) -> "Solution":
+        twin = copy.copy(self)
+        twin.optimal, twin.lower_bound = False, None
+        return twin

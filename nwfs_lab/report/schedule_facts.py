@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nwfs_lab.instances import best_known
+from nwfs_lab.plugins import built_in_heuristics
 from nwfs_lab.problem import Objective, Schedule, Solution
 from nwfs_lab.search.bounds import column_prices, lower_bound, whole_duals
 
@@ -19,11 +20,13 @@ def gap(solution: Solution, objective: str) -> dict[str, Any]:
     """The distance from the optimum, else from the best known value, else from a lower bound."""
     instance, alpha = solution.instance, int(objective == "makespan")
     value, known = getattr(solution, objective), best_known(instance, "makespan" if alpha else "tct")
-    if solution.optimal and solution.alpha == alpha:
+    # A plugin's bound is its own word, and no ground for a gap.
+    proven = solution.alpha == alpha and solution.heuristic in built_in_heuristics()
+    if solution.optimal and proven:
         reference, kind = value, "optimum"
     elif known:
         reference, kind = instance.in_units(known.ticks), known.kind
-    elif solution.lower_bound is not None and solution.alpha == alpha:
+    elif solution.lower_bound is not None and proven:
         reference, kind = solution.lower_bound, "lower_bound"
     else:
         d = instance.distances

@@ -1,4 +1,4 @@
-"""Where the package keeps what it ships and what it can rebuild."""
+"""Where the package keeps what it ships, what it can rebuild, and results."""
 
 import getpass
 import os
@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+RECORD_FILE = "record.json.gz"  # marks the folder of a sweep
+STUDY_FILE = "study.json"  # and that of an operating room study
 
 
 def shipped(name: str) -> Path:

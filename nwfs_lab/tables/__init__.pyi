@@ -18,6 +18,7 @@ from .times import read_times as read_times
 from .workbook import frame_grid as frame_grid
 from .write import TABLE_KINDS as TABLE_KINDS
 from .write import check_writable as check_writable
+from .write import csv_for_excel as csv_for_excel
 from .write import csv_text as csv_text
 from .write import file_kind as file_kind
 from .write import write_file as write_file

@@ -57,8 +57,12 @@ def write_table(path: Path, frame: DataFrame) -> None:
     if file_kind(path, TABLE_KINDS) == "xlsx":
         write_file(path, _xlsx_bytes(frame))
     else:
-        text = csv_text(frame)
-        write_file(path, text if text.isascii() else "\ufeff" + text)  # without the mark, Excel garbles names
+        write_file(path, csv_for_excel(frame))
+
+
+def csv_for_excel(frame: DataFrame) -> str:
+    text = csv_text(frame)
+    return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles names
 
 
 def csv_text(frame: DataFrame) -> str:

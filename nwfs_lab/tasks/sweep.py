@@ -2,29 +2,21 @@
 
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock
 
-from nwfs_lab.config import Configs, compose
-from nwfs_lab.experiment import (
-    RECORD_FILE,
-    Observer,
-    Plan,
-    Results,
-    WarningsOnly,
-    claim_folder,
-    gather,
-    make_plan,
-    score,
-)
+from nwfs_lab.config import Configs, Settings, compose
+from nwfs_lab.experiment import Observer, Plan, Results, WarningsOnly, gather, load_results, make_plan, score
 from nwfs_lab.plugins import Registry
-from nwfs_lab.report.pages import remove_report, write_report
-from nwfs_lab.support import InputError, counted
+from nwfs_lab.report.pages import sweep_report
+from nwfs_lab.support import RECORD_FILE, InputError, counted
+from nwfs_lab.tables import csv_text
+from nwfs_lab.tasks.publishing import claimed_folder, saved
 from nwfs_lab.tracking import surviving_mlflow, track
+from nwfs_lab.workers.frozen import Freezer
 
 Heuristics = Mapping[str, Callable[..., Any]] | Iterable[Callable[..., Any]]
 
@@ -46,7 +38,7 @@ def run(
     for name, function in _named(heuristics):
         registry.add("heuristic", name, function)
     texts = shlex.split(overrides) if isinstance(overrides, str) else [str(text) for text in overrides]
-    plans = [make_plan(settings, registry) for settings in compose(texts, Configs(config_dir, config_name), registry)]
+    plans = make_plans(compose(texts, Configs(config_dir, config_name), registry), registry)
     summaries = [results.summary.assign(name=results.name) for results in carry_out(plans, observer)]
     return pd.concat(summaries, ignore_index=True)
 
@@ -58,18 +50,29 @@ def load_registry(observer: Observer) -> Registry:
     return registry
 
 
-def carry_out(plans: list[Plan], observer: Observer) -> Iterator[Results]:
-    for plan in plans:
-        claim_folder(folder_of(plan), RECORD_FILE)
-    for plan in plans:
+def make_plans(sweeps: list[Settings], registry: Registry) -> list[Plan]:
+    freezer = Freezer(registry)
+    return [make_plan(settings, freezer) for settings in sweeps]
+
+
+def carry_out(
+    plans: list[Plan], observer: Observer, scored: Callable[[Results], None] = lambda results: None
+) -> Iterator[Results]:
+    """`scored` hears of each sweep's results once they are saved, ahead of the report and MLflow."""
+    folders = [claimed_folder(plan.settings, RECORD_FILE, observer) for plan in plans]
+    for plan, folder in zip(plans, folders, strict=True):
+        settings = plan.settings
         results = score(plan, gather(plan, observer), observer.warn)
-        folder = folder_of(plan)
-        with publishing(folder):
-            results.save(folder)
-            report = write_report(results, folder) if plan.settings.report else None
-            if plan.settings.tracking:
+        with saved(folder, results.files(), partial(_to_keep, results, folder.path, settings), observer):
+            results.add_records(folder.path)
+            scored(results)
+            report = sweep_report(results) if settings.report else {}
+            folder.replace("report", report)
+            if settings.tracking:
                 with surviving_mlflow(observer.warn):
-                    if dropped := track(results, folder.parent, report):
+                    if dropped := track(
+                        results, folder.path.parent, str(report.get("report.html", "")) or None, observer.warn
+                    ):
                         observer.note(
                             f'"{results.name}" had {counted(dropped, "other run")}, now among MLflow\'s deleted runs. '
                             "Their solves stay stored. Set name= to keep sweeps side by side."
@@ -77,16 +80,15 @@ def carry_out(plans: list[Plan], observer: Observer) -> Iterator[Results]:
         yield results
 
 
-def folder_of(plan: Plan) -> Path:
-    return Path(plan.settings.output_dir).expanduser() / str(plan.settings.name)
-
-
-@contextmanager
-def publishing(folder: Path) -> Iterator[None]:
-    # Two sweeps at once would each miss the other's MLflow runs, and log them twice.
-    with FileLock(folder.parent / ".publish.lock"):
-        remove_report(folder)  # an earlier one would pass for a report of the new results
-        yield
+def _to_keep(results: Results, folder: Path, settings: Settings) -> dict[str, str] | None:
+    try:
+        earlier = load_results(folder.parent, folder.name)
+    except InputError:  # damaged or newer: its other files may be all that is left of it
+        return {}
+    if results.repeats(earlier, fresh=settings.fresh):
+        return None
+    tables = {"summary.csv": csv_text(earlier.summary), "results.csv": csv_text(earlier.rows)}
+    return tables | {"config.yaml": earlier.about["config"]}
 
 
 def _named(heuristics: Heuristics) -> list[tuple[str, Callable[..., Any]]]:

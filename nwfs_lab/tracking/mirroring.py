@@ -1,19 +1,27 @@
 """Make an MLflow experiment show exactly a given list of runs, however often it is asked to."""
 
-import hashlib
+import contextlib
+import getpass
 import json
 import math
 import re
 import tempfile
 import time
-from collections.abc import Iterator
+import uuid
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from nwfs_lab.support import short_hash
+from nwfs_lab.tables import write_file
 from nwfs_lab.tracking import store, views
 
-_MAX_VALUE = 6000
+_MAX_KEY, _MAX_VALUE = 250, 6000
+_ACTIVE, _DELETED = 1, 2  # mlflow.entities.ViewType
+_OWNER_FILE = ".mlflow-owner"
+_OUR_TAG = re.compile(r"(nwfs|version|mlflow\.source)\..*|mlflow\.user|failure|reconstruction|synthetic")
 
 
 @dataclass
@@ -21,7 +29,7 @@ class Entry:
     """One flat MLflow run."""
 
     name: str
-    identity: Any  # while this stays the same the run is updated in place, and keeps the user's notes
+    identity: Any  # while this stays the same the run is updated in place
     params: dict[str, Any]
     metrics: dict[str, float]
     tags: dict[str, str] = field(default_factory=dict)
@@ -31,51 +39,106 @@ class Entry:
     seconds: float = 0.0  # shown as its duration
 
 
-def mirror(output_dir: Path, name: str, entries: Iterator[Entry], columns: list[str], order_by: str) -> int:
+def mirror(
+    output_dir: Path,
+    name: str,
+    entries: Iterable[Entry],
+    columns: list[str],
+    order_by: str,
+    warn: Callable[[str], None],
+) -> int:
     """Log the entries. Returns how many earlier runs of ours had no entry, and went to MLflow's deleted runs."""
-    with store.client(output_dir) as mlflow:
-        return _mirror(mlflow, views.experiment_id(mlflow, output_dir, name, columns, order_by), entries)
+    with store.client(output_dir, warn) as mlflow:
+        experiment = views.experiment_id(mlflow, output_dir, name, columns, order_by)
+        return _Mirror(mlflow, experiment, _owner(output_dir)).show(entries)
 
 
-def _mirror(mlflow: Any, experiment: str, entries: Iterator[Entry]) -> int:
-    earlier: dict[str, list[Any]] = {}
-    for run in _our_runs(mlflow, experiment):
-        earlier.setdefault(run.data.tags["nwfs.identity"], []).append(run)
-    names = set()
-    for entry in entries:
-        names.add(entry.name)
-        entry.metrics = {key: value for key, value in entry.metrics.items() if math.isfinite(value)}
-        # Parameters cannot change, nor metrics be removed, nor steps be rewritten: for those it takes a new run.
-        identity = _digest(entry.identity, entry.params, sorted(entry.metrics), entry.steps)
-        _log(mlflow, experiment, entry, identity, earlier[identity].pop() if earlier.get(identity) else None)
-    dropped = [run for runs in earlier.values() for run in runs]
-    for run in dropped:
-        mlflow.delete_run(run.info.run_id)
-    return len({run.data.tags.get("nwfs.name") for run in dropped} - names)
+def _owner(output_dir: Path) -> str:
+    """This user in this output folder, wherever it is moved. On a shared server, other runs are other people's."""
+    if not (path := output_dir / _OWNER_FILE).exists():
+        write_file(path, uuid.uuid4().hex)
+    user = ""
+    with contextlib.suppress(Exception):  # a container's user may have no name
+        user = getpass.getuser()
+    return short_hash(path.read_bytes() + user.encode(errors="replace"))
 
 
-def _our_runs(mlflow: Any, experiment: str) -> Iterator[Any]:
-    token = None
-    while True:
-        page = mlflow.search_runs([experiment], max_results=1000, page_token=token)
-        yield from (run for run in page if "nwfs.identity" in run.data.tags)
-        if not (token := page.token):
-            return
+class _Mirror:
+    def __init__(self, mlflow: Any, experiment: str, owner: str) -> None:
+        self.mlflow, self.experiment, self.owner = mlflow, experiment, owner
+        self.active = list(self._our_runs(_ACTIVE))
+
+    def show(self, entries: Iterable[Entry]) -> int:
+        earlier: dict[str, list[Any]] = {}
+        for run in self.active:
+            earlier.setdefault(run.data.tags["nwfs.identity"], []).append(run)
+        names = set()
+        for entry in entries:
+            names.add(entry.name)
+            entry.metrics = {key: value for key, value in entry.metrics.items() if math.isfinite(value)}
+            # Parameters cannot change, nor metrics be removed, nor steps be rewritten: for those it takes a new run.
+            identity = _digest(entry.identity, entry.params, sorted(entry.metrics), entry.steps)
+            _log(self.mlflow, entry, earlier[identity].pop() if earlier.get(identity) else self._new(entry, identity))
+        dropped = [run for runs in earlier.values() for run in runs]
+        for run in dropped:
+            self.mlflow.delete_run(run.info.run_id)
+        return len({run.data.tags.get("nwfs.name") for run in dropped} - names)
+
+    def _new(self, entry: Entry, identity: str) -> Any:
+        """It takes over what the user wrote on the last run of the same cell."""
+        tags = _users_tags(earlier) if (earlier := self._latest.get(_cell(_params(entry)))) else {}
+        name = tags.pop("mlflow.runName", entry.name[:_MAX_KEY])
+        tags |= {"nwfs.identity": identity, "nwfs.name": entry.name[:_MAX_VALUE], "nwfs.owner": self.owner}
+        return self.mlflow.create_run(self.experiment, run_name=name, tags=tags)
+
+    @cached_property
+    def _latest(self) -> dict[str, Any]:
+        runs = [*self.active, *self._our_runs(_DELETED)]  # each newest first
+        return {_cell(run.data.params): run for run in reversed(runs)}
+
+    def _our_runs(self, which: int) -> Iterator[Any]:
+        token, shared = None, bool(store.outside_uri())
+        while True:
+            page = self.mlflow.search_runs([self.experiment], run_view_type=which, max_results=1000, page_token=token)
+            for run in page:
+                if "nwfs.identity" in run.data.tags and (not shared or run.data.tags.get("nwfs.owner") == self.owner):
+                    yield run
+            if not (token := page.token):
+                return
 
 
-def _log(mlflow: Any, experiment: str, entry: Entry, identity: str, run: Any) -> None:
+def _cell(params: dict[str, str]) -> str:
+    return _digest({key: value for key, value in params.items() if not key.startswith(("notes.", "reference"))})
+
+
+def _users_tags(run: Any) -> dict[str, str]:
+    tags = {key: value for key, value in run.data.tags.items() if not _OUR_TAG.fullmatch(key)}
+    if tags.get("mlflow.runName") == run.data.tags.get("nwfs.name", "")[:_MAX_KEY]:
+        del tags["mlflow.runName"]
+    return tags
+
+
+def _params(entry: Entry) -> dict[str, str]:
+    """Under distinct keys that MLflow takes."""
+    params: dict[str, str] = {}
+    for key, value in entry.params.items():
+        safe = re.sub(r"[^\w.\- ]", "_", key)
+        if len(safe) > _MAX_KEY or safe in params:
+            safe = f"{safe[: _MAX_KEY - 9]}_{short_hash(key)[:8]}"
+        params[safe] = str(value)[:_MAX_VALUE]
+    return params
+
+
+def _log(mlflow: Any, entry: Entry, run: Any) -> None:
     from mlflow.entities import Metric, Param, RunTag
 
     content = _digest(entry.metrics, entry.tags, entry.files)
-    if run is not None and run.data.tags.get("nwfs.content") == content:
+    if run.data.tags.get("nwfs.content") == content:
         return
-    if run is None:
-        tags = {"nwfs.identity": identity, "nwfs.name": entry.name[:_MAX_VALUE]}
-        run = mlflow.create_run(experiment, run_name=entry.name[:250], tags=tags)
     run_id, now = run.info.run_id, int(time.time() * 1000)
     with tempfile.TemporaryDirectory() as folder:
         for name, text in entry.files.items():
-            Path(folder, name).write_text(text, encoding="utf-8", errors="replace")
+            write_file(Path(folder, name), text)
         mlflow.log_artifacts(run_id, folder)
     mlflow.set_terminated(
         run_id, "FAILED" if entry.failed else "FINISHED", run.info.start_time + round(1000 * entry.seconds)
@@ -83,11 +146,11 @@ def _log(mlflow: Any, experiment: str, entry: Entry, identity: str, run: Any) ->
     metrics = [Metric(key, value, now, 0) for key, value in entry.metrics.items() if run.data.metrics.get(key) != value]
     for key in entry.steps.keys() - run.data.metrics.keys():
         metrics += [Metric(key, value, now, step) for step, value in entry.steps[key].items()]
-    params = [Param(re.sub(r"[^\w.\- ]", "_", key), str(value)[:_MAX_VALUE]) for key, value in entry.params.items()]
+    params = [Param(key, value) for key, value in _params(entry).items()]
     # The content tag comes last, so that an interrupted attempt is finished by the next.
     run_tags = [RunTag(key, value[:_MAX_VALUE]) for key, value in (entry.tags | {"nwfs.content": content}).items()]
     mlflow.log_batch(run_id, metrics=metrics, params=params, tags=run_tags)
 
 
 def _digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:32]
+    return short_hash(json.dumps(parts, sort_keys=True, default=repr))

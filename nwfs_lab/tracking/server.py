@@ -8,24 +8,25 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import psutil
 
 from nwfs_lab.support import InputError, unknown
 from nwfs_lab.tracking import store, views
+from nwfs_lab.tracking.database import ARTIFACTS, FILE, QUIET
 
 HOST = "127.0.0.1"
 START_SECONDS = 120
 
 
-def leaderboard_page(output_dir: Path, name: str | None) -> str:
+def leaderboard_page(output_dir: Path, name: str | None, warn: Callable[[str], None]) -> str:
     """The page of the named experiment, or of the one that was logged last."""
-    if not store.outside_uri() and not (output_dir / store.FILE).exists():
+    if not store.outside_uri() and not (output_dir / FILE).exists():
         raise InputError(f'"{output_dir}" holds no results. Run "nwfs-lab run" first, or give --output-dir.')
     try:
-        with store.client(output_dir) as mlflow:
+        with store.client(output_dir, warn) as mlflow:
             found = mlflow.search_experiments()
     except Exception as error:
         raise InputError(
@@ -47,10 +48,11 @@ def serving(output_dir: Path, port: int | None) -> Iterator[tuple[str, subproces
     command += [
         "--no-serve-artifacts",
         "--default-artifact-root",
-        (output_dir / store.ARTIFACTS).absolute().as_uri(),
+        (output_dir / ARTIFACTS).absolute().as_uri(),
     ]
     # Job execution starts a handful of processes and 2 GB that a leaderboard has no use for.
-    environment = os.environ | store.QUIET | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    environment = os.environ | QUIET | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    environment["PYTHONSAFEPATH"] = "1"  # or a random.py in the working folder would stand in for Python's
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         try:

@@ -1,6 +1,6 @@
 """A sweep's results as MLflow runs, one for each cell."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -12,12 +12,12 @@ from nwfs_lab.tracking.mirroring import Entry, mirror
 MAX_REPORT_COPIES = 50
 
 
-def track(results: Results, output_dir: Path, report: str | None) -> int:
+def track(results: Results, output_dir: Path, report: str | None, warn: Callable[[str], None]) -> int:
     """Log the results. Returns how many earlier runs of the experiment are no longer part of it."""
     varied = [key for key in ("set_label", "alpha", "r", "seed") if results.summary[key].nunique(dropna=False) > 1]
     params = ["heuristic", "instances", "alpha", "r", *(["seed"] if "seed" in varied else []), "reference_kind"]
     columns = [f"metrics.`{name}`" for name in results.about["metrics"]] + [f"params.`{name}`" for name in params]
-    return mirror(output_dir, results.name, _entries(results, varied, report), columns, "arpd")
+    return mirror(output_dir, results.name, _entries(results, varied, report), columns, "arpd", warn)
 
 
 def reference_kinds(rows: pd.DataFrame) -> list[str]:
@@ -36,14 +36,15 @@ def _entries(results: Results, varied: list[str], report: str | None) -> Iterato
         parts = [cell[key] if key == "set_label" else f"{key}={cell[key]}" for key in varied]
         entry = Entry(
             name=" ".join([cell["label"], *parts]),
-            identity=[cell["label"], cell["set_label"], provenance["code"], provenance["solves"]],
+            identity=[cell["label"], cell["set_label"], provenance["code"], provenance["instances"]],
             params={key: cell[key] for key in ("heuristic", "instances", "alpha", "r", "seed")}
             | {"reference": about["reference"], "reference_kind": ", ".join(reference_kinds(rows))}
             | provenance["parameters"],
             metrics={name: cell[name] for name in (*about["metrics"], "solves", "failed")},
             tags={f"version.{name}": value for name, value in about["versions"].items()}
             | {"nwfs.code": provenance["code"]},
-            files={"results.csv": csv_text(rows), "config.yaml": about["config"]},
+            files={"results.csv": csv_text(rows), "config.yaml": about["config"]}
+            | {f"code/{name}": text for name, text in about["code"][heuristic["plugin"]].items()},
             failed=cell["failed"] > 0,
             seconds=rows["cpu_seconds"].sum(),
         )

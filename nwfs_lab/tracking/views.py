@@ -5,7 +5,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.tracking.store import ARTIFACTS, outside_uri
+from nwfs_lab.tracking.database import ARTIFACTS
+from nwfs_lab.tracking.store import outside_uri
 
 VIEW_KEY = "leaderboard"
 

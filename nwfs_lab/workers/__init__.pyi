@@ -1,9 +1,7 @@
 from .execution import execute as execute
-from .fingerprints import fingerprint as fingerprint
 from .outcome import Outcome as Outcome
 from .sandbox import Sandbox as Sandbox
 from .sandbox import Task as Task
-from .shipment import pack as pack
 from .solves import Method as Method
 from .solves import Resources as Resources
 from .solves import Solve as Solve

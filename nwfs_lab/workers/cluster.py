@@ -8,7 +8,7 @@ from typing import Any
 import joblib
 
 from nwfs_lab.support import InputError
-from nwfs_lab.workers.sandbox import end_sweep
+from nwfs_lab.workers.pool import end_sweep
 from nwfs_lab.workers.solves import Resources
 
 CONNECT_SECONDS = 10

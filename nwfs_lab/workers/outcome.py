@@ -3,10 +3,13 @@
 import time
 import traceback
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from nwfs_lab.plugins import describe
-from nwfs_lab.problem import Solution
-from nwfs_lab.support import HeuristicError
+from nwfs_lab.support import HeuristicError, describe
+from nwfs_lab.workers.touched import Link
+
+if TYPE_CHECKING:
+    from nwfs_lab.problem import Solution
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,13 +25,16 @@ class Outcome:
     error: str = ""
     traceback: str = ""
     finished: float = field(default_factory=time.time)
+    drew: bool = False  # whether another seed might have given another result
+    inputs: str = ""  # the last link of what its worker had read
+    links: tuple[Link, ...] = ()  # those that this solve added
 
     @property
     def ok(self) -> bool:
         return self.status == "ok"
 
     @classmethod
-    def of(cls, solution: Solution) -> "Outcome":
+    def of(cls, solution: "Solution") -> "Outcome":
         return cls(
             "ok",
             " ".join(map(str, solution.sequence)),

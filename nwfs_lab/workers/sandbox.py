@@ -8,71 +8,92 @@ import math
 import os
 import pickle
 import queue
-import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from nwfs_lab.plugins import Call
-from nwfs_lab.problem import Instance
+import psutil
+
+from nwfs_lab.plugins.code import is_installed, is_standard
+from nwfs_lab.support import PACKAGE, InputError
+from nwfs_lab.workers.lifeline import MARK, end_family
 from nwfs_lab.workers.outcome import Outcome
-from nwfs_lab.workers.shipment import Shipment
+from nwfs_lab.workers.touched import WORKER_DEFAULTS
+from nwfs_lab.workers.worker import OTHER_FRAMEWORK, SPENT
+
+if TYPE_CHECKING:
+    from nwfs_lab.plugins import Call
+    from nwfs_lab.problem import Instance
+    from nwfs_lab.workers.frozen import Shipment
 
 GRACE_SECONDS = 120  # for starting, importing and compiling, which do not count towards the timeout
-# Idle BLAS threads spin, and would be counted in a solve's CPU time.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_PARTING_SECONDS = 1.0  # for a pool to give back its semaphores and shared memory
 
 
 class Task(NamedTuple):
     key: str
-    shipment: Shipment
-    instance: Instance
-    call: Call
+    shipment: "Shipment"
+    heuristic: str
+    instance: "Instance"
+    call: "Call"
 
 
 class Sandbox:
-    def __init__(self) -> None:
-        self.folder = tempfile.mkdtemp(prefix="nwfs_lab-")
+    """It runs the heuristics of one shipment, so that none meets another's state, threads or inputs."""
+
+    def __init__(self, variables: dict[str, str] | None = None) -> None:
+        self.folder = os.path.realpath(tempfile.mkdtemp(prefix="nwfs_lab-"))
         self.dump = Path(self.folder, "stack")
         self.dump.touch()
+        # The user's folders come last, or a random.py of theirs would stand in for Python's.
+        path = [os.path.abspath(entry) for entry in sys.path]
+        path.sort(key=lambda entry: not (is_standard(entry + os.sep) or is_installed(entry + os.sep)))
         start = (
-            f"import sys, tempfile; sys.path[:] = {[str(entry) for entry in sys.path]!a}; "
-            f"tempfile.tempdir = {self.folder!a}; from nwfs_lab.workers.worker import main; "
-            f"main({os.getpid()}, {str(self.dump)!a})"
+            f"import sys; sys.path[:] = {path!a}; import importlib.machinery as m, importlib.util as u; "
+            f"s = m.PathFinder.find_spec('nwfs_lab', [{str(PACKAGE.parent)!a}]); "
+            "sys.modules[s.name] = u.module_from_spec(s); s.loader.exec_module(sys.modules[s.name]); "
+            f"from nwfs_lab.workers.worker import main; main({os.getpid()}, {self.folder!a})"
         )
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", start],
+        self.process = psutil.Popen(
+            [sys.executable, "-P", "-c", start],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ONE_THREAD | os.environ,
-            start_new_session=True,  # Ctrl-C is for the sweep, which then ends its workers
+            env=WORKER_DEFAULTS | os.environ | {"TMPDIR": self.folder, MARK: self.folder} | (variables or {}),
+            # Ctrl-C is for the sweep, which then ends its workers.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self.shipped: set[str] = set()
+        self.token = ""  # of its shipment
+        self.closed = self._working = self._spent = False
+        self._closing = threading.Lock()
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
     def alive(self) -> bool:
-        return self.process.poll() is None
+        return not self.closed and self.process.poll() is None
 
     def solve(self, tasks: Sequence[Task], timeout: float | None) -> Iterator[Outcome]:
         """An outcome for each task in turn, up to and including one that ends the worker."""
-        assert self.process.stdin
-        new = {task.shipment.token: task.shipment for task in tasks if task.shipment.token not in self.shipped}
-        self.shipped.update(new)
-        work = [(task.shipment.token, task.instance, task.call) for task in tasks]
+        shipment, self.token = None if self.token else tasks[0].shipment, tasks[0].shipment.token
+        work = [(task.heuristic, task.instance, task.call) for task in tasks]
         with contextlib.suppress(OSError, ValueError):  # a dead worker shows below
-            self.process.stdin.write(pickle.dumps((new, work, timeout is not None)))
+            self.process.stdin.write(pickle.dumps((shipment, work, timeout is not None)))
             self.process.stdin.flush()
-        for _ in tasks:
-            yield (outcome := self._outcome(timeout))
-            if outcome.status in ("crashed", "timeout"):
+        for left in reversed(range(len(tasks))):
+            self._working = True
+            outcome = self._outcome(timeout)
+            self._working = left > 0
+            if self._spent:
+                self.close()
+            yield outcome
+            if self.closed:
                 return
 
     def _outcome(self, timeout: float | None) -> Outcome:
@@ -91,6 +112,12 @@ class Sandbox:
                 return message
             if message is None:
                 return self._crashed()
+            if message == OTHER_FRAMEWORK:
+                raise InputError(
+                    "A worker has another version of nwfs_lab than this sweep began with. On a cluster, install the "
+                    "same there. If you have just changed it, run the same command again."
+                )
+            self._spent |= message == SPENT
             if message == "start":
                 started, left["solve"] = True, limit
             if message != "wait":
@@ -98,34 +125,38 @@ class Sandbox:
         return self._timed_out(limit)
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self.process.pid, signal.SIGKILL)  # with any processes that the heuristic started
-            self.process.kill()
-        self.process.wait()
-        with contextlib.suppress(OSError):
-            assert self.process.stdin
-            self.process.stdin.close()
-        shutil.rmtree(self.folder, ignore_errors=True)
+        with self._closing:
+            if self.closed:
+                return
+            parting = False
+            with contextlib.suppress(psutil.Error, OSError):
+                if parting := bool(self.alive and not (self._working or self._spent) and self.process.children()):
+                    self.process.stdin.close()
+                    self.process.wait(_PARTING_SECONDS)
+            self.closed = True
+            end_family(self.process, self.folder, orphans=parting)
+            self.process.wait()
+            with contextlib.suppress(OSError):
+                self.process.stdin.close()
 
     def _listen(self) -> None:
-        assert self.process.stdout
         with self.process.stdout as pipe, contextlib.suppress(Exception):
             while True:
                 self.messages.put(pickle.load(pipe))
         self.messages.put(None)
 
     def _crashed(self) -> Outcome:
-        with contextlib.suppress(subprocess.TimeoutExpired):
+        with contextlib.suppress(psutil.TimeoutExpired):
             self.process.wait(1)
         stack = self._stack_and_close()
-        code = self.process.returncode
+        code = int(self.process.wait())
         how = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
         return Outcome("crashed", error=f"The worker {how}.", traceback=stack)
 
     def _timed_out(self, limit: float) -> Outcome:
         if hasattr(signal, "SIGUSR1"):
-            self.process.send_signal(signal.SIGUSR1)  # it writes down where it is
+            with contextlib.suppress(psutil.Error):
+                self.process.send_signal(signal.SIGUSR1)  # it writes down where it is
             time.sleep(0.05)
         return Outcome(
             "timeout", error=f"No answer within timeout={limit:g} seconds.", traceback=self._stack_and_close()
@@ -137,44 +168,3 @@ class Sandbox:
             stack = self.dump.read_text(errors="replace")
         self.close()
         return stack
-
-
-_lock = threading.Lock()
-_by_thread: dict[int, tuple[str, Sandbox]] = {}
-_ended: set[str] = set()
-
-
-def solve_safely(
-    sweep: str, tasks: list[Task], timeout: float | None, emit: Callable[[tuple[str, Outcome]], None] | None = None
-) -> list[tuple[str, Outcome]]:
-    """One joblib task. Outcomes go to `emit` as they arrive; without it, they are returned together."""
-    kept: list[tuple[str, Outcome]] = []
-    while tasks and (sandbox := _own_sandbox(sweep)):
-        for task, outcome in zip(tasks, sandbox.solve(tasks, timeout), strict=False):
-            (emit or kept.append)((task.key, outcome))
-            tasks = tasks[1:]
-    return kept
-
-
-def _own_sandbox(sweep: str) -> Sandbox | None:
-    """Each calling thread keeps a sandbox for the length of a sweep. None once the sweep has ended."""
-    with _lock:
-        if sweep in _ended:
-            return None
-        owner, sandbox = _by_thread.get(threading.get_ident(), ("", None))
-        if sandbox is None or owner != sweep or not sandbox.alive:
-            if sandbox and sandbox.alive:
-                sandbox.close()
-            sandbox = Sandbox()
-            _by_thread[threading.get_ident()] = (sweep, sandbox)
-        return sandbox
-
-
-def end_sweep(sweep: str) -> None:
-    with _lock:
-        _ended.add(sweep)
-        for thread, (owner, sandbox) in list(_by_thread.items()):
-            if owner == sweep:
-                del _by_thread[thread]
-                if sandbox.alive:
-                    sandbox.close()

@@ -1,12 +1,13 @@
 """What to solve, and with which resources."""
 
-import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
 
 from nwfs_lab.plugins import Call, Plugin
 from nwfs_lab.problem import Budget, Instance
+from nwfs_lab.support import short_hash
+from nwfs_lab.workers.frozen import Freezer, Frozen, Shipment
 
 
 @dataclass(frozen=True)
@@ -20,22 +21,34 @@ class Resources:
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """A heuristic with only the settings that matter to it."""
+    """A frozen heuristic with only the settings that matter to it."""
 
     plugin: Plugin
     call: Call
-    code: str
+    freezer: Freezer
+
+    @property
+    def frozen(self) -> Frozen:
+        return self.freezer.frozen(self.plugin)
+
+    def shipment(self, *, remote: bool) -> Shipment:
+        return self.freezer.shipment(self.plugin, remote=remote)
 
     @cached_property
-    def _identity(self) -> str:
+    def _question(self) -> str:
         defaults = self.plugin.options
         options = {name: value for name, value in self.call.options.items() if repr(value) != repr(defaults[name])}
-        parts = [self.plugin.name, self.code, self.call.alpha, self.call.r, self.call.seed, options]
-        return json.dumps(parts, sort_keys=True, default=repr)
+        return json.dumps([self.plugin.name, self.call.alpha, self.call.r, options], sort_keys=True, default=repr)
+
+    def question(self, instance: Instance) -> str:
+        """Identifies what is asked of the heuristic, whatever its code and the seed."""
+        # The built-in heuristics are known to read the times alone.
+        names = "" if self.plugin.built_in else ascii((instance.name, instance.job_names, instance.machine_names))
+        return short_hash(self._question + instance.digest + names)
 
     def key(self, instance: Instance) -> str:
-        """Under this key the store keeps the solve."""
-        return hashlib.sha256((self._identity + instance.digest).encode()).hexdigest()[:32]
+        """Identifies the solve within its sweep."""
+        return f"{self.question(instance)} {self.call.seed}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +56,10 @@ class Solve:
     key: str
     method: Method
     instance: Instance
+
+    @property
+    def question(self) -> str:
+        return self.key.partition(" ")[0]
 
     @property
     def effort(self) -> float:

@@ -49,7 +49,7 @@ def test_the_examples_install_and_sweep():
 FAULTY = """
 import random, time
 def short(instance): return range(1, instance.n_jobs) if instance.n_jobs == 1 else range(instance.n_jobs)
-def moody(instance): return random.sample(range(instance.n_jobs), instance.n_jobs)
+def moody(instance): return random.SystemRandom().sample(range(instance.n_jobs), instance.n_jobs)
 def vandal(instance): instance.times[0, 0] = 0
 def endless(instance, budget):
     while True: pass

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from nwfs_lab.tracking.store import prepare
+from nwfs_lab.tracking.database import prepare
 from support import TINY, mlflow_runs, shell, sweep
 
 
@@ -25,7 +25,7 @@ def test_no_duplicate_run_and_no_stale_pbs():
     client, alone = tracked("heuristic=lpt")
     run = alone["lpt"]
     assert (run.data.metrics["pbs"], run.info.status, run.data.params["instances.jobs"]) == (100, "FINISHED", "6")
-    assert {file.path for file in client.list_artifacts(run.info.run_id)} == {"results.csv", "config.yaml"}
+    assert {file.path for file in client.list_artifacts(run.info.run_id)} == {"results.csv", "config.yaml", "code"}
     assert "version.numba" in run.data.tags
 
     assert tracked("heuristic=lpt")[1]["lpt"].info.run_id == run.info.run_id

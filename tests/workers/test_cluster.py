@@ -1,17 +1,18 @@
-import dataclasses
 import os
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import psutil
 import pytest
 
-from nwfs_lab.plugins.registry import Registry
+from nwfs_lab import Instance
+from nwfs_lab.plugins.solving import Call
 from nwfs_lab.workers import cluster
-from nwfs_lab.workers.shipment import pack
+from nwfs_lab.workers.frozen.parts import Shipment
+from nwfs_lab.workers.sandbox import Sandbox, Task
 from support import BARE, COMMAND, TINY, cli, drop_in, free_port, gone, results, sweep, wait_for
 
 distributed = pytest.importorskip("distributed")
@@ -80,7 +81,6 @@ def test_an_unreachable_scheduler(capsys, monkeypatch):
 
 
 def test_a_worker_with_other_code_refuses():
-    shipment = pack(Registry().get("heuristic", "cfi"), remote=True)
-    assert shipment.unpack().name == "cfi"
-    with pytest.raises(ValueError, match="another version"):
-        dataclasses.replace(shipment, installed="other").unpack()
+    task = Task("", Shipment("other"), "cfi", Instance([[1]]), Call())
+    with closing(Sandbox()) as sandbox, pytest.raises(ValueError, match="another version"):
+        list(sandbox.solve([task], None))

@@ -14,8 +14,8 @@ import pandas as pd
 import psutil
 import pytest
 
+from nwfs_lab.tracking.database import prepare
 from nwfs_lab.tracking.server import serving
-from nwfs_lab.tracking.store import prepare
 from support import BARE, COMMAND, TINY, cli, drop_in, free_port, gone, mlflow_runs, results, shell, sweep, wait_for
 
 FAULTS = """
@@ -141,12 +141,12 @@ def test_the_same_command_resumes(capsys, how):
 
 
 def test_a_full_disk_loses_nothing(capsys):
-    command = ["run", "heuristic=spt", "instances=small", *BARE]
+    command = ["run", "heuristic=spt", "instances=small", "instances.count=150", *BARE]
     full = shell(*command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000)))
     assert (full.returncode, "Free some disk space" in full.stderr, "Traceback" in full.stderr) == (2, True, False)
     kept = len(stored())
-    assert 0 < kept < 600
-    assert f"{kept} reused, {600 - kept} to solve" in cli(capsys, *command)[1]
+    assert 0 < kept < 3000
+    assert f"{kept:,} reused, {3000 - kept:,} to solve" in cli(capsys, *command)[1]
 
 
 def test_two_sweeps_at_once_on_a_new_folder():

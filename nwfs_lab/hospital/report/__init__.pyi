@@ -1,5 +1,5 @@
 from .page import answers as answers
 from .page import cautions as cautions
 from .page import headline as headline
+from .page import study_report as study_report
 from .page import summary_table as summary_table
-from .page import write_study_report as write_study_report

@@ -1,6 +1,5 @@
 """The report of an operating room study."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -22,7 +21,7 @@ MAX_LISTED = 300
 _FEW_OVERLAPS = 0.1
 
 
-def write_study_report(study: Study, folder: Path) -> str:
+def study_report(study: Study) -> dict[str, str | bytes]:
     about = study.about
     sections = [
         Section("The answer", [*cautions(study), *answers(study)]),
@@ -32,7 +31,7 @@ def write_study_report(study: Study, folder: Path) -> str:
         Section("What the model assumes", [Bullets(_assumptions(about))]),
     ]
     title = "Operating room study" + (" (synthetic data)" if about["synthetic"] else "")
-    return Document(title, headline(study), sections, footnotes(about["heuristics"])).write(folder)
+    return Document(title, headline(study), sections, footnotes(about["heuristics"])).files()
 
 
 def headline(study: Study) -> str:
@@ -47,6 +46,7 @@ def cautions(study: Study) -> list[Callout]:
     about, found = study.about, []
     if about["synthetic"]:
         found.append(("Synthetic data", "These cases are drawn at random. They say nothing about any real hospital."))
+    found += [("Take note", text) for text in about.get("warnings", ())]
     for name, failures in about["failures"].items():
         found.append((f"{name} has no results", f"{counted(len(failures), 'solve')} failed. The first: {failures[0]}"))
     if about["clock"] and about["clock"]["overlap"] < _FEW_OVERLAPS and len(about["stages"]) > 1:
@@ -118,11 +118,13 @@ def _flow_times(study: Study) -> list[Block]:
     about = study.about
     blocks: list[Block] = [summary_table(study)]
     for name, proven in about["proven"].items():
+        built_in = about["heuristics"][name]["source"] == "built-in"
+        verb = "proved" if built_in else "claims"
         bound = " So no order of these cases does better in this model." * (
-            proven == about["lines"] and about["alpha"] == 0
+            proven == about["lines"] and about["alpha"] == 0 and built_in
         )
         blocks.append(
-            f"With hindsight, {name} proved its sequence optimal for {proven:,} of {about['lines']:,} room-days.{bound}"
+            f"With hindsight, {name} {verb} its sequence optimal for {proven:,} of {about['lines']:,} room-days.{bound}"
         )
     if not about["planned"]:
         blocks.append("To see what planning ahead would gain, give --planned, --booked or --procedure.")

@@ -27,7 +27,7 @@ def compare_with_history(
     if planner.source:
         plans = zip(log.lines, planner.plans(log.lines), strict=True)
         bases = {"planned": [line.instance(plan) if plan else None for line, plan in plans]} | bases
-    proposals = sequencing.propose(methods, bases, settings, observer)
+    proposals, gathered = sequencing.propose(methods, bases, settings, observer)
 
     failures: dict[str, list[str]] = {}
     for proposal in proposals:
@@ -53,5 +53,7 @@ def compare_with_history(
         "proven": {name: count for name, count in proven.items() if count},
         "failures": failures,
         "versions": versions(),
+        "warnings": gathered.warnings,
+        "code": gathered.code,
     }
     return Study(str(settings.name), daily, about, timetable)

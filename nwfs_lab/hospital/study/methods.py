@@ -10,6 +10,7 @@ from nwfs_lab.plugins import Call
 from nwfs_lab.support import InputError
 from nwfs_lab.tasks import load_registry
 from nwfs_lab.workers import Method
+from nwfs_lab.workers.frozen import Freezer
 
 
 def chosen_methods(heuristics: Any, overrides: list[str], observer: Observer) -> tuple[Settings, dict[str, Method]]:
@@ -23,8 +24,9 @@ def chosen_methods(heuristics: Any, overrides: list[str], observer: Observer) ->
     settings, *more = compose([f"heuristic=[{','.join(map(quoted, chosen))}]", *overrides], Configs(), registry)
     if more or max(len(settings.alpha), len(settings.r), len(settings.seed)) > 1:
         raise InputError("A study takes one alpha, r and seed. To sweep them, use nwfs-lab run instances=cases.")
-    methods = {}
+    methods, freezer = {}, Freezer(registry)
     for choice in choices("heuristic", settings.heuristic, registry):
+        freezer.frozen(choice.plugin)
         call = Call(settings.alpha[0], choice.plugin.resolved_r(settings.r[0]), settings.seed[0], choice.options)
-        methods[choice.label] = Method(choice.plugin, call, code="")
+        methods[choice.label] = Method(choice.plugin, call, freezer)
     return settings, methods

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import STUDY_FILE
+from nwfs_lab.experiment import code_files
 from nwfs_lab.report.statistics import MIN_INSTANCES, paired
-from nwfs_lab.support import InputError
-from nwfs_lab.tables import write_file, write_table
+from nwfs_lab.support import STUDY_FILE, InputError
+from nwfs_lab.tables import csv_for_excel
 
 FORMAT = 1
 HISTORICAL = "historical"
@@ -82,17 +82,16 @@ class Study:
             zip(rows["heuristic"], rows["apft"], strict=True)
         )
 
-    def save(self, folder: Path) -> None:
+    def files(self) -> dict[str, str]:
         record = {"format": FORMAT, "name": self.name, "about": self.about, "daily": self.daily.to_dict("list")}
-        write_file(folder / STUDY_FILE, json.dumps(record))
         tables = {
             "summary": self.summary,
             "daily": self.daily,
             "skipped": self.skipped_rows,
             "timetable": self.timetable,
         }
-        for name, table in tables.items():
-            write_table(folder / f"{name}.csv", table)
+        files = {STUDY_FILE: json.dumps(record)} | {f"{name}.csv": csv_for_excel(own) for name, own in tables.items()}
+        return files | code_files(self.about["code"])
 
 
 def load_study(folder: Path) -> Study:

@@ -1,17 +1,16 @@
 """Sequence every room-day, in supervised workers, and replay the sequences on the actual durations."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from nwfs_lab.config import Settings
-from nwfs_lab.experiment import Observer
+from nwfs_lab.experiment import Gathered, Observer, gather_unstored
 from nwfs_lab.hospital.log import MINUTE, CaseLog
 from nwfs_lab.problem import Instance, Schedule
-from nwfs_lab.workers import Method, Outcome, Solve, execute
+from nwfs_lab.workers import Method, Outcome, Solve
 
 
 @dataclass
@@ -35,7 +34,7 @@ class Proposal:
 
 def propose(
     methods: dict[str, Method], bases: dict[str, list[Instance | None]], settings: Settings, observer: Observer
-) -> list[Proposal]:
+) -> tuple[list[Proposal], Gathered]:
     # Nothing goes to the store: it would keep patients' data where they do not expect it.
     keys = {
         (label, basis): [method.key(instance) if instance else "" for instance in instances]
@@ -48,13 +47,12 @@ def propose(
         for key, instance in zip(own, bases[basis], strict=True)
         if instance
     }
-    outcomes: dict[str, Outcome] = {}
-    observer.progress(0, len(solves))
-    with closing(execute(list(solves.values()), settings.resources)) as arriving:
-        for solve, outcome in arriving:
-            outcomes[solve.key] = outcome
-            observer.progress(len(outcomes), len(solves))
-    return [Proposal(label, basis, bases[basis], list(map(outcomes.get, own))) for (label, basis), own in keys.items()]
+    gathered = gather_unstored(solves, settings.resources, observer)
+    outcome_of = gathered.outcomes.get
+    proposals = [
+        Proposal(label, basis, bases[basis], list(map(outcome_of, own))) for (label, basis), own in keys.items()
+    ]
+    return proposals, gathered
 
 
 def by_day(log: CaseLog, actual: list[Instance], proposal: Proposal, theatre: int) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from nwfs_lab.experiment import Results
 from nwfs_lab.report.comparison import Comparison, heuristic_name
 from nwfs_lab.report.figures.figure import Figure, legend, plain_log, shortened, style
-from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, mean_ranks, nemenyi
+from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, mean_ranks
 
 _PANELS_A_ROW = 3
 
@@ -137,27 +137,24 @@ def convergence(comparison: Comparison) -> Figure | None:
 
 
 def critical_difference(comparison: Comparison) -> Figure | None:
-    """After Demšar (2006)."""
+    """After Demšar (2006), with the pairwise tests of the verdict in place of Nemenyi's (Benavoli et al. 2016)."""
     pairs = comparison.pairs
     if all(pair.wilcoxon is None for pair in pairs) or comparison.n_instances < MIN_DECISIVE:
         return None
     ranks = mean_ranks(comparison.deviations)
     k, half = len(ranks), (len(ranks) + 1) // 2
     bars = cliques(list(ranks.index), pairs)
-    distance = nemenyi(k, comparison.n_instances)
     depth = 0.5 * len(bars) + half + 0.6
 
     def draw(figure: Any) -> None:
         axes = figure.add_subplot()
-        axes.set(xlim=(1, k), ylim=(-depth, 2.3))
+        axes.set(xlim=(1, k), ylim=(-depth, 1.2))
         axes.axis("off")
         pen = {"color": "#222222", "linewidth": 1, "clip_on": False}
         axes.plot([1, k], [0, 0], **pen)
         for rank in range(1, k + 1):
             axes.plot([rank, rank], [0, 0.2], **pen)
             axes.text(rank, 0.35, str(rank), ha="center")
-        axes.plot([1, min(k, 1 + distance)], [1.4, 1.4], marker="|", **pen)
-        axes.text(1, 1.7, f"CD = {distance:.2f}")
         for place, (label, rank) in enumerate(ranks.items()):
             left = place < half
             y = -0.5 * len(bars) - 1 - (place if left else k - 1 - place)
@@ -171,16 +168,20 @@ def critical_difference(comparison: Comparison) -> Figure | None:
                 ha="right" if left else "left",
                 va="center",
             )
-        for row, (first, last) in enumerate(bars, start=1):
-            axes.plot(
-                ranks.iloc[[first, last]], [-0.5 * row] * 2, **pen | {"linewidth": 3.5, "solid_capstyle": "projecting"}
-            )
+        for row, group in enumerate(bars, start=1):
+            look = pen | {"linewidth": 2, "marker": "o", "markersize": 5.5}
+            axes.plot(ranks[group], [-0.5 * row] * len(group), **look)
 
     caption = (
-        f"Critical-difference diagram of mean ranks, 1 being best: {comparison.title}. A thick bar joins heuristics "
-        "that Wilcoxon's test with Holm's correction does not tell apart. CD is Nemenyi's critical difference."
+        f"Critical-difference diagram of mean ranks, 1 being best: {comparison.title}. Heuristics with dots on one bar "
+        "are those that Wilcoxon's test with Holm's correction does not tell apart."
     )
-    return Figure("critical_difference", caption, draw, height=0.24 * (depth + 2.3) + 0.2)
+    for pair in pairs:
+        worse = pair.second if pair.better == pair.first else pair.first
+        if pair.better and ranks[pair.better] >= ranks[worse]:
+            ahead, behind = comparison.name(pair.better), comparison.name(worse)
+            caption += f" Despite their mean ranks, that test puts {ahead} ahead of {behind}."
+    return Figure("critical_difference", caption, draw, height=0.24 * (depth + 1.2) + 0.2)
 
 
 def comparison_figures(comparison: Comparison) -> list[Figure]:

@@ -4,10 +4,9 @@ from .document import Callout as Callout
 from .document import Document as Document
 from .document import Folded as Folded
 from .document import Section as Section
-from .document import remove_report as remove_report
 from .leaderboards import leaderboard as leaderboard
 from .significance import interval as interval
-from .sweep import write_report as write_report
+from .sweep import sweep_report as sweep_report
 from .table import MISSING as MISSING
 from .table import Table as Table
 from .table import fixed as fixed

@@ -3,16 +3,12 @@
 import base64
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from nwfs_lab.report.figures import Figure
 from nwfs_lab.report.pages.table import Table
-from nwfs_lab.tables import write_file
-
-LISTING = ".report-files"
 
 
 @dataclass
@@ -55,18 +51,15 @@ class Document:
     sections: list[Section]
     footnotes: dict[str, str] = field(default_factory=dict)  # by mark; each goes with every table that has the mark
 
-    def write(self, folder: Path) -> str:
-        """Write report.html, tables/ and figures/, and return the page."""
+    def files(self) -> dict[str, str | bytes]:
+        """report.html, with tables/ and figures/."""
         files: dict[str, str | bytes] = {}
         sections = [(section.title, self._export(section.blocks, section.stem, files)) for section in self.sections]
         environment = Environment(
             loader=PackageLoader("nwfs_lab.report.pages"), autoescape=True, undefined=StrictUndefined
         )
         page = environment.get_template("page.html").render(document=self, sections=sections)
-        remove_report(folder)
-        for name, content in ({LISTING: "\n".join(files)} | files | {"report.html": page}).items():
-            write_file(folder / name, content)
-        return page
+        return files | {"report.html": page}
 
     def _export(self, blocks: list[Block], prefix: str, files: dict[str, str | bytes]) -> list[dict[str, Any]]:
         views = []
@@ -86,17 +79,6 @@ class Document:
                 view["png"] = base64.b64encode(png).decode()
             views.append(view)
         return views
-
-
-def remove_report(folder: Path) -> None:
-    """Remove only what a report wrote: users keep files of their own beside it."""
-    listing = folder / LISTING
-    if listing.exists():
-        for name in listing.read_text(encoding="utf-8").splitlines():
-            if re.fullmatch(r"(tables|figures)/[\w.]+", name):
-                (folder / name).unlink(missing_ok=True)
-        (folder / "report.html").unlink(missing_ok=True)
-        listing.unlink()
 
 
 def _free_stem(folder: str, name: str, suffix: str, files: dict[str, Any]) -> str:

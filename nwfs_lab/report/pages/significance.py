@@ -1,5 +1,6 @@
 """The tests in words and tables."""
 
+import math
 from collections.abc import Callable
 
 import pandas as pd
@@ -21,7 +22,10 @@ from nwfs_lab.support import counted
 
 
 def p_value(p: float | None) -> str:
-    return MISSING if p is None else "<0.001" if p < 0.001 else f"{p:.3f}"
+    if p is None or p < 0.001:
+        return MISSING if p is None else "<0.001"
+    rounds_up_to_level = p < LEVEL <= round(p, 3)
+    return f"{math.floor(p * 1e4) / 1e4:.4f}" if rounds_up_to_level else f"{p:.3f}"
 
 
 def p_equals(p: float | None) -> str:
@@ -63,6 +67,8 @@ def _verdict(comparison: Comparison, pair: Pair) -> str:
     low, high = (fixed(-bound) for bound in reversed(pair.t.interval))
     if not pair.significant:
         verdict = f"That is not significant ({test})."
+        if (unequal := pair.wins + pair.losses) < MIN_DECISIVE:
+            verdict += f" They differ on {counted(unequal, 'instance')}, and it takes at least {MIN_DECISIVE}."
     elif pair.ranks_favour_first and pair.t.interval[1] >= 0:
         verdict = f"The tests disagree: that is significant by ranks ({test}), but not by the paired t-test."
     elif pair.ranks_favour_first:
@@ -85,8 +91,8 @@ def tests(comparison: Comparison) -> list[Block]:
     text = f"The tests are on the deviations of {comparison.n_instances:,} instances, at the {LEVEL:.0%} level.{seeds} "
     if friedman := friedman_test(deviations):
         text += (
-            f"Friedman: χ² = {friedman[0]:.2f}, {len(deviations.columns) - 1} degrees of freedom, "
-            f"{p_equals(friedman[1])}."
+            f"Friedman: χ² = {friedman.chi_square:.2f}, {len(deviations.columns) - 1} degrees of freedom, "
+            f"{p_equals(friedman.p)} ({'exact' if friedman.exact else 'by the χ² approximation'})."
         )
     else:
         text += "Friedman's test needs three heuristics; for two, Wilcoxon's takes its place."
@@ -101,7 +107,7 @@ def tests(comparison: Comparison) -> list[Block]:
         ranks = mean_ranks(deviations)
         rows = [[comparison.name(label), fixed(rank)] for label, rank in ranks.items()]
         assert friedman
-        caption = f"Mean ranks: {comparison.title}. Friedman χ² = {friedman[0]:.2f}, {p_equals(friedman[1])}."
+        caption = f"Mean ranks: {comparison.title}. Friedman χ² = {friedman.chi_square:.2f}, {p_equals(friedman.p)}."
         more.append(Table("friedman", caption, ["heuristic", "mean rank"], rows))
     return [*blocks, Folded("ANOVA, all pairs and mean ranks" if len(more) > 1 else "ANOVA", more)]
 
@@ -126,13 +132,16 @@ def _pairs_table(stem: str, title: str, pairs: list[Pair], name: Callable[[str],
         "losses",
         "Wilcoxon p",
         "Holm p",
+        "better",
     ]
     rows = [
         [name(pair.first), name(pair.second), fixed(pair.t.mean, 3), interval(pair.t.interval), p_value(pair.t.p)]
         + [str(pair.wins), str(pair.losses), p_value(pair.wilcoxon), p_value(pair.holm)]
+        + [name(pair.better) if pair.better else "neither"]
         for pair in pairs
     ]
-    caption = f"Paired differences in deviation, in percentage points: {title}. Holm's correction covers all pairs."
+    caption = f"Paired differences in deviation, in percentage points: {title}. "
+    caption += "The better one is by Wilcoxon's test with Holm's correction, which covers all pairs."
     if any(pd.isna(pair.t.p) for pair in pairs):
         caption += " A dash marks a test that is undefined because all differences are equal."
     return Table(stem, caption, header, rows, left=2)

@@ -1,7 +1,7 @@
 """The report of a sweep: what goes in, and in which order."""
 
 from collections import defaultdict
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ MAX_DETAILED = 24
 MAX_FAILURES = 200
 
 
-def write_report(results: Results, folder: Path, *, full: bool = False) -> str:
+def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | bytes]:
     groups = comparisons(results)
     detailed = groups if full else _spread(groups, MAX_DETAILED)
     illustrated = groups if full else _spread(detailed, MAX_ILLUSTRATED)
@@ -34,8 +34,9 @@ def write_report(results: Results, folder: Path, *, full: bool = False) -> str:
             f"Of {len(groups)} comparisons, {len(detailed)} have tables here and {len(illustrated)} have figures. "
             "summary.csv has them all, and so has the report that “nwfs-lab report --full” writes."
         )
+    cautions = [Callout("Take note", text, warning=True) for text in results.about.get("warnings", ())]
     sections = [
-        Section("The answer", answers),
+        Section("The answer", [*cautions, *answers]),
         _failures(results),
         _records(results),
         thesis_section(results, groups),
@@ -48,7 +49,7 @@ def write_report(results: Results, folder: Path, *, full: bool = False) -> str:
     subtitle = f"{', '.join(counted(*count) for count in counts)}, on {sets}"
     return Document(
         results.name, subtitle, [section for section in sections if section], footnotes(results.about["heuristics"])
-    ).write(folder)
+    ).files()
 
 
 def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
@@ -62,15 +63,19 @@ def _overview(groups: list[Comparison]) -> Table:
             text for label, arpd in group.metrics["arpd"][:2].items() for text in (group.name(label), fixed(arpd))
         ]
         rival = next(iter(group.pairs), None)
-        verdict = (
-            "identical" if rival and rival.holm is None else significance.p_value(rival.holm) if rival else MISSING
-        )
-        rows.append([group.title, *[*ranked, *[MISSING] * 4][:4], verdict])
+        p, better = MISSING, MISSING
+        if rival:
+            p = "identical" if rival.holm is None else significance.p_value(rival.holm)
+            p += f", for {group.name(rival.second)}" if rival.better == rival.second else ""
+            better = group.name(rival.better) if rival.better else "neither"
+        rows.append([group.title, *[*ranked, *[MISSING] * 4][:4], p, better])
     references = "; ".join(dict.fromkeys(f"{group.set_name}: {group.reference}" for group in groups))
     caption = (
-        f"The best two of each comparison, and Wilcoxon's p with Holm's correction. References are, for {references}."
+        "The two with the lowest ARPD in each comparison. p is Wilcoxon's with Holm's correction, and the last column "
+        f"names the one that it finds better, which may be the second. References are, for {references}."
     )
-    return Table("overview", caption, ["comparison", "best", "ARPD %", "second", "its ARPD %", "p"], rows, left=2)
+    header = ["comparison", "best", "ARPD %", "second", "its ARPD %", "p", "better by ranks"]
+    return Table("overview", caption, header, rows, left=2)
 
 
 def _details(group: Comparison, illustrated: bool) -> Section:
@@ -155,6 +160,11 @@ def _method(results: Results) -> Section:
             "marked before rounding.",
             Table("heuristics", "The heuristics.", ["heuristic", "what it is", "options", "from"], heuristics, left=4),
             Table("metrics", "The metrics.", ["metric", "what it is", "better"], metrics, left=3),
+            *_code(about),
             Folded("Config and versions", [Code(about["config"]), ", ".join(map(" ".join, about["versions"].items()))]),
         ],
     )
+
+
+def _code(about: dict[str, Any]) -> list[Block]:
+    return ["The folder code/ has each heuristic's source as it ran, and what else it read."] if "code" in about else []

@@ -7,6 +7,5 @@ from .tests import all_pairs as all_pairs
 from .tests import cliques as cliques
 from .tests import friedman_test as friedman_test
 from .tests import mean_ranks as mean_ranks
-from .tests import nemenyi as nemenyi
 from .tests import one_way_anova as one_way_anova
 from .tests import paired as paired

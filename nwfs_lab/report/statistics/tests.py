@@ -8,12 +8,11 @@ import pandas as pd
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
 
-from nwfs_lab.support import Floats
+from nwfs_lab.report.statistics.ranks import Friedman, friedman, signed_rank_sum, wilcoxon
 
 LEVEL = 0.05
 MIN_INSTANCES = 3
 MIN_DECISIVE = 6  # with fewer pairs, Wilcoxon's two-sided p cannot fall below 0.05
-_ENUMERATED = 13  # pairs
 _DECIMALS = 10  # averaging over seeds leaves noise that would break ties
 
 
@@ -47,6 +46,11 @@ class Pair:
     def significant(self) -> bool:
         return self.holm is not None and self.holm < LEVEL
 
+    @property
+    def better(self) -> str | None:
+        """The one that is significantly better. Every verdict, table and diagram takes it from here."""
+        return None if not self.significant else self.first if self.ranks_favour_first else self.second
+
 
 def one_way_anova(deviations: pd.DataFrame) -> Anova | None:
     """One-way, as in Ye (2017). It ignores that the heuristics share their instances."""
@@ -58,7 +62,7 @@ def one_way_anova(deviations: pd.DataFrame) -> Anova | None:
     error = ((values - values.mean(axis=0)) ** 2).sum()
     df = (k - 1, k * (n - 1))
     f = (between / df[0]) / (error / df[1])
-    return Anova(df, (between, error), f, scipy.stats.f.sf(f, *df))
+    return Anova(df, (between, error), f, float(scipy.special.fdtrc(*df, f)))
 
 
 def paired(differences: ArrayLike) -> Paired:
@@ -67,25 +71,17 @@ def paired(differences: ArrayLike) -> Paired:
     mean = float(values.mean())
     if np.ptp(values) < 10.0 ** (1 - _DECIMALS):
         return Paired(mean, (mean, mean), None)
-    result = scipy.stats.ttest_1samp(values, 0)
-    return Paired(mean, tuple(result.confidence_interval(1 - LEVEL)), result.pvalue)
+    df, error = len(values) - 1, float(values.std(ddof=1)) / len(values) ** 0.5
+    margin = error * float(scipy.special.stdtrit(df, 1 - LEVEL / 2))
+    return Paired(mean, (mean - margin, mean + margin), 2 * float(scipy.special.stdtr(df, -abs(mean) / error)))
 
 
-def friedman_test(deviations: pd.DataFrame) -> tuple[float, float] | None:
-    """(χ², p), corrected for ties."""
-    values = deviations.to_numpy().round(_DECIMALS)
-    if values.shape[1] < 3 or not np.ptp(values, axis=1).any():
-        return None
-    return tuple(scipy.stats.friedmanchisquare(*values.T))
+def friedman_test(deviations: pd.DataFrame) -> Friedman | None:
+    return friedman(deviations.to_numpy().round(_DECIMALS))
 
 
 def mean_ranks(deviations: pd.DataFrame) -> pd.Series:
     return deviations.round(_DECIMALS).rank(axis=1).mean().sort_values(kind="stable")
-
-
-def nemenyi(k: int, n: int) -> float:
-    """Nemenyi's, for k heuristics on n instances."""
-    return float(scipy.stats.studentized_range.ppf(1 - LEVEL, k, np.inf) * np.sqrt(k * (k + 1) / (12 * n)))
 
 
 def all_pairs(deviations: pd.DataFrame) -> list[Pair]:
@@ -93,25 +89,12 @@ def all_pairs(deviations: pd.DataFrame) -> list[Pair]:
     pairs = []
     for first, second in combinations(deviations.columns, 2):
         differences = (deviations[first] - deviations[second]).to_numpy().round(_DECIMALS)
-        unequal = differences[differences != 0]
-        signed_ranks = (np.sign(unequal) * scipy.stats.rankdata(np.abs(unequal))).sum()
-        wins, losses = int((unequal < 0).sum()), int((unequal > 0).sum())
-        p = wilcoxon(differences) if unequal.size else None
-        pairs.append(Pair(first, second, paired(differences), wins, losses, p, signed_ranks < 0))
+        wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
+        p = wilcoxon(differences) if wins or losses else None
+        pairs.append(Pair(first, second, paired(differences), wins, losses, p, signed_rank_sum(differences) < 0))
     for pair, adjusted in zip(pairs, holm([1.0 if p.wilcoxon is None else p.wilcoxon for p in pairs]), strict=True):
         pair.holm = None if pair.wilcoxon is None else adjusted
     return pairs
-
-
-def wilcoxon(differences: Floats) -> float:
-    """The two-sided p of the signed-rank test, as scipy gives it. Zeros are dropped."""
-    if len(differences) > _ENUMERATED:
-        return float(scipy.stats.wilcoxon(differences).pvalue)
-    # With ties, scipy tries the same sign patterns one by one, which takes seconds for each pair.
-    unequal = differences[differences != 0]
-    ranks = scipy.stats.rankdata(np.abs(unequal))
-    signs = 2 * (np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1) - 1
-    return float(np.mean(np.abs(signs @ ranks) >= abs(np.sign(unequal) @ ranks)))
 
 
 def holm(p_values: list[float]) -> list[float]:
@@ -121,14 +104,14 @@ def holm(p_values: list[float]) -> list[float]:
     return adjusted.clip(max=1).tolist()
 
 
-def cliques(ordered: list[str], pairs: list[Pair]) -> list[tuple[int, int]]:
-    """The longest stretches of `ordered` in which no pair differs significantly, as (first, last) positions."""
+def cliques(ordered: list[str], pairs: list[Pair]) -> list[list[str]]:
+    """Groups in which no pair differs significantly. Every pair that does not differ is in one, and no other pair."""
     differ = {frozenset((pair.first, pair.second)) for pair in pairs if pair.significant}
-    found: list[tuple[int, int]] = []
-    for first in range(len(ordered)):
-        last = first
-        while last + 1 < len(ordered) and not any({a, ordered[last + 1]} in differ for a in ordered[first : last + 1]):
-            last += 1
-        if last > first and (not found or last > found[-1][1]):
-            found.append((first, last))
+    found: list[list[str]] = []
+    for both in combinations(ordered, 2):
+        if frozenset(both) not in differ and not any(set(both) <= set(group) for group in found):
+            group = set(both)
+            for other in ordered:
+                group |= set() if any({other, member} in differ for member in group) else {other}
+            found.append([name for name in ordered if name in group])
     return found

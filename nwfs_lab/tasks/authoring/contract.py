@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.config import Configs, compose
-from nwfs_lab.experiment import make_plan, score
-from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, describe
+from nwfs_lab.experiment import WarningsOnly, gather_unstored, make_plan, score
+from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, best_rival, refutation, solve
 from nwfs_lab.problem import Instance, as_instance
-from nwfs_lab.workers import Outcome, Sandbox, Task, execute, pack
+from nwfs_lab.support import describe
+from nwfs_lab.workers import Outcome, Sandbox, Task
+from nwfs_lab.workers.frozen import Freezer
 
 TIMEOUT = 10.0
 TIME_LIMIT = 0.5
@@ -33,30 +35,34 @@ def check(plugin: Plugin, options: dict[str, Any], registry: Registry) -> Iterat
     elif plugin.kind == "generator":
         yield from _check_generator(plugin, plugin.checked_options(options))
     else:
-        with closing(_Bench(plugin, plugin.checked_options(options))) as bench:
+        with closing(_Bench(plugin, plugin.checked_options(options), registry)) as bench:
             yield from _check_heuristic(bench)
 
 
 class _Bench:
     """Calls a heuristic in a worker, where a hang or a crash is one more finding."""
 
-    def __init__(self, plugin: Plugin, options: dict[str, Any]) -> None:
+    def __init__(self, plugin: Plugin, options: dict[str, Any], registry: Registry) -> None:
         self.plugin, self.options = plugin, options
-        self.shipment = pack(plugin, remote=False)
+        self.shipment = Freezer(registry).shipment(plugin, remote=False)
         self.sandbox = Sandbox()
+        self.claims: list[tuple[Instance, float, Outcome]] = []
 
     def solve(self, times: Any, alpha: float = 1.0, **limits: Any) -> Outcome:
         if not self.sandbox.alive:
-            self.sandbox = Sandbox()
+            self.sandbox.close()
+            self.sandbox = Sandbox({"PYTHONHASHSEED": "random"})
         plugin = self.plugin
         r = 2 if "r" in plugin.needs and plugin.default_r is NO_DEFAULT else plugin.resolved_r(None)
         options = self.options | {name: value for name, value in limits.items() if name in plugin.options}
-        task = Task("", self.shipment, Instance(times, "check"), Call(alpha, r, 1, options))
-        return next(self.sandbox.solve([task], TIMEOUT))
+        task = Task("", self.shipment, plugin.name, Instance(times, "check"), Call(alpha, r, 1, options))
+        (outcome,) = self.sandbox.solve([task], TIMEOUT)
+        if outcome.lower_bound is not None:
+            self.claims.append((task.instance, alpha, outcome))
+        return outcome
 
     def close(self) -> None:
-        if self.sandbox.alive:
-            self.sandbox.close()
+        self.sandbox.close()
 
 
 def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
@@ -93,6 +99,21 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
         yield from _check_repeats(bench, ordinary)
         if "time_limit" in bench.plugin.options:
             yield _check_time_limit(bench, rng.integers(1, 100, (100, 10)))
+        if bench.claims:
+            yield _check_bounds(bench, rng)
+
+
+def _check_bounds(bench: _Bench, rng: np.random.Generator) -> Finding:
+    """Against the optima of small instances, and against a longer search on the others."""
+    for jobs, alpha in itertools.product(range(5, 13), (1.0, 0.0, 0.5)):
+        bench.solve(rng.integers(1, 100, (jobs, 5)), alpha, time_limit=0.05)
+    for instance, alpha, outcome in bench.claims:
+        searched = solve(instance, "ils", alpha=alpha, iterations=500).sequence
+        rival = best_rival(instance, alpha, [("ils", searched)])
+        if reason := refutation(outcome.lower_bound or 0, alpha, rival):
+            advice = "Return Bounded only with a value that no sequence can beat."
+            return Finding("its lower bounds hold", f"On {instance.n_jobs} jobs: {reason} {advice}")
+    return Finding("its lower bounds hold")
 
 
 def _check_repeats(bench: _Bench, times: Any) -> Iterator[Finding]:
@@ -148,9 +169,8 @@ def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[Findin
 
 def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[Finding]:
     (settings,) = compose(["heuristic=spt", "instances=small", "instances.count=1", "debug=true"], Configs(), registry)
-    plan = make_plan(settings, registry)
-    outcomes = {solve.key: outcome for solve, outcome in execute(list(plan.solves.values()), settings.resources)}
-    rows = score(plan, outcomes, lambda message: None).rows
+    plan = make_plan(settings, Freezer(registry))
+    rows = score(plan, gather_unstored(plan.solves, settings.resources, WarningsOnly()), lambda message: None).rows
     given = rows.copy()
     try:
         values = [float(plugin.function(table)) for table in (given, rows.copy())]

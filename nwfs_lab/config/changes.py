@@ -1,0 +1,73 @@
+"""What each override does to the values: set, append or remove."""
+
+import dataclasses
+from typing import Any
+
+from nwfs_lab.config.files import Configs
+from nwfs_lab.config.overrides import Change
+from nwfs_lab.config.settings import AXES, GROUPS, KEYS
+from nwfs_lab.plugins import Registry
+from nwfs_lab.support import InputError, unknown
+
+
+def effective(changes: list[Change]) -> list[Change]:
+    """A key that is set again forgets what came before. Appending and removing build on it."""
+    kept: list[Change] = []
+    for change in changes:
+        builds = (change.deletes and change.values) or (change.adds == 1 and change.key in GROUPS)
+        adds = change.adds or max((earlier.adds for earlier in kept if earlier.key == change.key), default=0) * 2
+        kept = [earlier for earlier in kept if builds or earlier.key != change.key]
+        kept.append(dataclasses.replace(change, adds=adds))
+    return kept
+
+
+def without(change: Change, items: list[Any]) -> list[Any]:
+    """What ~key=values leaves of the items."""
+    unwanted = [item for value in change.values for item in (value if isinstance(value, list) else [value])]
+
+    def names(item: Any) -> list[Any]:
+        return [item[key] for key in ("name", "label") if key in item] if isinstance(item, dict) else [item]
+
+    for value in unwanted:
+        if not any(value in names(item) for item in items):
+            have = ", ".join(str(names(item)[-1]) for item in items if names(item)) or "nothing"
+            raise InputError(f"~{change.key}={value} has nothing to remove: {change.key} is {have}. Leave it out.")
+    return [item for item in items if unwanted and not any(name in unwanted for name in names(item))]
+
+
+def apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
+    key = change.key
+    if key not in KEYS:
+        # An option without its prefix would pass as a note, and the sweep would silently run without it.
+        owners = [g for g, kind in GROUPS.items() if any(key in p.options for p in registry.plugins if p.kind == kind)]
+        if owners:
+            raise InputError(f'Unknown key "{key}". Did you mean {" or ".join(f"{group}.{key}" for group in owners)}?')
+        if key.startswith("hydra."):
+            raise InputError(
+                f"{key} has no effect: Hydra composes the config here, but runs nothing. Set output_dir or name."
+            )
+        if not (change.adds or key in values["notes"]) or "." in key:
+            raise unknown("key", key, [*KEYS, "experiment"])
+    if key not in AXES and len(change.values) > 1:
+        raise InputError(
+            f"{key} takes one value, not {len(change.values)}. Run one sweep for each, under its own name."
+        )
+    held = values.get(key, values["notes"].get(key))
+    held = held if key in AXES and isinstance(held, list) else [held]
+    if change.deletes and change.values:
+        left = without(change, held)
+        if key in AXES:
+            values[key] = left
+            return
+    if key not in KEYS:
+        values["notes"].pop(key, None)
+        values["notes"] |= {} if change.deletes else {key: change.values[0]}
+    elif change.deletes:
+        values[key] = Configs().compose(None)[0].get(key, {})
+    elif key in AXES:
+        items = [item for value in change.values for item in (value if isinstance(value, list) else [value])]
+        values[key] = (
+            held + [item for item in items if item not in held] if change.adds == 1 and key in GROUPS else items
+        )
+    else:
+        values[key] = change.values[0]

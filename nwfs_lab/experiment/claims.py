@@ -1,0 +1,31 @@
+"""Plugins' lower bounds, held against everything else that is known of an instance."""
+
+import dataclasses
+
+from nwfs_lab.plugins import best_rival, refutation
+from nwfs_lab.workers import Outcome, Solve
+
+
+def withdraw_false_claims(solves: dict[str, Solve], outcomes: dict[str, Outcome]) -> list[str]:
+    """One false bound discredits a heuristic's others, so it loses them all. Returns a sentence for each heuristic."""
+    claims = {k: s for k, s in solves.items() if outcomes[k].lower_bound is not None and not s.method.plugin.built_in}
+    known: dict[str, dict[str, str]] = {solve.instance.digest: {} for solve in claims.values()}
+    for key, solve in solves.items():
+        if outcomes[key].ok and solve.instance.digest in known:
+            known[solve.instance.digest].setdefault(outcomes[key].sequence, solve.method.plugin.name)
+
+    rivals: dict[tuple[str, float], tuple[float, str]] = {}
+    refuted: dict[str, str] = {}
+    for key, solve in claims.items():
+        instance, alpha, name = solve.instance, solve.method.call.alpha, solve.method.plugin.name
+        if name in refuted:
+            continue
+        if (instance.digest, alpha) not in rivals:
+            sequences = [(who, list(map(int, jobs.split()))) for jobs, who in known[instance.digest].items()]
+            rivals[instance.digest, alpha] = best_rival(instance, alpha, sequences)
+        if reason := refutation(outcomes[key].lower_bound or 0, alpha, rivals[instance.digest, alpha]):
+            refuted[name] = f"{name}'s bound for {instance.name} is false, so all its bounds are left out. {reason}"
+    for key, solve in claims.items():
+        if solve.method.plugin.name in refuted:
+            outcomes[key] = dataclasses.replace(outcomes[key], optimal=False, lower_bound=None)
+    return list(refuted.values())

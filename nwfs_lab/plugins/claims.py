@@ -1,0 +1,47 @@
+"""A plugin's lower bound is its own word. This looks for a sequence that refutes it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from nwfs_lab import moves
+from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, entries
+from nwfs_lab.problem import Instance, Objective, Schedule
+from nwfs_lab.search.proofs import optimal_sequence
+
+MAX_SEARCHED_JOBS = 500
+_ROUNDING = 1e-9  # a blend is reported as a floating-point number
+
+
+def best_rival(instance: Instance, alpha: float, known: Iterable[tuple[str, Any]]) -> tuple[float, str]:
+    """The best value, and whose it is, among the `known` sequences, the catalogue's and those of a quick search."""
+    objective = Objective(instance.copy(), alpha)  # the copy takes its distance matrix away with it
+
+    def valued(rivals: Iterable[tuple[str, Any]]) -> list[tuple[float, str, Any]]:
+        return [(objective.value_of(Schedule(instance, jobs)), who, jobs) for who, jobs in rivals]
+
+    found = valued([*known, *_catalogued(instance)])
+    found += valued(_searched(objective, min(found, key=lambda rival: rival[0])[2]))
+    return min(found, key=lambda rival: rival[0])[:2]
+
+
+def refutation(bound: float, alpha: float, rival: tuple[float, str]) -> str:
+    """Why the bound is false, or nothing if the rival leaves it standing."""
+    value, who = rival
+    if value >= bound * (1 - (_ROUNDING if 0 < alpha < 1 else 0)):
+        return ""
+    return f"It claims a lower bound of {bound:.12g} at alpha={alpha:g}, but {who} has a sequence of {value:.12g}."
+
+
+def _catalogued(instance: Instance) -> Iterator[tuple[str, Any]]:
+    for objective in OBJECTIVES:
+        if (known := entries().get((instance.digest, objective))) and known.sequence:
+            yield "the catalogue", list(map(int, known.sequence.split()))
+
+
+def _searched(objective: Objective, start: Any) -> Iterator[tuple[str, Any]]:
+    n = objective.instance.n_jobs
+    if n <= INSTANT_JOBS:
+        yield "the exact solver", optimal_sequence(objective.distances, *objective.weights)
+    elif n <= MAX_SEARCHED_JOBS:
+        rebuilt = moves.insertion_pass(objective, start)
+        yield "a local search", moves.local_search(objective, min(start, rebuilt, key=objective))

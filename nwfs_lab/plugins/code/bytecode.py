@@ -1,0 +1,73 @@
+"""What a function's code refers to."""
+
+import dis
+import importlib.util
+from collections.abc import Iterator
+from functools import lru_cache
+from types import CodeType, FunctionType
+from typing import Any
+
+_DYNAMIC_LOOKUPS = {"globals", "eval", "exec"}
+DYNAMIC_IMPORTS = {"import_module", "__import__", "modules"}
+
+
+def nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested(constant)
+
+
+def used_globals(function: FunctionType) -> dict[str, Any]:
+    return {
+        name: function.__globals__[name] for name in _global_names(function.__code__) if name in function.__globals__
+    }
+
+
+def cell_values(function: FunctionType) -> dict[int, Any]:
+    values = {}
+    for index, cell in enumerate(function.__closure__ or ()):
+        try:
+            values[index] = cell.cell_contents
+        except ValueError:
+            continue
+    return values
+
+
+def all_names(code: CodeType) -> set[str]:
+    return {name for part in nested(code) for name in part.co_names}
+
+
+def imported_names(function: FunctionType) -> Iterator[str]:
+    """The modules that it may import when it runs."""
+    for code in nested(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                yield from absolute_names(
+                    step.argval, level.argval, members.argval, function.__globals__.get("__package__")
+                )
+    if all_names(function.__code__) & DYNAMIC_IMPORTS:
+        yield from _texts(function.__code__)
+
+
+def absolute_names(module: str, level: int, members: Any, package: str | None) -> list[str]:
+    """The modules that `from MODULE import MEMBERS` may load."""
+    try:
+        module = importlib.util.resolve_name("." * level + module, package)
+    except ImportError:
+        return []
+    return [module, *(f"{module}.{member}" for member in members or ())]
+
+
+@lru_cache(maxsize=4096)
+def _global_names(code: CodeType) -> tuple[str, ...]:
+    steps = (step for part in nested(code) for step in dis.get_instructions(part))
+    names = {step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME", "_GLOBALS"))}
+    return tuple(sorted(names | set(_texts(code)) if names & _DYNAMIC_LOOKUPS else names))
+
+
+def _texts(code: CodeType) -> Iterator[str]:
+    for part in nested(code):
+        for constant in part.co_consts:
+            yield from (text for text in (constant if type(constant) is tuple else [constant]) if type(text) is str)

@@ -1,0 +1,77 @@
+"""The rank tests, by their exact distributions wherever those are cheap. Tied values share their mean rank."""
+
+import math
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+import scipy  # its submodules load on first use
+
+from nwfs_lab.support import Floats, Ints
+
+EXACT_DIFFERENCES = 200  # from there the normal approximation is within 0.001
+_FRIEDMAN_STEPS = 300_000
+
+
+@dataclass(frozen=True)
+class Friedman:
+    chi_square: float
+    p: float
+    exact: bool
+
+
+def doubled_ranks(values: Floats) -> Ints:
+    """Twice the rank, which is whole even in a tie."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (2 * counts.cumsum() - counts + 1)[which]
+
+
+def signed_rank_sum(differences: Floats) -> int:
+    unequal = differences[differences != 0]
+    return int(np.sign(unequal) @ doubled_ranks(np.abs(unequal)))
+
+
+def wilcoxon(differences: Floats) -> float:
+    """The two-sided p of the signed-rank test. Zeros are dropped first."""
+    ranks = doubled_ranks(np.abs(differences[differences != 0]))
+    observed = abs(signed_rank_sum(differences))
+    if len(ranks) > EXACT_DIFFERENCES:
+        return math.erfc(observed / math.sqrt(2 * float(ranks.astype(float) @ ranks)))
+    # The chance of each sum of the ranks on the smaller side, up to the observed one.
+    chances = np.zeros((int(ranks.sum()) - observed) // 2 + 1)
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[: max(len(chances) - rank, 0)].copy()
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum()))
+
+
+def friedman(values: Floats) -> Friedman | None:
+    """Corrected for ties. An instance on which all heuristics tie says nothing, and is dropped."""
+    k = values.shape[1]
+    ranks = np.array([doubled_ranks(row) - (k + 1) for row in values if np.ptp(row)])
+    if k < 3 or not len(ranks):
+        return None
+    observed = int((ranks.sum(axis=0) ** 2).sum())
+    chi_square = (k - 1) * observed / int((ranks**2).sum())
+    if (p := _friedman_exactly(ranks, observed)) is not None:
+        return Friedman(chi_square, p, exact=True)
+    return Friedman(chi_square, float(scipy.special.chdtrc(k - 1, chi_square)), exact=False)
+
+
+def _friedman_exactly(ranks: Ints, observed: int) -> float | None:
+    """The chance of each set of rank sums, instance by instance. None if that takes too long."""
+    n, k = ranks.shape
+    if k > 8 or n > 60:
+        return None
+    sums, chances, steps = np.sort(ranks[:1]), np.ones(1), 0
+    for row in ranks[1:]:
+        orders = np.array(list(set(permutations(row.tolist()))))
+        if (steps := steps + len(sums) * len(orders)) > _FRIEDMAN_STEPS:
+            return None
+        reached = np.sort((sums[:, None] + orders).reshape(-1, k))
+        codes = np.ravel_multi_index(tuple((reached[:, 1:] + n * k).T), (2 * n * k,) * (k - 1)) if k < 7 else None
+        _, first, which = np.unique(reached if codes is None else codes, axis=0, return_index=True, return_inverse=True)
+        shares = chances.repeat(len(orders)) / len(orders)
+        sums, chances = reached[first], np.bincount(which.ravel(), shares).astype(float)
+    return min(1.0, float(chances[(sums**2).sum(axis=1) >= observed].sum()))

@@ -1,0 +1,193 @@
+"""Copy heuristics as this process has them now."""
+
+import contextlib
+import inspect
+import os
+import reprlib
+import sys
+import textwrap
+from collections.abc import Iterator
+from functools import cached_property
+from importlib.util import decode_source
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+from nwfs_lab.plugins import DROP_IN_PREFIX, Plugin, Registry, drop_in_folder
+from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users_module, state_of, used_globals
+from nwfs_lab.support import InputError, short_hash
+from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, framework_hash
+from nwfs_lab.workers.frozen.sources import Sources
+
+FRAMEWORK = "nwfs_lab itself"
+MAX_FILE_BYTES = 1 << 20
+_ELSEWHERE = ("site-packages", "__pycache__")
+
+
+class Freezer:
+    """Freezes each heuristic once, however many sweeps use it."""
+
+    def __init__(self, registry: Registry) -> None:
+        self.registry = registry
+        self.framework = framework_hash()
+        self._path, self._folder = [os.path.abspath(entry) for entry in sys.path], drop_in_folder()
+        self._texts: dict[str, bytes] = {}
+        self._frozen: dict[Plugin, Frozen] = {}
+        self._shipments: dict[tuple[Plugin | None, bool], Shipment] = {}
+
+    def frozen(self, plugin: Plugin) -> Frozen:
+        if plugin not in self._frozen:
+            self._frozen[plugin] = self._built_in(plugin) if plugin.built_in else self._freeze(plugin)
+        return self._frozen[plugin]
+
+    @cached_property
+    def callable_by_name(self) -> dict[str, Frozen]:
+        """The drop-ins and packages that a heuristic may call through nwfs_lab.solve."""
+        named = [p for p in self.registry.plugins if p.kind == "heuristic" and p.source.kind != "given"]
+        names = [plugin.name for plugin in named]
+        return {p.name: self.frozen(p) for p in named if not p.built_in and names.count(p.name) == 1}
+
+    def shipment(self, plugin: Plugin, *, remote: bool) -> Shipment:
+        key = (None if plugin.built_in else plugin, remote)
+        if key not in self._shipments and plugin.built_in:
+            self._shipments[key] = Shipment(self.framework)
+        elif key not in self._shipments:
+            place: dict[str, Any] = {"files": dict(_small_files(self._folder))} if remote else {"path": self._path}
+            self._shipments[key] = Shipment(
+                self.framework, self.frozen(plugin), self.callable_by_name, folder=str(self._folder), **place
+            )
+        return self._shipments[key]
+
+    def edited(self, frozen: Frozen) -> list[str]:
+        """The files that are no longer as they were frozen."""
+
+        def differs(module: Module) -> bool:
+            with contextlib.suppress(OSError):
+                return bool(module.path) and Path(str(module.path)).read_bytes() != module.text
+            return True
+
+        return [_file_name(name, module) for name, module in frozen.modules.items() if differs(module)]
+
+    def _built_in(self, plugin: Plugin) -> Frozen:
+        path = Path(inspect.getfile(plugin.function))
+        listing = {path.name: path.read_text(encoding="utf-8")}
+        return Frozen(plugin.name, plugin.source, {FRAMEWORK: self.framework}, listing)
+
+    def _freeze(self, plugin: Plugin) -> Frozen:
+        source, sources = plugin.source, Sources(self._texts)
+        digests, listing, function = {FRAMEWORK: self.framework}, {}, b""
+        if source.kind == "drop-in":
+            sources.add_text(source.module, source.where, source.text)
+        elif source.kind == "package":
+            sources.add(source.module)
+            digests["its entry point"] = source.where
+        else:
+            # Its own module is not run again: it may be the very script that starts the sweep.
+            unsent = _own_modules(plugin.function)
+            digest = Digest(Pickler(unsent))
+            digests["the function, or a value that it uses,"] = digest(plugin.function)
+            listing[f"{plugin.name}.py"] = _definitions_text(digest.definitions)
+            function = _pickled(plugin.function, Pickler(unsent), plugin.name)
+            for name in sorted(digest.modules):
+                sources.add(name)
+        state = _session_state(sources)
+        for name, module in sources.modules.items():
+            if module.path:
+                digests[_file_name(name, module)] = short_hash(module.text)
+                listing[_file_name(name, module)] = _readable(module.text)
+        digests |= {f"{module}.{name}": value.digest for module, own in state.items() for name, value in own.items()}
+        digests |= {f"whether {name} is installed": "no" for name in sources.missing}
+        if state:
+            listing["session.txt"] = _state_text(state)
+        return Frozen(plugin.name, source, digests, listing, sources.modules, state, function)
+
+
+def _own_modules(function: Any) -> list[str]:
+    inner = (function, getattr(function, "func", None), getattr(function, "__func__", None))
+    modules = (sys.modules.get(str(getattr(part, "__module__", ""))) for part in inner)
+    return [module.__name__ for module in modules if module and is_users_module(module)]
+
+
+def _pickled(function: Any, pickler: Pickler, name: str) -> bytes:
+    try:
+        return pickler.dumps(function)
+    except Exception as error:
+        raise InputError(
+            f'"{name}" cannot be sent to a worker: {error}. Create open files, locks and the like inside '
+            "the function, or set debug=true."
+        ) from error
+
+
+def _session_state(sources: Sources) -> dict[str, dict[str, Value]]:
+    """The globals that importing the frozen files might not reproduce. What they refer to joins the sources."""
+    state: dict[str, dict[str, Value]] = {}
+    while names := sources.modules.keys() - state.keys():
+        for name in sorted(names):
+            module, found, needs = sys.modules.get(name), imported(name), set[str]()
+            state[name] = {}
+            if module and sources.modules[name].path and not name.startswith(DROP_IN_PREFIX):
+                # Of a module that the session imported itself, nothing tells what has been set since.
+                for own in found.assigned if found else state_of(module):
+                    state[name][own] = Value(digest_of(module, own, needs), _pickled_global(module, own))
+            for needed in sorted(needs):
+                sources.add(needed)
+    return {name: own for name, own in state.items() if own}
+
+
+def _pickled_global(module: ModuleType, name: str) -> bytes | None:
+    with contextlib.suppress(Exception):  # which matters only if the worker's import gives another value
+        return Pickler(root=(module.__name__, name)).dumps(vars(module)[name])
+    return None
+
+
+def _file_name(name: str, module: Module) -> str:
+    if name.startswith(DROP_IN_PREFIX):
+        return Path(str(module.path)).name
+    return name.replace(".", "/") + (".py" if module.folders is None else "/__init__.py")
+
+
+def _readable(text: bytes) -> str:
+    try:
+        return decode_source(text)
+    except (SyntaxError, UnicodeError):
+        return text.decode(errors="backslashreplace")
+
+
+def _shown(value: Any) -> str:
+    return (
+        reprlib.repr(value)
+        if isinstance(value, int | float | str | tuple | list | dict | None)
+        else f"<{type(value).__name__}>"
+    )
+
+
+def _definitions_text(definitions: list[Any]) -> str:
+    values: dict[str, Any] = {}
+    texts = []
+    for definition in definitions:
+        if isinstance(definition, FunctionType):
+            values |= used_globals(definition)
+        try:
+            texts.append(textwrap.dedent(inspect.getsource(getattr(definition, "__code__", definition))))
+        except (OSError, TypeError, SyntaxError):
+            texts.append(f"# Python keeps no source of {definition.__qualname__}.\n")
+    data = {name: value for name, value in values.items() if not callable(value) and not isinstance(value, ModuleType)}
+    return "\n\n".join(
+        filter(None, ["".join(f"# {k} = {_shown(v)}\n" for k, v in data.items()), *dict.fromkeys(texts)])
+    )
+
+
+def _state_text(state: dict[str, dict[str, Value]]) -> str:
+    lines = ["The modules' globals as the calling program had them; these take the place of what the files give."]
+    for module, own in state.items():
+        values = {name: vars(sys.modules[module])[name] for name in own}
+        lines += [f"{module}.{k} = {_shown(v)}" for k, v in values.items() if not isinstance(v, ModuleType)]
+    return "\n".join(lines) + "\n"
+
+
+def _small_files(folder: Path) -> Iterator[tuple[str, bytes]]:
+    for path in folder.rglob("*"):
+        parts = path.relative_to(folder).parts
+        wanted = path.is_file() and not any(part.startswith(".") or part in _ELSEWHERE for part in parts)
+        if wanted and path.stat().st_size <= MAX_FILE_BYTES:
+            yield "/".join(parts), path.read_bytes()

@@ -1,0 +1,61 @@
+"""What a frozen heuristic consists of."""
+
+import json
+import uuid
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from nwfs_lab.plugins import Source
+from nwfs_lab.support import PACKAGE, short_hash
+
+_ABOVE_THE_SOLVES = ("cli", "config", "experiment", "hospital", "report", "tracking")
+
+
+@dataclass(frozen=True)
+class Module:
+    path: str | None  # None for a namespace package
+    text: bytes
+    folders: list[str] | None  # of a package
+
+
+@dataclass(frozen=True)
+class Value:
+    """A global of a module, as the session has it."""
+
+    digest: str
+    pickled: bytes | None  # None if it cannot be pickled
+
+
+@dataclass(frozen=True, eq=False)
+class Frozen:
+    name: str
+    source: Source
+    digests: dict[str, str]  # of everything that decides its results, by a name that a person knows it by
+    listing: dict[str, str]  # the code for people to read, by file name
+    modules: dict[str, Module] = field(default_factory=dict)
+    state: dict[str, dict[str, Value]] = field(default_factory=dict)  # by module and name
+    function: bytes = b""  # one that was given directly, pickled
+
+    @cached_property
+    def code(self) -> str:
+        return short_hash(json.dumps(self.digests, sort_keys=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Shipment:
+    """All that one worker process may run: the built-in heuristics, and at most one other with those that it calls."""
+
+    framework: str
+    own: Frozen | None = None
+    callable_by_name: dict[str, Frozen] = field(default_factory=dict)
+    path: list[str] = field(default_factory=list)  # sys.path, for a worker on this machine
+    folder: str = ""  # of the drop-ins
+    files: dict[str, bytes] = field(default_factory=dict)  # that folder's, for a worker on another
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def framework_hash() -> str:
+    """Of the files of nwfs_lab that a solve can run."""
+    parts = (part for part in PACKAGE.iterdir() if part.name not in _ABOVE_THE_SOLVES)
+    files = [file for part in parts for file in ([part] if part.suffix == ".py" else part.rglob("*.py"))]
+    return short_hash(b"".join(file.read_bytes() for file in sorted(files, key=lambda file: file.parts)))

@@ -1,0 +1,70 @@
+"""The user's source files that a piece of code can reach through its imports."""
+
+import ast
+import contextlib
+import sys
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+
+from nwfs_lab.plugins.code import DYNAMIC_IMPORTS, absolute_names, imported, is_users, locate
+from nwfs_lab.workers.frozen.parts import Module
+
+
+class Sources:
+    """Collects the modules of one heuristic. `texts` is shared, so that each file is read once for all of them."""
+
+    def __init__(self, texts: dict[str, bytes]) -> None:
+        self.texts = texts
+        self.modules: dict[str, Module] = {}
+        self.missing: set[str] = set()  # an optional import: installing it may change the results
+        self._seen: set[str] = set()
+
+    def add(self, name: str, *, surely: bool = True) -> None:
+        if name in self._seen or not name or name.partition(".")[0] in ("nwfs_lab", "__main__"):
+            return
+        self._seen.add(name)
+        parent = name.rpartition(".")[0]
+        self.add(parent, surely=surely)
+        if parent and parent not in self.modules and name not in sys.modules:
+            return
+        if (place := locate(name)) is None:
+            self.missing |= {name} if surely and not parent else set()
+        elif place[0] is None and place[1]:
+            self.modules[name] = Module(None, b"", place[1])
+        elif str(place[0]).endswith(".py") and is_users(name, place[0]):
+            with contextlib.suppress(OSError):  # as in a zip file, which is then an input like any other
+                self.add_text(name, str(place[0]), self._text(name, str(place[0])), place[1])
+
+    def add_text(self, name: str, path: str, text: bytes, folders: list[str] | None = None) -> None:
+        self._seen.add(name)
+        self.modules[name] = Module(path, text, folders)
+        for module, surely in _imports(text, name if folders is not None else name.rpartition(".")[0]):
+            self.add(module, surely=surely)
+
+    def _text(self, name: str, path: str) -> bytes:
+        if path not in self.texts:
+            self.texts[path] = found.text if (found := imported(name)) else Path(path).read_bytes()
+        return self.texts[path]
+
+
+@lru_cache(maxsize=1024)
+def _imports(text: bytes, package: str) -> tuple[tuple[str, bool], ...]:
+    """Every module that the text may import, also inside functions, and whether a statement says so."""
+    try:
+        nodes = list(ast.walk(ast.parse(text)))
+    except (SyntaxError, ValueError):
+        return ()
+
+    def stated() -> Iterator[str]:
+        for node in nodes:
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from absolute_names(node.module or "", node.level, [alias.name for alias in node.names], package)
+
+    found = [(name, True) for name in stated()]
+    if any(getattr(node, "id", getattr(node, "attr", None)) in DYNAMIC_IMPORTS for node in nodes):
+        words = (node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str))
+        found += [(word, False) for word in words if all(map(str.isidentifier, word.split(".")))]
+    return tuple(found)

@@ -1,0 +1,139 @@
+"""Make a frozen heuristic run, in a worker or in a process that the heuristic starts there."""
+
+import multiprocessing
+import os
+import pickle
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_file_location
+from pathlib import Path
+from typing import Any
+
+from nwfs_lab.plugins.code import TextLoader, digest_of, pinned
+from nwfs_lab.support import InputError, unknown
+from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment
+from nwfs_lab.workers.touched import Recorder
+
+_PASSES = 3  # replacing a function or class outdates the globals that hold the one it replaced
+
+
+class Thawed:
+    """Serves a shipment's modules to the import system, and records whatever else is read."""
+
+    def __init__(self, shipment: Shipment, scratch: str, root: str, discount: Callable[[float], None]) -> None:
+        assert shipment.own
+        self.shipment, self.scratch = shipment, scratch
+        self.folder = os.path.join(scratch, "plugins") if shipment.files else shipment.folder
+        self._modules: dict[str, Module] = {}
+        self._plugins: dict[str, Any] = {}
+        sys.path[:] = shipment.path or [*sys.path, self.folder]
+        sys.dont_write_bytecode = True
+        self.recorder = Recorder(scratch, root, {self.folder: shipment.folder}, discount)
+        sys.meta_path.insert(0, self)
+        pinned[:] = [self._by_name]
+        # multiprocessing and joblib send this dictionary to each process that they start, ahead of its work.
+        multiprocessing.current_process()._config["nwfs_lab"] = _Ticket(scratch, root)  # type: ignore[attr-defined]
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if (module := self._modules.get(name)) is None:
+            return None
+        folders = module.folders and [self._here(folder) for folder in module.folders]
+        if module.path is None:
+            spec = ModuleSpec(name, None, is_package=True)
+            spec.submodule_search_locations = folders
+            return spec
+        loader = TextLoader(name, self._here(module.path), module.text)
+        return spec_from_file_location(name, loader.path, loader=loader, submodule_search_locations=folders)
+
+    def restore(self, frozen: Frozen) -> Any:
+        """Make its modules importable, with the session's values in them. Returns its function, if that was given."""
+        for name, module in frozen.modules.items():
+            if name not in self._modules and module.path:
+                sys.modules.pop(name, None)  # the session's own module of that name wins over a library's
+            self._modules[name] = module
+        for name in frozen.state:
+            import_module(name)
+        for _ in range(_PASSES):
+            errors = [error for name in frozen.state if (error := self._assign(name, frozen))]
+        for error in errors:
+            raise error
+        return pickle.loads(frozen.function) if frozen.function else None
+
+    def plugin(self, frozen: Frozen) -> Any:
+        from nwfs_lab.plugins import Plugin, load_source
+
+        if (function := self.restore(frozen)) is not None:
+            return Plugin("heuristic", frozen.name, function, frozen.source)
+        if (module := frozen.source.module) not in self._plugins:
+            self._plugins[module] = load_source(frozen.source)
+        for plugin in self._plugins[module]:
+            if (plugin.kind, plugin.name) == ("heuristic", frozen.name):
+                return plugin
+        raise InputError(f'{frozen.source} no longer offers "{frozen.name}" when it is imported in a worker')
+
+    def _assign(self, module: str, frozen: Frozen) -> Exception | None:
+        failure = None
+        for name, value in frozen.state[module].items():
+            if digest_of(sys.modules[module], name) == value.digest:
+                continue
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    setattr(sys.modules[module], name, pickle.loads(value.pickled or b""))
+                self.recorder.note(f"session:{module}.{name}", "")
+            except Exception as error:
+                failure = InputError(
+                    f"{module}.{name} is not what its file gives, and cannot be sent to a worker"
+                    f"{f' ({error})' if value.pickled else ''}. Set it in the file, or set debug=true"
+                )
+        return failure
+
+    def _by_name(self, name: str) -> Any:
+        from nwfs_lab.plugins import built_in_heuristics
+
+        if name in built_in_heuristics():
+            return built_in_heuristics()[name]
+        frozen = self.shipment.callable_by_name.get(name)
+        self.recorder.note(f"plugin:{name}", frozen.code if frozen else "absent")
+        if frozen is None:
+            raise unknown("heuristic", name, [*built_in_heuristics(), *self.shipment.callable_by_name])
+        if f":{name}" not in self._plugins:
+            from nwfs_lab.problem import paused
+
+            with paused():
+                self._plugins[f":{name}"] = self.plugin(frozen)
+        return self._plugins[f":{name}"]
+
+    def _here(self, path: str) -> str:
+        inside = path.startswith(self.shipment.folder + os.sep)
+        return self.folder + path.removeprefix(self.shipment.folder) if inside else path
+
+
+def thaw(shipment: Shipment, scratch: str, discount: Callable[[float], None]) -> Thawed:
+    for name, data in shipment.files.items():
+        (path := Path(scratch, "plugins", name)).parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+    Path(scratch, "shipment").write_bytes(pickle.dumps(shipment))
+    return Thawed(shipment, scratch, os.getcwd(), discount)
+
+
+class _Ticket:
+    """Unpickled in a spawned process, it thaws the same code there."""
+
+    def __init__(self, scratch: str, root: str) -> None:
+        self.arguments = (scratch, root)
+
+    def __reduce__(self) -> Any:
+        return _adopt, self.arguments
+
+
+def _adopt(scratch: str, root: str) -> _Ticket:
+    if not pinned:
+        os.environ["NUMBA_CACHE_DIR"] = os.path.join(scratch, "numba")  # a cache that no edit has outdated
+        shipment = pickle.loads(Path(scratch, "shipment").read_bytes())
+        thawed = Thawed(shipment, scratch, root, lambda seconds: None)
+        thawed.recorder.is_worker = False
+        thawed.restore(shipment.own)
+    return _Ticket(scratch, root)

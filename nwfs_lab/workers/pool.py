@@ -1,0 +1,60 @@
+"""The sandboxes of this process: one for each thread that dispatches solves, for the length of a sweep."""
+
+import contextlib
+import threading
+from collections.abc import Callable, Iterator
+
+from nwfs_lab.workers.outcome import Outcome
+from nwfs_lab.workers.sandbox import Sandbox, Task
+
+_lock = threading.Lock()
+_by_thread: dict[int, tuple[str, Sandbox]] = {}
+_ended: set[str] = set()
+_early: list[Sandbox] = []
+
+
+@contextlib.contextmanager
+def head_start() -> Iterator[None]:
+    """Let one worker start up while the work is still being planned."""
+    _early.append(sandbox := Sandbox())
+    try:
+        yield
+    finally:
+        with _lock, contextlib.suppress(ValueError):
+            _early.remove(sandbox)
+            sandbox.close()
+
+
+def solve_safely(
+    sweep: str, tasks: list[Task], timeout: float | None, emit: Callable[[tuple[str, Outcome]], None] | None = None
+) -> list[tuple[str, Outcome]]:
+    """One joblib task, of one shipment. Outcomes go to `emit` as they arrive, or else are returned together."""
+    kept: list[tuple[str, Outcome]] = []
+    while tasks and (sandbox := _own_sandbox(sweep, tasks[0].shipment.token)):
+        for task, outcome in zip(tasks, sandbox.solve(tasks, timeout), strict=False):
+            (emit or kept.append)((task.key, outcome))
+            tasks = tasks[1:]
+    return kept
+
+
+def _own_sandbox(sweep: str, token: str) -> Sandbox | None:
+    """None once the sweep has ended."""
+    owner, sandbox = _by_thread.get(threading.get_ident(), ("", None))
+    if sandbox and owner == sweep and sandbox.token == token and sandbox.alive:
+        return sandbox
+    if sandbox:
+        sandbox.close()
+    with _lock:
+        if sweep in _ended:
+            return None
+        sandbox = _early.pop() if _early else Sandbox()
+        _by_thread[threading.get_ident()] = (sweep, sandbox)
+        return sandbox
+
+
+def end_sweep(sweep: str) -> None:
+    with _lock:
+        _ended.add(sweep)
+        own = [_by_thread.pop(thread)[1] for thread, (owner, _) in list(_by_thread.items()) if owner == sweep]
+    for sandbox in own:
+        sandbox.close()

@@ -1,0 +1,91 @@
+"""One solve after another, inside a worker or under a debugger."""
+
+import dataclasses
+import gc
+from collections.abc import Callable
+from contextlib import nullcontext
+
+from nwfs_lab.plugins import Call, Draws, Plugin, attempt, built_in_heuristics
+from nwfs_lab.problem import Instance, counting_children, discount, observe_pauses
+from nwfs_lab.workers.frozen import Shipment, Thawed, thaw
+from nwfs_lab.workers.leftovers import Leftovers
+from nwfs_lab.workers.outcome import Outcome
+from nwfs_lab.workers.touched import Link, versions_used
+
+BRIEF_SECONDS = 0.05
+
+
+def solve_here(plugin: Plugin, instance: Instance, call: Call, *, catch: bool = False) -> Outcome:
+    drew = "rng" in plugin.needs
+    draws = None if plugin.built_in else Draws(plugin.function, call.seed, instance.digest)
+    with draws or nullcontext(), nullcontext() if plugin.built_in else counting_children() as children:
+        try:
+            outcome = Outcome.of(attempt(plugin, instance, call))
+        except BaseException as error:
+            if not catch:
+                raise
+            outcome = Outcome.raised(error)
+    # Nothing shows what another process draws, so one that was started counts as a draw.
+    drew |= bool(draws and draws.used) or bool(children and children.seen)
+    return dataclasses.replace(outcome, drew=True) if drew else outcome
+
+
+class Runner:
+    def __init__(self, shipment: Shipment, scratch: str, tell: Callable[[str], None]) -> None:
+        self.shipment, self.scratch, self.tell = shipment, scratch, tell
+        self.spent = False  # whether this process would be unfair to another solve
+        self._thawed: Thawed | None = None
+        self._own: Plugin | None = None
+        self._compiled = False
+        self._read = list(versions_used().items())
+        self._last = ""
+        observe_pauses(self._on_pause)
+
+    def run(self, name: str, instance: Instance, call: Call) -> Outcome:
+        try:
+            plugin = self._load() if self.shipment.own else built_in_heuristics()[name]
+        except BaseException as error:
+            return self._with_inputs(Outcome.raised(error))
+        outcome = self._timed(plugin, instance, call)
+        if self._compiled:
+            gc.freeze()  # or a later solve pays for a walk over the compiler's objects
+            # A first call costs a millisecond or two outside the compiler, which would swamp a brief solve.
+            if outcome.ok and (outcome.cpu_seconds or 0) < BRIEF_SECONDS and not self.spent:
+                drew, outcome = outcome.drew, self._timed(plugin, instance, call)
+                outcome = dataclasses.replace(outcome, drew=drew or outcome.drew)
+        return self._with_inputs(outcome)
+
+    def _load(self) -> Plugin:
+        assert self.shipment.own
+        self._thawed = self._thawed or thaw(self.shipment, self.scratch, discount)
+        if self._own is None:
+            with Draws(None, "import"), counting_children():  # so that every worker holds the same random tables
+                self._own = self._thawed.plugin(self.shipment.own)
+            gc.freeze()
+        return self._own
+
+    def _timed(self, plugin: Plugin, instance: Instance, call: Call) -> Outcome:
+        self._compiled = False
+        leftovers = None if plugin.built_in else Leftovers()
+        self.tell("start")
+        outcome = solve_here(plugin, instance, call, catch=True)
+        if leftovers:
+            self.tell("pause")
+            self.spent = leftovers.found()
+        return outcome
+
+    def _on_pause(self, paused: bool) -> None:
+        self._compiled = True
+        self.tell("pause" if paused else "resume")
+
+    def _with_inputs(self, outcome: Outcome) -> Outcome:
+        links: list[dict[str, str]] = []
+        for name, fingerprint in self._read + (self._thawed.recorder.collect() if self._thawed else []):
+            if not links or links[-1].get(name, fingerprint) != fingerprint:  # it changed within the solve
+                links.append({})
+            links[-1][name] = fingerprint
+        self._read, added = [], []
+        for entries in links:
+            added.append(Link(self._last, entries))
+            self._last = added[-1].id
+        return dataclasses.replace(outcome, inputs=self._last, links=tuple(added))

@@ -1,0 +1,88 @@
+"""Ways to see what Python raises no audit event for."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from nwfs_lab.plugins.code import is_standard, is_users
+from nwfs_lab.workers.touched.inputs import plain_stat
+
+# These read code and installs, which count in other ways.
+_LOOKING_FOR_CODE = (
+    "importlib._bootstrap",
+    "importlib.metadata",
+    "linecache",
+    "inspect",
+    "numba.core.",
+    "nwfs_lab.plugins",
+)
+
+
+def caller(through: tuple[str, ...] = ()) -> str:
+    """Who asked for what is being recorded: the "user", a "library", or the "import" system and its like.
+
+    The standard library's frames between do not count; given `through`, only those of these modules.
+    """
+    frame: Any = sys._getframe(1)
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+    while frame:
+        module, file = str(frame.f_globals.get("__name__")), frame.f_code.co_filename
+        standard = is_standard(file) or file.startswith("<frozen")
+        if module.startswith(_LOOKING_FOR_CODE):
+            return "import"
+        if not (module in through if through else standard):
+            return "user" if not standard and is_users(module, file) else "library"
+        frame = frame.f_back
+    return "library"
+
+
+def watch_probes(asked: Callable[[Any], None]) -> None:
+    """os.path.exists, Path.is_file and the like all end in os.stat."""
+
+    def stat(path: Any, **options: Any) -> os.stat_result:
+        if options.get("dir_fd") is None:
+            asked(path)
+        return plain_stat(path, **options)
+
+    for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
+        abilities |= {stat} if plain_stat in abilities else set()
+    os.stat = stat
+
+
+def watch_variables(read: Callable[[str, str | None], None]) -> None:
+    own: set[str] = set()  # those that the code has set itself
+    copied: set[str] = set()  # a copy of them all, as for a program, reads each without depending on it
+
+    class Watched(type(os.environ)):  # type: ignore[misc]
+        def __iter__(self) -> Iterator[str]:
+            for name in super().__iter__():
+                copied.add(name)
+                yield name
+
+        def __getitem__(self, name: str) -> Any:
+            value = None
+            try:
+                value = super().__getitem__(name)
+                return value
+            finally:
+                if name not in own and name not in copied:
+                    read(name, value)
+                copied.discard(name)
+
+        def __setitem__(self, name: str, value: str) -> None:
+            own.add(name)
+            super().__setitem__(name, value)
+
+    os.environ.__class__ = Watched
+
+
+def mapped_libraries() -> set[str]:
+    """Those that compiled code loaded by itself, which raises no audit event. Only Linux tells."""
+    with contextlib.suppress(OSError), open("/proc/self/maps", errors="surrogateescape") as maps:
+        return {
+            line[line.index("/") :].strip() for line in maps if " r-x" in line and "/" in line and "(del" not in line
+        }
+    return set()
