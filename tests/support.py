@@ -75,6 +75,16 @@ def results(name="x", folder="outputs"):
     return pd.read_csv(Path(folder, name, "results.csv"), dtype={"sequence": str})
 
 
+def rotations():
+    """The first jobs of the sweep's good solves, for heuristics that rotate the jobs by some amount."""
+    return {int(sequence.split()[0]) for sequence in results()["sequence"].dropna()}
+
+
+def write(path, text):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_text(text, encoding="utf-8")
+
+
 def cli(capsys, *arguments):
     """Run a command in this process: (exit code, standard output, standard error)."""
     capsys.readouterr()

@@ -52,3 +52,10 @@ def test_the_study_gives_its_report(capsys):
     daily = pd.DataFrame(json.loads(Path("outputs/study/study.json").read_text())["daily"])
     apft = daily.loc[daily["heuristic"] == "historical", "apft"].mean()
     assert f"{apft:.1f}" in Path("outputs/study/report.html").read_text(encoding="utf-8")
+
+
+def test_solves_of_other_code_are_done_again_and_the_earlier_results_are_kept(capsys):
+    before = Path("outputs/sweep/results.csv").read_bytes()
+    out = cli(capsys, "run", "--config-dir", "outputs/sweep", "heuristic.iterations=21")[1]
+    assert "18 solves: 0 reused" not in out or "Solving spt, cfi again" in out
+    assert [path.read_bytes() for path in Path("outputs").glob("sweep.*/results.csv")] == [before]

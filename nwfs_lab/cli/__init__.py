@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from nwfs_lab.cli import startup
 from nwfs_lab.cli.arguments import parse
 from nwfs_lab.support import HeuristicError, InputError
 
@@ -13,12 +14,16 @@ from nwfs_lab.support import HeuristicError, InputError
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit codes: 0 success, 1 some solves failed, 2 bad input or usage, 130 interrupted."""
     arguments = parse(argv)
+    if argv is None:
+        startup.own_the_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console has no α
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
-        return int(import_module(f"nwfs_lab.cli.{arguments.command}").main(arguments))
+        with startup.importing():
+            command = import_module(f"nwfs_lab.cli.{arguments.command}")
+        return int(command.main(arguments))
     except (InputError, HeuristicError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

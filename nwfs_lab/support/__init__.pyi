@@ -27,5 +27,7 @@ from .markers import Traits as Traits
 from .markers import hookimpl as hookimpl
 from .markers import traits as traits
 from .moved import forward_moved_modules as forward_moved_modules
+from .processes import start_python as start_python
+from .processes import take_pipes as take_pipes
 from .seeds import stream as stream
 from .tracebacks import describe as describe

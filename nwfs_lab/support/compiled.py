@@ -11,6 +11,7 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from nwfs_lab.support.folders import cache_folder
@@ -20,6 +21,9 @@ Narrow = NDArray[Any]  # whole numbers of any width
 Floats = NDArray[np.float64]
 F = TypeVar("F", bound=Callable[..., Any])
 
+# numba readies its whole compiler before it loads a cached kernel, which takes half a second in every process. Ours
+# need only its memory runtime. That is tested for this version, and any other gets numba's own way.
+_LOADS_WITHOUT_COMPILER = numba.__version__.startswith("0.68.")
 _module_keys: dict[str, str] = {}
 _notices: list[str] = []
 
@@ -35,7 +39,10 @@ class _LockedCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "lock")):
-            return super().load_overload(sig, target_context)
+            if not _LOADS_WITHOUT_COMPILER:
+                return super().load_overload(sig, target_context)
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

@@ -66,17 +66,15 @@ def carry_out(
         with saved(folder, results.files(), partial(_to_keep, results, folder.path, settings), observer):
             results.add_records(folder.path)
             scored(results)
+            tracking = track(results, folder.path.parent, observer.warn) if settings.tracking else None
             report = sweep_report(results) if settings.report else {}
             folder.replace("report", report)
-            if settings.tracking:
-                with surviving_mlflow(observer.warn):
-                    if dropped := track(
-                        results, folder.path.parent, str(report.get("report.html", "")) or None, observer.warn
-                    ):
-                        observer.note(
-                            f'"{results.name}" had {counted(dropped, "other run")}, now among MLflow\'s deleted runs. '
-                            "Their solves stay stored. Set name= to keep sweeps side by side."
-                        )
+            with surviving_mlflow(observer.warn):
+                if tracking and (dropped := tracking(str(report["report.html"]) if report else None)):
+                    observer.note(
+                        f'"{results.name}" had {counted(dropped, "other run")}, now among MLflow\'s deleted runs. '
+                        "Their solves stay stored. Set name= to keep sweeps side by side."
+                    )
         yield results
 
 

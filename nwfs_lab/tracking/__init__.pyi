@@ -1,3 +1,4 @@
+from .background import mlflow_in_background as mlflow_in_background
 from .mirroring import Entry as Entry
 from .mirroring import mirror as mirror
 from .server import leaderboard_page as leaderboard_page

@@ -39,6 +39,20 @@ class Entry:
     seconds: float = 0.0  # shown as its duration
 
 
+@dataclass
+class Mirrored:
+    dropped: int  # earlier runs of ours that had no entry, and went to MLflow's deleted runs
+    reports: list[tuple[str, str]]  # for each entry: its run, and the hash of the report that it has
+
+
+def attach_report(output_dir: Path, runs: list[str], page: str, warn: Callable[[str], None]) -> None:
+    with store.client(output_dir, warn) as mlflow, tempfile.TemporaryDirectory() as folder:
+        write_file(path := Path(folder, "report.html"), page)
+        for run in runs:
+            mlflow.log_artifact(run, str(path))
+            mlflow.set_tag(run, "nwfs.report", short_hash(page))
+
+
 def mirror(
     output_dir: Path,
     name: str,
@@ -46,8 +60,7 @@ def mirror(
     columns: list[str],
     order_by: str,
     warn: Callable[[str], None],
-) -> int:
-    """Log the entries. Returns how many earlier runs of ours had no entry, and went to MLflow's deleted runs."""
+) -> Mirrored:
     with store.client(output_dir, warn) as mlflow:
         experiment = views.experiment_id(mlflow, output_dir, name, columns, order_by)
         return _Mirror(mlflow, experiment, _owner(output_dir)).show(entries)
@@ -68,21 +81,23 @@ class _Mirror:
         self.mlflow, self.experiment, self.owner = mlflow, experiment, owner
         self.active = list(self._our_runs(_ACTIVE))
 
-    def show(self, entries: Iterable[Entry]) -> int:
+    def show(self, entries: Iterable[Entry]) -> Mirrored:
         earlier: dict[str, list[Any]] = {}
         for run in self.active:
             earlier.setdefault(run.data.tags["nwfs.identity"], []).append(run)
-        names = set()
+        names, reports = set(), []
         for entry in entries:
             names.add(entry.name)
             entry.metrics = {key: value for key, value in entry.metrics.items() if math.isfinite(value)}
             # Parameters cannot change, nor metrics be removed, nor steps be rewritten: for those it takes a new run.
             identity = _digest(entry.identity, entry.params, sorted(entry.metrics), entry.steps)
-            _log(self.mlflow, entry, earlier[identity].pop() if earlier.get(identity) else self._new(entry, identity))
+            run = earlier[identity].pop() if earlier.get(identity) else self._new(entry, identity)
+            _log(self.mlflow, entry, run)
+            reports.append((run.info.run_id, run.data.tags.get("nwfs.report", "")))
         dropped = [run for runs in earlier.values() for run in runs]
         for run in dropped:
             self.mlflow.delete_run(run.info.run_id)
-        return len({run.data.tags.get("nwfs.name") for run in dropped} - names)
+        return Mirrored(len({run.data.tags.get("nwfs.name") for run in dropped} - names), reports)
 
     def _new(self, entry: Entry, identity: str) -> Any:
         """It takes over what the user wrote on the last run of the same cell."""

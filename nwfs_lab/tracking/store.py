@@ -5,6 +5,7 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -23,20 +24,26 @@ def embedded_uri(output_dir: Path) -> str:
     return "sqlite:///" + path.replace("%", "%25").replace("?", "%3F")
 
 
-@contextlib.contextmanager
-def client(output_dir: Path, warn: Callable[[str], None]) -> Iterator[Any]:
+def load_mlflow() -> Any:
+    """The class of its client."""
     os.environ.update(QUIET)
     for name, value in _IMPATIENT.items():
         os.environ.setdefault(name, value)
-    if not outside_uri():
-        prepare(output_dir, warn)
+    os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
     from mlflow import MlflowClient
 
-    for name in ("mlflow", "alembic"):
+    for name in ("mlflow", "alembic", "urllib3.connectionpool"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    logging.getLogger("urllib3.connectionpool").setLevel(logging.ERROR)
-    os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
-    mlflow = MlflowClient(outside_uri() or embedded_uri(output_dir))
+    if not outside_uri():
+        import_module("mlflow.store.tracking.sqlalchemy_store")
+    return MlflowClient
+
+
+@contextlib.contextmanager
+def client(output_dir: Path, warn: Callable[[str], None]) -> Iterator[Any]:
+    if not outside_uri():
+        prepare(output_dir, warn)
+    mlflow = load_mlflow()(outside_uri() or embedded_uri(output_dir))
     try:
         yield mlflow
     finally:

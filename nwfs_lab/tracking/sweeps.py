@@ -6,18 +6,32 @@ from pathlib import Path
 import pandas as pd
 
 from nwfs_lab.experiment import Results, failures_text
+from nwfs_lab.support import short_hash
 from nwfs_lab.tables import csv_text
-from nwfs_lab.tracking.mirroring import Entry, mirror
+from nwfs_lab.tracking.background import begin
+from nwfs_lab.tracking.mirroring import Entry, attach_report, mirror
 
 MAX_REPORT_COPIES = 50
 
 
-def track(results: Results, output_dir: Path, report: str | None, warn: Callable[[str], None]) -> int:
-    """Log the results. Returns how many earlier runs of the experiment are no longer part of it."""
+def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Callable[[str | None], int]:
+    """Begin to log the results, while the report is drawn.
+
+    Call the result with the report. It returns how many earlier runs of the experiment are no longer part of it.
+    """
     varied = [key for key in ("set_label", "alpha", "r", "seed") if results.summary[key].nunique(dropna=False) > 1]
     params = ["heuristic", "instances", "alpha", "r", *(["seed"] if "seed" in varied else []), "reference_kind"]
     columns = [f"metrics.`{name}`" for name in results.about["metrics"]] + [f"params.`{name}`" for name in params]
-    return mirror(output_dir, results.name, _entries(results, varied, report), columns, "arpd", warn)
+    mirroring = begin(mirror, output_dir, results.name, _entries(results, varied), columns, "arpd", warn=warn)
+
+    def finish(report: str | None) -> int:
+        mirrored = mirroring()
+        best = [mirrored.reports[run] for run in results.summary.sort_values("arpd", kind="stable")["run"]]
+        if runs := [run for run, attached in best[:MAX_REPORT_COPIES] if report and attached != short_hash(report)]:
+            begin(attach_report, output_dir, runs, report, warn=warn)()
+        return mirrored.dropped
+
+    return finish
 
 
 def reference_kinds(rows: pd.DataFrame) -> list[str]:
@@ -26,9 +40,8 @@ def reference_kinds(rows: pd.DataFrame) -> list[str]:
     return sorted({*makespan, *rows.loc[rows["alpha"] < 1, "tct_reference_kind"]}, reverse=True)
 
 
-def _entries(results: Results, varied: list[str], report: str | None) -> Iterator[Entry]:
+def _entries(results: Results, varied: list[str]) -> Iterator[Entry]:
     about = results.about
-    with_report = set(results.summary.sort_values("arpd", kind="stable")["run"][:MAX_REPORT_COPIES])
     curves = dict(list(results.curves.groupby("run")))
     for cell, (index, rows) in zip(results.summary.to_dict("records"), results.rows.groupby("run"), strict=True):
         cell["r"] = "default" if pd.isna(cell["r"]) else cell["r"]
@@ -61,6 +74,4 @@ def _entries(results: Results, varied: list[str], report: str | None) -> Iterato
             names = set(failed["instance"])
             own = [f for f in about["failures"] if f["heuristic"] == heuristic["plugin"] and f["instance"] in names]
             entry.files["failures.txt"] = failures_text(own)
-        if report is not None and index in with_report:
-            entry.files["report.html"] = report
         yield entry

@@ -9,8 +9,6 @@ import os
 import pickle
 import queue
 import signal
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -20,12 +18,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import psutil
 
-from nwfs_lab.plugins.code import is_installed, is_standard
-from nwfs_lab.support import PACKAGE, InputError
+from nwfs_lab.support import InputError, start_python
+from nwfs_lab.workers import worker
 from nwfs_lab.workers.lifeline import MARK, end_family
 from nwfs_lab.workers.outcome import Outcome
 from nwfs_lab.workers.touched import WORKER_DEFAULTS
-from nwfs_lab.workers.worker import OTHER_FRAMEWORK, SPENT
 
 if TYPE_CHECKING:
     from nwfs_lab.plugins import Call
@@ -51,24 +48,8 @@ class Sandbox:
         self.folder = os.path.realpath(tempfile.mkdtemp(prefix="nwfs_lab-"))
         self.dump = Path(self.folder, "stack")
         self.dump.touch()
-        # The user's folders come last, or a random.py of theirs would stand in for Python's.
-        path = [os.path.abspath(entry) for entry in sys.path]
-        path.sort(key=lambda entry: not (is_standard(entry + os.sep) or is_installed(entry + os.sep)))
-        start = (
-            f"import sys; sys.path[:] = {path!a}; import importlib.machinery as m, importlib.util as u; "
-            f"s = m.PathFinder.find_spec('nwfs_lab', [{str(PACKAGE.parent)!a}]); "
-            "sys.modules[s.name] = u.module_from_spec(s); s.loader.exec_module(sys.modules[s.name]); "
-            f"from nwfs_lab.workers.worker import main; main({os.getpid()}, {self.folder!a})"
-        )
-        self.process = psutil.Popen(
-            [sys.executable, "-P", "-c", start],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=WORKER_DEFAULTS | os.environ | {"TMPDIR": self.folder, MARK: self.folder} | (variables or {}),
-            # Ctrl-C is for the sweep, which then ends its workers.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        variables = WORKER_DEFAULTS | os.environ | {"TMPDIR": self.folder, MARK: self.folder} | (variables or {})
+        self.process = start_python(worker.__name__, os.getpid(), self.folder, variables=variables, kind=psutil.Popen)
         self.token = ""  # of its shipment
         self.closed = self._working = self._spent = False
         self._closing = threading.Lock()
@@ -112,12 +93,12 @@ class Sandbox:
                 return message
             if message is None:
                 return self._crashed()
-            if message == OTHER_FRAMEWORK:
+            if message == worker.OTHER_FRAMEWORK:
                 raise InputError(
                     "A worker has another version of nwfs_lab than this sweep began with. On a cluster, install the "
                     "same there. If you have just changed it, run the same command again."
                 )
-            self._spent |= message == SPENT
+            self._spent |= message == worker.SPENT
             if message == "start":
                 started, left["solve"] = True, limit
             if message != "wait":

@@ -8,6 +8,7 @@ import signal
 import sys
 from typing import Any
 
+from nwfs_lab.support import take_pipes
 from nwfs_lab.workers.lifeline import tie
 
 OTHER_FRAMEWORK = "other framework"
@@ -16,10 +17,7 @@ SPENT = "spent"
 
 def main(parent: int, scratch: str) -> None:
     tie(parent, scratch)
-    tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # A heuristic's print or input must not reach the pipes.
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    tasks, answers = take_pipes()
     dump = os.open(os.path.join(scratch, "stack"), os.O_WRONLY)
     faulthandler.enable(dump, all_threads=False)
     if hasattr(signal, "SIGUSR1"):

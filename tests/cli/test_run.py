@@ -41,6 +41,13 @@ from support import BARE, TINY, cli
         ("instances=random instances.jobs=10001", "limit is 10,000"),
         ("instances=random instances.machines=1001", "limit is 1,000"),
         ("--config-dir nowhere", "does not exist"),
+        ("--config-dir nowhere --config-dir .", "does not exist"),
+        ("~heuristic=neh", "nothing to remove: heuristic is isa, ait, cfi"),
+        ("~heuristic=isa,ait,cfi", "no values"),
+        ("~timeout=5", "nothing to remove"),
+        ("~instances.max_jobs=20", "takes no value"),
+        ("hydra.run.dir=here", "Set output_dir or name"),
+        pytest.param(f"+{'k' * 300}=1", "the limit is 244", id="long note"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(capsys, overrides, message):

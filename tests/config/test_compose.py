@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 from nwfs_lab.config.composing import compose
 from nwfs_lab.config.files import Configs
 from nwfs_lab.plugins.registry import Registry
-from support import drop_in
+from support import drop_in, write
 
 
 def settings(*overrides, folder=None):
@@ -50,3 +51,37 @@ def test_an_experiment_can_build_on_another():
     Path("experiment/mine.yaml").write_text("# @package _global_\ndefaults: [quickstart, _self_]\nalpha: 0.5\n")
     found = settings("experiment=mine", folder=".")
     assert (len(found.heuristic), found.alpha) == (4, [0.5])
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ("~heuristic=ait", "isa cfi"),
+        ("+heuristic=neh,cfi", "isa ait cfi neh"),
+        ("++heuristic=neh", "neh"),
+        ("heuristic=spt +heuristic=lpt +heuristic=neh ~heuristic=spt", "lpt neh"),
+        ("+heuristic=lpt heuristic=spt", "spt"),
+        ("heuristic=spt ~heuristic", "isa ait cfi"),
+        ("+experiment=quickstart ~heuristic=[isa,neh]", "ait cfi"),
+    ],
+)
+def test_appending_and_removing(overrides, expected):
+    assert [entry["name"] for entry in settings(*overrides.split()).heuristic] == expected.split()
+
+
+def test_removing_from_other_keys():
+    found = settings("alpha=0,0.5,1", "~alpha=0.5", "timeout=5", "~timeout=5", "+who=me", "~who", "+seed=3")
+    assert (found.alpha, found.timeout, found.notes, found.seed) == ([0, 1], None, {}, [3])
+
+
+def test_the_time_of_day_in_a_name():
+    years = {time.strftime("%Y")}
+    name = settings("name=try_${now:%Y}").name
+    assert name.removeprefix("try_") in years | {time.strftime("%Y")}
+
+
+def test_of_two_config_folders_both_are_searched_and_the_last_wins():
+    write("a/experiment/one.yaml", "alpha: 0.1")
+    write("a/experiment/both.yaml", "alpha: 0.2")
+    write("b/experiment/both.yaml", "alpha: 0.3")
+    assert [settings(f"experiment={name}", folder=["a", "b"]).alpha for name in ("one", "both")] == [[0.1], [0.3]]

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -27,3 +30,18 @@ def test_each_is_within_half_of_its_printed_arpd_on_the_small_set(name):
 def test_the_plugin_list_marks_them_and_no_others(capsys):
     _, out, _ = cli(capsys, "plugins", "list")
     assert {line.split()[0] for line in out.splitlines() if "[reconstruction]" in line} == set(PRINTED)
+
+
+def test_every_kernel_loads_from_the_cache_in_a_new_process():
+    """There numba's compiler is never readied, and a kernel that needed it would end the process."""
+    script = (
+        "import nwfs_lab as n; from nwfs_lab.plugins import built_in_heuristics\n"
+        "big, tiny = n.taillard_instance('ta031'), [[1, 2], [2, 1], [3, 3]]\n"
+        "for name, plugin in built_in_heuristics().items():\n"
+        "    limit = {'iterations': 2000} if 'budget' in plugin.needs else {}\n"
+        "    print([n.solve(one, name, alpha=a, **limit).value for one in (big, tiny) for a in (0, 1)])\n"
+        "print(n.pareto_front(big, iterations=50), n.pareto_front(tiny))\n"
+        "print(n.moves.local_search(n.Objective(big, 0), range(50)))"
+    )
+    first, cached = (subprocess.check_output([sys.executable, "-c", script]) for _ in range(2))
+    assert first == cached

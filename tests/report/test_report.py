@@ -128,3 +128,29 @@ def test_the_thesis_experiments_set_our_figures_beside_the_printed_ones():
     table = pd.read_csv("outputs/thesis_makespan/tables/thesis_table_4_2_arpd.csv")
     assert table["ait"].max() < 1  # against the best of four, not the optimum
     compile_latex(Path("outputs").glob("*/tables/thesis_*.tex"))
+
+
+def test_the_overview_the_verdict_and_the_diagram_all_name_the_winner_of_the_rank_test():
+    def best(instance):
+        return nwfs_lab.solve(instance, "ils").sequence
+
+    def steady(instance):  # a little behind everywhere, but for one instance
+        order = best(instance)
+        swaps = ([*order[:k], order[k + 1], order[k], *order[k + 2 :]] for k in range(len(order) - 1))
+        return order if instance.name.endswith("01") else min(swaps, key=nwfs_lab.Objective(instance, 1))
+
+    def erratic(instance):
+        return best(instance)[:: -1 if instance.name.endswith("01") else 1]
+
+    code = """
+        import numpy as np
+        def lopsided():
+            for k in range(1, 25):
+                yield nwfs_lab.Instance(np.random.default_rng(k).integers(1, 100, (7, 4)) + 900 * (k > 1), f"{k:02}")
+        """
+    drop_in(code, generators="lopsided")
+    sweep("instances=lopsided", "r=1,2,3,4,5,6,7", "report=true", heuristics=[steady, erratic])
+    row = pd.read_csv("outputs/x/tables/overview.csv").iloc[0]
+    assert (row["best"], row["better by ranks"], row["p"].endswith("for erratic")) == ("steady", "erratic", True)
+    assert "by ranks, erratic is ahead" in text_of()
+    assert "Nemenyi" not in text_of()

@@ -1,12 +1,15 @@
 import os
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from nwfs_lab.tracking.database import prepare
+from nwfs_lab.tracking.server import serving
 from support import TINY, mlflow_runs, shell, sweep
 
 
@@ -70,3 +73,63 @@ def test_mlflow_tracking_uri_is_honoured(monkeypatch):
     sweep(*TINY, "tracking=true", "heuristic=lpt")
     assert len(mlflow_runs(folder="elsewhere")[1]) == 1
     assert not Path("outputs/mlflow.db").exists()
+
+
+@pytest.mark.parametrize("heuristic", ["lpt", "ils heuristic.iterations=5 instances.jobs=15"])
+def test_a_users_notes_and_tags_survive(heuristic):
+    overrides = f"heuristic={heuristic}".split()
+    client, logged = tracked(*overrides)
+    written = {"mlflow.note.content": "for table 2", "paper": "yes", "mlflow.runName": "the one"}
+    for key, value in written.items():
+        client.set_tag(next(iter(logged.values())).info.run_id, key, value)
+    for steps in ([[*overrides, "fresh=true"]], [["heuristic=spt"], overrides]):
+        *_, (run,) = (tracked(*step)[1].values() for step in steps)
+        assert {key: run.data.tags.get(key) for key in written} == written
+
+
+def test_on_a_shared_server_other_peoples_runs_stay():
+    Path("server").mkdir()
+    prepare(Path("server"))
+    with serving(Path("server"), None) as (address, _):
+        environment = os.environ | {"MLFLOW_TRACKING_URI": address}
+        for person, heuristic in (("a", "spt"), ("b", "lpt"), ("b", "isa")):
+            command = ["run", *TINY, "name=x", "report=false", f"heuristic={heuristic}", f"output_dir={person}"]
+            assert shell(*command, env=environment).stderr == ""
+    assert sorted(run.data.params["heuristic"] for run in mlflow_runs(folder="server")[1]) == ["isa", "spt"]
+
+
+DOWNGRADE = """
+from alembic import command
+from mlflow.store.db.utils import _get_alembic_config
+command.downgrade(_get_alembic_config("sqlite:///outputs/mlflow.db"), "-1")
+"""
+
+
+def test_the_database_of_an_older_mlflow_is_backed_up_and_migrated():
+    command = ["run", *TINY, "report=false", "heuristic=lpt"]
+    shell(*command, "name=old")
+    subprocess.run([sys.executable, "-c", DOWNGRADE], check=True, capture_output=True)
+    assert "was migrated" in shell(*command, "name=new").stderr
+    assert [len(mlflow_runs(name)[1]) for name in ("old", "new")] == [1, 1]
+    (backup,) = Path("outputs").glob("mlflow.db.*.backup")
+    with closing(sqlite3.connect(backup)) as db:
+        assert db.execute("SELECT name FROM runs").fetchall() == [("lpt",)]
+
+
+def test_the_database_of_a_newer_mlflow_is_left_alone(capsys):
+    Path("outputs").mkdir()
+    prepare(Path("outputs"))
+    with closing(sqlite3.connect("outputs/mlflow.db")) as db, db:
+        db.execute("UPDATE alembic_version SET version_num = 'fffffffffff0'")
+    before = Path("outputs/mlflow.db").read_bytes()
+    sweep(*TINY, "tracking=true")
+    assert ("Upgrade MLflow" in capsys.readouterr().err, Path("outputs/mlflow.db").read_bytes()) == (True, before)
+
+
+def test_notes_whose_keys_mlflow_would_merge_are_all_logged():
+    _, logged = tracked("heuristic=lpt", "+a@b=1", "+a$b=2", f"+{'k' * 244}=3")
+    assert sorted(value for key, value in logged["lpt"].data.params.items() if key.startswith("notes.")) == [
+        "1",
+        "2",
+        "3",
+    ]

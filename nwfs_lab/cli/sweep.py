@@ -1,0 +1,94 @@
+"""What `nwfs-lab run` does and prints."""
+
+import sys
+import textwrap
+from argparse import Namespace
+
+from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
+from nwfs_lab.config import Configs, Settings, compose
+from nwfs_lab.experiment import Plan, Results, count_stored
+from nwfs_lab.instances import reading_of, understood
+from nwfs_lab.problem import Instance
+from nwfs_lab.report import comparisons, footnotes
+from nwfs_lab.report.pages import leaderboard
+from nwfs_lab.support import counted
+from nwfs_lab.tasks import carry_out, folder_of, load_registry, make_plans
+
+MAX_SHOWN = 24
+MAX_SHOWN_LAYOUTS = 12
+
+
+def sweep(arguments: Namespace) -> int:
+    with Terminal() as terminal:
+        registry = load_registry(terminal)
+        sweeps = compose(arguments.overrides, Configs(arguments.config_dir, arguments.config_name), registry)
+        if arguments.cfg:
+            print("---\n".join(settings.to_yaml() for settings in sweeps), end="")
+            return 0
+        plans = make_plans(sweeps, registry)
+        for plan in plans:
+            _tell_layouts(plan, terminal)
+        if arguments.dry_run:
+            for plan in plans:
+                stored, solves = count_stored(plan, terminal)
+                say(
+                    f"{plan.settings.name}: {counted(len(plan.runs), 'run')}, {counted(solves, 'solve')}: "
+                    f"{stored:,} stored, {solves - stored:,} to solve."
+                )
+            return 0
+        failed = False
+        for plan, results in zip(plans, carry_out(plans, terminal, _show), strict=True):
+            _show_files(plan.settings, results)
+            failed |= bool(results.about["failures"])
+    return int(failed)
+
+
+def _tell_layouts(plan: Plan, observer: Terminal) -> None:
+    """Say what was understood of users' files, once for each size and layout."""
+    alike: dict[tuple[object, ...], list[Instance]] = {}
+    for chosen in dict.fromkeys(run.instances for run in plan.runs):
+        for instance in chosen.instances:
+            if layout := reading_of(instance).layout:
+                alike.setdefault((instance.ticks.shape, layout), []).append(instance)
+    for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
+        observer.note(understood(first) + (f" (and {len(others):,} more alike)" if others else ""))
+    if len(alike) > MAX_SHOWN_LAYOUTS:
+        observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
+
+
+def _show(results: Results) -> None:
+    groups = comparisons(results)
+    for group in groups[:MAX_SHOWN]:
+        say()
+        say(group.title, "bold")
+        say(textwrap.fill(f"Against {group.reference}.{group.other_reference}", 110), "dim")
+        table = leaderboard(group)
+        show_table(table.header, table.rows)
+    say()
+    if len(groups) > MAX_SHOWN:
+        say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")
+    for mark, note in footnotes(results.about["heuristics"]).items():
+        say(f"{mark} {note}", "dim")
+    sys.stdout.flush()
+
+
+def _show_files(settings: Settings, results: Results) -> None:
+    folder = folder_of(settings)
+    if len(records := results.records):
+        for row in records.head(10).itertuples():
+            say(
+                f"New record: {row.instance}, {row.objective} {row.value} (best known {row.best_known}), "
+                f"by {row.heuristic}.",
+                "green",
+            )
+        say(f"{counted(len(records), 'record')} saved with the sequence in {folder / 'records.csv'}", "green")
+    if failures := results.about["failures"]:
+        say(
+            f"{counted(len(failures), 'solve')} failed; see {folder / 'failures.txt'}. Running again retries them.",
+            "red",
+        )
+    say(f"Results: {folder}")
+    if settings.report:
+        say(f"Report:  {folder / 'report.html'}")
+    if settings.tracking:
+        say(f"MLflow:  {ui_command(results.name, settings.output_dir)}")

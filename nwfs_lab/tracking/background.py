@@ -1,0 +1,81 @@
+"""MLflow takes seconds to import. A command has that done in another process while it solves and draws."""
+
+import contextlib
+import gc
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, cast
+
+from nwfs_lab.support import start_python, take_pipes
+
+T = TypeVar("T")
+_helpers: list[Any] = []
+
+
+@contextlib.contextmanager
+def mlflow_in_background() -> Iterator[None]:
+    if "mlflow" in sys.modules:
+        yield
+        return
+    _helpers.append(helper := start_python(__name__, variables=dict(os.environ)))
+    try:
+        yield
+    finally:
+        _helpers.remove(helper)
+        with contextlib.suppress(OSError), helper:
+            helper.kill()
+
+
+def begin(function: Callable[..., T], *arguments: Any, warn: Callable[[str], None]) -> Callable[[], T]:
+    """Begin `function(*arguments, warn)` in the other process, if there is one. Call the result to see it through."""
+    if not _helpers:
+        return lambda: function(*arguments, warn)
+    helper = _helpers[-1]
+    arguments = tuple(list(part) if isinstance(part, Iterator) else part for part in arguments)
+    request = pickle.dumps((function, arguments, os.getcwd(), dict(os.environ)))
+
+    def send() -> None:  # the pipe is full until that process has finished its imports
+        with contextlib.suppress(OSError, ValueError):
+            helper.stdin.write(request)
+            helper.stdin.flush()
+
+    def finish() -> T:
+        try:
+            result, error, warnings = pickle.load(helper.stdout)
+        except (OSError, EOFError):
+            return function(*arguments, warn)  # it has died; here the reason will show
+        for line in warnings:
+            warn(line)
+        if error:
+            raise OSError(error)
+        return cast(T, result)
+
+    threading.Thread(target=send, daemon=True).start()
+    return finish
+
+
+def main() -> None:
+    requests, answers = take_pipes()
+    gc.disable()  # nothing that an import makes is garbage
+    from nwfs_lab.tracking.store import load_mlflow
+
+    with contextlib.suppress(Exception):  # the first request then reports it
+        load_mlflow()
+    gc.freeze()
+    gc.enable()
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        while True:
+            function, arguments, folder, variables = pickle.load(requests)
+            os.chdir(folder)
+            os.environ.update(variables)  # a plugin may have set MLflow's
+            warnings: list[str] = []
+            try:
+                answer = (function(*arguments, warnings.append), "", warnings)
+            except Exception as error:
+                answer = (None, str(error) or repr(error), warnings)
+            pickle.dump(answer, answers)
+            answers.flush()
+    os._exit(0)
