@@ -20,6 +20,7 @@ def _stored(request, _own_working_folder):
     shutil.copytree(request.param, "outputs")
     with closing(sqlite3.connect("outputs/solves.db")) as db:
         db.executescript(Path("outputs/solves.sql").read_text())
+    return request.param.name
 
 
 def test_the_solves_open_whole():
@@ -54,8 +55,8 @@ def test_the_study_gives_its_report(capsys):
     assert f"{apft:.1f}" in Path("outputs/study/report.html").read_text(encoding="utf-8")
 
 
-def test_solves_of_other_code_are_done_again_and_the_earlier_results_are_kept(capsys):
+def test_solves_of_other_code_are_done_again_and_the_earlier_results_are_kept(capsys, _stored):
     before = Path("outputs/sweep/results.csv").read_bytes()
     out = cli(capsys, "run", "--config-dir", "outputs/sweep", "heuristic.iterations=21")[1]
-    assert "18 solves: 0 reused" not in out or "Solving spt, cfi again" in out
+    assert "an earlier nwfs_lab stored it" in out if _stored == "format_1" else "to solve" in out
     assert [path.read_bytes() for path in Path("outputs").glob("sweep.*/results.csv")] == [before]

@@ -11,7 +11,7 @@ from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.experiment.plan import Plan
 from nwfs_lab.experiment.reuse import Reuse
 from nwfs_lab.support import counted, short_hash
-from nwfs_lab.workers import Outcome, Resources, Solve, execute
+from nwfs_lab.workers import Method, Outcome, Resources, Solve, execute
 from nwfs_lab.workers.touched import Ledger, inputs_text
 
 MAX_SHOWN_FAILURES = 20
@@ -117,10 +117,7 @@ class _Work:
             self.observer.warn(line)
         for key, others in self.other_seeds.items():
             outcomes |= {solve.key: outcomes[key] for solve in others if solve.key not in outcomes}
-        code = {
-            name: method.frozen.listing | ({} if method.plugin.built_in else {"inputs.txt": inputs_text(read[name])})
-            for name, method in self.methods.items()
-        }
+        code = {name: _what_ran(method, read[name]) for name, method in self.methods.items()}
         everything = sorted((name, sorted(values)) for own in read.values() for name, values in own.items())
         return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings)
 
@@ -194,6 +191,14 @@ class _Work:
                 f"The empty file {_few(sorted(self.ledger.signals))} has come or gone since a heuristic looked for it. "
                 "It is taken for a signal, not for data: if it decides results, set fresh=true."
             )
+
+
+def _what_ran(method: Method, read: dict[str, set[str]]) -> dict[str, str]:
+    if method.plugin.built_in:
+        return method.frozen.listing
+    called = [frozen for name, frozen in method.freezer.callable_by_name.items() if f"plugin:{name}" in read]
+    files = {name: text for frozen in (*called, method.frozen) for name, text in frozen.listing.items()}
+    return files | {"inputs.txt": inputs_text(read)}
 
 
 def _few(names: list[str]) -> str:

@@ -18,7 +18,7 @@ class Source:
     @property
     def module(self) -> str:
         if self.kind == "drop-in":
-            return DROP_IN_PREFIX + Path(self.where).stem
+            return DROP_IN_PREFIX + Path(self.where).stem.replace(".", "_")
         return self.where.partition(":")[0].strip()
 
     def __str__(self) -> str:

@@ -130,7 +130,7 @@ class Sandbox:
         with contextlib.suppress(psutil.TimeoutExpired):
             self.process.wait(1)
         stack = self._stack_and_close()
-        code = int(self.process.wait())
+        code = int(self.process.wait() or 0)
         how = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
         return Outcome("crashed", error=f"The worker {how}.", traceback=stack)
 

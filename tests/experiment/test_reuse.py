@@ -244,6 +244,13 @@ def test_a_packages_plugin_that_is_called_by_name_and_reinstalled():
         environment = pip_install(package("packed", f"import nwfs_lab\n{ROTATE}{hook}", plugin=True))
         assert (shell(*RUN, env=environment).returncode, rotations()) == (0, {k})
     assert "4 reused" in shell(*RUN, env=environment).stdout
+    assert "rotate(i, 2)" in Path("outputs/x/code/mine/packed/inside.py").read_text()
+
+
+def test_a_drop_in_may_have_dots_in_its_file_name():
+    drop_in(f"{ROTATE}def mine(instance): return rotate(instance, 1)", "mine.v2", heuristics="mine")
+    sweep(*TINY, "heuristic=mine", "n_jobs=1")
+    assert rotations() == {1}
 
 
 def test_a_library_that_is_reinstalled_under_the_same_version():

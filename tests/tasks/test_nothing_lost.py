@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from nwfs_lab.support import safe_names
+from nwfs_lab.support.file_names import safe_names
 from support import BARE, TINY, cli, drop_in, results, sweep, write
 
 RUN = ["run", *TINY, *BARE]
@@ -29,9 +29,9 @@ def test_another_sweep_under_the_same_name_keeps_the_earlier_one(capsys):
     assert (Path("outputs/x/notes.txt").exists(), Path("outputs/x/report.html").exists()) == (True, False)
     command = shlex.split(next(line for line in out.splitlines() if kept in line).rpartition(": ")[2])
     assert cli(capsys, *command[1:])[0] == cli(capsys, "report", kept)[0] == 0
-    for heuristic in ("spt", "lpt", "spt"):
+    for heuristic in ("isa", "lpt", "isa", "lpt"):
         cli(capsys, *RUN, f"heuristic={heuristic}")
-    assert len(folders()) == 3
+    assert len(folders()) == 4  # each is kept once
 
 
 def test_repeating_a_sweep_keeps_no_copy_but_an_edit_does():

@@ -4,6 +4,7 @@ import functools
 import importlib
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numba
@@ -11,8 +12,8 @@ import numpy as np
 import pytest
 
 import nwfs_lab
-from nwfs_lab.plugins import Registry
-from nwfs_lab.workers.frozen import Freezer
+from nwfs_lab.plugins.registry import Registry
+from nwfs_lab.workers.frozen.freezing import Freezer
 from support import BARE, TINY, drop_in, rotations, sweep, write
 
 # Each defines f, which gives the number in the braces.
@@ -30,8 +31,8 @@ CELLS = [
     "class C:\n    def m(self): return {}\ndef f(): return C().m()",
     "class C:\n    def __call__(self): return self.k\nf = C(); f.k = {}",
     "T = dict(a=[lambda: {}])\ndef f(): return T['a'][0]()",
-    "class D:\n    def __init__(s, g): functools.update_wrapper(s, g)\n    def __call__(s): return {} * s.__wrapped__()\n"
-    "@D\ndef f(): return 1",
+    "class D:\n    def __init__(s, g): functools.update_wrapper(s, g)\n"
+    "    def __call__(s): return {} * s.__wrapped__()\n@D\ndef f(): return 1",
     "def f(): return f.k\nf.k = {}",
     "import types\nS = types.SimpleNamespace(g=lambda: {})\ndef f(): return S.g()",
     "import dataclasses\n@dataclasses.dataclass(frozen=True)\nclass P:\n    k: int = {}\ndef f(): return P().k",
@@ -151,3 +152,12 @@ def test_a_drop_ins_helper_keeps_what_the_session_set_until_it_is_edited():
     write("plugins/shared_helper.py", MODULE.replace("= 1, {", "= 3, {"))
     with pytest.warns(UserWarning, match="resets shared_helper.SETTING"):
         assert nwfs_lab.solve([[1]] * 6, "mine").sequence[0] == helper.SETTING == 3
+
+
+def test_a_function_that_cannot_be_sent_is_refused_and_the_remedy_works():
+    def locked(instance, lock=threading.Lock()):  # noqa: B008
+        return range(instance.n_jobs)
+
+    with pytest.raises(nwfs_lab.InputError, match="debug=true"):
+        sweep(*TINY, heuristics=[locked])
+    assert sweep(*TINY, "debug=true", heuristics=[locked])["failed"].tolist() == [0]

@@ -56,8 +56,9 @@ def test_child_processes_work_and_are_on_the_clock(overrides):
 def test_solve_counts_its_own_children_and_no_others():
     drop_in(CHILDREN, heuristics="waits")
     assert nwfs_lab.solve([[1], [2]], "waits").cpu_seconds > 0.45
-    with subprocess.Popen([sys.executable, "-c", "import time\nwhile time.process_time() < 0.5: pass"]) as other:
-        assert nwfs_lab.solve([[1]], lambda instance: other.wait() or [0]).cpu_seconds < 0.25
+    burn = [sys.executable, "-c", "import time\nwhile time.process_time() < 0.5: pass"]
+    with subprocess.Popen(burn, stdout=subprocess.PIPE) as other:
+        assert nwfs_lab.solve([[1]], lambda instance: other.stdout.read() or [0]).cpu_seconds < 0.25
 
 
 def test_a_scripts_function_can_spawn():

@@ -3,19 +3,17 @@
 import contextlib
 import inspect
 import os
-import reprlib
 import sys
-import textwrap
 from collections.abc import Iterator
 from functools import cached_property
-from importlib.util import decode_source
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from nwfs_lab.plugins import DROP_IN_PREFIX, Plugin, Registry, drop_in_folder
-from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users_module, state_of, used_globals
+from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users_module, state_of
 from nwfs_lab.support import InputError, short_hash
+from nwfs_lab.workers.frozen.listings import definitions_text, readable, state_text
 from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, framework_hash
 from nwfs_lab.workers.frozen.sources import Sources
 
@@ -33,6 +31,7 @@ class Freezer:
         self._path, self._folder = [os.path.abspath(entry) for entry in sys.path], drop_in_folder()
         self._texts: dict[str, bytes] = {}
         self._frozen: dict[Plugin, Frozen] = {}
+        self._unsendable: dict[Plugin, str] = {}
         self._shipments: dict[tuple[Plugin | None, bool], Shipment] = {}
 
     def frozen(self, plugin: Plugin) -> Frozen:
@@ -48,6 +47,11 @@ class Freezer:
         return {p.name: self.frozen(p) for p in named if not p.built_in and names.count(p.name) == 1}
 
     def shipment(self, plugin: Plugin, *, remote: bool) -> Shipment:
+        if self.frozen(plugin) and plugin in self._unsendable:
+            raise InputError(
+                f'"{plugin.name}" cannot be sent to a worker: {self._unsendable[plugin]}. Create open files, locks and '
+                "the like inside the function, or set debug=true."
+            )
         key = (None if plugin.built_in else plugin, remote)
         if key not in self._shipments and plugin.built_in:
             self._shipments[key] = Shipment(self.framework)
@@ -86,19 +90,22 @@ class Freezer:
             unsent = _own_modules(plugin.function)
             digest = Digest(Pickler(unsent))
             digests["the function, or a value that it uses,"] = digest(plugin.function)
-            listing[f"{plugin.name}.py"] = _definitions_text(digest.definitions)
-            function = _pickled(plugin.function, Pickler(unsent), plugin.name)
+            listing[f"{plugin.name}.py"] = definitions_text(digest.definitions)
+            try:
+                function = Pickler(unsent).dumps(plugin.function)
+            except Exception as error:  # no matter under debug=true, which sends nothing
+                self._unsendable[plugin] = str(error)
             for name in sorted(digest.modules):
                 sources.add(name)
         state = _session_state(sources)
         for name, module in sources.modules.items():
             if module.path:
                 digests[_file_name(name, module)] = short_hash(module.text)
-                listing[_file_name(name, module)] = _readable(module.text)
+                listing[_file_name(name, module)] = readable(module.text)
         digests |= {f"{module}.{name}": value.digest for module, own in state.items() for name, value in own.items()}
         digests |= {f"whether {name} is installed": "no" for name in sources.missing}
         if state:
-            listing["session.txt"] = _state_text(state)
+            listing["session.txt"] = state_text(state)
         return Frozen(plugin.name, source, digests, listing, sources.modules, state, function)
 
 
@@ -106,16 +113,6 @@ def _own_modules(function: Any) -> list[str]:
     inner = (function, getattr(function, "func", None), getattr(function, "__func__", None))
     modules = (sys.modules.get(str(getattr(part, "__module__", ""))) for part in inner)
     return [module.__name__ for module in modules if module and is_users_module(module)]
-
-
-def _pickled(function: Any, pickler: Pickler, name: str) -> bytes:
-    try:
-        return pickler.dumps(function)
-    except Exception as error:
-        raise InputError(
-            f'"{name}" cannot be sent to a worker: {error}. Create open files, locks and the like inside '
-            "the function, or set debug=true."
-        ) from error
 
 
 def _session_state(sources: Sources) -> dict[str, dict[str, Value]]:
@@ -144,45 +141,6 @@ def _file_name(name: str, module: Module) -> str:
     if name.startswith(DROP_IN_PREFIX):
         return Path(str(module.path)).name
     return name.replace(".", "/") + (".py" if module.folders is None else "/__init__.py")
-
-
-def _readable(text: bytes) -> str:
-    try:
-        return decode_source(text)
-    except (SyntaxError, UnicodeError):
-        return text.decode(errors="backslashreplace")
-
-
-def _shown(value: Any) -> str:
-    return (
-        reprlib.repr(value)
-        if isinstance(value, int | float | str | tuple | list | dict | None)
-        else f"<{type(value).__name__}>"
-    )
-
-
-def _definitions_text(definitions: list[Any]) -> str:
-    values: dict[str, Any] = {}
-    texts = []
-    for definition in definitions:
-        if isinstance(definition, FunctionType):
-            values |= used_globals(definition)
-        try:
-            texts.append(textwrap.dedent(inspect.getsource(getattr(definition, "__code__", definition))))
-        except (OSError, TypeError, SyntaxError):
-            texts.append(f"# Python keeps no source of {definition.__qualname__}.\n")
-    data = {name: value for name, value in values.items() if not callable(value) and not isinstance(value, ModuleType)}
-    return "\n\n".join(
-        filter(None, ["".join(f"# {k} = {_shown(v)}\n" for k, v in data.items()), *dict.fromkeys(texts)])
-    )
-
-
-def _state_text(state: dict[str, dict[str, Value]]) -> str:
-    lines = ["The modules' globals as the calling program had them; these take the place of what the files give."]
-    for module, own in state.items():
-        values = {name: vars(sys.modules[module])[name] for name in own}
-        lines += [f"{module}.{k} = {_shown(v)}" for k, v in values.items() if not isinstance(v, ModuleType)]
-    return "\n".join(lines) + "\n"
 
 
 def _small_files(folder: Path) -> Iterator[tuple[str, bytes]]:

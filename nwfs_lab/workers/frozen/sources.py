@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import os
 import sys
 from collections.abc import Iterator
 from functools import lru_cache
@@ -30,7 +31,7 @@ class Sources:
             return
         if (place := locate(name)) is None:
             self.missing |= {name} if surely and not parent else set()
-        elif place[0] is None and place[1]:
+        elif place[0] is None and any(is_users(name, os.path.join(folder, "")) for folder in place[1] or ()):
             self.modules[name] = Module(None, b"", place[1])
         elif str(place[0]).endswith(".py") and is_users(name, place[0]):
             with contextlib.suppress(OSError):  # as in a zip file, which is then an input like any other

@@ -11,7 +11,18 @@ from nwfs_lab.plugins.code import is_installed, is_standard
 from nwfs_lab.workers.touched.inputs import signature
 
 MAX_SCANNED_BYTES = 50_000_000
-_SYSTEM = ("/usr/bin/", "/usr/lib", "/usr/share/", "/bin/", "/sbin/", "/lib", "/etc/", "/System/", "C:\\Windows\\")
+_SYSTEM = (
+    "/usr/bin/",
+    "/usr/lib",
+    "/usr/share/",
+    "/bin/",
+    "/sbin/",
+    "/lib/",
+    "/lib64/",
+    "/etc/",
+    "/System/",
+    "C:\\Windows\\",
+)
 _CODE = re.compile(r".*\.(py|sh|bash|bat|class|so|dll|dylib|r|jl|js|pl|rb|m|mod|mzn)|makefile", re.IGNORECASE)
 _LOADED_AS = (".py", ".class", os.sep + "__init__.py", os.sep + "__main__.py")
 _WORD = re.compile(r"[\w$+~./\\-]{1,240}")
@@ -32,6 +43,7 @@ class Named:
         self._folders = {folder, *(os.path.normpath(place) for place in places if os.path.isdir(place))}
         self._search_path = search_path
         self._follow(self.words, self._folders, commands=True)
+        self.files.update(word for word in command[:2] if os.path.isabs(word) and os.path.isfile(word))
 
     def _follow(self, words: set[str] | frozenset[str], folders: set[str], *, commands: bool) -> None:
         paths = [path for folder in folders for path in _existing(words, folder)]
@@ -42,10 +54,10 @@ class Named:
         for path in paths:
             if path not in self.files and not is_system(path):
                 self.files.add(path)
-                found_ = signature(path)
+                stamp = signature(path)
                 runs = _CODE.fullmatch(os.path.basename(path)) or os.access(path, os.X_OK)
-                if found_ and runs and not is_installed(path) and not os.path.basename(path).startswith("python"):
-                    inside, is_script = _words(path, found_)
+                if stamp and runs and not is_installed(path) and not os.path.basename(path).startswith("python"):
+                    inside, is_script = _words(path, stamp)
                     self.words |= inside
                     self._follow(inside, self._folders | {os.path.dirname(path)}, commands=is_script)
 

@@ -157,7 +157,7 @@ class Recorder:
     def _note_library(self, path: str) -> None:
         folders = [folder for folder in (*sys.path, str(PACKAGE.parent)) if path.startswith(folder + os.sep)]
         relative = os.path.relpath(path, max(folders, key=len)) if folders else path
-        if not relative.startswith(inputs.BY_VERSION):
+        if relative.partition(os.sep)[0] not in inputs.BY_VERSION:
             self.note(f"library:{relative}", inputs.content(path))
 
     def _library_opened(self, name: Any) -> None:
