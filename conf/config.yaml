@@ -3,7 +3,7 @@ heuristic: [isa, ait, cfi]   # names, or entries with options: {name: ils, time_
 instances: [taillard]        # likewise: {name: taillard, max_jobs: 50}
 alpha: [1.0]                 # the weight of makespan; the rest goes to total completion time
 r: [null]                    # passes; null is each heuristic's own default
-seed: [0]                    # for heuristics that ask for `rng`
+seed: [0]                    # for heuristics that draw random numbers
 
 reference: best_known        # or best_found, or exact
 reference_time_limit: null   # CPU seconds for each solve of reference=exact; null is the default of `exact`
