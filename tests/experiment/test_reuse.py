@@ -131,6 +131,11 @@ WAYS = {
         "plugins/spaces/one.py", f"import types\nS = types.SimpleNamespace(k={k})")),
     "computed import": ("import importlib\ndef amount(): return importlib.import_module('dyna' + 'mic'.lower()).K",
         lambda k: write("plugins/dynamic.py", f"K = {k}")),
+    "loaded by path": (
+        "import importlib.util as u\nm = u.module_from_spec(u.spec_from_file_location('m', 'lib/by_path.py'))\n"
+        "m.__loader__.exec_module(m)\ndef amount(): return m.K", lambda k: write("lib/by_path.py", f"K = {k}")),
+    "package data": ("import pkgutil, holder\ndef amount(): return int(pkgutil.get_data('holder', 'k.txt'))",
+        lambda k: (write("plugins/holder/__init__.py", ""), write("plugins/holder/k.txt", str(k)))),
     "data read at import": ("K = int(open('k.txt').read())\ndef amount(): return K", lambda k: write("k.txt", str(k))),
     "data read once": ("import functools, numpy\n@functools.cache\ndef amount(): return int(numpy.loadtxt('once.txt'))",
         lambda k: write("once.txt", str(k))),

@@ -6,14 +6,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.machinery import ModuleSpec
 from typing import Any
 
-from nwfs_lab.plugins.code import TextLoader, find_spec, is_installed, is_standard, is_users
+from nwfs_lab.plugins.code import find_spec, is_installed, is_standard, is_users
 from nwfs_lab.support import PACKAGE, cache_folder
 from nwfs_lab.workers.touched import inputs
 from nwfs_lab.workers.touched.programs import Named, is_system
-from nwfs_lab.workers.touched.watching import caller, mapped_libraries, watch_probes, watch_variables
+from nwfs_lab.workers.touched.watching import caller, mapped_libraries, watch_loaders, watch_probes, watch_variables
 
 _IGNORED = ("/proc/", "/sys/", "/dev/")
 _WRITING = os.O_WRONLY | os.O_RDWR
@@ -79,6 +79,7 @@ class Recorder:
         sys.meta_path.insert(0, self)
         sys.addaudithook(audited)
         watch_probes(lambda path: self._guarded(self._asked, "probe", path))
+        watch_loaders(lambda path: self._guarded(self._read, path))
         watch_variables(lambda name, value: self._guarded(self._variable_read, name, value))
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=lambda: setattr(self, "is_worker", False))
@@ -119,7 +120,11 @@ class Recorder:
                 self._note_path("written", path, "")
             if flags & (os.O_TRUNC | os.O_EXCL):
                 self._written.add(path)
-        if flags & os.O_WRONLY or path in self._written or caller() == "import":
+        if not flags & os.O_WRONLY and caller() != "import":
+            self._read(path)
+
+    def _read(self, given: Any) -> None:
+        if (path := self._watched(given)) is None:
             return
         if self._is_answer(path):
             self._written.add(path)
@@ -148,8 +153,6 @@ class Recorder:
         if archive := getattr(spec.loader, "archive", None):
             self._note_path("file", archive, inputs.content(archive))
         elif is_users(spec.name, path):
-            if type(spec.loader) is SourceFileLoader:
-                spec.loader = TextLoader(spec.name, path, spec.loader.get_data(path))
             self._note_path("file", path, inputs.content(path))
         elif not is_standard(path):
             self._note_library(path)

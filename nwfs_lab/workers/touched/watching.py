@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterator
+from importlib.machinery import SourceFileLoader
 from typing import Any
 
 from nwfs_lab.plugins.code import is_standard, is_users
@@ -50,6 +51,24 @@ def watch_probes(asked: Callable[[Any], None]) -> None:
     for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
         abilities |= {stat} if plain_stat in abilities else set()
     os.stat = stat
+
+
+def watch_loaders(read: Callable[[str], None]) -> None:
+    """A module can be loaded by its path, past every finder, and a package's data through its loader."""
+    plain_code, plain_data = SourceFileLoader.get_code, SourceFileLoader.get_data
+
+    def get_code(self: SourceFileLoader, name: Any) -> Any:
+        if not is_users(self.name, os.path.abspath(self.path)):
+            return plain_code(self, name)
+        read(self.path)
+        return self.source_to_code(plain_data(self, self.path), self.path)  # never from bytecode, which may be stale
+
+    def get_data(self: SourceFileLoader, path: str) -> bytes:
+        if not str(path).endswith((".py", ".pyc")):
+            read(path)
+        return plain_data(self, path)
+
+    SourceFileLoader.get_code, SourceFileLoader.get_data = get_code, get_data  # type: ignore[method-assign,assignment]
 
 
 def watch_variables(read: Callable[[str, str | None], None]) -> None:
