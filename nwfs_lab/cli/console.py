@@ -1,9 +1,11 @@
 """Printing. Users' text is never read as markup."""
 
+import os
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Self
 
 from rich import box
@@ -21,6 +23,16 @@ def _console(stderr: bool = False) -> Console:
 
 def say(text: str = "", style: str = "") -> None:
     _console().print(_CONTROL.sub("?", text), style=style, soft_wrap=True)
+
+
+@contextmanager
+def while_working() -> Iterator[None]:
+    """For printing before the work is done: a reader that has left, as `head` does, must not stop it."""
+    try:
+        yield
+        sys.stdout.flush()
+    except (BrokenPipeError, SystemExit):  # rich turns the one into the other
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def ui_command(name: str, output_dir: str) -> str:
@@ -61,8 +73,8 @@ class Terminal:
             self.bar = None
 
     def note(self, message: str) -> None:
-        (self.warn if self.json else say)(message)
-        sys.stdout.flush()
+        with while_working():
+            (self.warn if self.json else say)(message)
 
     notice = note
 

@@ -1,10 +1,9 @@
 """What `nwfs-lab run` does and prints."""
 
-import sys
 import textwrap
 from argparse import Namespace
 
-from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
+from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, while_working
 from nwfs_lab.config import Configs, Settings, compose
 from nwfs_lab.experiment import Plan, Results, count_stored
 from nwfs_lab.instances import reading_of, understood
@@ -56,6 +55,7 @@ def _tell_layouts(plan: Plan, observer: Terminal) -> None:
         observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
 
 
+@while_working()
 def _show(results: Results) -> None:
     groups = comparisons(results)
     for group in groups[:MAX_SHOWN]:
@@ -69,7 +69,6 @@ def _show(results: Results) -> None:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")
     for mark, note in footnotes(results.about["heuristics"]).items():
         say(f"{mark} {note}", "dim")
-    sys.stdout.flush()
 
 
 def _show_files(settings: Settings, results: Results) -> None:

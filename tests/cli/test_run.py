@@ -1,10 +1,11 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
 import yaml
 
-from support import BARE, TINY, cli
+from support import BARE, COMMAND, TINY, cli
 
 
 @pytest.mark.parametrize(
@@ -87,3 +88,18 @@ def test_ui_without_results(capsys):
     code, _, err = cli(capsys, "ui")
     assert code == 2
     assert "holds no results" in err
+
+
+def test_a_reader_that_leaves_early_costs_no_report():
+    command = [*COMMAND, "run", *TINY, *BARE, "report=true"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as run:
+        run.stdout.readline()
+        run.stdout.close()
+    assert Path("outputs/x/report.html").exists()
+
+
+def test_the_leaderboard_comes_before_the_report_is_drawn(capsys, monkeypatch):
+    printed = []
+    monkeypatch.setattr("nwfs_lab.tasks.sweep.sweep_report", lambda _: printed.append(capsys.readouterr().out) or {})
+    cli(capsys, "run", *TINY, *BARE, "report=true")
+    assert "ARPD %" in printed[0]

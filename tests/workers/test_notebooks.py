@@ -34,7 +34,7 @@ CELLS = [
     "class D:\n    def __init__(s, g): functools.update_wrapper(s, g)\n"
     "    def __call__(s): return {} * s.__wrapped__()\n@D\ndef f(): return 1",
     "def f(): return f.k\nf.k = {}",
-    "import types\nS = types.SimpleNamespace(g=lambda: {})\ndef f(): return S.g()",
+    "import types\ndef g(): return {}\nS = types.SimpleNamespace(g=g)\ndef f(): return S.g()",
     "import dataclasses\n@dataclasses.dataclass(frozen=True)\nclass P:\n    k: int = {}\ndef f(): return P().k",
     "import enum\nclass E(enum.Enum):\n    A = {}\ndef f(): return E.A.value",
     "import abc\nclass A(abc.ABC):\n    @property\n    def k(self): return {}\ndef f(): return A().k",
@@ -79,6 +79,18 @@ def test_every_kind_reaches_a_worker_and_a_new_session_reuses_it():
     runs = [subprocess.run([sys.executable, "script.py"], capture_output=True, text=True) for _ in range(2)]
     assert [(done.returncode, "solved" in done.stderr) for done in runs] == [(0, True), (0, False)], runs[0].stderr
     assert "def mine(instance)" in Path("outputs/x/code/mine/mine.py").read_text()
+
+
+@pytest.mark.parametrize(
+    "cell", [cell for cell in CELLS if any(word in cell for word in ("@D", "return f.k", "Namespace"))]
+)
+def test_an_edited_script_is_solved_again(cell):
+    for k in (1, 2):
+        mine = "def mine(instance): return [(job + f()) % 6 for job in range(6)]"
+        run = f"nwfs_lab.run({[*TINY, *BARE, 'n_jobs=1']}, heuristics=[mine])"
+        write("script.py", f"import functools, nwfs_lab\n{cell.format(k)}\n{mine}\n{run}")
+        subprocess.run([sys.executable, "script.py"], check=True)
+        assert rotations() == {k}
 
 
 MODULE = """

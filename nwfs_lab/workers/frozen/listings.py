@@ -36,6 +36,8 @@ def definitions_text(definitions: list[Any]) -> str:
         try:
             texts.append(textwrap.dedent(inspect.getsource(getattr(definition, "__code__", definition))))
         except (OSError, TypeError, SyntaxError):
+            own = {name: value for name, value in vars(definition).items() if not name.startswith("_")}
+            values |= {f"{definition.__qualname__}.{name}": value for name, value in own.items()}
             texts.append(f"# Python keeps no source of {definition.__qualname__}.\n")
     data = {name: value for name, value in values.items() if not callable(value) and not isinstance(value, ModuleType)}
     return "\n\n".join(
