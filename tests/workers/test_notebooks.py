@@ -34,7 +34,7 @@ CELLS = [
     "class D:\n    def __init__(s, g): functools.update_wrapper(s, g)\n"
     "    def __call__(s): return {} * s.__wrapped__()\n@D\ndef f(): return 1",
     "def f(): return f.k\nf.k = {}",
-    "import types\ndef g(): return {}\nS = types.SimpleNamespace(g=g)\ndef f(): return S.g()",
+    "import types\ndef g(): return {}\nS = types.SimpleNamespace(h=g)\ndef f(): return S.h()",
     "import dataclasses\n@dataclasses.dataclass(frozen=True)\nclass P:\n    k: int = {}\ndef f(): return P().k",
     "import enum\nclass E(enum.Enum):\n    A = {}\ndef f(): return E.A.value",
     "import abc\nclass A(abc.ABC):\n    @property\n    def k(self): return {}\ndef f(): return A().k",
