@@ -1,4 +1,4 @@
-"""The framework's own cost, as whole commands with the store, the report and MLflow. About six minutes."""
+"""The framework's own cost, as whole commands with the store, the report and MLflow. About ten minutes."""
 
 import tempfile
 from statistics import median
