@@ -70,7 +70,8 @@ def test_no_package_uses_anothers_private_attributes():
     def private(tree, own):
         for node in ast.walk(tree):
             if isinstance(node, ast.Attribute) and (ast.unparse(node.value) in ("self", "cls")) == own:
-                yield node.attr
+                if not own or isinstance(node.ctx, ast.Store):  # what a class only inherits is its library's
+                    yield node.attr
             elif own and isinstance(node, ast.FunctionDef):
                 yield node.name
 
