@@ -35,12 +35,13 @@ def signature(function):
     ]
 
 
-def python_names(study):
+def python_names(study, plan):
     """The members of each class, as an object of it has them, and the parameters of everything callable."""
     instance = nwfs_lab.Instance([[1, 2], [3, 4]])
     objects = [
         *(instance, nwfs_lab.Schedule(instance, [0, 1]), nwfs_lab.Objective(instance, 1), nwfs_lab.Budget(2)),
         *(nwfs_lab.Bounded([0], 1), nwfs_lab.solve(instance), nwfs_lab.pareto_front(instance), study),
+        *(nwfs_lab.Timetable([0, 1]), nwfs_lab.replay(nwfs_lab.solve(instance), instance.times), plan),
     ]
     members = {"nwfs_lab": list(nwfs_lab.__all__), "moves": list(nwfs_lab.moves.__all__)}
     callables = {name: getattr(nwfs_lab, name) for name in nwfs_lab.__all__ if "Error" not in name and name != "moves"}
@@ -101,19 +102,49 @@ def outputs(study):
     }
 
 
+def columns_in(name):
+    """Of each table in a result folder."""
+    return {path.as_posix(): list(pd.read_csv(path)) for path in sorted(Path("outputs", name).rglob("*.csv"))}
+
+
+def outputs_for_papers():
+    few = "instances.names=[ta1,ta2,ta3] tracking=false"
+    Path("paper.csv").write_text("instance,method,makespan\nta1,TS,1490\nta2,TS,1530\nta3,TS,1470\nta1,GA,1500\n")
+    printed(f"run heuristic=spt,ig heuristic.iterations=1 seed=1,2 published=paper.csv {few} name=papers")
+    printed(f"run heuristic=spt variation=0,0.3 scenarios=2 {few} name=played report=false")
+    printed("compare papers played --name compared tracking=false report=false")
+    tuning = "heuristic=ig heuristic.d=2,3 heuristic.iterations=1 instances=small instances.count=1 test=random"
+    printed(f"tune {tuning} test.count=1 trials=2 name=tuned tracking=false report=false")
+    return {key: own for name in ("papers", "played", "compared", "tuned") for key, own in columns_in(name).items()}
+
+
+def outputs_for_hospitals(plan):
+    suite = "cases log.csv --day day --stages a,b,c --model suite --json --set tracking=false --set report=false"
+    cases = json.loads(printed(f"{suite} --set name=suite"))
+    planned = json.loads(printed("plan example --json"))
+    lists = {key: value[0] for key, value in planned.items() if isinstance(value, list) and value}
+    return columns_in("suite") | {
+        "cases --model suite --json": [*cases, *cases["summary"][0]],
+        "plan --json": [*planned, *(key for row in lists.values() if isinstance(row, dict) for key in row)],
+        "DayPlan.timetable": list(plan.timetable),
+        "DayPlan.rooms": list(plan.rooms),
+    }
+
+
 def interface():
     """Call it in an empty working folder."""
     rows = "".join(f"2024-03-0{day},{day + case},{9 - case},{3 * case}\n" for day in (4, 5, 6) for case in (1, 2, 3))
     Path("log.csv").write_text("day,a,b,c\n" + rows)
     study = nwfs_lab.study_cases("log.csv", day="day", stages="a,b,c", overrides=["tracking=false", "report=false"])
-    members, signatures = python_names(study)
+    plan = nwfs_lab.plan_day("example")
+    members, signatures = python_names(study, plan)
     return {
         "members": members,
         "signatures": signatures,
         "flags": flags(),
         "plugins": plugins(),
         "config": yaml.safe_load(printed("run --cfg job")),
-        "outputs": outputs(study),
+        "outputs": outputs(study) | outputs_for_papers() | outputs_for_hospitals(plan),
     }
 
 

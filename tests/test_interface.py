@@ -60,3 +60,13 @@ def test_what_a_release_pickled_loads():
     solution, front, error = pickle.loads(RELEASES[0].with_suffix(".pickle").read_bytes())
     assert repr(solution) == repr(nwfs_lab.solve(solution.instance, "exact", alpha=0.5))
     assert (solution.optimal, front.exact, type(error)) == (True, True, nwfs_lab.InputError)
+
+
+def test_pickled_shops_timetables_and_replays_load():
+    with_setups, hybrid, played, timetable = pickle.loads((RELEASES[0].parent / "0a48576.pickle").read_bytes())
+    for solution in (with_setups, hybrid):
+        again = nwfs_lab.Schedule(solution.instance, solution.plan)
+        assert (again.makespan, again.total_completion_time) == (solution.makespan, solution.total_completion_time)
+    assert (with_setups.makespan, with_setups.instance.job_data["due"].tolist()) == (18, [9, 8, 20])
+    assert (hybrid.makespan, hybrid.instance.capacities) == (57, (1, 2, 1))
+    assert (played.makespan, played.waiting, list(timetable.starts)) == (32, 13, [0, 4, 9])

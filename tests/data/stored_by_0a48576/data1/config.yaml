@@ -1,0 +1,27 @@
+heuristic:
+- {name: mine}
+instances:
+- name: taillard
+  names: [ta1, ta2]
+alpha: [1.0]
+r: [null]
+seed: [1]
+variation: [null]
+policy: [static]
+scenarios: [100]
+reference: best_known
+reference_time_limit: null
+published: null
+name: data1
+output_dir: outputs
+n_jobs: -1
+timeout: null
+fresh: false
+debug: false
+report: false
+tracking: false
+backend: local
+scheduler: null
+thesis: null
+notes: {}
+format: 1

@@ -1,0 +1,28 @@
+heuristic:
+- {name: ig, iterations: 2, d: 4, temperature: 0.829}
+- {name: ig, iterations: 2}
+instances:
+- name: taillard
+  names: [ta1, ta2, ta3]
+alpha: [1.0]
+r: [null]
+seed: [0]
+variation: [null]
+policy: [static]
+scenarios: [100]
+reference: best_known
+reference_time_limit: null
+published: null
+name: tuned
+output_dir: outputs
+n_jobs: -1
+timeout: null
+fresh: false
+debug: false
+report: false
+tracking: false
+backend: local
+scheduler: null
+thesis: null
+notes: {}
+format: 1
