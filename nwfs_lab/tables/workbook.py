@@ -14,6 +14,7 @@ from nwfs_lab.tables.grid import Grid, Number, Row, option, trimmed
 from nwfs_lab.tables.sheet_xml import Marks, sheet_marks
 
 _EXCEL_DAY_0 = datetime.datetime(1899, 12, 31)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, RuntimeError, ValueError)
 
 
 def workbook_grids(path: Path, hidden: bool | None, max_rows: int, limit: str) -> list[Grid]:
@@ -43,7 +44,7 @@ def _opening(path: Path | str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, RuntimeError, ValueError) as error:
+    except (CalamineError, *_DAMAGE) as error:
         raise InputError(f"{path} cannot be opened as a workbook: {error}. Save it again as xlsx or CSV.") from None
 
 

@@ -1,0 +1,86 @@
+"""The numbers in a paper's cells: objective values with their marks, and sizes."""
+
+import re
+from functools import lru_cache
+
+from nwfs_lab.support import InputError
+from nwfs_lab.tables.grid import Grid
+from nwfs_lab.tables.numbers import decimal_mark, is_missing, parse_number
+from nwfs_lab.tables.papers.readings import Reading
+
+_SIGNS = "*†‡§¶∗⁎★"
+_TYPEFACE = re.compile(r"\\(textbf|mathbf|textit|emph|underline|bf)|</?(b|i|u|strong|sup)>|[{}$]|^_+|_+$")
+_FOOTNOTE = rf"[{_SIGNS}#+ᵃᵇᶜᵈᵉᶠ¹²³⁴⁵⁶⁷⁸⁹]|\^\w|[a-f](?:,[a-f])*(?!\w)"
+_ASIDE = r"(?:±|\+/?-|\\pm)\s*[\d.,]+%?|\([^()]*\)|\[[^\[\]]*\]"
+_MARKED = re.compile(rf"[{_SIGNS}\s]*([-+]?\d(?:[\d.,'’\s]*\d)?)(?:\s*(?:{_ASIDE}|{_FOOTNOTE}))*")
+_SECOND_FIGURE = re.compile(r"\d.*(±|\+/?-|\\pm|[(\[])\s*[-+]?\d")
+_FIGURE = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?%?")
+_SIZE = re.compile(r"(\d{1,6})\s*(?:jobs?\s*)?(?:[x×✕*/,_]|\\times|by|and)\s*(?:m\s*=\s*)?(\d{1,4})(?!\d)", re.I)
+_BARE_SIZE = re.compile(r"\d+\s*[x×✕*]\s*\d+", re.I)
+_GROUP = re.compile(rf"(?<![\w-]){_BARE_SIZE.pattern}(?![\w-])|\d\s*jobs|\bn\s*=\s*\d", re.I)
+_LONGEST = 100
+
+
+def unmarked(text: str) -> str:
+    """The value in "1490*", "**1490**", "1490a", "1495.2 ± 3.1" or "1490 (0.27)". Empty if there is none."""
+    if text.isdecimal() or len(text) > _LONGEST or _FIGURE.fullmatch(text):
+        return text
+    bare = _TYPEFACE.sub("", text)
+    if found := _MARKED.fullmatch(bare):
+        return found[1]
+    bare = bare.rstrip(_SIGNS + " ")
+    return "" if is_missing(bare.strip(":−‒―/")) else bare
+
+
+def is_figure(text: str) -> bool:
+    return text.isdecimal() or bool(_FIGURE.fullmatch(unmarked(text)))
+
+
+def has_second_figure(text: str) -> bool:
+    return bool(_SECOND_FIGURE.match(text[:_LONGEST]))
+
+
+def magnitude(text: str) -> float | None:
+    """The number, as far as it can be told before the decimal mark is known."""
+    text = unmarked(text)
+    number = parse_number(text, ".") or parse_number(text, ",")
+    return None if number is None else float(number)
+
+
+@lru_cache(maxsize=4096)
+def size_in(text: str) -> tuple[int, int] | None:
+    """The two numbers in the likes of "20x5", "20 × 5", "(20, 5)" and "n = 20, m = 5"."""
+    found = _SIZE.search(text[:_LONGEST])
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def is_size(text: str) -> bool:
+    return bool(_BARE_SIZE.fullmatch(text.strip("()")))
+
+
+def group_size(text: str) -> tuple[int, int] | None:
+    """The size in the name of a group of rows, but not in that of an instance, such as "vfr20_5_1"."""
+    return size_in(text) if _GROUP.search(text[:_LONGEST]) else None
+
+
+def set_numbers(grid: Grid, readings: list[Reading]) -> None:
+    places: dict[str, str] = {}
+    for reading in readings:
+        places.setdefault(reading.text, reading.place)
+    try:
+        mark = decimal_mark(places, grid.separator, None, places.__getitem__)
+    except InputError as error:
+        remedy = "Write the values without separators of thousands."
+        raise InputError(re.sub("Name the decimal mark.*", remedy, str(error))) from None
+    for reading in readings:
+        if reading.text:
+            reading.number = _number(reading.text, mark, reading.place)
+
+
+def _number(text: str, mark: str, place: str) -> int | float:
+    if text.isdecimal() and len(text) < 18 and int(text):  # the common case, without the cost of a Fraction
+        return int(text)
+    number = None if ":" in text else parse_number(text, mark)
+    if number is None or not 0 < number < 2**62:
+        raise InputError(f'{place}: "{text[:40]}" is not a value above 0. Correct it, or leave the cell empty.')
+    return int(number) if number.denominator == 1 else float(number)

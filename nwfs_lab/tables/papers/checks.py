@@ -1,0 +1,78 @@
+"""Refuse columns that would give wrong numbers: deviations, times, and two columns for one thing."""
+
+import re
+from statistics import median
+
+from nwfs_lab.support import InputError
+from nwfs_lab.tables.papers.block import Block, quoted
+from nwfs_lab.tables.papers.cells import magnitude
+from nwfs_lab.tables.papers.columns import Column
+from nwfs_lab.tables.papers.vocabulary import meaning_of, names_deviation
+
+_GIVE_VALUES = "Give the objective values themselves: makespans or total completion times."
+_LARGEST_DEVIATION = 100  # in percent
+_LARGEST_RATIO = 8  # between two methods' values for one instance
+
+
+class NoValues(InputError):
+    """A table of something else, such as deviations. It is an error only if the file has no other."""
+
+
+def check_holds_values(block: Block, columns: list[Column]) -> None:
+    if not columns:
+        deviations = [column for column in block.figures if _is_of_deviations(block, column)]
+        if deviations:
+            raise NoValues(f"{block.place}: it holds only deviations, under {quoted(deviations)}. {_GIVE_VALUES}")
+    results = [column for column in columns if not column.is_best_known]
+    if not results or any(column.meaning.objective for column in results):
+        return
+    remedy = f'{_GIVE_VALUES} If these are such, say so in the headings, as in "{results[0].lowest} makespan".'
+    title, context = " ".join([*block.table.title, block.grid.sheet]).strip(), block.context()
+    # A title may mention the times or deviations that have columns of their own.
+    headings = " ".join(column.heading for column in block.figures if column.meaning.other)
+    if context.other and not (names_deviation(headings) or re.search("(?i)time|cpu", headings)):
+        kind = "deviations" if names_deviation(title) else "something other than objective values"
+        raise NoValues(f'{block.place}: by "{title[:80]}", it holds {kind}. {remedy}')
+    numbers = [magnitude(row.cell(column.position)) for row in block.sample for column in results]
+    figures = [number for number in numbers if number is not None]
+    if figures and median(figures) < _LARGEST_DEVIATION:
+        is_uneven = any(figure <= 0 or figure % 1 for figure in figures)
+        if names_deviation(title) or (is_uneven and not context.objective):
+            problem = f"figures such as {figures[0]:g} look like deviations. {remedy}"
+            raise NoValues(str(block.error(results[0].heading, problem)))
+
+
+def _is_of_deviations(block: Block, column: Column) -> bool:
+    return names_deviation(column.heading) or any(row.cell(column.position).endswith("%") for row in block.sample)
+
+
+def check_labels(block: Block) -> None:
+    methods = [column for column in block.columns if column.role == "method"]
+    if len(methods) > 1:
+        raise block.error(None, f"{quoted(methods)} each stand for the method. Keep one of them.")
+
+
+def check_distinct(block: Block, columns: list[Column]) -> None:
+    seen: dict[object, Column] = {}
+    for column in columns:
+        first = seen.setdefault(column.heading if column.is_best_known else column.meaning, column)
+        if first != column:
+            what = f"the {column.meaning.objective or 'values'} of {column.meaning.name or 'one method'}"
+            remedy = "Keep one of them, or give each the name of its own method."
+            raise block.error(column.position, f"{quoted([first, column])} each stand for {what}. {remedy}")
+
+
+def check_magnitudes(block: Block, columns: list[Column]) -> None:
+    """A column of times or counts, under a heading that we do not know, must not become a method."""
+    firsts: dict[str, Column] = {}
+    for column in columns:
+        first = firsts.setdefault(column.meaning.objective, column)
+        if column is first or all(meaning_of(each.heading).objective for each in (first, column)):
+            continue
+        ratio = block.ratio(column, first)
+        if ratio and not 1 / _LARGEST_RATIO < ratio < _LARGEST_RATIO:
+            raise block.error(
+                column.heading,
+                f'its figures are too far from those of "{first.heading}" to be of one objective. Remove the column '
+                f'that has no objective values, or name the objective of each, as in "{column.lowest} makespan".',
+            )

@@ -1,0 +1,35 @@
+"""A value of a paper's table, and the cell that it comes from."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Value:
+    instance: str
+    method: str  # empty where the table names none
+    objective: str  # makespan or tct; empty where no heading, title or sheet's name says
+    value: int | float
+    place: str
+    statistic: str = ""  # mean or best, of runs; best_known, which is no method's result; empty for a plain value
+    runs: int = 0  # how many it stands for, where the table shows each run
+    jobs: int | None = None
+    machines: int | None = None
+
+
+@dataclass(slots=True)
+class Reading:
+    instance: str
+    method: str
+    objective: str
+    statistic: str
+    run: str | None  # None if the cell is not one of several runs
+    jobs: int | None
+    machines: int | None
+    place: str
+    text: str  # without marks; empty for a run that has no value
+    number: int | float = 0  # set once the sheet's decimal mark is known
+
+    def as_value(self, number: int | float, statistic: str, runs: int = 0) -> Value:
+        return Value(
+            self.instance, self.method, self.objective, number, self.place, statistic, runs, self.jobs, self.machines
+        )

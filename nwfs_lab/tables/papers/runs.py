@@ -1,0 +1,75 @@
+"""Turn the readings into values: the runs of a method on an instance become their mean and their best."""
+
+from collections import defaultdict
+from math import fsum
+
+from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables.papers.readings import Reading, Value
+
+Runs = dict[str, Reading]  # by the run's label
+
+
+def summarised(readings: list[Reading]) -> tuple[list[Value], list[str]]:
+    """The values, and a sentence if runs are missing."""
+    values = []
+    best_known = set()
+    series: dict[tuple[str, str, str], Runs] = defaultdict(dict)
+    for reading in readings:
+        if reading.run is not None:
+            _add(series[reading.instance, reading.method, reading.objective], reading.run, reading)
+            continue
+        if reading.statistic == "best_known":  # it stands again in the row of each method or run
+            identity = (reading.instance, reading.method, reading.objective, reading.number)
+            if identity in best_known:
+                continue
+            best_known.add(identity)
+        values.append(reading.as_value(reading.number, reading.statistic))
+    for runs in series.values():
+        if "" in runs and runs[""].text and len(runs) > 1:  # it may as well be their mean
+            raise InputError(f"{runs[''].place}: the value has no run beside it. Fill it in, or remove the row.")
+        values += _summary([run for run in runs.values() if run.text])
+    return values, _missing_runs(series)
+
+
+def _add(runs: Runs, label: str, reading: Reading) -> None:
+    earlier = runs.setdefault(label, reading)
+    if not earlier.text:
+        runs[label] = reading
+    elif reading.text and reading.number != earlier.number:
+        raise InputError(
+            f'{reading.place}: run "{label}" of {reading.instance} has another value at {earlier.place}. '
+            "Keep one, number the runs apart, or tell them apart in a column method."
+        )
+
+
+def _summary(runs: list[Reading]) -> list[Value]:
+    if len(runs) < 2:
+        return [run.as_value(run.number, run.statistic, 1) for run in runs]
+    mean = fsum(run.number for run in runs) / len(runs)
+    best = min(runs, key=lambda run: run.number)
+    return [
+        runs[0].as_value(int(mean) if mean.is_integer() else mean, "mean", len(runs)),
+        best.as_value(best.number, "best", len(runs)),
+    ]
+
+
+def _missing_runs(series: dict[tuple[str, str, str], Runs]) -> list[str]:
+    """A run is missing if its cell is empty, or if the method has more runs on another instance."""
+    expected: dict[tuple[str, str], int] = defaultdict(int)
+    for (_, method, objective), runs in series.items():
+        expected[method, objective] = max(expected[method, objective], len(runs))
+    counts = {key: sum(bool(run.text) for run in runs.values()) for key, runs in series.items()}
+    given = {(method, objective) for (_, method, objective), count in counts.items() if count}
+    short, place = [], ""
+    for (instance, method, objective), count in counts.items():
+        wanted = expected[method, objective]
+        if count < wanted and wanted > 1 and (method, objective) in given:
+            first = min(series[instance, method, objective].values(), key=lambda run: bool(run.text))
+            place = place or first.place
+            short.append(f"{instance} has {count} of {wanted}" + (f" for {method}" if method else ""))
+    if not short:
+        return []
+    return [
+        f"{place}: runs are missing: {listed(short, 10)}. The mean is of the other runs, and flatters the method if "
+        "the missing ones failed."
+    ]

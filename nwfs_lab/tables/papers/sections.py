@@ -1,0 +1,183 @@
+"""Cut a sheet into its tables: a title, one or more rows of headings, and the rows below."""
+
+import re
+from dataclasses import dataclass, field
+
+from nwfs_lab.tables.grid import Row
+from nwfs_lab.tables.papers.cells import group_size, is_figure, is_size, unmarked
+from nwfs_lab.tables.papers.vocabulary import Meaning, is_note, meaning_of, meaning_of_title, objective_alone, role_of
+
+INSTANCE_ROLES = ("instance", "name", "case")  # the surest first
+_HEAD_ROWS = 50
+_CAPTION = re.compile(r"(?i)(table|tab\.|panel)\s*([A-Z]?\.?\d|[IVX]+\b|[A-Z]\b)")
+_TITLE_WORDS = re.compile(r"(?i)instances|benchmark|problems|comparison|(\S+ ){5}")
+
+
+@dataclass
+class Table:
+    title: list[str]
+    headings: list[Row]
+    instances: list[int]  # the columns that name instances: one for each block, if blocks stand side by side
+    rows: list[Row] = field(default_factory=list)
+
+
+def tables_of(rows: list[Row]) -> list[Table]:
+    tables: list[Table] = []
+    waiting: list[Row] = []  # rows without figures: only the next row of figures shows what they are
+    for row in rows:
+        if not _has_figures(row, tables):
+            waiting.append(row)
+            continue
+        if waiting:
+            _place(waiting, row, tables)
+            waiting = []
+        if tables:
+            tables[-1].rows.append(row)
+        elif row.line <= _HEAD_ROWS:
+            waiting = [earlier for earlier in rows[:_HEAD_ROWS] if earlier.line <= row.line]
+    if waiting:
+        _place(waiting, None, tables)
+    return tables[1:] if len(tables) > 1 and _is_preamble(tables[0]) else tables
+
+
+def _has_figures(row: Row, tables: list[Table]) -> bool:
+    cells = row.cells
+    if not any(map(str.isdecimal, cells)) and not any(map(is_figure, cells)):
+        return False
+    if not tables:
+        return not _instance_columns(row) and not _counts_runs(row)
+    return cells != tables[-1].headings[-1].cells
+
+
+def _counts_runs(row: Row) -> bool:
+    """Whether it is the 1, 2, 3 below a heading "Run"."""
+    figures = [cell for cell in row.cells if is_figure(cell)]
+    return not row.cells[0] and figures[:2] == ["1", "2"] and all(len(figure) < 3 for figure in figures)
+
+
+def _is_preamble(table: Table) -> bool:
+    """As in "Benchmark, Taillard" and "Runs, 10" above the table proper."""
+    heading = table.headings[-1].cells
+    is_numbered = any(re.search(r"\d", row.cells[0]) for row in table.rows)
+    return len(heading) == 2 and not objective_alone(heading[1]) and not is_numbered
+
+
+def _place(waiting: list[Row], below: Row | None, tables: list[Table]) -> None:
+    """Start a new table where these rows hold headings or a title. The rest belong to the table above."""
+    last = tables[-1] if tables else None
+    start, end, instances = _find_headings(waiting, below, last)
+    if instances:
+        headings, title = waiting[start:end], _title(waiting[:start], last)
+        if last:
+            last.rows += [row for row in waiting[:start] if not _is_title(row)]
+            if all(row.cells in [known.cells for known in last.headings] for row in headings):
+                headings, instances = last.headings, last.instances
+        if not last or (title, headings) != (last.title, last.headings):
+            tables.append(Table(title, headings, instances))
+    for row in waiting[end:] if tables else ():
+        table = tables[-1]
+        if not _is_title(row):
+            table.rows.append(row)
+        elif below:
+            tables.append(Table(_title([row], table), table.headings, table.instances))
+
+
+def _text(row: Row) -> str:
+    return " ".join(filter(None, row.cells))
+
+
+def _is_lone(row: Row) -> bool:
+    return len(row.cells) - row.cells.count("") == 1
+
+
+def _is_title(row: Row) -> bool:
+    text = _text(row)
+    if _CAPTION.match(text):
+        return True
+    return _is_lone(row) and not is_note(text) and meaning_of_title([text]) != Meaning()
+
+
+def _title(rows: list[Row], last: Table | None) -> list[str]:
+    """Its lines. Headings that come again without a new title go on with the last."""
+    if not last:
+        return list(map(_text, rows))
+    lines = [_text(row) for row in rows if _is_title(row)]
+    captions = [position for position, line in enumerate(lines) if _CAPTION.match(line)]
+    lines = lines[max(captions, default=0) :]
+    is_continued = not lines or re.search(r"(?i)\bcont(inued|'?d)?\b", lines[0])
+    return last.title if is_continued and meaning_of_title(lines) == Meaning() else lines
+
+
+def _instance_columns(row: Row) -> list[int]:
+    for role in INSTANCE_ROLES:
+        columns = [column for column, cell in enumerate(row.cells) if role_of(cell) == role]
+        if columns and role == "case":
+            # Beside "Ta", "TA" is threshold accepting.
+            return [column for column in columns if row.cells[column] == row.cells[columns[0]]]
+        if columns:
+            return columns
+    return []
+
+
+def _find_headings(rows: list[Row], below: Row | None, last: Table | None) -> tuple[int, int, list[int]]:
+    """The slice of the rows that are headings, and the columns of instances. These are empty if there is none."""
+    for anchor in reversed(range(len(rows))):
+        instances = _instance_columns(rows[anchor])
+        if instances and _is_anchor(rows[anchor], instances, last):
+            break
+    else:
+        anchor, instances = _find_unheaded(rows, below, last)
+        if not instances:
+            return 0, 0, []
+    start, end = anchor, anchor + 1
+    while start and _spans(rows[start - 1], rows[start], instances[0]):
+        start -= 1
+    while end < len(rows) and _subdivides(rows[end], rows[anchor], instances[0]):
+        end += 1
+    if below and len(instances) > 1:  # "Problem" may head the sizes, and "Instance" the names
+        instances = [column for column in instances if not is_size(below.cell(column))] or instances
+    return start, end, instances
+
+
+def _is_anchor(row: Row, instances: list[int], last: Table | None) -> bool:
+    if _is_lone(row) or not last:
+        return not _is_lone(row)
+    # A row that lacks its values may have a remark, or an instance, called "test".
+    heading, old_column = row.cells[instances[0]], last.instances[0]
+    is_sure = role_of(heading) == "instance" or any(heading in known.cells for known in last.headings)
+    return is_sure and (instances[0] == old_column or not re.search(r"\d", row.cell(old_column)))
+
+
+def _find_unheaded(rows: list[Row], below: Row | None, last: Table | None) -> tuple[int, list[int]]:
+    """The last row of headings, and the columns of instances, where nothing heads these."""
+    if not below or (last and any(row.cell(last.instances[0]) for row in last.headings)):
+        return 0, []
+    texts = [column for column, cell in enumerate(below.cells) if unmarked(cell) and not is_figure(cell)]
+    texts = [column for column in texts if not is_size(below.cells[column])]
+    for anchor in reversed(range(len(rows)) if texts else ()):
+        row = rows[anchor]
+        is_group = _is_lone(row) and (group_size(_text(row)) or (last and row.cells != last.headings[-1].cells))
+        if not row.cell(texts[0]) and len(row.cells) > texts[0] and not is_group:
+            numbered = [column for column in texts[1:] if re.search(r"\d", below.cells[column])]
+            return anchor, [texts[0], *(column for column in numbered if not row.cell(column))]
+    return 0, []
+
+
+def _spans(row: Row, lower: Row, instance: int) -> bool:
+    """Whether a row above the headings is of headings too, and no title."""
+    corner, spanning = row.cell(instance), [cell for cell in row.cells[instance + 1 :] if cell]
+    if not spanning or any(map(is_figure, spanning)) or len(row.cells) > len(lower.cells) + 3:
+        return False
+    if len(spanning) == 1 and (_CAPTION.match(spanning[0]) or _TITLE_WORDS.search(spanning[0])):
+        return False
+    if corner in ("", lower.cell(instance)):
+        return all(role_of(cell) or meaning_of(cell).other for cell in row.cells[:instance] if cell)
+    return role_of(corner) in ("method", "approach") or (bool(role_of(corner)) and len(spanning) > 1)
+
+
+def _subdivides(row: Row, anchor: Row, instance: int) -> bool:
+    """Whether a row below the headings is of headings too, and no group's name or row without values."""
+    cells = [cell for cell in row.cells if cell]
+    if row.cell(instance) not in ("", anchor.cell(instance)) or not all(map(unmarked, cells)):
+        return False
+    return len(cells) > 1 or not meaning_of(cells[0]).name
