@@ -11,6 +11,7 @@ scenarios: [100]
 reference: best_known        # or best_found, or exact, or a table with a paper's best-known values
 reference_time_limit: null   # CPU seconds for each solve of reference=exact; null is the default of `exact`
 published: null              # a table with a paper's own results, to stand beside ours
+control: null                # a heuristic to test the others against; null tests all pairs
 
 name: null                   # null: the experiment's name, else those of the instance sets
 output_dir: outputs

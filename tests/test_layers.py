@@ -15,7 +15,7 @@ LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics moves search problem tables support",
     "hospital": "api planning generators tracking report study suite log",
-    "report": "pages figures schedule_facts comparison statistics",
+    "report": "pages figures schedule_facts comparison wording statistics",
     "search": "proofs anytime paths bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"

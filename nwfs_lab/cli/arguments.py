@@ -97,6 +97,9 @@ def _compare(commands: Any) -> None:
     parser.add_argument("--name", help="of the result (default: A_vs_B)")
     parser.add_argument("--reference", metavar="KIND|FILE", help="best_known (default), best_found, or a paper's table")
     parser.add_argument("--published", metavar="FILE", help="a paper's results, to stand beside them")
+    parser.add_argument("--only", action="append", metavar="A,B", help="keep these methods, by label or by heuristic")
+    parser.add_argument("--rename", action="append", metavar="OLD=NEW", help="a method's new name; may be repeated")
+    parser.add_argument("--control", metavar="METHOD", help="test the others against this one, instead of all pairs")
     add_output_dir(parser)
 
 

@@ -9,12 +9,13 @@ from nwfs_lab.experiment import Plan, Results, count_stored
 from nwfs_lab.instances import reading_of, understood
 from nwfs_lab.problem import Instance
 from nwfs_lab.report import comparisons, footnotes
-from nwfs_lab.report.pages import leaderboard, question_answers
+from nwfs_lab.report.pages import answer, leaderboard, question_answers
 from nwfs_lab.support import counted
 from nwfs_lab.tasks import carry_out, folder_of, load_registry, make_plans
 
 MAX_SHOWN = 24
 MAX_SHOWN_LAYOUTS = 12
+MAX_VERDICTS, MAX_VERDICT_PAIRS = 6, 100  # beyond them, the tests would hold up the leaderboard
 
 
 def sweep(arguments: Namespace) -> int:
@@ -69,6 +70,10 @@ def show_results(results: Results) -> None:
         say(textwrap.fill(f"Against {group.reference}.{group.other_reference}", 110), "dim")
         table = leaderboard(group)
         show_table(table.header, table.rows)
+        for caveat in group.caveats:
+            say(caveat.text, "yellow")
+        if len(groups) <= MAX_VERDICTS and 0 < group.n_pairs <= MAX_VERDICT_PAIRS:
+            say(textwrap.fill(answer(group), 110))
     say()
     if len(groups) > MAX_SHOWN:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")

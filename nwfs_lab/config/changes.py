@@ -40,7 +40,8 @@ def apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
     key = change.key
     is_note = "+" in change.sign or change.added or key in values["notes"]
     # A note may have had one of the later keys' names first.
-    is_later = key in PLAY_KEYS or (key == "published" and not any(map(os.path.isfile, map(str, change.values))))
+    is_no_table = key == "published" and not any(map(os.path.isfile, map(str, change.values)))
+    is_later = key in (*PLAY_KEYS, "control") or is_no_table
     is_key = key in KEYS and not (is_later and is_note)
     if key not in KEYS:
         # An option without its prefix would pass as a note, and the sweep would silently run without it.

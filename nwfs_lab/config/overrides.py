@@ -49,13 +49,9 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
         raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
     in_quotes = raw[:1] in ("'", '"')
     is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
+    is_one_value = "," not in re.sub(r"\(.*\)" if key == "control" else r"\$\{.*?\}", "", raw)
     # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
-    if (
-        is_text
-        and not in_quotes
-        and raw != "null"
-        and ("," not in re.sub(r"\$\{.*?\}", "", raw) or (key in _PATH_KEYS and os.path.exists(raw)))
-    ):
+    if is_text and not in_quotes and raw != "null" and (is_one_value or (key in _PATH_KEYS and os.path.exists(raw))):
         return Change(key, [raw], sign)
     try:
         override = OverridesParser.create().parse_overrides([text])[0]

@@ -24,7 +24,7 @@ AXES = ("heuristic", "instances", "alpha", "r", "seed", *PLAY_KEYS)
 MAX_VARIATION, MAX_SCENARIOS = 10, 1_000_000
 GROUPS = {"heuristic": "heuristic", "instances": "generator"}  # each with its kind of plugin
 MAX_NOTE_KEY = 244  # MLflow takes 250 characters, with "notes." before it
-TEXT_KEYS = ("name", "output_dir", "scheduler")
+TEXT_KEYS = ("name", "output_dir", "scheduler", "control")
 _RESERVED = re.compile(r"(mlflow|solves)\.db.*|mlartifacts|\..*|.*[/\\\x00-\x1f].*|\s*", re.IGNORECASE | re.DOTALL)
 _EXPECTED = {
     "n_jobs": "a whole number",
@@ -47,6 +47,7 @@ class Settings:
     reference: str = MISSING
     reference_time_limit: float | None = MISSING
     published: str | None = MISSING
+    control: str | None = MISSING
     name: str | None = MISSING
     output_dir: str = MISSING
     n_jobs: int = MISSING

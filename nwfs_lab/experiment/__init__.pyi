@@ -1,4 +1,5 @@
 from .budgets import budgets_of as budgets_of
+from .entrants import Selection as Selection
 from .entries import Choice as Choice
 from .entries import choices as choices
 from .folder import Folder as Folder
@@ -11,6 +12,7 @@ from .observers import Observer as Observer
 from .observers import WarningsOnly as WarningsOnly
 from .plan import Plan as Plan
 from .plan import make_plan as make_plan
+from .ranking import rank_stored as rank_stored
 from .references import REFERENCE_KINDS as REFERENCE_KINDS
 from .results import Results as Results
 from .results import cell_columns as cell_columns
@@ -20,3 +22,5 @@ from .results import failures_text as failures_text
 from .results import load_results as load_results
 from .results import versions as versions
 from .scoring import score as score
+from .standing import Standing as Standing
+from .standing import stored_standing as stored_standing

@@ -1,8 +1,18 @@
-"""Each heuristic's budget in words, from stored results."""
+"""Each heuristic's budget, from stored results, and whether its solves kept to it."""
 
-from nwfs_lab.experiment.results import Results
-from nwfs_lab.problem import DEFAULT_TIME_PER_JOB
+import math
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LIMITS
+from nwfs_lab.support import Floats, counted
+
+# A solve cannot stop on the dot, and a clock ticks. Neither is an advantage.
+GRACE_SECONDS = 0.005
+OVER, FAR_OVER = 1.25, 2.0  # times the budget
+_ONE_OFF_SECONDS = 0.1  # what a single solve may lose to an import or a busy machine
 _FORMS = {
     "time_limit": "{} s",
     "time_per_job": "{} s a job",
@@ -11,19 +21,60 @@ _FORMS = {
 }
 
 
-def budgets_of(results: Results) -> dict[str, str]:
-    """By label, for those that have one."""
+def limits_of(about: dict[str, Any], run: int, label: str) -> dict[str, float]:
+    """Those of a run, by the option's name. Empty where it has none, or decides for itself as `exact` does."""
+    parameters, heuristic = about["runs"][run]["parameters"], about["heuristics"][label]
+    given = {name: parameters.get(f"heuristic.{name}") for name in LIMITS}
+    given = {name: limit for name, limit in given.items() if isinstance(limit, int | float)}
+    if given or "budget" not in heuristic["needs"] or _is_exact(heuristic):
+        return given
+    return {"time_per_job": DEFAULT_TIME_PER_JOB}
+
+
+def _is_exact(heuristic: dict[str, Any]) -> bool:
+    return heuristic["source"] == "built-in" and heuristic.get("function", heuristic["plugin"]).startswith("exact")
+
+
+def budgets_of(summary: pd.DataFrame, about: dict[str, Any]) -> dict[str, str]:
+    """In words, by label, for those that have one."""
     found = {}
-    for run, label in results.summary.drop_duplicates("label")[["run", "label"]].itertuples(index=False):
-        about, parameters = results.about["heuristics"][label], results.about["runs"][run]["parameters"]
-        limits = {form: parameters.get(f"heuristic.{name}") for name, form in _FORMS.items()}
-        if given := [
-            form.format(f"{own:.12f}".rstrip("0").rstrip("."))
-            for form, own in limits.items()
-            if isinstance(own, int | float)
-        ]:
-            found[label] = " or ".join(given)
-        elif "budget" in about["needs"]:
-            is_exact = about["source"] == "built-in" and about["plugin"].startswith("exact")
-            found[label] = "its default limit" if is_exact else _FORMS["time_per_job"].format(DEFAULT_TIME_PER_JOB)
+    for run, label in summary.drop_duplicates("label")[["run", "label"]].itertuples(index=False):
+        if limits := limits_of(about, run, label):
+            found[label] = " or ".join(_in_words(name, limit) for name, limit in limits.items())
+        elif _is_exact(about["heuristics"][label]):
+            found[label] = "its default limit"
     return found
+
+
+def _in_words(name: str, limit: float) -> str:
+    words = _FORMS[name].format(f"{limit:.12f}".rstrip("0").rstrip("."))
+    return "1 iteration" if words == "1 iterations" else words
+
+
+def allowed_seconds(limits: dict[str, Any], jobs: Any, machines: Any) -> Floats:
+    """For instances of these sizes. Infinite where no limit is in seconds."""
+    jobs, machines = np.asarray(jobs, float), np.asarray(machines, float)
+    factors = {"time_limit": np.ones_like(jobs), "time_per_job": jobs, "time_per_operation": jobs * machines}
+    seconds = [limits[name] * factor for name, factor in factors.items() if limits.get(name)]
+    return np.min([np.full_like(jobs, math.inf), *seconds], axis=0)
+
+
+def far_over(spent: Floats, allowed: Floats) -> str:
+    """A clause if half of these solves or more took over twice their budget, which is another contest."""
+    if 2 * np.count_nonzero(spent > FAR_OVER * allowed + GRACE_SECONDS) < len(spent):
+        return ""
+    return f"it took {times(spent.sum() / allowed.sum())} its CPU budget"
+
+
+def over(spent: Floats, allowed: Floats) -> str:
+    """A clause if more solves ran over their budget, or by more, than chance explains."""
+    late = spent > OVER * allowed + GRACE_SECONDS
+    is_habit = np.count_nonzero(late) > max(1, len(spent) / 10)
+    if not is_habit and not (spent > FAR_OVER * allowed + _ONE_OFF_SECONDS).any():
+        return ""
+    count = f"{np.count_nonzero(late):,} of {counted(len(spent), 'solve')}"
+    return f"it ran over its CPU budget in {count}, taking up to {times((spent / allowed).max())} as long"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f} times" if ratio >= 9.95 else f"{ratio:.1f} times"

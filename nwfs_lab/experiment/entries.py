@@ -24,7 +24,9 @@ class Choice:
     name: str
     options: dict[str, Any]
     label: str = ""  # the name, with the options that set it apart from its namesakes
+    caveats: list[str] = field(default_factory=list)  # clauses for a heuristic's standing
     instances: list[Instance] = field(default_factory=list)
+    altered: set[str] = field(default_factory=set)  # the digests of those that were given setups or parallel machines
 
     @property
     def options_text(self) -> str:
@@ -85,6 +87,8 @@ def generate(sets: list[Choice], runs_a_set: int) -> None:
         choice.instances = []
         for instance in chosen(instances, choice.label, **added):
             choice.instances.append(own := varied(instance, **variant))
+            if own is not instance and own != instance:
+                choice.altered.add(own.digest)
             if (held := held + (0 if own.shop.setups is None else own.shop.setups.nbytes)) > MAX_SETUP_BYTES:
                 raise InputError(
                     f"The sweep's setups take over {MAX_SETUP_BYTES // 10**9} GB, which is the limit. Choose fewer or "

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nwfs_lab.experiment import store
 from nwfs_lab.experiment.claims import withdraw_false_claims
+from nwfs_lab.experiment.methods import Inputs, inputs_of
 from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.experiment.plan import Plan
 from nwfs_lab.experiment.reuse import Reuse
@@ -25,6 +26,8 @@ class Gathered:
     code: dict[str, dict[str, str]]  # for each heuristic, the files that show what ran
     inputs: str  # a hash of all that the solves read
     warnings: list[str]  # what a reader of the results must know
+    read: dict[str, Inputs]  # by heuristic
+    caveats: dict[str, list[str]]  # for each heuristic, clauses for its standing
     trials: dict[str, Outcome] = field(default_factory=dict)
 
 
@@ -134,7 +137,10 @@ class _Work:
             outcomes |= {solve.key: outcomes[key] for solve in others if solve.key not in outcomes}
         code = {name: _what_ran(method, read[name]) for name, method in self.methods.items()}
         everything = sorted((name, sorted(values)) for own in read.values() for name, values in own.items())
-        return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings)
+        fingerprints = {name: inputs_of(seen) for name, seen in read.items()}
+        mixed = {name: _few(self.ledger.moved(links)) for name, links in lasts.items()}
+        caveats = {name: [f"its results are not all of one version of {what}"] for name, what in mixed.items() if what}
+        return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings, fingerprints, caveats)
 
     def _missing(self) -> list[Solve]:
         return [solve for key, solve in self.wanted().items() if key not in self.outcomes]

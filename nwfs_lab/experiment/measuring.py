@@ -9,38 +9,53 @@ import pandas as pd
 from nwfs_lab.config import PLAY_KEYS
 from nwfs_lab.experiment.papers import COLUMNS, Papers
 from nwfs_lab.experiment.published import with_published
-from nwfs_lab.experiment.references import Evidence
+from nwfs_lab.experiment.ranking import rank
+from nwfs_lab.experiment.references import Knowledge, add_bounds_to_check, of_the_ranked
 from nwfs_lab.experiment.results import RUN_COLUMNS, Results, cell_columns, described, numbers
-from nwfs_lab.experiment.schedules import Schedules
+from nwfs_lab.experiment.schedules import Instances, Schedules, schedules_from
+from nwfs_lab.experiment.standing import SHOWN, standings_of_ours
 from nwfs_lab.metrics import OF_REPLAYS
 from nwfs_lab.plugins import Plugin, Source
 from nwfs_lab.support import describe
 
 _FIRST = ["heuristic", "instances", "instance", "alpha", "r", "seed", "status", "makespan", "total_completion_time"]
-_LAST = ["job_order", "makespan_bound", "tct_bound", "digest", "start_ticks", "published"]
+_LAST = [
+    *("job_order", "makespan_bound", "tct_bound", "digest", "start_ticks", "published"),
+    *("published_best", "planned_cpu_seconds", "standing"),
+]
 
 
 def measured(
     name: str,
     rows: pd.DataFrame,
     about: dict[str, Any],
-    evidence: dict[tuple[str, str], Evidence],
+    evidence_without: Callable[[set[int]], Knowledge],
     papers: Papers,
     metrics: list[Plugin],
-    schedules: Schedules,
+    instances: Instances,
     warn: Callable[[str], None],
 ) -> Results:
-    """`rows` has a row a run and instance, with what was found. The results have no curves yet."""
-    flagged = papers.impossible({key: (own.bound, own.proven) for key, own in evidence.items()})
+    """`rows` has a row a run and instance, with what was found. The results have no curves yet.
+
+    `evidence_without(runs)` gives what is known of each instance when those runs are left out.
+    """
+    standings = standings_of_ours(rows, about)
+    evidence = evidence_without(set())
+    if unranked := {run for run, standing in standings.items() if not standing.is_ranked}:
+        evidence = of_the_ranked(evidence_without(unranked), everything=evidence)
+    add_bounds_to_check(evidence, papers, instances)
+    flagged = papers.impossible({key: (known.floor, known.floor_is_optimum) for key, known in evidence.items()})
     for line in flagged:
         warn(line)
     about["warnings"] = [*about["warnings"], *flagged, *papers.warnings]
-    rows = _with_deviations(with_published(rows, about, papers), evidence, papers, about["reference"])
+    rows = _with_deviations(with_published(rows, about, papers, standings), evidence, papers, about["reference"])
+    rank(rows, about, standings)
+    rows = _in_order(rows)
 
     if "variation" in rows:
         own = [Plugin("metric", name, function, Source("built-in")) for name, function in OF_REPLAYS.items()]
         metrics = [*metrics[:1], *own, *metrics[1:]]
-    measure = _Measurer(metrics, schedules, warn, "variation" in rows)
+    measure = _Measurer(metrics, schedules_from(instances), warn, "variation" in rows)
     summary, by_size = [], []
     for index, own in rows.groupby("run"):
         missing = int((own["status"] == "missing").sum())
@@ -65,14 +80,14 @@ def measured(
         "failed",
     ]
     table = table[first + [column for column in table if column not in first]]
+    standing = pd.DataFrame(about["standings"], columns=["standing", "standing_reason"])
+    table = table.join(standing.drop(columns=table.columns, errors="ignore"))  # a user's metric keeps its name
     return Results(
         name, rows, table, pd.DataFrame(by_size), pd.DataFrame(columns=["run", "cpu_seconds", "arpd"]), about
     )
 
 
-def _with_deviations(
-    rows: pd.DataFrame, evidence: dict[tuple[str, str], Evidence], papers: Papers, wanted: str
-) -> pd.DataFrame:
+def _with_deviations(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wanted: str) -> pd.DataFrame:
     chosen = {key: own.reference(wanted) for key, own in evidence.items()}
     chosen |= {key: (own.value, "published") for key, own in papers.reference.items()}
     for objective, column in COLUMNS.items():
@@ -80,7 +95,7 @@ def _with_deviations(
         rows[f"{objective}_reference"] = numbers([chosen[key][0] for key in keys])
         rows[f"{objective}_reference_kind"] = [chosen[key][1] for key in keys]
         rows[f"rpd_{objective}"] = [_rpd(value, chosen[key][0]) for value, key in zip(rows[column], keys, strict=True)]
-        rows[f"{objective}_bound"] = numbers([evidence[key].bound for key in keys])
+        rows[f"{objective}_bound"] = numbers([evidence[key].floor for key in keys])
     alpha = rows["alpha"]
     rows["rpd"] = (alpha * rows["rpd_makespan"]).where(alpha > 0, 0) + ((1 - alpha) * rows["rpd_tct"]).where(
         alpha < 1, 0
@@ -89,22 +104,13 @@ def _with_deviations(
         highs = [100 * (rows[f"{own}_p95"] / rows[f"{own}_reference"] - 1).astype(float).fillna(0) for own in COLUMNS]
         rows["rpd_p95"] = (alpha * highs[0] + (1 - alpha) * highs[1]).where(rows["waiting"].notna())
     rows["tob"] = 1 + rows["rpd"] / 100
-    rows["best"] = _best(rows)
+    return rows
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     first = [*_FIRST, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
     last = [column for column in _LAST if column in rows]
     return rows[first + [column for column in rows if column not in (*first, *last)] + last]
-
-
-def _best(rows: pd.DataFrame) -> pd.Series:
-    """Seed by seed. Heuristics that ran on different seeds, as in merged sweeps, meet on their means instead."""
-    keys, values = [rows[column] for column in (*cell_columns(rows), "instance")], rows["rpd"]
-    seeds = rows.drop_duplicates("run").groupby([*cell_columns(rows), "label"], dropna=False)["seed"].agg(frozenset)
-    if seeds.nunique() > 1:
-        values = values.groupby([*keys, rows["label"]], dropna=False).transform("mean")
-    else:
-        keys.append(rows["seed"])
-    least = values.groupby(keys, dropna=False).transform("min")
-    return values <= least + 1e-14 * least.abs()  # rounding must not break a tie between blends
 
 
 def _rpd(value: Any, reference: float | None) -> float:
@@ -131,10 +137,11 @@ class _Measurer:
         complete = bool((rows["status"] == "ok").all())
         # A paper's rows have values and nothing else, so users' metrics are not for them.
         is_ours = "published" not in rows or not rows["published"].iloc[0]
-        return {
+        values = {
             metric.name: self._one(metric, rows) if complete and (is_ours or metric.built_in) else math.nan
             for metric in self.metrics
         }
+        return values | {"pbs": math.nan} if rows["standing"].iloc[0] == SHOWN else values
 
     def _one(self, metric: Plugin, rows: pd.DataFrame) -> float:
         try:

@@ -2,19 +2,21 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.config import PLAY_KEYS
+from nwfs_lab.config import PLAY_KEYS, Settings
 from nwfs_lab.experiment.budgets import budgets_of
+from nwfs_lab.experiment.entrants import Entrant, Selection, entrants_of, select
 from nwfs_lab.experiment.identities import add_digests, remade
+from nwfs_lab.experiment.matching import facts_of, subjects_of
 from nwfs_lab.experiment.measuring import measured
 from nwfs_lab.experiment.papers import COLUMNS, Papers
-from nwfs_lab.experiment.references import Evidence
+from nwfs_lab.experiment.references import Evidence, Knowledge
 from nwfs_lab.experiment.results import RUN_COLUMNS, Results, as_planned, cell_columns, numbers
-from nwfs_lab.experiment.schedules import schedules_from
+from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.instances import INSTANT_JOBS
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import InputError, counted, listed
@@ -22,79 +24,77 @@ from nwfs_lab.support import InputError, counted, listed
 _FOUND = ["status", "sequence", "optimal", "error", "cpu_seconds", "lower_bound", "start_ticks", *COLUMNS.values()]
 _PLAYED = [
     *PLAY_KEYS,
-    *(f"planned_{own}" for own in COLUMNS.values()),
-    "waiting",
-    "makespan_p95",
-    "tct_p95",
-    "waiting_p95",
+    *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds")),
+    *("waiting", "makespan_p95", "tct_p95", "waiting_p95"),
 ]
 _OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest"]
-
-
-@dataclass(eq=False)
-class _Entrant:
-    """One heuristic of one sweep."""
-
-    sweep: Results
-    label: str  # in that sweep
-    name: str  # in the merged one
-    rows: pd.DataFrame
-
-    @property
-    def provenance(self) -> dict[str, Any]:
-        return self.sweep.about["runs"][self.rows["run"].iloc[0]]
-
-    def is_same(self, other: "_Entrant") -> bool:
-        """The same code and options, and the same results wherever both ran."""
-        version = [(own.name, own.provenance["code"], own.rows["options"].iloc[0]) for own in (self, other)]
-        key, values = ["digest", "seed", *cell_columns(self.rows)[1:]], ["sequence", *COLUMNS.values()]
-        both = pd.concat([own.rows[key + values] for own in (self, other)])
-        return version[0] == version[1] and not both.drop_duplicates().duplicated(key).any()
+_OF_A_PAPER = ["published", "published_best"]
+_MACHINES_DIFFER = "The machines differ, so CPU times and results within a time limit may not compare"
 
 
 def merged(
-    name: str,
-    sweeps: list[Results],
-    reference: str,
-    published: str | None,
-    registry: Registry,
-    warn: Callable[[str], None],
+    sweeps: list[Results], settings: Settings, selection: Selection, registry: Registry, warn: Callable[[str], None]
 ) -> Results:
+    """Of the settings, the name, the reference, the published results and the control count."""
     for sweep in sweeps:
         add_digests(sweep, registry)
     _keep_shared_conditions(sweeps)
     digests, alphas = (_shared(sweeps, column) for column in ("digest", "alpha"))
     first = sweeps[0].rows
     sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"])[_OF_THE_SET]
-    papers = Papers.read(reference, published, alphas, zip(sets["digest"], sets["instance"], strict=True))
-    warnings = list(_differences(sweeps, digests, alphas))
-    about: dict[str, Any] = {key: [] for key in ("runs", "failures", "records")} | {"heuristics": {}, "code": {}}
-    about |= {"config": "", "thesis": None, "inputs": "", "reference": reference, "warnings": warnings}
+    subjects = subjects_of(sets, sweeps[0].about)
+    papers = Papers.read(settings.reference, settings.published, alphas, subjects)
+    entrants, kept_apart = entrants_of(sweeps, digests, alphas)
+    entrants, control = select(entrants, papers, selection, settings.control)
+
+    about = _about(sweeps, sets) | facts_of(subjects)
+    about["reference"], about["control"] = settings.reference, control
+    about["warnings"] = [*_differences(sweeps, digests, alphas), *kept_apart]
+    rows = _rows(entrants, sets, about)
+    if machines := _other_machines([sweep for sweep in sweeps if any(_has(entrant, sweep) for entrant in entrants)]):
+        about["warnings"].append(f"{_MACHINES_DIFFER}: {machines}.")
+        about["caveats"] = list(dict.fromkeys([*about["caveats"], f"{_MACHINES_DIFFER}."]))
+    if rows.groupby("label")["seed"].agg(frozenset).nunique() > 1:
+        about["warnings"].append("The heuristics ran on different seeds, so PBS is of their means over seeds.")
+    for line in (*about["warnings"], *papers.warnings):
+        warn(line)
+
+    @cache
+    def instances() -> Any:
+        return {(instance.name, instance.digest): instance for instance in remade(sweeps[0], registry).values()}
+
+    def evidence_without(runs: set[int]) -> Knowledge:
+        return _evidence(sweeps, rows, runs, settings.reference, instances)
+
+    metrics = [registry.get("metric", name) for name in registry.names("metric")]
+    return measured(str(settings.name), rows, about, evidence_without, papers, metrics, instances, warn)
+
+
+def _has(entrant: Entrant, sweep: Results) -> bool:
+    return bool((entrant.rows["sweep"] == sweep.name).any())
+
+
+def _about(sweeps: list[Results], sets: pd.DataFrame) -> dict[str, Any]:
+    about: dict[str, Any] = {"runs": [], "failures": [], "records": [], "heuristics": {}, "code": {}, "read": {}}
+    about |= {"config": "", "thesis": None, "inputs": ""}
     about["sets"] = {label: sweeps[0].about["sets"][label] for label in sets["set_label"]}
     about["versions"] = {
         key: " / ".join(dict.fromkeys(sweep.about["versions"].get(key, "unknown") for sweep in sweeps))
         for key in dict.fromkeys(key for sweep in sweeps for key in sweep.about["versions"])
     }
     about["merged"] = {sweep.name: sweep.about["config"] for sweep in sweeps}
-    rows = _rows(_entrants(sweeps, digests, alphas), sets, about)
-    if rows.groupby("label")["seed"].agg(frozenset).nunique() > 1:
-        warnings.append("The heuristics ran on different seeds, so PBS is of their means over seeds.")
-    for line in (*warnings, *papers.warnings):
-        warn(line)
-    metrics = [registry.get("metric", own) for own in registry.names("metric")]
-    schedules = schedules_from(lambda: {(own.name, own.digest): own for own in remade(sweeps[0], registry).values()})
-    evidence = _evidence(sweeps, digests, reference, registry)
-    return measured(name, rows, about, evidence, papers, metrics, schedules, warn)
+    about["caveats"] = list(dict.fromkeys(caveat for sweep in sweeps for caveat in sweep.about.get("caveats", ())))
+    return about
 
 
 def _keep_shared_conditions(sweeps: list[Results]) -> None:
     played = [sweep for sweep in sweeps if "variation" in sweep.rows]
     keys = [pd.MultiIndex.from_frame(sweep.rows[list(PLAY_KEYS)]) for sweep in played]
-    for sweep, own in zip(played, keys, strict=True):
+    for sweep, conditions in zip(played, keys, strict=True):
         if len(played) < len(sweeps):
-            sweep.rows = sweep.rows[as_planned(sweep.rows)].drop(columns=_PLAYED)
+            sweep.rows = sweep.rows[as_planned(sweep.rows)].drop(columns=_PLAYED, errors="ignore")
         else:
-            sweep.rows = sweep.rows[own.isin(set.intersection(*map(set, keys)))]
+            sweep.rows = sweep.rows[conditions.isin(set.intersection(*map(set, keys)))]
         if sweep.rows.empty:
             raise InputError("The sweeps share no variation, policy and number of scenarios. Run them on the same.")
 
@@ -111,64 +111,43 @@ def _shared(sweeps: list[Results], column: str) -> set[Any]:
 def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -> Iterator[str]:
     for sweep in sweeps:
         if left := sweep.rows.loc[~sweep.rows["digest"].isin(digests), "instance"].unique().tolist():
-            yield f'Only "{sweep.name}" has {counted(len(left), "instance")}, which are left out: {listed(left, 10)}.'
+            count, verb = counted(len(left), "instance"), "is" if len(left) == 1 else "are"
+            yield f'Only "{sweep.name}" has {count}, which {verb} left out: {listed(left, 10)}.'
         if others := sorted(set(sweep.rows["alpha"]) - alphas):
             yield f'Only "{sweep.name}" has α = {listed(f"{alpha:g}" for alpha in others)}, which is left out.'
-    machines = {
-        s.name: f"{s.about['versions'].get('cpu', 'an unknown CPU')}, {s.about['versions']['platform']}" for s in sweeps
-    }
-    if len(set(machines.values())) > 1:
-        where = "; ".join(f'"{name}" on {machine}' for name, machine in machines.items())
-        yield f"The machines differ, so CPU times and results within a time limit may not compare: {where}."
-    limits = {sweep.name: sorted(set(budgets_of(sweep).values())) for sweep in sweeps}
-    if len({tuple(own) for own in limits.values() if own}) > 1:
-        which = "; ".join(f'"{name}" has {listed(own)}' for name, own in limits.items() if own)
+    limits = {sweep.name: sorted(set(budgets_of(sweep.summary, sweep.about).values())) for sweep in sweeps}
+    if len({tuple(budgets) for budgets in limits.values() if budgets}) > 1:
+        which = "; ".join(f'"{name}" has {listed(budgets)}' for name, budgets in limits.items() if budgets)
         yield f"The budgets differ: {which}."
 
 
-def _entrants(sweeps: list[Results], digests: set[str], alphas: set[float]) -> list[_Entrant]:
-    # Heuristics meet at the same r. Where the sweeps' values differ, r becomes part of a heuristic's name.
-    same_r = len({frozenset(sweep.rows["r"].fillna(-1)) for sweep in sweeps}) == 1
-    entrants: list[_Entrant] = []
-    for sweep in sweeps:
-        rows = sweep.rows[sweep.rows["digest"].isin(digests) & sweep.rows["alpha"].isin(alphas)]
-        for (label, r), own in rows.groupby(["label", rows["r"].fillna(-1) * (not same_r)], sort=False):
-            named = not same_r and r >= 0 and "r" in sweep.about["heuristics"][label]["needs"]
-            own = own if same_r else own.assign(r=pd.array([None] * len(own), dtype="Int64"))
-            new = _Entrant(sweep, label, f"{label}, r={r}" if named else label, own)
-            if twin := next((entrant for entrant in entrants if entrant.is_same(new)), None):
-                twin.rows = pd.concat([twin.rows, new.rows])
-            else:
-                entrants.append(new)
-    names = [entrant.name for entrant in entrants]
-    for entrant in entrants:
-        entrant.name += f" [{entrant.sweep.name}]" * (names.count(entrant.name) > 1)
-    return entrants
+def _other_machines(sweeps: list[Results]) -> str:
+    """Where each sweep ran, if not all on the same."""
+    versions = {sweep.name: sweep.about["versions"] for sweep in sweeps}
+    machines = {name: f"{known.get('cpu', 'an unknown CPU')}, {known['platform']}" for name, known in versions.items()}
+    return "; ".join(f'"{name}" on {machine}' for name, machine in machines.items()) * (len(set(machines.values())) > 1)
 
 
-def _rows(entrants: list[_Entrant], sets: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+def _rows(entrants: list[Entrant], sets: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
     """On the first sweep's sets, and under its names. `about` gains the runs and heuristics."""
     parts: list[pd.DataFrame] = []
     for entrant in entrants:
-        old, name = entrant.sweep.about, entrant.name
-        described = old["heuristics"][entrant.label]
-        about["heuristics"][name] = described | {"plugin": name}
-        about["code"][name] = old.get("code", {}).get(described["plugin"], {})
-        options = {key: own for key, own in entrant.provenance["parameters"].items() if key.startswith("heuristic.")}
-        failed = set(entrant.rows.loc[entrant.rows["status"] != "ok", "instance"])
-        about["failures"] += [
-            own | {"heuristic": name}
-            for own in old["failures"]
-            if own["heuristic"] == described["plugin"] and own["instance"] in failed
-        ]
+        _describe(entrant, about)
+        parameters = entrant.provenance["parameters"]
+        provenance = entrant.provenance | {
+            "parameters": {key: value for key, value in parameters.items() if key.startswith("heuristic.")},
+            "caveats": entrant.caveats,
+        }
         for _, cell in entrant.rows.groupby([*cell_columns(entrant.rows)[1:], "seed"], dropna=False, sort=False):
             found = cell.drop_duplicates("digest").filter(
-                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_PLAYED, "published"]
+                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_PLAYED, *_OF_A_PAPER]
             )
-            for _, own in sets.groupby("set_label", sort=False):
-                heuristic = cell["heuristic"].iloc[0] + name.removeprefix(entrant.label)
-                parts.append(own.merge(found).assign(run=len(parts), heuristic=heuristic, label=name))
-                about["runs"].append({"code": entrant.provenance["code"], "instances": len(own), "parameters": options})
+            for _, instances in sets.groupby("set_label", sort=False):
+                part = instances.merge(found)
+                if len(part) < len(instances):  # a paper's results that stood beside another set of its sweep
+                    part = _with_gaps(instances, found)
+                parts.append(part.assign(run=len(parts), heuristic=entrant.heuristic, label=entrant.name))
+                about["runs"].append(provenance | {"instances": len(instances), "method": cell["method"].iloc[0]})
     rows = pd.concat(parts, ignore_index=True)
     for column in COLUMNS.values():
         rows[column] = numbers([value for part in parts for value in part[column].tolist()])
@@ -177,30 +156,64 @@ def _rows(entrants: list[_Entrant], sets: pd.DataFrame, about: dict[str, Any]) -
     return rows[[*RUN_COLUMNS, *(column for column in rows if column not in RUN_COLUMNS)]]
 
 
+def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """A row for each instance, so that a mean over some never passes for one over all."""
+    absent = instances.loc[~instances["digest"].isin(found["digest"]), "digest"].unique()
+    gaps = found.iloc[[0] * len(absent)].assign(digest=absent, status="missing")
+    gaps = gaps.drop(columns=[*COLUMNS.values(), "published_best"], errors="ignore")
+    return instances.merge(pd.concat([found, gaps]))
+
+
+def _describe(entrant: Entrant, about: dict[str, Any]) -> None:
+    old, name = entrant.sweep.about, entrant.name
+    described = old["heuristics"][entrant.label]
+    about["heuristics"][name] = {"function": described["plugin"]} | described | {"plugin": name}
+    about["code"][name] = old.get("code", {}).get(described["plugin"], {})
+    about["read"][name] = entrant.inputs
+    failed = set(entrant.rows.loc[entrant.rows["status"] != "ok", "instance"])
+    about["failures"] += [
+        failure | {"heuristic": name}
+        for failure in old["failures"]
+        if failure["heuristic"] == described["plugin"] and failure["instance"] in failed
+    ]
+
+
 def _evidence(
-    sweeps: list[Results], digests: set[str], reference: str, registry: Registry
-) -> dict[tuple[str, str], Evidence]:
-    evidence = {(digest, objective): Evidence() for digest in digests for objective in COLUMNS}
-    for sweep in sweeps:
-        rows = sweep.rows[sweep.rows["digest"].isin(digests)]
-        rows = rows[~rows["published"]] if "published" in rows else rows
-        for objective, column in COLUMNS.items():
-            column = f"planned_{column}" if "variation" in rows else column
-            stored = rows.reindex(
-                columns=["digest", column, *(f"{objective}_{end}" for end in ("reference", "reference_kind", "bound"))]
-            )
-            for digest, value, against, kind, bound in stored.drop_duplicates().astype(object).itertuples(index=False):
-                own = evidence[digest, objective]
-                for seen in (value, against) if kind == "best_found" else (value,):
-                    if pd.notna(seen):
-                        own.see(seen)
-                if kind == "optimum" or pd.notna(bound):
-                    own.raise_bound(against if kind == "optimum" else bound, is_optimum=kind == "optimum")
-    first, instances = sweeps[0].rows, {}
-    small = set(first.loc[first["jobs"] <= INSTANT_JOBS, "digest"])
-    if reference != "best_found" and any(digest in small and not own.proven for (digest, _), own in evidence.items()):
+    sweeps: list[Results], rows: pd.DataFrame, left_out: set[int], reference: str, instances: Instances
+) -> Knowledge:
+    """From the merged rows but for those runs, and from the stored references and bounds."""
+    evidence = {(digest, objective): Evidence() for digest in rows["digest"].unique() for objective in COLUMNS}
+    for objective in COLUMNS:
+        for digest, value in _found(rows[~rows["run"].isin(left_out)], objective):
+            evidence[digest, objective].see(value)
+        for sweep in sweeps:
+            _add_stored(evidence, sweep.rows[sweep.rows["digest"].isin(rows["digest"])], objective)
+    small = set(rows.loc[rows["jobs"] <= INSTANT_JOBS, "digest"])
+    is_open = any(digest in small and not known.proven for (digest, _), known in evidence.items())
+    by_digest = {}
+    if reference != "best_found" and is_open:
         with contextlib.suppress(InputError):  # then the best that was found serves, and says so
-            instances = {instance.digest: instance for instance in remade(sweeps[0], registry).values()}
-    for (digest, objective), own in evidence.items():
-        own.look_up(digest, objective, instances.get(digest))
+            by_digest = {digest: instance for (_, digest), instance in instances().items()}
+    for (digest, objective), known in evidence.items():
+        known.look_up(digest, objective, by_digest.get(digest))
     return evidence
+
+
+def _found(rows: pd.DataFrame, objective: str) -> set[tuple[str, Any]]:
+    """(digest, value) of each plan that was solved here."""
+    column = f"planned_{COLUMNS[objective]}" if "variation" in rows else COLUMNS[objective]
+    ours = rows[~rows["published"]] if "published" in rows else rows
+    return set(ours[["digest", column]].dropna().astype(object).itertuples(index=False, name=None))
+
+
+def _add_stored(evidence: Knowledge, rows: pd.DataFrame, objective: str) -> None:
+    columns = ["digest", *(f"{objective}_{end}" for end in ("reference", "reference_kind", "bound"))]
+    stored = rows.reindex(columns=columns).drop_duplicates().astype(object)
+    of_runs = _found(rows, objective)
+    for digest, value, kind, bound in stored.itertuples(index=False):
+        known = evidence[digest, objective]
+        # The value of a run counts only if that run is ranked here. Any other came from reference=exact.
+        if kind == "best_found" and pd.notna(value) and (digest, value) not in of_runs:
+            known.see(value)
+        if kind == "optimum" or pd.notna(bound):
+            known.raise_bound(value if kind == "optimum" else bound, is_optimum=kind == "optimum")

@@ -1,124 +1,179 @@
-"""Values from papers, matched to a sweep's instances by name: best-known values, and the results of other methods."""
+"""Values from papers, for a sweep's instances: best-known values, and the results of other methods."""
 
+import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from nwfs_lab.config import REFERENCES
-from nwfs_lab.instances import OBJECTIVES, entries, name_key
+from nwfs_lab.experiment.matching import MAX_LISTED, Names, Subject
+from nwfs_lab.instances import OBJECTIVES
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Value, read_values
 
 COLUMNS = {"makespan": "makespan", "tct": "total_completion_time"}
-MAX_LISTED = 40
 Values = dict[tuple[str, str], Value]  # by (instance digest, objective)
+_TYPICAL, _BEST, _BEST_KNOWN = "typical", "best", "best_known"
+_Table = dict[tuple[str, str], Values]  # by method, and by one of those three
+
+
+@dataclass
+class Published:
+    """One method's results."""
+
+    values: Values = field(default_factory=dict)  # those that are ranked: its means, where the paper has them
+    bests: Values = field(default_factory=dict)  # the best of its runs, where the paper has them beside those
+
+    def caveats(self, objective: str) -> list[str]:
+        if any(value.statistic.startswith("best") for key, value in self.values.items() if key[1] == objective):
+            return ["its values are the best of several runs, and the others' are single runs or means"]
+        return []
 
 
 @dataclass
 class Papers:
     reference: Values = field(default_factory=dict)
-    methods: dict[str, Values] = field(default_factory=dict)
+    methods: dict[str, Published] = field(default_factory=dict)
     file: str = ""  # of the methods
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def read(
-        cls, reference: str, published: str | None, alphas: Iterable[float], instances: Iterable[tuple[str, str]]
+        cls, reference: str, published: str | None, alphas: Iterable[float], subjects: Iterable[Subject]
     ) -> "Papers":
-        """`instances` has the digest and name of each."""
         papers, alphas = cls(file=published or ""), set(alphas)
         if reference in REFERENCES and published is None:
             return papers
-        names = _Names(instances)
+        names = Names(subjects)
         if reference not in REFERENCES:
-            weighed = [own for own, other in zip(OBJECTIVES, (0, 1), strict=True) if alphas - {other}]
-            (papers.reference,) = papers._matched(reference, names, weighed, by_method=False).values()
-            for objective in weighed:
-                if missing := names.lacking(papers.reference, objective):
-                    papers.warnings.append(
-                        f"{reference} has no {COLUMNS[objective]} for {missing}. The default reference stands in."
-                    )
+            weighed = [name for name, unweighed in zip(OBJECTIVES, (0, 1), strict=True) if alphas - {unweighed}]
+            papers._read_reference(reference, names, weighed)
         if published is not None:
             # A paper's two objectives are seldom of one sequence, so they are never blended.
-            alone = [own for own, alpha in zip(OBJECTIVES, (1, 0), strict=True) if alpha in alphas]
-            papers.methods = papers._matched(published, names, alone, by_method=True)
-            for method, values in papers.methods.items():
-                for objective in (own for own in alone if any(own == key[1] for key in values)):
-                    if missing := names.lacking(values, objective):
-                        papers.warnings.append(
-                            f"{published} has no {COLUMNS[objective]} of {method} for {missing}. It is not ranked on a "
-                            "set that it covers in part: choose those that it has with instances.names=[...]."
-                        )
+            alone = [name for name, alpha in zip(OBJECTIVES, (1, 0), strict=True) if alpha in alphas]
+            papers._read_methods(published, names, alone)
         return papers
 
-    def _matched(self, file: str, names: "_Names", objectives: list[str], *, by_method: bool) -> dict[str, Values]:
+    @property
+    def values(self) -> list[tuple[tuple[str, str], Value]]:
+        """All of them, each with its instance and objective."""
+        tables = [self.reference]
+        for method in self.methods.values():
+            tables += [method.values, method.bests]
+        return [item for table in tables for item in table.items()]
+
+    def _read_reference(self, file: str, names: Names, objectives: list[str]) -> None:
+        table = self._table(file, names, objectives)
+        columns = {key: values for key, values in table.items() if key[1] == _BEST_KNOWN} or table
+        for values in columns.values():
+            for key, value in values.items():
+                self.reference[key] = min(self.reference.get(key, value), value, key=lambda found: found.value)
+        if len(methods := dict.fromkeys(method for method, _ in columns)) > 1:
+            self.warnings.append(f"{file} has {listed(methods)}. The least of their values is the reference.")
+        for objective in objectives:
+            if missing := names.lacking(_digests(self.reference, objective)):
+                self.warnings.append(
+                    f"{file} has no {COLUMNS[objective]} for {missing}. The default reference stands in."
+                )
+
+    def _read_methods(self, file: str, names: Names, objectives: list[str]) -> None:
+        table = self._table(file, names, objectives)
+        results = {key: values for key, values in table.items() if key[1] != _BEST_KNOWN}
+        if results and len(results) < len(table):
+            self.warnings.append(
+                f"The best-known values in {file} are no method's, and are left out. The file can be the reference too."
+            )
+        table = results or {(method, _BEST): values for (method, _), values in table.items()}
+        for name in dict.fromkeys(method for method, _ in table):
+            typical, bests = table.get((name, _TYPICAL), {}), table.get((name, _BEST), {})
+            has_typical = {objective for _, objective in typical}
+            self.methods[name] = method = Published(dict(typical))
+            for key, value in bests.items():
+                (method.bests if key[1] in has_typical else method.values)[key] = value
+            for objective in objectives:
+                covered = _digests(method.values, objective)
+                if covered and (missing := names.lacking(covered)):
+                    self.warnings.append(
+                        f"{file} has no {COLUMNS[objective]} of {name} for {missing}. It is not ranked on a set that "
+                        "it covers in part: choose those that it has with instances.names=[...]."
+                    )
+
+    def _table(self, file: str, names: Names, objectives: list[str]) -> _Table:
         values, doubts = read_values(Path(file).expanduser())
         self.warnings += doubts
-        if not any(value.objective in objectives for value in values):
-            own = values[0].objective
-            raise InputError(
-                f"{file} has nothing for this sweep's α, only the {COLUMNS[own]}. "
-                f"Set alpha={int(own == 'makespan')}, or give another file."
-            )
-        found: dict[str, Values] = {}
+        values = self._with_objectives(file, values, objectives)
+        table: _Table = {}
         for value in values:
-            method = (value.method or Path(file).stem) if by_method else ""
-            if digest := names.digest(value):
-                earlier = found.setdefault(method, {}).setdefault((digest, value.objective), value)
+            statistic = value.statistic if value.statistic in (_BEST, _BEST_KNOWN) else _TYPICAL
+            column = value.method or Path(file).stem, statistic
+            for digest in names.digests(value):
+                earlier = table.setdefault(column, {}).setdefault((digest, value.objective), value)
                 if earlier.value != value.value:
-                    remedy = "Keep one" + (", or tell them apart in a column method." if by_method else ".")
-                    raise InputError(f"{value.place}: {value.instance} has another value at {earlier.place}. {remedy}")
-        if not any(objective in objectives for own in found.values() for _, objective in own):
+                    raise InputError(
+                        f"{value.place}: {value.instance} has another value at {earlier.place}. Keep one, or tell "
+                        "them apart in a column method or run."
+                    )
+        refusal = names.refusal(file)
+        if not any(_digests(found, objective) for found in table.values() for objective in objectives):
             theirs = listed(dict.fromkeys(value.instance for value in values), 3)
+            ours = listed((subject.name for subject in names.by_digest.values()), 3)
             raise InputError(
-                f"{file} names none of this sweep's instances. It has {theirs}, and the sweep has "
-                f"{listed(names.by_digest.values(), 3)}. Choose other instances, or correct the names."
+                refusal
+                or f"{file} names none of this sweep's instances. It has {theirs}, and the sweep has {ours}. "
+                "Choose other instances, or correct the names."
             )
-        if by_method and (absent := {value.method for value in values if value.method} - found.keys()):
+        self.warnings += [refusal] if refusal else []
+        if absent := {value.method for value in values if value.method} - {method for method, _ in table}:
             self.warnings.append(f"{file} has none of this sweep's instances for {listed(sorted(absent), MAX_LISTED)}.")
-        return found
+        return table
+
+    def _with_objectives(self, file: str, values: list[Value], objectives: list[str]) -> list[Value]:
+        """A table that does not name its objective has the sweep's, if that is beyond doubt."""
+        if not objectives:
+            raise InputError(f"{file} has nothing for this sweep's α: a paper's values stand at α = 1 or 0. Add one.")
+        if unnamed := [value for value in values if not value.objective]:
+            remedy = 'write "makespan" or "total completion time" on a line above the headings'
+            if len(objectives) > 1:
+                raise InputError(
+                    f"{unnamed[0].place}: the table does not say what its values are. To say so, {remedy}."
+                )
+            assumed = COLUMNS[objectives[0]].replace("_", " ")
+            self.warnings.append(f"{file} does not say what its values are, so they count as {assumed}. Else {remedy}.")
+            values = [dataclasses.replace(value, objective=value.objective or objectives[0]) for value in values]
+        if not any(value.objective in objectives for value in values):
+            other = values[0].objective
+            raise InputError(
+                f"{file} has nothing for this sweep's α, only the {COLUMNS[other]}. "
+                f"Set alpha={int(other == 'makespan')}, or give another file."
+            )
+        return values
 
     def impossible(self, bounds: dict[tuple[str, str], tuple[float | None, bool]]) -> list[str]:
         """A sentence for each source with values below a bound. `bounds` says of each whether it is the optimum."""
+        sources = [("The reference", self.reference)]
+        sources += [(name, method.values | method.bests) for name, method in self.methods.items()]
         sentences = []
-        for who, values in (("The reference", self.reference), *self.methods.items()):
-            below = [
-                f"{value.instance} has {value.value:.12g}, "
-                f"but {'its proven optimum' if proven else 'a lower bound'} is {bound:.12g}"
-                for value, (bound, proven) in ((value, bounds[key]) for key, value in values.items())
-                if bound is not None and value.value < bound * (1 - 1e-12)
-            ]
+        for source, values in sources:
+            below = []
+            for key, value in values.items():
+                bound, is_optimum = bounds[key]
+                if bound is not None and is_below(value.value, bound):
+                    kind = "its proven optimum" if is_optimum else "a lower bound"
+                    below.append(f"{value.instance} has {value.value:.12g}, but {kind} is {bound:.12g}")
             if below:
                 sentences.append(
-                    f"{who} has {counted(len(below), 'value')} below what any no-wait schedule can reach: "
+                    f"{source} has {counted(len(below), 'value')} below what any no-wait schedule can reach: "
                     f"{'; '.join(below[:5])}{'; and more' * (len(below) > 5)}. Most likely they are for the ordinary "
-                    "flow shop, where jobs may wait. Do not compare with them until that is settled."
+                    "flow shop, where jobs may wait."
                 )
         return sentences
 
 
-class _Names:
-    def __init__(self, instances: Iterable[tuple[str, str]]) -> None:
-        self.by_digest: dict[str, str] = {}
-        self.exact: dict[str, set[str]] = {}
-        self.loose: dict[tuple[str, ...], set[str]] = {}
-        for digest, name in instances:
-            self.by_digest.setdefault(digest, name)
-            self.exact.setdefault(name, set()).add(digest)
-            known = entries().get((digest, "makespan"))
-            for own in (name, known.name) if known else (name,):
-                self.loose.setdefault(name_key(own), set()).add(digest)
+def is_below(value: Any, bound: Any) -> Any:
+    """By more than the rounding of floats. It takes numbers or columns."""
+    return value < bound * (1 - 1e-12)
 
-    def digest(self, value: Value) -> str | None:
-        found = self.exact.get(value.instance) or self.loose.get(name_key(value.instance), set())
-        if len(found) > 1:
-            raise InputError(
-                f'{value.place}: "{value.instance}" fits {len(found)} different instances of this sweep: '
-                f"{listed(sorted(map(self.by_digest.__getitem__, found)))}. "
-                "Give its exact name, or sweep one set at a time."
-            )
-        return next(iter(found), None)
 
-    def lacking(self, values: Values, objective: str) -> str:
-        names = [name for digest, name in self.by_digest.items() if (digest, objective) not in values]
-        return f"{counted(len(names), 'instance')}: {listed(names, MAX_LISTED)}" if names else ""
+def _digests(values: Values, objective: str) -> set[str]:
+    return {digest for digest, name in values if name == objective}

@@ -6,6 +6,8 @@ from typing import Any
 
 from nwfs_lab.config import Settings
 from nwfs_lab.experiment.entries import Choice, choices, generate
+from nwfs_lab.experiment.labels import control_among
+from nwfs_lab.experiment.matching import subjects_in
 from nwfs_lab.experiment.papers import Papers
 from nwfs_lab.experiment.questions import check_question
 from nwfs_lab.instances import OBJECTIVES, best_known, is_instant
@@ -38,6 +40,8 @@ class Plan:
     other_seeds: dict[str, list[Solve]]
     metrics: list[Plugin]
     papers: Papers
+    reference_solves: set[str]  # the keys of those that reference=exact asks for
+    control: str | None  # the label of the method that the others are tested against
 
     @property
     def sets(self) -> list[Choice]:
@@ -65,9 +69,9 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     for start in (start for start in starts.values() if start is not None and not is_heuristic(start)):
         for instance in {instance.n_jobs: instance for instance in instances_}.values():
             checked_start(start, instance)
-    papers = Papers.read(
-        settings.reference, settings.published, settings.alpha, ((own.digest, own.name) for own in instances_)
-    )
+    papers = Papers.read(settings.reference, settings.published, settings.alpha, subjects_in(sets))
+    labels = {choice.label: choice.name for choice in heuristics}
+    control = control_among(settings.control, labels, papers.methods)
 
     methods: dict[tuple[Any, ...], Method] = {}
     runs = []
@@ -86,9 +90,13 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
 
     work = dict.fromkeys((run.method, run.instances) for run in runs)
     wanted = [(method, instance) for method, chosen in work for instance in chosen.instances]
-    references = _reference_methods(settings, freezer)
-    for objective, method in references.items():
-        wanted += [(method, instance) for instance in instances_ if not _proven(instance, objective)]
+    proofs = [
+        (method, instance)
+        for objective, method in _reference_methods(settings, freezer).items()
+        for instance in instances_
+        if not _proven(instance, objective)
+    ]
+    wanted += proofs
     solves: dict[str, Solve] = {}
     other_seeds: dict[str, list[Solve]] = {}
     for key, (method, instance) in {method.key(instance): (method, instance) for method, instance in wanted}.items():
@@ -97,7 +105,8 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
             solves[key] = solve
         else:
             other_seeds.setdefault(f"{solve.question} {settings.seed[0]}", []).append(solve)
-    return Plan(settings, runs, solves, other_seeds, metrics, papers)
+    reference_solves = {method.key(instance) for method, instance in proofs}
+    return Plan(settings, runs, solves, other_seeds, metrics, papers, reference_solves, control)
 
 
 def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method]:

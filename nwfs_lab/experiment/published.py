@@ -5,36 +5,41 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.labels import published_label
+from nwfs_lab.experiment.methods import published_method
+from nwfs_lab.experiment.papers import COLUMNS, Papers, Published, Values
 from nwfs_lab.experiment.results import as_planned, cell_columns, numbers
+from nwfs_lab.experiment.standing import Standings
 from nwfs_lab.support import Traits
 
 _NOT_RUN = {"options": "", "sequence": "", "optimal": False, "error": "", "published": True}
+_OF_A_SOLVE = "job_order|start_ticks|planned_|waiting|_p95|published_best"
 
 
-def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers) -> pd.DataFrame:
+def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, standings: Standings) -> pd.DataFrame:
     """As a heuristic that ignores them does, a method stands at every r and seed. `about` gains its entries."""
     if not papers.methods:
         return rows
     parts = [rows.assign(published=rows.get("published", False)).astype(dict.fromkeys(COLUMNS.values(), object))]
-    firsts = rows[rows["alpha"].isin((0, 1)) & as_planned(rows)].drop_duplicates([*cell_columns(rows), "seed"])["run"]
-    for method, values in papers.methods.items():
-        label = method
-        while label in about["heuristics"] or label in about["code"]:
-            label += " (published)"
-        for run, own in rows[rows["run"].isin(firsts)].groupby("run"):
-            objective = "makespan" if own["alpha"].iloc[0] else "tct"
-            found = [getattr(values.get((digest, objective)), "value", None) for digest in own["digest"]]
-            if not any(found):
+    models = list(rows[rows["run"].isin(_runs_to_stand_beside(rows, standings))].groupby("run"))
+    for name, method in papers.methods.items():
+        label = published_label(name, [*about["heuristics"], *about["code"]])
+        for run, model in models:
+            objective = "makespan" if model["alpha"].iloc[0] else "tct"
+            if (part := _as_run(model, method, objective)) is None:
                 continue
-            part = own.drop(columns=own.filter(regex="job_order|start_ticks|planned_|waiting|_p95").columns).assign(
-                **_NOT_RUN, **dict.fromkeys(COLUMNS.values())
+            parts.append(part.assign(run=len(about["runs"]), heuristic=label, label=label))
+            parameters = about["runs"][run]["parameters"]
+            about["runs"].append(
+                {
+                    "code": "",
+                    "instances": about["runs"][run]["instances"],
+                    "parameters": {key: value for key, value in parameters.items() if not key.startswith("heuristic.")},
+                    "method": published_method(name),
+                    "is_matched": True,  # to its instances by more than their names
+                    "caveats": method.caveats(objective),
+                }
             )
-            part = part.assign(run=len(about["runs"]), heuristic=label, label=label, cpu_seconds=math.nan)
-            part["lower_bound"], part[COLUMNS[objective]] = math.nan, pd.Series(found, own.index, object)
-            parts.append(part.assign(status=["missing" if value is None else "ok" for value in found]))
-            parameters = {k: v for k, v in about["runs"][run]["parameters"].items() if not k.startswith("heuristic.")}
-            about["runs"].append(about["runs"][run] | {"code": "", "parameters": parameters})
             about["heuristics"][label] = vars(Traits()) | {
                 "plugin": label,
                 "summary": f"Published results from {papers.file}, not run here.",
@@ -44,3 +49,27 @@ def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers) ->
             }
     rows = pd.concat(parts, ignore_index=True)
     return rows.assign(**{column: numbers(rows[column].tolist()) for column in COLUMNS.values()})
+
+
+def _runs_to_stand_beside(rows: pd.DataFrame, standings: Standings) -> pd.Series:
+    """One for each comparison and seed. At a seed that only unranked methods have, a paper would win unopposed."""
+    runs = rows[rows["alpha"].isin((0, 1)) & as_planned(rows)].drop_duplicates("run")
+    is_ranked = runs["run"].isin([run for run, standing in standings.items() if standing.is_ranked])
+    has_ranked = is_ranked.groupby([runs[column] for column in cell_columns(rows)], dropna=False).transform("any")
+    return runs[is_ranked | ~has_ranked].drop_duplicates([*cell_columns(rows), "seed"])["run"]
+
+
+def _as_run(model: pd.DataFrame, method: Published, objective: str) -> pd.DataFrame | None:
+    """The method's rows on the instances of one of our runs. None if it has no value for any."""
+
+    def column(values: Values) -> list[Any]:
+        return [getattr(values.get((digest, objective)), "value", None) for digest in model["digest"]]
+
+    found, bests = column(method.values), column(method.bests)
+    if not any(found):
+        return None
+    part = model.drop(columns=model.filter(regex=_OF_A_SOLVE).columns)
+    part = part.assign(**_NOT_RUN, **dict.fromkeys(COLUMNS.values()), cpu_seconds=math.nan, lower_bound=math.nan)
+    part[COLUMNS[objective]] = pd.Series(found, model.index, object)
+    part["status"] = ["missing" if value is None else "ok" for value in found]
+    return part.assign(published_best=pd.Series(bests, model.index, float)) if any(bests) else part

@@ -1,11 +1,17 @@
 """The value that each instance's results are measured against, and what kind of value it is."""
 
+import contextlib
+from collections.abc import Container
 from dataclasses import dataclass
 from fractions import Fraction
 
 from nwfs_lab.experiment.gathering import Gathered
+from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.instances import OBJECTIVES, best_known, entries
-from nwfs_lab.problem import Instance
+from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.support import InputError
 
 REFERENCE_KINDS = {
     "published": "a paper's values",
@@ -22,6 +28,15 @@ class Evidence:
     found: float | None = None  # the best of the solves, or None if all failed
     known: float | None = None  # the catalogue's value, or the optimum
     bound: float | None = None  # no sequence does better
+    further_bound: float | None = None  # one that may refute a paper's value, but must not change a reference
+
+    @property
+    def floor(self) -> float | None:
+        return max((bound for bound in (self.bound, self.further_bound) if bound is not None), default=None)
+
+    @property
+    def floor_is_optimum(self) -> bool:
+        return self.proven or self.floor == self.found
 
     @property
     def proven(self) -> bool:
@@ -49,11 +64,16 @@ class Evidence:
         return self.known, "optimum" if self.proven else "best_known"
 
 
-def evidence_of(gathered: Gathered, reference: str) -> dict[tuple[str, str], Evidence]:
-    """By (instance digest, objective)."""
+Knowledge = dict[tuple[str, str], Evidence]  # by (instance digest, objective)
+
+
+def evidence_of(gathered: Gathered, reference: str, left_out: Container[str]) -> Knowledge:
+    """From all solves but those with these keys."""
     instances = {solve.instance.digest: solve.instance for solve in gathered.solves.values()}
     evidence = {(digest, objective): Evidence() for digest in instances for objective in OBJECTIVES}
     for key, solve in gathered.solves.items():
+        if key in left_out:
+            continue
         instance, outcome, method = solve.instance, gathered.outcomes[key], solve.method
         for objective in OBJECTIVES if outcome.ok else ():
             evidence[instance.digest, objective].see(instance.in_units(getattr(outcome, objective)))
@@ -67,6 +87,34 @@ def evidence_of(gathered: Gathered, reference: str) -> dict[tuple[str, str], Evi
     return evidence
 
 
+def of_the_ranked(ranked: Knowledge, everything: Knowledge) -> Knowledge:
+    """A method that is not ranked moves no reference, unless nothing else was found."""
+    for key, evidence in ranked.items():
+        if evidence.found is None:
+            ranked[key] = everything[key]
+        else:
+            evidence.further_bound = everything[key].floor
+    return ranked
+
+
+def add_bounds_to_check(knowledge: Knowledge, papers: Papers, instances: Instances) -> None:
+    """Where a paper claims less than was found, and no bound is known, compute one."""
+    doubted = {
+        key
+        for key, value in papers.values
+        if knowledge[key].floor is None and value.value < (knowledge[key].found or float("inf"))
+    }
+    by_digest: dict[str, Instance] = {}
+    with contextlib.suppress(InputError):  # the files of a stored sweep may be gone
+        by_digest = {digest: instance for (_, digest), instance in instances().items()} if doubted else {}
+    for digest, objective in doubted:
+        if instance := by_digest.get(digest):
+            shop = instance.changed(job_data=None)  # and the copy takes its distance matrix away with it
+            known = best_known(shop, objective)
+            ticks = known.lower_bound if known else quick_bound(Objective(shop, float(objective == "makespan")))
+            knowledge[digest, objective].further_bound = instance.in_units(ticks)
+
+
 def _in_ticks(bound: float, instance: Instance) -> int:
     """A stored bound is in the user's unit, and a float. Where that has lost digits, the result errs downwards."""
     ticks = round(Fraction(bound) * instance.scale)
@@ -77,7 +125,7 @@ def new_records(gathered: Gathered) -> list[tuple[str, str, int, int, str, str]]
     """The best solve of each instance and objective that beats the catalogue, whatever the sweep's reference."""
     records: dict[tuple[str, str], tuple[str, str, int, int, str, str]] = {}
     for key, solve in gathered.solves.items():
-        for objective, name in zip(OBJECTIVES, ("makespan", "total_completion_time"), strict=True):
+        for objective, name in COLUMNS.items():
             where, value = (solve.instance.digest, objective), getattr(gathered.outcomes[key], objective)
             known = entries().get(where)
             if known and value is not None and value < (records[where][2] if where in records else known.ticks):

@@ -73,7 +73,9 @@ class Results:
 
         def plan(results: Results) -> str:
             cells = results.summary.filter([*RUN_COLUMNS, *PLAY_KEYS]).to_csv()
-            return json.dumps([cells, *map(results.about.get, ("runs", "reference", "thesis", "tuning"))], default=repr)
+            return json.dumps(
+                [cells, *map(results.about.get, ("runs", "reference", "thesis", "tuning", "control"))], default=repr
+            )
 
         if plan(self) != plan(earlier):
             return False

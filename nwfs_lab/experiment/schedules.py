@@ -9,11 +9,12 @@ from nwfs_lab.experiment.results import as_planned
 from nwfs_lab.problem import Instance, Schedule, Timetable
 from nwfs_lab.support import InputError
 
+Instances = Callable[[], Mapping[tuple[str, str], Instance]]  # by (name, digest). They may have to be made again
 Schedules = Callable[[pd.DataFrame], list[Schedule]]
 
 
-def schedules_from(instances: Callable[[], Mapping[tuple[str, str], Instance]]) -> Schedules:
-    """`instances()` gives them by (name, digest). It is called once, and only if a metric asks."""
+def schedules_from(instances: Instances) -> Schedules:
+    """`instances` is called once, and only if a metric asks."""
     known = cache(instances)
 
     def of(rows: pd.DataFrame) -> list[Schedule]:

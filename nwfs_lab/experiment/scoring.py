@@ -1,7 +1,7 @@
 """From a sweep's outcomes to its results."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ import pandas as pd
 
 from nwfs_lab.experiment.convergence import convergence
 from nwfs_lab.experiment.gathering import Gathered
+from nwfs_lab.experiment.matching import facts_of, subjects_in
 from nwfs_lab.experiment.measuring import measured
+from nwfs_lab.experiment.methods import method_of
 from nwfs_lab.experiment.papers import COLUMNS
 from nwfs_lab.experiment.plan import Plan, Run
 from nwfs_lab.experiment.questions import facts_for
-from nwfs_lab.experiment.references import evidence_of, new_records
+from nwfs_lab.experiment.references import Knowledge, evidence_of, new_records
 from nwfs_lab.experiment.results import RUN_COLUMNS, Results, described, numbers, versions
-from nwfs_lab.experiment.schedules import schedules_from
 from nwfs_lab.experiment.trials import trial_of
 from nwfs_lab.problem import ignored_releases
 from nwfs_lab.simulation import FIGURES
@@ -24,17 +25,23 @@ from nwfs_lab.workers import Outcome
 
 
 def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Results:
+    def evidence_without(runs: set[int]) -> Knowledge:
+        wanted = _keys(run for index, run in enumerate(plan.runs) if index not in runs) if runs else set()
+        left_out = _keys(plan.runs[index] for index in runs) - wanted - plan.reference_solves
+        return evidence_of(gathered, plan.settings.reference, left_out)
+
     by_run = [[gathered.outcomes[run.method.key(own)] for own in run.instances.instances] for run in plan.runs]
-    rows, evidence = _rows(plan, by_run), evidence_of(gathered, plan.settings.reference)
+    rows = _rows(plan, by_run)
     about = _about(plan, gathered) | facts_for(plan.settings.thesis, plan.sets)
     if plan.runs[0].conditions:
         rows = _as_played(rows, plan, gathered, about["failures"])
     instances = {(own.name, own.digest): own for chosen in plan.sets for own in chosen.instances}
-    schedules = schedules_from(lambda: instances)
     for line in dict.fromkeys(filter(None, (ignored_releases(own.job_data) for own in instances.values()))):
         about["warnings"] = [*about["warnings"], line]
+        about["caveats"].append("Release dates are not kept in these schedules.")
         warn(line)
-    results = measured(str(plan.settings.name), rows, about, evidence, plan.papers, plan.metrics, schedules, warn)
+    name = str(plan.settings.name)
+    results = measured(name, rows, about, evidence_without, plan.papers, plan.metrics, lambda: instances, warn)
     curves = [
         (index, *point)
         for (index, own), outcomes in zip(results.rows.groupby("run"), by_run, strict=False)
@@ -45,13 +52,17 @@ def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Result
     return results
 
 
+def _keys(runs: Iterable[Run]) -> set[str]:
+    return {run.method.key(instance) for run in runs for instance in run.instances.instances}
+
+
 def _as_played(rows: pd.DataFrame, plan: Plan, gathered: Gathered, failures: list[dict[str, Any]]) -> pd.DataFrame:
     """The objectives become means over the scenarios. References and records come from the plans alone."""
     records = rows.to_dict("records")
     pairs = ((run, instance) for run in plan.runs for instance in run.instances.instances)
     for row, (run, instance) in zip(records, pairs, strict=True):
         values = [row[column] for column in COLUMNS.values()]
-        row |= run.conditions | {f"planned_{column}": row[column] for column in COLUMNS.values()}
+        row |= run.conditions | {f"planned_{column}": row[column] for column in (*COLUMNS.values(), "cpu_seconds")}
         trial = trial_of(run, instance, gathered.outcomes[run.method.key(instance)])
         if not trial:
             figures = [*values, 0.0, *values, 0.0, 0.0] if row["status"] == "ok" else []
@@ -85,13 +96,16 @@ def _about(plan: Plan, gathered: Gathered) -> dict[str, Any]:
         "versions": versions() | ({"cpu": "those of a cluster"} if plan.settings.scheduler else {}),
         "heuristics": {run.heuristic.label: described(run.heuristic.plugin) for run in plan.runs},
         "sets": {run.instances.label: described(run.instances.plugin) for run in plan.runs},
-        "runs": [_provenance(run, plan) for run in plan.runs],
+        "runs": [_provenance(run, plan, gathered) for run in plan.runs],
+        "control": plan.control,
+        "caveats": [],
         "failures": failures,
         "records": new_records(gathered),
         "warnings": gathered.warnings,
         "code": gathered.code,
         "inputs": gathered.inputs,
-    }
+        "read": gathered.read,
+    } | facts_of(subjects_in(plan.sets))
 
 
 def _cell(index: int, run: Run) -> dict[str, Any]:
@@ -100,13 +114,15 @@ def _cell(index: int, run: Run) -> dict[str, Any]:
     return dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
 
 
-def _provenance(run: Run, plan: Plan) -> dict[str, Any]:
+def _provenance(run: Run, plan: Plan, gathered: Gathered) -> dict[str, Any]:
     return {
         "code": run.method.frozen.code,
         "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
         "parameters": {f"heuristic.{key}": value for key, value in run.heuristic.options.items()}
         | {f"instances.{key}": value for key, value in run.instances.options.items()}
         | {f"notes.{key}": value for key, value in plan.settings.notes.items()},
+        "method": method_of(run),
+        "caveats": [*gathered.caveats.get(run.heuristic.plugin.name, ()), *run.heuristic.caveats],
     }
 
 

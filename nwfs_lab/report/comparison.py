@@ -3,21 +3,35 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
-from textwrap import shorten
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from nwfs_lab.experiment import REFERENCE_KINDS, Results, budgets_of, cell_columns
+from nwfs_lab.experiment import (
+    REFERENCE_KINDS,
+    Results,
+    Standing,
+    budgets_of,
+    cell_columns,
+    rank_stored,
+    stored_standing,
+)
 from nwfs_lab.problem import describe_alpha
-from nwfs_lab.report.statistics import Pair, all_pairs
+from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
+from nwfs_lab.report.wording import Name, set_in_words, without_lists
 from nwfs_lab.support import counted, listed, percent_at_most
 
 MARKS = {"reconstruction": "†", "published": "‡"}
+CAVEAT_MARK = "§"
 _NOTES = {
     "reconstruction": "A reconstruction from a published summary: some steps are assumed, and the original may differ.",
     "published": "Published results, not run here: no sequence was checked, and their budget is the paper's.",
 }
+
+
+class Caveat(NamedTuple):
+    text: str
+    label: str = ""  # of the method that it is about, if any
 
 
 @dataclass(eq=False)
@@ -61,33 +75,75 @@ class Comparison:
         return int(self.summary["seed"].nunique())
 
     @cached_property
+    def standings(self) -> dict[str, Standing]:
+        """By label."""
+        runs = self.summary.drop_duplicates("label")[["label", "run"]].itertuples(index=False)
+        return {label: stored_standing(self.results.about, run) for label, run in runs}
+
+    @cached_property
+    def unranked(self) -> list[str]:
+        return [label for label, standing in self.standings.items() if not standing.is_ranked]
+
+    @cached_property
     def failed(self) -> dict[str, int]:
-        """The heuristics with missing results. They are never ranked."""
+        """The number of failed solves, for the heuristics that have any."""
         counts = self.summary.groupby("label", sort=False)["failed"].sum()
         return {label: int(count) for label, count in counts.items() if count}
 
     @cached_property
     def missing(self) -> dict[str, int]:
-        """The published methods that lack some of the instances. They are never ranked either."""
+        """The number of instances without a value, for the published methods that lack any."""
         counts = self.summary.reindex(columns=["label", "missing"]).drop_duplicates("label").fillna(0)
         return {label: int(count) for label, count in counts.itertuples(index=False) if count}
 
     @cached_property
+    def means(self) -> pd.DataFrame:
+        """A row a method, ranked or not, with each metric's mean over the seeds. A method with gaps has none."""
+        means = self.summary.groupby("label", sort=False)[list(self.results.about["metrics"])].mean()
+        return means.drop(index=[*self.failed, *self.missing]).reindex(means.index)
+
+    @cached_property
     def metrics(self) -> pd.DataFrame:
-        """A row a complete heuristic, best first, with each metric's mean over the seeds."""
-        complete = self.summary[~self.summary["label"].isin([*self.failed, *self.missing])]
-        means = complete.groupby("label", sort=False)[list(self.results.about["metrics"])].mean()
-        return means.sort_values("arpd", kind="stable")
+        """The means of the ranked methods, best first."""
+        return self.means.drop(index=self.unranked).sort_values("arpd", kind="stable")
+
+    @property
+    def with_values(self) -> list[str]:
+        """The methods that tables by size and by instance show: the ranked ones, best first, and then others."""
+        return [*self.metrics.index, *(label for label in self.unranked if label not in self.failed)]
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
-        """RPD with a row an instance and a column a complete heuristic, best first. Seeds are averaged."""
+        """RPD with a row an instance and a column a ranked method, best first. Seeds are averaged."""
         return self.per_instance("rpd")
+
+    @property
+    def control(self) -> str | None:
+        """The method that the others are tested against, if one was named and is ranked here."""
+        control = self.results.about.get("control")
+        return control if control in self.metrics.index else None
+
+    @property
+    def n_pairs(self) -> int:
+        ranked = len(self.metrics)
+        return ranked - 1 if self.control else ranked * (ranked - 1) // 2
 
     @cached_property
     def pairs(self) -> list[Pair]:
-        """The tests between complete heuristics; the first is of the best against the second."""
-        return all_pairs(self.deviations) if len(self.metrics) > 1 else []
+        """The tests between ranked methods. The first of a pair is the control, or else has the lower ARPD."""
+        if not self.n_pairs:
+            return []
+        return pairs_with(self.deviations, self.control) if self.control else all_pairs(self.deviations)
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """What every table and figure of this comparison must carry."""
+        of_methods = [
+            Caveat(standing.sentence(self.name(label, says_unranked=False)), label)
+            for label, standing in self.standings.items()
+            if standing.reason
+        ]
+        return [*of_methods, *map(Caveat, self.results.about["table_caveats"])]
 
     def per_instance(self, column: str) -> pd.DataFrame:
         rows = self.rows[self.rows["label"].isin(self.metrics.index)].astype({column: float})
@@ -106,23 +162,23 @@ class Comparison:
     def budget(self) -> str:
         """A sentence, after a space. Empty if no heuristic has a budget."""
         by_budget: dict[str, list[str]] = {}
-        budgets = self.summary["label"].map(budgets_of(self.results))
+        budgets = self.summary["label"].map(budgets_of(self.summary, self.results.about))
         for name, own in self.summary.assign(budget=budgets).dropna(subset="budget").groupby("heuristic", sort=False):
             for budget, labels in own.groupby("budget", sort=False)["label"]:
                 by_budget.setdefault(budget, []).extend([name] if len(labels) == len(own) else labels.unique())
         if len(by_budget) > 4:
             return " The budgets differ: see the heuristics' options."
-        parts = [f"{budget} for {listed(labels, 3)}" for budget, labels in by_budget.items()]
+        parts = [f"{budget} for {listed(map(without_lists, labels), 5)}" for budget, labels in by_budget.items()]
         return f" The CPU budget is {'; '.join(parts)}." * bool(parts)
 
     @cached_property
     def terms(self) -> str:
         """What its figures hold for, besides the title."""
-        options = self.summary["instance_options"].iloc[0]
-        options = (
-            f" The set has {shorten(options, 120, placeholder=' ...')}."
-            if options and "(" not in self.set_label
-            else ""
+        about = self.results.about["sets"][self.set_label]
+        options = set_in_words(
+            self.summary["instance_options"].iloc[0],
+            self.rows["instance"].unique().tolist(),
+            is_built_in=about["source"] == "built-in",
         )
         seeds = f" Means are over {self.n_seeds} seeds." if self.n_seeds > 1 else ""
         if self.summary.groupby("label")["seed"].agg(frozenset).nunique() > 1:
@@ -148,13 +204,40 @@ class Comparison:
             if len(own)
         )
 
-    def name(self, label: str) -> str:
-        return heuristic_name(self.results, label)
+    def name(self, label: str, *, says_unranked: bool = True) -> Name:
+        standing, plain = self.standings[label], heuristic_name(self.results, label)
+        if standing.is_ranked:
+            mark = CAVEAT_MARK if standing.reason else ""
+        else:
+            mark = " (not ranked)" if says_unranked else ""
+        return Name.of(without_lists(plain) + mark, plain, label)
 
 
 def comparisons(results: Results) -> list[Comparison]:
+    rank_stored(results)
     groups = results.summary.groupby(cell_columns(results.summary), dropna=False, sort=False)
     return [Comparison(results, label, alpha, _r(r), own, *played) for (label, alpha, r, *played), own in groups]
+
+
+def caveats_of(groups: list[Comparison]) -> list[Caveat]:
+    """For a table or figure that draws on several comparisons."""
+    places: dict[tuple[str, str], list[Comparison]] = {}
+    for group in groups:
+        for label, standing in group.standings.items():
+            if standing.reason:
+                places.setdefault((label, standing.kind), []).append(group)
+    caveats = []
+    for (label, _), (first, *others) in places.items():
+        where = f" on {first.title}" + f", and in {counted(len(others), 'more comparison')}" * bool(others)
+        if len({group.standings[label] for group in (first, *others)}) == 1 and len(others) + 1 == len(groups):
+            where = ""
+        caveats.append(Caveat(first.standings[label].sentence(first.name(label, says_unranked=False), where), label))
+    return [*caveats, *map(Caveat, groups[0].results.about["table_caveats"])]
+
+
+def ranked_throughout(groups: list[Comparison]) -> list[str]:
+    """In the order of the sweep."""
+    return [label for label in groups[0].standings if all(label in group.metrics.index for group in groups)]
 
 
 def heuristic_name(results: Results, label: str) -> str:
@@ -166,7 +249,7 @@ def marked(heuristics: dict[str, Any], label: str) -> str:
 
 
 def set_name(results: Results, label: str) -> str:
-    return label + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
+    return without_lists(label) + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
 
 
 def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:

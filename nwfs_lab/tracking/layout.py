@@ -7,7 +7,8 @@ from typing import Any
 from nwfs_lab.tracking.entries import Entry
 
 GROUP_TAG = "mlflow.nwfs.group"
-_TAG_COLUMNS = ("published", "failure")
+STANDING_TAG, CAVEAT_TAG = "nwfs.standing", "nwfs.caveat"
+_TAG_COLUMNS = {"published": 110, "failure": 110, STANDING_TAG: 160, CAVEAT_TAG: 600}  # with their widths
 _MAX_COLUMNS = 20  # of each kind, since a view has to fit in a tag
 _MAX_CHARTED_RUNS = 40
 _SECTION = "compared"
@@ -69,7 +70,8 @@ def _column_widths(entries: list[Entry], layout: Layout) -> dict[str, int]:
     for key in dict.fromkeys(key for entry in entries for key in entry.safe_params):
         if len(values := {entry.safe_params.get(key, "") for entry in entries}) > 1:
             params.append((f"params.`{key}`", _width([key, *values], 40, 300)))
-    tags = [(f"tags.`{key}`", 110) for key in _TAG_COLUMNS if any(key in entry.tags for entry in entries)]
+    logged = {key for entry in entries for key in entry.tags}
+    tags = [(f"tags.`{key}`", width) for key, width in _TAG_COLUMNS.items() if key in logged]
     return dict([first, *params[:_MAX_COLUMNS], *tags, *others])
 
 

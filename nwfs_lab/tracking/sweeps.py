@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import Results, cell_columns, failures_text
+from nwfs_lab.experiment import Results, cell_columns, failures_text, stored_standing
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import csv_text
 from nwfs_lab.tracking.background import begin
 from nwfs_lab.tracking.entries import Entry, Group
-from nwfs_lab.tracking.layout import Layout, bars, colour, lines, scatter
+from nwfs_lab.tracking.layout import CAVEAT_TAG, STANDING_TAG, Layout, bars, colour, lines, scatter
 from nwfs_lab.tracking.mirroring import attach_report, mirror
 
 MAX_REPORT_COPIES = 50
-# Runs are ranked together only if they agree in those of these columns that the summary has.
+RANKING = "arpd_over_seeds"  # what the report ranks by. Only ranked runs have it, and MLflow lists the others last
 _CURVE = "arpd_by_cpu_ms"
 _CHARTS = [bars("arpd"), scatter("cpu_seconds", "arpd"), lines(_CURVE), scatter("arpd_makespan", "arpd_tct")]
 
@@ -25,17 +25,29 @@ def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Ca
 
     Call the result with the report. It returns how many earlier runs of the experiment are no longer part of it.
     """
-    layout = Layout(sorted(results.about["metrics"], key=lambda name: name != "arpd"), _CHARTS)
-    mirroring = begin(mirror, output_dir, results.name, _entries(results), layout, warn=warn)
+    ranking = _ranking(results)
+    metrics = sorted(results.about["metrics"], key=lambda name: name != "arpd")
+    if ranking.equals(results.summary["arpd"].astype(float)):  # one seed, and all that have an ARPD are ranked
+        layout = Layout(metrics, _CHARTS)
+    else:
+        layout = Layout([RANKING, *metrics], [bars(RANKING), *_CHARTS])
+    mirroring = begin(mirror, output_dir, results.name, _entries(results, ranking), layout, warn=warn)
 
     def finish(report: str | None) -> int:
         mirrored = mirroring()
-        best = [mirrored.reports[run] for run in results.summary.sort_values("arpd", kind="stable")["run"]]
+        best = [mirrored.reports[run] for run in ranking.sort_values(kind="stable").index]
         if runs := [run for run, attached in best[:MAX_REPORT_COPIES] if report and attached != short_hash(report)]:
             begin(attach_report, output_dir, runs, report, warn=warn)()
         return mirrored.dropped
 
     return finish
+
+
+def _ranking(results: Results) -> pd.Series:
+    """For each ranked run, its method's mean ARPD over the seeds."""
+    summary = results.summary
+    means = summary.groupby([*cell_columns(summary), "label"], dropna=False)["arpd"].transform("mean")
+    return means.astype(float).where([stored_standing(results.about, run).is_ranked for run in summary["run"]])
 
 
 def reference_kinds(rows: pd.DataFrame) -> list[str]:
@@ -56,7 +68,7 @@ def _group(given: dict[str, Any]) -> Group:
     return Group(short_hash(repr(sorted(texts.items())))[:12], title)
 
 
-def _entries(results: Results) -> Iterator[Entry]:
+def _entries(results: Results, ranking: pd.Series) -> Iterator[Entry]:
     about = results.about
     columns = cell_columns(results.summary)
     # The seed comes first: beside the charts names are cut, and the rest is the same throughout a view.
@@ -71,14 +83,25 @@ def _entries(results: Results) -> Iterator[Entry]:
         published = heuristic.get("published")
         code = {} if published else about["code"][heuristic["plugin"]]
         further = _given(cell, [key for key in columns if key != "set_label"])
+        standing = stored_standing(about, index)
+        caveat = " ".join(filter(None, [standing.sentence("It"), *about["table_caveats"]]))
+        remarks = ["(not run here)"] * bool(published) + ["(not ranked)"] * (not standing.is_ranked)
+        # A tag is never taken back, so a run whose caveat has gone is a new run.
+        identity = [
+            cell["label"],
+            cell["set_label"],
+            provenance["code"],
+            provenance["instances"],
+            *[True] * bool(caveat),
+        ]
         entry = Entry(
-            name=" ".join([cell["label"], *(["(not run here)"] if published else []), *parts]),
-            identity=[cell["label"], cell["set_label"], provenance["code"], provenance["instances"]],
+            name=" ".join([cell["label"], *remarks, *parts]),
+            identity=identity,
             params={key: cell[key] for key in ("heuristic", "instances", "alpha", "r", "seed")}
             | further
             | {"reference": about["reference"], "reference_kind": ", ".join(reference_kinds(rows))}
             | provenance["parameters"],
-            metrics={name: cell[name] for name in (*about["metrics"], "solves", "failed")},
+            metrics={name: cell[name] for name in (*about["metrics"], "solves", "failed")} | {RANKING: ranking[index]},
             files={"results.csv": csv_text(rows)}
             | ({"config.yaml": about["config"]} if about["config"] else {})
             | {f"code/{name}": text for name, text in code.items()},
@@ -87,6 +110,8 @@ def _entries(results: Results) -> Iterator[Entry]:
             group=group,
             colour=colours[cell["label"]],
         )
+        if caveat:
+            entry.tags |= {STANDING_TAG: standing.kind, CAVEAT_TAG: caveat}
         if published:
             entry.tags["published"] = "true"
         if heuristic["reconstruction"]:

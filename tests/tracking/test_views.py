@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import nwfs_lab
 from nwfs_lab.experiment import load_results
 from nwfs_lab.tracking import leaderboard_pages, serving, track, views
 from nwfs_lab.tracking.database import prepare
@@ -140,3 +141,27 @@ def test_the_views_in_a_browser(server, monkeypatch, capsys):
         assert [re.findall(r"\d+", text) for text in sections] == [["10"]]  # none for solves or failed
         run = mlflow_runs("odd", server[1])[1][0]
         assert page.locator(f'input[type="color"][value="{run.data.tags["mlflow.runColor"]}"]').count() == 1
+
+
+def test_the_first_row_of_a_view_is_the_reports_winner():
+    def lucky(instance, rng):  # the best at one seed, and the worst on average
+        best = nwfs_lab.solve(instance, "exact").sequence
+        return best if rng.random() < 0.4 else nwfs_lab.solve(instance, "lpt").sequence
+
+    write("p.csv", "instance,method,makespan\nta001,Impossible,1278")
+    overrides = ["heuristic=neh", "instances.names=[ta1]", "seed=range(6)", "published=p.csv", "debug=true"]
+    summary = sweep(*overrides, "tracking=true", heuristics=[lucky]).query("not published")
+    assert (summary.sort_values("arpd")["label"].iloc[0], summary.groupby("label")["arpd"].mean().idxmin()) == (
+        *("lucky", "neh"),
+    )
+    client, _ = mlflow_runs()
+    experiment = client.get_experiment_by_name("x")
+    view = json.loads(experiment.tags[f"{VIEW}leaderboard"])
+    runs = client.search_runs([experiment.experiment_id], view["searchFilter"], order_by=[f"{view['orderByKey']} ASC"])
+    assert [run.data.params["heuristic"] for run in runs] == ["neh"] * 6 + ["lucky"] * 6 + ["Impossible"] * 6
+    assert "(not ranked)" in runs[-1].info.run_name
+    assert {"tags.`nwfs.standing`", "tags.`nwfs.caveat`"} < set(view["selectedColumns"])
+
+    write("p.csv", "instance,method,makespan\nta001,Impossible,1500")
+    sweep(*overrides, "tracking=true", heuristics=[lucky])
+    assert [run for run in mlflow_runs()[1] if "nwfs.caveat" in run.data.tags] == []

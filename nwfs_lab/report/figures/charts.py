@@ -8,7 +8,7 @@ import pandas as pd
 from nwfs_lab.experiment import Results
 from nwfs_lab.report.comparison import Comparison, heuristic_name
 from nwfs_lab.report.figures.figure import Figure, legend, plain_log, shortened, style
-from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, mean_ranks
+from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, instances_needed, mean_ranks
 
 _PANELS_A_ROW = 3
 
@@ -143,7 +143,10 @@ def critical_difference(comparison: Comparison) -> Figure | None:
         return None
     ranks = mean_ranks(comparison.deviations)
     k, half = len(ranks), (len(ranks) + 1) // 2
-    bars = cliques(list(ranks.index), pairs)
+    if comparison.control:  # the other pairs were not tested, so no bar may join them
+        bars = [sorted((pair.first, pair.second), key=ranks.get) for pair in pairs if not pair.significant]
+    else:
+        bars = cliques(list(ranks.index), pairs)
     depth = 0.5 * len(bars) + half + 0.6
 
     def draw(figure: Any) -> None:
@@ -176,6 +179,10 @@ def critical_difference(comparison: Comparison) -> Figure | None:
         f"Critical-difference diagram of mean ranks, 1 being best: {comparison.title}. Heuristics with dots on one bar "
         "are those that Wilcoxon's test with Holm's correction does not tell apart."
     )
+    if comparison.control:
+        caption += f" Only the pairs with the control, {comparison.name(comparison.control)}, were tested."
+    if comparison.n_instances < (needed := instances_needed(len(pairs))):
+        caption += f" It could not tell any apart: that takes at least {needed} instances."
     for pair in pairs:
         worse = pair.second if pair.better == pair.first else pair.first
         if pair.better and ranks[pair.better] >= ranks[worse]:

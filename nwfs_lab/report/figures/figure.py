@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -67,7 +67,7 @@ def style(index: int) -> dict[str, Any]:
     }
 
 
-def legend(figure: Any, entries: dict[str, Any]) -> None:
+def legend(figure: Any, entries: Mapping[Any, Any]) -> None:
     """Given explicitly, a name that starts with an underscore is shown like any other."""
     labels = [shortened(name) for name in entries]
     figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=1 + len(labels) // 17)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from nwfs_lab.experiment import Results
-from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.comparison import Comparison, ranked_throughout
 from nwfs_lab.report.figures import interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
@@ -24,16 +24,17 @@ class _Grid:
 
     def __init__(self, groups: list[Comparison]) -> None:
         self.first, self.name = groups[0], groups[0].name
-        self.tob, self.waiting = (
-            pd.concat({(own.policy, own.variation): own.per_instance(column) for own in groups}, axis=1).sort_index(
-                axis=1
-            )
-            for column in ("tob", "waiting")
-        )
+        labels = ranked_throughout(groups)
+
+        def table(column: str) -> pd.DataFrame:
+            parts = {(group.policy, group.variation): group.per_instance(column)[labels] for group in groups}
+            return pd.concat(parts, axis=1).sort_index(axis=1)
+
+        self.tob, self.waiting = table("tob"), table("waiting")
         self.policies = list(dict.fromkeys(own.policy for own in groups))
         self.levels = sorted({float(own.variation or 0) for own in groups})
         self.is_complete = not any(own.failed for own in groups) and min(len(self.levels), len(self.tob)) > 1
-        self.is_complete &= "static" in self.policies
+        self.is_complete &= "static" in self.policies and bool(labels)
         self.title = self.first.title.removesuffix(self.first.conditions)
         self.terms = (
             f"{self.title}, on {len(self.tob)} instances and {self.first.scenarios} scenarios each.{self.first.budget}"

@@ -5,8 +5,8 @@ import pandas as pd
 
 from nwfs_lab.experiment import Results
 from nwfs_lab.problem import describe_alpha
-from nwfs_lab.report.comparison import Comparison
-from nwfs_lab.report.figures import interval_lines
+from nwfs_lab.report.comparison import Comparison, ranked_throughout
+from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
 from nwfs_lab.report.pages.table import Table, fixed
@@ -23,20 +23,23 @@ class _Design:
     def __init__(self, groups: list[Comparison]) -> None:
         self.first, self.facts = groups[0], groups[0].results.about["stages"]
         column = "makespan" if self.first.alpha else "total_completion_time"
-        self.labels, self.objective = list(self.first.summary["label"].unique()), describe_alpha(self.first.alpha)
+        self.labels, self.objective = ranked_throughout(groups), describe_alpha(self.first.alpha)
         self.groups = {_text(self.facts[own.set_label][0]["capacities"]): own for own in groups}
-        self.values = pd.concat({key: own.per_instance(column) for key, own in self.groups.items()}, axis=1)
+        self.values = pd.concat(
+            {key: own.per_instance(column)[self.labels] for key, own in self.groups.items()}, axis=1
+        )
         counts = {key: np.array(key.split("-"), int) for key in self.groups}
         self.base = min(counts, key=lambda key: counts[key].sum())
         steps = {key: own - counts[self.base] for key, own in counts.items() if len(own) == len(counts[self.base])}
         self.extra = {int(own.argmax()) + 1: key for key, own in steps.items() if np.abs(own).sum() == 1}
         self.is_complete = (
             len(self.groups) == len(groups)
-            and not any(own.failed or own.missing for own in groups)
+            and not any(own.failed for own in groups)
             and min(len(self.labels), len(self.values), len(self.extra) + 1) > 1
             and bool((self.values > 0).all(axis=None))
         )
-        self.naive, self.best = self.labels[0], self.values.T.groupby(level=1).mean().mean(axis=1).idxmin()
+        if self.is_complete:
+            self.naive, self.best = self.labels[0], self.values.T.groupby(level=1).mean().mean(axis=1).idxmin()
         self.terms = f"On {len(self.values)} instances, at α = {self.first.alpha:g}.{self.first.budget}"
 
     def saving(self, before: tuple[str, str], after: tuple[str, str]) -> pd.Series:
@@ -81,7 +84,7 @@ def _answer(design: _Design) -> str:
 
 def _blocks(design: _Design) -> list[Block]:
     name, terms, baseline = design.first.name, design.terms, (design.base, design.naive)
-    lines = {
+    lines: dict[str, Effect] = {
         name(label): as_effect(
             "machines at each stage", {key: design.saving(baseline, (key, label)) for key in design.groups}
         )

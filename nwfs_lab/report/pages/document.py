@@ -7,9 +7,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from nwfs_lab.report.comparison import Caveat
 from nwfs_lab.report.figures import Figure
 from nwfs_lab.report.pages.latex import latex
-from nwfs_lab.report.pages.table import Table
+from nwfs_lab.report.pages.table import Table, in_a_caption
 
 PAGE_PIXELS = 1040
 _WRAPPED = 14  # characters
@@ -73,7 +74,9 @@ class Document:
                 view["inner"] = self._export(block.blocks, prefix, files)
             elif isinstance(block, Table):
                 text = "".join(block.header) + "".join("".join(row) for row in block.rows)
-                block.caption += "".join(f" {mark} {note}" for mark, note in self.footnotes.items() if mark in text)
+                view["caveats"] = in_a_caption(block.caveats)
+                notes = view["notes"] = [f"{mark} {note}" for mark, note in self.footnotes.items() if mark in text]
+                block.caveats = [*block.caveats, *map(Caveat, notes)]
                 stem = view["stem"] = _free_stem("tables", f"{prefix} {block.name}", "csv", files)
                 label = f"{_plain(self.title)}:{stem.partition('/')[2]}"
                 view["panels"] = block.panels(_pixels(block), PAGE_PIXELS)

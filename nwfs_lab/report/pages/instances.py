@@ -1,67 +1,94 @@
 """The table that papers print: a row an instance."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.pages.table import Table, exact, fixed
+from nwfs_lab.report.wording import Name
 
 MAX_CELLS = 40_000  # beyond it results.csv serves better
 
 
 def by_instance(comparison: Comparison) -> Table | None:
-    alpha, labels = comparison.alpha, [*comparison.metrics.index, *comparison.missing]
+    alpha, labels = comparison.alpha, comparison.with_values
     if not labels or comparison.n_instances * len(labels) > MAX_CELLS:
         return None
     column = {1.0: "makespan", 0.0: "total_completion_time"}.get(alpha, "rpd")
-    written = fixed if column == "rpd" else exact
     instances = comparison.rows.drop_duplicates("instance").set_index("instance")
     sizes = [f"{n}×{m}" for n, m in zip(instances["jobs"], instances["machines"], strict=True)]
-    columns: dict[tuple[str, str], list[str]] = {("", "instance"): list(instances.index), ("", "size"): sizes}
+    columns = [("", "instance", list(instances.index)), ("", "size", sizes)]
     if column != "rpd":
-        columns["", "reference"] = list(map(exact, instances["makespan_reference" if alpha else "tct_reference"]))
-    left = len(columns)
+        references = instances["makespan_reference" if alpha else "tct_reference"]
+        columns.append(("", "reference", list(map(exact, references))))
 
-    bests, means, places = {}, {}, {}
+    places: dict[str, dict[str, int]] = {}  # of each method's columns, by heading
+    values: dict[str, _Values] = {}
     for label in labels:
-        rows, name = comparison.rows[comparison.rows["label"] == label], comparison.name(label)
-        values = rows[column].astype(float).groupby(rows["instance"])
-        best, mean, spread = (own.reindex(instances.index) for own in (values.min(), values.mean(), values.std()))
-        bests[label], means[label], places[label] = best, mean, [len(columns)]
-        if (values.max() > values.min()).any():
-            places[label].append(len(columns) + 1)
-            decimals = 2 if column == "rpd" or (best % 1).any() else 1
-            columns[name, "best"] = list(map(written, best))
-            columns[name, "mean"] = [fixed(own, decimals) for own in mean]
-            columns[name, "SD"] = [fixed(own, decimals) for own in spread]
-        else:
-            columns[name, "RPD %" if column == "rpd" else "value"] = list(map(written, best))
+        rows = comparison.rows[comparison.rows["label"] == label]
+        values[label] = _values(rows, column, instances.index)
+        cells = _cells(values[label], column)
         if column != "rpd":
-            columns[name, "RPD %"] = list(map(fixed, rows.groupby("instance")["rpd"].mean().reindex(instances.index)))
+            cells["RPD %"] = list(map(fixed, rows.groupby("instance")["rpd"].mean().reindex(instances.index)))
+        places[label] = {heading: len(columns) + offset for offset, heading in enumerate(cells)}
+        columns += [(comparison.name(label), heading, texts) for heading, texts in cells.items()]
 
-    marked = set()
-    for which, table in enumerate(map(pd.DataFrame, (bests, means)) if len(labels) > 1 else ()):
-        is_least = np.isclose(table, table.min(axis=1).to_numpy()[:, None], rtol=1e-13, atol=0)
-        marked |= {
-            (int(row), places[labels[at]][which])
-            for row, at in zip(*np.nonzero(is_least), strict=True)
-            if which < len(places[labels[at]])
-        }
     what = "Deviation in %" if column == "rpd" else column.replace("_", " ").capitalize()
-    caption = f"{what} by instance, the best in bold: {comparison.title}."
-    if any(len(own) > 1 for own in places.values()):
-        caption += (
-            " Best, mean and standard deviation are over the seeds"
-            + ", and RPD is of the mean" * (column != "rpd")
-            + "."
-        )
-    header = [" ".join(own).strip() for own in columns]
+    caption = f"{what} by instance, the best of the ranked methods in bold: {comparison.title}."
+    if any("mean" in headings for headings in places.values()):
+        caption += " Best, mean and standard deviation are over a method's runs"
+        caption += "." if column == "rpd" else ", and RPD is of the mean."
     return Table(
         "by_instance",
         caption,
-        header,
-        list(map(list, zip(*columns.values(), strict=True))),
-        marked,
-        min(left, 2),
-        list(columns),
+        [name.followed_by(heading) if isinstance(name, Name) else heading for name, heading, _ in columns],
+        list(map(list, zip(*(texts for *_, texts in columns), strict=True))),
+        _in_bold({label: values[label] for label in comparison.metrics.index}, places),
+        left=2,
+        over=[(name, heading) for name, heading, _ in columns],
     )
+
+
+class _Values(NamedTuple):
+    """Of one method, by instance."""
+
+    best: pd.Series
+    mean: pd.Series
+    spread: pd.Series | None  # None for a paper's, whose runs are not known one by one
+
+
+def _values(rows: pd.DataFrame, column: str, instances: pd.Index) -> _Values:
+    runs = rows[column].astype(float).groupby(rows["instance"])
+    best, mean, spread = (found.reindex(instances) for found in (runs.min(), runs.mean(), runs.std()))
+    if "published_best" in rows and rows["published_best"].notna().any():
+        return _Values(rows.groupby("instance")["published_best"].min().reindex(instances), mean, None)
+    return _Values(best, mean if (runs.max() > runs.min()).any() else best, spread)
+
+
+def _cells(values: _Values, column: str) -> dict[str, list[str]]:
+    """By heading."""
+    best = list(map(fixed if column == "rpd" else exact, values.best))
+    if values.mean is values.best:
+        return {"RPD %" if column == "rpd" else "value": best}
+    decimals = 2 if column == "rpd" or (values.best.dropna() % 1).any() else 1
+    cells = {"best": best, "mean": [fixed(mean, decimals) for mean in values.mean]}
+    if values.spread is not None:
+        cells["SD"] = [fixed(spread, decimals) for spread in values.spread]
+    return cells
+
+
+def _in_bold(ranked: dict[str, _Values], places: dict[str, dict[str, int]]) -> set[tuple[int, int]]:
+    """Bests meet bests, and means meet means. A method with one value has it among both, and bold for the first."""
+    marked: set[tuple[int, int]] = set()
+    if len(ranked) < 2:
+        return marked
+    for statistic in ("best", "mean"):
+        table = pd.DataFrame({label: getattr(values, statistic) for label, values in ranked.items()})
+        least = table.min(axis=1)
+        for label in ranked:
+            place = min(places[label].values()) if statistic == "best" else places[label].get("mean")
+            if place is not None:
+                marked |= {(int(row), place) for row in np.flatnonzero(np.isclose(table[label], least, 1e-13, 0))}
+    return marked

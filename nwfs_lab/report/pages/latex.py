@@ -19,7 +19,7 @@ _WIDTHS = (
     (r"[ .,:;()\[\]/!'iljtfr]", 0.8),
     ("[a-ln-vx-z]", 1.12),
     ("[A-LN-VX-Z]", 1.6),
-    ("[ -~α†‡–·×]", 2),
+    ("[ -~α†‡§–·×]", 2),
 )
 _LONGEST_TEXT, _LONGEST_HEADING = 26, 12  # characters on a line
 _FLOATS_AT_ONCE = 8
@@ -42,6 +42,7 @@ _LATEX = {
     "×": r"$\times$",
     "†": r"$^\dagger$",
     "‡": r"$^\ddagger$",
+    "§": r"$^\S$",
     "·": r"$\cdot$",
     "“": "``",
     "”": "''",
@@ -74,14 +75,14 @@ def latex(table: Table, label: str) -> str:
         if len(panels) == 1 and len(lines) * line < _PAGE_HEIGHT:
             break
     head_lines = max(map(len, heads)) + max(len(_upper(*span)) for span in table.spans(list(range(len(heads)))))
-    room = (_PAGE_HEIGHT - 12 * math.ceil(len(table.caption) / 60)) / line - head_lines - 2
+    room = (_PAGE_HEIGHT - 12 * math.ceil(len(table.whole_caption) / 60)) / line - head_lines - 2
     floats: list[list[str]] = []
     for columns in panels:
         for rows in _pages([max(len(row[at]) for at in columns) for row in lines], room):
             body = [
                 " & ".join(_cell(lines[i][at], at < table.left, (i, at) in table.best) for at in columns) for i in rows
             ]
-            caption = rf"\caption{{{_latex(table.caption)}}}\label{{tab:{label}}}"
+            caption = rf"\caption{{{_latex(table.whole_caption)}}}\label{{tab:{label}}}"
             floats.append(
                 [
                     *[r"\clearpage"] * (len(floats) % _FLOATS_AT_ONCE == _FLOATS_AT_ONCE - 1),

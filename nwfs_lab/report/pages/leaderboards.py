@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.report.comparison import Comparison
-from nwfs_lab.report.pages.table import MISSING, Table, fixed, significant
+from nwfs_lab.report.pages.table import Table, fixed, significant
+from nwfs_lab.report.wording import Name
 
 TITLES = {
     "arpd": "ARPD %",
@@ -31,34 +32,40 @@ def leaderboard(comparison: Comparison) -> Table:
 
 
 def _leaderboard(comparison: Comparison, names: list[str]) -> Table:
-    metrics = comparison.metrics
-    rows = [
-        [comparison.name(label), *(cell(name, metrics.at[label, name]) for name in names)] for label in metrics.index
-    ]
+    ranked, rows = comparison.metrics, []
+    for label in (*ranked.index, *comparison.unranked):
+        rows.append([_heading(comparison, label), *(cell(name, comparison.means.at[label, name]) for name in names)])
     best = {
-        (row, column) for column, name in enumerate(names, start=1) for row in _best(comparison, name, metrics[name])
+        (row, column) for column, name in enumerate(names, start=1) for row in _best(comparison, name, ranked[name])
     }
-    for label, count in comparison.failed.items():
-        total = comparison.n_instances * comparison.n_seeds
-        rows.append([f"{comparison.name(label)} ({count} of {total} failed)", *[MISSING] * len(names)])
-    for label, count in comparison.missing.items():
-        rows.append([f"{comparison.name(label)} (lacks {count} of {comparison.n_instances})", *[MISSING] * len(names)])
     caption = f"{comparison.title}.{comparison.other_reference}"
     return Table("leaderboard", caption, ["heuristic", *(TITLES.get(name, name) for name in names)], rows, best)
 
 
+def _heading(comparison: Comparison, label: str) -> Name:
+    """A row without figures says what it lacks."""
+    if label in comparison.failed:
+        solves = comparison.summary.loc[comparison.summary["label"] == label, "solves"].sum()
+        gaps = f"({comparison.failed[label]} of {solves} failed)"
+    elif label in comparison.missing:
+        gaps = f"(lacks {comparison.missing[label]} of {comparison.n_instances})"
+    else:
+        return comparison.name(label)
+    return comparison.name(label, says_unranked=False).followed_by(gaps)
+
+
 def by_size(comparison: Comparison, name: str) -> Table:
-    labels = [*comparison.metrics.index, *comparison.missing]
+    labels, ranked = comparison.with_values, comparison.metrics.index
     sizes = comparison.results.by_size.merge(comparison.summary[["run", "label"]], on="run")
     grid = sizes.groupby(["jobs", "machines", "label"])[name].mean().unstack("label").reindex(columns=labels)
     lines = [(str(jobs), str(machines), values) for (jobs, machines), values in grid.iterrows()]
-    lines.append(("all", "", comparison.metrics[name].reindex(labels)))
+    lines.append(("all", "", comparison.means[name].reindex(labels)))
     return Table(
         f"{name}_by_size",
         f"{TITLES.get(name, name)} by size: {comparison.title}.",
         ["jobs", "machines", *map(comparison.name, labels)],
         [[jobs, machines, *(cell(name, value) for value in values)] for jobs, machines, values in lines],
-        {(row, 2 + column) for row, line in enumerate(lines) for column in _best(comparison, name, line[2])},
+        {(row, 2 + column) for row, line in enumerate(lines) for column in _best(comparison, name, line[2][ranked])},
         left=2,
         alike=True,
     )

@@ -1,11 +1,10 @@
 """The tests in words and tables."""
 
 import math
-from collections.abc import Callable
 
 import pandas as pd
 
-from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.comparison import Caveat, Comparison
 from nwfs_lab.report.pages.document import Block, Folded
 from nwfs_lab.report.pages.table import MISSING, Table, fixed
 from nwfs_lab.report.statistics import (
@@ -14,11 +13,13 @@ from nwfs_lab.report.statistics import (
     MIN_INSTANCES,
     Anova,
     Pair,
+    are_identical,
     friedman_test,
+    instances_needed,
     mean_ranks,
     one_way_anova,
 )
-from nwfs_lab.support import counted
+from nwfs_lab.support import counted, listed
 
 
 def p_value(p: float | None) -> str:
@@ -38,41 +39,82 @@ def interval(bounds: tuple[float, float], decimals: int = 3) -> str:
 
 def answer(comparison: Comparison) -> str:
     """Who is best, by how much, whether that is significant, and against which reference."""
-    arpd, name, pairs = comparison.metrics["arpd"], comparison.name, comparison.pairs
-    unranked = "".join(
-        f" {name(label)} is not ranked: {count:,} of its solves failed." for label, count in comparison.failed.items()
-    )
-    unranked += "".join(
-        f" {name(label)} is not ranked: it lacks {counted(count, 'instance')}."
-        for label, count in comparison.missing.items()
-    )
+    arpd, name = comparison.metrics["arpd"], comparison.name
     if arpd.empty:
-        return f"No heuristic has complete results.{unranked}"
+        is_complete = comparison.means["arpd"].notna().any()
+        return "No heuristic can be ranked." if is_complete else "No heuristic has complete results."
+    best = arpd.index[0]
     figure = f"ARPD {fixed(arpd.iloc[0])}% against {comparison.reference}"
     if len(arpd) == 1:
-        return f"{name(arpd.index[0])} has {figure}. There is no other heuristic to compare it with.{unranked}"
-    twins = [pair.second for pair in pairs if pair.first == arpd.index[0] and pair.wilcoxon is None]
-    if twins:
-        names = [name(label) for label in (arpd.index[0], *twins)]
-        lead = f"{', '.join(names[:-1])} and {names[-1]} tie with identical results on every instance: {figure}."
+        other = "other ranked heuristic" if comparison.unranked else "other heuristic"
+        return f"{name(best)} has {figure}. There is no {other} to compare it with."
+    deviations = comparison.deviations
+    leaders = [label for label in arpd.index if are_identical(deviations[best], deviations[label])]
+    if len(leaders) > 1:
+        lead = f"{listed(map(name, leaders), len(leaders))} tie with identical results on every instance: {figure}."
     else:
-        lead = f"{name(arpd.index[0])} is best, with {figure}."
-    rival = next((pair for pair in pairs if pair.first == arpd.index[0] and pair.wilcoxon is not None), None)
-    if rival is None:
-        return f"{lead} There is no difference to test.{unranked}"
+        lead = f"{name(best)} is best, with {figure}."
+    if len(leaders) == len(arpd):
+        return f"{lead} There is no difference to test."
+    if comparison.control:
+        return f"{lead} {_against_the_control(comparison, comparison.control)}"
+    rival = next(pair for pair in comparison.pairs if pair.first == best and pair.second not in leaders)
     margin = f"{name(rival.second)} follows at {fixed(arpd[rival.second])}%, {fixed(-rival.t.mean)} points behind"
-    return f"{lead} {margin}{_verdict(comparison, rival)}{unranked}"
+    return f"{lead} {margin}{_verdict(comparison, rival)}{_unranked_control(comparison)}"
+
+
+def too_few(comparison: Comparison) -> str:
+    """How many instances the tests need, if no result at all could be significant on these."""
+    pairs, instances = comparison.n_pairs, comparison.n_instances
+    if not pairs or instances >= instances_needed(pairs):
+        return ""
+    correction = f", with Holm's correction for {pairs:,} pairs," if pairs > 1 else ""
+    text = f"Wilcoxon's test{correction} takes at least {instances_needed(pairs)} instances, and there "
+    text += f"{'is' if instances == 1 else 'are'} {instances}."
+    with_control = len(comparison.metrics) - 1
+    if instances_needed(with_control) < instances_needed(pairs):
+        text += f" Against one control, named beforehand, it takes {instances_needed(with_control)}."
+    return text
+
+
+def _unranked_control(comparison: Comparison) -> str:
+    control = comparison.results.about.get("control")
+    return f" The control, {control}, is not ranked here, so all pairs are tested." if control else ""
+
+
+def _against_the_control(comparison: Comparison, control: str) -> str:
+    name = comparison.name
+    opening = f"The control is {name(control)}, with ARPD {fixed(comparison.metrics.at[control, 'arpd'])}%."
+    if shortage := too_few(comparison):
+        return f"{opening} There are too few instances to call any difference significant. {shortage}"
+    findings: dict[str, list[str]] = {
+        "is significantly better than": [],
+        "is significantly worse than": [],
+        "does not differ significantly from": [],
+    }
+    for pair in comparison.pairs:
+        finding = list(findings)[{control: 0, pair.second: 1, None: 2}[pair.better]]
+        p = "identical results" if pair.holm is None else p_equals(pair.holm)
+        findings[finding].append(f"{name(pair.second)} ({p})")
+    clauses = "; it ".join(f"{finding} {listed(others, 8)}" for finding, others in findings.items() if others)
+    correction = f" with Holm's correction for {comparison.n_pairs:,} pairs" * (comparison.n_pairs > 1)
+    return f"{opening} By Wilcoxon's test{correction}, it {clauses}."
 
 
 def _verdict(comparison: Comparison, pair: Pair) -> str:
-    if comparison.n_instances < MIN_DECISIVE:
-        return f". With {counted(comparison.n_instances, 'instance')}, there are too few to call that significant."
+    if shortage := too_few(comparison):
+        instances = counted(comparison.n_instances, "instance")
+        return f". With {instances}, there are too few to call that significant. {shortage}"
+    needed = instances_needed(comparison.n_pairs)
     test = f"Wilcoxon with Holm's correction, {p_equals(pair.holm)}"
     low, high = (fixed(-bound) for bound in reversed(pair.t.interval))
     if not pair.significant:
         verdict = f"That is not significant ({test})."
-        if (unequal := pair.wins + pair.losses) < MIN_DECISIVE:
-            verdict += f" They differ on {counted(unequal, 'instance')}, and it takes at least {MIN_DECISIVE}."
+        if (unequal := pair.wins + pair.losses) < needed:
+            takes = (
+                f"at least {needed}" if needed == MIN_DECISIVE else f"up to {needed} among {comparison.n_pairs} pairs"
+            )
+            verdict += f" They differ on only {counted(unequal, 'instance')}, and it takes {takes}."
     elif pair.ranks_favour_first and pair.t.interval[1] >= 0:
         verdict = f"The tests disagree: that is significant by ranks ({test}), but not by the paired t-test."
     elif pair.ranks_favour_first:
@@ -85,11 +127,11 @@ def _verdict(comparison: Comparison, pair: Pair) -> str:
 def tests(comparison: Comparison) -> list[Block]:
     pairs = comparison.pairs
     if not pairs:
-        return ["Tests need at least two heuristics with complete results."]
+        return ["Tests need at least two ranked heuristics."]
     if all(pair.wilcoxon is None for pair in pairs):
         return ["The heuristics give identical results on every instance, so there is nothing to test."]
     if comparison.n_instances < MIN_INSTANCES:
-        return [f"There are too few instances to test: {comparison.n_instances}. Use at least {MIN_DECISIVE}."]
+        return [f"There are too few instances to test. {too_few(comparison)}"]
     deviations = comparison.deviations
     seeds = f" Each instance's {comparison.n_seeds} seeds are averaged first." if comparison.n_seeds > 1 else ""
     text = f"The tests are on the deviations of {comparison.n_instances:,} instances, at the {LEVEL:.0%} level.{seeds} "
@@ -100,20 +142,21 @@ def tests(comparison: Comparison) -> list[Block]:
         )
     else:
         text += "Friedman's test needs three heuristics; for two, Wilcoxon's takes its place."
-    best = [pair for pair in pairs if pair.first == deviations.columns[0]]
-    blocks: list[Block] = [text, _pairs_table("paired_tests", comparison.title, best, comparison.name)]
+    leading = [pair for pair in pairs if pair.first == pairs[0].first]
+    blocks: list[Block] = [text, _pairs_table("paired_tests", comparison, leading)]
     more: list[Block] = ["ANOVA needs deviations that vary from instance to instance, and these do not."]
     if anova := one_way_anova(deviations):
         caption = f"One-way ANOVA: {comparison.title}."
         more = [Table("anova", caption, ["source", "DF", "SS", "MS", "F", "p"], anova_rows(anova))]
-    if len(pairs) > len(best):
-        more.append(_pairs_table("all_pairs", comparison.title, pairs, comparison.name))
+    if len(pairs) > len(leading):
+        more.append(_pairs_table("all_pairs", comparison, pairs))
+    if friedman:
         ranks = mean_ranks(deviations)
         rows = [[comparison.name(label), fixed(rank)] for label, rank in ranks.items()]
-        assert friedman
         caption = f"Mean ranks: {comparison.title}. Friedman χ² = {friedman.chi_square:.2f}, {p_equals(friedman.p)}."
         more.append(Table("friedman", caption, ["heuristic", "mean rank"], rows))
-    return [*blocks, Folded("ANOVA, all pairs and mean ranks" if len(more) > 1 else "ANOVA", more)]
+    parts = ["ANOVA", *["all pairs"] * (len(pairs) > len(leading)), *["mean ranks"] * bool(friedman)]
+    return [*blocks, Folded(listed(parts), more)]
 
 
 def anova_rows(anova: Anova) -> list[list[str]]:
@@ -125,7 +168,8 @@ def anova_rows(anova: Anova) -> list[list[str]]:
     ]
 
 
-def _pairs_table(stem: str, title: str, pairs: list[Pair], name: Callable[[str], str]) -> Table:
+def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> Table:
+    name = comparison.name
     header = [
         "heuristic",
         "against",
@@ -144,8 +188,11 @@ def _pairs_table(stem: str, title: str, pairs: list[Pair], name: Callable[[str],
         + [name(pair.better) if pair.better else "neither"]
         for pair in pairs
     ]
-    caption = f"Paired differences in deviation, in percentage points: {title}. "
-    caption += "The better one is by Wilcoxon's test with Holm's correction, which covers all pairs."
+    caption = f"Paired differences in deviation, in percentage points: {comparison.title}. "
+    covered = f"the pairs with the control, {name(comparison.control)}" if comparison.control else "all pairs"
+    caption += f"The better one is by Wilcoxon's test with Holm's correction, which covers {covered}."
     if any(pd.isna(pair.t.p) for pair in pairs):
         caption += " A dash marks a test that is undefined because all differences are equal."
-    return Table(stem, caption, header, rows, left=2)
+    shortage = too_few(comparison)
+    caveats = [Caveat(f"No difference could have been significant. {shortage}")] if shortage else []
+    return Table(stem, caption, header, rows, left=2, caveats=caveats)

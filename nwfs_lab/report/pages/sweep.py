@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment import Results
-from nwfs_lab.report.comparison import Comparison, comparisons, footnotes, heuristic_name, set_name
+from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons, footnotes, heuristic_name, set_name
 from nwfs_lab.report.figures import Figure, comparison_figures, lines
 from nwfs_lab.report.pages import significance
 from nwfs_lab.report.pages.adaptive import adaptive_sections
@@ -17,7 +17,7 @@ from nwfs_lab.report.pages.document import Block, Callout, Code, Document, Folde
 from nwfs_lab.report.pages.instances import by_instance
 from nwfs_lab.report.pages.leaderboards import TITLES, by_size, leaderboard, shown_metrics
 from nwfs_lab.report.pages.options import effects, tuning_section
-from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.table import MISSING, Table, fixed, in_a_caption
 from nwfs_lab.report.pages.thesis import thesis_section
 from nwfs_lab.support import counted, listed
 
@@ -33,12 +33,13 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
     detailed = groups if full else [] if question else _spread(groups, MAX_DETAILED)
     illustrated = groups if full else _spread(detailed, MAX_ILLUSTRATED)
 
-    answers: list[Block] = [Callout(group.title, significance.answer(group)) for group in detailed]
+    answers: list[Block] = [block for group in detailed for block in _answer(group)]
     if len(groups) > MAX_ILLUSTRATED:
         answers = [_overview(groups), Folded("In words", answers)]
     findings: list[Section] = []
     if question:
         answers, findings = question(results, groups)
+        answers += _cautions(caveats_of(groups))
         more = "summary.csv has every run, and “nwfs-lab report --full” compares the heuristics on each set."
         answers += [more] * (not full)
     elif len(illustrated) < len(groups):
@@ -47,12 +48,15 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
             "summary.csv has them all, and so has the report that “nwfs-lab report --full” writes."
         )
     cautions = [Callout("Take note", text, warning=True) for text in results.about.get("warnings", ())]
+    across = findings if question else list(filter(None, (thesis_section(results, groups), _trends(results, groups))))
+    for section in across:
+        _add_terms(section.blocks, "", caveats_of(groups))
     sections = [
         Section("The answer", [*cautions, *answers]),
         _failures(results),
         _records(results),
         tuning_section(results),
-        *(findings if question else (thesis_section(results, groups), _trends(results, groups))),
+        *across,
         *(_details(group, group in illustrated) for group in detailed),
         _method(results),
     ]
@@ -62,6 +66,14 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
     return Document(
         results.name, subtitle, [section for section in sections if section], footnotes(results.about["heuristics"])
     ).files()
+
+
+def _answer(group: Comparison) -> list[Block]:
+    return [Callout(group.title, significance.answer(group)), *_cautions(group.caveats)]
+
+
+def _cautions(caveats: list[Caveat]) -> list[Block]:
+    return [Callout("What limits this comparison", in_a_caption(caveats), warning=True)] if caveats else []
 
 
 def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
@@ -80,11 +92,12 @@ def _overview(groups: list[Comparison]) -> Table:
         ranked = [
             text for label, arpd in group.metrics["arpd"][:2].items() for text in (group.name(label), fixed(arpd))
         ]
-        rival = next(iter(group.pairs), None)
-        p, better = MISSING, MISSING
+        leaders = list(group.metrics.index[:2])
+        rival = next((pair for pair in group.pairs if {pair.first, pair.second} == set(leaders)), None)
+        p, better = "not tested" if group.pairs else MISSING, MISSING
         if rival:
             p = "identical" if rival.holm is None else significance.p_value(rival.holm)
-            p += f", for {group.name(rival.second)}" if rival.better == rival.second else ""
+            p += f", for {group.name(rival.second)}" if rival.better == leaders[1] else ""
             better = group.name(rival.better) if rival.better else "neither"
         rows.append([group.title, *[*ranked, *[MISSING] * 4][:4], p, better])
     caption = (
@@ -92,7 +105,11 @@ def _overview(groups: list[Comparison]) -> Table:
         f"names the one that it finds better, which may be the second. {_references(groups)}"
     )
     header = ["comparison", "best", "ARPD %", "second", "its ARPD %", "p", "better by ranks"]
-    return Table("overview", caption, header, rows, left=2)
+    caveats = caveats_of(groups)
+    if short := [group for group in groups if significance.too_few(group)]:
+        where = f"In {len(short):,} of these comparisons, no difference could have been significant"
+        caveats.append(Caveat(f"{where}. On {short[0].title}: {significance.too_few(short[0])}"))
+    return Table("overview", caption, header, rows, left=2, caveats=caveats)
 
 
 def _details(group: Comparison, illustrated: bool) -> Section:
@@ -106,18 +123,21 @@ def _details(group: Comparison, illustrated: bool) -> Section:
     blocks += significance.tests(group)
     if illustrated and len(group.metrics):
         blocks += [*effects(group), *comparison_figures(group)]
-    _add_terms(blocks, group.terms)
+    _add_terms(blocks, group.terms, group.caveats)
     r = "" if group.r is None else f" r{group.r}"
     return Section(group.title, blocks, f"{group.set_label} alpha{group.alpha:g}{r}{group.conditions}")
 
 
-def _add_terms(blocks: list[Block], terms: str) -> None:
+def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
     """A table or figure that is pasted into a paper must say there what it holds for."""
     for block in blocks:
         if isinstance(block, Folded):
-            _add_terms(block.blocks, terms)
-        elif isinstance(block, Table | Figure):
-            block.caption += f" {terms}"
+            _add_terms(block.blocks, terms, caveats)
+        elif isinstance(block, Table):
+            block.caption = f"{block.caption} {terms}".rstrip()
+            block.caveats = [*caveats, *block.caveats]
+        elif isinstance(block, Figure):
+            block.caption = " ".join(filter(None, (block.caption, terms, in_a_caption(caveats))))
 
 
 def _trends(results: Results, groups: list[Comparison]) -> Section | None:
@@ -150,7 +170,7 @@ def _trends(results: Results, groups: list[Comparison]) -> Section | None:
                 for title, table in shown.items()
             ]
             blocks += [figure, Folded(f"ARPD by {symbol}, in numbers", tables)]
-    _add_terms(blocks, _references(groups))
+    _add_terms(blocks, _references(groups), [])
     return Section("Across the sweep", blocks) if blocks else None
 
 
@@ -216,5 +236,8 @@ def _code(about: dict[str, Any]) -> list[Block]:
 def question_answers(results: Results) -> list[tuple[str, str]]:
     """(title, text) if the sweep was run to answer a question, for the terminal."""
     question = QUESTIONS.get(results.about["thesis"])
-    answers = question(results, comparisons(results))[0] if question else []
+    answers: list[Block] = []
+    if question:
+        groups = comparisons(results)
+        answers = [*question(results, groups)[0], *_cautions(caveats_of(groups))]
     return [(own.title, own.text) if isinstance(own, Callout) else ("", str(own)) for own in answers]

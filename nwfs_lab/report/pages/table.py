@@ -8,9 +8,12 @@ from itertools import groupby
 
 import pandas as pd
 
+from nwfs_lab.report.comparison import Caveat
+from nwfs_lab.report.wording import Name
 from nwfs_lab.tables import csv_text
 
 MISSING = "–"
+MAX_CAVEATS = 12  # in a caption, which has to fit on a page
 
 
 class Rounded(str):
@@ -31,6 +34,7 @@ class Table:
     over: Sequence[tuple[str, str]] = ()  # each column's heading in two rows; neighbours may share the upper
     alike: bool = False  # whether all columns hold the same measure
     fuller: "Table | None" = None  # for the CSV file, with columns that a reader would find twice
+    caveats: list[Caveat] = field(default_factory=list)  # they go wherever the table goes
 
     def __post_init__(self) -> None:
         columns = [[row[at] for row in self.rows if isinstance(row[at], Rounded)] for at in range(len(self.header))]
@@ -63,10 +67,22 @@ class Table:
         return parts
 
     def csv(self) -> str:
-        if self.fuller:
-            return self.fuller.csv()
-        rows = [["" if cell == MISSING else cell for cell in row] for row in self.rows]
-        return csv_text(pd.DataFrame(rows, columns=self.header))
+        """It has no caption, so caveats get a last column: each in the row of its method, or else in the first."""
+        table = self.fuller or self
+        rows = [[_in_csv(cell) for cell in row] for row in table.rows]
+        header = [_in_csv(heading) for heading in table.header]
+        if self.caveats and rows:
+            places = {row[0].label: at for at, row in enumerate(table.rows) if isinstance(row[0], Name)}
+            notes: list[list[str]] = [[] for _ in rows]
+            for caveat in self.caveats:
+                notes[places.get(caveat.label, 0)].append(caveat.text)
+            rows = [[*row, " ".join(texts)] for row, texts in zip(rows, notes, strict=True)]
+            header.append("caveats")
+        return csv_text(pd.DataFrame(rows, columns=header))
+
+    @property
+    def whole_caption(self) -> str:
+        return f"{self.caption} {in_a_caption(self.caveats)}".rstrip()
 
     def markdown(self) -> str:
         lines = [
@@ -77,7 +93,20 @@ class Table:
                 for i, row in enumerate(self.rows)
             ),
         ]
-        return "".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{_markdown(self.caption)}\n"
+        return "".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{_markdown(self.whole_caption)}\n"
+
+
+def in_a_caption(caveats: list[Caveat]) -> str:
+    about_methods = [caveat for caveat in caveats if caveat.label]
+    texts = [caveat.text for caveat in about_methods[:MAX_CAVEATS]]
+    if len(about_methods) > MAX_CAVEATS:
+        more = len(about_methods) - MAX_CAVEATS
+        texts.append(f"{more:,} more are not ranked or have a caveat: summary.csv gives the reasons.")
+    return " ".join([*texts, *(caveat.text for caveat in caveats if not caveat.label)])
+
+
+def _in_csv(cell: str) -> str:
+    return cell.plain if isinstance(cell, Name) else "" if cell == MISSING else cell
 
 
 def _rounded(value: float, decimals: int) -> Rounded:

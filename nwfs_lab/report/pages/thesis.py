@@ -139,7 +139,7 @@ def _trends(number: str, group: Comparison, deviations: pd.DataFrame, printed: p
     printed = printed[printed.index.isin(deviations.index.droplevel("instance"))]
 
     def draw(figure: Any) -> None:
-        entries = {}
+        entries: dict[str, Any] = {}
         for axes, axis in zip(figure.subplots(1, 2, sharey=True), ("jobs", "machines"), strict=True):
             ours, theirs = deviations.groupby(axis).mean(), printed.groupby(axis).mean()
             for label in ours:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.comparison import Comparison, ranked_throughout
 from nwfs_lab.report.figures import lines
 from nwfs_lab.report.pages.document import Block, Callout
 from nwfs_lab.report.pages.table import MISSING, Table, fixed
@@ -47,9 +47,9 @@ def iterations(groups: list[Comparison]) -> list[Block]:
 
 def tradeoff(groups: list[Comparison]) -> list[Block]:
     groups = [group for group in groups if group.r is None]
-    if not groups:
+    if not groups or not (labels := ranked_throughout(groups)):
         return []
-    results, labels = groups[0].results, list(groups[0].results.about["heuristics"])
+    results = groups[0].results
     terms = f"References are {max((group.reference for group in groups), key=len)}."
     caption = f"Figure 4.4: 100 (TOB - 1) by number of jobs, at each α. {terms}"
     panels = {f"α = {group.alpha:g}": group.deviations[labels].groupby("jobs").mean() for group in groups}

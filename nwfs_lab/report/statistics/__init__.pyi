@@ -4,8 +4,11 @@ from .tests import MIN_INSTANCES as MIN_INSTANCES
 from .tests import Anova as Anova
 from .tests import Pair as Pair
 from .tests import all_pairs as all_pairs
+from .tests import are_identical as are_identical
 from .tests import cliques as cliques
 from .tests import friedman_test as friedman_test
+from .tests import instances_needed as instances_needed
 from .tests import mean_ranks as mean_ranks
 from .tests import one_way_anova as one_way_anova
 from .tests import paired as paired
+from .tests import pairs_with as pairs_with

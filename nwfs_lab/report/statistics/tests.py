@@ -1,7 +1,8 @@
 """Significance tests on deviations: a row an instance, a column a heuristic. What cannot be computed is None."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from nwfs_lab.report.statistics.ranks import Friedman, friedman, signed_rank_sum
 
 LEVEL = 0.05
 MIN_INSTANCES = 3
-MIN_DECISIVE = 6  # with fewer pairs, Wilcoxon's two-sided p cannot fall below 0.05
+MIN_DECISIVE = 6  # with fewer instances, Wilcoxon's two-sided p cannot fall below 0.05, even for one pair
 _DECIMALS = 10  # averaging over seeds leaves noise that would break ties
 
 
@@ -80,14 +81,35 @@ def friedman_test(deviations: pd.DataFrame) -> Friedman | None:
     return friedman(deviations.to_numpy().round(_DECIMALS))
 
 
+def are_identical(first: pd.Series, second: pd.Series) -> bool:
+    return not (first - second).to_numpy().round(_DECIMALS).any()
+
+
 def mean_ranks(deviations: pd.DataFrame) -> pd.Series:
     return deviations.round(_DECIMALS).rank(axis=1).mean().sort_values(kind="stable")
 
 
+def instances_needed(pairs: int) -> int:
+    """The fewest on which any of so many pairs can differ significantly.
+
+    Winning on all of n instances has a two-sided p of 2 / 2^n, which Holm's correction multiplies by the pairs.
+    """
+    return next(n for n in count(1) if pairs * 2 / 2**n < LEVEL)
+
+
 def all_pairs(deviations: pd.DataFrame) -> list[Pair]:
     """Holm's correction covers every pair, because the best heuristic was not known beforehand."""
+    return _tested(deviations, combinations(deviations.columns, 2))
+
+
+def pairs_with(deviations: pd.DataFrame, control: str) -> list[Pair]:
+    """A control was named beforehand, so the correction covers its pairs alone (Demšar 2006)."""
+    return _tested(deviations, ((control, other) for other in deviations.columns if other != control))
+
+
+def _tested(deviations: pd.DataFrame, names: Iterable[tuple[str, str]]) -> list[Pair]:
     pairs = []
-    for first, second in combinations(deviations.columns, 2):
+    for first, second in names:
         differences = (deviations[first] - deviations[second]).to_numpy().round(_DECIMALS)
         wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
         p = wilcoxon(differences) if wins or losses else None
