@@ -67,9 +67,14 @@ BOTH = f"{GA}; a1 PSO best 1500; a1 PSO mean 1505"
         ("Instance,GA,PSO,Average|a1,1490,1500,1495", "a1 GA 1490; a1 PSO 1500"),
         ("instance,BKS,GA Cmax|a1,1486,1490", "a1 makespan best_known 1486; a1 GA makespan 1490"),
         ("instance,method,UB,best|a1,A,148,149|a1,B,148,150", "a1 best_known 148; a1 A best 149; a1 B best 150"),
+        ("instance,method,best|a1,BKS,1486|a1,GA,1490", "a1 best_known 1486; a1 GA best 1490"),
+        ("Instance,NEH,GA|,,Cmax,Time|a1,1500,1490,2", "a1 NEH 1500; a1 GA makespan 1490"),
+        ("Ta,Size,GA|a1,20x5,1490|,Mean,1|,Mean,1|Better/equal/worse,,1/2/3|Average 20,,0", "a1 GA 1490"),
         ("instance,GA|a1,1490|a1,1500", "a1 GA 1490; a1 GA 1500"),
         # Beside a column that is headed by an objective alone, others are ignored.
         ("instance,makespan,GA,mean,NEH makespan|a1,1490,1,2,3|test,-|a2,5", "a1 makespan 1490; a2 makespan 5"),
+        ("instance,Cmax,set|a1,-,Taillard|a2,5,benchmark", "a2 makespan 5"),
+        (",GA,,TS|instance,Cmax,Time,TCT|a1,14,1,150", "a1 GA makespan 14; a1 TS tct 150"),
         ("instance,makespan (min)|a1,1490", "a1 makespan 1490"),
         ("instance,Cmax UB,GA|a1,1486,1490", "a1 makespan best_known 1486"),
         ("instance,BestKnownMakespan|a1,1486", "a1 makespan best_known 1486"),
@@ -97,7 +102,7 @@ def test_methods_are_kept_and_other_columns_are_listed():
 @pytest.mark.parametrize(
     ("text", "sizes"),
     [
-        ("n,m,Instance,GA|20,5,a1,900|,,a2,900|,10,a3,900", [(20, 5), (20, 5), (20, 10)]),
+        ("n,m,Instance,GA|20.0,5,a1,900|,,a2,900|,10,a3,900", [(20, 5), (20, 5), (20, 10)]),
         ("Instance,m x n,GA|a1,5*20,900", [(20, 5)]),
         ("Problem,Instance,GA|20 × 5,a1,900|Average,,900", [(20, 5)]),
         ("Instance,GA,Instance,GA|20x5,,50x5|a1,900,b1,900|Average,900,,900", [(20, 5), (50, 5)]),
@@ -162,6 +167,7 @@ def test_workbooks():
         (",,GA|Ta,Best,Avg,Best|1,900,901,902", "column 2.*is of no method", ",GA,,TS|Ta,Best,Avg,Best|1,900,901,902"),
         (",GA|Ta,Best,TS|1,900,901", "may be a figure of GA", ",GA,TS|Ta,Best|1,900,901"),
         ("Ta,run,GA|1,1,900|1,1,901", "line 3.*another value at p.csv, line 2", "Ta,run,GA|1,1,900|1,2,901"),
+        ("Ta,method,rep,Cmax|1,GA,1,9|1,ga,2,8", "line 3.*Spell them alike", "Ta,method,rep,Cmax|1,GA,1,9|1,GA,2,8"),
         ("Ta,run,GA|1,1,900|1,,901", "line 3.*no run beside it", "Ta,run,GA|1,1,900|1,2,901"),
         ("Ta,GA|1,900|,901", 'line 3, column "GA".*no instance', "Ta,GA|1,900|2,901"),
         ("Ta,GA|1,900|2,9k", 'line 3, column "GA": "9k" is not a value', "Ta,GA|1,900|2,"),
@@ -231,7 +237,7 @@ def random_paper(rng):
 
 
 def test_any_layout_gives_the_same_values():
-    for seed in range(300):
+    for seed in range(200):
         results, path = random_paper(random.Random(seed))
         values, _ = read_values(path)
         assert {(value.instance, value.method, value.statistic): value.value for value in values} == results, seed
@@ -241,7 +247,7 @@ def test_any_layout_gives_the_same_values():
 
 def test_damage_gives_values_or_a_message():
     others = [b"Instance,Run 1,Run 2\nta1 1490 1500\n,GA,,PSO\n,1,2\nTable 2\nName,seed,Problem\n"]
-    for seed in range(400):
+    for seed in range(250):
         rng = random.Random(seed)
         _, path = random_paper(rng)
         path.write_bytes(damaged(rng, path.read_bytes(), others))

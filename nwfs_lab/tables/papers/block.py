@@ -18,7 +18,9 @@ class Block:
         self.place = grid.place(table.headings[-1].line)
         self.labels = {column.role: column.position for column in reversed(columns) if column.role}
         self.figures = [column for column in columns if not column.role]
-        self.sample = [row for row in table.rows[:SAMPLE_ROWS] if not is_footer(row.cell(self.labels["instance"]))]
+        named = [row for row in table.rows[:SAMPLE_ROWS] if row.cell(self.labels["instance"])]
+        self.sample = [row for row in named if not is_footer(row.cell(self.labels["instance"]))]
+        self.sample = self.sample or table.rows[:SAMPLE_ROWS]
 
     def context(self) -> Meaning:
         """What the title and the sheet's name say of all the columns."""

@@ -5,12 +5,13 @@ import re
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables.grid import Row
 from nwfs_lab.tables.papers.block import Block
-from nwfs_lab.tables.papers.cells import group_size, has_second_figure, is_figure, size_in, unmarked
+from nwfs_lab.tables.papers.cells import count_in, group_size, has_second_figure, is_figure, size_in, unmarked
 from nwfs_lab.tables.papers.choice import Layout
 from nwfs_lab.tables.papers.readings import Reading
 from nwfs_lab.tables.papers.vocabulary import Meaning, is_average, is_footer, is_note, meaning_of
 
 _SIZE_ROLES = ("jobs", "machines", "size", "reversed size")
+_BEST_KNOWN = Meaning(statistic="best_known")
 
 
 class Body:
@@ -129,7 +130,7 @@ class Body:
             self._jobs = self._machines = None
         for role, position in self._sizes:
             text = row.cell(position)
-            count = int(text) if text.isdecimal() and len(text) < 9 else None
+            count = count_in(text)
             if text and role == "jobs":
                 self._jobs = count
             elif text and role == "machines":
@@ -140,6 +141,8 @@ class Body:
 
     def _read_values(self, row: Row) -> None:
         measure = self._measure(row)
+        if not self.layout.is_simple and meaning_of(self._method) == _BEST_KNOWN:
+            measure = _BEST_KNOWN
         run_of_row = " ".join(map(row.cell, self.layout.runs)).strip() if self.layout.runs else None
         instance = self._prefix + self._instance if self._instance.isdecimal() else self._instance
         for column in self.layout.values:

@@ -54,6 +54,12 @@ def size_in(text: str) -> tuple[int, int] | None:
     return (int(found[1]), int(found[2])) if found else None
 
 
+@lru_cache(maxsize=4096)
+def count_in(text: str) -> int | None:
+    found = re.fullmatch(r"(\d{1,8})([.,]00?)?", text)  # pandas writes 20.0 in a column that has gaps
+    return int(found[1]) if found else None
+
+
 def is_size(text: str) -> bool:
     return bool(_BARE_SIZE.fullmatch(text.strip("()")))
 

@@ -41,7 +41,7 @@ def _simple_columns(block: Block) -> list[Column]:
     objectives = {objective_alone(column.lowest) for column in named}
     if not named or len(objectives) < len(named) or _has_spanning_headings(block):
         return []
-    if any(column.meaning.other and _is_no_value(column.lowest) for column in named):
+    if any(column.meaning.other and _is_no_value(column.heading) for column in named):
         return []
     context = block.context()
     simple = [
@@ -58,13 +58,16 @@ def _simple_columns(block: Block) -> list[Column]:
 
 
 def _has_spanning_headings(block: Block) -> bool:
-    """One stray cell above the headings is no span, nor are names above a table that has a column of methods."""
+    """Whether the rows above say more of the results, as two methods' names do. A stray cell does not."""
     *upper, bottom = block.table.headings
-    cells = [
-        cell for row in upper for position, cell in enumerate(row.cells) if cell not in ("", bottom.cell(position))
-    ]
-    has_known_words = any(meaning.statistic or meaning.other for meaning in map(meaning_of, cells))
-    return has_known_words or (len(cells) > 1 and "method" not in block.labels)
+    with_instance = [row.cells for row in upper if row.cell(block.labels["instance"]) and row.cells != bottom.cells]
+    if any(len(cells) - cells.count("") > 2 for cells in with_instance):
+        return True
+    results = [column for column in block.figures if column.heading and not meaning_of(column.lowest).name]
+    if any(column.meaning.statistic != meaning_of(column.lowest).statistic for column in results):
+        return True
+    names = {column.meaning.name for column in results if not column.meaning.other and not column.is_best_known}
+    return len(names - {""}) > 1 and "method" not in block.labels
 
 
 def _is_no_value(heading: str) -> bool:

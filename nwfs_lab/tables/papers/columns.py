@@ -91,9 +91,10 @@ def _heads_results(heading: str) -> bool:
 def _role(heading: str, cells: list[str], is_long: bool) -> str:
     role, filled = role_of(heading), [cell for cell in cells if unmarked(cell)]
     is_numeric = bool(filled) and all(map(is_figure, filled))
-    if (role == "measure" or not heading) and not any(map(is_figure, filled)):
-        role = "measure" if any(not meaning_of(cell).name for cell in filled) else ""
-    elif role == "measure" or (role in ("method", "approach") and is_numeric and not is_long):
+    is_known = [not meaning_of(cell).name for cell in filled] if role == "measure" or not heading else []
+    if any(is_known) and (heading or (all(is_known) and 2 * len(filled) > len(cells))):
+        return "measure"
+    if role == "measure" or (role in ("method", "approach") and is_numeric and not is_long):
         return ""  # as in "Instance, Optimum, Heuristic"
     if role in ("size", "reversed size") and is_numeric and not size_in(filled[0]) and heading.isupper():
         return ""  # NM is also Nelder and Mead's method

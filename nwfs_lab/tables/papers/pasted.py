@@ -7,7 +7,7 @@ from nwfs_lab.tables.papers.cells import is_figure
 from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, Table
 from nwfs_lab.tables.papers.vocabulary import is_footer, meaning_of, objective_alone, role_of
 
-_CELL = re.compile(r"(?:\d+ [x×] (?=\d)|n [x×] |\S+ ± |(?i:best (?=known)))?\S+(?: \([^()]*\)| [*†‡]+(?!\S))*")
+_CELL = re.compile(r"(?:\d+ [x×] (?=\d)|n [x×] |\S+ ± |(?i:best (?=known)))?\S+(?: \([^()]*\)| \[\S*\]| [*†‡]+(?!\S))*")
 
 
 def rejoined(rows: list[Row]) -> list[Row]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from math import fsum
 
 from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables.grid import key
 from nwfs_lab.tables.papers.readings import Reading, Value
 
 Runs = dict[str, Reading]  # by the run's label
@@ -24,6 +25,7 @@ def summarised(readings: list[Reading]) -> tuple[list[Value], list[str]]:
                 continue
             best_known.add(identity)
         values.append(reading.as_value(reading.number, reading.statistic))
+    _check_spellings(series)
     for runs in series.values():
         if "" in runs and runs[""].text and len(runs) > 1:  # it may as well be their mean
             raise InputError(f"{runs[''].place}: the value has no run beside it. Fill it in, or remove the row.")
@@ -42,6 +44,16 @@ def _add(runs: Runs, label: str, reading: Reading) -> None:
         )
 
 
+def _check_spellings(series: dict[tuple[str, str, str], Runs]) -> None:
+    """A slip in one row would take that run out of its method's mean."""
+    spellings: dict[str, str] = {}
+    for (_, method, _), runs in series.items():
+        first = spellings.setdefault(key(method).rstrip("."), method)
+        if first != method:
+            problem = f'"{method}" and "{first}" look like one method. Spell them alike, or rename one.'
+            raise InputError(f"{next(iter(runs.values())).place}: {problem}")
+
+
 def _summary(runs: list[Reading]) -> list[Value]:
     if len(runs) < 2:
         return [run.as_value(run.number, run.statistic, 1) for run in runs]
@@ -58,7 +70,7 @@ def _missing_runs(series: dict[tuple[str, str, str], Runs]) -> list[str]:
     expected: dict[tuple[str, str], int] = defaultdict(int)
     for (_, method, objective), runs in series.items():
         expected[method, objective] = max(expected[method, objective], len(runs))
-    counts = {key: sum(bool(run.text) for run in runs.values()) for key, runs in series.items()}
+    counts = {owner: sum(bool(run.text) for run in runs.values()) for owner, runs in series.items()}
     given = {(method, objective) for (_, method, objective), count in counts.items() if count}
     short, place = [], ""
     for (instance, method, objective), count in counts.items():

@@ -25,7 +25,7 @@ def tables_of(rows: list[Row]) -> list[Table]:
     tables: list[Table] = []
     waiting: list[Row] = []  # rows without figures: only the next row of figures shows what they are
     for row in rows:
-        if not _has_figures(row, tables):
+        if not _has_figures(row, waiting, tables):
             waiting.append(row)
             continue
         if waiting:
@@ -40,13 +40,22 @@ def tables_of(rows: list[Row]) -> list[Table]:
     return tables[1:] if len(tables) > 1 and _is_preamble(tables[0]) else tables
 
 
-def _has_figures(row: Row, tables: list[Table]) -> bool:
+def _has_figures(row: Row, waiting: list[Row], tables: list[Table]) -> bool:
+    """Numbers in a row of headings, such as those of runs, do not count."""
     cells = row.cells
     if not any(map(str.isdecimal, cells)) and not any(map(is_figure, cells)):
         return False
-    if not tables:
-        return not _instance_columns(row) and not _counts_runs(row)
-    return cells != tables[-1].headings[-1].cells
+    if tables:
+        return cells != tables[-1].headings[-1].cells
+    if _counts_runs(row):
+        return False
+    return not _instance_columns(row) or any(map(_is_surely_headings, waiting[-_HEAD_ROWS:]))
+
+
+def _is_surely_headings(row: Row) -> bool:
+    return bool(_instance_columns(row)) and (
+        len(row.cells) - row.cells.count("") > 2 or any(map(objective_alone, row.cells))
+    )
 
 
 def _counts_runs(row: Row) -> bool:
@@ -121,31 +130,38 @@ def _instance_columns(row: Row) -> list[int]:
 
 def _find_headings(rows: list[Row], below: Row | None, last: Table | None) -> tuple[int, int, list[int]]:
     """The slice of the rows that are headings, and the columns of instances. These are empty if there is none."""
-    for anchor in reversed(range(len(rows))):
-        instances = _instance_columns(rows[anchor])
-        if instances and _is_anchor(rows[anchor], instances, last):
-            break
-    else:
+    anchor, instances = _find_headed(rows, last)
+    if not instances:
         anchor, instances = _find_unheaded(rows, below, last)
-        if not instances:
-            return 0, 0, []
+    if not instances:
+        return 0, 0, []
     start, end = anchor, anchor + 1
     while start and _spans(rows[start - 1], rows[start], instances[0]):
         start -= 1
     while end < len(rows) and _subdivides(rows[end], rows[anchor], instances[0]):
         end += 1
+    while end > anchor + 1 and _is_lone(rows[end - 1]) and meaning_of(_text(rows[end - 1])).name:
+        end -= 1  # the name of the first group of rows
     if below and len(instances) > 1:  # "Problem" may head the sizes, and "Instance" the names
         instances = [column for column in instances if not is_size(below.cell(column))] or instances
     return start, end, instances
 
 
-def _is_anchor(row: Row, instances: list[int], last: Table | None) -> bool:
-    if _is_lone(row) or not last:
-        return not _is_lone(row)
-    # A row that lacks its values may have a remark, or an instance, called "test".
-    heading, old_column = row.cells[instances[0]], last.instances[0]
-    is_sure = role_of(heading) == "instance" or any(heading in known.cells for known in last.headings)
-    return is_sure and (instances[0] == old_column or not re.search(r"\d", row.cell(old_column)))
+def _find_headed(rows: list[Row], last: Table | None) -> tuple[int, list[int]]:
+    """The last row with a heading for the instances, and their columns."""
+    anchor = 0
+    instances: list[int] = []
+    for position, row in enumerate(rows):
+        columns = [] if _is_lone(row) else _instance_columns(row)
+        if not columns:
+            continue
+        # A row that lacks its values may have a remark, or an instance, called "test".
+        earlier = instances or (last.instances if last else columns)
+        heading = row.cells[columns[0]]
+        is_known = not last or role_of(heading) == "instance" or any(heading in old.cells for old in last.headings)
+        if is_known and not re.search(r"\d", row.cell(earlier[0])):
+            anchor, instances = position, columns
+    return anchor, instances
 
 
 def _find_unheaded(rows: list[Row], below: Row | None, last: Table | None) -> tuple[int, list[int]]:
@@ -176,8 +192,5 @@ def _spans(row: Row, lower: Row, instance: int) -> bool:
 
 
 def _subdivides(row: Row, anchor: Row, instance: int) -> bool:
-    """Whether a row below the headings is of headings too, and no group's name or row without values."""
-    cells = [cell for cell in row.cells if cell]
-    if row.cell(instance) not in ("", anchor.cell(instance)) or not all(map(unmarked, cells)):
-        return False
-    return len(cells) > 1 or not meaning_of(cells[0]).name
+    """Whether a row below the headings is of headings too, and no row of dashes."""
+    return row.cell(instance) in ("", anchor.cell(instance)) and all(map(unmarked, filter(None, row.cells)))

@@ -73,7 +73,8 @@ _NOTE = re.compile(
 _AVERAGE = r"((grand|overall|total|group|global) )?((sub)?total|sum|mean|average|avg|ave|aver)s?|overall|all"
 _SUMMARY = re.compile(
     rf"(?i)({_AVERAGE}|{_DEVIATIONS}|{_TIMES}|best|worst|min(imum)?|max(imum)?|median|sd|std|time|wins?|w/t/l|hits|rank"
-    r"|p.value|(no\.?|number) of)([.:]|$|\s*[(%]|\s+(\D|\d+\s*[x×*]))|%|\d+\s*[x×*]\s*\d+\s+(mean|average|avg)"
+    r"|p.value|(no\.?|number) of|nº|nbs|ties|losses|better(/\w+)*)([.:]|$|\s*[(%]|\s+(\D|\d+\s*[x×*]))"
+    r"|%|average\s|\d+\s*[x×*]\s*\d+\s+(mean|average|avg)"
 )
 
 
