@@ -26,9 +26,13 @@ class Published:
     bests: Values = field(default_factory=dict)  # the best of its runs, where the paper has them beside those
 
     def caveats(self, objective: str) -> list[str]:
-        if any(value.statistic.startswith("best") for key, value in self.values.items() if key[1] == objective):
-            return ["its values are the best of several runs, and the others' are single runs or means"]
-        return []
+        values = [value for (_, name), value in self.values.items() if name == objective]
+        caveats = []
+        if any(value.statistic in (_BEST, _BEST_KNOWN) for value in values):
+            caveats.append("its values are the best of several runs, which flatters it beside a mean")
+        if len(runs := {value.runs for value in values if value.runs}) > 1:
+            caveats.append(f"it has from {min(runs)} to {max(runs)} runs an instance, so some may have been left out")
+        return caveats
 
 
 @dataclass
