@@ -15,7 +15,7 @@ from nwfs_lab.config.changes import apply, effective, without
 from nwfs_lab.config.files import Configs
 from nwfs_lab.config.overrides import MAX_SOLVES, Change, parse
 from nwfs_lab.config.settings import AXES, GROUPS, KEYS, Settings, checked
-from nwfs_lab.plugins import Registry
+from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.support import InputError, unknown
 
 _LATER_PRESETS = ("hybrid", "setups")  # users' plugins may have had these names first
@@ -133,7 +133,7 @@ def _with_options(
         hint = f" {option} is a top-level key: write {option}=VALUE." if option in KEYS else ""
         raise unknown(f"option of {', '.join(dict.fromkeys(plugin.name for plugin in plugins))}", option, known, hint)
     owned = {option for plugin in plugins for option in plugin.options if not plugin.is_later(option)}
-    expanded = {}
+    expanded: dict[str, dict[str, Any]] = {}
     for entry, plugin in zip(entries, plugins, strict=True):
         takes = [
             option for option in swept if option in plugin.options and not (option in owned and plugin.is_later(option))
@@ -143,10 +143,27 @@ def _with_options(
         own = {option: choices for option, choices in own.items() if choices}
         if math.prod(map(len, own.values())) > MAX_SOLVES // 100:
             raise InputError(f"The options of {plugin.name} have over {MAX_SOLVES // 100:,} combinations. Sweep fewer.")
-        for combination in itertools.product(*own.values()):
-            options = plugin.checked_options(fixed | dict(zip(own, combination, strict=True)))
+        names = {key: entry[key] for key in ("name", "label") if key in entry}
+        for options in _allowed_combinations(plugin, fixed, own):
             if isinstance(options.get("path"), str):
                 options["path"] = os.path.expanduser(options["path"])
-            full = {key: entry[key] for key in ("name", "label") if key in entry} | options
-            expanded[repr(full)] = full
+            active = {name: value for name, value in options.items() if plugin.constraints.is_active(name, options)}
+            expanded.setdefault(repr(names | active), names | options)
     return list(expanded.values())
+
+
+def _allowed_combinations(plugin: Plugin, fixed: dict[str, Any], swept: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """Without the forbidden ones, and each without the swept options that do not count in it."""
+    allowed, refusals = [], []
+    # An option with one value stays, since a tuning may yet make it count.
+    varied = [option for option, values in swept.items() if len(values) > 1]
+    for combination in itertools.product(*swept.values()):
+        options = plugin.checked_options(fixed | dict(zip(swept, combination, strict=True)))
+        if refusal := plugin.constraints.refusal(options):
+            refusals.append(refusal)
+        else:
+            inactive = [option for option in varied if not plugin.constraints.is_active(option, options)]
+            allowed.append({option: value for option, value in options.items() if option not in inactive})
+    if not allowed:
+        raise InputError(refusals[0] + " The other combinations are forbidden too." * (len(refusals) > 1))
+    return allowed

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +28,7 @@ class Dimension:
     kind: str  # choice or range, among `values`; interval or whole, between the two of them
     values: list[Any]
     log: bool = False
+    note: str = ""  # how its override was understood, where that may be a surprise
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Tuning:
 
 
 def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registry) -> Tuning:
-    space: dict[str, Dimension] = {}
+    space: dict[str, tuple[Dimension, str]] = {}  # each with its override
     shared, training, test, trials = [], [], [], DEFAULT_TRIALS
     for text in overrides:
         key = text.partition("=")[0].lstrip("+~").strip()
@@ -50,7 +52,7 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
         elif group == "instances":
             training.append(text)
         elif group == "heuristic" != key and (dimension := _dimension(text, key.partition(".")[2])):
-            space[dimension.option] = dimension
+            space[dimension.option] = dimension, text
         else:
             shared.append(text)
     if not space:
@@ -72,7 +74,8 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
     trained = dataclasses.replace(trained, name=tested.name, reference="best_found", published=None)
     fixed = {key: value for key, value in entry.items() if key not in ("name", "label")}
     plugin = registry.get("heuristic", entry["name"])
-    return Tuning([_checked(own, plugin, fixed) for own in space.values()], trials, trained, tested)
+    dimensions = [_checked(dimension, text, plugin, fixed) for dimension, text in space.values()]
+    return Tuning(dimensions, trials, trained, tested)
 
 
 def _one(overrides: list[str], configs: Configs, registry: Registry) -> Settings:
@@ -92,27 +95,65 @@ def _dimension(text: str, option: str) -> Dimension | None:
         low, high, log = sweep.start or 0, sweep.end or 0, "log" in sweep.tags
         if not -math.inf < low < high < math.inf or (log and low <= 0):
             raise InputError(f'"{text}" is no interval to search. Give the lower end first, and above 0 with log.')
-        return Dimension(option, "whole" if isinstance(low, int) else "interval", [low, high], log)
+        is_cast = isinstance(sweep.start, int)  # as in int(interval(1,9))
+        return Dimension(option, "whole" if is_cast else "interval", [low, high], log)
     values = parse(text, lambda key: []).values
-    if not values and isinstance(sweep, RangeSweep):
+    if not isinstance(sweep, RangeSweep):
+        return Dimension(option, "choice", values) if len(values) > 1 else None
+    if not values:
         raise InputError(
             f'"{text}" has no values. A range runs from its first number up to, but not including, its second.'
         )
-    return (
-        Dimension(option, "range" if isinstance(sweep, RangeSweep) else "choice", values) if len(values) > 1 else None
-    )
+    return Dimension(option, "range", sorted(values))
 
 
-def _checked(dimension: Dimension, plugin: Plugin, fixed: dict[str, Any]) -> Dimension:
+def _checked(dimension: Dimension, text: str, plugin: Plugin, fixed: dict[str, Any]) -> Dimension:
+    """With its values in the option's type."""
+
     def typed(value: Any) -> Any:
         return plugin.checked_options(fixed | {dimension.option: value})[dimension.option]
 
-    dimension = dataclasses.replace(dimension, values=list(map(typed, dimension.values)))
-    if dimension.kind == "interval":
-        low, high = dimension.values
-        # An option that takes any number, and whose default is whole, is taken for a count.
-        if type(plugin.options[dimension.option]) is int or isinstance(low, int):
-            if low == int(low) and high == int(high):
-                return dataclasses.replace(dimension, kind="whole", values=[int(low), int(high)])
-            typed((low + high) / 2)
-    return dimension
+    values = list(map(typed, dimension.values))
+    if dimension.kind == "choice" or (dimension.kind == "range" and isinstance(values[0], str)):
+        return Dimension(dimension.option, "choice", list({repr(value): value for value in values}.values()))
+    if isinstance(values[0], str):
+        raise InputError(f'"{text}" is an interval, but {dimension.option} takes text. List its values, as in a,b,c.')
+    if dimension.kind == "range":
+        return dataclasses.replace(dimension, values=values, note=_note_on_range(dimension, plugin))
+    is_whole, note = (True, "") if dimension.kind == "whole" else _reading_of_interval(dimension, text, plugin)
+    number = int if is_whole else float
+    return Dimension(dimension.option, "whole" if is_whole else "interval", [*map(number, values)], dimension.log, note)
+
+
+def _reading_of_interval(dimension: Dimension, text: str, plugin: Plugin) -> tuple[bool, str]:
+    """Whether it is of whole numbers, and a note where that is a guess."""
+    option, (low, high) = dimension.option, map(int, dimension.values)
+    kinds = plugin.kinds(option)
+    if "int" in kinds and "float" not in kinds:
+        return True, ""
+    # Hydra makes floats of both ends, so only the text tells 1 from 1.0.
+    is_written_real = re.search(r"\.|\d[eE]|float", text.partition("=")[2])
+    if is_written_real or type(plugin.options[option]) is not int or (kinds and "int" not in kinds):
+        return False, ""
+    if high - low == 1:
+        return False, (
+            f"{option} is searched over real numbers, since no whole number lies between {low} and {high}. "
+            f"For those two alone, write heuristic.{option}={low},{high}."
+        )
+    return True, (
+        f"{option} is searched over whole numbers, since its default and both ends are written as such. "
+        f"For real numbers, write interval({low}.0,{high}.0)."
+    )
+
+
+def _note_on_range(dimension: Dimension, plugin: Plugin) -> str:
+    option, values = dimension.option, dimension.values
+    if len(values) == 1:
+        return f"{option} has the one value {values[0]}, since a range stops short of its end. Give it a smaller step."
+    takes_reals = "float" in plugin.kinds(option) and "int" not in plugin.kinds(option)
+    if takes_reals and all(isinstance(value, int) for value in values):
+        return (
+            f"{option} takes real numbers, but its range has only whole ones. "
+            f"For those between, write interval({values[0]}.0,{values[-1]}.0)."
+        )
+    return ""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from nwfs_lab.plugins.constraints import Constraints
 from nwfs_lab.plugins.programs import Program
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import LIMITS, Budget, Instance
@@ -63,6 +64,10 @@ class Plugin:
         return own | dict.fromkeys(self._added) if self.kind == "generator" else dict.fromkeys(self._added) | own
 
     @cached_property
+    def constraints(self) -> Constraints:
+        return Constraints(self.name, self.function, self.options)
+
+    @cached_property
     def _added(self) -> tuple[str, ...]:
         """The options that the framework acts on, unless the function has its own of that name."""
         names = _OF_ANY_SET if self.kind == "generator" else LIMITS if "budget" in self.needs else ()
@@ -82,6 +87,7 @@ class Plugin:
 
     def checked_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given options in their declared types, or an error."""
+        self.constraints  # noqa: B018 - reads the declarations, so that a bad one shows now
         prefix = "heuristic" if self.kind == "heuristic" else "instances"
         for name in given.keys() - self.options.keys():
             raise unknown(f"option of {self.name}", name, self.options)
@@ -114,7 +120,7 @@ class Plugin:
         return Budget(instance.n_jobs, n_machines=instance.n_machines, **self.added(options))
 
     def _typed(self, key: str, name: str, value: Any) -> Any:
-        kinds = self._kinds(name)
+        kinds = self.kinds(name)
         if not kinds or (value is None and ("None" in kinds or self.options[name] is None)):
             return value
         value = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value
@@ -135,7 +141,7 @@ class Plugin:
         wanted = " or ".join(text for kind, text in _WANTED.items() if kind in kinds)
         raise InputError(f"{key}={value} is not allowed for {self.name}. Give {wanted}.")
 
-    def _kinds(self, name: str) -> set[str]:
+    def kinds(self, name: str) -> set[str]:
         """The plain types that an option declares or implies; empty if it is anything more elaborate."""
         if name not in self._parameters:
             return set() if name in _OF_ANY_SET else {"int" if name == "iterations" else "float", "None"}

@@ -21,7 +21,7 @@ from nwfs_lab.problem import (
     discount,
     ignored_releases,
 )
-from nwfs_lab.support import positive_number, whole_number
+from nwfs_lab.support import InputError, positive_number, whole_number
 
 DEFAULT_HEURISTIC = "ils"
 
@@ -77,7 +77,10 @@ def _prepared(
     if time_limit is not None and positive_number("time_limit", time_limit) and "time_limit" in plugin.options:
         options["time_limit"] = time_limit
     r = plugin.resolved_r(None if r is None else whole_number("r", r))
-    return plugin, Call(checked_alpha(alpha), r, whole_number("seed", seed), plugin.checked_options(options))
+    call = Call(checked_alpha(alpha), r, whole_number("seed", seed), plugin.checked_options(options))
+    if refusal := plugin.constraints.refusal(call.options):
+        raise InputError(refusal)
+    return plugin, call
 
 
 def _solve(plugin: Plugin, call: Call, instance: Instance, is_seeded: bool) -> Solution:

@@ -1,6 +1,6 @@
 """What a plugin is marked with. The built-in ones use these too, so they lie below them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -9,6 +9,7 @@ import pluggy
 hookimpl = pluggy.HookimplMarker("nwfs_lab")
 
 Functions = Mapping[str, Callable[..., Any]]
+Forbidden = Callable[..., object] | Mapping[str, Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -20,16 +21,30 @@ class Traits:
 
 
 def traits(
-    *, higher_is_better: bool = False, reconstruction: bool = False, synthetic: bool = False
+    *,
+    higher_is_better: bool = False,
+    reconstruction: bool = False,
+    synthetic: bool = False,
+    only_if: Mapping[str, Mapping[str, Any]] | None = None,
+    forbidden: Forbidden | Sequence[Forbidden] | None = None,
 ) -> Callable[[F], F]:
     """Declare what a signature cannot say.
 
     `higher_is_better` is for a metric. `reconstruction` marks a heuristic rebuilt without its paper, and `synthetic`
     a generator that imitates real data, wherever they are listed or reported.
+
+    `only_if` names the options that count only under another's value, or one of a list of values:
+    `{"heat": {"accept": "anneal"}}`. `forbidden` names the settings that must never run: a function whose parameters
+    are options, as `lambda low, high: low > high`, a dict of values that must not meet, or a list of those.
     """
 
     def mark(function: F) -> F:
         function.nwfs_traits = Traits(higher_is_better, reconstruction, synthetic)  # type: ignore[attr-defined]
+        # Apart from Traits, which results store as JSON.
+        if only_if is not None:
+            function.nwfs_only_if = only_if  # type: ignore[attr-defined]
+        if forbidden is not None:
+            function.nwfs_forbidden = forbidden  # type: ignore[attr-defined]
         return function
 
     return mark

@@ -7,11 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from nwfs_lab.config import Configs, Tuning, compose_tuning
-from nwfs_lab.experiment import Observer, Results, WarningsOnly, gather, make_plan, score
+from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather, make_plan, score
 from nwfs_lab.plugins import Registry
-from nwfs_lab.support import RECORD_FILE, counted
+from nwfs_lab.report.pages import tuning_verdict
+from nwfs_lab.support import RECORD_FILE, counted, listed
 from nwfs_lab.tasks.publishing import claimed_folder, publish
-from nwfs_lab.tasks.racing import Race
+from nwfs_lab.tasks.racing import Scores, Solver, Space, race
 from nwfs_lab.tasks.sweep import Heuristics, load_registry, words
 from nwfs_lab.workers import keeping_workers
 from nwfs_lab.workers.frozen import Freezer
@@ -20,35 +21,65 @@ from nwfs_lab.workers.frozen import Freezer
 def tune(
     overrides: Sequence[str] | str, *, heuristics: Heuristics = (), config_dir: str | Path | None = None
 ) -> pd.DataFrame:
-    """Tune, as `nwfs-lab tune` does. Returns the test sweep's summary, with the best setting in its first rows."""
-    registry = load_registry(observer := WarningsOnly(), heuristics)
-    return carry_out_tuning(compose_tuning(words(overrides), Configs(config_dir), registry), registry, observer).summary
+    """Search a heuristic's options, then test the best setting against the default, as `nwfs-lab tune` does.
+
+    `overrides` are the command's words, as a list or as one string. They name the heuristic, the options to search
+    (`heuristic.d=range(1,9)`, `heuristic.rule=a,b` or `heuristic.heat=interval(0.0,1.0)`), the training set
+    (`instances=random`), the test set (`test=taillard`) and the most settings to try (`trials=30`). Any other key
+    is a sweep's. `heuristics` offers a function of a script or notebook, in a list or by name. `config_dir` is a
+    folder of your own configs.
+
+    Returns the test sweep's summary, with the best setting in its first rows. If the default wins, it has the
+    default's rows alone. Its column `tuning` is "the default wins", "better than the default" or "may be luck".
+    """
+    observer = WarningsOnly()
+    registry = load_registry(observer, heuristics)
+    results = carry_out_tuning(compose_tuning(words(overrides), Configs(config_dir), registry), registry, observer)
+    return results.summary.assign(tuning=tuning_verdict(results.about["tuning"]))
 
 
 def carry_out_tuning(
     tuning: Tuning, registry: Registry, observer: Observer, scored: Callable[[Results], None] = lambda results: None
 ) -> Results:
     freezer, entry = Freezer(registry), tuning.training.heuristic[0]
+    space = Space(tuning.space, registry.get("heuristic", entry["name"]), entry)
     # Both sweeps are planned first, so that bad input shows before any work.
     training, test = (make_plan(settings, freezer).sets for settings in (tuning.training, tuning.test))
-    for dimension in (own for own in tuning.space if own.kind == "choice"):
-        entries = [entry | {dimension.option: value} for value in dimension.values]
-        make_plan(dataclasses.replace(tuning.training, heuristic=entries), freezer, training)
+    for dimension in tuning.space:
+        if dimension.kind == "choice":
+            entries = [entry | {dimension.option: value} for value in dimension.values]
+            make_plan(dataclasses.replace(tuning.training, heuristic=entries), freezer, training)
+        if dimension.note:
+            observer.notice(dimension.note)
     folder = claimed_folder(tuning.test, RECORD_FILE, observer)
-    race, cautions = Race(tuning, training, freezer, observer), []
-    if shared := set(race.instances) & {instance for own in test for instance in own.instances}:
+    solver, cautions = Solver(tuning.training, training, freezer, observer), []
+    if shared := set(solver.instances) & {instance for chosen in test for instance in chosen.instances}:
         cautions.append(
             f"The training and test sets overlap in {counted(len(shared), 'instance')}, so the test flatters the tuned "
             "setting. Use separate sets, such as two seeds of instances=random."
         )
         observer.warn(cautions[0])
     with keeping_workers():
-        found = race.run() | {"sets": [f"{own.label} ({own.options_text})".removesuffix(" ()") for own in training]}
-        best = entry | found["best"]
-        settings = dataclasses.replace(tuning.test, heuristic=[best, entry][: 1 + (best != entry)])
+        scores = Scores(solver.next_batch, len(solver.instances))
+        found = race(space, scores, tuning.trials, tuning.training.seed[0], observer.note)
+        rivals = found["trials"][1:]
+        if rivals and all(trial["status"] == "failed" for trial in rivals):
+            cautions.append(f"Every trial but the default failed. The first: {rivals[0]['error']}")
+            observer.warn(cautions[-1])
+        entries = [entry | found["changes"], entry] if found["changes"] else [entry]
+        settings = dataclasses.replace(tuning.test, heuristic=entries)
         plan = make_plan(settings, freezer, test)
         results = score(plan, gather(plan, observer), observer.warn)
     results.about["warnings"] += cautions
-    results.about["tuning"] = found
+    results.about["tuning"] = found | {"sets": list(map(_in_words, training))}
     publish(results, folder, settings, observer, scored)
     return results
+
+
+def _in_words(chosen: Choice) -> str:
+    """As in "taillard (machines 5; names ta001 and ta002)"."""
+    options = [
+        f"{name.replace('_', ' ')} {listed(value) if isinstance(value, list) else value}"
+        for name, value in chosen.options.items()
+    ]
+    return f"{chosen.name} ({'; '.join(options)})" if options else chosen.name

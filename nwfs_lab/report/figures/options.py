@@ -75,24 +75,35 @@ def trials_figure(caption: str, trials: pd.DataFrame, space: list[dict[str, Any]
         "dropped early": (trials["status"] == "pruned", {"color": COLOURS[0], "markerfacecolor": "white"}),
         "best": (trials["trial"] == best, {"color": COLOURS[1], "marker": "*", "markersize": 11}),
     }
+    failed = trials["status"] == "failed"
 
     def draw(figure: Any) -> None:
         entries = {}
-        for axes, own in zip(_panels(figure, len(space), "above the default (%)"), space, strict=True):
-            values = trials[f"heuristic.{own['option']}"]
-            if own["kind"] == "choice":
-                names = list(map(str, own["values"]))
-                values = values.map(str).map(names.index)
-                _name_ticks(axes, names)
+        for axes, dimension in zip(_panels(figure, len(space), "above the default (%)"), space, strict=True):
+            places = _places(axes, trials[f"heuristic.{dimension['option']}"], dimension)
             entries["default"] = axes.axhline(0, color="#777777", linewidth=1)
             for name, (rows, look) in kinds.items():
-                points = values[rows], trials.loc[rows, "percent_above_default"]
+                points = places[rows], trials.loc[rows, "percent_above_default"]
                 (entries[name],) = axes.plot(*points, **{"marker": "o", "linestyle": ""} | look)
-            axes.set_xlabel(own["option"])
-            if own["log"]:
-                axes.set_xscale("log")
+            if failed.any():  # they have no result, and go along the top edge
+                edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "color": "#777777"}
+                (entries["failed"],) = axes.plot(places[failed], np.ones(failed.sum()), "x", **edge)
+            axes.set_xlabel(dimension["option"])
+            if dimension["log"]:
+                axes.set_xscale("log", nonpositive="mask")
                 plain_log(axes.xaxis)
         legend(figure, entries)
 
     width, height = _size(len(space))
     return Figure("trials", caption, draw, min(width + 1.2, 9.4), height)
+
+
+def _places(axes: Any, values: pd.Series, dimension: dict[str, Any]) -> pd.Series:
+    """Along the axis. A trial in which the option does not count has none."""
+    if dimension["kind"] != "choice":
+        return pd.to_numeric(values, errors="coerce")
+    # The default may be none of the values that were searched.
+    tried = [str(value) for value in values if value != ""]
+    names = list(dict.fromkeys([*map(str, dimension["values"]), *tried]))
+    _name_ticks(axes, names)
+    return values.map(str).map({name: place for place, name in enumerate(names)})

@@ -5,6 +5,9 @@ from .document import Document as Document
 from .document import Folded as Folded
 from .document import Section as Section
 from .leaderboards import leaderboard as leaderboard
+from .options import tuning_answer as tuning_answer
+from .options import tuning_verdict as tuning_verdict
+from .significance import answer as answer
 from .significance import interval as interval
 from .sweep import question_answers as question_answers
 from .sweep import sweep_report as sweep_report

@@ -1,5 +1,6 @@
 """What a heuristic's options do: in a sweep over them, and in a tuning."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -56,52 +57,122 @@ def _effect(comparison: Comparison, option: str, levels: pd.Series) -> Effect:
     return Effect(option.removeprefix(_PREFIX), list(names), means, lows, highs)
 
 
+def tuning_verdict(tuning: dict[str, Any]) -> str:
+    if not tuning["changes"]:
+        return "the default wins"
+    return "better than the default" if tuning["gain_is_clear"] else "may be luck"
+
+
+def tuning_answer(tuning: dict[str, Any]) -> str:
+    """Who won on the training set, and what that is worth."""
+    count, number = len(tuning["trials"]), tuning["best_trial"]
+    if "changes" not in tuning:  # stored before the default was a trial, so the best may be worse than it
+        gain = -tuning["trials"][number - 1]["percent_above_default"]
+        standing = f"{fixed(abs(gain))}% {'better' if gain > 0 else 'worse'} than" if gain else "as good as"
+        return (
+            f"It is trial {number} of {count}. On {_training(tuning)} it is {standing} the default. "
+            "The best of many trials is partly lucky, so quote the test set."
+        )
+    if tuning["changes"]:
+        put_back = f", with {listed(tuning['put_back'])} put back to the default at no loss"
+        luck = (
+            "That is more than luck explains, but the best of many trials is flattered, so quote the test set."
+            if tuning["gain_is_clear"]
+            else "That may be luck: these instances cannot tell. Claim no gain unless the test set shows one."
+        )
+        sentences = [
+            f"The best setting is trial {number} of {count}{put_back if tuning['put_back'] else ''}.",
+            f"On {_training(tuning)} it is {fixed(-tuning['percent_above_default'])}% ahead of the default. {luck}",
+        ]
+    else:
+        sentences = [f"The default wins: in {counted(count, 'trial')}, nothing beat it on {_training(tuning)}."]
+    if tuning["exhaustive"]:
+        sentences.append("Every allowed setting was tried.")
+    if idle := tuning["without_effect"]:
+        sentences.append(f"At this setting, changing {' or '.join(idle)} changed no sequence.")
+    return " ".join(sentences)
+
+
 def tuning_section(results: Results) -> Section | None:
     if not (tuning := results.about.get("tuning")):
         return None
     trials = pd.DataFrame(tuning["trials"], dtype=object).astype({"percent_above_default": float})
-    space, scored = tuning["space"], trials.dropna(subset="percent_above_default")
-    training = f"{counted(tuning['instances'], 'training instance')} of {listed(tuning['sets'])}"
     alphas = listed(f"{alpha:g}" for alpha in results.summary["alpha"].unique())
-    terms = f"On {training}, at α = {alphas}, in percent above the default setting's results."
-    gain = -trials.at[tuning["best_trial"] - 1, "percent_above_default"]
+    terms = f"On {_training(tuning)}, at α = {alphas}"
+    trial_terms = (
+        f"{terms}, in percent above the default setting's results. "
+        "The result of a trial that was dropped early is an estimate."
+    )
     counts = trials["status"].value_counts()
-    standing = f"{fixed(abs(gain))}% {'better' if gain > 0 else 'worse'} than" if gain else "as good as"
-    text = (
-        f"It is trial {tuning['best_trial']} of {len(trials)}. On {training} it is {standing} the default. "
-        "The best of many trials is partly lucky, so quote the test set above. "
-        f"Dropped early: {counts.get('pruned', 0)}. Failed: {counts.get('failed', 0)}."
-    )
-    setting = ", ".join(f"{name}={value}" for name, value in tuning["best"].items())
-    shares = tuning["importance"] if len(space) > 1 else {}
-    rows = [
-        [own["option"], _searched(own), str(tuning["best"][own["option"]])]
-        + [fixed(100 * shares[own["option"]], 1) if own["option"] in shares else MISSING]
-        for own in sorted(space, key=lambda own: -shares.get(own["option"], 0))
-    ]
-    caption = (
-        "Which options matter: each one's share of the variance in the trials' results, by fANOVA. It needs two "
-        f"options and six trials that differ, and is rough with few. {terms}"
-    )
-    shown = trials.sort_values("percent_above_default", kind="stable").head(MAX_LISTED_TRIALS).to_dict("records")
-    listing = [
-        [str(own["trial"]), own["status"], *(str(own[_PREFIX + d["option"]]) for d in space), str(own["instances"])]
-        + [fixed(own["percent_above_default"], 3)]
-        for own in shown
-    ]
-    header = ["trial", "status", *(own["option"] for own in space), "instances", "%"]
-    estimate = "The result of a trial that was dropped early is an estimate."
+    text = f"{tuning_answer(tuning)} Dropped early: {counts.get('pruned', 0)}. Failed: {counts.get('failed', 0)}."
+    figure = trials_figure(f"Each trial by each option. {trial_terms}", trials, tuning["space"], tuning["best_trial"])
     blocks: list[Block] = [
-        Callout(f"The best setting: {setting}", text),
-        Table("importance", caption, ["option", "searched", "best", "importance %"], rows, left=2),
-        trials_figure(f"Each trial by each option. {terms} {estimate}", scored, space, tuning["best_trial"]),
-        Folded("The trials", [Table("trials", f"The trials, best first. {terms} {estimate}", header, listing, left=2)]),
+        Callout(_headline(tuning), text, warning=bool(tuning.get("changes")) and not tuning["gain_is_clear"]),
+        _options_table(tuning, terms),
+        *(dimension["note"] for dimension in tuning["space"] if dimension.get("note")),
+        figure,
+        Folded("The trials", [_trials_table(trials, tuning["space"], trial_terms)]),
     ]
     return Section("The tuning", blocks, "tuning")
+
+
+def _training(tuning: dict[str, Any]) -> str:
+    sets = listed(tuning["sets"])
+    if "changes" not in tuning:  # those records have Python's lists
+        sets = re.sub(r"[][']", "", sets)
+    return f"{counted(tuning['instances'], 'training instance')} of {sets}"
+
+
+def _headline(tuning: dict[str, Any]) -> str:
+    setting = ", ".join(f"{name}={value}" for name, value in tuning["best"].items())
+    if tuning.get("changes") == {}:
+        return f"The best setting is the default: {setting}".removesuffix(": ")
+    return f"The best setting: {setting}"
+
+
+def _options_table(tuning: dict[str, Any], terms: str) -> Table:
+    shares = tuning["importance"]
+    if "changes" in tuning:
+        caption = (
+            "The options. Importance is the share of the gain that is lost when that option alone is put back to its "
+            "default. It is given only where the gain and the loss can both be told from noise."
+        )
+    else:
+        shares = shares if len(tuning["space"]) > 1 else {}
+        caption = (
+            "The options. Importance is each one's share of the variance in the trials' results, by fANOVA. "
+            "It was not tested against noise."
+        )
+    rows = []
+    for dimension in sorted(tuning["space"], key=lambda dimension: -shares.get(dimension["option"], 0)):
+        option = dimension["option"]
+        absent = "no effect" if option in tuning.get("without_effect", ()) else "does not count"
+        default = tuning.get("default", {}).get(option, MISSING)
+        share = fixed(100 * shares[option], 1) if option in shares else MISSING
+        rows.append([option, _searched(dimension), str(tuning["best"].get(option, absent)), share, str(default)])
+    header = ["option", "searched", "best", "importance %", "default"]
+    return Table("importance", f"{caption} {terms}.", header, rows, left=2)
+
+
+def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str) -> Table:
+    options, rows = [dimension["option"] for dimension in space], []
+    best_first = trials.sort_values("percent_above_default", kind="stable")
+    for trial in best_first.head(MAX_LISTED_TRIALS).to_dict("records"):
+        number = f"{trial['trial']} (default)" if trial.get("is_default") else str(trial["trial"])
+        values = [str(trial[_PREFIX + option]) or MISSING for option in options]
+        rows.append(
+            [number, trial["status"], *values, str(trial["instances"]), fixed(trial["percent_above_default"], 3)]
+        )
+    header = ["trial", "status", *options, "instances", "%"]
+    return Table("trials", f"The trials, best first. {terms}", header, rows, left=2)
 
 
 def _searched(dimension: dict[str, Any]) -> str:
     values = dimension["values"]
     if dimension["kind"] == "choice":
-        return ", ".join(map(str, values))
-    return f"{values[0]:g} to {values[-1]:g}" + ", log" * dimension["log"]
+        text = ", ".join(map(str, values))
+    else:
+        kind = {"whole": "whole numbers from", "interval": "real numbers from"}.get(dimension["kind"])
+        start = kind or f"{counted(len(values), 'value')} from"
+        text = f"{start} {values[0]:g} to {values[-1]:g}" + ", on a log scale" * dimension["log"]
+    return f"{text}, if {dimension['only_if']}" if dimension.get("only_if") else text

@@ -1,0 +1,124 @@
+"""How good a setting is on each training instance."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import joblib
+import numpy as np
+
+from nwfs_lab.config import Settings
+from nwfs_lab.experiment import Choice, Observer, Plan, WarningsOnly, gather, make_plan
+from nwfs_lab.support import Floats, HeuristicError, stream
+from nwfs_lab.tasks.racing.space import Setting, identity
+from nwfs_lab.workers import Outcome
+from nwfs_lab.workers.frozen import Freezer
+
+FIRST_INSTANCES = 5  # with fewer, Wilcoxon's test cannot reach 5%
+_BATCH_SECONDS = 0.5  # of work that may turn out to be needless
+_MAX_WARNINGS = 20
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Of one setting on one instance. With an error, the setting has failed and cannot win."""
+
+    error: str = ""
+    percent: float = 0.0  # above the default, as the mean over the seeds and α
+    plans: int = 0  # a hash of its sequences and timetables
+
+
+def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outcome]]) -> Iterator[Judgement]:
+    """For each instance of a plan with one setting. `default` has the default's outcomes by digest, then by run."""
+    weights = np.array([(run.alpha, 1 - run.alpha) for run in plan.runs])
+    for instance in plan.sets[0].instances:
+        solved = [outcomes[run.method.key(instance)] for run in plan.runs]
+        if failed := [outcome for outcome in solved if not outcome.ok]:
+            yield Judgement(error=failed[0].error or failed[0].status)
+            continue
+        ratios = _objectives(solved) / _objectives(default[instance.digest])
+        percent = 100 * float((weights * (ratios - 1)).sum(axis=1).mean())
+        plans = hash(tuple((outcome.sequence, outcome.starts) for outcome in solved))
+        yield Judgement(percent=round(percent, 10), plans=plans)
+
+
+def _objectives(outcomes: list[Outcome]) -> Floats:
+    return np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)
+
+
+class Solver:
+    """Solves settings in small sweeps. All meet the instances in one shuffled order, so that their results pair up."""
+
+    def __init__(self, settings: Settings, sets: list[Choice], freezer: Freezer, observer: Observer) -> None:
+        self._settings, self._set, self._freezer = settings, sets[0], freezer
+        self._observer, self._quiet = observer, _Once(observer)
+        instances = list(dict.fromkeys(instance for chosen in sets for instance in chosen.instances))
+        self.instances = [instances[index] for index in stream("race").permutation(len(instances))]
+        self._default: dict[str, list[Outcome]] = {}
+        self._seconds = 0.0  # for one instance, at the default
+        self._has_seen_failure = False
+
+    def next_batch(self, setting: Setting, done: int) -> list[Judgement]:
+        """On one or more of the instances after the first `done`. The default comes first, and is solved on all."""
+        batch = self.instances[done : done + self._batch_size(done)] if setting else self.instances
+        settings = dataclasses.replace(self._settings, heuristic=[self._settings.heuristic[0] | setting])
+        plan = make_plan(settings, self._freezer, [dataclasses.replace(self._set, instances=batch)])
+        outcomes = gather(plan, self._quiet if setting else self._observer).outcomes
+        if not setting:
+            for instance in batch:
+                self._default[instance.digest] = [outcomes[run.method.key(instance)] for run in plan.runs]
+            self._seconds = sum(outcome.cpu_seconds or 0 for outcome in outcomes.values()) / len(batch)
+        judgements = list(judge(plan, outcomes, self._default))
+        if errors := [judgement.error for judgement in judgements if judgement.error]:
+            self._has_seen_failure = True
+            if not setting:
+                label = plan.runs[0].heuristic.label
+                raise HeuristicError(f"{label} fails at its default, so nothing was tuned. {errors[0]}")
+        return judgements
+
+    def _batch_size(self, done: int) -> int:
+        quick_instances = int(_BATCH_SECONDS / max(self._seconds, 1e-4))
+        # One instance shows most failures, but leaves the other workers idle.
+        if done == 0 and (quick_instances or self._has_seen_failure):
+            return 1
+        workers = joblib.effective_n_jobs(self._settings.n_jobs)
+        return max(workers * max(min(quick_instances, max(done, 8)), 1), FIRST_INSTANCES - done)
+
+
+class Scores:
+    """Judgements as they are asked for. They come one by one, so the size of a batch decides nothing."""
+
+    def __init__(self, next_batch: Callable[[Setting, int], list[Judgement]], n_instances: int) -> None:
+        self._next_batch, self.n_instances = next_batch, n_instances
+        self._known: dict[str, list[Judgement]] = {}
+
+    def of(self, setting: Setting) -> Iterator[Judgement]:
+        """They end with the first failure."""
+        known = self._known.setdefault(identity(setting), [])
+        for index in range(self.n_instances):
+            if index == len(known):
+                known += self._next_batch(setting, index)
+            yield known[index]
+            if known[index].error:
+                return
+
+    def percents(self, setting: Setting) -> Floats | None:
+        """On every instance, or None if it fails on one."""
+        judgements = list(self.of(setting))
+        return None if judgements[-1].error else np.array([judgement.percent for judgement in judgements])
+
+
+class _Once(WarningsOnly):
+    """Of the many small sweeps of a race, only warnings are heard, and each once."""
+
+    def __init__(self, observer: Observer) -> None:
+        self.tell: Callable[[str], None] = observer.warn
+        self.heard: set[str] = set()
+
+    def warn(self, message: str) -> None:
+        if message not in self.heard and len(self.heard) < _MAX_WARNINGS:
+            self.heard.add(message)
+            self.tell(message)
+
+    def notice(self, message: str) -> None:
+        pass

@@ -1,0 +1,105 @@
+"""The trials of a tuning. The default is the first, and a setting is dropped once it is clearly behind the best."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from nwfs_lab.support import counted
+from nwfs_lab.tasks.racing.ablation import ablation
+from nwfs_lab.tasks.racing.judging import FIRST_INSTANCES, Scores
+from nwfs_lab.tasks.racing.proposing import Proposer
+from nwfs_lab.tasks.racing.space import Setting, Space
+
+LEVEL = 0.05  # of Wilcoxon's test
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    setting: Setting
+    status: str  # complete, pruned or failed
+    percents: list[float]  # above the default, on the instances that it solved
+    percent: float | None  # on all instances: an estimate if it was pruned, and None if it failed
+    error: str = ""
+
+
+def race(space: Space, scores: Scores, max_trials: int, seed: int, note: Callable[[str], None]) -> dict[str, Any]:
+    """What is stored of a tuning: the trials, the best setting, and the options' importance."""
+    if space.enumerated is not None:
+        max_trials = min(max_trials, 1 + sum(map(bool, space.enumerated)))
+    proposer = Proposer(space, seed)
+    winner = trial = Trial({}, "complete", [judgement.percent for judgement in scores.of({})], 0.0)
+    trials = []
+    while True:
+        trials.append(trial)
+        note(f"Trial {len(trials)} of {max_trials}: {_described(trial, space)}")
+        proposer.tell(trial.setting, trial.percent)
+        if len(trials) == max_trials or (setting := proposer.propose(winner.setting)) is None:
+            break
+        trial = _run(setting, winner, scores)
+        if trial.status == "complete":
+            winner = min(winner, trial, key=lambda rival: (rival.percent, len(rival.setting)))
+    tried = [trial.setting for trial in trials]
+    # Trials with the same results had one chance of luck between them.
+    rivals = len({tuple(trial.percents) for trial in trials if trial.status != "failed"}) - 1
+    return ablation(winner.setting, tried, rivals, space, scores) | {
+        "trials": [_row(number, trial, winner, space) for number, trial in enumerate(trials, 1)],
+        "best_trial": trials.index(winner) + 1,
+        "space": [
+            dataclasses.asdict(dimension) | {"only_if": space.constraints.condition_text(dimension.option)}
+            for dimension in space.dimensions
+        ],
+        "instances": scores.n_instances,
+        "default": space.default,
+        "exhaustive": space.enumerated is not None and len(trials) > sum(map(bool, space.enumerated)),
+    }
+
+
+def _run(setting: Setting, winner: Trial, scores: Scores) -> Trial:
+    percents: list[float] = []
+    for judgement in scores.of(setting):
+        if judgement.error:
+            return Trial(setting, "failed", percents, None, judgement.error)
+        percents.append(judgement.percent)
+        if _is_time_to_test(len(percents), scores.n_instances):
+            behind = np.subtract(percents, winner.percents[: len(percents)])
+            if behind.mean() > 0 and scipy.stats.wilcoxon(behind, alternative="greater").pvalue < LEVEL:
+                # Paired with the winner's results, so that the estimate can never pass for the best.
+                return Trial(setting, "pruned", percents, float(np.mean(winner.percents) + behind.mean()))
+    return Trial(setting, "complete", percents, round(float(np.mean(percents)), 9))
+
+
+def _is_time_to_test(done: int, total: int) -> bool:
+    """The test is slow, and the later it comes the less it saves."""
+    return FIRST_INSTANCES <= done < total and (done < 30 or done % (total // 20 + 1) == 0)
+
+
+def _described(trial: Trial, space: Space) -> str:
+    setting = ", ".join(f"{option}={value}" for option, value in space.values(trial.setting).items())
+    if not trial.setting:
+        return f"{setting}: the default"
+    if trial.percent is None:
+        return f"{setting}: failed"
+    early = f", dropped after {counted(len(trial.percents), 'instance')}" if trial.status == "pruned" else ""
+    return f"{setting}: {trial.percent:+.3f}% against the default{early}"
+
+
+def _row(number: int, trial: Trial, winner: Trial, space: Space) -> dict[str, Any]:
+    values = space.values(trial.setting)
+    return {
+        "trial": number,
+        **{f"heuristic.{option}": _cell(values.get(option, "")) for option in space.default},
+        "percent_above_default": trial.percent,
+        "status": trial.status,
+        "instances": len(trial.percents),
+        "error": trial.error,
+        "is_default": not trial.setting,
+        "is_best": trial is winner,
+    }
+
+
+def _cell(value: Any) -> Any:
+    return value if isinstance(value, int | float | None) else str(value)
