@@ -70,10 +70,19 @@ def carry_out_tuning(
         settings = dataclasses.replace(tuning.test, heuristic=entries)
         plan = make_plan(settings, freezer, test)
         results = score(plan, gather(plan, observer), observer.warn)
+    if found["changes"] and not _leads_in_the_test(results):
+        found |= {"gain_is_clear": False, "importance": {}}
     results.about["warnings"] += cautions
     results.about["tuning"] = found | {"sets": list(map(_in_words, training))}
     publish(results, folder, settings, observer, scored)
     return results
+
+
+def _leads_in_the_test(results: Results) -> bool:
+    """Whether the tuned setting, whose runs come first, is ahead of the default on average."""
+    summary = results.summary
+    tuned, default = (summary["arpd"][summary["label"] == label] for label in summary["label"].unique()[:2])
+    return bool(tuned.mean(skipna=False) < default.mean(skipna=False))
 
 
 def _in_words(chosen: Choice) -> str:

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -50,8 +51,34 @@ def test_it_warns_of_overlap_and_works_from_python(capsys):
 
     overrides = ["heuristic.first=interval(1,5)", "instances=small", "instances.count=1", "test=small", "test.count=2"]
     summary = nwfs_lab.tune([*overrides, "trials=2", "debug=true", *BARE], heuristics=[mine])
-    assert summary["label"].str.fullmatch(r"mine(\(first=\d\))?").tolist() == [True, True]
+    assert summary["label"].str.fullmatch(r"mine(\(first=\d\))?").all()
+    assert pd.read_csv("outputs/x/trials.csv")["heuristic.first"][0] == 0
     assert "overlap in 20 instances" in capsys.readouterr().err
+
+
+def test_a_gain_that_the_test_set_denies_is_not_claimed():
+    def mine(instance, careful=False):
+        is_training = instance.n_jobs == 12
+        return nwfs_lab.solve(instance, "neh").sequence if careful == is_training else range(instance.n_jobs)
+
+    for jobs, verdict in ((12, "better than the default"), (9, "may be luck")):
+        overrides = ["heuristic.careful=true,false", *SETS, f"test.jobs={jobs}", "debug=true", *BARE]
+        assert set(nwfs_lab.tune(overrides, heuristics=[mine])["tuning"]) == {verdict}
+
+
+def test_a_failing_setting_costs_one_solve(capsys, monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("CALLS", str(calls := tmp_path_factory.mktemp("calls") / "calls"))
+
+    def mine(instance, depth=0):
+        if depth:
+            with open(os.environ["CALLS"], "a") as file:
+                print(depth, file=file)
+        return range(instance.n_jobs + depth)
+
+    overrides = ["heuristic.depth=range(4)", *SETS, "n_jobs=1", *BARE]
+    assert set(nwfs_lab.tune(overrides, heuristics=[mine])["tuning"]) == {"the default wins"}
+    assert sorted(calls.read_text().split()) == ["1", "2", "3"]
+    assert "Every trial but the default failed" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -62,6 +89,7 @@ def test_it_warns_of_overlap_and_works_from_python(capsys):
         ("heuristic=ig,ils heuristic.d=1,2 test=small", "one heuristic"),
         ("heuristic=ig heuristic.dd=1,2 test=small", "Did you mean d"),
         ("heuristic=ig heuristic.d=range(0,5) test=small", "d=0 is not allowed"),
+        ("heuristic=ig heuristic.d=4,4 test=small", "comes to the default"),
         ("heuristic=ig heuristic.d=range(5,1) test=small", "has no values"),
         ("heuristic=ig heuristic.d=interval(1,2.5) test=small", "Give a whole number"),
         ("heuristic=ig heuristic.temperature=interval(5,1) test=small", "lower end first"),

@@ -78,7 +78,7 @@ def tuning_answer(tuning: dict[str, Any]) -> str:
         luck = (
             "That is more than luck explains, but the best of many trials is flattered, so quote the test set."
             if tuning["gain_is_clear"]
-            else "That may be luck: these instances cannot tell. Claim no gain unless the test set shows one."
+            else "That may be luck, or hold for these instances alone. Claim no gain unless the test shows one."
         )
         sentences = [
             f"The best setting is trial {number} of {count}{put_back if tuning['put_back'] else ''}.",

@@ -1,0 +1,155 @@
+"""The search itself, on functions that give a setting's cost outright."""
+
+import numpy as np
+import pytest
+
+import nwfs_lab
+from nwfs_lab.config import Configs, compose_tuning
+from nwfs_lab.plugins import Registry
+from nwfs_lab.report.pages import tuning_answer, tuning_verdict
+from nwfs_lab.support import stream
+from nwfs_lab.tasks.racing import Scores, Space, race
+from nwfs_lab.tasks.racing.judging import Judgement
+
+SEEDS = range(2)
+
+
+def composed(cost, space):
+    registry = Registry()
+    registry.add("heuristic", "mine", cost)
+    overrides = [f"heuristic.{text}" for text in space.split()]
+    return compose_tuning([*overrides, "test=small"], Configs(), registry), registry.get("heuristic", "mine")
+
+
+def searched(cost, space, trials=30, seed=0, batch=10):
+    """`cost` takes an instance's number and the options, and gives None for a failure."""
+    tuning, plugin = composed(cost, space)
+
+    def judged(setting, instance):
+        if (value := cost(instance, **setting)) is None:
+            return Judgement(error="failed")
+        return Judgement(percent=(value - cost(instance)) * (1 + instance / 10), plans=hash(value))
+
+    def next_batch(setting, done):
+        return [judged(setting, instance) for instance in range(10)[done : done + batch]]
+
+    space = Space(tuning.space, plugin, tuning.training.heuristic[0])
+    return race(space, Scores(next_batch, 10), trials, seed, lambda text: None)
+
+
+def column(found, name):
+    return [trial[name] for trial in found["trials"]]
+
+
+def numbers(instance, plain=0, whole: int = 1, real=0.5, declared: float = 0, unset=None):
+    return 0
+
+
+@pytest.mark.parametrize(
+    ("override", "kind", "note"),
+    [
+        ("plain=interval(0,0.8)", "interval", ""),
+        ("plain=interval(0.0,1.0)", "interval", ""),
+        ("plain=interval(0,10.0)", "interval", ""),
+        ("plain=tag(log,interval(1,1e2))", "interval", ""),
+        ("plain=float(interval(0,10))", "interval", ""),
+        ("plain=interval(0,1)", "interval", "write heuristic.plain=0,1"),
+        ("plain=interval(start=0,end=10)", "whole", "write interval(0.0,10.0)"),
+        ("whole=interval(0.0,10.0)", "whole", ""),
+        ("whole=interval(0,1)", "whole", ""),
+        ("real=interval(0,10)", "interval", ""),
+        ("real=int(interval(0,10))", "whole", ""),
+        ("declared=interval(0,10)", "interval", ""),
+        ("unset=interval(0,10)", "interval", ""),
+        ("real=range(0,5)", "range", "write interval(0.0,4.0)"),
+        ("real=range(0,1)", "range", "the one value 0"),
+        ("real=range(0,1,0.25)", "range", ""),
+    ],
+)
+def test_the_written_text_and_the_annotation_decide_on_whole_numbers(override, kind, note):
+    (dimension,) = composed(numbers, override)[0].space
+    assert (dimension.kind, bool(dimension.note)) == (kind, bool(note))
+    assert note in dimension.note
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_failures_steer_it_to_their_border(seed):
+    found = searched(lambda _, depth=1: None if depth > 20 else -max(depth, 10), "depth=range(1,41)", 15, seed)
+    assert found["best"]["depth"] in (19, 20)
+    assert column(found, "status").count("failed") <= 6
+
+
+def test_a_small_space_is_tried_once_and_a_default_outside_it_first():
+    found = searched(lambda _, x=9, rule="z": x + (rule == "a"), "x=interval(1,3) rule=a,b,b")
+    tried = list(zip(column(found, "heuristic.x"), column(found, "heuristic.rule"), strict=True))
+    assert tried[0] == (9, "z")
+    assert sorted(tried[1:]) == [(x, rule) for x in (1, 2, 3) for rule in "ab"]
+    assert (found["exhaustive"], found["changes"]) == (True, {"x": 1})
+
+
+def test_more_trials_and_other_batches_take_the_same_steps():
+    def cost(instance, x=0.9, rule="a"):
+        return None if rule == "c" and instance == 7 else abs(x - 0.3) + (rule != "b")
+
+    few, more = (searched(cost, "x=interval(0,1) rule=a,b,c", n, batch=size) for n, size in ((12, 1), (20, 10)))
+    assert [row | {"is_best": 0} for row in few["trials"]] == [row | {"is_best": 0} for row in more["trials"][:12]]
+
+
+def test_noise_passes_for_a_gain_no_more_often_than_the_level_allows():
+    def noise(seed):
+        return lambda instance, x=0.5, y=0.5: stream(seed, instance, x, y).normal()
+
+    tunings = [searched(noise(seed), "x=interval(0,1) y=interval(0,1)", 10, seed) for seed in range(20)]
+    lucky = [found for found in tunings if tuning_verdict(found) == "may be luck"]
+    assert len(lucky) >= 15
+    assert sum(found["gain_is_clear"] for found in tunings) <= 1
+    assert not any(found["importance"] for found in lucky)
+    assert "Claim no gain" in tuning_answer(lucky[0] | {"sets": ["noise"]})
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_importance_goes_to_what_gives_the_gain_despite_noise(seed):
+    def cost(instance, big=0.0, small=0.0, idle=0.5):
+        return -30 * big - 10 * small + stream(seed, instance, big, small, idle).normal()
+
+    found = searched(cost, "big=interval(0,1) small=interval(0,1) idle=interval(0,1)", 25, seed)
+    assert tuning_verdict(found) == "better than the default"
+    assert found["importance"] == pytest.approx({"big": 0.75, "small": 0.25}, abs=0.1)
+
+
+def test_among_ties_the_fewest_changes_win():
+    found = searched(lambda _, a=0, b=0, c=0: -(b == 2), "a=range(3) b=range(3) c=range(3)")
+    assert (found["best"], found["put_back"], found["without_effect"]) == ({"b": 2}, [], ["a", "c"])
+
+
+def test_declared_conditions_and_forbidden_settings_are_never_tried():
+    @nwfs_lab.traits(
+        only_if={"heat": {"accept": ["anneal", "reheat"]}, "steps": {"heat": 3}},
+        forbidden=[{"accept": "reheat", "heat": 1}, lambda heat, steps: steps > heat],
+    )
+    def cost(instance, accept="greedy", heat=3, steps=2):
+        return 0 if accept == "greedy" else -heat - steps - (accept == "anneal")
+
+    found = searched(cost, "accept=greedy,anneal,reheat heat=1,3 steps=range(2,6)")
+    tried = zip(*(column(found, f"heuristic.{name}") for name in ("accept", "heat", "steps")), strict=True)
+    hot = [(accept, 3, steps) for accept in ("anneal", "reheat") for steps in (2, 3)]
+    assert sorted(tried) == sorted([("greedy", "", ""), ("anneal", 1, ""), *hot])
+    assert found["best"] == {"accept": "anneal", "heat": 3, "steps": 3}
+
+
+def test_a_large_space_keeps_to_its_constraints_and_repeats_nothing():
+    @nwfs_lab.traits(forbidden=lambda low, high: low > high)
+    def cost(instance, low=0.0, high=1.0):
+        assert low <= high
+        return abs(low - 0.6) + abs(high - 0.5)
+
+    found = searched(cost, "low=interval(0,1) high=interval(0,1)")
+    assert len(set(zip(column(found, "heuristic.low"), column(found, "heuristic.high"), strict=True))) == 30
+    assert np.allclose(list(found["best"].values()), 0.55, atol=0.12)
+
+
+@pytest.mark.parametrize("space", ["heat=interval(0,1)", "heat=1,2 accept=greedy,tabu"])
+def test_an_option_that_can_never_count_is_refused(space):
+    cost = nwfs_lab.traits(only_if={"heat": {"accept": "anneal"}})(lambda _, accept="greedy", heat=0.5: 0)
+    with pytest.raises(nwfs_lab.InputError, match="heuristic.heat counts only if accept is anneal"):
+        searched(cost, space)
