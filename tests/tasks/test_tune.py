@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import nwfs_lab
-from support import BARE, cli, drop_in, results
+from support import BARE, TINY, cli, drop_in, results
 
 CODE = """
     import os
@@ -49,11 +49,11 @@ def test_it_warns_of_overlap_and_works_from_python(capsys):
     def mine(instance, first: int = 0):
         return [(job + first) % instance.n_jobs for job in range(instance.n_jobs)]
 
-    overrides = ["heuristic.first=interval(1,5)", "instances=small", "instances.count=1", "test=small", "test.count=2"]
+    overrides = ["heuristic.first=interval(1,5)", *TINY, "test=random", "test.jobs=6", "test.machines=3"]
     summary = nwfs_lab.tune([*overrides, "trials=2", "debug=true", *BARE], heuristics=[mine])
     assert summary["label"].str.fullmatch(r"mine(\(first=\d\))?").all()
     assert pd.read_csv("outputs/x/trials.csv")["heuristic.first"][0] == 0
-    assert "overlap in 20 instances" in capsys.readouterr().err
+    assert "overlap in 4 instances" in capsys.readouterr().err
 
 
 def test_a_gain_that_the_test_set_denies_is_not_claimed():

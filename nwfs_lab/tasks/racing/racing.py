@@ -32,14 +32,14 @@ def race(space: Space, scores: Scores, max_trials: int, seed: int, note: Callabl
         max_trials = min(max_trials, 1 + sum(map(bool, space.enumerated)))
     proposer = Proposer(space, seed)
     winner = trial = Trial({}, "complete", [judgement.percent for judgement in scores.of({})], 0.0)
-    trials = []
+    trials: list[Trial] = []
     while True:
         trials.append(trial)
         note(f"Trial {len(trials)} of {max_trials}: {_described(trial, space)}")
         proposer.tell(trial.setting, trial.percent)
         if len(trials) == max_trials or (setting := proposer.propose(winner.setting)) is None:
             break
-        trial = _run(setting, winner, scores)
+        trial = _run(setting, winner, trials, scores)
         if trial.status == "complete":
             winner = min(winner, trial, key=lambda rival: (rival.percent, len(rival.setting)))
     tried = [trial.setting for trial in trials]
@@ -58,7 +58,7 @@ def race(space: Space, scores: Scores, max_trials: int, seed: int, note: Callabl
     }
 
 
-def _run(setting: Setting, winner: Trial, scores: Scores) -> Trial:
+def _run(setting: Setting, winner: Trial, earlier: list[Trial], scores: Scores) -> Trial:
     percents: list[float] = []
     for judgement in scores.of(setting):
         if judgement.error:
@@ -67,9 +67,17 @@ def _run(setting: Setting, winner: Trial, scores: Scores) -> Trial:
         if _is_time_to_test(len(percents), scores.n_instances):
             behind = np.subtract(percents, winner.percents[: len(percents)])
             if behind.mean() > 0 and scipy.stats.wilcoxon(behind, alternative="greater").pvalue < LEVEL:
-                # Paired with the winner's results, so that the estimate can never pass for the best.
-                return Trial(setting, "pruned", percents, float(np.mean(winner.percents) + behind.mean()))
+                return Trial(setting, "pruned", percents, _estimate(percents, winner, earlier))
     return Trial(setting, "complete", percents, round(float(np.mean(percents)), 9))
+
+
+def _estimate(percents: list[float], winner: Trial, earlier: list[Trial]) -> float:
+    """Of the mean on all instances, from the complete trial that began most alike. It never passes for the best."""
+    complete = np.array([trial.percents for trial in earlier if trial.status == "complete"])
+    differences = np.subtract(percents, complete[:, : len(percents)])
+    estimates = complete.mean(axis=1) + differences.mean(axis=1)
+    is_behind = estimates > np.mean(winner.percents)  # as the one from the winner itself is
+    return float(estimates[np.where(is_behind, differences.std(axis=1), np.inf).argmin()])
 
 
 def _is_time_to_test(done: int, total: int) -> bool:
