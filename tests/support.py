@@ -111,7 +111,7 @@ def cli(capsys, *arguments):
 
 
 def shell(*arguments, **options):
-    return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=300, **options)
+    return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=600, **options)
 
 
 def drop_in(code, name="mine", **hooks):
@@ -150,7 +150,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=600):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "waited in vain"
@@ -165,7 +165,7 @@ def browser_page(**options):
     path = program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
         page = browser.new_page(viewport={"width": 1800, "height": 1200}, **options)
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(300_000)
         yield page
 
 

@@ -68,6 +68,8 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
         raise InputError(f"In the test set: {str(error).replace('instances.', 'test.')}") from None
     if trained.conditions != [{}]:
         raise InputError("Tuning is on planned times. Leave out variation and policy, and sweep them afterwards.")
+    if trained.control:
+        raise InputError("A tuning tests one pair, the best setting and the default. Leave out control.")
     entry = trained.heuristic[0]
     if not any(text.lstrip("+").startswith(("name=", "experiment=")) for text in shared):
         tested.name = f"tune_{entry['name']}".replace("/", "_")

@@ -1,4 +1,7 @@
+from .budgets import allowed_seconds as allowed_seconds
 from .budgets import budgets_of as budgets_of
+from .budgets import far_over as far_over
+from .budgets import limits_in as limits_in
 from .entrants import Selection as Selection
 from .entries import Choice as Choice
 from .entries import choices as choices

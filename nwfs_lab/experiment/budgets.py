@@ -22,11 +22,15 @@ _FORMS = {
 
 
 def limits_of(about: dict[str, Any], run: int, label: str) -> dict[str, float]:
-    """Those of a run, by the option's name. Empty where it has none, or decides for itself as `exact` does."""
-    parameters, heuristic = about["runs"][run]["parameters"], about["heuristics"][label]
-    given = {name: parameters.get(f"heuristic.{name}") for name in LIMITS}
-    given = {name: limit for name, limit in given.items() if isinstance(limit, int | float)}
-    if given or "budget" not in heuristic["needs"] or _is_exact(heuristic):
+    """Those of a stored run."""
+    options = {key.removeprefix("heuristic."): value for key, value in about["runs"][run]["parameters"].items()}
+    return limits_in(options, about["heuristics"][label])
+
+
+def limits_in(options: dict[str, Any], described: dict[str, Any]) -> dict[str, float]:
+    """By the option's name. Empty where the heuristic has none, or decides for itself as `exact` does."""
+    given = {name: options[name] for name in LIMITS if isinstance(options.get(name), int | float)}
+    if given or "budget" not in described["needs"] or _is_exact(described):
         return given
     return {"time_per_job": DEFAULT_TIME_PER_JOB}
 

@@ -22,6 +22,7 @@ _Table = dict[tuple[str, str], Values]  # by method, and by one of those three
 class Published:
     """One method's results."""
 
+    name: str  # in the paper, whatever it is called here
     values: Values = field(default_factory=dict)  # those that are ranked: its means, where the paper has them
     bests: Values = field(default_factory=dict)  # the best of its runs, where the paper has them beside those
 
@@ -92,7 +93,7 @@ class Papers:
         for name in dict.fromkeys(method for method, _ in table):
             typical, bests = table.get((name, _TYPICAL), {}), table.get((name, _BEST), {})
             has_typical = {objective for _, objective in typical}
-            self.methods[name] = method = Published(dict(typical))
+            self.methods[name] = method = Published(name, dict(typical))
             for key, value in bests.items():
                 (method.bests if key[1] in has_typical else method.values)[key] = value
             for objective in objectives:

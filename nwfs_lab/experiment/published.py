@@ -35,7 +35,7 @@ def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, st
                     "code": "",
                     "instances": about["runs"][run]["instances"],
                     "parameters": {key: value for key, value in parameters.items() if not key.startswith("heuristic.")},
-                    "method": published_method(name),
+                    "method": published_method(method.name),
                     "is_matched": True,  # to its instances by more than their names
                     "caveats": method.caveats(objective),
                 }

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from nwfs_lab.config import Configs, Tuning, compose_tuning
-from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather, make_plan, score
+from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather, make_plan, score, stored_standing
 from nwfs_lab.plugins import Registry
 from nwfs_lab.report.pages import tuning_verdict
 from nwfs_lab.support import RECORD_FILE, counted, listed
@@ -69,6 +69,8 @@ def carry_out_tuning(
         entries = [entry | found["changes"], entry] if found["changes"] else [entry]
         settings = dataclasses.replace(tuning.test, heuristic=entries)
         plan = make_plan(settings, freezer, test)
+        if shared and found["changes"]:
+            plan.runs[0].heuristic.caveats.append(f"it was tuned on {counted(len(shared), 'instance')} of the test set")
         results = score(plan, gather(plan, observer), observer.warn)
     if found["changes"] and not _leads_in_the_test(results):
         found |= {"gain_is_clear": False, "importance": {}}
@@ -79,8 +81,10 @@ def carry_out_tuning(
 
 
 def _leads_in_the_test(results: Results) -> bool:
-    """Whether the tuned setting, whose runs come first, is ahead of the default on average."""
+    """Whether the tuned setting, whose runs come first, is ranked and ahead of the default on average."""
     summary = results.summary
+    if not all(stored_standing(results.about, run).is_ranked for run in summary["run"]):
+        return False
     tuned, default = (summary["arpd"][summary["label"] == label] for label in summary["label"].unique()[:2])
     return bool(tuned.mean(skipna=False) < default.mean(skipna=False))
 

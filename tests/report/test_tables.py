@@ -37,7 +37,7 @@ def test_a_wide_and_long_report():
         for text in (
             "taillard, $\\alpha$ = 1",
             "proven optima on 60",
-            "max\\_jobs=50",
+            "at most 50 jobs",
             "2 iterations",
             "\\label{tab:x:",
         ):

@@ -54,6 +54,7 @@ def test_it_warns_of_overlap_and_works_from_python(capsys):
     assert summary["label"].str.fullmatch(r"mine(\(first=\d\))?").all()
     assert pd.read_csv("outputs/x/trials.csv")["heuristic.first"][0] == 0
     assert "overlap in 4 instances" in capsys.readouterr().err
+    assert len(summary) == 1 or summary["standing_reason"][0] == "it was tuned on 4 instances of the test set"
 
 
 def test_a_gain_that_the_test_set_denies_is_not_claimed():
@@ -105,3 +106,16 @@ def test_bad_input_is_refused_before_work(overrides, message, capsys):
     assert code == 2
     assert message in err
     assert not Path("outputs").exists()
+
+
+def test_a_setting_that_ignores_its_budget_cannot_win():
+    def mine(instance, budget, effort="none"):
+        while effort == "much" and budget.elapsed < 5 * budget.seconds:
+            pass
+        return nwfs_lab.solve(instance, {"none": "lpt", "some": "neh", "much": "exact"}[effort]).sequence
+
+    overrides = ["heuristic.effort=none,some,much", "heuristic.time_limit=0.02", *SETS, "instances.count=6"]
+    summary = nwfs_lab.tune([*overrides, "test.count=3", "debug=true", *BARE], heuristics=[mine])
+    trials = pd.read_csv("outputs/x/trials.csv", index_col="heuristic.effort")
+    assert (summary["label"][0], trials.at["much", "status"]) == ("mine(effort=some)", "failed")
+    assert "times its CPU budget" in trials.at["much", "error"]

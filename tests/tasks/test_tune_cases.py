@@ -44,7 +44,7 @@ def test_needle_is_found_beside_a_useless_option(capsys):
     assert sorted(trials["heuristic.rule"]) == list("abcdefghijkl")
     assert (tuning["best"], tuning["importance"]) == ({"rule": "h"}, {"rule": 1})
     assert "Best: heuristic.rule=h Trials" in out
-    assert "The test on taillard" in out
+    assert "is best, with ARPD" in out
 
 
 def test_fragile_is_enumerated_with_its_failing_region_last(capsys):
@@ -69,7 +69,7 @@ def test_cond_has_no_best_for_options_without_effect_and_older_reports_open(caps
     space = ["accept=greedy,anneal,tabu", "heat=interval(0.01,1)", "tenure=interval(1,9)"]
     tuning, _, out = tuned(capsys, "cond", *space, trials=10)
     assert (tuning["best"], tuning["importance"]) == ({"accept": "greedy"}, {})
-    assert "Best: the default: heuristic.accept=greedy Trials" in out
+    assert "Best: heuristic.accept=greedy Trials" in out
     assert cli(capsys, "report", "x")[0] == 0
     page = Path("outputs/x/report.html").read_text(encoding="utf-8")
     for text in ("The default wins", "changing heat or tenure changed no sequence", "write interval(1.0,9.0)"):

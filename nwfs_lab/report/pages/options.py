@@ -12,6 +12,7 @@ from nwfs_lab.report.pages.document import Block, Callout, Folded, Section
 from nwfs_lab.report.pages.significance import interval
 from nwfs_lab.report.pages.table import MISSING, Table, fixed
 from nwfs_lab.report.statistics import paired
+from nwfs_lab.report.wording import Name
 from nwfs_lab.support import counted, listed
 
 _PREFIX = "heuristic."
@@ -158,7 +159,8 @@ def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str)
     options, rows = [dimension["option"] for dimension in space], []
     best_first = trials.sort_values("percent_above_default", kind="stable")
     for trial in best_first.head(MAX_LISTED_TRIALS).to_dict("records"):
-        number = f"{trial['trial']} (default)" if trial.get("is_default") else str(trial["trial"])
+        number = str(trial["trial"])
+        number = Name.of(f"{number} (default)", number, number) if trial.get("is_default") else number
         values = [str(trial[_PREFIX + option]) or MISSING for option in options]
         rows.append(
             [number, trial["status"], *values, str(trial["instances"]), fixed(trial["percent_above_default"], 3)]

@@ -1,14 +1,26 @@
 """How good a setting is on each training instance."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import joblib
 import numpy as np
 
 from nwfs_lab.config import Settings
-from nwfs_lab.experiment import Choice, Observer, Plan, WarningsOnly, gather, make_plan
+from nwfs_lab.experiment import (
+    Choice,
+    Observer,
+    Plan,
+    WarningsOnly,
+    allowed_seconds,
+    described,
+    far_over,
+    gather,
+    limits_in,
+    make_plan,
+)
 from nwfs_lab.support import Floats, HeuristicError, stream
 from nwfs_lab.tasks.racing.space import Setting, identity
 from nwfs_lab.workers import Outcome
@@ -26,11 +38,15 @@ class Judgement:
     error: str = ""
     percent: float = 0.0  # above the default, as the mean over the seeds and α
     plans: int = 0  # a hash of its sequences and timetables
+    seconds: float = field(default=0.0, compare=False)  # of CPU, as the mean over the seeds and α
+    allowed: float = field(default=math.inf, compare=False)  # its budget, or what the default took if that is more
 
 
 def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outcome]]) -> Iterator[Judgement]:
     """For each instance of a plan with one setting. `default` has the default's outcomes by digest, then by run."""
     weights = np.array([(run.alpha, 1 - run.alpha) for run in plan.runs])
+    heuristic = plan.runs[0].heuristic
+    limits = limits_in(heuristic.options, described(heuristic.plugin))
     for instance in plan.sets[0].instances:
         solved = [outcomes[run.method.key(instance)] for run in plan.runs]
         if failed := [outcome for outcome in solved if not outcome.ok]:
@@ -39,7 +55,13 @@ def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outc
         ratios = _objectives(solved) / _objectives(default[instance.digest])
         percent = 100 * float((weights * (ratios - 1)).sum(axis=1).mean())
         plans = hash(tuple((outcome.sequence, outcome.starts) for outcome in solved))
-        yield Judgement(percent=round(percent, 10), plans=plans)
+        budget = float(allowed_seconds(limits, instance.n_jobs, instance.n_machines))
+        allowed = max(budget, _mean_seconds(default[instance.digest]))
+        yield Judgement(percent=round(percent, 10), plans=plans, seconds=_mean_seconds(solved), allowed=allowed)
+
+
+def _mean_seconds(outcomes: list[Outcome]) -> float:
+    return float(np.mean([outcome.cpu_seconds or 0 for outcome in outcomes]))
 
 
 def _objectives(outcomes: list[Outcome]) -> Floats:
@@ -93,11 +115,15 @@ class Scores:
         self._known: dict[str, list[Judgement]] = {}
 
     def of(self, setting: Setting) -> Iterator[Judgement]:
-        """They end with the first failure."""
+        """They end with the first failure. A setting that would not be ranked for its CPU time has failed too."""
         known = self._known.setdefault(identity(setting), [])
         for index in range(self.n_instances):
             if index == len(known):
                 known += self._next_batch(setting, index)
+            if index + 1 >= min(FIRST_INSTANCES, self.n_instances) and not known[index].error:
+                seconds, allowed = np.transpose([(earlier.seconds, earlier.allowed) for earlier in known[: index + 1]])
+                if reason := far_over(seconds, allowed):
+                    known[index] = Judgement(error=f"Not ranked: {reason}.")
             yield known[index]
             if known[index].error:
                 return
