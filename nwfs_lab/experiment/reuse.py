@@ -21,8 +21,11 @@ class Reuse:
         found = {}
         with self.store.transaction():
             old = self.store.of_format_1()
-            for solve in solves:
-                frozen, answers = solve.method.frozen, self.store.answers(solve)
+            stored = [(solve, self.store.answers(solve)) for solve in solves]
+            for solve, answers in stored:
+                self.ledger.load(outcome.inputs for code, outcome in answers if code == solve.method.frozen.code)
+            for solve, answers in stored:
+                frozen = solve.method.frozen
                 same_code = [outcome for code, outcome in answers if code == frozen.code]
                 if good := next((outcome for outcome in same_code if not self.ledger.change(outcome.inputs)), None):
                     found[solve.key] = good

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 
 from nwfs_lab.plugins import Call, Draws, Plugin, attempt, built_in_heuristics, is_heuristic, start_of
+from nwfs_lab.plugins.code import texts_in_values
 from nwfs_lab.problem import Instance, counting_children, discount, observe_pauses
 from nwfs_lab.simulation import try_out
 from nwfs_lab.workers.frozen import Shipment, Thawed, thaw
@@ -53,6 +54,8 @@ class Runner:
             plugin = self._load() if self.shipment.own else built_in_heuristics()[name]
         except BaseException as error:
             return self._with_inputs(Outcome.raised(error))
+        if self._thawed:
+            self._thawed.recorder.mention(texts_in_values(call.options.values()))
         outcome = self._timed(plugin, instance, call)
         if self._compiled:
             gc.freeze()  # or a later solve pays for a walk over the compiler's objects

@@ -9,13 +9,15 @@ from typing import Any
 
 from nwfs_lab.support import take_pipes, without_collecting
 from nwfs_lab.workers.lifeline import tie
+from nwfs_lab.workers.touched import Tracer
 
 OTHER_FRAMEWORK = "other framework"
 SPENT = "spent"
 
 
 def main(parent: int, scratch: str) -> None:
-    tie(parent, scratch)
+    tracer = Tracer(scratch)
+    tie(parent, scratch, tracer.serve)
     tasks, answers = take_pipes()
     dump = os.open(os.path.join(scratch, "stack"), os.O_WRONLY)
     faulthandler.enable(dump, all_threads=False)
@@ -44,6 +46,8 @@ def main(parent: int, scratch: str) -> None:
             return
         if shipment and shipment.framework != framework:
             return send(OTHER_FRAMEWORK)
+        if shipment and shipment.own:
+            tracer.attach()
         runner = runner or Runner(shipment, scratch, lambda event: send(event) if watched else None)  # noqa: B023
         for name, instance, call in work:
             outcome = runner.run(name, instance, call)

@@ -12,8 +12,11 @@ from .origins import is_users as is_users
 from .origins import is_users_module as is_users_module
 from .origins import locate as locate
 from .pickling import Pickler as Pickler
+from .pickling import public_state as public_state
 from .session import TextLoader as TextLoader
 from .session import any_edited as any_edited
 from .session import imported as imported
 from .session import loading_plugins as loading_plugins
 from .session import pinned as pinned
+from .texts import texts_in_source as texts_in_source
+from .texts import texts_in_values as texts_in_values

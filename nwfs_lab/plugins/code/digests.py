@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from nwfs_lab.plugins.code.bytecode import cell_values, imported_names, used_globals
-from nwfs_lab.plugins.code.origins import is_users_module
+from nwfs_lab.plugins.code.origins import is_users_class
 from nwfs_lab.plugins.code.pickling import Pickler, public_state, submodules
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, range, type(Ellipsis), type(NotImplemented)}
@@ -42,6 +42,8 @@ class Digest:
             return (
                 hex(value).encode() if type(value) is int else _hash(value) if type(value) is bytes else b"%a" % value
             )
+        if type(value) is types.FunctionType and value.__module__ == "os":
+            value = getattr(value, "__wrapped__", value)  # a worker wraps os.stat and the like, to watch them
         if id(value) not in self._known:
             self._open += 1
             self._known[id(value)] = (b"cycle %d" % self._open, value)  # holding the value keeps its id unique
@@ -132,9 +134,8 @@ def _is_plain(values: Any) -> bool:
 
 
 def _holds_users_values(value: Any) -> bool:
-    home = type(value).__module__
-    own = home == "__main__" or home not in sys.modules or is_users_module(sys.modules[home])
-    return own or isinstance(value, (*_HOLDERS, types.FunctionType, type)) or hasattr(value, "__wrapped__")
+    holders = (*_HOLDERS, types.FunctionType, type)
+    return is_users_class(type(value)) or isinstance(value, holders) or hasattr(value, "__wrapped__")
 
 
 def _hash(data: bytes) -> bytes:

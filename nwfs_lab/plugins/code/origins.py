@@ -29,6 +29,11 @@ def is_users_module(module: Any) -> bool:
     return is_users(str(names.get("__name__")), names.get("__file__"))
 
 
+def is_users_class(kind: type) -> bool:
+    home = kind.__module__
+    return home == "__main__" or home not in sys.modules or is_users_module(sys.modules[home])
+
+
 def is_standard(file: str) -> bool:
     return file.startswith(STANDARD) and "-packages" not in file
 

@@ -46,7 +46,7 @@ class Pickler(cloudpickle.Pickler):
         if isinstance(value, ModuleType):
             named = sys.modules.get(value.__name__) is value and self.importable(value.__name__)
             return (value.__name__, "") if named else None
-        if not (isinstance(value, FunctionType | type) or "__wrapped__" in _own_attributes(value)):
+        if not (isinstance(value, FunctionType | type) or "__wrapped__" in own_attributes(value)):
             return None
         module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
         if module and isinstance(name, str) and self.importable(module) and (module, name.split(".")[0]) != self.root:
@@ -172,7 +172,7 @@ def _compiled(kind: Any, states: dict[str, Any], has_uuid: bool) -> Any:
     return kind._rebuild(**states, **({"uuid": str(uuid.uuid4())} if has_uuid else {}))
 
 
-def _own_attributes(value: Any) -> dict[str, Any]:
+def own_attributes(value: Any) -> dict[str, Any]:
     try:
         return object.__getattribute__(value, "__dict__")
     except AttributeError:

@@ -1,18 +1,19 @@
 """Make a frozen heuristic run, in a worker or in a process that the heuristic starts there."""
 
+import contextlib
 import multiprocessing
 import os
 import pickle
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.plugins.code import TextLoader, digest_of, pinned
+from nwfs_lab.plugins.code import TextLoader, digest_of, pinned, public_state, texts_in_source, texts_in_values
 from nwfs_lab.support import InputError, unknown
 from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment
 from nwfs_lab.workers.touched import Recorder
@@ -31,7 +32,7 @@ class Thawed:
         self._plugins: dict[str, Any] = {}
         sys.path[:] = shipment.path or [*sys.path, self.folder]
         sys.dont_write_bytecode = True
-        self.recorder = Recorder(scratch, root, {self.folder: shipment.folder}, discount)
+        self.recorder = Recorder(shipment.own.name, scratch, root, {self.folder: shipment.folder}, discount)
         sys.meta_path.insert(0, self)
         pinned[:] = [self._by_name]
         # multiprocessing and joblib send this dictionary to each process that they start, ahead of its work.
@@ -63,6 +64,12 @@ class Thawed:
         return pickle.loads(frozen.function) if frozen.function else None
 
     def plugin(self, frozen: Frozen) -> Any:
+        plugin = self._load(frozen)
+        folders = [Path(self._here(module.path)).parent for module in frozen.modules.values() if module.path]
+        self.recorder.mention(_texts(frozen, plugin.function), map(str, folders))
+        return plugin
+
+    def _load(self, frozen: Frozen) -> Any:
         from nwfs_lab.plugins import Plugin, load_source
 
         if (function := self.restore(frozen)) is not None:
@@ -109,6 +116,16 @@ class Thawed:
     def _here(self, path: str) -> str:
         inside = path.startswith(self.shipment.folder + os.sep)
         return self.folder + path.removeprefix(self.shipment.folder) if inside else path
+
+
+def _texts(frozen: Frozen, function: Any) -> Iterator[str]:
+    values = [function]
+    for name, module in frozen.modules.items():
+        with contextlib.suppress(SyntaxError, ValueError):  # in a module that is never imported
+            yield from texts_in_source(module.text)
+        if name in sys.modules:
+            values += public_state(sys.modules[name]).values()
+    yield from texts_in_values(values)
 
 
 def thaw(shipment: Shipment, scratch: str, discount: Callable[[float], None]) -> Thawed:

@@ -4,3 +4,4 @@ from .ledger import Ledger as Ledger
 from .ledger import Link as Link
 from .ledger import inputs_text as inputs_text
 from .recorder import Recorder as Recorder
+from .tracer import Tracer as Tracer

@@ -1,9 +1,12 @@
 """The kinds of input, and the fingerprint that each has now.
 
 An input's name is `kind:what`. A path is written as seen from the working folder, so that a project can move, and
-after a line break as seen the other way, in case it is the code that did not move.
+after a line break as seen the other way, in case it is the code that did not move. For a file that is only named,
+a third line has the heuristic that names it: one's output may be another's input.
 """
 
+import contextlib
+import glob
 import hashlib
 import os
 import platform
@@ -14,8 +17,10 @@ import time
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import metadata
+from itertools import islice
 
 from nwfs_lab.support import PACKAGE, short_hash
+from nwfs_lab.workers.touched.databases import LOG, checkpointed_digest, is_sidecar
 
 ABSENT, EMPTY = "absent", "empty"
 UNSETTLED = "unsettled"  # it changed while a program had it, so nobody knows which content was read
@@ -23,37 +28,70 @@ BY_VERSION = ("numpy", "numba", "llvmlite", "scipy", "ortools")
 # Idle BLAS threads spin, and would be counted in a solve's CPU time. The order of a set must not differ by worker.
 WORKER_DEFAULTS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 _RECENT_NS = 10**9  # a file can change twice within one tick of its disk's clock
+_MAX_MATCHES = 5000
 _hashes: dict[tuple[int, ...], str] = {}
-plain_stat = os.stat
 
 
 def signature(path: str) -> tuple[int, ...] | None:
     try:
-        found = plain_stat(path)
+        found = os.stat(path)
     except (OSError, ValueError):
         return None
     return found.st_mode, found.st_size, found.st_ctime_ns, found.st_mtime_ns, found.st_dev, found.st_ino
 
 
 def probe(path: str) -> str:
+    link = f" through {short_hash(os.fsencode(os.readlink(path)))}" if os.path.islink(path) else ""
     if (found := signature(path)) is None:
+        return ABSENT + link
+    return ("folder" if stat.S_ISDIR(found[0]) else "present" if found[1] else EMPTY) + link
+
+
+def stamp(path: str) -> str:
+    found = signature(path)
+    return f"{found[1]} bytes at {found[3]}" if found else ABSENT
+
+
+def permissions(path: str) -> str:
+    if signature(path) is None:
         return ABSENT
-    return "folder" if stat.S_ISDIR(found[0]) else "present" if found[1] else EMPTY
+    return repr([os.access(path, mode) for mode in (os.R_OK, os.W_OK, os.X_OK)])
 
 
 def content(path: str) -> str:
     if (found := signature(path)) is None or not stat.S_ISREG(found[0]):
         return ABSENT if found is None else "special"
-    if found in _hashes:
-        return _hashes[found]
+    log_path = (os.path.realpath(path) if os.path.islink(path) else path) + LOG
+    logged = signature(log_path) or ()
+    if found + logged in _hashes:
+        return _hashes[found + logged]
     try:
-        with open(path, "rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        digest = _sha256(path, log_path if logged else None)[:32]
     except OSError:
         return "unreadable"
-    if time.time_ns() - max(found[2:4]) > _RECENT_NS:
-        _hashes[found] = digest
+    if time.time_ns() - max(found[2:4] + logged[2:4]) > _RECENT_NS:
+        _hashes[found + logged] = digest
     return digest
+
+
+def _sha256(path: str, log_path: str | None) -> str:
+    with open(path, "rb") as file:
+        if log_path:  # it goes when the last connection closes, which may be now
+            with contextlib.suppress(FileNotFoundError), open(log_path, "rb") as log:
+                return checkpointed_digest(file, log)
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def matching(pattern: str) -> list[str]:
+    """Only * and ** are special in it."""
+    found = islice(glob.iglob(glob.escape(pattern).replace("[*]", "*"), recursive=True), _MAX_MATCHES)
+    return sorted(path for path in found if "__pycache__" not in path and os.path.isfile(path) and not is_sidecar(path))
+
+
+def matches(pattern: str) -> str:
+    start = len(os.path.dirname(pattern.partition("*")[0]))
+    names = [path[start:].lstrip(os.sep) for path in matching(pattern)]
+    return short_hash(repr(names)) if names else ABSENT
 
 
 def listing(path: str) -> str:
@@ -88,8 +126,21 @@ def versions_used() -> dict[str, str]:
     return {f"version:{name}": version(name) for name in ("Python", *BY_VERSION)}
 
 
-BY_PATH: dict[str, Callable[[str], str]] = {"file": content, "probe": probe, "listing": listing}
+BY_PATH: dict[str, Callable[[str], str]] = {
+    "file": content,
+    "stat": content,  # its size or its time was asked for, and a time does not survive a copy
+    "named": content,
+    "stamp": stamp,
+    "probe": probe,
+    "access": permissions,
+    "listing": listing,
+    "matches": matches,
+}
 _BY_NAME: dict[str, Callable[[str], str]] = {"program": program, "library": library, "version": version}
+
+
+def holds(folder: str, path: str) -> bool:
+    return os.path.join(path, "").startswith(os.path.join(folder, ""))
 
 
 def path_name(kind: str, path: str, root: str) -> str:
@@ -104,7 +155,7 @@ def fingerprint_now(name: str, recorded: str, plugins: Mapping[str, str]) -> str
     """What a worker would record for this input if it started now. `plugins` has the code of each that it can call."""
     kind, _, what = name.partition(":")
     if kind in BY_PATH:
-        first, _, second = what.partition("\n")
+        first, second, *_ = what.split("\n")
         found = BY_PATH[kind](first)
         return other if found == recorded and (other := BY_PATH[kind](second)) != ABSENT else found
     if kind == "variable":

@@ -29,10 +29,16 @@ class Ledger:
         self._stored, self._plugins = stored, plugins
         self._links: dict[str, Link | None] = {}
         self._changes: dict[str, str] = {}
+        self._outputs: set[tuple[str, str]] = set()  # the paths that a heuristic names only to write to them
         self.signals: set[str] = set()  # empty files that have come or gone
 
     def add(self, link: Link) -> None:
-        self._links[link.id] = link
+        self._keep(link.id, link)
+
+    def load(self, lasts: Iterable[str]) -> None:
+        """Call it before `change`. A log that the code names is known as one only from a solve that wrote to it."""
+        for last in lasts:
+            self._chain(last, self._links)
 
     def look_again(self) -> None:
         self._changes.clear()
@@ -57,29 +63,36 @@ class Ledger:
                 visited[id_] = ""
                 for name, recorded in link.entries.items() if (link := self._links[id_]) else ():
                     found.setdefault(name, set()).add(ABSENT if recorded == EMPTY else recorded)
-        return found
+        return {name: values for name, values in found.items() if not self._is_output(name)}
 
     def moved(self, lasts: Iterable[str]) -> list[str]:
         """The inputs that these solves did not all see alike, but for those that they write themselves."""
         seen = self.seen(lasts)
-        return sorted(
-            spoken(name)
-            for name, values in seen.items()
-            if len(values - {UNSETTLED}) > 1 and f"written:{name.partition(':')[2]}" not in seen
-        )
+        differing = (name for name, values in seen.items() if len(values - {UNSETTLED}) > 1)
+        return sorted({spoken(name) for name in differing if f"written:{name.partition(':')[2]}" not in seen})
 
-    def _chain(self, last: str, known: Mapping[str, str]) -> list[str]:
+    def _keep(self, id_: str, link: Link | None) -> None:
+        self._links[id_] = link
+        names = link.entries if link else ()
+        self._outputs.update(_mention(name) for name in names if name.startswith("output:"))
+
+    def _is_output(self, name: str) -> bool:
+        return name.startswith(("named:", "stamp:", "matches:")) and _mention(name) in self._outputs
+
+    def _chain(self, last: str, known: Mapping[str, object]) -> list[str]:
         ids: list[str] = []
         while last not in known and (last or not ids):
             ids.append(last)
             if last not in self._links:
-                self._links[last] = self._stored(last)
+                self._keep(last, self._stored(last))
             if (link := self._links[last]) is None:
                 break
             last = link.earlier
         return ids
 
     def _change(self, name: str, recorded: str) -> str:
+        if self._is_output(name):
+            return ""
         if recorded == UNSETTLED:
             return f"{spoken(name)} changed while its program ran"
         found = fingerprint_now(name, recorded, self._plugins() if name.startswith("plugin:") else {})
@@ -90,6 +103,12 @@ class Ledger:
         return "" if found == recorded else f"{spoken(name)} {how}"
 
 
+def _mention(name: str) -> tuple[str, str]:
+    """The path, and the heuristic that names it."""
+    lines = name.partition(":")[2].split("\n")
+    return lines[0], lines[-1]
+
+
 def inputs_text(seen: dict[str, set[str]]) -> str:
     """For people: what was read, with the start of each file's SHA-256."""
     lines = set()
@@ -97,6 +116,6 @@ def inputs_text(seen: dict[str, set[str]]) -> str:
         kind, _, what = name.partition(":")
         if kind == "library":
             lines.add(f"the library {what.replace(os.sep, '/').partition('/')[0].partition('.')[0]}")
-        elif kind in ("file", "program", "plugin", "version", "variable", "listing"):
+        elif kind in ("file", "named", "stat", "program", "plugin", "version", "variable", "listing"):
             lines.add(spoken(name) + ("" if kind == "variable" else f": {', '.join(sorted(values))}"))
     return "".join(f"{line}\n" for line in sorted(lines))

@@ -1,6 +1,7 @@
 """Ways to see what Python raises no audit event for."""
 
 import contextlib
+import functools
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -8,7 +9,6 @@ from importlib.machinery import SourceFileLoader
 from typing import Any
 
 from nwfs_lab.plugins.code import is_standard, is_users
-from nwfs_lab.workers.touched.inputs import plain_stat
 
 # These read code and installs, which count in other ways.
 _LOOKING_FOR_CODE = (
@@ -31,7 +31,7 @@ def caller(through: tuple[str, ...] = ()) -> str:
         frame = frame.f_back
     while frame:
         module, file = str(frame.f_globals.get("__name__")), frame.f_code.co_filename
-        standard = is_standard(file) or file.startswith("<frozen")
+        standard = _is_standard_frame(frame)
         if module.startswith(_LOOKING_FOR_CODE):
             return "import"
         if not (module in through if through else standard):
@@ -40,17 +40,42 @@ def caller(through: tuple[str, ...] = ()) -> str:
     return "library"
 
 
-def watch_probes(asked: Callable[[Any], None]) -> None:
-    """os.path.exists, Path.is_file and the like all end in os.stat."""
+def wants_details() -> bool:
+    """Whether the user's code gets a file's size or time from this probe, and not only whether the file is there."""
+    frame: Any = sys._getframe(1)
+    while frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+    called = "stat"
+    while frame and _is_standard_frame(frame):
+        called, frame = frame.f_code.co_name, frame.f_back
+    return called in ("stat", "lstat", "getsize", "getmtime", "getctime")
 
-    def stat(path: Any, **options: Any) -> os.stat_result:
-        if options.get("dir_fd") is None:
-            asked(path)
-        return plain_stat(path, **options)
 
-    for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
-        abilities |= {stat} if plain_stat in abilities else set()
-    os.stat = stat
+def _is_standard_frame(frame: Any) -> bool:
+    return is_standard(frame.f_code.co_filename) or frame.f_code.co_filename.startswith("<frozen")
+
+
+def watch_probes(asked: Callable[[str, Any], None]) -> None:
+    """os.path.exists, Path.is_file and the like all end in these. `asked` gets the kind of input and the path."""
+
+    def watch(name: str, kind: str) -> None:
+        plain = getattr(os, name)
+
+        @functools.wraps(plain)
+        def watched(path: Any, *arguments: Any, **options: Any) -> Any:
+            if options.get("dir_fd") is None:
+                asked("probe" if arguments == (os.F_OK,) else kind, path)
+            while True:
+                with contextlib.suppress(InterruptedError):  # a signal came while the call waited for the tracer
+                    return plain(path, *arguments, **options)
+
+        watched.__module__ = "os"  # where pickle finds it
+        for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks, os.supports_effective_ids):
+            abilities |= {watched} if plain in abilities else set()
+        setattr(os, name, watched)
+
+    for name, kind in {"stat": "stat", "lstat": "stat", "readlink": "probe", "access": "access"}.items():
+        watch(name, kind)
 
 
 def watch_loaders(read: Callable[[str], None]) -> None:

@@ -1,0 +1,59 @@
+"""Where SQLite keeps a database's content: https://sqlite.org/fileformat.html and https://sqlite.org/uri.html."""
+
+import hashlib
+import os
+import struct
+from typing import Any, BinaryIO
+from urllib.parse import parse_qs, urlsplit
+
+LOG = "-wal"
+_LOG_HEADER = struct.Struct(">8xI4x8s8x")  # the size of a page, and the salt
+_FRAME_HEADER = struct.Struct(">II8s8x")  # the page, the number of pages if this ends a transaction, and the salt
+
+
+def database_path(name: Any) -> str | None:
+    """The file behind a name that was given to sqlite3.connect."""
+    path = os.fsdecode(name)
+    if path.startswith("file:"):
+        from urllib.request import url2pathname
+
+        uri = urlsplit(path)
+        path = "" if parse_qs(uri.query).get("mode") == ["memory"] else url2pathname(uri.path)
+    return None if path in ("", ":memory:") else path
+
+
+def is_sidecar(path: str) -> bool:
+    """Such a file comes and goes with connections, and the database's fingerprint covers it."""
+    return path.endswith((LOG, "-shm", "-journal")) and os.path.isfile(path.rpartition("-")[0])
+
+
+def checkpointed_digest(database: BinaryIO, log: BinaryIO) -> str:
+    """The SHA-256 that the file will have after a checkpoint. Asking SQLite would take locks and leave files."""
+    page_size, page_count, offsets = _committed(log)
+    if not offsets:
+        return hashlib.file_digest(database, "sha256").hexdigest()  # type: ignore[arg-type]
+    digest = hashlib.sha256()
+    for page in range(1, page_count + 1):
+        source = log if page in offsets else database
+        source.seek(offsets.get(page, (page - 1) * page_size))
+        digest.update(source.read(page_size))
+    return digest.hexdigest()
+
+
+def _committed(log: BinaryIO) -> tuple[int, int, dict[int, int]]:
+    """The size and the number of the database's pages, and where the log has the last committed version of each."""
+    header = log.read(_LOG_HEADER.size)
+    if len(header) < _LOG_HEADER.size or not header.startswith(b"\x37\x7f\x06"):
+        return 0, 0, {}
+    page_size, salt = _LOG_HEADER.unpack(header)
+    frame_size = _FRAME_HEADER.size + page_size
+    page_count, committed, pending = 0, dict[int, int](), {}
+    while len(frame := log.read(frame_size)) == frame_size:
+        page, count, frame_salt = _FRAME_HEADER.unpack_from(frame)
+        if frame_salt != salt:  # left from before the log was restarted
+            break
+        pending[page] = log.tell() - page_size
+        if count:
+            committed |= pending
+            page_count, pending = count, {}
+    return page_size, page_count, committed
