@@ -239,8 +239,8 @@ def test_logs_and_a_move_cost_no_solve(capsys, monkeypatch, traced):
 def test_what_compiled_code_writes_and_then_reads_is_no_input(capsys):
     write("work.bin", "stale")
     heuristic(
-        "libc.close(libc.open(b'work.bin', os.O_RDWR))\nc_write('work.bin', os.O_TRUNC)\nopen('work.bin', 'rb').read()\n"
-        "libc.access(b'final.bin', os.F_OK)\nlibc.rename(b'work.bin', b'final.bin')\n"
+        "libc.close(libc.open(b'work.bin', os.O_RDWR))\nc_write('work.bin', os.O_TRUNC)\n"
+        "open('work.bin', 'rb').read()\nlibc.access(b'final.bin', os.F_OK)\nlibc.rename(b'work.bin', b'final.bin')\n"
         "libc.close(libc.open(b'final.bin', os.O_RDONLY))\nk = 1"
     )
     assert (cli(capsys, *RUN)[::2], dry_run(capsys)) == ((0, ""), "")

@@ -2,6 +2,8 @@
 
 import dis
 import importlib.util
+import inspect
+import sys
 from collections.abc import Iterator
 from functools import lru_cache
 from types import CodeType, FunctionType
@@ -34,6 +36,28 @@ def cell_values(function: FunctionType) -> dict[int, Any]:
     return values
 
 
+def annotations_of(definition: Any) -> dict[str, Any]:
+    """From Python 3.14 they are evaluated when asked for, and may name what does not exist. Then they are text."""
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        try:
+            return annotationlib.get_annotations(definition)
+        except Exception:
+            return annotationlib.get_annotations(definition, format=annotationlib.Format.STRING)
+    return inspect.get_annotations(definition)
+
+
+def without_line_number(code: CodeType) -> Any:
+    """Its instructions and constants. From Python 3.13, the body of a class stores the line that it starts on."""
+    if "__firstlineno__" not in code.co_names or code.co_flags & inspect.CO_OPTIMIZED:
+        return code.co_code, code.co_consts
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    stored = next(position for position, step in enumerate(steps) if step.argval == "__firstlineno__")
+    del steps[stored - 1]
+    return [(step.opname, step.argval if step.opcode in dis.hasconst else step.arg) for step in steps]
+
+
 def all_names(code: CodeType) -> set[str]:
     return {name for part in nested(code) for name in part.co_names}
 
@@ -64,6 +88,7 @@ def absolute_names(module: str, level: int, members: Any, package: str | None) -
 def _global_names(code: CodeType) -> tuple[str, ...]:
     steps = (step for part in nested(code) for step in dis.get_instructions(part))
     names = {step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME", "_GLOBALS"))}
+    names.discard("__annotations__")  # the body of a class means its own, not the module's
     return tuple(sorted(names | set(_texts(code)) if names & _DYNAMIC_LOOKUPS else names))
 
 

@@ -14,14 +14,22 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from nwfs_lab.plugins.code.bytecode import cell_values, imported_names, used_globals
+from nwfs_lab.plugins.code.bytecode import (
+    annotations_of,
+    cell_values,
+    imported_names,
+    used_globals,
+    without_line_number,
+)
 from nwfs_lab.plugins.code.origins import is_users_class
 from nwfs_lab.plugins.code.pickling import Pickler, public_state, submodules
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, range, type(Ellipsis), type(NotImplemented)}
 _HOLDERS = (dict, list, tuple, types.SimpleNamespace, functools.partial, types.MethodType, types.ModuleType)
 # The interpreter, abc and pickle write these into a class as they go.
-_INCIDENTAL = ("__dict__", "__weakref__", "_abc_impl", "__firstlineno__", "__slotnames__", "__annotations__")
+_INCIDENTAL = ("__dict__", "__weakref__", "_abc_impl", "__firstlineno__", "__slotnames__")
+# Where a class keeps its annotations depends on the version of Python, and on whether anyone has asked for them.
+_ANNOTATIONS = ("__annotations__", "__annotations_cache__", "__annotate__", "__annotate_func__", "__classdictcell__")
 
 
 class Digest:
@@ -71,7 +79,7 @@ class Digest:
         if kind is types.CodeType:
             arguments = (value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount, value.co_flags & 0x3AF)
             names = (value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars)
-            return [value.co_code, value.co_consts, value.co_exceptiontable, *arguments, *names]
+            return [without_line_number(value), value.co_exceptiontable, *arguments, *names]
         if kind is getattr(sys.modules.get("numpy"), "ndarray", None) and not value.dtype.hasobject:
             return [str(value.dtype), value.shape, value.tobytes()]
         if address := self.pickler.address(value):
@@ -87,6 +95,10 @@ class Digest:
 
     def _function(self, function: types.FunctionType) -> Iterator[Any]:
         home, cells = self.pickler.home(function), cell_values(function)
+        # From Python 3.14, annotations close over the namespace of their class, with all that is incidental in it.
+        cells = {
+            index: cell for index, cell in cells.items() if function.__code__.co_freevars[index] != "__classdict__"
+        }
         used = {} if home else used_globals(function)
         self.definitions.append(function)
         self.modules.update([home] if home else imported_names(function))
@@ -99,8 +111,10 @@ class Digest:
             return [value.__module__, value.__qualname__]
         self.definitions.append(value)
         slots = (types.MemberDescriptorType, types.GetSetDescriptorType)
-        members = {k: v for k, v in vars(value).items() if k not in _INCIDENTAL and not isinstance(v, slots)}
-        return [value.__name__, type(value), value.__bases__, dict(sorted(members.items()))]
+        members = {
+            k: v for k, v in vars(value).items() if k not in _INCIDENTAL + _ANNOTATIONS and not isinstance(v, slots)
+        }
+        return [value.__name__, type(value), value.__bases__, dict(sorted(members.items())), annotations_of(value)]
 
     def _reduced(self, value: Any) -> list[Any]:
         parts = self.pickler.reducer_override(value)

@@ -8,16 +8,16 @@ import uuid
 from collections.abc import Collection
 from importlib import import_module
 from types import CellType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, ForwardRef
 
 import cloudpickle
 
-from nwfs_lab.plugins.code.bytecode import all_names, cell_values, used_globals
+from nwfs_lab.plugins.code.bytecode import all_names, annotations_of, cell_values, used_globals
 
 CACHED = type(functools.cache(print))
 _ATTRIBUTES = (
     *("__name__", "__qualname__", "__module__", "__doc__"),
-    *("__defaults__", "__kwdefaults__", "__annotations__", "__dict__"),
+    *("__defaults__", "__kwdefaults__", "__dict__"),
 )
 
 
@@ -70,6 +70,10 @@ class Pickler(cloudpickle.Pickler):
             return self._function(value)
         if isinstance(value, type):
             return self._class(value)
+        if isinstance(value, ForwardRef) and getattr(
+            value, "__globals__", None
+        ):  # all of the session's, in Python 3.14
+            return ForwardRef, (value.__forward_arg__,)
         if isinstance(value, CACHED):
             return _cached, (value.__wrapped__, value.cache_parameters()), _without(vars(value), "cache_parameters")
         if hasattr(type(value), "_reduce_states"):  # numba would pickle its function in its own way
@@ -82,6 +86,7 @@ class Pickler(cloudpickle.Pickler):
         scope = self.scopes.setdefault(id(function.__globals__), _Scope(function.__globals__, home))
         used = {} if home else used_globals(function)
         attributes = {name: getattr(function, name) for name in _ATTRIBUTES}
+        attributes["__annotations__"] = annotations_of(function)
         state = (attributes, used, cells, submodules(function, [*used.values(), *cells.values()]))
         return _bare_function, (marshal.dumps(function.__code__), scope), state, None, None, _fill_function
 

@@ -3,7 +3,8 @@
 import hashlib
 import os
 import struct
-from typing import Any, BinaryIO
+from io import BufferedReader
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 LOG = "-wal"
@@ -27,11 +28,11 @@ def is_sidecar(path: str) -> bool:
     return path.endswith((LOG, "-shm", "-journal")) and os.path.isfile(path.rpartition("-")[0])
 
 
-def checkpointed_digest(database: BinaryIO, log: BinaryIO) -> str:
+def checkpointed_digest(database: BufferedReader, log: BufferedReader) -> str:
     """The SHA-256 that the file will have after a checkpoint. Asking SQLite would take locks and leave files."""
     page_size, page_count, offsets = _committed(log)
     if not offsets:
-        return hashlib.file_digest(database, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(database, "sha256").hexdigest()
     digest = hashlib.sha256()
     for page in range(1, page_count + 1):
         source = log if page in offsets else database
@@ -40,7 +41,7 @@ def checkpointed_digest(database: BinaryIO, log: BinaryIO) -> str:
     return digest.hexdigest()
 
 
-def _committed(log: BinaryIO) -> tuple[int, int, dict[int, int]]:
+def _committed(log: BufferedReader) -> tuple[int, int, dict[int, int]]:
     """The size and the number of the database's pages, and where the log has the last committed version of each."""
     header = log.read(_LOG_HEADER.size)
     if len(header) < _LOG_HEADER.size or not header.startswith(b"\x37\x7f\x06"):
