@@ -46,7 +46,8 @@ def main(parent: int, scratch: str) -> None:
             return
         if shipment and shipment.framework != framework:
             return send(OTHER_FRAMEWORK)
-        if shipment and shipment.own:
+        # A signal makes a call fail that waits for the tracer, and a timer may send thousands.
+        if shipment and shipment.own and not shipment.own.sets_timer:
             tracer.attach()
         runner = runner or Runner(shipment, scratch, lambda event: send(event) if watched else None)  # noqa: B023
         for name, instance, call in work:

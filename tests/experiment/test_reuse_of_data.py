@@ -151,15 +151,12 @@ def test_each_way_to_read_a_file_is_seen(capsys, monkeypatch, traced):
     for _, make in ways.values():
         make(1)
     heuristic(f"k = sum([{', '.join(code for code, _ in ways.values())}]) - {len(ways)}", TOP)
-    assert (cli(capsys, *RUN, option)[::2], rotations()) == ((0, ""), {0})
+    assert (cli(capsys, *RUN, option)[::2], rotations(), dry_run(capsys, option)) == ((0, ""), {0}, "")
     for name, (_, make) in ways.items():
-        assert dry_run(capsys, option) == "", name
         make(2)
         assert name.partition("/")[0] in dry_run(capsys, option)
         make(1)
-    for _, make in ways.values():
-        make(2)
-    assert (cli(capsys, *RUN, option)[::2], rotations()) == ((0, ""), {len(ways) % 6})
+    assert dry_run(capsys, option) == ""
 
 
 def test_a_notebooks_variables_name_files(monkeypatch):
@@ -213,6 +210,7 @@ c_write('c.log', os.O_APPEND)
 c_write(f'logs/{instance.name}.bin', os.O_TRUNC)
 k = c_read(Path(__file__).resolve().parents[1] / 'data' / 'k.bin')
 Path('outputs').is_dir()
+libc.close(libc.open(b'.', os.O_RDONLY))
 """
 
 
@@ -275,3 +273,13 @@ def test_a_solve_fails_if_its_tracer_is_killed():
     )
     nwfs_lab.run([*RUN[1:], "instances.count=1", "heuristic=mine,spt"])
     assert results().set_index("heuristic")["status"].to_dict() == {"mine": "crashed", "spt": "ok"}
+
+
+def test_a_timers_signals_disturb_no_file_operation():
+    heuristic(
+        "import signal\nsignal.signal(signal.SIGALRM, lambda *_: None)\n"
+        "signal.setitimer(signal.ITIMER_REAL, 0.0005, 0.0005)\n"
+        "k = min(libc.access(b'plugins', os.F_OK) + 1 for _ in range(5000))\nsignal.setitimer(signal.ITIMER_REAL, 0)"
+    )
+    sweep(*RUN[1:])
+    assert rotations() == {1}

@@ -2,9 +2,9 @@
 
 import ast
 import functools
-import os
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, SimpleNamespace
 from typing import Any
 
@@ -35,15 +35,16 @@ def texts_in_values(values: Iterable[Any]) -> Iterator[str]:
         value = pending.pop()
         if id(value) not in visited:
             visited[id(value)] = value
-            if issubclass(type(value), str | bytes | os.PathLike):
+            if issubclass(type(value), str | bytes | PurePath):
                 yield _text(value)
             else:
                 pending += islice(_parts(value), _MAX_ITEMS)
 
 
-def _text(value: Any) -> str:
-    name = os.fspath(value)
-    return name if isinstance(name, str) else name.decode(errors="replace")
+def _text(value: str | bytes | PurePath) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value if isinstance(value, str) else str(value)  # str() would give an enum's name
 
 
 def _parts(value: Any) -> Iterable[Any]:

@@ -1,5 +1,6 @@
 """Where SQLite keeps a database's content: https://sqlite.org/fileformat.html and https://sqlite.org/uri.html."""
 
+import contextlib
 import hashlib
 import os
 import struct
@@ -7,7 +8,6 @@ from io import BufferedReader
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-LOG = "-wal"
 _LOG_HEADER = struct.Struct(">8xI4x8s8x")  # the size of a page, and the salt
 _FRAME_HEADER = struct.Struct(">II8s8x")  # the page, the number of pages if this ends a transaction, and the salt
 
@@ -25,20 +25,30 @@ def database_path(name: Any) -> str | None:
 
 def is_sidecar(path: str) -> bool:
     """Such a file comes and goes with connections, and the database's fingerprint covers it."""
-    return path.endswith((LOG, "-shm", "-journal")) and os.path.isfile(path.rpartition("-")[0])
+    return path.endswith(("-wal", "-shm", "-journal")) and os.path.isfile(path.rpartition("-")[0])
 
 
-def checkpointed_digest(database: BufferedReader, log: BufferedReader) -> str:
+def is_database(file: BufferedReader) -> bool:
+    return file.peek().startswith(b"SQLite format 3\0")
+
+
+def log_path(database: str) -> str:
+    return os.path.realpath(database) + "-wal"
+
+
+def checkpointed_digest(database: BufferedReader) -> str:
     """The SHA-256 that the file will have after a checkpoint. Asking SQLite would take locks and leave files."""
-    page_size, page_count, offsets = _committed(log)
-    if not offsets:
-        return hashlib.file_digest(database, "sha256").hexdigest()
-    digest = hashlib.sha256()
-    for page in range(1, page_count + 1):
-        source = log if page in offsets else database
-        source.seek(offsets.get(page, (page - 1) * page_size))
-        digest.update(source.read(page_size))
-    return digest.hexdigest()
+    # The log goes when the last connection closes, which may be now.
+    with contextlib.suppress(FileNotFoundError), open(log_path(database.name), "rb") as log:
+        page_size, page_count, offsets = _committed(log)
+        digest = hashlib.sha256()
+        for page in range(1, page_count + 1):
+            source = log if page in offsets else database
+            source.seek(offsets.get(page, (page - 1) * page_size))
+            digest.update(source.read(page_size))
+        if page_count:
+            return digest.hexdigest()
+    return hashlib.file_digest(database, "sha256").hexdigest()
 
 
 def _committed(log: BufferedReader) -> tuple[int, int, dict[int, int]]:

@@ -5,7 +5,6 @@ after a line break as seen the other way, in case it is the code that did not mo
 a third line has the heuristic that names it: one's output may be another's input.
 """
 
-import contextlib
 import glob
 import hashlib
 import os
@@ -20,7 +19,7 @@ from importlib import metadata
 from itertools import islice
 
 from nwfs_lab.support import PACKAGE, short_hash
-from nwfs_lab.workers.touched.databases import LOG, checkpointed_digest, is_sidecar
+from nwfs_lab.workers.touched.databases import checkpointed_digest, is_database, is_sidecar, log_path
 
 ABSENT, EMPTY = "absent", "empty"
 UNSETTLED = "unsettled"  # it changed while a program had it, so nobody knows which content was read
@@ -30,6 +29,7 @@ WORKER_DEFAULTS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM
 _RECENT_NS = 10**9  # a file can change twice within one tick of its disk's clock
 _MAX_MATCHES = 5000
 _hashes: dict[tuple[int, ...], str] = {}
+_databases: set[tuple[int, ...]] = set()  # their content can change while their signature does not
 
 
 def signature(path: str) -> tuple[int, ...] | None:
@@ -61,25 +61,24 @@ def permissions(path: str) -> str:
 def content(path: str) -> str:
     if (found := signature(path)) is None or not stat.S_ISREG(found[0]):
         return ABSENT if found is None else "special"
-    log_path = (os.path.realpath(path) if os.path.islink(path) else path) + LOG
-    logged = signature(log_path) or ()
-    if found + logged in _hashes:
-        return _hashes[found + logged]
+    log = _log_signature(path) if found in _databases else ()
+    if found + log in _hashes:
+        return _hashes[found + log]
     try:
-        digest = _sha256(path, log_path if logged else None)[:32]
+        with open(path, "rb") as file:
+            if is_database(file):
+                _databases.add(found)
+                log = _log_signature(path)
+            digest = (checkpointed_digest(file) if log else hashlib.file_digest(file, "sha256").hexdigest())[:32]
     except OSError:
         return "unreadable"
-    if time.time_ns() - max(found[2:4] + logged[2:4]) > _RECENT_NS:
-        _hashes[found + logged] = digest
+    if time.time_ns() - max(found[2:4] + log[2:4]) > _RECENT_NS:
+        _hashes[found + log] = digest
     return digest
 
 
-def _sha256(path: str, log_path: str | None) -> str:
-    with open(path, "rb") as file:
-        if log_path:  # it goes when the last connection closes, which may be now
-            with contextlib.suppress(FileNotFoundError), open(log_path, "rb") as log:
-                return checkpointed_digest(file, log)
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _log_signature(database: str) -> tuple[int, ...]:
+    return signature(log_path(database)) or ()
 
 
 def matching(pattern: str) -> list[str]:

@@ -135,8 +135,9 @@ class Mentions:
 def _paths(words: set[str], folders: set[str]) -> set[str]:
     """Those that may exist. One listing of a folder rules out most words."""
     paths = {word for word in words if os.path.isabs(word)}
+    first_parts = {word: re.split(r"[/\\]", word)[0] for word in words}
     for folder in folders:
         with contextlib.suppress(OSError):
             starts = {os.curdir, os.pardir, *os.listdir(folder)}
-            paths.update(os.path.join(folder, word) for word in words if re.split(r"[/\\]", word)[0] in starts)
+            paths.update(os.path.join(folder, word) for word, first in first_parts.items() if first in starts)
     return {os.path.normpath(re.sub(r"^//+", "/", path)) for path in paths}

@@ -55,6 +55,7 @@ class Recorder:
             self._mentions.guess()
         self._handed: dict[str, tuple[Any, str]] = {}  # to programs in this solve: (signature, content)
         self._words: set[str] = set()  # the file names that those programs know
+        self._program_paths: set[str] = set()  # and their words that may be paths, whole or in part
         self._launched_at = 0
         self._loaded_more = True
         self._busy = threading.local()
@@ -241,8 +242,7 @@ class Recorder:
         if not self._words:
             self._launched_at = time.time_ns() - 50_000_000  # a disk's clock runs a few milliseconds behind
         self._words.update(map(os.path.basename, named.words))
-        if not self._trace.is_complete:
-            self._mentions.add(word for word in named.words if "/" in word and not os.path.isabs(word))
+        self._program_paths.update(word for word in named.words if "/" in word and not os.path.isabs(word))
         for word in named.programs if search_path == os.pathsep.join(os.get_exec_path()) else ():
             self.note(f"program:{word}", inputs.program(word))
         for path in filter(self._watched, named.files):
@@ -261,6 +261,8 @@ class Recorder:
                 self._note_path(kind, event.path, str(event.fingerprint))
         if not self._trace.is_complete:
             self._mentions.guess()
+            self._mentions.add(self._program_paths)
+        self._program_paths.clear()
         self._mentions.written(written | self._writes)
         self._writes.clear()
         if not self._trace.is_complete:

@@ -19,7 +19,7 @@ class SystemCall(NamedTuple):
     """What it does, and the positions of its arguments."""
 
     action: str
-    path: int
+    path: int | None
     folder: int | None = None  # the descriptor that a relative path starts from
     flags: int | None = None
 
@@ -34,6 +34,7 @@ _OPENAT, _OPENAT2 = SystemCall("open", 1, 0, 2), SystemCall("open_how", 1, 0, 2)
 _FSTATAT, _STATX = SystemCall("probe", 1, 0, 3), SystemCall("probe", 1, 0, 2)
 _PROBE, _PROBE_AT = SystemCall("probe", 0), SystemCall("probe", 1, 0)  # stat, lstat, access, readlink
 _RENAME_AT, _EXECVE = SystemCall("rename", 1, 0), SystemCall("read", 0)
+_GETDENTS = SystemCall("list", None, 0)
 _X86_64 = {
     2: SystemCall("open", 0, None, 1),
     85: SystemCall("create", 0),
@@ -47,6 +48,7 @@ _X86_64 = {
     59: _EXECVE,
     **dict.fromkeys((4, 6, 21, 89), _PROBE),
     **dict.fromkeys((267, 269, 439), _PROBE_AT),
+    217: _GETDENTS,
 }
 _AARCH64 = {
     56: _OPENAT,
@@ -57,6 +59,7 @@ _AARCH64 = {
     276: _RENAME_AT,
     221: _EXECVE,
     **dict.fromkeys((48, 78, 439), _PROBE_AT),
+    61: _GETDENTS,
 }
 _MACHINES = {"x86_64": Machine(0xC000003E, 317, _X86_64), "aarch64": Machine(0xC00000B7, 277, _AARCH64)}
 MACHINE = _MACHINES.get(platform.machine()) if sys.platform == "linux" and sys.maxsize > 2**32 else None
@@ -123,8 +126,9 @@ class Stopped(NamedTuple):
             flags = int.from_bytes(self._memory(flags, 8), sys.byteorder)
         return [(_opened_to(flags), path)]
 
-    def _path(self, position: int, folder: int | None) -> str:
-        path = os.fsdecode(self._memory(self.arguments[position], _PATH_MAX).partition(b"\0")[0])
+    def _path(self, position: int | None, folder: int | None) -> str:
+        written = b"" if position is None else self._memory(self.arguments[position], _PATH_MAX)
+        path = os.fsdecode(written.partition(b"\0")[0])
         if not path.startswith("/"):
             descriptor = _AT_FDCWD if folder is None else ctypes.c_int(self.arguments[folder]).value
             start = "cwd" if descriptor == _AT_FDCWD else f"fd/{descriptor}"

@@ -69,8 +69,9 @@ class _Observer:
         create_trace(scratch)
         self._events = os.open(os.path.join(scratch, EVENTS), os.O_WRONLY | os.O_APPEND)
         self._states, self._worker = thread_states(scratch), worker
+        self._opened_folders: dict[str, bool] = {}  # and whether that was announced
         self._shipped = f"{scratch}/plugins/"
-        parts = ("bin/", "lib/", "lib64/", "pyvenv.cfg")
+        parts = ("bin/", "lib/", "lib64/", "ssl/", "share/zoneinfo/", "pyvenv.cfg")
         python = [os.path.join(prefix, part) for prefix in (sys.prefix, sys.base_prefix) for part in parts]
         self._python = (*python, f"{PACKAGE}/")
         self._ignored = (*_NO_DATA, f"{scratch}/", f"{cache_folder()}/")
@@ -101,8 +102,10 @@ class _Observer:
     def _note(self, action: str, path: str, thread: int, *, announced: bool) -> None:
         """The fingerprint is taken while the thread waits, and so is of what it is about to see."""
         if action == "read" and os.path.isdir(path):
-            if not announced and not self._looks_for_modules(thread, path):
-                self._write(Event("list", path, inputs.listing(path)))
+            self._opened_folders[path] = announced  # not yet a listing: Java opens "." only to come back to it
+        elif action == "list":
+            if not self._opened_folders.pop(path, True) and not self._looks_for_modules(thread, path):
+                self._write(Event(action, path, inputs.listing(path)))
         elif action == "probe":
             if not announced:
                 self._write(Event(action, path, inputs.probe(path)))
