@@ -1,12 +1,12 @@
 """A real compiled program as a heuristic."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 
 from nwfs_lab import HeuristicError, solve, taillard_instance
-from nwfs_lab.plugins.programs.exchange import sequence_in
 from support import BARE, TINY, cli, program, results, rotations, sweep, write
 
 SOURCE = r"""
@@ -72,21 +72,32 @@ def test_distances_in_and_a_file_out():
     assert solve(taillard_instance("ta001"), "mine").sequence == solve(taillard_instance("ta001"), "spt").sequence
 
 
-@pytest.mark.parametrize(
-    ("output", "expected"),
-    [
-        ("0 1 2 3\n[3, 2, 1, 0]\ntime 0.25 s\n", [3, 2, 1, 0]),
-        ("Cmax = 77, order: 2-1-4-3", [1, 0, 3, 2]),
-        ("4\n3\n2\n1\n", [3, 2, 1, 0]),
-        ("0 1 2 3\n0 1 2 2", None),
-        ("0 1 2 3\n0 1 2", None),
-        ("0 1 2 4", None),
-        ("-1 2 3 4", None),
-        ("", None),
-    ],
-)
-def test_reading_the_sequence(output, expected):
-    assert sequence_in(output, 4) == expected
+@pytest.mark.parametrize(("arguments", "file"), [("", "sys.stdout"), ("{output}", "open(sys.argv[1], 'w')")])
+def test_a_starting_order_is_never_scored_and_the_remedy_works(capsys, arguments, file):
+    code = f"""
+text = sys.stdin.read()
+jobs, file = range(int(text.split()[0])), {file}
+print(text + "start", *jobs, file=file)
+print("best:", *reversed(jobs), "cost = 1234", file=file, flush=True)
+"""
+    script(code, arguments)
+    status, out, _ = cli(capsys, "plugins", "check", "mine")
+    said = " ".join(out.split())
+    assert (status, '"start 0 1 2 3' in said, '"best: 29 28 27' in said) == (1, True, True)
+    script(code, arguments, re.findall("`(result: .*?)`", said)[0])
+    assert solve([[1, 2, 3], [3, 1, 2], [2, 1, 3]], "mine").sequence == [2, 1, 0]
+
+
+def test_another_result_is_solved_again():
+    for label, first_job in (("up", 0), ("down", 5)):
+        script("print('up', *range(6), 'down', *range(6)[::-1])", more=f"result: {label}")
+        sweep("heuristic=mine", *TINY, "instances.count=1", "n_jobs=1")
+        assert rotations() == {first_job}
+
+
+def test_an_echo_of_the_instance_is_no_sequence():
+    script("print(sys.stdin.read() + '2 0 1')")
+    assert solve([[1, 2, 3], [3, 1, 2], [2, 1, 3]], "mine").sequence == [2, 0, 1]
 
 
 @pytest.mark.parametrize(
@@ -100,6 +111,8 @@ def test_reading_the_sequence(output, expected):
         ("comand: cat", "It has no command"),
         ("command: [cat", "Write it as in"),
         ("command: cat\nlayout: rows", "Unknown layout"),
+        ("command: cat\nresult: best:", "Put it in quotes"),
+        ("command: cat\nresult: [best]", "Put it in quotes"),
     ],
 )
 def test_a_bad_config_is_refused_before_work(config, message, capsys):

@@ -10,9 +10,10 @@ from nwfs_lab.plugins.programs.program import PLACEHOLDER, PROVIDED, Program
 from nwfs_lab.problem import LIMITS
 from nwfs_lab.support import InputError, unknown
 
-_KEYS = ("name", "summary", "command", "options", "layout")
+_KEYS = ("name", "summary", "command", "options", "layout", "result")
 _RESERVED = {*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget", "progress", "self"}
 _EXAMPLE = "command: ./solver {instance} {seed} {seconds}"
+_QUOTE_THE_LABEL = 'Put it in quotes, as in: result: "best:"'
 
 
 def read_program(text: str, name: str) -> tuple[str, Program]:
@@ -21,7 +22,9 @@ def read_program(text: str, name: str) -> tuple[str, Program]:
     try:
         values = yaml.safe_load(text)
     except yaml.YAMLError as error:
-        raise InputError(f"{' '.join(str(error).split())}. Write it as in: {_EXAMPLE}") from None
+        is_unquoted = re.search(r"^result: +[^\"'\s].*:( |$)", text, re.MULTILINE)
+        remedy = _QUOTE_THE_LABEL if is_unquoted else f"Write it as in: {_EXAMPLE}"
+        raise InputError(f"{' '.join(str(error).split())}. {remedy}") from None
     if not isinstance(values, dict) or not values.get("command"):
         raise InputError(f"It has no command. Write it as in: {_EXAMPLE}")
     for key in values.keys() - _KEYS:
@@ -31,7 +34,15 @@ def read_program(text: str, name: str) -> tuple[str, Program]:
     command, options = _words(values["command"]), values.get("options") or {}
     _check_options(options, {used for word in command for used in PLACEHOLDER.findall(word)})
     summary = str(values.get("summary") or f"The program {command[0]}.")
-    return str(values.get("name", name)), Program(command, options, layout, summary)
+    return str(values.get("name", name)), Program(command, options, layout, summary, _label(values))
+
+
+def _label(values: dict[str, Any]) -> str | None:
+    if "result" not in values:
+        return None
+    if not isinstance(values["result"], str) or not values["result"].strip():
+        raise InputError(f"result must be the label that the answer follows. {_QUOTE_THE_LABEL}")
+    return values["result"].strip()
 
 
 def _words(command: Any) -> list[str]:

@@ -1,6 +1,4 @@
-"""The text that a program reads, and the sequence in what it writes."""
-
-import re
+"""The text that a program reads."""
 
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import Ints
@@ -23,17 +21,3 @@ def distances_text(distances: Ints) -> str:
 
 def _lines(rows: list[list[int]]) -> str:
     return "".join(" ".join(map(str, row)) + "\n" for row in rows)
-
-
-def sequence_in(output: str, n: int) -> list[int] | None:
-    """The last line that looks like a sequence, or else the whole output, if that holds each job once.
-
-    An earlier line never stands in for a faulty last one: it would pass a first guess off as the result.
-    """
-    lines = [re.findall(r"(?:(?<!\S)-)?\d+(?:\.\d+)?", re.split(r"[:=]", line)[-1]) for line in output.splitlines()]
-    last: list[str] = next((numbers for numbers in reversed(lines) if 2 * len(numbers) > n), [])
-    for numbers in (last, [number for line in lines for number in line]):
-        for first in (0, 1):
-            if sorted(numbers) == sorted(map(str, range(first, first + n))):
-                return [int(number) - first for number in numbers]
-    return [0] if n == 1 and last else None

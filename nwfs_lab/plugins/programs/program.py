@@ -9,11 +9,13 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.plugins.programs.exchange import distances_text, instance_text, sequence_in
-from nwfs_lab.problem import Instance
+from nwfs_lab.plugins.programs.answer import sequence_in
+from nwfs_lab.plugins.programs.exchange import distances_text, instance_text
+from nwfs_lab.problem import Instance, discount
 from nwfs_lab.support import HeuristicError, InputError
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -28,8 +30,11 @@ _READ_BYTES = 1 << 20  # from the end of its output
 
 
 class Program:
-    def __init__(self, command: list[str], options: dict[str, Any], layout: str, summary: str) -> None:
+    def __init__(
+        self, command: list[str], options: dict[str, Any], layout: str, summary: str, result: str | None
+    ) -> None:
         self.command, self.options, self.layout, self.__doc__ = command, options, layout, summary
+        self.result = result  # the label that its answer follows
 
     @property
     def used(self) -> set[str]:
@@ -56,9 +61,11 @@ class Program:
     def __call__(self, instance: Instance, **given: Any) -> list[int]:
         with tempfile.TemporaryDirectory() as folder:
             files = {name: Path(folder, f"{name}.txt") for name in ("instance", "distances", "output", "out", "err")}
-            files["instance"].write_text(instance_text(instance, self.layout))
+            inputs = {"instance": instance_text(instance, self.layout)}
             if "distances" in self.used:
-                files["distances"].write_text(distances_text(instance.distances))
+                inputs["distances"] = distances_text(instance.distances)
+            for name, text in inputs.items():
+                files[name].write_text(text)
             values = files | self.options | self._values(instance, given)
             words = [PLACEHOLDER.sub(lambda found: _word(values[found[1]]), word) for word in self.command]
             source = os.devnull if self.used & {"instance", "distances"} else files["instance"]
@@ -69,16 +76,19 @@ class Program:
                 except OSError as error:
                     raise HeuristicError(f'"{words[0]}" did not start: {error.strerror}. Build it here.') from None
             output, errors = _end(files["output" if "output" in self.used else "out"]), _end(files["err"])
-        if code == 0 and (sequence := sequence_in(output, instance.n_jobs)) is not None:
-            return sequence
         fault = f"exited with code {code}."
         if code < 0:
             fault = f"was killed by signal {-code} ({signal.strsignal(-code)})."
         elif code == 0:
-            fault = (
-                f"gave no sequence. Its last line must have each of the {instance.n_jobs} jobs once, counted from 0 "
-                f'or 1. Its output ended: "{output[-200:].strip()}"'
-            )
+            began = time.thread_time()
+            for text in inputs.values():  # in an echo, a row of small times could pass for a sequence
+                output = output.replace(text, "\n")
+            try:
+                return sequence_in(output, instance.n_jobs, self.result)
+            except HeuristicError as error:
+                fault = str(error)
+            finally:
+                discount(time.thread_time() - began)  # or a long log would count against the program
         said = (
             f"Its standard error ended:\n{errors[-1500:].strip()}"
             if errors.strip()
