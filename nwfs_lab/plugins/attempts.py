@@ -107,6 +107,7 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
         cpu_seconds=seconds,
         bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
         built_in=plugin.built_in,
+        had_start=start is not None,
         trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
     )
 

@@ -28,12 +28,14 @@ class Solution(Schedule):
         bound: int | None = None,
         trace: Iterable[tuple[float, float, float]] = (),
         built_in: bool = False,
+        had_start: bool = False,
     ) -> None:
         """`bound` is a lower bound on `objective(sequence)`. The default objective is the makespan."""
         super().__init__(instance, sequence)
         objective = objective or Objective(self.instance, 1)
         self.heuristic, self.alpha, self.cpu_seconds, self.trace = heuristic, objective.alpha, cpu_seconds, list(trace)
         self.built_in = built_in  # else its bound is a plugin's own word
+        self.had_start = had_start  # whether a built-in search began from a plan that it was given
         self.value = objective.value_of(self)
         self.optimal = bound == objective.weigh(self)
         self.lower_bound = None if bound is None else self.value if self.optimal else objective.bound_of(bound)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.problem import Instance
+from nwfs_lab.problem import Schedule
 from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
 
-NOW, SURPRISE = range(2)  # of `clock`: the second is when a duration first turns out other than planned
+NOW, EARLIEST, LATEST = range(3)  # of `clock`: the last two are the extremes of the moves' lags behind the timetable
 OLDEST, CALLED = range(2)  # of `counts`: jobs before the first are done, and those from the second on are not called
 
 
@@ -20,6 +20,7 @@ class Layout(NamedTuple):
     setups: Ints  # empty if there are none
     passes: bool  # whether a job passes a stage that it does not need, as it does with parallel machines
     planned: Floats  # by job and stage
+    timetable: Floats  # by job: when it is to enter each stage, and to be complete
 
 
 class Floor(NamedTuple):
@@ -34,19 +35,23 @@ class Floor(NamedTuple):
     counts: Ints
 
 
-def layout_of(instance: Instance) -> Layout:
+def layout_of(plan: Schedule) -> Layout:
+    instance = plan.instance
     shop, n = instance.shop, instance.n_jobs
     counts = [min(count, n) for count in shop.capacities]
     ready = [(list(own) * count)[:count] for own, count in zip(shop.ready_times, counts, strict=True)]
     setups = np.zeros((0, 0, 0), np.int64) if shop.setups is None else shop.setups.copy()
     free = np.concatenate(ready).astype(float)
-    return Layout(np.cumsum([0, *counts]), free, setups, not shop.has_distances, instance.ticks.astype(float))
+    timetable = np.column_stack((plan.start_ticks, instance.ticks)).cumsum(axis=1).astype(float)
+    return Layout(
+        np.cumsum([0, *counts]), free, setups, not shop.has_distances, instance.ticks.astype(float), timetable
+    )
 
 
 def new_floor(layout: Layout, order: Ints) -> Floor:
     n, m = layout.planned.shape
     stage, machine = np.full((2, n), -1)
-    clock, counts = np.array([0, np.inf]), np.zeros(2, np.int64)
+    clock, counts = np.zeros(3), np.zeros(2, np.int64)
     return Floor(
         order.copy(), np.zeros(n), np.zeros((n, m + 1)), stage, np.zeros(n), machine, layout.ready.copy(), clock, counts
     )
@@ -90,8 +95,8 @@ def move(layout: Layout, floor: Floor, times: Floats, when: float, k: int) -> No
         free[floor.machine[k]] = when
     for stage in range(floor.stage[k] + 1, target + 1):
         floor.enters[k, stage] = when
-        if stage < m and times[job, stage] != layout.planned[job, stage]:
-            clock[SURPRISE] = min(clock[SURPRISE], when + min(times[job, stage], layout.planned[job, stage]))
+    lag = when - layout.timetable[job, target]
+    clock[EARLIEST], clock[LATEST] = min(clock[EARLIEST], lag), max(clock[LATEST], lag)
     floor.stage[k], clock[NOW] = target, when
     if target < m:
         chosen = -1
@@ -122,6 +127,7 @@ def call(floor: Floor, when: float) -> None:
 
 @lean_kernel
 def reset(layout: Layout, floor: Floor) -> None:
-    floor.clock[NOW], floor.clock[SURPRISE], floor.counts[OLDEST], floor.counts[CALLED] = 0, np.inf, 0, 0
+    floor.clock[NOW], floor.clock[EARLIEST], floor.clock[LATEST] = 0, 0, 0
+    floor.counts[OLDEST], floor.counts[CALLED] = 0, 0
     for machine in range(len(floor.free)):
         floor.free[machine] = layout.ready[machine]

@@ -2,17 +2,30 @@
 
 import numpy as np
 
-from nwfs_lab.simulation.floor import CALLED, NOW, OLDEST, SURPRISE, Floor, Layout, call, next_move, reset, run_until
+from nwfs_lab.simulation.floor import (
+    CALLED,
+    EARLIEST,
+    LATEST,
+    NOW,
+    OLDEST,
+    Floor,
+    Layout,
+    call,
+    next_move,
+    reset,
+    run_until,
+)
 from nwfs_lab.support import Floats, Ints, lean_kernel
 
 _NOISE = 1e-12  # of a time
 
 
 @lean_kernel
-def forecast(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
-    """Play the called jobs to their end on planned times. An operation that has overrun is expected to end now."""
+def _suppose(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
+    """Copy what is known of the floor. An operation that has overrun is expected to end now."""
     m, oldest, called = layout.planned.shape[1], floor.counts[OLDEST], floor.counts[CALLED]
     expected.counts[OLDEST], expected.counts[CALLED], expected.clock[NOW] = oldest, called, now
+    expected.clock[EARLIEST], expected.clock[LATEST] = floor.clock[EARLIEST], floor.clock[LATEST]
     for machine in range(len(floor.free)):
         expected.free[machine] = floor.free[machine]
     for k in range(max(oldest - 1, 0), called):
@@ -22,6 +35,12 @@ def forecast(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
         expected.job[k], expected.stage[k], expected.machine[k], expected.due[k] = job, stage, floor.machine[k], due
         for passed in range(stage + 1):
             expected.enters[k, passed] = floor.enters[k, passed]
+
+
+@lean_kernel
+def forecast(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
+    """Play the called jobs to their end on planned times."""
+    _suppose(layout, floor, expected, now)
     run_until(layout, expected, layout.planned, np.inf)
 
 
@@ -39,11 +58,10 @@ def _crowded_until(layout: Layout, expected: Floor, oldest: int, stage: int, mom
 
 
 @lean_kernel
-def _earliest(layout: Layout, floor: Floor, expected: Floor, now: float) -> float:
-    """The first call from now on with which the next job is expected never to wait."""
-    forecast(layout, floor, expected, now)
+def _earliest(layout: Layout, floor: Floor, expected: Floor, start: float) -> float:
+    """The first call from `start` on with which the next job never waits in the forecast."""
     oldest, k = floor.counts[OLDEST], floor.counts[CALLED]
-    times, start, before = layout.planned[floor.job[k]], now, -np.inf
+    times, before = layout.planned[floor.job[k]], -np.inf
     while start > before:
         before, head = start, 0.0
         for stage in range(len(times)):
@@ -62,6 +80,22 @@ def _earliest(layout: Layout, floor: Floor, expected: Floor, now: float) -> floa
 
 
 @lean_kernel
+def _next_call(layout: Layout, floor: Floor, expected: Floor, now: float) -> float:
+    """The earliest call, but no further from the planned one than the jobs before it have strayed from the plan.
+
+    With parallel machines, a job that went ahead could take the gap that a later one needs, and one that missed its gap
+    by a hair would go after all that it was to pass. Either can cost far more than the variation did.
+    """
+    forecast(layout, floor, expected, now)
+    least_lag, most_lag = expected.clock[EARLIEST], expected.clock[LATEST]
+    if not layout.passes and least_lag < most_lag:
+        return _earliest(layout, floor, expected, now)
+    planned = layout.timetable[floor.job[floor.counts[CALLED]], 0]
+    earliest, latest = _earliest(layout, floor, expected, max(now, planned + least_lag)), max(now, planned + most_lag)
+    return earliest if earliest <= latest * (1 + _NOISE) else latest
+
+
+@lean_kernel
 def _next_news(layout: Layout, floor: Floor, actual: Floats) -> float:
     """When something next happens that can be seen."""
     now, soonest = floor.clock[NOW], next_move(layout, floor, actual)[0]
@@ -74,9 +108,9 @@ def _next_news(layout: Layout, floor: Floor, actual: Floats) -> float:
 
 @lean_kernel
 def await_room(layout: Layout, floor: Floor, actual: Floats) -> None:
-    """Until the first stage has a machine that holds no job, and nobody queues for it."""
+    """Until the first stage has a machine that holds no job and nobody queues for it, if the next job needs one."""
     run_until(layout, floor, actual, floor.clock[NOW])
-    while True:
+    while not layout.passes or layout.planned[floor.job[floor.counts[CALLED]], 0]:
         last, has_room = floor.counts[CALLED] - 1, False
         for machine in range(layout.first[1]):
             has_room |= floor.free[machine] < np.inf
@@ -86,25 +120,13 @@ def await_room(layout: Layout, floor: Floor, actual: Floats) -> None:
 
 
 @lean_kernel
-def call_in_time(layout: Layout, floor: Floor, expected: Floor, actual: Floats, planned_call: float) -> None:
-    """While all has gone as planned, a planned call holds, unless it is negative."""
-    run_until(layout, floor, actual, floor.clock[NOW])
-    if 0 <= planned_call < floor.clock[SURPRISE]:
-        while _next_news(layout, floor, actual) <= planned_call < floor.clock[SURPRISE]:
-            run_until(layout, floor, actual, _next_news(layout, floor, actual))
-        if planned_call < floor.clock[SURPRISE]:
-            run_until(layout, floor, actual, planned_call)
-            call(floor, planned_call)
-            return
-    if planned_call >= 0:
-        run_until(layout, floor, actual, max(floor.clock[NOW], floor.clock[SURPRISE]))
-    if layout.planned[floor.job[floor.counts[CALLED]], 0] or not layout.passes:
-        await_room(layout, floor, actual)
+def call_in_time(layout: Layout, floor: Floor, expected: Floor, actual: Floats) -> None:
+    await_room(layout, floor, actual)
     while True:
-        when, news = _earliest(layout, floor, expected, floor.clock[NOW]), _next_news(layout, floor, actual)
+        when, news = _next_call(layout, floor, expected, floor.clock[NOW]), _next_news(layout, floor, actual)
         # By then an operation may have overrun, and so have put the call off. That lasts until there is news.
         is_due = when == floor.clock[NOW] or (
-            when < news and (news == np.inf or _earliest(layout, floor, expected, when) <= when * (1 + _NOISE))
+            when < news and (news == np.inf or _next_call(layout, floor, expected, when) <= when * (1 + _NOISE))
         )
         run_until(layout, floor, actual, when if is_due or news == np.inf else news)
         if is_due or news == np.inf:
@@ -113,34 +135,40 @@ def call_in_time(layout: Layout, floor: Floor, expected: Floor, actual: Floats, 
 
 
 @lean_kernel
+def rehearse(layout: Layout, floor: Floor, rehearsal: Floor, expected: Floor) -> None:
+    """Play a copy of the floor to its end on planned times, with the calls that are still to come."""
+    _suppose(layout, floor, rehearsal, floor.clock[NOW])
+    for _ in range(floor.counts[CALLED], len(floor.job)):
+        call_in_time(layout, rehearsal, expected, layout.planned)
+    run_until(layout, rehearsal, layout.planned, np.inf)
+
+
+@lean_kernel
 def play(
-    layout: Layout, floor: Floor, expected: Floor, planned_calls: Floats, shift: bool, actual: Floats, calls: Floats,
-    enters: Floats,
-) -> None:  # fmt: skip
+    layout: Layout, floor: Floor, expected: Floor, shift: bool, actual: Floats, calls: Floats, enters: Floats
+) -> None:
     """Each scenario of `actual`, in the floor's order. The results are by job."""
     for scenario in range(len(actual)):
         reset(layout, floor)
-        for k in range(len(planned_calls)):
+        for job in floor.job:
             if shift:
-                call_in_time(layout, floor, expected, actual[scenario], planned_calls[k])
+                call_in_time(layout, floor, expected, actual[scenario])
             else:
-                call(floor, planned_calls[k])
+                call(floor, layout.timetable[job, 0])
         run_until(layout, floor, actual[scenario], np.inf)
-        for k in range(len(planned_calls)):
+        for k in range(len(floor.job)):
             calls[scenario, floor.job[k]] = floor.call[k]
             for stage in range(enters.shape[2]):
                 enters[scenario, floor.job[k], stage] = floor.enters[k, stage]
 
 
 @lean_kernel
-def play_static_line(
-    layout: Layout, order: Ints, planned_calls: Floats, actual: Floats, calls: Floats, enters: Floats
-) -> None:
+def play_static_line(layout: Layout, order: Ints, actual: Floats, calls: Floats, enters: Floats) -> None:
     """The same with planned calls and one machine a stage, where no job passes another and a recursion is enough."""
     m = actual.shape[2]
     for scenario in range(len(actual)):
         for k, job in enumerate(order):
-            own, ahead, due = enters[scenario, job], enters[scenario, order[k - 1]], planned_calls[k]
+            own, ahead, due = enters[scenario, job], enters[scenario, order[k - 1]], layout.timetable[job, 0]
             calls[scenario, job] = due
             for stage in range(m):
                 setup = layout.setups[stage, order[k - 1], job] if len(layout.setups) else 0

@@ -8,15 +8,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from nwfs_lab.plugins import solver_for
-from nwfs_lab.problem import Instance, Schedule, remaining
-from nwfs_lab.simulation.floor import NOW, Floor, Layout, layout_of, new_floor, reset, run_until
+from nwfs_lab.problem import Instance, Schedule
+from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
+from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
 from nwfs_lab.simulation.played import Played
-from nwfs_lab.simulation.policies import await_room, call_in_time, forecast, play, play_static_line
+from nwfs_lab.simulation.policies import play, play_static_line
 from nwfs_lab.support import Floats, InputError, Ints, unknown
 
 POLICIES = ("static", "shift", "adaptive")
-Resolver = Callable[[Instance], Schedule]
-_prepared: WeakKeyDictionary[Schedule, tuple[Layout, Ints, Floats]] = WeakKeyDictionary()  # for a loop of replays
+_prepared: WeakKeyDictionary[Schedule, tuple[Layout, Ints]] = WeakKeyDictionary()  # for a loop of replays
 
 
 def replay(
@@ -54,56 +54,21 @@ def replay(
 def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None) -> Played:
     """`actual` is in ticks, for one scenario or several."""
     if (prepared := _prepared.get(plan)) is None:
-        layout, order = layout_of(plan.instance), _by_start(plan)
-        prepared = _prepared[plan] = layout, order, plan.start_ticks[order].astype(float)
-    (layout, order, planned_calls), stack = prepared, actual.reshape(-1, *actual.shape[-2:])
+        prepared = _prepared[plan] = layout_of(plan), by_start(plan)
+    (layout, order), stack = prepared, actual.reshape(-1, *actual.shape[-2:])
     count, n, m = stack.shape
     calls, enters, orders = np.empty((count, n)), np.empty((count, n, m + 1)), order[None].repeat(count, axis=0)
     if resolver:
-        floor, expected = new_floor(layout, order), new_floor(layout, order)
         for scenario, times in enumerate(stack):
-            floor.job[:] = order
-            _adapt(plan.instance, layout, floor, expected, times, resolver)
-            orders[scenario], calls[scenario, floor.job], enters[scenario, floor.job] = (
-                floor.job,
-                floor.call,
-                floor.enters,
-            )
+            floor = adapt(plan.instance, layout, order, times, resolver)
+            orders[scenario] = floor.job
+            calls[scenario, floor.job], enters[scenario, floor.job] = floor.call, floor.enters
     elif policy == "static" and not layout.passes:
-        play_static_line(layout, order, planned_calls, stack, calls, enters)
+        play_static_line(layout, order, stack, calls, enters)
     else:
-        play(
-            layout,
-            new_floor(layout, order),
-            new_floor(layout, order),
-            planned_calls,
-            policy == "shift",
-            stack,
-            calls,
-            enters,
-        )
+        play(layout, new_floor(layout, order), new_floor(layout, order), policy == "shift", stack, calls, enters)
     which: Any = 0 if actual.ndim == 2 else slice(None)
     return Played(orders[which], calls[which], enters[which], actual, plan.instance.scale)
-
-
-def _adapt(
-    instance: Instance, layout: Layout, floor: Floor, expected: Floor, actual: Floats, resolver: Resolver
-) -> None:
-    """It decides as soon as the first stage has room, which is the last moment that costs no time."""
-    reset(layout, floor)
-    for k in range(instance.n_jobs):
-        if len(jobs := floor.job[k:].copy()) > 1:
-            await_room(layout, floor, actual)
-            forecast(layout, floor, expected, floor.clock[NOW])
-            ready = np.split(expected.free - floor.clock[NOW], layout.first[1:-1])
-            floor.job[k:] = jobs[_by_start(resolver(remaining(instance, jobs, ready, floor.job[k - 1] if k else None)))]
-        call_in_time(layout, floor, expected, actual, -1.0)
-    run_until(layout, floor, actual, np.inf)
-
-
-def _by_start(plan: Schedule) -> Ints:
-    order = np.array(plan.sequence)
-    return order[plan.start_ticks[order].argsort(kind="stable")]
 
 
 def _in_ticks(actual: Any, instance: Instance) -> Floats:

@@ -3,7 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from nwfs_lab import InputError, Instance, Schedule, Timetable, replay, solve
+from nwfs_lab import InputError, Instance, Objective, Schedule, Timetable, replay, solve
+from proving import ROUNDS
 from shops import free_times, random_shop
 
 KINDS = pytest.mark.parametrize("kind", ["line", "parallel"])
@@ -178,3 +179,55 @@ def test_decimals_cause_no_waiting():
 def test_bad_input(actual, more, message):
     with pytest.raises(InputError, match=message):
         replay(Schedule([[1, 2], [3, 4]], [0, 1]), actual, **more)
+
+
+SEARCHES = ("ils", "ig", "exact")
+
+
+def test_the_case_of_a_gap_that_the_rest_cannot_see():
+    times = [[11, 19, 9], [1, 4, 3], [16, 9, 4], [19, 5, 3]]
+    plan = solve(Instance(times, capacities=[1, 2, 1]), "exact")
+    for name in SEARCHES:
+        assert replay(plan, times, policy="adaptive", heuristic=name, iterations=20).makespan == plan.makespan == 57
+
+
+def test_shift_keeps_a_job_out_of_a_gap_that_it_was_not_to_use():
+    times = np.array([[96, 89], [81, 75], [93, 61], [61, 4], [21, 29]])
+    plan = Schedule(Instance(times, capacities=2), Timetable([0, 0, 81, 124, 174]))
+    assert replay(plan, times + 0.001, policy="shift").calls == pytest.approx(plan.starts[:, 0], abs=0.01)
+
+
+def a_good_plan(rng, kind, alpha):
+    """With zeros or decimals at times. `exact` gives timetables in which jobs pass each other."""
+    shop = random_shop(rng, kind, most=7, highs=(3, 20, 99))
+    if rng.random() < 0.3:
+        shop["times"] = np.array(shop["times"]) / 10
+    return solve(Instance(**shop), rng.choice(("exact", "exact", "neh")), alpha=alpha)
+
+
+@KINDS
+@pytest.mark.parametrize("alpha", [0, 0.5, 1])
+def test_no_policy_loses_on_unchanged_times_and_little_on_nearly_unchanged_ones(kind, alpha):
+    for seed in range(ROUNDS // 12):
+        rng = random.Random(seed)
+        plan = a_good_plan(rng, kind, alpha)
+        times, (per_makespan, per_tct) = plan.instance.times, Objective(plan.instance, alpha).weights
+        factors = 1 + np.random.default_rng(seed).uniform(-1e-5, 1e-5, (3, *times.shape))
+        factors[0] = 1
+        most = per_makespan * plan.makespan + per_tct * plan.total_completion_time
+        search = {"policy": "adaptive", "heuristic": SEARCHES[seed % 3], "iterations": 2}
+        for how in ({"policy": "static"}, {"policy": "shift"}, search):
+            played = replay(plan, times * factors, **how)
+            values = per_makespan * played.makespan + per_tct * played.total_completion_time
+            assert (values[0] <= most * (1 + 1e-12), played.waiting[0]) == (True, 0), (seed, how)
+            assert values.max() <= most * 1.001, (seed, how)
+            assert played.waiting.max() <= 0.001 * plan.total_completion_time, (seed, how)
+
+
+@pytest.mark.parametrize("alpha", [0, 1])
+def test_resequencing_by_exact_turns_any_plan_into_the_best_timetable(alpha):
+    for seed in range(15):
+        times = np.random.default_rng(seed).integers(1, 20, (5, 3))
+        shop = Instance(times, capacities=[1, 2, 1])
+        played = replay(Schedule(shop, range(5)), times, policy="adaptive", heuristic="exact", alpha=alpha)
+        assert (played.makespan if alpha else played.total_completion_time) == solve(shop, "exact", alpha=alpha).value

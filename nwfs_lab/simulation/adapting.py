@@ -1,0 +1,77 @@
+"""The policy `adaptive`: before each call, the jobs not yet called are solved again."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nwfs_lab.problem import Instance, Objective, Schedule, Solution, remaining
+from nwfs_lab.simulation.floor import CALLED, EARLIEST, LATEST, NOW, Floor, Layout, new_floor, run_until
+from nwfs_lab.simulation.policies import await_room, call_in_time, forecast, rehearse
+from nwfs_lab.support import Floats, Ints
+
+Resolver = Callable[[Instance], Solution]
+_ANY_LAG = (-np.inf, np.inf)  # with which no timetable binds a call
+_ROUNDING_LAG = (0.0, 0.5)  # a solve sees the ready times rounded to ticks
+_NOISE = 1e-12  # of a value
+
+
+def adapt(instance: Instance, layout: Layout, order: Ints, actual: Floats, resolver: Resolver) -> Floor:
+    """The floor at the end. It decides as soon as the next job has room, the last moment that costs no time."""
+    floor, expected = new_floor(layout, order), new_floor(layout, order)
+    for position in range(instance.n_jobs):
+        if position < instance.n_jobs - 1:
+            await_room(layout, floor, actual)
+            layout = _replan(instance, layout, floor, expected, resolver)
+        call_in_time(layout, floor, expected, actual)
+    run_until(layout, floor, actual, np.inf)
+    return floor
+
+
+def by_start(plan: Schedule) -> Ints:
+    order = np.array(plan.sequence)
+    return order[plan.start_ticks[order].argsort(kind="stable")]
+
+
+def _replan(instance: Instance, layout: Layout, floor: Floor, expected: Floor, resolver: Resolver) -> Layout:
+    """Put the order to follow on the floor, and return the layout with its timetable."""
+    position, now = floor.counts[CALLED], floor.clock[NOW]
+    forecast(layout, floor, expected, now)
+    jobs, last_called = floor.job[position:].copy(), floor.job[position - 1] if position else None
+    ready = np.split(expected.free - now, layout.first[1:-1])
+    answer = resolver(remaining(instance, jobs, ready, last_called))
+    new_order = jobs[by_start(answer)]
+    if not answer.had_start:
+        _follow(floor, new_order, _ANY_LAG)
+        return layout
+
+    # What a search finds for the rest may be worse for the whole: it sees neither the gaps between the jobs under
+    # way nor their completions, and it scales a blend anew. So each way to go on is rehearsed to its end.
+    ways = [(layout, jobs, (floor.clock[EARLIEST], floor.clock[LATEST])), (layout, new_order, _ANY_LAG)]
+    if layout.passes:  # where calling each job as early as possible need not give the answer's timetable
+        timetable = layout.timetable.copy()
+        timetable[floor.job[:position]] = expected.enters[:position]
+        starts = now + answer.start_ticks * (instance.scale / answer.instance.scale)
+        timetable[jobs] += (starts - timetable[jobs, 0])[:, None]
+        ways.append((layout._replace(timetable=timetable), new_order, _ROUNDING_LAG))
+    rehearsals = [_rehearsed(floor, expected, *way) for way in ways]
+    per_makespan, per_tct = Objective(instance, answer.alpha).weights
+    completions = np.array([rehearsal.enters[:, -1] for rehearsal in rehearsals])
+    values = per_makespan * completions.max(axis=1) + per_tct * completions.sum(axis=1)
+    if values.min() >= values[0] * (1 - _NOISE):
+        return layout
+    best = rehearsals[values.argmin()]
+    _follow(floor, new_order, (0.0, 0.0))
+    return layout._replace(timetable=best.enters[best.job.argsort()])
+
+
+def _follow(floor: Floor, order: Ints, lags: tuple[float, float]) -> None:
+    floor.job[floor.counts[CALLED] :] = order
+    floor.clock[[EARLIEST, LATEST]] = lags
+
+
+def _rehearsed(floor: Floor, expected: Floor, layout: Layout, order: Ints, lags: tuple[float, float]) -> Floor:
+    present = Floor(*(array.copy() for array in floor))
+    _follow(present, order, lags)
+    rehearsal = Floor(*(array.copy() for array in present))
+    rehearse(layout, present, rehearsal, expected)
+    return rehearsal
