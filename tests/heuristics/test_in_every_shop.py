@@ -108,6 +108,12 @@ def test_an_optimum_that_no_order_gives_is_kept_as_a_start():
     assert solve(Instance(**shop), "ils", start=found, iterations=1).makespan == 7
 
 
+def test_a_shop_on_which_the_search_for_symmetries_crashed():
+    shop = {"times": [[20, 7, 15], [2, 4, 11], [10, 2, 17]], "ready": [[10, 17], [17, 17], [19, 34]]}
+    instance = Instance(**shop, capacities=2)
+    assert solve(instance, "exact", alpha=0.5, iterations=2).optimal
+
+
 def test_a_large_hybrid_shop_gets_a_bound_a_front_and_no_distances():
     shop = Instance(np.random.default_rng(0).integers(1, 100, (40, 4)), capacities=3)
     found, front = solve(shop, "exact", iterations=100), pareto_front(shop, iterations=120)

@@ -42,6 +42,7 @@ class _Model:
         """The best that was found, and whether nothing is better. `tell` hears of bounds."""
         self.model.minimize(goal)
         solver = self.sat.CpSolver()
+        solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
         if budget.iterations:
             solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
         status, found = solve_within(solver, self.model, budget, tell), None
