@@ -10,6 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from nwfs_lab.instances.due_windows import has_due_windows, without_due_windows
 from nwfs_lab.instances.layouts import Blocks
 from nwfs_lab.instances.lines import is_numbers, words
 from nwfs_lab.instances.preamble import read_preamble, take_capacities
@@ -125,6 +126,9 @@ def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[Found]:
             raise grid.error(row.line, None, f"the row has {len(row.cells):,} cells; {_LIMIT}")
     if not head:
         raise InputError(f"{grid.source} is empty. Give a row a job and a column a machine.")
+    if has_due_windows(head):
+        yield from Blocks(grid, iter(without_due_windows(grid, head)), hints)
+        return
     stated = take_capacities(grid, head)
     for count, found in enumerate(_in_rows(grid, head, hints)):
         if stated.capacities and (count or (hints.columns and len(set(stated.capacities)) > 1)):

@@ -8,6 +8,7 @@ from nwfs_lab.support import InputError, listed, unknown
 from nwfs_lab.tables.documents import Flat
 from nwfs_lab.tables.grid import Grid, Number, option, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
+from nwfs_lab.tables.jobs.document_scope import Keys, Scope
 from nwfs_lab.tables.numbers import is_numeric
 from nwfs_lab.tables.units import unit_named, units_of
 
@@ -56,12 +57,36 @@ def _holds_numbers(value: Any) -> bool:
     return any(map(_holds_numbers, value))
 
 
-def _walk(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict) and not _is_table(value) and depth < _MAX_DEPTH:
-        for own, item in value.items():
-            yield from _walk(item, f"{name}.{own}" if name else own, depth + 1)
+def _lists_instances(value: Any) -> bool:
+    """Whether each item has a matrix of its own, and is not a job with its pairs of machine and time."""
+    if not isinstance(value, list) or not value or not all(isinstance(item, dict) for item in value):
+        return False
+    matrices = [next(_matrices_in(item, 0), []) for item in value]
+    if not all(matrices):
+        return False
+    if any(len(row) != 2 for matrix in matrices for row in matrix):
+        return True
+    routes = {tuple(sorted((text_of(row[0]) for row in matrix), key=headings.natural)) for matrix in matrices}
+    return not (len(routes) == 1 < len(value) or any(headings.counts_up(list(route), (0, 1)) for route in routes))
+
+
+def _matrices_in(item: dict[str, Any], depth: int) -> Iterator[list[list[Any]]]:
+    for name, value in item.items():
+        if isinstance(value, dict) and depth < _MAX_DEPTH:
+            yield from _matrices_in(value, depth + 1)
+        elif value and is_rows(value) and all(map(is_vector, value)) and not Entries.kind(name):
+            yield value
+
+
+def _walk(value: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
+    if _lists_instances(value):
+        for number, item in enumerate(value, start=1):
+            yield from _walk(item, (*keys, str(number)))
+    elif isinstance(value, dict) and not _is_table(value) and len(keys) < _MAX_DEPTH:
+        for key, item in value.items():
+            yield from _walk(item, (*keys, key))
     else:
-        yield name, value
+        yield keys, value
 
 
 def last_part(name: str) -> str:
@@ -71,20 +96,72 @@ def last_part(name: str) -> str:
 class Entries:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.values = dict(_walk(grid.document, "", 0))
-        self.tables = [name for name, value in self.values.items() if _is_table(value)]
+        self._by_keys = dict(_walk(grid.document, ()))
+        self._hold({".".join(keys): value for keys, value in self._by_keys.items()})
+
+    def _hold(self, values: dict[str, Any]) -> None:
+        self.values = values
+        self.tables = [name for name, value in values.items() if _is_table(value)]
 
     def take_times(self, wanted: str | None) -> tuple[str, Any]:
+        """From then on, only the entries that go with these times are held."""
         if wanted is not None and wanted not in self.tables:
             raise unknown(f"matrix of {self.grid.file}", wanted, self.tables)
-        names = (
-            [wanted] if wanted else [name for name in self.tables if not (self.kind(name) or self.is_of_machines(name))]
-        )
+        matrices = [name for name in self.tables if not (self.kind(name) or self.is_of_machines(name))]
+        names = [wanted] if wanted else matrices
         if len(names) == 1:
+            self._narrow_to(self._scope_of(names[0], set(matrices)))
             return names[0], self.values.pop(names[0])
-        several = f"several matrices: {listed(names)}. Name one with {option('sheet', 'NAME')}."
+        what = "a whole matrix in each item" if isinstance(self.grid.document, list) else "several matrices"
+        several = f"{what}: {listed(names)}. Name one with {option('sheet', 'NAME')}."
         none = "no matrix of times. Give one with a row a job, such as [[7, 3], [4, 8]]."
         raise InputError(f"{self.grid.file} is {self.grid.unit}, and holds {several if names else none}")
+
+    def _scope_of(self, name: str, matrices: set[str]) -> Scope:
+        matrix = next(keys for keys in self._by_keys if ".".join(keys) == name)
+        others = []
+        for keys, value in self._by_keys.items():
+            parent_kind = self.kind(".".join(keys[:-1]))
+            is_setups = parent_kind == vocabulary.SETUPS and isinstance(value, list) and all(map(is_rows, value))
+            # Beside "monday.times", even an empty "tuesday.times" marks another instance.
+            is_namesake = keys[-1:] == matrix[-1:] and not parent_kind and (not value or _is_table(value))
+            if keys != matrix and not is_setups and (".".join(keys) in matrices or is_namesake):
+                others.append(keys)
+        return Scope(matrix, others)
+
+    def _narrow_to(self, scope: Scope) -> None:
+        if not scope.others:
+            return
+        times = ".".join(scope.matrix)
+        values, nearest = {times: self.values[times]}, {}
+        parts: dict[Keys, Any] = {}
+        for keys, value in self._by_keys.items():
+            parts |= scope.parts(keys, value)
+        for keys in sorted(parts, key=scope.nearness, reverse=True):
+            if keys == scope.matrix or scope.is_anothers(keys):
+                continue
+            name, value = ".".join(keys), parts[keys]
+            if keys[-1] in scope.matrix and self.kind(parent := ".".join(keys[:-1])):
+                name = parent  # "setups.monday" is read as "setups"
+            role, place = self._role(name, value), f'{self.grid.file}, "{name}"'
+            if role and nearest.setdefault(role, scope.nearness(keys)) > scope.nearness(keys):
+                continue  # a shared value gives way to the instance's own
+            if not scope.is_outer(keys):
+                values[name] = value
+                if role and scope.is_doubtful(keys):
+                    self.grid.doubts.append(f'{place} was taken to hold for "{times}". If it does not, take it out.')
+            elif role:
+                remedy = f'If it holds for "{times}", copy it there.'
+                self.grid.doubts.append(f"{place} stands beside other times, and was left out. {remedy}")
+        self._hold(values)
+
+    def _role(self, name: str, value: Any) -> tuple[object, ...] | None:
+        """Equal for two entries that state the same thing, and None for one that states nothing of the shop."""
+        words = words_of(last_part(name))
+        if self.axis(name) is not None:
+            return self.axis(name), is_cell(value)
+        is_unit = words[-1:] in (["unit"], ["units"])
+        return (self.kind(name), is_unit, "earliness" in words) if is_unit or self.kind(name) else None
 
     @staticmethod
     def kind(name: str) -> str | None:
