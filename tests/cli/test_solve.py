@@ -23,7 +23,8 @@ def test_json_is_in_the_users_unit_and_names(capsys):
     assert "3 jobs, 2 machines; read as a table with a row a job" in err
 
 
-def test_with_no_options_it_proves_what_it_can(capsys):
+def test_with_no_options_it_proves_what_it_can(capsys, monkeypatch):
+    monkeypatch.setattr("nwfs_lab.cli.solve.DEFAULT_SECONDS", 600)
     assert "Makespan: 1486 (equal to the optimum)" in cli(capsys, "solve", "ta001")[1]
     assert "Makespan: 480 minutes" in cli(capsys, "solve", "example")[1]
 

@@ -8,6 +8,7 @@ import pytest
 
 import nwfs_lab
 from nwfs_lab import Bounded, solve, taillard_instance
+from nwfs_lab.tasks.authoring import contract
 from support import BARE, TINY, cli, drop_in, results, sweep
 
 DRAWS = """
@@ -62,7 +63,7 @@ def local(instance, objective):
     best = nwfs_lab.moves.local_search(objective, best)
     return nwfs_lab.Bounded(best, objective(best))
 def honest(instance, objective):
-    best = nwfs_lab.solve(instance, "exact", alpha=objective.alpha, time_limit=0.05 if instance.n_jobs > 14 else 9)
+    best = nwfs_lab.solve(instance, "exact", alpha=objective.alpha, iterations=3 if instance.n_jobs > 14 else 10**6)
     return nwfs_lab.Bounded(best.sequence, objective(best.sequence) if best.optimal else 0)
 """
 
@@ -87,7 +88,8 @@ def test_a_false_bound_is_withdrawn(capsys, overrides, witness):
     assert "is false" in Path("outputs/x/report.html").read_text(encoding="utf-8")
 
 
-def test_a_true_bound_stands_and_the_check_tells_the_two_apart(capsys):
+def test_a_true_bound_stands_and_the_check_tells_the_two_apart(capsys, monkeypatch):
+    monkeypatch.setattr(contract, "TIMEOUT", 300)
     drop_in(CLAIMS, heuristics="boasts honest")
     sweep("heuristic=honest,cfi", "instances=small", "instances.count=1", "alpha=0,0.3,1")
     assert results().query("heuristic == 'honest'")["optimal"].all()

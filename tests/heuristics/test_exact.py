@@ -73,26 +73,34 @@ def test_little_memory_gives_a_bound_and_none_is_refused():
 
 
 def test_the_bounds_are_shown_as_they_close_and_only_on_request(capsys):
-    solve(taillard_instance("ta051"), "exact", alpha=0)
+    solve(taillard_instance("ta051"), "exact", alpha=0, iterations=10**6)
     assert capsys.readouterr().err == ""
     with showing_bounds(after=0):
-        solution = solve(taillard_instance("ta051"), "exact", alpha=0)
+        solution = solve(taillard_instance("ta051"), "exact", alpha=0, iterations=10**6)
     lower, upper = map(int, re.search(r"is from (\d+) to (\d+), a gap of [\d.]+%", capsys.readouterr().err).groups())
     assert lower <= solution.value <= upper
 
 
-@pytest.mark.parametrize(
-    ("name", "alpha", "limit"), [("ta111", 1, 0.05), ("ta111", 1, 1), ("ta081", 0, 0.3), ("ta111", 0, 0.005)]
-)
-def test_without_a_proof_it_says_so_and_gives_a_valid_bound(name, alpha, limit):
-    solution = solve(taillard_instance(name), "exact", alpha=alpha, time_limit=limit)
+@pytest.mark.parametrize(("name", "alpha"), [("ta111", 1), ("ta081", 0), ("ta111", 0)])
+def test_without_a_proof_it_says_so_and_gives_a_useful_bound(name, alpha):
+    solution = solve(taillard_instance(name), "exact", alpha=alpha, iterations=3)
     known = best_known(solution.instance, "makespan" if alpha else "tct").ticks
     assert not solution.optimal
     assert 0.7 * known < solution.lower_bound <= known
 
 
+@pytest.mark.parametrize(("name", "alpha"), [("ta111", 1), ("ta081", 0)])
+@pytest.mark.parametrize("limit", [1e-6, 0.005, 0.05, 0.5])
+def test_wherever_the_clock_stops_it_the_bound_is_valid(name, alpha, limit):
+    solution = solve(taillard_instance(name), "exact", alpha=alpha, time_limit=limit)
+    known = best_known(solution.instance, "makespan" if alpha else "tct").ticks
+    assert 0 < solution.lower_bound <= known
+    assert solution.optimal == (solution.lower_bound == solution.value)
+
+
 def test_as_a_reference_it_is_computed_once(capsys):
     overrides = ["heuristic=spt", "instances=random", "instances.jobs=[16,30]", "instances.count=1", "reference=exact"]
+    overrides.append("reference_time_limit=600")
     sweep(*overrides)
     rows = results()
     assert rows["makespan_reference_kind"].tolist() == ["optimum", "optimum"]

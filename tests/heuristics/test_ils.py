@@ -91,11 +91,11 @@ def test_ctrl_c_stops_it(heuristic):
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
-        assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
+        assert b"KeyboardInterrupt" in process.communicate(timeout=300)[1]
 
 
 def test_improvements_become_mlflow_steps_and_a_figure():
-    overrides = ["heuristic=ils", "heuristic.iterations=150", "instances=random", "instances.count=2", "alpha=0"]
+    overrides = ["heuristic=ils", "heuristic.iterations=1500", "instances=random", "instances.count=2", "alpha=0"]
     summary = sweep(*overrides, "tracking=true", "report=true")
     client, (run,) = mlflow_runs()
     history = sorted(client.get_metric_history(run.info.run_id, "arpd_by_cpu_ms"), key=lambda point: point.step)

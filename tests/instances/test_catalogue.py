@@ -48,7 +48,7 @@ def test_a_copy_of_vrf_gets_its_references(tmp_path, capsys):
 
 
 def test_an_entry_can_be_checked_again():
-    solution = solve(taillard_instance("ta044"), "exact", alpha=0)
+    solution = solve(taillard_instance("ta044"), "exact", alpha=0, iterations=10**6)
     assert (solution.value, solution.optimal) == (best_known(solution.instance, "tct").ticks, True)
 
 

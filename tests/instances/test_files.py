@@ -266,7 +266,7 @@ def test_the_or_library_and_vrf_files_have_the_known_optima():
             True,
         )
         if row["tct_optimum"]:
-            assert solve(instance, "exact", alpha=0).total_completion_time == int(row["tct_optimum"])
+            assert solve(instance, "exact", alpha=0, iterations=10**6).total_completion_time == int(row["tct_optimum"])
 
 
 def test_each_instance_of_a_file_has_its_own_extras(tmp_path):

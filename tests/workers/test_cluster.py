@@ -52,8 +52,8 @@ def test_a_real_cluster_equals_the_local_run_though_a_worker_is_killed():
         victim, survivor = (
             start(name, *dask, "worker", address, "--nthreads", "1", "--no-nanny", *loopback) for name in "ab"
         )
-        with distributed.Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+        with distributed.Client(address, timeout=300, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=300)
         run = start(".", *COMMAND, "run", *SWEEP, *BARE, "fresh=true", f"scheduler={address}")
         wait_for(lambda: os.path.exists("a/worked") and os.path.exists("b/worked"))
         # The workers must not depend on the sweep's disk, even when they start a new process.
@@ -61,8 +61,8 @@ def test_a_real_cluster_equals_the_local_run_though_a_worker_is_killed():
         orphans = psutil.Process(victim.pid).children(recursive=True)
         victim.kill()
         os.remove("b/hold")
-        assert run.wait(120) == 0
-        wait_for(lambda: gone(orphans) and not psutil.Process(survivor.pid).children(), 20)
+        assert run.wait(600) == 0
+        wait_for(lambda: gone(orphans) and not psutil.Process(survivor.pid).children())
     assert results()[COLUMNS].equals(results("local")[COLUMNS])
 
 

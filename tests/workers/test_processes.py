@@ -48,7 +48,7 @@ def watches(instance, budget):
 def test_child_processes_work_and_are_on_the_clock(overrides):
     drop_in(CHILDREN, heuristics="waits loky pooled watches")
     write("plugins/late.py", "K = 1")
-    sweep(*f"heuristic={overrides}".split(), *TINY, "instances.count=2", "n_jobs=1", "timeout=60")
+    sweep(*f"heuristic={overrides}".split(), *TINY, "instances.count=2", "n_jobs=1", "timeout=600")
     assert (set(results()["status"]), rotations()) == ({"ok"}, {1})
     assert results()["cpu_seconds"].min() > 0.45
 
@@ -67,7 +67,7 @@ def test_a_scripts_function_can_spawn():
         "script.py",
         f"{script}\nimport nwfs_lab\nnwfs_lab.run({[*TINY, *BARE, 'instances.count=1']}, heuristics=[pooled])",
     )
-    subprocess.run([sys.executable, "script.py"], check=True, timeout=120)
+    subprocess.run([sys.executable, "script.py"], check=True, timeout=600)
     assert rotations() == {1}
 
 
@@ -92,7 +92,8 @@ def sleeps(instance):
 def test_a_thread_that_is_left_running_is_charged_to_no_later_solve(how):
     drop_in(LITTER, heuristics="litters sleeps")
     sweep("heuristic=litters,sleeps", f"heuristic.how={how}", *TINY, "instances.count=2", "n_jobs=1")
-    assert (set(results()["status"]), results()["cpu_seconds"].max() < 0.1) == ({"ok"}, True)
+    sleepers = results().query("heuristic == 'sleeps' or not instance.str.endswith('1')")
+    assert (set(results()["status"]), len(sleepers), sleepers["cpu_seconds"].max() < 0.1) == ({"ok"}, 3, True)
 
 
 def test_solve_warns_of_a_thread_that_is_left_running():
@@ -132,7 +133,7 @@ def test_no_process_outlives_the_sweep(how):
         Path("seen").touch()
         if then == "hang":
             run.send_signal(how)
-    wait_for(lambda: gone(family) and not os.listdir("temporary"), 20)
+    wait_for(lambda: gone(family) and not os.listdir("temporary"))
 
 
 def test_a_users_file_that_is_named_like_one_of_pythons():

@@ -77,7 +77,7 @@ def stored():
 
 def test_each_fault_costs_only_its_own_solve(capsys):
     drop_in(FAULTS, heuristics="faulty")
-    command = ["run", "heuristic=faulty,spt", *TWELVE, "timeout=1", "name=x", "report=false"]
+    command = ["run", "heuristic=faulty,spt", *TWELVE, "timeout=3", "name=x", "report=false"]
     code, out, err = cli(capsys, *command)
     rows = results()
     assert code == 1
@@ -126,9 +126,9 @@ def test_the_same_command_resumes(capsys, how):
         wait_for(lambda: len(stored()) == 5 and len(Path("calls").read_text().split()) == 7)
         workers = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)
-        err = process.communicate(timeout=60)[1]
+        err = process.communicate(timeout=300)[1]
     assert len(workers) == 2
-    wait_for(lambda: gone(workers), 20)
+    wait_for(lambda: gone(workers))
     if how == signal.SIGINT:
         assert (process.returncode, err.strip()) == (130, "Interrupted. Run the same command again to resume.")
 

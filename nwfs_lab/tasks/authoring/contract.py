@@ -130,21 +130,24 @@ def _check_bounds(bench: _Bench, rng: np.random.Generator) -> Finding:
 
 
 def _check_repeats(bench: _Bench, times: Any) -> Iterator[Finding]:
-    limits = {"iterations": ITERATIONS, "time_limit": 2.0}
-    outcomes = [bench.solve(times, **limits) for _ in range(2)]
-    bench.close()  # a new process has another hash seed, and none of the first one's state
-    outcomes.append(bench.solve(times, **limits))
     if "budget" in bench.plugin.needs:
-        ignored = (outcomes[0].cpu_seconds or TIMEOUT) >= 1.9
+        outcome = bench.solve(times, iterations=ITERATIONS, time_limit=2.0)
+        ignored = (outcome.cpu_seconds or TIMEOUT) >= 1.9
         advice = f"It did not stop after iterations={ITERATIONS}. Loop with: while budget.step()."
         yield Finding("a count of iterations is kept", advice * ignored)
         if ignored:
             return
+    # With no time limit, since one that is never reached still moves budget.used.
+    outcomes = [bench.solve(times, iterations=ITERATIONS) for _ in range(2)]
+    bench.close()  # a new process has another hash seed, and none of the first one's state
+    outcomes.append(bench.solve(times, iterations=ITERATIONS))
     advice = (
         "Three solves with one seed gave different sequences. Ask for the parameter rng and draw from it alone; keep "
         "no state between calls; do not depend on the clock or on the order of a set."
     )
-    yield Finding("the same seed gives the same result", advice * (len({outcome.sequence for outcome in outcomes}) > 1))
+    problems = [_explained(outcome, bench) for outcome in outcomes if not outcome.ok]
+    problems.append(advice * (len({outcome.sequence for outcome in outcomes}) > 1))
+    yield Finding("the same seed gives the same result", problems[0])
 
 
 def _check_time_limit(bench: _Bench, times: Any) -> Finding:
