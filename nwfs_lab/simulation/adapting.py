@@ -1,6 +1,7 @@
 """The policy `adaptive`: before each call, the jobs not yet called are solved again."""
 
 from collections.abc import Callable
+from copy import deepcopy
 
 import numpy as np
 
@@ -70,8 +71,8 @@ def _follow(floor: Floor, order: Ints, lags: tuple[float, float]) -> None:
 
 
 def _rehearsed(floor: Floor, expected: Floor, layout: Layout, order: Ints, lags: tuple[float, float]) -> Floor:
-    present = Floor(*(array.copy() for array in floor))
+    present = deepcopy(floor)
     _follow(present, order, lags)
-    rehearsal = Floor(*(array.copy() for array in present))
+    rehearsal = deepcopy(present)
     rehearse(layout, present, rehearsal, expected)
     return rehearsal

@@ -43,6 +43,7 @@ def test_one_sequence_needs_no_label(output):
     [
         ("1 2 3 4\n4 2 1 3 cost = 1234", '"1 2 3 4" and "4 2 1 3"'),
         ("0 1 2 3\n3 1\n0 2", '"0 1 2 3" and "3 1 0 2"'),
+        ("Initial solution\n0 1 2 3\nBest solution\n3 1\n0 2", '`result: "Best solution"`'),
         ("0 1 2 3\nT3 T1 T0 T2", "different sequences"),
         ("0 1 2 3\njob 3 at 0\njob 1 at 5\njob 0 at 9\njob 2 at 11", "different sequences"),
         ("3\n1\n0\n2\n3", "different sequences"),

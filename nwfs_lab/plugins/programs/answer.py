@@ -80,9 +80,12 @@ def _candidates(output: str, n: int) -> tuple[list[_Candidate], str]:
 
 
 def _label_ending(text: str) -> str:
-    """The last line, or the one above it if that announces it with a colon."""
+    """The last line, or else the heading above it. The likes of "Starting search" are no headings."""
     text = re.sub(r"(?i)[ \t(\[{]*(\b(job|j)[ _#]?)?\Z", "", text)
-    return re.sub(r":[\s(\[{]*\Z", ":", text).rpartition("\n")[2].strip()
+    above, _, line = text.rpartition("\n")
+    heading = above.rpartition("\n")[2].strip()
+    is_heading = heading.endswith(":") or not (_NOT_FINAL.search(heading) or re.search(r"\d", heading))
+    return line.strip() or (heading if is_heading else "")
 
 
 def _agreed(candidates: list[_Candidate], n: int) -> list[int]:

@@ -133,7 +133,8 @@ class Entries:
         if not scope.others:
             return
         times = ".".join(scope.matrix)
-        values, nearest = {times: self.values[times]}, {}
+        values = {times: self.values[times]}
+        nearest: dict[tuple[object, ...], tuple[int, bool]] = {}  # by role
         parts: dict[Keys, Any] = {}
         for keys, value in self._by_keys.items():
             parts |= scope.parts(keys, value)
