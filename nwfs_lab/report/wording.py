@@ -37,7 +37,7 @@ class Name(str):
 
 
 def without_lists(label: str) -> str:
-    """ "random(jobs=[6, 20])" becomes "random(jobs=6 and 20)"."""
+    """The label "random(jobs=[6, 20])" becomes "random(jobs=6 and 20)"."""
     return _LIST.sub(lambda found: f"={_items(found[1])}", label)
 
 
@@ -46,19 +46,31 @@ def _items(text: str, most: int = 8) -> str:
 
 
 def set_in_words(options: str, instances: list[str], *, is_built_in: bool) -> str:
-    """Sentences on a set, each after a space, from its options as results.csv has them."""
-    given = {name: value for name, _, value in (part.partition("=") for part in re.split(r", (?=\w+=)", options))}
+    """Sentences on a set, each after a space."""
+    phrases = options_in_words(options, is_built_in=is_built_in)
+    described = f" The set has {phrases}." if phrases else ""
+    named = f" The instance{' is' if len(instances) == 1 else 's are'} {listed(instances, 11)}."
+    return described + named * ("names" in _by_name(options))
+
+
+def options_in_words(options: str, *, is_built_in: bool) -> str:
+    """A set's "jobs=[6, 20], machines=5" becomes "6 and 20 jobs and 5 machines"."""
     phrases = []
-    for name, value in given.items():
-        if name in ("", "names", "count") or value == "None":  # the instances themselves are named and counted
+    for name, value in _by_name(options).items():
+        if name in ("names", "count") or value == "None":  # the instances themselves are named and counted
             continue
-        value = _items(value) if value.startswith("[") else PurePath(value).name if name == "path" else value
+        if value.startswith("["):
+            value = _items(value)
         if is_built_in and name == "path":
-            phrases.append(f"the instances of {value}")
+            phrases.append(f"the instances of {PurePath(value).name}")
         elif is_built_in and name in _OF_BUILT_IN_SETS:
             phrases.append(_OF_BUILT_IN_SETS[name].format(value))
         else:
             phrases.append(f"{name.replace('_', ' ')} {value}")
-    described = f" The set has {shorten(listed(phrases, 8), 200, placeholder=' ...')}." if phrases else ""
-    named = f" The instance{' is' if len(instances) == 1 else 's are'} {listed(instances, 11)}."
-    return described + named * ("names" in given)
+    return shorten(listed(phrases, 8), 200, placeholder=" ...")
+
+
+def _by_name(options: str) -> dict[str, str]:
+    """From the text that results.csv has."""
+    parts = (part.partition("=") for part in re.split(r", (?=\w+=)", options) if part)
+    return {name: value for name, _, value in parts}

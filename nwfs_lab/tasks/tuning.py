@@ -9,8 +9,9 @@ import pandas as pd
 from nwfs_lab.config import Configs, Tuning, compose_tuning
 from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather, make_plan, score, stored_standing
 from nwfs_lab.plugins import Registry
+from nwfs_lab.report import options_in_words
 from nwfs_lab.report.pages import tuning_verdict
-from nwfs_lab.support import RECORD_FILE, counted, listed
+from nwfs_lab.support import RECORD_FILE, counted
 from nwfs_lab.tasks.publishing import claimed_folder, publish
 from nwfs_lab.tasks.racing import Scores, Solver, Space, race
 from nwfs_lab.tasks.sweep import Heuristics, load_registry, words
@@ -90,9 +91,6 @@ def _leads_in_the_test(results: Results) -> bool:
 
 
 def _in_words(chosen: Choice) -> str:
-    """As in "taillard (machines 5; names ta001 and ta002)"."""
-    options = [
-        f"{name.replace('_', ' ')} {listed(value) if isinstance(value, list) else value}"
-        for name, value in chosen.options.items()
-    ]
-    return f"{chosen.name} ({'; '.join(options)})" if options else chosen.name
+    """As in "random with 50 jobs and 10 machines"."""
+    options = options_in_words(chosen.options_text, is_built_in=chosen.plugin.built_in)
+    return f"{chosen.name} with {options}" if options else chosen.name

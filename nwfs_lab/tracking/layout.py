@@ -8,7 +8,7 @@ from nwfs_lab.tracking.entries import Entry
 
 GROUP_TAG = "mlflow.nwfs.group"
 STANDING_TAG, CAVEAT_TAG = "nwfs.standing", "nwfs.caveat"
-_TAG_COLUMNS = {"published": 110, "failure": 110, STANDING_TAG: 160, CAVEAT_TAG: 600}  # with their widths
+_TAG_COLUMNS = {"published": 110, "failure": 110, STANDING_TAG: 160}  # with their widths
 _MAX_COLUMNS = 20  # of each kind, since a view has to fit in a tag
 _MAX_CHARTED_RUNS = 40
 _SECTION = "compared"
@@ -64,7 +64,7 @@ def view_state(entries: list[Entry], layout: Layout) -> dict[str, Any]:
 
 
 def _column_widths(entries: list[Entry], layout: Layout) -> dict[str, int]:
-    """The ranking metric, the parameters that vary, and then the other metrics."""
+    """The ranking metric, the parameters that vary, the other metrics, and the caveats."""
     first, *others = [(f"metrics.`{name}`", _width([name], 50, 300, 90)) for name in layout.metrics[:_MAX_COLUMNS]]
     params = []
     for key in dict.fromkeys(key for entry in entries for key in entry.safe_params):
@@ -72,7 +72,8 @@ def _column_widths(entries: list[Entry], layout: Layout) -> dict[str, int]:
             params.append((f"params.`{key}`", _width([key, *values], 40, 300)))
     logged = {key for entry in entries for key in entry.tags}
     tags = [(f"tags.`{key}`", width) for key, width in _TAG_COLUMNS.items() if key in logged]
-    return dict([first, *params[:_MAX_COLUMNS], *tags, *others])
+    caveat = [(f"tags.`{CAVEAT_TAG}`", 900)] if CAVEAT_TAG in logged else []
+    return dict([first, *params[:_MAX_COLUMNS], *tags, *others, *caveat])
 
 
 def _width(texts: list[str], margin: int, most: int, least: int = 0) -> int:

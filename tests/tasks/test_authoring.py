@@ -152,6 +152,9 @@ def test_the_tutorial(capsys):
             assert cli(capsys, *shlex.split(command))[0] == 0
     names = {run.data.params["heuristic"] for run in mlflow_runs("paper")[1]}
     assert names == {"blocks", "ig", "ils", "Naderi et al. 2023"}
+    tests = pd.read_csv("outputs/paper/tables/taillard_alpha1_paired_tests.csv", index_col="against")
+    assert tests.at["Naderi et al. 2023‡", "better"] == "Naderi et al. 2023‡"  # optima, so whatever the machine's speed
+    assert "could have been significant" not in Path("outputs/paper/report.html").read_text(encoding="utf-8")
     assert "undefined" not in compile_latex(passes=2)
     notebook = re.findall(r"```python\n(.*?)```", text, re.DOTALL)[-1]
     assert "shortest_first" in subprocess.check_output([sys.executable, "-c", notebook], text=True)

@@ -78,3 +78,15 @@ def test_a_bad_declaration_is_explained(declared, message):
 
     with pytest.raises(nwfs_lab.InputError, match=message):
         nwfs_lab.solve(TABLE_3_1, mine, size=1)
+
+
+def test_a_program_declares_them_in_its_file():
+    text = """
+command: sh -c "echo 0 1 2 3 4 5" {accept} {heat}
+options: {accept: greedy, heat: 1}
+only_if: {heat: {accept: anneal}}
+forbidden: {accept: anneal, heat: 3}
+"""
+    write("plugins/nwfs_mine.yaml", text)
+    summary = sweep("heuristic=mine", "heuristic.accept=greedy,anneal", "heuristic.heat=2,3", *TINY, "debug=true")
+    assert summary["options"].tolist() == ["accept=greedy", "accept=anneal, heat=2"]

@@ -8,9 +8,9 @@ from typing import Any
 from nwfs_lab.plugins.programs.exchange import LAYOUTS
 from nwfs_lab.plugins.programs.program import PLACEHOLDER, PROVIDED, Program
 from nwfs_lab.problem import LIMITS
-from nwfs_lab.support import InputError, unknown
+from nwfs_lab.support import InputError, traits, unknown
 
-_KEYS = ("name", "summary", "command", "options", "layout", "result")
+_KEYS = ("name", "summary", "command", "options", "layout", "result", "only_if", "forbidden")
 _RESERVED = {*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget", "progress", "self"}
 _EXAMPLE = "command: ./solver {instance} {seed} {seconds}"
 _QUOTE_THE_LABEL = 'Put it in quotes, as in: result: "best:"'
@@ -34,7 +34,10 @@ def read_program(text: str, name: str) -> tuple[str, Program]:
     command, options = _words(values["command"]), values.get("options") or {}
     _check_options(options, {used for word in command for used in PLACEHOLDER.findall(word)})
     summary = str(values.get("summary") or f"The program {command[0]}.")
-    return str(values.get("name", name)), Program(command, options, layout, summary, _label(values))
+    program = Program(command, options, layout, summary, _label(values))
+    return str(values.get("name", name)), traits(only_if=values.get("only_if"), forbidden=values.get("forbidden"))(
+        program
+    )
 
 
 def _label(values: dict[str, Any]) -> str | None:

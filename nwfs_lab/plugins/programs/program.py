@@ -26,6 +26,7 @@ PROVIDED = {
     **dict.fromkeys(("seconds", "milliseconds"), "budget"),
     "seed": "rng",
 }
+_NEEDS_PRIVILEGES = re.compile("no new privileges|snap-confine|set-?uid|effective uid")
 _READ_BYTES = 1 << 20  # from the end of its output
 
 
@@ -94,6 +95,8 @@ class Program:
             if errors.strip()
             else "Its standard error was empty."
         )
+        if code and _NEEDS_PRIVILEGES.search(errors):
+            said += "\nA program that needs setuid cannot be traced. Set the environment variable NWFS_TRACE=0."
         raise HeuristicError(f"{shlex.join(words)} {fault} {said}")
 
     @staticmethod

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,7 @@ class Callout:
     title: str
     text: str
     warning: bool = False
+    items: Sequence[str] = ()  # listed below the text
 
 
 @dataclass

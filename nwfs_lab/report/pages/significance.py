@@ -111,10 +111,8 @@ def _verdict(comparison: Comparison, pair: Pair) -> str:
     if not pair.significant:
         verdict = f"That is not significant ({test})."
         if (unequal := pair.wins + pair.losses) < needed:
-            takes = (
-                f"at least {needed}" if needed == MIN_DECISIVE else f"up to {needed} among {comparison.n_pairs} pairs"
-            )
-            verdict += f" They differ on only {counted(unequal, 'instance')}, and it takes {takes}."
+            takes = "it takes at least" if needed == MIN_DECISIVE else "with that correction it can take"
+            verdict += f" They differ on only {counted(unequal, 'instance')}, and {takes} {needed}."
     elif pair.ranks_favour_first and pair.t.interval[1] >= 0:
         verdict = f"The tests disagree: that is significant by ranks ({test}), but not by the paired t-test."
     elif pair.ranks_favour_first:

@@ -47,7 +47,8 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
             f"Of {len(groups)} comparisons, {len(detailed)} have tables here and {len(illustrated)} have figures. "
             "summary.csv has them all, and so has the report that “nwfs-lab report --full” writes."
         )
-    cautions = [Callout("Take note", text, warning=True) for text in results.about.get("warnings", ())]
+    warnings = results.about.get("warnings", ())
+    cautions = [Callout("Take note", "", warning=True, items=warnings)] if warnings else []
     across = findings if question else list(filter(None, (thesis_section(results, groups), _trends(results, groups))))
     for section in across:
         _add_terms(section.blocks, "", caveats_of(groups))
@@ -73,7 +74,8 @@ def _answer(group: Comparison) -> list[Block]:
 
 
 def _cautions(caveats: list[Caveat]) -> list[Block]:
-    return [Callout("What limits this comparison", in_a_caption(caveats), warning=True)] if caveats else []
+    texts = [caveat.text for caveat in caveats]
+    return [Callout("What limits this comparison", "", warning=True, items=texts)] if texts else []
 
 
 def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
@@ -240,4 +242,7 @@ def question_answers(results: Results) -> list[tuple[str, str]]:
     if question:
         groups = comparisons(results)
         answers = [*question(results, groups)[0], *_cautions(caveats_of(groups))]
-    return [(own.title, own.text) if isinstance(own, Callout) else ("", str(own)) for own in answers]
+    return [
+        (block.title, " ".join([block.text, *block.items]).strip()) if isinstance(block, Callout) else ("", str(block))
+        for block in answers
+    ]
