@@ -107,7 +107,8 @@ def _values(text: str, override: Override, choices: Callable[[], list[str]]) -> 
         start, stop, step = sweep.start or 0, sweep.stop or 0, sweep.step
         if not step or (stop - start) / step > MAX_SOLVES:
             raise InputError(f'"{text}" has more than {MAX_SOLVES:,} values, the limit of a sweep. Use a larger step.')
-        return list(sweep.range())
+        # In floats, three steps of 0.3 fall a hair short of 0.9, which a range is to leave out.
+        return [value for value in sweep.range() if abs(stop - value) > 1e-9 * abs(step)]
     if override.is_interval_sweep():
         raise InputError(f'"{text}" is an interval, which has no end of values. Use range(start,stop,step), or tune.')
     if override.is_sweep_override():

@@ -130,7 +130,7 @@ def _checked(dimension: Dimension, text: str, plugin: Plugin, fixed: dict[str, A
 def _reading_of_interval(dimension: Dimension, text: str, plugin: Plugin) -> tuple[bool, str]:
     """Whether it is of whole numbers, and a note where that is a guess."""
     option, (low, high) = dimension.option, map(int, dimension.values)
-    kinds = plugin.kinds(option)
+    kinds = plugin.number_kinds(option)
     if "int" in kinds and "float" not in kinds:
         return True, ""
     # Hydra makes floats of both ends, so only the text tells 1 from 1.0.
@@ -152,7 +152,7 @@ def _note_on_range(dimension: Dimension, plugin: Plugin) -> str:
     option, values = dimension.option, dimension.values
     if len(values) == 1:
         return f"{option} has the one value {values[0]}, since a range stops short of its end. Give it a smaller step."
-    takes_reals = "float" in plugin.kinds(option) and "int" not in plugin.kinds(option)
+    takes_reals = "float" in plugin.number_kinds(option) and "int" not in plugin.number_kinds(option)
     if takes_reals and all(isinstance(value, int) for value in values):
         return (
             f"{option} takes real numbers, but its range has only whole ones. "

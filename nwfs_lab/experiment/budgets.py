@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LIMITS
-from nwfs_lab.support import Floats, counted
+from nwfs_lab.support import Floats, counted, listed
 
 # A solve cannot stop on the dot, and a clock ticks. Neither is an advantage.
 GRACE_SECONDS = 0.005
 OVER, FAR_OVER = 1.25, 2.0  # times the budget
 _ONE_OFF_SECONDS = 0.1  # what a single solve may lose to an import or a busy machine
+_ITS_DEFAULT = "its default limit"
 _FORMS = {
     "time_limit": "{} s",
     "time_per_job": "{} s a job",
@@ -46,8 +47,20 @@ def budgets_of(summary: pd.DataFrame, about: dict[str, Any]) -> dict[str, str]:
         if limits := limits_of(about, run, label):
             found[label] = " or ".join(_in_words(name, limit) for name, limit in limits.items())
         elif _is_exact(about["heuristics"][label]):
-            found[label] = "its default limit"
+            found[label] = _ITS_DEFAULT
     return found
+
+
+def unequal(rows: pd.DataFrame, about: dict[str, Any]) -> str:
+    """A sentence if the methods of these rows were given different budgets."""
+    by_budget: dict[str, list[str]] = {}
+    for label, budget in budgets_of(rows, about).items():
+        if budget != _ITS_DEFAULT:
+            by_budget.setdefault(budget, []).append(label)
+    if len(by_budget) > 4:
+        return "The budgets differ: see the heuristics' options."
+    parts = "; ".join(f"{budget} for {listed(labels, 3)}" for budget, labels in by_budget.items())
+    return f"The budgets differ: {parts}." if len(by_budget) > 1 else ""
 
 
 def _in_words(name: str, limit: float) -> str:

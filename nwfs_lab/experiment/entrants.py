@@ -52,7 +52,7 @@ class Entrant:
         seed = [] if is_published(self.sweep.about, self.label) else ["seed"]
         key = ["digest", *seed, *cell_columns(self.rows)[1:]]
         both = pd.concat([entrant.rows[[*key, "sequence", *COLUMNS.values()]] for entrant in (self, other)])
-        return "their results differ where both ran" if both.drop_duplicates().duplicated(key).any() else ""
+        return "their results differ" if both.drop_duplicates().duplicated(key).any() else ""
 
     def absorb(self, twin: "Entrant") -> None:
         self.rows = pd.concat([self.rows, twin.rows])
@@ -128,7 +128,8 @@ def select(
         else:
             namesake.absorb(entrant)
     if all(is_published(entrant.sweep.about, entrant.label) for entrant in kept):
-        raise InputError(f"--only leaves no method that was run here. Add one of: {listed(taken, 20)}.")
+        ours = [entrant.name for entrant in entrants if not is_published(entrant.sweep.about, entrant.label)]
+        raise InputError(f"--only leaves no method that was run here. Add one of: {listed(ours, 20)}.")
 
     # A table that was asked for stays whole, unless some of its methods are named.
     chosen = [label for label in papers.methods if label in wanted] or list(papers.methods)

@@ -80,7 +80,10 @@ def other_shop(name: str, subject: Subject) -> str:
     return ""
 
 
-def _other_size(value: Value, subject: Subject) -> str:
+def _other_terms(value: Value, subject: Subject) -> str:
+    """A clause if the table's title or size columns do not fit the instance."""
+    if value.shop and (subject.shop, "makespan") in entries():
+        return f'the table speaks of "{value.shop}", and {subject.name} is a plain no-wait shop'
     if value.jobs in (None, subject.jobs) and value.machines in (None, subject.machines):
         return ""
     sizes = ((value.jobs, "job"), (value.machines, "machine"))
@@ -107,7 +110,7 @@ class Names:
             return {value.instance}
         fitting = []
         for subject in self.loose.get(name_key(value.instance), ()):
-            if reason := other_shop(value.instance, subject) or _other_size(value, subject):
+            if reason := other_shop(value.instance, subject) or _other_terms(value, subject):
                 self.refused.setdefault(subject, reason)
             else:
                 fitting.append(subject)

@@ -49,7 +49,7 @@ def merged(
 
     about = _about(sweeps, sets) | facts_of(subjects)
     about["reference"], about["control"] = settings.reference, control
-    about["warnings"] = [*_differences(sweeps, digests, alphas), *kept_apart]
+    about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
     rows = _rows(entrants, sets, about)
     if machines := _other_machines([sweep for sweep in sweeps if any(_has(entrant, sweep) for entrant in entrants)]):
         about["warnings"].append(f"{_MACHINES_DIFFER}: {machines}.")
@@ -119,6 +119,15 @@ def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -
     if len({tuple(budgets) for budgets in limits.values() if budgets}) > 1:
         which = "; ".join(f'"{name}" has {listed(budgets)}' for name, budgets in limits.items() if budgets)
         yield f"The budgets differ: {which}."
+
+
+def _not_carried_over(sweeps: list[Results], settings: Settings) -> Iterator[str]:
+    for sweep in sweeps:
+        reference, control = sweep.about["reference"], sweep.about.get("control")
+        if reference not in (settings.reference, "best_known", "exact"):
+            yield f'"{sweep.name}" had the reference {reference}, and this has {settings.reference}. See --reference.'
+        if control and not settings.control:
+            yield f'"{sweep.name}" had the control {control}, and here all pairs are tested. See --control.'
 
 
 def _other_machines(sweeps: list[Results]) -> str:

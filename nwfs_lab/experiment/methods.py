@@ -44,7 +44,7 @@ def inputs_of(seen: dict[str, set[str]]) -> Inputs:
     for name, fingerprints in seen.items():
         kind = name.partition(":")[0]
         if spoken(name) not in written:
-            length = _OF_A_VARIABLE if kind == "variable" else None
+            length = _OF_A_VARIABLE if kind in ("variable", "setting") else None
             inputs[f"{kind}:{spoken(name)}"] = ", ".join(sorted(fingerprint[:length] for fingerprint in fingerprints))
     return inputs
 

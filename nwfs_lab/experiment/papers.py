@@ -8,7 +8,7 @@ from typing import Any
 
 from nwfs_lab.config import REFERENCES
 from nwfs_lab.experiment.matching import MAX_LISTED, Names, Subject
-from nwfs_lab.instances import OBJECTIVES
+from nwfs_lab.instances import OBJECTIVES, entries
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Value, read_values
 
@@ -33,6 +33,9 @@ class Published:
             caveats.append("its values are the best of several runs, which flatters it beside a mean")
         if len(runs := {value.runs for value in values if value.runs}) > 1:
             caveats.append(f"it has from {min(runs)} to {max(runs)} runs an instance, so some may have been left out")
+        bests = [(best, self.values.get(key)) for key, best in self.bests.items() if key[1] == objective]
+        if swapped := [best.instance for best, mean in bests if mean and best.value > mean.value]:
+            caveats.append(f"its best is worse than its mean on {listed(swapped, 3)}, so its columns may be swapped")
         return caveats
 
 
@@ -71,11 +74,14 @@ class Papers:
     def _read_reference(self, file: str, names: Names, objectives: list[str]) -> None:
         table = self._table(file, names, objectives)
         columns = {key: values for key, values in table.items() if key[1] == _BEST_KNOWN} or table
+        if columns is table:
+            columns = _of_sound_methods(table)
         for values in columns.values():
             for key, value in values.items():
                 self.reference[key] = min(self.reference.get(key, value), value, key=lambda found: found.value)
-        if len(methods := dict.fromkeys(method for method, _ in columns)) > 1:
-            self.warnings.append(f"{file} has {listed(methods)}. The least of their values is the reference.")
+        if len({method for method, _ in table}) > 1 and all(statistic != _BEST_KNOWN for _, statistic in table):
+            methods = listed(dict.fromkeys(method for method, _ in columns), MAX_LISTED)
+            self.warnings.append(f"{file} has no best-known values, so the reference is the least of {methods}.")
         for objective in objectives:
             if missing := names.lacking(_digests(self.reference, objective)):
                 self.warnings.append(
@@ -116,8 +122,8 @@ class Papers:
                 earlier = table.setdefault(column, {}).setdefault((digest, value.objective), value)
                 if earlier.value != value.value:
                     raise InputError(
-                        f"{value.place}: {value.instance} has another value at {earlier.place}. Keep one, or tell "
-                        "them apart in a column method or run."
+                        f"{value.place}: {value.instance} has another value at {earlier.place}. Keep one, or give "
+                        "each method a name of its own. If they are runs of one method, number them in a column run."
                     )
         refusal = names.refusal(file)
         if not any(_digests(found, objective) for found in table.values() for objective in objectives):
@@ -178,6 +184,20 @@ class Papers:
 def is_below(value: Any, bound: Any) -> Any:
     """By more than the rounding of floats. It takes numbers or columns."""
     return value < bound * (1 - 1e-12)
+
+
+def _of_sound_methods(table: _Table) -> _Table:
+    """Without those that would not be ranked, as far as can be told before any solve; or all, if none is left."""
+
+    def is_possible(values: Values) -> bool:
+        bounds = ((value.value, entries()[key].lower_bound) for key, value in values.items() if key in entries())
+        return not any(is_below(*pair) for pair in bounds)
+
+    refuted = {method for (method, _), values in table.items() if not is_possible(values)}
+    possible = {column: values for column, values in table.items() if column[0] not in refuted} or table
+    covered = {key for values in possible.values() for key in values}
+    complete = {method for (method, _), values in possible.items() if values.keys() == covered}
+    return {column: values for column, values in possible.items() if column[0] in complete} or possible
 
 
 def _digests(values: Values, objective: str) -> set[str]:

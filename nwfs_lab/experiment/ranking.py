@@ -12,8 +12,8 @@ def rank(rows: pd.DataFrame, about: dict[str, Any], ours: Standings) -> None:
     """Complete the standings, enter them in `about`, and give the rows their `standing` and `best`."""
     standings = ours | standings_of_published(rows, about)
     about["standings"] = [[standings[run].kind, standings[run].reason] for run in range(len(standings))]
-    about["table_caveats"] = [*about.get("caveats", ()), *table_caveats(rows)]
     is_ranked = rows["run"].isin([run for run, standing in standings.items() if standing.is_ranked])
+    about["table_caveats"] = table_caveats(rows, rows[is_ranked], about)
     rows["best"] = _best(rows[is_ranked]).reindex(rows.index, fill_value=False).astype(bool)
     rows["standing"] = rows["run"].map({run: standing.kind for run, standing in standings.items()})
 

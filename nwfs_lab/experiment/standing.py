@@ -11,7 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment.budgets import FAR_OVER, GRACE_SECONDS, allowed_seconds, far_over, limits_of, over, times
+from nwfs_lab.experiment.budgets import (
+    FAR_OVER,
+    GRACE_SECONDS,
+    allowed_seconds,
+    far_over,
+    limits_of,
+    over,
+    times,
+    unequal,
+)
 from nwfs_lab.experiment.methods import is_published, stored_method
 from nwfs_lab.experiment.plausibility import implausible_reference, implausible_results, not_this_shop
 from nwfs_lab.experiment.results import cell_columns
@@ -42,17 +51,25 @@ def standings_of_ours(rows: pd.DataFrame, about: dict[str, Any]) -> Standings:
     standings: Standings = {}
     for cell in _comparisons(rows, about, published=False):
         timings = {label: _timing(runs, about) for label, runs in cell.items()}
+        methods = {
+            label: stored_method(about, runs["run"].iloc[0], label, runs["options"].iloc[0])
+            for label, runs in cell.items()
+        }
         ranked: dict[str, str] = {}  # labels, by method
-        faults = {}
+        faults: dict[str, str] = {}
+        caveats: dict[str, list[str]] = {method: [] for method in methods.values()}  # under any of its labels
         for label, runs in cell.items():
-            method = stored_method(about, runs["run"].iloc[0], label, runs["options"].iloc[0])
-            faults[label] = _failures(runs) or _twin(ranked.get(method)) or far_over(*timings[label])
+            method, failures = methods[label], _failures(runs)
+            faults[label] = failures or _twin(ranked.get(method)) or far_over(*timings[label])
             if not faults[label]:
                 ranked[method] = label
+            caveats[method] += _recorded_caveats(runs, about)
+            if failures:
+                caveats[method].append(f"under the label {label}, {failures}")
         longest = _longest_budget([timings[label][1] for label in ranked.values()])
         for label, runs in cell.items():
-            caveats = [over(*timings[label]), _unlimited(*timings[label], longest)]
-            standings |= _decided(runs, about, faults[label], caveats)
+            of_time = [over(*timings[label]), _unlimited(*timings[label], longest)]
+            standings |= _decided(runs, faults[label], [*of_time, *caveats[methods[label]]])
     return standings
 
 
@@ -77,24 +94,26 @@ def standings_of_published(rows: pd.DataFrame, about: dict[str, Any]) -> Standin
             )
             if not fault:
                 ranked[method] = label
-            standings |= _decided(runs, about, fault, [])
+            standings |= _decided(runs, fault, _recorded_caveats(runs, about))
     return standings
 
 
-def table_caveats(rows: pd.DataFrame) -> list[str]:
-    """Sentences on what holds for all methods alike."""
-    caveats = [implausible_reference(rows)]
+def table_caveats(rows: pd.DataFrame, ranked: pd.DataFrame, about: dict[str, Any]) -> list[str]:
+    """Sentences on what holds for all methods alike. `ranked` has the rows of the ranked runs."""
+    sentences = [*about.get("caveats", ()), implausible_reference(rows), _copies(rows), unequal(ranked, about)]
+    return list(filter(None, sentences))
+
+
+def _copies(rows: pd.DataFrame) -> str:
     instances = rows.drop_duplicates(["set_label", "instance"])
     copies = instances[instances.duplicated(["set_label", "digest"], keep=False)]
-    if len(copies):
-        first = copies.iloc[0]
-        names = copies.loc[(copies["digest"] == first["digest"]) & (copies["set_label"] == first["set_label"])]
-        more = f", and {len(copies) - len(names):,} more have copies" * (len(copies) > len(names))
-        caveats.append(
-            f"{listed(names['instance'], 3)} are one instance{more}. Each copy counts, so the tests overstate the "
-            "evidence."
-        )
-    return list(filter(None, caveats))
+    if copies.empty:
+        return ""
+    _, first = next(iter(copies.groupby(["set_label", "digest"], sort=False)))
+    more = f", and {len(copies) - len(first):,} more have copies" if len(copies) > len(first) else ""
+    return (
+        f"{listed(first['instance'], 3)} are one instance{more}. Each copy counts, so the tests overstate the evidence."
+    )
 
 
 def stored_standing(about: dict[str, Any], run: int) -> Standing:
@@ -108,12 +127,14 @@ def _comparisons(rows: pd.DataFrame, about: dict[str, Any], *, published: bool) 
         yield dict(list(cell.groupby("label", sort=False)))
 
 
-def _decided(runs: pd.DataFrame, about: dict[str, Any], fault: str, caveats: list[str]) -> Standings:
-    numbers = runs["run"].unique().tolist()
-    known = [caveat for run in numbers for caveat in about["runs"][run].get("caveats", ())]
-    reason = "; ".join(dict.fromkeys(filter(None, [*caveats, *known])))
+def _recorded_caveats(runs: pd.DataFrame, about: dict[str, Any]) -> list[str]:
+    return [caveat for run in runs["run"].unique() for caveat in about["runs"][run].get("caveats", ())]
+
+
+def _decided(runs: pd.DataFrame, fault: str, caveats: list[str]) -> Standings:
+    reason = "; ".join(dict.fromkeys(filter(None, caveats)))
     standing = Standing(SHOWN, fault) if fault else Standing(CAVEAT if reason else RANKED, reason)
-    return dict.fromkeys(numbers, standing)
+    return dict.fromkeys(runs["run"].unique().tolist(), standing)
 
 
 def _failures(runs: pd.DataFrame) -> str:

@@ -141,6 +141,13 @@ class Plugin:
         wanted = " or ".join(text for kind, text in _WANTED.items() if kind in kinds)
         raise InputError(f"{key}={value} is not allowed for {self.name}. Give {wanted}.")
 
+    def number_kinds(self, name: str) -> set[str]:
+        """As `kinds`, but it also looks into the likes of Optional[int], against which no value is checked."""
+        if (kinds := self.kinds(name)) or name not in self._parameters:
+            return kinds
+        union = re.fullmatch(r"(?:\w+\.)?(?:Optional|Union)\[([\w, .]*)\]", str(self._parameters[name].annotation))
+        return set(re.findall(r"\b(?:int|float)\b", union[1])) if union else set()
+
     def kinds(self, name: str) -> set[str]:
         """The plain types that an option declares or implies; empty if it is anything more elaborate."""
         if name not in self._parameters:

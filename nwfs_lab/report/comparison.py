@@ -167,7 +167,7 @@ class Comparison:
             for budget, labels in own.groupby("budget", sort=False)["label"]:
                 by_budget.setdefault(budget, []).extend([name] if len(labels) == len(own) else labels.unique())
         if len(by_budget) > 4:
-            return " The budgets differ: see the heuristics' options."
+            return ""  # a caveat says that they differ
         parts = [f"{budget} for {listed(map(without_lists, labels), 5)}" for budget, labels in by_budget.items()]
         return f" The CPU budget is {'; '.join(parts)}." * bool(parts)
 

@@ -22,7 +22,7 @@ def read_values(path: Path) -> tuple[list[Value], list[str]]:
         elif sheet.readings or sheet.error:
             sentences.append(f"{sheet.grid.source} was left out: its layout differs. To use it, save it on its own.")
         sentences += [f"A table was left out. {reason}" for reason in sheet.passed_over]
-    sentences += _name_methods_by_sheet(chosen)
+    sentences += _name_methods_by_sheet(chosen) + _tell_namesakes_by_sheet(chosen)
     values, missing_runs = summarised([reading for sheet in chosen for reading in sheet.readings])
     if not values:
         raise _nothing_found(path, sheets)
@@ -66,6 +66,25 @@ def _name_methods_by_sheet(sheets: list[Sheet]) -> list[str]:
         for reading in readings:
             reading.method = name
     return [f"{file}: the sheets' names were taken for the methods: {names}."]
+
+
+def _tell_namesakes_by_sheet(sheets: list[Sheet]) -> list[str]:
+    """A method with other values on each sheet ran under other terms there, such as another budget."""
+    by_method: dict[tuple[str, str], dict[str, list[Reading]]] = defaultdict(lambda: defaultdict(list))
+    for sheet in sheets if len(sheets) > 1 else ():
+        for reading in sheet.readings:
+            if reading.method and reading.run is None and reading.statistic != "best_known":
+                by_method[reading.method, reading.statistic][sheet.grid.sheet].append(reading)
+    split = dict.fromkeys(method for (method, _), found in by_method.items() if _differ(list(found.values())))
+    for sheet in sheets if split else ():
+        for reading in sheet.readings:
+            if reading.method in split:
+                reading.method += f" ({sheet.grid.sheet})"
+    if not split:
+        return []
+    return [
+        f"{sheets[0].grid.file}: the sheets differ on {listed(split)}, so each sheet's name is part of the method's."
+    ]
 
 
 def _differ(sheets: list[list[Reading]]) -> bool:

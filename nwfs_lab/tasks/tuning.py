@@ -36,7 +36,7 @@ def tune(
     observer = WarningsOnly()
     registry = load_registry(observer, heuristics)
     results = carry_out_tuning(compose_tuning(words(overrides), Configs(config_dir), registry), registry, observer)
-    return results.summary.assign(tuning=tuning_verdict(results.about["tuning"]))
+    return results.summary
 
 
 def carry_out_tuning(
@@ -77,6 +77,7 @@ def carry_out_tuning(
         found |= {"gain_is_clear": False, "importance": {}}
     results.about["warnings"] += cautions
     results.about["tuning"] = found | {"sets": list(map(_in_words, training))}
+    results.summary["tuning"] = tuning_verdict(found)
     publish(results, folder, settings, observer, scored)
     return results
 

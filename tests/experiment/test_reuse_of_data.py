@@ -283,3 +283,38 @@ def test_a_timers_signals_disturb_no_file_operation():
     )
     sweep(*RUN[1:])
     assert rotations() == {1}
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        'k = int(os.path.expandvars("$MY_SHIFT"))',
+        'k = sum(int(value) for name, value in os.environ.items() if name.startswith("MY_"))',
+        'k = int(subprocess.check_output(["sh", "shift.sh"]))',
+    ],
+)
+def test_a_variable_that_the_code_or_its_program_names(capsys, monkeypatch, body):
+    heuristic(body)
+    write("shift.sh", "cd $PWD; echo ${MY_SHIFT:-0}")
+    monkeypatch.setenv("MY_SHIFT", "1")
+    cli(capsys, *RUN)
+    monkeypatch.setenv("PWD", "/")
+    assert (rotations(), dry_run(capsys)) == ({1}, "")
+    monkeypatch.setenv("MY_SHIFT", "2")
+    assert dry_run(capsys).startswith("the variable MY_")
+
+
+@needs_tracing
+@pytest.mark.parametrize("link", ["link", "symlink"])
+def test_data_that_is_staged_by_a_link(capsys, link):
+    heuristic(
+        "with tempfile.TemporaryDirectory() as folder:\n"
+        f'    os.{link}(os.path.abspath(hidden("txt.k")), folder + "/staged")\n'
+        '    k = int(Path(folder, "staged").read_text())',
+        top="import tempfile",
+    )
+    write("k.txt", "1")
+    cli(capsys, *RUN)
+    assert (rotations(), dry_run(capsys)) == ({1}, "")
+    write("k.txt", "2")
+    assert dry_run(capsys) == "k.txt has changed"

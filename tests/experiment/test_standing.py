@@ -381,3 +381,77 @@ def test_results_of_the_last_release_are_ranked_by_the_same_rule(capsys):
 def test_a_note_called_control_is_still_a_note(capsys):
     assert cli(capsys, "run", "heuristic=spt", *SIX, *BARE, "+control=none")[0] == 0
     assert "control: none" in Path("outputs/x/config.yaml").read_text().partition("notes")[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("Table 2. Best makespan of 30 runs\ninstance,GA\nta1,1490", "best of several runs"),
+        ("Best (average) makespan\ninstance,GA\nta1,1490 (1540.5)", "best of several runs"),
+        ("Makespan\ninstance,GA\nta1,1490\nNote: each value is the best of 10 independent runs.", "best of several"),
+        ("Makespan (best values in bold)\ninstance,GA\nta1,1490\nBest values are in bold.", ""),
+        ("Makespan\ninstance,GA best,GA mean\nta1,1500,1490", "may be swapped"),
+        ("instance,Cmax*,GA\nta1,1486,1490", ""),
+        ("instance,best known makespan,GA\nta1,1486,1490", ""),
+    ],
+)
+def test_what_a_title_a_note_or_a_heading_says_of_the_values(text, reason):
+    write("p.csv", text)
+    summary = sweep("heuristic=spt", "instances.names=[ta1]", "published=p.csv", "debug=true").query("published")
+    (said,) = summary["standing_reason"]
+    assert (summary["label"].tolist(), reason in said, bool(said)) == (["GA"], True, bool(reason))
+    assert results().query("published")["makespan"].tolist() == [1490]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Makespan with sequence-dependent setup times (SDST50)\ninstance,GA\nta1,1990", "is a plain no-wait shop"),
+        ("Makespan in the blocking flow shop\ninstance,GA\nta1,1990", 'speaks of "blocking"'),
+        ("instance,setups,makespan\nta1,SDST50,1990", 'speaks of "setups"'),
+        ("Worst makespan\ninstance,GA\nta1,1990", "something other than objective values"),
+    ],
+)
+def test_a_table_that_says_it_is_of_something_else_is_refused(text, message):
+    write("p.csv", text)
+    with pytest.raises(InputError, match=message):
+        sweep("heuristic=spt", "instances.names=[ta1]", "published=p.csv")
+
+
+def test_a_sheet_a_budget_gives_a_method_a_budget():
+    with pd.ExcelWriter("p.xlsx") as book:
+        for sheet, value in (("t=30", 1500), ("t=90", 1490)):
+            pd.DataFrame({"instance": ["ta1"], "GA": [value]}).to_excel(book, sheet_name=sheet, index=False)
+    sweep("heuristic=spt", "instances.names=[ta1]", "published=p.xlsx", "debug=true")
+    assert results().query("published").set_index("label")["makespan"].to_dict() == {
+        "GA (t=30)": 1500,
+        "GA (t=90)": 1490,
+    }
+
+
+def test_a_papers_unranked_methods_are_no_part_of_its_reference():
+    write("p.csv", "Makespan\ninstance,Good,Partial,Impossible\nta1,1500,1486,1278\nta2,1540,,1359")
+    sweep("heuristic=spt", "instances.names=[ta1,ta2]", "reference=p.csv", "debug=true")
+    assert results()["makespan_reference"].tolist() == [1500, 1540]
+
+
+def test_what_is_known_of_a_method_holds_under_any_label(capsys):
+    def rare(instance, rng):
+        return [] if rng.random() < 0.3 else range(instance.n_jobs)
+
+    one = ["instances.names=[ta1]", "n_jobs=1"]
+    lucky = sweep(*one, "seed=range(8)", "control=rare", "name=a", heuristics=[rare]).query("failed == 0")["seed"]
+    sweep(*one, f"seed={lucky.iloc[0]}", "name=b", heuristics={"R": rare})
+    for names in ("ab", "ba"):
+        summary = by_label(nwfs_lab.compare(*names, report=False, tracking=False))
+        assert summary["standing"].to_dict() == {"rare": "shown only", "R": "ranked with a caveat"}
+        assert summary.at["R", "standing_reason"].startswith("under the label rare")
+    assert '"a" had the control rare, and here all pairs are tested' in capsys.readouterr().err
+
+
+def test_unequal_budgets_go_with_the_table(capsys):
+    entries = [{"name": "ig", "label": label, "iterations": count} for label, count in (("Mine", 9), ("Theirs", 2))]
+    write("conf/config.yaml", json.dumps({"heuristic": entries}))
+    out = cli(capsys, "run", "--config-dir", "conf", "instances.names=[ta1]", "debug=true", *BARE, "report=true")[1]
+    for text in (out, table_file("leaderboard.csv")):
+        assert "The budgets differ: 9 iterations for Mine; 2 iterations for Theirs." in text

@@ -131,3 +131,24 @@ def test_any_form_is_read_alone_and_after_other_sequences_by_the_remedy():
             remedy = yaml.safe_load(re.findall("`(.*)`", str(raised.value))[0])
             assert sequence_in(log, n, remedy["result"]) == answer, seed
         assert sequence_in(log, n, "best") == answer, seed
+
+
+@pytest.mark.parametrize(
+    "output",
+    [
+        "best: 0 1 2 3\n\x1b[32mbest: 3 1 0 2\x1b[0m",
+        "best: 3 1 0 2\nbest: 320 current: 0 1 2 3",
+        *(f"best: 0 1 2 3\n{label} 3 1 0 2" for label in ("Best:", "best :", "multi-start best:", "newbest:")),
+    ],
+)
+def test_a_label_that_is_nearly_the_result_never_leaves_the_start_standing(output):
+    try:
+        assert sequence_in(output, 4, "best:") == ANSWER
+    except HeuristicError as error:
+        assert "\x1b" not in output
+        assert "result" in str(error)
+
+
+def test_an_echo_of_the_jobs_is_no_answer():
+    with pytest.raises(HeuristicError, match="may not be its answer"):
+        sequence_in("Jobs read: 0 1 2 3\nMakespan 320, written to sol.txt", 4)

@@ -76,7 +76,7 @@ BOTH = f"{GA}; a1 PSO best 1500; a1 PSO mean 1505"
         ("instance,Cmax,set|a1,-,Taillard|a2,5,benchmark", "a2 makespan 5"),
         (",GA,,TS|instance,Cmax,Time,TCT|a1,14,1,150", "a1 GA makespan 14; a1 TS tct 150"),
         ("instance,makespan (min)|a1,1490", "a1 makespan 1490"),
-        ("instance,Cmax UB,GA|a1,1486,1490", "a1 makespan best_known 1486"),
+        ("instance,Cmax UB,GA|a1,1486,1490", "a1 makespan best_known 1486; a1 GA makespan 1490"),
         ("instance,BestKnownMakespan|a1,1486", "a1 makespan best_known 1486"),
         ("instance,best makespan,time|a1,1490,3", "a1 makespan best 1490"),
         (",Author,Unknown lab|instance,method,makespan|a1,GA,1490", "a1 GA makespan 1490"),

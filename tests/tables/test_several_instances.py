@@ -113,3 +113,38 @@ def test_due_windows():
     for faulty in (text.replace("3\t4\t2", "3\t5\t2", 1), text.rpartition("13")[0], text * 2, "HFSDDW\n"):
         with pytest.raises(InputError, match="the layout HFSDDW"):
             read(faulty, None)
+
+
+@pytest.mark.parametrize(
+    ("content", "sheet", "capacities", "warning"),
+    [
+        ({"mon": {"times": TIMES}, "tue": {"times": "tue.csv", "capacities": [3, 2]}}, None, (1, 1), ""),
+        (
+            {"monday": {"times": TIMES}, "tuesday": {"times": OTHER}, "tue_capacities": [3, 2]},
+            "monday.times",
+            (1, 1),
+            "",
+        ),
+        (
+            {"monday": {"times": TIMES}, "tuesday": {"times": OTHER}, "mon_capacities": [3, 2]},
+            "monday.times",
+            (3, 2),
+            "",
+        ),
+        (
+            {"days": [{"id": 2, "times": TIMES}, {"id": 1, "times": OTHER}], "capacities": {"2": [1, 2], "1": [3, 2]}},
+            *("days.1.times", (3, 2), '"capacities" was taken to hold for'),
+        ),
+        (
+            {"days": [{"times": TIMES}, {"times": OTHER}], "shops": [{"capacities": [1, 2]}, {"capacities": [3, 2]}]},
+            *("days.2.times", (1, 1), '"shops" lists shops, and was left out'),
+        ),
+        (
+            {"line_a": {"times": TIMES}, "line_b": {"times": OTHER}, "capacities": {"a": [1, 2], "b": [3, 2]}},
+            *("line_b.times", (1, 1), '"capacities"'),
+        ),
+    ],
+)
+def test_machines_that_may_be_anothers_are_never_taken_or_dropped_in_silence(content, sheet, capacities, warning):
+    found, said = read(content, sheet)
+    assert (found.capacities, warning in said, bool(said)) == (capacities, True, bool(warning))

@@ -1,10 +1,12 @@
 import os
 from pathlib import Path
+from typing import Optional
 
 import pandas as pd
 import pytest
 
 import nwfs_lab
+from nwfs_lab.experiment import load_results
 from support import BARE, TINY, cli, drop_in, results
 
 CODE = """
@@ -119,3 +121,14 @@ def test_a_setting_that_ignores_its_budget_cannot_win():
     trials = pd.read_csv("outputs/x/trials.csv", index_col="heuristic.effort")
     assert (summary["label"][0], trials.at["much", "status"]) == ("mine(effort=some)", "failed")
     assert "times its CPU budget" in trials.at["much", "error"]
+
+
+def test_optional_annotations_decide_the_kind_of_number_and_a_range_leaves_out_its_end():
+    def mine(instance, whole: Optional[int] = None, real: Optional[float] = 2, step=0.0):  # noqa: UP045
+        return range(instance.n_jobs)
+
+    space = ["heuristic.whole=interval(1,10)", "heuristic.real=interval(1,10)", "heuristic.step=range(0,0.9,0.3)"]
+    nwfs_lab.tune([*space, *TINY, "test=small", "test.count=1", "trials=2", "debug=true", *BARE], heuristics=[mine])
+    whole, real, step = load_results(Path("outputs"), "x").about["tuning"]["space"]
+    assert (whole["kind"], real["kind"], step["values"]) == ("whole", "interval", [0, 0.3, 0.6])
+    assert pd.read_csv("outputs/x/summary.csv")["tuning"].tolist() == ["the default wins"]

@@ -17,8 +17,12 @@ from nwfs_lab.plugins.programs.printed import (
 )
 from nwfs_lab.support import HeuristicError
 
-_NOT_FINAL = re.compile(r"(?i)(?<![a-z])(init(ial)?|start(ing)?|old|prev(ious)?|original|input|second|worst)(?![a-z])")
-_WORDS_BEFORE = re.compile(r"([^\W\d_]+[ _-])*\Z")
+_NOT_FINAL = re.compile(
+    r"(?i)(?<![a-z])(?<![a-z]-)(init(ial)?|start(ing)?|old|prev(ious)?|original|input|read|given|second|worst)(?![a-z])"
+)
+_ANOTHER_SUBJECT = re.compile(r"(?i)(?<![a-z])(cur(rent|r)?|cand(idate)?|trial|neighbou?r)(?![a-z])")
+_COLOUR = re.compile(r"\x1b\[[\d;?]*[A-Za-z]")
+_WORDS_BEFORE = re.compile(r"([^\W\d_]+[ _-])*[^\W\d_]*\Z")
 _WORDS_AFTER = re.compile(rf"([ _-](?!{JOB_PREFIX})[^\W\d_]+)*")
 _LABELLED_LINE = re.compile(rf"\W*(?!{JOB_PREFIX})[^\W\d]")
 _LONGEST_LABEL = 80
@@ -42,7 +46,7 @@ def sequence_in(output: str, n: int, label: str | None = None) -> list[int]:
     """Counted from 0. `label` is what the answer follows."""
     if n == 1 and re.search(r"\d", output):
         return [0]
-    output = "\n".join(output.splitlines())
+    output = "\n".join(_COLOUR.sub("", output).splitlines())
     try:
         return from_zero(_only_sequence(output, n) if label is None else _labelled_sequence(output, n, label))
     except _Unclear as fault:
@@ -111,16 +115,16 @@ def _labelled_sequence(output: str, n: int, label: str) -> list[int]:
 
 
 def _ends_of(label: str, output: str) -> dict[str, int]:
-    """Where the label last ends; and likewise each longer one that holds it and comes later, such as "new best"."""
-    pattern = r"[ \t]+".join(map(re.escape, label.split()))
-    pattern = r"(?<![^\W_])" * label[0].isalnum() + pattern + r"(?![^\W_])" * label[-1].isalnum()
+    """Where the label last ends; and likewise each later one that is like it, such as "new best" or "Best"."""
+    pattern = r"[ \t]*".join(map(re.escape, re.findall(r"\w+|\S", label)))
+    pattern = f"(?i){pattern}" + r"(?![^\W_])" * label[-1].isalnum()
     ends: dict[str, int] = {}
     for found in reversed(list(re.finditer(pattern, output))):
         before = _WORDS_BEFORE.search(output, max(0, found.start() - _LONGEST_LABEL), found.start())
         after = _WORDS_AFTER.match(output, found.end()) if label[-1].isalpha() else None
         prefix, suffix = before[0] if before else "", after[0] if after else ""
         if not _NOT_FINAL.search(f"{prefix} {suffix}"):
-            ends.setdefault(prefix + label + suffix, found.end())
+            ends.setdefault(prefix + " ".join(found[0].split()) + suffix, found.end())
         if label in ends:
             break
     return ends
@@ -133,7 +137,8 @@ def _sequences_after_label(text: str, n: int) -> list[list[int]] | None:
     section, block = "\n".join(lines[:count]), None
     for part in (lines[0], section):
         block = next(blocks_in(part), None)
-        if block and not _NOT_FINAL.search(part[: block.start]):
+        between = part[: block.start] if block else ""
+        if block and not (_NOT_FINAL.search(between) or _ANOTHER_SUBJECT.search(between)):
             found = list(sequences_in(block, n))
             if found and not _has_faulty_sequence(part[found[-1][1] : block.ends[-1]], n):
                 return [jobs for jobs, _ in found]

@@ -13,6 +13,7 @@ from nwfs_lab.support import InputError, traits, unknown
 _KEYS = ("name", "summary", "command", "options", "layout", "result", "only_if", "forbidden")
 _RESERVED = {*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget", "progress", "self"}
 _EXAMPLE = "command: ./solver {instance} {seed} {seconds}"
+_EXPONENT = re.compile(r"[-+]?[\d.]*\d[eE][-+]?\d{1,2}")
 _QUOTE_THE_LABEL = 'Put it in quotes, as in: result: "best:"'
 
 
@@ -33,6 +34,8 @@ def read_program(text: str, name: str) -> tuple[str, Program]:
         raise unknown("layout", layout, LAYOUTS)
     command, options = _words(values["command"]), values.get("options") or {}
     _check_options(options, {used for word in command for used in PLACEHOLDER.findall(word)})
+    # YAML 1.1 takes 1e-3 for text.
+    options = {key: float(value) if _EXPONENT.fullmatch(str(value)) else value for key, value in options.items()}
     summary = str(values.get("summary") or f"The program {command[0]}.")
     program = Program(command, options, layout, summary, _label(values))
     return str(values.get("name", name)), traits(only_if=values.get("only_if"), forbidden=values.get("forbidden"))(
@@ -45,7 +48,7 @@ def _label(values: dict[str, Any]) -> str | None:
         return None
     if not isinstance(values["result"], str) or not values["result"].strip():
         raise InputError(f"result must be the label that the answer follows. {_QUOTE_THE_LABEL}")
-    return values["result"].strip()
+    return " ".join(values["result"].split())
 
 
 def _words(command: Any) -> list[str]:

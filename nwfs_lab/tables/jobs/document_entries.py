@@ -8,7 +8,7 @@ from nwfs_lab.support import InputError, listed, unknown
 from nwfs_lab.tables.documents import Flat
 from nwfs_lab.tables.grid import Grid, Number, option, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
-from nwfs_lab.tables.jobs.document_scope import Keys, Scope
+from nwfs_lab.tables.jobs.document_scope import Keys, Position, Scope
 from nwfs_lab.tables.numbers import is_numeric
 from nwfs_lab.tables.units import unit_named, units_of
 
@@ -81,7 +81,7 @@ def _matrices_in(item: dict[str, Any], depth: int) -> Iterator[list[list[Any]]]:
 def _walk(value: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
     if _lists_instances(value):
         for number, item in enumerate(value, start=1):
-            yield from _walk(item, (*keys, str(number)))
+            yield from _walk(item, (*keys, Position(number)))
     elif isinstance(value, dict) and not _is_table(value) and len(keys) < _MAX_DEPTH:
         for key, item in value.items():
             yield from _walk(item, (*keys, key))
@@ -123,8 +123,9 @@ class Entries:
         for keys, value in self._by_keys.items():
             parent_kind = self.kind(".".join(keys[:-1]))
             is_setups = parent_kind == vocabulary.SETUPS and isinstance(value, list) and all(map(is_rows, value))
-            # Beside "monday.times", even an empty "tuesday.times" marks another instance.
-            is_namesake = keys[-1:] == matrix[-1:] and not parent_kind and (not value or _is_table(value))
+            # Beside "monday.times", even a "tuesday.times" that is empty or names a file marks another instance.
+            is_times = not value or isinstance(value, str) or _is_table(value)
+            is_namesake = keys[-1:] == matrix[-1:] and not parent_kind and is_times
             if keys != matrix and not is_setups and (".".join(keys) in matrices or is_namesake):
                 others.append(keys)
         return Scope(matrix, others)
@@ -139,7 +140,12 @@ class Entries:
         for keys, value in self._by_keys.items():
             parts |= scope.parts(keys, value)
         for keys in sorted(parts, key=scope.nearness, reverse=True):
-            if keys == scope.matrix or scope.is_anothers(keys):
+            if keys == scope.matrix:
+                continue
+            if scope.is_anothers(keys):
+                if len(keys) == 1 and self._lists_shops(parts[keys]):
+                    remedy = f'If one is the shop of "{times}", copy its entries there.'
+                    self.grid.doubts.append(f'{self.grid.file}, "{keys[0]}" lists shops, and was left out. {remedy}')
                 continue
             name, value = ".".join(keys), parts[keys]
             if keys[-1] in scope.matrix and self.kind(parent := ".".join(keys[:-1])):
@@ -155,6 +161,10 @@ class Entries:
                 remedy = f'If it holds for "{times}", copy it there.'
                 self.grid.doubts.append(f"{place} stands beside other times, and was left out. {remedy}")
         self._hold(values)
+
+    def _lists_shops(self, value: Any) -> bool:
+        items = [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+        return any(self.kind(key) in (vocabulary.CAPACITIES, vocabulary.SETUPS) for item in items for key in item)
 
     def _role(self, name: str, value: Any) -> tuple[object, ...] | None:
         """Equal for two entries that state the same thing, and None for one that states nothing of the shop."""

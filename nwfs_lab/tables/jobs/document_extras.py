@@ -67,6 +67,8 @@ class Rest:
         elif kind in (CAPACITIES, FACTORIES):
             if several:
                 raise InputError(f"{place}: {other_shop(kind)}")
+            if name in entries.tables:
+                self.grid.doubts.append(left_out(place, str(kind)))
         elif axis == 1 and len(set(cells)) < len(cells):
             if several:
                 self._capacities(place, cells)

@@ -9,7 +9,16 @@ from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.papers.cells import magnitude
 from nwfs_lab.tables.papers.columns import SAMPLE_ROWS, Column, columns_of
 from nwfs_lab.tables.papers.sections import Table
-from nwfs_lab.tables.papers.vocabulary import Meaning, is_footer, meaning_of, meaning_of_title
+from nwfs_lab.tables.papers.vocabulary import (
+    Meaning,
+    is_footer,
+    meaning_of,
+    meaning_of_title,
+    other_shop_in,
+    says_best_of_runs,
+)
+
+_NOTE_ROWS = 10
 
 
 class Block:
@@ -30,7 +39,13 @@ class Block:
         if words.name or (words.statistic == "best_known" and has_methods):
             words = Meaning()
         other = title.other or (sheet.other and not title.objective)
-        return Meaning("", title.objective or sheet.objective, words.statistic, words.run, other)
+        notes = [" ".join(row.cells) for row in self.table.rows[-_NOTE_ROWS:]]
+        statistic = words.statistic or ("best" if says_best_of_runs(self.table.title, notes) else "")
+        return Meaning("", title.objective or sheet.objective, statistic, words.run, other)
+
+    def other_shop(self) -> str:
+        headings = [column.heading for column in self.figures if other_shop_in([column.heading]) == column.heading]
+        return other_shop_in([*self.table.title, self.grid.sheet, *headings])
 
     def ratio(self, column: Column, other: Column) -> float:
         """Of their figures in a typical row. 0 if no row has both."""

@@ -18,6 +18,7 @@ class Body:
     def __init__(self, block: Block, layout: Layout) -> None:
         self.grid, self.table, self.layout = block.grid, block.table, layout
         self.readings: list[Reading] = []
+        self._shop = block.other_shop()
         labels = layout.labels
         self._start, self._end = block.columns[0].position, block.columns[-1].position + 1
         self._width = max(len(row.cells) for row in block.table.headings)
@@ -161,4 +162,4 @@ class Body:
             if text != cell and not self._second_figure and has_second_figure(cell):
                 self._second_figure = place
             kind, size = (meaning.objective, meaning.statistic), (self._jobs, self._machines)
-            self.readings.append(Reading(instance, method, *kind, run, *size, place, text))
+            self.readings.append(Reading(instance, method, *kind, run, *size, self._shop, place, text))

@@ -54,6 +54,8 @@ def _simple_columns(block: Block) -> list[Column]:
         return []
     if statistics == {"best_known"} and any(each.objective or each.statistic in ("best", "mean") for each in rest):
         return []
+    if statistics == {"best_known"} and "method" not in block.labels and _rivals(block, simple[0]):
+        return []
     return simple
 
 
@@ -77,12 +79,16 @@ def _is_no_value(heading: str) -> bool:
 def _simple_meaning(column: Column) -> Meaning:
     heading = re.sub(r"[(\[]min[)\]]", "", column.lowest)  # with no mean beside it, these are minutes
     spaced = re.sub(r"(?i)(makespan|cmax|tct|tft|total|flow|times?)", r" \1 ", heading)
-    return Meaning(objective=objective_alone(heading), statistic=meaning_of(spaced).statistic)
+    return Meaning(objective=objective_alone(heading), statistic=meaning_of(spaced.replace(" *", " opt")).statistic)
+
+
+def _rivals(block: Block, read: Column) -> list[Column]:
+    named = [column for column in block.figures if column.meaning.name and not objective_alone(column.lowest)]
+    return [column for column in named if not column.meaning.other and block.are_alike(column, read)]
 
 
 def _ignored_rivals(block: Block, read: Column) -> list[str]:
-    named = [column for column in block.figures if column.meaning.name and not objective_alone(column.lowest)]
-    rivals = [column for column in named if not column.meaning.other and block.are_alike(column, read)]
+    rivals = _rivals(block, read)
     if not rivals or "method" in block.labels:
         return []
     return [
@@ -126,7 +132,9 @@ def _may_hold_values(block: Block, column: Column) -> bool:
 def _with_context(block: Block, columns: list[Column]) -> list[Column]:
     context = replace(block.context(), other=False)
     objectives = {column.meaning.objective for column in columns if not column.is_best_known}
-    if len(objectives) == 1 and "" not in objectives:  # then a "BKS" is of the same objective as the results
+    if objectives == {""} and not context.objective:  # results beside "best known makespan" are makespans too
+        objectives = {column.meaning.objective for column in columns if column.is_best_known}
+    if len(objectives) == 1 and "" not in objectives:  # and a "BKS" is of the same objective as the results
         context = replace(context, objective=objectives.pop())
     return [replace(column, meaning=column.meaning.under(context)) for column in columns]
 

@@ -14,6 +14,7 @@ class Value:
     runs: int = 0  # how many it stands for, where the table shows each run
     jobs: int | None = None
     machines: int | None = None
+    shop: str = ""  # the table's words for a shop other than the plain no-wait one, such as "setup times"
 
 
 @dataclass(slots=True)
@@ -25,11 +26,11 @@ class Reading:
     run: str | None  # None if the cell is not one of several runs
     jobs: int | None
     machines: int | None
+    shop: str
     place: str
     text: str  # without marks; empty for a run that has no value
     number: int | float = 0  # set once the sheet's decimal mark is known
 
     def as_value(self, number: int | float, statistic: str, runs: int = 0) -> Value:
-        return Value(
-            self.instance, self.method, self.objective, number, self.place, statistic, runs, self.jobs, self.machines
-        )
+        shop = (self.jobs, self.machines, self.shop)
+        return Value(self.instance, self.method, self.objective, number, self.place, statistic, runs, *shop)

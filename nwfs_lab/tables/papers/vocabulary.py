@@ -65,6 +65,17 @@ _OTHER_SUBJECT = re.compile(
     rf"(?i)\b({_DEVIATIONS}|{_TIMES.replace(' ', _GAP)}|{_OTHER_OBJECTIVES}|ranks?|iterations|worst|lower bounds?)\b"
     r"|(^|[.:\d]\s|average |mean )(times?|sd|std|lb)\s*$"
 )
+_OBJECTIVE = r"(make ?spans?|c_?max|tct|tft|total|flow|objective|values?|results?|solutions?)"
+_BEST_OF_RUNS = re.compile(
+    r"(?i)\bbest\b[\w ]{0,30}\b(of|over|among|in) (the )?(\d+|five|ten|several|all)[\w ]{0,15} (runs|rep|trials)"
+)
+_TITLED_BEST = re.compile(rf"(?i)\b(best|minimum)( found| \(\w+\))? {_OBJECTIVE}")
+_MEAN_OR_MARKED = re.compile(r"(?i)\b(mean|average|avg)\b.*\bbest\b|bold|italic|underlin|marked|highlight")
+_TITLED_WORST = re.compile(rf"(?i)(?<!and )(?<!, )\bworst {_OBJECTIVE}")
+_OTHER_SHOP = re.compile(
+    r"(?i)(?<!without )(?<!no )\b(sequence.dependent set-?ups?|set-?up times|set-?ups|sdst\w*|ssd\d+|blocking|no.idle"
+    r"|(hybrid|flexible|distributed) (no.wait )?(permutation )?flow ?shop|parallel machines)\b"
+)
 _DEVIATION = re.compile(rf"(?i)(?<![a-z])({_DEVIATIONS})(?![a-z])|%")
 _NOTE = re.compile(
     r"(?i)(notes?|sources?|legend|remarks?)(\s*[:.]|\s+\D|$)|(the )?(bold|italic|underlined)\w*\s"
@@ -120,6 +131,7 @@ def objective_alone(heading: str) -> str:
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str) -> Meaning:
     text = " ".join(re.sub(r"±.*|\\[a-z]+(?=\{)|[${}\\]|\*\*", "", heading[:_LONGEST]).split())
+    text = re.sub(r"(?i)^(c[ _]?max|makespan|tct|tft)\*$", r"\1 opt", text)
     words = [word for word in _WORD.finditer(text) if word.lastgroup != "name"]
     kinds = [str(word.lastgroup) for word in words]
     objective = next((kind for kind in kinds if kind in ("makespan", "tct")), "")
@@ -173,7 +185,21 @@ def meaning_of_title(lines: list[str]) -> Meaning:
     other = any(map(_OTHER_SUBJECT.search, subjects)) and not objectives(" ".join(subjects))
     other |= bool(re.search(rf"(?i)\b({_OTHER_OBJECTIVES})\b", " ".join(lines)) and not named)
     other |= bool(re.search(r"(?i)weighted (total )?(completion|flow)", " ".join(lines)))
+    other |= any(map(_TITLED_WORST.search, lines))
     return Meaning(objective=named.pop() if len(named) == 1 else "", other=other)
+
+
+def says_best_of_runs(title: list[str], notes: list[str]) -> bool:
+    """As "Best makespan" does in a title, and "the best of 30 runs" in a note too; but not "Best values in bold"."""
+    lines = [line[:_LONGEST] for line in title]
+    is_titled = any(_TITLED_BEST.search(line) and not _MEAN_OR_MARKED.search(line) for line in lines)
+    return is_titled or any(_BEST_OF_RUNS.search(line[:_LONGEST]) for line in (*lines, *notes))
+
+
+def other_shop_in(texts: list[str]) -> str:
+    """The words that speak of another shop than the plain no-wait one, if any do."""
+    found = (_OTHER_SHOP.search(text[:_LONGEST]) for text in texts)
+    return next((words[0] for words in found if words), "")
 
 
 def method_of_sheet(sheet: str) -> str:

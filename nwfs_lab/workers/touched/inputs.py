@@ -104,6 +104,12 @@ def variable(value: str | None) -> str:
     return ABSENT if value is None else short_hash(value)  # it may be a password
 
 
+def variables_named(word: str, environment: Mapping[str, str]) -> str:
+    """Of the variable of that name, or of all that begin with it if it ends in an underscore."""
+    names = [name for name in environment if name == word or (word.endswith("_") and name.startswith(word))]
+    return variable(repr([(name, environment[name]) for name in sorted(names)]) if names else None)
+
+
 def program(name: str) -> str:
     return content(found) if (found := shutil.which(name)) else ABSENT
 
@@ -159,6 +165,8 @@ def fingerprint_now(name: str, recorded: str, plugins: Mapping[str, str]) -> str
         return other if found == recorded and (other := BY_PATH[kind](second)) != ABSENT else found
     if kind == "variable":
         return variable((WORKER_DEFAULTS | os.environ).get(what))
+    if kind == "setting":
+        return variables_named(what, WORKER_DEFAULTS | dict(os.environ))
     if kind == "plugin":
         return plugins.get(what, ABSENT)
     return _BY_NAME[kind](what) if kind in _BY_NAME else recorded
@@ -166,5 +174,6 @@ def fingerprint_now(name: str, recorded: str, plugins: Mapping[str, str]) -> str
 
 def spoken(name: str) -> str:
     kind, _, what = name.partition("\n")[0].partition(":")
-    forms = {"variable": "the variable {}", "plugin": "the heuristic {}", "version": "the version of {}"}
+    forms = dict.fromkeys(("variable", "setting"), "the variable {}")
+    forms |= {"plugin": "the heuristic {}", "version": "the version of {}"}
     return (forms | {"listing": "the folder {}", "program": "the program {}"}).get(kind, "{}").format(what)

@@ -1,4 +1,4 @@
-"""The files that a heuristic's code names. They count as inputs, since not every system tells what is opened."""
+"""The files and variables that a heuristic's code names. They are inputs, since not all reading can be seen."""
 
 import contextlib
 import fnmatch
@@ -21,6 +21,20 @@ _FILE_NAME = re.compile(r"[\w./\\-]*\w\.[a-z][a-z0-9]{1,6}")
 _ENDING = re.compile(r"([_-][\w-]*)?\.[a-z][a-z0-9]{1,6}")
 _NO_DATA = ("/proc/", "/sys/", "/dev/")
 _STORE = "solves.db"
+_VARIABLE = re.compile(r"(?<![\w./-])[A-Z][A-Z0-9_]{1,40}(?![\w.])")
+# These differ between shells, folders and workers, and are no settings of a solver.
+_OF_THE_SESSION = re.compile(
+    r"(OLD)?PWD|SHLVL|TE?MP(DIR)?|HOME|PATH|USER|LOGNAME|HOSTNAME|SHELL|DISPLAY|LINES|COLUMNS|LANG"
+    r"|(TERM|SSH_|XDG_|LC_|NWFS_|NUMBA_CACHE|PYTHONPATH|MLFLOW_|SLURM_|DASK_).*"
+)
+_MAX_VARIABLES = 500  # a large program holds many such words by chance
+
+
+def variable_names(texts: Iterable[str]) -> list[str]:
+    """The words in capitals. Those that are set come first, so that the limit never drops one of them."""
+    words = {word for text in texts if len(text) < _MAX_TEXT for word in _VARIABLE.findall(text)}
+    words = {word for word in words if not _OF_THE_SESSION.fullmatch(word)}
+    return sorted(words, key=lambda word: (word not in os.environ, word))[:_MAX_VARIABLES]
 
 
 class Mentions:

@@ -13,7 +13,7 @@ from nwfs_lab.plugins.code import find_spec, is_installed, is_standard, is_users
 from nwfs_lab.support import PACKAGE, cache_folder
 from nwfs_lab.workers.touched import inputs
 from nwfs_lab.workers.touched.databases import database_path
-from nwfs_lab.workers.touched.mentions import Mentions
+from nwfs_lab.workers.touched.mentions import Mentions, variable_names
 from nwfs_lab.workers.touched.programs import Named, is_system
 from nwfs_lab.workers.touched.trace import ANNOUNCED, BUSY, UNANNOUNCED, Trace, kind_of, new_lines
 from nwfs_lab.workers.touched.watching import (
@@ -56,7 +56,9 @@ class Recorder:
         self._handed: dict[str, tuple[Any, str]] = {}  # to programs in this solve: (signature, content)
         self._words: set[str] = set()  # the file names that those programs know
         self._program_paths: set[str] = set()  # and their words that may be paths, whole or in part
+        self._scanned_words: set[str] = set()
         self._launched_at = 0
+        self._environment = dict(os.environ)  # as it came, before the heuristic sets any for its programs
         self._loaded_more = True
         self._busy = threading.local()
         self._handlers: dict[str, Callable[..., bool | None]] = {
@@ -86,7 +88,14 @@ class Recorder:
 
     def mention(self, texts: Iterable[str], folders: Iterable[str] = ()) -> None:
         """Any of these texts may name a file, from the working folder or from one of `folders`."""
+        texts = list(texts)
         self._guarded(self._mentions.add, texts, folders)
+        self._guarded(self._note_variables, texts)
+
+    def _note_variables(self, texts: Iterable[str]) -> None:
+        """Compiled code and programs read the environment unseen, so a variable counts if its name stands in them."""
+        for word in variable_names(texts):
+            self.note(f"setting:{word}", inputs.variables_named(word, self._environment))
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         """For a module that was not frozen: a library, a compiled extension, or one whose name was computed."""
@@ -242,6 +251,8 @@ class Recorder:
         if not self._words:
             self._launched_at = time.time_ns() - 50_000_000  # a disk's clock runs a few milliseconds behind
         self._words.update(map(os.path.basename, named.words))
+        self._note_variables(named.words - self._scanned_words)
+        self._scanned_words |= named.words
         self._program_paths.update(word for word in named.words if "/" in word and not os.path.isabs(word))
         for word in named.programs if search_path == os.pathsep.join(os.get_exec_path()) else ():
             self.note(f"program:{word}", inputs.program(word))

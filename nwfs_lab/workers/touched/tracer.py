@@ -68,7 +68,7 @@ class _Observer:
     def __init__(self, scratch: str, worker: int) -> None:
         create_trace(scratch)
         self._events = os.open(os.path.join(scratch, EVENTS), os.O_WRONLY | os.O_APPEND)
-        self._states, self._worker = thread_states(scratch), worker
+        self._scratch, self._states, self._worker = scratch, thread_states(scratch), worker
         self._opened_folders: dict[str, bool] = {}  # and whether that was announced
         self._shipped = f"{scratch}/plugins/"
         parts = ("bin/", "lib/", "lib64/", "ssl/", "share/zoneinfo/", "pyvenv.cfg")
@@ -85,10 +85,21 @@ class _Observer:
             for action, path in stopped.uses():
                 if self._may_be_data(path):
                     self._note(action, path, stopped.thread, announced=state == ANNOUNCED)
+                elif action == "read" and (target := self._staged(path)):
+                    self._note(action, target, stopped.thread, announced=False)
         except PermissionError:  # as for a worker's programs where kernel.yama.ptrace_scope is 1
             self._write(Event("hidden", ""))
         except (OSError, OverflowError):  # the thread has ended, or the call has an argument that will make it fail
             return
+
+    def _staged(self, path: str) -> str | None:
+        """The data behind a symbolic link in the worker's temporary folder."""
+        if not path.startswith(f"{self._scratch}/"):
+            return None
+        target = os.path.realpath(path)
+        return (
+            target if self._may_be_data(target) and not inputs.holds(os.path.realpath(self._scratch), target) else None
+        )
 
     def _may_be_data(self, path: str) -> bool:
         if path.startswith(self._shipped):
