@@ -6,7 +6,7 @@ from pathlib import Path
 
 from measuring import command
 
-from nwfs_lab.hospital.log import synthetic_log
+from nwfs_lab.hospital.records import synthetic_log
 
 ROOMS, CASES, RUNS = 24, 110, 5
 SUITE = "--room room --case-id case --turnover 25 --session 07:30-19:30 --timetable day.csv --page day.html"

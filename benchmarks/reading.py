@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.log.synthetic import STAGES, synthetic_log
+from nwfs_lab.hospital.records.synthetic import STAGES, synthetic_log
 
 ROOT = Path(__file__).parents[1]
 TURNS = 7

@@ -70,3 +70,11 @@ def test_pickled_shops_timetables_and_replays_load():
     assert (with_setups.makespan, with_setups.instance.job_data["due"].tolist()) == (18, [9, 8, 20])
     assert (hybrid.makespan, hybrid.instance.capacities) == (57, (1, 2, 1))
     assert (played.makespan, played.waiting, list(timetable.starts)) == (32, 13, [0, 4, 9])
+
+
+def test_the_hospitals_results_are_found_where_they_were():
+    from nwfs_lab.hospital.planning import DayPlan, plan_day
+    from nwfs_lab.hospital.study.results import Study
+
+    assert isinstance(plan_day("example"), DayPlan)
+    assert pickle.loads(b"cnwfs_lab.hospital.study.results\nStudy\n.") is Study

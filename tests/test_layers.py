@@ -14,7 +14,7 @@ from support import ROOT
 LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics moves search problem tables support",
-    "hospital": "api planning generators tracking report study suite log",
+    "hospital": "api generators tracking plan review line forecast suite records",
     "report": "pages figures schedule_facts comparison wording statistics",
     "search": "proofs anytime paths bounds moves",
 }

@@ -9,22 +9,17 @@ from typing import Any
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
 from nwfs_lab.hospital import study_cases
-from nwfs_lab.hospital.log import NO_LOSS, LogOptions, count_reasons
-from nwfs_lab.hospital.report import (
-    answers,
-    cautions,
+from nwfs_lab.hospital.line import Study, answers, cautions, cost_table, headline, summary_table
+from nwfs_lab.hospital.records import NO_LOSS, LogOptions, count_reasons
+from nwfs_lab.hospital.review import (
     cost_answer,
-    cost_table,
-    headline,
     managers_table,
     model_check,
     stages_text,
     suite_answers,
-    summary_table,
     supply_text,
     what_if_table,
 )
-from nwfs_lab.hospital.study import Study
 from nwfs_lab.report import footnotes
 from nwfs_lab.report.pages import Callout, Table
 

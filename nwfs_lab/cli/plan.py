@@ -6,7 +6,7 @@ import warnings
 from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say, show_table
-from nwfs_lab.hospital.planning import DayPlan, PlanOptions, Sheet, plan_day
+from nwfs_lab.hospital.plan import DayPlan, PlanOptions, Sheet, plan_day
 from nwfs_lab.support import announce_compiling
 
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from nwfs_lab.cli.console import Terminal, say
 from nwfs_lab.experiment import Folder, load_results
-from nwfs_lab.hospital.report import study_report
-from nwfs_lab.hospital.study import load_study
+from nwfs_lab.hospital import load_study, study_report
 from nwfs_lab.report.pages import sweep_report
 from nwfs_lab.support import RECORD_FILE, STUDY_FILE
 

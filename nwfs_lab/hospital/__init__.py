@@ -1,4 +1,4 @@
-"""The operating room study: case logs, the comparison with history, and control charts."""
+"""Operating rooms: case logs, studies of them, forecasts, and the plan of a day."""
 
 import lazy_loader
 

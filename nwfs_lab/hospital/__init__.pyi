@@ -1,2 +1,4 @@
+from .api import load_study as load_study
 from .api import study_cases as study_cases
-from .planning import plan_day as plan_day
+from .api import study_report as study_report
+from .plan import plan_day as plan_day

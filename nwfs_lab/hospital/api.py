@@ -8,7 +8,16 @@ from typing import Any
 
 from nwfs_lab.config import quoted
 from nwfs_lab.experiment import Observer, WarningsOnly
-from nwfs_lab.hospital.log import (
+from nwfs_lab.hospital.line import (
+    Study,
+    baseline_day,
+    check_limits,
+    chosen_methods,
+    compare_with_history,
+    line_report,
+    stored_study,
+)
+from nwfs_lab.hospital.records import (
     SUITE_COLUMNS,
     SUITE_SESSION,
     SYNTHETIC_COLUMNS,
@@ -17,16 +26,7 @@ from nwfs_lab.hospital.log import (
     synthetic_log,
     synthetic_suite_log,
 )
-from nwfs_lab.hospital.report import study_report
-from nwfs_lab.hospital.study import (
-    Study,
-    baseline_day,
-    check_limits,
-    chosen_methods,
-    compare_with_history,
-    suite_options,
-)
-from nwfs_lab.hospital.study.suites import compare_in_suite, recorded_suite
+from nwfs_lab.hospital.review import SuiteStudy, compare_in_suite, recorded_suite, suite_options, suite_report
 from nwfs_lab.hospital.tracking import track_study
 from nwfs_lab.problem import checked_alpha
 from nwfs_lab.support import STUDY_FILE, unknown
@@ -119,3 +119,12 @@ def study_cases(
             with surviving_mlflow(observer.warn):
                 track_study(study, folder.path.parent, observer.warn)
     return study
+
+
+def load_study(folder: Path) -> Study:
+    name, daily, about = stored_study(folder)
+    return (SuiteStudy if "suite" in about else Study)(name, daily, about)
+
+
+def study_report(study: Study) -> dict[str, str | bytes]:
+    return suite_report(study) if study.model == "suite" else line_report(study)

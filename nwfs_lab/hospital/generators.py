@@ -2,7 +2,7 @@
 
 import warnings
 
-from nwfs_lab.hospital.log import LogOptions, count_reasons, read_log
+from nwfs_lab.hospital.records import LogOptions, count_reasons, read_log
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import Functions, InputError, hookimpl, traits
 
@@ -10,7 +10,7 @@ from nwfs_lab.support import Functions, InputError, hookimpl, traits
 @traits(synthetic=True)
 def hospital(days: int = 250, rooms: int = 24, seed: int = 0) -> list[Instance]:
     """A synthetic hospital: holding, operating room and recovery; an instance a room-day."""
-    from nwfs_lab.hospital.log import SYNTHETIC_COLUMNS, synthetic_log
+    from nwfs_lab.hospital.records import SYNTHETIC_COLUMNS, synthetic_log
 
     log = read_log(synthetic_log(days, rooms, seed), LogOptions(**SYNTHETIC_COLUMNS))  # type: ignore[arg-type]
     return [line.instance() for line in log.lines]

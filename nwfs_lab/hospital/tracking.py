@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from nwfs_lab.hospital.study import Study
+from nwfs_lab.hospital.line import Study
 from nwfs_lab.tracking import Entry, Layout, mirror
 
 

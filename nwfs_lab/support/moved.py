@@ -9,6 +9,14 @@ from typing import Any
 _NOW_AT = {
     "nwfs_lab.errors": "nwfs_lab.support.errors",
     "nwfs_lab.hooks": "nwfs_lab.support.markers",
+    "nwfs_lab.hospital.log": "nwfs_lab.hospital.records",
+    "nwfs_lab.hospital.log.cases": "nwfs_lab.hospital.records.log",
+    "nwfs_lab.hospital.planning": "nwfs_lab.hospital.plan",
+    "nwfs_lab.hospital.planning.api": "nwfs_lab.hospital.plan.api",
+    "nwfs_lab.hospital.planning.result": "nwfs_lab.hospital.plan.result",
+    "nwfs_lab.hospital.study": "nwfs_lab.hospital.line",
+    "nwfs_lab.hospital.study.checks": "nwfs_lab.hospital.line.checks",
+    "nwfs_lab.hospital.study.results": "nwfs_lab.hospital.line.results",
     "nwfs_lab.pareto": "nwfs_lab.tasks.front",
     "nwfs_lab.solving": "nwfs_lab.plugins.solving",
     "nwfs_lab.sweep": "nwfs_lab.tasks.sweep",
@@ -17,14 +25,17 @@ _NOW_AT = {
 
 class _Forwarder:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _NOW_AT else None  # type: ignore[arg-type]
+        if name not in _NOW_AT:
+            return None
+        is_package = any(other.startswith(f"{name}.") for other in _NOW_AT)
+        return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        moved = vars(import_module(_NOW_AT[module.__name__]))
-        vars(module).update({name: value for name, value in moved.items() if not name.startswith("_")})
+        moved = import_module(_NOW_AT[module.__name__])
+        vars(module).update({name: getattr(moved, name) for name in dir(moved) if not name.startswith("_")})
 
 
 def forward_moved_modules() -> None:

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nwfs_lab.hospital.report.limits import control, weeks
+from nwfs_lab.hospital.line.limits import control, weeks
 from support import sample
 
 

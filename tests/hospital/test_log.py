@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.log.options import LogOptions
-from nwfs_lab.hospital.log.planning import Planner
-from nwfs_lab.hospital.log.reading import read_log
+from nwfs_lab.hospital.forecast.planner import Planner
+from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.reading import read_log
 
 MAY_13 = datetime.date(2024, 5, 13)
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import nwfs_lab
-from nwfs_lab.hospital.log import synthetic_log
+from nwfs_lab.hospital.records import synthetic_log
 from support import browser_page, heard
 
 MARKUP = "<script>document.title='run'</script><b>x"

@@ -3,7 +3,7 @@
 import math
 import re
 
-from nwfs_lab.hospital.log import MINUTE, time_of_day
+from nwfs_lab.hospital.records import MINUTE, time_of_day
 from nwfs_lab.support import InputError
 
 FIRST, LAST = "first", "last"

@@ -1,0 +1,162 @@
+"""The results of an operating room study, and their files."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment import code_files
+from nwfs_lab.hospital.line.checks import Finding, findings, model_error
+from nwfs_lab.report.statistics import MIN_INSTANCES, paired
+from nwfs_lab.support import STUDY_FILE, InputError, counted
+from nwfs_lab.tables import csv_for_excel
+
+FORMAT = 1
+HISTORICAL = "historical"
+SHORTEST = "shortest first"
+# Columns of `daily` that only some studies have.
+_COSTS = ("blocked", "overtime", "peak_recovery", "waiting", "waited_percent", "called_blocked", "called_apft")
+
+
+@dataclass
+class Study:
+    """`daily` has a row for each day, heuristic and basis; `timetable` a row for each case in each proposal.
+
+    The basis is `hindsight` (sequenced on actual durations), `planned`, or `replay` for the recorded order. All times
+    are minutes, and all results are scored on the actual durations.
+    """
+
+    name: str
+    daily: pd.DataFrame = field(repr=False)
+    about: dict[str, Any] = field(repr=False)
+    timetable: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+
+    @property
+    def model(self) -> str:
+        return "suite" if "suite" in self.about else "line"
+
+    @property
+    def recorded(self) -> dict[str, float | None]:
+        """In the suite: the managers' figures, from the log alone. None where it cannot tell."""
+        return dict(self.about.get("suite", {}).get("recorded", {}))
+
+    @property
+    def what_if(self) -> pd.DataFrame:
+        """In the suite: a row for each order under each of the listed beds, bays and turnovers."""
+        return pd.DataFrame(self.about.get("suite", {}).get("what_if", []))
+
+    @property
+    def lead(self) -> pd.Series | None:
+        """The summary's row of the best heuristic, on planned durations if there are any."""
+        rows = self.summary[self.summary["basis"] == ("planned" if self.about["planned"] else "hindsight")]
+        own = rows[rows["heuristic"].isin(self.about["heuristics"])]
+        rows = rows if own.empty else own
+        return None if rows.empty else rows.sort_values("apft", kind="stable").iloc[0]
+
+    @property
+    def cases(self) -> int:
+        return int(self.about["cases"])
+
+    @property
+    def days(self) -> int:
+        return int(self.daily["day"].nunique())
+
+    @property
+    def skipped(self) -> int:
+        return len(self.about["skipped"])
+
+    @property
+    def skipped_rows(self) -> pd.DataFrame:
+        return pd.DataFrame(self.about["skipped"], columns=["line", "reason", "detail"])
+
+    @property
+    def apft(self) -> dict[str, float | None]:
+        """The mean daily APFT of history, and of each heuristic with hindsight. None for one that failed."""
+        return self._apft("hindsight")
+
+    @property
+    def apft_planned(self) -> dict[str, float | None] | None:
+        """The same when sequenced on planned durations, if there are any."""
+        return self._apft("planned") if self.about["planned"] else None
+
+    @property
+    def model_error_percent(self) -> float | None:
+        """How far the model's replay of history lies above the recorded clock, if the log has timestamps."""
+        clock = self.about["clock"]
+        return model_error(float(self.summary["apft"][0]), clock["apft"]) if clock else None
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """From checking the model against the clock."""
+        return findings(self.about, self.summary["apft"][0], self.summary["apft"].min())
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether the log contradicts the model. The gains in `summary` then hold for the model alone."""
+        return any(finding.contradicts for finding in self.findings)
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that limits the results, the gravest first."""
+        failed = [
+            f"{name} has no results: {counted(len(own), 'solve')} failed. The first: {own[0]}"
+            for name, own in self.about["failures"].items()
+        ]
+        return [*(f"{own.title}: {own.text}" for own in self.findings), *self.about.get("warnings", ()), *failed]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row a heuristic and basis. The gain is in minutes of APFT, with a paired 95% interval over the days."""
+        history, rows = self.daily_apft(HISTORICAL, "replay"), []
+        for (heuristic, basis), days in self.daily.groupby(["heuristic", "basis"], sort=False):
+            gains = history.to_numpy() - days["apft"].to_numpy()
+            test = paired(gains) if len(gains) >= MIN_INSTANCES and heuristic != HISTORICAL else None
+            low, high = test.interval if test else (None, None)
+            rows.append(
+                {"heuristic": heuristic, "basis": basis, "apft": days["apft"].mean(), "apft_sd": days["apft"].std()}
+                | {"gain": gains.mean(), "gain_percent": 100 * gains.mean() / history.mean()}
+                | {"gain_low": low, "gain_high": high}
+                | {"makespan": days["makespan"].mean(), "utilisation": days["utilisation"].mean()}
+                | {cost: days[cost].astype(float).mean() for cost in _COSTS if cost in days}
+            )
+        return pd.DataFrame(rows).astype({"gain_low": float, "gain_high": float})
+
+    def daily_apft(self, heuristic: str, basis: str) -> pd.Series:
+        own = self.daily[(self.daily["heuristic"] == heuristic) & (self.daily["basis"] == basis)]
+        return own.set_index("day")["apft"]
+
+    def _apft(self, basis: str) -> dict[str, float | None]:
+        rows = self.summary[self.summary["basis"].isin(("replay", basis))]
+        rows = rows[rows["heuristic"].isin((HISTORICAL, *self.about["heuristics"]))]
+        return dict.fromkeys((HISTORICAL, *self.about["heuristics"])) | dict(
+            zip(rows["heuristic"], rows["apft"], strict=True)
+        )
+
+    def files(self) -> dict[str, str]:
+        daily = self.daily.astype(object).where(self.daily.notna(), None).to_dict("list")
+        record = {"format": FORMAT, "name": self.name, "about": self.about, "daily": daily}
+        tables = {
+            "summary": self.summary,
+            "daily": self.daily,
+            "skipped": self.skipped_rows,
+            "timetable": self.timetable,
+        } | ({} if self.what_if.empty else {"what_if": self.what_if})
+        files = {STUDY_FILE: json.dumps(record)} | {f"{name}.csv": csv_for_excel(own) for name, own in tables.items()}
+        return files | code_files(self.about["code"])
+
+
+def stored_study(folder: Path) -> tuple[str, pd.DataFrame, dict[str, Any]]:
+    """Its name, `daily` and `about`."""
+    path = folder / STUDY_FILE
+    try:
+        record = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}. Run the study again.") from None
+    if record["format"] > FORMAT:
+        raise InputError(f"{path} has format {record['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    daily = pd.DataFrame(record["daily"])
+    gaps = [column for column in ("makespan", "utilisation", *_COSTS) if column in daily]
+    return record["name"], daily.astype(dict.fromkeys(gaps, float)), record["about"]

@@ -1,0 +1,64 @@
+"""Cases under way or done: what their rows leave open, and whether they can all be true."""
+
+from dataclasses import replace
+from itertools import groupby
+
+from nwfs_lab.hospital.plan.times import on_the_clock
+from nwfs_lab.hospital.suite import Case
+from nwfs_lab.support import InputError, listed
+
+
+def latest_time(case: Case) -> float:
+    return case.left if case.left is not None else case.entered or 0
+
+
+def completed(cases: list[Case], turnover: int, now: float, warnings: list[str]) -> list[Case]:
+    """Every done case gets an entry, and a case that another has followed gets an exit."""
+    if early := [case for case in cases if case.begun and latest_time(case) > now]:
+        times = listed(f"{case.name} ({on_the_clock(latest_time(case))})" for case in early)
+        raise InputError(f"--now is {on_the_clock(now)}, before the times of {times}. Correct one or the other.")
+    known = {case.name: case for case in cases}
+    begun = sorted((case for case in cases if case.begun), key=lambda case: (case.room, _certain(case)))
+    for _, room in groupby(begun, key=lambda case: case.room):
+        ahead = None
+        for case in room:
+            if case.entered is None:
+                case = replace(case, entered=_entry(case, ahead, turnover))
+            if ahead:
+                known[ahead.name] = _followed(ahead, case, turnover)
+            ahead = known[case.name] = case
+    if gone := [case.name for case in begun if case.left is None and known[case.name].left is not None]:
+        warnings.append(f"No done time is given for {listed(gone)}. As another case has followed, it was estimated.")
+    if over := [c.name for c in known.values() if c.begun and c.left is None and latest_time(c) + c.in_room < now]:
+        warnings.append(
+            f"Past the planned end and not done: {listed(over)}. The plan has them leave at {on_the_clock(now)}; if "
+            "they need longer, raise their planned time and plan again."
+        )
+    return list(known.values())
+
+
+def _certain(case: Case) -> float:
+    """A moment at which it was in its room."""
+    return case.entered if case.entered is not None else latest_time(case) - 0.5
+
+
+def _entry(case: Case, ahead: Case | None, turnover: int) -> float:
+    left = latest_time(case)
+    if ahead is None:
+        return left - case.in_room
+    free = latest_time(ahead) + ahead.in_room * (ahead.left is None)
+    return max(left - case.in_room, next((t for t in (free + turnover, free) if t < left), left - case.in_room))
+
+
+def _followed(ahead: Case, case: Case, turnover: int) -> Case:
+    entered, start = ahead.entered or 0, case.entered or 0
+    if ahead.left is not None and ahead.left <= start:
+        return ahead
+    if ahead.left is None and start - entered >= ahead.in_room / 2:
+        gap = turnover * (start - turnover > entered)
+        return replace(ahead, left=min(entered + ahead.in_room, start - gap))
+    until = "is not done" if ahead.left is None else f"left at {on_the_clock(ahead.left)}"
+    raise InputError(
+        f"Cases {ahead.name} and {case.name} are in one room at once: {ahead.name} entered at {on_the_clock(entered)} "
+        f"and {until}, and {case.name} was there at {on_the_clock(start)}. Correct their started and done times."
+    )

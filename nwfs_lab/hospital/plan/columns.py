@@ -1,0 +1,89 @@
+"""Which columns of a list hold what: as named, or else as their headings say."""
+
+from collections.abc import Callable
+from typing import Any
+
+from nwfs_lab.hospital.plan.options import PlanOptions
+from nwfs_lab.hospital.records import LogOptions, LogTable, heads_cases, heads_days, heads_rooms
+from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables import Row, key, words_of
+
+_BY_HEADING: dict[str, Callable[[str], bool]] = {
+    "day": heads_days,
+    "room": heads_rooms,
+    "case_id": heads_cases,
+    "started": lambda heading: key(heading) == "started",
+    "done": lambda heading: key(heading) == "done",
+}
+# Words of a heading that earn it a mention if it goes unused.
+_HINTS = {"surgeon": {"surgeon"}, "fixed": {"fixed"}, "started": {"started"}, "done": {"done", "finished"}}
+_ROLES = (*_BY_HEADING, "surgeon", "fixed", "procedure")
+
+
+def flag(role: str) -> str:
+    return f"--{role.replace('_', '-')}"
+
+
+def has_column(table: LogTable, name: str) -> bool:
+    try:
+        table.column(name)
+    except InputError:
+        return False
+    return True
+
+
+class Columns:
+    """`at` has the position of each role that the list has. "none" for a role's column leaves it unused."""
+
+    def __init__(self, source: Any, options: PlanOptions) -> None:
+        named = {role: str(name) for role in _ROLES if (name := getattr(options, role)) is not None}
+        refused = {role for role, name in named.items() if name.lower() == "none"}
+        named = {role: name for role, name in named.items() if role not in refused}
+        # With a history, --day may be meant for that alone.
+        day = named.pop("day", None) if options.history is not None else None
+        wanted = [*options.planned, *named.values()]
+        self.table = table = LogTable(source, LogOptions(stages=wanted, sheet=options.sheet, **options.file))
+        if day and has_column(table, day):
+            named["day"] = day
+        self.planned = [table.column(name) for name in options.planned]
+        self.at = {role: table.column(name) for role, name in named.items()}
+        for role, column in self.at.items():
+            if column in self.planned:
+                raise InputError(f'"{named[role]}" is named by --planned and by {flag(role)}. Correct one of them.')
+        self.notes: list[str] = []
+        self._find([role for role in _BY_HEADING | _HINTS if role not in {*named, *refused}])
+
+    def _find(self, roles: list[str]) -> None:
+        table, taken = self.table, []
+        free = {c: text for c, text in enumerate(table.header.cells) if c not in (*self.planned, *self.at.values())}
+        free = {column: heading for column, heading in free.items() if table.distinct([column])}
+        for role in roles:
+            found = [column for column, heading in free.items() if role in _BY_HEADING and _BY_HEADING[role](heading)]
+            if not found and role in _HINTS:
+                table.doubts += [
+                    f'The column "{heading}" was not used. To plan by it, give {flag(role)} "{heading}".'
+                    for heading in free.values()
+                    if _HINTS[role] & set(words_of(heading))
+                ][:1]
+            if len(found) > 1 and role != "case_id":
+                both = listed(f'"{free[column]}"' for column in found)
+                raise InputError(f"{table.source}: {both} may each be meant. Name one with {flag(role)}.")
+            if found:
+                self.at[role] = min(found, key=lambda column: "case" not in key(free[column]))
+                taken.append(f'"{free[self.at[role]]}" as {flag(role)}')
+        if taken:
+            self.notes.append(f"Columns found by their headings: {listed(taken)}.")
+        if "room" not in self.at and "room" in roles:
+            table.doubts.append("No room was named, so all cases share one. If there are several, give --room COL.")
+
+    def text(self, row: Row, role: str) -> str:
+        return row.cell(self.at[role]) if role in self.at else ""
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        table = self.table
+        heading = None if column is None else table.header.cell(column)
+        return table.grids[table.sheet(row.line)].place(table.line(row.line), heading)
+
+    def error(self, row: Row, column: int, problem: str) -> InputError:
+        value = f'"{row.cell(column)[:40]}"' if row.cell(column) else "an empty cell"
+        return InputError(f"{self.place(row, column)}: {value} {problem}")

@@ -1,0 +1,63 @@
+"""Which of a list's days is planned."""
+
+import datetime
+import re
+
+from nwfs_lab.hospital.plan.columns import Columns
+from nwfs_lab.hospital.plan.options import PlanOptions
+from nwfs_lab.hospital.records import Moments, iso_date
+from nwfs_lab.support import InputError, counted, listed
+from nwfs_lab.tables import Row
+
+Day = datetime.date | int | str | None  # text for a single day that is no date beyond doubt
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")
+
+
+def rows_of_the_day(columns: Columns, rows: list[Row], options: PlanOptions) -> tuple[Day, list[Row]]:
+    """The day that `date` names, or else the last."""
+    table, column, wanted = columns.table, columns.at.get("day"), _wanted(options.date)
+    if column is None:
+        if options.day is None:
+            _doubt_unnamed_days(columns, rows)
+        return wanted, rows
+    texts = {row.cell(column) for row in rows}
+    alone = len(texts) == 1 and wanted is None
+    try:
+        days = Moments(table, column, [], [], options.date_order).days
+    except InputError:
+        if not alone:
+            raise
+        days = {}
+    if alone and (text := rows[0].cell(column)) not in days:
+        return text or None, rows
+    for row in rows:
+        if row.cell(column) not in days:
+            raise columns.error(row, column, "is not a day. Write it as YYYY-MM-DD, or remove the row.")
+    known = sorted({days[text] for text in texts})
+    day = known[-1] if wanted is None else wanted
+    if day not in known:
+        raise InputError(f"{table.source} has no case on {day}. Give --date one of its days: {listed(known)}.")
+    chosen = [row for row in rows if days[row.cell(column)] == day]
+    if wanted is None and len(known) > 1:
+        table.doubts.append(
+            f"The list has {len(known):,} days, and the last, {day}, was planned: "
+            f"{counted(len(rows) - len(chosen), 'row')} of other days left out. For another day, give --date."
+        )
+    return day, chosen
+
+
+def _wanted(date: object) -> datetime.date | int | None:
+    if date is None:
+        return None
+    return int(str(date)) if re.fullmatch(r"[0-9]{1,5}", str(date)) else iso_date("--date", date)
+
+
+def _doubt_unnamed_days(columns: Columns, rows: list[Row]) -> None:
+    """Dates of birth all differ, while the days of a list repeat."""
+    for column, heading in enumerate(columns.table.header.cells):
+        dates = [found[0] for row in rows if (found := _DATE.match(row.cell(column)))]
+        if column not in columns.at.values() and 1 < len(set(dates)) < len(dates):
+            columns.table.doubts.append(
+                f'All cases were planned for one day, though "{heading}" has several dates. If those are the days '
+                f'of surgery, give --day "{heading}"; if not, --day none.'
+            )

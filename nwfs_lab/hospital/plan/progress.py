@@ -1,0 +1,64 @@
+"""The times at which cases entered and left their rooms, as minutes from the midnight that begins the day."""
+
+import datetime
+
+from nwfs_lab.hospital.plan.columns import Columns
+from nwfs_lab.hospital.plan.list_days import Day
+from nwfs_lab.hospital.plan.options import PlanOptions
+from nwfs_lab.hospital.plan.times import DAY
+from nwfs_lab.hospital.records import MINUTE, Moments
+from nwfs_lab.tables import Row, is_missing
+
+_NOT_YET = ("no", "n", "false")
+_EARLY = 120  # minutes before the session in which a case may still be its first
+
+
+class Progress:
+    def __init__(self, columns: Columns, rows: list[Row], options: PlanOptions, session: tuple[int, int]) -> None:
+        self.columns, self.session = columns, session
+        self.own = [columns.at[role] for role in ("started", "done") if role in columns.at]
+        cells = [row.cell(column) for row in rows for column in self.own]
+        texts = [text for text in dict.fromkeys(cells) if not is_empty(text)]
+        self.moments = Moments(columns.table, None, self.own, texts, options.date_order).stamps if texts else {}
+        self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
+        evening = (session[0] + DAY // 2) * MINUTE
+        self.runs_late = session[1] > DAY or any((moment.time or 0) >= evening for moment in self.moments.values())
+
+    def placed(self, minute: int) -> int:
+        """Where the day reaches into the night, the small hours are those that follow it."""
+        start, end = self.session
+        turn = (end - DAY + start) // 2 if end > DAY else start - _EARLY
+        return minute + DAY * (self.runs_late and minute < turn)
+
+    def of(self, row: Row, day: Day) -> tuple[int | None, int | None]:
+        started, done = (self._minute(row, role, day) for role in ("started", "done"))
+        if started is not None and done is not None and done <= started:
+            if started - done < DAY // 2:
+                problem = f'is not after the start, "{self.columns.text(row, "started")}". Correct one of them.'
+                raise self.columns.error(row, self.columns.at["done"], problem)
+            done += DAY
+        return started, done
+
+    def _minute(self, row: Row, role: str, day: Day) -> int | None:
+        if is_empty(text := self.columns.text(row, role)):
+            return None
+        column, moment = self.columns.at[role], self.moments.get(text)
+        if moment is None or moment.time is None:
+            did = "entered" if role == "started" else "left"
+            problem = f"is not a time of day. Give the time at which the patient {did} the room, as in 09:45."
+            raise self.columns.error(row, column, problem)
+        minute = moment.time // MINUTE
+        if moment.date is None:
+            if not minute and not self.runs_late and self.session[0] > _EARLY:
+                raise self.columns.error(row, column, "looks like a missing time. Empty it; for midnight write 24:00.")
+            return self.placed(minute)
+        if not isinstance(day, datetime.date) and len(self.dates) == 1:
+            return self.placed(minute)
+        first = day if isinstance(day, datetime.date) else self.dates[0]
+        if not 0 <= (moment.date - first).days <= 1:
+            raise self.columns.error(row, column, f"is not on {first} or the night after it. Correct it.")
+        return minute + DAY * (moment.date - first).days
+
+
+def is_empty(text: str) -> bool:
+    return is_missing(text) or text.lower() in _NOT_YET

@@ -1,0 +1,111 @@
+"""A day's plan, as tables and plain data."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.hospital.plan.case_list import CaseList
+from nwfs_lab.hospital.plan.times import running
+from nwfs_lab.hospital.suite import Plan
+from nwfs_lab.support import Floats, counted
+
+PLANNED, UNDER_WAY, DONE = "planned", "under way", "done"
+
+
+class Risk(NamedTuple):
+    overtime: Floats  # its chance, by room
+    earliest: Floats  # entry into the room, by case
+    latest: Floats
+
+
+class DayPlan:
+    """`timetable` has a row a case and `rooms` a row a room. Their times are HH:MM, and run on past 24:00."""
+
+    def __init__(
+        self, listed: CaseList, timed: Plan, risk: Risk | None, warnings: list[str], assumptions: list[str]
+    ) -> None:
+        self.source, self.date = listed.source, None if listed.date is None else str(listed.date)
+        self.warnings, self.assumptions = warnings, assumptions
+        self._timed, self._risk, self._procedures = timed, risk, listed.procedures
+        # By case: whether it entered, and left, at a time that the list lacks.
+        pairs = zip(listed.cases, timed.day.cases, strict=True)
+        self._estimated = [(a.entered != b.entered, a.left != b.left) for a, b in pairs]
+
+    def __repr__(self) -> str:
+        day = self._timed.day
+        return f"<DayPlan: {counted(len(day.cases), 'case')} in {counted(len(day.rooms), 'room')}>"
+
+    def _status(self, number: int) -> str:
+        case = self._timed.day.cases[number]
+        return DONE if case.left is not None else UNDER_WAY if case.begun else PLANNED
+
+    def _case_rows(self) -> list[dict[str, Any]]:
+        plan, risk, rows = self._timed, self._risk, []
+        times = {name: getattr(plan, name) for name in ("call", "room_in", "room_out", "recovery_out")}
+        times |= {"room_in_from": risk.earliest, "room_in_to": risk.latest} if risk else {}
+        has_begun = any(case.begun for case in plan.day.cases)
+        for room, order in zip(plan.day.rooms, plan.orders, strict=True):
+            for position, j in enumerate(order, start=1):
+                row = {"case": plan.day.cases[j].name, "room": room.name, "position": position}
+                row |= {name: running(own[j]) for name, own in times.items()}
+                rows.append(row | ({"status": self._status(j)} if has_begun else {}))
+        return rows
+
+    def _room_rows(self) -> list[dict[str, Any]]:
+        plan = self._timed
+        return [
+            {
+                "room": room.name,
+                "cases": len(order),
+                "first_in": running(plan.room_in[order].min()),
+                "last_out": running(plan.room_out[order].max()),
+                "overtime": round(overtime),
+                "overtime_chance": float(self._risk.overtime[at]) if self._risk else None,
+            }
+            for at, (room, order, overtime) in enumerate(zip(plan.day.rooms, plan.orders, plan.overtime, strict=True))
+        ]
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        return pd.DataFrame(self._case_rows())
+
+    @property
+    def rooms(self) -> pd.DataFrame:
+        return pd.DataFrame(self._room_rows())
+
+    @property
+    def overtime(self) -> int:
+        """Minutes, over all rooms."""
+        return round(self._timed.overtime.sum())
+
+    @property
+    def peak_beds(self) -> int:
+        return _peak(self._timed.room_out, self._timed.recovery_out)
+
+    @property
+    def peak_bays(self) -> int:
+        return _peak(self._timed.call, self._timed.room_in)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints."""
+        day = self._timed.day
+        return {
+            "warnings": self.warnings,
+            "assumptions": self.assumptions,
+            "date": self.date,
+            "session": [running(day.rooms[0].start), running(day.rooms[0].end)],
+            "now": running(day.now) if np.isfinite(day.now) else None,
+            "turnover": day.turnover,
+            "bays": day.bays,
+            "beds": day.beds,
+            "peak_bays": self.peak_bays,
+            "peak_beds": self.peak_beds,
+            "overtime": self.overtime,
+            "rooms": self._room_rows(),
+            "timetable": self._case_rows(),
+        }
+
+
+def _peak(starts: Floats, ends: Floats) -> int:
+    return int(((starts <= starts[:, None]) & (starts[:, None] < ends)).sum(axis=1).max())

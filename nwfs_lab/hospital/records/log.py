@@ -1,0 +1,95 @@
+"""A log as it has been read: its cases, in lists, and the rows that are no cases."""
+
+import datetime
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
+from nwfs_lab.problem import Instance
+
+Day = datetime.date | int
+Durations = tuple[int, ...]  # in milliseconds, one for each stage
+# Rows that are left out by choice, or that stand for no case of their own.
+NO_LOSS = ("weekend", "holiday", "same visit", "totals", "repeated headings")
+
+
+class Unusable(Exception):
+    """Why a row is left out: a reason to count by, and the detail."""
+
+
+class Stay(NamedTuple):
+    """When a patient entered and left each place, by the clock. Offsets from UTC are taken off."""
+
+    enters: tuple[int, ...]
+    leaves: tuple[int, ...]
+    offset: int = 0  # gives the local time back
+
+    @property
+    def durations(self) -> Durations:
+        return tuple(map(int.__sub__, self.leaves, self.enters))
+
+    def later(self, by: int) -> "Stay":
+        return Stay(tuple(t + by for t in self.enters), tuple(t + by for t in self.leaves), self.offset)
+
+
+class Case(NamedTuple):
+    name: str
+    day: Day
+    room: str
+    durations: Durations
+    stay: Stay | None  # if the log has timestamps
+    planned: Durations | None  # a single value if it is a booked time
+    procedure: str
+    line: int  # of its row
+    surgeon: str = ""
+    fixed: tuple[str, str] | None = None  # the cell, and where it is
+
+
+class Skipped(NamedTuple):
+    line: int
+    reason: str
+    detail: str
+
+
+@dataclass
+class Line:
+    """A room's list on one day, or its cases of one night, in the recorded order."""
+
+    day: Day
+    room: str
+    cases: list[Case]
+    night: str = ""  # when they began, for cases at night: these keep their order
+
+    def instance(self, durations: list[Durations] | None = None) -> Instance:
+        ticks = np.array(durations or [case.durations for case in self.cases])
+        return Instance.from_ticks(ticks, MINUTE, " ".join(filter(None, (str(self.day), self.room, self.night))))
+
+
+@dataclass
+class CaseLog:
+    source: str
+    stages: list[str]
+    kinds: list[str | None]  # holding, room or recovery, as far as the headings say
+    theatre: int  # the stage that is the operating room
+    lines: list[Line]  # by day, then room
+    skipped: list[Skipped]
+    understood: str
+    warnings: list[str] = field(default_factory=list)
+    begins: list[int] = field(default_factory=list)  # each stage's first column, by its position in --stages
+
+    @property
+    def n_cases(self) -> int:
+        return sum(len(line.cases) for line in self.lines)
+
+
+@lru_cache(maxsize=4096)
+def midnight_of(day: Day) -> int:
+    return DAY * (day if isinstance(day, int) else day.toordinal())
+
+
+def count_reasons(skipped: list[Skipped]) -> str:
+    return ", ".join(f"{count:,} {reason}" for reason, count in Counter(row.reason for row in skipped).most_common())

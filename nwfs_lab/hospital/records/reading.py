@@ -1,0 +1,117 @@
+"""A case log: every row becomes a case, or is listed with the reason why not."""
+
+import datetime
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from nwfs_lab.hospital.records import log_warnings
+from nwfs_lab.hospital.records.cells import Cells
+from nwfs_lab.hospital.records.duplicates import Visits
+from nwfs_lab.hospital.records.holidays import read_holidays
+from nwfs_lab.hospital.records.log import Case, CaseLog, Line, Skipped, Unusable, count_reasons
+from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.room_days import Lists, grouped, stay_of
+from nwfs_lab.hospital.records.rows import RowReader
+from nwfs_lab.hospital.records.table import LogTable
+from nwfs_lab.hospital.records.times_of_day import DAY
+from nwfs_lab.support import InputError, counted, listed, without_collecting
+
+
+@without_collecting()
+def read_log(log: Any, options: LogOptions) -> CaseLog:
+    """Read a file or a DataFrame."""
+    table = LogTable(log, options)
+    cells = Cells(table, options)
+    log_warnings.check_days(cells)
+    holidays: frozenset[datetime.date] = frozenset()
+    if options.holidays is not None:
+        holidays = read_holidays(options.holidays, options.date_order, cells.moments.calendar.settled_order)
+    reader = RowReader(cells, holidays)
+    visits, skipped = Visits(cells, reader.theatre), []
+    for row in table.rows:
+        try:
+            visits.add(reader.case(row), row)
+        except Unusable as why:
+            reason, detail = why.args
+            sheet = f", in {table.name(row.line)}" if len(table.grids) > 1 else ""
+            skipped.append(Skipped(table.line(row.line), reason, detail + sheet))
+    if not visits.cases:
+        first = skipped[0]
+        raise InputError(
+            f"{table.source} has no usable case: {count_reasons(skipped)}. In {table.grids[0].unit} {first.line}, "
+            f"{first.detail}. Check --day and --stages."
+        )
+
+    cases = [case if case.name else case._replace(name=table.name(case.line)) for case in visits.cases]
+    lines = _lines(_sheets_apart(cases, cells), cells, reader.theatre)
+    lines.sort(key=lambda line: (line.day, len(line.room), unicodedata.normalize("NFKC", line.room)))
+    stages = [place.name for place in reader.places]
+    source = Path(table.grids[0].file).name + table.source.removeprefix(table.grids[0].file)
+    found = CaseLog(source, stages, reader.kinds, reader.theatre, lines, skipped, _understood(cells, len(stages)))
+    found.begins = [place.enter for place in reader.places]
+    found.warnings = [*log_warnings.about(found, reader, visits), *table.doubts]
+    table.rows.clear()  # or the garbage collector would have to go through them all
+    return found
+
+
+def _sheets_apart(cases: list[Case], cells: Cells) -> list[Case]:
+    """A day that is on several sheets is another day each time if it is a number, and else another room."""
+    table, owners = cells.table, dict[object, int]()
+    if len(table.grids) == 1 or all(owners.setdefault(c.day, s := table.sheet(c.line)) == s for c in cases):
+        return cases
+    if isinstance(cases[0].day, int):
+        days = sorted({(table.sheet(case.line), case.day) for case in cases})
+        numbers = {day: number for number, day in enumerate(days, start=1)}
+        table.doubts.append(f"{table.source}: each sheet was taken to have its own days, and they were numbered anew.")
+
+        def renumbered(case: Case) -> Case:
+            day = numbers[table.sheet(case.line), case.day]
+            shift = 0 if cells.offsets or cells.dated else DAY * (day - case.day)  # type: ignore[operator]
+            return case._replace(day=day, stay=case.stay and case.stay.later(shift))
+
+        return list(map(renumbered, cases))
+    if cells.room is not None:
+        table.doubts.append(f"{table.source}: some days are on several sheets. If one copies another, leave it out.")
+        return cases
+    table.doubts.append(f"{table.source}: the sheets share days, and each was taken for a room.")
+    return [case._replace(room=table.grids[table.sheet(case.line)].sheet) for case in cases]
+
+
+def _lines(cases: list[Case], cells: Cells, theatre: int) -> list[Line]:
+    if cells.offsets and cells.day is None:
+        starts = [stay_of(case).enters[0] for case in cases]
+        if (first := max(0, min(starts))) + DAY < max(starts):
+            cases = [c._replace(day=1 + max(s, 0) // DAY - first // DAY) for c, s in zip(cases, starts, strict=True)]
+    groups = grouped(cases)
+    if not cells.timestamps:
+        return [Line(*where, own) for where, own in groups.items()]
+    lists = Lists(groups, theatre, None if cells.offsets else cells.options.night_hours, cells.options.night is None)
+    if cells.offsets and lists.overlap_in_the_room():
+        cells.table.doubts.append(
+            "The offsets overlap in the operating room, so each case was taken to count from its own zero. History "
+            "is the order of the rows, and cannot be checked against a clock. If there are several rooms, give --room."
+        )
+        return [Line(*where, [case._replace(stay=None) for case in own]) for where, own in groups.items()]
+    if not cells.offsets and (not cells.dated or cells.day is None):
+        lists.pass_midnight(cells.dated)
+    return lists.lines()
+
+
+def _understood(cells: Cells, places: int) -> str:
+    if cells.numbered_days or (cells.day is None and not cells.dated):
+        days = "numbered days" if cells.numbered_days else "no days, so all in one"
+    else:
+        days = cells.moments.calendar.description
+    units = listed(dict.fromkeys(cells.units[column] or "minutes" for column in cells.stages))
+    kind = (
+        f"offsets in {units}"
+        if cells.offsets
+        else "timestamps"
+        if cells.timestamps
+        else f"durations in {units} or h:mm"
+    )
+    transfers = len(cells.stages) - 1 - places if cells.timestamps else 0
+    between = f", with {counted(transfers, 'transfer')} between places" * bool(transfers)
+    sheets = f"; the sheets {listed(grid.sheet for grid in cells.table.grids)}" * (len(cells.table.grids) > 1)
+    return f"{days}; stages from {kind}{between}{sheets}"

@@ -1,0 +1,186 @@
+"""One row as one case, or the reason why it is none."""
+
+import datetime
+from collections import defaultdict
+from functools import cache
+from statistics import median
+
+from nwfs_lab.hospital.records import places
+from nwfs_lab.hospital.records.cells import Cells
+from nwfs_lab.hospital.records.groups import Rooms
+from nwfs_lab.hospital.records.log import Case, Day, Durations, Stay, Unusable, midnight_of
+from nwfs_lab.hospital.records.places import Place
+from nwfs_lab.hospital.records.stamps import Stamps, Values
+from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
+from nwfs_lab.support import InputError
+from nwfs_lab.tables import Row, is_missing, key
+from nwfs_lab.tables.jobs import is_total
+
+ONE_DAY = 1
+
+
+class RowReader:
+    def __init__(self, cells: Cells, holidays: frozenset[datetime.date]) -> None:
+        self.cells, self.options, self.table, self.holidays = cells, cells.options, cells.table, holidays
+        self.longest = self.options.max_minutes * MINUTE
+        self.rooms = Rooms()
+        self.room_named = cache(self._room)
+        # Lines by the stages that they lack, and by whether 00:00 stood for those.
+        self.lacking: dict[tuple[tuple[int, ...], bool], list[int]] = defaultdict(list)
+        self.idle: list[int] = []  # lines with no time in the room
+        self.last_name = ""
+        self.stamps = Stamps(cells)
+
+        if cells.timestamps:
+            self.places = places.places_between(cells.headings, self.options.transfers)
+        else:
+            self.places = [Place(heading, at, at) for at, heading in enumerate(cells.headings)]
+        self.kinds = places.kinds_of(self.places, cells.headings)
+        self.typical = self._typical()
+        self.theatre = places.theatre_of(self.places, self.kinds, self.options.or_stage, self.typical)
+        self.plan_columns = self._plan_columns()
+
+    def _typical(self) -> list[float]:
+        """Each place's median, from a sample of complete rows."""
+        rows = []
+        for row in self.cells.sample:
+            values = self._values(row, ONE_DAY)[0]
+            if None not in values:
+                rows.append(self._stay(values, 0).durations if self.cells.timestamps else values)  # type: ignore[arg-type]
+        return [median(column) for column in zip(*rows, strict=True)] if rows else [0.0] * len(self.places)
+
+    def _plan_columns(self) -> list[int]:
+        cells = self.cells
+        if cells.timestamps and len(cells.planned) == len(cells.stages) - 1:  # the transfers may have plans too
+            return [cells.planned[place.enter] for place in self.places]
+        if cells.planned and len(cells.planned) != len(self.places):
+            raise InputError(
+                f"--planned names {len(cells.planned)} columns for {len(self.places)} stages. Give one for each."
+            )
+        return cells.planned if cells.booked is None else [cells.booked]
+
+    def case(self, row: Row) -> Case:
+        cells, header = self.cells, self.table.header
+        if len(row.cells) > len(header.cells):
+            raise Unusable("too many cells", f"it has {len(row.cells)} cells under {len(header.cells)} headings")
+        try:
+            return self._case(row)
+        except Unusable:
+            if all(row.cell(column) == header.cell(column) for column in cells.stages):
+                raise Unusable("repeated headings", "it repeats the header") from None
+            if any(map(is_total, row.cells[:3])):
+                raise Unusable("totals", "it is a row of totals") from None
+            if self._name(row) == self.last_name != "" and not any(map(row.cell, cells.stages)):
+                raise Unusable("same visit", "it is part of the visit above it") from None
+            raise
+
+    def _case(self, row: Row) -> Case:
+        cells = self.cells
+        day = cells.day_of(row)
+        if day is None:
+            day = self._day_by_stamps(row)
+        if isinstance(day, datetime.date):
+            if day in self.holidays:
+                raise Unusable("holiday", f"{day} is a holiday")
+            if self.options.skip_weekends and day.weekday() > 4:
+                raise Unusable("weekend", f"{day} is a {day:%A}")
+        room = "" if cells.room is None else self.room_named(row.cells[cells.room])
+        if room is None:
+            raise cells.fault(row, cells.room or 0, "room")
+        values, offset, marks = self._values(row, day)
+        gaps = [at for at, value in enumerate(values) if value is None] if None in values else ()
+        known: list[int] = self._completed(row, values, marks) if gaps else values  # type: ignore[assignment]
+        stay = self._stay(known, offset) if cells.timestamps else None
+        durations = stay.durations if stay else tuple(known)
+        self._check(durations, stay, day)
+        if gaps:
+            self.lacking[tuple(gaps), bool(marks)].append(row.line)
+        if not durations[self.theatre]:
+            self.idle.append(row.line)
+        name = self.last_name = self._name(row)
+        procedure = "" if cells.procedure is None else key(row.cell(cells.procedure))
+        surgeon = "" if cells.surgeon is None or is_missing(row.cell(cells.surgeon)) else key(row.cell(cells.surgeon))
+        planned = self._planned(row)
+        return Case(name, day, room, durations, stay, planned, procedure, row.line, surgeon, self._fixed(row))
+
+    def _fixed(self, row: Row) -> tuple[str, str] | None:
+        column = self.cells.fixed
+        if column is None or is_missing(row.cell(column)):
+            return None
+        return row.cell(column), self.table.place_of(row.line, column)
+
+    def _name(self, row: Row) -> str:
+        name = "" if self.cells.case_id is None else row.cell(self.cells.case_id)
+        return name if name[-1:].isdigit() or not is_missing(name) else ""
+
+    def _room(self, text: str) -> str | None:
+        return None if is_missing(text) or is_total(text) else self.rooms.named(text)
+
+    def _day_by_stamps(self, row: Row) -> Day:
+        cells = self.cells
+        if not cells.dated:
+            return ONE_DAY
+        for moment in cells.moments_of(row):
+            if moment and moment.date:
+                return moment.date
+        raise cells.fault(row, cells.stages[0], "day")
+
+    def _values(self, row: Row, day: Day) -> Values:
+        if self.cells.timestamps and not self.cells.offsets:
+            return self.stamps.of(row, day)
+        return self.cells.numbers(row, self.cells.stages), 0, []
+
+    def _completed(self, row: Row, values: list[int | None], marks: list[int]) -> list[int]:
+        """A case that used the room is kept: a stage before or after it that has no time takes none."""
+        cells, theatre = self.cells, self.places[self.theatre]
+        for at, value in enumerate(values):
+            if value is not None:
+                continue
+            column, text = cells.stages[at], row.cell(cells.stages[at])
+            if at in marks and at <= theatre.leave:
+                raise Unusable("missing time", f'"{cells.headings[at]}" is "{text[:40]}", a mark for a missing time')
+            # After the room, a word such as "ICU" says where the patient went.
+            absent = at in marks or is_missing(text) or (at > theatre.leave and not any(map(str.isdigit, text)))
+            if not absent or theatre.enter <= at <= theatre.leave:
+                raise cells.fault(row, column, "time" if cells.timestamps else "duration")
+        known = [value or 0 for value in values]
+        if cells.timestamps:
+            for at in (*range(theatre.enter - 1, -1, -1), *range(theatre.leave + 1, len(values))):
+                if values[at] is None:
+                    known[at] = known[at + 1 if at < theatre.enter else at - 1]
+        return known
+
+    def _stay(self, stamps: list[int], offset: int) -> Stay:
+        if len(stamps) == len(self.places) + 1:
+            return Stay(tuple(stamps[:-1]), tuple(stamps[1:]), offset)
+        enters = tuple(stamps[place.enter] for place in self.places)
+        return Stay(enters, tuple(stamps[place.leave] for place in self.places), offset)
+
+    def _check(self, durations: Durations, stay: Stay | None, day: Day) -> None:
+        if min(durations) < 0 or max(durations) > self.longest:
+            place, duration = next(p for p in zip(self.places, durations, strict=True) if not 0 <= p[1] <= self.longest)
+            reason = "negative duration" if duration < 0 else "absurd duration"
+            raise Unusable(reason, f'"{place.name}" takes {duration / MINUTE:g} minutes')
+        if not any(durations):
+            raise Unusable("absurd duration", "every stage takes 0 minutes")
+        if stay is None:
+            return
+        if len(self.places) + 1 < len(self.cells.stages):
+            # Two clocks may differ by some minutes, so a transfer may be a little below 0.
+            for place, leave, enter in zip(self.places[1:], stay.leaves, stay.enters[1:], strict=False):
+                if not -15 * MINUTE <= enter - leave <= self.longest:
+                    reason = "negative duration" if enter < leave else "absurd duration"
+                    raise Unusable(
+                        reason, f'the transfer before "{place.name}" takes {(enter - leave) / MINUTE:g} minutes'
+                    )
+        dated = self.cells.dated and isinstance(day, datetime.date)
+        if dated and abs(stay.enters[0] - midnight_of(day) - DAY // 2) > 2 * DAY:
+            raise Unusable("wrong day", f"its first timestamp is far from {day}")
+
+    def _planned(self, row: Row) -> Durations | None:
+        """A bad plan does not undo a real case: it is only planned without."""
+        if not self.plan_columns:
+            return None
+        planned = self.cells.numbers(row, self.plan_columns)
+        known = tuple(value for value in planned if value is not None and 0 <= value <= self.longest)
+        return known if len(known) == len(planned) and any(known) else None

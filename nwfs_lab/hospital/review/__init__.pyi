@@ -1,0 +1,12 @@
+from .answer import cost_answer as cost_answer
+from .answer import model_check as model_check
+from .answer import suite_answers as suite_answers
+from .answer import supply_text as supply_text
+from .options import suite_options as suite_options
+from .page import stages_text as stages_text
+from .page import suite_report as suite_report
+from .recorded_suite import recorded_suite as recorded_suite
+from .results import SuiteStudy as SuiteStudy
+from .study import compare_in_suite as compare_in_suite
+from .tables import managers_table as managers_table
+from .tables import what_if_table as what_if_table

@@ -1,0 +1,98 @@
+"""Other orders for a recorded day: from plugins room by room, and from the search for the day as a whole."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.records import MINUTE
+from nwfs_lab.hospital.review.recorded_days import RecordedDay, Supply
+from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
+from nwfs_lab.hospital.suite import Day, Plan, arranged, best_plan, conflicts, plan_of
+from nwfs_lab.plugins import Call
+from nwfs_lab.problem import Instance
+from nwfs_lab.workers import Method, Outcome
+
+Orders = list[list[int]]
+_WHOLE_DAY = ("ils", "exact")
+_EFFORT, _FEWEST, _MOST = 120_000, 1_000, 10_000  # moves × cases, and moves
+_ENDLESS = 10**15
+
+
+class Search(NamedTuple):
+    alpha: float
+    seed: int
+    iterations: int | None = None
+    time_limit: float | None = None
+    time_per_job: float | None = None
+    time_per_operation: float | None = None
+
+    @classmethod
+    def of(cls, call: Call) -> "Search":
+        return cls(call.alpha, call.seed, *map(call.options.get, cls._fields[2:]))
+
+    def plan(self, day: Day, starts: Iterable[Orders] = ()) -> Plan:
+        n = len(day.cases)
+        limits = [own * count for own, count in zip(self[3:], (1, n, 3 * n), strict=True) if own]
+        usual = _ENDLESS if limits else min(max(_EFFORT // n, _FEWEST), _MOST)
+        iterations = usual if self.iterations is None else int(self.iterations)
+        limit = min(limits, default=None)
+        return best_plan(
+            day, seed=self.seed, iterations=iterations, time_limit=limit, alpha=self.alpha, starts=[*starts]
+        )
+
+
+def sees_whole_days(method: Method) -> bool:
+    return method.plugin.built_in and method.plugin.name in _WHOLE_DAY
+
+
+def _free(day: RecordedDay, basis: str) -> Iterator[Any]:
+    free = day.movable & day.has_plan if basis == "planned" else day.movable
+    return (own.start + np.flatnonzero(free[own.start : own.stop]) for own in day.rooms.values())
+
+
+def instances(suite: RecordedSuite, basis: str) -> list[Instance | None]:
+    """For plugins: each room's cases that may move, in those of the three stages that the log has."""
+    stages = [suite.room.start > 0, True, suite.room.stop < len(suite.log.stages)]
+    found = []
+    for day in suite.days:
+        ticks = ((day.planned if basis == "planned" else day.actual)[:, stages] * MINUTE).round().astype(np.int64)
+        for room, own in zip(day.rooms, _free(day, basis), strict=True):
+            found.append(Instance.from_ticks(ticks[own], MINUTE, f"{day.name} {room}".strip()) if len(own) else None)
+    return found
+
+
+def from_outcomes(day: RecordedDay, basis: str, outcomes: Iterator[Outcome | None]) -> Orders:
+    """Takes this day's outcomes off those for `instances`."""
+    orders = []
+    for room, free in zip(day.rooms.values(), _free(day, basis), strict=True):
+        outcome = next(outcomes)
+        order = free[list(map(int, outcome.sequence.split()))].tolist() if outcome else []
+        orders.append(order + [j for j in room if j not in order])
+    return orders
+
+
+def within_constraints(day: Day, orders: Orders, search: Search) -> Plan:
+    """A room in which a fixed time parts a surgeon's cases takes the order that the search finds for it."""
+    plan = plan_of(day, arranged(day, orders))
+    if plan.disordered:
+        found = search.plan(day)
+        plan = plan_of(day, [found.orders[r] if r in plan.disordered else own for r, own in enumerate(plan.orders)])
+        return found if plan.disordered else plan
+    return plan
+
+
+def settle_conflicts(day: RecordedDay, supply: Supply, basis: str) -> list[str]:
+    """A room whose fixed places cannot all hold keeps its recorded order. Returns what the conflicts are."""
+    if not any(fixed is not None for fixed in day.fixed):
+        return []
+    model = day.day(basis, supply)
+    plan = plan_of(model, arranged(model, model.listed))
+    if plan.disordered:
+        plan = Search(0, 0).plan(model)
+    for room in plan.disordered:
+        day.movable[model.listed[room]] = False
+        for j in model.listed[room]:
+            if (time := day.fixed[j]) is not None:
+                day.fixed[j], day.earliest[j] = None, time if isinstance(time, float) else day.earliest[j]
+    return [f"Day {day.name}: {text}" for text in conflicts(model, plan)] if plan.disordered or plan.late else []

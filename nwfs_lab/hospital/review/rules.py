@@ -1,0 +1,51 @@
+"""Orders that need no computer. The last three are from Marcon and Dexter (2006)."""
+
+from collections.abc import Callable
+
+from nwfs_lab.hospital.line import SHORTEST
+from nwfs_lab.hospital.suite import Day
+
+
+def _shortest(day: Day, cases: list[int]) -> list[int]:
+    return sorted(cases, key=lambda j: day.cases[j].in_room)
+
+
+def _longest(day: Day, cases: list[int]) -> list[int]:
+    return sorted(cases, key=lambda j: -day.cases[j].in_room)
+
+
+def _johnson(day: Day, cases: list[int]) -> list[int]:
+    """With the room and recovery as the two machines."""
+
+    def rank(j: int) -> tuple[int, float]:
+        case = day.cases[j]
+        return (0, case.in_room) if case.in_room < case.recovery else (1, -case.recovery)
+
+    return sorted(cases, key=rank)
+
+
+def _rising_then_falling(day: Day, cases: list[int]) -> list[int]:
+    rising = _shortest(day, cases)
+    return rising[::2] + rising[1::2][::-1]
+
+
+def _in_turn(day: Day, cases: list[int]) -> list[int]:
+    rising = _shortest(day, cases)
+    return [rising[-1 - at // 2] if at % 2 else rising[at // 2] for at in range(len(rising))]
+
+
+RULES: dict[str, Callable[[Day, list[int]], list[int]]] = {
+    SHORTEST: _shortest,
+    "longest first": _longest,
+    "Johnson's rule": _johnson,
+    "rising then falling": _rising_then_falling,
+    "short and long in turn": _in_turn,
+}
+
+
+def by_rule(name: str, day: Day) -> list[list[int]]:
+    return [
+        RULES[name](day, [j for j in own if not day.cases[j].keeps_place])
+        + [j for j in own if day.cases[j].keeps_place]
+        for own in day.listed
+    ]

@@ -1,0 +1,56 @@
+"""What an order gains and costs on a day's actual durations."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.line import NOTICED
+from nwfs_lab.hospital.review.managers import peak, room_days
+from nwfs_lab.hospital.review.recorded_days import RecordedDay
+from nwfs_lab.hospital.suite import Day, Plan, Played, plan_of, replay
+from nwfs_lab.support import Floats
+
+
+class Tried(NamedTuple):
+    plan: Plan  # on the durations that were sequenced
+    run: Plan  # the same orders on the actual durations, with calls that follow the day
+    called: Played | None  # the plan's own calls on the actual durations
+
+
+def tried(plan: Plan, actual: Day, planned: bool) -> Tried:
+    if not planned:
+        return Tried(plan, plan, None)
+    return Tried(plan, plan_of(actual, plan.orders, keep_order=True), replay(plan, actual.durations))
+
+
+def history(actual: Day, planned: Day | None) -> Tried:
+    run = plan_of(actual, actual.listed, keep_order=True)
+    called = replay(plan_of(planned, planned.listed, keep_order=True), actual.durations) if planned else None
+    return Tried(run, run, called)
+
+
+def times_of(plan: Plan) -> Floats:
+    return np.array([plan.call, plan.room_in, plan.room_out, plan.recovery_out])
+
+
+def score(day: RecordedDay, own: Tried, session: tuple[float, float] | None) -> dict[str, float]:
+    """Flow time, blocking and waiting are minutes a case; the room's day and overtime are minutes a room."""
+    run = own.run
+    first, last, busy = room_days(day, run.room_in, run.room_out)
+    span = (last - np.minimum(first, [day.start[members[0]] for members in day.lists])).sum()
+    row = {
+        "cases": len(day.cases),
+        "rooms": len(day.rooms),
+        "apft": (run.recovery_out - day.start).mean(),
+        "makespan": span / len(last) if len(last) else math.nan,
+        "utilisation": 100 * busy.sum() / span if span else math.nan,
+        "blocked": run.held.mean(),
+        "overtime": (last - session[1]).clip(0).mean() if session and len(last) else math.nan,
+        "peak_recovery": peak(run.room_out, run.recovery_out),
+    }
+    if (called := own.called) and (known := day.has_plan & day.listed).any():
+        row["waiting"], row["called_blocked"] = called.waiting[known].mean(), called.blocked[known].mean()
+        row["waited_percent"] = 100 * (called.waiting[known] > NOTICED).mean()
+        row["called_apft"] = (called.recovery_out - day.start).mean()
+    return row

@@ -1,0 +1,56 @@
+"""A suite's what-ifs and the managers' figures, for the terminal and the report."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from nwfs_lab.hospital.line import BASES, COSTS, HISTORICAL, Study, costs_caption, figure_cell, shown_costs
+from nwfs_lab.report.pages import MISSING, Table
+
+
+def what_if_table(study: Study) -> Table | None:
+    if (found := study.what_if).empty:
+        return None
+    varied = [name for name in ("beds", "bays", "turnover") if found[name].nunique(dropna=False) > 1]
+    columns = [
+        name for name in shown_costs(study, found) if name not in ("waited_percent", "called_blocked", "called_apft")
+    ]
+    rows = [
+        ["unlimited" if pd.isna(row[name]) else f"{row[name]:g}" for name in varied]
+        + [row["order"], figure_cell(row["apft"])]
+        + [MISSING if row["order"] == HISTORICAL or study.contradicted else figure_cell(row["gain"])]
+        + [figure_cell(row[name]) for name in columns]
+        for _, row in found.iterrows()
+    ]
+    basis = BASES["planned" if study.about["planned"] else "hindsight"]
+    caption = f"Each day is ordered again, with {basis}. The gain is over the recorded order with the same values. "
+    caption += "The log contradicts the model, so these hold for the model alone. " * study.contradicted
+    header = [*varied, "order", "APFT", "gain", *(COSTS[name][0] for name in columns)]
+    return Table("what_if", caption + costs_caption(columns), header, rows, left=len(varied) + 1)
+
+
+def _figures(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
+    return {
+        "first_on_time_percent": ("First cases on time", f"% in the room within {on_time} minutes of their time"),
+        "first_delay": ("Delay of first cases", "minutes; an early one counts as 0"),
+        "turnover": ("Turnover", "minutes from one patient out to the next in"),
+        "room_day": ("A room's day", "minutes from the first patient in to the last out"),
+        "utilisation": ("Utilisation of that day", "% with a patient in the room"),
+        "session_utilisation": ("Utilisation of the session", "% with a patient of the list in the room"),
+        "overtime": ("Overtime", "minutes a room-day after the session"),
+        "overtime_percent": ("Room-days with overtime", "%"),
+        "booking_error": ("Bookings: mean overrun", "minutes in the room, actual less booked"),
+        "booking_absolute_error": ("Bookings: mean error", "minutes either way"),
+        "as_booked_percent": ("Bookings that held", f"% within {as_booked} minutes"),
+    }
+
+
+def managers_table(study: Study) -> Table | None:
+    recorded = study.recorded
+    rows = [
+        [*words, figure_cell(recorded[name])]
+        for name, words in _figures(*study.about["suite"]["tolerances"]).items()
+        if recorded[name] is not None
+    ]
+    caption = "From the log alone, with no model."
+    return Table("recorded", caption, ["figure", "measured as", "value"], rows, left=2) if rows else None

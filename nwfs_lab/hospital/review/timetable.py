@@ -1,0 +1,62 @@
+"""A suite's timetable, and what its report keeps of each day."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.hospital.review.recorded_days import RecordedDay
+from nwfs_lab.hospital.review.scoring import Tried, times_of
+from nwfs_lab.hospital.suite import clock_time
+from nwfs_lab.support import Floats
+
+TIMES = ("call", "room_in", "room_out", "recovery_out")
+
+
+def rows_of(day: RecordedDay, own: Tried) -> dict[str, Any]:
+    """A day's part of the timetable, by column, on the durations that were sequenced."""
+    order = np.concatenate(own.plan.orders)
+    firsts = np.repeat([room.start for room in day.rooms.values()], list(map(len, day.rooms.values())))
+    cases, unknown = [day.cases[j] for j in order], np.full(len(order), np.nan)
+    # A list with no plan stands in the planned day with its actual durations, so it has no calls to miss.
+    known = np.where(day.has_plan[order], 1.0, np.nan)
+    return {
+        "day": [day.name] * len(order),
+        "room": [case.room for case in cases],
+        "position": np.arange(len(order)) - firsts + 1,
+        "case": [case.name for case in cases],
+        "recorded_position": order - firsts + 1,
+        **{f"{name}_minute": times[order] for name, times in zip(TIMES, times_of(own.plan), strict=True)},
+        "flow_time": (own.run.recovery_out - day.start)[order],
+        "waiting": own.called.waiting[order] * known if own.called else unknown,
+        "called_blocked": own.called.blocked[order] * known if own.called else unknown,
+        "list": np.where(day.movable[order], "day", "kept"),
+    }
+
+
+def timetable(parts: dict[tuple[str, str], list[dict[str, Any]]], has_clock: bool) -> pd.DataFrame:
+    frames = []
+    for (heuristic, basis), days in parts.items():
+        columns = {
+            name: [cell for day in days for cell in day[name]]
+            if isinstance(first, list)
+            else np.concatenate([day[name] for day in days])
+            for name, first in days[0].items()
+        }
+        frames.append(pd.DataFrame({"heuristic": heuristic, "basis": basis, **columns}))
+    table = pd.concat(frames, ignore_index=True).round(3)
+    for name in TIMES if has_clock else ():
+        minutes = table[f"{name}_minute"]
+        texts = {minute: clock_time(minute) for minute in minutes.unique()}
+        table.insert(table.columns.get_loc("call_minute"), name, minutes.map(texts))
+    return table
+
+
+def view(day: RecordedDay, recorded: Floats, proposed: Floats) -> dict[str, Any]:
+    """No case is named: a bar shows its recorded position."""
+    return {
+        "rooms": {name: len(own) for name, own in day.rooms.items()},
+        "recorded": recorded.round(2).tolist(),
+        "proposed": proposed.round(2).tolist(),
+        "apft": [float((own[-1] - day.start).mean()) for own in (recorded, proposed)],
+    }
