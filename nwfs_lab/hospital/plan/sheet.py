@@ -3,17 +3,24 @@
 import datetime
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
+
+from rich.cells import cell_len
 
 from nwfs_lab.hospital.plan.result import PLANNED, DayPlan
 from nwfs_lab.hospital.plan.times import DAY, on_the_clock
 from nwfs_lab.support import counted
 
+_TERMINAL_WIDTH = 80
+_GAP = "  "  # between the terminal's columns
+
 
 class Line(NamedTuple):
     position: int
     case: str
-    about: str
+    procedure: str
+    surgeon: str
     remark: str
     times: list[str]
     begun: bool
@@ -25,6 +32,7 @@ class RoomList(NamedTuple):
     summary: str
     overtime: bool
     lines: list[Line]
+    session: tuple[float, float]
 
 
 class Sheet:
@@ -33,43 +41,90 @@ class Sheet:
         day = self.plan.day
         self.title = "Operating list" + (f" for {_day_name(result.date)}" if result.date else "")
         self.headings = ["Call", "Room in", *["Likely in"] * bool(self.risk), "Room out", "Recovery out"]
-        self.rooms = [self._room(at) for at in range(len(day.rooms))]
+        self.rooms = [self._room(room_number) for room_number in range(len(day.rooms))]
         overtime = f"{counted(result.overtime, 'minute')} of overtime" if result.overtime else "no overtime"
         self.summary = (
             f"{result.source}: {counted(len(day.cases), 'case')} in {counted(len(day.rooms), 'room')}, with "
             f"{overtime}. At most {counted(result.peak_bays, 'bay')} and {counted(result.peak_beds, 'bed')} in use."
         ) + (f" Planned again at {on_the_clock(day.now)}." if math.isfinite(day.now) else "")
 
-    def _room(self, at: int) -> RoomList:
-        plan, order = self.plan, self.plan.orders[at]
-        name, overtime = plan.day.rooms[at].name, round(plan.overtime[at])
+    def _room(self, room_number: int) -> RoomList:
+        plan, rooms = self.plan, self.plan.day.rooms
+        room, order, overtime = rooms[room_number], plan.orders[room_number], round(plan.overtime[room_number])
         summary = f"ends {on_the_clock(plan.room_out[order].max())}" + f", {overtime} min overtime" * bool(overtime)
+        if any((other.start, other.end) != (room.start, room.end) for other in rooms):
+            summary = f"session {on_the_clock(room.start)} to {on_the_clock(room.end)}; {summary}"
         if self.risk:
-            summary += f"; chance of overtime {_chance(self.risk.overtime[at])}"
-        lines = [self._line(position, j) for position, j in enumerate(order, start=1)]
-        return RoomList(
-            f"Room {name}".strip() if len(name) < 3 or name.isdecimal() else name, summary, overtime > 0, lines
+            summary += f"; chance of overtime {_chance(self.risk.overtime[room_number])}"
+        name = f"Room {room.name}".strip() if len(room.name) < 3 or room.name.isdecimal() else room.name
+        lines = [self._line(position, case_number) for position, case_number in enumerate(order, start=1)]
+        return RoomList(name, summary, overtime > 0, lines, (room.start, room.end))
+
+    def _line(self, position: int, case_number: int) -> Line:
+        plan, case = self.plan, self.plan.day.cases[case_number]
+        return Line(
+            position=position,
+            case=case.name,
+            procedure=self.result._procedures[case_number],
+            surgeon=case.surgeon,
+            remark=self._remark(case_number),
+            times=self._times(case_number),
+            begun=case.begun,
+            span=(plan.room_in[case_number], plan.room_out[case_number]),
         )
 
-    def _line(self, position: int, j: int) -> Line:
-        plan, case, status = self.plan, self.plan.day.cases[j], self.result._status(j)
-        call, *times = (on_the_clock(own[j]) for own in (plan.call, plan.room_in, plan.room_out, plan.recovery_out))
-        for at, estimated in enumerate(self.result._estimated[j]):
-            times[at] = "~" * estimated + times[at]
+    def _times(self, case_number: int) -> list[str]:
+        """One for each of `headings`."""
+        plan, case = self.plan, self.plan.day.cases[case_number]
+        entry_estimated, exit_estimated = self.result._estimated[case_number]
+        times = [
+            "" if case.begun else on_the_clock(plan.call[case_number]),
+            "~" * entry_estimated + on_the_clock(plan.room_in[case_number]),
+            "~" * exit_estimated + on_the_clock(plan.room_out[case_number]),
+            on_the_clock(plan.recovery_out[case_number]) if case.recovery else "",
+        ]
         if self.risk:
-            ends = dict.fromkeys(on_the_clock(own[j]) for own in (self.risk.earliest, self.risk.latest))
-            times.insert(1, "" if case.begun else "–".join(ends))
-        if not case.recovery:
-            times[-1] = ""
-        fixed = case.fixed if case.fixed is None or isinstance(case.fixed, str) else f"in at {on_the_clock(case.fixed)}"
-        remark = (
-            status
-            if status != PLANNED
-            else ", ".join(filter(None, (fixed, "timed for a bed" * bool(plan.held[j] > 0))))
-        )
-        about = ", ".join(filter(None, (self.result._procedures[j], case.surgeon)))
-        span = plan.room_in[j], plan.room_out[j]
-        return Line(position, case.name, about, remark, ["" if case.begun else call, *times], case.begun, span)
+            ends = dict.fromkeys(on_the_clock(end[case_number]) for end in (self.risk.earliest, self.risk.latest))
+            times.insert(2, "" if case.begun else "–".join(ends))
+        return times
+
+    def _remark(self, case_number: int) -> str:
+        status, fixed = self.result._status(case_number), self.plan.day.cases[case_number].fixed
+        if status != PLANNED:
+            return status
+        remarks = []
+        if fixed is not None:
+            remarks.append(fixed if isinstance(fixed, str) else f"in at {on_the_clock(fixed)}")
+        if self.plan.held[case_number] > 0:
+            remarks.append("timed for a bed")
+        return ", ".join(remarks)
+
+    def as_text(self, room: RoomList) -> Iterator[str]:
+        """A room's list for the terminal. What a case is goes under its times, as 80 columns cannot hold both."""
+        columns = zip(self.headings, *(line.times for line in room.lines), strict=True)
+        time_widths = [max(map(len, column)) for column in columns]
+        indent = " " * len(f"{len(room.lines)}{_GAP}")
+        space_for_name = _TERMINAL_WIDTH - len(indent) - sum(len(_GAP) + width for width in time_widths)
+        name_widths = [cell_len(name) for name in ("Case", *(line.case for line in room.lines))]
+        name_width = max((width for width in name_widths if width <= space_for_name), default=len("Case"))
+
+        def row(position: str, name: str, times: list[str]) -> str:
+            cells = [time.rjust(width) for time, width in zip(times, time_widths, strict=True)]
+            start = position.ljust(len(indent)) + name + " " * (name_width - cell_len(name))
+            return _GAP.join([start, *cells]).rstrip()
+
+        heading = row("#", "Case", self.headings)
+        yield heading
+        yield "─" * len(heading)
+        for line in room.lines:
+            if cell_len(line.case) <= name_width:
+                yield row(str(line.position), line.case, line.times)
+            else:
+                first, *rest = _wrapped(line.case, indent)
+                yield str(line.position).ljust(len(indent)) + first.lstrip()
+                yield from rest
+                yield row("", "", line.times)
+            yield from _details(line, indent)
 
     @property
     def legend(self) -> str:
@@ -86,6 +141,27 @@ class Sheet:
             "~ marks an estimate of a time that the list lacks.": any(map(any, self.result._estimated)),
         }
         return " ".join(text for text, needed in marks.items() if needed)
+
+
+def _details(line: Line, indent: str) -> list[str]:
+    """On one line if they fit it. Else each begins a line."""
+    labelled = {"": line.procedure, "Surgeon: ": line.surgeon, "Note: ": line.remark}
+    details = [label + text for label, text in labelled.items() if text]
+    together = _wrapped(" | ".join(details), indent)
+    if len(together) <= 1:
+        return together
+    return [text for detail in details for text in _wrapped(detail, indent)]
+
+
+def _wrapped(text: str, indent: str) -> list[str]:
+    """Broken only at spaces. `textwrap` would count a Chinese character, which fills two columns, as one."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and cell_len(f"{lines[-1]} {word}") <= _TERMINAL_WIDTH:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(indent + word)
+    return lines
 
 
 def _chance(share: float) -> str:
