@@ -5,7 +5,7 @@ import json
 import warnings
 from argparse import Namespace
 
-from nwfs_lab.cli.console import Terminal, say, show_table
+from nwfs_lab.cli.console import Terminal, say
 from nwfs_lab.hospital.plan import DayPlan, PlanOptions, Sheet, plan_day
 from nwfs_lab.support import announce_compiling
 
@@ -31,8 +31,7 @@ def _show(plan: DayPlan, arguments: Namespace) -> None:
     say(sheet.summary)
     for room in sheet.rooms:
         say(f"\n{room.name}: {room.summary}", "bold")
-        rows = [[str(line.position), line.case, line.remark, *line.times] for line in room.lines]
-        show_table(["#", "Case", "", *sheet.headings], rows, left=3)
+        say("\n".join(sheet.as_text(room)))
     say()
     for note in [sheet.legend, *plan.assumptions]:
         say(note)
