@@ -1,36 +1,26 @@
 """What a log's headings say of its places: which is the operating room, and where a patient is between two."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from nwfs_lab.hospital.records.place_words import Meaning, meanings_of, names_a_moment
 from nwfs_lab.support import unknown
 from nwfs_lab.tables import key, without_unit, words_of
 
-_IN = (
-    "in|into|start(ed)?|begin|began|enter(ed)?|entry|arriv(e|ed|al|ee)|admit(ted)?|admission|from|incision|"
-    r"ein|an|von|\w*beginn|\w*eintritt|ankunft|schnitt|entree|debut|entrada|inicio|ingreso|ingresso|inizio|"
-    ".*(入|开始|開始).*"
-)
-_OUT = (
-    "out|end(ed)?|stop|finish(ed)?|leave|left|exit|depart(ure|ed)?|discharged?|until|clos(e|ure)|"
-    r"aus|ab|bis|\w*ende|\w*austritt|naht|sortie|fin|salida|saida|fim|uscita|fine|uit|.*(出|退|结束|終了).*"
-)
-_KINDS = {
-    "holding": r"hold(ing)?|pre|preop|preoperative|prep|check|checkin|admission|ward|bay|wait(ing)?|schleuse|"
-    r"vorbereitung|accueil|preoperatorio|.*(术前|等候).*",
-    "recovery": r"pacu|recovery|rec|recov|post|postop|icu|phase|awr|aufwach\w*|sspi|reveil|urpa|recuperac\w+|"
-    r"verkoever\w*|.*(恢复|复苏|回復).*",
-    "room": r"or|ot|op|ok|theat(re|er)|room|wheels|operating|saal\w*|salle|bloc|quirofano|sala|.*(手术室|手術室).*",
-    "surgery": r"surgery|surgical|surg|operation|procedure|intraop|incision|schnitt|chirurgie|cirugia|.*(手术|手術).*",
-}
-_GLUED = re.compile(r"(?:(?<=^or)|(?<=pacu|hold)|(?<=^pre)|(?<=preop))(?=in$|out$)")  # as in ORIN and PACUOUT
 _OF_CASE = "(surgery|case|op|or|service|procedure|operation)?"
 _DAY = re.compile(f"{_OF_CASE}(day|date|tag|datum|jour|fecha|dia|data|日期|日付)(of)?{_OF_CASE}")
 _ROOM = re.compile(r"(or|op|operating)?(room|suite|theat(re|er)|saal|salle|sala|quirofano)(id|no|nr|number|name)?")
 _CASE = re.compile(
     r"(case|patient|pat|encounter|visit|log|fall|op)?(id|no|nr|number|nummer)|case|patient|encounter|visit|mrn|csn"
 )
+_KIND_OF_DURATION: dict[str | None, str] = {
+    "holding": "holding",
+    "preparation": "holding",
+    "room": "room",
+    "surgery": "room",
+    "recovery": "recovery",
+}
 
 
 class Place(NamedTuple):
@@ -41,30 +31,13 @@ class Place(NamedTuple):
     leave: int
 
 
-def _has(pattern: str, heading: str) -> bool:
-    words = [part for word in words_of(heading) for part in _GLUED.split(word)]
-    return any(re.fullmatch(pattern, word) for word in words)
-
-
-def _kind(heading: str) -> str | None:
-    return next((kind for kind, pattern in _KINDS.items() if _has(pattern, heading)), None)
-
-
-def _enters(heading: str) -> bool:
-    return _has(_IN, heading) and not _has(_OUT, heading)
-
-
-def _leaves(heading: str) -> bool:
-    return _has(_OUT, heading) and not _has("in|into", heading)
-
-
 def are_moments(headings: list[str]) -> bool:
     """Whether they speak of entering and leaving, or starting and ending."""
-    return len(headings) > 1 and all(_has(f"{_IN}|{_OUT}", without_unit(heading)[0]) for heading in headings)
+    return len(headings) > 1 and all(names_a_moment(without_unit(heading)[0]) for heading in headings)
 
 
 def are_places(headings: list[str]) -> bool:
-    return all(map(_kind, headings)) and not are_moments(headings)
+    return all(meaning.kind for meaning in meanings_of(headings)) and not are_moments(headings)
 
 
 def heads_days(heading: str) -> bool:
@@ -88,43 +61,74 @@ def places_between(headings: list[str], transfers: list[str] | None) -> list[Pla
     for name in transfers or ():
         if key(name) not in inner:
             raise unknown("start of a transfer", name, [*inner.values(), "none"])
+    meanings = meanings_of(headings)
+    in_room = _in_room_after(meanings)
     places: list[Place] = []
-    for at, (first, second) in enumerate(pairwise(headings)):
-        told = _leaves(first) and _enters(second) if transfers is None else key(first) in map(key, transfers)
-        if not (told and 0 < at < len(headings) - 2):
-            places.append(Place(f"{first} to {second}", at, at + 1))
+    for position, (first, second) in enumerate(pairwise(headings)):
+        if transfers is None:
+            # Between "Prep End" and "Incision" nobody is on the way, if the room is left only later.
+            stays = in_room[position] and any(later.leaves_room for later in meanings[position + 1 :])
+            is_transfer = meanings[position].leaves and meanings[position + 1].enters and not stays
+        else:
+            is_transfer = key(first) in map(key, transfers)
+        if not (is_transfer and 0 < position < len(headings) - 2):
+            places.append(Place(f"{first} to {second}", position, position + 1))
     return places
+
+
+def _in_room_after(meanings: list[Meaning]) -> list[bool]:
+    """For each timestamp, whether the patient has entered the operating room and not yet left it."""
+    in_room, inside = [], False
+    for position, meaning in enumerate(meanings):
+        ahead = takewhile(lambda later: not later.enters_room and later.kind != "recovery", meanings[position + 1 :])
+        is_left_later = any(later.leaves_room for later in ahead)
+        if meaning.enters_room:
+            inside = True
+        elif meaning.leaves_room or meaning.kind == "preparation":
+            inside = inside and is_left_later
+        elif meaning.kind in ("holding", "recovery", "suite"):
+            inside = False
+        in_room.append(inside)
+    return in_room
 
 
 def kinds_of(places: list[Place], headings: list[str]) -> list[str | None]:
     """For each place: holding, room, recovery, or None where its headings do not say."""
-    kinds: list[str | None] = []
-    inside = False
-    for place in places:
-        first, second = headings[place.enter], headings[place.leave]
-        own, following = _kind(first), _kind(second)
-        if place.enter == place.leave:
-            kinds.append("room" if own == "surgery" else own)
-            continue
-        inside = _enters(first) if own == "room" else inside and own not in ("holding", "recovery")
-        if inside or (own == "surgery" and not _leaves(first)):
-            kinds.append("room")
-        elif following == "room" and _enters(second):
-            kinds.append("holding")
-        elif own == "room" or "recovery" in (own, following):
-            kinds.append("recovery")
-        else:
-            kinds.append("holding" if own == "holding" else None)
-    return kinds
+    meanings = meanings_of(headings)
+    if all(place.enter == place.leave for place in places):
+        return [_KIND_OF_DURATION.get(meanings[place.enter].kind) for place in places]
+    in_room = _in_room_after(meanings)
+    return [_kind_after(place.enter, meanings, in_room) for place in places]
+
+
+def _kind_after(position: int, meanings: list[Meaning], in_room: list[bool]) -> str | None:
+    """Where the patient is between this timestamp and the next."""
+    meaning, following = meanings[position : position + 2]
+    so_far = meanings[: position + 1]
+    if in_room[position]:
+        return "room"
+    if any(in_room[position:]) and not any(in_room[:position]):
+        return "holding"
+    if meaning.kind == "surgery" and not meaning.leaves:
+        return "room"
+    if following.enters_room and meaning.kind != "recovery":
+        return "holding"
+    if any(in_room[:position]) or any(earlier.kind == "recovery" or earlier.leaves_room for earlier in so_far):
+        return "recovery"
+    if following.kind == "recovery":
+        # From holding to recovery with no timestamp between, the stage has the operation in it.
+        operated = any(earlier.kind == "surgery" for earlier in so_far)
+        return "recovery" if operated or (meaning.leaves and meaning.kind is None) else None
+    return "holding" if meaning.kind in ("holding", "preparation") else None
 
 
 def theatre_of(places: list[Place], kinds: list[str | None], named: object, loads: list[float]) -> int:
     """The operating room: as named, else as the headings say, else the middle of three, else the busiest."""
     if named is not None:
-        for at, place in enumerate(places):
-            if key(str(named)) in (key(place.name), key(without_unit(place.name)[0]), str(at + 1)):
-                return at
+        for position, place in enumerate(places):
+            if key(str(named)) in (key(place.name), key(without_unit(place.name)[0]), str(position + 1)):
+                return position
         raise unknown("stage", named, [place.name for place in places])
-    rooms = [at for at, kind in enumerate(kinds) if kind == "room"]
-    candidates = rooms or [at for at, kind in enumerate(kinds) if kind is None] or list(range(len(places)))
+    rooms = [position for position, kind in enumerate(kinds) if kind == "room"]
+    candidates = rooms or [position for position, kind in enumerate(kinds) if kind is None] or list(range(len(places)))
     return 1 if len(places) == 3 and 1 in candidates else max(candidates, key=loads.__getitem__)
