@@ -2,26 +2,33 @@
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import starmap
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records.languages import Words, is_harmless, letters, months_named
+from nwfs_lab.hospital.records import years
+from nwfs_lab.hospital.records.languages import Words, is_harmless, letters, months_named, simplified
 from nwfs_lab.hospital.records.times_of_day import Clock, time_of_day
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import option
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_LONGEST = 120
+_LONGEST = 200
 _USUAL = re.compile(r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ t](\d.*)")
-_NUMERIC = re.compile(r"\D*?(\d{1,4}) ?[-/.年년 ] ?(\d{1,2}) ?[-/.月월 ] ?(\d{1,4})\D*|(\d{4})(\d\d)(\d\d)")
+_NUMERIC = re.compile(r"(\D*?)(\d{1,4}) ?[-/.年년 ] ?(\d{1,2}) ?[-/.月월 ] ?(\d{1,4})[日일号]?(\D*)")
+_PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)")
+# Vietnamese numbers its months, and its weekdays too.
+_VIETNAMESE = re.compile(r"(?:(?:thu|th|t) ?[2-7] )?(\D*)(\d\d?) (?:thg|thang) ?(\d\d?)[ ,](?:nam )?(\d{4})")
+_KOREAN = re.compile(r"\d\d(\. \d\d?\. \d\d?\.|년.*)")
 # Where a time is glued to its date: ISO 8601, SAS, DB2, HL7, and in Chinese or Japanese.
 _GLUED = re.compile(
     r"(?<=\d)[t_](?=\d)|(?<=[a-z]{3}\d{4}):|(?<=[a-z]{3}\d\d):(?=\d\d:)|(?<=\d{4}-\d\d-\d\d)-"
-    r"|(?<=^\d{8})(?=\d{4}(?:\d\d(?:\.\d+)?)?(?:[-+]\d{4})?$)|(?<=[日)])(?=[\d午上下])|,(?= )| - "
+    r"|(?<=^\d{8})(?=\d{4}(?:\d\d(?:\.\d+)?)?(?:[-+]\d{4})?$)|,(?= )| - "
+    r"|(?:(?<=[日号)])|(?<=[期週周][一二三四五六天]))(?=[\d午上下中凌清早晚傍半深夜朝昼夕正])"
 )
 _YEAR_LAST = re.compile(r"(.*\d) (\d\d?:\d\d.*) (\d{4})")  # C's and Java's "Mon Mar 4 08:00:00 CET 2024"
+_TIME_FIRST = re.compile(r"\D*\d\d?[:h]\d\d")
 # What programs put where a time has no date, or a date is missing.
 _NO_DATE = re.compile(r"1899-12-3[01]|1900-01-0[01]|1970-01-01|1960-01-01|000[01]-0[01]-0[01]|9999-12-31|1753-01-01")
 
@@ -31,46 +38,66 @@ class Written(NamedTuple):
 
     numbers: tuple[str, ...]
     words: Words = ()
+    era: str = ""
+    looks_korean: bool = False  # as "24. 3. 15." does, which has the year first in Korea and last in Bosnia
 
 
 class Moment(NamedTuple):
     date: datetime.date | None
     time: int | None  # since midnight, on the local clock
-    offset: int = 0  # from UTC
+    offset: int = 0  # from UTC, or from the standard time of a zone that is named
 
 
 def split(text: str, is_day: bool) -> tuple[Written | None, Clock | None]:
     """A cell's date and time of day; neither, if it cannot be read. 15.03.24 is a date only in a column of days."""
-    text = text[:_LONGEST].lower()
+    if len(text) > _LONGEST:
+        return None, None
+    text = simplified(text)
     if (usual := _USUAL.fullmatch(text)) and (clock := time_of_day(usual[2])):
         return _written(usual[1]), clock
-    text = " ".join(_GLUED.sub(" ", unicodedata.normalize("NFKC", text).lstrip("'")).split())
+    text = " ".join(_GLUED.sub(" ", text.lstrip("'")).split())
     if not is_day and (clock := time_of_day(text)):
         return None, clock
     parts = (_YEAR_LAST.sub(r"\1 \3 \2", text) if ":" in text else text).split(" ")
-    for cut in range(1, len(parts)):
-        left, right = " ".join(parts[:cut]), " ".join(parts[cut:])
-        if (date := _written(left)) and (clock := time_of_day(right)):
-            if all(map(is_harmless, letters(re.split(r"\d[日일号]?", left)[-1]))):
+    # Either way the time takes all the words that it can, or the PM of "3:07 PM" could be lost in the date.
+    if _TIME_FIRST.match(text):
+        for cut in range(len(parts) - 1, 0, -1):
+            if (date := _written(" ".join(parts[cut:]))) and (clock := time_of_day(" ".join(parts[:cut]))):
                 return date, clock
-        elif ":" in left and (date := _written(right)) and (clock := time_of_day(left)):
-            return date, clock
-    return (None if ":" in text else _written(text)), None
+    for cut in range(1, len(parts)):
+        if (date := _written(" ".join(parts[:cut]))) and (clock := time_of_day(" ".join(parts[cut:]))):
+            return (None, None) if _has_two_readings(parts[cut:], clock) else (date, clock)
+    return _written(text), None
+
+
+def _has_two_readings(parts: list[str], clock: Clock) -> bool:
+    """Between a date and a time, Arabic's م is AD or PM, and "de" is "from" or Hungarian's AM."""
+    return parts[0] in ("م", "de") and time_of_day(" ".join(parts[1:])) != clock
 
 
 @lru_cache(maxsize=100_000)
 def _written(text: str) -> Written | None:
+    """None if it has a word that is not known, which may be another calendar's month or era."""
+    if found := _PACKED.fullmatch(text):
+        return Written(found.groups())
+    text, era = years.without_era(text)
+    if ":" in text or years.is_in_another_era(text):
+        return None
+    if found := _VIETNAMESE.fullmatch(text):
+        weekday, day, month, year = found.groups()
+        return Written((year, month, day), era=era) if _are_harmless(weekday) else None
     if found := _NUMERIC.fullmatch(text):
-        # "mar 4 2024 8" is no date in numbers, and a short year before 年 may be an emperor's.
-        spaced_name = text[:1].isalpha() and re.search(r"\d \d", text)
-        in_an_era = "年" in text and len(found[1]) != 4
-        return None if spaced_name or in_an_era else Written(tuple(filter(None, found.groups())))
+        before, *numbers, after = found.groups()
+        spaced_name = text[:1].isalpha() and re.search(r"\d \d", text)  # "mar 4 2024 8" is no date in numbers
+        if spaced_name or not _are_harmless(f"{before} {after}"):
+            return None
+        return Written(tuple(numbers), era=era, looks_korean=bool(_KOREAN.match(text)))
     numbers, words = re.findall(r"\d+", text), letters(text)
-    return (
-        Written(tuple(numbers), words)
-        if len(numbers) == 2 and words and ":" not in text and all(map(is_harmless, words))
-        else None
-    )
+    return Written(tuple(numbers), words, era) if len(numbers) == 2 and words and _are_harmless(text) else None
+
+
+def _are_harmless(text: str) -> bool:
+    return all(is_harmless(word) for word in letters(text) if word.strip('*#"='))
 
 
 class Calendar:
@@ -85,32 +112,41 @@ class Calendar:
             f"{self.months[date.words]}. If that is wrong, write the dates as YYYY-MM-DD."
             for date in [date for date in dates if date.words == doubtful][:1]
         ]
+        # A lone 2564 among Gregorian years is a slip of the finger.
+        written_years = [(self._parts(date, "dmy")[0], date.words) for date in dates]
+        self.mostly_buddhist = 2 * sum(starmap(years.looks_buddhist, written_years)) > len(dates)
         self.order = given or self._order()
         self.dates = {date: self._date(date, self.order) for date in dates}
 
     def moment(self, date: Written | None, clock: Clock | None) -> Moment | None:
         if date is not None and self.dates[date] is None:
-            stands_in = any(_NO_DATE.fullmatch("-".join(self._parts(date, own, pad=True))) for own in ("dmy", "mdy"))
-            return Moment(None, *(clock or Clock(0))) if stands_in else None
-        return Moment(date and self.dates[date], *(clock or (None,))) if date or clock else None
+            if not any(_NO_DATE.fullmatch("-".join(self._parts(date, order))) for order in ("dmy", "mdy")):
+                return None
+            return Moment(None, clock.time, clock.offset) if clock else Moment(None, 0)
+        if clock:
+            return Moment(date and self.dates[date], clock.time, clock.offset)
+        return Moment(self.dates[date], None) if date else None
 
-    def _parts(self, date: Written, order: str, pad: bool = False) -> tuple[str, ...]:
-        """Year, month and day."""
-        first = date.numbers[0]
+    def _parts(self, date: Written, order: str) -> tuple[str, str, str]:
+        """Year, month and day, the last two in two digits."""
+        first, last = date.numbers[0], date.numbers[-1]
         if date.words:
-            day, year = date.numbers[::-1] if len(first) > 2 or self.year_first else date.numbers
-            parts: tuple[str, ...] = (year, str(self.months.get(date.words, 0)), day)
+            year_first = len(first) > 2 or (self.year_first and len(last) <= 2)
+            day, year = (last, first) if year_first else (first, last)
+            month = str(self.months.get(date.words, 0))
         else:
-            parts = tuple(date.numbers[("ymd" if len(first) > 2 else order).index(part)] for part in "ymd")
-        return tuple(part.zfill(2) for part in parts) if pad else parts
+            order = "ymd" if len(first) > 2 else order
+            year, month, day = (date.numbers[order.index(part)] for part in "ymd")
+        return year, month.zfill(2), day.zfill(2)
 
     def _date(self, date: Written, order: str) -> datetime.date | None:
-        year, month, day = self._parts(date, order, pad=True)
-        if len(day) > 2 or len(year) not in (2, 4) or _NO_DATE.fullmatch(f"{year}-{month}-{day}"):
+        year, month, day = self._parts(date, order)
+        if len(day) > 2 or _NO_DATE.fullmatch(f"{year}-{month}-{day}"):
             return None
-        full = int(year) + (0 if len(year) > 2 else 2000 if int(year) < 69 else 1900)
+        taken_for_buddhist = self.mostly_buddhist and not date.era and years.looks_buddhist(year, date.words)
+        gregorian = years.gregorian_year(year, date.era == years.BUDDHIST or taken_for_buddhist)
         try:
-            return datetime.date(full, int(month), int(day)) if 1901 <= full <= 2200 else None
+            return datetime.date(gregorian, int(month), int(day)) if gregorian else None
         except ValueError:
             return None
 
@@ -118,17 +154,19 @@ class Calendar:
         short = [date for date in self.texts if len(date.numbers[0]) <= 2]
         numeric = [date for date in short if not date.words]
         readings = {order: {date: self._date(date, order) for date in numeric} for order in ORDERS}
-        only = {
-            order: next((self.texts[d] for d in numeric if readings[order][d] and not readings[other][d]), None)
-            for order, other in (("dmy", "mdy"), ("mdy", "dmy"))
-        }
+        only = {}
+        for order, other in (("dmy", "mdy"), ("mdy", "dmy")):
+            telling = (date for date in numeric if readings[order][date] and not readings[other][date])
+            only[order] = next(map(self.texts.get, telling), None)
         remedy = f"Say which with {option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
         if only["dmy"] and only["mdy"]:
             raise InputError(
                 f'{self.place(only["dmy"])}: "{only["dmy"]}" has the day first, but "{only["mdy"]}" has the month '
                 f"first. {remedy}"
             )
-        if self._may_be_year_first(short):
+        if self._may_be_year_first(short) or (
+            numeric and all(date.looks_korean and readings["ymd"][date] for date in numeric)
+        ):
             text = self.texts[short[0]]
             raise InputError(
                 f'{self.place(text)}: "{text}" may have the year first. Give {option("date_order", "ymd")}, dmy or mdy.'
@@ -144,24 +182,24 @@ class Calendar:
     @staticmethod
     def _may_be_year_first(dates: list[Written]) -> bool:
         """Read from the wrong end, the days of 22/01/03 and its neighbours would pass for years far apart."""
-        starts, ends = ({int(date.numbers[at][:4]) for date in dates} for at in (0, -1))
-        if (
-            not dates
-            or min(starts) < 10
-            or max(ends) > 31
-            or not all(d.words or int(d.numbers[1]) <= 12 for d in dates)
-        ):
+        starts = {int(date.numbers[0]) for date in dates}
+        ends = {int(date.numbers[-1][:4]) for date in dates}
+        if not dates or min(starts) < 10 or max(ends) > 31:
             return False
-        return max(ends) - min(ends) > max(starts) - min(starts) + 1 and max(starts) - min(starts) < 10
+        if not all(date.words or int(date.numbers[1]) <= 12 for date in dates):
+            return False
+        start_range, end_range = max(starts) - min(starts), max(ends) - min(ends)
+        return start_range < 10 and end_range > start_range + bool(start_range)
 
     @property
     def settled_order(self) -> str | None:
         """Of day and month in numbers, if the dates have shown it."""
-        return self.order if any(len(d.numbers[0]) <= 2 and not d.words for d in self.texts) else None
+        return self.order if any(len(date.numbers[0]) <= 2 and not date.words for date in self.texts) else None
 
     @property
     def description(self) -> str:
-        return "dates with the months' names" if self.months else f"dates with the {ORDERS[self.order]}"
+        form = "months' names" if self.months else ORDERS[self.order]
+        return f"dates with the {form}" + ", in Buddhist years" * self.mostly_buddhist
 
 
 def dates_in(pieces: Iterable[tuple[str, tuple[Written | None, Clock | None]]]) -> dict[Written, str]:

@@ -8,17 +8,22 @@ from typing import Any, NamedTuple
 from nwfs_lab.hospital.records import dates
 from nwfs_lab.hospital.records.bare_numbers import counted_moment
 from nwfs_lab.hospital.records.dates import Calendar
+from nwfs_lab.hospital.records.languages import unmarked
 from nwfs_lab.hospital.records.options import names
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import is_workbook, open_grids, read_text, words_of
 
-_MONTH = r"[^\W\d_]{3,12}\.?"
+_MONTH = r"(?:[^\W\d_]{3,12}\.?|ag\.)"  # only Catalan's August is shorter
 _DAY = r"\d{1,2}(?:st|nd|rd|th|er|\.)?"
 _FORMS = (
     r"\d{4} ?[-/.年년] ?\d{1,2} ?[-/.月월] ?\d{1,2}",
     r"\d{1,2}([-/.]) ?\d{1,2}\1 ?(?:\d{4}|\d\d)",
     r"(?:19|20)\d{6}",
-    rf"{_DAY}[ -]?(?:de |of )?{_MONTH},?[ -]?(?:de )?(?:\d{{4}}|(?<=-)\d\d)",
+    r"\d\d? (?:thg|tháng) \d\d?,? (?:năm )?\d{4}",
+    r"\d\d? ?[ก-๎][ก-๎. ]{1,30}(?:\d{4}|\d\d)",  # Thai, perhaps with an era
+    r"\d\d? (?:[ء-ي]{2,12} ){1,2}\d{4}",  # Arabic, where a month may be two words
+    rf"{_DAY}[ -]?(?:de |of |d['’])?{_MONTH}[׳,]{{0,2}}[ -]?(?:del? )?(?:\d{{4}}|(?<=-)\d\d)",
+    rf"\d{{4}}\. {_MONTH} \d\d?",
     rf"\b{_MONTH} {_DAY},? \d{{4}}",
     r"^[2-7]\d{4}",  # Excel's count of days
 )
@@ -40,6 +45,7 @@ def read_holidays(given: Any, order: str | None, logs_order: str | None) -> froz
         source, lines = str(given), _lines(Path(given).expanduser())
     else:
         source, lines = "", list(enumerate([str(given)] if isinstance(given, str) else names(given), start=1))
+    lines = [(line, unmarked(text)) for line, text in lines]
     is_calendar = any(text.startswith("BEGIN:VCALENDAR") for _, text in lines[:3])
     spans = _events(lines, source) if is_calendar else _spans(lines, source)
     pieces = {text: dates.split(text, is_day=True) for _, *texts in spans for text in texts}

@@ -1,21 +1,40 @@
-"""The names of months, weekdays and halves of the day, from the Unicode CLDR by way of Babel."""
+"""The words in a date: months, weekdays and what stands between them, from the Unicode CLDR by way of Babel."""
 
 import re
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nwfs_lab.tables import plain
+
+if TYPE_CHECKING:
+    from babel import Locale
 
 # Where two read a word differently and nothing else decides, the earlier one wins.
 LANGUAGES = (
     "en de de_AT fr es pt it nl sv da nb fi pl cs sk hu ro tr el ru uk bg hr sl ca id ar he th vi zh zh_Hant ja ko"
 )
+# These have other names than their language for some months, parts of the day or zones.
+# Not fr_MA: its "jui." for June is what other programs write for July too.
+_REGIONS = (
+    "en_GB en_AU en_CA en_IN en_SG en_ZA de_CH fr_CA fr_CM es_419 es_AR es_BO es_CL es_CO es_EC es_MX es_PE es_US "
+    "es_UY es_VE pt_PT sv_FI ar_AE ar_DZ ar_MA ar_MR ar_SY zh_Hant_HK"
+)
 _ENGLISH_MONTHS = "january february march april may june july august september october november december"
 _ENGLISH_DAYS = "monday tuesday wednesday thursday friday saturday sunday"
-_NOT_IN_CLDR = {"mrz": 3, "maerz": 3, "mae": 3}
-_HALVES = {"am": 0, "pm": 12, "a": 0, "p": 12, "vorm": 0, "nachm": 12, "凌晨": 0, "早上": 0, "傍晚": 12, "晚上": 12}
-_FILLERS = "st nd rd th of at the er de del um a as las la alle ore om kl klo den г года р в 日 일 号"
+_GERMAN_NOT_IN_CLDR = {"mrz": 3, "maerz": 3, "mae": 3}
+_FILLER_WORDS = (
+    "st nd rd th of at on the er le de del d um a as las la alle ore om kl klo den r pukul г года р в о "
+    "日 일 号 ngay luc วัน เวลา ב בשעה في الساعة م"
+)
+FILLERS = frozenset(_FILLER_WORDS.split())
+_PUNCTUATION = str.maketrans("،٫’−–", ",.'--")
+_UNWRITTEN = re.compile("[\u0640\u064b-\u065f]")  # Arabic's vowels, hamza and stretching, which writers leave out
+# Thai abbreviates a month with a point inside it, and the Levant has months of two words.
+_INSIDE_A_MONTH = re.compile(r"(?<=[ก-๎])\.(?=[ก-๎])|(?<=تشرين|كانون) ")
+_THAI_THE = re.compile("ที่(?![ก-๎])")  # joined to the weekday
+_WORD = re.compile(r"[^\s\d,./()\[\]:_'-]+")
 Words = tuple[str, ...]
 
 
@@ -24,41 +43,73 @@ class Language(NamedTuple):
     weekdays: set[str]
 
 
+def unmarked(text: str) -> str:
+    """With the digits 0 to 9 and ordinary spaces, and without the invisible marks of writing direction."""
+    if text.isascii():
+        return text
+    composed = unicodedata.normalize("NFKC", text)
+    visible = (character for character in composed if unicodedata.category(character) != "Cf")
+    return "".join(str(unicodedata.decimal(character, character)) for character in visible)
+
+
+def simplified(text: str) -> str:
+    """The one spelling in which cells and Babel's names are compared."""
+    if text.isascii():
+        return text.lower()
+    decomposed = unicodedata.normalize("NFKD", unmarked(text))
+    return plain(_UNWRITTEN.sub("", decomposed)).translate(_PUNCTUATION)
+
+
 def letters(text: str) -> Words:
-    return tuple(re.findall(r"[^\s\d,./()\[\]:_'-]+", plain(text)))
+    """The words of a text."""
+    text = simplified(text)
+    if not text.isascii():
+        text = _THAI_THE.sub(" ", _INSIDE_A_MONTH.sub("", text))
+    return tuple(_WORD.findall(text))
+
+
+def locales() -> Iterator["Locale"]:
+    """Loading them all takes half a second, which a log in English or in numbers is spared."""
+    from babel import Locale
+
+    return map(Locale.parse, f"{LANGUAGES} {_REGIONS}".split())
+
+
+def names_in(contexts: Mapping[str, Any], widths: Iterable[str] = ("wide", "abbreviated")) -> Iterator[tuple[Any, str]]:
+    """Each number or key, with each of its names in one of Babel's tables."""
+    for context in contexts.values():
+        for width in widths:
+            yield from context.get(width, {}).items()
 
 
 def _language(months: Iterable[tuple[int, str]], weekdays: Iterable[str]) -> Language:
     """A month may be cut to three letters or more, so long as that names one month."""
-    whole, short = {}, dict[str, set[int]]()
+    whole, beginnings = {}, dict[str, set[int]]()
     for number, name in months:
-        if len(words := letters(name)) == 1 and not re.search(r"\d", name):
+        words = [word for word in letters(name) if word not in FILLERS]
+        if len(words) == 1 and not re.search(r"\d", name):
             whole[words[0]] = number
             for length in range(3, len(words[0])):
-                short.setdefault(words[0][:length], set()).add(number)
-    days = {word[:length] for name in weekdays for word in letters(name) for length in (2, 3, 4, 5, len(word))}
-    return Language({word: min(own) for word, own in short.items() if len(own) == 1} | whole, days)
+                beginnings.setdefault(words[0][:length], set()).add(number)
+    cut = {word: min(numbers) for word, numbers in beginnings.items() if len(numbers) == 1}
+    day_words = [word for name in weekdays for word in letters(name)]
+    return Language(cut | whole, {word[:length] for word in day_words for length in (2, 3, 4, 5, len(word))})
 
 
 _ENGLISH = _language(enumerate(_ENGLISH_MONTHS.split(), start=1), _ENGLISH_DAYS.split())
 
 
-def _forms(code: str, kind: str) -> Iterator[tuple[object, str]]:
-    from babel import Locale
-
-    for context in getattr(Locale.parse(code), kind).values():
-        for width in ("wide", "abbreviated"):
-            yield from context.get(width, {}).items()
-
-
 @cache
 def _languages() -> list[Language]:
-    """Loading them takes a third of a second, which a log in English or in numbers is spared."""
-    found = [
-        _language(_forms(code, "months"), (name for _, name in _forms(code, "days")))  # type: ignore[arg-type]
-        for code in LANGUAGES.split()
-    ]
-    found[1].months.update(_NOT_IN_CLDR)
+    found = []
+    for locale in locales():
+        months = list(names_in(locale.months))
+        if locale.language == "he":
+            months += [(number, f"ב{name}") for number, name in months]  # "in March" is one word
+        language = _language(months, (name for _, name in names_in(locale.days)))
+        if locale.language == "de":
+            language.months.update(_GERMAN_NOT_IN_CLDR)
+        found.append(language)
     return found
 
 
@@ -68,44 +119,29 @@ def months_named(phrases: set[Words]) -> tuple[dict[Words, int], Words | None]:
     The language that knows most of all the words decides: "listopad" is November in Polish, October in Croatian.
     """
     words = {word for phrase in phrases for word in phrase}
-    english = words <= {*_ENGLISH.months, *_ENGLISH.weekdays, *_FILLERS.split()}
-    languages = [_ENGLISH] if english else _languages()
-    known = [len(words & own.months.keys()) + len(words & own.weekdays) / 2 for own in languages]
+    languages = [_ENGLISH] if all(map(is_common, words)) else _languages()
+    scores = [len(words & language.months.keys()) + len(words & language.weekdays) / 2 for language in languages]
     found, doubtful = {}, None
     for phrase in sorted(phrases):
-        # The last one, since "mar." may be a Tuesday.
-        readings = [
-            (score, own.months[named[-1]])
-            for own, score in zip(languages, known, strict=True)
-            if (named := [word for word in phrase if word in own.months])
-        ]
-        if best := [month for score, month in readings if score == max(readings)[0]]:
+        readings = []
+        for language, score in zip(languages, scores, strict=True):
+            months = [language.months[word] for word in phrase if word in language.months]
+            if months:
+                readings.append((score, months[-1]))  # the last, since "mar." may be a Tuesday
+        best = [month for score, month in readings if score == max(readings)[0]]
+        if best:
             found[phrase] = best[0]
-            doubtful = phrase if len(set(best)) > 1 else doubtful
+        if len(set(best)) > 1:
+            doubtful = phrase
     return found, doubtful
+
+
+def is_common(word: str) -> bool:
+    """Whether it is one of the words of a date that are known without Babel."""
+    return word in FILLERS or word in _ENGLISH.weekdays or word in _ENGLISH.months
 
 
 @cache
 def is_harmless(word: str) -> bool:
     """Whether it may stand in a date, or between a date and its time, without changing the time."""
-    if word in _FILLERS.split() or word in _ENGLISH.weekdays or word in _ENGLISH.months:
-        return True
-    return any(word in own.weekdays or word in own.months for own in _languages())
-
-
-@cache
-def half_of_day(text: str) -> int | None:
-    """0 for AM and 12 for PM."""
-    word = "".join(letters(text))
-    return _HALVES[word] if word in _HALVES else _halves().get(word)
-
-
-@cache
-def _halves() -> dict[str, int]:
-    return {
-        "".join(letters(name)): _HALVES[str(half)]
-        for code in LANGUAGES.split()
-        if code != "hu"  # its "de." and "du." are other languages' "of"
-        for half, name in _forms(code, "day_periods")
-        if half in ("am", "pm")
-    }
+    return is_common(word) or any(word in language.weekdays or word in language.months for language in _languages())

@@ -6,6 +6,7 @@ import re
 from nwfs_lab.hospital.records import bare_numbers, dates
 from nwfs_lab.hospital.records.bare_numbers import BARE
 from nwfs_lab.hospital.records.dates import Calendar
+from nwfs_lab.hospital.records.languages import unmarked
 from nwfs_lab.hospital.records.log import Day
 from nwfs_lab.hospital.records.table import LogTable
 
@@ -22,14 +23,17 @@ class Moments:
         self.table, self.stages = table, stages
         day_column = [] if day is None else [day]
         days = table.distinct(day_column)
-        numbers = {text: int(found[1]) for text in days if (found := _DAY_NUMBER.fullmatch(text))}
+        matches = filter(None, map(_DAY_NUMBER.fullmatch, days))
+        numbers = {found[0]: int(found[1]) for found in matches}
         numbers = {text: number for text, number in numbers.items() if number not in bare_numbers.SERIALS}
         self.numbered = 2 * len(numbers) > sum(any(map(str.isdigit, text)) for text in days)
         in_days = [(text, dates.split(text.removesuffix(".0"), is_day=True)) for text in days if not self.numbered]
 
         bare = list(filter(BARE.fullmatch, stamps))
-        style = bare_numbers.style_of(bare, table.source, len(bare) / len(stamps)) if bare else "mixed"
-        self.stamps = {text: moment for text in bare if (moment := bare_numbers.clock_moment(text, style))}
+        digits = list(map(unmarked, bare))
+        style = bare_numbers.style_of(digits, table.source, len(bare) / len(stamps)) if bare else "mixed"
+        bare_moments = (bare_numbers.clock_moment(text, style) for text in digits)
+        self.stamps = {text: moment for text, moment in zip(bare, bare_moments, strict=True) if moment}
         in_stamps = [(text, dates.split(text, is_day=False)) for text in stamps if text not in self.stamps]
 
         written = dates.dates_in([*in_days, *in_stamps])
@@ -39,6 +43,7 @@ class Moments:
         for text, (date, clock) in in_stamps:
             if (date or text not in ruled_out) and (moment := self.calendar.moment(date, clock)):
                 self.stamps[text] = moment
+        self._drop_mixed_zones({text: clock.region for text, (_, clock) in in_stamps if clock and clock.region})
         self.days: dict[str, Day] = dict(numbers) if self.numbered else {}
         for text, pieces in in_days:
             moment = self.calendar.moment(*pieces) or (
@@ -48,6 +53,16 @@ class Moments:
                 self.days[text] = moment.date
         self.dated = any(moment.date for moment in self.stamps.values())
         self._tell_of_numbers(bare, style)
+
+    def _drop_mixed_zones(self, regions: dict[str, str]) -> None:
+        """A zone's name tells summer from winter, but not how far it is from another zone in the same row."""
+        if len(set(regions.values())) < 2:
+            return
+        for row in self.table.rows:
+            texts = [row.cells[column] for column in self.stages if row.cells[column] in regions]
+            for text in texts:
+                if regions[text] != regions[texts[0]]:
+                    self.stamps.pop(text, None)
 
     def _tell_of_numbers(self, bare: list[str], style: str) -> None:
         counted = next((text for text in bare[:100] if bare_numbers.epoch_of(text)), None)

@@ -1,51 +1,115 @@
 """Times of day as people, databases and statistics packages write them."""
 
 import re
+from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records.languages import half_of_day
+from nwfs_lab.hospital.records.day_periods import COMMON_PERIODS, Periods, all_periods, hour_in
+from nwfs_lab.hospital.records.languages import FILLERS, Words, is_common, letters
+from nwfs_lab.hospital.records.zones import GREENWICH, Zone, any_zone, common_zone
 
 MINUTE = 60_000  # all times of a log are in milliseconds
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
-_WORD = r"[^\W\d](?:[^\W\d]|[. ]){0,11}?"
+_LONGEST = 160
+_HOURS = r" ?(?:(?:h|gio)(?![a-z])|[時时点點시]|นาฬิกา)"
+_MINUTES = r" ?(?:(?:min|m|phut)(?![a-z])|[分분]|นาที)"
+_SECONDS = r" ?(?:(?:s|giay)(?![a-z])|[秒초]|วินาที)"
 _CLOCK = re.compile(
-    rf"(?P<before>{_WORD})? ?(?:"
-    r"(?P<h>\d{1,2})(?:(?:[:.]| ?[h時时点시] ?)(?P<m>\d\d|(?<=[時时点시 ])\d)"
-    r"(?:(?:[:.]|[m分분] ?)(?P<s>\d\d)(?:[.,:](?P<f>\d{1,9}))?[s秒초]?|[分분]|m(?:in)?)?|(?P<whole> ?[h時时点시]))?"
-    r"|(?P<hh>\d\d?)(?P<mm>\d\d)|(?P<hhh>\d\d?)(?P<mmm>\d\d)(?P<ss>\d\d)(?:\.\d+)?"
-    rf") ?(?P<after>{_WORD})??"
-    r" ?(?P<zone>z|utc|gmt|[a-z]{1,2}[sd]t|[cew]es?t|mes?z|msk)? ?(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?"
-    r"(?: ?[\[(][^\])]*[\])]| [a-z]+/[a-z_/]+)?"
+    r"(?P<before>[^\W\d]\D*?)?(?:"
+    rf"(?P<hour>\d\d?)(?:(?:[:.]|{_HOURS} ?)(?P<minute>\d\d|(?<=[時时点點시 ])\d)"
+    rf"(?:(?:[:.]|{_MINUTES} ?)(?P<second>\d\d|\d(?=[秒초]))"
+    rf"(?:[.,:](?P<fraction>\d{{1,9}}))?(?:{_SECONDS})?|{_MINUTES})?"
+    rf"|(?P<whole>{_HOURS}))?"
+    r"|(?P<packed>\d{3,4}|\d{5,6}(?:\.\d+)?)"
+    r") ?(?P<after>[\[(']?[^\W\d]\D*)?"
 )
-_SAYS_TIME = re.compile(r"(uhr|uur|u|h|hs|hrs?|hours|ч|kl|klo|um|at|om|a las|alle|ore)\.?")
-_SUMMER = re.compile(r"[a-z]{1,2}dt|[cew]est|bst|mesz")
+_OFFSET = r"(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?"
+_OFFSET_LAST = re.compile(rf"(?P<rest>.+?) ?{_OFFSET}(?: ?[\[(][^\])]*[\])]| [a-z]+/[a-z_/]+)?")
+_OFFSET_IN_BRACKETS = re.compile(rf"(?P<rest>.+?) ?[\[(]\D*?(?=.\d\d:?\d\d){_OFFSET}[\])]")
+_OFFSET_FIRST = re.compile(rf"(?:gmt|utc)?(?=.\d\d:?\d\d){_OFFSET} (?P<rest>.+)")
+_REMARK = re.compile(r" ?[\[(][^\])]*[\])]$| [a-z]+/[a-z_/]+$")
+_O_CLOCK = {"uhr", "uur", "u", "h", "hs", "hr", "hrs", "hours", "horas", "ore", "ч", "น", "kl", "klo"}
+# Before a time these are French's "à" and a Saturday, and not the AM of English or Vietnamese.
+_ONLY_AFTER = {"a", "p", "sa"}
 
 
 class Clock(NamedTuple):
     time: int  # since midnight, on the local clock
-    offset: int = 0  # from UTC. For a zone's name only summer time counts, which is all that a duration needs.
+    offset: int = 0  # from the standard time of `region`
+    region: str = ""  # if a zone or an offset is given. Times in two regions cannot be compared.
 
 
 @lru_cache(maxsize=100_000)
 def time_of_day(text: str) -> Clock | None:
-    """`text` is in lower case, with single spaces."""
-    if len(text) > 80 or not (found := _CLOCK.fullmatch(text)):
+    """`text` is simplified, with single spaces."""
+    if len(text) > _LONGEST:
         return None
-    words = [word.strip() for word in (found["before"], found["after"]) if word]
-    halves = [half_of_day(word) for word in words if not _SAYS_TIME.fullmatch(word)]
-    if None in halves or len(halves) > 1 or (found["h"] and not (found["m"] or found["whole"] or words)):
+    found = _OFFSET_LAST.fullmatch(text) or _OFFSET_IN_BRACKETS.fullmatch(text) or _OFFSET_FIRST.fullmatch(text)
+    if not found:
+        # Brackets may hold a zone or PM, and only otherwise a remark.
+        return _local_time(text) or _local_time(_REMARK.sub("", text))
+    hours, minutes = int(found["hours"]), int(found["minutes"] or 0)
+    clock = _local_time(found["rest"]) if hours <= 14 and minutes < 60 else None
+    # "00:30 +1" may be on the next day.
+    if clock is None or (len(found["hours"]) == 1 and not found["minutes"] and not clock.region):
         return None
-    hour = int(found["h"] or found["hh"] or found["hhh"])
-    minute, second = int(found["m"] or found["mm"] or found["mmm"] or 0), int(found["s"] or found["ss"] or 0)
-    # Rosters write 25:30 for half past one, and some programs 13:30 PM.
-    if minute > 59 or second > 59 or hour > (47 if not halves else 23 if halves[0] else 12):
+    return Clock(clock.time, (HOUR * hours + MINUTE * minutes) * (-1 if found["sign"] == "-" else 1), GREENWICH)
+
+
+def _local_time(text: str) -> Clock | None:
+    found = _CLOCK.fullmatch(text)
+    if not found:
         return None
-    if halves:
-        hour = hour % 12 + (halves[0] or 0)
-    if found["sign"]:
-        offset = (HOUR * int(found["zh"]) + MINUTE * int(found["zm"] or 0)) * (-1 if found["sign"] == "-" else 1)
+    before, after = letters(found["before"] or ""), letters(found["after"] or "")
+    meaning = _meaning(before, after) if before or after else (None, None)
+    if meaning is None:
+        return None
+    periods, zone = meaning
+    if found["packed"]:
+        digits = found["packed"].partition(".")[0]
+        hhmmss = digits.zfill(6) if len(digits) > 4 else f"{digits:0>4}00"
+        hour, minute, second = int(hhmmss[:2]), int(hhmmss[2:4]), int(hhmmss[4:])
+    elif found["minute"] or found["whole"] or periods or ((before or after) and not zone):
+        hour, minute, second = int(found["hour"]), int(found["minute"] or 0), int(found["second"] or 0)
     else:
-        offset = HOUR * bool(_SUMMER.fullmatch(found["zone"] or ""))
-    return Clock(HOUR * hour + MINUTE * minute + 1000 * second + int(f"{found['f'] or ''}000"[:3]), offset)
+        return None
+    full_hour = hour_in(periods, hour, minute) if periods else hour
+    # Rosters write 25:30 for half past one.
+    if full_hour is None or full_hour > 47 or minute > 59 or second > 59:
+        return None
+    time = HOUR * full_hour + MINUTE * minute + 1000 * second + int(f"{found['fraction'] or ''}000"[:3])
+    return Clock(time, HOUR * zone.summer, zone.region) if zone else Clock(time)
+
+
+@lru_cache(maxsize=10_000)
+def _meaning(before: Words, after: Words) -> tuple[Periods | None, Zone | None] | None:
+    """The part of the day and the zone that the words around a time name, if that accounts for all of them."""
+    while before and before[0] in FILLERS - {"de", "م"}:  # those two are also AM in Hungarian and PM in Arabic
+        before = before[1:]
+    while after and after[0] in _O_CLOCK:
+        after = after[1:]
+    if "".join(before) in _ONLY_AFTER:
+        return None
+    common = next(_readings(before, after, COMMON_PERIODS, common_zone), None)
+    # An English weekday or month is no reason to load the other languages.
+    if common or any(len(word) > 2 and is_common(word) and word not in FILLERS for word in before[:1] + after[:1]):
+        return common
+    return next(_readings(before, after, all_periods(), any_zone), None)
+
+
+def _readings(
+    before: Words, after: Words, periods: dict[str, Periods], zone_named: Callable[[str], Zone | None]
+) -> Iterator[tuple[Periods | None, Zone | None]]:
+    """The part of the day stands next to the digits, on either side, and the zone beyond it."""
+    for start, end in product(range(len(before) + 1), range(len(after), -1, -1)):
+        if (before[start:] and after[:end]) or (before[:start] and after[end:]):
+            continue
+        period_name, zone_name = "".join(before[start:] + after[:end]), "".join(before[:start] + after[end:])
+        if period_name and period_name not in periods:
+            continue
+        zone = zone_named(zone_name) if zone_name else None
+        if zone or not zone_name:
+            yield periods.get(period_name), zone

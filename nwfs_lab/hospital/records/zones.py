@@ -1,0 +1,60 @@
+"""The names of time zones. All that a duration needs of one is whether it is summer time."""
+
+import re
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from nwfs_lab.hospital.records.languages import letters, locales
+
+if TYPE_CHECKING:
+    from babel import Locale
+
+GREENWICH = "GMT"  # CLDR's name for the region that offsets in numbers count from
+
+
+class Zone(NamedTuple):
+    region: str  # the same in summer and in winter
+    summer: bool = False
+
+
+_COMMON = {
+    **dict.fromkeys(("z", "utc", "gmt"), Zone(GREENWICH)),
+    "bst": Zone(GREENWICH, summer=True),
+    **dict.fromkeys(("cet", "mez"), Zone("Europe_Central")),
+    **dict.fromkeys(("cest", "mesz"), Zone("Europe_Central", summer=True)),
+    "eet": Zone("Europe_Eastern"),
+    "eest": Zone("Europe_Eastern", summer=True),
+    "wet": Zone("Europe_Western"),
+    "west": Zone("Europe_Western", summer=True),
+    "msk": Zone("Moscow"),
+}
+_STANDARD_OR_DAYLIGHT = re.compile(r"([a-z]{1,2})([sd])t")
+
+
+def common_zone(name: str) -> Zone | None:
+    """An abbreviation that is known without Babel."""
+    found = _STANDARD_OR_DAYLIGHT.fullmatch(name)
+    return _COMMON.get(name) or (Zone(found[1], summer=found[2] == "d") if found else None)
+
+
+@cache
+def any_zone(name: str) -> Zone | None:
+    """By the letters of its name, in the first language that has it."""
+    return common_zone(name) or next(filter(None, (_zones(locale).get(name) for locale in locales())), None)
+
+
+@cache
+def _zones(locale: "Locale") -> dict[str, Zone]:
+    from babel.core import get_global
+
+    regions = {**get_global("meta_zones"), "Etc/UTC": GREENWICH, "Europe/London": GREENWICH}
+    regions |= dict.fromkeys(("Europe/Dublin", "British", "Irish"), GREENWICH)
+    zones = {"".join(letters(locale.zone_formats["gmt"] % "")): Zone(GREENWICH)}
+    for place, widths in (*locale.meta_zones.items(), *locale.time_zones.items()):
+        for width, variants in (("long", ("generic", "standard", "daylight")), ("short", ("standard", "daylight"))):
+            for variant in variants:
+                name = "".join(letters(widths.get(width, {}).get(variant, "")))
+                zone = Zone(regions.get(place, place), summer=variant == "daylight")
+                # A name for summer here and winter there is comparable only with itself.
+                zones[name] = zone if zones.get(name, zone).summer == zone.summer else Zone(name)
+    return {name: zone for name, zone in zones.items() if name.strip("∅")}  # ∅∅∅ is CLDR's "no name"
