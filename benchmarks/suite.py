@@ -7,8 +7,9 @@ from pathlib import Path
 
 from measuring import timed
 
+from nwfs_lab.hospital.records import Case
 from nwfs_lab.hospital.records.synthetic_suite import PLANNED, STAMPS, synthetic_suite_log
-from nwfs_lab.hospital.suite import Case, Day, Room, best_plan
+from nwfs_lab.hospital.suite import Day, Room, best_plan
 
 FLAGS = "--model suite --day day --room room --case-id case --surgeon surgeon --fixed fixed --session 07:30-15:30"
 

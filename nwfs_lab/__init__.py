@@ -14,7 +14,7 @@ forward_moved_modules()
 
 if TYPE_CHECKING:
     from nwfs_lab import moves
-    from nwfs_lab.hospital import plan_day, study_cases
+    from nwfs_lab.hospital import backtest, plan_day, study_cases
     from nwfs_lab.instances import read_instances, taillard_instance
     from nwfs_lab.plugins import showing_bounds, solve
     from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Schedule, Solution, Timetable
@@ -33,6 +33,7 @@ __all__ = [
     "Schedule",
     "Solution",
     "Timetable",
+    "backtest",
     "compare",
     "hookimpl",
     "moves",
@@ -52,7 +53,7 @@ __all__ = [
 _HOMES = {
     name: package
     for package, names in {
-        "hospital": "plan_day study_cases",
+        "hospital": "backtest plan_day study_cases",
         "instances": "read_instances taillard_instance",
         "plugins": "showing_bounds solve",
         "problem": "Bounded Budget Instance Objective Schedule Solution Timetable",

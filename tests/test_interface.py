@@ -8,7 +8,7 @@ import pytest
 
 import nwfs_lab
 import released
-from support import ROOT, drop_in, sweep
+from support import ROOT, drop_in, heard, sweep
 
 RELEASES = sorted((ROOT / "tests" / "data" / "interfaces").glob("*.json"))
 
@@ -76,5 +76,5 @@ def test_the_hospitals_results_are_found_where_they_were():
     from nwfs_lab.hospital.planning import DayPlan, plan_day
     from nwfs_lab.hospital.study.results import Study
 
-    assert isinstance(plan_day("example"), DayPlan)
+    assert isinstance(heard(plan_day, "example")[0], DayPlan)
     assert pickle.loads(b"cnwfs_lab.hospital.study.results\nStudy\n.") is Study

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab import __version__
-from nwfs_lab.cli.cases_arguments import add_cases
 from nwfs_lab.cli.flags import add_output_dir, add_table_options, yes_or_no
-from nwfs_lab.cli.plan_arguments import add_plan
+from nwfs_lab.cli.hospital_arguments import add_backtest, add_cases, add_plan
 
 TABLE_OPTIONS = ("decimal", "separator", "encoding", "sheet", "hidden")
 READER_OPTIONS = ("layout", "header", "columns", "totals", *TABLE_OPTIONS)
@@ -35,7 +34,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _tune, _compare, _ui, _report, _solve, add_cases, add_plan, _plugins):
+    for add in (_run, _tune, _compare, _ui, _report, _solve, add_cases, add_backtest, add_plan, _plugins):
         add(commands)
     arguments, rest = parser.parse_known_args(argv)
     # argparse stops collecting overrides at the first flag among them.

@@ -9,7 +9,7 @@ from typing import Any
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
 from nwfs_lab.hospital import study_cases
-from nwfs_lab.hospital.line import Study, answers, cautions, cost_table, headline, summary_table
+from nwfs_lab.hospital.line import Study, answers, cautions, cost_table, headline, summary_table, urgency_text
 from nwfs_lab.hospital.records import NO_LOSS, LogOptions, count_reasons
 from nwfs_lab.hospital.review import (
     cost_answer,
@@ -24,7 +24,7 @@ from nwfs_lab.report import footnotes
 from nwfs_lab.report.pages import Callout, Table
 
 MAX_SHOWN_ROWS = 10
-_OF_THE_SUITE = ("beds", "bays", "turnover", "origins", "recorded", "what_if")
+_OF_THE_SUITE = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
 _OWN = (
     "alpha",
     "lsl",
@@ -38,6 +38,8 @@ _OWN = (
     "bays",
     "turnover",
     "session",
+    "sessions",
+    "surgeon_overlap",
 )
 
 
@@ -72,6 +74,7 @@ def _facts(study: Study) -> dict[str, Any]:
             "summary": json.loads(study.summary.to_json(orient="records", double_precision=12)),
             "skipped_rows": study.skipped_rows.to_dict("records"),
             "model": study.model,
+            "assumptions": [urgency_text(study.about)],
         }
         | ({name: study.about["suite"][name] for name in _OF_THE_SUITE} if study.model == "suite" else {})
     )

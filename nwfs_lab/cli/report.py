@@ -6,17 +6,22 @@ from pathlib import Path
 from nwfs_lab.cli.console import Terminal, say
 from nwfs_lab.experiment import Folder, load_results
 from nwfs_lab.hospital import load_study, study_report
+from nwfs_lab.hospital.review import backtest_report, load_backtest
 from nwfs_lab.report.pages import sweep_report
-from nwfs_lab.support import RECORD_FILE, STUDY_FILE
+from nwfs_lab.support import BACKTEST_FILE, RECORD_FILE, STUDY_FILE
 
 
 def main(arguments: Namespace) -> int:
     output_dir, name = Path(arguments.output_dir).expanduser(), arguments.name or ""
-    if not (output_dir / name).is_dir() and any((Path(name) / file).exists() for file in (RECORD_FILE, STUDY_FILE)):
+    if not (output_dir / name).is_dir() and any(
+        (Path(name) / file).exists() for file in (RECORD_FILE, STUDY_FILE, BACKTEST_FILE)
+    ):
         output_dir = Path()  # the experiment's folder in place of its name
     folder = output_dir / name
     if (folder / STUDY_FILE).exists():
         record, files = STUDY_FILE, study_report(load_study(folder))
+    elif (folder / BACKTEST_FILE).exists():
+        record, files = BACKTEST_FILE, backtest_report(load_backtest(folder))
     else:
         record, files = RECORD_FILE, sweep_report(load_results(output_dir, name), full=arguments.full)
     Folder(folder, record, Terminal().warn).replace("report", files)

@@ -11,14 +11,15 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from unicodedata import normalize
 
-from nwfs_lab.support import RECORD_FILE, STUDY_FILE, InputError, folded, short_hash
+from nwfs_lab.support import BACKTEST_FILE, RECORD_FILE, STUDY_FILE, InputError, folded, short_hash
 from nwfs_lab.tables import check_writable, write_file
 
 MANIFEST = ".written.json"
-_KINDS = {RECORD_FILE: "a sweep", STUDY_FILE: "an operating room study"}
+_KINDS = {RECORD_FILE: "a sweep", STUDY_FILE: "an operating room study", BACKTEST_FILE: "a backtest"}
 _RESULT_FILES = {
     RECORD_FILE: (RECORD_FILE, "summary.csv", "results.csv", "config.yaml", "failures.txt"),
     STUDY_FILE: (STUDY_FILE, "summary.csv", "daily.csv", "skipped.csv", "timetable.csv", "synthetic_log.csv"),
+    BACKTEST_FILE: (BACKTEST_FILE, "cases.csv", "rooms.csv"),
 }
 _OLD_LISTING = ".report-files"  # of folders without a manifest
 

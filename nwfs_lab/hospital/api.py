@@ -1,6 +1,5 @@
 """An operating room study, from the log to its files and MLflow."""
 
-import dataclasses
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,14 +21,16 @@ from nwfs_lab.hospital.records import (
     SUITE_SESSION,
     SYNTHETIC_COLUMNS,
     LogOptions,
+    check_one_day,
+    read_for_suite,
     read_log,
     synthetic_log,
     synthetic_suite_log,
 )
-from nwfs_lab.hospital.review import SuiteStudy, compare_in_suite, recorded_suite, suite_options, suite_report
+from nwfs_lab.hospital.review import RecordedSuite, SuiteStudy, compare_in_suite, suite_options, suite_report
 from nwfs_lab.hospital.tracking import track_study
 from nwfs_lab.problem import checked_alpha
-from nwfs_lab.support import STUDY_FILE, unknown
+from nwfs_lab.support import STUDY_FILE
 from nwfs_lab.tables import csv_for_excel
 from nwfs_lab.tasks import claimed_folder, saved
 from nwfs_lab.tracking import surviving_mlflow
@@ -49,6 +50,8 @@ def study_cases(
     bays: Any = None,
     turnover: Any = None,
     session: str | None = None,
+    sessions: Any = None,
+    surgeon_overlap: Any = None,
     or_stage: str | None = None,
     lsl: float | None = None,
     usl: float | None = None,
@@ -65,13 +68,12 @@ def study_cases(
     `overrides` takes a sweep's keys for how to solve, such as "timeout=5" or "heuristic.time_limit=0.1".
     """
     observer = _observer or WarningsOnly()
-    known = [field.name for field in dataclasses.fields(LogOptions)]
-    for option in reading.keys() - known:
-        raise unknown("option", option, known)
+    LogOptions.check_names(reading)
     is_demo = isinstance(log, str) and log == SYNTHETIC and not Path(log).is_file()
     if is_demo and model == "suite":
-        session = session or SUITE_SESSION
-    suite = suite_options(model, reading, in_room=in_room, beds=beds, bays=bays, turnover=turnover, session=session)
+        session, reading = session or SUITE_SESSION, {"surgeon": SUITE_COLUMNS["surgeon"]} | reading
+    supply = {"beds": beds, "bays": bays, "turnover": turnover, "surgeon_overlap": surgeon_overlap}
+    suite = suite_options(model, reading, in_room=in_room, session=session, sessions=sessions, **supply)
     if is_demo:
         log, columns = (synthetic_suite_log(), SUITE_COLUMNS) if suite else (synthetic_log(), SYNTHETIC_COLUMNS)
         reading = columns | ({"planned": ()} if any(map(reading.get, ("booked", "procedure"))) else {}) | reading
@@ -82,11 +84,9 @@ def study_cases(
     fixed = [f"alpha={checked_alpha(alpha)}", f"name={quoted(name)}", f"output_dir={quoted(str(output_dir))}"]
     settings, methods = chosen_methods(heuristics, [*fixed, *overrides], observer)
 
-    case_log = read_log(log, options)
-    recorded = None
-    if suite:
-        recorded = recorded_suite(log, case_log, options, suite)
-        case_log = recorded.log
+    case_log, room = read_for_suite(log, options, suite.in_room) if suite else (read_log(log, options), range(0))
+    check_one_day(case_log, options)
+    recorded = RecordedSuite(case_log, room, options, suite) if suite else None
     about = {
         "source": f"The synthetic {demo}" if is_demo else case_log.source,
         "synthetic": is_demo or SYNTHETIC in case_log.source.lower(),

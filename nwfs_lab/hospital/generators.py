@@ -42,7 +42,7 @@ def cases(
     options = {name: value for name, value in locals().items() if name != "path"}
     if isinstance(stages, str) and "," not in stages:
         raise InputError("Bare commas would sweep over the stages one by one. Write instances.stages=[A,B,C].")
-    log = read_log(path, LogOptions(**options))
+    log = read_log(path, LogOptions(**options, priority="none"))
     for text in log.warnings:
         warnings.warn(text, stacklevel=2)
     if log.skipped:

@@ -20,6 +20,7 @@ from .errors import whole_number as whole_number
 from .file_names import NOT_ON_WINDOWS as NOT_ON_WINDOWS
 from .file_names import folded as folded
 from .file_names import safe_names as safe_names
+from .folders import BACKTEST_FILE as BACKTEST_FILE
 from .folders import PACKAGE as PACKAGE
 from .folders import RECORD_FILE as RECORD_FILE
 from .folders import STUDY_FILE as STUDY_FILE

@@ -9,6 +9,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 RECORD_FILE = "record.json.gz"  # marks the folder of a sweep
 STUDY_FILE = "study.json"  # and that of an operating room study
+BACKTEST_FILE = "backtest.json"
 
 
 def shipped(name: str) -> Path:

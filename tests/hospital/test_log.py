@@ -1,11 +1,12 @@
 import datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.forecast.planner import Planner
+from nwfs_lab.hospital.line.study import _foresight
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.reading import read_log
 
@@ -149,8 +150,8 @@ def test_what_is_refused(text, options, message):
 def plans(**options):
     rows = ["1,hip,20,10,30", "1,hip,20,30,50", "2,hip,40,99,99", "2,eye,,1,9", "3,hip,20,5,5"]
     log = read("day,op,booked,a,b\n" + "\n".join(rows), stages="a,b", **options)
-    planner = Planner(LogOptions("a,b", **options), 2)
-    return [plan and [[value / 60_000 for value in case] for case in plan] for plan in planner.plans(log.lines)]
+    days = np.split(_foresight(log, LogOptions("a,b", **options)).minutes, [2, 4])
+    return [None if np.isnan(minutes).any() else minutes.tolist() for minutes in days]
 
 
 def test_medians_come_from_earlier_days_only():

@@ -28,7 +28,8 @@ def minute(text):
 def test_medians_the_chance_of_overtime_and_the_range():
     plan = nwfs_lab.plan_day(listed("knee ", "HAND"), procedure="Procedure", **OPTIONS)
     first, second = plan.timetable.to_dict("records")
-    assert (first["room_out"], second["room_in"], second["room_in_from"]) == ("09:50", "10:00", "10:00")
+    assert (first["room_out"], second["room_in"]) == ("09:50", "10:00")
+    assert minute(second["room_in_from"]) == pytest.approx(480 + 70 + 10, abs=3)  # the room runs ahead
     assert minute(second["room_in_to"]) == pytest.approx(480 + 150 + 10, abs=3)
     assert plan.rooms["overtime_chance"][0] == pytest.approx(20 / 101, abs=0.04)  # a knee of over 140 minutes
 

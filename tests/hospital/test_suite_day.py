@@ -6,7 +6,9 @@ import pytest
 from hospital.plain_suite import check, simulate
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.suite import Case, Day, Room, best_plan, conflicts, fixed_place, plan_of, replay, session_hours
+from nwfs_lab.hospital.records import Case
+from nwfs_lab.hospital.records.hours import fixed_place, session_hours
+from nwfs_lab.hospital.suite import Day, Room, best_plan, conflicts, plan_of, replay
 
 
 def random_day(seed, rooms=4, n=14, fixed=True):

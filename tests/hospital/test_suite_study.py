@@ -51,7 +51,7 @@ def test_every_timetable_holds():
     log = synthetic_suite_log(days=3, rooms=5)
     log["surgeon"] = log["surgeon"].replace("S2a", "S1a")
     log.loc[log.index[log["room"] == "OR 3"][1], ["fixed", "surgeon"]] = "11:00", ""
-    study = in_suite(log, "cfi,ils,exact", **SUITE_COLUMNS, beds=2, bays=2, turnover=20)
+    study = in_suite(log, "cfi,ils,exact", **SUITE_COLUMNS, beds=2, bays=2, turnover=20, surgeon_overlap=0)
     table = study.timetable.query("basis == 'planned'").merge(log.drop(columns=["day", "room"]), on="case")
     assert len(table) == 3 * len(log)
     for _, rows in table.groupby(["heuristic", "day"]):
@@ -82,8 +82,8 @@ def test_the_public_sample():
     recorded = study.recorded
     assert (round(recorded["room_day"]), round(recorded["utilisation"], 1), round(recorded["turnover"], 1)) == (
         450,
-        77.6,
-        29.9,
+        77.5,
+        30.2,
     )
     assert abs(study.model_error_percent) < 3
     assert study.about["proven"] == {"exact": 62}

@@ -7,6 +7,7 @@ from .answer import name_of as name_of
 from .answer import no_gain as no_gain
 from .answer import planning_notes as planning_notes
 from .answer import summary_table as summary_table
+from .answer import urgency_text as urgency_text
 from .calls import NOTICED as NOTICED
 from .checks import MOST_FASTER as MOST_FASTER
 from .checks import MOST_SHARED as MOST_SHARED

@@ -1,5 +1,7 @@
 """A study's answer, and what limits it: for the terminal and for the top of the report."""
 
+from typing import Any
+
 import pandas as pd
 
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
@@ -33,7 +35,8 @@ def cautions(study: Study) -> list[Callout]:
 
 
 def no_gain(study: Study) -> Callout:
-    reasons = listed(own.title[0].lower() + own.title[1:] for own in study.findings if own.contradicts)
+    titles = dict.fromkeys(finding.title for finding in study.findings if finding.contradicts)
+    reasons = listed(title[0].lower() + title[1:] for title in titles)
     text = (
         f"The log contradicts the model: {reasons}. So the model's replay is not what happened, and to improve "
         "on it says nothing of what this hospital could gain."
@@ -86,7 +89,20 @@ def gains(study: Study) -> list[Callout]:
             f"{certainty} {note}"
         )
         found.append(Callout(title, text))
-    return found
+    return found + [Callout("What was known", urgency_text(study.about))] * bool(found)
+
+
+def urgency_text(about: dict[str, Any]) -> str:
+    """What the gain assumes of when each case was known."""
+    if about.get("urgent") is None:
+        return (
+            "Every case is assumed to be known that morning. If some were emergencies or add-ons, the gain is "
+            "overstated: name their column with --priority."
+        )
+    urgent = f"Emergencies and add-ons ({about['urgent']:,})"
+    if "suite" in about:
+        return f"{urgent} keep their position, and start no sooner than they did."
+    return f"{urgent} were not known that morning, so a room-day with one keeps its recorded order."
 
 
 def planning_notes(study: Study) -> list[str]:

@@ -40,18 +40,18 @@ def findings(about: dict[str, Any], history: float, best: float) -> list[Finding
 
 def _shared_places(about: dict[str, Any]) -> Iterator[Finding]:
     theatre = about["stages"].index(about["theatre"])
-    for at, (stage, share) in enumerate(zip(about["stages"], about["clock"].get("shared", ()), strict=False)):
+    for position, (stage, share) in enumerate(zip(about["stages"], about["clock"].get("shared", ()), strict=False)):
         if share < MOST_SHARED:
             continue
         seen = f'In the log, {share:.0%} of the cases that follow another are in "{stage}" together with an earlier one'
-        if at == theatre:
+        if position == theatre:
             remedy = (
                 "Check those times, and --or-stage" if about["by_room"] else "If there are several rooms, give --room"
             )
             yield Finding("Cases overlap in the operating room", f"{seen}, and a room holds one at a time. {remedy}.")
         else:
             title, place = (
-                ("Recoveries overlap", "bed") if at > theatre else ("Patients wait together in holding", "bay")
+                ("Recoveries overlap", "bed") if position > theatre else ("Patients wait together in holding", "bay")
             )
             yield Finding(
                 title, f"{seen}. The model has one {place} for each room, so it invents queues that nobody stood in."

@@ -3,7 +3,16 @@
 from typing import Any
 
 from nwfs_lab.hospital.line import charts
-from nwfs_lab.hospital.line.answer import BASES, answers, cautions, headline, name_of, planning_notes, summary_table
+from nwfs_lab.hospital.line.answer import (
+    BASES,
+    answers,
+    cautions,
+    headline,
+    name_of,
+    planning_notes,
+    summary_table,
+    urgency_text,
+)
 from nwfs_lab.hospital.line.costs import cost_table
 from nwfs_lab.hospital.line.limits import MIN_SUBGROUPS, control, weeks
 from nwfs_lab.hospital.line.results import Study
@@ -158,8 +167,7 @@ def _assumptions(about: dict[str, Any]) -> list[str]:
         "The next patient starts as early as that allows.",
         "A patient's flow time runs from the start of the line's day to the end of their last stage. "
         "A day's APFT is the mean over its cases.",
-        "All cases are ready at the start of the day and may go in any order. Emergencies by day, surgeons' hours, "
-        "equipment and clinical priority are ignored.",
+        f"{urgency_text(about)} Other cases may go in any order: surgeons' hours and equipment are ignored.",
         "Durations do not depend on the order. Cleaning and set-up count only if they are part of a stage.",
         "History is the recorded order (of entering the operating room, else of the rows) replayed under these same "
         "assumptions. Where there are timestamps, cases at night form lines of their own, and keep their order.",

@@ -2,16 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nwfs_lab.config import Settings
 from nwfs_lab.experiment import Gathered, Observer, described, versions
-from nwfs_lab.hospital.forecast import Planner
+from nwfs_lab.hospital.forecast import Experience, Foresight, known_each_morning
 from nwfs_lab.hospital.line import sequencing
 from nwfs_lab.hospital.line.calls import calls_by_day, under_planned_calls
 from nwfs_lab.hospital.line.clock import recorded_clock
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
-from nwfs_lab.hospital.records import CaseLog, LogOptions
+from nwfs_lab.hospital.records import MINUTE, CaseLog, LogOptions
 from nwfs_lab.problem import Instance
 from nwfs_lab.workers import Method
 
@@ -25,25 +26,23 @@ def compare_with_history(
     observer: Observer,
 ) -> Study:
     actual = [line.instance() for line in log.lines]
-    bases: dict[str, list[Instance | None]] = {
-        "hindsight": [None if line.night else own for line, own in zip(log.lines, actual, strict=True)]
-    }
-    planner = Planner(options, len(log.stages))
-    if planner.source:
-        plans = zip(log.lines, planner.plans(log.lines), strict=True)
-        bases = {"planned": [line.instance(plan) if plan and not line.night else None for line, plan in plans]} | bases
+    free = [None if line.keeps_order else instance for line, instance in zip(log.lines, actual, strict=True)]
+    bases = {"hindsight": free}
+    foresight = _foresight(log, options)
+    if foresight.source:
+        bases = {"planned": _planned_instances(log, foresight)} | bases
     proposals, gathered = sequencing.propose(methods, bases, settings, observer)
     proposals, failures = sequencing.without_failures(proposals)
     history = sequencing.Proposal(HISTORICAL, "replay", list(actual), [None] * len(actual))
     days = [sequencing.by_day(log, actual, p) for p in (history, *proposals)]
     timetables = [sequencing.timetable(log, actual, p) for p in proposals or [history]]
-    if planner.source:
+    if foresight.source:
         called = [under_planned_calls(log, actual, bases["planned"], p) for p in (history, *proposals)]
         days = [own.join(calls_by_day(calls), on="day") for own, calls in zip(days, called, strict=True)]
         for table, calls in zip(timetables, called[bool(proposals) :], strict=True):
             table[["waiting", "called_end"]] = calls[["waiting", "end"]].round(3)
     proven = {p.heuristic: sum(bool(o and o.optimal) for o in p.outcomes) for p in proposals if p.basis == "hindsight"}
-    about |= facts(log, options, planner, methods, gathered) | {
+    about |= facts(log, options, foresight, methods, gathered) | {
         "clock": recorded_clock(log),
         "proven": {name: count for name, count in proven.items() if count},
         "failures": failures,
@@ -53,22 +52,42 @@ def compare_with_history(
     )
 
 
+def _foresight(log: CaseLog, options: LogOptions) -> Foresight:
+    visits, stages = [visit for line in log.lines for visit in line.cases], len(log.stages)
+    numbers = {day: number for number, day in enumerate(dict.fromkeys(line.day for line in log.lines))}
+    days = np.array([numbers[line.day] for line in log.lines for _ in line.cases])
+    experience = Experience(visits, days, np.array([visit.durations for visit in visits]) / MINUTE, log.theatre)
+    planned = np.array([visit.planned or (np.nan,) * stages for visit in visits]) / MINUTE
+    return known_each_morning(experience, planned, options, first_shares=np.full(stages, 1 / stages))
+
+
+def _planned_instances(log: CaseLog, foresight: Foresight) -> list[Instance | None]:
+    """None for a line that keeps its order, or of which something was not known."""
+    ends = np.cumsum([len(line.cases) for line in log.lines])
+    found: list[Instance | None] = []
+    for line, minutes in zip(log.lines, np.split(foresight.minutes, ends[:-1]), strict=True):
+        is_free = not line.keeps_order and not np.isnan(minutes).any()
+        found.append(line.instance((minutes * MINUTE).round().astype(np.int64).tolist()) if is_free else None)
+    return found
+
+
 def facts(
-    log: CaseLog, options: LogOptions, planner: Planner, methods: dict[str, Method], gathered: Gathered
+    log: CaseLog, options: LogOptions, foresight: Foresight, methods: dict[str, Method], gathered: Gathered
 ) -> dict[str, Any]:
     """What a study in either model keeps of its log and its heuristics."""
     return {
         "cases": log.n_cases,
         "lines": len({(line.day, line.room) for line in log.lines}),
         "lists": sum(not line.night for line in log.lines),
+        "urgent": sum(case.urgent for line in log.lines for case in line.cases) if log.has_priorities else None,
         "by_room": options.room is not None,
         "stages": log.stages,
         "kinds": log.kinds,
         "theatre": log.stages[log.theatre],
         "understood": log.understood,
         "skipped": log.skipped,
-        "planned": planner.source,
-        "guessed": planner.guessed,
+        "planned": foresight.source,
+        "guessed": foresight.guessed,
         "heuristics": {label: described(m.plugin) | {"call": vars(m.call)} for label, m in methods.items()},
         "versions": versions(),
         "warnings": [*log.warnings, *gathered.warnings],

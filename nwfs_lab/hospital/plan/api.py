@@ -1,21 +1,22 @@
 """From a list of cases to a day's plan and its files."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.hospital.plan.case_list import CaseList
+from nwfs_lab.hospital.plan.cautions import cautions
+from nwfs_lab.hospital.plan.chances import Chances
+from nwfs_lab.hospital.plan.durations import Durations
+from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.plan.page import page_of
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.risk import risk_of
-from nwfs_lab.hospital.plan.settings import day_of, session_of
-from nwfs_lab.hospital.plan.times import DAY, on_the_clock
-from nwfs_lab.hospital.suite import Day, Plan, best_plan, conflicts
-from nwfs_lab.support import InputError, listed, shipped
+from nwfs_lab.hospital.plan.settings import day_of, settings_text
+from nwfs_lab.hospital.records import USUAL_SESSION, CaseList, Sessions
+from nwfs_lab.hospital.suite import Day, Plan, as_listed, best_plan, conflicts
+from nwfs_lab.support import InputError, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
 OVERTIME_WEIGHT = 3  # minutes of one patient's flow time
@@ -40,6 +41,7 @@ def plan_day(
     """Order each room's cases and time their calls, for a list in a file, a DataFrame, or "example".
 
     `options` takes those of `nwfs-lab plan`, with underscores: `planned`, `case_id`, `beds`, `history` and so on.
+    With `keep_order=True` the list is only timed.
     Nothing is written but `timetable` (.csv or .xlsx) and `page` (.html). Conflicting constraints raise InputError.
     """
     plan = _planned(cases, options, timetable, page)
@@ -52,26 +54,39 @@ def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, p
     if is_example := isinstance(source, str) and source == "example" and not Path(source).is_file():
         source, given = shipped("examples") / "operating_list.csv", _EXAMPLE | given
     options = PlanOptions.of(given)
-    inputs = [Path(own).expanduser() for own in (source, options.history) if isinstance(own, str | PathLike)]
+    files = (source, options.history, options.sessions)
+    inputs = [Path(file).expanduser() for file in files if isinstance(file, str | PathLike)]
     table_path, page_path = _output(timetable, TABLE_KINDS, inputs), _output(page, ("html", "htm"), inputs)
-
-    cases = CaseList(source, options, session_of(options))
-    day, notes = day_of(cases, options)
-    plan = _feasible(day)
-    notes += [cases.durations.description, *cases.columns.notes]
-    risk = None
-    if history := cases.history:
-        notes += history.notes
-        cases.warnings += history.warnings
-        risk = risk_of(plan, cases, history, notes)
+    result = _plan_of_list(source, options)
     if is_example:
-        cases.source = "A synthetic example"
-    result = DayPlan(cases, plan, risk, list(dict.fromkeys([*cases.warnings, *_cautions(plan)])), notes)
+        result.source = "A synthetic example"
     if table_path:
         write_table(table_path, result.timetable)
     if page_path:
         write_file(page_path, page_of(result))
     return result
+
+
+def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
+    is_assumed = options.session is None and options.sessions is None
+    sessions = Sessions(USUAL_SESSION if is_assumed else options.session, options.sessions)
+    # With a history, --day may be meant for that alone.
+    case_list = CaseList(source, options, sessions, may_lack_day=options.history is not None)
+    earlier = None if options.history is None else EarlierDays(options, case_list.date, sessions)
+    outlook = earlier.outlook if earlier else None
+    durations = Durations(case_list, earlier)
+    day = day_of(case_list, durations.cases, options, sessions, outlook)
+    plan = as_listed(day) if options.keep_order else _feasible(day)
+
+    notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.columns.notes]
+    notes += ["Each room keeps the order of the list."] * options.keep_order
+    said = [*case_list.warnings, *durations.warnings, *sessions.warnings]
+    chances = Chances(plan, earlier, case_list.date) if earlier else None
+    if earlier and chances:
+        notes += [*earlier.notes, *chances.notes]
+        said += [*earlier.warnings, *chances.warnings]
+    said += cautions(plan, sessions, case_list.date)
+    return DayPlan(case_list, plan, chances, list(dict.fromkeys(said)), notes)
 
 
 def _output(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path]) -> Path | None:
@@ -96,18 +111,3 @@ def _feasible(day: Day) -> Plan:
         failed = [tried.rooms[at] for at in plan.disordered]
         tried = replace(day, rooms=[*failed, *(room for room in tried.rooms if room not in failed)])
     raise InputError("\n  ".join(["The constraints cannot all hold, so no plan was made.", *found]))
-
-
-def _cautions(plan: Plan) -> Iterator[str]:
-    day, session = plan.day, plan.day.rooms[0]
-    waiting = [(j, case) for j, case in enumerate(day.cases) if not case.begun]
-    timed = [(case.name, case.time) for _, case in waiting if case.time is not None]
-    if outside := [f"{name} ({on_the_clock(time)})" for name, time in timed if not session.start <= time < session.end]:
-        yield f"Fixed outside the session: {listed(outside)}. Check those times."
-    if overdue := [f"{case.name} ({on_the_clock(plan.call[j])})" for j, case in waiting if plan.call[j] < day.now]:
-        yield f"The fixed time of {listed(overdue)} needs a call that is already past. Check that it was made."
-    rooms = zip(day.rooms, plan.overtime, strict=True)
-    if late := [f"{room.name or 'the room'} ({minutes:.0f} min)" for room, minutes in rooms if minutes > 0]:
-        yield f"The list runs past {on_the_clock(session.end)}. Overtime by room: {listed(late)}."
-    if plan.recovery_out.max() >= DAY:
-        yield "Some times are after midnight. A timetable's hours run on: 25:30 is 01:30 on the next day."

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from itertools import groupby
 
-from nwfs_lab.hospital.plan.times import on_the_clock
-from nwfs_lab.hospital.suite import Case
+from nwfs_lab.hospital.records import Case, on_the_clock
 from nwfs_lab.support import InputError, listed
 
 

@@ -1,105 +1,134 @@
-"""What earlier days say of each procedure's durations, and of the suite."""
+"""Reading the log of earlier days that a plan learns from."""
 
+import contextlib
 import datetime
-import math
-from collections import defaultdict
-from itertools import pairwise
+import re
+from collections.abc import Callable
+from typing import Any
 
-import numpy as np
-
-from nwfs_lab.hospital.plan.history_log import read_history, room_stages
+from nwfs_lab.hospital.forecast import history_of
 from nwfs_lab.hospital.plan.options import PlanOptions
-from nwfs_lab.hospital.records import MINUTE, NO_LOSS, count_reasons
-from nwfs_lab.support import Floats, InputError, counted, listed
+from nwfs_lab.hospital.records import (
+    NO_LOSS,
+    CaseLog,
+    LogOptions,
+    LogTable,
+    Sessions,
+    count_reasons,
+    fixed_place,
+    has_column,
+    heads_days,
+    heads_rooms,
+    named_column,
+    read_for_suite,
+)
+from nwfs_lab.support import InputError, counted, listed, unknown
 from nwfs_lab.tables import key
 
-_LONGEST_TURNOVER = 120  # minutes; a longer gap is an idle room
-_WAITING = 60  # minutes in holding from which it may be mostly waiting
 
+class EarlierDays:
+    """`outlook` is what they say; `notes` and `warnings` are about the log."""
 
-class History:
-    """`actual` and `planned` have a row a case: preparation, room and recovery in minutes; NaN where none is known."""
-
-    def __init__(self, options: PlanOptions, before: object) -> None:
-        self.log = log = read_history(options)
-        self.warnings = [f"In the history: {text}" for text in log.warnings if "could not be used" not in text]
-        self.notes: list[str] = []
-        dated = isinstance(before, datetime.date) and isinstance(log.lines[0].day, datetime.date)
-        self.lines = [line for line in log.lines if not dated or line.day < before]  # type: ignore[operator]
-        if not self.lines:
+    def __init__(self, options: PlanOptions, before: object, sessions: Sessions) -> None:
+        try:
+            log, room = _read(options)
+        except InputError as error:
+            raise InputError(_with_its_flags(str(error))) from None
+        self.source = log.source
+        is_dated = isinstance(before, datetime.date) and isinstance(log.lines[0].day, datetime.date)
+        lines = [line for line in log.lines if not is_dated or line.day < before]  # type: ignore[operator]
+        if not any(visit.durations[1] for line in lines for visit in line.cases):
             raise InputError(f"{log.source} has no case before {before}. Give a --history of earlier days.")
-        self.first, self.last = room_stages(log, options)
-        cases = [case for line in self.lines for case in line.cases]
-        self.actual = self._three([case.durations for case in cases])
-        self.planned = np.array([_plan_of(case.planned) for case in cases]) / MINUTE
-        self.rows_of: dict[str, list[int]] = defaultdict(list)
-        for at, case in enumerate(cases):
-            if case.procedure and self.actual[at, 1] > 0:
-                self.rows_of[case.procedure].append(at)
-        self.rows_of = dict(self.rows_of)
-        self.has_clock = all(case.stay for case in cases)
-        self._leave_out_waiting()
-        self._describe()
-
-    def _three(self, durations: list[tuple[int, ...]]) -> Floats:
-        parts = np.split(np.array(durations) / MINUTE, [self.first, self.last + 1], axis=1)
-        return np.column_stack([part.sum(axis=1) for part in parts])
-
-    def _leave_out_waiting(self) -> None:
-        """Where patients all come in the morning, only a room's first case shows how long preparation takes."""
-        first = np.array([at == 0 for line in self.lines for at in range(len(line.cases))])
-        if not self.has_clock or first.all():
-            return
-        early, later = np.median(self.actual[first, 0]), np.median(self.actual[~first, 0])
-        if later >= max(_WAITING, 2 * early):
-            self.actual[~first, 0] = np.minimum(self.actual[~first, 0], early)
+        self.history = history_of(lines, sessions.for_any_room())
+        self.outlook = self.history.whole()
+        self.notes = [self._described(log, room)]
+        if longest := self.outlook.habits.longest_preparation:
             self.notes.append(
-                f"Holding in the history is mostly waiting, so preparation counts at most the {early:.0f} minutes "
+                f"Holding in the history includes waiting, so preparation counts at most the {longest:.0f} minutes "
                 "of a typical first case."
             )
-
-    def _describe(self) -> None:
-        log, days = self.log, len({line.day for line in self.lines})
-        lost = [row for row in log.skipped if row.reason not in NO_LOSS]
-        unused = f" Not used: {count_reasons(lost)}." if lost else ""
-        room = listed(f'"{stage}"' for stage in log.stages[self.first : self.last + 1])
-        self.notes.insert(
-            0, f"History: {counted(len(self.actual), 'case')} on {counted(days, 'day')}; the room is {room}.{unused}"
-        )
-        lacking = ["preparation"] * (self.first == 0) + ["recovery"] * (self.last == len(log.stages) - 1)
+        self.warnings = [
+            f"In the history: {_with_its_flags(text)}"
+            for text in log.warnings
+            if "could not be used" not in text and "entered the room at night" not in text
+        ]
+        lacking = ["preparation"] * (room.start == 0) + ["recovery"] * (room.stop == len(log.stages))
         if lacking:
             self.warnings.append(
                 f"The history has no stage for {' or '.join(lacking)}, which takes 0 minutes unless --planned gives it."
             )
+        if options.booked and not self.outlook.estimator.has_bookings:
+            self.warnings.append(
+                f'The history has no column "{options.booked}", so it cannot tell how far bookings hold. If it has '
+                "them under another heading, give --history-booked COL."
+            )
 
-    def typical(self, procedure: str) -> Floats | None:
-        rows = self.rows_of.get(key(procedure))
-        return np.median(self.actual[rows], axis=0) if rows else None
-
-    def turnover(self) -> int | None:
-        """The median gap between two cases of a room, if the log has a clock and rooms."""
-        gaps = [
-            (behind.stay.enters[self.first] - ahead.stay.leaves[self.last]) / MINUTE
-            for line in self.lines
-            for ahead, behind in pairwise(line.cases)
-            if line.room and ahead.stay and behind.stay
-        ]
-        gaps = [gap for gap in gaps if 0 <= gap <= _LONGEST_TURNOVER]
-        return round(float(np.median(gaps))) if gaps else None
-
-    def most_at_once(self, recovery: bool, rooms: int) -> int | None:
-        """Beds or bays. A log of fewer rooms than the list's says too little of how many there are."""
-        start, end = (self.last + 1, len(self.log.stages) - 1) if recovery else (0, self.first - 1)
-        if not self.has_clock or start > end or len({line.room for line in self.lines} - {""}) < rooms:
-            return None
-        steps: dict[object, list[tuple[int, int]]] = defaultdict(list)
-        for line in self.lines:
-            for stay in filter(None, (case.stay for case in line.cases)):
-                steps[line.day] += [(stay.enters[start], 1), (stay.leaves[end], -1)]
-        return max(int(np.cumsum([step for _, step in sorted(own)]).max()) for own in steps.values()) or None
+    def _described(self, log: CaseLog, room: range) -> str:
+        lost = [row for row in log.skipped if row.reason not in NO_LOSS]
+        unused = f" Not used: {count_reasons(lost)}." if lost else ""
+        stages = listed(f'"{stage}"' for stage in log.stages[room.start : room.stop])
+        size = f"{counted(len(self.history.cases), 'case')} on {counted(len(self.history.days), 'day')}"
+        return f"History: {size}; the room is {stages}.{unused}"
 
 
-def _plan_of(planned: tuple[int, ...] | None) -> tuple[float, ...]:
-    if planned is None:
-        return (math.nan,) * 3
-    return planned if len(planned) == 3 else (math.nan, planned[0], math.nan)
+def _with_its_flags(text: str) -> str:
+    """The reader's remedies name the flags of `cases`."""
+    text = re.sub(r"--(priority|routine)\b", r"--history-\1", text)
+    return text.replace("(or priority=", "(or history_priority=")
+
+
+def _read(options: PlanOptions) -> tuple[CaseLog, range]:
+    """The list's names for its columns serve for the history too, where that has them."""
+    reading: dict[str, Any] = options.dialect | {"stages": options.stages, "sheet": options.history_sheet}
+    table = LogTable(options.history, LogOptions(**reading))
+
+    def shared(name: str | None) -> str | None:
+        return name if name and named_column(name) and has_column(table, name) else None
+
+    def headed(test: Callable[[str], bool]) -> str | None:
+        stages = [table.column(name) for name in options.stages]
+        return next(
+            (text for column, text in enumerate(table.header.cells) if column not in stages and test(text)), None
+        )
+
+    procedure = options.history_procedure or shared(options.procedure)
+    plans = options.planned or [options.booked]
+    # Columns with the stages' names hold what happened.
+    if not all(map(shared, plans)) or set(map(key, plans)) & set(map(key, options.stages)):
+        plans = []
+    booked = options.history_booked or (plans[len(plans) // 2] if plans else None)
+    if options.procedure and not procedure and not booked:
+        more = " Name its procedures with --history-procedure."
+        raise unknown(f"column of {table.source}", options.procedure, filter(None, table.header.cells), more)
+    if not booked and not (procedure and options.procedure):
+        raise InputError(
+            f"{table.source} cannot be matched with the list. Give --procedure COL, or a history that has "
+            f"{listed(options.planned or [options.booked])} too, or name its bookings with --history-booked COL."
+        )
+    day = options.day if options.day and not named_column(options.day) else shared(options.day)
+    reading |= {
+        "day": options.history_day or day or headed(heads_days),
+        "room": options.history_room or shared(options.room) or headed(heads_rooms),
+        "case_id": shared(options.case_id),
+        "procedure": procedure,
+        "booked": booked,
+        "surgeon": options.history_surgeon or shared(options.surgeon),
+        "fixed": shared(options.fixed),
+        "priority": options.history_priority,
+        "routine": options.history_routine,
+        "stage_kind": options.stage_kind,
+        "transfers": options.transfers,
+        "night": options.night,
+        "unit": options.history_unit or options.unit,
+    }
+    log, room = read_for_suite(options.history, LogOptions(**reading), options.in_room)
+    for line in log.lines if reading["fixed"] else ():
+        line.cases = [visit if _is_readable(visit.fixed) else visit._replace(fixed=None) for visit in line.cases]
+    return log, room
+
+
+def _is_readable(fixed: tuple[str, str] | None) -> bool:
+    """A remark in an old day's column of fixed times should not stop tomorrow's plan."""
+    with contextlib.suppress(InputError):
+        return fixed is None or fixed_place(*fixed) is not None
+    return False

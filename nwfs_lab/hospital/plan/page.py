@@ -16,7 +16,7 @@ from markupsafe import Markup, escape
 
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.sheet import Line, RoomList, Sheet
-from nwfs_lab.hospital.plan.times import on_the_clock
+from nwfs_lab.hospital.records import on_the_clock
 from nwfs_lab.support import Floats
 
 # In points. The width is A4's and the height Letter's, less the margins.

@@ -1,33 +1,35 @@
 """A day's plan, as tables and plain data."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.plan.case_list import CaseList
-from nwfs_lab.hospital.plan.times import running
-from nwfs_lab.hospital.suite import Plan
-from nwfs_lab.support import Floats, counted
+from nwfs_lab.hospital.plan.chances import Chances
+from nwfs_lab.hospital.records import CaseList, running
+from nwfs_lab.hospital.suite import Plan, peak
+from nwfs_lab.support import counted
 
 PLANNED, UNDER_WAY, DONE = "planned", "under way", "done"
 
 
-class Risk(NamedTuple):
-    overtime: Floats  # its chance, by room
-    earliest: Floats  # entry into the room, by case
-    latest: Floats
-
-
 class DayPlan:
-    """`timetable` has a row a case and `rooms` a row a room. Their times are HH:MM, and run on past 24:00."""
+    """`timetable` has a row a case and `rooms` a row a room. Their times are HH:MM, and run on past 24:00.
+
+    `record` is a sentence on how the forecasts fared on the history's own days, or None.
+    """
 
     def __init__(
-        self, listed: CaseList, timed: Plan, risk: Risk | None, warnings: list[str], assumptions: list[str]
+        self, listed: CaseList, timed: Plan, chances: Chances | None, warnings: list[str], assumptions: list[str]
     ) -> None:
         self.source, self.date = listed.source, None if listed.date is None else str(listed.date)
         self.warnings, self.assumptions = warnings, assumptions
-        self._timed, self._risk, self._procedures = timed, risk, listed.procedures
+        self._timed, self._risk, self._procedures = (
+            timed,
+            chances and chances.risk,
+            [case.procedure for case in listed.cases],
+        )
+        self.record = chances and chances.record
         # By case: whether it entered, and left, at a time that the list lacks.
         pairs = zip(listed.cases, timed.day.cases, strict=True)
         self._estimated = [(a.entered != b.entered, a.left != b.left) for a, b in pairs]
@@ -62,6 +64,8 @@ class DayPlan:
                 "last_out": running(plan.room_out[order].max()),
                 "overtime": round(overtime),
                 "overtime_chance": float(self._risk.overtime[at]) if self._risk else None,
+                "session_start": running(room.start),
+                "session_end": running(room.end),
             }
             for at, (room, order, overtime) in enumerate(zip(plan.day.rooms, plan.orders, plan.overtime, strict=True))
         ]
@@ -81,11 +85,11 @@ class DayPlan:
 
     @property
     def peak_beds(self) -> int:
-        return _peak(self._timed.room_out, self._timed.recovery_out)
+        return peak(self._timed.room_out, self._timed.recovery_out)
 
     @property
     def peak_bays(self) -> int:
-        return _peak(self._timed.call, self._timed.room_in)
+        return peak(self._timed.call, self._timed.room_in)
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
@@ -93,10 +97,12 @@ class DayPlan:
         return {
             "warnings": self.warnings,
             "assumptions": self.assumptions,
+            "record": self.record,
             "date": self.date,
-            "session": [running(day.rooms[0].start), running(day.rooms[0].end)],
+            "session": [running(min(room.start for room in day.rooms)), running(max(room.end for room in day.rooms))],
             "now": running(day.now) if np.isfinite(day.now) else None,
             "turnover": day.turnover,
+            "surgeon_overlap": day.surgeon_overlap,
             "bays": day.bays,
             "beds": day.beds,
             "peak_bays": self.peak_bays,
@@ -105,7 +111,3 @@ class DayPlan:
             "rooms": self._room_rows(),
             "timetable": self._case_rows(),
         }
-
-
-def _peak(starts: Floats, ends: Floats) -> int:
-    return int(((starts <= starts[:, None]) & (starts[:, None] < ends)).sum(axis=1).max())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from nwfs_lab.hospital.plan.result import PLANNED, DayPlan
-from nwfs_lab.hospital.plan.times import DAY, on_the_clock
+from nwfs_lab.hospital.records import DAY_MINUTES, on_the_clock
 from nwfs_lab.support import counted
 
 _TERMINAL_WIDTH = 80
@@ -136,7 +136,7 @@ class Sheet:
             "Timed for a bed: it starts later, so that a bed is free at its end.": any(
                 line.remark.endswith("bed") for room in self.rooms for line in room.lines
             ),
-            "+1 is the next day.": last >= DAY,
+            "+1 is the next day.": last >= DAY_MINUTES,
             "-1 is the day before.": plan.call.min() < 0,
             "~ marks an estimate of a time that the list lacks.": any(map(any, self.result._estimated)),
         }

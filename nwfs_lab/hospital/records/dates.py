@@ -27,6 +27,7 @@ _GLUED = re.compile(
     r"|(?<=^\d{8})(?=\d{4}(?:\d\d(?:\.\d+)?)?(?:[-+]\d{4})?$)|,(?= )| - "
     r"|(?:(?<=[日号)])|(?<=[期週周][一二三四五六天]))(?=[\d午上下中凌清早晚傍半深夜朝昼夕正])"
 )
+_LABEL = re.compile(r"^(?:date|day|datum|fecha|data) ?:? (?=\d+[-/.]\d+[-/.]\d)")
 _YEAR_LAST = re.compile(r"(.*\d) (\d\d?:\d\d.*) (\d{4})")  # C's and Java's "Mon Mar 4 08:00:00 CET 2024"
 _TIME_FIRST = re.compile(r"\D*\d\d?[:h]\d\d")
 # What programs put where a time has no date, or a date is missing.
@@ -55,7 +56,7 @@ def split(text: str, is_day: bool) -> tuple[Written | None, Clock | None]:
     text = simplified(text)
     if (usual := _USUAL.fullmatch(text)) and (clock := time_of_day(usual[2])):
         return _written(usual[1]), clock
-    text = " ".join(_GLUED.sub(" ", text.lstrip("'")).split())
+    text = " ".join(_GLUED.sub(" ", _LABEL.sub("", text).lstrip("'")).split())
     if not is_day and (clock := time_of_day(text)):
         return None, clock
     parts = (_YEAR_LAST.sub(r"\1 \3 \2", text) if ":" in text else text).split(" ")

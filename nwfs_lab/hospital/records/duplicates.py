@@ -1,10 +1,11 @@
 """Rows that are no visit of their own: duplicates, a visit's further procedures, and totals."""
 
+import math
 import re
 
 from nwfs_lab.hospital.records import places
 from nwfs_lab.hospital.records.cells import Cells
-from nwfs_lab.hospital.records.log import Case, Stay, Unusable
+from nwfs_lab.hospital.records.log import Stay, Unusable, Visit
 from nwfs_lab.tables import Row, is_missing, key
 from nwfs_lab.tables.jobs import is_total
 
@@ -17,7 +18,7 @@ class Visits:
 
     def __init__(self, cells: Cells, theatre: int) -> None:
         self.cells, self.table, self.theatre = cells, cells.table, theatre
-        self.cases: list[Case] = []
+        self.cases: list[Visit] = []
         self.rows: list[Row] = []
         self.earlier: dict[object, list[int]] = {}  # indices into both
         self.summed: list[int] = []  # lines whose durations were added to an earlier row's
@@ -42,7 +43,7 @@ class Visits:
         text = "" if self.identifier is None else row.cell(self.identifier)
         return "" if is_missing(text) else text
 
-    def add(self, case: Case, row: Row) -> None:
+    def add(self, case: Visit, row: Row) -> None:
         """Raises Unusable if the row has joined an earlier one."""
         if case.stay is None:
             self._refuse_totals(case, row)
@@ -57,7 +58,7 @@ class Visits:
         self.cases.append(case)
         self.rows.append(row)
 
-    def _keys(self, case: Case, row: Row) -> list[object]:
+    def _keys(self, case: Visit, row: Row) -> list[object]:
         """Under which an earlier row may be the same visit."""
         where = self.sheets_apart and self.table.sheet(row.line), case.day, case.room
         identity = case.name or self._identity(row)
@@ -69,7 +70,7 @@ class Visits:
             }
         return keys
 
-    def _compare(self, index: int, case: Case, row: Row) -> None:
+    def _compare(self, index: int, case: Visit, row: Row) -> None:
         first, first_row, theatre = self.cases[index], self.rows[index], self.theatre
         if first_row.cells[self.compare_from :] == row.cells[self.compare_from :]:
             raise Unusable("duplicate", f"it repeats {self.table.name(first.line)}")
@@ -99,14 +100,16 @@ class Visits:
             )
         return (named and meet) or (whole and in_room) or (same and (whole or in_room))
 
-    def _join(self, index: int, visit: Case, case: Case) -> None:
+    def _join(self, index: int, visit: Visit, case: Visit) -> None:
         procedure = "+".join(sorted({*visit.procedure.split("+"), case.procedure} - {""}))
         planned = tuple(map(max, visit.planned, case.planned)) if visit.planned and case.planned else None
         visit = visit._replace(surgeon=visit.surgeon or case.surgeon, fixed=visit.fixed or case.fixed)
+        booked = case.booked if math.isnan(visit.booked) or case.booked > visit.booked else visit.booked
+        visit = visit._replace(booked=booked, urgent=visit.urgent or case.urgent)
         self.cases[index] = visit._replace(procedure=procedure, planned=planned or visit.planned or case.planned)
         raise Unusable("same visit", f"it is part of the visit in {self.table.name(visit.line)}")
 
-    def _refuse_totals(self, case: Case, row: Row) -> None:
+    def _refuse_totals(self, case: Visit, row: Row) -> None:
         """A row of totals may have been given the day and room of the group above it."""
         if any(map(is_total, map(row.cells.__getitem__, self.labels))):
             raise Unusable("totals", "it is a row of totals")

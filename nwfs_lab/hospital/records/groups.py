@@ -1,13 +1,9 @@
-"""Days and rooms that are written once for a group of rows, and rooms that are spelled in several ways."""
-
-import re
+"""Days and rooms that are written once for a group of rows."""
 
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import counted
-from nwfs_lab.tables import plain
 
 _GAPS = {"", '"', "''", "〃", "”", "„", "ditto", "dito", "idem", "同上"}
-_ROOM_WORDS = re.compile(r"^(or|ot|op|ok|operating|room|rm|suite|theat(re|er)|saal|salle|sala)+")
 
 
 def fill_down(table: LogTable, day: int | None, room: int | None, stages: list[int]) -> set[int]:
@@ -58,22 +54,3 @@ def _repeats(table: LogTable, column: int, day: int | None, room: int | None) ->
             rooms.add(here)
         last_day, last_room = today or last_day, here or last_room
     return repeats
-
-
-class Rooms:
-    """1, 01 and 1.0 are one room, and so are "OR 1", "or-01" and "OR1". Each keeps its first spelling."""
-
-    def __init__(self) -> None:
-        self.spellings: dict[str, str] = {}
-
-    def named(self, text: str) -> str:
-        tidy = re.sub(r"(?<=\d)[.,]0+$", "", plain(text))
-        tidy = re.sub(r"(?<!\d)[\s_.#-]+|[\s_.#-]+(?!\d)", "", tidy)
-        return self.spellings.setdefault(re.sub(r"^(\D*)0+(?=\d)", r"\1", tidy), text)
-
-    def doubts(self) -> list[str]:
-        bare: dict[str, str] = {}
-        for tidy, text in self.spellings.items():
-            if (other := bare.setdefault(_ROOM_WORDS.sub("", tidy), text)) != text:
-                return [f'"{other}" and "{text}" were taken for two rooms. If they are one, spell it one way.']
-        return []

@@ -1,7 +1,9 @@
 """A log as it has been read: its cases, in lists, and the rows that are no cases."""
 
 import datetime
+import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -36,17 +38,25 @@ class Stay(NamedTuple):
         return Stay(tuple(t + by for t in self.enters), tuple(t + by for t in self.leaves), self.offset)
 
 
-class Case(NamedTuple):
+class Visit(NamedTuple):
+    """A patient's way through the log's stages, however many. In the suite's three stages it becomes a `Case`."""
+
     name: str
     day: Day
     room: str
     durations: Durations
     stay: Stay | None  # if the log has timestamps
-    planned: Durations | None  # a single value if it is a booked time
+    planned: Durations | None
     procedure: str
     line: int  # of its row
     surgeon: str = ""
     fixed: tuple[str, str] | None = None  # the cell, and where it is
+    booked: float = math.nan  # minutes
+    urgent: bool = False  # an emergency or an add-on
+
+    @property
+    def booking(self) -> float:
+        return self.booked
 
 
 class Skipped(NamedTuple):
@@ -61,8 +71,13 @@ class Line:
 
     day: Day
     room: str
-    cases: list[Case]
+    cases: list[Visit]
     night: str = ""  # when they began, for cases at night: these keep their order
+
+    @property
+    def keeps_order(self) -> bool:
+        """A line has no release times, so it could not keep an urgent case from going before it arose."""
+        return bool(self.night) or any(case.urgent for case in self.cases)
 
     def instance(self, durations: list[Durations] | None = None) -> Instance:
         ticks = np.array(durations or [case.durations for case in self.cases])
@@ -80,6 +95,8 @@ class CaseLog:
     understood: str
     warnings: list[str] = field(default_factory=list)
     begins: list[int] = field(default_factory=list)  # each stage's first column, by its position in --stages
+    row_name: Callable[[int], str] = str  # of a visit's `line`
+    has_priorities: bool = False
 
     @property
     def n_cases(self) -> int:

@@ -6,13 +6,14 @@ from nwfs_lab.hospital.records import dates, places
 from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.duplicates import Visits
 from nwfs_lab.hospital.records.log import NO_LOSS, CaseLog, count_reasons
-from nwfs_lab.hospital.records.options import USUAL_NIGHT
-from nwfs_lab.hospital.records.rows import RowReader
+from nwfs_lab.hospital.records.options import USUAL_NIGHT, LogOptions
+from nwfs_lab.hospital.records.rows import ONE_DAY, RowReader
 from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import option
 
 MOST_LOST = 0.03
+_MOST_IN_A_ROOM, _MOST_IN_A_DAY = 200, 1000  # cases
 
 
 def check_days(cells: Cells) -> None:
@@ -35,6 +36,17 @@ def check_days(cells: Cells) -> None:
                 f'{table.source}: the stages do not say on which day a case was. If "{heading}" does, name it with '
                 f"--day. If all cases are on one day, give {option('day', 'none')}."
             )
+
+
+def check_one_day(log: CaseLog, options: LogOptions) -> None:
+    """Sequencing thousands of cases as one day takes many minutes, and answers no question."""
+    is_undated = options.day is None and {line.day for line in log.lines} == {ONE_DAY}
+    longest = max(len(line.cases) for line in log.lines)
+    if is_undated and (longest > _MOST_IN_A_ROOM or log.n_cases > _MOST_IN_A_DAY):
+        raise InputError(
+            f"{log.source} has {log.n_cases:,} cases, and nothing says on which day each was. Name the column of days "
+            f"with --day COL, or add one. If they really are one day's, give {option('day', 'none')}."
+        )
 
 
 def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
@@ -74,6 +86,7 @@ def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
             "row but other durations, and counted as a further procedure in that visit: the times in the room were "
             "added. If each row is a visit of its own, give --keep-duplicates."
         )
+    yield from reader.priorities.warnings(sum(case.urgent for case in visits.cases))
     yield from _nights(log)
     yield from reader.rooms.doubts()
     yield from _rooms(log, cells)

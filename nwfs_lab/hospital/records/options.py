@@ -1,10 +1,10 @@
-"""How to read a case log."""
+"""How to read a log or a list."""
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from nwfs_lab.hospital.records.dates import ORDERS
 from nwfs_lab.hospital.records.times_of_day import DAY, time_of_day
@@ -15,46 +15,94 @@ USUAL_NIGHT = "19:00-06:00"
 STAGE_KINDS = ("durations", "timestamps")
 
 
-@dataclass
-class LogOptions:
-    stages: Any = ()
+@dataclass(kw_only=True)
+class ColumnOptions:
+    """What a log and a list have in common."""
+
     day: str | None = None
     room: str | None = None
     case_id: str | None = None
     planned: Any = ()
     booked: str | None = None
     procedure: str | None = None
-    stage_kind: str | None = None
+    surgeon: str | None = None
+    fixed: str | None = None
     unit: str | None = None
     date_order: str | None = None
-    max_minutes: float = 1440
-    keep_duplicates: bool = False
-    skip_weekends: bool = False
-    holidays: Any = ()
     decimal: str | None = None
     separator: str | None = None
     encoding: str | None = None
     sheet: Any = None
     hidden: bool | None = None
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> Self:
+        cls.check_names(given)
+        return cls(**given)
+
+    @classmethod
+    def check_names(cls, given: Iterable[str]) -> None:
+        known = [field.name for field in fields(cls)]
+        for name in given:
+            if name not in known:
+                raise unknown("option", name, known)
+
+    def __post_init__(self) -> None:
+        self.planned = names(self.planned)
+        if self.planned and self.booked:
+            raise InputError("--planned and --booked are two sources of planned durations. Keep one.")
+        if self.unit not in (None, *UNITS):
+            raise unknown("unit", self.unit, UNITS)
+        if self.date_order not in (None, *ORDERS):
+            raise unknown("date order", self.date_order, ORDERS)
+
+    @property
+    def dialect(self) -> dict[str, Any]:
+        """How the file is written, whatever its columns."""
+        return {name: getattr(self, name) for name in ("date_order", "decimal", "separator", "encoding", "hidden")}
+
+
+@dataclass(kw_only=True)
+class ListOptions(ColumnOptions):
+    started: str | None = None
+    done: str | None = None
+    date: Any = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.planned and len(self.planned) not in (1, 3):
+            raise InputError(
+                f"--planned names {len(self.planned)} columns. Give three, for preparation, the room and recovery, "
+                "or that of the room alone."
+            )
+        if len(set(self.planned)) < len(self.planned):
+            raise InputError("--planned names a column twice. Name each once.")
+
+
+@dataclass
+class LogOptions(ColumnOptions):
+    stages: Any = ()
+    priority: str | None = None
+    routine: Any = ()
+    stage_kind: str | None = None
+    max_minutes: float = 1440
+    keep_duplicates: bool = False
+    skip_weekends: bool = False
+    holidays: Any = ()
     or_stage: str | int | None = None
     transfers: Any = None
     night: str | None = None
-    surgeon: str | None = None
-    fixed: str | None = None
 
     def __post_init__(self) -> None:
-        self.stages, self.planned = names(self.stages), names(self.planned)
+        self.stages, self.routine = names(self.stages), names(self.routine)
         if not self.stages:
             raise InputError("No stages are named. Give their columns, as in --stages Holding,Surgery,Recovery.")
-        if sum(map(bool, (self.planned, self.booked, self.procedure))) > 1:
-            raise InputError("--planned, --booked and --procedure are three sources of planned durations. Keep one.")
+        super().__post_init__()
+        if self.routine and not named_column(self.priority):
+            raise InputError("--routine lists values of a column. Name that column with --priority.")
         if self.stage_kind not in (None, *STAGE_KINDS):
             raise unknown("stage kind", self.stage_kind, STAGE_KINDS)
-        if self.unit not in (None, *UNITS):
-            raise unknown("unit", self.unit, UNITS)
         positive_number("max_minutes", self.max_minutes)
-        if self.date_order not in (None, *ORDERS):
-            raise unknown("date order", self.date_order, ORDERS)
         if not isinstance(self.holidays, Path) and not names(self.holidays):
             self.holidays = None
         if self.transfers is not None:
@@ -63,12 +111,17 @@ class LogOptions:
 
     @property
     def day_column(self) -> str | None:
-        return None if str(self.day).lower() == "none" else self.day
+        return named_column(self.day)
 
     @property
     def columns(self) -> list[str]:
         single = (self.day_column, self.room, self.case_id, self.booked, self.procedure, self.surgeon, self.fixed)
-        return [*self.stages, *self.planned, *filter(None, single)]
+        return [*self.stages, *self.planned, *filter(None, (*single, named_column(self.priority)))]
+
+
+def named_column(name: str | None) -> str | None:
+    """The word "none" says that there is no such column, where one would otherwise be looked for."""
+    return None if name is None or str(name).lower() == "none" else name
 
 
 def _night_hours(night: object) -> tuple[int, int] | None:
@@ -87,15 +140,12 @@ def _night_hours(night: object) -> tuple[int, int] | None:
 
 
 def names(value: object) -> list[str]:
-    parts = (
-        str(value).split(",")
-        if isinstance(value, str | Path)
-        else []
-        if value is None
-        else list(value)
-        if isinstance(value, Iterable)
-        else [value]
-    )
+    """From text with commas, a list, one value or None."""
+    if value is None:
+        return []
+    if isinstance(value, str | Path):
+        value = str(value).split(",")
+    parts = value if isinstance(value, Iterable) else [value]
     return [str(part).strip() for part in parts if str(part).strip()]
 
 

@@ -9,7 +9,7 @@ from nwfs_lab.hospital.records import log_warnings
 from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.duplicates import Visits
 from nwfs_lab.hospital.records.holidays import read_holidays
-from nwfs_lab.hospital.records.log import Case, CaseLog, Line, Skipped, Unusable, count_reasons
+from nwfs_lab.hospital.records.log import CaseLog, Line, Skipped, Unusable, Visit, count_reasons
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.room_days import Lists, grouped, stay_of
 from nwfs_lab.hospital.records.rows import RowReader
@@ -50,12 +50,13 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
     source = Path(table.grids[0].file).name + table.source.removeprefix(table.grids[0].file)
     found = CaseLog(source, stages, reader.kinds, reader.theatre, lines, skipped, _understood(cells, len(stages)))
     found.begins = [place.enter for place in reader.places]
+    found.row_name, found.has_priorities = table.name, reader.priorities.column is not None
     found.warnings = [*log_warnings.about(found, reader, visits), *table.doubts]
     table.rows.clear()  # or the garbage collector would have to go through them all
     return found
 
 
-def _sheets_apart(cases: list[Case], cells: Cells) -> list[Case]:
+def _sheets_apart(cases: list[Visit], cells: Cells) -> list[Visit]:
     """A day that is on several sheets is another day each time if it is a number, and else another room."""
     table, owners = cells.table, dict[object, int]()
     if len(table.grids) == 1 or all(owners.setdefault(c.day, s := table.sheet(c.line)) == s for c in cases):
@@ -65,7 +66,7 @@ def _sheets_apart(cases: list[Case], cells: Cells) -> list[Case]:
         numbers = {day: number for number, day in enumerate(days, start=1)}
         table.doubts.append(f"{table.source}: each sheet was taken to have its own days, and they were numbered anew.")
 
-        def renumbered(case: Case) -> Case:
+        def renumbered(case: Visit) -> Visit:
             day = numbers[table.sheet(case.line), case.day]
             shift = 0 if cells.offsets or cells.dated else DAY * (day - case.day)  # type: ignore[operator]
             return case._replace(day=day, stay=case.stay and case.stay.later(shift))
@@ -78,7 +79,7 @@ def _sheets_apart(cases: list[Case], cells: Cells) -> list[Case]:
     return [case._replace(room=table.grids[table.sheet(case.line)].sheet) for case in cases]
 
 
-def _lines(cases: list[Case], cells: Cells, theatre: int) -> list[Line]:
+def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[Line]:
     if cells.offsets and cells.day is None:
         starts = [stay_of(case).enters[0] for case in cases]
         if (first := max(0, min(starts))) + DAY < max(starts):

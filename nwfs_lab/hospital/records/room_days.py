@@ -3,23 +3,23 @@
 import datetime
 from itertools import pairwise
 
-from nwfs_lab.hospital.records.log import Case, Day, Line, Stay, midnight_of
+from nwfs_lab.hospital.records.log import Day, Line, Stay, Visit, midnight_of
 from nwfs_lab.hospital.records.times_of_day import DAY, HOUR, MINUTE
 
 PAUSE = 2 * HOUR  # a room that stands empty for so long at night has ended its list
 _LATEST_LIST = 22 * HOUR
 _FEW_DAYS = 5
-Groups = dict[tuple[Day, str], list[Case]]
+Groups = dict[tuple[Day, str], list[Visit]]
 
 
-def grouped(cases: list[Case]) -> Groups:
+def grouped(cases: list[Visit]) -> Groups:
     groups: Groups = {}
     for case in cases:
         groups.setdefault((case.day, case.room), []).append(case)
     return groups
 
 
-def stay_of(case: Case) -> Stay:
+def stay_of(case: Visit) -> Stay:
     assert case.stay is not None
     return case.stay
 
@@ -32,13 +32,13 @@ class Lists:
         self.usual = usual  # hours that the user has not chosen give way to what the log shows
         self.dusk, self.dawn = night or (DAY, 6 * HOUR)
 
-    def enters(self, case: Case) -> int:
+    def enters(self, case: Visit) -> int:
         return stay_of(case).enters[self.theatre]
 
-    def leaves(self, case: Case) -> int:
+    def leaves(self, case: Visit) -> int:
         return stay_of(case).leaves[self.theatre]
 
-    def hour(self, case: Case) -> int:
+    def hour(self, case: Visit) -> int:
         """Of entering the room, on the local clock, from the midnight that began the case's day."""
         enters, _, offset = stay_of(case)
         entry = enters[self.theatre] + offset
@@ -72,7 +72,7 @@ class Lists:
                 )
             cases[:] = [case._replace(stay=stay_of(case).later(DAY)) if case in moved else case for case in cases]
 
-    def _following(self, earlier: list[Case], later: list[Case], shift: int) -> list[Case]:
+    def _following(self, earlier: list[Visit], later: list[Visit], shift: int) -> list[Visit]:
         """Those of `later` that go on from `earlier` without a pause."""
         if not earlier:
             return []
@@ -93,11 +93,11 @@ class Lists:
         routine = self.usual and len(ordered) >= _FEW_DAYS and 2 * at_night > len(ordered)
         return [line for where, cases in ordered.items() for line in self._split(where, cases, routine)]
 
-    def _begins_at_night(self, cases: list[Case]) -> bool:
+    def _begins_at_night(self, cases: list[Visit]) -> bool:
         at_night = not self.dawn <= self.hour(cases[0]) < self.dusk
         return at_night and len(cases) > 1 and self.enters(cases[1]) - self.leaves(cases[0]) < PAUSE
 
-    def _split(self, where: tuple[Day, str], cases: list[Case], routine: bool) -> list[Line]:
+    def _split(self, where: tuple[Day, str], cases: list[Visit], routine: bool) -> list[Line]:
         hours = list(map(self.hour, cases))
         if self.dawn <= hours[0] and hours[-1] < self.dusk:
             return [Line(*where, cases)]

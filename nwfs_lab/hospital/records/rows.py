@@ -1,15 +1,17 @@
 """One row as one case, or the reason why it is none."""
 
 import datetime
+import math
 from collections import defaultdict
 from functools import cache
 from statistics import median
 
 from nwfs_lab.hospital.records import places
 from nwfs_lab.hospital.records.cells import Cells
-from nwfs_lab.hospital.records.groups import Rooms
-from nwfs_lab.hospital.records.log import Case, Day, Durations, Stay, Unusable, midnight_of
+from nwfs_lab.hospital.records.log import Day, Durations, Stay, Unusable, Visit, midnight_of
 from nwfs_lab.hospital.records.places import Place
+from nwfs_lab.hospital.records.priority import Priorities
+from nwfs_lab.hospital.records.spellings import Rooms, Surgeons
 from nwfs_lab.hospital.records.stamps import Stamps, Values
 from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
 from nwfs_lab.support import InputError
@@ -25,6 +27,8 @@ class RowReader:
         self.longest = self.options.max_minutes * MINUTE
         self.rooms = Rooms()
         self.room_named = cache(self._room)
+        self.surgeon_named = cache(Surgeons().named)
+        self.priorities = Priorities(cells)
         # Lines by the stages that they lack, and by whether 00:00 stood for those.
         self.lacking: dict[tuple[tuple[int, ...], bool], list[int]] = defaultdict(list)
         self.idle: list[int] = []  # lines with no time in the room
@@ -57,9 +61,9 @@ class RowReader:
             raise InputError(
                 f"--planned names {len(cells.planned)} columns for {len(self.places)} stages. Give one for each."
             )
-        return cells.planned if cells.booked is None else [cells.booked]
+        return cells.planned
 
-    def case(self, row: Row) -> Case:
+    def case(self, row: Row) -> Visit:
         cells, header = self.cells, self.table.header
         if len(row.cells) > len(header.cells):
             raise Unusable("too many cells", f"it has {len(row.cells)} cells under {len(header.cells)} headings")
@@ -74,7 +78,7 @@ class RowReader:
                 raise Unusable("same visit", "it is part of the visit above it") from None
             raise
 
-    def _case(self, row: Row) -> Case:
+    def _case(self, row: Row) -> Visit:
         cells = self.cells
         day = cells.day_of(row)
         if day is None:
@@ -99,9 +103,12 @@ class RowReader:
             self.idle.append(row.line)
         name = self.last_name = self._name(row)
         procedure = "" if cells.procedure is None else key(row.cell(cells.procedure))
-        surgeon = "" if cells.surgeon is None or is_missing(row.cell(cells.surgeon)) else key(row.cell(cells.surgeon))
-        planned = self._planned(row)
-        return Case(name, day, room, durations, stay, planned, procedure, row.line, surgeon, self._fixed(row))
+        surgeon = "" if cells.surgeon is None else self.surgeon_named(row.cell(cells.surgeon))
+        planned = self._planned(row, self.plan_columns) if self.plan_columns else None
+        booking = None if cells.booked is None else self._planned(row, [cells.booked])
+        booked = booking[0] / MINUTE if booking else math.nan
+        fixed, urgent = self._fixed(row), self.priorities.is_urgent(row)
+        return Visit(name, day, room, durations, stay, planned, procedure, row.line, surgeon, fixed, booked, urgent)
 
     def _fixed(self, row: Row) -> tuple[str, str] | None:
         column = self.cells.fixed
@@ -177,10 +184,8 @@ class RowReader:
         if dated and abs(stay.enters[0] - midnight_of(day) - DAY // 2) > 2 * DAY:
             raise Unusable("wrong day", f"its first timestamp is far from {day}")
 
-    def _planned(self, row: Row) -> Durations | None:
+    def _planned(self, row: Row, columns: list[int]) -> Durations | None:
         """A bad plan does not undo a real case: it is only planned without."""
-        if not self.plan_columns:
-            return None
-        planned = self.cells.numbers(row, self.plan_columns)
+        planned = self.cells.numbers(row, columns)
         known = tuple(value for value in planned if value is not None and 0 <= value <= self.longest)
         return known if len(known) == len(planned) and any(known) else None

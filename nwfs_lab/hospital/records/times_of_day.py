@@ -30,6 +30,7 @@ _OFFSET = r"(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?"
 _OFFSET_LAST = re.compile(rf"(?P<rest>.+?) ?{_OFFSET}(?: ?[\[(][^\])]*[\])]| [a-z]+/[a-z_/]+)?")
 _OFFSET_IN_BRACKETS = re.compile(rf"(?P<rest>.+?) ?[\[(]\D*?(?=.\d\d:?\d\d){_OFFSET}[\])]")
 _OFFSET_FIRST = re.compile(rf"(?:gmt|utc)?(?=.\d\d:?\d\d){_OFFSET} (?P<rest>.+)")
+_GLUED_ZONE = re.compile(r"(?<=[\d ])([ap]m)(?=[a-z]{1,2}[sd]t$|utc$|gmt$)")
 _REMARK = re.compile(r" ?[\[(][^\])]*[\])]$| [a-z]+/[a-z_/]+$")
 _O_CLOCK = {"uhr", "uur", "u", "h", "hs", "hr", "hrs", "hours", "horas", "ore", "ч", "น", "kl", "klo"}
 # Before a time these are French's "à" and a Saturday, and not the AM of English or Vietnamese.
@@ -60,7 +61,7 @@ def time_of_day(text: str) -> Clock | None:
 
 
 def _local_time(text: str) -> Clock | None:
-    found = _CLOCK.fullmatch(text)
+    found = _CLOCK.fullmatch(_GLUED_ZONE.sub(r"\1 ", text))
     if not found:
         return None
     before, after = letters(found["before"] or ""), letters(found["after"] or "")

@@ -12,7 +12,6 @@ _ERAS = {
 _BUDDHIST_LEAD = 543
 _BUDDHIST_YEARS = range(2500, 2644)
 _GREGORIAN_YEARS = range(1901, 2201)  # anonymised logs are moved as far as 2200
-_NEPALI_YEARS = range(2070, 2100)
 # In two digits these are today's Hijri and Buddhist years, and no log's Gregorian ones.
 _FOREIGN_SHORT_YEARS = range(40, 80)
 _THAI = re.compile("[ก-๎]")
@@ -48,4 +47,4 @@ def gregorian_year(year: str, is_buddhist: bool) -> int | None:
         return number - _BUDDHIST_LEAD if number in _BUDDHIST_YEARS else None
     if len(year) == 2:
         return None if number in _FOREIGN_SHORT_YEARS else number + (2000 if number < 80 else 1900)
-    return number if number in _GREGORIAN_YEARS and number not in _NEPALI_YEARS else None
+    return number if number in _GREGORIAN_YEARS else None

@@ -1,4 +1,4 @@
-"""A log's days in the suite: what it records of them, other orders for them, and what those gain and cost."""
+"""Looking back on a log: what other orders would have gained in the suite, and how forecasts would have held."""
 
 import lazy_loader
 

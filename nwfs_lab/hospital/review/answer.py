@@ -1,5 +1,7 @@
 """A suite's answer, in order: whether the model holds, the gain beside a simple rule, and what it costs."""
 
+from typing import Any
+
 import pandas as pd
 
 from nwfs_lab.hospital.line import SHORTEST, Study, gains, name_of, no_gain
@@ -20,6 +22,8 @@ def model_check(study: Study) -> Callout:
         f"minutes. By the log's clock it was {study.about['clock']['apft']:.1f}: "
         f"an error of {round(error, 1) + 0:+.1f}%."
     )
+    if study.contradicted and abs(error) <= CLOSE:
+        return Callout("The model cannot describe this log's rooms", text, warning=True)
     if study.contradicted:
         return Callout("The model does not reproduce the recorded days", text, warning=True)
     if abs(error) > CLOSE:
@@ -44,8 +48,23 @@ def supply_text(study: Study) -> str:
         if exists:
             parts.append(f"{amount} ({ {'log': source, 'given': 'as given', 'unknown': 'not in the log'}[origin] })")
     clock = "when its first patient entered in the log" if study.about["clock"] else None
-    start = clock or ("with the session" if suite["session"] else "at minute 0")
-    return f"The model has {listed(parts)}. Each room starts {start}."
+    start = clock or ("with the session" if has_sessions(suite) else "at minute 0")
+    return f"The model has {listed(parts)}. Each room starts {start}.{_overlap_text(suite)}"
+
+
+def has_sessions(suite: dict[str, Any]) -> bool:
+    return bool(suite["session"] or suite.get("sessions"))
+
+
+def _overlap_text(suite: dict[str, Any]) -> str:
+    if not suite.get("surgeon_overlap"):
+        return ""
+    count = suite["overlapping_surgeons"]
+    source = "as given" if count is None else f"as in the log, for the {counted(count, 'surgeon')} who did so"
+    return (
+        f" A surgeon's next patient may enter another room {suite['surgeon_overlap']:g} minutes before the present one "
+        f"leaves ({source})."
+    )
 
 
 def suite_answers(study: Study) -> list[Callout]:

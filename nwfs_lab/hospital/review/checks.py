@@ -3,6 +3,7 @@
 from typing import Any
 
 from nwfs_lab.hospital.line import MOST_FASTER, MOST_SHARED, Finding, model_error
+from nwfs_lab.hospital.review.overlaps import overlap_findings
 
 CLOSE = 3.0  # percent
 _MOST_SLOWER = 5.0
@@ -12,7 +13,9 @@ def suite_findings(about: dict[str, Any], history: float) -> list[Finding]:
     clock, found = about["clock"], []
     if not clock:
         return []
-    if clock["in_one_room"] >= MOST_SHARED:
+    if "overlaps" in about["suite"]:
+        found += overlap_findings(about)
+    elif clock["in_one_room"] >= MOST_SHARED:  # in a study stored by a release that did not tell overlaps apart
         remedy = "Check those times, and --in-room" if about["by_room"] else "If there are several rooms, give --room"
         text = f"In the log, {clock['in_one_room']:.0%} of the cases that follow another enter before it has left"
         found.append(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.hospital.suite import clock_time
+from nwfs_lab.hospital.records import clock_time
 from nwfs_lab.report.figures import COLOURS
 
 _WIDTH, _LEFT, _GAP, _TOP, _ROW, _BEDS = 1000, 84, 30, 62, 21, 96
@@ -19,7 +19,8 @@ _LONGEST_NAME = 11
 def day_picture(view: dict[str, Any], suite: dict[str, Any], titles: tuple[str, str]) -> str:
     """SVG, with all text escaped. Both sides have the same scales."""
     sides = [np.array(view[name]) for name in ("recorded", "proposed")]
-    session, rooms = suite["session"] or [], view["rooms"]
+    rooms, hours = view["rooms"], view.get("sessions") or dict.fromkeys(view["rooms"], suite["session"] or [])
+    session = [end for ends in hours.values() for end in ends]
     low, high = min([*session, *(own.min() for own in sides)]), max([*session, *(own.max() for own in sides)])
     step = 60 * max(1, math.ceil((high - low) / 60 / 8))
     low, high = low - 5, high + 5
@@ -41,10 +42,9 @@ def day_picture(view: dict[str, Any], suite: dict[str, Any], titles: tuple[str, 
             x = zero + tick * scale
             parts.append(f'<path d="M{x:.1f} {_TOP}V{floor + 4}" stroke="{_GRID}"/>')
             parts.append(_text(x, floor + 18, clock_time(tick) if suite["has_clock"] else f"{tick} min"))
-        for end in session:
-            parts.append(
-                f'<path d="M{zero + end * scale:.1f} {_TOP - 4}V{floor}" stroke="#222" stroke-dasharray="2 3"/>'
-            )
+        ends = [(row, zero + end * scale) for row, room in enumerate(rooms) for end in hours.get(room, ())]
+        marks = "".join(f"M{x:.1f} {_TOP + _ROW * row}v{_ROW}" for row, x in ends)
+        parts.append(f'<path d="{marks}" stroke="#222" stroke-dasharray="2 3"/>')
         parts += _bars(zero + times * scale, list(rooms.values()))
         if most:
             unit = _BEDS / max(most, limit)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from nwfs_lab.hospital.records import names
-from nwfs_lab.hospital.suite import session_hours
+from nwfs_lab.hospital.forecast import Given
+from nwfs_lab.hospital.records import Sessions, names
 from nwfs_lab.support import InputError, unknown
 
 MODELS = ("line", "suite")
@@ -21,7 +21,8 @@ class SuiteOptions:
     beds: list[int | None]  # None is unlimited
     bays: list[int | None]
     turnover: list[float]
-    session: tuple[float, float] | None
+    sessions: Sessions
+    surgeon_overlap: float | None
 
 
 def suite_options(model: str, reading: dict[str, Any], **given: Any) -> SuiteOptions | None:
@@ -34,7 +35,7 @@ def suite_options(model: str, reading: dict[str, Any], **given: Any) -> SuiteOpt
             raise InputError(
                 f"{flag} is an option of the suite, and the line model has no use for it. Add --model suite."
             )
-        if value is not None and not names(value):
+        if value is not None and name != "sessions" and not names(value):
             raise InputError(f"{flag} is empty. Give it a value, or leave it out.")
     if model == "line":
         return None
@@ -42,8 +43,10 @@ def suite_options(model: str, reading: dict[str, Any], **given: Any) -> SuiteOpt
     turnover = [*dict.fromkeys(map(_turnover, names(given["turnover"])))]
     if (count := math.prod(len(own) or 1 for own in (beds, bays, turnover))) > MOST_COMPARED:
         raise InputError(f"--beds, --bays and --turnover make {count} combinations. Keep them to {MOST_COMPARED}.")
-    session = None if given["session"] is None else session_hours(given["session"])
-    return SuiteOptions(names(given["in_room"]), beds, bays, turnover, session)
+    overlap = Given(surgeon_overlap=given["surgeon_overlap"])
+    overlap.check_surgeons(reading.get("surgeon"))
+    sessions = Sessions(given["session"], given["sessions"])
+    return SuiteOptions(names(given["in_room"]), beds, bays, turnover, sessions, overlap.surgeon_overlap)
 
 
 def _number(text: str) -> float:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.hospital.records import MINUTE
-from nwfs_lab.hospital.review.recorded_days import RecordedDay, Supply
 from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
+from nwfs_lab.hospital.review.study_days import StudyDay, Supply
 from nwfs_lab.hospital.suite import Day, Plan, arranged, best_plan, conflicts, plan_of
 from nwfs_lab.plugins import Call
 from nwfs_lab.problem import Instance
@@ -46,9 +46,9 @@ def sees_whole_days(method: Method) -> bool:
     return method.plugin.built_in and method.plugin.name in _WHOLE_DAY
 
 
-def _free(day: RecordedDay, basis: str) -> Iterator[Any]:
+def _free(day: StudyDay, basis: str) -> Iterator[Any]:
     free = day.movable & day.has_plan if basis == "planned" else day.movable
-    return (own.start + np.flatnonzero(free[own.start : own.stop]) for own in day.rooms.values())
+    return (lane.start + np.flatnonzero(free[lane.start : lane.stop]) for lane in day.lanes)
 
 
 def instances(suite: RecordedSuite, basis: str) -> list[Instance | None]:
@@ -57,15 +57,16 @@ def instances(suite: RecordedSuite, basis: str) -> list[Instance | None]:
     found = []
     for day in suite.days:
         ticks = ((day.planned if basis == "planned" else day.actual)[:, stages] * MINUTE).round().astype(np.int64)
-        for room, own in zip(day.rooms, _free(day, basis), strict=True):
-            found.append(Instance.from_ticks(ticks[own], MINUTE, f"{day.name} {room}".strip()) if len(own) else None)
+        for lane, free in zip(day.lanes, _free(day, basis), strict=True):
+            name = f"{day.name} {day.cases[lane.start].room}".strip()
+            found.append(Instance.from_ticks(ticks[free], MINUTE, name) if len(free) else None)
     return found
 
 
-def from_outcomes(day: RecordedDay, basis: str, outcomes: Iterator[Outcome | None]) -> Orders:
+def from_outcomes(day: StudyDay, basis: str, outcomes: Iterator[Outcome | None]) -> Orders:
     """Takes this day's outcomes off those for `instances`."""
     orders = []
-    for room, free in zip(day.rooms.values(), _free(day, basis), strict=True):
+    for room, free in zip(day.lanes, _free(day, basis), strict=True):
         outcome = next(outcomes)
         order = free[list(map(int, outcome.sequence.split()))].tolist() if outcome else []
         orders.append(order + [j for j in room if j not in order])
@@ -82,7 +83,7 @@ def within_constraints(day: Day, orders: Orders, search: Search) -> Plan:
     return plan
 
 
-def settle_conflicts(day: RecordedDay, supply: Supply, basis: str) -> list[str]:
+def settle_conflicts(day: StudyDay, supply: Supply, basis: str) -> list[str]:
     """A room whose fixed places cannot all hold keeps its recorded order. Returns what the conflicts are."""
     if not any(fixed is not None for fixed in day.fixed):
         return []

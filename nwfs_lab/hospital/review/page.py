@@ -2,11 +2,19 @@
 
 from typing import Any
 
-from nwfs_lab.hospital.line import Study, cautions, cost_table, planning_notes, report_files, summary_table
-from nwfs_lab.hospital.review.answer import cost_answer, model_check, suite_answers, supply_text
+from nwfs_lab.hospital.line import (
+    Study,
+    cautions,
+    cost_table,
+    planning_notes,
+    report_files,
+    summary_table,
+    urgency_text,
+)
+from nwfs_lab.hospital.records import clock_time
+from nwfs_lab.hospital.review.answer import cost_answer, has_sessions, model_check, suite_answers, supply_text
 from nwfs_lab.hospital.review.day_pages import day_blocks, day_pages
 from nwfs_lab.hospital.review.tables import managers_table, what_if_table
-from nwfs_lab.hospital.suite import clock_time
 from nwfs_lab.problem import describe_alpha
 from nwfs_lab.report.pages import Block, Section
 from nwfs_lab.support import counted, listed
@@ -26,14 +34,14 @@ def _sections(study: Study) -> list[Section]:
         "What it costs": [
             *cost_answer(study),
             cost_table(study),
-            not suite["session"] and "For overtime, give --session.",
+            not has_sessions(suite) and "For overtime, give --session.",
             unplanned and "For the waiting under planned calls, give --planned, --booked or --procedure.",
         ],
         "What if": [what_if_table(study)],
         "Managers' figures": [
             managers_table(study),
             not about["clock"] and "Starts, turnover, utilisation and overtime need a log with timestamps.",
-            about["clock"] and not suite["session"] and "For first cases on time and overtime, give --session.",
+            about["clock"] and not has_sessions(suite) and "For first cases on time and overtime, give --session.",
             suite["recorded"]["booking_error"] is None and "For the accuracy of bookings, give --booked or --planned.",
         ],
         "A day": day_blocks(study),
@@ -63,6 +71,7 @@ def _assumptions(about: dict[str, Any]) -> list[str]:
     suite = about["suite"]
     (pauses, pause), session = suite["pauses"], suite["session"]
     outside = f" or outside the session of {'-'.join(map(clock_time, session))}" if session else ""
+    outside = " or outside their room's session" if suite.get("sessions") else outside
     alone = [name for name in about["heuristics"] if name not in suite["whole_days"]]
     items = [
         "A case takes a holding bay, its own room and then a recovery bed, if it needs them. All rooms share the bays "
@@ -80,11 +89,12 @@ def _assumptions(about: dict[str, Any]) -> list[str]:
         and "A log does not show how long a patient stayed in the room for want of a bed. That time counts as work, so "
         "the benefit of more beds than the log had is understated.",
         "A surgeon's cases in a room stay together, and a surgeon is in one room at a time, from a patient's entering "
-        "to their leaving."
+        "to their leaving" + ", less the overlap" * bool(suite.get("surgeon_overlap")) + "."
         if suite["surgeons"]
         else "No surgeons were named, so cases may go in any order. Give --surgeon to keep each one's together.",
         f"Fixed cases ({suite['fixed']:,}) keep their place, as do those of the night{outside} ({suite['kept']:,}). "
-        "Equipment, staff and clinical priority are otherwise ignored.",
+        "Equipment and other staff are ignored.",
+        urgency_text(about),
         "Every order, the recorded one too, is scored on the actual durations with each patient called just in time. "
         'Columns "as called" keep the planned calls instead.',
         alone

@@ -1,32 +1,81 @@
 """From a log to its days in the suite, with what the options leave open taken from its timestamps."""
 
-import dataclasses
-from dataclasses import dataclass
-from itertools import groupby, pairwise, product
+from itertools import pairwise, product
 from statistics import median
 from typing import Any
 
-from nwfs_lab.hospital.forecast import Planner
-from nwfs_lab.hospital.records import MINUTE, CaseLog, LogOptions, read_log
-from nwfs_lab.hospital.review.managers import Gaps, gaps_of, most_in_use
+import numpy as np
+
+from nwfs_lab.hospital.forecast import History, known_each_morning
+from nwfs_lab.hospital.records import MINUTE, STAMP_ERROR, CaseLog, LogOptions, Mask, RecordedDay, recorded_days
 from nwfs_lab.hospital.review.options import SuiteOptions
-from nwfs_lab.hospital.review.recorded_days import RecordedDay, Supply, recorded_day
-from nwfs_lab.hospital.review.stages import in_the_room, in_three_stages
-from nwfs_lab.support import counted, listed
+from nwfs_lab.hospital.review.overlaps import Overlaps
+from nwfs_lab.hospital.review.study_days import StudyDay, Supply, SurgeonOverlap
+from nwfs_lab.hospital.suite import as_listed
+from nwfs_lab.support import Floats, counted, listed
 
 _MOST_OUTSIDE = 0.25
 
 
-@dataclass
 class RecordedSuite:
-    log: CaseLog
-    options: SuiteOptions
-    room: range  # the stages in it
-    days: list[RecordedDay]
-    planner: Planner
-    preparation: float | None  # the longest
-    gaps: Gaps
-    seen: dict[str, Any]  # beds, bays and turnover, as far as the log shows them
+    """`log` is in three stages, and `room` has those of its own stages that are in the room."""
+
+    def __init__(self, log: CaseLog, room: range, reading: LogOptions, options: SuiteOptions) -> None:
+        self.log, self.room, self.options = log, room, options
+        history = History(recorded_days(log.lines, options.sessions, call_in=2 * _usual_gap(log)))
+        outlook = history.whole()
+        self.habits, self.overlaps = outlook.habits, Overlaps(history, log)
+        seen = {pool: outlook.most_in_use(pool) for pool in ("beds", "bays")} | {"turnover": self.habits.turnover}
+        self.seen = {name: value for name, value in seen.items() if value is not None}
+        self.overlap = SurgeonOverlap(options.surgeon_overlap or 0.0, None)
+        if options.surgeon_overlap is None and self.habits.surgeon_overlap:
+            surgeons = outlook.who_overlaps({case.surgeon for case in history.cases})
+            self.overlap = SurgeonOverlap(self.habits.surgeon_overlap, surgeons)
+        given = np.array([case.planned for case in history.cases])
+        self.foresight = known_each_morning(history.experience, given, reading)
+        self.days = self._study_days(history, is_estimated=np.isnan(given[:, 0]))
+        self.outside = sum(int((~day.in_session).sum()) for day in history.days)
+        log.warnings += _warnings(self)
+
+    def _study_days(self, history: History, is_estimated: Mask) -> list[StudyDay]:
+        actual, planned = history.minutes.copy(), self.foresight.minutes.copy()
+        if longest := self.habits.longest_preparation:
+            actual[:, 0] = actual[:, 0].clip(max=longest)
+            planned[is_estimated, 0] = planned[is_estimated, 0].clip(max=longest)
+        head_start = self._head_starts(history)
+        actual[:, 1] -= head_start
+        # A planner knows how much a room's anaesthetic room saves as a rule, but not for which case.
+        usual = np.bincount(history.rooms, head_start) / np.bincount(history.rooms).clip(1)
+        planned[:, 1] -= np.minimum(usual[history.rooms], planned[:, 1] / 2)
+        ends = np.cumsum([len(day.cases) for day in history.days])[:-1]
+        by_day = zip(history.days, *(np.split(array, ends) for array in (actual, planned, head_start)), strict=True)
+        return [self._study_day(*parts) for parts in by_day]
+
+    def _head_starts(self, history: History) -> Floats:
+        """A patient who entered early reached the room proper one turnover after the one ahead had left it."""
+        minutes = np.zeros(len(history.cases))
+        for j in np.flatnonzero(history.intervals.gap < -STAMP_ERROR).tolist():
+            case, day = history.cases[j], history.days[history.day_numbers[j]]
+            if not self.overlaps.keep_their_times(day, case.room):
+                minutes[j] = min((self.habits.turnover or 0) - history.intervals.gap[j], max(case.in_room - 1, 0))
+        return minutes
+
+    def _study_day(self, recorded: RecordedDay, actual: Floats, planned: Floats, head_start: Floats) -> StudyDay:
+        has_plan = np.isfinite(planned.sum(axis=1))
+        for members in recorded.lists.values():
+            has_plan[members] = has_plan[members].all()
+        day = StudyDay(
+            recorded, actual, np.where(has_plan[:, None], planned, actual), has_plan, head_start, self.overlap
+        )
+        for room in recorded.rooms:
+            if self.overlaps.keep_their_times(recorded, room):
+                day.keep_times(room)
+            if room in self.overlaps.shared:
+                day.lists.pop(room, None)
+        urgent = [j for j, case in enumerate(day.cases) if case.urgent]
+        if urgent and day.stamps is None:  # the recorded order's replay is all that says when they began
+            day.earliest[urgent] = as_listed(day.day("hindsight", self.supply)).room_in[urgent]
+        return day
 
     def _values(self, name: str) -> list[Any]:
         return list(getattr(self.options, name))
@@ -43,33 +92,19 @@ class RecordedSuite:
 
     @property
     def what_if(self) -> list[Supply]:
-        values = [self._values(name) or [own] for name, own in self.supply._asdict().items()]
-        return [Supply(*own) for own in product(*values)] if max(map(len, values)) > 1 else []
+        values = [self._values(name) or [value] for name, value in self.supply._asdict().items()]
+        return [Supply(*choice) for choice in product(*values)] if max(map(len, values)) > 1 else []
 
 
-def recorded_suite(source: Any, log: CaseLog, reading: LogOptions, options: SuiteOptions) -> RecordedSuite:
-    room = in_the_room(log, reading, options.in_room)
-    if log.theatre not in room:  # it decides the recorded order, and which rows can be used
-        log = read_log(source, dataclasses.replace(reading, or_stage=room.start + 1))
-    lines, preparation = in_three_stages(log, room, bool(reading.booked))
-    planner = Planner(reading, 3, first_shares=[0, 1, 0])
-    plans = list(planner.plans(lines)) if planner.source else [None] * len(lines)
-    pairs = [(a.stay, b.stay) for line in lines if not line.night for a, b in pairwise(line.cases)]
-    usual = median([(b.enters[1] - a.leaves[1]) / MINUTE for a, b in pairs if a and b] or [0])
-    days = []
-    for _, found in groupby(zip(lines, plans, strict=True), key=lambda pair: pair[0].day):
-        own = sorted(found, key=lambda pair: (len(pair[0].room), pair[0].room))
-        days.append(recorded_day([line for line, _ in own], [plan for _, plan in own], options.session, usual))
-    gaps = gaps_of(days, usual)
-    seen: dict[str, Any] = {name: most for name, most in most_in_use(days).items() if most}
-    if gaps.turnover is not None:
-        seen["turnover"] = gaps.turnover
-    found_suite = RecordedSuite(log, options, room, days, planner, preparation and preparation / MINUTE, gaps, seen)
-    log.warnings += _doubts(found_suite)
-    return found_suite
+def _usual_gap(log: CaseLog) -> float:
+    stays = [
+        (ahead.stay, behind.stay) for line in log.lines if not line.night for ahead, behind in pairwise(line.cases)
+    ]
+    gaps = [(behind.enters[1] - ahead.leaves[1]) / MINUTE for ahead, behind in stays if ahead and behind]
+    return median([gap for gap in gaps if gap >= 0] or [0])
 
 
-def _doubts(suite: RecordedSuite) -> list[str]:
+def _warnings(suite: RecordedSuite) -> list[str]:
     log, room, options, found = suite.log, suite.room, suite.options, []
     stages = {"bays": ("before", room.start > 0), "beds": ("after", room.stop < len(log.stages))}
     for name, (side, exists) in stages.items():
@@ -81,12 +116,16 @@ def _doubts(suite: RecordedSuite) -> list[str]:
         if lacking:
             flags = listed(f"--{name}" for name in lacking)
             found.append(f"The log has no clock, so the model has {listed(lacking.values())}. Give {flags}.")
-    if outside := [stage for at, stage in enumerate(log.stages) if log.kinds[at] == "room" and at not in room]:
+    if outside := [
+        stage for position, stage in enumerate(log.stages) if log.kinds[position] == "room" and position not in room
+    ]:
         found.append(f'By its heading "{outside[0]}" is in the room, but the model has it outside. Check --in-room.')
-    kept = sum(int((~day.movable).sum()) for day in suite.days)
+    kept = suite.outside
     if kept > _MOST_OUTSIDE * log.n_cases:
         found.append(
             f"{counted(kept, 'case')} of {log.n_cases:,} lie outside the session or in the night, and keep their "
             "place. Check --session and --night against the log's clock."
         )
-    return found
+    cases = [case for day in suite.days for case in day.cases]
+    unmatched = options.sessions.unmatched({case.room for case in cases}, {case.surgeon for case in cases})
+    return [*found, *options.sessions.warnings, *unmatched]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.hospital.line import NOTICED
-from nwfs_lab.hospital.review.managers import peak, room_days
-from nwfs_lab.hospital.review.recorded_days import RecordedDay
-from nwfs_lab.hospital.suite import Day, Plan, Played, plan_of, replay
+from nwfs_lab.hospital.review.managers import room_days
+from nwfs_lab.hospital.review.study_days import StudyDay
+from nwfs_lab.hospital.suite import Day, Plan, Played, as_listed, peak, plan_of, replay
 from nwfs_lab.support import Floats
 
 
@@ -25,8 +25,8 @@ def tried(plan: Plan, actual: Day, planned: bool) -> Tried:
 
 
 def history(actual: Day, planned: Day | None) -> Tried:
-    run = plan_of(actual, actual.listed, keep_order=True)
-    called = replay(plan_of(planned, planned.listed, keep_order=True), actual.durations) if planned else None
+    run = as_listed(actual)
+    called = replay(as_listed(planned), actual.durations) if planned else None
     return Tried(run, run, called)
 
 
@@ -34,22 +34,23 @@ def times_of(plan: Plan) -> Floats:
     return np.array([plan.call, plan.room_in, plan.room_out, plan.recovery_out])
 
 
-def score(day: RecordedDay, own: Tried, session: tuple[float, float] | None) -> dict[str, float]:
+def score(day: StudyDay, own: Tried) -> dict[str, float]:
     """Flow time, blocking and waiting are minutes a case; the room's day and overtime are minutes a room."""
     run = own.run
-    first, last, busy = room_days(day, run.room_in, run.room_out)
-    span = (last - np.minimum(first, [day.start[members[0]] for members in day.lists])).sum()
+    first, last, busy = room_days(day.lists.values(), run.room_in, run.room_out)
+    span = (last - np.minimum(first, [day.start[members[0]] for members in day.lists.values()])).sum()
+    closes = [day.recorded.hours[room].end for room in day.lists if day.recorded.hours]
     row = {
         "cases": len(day.cases),
-        "rooms": len(day.rooms),
+        "rooms": len(day.recorded.rooms),
         "apft": (run.recovery_out - day.start).mean(),
         "makespan": span / len(last) if len(last) else math.nan,
         "utilisation": 100 * busy.sum() / span if span else math.nan,
         "blocked": run.held.mean(),
-        "overtime": (last - session[1]).clip(0).mean() if session and len(last) else math.nan,
+        "overtime": (last - closes).clip(0).mean() if closes else math.nan,
         "peak_recovery": peak(run.room_out, run.recovery_out),
     }
-    if (called := own.called) and (known := day.has_plan & day.listed).any():
+    if (called := own.called) and (known := day.has_plan & day.recorded.listed & ~day.unmodelled).any():
         row["waiting"], row["called_blocked"] = called.waiting[known].mean(), called.blocked[known].mean()
         row["waited_percent"] = 100 * (called.waiting[known] > NOTICED).mean()
         row["called_apft"] = (called.recovery_out - day.start).mean()

@@ -9,15 +9,15 @@ import pandas as pd
 from nwfs_lab.config import Settings
 from nwfs_lab.experiment import Observer
 from nwfs_lab.hospital.line import HISTORICAL, SHORTEST, Study, facts, propose, without_failures
-from nwfs_lab.hospital.records import LogOptions
+from nwfs_lab.hospital.records import HOME, LogOptions
 from nwfs_lab.hospital.review import ordering, scoring, timetable
 from nwfs_lab.hospital.review.managers import AS_BOOKED, ON_TIME, managers_figures
 from nwfs_lab.hospital.review.ordering import Orders, Search
-from nwfs_lab.hospital.review.recorded_days import HOME, RecordedDay, Supply
 from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
 from nwfs_lab.hospital.review.results import SuiteStudy
 from nwfs_lab.hospital.review.rules import RULES, by_rule
 from nwfs_lab.hospital.review.scoring import Tried
+from nwfs_lab.hospital.review.study_days import StudyDay, Supply
 from nwfs_lab.hospital.suite import Plan
 from nwfs_lab.support import counted, without_collecting
 from nwfs_lab.workers import Method
@@ -36,7 +36,7 @@ def compare_in_suite(
     about: dict[str, Any],
     observer: Observer,
 ) -> Study:
-    bases, supply = ["planned", "hindsight"][not suite.planner.source :], suite.supply
+    bases, supply = ["planned", "hindsight"][not suite.foresight.source :], suite.supply
     clashes = [text for day in suite.days for text in ordering.settle_conflicts(day, supply, bases[0])]
     if clashes:
         suite.log.warnings.append(
@@ -63,7 +63,7 @@ def compare_in_suite(
             orders = {key: ordering.from_outcomes(day, key[1], own) for key, own in outcomes.items()}
             for key, own in _orders_tried(day, supply, bases, orders, [name for name, _ in rules], searches, usual):
                 rows[key].append({"day": day.name, "heuristic": key[0], "basis": key[1]})
-                rows[key][-1] |= scoring.score(day, own, suite.options.session)
+                rows[key][-1] |= scoring.score(day, own)
                 runs[key].append(scoring.times_of(own.run))
                 if key in parts:
                     parts[key].append(timetable.rows_of(day, own))
@@ -76,7 +76,7 @@ def compare_in_suite(
             f"In {counted(out_of_order, 'room-day')} the recorded order parts a surgeon's cases or misplaces a fixed "
             "one. History is replayed as it was, while every other order has to keep to them."
         )
-    about |= facts(suite.log, options, suite.planner, methods, gathered) | {
+    about |= facts(suite.log, options, suite.foresight, methods, gathered) | {
         "clock": _clock(suite),
         "proven": {name: count for name, count in proven.items() if count},
         "failures": failures,
@@ -94,7 +94,7 @@ def compare_in_suite(
 
 
 def _orders_tried(
-    day: RecordedDay,
+    day: StudyDay,
     supply: Supply,
     bases: list[str],
     given: dict[Key, Orders],
@@ -124,7 +124,7 @@ def _what_if(suite: RecordedSuite, basis: str, search: Search, observer: Observe
         rows = []
         for day in suite.days:
             for (name, _), own in _orders_tried(day, supply, [basis], {}, [SHORTEST], {_SEARCH: search}, search):
-                rows.append({"order": name} | scoring.score(day, own, suite.options.session))
+                rows.append({"order": name} | scoring.score(day, own))
             observer.progress(done := done + 1, steps)
         means = pd.DataFrame(rows).drop(columns=["cases", "rooms"]).groupby("order", sort=False).mean()
         means.insert(1, "gain", means["apft"][HISTORICAL] - means["apft"])
@@ -134,27 +134,35 @@ def _what_if(suite: RecordedSuite, basis: str, search: Search, observer: Observe
 
 def _clock(suite: RecordedSuite) -> dict[str, float] | None:
     flow = [(day.stamps[HOME] - day.start).mean() for day in suite.days if day.stamps is not None]
-    return {"apft": float(np.mean(flow)), "in_one_room": suite.gaps.overlapping} if any(flow) else None
+    return {"apft": float(np.mean(flow)), "in_one_room": suite.overlaps.share} if any(flow) else None
 
 
 def _described(suite: RecordedSuite, options: LogOptions) -> dict[str, Any]:
-    stages, room, supply, session = suite.log.stages, suite.room, suite.supply._asdict(), suite.options.session
+    stages, room, supply, session = suite.log.stages, suite.room, suite.supply._asdict(), suite.options.sessions
     unlike = [
         f"--{name} is {supply[name]:g}, where the log shows {seen:.3g}."
         for name, seen in suite.seen.items()
         if supply[name] is not None and (abs(supply[name] - seen) > 1 if name == "turnover" else supply[name] < seen)
     ]
+    given, seen_overlap = suite.options.surgeon_overlap, suite.habits.surgeon_overlap
+    if given is not None and given < seen_overlap:
+        unlike.append(f"--surgeon-overlap is {given:g}, where the log shows {seen_overlap:g}.")
     return supply | {
-        "origins": {name: suite.origin(name) for name in supply},
+        "origins": {name: suite.origin(name) for name in supply}
+        | {"surgeon_overlap": "log" if given is None else "given"},
         "unlike_the_log": unlike,
         "stages": [stages[: room.start], stages[room.start : room.stop], stages[room.stop :]],
-        "session": session,
+        "session": session.usual,
+        "sessions": session.has_file,
+        "surgeon_overlap": suite.overlap.minutes,
+        "overlapping_surgeons": None if suite.overlap.surgeons is None else len(suite.overlap.surgeons),
+        "overlaps": suite.overlaps.described([day.recorded for day in suite.days]),
         "has_clock": bool(session) or suite.days[0].stamps is not None,
-        "preparation": suite.preparation,
-        "pauses": [suite.gaps.pauses, suite.gaps.pause],
-        "kept": sum(int((~day.movable).sum()) for day in suite.days),
+        "preparation": suite.habits.longest_preparation,
+        "pauses": [suite.habits.pauses, suite.habits.pause],
+        "kept": suite.outside,
         "surgeons": options.surgeon is not None,
         "fixed": sum(fixed is not None for day in suite.days for fixed in day.fixed),
         "tolerances": [ON_TIME, AS_BOOKED],
-        "recorded": managers_figures(suite.days, suite.gaps, session, bool(options.booked)),
+        "recorded": managers_figures(suite.days, suite.habits.turnover),
     }

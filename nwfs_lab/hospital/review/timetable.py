@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.review.recorded_days import RecordedDay
+from nwfs_lab.hospital.records import CALL, clock_time
 from nwfs_lab.hospital.review.scoring import Tried, times_of
-from nwfs_lab.hospital.suite import clock_time
+from nwfs_lab.hospital.review.study_days import StudyDay
 from nwfs_lab.support import Floats
 
 TIMES = ("call", "room_in", "room_out", "recovery_out")
 
 
-def rows_of(day: RecordedDay, own: Tried) -> dict[str, Any]:
+def rows_of(day: StudyDay, own: Tried) -> dict[str, Any]:
     """A day's part of the timetable, by column, on the durations that were sequenced."""
     order = np.concatenate(own.plan.orders)
-    firsts = np.repeat([room.start for room in day.rooms.values()], list(map(len, day.rooms.values())))
+    rooms = day.recorded.rooms.values()
+    firsts = np.repeat([room.start for room in rooms], list(map(len, rooms)))
+    times = times_of(own.plan)
+    times[CALL] -= day.head_start
     cases, unknown = [day.cases[j] for j in order], np.full(len(order), np.nan)
     # A list with no plan stands in the planned day with its actual durations, so it has no calls to miss.
     known = np.where(day.has_plan[order], 1.0, np.nan)
@@ -26,7 +29,7 @@ def rows_of(day: RecordedDay, own: Tried) -> dict[str, Any]:
         "position": np.arange(len(order)) - firsts + 1,
         "case": [case.name for case in cases],
         "recorded_position": order - firsts + 1,
-        **{f"{name}_minute": times[order] for name, times in zip(TIMES, times_of(own.plan), strict=True)},
+        **{f"{name}_minute": minutes[order] for name, minutes in zip(TIMES, times, strict=True)},
         "flow_time": (own.run.recovery_out - day.start)[order],
         "waiting": own.called.waiting[order] * known if own.called else unknown,
         "called_blocked": own.called.blocked[order] * known if own.called else unknown,
@@ -52,10 +55,11 @@ def timetable(parts: dict[tuple[str, str], list[dict[str, Any]]], has_clock: boo
     return table
 
 
-def view(day: RecordedDay, recorded: Floats, proposed: Floats) -> dict[str, Any]:
+def view(day: StudyDay, recorded: Floats, proposed: Floats) -> dict[str, Any]:
     """No case is named: a bar shows its recorded position."""
     return {
-        "rooms": {name: len(own) for name, own in day.rooms.items()},
+        "rooms": {name: len(cases) for name, cases in day.recorded.rooms.items()},
+        "sessions": day.recorded.hours,
         "recorded": recorded.round(2).tolist(),
         "proposed": proposed.round(2).tolist(),
         "apft": [float((own[-1] - day.start).mean()) for own in (recorded, proposed)],

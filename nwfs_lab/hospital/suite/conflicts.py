@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from nwfs_lab.hospital.records import FIRST, LAST, clock_time
 from nwfs_lab.hospital.suite.day import Day
-from nwfs_lab.hospital.suite.hours import FIRST, LAST, clock_time
+from nwfs_lab.hospital.suite.packing import surgeon_time
 from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.search import best_plan
 from nwfs_lab.support import counted, listed
@@ -28,7 +29,9 @@ def _late(plan: Plan, j: int) -> str:
 
     call, entry, leave, home = (own.tolist() for own in (plan.call, plan.room_in, plan.room_out, plan.recovery_out))
     in_room = meeting(time - day.turnover, end + day.turnover, entry, leave)
-    at_work = meeting(time, end, entry, leave) if case.surgeon else []
+    released = [start + surgeon_time(stop - start, day.overlaps[j]) for start, stop in zip(entry, leave, strict=True)]
+    needed_until = time + surgeon_time(float(case.in_room), day.overlaps[j])
+    at_work = meeting(time, needed_until, entry, released) if case.surgeon else []
     in_beds = meeting(end, end + case.recovery, leave, home) if day.beds else []
     in_bays = meeting(time - case.preparation, time, call, entry) if day.bays else []
     for rivals, what in (

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.hospital.suite.hours import FIRST, LAST
+from nwfs_lab.hospital.records import FIRST, LAST, Case
 from nwfs_lab.support import Floats, InputError, whole_number
 
 Orders = Sequence[Sequence[int]]  # for each room, its cases
@@ -21,33 +21,6 @@ class Room:
     end: float = math.inf  # time in the room after this is overtime
 
 
-@dataclass(frozen=True, slots=True)
-class Case:
-    name: str
-    room: str
-    preparation: float  # 0 needs no bay
-    in_room: float
-    recovery: float  # 0 needs no bed
-    surgeon: str = ""
-    fixed: str | float | None = None  # "first", "last", or the time of entering the room
-    entered: float | None = None  # when it entered the room, if it is under way or done
-    left: float | None = None  # when it left the room, if it is done
-    earliest: float = -math.inf  # it enters no sooner
-    keeps_place: bool = False  # its position among its room's cases stays as listed, whoever its surgeon
-    ends_block: bool = False  # it keeps its place after the cases that may move, and its surgeon's come just before it
-
-    @property
-    def begun(self) -> bool:
-        return self.entered is not None or self.left is not None
-
-    @property
-    def time(self) -> float | None:
-        """When it entered the room, or has to."""
-        if self.begun:
-            return self.entered if self.entered is not None else (self.left or 0) - self.in_room
-        return None if self.fixed is None or isinstance(self.fixed, str) else float(self.fixed)
-
-
 @dataclass(frozen=True)
 class Day:
     """Nobody is called before `now`, except for a fixed time. A case under way lasts at least until then."""
@@ -58,6 +31,8 @@ class Day:
     bays: int | None = None  # None is as many as are needed
     beds: int | None = None
     now: float = -math.inf
+    surgeon_overlap: float = 0.0  # a surgeon's next patient may enter another room so long before this one leaves
+    overlapping_surgeons: frozenset[str] | None = None  # those who may, if not all
 
     def __post_init__(self) -> None:
         for name, count in (("bays", self.bays), ("beds", self.beds)):
@@ -71,7 +46,7 @@ class Day:
         for case in self.cases:
             if case.room not in rooms:
                 raise InputError(f'Case {case.name} is in room "{case.room}", which the day lacks. Add the room.')
-            if not all(0 <= time < math.inf for time in (case.preparation, case.in_room, case.recovery)):
+            if not all(0 <= time < math.inf for time in case.durations):
                 raise InputError(f"Case {case.name} has a duration that is no time. Give 0 or more minutes.")
             if (isinstance(case.fixed, str) and case.fixed not in (FIRST, LAST)) or not math.isfinite(case.time or 0):
                 raise InputError(f'Case {case.name} is fixed as "{case.fixed}". Give first, last or a time.')
@@ -87,6 +62,13 @@ class Day:
         return list(orders.values())
 
     @cached_property
+    def overlaps(self) -> Floats:
+        """By case: `surgeon_overlap`, if that holds for its surgeon."""
+        if self.overlapping_surgeons is None or not self.surgeon_overlap:
+            return np.full(len(self.cases), float(self.surgeon_overlap))
+        return np.array([float(self.surgeon_overlap) * (c.surgeon in self.overlapping_surgeons) for c in self.cases])
+
+    @cached_property
     def packings(self) -> dict[bool, Any]:
         """Its forms for the compiled code, kept because a day is timed in many orders."""
         return {}
@@ -94,4 +76,4 @@ class Day:
     @cached_property
     def durations(self) -> Floats:
         """Cases × (preparation, in the room, recovery)."""
-        return np.array([(c.preparation, c.in_room, c.recovery) for c in self.cases], dtype=float).reshape(-1, 3)
+        return np.array([case.durations for case in self.cases], dtype=float).reshape(-1, 3)

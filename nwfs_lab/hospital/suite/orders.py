@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nwfs_lab.hospital.records import FIRST, LAST
 from nwfs_lab.hospital.suite.day import Day, Orders
-from nwfs_lab.hospital.suite.hours import FIRST, LAST
 from nwfs_lab.hospital.suite.packing import Packed
 from nwfs_lab.support import Floats, Ints, kernel
 

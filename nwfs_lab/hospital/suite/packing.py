@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nwfs_lab.hospital.records import FIRST, LAST
 from nwfs_lab.hospital.suite.day import Day, Orders
-from nwfs_lab.hospital.suite.hours import FIRST, LAST
 from nwfs_lab.hospital.suite.pools import TINY, empty_pool, first_free, take
-from nwfs_lab.support import Floats, InputError, Ints
+from nwfs_lab.support import Floats, InputError, Ints, inline_kernel
 
 
 class Packed(NamedTuple):
@@ -28,6 +28,19 @@ class Packed(NamedTuple):
     bays: int  # 0 is unlimited
     beds: int
     turnover: float
+    surgeon_overlap: Floats
+
+
+@inline_kernel
+def surgeon_time(in_room: float, overlap: float) -> float:
+    """From a patient's entry until the surgeon's next may enter another room. No two enter in the same minute."""
+    return max(in_room - overlap, min(in_room, 1.0))
+
+
+@inline_kernel
+def held_for(p: Packed, j: int, k: int, in_room: float) -> float:
+    """Cases j and k share a room or a surgeon. How long one that takes `in_room` keeps the other from entering."""
+    return in_room + p.turnover if p.room[j] == p.room[k] else surgeon_time(in_room, p.surgeon_overlap[j])
 
 
 def packed(day: Day, pin_fixed: bool = True) -> Packed:
@@ -78,6 +91,7 @@ def _packed(day: Day, pin_fixed: bool) -> Packed:
         min(int(day.bays or 0), n),
         min(int(day.beds or 0), n),
         float(day.turnover),
+        day.overlaps,
     )
     for at, number in enumerate(pinned):
         _pin(day, found, number, pinned[:at])
@@ -94,9 +108,9 @@ def _pin(day: Day, p: Packed, j: int, placed: list[int]) -> None:
             tried = entry
             for k in placed:
                 if p.room[k] == p.room[j] or p.surgeon[k] == p.surgeon[j] >= 0:
-                    gap = p.turnover * (p.room[k] == p.room[j])
-                    if p.entry[k] - gap - in_room + TINY < entry < p.exit[k] + gap:
-                        entry = p.exit[k] + gap
+                    needed, taken = held_for(p, j, k, in_room), held_for(p, j, k, p.exit[k] - p.entry[k])
+                    if p.entry[k] - needed + TINY < entry < p.entry[k] + taken:
+                        entry = p.entry[k] + taken
             entry = first_free(p.bay_use, p.bays, entry - preparation, preparation) + preparation
             entry = first_free(p.bed_use, p.beds, entry + in_room, recovery) - in_room
         leaves = entry + in_room

@@ -1,5 +1,6 @@
 """Each room's order, with its timetable."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -40,6 +41,15 @@ def plan_of(day: Day, orders: Orders, *, keep_order: bool = False) -> Plan:
     A case that does not fit before a fixed time goes after it. With `keep_order` the fixed case is late instead.
     """
     return timed(day, packed(day, pin_fixed=not keep_order), sequence_of(day, orders))
+
+
+def as_listed(day: Day) -> Plan:
+    """Each room's cases in the order of the list, after those that have begun. A fixed case may be late."""
+
+    def begun_first(j: int) -> float:
+        return (day.cases[j].time or 0.0) if day.cases[j].begun else math.inf
+
+    return plan_of(day, [sorted(listed, key=begun_first) for listed in day.listed], keep_order=True)
 
 
 def timed(day: Day, p: Packed, sequence: Ints, optimal: bool = False) -> Plan:

@@ -1,14 +1,37 @@
-"""A plan meets other durations: its calls and orders stand, and patients wait or block their room."""
+"""A plan meets other durations: its orders stand, and patients wait or block their room."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nwfs_lab.hospital.suite.packing import Packed, packed, sequence_of
+from nwfs_lab.hospital.suite.packing import Packed, packed, sequence_of, surgeon_time
 from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.support import Floats, InputError, Ints, kernel
+
+_ENTERED, _ENDED, _LEFT = range(3)
+
+
+class Scenarios(NamedTuple):
+    """Days as they may turn out, in minutes: scenarios × cases."""
+
+    durations: Floats  # and × (preparation, in the room, recovery)
+    earliest: Floats  # entry into the room
+    turnover: Floats  # before the case
+    handover: Floats  # from its surgeon's patient leaving another room until it may enter; below 0 they overlap
+
+
+class Calls(NamedTuple):
+    times: Floats  # by case; -inf if the patient is always ready
+    follow_the_room: bool  # a patient is called sooner if the one ahead enters the room before that time
+
+
+class _Queues(NamedTuple):
+    sequence: Ints  # all cases, room after room
+    follows: Ints  # by case, its surgeon's case before it, or -1
+    for_bays: Ints  # the cases that need a bay, in the order of their calls
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,87 +41,112 @@ class Played:
     room_in: Floats
     room_out: Floats
     recovery_out: Floats
-    waiting: Floats  # from the call to the room, beyond the preparation
+    waiting: Floats  # from the planned call to the room, beyond the preparation
     blocked: Floats  # in the room, for want of a bed
     overtime: Floats  # by room
 
 
 def replay(plan: Plan, durations: ArrayLike) -> Played:
-    """`durations` is cases × (preparation, in the room, recovery), or scenarios of such.
+    """Under the planned calls. `durations` is cases × (preparation, in the room, recovery), or scenarios of such.
 
-    Bays go to patients in the order of their calls, and beds in the order in which their cases end. Each surgeon keeps
-    the planned order. No case enters before its room's start or its fixed time, and those begun keep their given times.
+    No case enters before its room's start or its fixed time.
     """
     day, given = plan.day, np.asarray(durations, dtype=float)
     n = len(day.cases)
     if given.ndim not in (2, 3) or given.shape[-2:] != (n, 3) or not (np.isfinite(given) & (given >= 0)).all():
         raise InputError(f"Durations of shape {given.shape} do not fit. Give {n} × 3 times of 0 or more minutes.")
-    actual = np.ascontiguousarray(given if given.ndim == 3 else given[None])
-    p, sequence = packed(day, pin_fixed=False), sequence_of(day, plan.orders)
-    follows, latest = np.full(n, -1, np.int64), dict[int, int]()
-    for j in sequence[np.lexsort((plan.room_out[sequence].round(6), plan.room_in[sequence].round(6)))]:
-        if p.surgeon[j] >= 0:
-            follows[j], latest[p.surgeon[j]] = latest.get(p.surgeon[j], -1), j
-    queue = np.lexsort((plan.room_in.round(6), plan.call.round(6)))
-    queue = queue[(p.durations[queue, 0] > TINY) & (p.begun[queue] == 0) & (p.bays > 0)]
-    times = np.full((len(actual), 3, n), np.nan)
-    for scenario, own in zip(actual, times, strict=True):
-        _play(p, sequence, follows, queue, plan.call, scenario, float(day.now), own)
+    actual = given if given.ndim == 3 else given[None]
+    as_planned = (packed(day, pin_fixed=False).release, day.turnover, -day.overlaps)
+    scenarios = Scenarios(actual, *(np.full((len(actual), n), minutes, float) for minutes in as_planned))
+    played = play(plan, scenarios, Calls(plan.call, follow_the_room=False))
+    return played if given.ndim == 3 else Played(*(part[0] for part in vars(played).values()))
+
+
+def play(plan: Plan, scenarios: Scenarios, calls: Calls) -> Played:
+    """Bays go to patients in the order of their calls, and beds in the order in which their cases end.
+
+    Each surgeon keeps the planned order, and cases that have begun keep their given times.
+    """
+    day, arrays = plan.day, packed(plan.day, pin_fixed=False)
+    scenarios = Scenarios(*(np.ascontiguousarray(part, float) for part in scenarios))
+    for_bays = np.lexsort((plan.room_in.round(6), plan.call.round(6)))
+    for_bays = for_bays[(arrays.durations[for_bays, 0] > TINY) & (arrays.begun[for_bays] == 0) & (arrays.bays > 0)]
+    queues = _Queues(sequence_of(day, plan.orders), surgeons_case_before(plan), for_bays)
+    times = np.full((len(scenarios.durations), 3, len(day.cases)), np.nan)
+    _play_all(arrays, queues, calls, scenarios, float(day.now), times)
     room_in, ended, room_out = times.transpose(1, 0, 2)
     if np.isnan(room_out).any():
         raise InputError("The plan's calls cannot be kept in its bays. Plan the day again.")
-    overtime = np.zeros((len(actual), len(day.rooms)))
-    for at, (room, order) in enumerate(zip(day.rooms, plan.orders, strict=True)):
-        overtime[:, at] = (room_out[:, order].max(axis=1, initial=-np.inf) - room.end).clip(0)
-    waiting = np.where(p.begun > 0, 0.0, room_in - plan.call - actual[:, :, 0])
-    waiting, blocked = (np.where(own > 10 * TINY, own, 0.0) for own in (waiting, room_out - ended))
-    parts = room_in, room_out, room_out + actual[:, :, 2], waiting, blocked, overtime
-    return Played(*(part if given.ndim == 3 else part[0] for part in parts))
+    overtime = np.zeros((len(times), len(day.rooms)))
+    for number, (room, order) in enumerate(zip(day.rooms, plan.orders, strict=True)):
+        overtime[:, number] = (room_out[:, order].max(axis=1, initial=-np.inf) - room.end).clip(0)
+    waiting = np.where(arrays.begun > 0, 0.0, room_in - plan.call - scenarios.durations[:, :, 0])
+    waiting, blocked = (np.where(minutes > 10 * TINY, minutes, 0.0) for minutes in (waiting, room_out - ended))
+    return Played(room_in, room_out, room_out + scenarios.durations[:, :, 2], waiting, blocked, overtime)
+
+
+def surgeons_case_before(plan: Plan) -> Ints:
+    """By case, or -1."""
+    sequence = sequence_of(plan.day, plan.orders)
+    before, latest = np.full(len(sequence), -1, np.int64), dict[str, int]()
+    for j in sequence[np.lexsort((plan.room_out[sequence].round(6), plan.room_in[sequence].round(6)))].tolist():
+        if surgeon := plan.day.cases[j].surgeon:
+            before[j], latest[surgeon] = latest.get(surgeon, -1), j
+    return before
 
 
 @kernel
 def _least(values: Floats) -> int:
     best = 0
-    for at in range(len(values)):
-        if values[at] < values[best]:
-            best = at
+    for position in range(len(values)):
+        if values[position] < values[best]:
+            best = position
     return best
 
 
 @kernel
-def _play(
-    p: Packed, sequence: Ints, follows: Ints, queue: Ints, call: Floats, actual: Floats, now: float, times: Floats
-) -> None:
-    """Take the events in the order of time. `times` gets each case's entry, the end of its work, and its exit."""
-    n, rooms = len(sequence), len(p.ends)
-    head, room_free = p.offsets[:-1].copy(), np.full(rooms, -np.inf)
-    bay_free, bed_free = np.full(max(p.bays, 1), -np.inf), np.full(max(p.beds, 1), -np.inf)
-    prepared, bay_of, admitted = np.empty(n), np.full(n, -1), 0
-    for j in range(n):
-        prepared[j] = call[j] + actual[j, 0]
-    for j in queue:
+def _play_all(arrays: Packed, queues: _Queues, calls: Calls, scenarios: Scenarios, now: float, times: Floats) -> None:
+    for s in range(len(times)):
+        one = Scenarios(scenarios.durations[s], scenarios.earliest[s], scenarios.turnover[s], scenarios.handover[s])
+        _play(arrays, queues, calls, one, now, times[s])
+
+
+@kernel
+def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: float, times: Floats) -> None:
+    """Take one scenario's events in the order of time. `times` gets _ENTERED, _ENDED and _LEFT by case."""
+    sequence, follows, for_bays = queues
+    actual, earliest, turnover, handover = drawn
+    offsets, room_of, begun = arrays.offsets, arrays.room, arrays.begun
+    n, rooms = len(sequence), len(arrays.ends)
+    head, last_in, last_out = offsets[:-1].copy(), np.full(rooms, -np.inf), np.full(rooms, -np.inf)
+    bay_free, bed_free = np.full(max(arrays.bays, 1), -np.inf), np.full(max(arrays.beds, 1), -np.inf)
+    prepared, bay_of, admitted = calls.times + actual[:, 0], np.full(n, -1), 0
+    for j in for_bays:
         prepared[j] = np.inf
-    for _ in range(2 * n + len(queue)):
+    for _ in range(2 * n + len(for_bays)):
         room, soonest = -1, np.inf
         for r in range(rooms):
-            if head[r] == p.offsets[r + 1]:
+            if head[r] == offsets[r + 1]:
                 continue
             j = sequence[head[r]]
-            if not np.isnan(times[0, j]):
-                time = times[1, j]
-            elif p.begun[j]:
-                time = p.entry[j]
-            elif follows[j] >= 0 and np.isnan(times[2, follows[j]]):
-                continue
+            if not np.isnan(times[_ENTERED, j]):
+                time = times[_ENDED, j]
+            elif begun[j]:
+                time = arrays.entry[j]
             else:
-                time = max(
-                    prepared[j], room_free[r], p.release[j], times[2, follows[j]] if follows[j] >= 0 else -np.inf
-                )
+                time = max(prepared[j], last_in[r], last_out[r] + turnover[j], earliest[j])
+                k = follows[j]
+                if k >= 0 and room_of[k] != r:
+                    # A patient who enters before the other leaves cannot know of a wait for a bed.
+                    leaves = times[_ENDED if handover[j] < 0 else _LEFT, k]
+                    if np.isnan(leaves):
+                        continue
+                    time = max(time, times[_ENTERED, k] + surgeon_time(leaves - times[_ENTERED, k], -handover[j]))
             if time < soonest:
                 room, soonest = r, time
-        if admitted < len(queue):
-            j, bay = queue[admitted], _least(bay_free)
-            time = max(call[j], bay_free[bay])
+        if admitted < len(for_bays):
+            j, bay = for_bays[admitted], _least(bay_free)
+            time = max(calls.times[j], bay_free[bay])
             if time < soonest:
                 prepared[j], bay_of[j], bay_free[bay] = time + actual[j, 0], bay, np.inf
                 admitted += 1
@@ -106,16 +154,19 @@ def _play(
         if room < 0:
             return
         j = sequence[head[room]]
-        if np.isnan(times[0, j]):
-            times[0, j] = soonest
-            times[1, j] = p.exit[j] if p.begun[j] == 2 else max(soonest + actual[j, 1], now)
+        if np.isnan(times[_ENTERED, j]):
+            times[_ENTERED, j] = last_in[room] = soonest
+            times[_ENDED, j] = arrays.exit[j] if begun[j] == 2 else max(soonest + actual[j, 1], now)
             if bay_of[j] >= 0:
                 bay_free[bay_of[j]] = soonest
+            if calls.follow_the_room and head[room] + 1 < offsets[room + 1]:
+                behind = sequence[head[room] + 1]
+                prepared[behind] = min(prepared[behind], max(soonest, now) + actual[behind, 0])
             continue
-        if p.beds and actual[j, 2] > TINY:
+        if arrays.beds and actual[j, 2] > TINY:
             bed = _least(bed_free)
-            if p.begun[j] < 2:
+            if begun[j] < 2:
                 soonest = max(soonest, bed_free[bed])
             bed_free[bed] = max(bed_free[bed], soonest + actual[j, 2])
-        times[2, j], room_free[room] = soonest, max(room_free[room], soonest + p.turnover)
+        times[_LEFT, j], last_out[room] = soonest, max(last_out[room], soonest)
         head[room] += 1

@@ -49,3 +49,10 @@ def take(pool: Floats, size: int, start: float, length: float) -> None:
         first = _step_at(pool, start)
         for at in range(first, _step_at(pool, start + length)):
             pool[1, at] += 1
+
+
+def peak(starts: Floats, ends: Floats) -> int:
+    """The most that are in use at once."""
+    used = ends - starts > 1e-6
+    begun, ended = np.sort(starts[used]), np.sort(ends[used])
+    return int((np.arange(1, len(begun) + 1) - np.searchsorted(ended, begun + 1e-6)).max(initial=0))

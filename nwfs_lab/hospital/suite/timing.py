@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.hospital.suite.packing import Packed
+from nwfs_lab.hospital.suite.packing import Packed, held_for, surgeon_time
 from nwfs_lab.hospital.suite.pools import TINY, first_free, take
 from nwfs_lab.support import Floats, Ints, inline_kernel, kernel
 
@@ -18,10 +18,10 @@ def _clear_of_pinned(p: Packed, j: int, entry: float) -> float:
         moved = False
         for k in p.pinned:
             if p.room[k] == p.room[j] or (p.surgeon[j] >= 0 and p.surgeon[k] == p.surgeon[j]):
-                gap = p.turnover if p.room[k] == p.room[j] else 0.0
+                needed, taken = held_for(p, j, k, p.durations[j, 1]), held_for(p, j, k, p.exit[k] - p.entry[k])
                 begins = -np.inf if p.begun[k] and p.place[j] < 0 and p.room[k] == p.room[j] else p.entry[k]
-                if begins - gap - p.durations[j, 1] + TINY < entry < p.exit[k] + gap - TINY:
-                    entry, moved = p.exit[k] + gap, True
+                if begins - needed + TINY < entry < p.entry[k] + taken - TINY:
+                    entry, moved = p.entry[k] + taken, True
     return entry
 
 
@@ -80,7 +80,7 @@ def timetable(p: Packed, sequence: Ints, times: Floats) -> None:
         times[ENTRY, j], times[EXIT, j], times[HELD, j] = entry, entry + in_room, held
         room_free[room] = entry + in_room + p.turnover
         if surgeon >= 0:
-            surgeon_free[surgeon + 1] = entry + in_room
+            surgeon_free[surgeon + 1] = entry + surgeon_time(in_room, p.surgeon_overlap[j])
         head[room] += 1
 
 

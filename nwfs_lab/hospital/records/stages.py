@@ -1,9 +1,12 @@
 """A log's stages as the suite's three: before the room, in it, and after it."""
 
+import copy
 from collections.abc import Sequence
-from statistics import median
+from typing import Any
 
-from nwfs_lab.hospital.records import Case, CaseLog, Line, LogOptions, Stay
+from nwfs_lab.hospital.records.log import CaseLog, Stay, Visit
+from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.reading import read_log
 from nwfs_lab.support import InputError, unknown
 from nwfs_lab.tables import key, without_unit
 
@@ -36,24 +39,27 @@ def in_the_room(log: CaseLog, options: LogOptions, named: list[str]) -> range:
     return range(inside[0], inside[-1] + 1)
 
 
-def in_three_stages(log: CaseLog, room: range, booked: bool) -> tuple[list[Line], int | None]:
-    """Also the longest preparation, where timestamps show one: holding beyond that of first cases is waiting."""
-
+def in_three_stages(visit: Visit, room: range) -> Visit:
     def summed(times: Sequence[int]) -> tuple[int, ...]:
         return sum(times[: room.start]), sum(times[room.start : room.stop]), sum(times[room.stop :])
 
-    def merged(case: Case) -> Case:
-        planned = summed(case.planned) if case.planned and not booked else case.planned
-        if case.stay is None:
-            return case._replace(durations=summed(case.durations), planned=planned)
-        enters, leaves, offset = case.stay
-        entry, leaving = enters[room.start], max(leaves[room.stop - 1], enters[room.start])
-        stay = Stay((min(enters[0], entry), entry, leaving), (entry, leaving, max(leaves[-1], leaving)), offset)
-        return case._replace(durations=stay.durations, stay=stay, planned=planned)
+    planned = visit.planned and summed(visit.planned)
+    if visit.stay is None:
+        return visit._replace(durations=summed(visit.durations), planned=planned)
+    enters, leaves, offset = visit.stay
+    entry, leaving = enters[room.start], max(leaves[room.stop - 1], enters[room.start])
+    stay = Stay((min(enters[0], entry), entry, leaving), (entry, leaving, max(leaves[-1], leaving)), offset)
+    return visit._replace(durations=stay.durations, stay=stay, planned=planned)
 
-    lines = [Line(line.day, line.room, list(map(merged, line.cases)), line.night) for line in log.lines]
-    firsts = [own.durations[0] for line in lines if not line.night and (own := line.cases[0]).stay and own.durations[0]]
-    longest = round(median(firsts)) if firsts else None
-    for line in lines if longest else ():
-        line.cases = [c._replace(durations=(min(c.durations[0], longest or 0), *c.durations[1:])) for c in line.cases]
-    return lines, longest
+
+def read_for_suite(source: Any, options: LogOptions, in_room: list[str]) -> tuple[CaseLog, range]:
+    """The log with its visits in three stages, and those of its own stages that are in the room."""
+    log = read_log(source, options)
+    room = in_the_room(log, options, in_room)
+    if log.theatre not in room:  # it decides the recorded order, and which rows can be used
+        options = copy.copy(options)
+        options.or_stage = room.start + 1
+        log = read_log(source, options)
+    for line in log.lines:
+        line.cases = [in_three_stages(visit, room) for visit in line.cases]
+    return log, room

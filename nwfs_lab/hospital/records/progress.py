@@ -2,47 +2,49 @@
 
 import datetime
 
-from nwfs_lab.hospital.plan.columns import Columns
-from nwfs_lab.hospital.plan.list_days import Day
-from nwfs_lab.hospital.plan.options import PlanOptions
-from nwfs_lab.hospital.plan.times import DAY
-from nwfs_lab.hospital.records import MINUTE, Moments
-from nwfs_lab.tables import Row, is_missing
+from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, is_empty
+from nwfs_lab.hospital.records.list_columns import Columns
+from nwfs_lab.hospital.records.list_days import Day
+from nwfs_lab.hospital.records.moments import Moments
+from nwfs_lab.hospital.records.options import ListOptions
+from nwfs_lab.hospital.records.times_of_day import MINUTE
+from nwfs_lab.tables import Row
 
-_NOT_YET = ("no", "n", "false")
 _EARLY = 120  # minutes before the session in which a case may still be its first
 
 
 class Progress:
-    def __init__(self, columns: Columns, rows: list[Row], options: PlanOptions, session: tuple[int, int]) -> None:
+    def __init__(self, columns: Columns, rows: list[Row], options: ListOptions, session: Hours) -> None:
         self.columns, self.session = columns, session
-        self.own = [columns.at[role] for role in ("started", "done") if role in columns.at]
+        self.own = [columns.by_role[role] for role in ("started", "done") if role in columns.by_role]
         cells = [row.cell(column) for row in rows for column in self.own]
         texts = [text for text in dict.fromkeys(cells) if not is_empty(text)]
         self.moments = Moments(columns.table, None, self.own, texts, options.date_order).stamps if texts else {}
         self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
-        evening = (session[0] + DAY // 2) * MINUTE
-        self.runs_late = session[1] > DAY or any((moment.time or 0) >= evening for moment in self.moments.values())
+        evening = (session[0] + DAY_MINUTES // 2) * MINUTE
+        self.runs_late = session[1] > DAY_MINUTES or any(
+            (moment.time or 0) >= evening for moment in self.moments.values()
+        )
 
     def placed(self, minute: int) -> int:
         """Where the day reaches into the night, the small hours are those that follow it."""
         start, end = self.session
-        turn = (end - DAY + start) // 2 if end > DAY else start - _EARLY
-        return minute + DAY * (self.runs_late and minute < turn)
+        turn = (end - DAY_MINUTES + start) // 2 if end > DAY_MINUTES else start - _EARLY
+        return minute + DAY_MINUTES * (self.runs_late and minute < turn)
 
     def of(self, row: Row, day: Day) -> tuple[int | None, int | None]:
         started, done = (self._minute(row, role, day) for role in ("started", "done"))
         if started is not None and done is not None and done <= started:
-            if started - done < DAY // 2:
+            if started - done < DAY_MINUTES // 2:
                 problem = f'is not after the start, "{self.columns.text(row, "started")}". Correct one of them.'
-                raise self.columns.error(row, self.columns.at["done"], problem)
-            done += DAY
+                raise self.columns.error(row, self.columns.by_role["done"], problem)
+            done += DAY_MINUTES
         return started, done
 
     def _minute(self, row: Row, role: str, day: Day) -> int | None:
         if is_empty(text := self.columns.text(row, role)):
             return None
-        column, moment = self.columns.at[role], self.moments.get(text)
+        column, moment = self.columns.by_role[role], self.moments.get(text)
         if moment is None or moment.time is None:
             did = "entered" if role == "started" else "left"
             problem = f"is not a time of day. Give the time at which the patient {did} the room, as in 09:45."
@@ -57,8 +59,4 @@ class Progress:
         first = day if isinstance(day, datetime.date) else self.dates[0]
         if not 0 <= (moment.date - first).days <= 1:
             raise self.columns.error(row, column, f"is not on {first} or the night after it. Correct it.")
-        return minute + DAY * (moment.date - first).days
-
-
-def is_empty(text: str) -> bool:
-    return is_missing(text) or text.lower() in _NOT_YET
+        return minute + DAY_MINUTES * (moment.date - first).days

@@ -3,9 +3,9 @@
 import datetime
 import re
 
-from nwfs_lab.hospital.plan.columns import Columns
-from nwfs_lab.hospital.plan.options import PlanOptions
-from nwfs_lab.hospital.records import Moments, iso_date
+from nwfs_lab.hospital.records.list_columns import Columns
+from nwfs_lab.hospital.records.moments import Moments
+from nwfs_lab.hospital.records.options import ListOptions, iso_date
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Row
 
@@ -13,9 +13,9 @@ Day = datetime.date | int | str | None  # text for a single day that is no date 
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")
 
 
-def rows_of_the_day(columns: Columns, rows: list[Row], options: PlanOptions) -> tuple[Day, list[Row]]:
+def rows_of_the_day(columns: Columns, rows: list[Row], options: ListOptions) -> tuple[Day, list[Row]]:
     """The day that `date` names, or else the last."""
-    table, column, wanted = columns.table, columns.at.get("day"), _wanted(options.date)
+    table, column, wanted = columns.table, columns.by_role.get("day"), _wanted(options.date)
     if column is None:
         if options.day is None:
             _doubt_unnamed_days(columns, rows)
@@ -56,7 +56,7 @@ def _doubt_unnamed_days(columns: Columns, rows: list[Row]) -> None:
     """Dates of birth all differ, while the days of a list repeat."""
     for column, heading in enumerate(columns.table.header.cells):
         dates = [found[0] for row in rows if (found := _DATE.match(row.cell(column)))]
-        if column not in columns.at.values() and 1 < len(set(dates)) < len(dates):
+        if column not in columns.by_role.values() and 1 < len(set(dates)) < len(dates):
             columns.table.doubts.append(
                 f'All cases were planned for one day, though "{heading}" has several dates. If those are the days '
                 f'of surgery, give --day "{heading}"; if not, --day none.'

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from nwfs_lab.hospital.plan.options import PlanOptions
-from nwfs_lab.hospital.records import LogOptions, LogTable, heads_cases, heads_days, heads_rooms
+from nwfs_lab.hospital.records.options import ListOptions, LogOptions
+from nwfs_lab.hospital.records.places import heads_cases, heads_days, heads_rooms
+from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables import Row, key, words_of
 
@@ -17,7 +18,7 @@ _BY_HEADING: dict[str, Callable[[str], bool]] = {
 }
 # Words of a heading that earn it a mention if it goes unused.
 _HINTS = {"surgeon": {"surgeon"}, "fixed": {"fixed"}, "started": {"started"}, "done": {"done", "finished"}}
-_ROLES = (*_BY_HEADING, "surgeon", "fixed", "procedure")
+_ROLES = (*_BY_HEADING, "surgeon", "fixed", "procedure", "booked")
 
 
 def flag(role: str) -> str:
@@ -33,21 +34,20 @@ def has_column(table: LogTable, name: str) -> bool:
 
 
 class Columns:
-    """`at` has the position of each role that the list has. "none" for a role's column leaves it unused."""
+    """`by_role` has the position of each role that the list has. "none" for a role's column leaves it unused."""
 
-    def __init__(self, source: Any, options: PlanOptions) -> None:
+    def __init__(self, source: Any, options: ListOptions, may_lack_day: bool) -> None:
         named = {role: str(name) for role in _ROLES if (name := getattr(options, role)) is not None}
         refused = {role for role, name in named.items() if name.lower() == "none"}
         named = {role: name for role, name in named.items() if role not in refused}
-        # With a history, --day may be meant for that alone.
-        day = named.pop("day", None) if options.history is not None else None
+        day = named.pop("day", None) if may_lack_day else None
         wanted = [*options.planned, *named.values()]
-        self.table = table = LogTable(source, LogOptions(stages=wanted, sheet=options.sheet, **options.file))
+        self.table = table = LogTable(source, LogOptions(stages=wanted, sheet=options.sheet, **options.dialect))
         if day and has_column(table, day):
             named["day"] = day
         self.planned = [table.column(name) for name in options.planned]
-        self.at = {role: table.column(name) for role, name in named.items()}
-        for role, column in self.at.items():
+        self.by_role = {role: table.column(name) for role, name in named.items()}
+        for role, column in self.by_role.items():
             if column in self.planned:
                 raise InputError(f'"{named[role]}" is named by --planned and by {flag(role)}. Correct one of them.')
         self.notes: list[str] = []
@@ -55,7 +55,9 @@ class Columns:
 
     def _find(self, roles: list[str]) -> None:
         table, taken = self.table, []
-        free = {c: text for c, text in enumerate(table.header.cells) if c not in (*self.planned, *self.at.values())}
+        free = {
+            c: text for c, text in enumerate(table.header.cells) if c not in (*self.planned, *self.by_role.values())
+        }
         free = {column: heading for column, heading in free.items() if table.distinct([column])}
         for role in roles:
             found = [column for column, heading in free.items() if role in _BY_HEADING and _BY_HEADING[role](heading)]
@@ -69,15 +71,15 @@ class Columns:
                 both = listed(f'"{free[column]}"' for column in found)
                 raise InputError(f"{table.source}: {both} may each be meant. Name one with {flag(role)}.")
             if found:
-                self.at[role] = min(found, key=lambda column: "case" not in key(free[column]))
-                taken.append(f'"{free[self.at[role]]}" as {flag(role)}')
+                self.by_role[role] = min(found, key=lambda column: "case" not in key(free[column]))
+                taken.append(f'"{free[self.by_role[role]]}" as {flag(role)}')
         if taken:
             self.notes.append(f"Columns found by their headings: {listed(taken)}.")
-        if "room" not in self.at and "room" in roles:
+        if "room" not in self.by_role and "room" in roles:
             table.doubts.append("No room was named, so all cases share one. If there are several, give --room COL.")
 
     def text(self, row: Row, role: str) -> str:
-        return row.cell(self.at[role]) if role in self.at else ""
+        return row.cell(self.by_role[role]) if role in self.by_role else ""
 
     def place(self, row: Row, column: int | None = None) -> str:
         table = self.table

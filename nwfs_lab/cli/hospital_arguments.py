@@ -1,0 +1,127 @@
+"""The arguments of `cases`, `backtest` and `plan`, which name columns alike. Nothing heavy is imported here."""
+
+import argparse
+from typing import Any
+
+from nwfs_lab.cli.flags import add_output_dir, add_table_options
+
+_UNITS = ["milliseconds", "seconds", "minutes", "hours", "days"]
+_STAGES = "each stage's duration, or the timestamps that bound the stages"
+_LOG = 'CSV or xlsx with a row a case; or "synthetic" for the demo'
+
+
+def add_cases(commands: Any) -> None:
+    parser = commands.add_parser("cases", help="resequence a hospital's case log and compare it with history")
+    parser.add_argument("log", metavar="LOG", help=_LOG)
+    _add_log(parser)
+    group = parser.add_argument_group("the suite", "What is not given comes from the log. Several values are compared.")
+    model = "line (default): a bay and a bed for each room; suite: shared, with turnover"
+    group.add_argument("--model", metavar="NAME", help=model)
+    _add_suite(group, "N,N", "recovery beds for all rooms together, or unlimited")
+    add = parser.add_argument_group("the study").add_argument
+    add("--heuristic", default="cfi,exact", metavar="NAMES", help="default: cfi,exact; the first is charted")
+    add("--alpha", type=float, help="0 is flow time (default), 1 makespan")
+    add("--time-limit", type=float, metavar="SECONDS", help="CPU time for each room-day, or each day of a suite")
+    add("--set", action="append", metavar="KEY=VALUE", help="r, seed, timeout, n_jobs, tracking or heuristic.OPTION")
+    add("--or-stage", metavar="STAGE", help="the operating room, by name or number (default: by the headings)")
+    add("--lsl", type=float, metavar="MINUTES", help="the lower specification limit for daily APFT")
+    add("--usl", type=float, metavar="MINUTES", help="the upper one")
+    add("--baseline-until", metavar="DATE", help="freeze control limits on the weeks that begin by then")
+    add("--name", help='of the folder and the MLflow experiment (default: "cases")')
+    add("--json", action="store_true", help="print the results as JSON")
+    add_output_dir(parser)
+    _add_dialect(parser)
+
+
+def add_backtest(commands: Any) -> None:
+    parser = commands.add_parser("backtest", help="test on a case log whether the forecasts of a plan come true")
+    parser.add_argument("log", metavar="LOG", help=_LOG)
+    _add_log(parser)
+    _add_suite(parser.add_argument_group("the suite", "What is not given comes from the earlier days."))
+    add = parser.add_argument_group("the backtest").add_argument
+    add("--warm-up", type=int, metavar="DAYS", help="the first days are only learned from (default: 5)")
+    add("--name", help='of the folder (default: "backtest")')
+    add("--json", action="store_true", help="print the results as JSON")
+    add_output_dir(parser)
+    _add_dialect(parser)
+
+
+def add_plan(commands: Any) -> None:
+    parser = commands.add_parser("plan", help="order a day's operating list, and give its call times")
+    parser.add_argument("list", metavar="LIST", help='CSV or xlsx with a row a case; or "example"')
+    group = parser.add_argument_group("the list's columns", "Days, rooms and cases' names are found by their headings.")
+    _add_columns(group)
+    add = group.add_argument
+    add("--started", metavar="COL", help='when a patient entered the room (default: the column "started")')
+    add("--done", metavar="COL", help='when a patient left the room (default: the column "done")')
+    about = "What is not given comes from the history; else 08:00-16:00, a turnover of 30, and no limits."
+    group = parser.add_argument_group("the day", about)
+    add = group.add_argument
+    add("--date", metavar="YYYY-MM-DD", help="the day to plan (default: the list's last)")
+    add("--keep-order", action="store_true", help="only time the list as it is given")
+    add("--now", metavar="HH:MM", help="nobody is called earlier (default: the latest started or done time)")
+    _add_suite(group)
+    add = parser.add_argument_group("history").add_argument
+    add("--history", metavar="LOG", help="a log of earlier days: adds the chance of overtime, and ranges of starts")
+    add("--stages", metavar="COL,COL,COL", help=_STAGES)
+    add("--night", metavar="FROM-TO", help="cases at night are on no list (default: 19:00-06:00); or none")
+    for name in ("procedure", "booked", "surgeon", "day", "room"):
+        add(f"--history-{name}", metavar="COL", help=f"if it is not that of --{name}")
+    _add_priority(add, "history-")
+    add("--history-sheet", metavar="NAMES", help="its sheets, or all")
+    add("--history-unit", choices=_UNITS, help="if it is not that of --unit")
+    add = parser.add_argument_group("output").add_argument
+    add("--timetable", metavar="FILE", help="write the timetable: .csv or .xlsx")
+    add("--page", metavar="FILE", help="write a page to print: .html")
+    add("--json", action="store_true", help="print the plan as JSON")
+    _add_dialect(parser)
+
+
+def _add_columns(group: Any) -> None:
+    add = group.add_argument
+    add("--day", metavar="COL", help="dates or day numbers; none if all rows are of one day")
+    add("--room", metavar="COL", help="without it, all of a day's cases share one room")
+    add("--case-id", metavar="COL", help="names the cases")
+    add("--planned", metavar="COL,COL,COL", help="planned durations, one for each stage, which are taken as they are")
+    add("--booked", metavar="COL", help="or one booked time in the room, which earlier days correct")
+    add("--procedure", metavar="COL", help="for durations by procedure from earlier days; blended with --booked")
+    add("--surgeon", metavar="COL", help="a surgeon is in one room at a time, and has their cases there together")
+    add("--fixed", metavar="COL", help="its cells are empty, first, last, or the time of entering the room")
+
+
+def _add_priority(add: Any, prefix: str = "") -> None:
+    add(f"--{prefix}priority", metavar="COL", help="marks emergencies and add-ons (default: by its words); or none")
+    add(f"--{prefix}routine", metavar="VALUES", help="that column's values for cases that were known in the morning")
+
+
+def _add_log(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("columns", "Without --day, a case's day is that of its first timestamp.")
+    group.add_argument("--stages", metavar="COL,COL,COL", help=_STAGES)
+    _add_columns(group)
+    _add_priority(group.add_argument)
+    add = parser.add_argument_group("rows").add_argument
+    add("--skip-weekends", action="store_true", help="leave out Saturdays and Sundays")
+    add("--holidays", metavar="DATES", help="leave out these days: YYYY-MM-DD,... or a file of them")
+    add("--max-minutes", type=float, metavar="N", help="a longer stage is absurd (default: 1440)")
+    add("--keep-duplicates", action="store_true", help="every row is a case, even at another's times")
+    add("--night", metavar="FROM-TO", help="cases at night are on no list (default: 19:00-06:00); or none")
+
+
+def _add_suite(group: Any, counts: str = "N", beds: str = "recovery beds for all rooms together") -> None:
+    add = group.add_argument
+    add("--session", metavar="FROM-TO", help="the rooms' working day, such as 07:30-15:30")
+    add("--sessions", metavar="FILE", help="hours by room, under room, from, to, and optionally weekday and surgeon")
+    add("--turnover", metavar="MINUTES", help="from one patient's leaving a room to the next one's entering")
+    add("--beds", metavar=counts, help=beds)
+    add("--bays", metavar=counts, help="holding bays likewise")
+    overlap = "a surgeon's next patient may enter another room so long before the present one leaves"
+    add("--surgeon-overlap", metavar="MINUTES", help=overlap)
+    add("--in-room", metavar="STAGES", help="a log's stages in the room, or the timestamps of entering and leaving it")
+
+
+def _add_dialect(parser: argparse.ArgumentParser) -> None:
+    add = add_table_options(parser).add_argument
+    add("--date-order", choices=["dmy", "mdy", "ymd"])
+    add("--stage-kind", choices=["durations", "timestamps"])
+    add("--unit", choices=_UNITS, help="of plain numbers")
+    add("--transfers", metavar="COL,COL", help="timestamps after which a patient is between places; or none")

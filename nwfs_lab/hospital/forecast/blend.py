@@ -1,0 +1,109 @@
+"""A case's time in the room from its procedure, its booking and its surgeon. All times here are logarithms.
+
+A procedure's median is shrunk towards the booking by how few cases it has (Dexter and Ledolter 2005).
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.forecast.distributions import Effects, group_effects
+from nwfs_lab.hospital.forecast.experience import Coded
+from nwfs_lab.support import Floats, Ints
+
+_ENOUGH = 20  # cases, to choose weights or to judge the surgeon's worth
+_CLEARLY = 2.0  # standard errors
+_MEDIAN_ERROR = 1.5  # the variance of a median of n cases is about this / n, in that of one case
+_LARGEST_EFFECT = 1.0  # so that a typing error makes no surgeon slow
+
+
+class Evidence(NamedTuple):
+    """By case, with NaN for what is not known."""
+
+    median: Floats  # of its procedure
+    cases: Floats  # behind that median
+    booking: Floats  # corrected by how bookings have compared with actual times
+    surplus: Floats  # by which its booking exceeds those of its procedure
+    overall: float  # the median of all cases
+
+    def part(self, rows: Ints) -> "Evidence":
+        return Evidence(self.median[rows], self.cases[rows], self.booking[rows], self.surplus[rows], self.overall)
+
+
+class Basis(NamedTuple):
+    """What an estimate rests on."""
+
+    procedure: bool
+    booking: bool
+
+
+class Weights(NamedTuple):
+    booking_cases: float = 2.0  # a booking is worth so many earlier cases
+    slope: float = 0.5  # the share of an unusual booking's surplus that comes true
+
+
+_CHOICES = [Weights(*pair) for pair in product((0.1, 0.5, 2.0, 6.0, 30.0), (0.0, 0.25, 0.5, 0.75, 1.0))]
+
+
+class Blend:
+    """One basis, fitted to earlier cases. In `evidence`, each of those is left out of its own median.
+
+    `errors` has what each would have taken beyond its estimate, or NaN if it lacks this basis.
+    """
+
+    def __init__(self, basis: Basis, evidence: Evidence, actual: Floats, cases: Coded, days: Ints) -> None:
+        self.basis, self.weights = basis, Weights()
+        self.surgeon_effects: tuple[Effects, Effects] | None = None
+        rows = np.flatnonzero(np.isfinite(actual - self._estimate(evidence, self.weights)))
+        self.errors = np.full(len(actual), np.nan)
+        evidence, actual = evidence.part(rows), actual[rows]
+        if all(basis) and len(rows) >= _ENOUGH:
+            self._choose_weights(evidence, actual)
+        errors = actual - self._estimate(evidence, self.weights)
+        if len(rows) >= _ENOUGH and cases.surgeon.any():
+            errors = self._try_surgeons(errors, cases.part(rows), days[rows])
+        self.errors[rows] = errors / np.sqrt(1 + self.uncertainty(evidence.cases))
+
+    def estimate(self, evidence: Evidence, cases: Coded) -> Floats:
+        estimate = self._estimate(evidence, self.weights)
+        if self.surgeon_effects:
+            in_general, at_this_procedure = self.surgeon_effects
+            estimate = estimate + in_general.of(cases.surgeon) + at_this_procedure.of(cases.pair)
+        return estimate
+
+    def uncertainty(self, count: Floats) -> Floats:
+        """The variance of an estimate from so many cases, in that of one case. `errors` are scaled to have none."""
+        if not self.basis.procedure:
+            return np.zeros(len(count))
+        return np.asarray(_MEDIAN_ERROR / (count + (self.weights.booking_cases if self.basis.booking else 0.5)))
+
+    def _estimate(self, evidence: Evidence, weights: Weights) -> Floats:
+        if not self.basis.procedure:
+            return evidence.booking if self.basis.booking else np.full(len(evidence.cases), evidence.overall)
+        if not self.basis.booking:
+            return evidence.median
+        share = evidence.cases / (evidence.cases + weights.booking_cases)
+        return np.asarray(share * (evidence.median + weights.slope * evidence.surplus) + (1 - share) * evidence.booking)
+
+    def _choose_weights(self, evidence: Evidence, actual: Floats) -> None:
+        def error(weights: Weights) -> float:
+            return float(np.abs(actual - self._estimate(evidence, weights)).mean())
+
+        # Where earlier cases cannot tell two choices apart, the usual weight stays.
+        def distance(weights: Weights) -> float:
+            return abs(weights.slope - self.weights.slope) + (weights.booking_cases != self.weights.booking_cases)
+
+        self.weights = min(_CHOICES, key=lambda weights: error(weights) * (1 + distance(weights) / len(actual)))
+
+    def _try_surgeons(self, errors: Floats, cases: Coded, days: Ints) -> Floats:
+        """Keep the surgeons' effects only if those of other days clearly lessen each day's errors."""
+        bounded = errors.clip(-_LARGEST_EFFECT, _LARGEST_EFFECT)
+        in_general = group_effects(bounded, cases.surgeon, days)
+        at_procedure = group_effects(bounded - in_general.on_other_days, cases.pair, days)
+        left = errors - in_general.on_other_days - at_procedure.on_other_days
+        gains = np.abs(errors) - np.abs(left)
+        if gains.mean() <= _CLEARLY * gains.std() / np.sqrt(len(gains)):
+            return errors
+        self.surgeon_effects = in_general, at_procedure
+        return left

@@ -1,0 +1,103 @@
+"""What earlier days say of a case's durations. Both studies, the plan and the backtest ask this, and nothing else."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from nwfs_lab.hospital.forecast.blend import Basis, Blend, Evidence
+from nwfs_lab.hospital.forecast.experience import Coded, Experience
+from nwfs_lab.hospital.forecast.medians import Medians
+from nwfs_lab.support import Floats, Ints
+
+BASES = (Basis(True, True), Basis(True, False), Basis(False, True), Basis(False, False))  # the best first
+
+
+class Estimator:
+    """It sees the days before `day`. With none, a booking is split over the stages by `first_shares`."""
+
+    def __init__(self, experience: Experience, day: int, first_shares: Floats | None = None) -> None:
+        self.experience, self.room = experience, experience.room
+        self.count, self.recent = experience.count_before(day), experience.recent(day)
+        self.medians = Medians(experience, self.count)
+        self._usable = experience.usable[: self.count]
+        self._booked = np.flatnonzero(self._usable & (experience.cases.booking[: self.count] > 0))
+        self.has_bookings = len(self._booked) > 0
+        self.shares = np.eye(experience.minutes.shape[1])[self.room] if first_shares is None else first_shares
+        if self.has_bookings:
+            self.shares = experience.minutes[self._booked].sum(axis=0) / experience.cases.booking[self._booked].sum()
+        self._blends: dict[Basis, Blend] = {}
+
+    def minutes(self, cases: Coded) -> Floats:
+        """Cases × stages, or NaN while nothing is known.
+
+        The time in the room is a blend. Another stage takes its procedure's median, else that of all cases; where
+        no procedure is known at all, it takes its share of the booking.
+        """
+        minutes = self.medians.minutes[cases.procedure]
+        unseen = self.counts(cases) == 0
+        if unseen.any():
+            minutes[unseen] = self._overall
+        if not self.medians.counts.any():
+            booked = cases.booking > 0
+            minutes[booked] = _to_seconds(cases.booking[booked, None] * self.shares)
+        for basis, rows in self.by_basis(cases) if self._usable.any() else ():
+            if basis.booking or (cases.surgeon[rows].any() and self.blend(basis).surgeon_effects):
+                alike = cases.part(rows)
+                minutes[rows, self.room] = _to_seconds(np.exp(self.blend(basis).estimate(self._evidence(alike), alike)))
+        return minutes
+
+    def counts(self, cases: Coded) -> Ints:
+        """The earlier cases of each one's procedure."""
+        return self.medians.counts[cases.procedure]
+
+    def by_basis(self, cases: Coded) -> Iterator[tuple[Basis, Ints]]:
+        seen, booked = self.counts(cases) > 0, cases.booking > 0
+        for basis in BASES:
+            if len(rows := np.flatnonzero((seen == basis.procedure) & (booked == basis.booking))):
+                yield basis, rows
+
+    def blend(self, basis: Basis) -> Blend:
+        if basis not in self._blends:
+            cases, days = self.experience.cases.part(self.recent), self.experience.days[self.recent]
+            self._blends[basis] = Blend(basis, *self._left_out, cases, days)
+        return self._blends[basis]
+
+    def uses_surgeons(self, cases: Coded) -> bool:
+        return any(self.blend(basis).surgeon_effects for basis, _ in self.by_basis(cases))
+
+    @cached_property
+    def _overall(self) -> Floats:
+        minutes = self.experience.minutes[: self.count][self._usable]
+        return np.median(minutes, axis=0) if len(minutes) else np.full(minutes.shape[1], np.nan)
+
+    @cached_property
+    def _bookings(self) -> tuple[Floats, Floats]:
+        """By procedure: the sum of the logarithms of its bookings, and their number."""
+        cases, size = self.experience.cases.part(self._booked), len(self.medians.counts)
+        sums = np.bincount(cases.procedure, np.log(cases.booking), size)
+        return sums.astype(float), np.bincount(cases.procedure, minlength=size).astype(float)
+
+    def _evidence(self, cases: Coded, actual: Floats | None = None) -> Evidence:
+        """With their `actual` times in the room, these are earlier cases, and each is left out of its own evidence."""
+        booking, count = np.log(cases.booking), self.counts(cases).astype(float)
+        sums, booked = (by_procedure[cases.procedure] for by_procedure in self._bookings)
+        if actual is None:
+            median = self.medians.minutes[cases.procedure, self.room]
+        else:
+            median, count = self.medians.of_the_others(cases.procedure, actual), (count - 1).clip(0)
+            sums, booked = sums - booking, booked - 1
+        surplus = np.where(booked > 0, booking - sums / booked.clip(1), 0.0)
+        corrected = booking + np.log(self.shares[self.room])
+        return Evidence(np.log(median), count, corrected, surplus, float(np.log(self._overall[self.room])))
+
+    @cached_property
+    def _left_out(self) -> tuple[Evidence, Floats]:
+        """For the recent cases, with the logarithm of what they took."""
+        experience = self.experience
+        actual = np.where(experience.usable[self.recent], experience.minutes[self.recent, self.room], np.nan)
+        return self._evidence(experience.cases.part(self.recent), actual), np.log(actual)
+
+
+def _to_seconds(minutes: Floats) -> Floats:
+    return np.asarray((minutes * 60).round() / 60)

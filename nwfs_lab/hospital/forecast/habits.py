@@ -1,0 +1,85 @@
+"""How a suite has run: its turnover, its preparation, and the surgeons who work in two rooms."""
+
+from functools import cached_property
+
+import numpy as np
+
+from nwfs_lab.hospital.records import STAMP_ERROR, Intervals
+from nwfs_lab.support import Floats, Ints
+
+_PAUSE = 90  # minutes, or three times the usual gap if that is more
+_WAITING = 1.25  # later cases are in holding so many times as long as first ones
+_FEWEST_OVERLAPS, _SHARE_OF_HANDOVERS = 3, 0.1
+
+
+class Habits:
+    """All arguments go by case. `holding` is NaN in a log with no clock."""
+
+    def __init__(self, intervals: Intervals, surgeons: Ints, holding: Floats, is_first: Ints) -> None:
+        self.intervals, self.surgeons, self.holding, self.is_first = intervals, surgeons, holding, is_first
+
+    @cached_property
+    def _follows(self) -> Ints:
+        """The cases that entered after the one ahead had left. An overlap is no turnover."""
+        return np.flatnonzero(self.intervals.sound & (self.intervals.gap >= -STAMP_ERROR))
+
+    @cached_property
+    def pause(self) -> float:
+        """A longer gap is an idle room."""
+        return max(_PAUSE, 3 * float(np.median(self.intervals.gap[self._follows]))) if len(self._follows) else _PAUSE
+
+    @property
+    def pauses(self) -> int:
+        return int((self.intervals.gap[self._follows] > self.pause).sum())
+
+    @cached_property
+    def turnover(self) -> float | None:
+        """The mean gap, without waits for a surgeon or a fixed time: the model has those waits already."""
+        short = self._follows[self.intervals.gap[self._follows] <= self.pause]
+        if not len(short):
+            return 0.0 if (self.intervals.gap[self.intervals.sound] < 0).any() else None
+        gaps, plain = self.intervals.gap[short], self.intervals.waited_for_nobody[short]
+        # If every gap has another cause, the shortest says most about turnover.
+        return max(0.0, float(gaps[plain].mean() if plain.any() else gaps.min()))
+
+    @cached_property
+    def longest_preparation(self) -> float | None:
+        """Where later patients wait in holding, only a room's first case shows how long preparation takes."""
+        first, later = (self.holding[(self.holding > 0) & (self.is_first == wanted)] for wanted in (1, 0))
+        if not len(first) or not len(later) or np.median(later) < _WAITING * np.median(first):
+            return None
+        return float(np.median(first))
+
+    @cached_property
+    def overlapping_surgeons(self) -> Ints:
+        """Those whose next patient has often entered another room before the present one left."""
+        handover, size = self.intervals.handover, int(self.surgeons.max(initial=0)) + 1
+        changes = np.bincount(self.surgeons, np.isfinite(handover) & self.intervals.sound, size)
+        overlaps = np.bincount(self.surgeons, (handover < -STAMP_ERROR) & self.intervals.sound, size)
+        return np.flatnonzero((overlaps >= _FEWEST_OVERLAPS) & (overlaps >= _SHARE_OF_HANDOVERS * changes))
+
+    @cached_property
+    def surgeon_overlap(self) -> float:
+        """The overlap that best predicts their entries. Where the room was not ready, a larger one predicts as well."""
+        handover = self.intervals.handover
+        rows = np.flatnonzero(self._by_overlapping_surgeon & (handover < -STAMP_ERROR))
+        if not len(rows):
+            return 0.0
+        choices = np.unique(np.quantile(-handover[rows], np.linspace(0, 1, 41)).round())
+        errors = np.abs(np.minimum(self._room_idle[rows], handover[rows] + choices[:, None])).sum(axis=1)
+        return float(choices[errors.argmin()])
+
+    def handovers(self, overlapping: bool) -> Floats:
+        """Those for which a room that was ready had to wait, of the surgeons who overlap or of the others."""
+        handover, overlap = self.intervals.handover, self.surgeon_overlap * overlapping
+        alike = self.intervals.sound & ~self.intervals.timed & (self._by_overlapping_surgeon == overlapping)
+        found = handover[alike & (handover + overlap < self._room_idle) & (handover <= self.pause)]
+        return found if overlapping else found.clip(0)
+
+    @cached_property
+    def _by_overlapping_surgeon(self) -> Ints:
+        return np.asarray(np.isin(self.surgeons, self.overlapping_surgeons) & self.intervals.sound)
+
+    @cached_property
+    def _room_idle(self) -> Floats:
+        return np.nan_to_num(self.intervals.gap - (self.turnover or 0), nan=np.inf, posinf=np.inf)

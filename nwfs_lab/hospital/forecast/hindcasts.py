@@ -1,0 +1,81 @@
+"""A log's own days, each forecast from those before it by the code that plans a list.
+
+They say how wide the next day's ranges have to be, and they are what a backtest scores.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.forecast.drawn_days import Forecast
+from nwfs_lab.hospital.forecast.history import History
+from nwfs_lab.hospital.forecast.options import Given
+from nwfs_lab.hospital.forecast.ranges import calibrated_level
+from nwfs_lab.hospital.forecast.setting import suite_day, with_durations
+from nwfs_lab.hospital.records import ENTRY, Case
+from nwfs_lab.hospital.suite import as_listed
+from nwfs_lab.support import Floats
+
+WARM_UP = 5  # days, before which a forecast says little of later ones
+_CALIBRATION_CASES, _CALIBRATION_DAYS = 1000, (10, 60)
+
+
+class Hindcast(NamedTuple):
+    """A list is what was known that morning, in its recorded order."""
+
+    lists: dict[str, list[int]]  # by room, its cases' numbers in the recorded day
+    cases: list[Case]  # those cases, list after list, with the durations that a plan would give them
+    forecast: Forecast | None  # None if the log has no clock
+
+    @property
+    def numbers(self) -> list[int]:
+        return [j for members in self.lists.values() for j in members]
+
+
+class Hindcasts:
+    """Days count from 0."""
+
+    def __init__(self, history: History) -> None:
+        self.history = history
+        self._needed: dict[int, Floats] = {}
+
+    def of(self, number: int, given: Given) -> Hindcast | None:
+        """None if the day has no list, or too little came before it."""
+        day, outlook, lists = self.history.days[number], self.history.before(number), self._lists(number)
+        if not lists or not self.history.experience.usable[: outlook.count].any():
+            return None
+        cases = with_durations([day.cases[j] for members in lists.values() for j in members], outlook)
+        if day.stamps is None:
+            return Hindcast(lists, cases, None)
+        plan = as_listed(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook))
+        forecast = Forecast(plan, outlook, day.date)
+        found = Hindcast(lists, cases, forecast)
+        if forecast.is_possible and given == Given():
+            needed = forecast.starts.level_needed(day.stamps[ENTRY, found.numbers].round())
+            # A room that had other hours than its session is missed by any range.
+            self._needed[number] = needed[~np.isin(self.history.rooms_of(cases), list(forecast.lateness.other_hours))]
+        return found if forecast.is_possible else None
+
+    def level(self, number: int) -> float:
+        """For the ranges of this day, or of the day after the last."""
+        days = self.last_days(number, _CALIBRATION_CASES, _CALIBRATION_DAYS) if self.history.has_clock else range(0)
+        for earlier in days:
+            if earlier not in self._needed:
+                self._needed[earlier] = np.empty(0)
+                self.of(earlier, Given())
+        return calibrated_level([self._needed[earlier] for earlier in days])
+
+    def last_days(self, number: int, cases: int, limits: tuple[int, int]) -> range:
+        """So many of those before a day as hold `cases`, within the least and the most in `limits`."""
+        sizes = np.cumsum([len(day.cases) for day in self.history.days[:number][::-1][: limits[1]]])
+        return range(max(number - int(np.clip(np.searchsorted(sizes, cases) + 1, *limits)), WARM_UP), number)
+
+    def _lists(self, number: int) -> dict[str, list[int]]:
+        """A room-day in which two patients are in the room at once is left out."""
+        day, intervals = self.history.days[number], self.history.intervals_by_day[number]
+        lists = {}
+        for room, members in day.lists.items():
+            known = [j for j in members.tolist() if not day.cases[j].urgent]
+            if known and not intervals.impossible[members].any():
+                lists[room] = known
+        return lists

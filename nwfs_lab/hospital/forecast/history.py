@@ -1,0 +1,121 @@
+"""A log's days, and what they say on the morning of any one of them."""
+
+import datetime
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from nwfs_lab.hospital.forecast.estimator import Estimator
+from nwfs_lab.hospital.forecast.experience import Codes, Experience
+from nwfs_lab.hospital.forecast.habits import Habits
+from nwfs_lab.hospital.records import (
+    CALL,
+    ENTRY,
+    EXIT,
+    HOME,
+    Case,
+    Intervals,
+    Line,
+    RecordedDay,
+    Sessions,
+    intervals_of,
+    recorded_days,
+    room_key,
+    surgeon_key,
+)
+from nwfs_lab.hospital.suite import peak
+from nwfs_lab.support import Floats, Ints
+
+_CALL_IN = 120  # minutes for which a room stands empty before a late case is no longer one of its list
+
+
+def history_of(lines: list[Line], sessions: Sessions) -> "History":
+    """`lines` are in three stages."""
+    days = recorded_days(lines, sessions, _CALL_IN)
+    # A history of mornings still says how lists run, if the session that is to be planned is an afternoon.
+    if 2 * sum(day.in_session.sum() for day in days) < sum(len(line.cases) for line in lines if not line.night):
+        days = recorded_days(lines, sessions, call_in=None)
+    return History(days)
+
+
+def weekday_code(date: object) -> int:
+    return date.isoweekday() if isinstance(date, datetime.date) else 0
+
+
+class History:
+    """Its arrays go by case, day after day."""
+
+    def __init__(self, days: list[RecordedDay]) -> None:
+        self.days, self.has_clock = days, days[0].stamps is not None
+        self.cases = [case for day in days for case in day.cases]
+        sizes = [len(day.cases) for day in days]
+        self.minutes: Floats = np.array([case.durations for case in self.cases])
+        self.day_numbers = np.repeat(np.arange(len(days)), sizes)
+        self.weekdays = np.repeat([weekday_code(day.date) for day in days], sizes)
+        self._room_codes = Codes()
+        self.rooms = self._room_codes.learn(map(_room_name, self.cases))
+        self.intervals_by_day = [intervals_of(day) for day in days]
+        self.intervals = Intervals(*map(np.concatenate, zip(*self.intervals_by_day, strict=True)))
+        self.is_first = np.concatenate([_firsts(day) for day in days])
+        self.experience = Experience(self.cases, self.day_numbers, self.minutes, room=1)
+        stamps = [day.stamps for day in days if day.stamps is not None]
+        self.peaks = {
+            "beds": [peak(times[EXIT], times[HOME]) for times in stamps],
+            "bays": [peak(times[CALL], times[ENTRY]) for times in stamps],
+        }
+
+    def rooms_of(self, cases: Iterable[Case]) -> Ints:
+        """Their rooms as `rooms` numbers them."""
+        return self._room_codes.find(map(_room_name, cases))
+
+    def before(self, day: int) -> "Outlook":
+        """`day` counts from 0."""
+        return Outlook(self, day)
+
+    def whole(self) -> "Outlook":
+        return Outlook(self, len(self.days))
+
+
+class Outlook:
+    """Nothing in it depends on its own day or a later one."""
+
+    def __init__(self, history: History, day: int) -> None:
+        self.history, self.day = history, day
+        self.count, self.recent = history.experience.count_before(day), history.experience.recent(day)
+
+    @cached_property
+    def estimator(self) -> Estimator:
+        return Estimator(self.history.experience, self.day)
+
+    @cached_property
+    def habits(self) -> Habits:
+        history, earlier = self.history, slice(self.count)
+        holding = history.minutes[earlier, 0] if history.has_clock else np.full(self.count, np.nan)
+        surgeons = history.experience.cases.surgeon[earlier]
+        return Habits(history.intervals.part(earlier), surgeons, holding, history.is_first[earlier])
+
+    @property
+    def rooms(self) -> int:
+        return int(self.history.rooms[: self.count].max(initial=0))
+
+    def most_in_use(self, pool: str) -> int | None:
+        """Of "beds" or "bays", if the log shows any."""
+        return max(self.history.peaks[pool][: self.day], default=0) or None
+
+    def who_overlaps(self, surgeons: set[str]) -> frozenset[str]:
+        """Those of these surgeons who have worked in two rooms at once."""
+        names = sorted(surgeons)
+        codes = self.history.experience.codes[1].find(map(surgeon_key, names))
+        overlaps = np.isin(codes, self.habits.overlapping_surgeons)
+        return frozenset(name for name, does in zip(names, overlaps, strict=True) if does)
+
+
+def _room_name(case: Case) -> str:
+    return room_key(case.room) or "the only room"
+
+
+def _firsts(day: RecordedDay) -> Ints:
+    found = np.zeros(len(day.cases), np.int64)
+    found[[members[0] for members in day.lists.values()]] = 1
+    return found

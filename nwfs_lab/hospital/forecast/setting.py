@@ -1,0 +1,50 @@
+"""A list of cases becomes a day of the suite: what is not given comes from earlier days."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nwfs_lab.hospital.forecast.history import Outlook
+from nwfs_lab.hospital.forecast.options import Given
+from nwfs_lab.hospital.records import Case, Hours, in_natural_order, whole_minutes
+from nwfs_lab.hospital.suite import Day, Room
+
+USUAL_TURNOVER = 30
+
+
+def with_durations(cases: Sequence[Case], outlook: Outlook | None) -> list[Case]:
+    """In whole minutes: as planned, else as estimated. With no history, a booking is the time in the room."""
+    if outlook is None:
+        estimates = np.array([(0.0, case.booked, 0.0) for case in cases])
+    else:
+        estimates = outlook.estimator.minutes(outlook.history.experience.coded(cases))
+        estimates[:, 0] = estimates[:, 0].clip(max=outlook.habits.longest_preparation or math.inf)
+    planned = np.array([case.planned for case in cases])
+    timed = []
+    for case, minutes in zip(cases, np.where(np.isnan(planned), estimates, planned).tolist(), strict=True):
+        preparation, in_room, recovery = map(whole_minutes, minutes)
+        timed.append(replace(case, preparation=preparation, in_room=in_room, recovery=recovery))
+    return timed
+
+
+def suite_day(cases: Sequence[Case], hours: Mapping[str, Hours], given: Given, outlook: Outlook | None) -> Day:
+    """`cases` have their durations, and `hours` those of each room."""
+    rooms = [
+        Room(name, round(hours[name].start), round(hours[name].end)) for name in sorted(hours, key=in_natural_order)
+    ]
+    seen = outlook.habits.turnover if outlook else None
+    turnover = USUAL_TURNOVER if seen is None else round(seen)
+    beds, bays = (getattr(given, pool) or shown_by_history(pool, len(rooms), outlook) for pool in ("beds", "bays"))
+    day = Day(rooms, cases, turnover if given.turnover is None else math.ceil(given.turnover), bays, beds)
+    if given.surgeon_overlap is not None:
+        return replace(day, surgeon_overlap=math.floor(given.surgeon_overlap))
+    if outlook and (surgeons := outlook.who_overlaps({case.surgeon for case in cases})):
+        return replace(day, surgeon_overlap=outlook.habits.surgeon_overlap, overlapping_surgeons=surgeons)
+    return day
+
+
+def shown_by_history(pool: str, rooms: int, outlook: Outlook | None) -> int | None:
+    """The number of beds or bays. A log of fewer rooms than the list's says too little of it."""
+    return outlook.most_in_use(pool) if outlook and outlook.rooms >= rooms else None

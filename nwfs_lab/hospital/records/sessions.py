@@ -1,0 +1,181 @@
+"""Each room's working hours: the same for all, or by room, weekday and surgeon from a file."""
+
+import copy
+import datetime
+import re
+from typing import Any, NamedTuple
+
+from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, hour_of_day, hours_between, session_hours
+from nwfs_lab.hospital.records.list_columns import has_column
+from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.spellings import room_key, surgeon_key
+from nwfs_lab.hospital.records.table import LogTable
+from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables import Row, is_missing, key
+
+USUAL_SESSION = "08:00-16:00"
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_COLUMNS = ("room", "from", "to", "weekday", "surgeon")
+_HOLDS_NONE = "holds no sessions. It needs the headings room, from and to, then a row for each."
+
+
+class Session(NamedTuple):
+    """A row of the file."""
+
+    room: str
+    hours: Hours
+    weekdays: frozenset[int]  # Monday is 0. Empty for every day.
+    surgeon: str
+
+
+class Sessions:
+    """`usual` are the hours of a room that the file leaves out."""
+
+    def __init__(self, usual: object = None, file: Any = None) -> None:
+        self.usual = None if usual is None else session_hours(usual)
+        self.source, self.has_file = "", file is not None
+        self.by_room: dict[str, list[Session]] = {}
+        self.warnings: list[str] = []
+        self.needs_dates = True
+        if self.has_file:
+            self._read(file)
+
+    def __bool__(self) -> bool:
+        return self.has_file or self.usual is not None
+
+    def of(self, room: str, day: object) -> Hours | None:
+        """From the room's first session that day to its last. None only if no hours were given at all."""
+        if rows := self._rows(room, day):
+            return _span(rows)
+        if self.has_file and self.usual is None:
+            when = f" on a {day:%A}" if isinstance(day, datetime.date) and room_key(room) in self.by_room else ""
+            rooms = listed(f'"{rows[0].room}"' for rows in self.by_room.values())
+            raise InputError(
+                f'{self.source} has no session of room "{room}"{when}; its rooms are {rooms}. Add a row for it, or '
+                "give the hours of all other rooms and days with --session FROM-TO."
+            )
+        return self.usual
+
+    def for_any_room(self) -> "Sessions":
+        """For a plan's history, which may have other rooms and days than the file, or no dates."""
+        lenient = copy.copy(self)
+        hours = [row.hours for rows in self.by_room.values() for row in rows]
+        lenient.usual, lenient.needs_dates = self.usual or min(hours, default=None), False
+        return lenient
+
+    def of_surgeon(self, room: str, day: object, surgeon: str) -> Hours | None:
+        """If the file gives this surgeon hours of their own in the room."""
+        if not surgeon or not self.has_file:
+            return None
+        rows = [row for row in self._rows(room, day) if surgeon_key(row.surgeon) == surgeon_key(surgeon)]
+        return _span(rows) if rows else None
+
+    def surgeons(self, room: str, day: object) -> set[str]:
+        return {row.surgeon for row in self._rows(room, day)} - {""}
+
+    def unmatched(self, rooms: set[str], surgeons: set[str]) -> list[str]:
+        """Warnings about names in the file that a log lacks, and may spell in another way."""
+        rows = [row for rows in self.by_room.values() for row in rows]
+        room_keys, surgeon_keys = set(map(room_key, rooms)), {"", *map(surgeon_key, surgeons)}
+        strangers = {
+            "room": [row.room for row in rows if room_key(row.room) not in room_keys],
+            "surgeon": [row.surgeon for row in rows if surgeon_key(row.surgeon) not in surgeon_keys],
+        }
+        return [
+            f"{self.source} has hours for the {kind} {listed(dict.fromkeys(names))}, which no case has. If that is "
+            f"unexpected, check --{kind} and the spelling."
+            for kind, names in strangers.items()
+            if names
+        ]
+
+    def _rows(self, room: str, day: object) -> list[Session]:
+        """Rows for that weekday take the place of those for every day."""
+        rows = self.by_room.get(room_key(room), [])
+        if not any(row.weekdays for row in rows):
+            return rows
+        if not isinstance(day, datetime.date) and not self.needs_dates:
+            return rows
+        if not isinstance(day, datetime.date):
+            raise InputError(
+                f"{self.source} has sessions by weekday, but the cases have no dates. Give --day a column of dates, "
+                "or for a list --date YYYY-MM-DD."
+            )
+        return [row for row in rows if day.weekday() in row.weekdays] or [row for row in rows if not row.weekdays]
+
+    def _read(self, file: Any) -> None:
+        try:
+            table = LogTable(file, LogOptions(stages=_COLUMNS[:3]))
+        except InputError as error:
+            raise InputError(re.sub(r"holds no cases\..*", _HOLDS_NONE, str(error))) from None
+        self.source = table.source
+        columns = {name: table.column(name) for name in _COLUMNS if name in _COLUMNS[:3] or has_column(table, name)}
+        for row in table.rows:
+            if not all(map(is_missing, row.cells)):
+                session = _session(table, row, columns)
+                self.by_room.setdefault(room_key(session.room), []).append(session)
+        if not self.by_room:
+            raise InputError(f"{self.source} {_HOLDS_NONE}")
+        self.warnings += table.doubts
+        if unused := [f'"{text}"' for text in table.header.cells if text and key(text) not in _COLUMNS]:
+            self.warnings.append(f"{self.source}: {listed(unused)} was not used. Its columns are {listed(_COLUMNS)}.")
+        if broken := [rows[0].room for rows in self.by_room.values() if _has_break(rows)]:
+            self.warnings.append(
+                f"{self.source}: room {listed(broken)} has a break between two sessions, but counts as open from the "
+                "first to the last. To hold a case until the later one, name its surgeon in that row."
+            )
+
+
+def _session(table: LogTable, row: Row, columns: dict[str, int]) -> Session:
+    def text(name: str) -> str:
+        return row.cell(columns[name]) if name in columns and not is_missing(row.cell(columns[name])) else ""
+
+    def error(name: str, problem: str) -> InputError:
+        value = f'"{text(name)[:40]}"' if text(name) else "an empty cell"
+        return InputError(f"{table.place_of(row.line, columns[name])}: {value} {problem}")
+
+    if len(row.cells) > len(table.header.cells):
+        raise error("room", "has more cells in its row than there are headings. Put a list of weekdays in quotes.")
+    if not text("room"):
+        raise error("room", "names no room. Fill it in, or remove the row.")
+    start, end = hour_of_day(text("from")), hour_of_day(text("to"))
+    if start is None or start >= DAY_MINUTES:
+        raise error("from", "is not a time of day. Write it as in 07:30.")
+    if end is None or end == start:
+        raise error("to", "is not the end of a session. Write it as in 15:30.")
+    if end < start and start < DAY_MINUTES / 2:
+        raise error("to", "is before the start. Write the afternoon as in 15:30, or the next day as in 31:00.")
+    weekdays = _weekdays(text("weekday"))
+    if weekdays is None:
+        raise error("weekday", 'is not a weekday. Write Monday, Mon, Mon-Fri or "Mon,Wed", or leave it empty.')
+    return Session(text("room"), hours_between(start, end), weekdays, text("surgeon"))
+
+
+def _weekdays(text: str) -> frozenset[int] | None:
+    """Numbers are refused, as 1 is Monday in some programs and Sunday in others."""
+    found: set[int] = set()
+    for part in re.split(r"[,;/&+ ]+", re.sub(r" *(?:[-–]| to ) *", "-", text.lower().replace(".", ""))):
+        ends = [_weekday(name) for name in part.split("-") if part]
+        known = [day for day in ends if day is not None]
+        if len(known) < len(ends) or len(ends) > 2:
+            return None
+        if known:
+            found |= {(known[0] + step) % 7 for step in range((known[-1] - known[0]) % 7 + 1)}
+    return frozenset(found)
+
+
+def _weekday(name: str) -> int | None:
+    return next((day for day, whole in enumerate(_WEEKDAYS) if len(name) > 1 and f"{whole}s".startswith(name)), None)
+
+
+def _span(rows: list[Session]) -> Hours:
+    return Hours(min(row.hours.start for row in rows), max(row.hours.end for row in rows))
+
+
+def _has_break(rows: list[Session]) -> bool:
+    """Before a session that no surgeon's hours mark."""
+    for later in rows:
+        same_day = [row for row in rows if row.weekdays & later.weekdays or row.weekdays == later.weekdays]
+        ends = [row.hours.end for row in same_day if row.hours.start < later.hours.start]
+        if ends and max(ends) < later.hours.start and not later.surgeon:
+            return True
+    return False

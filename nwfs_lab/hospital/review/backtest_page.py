@@ -1,0 +1,163 @@
+"""A backtest's report. It begins with whether the forecasts can be trusted."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.hospital.records import in_natural_order
+from nwfs_lab.hospital.review.managers import AS_BOOKED
+from nwfs_lab.hospital.review.scores import FEWEST_DAYS, FEWEST_STARTS, HIGHEST, LOWEST, PROMISED, TOO_WIDE, Backtest
+from nwfs_lab.report.figures import COLOURS, Figure
+from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, Section, Table
+from nwfs_lab.support import counted
+
+_BINS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1])
+_PLACES = ("first", "second", "third", "fourth or later")
+_Z = 1.96
+
+
+def backtest_report(found: Backtest) -> dict[str, str | bytes]:
+    cautions = [Callout("Take note", text, warning=True) for text in found.about["warnings"]]
+    if found.about["synthetic"]:
+        cautions.append(Callout("Synthetic data", "These cases say nothing about any real hospital.", warning=True))
+    sections = [Section("Can the forecasts be trusted?", [verdict(found), *cautions])]
+    if len(found.starts):
+        sections += [Section("How often the ranges held", _ranges(found)), Section("Overtime", _overtime(found))]
+    sections += [
+        Section("Durations", [duration_table(found)]),
+        Section("What was tested", [Bullets(found.about["assumptions"])]),
+    ]
+    return Document("Backtest of the forecasts", backtest_headline(found), sections).files()
+
+
+def backtest_headline(found: Backtest) -> str:
+    return (
+        f"{found.about['source']}: {counted(len(found.cases), 'case')} on {counted(found.days, 'day')}, each day "
+        f"forecast from those before it. The first {counted(found.about['warm_up'], 'day')} served only as history."
+    )
+
+
+def verdict(found: Backtest) -> Callout:
+    if not len(found.starts):
+        return Callout("The forecasts cannot be checked", "The log has no starts to compare them with.", warning=True)
+    text = f"The range for 8 days of 10 held {found.start_coverage_percent:.1f}% of {len(found.starts):,} starts"
+    if interval := found.start_coverage_interval:
+        text += f" (95% interval {interval[0]:.0f} to {interval[1]:.0f}%)"
+    text += f", where {LOWEST} to {HIGHEST}% is good. {_overtime_text(found)}"
+    if found.faults:
+        title = "The forecasts are too cautious" if found.faults == [TOO_WIDE] else "The forecasts cannot be trusted"
+        return Callout(title, f"On this log {' and '.join(found.faults)}. {text}", warning=True)
+    if not found.is_long_enough:
+        needed = f"A verdict needs {FEWEST_DAYS} days and {FEWEST_STARTS} starts that were forecast."
+        return Callout("There are too few days to tell", f"{needed} {text}", warning=True)
+    if not found.trusted:
+        return Callout(
+            "It is too early to tell", f"{text} With more days, the miss may prove to be chance.", warning=True
+        )
+    return Callout("The forecasts can be trusted", text)
+
+
+def _overtime_text(found: Backtest) -> str:
+    brier, constant, rate = found.overtime_brier or 0, found.overtime_brier_of_constant or 0, found.overran.mean()
+    if not constant:
+        chance = found.rooms["overtime_chance"].mean()
+        return f"{'Every' if rate else 'No'} room-day ran over, and the mean chance of that was {chance:.0%}."
+    worth = "better than" if brier < constant else "no better than"
+    return (
+        f"The chance of overtime has a Brier score of {brier:.3f}: {worth} the {constant:.3f} of giving every "
+        f"room-day the same {rate:.0%}."
+    )
+
+
+def range_table(found: Backtest) -> Table:
+    starts = found.starts
+    places = starts["position"].clip(upper=len(_PLACES))
+    groups = {_PLACES[place - 1]: cases for place, cases in starts.groupby(places)}
+    return _held("ranges", "case in its room", groups | {"all": starts})
+
+
+def _held(name: str, heading: str, groups: dict[str, pd.DataFrame]) -> Table:
+    rows = []
+    for label, cases in groups.items():
+        shares = [f"{100 * (cases['side'] == side).mean():.1f}" for side in (-1, 0, 1)]
+        rows.append([label, f"{len(cases):,}", *shares, f"{(cases['room_in_to'] - cases['room_in_from']).mean():.0f}"])
+    caption = (
+        f"Entries into the room, against their ranges. Ranges that are right hold {PROMISED}%, and leave 10% on each "
+        "side. The width is a range's mean length, in minutes."
+    )
+    return Table(name, caption, [heading, "starts", "before %", "within %", "after %", "width"], rows)
+
+
+def _ranges(found: Backtest) -> list[Block]:
+    starts = found.starts
+    rooms = {
+        room or "the room": starts[starts["room"] == room] for room in sorted(set(starts["room"]), key=in_natural_order)
+    }
+    days = np.array_split(starts["day"].unique(), min(4, found.days))
+    periods = {f"{part[0]} to {part[-1]}": starts[starts["day"].isin(part)] for part in days if len(part)}
+    return [
+        range_table(found),
+        Folded("By room", [_held("ranges_by_room", "room", rooms)]),
+        Folded("By period", [_held("ranges_by_period", "days", periods)]),
+    ]
+
+
+def _reliability(found: Backtest) -> pd.DataFrame:
+    """A row for each band of chances: how many room-days had one, its mean, and how many of them ran over."""
+    chances = found.rooms["overtime_chance"]
+    bands = np.digitize(chances, _BINS[1:-1])
+    table = pd.DataFrame({"chance": chances, "rate": found.overran}).groupby(bands)
+    means, count = table.mean(), table.size()
+    # Wilson's interval.
+    centre = (means["rate"] * count + _Z**2 / 2) / (count + _Z**2)
+    reach = _Z * np.sqrt(means["rate"] * (1 - means["rate"]) * count + _Z**2 / 4) / (count + _Z**2)
+    return means.assign(count=count, low=centre - reach, high=centre + reach)
+
+
+def _overtime(found: Backtest) -> list[Block]:
+    bands = _reliability(found)
+
+    def draw(figure: Any) -> None:
+        axes, percent = figure.subplots(), 100 * bands
+        axes.plot([0, 100], [0, 100], "--", color="#777777", linewidth=1)
+        axes.vlines(percent["chance"], percent["low"], percent["high"], color=COLOURS[0], linewidth=1)
+        axes.plot(percent["chance"], percent["rate"], "o-", color=COLOURS[0])
+        axes.set(
+            xlim=(-3, 103),
+            ylim=(-3, 103),
+            xlabel="forecast chance of overtime (%)",
+            ylabel="room-days that ran over (%)",
+        )
+
+    caption = (
+        "Reliability diagram. Chances that are true lie on the dashed line; above it, rooms ran over more often than "
+        "forecast. The bars are 95% intervals, as if room-days were independent."
+    )
+    rows = [
+        [f"{100 * _BINS[band]:.0f} to {100 * _BINS[band + 1]:.0f}%", f"{row['count']:,.0f}"]
+        + [f"{100 * row[name]:.1f}" for name in ("chance", "rate")]
+        for band, row in bands.iterrows()
+    ]
+    header = ["chance", "room-days", "mean chance %", "ran over %"]
+    return [
+        f"{_overtime_text(found)} A Brier score is the mean squared error of the chances: 0 is perfect.",
+        Figure("reliability", caption, draw, width=6.4, height=4.0),
+        Table("reliability", "The points of the diagram.", header, rows),
+    ]
+
+
+def duration_table(found: Backtest) -> Table:
+    bookings = found.errors("booked_minutes")
+    errors = {"forecast": found.errors("forecast_minutes")}
+    if 0 < len(bookings) < len(errors["forecast"]):
+        errors["forecast, where booked"] = found.errors("forecast_minutes", booked_only=True)
+    errors["the hospital's bookings"] = bookings
+    rows = []
+    for label, minutes in errors.items():
+        figures = minutes.abs().mean(), minutes.mean(), 100 * (minutes.abs() <= AS_BOOKED).mean()
+        cells = [f"{round(figure, 1) + 0:.1f}" for figure in figures] if len(minutes) else [MISSING] * 3
+        rows.append([label, f"{len(minutes):,}", *cells])
+    caption = "Minutes in the room. The error is the mean either way, and the overrun is actual less expected."
+    caption += " For the hospital's own bookings, give --booked." * bookings.empty
+    return Table("durations", caption, ["expected by", "cases", "error", "overrun", f"within {AS_BOOKED} min %"], rows)

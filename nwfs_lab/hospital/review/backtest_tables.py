@@ -1,0 +1,53 @@
+"""Forecasts of a log's days beside what happened: a row a case, and a row a room-day."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.hospital.forecast import Given, Hindcast, Hindcasts, Spread
+from nwfs_lab.hospital.records import ENTRY, EXIT
+
+TIMES = ["room_in", "room_in_from", "room_in_to", "actual_room_in"]
+_MINUTES = ["booked_minutes", "forecast_minutes", "actual_minutes"]
+_CASE_COLUMNS = ["day", "room", "position", "case", "earlier_cases", *_MINUTES, *TIMES]
+_ROOM_COLUMNS = ["day", "room", "cases", "overtime_chance", "overtime"]
+Rows = list[tuple[object, ...]]
+
+
+def backtest_tables(
+    hindcasts: Hindcasts, days: Iterable[int], given: Given, done: Callable[[int], None] | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Times of day are minutes from midnight. `done` hears how many days have been forecast."""
+    cases: Rows = []
+    rooms: Rows = []
+    for count, number in enumerate(days, start=1):
+        if hindcast := hindcasts.of(number, given):
+            of_cases, of_rooms = _rows(hindcasts, number, hindcast)
+            cases += of_cases
+            rooms += of_rooms
+        if done:
+            done(count)
+    return pd.DataFrame(cases, columns=_CASE_COLUMNS), pd.DataFrame(rooms, columns=_ROOM_COLUMNS)
+
+
+def _rows(hindcasts: Hindcasts, number: int, hindcast: Hindcast) -> tuple[Rows, Rows]:
+    day, forecast = hindcasts.history.days[number], hindcast.forecast
+    times, rooms = np.full((len(TIMES), len(hindcast.cases)), np.nan), Rows()
+    if forecast and day.stamps is not None:
+        risk = forecast.risk(hindcasts.level(number))
+        times = np.array([forecast.plan.room_in, risk.earliest, risk.latest, day.stamps[ENTRY, hindcast.numbers]])
+        for room, chance in zip(forecast.plan.day.rooms, risk.overtime.tolist(), strict=True):
+            members = hindcast.lists[room.name]
+            overtime = max(0.0, float(day.stamps[EXIT, members].max()) - room.end)
+            rooms.append((day.name, room.name, len(members), chance, overtime))
+    outlook = forecast.outlook if forecast else hindcasts.history.before(number)
+    spread = Spread(outlook.estimator, hindcast.cases)
+    positions = [position for members in hindcast.lists.values() for position in range(1, len(members) + 1)]
+    counts, expected = outlook.estimator.counts(spread.coded).tolist(), spread.centres[:, 1].round(2).tolist()
+    cases = Rows()
+    for column, j in enumerate(hindcast.numbers):
+        case = day.cases[j]
+        minutes = case.booking, expected[column], case.in_room
+        cases.append((day.name, case.room, positions[column], case.name, counts[column], *minutes, *times[:, column]))
+    return cases, rooms

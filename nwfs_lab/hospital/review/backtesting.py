@@ -1,0 +1,166 @@
+"""A backtest, from the log to its files."""
+
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.experiment import Folder, Observer, WarningsOnly
+from nwfs_lab.hospital.forecast import WARM_UP, Given, Hindcasts, History, Lateness, history_of
+from nwfs_lab.hospital.records import (
+    SUITE_COLUMNS,
+    SUITE_SESSION,
+    USUAL_SESSION,
+    CaseLog,
+    LogOptions,
+    Sessions,
+    count_reasons,
+    names,
+    read_for_suite,
+    synthetic_suite_log,
+)
+from nwfs_lab.hospital.review.backtest_page import backtest_report
+from nwfs_lab.hospital.review.backtest_tables import backtest_tables
+from nwfs_lab.hospital.review.scores import Backtest
+from nwfs_lab.support import BACKTEST_FILE, InputError, counted, listed, safe_names, whole_number
+from nwfs_lab.tasks import saved
+
+_RECORD_CASES, _RECORD_DAYS = 2000, (15, 60)  # a plan's own backtest should cost it about a second
+
+
+def backtest(
+    log: Any,
+    *,
+    in_room: Any = None,
+    session: str | None = None,
+    sessions: Any = None,
+    turnover: Any = None,
+    beds: Any = None,
+    bays: Any = None,
+    surgeon_overlap: Any = None,
+    warm_up: int = WARM_UP,
+    name: str = "backtest",
+    output_dir: str | Path | None = "outputs",
+    _observer: Observer | None = None,
+    **reading: Any,
+) -> Backtest:
+    """Forecast each day of a case log from the days before it, as `plan_day` would, and score the forecasts.
+
+    `log` is a file, a DataFrame or "synthetic". `reading` takes the columns as `study_cases` does: `stages`, `day`,
+    `room`, `procedure`, `booked`, `surgeon`, `priority` and so on. The options before it are those of `plan_day`.
+    The first `warm_up` days are only learned from. The report and its tables go to `output_dir`/`name`, unless
+    `output_dir` is None. Bad input raises InputError.
+    """
+    observer = _observer or WarningsOnly()
+    is_demo = isinstance(log, str) and log == "synthetic" and not Path(log).is_file()
+    if is_demo:
+        log, session = synthetic_suite_log(), session or SUITE_SESSION
+        reading = SUITE_COLUMNS | {"planned": (), "procedure": "procedure"} | reading
+    options, given = LogOptions.of(reading), Given(turnover, beds, bays, surgeon_overlap)
+    given.check_surgeons(options.surgeon)
+    if not (options.procedure or options.booked or options.planned):
+        raise InputError("A forecast needs something to go on. Give --procedure COL, --booked COL, or both.")
+    warm_up = whole_number("warm_up", warm_up, least=1)
+    is_assumed = session is None and sessions is None
+    hours = Sessions(USUAL_SESSION if is_assumed else session, sessions)
+    folder = None if output_dir is None else _claimed(output_dir, name, observer)
+
+    case_log, room = read_for_suite(log, options, names(in_room))
+    history = history_of(case_log.lines, hours)
+    days = _days_to_forecast(history, warm_up, case_log)
+    observer.progress(0, len(days))
+    cases, rooms = backtest_tables(Hindcasts(history), days, given, lambda done: observer.progress(done, len(days)))
+    said = [*_about_overlaps(history, case_log), *case_log.warnings, *hours.warnings]
+    if cases.empty:
+        raise InputError(" ".join([f"{case_log.source} has no room-day that can be forecast.", *said]))
+    said += hours.unmatched({case.room for case in history.cases}, {case.surgeon for case in history.cases})
+    said += _about_the_clock(history, is_assumed)
+    about: dict[str, Any] = {
+        "source": "The synthetic suite" if is_demo else case_log.source,
+        "synthetic": is_demo,
+        "warm_up": warm_up,
+        "warnings": said,
+        "assumptions": _assumptions(case_log, room, history),
+    }
+    found = Backtest(name, cases, rooms, about)
+    if options.procedure and (unseen := int((cases["earlier_cases"] == 0).sum())):
+        about["assumptions"].append(
+            f"{counted(unseen, 'case')} had a procedure that no earlier day had. The forecast then rests on the "
+            "booking; with none, on the surgeon or all earlier cases, where a plan would ask for a time."
+        )
+    for text in found.warnings if _observer is None else ():
+        warnings.warn(text, stacklevel=2)
+    if folder:
+        files = found.files()
+        with saved(folder, files, partial(_to_keep, folder, files[BACKTEST_FILE]), observer):
+            folder.replace("report", backtest_report(found))
+    return found
+
+
+def track_record(hindcasts: Hindcasts) -> Backtest | None:
+    """The backtest of a plan's history on its last days, if they are enough to judge by."""
+    if not hindcasts.history.has_clock:
+        return None
+    days = hindcasts.last_days(len(hindcasts.history.days), _RECORD_CASES, _RECORD_DAYS)
+    found = Backtest("", *backtest_tables(hindcasts, days, Given()), {})
+    return found if found.is_long_enough else None
+
+
+def _claimed(output_dir: str | Path, name: str, observer: Observer) -> Folder:
+    if safe_names([name])[name] != name:
+        raise InputError(f'--name "{name}" cannot be a folder\'s name. Use letters, digits, - and _.')
+    folder = Folder(Path(output_dir).expanduser() / name, BACKTEST_FILE, observer.warn)
+    folder.claim(report=True)
+    return folder
+
+
+def _to_keep(folder: Folder, text: str) -> dict[str, str] | None:
+    return None if (folder.path / BACKTEST_FILE).read_bytes() == text.encode() else {}
+
+
+def _days_to_forecast(history: History, warm_up: int, log: CaseLog) -> range:
+    if len(history.days) == 1:
+        raise InputError(f"All cases of {log.source} are on one day. If a column has their days, name it with --day.")
+    if len(history.days) <= warm_up:
+        raise InputError(
+            f"{log.source} has {len(history.days)} days, and the first {warm_up} are only learned from. Give a longer "
+            "log, or a smaller --warm-up."
+        )
+    return range(warm_up, len(history.days))
+
+
+def _about_overlaps(history: History, log: CaseLog) -> list[str]:
+    rows = [row for day in history.days for row in day.rows]
+    names = [log.row_name(rows[j]) for j in np.flatnonzero(history.intervals.impossible)]
+    return [
+        f"{counted(len(names), 'case')} ({listed(names, 3)}) entered a room long before the case ahead had left. Those "
+        "room-days were not forecast. Correct the times, or give --room a column with a name for each room."
+    ] * bool(names)
+
+
+def _about_the_clock(history: History, is_assumed: bool) -> list[str]:
+    if not history.has_clock:
+        return ["The log has no timestamps, so only durations were scored. Starts and overtime need them."]
+    assumed = f"The session was assumed to be {USUAL_SESSION}. Give the true hours with --session." * is_assumed
+    return [text for text in (assumed, Lateness(history.whole()).warning()) if text]
+
+
+def _assumptions(log: CaseLog, room: range, history: History) -> list[str]:
+    stages = listed(f'"{stage}"' for stage in log.stages[room.start : room.stop])
+    outside = sum(int((~day.listed).sum()) for day in history.days)
+    urgent = sum(case.urgent for case in history.cases)
+    items = [
+        f"Read as: {log.understood}. The time in the room is {stages}.",
+        log.skipped and f"Rows left out: {count_reasons(log.skipped)}.",
+        "Each day is forecast as nwfs-lab plan --keep-order would forecast it, with the earlier days as its history.",
+        "A list is the cases that took place, in their recorded order and rooms. A real list also has cases that are "
+        "then cancelled or moved, so real forecasts will do somewhat worse.",
+        f"Emergencies and add-ons ({urgent:,}) are on no list. They count as delays of the cases behind them."
+        if log.has_priorities
+        else "Every case is assumed to be known that morning. If some were not, name their column with --priority.",
+        outside and f"Cases of the night, or called in after their session ({outside:,}), are on no list.",
+        "Overtime is the list's last patient leaving the room after the session's end.",
+    ]
+    return [item for item in items if isinstance(item, str)]

@@ -1,0 +1,184 @@
+"""How well a log's forecasts held, and whether they can be trusted."""
+
+import json
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.hospital.forecast import OVERTIME
+from nwfs_lab.hospital.records import running
+from nwfs_lab.hospital.review.backtest_tables import TIMES
+from nwfs_lab.support import BACKTEST_FILE, InputError
+from nwfs_lab.tables import csv_for_excel
+
+FORMAT = 1
+PROMISED, LOWEST, HIGHEST = 80, 75, 85  # percent of the starts
+FEWEST_DAYS, FEWEST_STARTS = 10, 30
+TOO_WIDE = "the ranges are wider than they need be"
+_CLEARLY = 2.0  # standard errors
+_SLIGHT = 0.02  # a Brier score that is worse by less misleads nobody
+
+
+@dataclass
+class Backtest:
+    """`cases` has a row a case and `rooms` a row a room-day. Times of day are minutes from midnight.
+
+    A figure is None where the log cannot give it.
+    """
+
+    name: str
+    cases: pd.DataFrame = field(repr=False)
+    rooms: pd.DataFrame = field(repr=False)
+    about: dict[str, Any] = field(repr=False)
+
+    @property
+    def days(self) -> int:
+        """Those that were forecast."""
+        return int(self.cases["day"].nunique())
+
+    @cached_property
+    def starts(self) -> pd.DataFrame:
+        """The cases with a range. `side` is -1 if one entered before it, 0 within it, and 1 after it."""
+        starts = self.cases.dropna(subset="room_in_from")
+        actual = starts["actual_room_in"].astype(float).round()
+        return starts.assign(side=(actual > starts["room_in_to"]).astype(int) - (actual < starts["room_in_from"]))
+
+    @property
+    def start_coverage_percent(self) -> float | None:
+        return _mean(100.0 * (self.starts["side"] == 0))
+
+    @property
+    def start_coverage_interval(self) -> tuple[float, float] | None:
+        """At about 95%. A day's starts hang together, so the day is the unit."""
+        error = _standard_error(100.0 * (self.starts["side"] == 0), self.starts["day"])
+        coverage = self.start_coverage_percent
+        if error is None or coverage is None:
+            return None
+        return max(coverage - _CLEARLY * error, 0.0), min(coverage + _CLEARLY * error, 100.0)
+
+    @property
+    def overran(self) -> pd.Series:
+        """By room-day: 1 or 0."""
+        return (self.rooms["overtime"] >= OVERTIME).astype(float)
+
+    @property
+    def overtime_brier(self) -> float | None:
+        """The mean squared difference between the chance of overtime and what happened."""
+        return _mean((self.rooms["overtime_chance"] - self.overran) ** 2)
+
+    @property
+    def overtime_brier_of_constant(self) -> float | None:
+        """Of the best single chance for all room-days: their own rate of overtime, which nobody knew beforehand."""
+        return _mean((self.overran.mean() - self.overran) ** 2)
+
+    def errors(self, column: str, booked_only: bool = False) -> pd.Series:
+        """Actual minutes in the room, less those in this column."""
+        cases = self.cases[self.cases["actual_minutes"] > 0]
+        cases = cases.dropna(subset="booked_minutes") if booked_only else cases
+        return (cases["actual_minutes"] - cases[column]).dropna().astype(float)
+
+    @property
+    def duration_error(self) -> float | None:
+        """Mean absolute, in minutes."""
+        return _mean(self.errors("forecast_minutes").abs())
+
+    @property
+    def duration_error_where_booked(self) -> float | None:
+        """On the cases of `duration_error_of_bookings`."""
+        return _mean(self.errors("forecast_minutes", booked_only=True).abs())
+
+    @property
+    def duration_error_of_bookings(self) -> float | None:
+        return _mean(self.errors("booked_minutes").abs())
+
+    @property
+    def is_long_enough(self) -> bool:
+        return self.starts["day"].nunique() >= FEWEST_DAYS and len(self.starts) >= FEWEST_STARTS
+
+    @cached_property
+    def faults(self) -> list[str]:
+        """What is wrong with the forecasts beyond chance."""
+        if not self.is_long_enough:
+            return []
+        coverage, (low, high) = self.start_coverage_percent or 0, self.start_coverage_interval or (0, 100)
+        found = []
+        if coverage < LOWEST and high < PROMISED:
+            found.append("the ranges miss too many starts")
+        if coverage > HIGHEST and low > PROMISED:
+            found.append(TOO_WIDE)
+        loss = (self.rooms["overtime_chance"] - self.overran) ** 2 - (self.overran.mean() - self.overran) ** 2
+        if loss.mean() > max(_SLIGHT, _CLEARLY * (_standard_error(loss, self.rooms["day"]) or 0)):
+            found.append("the chances of overtime are worse than one constant")
+        return found
+
+    @property
+    def trusted(self) -> bool | None:
+        """None if the log is too short to tell."""
+        if self.faults:
+            return False
+        return (self.is_long_enough and LOWEST <= (self.start_coverage_percent or 0) <= HIGHEST) or None
+
+    @property
+    def record(self) -> str:
+        """In a line, for a plan."""
+        text = (
+            f"Backtest on the history's last {self.days} days: ranges held {self.start_coverage_percent:.0f}% "
+            f"of {len(self.starts):,} starts ({PROMISED}% is meant), and chances of overtime had a Brier score of "
+            f"{self.overtime_brier:.2f} (a constant: {self.overtime_brier_of_constant:.2f}; lower is better)."
+        )
+        return text + f" So {' and '.join(self.faults)}; see nwfs-lab backtest." * bool(self.faults)
+
+    @property
+    def warnings(self) -> list[str]:
+        faults = [f"The forecasts do not hold on this log: {' and '.join(self.faults)}."] * bool(self.faults)
+        return [*faults, *self.about["warnings"]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints."""
+        names = (
+            "warnings trusted days start_coverage_percent start_coverage_interval overtime_brier "
+            "overtime_brier_of_constant duration_error duration_error_where_booked duration_error_of_bookings"
+        )
+        counts = {"cases": len(self.cases), "room_days": len(self.rooms)}
+        return (
+            {name: getattr(self, name) for name in names.split()} | counts | {"assumptions": self.about["assumptions"]}
+        )
+
+    def files(self) -> dict[str, str]:
+        tables = {"cases": self.cases, "rooms": self.rooms}
+        columns = {
+            name: table.astype(object).where(table.notna(), None).to_dict("list") for name, table in tables.items()
+        }
+        as_times = {name: self.cases[name].map(running, na_action="ignore") for name in TIMES}
+        return {
+            BACKTEST_FILE: json.dumps({"format": FORMAT, "name": self.name, "about": self.about} | columns),
+            "cases.csv": csv_for_excel(self.cases.assign(**as_times)),
+            "rooms.csv": csv_for_excel(self.rooms),
+        }
+
+
+def load_backtest(folder: Path) -> Backtest:
+    path = folder / BACKTEST_FILE
+    try:
+        stored = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}. Run the backtest again.") from None
+    if stored["format"] > FORMAT:
+        raise InputError(f"{path} has format {stored['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    cases = pd.DataFrame(stored["cases"]).astype(dict.fromkeys([*TIMES, "booked_minutes"], float))
+    return Backtest(stored["name"], cases, pd.DataFrame(stored["rooms"]), stored["about"])
+
+
+def _mean(values: pd.Series) -> float | None:
+    return float(values.mean()) if len(values) else None
+
+
+def _standard_error(values: pd.Series, days: pd.Series) -> float | None:
+    """Of the mean, with each day as a cluster."""
+    sums = (values - values.mean()).groupby(days).sum().to_numpy()
+    return math.sqrt(np.sum(sums**2) * len(sums) / (len(sums) - 1)) / len(values) if len(sums) > 1 else None

@@ -1,0 +1,100 @@
+"""A recorded day as the study may change it: which cases move, from when, and on what durations."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.records import ENTRY, Case, Mask, RecordedDay
+from nwfs_lab.hospital.suite import Day, Room
+from nwfs_lab.support import Floats, Ints
+
+
+class Supply(NamedTuple):
+    beds: int | None
+    bays: int | None
+    turnover: float
+
+
+class SurgeonOverlap(NamedTuple):
+    minutes: float
+    surgeons: frozenset[str] | None  # None is all
+
+
+@dataclass
+class StudyDay:
+    """The arrays go by case, as in `recorded`. Times are minutes from midnight."""
+
+    recorded: RecordedDay
+    actual: Floats  # cases × 3
+    planned: Floats  # the actual ones, where there is no plan
+    has_plan: Mask
+    head_start: Floats  # spent in an anaesthetic room, and so taken off the time in the room
+    overlap: SurgeonOverlap
+
+    def __post_init__(self) -> None:
+        day = self.recorded
+        self.name, self.cases, self.stamps = day.name, day.cases, day.stamps
+        self.lists: dict[str, Ints] = dict(day.lists)
+        self.lanes = list(day.rooms.values())  # the cases of each room of the model
+        self.unmodelled = np.zeros(len(day.cases), bool)
+        urgent = np.array([case.urgent for case in day.cases])
+        self.movable = day.in_session & ~urgent
+        self.fixed = [case.fixed if movable else None for case, movable in zip(day.cases, self.movable, strict=True)]
+        self.start = day.start.copy()  # from which each one's flow time runs
+        self.earliest = np.maximum(self.start, [case.earliest for case in day.cases])
+        if day.stamps is not None:
+            entry = day.stamps[ENTRY]
+            self.earliest = np.where(day.listed & ~urgent, np.minimum(self.earliest, entry), entry + self.head_start)
+            self._open_for_fixed_times()
+
+    def _open_for_fixed_times(self) -> None:
+        """A list whose first case came late for its fixed time could have begun then."""
+        for members in self.lists.values():
+            start = self.start[members[0]]
+            times = [time for j in members.tolist() if isinstance(time := self.fixed[j], float) and time < start]
+            if times:
+                self.start[members] = min(times)
+                waits_for_nothing = self.movable[members] & (self.earliest[members] <= start)
+                self.earliest[members[waits_for_nothing]] = min(times)
+
+    def keep_times(self, room: str) -> None:
+        """The model holds one patient in a room, so each of this room's cases gets one of its own."""
+        cases = self.recorded.rooms[room]
+        position = self.lanes.index(cases)
+        self.lanes[position : position + 1] = [range(j, j + 1) for j in cases]
+        self.unmodelled[cases], self.movable[cases] = True, False
+        self.fixed[cases.start : cases.stop] = [None] * len(cases)
+        if self.stamps is not None:
+            self.earliest[cases] = self.stamps[ENTRY, cases]
+
+    def day(self, basis: str, supply: Supply) -> Day:
+        is_planned = basis == "planned"
+        kept = (~self.movable | (is_planned & ~self.has_plan)).tolist()
+        times, earliest = (self.planned if is_planned else self.actual).tolist(), self.earliest.tolist()
+        # The first case that a list carries past the session is still one of its surgeon's.
+        pairs = (pair for members in self.lists.values() for pair in pairwise(members.tolist()))
+        closing = {j for before, j in pairs if kept[j] and not kept[before] and not self.cases[j].urgent}
+        rooms, cases = [], []
+        for lane in self.lanes:
+            name, is_modelled = self.cases[lane.start].room, not self.unmodelled[lane.start]
+            rooms.append(Room(name if is_modelled else f"{name}\n{lane.start}", min(earliest[lane.start : lane.stop])))
+            cases += [
+                Case(
+                    self.cases[j].name,
+                    rooms[-1].name,
+                    times[j][0],
+                    times[j][1],
+                    times[j][2],
+                    surgeon=self.cases[j].surgeon * is_modelled,
+                    fixed=self.fixed[j],
+                    earliest=earliest[j],
+                    keeps_place=kept[j],
+                    ends_block=j in closing,
+                )
+                for j in lane
+            ]
+        minutes, surgeons = self.overlap
+        return Day(rooms, cases, supply.turnover, supply.bays, supply.beds, -math.inf, minutes, surgeons)
