@@ -10,7 +10,7 @@ def most_at_once(spans):
     return max((sum(c - EPS <= a < d - EPS for c, d in spans) for a, _ in spans), default=0)
 
 
-def check(cases, turnover, bays, beds):
+def check(cases, turnover, bays, beds, overlap=0):
     """Each case has room, surgeon, fixed, opens, durations, and times: call, in, out and home."""
     for case in cases:
         assert all(
@@ -28,7 +28,9 @@ def check(cases, turnover, bays, beds):
             elif case["fixed"]:
                 assert abs(case["times"][1] - case["fixed"]) < EPS
     for a, b in combinations(cases, 2):
-        assert not a["surgeon"] or a["surgeon"] != b["surgeon"] or most_at_once([a["times"][1:3], b["times"][1:3]]) < 2
+        if a["surgeon"] and a["surgeon"] == b["surgeon"]:
+            present, following = sorted((a["times"], b["times"]), key=lambda times: times[1])
+            assert following[1] >= present[2] - overlap - EPS and following[1] > present[1]
     assert most_at_once(case["times"][:2] for case in cases) <= (bays or len(cases))
     assert most_at_once(case["times"][2:] for case in cases) <= (beds or len(cases))
 

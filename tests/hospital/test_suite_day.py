@@ -30,7 +30,8 @@ def random_day(seed, rooms=4, n=14, fixed=True):
 def test_every_plan_holds_or_its_conflict_is_named():
     held = 0
     for seed in range(120):
-        day = random_day(seed)
+        day = replace(random_day(seed), surgeon_overlap=(0, 0, 25, 200)[seed % 4])
+        day = replace(day, bays=None, beds=None) if seed % 3 == 0 else day
         plan = best_plan(day, iterations=1500)
         if said := conflicts(day, plan):
             assert all(any(case.name in text for case in day.cases if case.fixed) for text in said)
@@ -41,7 +42,7 @@ def test_every_plan_holds_or_its_conflict_is_named():
             {"room": c.room, "surgeon": c.surgeon, "fixed": c.fixed, "opens": 480, "durations": own, "times": at}
             for c, own, at in zip(day.cases, day.durations, times, strict=True)
         ]
-        check(cases, day.turnover, day.bays, day.beds)
+        check(cases, day.turnover, day.bays, day.beds, day.surgeon_overlap)
         played = replay(plan, day.durations)
         assert np.allclose(played.room_out, plan.room_out)
         assert played.waiting.sum() == played.blocked.sum() == 0
@@ -52,6 +53,7 @@ def test_the_replay_against_a_plain_simulation():
     blocked = 0
     for seed in range(25):
         day = random_day(seed, fixed=False)
+        day = replace(day, bays=None, beds=None) if seed % 5 == 0 else day
         plan = best_plan(day, iterations=250)
         actual = np.ceil(day.durations * np.random.default_rng(seed).lognormal(0, 0.4, (2, *day.durations.shape)))
         by_entry = np.argsort(plan.room_in).tolist()
@@ -59,7 +61,8 @@ def test_the_replay_against_a_plain_simulation():
         queue = sorted(range(len(day.cases)), key=lambda j: (plan.call[j], plan.room_in[j]))
         played = replay(plan, actual)
         for at, own in enumerate(actual):
-            entry, leave = simulate(plan.orders, own, 480, day.turnover, day.beds, plan.call, day.bays, queue, follows)
+            beds, bays = day.beds or len(queue), day.bays or len(queue)
+            entry, leave = simulate(plan.orders, own, 480, day.turnover, beds, plan.call, bays, queue, follows)
             assert dict(enumerate(played.room_in[at])) == entry
             assert dict(enumerate(played.room_out[at])) == leave
         blocked += played.blocked.sum()

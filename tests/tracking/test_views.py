@@ -119,8 +119,8 @@ def test_the_views_in_a_browser(server, monkeypatch, capsys):
         shows(1.0)
         headers = page.locator('[data-testid^="sort-header-"]')
         in_order = "all => all.sort((a, b) => a.getBoundingClientRect().x - b.getBoundingClientRect().x)"
-        assert headers.evaluate_all(f"{in_order}.map(header => header.innerText.trim())")[2:6] == [
-            *("arpd", "heuristic", "heuristic.iterations", "mpd")
+        assert headers.evaluate_all(f"{in_order}.map(header => header.innerText.trim())")[2:7] == [
+            *("arpd", "heuristic", "heuristic.iterations", "nwfs.standing", "mpd")  # the budgets differ
         ]
         cut = "all => all.filter(a => [a, a.parentNode, ...a.children].some(e => e.scrollWidth > e.clientWidth + 1))"
         assert names.evaluate_all(f"{cut}.length") == 0

@@ -76,7 +76,7 @@ class Forecast:
             durations[:, :, 0] = self.spread.outside_the_room(0, DRAWN_DAYS, rng)
         call_times = np.full(len(self.order), -np.inf) if knows_gaps and not bays else plan.call
         by_case = np.argsort(self.order)
-        scenarios = Scenarios(*(part[:, by_case] for part in (durations, earliest, turnover, handover)))
+        scenarios = Scenarios(*(part.take(by_case, axis=1) for part in (durations, earliest, turnover, handover)))
         return replace(plan, day=replace(day, beds=beds, bays=bays)), scenarios, Calls(call_times, not bays)
 
     def _is_scarcer(self, pool: str) -> bool:

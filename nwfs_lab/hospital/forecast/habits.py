@@ -8,6 +8,7 @@ from nwfs_lab.hospital.records import STAMP_ERROR, Intervals
 from nwfs_lab.support import Floats, Ints
 
 _PAUSE = 90  # minutes, or three times the usual gap if that is more
+_SHORT = 0.1  # as a quantile
 _WAITING = 1.25  # later cases are in holding so many times as long as first ones
 _FEWEST_OVERLAPS, _SHARE_OF_HANDOVERS = 3, 0.1
 
@@ -39,8 +40,14 @@ class Habits:
         if not len(short):
             return 0.0 if (self.intervals.gap[self.intervals.sound] < 0).any() else None
         gaps, plain = self.intervals.gap[short], self.intervals.waited_for_nobody[short]
-        # If every gap has another cause, the shortest says most about turnover.
-        return max(0.0, float(gaps[plain].mean() if plain.any() else gaps.min()))
+        # If every gap may have another cause, the short ones say most about turnover.
+        return max(0.0, float(gaps[plain].mean() if plain.any() else np.quantile(gaps, _SHORT, method="lower")))
+
+    @property
+    def turnover_source(self) -> str:
+        """In a word or two."""
+        gaps = self.intervals.gap[self._follows][self.intervals.waited_for_nobody[self._follows]]
+        return "mean" if (gaps <= self.pause).any() else "shorter gaps"
 
     @cached_property
     def longest_preparation(self) -> float | None:

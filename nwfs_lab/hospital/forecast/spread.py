@@ -53,22 +53,23 @@ class Spread:
         estimator, experience = self.estimator, self.estimator.experience
         earlier = experience.cases.procedure[estimator.recent]
         counts = estimator.counts(self.coded).astype(float)
-        minutes = np.empty_like(scores)
+        by_case, minutes = scores.T.copy(), np.empty(scores.shape[::-1])
         misjudged: dict[str, Floats] = {}  # an estimate that is wrong is so for all cases that share it
         for basis, rows in estimator.by_basis(self.coded):
             errors = self.errors[basis]
             known = np.isfinite(errors)
-            of_all = Quantiles(errors[known])
+            errors, earlier_known = errors[known], earlier[known]
+            of_all = Quantiles(errors)
             for j, uncertainty in zip(rows.tolist(), estimator.blend(basis).uncertainty(counts[rows]), strict=True):
-                alike = errors[known & (earlier == self.coded.procedure[j])] if basis.procedure else errors[:0]
+                alike = errors[earlier_known == self.coded.procedure[j]] if basis.procedure else errors[:0]
                 quantiles = Quantiles(alike) if len(alike) >= _ENOUGH_ALIKE else of_all
-                shared = uncertainty if basis.procedure else self._unseen_uncertainty(self.cases[j], errors[known])
+                shared = uncertainty if basis.procedure else self._unseen_uncertainty(self.cases[j], errors)
                 name = key(self.cases[j].procedure)
                 if name not in misjudged:
                     misjudged[name] = rng.standard_normal(len(scores))
-                score = (scores[:, j] + np.sqrt(shared) * misjudged[name]) / np.sqrt(1 + shared)
-                minutes[:, j] = self._drawn(j, quantiles, np.sqrt(1 + uncertainty), score, now)
-        return minutes
+                score = (by_case[j] + np.sqrt(shared) * misjudged[name]) / np.sqrt(1 + shared)
+                minutes[j] = self._drawn(j, quantiles, np.sqrt(1 + uncertainty), score, now)
+        return minutes.T
 
     def _unseen_uncertainty(self, case: Case, errors: Floats) -> float:
         """Two cases of a new procedure share all of their error but that within a procedure."""

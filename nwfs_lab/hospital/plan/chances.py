@@ -31,7 +31,11 @@ class Chances:
             self.warnings.append(other_hours)
         elif backtest := track_record(hindcasts):
             self.record = backtest.record
-            (self.warnings if backtest.trusted is False else self.notes).append(self.record)
+            self.notes.append(self.record)
+            if backtest.faults:
+                self.warnings.append(
+                    f"On the history's own days {' and '.join(backtest.faults)}. To see where, run nwfs-lab backtest."
+                )
         self.risk = forecast.risk(hindcasts.level(len(earlier.history.days)))
 
     def _describe(self, forecast: Forecast, earlier: EarlierDays) -> None:

@@ -38,8 +38,9 @@ def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: O
         said = ["Sessions by room"]
     said[0] += f" (from {sessions.source})" if sessions.has_file else " (assumed; --session)" * (not options.session)
 
-    is_seen = outlook is not None and outlook.habits.turnover is not None
-    source = " (the history's mean; --turnover)" if is_seen else " (assumed; --turnover)"
+    source = " (assumed; --turnover)"
+    if outlook and outlook.habits.turnover is not None:
+        source = f" (the history's {outlook.habits.turnover_source}; --turnover)"
     said.append(f"turnover {counted(round(day.turnover), 'minute')}{source * (given.turnover is None)}")
 
     for pool, noun in (("bays", "holding bay"), ("beds", "recovery bed")):

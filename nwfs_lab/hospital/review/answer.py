@@ -41,7 +41,8 @@ def supply_text(study: Study) -> str:
     ):
         origin = suite["origins"][name]
         if name == "turnover":
-            amount, source = f"a turnover of {round(suite[name], 1):g} minutes", "the log's mean"
+            amount = f"a turnover of {round(suite[name], 1):g} minutes"
+            source = f"the log's {suite.get('turnover_source', 'mean')}"
         else:
             amount = f"unlimited {noun}s" if suite[name] is None else counted(suite[name], noun)
             source = "the most in use at once in the log"

@@ -20,7 +20,6 @@ FORMAT = 1
 PROMISED, LOWEST, HIGHEST = 80, 75, 85  # percent of the starts
 FEWEST_DAYS, FEWEST_STARTS = 10, 30
 TOO_WIDE = "the ranges are wider than they need be"
-_CLEARLY = 2.0  # standard errors
 _SLIGHT = 0.02  # a Brier score that is worse by less misleads nobody
 
 
@@ -54,12 +53,12 @@ class Backtest:
 
     @property
     def start_coverage_interval(self) -> tuple[float, float] | None:
-        """At about 95%. A day's starts hang together, so the day is the unit."""
-        error = _standard_error(100.0 * (self.starts["side"] == 0), self.starts["day"])
+        """At 95%. A day's starts hang together, so the day is the unit."""
+        error = _margin(100.0 * (self.starts["side"] == 0), self.starts["day"])
         coverage = self.start_coverage_percent
         if error is None or coverage is None:
             return None
-        return max(coverage - _CLEARLY * error, 0.0), min(coverage + _CLEARLY * error, 100.0)
+        return max(coverage - error, 0.0), min(coverage + error, 100.0)
 
     @property
     def overran(self) -> pd.Series:
@@ -112,7 +111,7 @@ class Backtest:
         if coverage > HIGHEST and low > PROMISED:
             found.append(TOO_WIDE)
         loss = (self.rooms["overtime_chance"] - self.overran) ** 2 - (self.overran.mean() - self.overran) ** 2
-        if loss.mean() > max(_SLIGHT, _CLEARLY * (_standard_error(loss, self.rooms["day"]) or 0)):
+        if loss.mean() > max(_SLIGHT, _margin(loss, self.rooms["day"]) or 0):
             found.append("the chances of overtime are worse than one constant")
         return found
 
@@ -126,12 +125,11 @@ class Backtest:
     @property
     def record(self) -> str:
         """In a line, for a plan."""
-        text = (
+        return (
             f"Backtest on the history's last {self.days} days: ranges held {self.start_coverage_percent:.0f}% "
             f"of {len(self.starts):,} starts ({PROMISED}% is meant), and chances of overtime had a Brier score of "
             f"{self.overtime_brier:.2f} (a constant: {self.overtime_brier_of_constant:.2f}; lower is better)."
         )
-        return text + f" So {' and '.join(self.faults)}; see nwfs-lab backtest." * bool(self.faults)
 
     @property
     def warnings(self) -> list[str]:
@@ -178,7 +176,10 @@ def _mean(values: pd.Series) -> float | None:
     return float(values.mean()) if len(values) else None
 
 
-def _standard_error(values: pd.Series, days: pd.Series) -> float | None:
-    """Of the mean, with each day as a cluster."""
+def _margin(values: pd.Series, days: pd.Series) -> float | None:
+    """Half the 95% interval of the mean, with each day as a cluster."""
     sums = (values - values.mean()).groupby(days).sum().to_numpy()
-    return math.sqrt(np.sum(sums**2) * len(sums) / (len(sums) - 1)) / len(values) if len(sums) > 1 else None
+    if (freedom := len(sums) - 1) < 2:
+        return None
+    students_t = 1.96 + 2.4 / freedom + 4 / freedom**2  # to within 4%, and no plan has to wait for scipy to load
+    return students_t * math.sqrt(np.sum(sums**2) * len(sums) / freedom) / len(values)

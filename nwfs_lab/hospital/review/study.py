@@ -159,6 +159,7 @@ def _described(suite: RecordedSuite, options: LogOptions) -> dict[str, Any]:
         "overlaps": suite.overlaps.described([day.recorded for day in suite.days]),
         "has_clock": bool(session) or suite.days[0].stamps is not None,
         "preparation": suite.habits.longest_preparation,
+        "turnover_source": suite.habits.turnover_source,
         "pauses": [suite.habits.pauses, suite.habits.pause],
         "kept": suite.outside,
         "surgeons": options.surgeon is not None,

@@ -123,9 +123,12 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
     prepared, bay_of, admitted = calls.times + actual[:, 0], np.full(n, -1), 0
     for j in for_bays:
         prepared[j] = np.inf
+    # With no pool to compete for, any room whose next event is known may go on, which spares looking at all.
+    is_any_order, room = arrays.beds == 0 and len(for_bays) == 0, 0
     for _ in range(2 * n + len(for_bays)):
-        room, soonest = -1, np.inf
-        for r in range(rooms):
+        first, room, soonest = max(room, 0) * is_any_order, -1, np.inf
+        for step in range(rooms):
+            r = first + step if first + step < rooms else first + step - rooms
             if head[r] == offsets[r + 1]:
                 continue
             j = sequence[head[r]]
@@ -144,6 +147,8 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
                     time = max(time, times[_ENTERED, k] + surgeon_time(leaves - times[_ENTERED, k], -handover[j]))
             if time < soonest:
                 room, soonest = r, time
+                if is_any_order:
+                    break
         if admitted < len(for_bays):
             j, bay = for_bays[admitted], _least(bay_free)
             time = max(calls.times[j], bay_free[bay])
