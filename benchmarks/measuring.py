@@ -1,18 +1,27 @@
 """What the benchmarks share."""
 
+import io
+import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from pathlib import Path
 
 import psutil
 
+ROOT = Path(__file__).parents[1]
 
-def timed(arguments: list[str], folder: str | None = None) -> tuple[float, float]:
-    """Run `python ARGUMENTS` in a new folder: (wall seconds, peak MB of that process alone)."""
+
+def timed(arguments: list[str], folder: str | None = None, source: Path | None = None) -> tuple[float, float]:
+    """Run `python ARGUMENTS` in a new folder, with nwfs_lab from `source`: (wall seconds, peak MB of that process alone)."""
     with tempfile.TemporaryDirectory() as scratch:
         began, peak = time.perf_counter(), 0
-        process = psutil.Popen([sys.executable, *arguments], cwd=folder or scratch, stdout=subprocess.DEVNULL)
+        variables = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+        process = psutil.Popen(
+            [sys.executable, *arguments], cwd=folder or scratch, stdout=subprocess.DEVNULL, env=variables
+        )
         while process.poll() is None:
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.02)
@@ -23,3 +32,10 @@ def timed(arguments: list[str], folder: str | None = None) -> tuple[float, float
 
 def command(text: str, folder: str | None = None) -> tuple[float, float]:
     return timed(["-m", "nwfs_lab", *text.split()], folder)
+
+
+def checked_out(revision: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+    return folder

@@ -1,19 +1,17 @@
 """How long files take to read, beside another commit: python benchmarks/reading.py REVISION. About three minutes."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import ROOT, checked_out
 
 from nwfs_lab.hospital.records.synthetic import STAGES, synthetic_log
 
-ROOT = Path(__file__).parents[1]
 TURNS = 7
 STAMPS = ["Holding In", "Wheels In", "Wheels Out", "Recovery Out"]
 # The reader of logs has no public name, and has moved.
@@ -72,10 +70,7 @@ def seconds(code: Path, path: Path, stages: str) -> float:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        other = Path(scratch, "other")
-        archive = subprocess.check_output(["git", "archive", sys.argv[1]], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-            tar.extractall(other, filter="data")
+        other = checked_out(sys.argv[1], Path(scratch, "other"))
         for title, work in files(Path(scratch)).items():
             turns = [(seconds(ROOT, *work), seconds(other, *work)) for _ in range(TURNS)]
             ratio = min(ours for ours, _ in turns) / min(theirs for _, theirs in turns)

@@ -1,25 +1,32 @@
-"""The operating suite, as whole commands: python benchmarks/suite.py. About two minutes."""
+"""The operating suite, as whole commands: python benchmarks/suite.py [REVISION]. Two minutes, or ten with a commit."""
 
 import resource
+import sys
 import tempfile
 import time
 from pathlib import Path
 
-from measuring import timed
+from measuring import ROOT, checked_out, timed
 
 from nwfs_lab.hospital.records import Case
 from nwfs_lab.hospital.records.synthetic_suite import PLANNED, STAMPS, synthetic_suite_log
 from nwfs_lab.hospital.suite import Day, Room, best_plan
 
-FLAGS = "--model suite --day day --room room --case-id case --surgeon surgeon --fixed fixed --session 07:30-15:30"
+FLAGS = "--day day --room room --case-id case --surgeon surgeon --fixed fixed --session 07:30-15:30"
+PLANS = {"planned durations": ["--planned", ",".join(PLANNED)], "medians": ["--procedure", "procedure"]}
+TURNS = 3
+
+
+def arguments(command: str, log: Path, plan: str) -> list[str]:
+    flags = FLAGS.split() if command == "backtest" else ["--model", "suite", *FLAGS.split()]
+    return ["-m", "nwfs_lab", command, str(log), "--stages", ",".join(STAMPS), *PLANS[plan], *flags]
 
 
 def study(days: int, folder: str) -> float:
     log, path = synthetic_suite_log(days), Path(folder, "log.csv")
     log.to_csv(path, index=False)
-    columns = ["--stages", ",".join(STAMPS), "--planned", ",".join(PLANNED)]
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    seconds, peak = timed(["-m", "nwfs_lab", "cases", str(path), *columns, *FLAGS.split()])
+    seconds, peak = timed(arguments("cases", path, "planned durations"))
     cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
     print(f"{days} days, {len(log):,} cases: {seconds:.1f} s, {cpu:.1f} s of CPU, {peak:.0f} MB", flush=True)
     return seconds
@@ -35,8 +42,28 @@ def one_day() -> None:
     print(f"One day of {len(day.rooms)} rooms and {len(cases)} cases: {time.perf_counter() - began:.2f} s (target: 3)")
 
 
+def beside(revision: str, folder: str) -> None:
+    """The year's study, in turns, so that a change in the machine's speed hits both."""
+    sources, year, week = (
+        (ROOT, checked_out(revision, Path(folder, "other"))),
+        Path(folder, "log.csv"),
+        Path(folder, "week.csv"),
+    )
+    synthetic_suite_log(days=5).to_csv(week, index=False)
+    for plan in PLANS:
+        for source in sources:
+            timed(arguments("cases", week, plan), source=source)  # compiles
+        turns = [[timed(arguments("cases", year, plan), source=source)[0] for source in sources] for _ in range(TURNS)]
+        ours, theirs = map(min, zip(*turns, strict=True))
+        print(f"The study on {plan}: {ours:.1f} s, {ours / theirs:.2f} times as long as at {revision} (target: 1)")
+
+
 if __name__ == "__main__":
     one_day()
     with tempfile.TemporaryDirectory() as scratch:
         tenth, year = study(25, scratch), study(250, scratch)
+        seconds, peak = timed(arguments("backtest", Path(scratch, "log.csv"), "medians"))
+        print(f"A backtest of that year: {seconds:.1f} s (target: 60), {peak:.0f} MB", flush=True)
+        if sys.argv[1:]:
+            beside(sys.argv[1], scratch)
     print(f"A year takes {year:.1f} s (target: 60), and {year / tenth:.1f} times as long as a tenth (target: 12).")

@@ -100,8 +100,8 @@ def _nights(log: CaseLog) -> Iterator[str]:
         cases = [case for line in nights for case in line.cases]
         yield (
             f"{counted(len(cases), 'case')} entered the room at night, apart from the day's list, and "
-            f"{'is' if len(cases) == 1 else 'are'} not resequenced or forecast. The first is {cases[0].name} on {cases[0].day}. "
-            f"To move the night, give {option('night', USUAL_NIGHT)} with other hours, or none."
+            f"{'is' if len(cases) == 1 else 'are'} not resequenced or forecast. The first is {cases[0].name} on "
+            f"{cases[0].day}. To move the night, give {option('night', USUAL_NIGHT)} with other hours, or none."
         )
 
 
