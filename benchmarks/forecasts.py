@@ -9,7 +9,7 @@ from measuring import ROOT
 import nwfs_lab
 
 sys.path.append(str(ROOT / "tests" / "hospital"))
-from simulated_hospital import KINDS, SESSION, TIME_COLUMNS, simulated_log  # noqa: E402
+from simulated_hospital import KINDS, SESSION, TIME_COLUMNS, simulated_log
 
 COLUMNS = {"day": "Date", "room": "Room", "procedure": "Procedure", "booked": "Booked", "surgeon": "Surgeon"}
 FIRST_SEED = 100  # the tests use lower ones

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def timed(arguments: list[str], folder: str | None = None, source: Path | None = None) -> tuple[float, float]:
-    """Run `python ARGUMENTS` in a new folder, with nwfs_lab from `source`: (wall seconds, peak MB of that process alone)."""
+    """Run `python ARGUMENTS` in a new folder, on the code in `source`: (wall seconds, that process's peak MB)."""
     with tempfile.TemporaryDirectory() as scratch:
         began, peak = time.perf_counter(), 0
         variables = os.environ | ({"PYTHONPATH": str(source)} if source else {})
