@@ -34,9 +34,9 @@ def times_of(plan: Plan) -> Floats:
     return np.array([plan.call, plan.room_in, plan.room_out, plan.recovery_out])
 
 
-def score(day: StudyDay, own: Tried) -> dict[str, float]:
+def score(day: StudyDay, order: Tried) -> dict[str, float]:
     """Flow time, blocking and waiting are minutes a case; the room's day and overtime are minutes a room."""
-    run = own.run
+    run = order.run
     first, last, busy = room_days(day.lists.values(), run.room_in, run.room_out)
     span = (last - np.minimum(first, [day.start[members[0]] for members in day.lists.values()])).sum()
     closes = [day.recorded.hours[room].end for room in day.lists if day.recorded.hours]
@@ -50,7 +50,8 @@ def score(day: StudyDay, own: Tried) -> dict[str, float]:
         "overtime": (last - closes).clip(0).mean() if closes else math.nan,
         "peak_recovery": peak(run.room_out, run.recovery_out),
     }
-    if (called := own.called) and (known := day.has_plan & day.recorded.listed & ~day.unmodelled).any():
+    called, known = order.called, day.has_plan & day.recorded.listed & ~day.unmodelled
+    if called and known.any():
         row["waiting"], row["called_blocked"] = called.waiting[known].mean(), called.blocked[known].mean()
         row["waited_percent"] = 100 * (called.waiting[known] > NOTICED).mean()
         row["called_apft"] = (called.recovery_out - day.start).mean()

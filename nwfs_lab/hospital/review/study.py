@@ -43,12 +43,12 @@ def compare_in_suite(
             f"{counted(len(clashes), 'conflict')} among the fixed cases: such a room keeps its recorded order, or the "
             f"case starts late. {' '.join(clashes[:_MOST_NAMED])}"
         )
-    searches = {label: Search.of(own.call) for label, own in methods.items() if ordering.sees_whole_days(own)}
+    searches = {label: Search.of(method.call) for label, method in methods.items() if ordering.sees_whole_days(method)}
     plugins = {label: method for label, method in methods.items() if label not in searches}
     given = {basis: ordering.instances(suite, basis) for basis in bases if plugins}
     proposals, gathered = propose(plugins, given, settings, observer)
     proposals, failures = without_failures(proposals)
-    outcomes = {(own.heuristic, own.basis): iter(own.outcomes) for own in proposals}
+    outcomes = {(proposal.heuristic, proposal.basis): iter(proposal.outcomes) for proposal in proposals}
     usual = next(iter(searches.values()), Search(settings.alpha[0], settings.seed[0]))
 
     keys = [(label, basis) for label in methods if label not in failures for basis in bases]
@@ -60,16 +60,16 @@ def compare_in_suite(
     observer.progress(0, steps)
     with without_collecting():
         for done, day in enumerate(suite.days, start=1):
-            orders = {key: ordering.from_outcomes(day, key[1], own) for key, own in outcomes.items()}
-            for key, own in _orders_tried(day, supply, bases, orders, [name for name, _ in rules], searches, usual):
+            orders = {key: ordering.from_outcomes(day, key[1], left) for key, left in outcomes.items()}
+            for key, tried in _orders_tried(day, supply, bases, orders, [name for name, _ in rules], searches, usual):
                 rows[key].append({"day": day.name, "heuristic": key[0], "basis": key[1]})
-                rows[key][-1] |= scoring.score(day, own)
-                runs[key].append(scoring.times_of(own.run))
+                rows[key][-1] |= scoring.score(day, tried)
+                runs[key].append(scoring.times_of(tried.run))
                 if key in parts:
-                    parts[key].append(timetable.rows_of(day, own))
+                    parts[key].append(timetable.rows_of(day, tried))
                 if key[1] == "hindsight" and key[0] in proven:
-                    proven[key[0]] += own.plan.optimal
-                out_of_order += len(own.run.disordered) * (key == _HISTORY)
+                    proven[key[0]] += tried.plan.optimal
+                out_of_order += len(tried.run.disordered) * (key == _HISTORY)
             observer.progress(done, steps)
     if out_of_order:
         suite.log.warnings.append(
@@ -83,7 +83,7 @@ def compare_in_suite(
         "suite": _described(suite, options) | {"whole_days": list(searches)},
     }
     about["suite"]["what_if"] = list(_what_if(suite, bases[0], usual, observer, steps))
-    daily = pd.DataFrame([row for own in rows.values() for row in own])
+    daily = pd.DataFrame([row for of_order in rows.values() for row in of_order])
     study = SuiteStudy(str(settings.name), daily, about, timetable.timetable(parts, about["suite"]["has_clock"]))
     lead = _HISTORY if study.lead is None else (study.lead["heuristic"], study.lead["basis"])
     about["suite"]["views"] = {
@@ -107,9 +107,9 @@ def _orders_tried(
     starts: list[Orders] = []  # so that the search does no worse than any order before it
     for basis in bases:
         model = models[basis]
-        orders = {name: own for (name, own_basis), own in given.items() if own_basis == basis}
+        orders = {name: order for (name, its_basis), order in given.items() if its_basis == basis}
         orders |= {name: by_rule(name, model) for name in rules if basis == bases[0]}
-        plans = {name: ordering.within_constraints(model, own, usual) for name, own in orders.items()}
+        plans = {name: ordering.within_constraints(model, order, usual) for name, order in orders.items()}
         starts += [plan.orders for plan in plans.values()]
         found: dict[Search, Plan] = {search: search.plan(model, starts) for search in {*searches.values()}}
         plans |= {name: found[search] for name, search in searches.items()}
@@ -123,8 +123,8 @@ def _what_if(suite: RecordedSuite, basis: str, search: Search, observer: Observe
     for supply in suite.what_if:
         rows = []
         for day in suite.days:
-            for (name, _), own in _orders_tried(day, supply, [basis], {}, [SHORTEST], {_SEARCH: search}, search):
-                rows.append({"order": name} | scoring.score(day, own))
+            for (name, _), tried in _orders_tried(day, supply, [basis], {}, [SHORTEST], {_SEARCH: search}, search):
+                rows.append({"order": name} | scoring.score(day, tried))
             observer.progress(done := done + 1, steps)
         means = pd.DataFrame(rows).drop(columns=["cases", "rooms"]).groupby("order", sort=False).mean()
         means.insert(1, "gain", means["apft"][HISTORICAL] - means["apft"])
