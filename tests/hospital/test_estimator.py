@@ -106,7 +106,7 @@ def test_a_range_holds_the_minutes_whose_level_it_reaches(seed):
     rng = np.random.default_rng(seed)
     starts = DrawnStarts(rng.gamma(rng.uniform(0.1, 3), rng.uniform(0.2, 6), (1000, 4)))
     for level in (0.3, 0.8, rng.uniform(0.3, 0.98)):
-        first, last = starts.range(level)
+        first, last = starts.range(np.full(4, level))
         for minute in range(-2, 70):
             held = (first <= minute) & (minute <= last)
             assert (held == (starts.level_needed(np.full(4, minute)) <= level)).all()

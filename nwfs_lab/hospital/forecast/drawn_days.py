@@ -9,10 +9,11 @@ import numpy as np
 from nwfs_lab.hospital.forecast.distributions import Quantiles
 from nwfs_lab.hospital.forecast.history import Outlook, weekday_code
 from nwfs_lab.hospital.forecast.lateness import FEWEST, LATEST, Lateness
-from nwfs_lab.hospital.forecast.ranges import DrawnStarts
+from nwfs_lab.hospital.forecast.ranges import DrawnStarts, Levels
 from nwfs_lab.hospital.forecast.setting import shown_by_history
 from nwfs_lab.hospital.forecast.slow_days import DURATION, FIRST_START, TURNOVER, SlowDays
 from nwfs_lab.hospital.forecast.spread import Spread
+from nwfs_lab.hospital.records import Mask
 from nwfs_lab.hospital.suite import Calls, Plan, Scenarios, peak, play, surgeons_case_before
 from nwfs_lab.support import Floats, stream
 
@@ -40,8 +41,13 @@ class Forecast:
         self.spread, self.lateness = Spread(outlook.estimator, self.cases), Lateness(outlook)
         self.is_possible = self.spread.fewest > 0
 
-    def risk(self, level: float) -> Risk:
-        return Risk(self._drawn[0], *self.starts.range(level))
+    def risk(self, levels: Levels) -> Risk:
+        return Risk(self._drawn[0], *self.starts.range(np.where(self.is_first, *levels)))
+
+    @property
+    def is_first(self) -> Mask:
+        """By case."""
+        return np.isin(np.arange(len(self.order)), [order[0] for order in self.plan.orders])
 
     @property
     def starts(self) -> DrawnStarts:

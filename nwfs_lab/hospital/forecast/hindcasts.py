@@ -10,7 +10,7 @@ import numpy as np
 from nwfs_lab.hospital.forecast.drawn_days import Forecast
 from nwfs_lab.hospital.forecast.history import History
 from nwfs_lab.hospital.forecast.options import Given
-from nwfs_lab.hospital.forecast.ranges import calibrated_level
+from nwfs_lab.hospital.forecast.ranges import Levels, calibrated_level
 from nwfs_lab.hospital.forecast.setting import suite_day, with_durations
 from nwfs_lab.hospital.records import ENTRY, Case
 from nwfs_lab.hospital.suite import as_listed
@@ -37,7 +37,7 @@ class Hindcasts:
 
     def __init__(self, history: History) -> None:
         self.history = history
-        self._needed: dict[int, Floats] = {}
+        self._needed: dict[int, tuple[Floats, Floats]] = {}  # by day: the levels that its first and later starts needed
 
     def of(self, number: int, given: Given) -> Hindcast | None:
         """None if the day has no list, or too little came before it."""
@@ -53,17 +53,18 @@ class Hindcasts:
         if forecast.is_possible and given == Given():
             needed = forecast.starts.level_needed(day.stamps[ENTRY, found.numbers].round())
             # A room that had other hours than its session is missed by any range.
-            self._needed[number] = needed[~np.isin(self.history.rooms_of(cases), list(forecast.lateness.other_hours))]
+            counts = ~np.isin(self.history.rooms_of(cases), list(forecast.lateness.other_hours))
+            self._needed[number] = needed[counts & forecast.is_first], needed[counts & ~forecast.is_first]
         return found if forecast.is_possible else None
 
-    def level(self, number: int) -> float:
+    def levels(self, number: int) -> Levels:
         """For the ranges of this day, or of the day after the last."""
         days = self.last_days(number, _CALIBRATION_CASES, _CALIBRATION_DAYS) if self.history.has_clock else range(0)
         for earlier in days:
             if earlier not in self._needed:
-                self._needed[earlier] = np.empty(0)
+                self._needed[earlier] = np.empty(0), np.empty(0)
                 self.of(earlier, Given())
-        return calibrated_level([self._needed[earlier] for earlier in days])
+        return Levels(*(calibrated_level([self._needed[earlier][kind] for earlier in days]) for kind in (0, 1)))
 
     def last_days(self, number: int, cases: int, limits: tuple[int, int]) -> range:
         """So many of those before a day as hold `cases`, within the least and the most in `limits`."""

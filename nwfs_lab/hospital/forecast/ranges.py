@@ -1,6 +1,6 @@
 """From drawn times to the range of a start, in whole minutes."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,13 @@ _BY_CHANCE = 1.5  # standard errors
 _FEWEST_DAYS = 3
 
 
+class Levels(NamedTuple):
+    """A room's first start has other causes than its later ones, so each kind is calibrated by itself."""
+
+    first: float
+    later: float
+
+
 class DrawnStarts:
     """A minute is in the range of a level if its mid-rank is, so that ties make a range no wider on average."""
 
@@ -20,11 +27,11 @@ class DrawnStarts:
         self.minutes = np.sort(room_in.round(), axis=0)
         self.median = self.minutes[len(self.minutes) // 2]
 
-    def range(self, level: float) -> tuple[Floats, Floats]:
-        """The first and the last minute, by case."""
-        tail = math.floor(len(self.minutes) * (1 - level) / 2 + 1e-9)
-        first, last = self.minutes[tail], self.minutes[-1 - tail]
-        return first + (self.level_needed(first) > level), last - (self.level_needed(last) > level)
+    def range(self, levels: Floats) -> tuple[Floats, Floats]:
+        """The first and the last minute, for each case's level."""
+        tails, cases = (len(self.minutes) * (1 - levels) / 2 + 1e-9).astype(int), np.arange(len(levels))
+        first, last = self.minutes[tails, cases], self.minutes[-1 - tails, cases]
+        return first + (self.level_needed(first) > levels), last - (self.level_needed(last) > levels)
 
     def level_needed(self, minutes: Floats) -> Floats:
         """By case: the least level whose range holds that minute."""

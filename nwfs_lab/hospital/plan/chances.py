@@ -36,11 +36,12 @@ class Chances:
                 self.warnings.append(
                     f"On the history's own days {' and '.join(backtest.faults)}. To see where, run nwfs-lab backtest."
                 )
-        self.risk = forecast.risk(hindcasts.level(len(earlier.history.days)))
+        self.risk = forecast.risk(hindcasts.levels(len(earlier.history.days)))
 
     def _describe(self, forecast: Forecast, earlier: EarlierDays) -> None:
         margins = {"late first starts": forecast.lateness.first_start, "uneven turnover": forecast.lateness.turnover}
-        drawn = ["durations", *(name for name, margin in margins.items() if margin), "slow days"]
+        drawn = ["durations", *(name for name, margin in margins.items() if margin)]
+        drawn += ["slow days"] * (len(earlier.history.days) > 1)
         self.notes.append(
             f"Chances and ranges come from {DRAWN_DAYS:,} days with the history's {listed(drawn)}. The order is kept, "
             "and a room that is ahead calls its patients sooner."

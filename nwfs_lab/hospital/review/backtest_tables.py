@@ -35,7 +35,7 @@ def _rows(hindcasts: Hindcasts, number: int, hindcast: Hindcast) -> tuple[Rows, 
     day, forecast = hindcasts.history.days[number], hindcast.forecast
     times, rooms = np.full((len(TIMES), len(hindcast.cases)), np.nan), Rows()
     if forecast and day.stamps is not None:
-        risk = forecast.risk(hindcasts.level(number))
+        risk = forecast.risk(hindcasts.levels(number))
         times = np.array([forecast.plan.room_in, risk.earliest, risk.latest, day.stamps[ENTRY, hindcast.numbers]])
         for room, chance in zip(forecast.plan.day.rooms, risk.overtime.tolist(), strict=True):
             members = hindcast.lists[room.name]
