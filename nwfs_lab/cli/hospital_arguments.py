@@ -68,6 +68,8 @@ def add_plan(commands: Any) -> None:
     for name in ("procedure", "booked", "surgeon", "day", "room"):
         add(f"--history-{name}", metavar="COL", help=f"if it is not that of --{name}")
     _add_priority(add, "history-")
+    add("--history-session", metavar="FROM-TO", help="its rooms' hours, if they were not those of the day to plan")
+    add("--history-sessions", metavar="FILE", help="or its hours by room")
     add("--history-sheet", metavar="NAMES", help="its sheets, or all")
     add("--history-unit", choices=_UNITS, help="if it is not that of --unit")
     add = parser.add_argument_group("output").add_argument
@@ -82,7 +84,7 @@ def _add_columns(group: Any) -> None:
     add("--day", metavar="COL", help="dates or day numbers; none if all rows are of one day")
     add("--room", metavar="COL", help="without it, all of a day's cases share one room")
     add("--case-id", metavar="COL", help="names the cases")
-    add("--planned", metavar="COL,COL,COL", help="planned durations, one for each stage, which are taken as they are")
+    add("--planned", metavar="COL,COL,COL", help="planned durations, one for each stage; a timetable keeps them")
     add("--booked", metavar="COL", help="or one booked time in the room, which earlier days correct")
     add("--procedure", metavar="COL", help="for durations by procedure from earlier days; blended with --booked")
     add("--surgeon", metavar="COL", help="a surgeon is in one room at a time, and has their cases there together")

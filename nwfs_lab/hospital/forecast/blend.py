@@ -15,6 +15,7 @@ from nwfs_lab.support import Floats, Ints
 _ENOUGH = 20  # cases, to choose weights or to judge the surgeon's worth
 _CLEARLY = 2.0  # standard errors
 _MEDIAN_ERROR = 1.5  # the variance of a median of n cases is about this / n, in that of one case
+_USUAL = 0.95  # as a quantile
 _LARGEST_EFFECT = 1.0  # so that a typing error makes no surgeon slow
 
 
@@ -58,6 +59,8 @@ class Blend:
         rows = np.flatnonzero(np.isfinite(actual - self._estimate(evidence, self.weights)))
         self.errors = np.full(len(actual), np.nan)
         evidence, actual = evidence.part(rows), actual[rows]
+        # The largest surplus of which earlier cases can say how far it comes true.
+        self.usual_surplus = float(np.quantile(np.abs(evidence.surplus), _USUAL)) if all(basis) and len(rows) else 0.0
         if all(basis) and len(rows) >= _ENOUGH:
             self._choose_weights(evidence, actual)
         errors = actual - self._estimate(evidence, self.weights)
@@ -67,6 +70,10 @@ class Blend:
 
     def estimate(self, evidence: Evidence, cases: Coded) -> Floats:
         estimate = self._estimate(evidence, self.weights)
+        if all(self.basis):
+            # A booking unlike all earlier ones has a reason, and counts in full from twice the usual surplus.
+            unusual = (np.abs(evidence.surplus) / max(self.usual_surplus, 1e-6) - 1).clip(0, 1)
+            estimate = estimate + unusual * (self._estimate(evidence, self.weights._replace(slope=1.0)) - estimate)
         if self.surgeon_effects:
             in_general, at_this_procedure = self.surgeon_effects
             estimate = estimate + in_general.of(cases.surgeon) + at_this_procedure.of(cases.pair)

@@ -54,6 +54,11 @@ class Quantiles:
         whole = steps.astype(np.intp)
         return np.asarray(self.values[whole] + (steps - whole) * self.rises[whole])
 
+    def score_of(self, value: float) -> float:
+        """The middle one, where several scores give that value."""
+        first, last = np.searchsorted(self.values, (value - 1e-9, value + 1e-9))
+        return float(_SCORES[min((first + last) // 2, len(_SCORES) - 1)])
+
     def chance_of_at_most(self, value: float) -> float:
         return float(_CHANCES[min(int(np.searchsorted(self.values, value, "right")), len(_SCORES) - 1)])
 

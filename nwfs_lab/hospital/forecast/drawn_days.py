@@ -65,9 +65,9 @@ class Forecast:
         """
         plan, day, history, recent = self.plan, self.plan.day, self.outlook.history, self.outlook.recent
         earlier_scores = np.array([self.spread.earlier_scores(), *self.lateness.scores])
-        scores = SlowDays(earlier_scores, history.day_numbers[recent], history.rooms[recent]).draw(
-            rng, DRAWN_DAYS, self.rooms
-        )
+        slow_days = SlowDays(earlier_scores, history.day_numbers[recent], history.rooms[recent])
+        scores = slow_days.draw(rng, DRAWN_DAYS, self.rooms)
+        scores = slow_days.given(scores, self.rooms, self.spread.scores_of_finished())
         durations = np.tile(day.durations[self.order], (DRAWN_DAYS, 1, 1))
         durations[:, :, 1] = self.spread.in_room(scores[DURATION], day.now, rng)
         earliest, turnover = self._earliest(scores[FIRST_START]), self._turnover(scores[TURNOVER])

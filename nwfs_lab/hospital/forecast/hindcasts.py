@@ -13,7 +13,7 @@ from nwfs_lab.hospital.forecast.options import Given
 from nwfs_lab.hospital.forecast.ranges import Levels, calibrated_level
 from nwfs_lab.hospital.forecast.setting import suite_day, with_durations
 from nwfs_lab.hospital.records import ENTRY, Case
-from nwfs_lab.hospital.suite import as_listed
+from nwfs_lab.hospital.suite import as_given
 from nwfs_lab.support import Floats
 
 WARM_UP = 5  # days, before which a forecast says little of later ones
@@ -47,13 +47,15 @@ class Hindcasts:
         cases = with_durations([day.cases[j] for members in lists.values() for j in members], outlook)
         if day.stamps is None:
             return Hindcast(lists, cases, None)
-        plan = as_listed(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook))
+        numbers = [j for members in lists.values() for j in members]
+        by_entry = np.argsort(day.stamps[ENTRY, numbers], kind="stable").tolist()
+        plan = as_given(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook), by_entry)
         forecast = Forecast(plan, outlook, day.date)
         found = Hindcast(lists, cases, forecast)
         if forecast.is_possible and given == Given():
-            needed = forecast.starts.level_needed(day.stamps[ENTRY, found.numbers].round())
+            needed = forecast.starts.level_needed(day.stamps[ENTRY, numbers].round())
             # A room that had other hours than its session is missed by any range.
-            counts = ~np.isin(self.history.rooms_of(cases), list(forecast.lateness.other_hours))
+            counts = ~np.isin(self.history.rooms_of(cases), list(forecast.lateness.moved))
             self._needed[number] = needed[counts & forecast.is_first], needed[counts & ~forecast.is_first]
         return found if forecast.is_possible else None
 
@@ -72,11 +74,11 @@ class Hindcasts:
         return range(max(number - int(np.clip(np.searchsorted(sizes, cases) + 1, *limits)), WARM_UP), number)
 
     def _lists(self, number: int) -> dict[str, list[int]]:
-        """A room-day in which two patients are in the room at once is left out."""
+        """A room-day that has lost a row, or has two patients in the room at once, is left out."""
         day, intervals = self.history.days[number], self.history.intervals_by_day[number]
         lists = {}
         for room, members in day.lists.items():
             known = [j for j in members.tolist() if not day.cases[j].urgent]
-            if known and not intervals.impossible[members].any():
+            if known and (day.stamps is None or intervals.sound[members].all()):
                 lists[room] = known
         return lists

@@ -30,13 +30,13 @@ from nwfs_lab.support import Floats, Ints
 _CALL_IN = 120  # minutes for which a room stands empty before a late case is no longer one of its list
 
 
-def history_of(lines: list[Line], sessions: Sessions) -> "History":
-    """`lines` are in three stages."""
+def history_of(lines: list[Line], sessions: Sessions, knows_its_hours: bool) -> "History":
+    """`lines` are in three stages. Unless it knows its hours, `sessions` are those of the day to be planned."""
     days = recorded_days(lines, sessions, _CALL_IN)
     # A history of mornings still says how lists run, if the session that is to be planned is an afternoon.
     if 2 * sum(day.in_session.sum() for day in days) < sum(len(line.cases) for line in lines if not line.night):
         days = recorded_days(lines, sessions, call_in=None)
-    return History(days)
+    return History(days, knows_its_hours)
 
 
 def weekday_code(date: object) -> int:
@@ -46,7 +46,8 @@ def weekday_code(date: object) -> int:
 class History:
     """Its arrays go by case, day after day."""
 
-    def __init__(self, days: list[RecordedDay]) -> None:
+    def __init__(self, days: list[RecordedDay], knows_its_hours: bool = True) -> None:
+        self.knows_its_hours = knows_its_hours
         self.days, self.has_clock = days, days[0].stamps is not None
         self.cases = [case for day in days for case in day.cases]
         sizes = [len(day.cases) for day in days]

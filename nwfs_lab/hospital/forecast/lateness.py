@@ -11,7 +11,7 @@ from nwfs_lab.hospital.records import Case, clock_time
 from nwfs_lab.support import Floats, Ints, listed
 
 FEWEST = 3  # observations
-EARLIEST, LATEST = -30, 90  # minutes; a room that nearly always starts outside these has had other hours
+EARLIEST, LATEST = -10, 90  # minutes; a room that mostly starts outside these has had other hours
 _ANOTHER_SESSION = -60
 _SELDOM = 0.25
 _QUARTER = 15
@@ -25,47 +25,54 @@ class Lateness:
         history, recent = outlook.history, outlook.recent
         intervals, rooms, days = history.intervals.part(recent), history.rooms[recent], history.day_numbers[recent]
         plain = intervals.waited_for_nobody
-        self.other_hours: dict[int, int] = {}  # by room: the minutes by which its sessions seem to have begun later
-        delays = self._from_true_start(np.where(plain, intervals.first_delay, np.nan), rooms)
-        gaps = np.where(plain, intervals.gap_in_list, np.nan)
+        delays, gaps = np.where(plain, intervals.first_delay, np.nan), np.where(plain, intervals.gap_in_list, np.nan)
+        self.other_hours = _other_hours(delays, rooms)
+        self.moved: dict[int, int] = {} if history.knows_its_hours else self.other_hours
+        if not history.knows_its_hours:
+            # A history of mornings says nothing of lateness against an afternoon's session, until it is moved there.
+            shifts = np.zeros(rooms.max(initial=0) + 1)
+            shifts[list(self.moved)] = list(self.moved.values())
+            delays = np.where(delays - shifts[rooms] >= _ANOTHER_SESSION, delays - shifts[rooms], np.nan)
         self.first_start = _margin(delays, [rooms, history.weekdays[recent]], days)
         self.turnover = _margin(gaps, [rooms, history.experience.cases.procedure[recent]], days)
         self.scores = [
             margin.scores if margin else np.full(len(days), np.nan) for margin in (self.turnover, self.first_start)
         ]
 
-    def warning(self, cases: Iterable[Case] | None = None) -> str | None:
-        """Of the rooms whose earlier days did not begin with their sessions: all, or those of these cases."""
+    def when_rooms_began(self, cases: Iterable[Case] | None = None) -> str:
+        """In words, for those that did not begin with their sessions: all, or the rooms of these cases."""
         history, rooms = self.outlook.history, set(self.other_hours)
         if cases is not None:
             # Rooms that are all new take the lateness of all others.
             rooms &= set(history.rooms_of(cases).tolist()) - {0} or rooms
-        if not rooms:
-            return None
         began = {}
-        for day in history.days[: self.outlook.day]:
+        for day in history.days[: self.outlook.day] if rooms else ():
             codes = history.rooms_of(day.cases[members[0]] for members in day.lists.values())
             for (name, hours), code in zip(day.hours.items(), codes.tolist(), strict=True):
                 if code in rooms:
                     began[f"room {name}" if len(name) < 3 else name] = clock_time(hours.start + self.other_hours[code])
-        times = listed(f"{room.strip()} at about {time}" for room, time in began.items())
+        return listed(f"{room.strip()} at about {time}" for room, time in began.items())
+
+    def mixed_hours_warning(self) -> str | None:
+        share = (self.first_start.sample > LATEST).mean() if self.first_start else 0
+        if share < 0.1:
+            return None
         return (
-            f"Earlier days did not begin with the session: {times}. Late starts were measured from those times. If "
-            "they are the true hours, give them with --session or --sessions."
+            f"On earlier days {share:.0%} of the lists began over {LATEST} minutes after their session's start, which "
+            "counts as lateness and widens the ranges. If they were meant to, give their hours with --sessions, or "
+            "their first cases' times with --fixed."
         )
 
-    def _from_true_start(self, delays: Floats, rooms: Ints) -> Floats:
-        """A history of mornings says nothing of lateness against an afternoon's session, until it is moved there."""
-        known = np.isfinite(delays)
-        for room in np.unique(rooms[known]).tolist():
-            rows = np.flatnonzero(known & (rooms == room))
-            seen = delays[rows] if len(rows) >= FEWEST else delays[known]
-            if min((seen >= EARLIEST).mean(), (seen <= LATEST).mean()) < _SELDOM:
-                self.other_hours[room] = _QUARTER * math.floor(np.quantile(seen, 0.1) / _QUARTER)
-        shifts = np.zeros(rooms.max(initial=0) + 1)
-        shifts[list(self.other_hours)] = list(self.other_hours.values())
-        delays = delays - shifts[rooms]
-        return np.where(delays >= _ANOTHER_SESSION, delays, np.nan)
+
+def _other_hours(delays: Floats, rooms: Ints) -> dict[int, int]:
+    """By room: the minutes by which its sessions seem to have begun later than is said."""
+    known, found = np.isfinite(delays), {}
+    for room in np.unique(rooms[known]).tolist():
+        of_room = delays[known & (rooms == room)]
+        seen = of_room if len(of_room) >= 2 * FEWEST else delays[known]
+        if min((seen >= EARLIEST).mean(), (seen <= LATEST).mean()) < _SELDOM:
+            found[room] = _QUARTER * math.floor(np.quantile(seen, _SELDOM) / _QUARTER)
+    return found
 
 
 def _margin(values: Floats, factors: list[Ints], days: Ints) -> Margin | None:

@@ -8,6 +8,7 @@ import numpy as np
 from nwfs_lab.support import Floats, Ints
 
 DURATION, TURNOVER, FIRST_START = range(3)
+_LEAST_ALONE = 0.05  # of the variance; one case never tells all about the others
 
 
 class SlowDays:
@@ -40,6 +41,20 @@ class SlowDays:
         scores = shared[:, :, rooms]
         scores[:FIRST_START] += self._alone[:FIRST_START, None, None] * rng.standard_normal((2, scenarios, len(rooms)))
         return np.asarray(scores)
+
+    def given(self, scores: Floats, rooms: Ints, seen: Floats) -> Floats:
+        """The same draws, on a day whose finished cases had the durations' scores in `seen`; NaN for the others.
+
+        This is Matheron's rule for conditioning a Gaussian sample.
+        """
+        done = np.flatnonzero(np.isfinite(seen))
+        if not len(done):
+            return scores
+        same_day, same_room = (root @ root[DURATION] for root in (self._day, self._room))
+        covariance = same_day[:, None, None] + same_room[:, None, None] * (rooms[done, None] == rooms)
+        among_done = covariance[DURATION][:, done] + max(self._alone[DURATION] ** 2, _LEAST_ALONE) * np.eye(len(done))
+        surprise = np.linalg.solve(among_done, (seen[done] - scores[DURATION][:, done]).T).T
+        return np.asarray(scores + surprise @ covariance)
 
 
 def _products(values: Floats, groups: Ints) -> Floats:

@@ -1,6 +1,8 @@
 """How far a case's durations may lie from their estimates, by how far earlier cases lay from theirs."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,15 @@ from nwfs_lab.tables import key
 ENOUGH = 10  # earlier cases, for any statement of how durations vary
 _ENOUGH_ALIKE = 15  # for a procedure to speak for itself
 _LONGEST = 5.0  # times its estimate: a typing error in the history is no tail
+_FARTHEST = 3.0  # as a normal score
+
+
+class Law(NamedTuple):
+    """Of one case: the logarithm of its time in the room over its estimate is `width` times one of `errors`."""
+
+    errors: Quantiles
+    width: float
+    shared: float  # the variance that it shares with its procedure's other cases, in that of a single case
 
 
 class Spread:
@@ -48,28 +59,40 @@ class Spread:
                 scores = np.where(np.isnan(scores), normal_scores(self.estimator.blend(basis).errors), scores)
         return scores
 
-    def in_room(self, scores: Floats, now: float, rng: np.random.Generator) -> Floats:
-        """Scenarios × cases, from as many normal scores."""
-        estimator, experience = self.estimator, self.estimator.experience
-        earlier = experience.cases.procedure[estimator.recent]
+    @cached_property
+    def _laws(self) -> list[Law]:
+        estimator, laws = self.estimator, {}
+        earlier = estimator.experience.cases.procedure[estimator.recent]
         counts = estimator.counts(self.coded).astype(float)
-        by_case, minutes = scores.T.copy(), np.empty(scores.shape[::-1])
-        misjudged: dict[str, Floats] = {}  # an estimate that is wrong is so for all cases that share it
         for basis, rows in estimator.by_basis(self.coded):
-            errors = self.errors[basis]
-            known = np.isfinite(errors)
-            errors, earlier_known = errors[known], earlier[known]
+            known = np.isfinite(self.errors[basis])
+            errors, procedures = self.errors[basis][known], earlier[known]
             of_all = Quantiles(errors)
             for j, uncertainty in zip(rows.tolist(), estimator.blend(basis).uncertainty(counts[rows]), strict=True):
-                alike = errors[earlier_known == self.coded.procedure[j]] if basis.procedure else errors[:0]
+                alike = errors[procedures == self.coded.procedure[j]] if basis.procedure else errors[:0]
                 quantiles = Quantiles(alike) if len(alike) >= _ENOUGH_ALIKE else of_all
                 shared = uncertainty if basis.procedure else self._unseen_uncertainty(self.cases[j], errors)
-                name = key(self.cases[j].procedure)
-                if name not in misjudged:
-                    misjudged[name] = rng.standard_normal(len(scores))
-                score = (by_case[j] + np.sqrt(shared) * misjudged[name]) / np.sqrt(1 + shared)
-                minutes[j] = self._drawn(j, quantiles, np.sqrt(1 + uncertainty), score, now)
-        return minutes.T
+                laws[j] = Law(quantiles, np.sqrt(1 + uncertainty), shared)
+        return [laws[j] for j in range(len(self.cases))]
+
+    def scores_of_finished(self) -> Floats:
+        """By case: how slow it was, as a normal score, or NaN if it is not done."""
+        scores = np.full(len(self.cases), np.nan)
+        for j, (case, law) in enumerate(zip(self.cases, self._laws, strict=True)):
+            if case.entered is not None and case.left is not None and case.left > case.entered:
+                scores[j] = law.errors.score_of(np.log((case.left - case.entered) / self.centres[j, 1]) / law.width)
+        return scores.clip(-_FARTHEST, _FARTHEST)
+
+    def in_room(self, scores: Floats, now: float, rng: np.random.Generator) -> Floats:
+        """Scenarios × cases, from as many normal scores."""
+        minutes = []
+        misjudged: dict[str, Floats] = {}  # an estimate that is wrong is so for all cases that share it
+        for j, (case, law, score) in enumerate(zip(self.cases, self._laws, scores.T.copy(), strict=True)):
+            if (procedure := key(case.procedure)) not in misjudged:
+                misjudged[procedure] = rng.standard_normal(len(score))
+            score = (score + np.sqrt(law.shared) * misjudged[procedure]) / np.sqrt(1 + law.shared)
+            minutes.append(self._drawn(j, law.errors, law.width, score, now))
+        return np.array(minutes).T
 
     def _unseen_uncertainty(self, case: Case, errors: Floats) -> float:
         """Two cases of a new procedure share all of their error but that within a procedure."""

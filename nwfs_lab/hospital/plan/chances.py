@@ -1,10 +1,15 @@
 """A plan's chances and ranges, with how far they can be trusted."""
 
+import numpy as np
+
 from nwfs_lab.hospital.forecast import DRAWN_DAYS, ENOUGH, Forecast, Hindcasts, Risk
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.review import track_record
 from nwfs_lab.hospital.suite import Plan
 from nwfs_lab.support import counted, listed
+
+_LONG_DELAY = 25  # minutes
+_UNLIKE = 1.5  # times as long, or as short
 
 
 class Chances:
@@ -27,9 +32,8 @@ class Chances:
             self.warnings.append(f"Chances and ranges rest on only {few}. Do not rely on them.")
         hindcasts = Hindcasts(earlier.history)
         self._describe(forecast, earlier)
-        if other_hours := forecast.lateness.warning(plan.day.cases):
-            self.warnings.append(other_hours)
-        elif backtest := track_record(hindcasts):
+        self.warnings += [*_about_rooms(forecast), *_about_planned_times(forecast)]
+        if not self._had_other_hours(forecast) and (backtest := track_record(hindcasts)):
             self.record = backtest.record
             self.notes.append(self.record)
             if backtest.faults:
@@ -37,6 +41,31 @@ class Chances:
                     f"On the history's own days {' and '.join(backtest.faults)}. To see where, run nwfs-lab backtest."
                 )
         self.risk = forecast.risk(hindcasts.levels(len(earlier.history.days)))
+
+    def _had_other_hours(self, forecast: Forecast) -> bool:
+        """Unless the user says so, nothing tells a history of other hours from one of late starts for sure."""
+        lateness, knows_its_hours = forecast.lateness, forecast.outlook.history.knows_its_hours
+        if not lateness.first_start:
+            return False
+        remedy = "give the history's own hours with --history-session"
+        if not knows_its_hours and (began := lateness.when_rooms_began(forecast.cases)):
+            self.warnings.append(
+                f"Earlier days did not begin with this session: {began}. Late starts were measured from those times. "
+                f"If that is wrong, correct --session, or {remedy}."
+            )
+            return True
+        early, usual = np.quantile(lateness.first_start.sample, (0.1, 0.5))
+        side = "before" if usual < 0 else "after"
+        text = f"The history's first cases entered a median of {abs(usual):.0f} minutes {side} the start"
+        if knows_its_hours or (usual >= 0 and early < _LONG_DELAY):
+            self.notes.append(f"{text} of {'their' if knows_its_hours else 'this'} session.")
+        else:
+            self.warnings.append(
+                f"{text} of this session, and the forecast expects the same. If its sessions began at another time, "
+                f"{remedy}."
+            )
+        self.warnings += filter(None, [lateness.mixed_hours_warning()])
+        return False
 
     def _describe(self, forecast: Forecast, earlier: EarlierDays) -> None:
         margins = {"late first starts": forecast.lateness.first_start, "uneven turnover": forecast.lateness.turnover}
@@ -57,3 +86,27 @@ class Chances:
                 f"The history does not show {' or '.join(lacking)}, so the ranges are likely too narrow and the "
                 f"chances of overtime too low. {remedy}."
             )
+
+
+def _about_rooms(forecast: Forecast) -> list[str]:
+    history = forecast.outlook.history
+    codes = history.rooms_of(forecast.cases)
+    new = dict.fromkeys(f'"{case.room}"' for case, code in zip(forecast.cases, codes, strict=True) if case.room and not code)
+    if not new or not history.has_clock or forecast.outlook.rooms < 2:
+        return []
+    known = dict.fromkeys(f'"{room}"' for room in history.days[-1].rooms)
+    return [
+        f"The history has no room {listed(new)}, so it starts and turns over as the history's rooms do together. If it "
+        f"is one of those, such as {listed(known, 3)}, spell it alike."
+    ]
+
+
+def _about_planned_times(forecast: Forecast) -> list[str]:
+    """The timetable keeps a planned time, while the forecast weighs it against the history."""
+    unlike = [
+        f"{case.name} (planned {case.in_room:g}, expected {expected:.0f})"
+        for case, expected in zip(forecast.cases, forecast.spread.centres[:, 1], strict=True)
+        if case.left is None and max(case.in_room / expected, expected / case.in_room) >= _UNLIKE
+    ]
+    text = f"Chances and ranges expect other minutes in the room than are planned, by the history: {listed(unlike)}."
+    return [text] * bool(unlike)

@@ -77,6 +77,14 @@ class Durations:
         ]
         if unlike:
             found.append(f"The history is far from the booking of {listed(unlike)}. To keep such times, use --planned.")
+        medians = estimator.medians.minutes[self.coded.procedure, 1]
+        believed = [
+            f"{case.name} ({case.in_room:g} minutes, where {median:.0f} is usual)"
+            for case, median in zip(self.cases, medians, strict=True)
+            if case.booked > 0 and max(median / case.in_room, case.in_room / median) >= _UNLIKE
+        ]
+        if believed:
+            found.append(f"The booking makes {listed(believed)} unlike the procedure's earlier cases. Check it.")
         return found
 
     @property

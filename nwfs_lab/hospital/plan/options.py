@@ -33,6 +33,8 @@ class PlanOptions(ListOptions):
     history_room: str | None = None
     history_priority: str | None = None
     history_routine: Any = ()
+    history_session: str | None = None
+    history_sessions: Any = None
     history_sheet: Any = None
     history_unit: str | None = None
 

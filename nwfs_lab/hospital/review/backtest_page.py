@@ -44,7 +44,8 @@ def verdict(found: Backtest) -> Callout:
     text = f"The range for 8 days of 10 held {found.start_coverage_percent:.1f}% of {len(found.starts):,} starts"
     if interval := found.start_coverage_interval:
         text += f" (95% interval {interval[0]:.0f} to {interval[1]:.0f}%)"
-    text += f", where {LOWEST} to {HIGHEST}% is good. {_overtime_text(found)}"
+    width = (found.starts["room_in_to"] - found.starts["room_in_from"]).mean()
+    text += f", where {LOWEST} to {HIGHEST}% is good. It is {width:.0f} minutes wide on average. {_overtime_text(found)}"
     if found.faults:
         title = "The forecasts are too cautious" if found.faults == [TOO_WIDE] else "The forecasts cannot be trusted"
         return Callout(title, f"On this log {' and '.join(found.faults)}. {text}", warning=True)
@@ -55,6 +56,8 @@ def verdict(found: Backtest) -> Callout:
         return Callout(
             "It is too early to tell", f"{text} With more days, the miss may prove to be chance.", warning=True
         )
+    if 0 < (found.overtime_brier_of_constant or 0) <= (found.overtime_brier or 0):
+        return Callout("The ranges hold, but the chances of overtime do not tell rooms apart", text, warning=True)
     return Callout("The forecasts can be trusted", text)
 
 

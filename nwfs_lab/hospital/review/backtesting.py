@@ -68,7 +68,7 @@ def backtest(
     folder = None if output_dir is None else _claimed(output_dir, name, observer)
 
     case_log, room = read_for_suite(log, options, names(in_room))
-    history = history_of(case_log.lines, hours)
+    history = history_of(case_log.lines, hours, knows_its_hours=True)
     days = _days_to_forecast(history, warm_up, case_log)
     observer.progress(0, len(days))
     cases, rooms = backtest_tables(Hindcasts(history), days, given, lambda done: observer.progress(done, len(days)))
@@ -144,12 +144,20 @@ def _about_the_clock(history: History, is_assumed: bool) -> list[str]:
     if not history.has_clock:
         return ["The log has no timestamps, so only durations were scored. Starts and overtime need them."]
     assumed = f"The session was assumed to be {USUAL_SESSION}. Give the true hours with --session." * is_assumed
-    return [text for text in (assumed, Lateness(history.whole()).warning()) if text]
+    lateness = Lateness(history.whole())
+    other_hours = lateness.mixed_hours_warning()
+    if began := lateness.when_rooms_began():
+        other_hours = (
+            f"Lists did not begin with the session: {began}. If those are the true hours, give them with --session or "
+            "--sessions."
+        )
+    return [text for text in (assumed, other_hours) if text]
 
 
 def _assumptions(log: CaseLog, room: range, history: History) -> list[str]:
     stages = listed(f'"{stage}"' for stage in log.stages[room.start : room.stop])
     outside = sum(int((~day.listed).sum()) for day in history.days)
+    holes = sum(len(day.incomplete) for day in history.days) * history.has_clock
     urgent = sum(case.urgent for case in history.cases)
     items = [
         f"Read as: {log.understood}. The time in the room is {stages}.",
@@ -160,6 +168,7 @@ def _assumptions(log: CaseLog, room: range, history: History) -> list[str]:
         f"Emergencies and add-ons ({urgent:,}) are on no list. They count as delays of the cases behind them."
         if log.has_priorities
         else "Every case is assumed to be known that morning. If some were not, name their column with --priority.",
+        holes and f"Room-days that lost a row with times ({holes:,}) are not forecast, and teach no turnover.",
         outside and f"Cases of the night, or called in after their session ({outside:,}), are on no list.",
         "Overtime is the list's last patient leaving the room after the session's end.",
     ]

@@ -42,31 +42,32 @@ class RecordedSuite:
         if longest := self.habits.longest_preparation:
             actual[:, 0] = actual[:, 0].clip(max=longest)
             planned[is_estimated, 0] = planned[is_estimated, 0].clip(max=longest)
-        head_start = self._head_starts(history)
-        actual[:, 1] -= head_start
-        # A planner knows how much a room's anaesthetic room saves as a rule, but not for which case.
-        usual = np.bincount(history.rooms, head_start) / np.bincount(history.rooms).clip(1)
-        planned[:, 1] -= np.minimum(usual[history.rooms], planned[:, 1] / 2)
         ends = np.cumsum([len(day.cases) for day in history.days])[:-1]
-        by_day = zip(history.days, *(np.split(array, ends) for array in (actual, planned, head_start)), strict=True)
-        return [self._study_day(*parts) for parts in by_day]
+        arrays = (np.split(array, ends) for array in (actual, planned, history.intervals.gap))
+        return [self._study_day(*parts) for parts in zip(history.days, *arrays, strict=True)]
 
-    def _head_starts(self, history: History) -> Floats:
-        """A patient who entered early reached the room proper one turnover after the one ahead had left it."""
-        minutes = np.zeros(len(history.cases))
-        for j in np.flatnonzero(history.intervals.gap < -STAMP_ERROR).tolist():
-            case, day = history.cases[j], history.days[history.day_numbers[j]]
-            if not self.overlaps.keep_their_times(day, case.room):
-                minutes[j] = min((self.habits.turnover or 0) - history.intervals.gap[j], max(case.in_room - 1, 0))
+    def _head_starts(self, day: RecordedDay, gaps: Floats, shortest: Floats) -> Floats:
+        """By case: the mean time that its list's overlaps saved on each turnover.
+
+        That belongs to the room-day and not to a case, or an order could gain by where it put the lucky ones.
+        """
+        minutes = np.zeros(len(day.cases))
+        for room, members in day.lists.items() if self.overlaps.anaesthetic else ():
+            between = gaps[members[1:]]
+            if len(between) and not self.overlaps.keep_their_times(day, room):
+                saved = np.where(between < -STAMP_ERROR, (self.habits.turnover or 0) - between, 0).mean()
+                minutes[members] = max(0, min(saved, shortest[members].min() - 1))
         return minutes
 
-    def _study_day(self, recorded: RecordedDay, actual: Floats, planned: Floats, head_start: Floats) -> StudyDay:
+    def _study_day(self, recorded: RecordedDay, actual: Floats, planned: Floats, gaps: Floats) -> StudyDay:
         has_plan = np.isfinite(planned.sum(axis=1))
         for members in recorded.lists.values():
             has_plan[members] = has_plan[members].all()
-        day = StudyDay(
-            recorded, actual, np.where(has_plan[:, None], planned, actual), has_plan, head_start, self.overlap
-        )
+        planned = np.where(has_plan[:, None], planned, actual)
+        head_start = self._head_starts(recorded, gaps, np.minimum(actual, planned)[:, 1])
+        actual[:, 1] -= head_start
+        planned[:, 1] -= head_start
+        day = StudyDay(recorded, actual, planned, has_plan, head_start, self.overlap)
         for room in recorded.rooms:
             if self.overlaps.keep_their_times(recorded, room):
                 day.keep_times(room)

@@ -30,14 +30,15 @@ def history(actual: Day, planned: Day | None) -> Tried:
     return Tried(run, run, called)
 
 
-def times_of(plan: Plan) -> Floats:
-    return np.array([plan.call, plan.room_in, plan.room_out, plan.recovery_out])
+def times_of(day: StudyDay, plan: Plan) -> Floats:
+    """As a log would have them, in which a case enters when it reaches the anaesthetic room."""
+    return np.array([plan.call - day.head_start, plan.room_in - day.head_start, plan.room_out, plan.recovery_out])
 
 
 def score(day: StudyDay, order: Tried) -> dict[str, float]:
     """Flow time, blocking and waiting are minutes a case; the room's day and overtime are minutes a room."""
     run = order.run
-    first, last, busy = room_days(day.lists.values(), run.room_in, run.room_out)
+    first, last, busy = room_days(day.lists.values(), run.room_in - day.head_start, run.room_out)
     span = (last - np.minimum(first, [day.start[members[0]] for members in day.lists.values()])).sum()
     closes = [day.recorded.hours[room].end for room in day.lists if day.recorded.hours]
     row = {

@@ -64,7 +64,7 @@ def compare_in_suite(
             for key, tried in _orders_tried(day, supply, bases, orders, [name for name, _ in rules], searches, usual):
                 rows[key].append({"day": day.name, "heuristic": key[0], "basis": key[1]})
                 rows[key][-1] |= scoring.score(day, tried)
-                runs[key].append(scoring.times_of(tried.run))
+                runs[key].append(scoring.times_of(day, tried.run))
                 if key in parts:
                     parts[key].append(timetable.rows_of(day, tried))
                 if key[1] == "hindsight" and key[0] in proven:
@@ -146,7 +146,7 @@ def _described(suite: RecordedSuite, options: LogOptions) -> dict[str, Any]:
     ]
     given, seen_overlap = suite.options.surgeon_overlap, suite.habits.surgeon_overlap
     if given is not None and given < seen_overlap:
-        unlike.append(f"--surgeon-overlap is {given:g}, where the log shows {seen_overlap:g}.")
+        unlike.append(f"--surgeon-overlap is {given:g}, where the log shows {seen_overlap:g}; leave it out to use that.")
     return supply | {
         "origins": {name: suite.origin(name) for name in supply}
         | {"surgeon_overlap": "log" if given is None else "given"},

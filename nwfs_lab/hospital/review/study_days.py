@@ -31,7 +31,7 @@ class StudyDay:
     actual: Floats  # cases × 3
     planned: Floats  # the actual ones, where there is no plan
     has_plan: Mask
-    head_start: Floats  # spent in an anaesthetic room, and so taken off the time in the room
+    head_start: Floats  # spent in an anaesthetic room: in the model the case enters so much later, and is shorter
     overlap: SurgeonOverlap
 
     def __post_init__(self) -> None:
@@ -47,7 +47,7 @@ class StudyDay:
         self.earliest = np.maximum(self.start, [case.earliest for case in day.cases])
         if day.stamps is not None:
             entry = day.stamps[ENTRY]
-            self.earliest = np.where(day.listed & ~urgent, np.minimum(self.earliest, entry), entry + self.head_start)
+            self.earliest = np.where(day.listed & ~urgent, np.minimum(self.earliest, entry), entry)
             self._open_for_fixed_times()
 
     def _open_for_fixed_times(self) -> None:
@@ -73,7 +73,10 @@ class StudyDay:
     def day(self, basis: str, supply: Supply) -> Day:
         is_planned = basis == "planned"
         kept = (~self.movable | (is_planned & ~self.has_plan)).tolist()
-        times, earliest = (self.planned if is_planned else self.actual).tolist(), self.earliest.tolist()
+        times = (self.planned if is_planned else self.actual).tolist()
+        earliest, head_starts = (self.earliest + self.head_start).tolist(), self.head_start.tolist()
+        places = zip(self.fixed, head_starts, strict=True)
+        fixed = [place + minutes if isinstance(place, float) else place for place, minutes in places]
         # The first case that a list carries past the session is still one of its surgeon's.
         pairs = (pair for members in self.lists.values() for pair in pairwise(members.tolist()))
         closing = {j for before, j in pairs if kept[j] and not kept[before] and not self.cases[j].urgent}
@@ -89,7 +92,7 @@ class StudyDay:
                     times[j][1],
                     times[j][2],
                     surgeon=self.cases[j].surgeon * is_modelled,
-                    fixed=self.fixed[j],
+                    fixed=fixed[j],
                     earliest=earliest[j],
                     keeps_place=kept[j],
                     ends_block=j in closing,
