@@ -25,7 +25,7 @@ from nwfs_lab.report.pages import Callout, Table
 
 MAX_SHOWN_ROWS = 10
 _OF_THE_SUITE = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
-_OWN = (
+_STUDY_OPTIONS = (
     "alpha",
     "lsl",
     "usl",
@@ -44,11 +44,11 @@ _OWN = (
 
 
 def main(arguments: Namespace) -> int:
-    names = [*_OWN, *(field.name for field in dataclasses.fields(LogOptions))]
+    names = [*_STUDY_OPTIONS, *(field.name for field in dataclasses.fields(LogOptions))]
     given = {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
-    limit = [] if arguments.time_limit is None else [f"heuristic.time_limit={arguments.time_limit}"]
+    time_limit = [] if arguments.time_limit is None else [f"heuristic.time_limit={arguments.time_limit}"]
     with Terminal(json=arguments.json) as terminal:
-        overrides = limit + (arguments.set or [])
+        overrides = time_limit + (arguments.set or [])
         study = study_cases(
             arguments.log, heuristics=arguments.heuristic, overrides=overrides, _observer=terminal, **given
         )
@@ -62,10 +62,10 @@ def main(arguments: Namespace) -> int:
 
 
 def _facts(study: Study) -> dict[str, Any]:
-    own = {name: getattr(study, name) for name in ("cases", "days", "skipped", "apft", "apft_planned")}
+    figures = {name: getattr(study, name) for name in ("cases", "days", "skipped", "apft", "apft_planned")}
     return (
         {"warnings": study.warnings}
-        | own
+        | figures
         | {
             "recorded_clock_apft": study.about["clock"] and study.about["clock"]["apft"],
             "model_error_percent": study.model_error_percent,

@@ -108,7 +108,9 @@ def study_cases(
         paths = {folder.path / file: files[file] for file in (STUDY_FILE, "timetable.csv")}
         return (
             None
-            if all(not p.exists() or p.read_bytes() == text.encode(errors="replace") for p, text in paths.items())
+            if all(
+                not path.exists() or path.read_bytes() == text.encode(errors="replace") for path, text in paths.items()
+            )
             else {}
         )
 

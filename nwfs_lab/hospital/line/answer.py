@@ -25,7 +25,7 @@ def headline(study: Study) -> str:
 
 
 def cautions(study: Study) -> list[Callout]:
-    about, found = study.about, [(own.title, own.text) for own in study.findings]
+    about, found = study.about, [(finding.title, finding.text) for finding in study.findings]
     if about["synthetic"]:
         found.append(("Synthetic data", "These cases are drawn at random. They say nothing about any real hospital."))
     found += [("Take note", text) for text in about.get("warnings", ())]
@@ -62,9 +62,9 @@ def answers(study: Study) -> list[Callout]:
 
 def gains(study: Study) -> list[Callout]:
     summary, found = study.summary, []
-    own = summary[summary["heuristic"].isin(study.about["heuristics"])]
+    of_heuristics = summary[summary["heuristic"].isin(study.about["heuristics"])]
     for basis, title in (("planned", "Planning ahead"), ("hindsight", "With hindsight")):
-        rows = own[own["basis"] == basis].sort_values("apft", kind="stable")
+        rows = of_heuristics[of_heuristics["basis"] == basis].sort_values("apft", kind="stable")
         if rows.empty:
             continue
         best = rows.iloc[0]

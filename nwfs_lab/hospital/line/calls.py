@@ -18,9 +18,9 @@ def under_planned_calls(
     rows: list[tuple[str, float, float]] = []
     if proposal.basis == "hindsight":
         return pd.DataFrame(
-            {"day": [str(c.day) for own in log.lines for c in own.cases], "waiting": math.nan, "end": math.nan}
+            {"day": [str(case.day) for line in log.lines for case in line.cases], "waiting": math.nan, "end": math.nan}
         )
-    schedules = proposal.schedules([plan or own for plan, own in zip(planned, actual, strict=True)])
+    schedules = proposal.schedules([plan or real for plan, real in zip(planned, actual, strict=True)])
     for line, real, plan, schedule in zip(log.lines, actual, planned, schedules, strict=True):
         day, times, calls = str(line.day), real.times.tolist(), schedule.starts[:, 0].tolist()
         free = [0.0] * (len(log.stages) + 1)  # when the patient ahead left each stage

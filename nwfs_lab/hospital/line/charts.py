@@ -22,9 +22,9 @@ def control_figure(series: dict[str, Control], weeks: list[str], frozen_after: i
                 )
                 edges = np.arange(len(weeks) + 1) - 0.5
                 entries["centre"] = axes.stairs(chart.centre, edges, baseline=None, color="#222222", linewidth=0.9)
-                for limit in (chart.lower, chart.upper):
+                for control_limit in (chart.lower, chart.upper):
                     entries["3σ limits"] = axes.stairs(
-                        limit, edges, baseline=None, color=_ALARM, linestyle="--", linewidth=0.9
+                        control_limit, edges, baseline=None, color=_ALARM, linestyle="--", linewidth=0.9
                     )
                 (entries["out of control"],) = axes.plot(
                     x[chart.beyond], chart.points[chart.beyond], "X", color=_ALARM, markersize=8
@@ -52,15 +52,18 @@ def capability_figure(series: dict[str, Control], lsl: float | None, usl: float 
         entries = {}
         grid = figure.subplots(1, len(series), sharex=True, sharey=True, squeeze=False)[0]
         for axes, (title, control) in zip(grid, series.items(), strict=True):
-            own = control.baseline
-            entries["days"] = axes.hist(own, edges, color="#9cc7e4", edgecolor="white")[2][0]
-            for name, sigma, dashes in (("σ within weeks", control.sigma, "-"), ("σ overall", own.std(ddof=1), "--")):
+            baseline = control.baseline
+            entries["days"] = axes.hist(baseline, edges, color="#9cc7e4", edgecolor="white")[2][0]
+            for name, sigma, dashes in (
+                ("σ within weeks", control.sigma, "-"),
+                ("σ overall", baseline.std(ddof=1), "--"),
+            ):
                 z = np.linspace(-3.5, 3.5, 120)
-                heights = len(own) * (edges[1] - edges[0]) * np.exp(-z * z / 2) / (sigma * np.sqrt(2 * np.pi))
-                (entries[name],) = axes.plot(own.mean() + sigma * z, heights, dashes, color="#222222", linewidth=1)
-            for limit in (lsl, usl):
-                if limit is not None:
-                    entries["your limits"] = axes.axvline(limit, color=_ALARM)
+                heights = len(baseline) * (edges[1] - edges[0]) * np.exp(-z * z / 2) / (sigma * np.sqrt(2 * np.pi))
+                (entries[name],) = axes.plot(baseline.mean() + sigma * z, heights, dashes, color="#222222", linewidth=1)
+            for spec_limit in (lsl, usl):
+                if spec_limit is not None:
+                    entries["your limits"] = axes.axvline(spec_limit, color=_ALARM)
             indices = "   ".join(
                 f"{name} {value:.2f}" for name, value in control.capability(lsl, usl).items() if value is not None
             )

@@ -29,13 +29,13 @@ def recorded_clock(log: CaseLog) -> dict[str, Any] | None:
             for enter, leave in spans[1:]:
                 shared[stage] += min(end, leave) - enter > _TOLERANCE
                 end = max(end, leave)
-        for place, stay in enumerate(stays if len(stays) > 1 else ()):
+        for position, stay in enumerate(stays if len(stays) > 1 else ()):
             if before := stay.enters[log.theatre] - stay.enters[0]:
-                holding[place > 0].append(before)
+                holding[position > 0].append(before)
     return {
         "apft": float(np.mean([np.mean(day) for day in flow.values()])),
         "overlap": overlapping / pairs if pairs else 1.0,
         "pairs": pairs,
         "shared": [count / max(pairs, 1) for count in shared],  # for each stage
-        "holding": [float(np.median(own)) / MINUTE for own in holding] if all(holding) else None,
+        "holding": [float(np.median(times)) / MINUTE for times in holding] if all(holding) else None,
     }

@@ -45,4 +45,6 @@ def cost_table(study: Study) -> Table | None:
         [name_of(study, row["heuristic"]), BASES[row["basis"]], *(figure_cell(row[name]) for name in columns)]
         for _, row in study.summary.dropna(subset=columns, how="all").iterrows()
     ]
-    return Table("costs", costs_caption(columns), ["order", "based on", *(COSTS[c][0] for c in columns)], rows, left=2)
+    return Table(
+        "costs", costs_caption(columns), ["order", "based on", *(COSTS[name][0] for name in columns)], rows, left=2
+    )

@@ -1,4 +1,4 @@
-"""X̄-R control charts and process capability, for subgroups of up to five."""
+"""Shewhart's X̄-R control charts and process capability, for subgroups of up to five."""
 
 import datetime
 from collections.abc import Sequence
@@ -39,10 +39,10 @@ class Control:
     def capability(self, lsl: float | None, usl: float | None) -> dict[str, float | None]:
         """Cp and Cpk from the spread within subgroups, Pp and Ppk from the overall one. Cp and Pp need both limits."""
         mean, indices = self.baseline.mean(), {}
-        room = [side * (limit - mean) for side, limit in ((-1, lsl), (1, usl)) if limit is not None]
+        margins = [side * (spec_limit - mean) for side, spec_limit in ((-1, lsl), (1, usl)) if spec_limit is not None]
         for name, sigma in (("Cp", self.sigma), ("Pp", self.baseline.std(ddof=1))):
-            indices[name] = float(sum(room) / (6 * sigma)) if len(room) == 2 else None
-            indices[f"{name}k"] = float(min(room) / (3 * sigma)) if room else None
+            indices[name] = float(sum(margins) / (6 * sigma)) if len(margins) == 2 else None
+            indices[f"{name}k"] = float(min(margins) / (3 * sigma)) if margins else None
         return indices
 
 

@@ -9,9 +9,9 @@ from nwfs_lab.support import InputError
 
 
 def check_limits(lsl: Any, usl: Any) -> None:
-    for option, limit in (("--lsl", lsl), ("--usl", usl)):
-        if limit is not None and not (isinstance(limit, Real) and math.isfinite(limit)):
-            raise InputError(f"{option} {limit} is not allowed. Give a number of minutes.")
+    for option, spec_limit in (("--lsl", lsl), ("--usl", usl)):
+        if spec_limit is not None and not (isinstance(spec_limit, Real) and math.isfinite(spec_limit)):
+            raise InputError(f"{option} {spec_limit} is not allowed. Give a number of minutes.")
     if lsl is not None and usl is not None and lsl >= usl:
         raise InputError(f"--lsl {lsl:g} is not below --usl {usl:g}. Give the lower limit as --lsl.")
 

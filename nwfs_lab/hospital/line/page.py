@@ -92,7 +92,7 @@ def _control(study: Study) -> list[Block]:
         if until is None
         else sum(int(week) <= int(until) if week.isdecimal() else week <= until for week in labels)
     )
-    found = {title: control(list(own.values()), frozen) for title, own in grouped.items()}
+    found = {title: control(list(by_week.values()), frozen) for title, by_week in grouped.items()}
     series = {title: result for title, result in found.items() if result}
     if len(series) < len(found):
         period = "the log has" if until is None else f"the baseline to {until} has"
@@ -108,22 +108,22 @@ def _control(study: Study) -> list[Block]:
     if weekend := study.days - sum(map(len, next(iter(grouped.values())).values())):
         text += f" {counted(weekend, 'weekend day')} count in the flow times above, but not here."
     rows = [
-        [title, fixed(c.means.centre[0], 1), fixed(c.sigma, 1), fixed(c.baseline.std(ddof=1), 1)]
-        + [MISSING if value is None else f"{value:.2f}" for value in c.capability(lsl, usl).values()]
-        for title, c in series.items()
+        [title, fixed(result.means.centre[0], 1), fixed(result.sigma, 1), fixed(result.baseline.std(ddof=1), 1)]
+        + [MISSING if value is None else f"{value:.2f}" for value in result.capability(lsl, usl).values()]
+        for title, result in series.items()
     ]
-    limits = " and ".join(
+    spec_limits = " and ".join(
         f"{name} limit {value:g}" for name, value in (("lower", lsl), ("upper", usl)) if value is not None
     )
     caption = (
-        f"Capability over the same weeks, for {limits} minutes."
-        if limits
+        f"Capability over the same weeks, for {spec_limits} minutes."
+        if spec_limits
         else "For Cp, Cpk, Pp and Ppk, give --lsl and --usl."
     )
     alarms = [
         [title, kind, labels[week], fixed(chart.points[week], 1), interval((chart.lower[week], chart.upper[week]), 1)]
-        for title, c in series.items()
-        for kind, chart in (("mean", c.means), ("range", c.ranges))
+        for title, result in series.items()
+        for kind, chart in (("mean", result.means), ("range", result.ranges))
         for week in chart.beyond
     ]
     out = Table(

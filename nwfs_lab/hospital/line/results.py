@@ -52,8 +52,8 @@ class Study:
     def lead(self) -> pd.Series | None:
         """The summary's row of the best heuristic, on planned durations if there are any."""
         rows = self.summary[self.summary["basis"] == ("planned" if self.about["planned"] else "hindsight")]
-        own = rows[rows["heuristic"].isin(self.about["heuristics"])]
-        rows = rows if own.empty else own
+        of_heuristics = rows[rows["heuristic"].isin(self.about["heuristics"])]
+        rows = rows if of_heuristics.empty else of_heuristics
         return None if rows.empty else rows.sort_values("apft", kind="stable").iloc[0]
 
     @property
@@ -102,10 +102,14 @@ class Study:
     def warnings(self) -> list[str]:
         """All that limits the results, the gravest first."""
         failed = [
-            f"{name} has no results: {counted(len(own), 'solve')} failed. The first: {own[0]}"
-            for name, own in self.about["failures"].items()
+            f"{name} has no results: {counted(len(failures), 'solve')} failed. The first: {failures[0]}"
+            for name, failures in self.about["failures"].items()
         ]
-        return [*(f"{own.title}: {own.text}" for own in self.findings), *self.about.get("warnings", ()), *failed]
+        return [
+            *(f"{finding.title}: {finding.text}" for finding in self.findings),
+            *self.about.get("warnings", ()),
+            *failed,
+        ]
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -125,8 +129,8 @@ class Study:
         return pd.DataFrame(rows).astype({"gain_low": float, "gain_high": float})
 
     def daily_apft(self, heuristic: str, basis: str) -> pd.Series:
-        own = self.daily[(self.daily["heuristic"] == heuristic) & (self.daily["basis"] == basis)]
-        return own.set_index("day")["apft"]
+        rows = self.daily[(self.daily["heuristic"] == heuristic) & (self.daily["basis"] == basis)]
+        return rows.set_index("day")["apft"]
 
     def _apft(self, basis: str) -> dict[str, float | None]:
         rows = self.summary[self.summary["basis"].isin(("replay", basis))]
@@ -144,7 +148,9 @@ class Study:
             "skipped": self.skipped_rows,
             "timetable": self.timetable,
         } | ({} if self.what_if.empty else {"what_if": self.what_if})
-        files = {STUDY_FILE: json.dumps(record)} | {f"{name}.csv": csv_for_excel(own) for name, own in tables.items()}
+        files = {STUDY_FILE: json.dumps(record)} | {
+            f"{name}.csv": csv_for_excel(table) for name, table in tables.items()
+        }
         return files | code_files(self.about["code"])
 
 

@@ -44,14 +44,15 @@ def propose(
     }
     solves = {
         key: Solve(key, methods[label], instance)
-        for (label, basis), own in keys.items()
-        for key, instance in zip(own, bases[basis], strict=True)
+        for (label, basis), solve_keys in keys.items()
+        for key, instance in zip(solve_keys, bases[basis], strict=True)
         if instance
     }
     gathered = gather_unstored(solves, settings.resources, observer)
     outcome_of = gathered.outcomes.get
     proposals = [
-        Proposal(label, basis, bases[basis], list(map(outcome_of, own))) for (label, basis), own in keys.items()
+        Proposal(label, basis, bases[basis], list(map(outcome_of, solve_keys)))
+        for (label, basis), solve_keys in keys.items()
     ]
     return proposals, gathered
 
@@ -72,11 +73,11 @@ def by_day(log: CaseLog, actual: list[Instance], proposal: Proposal) -> pd.DataF
             str(line.day),
             line.room,
             len(line.cases),
-            s.total_completion_time,
-            s.makespan,
-            s.instance.times[:, log.theatre].sum(),
+            schedule.total_completion_time,
+            schedule.makespan,
+            schedule.instance.times[:, log.theatre].sum(),
         )
-        for line, s in zip(log.lines, proposal.schedules(actual), strict=True)
+        for line, schedule in zip(log.lines, proposal.schedules(actual), strict=True)
     ]
     days = pd.DataFrame(rows, columns=["day", "room", "cases", "flow", "span", "busy"]).groupby("day", sort=False)
     sums, rooms = days.sum(numeric_only=True), days["room"].nunique()

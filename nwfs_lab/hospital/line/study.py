@@ -34,14 +34,18 @@ def compare_with_history(
     proposals, gathered = sequencing.propose(methods, bases, settings, observer)
     proposals, failures = sequencing.without_failures(proposals)
     history = sequencing.Proposal(HISTORICAL, "replay", list(actual), [None] * len(actual))
-    days = [sequencing.by_day(log, actual, p) for p in (history, *proposals)]
-    timetables = [sequencing.timetable(log, actual, p) for p in proposals or [history]]
+    days = [sequencing.by_day(log, actual, proposal) for proposal in (history, *proposals)]
+    timetables = [sequencing.timetable(log, actual, proposal) for proposal in proposals or [history]]
     if foresight.source:
-        called = [under_planned_calls(log, actual, bases["planned"], p) for p in (history, *proposals)]
-        days = [own.join(calls_by_day(calls), on="day") for own, calls in zip(days, called, strict=True)]
+        called = [under_planned_calls(log, actual, bases["planned"], proposal) for proposal in (history, *proposals)]
+        days = [daily.join(calls_by_day(calls), on="day") for daily, calls in zip(days, called, strict=True)]
         for table, calls in zip(timetables, called[bool(proposals) :], strict=True):
             table[["waiting", "called_end"]] = calls[["waiting", "end"]].round(3)
-    proven = {p.heuristic: sum(bool(o and o.optimal) for o in p.outcomes) for p in proposals if p.basis == "hindsight"}
+    proven = {
+        proposal.heuristic: sum(bool(outcome and outcome.optimal) for outcome in proposal.outcomes)
+        for proposal in proposals
+        if proposal.basis == "hindsight"
+    }
     about |= facts(log, options, foresight, methods, gathered) | {
         "clock": recorded_clock(log),
         "proven": {name: count for name, count in proven.items() if count},
@@ -88,7 +92,9 @@ def facts(
         "skipped": log.skipped,
         "planned": foresight.source,
         "guessed": foresight.guessed,
-        "heuristics": {label: described(m.plugin) | {"call": vars(m.call)} for label, m in methods.items()},
+        "heuristics": {
+            label: described(method.plugin) | {"call": vars(method.call)} for label, method in methods.items()
+        },
         "versions": versions(),
         "warnings": [*log.warnings, *gathered.warnings],
         "code": gathered.code,

@@ -93,7 +93,7 @@ def _output(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path])
     if name is None:
         return None
     path = Path(name).expanduser()
-    if path.exists() and any(own.exists() and path.samefile(own) for own in inputs):
+    if path.exists() and any(input_path.exists() and path.samefile(input_path) for input_path in inputs):
         raise InputError(f'"{name}" is an input of this plan, and would be overwritten. Choose another name.')
     file_kind(path, kinds)
     return path
@@ -108,6 +108,6 @@ def _feasible(day: Day) -> Plan:
             orders = dict(zip(tried.rooms, plan.orders, strict=True))
             return replace(plan, day=day, orders=[orders[room] for room in day.rooms])
         # Of two rooms that want a bay or a surgeon at once, the earlier one gets it.
-        failed = [tried.rooms[at] for at in plan.disordered]
+        failed = [tried.rooms[room_number] for room_number in plan.disordered]
         tried = replace(day, rooms=[*failed, *(room for room in tried.rooms if room not in failed)])
     raise InputError("\n  ".join(["The constraints cannot all hold, so no plan was made.", *found]))

@@ -28,7 +28,11 @@ def completed(cases: list[Case], turnover: int, now: float, warnings: list[str])
             ahead = known[case.name] = case
     if gone := [case.name for case in begun if case.left is None and known[case.name].left is not None]:
         warnings.append(f"No done time is given for {listed(gone)}. As another case has followed, it was estimated.")
-    if over := [c.name for c in known.values() if c.begun and c.left is None and latest_time(c) + c.in_room < now]:
+    if over := [
+        case.name
+        for case in known.values()
+        if case.begun and case.left is None and latest_time(case) + case.in_room < now
+    ]:
         warnings.append(
             f"Past the planned end and not done: {listed(over)}. The plan has them leave at {on_the_clock(now)}; if "
             "they need longer, raise their planned time and plan again."
@@ -46,7 +50,9 @@ def _entry(case: Case, ahead: Case | None, turnover: int) -> float:
     if ahead is None:
         return left - case.in_room
     free = latest_time(ahead) + ahead.in_room * (ahead.left is None)
-    return max(left - case.in_room, next((t for t in (free + turnover, free) if t < left), left - case.in_room))
+    return max(
+        left - case.in_room, next((time for time in (free + turnover, free) if time < left), left - case.in_room)
+    )
 
 
 def _followed(ahead: Case, case: Case, turnover: int) -> Case:

@@ -38,9 +38,9 @@ class Durations:
                 raise no_time_in_the_room(self.columns, row)
             strangers[f'"{case.procedure}"' if case.procedure else "an empty procedure"].append(case.name)
         if strangers and self.earlier:
-            each = [f"{procedure} ({listed(names)})" for procedure, names in strangers.items()]
+            procedures = [f"{procedure} ({listed(names)})" for procedure, names in strangers.items()]
             raise InputError(
-                f"{self.earlier.source} has no earlier case of {listed(each, _MOST_NAMED)}. Spell each as the "
+                f"{self.earlier.source} has no earlier case of {listed(procedures, _MOST_NAMED)}. Spell each as the "
                 "history does, or give those cases their times in a column named with --booked or --planned; the "
                 "other rows may stay empty there."
             )

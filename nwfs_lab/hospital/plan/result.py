@@ -32,7 +32,9 @@ class DayPlan:
         self.record = chances and chances.record
         # By case: whether it entered, and left, at a time that the list lacks.
         pairs = zip(listed.cases, timed.day.cases, strict=True)
-        self._estimated = [(a.entered != b.entered, a.left != b.left) for a, b in pairs]
+        self._estimated = [
+            (given.entered != completed.entered, given.left != completed.left) for given, completed in pairs
+        ]
 
     def __repr__(self) -> str:
         day = self._timed.day
@@ -40,7 +42,9 @@ class DayPlan:
 
     def _status(self, number: int) -> str:
         case = self._timed.day.cases[number]
-        return DONE if case.left is not None else UNDER_WAY if case.begun else PLANNED
+        if case.left is not None:
+            return DONE
+        return UNDER_WAY if case.begun else PLANNED
 
     def _case_rows(self) -> list[dict[str, Any]]:
         plan, risk, rows = self._timed, self._risk, []
@@ -50,7 +54,7 @@ class DayPlan:
         for room, order in zip(plan.day.rooms, plan.orders, strict=True):
             for position, j in enumerate(order, start=1):
                 row = {"case": plan.day.cases[j].name, "room": room.name, "position": position}
-                row |= {name: running(own[j]) for name, own in times.items()}
+                row |= {name: running(minutes[j]) for name, minutes in times.items()}
                 rows.append(row | ({"status": self._status(j)} if has_begun else {}))
         return rows
 
@@ -63,11 +67,13 @@ class DayPlan:
                 "first_in": running(plan.room_in[order].min()),
                 "last_out": running(plan.room_out[order].max()),
                 "overtime": round(overtime),
-                "overtime_chance": float(self._risk.overtime[at]) if self._risk else None,
+                "overtime_chance": float(self._risk.overtime[room_number]) if self._risk else None,
                 "session_start": running(room.start),
                 "session_end": running(room.end),
             }
-            for at, (room, order, overtime) in enumerate(zip(plan.day.rooms, plan.orders, plan.overtime, strict=True))
+            for room_number, (room, order, overtime) in enumerate(
+                zip(plan.day.rooms, plan.orders, plan.overtime, strict=True)
+            )
         ]
 
     @property

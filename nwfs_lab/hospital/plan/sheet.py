@@ -166,7 +166,9 @@ def _wrapped(text: str, indent: str) -> list[str]:
 
 def _chance(share: float) -> str:
     """Draws from a history prove nothing certain."""
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def _day_name(date: str) -> str:

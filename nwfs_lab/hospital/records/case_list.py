@@ -31,7 +31,7 @@ class CaseList:
     def __init__(self, source: Any, options: ListOptions, sessions: Sessions, may_lack_day: bool) -> None:
         self.columns = columns = Columns(source, options, may_lack_day)
         self.source = Path(columns.table.grids[0].file).name
-        self.warnings = columns.table.doubts
+        self.warnings = columns.table.warnings
         self.date, self.rows = rows_of_the_day(columns, self._case_rows(), options)
         if len(self.rows) > MOST_CASES:
             raise InputError(
@@ -97,7 +97,7 @@ class CaseList:
             if is_missing(columns.text(row, "room")):
                 raise columns.error(row, columns.by_role["room"], "names no room. Fill it in, or remove the row.")
         named = [rooms.named(columns.text(row, "room")) for row in self.rows]
-        self.warnings += rooms.doubts()
+        self.warnings += rooms.warnings()
         return named
 
     def _surgeons(self) -> list[str]:

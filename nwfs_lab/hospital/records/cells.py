@@ -10,7 +10,7 @@ from nwfs_lab.hospital.records.groups import fill_down
 from nwfs_lab.hospital.records.log import Day, Unusable
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.stage_kind import stage_kind, unit_doubt
+from nwfs_lab.hospital.records.stage_kind import stage_kind, unit_warning
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.hospital.records.times_of_day import MINUTE
 from nwfs_lab.support import InputError, listed
@@ -33,7 +33,9 @@ SAMPLE_ROWS = 500
 class Cells:
     def __init__(self, table: LogTable, options: LogOptions) -> None:
         self.table, self.options = table, options
-        self.stages, self.planned = ([table.column(name) for name in own] for own in (options.stages, options.planned))
+        self.stages, self.planned = (
+            [table.column(name) for name in names] for names in (options.stages, options.planned)
+        )
         single = (options.day_column, options.room, options.case_id, options.booked, options.procedure)
         self.day, self.room, self.case_id, self.booked, self.procedure = (
             table.column(name) if name else None for name in single
@@ -46,7 +48,7 @@ class Cells:
         self.sample = table.rows[:: 1 + len(table.rows) // SAMPLE_ROWS]
         plans = [*self.planned, *([] if self.booked is None else [self.booked])]
         self.units = self._units(self.stages, options.unit) | self._units(
-            [c for c in plans if c not in self.stages], None
+            [column for column in plans if column not in self.stages], None
         )
         self.timestamps = self._stage_kind() == "timestamps"
         if self.timestamps and len(self.stages) < 2:
@@ -66,7 +68,9 @@ class Cells:
     def _units(self, columns: list[int], overruling: str | None) -> dict[int, str | None]:
         """By heading or row of units. --unit overrules those only if they are all alike."""
         stated = units_of([self.table.header.cell(column) for column in columns])
-        stated = [unit_named(self.table.units.cell(c)) or unit for c, unit in zip(columns, stated, strict=True)]
+        stated = [
+            unit_named(self.table.units.cell(column)) or unit for column, unit in zip(columns, stated, strict=True)
+        ]
         kinds = set(filter(None, stated))
         if overruling and len(kinds) < 2 and None not in stated and MINUTES_AND_SECONDS not in kinds:
             stated = [None] * len(columns)
@@ -79,27 +83,32 @@ class Cells:
         return {column: unit or self.options.unit for column, unit in zip(columns, stated, strict=True)}
 
     def _stage_kind(self) -> str:
-        texts = ([row.cell(c) for c in self.stages] for row in self.sample)
-        sample = [cells for own in texts if (cells := [text for text in own if any(map(str.isdigit, text))])]
-        sample = [cells for own in sample if (cells := [text for text in own if not is_missing(text)])]
+        sample = []
+        for row in self.sample:
+            texts = [row.cell(column) for column in self.stages]
+            cells = [text for text in texts if any(map(str.isdigit, text)) and not is_missing(text)]
+            if cells:
+                sample.append(cells)
         sample = [cells for cells in sample if len(cells) == len(self.stages)] or sample
         has_unit = any(self.units[column] for column in self.stages)
         kind = self.options.stage_kind or stage_kind(sample, self.headings, has_unit, self.table.source)
-        if kind == "durations" and not has_unit and (doubt := unit_doubt(sample, self.table.source)):
+        if kind == "durations" and not has_unit and (warning := unit_warning(sample, self.table.source)):
             if not self.options.stage_kind:
-                raise InputError(doubt)
-            self.table.doubts.append(doubt)
+                raise InputError(warning)
+            self.table.warnings.append(warning)
         return kind
 
     def _are_offsets(self, bare: list[str], stamps: int) -> bool:
         """With a unit, bare numbers count from some moment; but not 0730, nor the days of Excel or an epoch."""
         if not any(self.units[column] for column in self.stages) or 2 * len(bare) <= stamps:
             return False
-        some = bare[:: 1 + len(bare) // SAMPLE_ROWS]
+        sample = bare[:: 1 + len(bare) // SAMPLE_ROWS]
         dated = [
-            t for t in some if len(t) >= 12 or (bare_numbers.counted_moment(t) and (len(t) > 8 or not t.isdecimal()))
+            text
+            for text in sample
+            if len(text) >= 12 or (bare_numbers.counted_moment(text) and (len(text) > 8 or not text.isdecimal()))
         ]
-        return 2 * len(dated) < len(some) and not any(re.fullmatch(r"0\d\d\d", text) for text in some)
+        return 2 * len(dated) < len(sample) and not any(re.fullmatch(r"0\d\d\d", text) for text in sample)
 
     def _milliseconds(self, text: str, unit: str | None) -> int | None:
         number, unit = measure(text) or (text, unit)

@@ -62,12 +62,12 @@ def split(text: str, is_day: bool) -> tuple[Written | None, Clock | None]:
     parts = (_YEAR_LAST.sub(r"\1 \3 \2", text) if ":" in text else text).split(" ")
     # Either way the time takes all the words that it can, or the PM of "3:07 PM" could be lost in the date.
     if _TIME_FIRST.match(text):
-        for cut in range(len(parts) - 1, 0, -1):
-            if (date := _written(" ".join(parts[cut:]))) and (clock := time_of_day(" ".join(parts[:cut]))):
+        for boundary in range(len(parts) - 1, 0, -1):
+            if (date := _written(" ".join(parts[boundary:]))) and (clock := time_of_day(" ".join(parts[:boundary]))):
                 return date, clock
-    for cut in range(1, len(parts)):
-        if (date := _written(" ".join(parts[:cut]))) and (clock := time_of_day(" ".join(parts[cut:]))):
-            return (None, None) if _has_two_readings(parts[cut:], clock) else (date, clock)
+    for boundary in range(1, len(parts)):
+        if (date := _written(" ".join(parts[:boundary]))) and (clock := time_of_day(" ".join(parts[boundary:]))):
+            return (None, None) if _has_two_readings(parts[boundary:], clock) else (date, clock)
     return _written(text), None
 
 
@@ -108,7 +108,7 @@ class Calendar:
         """`dates` has a cell's text for each, and `place(text)` says where that stands."""
         self.texts, self.place, self.year_first = dates, place, given == "ymd"
         self.months, doubtful = months_named({date.words for date in dates if date.words})
-        self.doubts = [
+        self.warnings = [
             f'{place(dates[date])}: the month of "{dates[date]}" depends on the language, and was read as '
             f"{self.months[date.words]}. If that is wrong, write the dates as YYYY-MM-DD."
             for date in [date for date in dates if date.words == doubtful][:1]

@@ -63,7 +63,10 @@ def hour_in(periods: Periods, hour: int, minute: int) -> int | None:
         readings = set()
         for period in periods:
             # The middle of the minute lies on no bound.
-            distances = [(period.distance(each + (minute + 0.5) / 60), each) for each in (hour % 12, hour % 12 + 12)]
+            distances = [
+                (period.distance(candidate + (minute + 0.5) / 60), candidate)
+                for candidate in (hour % 12, hour % 12 + 12)
+            ]
             (near, reading), (far, _) = sorted(distances)
             if near == 0 < far or near <= min(_SLACK, far - _MARGIN):
                 readings.add(reading)

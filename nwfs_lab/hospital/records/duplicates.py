@@ -25,7 +25,11 @@ class Visits:
         self.alike: list[int] = []  # lines that may be an earlier row's visit
         headings = self.table.header.cells
         self.compare_from = int(bool(_ROW_COUNTER.fullmatch(key(headings[0]))))
-        others = [c for c in range(self.compare_from, len(headings)) if c not in (*cells.stages, cells.day, cells.room)]
+        others = [
+            column
+            for column in range(self.compare_from, len(headings))
+            if column not in (*cells.stages, cells.day, cells.room)
+        ]
         self.labels = [column for column in (cells.case_id, *others[:2]) if column is not None]
         self.identifier = cells.case_id if cells.case_id is not None else next(filter(self._identifies, others), None)
         self.identifier_heading = "" if self.identifier is None else headings[self.identifier]
@@ -47,14 +51,18 @@ class Visits:
         """Raises Unusable if the row has joined an earlier one."""
         if case.stay is None:
             self._refuse_totals(case, row)
-        if self.table.merged and self.cases and all((row.line, c) in self.table.merged for c in self.cells.stages):
+        if (
+            self.table.merged
+            and self.cases
+            and all((row.line, column) in self.table.merged for column in self.cells.stages)
+        ):
             self._join(len(self.cases) - 1, self.cases[-1], case)
         if not self.cells.options.keep_duplicates:
-            for own in (keys := self._keys(case, row)):
-                for index in self.earlier.get(own, ())[-_MOST_COMPARED:]:
+            for visit_key in (keys := self._keys(case, row)):
+                for index in self.earlier.get(visit_key, ())[-_MOST_COMPARED:]:
                     self._compare(index, case, row)
-            for own in keys:
-                self.earlier.setdefault(own, []).append(len(self.cases))
+            for visit_key in keys:
+                self.earlier.setdefault(visit_key, []).append(len(self.cases))
         self.cases.append(case)
         self.rows.append(row)
 
@@ -90,10 +98,10 @@ class Visits:
 
     def _are_one_stay(self, first: Stay, second: Stay, same: bool, named: bool) -> bool:
         """`same` says that nothing tells the patients apart, and `named` that they have one identifier."""
-        at = self.theatre
+        theatre = self.theatre
         whole = (first.enters[0], first.leaves[-1]) == (second.enters[0], second.leaves[-1])
-        in_room = (first.enters[at], first.leaves[at]) == (second.enters[at], second.leaves[at])
-        meet = max(first.enters[at], second.enters[at]) <= min(first.leaves[at], second.leaves[at])
+        in_room = (first.enters[theatre], first.leaves[theatre]) == (second.enters[theatre], second.leaves[theatre])
+        meet = max(first.enters[theatre], second.enters[theatre]) <= min(first.leaves[theatre], second.leaves[theatre])
         if self.cells.room is None:
             return (named and (whole or (meet and not self.rooms_unknown))) or (
                 same and whole and not self.rooms_unknown

@@ -9,8 +9,8 @@ _GAPS = {"", '"', "''", "〃", "”", "„", "ditto", "dito", "idem", "同上"}
 def fill_down(table: LogTable, day: int | None, room: int | None, stages: list[int]) -> set[int]:
     """Fill a column's gaps from above, if its values are written only where they change. Returns their lines."""
     columns = [column for column in (day, room) if column is not None]
-    gaps = {c: sum(map(_GAPS.__contains__, [row.cells[c] for row in table.rows])) for c in columns}
-    grouped = [c for c in columns if gaps[c] and _repeats(table, c, day, room) <= gaps[c] / 10]
+    gaps = {column: sum(map(_GAPS.__contains__, [row.cells[column] for row in table.rows])) for column in columns}
+    grouped = [column for column in columns if gaps[column] and _repeats(table, column, day, room) <= gaps[column] / 10]
     if not grouped:
         return set()
     kept, above, sheet, filled = [], dict.fromkeys(grouped, ""), 0, {column: set[int]() for column in grouped}
@@ -18,7 +18,7 @@ def fill_down(table: LogTable, day: int | None, room: int | None, stages: list[i
     for row in table.rows:
         if sheet != (sheet := table.sheet(row.line)):
             above = dict.fromkeys(grouped, "")
-        written = {c: row.cell(c) for c in grouped if row.cell(c) not in _GAPS}
+        written = {column: row.cell(column) for column in grouped if row.cell(column) not in _GAPS}
         if day is not None and room in above and day < room and row.cell(day) not in (*_GAPS, last_day):
             above[room] = ""  # a new day does not go on in the last day's last room
         last_day = last_day if day is None else row.cell(day) or last_day
@@ -33,7 +33,7 @@ def fill_down(table: LogTable, day: int | None, room: int | None, stages: list[i
     table.rows = kept or table.rows
     for column, lines in filled.items():
         if 0 < (count := len(lines)) < len(kept) / 4:
-            table.doubts.append(
+            table.warnings.append(
                 f'{table.source}: "{table.header.cell(column)}" is empty in {counted(count, "row")}, and was taken '
                 "from the row above. If that is wrong, fill it in."
             )
@@ -44,7 +44,10 @@ def _repeats(table: LogTable, column: int, day: int | None, room: int | None) ->
     """How often the column is written where a gap would have said the same."""
     repeats, last_day, last_room, rooms = 0, "", "", set[str]()
     for row in table.rows:
-        today, here = ("" if own is None or row.cell(own) in _GAPS else row.cell(own) for own in (day, room))
+        today, here = (
+            "" if group_column is None or row.cell(group_column) in _GAPS else row.cell(group_column)
+            for group_column in (day, room)
+        )
         if today and today != last_day:
             rooms = set()
         if column == day:

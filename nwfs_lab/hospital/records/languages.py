@@ -91,9 +91,9 @@ def _language(months: Iterable[tuple[int, str]], weekdays: Iterable[str]) -> Lan
             whole[words[0]] = number
             for length in range(3, len(words[0])):
                 beginnings.setdefault(words[0][:length], set()).add(number)
-    cut = {word: min(numbers) for word, numbers in beginnings.items() if len(numbers) == 1}
+    shortened = {word: min(numbers) for word, numbers in beginnings.items() if len(numbers) == 1}
     day_words = [word for name in weekdays for word in letters(name)]
-    return Language(cut | whole, {word[:length] for word in day_words for length in (2, 3, 4, 5, len(word))})
+    return Language(shortened | whole, {word[:length] for word in day_words for length in (2, 3, 4, 5, len(word))})
 
 
 _ENGLISH = _language(enumerate(_ENGLISH_MONTHS.split(), start=1), _ENGLISH_DAYS.split())

@@ -56,13 +56,15 @@ class Columns:
     def _find(self, roles: list[str]) -> None:
         table, taken = self.table, []
         free = {
-            c: text for c, text in enumerate(table.header.cells) if c not in (*self.planned, *self.by_role.values())
+            column: text
+            for column, text in enumerate(table.header.cells)
+            if column not in (*self.planned, *self.by_role.values())
         }
         free = {column: heading for column, heading in free.items() if table.distinct([column])}
         for role in roles:
             found = [column for column, heading in free.items() if role in _BY_HEADING and _BY_HEADING[role](heading)]
             if not found and role in _HINTS:
-                table.doubts += [
+                table.warnings += [
                     f'The column "{heading}" was not used. To plan by it, give {flag(role)} "{heading}".'
                     for heading in free.values()
                     if _HINTS[role] & set(words_of(heading))
@@ -76,7 +78,7 @@ class Columns:
         if taken:
             self.notes.append(f"Columns found by their headings: {listed(taken)}.")
         if "room" not in self.by_role and "room" in roles:
-            table.doubts.append("No room was named, so all cases share one. If there are several, give --room COL.")
+            table.warnings.append("No room was named, so all cases share one. If there are several, give --room COL.")
 
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.by_role[role]) if role in self.by_role else ""

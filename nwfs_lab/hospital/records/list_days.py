@@ -18,7 +18,7 @@ def rows_of_the_day(columns: Columns, rows: list[Row], options: ListOptions) -> 
     table, column, wanted = columns.table, columns.by_role.get("day"), _wanted(options.date)
     if column is None:
         if options.day is None:
-            _doubt_unnamed_days(columns, rows)
+            _warn_of_unnamed_days(columns, rows)
         return wanted, rows
     texts = {row.cell(column) for row in rows}
     alone = len(texts) == 1 and wanted is None
@@ -39,7 +39,7 @@ def rows_of_the_day(columns: Columns, rows: list[Row], options: ListOptions) -> 
         raise InputError(f"{table.source} has no case on {day}. Give --date one of its days: {listed(known)}.")
     chosen = [row for row in rows if days[row.cell(column)] == day]
     if wanted is None and len(known) > 1:
-        table.doubts.append(
+        table.warnings.append(
             f"The list has {len(known):,} days, and the last, {day}, was planned: "
             f"{counted(len(rows) - len(chosen), 'row')} of other days left out. For another day, give --date."
         )
@@ -52,12 +52,12 @@ def _wanted(date: object) -> datetime.date | int | None:
     return int(str(date)) if re.fullmatch(r"[0-9]{1,5}", str(date)) else iso_date("--date", date)
 
 
-def _doubt_unnamed_days(columns: Columns, rows: list[Row]) -> None:
+def _warn_of_unnamed_days(columns: Columns, rows: list[Row]) -> None:
     """Dates of birth all differ, while the days of a list repeat."""
     for column, heading in enumerate(columns.table.header.cells):
         dates = [found[0] for row in rows if (found := _DATE.match(row.cell(column)))]
         if column not in columns.by_role.values() and 1 < len(set(dates)) < len(dates):
-            columns.table.doubts.append(
+            columns.table.warnings.append(
                 f'All cases were planned for one day, though "{heading}" has several dates. If those are the days '
                 f'of surgery, give --day "{heading}"; if not, --day none.'
             )

@@ -22,7 +22,7 @@ class ListedDurations:
     """`planned` and `booked` go by row, in minutes, with NaN for an empty cell."""
 
     def __init__(self, columns: Columns, rows: list[Row], options: ListOptions) -> None:
-        self.columns, self.warnings = columns, columns.table.doubts
+        self.columns, self.warnings = columns, columns.table.warnings
         self.planned = [UNKNOWN] * len(rows)
         self.booked = [math.nan] * len(rows)
         if columns.planned:

@@ -34,8 +34,10 @@ class Stay(NamedTuple):
     def durations(self) -> Durations:
         return tuple(map(int.__sub__, self.leaves, self.enters))
 
-    def later(self, by: int) -> "Stay":
-        return Stay(tuple(t + by for t in self.enters), tuple(t + by for t in self.leaves), self.offset)
+    def later(self, shift: int) -> "Stay":
+        return Stay(
+            tuple(time + shift for time in self.enters), tuple(time + shift for time in self.leaves), self.offset
+        )
 
 
 class Visit(NamedTuple):

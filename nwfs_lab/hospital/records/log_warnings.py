@@ -52,8 +52,8 @@ def check_one_day(log: CaseLog, options: LogOptions) -> None:
 def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
     table, cells = reader.table, reader.cells
 
-    def lines(own: list[int]) -> str:
-        return listed(map(table.name, own), 3)
+    def lines(row_lines: list[int]) -> str:
+        return listed(map(table.name, row_lines), 3)
 
     lost = [row for row in log.skipped if row.reason not in NO_LOSS]
     if len(lost) > MOST_LOST * (len(lost) + log.n_cases):
@@ -62,12 +62,12 @@ def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
             f"not be used: {count_reasons(lost)}. In {table.grids[0].unit} {lost[0].line}, {lost[0].detail}. "
             "Their rooms look emptier than they were, so mend those rows before you rely on the figures."
         )
-    for (gaps, were_zero), own in sorted(reader.lacking.items()):
+    for (gaps, were_zero), row_lines in sorted(reader.lacking.items()):
         state = "00:00, a mark for a missing time," if were_zero else "no time"
-        where = listed(f'"{cells.headings[at]}"' for at in gaps)
+        where = listed(f'"{cells.headings[position]}"' for position in gaps)
         yield (
-            f"There is {state} in {where} for {counted(len(own), 'case')} ({lines(own)}). Having used the room, "
-            f"{'it was' if len(own) == 1 else 'they were'} kept, with 0 minutes there."
+            f"There is {state} in {where} for {counted(len(row_lines), 'case')} ({lines(row_lines)}). "
+            f"Having used the room, {'it was' if len(row_lines) == 1 else 'they were'} kept, with 0 minutes there."
         )
     if reader.idle:
         yield (
@@ -88,7 +88,7 @@ def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
         )
     yield from reader.priorities.warnings(sum(case.urgent for case in visits.cases))
     yield from _nights(log)
-    yield from reader.rooms.doubts()
+    yield from reader.rooms.warnings()
     yield from _rooms(log, cells)
     yield from _transfers(log, reader)
 
@@ -128,9 +128,14 @@ def _transfers(log: CaseLog, reader: RowReader) -> Iterator[str]:
     gaps = range(1, len(typical), 2)
     if not cells.timestamps or cells.options.transfers is not None or len(typical) != len(cells.stages) - 1:
         return
-    short = [typical[at] <= 5 * MINUTE and 4 * typical[at] < min(typical[at - 1 : at + 2 : 2]) for at in gaps]
+    short = [
+        typical[stage] <= 5 * MINUTE and 4 * typical[stage] < min(typical[stage - 1 : stage + 2 : 2]) for stage in gaps
+    ]
     if len(typical) % 2 and short and all(short):
-        stages, starts = listed(f'"{log.stages[at]}"' for at in gaps), ",".join(cells.headings[at] for at in gaps)
+        stages, starts = (
+            listed(f'"{log.stages[stage]}"' for stage in gaps),
+            ",".join(cells.headings[stage] for stage in gaps),
+        )
         yield (
             f"{stages} took only minutes, and counted as a place of its own. If the patient was on the way between "
             f'two places, give --transfers "{starts}"; if not, --transfers none.'

@@ -38,7 +38,7 @@ class Moments:
 
         written = dates.dates_in([*in_days, *in_stamps])
         self.calendar = Calendar(written, order, lambda text: table.place(text, day_column + stages))
-        table.doubts += self.calendar.doubts
+        table.warnings += self.calendar.warnings
         ruled_out = set(bare) if style != "mixed" else set()
         for text, (date, clock) in in_stamps:
             if (date or text not in ruled_out) and (moment := self.calendar.moment(date, clock)):
@@ -69,13 +69,13 @@ class Moments:
         if counted and (moment := self.stamps.get(counted)):
             when = f"{moment.date} {datetime.timedelta(milliseconds=moment.time or 0)}"
             remedy = "If the date or the hour is wrong, export the timestamps as text, in local time."
-            self._doubt(counted, f"{bare_numbers.epoch_of(counted)}, which is {when}. {remedy}")
+            self._warn(counted, f"{bare_numbers.epoch_of(counted)}, which is {when}. {remedy}")
         values = list(map(bare_numbers.value_of, bare[:1000]))
         if style == "dotted" and all(value * 4 % 1 == 0 for value in values) and any(value % 1 for value in values):
             text = next(text for text, value in zip(bare, values, strict=False) if value % 1)
-            self._doubt(text, "hours and minutes. If it is a decimal number of hours, give --unit hours.")
+            self._warn(text, "hours and minutes. If it is a decimal number of hours, give --unit hours.")
         if style == "hhmm" and len(bare) < _FEW and min(values) < 600 and not any(text[0] == "0" for text in bare):
-            self._doubt(bare[0], "hours and minutes. If it counts minutes, give --unit minutes.")
+            self._warn(bare[0], "hours and minutes. If it counts minutes, give --unit minutes.")
 
-    def _doubt(self, text: str, reading: str) -> None:
-        self.table.doubts.append(f'{self.table.place(text, self.stages)}: "{text}" was read as {reading}')
+    def _warn(self, text: str, reading: str) -> None:
+        self.table.warnings.append(f'{self.table.place(text, self.stages)}: "{text}" was read as {reading}')

@@ -16,10 +16,12 @@ _EARLY = 120  # minutes before the session in which a case may still be its firs
 class Progress:
     def __init__(self, columns: Columns, rows: list[Row], options: ListOptions, session: Hours) -> None:
         self.columns, self.session = columns, session
-        self.own = [columns.by_role[role] for role in ("started", "done") if role in columns.by_role]
-        cells = [row.cell(column) for row in rows for column in self.own]
+        self.time_columns = [columns.by_role[role] for role in ("started", "done") if role in columns.by_role]
+        cells = [row.cell(column) for row in rows for column in self.time_columns]
         texts = [text for text in dict.fromkeys(cells) if not is_empty(text)]
-        self.moments = Moments(columns.table, None, self.own, texts, options.date_order).stamps if texts else {}
+        self.moments = (
+            Moments(columns.table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
+        )
         self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
         evening = (session[0] + DAY_MINUTES // 2) * MINUTE
         self.runs_late = session[1] > DAY_MINUTES or any(

@@ -51,7 +51,7 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
     found = CaseLog(source, stages, reader.kinds, reader.theatre, lines, skipped, _understood(cells, len(stages)))
     found.begins = [place.enter for place in reader.places]
     found.row_name, found.has_priorities = table.name, reader.priorities.column is not None
-    found.warnings = [*log_warnings.about(found, reader, visits), *table.doubts]
+    found.warnings = [*log_warnings.about(found, reader, visits), *table.warnings]
     table.rows.clear()  # or the garbage collector would have to go through them all
     return found
 
@@ -59,12 +59,16 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
 def _sheets_apart(cases: list[Visit], cells: Cells) -> list[Visit]:
     """A day that is on several sheets is another day each time if it is a number, and else another room."""
     table, owners = cells.table, dict[object, int]()
-    if len(table.grids) == 1 or all(owners.setdefault(c.day, s := table.sheet(c.line)) == s for c in cases):
+    if len(table.grids) == 1 or all(
+        owners.setdefault(case.day, sheet := table.sheet(case.line)) == sheet for case in cases
+    ):
         return cases
     if isinstance(cases[0].day, int):
         days = sorted({(table.sheet(case.line), case.day) for case in cases})
         numbers = {day: number for number, day in enumerate(days, start=1)}
-        table.doubts.append(f"{table.source}: each sheet was taken to have its own days, and they were numbered anew.")
+        table.warnings.append(
+            f"{table.source}: each sheet was taken to have its own days, and they were numbered anew."
+        )
 
         def renumbered(case: Visit) -> Visit:
             day = numbers[table.sheet(case.line), case.day]
@@ -73,9 +77,9 @@ def _sheets_apart(cases: list[Visit], cells: Cells) -> list[Visit]:
 
         return list(map(renumbered, cases))
     if cells.room is not None:
-        table.doubts.append(f"{table.source}: some days are on several sheets. If one copies another, leave it out.")
+        table.warnings.append(f"{table.source}: some days are on several sheets. If one copies another, leave it out.")
         return cases
-    table.doubts.append(f"{table.source}: the sheets share days, and each was taken for a room.")
+    table.warnings.append(f"{table.source}: the sheets share days, and each was taken for a room.")
     return [case._replace(room=table.grids[table.sheet(case.line)].sheet) for case in cases]
 
 
@@ -83,17 +87,20 @@ def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[Line]:
     if cells.offsets and cells.day is None:
         starts = [stay_of(case).enters[0] for case in cases]
         if (first := max(0, min(starts))) + DAY < max(starts):
-            cases = [c._replace(day=1 + max(s, 0) // DAY - first // DAY) for c, s in zip(cases, starts, strict=True)]
+            cases = [
+                case._replace(day=1 + max(start, 0) // DAY - first // DAY)
+                for case, start in zip(cases, starts, strict=True)
+            ]
     groups = grouped(cases)
     if not cells.timestamps:
-        return [Line(*where, own) for where, own in groups.items()]
+        return [Line(*where, group) for where, group in groups.items()]
     lists = Lists(groups, theatre, None if cells.offsets else cells.options.night_hours, cells.options.night is None)
     if cells.offsets and lists.overlap_in_the_room():
-        cells.table.doubts.append(
+        cells.table.warnings.append(
             "The offsets overlap in the operating room, so each case was taken to count from its own zero. History "
             "is the order of the rows, and cannot be checked against a clock. If there are several rooms, give --room."
         )
-        return [Line(*where, [case._replace(stay=None) for case in own]) for where, own in groups.items()]
+        return [Line(*where, [case._replace(stay=None) for case in group]) for where, group in groups.items()]
     if not cells.offsets and (not cells.dated or cells.day is None):
         lists.pass_midnight(cells.dated)
     return lists.lines()
@@ -105,13 +112,12 @@ def _understood(cells: Cells, places: int) -> str:
     else:
         days = cells.moments.calendar.description
     units = listed(dict.fromkeys(cells.units[column] or "minutes" for column in cells.stages))
-    kind = (
-        f"offsets in {units}"
-        if cells.offsets
-        else "timestamps"
-        if cells.timestamps
-        else f"durations in {units} or h:mm"
-    )
+    if cells.offsets:
+        kind = f"offsets in {units}"
+    elif cells.timestamps:
+        kind = "timestamps"
+    else:
+        kind = f"durations in {units} or h:mm"
     transfers = len(cells.stages) - 1 - places if cells.timestamps else 0
     between = f", with {counted(transfers, 'transfer')} between places" * bool(transfers)
     sheets = f"; the sheets {listed(grid.sheet for grid in cells.table.grids)}" * (len(cells.table.grids) > 1)

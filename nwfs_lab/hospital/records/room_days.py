@@ -63,7 +63,7 @@ class Lists:
                 cases[:] = [case for case in cases if case not in moved]
                 continue
             listed_last = bool(rest) and min(case.line for case in early) > max(case.line for case in rest)
-            in_order = all(self.enters(a) <= self.enters(b) for a, b in pairwise(rest))
+            in_order = all(self.enters(earlier) <= self.enters(later) for earlier, later in pairwise(rest))
             if listed_last and in_order and not self._following(early, sorted(rest, key=self.enters), 0):
                 moved = early
             else:
@@ -103,13 +103,13 @@ class Lists:
             return [Line(*where, cases)]
         nightly = [not self.dawn <= hour < self.dusk for hour in hours]
         starts, end = [0], self.leaves(cases[0])
-        for at, case in enumerate(cases[1:], start=1):
+        for position, case in enumerate(cases[1:], start=1):
             empty = self.enters(case) - end
-            paused = empty >= PAUSE and (nightly[at - 1] or nightly[at])
-            dawned = hours[at - 1] < self.dawn <= hours[at] and not routine
+            paused = empty >= PAUSE and (nightly[position - 1] or nightly[position])
+            dawned = hours[position - 1] < self.dawn <= hours[position] and not routine
             # The last hour of the night may be an early start of the list, if that follows at once.
             if paused or (dawned and not (self.usual and hours[starts[-1]] >= self.dawn - HOUR and empty < HOUR)):
-                starts.append(at)
+                starts.append(position)
             end = max(end, self.leaves(case))
         runs = [range(start, stop) for start, stop in pairwise([*starts, len(cases)])]
         lists = [run for run in runs if not all(nightly[run.start : run.stop])]
@@ -124,7 +124,7 @@ class Lists:
     def overlap_in_the_room(self) -> bool:
         """Whether most cases are in the room while the one before them still is."""
         pairs = [pair for cases in self.groups.values() for pair in pairwise(sorted(cases, key=self.enters))]
-        return 2 * sum(self.enters(b) < self.leaves(a) for a, b in pairs) > len(pairs)
+        return 2 * sum(self.enters(later) < self.leaves(earlier) for earlier, later in pairs) > len(pairs)
 
 
 def _label(hour: int) -> str:

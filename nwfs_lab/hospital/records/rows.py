@@ -38,7 +38,7 @@ class RowReader:
         if cells.timestamps:
             self.places = places.places_between(cells.headings, self.options.transfers)
         else:
-            self.places = [Place(heading, at, at) for at, heading in enumerate(cells.headings)]
+            self.places = [Place(heading, position, position) for position, heading in enumerate(cells.headings)]
         self.kinds = places.kinds_of(self.places, cells.headings)
         self.typical = self._typical()
         self.theatre = places.theatre_of(self.places, self.kinds, self.options.or_stage, self.typical)
@@ -92,7 +92,7 @@ class RowReader:
         if room is None:
             raise cells.fault(row, cells.room or 0, "room")
         values, offset, marks = self._values(row, day)
-        gaps = [at for at, value in enumerate(values) if value is None] if None in values else ()
+        gaps = [position for position, value in enumerate(values) if value is None] if None in values else ()
         known: list[int] = self._completed(row, values, marks) if gaps else values  # type: ignore[assignment]
         stay = self._stay(known, offset) if cells.timestamps else None
         durations = stay.durations if stay else tuple(known)
@@ -140,21 +140,25 @@ class RowReader:
     def _completed(self, row: Row, values: list[int | None], marks: list[int]) -> list[int]:
         """A case that used the room is kept: a stage before or after it that has no time takes none."""
         cells, theatre = self.cells, self.places[self.theatre]
-        for at, value in enumerate(values):
+        for position, value in enumerate(values):
             if value is not None:
                 continue
-            column, text = cells.stages[at], row.cell(cells.stages[at])
-            if at in marks and at <= theatre.leave:
-                raise Unusable("missing time", f'"{cells.headings[at]}" is "{text[:40]}", a mark for a missing time')
+            column, text = cells.stages[position], row.cell(cells.stages[position])
+            if position in marks and position <= theatre.leave:
+                raise Unusable(
+                    "missing time", f'"{cells.headings[position]}" is "{text[:40]}", a mark for a missing time'
+                )
             # After the room, a word such as "ICU" says where the patient went.
-            absent = at in marks or is_missing(text) or (at > theatre.leave and not any(map(str.isdigit, text)))
-            if not absent or theatre.enter <= at <= theatre.leave:
+            absent = (
+                position in marks or is_missing(text) or (position > theatre.leave and not any(map(str.isdigit, text)))
+            )
+            if not absent or theatre.enter <= position <= theatre.leave:
                 raise cells.fault(row, column, "time" if cells.timestamps else "duration")
         known = [value or 0 for value in values]
         if cells.timestamps:
-            for at in (*range(theatre.enter - 1, -1, -1), *range(theatre.leave + 1, len(values))):
-                if values[at] is None:
-                    known[at] = known[at + 1 if at < theatre.enter else at - 1]
+            for position in (*range(theatre.enter - 1, -1, -1), *range(theatre.leave + 1, len(values))):
+                if values[position] is None:
+                    known[position] = known[position + 1 if position < theatre.enter else position - 1]
         return known
 
     def _stay(self, stamps: list[int], offset: int) -> Stay:
@@ -165,7 +169,9 @@ class RowReader:
 
     def _check(self, durations: Durations, stay: Stay | None, day: Day) -> None:
         if min(durations) < 0 or max(durations) > self.longest:
-            place, duration = next(p for p in zip(self.places, durations, strict=True) if not 0 <= p[1] <= self.longest)
+            place, duration = next(
+                pair for pair in zip(self.places, durations, strict=True) if not 0 <= pair[1] <= self.longest
+            )
             reason = "negative duration" if duration < 0 else "absurd duration"
             raise Unusable(reason, f'"{place.name}" takes {duration / MINUTE:g} minutes')
         if not any(durations):

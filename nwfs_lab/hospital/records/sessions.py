@@ -115,7 +115,7 @@ class Sessions:
                 self.by_room.setdefault(room_key(session.room), []).append(session)
         if not self.by_room:
             raise InputError(f"{self.source} {_HOLDS_NONE}")
-        self.warnings += table.doubts
+        self.warnings += table.warnings
         if unused := [f'"{text}"' for text in table.header.cells if text and key(text) not in _COLUMNS]:
             self.warnings.append(f"{self.source}: {listed(unused)} was not used. Its columns are {listed(_COLUMNS)}.")
         if broken := [rows[0].room for rows in self.by_room.values() if _has_break(rows)]:

@@ -34,7 +34,7 @@ class Rooms:
     def named(self, text: str) -> str:
         return self.spellings.setdefault(room_key(text), text)
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         bare: dict[str, str] = {}
         for tidy, text in self.spellings.items():
             if (other := bare.setdefault(_ROOM_WORDS.sub("", tidy), text)) != text:

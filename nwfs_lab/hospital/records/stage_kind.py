@@ -21,15 +21,25 @@ def stage_kind(sample: list[list[str]], headings: list[str], has_unit: bool, sou
     numeric = [cells for cells in sample if all(is_numeric(cell) or _is_measure(cell) for cell in cells)]
     if 2 * len(numeric) < len(sample):
         return "timestamps"
-    # A 0 may stand for a missing time.
-    rows = [row for cells in numeric if (row := [value for value in map(_roughly, cells) if value])]
+    rows = []
+    for cells in numeric:
+        values = [value for value in map(_roughly, cells) if value]  # a 0 may stand for a missing time
+        if values:
+            rows.append(values)
     if not rows:
         return "durations"
     texts = [cell for cells in numeric for cell in cells]
     clocks = 2 * sum(bool(_CLOCK.fullmatch(text)) for text in texts) > len(texts)
     first, highest = median(row[0] for row in rows), median(map(max, rows))
-    night = 720 if clocks else 1200 if highest > 48 else 12
-    share = sum(all(a <= b or a - b > night for a, b in pairwise(row)) for row in rows) / len(rows)
+    if clocks:
+        night = 720
+    elif highest > 48:
+        night = 1200
+    else:
+        night = 12
+    share = sum(
+        all(earlier <= later or earlier - later > night for earlier, later in pairwise(row)) for row in rows
+    ) / len(rows)
     rising, named = len(headings) > 1 and share >= 0.6, are_moments(headings)
     bare = [text for text in texts if BARE.fullmatch(text)] if rising and not clocks else []
     if rising and clocks and (named or (first >= 300 and not has_unit)):
@@ -45,7 +55,12 @@ def stage_kind(sample: list[list[str]], headings: list[str], has_unit: bool, sou
         and spread
     )
     decimal_hours = share >= 0.9 and 6 <= first <= highest <= 24 and any(re.search("[.,]", text) for text in texts)
-    late = first >= (400 if not clocks else 120 if rising else 300)
+    if not clocks:
+        late = first >= 400
+    elif rising:
+        late = first >= 120
+    else:
+        late = first >= 300
     if (rising and (named or steady)) or (not has_unit and (late or (rising and not clocks and decimal_hours))):
         raise InputError(
             f"{source}: the stages may be timestamps or durations. Check their order, or say which with "
@@ -82,9 +97,11 @@ def _are_times(bare: list[str], first: float, highest: float, named: bool) -> bo
     return False
 
 
-def unit_doubt(sample: list[list[str]], source: str) -> str | None:
+def unit_warning(sample: list[list[str]], source: str) -> str | None:
     """For plain numbers with no unit: what to say if they are implausible as minutes."""
-    rows = [list(map(_roughly, cells)) for cells in sample if all(is_numeric(c) and ":" not in c for c in cells)]
+    rows = [
+        list(map(_roughly, cells)) for cells in sample if all(is_numeric(cell) and ":" not in cell for cell in cells)
+    ]
     if not rows or 2 * len(rows) < len(sample):
         return None
     longest, total = median(map(max, rows)), median(map(sum, rows))

@@ -20,12 +20,16 @@ def in_the_room(log: CaseLog, options: LogOptions, named: list[str]) -> range:
         while log.kinds[last] == "room" and log.kinds[last + 1 : last + 2] == ["room"]:
             last += 1
         return range(first, last + 1)
-    stages = {str(at + 1): at for at in range(len(log.stages))}
-    stages |= {key(text): at for at, stage in enumerate(log.stages) for text in (without_unit(stage)[0], stage)}
+    stages = {str(position + 1): position for position in range(len(log.stages))}
+    stages |= {
+        key(text): position for position, stage in enumerate(log.stages) for text in (without_unit(stage)[0], stage)
+    }
     stamps = list(map(key, options.stages)) if len(options.stages) > len(log.stages) else []
     if all(key(name) in stamps for name in named):
         bounds = sorted({stamps.index(key(name)) for name in named})
-        inside = [at for at, stamp in enumerate(log.begins) if bounds[0] <= stamp < max(bounds[-1], bounds[0] + 1)]
+        inside = [
+            position for position, stamp in enumerate(log.begins) if bounds[0] <= stamp < max(bounds[-1], bounds[0] + 1)
+        ]
     else:
         for name in named:
             if key(name) not in stages:

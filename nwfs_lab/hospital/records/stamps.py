@@ -34,8 +34,8 @@ class Stamps:
         marks = [] if self.zeros.isdisjoint(row.cells) else self._marks(moments)
         midnight, last, first_offset = midnight_of(day), None, 0
         stamps: list[int | None] = []
-        for at, moment in enumerate(moments):
-            if moment is None or at in marks:
+        for position, moment in enumerate(moments):
+            if moment is None or position in marks:
                 stamps.append(None)
                 continue
             date, time, offset = moment
@@ -51,16 +51,19 @@ class Stamps:
 
     def _marks(self, moments: list[Moment | None]) -> list[int]:
         """Where 00:00, or a date alone, stands for a missing time. Excel leaves out the time of a true midnight too."""
-        zeros = [at for at, moment in enumerate(moments) if moment and not moment.time]
+        zeros = [position for position, moment in enumerate(moments) if moment and not moment.time]
         if not zeros or self.zeros_are_marks:
             return zeros
-        times = {at: moment.time % DAY for at, moment in enumerate(moments) if moment and moment.time}
+        times = {position: moment.time % DAY for position, moment in enumerate(moments) if moment and moment.time}
 
-        def is_midnight(at: int) -> bool:
-            before, after = [t for i, t in times.items() if i < at], [t for i, t in times.items() if i > at]
-            is_date = moments[at] and moments[at].time is None  # type: ignore[union-attr]
+        def is_midnight(position: int) -> bool:
+            before, after = (
+                [time for other, time in times.items() if other < position],
+                [time for other, time in times.items() if other > position],
+            )
+            is_date = moments[position] and moments[position].time is None  # type: ignore[union-attr]
             if not before and (is_date or not after):
                 return False
             return (not before or before[-1] >= _EVENING) and (not after or after[0] <= _DAWN)
 
-        return [at for at in zeros if not is_midnight(at)]
+        return [position for position in zeros if not is_midnight(position)]

@@ -18,7 +18,7 @@ SYNTHETIC_COLUMNS = {
     "room": "room",
     "case_id": "case",
     "stages": STAGES,
-    "planned": [f"planned {s}" for s in STAGES],
+    "planned": [f"planned {stage}" for stage in STAGES],
 }
 PROCEDURES = 400
 KNOWN_SHARE = 0.75  # of the variance of the log times

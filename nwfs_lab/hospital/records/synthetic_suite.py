@@ -31,13 +31,20 @@ def synthetic_suite_log(days: int = 250, rooms: int = 24, seed: int = 0) -> pd.D
     rows, stamps = [], []
     for day in np.busday_offset(np.datetime64("2025-01-06"), np.arange(days)):
         lists = [_booked(typical[:, 1], rng) for _ in range(rooms)]
-        for room, own in enumerate(lists, start=1):
-            second = rng.integers(1, len(own)) if len(own) > 1 and rng.random() < _TWO_SURGEONS else len(own)
+        for room, codes in enumerate(lists, start=1):
+            second = rng.integers(1, len(codes)) if len(codes) > 1 and rng.random() < _TWO_SURGEONS else len(codes)
             first, last = rng.random(2) < _FIXED
-            for at, code in enumerate(own):
-                fixed = "first" if first and at == 0 else "last" if last and at == len(own) - 1 else ""
-                rows.append((str(day), f"OR {room}", f"S{room}{'ab'[int(at >= second)]}", fixed, f"P{code:03}", code))
-        actual = [(typical[own] * np.exp(_WITHIN * rng.standard_normal((len(own), 3)))).round() for own in lists]
+            for position, code in enumerate(codes):
+                if first and position == 0:
+                    fixed = "first"
+                elif last and position == len(codes) - 1:
+                    fixed = "last"
+                else:
+                    fixed = ""
+                rows.append(
+                    (str(day), f"OR {room}", f"S{room}{'ab'[int(position >= second)]}", fixed, f"P{code:03}", code)
+                )
+        actual = [(typical[codes] * np.exp(_WITHIN * rng.standard_normal((len(codes), 3)))).round() for codes in lists]
         stamps.append(day + _played(actual, math.ceil(_BEDS_A_ROOM * rooms), rng).astype("timedelta64[m]"))
     log = pd.DataFrame(rows, columns=["day", "room", "surgeon", "fixed", "procedure", "code"])
     log.insert(0, "case", [f"synthetic-{number}" for number in range(1, len(log) + 1)])
@@ -60,7 +67,8 @@ def _played(lists: list[Floats], beds: int, rng: np.random.Generator) -> np.ndar
     stamps: list[list[tuple[float, ...]]] = [[] for _ in lists]
     starts = (_OPENS + rng.exponential(6, len(lists)).round()).tolist()
     ending = sorted(
-        (start + own[0, 1], room, start) for room, (start, own) in enumerate(zip(starts, lists, strict=True))
+        (start + durations[0, 1], room, start)
+        for room, (start, durations) in enumerate(zip(starts, lists, strict=True))
     )
     free = [0.0] * beds
     while ending:
@@ -75,4 +83,4 @@ def _played(lists: list[Floats], beds: int, rng: np.random.Generator) -> np.ndar
         if done + 1 < len(lists[room]):
             entry = end + round(rng.gamma(16, _TURNOVER / 16))
             heapq.heappush(ending, (entry + lists[room][done + 1, 1], room, entry))
-    return np.array([case for own in stamps for case in own], dtype=np.int64)
+    return np.array([case for room_stamps in stamps for case in room_stamps], dtype=np.int64)

@@ -35,7 +35,7 @@ class LogTable:
         for row in self.rows:
             if (lacking := len(self.header.cells) - len(row.cells)) > 0:
                 row.cells.extend([""] * lacking)
-        self.doubts = [doubt for grid in self.grids for doubt in grid.doubts]
+        self.warnings = [warning for grid in self.grids for warning in grid.doubts]
 
     def _open(self, log: Any, options: LogOptions) -> list[Grid]:
         if hasattr(log, "columns"):
@@ -73,10 +73,14 @@ class LogTable:
         columns = {key(heading): column for column, heading in enumerate(header.cells)}
         sources = [columns.get(key(heading), _SHEET) for heading in self.header.cells]
         for name in self.wanted:
-            own, first = self._find(name, header, grid), self.column(name)
-            if key(header.cell(own)) != key(self.header.cell(first)) or units.cell(own) != self.units.cell(first):
-                raise grid.error(header.line, own, f'"{name}" has another unit than on the first sheet. Use one unit.')
-        self.merged |= {(number * _SHEET + line, sources.index(c)) for line, c in grid.merged if c in sources}
+            column, first = self._find(name, header, grid), self.column(name)
+            if key(header.cell(column)) != key(self.header.cell(first)) or units.cell(column) != self.units.cell(first):
+                raise grid.error(
+                    header.line, column, f'"{name}" has another unit than on the first sheet. Use one unit.'
+                )
+        self.merged |= {
+            (number * _SHEET + line, sources.index(column)) for line, column in grid.merged if column in sources
+        }
         for row in rows:
             surplus = row.cells[len(header.cells) :]
             yield Row(number * _SHEET + row.line, [*map(row.cell, sources), *surplus])
@@ -86,8 +90,8 @@ class LogTable:
 
     @staticmethod
     def _find(name: str, header: Row, grid: Grid) -> int:
-        found = [at for at, heading in enumerate(header.cells) if key(heading) == key(name)] or [
-            at for at, heading in enumerate(header.cells) if key(without_unit(heading)[0]) == key(name)
+        found = [column for column, heading in enumerate(header.cells) if key(heading) == key(name)] or [
+            column for column, heading in enumerate(header.cells) if key(without_unit(heading)[0]) == key(name)
         ]
         if not found:
             elsewhere = " For another sheet, give --sheet NAME." * bool(grid.part)
@@ -113,7 +117,7 @@ class LogTable:
 
     def place(self, text: str, columns: list[int]) -> str:
         """Where a text first stands."""
-        line, column = next((row.line, c) for row in self.rows for c in columns if row.cell(c) == text)
+        line, column = next((row.line, column) for row in self.rows for column in columns if row.cell(column) == text)
         return self.place_of(line, column)
 
     def place_of(self, line: int, column: int) -> str:

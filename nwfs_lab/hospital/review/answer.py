@@ -71,7 +71,7 @@ def _overlap_text(suite: dict[str, Any]) -> str:
 def suite_answers(study: Study) -> list[Callout]:
     if study.contradicted:
         return [no_gain(study)]
-    return [own for own in (*gains(study), _simple_rule(study)) if own]
+    return [callout for callout in (*gains(study), _simple_rule(study)) if callout]
 
 
 def _simple_rule(study: Study) -> Callout | None:

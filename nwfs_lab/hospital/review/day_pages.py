@@ -64,10 +64,10 @@ def day_pages(study: Study) -> dict[str, str | bytes]:
     suite, titles, note = study.about["suite"], _titles(study), escape(_note(study))
     days = list(suite["views"])
     pages: dict[str, str | bytes] = {}
-    for at, day in enumerate(days):
+    for position, day in enumerate(days):
         links = [("../report", "The report")]
-        links += [(days[at - 1], "Day before")] if at else []
-        links += [(other, "Day after") for other in days[at + 1 : at + 2]]
+        links += [(days[position - 1], "Day before")] if position else []
+        links += [(other, "Day after") for other in days[position + 1 : position + 2]]
         pages[f"days/{day}.html"] = _PAGE.format(
             title=escape(_name(day)) + " (synthetic data)" * study.about["synthetic"],
             links="".join(f'<a href="{escape(target)}.html">{text}</a>' for target, text in links),

@@ -21,18 +21,18 @@ def day_picture(view: dict[str, Any], suite: dict[str, Any], titles: tuple[str, 
     sides = [np.array(view[name]) for name in ("recorded", "proposed")]
     rooms, hours = view["rooms"], view.get("sessions") or dict.fromkeys(view["rooms"], suite["session"] or [])
     session = [end for ends in hours.values() for end in ends]
-    low, high = min([*session, *(own.min() for own in sides)]), max([*session, *(own.max() for own in sides)])
+    low, high = min([*session, *(times.min() for times in sides)]), max([*session, *(times.max() for times in sides)])
     step = 60 * max(1, math.ceil((high - low) / 60 / 8))
     low, high = low - 5, high + 5
-    uses = [_use(own[2], own[3]) for own in sides]
-    most = max(max(count for _, count in use) for use in uses)
-    limit = suite["beds"] if most and suite["beds"] and suite["beds"] <= 2 * most else 0
+    uses = [_use(times[2], times[3]) for times in sides]
+    peak_beds = max(max(count for _, count in use) for use in uses)
+    bed_limit = suite["beds"] if peak_beds and suite["beds"] and suite["beds"] <= 2 * peak_beds else 0
     below = _TOP + _ROW * len(rooms)
-    floor = below + (_BEDS + 20 if most else 0)
-    parts = list(_legend(sides, bool(session), bool(limit)))
-    for at, name in enumerate(rooms):
+    floor = below + (_BEDS + 20 if peak_beds else 0)
+    parts = list(_legend(sides, bool(session), bool(bed_limit)))
+    for row, name in enumerate(rooms):
         short = name if len(name) <= _LONGEST_NAME else f"{name[:4]}…{name[-6:]}"
-        parts.append(_text(_LEFT - 8, _TOP + _ROW * at + 14, short, "end"))
+        parts.append(_text(_LEFT - 8, _TOP + _ROW * row + 14, short, "end"))
     for side, (times, use) in enumerate(zip(sides, uses, strict=True)):
         left, scale = _LEFT + side * (_PANEL + _GAP), _PANEL / (high - low)
         zero = left - low * scale
@@ -46,18 +46,18 @@ def day_picture(view: dict[str, Any], suite: dict[str, Any], titles: tuple[str, 
         marks = "".join(f"M{x:.1f} {_TOP + _ROW * row}v{_ROW}" for row, x in ends)
         parts.append(f'<path d="{marks}" stroke="#222" stroke-dasharray="2 3"/>')
         parts += _bars(zero + times * scale, list(rooms.values()))
-        if most:
-            unit = _BEDS / max(most, limit)
+        if peak_beds:
+            unit = _BEDS / max(peak_beds, bed_limit)
             steps = "".join(f"H{zero + time * scale:.1f}V{floor - count * unit:.1f}" for time, count in use)
             parts.append(
                 f'<path d="M{left} {floor}{steps}Z" fill="{_RECOVERY}" fill-opacity=".4" stroke="{_RECOVERY}"/>'
             )
             parts.append(_text(left + _PANEL, below + 15, f"peak {max(count for _, count in use)}", "end"))
-            if limit:
-                line = f"M{left} {floor - limit * unit:.1f}h{_PANEL}"
+            if bed_limit:
+                line = f"M{left} {floor - bed_limit * unit:.1f}h{_PANEL}"
                 parts.append(f'<path d="{line}" stroke="{_LIMIT}" stroke-dasharray="6 3"/>')
-    if most:
-        labels = ((_BEDS, max(most, limit)), (_BEDS / 2, "beds in use"), (0, 0))
+    if peak_beds:
+        labels = ((_BEDS, max(peak_beds, bed_limit)), (_BEDS / 2, "beds in use"), (0, 0))
         parts += [_text(_LEFT - 8, floor - up + 4, str(label), "end") for up, label in labels]
     return (
         f'<svg viewBox="0 0 {_WIDTH} {floor + 28}" role="img" aria-label="The day, recorded beside proposed" '
@@ -69,30 +69,32 @@ def _text(x: float, y: float, text: str, anchor: str = "middle", more: str = "")
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {more}>{escape(text)}</text>'
 
 
-def _legend(sides: list[Any], session: bool, limit: bool) -> Iterator[str]:
+def _legend(sides: list[Any], has_session: bool, has_bed_limit: bool) -> Iterator[str]:
     used = [stage.any() for stage in np.diff(np.hstack(sides), axis=0)]
     entries = [
         (used[0], "holding", f'stroke="{_HOLDING}" stroke-width="3"'),
         (True, "in the room", f'stroke="{_ROOM}" stroke-width="12"'),
         (used[2], "recovery", f'stroke="{_RECOVERY}" stroke-width="3"'),
-        (session, "session", 'stroke="#222" stroke-dasharray="2 3"'),
-        (limit, "beds in the model", f'stroke="{_LIMIT}" stroke-dasharray="6 3"'),
+        (has_session, "session", 'stroke="#222" stroke-dasharray="2 3"'),
+        (has_bed_limit, "beds in the model", f'stroke="{_LIMIT}" stroke-dasharray="6 3"'),
     ]
-    for at, (_, name, stroke) in enumerate(entry for entry in entries if entry[0]):
-        yield f'<path d="M{_LEFT + 120 * at} 18h22" {stroke}/>{_text(_LEFT + 120 * at + 28, 22, name, "start")}'
+    for slot, (_, name, stroke) in enumerate(entry for entry in entries if entry[0]):
+        yield f'<path d="M{_LEFT + 120 * slot} 18h22" {stroke}/>{_text(_LEFT + 120 * slot + 28, 22, name, "start")}'
 
 
 def _bars(x: Any, counts: list[int]) -> Iterator[str]:
     rows = (_TOP + _ROW * np.repeat(range(len(counts)), counts)).tolist()
     for stage, (colour, down, height) in enumerate(((_HOLDING, 1, 2.5), (_ROOM, 4, 12), (_RECOVERY, 16.5, 2.5))):
         spans = zip(x[stage].tolist(), x[stage + 1].tolist(), rows, strict=True)
-        path = "".join(f"M{a:.1f} {y + down}H{b:.1f}v{height}H{a:.1f}z" for a, b, y in spans if b > a)
+        path = "".join(
+            f"M{left:.1f} {y + down}H{right:.1f}v{height}H{left:.1f}z" for left, right, y in spans if right > left
+        )
         yield f'<path d="{path}" fill="{colour}" stroke="#fff" stroke-width="{0.6 * (stage == 1)}"/>'
     positions = (position for count in counts for position in range(1, count + 1))
     yield '<g fill="#fff" font-size="9.5" text-anchor="middle">'
-    for a, b, y, position in zip(x[1].tolist(), x[2].tolist(), rows, positions, strict=True):
-        if b - a > 6 * len(str(position)):
-            yield f'<text x="{(a + b) / 2:.1f}" y="{y + 13.5}">{position}</text>'
+    for left, right, y, position in zip(x[1].tolist(), x[2].tolist(), rows, positions, strict=True):
+        if right - left > 6 * len(str(position)):
+            yield f'<text x="{(left + right) / 2:.1f}" y="{y + 13.5}">{position}</text>'
     yield "</g>"
 
 

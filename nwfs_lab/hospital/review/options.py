@@ -41,7 +41,7 @@ def suite_options(model: str, reading: dict[str, Any], **given: Any) -> SuiteOpt
         return None
     beds, bays = ([*dict.fromkeys(_count(name, text) for text in names(given[name]))] for name in ("beds", "bays"))
     turnover = [*dict.fromkeys(map(_turnover, names(given["turnover"])))]
-    if (count := math.prod(len(own) or 1 for own in (beds, bays, turnover))) > MOST_COMPARED:
+    if (count := math.prod(len(values) or 1 for values in (beds, bays, turnover))) > MOST_COMPARED:
         raise InputError(f"--beds, --bays and --turnover make {count} combinations. Keep them to {MOST_COMPARED}.")
     overlap = Given(surgeon_overlap=given["surgeon_overlap"])
     overlap.check_surgeons(reading.get("surgeon"))

@@ -33,12 +33,12 @@ class Search(NamedTuple):
 
     def plan(self, day: Day, starts: Iterable[Orders] = ()) -> Plan:
         n = len(day.cases)
-        limits = [own * count for own, count in zip(self[3:], (1, n, 3 * n), strict=True) if own]
-        usual = _ENDLESS if limits else min(max(_EFFORT // n, _FEWEST), _MOST)
+        time_limits = [seconds * count for seconds, count in zip(self[3:], (1, n, 3 * n), strict=True) if seconds]
+        usual = _ENDLESS if time_limits else min(max(_EFFORT // n, _FEWEST), _MOST)
         iterations = usual if self.iterations is None else int(self.iterations)
-        limit = min(limits, default=None)
+        time_limit = min(time_limits, default=None)
         return best_plan(
-            day, seed=self.seed, iterations=iterations, time_limit=limit, alpha=self.alpha, starts=[*starts]
+            day, seed=self.seed, iterations=iterations, time_limit=time_limit, alpha=self.alpha, starts=[*starts]
         )
 
 
@@ -78,7 +78,9 @@ def within_constraints(day: Day, orders: Orders, search: Search) -> Plan:
     plan = plan_of(day, arranged(day, orders))
     if plan.disordered:
         found = search.plan(day)
-        plan = plan_of(day, [found.orders[r] if r in plan.disordered else own for r, own in enumerate(plan.orders)])
+        plan = plan_of(
+            day, [found.orders[room] if room in plan.disordered else order for room, order in enumerate(plan.orders)]
+        )
         return found if plan.disordered else plan
     return plan
 

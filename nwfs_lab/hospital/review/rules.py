@@ -31,7 +31,7 @@ def _rising_then_falling(day: Day, cases: list[int]) -> list[int]:
 
 def _in_turn(day: Day, cases: list[int]) -> list[int]:
     rising = _shortest(day, cases)
-    return [rising[-1 - at // 2] if at % 2 else rising[at // 2] for at in range(len(rising))]
+    return [rising[-1 - position // 2] if position % 2 else rising[position // 2] for position in range(len(rising))]
 
 
 RULES: dict[str, Callable[[Day, list[int]], list[int]]] = {
@@ -45,7 +45,7 @@ RULES: dict[str, Callable[[Day, list[int]], list[int]]] = {
 
 def by_rule(name: str, day: Day) -> list[list[int]]:
     return [
-        RULES[name](day, [j for j in own if not day.cases[j].keeps_place])
-        + [j for j in own if day.cases[j].keeps_place]
-        for own in day.listed
+        RULES[name](day, [j for j in listed if not day.cases[j].keeps_place])
+        + [j for j in listed if day.cases[j].keeps_place]
+        for listed in day.listed
     ]

@@ -13,12 +13,12 @@ from nwfs_lab.support import Floats
 TIMES = ("call", "room_in", "room_out", "recovery_out")
 
 
-def rows_of(day: StudyDay, own: Tried) -> dict[str, Any]:
+def rows_of(day: StudyDay, tried: Tried) -> dict[str, Any]:
     """A day's part of the timetable, by column, on the durations that were sequenced."""
-    order = np.concatenate(own.plan.orders)
+    order = np.concatenate(tried.plan.orders)
     rooms = day.recorded.rooms.values()
     firsts = np.repeat([room.start for room in rooms], list(map(len, rooms)))
-    times = times_of(own.plan)
+    times = times_of(tried.plan)
     times[CALL] -= day.head_start
     cases, unknown = [day.cases[j] for j in order], np.full(len(order), np.nan)
     # A list with no plan stands in the planned day with its actual durations, so it has no calls to miss.
@@ -30,9 +30,9 @@ def rows_of(day: StudyDay, own: Tried) -> dict[str, Any]:
         "case": [case.name for case in cases],
         "recorded_position": order - firsts + 1,
         **{f"{name}_minute": minutes[order] for name, minutes in zip(TIMES, times, strict=True)},
-        "flow_time": (own.run.recovery_out - day.start)[order],
-        "waiting": own.called.waiting[order] * known if own.called else unknown,
-        "called_blocked": own.called.blocked[order] * known if own.called else unknown,
+        "flow_time": (tried.run.recovery_out - day.start)[order],
+        "waiting": tried.called.waiting[order] * known if tried.called else unknown,
+        "called_blocked": tried.called.blocked[order] * known if tried.called else unknown,
         "list": np.where(day.movable[order], "day", "kept"),
     }
 
@@ -62,5 +62,5 @@ def view(day: StudyDay, recorded: Floats, proposed: Floats) -> dict[str, Any]:
         "sessions": day.recorded.hours,
         "recorded": recorded.round(2).tolist(),
         "proposed": proposed.round(2).tolist(),
-        "apft": [float((own[-1] - day.start).mean()) for own in (recorded, proposed)],
+        "apft": [float((times[-1] - day.start).mean()) for times in (recorded, proposed)],
     }

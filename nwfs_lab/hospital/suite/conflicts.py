@@ -27,7 +27,7 @@ def _late(plan: Plan, j: int) -> str:
     def meeting(first: float, last: float, starts: list[float], ends: list[float]) -> list[int]:
         return [k for k, _ in others if starts[k] < last and first < ends[k] and starts[k] < ends[k] and first < last]
 
-    call, entry, leave, home = (own.tolist() for own in (plan.call, plan.room_in, plan.room_out, plan.recovery_out))
+    call, entry, leave, home = (times.tolist() for times in (plan.call, plan.room_in, plan.room_out, plan.recovery_out))
     in_room = meeting(time - day.turnover, end + day.turnover, entry, leave)
     released = [start + surgeon_time(stop - start, day.overlaps[j]) for start, stop in zip(entry, leave, strict=True)]
     needed_until = time + surgeon_time(float(case.in_room), day.overlaps[j])
@@ -65,6 +65,6 @@ def _in_room(day: Day, room: int) -> Iterator[str]:
         for case in fixed
     ]
     for surgeon in sorted(surgeons):
-        if len(own := [case.name for case in waiting if case.surgeon == surgeon]) > 1:
-            parts.append(f"{surgeon}'s cases {listed(own)} together")
+        if len(surgeons_cases := [case.name for case in waiting if case.surgeon == surgeon]) > 1:
+            parts.append(f"{surgeon}'s cases {listed(surgeons_cases)} together")
     yield f"No order of {where} was found that has {'; '.join(parts)}. Change or remove one of the fixed places."

@@ -66,7 +66,9 @@ class Day:
         """By case: `surgeon_overlap`, if that holds for its surgeon."""
         if self.overlapping_surgeons is None or not self.surgeon_overlap:
             return np.full(len(self.cases), float(self.surgeon_overlap))
-        return np.array([float(self.surgeon_overlap) * (c.surgeon in self.overlapping_surgeons) for c in self.cases])
+        return np.array(
+            [float(self.surgeon_overlap) * (case.surgeon in self.overlapping_surgeons) for case in self.cases]
+        )
 
     @cached_property
     def packings(self) -> dict[bool, Any]:

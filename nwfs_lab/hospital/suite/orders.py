@@ -33,16 +33,26 @@ def _arranged(day: Day, order: Sequence[int], listed: list[int]) -> list[int]:
         places = [cases[j].fixed for j in block]
         if cases[block[0]].surgeon in closing and FIRST not in places and LAST not in places:
             return 0.5
-        return -2 if FIRST in places else 1 if LAST in places else -bool(at_work and cases[block[0]].surgeon == at_work)
+        if FIRST in places:
+            return -2
+        if LAST in places:
+            return 1
+        return -bool(at_work and cases[block[0]].surgeon == at_work)
 
     def by_time(blocks: list[list[int]]) -> list[list[int]]:
         if not timed:
             return sorted(blocks, key=rank) if is_ranked else blocks
         times = [[timed[j] for j in block if j in timed] for block in blocks]
-        due = iter(sorted((min(own), block) for own, block in zip(times, blocks, strict=True) if own))
-        return sorted((next(due)[1] if own else block for own, block in zip(times, blocks, strict=True)), key=rank)
+        due = iter(
+            sorted((min(block_times), block) for block_times, block in zip(times, blocks, strict=True) if block_times)
+        )
+        return sorted(
+            (next(due)[1] if block_times else block for block_times, block in zip(times, blocks, strict=True)), key=rank
+        )
 
-    blocks = [[j for (j,) in by_time([[j] for j in own])] if len(own) > 1 else own for own in by_surgeon.values()]
+    blocks = [
+        [j for (j,) in by_time([[j] for j in block])] if len(block) > 1 else block for block in by_surgeon.values()
+    ]
     result = begun + [j for block in by_time(blocks) for j in block]
     for position, j in enumerate(listed):
         if cases[j].keeps_place and not cases[j].begun:
@@ -52,16 +62,19 @@ def _arranged(day: Day, order: Sequence[int], listed: list[int]) -> list[int]:
 
 @kernel
 def _by_subsets(lengths: Floats, block: Ints, place: Ints, order: Ints) -> bool:
-    """The order with the least sum of ends that keeps places and blocks, if there is one."""
+    """The order with the least sum of ends that keeps places and blocks, if there is one.
+
+    Dynamic programming over subsets, after Held and Karp.
+    """
     n = len(lengths)
-    least, last, mates = np.full(1 << n, np.inf), np.zeros(1 << n, np.int64), np.zeros(n, np.int64)
+    least_sum, last, mates = np.full(1 << n, np.inf), np.zeros(1 << n, np.int64), np.zeros(n, np.int64)
     for j in range(n):
         for k in range(n):
             if block[j] >= 0 and block[j] == block[k]:
                 mates[j] |= 1 << k
-    least[0] = 0.0
+    least_sum[0] = 0.0
     for done in range((1 << n) - 1):
-        if least[done] == np.inf:
+        if least_sum[done] == np.inf:
             continue
         position, unfinished = 0, 0
         for j in range(n):
@@ -71,11 +84,11 @@ def _by_subsets(lengths: Floats, block: Ints, place: Ints, order: Ints) -> bool:
         for j in range(n):
             if done >> j & 1 or 0 <= place[j] != position or (unfinished and block[j] != -2 and ~unfinished >> j & 1):
                 continue
-            value = least[done] + (n - position) * lengths[j]
-            if value <= least[done | 1 << j]:
-                least[done | 1 << j], last[done | 1 << j] = value, j
+            value = least_sum[done] + (n - position) * lengths[j]
+            if value <= least_sum[done | 1 << j]:
+                least_sum[done | 1 << j], last[done | 1 << j] = value, j
     done = (1 << n) - 1
-    if least[done] == np.inf:
+    if least_sum[done] == np.inf:
         return False
     for position in range(n - 1, -1, -1):
         order[position] = last[done]
@@ -83,26 +96,28 @@ def _by_subsets(lengths: Floats, block: Ints, place: Ints, order: Ints) -> bool:
     return True
 
 
-def relaxed(day: Day, p: Packed, alpha: float, overtime_weight: float) -> tuple[list[list[int]], float]:
+def relaxed(day: Day, arrays: Packed, alpha: float, overtime_weight: float) -> tuple[list[list[int]], float]:
     """Each room's best order with no pools and no other room, and from those a lower bound on the day's value."""
     orders, bound = [], 0.0
     for room, listed in zip(day.rooms, day.listed, strict=True):
-        own = np.array(listed, np.int64)
-        is_free = np.isnan(p.entry[own])
-        free, pinned = own[is_free], own[~is_free]
-        best = np.argsort(p.durations[free, 1], kind="stable")
-        if 1 < len(free) <= _MOST_FOR_SUBSETS and (p.block[free].max() >= 0 or p.place[free].max() >= 0):
-            place = np.full(len(free), -1, np.int64) if len(pinned) else p.place[free]
-            _by_subsets(p.durations[free, 1] + p.turnover, p.block[free], place, best)
+        cases = np.array(listed, np.int64)
+        is_free = np.isnan(arrays.entry[cases])
+        free, pinned = cases[is_free], cases[~is_free]
+        best = np.argsort(arrays.durations[free, 1], kind="stable")
+        if 1 < len(free) <= _MOST_FOR_SUBSETS and (arrays.block[free].max() >= 0 or arrays.place[free].max() >= 0):
+            place = np.full(len(free), -1, np.int64) if len(pinned) else arrays.place[free]
+            _by_subsets(arrays.durations[free, 1] + arrays.turnover, arrays.block[free], place, best)
         free = free[best]
         orders.append([*free.tolist(), *pinned.tolist()])
-        exits, ends = p.exit[pinned].tolist(), (p.exit[pinned] + p.durations[pinned, 2]).tolist()
+        exits, ends = arrays.exit[pinned].tolist(), (arrays.exit[pinned] + arrays.durations[pinned, 2]).tolist()
         last = max(ends, default=-np.inf)
         if len(free):
-            leave = p.release[free].min() + np.cumsum(p.durations[free, 1] + p.turnover) - p.turnover
+            leave = (
+                arrays.release[free].min() + np.cumsum(arrays.durations[free, 1] + arrays.turnover) - arrays.turnover
+            )
             exits.append(leave[-1])
-            ends += (leave + p.durations[free, 2]).tolist()
-            last = max(last, leave[-1] + p.durations[free, 2].min())
+            ends += (leave + arrays.durations[free, 2]).tolist()
+            last = max(last, leave[-1] + arrays.durations[free, 2].min())
         if listed:
             bound += (1 - alpha) * sum(ends) + alpha * last + overtime_weight * max(0.0, max(exits) - room.end)
     return orders, bound

@@ -38,9 +38,13 @@ def surgeon_time(in_room: float, overlap: float) -> float:
 
 
 @inline_kernel
-def held_for(p: Packed, j: int, k: int, in_room: float) -> float:
+def held_for(arrays: Packed, j: int, k: int, in_room: float) -> float:
     """Cases j and k share a room or a surgeon. How long one that takes `in_room` keeps the other from entering."""
-    return in_room + p.turnover if p.room[j] == p.room[k] else surgeon_time(in_room, p.surgeon_overlap[j])
+    return (
+        in_room + arrays.turnover
+        if arrays.room[j] == arrays.room[k]
+        else surgeon_time(in_room, arrays.surgeon_overlap[j])
+    )
 
 
 def packed(day: Day, pin_fixed: bool = True) -> Packed:
@@ -54,21 +58,26 @@ def packed(day: Day, pin_fixed: bool = True) -> Packed:
 def _packed(day: Day, pin_fixed: bool) -> Packed:
     n = len(day.cases)
     room, place, release = np.zeros(n, np.int64), np.full(n, -1, np.int64), np.zeros(n)
-    for at, own in enumerate(day.listed):
+    for room_number, listed in enumerate(day.listed):
         # First and last are meant among the cases that may move, but nothing comes before one that has begun.
-        movable = [position for position, j in enumerate(own) if day.cases[j].begun or not day.cases[j].keeps_place]
-        for position, number in enumerate(own):
+        movable = [position for position, j in enumerate(listed) if day.cases[j].begun or not day.cases[j].keeps_place]
+        for position, number in enumerate(listed):
             case = day.cases[number]
-            room[number], time = at, case.time
-            opens = max(day.rooms[at].start, day.now + case.preparation, case.earliest)
-            release[number] = opens if time is None else time if case.begun else max(time, day.now)
+            room[number], time = room_number, case.time
+            opens = max(day.rooms[room_number].start, day.now + case.preparation, case.earliest)
+            if time is None:
+                release[number] = opens
+            elif case.begun:
+                release[number] = time
+            else:
+                release[number] = max(time, day.now)
             if case.keeps_place and not case.begun:
                 place[number] = position
             elif case.fixed in (FIRST, LAST) and not case.begun:
                 place[number] = movable[0 if case.fixed == FIRST else -1]
     surgeons: dict[str, int] = {}
     surgeon = np.array(
-        [surgeons.setdefault(c.surgeon, len(surgeons)) if c.surgeon else -1 for c in day.cases], np.int64
+        [surgeons.setdefault(case.surgeon, len(surgeons)) if case.surgeon else -1 for case in day.cases], np.int64
     )
     begun = np.array([2 if case.left is not None else int(case.begun) for case in day.cases], np.int64)
     pinned = [j for j, case in enumerate(day.cases) if case.begun or (pin_fixed and case.time is not None)]
@@ -85,7 +94,7 @@ def _packed(day: Day, pin_fixed: bool) -> Packed:
         np.full(n, np.nan),
         np.full(n, np.nan),
         np.cumsum([0, *map(len, day.listed)], dtype=np.int64),
-        np.array([own.end for own in day.rooms], dtype=float),
+        np.array([theatre.end for theatre in day.rooms], dtype=float),
         empty_pool(n),
         empty_pool(n),
         min(int(day.bays or 0), n),
@@ -93,30 +102,35 @@ def _packed(day: Day, pin_fixed: bool) -> Packed:
         float(day.turnover),
         day.overlaps,
     )
-    for at, number in enumerate(pinned):
-        _pin(day, found, number, pinned[:at])
+    for position, number in enumerate(pinned):
+        _pin(day, found, number, pinned[:position])
     return found
 
 
-def _pin(day: Day, p: Packed, j: int, placed: list[int]) -> None:
-    (preparation, in_room, recovery), entry, left = p.durations[j], float(p.release[j]), day.cases[j].left
-    if p.begun[j]:
-        leaves = first_free(p.bed_use, p.beds, max(entry + in_room, day.now), recovery) if left is None else left
+def _pin(day: Day, arrays: Packed, j: int, placed: list[int]) -> None:
+    (preparation, in_room, recovery), entry, left = arrays.durations[j], float(arrays.release[j]), day.cases[j].left
+    if arrays.begun[j]:
+        leaves = (
+            first_free(arrays.bed_use, arrays.beds, max(entry + in_room, day.now), recovery) if left is None else left
+        )
     else:
         tried = -np.inf
         while entry > tried + TINY:
             tried = entry
             for k in placed:
-                if p.room[k] == p.room[j] or p.surgeon[k] == p.surgeon[j] >= 0:
-                    needed, taken = held_for(p, j, k, in_room), held_for(p, j, k, p.exit[k] - p.entry[k])
-                    if p.entry[k] - needed + TINY < entry < p.entry[k] + taken:
-                        entry = p.entry[k] + taken
-            entry = first_free(p.bay_use, p.bays, entry - preparation, preparation) + preparation
-            entry = first_free(p.bed_use, p.beds, entry + in_room, recovery) - in_room
+                if arrays.room[k] == arrays.room[j] or arrays.surgeon[k] == arrays.surgeon[j] >= 0:
+                    needed, taken = (
+                        held_for(arrays, j, k, in_room),
+                        held_for(arrays, j, k, arrays.exit[k] - arrays.entry[k]),
+                    )
+                    if arrays.entry[k] - needed + TINY < entry < arrays.entry[k] + taken:
+                        entry = arrays.entry[k] + taken
+            entry = first_free(arrays.bay_use, arrays.bays, entry - preparation, preparation) + preparation
+            entry = first_free(arrays.bed_use, arrays.beds, entry + in_room, recovery) - in_room
         leaves = entry + in_room
-    p.entry[j], p.exit[j] = entry, leaves
-    take(p.bay_use, p.bays, entry - preparation, preparation)
-    take(p.bed_use, p.beds, float(leaves), recovery)
+    arrays.entry[j], arrays.exit[j] = entry, leaves
+    take(arrays.bay_use, arrays.bays, entry - preparation, preparation)
+    take(arrays.bed_use, arrays.beds, float(leaves), recovery)
 
 
 def sequence_of(day: Day, orders: Orders) -> Ints:

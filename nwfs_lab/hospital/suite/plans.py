@@ -32,7 +32,7 @@ class Plan:
     def overtime(self) -> Floats:
         """By room: from the end of the session until the last patient leaves it."""
         rooms = zip(self.day.rooms, self.orders, strict=True)
-        return np.array([max(0.0, self.room_out[own].max() - room.end) if own else 0.0 for room, own in rooms])
+        return np.array([max(0.0, self.room_out[order].max() - room.end) if order else 0.0 for room, order in rooms])
 
 
 def plan_of(day: Day, orders: Orders, *, keep_order: bool = False) -> Plan:
@@ -52,18 +52,18 @@ def as_listed(day: Day) -> Plan:
     return plan_of(day, [sorted(listed, key=begun_first) for listed in day.listed], keep_order=True)
 
 
-def timed(day: Day, p: Packed, sequence: Ints, optimal: bool = False) -> Plan:
+def timed(day: Day, arrays: Packed, sequence: Ints, optimal: bool = False) -> Plan:
     times, sequence = np.empty((3, len(sequence))), sequence.copy()
-    value_of(p, sequence, times, 0.0, 0.0)
+    value_of(arrays, sequence, times, 0.0, 0.0)
     return Plan(
         day,
-        [sequence[first:stop].tolist() for first, stop in pairwise(p.offsets)],
-        times[ENTRY] - p.durations[:, 0],
+        [sequence[first:stop].tolist() for first, stop in pairwise(arrays.offsets)],
+        times[ENTRY] - arrays.durations[:, 0],
         times[ENTRY],
         times[EXIT],
-        times[EXIT] + p.durations[:, 2],
+        times[EXIT] + arrays.durations[:, 2],
         times[HELD],
         [j for j, case in enumerate(day.cases) if (time := case.time) is not None and times[ENTRY, j] > time + TINY],
-        [room for room in range(len(day.rooms)) if penalty(p, sequence, room) >= BROKEN],
+        [room for room in range(len(day.rooms)) if penalty(arrays, sequence, room) >= BROKEN],
         optimal,
     )

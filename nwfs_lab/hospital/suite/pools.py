@@ -19,36 +19,36 @@ def first_free(pool: Floats, size: int, start: float, length: float) -> float:
     if size == 0 or length <= TINY:
         return start
     steps = int(pool[2, 0])
-    at = steps - 1
-    while pool[0, at] > start + TINY:
-        at -= 1
-    while at < steps - 1 and pool[0, at] < start + length - TINY:
-        if pool[1, at] >= size:
-            start = pool[0, at + 1]
-        at += 1
+    step = steps - 1
+    while pool[0, step] > start + TINY:
+        step -= 1
+    while step < steps - 1 and pool[0, step] < start + length - TINY:
+        if pool[1, step] >= size:
+            start = pool[0, step + 1]
+        step += 1
     return start
 
 
 @inline_kernel
 def _step_at(pool: Floats, time: float) -> int:
     steps = int(pool[2, 0])
-    at = steps - 1
-    while pool[0, at] > time + TINY:
-        at -= 1
-    if pool[0, at] >= time - TINY:
-        return at
-    for later in range(steps, at + 1, -1):
+    step = steps - 1
+    while pool[0, step] > time + TINY:
+        step -= 1
+    if pool[0, step] >= time - TINY:
+        return step
+    for later in range(steps, step + 1, -1):
         pool[0, later], pool[1, later] = pool[0, later - 1], pool[1, later - 1]
-    pool[0, at + 1], pool[1, at + 1], pool[2, 0] = time, pool[1, at], steps + 1
-    return at + 1
+    pool[0, step + 1], pool[1, step + 1], pool[2, 0] = time, pool[1, step], steps + 1
+    return step + 1
 
 
 @lean_kernel
 def take(pool: Floats, size: int, start: float, length: float) -> None:
     if size > 0 and length > TINY:
         first = _step_at(pool, start)
-        for at in range(first, _step_at(pool, start + length)):
-            pool[1, at] += 1
+        for step in range(first, _step_at(pool, start + length)):
+            pool[1, step] += 1
 
 
 def peak(starts: Floats, ends: Floats) -> int:

@@ -1,4 +1,4 @@
-"""Annealing over the orders of all rooms at once."""
+"""Simulated annealing over the orders of all rooms at once."""
 
 import math
 import time
@@ -20,12 +20,12 @@ _HEAT = 0.1  # of the mean time in the room
 
 
 @kernel
-def _move(p: Packed, sequence: Ints, draws: Floats) -> int:
+def _move(arrays: Packed, sequence: Ints, draws: Floats) -> int:
     """Swap two cases of a room, or move a run of cases. Gives the room, or -1 if there was nothing to move."""
     first = int(draws[0] * len(sequence))
-    room = p.room[sequence[first]]
-    start, stop = p.offsets[room], p.offsets[room + 1]
-    if stop - start < 2 or p.begun[sequence[first]]:
+    room = arrays.room[sequence[first]]
+    start, stop = arrays.offsets[room], arrays.offsets[room + 1]
+    if stop - start < 2 or arrays.begun[sequence[first]]:
         return -1
     last = start + int(draws[1] * (stop - start - 1))
     last += last >= first
@@ -37,35 +37,37 @@ def _move(p: Packed, sequence: Ints, draws: Floats) -> int:
         return room
     for _ in range(1 + int(2 * (draws[2] - 0.5) * (last - first))):
         moved = sequence[first]
-        for at in range(first, last):
-            sequence[at] = sequence[at + 1]
+        for position in range(first, last):
+            sequence[position] = sequence[position + 1]
         sequence[last] = moved
     return room
 
 
 @kernel
-def _anneal(p: Packed, state: Ints, values: Floats, draws: Floats, heat: float, alpha: float, weight: float) -> None:
+def _anneal(
+    arrays: Packed, state: Ints, values: Floats, draws: Floats, heat: float, alpha: float, weight: float
+) -> None:
     """`state` and `values` hold the present sequence, then the best."""
     n = state.shape[1]
     twice = min(0.3, 3 / n)  # in a small day, rooms that share a bed or a surgeon often have to change together
     times, trial = np.empty((3, n)), np.empty(n, np.int64)
     for step in range(len(draws)):
-        for at in range(n):
-            trial[at] = state[0, at]
-        room = _move(p, trial, draws[step])
-        if room < 0 or penalty(p, trial, room) > penalty(p, state[0], room):
+        for position in range(n):
+            trial[position] = state[0, position]
+        room = _move(arrays, trial, draws[step])
+        if room < 0 or penalty(arrays, trial, room) > penalty(arrays, state[0], room):
             continue
         if draws[step, 4] < twice:
-            other = _move(p, trial, draws[step, 5:])
-            if other >= 0 and penalty(p, trial, other) > penalty(p, state[0], other):
+            other = _move(arrays, trial, draws[step, 5:])
+            if other >= 0 and penalty(arrays, trial, other) > penalty(arrays, state[0], other):
                 continue
         asked = trial.copy()
-        value = value_of(p, trial, times, alpha, weight)
+        value = value_of(arrays, trial, times, alpha, weight)
         if value <= values[0] - heat * math.log(1 - draws[step, 3]):
             for kept in range(2 if value < values[1] - _EQUAL else 1):
                 values[kept] = value
-                for at in range(n):
-                    state[kept, at] = asked[at]
+                for position in range(n):
+                    state[kept, position] = asked[position]
 
 
 def best_plan(
@@ -83,17 +85,17 @@ def best_plan(
     The same seed and iterations give the same plan, unless `time_limit`, in CPU seconds, ends the search first. Of
     equal plans, the listed order wins. If constraints cannot all hold, the plan's `late` or `disordered` says so.
     """
-    p, alpha, weight = packed(day), float(alpha), float(overtime_weight)
-    best_alone, bound = relaxed(day, p, alpha, weight)
+    arrays, alpha, weight = packed(day), float(alpha), float(overtime_weight)
+    best_alone, bound = relaxed(day, arrays, alpha, weight)
     times = np.empty((3, len(day.cases)))
     tried = [sequence_of(day, arranged(day, orders)) for orders in (day.listed, *starts, best_alone)]
-    scores = np.array([value_of(p, sequence.copy(), times, alpha, weight) for sequence in tried])
+    scores = np.array([value_of(arrays, sequence.copy(), times, alpha, weight) for sequence in tried])
     first = int(np.argmax(scores <= scores.min() + _EQUAL))
     state, values = np.array([tried[first]] * 2), np.full(2, scores[first])
     rng, began = stream("suite", seed), None
     # A small day has moves to spare for leaving a local optimum, and a large one needs them all for reaching one.
     heat = (
-        _HEAT * p.durations[:, 1].mean() * min(3.0, min(iterations, _USUAL) / (200 * len(day.cases)))
+        _HEAT * arrays.durations[:, 1].mean() * min(3.0, min(iterations, _USUAL) / (200 * len(day.cases)))
         if day.cases
         else 0.0
     )
@@ -102,8 +104,8 @@ def best_plan(
         if values[1] <= bound + _EQUAL or spent >= 1:
             break
         draws = rng.random((min(_ROUND, iterations - done), 8))
-        _anneal(p, state, values, draws, heat * (1 - max(spent, done / iterations)) ** 2, alpha, weight)
+        _anneal(arrays, state, values, draws, heat * (1 - max(spent, done / iterations)) ** 2, alpha, weight)
         began = began or time.thread_time()  # after the first round, which may have had to compile
     # A fixed case that is late might have been late in another way, which the bound does not cover.
-    on_time = all(abs(p.entry[j] - p.release[j]) < _EQUAL for j in p.pinned)
-    return timed(day, p, state[1], optimal=on_time and bool(values[1] <= bound + _EQUAL))
+    on_time = all(abs(arrays.entry[j] - arrays.release[j]) < _EQUAL for j in arrays.pinned)
+    return timed(day, arrays, state[1], optimal=on_time and bool(values[1] <= bound + _EQUAL))
