@@ -84,7 +84,7 @@ def test_it_scores_what_plan_prints(kind):
     log = simulated_log(kind, 18)
     last = log[log["Date"] == log["Date"].max()]
     found = backtest(log, warm_up=17)
-    listed = last.drop(columns=TIME_COLUMNS).sort_values("Room", ascending=False, kind="stable")
+    listed = last.sort_values("Wheels In", kind="stable").drop(columns=TIME_COLUMNS)
     plan = nwfs_lab.plan_day(listed, history=log, keep_order=True, **COLUMNS | KNOWN)
     table = plan.timetable.set_index("case").loc[found.cases["case"]]
     for column in ("room_in", "room_in_from", "room_in_to"):
@@ -168,3 +168,21 @@ def test_bad_input(capsys, flags, said):
     simulated_log("cardiac", 8).to_csv("log.csv", index=False)
     code, out, error = cli(capsys, "backtest", "log.csv", *FLAGS, *flags.split())
     assert (code, out, said in error, Path("outputs/backtest/report.html").exists()) == (2, "", True, False)
+
+
+def test_a_surgeon_begins_in_the_room_that_the_log_shows():
+    log = pd.read_csv(CASES / "logs" / "surgeon_in_two_rooms.csv")
+    log["Room"], log["Booked"] = 3 - log["Room"], 100 + 10 * log["Room"]
+    columns = {"day": "Date", "room": "Room", "stages": "Wheels In,Wheels Out", "session": "08:00-16:00"}
+    cases = nwfs_lab.backtest(log, **columns, **KNOWN, output_dir=None).cases
+    assert (cases["room_in"] - cases["actual_room_in"]).abs().max() < 15
+
+
+def test_a_row_that_is_lost_is_no_long_turnover():
+    log = simulated_log("general", 30)
+    cases = log.tail(4).drop(columns=["Date", *TIME_COLUMNS]).assign(Room="OR 1")
+    damaged = log.assign(**{"Wheels Out": log["Wheels Out"].mask(log.index % 8 == 0)})
+    whole, holed = (nwfs_lab.plan_day(cases, history=history, **COLUMNS | KNOWN) for history in (log, damaged))
+    assert minute(holed.timetable["room_in_to"][3]) == pytest.approx(minute(whole.timetable["room_in_to"][3]), abs=25)
+    assert "could not be read" in " ".join(holed.warnings)
+    assert 73 <= backtest(damaged).start_coverage_percent <= 87

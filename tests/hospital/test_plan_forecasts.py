@@ -1,11 +1,13 @@
 """A plan's chances from a history with a clock, its bookings, a kept order, and rooms with their own hours."""
 
 import json
+import random
 
 import pandas as pd
 import pytest
 
 import nwfs_lab
+from nwfs_lab.hospital.records import clock_time
 from support import ROOT, cli, heard, write
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -102,7 +104,7 @@ def test_a_surgeon_in_two_rooms_as_given_or_as_in_the_history():
     known = pd.read_csv(cases).assign(Procedure="Knee")
     plan, _ = planned(known, **THREE, **history, procedure="Procedure")
     assert (plan.overtime, plan.to_dict()["surgeon_overlap"]) == (0, 41)
-    assert "13:35" < plan.timetable["room_in_from"][5] < plan.timetable["room_in"][5] < plan.timetable["room_in_to"][5]
+    assert "13:35" < plan.timetable["room_in_from"][5] < plan.timetable["room_in_to"][5] < "14:05"  # the log has 13:50
     assert planned(known.assign(Surgeon="Other"), **THREE, **history, procedure="Procedure")[0].overtime == 250
 
 
@@ -137,3 +139,81 @@ def test_a_bad_file_of_sessions(capsys, text, words):
     command = ["plan", CASES / "lists" / "afternoon.csv", "--planned", "Surgery", "--sessions", "hours.csv"]
     code, out, error = cli(capsys, *command)
     assert (code, out, [word for word in ["hours.csv", *words] if word not in error]) == (2, "", [])
+
+
+def paced_history(slow_days):
+    """Four hernias a day in two rooms, each booked for about an hour, from a few minutes after 08:00."""
+    rng, rows = random.Random(0), []
+    for day in pd.bdate_range("2025-01-06", periods=60):
+        pace = rng.lognormvariate(0, slow_days)
+        for room in ("OR 1", "OR 2"):
+            entry = 480 + rng.randint(1, 20)
+            for _ in range(4):
+                leaving = entry + round(60 * pace * rng.lognormvariate(0, 0.08))
+                rows.append((day, room, "Hernia", rng.choice((55, 60, 65)), clock_time(entry), clock_time(leaving)))
+                entry = leaving + rng.randint(20, 30)
+    log = pd.DataFrame(rows, columns=["Date", "Room", "Op", "Booked", "Wheels In", "Wheels Out"])
+    return {"history": log, "stages": "Wheels In,Wheels Out", "procedure": "Op", "keep_order": True}
+
+
+HERNIAS = {"Case": list("abcd"), "Room": "OR 1", "Op": "Hernia", "Booked": 60}
+
+
+@pytest.mark.parametrize("source", ["booked", "planned"])
+def test_a_booking_unlike_all_earlier_ones_is_believed(source):
+    plan, said = planned(HERNIAS | {"Booked": [240, 60, 60, 60]}, **paced_history(0), **{source: "Booked"})
+    assert plan.timetable["room_in_from"][1] < "12:35" < plan.timetable["room_in_to"][1]
+    assert ("where 60 is usual" in said) == (source == "booked")
+
+
+def test_a_forecast_that_doubts_a_planned_time_says_so():
+    history = paced_history(0)
+    history["history"] = history["history"].assign(Booked=30)
+    _, said = planned(HERNIAS | {"Booked": 30}, **history, planned="Booked")
+    assert "a (planned 30, expected 61)" in said
+
+
+@pytest.mark.parametrize(
+    ("session", "history_session", "first", "words"),
+    [
+        ("08:00-16:00", None, "08:0", ""),
+        ("08:30-16:30", None, "08:3", "OR 1 at about 08:00"),
+        ("07:00-15:00", None, "08:0", "--history-session"),
+        ("07:00-15:00", "08:00-16:00", "07:0", ""),
+        ("08:15-16:15", "08:00-16:00", "08:1", ""),
+    ],
+)
+def test_a_session_at_another_hour(session, history_session, first, words):
+    plan, _ = planned(HERNIAS, **paced_history(0), session=session, history_session=history_session)
+    said = " ".join(plan.warnings[1:])  # the first is about the stages
+    assert plan.timetable["room_in_from"][0].startswith(first) and words in said and bool(words) == bool(said)
+
+
+@pytest.mark.parametrize(("slow_days", "least_difference", "most"), [(0.25, 0.7, 1), (0, -0.15, 0.15)])
+def test_finished_cases_say_how_slow_the_day_is(slow_days, least_difference, most):
+    chances = []
+    for starts in (("08:00", "09:50"), ("09:20", "10:30")):
+        cases = HERNIAS | {
+            "started": [*starts, "", ""],
+            "done": ["09:25" if starts[0] < "09" else "10:05", "11:15", "", ""],
+        }
+        plan, _ = planned(cases, **paced_history(slow_days), now="11:20", session="08:00-14:05")
+        chances.append(plan.rooms["overtime_chance"][0])
+    assert least_difference < chances[0] - chances[1] <= most
+
+
+def test_a_room_that_the_history_lacks_is_named():
+    assert 'no room "1"' in planned(HERNIAS | {"Room": 1}, **paced_history(0))[1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("a,2,90 / b,1,30", {"a": "08:00", "b": "09:30"}),
+        ("a,1,30 / b,1,30 / c,2,30", {"a": "08:00", "b": "09:00", "c": "08:30"}),  # room by room
+        ("a,1,30 / b,2,30 / c,2,30 / d,1,30", {"a": "08:00", "b": "08:30", "c": "09:10", "d": "09:40"}),  # by time
+    ],
+)
+def test_a_kept_order_is_the_surgeons_too(rows, expected):
+    write("list.csv", "Case,Room,OR,Surgeon\n" + "".join(f"{row},S\n" for row in rows.split(" / ")))
+    assert entries(planned("list.csv", planned="OR", surgeon="Surgeon", turnover=10, keep_order=True)[0]) == expected

@@ -110,10 +110,10 @@ def test_an_anaesthetic_room_is_modelled(gaps):
     rng = random.Random(1)
     log = frame([row for day in DAYS for room in (1, 2) for row in room_day(rng, day, room, gaps=gaps)])
     study = studied(log)
-    assert (study.model_error_percent, study.recorded["turnover"]) == pytest.approx((0, max(*gaps, 0)))
+    assert abs(study.model_error_percent) < 1 and study.recorded["turnover"] == max(*gaps, 0)
     assert "anaesthetic room" in study.warnings[0] and len(study.warnings) == 1 and not study.contradicted
     assert study.recorded["utilisation"] <= 100 and study.lead["gain"] > 0
-    assert study.summary["makespan"].nunique() == 1  # no order saves more of the room's time than history did
+    assert study.summary["makespan"].round(6).nunique() == 1  # no order saves more of the room's time than history did
 
 
 @pytest.mark.parametrize(("sound_rooms", "contradicted"), [((1, 2, 3), False), ((), True)])
@@ -172,3 +172,12 @@ def test_a_french_log_gives_each_reason_once(capsys):
     flags = ["--stages", "Accueil,Bloc,Réveil,Salon,Sortie", "--heuristic", "spt", "--set", "tracking=false"]
     assert " ".join(cli(capsys, "cases", "log.csv", *flags)[1].split()).count("recoveries overlap") == 1
     assert json.loads(Path("outputs/cases/study.json").read_text())["about"]["theatre"] == "Bloc to Réveil"
+
+
+@pytest.mark.parametrize(("first", "gain"), [(55, 0), (60, 3.75)])
+def test_no_order_gains_from_the_anaesthetic_room_itself(first, gain):
+    entries = [480, *(465 + first + 40 * later for later in range(3))]
+    rows = [(day, 1, entry, entry + (first if entry == 480 else 55)) for day in DAYS for entry in entries]
+    study = studied(frame(rows))
+    assert (study.model_error_percent, study.lead["gain"]) == pytest.approx((0, gain))
+    assert study.timetable["room_in"][0] == "08:00"

@@ -13,7 +13,7 @@ from nwfs_lab.hospital.forecast.options import Given
 from nwfs_lab.hospital.forecast.ranges import Levels, calibrated_level
 from nwfs_lab.hospital.forecast.setting import suite_day, with_durations
 from nwfs_lab.hospital.records import ENTRY, Case
-from nwfs_lab.hospital.suite import as_given
+from nwfs_lab.hospital.suite import as_listed
 from nwfs_lab.support import Floats
 
 WARM_UP = 5  # days, before which a forecast says little of later ones
@@ -21,7 +21,7 @@ _CALIBRATION_CASES, _CALIBRATION_DAYS = 1000, (10, 60)
 
 
 class Hindcast(NamedTuple):
-    """A list is what was known that morning, in its recorded order."""
+    """A list is what was known that morning, in its recorded order: that of each room and of each surgeon."""
 
     lists: dict[str, list[int]]  # by room, its cases' numbers in the recorded day
     cases: list[Case]  # those cases, list after list, with the durations that a plan would give them
@@ -49,7 +49,7 @@ class Hindcasts:
             return Hindcast(lists, cases, None)
         numbers = [j for members in lists.values() for j in members]
         by_entry = np.argsort(day.stamps[ENTRY, numbers], kind="stable").tolist()
-        plan = as_given(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook), by_entry)
+        plan = as_listed(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook), [by_entry])
         forecast = Forecast(plan, outlook, day.date)
         found = Hindcast(lists, cases, forecast)
         if forecast.is_possible and given == Given():

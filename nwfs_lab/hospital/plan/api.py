@@ -15,7 +15,7 @@ from nwfs_lab.hospital.plan.page import page_of
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.settings import day_of, settings_text
 from nwfs_lab.hospital.records import USUAL_SESSION, CaseList, Sessions
-from nwfs_lab.hospital.suite import Day, Plan, as_listed, best_plan, conflicts
+from nwfs_lab.hospital.suite import Day, Plan, as_given, best_plan, conflicts
 from nwfs_lab.support import InputError, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
@@ -54,7 +54,7 @@ def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, p
     if is_example := isinstance(source, str) and source == "example" and not Path(source).is_file():
         source, given = shipped("examples") / "operating_list.csv", _EXAMPLE | given
     options = PlanOptions.of(given)
-    files = (source, options.history, options.sessions)
+    files = (source, options.history, options.sessions, options.history_sessions)
     inputs = [Path(file).expanduser() for file in files if isinstance(file, str | PathLike)]
     table_path, page_path = _output(timetable, TABLE_KINDS, inputs), _output(page, ("html", "htm"), inputs)
     result = _plan_of_list(source, options)
@@ -76,7 +76,7 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     outlook = earlier.outlook if earlier else None
     durations = Durations(case_list, earlier)
     day = day_of(case_list, durations.cases, options, sessions, outlook)
-    plan = as_listed(day) if options.keep_order else _feasible(day)
+    plan = as_given(day) if options.keep_order else _feasible(day)
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.columns.notes]
     notes += ["Each room keeps the order of the list."] * options.keep_order

@@ -91,7 +91,9 @@ class Chances:
 def _about_rooms(forecast: Forecast) -> list[str]:
     history = forecast.outlook.history
     codes = history.rooms_of(forecast.cases)
-    new = dict.fromkeys(f'"{case.room}"' for case, code in zip(forecast.cases, codes, strict=True) if case.room and not code)
+    new = dict.fromkeys(
+        f'"{case.room}"' for case, code in zip(forecast.cases, codes, strict=True) if case.room and not code
+    )
     if not new or not history.has_clock or forecast.outlook.rooms < 2:
         return []
     known = dict.fromkeys(f'"{room}"' for room in history.days[-1].rooms)

@@ -9,6 +9,7 @@ from typing import Any
 from nwfs_lab.hospital.forecast import history_of
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.records import (
+    MOST_LOST,
     NO_LOSS,
     CaseLog,
     LogOptions,
@@ -39,7 +40,9 @@ class EarlierDays:
         lines = [line for line in log.lines if not is_dated or line.day < before]  # type: ignore[operator]
         if not any(visit.durations[1] for line in lines for visit in line.cases):
             raise InputError(f"{log.source} has no case before {before}. Give a --history of earlier days.")
-        self.history = history_of(lines, sessions.for_any_room())
+        knows_its_hours = options.history_session is not None or options.history_sessions is not None
+        hours = Sessions(options.history_session, options.history_sessions) if knows_its_hours else sessions
+        self.history = history_of(lines, hours.for_any_room(), knows_its_hours)
         self.outlook = self.history.whole()
         self.notes = [self._described(log, room)]
         if longest := self.outlook.habits.longest_preparation:
@@ -52,15 +55,21 @@ class EarlierDays:
             for text in log.warnings
             if "could not be used" not in text and "entered the room at night" not in text
         ]
+        self.warnings += hours.warnings * knows_its_hours
+        if (lost := sum(line.lost_rows for line in lines)) > MOST_LOST * (lost + len(self.history.cases)):
+            self.warnings.append(
+                f"In the history {counted(lost, 'case')} used a room, but could not be read. Their room-days teach no "
+                "turnover or late starts. nwfs-lab cases lists those rows."
+            )
         lacking = ["preparation"] * (room.start == 0) + ["recovery"] * (room.stop == len(log.stages))
         if lacking:
             self.warnings.append(
                 f"The history has no stage for {' or '.join(lacking)}, which takes 0 minutes unless --planned gives it."
             )
-        if options.booked and not self.outlook.estimator.has_bookings:
+        if options.booked and options.history_booked != "none" and not self.outlook.estimator.has_bookings:
             self.warnings.append(
-                f'The history has no column "{options.booked}", so it cannot tell how far bookings hold. If it has '
-                "them under another heading, give --history-booked COL."
+                f'The history has no usable bookings under "{options.booked}", so it cannot tell how far they hold. '
+                "If they have another heading or unit there, give --history-booked COL or --history-unit."
             )
 
     def _described(self, log: CaseLog, room: range) -> str:
@@ -96,7 +105,7 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
     # Columns with the stages' names hold what happened.
     if not all(map(shared, plans)) or set(map(key, plans)) & set(map(key, options.stages)):
         plans = []
-    booked = options.history_booked or (plans[len(plans) // 2] if plans else None)
+    booked = named_column(options.history_booked or (plans[len(plans) // 2] if plans else None))
     if options.procedure and not procedure and not booked:
         more = " Name its procedures with --history-procedure."
         raise unknown(f"column of {table.source}", options.procedure, filter(None, table.header.cells), more)
@@ -112,7 +121,7 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
         "case_id": shared(options.case_id),
         "procedure": procedure,
         "booked": booked,
-        "surgeon": options.history_surgeon or shared(options.surgeon),
+        "surgeon": named_column(options.history_surgeon or shared(options.surgeon)),
         "fixed": shared(options.fixed),
         "priority": options.history_priority,
         "routine": options.history_routine,

@@ -25,6 +25,7 @@ from .log import NO_LOSS as NO_LOSS
 from .log import CaseLog as CaseLog
 from .log import Line as Line
 from .log import count_reasons as count_reasons
+from .log_warnings import MOST_LOST as MOST_LOST
 from .log_warnings import check_one_day as check_one_day
 from .options import ListOptions as ListOptions
 from .options import LogOptions as LogOptions

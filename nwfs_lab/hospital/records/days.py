@@ -32,6 +32,7 @@ class RecordedDay:
     rooms: dict[str, range] = field(default_factory=dict)
     lists: dict[str, Ints] = field(default_factory=dict)  # of each room that has one, its cases
     hours: dict[str, Hours] = field(default_factory=dict)  # of those rooms, if sessions were given
+    incomplete: set[str] = field(default_factory=set)  # rooms in whose list a case could not be read
 
     @property
     def name(self) -> str:
@@ -66,6 +67,8 @@ def _recorded_day(lines: list[Line], sessions: Sessions, call_in: float | None) 
             else:
                 _place(day, day.stamps, numbers, line is main, None if call_in is None else hours, call_in or 0.0)
             day.cases += [_case(day, *pair, sessions) for pair in zip(numbers, line.cases, strict=True)]
+        if main and main.lost_rows:
+            day.incomplete.add(room)
         day.rooms[room] = range(first, len(day.cases))
         if len(members := first + np.flatnonzero(day.listed[first : len(day.cases)])):
             day.lists[room] = members

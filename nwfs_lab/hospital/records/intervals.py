@@ -22,7 +22,7 @@ class Intervals(NamedTuple):
     handover: Floats  # since its surgeon's patient left another room, if that was after its own room was free
     timed: Mask  # it may have waited for a fixed time or its surgeon's session, or had not arisen
     impossible: Mask  # it overlaps the case ahead by more than an anaesthetic room can explain
-    sound: Mask  # it is in a list with no such overlap
+    sound: Mask  # it is in a list with no such overlap, and no hole where a row could not be read
 
     def part(self, rows: slice) -> "Intervals":
         return Intervals._make(column[rows] for column in self)
@@ -60,7 +60,7 @@ def intervals_of(day: RecordedDay) -> Intervals:
             timed[j] = ahead is not None and (case.urgent or case.time is not None or case.earliest > free)
             ahead = j if leaving[j] > free else ahead
             ahead_in_list = ahead_in_list if case.urgent else j
-        sound[members] = not impossible[members].any()
+        sound[members] = room not in day.incomplete and not impossible[members].any()
     return found
 
 

@@ -75,6 +75,7 @@ class Line:
     room: str
     cases: list[Visit]
     night: str = ""  # when they began, for cases at night: these keep their order
+    lost_rows: int = 0  # cases that used the room, but could not be read
 
     @property
     def keeps_order(self) -> bool:

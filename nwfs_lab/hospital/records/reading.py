@@ -2,6 +2,7 @@
 
 import datetime
 import unicodedata
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from nwfs_lab.hospital.records import log_warnings
 from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.duplicates import Visits
 from nwfs_lab.hospital.records.holidays import read_holidays
-from nwfs_lab.hospital.records.log import CaseLog, Line, Skipped, Unusable, Visit, count_reasons
+from nwfs_lab.hospital.records.log import NO_LOSS, CaseLog, Day, Line, Skipped, Unusable, Visit, count_reasons
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.room_days import Lists, grouped, stay_of
 from nwfs_lab.hospital.records.rows import RowReader
@@ -29,11 +30,14 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
         holidays = read_holidays(options.holidays, options.date_order, cells.moments.calendar.settled_order)
     reader = RowReader(cells, holidays)
     visits, skipped = Visits(cells, reader.theatre), []
+    holes = Counter[tuple[Day, str] | None]()
     for row in table.rows:
         try:
             visits.add(reader.case(row), row)
         except Unusable as why:
             reason, detail = why.args
+            if reason not in (*NO_LOSS, "duplicate"):
+                holes[reader.room_day_used(row)] += 1
             sheet = f", in {table.name(row.line)}" if len(table.grids) > 1 else ""
             skipped.append(Skipped(table.line(row.line), reason, detail + sheet))
     if not visits.cases:
@@ -46,6 +50,8 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
     cases = [case if case.name else case._replace(name=table.name(case.line)) for case in visits.cases]
     lines = _lines(_sheets_apart(cases, cells), cells, reader.theatre)
     lines.sort(key=lambda line: (line.day, len(line.room), unicodedata.normalize("NFKC", line.room)))
+    for line in lines if holes else ():
+        line.lost_rows = 0 if line.night else holes[line.day, line.room]
     stages = [place.name for place in reader.places]
     source = Path(table.grids[0].file).name + table.source.removeprefix(table.grids[0].file)
     found = CaseLog(source, stages, reader.kinds, reader.theatre, lines, skipped, _understood(cells, len(stages)))

@@ -110,6 +110,18 @@ class RowReader:
         fixed, urgent = self._fixed(row), self.priorities.is_urgent(row)
         return Visit(name, day, room, durations, stay, planned, procedure, row.line, surgeon, fixed, booked, urgent)
 
+    def room_day_used(self, row: Row) -> tuple[Day, str] | None:
+        """Of a row that is left out, if it has a time in the room. One with none was more likely cancelled."""
+        cells, theatre = self.cells, self.places[self.theatre]
+        times = (row.cell(cells.stages[position]) for position in (theatre.enter, theatre.leave))
+        if not cells.timestamps or not any(character in "123456789" for text in times for character in text):
+            return None
+        room = "" if cells.room is None else self.room_named(row.cells[cells.room])
+        try:
+            return None if room is None else (cells.day_of(row) or self._day_by_stamps(row), room)
+        except Unusable:
+            return None
+
     def _fixed(self, row: Row) -> tuple[str, str] | None:
         column = self.cells.fixed
         if column is None or is_missing(row.cell(column)):

@@ -45,7 +45,9 @@ def verdict(found: Backtest) -> Callout:
     if interval := found.start_coverage_interval:
         text += f" (95% interval {interval[0]:.0f} to {interval[1]:.0f}%)"
     width = (found.starts["room_in_to"] - found.starts["room_in_from"]).mean()
-    text += f", where {LOWEST} to {HIGHEST}% is good. It is {width:.0f} minutes wide on average. {_overtime_text(found)}"
+    text += (
+        f", where {LOWEST} to {HIGHEST}% is good. It is {width:.0f} minutes wide on average. {_overtime_text(found)}"
+    )
     if found.faults:
         title = "The forecasts are too cautious" if found.faults == [TOO_WIDE] else "The forecasts cannot be trusted"
         return Callout(title, f"On this log {' and '.join(found.faults)}. {text}", warning=True)

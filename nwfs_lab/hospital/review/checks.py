@@ -27,7 +27,9 @@ def suite_findings(about: dict[str, Any], history: float) -> list[Finding]:
         f"{clock['apft']:.1f}: an error of {error:+.1f}%."
     )
     if given := about["suite"]["unlike_the_log"]:
-        seen += f" {' '.join(given)} To ask what would happen if, give several values, as in --beds 6,8."
+        seen += f" {' '.join(given)}"
+        if not given[0].startswith("--surgeon-overlap"):
+            seen += " To ask what would happen if, give several beds, bays or turnovers, as in --beds 6,8."
     if error > CLOSE:
         text = f"{seen} It has queues that the real days had not, and removing them would count as gain."
         found.append(Finding("The model is slower than the clock", text, error > _MOST_SLOWER))

@@ -100,8 +100,8 @@ def overlap_findings(about: dict[str, Any]) -> list[Finding]:
         rooms = listed(f'"{room}"' for room in overlaps["anaesthetic"]) if about["by_room"] else "the room"
         text = (
             f"In {rooms}, {overlaps['anaesthetic_share']:.0%} of the cases that follow another enter before it has "
-            f"left, by a median of {overlaps['anaesthetic_minutes']:.0f} minutes. In any order, the model lets those "
-            "cases spend that time and one turnover beside the room. If there is no such place, check --in-room."
+            f"left, by a median of {overlaps['anaesthetic_minutes']:.0f} minutes. In any order, the model shortens "
+            "a room-day's turnovers by what its overlaps saved. If there is no such place, check --in-room."
         )
         found.append(Finding("Overlaps were taken for an anaesthetic room", text, contradicts=False))
     return found

@@ -146,7 +146,9 @@ def _described(suite: RecordedSuite, options: LogOptions) -> dict[str, Any]:
     ]
     given, seen_overlap = suite.options.surgeon_overlap, suite.habits.surgeon_overlap
     if given is not None and given < seen_overlap:
-        unlike.append(f"--surgeon-overlap is {given:g}, where the log shows {seen_overlap:g}; leave it out to use that.")
+        unlike.append(
+            f"--surgeon-overlap is {given:g}, where the log shows {seen_overlap:g}; leave it out to use that."
+        )
     return supply | {
         "origins": {name: suite.origin(name) for name in supply}
         | {"surgeon_overlap": "log" if given is None else "given"},

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.records import CALL, clock_time
+from nwfs_lab.hospital.records import clock_time
 from nwfs_lab.hospital.review.scoring import Tried, times_of
 from nwfs_lab.hospital.review.study_days import StudyDay
 from nwfs_lab.support import Floats
@@ -18,8 +18,7 @@ def rows_of(day: StudyDay, tried: Tried) -> dict[str, Any]:
     order = np.concatenate(tried.plan.orders)
     rooms = day.recorded.rooms.values()
     firsts = np.repeat([room.start for room in rooms], list(map(len, rooms)))
-    times = times_of(tried.plan)
-    times[CALL] -= day.head_start
+    times = times_of(day, tried.plan)
     cases, unknown = [day.cases[j] for j in order], np.full(len(order), np.nan)
     # A list with no plan stands in the planned day with its actual durations, so it has no calls to miss.
     known = np.where(day.has_plan[order], 1.0, np.nan)

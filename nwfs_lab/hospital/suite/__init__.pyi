@@ -3,6 +3,7 @@ from .day import Day as Day
 from .day import Room as Room
 from .orders import arranged as arranged
 from .plans import Plan as Plan
+from .plans import as_given as as_given
 from .plans import as_listed as as_listed
 from .plans import plan_of as plan_of
 from .playing import Calls as Calls

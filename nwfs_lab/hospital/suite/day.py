@@ -76,6 +76,11 @@ class Day:
         return {}
 
     @cached_property
+    def arrangements(self) -> dict[tuple[int, ...], list[int]]:
+        """What each order of a room became under the constraints, kept because many methods propose the same."""
+        return {}
+
+    @cached_property
     def durations(self) -> Floats:
         """Cases × (preparation, in the room, recovery)."""
         return np.array([case.durations for case in self.cases], dtype=float).reshape(-1, 3)

@@ -14,7 +14,12 @@ _MOST_FOR_SUBSETS = 14
 
 def arranged(day: Day, orders: Orders) -> list[list[int]]:
     """The same orders, with each surgeon's cases where the first of them is, and fixed cases in their places."""
-    return [_arranged(day, order, listed) for order, listed in zip(orders, day.listed, strict=True)]
+    known, found = day.arrangements, []
+    for order, listed in zip(map(tuple, orders), day.listed, strict=True):
+        if order not in known:
+            known[order] = _arranged(day, order, listed)
+        found.append(list(known[order]))
+    return found
 
 
 def _arranged(day: Day, order: Sequence[int], listed: list[int]) -> list[int]:

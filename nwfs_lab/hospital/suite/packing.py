@@ -29,6 +29,7 @@ class Packed(NamedTuple):
     beds: int
     turnover: float
     surgeon_overlap: Floats
+    after: Ints  # where in the sequence a case of its surgeon stands that has to go first, or -1
 
 
 @inline_kernel
@@ -40,11 +41,9 @@ def surgeon_time(in_room: float, overlap: float) -> float:
 @inline_kernel
 def held_for(arrays: Packed, j: int, k: int, in_room: float) -> float:
     """Cases j and k share a room or a surgeon. How long one that takes `in_room` keeps the other from entering."""
-    return (
-        in_room + arrays.turnover
-        if arrays.room[j] == arrays.room[k]
-        else surgeon_time(in_room, arrays.surgeon_overlap[j])
-    )
+    if arrays.room[j] == arrays.room[k]:
+        return in_room + arrays.turnover
+    return surgeon_time(in_room, arrays.surgeon_overlap[j])
 
 
 def packed(day: Day, pin_fixed: bool = True) -> Packed:
@@ -101,6 +100,7 @@ def _packed(day: Day, pin_fixed: bool) -> Packed:
         min(int(day.beds or 0), n),
         float(day.turnover),
         day.overlaps,
+        np.full(n, -1, np.int64),
     )
     for position, number in enumerate(pinned):
         _pin(day, found, number, pinned[:position])
@@ -119,10 +119,8 @@ def _pin(day: Day, arrays: Packed, j: int, placed: list[int]) -> None:
             tried = entry
             for k in placed:
                 if arrays.room[k] == arrays.room[j] or arrays.surgeon[k] == arrays.surgeon[j] >= 0:
-                    needed, taken = (
-                        held_for(arrays, j, k, in_room),
-                        held_for(arrays, j, k, arrays.exit[k] - arrays.entry[k]),
-                    )
+                    needed = held_for(arrays, j, k, in_room)
+                    taken = held_for(arrays, j, k, arrays.exit[k] - arrays.entry[k])
                     if arrays.entry[k] - needed + TINY < entry < arrays.entry[k] + taken:
                         entry = arrays.entry[k] + taken
             entry = first_free(arrays.bay_use, arrays.bays, entry - preparation, preparation) + preparation

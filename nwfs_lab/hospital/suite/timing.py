@@ -18,15 +18,10 @@ def _clear_of_pinned(arrays: Packed, j: int, entry: float) -> float:
         moved = False
         for k in arrays.pinned:
             if arrays.room[k] == arrays.room[j] or (arrays.surgeon[j] >= 0 and arrays.surgeon[k] == arrays.surgeon[j]):
-                needed, taken = (
-                    held_for(arrays, j, k, arrays.durations[j, 1]),
-                    held_for(arrays, j, k, arrays.exit[k] - arrays.entry[k]),
-                )
-                begins = (
-                    -np.inf
-                    if arrays.begun[k] and arrays.place[j] < 0 and arrays.room[k] == arrays.room[j]
-                    else arrays.entry[k]
-                )
+                needed = held_for(arrays, j, k, arrays.durations[j, 1])
+                taken = held_for(arrays, j, k, arrays.exit[k] - arrays.entry[k])
+                goes_first = arrays.begun[k] and arrays.place[j] < 0 and arrays.room[k] == arrays.room[j]
+                begins = -np.inf if goes_first else arrays.entry[k]
                 if begins - needed + TINY < entry < arrays.entry[k] + taken - TINY:
                     entry, moved = arrays.entry[k] + taken, True
     return entry
@@ -55,7 +50,9 @@ def timetable(arrays: Packed, sequence: Ints, times: Floats) -> None:
             ready[r], due[r], wants[r] = np.inf, np.inf, -1
             if head[r] < arrays.offsets[r + 1]:
                 j = sequence[head[r]]
-                wants[r] = arrays.surgeon[j]
+                wants[r], ahead = arrays.surgeon[j], arrays.after[j]
+                if ahead >= 0 and head[arrays.room[sequence[ahead]]] <= ahead:
+                    continue
                 ready[r] = _clear_of_pinned(arrays, j, max(room_free[r], arrays.release[j], surgeon_free[wants[r] + 1]))
                 due[r] = ready[r] + arrays.durations[j, 1]
                 for k in arrays.pinned:
