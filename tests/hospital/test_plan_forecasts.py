@@ -159,11 +159,12 @@ def paced_history(slow_days):
 HERNIAS = {"Case": list("abcd"), "Room": "OR 1", "Op": "Hernia", "Booked": 60}
 
 
-@pytest.mark.parametrize("source", ["booked", "planned"])
-def test_a_booking_unlike_all_earlier_ones_is_believed(source):
-    plan, said = planned(HERNIAS | {"Booked": [240, 60, 60, 60]}, **paced_history(0), **{source: "Booked"})
+def test_an_odd_booking_is_doubted_aloud_and_believed_as_a_plan():
+    cases = HERNIAS | {"Booked": [240, 60, 60, 60]}
+    plan, said = planned(cases, **paced_history(0), booked="Booked")
+    assert plan.timetable["room_out"][0] < "09:30" and "a (booked for 240 minutes" in said and "use --planned" in said
+    plan, _ = planned(cases, **paced_history(0), planned="Booked")
     assert plan.timetable["room_in_from"][1] < "12:35" < plan.timetable["room_in_to"][1]
-    assert ("where 60 is usual" in said) == (source == "booked")
 
 
 def test_a_forecast_that_doubts_a_planned_time_says_so():

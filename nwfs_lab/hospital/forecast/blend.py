@@ -41,7 +41,7 @@ class Basis(NamedTuple):
 
 class Weights(NamedTuple):
     booking_cases: float = 2.0  # a booking is worth so many earlier cases
-    slope: float = 0.5  # the share of an unusual booking's surplus that comes true
+    slope: float = 0.0  # the share of an unusual booking's surplus that comes true
 
 
 _CHOICES = [Weights(*pair) for pair in product((0.1, 0.5, 2.0, 6.0, 30.0), (0.0, 0.25, 0.5, 0.75, 1.0))]
@@ -68,10 +68,11 @@ class Blend:
             errors = self._try_surgeons(errors, cases.part(rows), days[rows])
         self.errors[rows] = errors / np.sqrt(1 + self.uncertainty(evidence.cases))
 
-    def estimate(self, evidence: Evidence, cases: Coded) -> Floats:
+    def estimate(self, evidence: Evidence, cases: Coded, as_planned: bool = False) -> Floats:
+        """`as_planned` says that the bookings are times which a planner has chosen to keep."""
         estimate = self._estimate(evidence, self.weights)
-        if all(self.basis):
-            # A booking unlike all earlier ones has a reason, and counts in full from twice the usual surplus.
+        if as_planned and all(self.basis):
+            # A plan unlike all earlier ones has a reason, and counts in full from twice the usual surplus.
             unusual = (np.abs(evidence.surplus) / max(self.usual_surplus, 1e-6) - 1).clip(0, 1)
             estimate = estimate + unusual * (self._estimate(evidence, self.weights._replace(slope=1.0)) - estimate)
         if self.surgeon_effects:

@@ -28,7 +28,7 @@ class Estimator:
             self.shares = experience.minutes[self._booked].sum(axis=0) / experience.cases.booking[self._booked].sum()
         self._blends: dict[Basis, Blend] = {}
 
-    def minutes(self, cases: Coded) -> Floats:
+    def minutes(self, cases: Coded, as_planned: bool = False) -> Floats:
         """Cases × stages, or NaN while nothing is known.
 
         The time in the room is a blend. Another stage takes its procedure's median, else that of all cases; where
@@ -44,7 +44,8 @@ class Estimator:
         for basis, rows in self.by_basis(cases) if self._usable.any() else ():
             if basis.booking or (cases.surgeon[rows].any() and self.blend(basis).surgeon_effects):
                 alike = cases.part(rows)
-                minutes[rows, self.room] = _to_seconds(np.exp(self.blend(basis).estimate(self._evidence(alike), alike)))
+                logarithms = self.blend(basis).estimate(self._evidence(alike), alike, as_planned)
+                minutes[rows, self.room] = _to_seconds(np.exp(logarithms))
         return minutes
 
     def counts(self, cases: Coded) -> Ints:

@@ -31,7 +31,7 @@ class Spread:
     def __init__(self, estimator: Estimator, cases: Sequence[Case]) -> None:
         self.estimator, self.cases = estimator, cases
         self.coded = estimator.experience.coded(cases)
-        self.centres = estimator.minutes(self.coded)
+        self.centres = estimator.minutes(self.coded, as_planned=any(case.planned[1] > 0 for case in cases))
         if not estimator.has_bookings:
             # A longer plan may know of this patient; a shorter one is more often a hope.
             self.centres[:, 1] = np.fmax(self.centres[:, 1], [case.planned[1] for case in cases])

@@ -11,7 +11,7 @@ from nwfs_lab.support import InputError, counted, listed
 _STAGES = ("preparation", "time in the room", "recovery")
 _FEW = 3
 _MOST_NAMED = 30
-_UNLIKE = 2.0  # times as long, or as short
+_UNLIKE = 1.5  # times as long, or as short
 
 
 class Durations:
