@@ -6,12 +6,16 @@ from pathlib import Path
 
 from measuring import command
 
-from nwfs_lab.hospital.records import synthetic_log
+from nwfs_lab.hospital.records import synthetic_log, synthetic_suite_log
 
 ROOMS, CASES, RUNS = 24, 110, 5
 SUITE = "--room room --case-id case --turnover 25 --session 07:30-19:30 --timetable day.csv --page day.html"
 PLANNED = "--planned pre,in_room,post"
 HISTORY = "--procedure procedure --history log.csv --stages holding,operating_room,recovery"
+YEAR = (
+    "year.csv --history year.csv --stages holding_in,room_in,room_out,recovery_out --procedure procedure "
+    "--surgeon surgeon --fixed fixed --session 07:30-15:30 --page day.html"
+)
 TIGHT = "--beds 10 --bays 10 --surgeon surgeon --fixed fixed"
 
 
@@ -27,6 +31,8 @@ def write_inputs(folder: Path) -> None:
     day["surgeon"] = [f"{'AB'[n >= 2 * ROOMS]}{n % ROOMS - (n >= 2 * ROOMS and n % 3 == 1)}" for n in number]
     day["fixed"] = ["first" * (n < 6) for n in number]
     day.to_csv(folder / "list.csv", index=False)
+    year = synthetic_suite_log()
+    year.to_csv(folder / "year.csv", index=False)  # its last day is the list, and the others its history
 
 
 if __name__ == "__main__":
@@ -34,9 +40,10 @@ if __name__ == "__main__":
         write_inputs(Path(folder))
         command(f"plan list.csv {SUITE} {HISTORY} {TIGHT}", folder)  # compiles, if this machine has not yet
         for title, flags in {
-            "planned times": f"{PLANNED} --surgeon none --fixed none",
-            "with 10 beds, 10 bays, surgeons and fixed cases": f"{PLANNED} {TIGHT}",
-            "the same from a year's history, with chances": f"{HISTORY} {TIGHT}",
+            "planned times": f"list.csv {SUITE} {PLANNED} --surgeon none --fixed none",
+            "with 10 beds, 10 bays, surgeons and fixed cases": f"list.csv {SUITE} {PLANNED} {TIGHT}",
+            "the same from a year's history, with chances": f"list.csv {SUITE} {HISTORY} {TIGHT}",
+            "a day of the synthetic suite from its year of timestamps, with the backtest": YEAR,
         }.items():
-            seconds = [command(f"plan list.csv {SUITE} {flags}", folder)[0] for _ in range(RUNS)]
+            seconds = [command(f"plan {flags}", folder)[0] for _ in range(RUNS)]
             print(f"{title}: median {statistics.median(seconds):.1f} s, slowest {max(seconds):.1f} s")

@@ -37,4 +37,5 @@ from .moved import forward_moved_modules as forward_moved_modules
 from .processes import start_python as start_python
 from .processes import take_pipes as take_pipes
 from .seeds import stream as stream
+from .stored import stored_json as stored_json
 from .tracebacks import describe as describe

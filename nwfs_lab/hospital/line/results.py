@@ -11,7 +11,7 @@ import pandas as pd
 from nwfs_lab.experiment import code_files
 from nwfs_lab.hospital.line.checks import Finding, findings, model_error
 from nwfs_lab.report.statistics import MIN_INSTANCES, paired
-from nwfs_lab.support import STUDY_FILE, InputError, counted
+from nwfs_lab.support import STUDY_FILE, counted, stored_json
 from nwfs_lab.tables import csv_for_excel
 
 FORMAT = 1
@@ -156,13 +156,7 @@ class Study:
 
 def stored_study(folder: Path) -> tuple[str, pd.DataFrame, dict[str, Any]]:
     """Its name, `daily` and `about`."""
-    path = folder / STUDY_FILE
-    try:
-        record = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise InputError(f"{path} is damaged: {error}. Run the study again.") from None
-    if record["format"] > FORMAT:
-        raise InputError(f"{path} has format {record['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    record = stored_json(folder / STUDY_FILE, FORMAT, "study")
     daily = pd.DataFrame(record["daily"])
     gaps = [column for column in ("makespan", "utilisation", *_COSTS) if column in daily]
     return record["name"], daily.astype(dict.fromkeys(gaps, float)), record["about"]

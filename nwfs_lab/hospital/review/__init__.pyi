@@ -8,7 +8,6 @@ from .backtest_page import duration_table as duration_table
 from .backtest_page import range_table as range_table
 from .backtest_page import verdict as verdict
 from .backtesting import backtest as backtest
-from .backtesting import track_record as track_record
 from .options import suite_options as suite_options
 from .page import stages_text as stages_text
 from .page import suite_report as suite_report
@@ -18,3 +17,4 @@ from .scores import load_backtest as load_backtest
 from .study import compare_in_suite as compare_in_suite
 from .tables import managers_table as managers_table
 from .tables import what_if_table as what_if_table
+from .track_record import track_record as track_record

@@ -27,8 +27,6 @@ from nwfs_lab.hospital.review.scores import Backtest
 from nwfs_lab.support import BACKTEST_FILE, InputError, counted, listed, safe_names, whole_number
 from nwfs_lab.tasks import saved
 
-_RECORD_CASES, _RECORD_DAYS = 2000, (15, 60)  # a plan's own backtest should cost it about a second
-
 
 def backtest(
     log: Any,
@@ -97,15 +95,6 @@ def backtest(
         with saved(folder, files, partial(_to_keep, folder, files[BACKTEST_FILE]), observer):
             folder.replace("report", backtest_report(found))
     return found
-
-
-def track_record(hindcasts: Hindcasts) -> Backtest | None:
-    """The backtest of a plan's history on its last days, if they are enough to judge by."""
-    if not hindcasts.history.has_clock:
-        return None
-    days = hindcasts.last_days(len(hindcasts.history.days), _RECORD_CASES, _RECORD_DAYS)
-    found = Backtest("", *backtest_tables(hindcasts, days, Given()), {})
-    return found if found.is_long_enough else None
 
 
 def _claimed(output_dir: str | Path, name: str, observer: Observer) -> Folder:

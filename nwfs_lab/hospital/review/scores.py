@@ -13,7 +13,7 @@ import pandas as pd
 from nwfs_lab.hospital.forecast import OVERTIME
 from nwfs_lab.hospital.records import running
 from nwfs_lab.hospital.review.backtest_tables import TIMES
-from nwfs_lab.support import BACKTEST_FILE, InputError
+from nwfs_lab.support import BACKTEST_FILE, stored_json
 from nwfs_lab.tables import csv_for_excel
 
 FORMAT = 1
@@ -161,13 +161,7 @@ class Backtest:
 
 
 def load_backtest(folder: Path) -> Backtest:
-    path = folder / BACKTEST_FILE
-    try:
-        stored = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise InputError(f"{path} is damaged: {error}. Run the backtest again.") from None
-    if stored["format"] > FORMAT:
-        raise InputError(f"{path} has format {stored['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    stored = stored_json(folder / BACKTEST_FILE, FORMAT, "backtest")
     cases = pd.DataFrame(stored["cases"]).astype(dict.fromkeys([*TIMES, "booked_minutes"], float))
     return Backtest(stored["name"], cases, pd.DataFrame(stored["rooms"]), stored["about"])
 

@@ -1,0 +1,17 @@
+"""Results that are kept as one JSON file with a version."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from nwfs_lab.support.errors import InputError
+
+
+def stored_json(path: Path, newest_format: int, kind: str) -> Any:
+    try:
+        stored = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}. Run the {kind} again.") from None
+    if stored["format"] > newest_format:
+        raise InputError(f"{path} has format {stored['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+    return stored
