@@ -1,6 +1,8 @@
 """Forecasts come true on days that they have not seen, and know nothing of later ones."""
 
+import contextlib
 import json
+import os
 import random
 from pathlib import Path
 
@@ -186,3 +188,44 @@ def test_a_row_that_is_lost_is_no_long_turnover():
     assert minute(holed.timetable["room_in_to"][3]) == pytest.approx(minute(whole.timetable["room_in_to"][3]), abs=25)
     assert "could not be read" in " ".join(holed.warnings)
     assert 73 <= backtest(damaged).start_coverage_percent <= 87
+
+
+def odd_log(rng):
+    """A few days of whatever a small hospital's export may hold."""
+    rows = []
+    for day in pd.bdate_range("2025-03-03", periods=rng.randint(2, 9)):
+        for room in rng.sample(["1", "2", "Annex"], rng.randint(1, 3)):
+            entry = rng.choice((480, 480, 480, 60, 780, 1300))
+            for _ in range(rng.randint(1, 4)):
+                leaving = entry + rng.choice((0, 1, 30, 60, 60, 400))
+                stamps = [day + pd.Timedelta(minutes=time) for time in (entry - 20, entry, leaving, leaving + 45)]
+                about = (
+                    rng.choice(("a", "a", "b", "", str(len(rows)))),
+                    rng.choice(("S", "T", "")),
+                    rng.choice((60, 60, 15, 0, None)),
+                )
+                marks = rng.choice(["Elective"] * 5 + ["Emergency"]), rng.choice([""] * 9 + ["first", "09:00"])
+                rows.append([day, room, len(rows), *about, *marks, *stamps])
+                entry = leaving + rng.choice((30, 30, 0, -10, -200, 200))
+    log = pd.DataFrame(rows, columns=["Date", "Room", "Case", *KNOWN.values(), "Class", "Fixed", *TIME_COLUMNS])
+    return log.assign(**{"Wheels Out": log["Wheels Out"].mask([rng.random() < 0.05 for _ in rows])})
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(int(os.environ.get("NWFS_ODD_LOGS", 12))))
+def test_odd_logs_give_ordered_ranges_or_an_input_error(seed):
+    rng = random.Random(seed)
+    log = odd_log(rng)
+    columns = COLUMNS | {name: column for name, column in (KNOWN | {"fixed": "Fixed"}).items() if rng.random() < 0.75}
+    with contextlib.suppress(nwfs_lab.InputError):
+        found = nwfs_lab.backtest(log, **columns, warm_up=1, output_dir=None)
+        assert (found.starts["room_in_from"] <= found.starts["room_in_to"]).all()
+        assert json.dumps(found.to_dict(), allow_nan=False) and found.cases["forecast_minutes"].gt(0).all()
+    with contextlib.suppress(nwfs_lab.InputError):
+        cases = log.tail(3).drop(columns=["Date", *TIME_COLUMNS]).assign(Booked=45, Fixed="")
+        plan = nwfs_lab.plan_day(cases, history=log, **columns)
+        assert json.dumps(plan.to_dict(), allow_nan=False)
+    with contextlib.suppress(nwfs_lab.InputError):
+        quiet = ["report=false", "tracking=false"]
+        study = nwfs_lab.study_cases(log, model="suite", heuristics="exact", overrides=quiet, **columns)
+        assert study.summary["apft"].notna().all() and (study.recorded["utilisation"] or 0) <= 100
