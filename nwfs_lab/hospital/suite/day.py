@@ -62,6 +62,11 @@ class Day:
         return list(orders.values())
 
     @cached_property
+    def times(self) -> dict[int, float]:
+        """Of the cases that have entered their room, or have to at a fixed time."""
+        return {j: time for j, case in enumerate(self.cases) if (time := case.time) is not None}
+
+    @cached_property
     def overlaps(self) -> Floats:
         """By case: `surgeon_overlap`, if that holds for its surgeon."""
         if self.overlapping_surgeons is None or not self.surgeon_overlap:

@@ -24,7 +24,7 @@ def arranged(day: Day, orders: Orders) -> list[list[int]]:
 
 def _arranged(day: Day, order: Sequence[int], listed: list[int]) -> list[int]:
     cases = day.cases
-    timed = {j: time for j in order if (time := cases[j].time) is not None}
+    timed = {j: day.times[j] for j in order if j in day.times} if day.times else {}
     begun = sorted((j for j in timed if cases[j].begun), key=timed.__getitem__)
     at_work = cases[begun[-1]].surgeon if begun else ""
     closing = {cases[j].surgeon for j in order if cases[j].ends_block} - {""}

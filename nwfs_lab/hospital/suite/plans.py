@@ -52,7 +52,7 @@ def as_listed(day: Day, chains: Iterable[Sequence[int]] = ()) -> Plan:
     may contradict a room's order.
     """
     orders = day.listed
-    if any(case.begun for case in day.cases):
+    if day.times:
         orders = [sorted(listed, key=lambda j: _entry_if_begun(day.cases[j])) for listed in orders]
     sequence, after = sequence_of(day, orders), np.full(len(day.cases), -1, np.int64)
     positions = np.argsort(sequence)
@@ -93,7 +93,7 @@ def timed(day: Day, arrays: Packed, sequence: Ints, optimal: bool = False) -> Pl
         times[EXIT],
         times[EXIT] + arrays.durations[:, 2],
         times[HELD],
-        [j for j, case in enumerate(day.cases) if (time := case.time) is not None and times[ENTRY, j] > time + TINY],
+        [j for j, time in day.times.items() if times[ENTRY, j] > time + TINY],
         [room for room in range(len(day.rooms)) if penalty(arrays, sequence, room) >= BROKEN],
         optimal,
     )

@@ -88,10 +88,10 @@ def play(plan: Plan, scenarios: Scenarios, calls: Calls) -> Played:
 def surgeons_case_before(plan: Plan) -> Ints:
     """By case, or -1."""
     sequence = sequence_of(plan.day, plan.orders)
-    before, latest = np.full(len(sequence), -1, np.int64), dict[str, int]()
-    for j in sequence[np.lexsort((plan.room_out[sequence].round(6), plan.room_in[sequence].round(6)))].tolist():
-        if surgeon := plan.day.cases[j].surgeon:
-            before[j], latest[surgeon] = latest.get(surgeon, -1), j
+    surgeon, before = packed(plan.day, pin_fixed=False).surgeon, np.full(len(sequence), -1, np.int64)
+    order = sequence[np.lexsort((plan.room_out[sequence].round(6), plan.room_in[sequence].round(6), surgeon[sequence]))]
+    same = (surgeon[order[1:]] == surgeon[order[:-1]]) & (surgeon[order[1:]] >= 0)
+    before[order[1:][same]] = order[:-1][same]
     return before
 
 
