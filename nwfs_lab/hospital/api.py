@@ -106,13 +106,8 @@ def study_cases(
 
     def to_keep() -> dict[str, str] | None:
         paths = {folder.path / file: files[file] for file in (STUDY_FILE, "timetable.csv")}
-        return (
-            None
-            if all(
-                not path.exists() or path.read_bytes() == text.encode(errors="replace") for path, text in paths.items()
-            )
-            else {}
-        )
+        same = (path.read_bytes() == text.encode(errors="replace") for path, text in paths.items() if path.exists())
+        return None if all(same) else {}
 
     with saved(folder, files, to_keep, observer):
         if settings.report:

@@ -218,3 +218,9 @@ def test_a_room_that_the_history_lacks_is_named():
 def test_a_kept_order_is_the_surgeons_too(rows, expected):
     write("list.csv", "Case,Room,OR,Surgeon\n" + "".join(f"{row},S\n" for row in rows.split(" / ")))
     assert entries(planned("list.csv", planned="OR", surgeon="Surgeon", turnover=10, keep_order=True)[0]) == expected
+
+
+def test_a_history_with_one_name_for_several_rooms_is_doubted():
+    history = paced_history(0)
+    history["history"] = history["history"].assign(Room="OR 1")
+    assert "entered a room long before it was left" in planned(HERNIAS, **history)[1]

@@ -12,6 +12,7 @@ from nwfs_lab.hospital.records import (
     MOST_LOST,
     NO_LOSS,
     CaseLog,
+    Line,
     LogOptions,
     LogTable,
     Sessions,
@@ -50,27 +51,38 @@ class EarlierDays:
                 f"Holding in the history includes waiting, so preparation counts at most the {longest:.0f} minutes "
                 "of a typical first case."
             )
-        self.warnings = [
+        self.warnings = [*self._about_the_log(log, lines), *hours.warnings * knows_its_hours]
+        self.warnings += self._about_what_it_lacks(log, room, options)
+
+    def _about_the_log(self, log: CaseLog, lines: list[Line]) -> list[str]:
+        found = [
             f"In the history: {_with_its_flags(text)}"
             for text in log.warnings
             if "could not be used" not in text and "entered the room at night" not in text
         ]
-        self.warnings += hours.warnings * knows_its_hours
-        if (lost := sum(line.lost_rows for line in lines)) > MOST_LOST * (lost + len(self.history.cases)):
-            self.warnings.append(
-                f"In the history {counted(lost, 'case')} used a room, but could not be read. Their room-days teach no "
-                "turnover or late starts. nwfs-lab cases lists those rows."
-            )
+        lost, overlapping = sum(line.lost_rows for line in lines), int(self.history.intervals.impossible.sum())
+        faults = {"used a room, but could not be read": lost, "entered a room long before it was left": overlapping}
+        for fault, count in faults.items():
+            if count > MOST_LOST * (lost + len(self.history.cases)):
+                found.append(
+                    f"In the history {counted(count, 'case')} {fault}. Their room-days teach no turnover or late "
+                    "starts. For the rows and rooms, run nwfs-lab cases --model suite."
+                )
+        return found
+
+    def _about_what_it_lacks(self, log: CaseLog, room: range, options: PlanOptions) -> list[str]:
+        found = []
         lacking = ["preparation"] * (room.start == 0) + ["recovery"] * (room.stop == len(log.stages))
         if lacking:
-            self.warnings.append(
+            found.append(
                 f"The history has no stage for {' or '.join(lacking)}, which takes 0 minutes unless --planned gives it."
             )
         if options.booked and options.history_booked != "none" and not self.outlook.estimator.has_bookings:
-            self.warnings.append(
+            found.append(
                 f'The history has no usable bookings under "{options.booked}", so it cannot tell how far they hold. '
                 "If they have another heading or unit there, give --history-booked COL or --history-unit."
             )
+        return found
 
     def _described(self, log: CaseLog, room: range) -> str:
         lost = [row for row in log.skipped if row.reason not in NO_LOSS]

@@ -1,12 +1,13 @@
 """The operating suite's model of one day. Times are minutes from that day's midnight.
 
 A case takes a holding bay, then its own room, then a recovery bed. Bays and beds are pools, turnover follows each case,
-and a surgeon is in one room at a time. Cases are numbered by their place in `Day.cases`.
+and a surgeon is in one room at a time, but for an overlap. Cases are numbered by their place in `Day.cases`.
 
     day = Day([Room("1", *session_hours("08:00-16:00"))], [Case("A", "1", 20, 90, 40)], turnover=25, beds=3)
     conflicts(day)                  # sentences that name the cases whose constraints cannot all hold
     plan = best_plan(day)           # each room's order, and a timetable with no waiting and no blocking
     plan = plan_of(day, orders)     # the same for orders of one's own
+    plan = as_given(day)            # or for the order of the list
     replay(plan, durations)         # the plan's calls meet other durations: scenarios × cases × 3
 """
 
