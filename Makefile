@@ -10,7 +10,9 @@ run: .venv/run.stamp
 thesis: .venv/run.stamp
 	$(BIN)/nwfs-lab run 'experiment=glob(thesis_*)'
 
+# Tests start hundreds of processes, and under PYTHONDONTWRITEBYTECODE each would compile the source again.
 test: .venv/dev.stamp
+	@$(BIN)/python -m compileall -q -j0 nwfs_lab
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/dev.stamp
@@ -27,6 +29,8 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet -c constraints.txt -e .
 	@touch $@
 
+# pip would compile on one core, and the libraries' own tests too.
 .venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[dev]'
+	@$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
 	@touch $@ .venv/run.stamp

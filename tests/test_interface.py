@@ -25,7 +25,8 @@ def accepts(old, new):
     return new[: len(by_place)] == by_place and all(parameter in new for parameter in old) and optional
 
 
-def test_every_released_name_signature_flag_key_and_column(tmp_path):
+def test_every_released_name_signature_flag_key_and_column(tmp_path, monkeypatch):
+    monkeypatch.setattr("nwfs_lab.report.figures.Figure.render", lambda figure: [b"", b""])  # only names count here
     with contextlib.chdir(tmp_path):
         new = released.interface()
     assert RELEASES

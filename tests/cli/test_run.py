@@ -7,6 +7,8 @@ import yaml
 
 from support import BARE, COMMAND, TINY, cli
 
+pytestmark = pytest.mark.usefixtures("_few_figures")
+
 
 @pytest.mark.parametrize(
     ("overrides", "message"),

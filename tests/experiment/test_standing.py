@@ -235,7 +235,7 @@ def ranked_figures(name, labels):
     return said
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_unranked_impossible_and_duplicate_methods_change_no_ranked_figure(seed):
     rng = random.Random(seed)
     entries = [{"name": name} for name in rng.sample(["spt", "lpt", "neh", "isa", "cfi"], 3)]

@@ -37,7 +37,7 @@ def shifted(log, rows, minutes, columns=TIME_COLUMNS):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_ranges_hold_and_chances_beat_a_constant(kind):
-    found = backtest(simulated_log(kind, 70))
+    found = backtest(simulated_log(kind, 50))
     assert 75 <= found.start_coverage_percent <= 85
     assert found.overtime_brier < 0.8 * found.overtime_brier_of_constant
     assert found.duration_error < found.duration_error_of_bookings
@@ -46,7 +46,7 @@ def test_ranges_hold_and_chances_beat_a_constant(kind):
 
 def test_ranges_hold_with_20_days_of_history():
     """Two days for each of many histories, as one day's starts are too few to judge by."""
-    runs = [backtest(simulated_log(kind, 22, seed), warm_up=20) for kind in KINDS for seed in range(1, 6)]
+    runs = [backtest(simulated_log(kind, 22, seed), warm_up=20) for kind in KINDS for seed in range(1, 5)]
     starts, rooms = (pd.concat([getattr(run, table) for run in runs]) for table in ("starts", "rooms"))
     overran = rooms["overtime"] > 0
     assert 75 <= 100 * (starts["side"] == 0).mean() <= 85

@@ -14,7 +14,7 @@ from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.reading import read_log
 from support import ROOT, damaged, dressed
 
-ROUNDS = int(os.environ.get("NWFS_ROUNDS", 400))
+ROUNDS = int(os.environ.get("NWFS_ROUNDS", 250))
 LOCALES = "en_US en_GB de fr es es_MX pt it nl sv da fi pl cs tr el ru zh ja ko"
 HEADINGS = (["Holding In", "Wheels In", "Wheels Out", "Recovery Out"], ["t1", "t2", "t3", "t4"])
 

@@ -48,7 +48,9 @@ def test_with_no_priorities_it_says_what_it_assumes(capsys):
     flags = ["--day", "Date", "--room", "Room", "--stages", "Wheels In,Wheels Out", "--model", "suite"]
     command = ["cases", LOGS / "addons.csv", *flags, "--heuristic", "exact", "--set", "tracking=false"]
     out = cli(capsys, *command, "--priority", "none")[1]
-    facts = json.loads(cli(capsys, *command, "--priority", "none", "--json")[1])
+    facts = json.loads(
+        cli(capsys, *command, "--priority", "none", "--json", "--name", "facts", "--set", "report=false")[1]
+    )
     for text in (out, Path("outputs/cases/report.html").read_text(encoding="utf-8"), facts["assumptions"][0]):
         assert "Every case is assumed to be known that morning" in text
     assert facts["summary"][1]["gain_percent"] > 35

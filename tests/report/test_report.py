@@ -55,6 +55,7 @@ def test_awkward_names_stay_text_everywhere():
     compile_latex(folder.glob("tables/*.tex"))
 
 
+@pytest.mark.usefixtures("_few_figures")
 def test_the_answer_says_when_the_tests_disagree():
     sweep("heuristic=cfi,ls", "instances=small", "alpha=0", "report=true")
     page = Path("outputs/x/report.html").read_text(encoding="utf-8")

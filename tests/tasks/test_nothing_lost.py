@@ -12,6 +12,8 @@ import pytest
 from nwfs_lab.support.file_names import safe_names
 from support import BARE, TINY, cli, drop_in, results, sweep, write
 
+pytestmark = pytest.mark.usefixtures("_few_figures")
+
 RUN = ["run", *TINY, *BARE]
 
 
