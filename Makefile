@@ -29,8 +29,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet -c constraints.txt -e .
 	@touch $@
 
-# pip would compile on one core, and the libraries' own tests too.
 .venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[dev]'
-	@$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
 	@touch $@ .venv/run.stamp

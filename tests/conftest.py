@@ -12,11 +12,19 @@ settings.load_profile("quick")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+ON_ALL_CORES = ("test_cluster", "test_installed", "test_surviving", "test_sweep")
 
 
 @pytest.fixture(autouse=True)
 def _own_working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _one_worker_unless_asked(request, monkeypatch):
+    """The tests already fill the cores, and each further worker takes a second to start. `n_jobs=2` still gives two."""
+    if request.path.stem not in ON_ALL_CORES:
+        monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
 
 @pytest.fixture

@@ -77,6 +77,7 @@ def test_what_cannot_be_tested_gives_a_sentence(overrides, sentence):
     assert sentence in text_of()
 
 
+@pytest.mark.usefixtures("_few_figures")
 def test_a_heuristic_with_a_failure_is_never_ranked():
     def fussy(instance):
         assert not instance.name.endswith("2"), "not this one"
