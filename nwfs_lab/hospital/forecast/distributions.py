@@ -114,5 +114,6 @@ class Margin:
         self.scores[known] = normal_scores(scores)
 
     def __call__(self, scores: Floats, factors: Sequence[Ints]) -> Floats:
+        """A draw is below 0 only as far as an observation was."""
         usual = sum(effects.of(groups) for effects, groups in zip(self.effects, factors, strict=True))
-        return self._values(self._rest(scores) + usual)
+        return self._values(self._rest(scores) + usual).clip(min(self.sample.min(), 0))

@@ -38,6 +38,8 @@ class Forecast:
         self.order = np.concatenate(plan.orders).astype(np.int64)
         self.cases = [plan.day.cases[j] for j in self.order]
         self.rooms = np.repeat(np.arange(len(plan.orders)), [len(order) for order in plan.orders])
+        self.room_codes = outlook.history.rooms_of(self.cases)  # as the history numbers them
+        self._follows = surgeons_case_before(plan)
         self.spread, self.lateness = Spread(outlook.estimator, self.cases), Lateness(outlook)
         self.is_possible = self.spread.fewest > 0
 
@@ -95,11 +97,8 @@ class Forecast:
         delays = np.zeros_like(scores)
         if margin := self.lateness.first_start:
             weekdays = np.full(len(self.cases), weekday_code(self.date))
-            delays = margin(scores, [self.outlook.history.rooms_of(self.cases), weekdays]).clip(
-                min(margin.sample.min(), 0)
-            )
+            delays = margin(scores, [self.room_codes, weekdays])
         earliest = np.empty_like(scores)
-        follows = surgeons_case_before(plan)
         for column, (j, case) in enumerate(zip(self.order.tolist(), self.cases, strict=True)):
             room, delay = self.rooms[column], delays[:, column]
             opens, ready = max(day.rooms[room].start, case.earliest), day.now + case.preparation
@@ -107,7 +106,7 @@ class Forecast:
                 earliest[:, column] = np.maximum(case.time + delay.clip(0, LATEST), day.now)
             elif j == plan.orders[room][0]:
                 # A case that the plan holds for a bay or a bed is not called any sooner.
-                is_held = plan.room_in[j] > opens and follows[j] < 0
+                is_held = plan.room_in[j] > opens and self._follows[j] < 0
                 earliest[:, column] = np.maximum(opens + delay, plan.room_in[j] if is_held else ready)
             elif case.earliest > day.rooms[room].start:
                 earliest[:, column] = np.maximum(case.earliest + delay.clip(0, LATEST), ready)
@@ -120,15 +119,13 @@ class Forecast:
         planned, usual = self.plan.day.turnover, self.outlook.habits.turnover
         if not (margin := self.lateness.turnover):
             return np.full(scores.shape, float(planned))
-        gaps = margin(scores, [self.outlook.history.rooms_of(self.cases), self.spread.coded.procedure]).clip(
-            min(margin.sample.min(), 0)
-        )
+        gaps = margin(scores, [self.room_codes, self.spread.coded.procedure])
         return np.asarray(gaps + max(0, planned - round(planned if usual is None else usual)))
 
     def _handover(self, rng: np.random.Generator) -> Floats:
         habits, overlaps = self.outlook.habits, self.plan.day.overlaps[self.order]
         handover = np.tile(-overlaps, (DRAWN_DAYS, 1))
-        follows = surgeons_case_before(self.plan)[self.order].tolist()
+        follows = self._follows[self.order].tolist()
         moves = [k >= 0 and self.plan.day.cases[k].room != c.room for k, c in zip(follows, self.cases, strict=True)]
         for overlapping in (False, True):
             columns = np.flatnonzero(np.array(moves) & ((overlaps > 0) == overlapping))

@@ -24,12 +24,9 @@ class Hindcast(NamedTuple):
     """A list is what was known that morning, in its recorded order: that of each room and of each surgeon."""
 
     lists: dict[str, list[int]]  # by room, its cases' numbers in the recorded day
-    cases: list[Case]  # those cases, list after list, with the durations that a plan would give them
+    numbers: list[int]  # the same, list after list
+    cases: list[Case]  # those cases, with the durations that a plan would give them
     forecast: Forecast | None  # None if the log has no clock
-
-    @property
-    def numbers(self) -> list[int]:
-        return [j for members in self.lists.values() for j in members]
 
 
 class Hindcasts:
@@ -44,20 +41,21 @@ class Hindcasts:
         day, outlook, lists = self.history.days[number], self.history.before(number), self._lists(number)
         if not lists or not self.history.experience.usable[: outlook.count].any():
             return None
-        cases = with_durations([day.cases[j] for members in lists.values() for j in members], outlook)
-        if day.stamps is None:
-            return Hindcast(lists, cases, None)
         numbers = [j for members in lists.values() for j in members]
+        cases = with_durations([day.cases[j] for j in numbers], outlook)
+        if day.stamps is None:
+            return Hindcast(lists, numbers, cases, None)
         by_entry = np.argsort(day.stamps[ENTRY, numbers], kind="stable").tolist()
         plan = as_listed(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook), [by_entry])
         forecast = Forecast(plan, outlook, day.date)
-        found = Hindcast(lists, cases, forecast)
-        if forecast.is_possible and given == Given():
+        if not forecast.is_possible:
+            return None
+        if given == Given():
             needed = forecast.starts.level_needed(day.stamps[ENTRY, numbers].round())
             # A room that had other hours than its session is missed by any range.
             counts = ~np.isin(self.history.rooms_of(cases), list(forecast.lateness.moved))
             self._needed[number] = needed[counts & forecast.is_first], needed[counts & ~forecast.is_first]
-        return found if forecast.is_possible else None
+        return Hindcast(lists, numbers, cases, forecast)
 
     def levels(self, number: int) -> Levels:
         """For the ranges of this day, or of the day after the last."""

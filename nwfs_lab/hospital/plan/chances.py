@@ -3,13 +3,13 @@
 import numpy as np
 
 from nwfs_lab.hospital.forecast import DRAWN_DAYS, ENOUGH, Forecast, Hindcasts, Risk
+from nwfs_lab.hospital.plan.durations import are_unlike
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.review import track_record
 from nwfs_lab.hospital.suite import Plan
 from nwfs_lab.support import counted, listed
 
 _LONG_DELAY = 25  # minutes
-_UNLIKE = 1.5  # times as long, or as short
 
 
 class Chances:
@@ -90,9 +90,10 @@ class Chances:
 
 def _about_rooms(forecast: Forecast) -> list[str]:
     history = forecast.outlook.history
-    codes = history.rooms_of(forecast.cases)
     new = dict.fromkeys(
-        f'"{case.room}"' for case, code in zip(forecast.cases, codes, strict=True) if case.room and not code
+        f'"{case.room}"'
+        for case, code in zip(forecast.cases, forecast.room_codes, strict=True)
+        if case.room and not code
     )
     if not new or not history.has_clock or forecast.outlook.rooms < 2:
         return []
@@ -108,7 +109,7 @@ def _about_planned_times(forecast: Forecast) -> list[str]:
     unlike = [
         f"{case.name} (planned {case.in_room:g}, expected {expected:.0f})"
         for case, expected in zip(forecast.cases, forecast.spread.centres[:, 1], strict=True)
-        if case.left is None and max(case.in_room / expected, expected / case.in_room) >= _UNLIKE
+        if case.left is None and are_unlike(case.in_room, expected)
     ]
     text = f"Chances and ranges expect other minutes in the room than are planned, by the history: {listed(unlike)}."
     return [text] * bool(unlike)

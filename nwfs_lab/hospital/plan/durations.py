@@ -14,6 +14,10 @@ _MOST_NAMED = 30
 _UNLIKE = 1.5  # times as long, or as short
 
 
+def are_unlike(minutes: float, other: float) -> bool:
+    return max(minutes / other, other / minutes) >= _UNLIKE
+
+
 class Durations:
     """`cases` are those of the list, timed."""
 
@@ -73,7 +77,7 @@ class Durations:
         unlike = [
             f"{case.name} (booked for {case.booked:g} minutes, planned for {case.in_room:g})"
             for case in self.cases
-            if max(case.booked / case.in_room, case.in_room / case.booked) >= _UNLIKE
+            if are_unlike(case.booked, case.in_room)
         ]
         if unlike:
             found.append(f"The history is far from the booking of {listed(unlike)}. To keep such times, use --planned.")
@@ -81,7 +85,7 @@ class Durations:
         believed = [
             f"{case.name} ({case.in_room:g} minutes, where {median:.0f} is usual)"
             for case, median in zip(self.cases, medians, strict=True)
-            if case.booked > 0 and max(median / case.in_room, case.in_room / median) >= _UNLIKE
+            if case.booked > 0 and are_unlike(median, case.in_room)
         ]
         if believed:
             found.append(f"The booking makes {listed(believed)} unlike the procedure's earlier cases. Check it.")
