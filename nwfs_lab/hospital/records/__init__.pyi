@@ -1,5 +1,6 @@
 from .case import FIRST as FIRST
 from .case import LAST as LAST
+from .case import NEXT as NEXT
 from .case import Case as Case
 from .case_list import CaseList as CaseList
 from .days import CALL as CALL

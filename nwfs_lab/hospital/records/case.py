@@ -2,9 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
-FIRST, LAST = "first", "last"
+FIRST, NEXT, LAST = "first", "next", "last"
 UNKNOWN = (math.nan, math.nan, math.nan)
+
+
+class Slot(NamedTuple):
+    """What an earlier plan gave a case."""
+
+    room: str
+    call: float
+    entry: float
+    exit: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,7 +27,7 @@ class Case:
     in_room: float
     recovery: float  # 0 needs no bed
     surgeon: str = ""
-    fixed: str | float | None = None  # "first", "last", or the time of entering the room
+    fixed: str | float | None = None  # "first", "next", "last", or the time of entering the room
     entered: float | None = None  # when it entered the room, if it is under way or done
     left: float | None = None  # when it left the room, if it is done
     earliest: float = -math.inf  # it enters no sooner
@@ -26,7 +36,11 @@ class Case:
     procedure: str = ""
     planned: tuple[float, float, float] = UNKNOWN  # as the file gives the three durations; NaN where it does not
     booked: float = math.nan  # one time for the room, which the history may correct
-    urgent: bool = False  # an emergency or an add-on, which was not known in the morning
+    urgent: bool = False  # on a list it goes before the routine cases; in a log it was not known in the morning
+    emergency: bool = False  # an urgent case that goes next
+    called: float | None = None  # when its preparation began, if it is waiting for its room
+    allowed_rooms: tuple[str, ...] = ()  # for a case that has no room yet: those that it may get
+    previous: Slot | None = None
 
     @property
     def durations(self) -> tuple[float, float, float]:
@@ -36,6 +50,15 @@ class Case:
     def booking(self) -> float:
         """What the hospital expected of its time in the room, in either form."""
         return self.planned[1] if self.planned[1] > 0 else self.booked
+
+    @property
+    def rooms(self) -> tuple[str, ...]:
+        """Those in which it may take place."""
+        return self.allowed_rooms or (self.room,)
+
+    def ready(self, now: float) -> float:
+        """When the patient can be prepared for the room."""
+        return now + self.preparation if self.called is None else max(now, self.called + self.preparation)
 
     @property
     def begun(self) -> bool:

@@ -1,14 +1,14 @@
 """What is known of one day before it is planned."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.hospital.records import FIRST, LAST, Case
+from nwfs_lab.hospital.records import FIRST, LAST, NEXT, Case, Hours
 from nwfs_lab.support import Floats, InputError, whole_number
 
 Orders = Sequence[Sequence[int]]  # for each room, its cases
@@ -19,6 +19,7 @@ class Room:
     name: str
     start: float  # no case enters earlier, unless it is fixed so; calls may come before
     end: float = math.inf  # time in the room after this is overtime
+    breaks: tuple[Hours, ...] = ()  # between its sessions; only the scheduler keeps them
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Day:
     now: float = -math.inf
     surgeon_overlap: float = 0.0  # a surgeon's next patient may enter another room so long before this one leaves
     overlapping_surgeons: frozenset[str] | None = None  # those who may, if not all
+    # By surgeon and room: the sessions, in order, of those who have their own. Only the scheduler keeps them.
+    surgeons_hours: Mapping[tuple[str, str], Sequence[Hours]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, count in (("bays", self.bays), ("beds", self.beds)):
@@ -44,12 +47,13 @@ class Day:
         if len(rooms) < len(self.rooms):
             raise InputError("Two rooms have one name, or a room has no start. Give each its own name and a start.")
         for case in self.cases:
-            if case.room not in rooms:
+            if not rooms.issuperset(case.rooms):
                 raise InputError(f'Case {case.name} is in room "{case.room}", which the day lacks. Add the room.')
             if not all(0 <= time < math.inf for time in case.durations):
                 raise InputError(f"Case {case.name} has a duration that is no time. Give 0 or more minutes.")
-            if (isinstance(case.fixed, str) and case.fixed not in (FIRST, LAST)) or not math.isfinite(case.time or 0):
-                raise InputError(f'Case {case.name} is fixed as "{case.fixed}". Give first, last or a time.')
+            is_unknown = isinstance(case.fixed, str) and case.fixed not in (FIRST, NEXT, LAST)
+            if is_unknown or not math.isfinite(case.time or 0):
+                raise InputError(f'Case {case.name} is fixed as "{case.fixed}". Give first, next, last or a time.')
             if case.entered is not None and case.left is not None and not case.entered <= case.left < math.inf:
                 raise InputError(f"Case {case.name} left its room before it entered. Correct one of the two times.")
 

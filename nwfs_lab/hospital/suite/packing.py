@@ -63,7 +63,7 @@ def _packed(day: Day, pin_fixed: bool) -> Packed:
         for position, number in enumerate(listed):
             case = day.cases[number]
             room[number], time = room_number, case.time
-            opens = max(day.rooms[room_number].start, day.now + case.preparation, case.earliest)
+            opens = max(day.rooms[room_number].start, case.ready(day.now), case.earliest)
             if time is None:
                 release[number] = opens
             elif case.begun:

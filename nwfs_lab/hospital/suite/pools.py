@@ -44,11 +44,12 @@ def _step_at(pool: Floats, time: float) -> int:
 
 
 @lean_kernel
-def take(pool: Floats, size: int, start: float, length: float) -> None:
+def take(pool: Floats, size: int, start: float, length: float, places: int = 1) -> None:
+    """With -1 `places`, gives back what was taken."""
     if size > 0 and length > TINY:
         first = _step_at(pool, start)
         for step in range(first, _step_at(pool, start + length)):
-            pool[1, step] += 1
+            pool[1, step] += places
 
 
 def peak(starts: Floats, ends: Floats) -> int:

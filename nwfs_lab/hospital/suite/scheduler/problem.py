@@ -1,0 +1,208 @@
+"""The cases that have not begun, as arrays for the compiled search and for CP-SAT. The others only take resources."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.records import Case, Mask
+from nwfs_lab.hospital.suite.day import Day, Room
+from nwfs_lab.hospital.suite.packing import Packed, packed, surgeon_time
+from nwfs_lab.hospital.suite.pools import empty_pool
+from nwfs_lab.hospital.suite.scheduler import goals, rules
+from nwfs_lab.hospital.suite.scheduler.rules import Kind, Opening
+from nwfs_lab.support import Floats, Ints
+
+NONE = -1
+NEVER = -(10**7)  # a minute before any other
+_GOAL_OF_WAITING = {
+    Kind.EMERGENCY: goals.EMERGENCIES,
+    Kind.TIMED: goals.PROMISES,
+    Kind.CALLED: goals.PROMISES,
+    Kind.NEXT: goals.URGENT,
+    Kind.URGENT: goals.URGENT,
+}
+
+
+class Arrays(NamedTuple):
+    # By case.
+    in_bay: Floats  # its preparation, if that is still to begin
+    in_room: Floats
+    recovery: Floats
+    with_surgeon: Floats  # from its entry until the surgeon's next patient may enter another room
+    is_in_bay: Mask  # it has been called, and keeps its bay until it enters
+    surgeons_cases: Ints  # cases × the others of its surgeon, then NONE
+    block: Ints
+    is_inserted: Mask
+    gives_way: Mask  # it leaves free what the cases with a promised time will need
+    goal: Ints  # that which its waiting counts for, or NONE
+    weight: Floats  # of a minute of that waiting
+    soonest: Floats  # from when it waits
+    previous_room: Ints
+    previous_entry: Ints
+    precedes: Mask  # cases × cases
+    choices: Ints  # cases × its rooms, then NONE
+    choice_counts: Ints
+    # Cases × rooms.
+    opens: Floats
+    until: Floats
+    breaks: Floats  # and × breaks × their two ends
+    # By room.
+    ends: Floats  # after which a case adds to the overtime
+    at_work: Ints  # the block of the last case that has begun
+    # The suite.
+    bay_use: Floats
+    bed_use: Floats
+    bays: int  # 0 is unlimited
+    beds: int
+    turnover: float
+    now: float
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    day: Day
+    waiting: list[int]  # the day's numbers for the cases of `arrays`
+    arrays: Arrays
+    begun: dict[int, tuple[float, float]]  # the others' entry and exit
+
+    @property
+    def cases(self) -> list[Case]:
+        return [self.day.cases[j] for j in self.waiting]
+
+    def rooms_of(self, j: int) -> list[int]:
+        return [room for room in self.arrays.choices[j].tolist() if room != NONE]
+
+    def part(self, cases: Ints) -> "Problem":
+        """These cases alone, with bays and beds for all. A surgeon's cases must be all in it, or all outside."""
+        arrays, numbers = self.arrays, np.full(len(self.waiting) + 1, NONE)
+        numbers[cases] = np.arange(len(cases))
+        by_case = {name: getattr(arrays, name)[cases] for name in Arrays._fields[: Arrays._fields.index("ends")]}
+        by_case["surgeons_cases"] = numbers[by_case["surgeons_cases"]]
+        by_case["precedes"] = np.ascontiguousarray(by_case["precedes"][:, cases])
+        waiting = [self.waiting[j] for j in cases]
+        return replace(self, waiting=waiting, arrays=arrays._replace(**by_case, bays=0, beds=0))
+
+
+def problem_of(day: Day) -> Problem:
+    numbers = [j for j, case in enumerate(day.cases) if case.begun]
+    past = packed(replace(day, cases=[day.cases[j] for j in numbers]))
+    begun = {j: (float(entry), float(leaves)) for j, entry, leaves in zip(numbers, past.entry, past.exit, strict=True)}
+    waiting = [j for j in range(len(day.cases)) if j not in begun]
+    return Problem(day, waiting, _arrays(day, waiting, begun, past), begun)
+
+
+def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed) -> Arrays:
+    cases, numbers = [day.cases[j] for j in waiting], {room.name: r for r, room in enumerate(day.rooms)}
+    blocks = np.array(rules.blocks(list(day.cases)), np.int64)
+    last_exit, at_work = np.full(len(numbers), -np.inf), np.full(len(numbers), NONE, np.int64)
+    surgeon_free: dict[str, float] = {}
+    for j in sorted(begun, key=begun.__getitem__):
+        case, (entry, leaves) = day.cases[j], begun[j]
+        room = numbers[case.room]
+        last_exit[room], at_work[room] = max(last_exit[room], leaves), blocks[j]
+        if case.surgeon:
+            released = entry + _with_surgeon(leaves - entry, day.overlaps[j])
+            surgeon_free[case.surgeon] = max(surgeon_free.get(case.surgeon, released), released)
+    room_free = {room: float(leaves + day.turnover) for room, leaves in zip(day.rooms, last_exit, strict=True)}
+    openings = [_openings(day, case, room_free, surgeon_free) for case in cases]
+    opens, until, breaks = _by_room(openings, numbers)
+    kinds = [rules.kind_of(case) for case in cases]
+    is_under_way = math.isfinite(day.now) or Kind.EMERGENCY in kinds
+    leading = {Kind.EMERGENCY, Kind.TIMED, Kind.CALLED, *([Kind.NEXT, Kind.FIRST] if is_under_way else [])}
+    is_in_bay = [case.called is not None and case.preparation > 0 for case in cases]
+    return Arrays(
+        in_bay=np.array([case.preparation * _needs_bay(day, case, sum(is_in_bay)) for case in cases], float),
+        in_room=day.durations[waiting, 1],
+        recovery=day.durations[waiting, 2],
+        with_surgeon=np.array([_with_surgeon(day.cases[j].in_room, day.overlaps[j]) for j in waiting], float),
+        is_in_bay=np.array(is_in_bay, bool),
+        surgeons_cases=_padded(_surgeons_cases(cases)),
+        block=blocks[waiting],
+        is_inserted=np.array([rules.is_inserted(case) for case in cases], bool),
+        gives_way=np.array([kind not in leading for kind in kinds], bool),
+        goal=np.array([_GOAL_OF_WAITING.get(kind, NONE) for kind in kinds], np.int64),
+        weight=_weights(kinds),
+        soonest=opens.min(axis=1, initial=np.inf),
+        previous_room=np.array([numbers.get(c.previous.room, NONE) if c.previous else NONE for c in cases], np.int64),
+        previous_entry=np.array([case.previous.entry if case.previous else NEVER for case in cases], np.int64),
+        precedes=rules.precedences(day, cases, openings) if cases else np.zeros((0, 0), bool),
+        choices=_padded([sorted(numbers[room.name] for room in by_room) for by_room in openings]),
+        choice_counts=np.array(list(map(len, openings)), np.int64),
+        opens=opens,
+        until=until,
+        breaks=breaks,
+        ends=np.maximum([room.end for room in day.rooms], last_exit),
+        at_work=at_work,
+        bay_use=_with_space(past.bay_use, len(day.cases)),
+        bed_use=_with_space(past.bed_use, len(day.cases)),
+        bays=int(day.bays or 0),
+        beds=int(day.beds or 0),
+        turnover=float(day.turnover),
+        now=float(max(day.now, NEVER)),
+    )
+
+
+def _with_surgeon(in_room: float, overlap: float) -> float:
+    return float(surgeon_time(float(in_room), float(overlap)))
+
+
+def _openings(
+    day: Day, case: Case, room_free: dict[Room, float], surgeon_free: dict[str, float]
+) -> dict[Room, Opening]:
+    """A case that waits for its surgeon to finish elsewhere is not thereby held by hours of its own."""
+    found = {}
+    for room, free in room_free.items():
+        if room.name in case.rooms:
+            found[room] = rules.opening(day, case, room, max(free, surgeon_free.get(case.surgeon, free)))
+    return rules.usable(day, case, found)
+
+
+def _by_room(openings: list[dict[Room, Opening]], numbers: dict[str, int]) -> tuple[Floats, Floats, Floats]:
+    shape = len(openings), len(numbers)
+    most_breaks = max((len(times.breaks) for by_room in openings for times in by_room.values()), default=0)
+    opens, until, breaks = np.full(shape, np.inf), np.full(shape, np.inf), np.zeros((*shape, most_breaks, 2))
+    for j, by_room in enumerate(openings):
+        for room, times in by_room.items():
+            opens[j, numbers[room.name]], until[j, numbers[room.name]] = times.opens, times.until
+            if times.breaks:
+                breaks[j, numbers[room.name], : len(times.breaks)] = times.breaks
+    return opens, until, breaks
+
+
+def _needs_bay(day: Day, case: Case, patients_in_bays: int) -> bool:
+    """A case that goes ahead of called patients cannot wait for their bays, as they wait for it."""
+    if case.called is not None:
+        return False
+    return rules.kind_of(case) not in (Kind.EMERGENCY, Kind.NEXT) or patients_in_bays < (day.bays or math.inf)
+
+
+def _weights(kinds: list[Kind]) -> Floats:
+    """The emergency that is listed first gets the first room, and a case that is fixed next outweighs urgent ones."""
+    weights = np.ones(len(kinds))
+    emergencies = [j for j, kind in enumerate(kinds) if kind == Kind.EMERGENCY]
+    weights[emergencies] = np.arange(len(emergencies), 0, -1)
+    weights[[kind == Kind.NEXT for kind in kinds]] += kinds.count(Kind.URGENT)
+    return weights
+
+
+def _surgeons_cases(cases: list[Case]) -> list[list[int]]:
+    by_surgeon: dict[str, list[int]] = {}
+    for j, case in enumerate(cases):
+        by_surgeon.setdefault(case.surgeon, []).append(j)
+    return [[k for k in by_surgeon[case.surgeon] if k != j] if case.surgeon else [] for j, case in enumerate(cases)]
+
+
+def _padded(lists: list[list[int]]) -> Ints:
+    table = np.full((len(lists), 1 + max(map(len, lists), default=0)), NONE, np.int64)
+    for row, numbers in zip(table, lists, strict=True):
+        row[: len(numbers)] = numbers
+    return table
+
+
+def _with_space(pool: Floats, cases: int) -> Floats:
+    """A case may take a place twice: ahead of its turn, and then in it."""
+    larger = empty_pool(2 * cases + 1)
+    larger[:, : pool.shape[1]] = pool
+    return larger

@@ -1,0 +1,163 @@
+"""What a day's urgency, fixed places and hours mean for the cases that have not begun."""
+
+import math
+from enum import IntEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.records import FIRST, LAST, NEXT, Case, Hours, Mask
+from nwfs_lab.hospital.suite.day import Day, Room
+
+
+class Kind(IntEnum):
+    EMERGENCY = 0
+    NEXT = 1
+    FIRST = 2
+    URGENT = 3
+    ROUTINE = 4
+    LAST = 5
+    CALLED = 6
+    TIMED = 7
+
+
+class Opening(NamedTuple):
+    """When a case may enter one room."""
+
+    free: float  # were it not for its own hours and its earliest time
+    opens: float
+    until: float  # the end of its surgeon's last session
+    breaks: list[Hours]  # it may enter at the ends of these, but not between them
+
+
+def kind_of(case: Case) -> Kind:
+    """A fixed last outranks urgency, as it may be there to keep an infection from other patients."""
+    if case.fixed == LAST:
+        return Kind.LAST
+    if case.emergency:
+        return Kind.EMERGENCY
+    if case.fixed == NEXT:
+        return Kind.NEXT
+    if case.time is not None:
+        return Kind.TIMED
+    if case.called is not None:
+        return Kind.CALLED
+    if case.fixed == FIRST:
+        return Kind.FIRST
+    return Kind.URGENT if case.urgent else Kind.ROUTINE
+
+
+def is_inserted(case: Case) -> bool:
+    """Such a case goes where it has to, whoever its surgeon."""
+    return case.urgent or case.fixed == NEXT or case.called is not None
+
+
+def breaks_for(day: Day, case: Case, room: Room) -> list[Hours]:
+    """The times at which it may not enter, because it would not be out before a break, or the room is closed."""
+    if case.time is not None or case.called is not None or (case.emergency and not case.allowed_rooms):
+        return []
+    sessions = day.surgeons_hours.get((case.surgeon, room.name), ())
+    breaks = [*room.breaks, *(Hours(before.end, after.start) for before, after in pairwise(sessions))]
+    if sessions:
+        # A surgeon who overruns their last session goes on, as a room does.
+        breaks = [hours for hours in breaks if hours.start < sessions[-1].end]
+    needed = 1 if case.emergency else case.in_room
+    return sorted(Hours(hours.start - needed, hours.end) for hours in breaks)
+
+
+def opening(day: Day, case: Case, room: Room, room_free: float) -> Opening:
+    """`room_free` is when the room's begun cases let another in."""
+    free = max(room.start, room_free, case.ready(day.now))
+    sessions = day.surgeons_hours.get((case.surgeon, room.name), ())
+    until = sessions[-1].end if sessions else math.inf
+    if case.time is not None:
+        # The call for a time still to come may have been made, though the list does not say so.
+        is_ready = case.time >= day.now and case.called is None
+        return Opening(
+            free, max(case.time, room_free, case.earliest, -math.inf if is_ready else case.ready(day.now)), until, []
+        )
+    opens, breaks = max(free, case.earliest, sessions[0].start if sessions else free), breaks_for(day, case, room)
+    for hours in breaks:
+        if hours.start < opens < hours.end:
+            opens = hours.end
+    return Opening(free, opens, until, breaks)
+
+
+def usable(day: Day, case: Case, openings: dict[Room, Opening]) -> dict[Room, Opening]:
+    """A case is given a room that is closed to it only if all its rooms are."""
+
+    def is_open(room: Room, entry: float) -> bool:
+        in_break = any(hours.start <= entry < hours.end for hours in room.breaks)
+        return room.start <= entry < room.end and not in_break
+
+    still_open = {room: times for room, times in openings.items() if is_open(room, times.opens)}
+    if still_open and case.emergency:
+        # A room that is still at work stays open for it.
+        still_open |= {room: times for room, times in openings.items() if is_open(room, max(day.now, case.earliest))}
+    if still_open and case.previous:
+        still_open |= {room: times for room, times in openings.items() if room.name == case.previous.room}
+    return still_open or openings
+
+
+def precedences(day: Day, cases: list[Case], openings: list[dict[Room, Opening]]) -> Mask:
+    """Cases × cases: the first goes before the second, if they share a room. True both ways, they cannot share one.
+
+    An urgent case that has to wait for its own hours lets others go first, as long as they do not delay it.
+    """
+    kinds = np.array([kind_of(case) for case in cases])
+    opens = np.array([min(times.opens for times in by_room.values()) for by_room in openings])
+    is_held = opens > np.array([min(times.free for times in by_room.values()) for by_room in openings])
+    emergency, is_next, first, urgent, routine, last, called, timed = (kinds == kind for kind in Kind)
+    has_room = np.array([not case.allowed_rooms for case in cases])
+    rows = np.arange(len(cases))
+    listed_earlier = rows[:, None] < rows
+
+    precedes = np.outer(np.ones(len(cases), bool), last)
+    precedes |= np.outer(urgent & ~is_held, routine)
+    precedes |= np.outer(first, first | urgent | routine | timed)
+    precedes |= np.outer(is_next, ~emergency & ~is_next)
+    precedes |= np.outer(is_next, is_next) & (np.outer(has_room, has_room) | listed_earlier)
+    if not math.isfinite(day.now):
+        precedes |= np.outer(first & has_room, is_next & has_room)  # before the day, both ask for one place
+
+    due = np.array([_due(case) for case in cases])
+    turn = np.argsort(np.argsort(due, kind="stable"))
+    precedes |= np.outer(called | timed, called | timed) & (turn[:, None] < turn)
+
+    leads = emergency & ~is_held
+    is_out_before = timed & (opens + [case.in_room + day.turnover for case in cases] <= opens[:, None])
+    precedes |= np.outer(leads, ~emergency) & ~is_out_before
+    turn = np.argsort(np.argsort([_turn_among_emergencies(case) for case in cases], kind="stable"))
+    precedes |= np.outer(leads, leads) & (turn[:, None] < turn)
+    np.fill_diagonal(precedes, False)
+    return precedes
+
+
+def _due(case: Case) -> float:
+    if case.time is not None:
+        return case.time
+    return max(case.previous.entry if case.previous else case.ready(-math.inf), case.earliest)
+
+
+def _turn_among_emergencies(case: Case) -> int:
+    return 0 if case.fixed in (NEXT, FIRST) else 1 if case.called is not None else 2
+
+
+def blocks(cases: list[Case]) -> list[int]:
+    """By case: a number for those that stay together in a room, or -1.
+
+    They are a surgeon's cases. Where the previous plan had others between them, each part is a block of its own.
+    """
+    parts, counts, at_work = [0] * len(cases), dict[tuple[str, str], int](), ("", "")
+    slots = [(case.previous.room, case.previous.entry, j) for j, case in enumerate(cases) if case.previous]
+    for room, _, j in sorted(slots):
+        if (room, cases[j].surgeon) != at_work:
+            at_work = room, cases[j].surgeon
+            counts[at_work] = counts.get(at_work, -1) + 1
+        parts[j] = counts[at_work]
+    numbers: dict[tuple[str, int], int] = {}
+    return [
+        numbers.setdefault((case.surgeon, part), len(numbers)) if case.surgeon else -1
+        for case, part in zip(cases, parts, strict=True)
+    ]

@@ -1,0 +1,182 @@
+"""From a list of all cases to a timetable and its score: the serial schedule generation scheme of project scheduling.
+
+Each case in turn follows the last one of its room, as early as its surgeon, a bay and a bed allow. So the list decides
+who gets what is shared, and any case can be held back for another.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.hospital.suite.pools import first_free, take
+from nwfs_lab.hospital.suite.scheduler.goals import (
+    COST,
+    GOALS,
+    HOURS,
+    INVERSIONS,
+    LIKENESS,
+    NEW_ORDER,
+    NEW_ROOM,
+    NEW_TIME,
+    ORDER,
+    OVERTIME_WEIGHT,
+    PROMISES,
+    RETURNS,
+    SPLITS,
+)
+from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Arrays
+from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
+
+# The rows of a solution: the list of cases, and by case its room and a time before which it is held back.
+LIST, ROOM, HOLD = range(3)
+# Each pool and surgeon has two diaries: what has been placed, and that together with the promised times still to place.
+_PLACED, _PROMISED = range(2)
+_FOR_EVER = 1e6
+
+
+class Timetable(NamedTuple):
+    """Filled by `place_all`."""
+
+    entry: Floats  # by case
+    score: Floats  # by goal
+    ahead: Ints  # by case: the one before it in its room
+    last: Ints  # by room
+    entries: Floats  # diaries × cases
+    bay_use: Floats  # by diary
+    bed_use: Floats
+
+
+def empty_timetable(arrays: Arrays) -> Timetable:
+    n = len(arrays.in_room)
+    pools = (np.array([pool, pool]) for pool in (arrays.bay_use, arrays.bed_use))
+    rooms = np.zeros(len(arrays.ends), np.int64)
+    return Timetable(np.zeros(n), np.zeros(GOALS), np.zeros(n, np.int64), rooms, np.zeros((2, n)), *pools)
+
+
+def timetable_of(arrays: Arrays, solution: Ints) -> Timetable:
+    timetable = empty_timetable(arrays)
+    place_all(arrays, solution, timetable)
+    return timetable
+
+
+@lean_kernel
+def _reset(pool: Floats, begun: Floats) -> None:
+    for step in range(int(begun[2, 0])):
+        pool[0, step], pool[1, step] = begun[0, step], begun[1, step]
+    pool[2, 0] = begun[2, 0]
+
+
+@lean_kernel
+def _book(arrays: Arrays, timetable: Timetable, diary: int, j: int, entry: float, places: int) -> None:
+    timetable.entries[diary, j] = entry if places > 0 else -np.inf
+    take(timetable.bay_use[diary], arrays.bays, entry - arrays.in_bay[j], arrays.in_bay[j], places)
+    take(timetable.bed_use[diary], arrays.beds, entry + arrays.in_room[j], arrays.recovery[j], places)
+
+
+@inline_kernel
+def _first_entry(arrays: Arrays, timetable: Timetable, diary: int, j: int, room: int, entry: float) -> float:
+    tried = -np.inf
+    while entry > tried:
+        tried = entry
+        for number in range(arrays.breaks.shape[2]):
+            if arrays.breaks[j, room, number, 0] < entry < arrays.breaks[j, room, number, 1]:
+                entry = arrays.breaks[j, room, number, 1]
+        for position in range(arrays.surgeons_cases.shape[1]):
+            k = arrays.surgeons_cases[j, position]
+            if k == NONE:
+                break
+            other = timetable.entries[diary, k]
+            if other - arrays.with_surgeon[j] < entry < other + arrays.with_surgeon[k]:
+                entry = other + arrays.with_surgeon[k]
+        if arrays.bays:
+            in_bay = arrays.in_bay[j]
+            entry = first_free(timetable.bay_use[diary], arrays.bays, entry - in_bay, in_bay) + in_bay
+        if arrays.beds:
+            in_room = arrays.in_room[j]
+            entry = first_free(timetable.bed_use[diary], arrays.beds, entry + in_room, arrays.recovery[j]) - in_room
+    return entry
+
+
+@inline_kernel
+def _score_order(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None:
+    """Against the cases before it in its room."""
+    score, block, was_here = timetable.score, arrays.block[j], arrays.previous_room[j] == room
+    between, listed_between = 0, 0
+    has_mate, has_listed_mate = block == NONE, block == NONE or arrays.is_inserted[j]
+    k = timetable.ahead[j]
+    while k != NONE:
+        score[ORDER] += arrays.precedes[j, k]
+        score[INVERSIONS] += k > j
+        if was_here and arrays.previous_room[k] == room and arrays.previous_entry[k] > arrays.previous_entry[j]:
+            score[COST] += NEW_ORDER
+        if arrays.block[k] != block:
+            between += 1
+            listed_between += not arrays.is_inserted[k]
+        else:
+            if not has_mate:
+                has_mate = True
+                score[RETURNS] += between
+            if not has_listed_mate and not arrays.is_inserted[k]:
+                has_listed_mate = True
+                score[SPLITS] += listed_between
+        k = timetable.ahead[k]
+    if not has_mate and arrays.at_work[room] == block:
+        score[RETURNS] += between
+
+
+@inline_kernel
+def _score_time(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None:
+    score, entry = timetable.score, timetable.entry[j]
+    leaves = entry + arrays.in_room[j]
+    if arrays.goal[j] != NONE:
+        score[arrays.goal[j]] += arrays.weight[j] * (entry - arrays.soonest[j])
+    score[HOURS] += max(0.0, leaves - arrays.until[j, room])
+    score[COST] += leaves + arrays.recovery[j]
+    if arrays.previous_entry[j] != NEVER:
+        score[COST] += NEW_TIME * (entry != arrays.previous_entry[j]) + NEW_ROOM * (room != arrays.previous_room[j])
+    score[LIKENESS] += (len(timetable.entry) - j) * (entry + room / len(arrays.ends))
+
+
+@lean_kernel
+def place_all(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
+    n, diaries = len(arrays.in_room), 1
+    for j in range(n):
+        if arrays.goal[j] == PROMISES:
+            diaries = 2
+    for goal in range(GOALS):
+        timetable.score[goal] = 0.0
+    for room in range(len(arrays.ends)):
+        timetable.last[room] = NONE
+    for diary in range(diaries):
+        _reset(timetable.bay_use[diary], arrays.bay_use)
+        _reset(timetable.bed_use[diary], arrays.bed_use)
+        for j in range(n):
+            timetable.entries[diary, j] = -np.inf
+            if arrays.is_in_bay[j]:
+                take(timetable.bay_use[diary], arrays.bays, arrays.now, _FOR_EVER, 1)
+            if diary == _PROMISED and arrays.goal[j] == PROMISES:
+                _book(arrays, timetable, diary, j, max(arrays.opens[j, solution[ROOM, j]], solution[HOLD, j]), 1)
+
+    for position in range(n):
+        j = solution[LIST, position]
+        room = solution[ROOM, j]
+        ahead, entry = timetable.last[room], max(arrays.opens[j, room], solution[HOLD, j])
+        if ahead != NONE:
+            entry = max(entry, timetable.entry[ahead] + arrays.in_room[ahead] + arrays.turnover)
+        entry = _first_entry(arrays, timetable, diaries - 1 if arrays.gives_way[j] else _PLACED, j, room, entry)
+        timetable.entry[j], timetable.ahead[j], timetable.last[room] = entry, ahead, j
+        for diary in range(diaries):
+            if timetable.entries[diary, j] != entry:
+                if timetable.entries[diary, j] > -np.inf:
+                    _book(arrays, timetable, diary, j, timetable.entries[diary, j], -1)
+                _book(arrays, timetable, diary, j, entry, 1)
+            if arrays.is_in_bay[j]:
+                take(timetable.bay_use[diary], arrays.bays, entry, arrays.now + _FOR_EVER - entry, -1)
+        _score_order(arrays, timetable, j, room)
+        _score_time(arrays, timetable, j, room)
+
+    for room in range(len(arrays.ends)):
+        j = timetable.last[room]
+        if j != NONE:
+            overtime = timetable.entry[j] + arrays.in_room[j] - arrays.ends[room]
+            timetable.score[COST] += OVERTIME_WEIGHT * max(0.0, overtime)
