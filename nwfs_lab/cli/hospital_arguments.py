@@ -54,12 +54,24 @@ def add_plan(commands: Any) -> None:
     add = group.add_argument
     add("--started", metavar="COL", help='when a patient entered the room (default: the column "started")')
     add("--done", metavar="COL", help='when a patient left the room (default: the column "done")')
+    add("--called", metavar="COL", help="when a patient was called, or yes; that call stands")
+    add("--not-before", metavar="COL", help="the earliest time at which a case may enter its room")
+    add("--allowed-rooms", metavar="COL", help="the rooms that a case without one may get (default: all)")
+    add("--empty-room", choices=["above", "unassigned"], help="what an empty room means (default: by the list's look)")
+    add = parser.add_argument_group("urgency and status", "A word that is not known is asked about.").add_argument
+    add("--priority", metavar="COL", help="an emergency goes next, and an urgent case before the routine ones; or none")
+    for name in ("routine", "urgent", "emergency"):
+        add(f"--{name}", metavar="VALUES", help=f"that column's own words for {name}")
+    add("--status", metavar="COL", help="cancelled, postponed and absent patients get no slot; or none")
+    add("--going-ahead", metavar="VALUES", help="that column's own words for cases that are planned")
+    add("--left-out", metavar="VALUES", help="and for those that are not")
     about = "What is not given comes from the history; else 08:00-16:00, a turnover of 30, and no limits."
     group = parser.add_argument_group("the day", about)
     add = group.add_argument
     add("--date", metavar="YYYY-MM-DD", help="the day to plan (default: the list's last)")
     add("--keep-order", action="store_true", help="only time the list as it is given")
-    add("--now", metavar="HH:MM", help="nobody is called earlier (default: the latest started or done time)")
+    add("--now", metavar="HH:MM", help="nobody is called earlier (default: the list's latest call, start or end)")
+    add("--previous", metavar="FILE", help="the last timetable: it changes only where that pays, and moves are marked")
     _add_suite(group)
     add = parser.add_argument_group("history").add_argument
     add("--history", metavar="LOG", help="a log of earlier days: adds the chance of overtime, and ranges of starts")
@@ -88,7 +100,7 @@ def _add_columns(group: Any) -> None:
     add("--booked", metavar="COL", help="or one booked time in the room, which earlier days correct")
     add("--procedure", metavar="COL", help="for durations by procedure from earlier days; blended with --booked")
     add("--surgeon", metavar="COL", help="a surgeon is in one room at a time, and has their cases there together")
-    add("--fixed", metavar="COL", help="its cells are empty, first, last, or the time of entering the room")
+    add("--fixed", metavar="COL", help="its cells are empty, first, next, last, or the time of entering the room")
 
 
 def _add_priority(add: Any, prefix: str = "") -> None:

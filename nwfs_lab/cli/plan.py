@@ -28,7 +28,7 @@ def main(arguments: Namespace) -> int:
 def _show(plan: DayPlan, arguments: Namespace) -> None:
     sheet = Sheet(plan)
     say(sheet.title, "bold")
-    say(sheet.summary)
+    say("\n".join([sheet.summary, *sheet.news]))
     for room in sheet.rooms:
         say(f"\n{room.name}: {room.summary}", "bold")
         say("\n".join(sheet.as_text(room)))

@@ -122,7 +122,7 @@ def test_by_hand(capsys, rows, flags, expected, said):
         ("A,1,0.5,1.5,1", [], ["--unit"]),
         ("A,1,8:00,8:20,9:50", [], ["not times of day"]),
         ("A,1,20,60,40 / A,2,20,60,40", [], ["line 3", "also in line 2"]),
-        ("A,,20,60,40 / B,1,20,60,40", [], ["line 2", "names no room"]),
+        ("A,,20,60,40 / B,TBD,20,60,40", [], ["line 2", "names no room"]),
         ("A,1,20,60,40,,,,,extra", [], ["10 cells"]),
         ("A,1,20,60,40,soon", [], ['"Fixed"', '"soon"']),
         ("A,1,20,60,40,,,,yes", [], ['"done"', "left the room"]),

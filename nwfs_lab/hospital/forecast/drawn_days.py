@@ -77,6 +77,8 @@ class Forecast:
 
         beds = day.beds if self._is_scarcer("beds") else None
         bays = day.bays if self._is_scarcer("bays") and peak(plan.call, plan.room_in) >= (day.bays or 0) else None
+        if any(case.called is not None for case in self.cases):
+            bays = None  # a patient who was called and then overtaken is out of the turn in which bays are given
         knows_gaps = self.lateness.turnover is not None or self.outlook.habits.turnover is not None
         if beds:
             durations[:, :, 2] = self.spread.outside_the_room(2, DRAWN_DAYS, rng)
@@ -101,9 +103,11 @@ class Forecast:
         earliest = np.empty_like(scores)
         for column, (j, case) in enumerate(zip(self.order.tolist(), self.cases, strict=True)):
             room, delay = self.rooms[column], delays[:, column]
-            opens, ready = max(day.rooms[room].start, case.earliest), day.now + case.preparation
+            opens, ready = max(day.rooms[room].start, case.earliest), case.ready(day.now)
             if case.time is not None:
-                earliest[:, column] = np.maximum(case.time + delay.clip(0, LATEST), day.now)
+                earliest[:, column] = np.maximum(
+                    case.time + delay.clip(0, LATEST), ready if j in plan.late else day.now
+                )
             elif j == plan.orders[room][0]:
                 # A case that the plan holds for a bay or a bed is not called any sooner.
                 is_held = plan.room_in[j] > opens and self._follows[j] < 0

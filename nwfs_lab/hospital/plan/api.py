@@ -1,7 +1,6 @@
 """From a list of cases to a day's plan and its files."""
 
 import warnings
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,16 +10,15 @@ from nwfs_lab.hospital.plan.chances import Chances
 from nwfs_lab.hospital.plan.durations import Durations
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.plan.options import PlanOptions
+from nwfs_lab.hospital.plan.ordering import best_order, kept_order
 from nwfs_lab.hospital.plan.page import page_of
+from nwfs_lab.hospital.plan.replanning import PreviousPlan, changes_in
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.settings import day_of, settings_text
+from nwfs_lab.hospital.plan.settings import day_of, order_text, settings_text
 from nwfs_lab.hospital.records import USUAL_SESSION, CaseList, Sessions
-from nwfs_lab.hospital.suite import Day, Plan, as_given, best_plan, conflicts
 from nwfs_lab.support import InputError, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
-OVERTIME_WEIGHT = 3  # minutes of one patient's flow time
-_TRIES = 4
 _EXAMPLE = {
     "planned": "Preparation,Surgery,Recovery",
     "room": "Room",
@@ -38,10 +36,10 @@ _EXAMPLE = {
 def plan_day(
     cases: Any, *, timetable: str | Path | None = None, page: str | Path | None = None, **options: Any
 ) -> DayPlan:
-    """Order each room's cases and time their calls, for a list in a file, a DataFrame, or "example".
+    """Give cases their rooms, order and call times, for a list in a file, a DataFrame, or "example".
 
     `options` takes those of `nwfs-lab plan`, with underscores: `planned`, `case_id`, `beds`, `history` and so on.
-    With `keep_order=True` the list is only timed.
+    With `keep_order=True` the list is only timed. `previous` takes an earlier timetable, or the plan itself.
     Nothing is written but `timetable` (.csv or .xlsx) and `page` (.html). Conflicting constraints raise InputError.
     """
     plan = _planned(cases, options, timetable, page)
@@ -54,7 +52,7 @@ def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, p
     if is_example := isinstance(source, str) and source == "example" and not Path(source).is_file():
         source, given = shipped("examples") / "operating_list.csv", _EXAMPLE | given
     options = PlanOptions.of(given)
-    files = (source, options.history, options.sessions, options.history_sessions)
+    files = (source, options.history, options.sessions, options.history_sessions, options.previous)
     inputs = [Path(file).expanduser() for file in files if isinstance(file, str | PathLike)]
     table_path, page_path = _output(timetable, TABLE_KINDS, inputs), _output(page, ("html", "htm"), inputs)
     result = _plan_of_list(source, options)
@@ -75,18 +73,24 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     earlier = None if options.history is None else EarlierDays(options, case_list.date, sessions)
     outlook = earlier.outlook if earlier else None
     durations = Durations(case_list, earlier)
-    day = day_of(case_list, durations.cases, options, sessions, outlook)
-    plan = as_given(day) if options.keep_order else _feasible(day)
+    previous = None if options.previous is None else PreviousPlan(options.previous, case_list)
+    day = day_of(case_list, durations.cases, options, sessions, outlook, previous)
+    if options.keep_order:
+        found = kept_order(day, case_list)
+    else:
+        found = best_order(day, case_list, previous.rooms_on_time(day) if previous else set())
+    plan = found.plan
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.columns.notes]
-    notes += ["Each room keeps the order of the list."] * options.keep_order
-    said = [*case_list.warnings, *durations.warnings, *sessions.warnings]
+    notes.append(order_text(found, options.keep_order))
+    said = [*case_list.warnings, *durations.warnings, *sessions.warnings, *(previous.warnings if previous else ())]
     chances = Chances(plan, earlier, case_list.date) if earlier else None
     if earlier and chances:
         notes += [*earlier.notes, *chances.notes]
         said += [*earlier.warnings, *chances.warnings]
-    said += cautions(plan, sessions, case_list.date)
-    return DayPlan(case_list, plan, chances, list(dict.fromkeys(said)), notes)
+    said += cautions(found, sessions, case_list.date, options.keep_order)
+    changes = changes_in(plan) if previous else None
+    return DayPlan(case_list, found, chances, changes, list(dict.fromkeys(said)), notes)
 
 
 def _output(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path]) -> Path | None:
@@ -97,17 +101,3 @@ def _output(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path])
         raise InputError(f'"{name}" is an input of this plan, and would be overwritten. Choose another name.')
     file_kind(path, kinds)
     return path
-
-
-def _feasible(day: Day) -> Plan:
-    """The search is a heuristic, so one failure is not yet a conflict."""
-    tried = day
-    for seed in range(_TRIES):
-        plan = best_plan(tried, seed=seed, overtime_weight=OVERTIME_WEIGHT)
-        if not (found := conflicts(tried, plan)):
-            orders = dict(zip(tried.rooms, plan.orders, strict=True))
-            return replace(plan, day=day, orders=[orders[room] for room in day.rooms])
-        # Of two rooms that want a bay or a surgeon at once, the earlier one gets it.
-        failed = [tried.rooms[room_number] for room_number in plan.disordered]
-        tried = replace(day, rooms=[*failed, *(room for room in tried.rooms if room not in failed)])
-    raise InputError("\n  ".join(["The constraints cannot all hold, so no plan was made.", *found]))

@@ -1,60 +1,135 @@
 """What a planner should check in a plan that has been made."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
-from nwfs_lab.hospital.records import DAY_MINUTES, FIRST, LAST, Sessions, on_the_clock, surgeon_key
-from nwfs_lab.hospital.suite import Plan
-from nwfs_lab.support import listed
+import numpy as np
+
+from nwfs_lab.hospital.records import DAY_MINUTES, FIRST, LAST, NEXT, Case, Sessions, on_the_clock, surgeon_key
+from nwfs_lab.hospital.suite import Plan, peak
+from nwfs_lab.hospital.suite.scheduler import Scheduled
+from nwfs_lab.support import counted, listed
 
 
-def cautions(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
-    yield from _fixed_cases(plan)
-    rooms = plan.day.rooms
+def cautions(found: Scheduled, sessions: Sessions, date: object, keeps_order: bool) -> Iterator[str]:
+    plan, rooms = found.plan, found.plan.day.rooms
+    yield from _delays(found)
+    yield from _fixed_times(plan)
+    yield from _in_a_kept_order(plan) if keeps_order else _missed_places(plan)
+    yield from _called_patients(plan)
     overtime = zip(rooms, plan.overtime, strict=True)
     late = [f"{room.name or 'the room'} ({minutes:.0f} min)" for room, minutes in overtime if minutes > 0]
     if late:
         end = on_the_clock(rooms[0].end) if len({room.end for room in rooms}) == 1 else "its sessions"
         yield f"The list runs past {end}. Overtime by room: {listed(late)}."
-    yield from _surgeons_hours(plan, sessions, date)
+    yield from _hours(plan, sessions, date)
     if plan.recovery_out.max() >= DAY_MINUTES:
         yield "Some times are after midnight. A timetable's hours run on: 25:30 is 01:30 on the next day."
 
 
-def _fixed_cases(plan: Plan) -> Iterator[str]:
-    day, outside, overdue, misplaced = plan.day, [], [], []
-    for room, order in zip(day.rooms, plan.orders, strict=True):
-        for j in order:
-            case = day.cases[j]
-            if case.begun:
-                continue
-            if case.time is not None and not room.start <= case.time < room.end:
-                outside.append(f"{case.name} ({on_the_clock(case.time)})")
-            if plan.call[j] < day.now:
-                overdue.append(f"{case.name} ({on_the_clock(plan.call[j])})")
-            if (case.fixed == FIRST and j != order[0]) or (case.fixed == LAST and j != order[-1]):
-                misplaced.append(f"{case.name} is fixed {case.fixed}")
-            elif j in plan.late:
-                times = on_the_clock(case.time or 0), on_the_clock(plan.room_in[j])
-                misplaced.append(f"{case.name} is fixed at {times[0]} but enters at {times[1]}")
+def _all(names: list[str]) -> str:
+    """A patient whom a warning leaves unnamed may not be told."""
+    return listed(names, len(names))
+
+
+def _waiting(plan: Plan) -> list[tuple[int, Case]]:
+    return [(j, plan.day.cases[j]) for order in plan.orders for j in order if not plan.day.cases[j].begun]
+
+
+def _delays(found: Scheduled) -> Iterator[str]:
+    waiting = _waiting(found.plan)
+    if delayed := [f"{case.name} by {found.delays[j]:.0f} min" for j, case in waiting if found.delays[j]]:
+        ahead = [case.name for _, case in waiting if case.urgent or case.fixed == NEXT]
+        yield f"Putting {listed(ahead)} ahead delays {_all(delayed)}."
+    if last := [case.name for _, case in waiting if case.urgent and case.fixed == LAST]:
+        yield f"Urgent, but fixed last and so kept last: {_all(last)}. To put one ahead, empty its fixed cell."
+
+
+def _fixed_times(plan: Plan) -> Iterator[str]:
+    rooms, outside, overdue = {room.name: room for room in plan.day.rooms}, [], []
+    for j, case in _waiting(plan):
+        sessions = plan.day.surgeons_hours.get((case.surgeon, case.room), ())
+        opens = max([rooms[case.room].start, *(hours.start for hours in sessions[:1])])
+        if case.time is not None and not opens <= case.time < rooms[case.room].end:
+            outside.append(f"{case.name} ({on_the_clock(case.time)})")
+        if plan.call[j] < plan.day.now and case.called is None:
+            overdue.append(f"{case.name} ({on_the_clock(plan.call[j])})")
     if outside:
         yield f"Fixed outside the session: {listed(outside)}. Check those times."
     if overdue:
         yield f"The fixed time of {listed(overdue)} needs a call that is already past. Check that it was made."
-    if misplaced:
-        yield f"The listed order misses a fixed place: {listed(misplaced)}. Change the list, or leave out --keep-order."
 
 
-def _surgeons_hours(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
-    """A plan keeps the start of a surgeon's session, but does not seek to keep its end."""
-    late = []
-    for case, leaves in zip(plan.day.cases, plan.room_out, strict=True):
-        hours = sessions.of_surgeon(case.room, date, case.surgeon)
-        if hours and leaves > hours.end and case.left is None:
-            late.append(f"{case.name} ({case.surgeon}, until {on_the_clock(hours.end)})")
+def _out_of_place(plan: Plan) -> list[str]:
+    found = []
+    for order in plan.orders:
+        waiting = [j for j in order if not plan.day.cases[j].begun]
+        for j in waiting:
+            case = plan.day.cases[j]
+            if j != {FIRST: order[0], NEXT: waiting[0], LAST: order[-1]}.get(str(case.fixed), j):
+                found.append(f"{case.name} is fixed {case.fixed}")
+            elif j in plan.late:
+                times = on_the_clock(case.time or 0), on_the_clock(plan.room_in[j])
+                found.append(f"{case.name} is fixed at {times[0]} but enters at {times[1]}")
+    return found
+
+
+def _in_a_kept_order(plan: Plan) -> Iterator[str]:
+    remedy = "Change the list, or leave out --keep-order."
+    if missed := _out_of_place(plan):
+        yield f"The listed order misses a fixed place: {listed(missed)}. {remedy}"
+    behind, ahead = [], dict[str, int]()
+    for _, case in _waiting(plan):
+        urgency = case.urgent + case.emergency
+        ahead[case.room] = min(ahead.get(case.room, urgency), urgency)
+        behind += [case.name] * (urgency > ahead[case.room])
+    if behind:
+        yield f"The listed order has {_all(behind)} behind a less urgent case. {remedy}"
+
+
+def _missed_places(plan: Plan) -> Iterator[str]:
+    if missed := _out_of_place(plan):
+        yield f"The day has overtaken a fixed place: {_all(missed)}. Each gets the nearest that is left."
+    parted = []
+    for room, order in zip(plan.day.rooms, plan.orders, strict=True):
+        cases = [plan.day.cases[j] for j in order]
+        free = [case for case in cases if not (case.begun or case.urgent or case.fixed == NEXT) and case.called is None]
+        blocks = [surgeon for surgeon, _ in groupby(case.surgeon for case in free) if surgeon]
+        where = f" in room {room.name}" * bool(room.name)
+        parted += [surgeon + where for surgeon in dict.fromkeys(blocks) if blocks.count(surgeon) > 1]
+    if parted:
+        yield f"To keep a fixed time or the previous order, another case comes between those of {listed(parted)}."
+
+
+def _called_patients(plan: Plan) -> Iterator[str]:
+    waits = [
+        f"{case.name} ({minutes:.0f} min)"
+        for j, case in _waiting(plan)
+        if case.called is not None and (minutes := plan.room_in[j] - case.called - case.preparation) > 0
+    ]
+    if waits:
+        yield f"Already called, and will wait beyond their preparation: {_all(waits)}."
+    in_use = peak(np.maximum(plan.call, plan.day.now), plan.room_in)
+    if plan.day.bays and in_use > plan.day.bays:
+        bays = counted(plan.day.bays, "bay")
+        yield f"With the patients already called, {in_use} are in holding at once, which has {bays}."
+
+
+def _hours(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
+    rooms, late, in_breaks = {room.name: room for room in plan.day.rooms}, [], []
+    for j, case in enumerate(plan.day.cases):
+        entry, leaves = plan.room_in[j], plan.room_out[j]
+        hours = plan.day.surgeons_hours.get((case.surgeon, case.room), ())
+        ends = [session.end for session in hours if session.start <= entry]
+        if ends and leaves > ends[-1] and case.left is None:
+            late.append(f"{case.name} ({case.surgeon}, until {on_the_clock(ends[-1])})")
+        elif case.left is None and any(entry < end and start < leaves for start, end in rooms[case.room].breaks):
+            in_breaks.append(case.name)
     if late:
-        yield f"Past the end of their surgeon's session: {listed(late)}."
+        yield f"Past the end of their surgeon's session: {_all(late)}."
+    if in_breaks:
+        yield f"In the room during a break between its sessions: {_all(in_breaks)}."
     keys = {surgeon_key(case.surgeon) for case in plan.day.cases}
-    rooms = {room.name for room in plan.day.rooms}
     expected = {name for room in rooms for name in sessions.surgeons(room, date)}
     if absent := sorted(name for name in expected if surgeon_key(name) not in keys):
         yield f"{sessions.source} gives hours to {listed(absent)}, whom no case names. Check --surgeon."

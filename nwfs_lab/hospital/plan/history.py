@@ -135,8 +135,8 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
         "booked": booked,
         "surgeon": named_column(options.history_surgeon or shared(options.surgeon)),
         "fixed": shared(options.fixed),
-        "priority": options.history_priority,
-        "routine": options.history_routine,
+        "priority": options.history_priority or shared(options.priority),
+        "routine": options.history_routine or _routine_in(table, options),
         "stage_kind": options.stage_kind,
         "transfers": options.transfers,
         "night": options.night,
@@ -146,6 +146,14 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
     for line in log.lines if reading["fixed"] else ():
         line.cases = [visit if _is_readable(visit.fixed) else visit._replace(fixed=None) for visit in line.cases]
     return log, room
+
+
+def _routine_in(table: LogTable, options: PlanOptions) -> list[str]:
+    """The list's words for routine cases, of those that the history has in the same column."""
+    if options.history_priority or not options.priority or not has_column(table, options.priority):
+        return []
+    words = set(map(key, table.distinct([table.column(options.priority)])))
+    return [word for word in options.routine if key(word) in words]
 
 
 def _is_readable(fixed: tuple[str, str] | None) -> bool:

@@ -13,6 +13,7 @@ class PlanOptions(ListOptions):
     # The day.
     now: Any = None
     keep_order: bool = False
+    previous: Any = None
     session: str | None = None
     sessions: Any = None
     turnover: Any = None

@@ -71,7 +71,7 @@ class Layout:
 
     def fits_one_sheet(self) -> bool:
         sheet, plan = self.sheet, self.sheet.result
-        paragraphs = [sheet.summary, *plan.warnings, sheet.legend, " ".join(plan.assumptions)]
+        paragraphs = [sheet.summary, *sheet.news, *plan.warnings, sheet.legend, " ".join(plan.assumptions)]
         prose = sum(_text_height(text, self.width) + _ROW_SPACING for text in paragraphs)
         rooms = sum(map(self._room_height, sheet.rooms))
         return _TITLE_AND_SPACING + prose + rooms <= self.height

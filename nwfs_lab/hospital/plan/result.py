@@ -6,22 +6,43 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.hospital.plan.chances import Chances
+from nwfs_lab.hospital.plan.replanning import Change
 from nwfs_lab.hospital.records import CaseList, running
-from nwfs_lab.hospital.suite import Plan, peak
+from nwfs_lab.hospital.suite import peak
+from nwfs_lab.hospital.suite.scheduler import Scheduled
 from nwfs_lab.support import counted
 
-PLANNED, UNDER_WAY, DONE = "planned", "under way", "done"
+PLANNED, CALLED, UNDER_WAY, DONE = "planned", "called", "under way", "done"
 
 
 class DayPlan:
     """`timetable` has a row a case and `rooms` a row a room. Their times are HH:MM, and run on past 24:00.
 
     `record` is a sentence on how the forecasts fared on the history's own days, or None.
+    `proved` says whether no better plan exists. By the cases' names, `left_out` has the status of those that get no
+    slot, `assigned` the rooms that the plan chose, and `delayed` the minutes lost to cases that were put ahead.
     """
 
     def __init__(
-        self, listed: CaseList, timed: Plan, chances: Chances | None, warnings: list[str], assumptions: list[str]
+        self,
+        listed: CaseList,
+        found: Scheduled,
+        chances: Chances | None,
+        changes: dict[int, Change] | None,
+        warnings: list[str],
+        assumptions: list[str],
     ) -> None:
+        timed, self._changes = found.plan, changes
+        self.proved = timed.optimal
+        self.left_out = dict(listed.left_out)
+        self.assigned = {
+            case.name: case.room
+            for case, given in zip(timed.day.cases, listed.cases, strict=True)
+            if given.allowed_rooms
+        }
+        self.delayed = {
+            case.name: round(minutes) for case, minutes in zip(timed.day.cases, found.delays, strict=True) if minutes
+        }
         self.source, self.date = listed.source, None if listed.date is None else str(listed.date)
         self.warnings, self.assumptions = warnings, assumptions
         self._timed, self._risk, self._procedures = (
@@ -44,18 +65,26 @@ class DayPlan:
         case = self._timed.day.cases[number]
         if case.left is not None:
             return DONE
-        return UNDER_WAY if case.begun else PLANNED
+        if case.begun:
+            return UNDER_WAY
+        return PLANNED if case.called is None else CALLED
 
     def _case_rows(self) -> list[dict[str, Any]]:
         plan, risk, rows = self._timed, self._risk, []
         times = {name: getattr(plan, name) for name in ("call", "room_in", "room_out", "recovery_out")}
         times |= {"room_in_from": risk.earliest, "room_in_to": risk.latest} if risk else {}
-        has_begun = any(case.begun for case in plan.day.cases)
+        has_begun = any(case.begun or case.called is not None for case in plan.day.cases)
         for room, order in zip(plan.day.rooms, plan.orders, strict=True):
             for position, j in enumerate(order, start=1):
                 row = {"case": plan.day.cases[j].name, "room": room.name, "position": position}
                 row |= {name: running(minutes[j]) for name, minutes in times.items()}
-                rows.append(row | ({"status": self._status(j)} if has_begun else {}))
+                if has_begun:
+                    row["status"] = self._status(j)
+                if self.assigned:
+                    row["assigned"] = row["case"] in self.assigned
+                if self._changes is not None:
+                    row["change"] = str(self._changes.get(j, ""))
+                rows.append(row)
         return rows
 
     def _room_rows(self) -> list[dict[str, Any]]:
@@ -114,6 +143,10 @@ class DayPlan:
             "peak_bays": self.peak_bays,
             "peak_beds": self.peak_beds,
             "overtime": self.overtime,
+            "proved": self.proved,
+            "left_out": self.left_out,
+            "assigned": self.assigned,
+            "delayed": self.delayed,
             "rooms": self._room_rows(),
             "timetable": self._case_rows(),
         }

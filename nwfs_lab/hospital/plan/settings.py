@@ -6,29 +6,76 @@ from dataclasses import replace
 from nwfs_lab.hospital.forecast import Outlook, suite_day
 from nwfs_lab.hospital.plan.begun import completed, latest_time
 from nwfs_lab.hospital.plan.options import PlanOptions
-from nwfs_lab.hospital.records import Case, CaseList, Sessions, on_the_clock
+from nwfs_lab.hospital.plan.replanning import PreviousPlan
+from nwfs_lab.hospital.records import AT_SOME_TIME, Case, CaseList, Sessions, on_the_clock, room_key
 from nwfs_lab.hospital.suite import Day
-from nwfs_lab.support import counted, listed
+from nwfs_lab.hospital.suite.scheduler import Scheduled
+from nwfs_lab.support import InputError, counted, listed
 
 
 def day_of(
-    case_list: CaseList, cases: list[Case], options: PlanOptions, sessions: Sessions, outlook: Outlook | None
+    case_list: CaseList,
+    cases: list[Case],
+    options: PlanOptions,
+    sessions: Sessions,
+    outlook: Outlook | None,
+    previous: PreviousPlan | None,
 ) -> Day:
     """`cases` are those of the list, with their durations."""
-    recorded = [latest_time(case) for case in cases if case.begun]
-    now = max(recorded, default=-math.inf) if options.now is None else case_list.minute_of(options.now)
-    if options.now is None and recorded:
+    now = _now(case_list, options)
+    cases = previous.applied(cases, now) if previous else cases
+    cases = [_as_of(now, case, case_list) for case in cases]
+    day = suite_day(cases, case_list.hours, options.given, outlook)
+    day = replace(day, cases=completed(cases, round(day.turnover), now, case_list.warnings), now=now)
+    return _with_sessions(day, sessions, case_list.date) if sessions.has_file else day
+
+
+def _now(case_list: CaseList, options: PlanOptions) -> float:
+    if options.now is not None:
+        return case_list.minute_of(options.now)
+    recorded = [latest_time(case) for case in case_list.cases if case.begun]
+    recorded += [case.called for case in case_list.cases if case.called is not None and case.called != AT_SOME_TIME]
+    now = max(recorded, default=-math.inf)
+    if recorded:
         case_list.warnings.append(
             f"The time now was taken to be {on_the_clock(now)}, the latest in the list. If it is later, give --now."
         )
-    cases = [_in_surgeons_hours(case, sessions, case_list.date) for case in cases]
-    day = suite_day(cases, case_list.hours, options.given, outlook)
-    return replace(day, cases=completed(cases, round(day.turnover), now, case_list.warnings), now=now)
+    return now
 
 
-def _in_surgeons_hours(case: Case, sessions: Sessions, date: object) -> Case:
-    hours = sessions.of_surgeon(case.room, date, case.surgeon)
-    return replace(case, earliest=round(hours.start)) if hours else case
+def _as_of(now: float, case: Case, case_list: CaseList) -> Case:
+    """A call with no time counts from now, so that the patient is sure to be ready."""
+    if case.begun and case.allowed_rooms:
+        raise case_list.error(case, "room", "names no room, but the case has begun. Fill in its room.")
+    if case.called is None or case.called <= now:
+        return case
+    if case.called != AT_SOME_TIME:
+        problem = f"is after --now, {on_the_clock(now)}. Give only calls that have been made, or correct --now."
+        raise case_list.error(case, "called", problem)
+    if not math.isfinite(now):
+        raise InputError(f"Case {case.name} has been called, but the list does not say when. Give the time with --now.")
+    case_list.warnings.append(
+        f"{case.name} has been called, but the list does not say when. Its preparation counts from now."
+    )
+    return replace(case, called=now)
+
+
+def _with_sessions(day: Day, sessions: Sessions, date: object) -> Day:
+    """A surgeon's sessions hold in any room that is open then. A case without a room gets one of its surgeon's."""
+    rooms = {room.name: replace(room, breaks=sessions.breaks(room.name, date)) for room in day.rooms}
+    by_surgeon = {
+        surgeon: sessions.surgeons_sessions(surgeon, date) for surgeon in {case.surgeon for case in day.cases}
+    }
+    hours, cases = {}, []
+    for case in day.cases:
+        by_room = by_surgeon[case.surgeon]
+        for room in map(rooms.__getitem__, case.rooms):
+            elsewhere = [times for times in by_room.get("", ()) if times.start < room.end and room.start < times.end]
+            if found := by_room.get(room_key(room.name)) or elsewhere or by_room.get(""):
+                hours[case.surgeon, room.name] = found
+        theirs = tuple(room for room in case.allowed_rooms if room_key(room) in by_room)
+        cases.append(replace(case, allowed_rooms=theirs) if theirs and not case.emergency else case)
+    return replace(day, rooms=list(rooms.values()), cases=cases, surgeons_hours=hours)
 
 
 def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: Outlook | None) -> str:
@@ -56,3 +103,13 @@ def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: O
             f"before the present one leaves{source}."
         )
     return text
+
+
+def order_text(found: Scheduled, keeps_order: bool) -> str:
+    if keeps_order:
+        return "Each room keeps the order of the list."
+    if found.is_kept:
+        return "The day is on time, so the previous plan stands."
+    if found.plan.optimal:
+        return "The plan is proved optimal for these durations and rules."
+    return "The plan is the best that the search found; it is not proved optimal."

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from nwfs_lab.hospital.plan.result import PLANNED, DayPlan
+from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.records import DAY_MINUTES, on_the_clock
-from nwfs_lab.support import counted
+from nwfs_lab.support import counted, listed
 
 _TERMINAL_WIDTH = 80
 _GAP = "  "  # between the terminal's columns
@@ -24,6 +24,7 @@ class Line(NamedTuple):
     remark: str
     times: list[str]
     begun: bool
+    is_marked: bool  # it is an emergency, or new, or has moved
     span: tuple[float, float]  # in the room
 
 
@@ -56,9 +57,8 @@ class Sheet:
             summary = f"session {on_the_clock(room.start)} to {on_the_clock(room.end)}; {summary}"
         if self.risk:
             summary += f"; chance of overtime {_chance(self.risk.overtime[room_number])}"
-        name = f"Room {room.name}".strip() if len(room.name) < 3 or room.name.isdecimal() else room.name
         lines = [self._line(position, case_number) for position, case_number in enumerate(order, start=1)]
-        return RoomList(name, summary, overtime > 0, lines, (room.start, room.end))
+        return RoomList(_room_name(room.name), summary, overtime > 0, lines, (room.start, room.end))
 
     def _line(self, position: int, case_number: int) -> Line:
         plan, case = self.plan, self.plan.day.cases[case_number]
@@ -70,6 +70,7 @@ class Sheet:
             remark=self._remark(case_number),
             times=self._times(case_number),
             begun=case.begun,
+            is_marked=(case.emergency and not case.begun) or case_number in (self.result._changes or {}),
             span=(plan.room_in[case_number], plan.room_out[case_number]),
         )
 
@@ -89,15 +90,40 @@ class Sheet:
         return times
 
     def _remark(self, case_number: int) -> str:
-        status, fixed = self.result._status(case_number), self.plan.day.cases[case_number].fixed
-        if status != PLANNED:
-            return status
-        remarks = []
-        if fixed is not None:
-            remarks.append(fixed if isinstance(fixed, str) else f"in at {on_the_clock(fixed)}")
+        result, case = self.result, self.plan.day.cases[case_number]
+        if case.begun:
+            return result._status(case_number)
+        remarks = ["EMERGENCY" if case.emergency else "urgent"] * case.urgent + ["called"] * (case.called is not None)
+        if case.fixed is not None:
+            missed = "was fixed" if case_number in self.plan.late else "in"
+            remarks.append(case.fixed if isinstance(case.fixed, str) else f"{missed} at {on_the_clock(case.fixed)}")
+        if case.name in result.assigned:
+            remarks.append("room assigned")
+        if change := (result._changes or {}).get(case_number):
+            remarks.append(str(change))
+        elif minutes := result.delayed.get(case.name):
+            remarks.append(f"delayed {minutes} min")
         if self.plan.held[case_number] > 0:
             remarks.append("timed for a bed")
         return ", ".join(remarks)
+
+    @property
+    def news(self) -> list[str]:
+        """What differs from the list, and from the previous plan."""
+        result, found = self.result, []
+        if left_out := [f"{name} ({status})" for name, status in result.left_out.items()]:
+            found.append(f"Left out: {listed(left_out, len(left_out))}.")
+        if assigned := [f"{name} to {_room_name(room)}" for name, room in result.assigned.items()]:
+            found.append(f"Assigned: {listed(assigned, len(assigned))}.")
+        if result._changes is not None:
+            new = sum(change.previous is None for change in result._changes.values())
+            moved = len(result._changes) - new
+            found.append(
+                f"Since the previous plan: {counted(moved, 'case') if moved else 'no case'} moved"
+                + f", {new} new" * bool(new)
+                + "."
+            )
+        return found
 
     def as_text(self, room: RoomList) -> Iterator[str]:
         """A room's list for the terminal. What a case is goes under its times, as 80 columns cannot hold both."""
@@ -141,6 +167,10 @@ class Sheet:
             "~ marks an estimate of a time that the list lacks.": any(map(any, self.result._estimated)),
         }
         return " ".join(text for text, needed in marks.items() if needed)
+
+
+def _room_name(name: str) -> str:
+    return f"Room {name}".strip() if len(name) < 3 or name.isdecimal() else name
 
 
 def _details(line: Line, indent: str) -> list[str]:

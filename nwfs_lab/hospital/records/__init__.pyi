@@ -2,6 +2,7 @@ from .case import FIRST as FIRST
 from .case import LAST as LAST
 from .case import NEXT as NEXT
 from .case import Case as Case
+from .case import Slot as Slot
 from .case_list import CaseList as CaseList
 from .days import CALL as CALL
 from .days import ENTRY as ENTRY
@@ -35,6 +36,7 @@ from .options import named_column as named_column
 from .options import names as names
 from .places import heads_days as heads_days
 from .places import heads_rooms as heads_rooms
+from .progress import AT_SOME_TIME as AT_SOME_TIME
 from .reading import read_log as read_log
 from .sessions import USUAL_SESSION as USUAL_SESSION
 from .sessions import Sessions as Sessions
@@ -49,3 +51,4 @@ from .synthetic_suite import SUITE_SESSION as SUITE_SESSION
 from .synthetic_suite import synthetic_suite_log as synthetic_suite_log
 from .table import LogTable as LogTable
 from .times_of_day import MINUTE as MINUTE
+from .timetable import read_timetable as read_timetable

@@ -4,60 +4,113 @@ import datetime
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from nwfs_lab.hospital.records.case import UNKNOWN, Case
-from nwfs_lab.hospital.records.groups import fill_down
+from nwfs_lab.hospital.records.groups import fill_down, grouped_columns
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place, is_empty
 from nwfs_lab.hospital.records.list_columns import Columns
 from nwfs_lab.hospital.records.list_days import rows_of_the_day
 from nwfs_lab.hospital.records.list_durations import ListedDurations
+from nwfs_lab.hospital.records.list_priority import priorities_of
+from nwfs_lab.hospital.records.list_rooms import ListedRooms, about_empty_rooms, fill_rooms, meaning_of_empty_rooms
+from nwfs_lab.hospital.records.list_status import statuses_of, warn_of_remarks
 from nwfs_lab.hospital.records.options import ListOptions
-from nwfs_lab.hospital.records.progress import Progress
+from nwfs_lab.hospital.records.priority_words import EMERGENCY, ROUTINE, YES
+from nwfs_lab.hospital.records.progress import AT_SOME_TIME, Progress
 from nwfs_lab.hospital.records.sessions import Sessions
-from nwfs_lab.hospital.records.spellings import Rooms, Surgeons
+from nwfs_lab.hospital.records.spellings import Surgeons
+from nwfs_lab.hospital.records.status_words import BEGUN, CALLED, ENDED, LEFT_OUT
 from nwfs_lab.hospital.records.times_of_day import MINUTE, time_of_day
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Row, is_missing, key
 from nwfs_lab.tables.jobs import is_total
 
 MOST_CASES = 1000
-_CANCELLED = re.compile(r"cancell?ed|postponed", re.IGNORECASE)
+
+
+class LeftOut(NamedTuple):
+    case: str
+    reason: str  # in the list's words
 
 
 class CaseList:
-    """`cases` have no durations yet, only what the list says of them."""
+    """`cases` are those going ahead, each with its row in `rows`. They have no durations but those that it gives."""
 
     def __init__(self, source: Any, options: ListOptions, sessions: Sessions, may_lack_day: bool) -> None:
         self.columns = columns = Columns(source, options, may_lack_day)
         self.source = Path(columns.table.grids[0].file).name
         self.warnings = columns.table.warnings
-        self.date, self.rows = rows_of_the_day(columns, self._case_rows(), options)
-        if len(self.rows) > MOST_CASES:
+        empty_rooms, meaning = self._fill_gaps(options)
+        self.date, all_rows = rows_of_the_day(columns, self._case_rows(), options)
+        if len(all_rows) > MOST_CASES:
             raise InputError(
-                f"{self.source} has {len(self.rows):,} cases for one day; the limit is {MOST_CASES:,}. If they are "
+                f"{self.source} has {len(all_rows):,} cases for one day; the limit is {MOST_CASES:,}. If they are "
                 "of several days, give --day COL."
             )
-        names, rooms = self._names(), self._rooms()
-        self.hours = {room: hours for room in dict.fromkeys(rooms) if (hours := sessions.of(room, self.date))}
+        statuses = dict(zip((row.line for row in all_rows), statuses_of(columns, all_rows, options), strict=True))
+        self.rows = [row for row in all_rows if statuses[row.line] != LEFT_OUT]
+        names, rooms = self._names(), ListedRooms(columns, all_rows, sessions, self.date)
+        places = [(room, ()) if (room := rooms.of(row)) is not None else ("", rooms.allowed(row)) for row in self.rows]
+        usable = dict.fromkeys(name for room, allowed in places for name in allowed or [room])
+        self.hours = {room: hours for room in usable if (hours := sessions.of(room, self.date))}
         starts, ends = zip(*self.hours.values(), strict=True)
-        self.progress = Progress(columns, self.rows, options, Hours(min(starts), max(ends)))
-        durations = ListedDurations(columns, self.rows, options)
-        described = zip(names, rooms, self._surgeons(), durations.planned, durations.booked, strict=True)
-        self.cases = [
-            self._completed(Case(name, room, *UNKNOWN, surgeon, planned=planned, booked=booked), row)
-            for row, (name, room, surgeon, planned, booked) in zip(self.rows, described, strict=True)
-        ]
-        if off := [name for name, row in zip(names, self.rows, strict=True) if any(map(_CANCELLED.match, row.cells))]:
-            self.warnings.append(
-                f"{listed(off)} may be cancelled, but got a time. To leave a case out, remove its row."
+        self.progress = Progress(columns, all_rows, options, Hours(min(starts), max(ends)))
+        self.left_out = [self._left_out(row) for row in all_rows if statuses[row.line] == LEFT_OUT]
+        durations, priorities = ListedDurations(columns, self.rows, options), priorities_of(columns, self.rows, options)
+        self.cases = []
+        for j, (row, surgeon) in enumerate(zip(self.rows, self._surgeons(), strict=True)):
+            room, allowed = places[j]
+            case = Case(
+                names[j],
+                room,
+                *UNKNOWN,
+                surgeon,
+                planned=durations.planned[j],
+                booked=durations.booked[j],
+                urgent=priorities[j] != ROUTINE,
+                emergency=priorities[j] == EMERGENCY,
+                allowed_rooms=allowed,
             )
+            self.cases.append(self._completed(case, row, statuses[row.line]))
+        warn_of_remarks(columns, self.rows, names)
+        self._describe_rooms(rooms, options, empty_rooms, meaning)
+
+    def _fill_gaps(self, options: ListOptions) -> tuple[set[int], str]:
+        """The lines with an empty room, and what that was taken to mean."""
+        columns = self.columns
+        day, room = columns.by_role.get("day"), columns.by_role.get("room")
+        content = [*columns.planned, *(column for column in columns.by_role.values() if column not in (day, room))]
+        is_grouped = room in grouped_columns(columns.table, day, room)
+        fill_down(columns.table, day, room, [*content, *([] if room is None else [room])], fills_rooms=False)
+        if room is None:
+            return set(), ""
+        meaning = options.empty_room or meaning_of_empty_rooms(columns, is_grouped)
+        return fill_rooms(columns, meaning), meaning
+
+    def _describe_rooms(self, rooms: ListedRooms, options: ListOptions, empty: set[int], meaning: str) -> None:
+        named = [(case.name, row) for case, row in zip(self.cases, self.rows, strict=True)]
+        if rooms.has_one_room and options.room is None:
+            self.warnings.append("No room was named, so all cases share one. If there are several, give --room COL.")
+        if options.empty_room is None and (names := [name for name, row in named if row.line in empty]):
+            self.warnings.append(about_empty_rooms(names, meaning))
+        if names := [name for name, row in named if rooms.excludes_its_room(row)]:
+            self.warnings.append(
+                f"The room of {listed(names)} was kept, though the allowed rooms say otherwise. To have one assigned, "
+                "write TBD for the room."
+            )
+
+    def _left_out(self, row: Row) -> LeftOut:
+        columns = self.columns
+        if self.progress.of(row, self.date) != (None, None):
+            problem = "leaves the case out, but it has a started or done time. Empty that, or the status."
+            raise columns.error(row, columns.by_role["status"], problem)
+        heading, reason = columns.table.header.cell(columns.by_role["status"]), columns.text(row, "status")
+        name = columns.text(row, "case_id") or columns.table.name(row.line)
+        return LeftOut(name, heading if reason.lower() in YES else reason)
 
     def _case_rows(self) -> list[Row]:
         columns, table = self.columns, self.columns.table
-        day, room = columns.by_role.get("day"), columns.by_role.get("room")
-        content = [*columns.planned, *(column for column in columns.by_role.values() if column not in (day, room))]
-        fill_down(table, day, room, content)
         labels = [0, *(columns.by_role[role] for role in ("day", "room", "case_id") if role in columns.by_role)]
         rows, totals = [], []
         for row in table.rows:
@@ -89,33 +142,40 @@ class CaseList:
                 raise columns.error(row, columns.by_role["case_id"], problem)
         return list(seen)
 
-    def _rooms(self) -> list[str]:
-        columns, rooms = self.columns, Rooms()
-        if "room" not in columns.by_role:
-            return [""] * len(self.rows)
-        for row in self.rows:
-            if is_missing(columns.text(row, "room")):
-                raise columns.error(row, columns.by_role["room"], "names no room. Fill it in, or remove the row.")
-        named = [rooms.named(columns.text(row, "room")) for row in self.rows]
-        self.warnings += rooms.warnings()
-        return named
-
     def _surgeons(self) -> list[str]:
         surgeons = Surgeons()
         named = [surgeons.named(self.columns.text(row, "surgeon")) for row in self.rows]
         if "surgeon" in self.columns.by_role and (lacking := named.count("")):
-            self.warnings.append(f"No surgeon is named for {counted(lacking, 'case')}, so none was kept free.")
+            cells = [self.columns.text(row, "surgeon") for row, name in zip(self.rows, named, strict=True) if not name]
+            words = f" ({listed(dict.fromkeys(filter(None, cells)))})" * any(cells)
+            self.warnings.append(f"No surgeon is named for {counted(lacking, 'case')}{words}, so none was kept free.")
         if teams := [f'"{text}"' for text in surgeons.spellings.values() if _has_member(text, surgeons.spellings)]:
             self.warnings.append(f"{listed(teams)} counted as one further surgeon. Name one surgeon for each case.")
         return named
 
-    def _completed(self, case: Case, row: Row) -> Case:
-        text = self.columns.text(row, "fixed")
-        fixed = None if is_empty(text) else fixed_place(text, self.columns.place(row, self.columns.by_role["fixed"]))
+    def _completed(self, case: Case, row: Row, status: str) -> Case:
+        columns, text = self.columns, self.columns.text(row, "fixed")
+        fixed = None if is_empty(text) else fixed_place(text, columns.place(row, columns.by_role["fixed"]))
+        (entered, left), earliest = self.progress.of(row, self.date), self.progress.not_before(row, self.date)
+        case = replace(case, entered=entered, left=left, earliest=earliest, procedure=columns.text(row, "procedure"))
         if fixed is not None and not isinstance(fixed, str):
             fixed = self.progress.placed(round(fixed))
-        entered, left = self.progress.of(row, self.date)
-        return replace(case, fixed=fixed, entered=entered, left=left, procedure=self.columns.text(row, "procedure"))
+            if fixed < earliest and not case.begun:
+                problem = f'is after the fixed time, "{text}". Empty one of the two.'
+                raise columns.error(row, columns.by_role["not_before"], problem)
+        if (status == BEGUN and not case.begun) or (status == ENDED and left is None):
+            role, did = ("started", "entered") if status == BEGUN else ("done", "left")
+            problem = f"needs the time at which the patient {did} the room. Give it in a column named {role}."
+            raise columns.error(row, columns.by_role["status"], problem)
+        called = self.progress.called(row, self.date)
+        if called is None and status == CALLED:
+            called = AT_SOME_TIME
+        return replace(case, fixed=fixed, called=None if case.begun else called)
+
+    def error(self, case: Case, role: str, problem: str) -> InputError:
+        """About one of a case's cells."""
+        row = self.rows[[listed_case.name for listed_case in self.cases].index(case.name)]
+        return self.columns.error(row, self.columns.by_role.get(role, 0), problem)
 
     def minute_of(self, now: object) -> int:
         text = f"{now:%H:%M}" if isinstance(now, datetime.datetime | datetime.time) else str(now)

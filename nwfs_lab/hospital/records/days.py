@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.hospital.records.case import UNKNOWN, Case
+from nwfs_lab.hospital.records.case import NEXT, UNKNOWN, Case
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place
 from nwfs_lab.hospital.records.log import Day, Line, Visit
 from nwfs_lab.hospital.records.sessions import Sessions
@@ -127,6 +127,9 @@ def _case(day: RecordedDay, number: int, visit: Visit, sessions: Sessions) -> Ca
 
 def _fixed(day: RecordedDay, number: int, cell: str, where: str, has_clock: bool) -> str | float | None:
     place = fixed_place(cell, where)
+    if place == NEXT:
+        # It was next when it arose, which a log does not say. So it stays where it was.
+        return None if day.stamps is None else float(day.stamps[ENTRY][number])
     if not isinstance(place, float):
         return place
     if not has_clock and day.stamps is None:

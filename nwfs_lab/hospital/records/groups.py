@@ -3,14 +3,22 @@
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import counted
 
-_GAPS = {"", '"', "''", "〃", "”", "„", "ditto", "dito", "idem", "同上"}
+DITTO_MARKS = {'"', "''", "〃", "”", "„", "ditto", "dito", "idem", "同上"}
+_GAPS = {"", *DITTO_MARKS}
 
 
-def fill_down(table: LogTable, day: int | None, room: int | None, stages: list[int]) -> set[int]:
-    """Fill a column's gaps from above, if its values are written only where they change. Returns their lines."""
+def grouped_columns(table: LogTable, day: int | None, room: int | None) -> list[int]:
+    """Those of the two whose values are written only where they change."""
     columns = [column for column in (day, room) if column is not None]
     gaps = {column: sum(map(_GAPS.__contains__, [row.cells[column] for row in table.rows])) for column in columns}
-    grouped = [column for column in columns if gaps[column] and _repeats(table, column, day, room) <= gaps[column] / 10]
+    return [column for column in columns if gaps[column] and _repeats(table, column, day, room) <= gaps[column] / 10]
+
+
+def fill_down(
+    table: LogTable, day: int | None, room: int | None, stages: list[int], fills_rooms: bool = True
+) -> set[int]:
+    """Fill the gaps of the grouped columns from above. Returns their lines."""
+    grouped = [column for column in grouped_columns(table, day, room) if fills_rooms or column != room]
     if not grouped:
         return set()
     kept, above, sheet, filled = [], dict.fromkeys(grouped, ""), 0, {column: set[int]() for column in grouped}

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records.case import FIRST, LAST
+from nwfs_lab.hospital.records.case import FIRST, LAST, NEXT
 from nwfs_lab.hospital.records.times_of_day import MINUTE, time_of_day
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import is_missing
@@ -25,7 +25,8 @@ def is_empty(text: str) -> bool:
     return is_missing(text) or text.lower() in _NOT_YET
 
 
-def _minutes(text: str) -> float | None:
+def minute_of_day(text: str) -> float | None:
+    """Of a cell that holds a time of day; else None."""
     # A workbook may hold a time of day as a moment on its own day zero.
     found = time_of_day(re.sub(r"^(1899|1900|1904)-\d\d-\d\d[ t]", "", " ".join(text.lower().split())))
     return None if found is None or found.offset else found.time / MINUTE
@@ -33,7 +34,7 @@ def _minutes(text: str) -> float | None:
 
 def hour_of_day(text: str) -> float | None:
     """In minutes. A bare 8 is 08:00."""
-    return _minutes(f"{text}:00" if len(text) < 3 else text)
+    return minute_of_day(f"{text}:00" if len(text) < 3 else text)
 
 
 def hours_between(start: float, end: float) -> Hours:
@@ -49,14 +50,14 @@ def session_hours(text: object) -> Hours:
 
 
 def fixed_place(cell: str, where: str) -> str | float | None:
-    """None, "first", "last" or a time of entering the room. `where` names the cell in an error."""
+    """None, "first", "next", "last" or a time of entering the room. `where` names the cell in an error."""
     text = cell.strip().lower()
     if is_empty(text):
         return None
-    if text in (FIRST, LAST):
+    if text in (FIRST, NEXT, LAST):
         return text
-    if (time := _minutes(text)) is None:
-        raise InputError(f'{where}: "{cell[:40]}" is no fixed place. Write first, last or a time such as 13:30.')
+    if (time := minute_of_day(text)) is None:
+        raise InputError(f'{where}: "{cell[:40]}" is no fixed place. Write first, next, last or a time such as 13:30.')
     return time
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from nwfs_lab.hospital.records.options import ListOptions, LogOptions
+from nwfs_lab.hospital.records.options import ListOptions, LogOptions, flag
 from nwfs_lab.hospital.records.places import heads_cases, heads_days, heads_rooms
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import InputError, listed
@@ -17,12 +17,16 @@ _BY_HEADING: dict[str, Callable[[str], bool]] = {
     "done": lambda heading: key(heading) == "done",
 }
 # Words of a heading that earn it a mention if it goes unused.
-_HINTS = {"surgeon": {"surgeon"}, "fixed": {"fixed"}, "started": {"started"}, "done": {"done", "finished"}}
-_ROLES = (*_BY_HEADING, "surgeon", "fixed", "procedure", "booked")
-
-
-def flag(role: str) -> str:
-    return f"--{role.replace('_', '-')}"
+_HINTS = {
+    "surgeon": {"surgeon"},
+    "fixed": {"fixed"},
+    "started": {"started"},
+    "done": {"done", "finished"},
+    "called": {"called", "sent"},
+    "not_before": {"before", "earliest"},
+    "allowed_rooms": {"allowed", "eligible"},
+}
+_ROLES = (*(_BY_HEADING | _HINTS), "procedure", "booked", "priority", "status")
 
 
 def has_column(table: LogTable, name: str) -> bool:
@@ -55,12 +59,7 @@ class Columns:
 
     def _find(self, roles: list[str]) -> None:
         table, taken = self.table, []
-        free = {
-            column: text
-            for column, text in enumerate(table.header.cells)
-            if column not in (*self.planned, *self.by_role.values())
-        }
-        free = {column: heading for column, heading in free.items() if table.distinct([column])}
+        free = {column: table.header.cell(column) for column in self.unused()}
         for role in roles:
             found = [column for column, heading in free.items() if role in _BY_HEADING and _BY_HEADING[role](heading)]
             if not found and role in _HINTS:
@@ -77,8 +76,15 @@ class Columns:
                 taken.append(f'"{free[self.by_role[role]]}" as {flag(role)}')
         if taken:
             self.notes.append(f"Columns found by their headings: {listed(taken)}.")
-        if "room" not in self.by_role and "room" in roles:
-            table.warnings.append("No room was named, so all cases share one. If there are several, give --room COL.")
+
+    def unused(self) -> list[int]:
+        """The columns that hold something, and have no role so far."""
+        taken = {*self.planned, *self.by_role.values()}
+        return [
+            column
+            for column in range(len(self.table.header.cells))
+            if column not in taken and self.table.distinct([column])
+        ]
 
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.by_role[role]) if role in self.by_role else ""
@@ -89,5 +95,4 @@ class Columns:
         return table.grids[table.sheet(row.line)].place(table.line(row.line), heading)
 
     def error(self, row: Row, column: int, problem: str) -> InputError:
-        value = f'"{row.cell(column)[:40]}"' if row.cell(column) else "an empty cell"
-        return InputError(f"{self.place(row, column)}: {value} {problem}")
+        return self.table.error(row, column, problem)

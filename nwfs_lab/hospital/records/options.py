@@ -9,9 +9,10 @@ from typing import Any, Self
 from nwfs_lab.hospital.records.dates import ORDERS
 from nwfs_lab.hospital.records.times_of_day import DAY, time_of_day
 from nwfs_lab.support import InputError, positive_number, unknown
-from nwfs_lab.tables import UNITS
+from nwfs_lab.tables import UNITS, key
 
 USUAL_NIGHT = "19:00-06:00"
+ABOVE, UNASSIGNED = "above", "unassigned"  # what a list's empty room may mean
 STAGE_KINDS = ("durations", "timestamps")
 
 
@@ -27,6 +28,8 @@ class ColumnOptions:
     procedure: str | None = None
     surgeon: str | None = None
     fixed: str | None = None
+    priority: str | None = None
+    routine: Any = ()
     unit: str | None = None
     date_order: str | None = None
     decimal: str | None = None
@@ -66,10 +69,24 @@ class ColumnOptions:
 class ListOptions(ColumnOptions):
     started: str | None = None
     done: str | None = None
+    called: str | None = None
+    not_before: str | None = None
+    allowed_rooms: str | None = None
+    empty_room: str | None = None
+    status: str | None = None
     date: Any = None
+    # Like `routine`, the meaning of a column's own words.
+    urgent: Any = ()
+    emergency: Any = ()
+    going_ahead: Any = ()
+    left_out: Any = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._check_words("priority", ("routine", "urgent", "emergency"))
+        self._check_words("status", ("going_ahead", "left_out"))
+        if self.empty_room not in (None, ABOVE, UNASSIGNED):
+            raise unknown("meaning of an empty room", self.empty_room, (ABOVE, UNASSIGNED))
         if self.planned and len(self.planned) not in (1, 3):
             raise InputError(
                 f"--planned names {len(self.planned)} columns. Give three, for preparation, the room and recovery, "
@@ -78,12 +95,20 @@ class ListOptions(ColumnOptions):
         if len(set(self.planned)) < len(self.planned):
             raise InputError("--planned names a column twice. Name each once.")
 
+    def _check_words(self, role: str, meanings: tuple[str, ...]) -> None:
+        seen: dict[str, str] = {}
+        for meaning in meanings:
+            setattr(self, meaning, names(getattr(self, meaning)))
+            for word in getattr(self, meaning):
+                if getattr(self, role) is not None and not named_column(getattr(self, role)):
+                    raise InputError(f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}.")
+                if (other := seen.setdefault(key(word), meaning)) != meaning:
+                    raise InputError(f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
+
 
 @dataclass
 class LogOptions(ColumnOptions):
     stages: Any = ()
-    priority: str | None = None
-    routine: Any = ()
     stage_kind: str | None = None
     max_minutes: float = 1440
     keep_duplicates: bool = False
@@ -117,6 +142,10 @@ class LogOptions(ColumnOptions):
     def columns(self) -> list[str]:
         single = (self.day_column, self.room, self.case_id, self.booked, self.procedure, self.surgeon, self.fixed)
         return [*self.stages, *self.planned, *filter(None, (*single, named_column(self.priority)))]
+
+
+def flag(role: str) -> str:
+    return f"--{role.replace('_', '-')}"
 
 
 def named_column(name: str | None) -> str | None:

@@ -1,49 +1,12 @@
 """Which of a log's cases were emergencies or add-ons, and so not on the list in the morning."""
 
-import re
-
 from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.options import named_column
+from nwfs_lab.hospital.records.priority_words import heads_priorities, is_urgent_under, says_urgent
 from nwfs_lab.support import InputError, counted, listed, unknown
-from nwfs_lab.tables import Row, is_missing, key, option, plain, words_of
+from nwfs_lab.tables import Row, is_missing, key, option, plain
 
-_URGENT = re.compile(
-    r"\b(emerg|urgen|add ?ons?\b|added\b|immediat|expedited|stat\b|acute?\b|akut|notfall|dringlich|dringend|spoed)|急"
-)
-_ROUTINE = re.compile(
-    r"\b(ele[ck]ti|elettiv|elezione|eletiv|routine|scheduled|planned|normal\b|standard\b|regular\b|programm?(e|ee|ad[oa]|"
-    r"at[oa])\b|geplant|gepland)|择期|擇期|予定|定時"
-)
-_NEGATION = re.compile(r"^(non|not|no|nicht|niet|nao|un|非) ?")
-_HEADING = re.compile(r"\b(priorit|prioridad|urgen|emerg|add ?on|acuity|ncepod|dringlich|notfall|spoed|elective)|急")
-_YES = {"yes", "y", "true", "1", "1 0", "x", "ja", "oui", "si"}
-_NO = {"no", "n", "false", "0", "0 0", "nein", "non", "nee"}
 _MOST_CLASSES = 12  # a column with more values holds something else
-
-
-def _meaning(text: str) -> bool | None:
-    """True for a word of urgency, False for one of routine, and None for neither or both."""
-    words = " ".join(words_of(text))
-    for phrase, negated in ((_NEGATION.sub("", words), True), (words, False)):
-        urgent, routine = bool(_URGENT.search(phrase)), bool(_ROUTINE.search(phrase))
-        if urgent != routine and (not negated or (phrase != words and _begins_with_a_class(phrase))):
-            return urgent != negated
-    return None
-
-
-def _begins_with_a_class(phrase: str) -> bool:
-    return bool(_URGENT.match(phrase) or _ROUTINE.match(phrase))
-
-
-def _is_urgent(text: str, heading: str) -> bool | None:
-    """A yes means what its heading says: under "Add-on" that the case is urgent, under "Elective" that it is not."""
-    answer = " ".join(words_of(text))
-    if is_missing(text) or text == heading:
-        return False
-    if answer in _YES or answer in _NO:
-        asked = _meaning(heading)
-        return None if asked is None else asked == (answer in _YES)
-    return _meaning(text)
 
 
 class Priorities:
@@ -66,7 +29,7 @@ class Priorities:
 
     def _meanings(self, column: int) -> dict[str, bool | None]:
         heading = self.table.header.cell(column)
-        return {text: _is_urgent(text, heading) for text in self.table.distinct([column])}
+        return {text: is_urgent_under(text, heading) for text in self.table.distinct([column])}
 
     def _named_values(self, column: int) -> set[str]:
         meanings = self._meanings(column)
@@ -90,8 +53,8 @@ class Priorities:
             sample = {row.cell(column) for row in cells.sample}
             if column in taken or len(sample) > _MOST_CLASSES:
                 continue
-            is_headed = bool(_HEADING.search(" ".join(words_of(heading))))
-            if not is_headed and all(_meaning(text) is None for text in sample):
+            is_headed = heads_priorities(heading)
+            if not is_headed and all(says_urgent(text) is None for text in sample):
                 continue
             meanings = self._meanings(column)
             urgent = {text for text, meaning in meanings.items() if meaning}

@@ -1,32 +1,41 @@
-"""The times at which cases entered and left their rooms, as minutes from the midnight that begins the day."""
+"""The times in a list, such as when a case entered and left its room, as minutes from the midnight that begins the day."""
 
 import datetime
+import math
 
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, is_empty
 from nwfs_lab.hospital.records.list_columns import Columns
 from nwfs_lab.hospital.records.list_days import Day
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import ListOptions
+from nwfs_lab.hospital.records.priority_words import YES
 from nwfs_lab.hospital.records.times_of_day import MINUTE
 from nwfs_lab.tables import Row
 
 _EARLY = 120  # minutes before the session in which a case may still be its first
+_SMALL_HOURS = 6 * 60  # 1:30 is more likely meant for the afternoon
+AT_SOME_TIME = math.inf  # of a call that was made, the list does not say when
+_EVENTS = {
+    "started": "at which the patient entered the room",
+    "done": "at which the patient left the room",
+    "called": "at which the patient was called",
+    "not_before": "before which the patient may not enter the room",
+}
 
 
 class Progress:
     def __init__(self, columns: Columns, rows: list[Row], options: ListOptions, session: Hours) -> None:
         self.columns, self.session = columns, session
-        self.time_columns = [columns.by_role[role] for role in ("started", "done") if role in columns.by_role]
+        self.time_columns = [columns.by_role[role] for role in _EVENTS if role in columns.by_role]
         cells = [row.cell(column) for row in rows for column in self.time_columns]
-        texts = [text for text in dict.fromkeys(cells) if not is_empty(text)]
+        texts = [text for text in dict.fromkeys(cells) if not is_empty(text) and text.lower() not in YES]
         self.moments = (
             Moments(columns.table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
         )
         self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
         evening = (session[0] + DAY_MINUTES // 2) * MINUTE
-        self.runs_late = session[1] > DAY_MINUTES or any(
-            (moment.time or 0) >= evening for moment in self.moments.values()
-        )
+        past = [self.moments.get(columns.text(row, role)) for row in rows for role in ("started", "done")]
+        self.runs_late = session[1] > DAY_MINUTES or any((moment.time or 0) >= evening for moment in past if moment)
 
     def placed(self, minute: int) -> int:
         """Where the day reaches into the night, the small hours are those that follow it."""
@@ -43,13 +52,24 @@ class Progress:
             done += DAY_MINUTES
         return started, done
 
+    def called(self, row: Row, day: Day) -> float | None:
+        if self.columns.text(row, "called").lower() in YES:
+            return AT_SOME_TIME
+        return self._minute(row, "called", day)
+
+    def not_before(self, row: Row, day: Day) -> float:
+        minute = self._minute(row, "not_before", day)
+        if minute is not None and minute < self.session.start - _EARLY and minute < _SMALL_HOURS:
+            problem = "is long before the session, so it would hold nothing back. Write the afternoon as in 13:30."
+            raise self.columns.error(row, self.columns.by_role["not_before"], problem)
+        return -math.inf if minute is None else minute
+
     def _minute(self, row: Row, role: str, day: Day) -> int | None:
         if is_empty(text := self.columns.text(row, role)):
             return None
         column, moment = self.columns.by_role[role], self.moments.get(text)
         if moment is None or moment.time is None:
-            did = "entered" if role == "started" else "left"
-            problem = f"is not a time of day. Give the time at which the patient {did} the room, as in 09:45."
+            problem = f"is not a time of day. Give the time {_EVENTS[role]}, as in 09:45."
             raise self.columns.error(row, column, problem)
         minute = moment.time // MINUTE
         if moment.date is None:

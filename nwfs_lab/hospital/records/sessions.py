@@ -3,12 +3,13 @@
 import copy
 import datetime
 import re
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, hour_of_day, hours_between, session_hours
 from nwfs_lab.hospital.records.list_columns import has_column
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.spellings import room_key, surgeon_key
+from nwfs_lab.hospital.records.spellings import Surgeons, room_key, surgeon_key
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables import Row, is_missing, key
@@ -36,6 +37,7 @@ class Sessions:
         self.source, self.has_file = "", file is not None
         self.by_room: dict[str, list[Session]] = {}
         self.warnings: list[str] = []
+        self.unkept_breaks: list[str] = []  # a warning for a study or a backtest; a plan keeps them
         self.needs_dates = True
         if self.has_file:
             self._read(file)
@@ -55,6 +57,27 @@ class Sessions:
                 "give the hours of all other rooms and days with --session FROM-TO."
             )
         return self.usual
+
+    def has_hours(self, room: str, day: object) -> bool:
+        return self.usual is not None or bool(self._rows(room, day))
+
+    def rooms(self, day: object) -> list[str]:
+        """Those that the file opens on that day."""
+        return [rows[0].room for rows in self.by_room.values() if self._rows(rows[0].room, day)]
+
+    def breaks(self, room: str, day: object) -> tuple[Hours, ...]:
+        """Between the room's sessions."""
+        return tuple(Hours(before.end, after.start) for before, after in pairwise(_merged(self._rows(room, day))))
+
+    def surgeons_sessions(self, surgeon: str, day: object) -> dict[str, list[Hours]]:
+        """By the key of each room in which they have some, and under "" those in all rooms together."""
+        rows = [row for room in self.rooms(day) for row in self._rows(room, day)] if surgeon else []
+        rows = [row for row in rows if surgeon_key(row.surgeon) == surgeon_key(surgeon)]
+        found = {
+            room_key(row.room): _merged([other for other in rows if room_key(other.room) == room_key(row.room)])
+            for row in rows
+        }
+        return found | {"": _merged(rows)} if rows else {}
 
     def for_any_room(self) -> "Sessions":
         """For a plan's history, which may have other rooms and days than the file, or no dates."""
@@ -119,7 +142,7 @@ class Sessions:
         if unused := [f'"{text}"' for text in table.header.cells if text and key(text) not in _COLUMNS]:
             self.warnings.append(f"{self.source}: {listed(unused)} was not used. Its columns are {listed(_COLUMNS)}.")
         if broken := [rows[0].room for rows in self.by_room.values() if _has_break(rows)]:
-            self.warnings.append(
+            self.unkept_breaks.append(
                 f"{self.source}: room {listed(broken)} has a break between two sessions, but counts as open from the "
                 "first to the last. To hold a case until the later one, name its surgeon in that row."
             )
@@ -130,8 +153,7 @@ def _session(table: LogTable, row: Row, columns: dict[str, int]) -> Session:
         return row.cell(columns[name]) if name in columns and not is_missing(row.cell(columns[name])) else ""
 
     def error(name: str, problem: str) -> InputError:
-        value = f'"{text(name)[:40]}"' if text(name) else "an empty cell"
-        return InputError(f"{table.place_of(row.line, columns[name])}: {value} {problem}")
+        return table.error(row, columns[name], problem)
 
     if len(row.cells) > len(table.header.cells):
         raise error("room", "has more cells in its row than there are headings. Put a list of weekdays in quotes.")
@@ -147,7 +169,7 @@ def _session(table: LogTable, row: Row, columns: dict[str, int]) -> Session:
     weekdays = _weekdays(text("weekday"))
     if weekdays is None:
         raise error("weekday", 'is not a weekday. Write Monday, Mon, Mon-Fri or "Mon,Wed", or leave it empty.')
-    return Session(text("room"), hours_between(start, end), weekdays, text("surgeon"))
+    return Session(text("room"), hours_between(start, end), weekdays, Surgeons().named(text("surgeon")))
 
 
 def _weekdays(text: str) -> frozenset[int] | None:
@@ -169,6 +191,17 @@ def _weekday(name: str) -> int | None:
 
 def _span(rows: list[Session]) -> Hours:
     return Hours(min(row.hours.start for row in rows), max(row.hours.end for row in rows))
+
+
+def _merged(rows: list[Session]) -> list[Hours]:
+    """In order, and with those that meet or overlap made one."""
+    merged: list[Hours] = []
+    for start, end in sorted(Hours(round(row.hours.start), round(row.hours.end)) for row in rows):
+        if merged and start <= merged[-1].end:
+            merged[-1] = Hours(merged[-1].start, max(merged[-1].end, end))
+        else:
+            merged.append(Hours(start, end))
+    return merged
 
 
 def _has_break(rows: list[Session]) -> bool:

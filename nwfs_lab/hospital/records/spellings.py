@@ -6,6 +6,12 @@ from functools import lru_cache
 from nwfs_lab.tables import is_missing, plain
 
 _ROOM_WORDS = re.compile(r"^(or|ot|op|ok|operating|room|rm|suite|theat(re|er)|saal|salle|sala)+")
+_TO_COME = (
+    r"tb[acd]|tobe(assigned|allocated|announced|advised|arranged|confirmed|decided|determined)|"
+    r"(un|not|notyet)(assigned|allocated|known|confirmed)|pending|nn|xx+|"
+)
+_NO_SURGEON = re.compile(rf"(surgeon|mr|ms)?({_TO_COME})")
+_NO_ROOM = re.compile(rf"{_TO_COME}addons?|any(room|or|theat(re|er))?|open|float(er|ing)?|(first|next)(available|free)")
 
 
 @lru_cache(maxsize=4096)
@@ -14,6 +20,18 @@ def room_key(text: str) -> str:
     tidy = re.sub(r"(?<=\d)[.,]0+$", "", plain(text))
     tidy = re.sub(r"(?<!\d)[\s_.#-]+|[\s_.#-]+(?!\d)", "", tidy)
     return re.sub(r"^(\D*)0+(?=\d)", r"\1", tidy)
+
+
+def bare_room_key(text: str) -> str:
+    """Without a word for a room: that of "OR 1" is that of 1."""
+    return _ROOM_WORDS.sub("", room_key(text))
+
+
+def names_no_room(text: str) -> bool:
+    """An empty cell, or a placeholder such as TBD, "Room ?" or "Add-on". A list's only room may be called "OR"."""
+    tidy = re.sub(r"[\W_]", "", plain(text))
+    bare = _ROOM_WORDS.sub("", tidy)
+    return is_missing(text) or bool(_NO_ROOM.fullmatch(tidy) or ((bare or "?" in text) and _NO_ROOM.fullmatch(bare)))
 
 
 @lru_cache(maxsize=4096)
@@ -36,8 +54,8 @@ class Rooms:
 
     def warnings(self) -> list[str]:
         bare: dict[str, str] = {}
-        for tidy, text in self.spellings.items():
-            if (other := bare.setdefault(_ROOM_WORDS.sub("", tidy), text)) != text:
+        for text in self.spellings.values():
+            if (other := bare.setdefault(bare_room_key(text), text)) != text:
                 return [f'"{other}" and "{text}" were taken for two rooms. If they are one, spell it one way.']
         return []
 
@@ -47,5 +65,7 @@ class Surgeons:
         self.spellings: dict[str, str] = {}
 
     def named(self, text: str) -> str:
-        """Empty if the cell names nobody."""
-        return "" if is_missing(text) else self.spellings.setdefault(surgeon_key(text), text)
+        """Empty if the cell names nobody, as a placeholder such as TBA or ? does."""
+        if is_missing(text) or _NO_SURGEON.fullmatch(surgeon_key(text)):
+            return ""
+        return self.spellings.setdefault(surgeon_key(text), text)

@@ -122,3 +122,8 @@ class LogTable:
 
     def place_of(self, line: int, column: int) -> str:
         return self.grids[line // _SHEET].place(line % _SHEET, self.header.cell(column))
+
+    def error(self, row: Row, column: int, problem: str) -> InputError:
+        """`problem` goes on from the cell's text, and ends with the remedy."""
+        value = f'"{row.cell(column)[:40]}"' if row.cell(column) else "an empty cell"
+        return InputError(f"{self.place_of(row.line, column)}: {value} {problem}")

@@ -129,4 +129,4 @@ def _warnings(suite: RecordedSuite) -> list[str]:
         )
     cases = [case for day in suite.days for case in day.cases]
     unmatched = options.sessions.unmatched({case.room for case in cases}, {case.surgeon for case in cases})
-    return [*found, *options.sessions.warnings, *unmatched]
+    return [*found, *options.sessions.warnings, *options.sessions.unkept_breaks, *unmatched]

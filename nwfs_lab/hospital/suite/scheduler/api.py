@@ -26,7 +26,7 @@ class Scheduled(NamedTuple):
 
 
 def schedule(day: Day, on_time: Collection[str] = ()) -> Scheduled:
-    """`on_time` names the rooms in which all has gone as the cases' previous slots said. The same day gives the same plan."""
+    """`on_time` names the rooms in which all has gone as the cases' previous slots said."""
     problem = problem_of(day)
     if not problem.waiting:
         return Scheduled(_plan(problem, np.zeros(0), np.zeros(0, np.int64), False), np.zeros(len(day.cases)), [])

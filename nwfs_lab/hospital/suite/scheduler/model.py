@@ -153,7 +153,7 @@ class Model:
 
     def _changes(self) -> list[Any]:
         model, rooms, entries, terms = self.model, self.arrays.previous_room, self.arrays.previous_entry, []
-        for j in np.flatnonzero(entries != NEVER):
+        for j in np.flatnonzero(entries != NEVER).tolist():
             is_kept = model.new_bool_var("")
             model.add(self.entry[j] == int(entries[j])).only_enforce_if(is_kept)
             terms += [goals.NEW_TIME * (1 - is_kept), goals.NEW_ROOM * (1 - self.is_in[j].get(rooms[j], 0))]

@@ -90,7 +90,7 @@ def _smallest_conflict(day: Day, fixed: list[Case]) -> list[Case]:
 
 
 def _described(day: Day, core: list[Case]) -> str:
-    places = [f"{case.name} {case.fixed if case.time is None else 'at ' + on_the_clock(case.time)}" for case in core]
+    places = [case.fixed if case.time is None else f"at {on_the_clock(case.time)}" for case in core]
     surgeons = sorted({case.surgeon for case in core} - {""})
     anonymous = [replace(case, surgeon="") for case in day.cases]
     without = {
@@ -103,10 +103,11 @@ def _described(day: Day, core: list[Case]) -> str:
     if _is_impossible(replace(day, beds=None, bays=None, cases=anonymous)):
         rooms = listed(dict.fromkeys(room for case in core for room in case.rooms))
         where = f"room {rooms}" if rooms else "the room"
-        reasons = [f"they do not fit in {where}"]
+        reasons = [f"they cannot {'both' if len(core) == 2 else 'all'} be so in {where}"]
         if any(case.time is not None for case in core):
             reasons[0] += f", with its hours and {counted(round(day.turnover), 'minute')} of turnover"
     else:
         reasons = [reason for reason, relaxed in without.items() if not _is_impossible(relaxed)]
     why = listed(reasons) or "they need the same surgeons, bays or beds"
-    return f"The fixed places of {listed((case.name for case in core), _MOST_NAMED)} ({', '.join(places)}) cannot hold: {why}."
+    names = listed((case.name for case in core), _MOST_NAMED)
+    return f"Cases {names} are fixed {listed(places if len(set(places)) > 1 else places[:1], _MOST_NAMED)}, but {why}."

@@ -44,11 +44,11 @@ class Solver:
         apart = [self._searched(part, share=1 / 3 if has_pools else 1) for part in parts]
         unlimited, joined = arrays._replace(bays=0, beds=0), _joined(members, parts, apart)
         found = joined if self._fits(joined) else self._searched(whole, [joined.solution], share=2 / 3)
-        if _value(score_of(arrays, found.solution)) <= _value(score_of(unlimited, joined.solution)):
+        if _merit(score_of(arrays, found.solution)) <= _merit(score_of(unlimited, joined.solution)):
             joined = _joined(members, parts, list(map(self._proved, parts, apart)))
             if self._fits(joined):
                 return joined._replace(solution=without_needless_holds(whole, joined.solution))
-            if _value(score_of(arrays, found.solution)) <= _value(score_of(unlimited, joined.solution)):
+            if _merit(score_of(arrays, found.solution)) <= _merit(score_of(unlimited, joined.solution)):
                 return found._replace(is_proved=joined.is_proved)
         return self._proved(whole, found)
 
@@ -142,7 +142,7 @@ def without_needless_holds(problem: Problem, solution: Ints) -> Ints:
     return solution
 
 
-def _value(score: tuple[float, ...]) -> tuple[float, ...]:
+def _merit(score: tuple[float, ...]) -> tuple[float, ...]:
     return score[: goals.COST + 1]
 
 

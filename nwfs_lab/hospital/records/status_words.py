@@ -1,0 +1,61 @@
+"""The words that say whether a listed case is going ahead. Only whole phrases count: "not cancelled" is unknown."""
+
+import re
+
+from nwfs_lab.hospital.records.priority_words import NO, YES
+from nwfs_lab.tables import words_of
+
+GOING_AHEAD, LEFT_OUT, CALLED, BEGUN, ENDED = "going ahead", "left out", "called", "begun", "ended"
+_OFF = (
+    r"cancel(l?ed|lation)?|canx|canc|cancld|cx|cxl|cxld|cxd|cnx|cncl|postponed|deferred|withdrawn|called off|"
+    r"no ?show(ed)?|dna|d n a|fta|did not (attend|arrive|show( up)?)|failed to attend|not attended|absent|"
+    r"abgesagt|abgesetzt|storniert|verschoben|nicht erschienen|annulee?|reportee?|cancelad[oa]|anulad[oa]|"
+    r"suspendid[oa]|aplazad[oa]|annullat[oa]|rinviat[oa]|geannuleerd|afgezegd|uitgesteld|已?取消|中止|延期|キャンセル"
+)
+_WHO = r"(pt|patient|case|surgery|op|operation|procedure|hospital|surgeon|late|same day)"
+_PHRASES = {
+    LEFT_OUT: rf"({_WHO} )*({_OFF})( .*)?",  # a reason may follow
+    GOING_AHEAD: r"scheduled|booked|confirmed|planned|listed|on (the )?list|active|going ahead|go ahead|proceed(ing)?|"
+    r"ok|expected|arrived|checked in|admitted|on (the )?ward|ready|waiting|not started|add ?on|added|"
+    r"geplant|bestatigt|programmee?|confirmee?|programad[oa]|confirmad[oa]|programmat[oa]|gepland|bevestigd",
+    CALLED: r"called|sent for|(in )?holding|in pre ?op",
+    BEGUN: r"started|in progress|under ?way|ongoing|in (the )?(room|or|theat(re|er)|surgery)",
+    ENDED: r"done|completed?|finished|(in )?(recovery|pacu)|discharged",
+}
+# After a word of cancelling, these may take it back.
+_DOUBT = re.compile(
+    r"\b(if|unless|maybe|may|might|poss\w*|prob\w*|likely|pending|request\w*|tbc|query|risk|list|slot|fill\w*|"
+    r"replace\w*|reinstated|rebooked|relisted|rescheduled|reversed|revoked|error|mistake|now|but|then|back|until|till|"
+    r"to|today|yesterday|last|previous\w*|earlier|once|twice|test\w*|sample|no$|false)\b"
+)
+_HEADING = re.compile(
+    r"((case|booking|surgery|op|appointment|list|patient|schedule) )?(status|state|statut|estado|stato)"
+)
+
+
+def _phrase(text: str) -> str:
+    return " ".join(words_of(text.lower()))
+
+
+def heads_statuses(heading: str) -> bool:
+    words = " ".join(words_of(heading))
+    return bool(_HEADING.fullmatch(words) or re.fullmatch(rf"(is )?({_OFF})", words)) and words != "dna"
+
+
+def may_be_off(text: str) -> bool:
+    return bool(re.search(rf"\b({_OFF})\b", _phrase(text)))
+
+
+def status_of(text: str, heading: str) -> str | None:
+    """None if the words leave a doubt. Under a heading such as "Cancelled", yes and no answer it."""
+    words = _phrase(text)
+    if not text.strip("-–— "):
+        return GOING_AHEAD
+    if "?" in text:
+        return None
+    if words in YES | NO and may_be_off(heading):
+        return LEFT_OUT if words in YES else GOING_AHEAD
+    for status, pattern in _PHRASES.items():
+        if re.fullmatch(pattern, words):
+            return None if status == LEFT_OUT and _DOUBT.search(words) else status
+    return None
