@@ -23,7 +23,7 @@ _HINTS = {
     "started": {"started"},
     "done": {"done", "finished"},
     "called": {"called", "sent"},
-    "not_before": {"before", "earliest"},
+    "not_before": {"before", "earliest", "start"},
     "allowed_rooms": {"allowed", "eligible"},
 }
 _ROLES = (*(_BY_HEADING | _HINTS), "procedure", "booked", "priority", "status")

@@ -45,7 +45,7 @@ def _find(columns: Columns, rows: list[Row], statuses_by_column: dict[int, list[
             meant += [column] * (set(statuses) != {GOING_AHEAD})
         elif (heads_statuses(heading) or "status" in words_of(heading)) and not has_cancellation:
             table.warnings.append(
-                f'The column "{heading}" was not used. If it says which cases are cancelled, give --status "{heading}"; '
+                f'The column "{heading}" was not used. If it marks cancelled cases, give --status "{heading}"; '
                 f"if not, {option('status', 'none')}."
             )
     if len(meant) > 1:

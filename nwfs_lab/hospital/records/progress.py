@@ -1,4 +1,4 @@
-"""The times in a list, such as when a case entered and left its room, as minutes from the midnight that begins the day."""
+"""A list's times, such as when a case entered its room, as minutes from the midnight that begins the day."""
 
 import datetime
 import math

@@ -24,6 +24,7 @@ class _Walk(NamedTuple):
     scores: Floats  # of the first two
     entry: Floats  # of the present one
     positions: Ints
+    dispatches: bool
 
 
 @lean_kernel
@@ -47,12 +48,12 @@ def _walk(arrays: Arrays, walk: _Walk, timetable: Timetable, draws: Floats, weig
     trial, score, n = walk.solutions[_TRIAL], timetable.score, len(walk.entry)
     for step in range(len(draws)):
         _copy(walk.solutions, _PRESENT, _TRIAL)
-        if not move(arrays, trial, draws[step, 2:], walk.entry, walk.positions):
+        if not move(arrays, trial, draws[step, 2:], walk.entry, walk.positions, walk.dispatches):
             continue
         # In a small day, rooms that share a bed or a surgeon often have to change together.
         if draws[step, 0] < min(0.3, 3 / n):
-            move(arrays, trial, draws[step, 2 + DRAWS :], walk.entry, walk.positions)
-        place_all(arrays, trial, timetable)
+            move(arrays, trial, draws[step, 2 + DRAWS :], walk.entry, walk.positions, walk.dispatches)
+        place_all(arrays, trial, timetable, walk.dispatches)
         loss = 0.0
         for goal in range(GOALS):
             loss += weights[goal] * (score[goal] - walk.scores[_PRESENT, goal])
@@ -74,18 +75,22 @@ def score_of(arrays: Arrays, solution: Ints) -> tuple[float, ...]:
     return tuple(timetable_of(arrays, solution).score.round(6).tolist())
 
 
-def annealed(arrays: Arrays, start: Ints, moves: int, heat: float, seed: int = 0) -> Ints:
+def annealed(arrays: Arrays, start: Ints, moves: int, heat: float, seed: int = 0, dispatches: bool = False) -> Ints:
     """The best solution that it meets. `heat` is a share of the mean time in the room, and with 0 it only descends."""
     timetable, rng = timetable_of(arrays, start), stream("scheduler", seed)
     positions = np.zeros(start.shape[1], np.int64)
-    walk = _Walk(np.array([start] * 3), np.array([timetable.score] * 2), timetable.entry.copy(), positions)
+    walk = _Walk(np.array([start] * 3), np.array([timetable.score] * 2), timetable.entry.copy(), positions, dispatches)
+    if dispatches:
+        place_all(arrays, walk.solutions[_PRESENT], timetable, True)
+        walk.scores[_PRESENT] = timetable.score
     timetable, heat = empty_timetable(arrays), heat * arrays.in_room.mean()
     rounds = min(_ROUNDS, 1 + moves // 200)
     for done in np.arange(rounds) / rounds:
         weights = _WEIGHTS * np.where(np.arange(GOALS) < COST, _GROWTH**done, 1)
         draws = rng.random((moves // rounds, 2 + 2 * DRAWS))
         _walk(arrays, walk, timetable, draws, weights, heat * (1 - done) ** 2)
-        _sort_by_entry(arrays, walk)
+        if not dispatches:
+            _sort_by_entry(arrays, walk)
     return walk.solutions[_BEST].copy()
 
 

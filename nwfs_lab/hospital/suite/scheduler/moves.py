@@ -47,6 +47,11 @@ def _reorder_room(arrays: Arrays, solution: Ints, j: int, draws: Floats, positio
     first, last = int(draws[2] * count), int(draws[3] * (count - 1))
     last += last >= first
     first, last = min(first, last), max(first, last)
+    for rank in range(first, count):
+        # A hold was for a bed or a bay at the time that the case had.
+        k = solution[LIST, positions[rank]]
+        if solution[HOLD, k] != arrays.previous_entry[k]:
+            solution[HOLD, k] = NEVER
     if draws[4] < 0.3:
         _swap(solution, positions[first], positions[last])
         return True
@@ -142,12 +147,14 @@ def _keep_or_free(arrays: Arrays, solution: Ints, j: int, draws: Floats) -> bool
 
 
 @lean_kernel
-def move(arrays: Arrays, solution: Ints, draws: Floats, entry: Floats, positions: Ints) -> bool:
+def move(arrays: Arrays, solution: Ints, draws: Floats, entry: Floats, positions: Ints, dispatches: bool) -> bool:
     """False if the solution may be spoiled, and is no new one to try. `positions` is space to work in."""
     j, choice = int(draws[0] * solution.shape[1]), draws[1]
     has_pools = arrays.bays > 0 or arrays.beds > 0
     if arrays.choice_counts[j] > 1 and choice * 101 % 1 < 0.7:
         return _change_room(arrays, solution, j, draws, positions)
+    if dispatches and (choice <= 0.75 or arrays.previous_entry[j] == NEVER):
+        return _reorder_room(arrays, solution, j, draws, positions)
     if choice < 0.25 and (has_pools or arrays.surgeons_cases[j, 0] != NONE) and len(arrays.ends) > 1:
         return _change_turn(arrays, solution, j, draws)
     if choice > 0.75 and arrays.previous_entry[j] != NEVER:

@@ -44,18 +44,34 @@ class Timetable(NamedTuple):
     entries: Floats  # diaries × cases
     bay_use: Floats  # by diary
     bed_use: Floats
+    # For dispatching.
+    behind: Ints  # by case
+    head: Ints  # by room: its next case
+    due: Floats  # and when that would need a bed
 
 
 def empty_timetable(arrays: Arrays) -> Timetable:
     n = len(arrays.in_room)
-    pools = (np.array([pool, pool]) for pool in (arrays.bay_use, arrays.bed_use))
+    bay_use, bed_use = (np.array([pool, pool]) for pool in (arrays.bay_use, arrays.bed_use))
     rooms = np.zeros(len(arrays.ends), np.int64)
-    return Timetable(np.zeros(n), np.zeros(GOALS), np.zeros(n, np.int64), rooms, np.zeros((2, n)), *pools)
+    cases = np.zeros(n, np.int64)
+    return Timetable(
+        np.zeros(n),
+        np.zeros(GOALS),
+        cases,
+        rooms,
+        np.zeros((2, n)),
+        bay_use,
+        bed_use,
+        cases.copy(),
+        rooms.copy(),
+        np.zeros(len(rooms)),
+    )
 
 
 def timetable_of(arrays: Arrays, solution: Ints) -> Timetable:
     timetable = empty_timetable(arrays)
-    place_all(arrays, solution, timetable)
+    place_all(arrays, solution, timetable, False)
     return timetable
 
 
@@ -66,7 +82,7 @@ def _reset(pool: Floats, begun: Floats) -> None:
     pool[2, 0] = begun[2, 0]
 
 
-@lean_kernel
+@inline_kernel
 def _book(arrays: Arrays, timetable: Timetable, diary: int, j: int, entry: float, places: int) -> None:
     timetable.entries[diary, j] = entry if places > 0 else -np.inf
     take(timetable.bay_use[diary], arrays.bays, entry - arrays.in_bay[j], arrays.in_bay[j], places)
@@ -137,8 +153,52 @@ def _score_time(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None
     score[LIKENESS] += (len(timetable.entry) - j) * (entry + room / len(arrays.ends))
 
 
+@inline_kernel
+def _ready(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> float:
+    room = solution[ROOM, j]
+    ahead, entry = timetable.last[room], max(arrays.opens[j, room], solution[HOLD, j])
+    if ahead != NONE:
+        entry = max(entry, timetable.entry[ahead] + arrays.in_room[ahead] + arrays.turnover)
+    return float(entry)
+
+
+@inline_kernel
+def _make_head(arrays: Arrays, solution: Ints, timetable: Timetable, room: int, j: int) -> None:
+    timetable.head[room], timetable.due[room] = j, np.inf
+    if j != NONE:
+        ready = _ready(arrays, solution, timetable, j)
+        for position in range(arrays.surgeons_cases.shape[1]):
+            k = arrays.surgeons_cases[j, position]
+            if k == NONE:
+                break
+            ready = max(ready, timetable.entries[_PLACED, k] + arrays.with_surgeon[k])
+        due = ready + arrays.in_room[j] if arrays.beds else ready - arrays.in_bay[j]
+        timetable.due[room] = due - _FOR_EVER * (arrays.goal[j] != NONE and arrays.goal[j] != PROMISES)
+
+
 @lean_kernel
-def place_all(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
+def _queue_rooms(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
+    for room in range(len(timetable.head)):
+        timetable.head[room] = NONE
+    for position in range(solution.shape[1] - 1, -1, -1):
+        j = solution[LIST, position]
+        timetable.behind[j], timetable.head[solution[ROOM, j]] = timetable.head[solution[ROOM, j]], j
+    for room in range(len(timetable.head)):
+        _make_head(arrays, solution, timetable, room, timetable.head[room])
+
+
+@inline_kernel
+def _most_due(timetable: Timetable) -> int:
+    first, soonest = 0, np.inf
+    for room in range(len(timetable.due)):
+        if timetable.due[room] < soonest:
+            first, soonest = room, timetable.due[room]
+    return int(timetable.head[first])
+
+
+@lean_kernel
+def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: bool) -> None:
+    """If it `dispatches`, the list gives only each room's order. It is rewritten, with the most due case always next."""
     n, diaries = len(arrays.in_room), 1
     for j in range(n):
         if arrays.goal[j] == PROMISES:
@@ -157,12 +217,14 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
             if diary == _PROMISED and arrays.goal[j] == PROMISES:
                 _book(arrays, timetable, diary, j, max(arrays.opens[j, solution[ROOM, j]], solution[HOLD, j]), 1)
 
+    if dispatches:
+        _queue_rooms(arrays, solution, timetable)
     for position in range(n):
+        if dispatches:
+            solution[LIST, position] = _most_due(timetable)
         j = solution[LIST, position]
         room = solution[ROOM, j]
-        ahead, entry = timetable.last[room], max(arrays.opens[j, room], solution[HOLD, j])
-        if ahead != NONE:
-            entry = max(entry, timetable.entry[ahead] + arrays.in_room[ahead] + arrays.turnover)
+        ahead, entry = timetable.last[room], _ready(arrays, solution, timetable, j)
         entry = _first_entry(arrays, timetable, diaries - 1 if arrays.gives_way[j] else _PLACED, j, room, entry)
         timetable.entry[j], timetable.ahead[j], timetable.last[room] = entry, ahead, j
         for diary in range(diaries):
@@ -174,6 +236,8 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
                 take(timetable.bay_use[diary], arrays.bays, entry, arrays.now + _FOR_EVER - entry, -1)
         _score_order(arrays, timetable, j, room)
         _score_time(arrays, timetable, j, room)
+        if dispatches:
+            _make_head(arrays, solution, timetable, room, timetable.behind[j])
 
     for room in range(len(arrays.ends)):
         j = timetable.last[room]

@@ -15,10 +15,12 @@ from nwfs_lab.support import Ints
 
 MOST_TO_PROVE = 14  # cases in a part
 _MOST_TO_SETTLE = 200  # cases in a part whose fixed places the search could not keep
-_PROOF_EFFORT, _SETTLING_EFFORT = 0.25, 2.0  # for a whole day, in CP-SAT's deterministic seconds
-_PLACINGS = 9_000_000  # of one case, for a whole day's search
+_PROOF_EFFORT, _SETTLING_EFFORT = 0.15, 2.0  # for a whole day, in CP-SAT's deterministic seconds
+_PLACINGS = 7_500_000  # of one case, for a whole day's search
 _MOVES_A_PAIR = 400  # of cases, in a part that the limit above does not bind
 _MOVES_A_RUN = 40  # likewise; more moves than these go into further runs
+_WITHOUT_PROOF = 6  # times as many moves again go into a small part that CP-SAT could not prove
+_HEAT_A_MOVE, _MOST_HEAT = 0.05, 2.0  # by the moves for each pair of cases
 _PRESSING = [goals.ORDER, goals.EMERGENCIES, goals.PROMISES, goals.URGENT, goals.HOURS]
 
 
@@ -65,11 +67,7 @@ class Solver:
         # A case is scored against all those before it in its room.
         work = len(self.problem.waiting) * max(1, np.bincount(best[ROOM]).max() / 15)
         moves = int(share * min(_PLACINGS / work, _MOVES_A_PAIR * n * n))
-        runs = max(1, moves // (_MOVES_A_RUN * n * n))
-        heat = min(0.6, 0.03 * moves / runs / n / 100 + 0.3 * (runs > 1))
-        results = [annealed(arrays, best, moves // runs, heat, seed) for seed in range(runs)]
-        best = min(results, key=lambda solution: score_of(arrays, solution))
-        best = annealed(arrays, without_needless_holds(problem, best), moves // 8, heat=0)
+        best = _improved(problem, best, moves)
         if previous is not None and _pressing(score_of(arrays, previous)) <= _pressing(score_of(arrays, best)):
             return Found(previous, is_kept=True)
         return Found(best)
@@ -96,9 +94,28 @@ class Solver:
         if n <= MOST_TO_PROVE and last_proved == goals.SPLITS:
             best, last_proved = _minimised(model, best, range(goals.URGENT, goals.INVERSIONS + 1))
             self.effort["proof"] = model.effort
-        if best is not found.solution:
+        if n <= MOST_TO_PROVE and last_proved < goals.COST:
+            moves = min(_PLACINGS // len(self.problem.waiting), _WITHOUT_PROOF * _MOVES_A_PAIR * n * n)
+            best = _improved(problem, best, moves, seed=1)
+        elif best is not found.solution:
             best = annealed(problem.arrays, best, min(_PLACINGS // (20 * n), _MOVES_A_RUN * n * n), heat=0)
         return Found(best, is_proved=last_proved >= goals.COST)
+
+
+def _improved(problem: Problem, start: Ints, moves: int, seed: int = 0) -> Ints:
+    """A small day has moves to spare for leaving local optima, and a large one needs them all for reaching one."""
+    arrays, n = problem.arrays, len(problem.waiting)
+    runs, heat = max(1, moves // (_MOVES_A_RUN * n * n)), min(_MOST_HEAT, _HEAT_A_MOVE * moves / (n * n))
+    results = []
+    for run in range(1000 * seed, 1000 * seed + runs):
+        if (arrays.bays or arrays.beds) and run % 3 == 0:
+            # Rooms' orders are judged better if each trial's bays and beds are shared out anew.
+            ordered = annealed(arrays, start, moves // (2 * runs), heat, run, dispatches=True)
+            results.append(annealed(arrays, ordered, moves // (2 * runs), heat / 5, run))
+        else:
+            results.append(annealed(arrays, start, moves // runs, heat, run))
+    best = min(results, key=lambda solution: score_of(arrays, solution))
+    return annealed(arrays, without_needless_holds(problem, best), moves // 8, heat=0)
 
 
 def _minimised(model: Model, best: Ints, in_turn: range) -> tuple[Ints, int]:
