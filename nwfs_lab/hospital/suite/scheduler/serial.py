@@ -198,7 +198,7 @@ def _most_due(timetable: Timetable) -> int:
 
 @lean_kernel
 def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: bool) -> None:
-    """If it `dispatches`, the list gives only each room's order. It is rewritten, with the most due case always next."""
+    """If it `dispatches`, the list gives only the rooms' orders, and is rewritten with the most due case next."""
     n, diaries = len(arrays.in_room), 1
     for j in range(n):
         if arrays.goal[j] == PROMISES:
