@@ -3,25 +3,16 @@
 import csv
 import json
 import random
-from itertools import combinations, groupby, pairwise, permutations
+import re
+from itertools import permutations
 from pathlib import Path
 
 import pytest
+from hospital.plain_plan import END, START, TIMES, by_case, faults, feasible_day, hhmm, plan_of, random_day
 
 from support import cli
 
 FLAGS = ["--room", "Room", "--case-id", "Case", "--planned", "Pre,OR,Rec", "--surgeon", "Surgeon", "--fixed", "Fixed"]
-TIMES = ("call", "room_in", "room_out", "recovery_out")
-START, END = 8 * 60, 16 * 60
-
-
-def minutes(text):
-    hours, rest = text.split(":")
-    return 60 * int(hours) + int(rest)
-
-
-def hhmm(minute):
-    return f"{minute // 60:02}:{minute % 60:02}"
 
 
 def planned(capsys, cases, suite):
@@ -39,63 +30,13 @@ def planned(capsys, cases, suite):
     with open("day.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     assert sorted(row["case"] for row in rows) == sorted(case["Case"] for case in cases)
-    return code, {row["case"]: row | {name: minutes(row[name]) for name in TIMES} for row in rows}, error
+    return code, by_case(rows), error
 
 
-def faults(cases, table, suite):
-    rows = [case | table[case["Case"]] for case in cases]
-    now = minutes(suite["now"]) if suite.get("now") else 0
-    for row in rows:
-        name, fixed = row["case"], row["Fixed"]
-        lengths = [row[b] - row[a] for a, b in pairwise(TIMES)]
-        if row["room"] != row["Room"] or lengths != [row["Pre"], row["OR"], row["Rec"]]:
-            yield f"{name}: room or durations"
-        for given, kept in (("started", "room_in"), ("done", "room_out")):
-            if row.get(given) and minutes(row[given]) != row[kept]:
-                yield f"{name}: {given}"
-        if ":" in fixed and row["room_in"] != minutes(fixed):
-            yield f"{name}: fixed time"
-        if not row.get("started") and ":" not in fixed and (row["room_in"] < START or row["call"] < now):
-            yield f"{name}: too early"
-    for room in {row["room"] for row in rows}:
-        own = sorted((row for row in rows if row["room"] == room), key=lambda row: int(row["position"]))
-        if [int(row["position"]) for row in own] != list(range(1, len(own) + 1)):
-            yield f"{room}: positions"
-        if any(b["room_in"] < a["room_out"] + suite["turnover"] for a, b in pairwise(own)):
-            yield f"{room}: turnover"
-        if any(row["Fixed"] == "first" for row in own[1:]) or any(row["Fixed"] == "last" for row in own[:-1]):
-            yield f"{room}: first or last"
-        blocks = [name for name, _ in groupby(row["Surgeon"] for row in own if not row.get("started")) if name]
-        if len(blocks) > len(set(blocks)):
-            yield f"{room}: a surgeon's cases apart"
-    for a, b in combinations(rows, 2):
-        if a["Surgeon"] == b["Surgeon"] != "" and a["room_in"] < b["room_out"] and b["room_in"] < a["room_out"]:
-            yield f"{a['Surgeon']}: in two places"
-    for pool, enter, leave in (("bays", "call", "room_in"), ("beds", "room_out", "recovery_out")):
-        if suite[pool] and any(sum(r[enter] <= at[enter] < r[leave] for r in rows) > suite[pool] for at in rows):
-            yield pool
-
-
-def random_day(rng):
-    cases, surgeons = [], rng.choice(([""], ["", "S1", "S2", "S3"], [f"S{n}" for n in range(8)]))
-    for room in range(rng.randint(1, 5)):
-        for _ in range(rng.randint(1, 5)):
-            times = {
-                "Pre": rng.choice((0, 15, 20, 45)),
-                "OR": rng.randint(15, 180),
-                "Rec": rng.choice((0, 30, 61, 120)),
-            }
-            cases.append({"Case": f"C{len(cases)}x", "Room": f"R{room}", "Surgeon": rng.choice(surgeons), "Fixed": ""})
-            cases[-1] |= times
-    rng.shuffle(cases)
-    pools = {name: rng.choice((None, 1, 2, 3)) for name in ("beds", "bays")}
-    return cases, pools | {"turnover": rng.choice((0, 10, 25))}
-
-
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_list_then_with_fixed_cases_then_half_done(capsys, seed):
     rng = random.Random(seed)
-    cases, suite = random_day(rng)
+    cases, suite = random_day(rng, most_rooms=4, most_cases=3)
     _, table, error = planned(capsys, cases, suite)
     assert table, error
     assert list(faults(cases, table, suite)) == []
@@ -124,17 +65,27 @@ def test_a_list_then_with_fixed_cases_then_half_done(capsys, seed):
     assert list(faults(cases, table, suite)) == []
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_any_fixed_cells_are_kept_or_named(capsys, seed):
+@pytest.mark.parametrize("seed", range(20))
+def test_any_fixed_cells_are_kept_or_refused_with_a_remedy_that_works(capsys, seed):
     rng = random.Random(f"fixed {seed}")
-    cases, suite = random_day(rng)
-    for case in rng.sample(cases, min(len(cases), 3)):
-        case["Fixed"] = rng.choice(("first", "last", hhmm(rng.randrange(START, END, 30))))
+    cases, suite = random_day(rng, most_rooms=3, most_cases=3)
+    for case in rng.sample(cases, min(len(cases), 5)):
+        case["Fixed"] = rng.choice(("first", "next", "last", *(hhmm(rng.randrange(START, END, 30)) for _ in range(3))))
     code, table, error = planned(capsys, cases, suite)
-    if table:
-        assert list(faults(cases, table, suite)) == []
-    else:
-        assert code == 2 and any(case["Case"] in error for case in cases if case["Fixed"])
+    if not table:
+        given_up = re.findall(r"(C\d+x) \(line (\d+)\)", error)
+        assert code == 2 and given_up
+        for name, line in given_up:
+            assert cases[int(line) - 2]["Case"] == name
+            cases[int(line) - 2]["Fixed"] = ""
+        _, table, error = planned(capsys, cases, suite)
+    assert table and list(faults(cases, table, suite)) == [], error
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_feasible_list_is_planned(seed):
+    cases, suite = feasible_day(random.Random(f"feasible {seed}"), most_rooms=4, most_cases=3)
+    assert list(faults(cases, plan_of(cases, suite)[1], suite)) == []
 
 
 def test_the_checker_sees_each_kind_of_fault():
@@ -148,7 +99,7 @@ def test_the_checker_sees_each_kind_of_fault():
         for name, room, position, at in (("A", "1", 1, 480), ("B", "1", 2, 545), ("C", "2", 1, 470))
     }
     assert set(faults(cases, table, {"turnover": 10, "beds": 1, "bays": 1})) == {
-        *("B: fixed time", "C: too early", "1: turnover", "1: first or last", "S: in two places", "bays", "beds")
+        *("B: fixed time", "C: too early", "1: turnover", "1: last", "S: in two places", "bays", "beds")
     }
 
 

@@ -8,10 +8,12 @@ from nwfs_lab.tables import is_missing, plain
 _ROOM_WORDS = re.compile(r"^(or|ot|op|ok|operating|room|rm|suite|theat(re|er)|saal|salle|sala)+")
 _TO_COME = (
     r"tb[acd]|tobe(assigned|allocated|announced|advised|arranged|confirmed|decided|determined)|"
-    r"(un|not|notyet)(assigned|allocated|known|confirmed)|pending|nn|xx+|"
+    r"(un|not|notyet)(assigned|allocated|known|confirmed)|pending|xxx+"
 )
-_NO_SURGEON = re.compile(rf"(surgeon|mr|ms)?({_TO_COME})")
-_NO_ROOM = re.compile(rf"{_TO_COME}addons?|any(room|or|theat(re|er))?|open|float(er|ing)?|(first|next)(available|free)")
+_NO_SURGEON = re.compile(rf"((surgeon|mr|ms)?({_TO_COME}))?")
+_NO_ROOM = re.compile(
+    rf"{_TO_COME}|addons?|any(room|or|theat(re|er))?|open|float(er|ing)?|(first|next)(available|free)"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -31,7 +33,7 @@ def names_no_room(text: str) -> bool:
     """An empty cell, or a placeholder such as TBD, "Room ?" or "Add-on". A list's only room may be called "OR"."""
     tidy = re.sub(r"[\W_]", "", plain(text))
     bare = _ROOM_WORDS.sub("", tidy)
-    return is_missing(text) or bool(_NO_ROOM.fullmatch(tidy) or ((bare or "?" in text) and _NO_ROOM.fullmatch(bare)))
+    return is_missing(text) or ("?" in text and not bare) or any(map(_NO_ROOM.fullmatch, (tidy, bare)))
 
 
 @lru_cache(maxsize=4096)
