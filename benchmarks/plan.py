@@ -8,7 +8,7 @@ from measuring import command
 
 from nwfs_lab.hospital.records import synthetic_log, synthetic_suite_log
 
-ROOMS, CASES, RUNS = 24, 110, 5
+ROOMS, CASES, UNASSIGNED, RUNS = 24, 110, 30, 5
 SUITE = "--room room --case-id case --turnover 25 --session 07:30-19:30 --timetable day.csv --page day.html"
 PLANNED = "--planned pre,in_room,post"
 HISTORY = "--procedure procedure --history log.csv --stages holding,operating_room,recovery"
@@ -31,6 +31,8 @@ def write_inputs(folder: Path) -> None:
     day["surgeon"] = [f"{'AB'[n >= 2 * ROOMS]}{n % ROOMS - (n >= 2 * ROOMS and n % 3 == 1)}" for n in number]
     day["fixed"] = ["first" * (n < 6) for n in number]
     day.to_csv(folder / "list.csv", index=False)
+    day["room"] = ["TBD" if n >= CASES - UNASSIGNED else room for n, room in enumerate(day["room"])]
+    day.to_csv(folder / "open.csv", index=False)
     year = synthetic_suite_log()
     year.to_csv(folder / "year.csv", index=False)  # its last day is the list, and the others its history
 
@@ -42,7 +44,8 @@ if __name__ == "__main__":
         for title, flags in {
             "planned times": f"list.csv {SUITE} {PLANNED} --surgeon none --fixed none",
             "with 10 beds, 10 bays, surgeons and fixed cases": f"list.csv {SUITE} {PLANNED} {TIGHT}",
-            "the same from a year's history, with chances": f"list.csv {SUITE} {HISTORY} {TIGHT}",
+            "that with 30 cases without a room": f"open.csv {SUITE} {PLANNED} {TIGHT}",
+            "all with rooms, from a year's history, with chances": f"list.csv {SUITE} {HISTORY} {TIGHT}",
             "a day of the synthetic suite from its year of timestamps, with the backtest": YEAR,
         }.items():
             seconds = [command(f"plan {flags}", folder)[0] for _ in range(RUNS)]
