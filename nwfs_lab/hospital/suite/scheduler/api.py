@@ -10,7 +10,7 @@ from nwfs_lab.hospital.records import NEXT
 from nwfs_lab.hospital.suite.day import Day
 from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.scheduler.problem import NEVER, Problem, problem_of
-from nwfs_lab.hospital.suite.scheduler.refusals import Conflict, conflicts_asked_for
+from nwfs_lab.hospital.suite.scheduler.refusals import Conflict
 from nwfs_lab.hospital.suite.scheduler.rules import breaks_for
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.solving import Found, Solver, misses_fixed_places, without_needless_holds
@@ -30,10 +30,11 @@ def schedule(day: Day, on_time: Collection[str] = ()) -> Scheduled:
     problem = problem_of(day)
     if not problem.waiting:
         return Scheduled(_plan(problem, np.zeros(0), np.zeros(0, np.int64), False), np.zeros(len(day.cases)), [])
-    found = Solver(problem, [number for number, room in enumerate(day.rooms) if room.name in on_time]).best()
+    solver = Solver(problem, [number for number, room in enumerate(day.rooms) if room.name in on_time])
+    found = solver.best()
     entry = timetable_of(problem.arrays, found.solution).entry
     plan = _plan(problem, entry, found.solution[ROOM], found.is_proved)
-    conflicts = conflicts_asked_for(day) if plan.late or misses_fixed_places(problem, found.solution) else []
+    conflicts = solver.conflicts if plan.late or misses_fixed_places(problem, found.solution) else []
     return Scheduled(plan, _delays(problem, found, entry), conflicts, found.is_kept)
 
 

@@ -96,16 +96,18 @@ def _described(day: Day, core: list[Case]) -> str:
     without = {
         f"recovery has {counted(day.beds or 0, 'bed')}": replace(day, beds=None),
         f"holding has {counted(day.bays or 0, 'bay')}": replace(day, bays=None),
-        f"a surgeon ({listed(surgeons)}) is in one room at a time, and has their cases there together": replace(
+        f"each surgeon ({listed(surgeons)}) is in one room at a time, and has their cases there together": replace(
             day, cases=anonymous
         ),
     }
     if _is_impossible(replace(day, beds=None, bays=None, cases=anonymous)):
         rooms = listed(dict.fromkeys(room for case in core for room in case.rooms))
         where = f"room {rooms}" if rooms else "the room"
-        reasons = [f"they cannot {'both' if len(core) == 2 else 'all'} be so in {where}"]
+        reasons = [f"{where} has only one such place"]
         if any(case.time is not None for case in core):
-            reasons[0] += f", with its hours and {counted(round(day.turnover), 'minute')} of turnover"
+            reasons = [
+                f"they do not fit in {where}, with its hours and {counted(round(day.turnover), 'minute')} of turnover"
+            ]
     else:
         reasons = [reason for reason, relaxed in without.items() if not _is_impossible(relaxed)]
     why = listed(reasons) or "they need the same surgeons, bays or beds"

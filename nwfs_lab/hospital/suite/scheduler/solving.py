@@ -1,6 +1,7 @@
 """Search each independent part of a day, then let CP-SAT prove or improve what is small enough."""
 
 from collections.abc import Collection, Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from nwfs_lab.hospital.suite.scheduler import goals
 from nwfs_lab.hospital.suite.scheduler.annealing import annealed, score_of
 from nwfs_lab.hospital.suite.scheduler.model import Model
 from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem
+from nwfs_lab.hospital.suite.scheduler.refusals import Conflict, conflicts_asked_for
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.starts import at_times, solution_of, starts
 from nwfs_lab.support import Ints
@@ -35,7 +37,13 @@ class Solver:
 
     def __init__(self, problem: Problem, on_time: Collection[int] = ()) -> None:
         self.problem, self.on_time = problem, set(on_time)
-        self.effort = {"proof": _PROOF_EFFORT, "settling": _SETTLING_EFFORT}
+        self.proof_effort = _PROOF_EFFORT
+        # Once the day is under way, a missed place is usually beyond help, and the plan is wanted at once.
+        self.settling_effort = _SETTLING_EFFORT / (1 if problem.arrays.now == NEVER else 10)
+
+    @cached_property
+    def conflicts(self) -> list[Conflict]:
+        return conflicts_asked_for(self.problem.day)
 
     def best(self) -> Found:
         """Rooms that share only bays and beds are solved apart first, since often there are enough of those."""
@@ -85,15 +93,16 @@ class Solver:
         n, is_settled = len(problem.waiting), not misses_fixed_places(problem, found.solution)
         if found.is_kept or n > (MOST_TO_PROVE if is_settled else _MOST_TO_SETTLE):
             return found
-        purpose = "proof" if is_settled else "settling"
-        model, best = Model(problem, self.effort[purpose]), found.solution
-        best, last_proved = _minimised(model, best, range(goals.EMERGENCIES, goals.SPLITS + 1))
+        if not is_settled and self.conflicts:
+            return found
+        model = Model(problem, self.proof_effort if is_settled else self.settling_effort)
+        best, last_proved = _minimised(model, found.solution, range(goals.EMERGENCIES, goals.SPLITS + 1))
         if not is_settled:
-            self.effort[purpose], model.effort = model.effort, self.effort["proof"]
+            self.settling_effort, model.effort = model.effort, self.proof_effort
             best = annealed(problem.arrays, best, min(_PLACINGS // (4 * n), _MOVES_A_PAIR * n * n), heat=0.02)
         if n <= MOST_TO_PROVE and last_proved == goals.SPLITS:
             best, last_proved = _minimised(model, best, range(goals.URGENT, goals.INVERSIONS + 1))
-            self.effort["proof"] = model.effort
+        self.proof_effort = model.effort
         if n <= MOST_TO_PROVE and last_proved < goals.COST:
             moves = min(_PLACINGS // len(self.problem.waiting), _WITHOUT_PROOF * _MOVES_A_PAIR * n * n)
             best = _improved(problem, best, moves, seed=1)
