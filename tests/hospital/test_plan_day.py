@@ -97,13 +97,15 @@ def test_an_afternoon_by_its_earliest_times():
         (
             "left out",
             "CANCELLED|Canceled|cxl|No-show|NoShow|DNA|D.N.A.|"
-            "Cancelled - not fit|Postponed by surgeon|abgesagt|Annulé|取消",
+            "Cancelled - not fit|Postponed by surgeon|Deferred (unwell)|Cancelled due to illness|"
+            "Failed to attend|Patient absent|abgesagt|Annulé|取消",
         ),
         ("going ahead", "|-|Scheduled|checked-in|Not started|Bestätigt"),
         (
             None,
             "not cancelled|Cancelled?|?|cancelled in error|cancel if no bed|"
-            "Rescheduled|On hold|cancer|TBC|no|Uncancelled|0",
+            "Rescheduled|On hold|cancer|TBC|no|Uncancelled|0|Postponed 1 hour|Postponed - 30 min|"
+            "Deferred from Monday|Cancelled - going ahead|No show yet|Absent consent",
         ),
     ],
 )
@@ -115,10 +117,11 @@ def test_words_of_status(expected, texts):
 @pytest.mark.parametrize(
     ("expected", "texts"),
     [
-        ("emergency", "EMERGENCY|Emergent|STAT|1 - Immediate|Notfall|急诊|emergency add-on"),
+        ("emergency", "EMERGENCY|Emergent|STAT|1 - Immediate|Notfall|急诊|emergency add-on|Emergency (<2h)"),
         ("urgent", "Urgent|semi-urgent|Expedited|dringlich"),
         ("routine", "|Elective|non-urgent|Routine"),
         (None, "P1|1|High|Urgent/Emergent|non-elective|Urgence|yes|Not an emergency"),
+        (None, "Emergency - stood down|Was emergency|Emergency?|Immediate reconstruction|Routine - upgraded"),
     ],
 )
 def test_words_of_urgency(expected, texts):
@@ -211,6 +214,22 @@ OWN_HOURS = pd.DataFrame(
         ("X / b,1,100 / a,1,90", HOURS | {"keep_order": True}, "b:1@08:00 a:1@13:00", ""),
         ("X / a,1,170 / x,TBD,200", HOURS, "a:1@13:00 x:2@14:00", ""),
         ("P / e,TBD,60,stat", HOURS | PRIORITY | {"now": "16:30"}, "e:2@16:30", ""),
+        ("P / e,TBD,60,stat", HOURS | PRIORITY | {"now": "11:00"}, "e:1@11:00", "during a break"),
+        (
+            "P,started / a,1,150,,8:00 / r,1,20 / e,TBD,60,stat",
+            HOURS | PRIORITY | {"now": "10:10"},
+            "a:1@08:00 e:1@10:30 r:1@13:00",
+            "",
+        ),
+        ("P / e,1,60,stat", PRIORITY | {"now": "3:00"}, "e:1@08:00", "e waits until 08:00 for its room's session"),
+        ("P,F / e,1,60,stat,3:00", PRIORITY | FIXED | {"now": "3:00"}, "e:1@03:00", ""),
+        (
+            "P,S / e,1,60,stat,B",
+            PRIORITY | {"sessions": OWN_HOURS, "surgeon": "S", "now": "9:00"},
+            "e:1@13:00",
+            "e waits until 13:00 for the session of B",
+        ),
+        ("X / a,1,60", {"session": "22:00-06:00", "now": "12:00"}, "a:1@22:00", ""),
         (
             "S / x,TBD,60,B / a,2,110,A / s,2,30,",
             {"sessions": OWN_HOURS, "surgeon": "S"},
@@ -222,6 +241,27 @@ OWN_HOURS = pd.DataFrame(
 def test_by_hand(rows, options, expected, said):
     plan, warnings = planned(rows, **options)
     assert order(plan) == expected and said in warnings
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "expected", "said"),
+    [
+        # The only bay is taken by a patient who has to wait for the others.
+        ("c,1,60,30,0,8:50,last / r,1,60,30,0", {}, "r:1@09:30 c:1@10:30", "2 are in holding at once"),
+        ("c,1,60,30,0,8:50,11:00 / t,1,60,30,0,,10:00", {}, "t:1@10:00 c:1@11:00", "2 are in holding at once"),
+        ("r,1,60,30,0 / c,1,60,30,0,8:50", {"keep_order": True}, "r:1@09:30 c:1@10:30", "2 are in holding at once"),
+        ("t,1,60,30,0,,8:30 / c,1,60,30,0,8:50", {}, "c:1@09:20 t:1@10:20", "t is fixed at 08:30"),
+        ("r,1,60,10,0 / c,2,60,30,0,8:50", {"keep_order": True}, "r:1@09:30 c:2@09:20", ""),
+        ("n,1,60,10,0,,next / c,2,60,30,0,8:50", {}, "n:1@09:30 c:2@09:20", ""),
+        ("t,1,60,30,0,,9:10", {}, "t:1@09:30", "t is fixed at 09:10 but enters at 09:30"),
+        ("t,1,60,30,0,,9:10", {"called": "none"}, "t:1@09:10", "t (call at 08:40)"),
+    ],
+)
+def test_calls_and_one_bay(rows, options, expected, said):
+    usual = {"planned": "Pre,OR,Rec", "called": "C", "fixed": "F", "bays": 1, "now": "9:00"}
+    plan, warnings = planned(f"Pre,Rec,C,F / {rows}", **usual | options)
+    assert order(plan) == expected and said in warnings
+    assert ("in holding at once" in warnings) == ("in holding at once" in said)
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,36 @@ def test_the_evening_before_then_on_time_then_upset(seed):
         assert plan.delayed.get(name, 0) <= max(0, upset[name]["room_in"] - row["room_in"])
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_a_kept_order_that_is_on_time_comes_back_unchanged(seed):
+    rng = random.Random(f"kept {seed}")
+    cases, suite = random_day(rng, most_rooms=4, most_cases=4)
+    first, table = plan_of(cases, suite, keep_order=True)
+    now = rng.randint(START, 11 * 60)
+    _, again = plan_of(as_of(now, cases, table), suite, now=hhmm(now), previous=first, keep_order=True)
+    assert {name: [row[time] for time in TIMES] for name, row in again.items()} == {
+        name: [row[time] for time in TIMES] for name, row in table.items()
+    }
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_called_patients_who_fill_the_bays_keep_nobody_out_for_good(seed, most_rooms=4):
+    rng = random.Random(f"bays {seed}")
+    cases, suite = random_day(rng, most_rooms)
+    suite |= {"bays": rng.randint(1, 2), "now": "09:00"}
+    for case in cases:
+        case["Called"] = rng.choice(("", "", "08:55"))
+        case["Fixed"] = rng.choice([""] * 12 + ["next", "first", "last", "08:30", "09:10", "12:00"])
+    one_by_one = 12 * 60 + sum(case["Pre"] + case["OR"] + case["Rec"] + suite["turnover"] for case in cases)
+    for keep_order in (True, False):
+        try:
+            _, table = plan_of(cases, suite, keep_order=True) if keep_order else checked(cases, suite)
+        except InputError as error:
+            assert "cannot all hold" in str(error) and not keep_order
+        else:
+            assert max(row["recovery_out"] for row in table.values()) <= one_by_one
+
+
 def test_the_checker_sees_each_rule_of_the_day_broken():
     cells = {
         "A": ("1", 690, {"After": "12:00"}),

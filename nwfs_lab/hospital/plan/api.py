@@ -75,10 +75,8 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     durations = Durations(case_list, earlier)
     previous = None if options.previous is None else PreviousPlan(options.previous, case_list)
     day = day_of(case_list, durations.cases, options, sessions, outlook, previous)
-    if options.keep_order:
-        found = kept_order(day, case_list)
-    else:
-        found = best_order(day, case_list, previous.rooms_on_time(day) if previous else set())
+    on_time = previous.rooms_on_time(day) if previous else set()
+    found = kept_order(day, case_list, on_time) if options.keep_order else best_order(day, case_list, on_time)
     plan = found.plan
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.columns.notes]

@@ -1,5 +1,6 @@
 """What a planner should check in a plan that has been made."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -14,6 +15,7 @@ from nwfs_lab.support import counted, listed
 def cautions(found: Scheduled, sessions: Sessions, date: object, keeps_order: bool) -> Iterator[str]:
     plan, rooms = found.plan, found.plan.day.rooms
     yield from _delays(found)
+    yield from _emergencies_kept_waiting(plan)
     yield from _fixed_times(plan)
     yield from _in_a_kept_order(plan) if keeps_order else _missed_places(plan)
     yield from _called_patients(plan)
@@ -45,6 +47,22 @@ def _delays(found: Scheduled) -> Iterator[str]:
         yield f"Urgent, but fixed last and so kept last: {_all(last)}. To put one ahead, empty its fixed cell."
 
 
+def _emergencies_kept_waiting(plan: Plan) -> Iterator[str]:
+    day, rooms = plan.day, {room.name: room for room in plan.day.rooms}
+    for j, case in _waiting(plan):
+        if not case.emergency or case.time is not None:
+            continue
+        ready = case.ready(day.now) if math.isfinite(day.now) else min(room.start for room in day.rooms)
+        room, sessions = rooms[case.room], day.surgeons_hours.get((case.surgeon, case.room), ())
+        begins = {hours.start: f"the session of {case.surgeon}" for hours in sessions[:1]}
+        begins |= dict.fromkeys([room.start, *(hours.end for hours in room.breaks)], "its room's session")
+        if ready < plan.room_in[j] and plan.room_in[j] in begins:
+            yield (
+                f"The emergency {case.name} waits until {on_the_clock(plan.room_in[j])} for {begins[plan.room_in[j]]}. "
+                "To start it sooner, give it a time in a --fixed column."
+            )
+
+
 def _fixed_times(plan: Plan) -> Iterator[str]:
     rooms, outside, overdue = {room.name: room for room in plan.day.rooms}, [], []
     for j, case in _waiting(plan):
@@ -53,11 +71,11 @@ def _fixed_times(plan: Plan) -> Iterator[str]:
         if case.time is not None and not opens <= case.time < rooms[case.room].end:
             outside.append(f"{case.name} ({on_the_clock(case.time)})")
         if plan.call[j] < plan.day.now and case.called is None:
-            overdue.append(f"{case.name} ({on_the_clock(plan.call[j])})")
+            overdue.append(f"{case.name} (call at {on_the_clock(plan.call[j])})")
     if outside:
         yield f"Fixed outside the session: {listed(outside)}. Check those times."
     if overdue:
-        yield f"The fixed time of {listed(overdue)} needs a call that is already past. Check that it was made."
+        yield f"A fixed time needs a call that is already past: {_all(overdue)}. Check that it was made."
 
 
 def _out_of_place(plan: Plan) -> list[str]:

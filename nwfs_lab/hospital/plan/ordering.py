@@ -6,7 +6,7 @@ import numpy as np
 
 from nwfs_lab.hospital.records import CaseList
 from nwfs_lab.hospital.suite import Day, Plan, as_given
-from nwfs_lab.hospital.suite.scheduler import Scheduled, breaks_for, schedule
+from nwfs_lab.hospital.suite.scheduler import Scheduled, breaks_for, in_listed_order, schedule
 from nwfs_lab.support import InputError, listed
 
 
@@ -25,7 +25,7 @@ def best_order(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
     return found
 
 
-def kept_order(day: Day, case_list: CaseList) -> Scheduled:
+def kept_order(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
     """Timed as a backtest times it. A case that would run into a break is held until after it, the earliest first."""
     cases = list(day.cases)
     for j, case in enumerate(cases):
@@ -39,8 +39,12 @@ def kept_order(day: Day, case_list: CaseList) -> Scheduled:
         _, j, end = min(held)
         cases[j] = replace(cases[j], earliest=end)
         plan = as_given(replace(day, cases=tuple(cases)))
-    calls = [call if case.called is None else case.called for case, call in zip(cases, plan.call, strict=True)]
-    return Scheduled(replace(plan, call=np.array(calls, float)), np.zeros(len(cases)), [])
+    if any(not case.begun and (case.called is not None or case.previous) for case in cases):
+        plan = in_listed_order(day, plan.room_in, on_time)  # a backtest knows neither calls nor a previous plan
+    else:
+        calls = [call if case.called is None else case.called for case, call in zip(cases, plan.call, strict=True)]
+        plan = replace(plan, call=np.array(calls, float))
+    return Scheduled(plan, np.zeros(len(cases)), [])
 
 
 def _in_breaks(plan: Plan) -> list[tuple[float, int, float]]:

@@ -183,6 +183,8 @@ class CaseList:
             raise InputError(f'--now "{now}" is not a time of day. Write it as in 11:30.')
         minute = self.progress.placed(clock.time // MINUTE)
         recorded = max((case.left or case.entered or 0 for case in self.cases), default=0)
+        if not recorded and minute >= max(DAY_MINUTES, self.progress.session.end):
+            return minute - DAY_MINUTES  # a night's list is planned on the day before it
         return minute + DAY_MINUTES * (recorded - minute > DAY_MINUTES // 2)
 
 

@@ -9,6 +9,7 @@ from nwfs_lab.hospital.records.priority_words import (
     URGENT,
     heads_priorities,
     priority_class,
+    says_urgent,
 )
 from nwfs_lab.support import counted, listed
 from nwfs_lab.tables import Row, key, option
@@ -50,6 +51,7 @@ def _find(columns: Columns, rows: list[Row], classes_by_column: dict[int, list[s
     for column, classes in classes_by_column.items():
         heading = columns.table.header.cell(column)
         pressing = [row.cell(column) for row, name in zip(rows, classes, strict=True) if name in (URGENT, EMERGENCY)]
+        unknown = [row.cell(column) for row, name in zip(rows, classes, strict=True) if name is None]
         is_headed = heads_priorities(heading)
         if is_headed and pressing and None not in classes and "priority" not in columns.by_role:
             columns.by_role["priority"] = column
@@ -58,7 +60,7 @@ def _find(columns: Columns, rows: list[Row], classes_by_column: dict[int, list[s
                 f"the routine ones. If that is wrong, give {option('priority', 'none')}."
             )
         elif (is_headed and (pressing or None in classes)) or any(
-            len(text.split()) <= _MOST_WORDS for text in pressing
+            len(text.split()) <= _MOST_WORDS for text in [*pressing, *filter(says_urgent, unknown)]
         ):
             columns.table.warnings.append(
                 f'The column "{heading}" may mark emergencies or urgent cases, but was not used. To plan by it, give '

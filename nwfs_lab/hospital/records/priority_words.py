@@ -18,6 +18,12 @@ _ROUTINE = re.compile(
     r"\b(ele[ck]ti|elettiv|elezione|eletiv|routine|scheduled|planned|normal\b|standard\b|regular\b|programm?(e|ee|ad[oa]|"
     r"at[oa])\b|geplant|gepland)|择期|擇期|予定|定時"
 )
+# What may stand beside the word of a class, as in "P1 - Emergency add-on (within 2 h)". "Was" or "downgraded" may not.
+_BESIDE = re.compile(
+    r"\d+|[a-z]|i+|iv|cat|category|class|level|grade|priority|ncepod|case|surgery|op|operation|procedure|list|patient|"
+    r"inpatient|outpatient|day|add|ons?|addons?|added|semi|non|not|no|nicht|niet|nao|within|hrs?|hours?|mins?|"
+    r"minutes|days|weeks?"
+)
 _NEGATION = re.compile(r"^(non|not|no|nicht|niet|nao|un|非) ?")
 _HEADING = re.compile(r"\b(priorit|prioridad|urgen|emerg|add ?on|acuity|ncepod|dringlich|notfall|spoed|elective)|急")
 YES = {"yes", "y", "true", "1", "1 0", "x", "ja", "oui", "si"}
@@ -56,9 +62,11 @@ def heads_priorities(heading: str) -> bool:
 def priority_class(text: str, heading: str) -> str | None:
     """For a list, which has to tell an emergency from an urgent case. None if the words leave a doubt."""
     is_urgent = is_urgent_under(text, heading)
-    if not is_urgent:
-        return None if is_urgent is None else ROUTINE
     words = " ".join(words_of(text))
+    if is_urgent is None or (says_urgent(text) is not None and _is_qualified(text)):
+        return None
+    if not is_urgent:
+        return ROUTINE
     if words in YES:
         words = " ".join(words_of(heading))
     if _ADD_ON.fullmatch(words):
@@ -66,3 +74,9 @@ def priority_class(text: str, heading: str) -> str | None:
     classes = [name for name, pattern in _CLASSES.items() if pattern.search(words)]
     is_negated = bool({"not", "non", "no"} & set(words.split()))
     return classes[0] if len(classes) == 1 and not is_negated else None
+
+
+def _is_qualified(text: str) -> bool:
+    """As in "emergency - stood down" and "immediate reconstruction"."""
+    others = [word for word in words_of(text) if says_urgent(word) is None]
+    return "?" in text or not all(map(_BESIDE.fullmatch, others))

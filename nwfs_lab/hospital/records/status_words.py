@@ -6,15 +6,18 @@ from nwfs_lab.hospital.records.priority_words import NO, YES
 from nwfs_lab.tables import words_of
 
 GOING_AHEAD, LEFT_OUT, CALLED, BEGUN, ENDED = "going ahead", "left out", "called", "begun", "ended"
-_OFF = (
-    r"cancel(l?ed|lation)?|canx|canc|cancld|cx|cxl|cxld|cxd|cnx|cncl|postponed|deferred|withdrawn|called off|"
-    r"no ?show(ed)?|dna|d n a|fta|did not (attend|arrive|show( up)?)|failed to attend|not attended|absent|"
-    r"abgesagt|abgesetzt|storniert|verschoben|nicht erschienen|annulee?|reportee?|cancelad[oa]|anulad[oa]|"
-    r"suspendid[oa]|aplazad[oa]|annullat[oa]|rinviat[oa]|geannuleerd|afgezegd|uitgesteld|已?取消|中止|延期|キャンセル"
+_CANCELLED = (
+    r"cancel(l?ed|lation)?|canx|canc|cancld|cx|cxl|cxld|cxd|cnx|cncl|called off|"
+    r"no ?show(ed)?|dna|d n a|fta|did not (attend|arrive|show( up)?)|failed to attend|not attended|"
+    r"abgesagt|abgesetzt|storniert|nicht erschienen|annulee?|cancelad[oa]|anulad[oa]|"
+    r"suspendid[oa]|annullat[oa]|geannuleerd|afgezegd|已?取消|中止|キャンセル"
 )
+# These have other senses too, as in "postponed 1 hour" and "absent consent".
+_PUT_OFF = r"postponed|deferred|withdrawn|absent|verschoben|reportee?|aplazad[oa]|rinviat[oa]|uitgesteld|延期"
+_OFF = f"{_CANCELLED}|{_PUT_OFF}"
 _WHO = r"(pt|patient|case|surgery|op|operation|procedure|hospital|surgeon|late|same day)"
 _PHRASES = {
-    LEFT_OUT: rf"({_WHO} )*({_OFF})( .*)?",  # a reason may follow
+    LEFT_OUT: rf"({_WHO} )*(({_CANCELLED})( .*)?|({_PUT_OFF})( (by|due to|because|{_WHO}|no|not)\b.*)?)",
     GOING_AHEAD: r"scheduled|booked|confirmed|planned|listed|on (the )?list|active|going ahead|go ahead|proceed(ing)?|"
     r"ok|expected|arrived|checked in|admitted|on (the )?ward|ready|waiting|not started|add ?on|added|"
     r"geplant|bestatigt|programmee?|confirmee?|programad[oa]|confirmad[oa]|programmat[oa]|gepland|bevestigd",
@@ -22,11 +25,12 @@ _PHRASES = {
     BEGUN: r"started|in progress|under ?way|ongoing|in (the )?(room|or|theat(re|er)|surgery)",
     ENDED: r"done|completed?|finished|(in )?(recovery|pacu)|discharged",
 }
-# After a word of cancelling, these may take it back.
+# A reason may follow a word of cancelling, but these may take it back.
 _DOUBT = re.compile(
     r"\b(if|unless|maybe|may|might|poss\w*|prob\w*|likely|pending|request\w*|tbc|query|risk|list|slot|fill\w*|"
     r"replace\w*|reinstated|rebooked|relisted|rescheduled|reversed|revoked|error|mistake|now|but|then|back|until|till|"
-    r"to|today|yesterday|last|previous\w*|earlier|once|twice|test\w*|sample|no$|false)\b"
+    r"(?<!due )(?<!failed )to|from|today|yesterday|last|previous\w*|earlier|later|once|twice|test\w*|sample|no$|false|"
+    r"yet|so far|still|coming|en route|way|ahead|proceed\w*|confirmed|arrived|\d+ (h|hrs?|hours?|mins?|minutes))\b"
 )
 _HEADING = re.compile(
     r"((case|booking|surgery|op|appointment|list|patient|schedule) )?(status|state|statut|estado|stato)"
@@ -55,6 +59,9 @@ def status_of(text: str, heading: str) -> str | None:
         return None
     if words in YES | NO and may_be_off(heading):
         return LEFT_OUT if words in YES else GOING_AHEAD
+    first_part = _phrase(re.split(r"[-–—:;,(/]", text)[0])
+    if re.fullmatch(_PHRASES[LEFT_OUT], first_part):
+        return None if _DOUBT.search(words) else LEFT_OUT
     for status, pattern in _PHRASES.items():
         if re.fullmatch(pattern, words):
             return None if status == LEFT_OUT and _DOUBT.search(words) else status

@@ -14,7 +14,7 @@ from nwfs_lab.hospital.suite.scheduler.refusals import Conflict
 from nwfs_lab.hospital.suite.scheduler.rules import breaks_for
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.solving import Found, Solver, misses_fixed_places, without_needless_holds
-from nwfs_lab.hospital.suite.scheduler.starts import solution_of
+from nwfs_lab.hospital.suite.scheduler.starts import solution_of, with_bays_freed
 from nwfs_lab.support import Floats, Ints
 
 
@@ -36,6 +36,20 @@ def schedule(day: Day, on_time: Collection[str] = ()) -> Scheduled:
     plan = _plan(problem, entry, found.solution[ROOM], found.is_proved)
     conflicts = solver.conflicts if plan.late or misses_fixed_places(problem, found.solution) else []
     return Scheduled(plan, _delays(problem, found, entry), conflicts, found.is_kept)
+
+
+def in_listed_order(day: Day, expected: Floats, on_time: Collection[str] = ()) -> Plan:
+    """Each room keeps the order of its rows. What the rooms share goes first to the case `expected` to enter first."""
+    problem = problem_of(day, keeps_order=True)
+    arrays, turns = problem.arrays, expected[problem.waiting]
+    rooms, holds = arrays.choices[:, 0], np.full(len(turns), NEVER)
+    for number, room in enumerate(day.rooms):
+        planned = np.flatnonzero((rooms == number) & (arrays.previous_room == number))
+        if room.name in on_time and (np.diff(arrays.previous_entry[planned]) > 0).all():
+            turns[planned] = holds[planned] = arrays.previous_entry[planned]
+        turns[rooms == number] = np.maximum.accumulate(turns[rooms == number])
+    solution = with_bays_freed(arrays, solution_of(np.argsort(turns, kind="stable"), rooms, holds))
+    return _plan(problem, timetable_of(arrays, solution).entry, rooms, False)
 
 
 def _plan(problem: Problem, entry: Floats, rooms: Ints, is_proved: bool) -> Plan:
@@ -89,6 +103,6 @@ def _delays(problem: Problem, found: Found, entry: Floats) -> Floats:
     arrays = problem_of(replace(day, cases=[*rest, *(day.cases[j] for j in problem.begun)])).arrays
     holds = np.where(arrays.previous_entry == NEVER, solution[HOLD, others], arrays.previous_entry)
     order = np.argsort(np.argsort(solution[LIST])[others])
-    without = timetable_of(arrays, solution_of(order, solution[ROOM, others], holds)).entry
+    without = timetable_of(arrays, with_bays_freed(arrays, solution_of(order, solution[ROOM, others], holds))).entry
     delays[numbers] = (entry[others] - without).clip(0)
     return delays

@@ -1,6 +1,6 @@
 """What a timetable is judged by. Each goal is a number to minimise, and counts only where those before it tie."""
 
-ORDER = 0  # pairs of cases in a room whose order breaks a rule
+ORDER = 0  # pairs of cases in a room whose order breaks a rule, and cases that would never get a bay
 EMERGENCIES = 1  # minutes that they wait
 PROMISES = 2  # minutes by which fixed times are missed, and that called patients wait
 SPLITS = 3  # cases that stand between two of another surgeon

@@ -85,15 +85,18 @@ class Problem:
         return replace(self, waiting=waiting, arrays=arrays._replace(**by_case, bays=0, beds=0))
 
 
-def problem_of(day: Day) -> Problem:
+def problem_of(day: Day, keeps_order: bool = False) -> Problem:
+    """If it `keeps_order`, the rows say who goes first, whatever their urgency."""
     numbers = [j for j, case in enumerate(day.cases) if case.begun]
     past = packed(replace(day, cases=[day.cases[j] for j in numbers]))
     begun = {j: (float(entry), float(leaves)) for j, entry, leaves in zip(numbers, past.entry, past.exit, strict=True)}
     waiting = [j for j in range(len(day.cases)) if j not in begun]
-    return Problem(day, waiting, _arrays(day, waiting, begun, past), begun)
+    return Problem(day, waiting, _arrays(day, waiting, begun, past, keeps_order), begun)
 
 
-def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed) -> Arrays:
+def _arrays(
+    day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed, keeps_order: bool
+) -> Arrays:
     cases, numbers = [day.cases[j] for j in waiting], {room.name: r for r, room in enumerate(day.rooms)}
     blocks = np.array(rules.blocks(list(day.cases)), np.int64)
     last_exit, at_work = np.full(len(numbers), -np.inf), np.full(len(numbers), NONE, np.int64)
@@ -111,23 +114,24 @@ def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]],
     kinds = [rules.kind_of(case) for case in cases]
     is_under_way = math.isfinite(day.now) or Kind.EMERGENCY in kinds
     leading = {Kind.EMERGENCY, Kind.TIMED, Kind.CALLED, *([Kind.NEXT, Kind.FIRST] if is_under_way else [])}
-    is_in_bay = [case.called is not None and case.preparation > 0 for case in cases]
+    is_in_bay = np.array([case.called is not None and case.preparation > 0 for case in cases], bool)
+    precedes = ~np.tri(len(cases), dtype=bool) if keeps_order or not cases else rules.precedences(day, cases, openings)
     return Arrays(
-        in_bay=np.array([case.preparation * _needs_bay(day, case, sum(is_in_bay)) for case in cases], float),
+        in_bay=day.durations[waiting, 0] * _need_bays(day, cases, is_in_bay, precedes, np.isfinite(opens)),
         in_room=day.durations[waiting, 1],
         recovery=day.durations[waiting, 2],
         with_surgeon=np.array([_with_surgeon(day.cases[j].in_room, day.overlaps[j]) for j in waiting], float),
-        is_in_bay=np.array(is_in_bay, bool),
+        is_in_bay=is_in_bay,
         surgeons_cases=_padded(_surgeons_cases(cases)),
         block=blocks[waiting],
         is_inserted=np.array([rules.is_inserted(case) for case in cases], bool),
-        gives_way=np.array([kind not in leading for kind in kinds], bool),
+        gives_way=np.array([kind not in leading and not keeps_order for kind in kinds], bool),
         goal=np.array([_GOAL_OF_WAITING.get(kind, NONE) for kind in kinds], np.int64),
         weight=_weights(kinds),
         soonest=opens.min(axis=1, initial=np.inf),
         previous_room=np.array([numbers.get(c.previous.room, NONE) if c.previous else NONE for c in cases], np.int64),
         previous_entry=np.array([case.previous.entry if case.previous else NEVER for case in cases], np.int64),
-        precedes=rules.precedences(day, cases, openings) if cases else np.zeros((0, 0), bool),
+        precedes=precedes,
         choices=_padded([sorted(numbers[room.name] for room in by_room) for by_room in openings]),
         choice_counts=np.array(list(map(len, openings)), np.int64),
         opens=opens,
@@ -171,11 +175,15 @@ def _by_room(openings: list[dict[Room, Opening]], numbers: dict[str, int]) -> tu
     return opens, until, breaks
 
 
-def _needs_bay(day: Day, case: Case, patients_in_bays: int) -> bool:
-    """A case that goes ahead of called patients cannot wait for their bays, as they wait for it."""
-    if case.called is not None:
-        return False
-    return rules.kind_of(case) not in (Kind.EMERGENCY, Kind.NEXT) or patients_in_bays < (day.bays or math.inf)
+def _need_bays(day: Day, cases: list[Case], is_in_bay: Mask, precedes: Mask, may_use: Mask) -> Mask:
+    """Neither an emergency nor a case that they are waiting for can wait for the bays of called patients."""
+    needs = np.array([case.called is None for case in cases], bool)
+    if day.bays and is_in_bay.sum() >= day.bays:
+        needs &= [not case.emergency for case in cases]
+        keeps_waiting = precedes & (may_use @ may_use.T) & np.outer(needs, is_in_bay)
+        if keeps_waiting.any(axis=0).sum() >= day.bays:
+            needs &= ~keeps_waiting.any(axis=1)
+    return needs
 
 
 def _weights(kinds: list[Kind]) -> Floats:

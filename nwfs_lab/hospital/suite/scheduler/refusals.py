@@ -43,7 +43,7 @@ def _as_asked(day: Day) -> Day:
 
     def is_overtaken(case: Case) -> bool:
         if case.time is not None:
-            return case.time < day.now
+            return case.time < max(day.now, case.earliest)
         if asking[case.room, case.fixed] > 1:
             return False
         if case.fixed == NEXT:

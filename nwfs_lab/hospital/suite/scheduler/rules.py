@@ -53,17 +53,32 @@ def is_inserted(case: Case) -> bool:
     return case.urgent or case.fixed == NEXT or case.called is not None
 
 
+def _is_open(room: Room, time: float) -> bool:
+    return room.start <= time < room.end and not any(hours.start <= time < hours.end for hours in room.breaks)
+
+
+def _rooms_at_work(day: Day, emergency: Case) -> set[str]:
+    """Those of its rooms that are open when it comes, or still have a patient. They stay open for it."""
+    time = max(day.now, emergency.earliest)
+    in_use = {case.room for case in day.cases if case.begun and case.left is None and time == day.now}
+    return {room.name for room in day.rooms if _is_open(room, time) or room.name in in_use} & set(emergency.rooms)
+
+
 def breaks_for(day: Day, case: Case, room: Room) -> list[Hours]:
     """The times at which it may not enter, because it would not be out before a break, or the room is closed."""
-    if case.time is not None or case.called is not None or (case.emergency and not case.allowed_rooms):
+    if case.time is not None or case.called is not None:
         return []
+    if case.emergency:
+        at_work = _rooms_at_work(day, case)
+        if not at_work or room.name in at_work:
+            return []
+        return [Hours(hours.start - 1, hours.end) for hours in room.breaks]
     sessions = day.surgeons_hours.get((case.surgeon, room.name), ())
     breaks = [*room.breaks, *(Hours(before.end, after.start) for before, after in pairwise(sessions))]
     if sessions:
         # A surgeon who overruns their last session goes on, as a room does.
         breaks = [hours for hours in breaks if hours.start < sessions[-1].end]
-    needed = 1 if case.emergency else case.in_room
-    return sorted(Hours(hours.start - needed, hours.end) for hours in breaks)
+    return sorted(Hours(hours.start - case.in_room, hours.end) for hours in breaks)
 
 
 def opening(day: Day, case: Case, room: Room, room_free: float) -> Opening:
@@ -86,15 +101,10 @@ def opening(day: Day, case: Case, room: Room, room_free: float) -> Opening:
 
 def usable(day: Day, case: Case, openings: dict[Room, Opening]) -> dict[Room, Opening]:
     """A case is given a room that is closed to it only if all its rooms are."""
-
-    def is_open(room: Room, entry: float) -> bool:
-        in_break = any(hours.start <= entry < hours.end for hours in room.breaks)
-        return room.start <= entry < room.end and not in_break
-
-    still_open = {room: times for room, times in openings.items() if is_open(room, times.opens)}
-    if still_open and case.emergency:
-        # A room that is still at work stays open for it.
-        still_open |= {room: times for room, times in openings.items() if is_open(room, max(day.now, case.earliest))}
+    still_open = {room: times for room, times in openings.items() if _is_open(room, times.opens)}
+    if case.emergency:
+        at_work = _rooms_at_work(day, case) or case.rooms
+        still_open |= {room: times for room, times in openings.items() if room.name in at_work}
     if still_open and case.previous:
         still_open |= {room: times for room, times in openings.items() if room.name == case.previous.room}
     return still_open or openings
@@ -121,8 +131,7 @@ def precedences(day: Day, cases: list[Case], openings: list[dict[Room, Opening]]
     if not math.isfinite(day.now):
         precedes |= np.outer(first & has_room, is_next & has_room)  # before the day, both ask for one place
 
-    due = np.array([_due(case) for case in cases])
-    turn = np.argsort(np.argsort(due, kind="stable"))
+    turn = np.argsort(sorted(rows, key=_due_times(cases, day.now).__getitem__))
     precedes |= np.outer(called | timed, called | timed) & (turn[:, None] < turn)
 
     leads = emergency & ~is_held
@@ -134,10 +143,18 @@ def precedences(day: Day, cases: list[Case], openings: list[dict[Room, Opening]]
     return precedes
 
 
-def _due(case: Case) -> float:
-    if case.time is not None:
-        return case.time
-    return max(case.previous.entry if case.previous else case.ready(-math.inf), case.earliest)
+def _due_times(cases: list[Case], now: float) -> list[tuple[float, float]]:
+    """An overdue patient who has yet to be called holds up the room's other fixed times, but no called patient."""
+    held_until: dict[str, float] = {}
+    for case in cases:
+        if case.time is not None and case.time < now and case.called is None:
+            held_until[case.room] = max(held_until.get(case.room, now), case.ready(now))
+    found = []
+    for case in cases:
+        due = max(case.previous.entry if case.previous else case.ready(-math.inf), case.earliest)
+        due = due if case.time is None else case.time
+        found.append((max(due, held_until.get(case.room, due)) if case.called is None else due, due))
+    return found
 
 
 def _turn_among_emergencies(case: Case) -> int:

@@ -144,6 +144,8 @@ def _score_order(arrays: Arrays, timetable: Timetable, j: int, room: int) -> Non
 def _score_time(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None:
     score, entry = timetable.score, timetable.entry[j]
     leaves = entry + arrays.in_room[j]
+    if entry >= _FOR_EVER:  # it found every bay taken by called patients who come later in the list
+        score[ORDER] += len(timetable.entry)
     if arrays.goal[j] != NONE:
         score[arrays.goal[j]] += arrays.weight[j] * (entry - arrays.soonest[j])
     score[HOURS] += max(0.0, leaves - arrays.until[j, room])
@@ -213,7 +215,7 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: 
         for j in range(n):
             timetable.entries[diary, j] = -np.inf
             if arrays.is_in_bay[j]:
-                take(timetable.bay_use[diary], arrays.bays, arrays.now, _FOR_EVER, 1)
+                take(timetable.bay_use[diary], arrays.bays, arrays.now, _FOR_EVER - arrays.now, 1)
             if diary == _PROMISED and arrays.goal[j] == PROMISES:
                 _book(arrays, timetable, diary, j, max(arrays.opens[j, solution[ROOM, j]], solution[HOLD, j]), 1)
 
@@ -233,7 +235,7 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: 
                     _book(arrays, timetable, diary, j, timetable.entries[diary, j], -1)
                 _book(arrays, timetable, diary, j, entry, 1)
             if arrays.is_in_bay[j]:
-                take(timetable.bay_use[diary], arrays.bays, entry, arrays.now + _FOR_EVER - entry, -1)
+                take(timetable.bay_use[diary], arrays.bays, entry, _FOR_EVER - entry, -1)
         _score_order(arrays, timetable, j, room)
         _score_time(arrays, timetable, j, room)
         if dispatches:

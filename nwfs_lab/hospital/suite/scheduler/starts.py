@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem
+from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Arrays, Problem
 from nwfs_lab.hospital.suite.scheduler.rules import Kind, kind_of
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.support import Floats, Ints
@@ -24,6 +24,24 @@ def at_times(rooms: Ints, entry: Ints | Floats) -> Ints:
 
 
 def starts(problem: Problem) -> Iterator[Ints]:
+    return (with_bays_freed(problem.arrays, solution) for solution in _starts(problem))
+
+
+def with_bays_freed(arrays: Arrays, solution: Ints) -> Ints:
+    """The same orders in the rooms. Called patients who fill the bays lead the list, with those ahead of them."""
+    if not 0 < arrays.bays <= arrays.is_in_bay.sum():
+        return solution
+    order = solution[LIST]
+    waits_for_bay, is_awaited = np.zeros((2, len(order)), bool)
+    for room in np.unique(solution[ROOM]):
+        cases = order[solution[ROOM, order] == room]
+        waits_for_bay[cases] = np.logical_or.accumulate(arrays.in_bay[cases] > 0)
+        is_awaited[cases[::-1]] = np.logical_or.accumulate(arrays.is_in_bay[cases[::-1]])
+    turns = np.select([~waits_for_bay, is_awaited], [0, 1], 2)
+    return solution_of(order[np.argsort(turns[order], kind="stable")], solution[ROOM], solution[HOLD])
+
+
+def _starts(problem: Problem) -> Iterator[Ints]:
     arrays, rows = problem.arrays, np.arange(len(problem.waiting))
     rooms = _rooms(problem)
     if (has_previous := arrays.previous_entry != NEVER).any():
