@@ -1,7 +1,8 @@
-# The defaults of every sweep. A list is swept: there is a run for each combination of the first eight keys.
+# The defaults of every sweep. A list is swept: there is a run for each combination of the first nine keys.
 heuristic: [isa, ait, cfi]   # names, or entries with options: {name: ils, time_limit: 2}
 instances: [taillard]        # likewise: {name: taillard, max_jobs: 50}
-alpha: [1.0]                 # the weight of makespan; the rest goes to total completion time
+objective: [null]            # such as total_tardiness; null is total completion time
+alpha: [null]                # the weight of makespan, and the rest goes to the objective; null is 1, or 0 if one is named
 r: [null]                    # passes; null is each heuristic's own default
 seed: [0]                    # for heuristics that draw random numbers, and for the scenarios
 variation: [null]            # of actual times around the planned ones, such as 0.3; null plays no plan

@@ -1,7 +1,8 @@
 """The compiled moves, for plugins.
 
 Each takes the `objective` that a heuristic was given and a sequence of some or all of the jobs, and returns a new
-array. None changes its input. With parallel machines, each costs up to n times as much as it says.
+array. None changes its input. With parallel machines, releases or an objective other than makespan and total completion
+time, each costs up to n times as much as it says. On a user's objective it calls that function for every trial.
 """
 
 from typing import Any

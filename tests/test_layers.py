@@ -13,7 +13,7 @@ from support import ROOT
 # For each package, its parts from the top down.
 LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
-    "heuristics instances metrics moves search problem tables support",
+    "heuristics instances metrics objectives moves search problem tables support",
     "hospital": "api generators tracking plan review line forecast suite records",
     "report": "pages figures schedule_facts comparison wording statistics",
     "search": "proofs anytime paths bounds moves",

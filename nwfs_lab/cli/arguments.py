@@ -10,14 +10,16 @@ from nwfs_lab.cli.flags import add_output_dir, add_table_options, yes_or_no
 from nwfs_lab.cli.hospital_arguments import add_backtest, add_cases, add_plan
 
 TABLE_OPTIONS = ("decimal", "separator", "encoding", "sheet", "hidden")
-READER_OPTIONS = ("layout", "header", "columns", "totals", *TABLE_OPTIONS)
+READER_OPTIONS = ("layout", "header", "columns", "totals", "releases", "start", "date_order", *TABLE_OPTIONS)
 RUN_HELP = """\
 examples:
   nwfs-lab run heuristic=ait,cfi instances=taillard,small alpha=0,0.5,1 r=1,5
   nwfs-lab run heuristic=ils heuristic.time_limit=0.1,1 instances.max_jobs=50 seed=1,2,3
+  nwfs-lab run heuristic=ils,edd objective=total_tardiness 'instances.due=[0.4,0.6]' instances.max_jobs=20
   nwfs-lab run 'experiment=glob(thesis_*)'
 
-keys that sweep:  heuristic, instances, alpha, r, seed, variation, policy, scenarios, heuristic.OPTION, instances.OPTION
+keys that sweep:  heuristic, instances, objective, alpha, r, seed, variation, policy, scenarios, heuristic.OPTION,
+                  instances.OPTION
 other keys:       experiment, reference, published, name, output_dir, n_jobs, timeout, fresh, debug, backend, scheduler
 "--cfg job" shows them all with their values; "nwfs-lab plugins list" shows the heuristics and instance sets.
 """
@@ -119,11 +121,16 @@ def _report(commands: Any) -> None:
 
 def _solve(commands: Any) -> None:
     parser = commands.add_parser("solve", help="solve the instances in a file, or score a sequence")
-    parser.add_argument("file", metavar="FILE", help='a file, folder or glob; or "ta001" to "ta120"; or "example"')
+    parser.add_argument("file", metavar="FILE", help='a file, folder or glob; "ta001" to "ta120"; "example"; "orders"')
     how = parser.add_mutually_exclusive_group()
     how.add_argument("--heuristic", metavar="NAME", help="default: the best that one second allows")
     how.add_argument("--sequence", metavar="JOBS", help="score this order: names or numbers, or a file of them")
-    parser.add_argument("--alpha", type=float, default=1.0, help="1 is makespan (default), 0 total completion time")
+    parser.add_argument("--objective", metavar="NAME", help="such as total_tardiness; plugins list shows them all")
+    parser.add_argument(
+        "--alpha", type=float, help="1 is makespan (default), 0 total completion time, or the objective (default then)"
+    )
+    parser.add_argument("--releases", choices=["keep", "ignore"], help="whether the file's release dates bind")
+    parser.add_argument("--start", metavar="WHEN", help="when the schedule begins, for dates: '2026-03-02 06:00'")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="CPU time for each instance")
     parser.add_argument("--r", type=int, help="passes, for heuristics that make them")
     parser.add_argument("--seed", type=int, default=0)
@@ -139,15 +146,16 @@ def _solve(commands: Any) -> None:
     reading.add_argument("--header", type=yes_or_no, metavar="true|false", help="whether the first row is headings")
     reading.add_argument("--columns", metavar="A,B,C", help="the columns of times, by heading or number from 1")
     reading.add_argument("--totals", type=yes_or_no, metavar="true|false", help="whether the last row is totals")
+    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="of due dates such as 03/04/2026")
 
 
 def _plugins(commands: Any) -> None:
-    parser = commands.add_parser("plugins", help="list, write and check heuristics, generators and metrics")
+    parser = commands.add_parser("plugins", help="list, write and check heuristics, generators, metrics and objectives")
     actions = parser.add_subparsers(dest="action", metavar="ACTION")
     actions.add_parser("list", help="show every plugin, and those that failed to load")
     new = actions.add_parser("new", help="write a working plugin into plugins/")
     new.add_argument("name")
-    new.add_argument("--kind", choices=["heuristic", "generator", "metric"], default="heuristic")
+    new.add_argument("--kind", choices=["heuristic", "generator", "metric", "objective"], default="heuristic")
     new.add_argument("--package", action="store_true", help="an installable package with a test, not a single file")
     check = actions.add_parser("check", help="test a plugin against the contract")
     check.add_argument("name")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from nwfs_lab.cli.console import say, show_table
 from nwfs_lab.config import Configs, single_values
-from nwfs_lab.plugins import KINDS, NO_DEFAULT, Plugin, Registry
+from nwfs_lab.plugins import KINDS, NAMED_OBJECTIVE, NO_DEFAULT, Plugin, Registry
 from nwfs_lab.support import InputError, counted, unknown
 from nwfs_lab.tasks.authoring import scaffold
 
-_AXES = {"objective": "alpha", "r": "r", "rng": "seed"}
+_AXES = {"objective": "objective, alpha", NAMED_OBJECTIVE: "objective", "r": "r", "rng": "seed"}
 
 
 def main(arguments: Namespace) -> int:
@@ -23,7 +23,12 @@ def main(arguments: Namespace) -> int:
 
 def _new(name: str, kind: str, package: bool) -> int:
     path = scaffold(name, kind, package=package).relative_to(Path.cwd())
-    use = {"heuristic": f" heuristic={name},cfi", "generator": f" instances={name}", "metric": ""}[kind]
+    use = {
+        "heuristic": f" heuristic={name},cfi",
+        "generator": f" instances={name}",
+        "metric": "",
+        "objective": f" objective={name} heuristic=ils,neh,spt instances=small instances.count=1",
+    }[kind]
     say(f"Wrote {path}. Next:")
     for command in ([f"pip install -e {path}"] if package else []) + [
         f"nwfs-lab plugins check {name}",
@@ -55,7 +60,10 @@ def _list(registry: Registry) -> int:
     for kind in KINDS:
         say(f"{kind.capitalize()}s", "bold")
         plugins = [plugin for plugin in registry.plugins if plugin.kind == kind]
-        rows = [(plugin.name, _summary(plugin), _takes(plugin), str(plugin.source)) for plugin in plugins]
+        rows = [
+            (plugin.name, _summary(plugin), _takes(plugin) * (kind != "objective"), str(plugin.source))
+            for plugin in plugins
+        ]
         show_table(("name", "what it is", "takes", "from"), rows, left=4, wrap=True)
         if kind == "generator":
             say(f"Presets: {', '.join(Configs().names('instances'))}")

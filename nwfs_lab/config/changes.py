@@ -10,6 +10,8 @@ from nwfs_lab.config.settings import AXES, GROUPS, KEYS, PLAY_KEYS
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import InputError, unknown
 
+_ONCE_NOTES = ("due", "releases", "date_order", "k1", "k2")  # options that a released sweep took as +KEY=VALUE
+
 
 def effective(changes: list[Change]) -> list[Change]:
     """A key that is set again forgets what came before. Appending and removing build on it."""
@@ -41,12 +43,12 @@ def apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
     is_note = "+" in change.sign or change.added or key in values["notes"]
     # A note may have had one of the later keys' names first.
     is_no_table = key == "published" and not any(map(os.path.isfile, map(str, change.values)))
-    is_later = key in (*PLAY_KEYS, "control") or is_no_table
+    is_later = key in (*PLAY_KEYS, "control", "objective") or is_no_table
     is_key = key in KEYS and not (is_later and is_note)
     if key not in KEYS:
         # An option without its prefix would pass as a note, and the sweep would silently run without it.
         owners = [g for g, kind in GROUPS.items() if any(key in p.options for p in registry.plugins if p.kind == kind)]
-        if owners:
+        if owners and not (is_note and key in _ONCE_NOTES):
             raise InputError(f'Unknown key "{key}". Did you mean {" or ".join(f"{group}.{key}" for group in owners)}?')
         if key.startswith("hydra."):
             raise InputError(

@@ -19,13 +19,16 @@ from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.support import InputError, unknown
 
 _LATER_PRESETS = ("hybrid", "setups")  # users' plugins may have had these names first
+_NEED_DUE_DATES = ("edd", "atc")  # so a glob leaves them out of a sweep that does not speak of any
 
 
 def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> list[Settings]:
     """One Settings for each experiment that the overrides name, or one if they name none."""
 
     def choices(key: str) -> list[str]:
-        plugins = registry.names(GROUPS[key]) if key in GROUPS else []
+        plugins = registry.names(GROUPS.get(key, key)) if key in (*GROUPS, "objective") else []
+        if key == "heuristic" and not any(text.startswith(("objective=", "instances.due=")) for text in overrides):
+            plugins = [name for name in plugins if not (name in _NEED_DUE_DATES and registry.get(key, name).built_in)]
         return list(dict.fromkeys(plugins + (configs.names(key) if key in (*GROUPS, "experiment") else [])))
 
     changes = [parse(text, choices) for text in overrides]
@@ -39,7 +42,7 @@ def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> l
         values["name"] = values["name"] or experiment
         own = [parse(f"{key}={text}", choices) for key, text in params.items()]
         own += [change for change in changes if change.key != "experiment"]
-        given = [p.name for p in registry.plugins if p.source.kind == "given"]
+        given = [p.name for p in registry.plugins if (p.kind, p.source.kind) == ("heuristic", "given")]
         with _resolving_now(now):
             sweeps.append(_settings(values, effective(own), given, configs, registry))
     if len({sweep.name for sweep in sweeps}) < len(sweeps):
@@ -75,6 +78,8 @@ def _settings(
             raise InputError(
                 f"~{change.key} takes no value. Write ~{change.key} alone, or set the values that you want."
             )
+    if values["alpha"] in (None, [None]):
+        values["alpha"] = [1.0 if values["objective"] in (None, [None]) else 0.0]
     values = _resolved(values)
     for key in AXES:
         values[key] = values[key] if isinstance(values[key], list) else [values[key]]
@@ -83,7 +88,10 @@ def _settings(
         entries = [_entry(group, item, configs, registry) for item in values[group]]
         own = [change for change in options if change.key.startswith(f"{group}.")]
         values[group] = _with_options(group, entries, own, values, registry)
-    return checked(values)
+    settings = checked(values)
+    for name in filter(None, settings.objective):
+        registry.get("objective", name)
+    return settings
 
 
 def _resolved(values: dict[str, Any], part: Any = None) -> Any:

@@ -10,7 +10,7 @@ import yaml
 from omegaconf import MISSING, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from nwfs_lab.problem import checked_alpha
+from nwfs_lab.problem import MAKESPAN, TCT, checked_alpha
 from nwfs_lab.simulation import POLICIES
 from nwfs_lab.support import NOT_ON_WINDOWS, InputError, not_negative, positive_number, unknown, unquoted, whole_number
 from nwfs_lab.workers import Resources
@@ -20,7 +20,7 @@ REFERENCES = ("best_known", "best_found", "exact")
 BACKENDS = ("local", "dask")
 STUDIES = ("makespan", "flowtime", "iterations", "tradeoff", "allocation", "balance", "adaptive")
 PLAY_KEYS = ("variation", "policy", "scenarios")
-AXES = ("heuristic", "instances", "alpha", "r", "seed", *PLAY_KEYS)
+AXES = ("heuristic", "instances", "objective", "alpha", "r", "seed", *PLAY_KEYS)
 MAX_VARIATION, MAX_SCENARIOS = 10, 1_000_000
 GROUPS = {"heuristic": "heuristic", "instances": "generator"}  # each with its kind of plugin
 MAX_NOTE_KEY = 244  # MLflow takes 250 characters, with "notes." before it
@@ -38,6 +38,7 @@ class Settings:
     # Each entry is {"name": a plugin, "label": what results call it (optional), its options}.
     heuristic: list[Any] = MISSING
     instances: list[Any] = MISSING
+    objective: list[Any] = MISSING
     alpha: list[Any] = MISSING
     r: list[Any] = MISSING
     seed: list[Any] = MISSING
@@ -61,6 +62,12 @@ class Settings:
     thesis: str | None = MISSING
     notes: dict[str, Any] = field(default_factory=dict)
     format: int = FORMAT
+
+    @property
+    def goals(self) -> list[tuple[str | None, float]]:
+        """Each objective with each α. The objective is None unless one was named, and makespan has α=1 alone."""
+        pairs = product(self.objective, self.alpha)
+        return _distinct([(name, 1.0 if name == MAKESPAN else alpha) for name, alpha in pairs])
 
     @property
     def conditions(self) -> list[dict[str, Any]]:
@@ -108,6 +115,7 @@ def checked(values: dict[str, Any]) -> Settings:
     settings.r = _distinct([None if r is None else whole_number("r", unquoted(r)) for r in settings.r])
     settings.seed = _distinct([whole_number("seed", unquoted(seed)) for seed in settings.seed])
     _check_uncertainty(settings)
+    _check_objectives(settings)
     for key in AXES:
         if not getattr(settings, key):
             raise InputError(f"{key} has no values, so there is nothing to run. Give at least one.")
@@ -135,6 +143,14 @@ def checked(values: dict[str, Any]) -> Settings:
         settings.name = NOT_ON_WINDOWS.sub("_", settings.name) if os.name == "nt" else settings.name
     check_name(settings.name)
     return settings
+
+
+def _check_objectives(settings: Settings) -> None:
+    if settings.objective == [None]:
+        return
+    settings.objective = _distinct([TCT if name is None else str(name) for name in settings.objective])
+    if settings.thesis:
+        raise InputError("The thesis's studies are of makespan and total completion time. Leave out objective.")
 
 
 def _check_uncertainty(settings: Settings) -> None:

@@ -1,3 +1,8 @@
+from .aims import CLASSIC_BLEND as CLASSIC_BLEND
+from .aims import Aim as Aim
+from .aims import aim_in as aim_in
+from .aims import is_classic as is_classic
+from .aims import is_ranked_by_rdi as is_ranked_by_rdi
 from .budgets import allowed_seconds as allowed_seconds
 from .budgets import budgets_of as budgets_of
 from .budgets import far_over as far_over
@@ -14,6 +19,7 @@ from .merging import merged as merged
 from .observers import Observer as Observer
 from .observers import WarningsOnly as WarningsOnly
 from .plan import Plan as Plan
+from .plan import Run as Run
 from .plan import make_plan as make_plan
 from .ranking import rank_stored as rank_stored
 from .references import REFERENCE_KINDS as REFERENCE_KINDS

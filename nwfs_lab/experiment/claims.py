@@ -14,16 +14,16 @@ def withdraw_false_claims(solves: dict[str, Solve], outcomes: dict[str, Outcome]
         if outcomes[key].ok and solve.instance.digest in known:
             known[solve.instance.digest].setdefault(outcomes[key].sequence, solve.method.plugin.name)
 
-    rivals: dict[tuple[str, float], tuple[float, str]] = {}
+    rivals: dict[tuple[object, ...], tuple[float, str]] = {}
     refuted: dict[str, str] = {}
     for key, solve in claims.items():
         instance, alpha, name = solve.instance, solve.method.call.alpha, solve.method.plugin.name
         if name in refuted:
             continue
-        if (instance.digest, alpha) not in rivals:
+        if (goal := (instance.digest, alpha, solve.method.call.objective)) not in rivals:
             sequences = [(who, list(map(int, jobs.split()))) for jobs, who in known[instance.digest].items()]
-            rivals[instance.digest, alpha] = best_rival(instance, alpha, sequences)
-        if reason := refutation(outcomes[key].lower_bound or 0, alpha, rivals[instance.digest, alpha]):
+            rivals[goal] = best_rival(instance, alpha, sequences, solve.method.criterion)
+        if reason := refutation(outcomes[key].lower_bound or 0, alpha, rivals[goal]):
             refuted[name] = f"{name}'s bound for {instance.name} is false, so all its bounds are left out. {reason}"
     for key, solve in claims.items():
         if solve.method.plugin.name in refuted:

@@ -51,7 +51,8 @@ class Entrant:
             return f"they ran with different versions of {listed(names, 3)}"
         seed = [] if is_published(self.sweep.about, self.label) else ["seed"]
         key = ["digest", *seed, *cell_columns(self.rows)[1:]]
-        both = pd.concat([entrant.rows[[*key, "sequence", *COLUMNS.values()]] for entrant in (self, other)])
+        found = ["sequence", *COLUMNS.values(), *["objective_value"] * (not seed and "objective" in self.rows)]
+        both = pd.concat([entrant.rows[[*key, *found]] for entrant in (self, other)])
         return "their results differ" if both.drop_duplicates().duplicated(key).any() else ""
 
     def absorb(self, twin: "Entrant") -> None:

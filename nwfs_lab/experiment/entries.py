@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nwfs_lab.config import MAX_SOLVES
-from nwfs_lab.instances import chosen, varied
+from nwfs_lab.instances import chosen, varied, with_due_dates, with_releases
 from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.problem import Instance, as_instance
 from nwfs_lab.support import InputError, describe
@@ -27,6 +27,7 @@ class Choice:
     caveats: list[str] = field(default_factory=list)  # clauses for a heuristic's standing
     instances: list[Instance] = field(default_factory=list)
     altered: set[str] = field(default_factory=set)  # the digests of those that were given setups or parallel machines
+    made_due: set[str] = field(default_factory=set)  # and of those that were given due dates
 
     @property
     def options_text(self) -> str:
@@ -84,11 +85,15 @@ def generate(sets: list[Choice], runs_a_set: int) -> None:
         check(len(instances))
         added = choice.plugin.added(choice.options)
         variant = {name: added.pop(name, None) for name in ("capacities", "setups")}
+        due, releases = added.pop("due", None), added.pop("releases", None)
         choice.instances = []
         for instance in chosen(instances, choice.label, **added):
-            choice.instances.append(own := varied(instance, **variant))
-            if own is not instance and own != instance:
+            shop = varied(instance, **variant)
+            choice.instances.append(own := with_due_dates(with_releases(shop, releases), due))
+            if shop is not instance and shop != instance:
                 choice.altered.add(own.digest)
+            if due is not None:
+                choice.made_due.add(own.digest)
             if (held := held + (0 if own.shop.setups is None else own.shop.setups.nbytes)) > MAX_SETUP_BYTES:
                 raise InputError(
                     f"The sweep's setups take over {MAX_SETUP_BYTES // 10**9} GB, which is the limit. Choose fewer or "

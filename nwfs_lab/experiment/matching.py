@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from nwfs_lab.experiment.entries import Choice
-from nwfs_lab.instances import entries, name_key
+from nwfs_lab.instances import OBJECTIVES, entries, name_key
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Value
 
@@ -21,8 +21,9 @@ class Subject(NamedTuple):
     name: str
     jobs: int
     machines: int
-    shop: str  # the digest without job data, which changes neither objective
+    shop: str  # the digest without job data, which changes neither makespan nor total completion time
     is_altered: bool  # whether the sweep gave it setups or parallel machines that its source lacks
+    has_made_due_dates: bool = False
 
 
 def subjects_in(sets: list[Choice]) -> list[Subject]:
@@ -34,6 +35,7 @@ def subjects_in(sets: list[Choice]) -> list[Subject]:
             instance.n_machines,
             instance.changed(job_data=None).digest if instance.job_data else instance.digest,
             instance.digest in chosen.altered,
+            instance.digest in chosen.made_due,
         )
         for chosen in sets
         for instance in chosen.instances
@@ -44,6 +46,7 @@ def facts_of(subjects: list[Subject]) -> dict[str, Any]:
     """What `subjects_of` needs in a record's `about`."""
     return {
         "altered": sorted({subject.digest for subject in subjects if subject.is_altered}),
+        "made_due": sorted({subject.digest for subject in subjects if subject.has_made_due_dates}),
         "shops": {subject.digest: subject.shop for subject in subjects if subject.shop != subject.digest},
     }
 
@@ -56,8 +59,9 @@ def subjects_of(rows: pd.DataFrame, about: dict[str, Any]) -> list[Subject]:
     else:
         altered = rows["instance_options"].str.contains(r"\b(?:setups=[1-9]|capacities=[^=]*(?:[2-9]|\d\d))")
     sizes = rows[["digest", "instance", "jobs", "machines"]].itertuples(index=False)
+    shops, made_due = about.get("shops", {}), set(about.get("made_due", ()))
     return [
-        Subject(digest, name, jobs, machines, about.get("shops", {}).get(digest, digest), is_altered)
+        Subject(digest, name, jobs, machines, shops.get(digest, digest), is_altered, digest in made_due)
         for (digest, name, jobs, machines), is_altered in zip(sizes, altered, strict=True)
     ]
 
@@ -82,6 +86,8 @@ def other_shop(name: str, subject: Subject) -> str:
 
 def _other_terms(value: Value, subject: Subject) -> str:
     """A clause if the table's title or size columns do not fit the instance."""
+    if subject.has_made_due_dates and value.objective not in OBJECTIVES:
+        return f"this sweep gives {subject.name} due dates and weights of its own"
     if value.shop and (subject.shop, "makespan") in entries():
         return f'the table speaks of "{value.shop}", and {subject.name} is a plain no-wait shop'
     if value.jobs in (None, subject.jobs) and value.machines in (None, subject.machines):
@@ -115,7 +121,8 @@ class Names:
             else:
                 fitting.append(subject)
         fitting = [subject for subject in fitting if subject.name == value.instance] or fitting
-        if len(shops := {subject.shop: subject.name for subject in fitting}) > 1:
+        shops = {subject.shop if value.objective in OBJECTIVES else subject.digest: subject.name for subject in fitting}
+        if len(shops) > 1:
             raise InputError(
                 f'{value.place}: "{value.instance}" fits {len(shops)} different instances of this sweep: '
                 f"{listed(sorted(shops.values()))}. Give its exact name, or sweep one set at a time."

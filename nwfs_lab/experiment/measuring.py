@@ -6,21 +6,21 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.config import PLAY_KEYS
-from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.deviations import with_deviations
+from nwfs_lab.experiment.papers import Papers
 from nwfs_lab.experiment.published import with_published
 from nwfs_lab.experiment.ranking import rank
 from nwfs_lab.experiment.references import Knowledge, add_bounds_to_check, of_the_ranked
-from nwfs_lab.experiment.results import RUN_COLUMNS, Results, cell_columns, described, numbers
+from nwfs_lab.experiment.results import RUN_COLUMNS, Results, cell_columns, described
 from nwfs_lab.experiment.schedules import Instances, Schedules, schedules_from
 from nwfs_lab.experiment.standing import SHOWN, standings_of_ours
-from nwfs_lab.metrics import OF_REPLAYS
+from nwfs_lab.metrics import OF_OBJECTIVES, OF_REPLAYS
 from nwfs_lab.plugins import Plugin, Source
 from nwfs_lab.support import describe
 
 _FIRST = ["heuristic", "instances", "instance", "alpha", "r", "seed", "status", "makespan", "total_completion_time"]
 _LAST = [
-    *("job_order", "makespan_bound", "tct_bound", "digest", "start_ticks", "published"),
+    *("job_order", "makespan_bound", "tct_bound", "objective_bound", "digest", "start_ticks", "published"),
     *("published_best", "planned_cpu_seconds", "standing"),
 ]
 
@@ -48,25 +48,28 @@ def measured(
     for line in flagged:
         warn(line)
     about["warnings"] = [*about["warnings"], *flagged, *papers.warnings]
-    rows = _with_deviations(with_published(rows, about, papers, standings), evidence, papers, about["reference"])
+    rows = with_deviations(with_published(rows, about, papers, standings), evidence, papers, about["reference"])
     rank(rows, about, standings)
     rows = _in_order(rows)
 
-    if "variation" in rows:
-        own = [Plugin("metric", name, function, Source("built-in")) for name, function in OF_REPLAYS.items()]
-        metrics = [*metrics[:1], *own, *metrics[1:]]
-    measure = _Measurer(metrics, schedules_from(instances), warn, "variation" in rows)
+    more = (OF_OBJECTIVES if "objective" in rows else {}) | (OF_REPLAYS if "variation" in rows else {})
+    added = [Plugin("metric", key, function, Source("built-in")) for key, function in more.items()]
+    taken = {*more, *cell_columns(rows)[3:], *["arpd_instances"] * ("objective" in rows)}
+    measure = _Measurer([*metrics[:1], *added, *metrics[1:]], schedules_from(instances), warn, taken)
     summary, by_size = [], []
     for index, own in rows.groupby("run"):
         missing = int((own["status"] == "missing").sum())
         counts = {"solves": len(own), "failed": int((own["status"] != "ok").sum()) - missing}
+        if "objective" in rows:
+            counts["arpd_instances"] = int(own["rpd"].notna().sum())
         summary.append(counts | measure(own) | ({"missing": missing} if "published" in rows else {}))
         for (jobs, machines), part in own.groupby(["jobs", "machines"]):
             by_size.append({"run": index, "jobs": jobs, "machines": machines, **measure(part)})
     about["metrics"] = {metric.name: described(metric) for metric in measure.metrics}
     cells = rows.drop_duplicates("run").reset_index(drop=True)
     table = pd.concat(
-        [cells.filter([*RUN_COLUMNS, *PLAY_KEYS]), pd.DataFrame(summary), cells.filter(["published"])], axis=1
+        [cells.filter([*RUN_COLUMNS, *cell_columns(rows)[3:]]), pd.DataFrame(summary), cells.filter(["published"])],
+        axis=1,
     )
     first = [
         "heuristic",
@@ -87,46 +90,20 @@ def measured(
     )
 
 
-def _with_deviations(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wanted: str) -> pd.DataFrame:
-    chosen = {key: own.reference(wanted) for key, own in evidence.items()}
-    chosen |= {key: (own.value, "published") for key, own in papers.reference.items()}
-    for objective, column in COLUMNS.items():
-        keys = [(digest, objective) for digest in rows["digest"]]
-        rows[f"{objective}_reference"] = numbers([chosen[key][0] for key in keys])
-        rows[f"{objective}_reference_kind"] = [chosen[key][1] for key in keys]
-        rows[f"rpd_{objective}"] = [_rpd(value, chosen[key][0]) for value, key in zip(rows[column], keys, strict=True)]
-        rows[f"{objective}_bound"] = numbers([evidence[key].floor for key in keys])
-    alpha = rows["alpha"]
-    rows["rpd"] = (alpha * rows["rpd_makespan"]).where(alpha > 0, 0) + ((1 - alpha) * rows["rpd_tct"]).where(
-        alpha < 1, 0
-    )
-    if "variation" in rows:
-        highs = [100 * (rows[f"{own}_p95"] / rows[f"{own}_reference"] - 1).astype(float).fillna(0) for own in COLUMNS]
-        rows["rpd_p95"] = (alpha * highs[0] + (1 - alpha) * highs[1]).where(rows["waiting"].notna())
-    rows["tob"] = 1 + rows["rpd"] / 100
-    return rows
-
-
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    first = [*_FIRST, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
+    named = [column for column in ("objective", "objective_value") if column in rows]
+    first = [*_FIRST, *named, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
     last = [column for column in _LAST if column in rows]
     return rows[first + [column for column in rows if column not in (*first, *last)] + last]
 
 
-def _rpd(value: Any, reference: float | None) -> float:
-    if reference is None or pd.isna(value):
-        return math.nan
-    value = value.item() if hasattr(value, "item") else value  # 100 times it may not fit 64 bits
-    return 100 * (value - reference) / reference if reference else 0.0  # all times are 0
-
-
 class _Measurer:
     def __init__(
-        self, metrics: list[Plugin], schedules: Schedules, warn: Callable[[str], None], is_played: bool
+        self, metrics: list[Plugin], schedules: Schedules, warn: Callable[[str], None], taken: set[str]
     ) -> None:
         self.schedules, self.warn = schedules, warn
         self.warned: set[str] = set()
-        taken = {*RUN_COLUMNS, "solves", "failed", "jobs", "machines", *(*PLAY_KEYS, *OF_REPLAYS) * is_played}
+        taken = {*RUN_COLUMNS, "solves", "failed", "jobs", "machines", *taken}
         self.metrics = [metric for metric in metrics if metric.built_in or metric.name not in taken]
         for metric in metrics:
             if metric not in self.metrics:

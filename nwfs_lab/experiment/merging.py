@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.config import PLAY_KEYS, Settings
+from nwfs_lab.experiment.aims import CLASSIC, Aim, aim_of, is_classic
 from nwfs_lab.experiment.budgets import budgets_of
 from nwfs_lab.experiment.entrants import Entrant, Selection, entrants_of, select
 from nwfs_lab.experiment.identities import add_digests, remade
@@ -17,15 +18,18 @@ from nwfs_lab.experiment.papers import COLUMNS, Papers
 from nwfs_lab.experiment.references import Evidence, Knowledge
 from nwfs_lab.experiment.results import RUN_COLUMNS, Results, as_planned, cell_columns, numbers
 from nwfs_lab.experiment.schedules import Instances
+from nwfs_lab.experiment.shared_goals import goals_in, keep_shared_goals, objectives_of
 from nwfs_lab.instances import INSTANT_JOBS
 from nwfs_lab.plugins import Registry
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Objective
 from nwfs_lab.support import InputError, counted, listed
 
 _FOUND = ["status", "sequence", "optimal", "error", "cpu_seconds", "lower_bound", "start_ticks", *COLUMNS.values()]
+_NAMED = ["objective", "objective_value", "blend"]
 _PLAYED = [
     *PLAY_KEYS,
-    *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds")),
-    *("waiting", "makespan_p95", "tct_p95", "waiting_p95"),
+    *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds", "objective_value", "blend")),
+    *("waiting", "makespan_p95", "tct_p95", "waiting_p95", "objective_p95"),
 ]
 _OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest"]
 _OF_A_PAPER = ["published", "published_best"]
@@ -39,17 +43,22 @@ def merged(
     for sweep in sweeps:
         add_digests(sweep, registry)
     _keep_shared_conditions(sweeps)
+    of_goals = keep_shared_goals(sweeps)
     digests, alphas = (_shared(sweeps, column) for column in ("digest", "alpha"))
     first = sweeps[0].rows
     sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"])[_OF_THE_SET]
     subjects = subjects_of(sets, sweeps[0].about)
-    papers = Papers.read(settings.reference, settings.published, alphas, subjects)
+    goals = {goal for goal in goals_in(first) if goal[1] in alphas}
+    papers = Papers.read(settings.reference, settings.published, goals, subjects)
     entrants, kept_apart = entrants_of(sweeps, digests, alphas)
     entrants, control = select(entrants, papers, selection, settings.control)
 
     about = _about(sweeps, sets) | facts_of(subjects)
     about["reference"], about["control"] = settings.reference, control
     about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
+    about["warnings"] += of_goals
+    if "objective" in first:
+        about["objectives"] = objectives_of(sweeps)
     rows = _rows(entrants, sets, about)
     if machines := _other_machines([sweep for sweep in sweeps if any(_has(entrant, sweep) for entrant in entrants)]):
         about["warnings"].append(f"{_MACHINES_DIFFER}: {machines}.")
@@ -149,7 +158,7 @@ def _rows(entrants: list[Entrant], sets: pd.DataFrame, about: dict[str, Any]) ->
         }
         for _, cell in entrant.rows.groupby([*cell_columns(entrant.rows)[1:], "seed"], dropna=False, sort=False):
             found = cell.drop_duplicates("digest").filter(
-                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_PLAYED, *_OF_A_PAPER]
+                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER]
             )
             for _, instances in sets.groupby("set_label", sort=False):
                 part = instances.merge(found)
@@ -160,6 +169,10 @@ def _rows(entrants: list[Entrant], sets: pd.DataFrame, about: dict[str, Any]) ->
     rows = pd.concat(parts, ignore_index=True)
     for column in COLUMNS.values():
         rows[column] = numbers([value for part in parts for value in part[column].tolist()])
+    if "objective" in rows:
+        rows["objective_value"] = numbers(rows["objective_value"].tolist())
+    if "objective" in rows and "variation" in rows:  # a sweep that named none has no such columns
+        rows = rows.reindex(columns=list(dict.fromkeys([*rows, "objective_p95", "planned_objective_value"])))
     if "published" in rows:
         rows["published"] = rows["published"].eq(True)
     return rows[[*RUN_COLUMNS, *(column for column in rows if column not in RUN_COLUMNS)]]
@@ -169,7 +182,7 @@ def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     """A row for each instance, so that a mean over some never passes for one over all."""
     absent = instances.loc[~instances["digest"].isin(found["digest"]), "digest"].unique()
     gaps = found.iloc[[0] * len(absent)].assign(digest=absent, status="missing")
-    gaps = gaps.drop(columns=[*COLUMNS.values(), "published_best"], errors="ignore")
+    gaps = gaps.drop(columns=[*COLUMNS.values(), "objective_value", "published_best"], errors="ignore")
     return instances.merge(pd.concat([found, gaps]))
 
 
@@ -191,36 +204,47 @@ def _evidence(
     sweeps: list[Results], rows: pd.DataFrame, left_out: set[int], reference: str, instances: Instances
 ) -> Knowledge:
     """From the merged rows but for those runs, and from the stored references and bounds."""
-    evidence = {(digest, objective): Evidence() for digest in rows["digest"].unique() for objective in COLUMNS}
-    for objective in COLUMNS:
-        for digest, value in _found(rows[~rows["run"].isin(left_out)], objective):
-            evidence[digest, objective].see(value)
+    named = [name for name in dict.fromkeys(rows.get("objective", ())) if not is_classic(name)]
+    aims = [*CLASSIC.values(), *(aim_of(name, 0) for name in named)]
+    evidence = {(digest, aim.key): Evidence() for digest in rows["digest"].unique() for aim in aims}
+    for aim in aims:
+        for digest, value in _found(rows[~rows["run"].isin(left_out)], aim):
+            evidence[digest, aim.key].see(value)
         for sweep in sweeps:
-            _add_stored(evidence, sweep.rows[sweep.rows["digest"].isin(rows["digest"])], objective)
+            _add_stored(evidence, sweep.rows[sweep.rows["digest"].isin(rows["digest"])], aim)
     small = set(rows.loc[rows["jobs"] <= INSTANT_JOBS, "digest"])
     is_open = any(digest in small and not known.proven for (digest, _), known in evidence.items())
     by_digest = {}
     if reference != "best_found" and is_open:
         with contextlib.suppress(InputError):  # then the best that was found serves, and says so
             by_digest = {digest: instance for (_, digest), instance in instances().items()}
-    for (digest, objective), known in evidence.items():
-        known.look_up(digest, objective, by_digest.get(digest))
+    for (digest, key), known in evidence.items():
+        if key not in named:
+            known.look_up(digest, key, by_digest.get(digest))
+        elif key not in BUILT_IN_OBJECTIVES:
+            known.drop_if_beaten()
+        elif digest in by_digest:
+            known.solve_if_instant(Objective(by_digest[digest].copy(), 0, key))
     return evidence
 
 
-def _found(rows: pd.DataFrame, objective: str) -> set[tuple[str, Any]]:
+def _having(rows: pd.DataFrame, aim: Aim) -> pd.DataFrame:
+    return rows if aim in CLASSIC.values() else rows[rows["objective"] == aim.key]
+
+
+def _found(rows: pd.DataFrame, aim: Aim) -> set[tuple[str, Any]]:
     """(digest, value) of each plan that was solved here."""
-    column = f"planned_{COLUMNS[objective]}" if "variation" in rows else COLUMNS[objective]
-    ours = rows[~rows["published"]] if "published" in rows else rows
+    column = f"planned_{aim.column}" if "variation" in rows else aim.column
+    ours = _having(rows[~rows["published"]] if "published" in rows else rows, aim)
     return set(ours[["digest", column]].dropna().astype(object).itertuples(index=False, name=None))
 
 
-def _add_stored(evidence: Knowledge, rows: pd.DataFrame, objective: str) -> None:
-    columns = ["digest", *(f"{objective}_{end}" for end in ("reference", "reference_kind", "bound"))]
-    stored = rows.reindex(columns=columns).drop_duplicates().astype(object)
-    of_runs = _found(rows, objective)
+def _add_stored(evidence: Knowledge, rows: pd.DataFrame, aim: Aim) -> None:
+    columns = ["digest", *(f"{aim.prefix}_{end}" for end in ("reference", "reference_kind", "bound"))]
+    stored = _having(rows, aim).reindex(columns=columns).drop_duplicates().astype(object)
+    of_runs = _found(rows, aim)
     for digest, value, kind, bound in stored.itertuples(index=False):
-        known = evidence[digest, objective]
+        known = evidence[digest, aim.key]
         # The value of a run counts only if that run is ranked here. Any other came from reference=exact.
         if kind == "best_found" and pd.notna(value) and (digest, value) not in of_runs:
             known.see(value)

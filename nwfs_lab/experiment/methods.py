@@ -43,7 +43,7 @@ def inputs_of(seen: dict[str, set[str]]) -> Inputs:
     inputs = {}
     for name, fingerprints in seen.items():
         kind = name.partition(":")[0]
-        if spoken(name) not in written:
+        if spoken(name) not in written and not name.startswith("plugin:objective:"):  # that is no part of a method
             length = _OF_A_VARIABLE if kind in ("variable", "setting") else None
             inputs[f"{kind}:{spoken(name)}"] = ", ".join(sorted(fingerprint[:length] for fingerprint in fingerprints))
     return inputs

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.config import REFERENCES
+from nwfs_lab.experiment.aims import Goal, keys_of, name_of_key
 from nwfs_lab.experiment.matching import MAX_LISTED, Names, Subject
-from nwfs_lab.instances import OBJECTIVES, entries
+from nwfs_lab.instances import entries
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Value, read_values
 
@@ -48,19 +49,17 @@ class Papers:
 
     @classmethod
     def read(
-        cls, reference: str, published: str | None, alphas: Iterable[float], subjects: Iterable[Subject]
+        cls, reference: str, published: str | None, goals: Iterable[Goal], subjects: Iterable[Subject]
     ) -> "Papers":
-        papers, alphas = cls(file=published or ""), set(alphas)
+        papers, goals = cls(file=published or ""), set(goals)
         if reference in REFERENCES and published is None:
             return papers
         names = Names(subjects)
         if reference not in REFERENCES:
-            weighed = [name for name, unweighed in zip(OBJECTIVES, (0, 1), strict=True) if alphas - {unweighed}]
-            papers._read_reference(reference, names, weighed)
+            papers._read_reference(reference, names, keys_of(goals, with_blends=True))
         if published is not None:
             # A paper's two objectives are seldom of one sequence, so they are never blended.
-            alone = [name for name, alpha in zip(OBJECTIVES, (1, 0), strict=True) if alpha in alphas]
-            papers._read_methods(published, names, alone)
+            papers._read_methods(published, names, keys_of(goals, with_blends=False))
         return papers
 
     @property
@@ -85,7 +84,7 @@ class Papers:
         for objective in objectives:
             if missing := names.lacking(_digests(self.reference, objective)):
                 self.warnings.append(
-                    f"{file} has no {COLUMNS[objective]} for {missing}. The default reference stands in."
+                    f"{file} has no {name_of_key(objective)} for {missing}. The default reference stands in."
                 )
 
     def _read_methods(self, file: str, names: Names, objectives: list[str]) -> None:
@@ -106,12 +105,12 @@ class Papers:
                 covered = _digests(method.values, objective)
                 if covered and (missing := names.lacking(covered)):
                     self.warnings.append(
-                        f"{file} has no {COLUMNS[objective]} of {name} for {missing}. It is not ranked on a set that "
-                        "it covers in part: choose those that it has with instances.names=[...]."
+                        f"{file} has no {name_of_key(objective)} of {name} for {missing}. It is not ranked on a set "
+                        "that it covers in part: choose those that it has with instances.names=[...]."
                     )
 
     def _table(self, file: str, names: Names, objectives: list[str]) -> _Table:
-        values, doubts = read_values(Path(file).expanduser())
+        values, doubts = _values_of_each(Path(file).expanduser(), objectives)
         self.warnings += doubts
         values = self._with_objectives(file, values, objectives)
         table: _Table = {}
@@ -144,18 +143,21 @@ class Papers:
         if not objectives:
             raise InputError(f"{file} has nothing for this sweep's α: a paper's values stand at α = 1 or 0. Add one.")
         if unnamed := [value for value in values if not value.objective]:
-            remedy = 'write "makespan" or "total completion time" on a line above the headings'
+            titles = objectives if set(objectives) - COLUMNS.keys() else COLUMNS
+            choices = " or ".join(f'"{name_of_key(key).replace("_", " ")}"' for key in titles)
+            remedy = f"write {choices} on a line above the headings"
             if len(objectives) > 1:
                 raise InputError(
                     f"{unnamed[0].place}: the table does not say what its values are. To say so, {remedy}."
                 )
-            assumed = COLUMNS[objectives[0]].replace("_", " ")
-            self.warnings.append(f"{file} does not say what its values are, so they count as {assumed}. Else {remedy}.")
+            assumed = name_of_key(objectives[0]).replace("_", " ")
+            advice = f"Else {remedy}." if objectives[0] in COLUMNS else f"To confirm it, {remedy}."
+            self.warnings.append(f"{file} does not say what its values are, so they count as {assumed}. {advice}")
             values = [dataclasses.replace(value, objective=value.objective or objectives[0]) for value in values]
         if not any(value.objective in objectives for value in values):
             other = values[0].objective
             raise InputError(
-                f"{file} has nothing for this sweep's α, only the {COLUMNS[other]}. "
+                f"{file} has nothing for this sweep's α, only the {name_of_key(other)}. "
                 f"Set alpha={int(other == 'makespan')}, or give another file."
             )
         return values
@@ -181,9 +183,24 @@ class Papers:
         return sentences
 
 
+def _values_of_each(path: Path, objectives: list[str]) -> tuple[list[Value], list[str]]:
+    """A file is read once for each objective but the makespan. It need not have them all."""
+    readings, errors = [], []
+    for objective in [key for key in objectives if key != "makespan"] or ["tct"]:
+        try:
+            readings.append(read_values(path, objective))
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    # A column that one reading left out is no loss if another took it.
+    doubts = [doubt for doubt in readings[0][1] if all(doubt in others for _, others in readings)]
+    return [value for values, _ in readings for value in values], [*doubts, *map(str, errors)]
+
+
 def is_below(value: Any, bound: Any) -> Any:
     """By more than the rounding of floats. It takes numbers or columns."""
-    return value < bound * (1 - 1e-12)
+    return value < bound - 1e-12 * abs(bound)
 
 
 def _of_sound_methods(table: _Table) -> _Table:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from nwfs_lab.config import Settings
+from nwfs_lab.experiment.aims import Goal, is_classic, keys_of
 from nwfs_lab.experiment.entries import Choice, choices, generate
 from nwfs_lab.experiment.labels import control_among
 from nwfs_lab.experiment.matching import subjects_in
 from nwfs_lab.experiment.papers import Papers
 from nwfs_lab.experiment.questions import check_question
+from nwfs_lab.experiment.valuing import Valuer
 from nwfs_lab.instances import OBJECTIVES, best_known, is_instant
-from nwfs_lab.plugins import Call, Plugin, checked_start, is_heuristic, start_of, with_start
+from nwfs_lab.plugins import NAMED_OBJECTIVE, Call, Plugin, checked_start, is_heuristic, start_of, with_start
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import InputError
 from nwfs_lab.workers import Method, Solve
@@ -29,6 +31,7 @@ class Run:
     seed: int
     method: Method
     conditions: dict[str, Any]  # variation, policy and scenarios, if its plans are played
+    objective: str | None = None  # if the sweep names any
 
 
 @dataclass
@@ -42,6 +45,7 @@ class Plan:
     papers: Papers
     reference_solves: set[str]  # the keys of those that reference=exact asks for
     control: str | None  # the label of the method that the others are tested against
+    valuer: Valuer
 
     @property
     def sets(self) -> list[Choice]:
@@ -56,7 +60,7 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     for plugin in plugins.values():
         freezer.frozen(plugin)  # before any generator runs, and takes its time
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
-    runs_a_set = len(heuristics) * len(settings.alpha) * len(settings.r) * len(settings.seed) * len(settings.conditions)
+    runs_a_set = len(heuristics) * len(settings.goals) * len(settings.r) * len(settings.seed) * len(settings.conditions)
     if sets is None:
         generate(sets := choices("generator", settings.instances, registry), runs_a_set)
     if runs_a_set * len(sets) > MAX_RUNS:
@@ -64,29 +68,32 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
             f"The sweep has {runs_a_set * len(sets):,} runs; the limit is {MAX_RUNS:,}. Sweep fewer values."
         )
     check_question(settings.thesis, sets)
+    valuer = Valuer(settings.objective, registry)
+    valuer.check(sets)
     instances_ = [instance for chosen in sets for instance in chosen.instances]
     starts = {choice: start_of(choice.plugin, choice.options) for choice in heuristics}
     for start in (start for start in starts.values() if start is not None and not is_heuristic(start)):
         for instance in {instance.n_jobs: instance for instance in instances_}.values():
             checked_start(start, instance)
-    papers = Papers.read(settings.reference, settings.published, settings.alpha, subjects_in(sets))
+    papers = Papers.read(settings.reference, settings.published, settings.goals, subjects_in(sets))
     labels = {choice.label: choice.name for choice in heuristics}
     control = control_among(settings.control, labels, papers.methods)
 
     methods: dict[tuple[Any, ...], Method] = {}
     runs = []
-    for instances, alpha, r, conditions, seed, heuristic in itertools.product(
-        sets, settings.alpha, settings.r, settings.conditions, settings.seed, heuristics
+    for instances, (objective, alpha), r, conditions, seed, heuristic in itertools.product(
+        sets, settings.goals, settings.r, settings.conditions, settings.seed, heuristics
     ):
         plugin = plugins[heuristic]
+        heeded_objective, heeded_alpha = _heeded(plugin, objective, alpha)
         axes = (
-            alpha if "objective" in plugin.needs else 1.0,
+            heeded_alpha,
             plugin.resolved_r(r),
             seed if "rng" in plugin.needs or not plugin.built_in or is_heuristic(starts[heuristic]) else 0,
         )
-        if (heuristic, axes) not in methods:
-            methods[heuristic, axes] = Method(plugin, Call(*axes, heuristic.options), freezer)
-        runs.append(Run(heuristic, instances, alpha, r, seed, methods[heuristic, axes], conditions))
+        if (key := (heuristic, axes, heeded_objective)) not in methods:
+            methods[key] = Method(plugin, Call(*axes, heuristic.options, objective=heeded_objective), freezer)
+        runs.append(Run(heuristic, instances, alpha, r, seed, methods[key], conditions, objective))
 
     work = dict.fromkeys((run.method, run.instances) for run in runs)
     wanted = [(method, instance) for method, chosen in work for instance in chosen.instances]
@@ -99,14 +106,22 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     wanted += proofs
     solves: dict[str, Solve] = {}
     other_seeds: dict[str, list[Solve]] = {}
-    for key, (method, instance) in {method.key(instance): (method, instance) for method, instance in wanted}.items():
-        solve, plugin = Solve(key, method, instance), method.plugin
+    for name, (method, instance) in {method.key(instance): (method, instance) for method, instance in wanted}.items():
+        solve, plugin = Solve(name, method, instance), method.plugin
         if plugin.built_in or "rng" in plugin.needs or method.call.seed == settings.seed[0]:
-            solves[key] = solve
+            solves[solve.key] = solve
         else:
             other_seeds.setdefault(f"{solve.question} {settings.seed[0]}", []).append(solve)
     reference_solves = {method.key(instance) for method, instance in proofs}
-    return Plan(settings, runs, solves, other_seeds, metrics, papers, reference_solves, control)
+    return Plan(settings, runs, solves, other_seeds, metrics, papers, reference_solves, control, valuer)
+
+
+def _heeded(plugin: Plugin, objective: str | None, alpha: float) -> Goal:
+    """As much of a goal as can change what the heuristic does, so that runs share all the solves that they can."""
+    other = None if is_classic(objective) else objective
+    if "objective" in plugin.needs:
+        return other if alpha < 1 else None, alpha
+    return (other, alpha) if other and NAMED_OBJECTIVE in plugin.needs else (None, 1.0)
 
 
 def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method]:
@@ -114,8 +129,14 @@ def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method
         return {}
     exact = freezer.registry.get("heuristic", "exact")
     options = {"time_limit": settings.reference_time_limit} if settings.reference_time_limit else {}
-    return {name: Method(exact, Call(float(name == "makespan"), options=options), freezer) for name in OBJECTIVES}
+    keys = OBJECTIVES if settings.objective == [None] else keys_of(settings.goals, with_blends=True)
+    calls = (
+        Call(float(key == "makespan"), options=options, objective=None if key in OBJECTIVES else key) for key in keys
+    )
+    return {key: Method(exact, call, freezer) for key, call in zip(keys, calls, strict=True)}
 
 
 def _proven(instance: Instance, objective: str) -> bool:
+    if objective not in OBJECTIVES:
+        return False
     return is_instant(instance) or bool((known := best_known(instance, objective)) and known.proven)

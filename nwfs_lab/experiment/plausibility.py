@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.aims import aim_in, is_classic
 from nwfs_lab.experiment.matching import other_shop, subjects_of
 from nwfs_lab.experiment.papers import COLUMNS, is_below
 from nwfs_lab.instances import entries
@@ -13,8 +14,8 @@ from nwfs_lab.support import counted
 
 def implausible_results(results: pd.DataFrame, ours: pd.DataFrame) -> str:
     """`results` has a published method's rows in one comparison, and `ours` all rows that were solved here."""
-    objective = "makespan" if results["alpha"].iloc[0] else "tct"
-    values = results.filter([COLUMNS[objective], "published_best"]).astype(float).min(axis=1)
+    _, column, objective = aim_in(results)
+    values = results.filter([column, "published_best"]).astype(float).min(axis=1)
     if below := _below_bounds(results, values, objective):
         return f"it has {below}"
     if objective == "makespan" and _are_sums(results, values, ours):
@@ -24,8 +25,11 @@ def implausible_results(results: pd.DataFrame, ours: pd.DataFrame) -> str:
 
 def implausible_reference(rows: pd.DataFrame) -> str:
     sentences = []
-    for objective in COLUMNS:
-        given = rows[rows[f"{objective}_reference_kind"] == "published"].drop_duplicates("digest")
+    parts = [(objective, rows) for objective in COLUMNS]
+    if "objective" in rows:
+        parts += [("objective", named) for name, named in rows.groupby("objective") if not is_classic(name)]
+    for objective, part in parts:
+        given = part[part[f"{objective}_reference_kind"] == "published"].drop_duplicates("digest")
         values = given[f"{objective}_reference"].astype(float)
         if below := _below_bounds(given, values, objective):
             sentences.append(f"The reference has {below}, so those deviations are too high.")

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.aims import Aim, aim_in
 from nwfs_lab.experiment.labels import published_label
 from nwfs_lab.experiment.methods import published_method
 from nwfs_lab.experiment.papers import COLUMNS, Papers, Published, Values
@@ -13,20 +14,21 @@ from nwfs_lab.experiment.standing import Standings
 from nwfs_lab.support import Traits
 
 _NOT_RUN = {"options": "", "sequence": "", "optimal": False, "error": "", "published": True}
-_OF_A_SOLVE = "job_order|start_ticks|planned_|waiting|_p95|published_best"
+_OF_A_SOLVE = "job_order|start_ticks|planned_|waiting|_p95|published_best|objective_value|blend"
 
 
 def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, standings: Standings) -> pd.DataFrame:
     """As a heuristic that ignores them does, a method stands at every r and seed. `about` gains its entries."""
     if not papers.methods:
         return rows
-    parts = [rows.assign(published=rows.get("published", False)).astype(dict.fromkeys(COLUMNS.values(), object))]
+    columns = [*COLUMNS.values(), *["objective_value"] * ("objective" in rows)]
+    parts = [rows.assign(published=rows.get("published", False)).astype(dict.fromkeys(columns, object))]
     models = list(rows[rows["run"].isin(_runs_to_stand_beside(rows, standings))].groupby("run"))
     for name, method in papers.methods.items():
         label = published_label(name, [*about["heuristics"], *about["code"]])
         for run, model in models:
-            objective = "makespan" if model["alpha"].iloc[0] else "tct"
-            if (part := _as_run(model, method, objective)) is None:
+            aim = aim_in(model)
+            if (part := _as_run(model, method, aim)) is None:
                 continue
             parts.append(part.assign(run=len(about["runs"]), heuristic=label, label=label))
             parameters = about["runs"][run]["parameters"]
@@ -37,7 +39,7 @@ def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, st
                     "parameters": {key: value for key, value in parameters.items() if not key.startswith("heuristic.")},
                     "method": published_method(method.name),
                     "is_matched": True,  # to its instances by more than their names
-                    "caveats": method.caveats(objective),
+                    "caveats": method.caveats(aim.key),
                 }
             )
             about["heuristics"][label] = vars(Traits()) | {
@@ -48,7 +50,7 @@ def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, st
                 "published": True,
             }
     rows = pd.concat(parts, ignore_index=True)
-    return rows.assign(**{column: numbers(rows[column].tolist()) for column in COLUMNS.values()})
+    return rows.assign(**{column: numbers(rows[column].tolist()) for column in columns})
 
 
 def _runs_to_stand_beside(rows: pd.DataFrame, standings: Standings) -> pd.Series:
@@ -59,17 +61,18 @@ def _runs_to_stand_beside(rows: pd.DataFrame, standings: Standings) -> pd.Series
     return runs[is_ranked | ~has_ranked].drop_duplicates([*cell_columns(rows), "seed"])["run"]
 
 
-def _as_run(model: pd.DataFrame, method: Published, objective: str) -> pd.DataFrame | None:
+def _as_run(model: pd.DataFrame, method: Published, aim: Aim) -> pd.DataFrame | None:
     """The method's rows on the instances of one of our runs. None if it has no value for any."""
 
     def column(values: Values) -> list[Any]:
-        return [getattr(values.get((digest, objective)), "value", None) for digest in model["digest"]]
+        return [getattr(values.get((digest, aim.key)), "value", None) for digest in model["digest"]]
 
     found, bests = column(method.values), column(method.bests)
-    if not any(found):
+    if all(value is None for value in found):
         return None
     part = model.drop(columns=model.filter(regex=_OF_A_SOLVE).columns)
     part = part.assign(**_NOT_RUN, **dict.fromkeys(COLUMNS.values()), cpu_seconds=math.nan, lower_bound=math.nan)
-    part[COLUMNS[objective]] = pd.Series(found, model.index, object)
+    part[aim.column] = pd.Series(found, model.index, object)
     part["status"] = ["missing" if value is None else "ok" for value in found]
-    return part.assign(published_best=pd.Series(bests, model.index, float)) if any(bests) else part
+    has_bests = any(best is not None for best in bests)
+    return part.assign(published_best=pd.Series(bests, model.index, float)) if has_bests else part

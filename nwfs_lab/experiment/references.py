@@ -1,17 +1,21 @@
 """The value that each instance's results are measured against, and what kind of value it is."""
 
 import contextlib
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from nwfs_lab.experiment.aims import aim_of
 from nwfs_lab.experiment.gathering import Gathered
 from nwfs_lab.experiment.papers import COLUMNS, Papers
 from nwfs_lab.experiment.schedules import Instances
+from nwfs_lab.experiment.valuing import Valuer
 from nwfs_lab.instances import OBJECTIVES, best_known, entries
-from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule
 from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.search.proofs import instant_optimum
 from nwfs_lab.support import InputError
+from nwfs_lab.workers import Method, Outcome, Solve
 
 REFERENCE_KINDS = {
     "published": "a paper's values",
@@ -58,6 +62,15 @@ class Evidence:
             )
             self.raise_bound(bound)
 
+    def solve_if_instant(self, objective: Objective) -> None:
+        if not self.proven and (jobs := instant_optimum(objective)) is not None:
+            self.raise_bound(objective.value_of(Schedule(objective.instance, jobs)), is_optimum=True)
+
+    def drop_if_beaten(self) -> None:
+        """On a user's objective, a timetable with idle time may beat the best of all sequences."""
+        if self.found is not None and self.bound is not None and self.found < self.bound:
+            self.known = self.bound = None
+
     def reference(self, wanted: str) -> tuple[float | None, str]:
         if wanted == "best_found" or self.known is None:
             return self.found, "best_found"
@@ -67,7 +80,7 @@ class Evidence:
 Knowledge = dict[tuple[str, str], Evidence]  # by (instance digest, objective)
 
 
-def evidence_of(gathered: Gathered, reference: str, left_out: Container[str]) -> Knowledge:
+def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Container[str]) -> Knowledge:
     """From all solves but those with these keys."""
     instances = {solve.instance.digest: solve.instance for solve in gathered.solves.values()}
     evidence = {(digest, objective): Evidence() for digest in instances for objective in OBJECTIVES}
@@ -77,13 +90,40 @@ def evidence_of(gathered: Gathered, reference: str, left_out: Container[str]) ->
         instance, outcome, method = solve.instance, gathered.outcomes[key], solve.method
         for objective in OBJECTIVES if outcome.ok else ():
             evidence[instance.digest, objective].see(instance.in_units(getattr(outcome, objective)))
-        # A plugin's bound is reported with its solve, but it is no ground for judging others.
-        if outcome.lower_bound is not None and method.plugin.built_in and method.call.alpha in (0, 1):
-            objective = "makespan" if method.call.alpha else "tct"
+        if (objective := _bounded_by(method, outcome)) in OBJECTIVES:
             bound = getattr(outcome, objective) if outcome.optimal else _in_ticks(outcome.lower_bound, instance)
             evidence[instance.digest, objective].raise_bound(instance.in_units(bound), is_optimum=outcome.optimal)
     for (digest, objective), own in evidence.items():
         own.look_up(digest, objective, None if reference == "best_found" else instances[digest])
+    for name in valuer.criteria:
+        solves = [(solve, gathered.outcomes[key]) for key, solve in gathered.solves.items() if key not in left_out]
+        named = _of_named(name, solves, valuer, instances)
+        for digest, known in named.items():
+            if reference != "best_found":
+                known.solve_if_instant(Objective(instances[digest].copy(), 0, valuer.criteria[name]))
+            evidence[digest, name] = known
+    return evidence
+
+
+def _bounded_by(method: Method, outcome: Outcome) -> str:
+    """The key of what a solve's bound holds for, if any. A plugin's bound is no ground for judging others."""
+    if outcome.lower_bound is None or not method.plugin.built_in:
+        return ""
+    return aim_of(method.criterion.name, method.call.alpha).key
+
+
+def _of_named(
+    name: str, solves: list[tuple[Solve, Outcome]], valuer: Valuer, digests: Iterable[str]
+) -> dict[str, Evidence]:
+    evidence = {digest: Evidence() for digest in digests}
+    for solve, outcome in solves:
+        known, value = evidence[solve.instance.digest], valuer.value_or_none(solve.instance, name, outcome)
+        if value is not None:
+            known.see(value)
+            if _bounded_by(solve.method, outcome) == name and not known.proven:
+                known.raise_bound(value if outcome.optimal else outcome.lower_bound or 0, is_optimum=outcome.optimal)
+    for known in evidence.values():
+        known.drop_if_beaten()
     return evidence
 
 
@@ -102,13 +142,17 @@ def add_bounds_to_check(knowledge: Knowledge, papers: Papers, instances: Instanc
     doubted = {
         key
         for key, value in papers.values
-        if knowledge[key].floor is None and value.value < (knowledge[key].found or float("inf"))
+        if knowledge[key].floor is None and ((found := knowledge[key].found) is None or value.value < found)
     }
     by_digest: dict[str, Instance] = {}
     with contextlib.suppress(InputError):  # the files of a stored sweep may be gone
         by_digest = {digest: instance for (_, digest), instance in instances().items()} if doubted else {}
     for digest, objective in doubted:
-        if instance := by_digest.get(digest):
+        if (instance := by_digest.get(digest)) and objective not in OBJECTIVES:
+            if objective in BUILT_IN_OBJECTIVES:
+                named = Objective(instance.copy(), 0, objective)
+                knowledge[digest, objective].further_bound = named.bound_of(quick_bound(named))
+        elif instance:
             shop = instance.changed(job_data=None)  # and the copy takes its distance matrix away with it
             known = best_known(shop, objective)
             ticks = known.lower_bound if known else quick_bound(Objective(shop, float(objective == "makespan")))

@@ -59,7 +59,9 @@ class Results:
             files["trials.csv"] = csv_text(pd.DataFrame(tuning["trials"]))
         if self.about["failures"]:
             files["failures.txt"] = failures_text(self.about["failures"])
-        return files | code_files(self.about["code"])
+        objectives = self.about.get("objectives", {})
+        listings = {f"objective_{name}": about["listing"] for name, about in objectives.items() if "listing" in about}
+        return files | code_files(self.about["code"] | listings)
 
     def add_records(self, folder: Path) -> None:
         """A record outlives the sweep that set it."""
@@ -72,15 +74,17 @@ class Results:
         """Whether it is the same sweep, so that nothing of the earlier one is worth keeping."""
 
         def plan(results: Results) -> str:
-            cells = results.summary.filter([*RUN_COLUMNS, *PLAY_KEYS]).to_csv()
+            cells = results.summary.filter([*RUN_COLUMNS, *_optional_axes(results.summary)]).to_csv()
             return json.dumps(
-                [cells, *map(results.about.get, ("runs", "reference", "thesis", "tuning", "control"))], default=repr
+                [cells, *map(results.about.get, ("runs", "reference", "thesis", "tuning", "control", "objectives"))],
+                default=repr,
             )
 
         if plan(self) != plan(earlier):
             return False
         solved = earlier.rows["status"] == "ok"
         columns = ["sequence", "makespan", "total_completion_time", "makespan_reference", "tct_reference"]
+        columns += ["objective_value", "objective_reference"] * ("objective" in self.rows)
         columns = columns if solved.all() else columns[:1]
         alike = self.rows.loc[solved, columns].to_csv() == earlier.rows.loc[solved, columns].to_csv()
         return alike or (fresh and self.about["inputs"] == earlier.about["inputs"])
@@ -88,7 +92,13 @@ class Results:
 
 def cell_columns(table: pd.DataFrame) -> list[str]:
     """The heuristics that share these are compared."""
-    return ["set_label", "alpha", "r", *(key for key in PLAY_KEYS if key in table)]
+    return ["set_label", "alpha", "r", *(key for key in _optional_axes(table) if key in table)]
+
+
+def _optional_axes(table: pd.DataFrame) -> tuple[str, ...]:
+    """A summary's column of that name may be a user's metric."""
+    is_named = "objective" in table and table["objective"].dtype.kind not in "iuf"
+    return ("objective", *PLAY_KEYS) if is_named else PLAY_KEYS
 
 
 def as_planned(rows: pd.DataFrame) -> pd.Series:

@@ -12,6 +12,7 @@ from nwfs_lab.experiment.gathering import Gathered
 from nwfs_lab.experiment.matching import facts_of, subjects_in
 from nwfs_lab.experiment.measuring import measured
 from nwfs_lab.experiment.methods import method_of
+from nwfs_lab.experiment.named_objectives import add_blends, add_objective_values, objectives_about
 from nwfs_lab.experiment.papers import COLUMNS
 from nwfs_lab.experiment.plan import Plan, Run
 from nwfs_lab.experiment.questions import facts_for
@@ -28,15 +29,19 @@ def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Result
     def evidence_without(runs: set[int]) -> Knowledge:
         wanted = _keys(run for index, run in enumerate(plan.runs) if index not in runs) if runs else set()
         left_out = _keys(plan.runs[index] for index in runs) - wanted - plan.reference_solves
-        return evidence_of(gathered, plan.settings.reference, left_out)
+        return evidence_of(gathered, plan.valuer, plan.settings.reference, left_out)
 
     by_run = [[gathered.outcomes[run.method.key(own)] for own in run.instances.instances] for run in plan.runs]
     rows = _rows(plan, by_run)
     about = _about(plan, gathered) | facts_for(plan.settings.thesis, plan.sets)
+    if plan.valuer.is_named:
+        about["objectives"] = objectives_about(plan)
+        add_objective_values(rows, plan, [outcome for outcomes in by_run for outcome in outcomes], about["failures"])
     if plan.runs[0].conditions:
         rows = _as_played(rows, plan, gathered, about["failures"])
+    add_blends(rows, plan)
     instances = {(own.name, own.digest): own for chosen in plan.sets for own in chosen.instances}
-    for line in dict.fromkeys(filter(None, (ignored_releases(own.job_data) for own in instances.values()))):
+    for line in dict.fromkeys(filter(None, (ignored_releases(own) for own in instances.values()))):
         about["warnings"] = [*about["warnings"], line]
         about["caveats"].append("Release dates are not kept in these schedules.")
         warn(line)
@@ -45,7 +50,7 @@ def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Result
     curves = [
         (index, *point)
         for (index, own), outcomes in zip(results.rows.groupby("run"), by_run, strict=False)
-        if all(outcome.ok for outcome in outcomes) and not plan.runs[index].conditions
+        if (own["status"] == "ok").all() and not plan.runs[index].conditions
         for point in convergence(own, outcomes)
     ]
     results.curves = pd.DataFrame(curves, columns=results.curves.columns)
@@ -63,22 +68,25 @@ def _as_played(rows: pd.DataFrame, plan: Plan, gathered: Gathered, failures: lis
     for row, (run, instance) in zip(records, pairs, strict=True):
         values = [row[column] for column in COLUMNS.values()]
         row |= run.conditions | {f"planned_{column}": row[column] for column in (*COLUMNS.values(), "cpu_seconds")}
+        names = [*FIGURES, *("objective_value", "objective_p95") * plan.valuer.is_named]
+        if plan.valuer.is_named:
+            row["planned_objective_value"] = row["objective_value"]
         trial = trial_of(run, instance, gathered.outcomes[run.method.key(instance)])
-        if not trial:
-            figures = [*values, 0.0, *values, 0.0, 0.0] if row["status"] == "ok" else []
+        if not trial or row["status"] != "ok":
+            planned = [row.get("objective_value")] * 2
+            figures = [*values, 0.0, *values, 0.0, 0.0, *planned] if row["status"] == "ok" else []
         elif not (figures := list((outcome := gathered.trials[trial.key]).played)):
             row |= {"status": outcome.status, "error": f"In a replay: {outcome.error}"}
             who = {"heuristic": run.method.plugin.name, "instance": instance.name, "call": run.conditions}
             failures.append(who | {"status": outcome.status, "error": row["error"], "traceback": outcome.traceback})
         spent = row["cpu_seconds"]
-        row |= dict(zip(FIGURES, figures or [math.nan] * len(FIGURES), strict=True))
+        row |= dict.fromkeys(names, math.nan) | dict(zip(names, figures, strict=False))
         row |= {"cpu_seconds": spent + row["cpu_seconds"]} | (
             {"optimal": False, "lower_bound": math.nan} if trial else {}
         )
     played = pd.DataFrame(records).astype({"r": "Int64"})
-    return played.assign(
-        **{own: numbers([row[own] for row in records]) for own in played if own.endswith(("makespan", "_time", "p95"))}
-    )
+    figure_columns = [column for column in played if column.endswith(("makespan", "_time", "p95", "_value"))]
+    return played.assign(**{column: numbers([row[column] for row in records]) for column in figure_columns})
 
 
 def _about(plan: Plan, gathered: Gathered) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.aims import aim_in
 from nwfs_lab.experiment.budgets import (
     FAR_OVER,
     GRACE_SECONDS,
@@ -83,7 +84,7 @@ def standings_of_published(rows: pd.DataFrame, about: dict[str, Any]) -> Standin
         ranked: dict[tuple[Any, ...], str] = {}
         for label, runs in cell.items():
             results = runs.drop_duplicates("instance")
-            values = results["makespan" if runs["alpha"].iloc[0] else "total_completion_time"]
+            values = results[aim_in(runs).column]
             method = (stored_method(about, runs["run"].iloc[0], label, ""), *values.astype(float).fillna(0))
             missing = int((results["status"] == "missing").sum())
             fault = (

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from nwfs_lab.experiment.aims import is_classic
 from nwfs_lab.experiment.plan import Plan, Run
 from nwfs_lab.plugins import Call, built_in_heuristics
 from nwfs_lab.problem import Instance
@@ -18,10 +19,11 @@ def trial_of(run: Run, instance: Instance, plan: Outcome) -> Solve | None:
     ):
         return None
     trial = tuple(Trial(plan.sequence, plan.starts, **run.conditions, seed=run.seed))
+    objective = None if is_classic(run.objective) else run.objective
     if run.conditions["policy"] == "adaptive":
-        method = replace(run.method, call=replace(run.method.call, trial=trial))
+        method = replace(run.method, call=replace(run.method.call, trial=trial, objective=objective))
     else:  # no heuristic has a part in it
-        method = Method(built_in_heuristics()["fcfs"], Call(trial=trial), run.method.freezer)
+        method = Method(built_in_heuristics()["fcfs"], Call(trial=trial, objective=objective), run.method.freezer)
     return Solve(method.key(instance), method, instance)
 
 

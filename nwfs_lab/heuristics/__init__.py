@@ -3,6 +3,7 @@
 from nwfs_lab.heuristics.adt import adt
 from nwfs_lab.heuristics.ait_cfi import ait, cfi
 from nwfs_lab.heuristics.ch import ch
+from nwfs_lab.heuristics.due_dates import atc, edd
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.heuristics.fnm import fnm
 from nwfs_lab.heuristics.ig import ig
@@ -18,5 +19,5 @@ from nwfs_lab.support import Functions, hookimpl
 
 @hookimpl
 def nwfs_heuristics() -> Functions:
-    functions = (ils, exact, ig, isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs)
+    functions = (ils, exact, ig, isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs, edd, atc)
     return {function.__name__: function for function in functions}

@@ -1,18 +1,21 @@
-"""AIT and CFI (Ye 2017, sections 3.3 and 3.4): one procedure under two objectives."""
+"""AIT and CFI (Ye 2017, sections 3.3 and 3.4): one procedure under two objectives.
+
+Where an objective other than those two is named, both follow the procedure for it.
+"""
 
 from nwfs_lab.problem import Instance, Objective, isa_of
 from nwfs_lab.search.moves import moves_for, repeat_from_best
 from nwfs_lab.support import Ints
 
 
-def ait(instance: Instance, r: int = 5) -> Ints:
+def ait(instance: Instance, r: int = 5, named_objective: Objective | None = None) -> Ints:
     """Average idle time heuristic, for makespan (Ye 2017)."""
-    return improve_isa(Objective(instance, alpha=1), r)
+    return improve_isa(named_objective or Objective(instance, alpha=1), r)
 
 
-def cfi(instance: Instance, r: int = 6) -> Ints:
+def cfi(instance: Instance, r: int = 6, named_objective: Objective | None = None) -> Ints:
     """Current and future idle time heuristic, for total completion time (Ye 2017)."""
-    return improve_isa(Objective(instance, alpha=0), r)
+    return improve_isa(named_objective or Objective(instance, alpha=0), r)
 
 
 def improve_isa(objective: Objective, r: int) -> Ints:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.heuristics.any_objective import CUMULATIVE_JOBS, prove_any
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, Bounded, Budget, Instance, Objective
 from nwfs_lab.search.anytime import Search, affords_a_population, anneal_decoded, guide, improve, population_round
 from nwfs_lab.search.bounds import quick_bound
@@ -26,7 +27,6 @@ MOST_MB = 200_000  # beyond it, arcs could not be counted in 32 bits
 SUBSETS_BEAT_CIRCUIT = 14  # jobs
 SUBTOUR_WORK = 3_000_000  # branches times jobs, before CP-SAT takes over
 QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS = 64, 10.0
-CUMULATIVE_JOBS = 20
 
 
 @checks(memory_mb=positive_number)
@@ -39,10 +39,12 @@ def exact(
     start: Any = None,
 ) -> Bounded:
     """Proven optima: makespan at any benchmark size, any alpha up to about 100 jobs. Otherwise it gives a bound."""
+    memory = int(1e6 * min(memory_mb, MOST_MB))
+    if not objective.is_classic:
+        return prove_any(objective, budget, progress, start, memory)
     if not instance.shop.has_distances:
         return _with_parallel_machines(objective, budget, progress, start)
     n, for_makespan = instance.n_jobs, objective.alpha == 1
-    memory = int(1e6 * min(memory_mb, MOST_MB))
     if budget.is_default:
         budget.seconds = _default_seconds(n, for_makespan)
     fits = n <= (SUBSETS_BEAT_CIRCUIT if for_makespan else SUBSET_JOBS) and subset_bytes(n) <= memory

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.heuristics.due_dates import edd
 from nwfs_lab.heuristics.rules import lpt
 from nwfs_lab.problem import Budget, Instance, Objective
 from nwfs_lab.search.anytime import DecodedGreedy, Greedy
@@ -27,10 +28,10 @@ def ig(
     temperature: float = 0.4,
     start: Any = None,
 ) -> Ints:
-    """Iterated greedy (Ruiz and Stützle 2007), for any alpha. Its default budget is 10 ms a job."""
+    """Iterated greedy (Ruiz and Stützle 2007), for any objective. Its default budget is 10 ms a job."""
     first = _neh_in_time(objective, budget) if start is None else np.asarray(start, np.int64)
     progress(first)
-    greedy = (Greedy if instance.shop.has_distances else DecodedGreedy)(
+    greedy = (Greedy if objective.is_classic and instance.shop.has_distances else DecodedGreedy)(
         objective, first, d, temperature * objective.unit / 10, int(rng.integers(2**62))
     )
     least, tries = greedy.least, 1 + PLACES // (instance.n_jobs + 30)
@@ -45,10 +46,12 @@ def ig(
 
 
 def _neh_in_time(objective: Objective, budget: Budget) -> Ints:
-    """With parallel machines and many jobs, NEH alone may outlast the budget. The jobs left then keep their order."""
-    moves, jobs = moves_for(objective), lpt(objective.instance)
-    jobs[:JOBS_AT_ONCE] = moves.insertion_pass(jobs[:JOBS_AT_ONCE])
-    for placed in range(JOBS_AT_ONCE, len(jobs), JOBS_AT_ONCE):
+    """For due dates it takes the jobs by those (Kim 1993). If it outlasts the budget, the rest keep their order."""
+    instance, moves = objective.instance, moves_for(objective)
+    jobs = edd(instance) if objective.criterion.reads_due and not objective.has_weights else lpt(instance)
+    first, step = (2, 1) if objective.is_called else (JOBS_AT_ONCE, JOBS_AT_ONCE)
+    jobs[:first] = moves.insertion_pass(jobs[:first])
+    for placed in range(first, len(jobs), step):
         if budget.remaining:
-            jobs[: placed + JOBS_AT_ONCE] = moves.insert_from(jobs[: placed + JOBS_AT_ONCE], placed)
+            jobs[: placed + step] = moves.insert_from(jobs[: placed + step], placed)
     return jobs

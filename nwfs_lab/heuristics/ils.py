@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.heuristics.any_objective import search_any
 from nwfs_lab.problem import Bounded, Budget, Instance, Objective
 from nwfs_lab.search.anytime import Search, anneal_decoded, guide, improve
 from nwfs_lab.search.bounds import quick_bound
@@ -22,7 +23,9 @@ def ils(
     progress: Callable[[Ints], None],
     start: Any = None,
 ) -> Bounded:
-    """Anytime search for any alpha; the recommended solver. Its default budget is 10 ms a job."""
+    """Anytime search for any objective; the recommended solver. Its default budget is 10 ms a job."""
+    if not objective.is_classic:
+        return search_any(objective, rng, budget, progress, start)
     if not instance.shop.has_distances:
         best = anneal_decoded(objective, rng, budget, progress, start, bound := quick_bound(objective))
         return Bounded(best, objective.claimable(bound, objective(best)))

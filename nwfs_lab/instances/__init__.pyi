@@ -5,6 +5,10 @@ from .catalogue import entries as entries
 from .catalogue import is_instant as is_instant
 from .catalogue import name_of as name_of
 from .files import read_instances as read_instances
+from .job_data import check_choice_of_releases as check_choice_of_releases
+from .job_data import check_job_data as check_job_data
+from .job_data import with_due_dates as with_due_dates
+from .job_data import with_releases as with_releases
 from .names import chosen as chosen
 from .names import name_key as name_key
 from .readings import reading_of as reading_of

@@ -51,7 +51,7 @@ def name_of(instance: Instance) -> str:
 
 
 def is_instant(instance: Instance) -> bool:
-    return instance.n_jobs <= INSTANT_JOBS and instance.shop.has_distances
+    return instance.n_jobs <= INSTANT_JOBS and instance.shop.has_distances and instance.shop.releases is None
 
 
 def best_known(instance: Instance, objective: str) -> Known | None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.instances.due_windows import has_due_windows, without_due_windows
+from nwfs_lab.instances.job_data import check_kept, with_releases
 from nwfs_lab.instances.layouts import Blocks
 from nwfs_lab.instances.lines import is_numbers, words
 from nwfs_lab.instances.preamble import read_preamble, take_capacities
@@ -19,7 +20,17 @@ from nwfs_lab.instances.size_lines import has_size_line, size_first
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_setup_size, check_size, to_ticks
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import Grid, Row, chosen_sheets, is_numeric, open_grids
-from nwfs_lab.tables.jobs import Found, Hints, figure_named, may_be_operations, read_document, read_job_table
+from nwfs_lab.tables.jobs import (
+    Found,
+    Hints,
+    as_datetime,
+    checked_start,
+    figure_named,
+    may_be_operations,
+    read_document,
+    read_frame,
+    read_job_table,
+)
 
 MARGIN = 50  # rows and columns for titles, names and totals
 HEAD_ROWS = 200
@@ -40,18 +51,36 @@ def read_instances(
     encoding: str | None = None,
     sheet: str | None = None,
     hidden: bool | None = None,
+    releases: str | None = None,
+    start: str | None = None,
+    date_order: str | None = None,
 ) -> list[Instance]:
     """The instances in a file, folder or glob (or the one in an array or DataFrame), recognised by content.
 
     The options settle what a file leaves open. Where something was assumed, a warning names the option to use.
+    `releases` is "keep", for release dates that bind, or "ignore". `start` is the moment at which the schedule begins,
+    for due dates and releases that are dates or clock times; `date_order` is "dmy", "mdy" or "ymd".
     """
-    if not isinstance(path, str | os.PathLike):
-        return [as_instance(path)]
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
-    hints = Hints(layout, header, names or None, totals, decimal)
+    hints = Hints(layout, header, names or None, totals, decimal, checked_start(start), date_order, releases)
+    if isinstance(path, str | os.PathLike):
+        options = {"encoding": encoding, "separator": separator, "hidden": hidden}
+        instances = _in_files(os.path.expanduser(path), hints, sheet, options)
+    elif hasattr(path, "columns") and (start or releases):
+        instances = [_instance(read_frame(path, hints), "instance", "The DataFrame", hints)]
+    else:
+        instances = [as_instance(path)]
+    if releases == "keep" and not any("release" in instance.job_data for instance in instances):
+        for instance in instances:
+            check_kept(instance, "release", "releases=keep")
+        raise InputError(f'{instances[0].name} has no release dates to keep. Head their column "Release".')
+    return [with_releases(instance, releases) for instance in instances]
+
+
+def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
     instances = []
-    for file_ in _files(os.path.expanduser(path)):
-        grids = open_grids(file_, MAX_JOBS + MARGIN, _LIMIT, encoding=encoding, separator=separator, hidden=hidden)
+    for file_ in _files(pattern):
+        grids = open_grids(file_, MAX_JOBS + MARGIN, _LIMIT, **options)
         grids = chosen_sheets(grids, sheet, _fit)
         for grid in grids:
             try:
@@ -59,10 +88,11 @@ def read_instances(
             except InputError as error:
                 raise InputError("\n".join([str(error), *grid.doubts])) from None
             for doubt in grid.doubts:
-                warnings.warn(doubt, stacklevel=2)
+                warnings.warn(doubt, stacklevel=3)
             stem = file_.stem if len(grids) == 1 else f"{file_.stem}_{grid.sheet}"
             for number, one in enumerate(found, start=1):
-                instances.append(_instance(one, one.name or (stem if len(found) == 1 else f"{stem}_{number:02}"), grid))
+                name = one.name or (stem if len(found) == 1 else f"{stem}_{number:02}")
+                instances.append(_instance(one, name, grid.source, hints))
     return instances
 
 
@@ -77,6 +107,9 @@ def file(
     encoding: str | None = None,
     sheet: list | str | None = None,
     hidden: bool | None = None,
+    releases: str | None = None,
+    start: str | None = None,
+    date_order: str | None = None,
 ) -> list[Instance]:
     """Your own instances, from a file, a folder or a glob."""
     return read_instances(**locals())
@@ -136,7 +169,7 @@ def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[Found]:
                 f"{grid.source}: it is unclear which machines the machines per stage at its top are for. "
                 "Move the line below each size line, or make it a row of the table."
             )
-        stated.give_to(found, hints.decimal)
+        stated.give_to(found, hints)
         yield found
 
 
@@ -169,23 +202,24 @@ def _within_limits(grid: Grid, rows: Iterator[Row], operations: bool) -> Iterato
         yield row
 
 
-def _instance(found: Found, name: str, grid: Grid) -> Instance:
+def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
     values = found.times.values
-    check_size(values.shape[0], values.shape[1], grid.source)
+    check_size(values.shape[0], values.shape[1], source)
     ticks, scale = to_ticks(values)
     if found.setups is not None:
-        check_setup_size(values.shape[0], values.shape[1], grid.source)
+        check_setup_size(values.shape[0], values.shape[1], source)
         if found.setups.diagonal(0, 1, 2).any():
             warnings.warn(
-                f"{grid.source}: the diagonals of the setups are not all 0, and are not used: the first job needs no "
-                "setup. Write 0 there.",
-                stacklevel=3,
+                f"{source}: the diagonals of the setups are not all 0, and are not used: the first job needs no "
+                'setup, unless a JSON file has "first_setups". Write 0 there.',
+                stacklevel=4,
             )
     names = (name, found.job_names, found.machine_names)
     extras = {"setups": found.setups, "capacities": found.capacities, "job_data": found.job_data or None}
+    extras["first_setups"] = found.first_setups
     try:
         instance = FileInstance.from_ticks(ticks, scale * found.times.scale, *names, **extras)
     except InputError as error:
-        raise InputError(f"{grid.source}: {error}") from None
-    instance.reading = Reading(found.layout, found.times.unit)
+        raise InputError(f"{source}: {error}") from None
+    instance.reading = Reading(found.layout, found.times.unit, hints.start and as_datetime(hints.start), found.left_out)
     return instance

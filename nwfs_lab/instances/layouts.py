@@ -93,7 +93,7 @@ class Blocks:
             extras.after_matrix([len(found.times.values)], 3)
         else:
             found = self._matrix(line, is_taillard, extras, top=ahead[0])
-        extras.stated.give_to(found, self.hints.decimal)
+        extras.stated.give_to(found, self.hints)
         return found
 
     def _triples(self, n: int, m: int) -> Found | None:

@@ -1,6 +1,7 @@
 """An instance that remembers how its file was understood."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, field
 
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import counted
@@ -10,6 +11,9 @@ from nwfs_lab.support import counted
 class Reading:
     layout: str = ""  # in words
     unit: str = ""
+    start: datetime.datetime | None = None  # of the schedule, if the user gave a date
+    left_out: dict[str, str] = field(default_factory=dict)  # why the job data lacks a key that the file has
+    ignores_releases: bool = False  # by the user's choice
 
 
 class FileInstance(Instance):
@@ -27,6 +31,10 @@ def understood(instance: Instance) -> str:
         parts.append(f"machines per stage {' '.join(map(str, instance.capacities))}")
     if instance.shop.setups is not None:
         parts.append("setups")
+    if instance.shop.first_setups is not None:
+        parts.append("first setups")
+    if instance.shop.releases is not None:
+        parts.append("releases that bind")
     if any(map(any, instance.shop.ready_times)):
         parts.append("ready times")
     if instance.job_data:

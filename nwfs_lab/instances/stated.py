@@ -14,6 +14,7 @@ from nwfs_lab.tables.jobs import (
     SETUPS,
     Figure,
     Found,
+    Hints,
     keep_job_data,
     other_shop,
     read_capacities,
@@ -60,7 +61,7 @@ class Stated:
         """Weights and ready times may be the machines', so they settle nothing."""
         return all(own.size == shape[own.axis] for own in self.lengths if own.kind in (CAPACITIES, SETUPS, DUE_DATES))
 
-    def give_to(self, found: Found, decimal: str | None) -> None:
+    def give_to(self, found: Found, hints: Hints) -> None:
         shape = found.times.values.shape
         for own in (own for own in self.lengths if own.size != shape[own.axis]):
             noun = ("job", "stage")[own.axis]
@@ -75,4 +76,4 @@ class Stated:
                 raise InputError(f"{self.grid.source} has two different lines of machines per stage. Keep one.")
             found.capacities = counts
         found.setups = found.setups if self.setups is None else self.setups
-        keep_job_data(self.grid, found, self.figures, decimal)
+        keep_job_data(self.grid, found, self.figures, hints)

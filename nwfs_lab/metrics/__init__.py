@@ -61,9 +61,15 @@ def waiting_p95(results: DataFrame) -> float:
     return results["waiting_p95"].mean()
 
 
+def rdi(results: DataFrame) -> float:
+    """Mean relative deviation index: 0 is the reference or the best compared heuristic, and 100 the worst."""
+    return results["rdi"].mean(skipna=False)
+
+
+OF_OBJECTIVES = {"rdi": rdi}
 OF_REPLAYS = {function.__name__: function for function in (arpd_p95, waiting, waiting_p95)}
 BUILT_IN = {function.__name__: function for function in (arpd, mpd, pbs, cpu_seconds, tob, arpd_makespan, arpd_tct)}
-__all__ = ["OF_REPLAYS"]
+__all__ = ["OF_OBJECTIVES", "OF_REPLAYS"]
 
 
 @hookimpl

@@ -1,8 +1,11 @@
 from .attempts import Call as Call
 from .attempts import attempt as attempt
+from .attempts import criterion_in as criterion_in
+from .attempts import criterion_of as criterion_of
 from .attempts import starting_as_given as starting_as_given
 from .claims import best_rival as best_rival
 from .claims import refutation as refutation
+from .plugin import NAMED_OBJECTIVE as NAMED_OBJECTIVE
 from .plugin import NO_DEFAULT as NO_DEFAULT
 from .plugin import Plugin as Plugin
 from .progress import showing_bounds as showing_bounds
@@ -12,6 +15,7 @@ from .registry import Registry as Registry
 from .registry import built_in_heuristics as built_in_heuristics
 from .registry import drop_in_folder as drop_in_folder
 from .registry import load_source as load_source
+from .solving import checked_criterion as checked_criterion
 from .solving import is_pool_thread as is_pool_thread
 from .solving import solve as solve
 from .solving import solver_for as solver_for

@@ -1,8 +1,9 @@
 """One heuristic on one instance: hand it what it asks for, time it, then check and score what it returns."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,22 @@ import numpy as np
 from nwfs_lab.plugins import registry
 from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.numba_caches import guard_numba_caches
-from nwfs_lab.plugins.plugin import Plugin
+from nwfs_lab.plugins.plugin import NAMED_OBJECTIVE, Plugin
 from nwfs_lab.plugins.progress import Progress
 from nwfs_lab.plugins.registry import built_in_heuristics
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.plugins.starts import checked_start, is_heuristic, limits_of_start, start_of
 from nwfs_lab.problem import (
+    BUILT_IN_OBJECTIVES,
     Bounded,
     Children,
+    Criterion,
     Instance,
     Objective,
     Schedule,
     Solution,
     Timetable,
+    as_criterion,
     counting_children,
 )
 from nwfs_lab.support import HeuristicError, InputError, stream
@@ -37,12 +41,27 @@ class Call:
     seed: int = 0
     options: dict[str, Any] = field(default_factory=dict)
     trial: tuple[Any, ...] | None = None  # set where a plan is to be played, with solves of what remains of it
+    objective: str | Criterion | None = None  # what α=0 means, if not total completion time. Workers are sent a name
 
 
 def plugin_of(heuristic: str | Callable[..., Any]) -> Plugin:
     if callable(heuristic):
         return Plugin("heuristic", getattr(heuristic, "__name__", "heuristic"), heuristic, Source("given"))
     return pinned[0](heuristic) if pinned else registry.current().get("heuristic", heuristic)
+
+
+def criterion_of(objective: Any) -> Criterion:
+    """From a function, an Objective, or the name of any objective plugin."""
+    if isinstance(objective, str) and not pinned:
+        return registry.current().criterion(objective)
+    return objective.criterion if isinstance(objective, Objective) else criterion_in(Call(objective=objective))
+
+
+def criterion_in(call: Call) -> Criterion:
+    """A worker finds a user's objective among what it was sent."""
+    if isinstance(call.objective, str) and call.objective not in BUILT_IN_OBJECTIVES:
+        return Criterion(call.objective, pinned[0](call.objective, "objective").function)
+    return as_criterion(call.objective)
 
 
 def starting_as_given(plugin: Plugin, call: Call, instance: Instance) -> Call:
@@ -67,19 +86,24 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     options, start = plugin.own(call.options), start_of(plugin, call.options)
     if is_heuristic(start):  # finding it is no part of the solve
         start = built_in_heuristics()[start] if plugin.built_in and not pinned else plugin_of(start)
+    criterion = criterion_in(call)
+    is_named = not (criterion.is_tct or criterion.is_makespan)
     rng = stream(call.seed, instance.digest) if "rng" in plugin.needs else None
 
     budget = plugin.budget(instance, call.options)
     if isinstance(start, Plugin):
         first = Call(call.alpha, start.resolved_r(None), call.seed, limits_of_start(start, instance, budget))
+        first = replace(first, objective=criterion)
         start = _timed(start, instance, first, children).plan
     if start is not None:
         start = checked_start(start, instance)
         options["start"] = np.array(start.sequence)
     distances = own.distances if own.shop.has_distances else own.ticks
-    objective = Objective(own, call.alpha) if "objective" in plugin.needs else None
+    asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and is_named)
+    objective = Objective(own, call.alpha, criterion) if asks else None
     progress = Progress(budget, objective)
     provided = {"objective": objective, "r": call.r, "rng": rng, "budget": budget, "progress": progress}
+    provided[NAMED_OBJECTIVE] = objective
     result = plugin.function(own, **{name: provided[name] for name in plugin.needs}, **options)
     sequence = result.sequence if isinstance(result, Bounded) else result
     if hasattr(sequence, "__next__"):
@@ -99,26 +123,29 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     except InputError as error:
         wanted = "feasible timetable" if isinstance(sequence, Timetable) else "permutation"
         raise HeuristicError(f"{plugin.name} gave no {wanted}. {error}") from None
+    judged = objective or Objective(own, call.alpha, criterion)
     return Solution(
         instance,
         schedule.plan,
         heuristic=plugin.name,
-        objective=objective or Objective(own, call.alpha),
+        objective=judged,
         cpu_seconds=seconds,
         bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
         built_in=plugin.built_in,
         had_start=start is not None,
         trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
+        trace_values=[judged.value_of(step) for _, step in reported] if is_named else (),
     )
 
 
-def _checked_bound(plugin: Plugin, claim: Bounded, objective: Objective | None, schedule: Schedule) -> int:
+def _checked_bound(plugin: Plugin, claim: Bounded, objective: Objective | None, schedule: Schedule) -> Any:
     if objective is None:
         raise HeuristicError(f"{plugin.name} returned a bound without asking for the objective. Add that parameter.")
     value = objective.weigh(schedule)
-    if not isinstance(claim.lower_bound, Integral) or claim.lower_bound > value:
+    kind, noun = (Real, "number") if objective.is_called else (Integral, "whole number")
+    if not isinstance(claim.lower_bound, kind) or not -math.inf < claim.lower_bound <= value:
         raise HeuristicError(
             f"{plugin.name} claims a lower bound of {claim.lower_bound!r} for a sequence of value {value}. "
-            "A bound is a whole number, at most objective(sequence)."
+            f"A bound is a {noun}, at most objective(sequence)."
         )
-    return int(claim.lower_bound)
+    return int(claim.lower_bound) if isinstance(claim.lower_bound, Integral) else float(claim.lower_bound)

@@ -5,16 +5,18 @@ from typing import Any
 
 from nwfs_lab import moves
 from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, entries
-from nwfs_lab.problem import Instance, Objective, Schedule
-from nwfs_lab.search.proofs import optimal_sequence
+from nwfs_lab.problem import Criterion, Instance, Objective, Schedule
+from nwfs_lab.search.proofs import instant_optimum, optimal_sequence
 
-MAX_SEARCHED_JOBS, MAX_DECODED_JOBS = 500, 60
+MAX_SEARCHED_JOBS, MAX_DECODED_JOBS, MAX_CALLED_JOBS = 500, 60, 15
 _ROUNDING = 1e-9  # a blend is reported as a floating-point number
 
 
-def best_rival(instance: Instance, alpha: float, known: Iterable[tuple[str, Any]]) -> tuple[float, str]:
+def best_rival(
+    instance: Instance, alpha: float, known: Iterable[tuple[str, Any]], criterion: Criterion | None = None
+) -> tuple[float, str]:
     """The best value, and whose it is, among the `known` sequences, the catalogue's and those of a quick search."""
-    objective = Objective(instance.copy(), alpha)  # the copy takes its distance matrix away with it
+    objective = Objective(instance.copy(), alpha, criterion)  # the copy takes its distance matrix away with it
 
     def valued(rivals: Iterable[tuple[str, Any]]) -> list[tuple[float, str, Any]]:
         return [(objective.value_of(Schedule(instance, jobs)), who, jobs) for who, jobs in rivals]
@@ -27,7 +29,7 @@ def best_rival(instance: Instance, alpha: float, known: Iterable[tuple[str, Any]
 def refutation(bound: float, alpha: float, rival: tuple[float, str]) -> str:
     """Why the bound is false, or nothing if the rival leaves it standing."""
     value, who = rival
-    if value >= bound * (1 - (_ROUNDING if 0 < alpha < 1 else 0)):
+    if value >= bound - abs(bound) * (_ROUNDING if 0 < alpha < 1 else 0):
         return ""
     return f"It claims a lower bound of {bound:.12g} at alpha={alpha:g}, but {who} has a sequence of {value:.12g}."
 
@@ -39,10 +41,14 @@ def _catalogued(instance: Instance) -> Iterator[tuple[str, Any]]:
 
 
 def _searched(objective: Objective, start: Any) -> Iterator[tuple[str, Any]]:
-    n = objective.instance.n_jobs
-    start, is_line = Schedule(objective.instance, start).sequence, objective.instance.shop.has_distances
-    if n <= INSTANT_JOBS and is_line:
+    instance = objective.instance
+    start, n = Schedule(instance, start).sequence, instance.n_jobs
+    is_sum_of_arcs = objective.is_classic and instance.shop.has_distances
+    most = MAX_SEARCHED_JOBS if is_sum_of_arcs else MAX_CALLED_JOBS if objective.is_called else MAX_DECODED_JOBS
+    if n <= INSTANT_JOBS and is_sum_of_arcs:
         yield "the exact solver", optimal_sequence(objective.distances, *objective.weights)
-    elif n <= (MAX_SEARCHED_JOBS if is_line else MAX_DECODED_JOBS):
+    elif (optimum := instant_optimum(objective)) is not None:
+        yield "the exact solver", optimum
+    elif n <= most:
         rebuilt = moves.insertion_pass(objective, start)
         yield "a local search", moves.local_search(objective, min(start, rebuilt, key=objective))

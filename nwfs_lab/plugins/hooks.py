@@ -1,4 +1,4 @@
-"""The three plugin hooks. Each only announces functions by name."""
+"""The four plugin hooks. Each only announces functions by name."""
 
 import pluggy
 
@@ -20,3 +20,8 @@ def nwfs_generators() -> Functions | None:
 @hookspec
 def nwfs_metrics() -> Functions | None:
     """Name functions that take a run's results, a row an instance, and return a number."""
+
+
+@hookspec
+def nwfs_objectives() -> Functions | None:
+    """Name functions that take a schedule and return a number to minimise."""

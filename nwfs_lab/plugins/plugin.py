@@ -13,15 +13,19 @@ from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import LIMITS, Budget, Instance
 from nwfs_lab.support import InputError, Traits, unknown, unquoted
 
-_PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}, "generator": set()}
-_OF_ANY_SET = ("names", "machines", "capacities", "setups")
+_PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}}
+# For a built-in heuristic with an aim of its own: the objective, if that is neither makespan nor total completion time.
+NAMED_OBJECTIVE = "named_objective"
+_FIRST_ARGUMENT = {"heuristic": "the instance", "metric": "the results", "objective": "the schedule"}
+_OF_ANY_SET = ("names", "machines", "capacities", "setups", "due", "releases")
+_LATER_OPTIONS = ("start", "memory_mb", "releases", "date_order", "k1", "k2")  # of built-in plugins
 NO_DEFAULT = inspect.Parameter.empty
 _WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text", "list": "a list"}
 
 
 @dataclass(frozen=True, eq=False)
 class Plugin:
-    kind: str  # heuristic, generator or metric
+    kind: str  # heuristic, generator, metric or objective
     name: str
     function: Callable[..., Any]
     source: Source
@@ -47,7 +51,7 @@ class Plugin:
             raise InputError(f'The {self.kind} "{self.name}" has no signature. Wrap it in a plain function.') from error
         if self.kind != "generator":
             if not parameters:
-                first = "the instance" if self.kind == "heuristic" else "the results"
+                first = _FIRST_ARGUMENT[self.kind]
                 raise InputError(f'The {self.kind} "{self.name}" takes no arguments. Its first must be {first}.')
             parameters = parameters[1:]
         return {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
@@ -55,7 +59,8 @@ class Plugin:
     @cached_property
     def needs(self) -> frozenset[str]:
         """What the framework hands it. This also says which axes of a sweep matter to it."""
-        return frozenset(self._parameters.keys() & _PROVIDED[self.kind])
+        provided = {*_PROVIDED.get(self.kind, ()), *[NAMED_OBJECTIVE] * self.built_in}
+        return frozenset(self._parameters.keys() & provided)
 
     @cached_property
     def options(self) -> dict[str, Any]:
@@ -111,7 +116,7 @@ class Plugin:
     def is_later(self, option: str) -> bool:
         """Whether the option is newer than the first release, so that another plugin may have had the name first."""
         is_added = option in self._added and option in (*_OF_ANY_SET, "time_per_operation")
-        return is_added or (self.built_in and option in ("start", "memory_mb"))
+        return is_added or (self.built_in and option in _LATER_OPTIONS)
 
     def own(self, options: Mapping[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in options.items() if name not in self._added}

@@ -17,23 +17,26 @@ import pluggy
 from nwfs_lab.plugins import hooks
 from nwfs_lab.plugins.code import TextLoader, any_edited, loading_plugins, pinned
 from nwfs_lab.plugins.numba_caches import guard_numba_caches
-from nwfs_lab.plugins.plugin import Plugin
+from nwfs_lab.plugins.plugin import NO_DEFAULT, Plugin
 from nwfs_lab.plugins.programs import read_program
 from nwfs_lab.plugins.source import Source
+from nwfs_lab.problem import Criterion
 from nwfs_lab.support import InputError, describe, unknown
 from nwfs_lab.tables import encoding_of, read_text
 
-KINDS = ("heuristic", "generator", "metric")
+KINDS = ("heuristic", "generator", "metric", "objective")
 BUILT_IN_MODULES = (
     "nwfs_lab.heuristics",
     "nwfs_lab.instances.generators",
     "nwfs_lab.metrics",
+    "nwfs_lab.objectives",
     "nwfs_lab.hospital.generators",
 )
 # Users may have had these names first, so theirs win.
-_LATER_NAMES = {("heuristic", "ig"), ("generator", "unbalanced")}
+_LATER_NAMES = {("heuristic", "ig"), ("heuristic", "edd"), ("heuristic", "atc"), ("generator", "unbalanced")}
 _CODE = re.compile(r".*\.(py|ya?ml)")
 _METRIC_NAME = re.compile(r"\w[\w\- ]{0,199}")  # what MLflow takes as a key
+_OBJECTIVE_NAME = re.compile(r"(?!(tct|null)$)[^\W\d][\w\- ]{0,99}")
 
 
 @dataclass(frozen=True)
@@ -96,8 +99,12 @@ class Registry:
             raise unknown(what, name, [*self.names(kind), *also_valid], self.failures)
         if len(found) > 1:
             sources = " and ".join(str(plugin.source) for plugin in found)
-            raise InputError(f'Two plugins offer a {kind} named "{name}": {sources}. Rename or remove one.')
+            one = "an objective" if kind == "objective" else f"a {kind}"
+            raise InputError(f'Two plugins offer {one} named "{name}": {sources}. Rename or remove one.')
         return found[0]
+
+    def criterion(self, name: str) -> Criterion:
+        return Criterion(name, self.get("objective", name).function)
 
 
 @cache
@@ -144,7 +151,8 @@ def load_source(source: Source) -> list[Plugin]:
             plugins += [_checked(Plugin(kind, name, function, source)) for name, function in functions.items()]
     if not plugins and not manager.get_hookcallers(manager.get_plugin(str(source))):
         raise InputError(
-            "It has no hook. Mark nwfs_heuristics, nwfs_generators or nwfs_metrics with @nwfs_lab.hookimpl."
+            "It has no hook. Mark nwfs_heuristics, nwfs_generators, nwfs_metrics or nwfs_objectives with "
+            "@nwfs_lab.hookimpl."
         )
     return plugins
 
@@ -154,6 +162,12 @@ def _checked(plugin: Plugin) -> Plugin:
         raise InputError(f"The {plugin.kind} {plugin.name!r} must be a name with a function.")
     if plugin.kind == "metric" and not _METRIC_NAME.fullmatch(plugin.name):
         raise InputError(f'MLflow cannot log a metric named "{plugin.name}". Use letters, digits, spaces, _ and -.')
+    if plugin.kind == "objective" and not _OBJECTIVE_NAME.fullmatch(plugin.name):
+        raise InputError(f'"{plugin.name}" cannot name an objective. Use letters, digits and _, but not tct or null.')
+    if plugin.kind == "objective" and NO_DEFAULT in plugin.options.values():
+        raise InputError(
+            f'The objective "{plugin.name}" is given the schedule alone. Give its other parameters defaults.'
+        )
     plugin.options  # noqa: B018 - reads the signature, so that a bad one shows now
     return plugin
 

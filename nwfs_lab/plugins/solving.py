@@ -5,16 +5,21 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
+from nwfs_lab.instances import check_choice_of_releases, check_job_data, reading_of
 from nwfs_lab.plugins import registry
-from nwfs_lab.plugins.attempts import Call, attempt, plugin_of, starting_as_given
+from nwfs_lab.plugins.attempts import Call, attempt, criterion_of, plugin_of, starting_as_given
 from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.plugin import Plugin
 from nwfs_lab.plugins.randomness import Draws
 from nwfs_lab.plugins.starts import is_heuristic, start_of, with_start
 from nwfs_lab.problem import (
+    Criterion,
     Instance,
+    Objective,
+    Schedule,
     Solution,
     as_instance,
     checked_alpha,
@@ -30,14 +35,19 @@ class _Unset(int):
     """A seed that nobody gave."""
 
 
-_NO_SEED = _Unset(0)
+class _UnsetAlpha(float):
+    """An α that nobody gave."""
+
+
+_NO_SEED, _NO_ALPHA = _Unset(0), _UnsetAlpha(1)
 
 
 def solve(
     instance: Any,
     heuristic: str | Callable[..., Any] = DEFAULT_HEURISTIC,
     *,
-    alpha: float = 1.0,
+    alpha: float = _NO_ALPHA,
+    objective: Any = None,
     r: int | None = None,
     seed: int = _NO_SEED,
     time_limit: float | None = None,
@@ -45,18 +55,36 @@ def solve(
 ) -> Solution:
     """Solve an instance (or a table of times) in this process, with a heuristic given by name or as a function.
 
-    `alpha`, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options. A
+    `objective` says what α=0 means, in place of total completion time: a name, a function of a schedule, or the
+    Objective that a heuristic was given. `alpha`, the weight of the makespan, is 1 without an objective and 0 with one.
+
+    These, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options. A
     `seed` that is given also seeds the global generators for this solve; without one they are left as they are.
     """
-    return _solve(
-        *_prepared(heuristic, alpha, r, seed, time_limit, options), as_instance(instance), seed is not _NO_SEED
-    )
+    if alpha is _NO_ALPHA:
+        alpha = objective.alpha if isinstance(objective, Objective) else float(objective is None)
+    plugin, call = _prepared(heuristic, alpha, r, seed, time_limit, options)
+    instance = as_instance(instance)
+    if objective is not None:
+        call = replace(call, objective=checked_criterion(objective, instance))
+    return _solve(plugin, call, instance, seed is not _NO_SEED)
 
 
-def solver_for(heuristic: Any, alpha: float, **options: Any) -> Callable[[Instance], Solution]:
+def checked_criterion(objective: Any, instance: Instance) -> Criterion:
+    """Before any time is spent on a solve."""
+    criterion = criterion_of(objective)
+    if reading_of(instance).layout:
+        check_choice_of_releases(instance)
+    check_job_data(instance, criterion)
+    Objective(instance, 0, criterion).criterion_of(Schedule(instance, range(instance.n_jobs)))
+    return criterion
+
+
+def solver_for(heuristic: Any, alpha: float, criterion: Criterion, /, **options: Any) -> Callable[[Instance], Solution]:
     """As `solve`, for one remainder after another."""
     given = [options.pop(name, default) for name, default in (("r", None), ("seed", _NO_SEED), ("time_limit", None))]
     plugin, call = _prepared(heuristic, alpha, given[0], given[1], given[2], options)
+    call = replace(call, objective=criterion)
 
     def solver(instance: Instance) -> Solution:
         own = starting_as_given(plugin, call, instance)
@@ -84,7 +112,8 @@ def _prepared(
 
 
 def _solve(plugin: Plugin, call: Call, instance: Instance, is_seeded: bool) -> Solution:
-    if not pinned and plugin.built_in and (ignored := ignored_releases(instance.job_data)):
+    ignored = ignored_releases(instance)
+    if not pinned and plugin.built_in and ignored and not reading_of(instance).ignores_releases:
         warnings.warn(ignored, stacklevel=3)
     if is_heuristic(start_of(plugin, call.options)) and not pinned:
         plugin = with_start(plugin, call.options, registry.current())
@@ -112,7 +141,7 @@ def _unless_refuted(solution: Solution) -> Solution:
     from nwfs_lab.plugins.claims import best_rival, refutation
 
     began = time.thread_time()
-    rival = best_rival(solution.instance, solution.alpha, [(solution.heuristic, solution.plan)])
+    rival = best_rival(solution.instance, solution.alpha, [(solution.heuristic, solution.plan)], solution.criterion)
     discount(time.thread_time() - began)
     if reason := refutation(solution.lower_bound or 0, solution.alpha, rival):
         warnings.warn(f"{solution.heuristic}'s bound is false, and is left out. {reason}", stacklevel=4)

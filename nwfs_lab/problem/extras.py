@@ -1,4 +1,4 @@
-"""Checking what an instance has besides its times: setups, ready times, machines a stage, and data on its jobs."""
+"""Checking what an instance has besides its times: setups, ready times, releases, machines and job data."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwfs_lab.problem.shop import frozen
-from nwfs_lab.problem.ticks import whole_ticks
+from nwfs_lab.problem.ticks import ticks_beside, whole_ticks
 from nwfs_lab.support import InputError, whole_number
 
 MAX_SETUPS = 100_000_000  # 800 MB
@@ -26,7 +26,17 @@ def check_setup_size(jobs: int, machines: int, place: str = "The instance") -> N
 
 def checked_setups(setups: Any, n: int, m: int) -> tuple[NDArray[Any], int]:
     check_setup_size(n, m)
-    return _ticks("setups", setups, (m, n, n), "Give a matrix for each machine: setups[machine, before, after].")
+    remedy = "Give a matrix for each machine: setups[machine, before, after]."
+    return whole_ticks(_times("setups", setups, (m, n, n), remedy))
+
+
+def checked_first_setups(setups: Any, n: int, m: int, scale: int) -> tuple[NDArray[Any], int]:
+    remedy = "Give a row for each machine: first_setups[machine, job]."
+    return ticks_beside(_times("first_setups", setups, (m, n), remedy), scale)
+
+
+def checked_releases(releases: Any, n: int, scale: int) -> tuple[NDArray[Any], int]:
+    return ticks_beside(_times("releases", releases, (n,), "Give a number for each job."), scale)
 
 
 def checked_capacities(capacities: Any, m: int) -> tuple[int, ...]:
@@ -46,7 +56,7 @@ def checked_ready(ready: Any, capacities: tuple[int, ...]) -> tuple[list[list[An
             "with several machines a list with a time for each."
         )
     flat = [time for own in stages for time in own]
-    ticks, scale = _ticks("ready", flat, (len(flat),), "Give a number for each stage.")
+    ticks, scale = whole_ticks(_times("ready", flat, (len(flat),), "Give a number for each stage."))
     values = iter(map(int, ticks.tolist()))
     return [[next(values) for _ in own] for own in stages], scale
 
@@ -72,14 +82,12 @@ def checked_job_data(job_data: Any, n: int) -> dict[str, NDArray[Any]]:
     return dict(sorted(checked.items()))
 
 
-def ignored_releases(job_data: Mapping[str, NDArray[Any]]) -> str:
-    """A sentence if some of the data looks like release dates, which a schedule would be expected to keep."""
+def releases_in(job_data: Mapping[str, NDArray[Any]]) -> str | None:
+    """The name of the data that looks like release dates, which a schedule would be expected to keep."""
     for name, values in job_data.items():
         if _RELEASE.fullmatch(name) and (values.dtype.kind not in "iuf" or (values > 0).any()):
-            return (
-                f'The release dates in job_data["{name}"] are not kept: a schedule may start a job before its release.'
-            )
-    return ""
+            return name
+    return None
 
 
 def _items(value: Any) -> list[Any]:
@@ -91,7 +99,7 @@ def _items(value: Any) -> list[Any]:
     return list(value) if is_list else []
 
 
-def _ticks(name: str, values: Any, shape: tuple[int, ...], remedy: str) -> tuple[NDArray[Any], int]:
+def _times(name: str, values: Any, shape: tuple[int, ...], remedy: str) -> NDArray[Any]:
     try:
         array = np.asarray(values)
         array = array.astype(np.float64) if array.dtype == object else array
@@ -103,4 +111,4 @@ def _ticks(name: str, values: Any, shape: tuple[int, ...], remedy: str) -> tuple
     for at in np.argwhere(~np.isfinite(array) | (array < 0))[:1]:
         place = "".join(f"[{index}]" for index in at)
         raise InputError(f"{name}{place}: {array[tuple(at)]} is not a time. Give a finite number of 0 or more.")
-    return whole_ticks(array)
+    return array

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.problem.building import build_shop
-from nwfs_lab.problem.extras import checked_job_data
+from nwfs_lab.problem.building import Extras, build_shop
+from nwfs_lab.problem.extras import checked_job_data, releases_in
 from nwfs_lab.problem.line import Line
 from nwfs_lab.problem.shop import Shop, frozen
 from nwfs_lab.problem.stages import Stages
@@ -24,9 +24,10 @@ class Instance:
     `times` is in the user's unit. `ticks` holds the same times as whole numbers, `scale` of them to the unit; for
     whole times the two are equal.
 
-    `setups[machine, before, after]` and `ready`, when each machine becomes free, are in the same unit. `capacities` has
-    the number of machines at each stage. `job_data` has a value for each job under each name; no built-in objective
-    reads it.
+    In the same unit are `setups[machine, before, after]`; `first_setups[machine, job]`, for the job that comes first;
+    `ready`, when each machine becomes free; and `releases`, before which each job cannot start. `capacities` has the
+    number of machines at each stage. `job_data` has a value for each job under each name. Objectives read "due" and
+    "weight" there, and nothing in it binds a schedule.
     """
 
     def __init__(
@@ -40,6 +41,8 @@ class Instance:
         ready: Any = None,
         capacities: Any = None,
         job_data: Any = None,
+        releases: Any = None,
+        first_setups: Any = None,
     ) -> None:
         if hasattr(times, "iloc") and hasattr(times, "columns"):
             from nwfs_lab.tables.jobs import read_frame
@@ -52,7 +55,8 @@ class Instance:
             scale, job_data = scale * found.times.scale, (found.job_data or None) if job_data is None else job_data
         else:
             ticks, scale = to_ticks(times)
-        self._fill(ticks, scale, name, job_names, machine_names, job_data, setups, ready, capacities)
+        extras = Extras(setups, ready, capacities, releases, first_setups)
+        self._fill(ticks, scale, name, job_names, machine_names, job_data, extras)
 
     @classmethod
     def from_ticks(
@@ -67,17 +71,20 @@ class Instance:
         ready: Any = None,
         capacities: Any = None,
         job_data: Any = None,
+        releases: Any = None,
+        first_setups: Any = None,
     ) -> Self:
         """Only the times are in ticks."""
         instance = cls.__new__(cls)
-        instance._fill(ticks, scale, name, job_names, machine_names, job_data, setups, ready, capacities)
+        extras = Extras(setups, ready, capacities, releases, first_setups)
+        instance._fill(ticks, scale, name, job_names, machine_names, job_data, extras)
         return instance
 
     def _fill(
-        self, ticks: NDArray[Any], scale: int, name: str, jobs: Any, machines: Any, data: Any, *more: Any
+        self, ticks: NDArray[Any], scale: int, name: str, jobs: Any, machines: Any, data: Any, extras: Extras
     ) -> None:
         check_size(ticks.shape[0], ticks.shape[1], f'"{name}"')
-        self._shop, self._scale = build_shop(name, ticks, scale, *more)
+        self._shop, self._scale = build_shop(name, ticks, scale, extras)
         self._name = str(name)
         self._job_names = _names(jobs, self.n_jobs, "job")
         self._machine_names = _names(machines, self.n_machines, "machine")
@@ -134,6 +141,16 @@ class Instance:
         return None if setups is None else self.in_units(setups)
 
     @property
+    def first_setups(self) -> NDArray[Any] | None:
+        setups = self._shop.first_setups
+        return None if setups is None else self.in_units(setups)
+
+    @property
+    def releases(self) -> NDArray[Any] | None:
+        releases = self._shop.releases
+        return None if releases is None else self.in_units(releases)
+
+    @property
     def ready(self) -> tuple[Any, ...]:
         """For each stage a time, or several where its machines differ."""
         stages = (tuple(map(self.in_units, own)) for own in self._shop.ready_times)
@@ -148,7 +165,8 @@ class Instance:
         """`distances[a, b]`: the ticks between the completions of job a and its successor b.
 
         Row n is the start, from which a job is as far as its total time. Column n is the end, at distance 0.
-        Setups and ready times are part of it. With parallel machines there is none.
+        Setups and ready times are part of it, but releases are not: they may add to it.
+        With parallel machines there is none.
         """
         matrix = self._shop.distances()
         matrix.flags.writeable = False
@@ -170,12 +188,13 @@ class Instance:
         return _restore(*self.__reduce__()[1])
 
     def changed(self, **parts: Any) -> Self:
-        """The same with other `setups`, `ready`, `capacities` or `job_data`."""
-        own = {"job_data": self._job_data, "setups": self.setups, "ready": self.ready, "capacities": self.capacities}
+        """The same with other `setups`, `first_setups`, `ready`, `releases`, `capacities` or `job_data`."""
+        job_data = parts.pop("job_data", self._job_data)
+        extras = Extras(**{name: getattr(self, name) for name in Extras._fields} | parts)
         twin = self.renamed(self._name)
         for cached in ("distances", "digest"):
             vars(twin).pop(cached, None)
-        twin._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, *(own | parts).values())
+        twin._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, job_data, extras)
         return twin
 
     def renamed(self, name: str) -> Self:
@@ -205,6 +224,22 @@ def as_instance(value: Any) -> Instance:
     return value if isinstance(value, Instance) else Instance(value)
 
 
+def ignored_releases(instance: Instance) -> str:
+    """A sentence if its job data has release dates, and none bind."""
+    name = releases_in(instance.job_data)
+    if name is None or instance.releases is not None:
+        return ""
+    return f'The release dates in job_data["{name}"] are not kept: a schedule may start a job before its release.'
+
+
+def part_of(instance: Instance, jobs: Ints) -> Instance:
+    """These jobs alone, numbered anew from 0, with their names and data."""
+    names = instance.job_names
+    data = {name: frozen(values[jobs]) for name, values in instance.job_data.items()}
+    labels = (instance.name, tuple(names[job] for job in jobs), instance.machine_names)
+    return of_shop(instance.shop.of_jobs(jobs), instance.scale, labels, data)
+
+
 def _restore(
     data: bytes,
     shape: tuple[int, int],
@@ -222,9 +257,7 @@ def _restore(
     return of_shop(replace(shop, **arrays) if shop else Line(ticks), scale, names, job_data)
 
 
-def of_shop(
-    shop: Line | Stages, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]]
-) -> Instance:
+def of_shop(shop: Any, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]]) -> Instance:
     instance = Instance.__new__(Instance)
     instance._shop, instance._job_data = shop, job_data
     instance._scale = scale

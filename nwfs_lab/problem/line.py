@@ -1,4 +1,4 @@
-"""One machine a stage: the ordinary shop, with or without setups and ready times."""
+"""One machine a stage: the ordinary shop, with or without setups, ready times and releases."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from itertools import groupby, islice, permutations, product
 
 import numpy as np
 
+from nwfs_lab.problem.shop import check_releases, frozen
 from nwfs_lab.support import InputError, Ints, kernel
 
 _MOST_ORDERS = 5040
@@ -16,7 +17,16 @@ class Line:
     ticks: Ints
     setups: Ints | None = None  # [machine, before, after]
     ready: Ints | None = None  # [machine, 1]; or [machine, job], where a setup for the first job comes on top
+    first_setups: Ints | None = None  # [machine, job]: once the machine is ready
+    releases: Ints | None = None
     has_distances = True
+
+    @property
+    def opening(self) -> Ints | None:
+        """[machine, job or 1]: from when the machine can take that job as its first."""
+        if self.ready is None or self.first_setups is None:
+            return self.first_setups if self.ready is None else self.ready
+        return self.ready + self.first_setups
 
     @property
     def capacities(self) -> tuple[int, ...]:
@@ -24,7 +34,7 @@ class Line:
 
     @property
     def longest(self) -> int:
-        waits = [int(own.max()) for own in (self.setups, self.ready) if own is not None]
+        waits = [int(own.max()) for own in (self.setups, self.opening, self.releases) if own is not None]
         return int(self.ticks.sum(axis=1).max()) + max(waits, default=0)
 
     @property
@@ -33,21 +43,39 @@ class Line:
 
     @property
     def identity(self) -> list[bytes]:
-        parts = {b"setups": self.setups, b"ready": self.ready}
+        parts = {b"setups": self.setups, b"ready": self.ready, b"first": self.first_setups, b"release": self.releases}
         return [name + own.astype("<i8").tobytes() for name, own in parts.items() if own is not None]
 
+    def of_jobs(self, jobs: Ints) -> "Line":
+        by_job = self.ready is not None and self.ready.shape[1] > 1
+        return Line(
+            frozen(self.ticks[jobs]),
+            None if self.setups is None else frozen(self.setups[:, jobs[:, None], jobs]),
+            frozen(self.ready[:, jobs]) if self.ready is not None and by_job else self.ready,
+            None if self.first_setups is None else frozen(self.first_setups[:, jobs]),
+            None if self.releases is None else frozen(self.releases[jobs]),
+        )
+
     def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
-        return distances()[np.concatenate(([len(self.ticks)], jobs[:-1])), jobs].cumsum()
+        done = distances()[np.concatenate(([len(self.ticks)], jobs[:-1])), jobs].cumsum()
+        if self.releases is None:
+            return done
+        return done + self._held_back(jobs, done - self.ticks[jobs].sum(axis=1))
+
+    def _held_back(self, jobs: Ints, starts: Ints) -> Ints:
+        """By how much releases put off these starts. A job that waits for its release puts off all that follow."""
+        assert self.releases is not None
+        return np.maximum.accumulate((self.releases[jobs] - starts).clip(0))
 
     def distances(self) -> Ints:
         matrix, n = _distances(self.ticks), len(self.ticks)
-        if self.setups is None and self.ready is None:
+        if self.setups is None and self.opening is None:
             return matrix
         tails = self.ticks[:, ::-1].cumsum(axis=1)[:, ::-1].T
         for tail, own, setups in zip(tails, self.ticks.T, () if self.setups is None else self.setups, strict=False):
             np.maximum(matrix[:n, :n], setups + tail - (tail - own)[:, None], out=matrix[:n, :n])
-        if self.ready is not None:
-            matrix[n, :n] = (self.ready + tails).max(axis=0)
+        if self.opening is not None:
+            matrix[n, :n] = (self.opening + tails).max(axis=0)
         return matrix
 
     def ends(self, jobs: Ints) -> Ints:
@@ -55,9 +83,11 @@ class Line:
         heads = ticks.cumsum(axis=1)
         # A job starts just late enough to reach each machine when its predecessor has left it.
         delays = self._late(jobs, heads, ticks).max(axis=1)
-        if self.ready is not None:
+        if self.opening is not None:
             heads += self._early(jobs, heads, ticks).max()
         heads[1:] += delays.cumsum()[:, None]
+        if self.releases is not None:
+            heads += self._held_back(jobs, heads[:, 0] - ticks[:, 0])[:, None]
         return heads
 
     def _late(self, jobs: Ints, ends: Ints, ticks: Ints) -> Ints:
@@ -66,17 +96,23 @@ class Line:
         return late if self.setups is None else late + self.setups[:, jobs[:-1], jobs[1:]].T
 
     def _early(self, jobs: Ints, ends: Ints, ticks: Ints) -> Ints:
-        ready = np.broadcast_to(0 if self.ready is None else self.ready, self.ticks.T.shape)
+        ready = np.broadcast_to(0 if self.opening is None else self.opening, self.ticks.T.shape)
         return ready[:, jobs[0]] - (ends[0] - ticks[0])
 
+    def _is_in_time(self, jobs: Ints, ends: Ints) -> bool:
+        ticks = self.ticks[jobs]
+        return bool((self._late(jobs, ends, ticks) <= 0).all() and (self._early(jobs, ends, ticks) <= 0).all())
+
     def order_of(self, ends: Ints) -> Ints:
+        check_releases(self.releases, ends[:, 0] - self.ticks[:, 0])
         jobs = np.lexsort((*ends.T, ends[:, 0] - self.ticks[:, 0])[::-1])
-        if self.setups is not None and np.count_nonzero(~self.ticks.any(axis=1)) > 1:
+        has_setups = self.setups is not None or self.first_setups is not None
+        if has_setups and np.count_nonzero(~self.ticks.any(axis=1)) > 1:
             # Jobs of no length may pass at one moment, and then only their setups tell in which order.
             groups = [list(own) for _, own in groupby(jobs, lambda job: (*ends[job], *self.ticks[job]))]
             ways = product(*(list(islice(permutations(own), _MOST_ORDERS)) for own in groups))
             orders = (np.concatenate(way) for way in islice(ways, _MOST_ORDERS))
-            jobs = next((own for own in orders if (self._late(own, ends[own], self.ticks[own]) <= 0).all()), jobs)
+            jobs = next((own for own in orders if self._is_in_time(own, ends[own])), jobs)
         ends, ticks = ends[jobs], self.ticks[jobs]
         for machine in np.flatnonzero(self._early(jobs, ends, ticks) > 0)[:1]:
             raise InputError(f"Job {jobs[0]} reaches machine {machine} before that is ready. Start it later.")

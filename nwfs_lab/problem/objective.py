@@ -1,12 +1,16 @@
-"""Makespan, total completion time and every blend of the two, as one weighted sum of arcs."""
+"""What a heuristic minimises: the makespan, a criterion such as total completion time, or a blend of the two."""
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
+from nwfs_lab.problem.criteria import TCT, as_criterion, title_of
 from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.isa import isa_of
+from nwfs_lab.problem.job_costs import JobCosts
+from nwfs_lab.problem.measures import CalledMeasure, CostMeasure, measure_of
 from nwfs_lab.problem.schedule import Schedule, as_jobs
 from nwfs_lab.problem.timetable import Timetable
 from nwfs_lab.support import InputError, Ints
@@ -19,44 +23,100 @@ def checked_alpha(alpha: Any) -> float:
     return abs(round(float(alpha), 12))
 
 
-def describe_alpha(alpha: float) -> str:
-    return {0: "total completion time", 1: "makespan"}.get(alpha, "blend")  # type: ignore[call-overload]
+def describe_alpha(alpha: float, objective: str = TCT) -> str:
+    if 0 < alpha < 1:
+        return "blend" if objective == TCT else f"blend with {title_of(objective)}"
+    return "makespan" if alpha else title_of(objective)
 
 
 class Objective:
-    """What a heuristic minimises: `objective(sequence)` is `a * makespan + b * total completion time`, in ticks.
+    """What a heuristic minimises: `objective(sequence)` is `a * makespan + b * criterion`.
 
-    `weights` is (a, b): (1, 0) at α=1 and (0, 1) at α=0. In between, they are whole numbers in the ratio of
-    α / makespan to (1 - α) / total completion time of the ISA sequence, so that comparisons stay exact.
+    The criterion is the total completion time, unless `objective` gives another: a built-in name, or a function of a
+    schedule. `name` says which. (a, b) is (1, 0) at α=1 and (0, 1) at α=0. In between, it is in the ratio of
+    α / makespan to (1 - α) / criterion of the ISA sequence. With a built-in criterion all are whole numbers, in ticks,
+    so that comparisons stay exact, and the ISA sequence is scored as if every job were due at 0.
     """
 
-    def __init__(self, instance: Instance, alpha: float) -> None:
+    def __init__(self, instance: Instance, alpha: float, objective: Any = None) -> None:
         self.instance = as_instance(instance)
-        self.alpha = checked_alpha(alpha)
+        self.criterion = as_criterion(objective)
+        self.alpha = max(checked_alpha(alpha), float(self.criterion.is_makespan))
+        # Whether it is made of makespan and total completion time alone.
+        self.has_weights = self.alpha == 1 or self.criterion.is_tct
         self.longest_job = max(1, self.instance.shop.longest)
-        self.weights = self._true_weights = (int(self.alpha), 1 - int(self.alpha))
+        self.factors: tuple[Any, Any] = (int(self.alpha), 1 - int(self.alpha))  # (a, b), whatever the criterion
+        self._true_factors = self.factors
         self._scale = Fraction(1, self.instance.scale)
+        if not self.has_weights and self.costs is not None:
+            self._scale = Fraction(1, self.costs.scale)
         if 0 < self.alpha < 1:
             self._blend()
 
     def _blend(self) -> None:
         base = Schedule(self.instance, isa_of(self.instance))
         alpha = Fraction(str(self.alpha))
-        per_makespan, per_tct = alpha / max(base.makespan_ticks, 1), (1 - alpha) / max(base.tct_ticks, 1)
-        a, b = self._true_weights = (per_makespan / per_tct).as_integer_ratio()
+        size = max(base.tct_ticks, 1) if self.has_weights else self.measure.scale_at(base)
+        per_makespan, per_criterion = alpha / max(base.makespan_ticks, 1), (1 - alpha) / Fraction(size)
+        self._per_tick = (per_makespan, per_criterion)
+        if self.is_called:
+            self.factors = self._true_factors = (float(per_makespan), float(per_criterion))
+            return
+        a, b = self._true_factors = (per_makespan / per_criterion).as_integer_ratio()
         n = self.instance.n_jobs
-        room = 2**61 // (max(n, 16) * self.longest_job)
-        if a + b * n > room:
+        horizon = max(n, 16) * self.longest_job
+        # The most that the criterion can be, in horizons.
+        reach = n if self.has_weights or self.costs is None else max(1, -(-self.costs.most(horizon) // horizon))
+        room = 2**61 // horizon
+        if a + b * reach > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
-            a, b = max(1, a * room // (a + b * n)), max(1, b * room // (a + b * n))
-        self.weights = (a, b)
+            a, b = max(1, a * room // (a + b * reach)), max(1, b * room // (a + b * reach))
+        self.factors = (a, b)
         # With rounded weights the smaller quotient keeps every lower bound valid for the true blend.
-        self._scale = min(per_makespan / a, per_tct / b)
-        self._per_tick = (per_makespan, per_tct)
+        self._scale = min(per_makespan / a, per_criterion / b)
+
+    @property
+    def name(self) -> str:
+        """Of the criterion, which is what α=0 means."""
+        return self.criterion.name
+
+    @cached_property
+    def measure(self) -> CostMeasure | CalledMeasure:
+        return measure_of(self.instance, self.criterion)
+
+    @cached_property
+    def costs(self) -> JobCosts | None:
+        """The criterion for compiled code. None for a user's function, unless it has no weight."""
+        return measure_of(self.instance, as_criterion(None)).costs if self.has_weights else self.measure.costs
+
+    @property
+    def is_called(self) -> bool:
+        """Whether a value takes a call of a user's function."""
+        return not self.has_weights and self.criterion.regular is None
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether it has weights, and the shop no releases. The fastest moves and proofs need both."""
+        return self.has_weights and self.instance.shop.releases is None
+
+    @property
+    def weights(self) -> tuple[int, int]:
+        """Of the makespan and the total completion time. Any other objective has none, and asking is an error."""
+        self._check_weights("weights")
+        return self.factors
 
     @property
     def distances(self) -> Ints:
+        self._check_weights("distances")
         return self.instance.distances
+
+    def _check_weights(self, asked: str) -> None:
+        if not self.has_weights:
+            raise InputError(
+                f"objective.{asked} describes makespan and total completion time, but the objective is {self.name}. "
+                "Use objective(sequence) or nwfs_lab.moves, which work on every objective. instance.distances has the "
+                "distances alone."
+            )
 
     @property
     def unit(self) -> float:
@@ -64,41 +124,76 @@ class Objective:
 
         Differences in value that are divided by it mean the same at any α, size and unit of time.
         """
-        (a, b), ticks = self.weights, self.instance.ticks
-        return (float(ticks.mean()) or 1.0) * (a + b * (len(ticks) + 1) / 2)
+        (a, b), ticks = self.factors, self.instance.ticks
+        mean = float(ticks.mean()) or 1.0
+        if self.has_weights:
+            return mean * (a + b * (len(ticks) + 1) / 2)
+        return a * mean + b * self.measure.cost_of_delay(mean)
 
     @property
     def is_rounded(self) -> bool:
         """Whether the weights only approximate the blend, for want of room in 64 bits."""
-        return self.weights != self._true_weights
+        return self.factors != self._true_factors
 
-    def __call__(self, sequence: Any) -> int:
+    def __call__(self, sequence: Any) -> Any:
         """The value of a sequence of some or all of the jobs, or of a Timetable."""
         if isinstance(sequence, Timetable):
             return self.weigh(Schedule(self.instance, sequence))
         jobs = as_jobs(sequence, self.instance.n_jobs, complete=False)
         if not jobs.size:
             return 0
-        completions = self.instance.shop.completions(jobs, lambda: self.distances)
-        return self.weights[0] * int(completions.max()) + self.weights[1] * int(completions.sum())
+        (a, b), instance = self.factors, self.instance
+        if not a and isinstance(self.measure, CalledMeasure):
+            return self.measure.of_jobs(jobs, None)
+        completions = instance.shop.completions(jobs, lambda: instance.distances)
+        criterion = int(completions.sum()) if self.has_weights else self.measure.of_jobs(jobs, completions)
+        return a * int(completions.max()) + b * criterion
 
-    def weigh(self, schedule: Schedule) -> int:
+    def weigh(self, schedule: Schedule) -> Any:
         """What calling it gives, but from the judge's times."""
-        return self.weights[0] * schedule.makespan_ticks + self.weights[1] * schedule.tct_ticks
+        return self.factors[0] * schedule.makespan_ticks + self.factors[1] * self._criterion_of(schedule)
+
+    def _criterion_of(self, schedule: Schedule) -> Any:
+        return schedule.tct_ticks if self.has_weights else self.measure.of_schedule(schedule)
+
+    def criterion_of(self, schedule: Schedule) -> float:
+        """The criterion alone, in the user's unit, whatever α is."""
+        if self.criterion.is_tct:
+            return schedule.total_completion_time
+        return self.measure.in_units(self.measure.of_schedule(schedule))
 
     def value_of(self, schedule: Schedule) -> float:
-        """A schedule's value as users see it: a time at α=0 and α=1, else the blend, on which ISA scores 1."""
+        """A schedule's value as users see it: the makespan at α=1, the criterion at α=0, and else the blend."""
         if self.alpha in (0, 1):
-            return schedule.makespan if self.alpha else schedule.total_completion_time
-        return float(self._per_tick[0] * schedule.makespan_ticks + self._per_tick[1] * schedule.tct_ticks)
+            return schedule.makespan if self.alpha else self.criterion_of(schedule)
+        if self.is_called:
+            return self.weigh(schedule)
+        return float(self._per_tick[0] * schedule.makespan_ticks + self._per_tick[1] * self._criterion_of(schedule))
+
+    def blend_of(self, makespan: Any, criterion: Any) -> Any:
+        """As `value_of`, from figures in the user's unit that no schedule has, such as means over scenarios."""
+        if self.alpha in (0, 1):
+            return makespan if self.alpha else criterion
+        per_makespan, per_criterion = map(float, self._per_tick)
+        per_unit = 1 if self.costs is None else self.costs.scale
+        return per_makespan * self.instance.scale * makespan + per_criterion * per_unit * criterion
 
     def claimable(self, bound: int, least: int) -> int:
         """Rounded weights bound the true blend, but what is optimal under them need not be optimal under it."""
         return min(bound, least - (self.is_rounded and least > 0))
 
+    def bounded(self, plan: Any, bound: Any) -> Any:
+        """What a heuristic returns: the plan, with the bound if there is one that holds for the true objective."""
+        may_be_negative = self.costs is not None and self.costs.may_be_negative
+        if bound is None or (self.is_rounded and may_be_negative):
+            return plan
+        return Bounded(plan, self.claimable(bound, self(plan)))
+
     def bound_of(self, bound: int) -> float:
         """A lower bound on `objective(sequence)`, on the scale of `value_of`."""
-        return bound if self.alpha in (0, 1) and self.instance.scale == 1 else float(bound * self._scale)
+        if self.is_called or (self.alpha in (0, 1) and self._scale == 1):
+            return bound
+        return float(bound * self._scale)
 
 
 @dataclass(frozen=True)

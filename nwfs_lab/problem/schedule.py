@@ -62,6 +62,16 @@ class Schedule:
         return self._ends[self._jobs.argsort(), 0] - self.instance.ticks[:, 0]
 
     @property
+    def completion_ticks(self) -> Ints:
+        """By job."""
+        return self._ends[self._jobs.argsort(), -1]
+
+    @property
+    def completions(self) -> NDArray[Any]:
+        """When each job leaves the last machine, by job."""
+        return self.instance.in_units(self.completion_ticks)
+
+    @property
     def sequence(self) -> list[int]:
         return self._jobs.tolist()
 
@@ -107,6 +117,8 @@ class Schedule:
         own, jobs = np.zeros_like(self._ends), self._jobs
         if (setups := self.instance.shop.setups) is not None:
             own[jobs[1:]] = setups[:, jobs[:-1], jobs[1:]].T
+        if (first := self.instance.shop.first_setups) is not None:
+            own[jobs[0]] = first[:, jobs[0]]
         return self.instance.in_units(own)
 
     def __repr__(self) -> str:

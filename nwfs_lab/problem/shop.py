@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.support import Ints
+from nwfs_lab.support import InputError, Ints
 
 
 class Shop(Protocol):
@@ -20,6 +20,12 @@ class Shop(Protocol):
     def setups(self) -> Ints | None: ...
 
     @property
+    def first_setups(self) -> Ints | None: ...
+
+    @property
+    def releases(self) -> Ints | None: ...
+
+    @property
     def ready_times(self) -> Sequence[Sequence[int]]:
         """For each stage, one for all its machines, or one for each."""
 
@@ -29,13 +35,16 @@ class Shop(Protocol):
 
     @property
     def has_distances(self) -> bool:
-        """Whether a sequence's value is a sum of arcs."""
+        """Whether each stage has one machine. A job then completes at least so long after its predecessor."""
 
     @property
     def longest(self) -> int:
         """No job completes more than this after all that went before it."""
 
     def distances(self) -> Ints: ...
+
+    def of_jobs(self, jobs: Ints) -> "Shop":
+        """The same shop with these jobs alone."""
 
     def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
         """The quick way, for some or all of the jobs."""
@@ -53,3 +62,9 @@ class Shop(Protocol):
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     # Unlike a cleared flag, a view of bytes cannot be made writable again.
     return np.frombuffer(array.tobytes(), dtype=array.dtype).reshape(array.shape)
+
+
+def check_releases(releases: Ints | None, starts: Ints) -> None:
+    """Of a timetable. Both are by job."""
+    for job in () if releases is None else np.flatnonzero(starts < releases)[:1]:
+        raise InputError(f"Job {job} starts before its release. Start it later.")

@@ -12,9 +12,10 @@ from nwfs_lab.problem.schedule import Schedule
 class Solution(Schedule):
     """A schedule, with how it was found and what is proven about it.
 
-    `value` is the objective at `alpha`: the makespan at 1, the total completion time at 0, and between them a blend
-    on which the ISA sequence scores 1. `lower_bound` is on the same scale, or None. `trace` holds
-    (CPU seconds, makespan, total completion time) for the improvements that the heuristic reported.
+    `objective` names what α=0 means, and `objective_value` is that, in the user's unit. `value` is what was minimised:
+    the makespan at an `alpha` of 1, `objective_value` at 0, and between them their blend. `lower_bound` is on the same
+    scale, or None. `trace` holds (CPU seconds, makespan, total completion time) for the improvements that the heuristic
+    reported, and `trace_values` the `value` of each, if another objective was named.
     """
 
     def __init__(
@@ -29,6 +30,7 @@ class Solution(Schedule):
         trace: Iterable[tuple[float, float, float]] = (),
         built_in: bool = False,
         had_start: bool = False,
+        trace_values: Iterable[float] = (),
     ) -> None:
         """`bound` is a lower bound on `objective(sequence)`. The default objective is the makespan."""
         super().__init__(instance, sequence)
@@ -36,11 +38,17 @@ class Solution(Schedule):
         self.heuristic, self.alpha, self.cpu_seconds, self.trace = heuristic, objective.alpha, cpu_seconds, list(trace)
         self.built_in = built_in  # else its bound is a plugin's own word
         self.had_start = had_start  # whether a built-in search began from a plan that it was given
-        self.value = objective.value_of(self)
-        self.optimal = bound == objective.weigh(self)
+        self.criterion, self.objective, self.trace_values = objective.criterion, objective.name, list(trace_values)
+        self.objective_value = objective.criterion_of(self)
+        self.value = objective.value_of(self) if self.alpha else self.objective_value
+        self.optimal = bound is not None and bound == objective.weigh(self)
         self.lower_bound = None if bound is None else self.value if self.optimal else objective.bound_of(bound)
 
     def without_bound(self) -> "Solution":
         twin = copy.copy(self)
         twin.optimal, twin.lower_bound = False, None
         return twin
+
+    def __repr__(self) -> str:
+        is_shown = self.criterion.is_tct or self.criterion.is_makespan
+        return super().__repr__()[:-1] + ("" if is_shown else f", {self.objective} {self.objective_value}") + ">"

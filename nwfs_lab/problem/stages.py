@@ -2,13 +2,14 @@
 
 from bisect import bisect_right, insort
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from nwfs_lab.problem.shop import check_releases, frozen
 from nwfs_lab.support import InputError, Ints, inline_kernel, kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
@@ -28,12 +29,18 @@ class Stages:
     ticks: Ints
     capacities: tuple[int, ...]
     ready: tuple[tuple[int, ...], ...]  # of each stage's machines, rising. Machines beyond one a job are left out
+    releases: Ints | None = None
     has_distances = False
-    setups = None
+    setups = first_setups = None
 
     @property
     def longest(self) -> int:
-        return int(self.ticks.sum(axis=1).max()) + max(map(max, self.ready))
+        return int(self.ticks.sum(axis=1).max()) + self.last_wait
+
+    @property
+    def last_wait(self) -> int:
+        """When the last machine is ready and the last job released."""
+        return max(*map(max, self.ready), 0 if self.releases is None else int(self.releases.max()))
 
     @property
     def ready_times(self) -> Sequence[Sequence[int]]:
@@ -45,10 +52,16 @@ class Stages:
 
     @property
     def identity(self) -> list[bytes]:
-        return [repr((self.capacities, self.ready)).encode()]
+        releases = [] if self.releases is None else [b"release" + self.releases.astype("<i8").tobytes()]
+        return [repr((self.capacities, self.ready)).encode(), *releases]
+
+    def of_jobs(self, jobs: Ints) -> "Stages":
+        releases = None if self.releases is None else frozen(self.releases[jobs])
+        ready = tuple(machines[: len(jobs)] for machines in self.ready)
+        return replace(self, ticks=frozen(self.ticks[jobs]), ready=ready, releases=releases)
 
     def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
-        return _completions(self.decoder, jobs)
+        return _completions(self.decoder, self._earliest_starts, jobs)
 
     def distances(self) -> Ints:
         raise InputError(
@@ -61,12 +74,16 @@ class Stages:
         heads = np.concatenate((np.zeros((len(self.ticks), 1), np.int64), self.ticks.cumsum(axis=1)), axis=1)
         return Decoder(heads, np.cumsum([0, *map(len, self.ready)]), np.concatenate(self.ready).astype(np.int64))
 
+    @cached_property
+    def _earliest_starts(self) -> Ints:
+        return np.zeros(len(self.ticks), np.int64) if self.releases is None else self.releases.copy()
+
     def ends(self, jobs: Ints) -> Ints:
-        """Each job starts as early as every stage has a machine, and takes those that were freed last."""
+        """Each job starts once it is released and every stage has a machine, and takes those that were freed last."""
         free, rows = [list(own) for own in self.ready], []
-        for times in self.ticks[jobs].tolist():
+        for times, release in zip(self.ticks[jobs].tolist(), self._earliest_starts[jobs].tolist(), strict=True):
             heads = list(accumulate(times, initial=0))
-            start = max(own[0] - head for own, head in zip(free, heads, strict=False))
+            start = max(release, *(own[0] - head for own, head in zip(free, heads, strict=False)))
             rows.append([start + head for head in heads[1:]])
             for own, head, end in zip(free, heads, rows[-1], strict=False):
                 del own[bisect_right(own, start + head) - 1]
@@ -74,6 +91,7 @@ class Stages:
         return np.array(rows, np.int64)
 
     def order_of(self, ends: Ints) -> Ints:
+        check_releases(self.releases, ends[:, 0] - self.ticks[:, 0])
         jobs = np.lexsort((ends[:, -1], ends[:, 0] - self.ticks[:, 0]))
         self.machines(jobs, ends[jobs])
         return jobs
@@ -99,9 +117,9 @@ class Stages:
 
 
 @inline_kernel
-def place_job(heads: Ints, first: Ints, state: Ints, job: int) -> int:
+def place_job(heads: Ints, first: Ints, state: Ints, job: int, release: int) -> int:
     """Add a job to a state, in place, and return its completion time. No branch here depends on the times."""
-    stages, start, row = len(first) - 1, 0, _U(job)
+    stages, start, row = len(first) - 1, release, _U(job)
     for stage in range(stages):
         start = max(start, state[_U(first[stage])] - heads[row, stage])
     for stage in range(stages):
@@ -116,8 +134,8 @@ def place_job(heads: Ints, first: Ints, state: Ints, job: int) -> int:
 
 
 @kernel
-def _completions(decoder: Decoder, jobs: Ints) -> Ints:
+def _completions(decoder: Decoder, releases: Ints, jobs: Ints) -> Ints:
     state, done = decoder.empty.copy(), np.empty(len(jobs), np.int64)
     for index in range(len(jobs)):
-        done[index] = place_job(decoder.heads, decoder.first, state, jobs[index])
+        done[index] = place_job(decoder.heads, decoder.first, state, jobs[index], releases[jobs[index]])
     return done

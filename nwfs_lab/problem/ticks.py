@@ -1,5 +1,6 @@
 """Turn users' processing times into whole numbers of ticks, so that all arithmetic is exact."""
 
+import math
 import warnings
 from decimal import Decimal
 from numbers import Real
@@ -14,6 +15,7 @@ MAX_JOBS = 10_000
 MAX_MACHINES = 1_000
 MAX_DECIMALS = 9
 ROUNDED_DECIMALS = 6
+_SECONDS_A_DAY = 86_400
 SHAPE = "Give a table with a row a job and a column a machine"
 
 
@@ -58,6 +60,23 @@ def whole_ticks(array: NDArray[Any]) -> tuple[NDArray[Any], int]:
         stacklevel=4,
     )
     return np.rint(array * 10**decimals), 10**decimals
+
+
+def ticks_beside(array: NDArray[Any], scale: int) -> tuple[NDArray[Any], int]:
+    """As `whole_ticks`, for dates beside times of this scale. They may be negative, or seconds of an hour or a day."""
+    if array.dtype.kind != "f":
+        return array, 1
+    sizes = np.abs(array)
+    for tried in (scale, math.lcm(scale, _SECONDS_A_DAY)):
+        ticks = np.rint(array.astype(np.float64) * tried)
+        if (
+            np.abs(ticks).max() < 2**44
+            and (np.abs(ticks / tried - array) <= 4 * np.spacing(sizes.astype(np.float64))).all()
+        ):
+            common = math.gcd(tried, int(np.gcd.reduce(ticks.astype(np.int64), axis=None)))
+            return ticks // common, tried // common
+    ticks, scale = whole_ticks(sizes)
+    return np.sign(array) * ticks, scale
 
 
 def _as_array(times: Any) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""The unit of comparison: all heuristics at one instance set, α and r."""
+"""The unit of comparison: all heuristics at one instance set, objective, α and r."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,15 +8,21 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from nwfs_lab.experiment import (
+    CLASSIC_BLEND,
     REFERENCE_KINDS,
+    Aim,
     Results,
     Standing,
+    aim_in,
     budgets_of,
     cell_columns,
+    is_classic,
+    is_ranked_by_rdi,
     rank_stored,
     stored_standing,
 )
-from nwfs_lab.problem import describe_alpha
+from nwfs_lab.plugins import NAMED_OBJECTIVE
+from nwfs_lab.problem import MAKESPAN, TCT, describe_alpha, title_of
 from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
 from nwfs_lab.report.wording import Name, set_in_words, without_lists
 from nwfs_lab.support import counted, listed, percent_at_most
@@ -44,6 +50,7 @@ class Comparison:
     variation: float | None = None  # these three are set if the plans were played
     policy: str = "static"
     scenarios: int = 0
+    objective: str | None = None  # if the sweep names any
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -56,7 +63,36 @@ class Comparison:
     @property
     def title(self) -> str:
         r = "" if self.r is None else f", r = {self.r}"
-        return f"{self.set_name}, α = {self.alpha:g} ({describe_alpha(self.alpha)}){r}{self.conditions}"
+        goal = describe_alpha(self.alpha, self.objective or TCT)
+        if self.alpha == 1 and self.objective not in (None, MAKESPAN):
+            goal += f", with no weight on {title_of(self.objective)}"
+        return f"{self.set_name}, α = {self.alpha:g} ({goal}){r}{self.conditions}"
+
+    @cached_property
+    def aim(self) -> Aim:
+        return aim_in(self.rows)
+
+    @cached_property
+    def by_rdi(self) -> bool:
+        """Whether it ranks and tests on the relative deviation index, and not on percentages."""
+        return is_ranked_by_rdi(self.rows)
+
+    @property
+    def metric(self) -> str:
+        """That it ranks by."""
+        return "rdi" if self.by_rdi else "arpd"
+
+    @property
+    def metric_name(self) -> str:
+        return self.metric.upper()
+
+    @property
+    def unit(self) -> str:
+        return "" if self.by_rdi else "%"
+
+    @property
+    def axis_label(self) -> str:
+        return "RDI" if self.by_rdi else "ARPD (%)"
 
     @property
     def conditions(self) -> str:
@@ -105,7 +141,7 @@ class Comparison:
     @cached_property
     def metrics(self) -> pd.DataFrame:
         """The means of the ranked methods, best first."""
-        return self.means.drop(index=self.unranked).sort_values("arpd", kind="stable")
+        return self.means.drop(index=self.unranked).sort_values(self.metric, kind="stable")
 
     @property
     def with_values(self) -> list[str]:
@@ -114,8 +150,8 @@ class Comparison:
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
-        """RPD with a row an instance and a column a ranked method, best first. Seeds are averaged."""
-        return self.per_instance("rpd")
+        """RPD, or RDI, with a row an instance and a column a ranked method, best first. Seeds are averaged."""
+        return self.per_instance("rdi" if self.by_rdi else "rpd")
 
     @property
     def control(self) -> str | None:
@@ -143,7 +179,33 @@ class Comparison:
             for label, standing in self.standings.items()
             if standing.reason
         ]
-        return [*of_methods, *map(Caveat, self.results.about["table_caveats"])]
+        sentences = (*self.results.about["table_caveats"], self._why_rdi(), self._unheeding())
+        return [*of_methods, *map(Caveat, filter(None, sentences))]
+
+    def _why_rdi(self) -> str:
+        if not self.by_rdi:
+            return ""
+        references = self.rows.drop_duplicates("instance")[f"{self.aim.prefix}_reference"].astype(float)
+        others = int((references > 0).sum())
+        return (
+            f"The reference is 0 or below on {len(references) - others:,} of {counted(len(references), 'instance')}, "
+            "so ranks and tests are on the relative deviation index (RDI), which depends on the methods compared. "
+            + (f"ARPD and MPD cover the other {others:,}." if others else "There is no ARPD.")
+        )
+
+    def _unheeding(self) -> str:
+        """On the methods that cannot have minimised a named objective."""
+        about = self.results.about["heuristics"]
+        labels = [
+            label
+            for label in self.standings
+            if not about[label].get("published") and not {"objective", NAMED_OBJECTIVE} & set(about[label]["needs"])
+        ]
+        if is_classic(self.objective) or self.alpha == 1 or not labels:
+            return ""
+        return (
+            f"Scored on {title_of(str(self.objective))} without being told of it: {listed(map(without_lists, labels))}."
+        )
 
     def per_instance(self, column: str) -> pd.DataFrame:
         rows = self.rows[self.rows["label"].isin(self.metrics.index)].astype({column: float})
@@ -153,10 +215,10 @@ class Comparison:
     @property
     def reference(self) -> str:
         """In words, what the deviations are measured against."""
+        if self.aim != CLASSIC_BLEND:
+            return self._reference(self.aim.prefix)
         makespan, tct = self._reference("makespan"), self._reference("tct")
-        if self.alpha in (0, 1) or makespan == tct:
-            return makespan if self.alpha else tct
-        return f"{makespan} for makespan; {tct} for total completion time"
+        return makespan if makespan == tct else f"{makespan} for makespan; {tct} for total completion time"
 
     @cached_property
     def budget(self) -> str:
@@ -189,8 +251,9 @@ class Comparison:
     @property
     def other_reference(self) -> str:
         """A sentence for the objective that α leaves out, where its reference is of another kind."""
-        other, title = ("tct", "TCT %") if self.alpha else ("makespan", "Makespan %")
-        if self.alpha not in (0, 1) or self._reference(other) == self.reference:
+        other, title = ("tct", "TCT %") if self.alpha == 1 else ("makespan", "Makespan %")
+        is_shown = self.aim != CLASSIC_BLEND and (self.alpha < 1 or is_classic(self.objective))
+        if not is_shown or self._reference(other) == self.reference:
             return ""
         return f" {title} is against {self._reference(other)}."
 
@@ -215,8 +278,11 @@ class Comparison:
 
 def comparisons(results: Results) -> list[Comparison]:
     rank_stored(results)
-    groups = results.summary.groupby(cell_columns(results.summary), dropna=False, sort=False)
-    return [Comparison(results, label, alpha, _r(r), own, *played) for (label, alpha, r, *played), own in groups]
+    columns = cell_columns(results.summary)
+    return [
+        Comparison(results, label, alpha, _r(r), summary, **dict(zip(columns[3:], more, strict=True)))
+        for (label, alpha, r, *more), summary in results.summary.groupby(columns, dropna=False, sort=False)
+    ]
 
 
 def caveats_of(groups: list[Comparison]) -> list[Caveat]:

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nwfs_lab.instances import best_known
-from nwfs_lab.problem import Objective, Schedule, Solution
+from nwfs_lab.instances import best_known, reading_of
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Instance, Objective, Schedule, Solution
 from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.support import InputError
+from nwfs_lab.tables import UNITS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -20,7 +22,7 @@ def gap(solution: Solution, objective: str) -> dict[str, Any]:
     instance, alpha = solution.instance, int(objective == "makespan")
     value, known = getattr(solution, objective), best_known(instance, "makespan" if alpha else "tct")
     # A plugin's bound is its own word, and no ground for a gap.
-    proven = solution.alpha == alpha and solution.built_in
+    proven = solution.alpha == alpha and solution.built_in and (alpha == 1 or solution.criterion.is_tct)
     bounds = [solution.lower_bound] if proven and solution.lower_bound is not None else []
     if solution.optimal and proven:
         reference, kind = value, "optimum"
@@ -37,6 +39,53 @@ def gap(solution: Solution, objective: str) -> dict[str, Any]:
         "percent": 100 * (value - reference) / reference if reference else 0.0,
         "lower_bound": max(bounds),
     }
+
+
+def objective_gap(solution: Solution) -> dict[str, Any] | None:
+    """As `gap`, for a named objective. None if no bound is known, and without a percentage of 0 or less."""
+    objective, value = Objective(solution.instance, 0, solution.criterion), solution.objective_value
+    is_bounded = solution.built_in and solution.alpha == 0
+    bound = solution.lower_bound if is_bounded else None
+    if bound is None and not objective.is_called:
+        bound = objective.bound_of(quick_bound(objective))
+    if bound is None:
+        return None
+    percent = 0.0 if value == bound else 100 * (value - bound) / bound if bound > 0 else None
+    kind = "optimum" if value == bound else "lower_bound"
+    return {"reference": bound, "kind": kind, "percent": percent, "lower_bound": bound}
+
+
+def lateness_of(schedule: Schedule) -> Any:
+    """By job: its completion less its due date, exactly. None unless each job has a due date."""
+    try:
+        costs = BUILT_IN_OBJECTIVES["max_lateness"].costs(schedule.instance)
+    except InputError:
+        return None
+    return costs.in_units(costs.of_jobs(slice(None), schedule.completion_ticks))
+
+
+def late_jobs(schedule: Schedule) -> list[dict[str, Any]] | None:
+    """In the order of the sequence."""
+    if (lateness := lateness_of(schedule)) is None:
+        return None
+    instance = schedule.instance
+    columns = {"due": instance.job_data["due"], "completion": schedule.completions, "lateness": lateness}
+    return [
+        {"job": instance.job_names[job]} | {name: values[job].item() for name, values in columns.items()}
+        for job in schedule.sequence
+        if lateness[job] > 0
+    ]
+
+
+def on_the_clock(instance: Instance, times: Any) -> list[str] | None:
+    """As dates with times, if the user said on which day the schedule begins."""
+    start, unit = reading_of(instance).start, reading_of(instance).unit
+    if start is None or unit not in UNITS:
+        return None
+    seconds = np.rint(np.asarray(times, float) * UNITS[unit] / 1000).clip(-6e10, 2e11).astype("timedelta64[s]")
+    moments = np.datetime64(start, "s") + seconds
+    precision: Any = "s" if (moments.astype(np.int64) % 60).any() else "m"
+    return [text.replace("T", " ") for text in np.datetime_as_string(moments, precision).tolist()]
 
 
 def timetable(schedule: Schedule) -> DataFrame:
@@ -56,12 +105,19 @@ def timetable(schedule: Schedule) -> DataFrame:
     )
     if max(instance.capacities) > 1:
         table["unit"] = schedule.machines[order].ravel() + 1
-    if instance.setups is not None:
+    if instance.shop.setups is not None or instance.shop.first_setups is not None:
         table["setup"] = schedule.setups[order].ravel()
+    if instance.releases is not None:
+        table["release"] = instance.releases[order].repeat(m)
+    if (lateness := lateness_of(schedule)) is not None:
+        table["due"], table["lateness"] = instance.job_data["due"][order].repeat(m), lateness[order].repeat(m)
+    for column in table.columns.intersection(["start", "end", "due"]):
+        if moments := on_the_clock(instance, table[column]):
+            table[f"{column}_at"] = moments
     return table
 
 
-def front_table(front: Sequence[Schedule]) -> DataFrame:
+def front_table(front: Sequence[Schedule], objective: str, values: Sequence[float]) -> DataFrame:
     import pandas as pd
 
     names = front[0].instance.job_names
@@ -75,6 +131,8 @@ def front_table(front: Sequence[Schedule]) -> DataFrame:
         for s in front
     ]
     table = pd.DataFrame(rows, columns=["makespan", "total_completion_time", "sequence", "job_order"])
+    if objective != TCT:
+        table.insert(1, "objective_value" if objective in (*table, "starts") else objective, values)
     if not all(isinstance(s.plan, list) for s in front):
         table["starts"] = [" ".join(f"{start:.15g}" for start in s.starts[:, 0]) for s in front]
     return table

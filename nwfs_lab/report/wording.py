@@ -63,6 +63,10 @@ def options_in_words(options: str, *, is_built_in: bool) -> str:
             value = _items(value)
         if is_built_in and name == "path":
             phrases.append(f"the instances of {PurePath(value).name}")
+        elif name == "due" and len(factors := value.split(" and ")) == 2:
+            phrases.append(f"due dates of tardiness factor {factors[0]} and range {factors[1]}")
+        elif name == "releases" and value in ("keep", "ignore"):
+            phrases.append(f"release dates {'kept' if value == 'keep' else 'ignored'}")
         elif is_built_in and name in _OF_BUILT_IN_SETS:
             phrases.append(_OF_BUILT_IN_SETS[name].format(value))
         else:

@@ -5,9 +5,11 @@ from copy import deepcopy
 
 import numpy as np
 
-from nwfs_lab.problem import Instance, Objective, Schedule, Solution, remaining
+from nwfs_lab.problem import Criterion, Instance, Objective, Schedule, Solution, remaining
 from nwfs_lab.simulation.floor import CALLED, EARLIEST, LATEST, NOW, Floor, Layout, new_floor, run_until
+from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import await_room, call_in_time, forecast, rehearse
+from nwfs_lab.simulation.valuing import criterion_values
 from nwfs_lab.support import Floats, Ints
 
 Resolver = Callable[[Instance], Solution]
@@ -16,13 +18,15 @@ _ROUNDING_LAG = (0.0, 0.5)  # a solve sees the ready times rounded to ticks
 _NOISE = 1e-12  # of a value
 
 
-def adapt(instance: Instance, layout: Layout, order: Ints, actual: Floats, resolver: Resolver) -> Floor:
+def adapt(
+    instance: Instance, layout: Layout, order: Ints, actual: Floats, resolver: Resolver, criterion: Criterion
+) -> Floor:
     """The floor at the end. It decides as soon as the next job has room, the last moment that costs no time."""
     floor, expected = new_floor(layout, order), new_floor(layout, order)
     for position in range(instance.n_jobs):
         if position < instance.n_jobs - 1:
             await_room(layout, floor, actual)
-            layout = _replan(instance, layout, floor, expected, resolver)
+            layout = _replan(instance, layout, floor, expected, resolver, criterion)
         call_in_time(layout, floor, expected, actual)
     run_until(layout, floor, actual, np.inf)
     return floor
@@ -33,13 +37,15 @@ def by_start(plan: Schedule) -> Ints:
     return order[plan.start_ticks[order].argsort(kind="stable")]
 
 
-def _replan(instance: Instance, layout: Layout, floor: Floor, expected: Floor, resolver: Resolver) -> Layout:
+def _replan(
+    instance: Instance, layout: Layout, floor: Floor, expected: Floor, resolver: Resolver, criterion: Criterion
+) -> Layout:
     """Put the order to follow on the floor, and return the layout with its timetable."""
     position, now = floor.counts[CALLED], floor.clock[NOW]
     forecast(layout, floor, expected, now)
     jobs, last_called = floor.job[position:].copy(), floor.job[position - 1] if position else None
     ready = np.split(expected.free - now, layout.first[1:-1])
-    answer = resolver(remaining(instance, jobs, ready, last_called))
+    answer = resolver(remaining(instance, jobs, ready, last_called, now, shifts_due=not criterion.is_tct))
     new_order = jobs[by_start(answer)]
     if not answer.had_start:
         _follow(floor, new_order, _ANY_LAG)
@@ -55,14 +61,24 @@ def _replan(instance: Instance, layout: Layout, floor: Floor, expected: Floor, r
         timetable[jobs] += (starts - timetable[jobs, 0])[:, None]
         ways.append((layout._replace(timetable=timetable), new_order, _ROUNDING_LAG))
     rehearsals = [_rehearsed(floor, expected, *way) for way in ways]
-    per_makespan, per_tct = Objective(instance, answer.alpha).weights
-    completions = np.array([rehearsal.enters[:, -1] for rehearsal in rehearsals])
-    values = per_makespan * completions.max(axis=1) + per_tct * completions.sum(axis=1)
-    if values.min() >= values[0] * (1 - _NOISE):
+    values = _values(Objective(instance, answer.alpha, criterion), rehearsals, layout.planned)
+    if values.min() >= values[0] - abs(values[0]) * _NOISE:
         return layout
     best = rehearsals[values.argmin()]
     _follow(floor, new_order, (0.0, 0.0))
     return layout._replace(timetable=best.enters[best.job.argsort()])
+
+
+def _values(objective: Objective, rehearsals: list[Floor], planned: Floats) -> Floats:
+    if objective.has_weights:
+        completions = np.array([rehearsal.enters[:, -1] for rehearsal in rehearsals])
+        return objective.weights[0] * completions.max(axis=1) + objective.weights[1] * completions.sum(axis=1)
+    values, instance = [], objective.instance
+    for rehearsal in rehearsals:
+        by_job = rehearsal.job.argsort()
+        played = Played(rehearsal.job, rehearsal.call[by_job], rehearsal.enters[by_job], planned, instance.scale)
+        values.append(objective.blend_of(played.makespan, criterion_values(played, instance, objective.criterion)))
+    return np.array(values)
 
 
 def _follow(floor: Floor, order: Ints, lags: tuple[float, float]) -> None:

@@ -21,6 +21,8 @@ class Layout(NamedTuple):
     passes: bool  # whether a job passes a stage that it does not need, as it does with parallel machines
     planned: Floats  # by job and stage
     timetable: Floats  # by job: when it is to enter each stage, and to be complete
+    first_setups: Ints  # by stage and job
+    releases: Floats
 
 
 class Floor(NamedTuple):
@@ -43,9 +45,10 @@ def layout_of(plan: Schedule) -> Layout:
     setups = np.zeros((0, 0, 0), np.int64) if shop.setups is None else shop.setups.copy()
     free = np.concatenate(ready).astype(float)
     timetable = np.column_stack((plan.start_ticks, instance.ticks)).cumsum(axis=1).astype(float)
-    return Layout(
-        np.cumsum([0, *counts]), free, setups, not shop.has_distances, instance.ticks.astype(float), timetable
-    )
+    first_setups = np.zeros(instance.ticks.T.shape, np.int64) if shop.first_setups is None else shop.first_setups.copy()
+    releases = np.zeros(n) if shop.releases is None else shop.releases.astype(float)
+    first, planned = np.cumsum([0, *counts]), instance.ticks.astype(float)
+    return Layout(first, free, setups, not shop.has_distances, planned, timetable, first_setups, releases)
 
 
 def new_floor(layout: Layout, order: Ints) -> Floor:
@@ -55,6 +58,13 @@ def new_floor(layout: Layout, order: Ints) -> Floor:
     return Floor(
         order.copy(), np.zeros(n), np.zeros((n, m + 1)), stage, np.zeros(n), machine, layout.ready.copy(), clock, counts
     )
+
+
+@inline_kernel
+def setup_for(layout: Layout, order: Ints, k: int, stage: int) -> int:
+    if k == 0:
+        return layout.first_setups[stage, order[0]]
+    return layout.setups[stage, order[k - 1], order[k]] if len(layout.setups) else 0
 
 
 @inline_kernel
@@ -77,8 +87,8 @@ def next_move(layout: Layout, floor: Floor, times: Floats) -> tuple[float, int]:
         opens = np.inf if target < m else 0.0
         for machine in range(first[target], first[min(target + 1, m)]):
             opens = min(opens, free[machine])
-        if len(layout.setups) and k and target < m:
-            opens += layout.setups[target, job[k - 1], job[k]]
+        if target < m:
+            opens += setup_for(layout, job, k, target)
         when = max(due[k], opens, floor.clock[NOW])
         if when < soonest or (when == soonest and mover >= 0 and due[k] < due[mover]):
             soonest, mover = when, k

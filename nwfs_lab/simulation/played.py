@@ -12,18 +12,27 @@ class Played:
 
     `waiting` is the jobs' total time between their calls and their completions in which they were not worked on.
     `blocked` is the part of it that they spent in a stage. `sequence` is the order of the calls.
+    `objective_value` is the value of what α=0 meant for the plan, such as its total tardiness.
     """
+
+    objective_value: Any
 
     def __init__(self, order: Ints, calls: Floats, enters: Floats, actual: Floats, scale: int) -> None:
         """All in ticks."""
         self.sequence: list[Any] = order.tolist()
         self.calls, self._enters, self._actual, self._scale = calls / scale, enters, actual, scale
+        self.completion_ticks = enters[..., -1]
         self.makespan = _plain(enters[..., -1].max(axis=-1) / scale)
         self.total_completion_time = _plain(enters[..., -1].sum(axis=-1) / scale)
+        self.objective_value = self.total_completion_time
         # An operation's end is its start plus its time to the last bit, so that no waiting comes out as exactly 0.
         blocked = (enters[..., 1:] - (enters[..., :-1] + actual)).sum(axis=-1)
         self.waits = (enters[..., 0] - calls + blocked) / scale
         self.waiting, self.blocked = _plain(self.waits.sum(axis=-1)), _plain(blocked.sum(axis=-1) / scale)
+
+    @property
+    def completions(self) -> Floats:
+        return self.completion_ticks / self._scale
 
     @property
     def starts(self) -> Floats:

@@ -14,6 +14,7 @@ from nwfs_lab.simulation.floor import (
     next_move,
     reset,
     run_until,
+    setup_for,
 )
 from nwfs_lab.support import Floats, Ints, lean_kernel
 
@@ -66,8 +67,7 @@ def _earliest(layout: Layout, floor: Floor, expected: Floor, start: float) -> fl
         before, head = start, 0.0
         for stage in range(len(times)):
             if not layout.passes:
-                setup = layout.setups[stage, floor.job[k - 1], floor.job[k]] if len(layout.setups) and k else 0
-                start = max(start, expected.free[stage] + setup - head)
+                start = max(start, expected.free[stage] + setup_for(layout, floor.job, k, stage) - head)
             elif times[stage]:
                 # A stage is fullest as the job comes, or as another one does while it is there.
                 for other in range(oldest - 1, k):
@@ -87,6 +87,7 @@ def _next_call(layout: Layout, floor: Floor, expected: Floor, now: float) -> flo
     by a hair would go after all that it was to pass. Either can cost far more than the variation did.
     """
     forecast(layout, floor, expected, now)
+    now = max(now, layout.releases[floor.job[floor.counts[CALLED]]])
     least_lag, most_lag = expected.clock[EARLIEST], expected.clock[LATEST]
     if not layout.passes and least_lag < most_lag:
         return _earliest(layout, floor, expected, now)
@@ -171,7 +172,7 @@ def play_static_line(layout: Layout, order: Ints, actual: Floats, calls: Floats,
             own, ahead, due = enters[scenario, job], enters[scenario, order[k - 1]], layout.timetable[job, 0]
             calls[scenario, job] = due
             for stage in range(m):
-                setup = layout.setups[stage, order[k - 1], job] if len(layout.setups) else 0
-                own[stage] = max(due, ahead[stage + 1] + setup if k else layout.ready[stage])
+                free = ahead[stage + 1] if k else layout.ready[stage]
+                own[stage] = max(due, free + setup_for(layout, order, k, stage))
                 due = own[stage] + actual[scenario, job, stage]
             own[m] = due

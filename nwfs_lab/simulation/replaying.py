@@ -7,12 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from nwfs_lab.plugins import solver_for
-from nwfs_lab.problem import Instance, Schedule
+from nwfs_lab.plugins import criterion_of, solver_for
+from nwfs_lab.problem import DEFAULT_CRITERION, Criterion, Instance, Schedule
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
 from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import play, play_static_line
+from nwfs_lab.simulation.valuing import criterion_values
 from nwfs_lab.support import Floats, InputError, Ints, unknown
 
 POLICIES = ("static", "shift", "adaptive")
@@ -26,32 +27,38 @@ def replay(
     policy: str = "static",
     heuristic: str | Callable[..., Any] | None = None,
     alpha: float | None = None,
+    objective: Any = None,
     **options: Any,
 ) -> Played:
     """Play a solution on `actual` times: a table like the instance's, or a stack of them, one for each scenario.
 
     `static` calls each job at its planned start. `shift` keeps the order, and calls a job once what is known says that
     it will not wait. `adaptive` also solves the rest again before each call: with `heuristic` and its `options`, as
-    `solve` takes them, at `alpha`. Both default to the solution's.
+    `solve` takes them, on `objective` at `alpha`. All three default to the solution's.
     """
     if not isinstance(solution, Schedule):
         raise InputError("The first argument is no plan. Give what nwfs_lab.solve returns, or a Schedule.")
     if policy not in POLICIES:
         raise unknown("policy", policy, POLICIES)
     ticks, resolver = _in_ticks(actual, solution.instance), None
+    criterion = criterion_of(getattr(solution, "criterion", None) if objective is None else objective)
+    if alpha is None:
+        alpha = getattr(solution, "alpha", 1.0) if objective is None else 0.0
     if policy == "adaptive":
         heuristic = heuristic or getattr(solution, "heuristic", "given")
         if heuristic == "given":
             raise InputError('policy="adaptive" needs a heuristic to solve again with. Name one: heuristic="cfi".')
-        resolver = solver_for(heuristic, alpha=getattr(solution, "alpha", 1.0) if alpha is None else alpha, **options)
+        resolver = solver_for(heuristic, alpha, criterion, **options)
     elif options:
         raise InputError(f'{", ".join(options)} has no effect under policy="{policy}". Leave it out.')
     elif heuristic is not None:
         warnings.warn(f'The heuristic has no part in policy="{policy}". For that, set policy="adaptive".', stacklevel=2)
-    return played(solution, ticks, policy, resolver)
+    return played(solution, ticks, policy, resolver, criterion)
 
 
-def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None) -> Played:
+def played(
+    plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None, criterion: Criterion = DEFAULT_CRITERION
+) -> Played:
     """`actual` is in ticks, for one scenario or several."""
     if (prepared := _prepared.get(plan)) is None:
         prepared = _prepared[plan] = layout_of(plan), by_start(plan)
@@ -60,7 +67,7 @@ def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | Non
     calls, enters, orders = np.empty((count, n)), np.empty((count, n, m + 1)), order[None].repeat(count, axis=0)
     if resolver:
         for scenario, times in enumerate(stack):
-            floor = adapt(plan.instance, layout, order, times, resolver)
+            floor = adapt(plan.instance, layout, order, times, resolver, criterion)
             orders[scenario] = floor.job
             calls[scenario, floor.job], enters[scenario, floor.job] = floor.call, floor.enters
     elif policy == "static" and not layout.passes:
@@ -68,7 +75,10 @@ def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | Non
     else:
         play(layout, new_floor(layout, order), new_floor(layout, order), policy == "shift", stack, calls, enters)
     which: Any = 0 if actual.ndim == 2 else slice(None)
-    return Played(orders[which], calls[which], enters[which], actual, plan.instance.scale)
+    result = Played(orders[which], calls[which], enters[which], actual, plan.instance.scale)
+    if not criterion.is_tct:
+        result.objective_value = criterion_values(result, plan.instance, criterion)
+    return result
 
 
 def _in_ticks(actual: Any, instance: Instance) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.plugins import Call, Plugin, attempt, starting_as_given
+from nwfs_lab.plugins import Call, Plugin, attempt, criterion_in, starting_as_given
 from nwfs_lab.problem import Instance, Schedule, Solution, Timetable
 from nwfs_lab.simulation.replaying import played
 from nwfs_lab.support import stream
@@ -28,8 +28,11 @@ class Trial(NamedTuple):
 
 
 def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], None]) -> tuple[float, ...]:
-    """The FIGURES of the call's trial. Waiting is for each job, and CPU time is of one scenario's solves."""
-    trial, spent = Trial(*call.trial or ()), 0.0
+    """The FIGURES of the call's trial. Waiting is for each job, and CPU time is of one scenario's solves.
+
+    If the call names an objective, its mean and its quantile follow.
+    """
+    trial, spent, criterion = Trial(*call.trial or ()), 0.0, criterion_in(call)
     numbers = list(map(int, (trial.starts or trial.sequence).split()))
     plan = Schedule(instance, Timetable(numbers, in_ticks=True) if trial.starts else numbers)
 
@@ -46,8 +49,10 @@ def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], N
     count = trial.scenarios if trial.variation else 1
     for first in range(0, count, step):
         factors = np.exp(sigma * rng.standard_normal((min(step, count - first), *instance.ticks.shape)) - sigma**2 / 2)
-        own = played(plan, instance.ticks * factors, trial.policy, resolver if trial.policy == "adaptive" else None)
-        results.append([own.makespan, own.total_completion_time, own.waiting / instance.n_jobs])
+        adapting = resolver if trial.policy == "adaptive" else None
+        own = played(plan, instance.ticks * factors, trial.policy, adapting, criterion)
+        results.append([own.makespan, own.total_completion_time, own.waiting / instance.n_jobs, own.objective_value])
         beat()
     table = np.concatenate(results, axis=1)
-    return (*table.mean(axis=1).tolist(), *np.quantile(table, QUANTILE, axis=1).tolist(), spent / count)
+    means, highs = table.mean(axis=1).tolist(), np.quantile(table, QUANTILE, axis=1).tolist()
+    return (*means[:3], *highs[:3], spent / count, *((means[3], highs[3]) if call.objective else ()))

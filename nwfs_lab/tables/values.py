@@ -4,16 +4,16 @@ from collections import defaultdict
 from pathlib import Path
 
 from nwfs_lab.support import InputError, listed
-from nwfs_lab.tables.papers import Reading, Sheet, Value, method_of_sheet, read_sheet, summarised
+from nwfs_lab.tables.papers import Reading, Sheet, Value, method_of_sheet, read_sheet, seeking, summarised
 from nwfs_lab.tables.read import open_grids
 
 MAX_ROWS = 1_000_000
-_WANTED = "instance, and makespan or total_completion_time, or a column for each method"
 
 
-def read_values(path: Path) -> tuple[list[Value], list[str]]:
-    """The values of all its tables, and sentences on what was assumed or left out. An empty cell is no value."""
-    sheets = _sheets(path)
+def read_values(path: Path, objective: str = "tct") -> tuple[list[Value], list[str]]:
+    """Its tables' values of this objective and the makespan, and sentences on what was assumed or left out."""
+    with seeking(objective):
+        sheets = _sheets(path)
     chosen = _chosen(sheets)
     sentences = []
     for sheet in sheets:
@@ -25,7 +25,7 @@ def read_values(path: Path) -> tuple[list[Value], list[str]]:
     sentences += _name_methods_by_sheet(chosen) + _tell_namesakes_by_sheet(chosen)
     values, missing_runs = summarised([reading for sheet in chosen for reading in sheet.readings])
     if not values:
-        raise _nothing_found(path, sheets)
+        raise _nothing_found(path, sheets, objective)
     return values, list(dict.fromkeys(sentences + missing_runs))
 
 
@@ -98,10 +98,12 @@ def _differ(sheets: list[list[Reading]]) -> bool:
     return False
 
 
-def _nothing_found(path: Path, sheets: list[Sheet]) -> InputError:
+def _nothing_found(path: Path, sheets: list[Sheet], objective: str) -> InputError:
     for sheet in sheets:
         if sheet.passed_over:
             return InputError(sheet.passed_over[0])
     first = next((sheet.first_cells for sheet in sheets if sheet.first_cells), None)
     begins = f"it begins with {', '.join(first[:6])[:200]}" if first else "it is empty"
-    return InputError(f"{path} has no values under the headings {_WANTED}: {begins}. Give it those columns.")
+    named = "makespan or total_completion_time" if objective == "tct" else objective
+    wanted = f"instance, and {named}, or a column for each method"
+    return InputError(f"{path} has no values under the headings {wanted}: {begins}. Give it those columns.")

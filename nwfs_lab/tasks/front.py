@@ -1,12 +1,12 @@
-"""The trade-off between makespan and total completion time."""
+"""The trade-off between the makespan and total completion time, or another objective."""
 
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.plugins import solve
-from nwfs_lab.problem import Budget, Instance, Objective, Schedule, as_instance
+from nwfs_lab.plugins import checked_criterion, solve
+from nwfs_lab.problem import DEFAULT_CRITERION, Budget, Criterion, Instance, Objective, Schedule, as_instance
 from nwfs_lab.search.anytime import (
     EXACT_JOBS,
     MOVES_AN_ITERATION,
@@ -18,9 +18,10 @@ from nwfs_lab.search.anytime import (
 )
 from nwfs_lab.search.proofs import front_by_cumulative
 from nwfs_lab.support import Ints, stream, whole_number
+from nwfs_lab.tasks.any_front import front_of_all_orders, searched_front
 
 DEFAULT_TIME_PER_JOB = 0.04
-EXACT_PARALLEL_JOBS, EXACT_PARALLEL_SECONDS = 8, 60.0
+EXACT_OTHER_JOBS, EXACT_OTHER_SECONDS = 8, 60.0
 # Each α with its share of the budget. Pareto local search gets the rest.
 _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.9, 0.06))
 
@@ -28,33 +29,58 @@ _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.
 class ParetoFront(list[Schedule]):
     """Schedules of which none beats another on both objectives, by rising makespan.
 
-    `exact` says whether it is proven to be the whole front.
+    `exact` says whether it is proven to be the whole front. `objective` names the second objective, and `values` has
+    each schedule's.
     """
 
     exact: bool = False
+    criterion: Criterion = DEFAULT_CRITERION
+
+    @property
+    def objective(self) -> str:
+        return self.criterion.name
+
+    @property
+    def values(self) -> list[float]:
+        return list(map(Objective(self[0].instance, 0, self.criterion).criterion_of, self))
 
     def plot(self, path: str | Path) -> None:
         """Draw it, with AIT and CFI marked, as PNG, PDF or SVG."""
         from nwfs_lab.report.figures import front_figure
 
-        marked = {name.upper(): solve(self[0].instance, name) for name in ("ait", "cfi")}
-        front_figure(self, self.exact, marked).save(Path(path))
+        second = Objective(self[0].instance, 0, self.criterion)
+        marked = {"AIT": solve(second.instance, "ait")}
+        if not second.is_called:  # by plain calls, CFI could take far longer than the front did
+            marked["CFI"] = solve(second.instance, "cfi", objective=None if second.has_weights else second)
+        front_figure(self, self.exact, marked, second).save(Path(path))
 
 
 def pareto_front(
-    instance: Any, *, time_limit: float | None = None, iterations: int | None = None, seed: int = 0
+    instance: Any,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    objective: Any = None,
 ) -> ParetoFront:
     """The non-dominated schedules, including those that no α reaches. Exact up to 16 jobs.
     With parallel machines it is exact up to 8, if a minute is enough.
 
     Above that it is an approximation within `time_limit` CPU seconds (default: 40 ms a job), or within a count of
     `iterations`, with which a seed repeats exactly.
+
+    `objective` takes the place of total completion time, as in `solve`. With one, or with releases, the front is exact
+    up to 8 jobs.
     """
     instance = as_instance(instance)
+    criterion = DEFAULT_CRITERION if objective is None else checked_criterion(objective, instance)
+    second = Objective(instance, 0, DEFAULT_CRITERION if criterion.is_makespan else criterion)
     rng = stream(whole_number("seed", seed), instance.digest)
     budget = Budget(instance.n_jobs, time_limit=time_limit, iterations=iterations)
-    if not instance.shop.has_distances:
-        return _with_parallel_machines(instance, rng, budget)
+    if not (second.is_classic and instance.shop.has_distances):
+        front = _in_any_shop(second, rng, budget)
+        front.criterion = second.criterion
+        return front
     own = instance.copy()
     sequences = None
     if instance.n_jobs <= EXACT_JOBS:
@@ -66,14 +92,21 @@ def pareto_front(
     return front
 
 
-def _with_parallel_machines(instance: Instance, rng: np.random.Generator, budget: Budget) -> ParetoFront:
-    if instance.n_jobs <= EXACT_PARALLEL_JOBS:
-        part = Budget(1, time_limit=EXACT_PARALLEL_SECONDS) if budget.is_default else budget.part(0.7)
-        if exact := front_by_cumulative(instance, part):
+def _in_any_shop(second: Objective, rng: np.random.Generator, budget: Budget) -> ParetoFront:
+    instance = second.instance
+    if instance.n_jobs <= EXACT_OTHER_JOBS and (instance.shop.has_distances or not second.is_called):
+        part = Budget(1, time_limit=EXACT_OTHER_SECONDS) if budget.is_default else budget.part(0.7)
+        if exact := (front_of_all_orders if instance.shop.has_distances else front_by_cumulative)(second, part):
             (front := ParetoFront(exact)).exact = True
             return front
     if budget.is_default:
         budget.seconds = budget.elapsed + DEFAULT_TIME_PER_JOB * instance.n_jobs
+    if second.is_classic:
+        return _with_parallel_machines(instance, rng, budget)
+    return ParetoFront(searched_front(second, rng, budget))
+
+
+def _with_parallel_machines(instance: Instance, rng: np.random.Generator, budget: Budget) -> ParetoFront:
     both, seen = [Objective(instance, alpha) for alpha in (1, 0)], {}
 
     def see(jobs: Ints) -> None:

@@ -21,16 +21,18 @@ def run(
     overrides: Sequence[str] | str = (),
     *,
     heuristics: Heuristics = (),
+    objectives: Heuristics = (),
     config_dir: str | Path | None = None,
     config_name: str = "config",
 ) -> pd.DataFrame:
     """Run a sweep, as `nwfs-lab run` does, and return its summary: a row a run.
 
-    `heuristics` adds functions from a script or notebook to the sweep, as a list or by name. Failed solves raise
-    nothing: their run has no metrics, and its `failed` column counts them.
+    `heuristics` adds functions from a script or notebook to the sweep, as a list or by name. `objectives` offers
+    such functions to the key `objective`. Failed solves raise nothing: their run has no metrics, and its `failed`
+    column counts them.
     """
     observer = WarningsOnly()
-    registry = load_registry(observer, heuristics)
+    registry = load_registry(observer, heuristics, objectives)
     plans = make_plans(compose(words(overrides), Configs(config_dir, config_name), registry), registry)
     summaries = [results.summary.assign(name=results.name) for results in carry_out(plans, observer)]
     return pd.concat(summaries, ignore_index=True)
@@ -40,12 +42,13 @@ def words(overrides: Sequence[str] | str) -> list[str]:
     return shlex.split(overrides) if isinstance(overrides, str) else [str(text) for text in overrides]
 
 
-def load_registry(observer: Observer, heuristics: Heuristics = ()) -> Registry:
+def load_registry(observer: Observer, heuristics: Heuristics = (), objectives: Heuristics = ()) -> Registry:
     registry = Registry()
     for broken in registry.broken:
         observer.warn(str(broken))
-    for name, function in _named(heuristics):
-        registry.add("heuristic", name, function)
+    for kind, functions in (("heuristic", heuristics), ("objective", objectives)):
+        for name, function in _named(functions, kind):
+            registry.add(kind, name, function)
     return registry
 
 
@@ -65,10 +68,10 @@ def carry_out(
         yield results
 
 
-def _named(heuristics: Heuristics) -> list[tuple[str, Callable[..., Any]]]:
+def _named(heuristics: Heuristics, kind: str) -> list[tuple[str, Callable[..., Any]]]:
     if isinstance(heuristics, Mapping):
         return list(heuristics.items())
     functions = [heuristics] if callable(heuristics) else list(heuristics)
     if not all(callable(function) and getattr(function, "__name__", "<").isidentifier() for function in functions):
-        raise InputError('heuristics= takes named functions. Name the others: heuristics={"mine": function}.')
+        raise InputError(f'{kind}s= takes named functions. Name the others: {kind}s={{"mine": function}}.')
     return [(function.__name__, function) for function in functions]

@@ -9,7 +9,7 @@ import pandas as pd
 from nwfs_lab.config import Configs, Tuning, compose_tuning
 from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather, make_plan, score, stored_standing
 from nwfs_lab.plugins import Registry
-from nwfs_lab.report import options_in_words
+from nwfs_lab.report import comparisons, options_in_words
 from nwfs_lab.report.pages import tuning_verdict
 from nwfs_lab.support import RECORD_FILE, counted
 from nwfs_lab.tasks.publishing import claimed_folder, publish
@@ -20,21 +20,25 @@ from nwfs_lab.workers.frozen import Freezer
 
 
 def tune(
-    overrides: Sequence[str] | str, *, heuristics: Heuristics = (), config_dir: str | Path | None = None
+    overrides: Sequence[str] | str,
+    *,
+    heuristics: Heuristics = (),
+    objectives: Heuristics = (),
+    config_dir: str | Path | None = None,
 ) -> pd.DataFrame:
     """Search a heuristic's options, then test the best setting against the default, as `nwfs-lab tune` does.
 
     `overrides` are the command's words, as a list or as one string. They name the heuristic, the options to search
     (`heuristic.d=range(1,9)`, `heuristic.rule=a,b` or `heuristic.heat=interval(0.0,1.0)`), the training set
     (`instances=random`), the test set (`test=taillard`) and the most settings to try (`trials=30`). Any other key
-    is a sweep's. `heuristics` offers a function of a script or notebook, in a list or by name. `config_dir` is a
-    folder of your own configs.
+    is a sweep's. `heuristics` offers a function of a script or notebook, in a list or by name, and `objectives` does
+    so for the key `objective`. `config_dir` is a folder of your own configs.
 
     Returns the test sweep's summary, with the best setting in its first rows. If the default wins, it has the
     default's rows alone. Its column `tuning` is "the default wins", "better than the default" or "may be luck".
     """
     observer = WarningsOnly()
-    registry = load_registry(observer, heuristics)
+    registry = load_registry(observer, heuristics, objectives)
     results = carry_out_tuning(compose_tuning(words(overrides), Configs(config_dir), registry), registry, observer)
     return results.summary
 
@@ -87,7 +91,8 @@ def _leads_in_the_test(results: Results) -> bool:
     summary = results.summary
     if not all(stored_standing(results.about, run).is_ranked for run in summary["run"]):
         return False
-    tuned, default = (summary["arpd"][summary["label"] == label] for label in summary["label"].unique()[:2])
+    metric = "rdi" if any(comparison.by_rdi for comparison in comparisons(results)) else "arpd"
+    tuned, default = (summary[metric][summary["label"] == label] for label in summary["label"].unique()[:2])
     return bool(tuned.mean(skipna=False) < default.mean(skipna=False))
 
 

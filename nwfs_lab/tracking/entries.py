@@ -16,6 +16,7 @@ class Group:
 
     key: str  # it stands in filters and links, so it is never a user's text
     title: str
+    by_rdi: bool = False  # whether the relative deviation index ranks them
 
 
 @dataclass

@@ -18,6 +18,7 @@ _SECTION = "compared"
 class Layout:
     metrics: list[str]  # those that compare runs; the lowest of the first is best
     charts: list[dict[str, Any]]
+    by_rdi: "Layout | None" = None  # in its place for the groups that are ranked so
 
 
 def bars(metric: str) -> dict[str, Any]:
@@ -42,6 +43,7 @@ def colour(index: int) -> str:
 
 def view_state(entries: list[Entry], layout: Layout) -> dict[str, Any]:
     """For the entries of one group."""
+    layout = layout.by_rdi if layout.by_rdi and entries[0].group.by_rdi else layout
     widths = _column_widths(entries, layout)
     charted = len(entries) if len(entries) <= _MAX_CHARTED_RUNS else 20
     # Neither time column can be hidden. The pinned one is narrowed to its status icon, and the other goes last.

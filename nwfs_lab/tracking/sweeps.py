@@ -6,7 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import Results, cell_columns, failures_text, stored_standing
+from nwfs_lab.experiment import (
+    CLASSIC_BLEND,
+    Results,
+    aim_in,
+    cell_columns,
+    failures_text,
+    is_ranked_by_rdi,
+    stored_standing,
+)
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import csv_text
 from nwfs_lab.tracking.background import begin
@@ -16,6 +24,7 @@ from nwfs_lab.tracking.mirroring import attach_report, mirror
 
 MAX_REPORT_COPIES = 50
 RANKING = "arpd_over_seeds"  # what the report ranks by. Only ranked runs have it, and MLflow lists the others last
+RDI_RANKING = "rdi_over_seeds"  # in its place where a reference is 0 or below
 _CURVE = "arpd_by_cpu_ms"
 _CHARTS = [bars("arpd"), scatter("cpu_seconds", "arpd"), lines(_CURVE), scatter("arpd_makespan", "arpd_tct")]
 
@@ -25,13 +34,17 @@ def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Ca
 
     Call the result with the report. It returns how many earlier runs of the experiment are no longer part of it.
     """
-    ranking = _ranking(results)
+    by_rdi = _runs_ranked_by_rdi(results)
+    ranking = _ranking(results, by_rdi)
     metrics = sorted(results.about["metrics"], key=lambda name: name != "arpd")
     if ranking.equals(results.summary["arpd"].astype(float)):  # one seed, and all that have an ARPD are ranked
         layout = Layout(metrics, _CHARTS)
     else:
         layout = Layout([RANKING, *metrics], [bars(RANKING), *_CHARTS])
-    mirroring = begin(mirror, output_dir, results.name, _entries(results, ranking), layout, warn=warn)
+    if by_rdi.any():
+        charts = [bars(RDI_RANKING), scatter("cpu_seconds", "rdi"), lines(_CURVE)]
+        layout.by_rdi = Layout([RDI_RANKING, "arpd", "arpd_instances", *metrics[1:]], charts)
+    mirroring = begin(mirror, output_dir, results.name, _entries(results, ranking, by_rdi), layout, warn=warn)
 
     def finish(report: str | None) -> int:
         mirrored = mirroring()
@@ -43,17 +56,25 @@ def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Ca
     return finish
 
 
-def _ranking(results: Results) -> pd.Series:
-    """For each ranked run, its method's mean ARPD over the seeds."""
+def _runs_ranked_by_rdi(results: Results) -> pd.Series:
+    rows, runs = results.rows, results.summary["run"]
+    cells = rows.groupby(cell_columns(rows), dropna=False) if "objective" in rows else ()
+    return runs.isin([run for _, cell in cells if is_ranked_by_rdi(cell) for run in cell["run"].unique()])
+
+
+def _ranking(results: Results, by_rdi: pd.Series) -> pd.Series:
+    """For each ranked run, its method's mean ARPD or RDI over the seeds."""
     summary = results.summary
-    means = summary.groupby([*cell_columns(summary), "label"], dropna=False)["arpd"].transform("mean")
+    figures = summary["rdi"].where(by_rdi, summary["arpd"]) if by_rdi.any() else summary["arpd"]
+    means = figures.groupby([summary[key] for key in (*cell_columns(summary), "label")], dropna=False).transform("mean")
     return means.astype(float).where([stored_standing(results.about, run).is_ranked for run in summary["run"]])
 
 
 def reference_kinds(rows: pd.DataFrame) -> list[str]:
-    """The kinds of reference behind these rows' deviations."""
-    makespan = rows.loc[rows["alpha"] > 0, "makespan_reference_kind"]
-    return sorted({*makespan, *rows.loc[rows["alpha"] < 1, "tct_reference_kind"]}, reverse=True)
+    """The kinds of reference behind the deviations of one run."""
+    aim = aim_in(rows)
+    prefixes = ("makespan", "tct") if aim == CLASSIC_BLEND else (aim.prefix,)
+    return sorted({kind for prefix in prefixes for kind in rows[f"{prefix}_reference_kind"]}, reverse=True)
 
 
 def _given(cell: dict[str, Any], columns: list[str]) -> dict[str, Any]:
@@ -61,27 +82,30 @@ def _given(cell: dict[str, Any], columns: list[str]) -> dict[str, Any]:
     return {key: cell[key] for key in columns if not pd.isna(cell[key]) and cell[key] != ""}
 
 
-def _group(given: dict[str, Any]) -> Group:
+def _group(given: dict[str, Any], by_rdi: bool) -> Group:
     texts = {key: f"{value:.15g}" if isinstance(value, int | float) else str(value) for key, value in given.items()}
-    names = {"set_label": "", "alpha": "α = "}
+    names = {"set_label": "", "alpha": "α = ", "objective": ""}
     title = ", ".join(names.get(key, f"{key} = ") + text for key, text in texts.items())
-    return Group(short_hash(repr(sorted(texts.items())))[:12], title)
+    return Group(short_hash(repr(sorted(texts.items())))[:12], title, by_rdi)
 
 
-def _entries(results: Results, ranking: pd.Series) -> Iterator[Entry]:
+def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterator[Entry]:
     about = results.about
     columns = cell_columns(results.summary)
     # The seed comes first: beside the charts names are cut, and the rest is the same throughout a view.
     varied = [key for key in ("seed", *columns) if results.summary[key].nunique(dropna=False) > 1]
     colours = {label: colour(index) for index, label in enumerate(results.summary["label"].unique())}
+    counts = ["solves", "failed", *["arpd_instances"] * ("objective" in columns)]
     curves = dict(list(results.curves.groupby("run")))
     for cell, (index, rows) in zip(results.summary.to_dict("records"), results.rows.groupby("run"), strict=True):
-        group = _group(_given(cell, columns))
+        group = _group(_given(cell, columns), bool(by_rdi[index]))
         cell["r"] = "default" if pd.isna(cell["r"]) else cell["r"]
         provenance, heuristic = about["runs"][index], about["heuristics"][cell["label"]]
         parts = [value if key == "set_label" else f"{key}={value}" for key, value in _given(cell, varied).items()]
         published = heuristic.get("published")
         code = {} if published else about["code"][heuristic["plugin"]]
+        objective = about.get("objectives", {}).get(cell.get("objective"), {})
+        code = code | {f"objective/{name}": text for name, text in objective.get("listing", {}).items()}
         further = _given(cell, [key for key in columns if key != "set_label"])
         standing = stored_standing(about, index)
         caveat = " ".join(filter(None, [standing.sentence("It"), *about["table_caveats"]]))
@@ -93,6 +117,7 @@ def _entries(results: Results, ranking: pd.Series) -> Iterator[Entry]:
             provenance["code"],
             provenance["instances"],
             *[True] * bool(caveat),
+            *filter(None, [objective.get("code")]),
         ]
         entry = Entry(
             name=" ".join([cell["label"], *remarks, *parts]),
@@ -101,7 +126,8 @@ def _entries(results: Results, ranking: pd.Series) -> Iterator[Entry]:
             | further
             | {"reference": about["reference"], "reference_kind": ", ".join(reference_kinds(rows))}
             | provenance["parameters"],
-            metrics={name: cell[name] for name in (*about["metrics"], "solves", "failed")} | {RANKING: ranking[index]},
+            metrics={name: cell[name] for name in (*about["metrics"], *counts)}
+            | {RDI_RANKING if group.by_rdi else RANKING: ranking[index]},
             files={"results.csv": csv_text(rows)}
             | ({"config.yaml": about["config"]} if about["config"] else {})
             | {f"code/{name}": text for name, text in code.items()},

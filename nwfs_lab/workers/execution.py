@@ -30,7 +30,9 @@ def execute(solves: list[Solve], resources: Resources) -> Generator[list[tuple[S
         from nwfs_lab.workers.running import solve_here
 
         for solve in solves:
-            yield [(solve, solve_here(solve.method.plugin, solve.instance, solve.method.call))]
+            method = solve.method
+            call = dataclasses.replace(method.call, objective=method.call.objective and method.criterion)
+            yield [(solve, solve_here(method.plugin, solve.instance, call))]
         return
     if not solves:
         return
@@ -43,7 +45,7 @@ def execute(solves: list[Solve], resources: Resources) -> Generator[list[tuple[S
         task = Task(solve.key, method.shipment(remote=remote), method.plugin.name, solve.instance, method.call)
         by_shipment.setdefault(task.shipment.token, []).append(task)
     seconds = sum(efforts.values()) + _SECONDS_A_SOLVE * len(solves)
-    if not remote and seconds < ONE_WORKER_SECONDS and all(solve.method.plugin.built_in for solve in solves):
+    if not remote and seconds < ONE_WORKER_SECONDS and not any(tasks[0].shipment.own for tasks in by_shipment.values()):
         resources = dataclasses.replace(resources, n_jobs=1)
     by_key = {solve.key: solve for solve in solves}
     groups = list(by_shipment.values())

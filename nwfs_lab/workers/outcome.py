@@ -21,7 +21,7 @@ class Outcome:
     cpu_seconds: float | None = None
     optimal: bool = False
     lower_bound: float | None = None
-    trace: tuple[tuple[float, float, float], ...] = ()
+    trace: tuple[tuple[float, ...], ...] = ()  # as a Solution's; under another objective each step ends in its value
     error: str = ""
     traceback: str = ""
     finished: float = field(default_factory=time.time)
@@ -37,6 +37,7 @@ class Outcome:
 
     @classmethod
     def of(cls, solution: "Solution") -> "Outcome":
+        values = [[value] for value in solution.trace_values] or [[]] * len(solution.trace)
         return cls(
             "ok",
             " ".join(map(str, solution.sequence)),
@@ -45,7 +46,7 @@ class Outcome:
             solution.cpu_seconds,
             solution.optimal,
             solution.lower_bound,
-            tuple(solution.trace),
+            tuple((*step, *value) for step, value in zip(solution.trace, values, strict=True)),
             starts=None if isinstance(plan := solution.plan, list) else " ".join(map(str, plan.starts)),
         )
 

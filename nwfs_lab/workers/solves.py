@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from nwfs_lab.plugins import Call, Plugin
-from nwfs_lab.problem import Instance
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Criterion, Instance, as_criterion
 from nwfs_lab.support import short_hash
 from nwfs_lab.workers.frozen import Freezer, Frozen, Shipment
 
@@ -32,19 +32,26 @@ class Method:
         return self.freezer.frozen(self.plugin)
 
     def shipment(self, *, remote: bool) -> Shipment:
-        return self.freezer.shipment(self.plugin, remote=remote)
+        return self.freezer.shipment(self.plugin, remote=remote, objective=self.call.objective)
+
+    @property
+    def criterion(self) -> Criterion:
+        name = self.call.objective
+        return self.freezer.registry.criterion(name) if isinstance(name, str) else as_criterion(name)
 
     @cached_property
     def _question(self) -> str:
         defaults = self.plugin.options
         options = {name: value for name, value in self.call.options.items() if repr(value) != repr(defaults[name])}
         asked = [self.plugin.name, self.call.alpha, self.call.r, options, *(self.call.trial or ())]
+        asked += [self.call.objective] * bool(self.call.objective)
         return json.dumps(asked, sort_keys=True, default=repr)
 
     def question(self, instance: Instance) -> str:
         """Identifies what is asked of the heuristic, whatever its code and the seed."""
-        # The built-in heuristics are known to read the times alone.
-        names = "" if self.plugin.built_in else ascii((instance.name, instance.job_names, instance.machine_names))
+        # The built-in heuristics and objectives are known to read no names.
+        is_built_in = self.plugin.built_in and self.call.objective in (None, *BUILT_IN_OBJECTIVES)
+        names = "" if is_built_in else ascii((instance.name, instance.job_names, instance.machine_names))
         return short_hash(self._question + instance.digest + names)
 
     def key(self, instance: Instance) -> str:

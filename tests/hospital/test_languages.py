@@ -15,10 +15,10 @@ from babel.dates import format_date, format_datetime, format_time
 
 from nwfs_lab import InputError
 from nwfs_lab.hospital.records.holidays import read_holidays
-from nwfs_lab.hospital.records.languages import LANGUAGES
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.reading import read_log
-from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
+from nwfs_lab.tables.dates.languages import LANGUAGES
+from nwfs_lab.tables.dates.times_of_day import DAY, MINUTE
 from support import ROOT
 
 ROUNDS = int(os.environ.get("NWFS_LANGUAGE_ROUNDS", 1))

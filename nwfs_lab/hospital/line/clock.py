@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.hospital.records import MINUTE, CaseLog
+from nwfs_lab.hospital.records import CaseLog
+from nwfs_lab.tables.dates import MINUTE
 
 _TOLERANCE = 2 * MINUTE  # stamps are rounded, and typed by different people
 

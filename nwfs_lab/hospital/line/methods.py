@@ -26,6 +26,8 @@ def chosen_methods(heuristics: Any, overrides: list[str], observer: Observer) ->
         raise InputError("A study takes one alpha, r and seed. To sweep them, use nwfs-lab run instances=cases.")
     if settings.conditions != [{}]:
         raise InputError("A study has actual times, so it takes no variation or policy. Leave them out.")
+    if settings.objective != [None]:
+        raise InputError("A study weighs makespan and total completion time, by alpha. Leave out objective.")
     methods, freezer = {}, Freezer(registry)
     for choice in choices("heuristic", settings.heuristic, registry):
         freezer.frozen(plugin := with_start(choice.plugin, choice.options, registry))

@@ -12,8 +12,9 @@ from nwfs_lab.hospital.line import sequencing
 from nwfs_lab.hospital.line.calls import calls_by_day, under_planned_calls
 from nwfs_lab.hospital.line.clock import recorded_clock
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
-from nwfs_lab.hospital.records import MINUTE, CaseLog, LogOptions
+from nwfs_lab.hospital.records import CaseLog, LogOptions
 from nwfs_lab.problem import Instance
+from nwfs_lab.tables.dates import MINUTE
 from nwfs_lab.workers import Method
 
 

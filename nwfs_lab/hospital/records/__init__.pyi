@@ -50,5 +50,4 @@ from .synthetic_suite import SUITE_COLUMNS as SUITE_COLUMNS
 from .synthetic_suite import SUITE_SESSION as SUITE_SESSION
 from .synthetic_suite import synthetic_suite_log as synthetic_suite_log
 from .table import LogTable as LogTable
-from .times_of_day import MINUTE as MINUTE
 from .timetable import read_timetable as read_timetable

@@ -4,10 +4,9 @@ import datetime
 import re
 from fractions import Fraction
 
-from nwfs_lab.hospital.records.dates import Moment
-from nwfs_lab.hospital.records.times_of_day import DAY, HOUR, MINUTE
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import option
+from nwfs_lab.tables.dates import DAY, HOUR, MINUTE, Moment
 
 SERIALS = range(20_000, 80_000)  # as Excel counts days: 1954 to 2119
 BARE = re.compile(r"[-+]?\d{1,20}(?:[.,]\d{1,20})?")

@@ -21,9 +21,9 @@ from nwfs_lab.hospital.records.progress import AT_SOME_TIME, Progress
 from nwfs_lab.hospital.records.sessions import Sessions
 from nwfs_lab.hospital.records.spellings import Surgeons
 from nwfs_lab.hospital.records.status_words import BEGUN, CALLED, ENDED, LEFT_OUT
-from nwfs_lab.hospital.records.times_of_day import MINUTE, time_of_day
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Row, is_missing, key
+from nwfs_lab.tables.dates import MINUTE, time_of_day
 from nwfs_lab.tables.jobs import is_total
 
 MOST_CASES = 1000

@@ -5,14 +5,12 @@ from functools import cache
 
 from nwfs_lab.hospital.records import bare_numbers
 from nwfs_lab.hospital.records.bare_numbers import BARE
-from nwfs_lab.hospital.records.dates import Moment
 from nwfs_lab.hospital.records.groups import fill_down
 from nwfs_lab.hospital.records.log import Day, Unusable
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.stage_kind import stage_kind, unit_warning
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.hospital.records.times_of_day import MINUTE
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables import (
     MINUTES_AND_SECONDS,
@@ -26,6 +24,7 @@ from nwfs_lab.tables import (
     unit_named,
     units_of,
 )
+from nwfs_lab.tables.dates import MINUTE, Moment
 
 SAMPLE_ROWS = 500
 

@@ -11,8 +11,8 @@ from nwfs_lab.hospital.records.case import NEXT, UNKNOWN, Case
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place
 from nwfs_lab.hospital.records.log import Day, Line, Visit
 from nwfs_lab.hospital.records.sessions import Sessions
-from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
 from nwfs_lab.support import Floats, InputError, Ints
+from nwfs_lab.tables.dates import DAY, MINUTE
 
 Mask = NDArray[np.bool_]
 CALL, ENTRY, EXIT, HOME = range(4)

@@ -5,13 +5,11 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nwfs_lab.hospital.records import dates
 from nwfs_lab.hospital.records.bare_numbers import counted_moment
-from nwfs_lab.hospital.records.dates import Calendar
-from nwfs_lab.hospital.records.languages import unmarked
 from nwfs_lab.hospital.records.options import names
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import is_workbook, open_grids, read_text, words_of
+from nwfs_lab.tables.dates import Calendar, dates_in, split, unmarked
 
 _MONTH = r"(?:[^\W\d_]{3,12}\.?|ag\.)"  # only Catalan's August is shorter
 _DAY = r"\d{1,2}(?:st|nd|rd|th|er|\.)?"
@@ -48,13 +46,13 @@ def read_holidays(given: Any, order: str | None, logs_order: str | None) -> froz
     lines = [(line, unmarked(text)) for line, text in lines]
     is_calendar = any(text.startswith("BEGIN:VCALENDAR") for _, text in lines[:3])
     spans = _events(lines, source) if is_calendar else _spans(lines, source)
-    pieces = {text: dates.split(text, is_day=True) for _, *texts in spans for text in texts}
+    pieces = {text: split(text, is_day=True) for _, *texts in spans for text in texts}
     lines_of = {text: line for line, *texts in reversed(spans) for text in texts}
 
     def place(text: str) -> str:
         return f"{source}, line {lines_of[text]}" if source else "--holidays"
 
-    written = dates.dates_in(pieces.items())
+    written = dates_in(pieces.items())
     try:
         calendar = Calendar(written, order, place)
     except InputError:

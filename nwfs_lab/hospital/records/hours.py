@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 from nwfs_lab.hospital.records.case import FIRST, LAST, NEXT
-from nwfs_lab.hospital.records.times_of_day import MINUTE, time_of_day
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import is_missing
+from nwfs_lab.tables.dates import MINUTE, time_of_day
 
 DAY_MINUTES = 1440
 _NOT_YET = ("no", "n", "false")

@@ -8,9 +8,9 @@ from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.hours import DAY_MINUTES
 from nwfs_lab.hospital.records.list_columns import Columns
 from nwfs_lab.hospital.records.options import ListOptions, LogOptions
-from nwfs_lab.hospital.records.times_of_day import MINUTE
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import Row, is_missing, option
+from nwfs_lab.tables.dates import MINUTE
 
 
 def whole_minutes(minutes: float) -> int:

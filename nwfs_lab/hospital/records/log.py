@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
 from nwfs_lab.problem import Instance
+from nwfs_lab.tables.dates import DAY, MINUTE
 
 Day = datetime.date | int
 Durations = tuple[int, ...]  # in milliseconds, one for each stage

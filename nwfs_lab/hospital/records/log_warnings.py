@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from nwfs_lab.hospital.records import dates, places
+from nwfs_lab.hospital.records import places
 from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.duplicates import Visits
 from nwfs_lab.hospital.records.log import NO_LOSS, CaseLog, count_reasons
 from nwfs_lab.hospital.records.options import USUAL_NIGHT, LogOptions
 from nwfs_lab.hospital.records.rows import ONE_DAY, RowReader
-from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import option
+from nwfs_lab.tables.dates import DAY, MINUTE, split
 
 MOST_LOST = 0.03
 _MOST_IN_A_ROOM, _MOST_IN_A_DAY = 200, 1000  # cases
@@ -30,7 +30,7 @@ def check_days(cells: Cells) -> None:
         texts = {row.cell(column) for row in cells.sample} - {""}
         if column in cells.stages or len(texts) < 2:
             continue
-        written = {date for text in texts if (date := dates.split(text, is_day=True)[0])}
+        written = {date for text in texts if (date := split(text, is_day=True)[0])}
         if places.heads_days(heading) or len(written) > max(1, len(texts) / 2):
             raise InputError(
                 f'{table.source}: the stages do not say on which day a case was. If "{heading}" does, name it with '

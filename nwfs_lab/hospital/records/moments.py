@@ -3,12 +3,11 @@
 import datetime
 import re
 
-from nwfs_lab.hospital.records import bare_numbers, dates
+from nwfs_lab.hospital.records import bare_numbers
 from nwfs_lab.hospital.records.bare_numbers import BARE
-from nwfs_lab.hospital.records.dates import Calendar
-from nwfs_lab.hospital.records.languages import unmarked
 from nwfs_lab.hospital.records.log import Day
 from nwfs_lab.hospital.records.table import LogTable
+from nwfs_lab.tables.dates import Calendar, dates_in, split, unmarked
 
 _DAY_NUMBER = re.compile(r"(?:day|tag|jour|d[ií]a|d)? ?(\d{1,5})(?:[.,]0)?", re.IGNORECASE)
 _FEW = 10
@@ -27,16 +26,16 @@ class Moments:
         numbers = {found[0]: int(found[1]) for found in matches}
         numbers = {text: number for text, number in numbers.items() if number not in bare_numbers.SERIALS}
         self.numbered = 2 * len(numbers) > sum(any(map(str.isdigit, text)) for text in days)
-        in_days = [(text, dates.split(text.removesuffix(".0"), is_day=True)) for text in days if not self.numbered]
+        in_days = [(text, split(text.removesuffix(".0"), is_day=True)) for text in days if not self.numbered]
 
         bare = list(filter(BARE.fullmatch, stamps))
         digits = list(map(unmarked, bare))
         style = bare_numbers.style_of(digits, table.source, len(bare) / len(stamps)) if bare else "mixed"
         bare_moments = (bare_numbers.clock_moment(text, style) for text in digits)
         self.stamps = {text: moment for text, moment in zip(bare, bare_moments, strict=True) if moment}
-        in_stamps = [(text, dates.split(text, is_day=False)) for text in stamps if text not in self.stamps]
+        in_stamps = [(text, split(text, is_day=False)) for text in stamps if text not in self.stamps]
 
-        written = dates.dates_in([*in_days, *in_stamps])
+        written = dates_in([*in_days, *in_stamps])
         self.calendar = Calendar(written, order, lambda text: table.place(text, day_column + stages))
         table.warnings += self.calendar.warnings
         ruled_out = set(bare) if style != "mixed" else set()

@@ -6,10 +6,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
-from nwfs_lab.hospital.records.dates import ORDERS
-from nwfs_lab.hospital.records.times_of_day import DAY, time_of_day
 from nwfs_lab.support import InputError, positive_number, unknown
 from nwfs_lab.tables import UNITS, key
+from nwfs_lab.tables.dates import DAY, ORDERS, time_of_day
 
 USUAL_NIGHT = "19:00-06:00"
 ABOVE, UNASSIGNED = "above", "unassigned"  # what a list's empty room may mean

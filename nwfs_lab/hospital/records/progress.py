@@ -9,8 +9,8 @@ from nwfs_lab.hospital.records.list_days import Day
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import ListOptions
 from nwfs_lab.hospital.records.priority_words import YES
-from nwfs_lab.hospital.records.times_of_day import MINUTE
 from nwfs_lab.tables import Row
+from nwfs_lab.tables.dates import MINUTE
 
 _EARLY = 120  # minutes before the session in which a case may still be its first
 _SMALL_HOURS = 6 * 60  # 1:30 is more likely meant for the afternoon

@@ -15,8 +15,8 @@ from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.room_days import Lists, grouped, stay_of
 from nwfs_lab.hospital.records.rows import RowReader
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.hospital.records.times_of_day import DAY
 from nwfs_lab.support import InputError, counted, listed, without_collecting
+from nwfs_lab.tables.dates import DAY
 
 
 @without_collecting()

@@ -4,7 +4,7 @@ import datetime
 from itertools import pairwise
 
 from nwfs_lab.hospital.records.log import Day, Line, Stay, Visit, midnight_of
-from nwfs_lab.hospital.records.times_of_day import DAY, HOUR, MINUTE
+from nwfs_lab.tables.dates import DAY, HOUR, MINUTE
 
 PAUSE = 2 * HOUR  # a room that stands empty for so long at night has ended its list
 _LATEST_LIST = 22 * HOUR

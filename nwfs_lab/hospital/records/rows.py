@@ -13,9 +13,9 @@ from nwfs_lab.hospital.records.places import Place
 from nwfs_lab.hospital.records.priority import Priorities
 from nwfs_lab.hospital.records.spellings import Rooms, Surgeons
 from nwfs_lab.hospital.records.stamps import Stamps, Values
-from nwfs_lab.hospital.records.times_of_day import DAY, MINUTE
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import Row, is_missing, key
+from nwfs_lab.tables.dates import DAY, MINUTE
 from nwfs_lab.tables.jobs import is_total
 
 ONE_DAY = 1

@@ -1,10 +1,9 @@
 """A row's timestamps on one time line: past midnight, and without the marks for a missing time."""
 
 from nwfs_lab.hospital.records.cells import Cells
-from nwfs_lab.hospital.records.dates import Moment
 from nwfs_lab.hospital.records.log import Day, midnight_of
-from nwfs_lab.hospital.records.times_of_day import DAY, HOUR
 from nwfs_lab.tables import Row
+from nwfs_lab.tables.dates import DAY, HOUR, Moment
 
 _EVENING, _DAWN = 19 * HOUR, 5 * HOUR  # a 00:00 next to a time between these is no midnight
 # A row's timestamps or durations, with None for gaps; its offset from UTC; and which gaps were written 00:00.

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nwfs_lab.hospital.records import MINUTE
 from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply
 from nwfs_lab.hospital.suite import Day, Plan, arranged, best_plan, conflicts, plan_of
 from nwfs_lab.plugins import Call
 from nwfs_lab.problem import Instance
+from nwfs_lab.tables.dates import MINUTE
 from nwfs_lab.workers import Method, Outcome
 
 Orders = list[list[int]]

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.hospital.forecast import History, known_each_morning
-from nwfs_lab.hospital.records import MINUTE, STAMP_ERROR, CaseLog, LogOptions, Mask, RecordedDay, recorded_days
+from nwfs_lab.hospital.records import STAMP_ERROR, CaseLog, LogOptions, Mask, RecordedDay, recorded_days
 from nwfs_lab.hospital.review.options import SuiteOptions
 from nwfs_lab.hospital.review.overlaps import Overlaps
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply, SurgeonOverlap
 from nwfs_lab.hospital.suite import as_listed
 from nwfs_lab.support import Floats, counted, listed
+from nwfs_lab.tables.dates import MINUTE
 
 _MOST_OUTSIDE = 0.25
 

@@ -93,7 +93,7 @@ class _Watcher:
 
 _watcher = _Watcher()
 # In a worker, heuristics that are called by name come from what it was sent, never from the disk.
-pinned: list[Callable[[str], Any]] = []
+pinned: list[Callable[..., Any]] = []
 
 
 def imported(name: str) -> Imported | None:

@@ -14,15 +14,15 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.plugins.programs.answer import sequence_in
-from nwfs_lab.plugins.programs.exchange import distances_text, instance_text
-from nwfs_lab.problem import Instance, discount
+from nwfs_lab.plugins.programs.exchange import distances_text, instance_text, job_data_text
+from nwfs_lab.problem import MAKESPAN, Instance, Objective, discount
 from nwfs_lab.support import HeuristicError, InputError
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 # Each with what the framework must hand over for it, which also tells a sweep the axes that matter.
 PROVIDED = {
-    **dict.fromkeys(("instance", "distances", "output", "jobs", "machines", "capacities"), ""),
-    **dict.fromkeys(("alpha", "makespan_weight", "tct_weight"), "objective"),
+    **dict.fromkeys(("instance", "distances", "output", "jobs", "machines", "capacities", "job_data"), ""),
+    **dict.fromkeys(("alpha", "makespan_weight", "tct_weight", "objective"), "objective"),
     **dict.fromkeys(("seconds", "milliseconds"), "budget"),
     "seed": "rng",
 }
@@ -61,10 +61,13 @@ class Program:
 
     def __call__(self, instance: Instance, **given: Any) -> list[int]:
         with tempfile.TemporaryDirectory() as folder:
-            files = {name: Path(folder, f"{name}.txt") for name in ("instance", "distances", "output", "out", "err")}
+            names = ("instance", "distances", "job_data", "output", "out", "err")
+            files = {name: Path(folder, f"{name}.txt") for name in names}
             inputs = {"instance": instance_text(instance, self.layout)}
             if "distances" in self.used:
                 inputs["distances"] = distances_text(instance.distances)
+            if "job_data" in self.used - self.options.keys():
+                inputs["job_data"] = job_data_text(instance)
             for name, text in inputs.items():
                 files[name].write_text(text)
             values = files | self.options | self._values(instance, given)
@@ -99,19 +102,27 @@ class Program:
             said += "\nA program that needs setuid cannot be traced. Set the environment variable NWFS_TRACE=0."
         raise HeuristicError(f"{shlex.join(words)} {fault} {said}")
 
-    @staticmethod
-    def _values(instance: Instance, given: dict[str, Any]) -> dict[str, Any]:
+    def _values(self, instance: Instance, given: dict[str, Any]) -> dict[str, Any]:
         values = given | {"jobs": instance.n_jobs, "machines": instance.n_machines}
         values["capacities"] = ",".join(map(str, instance.capacities))
         if objective := given.get("objective"):
-            values |= dict(
-                zip(("makespan_weight", "tct_weight"), objective.weights, strict=True), alpha=objective.alpha
-            )
+            values |= self._of_objective(objective)
         if rng := given.get("rng"):
             values["seed"] = int(rng.integers(1, 2**31 - 1))
         if budget := given.get("budget"):
             seconds = max(budget.remaining, 0.001)
             values |= {"seconds": f"{seconds:.4f}", "milliseconds": math.floor(1000 * seconds)}
+        return values
+
+    def _of_objective(self, objective: Objective) -> dict[str, Any]:
+        values = {"alpha": objective.alpha, "objective": MAKESPAN if objective.alpha == 1 else objective.name}
+        if objective.has_weights:
+            return values | dict(zip(("makespan_weight", "tct_weight"), objective.weights, strict=True))
+        if "objective" not in self.used or self.used & {"makespan_weight", "tct_weight"}:
+            raise HeuristicError(
+                f"The program is told only of makespan and total completion time, but the objective is "
+                f"{objective.name}. Give it {{objective}} and {{job_data}} in place of the two weights."
+            )
         return values
 
 

@@ -18,7 +18,9 @@ def style_of(results: Results, label: str) -> dict[str, Any]:
     return style(list(results.about["heuristics"]).index(label))
 
 
-def lines(results: Results, name: str, caption: str, panels: dict[str, pd.DataFrame]) -> Figure | None:
+def lines(
+    results: Results, name: str, caption: str, panels: dict[str, pd.DataFrame], y_label: str = "ARPD (%)"
+) -> Figure | None:
     """A panel for each table, whose index is the x axis and whose columns are heuristics."""
     panels = {title: table for title, table in panels.items() if len(table) > 1 and len(table.columns)}
     if not panels:
@@ -41,7 +43,7 @@ def lines(results: Results, name: str, caption: str, panels: dict[str, pd.DataFr
             if len(table) <= 8:
                 axes.set_xticks(table.index, [f"{value:g}" for value in table.index])
                 axes.minorticks_off()
-            axes.set(xlabel=table.index.name, ylabel="" if index % columns else "ARPD (%)")
+            axes.set(xlabel=table.index.name, ylabel="" if index % columns else y_label)
             axes.set_title("" if title == table.index.name else title)
         legend(figure, entries)
 
@@ -55,8 +57,8 @@ def _spread_out(axes: Any, deviations: Any) -> None:
         plain_log(axes.yaxis)
 
 
-def _against_time(axes: Any, label: str) -> None:
-    axes.set(xscale="log", xlabel=label, ylabel="ARPD (%)")
+def _against_time(axes: Any, label: str, y_label: str = "ARPD (%)") -> None:
+    axes.set(xscale="log", xlabel=label, ylabel=y_label)
     low, high = axes.get_xlim()
     axes.set_xlim(low / 1.5, high * 1.5)
     plain_log(axes.xaxis)
@@ -64,7 +66,8 @@ def _against_time(axes: Any, label: str) -> None:
 
 def by_size(comparison: Comparison) -> Figure | None:
     panels = {axis: comparison.deviations.groupby(axis).mean() for axis in ("jobs", "machines")}
-    return lines(comparison.results, "by_size", f"Deviation by instance size: {comparison.title}.", panels)
+    caption = f"Deviation by instance size: {comparison.title}."
+    return lines(comparison.results, "by_size", caption, panels, comparison.axis_label)
 
 
 def quality_and_time(comparison: Comparison) -> Figure | None:
@@ -76,9 +79,11 @@ def quality_and_time(comparison: Comparison) -> Figure | None:
         axes, entries = figure.add_subplot(), {}
         for label, row in metrics.iterrows():
             look = style_of(comparison.results, label) | {"linestyle": "", "markersize": 7}
-            (entries[comparison.name(label)],) = axes.plot(max(row["cpu_seconds"], 1e-6), row["arpd"], **look)
-        _against_time(axes, "mean CPU seconds a solve")
-        _spread_out(axes, metrics["arpd"].to_numpy())
+            (entries[comparison.name(label)],) = axes.plot(
+                max(row["cpu_seconds"], 1e-6), row[comparison.metric], **look
+            )
+        _against_time(axes, "mean CPU seconds a solve", comparison.axis_label)
+        _spread_out(axes, metrics[comparison.metric].to_numpy())
         legend(figure, entries)
 
     caption = f"Quality against CPU time: {comparison.title}. Lower left is better."
@@ -89,6 +94,8 @@ def performance_profile(comparison: Comparison) -> Figure | None:
     """After Dolan and Moré (2002), on solution quality."""
     tob = 100 + comparison.deviations
     excess = 100 * (tob.div(tob.min(axis=1), axis=0) - 1)
+    if comparison.by_rdi:
+        excess = tob.sub(tob.min(axis=1), axis=0)
     if len(tob.columns) < 2 or len(tob) < 2 or not excess.to_numpy().any():
         return None
 
@@ -104,10 +111,10 @@ def performance_profile(comparison: Comparison) -> Figure | None:
         if end > 10:  # or one poor heuristic would squeeze all the good ones against the axis
             axes.set_xscale("symlog", linthresh=1)
             ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500) if tick < end]
+            ticks = ticks if end < 1000 else [0, *10.0 ** np.arange(np.log10(end))]
             axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        axes.set(
-            xlim=(0, end), xlabel="distance from the best compared heuristic (%)", ylabel="instances within it (%)"
-        )
+        distance = f"distance from the best compared heuristic ({comparison.unit or 'points of RDI'})"
+        axes.set(xlim=(0, end), xlabel=distance, ylabel="instances within it (%)")
         legend(figure, entries)
 
     return Figure("performance_profile", f"Performance profile: {comparison.title}. Higher is better.", draw, width=6.0)

@@ -39,9 +39,9 @@ def _name_ticks(axes: Any, names: list[str]) -> None:
     axes.set_xlim(-0.5, len(names) - 0.5)
 
 
-def main_effects(name: str, caption: str, effects: list[Effect]) -> Figure:
+def main_effects(name: str, caption: str, effects: list[Effect], label: str = "ARPD (%)") -> Figure:
     def draw(figure: Any) -> None:
-        for axes, own in zip(_panels(figure, len(effects), "ARPD (%)"), effects, strict=True):
+        for axes, own in zip(_panels(figure, len(effects), label), effects, strict=True):
             errors = np.nan_to_num(np.abs(np.array([own.lows, own.highs]) - own.means))
             axes.errorbar(range(len(own.levels)), own.means, errors, marker="o", capsize=3, color=COLOURS[0])
             axes.set_xlabel(own.option)

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Schedule
+from nwfs_lab.problem import Objective, Schedule, Solution, title_of
 from nwfs_lab.report.figures.figure import Figure, legend, shortened, style
+from nwfs_lab.report.figures.lateness import draw_lateness, lateness_height
+from nwfs_lab.report.schedule_facts import lateness_of
 
 _MAX_NAMED_MACHINES = 60
 
@@ -23,12 +25,16 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
     ]
     width = float(np.clip(0.22 * n, 9, 26))
     height = float(np.clip(1.3 + (0.42 if len(lane_names) == m else 0.3) * len(lane_names), 2.4, 16))
+    lateness = lateness_of(schedule)
+    more_height = 0 if lateness is None else lateness_height(n)
 
     def draw(figure: Any) -> None:
         from matplotlib import colormaps
         from matplotlib.collections import PolyCollection
 
-        axes, names = figure.add_subplot(), instance.job_names
+        heights = [height - 1, more_height] if more_height else [1]
+        panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+        axes, names = panels[0], instance.job_names
         starts, ends = schedule.starts[order], schedule.ends[order]
         lanes, setups = tops + schedule.machines[order], schedule.setups[order]
         boxes = _boxes(starts, ends, lanes, 0.4)
@@ -62,12 +68,13 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
         shown = range(0, len(lane_names), 1 + len(lane_names) // _MAX_NAMED_MACHINES)
         axes.set_yticks(shown, [lane_names[lane] for lane in shown])
         label = (f"time ({unit})" if unit else "time") + "; the narrow grey bars are setups" * bool(setups.any())
-        axes.set(xlim=(0, end * 1.005), ylim=(len(lane_names) - 0.5, -0.5), xlabel=label)
+        axes.set(xlim=(0, end * 1.005), ylim=(len(lane_names) - 0.5, -0.5))
+        panels[-1].set_xlabel(label)
         axes.grid(axis="y", visible=False)
-        axes.set_title(
-            f"{instance.name}: makespan {schedule.makespan}, total completion time {schedule.total_completion_time}"
-        )
-        if n <= 12:
+        axes.set_title(_title(schedule))
+        if lateness is not None:
+            draw_lateness(panels[1], schedule, lateness, colours[::m])
+        elif n <= 12:
             from matplotlib.patches import Patch
 
             patches = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.4) for colour in colours[::m]]
@@ -75,7 +82,14 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
                 patches, [shortened(names[job], 24) for job in order], loc="outside lower center", ncols=min(n, 6)
             )
 
-    return Figure("gantt", "Gantt chart.", draw, width, height + 0.4 * (n <= 12))
+    return Figure("gantt", "Gantt chart.", draw, width, height + more_height + 0.4 * (n <= 12))
+
+
+def _title(schedule: Schedule) -> str:
+    title = f"{schedule.instance.name}: makespan {schedule.makespan}, "
+    if isinstance(schedule, Solution) and not (schedule.criterion.is_tct or schedule.criterion.is_makespan):
+        return f"{title}{title_of(schedule.objective)} {schedule.objective_value:.10g}"
+    return f"{title}total completion time {schedule.total_completion_time}"
 
 
 def _boxes(starts: Any, ends: Any, lanes: Any, half: float) -> Any:
@@ -83,10 +97,10 @@ def _boxes(starts: Any, ends: Any, lanes: Any, half: float) -> Any:
     return np.array(corners, dtype=float).transpose(2, 3, 0, 1).reshape(-1, 4, 2)
 
 
-def front_figure(front: Sequence[Schedule], exact: bool, marked: Mapping[str, Schedule]) -> Figure:
+def front_figure(front: Sequence[Schedule], exact: bool, marked: Mapping[str, Schedule], second: Objective) -> Figure:
     def draw(figure: Any) -> None:
         axes = figure.add_subplot()
-        points = [(schedule.makespan, schedule.total_completion_time) for schedule in front]
+        points = [(schedule.makespan, second.criterion_of(schedule)) for schedule in front]
         look = style(0) | {"markersize": 4.5 if len(front) < 60 else 2, "linewidth": 0.8}
         entries = {
             "exact front" if exact else "best front found": axes.step(*zip(*points, strict=True), where="post", **look)[
@@ -95,11 +109,11 @@ def front_figure(front: Sequence[Schedule], exact: bool, marked: Mapping[str, Sc
         }
         for index, (name, schedule) in enumerate(marked.items(), start=1):
             look = style(index) | {"linestyle": "", "markersize": 10, "markerfacecolor": "none", "markeredgewidth": 1.8}
-            (entries[name],) = axes.plot(schedule.makespan, schedule.total_completion_time, **look)
+            (entries[name],) = axes.plot(schedule.makespan, second.criterion_of(schedule), **look)
         axes.ticklabel_format(style="plain")
         axes.set(
             xlabel="makespan",
-            ylabel="total completion time",
+            ylabel=title_of(second.name),
             title=f"{front[0].instance.name}: {len(front)} non-dominated",
         )
         legend(figure, entries)

@@ -5,24 +5,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.problem import TCT, describe_alpha
 from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.pages.table import Table, exact, fixed
 from nwfs_lab.report.wording import Name
 
 MAX_CELLS = 40_000  # beyond it results.csv serves better
+_BLEND_DECIMALS = 4
 
 
 def by_instance(comparison: Comparison) -> Table | None:
-    alpha, labels = comparison.alpha, comparison.with_values
+    labels = comparison.with_values
     if not labels or comparison.n_instances * len(labels) > MAX_CELLS:
         return None
-    column = {1.0: "makespan", 0.0: "total_completion_time"}.get(alpha, "rpd")
+    column = comparison.aim.column
     instances = comparison.rows.drop_duplicates("instance").set_index("instance")
     sizes = [f"{n}×{m}" for n, m in zip(instances["jobs"], instances["machines"], strict=True)]
     columns = [("", "instance", list(instances.index)), ("", "size", sizes)]
     if column != "rpd":
-        references = instances["makespan_reference" if alpha else "tct_reference"]
-        columns.append(("", "reference", list(map(exact, references))))
+        columns.append(("", "reference", _shown(instances[f"{comparison.aim.prefix}_reference"], column)))
 
     places: dict[str, dict[str, int]] = {}  # of each method's columns, by heading
     values: dict[str, _Values] = {}
@@ -31,15 +32,17 @@ def by_instance(comparison: Comparison) -> Table | None:
         values[label] = _values(rows, column, instances.index)
         cells = _cells(values[label], column)
         if column != "rpd":
-            cells["RPD %"] = list(map(fixed, rows.groupby("instance")["rpd"].mean().reindex(instances.index)))
+            heading, deviation = ("RDI", "rdi") if comparison.by_rdi else ("RPD %", "rpd")
+            cells[heading] = list(map(fixed, rows.groupby("instance")[deviation].mean().reindex(instances.index)))
         places[label] = {heading: len(columns) + offset for offset, heading in enumerate(cells)}
         columns += [(comparison.name(label), heading, texts) for heading, texts in cells.items()]
 
-    what = "Deviation in %" if column == "rpd" else column.replace("_", " ").capitalize()
+    what = "deviation in %" if column == "rpd" else describe_alpha(comparison.alpha, comparison.objective or TCT)
+    what = what[0].upper() + what[1:]
     caption = f"{what} by instance, the best of the ranked methods in bold: {comparison.title}."
     if any("mean" in headings for headings in places.values()):
         caption += " Best, mean and standard deviation are over a method's runs"
-        caption += "." if column == "rpd" else ", and RPD is of the mean."
+        caption += "." if column == "rpd" else f", and {'RDI' if comparison.by_rdi else 'RPD'} is of the mean."
     return Table(
         "by_instance",
         caption,
@@ -67,12 +70,19 @@ def _values(rows: pd.DataFrame, column: str, instances: pd.Index) -> _Values:
     return _Values(best, mean if (runs.max() > runs.min()).any() else best, spread)
 
 
+def _shown(values: pd.Series, column: str) -> list[str]:
+    if column in ("rpd", "blend"):
+        return [fixed(value, 2 if column == "rpd" else _BLEND_DECIMALS) for value in values]
+    return list(map(exact, values))
+
+
 def _cells(values: _Values, column: str) -> dict[str, list[str]]:
     """By heading."""
-    best = list(map(fixed if column == "rpd" else exact, values.best))
+    best = _shown(values.best, column)
     if values.mean is values.best:
         return {"RPD %" if column == "rpd" else "value": best}
     decimals = 2 if column == "rpd" or (values.best.dropna() % 1).any() else 1
+    decimals = _BLEND_DECIMALS if column == "blend" else decimals
     cells = {"best": best, "mean": [fixed(mean, decimals) for mean in values.mean]}
     if values.spread is not None:
         cells["SD"] = [fixed(spread, decimals) for spread in values.spread]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment import is_classic
 from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.pages.table import Table, fixed, significant
 from nwfs_lab.report.wording import Name
@@ -22,7 +23,15 @@ TITLES = {
 
 def shown_metrics(comparison: Comparison) -> list[str]:
     repeats_arpd = ("tob", {1.0: "arpd_makespan", 0.0: "arpd_tct"}.get(comparison.alpha))
-    return [name for name in comparison.results.about["metrics"] if name not in repeats_arpd]
+    hidden = {*repeats_arpd, *["arpd_tct"] * (not is_classic(comparison.objective))}
+    if comparison.by_rdi and comparison.rows["rpd"].isna().all():
+        hidden |= {"arpd", "mpd", "arpd_p95"}
+    names = [name for name in comparison.results.about["metrics"] if name not in hidden]
+    return sorted(names, key=lambda name: name != comparison.metric) if comparison.by_rdi else names
+
+
+def title_of_metric(comparison: Comparison, name: str) -> str:
+    return "RDI" if name == "rdi" and comparison.objective else TITLES.get(name, name)
 
 
 def leaderboard(comparison: Comparison) -> Table:
@@ -39,7 +48,9 @@ def _leaderboard(comparison: Comparison, names: list[str]) -> Table:
         (row, column) for column, name in enumerate(names, start=1) for row in _best(comparison, name, ranked[name])
     }
     caption = f"{comparison.title}.{comparison.other_reference}"
-    return Table("leaderboard", caption, ["heuristic", *(TITLES.get(name, name) for name in names)], rows, best)
+    return Table(
+        "leaderboard", caption, ["heuristic", *(title_of_metric(comparison, name) for name in names)], rows, best
+    )
 
 
 def _heading(comparison: Comparison, label: str) -> Name:
@@ -62,7 +73,7 @@ def by_size(comparison: Comparison, name: str) -> Table:
     lines.append(("all", "", comparison.means[name].reindex(labels)))
     return Table(
         f"{name}_by_size",
-        f"{TITLES.get(name, name)} by size: {comparison.title}.",
+        f"{title_of_metric(comparison, name)} by size: {comparison.title}.",
         ["jobs", "machines", *map(comparison.name, labels)],
         [[jobs, machines, *(cell(name, value) for value in values)] for jobs, machines, values in lines],
         {(row, 2 + column) for row, line in enumerate(lines) for column in _best(comparison, name, line[2][ranked])},
@@ -76,7 +87,7 @@ def cell(name: str, value: float) -> str:
         return fixed(value, 1)
     if name == "cpu_seconds":
         return significant(value, 2)
-    return fixed(value) if name in TITLES else significant(value, 4)
+    return fixed(value) if name in (*TITLES, "rdi") else significant(value, 4)
 
 
 def _best(comparison: Comparison, name: str, values: pd.Series) -> list[int]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import Results
+from nwfs_lab.experiment import Results, is_classic
+from nwfs_lab.problem import title_of
 from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.figures import Effect, main_effects, trials_figure
 from nwfs_lab.report.pages.document import Block, Callout, Folded, Section
@@ -40,9 +41,10 @@ def effects(comparison: Comparison) -> list[Block]:
                 for own in found
                 for level, mean, low, high in zip(own.levels, own.means, own.lows, own.highs, strict=True)
             ]
-            table = Table(f"main_effects {name}", caption, ["option", "value", "ARPD %", "95% interval"], rows, left=2)
+            header = ["option", "value", f"{comparison.metric_name} {comparison.unit}".strip(), "95% interval"]
+            table = Table(f"main_effects {name}", caption, header, rows, left=2)
             blocks += [
-                main_effects(f"main_effects {name}", caption, found),
+                main_effects(f"main_effects {name}", caption, found, comparison.axis_label),
                 Folded("Main effects, in numbers", [table]),
             ]
     return blocks
@@ -100,8 +102,11 @@ def tuning_section(results: Results) -> Section | None:
     trials = pd.DataFrame(tuning["trials"], dtype=object).astype({"percent_above_default": float})
     alphas = listed(f"{alpha:g}" for alpha in results.summary["alpha"].unique())
     terms = f"On {_training(tuning)}, at α = {alphas}"
+    names = list(results.about.get("objectives", ()))
+    terms += f" for {listed(map(title_of, names))}" * bool(names)
+    base = "" if all(map(is_classic, names)) else ", as a share of the larger of the two"
     trial_terms = (
-        f"{terms}, in percent above the default setting's results. "
+        f"{terms}, in percent above the default setting's results{base}. "
         "The result of a trial that was dropped early is an estimate."
     )
     counts = trials["status"].value_counts()

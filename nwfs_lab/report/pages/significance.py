@@ -39,27 +39,28 @@ def interval(bounds: tuple[float, float], decimals: int = 3) -> str:
 
 def answer(comparison: Comparison) -> str:
     """Who is best, by how much, whether that is significant, and against which reference."""
-    arpd, name = comparison.metrics["arpd"], comparison.name
-    if arpd.empty:
-        is_complete = comparison.means["arpd"].notna().any()
+    means, name = comparison.metrics[comparison.metric], comparison.name
+    if means.empty:
+        is_complete = comparison.means[["arpd", "cpu_seconds"]].notna().any(axis=None)
         return "No heuristic can be ranked." if is_complete else "No heuristic has complete results."
-    best = arpd.index[0]
-    figure = f"ARPD {fixed(arpd.iloc[0])}% against {comparison.reference}"
-    if len(arpd) == 1:
+    best = means.index[0]
+    figure = f"{comparison.metric_name} {fixed(means.iloc[0])}{comparison.unit} against {comparison.reference}"
+    if len(means) == 1:
         other = "other ranked heuristic" if comparison.unranked else "other heuristic"
         return f"{name(best)} has {figure}. There is no {other} to compare it with."
     deviations = comparison.deviations
-    leaders = [label for label in arpd.index if are_identical(deviations[best], deviations[label])]
+    leaders = [label for label in means.index if are_identical(deviations[best], deviations[label])]
     if len(leaders) > 1:
         lead = f"{listed(map(name, leaders), len(leaders))} tie with identical results on every instance: {figure}."
     else:
         lead = f"{name(best)} is best, with {figure}."
-    if len(leaders) == len(arpd):
+    if len(leaders) == len(means):
         return f"{lead} There is no difference to test."
     if comparison.control:
         return f"{lead} {_against_the_control(comparison, comparison.control)}"
     rival = next(pair for pair in comparison.pairs if pair.first == best and pair.second not in leaders)
-    margin = f"{name(rival.second)} follows at {fixed(arpd[rival.second])}%, {fixed(-rival.t.mean)} points behind"
+    second = f"{fixed(means[rival.second])}{comparison.unit}"
+    margin = f"{name(rival.second)} follows at {second}, {fixed(-rival.t.mean)} points behind"
     return f"{lead} {margin}{_verdict(comparison, rival)}{_unranked_control(comparison)}"
 
 
@@ -84,7 +85,8 @@ def _unranked_control(comparison: Comparison) -> str:
 
 def _against_the_control(comparison: Comparison, control: str) -> str:
     name = comparison.name
-    opening = f"The control is {name(control)}, with ARPD {fixed(comparison.metrics.at[control, 'arpd'])}%."
+    mean = fixed(comparison.metrics.at[control, comparison.metric])
+    opening = f"The control is {name(control)}, with {comparison.metric_name} {mean}{comparison.unit}."
     if shortage := too_few(comparison):
         return f"{opening} There are too few instances to call any difference significant. {shortage}"
     findings: dict[str, list[str]] = {
@@ -186,7 +188,8 @@ def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> Table:
         + [name(pair.better) if pair.better else "neither"]
         for pair in pairs
     ]
-    caption = f"Paired differences in deviation, in percentage points: {comparison.title}. "
+    what = "RDI" if comparison.by_rdi else "deviation, in percentage points"
+    caption = f"Paired differences in {what}: {comparison.title}. "
     covered = f"the pairs with the control, {name(comparison.control)}" if comparison.control else "all pairs"
     caption += f"The better one is by Wilcoxon's test with Holm's correction, which covers {covered}."
     if any(pd.isna(pair.t.p) for pair in pairs):

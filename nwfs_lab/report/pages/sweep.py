@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment import Results
+from nwfs_lab.problem import title_of
 from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons, footnotes, heuristic_name, set_name
 from nwfs_lab.report.figures import Figure, comparison_figures, lines
 from nwfs_lab.report.pages import significance
@@ -15,7 +16,7 @@ from nwfs_lab.report.pages.allocation import allocation_sections
 from nwfs_lab.report.pages.balance import balance_sections
 from nwfs_lab.report.pages.document import Block, Callout, Code, Document, Folded, Section
 from nwfs_lab.report.pages.instances import by_instance
-from nwfs_lab.report.pages.leaderboards import TITLES, by_size, leaderboard, shown_metrics
+from nwfs_lab.report.pages.leaderboards import TITLES, by_size, leaderboard, shown_metrics, title_of_metric
 from nwfs_lab.report.pages.options import effects, tuning_section
 from nwfs_lab.report.pages.table import MISSING, Table, fixed, in_a_caption
 from nwfs_lab.report.pages.thesis import thesis_section
@@ -25,6 +26,17 @@ MAX_ILLUSTRATED = 6  # a comparison's figures take over a second
 MAX_DETAILED = 24
 MAX_FAILURES = 200
 QUESTIONS = {"allocation": allocation_sections, "balance": balance_sections, "adaptive": adaptive_sections}
+_OF_DEVIATIONS = (
+    "An instance's deviation is 100 (α · makespan / its reference + (1 - α) · total completion time / its "
+    "reference - 1)."
+)
+_OF_OBJECTIVES = (
+    "An instance's deviation (RPD) is 100 (value / reference - 1), where the reference is above 0. Its relative "
+    "deviation index (RDI) is 100 (value - best) / (worst - best) over the ranked methods and their seeds, with the "
+    "reference among the best, and 0 where all tie. A blend's value is α · makespan / that of the ISA sequence + "
+    "(1 - α) · objective / a scale: a built-in objective's value on that sequence if all jobs were due at 0, or the "
+    "size of a plugin's value on it. A blend with total completion time weighs the two deviations instead."
+)
 
 
 def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | bytes]:
@@ -83,17 +95,20 @@ def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
     return [groups[index] for index in places.round().astype(int)]
 
 
+def _subject(group: Comparison) -> str:
+    return f"{group.set_name}, {title_of(group.objective)}" if group.objective else group.set_name
+
+
 def _references(groups: list[Comparison]) -> str:
-    by_set = dict.fromkeys(f"{group.set_name}: {group.reference}" for group in groups)
+    by_set = dict.fromkeys(f"{_subject(group)}: {group.reference}" for group in groups)
     return f"References are, for {'; '.join(by_set)}.{groups[0].budget}"
 
 
 def _overview(groups: list[Comparison]) -> Table:
     rows = []
     for group in groups:
-        ranked = [
-            text for label, arpd in group.metrics["arpd"][:2].items() for text in (group.name(label), fixed(arpd))
-        ]
+        means = group.metrics[group.metric][:2]
+        ranked = [text for label, mean in means.items() for text in (group.name(label), fixed(mean))]
         leaders = list(group.metrics.index[:2])
         rival = next((pair for pair in group.pairs if {pair.first, pair.second} == set(leaders)), None)
         p, better = "not tested" if group.pairs else MISSING, MISSING
@@ -101,13 +116,16 @@ def _overview(groups: list[Comparison]) -> Table:
             p = "identical" if rival.holm is None else significance.p_value(rival.holm)
             p += f", for {group.name(rival.second)}" if rival.better == leaders[1] else ""
             better = group.name(rival.better) if rival.better else "neither"
-        rows.append([group.title, *[*ranked, *[MISSING] * 4][:4], p, better])
+        rows.append([group.title + ", by RDI" * group.by_rdi, *[*ranked, *[MISSING] * 4][:4], p, better])
     caption = (
         "The two with the lowest ARPD in each comparison. p is Wilcoxon's with Holm's correction, and the last column "
         f"names the one that it finds better, which may be the second. {_references(groups)}"
     )
     header = ["comparison", "best", "ARPD %", "second", "its ARPD %", "p", "better by ranks"]
     caveats = caveats_of(groups)
+    if any(group.by_rdi for group in groups):
+        header[2], header[4] = "ARPD % or RDI", "its ARPD % or RDI"
+        caveats.append(Caveat("Where a reference is 0 or below, the relative deviation index (RDI) stands for ARPD."))
     if short := [group for group in groups if significance.too_few(group)]:
         where = f"In {len(short):,} of these comparisons, no difference could have been significant"
         caveats.append(Caveat(f"{where}. On {short[0].title}: {significance.too_few(short[0])}"))
@@ -118,7 +136,7 @@ def _details(group: Comparison, illustrated: bool) -> Section:
     blocks: list[Block] = [leaderboard(group)]
     if len(group.metrics) and len(group.deviations.groupby(["jobs", "machines"])) > 1:
         first, *rest = (name for name in shown_metrics(group) if not name.startswith("arpd_") or name not in TITLES)
-        title = f"{', '.join(TITLES.get(name, name) for name in rest)} by size"
+        title = f"{', '.join(title_of_metric(group, name) for name in rest)} by size"
         blocks += [by_size(group, first), Folded(title, [by_size(group, name) for name in rest])]
     if table := by_instance(group):
         blocks.append(Folded("By instance", [table]))
@@ -127,7 +145,8 @@ def _details(group: Comparison, illustrated: bool) -> Section:
         blocks += [*effects(group), *comparison_figures(group)]
     _add_terms(blocks, group.terms, group.caveats)
     r = "" if group.r is None else f" r{group.r}"
-    return Section(group.title, blocks, f"{group.set_label} alpha{group.alpha:g}{r}{group.conditions}")
+    objective = f" {group.objective}" if group.objective else ""
+    return Section(group.title, blocks, f"{group.set_label}{objective} alpha{group.alpha:g}{r}{group.conditions}")
 
 
 def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
@@ -147,14 +166,15 @@ def _trends(results: Results, groups: list[Comparison]) -> Section | None:
     symbols = {"r": "r", "alpha": "α", "variation": "variation"}
     for axis, symbol in symbols.items():
         series: dict[str, dict[float, pd.Series]] = defaultdict(dict)
-        for group in (group for group in groups if getattr(group, axis) is not None):
+        # An index has another scale in each comparison, so it shows no trend.
+        for group in (group for group in groups if getattr(group, axis) is not None and not group.by_rdi):
             others = [
                 f"{name} = {own:g}"
                 for key, name in symbols.items()
                 if key != axis and (own := getattr(group, key)) is not None
             ]
             played = [group.policy, f"{group.scenarios} scenarios"] * (group.variation is not None)
-            series[", ".join([group.set_name, *others, *played])][getattr(group, axis)] = group.metrics["arpd"]
+            series[", ".join([_subject(group), *others, *played])][getattr(group, axis)] = group.metrics["arpd"]
         panels = {
             title: pd.DataFrame(own).T.sort_index().rename_axis(symbol) for title, own in series.items() if len(own) > 1
         }
@@ -214,9 +234,9 @@ def _method(results: Results) -> Section:
     return Section(
         "Method",
         [
-            "An instance's deviation is 100 (α · makespan / its reference + (1 - α) · total completion time / its "
-            "reference - 1). Every sequence of ours was checked and scored by the framework. In tables, the best value "
-            "is marked before rounding.",
+            f"{_OF_OBJECTIVES if 'objectives' in about else _OF_DEVIATIONS} Every sequence of ours was checked and "
+            "scored by the framework. In tables, the best value is marked before rounding.",
+            *_objectives(about),
             Table("heuristics", "The heuristics.", ["heuristic", "what it is", "options", "from"], heuristics, left=4),
             Table("metrics", "The metrics.", ["metric", "what it is", "better"], metrics, left=3),
             *_code(about),
@@ -224,6 +244,11 @@ def _method(results: Results) -> Section:
             *(Folded(f"The config of {name}", [Code(text)]) for name, text in configs.items() if text),
         ],
     )
+
+
+def _objectives(about: dict[str, Any]) -> list[Block]:
+    rows = [[name, found["summary"], found["source"]] for name, found in about.get("objectives", {}).items() if found]
+    return [Table("objectives", "The objectives.", ["objective", "what it is", "from"], rows, left=3)] if rows else []
 
 
 def _machine(versions: dict[str, str]) -> str:

@@ -1,3 +1,4 @@
+from .any_objective import anneal_any as anneal_any
 from .crossover import jobs_of as jobs_of
 from .decoded_greedy import DecodedGreedy as DecodedGreedy
 from .front import EXACT_JOBS as EXACT_JOBS

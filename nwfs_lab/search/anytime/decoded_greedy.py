@@ -1,11 +1,11 @@
-"""Iterated greedy with parallel machines. Trying a job takes so long there that the steps between can be Python's."""
+"""Iterated greedy where a value is no sum of arcs. Trying a job takes so long that the steps between are Python's."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from nwfs_lab.problem import Objective
-from nwfs_lab.search.moves import DecodedMoves
+from nwfs_lab.search.moves import general_moves_for
 from nwfs_lab.support import Ints
 
 
@@ -13,7 +13,7 @@ class DecodedGreedy:
     """It answers as Greedy does."""
 
     def __init__(self, objective: Objective, start: Ints, removed: int, temperature: float, seed: int) -> None:
-        self.moves, self.rng = DecodedMoves(objective), np.random.default_rng(seed)
+        self.moves, self.rng = general_moves_for(objective), np.random.default_rng(seed)
         self.best, self.least = start, self.moves.value(start)
         self.steps = self._steps(min(removed, len(start)), temperature)
 

@@ -74,7 +74,7 @@ def _guess(decoder: Decoder, trail: Trail, jobs: Ints, first: int, taken: int, j
     load(states, first, state)
     end, own = min(first + taken + _LOOK, len(jobs)), 0
     for p in range(first + taken - (job >= 0), end):
-        own += place_job(decoder.heads, decoder.first, state, jobs[_U(p)] if p >= first + taken else job)
+        own += place_job(decoder.heads, decoder.first, state, jobs[_U(p)] if p >= first + taken else job, 0)
     lag = _lag(state, states, end)
     return lag, own - total[end] + total[first] + lag * (len(jobs) - end)
 
@@ -94,7 +94,7 @@ def _change(
             break
         if p > same and (a + b * (n - p)) * (_lag(state, states, p) - margin) + b * (own - total[p]) > most:
             break
-        done = place_job(decoder.heads, decoder.first, state, jobs[_U(p)])
+        done = place_job(decoder.heads, decoder.first, state, jobs[_U(p)], 0)
         own, last, p = own + done, max(last, done), p + 1
     return change, p - first
 

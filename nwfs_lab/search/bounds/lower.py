@@ -1,4 +1,4 @@
-"""Lower bounds for any weights."""
+"""Lower bounds that take little time."""
 
 import numpy as np
 
@@ -21,7 +21,22 @@ def lower_bound(objective: Objective, duals: Duals | None) -> int:
 
 
 def quick_bound(objective: Objective) -> int:
-    """In any shop, and in little time."""
+    """In any shop, for any built-in objective."""
+    instance, costs, (a, b) = objective.instance, objective.costs, objective.factors
+    if objective.is_classic:
+        return _without_releases(objective)
+    assert costs is not None
+    # No job completes before it would alone in an empty shop.
+    releases = instance.shop.releases
+    earliest = instance.ticks.sum(axis=1) + (0 if releases is None else releases)
+    makespan = max(int(earliest.max()), _without_releases(Objective(instance, 1)) if a else 0)
+    cost = int(costs.total(slice(None), earliest))
+    if objective.has_weights and b:
+        cost = max(cost, _without_releases(Objective(instance, 0)))
+    return a * makespan + b * cost
+
+
+def _without_releases(objective: Objective) -> int:
     if not objective.instance.shop.has_distances:
         return _stage_bound(objective)
     d = objective.distances

@@ -1,7 +1,13 @@
-from .decoded import DecodedMoves as DecodedMoves
 from .insertion import nearest_neighbours as nearest_neighbours
+from .passes import general_moves_for as general_moves_for
 from .passes import moves_for as moves_for
 from .passes import repeat_from_best as repeat_from_best
+from .timing import Prefixes as Prefixes
+from .timing import Timing as Timing
+from .timing import new_prefixes as new_prefixes
+from .timing import retime as retime
+from .timing import timing_of as timing_of
+from .timing import value_within as value_within
 from .tour import completions as completions
 from .tour import move as move
 from .tour import new_tour as new_tour

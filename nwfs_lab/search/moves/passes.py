@@ -1,17 +1,28 @@
-"""The moves that suit a shop, and rebuilding a sequence with them again and again."""
+"""The moves that suit a shop and an objective, and rebuilding a sequence with them again and again."""
 
 from collections.abc import Callable
 
 from nwfs_lab.problem import Objective
 from nwfs_lab.search.moves.decoded import DecodedMoves
 from nwfs_lab.search.moves.line import LineMoves
+from nwfs_lab.search.moves.plain import PlainMoves
+from nwfs_lab.search.moves.timed import TimedMoves
 from nwfs_lab.support import Ints
 
-Moves = LineMoves | DecodedMoves
+Moves = LineMoves | PlainMoves
 
 
 def moves_for(objective: Objective) -> Moves:
-    return LineMoves(objective) if objective.instance.shop.has_distances else DecodedMoves(objective)
+    if objective.is_classic and objective.instance.shop.has_distances:
+        return LineMoves(objective)
+    return general_moves_for(objective)
+
+
+def general_moves_for(objective: Objective) -> PlainMoves:
+    """Where a value is no sum of arcs."""
+    if objective.is_classic:
+        return DecodedMoves(objective)
+    return PlainMoves(objective) if objective.is_called else TimedMoves(objective)
 
 
 def repeat_from_best(

@@ -41,7 +41,7 @@ def retrace(decoder: Decoder, trail: Trail, jobs: Ints, first: int) -> None:
     states, total, latest, ahead, state = trail
     load(states, first, state)
     for p in range(first, len(jobs)):
-        done = place_job(decoder.heads, decoder.first, state, jobs[p])
+        done = place_job(decoder.heads, decoder.first, state, jobs[p], 0)
         total[p + 1], latest[p + 1] = total[p] + done, max(latest[p], done)
         for at in range(len(state)):
             states[p + 1, at] = state[at]
@@ -71,6 +71,6 @@ def value_beside(decoder: Decoder, trail: Trail, k: int, a: int, b: int, jobs: I
         if p >= same and is_shifted(state, states, q):
             shift = state[0] - states[q, 0]
             return a * max(last, ahead[q] + shift) + b * (own + total[k] - total[q] + shift * (k - q))
-        done = place_job(decoder.heads, decoder.first, state, jobs[p])
+        done = place_job(decoder.heads, decoder.first, state, jobs[p], 0)
         own, last = own + done, max(last, done)
     return a * last + b * own

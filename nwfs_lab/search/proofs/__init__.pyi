@@ -1,3 +1,7 @@
+from .branching import BRANCHING_JOBS as BRANCHING_JOBS
+from .branching import CALLED_JOBS as CALLED_JOBS
+from .branching import best_of_all as best_of_all
+from .branching import instant_optimum as instant_optimum
 from .circuit import prove_by_circuit as prove_by_circuit
 from .cumulative import front_by_cumulative as front_by_cumulative
 from .cumulative import prove_by_cumulative as prove_by_cumulative

@@ -5,7 +5,18 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Schedule, Stages, Timetable
+from nwfs_lab.problem import (
+    LATENESS,
+    TARDY,
+    Bounded,
+    Budget,
+    Instance,
+    JobCosts,
+    Objective,
+    Schedule,
+    Stages,
+    Timetable,
+)
 from nwfs_lab.search.proofs.solver import load_solver, solve_within
 
 MAX_OPERATIONS = 2000
@@ -14,11 +25,14 @@ _WORK_AN_ITERATION = 2.5e-4  # in CP-SAT's deterministic seconds
 
 
 class _Model:
-    def __init__(self, instance: Instance, horizon: int) -> None:
-        assert isinstance(shop := instance.shop, Stages)
+    def __init__(self, objective: Objective, horizon: int) -> None:
+        instance, costs = objective.instance, objective.costs
+        assert isinstance(shop := instance.shop, Stages) and costs is not None
         self.instance, self.sat = instance, load_solver()
         model, heads = self.sat.CpModel(), shop.decoder.heads.tolist()
-        self.model, self.starts = model, [model.new_int_var(0, horizon - own[-1], "") for own in heads]
+        releases = [0] * len(heads) if shop.releases is None else shop.releases.tolist()
+        self.model = model
+        self.starts = [model.new_int_var(low, horizon - own[-1], "") for low, own in zip(releases, heads, strict=True)]
         for stage, ready in enumerate(shop.ready):
             spans = [
                 (start + own[stage], own[stage + 1] - own[stage]) for start, own in zip(self.starts, heads, strict=True)
@@ -29,14 +43,34 @@ class _Model:
                 model.add_no_overlap(busy)
             elif len(busy) > len(ready):
                 model.add_cumulative(busy, [1] * len(busy), len(ready))
-        order = sorted(range(len(heads)), key=heads.__getitem__)
-        for first, second in pairwise(order):
-            if heads[first] == heads[second]:  # twins may as well keep their order
+        jobs = list(zip(heads, releases, costs.due.tolist(), costs.weight.tolist(), strict=True))
+        for first, second in pairwise(sorted(range(len(jobs)), key=jobs.__getitem__)):
+            if jobs[first] == jobs[second]:  # identical jobs may as well keep their order
                 model.add(self.starts[first] <= self.starts[second])
         ends = [start + own[-1] for start, own in zip(self.starts, heads, strict=True)]
-        self.makespan, self.tct = model.new_int_var(0, horizon, ""), sum(ends)
+        self.makespan = model.new_int_var(0, horizon, "")
+        self.criterion = sum(ends) if objective.has_weights else self._total(costs, ends, horizon)
         for end in ends:
             model.add(self.makespan >= end)
+
+    def _total(self, costs: JobCosts, ends: list[Any], horizon: int) -> Any:
+        """At least the criterion, and equal to it where it is minimised."""
+        model, terms = self.model, []
+        for end, due, weight in zip(ends, costs.due.tolist(), costs.weight.tolist(), strict=True):
+            amount = lateness = costs.parts * end - due
+            if costs.shape == TARDY:
+                amount = model.new_bool_var("")
+                model.add(lateness <= 0).only_enforce_if(~amount)
+            elif costs.shape != LATENESS:
+                amount = model.new_int_var(0, max(0, costs.parts * horizon - due), "")
+                model.add(amount >= lateness)
+            terms.append(weight * amount)
+        if not costs.is_max:
+            return sum(terms)
+        largest = model.new_int_var(-costs.most(horizon), costs.most(horizon), "")
+        for term in terms:
+            model.add(largest >= term)
+        return largest
 
     def solve(self, goal: Any, budget: Budget, tell: Callable[[float], None]) -> tuple[Schedule | None, bool]:
         """The best that was found, and whether nothing is better. `tell` hears of bounds."""
@@ -55,19 +89,27 @@ class _Model:
 
 def _horizon(instance: Instance) -> int:
     """No machine need stand idle while all others do."""
-    return int(instance.ticks.sum()) + max(map(max, instance.shop.ready_times))
+    assert isinstance(shop := instance.shop, Stages)
+    return int(instance.ticks.sum()) + shop.last_wait
+
+
+def _most(objective: Objective, horizon: int) -> int:
+    """That the criterion, or a term of it, can be."""
+    costs = objective.costs
+    assert costs is not None
+    return max(costs.most(horizon), costs._replace(shape=LATENESS, is_max=True).most(horizon))
 
 
 def prove_by_cumulative(
     objective: Objective, known: Bounded, budget: Budget, progress: Callable[[Any], None]
 ) -> Bounded:
     """Look for a timetable that is better than the known sequence, and raise its bound."""
-    instance, (a, b) = objective.instance, objective.weights
+    instance, (a, b) = objective.instance, objective.factors
     plan, bound, least = known.sequence, known.lower_bound, objective(known.sequence)
-    horizon = min(_horizon(instance), least // (a + b))
+    horizon = min(_horizon(instance), least // (a + b)) if objective.has_weights else _horizon(instance)
     too_large = (
         instance.ticks.size > min(MAX_OPERATIONS, 2e4 * budget.remaining)
-        or (a + b * instance.n_jobs) * horizon > MAX_VALUE
+        or a * horizon + b * _most(objective, horizon) > MAX_VALUE
     )
     if too_large or bound >= least or budget.used >= 1:
         return known
@@ -77,8 +119,8 @@ def prove_by_cumulative(
         if math.isfinite(own) and (whole := min(math.floor(own), least)) > bound:
             progress(Bounded(plan, bound := whole))
 
-    model = _Model(instance, horizon)
-    model.model.add_linear_constraint(goal := a * model.makespan + b * model.tct, bound, least - 1)
+    model = _Model(objective, horizon)
+    model.model.add_linear_constraint(goal := a * model.makespan + b * model.criterion, bound, least - 1)
     starts = Schedule(instance, plan).start_ticks
     for start, value in zip(model.starts, starts.tolist(), strict=True):
         model.model.add_hint(start, value)
@@ -88,17 +130,19 @@ def prove_by_cumulative(
     return Bounded(plan, least if is_proof else min(bound, least))
 
 
-def front_by_cumulative(instance: Instance, budget: Budget) -> list[Schedule] | None:
-    """The exact front, by ever lower limits on the total completion time. None if the budget ends first."""
-    horizon, front = _horizon(instance), list[Schedule]()
-    if (weight := horizon * instance.n_jobs + 1) * (horizon + 1) > MAX_VALUE:
+def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] | None:
+    """The exact front, by ever lower limits on the criterion. `objective` is at α=0. None if the budget ends first."""
+    horizon, front = _horizon(objective.instance), list[Schedule]()
+    assert objective.costs is not None
+    weight = (1 + objective.costs.may_be_negative) * _most(objective, horizon) + 1
+    if weight * (horizon + 1) > MAX_VALUE:
         return None
     while True:
-        model = _Model(instance, horizon)
+        model = _Model(objective, horizon)
         if front:
-            model.model.add(model.tct < front[-1].tct_ticks)
+            model.model.add(model.criterion < objective.weigh(front[-1]))
             model.model.add(model.makespan > front[-1].makespan_ticks)
-        found, is_proof = model.solve(weight * model.makespan + model.tct, budget, lambda bound: None)
+        found, is_proof = model.solve(weight * model.makespan + model.criterion, budget, lambda bound: None)
         if not is_proof or not found:
             return front if is_proof else None
         front.append(found)

@@ -9,11 +9,14 @@ from .headings import is_total as is_total
 from .headings import names_jobs as names_jobs
 from .headings import names_machines as names_machines
 from .hints import LAYOUTS as LAYOUTS
+from .hints import RELEASE_CHOICES as RELEASE_CHOICES
 from .hints import Found as Found
 from .hints import Hints as Hints
 from .job_data import JOB_KEYS as JOB_KEYS
 from .job_data import Figure as Figure
 from .job_data import keep_job_data as keep_job_data
+from .job_dates import as_datetime as as_datetime
+from .job_dates import checked_start as checked_start
 from .job_table import read_job_table as read_job_table
 from .labels import with_whole_labels as with_whole_labels
 from .operations import may_be_operations as may_be_operations

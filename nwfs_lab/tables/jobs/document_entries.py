@@ -172,7 +172,8 @@ class Entries:
         if self.axis(name) is not None:
             return self.axis(name), is_cell(value)
         is_unit = words[-1:] in (["unit"], ["units"])
-        return (self.kind(name), is_unit, "earliness" in words) if is_unit or self.kind(name) else None
+        variety = ("earliness" in words, vocabulary.is_for_the_first(last_part(name)))
+        return (self.kind(name), is_unit, *variety) if is_unit or self.kind(name) else None
 
     @staticmethod
     def kind(name: str) -> str | None:

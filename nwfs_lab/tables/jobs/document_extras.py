@@ -8,7 +8,7 @@ from nwfs_lab.tables.grid import plain
 from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.capacities import counts_machines, is_per_stage, read_capacities
 from nwfs_lab.tables.jobs.document_entries import Entries, is_cell, is_rows, is_vector, last_part, text_of
-from nwfs_lab.tables.jobs.document_setups import read_setups, setups_shape
+from nwfs_lab.tables.jobs.document_setups import read_first_setups, read_setups, setups_shape
 from nwfs_lab.tables.jobs.hints import Found, Hints
 from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, keep_job_data
 from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, JOB_SHOP, other_shop
@@ -46,7 +46,7 @@ class Rest:
             jobs = self.found.job_names or []
             cells = [values[job] for job in jobs] if sorted(jobs) == sorted(values) else None
             self._figure(name, str(self.entries.kind(name)), cells)
-        keep_job_data(self.grid, self.found, self.figures, self.hints.decimal)
+        keep_job_data(self.grid, self.found, self.figures, self.hints)
 
     def _place(self, name: str) -> str:
         return f'{self.grid.file}, "{name}"'
@@ -77,6 +77,10 @@ class Rest:
             self.grid.doubts.append(
                 f'{place} was taken for the machines\' names. If it counts them, call it "machines_per_stage".'
             )
+        elif kind == SETUPS and many and vocabulary.is_for_the_first(last_part(name)) and not self.hints.columns:
+            if self.found.first_setups is not None:
+                raise InputError(f"{place}: the file has the first job's setups twice. Keep one entry.")
+            self.found.first_setups = read_first_setups(entries, name, place, self.found.times, self.hints.decimal)
         elif kind == SETUPS and many and set(cells) != {"0"}:
             if self.found.setups is not None or self.hints.columns:
                 raise InputError(f"{place}: {other_shop(SETUPS)}")

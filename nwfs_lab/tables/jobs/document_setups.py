@@ -1,4 +1,4 @@
-"""Setups in a JSON or MiniZinc file: an array of three dimensions."""
+"""Setups in a JSON or MiniZinc file: an array of three dimensions, and a matrix for the first job."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from nwfs_lab.support import InputError
 from nwfs_lab.tables.documents import Flat
-from nwfs_lab.tables.jobs.document_entries import Entries, is_rows, text_of
+from nwfs_lab.tables.jobs.document_entries import Entries, is_rows, is_vector, text_of
 from nwfs_lab.tables.jobs.job_data import unit_factor
 from nwfs_lab.tables.jobs.other_shops import other_shop
 from nwfs_lab.tables.jobs.times import Times, read_times
@@ -36,13 +36,35 @@ def read_setups(entries: Entries, name: str, place: str, times: Times, decimal: 
         matrix, row, column = (int(index) + 1 for index in np.unravel_index(at, shape))
         return f"{place}, matrix {matrix}, row {row}, column {column}"
 
-    own = read_times([flat], where, ",", decimal, entries.unit_of(name, SETUPS))
-    try:
-        factor = unit_factor(own.unit or None, times) / own.scale
-    except InputError as reason:
-        raise InputError(f"{place}: {reason}") from None
-    setups = own.values.reshape(shape) * float(factor.numerator) / factor.denominator
+    setups = _in_unit_of(times, read_times([flat], where, ",", decimal, entries.unit_of(name, SETUPS)), place)
+    setups = setups.reshape(shape)
     # In a cube, only the zeros of a job after itself show which index is the machine's.
     if n == m and setups.any() and (setups.diagonal(0, 1, 2).any() or not setups.diagonal(0, 0, 1).any()):
         raise InputError(f"{place}: {other_shop(SETUPS)} With as many jobs as machines, the diagonals must be 0.")
     return setups if shape == (m, n, n) else setups.transpose(2, 0, 1)
+
+
+def read_first_setups(entries: Entries, name: str, place: str, times: Times, decimal: str | None) -> NDArray[Any]:
+    """A row a machine; or a row a job, where the sizes leave no doubt."""
+    value, (n, m) = entries.values[name], times.values.shape
+    rows = [value] if is_vector(value) and m == 1 else value
+    shapes = {(len(rows), len(row)) for row in rows} if is_rows(rows) else set()
+    if shapes not in ({(m, n)}, {(n, m)}):
+        raise InputError(
+            f"{place} does not fit {n} jobs and {m} machines. Give a row a machine, with a time for each job."
+        )
+
+    def where(row: int, column: int) -> str:
+        return f"{place}, row {row + 1}, column {column + 1}"
+
+    cells = [list(map(text_of, row)) for row in rows]
+    setups = _in_unit_of(times, read_times(cells, where, ",", decimal, entries.unit_of(name, SETUPS)), place)
+    return setups if shapes == {(m, n)} else setups.T
+
+
+def _in_unit_of(times: Times, setups: Times, place: str) -> NDArray[Any]:
+    try:
+        factor = unit_factor(setups.unit or None, times) / setups.scale
+    except InputError as reason:
+        raise InputError(f"{place}: {reason}") from None
+    return setups.values * float(factor.numerator) / factor.denominator

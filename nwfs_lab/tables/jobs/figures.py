@@ -24,7 +24,7 @@ def read_figures(table: Table, columns: Columns, found: Found) -> None:
         else:
             unit = _unit(table, columns, aside)
             figures.append(Figure(aside.what, aside.kind, aside.label, cells if of_jobs else None, unit, aside.remedy))
-    keep_job_data(grid, found, figures, table.hints.decimal)
+    keep_job_data(grid, found, figures, table.hints)
 
 
 def _counts_machines(aside: Aside, cells: list[str]) -> bool:

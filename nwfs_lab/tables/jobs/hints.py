@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nwfs_lab.support import unknown
+from nwfs_lab.tables.dates import ORDERS, Moment
 from nwfs_lab.tables.jobs.times import Times
 
 LAYOUTS = {"job_rows": "a row a job", "machine_rows": "a row a machine", "operation_rows": "a row an operation"}
+RELEASE_CHOICES = ("keep", "ignore")
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,17 @@ class Hints:
     columns: list[str] | None = None  # those that hold times, by heading or by number from 1
     totals: bool | None = None
     decimal: str | None = None
+    start: Moment | None = None  # of the schedule, from which dates count
+    date_order: str | None = None
+    releases: str | None = None  # keep or ignore, once the user has chosen
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
             raise unknown("layout", self.layout, LAYOUTS)
+        if self.date_order not in (None, *ORDERS):
+            raise unknown("date order", self.date_order, ORDERS)
+        if self.releases not in (None, *RELEASE_CHOICES):
+            raise unknown("choice for releases", self.releases, RELEASE_CHOICES)
 
 
 @dataclass
@@ -34,3 +43,5 @@ class Found:
     job_data: dict[str, Any] = field(default_factory=dict)
     capacities: list[int] | None = None
     setups: Any = None  # [machine, before, after], in the times' unit
+    first_setups: Any = None  # [machine, job], likewise
+    left_out: dict[str, str] = field(default_factory=dict)  # why, by the key that it would have in the job data

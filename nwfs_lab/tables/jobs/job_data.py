@@ -1,14 +1,15 @@
 """Due dates, weights and release dates: kept beside the times and in their unit, or left out with the reason."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from nwfs_lab.support import InputError
-from nwfs_lab.tables.grid import Grid, plain
+from nwfs_lab.tables.grid import Grid, option, plain
 from nwfs_lab.tables.jobs import vocabulary
-from nwfs_lab.tables.jobs.hints import Found
+from nwfs_lab.tables.jobs.hints import Found, Hints
+from nwfs_lab.tables.jobs.job_dates import GIVE_START, is_dated, since_start
 from nwfs_lab.tables.jobs.table import left_out
 from nwfs_lab.tables.jobs.times import Times, Unit
 from nwfs_lab.tables.numbers import decimal_mark, parse_number
@@ -33,7 +34,7 @@ class Figure:
         return "earliness_weight" if is_early else JOB_KEYS.get(self.kind, "")
 
 
-def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], decimal: str | None) -> None:
+def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], hints: Hints) -> None:
     """Each gets a warning, whether it is kept or not."""
     # Of "Priority" and "Weight", the weight is the second.
     for figure in sorted(figures, key=lambda own: not own.key or own.key not in plain(own.label)):
@@ -43,9 +44,11 @@ def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], decimal: 
             text = left_out(figure.what, figure.kind)
         else:
             try:
-                text = _keep(grid, found, figure, decimal)
+                text = _keep(grid, found, figure, hints)
             except InputError as reason:
                 text = f"{left_out(figure.what, figure.kind)} {reason}"
+                if figure.key not in found.job_data:
+                    found.left_out.setdefault(figure.key, f"{figure.what}: {reason}")
         grid.doubts.append(f"{text} {figure.remedy}".rstrip())
 
 
@@ -60,13 +63,40 @@ def unit_factor(unit: Unit, times: Times) -> Fraction:
     return Fraction(UNITS[unit], UNITS[times.unit])
 
 
-def _keep(grid: Grid, found: Found, figure: Figure, decimal: str | None) -> str:
+def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
     if figure.key in found.job_data:
         raise InputError(f'The job data has "{figure.key}" already.')
-    if figure.cells is None or len(figure.cells) != len(found.times.values):
+    cells = figure.cells
+    if cells is None or len(cells) != len(found.times.values):
         raise InputError("To keep it as job data, give one value for each job.")
+
+    def job_of(cell: str) -> str:
+        job = cells.index(cell)
+        return f'Job "{found.job_names[job]}"' if found.job_names else f"Job {job + 1}"
+
+    is_due = figure.kind == vocabulary.DUE_DATES
+    if hints.start and figure.kind != vocabulary.WEIGHTS and any(map(is_dated, cells)):
+        values, notes = since_start(cells, hints.start, found.times.unit, hints.date_order, is_due, job_of)
+        how = f", in {found.times.unit} from the start. {notes}".rstrip()
+    else:
+        values, units = _numbers(grid, found, figure, hints.decimal, job_of)
+        how = f"{_unit_note(units, found.times.unit)}."
+    numbers = {cell: int(value) if value.denominator == 1 else float(value) for cell, value in values.items()}
+    found.job_data[figure.key] = [numbers[cell] for cell in cells]
+    found.left_out.pop(figure.key, None)
+    text = f'{figure.what} was taken for {figure.kind}, and kept as job data "{figure.key}"{how}'
+    if figure.kind == vocabulary.RELEASES and any(value > 0 for value in values.values()) and hints.releases != "keep":
+        text += " Schedules do not keep release dates: a job may start before its release."
+        text += f" To keep them, give {option('releases', 'keep')}." * (hints.releases is None)
+    return text
+
+
+def _numbers(
+    grid: Grid, found: Found, figure: Figure, decimal: str | None, job_of: Callable[[str], str]
+) -> tuple[dict[str, Fraction], set[Unit]]:
+    """Each cell's value, and the units that they had."""
     is_time = figure.kind != vocabulary.WEIGHTS
-    parts = {cell: (is_time and measure(cell)) or (cell, figure.unit) for cell in figure.cells}
+    parts = {cell: (is_time and measure(cell)) or (cell, figure.unit) for cell in figure.cells or ()}
     # The 0 stands for the whole times beside them, which make 1.200 doubtful.
     texts = ["0", *(number for number, _ in parts.values())]
     mark = decimal_mark(texts, grid.separator, decimal, lambda _: "Its decimal mark is unclear")
@@ -74,22 +104,18 @@ def _keep(grid: Grid, found: Found, figure: Figure, decimal: str | None) -> str:
     for cell, (number, unit) in parts.items():
         value = None if ":" in number or _DATE.fullmatch(number) else parse_number(number, mark)
         if value is None or abs(value) >= 2**53:
-            job = figure.cells.index(cell)
-            name = f'"{found.job_names[job]}"' if found.job_names else job + 1
             has = f'"{cell[:40]}"' if cell else "none"
-            raise InputError(f"Job {name} has {has}; to keep it as job data, give each job a plain number.")
+            remedy = "give each job a plain number"
+            if is_time and is_dated(cell):
+                remedy += f", or say when the schedule begins: {GIVE_START}"
+            raise InputError(f"{job_of(cell)} has {has}; to keep it as job data, {remedy}.")
         if is_time and value:
             value *= unit_factor(unit, found.times)
             units.add(unit)
-        values[cell] = int(value) if value.denominator == 1 else float(value)
+        values[cell] = value
     if None in units and len(units) > 1:
         raise InputError("Only some of its values have a unit. Write all alike.")
-    found.job_data[figure.key] = [values[cell] for cell in figure.cells]
-    text = f'{figure.what} was taken for {figure.kind}, and kept as job data "{figure.key}"'
-    text += f"{_unit_note(units, found.times.unit)}; it changes neither objective."
-    if figure.kind == vocabulary.RELEASES and any(values.values()):
-        text += " Schedules do not keep release dates: a job may start before its release."
-    return text
+    return values, units
 
 
 def _unit_note(units: set[Unit], of_times: str) -> str:

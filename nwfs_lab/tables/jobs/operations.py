@@ -70,7 +70,7 @@ def _read(table: Table, keys: Keys, time: int) -> Found:
         for own in table.aside
         if isinstance(own.part, int)
     ]
-    keep_job_data(table.grid, found, figures, table.hints.decimal)
+    keep_job_data(table.grid, found, figures, table.hints)
     return found
 
 

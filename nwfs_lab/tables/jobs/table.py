@@ -12,7 +12,7 @@ from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, GIVE_SETUPS
 from nwfs_lab.tables.units import unit_named
 
 _CONSEQUENCES = {
-    vocabulary.DUE_DATES: "; neither objective depends on them",
+    vocabulary.DUE_DATES: "; makespan and total completion time do not depend on them",
     vocabulary.RELEASES: "; the schedule may start a job before its release",
     vocabulary.SETUPS: f"; the schedule allows no time for them. Setups between jobs go to {GIVE_SETUPS}",
     vocabulary.WEIGHTS: "; every job counts alike",

@@ -63,6 +63,11 @@ def is_process(heading: str) -> bool:
     return any(map(_PROCESS.fullmatch, words_of(heading)))
 
 
+def is_for_the_first(heading: str) -> bool:
+    """Of setups: whether they are those before the first job."""
+    return bool({"first", "initial"} & set(words_of(heading)))
+
+
 def may_be_figure(heading: str) -> bool:
     """Whether it names a stage in some shops, and a date in others."""
     return any(map(_EITHER.fullmatch, words_of(heading)))

@@ -7,6 +7,7 @@ from nwfs_lab.support import InputError
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.numbers import decimal_mark, is_missing, parse_number
 from nwfs_lab.tables.papers.readings import Reading
+from nwfs_lab.tables.papers.sought import TCT, sought
 
 _SIGNS = "*†‡§¶∗⁎★"
 _TYPEFACE = re.compile(r"\\(textbf|mathbf|textit|emph|underline|bf)|</?(b|i|u|strong|sup)>|[{}$]|^_+|_+$")
@@ -87,6 +88,8 @@ def _number(text: str, mark: str, place: str) -> int | float:
     if text.isdecimal() and len(text) < 18 and int(text):  # the common case, without the cost of a Fraction
         return int(text)
     number = None if ":" in text else parse_number(text, mark)
-    if number is None or not 0 < number < 2**62:
-        raise InputError(f'{place}: "{text[:40]}" is not a value above 0. Correct it, or leave the cell empty.')
+    may_be_low = sought() != TCT  # a tardiness is often 0, and a lateness below it
+    if number is None or not (-(2**62) if may_be_low else 0) < number < 2**62:
+        wanted = "a number" if may_be_low else "a value above 0"
+        raise InputError(f'{place}: "{text[:40]}" is not {wanted}. Correct it, or leave the cell empty.')
     return int(number) if number.denominator == 1 else float(number)

@@ -7,9 +7,9 @@ from nwfs_lab.support import InputError
 from nwfs_lab.tables.papers.block import Block, quoted
 from nwfs_lab.tables.papers.cells import magnitude
 from nwfs_lab.tables.papers.columns import Column
+from nwfs_lab.tables.papers.sought import TCT, sought
 from nwfs_lab.tables.papers.vocabulary import meaning_of, names_deviation
 
-_GIVE_VALUES = "Give the objective values themselves: makespans or total completion times."
 _LARGEST_DEVIATION = 100  # in percent
 _LARGEST_RATIO = 8  # between two methods' values for one instance
 
@@ -19,14 +19,17 @@ class NoValues(InputError):
 
 
 def check_holds_values(block: Block, columns: list[Column]) -> None:
+    is_time = sought() == TCT
+    give = f"Give the objective values themselves: {'makespans or total completion times' if is_time else sought()}."
     if not columns:
         deviations = [column for column in block.figures if _is_of_deviations(block, column)]
         if deviations:
-            raise NoValues(f"{block.place}: it holds only deviations, under {quoted(deviations)}. {_GIVE_VALUES}")
+            raise NoValues(f"{block.place}: it holds only deviations, under {quoted(deviations)}. {give}")
     results = [column for column in columns if not column.is_best_known]
     if not results or any(column.meaning.objective for column in results):
         return
-    remedy = f'{_GIVE_VALUES} If these are such, say so in the headings, as in "{results[0].lowest} makespan".'
+    example = f"{results[0].lowest} {'makespan' if is_time else sought()}"
+    remedy = f'{give} If these are such, say so in the headings, as in "{example}".'
     title, context = " ".join([*block.table.title, block.grid.sheet]).strip(), block.context()
     # A title may mention the times or deviations that have columns of their own.
     headings = " ".join(column.heading for column in block.figures if column.meaning.other)
@@ -36,7 +39,7 @@ def check_holds_values(block: Block, columns: list[Column]) -> None:
     numbers = [magnitude(row.cell(column.position)) for row in block.sample for column in results]
     figures = [number for number in numbers if number is not None]
     if figures and median(figures) < _LARGEST_DEVIATION:
-        is_uneven = any(figure <= 0 or figure % 1 for figure in figures)
+        is_uneven = is_time and any(figure <= 0 or figure % 1 for figure in figures)
         if names_deviation(title) or (is_uneven and not context.objective):
             problem = f"figures such as {figures[0]:g} look like deviations. {remedy}"
             raise NoValues(str(block.error(results[0].heading, problem)))
@@ -64,6 +67,8 @@ def check_distinct(block: Block, columns: list[Column]) -> None:
 
 def check_magnitudes(block: Block, columns: list[Column]) -> None:
     """A column of times or counts, under a heading that we do not know, must not become a method."""
+    if sought() != TCT:
+        return  # one method's tardiness may be any multiple of another's
     firsts: dict[str, Column] = {}
     for column in columns:
         first = firsts.setdefault(column.meaning.objective, column)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Value:
     instance: str
     method: str  # empty where the table names none
-    objective: str  # makespan or tct; empty where no heading, title or sheet's name says
+    objective: str  # makespan, or the one sought; empty where no heading, title or sheet's name says
     value: int | float
     place: str
     statistic: str = ""  # mean or best, of runs; best_known, which is no method's result; empty for a plain value

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from nwfs_lab.tables.grid import plain
+from nwfs_lab.tables.papers.sought import TCT, sought, words_for, words_for_others
 
 _LONGEST = 300
 
@@ -36,7 +37,7 @@ _OTHER_OBJECTIVES = "tardiness|lateness|earliness|weighted|twt"
 _WORDS = {
     "name": r"(best|worst) (fit|first|insertion|improvement)|max min|min max|(\d|or|k) opt|no (wait|idle)",
     "makespan": r"make spans?|c max|max(imum)? completion times?",
-    "tct": r"(total|sum of) (completion|flow) times?|flow times?|tct|tft|(sum|[σ∑]) [cf] [ij]?|c sum",
+    "sought": words_for(TCT),
     "best_known": r"best (known|so far|published|reported|(in )?(the )?literature)|(previous|current|literature) best"
     r"|known|bk[sv]?|ubs?|upper bounds?|opt(imal|imum|ima)?|c\*",
     "other": rf"{_DEVIATIONS}|{_TIMES}|{_OTHER_OBJECTIVES}|times?|sec(ond)?s?|duration|sd|s\.d|std?( dev)?|stdev|σ"
@@ -48,9 +49,6 @@ _WORDS = {
     "filler": r"(of|over|in) \d+( runs)?|\d+ runs|values?|solutions?|results?|obj(ective)?s?|function|fitness|of|by",
 }
 _GAP = r"[\s_-]*"
-_KINDS = "|".join(f"(?P<{kind}>{forms.replace(' ', _GAP)})" for kind, forms in _WORDS.items())
-# A hyphen binds, so that "Rank-based" and "NEH-opt" are names.
-_WORD = re.compile(rf"(?<![^\W_])(?<![-+&])(?:{_KINDS})(?![^\W_]|[-+&])", re.IGNORECASE)
 _OTHER_HEADING = re.compile(
     r".*[%#δ].*|unnamed: 0|(no|nr|num|index|id|t|tt|se|cv|ci|sr|nfe|med|imp|range|runs|reps|seeds"
     r"|date|ref|reference|source|set|group|total|sum|alpha)\.?(\s*[(\[]\D*[)\]])?",
@@ -109,6 +107,21 @@ class Meaning:
         )
 
 
+@cache
+def _word_pattern(objective: str) -> re.Pattern[str]:
+    words = _WORDS | {"sought": words_for(objective)}
+    if objective != TCT:
+        words["other"] = f"{words_for_others(objective)}|{words['other']}"
+    kinds = "|".join(f"(?P<{kind}>{forms.replace(' ', _GAP)})" for kind, forms in words.items())
+    # A hyphen binds, so that "Rank-based" and "NEH-opt" are names.
+    return re.compile(rf"(?<![^\W_])(?<![-+&])(?:{kinds})(?![^\W_]|[-+&])", re.IGNORECASE)
+
+
+def _objectives_in(words: list[re.Match[str]]) -> list[str]:
+    names = {"makespan": "makespan", "sought": sought()}
+    return [names[word.lastgroup] for word in words if word.lastgroup in names]
+
+
 def _squeezed(heading: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", plain(heading[:100]))
 
@@ -125,20 +138,32 @@ def role_of(heading: str) -> str:
 def objective_alone(heading: str) -> str:
     """The objective of a heading such as "Cmax" or "best known makespan", which names no method outside brackets."""
     squeezed = _squeezed(heading)
-    return next((objective for objective, forms in _OBJECTIVE_HEADINGS.items() if re.fullmatch(forms, squeezed)), "")
+    headings = _OBJECTIVE_HEADINGS
+    if sought() != TCT:
+        headings = {
+            "makespan": headings["makespan"],
+            sought(): f"{_BEST}?({words_for(sought())}){_BEST}?".replace(" ", ""),
+        }
+    return next((objective for objective, forms in headings.items() if re.fullmatch(forms, squeezed)), "")
+
+
+def meaning_of(heading: str) -> Meaning:
+    return _meaning_of(heading, sought())
 
 
 @lru_cache(maxsize=4096)
-def meaning_of(heading: str) -> Meaning:
+def _meaning_of(heading: str, sought_objective: str) -> Meaning:
     text = " ".join(re.sub(r"±.*|\\[a-z]+(?=\{)|[${}\\]|\*\*", "", heading[:_LONGEST]).split())
     text = re.sub(r"(?i)^(c[ _]?max|makespan|tct|tft)\*$", r"\1 opt", text)
-    words = [word for word in _WORD.finditer(text) if word.lastgroup != "name"]
+    words = [word for word in _word_pattern(sought_objective).finditer(text) if word.lastgroup != "name"]
     kinds = [str(word.lastgroup) for word in words]
-    objective = next((kind for kind in kinds if kind in ("makespan", "tct")), "")
+    objective = next(iter(_objectives_in(words)), "")
     statistics = [kind for kind in kinds if kind in ("best_known", "best", "mean")] or [""]
     statistic = "best_known" if "best_known" in statistics else statistics[0]
     run = next((word[0] for word in words if word.lastgroup == "run"), "")
-    other = "other" in kinds or bool(_OTHER_HEADING.fullmatch(text) and not run)
+    other = "other" in kinds or bool(
+        _OTHER_HEADING.fullmatch(text) and not run and (sought_objective == TCT or not objective)
+    )
     other |= bool(_TIME_UNIT.search(text) and not objective)
     name = _without(text, words) if words else text
     if set(kinds) == {"filler"} and name:
@@ -177,14 +202,17 @@ def meaning_of_title(lines: list[str]) -> Meaning:
     """Its objective, and whether it is of something else: "CPU time for the makespan", but not the reverse."""
 
     def objectives(text: str) -> set[str]:
-        return {str(word.lastgroup) for word in _WORD.finditer(text)} & {"makespan", "tct"}
+        return set(_objectives_in(list(_word_pattern(sought()).finditer(text))))
 
     lines = [line[:_LONGEST].replace("_", " ") for line in lines]
     subjects = [_SUBJECT_END.split(line)[0] for line in lines]
     named = objectives(" ".join(subjects)) or objectives(" ".join(lines).replace("-", " "))
     other = any(map(_OTHER_SUBJECT.search, subjects)) and not objectives(" ".join(subjects))
     other |= bool(re.search(rf"(?i)\b({_OTHER_OBJECTIVES})\b", " ".join(lines)) and not named)
-    other |= bool(re.search(r"(?i)weighted (total )?(completion|flow)", " ".join(lines)))
+    if sought() == TCT:
+        other |= bool(re.search(r"(?i)weighted (total )?(completion|flow)", " ".join(lines)))
+    elif not named:
+        other |= bool(re.search(rf"(?i)\b({words_for_others(sought()).replace(' ', _GAP)})\b", " ".join(lines)))
     other |= any(map(_TITLED_WORST.search, lines))
     return Meaning(objective=named.pop() if len(named) == 1 else "", other=other)
 

@@ -2,18 +2,21 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from nwfs_lab.config import Configs, compose
 from nwfs_lab.experiment import WarningsOnly, gather_unstored, make_plan, score
+from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, best_rival, refutation, solve, with_start
 from nwfs_lab.problem import NO_DISTANCES, Instance, Schedule, as_instance
 from nwfs_lab.support import describe
+from nwfs_lab.tasks.authoring.finding import Finding
+from nwfs_lab.tasks.authoring.objective_contract import check_objective
 from nwfs_lab.workers import Outcome, Sandbox, Task
 from nwfs_lab.workers.frozen import Freezer
 
@@ -21,17 +24,15 @@ TIMEOUT = 10.0
 TIME_LIMIT = 0.5
 ITERATIONS = 5
 SAMPLED_INSTANCES = 200
-
-
-@dataclass(frozen=True)
-class Finding:
-    check: str
-    problem: str = ""  # empty if the check passed
+_OTHER_OBJECTIVE = "weighted_tardiness"
+_LACKS_DUE_DATES = re.compile("has no due dates|KeyError: '(due|weight)'")
 
 
 def check(plugin: Plugin, options: dict[str, Any], registry: Registry) -> Iterator[Finding]:
     if plugin.kind == "metric":
         yield from _check_metric(plugin, registry)
+    elif plugin.kind == "objective":
+        yield from check_objective(plugin)
     elif plugin.kind == "generator":
         yield from _check_generator(plugin, plugin.checked_options(options))
     else:
@@ -46,9 +47,10 @@ class _Bench:
         self.plugin, self.options = with_start(plugin, options, registry), options
         self.shipment = Freezer(registry).shipment(self.plugin, remote=False)
         self.sandbox = Sandbox()
-        self.claims: list[tuple[Instance, float, Outcome]] = []
+        self.claims: list[tuple[Instance, Call, Outcome]] = []
+        self.needs_due_dates = False
 
-    def solve(self, times: Any, alpha: float = 1.0, **limits: Any) -> Outcome:
+    def solve(self, times: Any, alpha: float = 1.0, objective: str | None = None, **limits: Any) -> Outcome:
         if not self.sandbox.alive:
             self.sandbox.close()
             self.sandbox = Sandbox({"PYTHONHASHSEED": "random"})
@@ -56,10 +58,15 @@ class _Bench:
         r = 2 if "r" in plugin.needs and plugin.default_r is NO_DEFAULT else plugin.resolved_r(None)
         options = self.options | {name: value for name, value in limits.items() if name in plugin.options}
         instance = times if isinstance(times, Instance) else Instance(times, "check")
-        task = Task("", self.shipment, plugin.name, instance, Call(alpha, r, 1, options))
-        (outcome,) = self.sandbox.solve([task], TIMEOUT)
+        if objective or (self.needs_due_dates and not instance.job_data):
+            instance = with_due_dates(instance, (0.5, 0.6))
+        call = Call(alpha, r, 1, options, objective=objective)
+        (outcome,) = self.sandbox.solve([Task("", self.shipment, plugin.name, instance, call)], TIMEOUT)
+        if _LACKS_DUE_DATES.search(outcome.error) and not self.needs_due_dates:
+            self.needs_due_dates = True
+            return self.solve(times, alpha, objective, **limits)
         if outcome.lower_bound is not None:
-            self.claims.append((task.instance, alpha, outcome))
+            self.claims.append((instance, call, outcome))
         return outcome
 
     def close(self) -> None:
@@ -81,6 +88,7 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
         "sums past 32 bits": ordinary[:12] * 10**9,
         "setups": Instance(ordinary[:12], "check", setups=rng.integers(0, 200, (5, 12, 12))),
         "ready times": Instance(ordinary[:12], "check", ready=[0, 300, 20, 0, 500]),
+        "releases": Instance(ordinary[:12], "check", releases=ordinary[12:24, 0] * 9, first_setups=ordinary[:12].T),
         "job data": Instance(
             ordinary[:12], "check", job_data={"due": ordinary[12:24, 0] * 10, "weight": ordinary[:12, 1]}
         ),
@@ -112,18 +120,27 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
             yield from _check_repeats(bench, ordinary)
         if "time_limit" in bench.plugin.options:
             yield _check_time_limit(bench, rng.integers(1, 100, (100, 10)))
+        if "objective" in bench.plugin.needs:
+            yield _check_other_objective(bench, ordinary[:9])
         if bench.claims:
             yield _check_bounds(bench, rng)
+
+
+def _check_other_objective(bench: _Bench, times: Any) -> Finding:
+    outcome = bench.solve(times, 0.0, _OTHER_OBJECTIVE, time_limit=0.05)
+    if f"but the objective is {_OTHER_OBJECTIVE}" in outcome.error:
+        return Finding("a clear refusal of other objectives, since it reads the weights or the distances")
+    return Finding(f"a permutation for {_OTHER_OBJECTIVE}", "" if outcome.ok else _explained(outcome, bench))
 
 
 def _check_bounds(bench: _Bench, rng: np.random.Generator) -> Finding:
     """Against the optima of small instances, and against a longer search on the others."""
     for jobs, alpha in itertools.product(range(5, 13), (1.0, 0.0, 0.5)):
         bench.solve(rng.integers(1, 100, (jobs, 5)), alpha, time_limit=0.05)
-    for instance, alpha, outcome in bench.claims:
-        searched = solve(instance, "ils", alpha=alpha, iterations=500).sequence
-        rival = best_rival(instance, alpha, [("ils", searched)])
-        if reason := refutation(outcome.lower_bound or 0, alpha, rival):
+    for instance, call, outcome in bench.claims:
+        searched = solve(instance, "ils", alpha=call.alpha, objective=call.objective, iterations=500)
+        rival = best_rival(instance, call.alpha, [("ils", searched.sequence)], searched.criterion)
+        if reason := refutation(outcome.lower_bound or 0, call.alpha, rival):
             advice = "Return Bounded only with a value that no sequence can beat."
             return Finding("its lower bounds hold", f"On {instance.n_jobs} jobs: {reason} {advice}")
     return Finding("its lower bounds hold")

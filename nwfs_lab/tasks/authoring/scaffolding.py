@@ -26,7 +26,7 @@ def scaffold(name: str, kind: str, *, package: bool) -> Path:
         raise InputError(f"{path} exists already. Choose another name, or remove it first.")
     for plugin in Registry().plugins:
         if (plugin.kind, plugin.name) == (kind, name):
-            raise InputError(f'There is a {kind} named "{name}" already ({plugin.source}). Choose another name.')
+            raise InputError(f'The {kind} "{name}" exists already ({plugin.source}). Choose another name.')
 
     environment = Environment(
         loader=PackageLoader("nwfs_lab.tasks.authoring"), undefined=StrictUndefined, keep_trailing_newline=True

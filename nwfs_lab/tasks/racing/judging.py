@@ -13,15 +13,18 @@ from nwfs_lab.experiment import (
     Choice,
     Observer,
     Plan,
+    Run,
     WarningsOnly,
     allowed_seconds,
     described,
     far_over,
     gather,
+    is_classic,
     limits_in,
     make_plan,
 )
-from nwfs_lab.support import Floats, HeuristicError, stream
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import Floats, HeuristicError, InputError, stream
 from nwfs_lab.tasks.racing.space import Setting, identity
 from nwfs_lab.workers import Outcome
 from nwfs_lab.workers.frozen import Freezer
@@ -44,7 +47,6 @@ class Judgement:
 
 def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outcome]]) -> Iterator[Judgement]:
     """For each instance of a plan with one setting. `default` has the default's outcomes by digest, then by run."""
-    weights = np.array([(run.alpha, 1 - run.alpha) for run in plan.runs])
     heuristic = plan.runs[0].heuristic
     limits = limits_in(heuristic.options, described(heuristic.plugin))
     for instance in plan.sets[0].instances:
@@ -52,8 +54,12 @@ def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outc
         if failed := [outcome for outcome in solved if not outcome.ok]:
             yield Judgement(error=failed[0].error or failed[0].status)
             continue
-        ratios = _objectives(solved) / _objectives(default[instance.digest])
-        percent = 100 * float((weights * (ratios - 1)).sum(axis=1).mean())
+        try:
+            pairs = zip(plan.runs, solved, default[instance.digest], strict=True)
+            percent = 100 * float(np.mean([_share_above(plan, run, instance, *pair) for run, *pair in pairs]))
+        except InputError as error:  # of a user's objective
+            yield Judgement(error=str(error))
+            continue
         plans = hash(tuple((outcome.sequence, outcome.starts) for outcome in solved))
         budget = float(allowed_seconds(limits, instance.n_jobs, instance.n_machines))
         allowed = max(budget, _mean_seconds(default[instance.digest]))
@@ -64,8 +70,17 @@ def _mean_seconds(outcomes: list[Outcome]) -> float:
     return float(np.mean([outcome.cpu_seconds or 0 for outcome in outcomes]))
 
 
-def _objectives(outcomes: list[Outcome]) -> Floats:
-    return np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)
+def _share_above(plan: Plan, run: Run, instance: Instance, *outcomes: Outcome) -> float:
+    """Of the first outcome above the second. Where values may be 0 or below, it is a share of the larger one."""
+    if run.objective is None or is_classic(run.objective) or run.alpha == 1:
+        ours, theirs = np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)
+        return float((np.array([run.alpha, 1 - run.alpha]) * (ours / theirs - 1)).sum())
+    objective = plan.valuer.objective(instance, run.objective, run.alpha)
+    value, default = (
+        objective.blend_of(instance.in_units(outcome.makespan), plan.valuer.value(instance, run.objective, outcome))
+        for outcome in outcomes
+    )
+    return (value - default) / (max(abs(value), abs(default)) or 1)
 
 
 class Solver:

@@ -1,3 +1,4 @@
+from .freezing import FRAMEWORK as FRAMEWORK
 from .freezing import Freezer as Freezer
 from .parts import Frozen as Frozen
 from .parts import Shipment as Shipment

@@ -12,9 +12,10 @@ from typing import Any
 
 from nwfs_lab.plugins import DROP_IN_PREFIX, Plugin, Registry, drop_in_folder
 from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users_module, state_of
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers.frozen.listings import definitions_text, readable, state_text
-from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, framework_hash
+from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, framework_hash, key_of
 from nwfs_lab.workers.frozen.sources import Sources
 
 FRAMEWORK = "nwfs_lab itself"
@@ -41,19 +42,28 @@ class Freezer:
 
     @cached_property
     def callable_by_name(self) -> dict[str, Frozen]:
-        """The drop-ins and packages that a heuristic may call through nwfs_lab.solve."""
-        named = [p for p in self.registry.plugins if p.kind == "heuristic" and p.source.kind != "given"]
-        names = [plugin.name for plugin in named]
-        return {p.name: self.frozen(p) for p in named if not p.built_in and names.count(p.name) == 1}
+        """The drop-ins and packages that a heuristic may call through nwfs_lab.solve, and users' objectives."""
+        named = [
+            (key_of(plugin.kind, plugin.name), plugin)
+            for plugin in self.registry.plugins
+            if plugin.kind == "objective" or (plugin.kind == "heuristic" and plugin.source.kind != "given")
+        ]
+        keys = [key for key, _ in named]
+        return {key: self.frozen(plugin) for key, plugin in named if not plugin.built_in and keys.count(key) == 1}
 
-    def shipment(self, plugin: Plugin, *, remote: bool) -> Shipment:
-        if self.frozen(plugin) and plugin in self._unsendable:
+    def shipment(self, plugin: Plugin, *, remote: bool, objective: Any = None) -> Shipment:
+        """On a user's objective, a built-in heuristic gets a worker of its own too, which records what is read."""
+        sent = [plugin]
+        if objective not in (None, *BUILT_IN_OBJECTIVES):
+            sent.append(self.registry.get("objective", objective))
+        for unsendable in (each for each in sent if self.frozen(each) and each in self._unsendable):
             raise InputError(
-                f'"{plugin.name}" cannot be sent to a worker: {self._unsendable[plugin]}. Create open files, locks and '
-                "the like inside the function, or set debug=true."
+                f'"{unsendable.name}" cannot be sent to a worker: {self._unsendable[unsendable]}. Create open files, '
+                "locks and the like inside the function, or set debug=true."
             )
-        key = (None if plugin.built_in else plugin, remote)
-        if key not in self._shipments and plugin.built_in:
+        is_built_in = all(each.built_in for each in sent)
+        key = (None if is_built_in else plugin, remote)
+        if key not in self._shipments and is_built_in:
             self._shipments[key] = Shipment(self.framework)
         elif key not in self._shipments:
             place: dict[str, Any] = {"files": dict(_small_files(self._folder))} if remote else {"path": self._path}
@@ -109,7 +119,7 @@ class Freezer:
         digests |= {f"whether {name} is installed": "no" for name in sources.missing}
         if state:
             listing["session.txt"] = state_text(state)
-        return Frozen(plugin.name, source, digests, listing, sources.modules, state, function)
+        return Frozen(plugin.name, source, digests, listing, sources.modules, state, function, plugin.kind)
 
 
 def _own_modules(function: Any) -> list[str]:

@@ -35,6 +35,7 @@ class Frozen:
     modules: dict[str, Module] = field(default_factory=dict)
     state: dict[str, dict[str, Value]] = field(default_factory=dict)  # by module and name
     function: bytes = b""  # one that was given directly, pickled
+    kind: str = "heuristic"  # or objective
 
     @cached_property
     def code(self) -> str:
@@ -47,7 +48,7 @@ class Frozen:
 
 @dataclass(frozen=True, eq=False)
 class Shipment:
-    """All that one worker process may run: the built-in heuristics, and at most one other with those that it calls."""
+    """All that one worker process may run: the built-in heuristics, or one heuristic with the plugins that it calls."""
 
     framework: str
     own: Frozen | None = None
@@ -56,6 +57,11 @@ class Shipment:
     folder: str = ""  # of the drop-ins
     files: dict[str, bytes] = field(default_factory=dict)  # that folder's, for a worker on another
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def key_of(kind: str, name: str) -> str:
+    """In `callable_by_name`."""
+    return name if kind == "heuristic" else f"{kind}:{name}"
 
 
 def framework_hash() -> str:

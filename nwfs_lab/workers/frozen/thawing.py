@@ -15,7 +15,7 @@ from typing import Any
 
 from nwfs_lab.plugins.code import TextLoader, digest_of, pinned, public_state, texts_in_source, texts_in_values
 from nwfs_lab.support import InputError, unknown
-from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment
+from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, key_of
 from nwfs_lab.workers.touched import Recorder
 
 _PASSES = 3  # replacing a function or class outdates the globals that hold the one it replaced
@@ -73,11 +73,11 @@ class Thawed:
         from nwfs_lab.plugins import Plugin, load_source
 
         if (function := self.restore(frozen)) is not None:
-            return Plugin("heuristic", frozen.name, function, frozen.source)
+            return Plugin(frozen.kind, frozen.name, function, frozen.source)
         if (module := frozen.source.module) not in self._plugins:
             self._plugins[module] = load_source(frozen.source)
         for plugin in self._plugins[module]:
-            if (plugin.kind, plugin.name) == ("heuristic", frozen.name):
+            if (plugin.kind, plugin.name) == (frozen.kind, frozen.name):
                 return plugin
         raise InputError(f'{frozen.source} no longer offers "{frozen.name}" when it is imported in a worker')
 
@@ -97,21 +97,22 @@ class Thawed:
                 )
         return failure
 
-    def _by_name(self, name: str) -> Any:
+    def _by_name(self, name: str, kind: str = "heuristic") -> Any:
         from nwfs_lab.plugins import built_in_heuristics
+        from nwfs_lab.problem import BUILT_IN_OBJECTIVES, paused
 
-        if name in built_in_heuristics() and name not in self.shipment.callable_by_name:
-            return built_in_heuristics()[name]
-        frozen = self.shipment.callable_by_name.get(name)
-        self.recorder.note(f"plugin:{name}", frozen.code if frozen else "absent")
+        key, callable_by_name = key_of(kind, name), self.shipment.callable_by_name
+        if key in built_in_heuristics() and key not in callable_by_name:
+            return built_in_heuristics()[key]
+        frozen = callable_by_name.get(key)
+        self.recorder.note(f"plugin:{key}", frozen.code if frozen else "absent")
         if frozen is None:
-            raise unknown("heuristic", name, [*built_in_heuristics(), *self.shipment.callable_by_name])
-        if f":{name}" not in self._plugins:
-            from nwfs_lab.problem import paused
-
+            built_in = built_in_heuristics() if kind == "heuristic" else BUILT_IN_OBJECTIVES
+            raise unknown(kind, name, [*built_in, *(own.name for own in callable_by_name.values() if own.kind == kind)])
+        if f":{key}" not in self._plugins:
             with paused():
-                self._plugins[f":{name}"] = self.plugin(frozen)
-        return self._plugins[f":{name}"]
+                self._plugins[f":{key}"] = self.plugin(frozen)
+        return self._plugins[f":{key}"]
 
     def _here(self, path: str) -> str:
         inside = path.startswith(self.shipment.folder + os.sep)

@@ -174,6 +174,8 @@ def fingerprint_now(name: str, recorded: str, plugins: Mapping[str, str]) -> str
 
 def spoken(name: str) -> str:
     kind, _, what = name.partition("\n")[0].partition(":")
+    if name.startswith("plugin:objective:"):
+        return f"the objective {what.partition(':')[2]}"
     forms = dict.fromkeys(("variable", "setting"), "the variable {}")
     forms |= {"plugin": "the heuristic {}", "version": "the version of {}"}
     return (forms | {"listing": "the folder {}", "program": "the program {}"}).get(kind, "{}").format(what)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records.languages import letters, locales, names_in
+from nwfs_lab.tables.dates.languages import letters, locales, names_in
 
 _SLACK = 4  # hours by which people stretch a part of the day beyond CLDR's bounds, as in 早上 11:00
 _MARGIN = 2  # hours by which the other reading must then be further off

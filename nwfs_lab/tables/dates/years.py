@@ -2,7 +2,7 @@
 
 import re
 
-from nwfs_lab.hospital.records.languages import Words
+from nwfs_lab.tables.dates.languages import Words
 
 BUDDHIST, CHRISTIAN = "Buddhist", "Christian"
 _ERAS = {

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from nwfs_lab.hospital.records.languages import letters, locales
+from nwfs_lab.tables.dates.languages import letters, locales
 
 if TYPE_CHECKING:
     from babel import Locale

@@ -7,11 +7,11 @@ from functools import lru_cache
 from itertools import starmap
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records import years
-from nwfs_lab.hospital.records.languages import Words, is_harmless, letters, months_named, simplified
-from nwfs_lab.hospital.records.times_of_day import Clock, time_of_day
 from nwfs_lab.support import InputError
-from nwfs_lab.tables import option
+from nwfs_lab.tables.dates import years
+from nwfs_lab.tables.dates.languages import Words, is_harmless, letters, months_named, simplified
+from nwfs_lab.tables.dates.times_of_day import Clock, time_of_day
+from nwfs_lab.tables.grid import option
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _LONGEST = 200

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from nwfs_lab.tables import plain
+from nwfs_lab.tables.grid import plain
 
 if TYPE_CHECKING:
     from babel import Locale

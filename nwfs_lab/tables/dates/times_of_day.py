@@ -6,9 +6,9 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records.day_periods import COMMON_PERIODS, Periods, all_periods, hour_in
-from nwfs_lab.hospital.records.languages import FILLERS, Words, is_common, letters
-from nwfs_lab.hospital.records.zones import GREENWICH, Zone, any_zone, common_zone
+from nwfs_lab.tables.dates.day_periods import COMMON_PERIODS, Periods, all_periods, hour_in
+from nwfs_lab.tables.dates.languages import FILLERS, Words, is_common, letters
+from nwfs_lab.tables.dates.zones import GREENWICH, Zone, any_zone, common_zone
 
 MINUTE = 60_000  # all times of a log are in milliseconds
 HOUR = 60 * MINUTE

@@ -1,0 +1,100 @@
+"""What `nwfs-lab solve` says of a solution: as JSON, and to a person."""
+
+from typing import Any
+
+from nwfs_lab.cli.console import say, show_table
+from nwfs_lab.instances import reading_of
+from nwfs_lab.problem import MAKESPAN, TCT, Solution, describe_alpha, title_of
+from nwfs_lab.report import gap, late_jobs, objective_gap, on_the_clock
+from nwfs_lab.support import percent_at_most
+
+MAX_LATE_JOBS = 50
+_KINDS = {"optimum": "the optimum", "best_known": "the best known value", "lower_bound": "a lower bound of"}
+
+
+def facts_of(solution: Solution) -> dict[str, Any]:
+    instance = solution.instance
+    own = (
+        "heuristic",
+        "alpha",
+        "sequence",
+        "makespan",
+        "total_completion_time",
+        "cpu_seconds",
+        "optimal",
+        "value",
+        "lower_bound",
+    )
+    facts: dict[str, Any] = {
+        "name": instance.name,
+        "jobs": instance.n_jobs,
+        "machines": instance.n_machines,
+        "layout": reading_of(instance).layout,
+        **{name: getattr(solution, name) for name in own},
+        "job_order": list(map(instance.job_names.__getitem__, solution.sequence)),
+        "machine_names": instance.machine_names,
+        "capacities": instance.capacities,
+        "starts": solution.starts[:, 0].tolist(),
+        "utilisation": solution.utilisation.tolist(),
+        "gaps": {objective: gap(solution, objective) for objective in ("makespan", "total_completion_time")},
+    }
+    if solution.objective not in facts["gaps"]:
+        facts |= {"objective": solution.objective, "objective_value": solution.objective_value}
+        facts["gaps"][solution.objective] = objective_gap(solution)
+    if (late := late_jobs(solution)) is not None:
+        facts["late_jobs"] = late
+    return facts
+
+
+def show(solution: Solution, facts: dict[str, Any]) -> None:
+    aim = f"α = {solution.alpha:g} ({describe_alpha(solution.alpha, solution.objective)})"
+    how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, {aim}"
+    if solution.heuristic != "given":
+        proof = "proven optimal" if solution.built_in else "optimal by its own claim"
+        say(f"{how}: {proof if solution.optimal else 'not proven optimal'}")
+    say()
+    say(f"Sequence: {' > '.join(facts['job_order'])}")
+    if not isinstance(solution.plan, list):
+        say(f"Starts:   {', '.join(f'{start:.15g}' for start in solution.starts[solution.sequence, 0])}")
+    unit = f" {reading_of(solution.instance).unit}".rstrip()
+    if "objective" in facts:
+        regular, found = solution.criterion.regular, facts["gaps"][solution.objective]
+        is_time = regular and regular.is_time
+        title = title_of(solution.objective).capitalize() if regular else solution.objective
+        versus = f" ({_versus(found)})" if found else ""
+        say(f"{title}: {solution.objective_value:.15g}{unit if is_time else ''}{versus}")
+    for name in (MAKESPAN, TCT):
+        say(f"{title_of(name).capitalize()}: {facts[name]:.15g}{unit} ({_versus(facts['gaps'][name])})")
+    if "late_jobs" in facts:
+        _show_late(solution, facts["late_jobs"], unit)
+    say()
+    show_table(
+        ("machine" if max(facts["capacities"]) == 1 else "stage", "utilisation"),
+        [(name, f"{share:.1%}") for name, share in zip(facts["machine_names"], facts["utilisation"], strict=True)],
+    )
+
+
+def _show_late(solution: Solution, late: list[dict[str, Any]], unit: str) -> None:
+    instance, shown = solution.instance, late[:MAX_LATE_JOBS]
+    say()
+    say(f"Late jobs: {len(late):,} of {instance.n_jobs:,}" if late else "No job is late.")
+    if not late:
+        return
+    columns = {key: [f"{job[key]:.10g}" for job in shown] for key in ("due", "completion", "lateness")}
+    for key in ("due", "completion"):
+        columns[key] = on_the_clock(instance, [job[key] for job in shown]) or columns[key]
+    header = ("job", "due", "completes", f"late by ({unit.strip()})" if unit else "late by")
+    show_table(header, list(zip([job["job"] for job in shown], *columns.values(), strict=True)))
+    if len(late) > len(shown):
+        say(f"--timetable and --json have the other {len(late) - len(shown):,}.")
+
+
+def _versus(found: dict[str, Any]) -> str:
+    kind, percent, reference = _KINDS[found["kind"]], found["percent"], found["reference"]
+    if percent is None:
+        return f"no schedule has less than {reference:.12g}"
+    side = "above" if percent > 0 else "BELOW"
+    text = f"{abs(percent):.3g}% {side} {kind} {reference:.12g}" if percent else f"equal to {kind.removesuffix(' of')}"
+    if found["kind"] == "best_known":
+        text += f", which is within {percent_at_most(reference, found['lower_bound'])} of optimal"
+    return text

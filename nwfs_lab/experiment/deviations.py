@@ -1,0 +1,98 @@
+"""How far each result is from its reference: in percent, and where objectives are named, as an index too."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment.aims import BLEND, CLASSIC, CLASSIC_BLEND, aim_in, aim_of
+from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.references import Knowledge
+from nwfs_lab.experiment.results import cell_columns, numbers
+
+_NOISE = 1e-12  # of a value, within which two sums of floats are one
+_Chosen = dict[tuple[str, str], tuple[float | None, str]]  # each reference with its kind
+
+
+def with_deviations(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wanted: str) -> pd.DataFrame:
+    chosen = {key: known.reference(wanted) for key, known in evidence.items()}
+    chosen |= {key: (published.value, "published") for key, published in papers.reference.items()}
+    for objective, column in COLUMNS.items():
+        keys = [(digest, objective) for digest in rows["digest"]]
+        rows[f"{objective}_reference"] = numbers([chosen[key][0] for key in keys])
+        rows[f"{objective}_reference_kind"] = [chosen[key][1] for key in keys]
+        rows[f"rpd_{objective}"] = [_rpd(value, chosen[key][0]) for value, key in zip(rows[column], keys, strict=True)]
+        rows[f"{objective}_bound"] = numbers([evidence[key].floor for key in keys])
+    alpha = rows["alpha"]
+    rows["rpd"] = (alpha * rows["rpd_makespan"]).where(alpha > 0, 0) + ((1 - alpha) * rows["rpd_tct"]).where(
+        alpha < 1, 0
+    )
+    if "variation" in rows:
+        highs = [100 * (rows[f"{own}_p95"] / rows[f"{own}_reference"] - 1).astype(float).fillna(0) for own in COLUMNS]
+        rows["rpd_p95"] = (alpha * highs[0] + (1 - alpha) * highs[1]).where(rows["waiting"].notna())
+    if "objective" in rows:
+        _add_named(rows, evidence, chosen)
+    rows["tob"] = 1 + rows["rpd"] / 100
+    return rows
+
+
+def _rpd(value: Any, reference: float | None) -> float:
+    if reference is None or pd.isna(value):
+        return math.nan
+    value = value.item() if hasattr(value, "item") else value  # 100 times it may not fit 64 bits
+    return 100 * (value - reference) / reference if reference else 0.0  # all times are 0
+
+
+def _percent_above(values: pd.Series, references: pd.Series) -> pd.Series:
+    """Empty where the reference is 0 or below."""
+    references = references.astype(float)
+    return 100 * (values.astype(float) - references) / references.where(references > 0)
+
+
+def _add_named(rows: pd.DataFrame, evidence: Knowledge, chosen: _Chosen) -> None:
+    names = rows["objective"].tolist()
+    keys = [(digest, aim_of(name, 0).key) for digest, name in zip(rows["digest"], names, strict=True)]
+    values = {column: rows[column].tolist() for column in (*CLASSIC, "objective_value")}
+    rows["objective_value"] = numbers([values[aim_of(name, 0).column][row] for row, name in enumerate(names)])
+    rows["objective_reference"] = numbers([chosen[key][0] for key in keys])
+    rows["objective_reference_kind"] = [chosen[key][1] for key in keys]
+    rows["objective_bound"] = numbers([evidence[key].floor for key in keys])
+    is_other = ~rows["objective"].isin(CLASSIC) & (rows["alpha"] < 1)
+    for column, figure in (("rpd", "objective_value"), ("rpd_p95", "objective_p95")):
+        if column in rows:
+            percents = _percent_above(rows[figure], rows["objective_reference"]).where(rows["alpha"] == 0)
+            rows[column] = percents.where(is_other, rows[column])
+
+
+def add_blend_references(rows: pd.DataFrame, is_ranked: pd.Series) -> None:
+    """A blend with a named objective is measured against the best that a ranked method planned under that blend."""
+    if "blend" not in rows:
+        return
+    planned = rows["planned_blend" if "planned_blend" in rows else "blend"].astype(float)
+    keys = [rows[column] for column in ("digest", "objective", "alpha")]
+    least = planned.where(is_ranked).groupby(keys).transform("min")
+    rows["blend_reference"] = least.fillna(planned.groupby(keys).transform("min"))
+    is_blend = ~rows["objective"].isin(CLASSIC) & rows["alpha"].between(0, 1, inclusive="neither")
+    rows["blend_reference_kind"] = is_blend.map({True: "best_found", False: ""})
+    rows["rpd"] = _percent_above(rows["blend"], rows["blend_reference"]).where(is_blend, rows["rpd"])
+    rows["tob"] = 1 + rows["rpd"] / 100
+
+
+def relative_deviation_index(rows: pd.DataFrame, is_ranked: pd.Series) -> pd.Series:
+    """100 (value - best) / (worst - best) on each instance, and 0 where all tie (Vallada, Ruiz and Minella 2008).
+
+    The best and the worst are of the comparison's ranked methods at all their seeds, and the reference may be the best.
+    """
+    indices = []
+    for _, cell in rows.groupby(cell_columns(rows), dropna=False, sort=False):
+        aim = aim_in(cell)
+        if aim == CLASSIC_BLEND:
+            values, references = 100 + cell["rpd"], pd.Series(100.0, cell.index)
+        else:
+            values, references = cell[aim.column].astype(float), cell[f"{aim.prefix}_reference"].astype(float)
+        ranked = values.where(is_ranked[cell.index]).groupby(cell["instance"])
+        best = pd.concat([ranked.transform("min"), references], axis=1).min(axis=1)
+        noise = _NOISE * best.abs() * (aim in (BLEND, CLASSIC_BLEND) or bool((values.dropna() % 1).any()))
+        behind, spread = values - best, ranked.transform("max") - best
+        indices.append((100 * behind / spread.where(spread > noise)).mask(behind.abs() <= noise, 0.0))
+    return pd.concat(indices).reindex(rows.index)

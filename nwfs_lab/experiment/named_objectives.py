@@ -1,0 +1,66 @@
+"""What a sweep's rows and record gain where it names objectives."""
+
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment.aims import BLEND, aim_of, is_classic
+from nwfs_lab.experiment.plan import Plan, Run
+from nwfs_lab.experiment.results import described, numbers
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import InputError, short_hash
+from nwfs_lab.workers import Outcome
+from nwfs_lab.workers.frozen import FRAMEWORK
+
+
+def _pairs(plan: Plan) -> list[tuple[Run, Instance]]:
+    """One for each row."""
+    return [(run, instance) for run in plan.runs for instance in run.instances.instances]
+
+
+def add_objective_values(rows: pd.DataFrame, plan: Plan, outcomes: list[Outcome], failures: list[Any]) -> None:
+    """A solve has failed too if the objective fails on its result. Makespan and TCT have their own columns as yet."""
+    rows["objective"] = [run.objective for run, _ in _pairs(plan)]
+    values: list[Any] = [None] * len(rows)
+    for row, ((run, instance), outcome) in enumerate(zip(_pairs(plan), outcomes, strict=True)):
+        if not outcome.ok or run.objective is None or is_classic(run.objective):
+            continue
+        try:
+            values[row] = plan.valuer.value(instance, run.objective, outcome)
+        except InputError as error:
+            rows.loc[row, ["status", "error"]] = "error", str(error)
+            who = {"heuristic": run.method.plugin.name, "instance": instance.name, "call": {"objective": run.objective}}
+            failures.append(who | {"status": "error", "error": str(error), "traceback": ""})
+    rows["objective_value"] = numbers(values)
+
+
+def add_blends(rows: pd.DataFrame, plan: Plan) -> None:
+    """On the scale that the heuristics minimised, since a percentage of a tardiness near 0 would outweigh all else."""
+    if not any(aim_of(*goal) == BLEND for goal in plan.settings.goals):
+        return
+    for prefix in ("", "planned_") if "variation" in rows else ("",):
+        figures = rows[[f"{prefix}makespan", f"{prefix}objective_value"]].astype(float).to_numpy()
+        blends = [
+            plan.valuer.objective(instance, str(run.objective), run.alpha).blend_of(*pair)
+            if aim_of(run.objective, run.alpha) == BLEND
+            else None
+            for (run, instance), pair in zip(_pairs(plan), figures, strict=True)
+        ]
+        rows[f"{prefix}blend"] = pd.Series(blends, rows.index, float)
+
+
+def objectives_about(plan: Plan) -> dict[str, Any]:
+    """By name. A user's comes with its code, and with what shows whether another sweep's is the same."""
+    freezer, about = plan.runs[0].method.freezer, {}
+    for name in plan.settings.objective:
+        plugin = freezer.registry.get("objective", name)
+        about[name] = described(plugin)
+        if not plugin.built_in:
+            frozen = freezer.frozen(plugin)
+            instances = (instance for chosen in plan.sets for instance in chosen.instances)
+            about[name] |= {
+                "code": short_hash(repr(sorted(item for item in frozen.digests.items() if item[0] != FRAMEWORK))),
+                "listing": frozen.listing,
+                "fingerprints": {instance.digest: plan.valuer.fingerprint(instance, name) for instance in instances},
+            }
+    return about

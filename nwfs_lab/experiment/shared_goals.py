@@ -1,0 +1,75 @@
+"""The objectives and α that stored sweeps share, where any of them names its objectives."""
+
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment.aims import Goal
+from nwfs_lab.experiment.results import Results
+from nwfs_lab.problem import MAKESPAN, TCT
+from nwfs_lab.support import InputError, listed
+
+
+def goals_in(rows: pd.DataFrame) -> list[Goal]:
+    """By row."""
+    names = rows["objective"].tolist() if "objective" in rows else [None] * len(rows)
+    return list(zip(names, rows["alpha"].tolist(), strict=True))
+
+
+def keep_shared_goals(sweeps: list[Results]) -> list[str]:
+    """Drop the other rows. Returns sentences on what was left out, or is in doubt."""
+    named = {name for sweep in sweeps for name in sweep.rows.get("objective", ())}
+    if not named:
+        return []
+    for sweep in (sweep for sweep in sweeps if "objective" not in sweep.rows):
+        is_makespan = (sweep.rows["alpha"] == 1) & (MAKESPAN in named)
+        sweep.rows = sweep.rows.assign(objective=is_makespan.map({True: MAKESPAN, False: TCT}), objective_value=None)
+    goals = [dict.fromkeys(goals_in(sweep.rows)) for sweep in sweeps]
+    shared = set.intersection(*map(set, goals))
+    if not shared:
+        have = "; ".join(f'"{sweep.name}" has {_in_words(own)}' for sweep, own in zip(sweeps, goals, strict=True))
+        raise InputError(f"The sweeps share no objective and α: {have}. Run them on the same.")
+    sentences = []
+    for sweep, own in zip(sweeps, goals, strict=True):
+        sweep.rows = sweep.rows[[goal in shared for goal in goals_in(sweep.rows)]]
+        if left_out := [goal for goal in own if goal not in shared]:
+            sentences.append(f'Only "{sweep.name}" has {_in_words(left_out)}, which is left out.')
+    for name in sorted({str(name) for name, _ in shared}):
+        sentences += _check_same(name, [sweep for sweep in sweeps if "code" in _about(sweep, name)])
+    return sentences
+
+
+def objectives_of(sweeps: list[Results]) -> dict[str, Any]:
+    """For the merged record."""
+    names = dict.fromkeys(sweeps[0].rows["objective"])
+    return {name: next(filter(None, (_about(sweep, name) for sweep in sweeps)), {}) for name in names}
+
+
+def _about(sweep: Results, name: str) -> dict[str, Any]:
+    return sweep.about.get("objectives", {}).get(name, {})
+
+
+def _in_words(goals: Any) -> str:
+    return listed(f"{name} at α = {alpha:g}" for name, alpha in goals)
+
+
+def _check_same(name: str, sweeps: list[Results]) -> list[str]:
+    """A user's objective may have been edited between the sweeps."""
+    seen: dict[tuple[Any, ...], tuple[str, str]] = {}
+    for sweep in sweeps:
+        rows = sweep.rows[(sweep.rows["objective"] == name) & (sweep.rows["sequence"] != "")]
+        column = "planned_objective_value" if "planned_objective_value" in rows else "objective_value"
+        plans = rows.dropna(subset=column).reindex(columns=["digest", "sequence", "start_ticks", column]).fillna("")
+        marks = {tuple(plan): f"{value:.10g}" for *plan, value in plans.itertuples(index=False)}
+        marks |= {(digest,): mark for digest, mark in _about(sweep, name)["fingerprints"].items()}
+        for key, mark in marks.items():
+            if (first := seen.setdefault(key, (mark, sweep.name)))[0] != mark:
+                raise InputError(
+                    f'The objective "{name}" is not the same in "{first[1]}" and "{sweep.name}": it gives one schedule '
+                    "two values. Run the older sweep again."
+                )
+    if len({_about(sweep, name)["code"] for sweep in sweeps}) > 1:
+        return [
+            f'The file of the objective "{name}" differs between the sweeps. Its values agree where both have them.'
+        ]
+    return []

@@ -1,0 +1,67 @@
+"""Dispatching rules that read due dates. Jobs that tie keep their given order."""
+
+import numpy as np
+
+from nwfs_lab.problem import Instance, Objective, delays_of, job_numbers
+from nwfs_lab.support import Floats, Ints, checks, positive_number
+
+
+def _if_given(name: str, value: float | None) -> None:
+    if value is not None:
+        positive_number(name, value)
+
+
+def edd(instance: Instance) -> Ints:
+    """Earliest due date first (Jackson 1955)."""
+    return job_numbers(instance, "due", "edd").argsort(kind="stable")
+
+
+@checks(k1=_if_given, k2=_if_given)
+def atc(
+    instance: Instance, named_objective: Objective | None = None, k1: float | None = None, k2: float | None = None
+) -> Ints:
+    """Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997)."""
+    n, due = instance.n_jobs, job_numbers(instance, "due", "atc") * float(instance.scale)
+    delays, totals = delays_of(instance), instance.ticks.sum(axis=1)
+    earliest = totals + (0 if instance.shop.releases is None else instance.shop.releases)
+    lanes = float(np.minimum(instance.capacities, n).mean())
+    # The line is seen as one machine. A job's work is its shortest delay without setups, and the rest is its setup.
+    work = _shortest_delays(instance) / lanes
+    mean_work = float(work.mean()) or 1.0
+    mean_setup = max(float(delays[:n, :n].sum() - delays.trace()) / max(n * (n - 1), 1) / lanes - work.mean(), 0)
+    usual_k1, usual_k2 = _look_ahead(due, n * (mean_work + 0.3 * mean_setup), mean_setup / mean_work)
+    per_slack = 1 / ((k1 or usual_k1) * mean_work)
+    per_setup = 1 / ((k2 or usual_k2) * (mean_setup or mean_work))
+    with np.errstate(divide="ignore"):  # a weight of 0 goes last
+        worth = np.log(_weights(instance, named_objective)) - np.log(np.maximum(work, 1e-9 * mean_work))
+
+    sequence, left, now = [n], np.arange(n), 0.0
+    while len(left):
+        done = np.maximum(now + delays[sequence[-1], left] / lanes, earliest[left])
+        slack, setup = np.maximum(due[left] - work[left] - now, 0), done - now - work[left]
+        chosen = int((worth[left] - slack * per_slack - setup * per_setup).argmax())  # the logarithm of the index
+        sequence.append(int(left[chosen]))
+        left, now = np.delete(left, chosen), float(done[chosen])
+    return np.array(sequence[1:])
+
+
+def _shortest_delays(instance: Instance) -> Ints:
+    has_setups = instance.shop.setups is not None
+    delays = delays_of(Instance.from_ticks(instance.ticks, 1, "") if has_setups else instance)
+    return delays[:, :-1].min(axis=0)
+
+
+def _look_ahead(due: Floats, makespan: float, setup_severity: float) -> tuple[float, float]:
+    """The paper's k1 and k2, from the due dates' tightness and range. They are kept above 0."""
+    tightness, spread = 1 - due.mean() / makespan, (due.max() - due.min()) / makespan
+    k1 = 4.5 + spread if spread <= 0.5 else 6 - 2 * spread
+    k2 = min(tightness, 1) / (2 * setup_severity**0.5) if setup_severity else 1.0
+    return max(k1, 0.5), max(k2, 0.05)
+
+
+def _weights(instance: Instance, objective: Objective | None) -> Floats:
+    """The jobs' own, unless the objective is known to count all jobs alike."""
+    regular = objective and objective.criterion.regular
+    if "weight" not in instance.job_data or (regular and not regular.reads_weight):
+        return np.ones(instance.n_jobs)
+    return job_numbers(instance, "weight", "atc").astype(float)

@@ -1,0 +1,95 @@
+"""A criterion on one instance: in whole numbers for the built-in ones, and by plain calls for a user's function."""
+
+import contextlib
+import math
+import warnings
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem.criteria import Criterion
+from nwfs_lab.problem.instance import Instance, part_of
+from nwfs_lab.problem.isa import isa_of
+from nwfs_lab.problem.job_costs import TARDY, JobCosts
+from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.support import InputError, Ints, describe
+
+
+class CostMeasure:
+    def __init__(self, instance: Instance, costs: JobCosts) -> None:
+        self.instance, self.costs = instance, costs
+
+    def of_schedule(self, schedule: Schedule) -> int:
+        return int(self.costs.total(slice(None), schedule.completion_ticks))
+
+    def of_jobs(self, jobs: Ints, completions: Ints) -> int:
+        """Of some or all jobs, in their order."""
+        return int(self.costs.total(jobs, completions))
+
+    def in_units(self, value: Any) -> Any:
+        return self.costs.in_units(value)
+
+    def scale_at(self, base: Schedule) -> int:
+        """What a blend divides by: the value that this schedule would have if every job were due at 0."""
+        all_due = self.costs._replace(due=np.zeros_like(self.costs.due))
+        return max(int(all_due.total(slice(None), base.completion_ticks)), 1)
+
+    def cost_of_delay(self, ticks: float) -> float:
+        """About what it costs if a job at an average position starts so much later."""
+        costs = self.costs
+        if costs.shape == TARDY:
+            return float(costs.weight.mean()) or 1.0
+        delayed = 1 if costs.is_max else (self.instance.n_jobs + 1) / 2
+        return ticks * costs.parts * (float(costs.weight.mean()) or 1.0) * delayed
+
+
+class CalledMeasure:
+    costs = None
+
+    def __init__(self, instance: Instance, criterion: Criterion) -> None:
+        self.instance, self.criterion = instance, criterion
+        self._part: tuple[bytes, Instance] | None = None
+
+    def of_schedule(self, schedule: Any) -> float:
+        who = f'The objective "{self.criterion.name}"'
+        try:
+            value = self.criterion.function(schedule)
+        except (Exception, SystemExit) as error:
+            raise InputError(
+                f'{who} failed on "{self.instance.name}": {describe(error)}. Correct it, or give the instance what it '
+                "reads."
+            ) from error
+        value = value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
+        if not isinstance(value, Real) or not abs(value) < math.inf:
+            raise InputError(
+                f'{who} gave {repr(value)[:60]} on "{self.instance.name}". Make it return one finite number for every '
+                "schedule."
+            )
+        return int(value) if isinstance(value, Integral) else float(value)
+
+    def of_jobs(self, jobs: Ints, completions: Ints | None) -> float:
+        """The function sees some jobs as an instance of their own, or if it fails on that, ahead of the rest."""
+        n = self.instance.n_jobs
+        if len(jobs) < n:
+            members = np.sort(jobs)
+            if self._part is None or self._part[0] != members.tobytes():
+                self._part = members.tobytes(), part_of(self.instance, members)
+            with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+                return self.of_schedule(Schedule(self._part[1], members.searchsorted(jobs)))
+            jobs = np.concatenate((jobs, np.setdiff1d(np.arange(n), jobs)))
+        return self.of_schedule(Schedule(self.instance, jobs))
+
+    def in_units(self, value: Any) -> Any:
+        return value
+
+    def scale_at(self, base: Schedule) -> float:
+        return abs(self.of_schedule(base)) or 1
+
+    def cost_of_delay(self, ticks: float) -> float:
+        return self.scale_at(Schedule(self.instance, isa_of(self.instance))) / self.instance.n_jobs
+
+
+def measure_of(instance: Instance, criterion: Criterion) -> CostMeasure | CalledMeasure:
+    regular = criterion.regular
+    return CostMeasure(instance, regular.costs(instance)) if regular else CalledMeasure(instance, criterion)

@@ -1,0 +1,5 @@
+"""Dates and times of day, as people and programs write them in many languages."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,10 @@
+from .calendars import ORDERS as ORDERS
+from .calendars import Calendar as Calendar
+from .calendars import Moment as Moment
+from .calendars import dates_in as dates_in
+from .calendars import split as split
+from .languages import unmarked as unmarked
+from .times_of_day import DAY as DAY
+from .times_of_day import HOUR as HOUR
+from .times_of_day import MINUTE as MINUTE
+from .times_of_day import time_of_day as time_of_day

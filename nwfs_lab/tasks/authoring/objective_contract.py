@@ -1,0 +1,50 @@
+"""Check that an objective gives one finite number for any schedule, and always the same."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.instances import with_due_dates
+from nwfs_lab.plugins import Plugin
+from nwfs_lab.problem import Criterion, Instance, Objective, Schedule
+from nwfs_lab.support import InputError
+from nwfs_lab.tasks.authoring.finding import Finding
+
+ORDERS = 30
+
+
+def check_objective(plugin: Plugin) -> Iterator[Finding]:
+    """On instances with due dates and weights, which is what most objectives read."""
+    rng, criterion = np.random.default_rng(0), Criterion(plugin.name, plugin.function)
+    times = rng.integers(1, 100, (12, 5))
+    cases = {
+        "an ordinary instance": Instance(times),
+        "one job": Instance(times[:1]),
+        "one machine": Instance(times[:, :1]),
+        "decimal times": Instance(times / 10),
+        "setups": Instance(times, setups=rng.integers(0, 50, (5, 12, 12)), first_setups=times.T),
+        "releases": Instance(times, releases=rng.integers(0, 900, 12)),
+        "parallel machines": Instance(times, capacities=2),
+    }
+    instances = {case: with_due_dates(instance.renamed("check"), (0.5, 0.6)) for case, instance in cases.items()}
+
+    def values(instance: Instance, orders: Any) -> list[float]:
+        objective = Objective(instance, 0, criterion)
+        return [objective.criterion_of(Schedule(instance, order)) for order in orders]
+
+    for case, instance in instances.items():
+        orders = [rng.permutation(instance.n_jobs) for _ in range(ORDERS)]
+        try:
+            first, again = values(instance, orders), values(instance, orders[::-1])[::-1]
+        except InputError as error:
+            yield Finding(f"a finite number for {case}", str(error))
+            if instance is instances["an ordinary instance"]:
+                return  # every other check would fail the same way
+            continue
+        yield Finding(f"a finite number for {case}")
+        if instance is instances["an ordinary instance"]:
+            advice = "Two calls differed. Keep no state between calls, and draw no random numbers."
+            yield Finding("the same schedule gives the same number", advice * (first != again))
+            advice = f"{ORDERS} orders all gave {first[0]}. Read the schedule's starts, ends or sequence."
+            yield Finding("it tells schedules apart", advice * (len(set(first)) == 1))
