@@ -79,3 +79,12 @@ def test_the_hospitals_results_are_found_where_they_were():
 
     assert isinstance(heard(plan_day, "example")[0], DayPlan)
     assert pickle.loads(b"cnwfs_lab.hospital.study.results\nStudy\n.") is Study
+
+
+def test_what_a_release_pickled_gains_the_members_that_came_later():
+    solution, _, played, _ = pickle.loads((RELEASES[0].parent / "0a48576.pickle").read_bytes())
+    assert (solution.objective, solution.objective_value) == ("total_completion_time", solution.total_completion_time)
+    assert played.objective_value == played.completions.sum()
+    old = nwfs_lab.Objective.__new__(nwfs_lab.Objective)
+    old.__setstate__({"instance": solution.instance, "alpha": 1.0, "weights": (1, 0)})
+    assert pickle.loads(pickle.dumps(old))(solution.sequence) == solution.makespan

@@ -48,10 +48,11 @@ def _check(name: str, options: list[str], registry: Registry) -> int:
     for kind in kinds:
         say(f"{kind} {name}", "bold")
         for finding in check(registry.get(kind, name), single_values(options), registry):
-            say(f"  {'FAIL' if finding.problem else 'ok  '}  {finding.check}", "red" if finding.problem else "")
+            mark, colour = ("note", "yellow") if finding.is_advice else ("FAIL", "red")
+            say(f"  {mark if finding.problem else 'ok  '}  {finding.check}", colour if finding.problem else "")
             if finding.problem:
                 say(textwrap.indent(finding.problem.strip(), " " * 8))
-                failed += 1
+                failed += not finding.is_advice
     say(f"{counted(failed, 'check')} failed." if failed else "All checks passed.")
     return int(failed > 0)
 

@@ -73,7 +73,8 @@ def _instances(arguments: Namespace) -> list[Instance]:
         if re.fullmatch(r"ta\d+", source, re.IGNORECASE):
             return [taillard_instance(f"ta{int(source[2:]):03}")]
         source = shipped("examples") / _EXAMPLES[source] if source in _EXAMPLES else source
-    instances = read_instances(source, **{name: getattr(arguments, name) for name in READER_OPTIONS})
+    options = {name: getattr(arguments, name) for name in READER_OPTIONS}
+    instances = read_instances(source, **options, job_data=arguments.objective is not None)
     if arguments.instance is not None:
         by_name = {str(number): one for number, one in enumerate(instances, start=1)} | {
             one.name: one for one in instances

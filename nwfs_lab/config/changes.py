@@ -10,7 +10,14 @@ from nwfs_lab.config.settings import AXES, GROUPS, KEYS, PLAY_KEYS
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import InputError, unknown
 
-_ONCE_NOTES = ("due", "releases", "date_order", "k1", "k2")  # options that a released sweep took as +KEY=VALUE
+_ONCE_NOTES = (
+    "due",
+    "releases",
+    "date_order",
+    "job_data",
+    "k1",
+    "k2",
+)  # options that a released sweep took as +KEY=VALUE
 
 
 def effective(changes: list[Change]) -> list[Change]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.aims import BLEND, CLASSIC, CLASSIC_BLEND, aim_in, aim_of
+from nwfs_lab.experiment.aims import BLEND, CLASSIC, CLASSIC_BLEND, Aim, aim_in, aim_of
 from nwfs_lab.experiment.papers import COLUMNS, Papers
 from nwfs_lab.experiment.references import Knowledge
 from nwfs_lab.experiment.results import cell_columns, numbers
@@ -91,8 +91,20 @@ def relative_deviation_index(rows: pd.DataFrame, is_ranked: pd.Series) -> pd.Ser
         else:
             values, references = cell[aim.column].astype(float), cell[f"{aim.prefix}_reference"].astype(float)
         ranked = values.where(is_ranked[cell.index]).groupby(cell["instance"])
-        best = pd.concat([ranked.transform("min"), references], axis=1).min(axis=1)
+        least = ranked.transform("min")
+        is_rounding = (least - references) <= _rounding_of_references(cell, aim)
+        best = pd.concat([least, references.mask(is_rounding)], axis=1).min(axis=1)
         noise = _NOISE * best.abs() * (aim in (BLEND, CLASSIC_BLEND) or bool((values.dropna() % 1).any()))
         behind, spread = values - best, ranked.transform("max") - best
         indices.append((100 * behind / spread.where(spread > noise)).mask(behind.abs() <= noise, 0.0))
     return pd.concat(indices).reindex(rows.index)
+
+
+def _rounding_of_references(cell: pd.DataFrame, aim: Aim) -> pd.Series:
+    """Half of a paper's last digit. Methods that all reach its 361.58 with 361.582 tie, and are not the worst."""
+    if not aim.prefix:
+        return pd.Series(0.0, cell.index)
+    is_published = cell[f"{aim.prefix}_reference_kind"] == "published"
+    printed = cell.loc[is_published, f"{aim.prefix}_reference"].astype(float)
+    decimals = next((count for count in range(9) if (printed.round(count) == printed).all()), 9)
+    return is_published * 0.5 * 10.0**-decimals

@@ -113,7 +113,7 @@ def _shared(sweeps: list[Results], column: str) -> set[Any]:
         return shared
     what, shown = ("instance", "set_label") if column == "digest" else ("α", "alpha")
     have = "; ".join(f'"{sweep.name}" has {listed(sweep.rows[shown].unique())}' for sweep in sweeps)
-    by_times = " Instances are told by their times, not their names." * (column == "digest")
+    by_times = " Instances are told by their times, shops and job data, not their names." * (column == "digest")
     raise InputError(f"The sweeps share no {what}: {have}.{by_times} Run them on the same.")
 
 

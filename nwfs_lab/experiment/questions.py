@@ -13,10 +13,10 @@ from nwfs_lab.support import InputError
 
 def check_question(question: str | None, sets: list[Choice]) -> None:
     for instance in (instance for own in sets for instance in own.instances if question == "balance"):
-        if instance.n_jobs > EXACT_JOBS or not instance.shop.has_distances:
+        if instance.n_jobs > EXACT_JOBS or not instance.shop.has_distances or instance.releases is not None:
             raise InputError(
                 f"The question of balance needs exact fronts, which {instance.name} is beyond. Choose instances of up "
-                f"to {EXACT_JOBS} jobs, with one machine a stage."
+                f"to {EXACT_JOBS} jobs, with one machine a stage and no releases."
             )
 
 

@@ -91,7 +91,7 @@ def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Co
         for objective in OBJECTIVES if outcome.ok else ():
             evidence[instance.digest, objective].see(instance.in_units(getattr(outcome, objective)))
         if (objective := _bounded_by(method, outcome)) in OBJECTIVES:
-            bound = getattr(outcome, objective) if outcome.optimal else _in_ticks(outcome.lower_bound, instance)
+            bound = getattr(outcome, objective) if outcome.optimal else _in_ticks(outcome.lower_bound or 0, instance)
             evidence[instance.digest, objective].raise_bound(instance.in_units(bound), is_optimum=outcome.optimal)
     for (digest, objective), own in evidence.items():
         own.look_up(digest, objective, None if reference == "best_found" else instances[digest])
@@ -100,7 +100,7 @@ def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Co
         named = _of_named(name, solves, valuer, instances)
         for digest, known in named.items():
             if reference != "best_found":
-                known.solve_if_instant(Objective(instances[digest].copy(), 0, valuer.criteria[name]))
+                known.solve_if_instant(valuer.objective(instances[digest], name))
             evidence[digest, name] = known
     return evidence
 

@@ -32,7 +32,7 @@ class Valuer:
     def objective(self, instance: Instance, name: str, alpha: float = 0) -> Objective:
         key = (instance.digest, instance.name, name, alpha)
         if key not in self._objectives:
-            self._objectives[key] = objective = Objective(instance.copy(), alpha, self.criteria[name])
+            self._objectives[key] = objective = Objective(instance.renamed(instance.name), alpha, self.criteria[name])
             vars(objective.instance).pop("distances", None)  # a blend needs them once, and they are large
         return self._objectives[key]
 

@@ -9,12 +9,12 @@ from nwfs_lab.support import Ints
 
 
 def ait(instance: Instance, r: int = 5, named_objective: Objective | None = None) -> Ints:
-    """Average idle time heuristic, for makespan (Ye 2017)."""
+    """Average idle time heuristic, for makespan or a named objective (Ye 2017)."""
     return improve_isa(named_objective or Objective(instance, alpha=1), r)
 
 
 def cfi(instance: Instance, r: int = 6, named_objective: Objective | None = None) -> Ints:
-    """Current and future idle time heuristic, for total completion time (Ye 2017)."""
+    """Current and future idle time heuristic, for total completion time or a named objective (Ye 2017)."""
     return improve_isa(named_objective or Objective(instance, alpha=0), r)
 
 

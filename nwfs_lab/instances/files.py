@@ -4,6 +4,7 @@ import glob
 import os
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
@@ -18,7 +19,7 @@ from nwfs_lab.instances.preamble import read_preamble, take_capacities
 from nwfs_lab.instances.readings import FileInstance, Reading
 from nwfs_lab.instances.size_lines import has_size_line, size_first
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_setup_size, check_size, to_ticks
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, counted
 from nwfs_lab.tables import Grid, Row, chosen_sheets, is_numeric, open_grids
 from nwfs_lab.tables.jobs import (
     Found,
@@ -34,6 +35,7 @@ from nwfs_lab.tables.jobs import (
 
 MARGIN = 50  # rows and columns for titles, names and totals
 HEAD_ROWS = 200
+MAX_REPEATS = 2
 MAX_OPERATIONS = 1_000_000
 _LIMIT = f"the limit is {MAX_JOBS:,} jobs and {MAX_MACHINES:,} machines. Split it into smaller instances."
 _NOT_DATA = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.md", re.IGNORECASE)
@@ -54,15 +56,18 @@ def read_instances(
     releases: str | None = None,
     start: str | None = None,
     date_order: str | None = None,
+    job_data: bool = False,
 ) -> list[Instance]:
     """The instances in a file, folder or glob (or the one in an array or DataFrame), recognised by content.
 
     The options settle what a file leaves open. Where something was assumed, a warning names the option to use.
     `releases` is "keep", for release dates that bind, or "ignore". `start` is the moment at which the schedule begins,
-    for due dates and releases that are dates or clock times; `date_order` is "dmy", "mdy" or "ymd".
+    for due dates and releases that are dates or clock times; `date_order` is "dmy", "mdy" or "ymd". Beside `columns`,
+    job data is read only with one of those two, or with `job_data`.
     """
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
-    hints = Hints(layout, header, names or None, totals, decimal, checked_start(start), date_order, releases)
+    of_job_data = (checked_start(start), date_order, releases, bool(job_data or start or releases))
+    hints = Hints(layout, header, names or None, totals, decimal, *of_job_data)
     if isinstance(path, str | os.PathLike):
         options = {"encoding": encoding, "separator": separator, "hidden": hidden}
         instances = _in_files(os.path.expanduser(path), hints, sheet, options)
@@ -78,7 +83,7 @@ def read_instances(
 
 
 def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
-    instances = []
+    instances, kept = [], Counter[str]()  # a benchmark's every file would say the same of its job data
     for file_ in _files(pattern):
         grids = open_grids(file_, MAX_JOBS + MARGIN, _LIMIT, **options)
         grids = chosen_sheets(grids, sheet, _fit)
@@ -88,11 +93,16 @@ def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, 
             except InputError as error:
                 raise InputError("\n".join([str(error), *grid.doubts])) from None
             for doubt in grid.doubts:
-                warnings.warn(doubt, stacklevel=3)
+                is_of_job_data, said = "kept as job data" in doubt, doubt.removeprefix(grid.file)
+                kept[said] += is_of_job_data
+                if kept[said] <= MAX_REPEATS:
+                    warnings.warn(doubt, stacklevel=3)
             stem = file_.stem if len(grids) == 1 else f"{file_.stem}_{grid.sheet}"
             for number, one in enumerate(found, start=1):
                 name = one.name or (stem if len(found) == 1 else f"{stem}_{number:02}")
                 instances.append(_instance(one, name, grid.source, hints))
+    if (most := max(kept.values(), default=0)) > MAX_REPEATS:
+        warnings.warn(f"The job data of {counted(most - MAX_REPEATS, 'more file')} was read alike.", stacklevel=3)
     return instances
 
 
@@ -110,6 +120,7 @@ def file(
     releases: str | None = None,
     start: str | None = None,
     date_order: str | None = None,
+    job_data: bool = False,
 ) -> list[Instance]:
     """Your own instances, from a file, a folder or a glob."""
     return read_instances(**locals())

@@ -18,7 +18,7 @@ _PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metr
 NAMED_OBJECTIVE = "named_objective"
 _FIRST_ARGUMENT = {"heuristic": "the instance", "metric": "the results", "objective": "the schedule"}
 _OF_ANY_SET = ("names", "machines", "capacities", "setups", "due", "releases")
-_LATER_OPTIONS = ("start", "memory_mb", "releases", "date_order", "k1", "k2")  # of built-in plugins
+_LATER_OPTIONS = ("start", "memory_mb", "releases", "date_order", "job_data", "k1", "k2")  # of built-in plugins
 NO_DEFAULT = inspect.Parameter.empty
 _WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text", "list": "a list"}
 

@@ -25,7 +25,6 @@ from .isa import initial_sequence as initial_sequence
 from .isa import isa_of as isa_of
 from .job_costs import LATENESS as LATENESS
 from .job_costs import NO_COST as NO_COST
-from .job_costs import TARDINESS as TARDINESS
 from .job_costs import TARDY as TARDY
 from .job_costs import JobCosts as JobCosts
 from .job_costs import job_cost as job_cost

@@ -98,8 +98,8 @@ class Regular:
                 "added exactly. Use a larger unit, or round them."
             )
         scale = per_weight * (1 if self.shape == TARDY else whole)
-        due = due.astype(np.int64) * (whole // per_unit)
-        return JobCosts(due, weight.astype(np.int64), parts, self.shape, self.is_max, scale)
+        in_parts = due.astype(np.int64) * (whole // per_unit)
+        return JobCosts(in_parts, weight.astype(np.int64), parts, self.shape, self.is_max, scale)
 
 
 def job_numbers(instance: Instance, key: str, reader: str) -> NDArray[Any]:

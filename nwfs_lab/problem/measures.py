@@ -61,7 +61,7 @@ class CalledMeasure:
                 "reads."
             ) from error
         value = value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
-        if not isinstance(value, Real) or not abs(value) < math.inf:
+        if not isinstance(value, Real) or not math.isfinite(value):
             raise InputError(
                 f'{who} gave {repr(value)[:60]} on "{self.instance.name}". Make it return one finite number for every '
                 "schedule."

@@ -46,12 +46,19 @@ class Objective:
         self.has_weights = self.alpha == 1 or self.criterion.is_tct
         self.longest_job = max(1, self.instance.shop.longest)
         self.factors: tuple[Any, Any] = (int(self.alpha), 1 - int(self.alpha))  # (a, b), whatever the criterion
-        self._true_factors = self.factors
+        self._true_factors: tuple[Any, Any] = self.factors
         self._scale = Fraction(1, self.instance.scale)
         if not self.has_weights and self.costs is not None:
             self._scale = Fraction(1, self.costs.scale)
         if 0 < self.alpha < 1:
             self._blend()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Objective, (self.instance, self.alpha, self.criterion)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """For one that an earlier release pickled."""
+        vars(self).update(vars(Objective(state["instance"], state["alpha"])))
 
     def _blend(self) -> None:
         base = Schedule(self.instance, isa_of(self.instance))
@@ -66,11 +73,16 @@ class Objective:
         n = self.instance.n_jobs
         horizon = max(n, 16) * self.longest_job
         # The most that the criterion can be, in horizons.
-        reach = n if self.has_weights or self.costs is None else max(1, -(-self.costs.most(horizon) // horizon))
+        reach = n if self.has_weights or self.costs is None else Fraction(self.costs.most(horizon), horizon)
         room = 2**61 // horizon
         if a + b * reach > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
             a, b = max(1, a * room // (a + b * reach)), max(1, b * room // (a + b * reach))
+        if not self.has_weights and not 0.99 < Fraction(a, b) / (per_makespan / per_criterion) < 1.01:
+            raise InputError(
+                f'The times, due dates and weights of "{self.instance.name}" have too many digits for {self.name} to '
+                f"be blended at alpha={self.alpha:g}. Round them, or use an alpha of 0 or 1."
+            )
         self.factors = (a, b)
         # With rounded weights the smaller quotient keeps every lower bound valid for the true blend.
         self._scale = min(per_makespan / a, per_criterion / b)
@@ -143,7 +155,7 @@ class Objective:
         if not jobs.size:
             return 0
         (a, b), instance = self.factors, self.instance
-        if not a and isinstance(self.measure, CalledMeasure):
+        if not a and self.is_called and isinstance(self.measure, CalledMeasure):
             return self.measure.of_jobs(jobs, None)
         completions = instance.shop.completions(jobs, lambda: instance.distances)
         criterion = int(completions.sum()) if self.has_weights else self.measure.of_jobs(jobs, completions)

@@ -1,9 +1,11 @@
 """A schedule, with how it was found."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
+from nwfs_lab.problem.criteria import DEFAULT_CRITERION, TCT
 from nwfs_lab.problem.instance import Instance
 from nwfs_lab.problem.objective import Objective
 from nwfs_lab.problem.schedule import Schedule
@@ -17,6 +19,10 @@ class Solution(Schedule):
     scale, or None. `trace` holds (CPU seconds, makespan, total completion time) for the improvements that the heuristic
     reported, and `trace_values` the `value` of each, if another objective was named.
     """
+
+    # What a solution has that an earlier release pickled.
+    criterion, objective = DEFAULT_CRITERION, TCT
+    trace_values: Sequence[float] = ()
 
     def __init__(
         self,
@@ -43,6 +49,10 @@ class Solution(Schedule):
         self.value = objective.value_of(self) if self.alpha else self.objective_value
         self.optimal = bound is not None and bound == objective.weigh(self)
         self.lower_bound = None if bound is None else self.value if self.optimal else objective.bound_of(bound)
+
+    @cached_property
+    def objective_value(self) -> float:
+        return self.total_completion_time
 
     def without_bound(self) -> "Solution":
         twin = copy.copy(self)

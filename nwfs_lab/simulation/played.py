@@ -1,5 +1,6 @@
 """What became of a plan."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,20 +16,24 @@ class Played:
     `objective_value` is the value of what α=0 meant for the plan, such as its total tardiness.
     """
 
-    objective_value: Any
-
     def __init__(self, order: Ints, calls: Floats, enters: Floats, actual: Floats, scale: int) -> None:
         """All in ticks."""
         self.sequence: list[Any] = order.tolist()
         self.calls, self._enters, self._actual, self._scale = calls / scale, enters, actual, scale
-        self.completion_ticks = enters[..., -1]
         self.makespan = _plain(enters[..., -1].max(axis=-1) / scale)
         self.total_completion_time = _plain(enters[..., -1].sum(axis=-1) / scale)
-        self.objective_value = self.total_completion_time
         # An operation's end is its start plus its time to the last bit, so that no waiting comes out as exactly 0.
         blocked = (enters[..., 1:] - (enters[..., :-1] + actual)).sum(axis=-1)
         self.waits = (enters[..., 0] - calls + blocked) / scale
         self.waiting, self.blocked = _plain(self.waits.sum(axis=-1)), _plain(blocked.sum(axis=-1) / scale)
+
+    @cached_property
+    def objective_value(self) -> Any:
+        return self.total_completion_time
+
+    @property
+    def completion_ticks(self) -> Floats:
+        return self._enters[..., -1]
 
     @property
     def completions(self) -> Floats:

@@ -1,6 +1,7 @@
 """Tune a heuristic on one set of instances, then sweep its best setting against its default on another."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,12 +12,14 @@ from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather,
 from nwfs_lab.plugins import Registry
 from nwfs_lab.report import comparisons, options_in_words
 from nwfs_lab.report.pages import tuning_verdict
-from nwfs_lab.support import RECORD_FILE, counted
+from nwfs_lab.support import RECORD_FILE, InputError, counted
 from nwfs_lab.tasks.publishing import claimed_folder, publish
 from nwfs_lab.tasks.racing import Scores, Solver, Space, race
 from nwfs_lab.tasks.sweep import Heuristics, load_registry, words
 from nwfs_lab.workers import keeping_workers
 from nwfs_lab.workers.frozen import Freezer
+
+_OF_A_SET = r"\binstances\.(?=\w)"
 
 
 def tune(
@@ -49,7 +52,11 @@ def carry_out_tuning(
     freezer, entry = Freezer(registry), tuning.training.heuristic[0]
     space = Space(tuning.space, registry.get("heuristic", entry["name"]), entry)
     # Both sweeps are planned first, so that bad input shows before any work.
-    training, test = (make_plan(settings, freezer).sets for settings in (tuning.training, tuning.test))
+    training = make_plan(tuning.training, freezer).sets
+    try:
+        test = make_plan(tuning.test, freezer).sets
+    except InputError as error:
+        raise InputError(f"In the test set: {re.sub(_OF_A_SET, 'test.', str(error))}") from None
     for dimension in tuning.space:
         if dimension.kind == "choice":
             entries = [entry | {dimension.option: value} for value in dimension.values]

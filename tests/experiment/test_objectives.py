@@ -249,3 +249,11 @@ def test_the_terminal_the_report_latex_and_mlflow_rank_alike(capsys):
     ranks = {run.params["heuristic"]: run.metrics["rdi_over_seeds"] for run in runs if "rdi_over_seeds" in run.metrics}
     assert ranks == {"neh": 0, "spt": 50, "fcfs": 100}
     assert {run.params["objective"] for run in runs if "arpd_over_seeds" in run.metrics} == {"makespan"}
+
+
+def test_methods_that_reach_a_rounded_reference_tie():
+    write("one.csv", "Job,Cut,Due\nA,1.2534,0\nB,2,9")
+    shared = ["heuristic=spt,edd", "instances=file", "instances.path=one.csv", "objective=total_tardiness"]
+    for printed, index in ((1.25, 0), (1.24, 100)):
+        write("p.csv", f"instance,total_tardiness\none,{printed}")
+        assert here(*shared, "reference=p.csv")["rdi"].tolist() == [index, index]

@@ -93,7 +93,8 @@ def test_a_true_bound_stands_and_the_check_tells_the_two_apart(capsys, monkeypat
     drop_in(CLAIMS, heuristics="boasts honest")
     sweep("heuristic=honest,cfi", "instances=small", "instances.count=1", "alpha=0,0.3,1")
     assert results().query("heuristic == 'honest'")["optimal"].all()
-    assert "ok    its lower bounds hold" in cli(capsys, "plugins", "check", "honest")[1]
+    code, out, _ = cli(capsys, "plugins", "check", "honest")
+    assert (code, "ok    its lower bounds hold" in out, "note  it heeds weighted_tardiness" in out) == (0, True, True)
     code, out, _ = cli(capsys, "plugins", "check", "boasts")
     assert (code, "FAIL  its lower bounds hold" in out) == (1, True)
 

@@ -37,9 +37,12 @@ def test_every_kernel_loads_from_the_cache_in_a_new_process():
     script = (
         "import nwfs_lab as n; from nwfs_lab.plugins import built_in_heuristics\n"
         "big, tiny = n.taillard_instance('ta031'), [[1, 2], [2, 1], [3, 3]]\n"
+        "due = big.changed(job_data={'due': range(0, 2500, 50)})\n"
+        "print([n.solve(due, name, objective='tardy_jobs', iterations=1).value for name in ('ils', 'ig')])\n"
         "for name, plugin in built_in_heuristics().items():\n"
         "    limit = {'iterations': 2000} if 'budget' in plugin.needs else {}\n"
-        "    print([n.solve(one, name, alpha=a, **limit).value for one in (big, tiny) for a in (0, 1)])\n"
+        "    shops = [due] if name in ('edd', 'atc') else [big, tiny]\n"
+        "    print([n.solve(one, name, alpha=a, **limit).value for one in shops for a in (0, 1)])\n"
         "print(n.pareto_front(big, iterations=50), n.pareto_front(tiny))\n"
         "print(n.moves.local_search(n.Objective(big, 0), range(50)))"
     )

@@ -62,8 +62,9 @@ def test_every_heuristic_works_and_reports_its_true_value(kind):
     for seed in range(12):
         rng = random.Random(seed)
         shop, alpha = random_shop(rng, kind, most=25, highs=(1, 99, 10**8)), (0, 1, 0.5)[seed % 3]
+        instance = Instance(**shop, job_data={"due": [sum(row) for row in shop["times"]]})
         for name, plugin in built_in_heuristics().items():
-            found = solve(Instance(**shop), name, alpha=alpha, **{"iterations": 3} if "budget" in plugin.needs else {})
+            found = solve(instance, name, alpha=alpha, **{"iterations": 3} if "budget" in plugin.needs else {})
             if isinstance(found.plan, list):
                 assert (found.makespan, found.total_completion_time) == simulated(shop, found.sequence), (seed, name)
 

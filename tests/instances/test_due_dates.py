@@ -119,3 +119,73 @@ def test_made_due_dates_lie_around_isas_makespan_and_never_change():
     for factors in (0.4, (0.4,), (40, 60), ("a", "b")):
         with pytest.raises(InputError, match=r"instances.due=\[0.4,0.6\]"):
             with_due_dates(instance, factors)
+
+
+def test_job_data_is_read_beside_named_columns_on_request():
+    write("book.csv", "Order,Cut,Bake,Shelf,Due\nA,1,2,7,3\nB,3,4,8,5")
+    write("steps.csv", "Order,Machine,Time,Due\nA,Cut,1,3\nA,Bake,2,3\nB,Cut,3,5\nB,Bake,4,5")
+    for path, columns in (("book.csv", "Cut,Bake"), ("steps.csv", "Order,Machine,Time")):
+        with pytest.raises(InputError, match='column "Due" is left out.*job_data=true'):
+            solve(read_instances(path, columns=columns)[0], objective="tardy_jobs")
+        instance = read_instances(path, columns=columns, job_data=True)[0]
+        assert instance == Instance([[1, 2], [3, 4]], job_data={"due": [3, 5]})
+
+
+def test_a_folder_does_not_repeat_its_warning_for_every_file():
+    for number in range(9):
+        write(f"set/{number}.json", json.dumps({"times": [[1], [2]], "due": [number, 9]}))
+    said = heard(read_instances, "set")[1]
+    assert (said.count("kept as job data"), "7 more files" in said) == (2, True)
+
+
+def read_orders(headings, *rows, **options):
+    lines = [f"{job},100,100,{row}" for job, row in zip("AB", rows, strict=True)]
+    write("book.csv", "\n".join([f"Order,Cut (min),Pack (min),{headings}", *lines]))
+    return read_instances("book.csv", **{"start": START} | options)[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows", "data"),
+    [
+        ("Due", ("8h30", "9h00"), {"due": [150, 180]}),
+        ("Due", ("0830", "1400"), {"due": [150, 480]}),
+        ("Due", ("830", "1400"), {"due": [830, 1400]}),
+        ("Due", ("02.03.26", "13.03.26"), {"due": [1080, 1080 + 11 * 1440]}),
+        ("Due date,Due time", ("2026-03-02,08:00", "2026-03-03,"), {"due": [120, 2520]}),
+        ("Release time,Release date", ("14:00,2026-03-02", "09:00,2026-03-03"), {"release": [480, 1620]}),
+        ("Qty due,Due date", ("500,2026-03-02 08:00", "800,2026-03-02 09:00"), {"due": [120, 180]}),
+        ("Weight (kg),Priority", ("500,1", "800,3"), {"weight": [1, 3]}),
+        ("Not before", ("07:00", "08:00"), {"release": [60, 120]}),
+        ("Days until due", ("1", "2"), {"due": [1440, 2880]}),
+    ],
+)
+def test_the_forms_of_real_order_books(headings, rows, data):
+    assert read_orders(headings, *rows, date_order="dmy") == Instance([[100, 100]] * 2, job_data=data)
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows", "message"),
+    [
+        ("Deadline (weeks)", ("1", "2"), "cannot be converted"),
+        ("Due (working days)", ("1", "2"), "cannot be converted"),
+        ("Amount due", ("10", "20"), "speaks of a quantity"),
+        ("Due date", ("46083.33", "46083.375"), "coded dates"),
+        ("Due date", ("260302", "260401"), "coded dates"),
+        ("Due", ("1772438400", "1772442000"), "coded dates"),
+        ("Due,Priority (1=high)", ("9,1", "9,3"), "a higher weight matters more"),
+    ],
+)
+def test_lookalikes_stop_an_objective_that_would_misread_them(headings, rows, message):
+    with pytest.raises(InputError, match=message):
+        solve(read_orders(headings, *rows), objective="weighted_tardiness")
+
+
+def test_clock_times_under_an_unknown_heading_are_questioned():
+    assert 'head it "Release" or "Due"' in heard(read_orders, "Truck", "07:00", "08:00")[1]
+
+
+def test_a_workbooks_midnight_is_not_the_end_of_its_day():
+    night = [datetime.datetime(2026, 3, 2, 22), datetime.datetime(2026, 3, 3)]
+    for due, expected in ((night, [960, 1080]), ([moment.date() for moment in night], [1080, 2520])):
+        pd.DataFrame({"Order": ["A", "B"], "Cut (min)": [3, 4], "Due": due}).to_excel("book.xlsx", index=False)
+        assert read_instances("book.xlsx", start=START)[0].job_data["due"].tolist() == expected

@@ -22,7 +22,8 @@ BUILT_IN = [
 )
 @pytest.mark.parametrize("alpha", [0, 0.5, 1])
 def test_edge_cases(name, rows, makespan, alpha):
-    assert solve(rows, name, alpha=alpha, time_limit=0.02).makespan == makespan
+    instance = Instance(rows, job_data={"due": range(len(rows))})
+    assert solve(instance, name, alpha=alpha, time_limit=0.02).makespan == makespan
 
 
 def test_a_function_gets_what_it_asks_for():

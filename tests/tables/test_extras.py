@@ -128,7 +128,7 @@ KEPT = {"due": DUE}
 @pytest.mark.parametrize(
     ("content", "data", "word"),
     [
-        (CASES / "due_block.txt", {"due": DUE, "weight": [1] * 5}, "neither objective"),
+        (CASES / "due_block.txt", {"due": DUE, "weight": [1] * 5}, "kept as job data"),
         (CASES / "due_date_column.csv", KEPT, "If it is a machine, give --columns"),
         ("3 5\n" + TURNED + "Due dates\n" + text([DUE]), KEPT, "kept"),
         ("5 3\n" + BARE + "Due dates\n" + text(enumerate(DUE)), KEPT, "kept"),

@@ -37,8 +37,8 @@ def draw_lateness(axes: Any, schedule: Schedule, lateness: Floats, colours: Any)
         look = {"markersize": size * (1.5 if marker == "|" else 0.7), "markeredgewidth": 1.6, "clip_on": False}
         axes.plot(due[chosen].clip(0, last), rows[chosen], marker, color=_DARK, label=label, **look)
     if instance.releases is not None:
-        look = {"markersize": size * 0.6, "markerfacecolor": "white", "clip_on": False}
-        axes.plot(instance.releases[order], rows, "o", color=_DARK, label="released", **look)
+        hollow = {"markersize": size * 0.6, "markerfacecolor": "white", "clip_on": False}
+        axes.plot(instance.releases[order], rows, "o", color=_DARK, label="released", **hollow)
     for row in rows[is_late] if is_named else ():
         text = f"+{late_by[row]:,.0f}" if late_by[row] >= 1000 else f"+{late_by[row]:.3g}"
         axes.annotate(text, (ends[row], row), (4, 0), textcoords="offset points", va="center", color=_RED, size=7.5)

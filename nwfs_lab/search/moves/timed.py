@@ -17,7 +17,7 @@ class TimedMoves(PlainMoves):
         self.shared = timing, new_prefixes(timing), objective.factors
 
     def value(self, jobs: Ints) -> int:
-        return int(_value(*self.shared, jobs)) if len(jobs) else 0
+        return int(_timed_value(*self.shared, jobs)) if len(jobs) else 0
 
     def place_block(self, jobs: Ints, block: Ints) -> tuple[int, int]:
         return _best_position(*self.shared, jobs, block)
@@ -30,9 +30,9 @@ class TimedMoves(PlainMoves):
 
 
 @kernel
-def _value(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints) -> int:
+def _timed_value(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints) -> int:
     """It leaves the prefixes as those of these jobs."""
-    retime(timing, prefixes, jobs, np.int64(0))
+    retime(timing, prefixes, jobs, 0 * len(jobs))  # a plain 0 would have it compiled once more
     return factors[0] * prefixes.makespan[len(jobs)] + factors[1] * prefixes.cost[len(jobs)]
 
 
@@ -40,8 +40,8 @@ def _value(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: I
 def _best_position(
     timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints, block: Ints
 ) -> tuple[int, int]:
-    retime(timing, prefixes, jobs, np.int64(0))
-    k, size, best, least = len(jobs), len(block), 0, np.int64(NO_CUTOFF)
+    _timed_value(timing, prefixes, factors, jobs)  # for its prefixes
+    k, size, best, least = len(jobs), len(block), 0, NO_CUTOFF
     trial = np.empty(k + size, np.int64)
     for position in range(k):
         trial[position + size] = jobs[position]
@@ -56,7 +56,7 @@ def _best_position(
 
 @kernel
 def _best_exchange(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints) -> bool:
-    k, first, second, least = len(jobs), 0, 0, _value(timing, prefixes, factors, jobs)
+    k, first, second, least = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
     for i in range(k):
         for j in range(i + 1, k):
             jobs[i], jobs[j] = jobs[j], jobs[i]
@@ -70,7 +70,7 @@ def _best_exchange(timing: Timing, prefixes: Prefixes, factors: tuple[int, int],
 
 @kernel
 def _best_move(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints, forward: bool) -> bool:
-    k, origin, target, least = len(jobs), 0, 0, _value(timing, prefixes, factors, jobs)
+    k, origin, target, least = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
     least = NO_CUTOFF if forward else least
     for i in range(k):
         for j in range(i + 1 if forward else 0, k):

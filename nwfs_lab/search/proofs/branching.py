@@ -50,7 +50,7 @@ def best_of_all(
     if objective.is_called:
         return _by_calls(objective, known, must_stop, progress)
     timing, n = timing_of(objective), len(known)
-    stack = _Stack(*np.zeros((4, n + 1), np.int64), np.zeros(2, np.int64))
+    stack = _Stack._make((*np.zeros((4, n + 1), np.int64), np.zeros(2, np.int64)))
     stack.job[0], stack.cost[0] = n, NO_COST if timing.costs.is_max else 0
     # Times are kept as _UNSEEN less the time, so that memory which was never touched stands for no prefix.
     seen = np.zeros((n << n if branching_bytes(n) <= memory else 0, 2), np.int64)

@@ -5,10 +5,26 @@ from nwfs_lab.tables.jobs import vocabulary
 from nwfs_lab.tables.jobs.capacities import counts_machines, read_capacities
 from nwfs_lab.tables.jobs.columns import Columns
 from nwfs_lab.tables.jobs.hints import Found
-from nwfs_lab.tables.jobs.job_data import Figure, keep_job_data
+from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, keep_job_data
 from nwfs_lab.tables.jobs.table import Aside, Table
 from nwfs_lab.tables.jobs.times import Unit
 from nwfs_lab.tables.units import unit_named, units_of
+
+
+def set_aside_job_data(table: Table) -> dict[str, str]:
+    """Beside named columns of times, job data is read only on request. Returns why each kind of it was not."""
+    named = {column for name in table.hints.columns or () for column in table.named(name)}
+    headings = [table.heading(column) for column in range(table.width)] if named else []
+    unread = {}
+    for column, (heading, by_symbol) in enumerate(zip(headings, vocabulary.figures_by_symbol(headings), strict=True)):
+        kind, what = vocabulary.figure_in(heading) or by_symbol, f"{table.grid.source}: {table.title(column)}"
+        if kind is None or kind not in JOB_KEYS or column in named:
+            continue
+        if table.hints.job_data:
+            table.aside.append(Aside(column, kind, heading, what, ""))
+        else:
+            unread[JOB_KEYS[kind]] = f"{what} is left out, since the columns are named. Give job_data=true too."
+    return unread
 
 
 def read_figures(table: Table, columns: Columns, found: Found) -> None:

@@ -23,6 +23,7 @@ class Hints:
     start: Moment | None = None  # of the schedule, from which dates count
     date_order: str | None = None
     releases: str | None = None  # keep or ignore, once the user has chosen
+    job_data: bool = False  # whether it is read even beside `columns`
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import permutations
 
 from nwfs_lab.support import InputError
 from nwfs_lab.tables.grid import Grid, option, plain
 from nwfs_lab.tables.jobs import vocabulary
 from nwfs_lab.tables.jobs.hints import Found, Hints
-from nwfs_lab.tables.jobs.job_dates import GIVE_START, is_dated, since_start
+from nwfs_lab.tables.jobs.job_dates import GIVE_START, DateReader, is_dated, joined
+from nwfs_lab.tables.jobs.lookalikes import check_heading, check_not_coded, is_physical, unit_within
 from nwfs_lab.tables.jobs.table import left_out
 from nwfs_lab.tables.jobs.times import Times, Unit
 from nwfs_lab.tables.numbers import decimal_mark, parse_number
@@ -36,20 +38,36 @@ class Figure:
 
 def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], hints: Hints) -> None:
     """Each gets a warning, whether it is kept or not."""
-    # Of "Priority" and "Weight", the weight is the second.
-    for figure in sorted(figures, key=lambda own: not own.key or own.key not in plain(own.label)):
+    for figure in sorted(_with_dates_and_times_joined(list(figures)), key=_remoteness):
         if figure.key and set(figure.cells or ()) == {"-1"}:
             text = f"{figure.what} was taken for {figure.kind}, and left out: -1 stands for none."
         elif not figure.key:
             text = left_out(figure.what, figure.kind)
+        elif figure.key in found.job_data:
+            text = f'{figure.what} was taken for {figure.kind}, and left out. The job data has "{figure.key}" already.'
         else:
             try:
                 text = _keep(grid, found, figure, hints)
             except InputError as reason:
                 text = f"{left_out(figure.what, figure.kind)} {reason}"
-                if figure.key not in found.job_data:
-                    found.left_out.setdefault(figure.key, f"{figure.what}: {reason}")
+                found.left_out.setdefault(figure.key, f"{figure.what}: {reason}")
         grid.doubts.append(f"{text} {figure.remedy}".rstrip())
+
+
+def _remoteness(figure: Figure) -> tuple[bool, ...]:
+    """Of "Priority" and "Weight", the weight is the second; but of "Priority" and "Weight (kg)", the first."""
+    return not figure.key, is_physical(figure.label), figure.key not in plain(figure.label)
+
+
+def _with_dates_and_times_joined(figures: list[Figure]) -> list[Figure]:
+    """As "Due date" and "Due time" belong together."""
+    for key in ("due", "release"):
+        pair = [figure for figure in figures if figure.key == key]
+        for days, clocks in permutations(pair, 2):
+            if (cells := joined(days.cells or [], clocks.cells or [])) and days in figures and clocks in figures:
+                both = replace(days, what=f'{days.what}, with "{clocks.label}",', cells=cells, remedy="")
+                figures = [both if figure is days else figure for figure in figures if figure is not clocks]
+    return figures
 
 
 def unit_factor(unit: Unit, times: Times) -> Fraction:
@@ -64,8 +82,6 @@ def unit_factor(unit: Unit, times: Times) -> Fraction:
 
 
 def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
-    if figure.key in found.job_data:
-        raise InputError(f'The job data has "{figure.key}" already.')
     cells = figure.cells
     if cells is None or len(cells) != len(found.times.values):
         raise InputError("To keep it as job data, give one value for each job.")
@@ -76,7 +92,8 @@ def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
 
     is_due = figure.kind == vocabulary.DUE_DATES
     if hints.start and figure.kind != vocabulary.WEIGHTS and any(map(is_dated, cells)):
-        values, notes = since_start(cells, hints.start, found.times.unit, hints.date_order, is_due, job_of)
+        reader = DateReader(hints.start, hints.date_order, is_due, in_workbook=bool(grid.sheet))
+        values, notes = reader.since_start(cells, found.times.unit, job_of)
         how = f", in {found.times.unit} from the start. {notes}".rstrip()
     else:
         values, units = _numbers(grid, found, figure, hints.decimal, job_of)
@@ -85,6 +102,8 @@ def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
     found.job_data[figure.key] = [numbers[cell] for cell in cells]
     found.left_out.pop(figure.key, None)
     text = f'{figure.what} was taken for {figure.kind}, and kept as job data "{figure.key}"{how}'
+    if figure.key == "weight" and "weight" not in plain(figure.label):
+        text += " A higher number counts as more important."
     if figure.kind == vocabulary.RELEASES and any(value > 0 for value in values.values()) and hints.releases != "keep":
         text += " Schedules do not keep release dates: a job may start before its release."
         text += f" To keep them, give {option('releases', 'keep')}." * (hints.releases is None)
@@ -96,7 +115,10 @@ def _numbers(
 ) -> tuple[dict[str, Fraction], set[Unit]]:
     """Each cell's value, and the units that they had."""
     is_time = figure.kind != vocabulary.WEIGHTS
-    parts = {cell: (is_time and measure(cell)) or (cell, figure.unit) for cell in figure.cells or ()}
+    if not any(map(is_dated, figure.cells or ())):
+        check_heading(figure.label, figure.kind)
+    stated_unit = figure.unit or unit_within(figure.label)
+    parts = {cell: (is_time and measure(cell)) or (cell, stated_unit) for cell in figure.cells or ()}
     # The 0 stands for the whole times beside them, which make 1.200 doubtful.
     texts = ["0", *(number for number, _ in parts.values())]
     mark = decimal_mark(texts, grid.separator, decimal, lambda _: "Its decimal mark is unclear")
@@ -115,6 +137,8 @@ def _numbers(
         values[cell] = value
     if None in units and len(units) > 1:
         raise InputError("Only some of its values have a unit. Write all alike.")
+    if units == {None}:
+        check_not_coded(list(values.values()), float(found.times.values.sum()) / found.times.scale)
     return values, units
 
 

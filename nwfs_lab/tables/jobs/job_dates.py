@@ -1,7 +1,9 @@
 """Due dates and releases that are dates or clock times, as the time since the schedule begins."""
 
 import datetime
+import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +13,8 @@ from nwfs_lab.tables.grid import option
 from nwfs_lab.tables.units import UNITS
 
 GIVE_START = option("start", "'2026-03-02 06:00'")
+_CLOCK = re.compile(r".*:.*|\d\d? ?h ?\d\d|0\d[0-5]\d")  # 08:30, 8h30 or 0830
+_DAY_ALONE = re.compile(r"\d{8}|\d\d?\.\d\d?\.\d\d")  # which could otherwise be read as a time
 
 
 def checked_start(given: Any) -> Moment | None:
@@ -37,47 +41,87 @@ def as_datetime(start: Moment) -> datetime.datetime | None:
     return datetime.datetime.combine(start.date, datetime.time()) + datetime.timedelta(milliseconds=start.time or 0)
 
 
+def _split(cell: str) -> Any:
+    return split(cell, is_day=bool(_DAY_ALONE.fullmatch(cell)))
+
+
 def is_dated(cell: str) -> bool:
-    """Whether it is a date or a clock time, and could not be a plain number."""
-    date, clock = split(cell, is_day=False) if not cell.replace(".", "", 1).isdecimal() else split(cell, is_day=True)
-    return date is not None or (clock is not None and ":" in cell)
+    """Whether it is a date or a clock time, and no plain number."""
+    if cell.isdecimal() and len(cell) == 8 and not cell.startswith("20"):
+        return False
+    date, clock = _split(cell)
+    return date is not None or (clock is not None and bool(_CLOCK.fullmatch(cell)))
 
 
-def since_start(
-    cells: list[str], start: Moment, unit: str, date_order: str | None, is_due: bool, job_of: Callable[[str], str]
-) -> tuple[dict[str, Fraction], str]:
-    """Each cell's time in the unit of the processing times, and a clause on how they were read."""
-    if unit not in UNITS:
-        raise InputError('Dates need the unit of the times. Give it in their headings, as in "Cut (min)".')
-    for cell in (cell for cell in cells if not is_dated(cell)):
-        has = f'"{cell[:40]}"' if cell else "none"
-        raise InputError(f"{job_of(cell)} has {has}, where others have dates or clock times. Give each job one.")
-    pieces = {cell: split(cell, is_day=cell.isdecimal()) for cell in cells}
-    for cell in (cell for cell, (_, clock) in pieces.items() if clock and clock.region):
-        raise InputError(f'{job_of(cell)} has "{cell[:40]}", with a time zone. Write all times on the shop\'s clock.')
-    calendar = Calendar(dates_in(pieces.items()), date_order, job_of)
-    values, notes = {}, dict.fromkeys(calendar.warnings)
-    for cell, piece in pieces.items():
-        moment = calendar.moment(*piece)
-        if moment is None or (moment.date is None and piece[1] is None):
-            raise InputError(f'{job_of(cell)} has "{cell[:40]}", which is no date. Correct it.')
-        if moment.date and start.date is None:
-            raise InputError(f'{job_of(cell)} has the date "{cell[:40]}", so the start needs one too: {GIVE_START}.')
-        elapsed, note = _elapsed(moment, start, is_due)
-        values[cell], notes[note] = Fraction(elapsed, UNITS[unit]), None
-    if is_due and (late := sum(values[cell] < 0 for cell in cells)):
-        notes[f"Jobs that are due before the start: {late:,} of {len(cells):,}."] = None
-    return values, " ".join(filter(None, notes))
+def joined(days: list[str], clocks: list[str]) -> list[str] | None:
+    """None unless the first are all dates and the second all clock times or empty."""
+    are_days = bool(days) and all(is_dated(day) and _split(day)[1] is None for day in days)
+    are_clocks = any(clocks) and all(not clock or _is_clock(clock) for clock in clocks)
+    if not (are_days and are_clocks and len(days) == len(clocks)):
+        return None
+    return [f"{day} {clock}".strip() for day, clock in zip(days, clocks, strict=True)]
 
 
-def _elapsed(moment: Moment, start: Moment, is_due: bool) -> tuple[int, str]:
-    """In milliseconds, with a sentence on what was assumed."""
-    since_midnight = (moment.time or 0) - (start.time or 0)
-    if moment.date is None or start.date is None:
-        if since_midnight < -DAY // 2:
-            return since_midnight + DAY, "A clock time over 12 hours before the start is on the next day."
-        return since_midnight, "A clock time is on the day of the start."
-    elapsed = DAY * (moment.date - start.date).days + since_midnight
-    if moment.time is None and is_due:
-        return elapsed + DAY, "A due date without a time lasts to the end of its day."
-    return elapsed, "A release without a time is at the start of its day." * (moment.time is None)
+def _is_clock(cell: str) -> bool:
+    date, clock = _split(cell)
+    return (
+        date is None and clock is not None and (is_dated(cell) or bool(re.fullmatch(r"\d{4}|.*\d ?[aApP][mM]", cell)))
+    )
+
+
+@dataclass(frozen=True)
+class DateReader:
+    start: Moment
+    date_order: str | None
+    is_due: bool
+    in_workbook: bool  # which does not tell a date from its midnight
+
+    def since_start(self, cells: list[str], unit: str, job_of: Callable[[str], str]) -> tuple[dict[str, Fraction], str]:
+        """Each cell's time in the unit of the processing times, and sentences on how they were read."""
+        if unit not in UNITS:
+            raise InputError('Dates need the unit of the times. Give it in their headings, as in "Cut (min)".')
+        moments, notes = self._moments(cells, job_of)
+        timed = [moment.time for moment in moments.values() if moment.date and moment.time is not None]
+        if self.is_due and timed and not any(timed):
+            notes.append("00:00 is the start of its day. For the end of the day, write the date alone.")
+        if self.in_workbook and self.is_due and timed and len(timed) < len(moments):
+            moments = {cell: moment._replace(time=moment.time or 0) for cell, moment in moments.items()}
+            notes.append("Among times of day, a workbook's date alone is 00:00. For the end of the day, write 23:59.")
+        values = {}
+        for cell, moment in moments.items():
+            elapsed, note = self._elapsed(moment)
+            values[cell] = Fraction(elapsed, UNITS[unit])
+            notes.append(note)
+        if self.is_due and (overdue := sum(values[cell] < 0 for cell in cells)):
+            notes.append(f"Jobs that are due before the start: {overdue:,} of {len(cells):,}.")
+        return values, " ".join(filter(None, dict.fromkeys(notes)))
+
+    def _moments(self, cells: list[str], job_of: Callable[[str], str]) -> tuple[dict[str, Moment], list[str]]:
+        are_clocks = all(map(_is_clock, cells))  # as 1430 is beside 0830
+        for cell in (cell for cell in cells if not is_dated(cell) and not are_clocks):
+            has = f'"{cell[:40]}"' if cell else "none"
+            raise InputError(f"{job_of(cell)} has {has}, where others have dates or clock times. Give each job one.")
+        pieces = {cell: _split(cell) for cell in cells}
+        calendar, moments = Calendar(dates_in(pieces.items()), self.date_order, job_of), {}
+        for cell, (date, clock) in pieces.items():
+            has, moment = f'{job_of(cell)} has "{cell[:40]}"', calendar.moment(date, clock)
+            if clock and clock.region:
+                raise InputError(f"{has}, with a time zone. Write all times on the shop's clock.")
+            if moment is None or (moment.date is None and date is not None and clock is None):
+                raise InputError(f"{has}, which is no date. Correct it.")
+            if moment.date and self.start.date is None:
+                raise InputError(f"{has}, with a date, so the start needs one too: {GIVE_START}.")
+            moments[cell] = moment
+        return moments, list(calendar.warnings)
+
+    def _elapsed(self, moment: Moment) -> tuple[int, str]:
+        """In milliseconds, with a sentence on what was assumed."""
+        since_midnight = (moment.time or 0) - (self.start.time or 0)
+        if moment.date is None or self.start.date is None:
+            if since_midnight < -DAY // 2:
+                return since_midnight + DAY, "A clock time over 12 hours before the start is on the next day."
+            return since_midnight, "A clock time is on the day of the start."
+        elapsed = DAY * (moment.date - self.start.date).days + since_midnight
+        if moment.time is None and self.is_due:
+            return elapsed + DAY, "A due date without a time lasts to the end of its day."
+        return elapsed, "A release without a time is at the start of its day." * (moment.time is None)

@@ -10,7 +10,7 @@ from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables.grid import Grid, Row, key, option
 from nwfs_lab.tables.jobs import headings, margins, oddities
 from nwfs_lab.tables.jobs.columns import Columns
-from nwfs_lab.tables.jobs.figures import read_figures
+from nwfs_lab.tables.jobs.figures import read_figures, set_aside_job_data
 from nwfs_lab.tables.jobs.header import split_header
 from nwfs_lab.tables.jobs.hints import LAYOUTS, Found, Hints
 from nwfs_lab.tables.jobs.labels import with_whole_labels
@@ -31,7 +31,9 @@ def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
     table = Table(grid, *split_header(grid, with_whole_labels(rows, grid.separator), hints.header), hints)
     margins.set_aside_units(table)
     had_totals = margins.set_aside_totals(table)
+    unread = set_aside_job_data(table)
     if found := read_operations(table):
+        found.left_out |= unread
         return found
     margins.check_one_table(table)
     columns = _chosen_columns(table)
@@ -39,6 +41,7 @@ def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
     _set_aside_sums(table, columns, times, had_totals)
     if not hints.columns:
         oddities.question(table, columns, times)
+        _question_clock_times(table, columns)
 
     names = [] if columns.names is None else [f"names from {table.title(columns.names)}"]
     layout = LAYOUTS["machine_rows" if columns.are_jobs else "job_rows"]
@@ -46,7 +49,19 @@ def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
     times.values = times.values.T if columns.are_jobs else times.values
     found = Found(times, described, "", _filled(columns.job_labels, "J"), _filled(columns.machine_labels, "M"))
     read_figures(table, columns, found)
+    found.left_out |= unread
     return found
+
+
+def _question_clock_times(table: Table, columns: Columns) -> None:
+    """Where the user has given a start, h:mm beside plain numbers is more likely a moment than a duration."""
+    clocks = [column for column in columns.times if all(":" in cell for cell in table.cells(column))]
+    if table.hints.start and not columns.are_jobs and 0 < len(clocks) < len(columns.times):
+        table.grid.doubts += [
+            f"{table.grid.source}: {table.title(column)} was read as a machine's times in h:mm. If these are clock "
+            'times, head it "Release" or "Due".'
+            for column in clocks
+        ]
 
 
 def _chosen_columns(table: Table) -> Columns:

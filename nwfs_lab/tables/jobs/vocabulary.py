@@ -18,8 +18,8 @@ _FIGURES = {
     SETUPS: r"set?ups?(times?)?|sdst|ssd|changeovers?|(um)?rust(en|ung|zeit|zeiten|dauer)|einricht(zeit|en)|reglages?|"
     r"changement|tiempodecambio|tiempodepreparacion|tempodepreparacao|attrezzaggio|(om|in)steltijd|stalltid|"
     r"przezbroj\w+|(пере)?наладк\w+|.*(换型|换模|准备时间|準備時間|段取|셋업).*",
-    RELEASES: r"releas(e|ed|es)|release(date|time)s?|ready|arrivals?|arrives?|availab(le|ility)|earliest|freigabe\w*|"
-    r"ankunft\w*|verfugbar\w*|fruhest\w+|arrivee|disponib\w+|liberacion|liberacao|llegada|chegada|rilascio|arrivo|"
+    RELEASES: r"releas(e|ed|es)|release(date|time)s?|ready|notbefore|startafter|arrivals?|arrives?|availab(le|ility)|"
+    r"earliest|freigabe\w*|ankunft\w*|verfugbar\w*|fruhest\w+|arrivee|disponib\w+|liberacion|liberacao|llegada|chegada|rilascio|arrivo|"
     r"aankomst|поступлени\w|.*(释放|到达|到着|リリース|도착).*",
     WEIGHTS: r"weights?|wt|wgt|prio|priorit(y|ies|at|e|a|et)|prioridade?|priorytet|prioriteit|"
     r"oncelik|urgency|importance|penalt(y|ies)|"

@@ -88,7 +88,6 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
         "sums past 32 bits": ordinary[:12] * 10**9,
         "setups": Instance(ordinary[:12], "check", setups=rng.integers(0, 200, (5, 12, 12))),
         "ready times": Instance(ordinary[:12], "check", ready=[0, 300, 20, 0, 500]),
-        "releases": Instance(ordinary[:12], "check", releases=ordinary[12:24, 0] * 9, first_setups=ordinary[:12].T),
         "job data": Instance(
             ordinary[:12], "check", job_data={"due": ordinary[12:24, 0] * 10, "weight": ordinary[:12, 1]}
         ),
@@ -120,30 +119,45 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
             yield from _check_repeats(bench, ordinary)
         if "time_limit" in bench.plugin.options:
             yield _check_time_limit(bench, rng.integers(1, 100, (100, 10)))
-        if "objective" in bench.plugin.needs:
-            yield _check_other_objective(bench, ordinary[:9])
         if bench.claims:
             yield _check_bounds(bench, rng)
+        yield from _check_due_dates(bench, ordinary[:9])
 
 
-def _check_other_objective(bench: _Bench, times: Any) -> Finding:
+def _check_due_dates(bench: _Bench, times: Any) -> Iterator[Finding]:
+    """With releases, and on another objective. A heuristic that is not meant for them is still a valid one."""
+    released = Instance(times, "check", releases=times[:, 0] * 9, first_setups=times.T)
+    bench.claims.clear()
+    outcome = bench.solve(released, 0.0, time_limit=0.05)
+    yield Finding("a permutation for releases", _explained(outcome, bench) or _false_claim(bench), is_advice=True)
+    if "objective" not in bench.plugin.needs:
+        return
+    bench.claims.clear()
     outcome = bench.solve(times, 0.0, _OTHER_OBJECTIVE, time_limit=0.05)
     if f"but the objective is {_OTHER_OBJECTIVE}" in outcome.error:
-        return Finding("a clear refusal of other objectives, since it reads the weights or the distances")
-    return Finding(f"a permutation for {_OTHER_OBJECTIVE}", "" if outcome.ok else _explained(outcome, bench))
+        yield Finding("a clear refusal of other objectives, since it reads the weights or the distances")
+        return
+    problem = _explained(outcome, bench) or _false_claim(bench)
+    if not problem and outcome.sequence == bench.solve(times, 0.0, time_limit=0.05).sequence:
+        problem = "It gives what it gives for total completion time. Compare sequences by objective(sequence)."
+    yield Finding(f"it heeds {_OTHER_OBJECTIVE}", problem, is_advice=True)
 
 
 def _check_bounds(bench: _Bench, rng: np.random.Generator) -> Finding:
     """Against the optima of small instances, and against a longer search on the others."""
     for jobs, alpha in itertools.product(range(5, 13), (1.0, 0.0, 0.5)):
         bench.solve(rng.integers(1, 100, (jobs, 5)), alpha, time_limit=0.05)
+    return Finding("its lower bounds hold", _false_claim(bench))
+
+
+def _false_claim(bench: _Bench) -> str:
     for instance, call, outcome in bench.claims:
         searched = solve(instance, "ils", alpha=call.alpha, objective=call.objective, iterations=500)
         rival = best_rival(instance, call.alpha, [("ils", searched.sequence)], searched.criterion)
         if reason := refutation(outcome.lower_bound or 0, call.alpha, rival):
             advice = "Return Bounded only with a value that no sequence can beat."
-            return Finding("its lower bounds hold", f"On {instance.n_jobs} jobs: {reason} {advice}")
-    return Finding("its lower bounds hold")
+            return f"On {instance.n_jobs} jobs: {reason} {advice}"
+    return ""
 
 
 def _check_repeats(bench: _Bench, times: Any) -> Iterator[Finding]:

@@ -7,3 +7,4 @@ from dataclasses import dataclass
 class Finding:
     check: str
     problem: str = ""  # empty if the check passed
+    is_advice: bool = False  # on something that a heuristic need not support, so it fails nothing

@@ -71,7 +71,7 @@ def _mean_seconds(outcomes: list[Outcome]) -> float:
 
 
 def _share_above(plan: Plan, run: Run, instance: Instance, *outcomes: Outcome) -> float:
-    """Of the first outcome above the second. Where values may be 0 or below, it is a share of the larger one."""
+    """Of the first outcome above the second. Where values may be 0 or below, it is a share of the larger, at most 1."""
     if run.objective is None or is_classic(run.objective) or run.alpha == 1:
         ours, theirs = np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)
         return float((np.array([run.alpha, 1 - run.alpha]) * (ours / theirs - 1)).sum())
@@ -80,7 +80,7 @@ def _share_above(plan: Plan, run: Run, instance: Instance, *outcomes: Outcome) -
         objective.blend_of(instance.in_units(outcome.makespan), plan.valuer.value(instance, run.objective, outcome))
         for outcome in outcomes
     )
-    return (value - default) / (max(abs(value), abs(default)) or 1)
+    return (value - default) / (max(abs(value), abs(default), abs(value - default)) or 1)
 
 
 class Solver:
