@@ -13,7 +13,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from measuring import ROOT, checked_out
+from measuring import ROOT, checked_out, timed
 
 import nwfs_lab
 
@@ -26,6 +26,10 @@ WORK = {
     "ils, total completion time, 100 jobs": ("ta071", "ils", {"alpha": 0, "iterations": 300}, 5),
     "a solve that does no work, 20 jobs": ("ta001", "fcfs", {}, 1000),
 }
+SWEEP = (
+    "run heuristic=spt,lpt,isa,neh,cfi instances=random instances.jobs=6 instances.machines=3 instances.count=2000 "
+    "report=false tracking=false"
+)
 
 
 def least_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -53,6 +57,9 @@ def against(revision: str) -> None:
             variables = [os.environ | {"PYTHONPATH": str(source)} for source in sources]
             command = [sys.executable, __file__, "--measure"]
             rounds.append([json.loads(subprocess.check_output(command, env=env, cwd=folder)) for env in variables])
+        sweeps = [[timed(["-m", "nwfs_lab", *SWEEP.split()], source=source)[0] for source in sources] for _ in range(5)]
+    old, new = map(min, zip(*sweeps, strict=True))
+    print(f"A sweep of 10,000 tiny solves: {new:.1f} s, {new / old:.3f} of {revision}'s time")
     for title in WORK:
         old, new = (min(pair[side][title][0] for pair in rounds) for side in (0, 1))
         same = "the same" if rounds[0][0][title][1] == rounds[0][1][title][1] else "ANOTHER"

@@ -73,7 +73,7 @@ class Objective:
         n = self.instance.n_jobs
         horizon = max(n, 16) * self.longest_job
         # The most that the criterion can be, in horizons.
-        reach = n if self.has_weights or self.costs is None else Fraction(self.costs.most(horizon), horizon)
+        reach = n if self.has_weights or self.costs is None else Fraction(self.costs.most(horizon) + 1, horizon)
         room = 2**61 // horizon
         if a + b * reach > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
