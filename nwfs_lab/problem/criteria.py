@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from nwfs_lab.problem.job_costs import LATENESS, TARDINESS, TARDY, Regular
@@ -35,11 +36,11 @@ class Criterion:
         """None for a user's function, of which nothing is known but its values."""
         return self.function if isinstance(self.function, Regular) else None
 
-    @property
+    @cached_property
     def is_tct(self) -> bool:
         return self.regular == BUILT_IN_OBJECTIVES[TCT]
 
-    @property
+    @cached_property
     def is_makespan(self) -> bool:
         return self.regular == BUILT_IN_OBJECTIVES[MAKESPAN]
 
