@@ -110,6 +110,8 @@ class Papers:
                     )
 
     def _table(self, file: str, names: Names, objectives: list[str]) -> _Table:
+        if not objectives:
+            raise InputError(f"{file} has nothing for this sweep's α: a paper's values stand at α = 1 or 0. Add one.")
         values, doubts = _values_of_each(Path(file).expanduser(), objectives)
         self.warnings += doubts
         values = self._with_objectives(file, values, objectives)
@@ -140,8 +142,6 @@ class Papers:
 
     def _with_objectives(self, file: str, values: list[Value], objectives: list[str]) -> list[Value]:
         """A table that does not name its objective has the sweep's, if that is beyond doubt."""
-        if not objectives:
-            raise InputError(f"{file} has nothing for this sweep's α: a paper's values stand at α = 1 or 0. Add one.")
         if unnamed := [value for value in values if not value.objective]:
             titles = objectives if set(objectives) - COLUMNS.keys() else COLUMNS
             choices = " or ".join(f'"{name_of_key(key).replace("_", " ")}"' for key in titles)

@@ -14,6 +14,7 @@ from nwfs_lab.tables.units import UNITS
 
 GIVE_START = option("start", "'2026-03-02 06:00'")
 _CLOCK = re.compile(r".*:.*|\d\d? ?h ?\d\d|0\d[0-5]\d")  # 08:30, 8h30 or 0830
+_PLAIN_NUMBER = re.compile(r"(?!20\d{6}$|0\d{3}$)-?\d+([.,]\d+)?")  # but for 20260302 and 0830
 _DAY_ALONE = re.compile(r"\d{8}|\d\d?\.\d\d?\.\d\d")  # which could otherwise be read as a time
 
 
@@ -47,7 +48,7 @@ def _split(cell: str) -> Any:
 
 def is_dated(cell: str) -> bool:
     """Whether it is a date or a clock time, and no plain number."""
-    if cell.isdecimal() and len(cell) == 8 and not cell.startswith("20"):
+    if _PLAIN_NUMBER.fullmatch(cell):
         return False
     date, clock = _split(cell)
     return date is not None or (clock is not None and bool(_CLOCK.fullmatch(cell)))
