@@ -2,6 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 ARGS ?= experiment=quickstart
 
+# uv takes a third of pip's time, but does not read pip's settings, which a mirror may need.
+install = $(BIN)/pip install --quiet uv \
+	&& $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e $(1) \
+	|| $(BIN)/pip install --quiet -c constraints.txt -e $(1)
+
 .PHONY: run thesis test lint
 
 run: .venv/run.stamp
@@ -25,10 +30,10 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv; the first time takes about two minutes."
-	$(BIN)/pip install --quiet -c constraints.txt -e .
+	@echo "Installing into .venv; the first time takes about a minute."
+	$(call install,.)
 	@touch $@
 
 .venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	$(call install,'.[dev]')
 	@touch $@ .venv/run.stamp
