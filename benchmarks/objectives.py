@@ -3,6 +3,7 @@
 python benchmarks/objectives.py [REVISION]
 """
 
+import compileall
 import json
 import os
 import subprocess
@@ -53,11 +54,15 @@ def measure() -> dict[str, tuple[float, list[int]]]:
 def against(revision: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         sources, rounds = (checked_out(revision, Path(folder)), ROOT), []
+        for source in sources:  # or one side might compile its source in every process
+            compileall.compile_dir(source / "nwfs_lab", quiet=1)
         for _ in range(ROUNDS):  # in turn, so that a busy spell hits both
             variables = [os.environ | {"PYTHONPATH": str(source)} for source in sources]
             command = [sys.executable, __file__, "--measure"]
             rounds.append([json.loads(subprocess.check_output(command, env=env, cwd=folder)) for env in variables])
-        sweeps = [[timed(["-m", "nwfs_lab", *SWEEP.split()], source=source)[0] for source in sources] for _ in range(5)]
+        sweeps = [
+            [timed(["-m", "nwfs_lab", *SWEEP.split()], source=source)[0] for source in sources] for _ in range(ROUNDS)
+        ]
     old, new = map(min, zip(*sweeps, strict=True))
     print(f"A sweep of 10,000 tiny solves: {new:.1f} s, {new / old:.3f} of {revision}'s time")
     for title in WORK:

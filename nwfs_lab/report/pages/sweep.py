@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment import Results
-from nwfs_lab.problem import title_of
+from nwfs_lab.problem import describe_alpha, title_of
 from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons, footnotes, heuristic_name, set_name
 from nwfs_lab.report.figures import Figure, comparison_figures, lines
 from nwfs_lab.report.pages import significance
@@ -95,12 +95,13 @@ def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
     return [groups[index] for index in places.round().astype(int)]
 
 
-def _subject(group: Comparison) -> str:
-    return f"{group.set_name}, {title_of(group.objective)}" if group.objective else group.set_name
-
-
 def _references(groups: list[Comparison]) -> str:
-    by_set = dict.fromkeys(f"{_subject(group)}: {group.reference}" for group in groups)
+    def subject(group: Comparison) -> str:
+        return (
+            f"{group.set_name}, {describe_alpha(group.alpha, group.objective)}" if group.objective else group.set_name
+        )
+
+    by_set = dict.fromkeys(f"{subject(group)}: {group.reference}" for group in groups)
     return f"References are, for {'; '.join(by_set)}.{groups[0].budget}"
 
 
@@ -174,7 +175,10 @@ def _trends(results: Results, groups: list[Comparison]) -> Section | None:
                 if key != axis and (own := getattr(group, key)) is not None
             ]
             played = [group.policy, f"{group.scenarios} scenarios"] * (group.variation is not None)
-            series[", ".join([_subject(group), *others, *played])][getattr(group, axis)] = group.metrics["arpd"]
+            objective = [title_of(group.objective)] if group.objective else []
+            series[", ".join([group.set_name, *objective, *others, *played])][getattr(group, axis)] = group.metrics[
+                "arpd"
+            ]
         panels = {
             title: pd.DataFrame(own).T.sort_index().rename_axis(symbol) for title, own in series.items() if len(own) > 1
         }
