@@ -7,6 +7,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import psutil
@@ -39,3 +40,12 @@ def checked_out(revision: str, folder: Path) -> Path:
     with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
     return folder
+
+
+def least_seconds(work: Callable[[], object], turns: int = 5, clock: Callable[[], float] = time.thread_time) -> float:
+    seconds = []
+    for _ in range(turns):
+        began = clock()
+        work()
+        seconds.append(clock() - began)
+    return min(seconds)

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from measuring import ROOT, checked_out, timed
+from measuring import ROOT, checked_out, least_seconds, timed
 
 import nwfs_lab
 
@@ -33,21 +33,16 @@ SWEEP = (
 )
 
 
-def least_seconds(work: Callable[[], object], repeats: int) -> float:
+def warm_seconds(work: Callable[[], object], turns: int) -> float:
     work()  # compiles
-    seconds = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds)
+    return least_seconds(work, turns, time.perf_counter)
 
 
 def measure() -> dict[str, tuple[float, list[int]]]:
     found = {}
     for title, (name, heuristic, options, repeats) in WORK.items():
         work = partial(nwfs_lab.solve, nwfs_lab.taillard_instance(name), heuristic, **options)
-        found[title] = least_seconds(work, repeats), work().sequence
+        found[title] = warm_seconds(work, repeats), work().sequence
     return found
 
 
@@ -78,7 +73,7 @@ def compiled_and_called() -> None:
     instance = nwfs_lab.taillard_instance("ta031")
     instance = instance.changed(job_data={"due": [50 * job for job in range(instance.n_jobs)]})
     objectives = [nwfs_lab.Objective(instance, 0, objective) for objective in ("total_tardiness", tardiness)]
-    compiled, called = (least_seconds(partial(nwfs_lab.moves.best_exchange, one, range(50)), 9) for one in objectives)
+    compiled, called = (warm_seconds(partial(nwfs_lab.moves.best_exchange, one, range(50)), 9) for one in objectives)
     print(
         f"The best exchange of 50 jobs: {1000 * compiled:.2f} ms compiled, {called / compiled:.0f} times that by calls"
     )

@@ -1,10 +1,8 @@
 """Replaying a plan of 100 jobs on 10 machines, beside Ciw on the same calls and times. About ten seconds."""
 
-import time
-from collections.abc import Callable
-
 import ciw
 import numpy as np
+from measuring import least_seconds
 
 import nwfs_lab
 
@@ -23,15 +21,6 @@ def in_ciw(plan: nwfs_lab.Schedule, actual: np.ndarray) -> float:
     )
     (simulation := ciw.Simulation(network)).simulate_until_max_customers(JOBS, method="Finish")
     return max(record.exit_date for record in simulation.get_all_records())
-
-
-def least_seconds(work: Callable[[], object], turns: int = 5) -> float:
-    seconds = []
-    for _ in range(turns):
-        began = time.thread_time()
-        work()
-        seconds.append(time.thread_time() - began)
-    return min(seconds)
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics objectives moves search problem tables support",
     "hospital": "api generators tracking plan review line forecast suite records",
-    "report": "pages figures schedule_facts comparison wording statistics",
+    "report": "pages figures schedule_facts comparison terms wording statistics",
     "search": "proofs anytime paths bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"

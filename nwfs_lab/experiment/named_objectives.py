@@ -5,24 +5,18 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.experiment.aims import BLEND, aim_of, is_classic
-from nwfs_lab.experiment.plan import Plan, Run
+from nwfs_lab.experiment.plan import Plan
 from nwfs_lab.experiment.results import described, numbers
-from nwfs_lab.problem import Instance
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers import Outcome
 from nwfs_lab.workers.frozen import FRAMEWORK
 
 
-def _pairs(plan: Plan) -> list[tuple[Run, Instance]]:
-    """One for each row."""
-    return [(run, instance) for run in plan.runs for instance in run.instances.instances]
-
-
 def add_objective_values(rows: pd.DataFrame, plan: Plan, outcomes: list[Outcome], failures: list[Any]) -> None:
     """A solve has failed too if the objective fails on its result. Makespan and TCT have their own columns as yet."""
-    rows["objective"] = [run.objective for run, _ in _pairs(plan)]
+    rows["objective"] = [run.objective for run, _ in plan.pairs]
     values: list[Any] = [None] * len(rows)
-    for row, ((run, instance), outcome) in enumerate(zip(_pairs(plan), outcomes, strict=True)):
+    for row, ((run, instance), outcome) in enumerate(zip(plan.pairs, outcomes, strict=True)):
         if not outcome.ok or run.objective is None or is_classic(run.objective):
             continue
         try:
@@ -44,7 +38,7 @@ def add_blends(rows: pd.DataFrame, plan: Plan) -> None:
             plan.valuer.objective(instance, str(run.objective), run.alpha).blend_of(*pair)
             if aim_of(run.objective, run.alpha) == BLEND
             else None
-            for (run, instance), pair in zip(_pairs(plan), figures, strict=True)
+            for (run, instance), pair in zip(plan.pairs, figures, strict=True)
         ]
         rows[f"{prefix}blend"] = pd.Series(blends, rows.index, float)
 

@@ -51,6 +51,11 @@ class Plan:
     def sets(self) -> list[Choice]:
         return list(dict.fromkeys(run.instances for run in self.runs))
 
+    @property
+    def pairs(self) -> list[tuple[Run, Instance]]:
+        """One for each row of the results."""
+        return [(run, instance) for run in self.runs for instance in run.instances.instances]
+
 
 def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = None) -> Plan:
     """`sets` take the place of those that the settings name."""

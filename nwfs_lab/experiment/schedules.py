@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from nwfs_lab.experiment.results import as_planned
-from nwfs_lab.problem import Instance, Schedule, Timetable
+from nwfs_lab.problem import Instance, Schedule, stored_schedule
 from nwfs_lab.support import InputError
 
 Instances = Callable[[], Mapping[tuple[str, str], Instance]]  # by (name, digest). They may have to be made again
@@ -26,11 +26,7 @@ def schedules_from(instances: Instances) -> Schedules:
         ).to_numpy():
             if (name, digest) not in known():
                 raise InputError(f"{name} can no longer be made as it was, so its schedules are not to be had")
-            is_timetable = isinstance(starts, str) and starts
-            numbers = list(map(int, (starts if is_timetable else sequence).split()))
-            found.append(
-                Schedule(known()[name, digest], Timetable(numbers, in_ticks=True) if is_timetable else numbers)
-            )
+            found.append(stored_schedule(known()[name, digest], sequence, starts if isinstance(starts, str) else None))
         return found
 
     return of

@@ -64,8 +64,7 @@ def _keys(runs: Iterable[Run]) -> set[str]:
 def _as_played(rows: pd.DataFrame, plan: Plan, gathered: Gathered, failures: list[dict[str, Any]]) -> pd.DataFrame:
     """The objectives become means over the scenarios. References and records come from the plans alone."""
     records = rows.to_dict("records")
-    pairs = ((run, instance) for run in plan.runs for instance in run.instances.instances)
-    for row, (run, instance) in zip(records, pairs, strict=True):
+    for row, (run, instance) in zip(records, plan.pairs, strict=True):
         values = [row[column] for column in COLUMNS.values()]
         row |= run.conditions | {f"planned_{column}": row[column] for column in (*COLUMNS.values(), "cpu_seconds")}
         names = [*FIGURES, *("objective_value", "objective_p95") * plan.valuer.is_named]

@@ -7,7 +7,7 @@ from nwfs_lab.experiment.aims import is_classic
 from nwfs_lab.experiment.entries import Choice
 from nwfs_lab.instances import check_choice_of_releases, check_job_data
 from nwfs_lab.plugins import Registry
-from nwfs_lab.problem import Instance, Objective, Schedule, Timetable
+from nwfs_lab.problem import Instance, Objective, Schedule, stored_schedule
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers import Outcome
 
@@ -40,8 +40,7 @@ class Valuer:
         """Of a solve that succeeded. An InputError says if a user's objective fails on it."""
         key = (instance.digest, instance.name, name, outcome.sequence, outcome.starts)
         if key not in self._values:
-            numbers = list(map(int, (outcome.starts or outcome.sequence).split()))
-            schedule = Schedule(instance, Timetable(numbers, in_ticks=True) if outcome.starts else numbers)
+            schedule = stored_schedule(instance, outcome.sequence, outcome.starts)
             self._values[key] = self.objective(instance, name).criterion_of(schedule)
         return self._values[key]
 

@@ -21,9 +21,10 @@ _SURE_JOBS, _SURE_SECONDS, _LIKELY_SECONDS = 14, 300.0, 10.0
 def search_any(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Callable[[Any], None], start: Any
 ) -> Any:
-    first, bound = _first_sequence(objective, budget, start), _bound(objective)
+    first = _first_sequence(objective, budget, start)
     if (best := instant_optimum(objective, first)) is not None:
         return objective.bounded(best, objective(best))
+    bound = _bound(objective)
     return objective.bounded(anneal_any(objective, rng, budget, progress, first, bound), bound)
 
 

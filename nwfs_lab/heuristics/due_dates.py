@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.problem import Instance, Objective, delays_of, job_numbers
+from nwfs_lab.problem import Instance, Objective, delays_of, earliest_completions, job_numbers
 from nwfs_lab.support import Floats, Ints, checks, positive_number
 
 
@@ -22,8 +22,7 @@ def atc(
 ) -> Ints:
     """Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997)."""
     n, due = instance.n_jobs, job_numbers(instance, "due", "atc") * float(instance.scale)
-    delays, totals = delays_of(instance), instance.ticks.sum(axis=1)
-    earliest = totals + (0 if instance.shop.releases is None else instance.shop.releases)
+    delays, earliest = delays_of(instance), earliest_completions(instance)
     lanes = float(np.minimum(instance.capacities, n).mean())
     # The line is seen as one machine. A job's work is its shortest delay without setups, and the rest is its setup.
     work = _shortest_delays(instance) / lanes

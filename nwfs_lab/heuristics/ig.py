@@ -31,7 +31,7 @@ def ig(
     """Iterated greedy (Ruiz and Stützle 2007), for any objective. Its default budget is 10 ms a job."""
     first = _neh_in_time(objective, budget) if start is None else np.asarray(start, np.int64)
     progress(first)
-    greedy = (Greedy if objective.is_classic and instance.shop.has_distances else DecodedGreedy)(
+    greedy = (Greedy if objective.is_sum_of_arcs else DecodedGreedy)(
         objective, first, d, temperature * objective.unit / 10, int(rng.integers(2**62))
     )
     least, tries = greedy.least, 1 + PLACES // (instance.n_jobs + 30)

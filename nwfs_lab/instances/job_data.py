@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.instances.readings import FileInstance, reading_of
-from nwfs_lab.problem import Criterion, Instance, Schedule, isa_of, releases_in
+from nwfs_lab.problem import Criterion, Instance, Schedule, digest_of_times, isa_of, releases_in
 from nwfs_lab.support import InputError, stream, unknown
 from nwfs_lab.tables import option
 from nwfs_lab.tables.jobs import RELEASE_CHOICES
@@ -31,7 +31,7 @@ def with_due_dates(instance: Instance, factors: Any) -> Instance:
         )
     tardiness, spread = factors
     makespan = Schedule(instance, isa_of(instance.copy())).makespan_ticks  # the copy takes its distances away with it
-    rng = stream("due dates", Instance.from_ticks(instance.ticks, instance.scale, "").digest)
+    rng = stream("due dates", digest_of_times(instance))
     shares = 1 - tardiness + spread * (rng.random(instance.n_jobs) - 0.5)
     due = instance.in_units(np.rint(makespan * shares).clip(0).astype(np.int64))
     made = {"due": due, "weight": rng.integers(1, HEAVIEST + 1, instance.n_jobs)}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nwfs_lab.problem import Instance, check_setup_size
+from nwfs_lab.problem import Instance, check_setup_size, digest_of_times
 from nwfs_lab.support import InputError, stream, whole_number
 
 MAX_SETUP = 10**9
@@ -17,8 +17,7 @@ def varied(instance: Instance, capacities: Any = None, setups: Any = None) -> In
                 raise InputError(f"setups={setups} is not allowed. Give at most {MAX_SETUP:,}.")
             n, m = instance.ticks.shape
             check_setup_size(n, m, "It")
-            plain = Instance.from_ticks(instance.ticks, instance.scale, "")
-            parts["setups"] = stream("setups", plain.digest).integers(1, int(setups) + 1, (m, n, n))
+            parts["setups"] = stream("setups", digest_of_times(instance)).integers(1, int(setups) + 1, (m, n, n))
             parts["setups"][:, range(n), range(n)] = 0
         elif setups is not None:
             parts["setups"] = None

@@ -54,14 +54,14 @@ def criterion_of(objective: Any) -> Criterion:
     """From a function, an Objective, or the name of any objective plugin."""
     if isinstance(objective, str) and not pinned:
         return registry.current().criterion(objective)
-    return objective.criterion if isinstance(objective, Objective) else criterion_in(Call(objective=objective))
+    return objective.criterion if isinstance(objective, Objective) else criterion_in_worker(objective)
 
 
-def criterion_in(call: Call) -> Criterion:
-    """A worker finds a user's objective among what it was sent."""
-    if isinstance(call.objective, str) and call.objective not in BUILT_IN_OBJECTIVES:
-        return Criterion(call.objective, pinned[0](call.objective, "objective").function)
-    return as_criterion(call.objective)
+def criterion_in_worker(objective: Any) -> Criterion:
+    """Of a Call. It loads no plugins: a worker finds a user's objective among what it was sent."""
+    if isinstance(objective, str) and objective not in BUILT_IN_OBJECTIVES:
+        return Criterion(objective, pinned[0](objective, "objective").function)
+    return as_criterion(objective)
 
 
 def starting_as_given(plugin: Plugin, call: Call, instance: Instance) -> Call:
@@ -86,8 +86,8 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     options, start = plugin.own(call.options), start_of(plugin, call.options)
     if is_heuristic(start):  # finding it is no part of the solve
         start = built_in_heuristics()[start] if plugin.built_in and not pinned else plugin_of(start)
-    criterion = criterion_in(call)
-    is_named = not (criterion.is_tct or criterion.is_makespan)
+    criterion = criterion_in_worker(call.objective)
+    is_named = not criterion.is_classic
     rng = stream(call.seed, instance.digest) if "rng" in plugin.needs else None
 
     budget = plugin.budget(instance, call.options)

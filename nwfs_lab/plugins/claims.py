@@ -43,7 +43,7 @@ def _catalogued(instance: Instance) -> Iterator[tuple[str, Any]]:
 def _searched(objective: Objective, start: Any) -> Iterator[tuple[str, Any]]:
     instance = objective.instance
     start, n = Schedule(instance, start).sequence, instance.n_jobs
-    is_sum_of_arcs = objective.is_classic and instance.shop.has_distances
+    is_sum_of_arcs = objective.is_sum_of_arcs
     most = MAX_SEARCHED_JOBS if is_sum_of_arcs else MAX_CALLED_JOBS if objective.is_called else MAX_DECODED_JOBS
     if n <= INSTANT_JOBS and is_sum_of_arcs:
         yield "the exact solver", optimal_sequence(objective.distances, *objective.weights)

@@ -19,6 +19,8 @@ from .extras import check_setup_size as check_setup_size
 from .extras import releases_in as releases_in
 from .instance import Instance as Instance
 from .instance import as_instance as as_instance
+from .instance import digest_of_times as digest_of_times
+from .instance import earliest_completions as earliest_completions
 from .instance import ignored_releases as ignored_releases
 from .isa import delays_of as delays_of
 from .isa import initial_sequence as initial_sequence
@@ -37,6 +39,7 @@ from .objective import describe_alpha as describe_alpha
 from .remainder import remaining as remaining
 from .schedule import Schedule as Schedule
 from .schedule import as_jobs as as_jobs
+from .schedule import stored_schedule as stored_schedule
 from .solution import Solution as Solution
 from .stages import NO_DISTANCES as NO_DISTANCES
 from .stages import Decoder as Decoder

@@ -45,6 +45,11 @@ class Criterion:
         return self.regular == BUILT_IN_OBJECTIVES[MAKESPAN]
 
     @property
+    def is_classic(self) -> bool:
+        """Whether every schedule has its value anyway."""
+        return self.is_tct or self.is_makespan
+
+    @property
     def reads_due(self) -> bool:
         return bool(self.regular and self.regular.reads_due)
 

@@ -224,6 +224,17 @@ def as_instance(value: Any) -> Instance:
     return value if isinstance(value, Instance) else Instance(value)
 
 
+def digest_of_times(instance: Instance) -> str:
+    """It seeds what is drawn for an instance, so that all variants of the same times meet the same numbers."""
+    return Instance.from_ticks(instance.ticks, instance.scale, "").digest
+
+
+def earliest_completions(instance: Instance) -> Ints:
+    """By job and in ticks: its release plus its total time."""
+    releases = instance.shop.releases
+    return instance.ticks.sum(axis=1) + (0 if releases is None else releases)
+
+
 def ignored_releases(instance: Instance) -> str:
     """A sentence if its job data has release dates, and none bind."""
     name = releases_in(instance.job_data)
@@ -237,7 +248,7 @@ def part_of(instance: Instance, jobs: Ints) -> Instance:
     names = instance.job_names
     data = {name: frozen(values[jobs]) for name, values in instance.job_data.items()}
     labels = (instance.name, tuple(names[job] for job in jobs), instance.machine_names)
-    return of_shop(instance.shop.of_jobs(jobs), instance.scale, labels, data)
+    return of_shop(instance._shop.of_jobs(jobs), instance.scale, labels, data)
 
 
 def _restore(
@@ -257,7 +268,9 @@ def _restore(
     return of_shop(replace(shop, **arrays) if shop else Line(ticks), scale, names, job_data)
 
 
-def of_shop(shop: Any, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]]) -> Instance:
+def of_shop(
+    shop: Line | Stages, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]]
+) -> Instance:
     instance = Instance.__new__(Instance)
     instance._shop, instance._job_data = shop, job_data
     instance._scale = scale

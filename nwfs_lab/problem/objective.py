@@ -112,6 +112,11 @@ class Objective:
         return self.has_weights and self.instance.shop.releases is None
 
     @property
+    def is_sum_of_arcs(self) -> bool:
+        """Whether it is also on a line, where the distances alone give a sequence's value."""
+        return self.is_classic and self.instance.shop.has_distances
+
+    @property
     def weights(self) -> tuple[int, int]:
         """Of the makespan and the total completion time. Any other objective has none, and asking is an error."""
         self._check_weights("weights")

@@ -126,3 +126,9 @@ class Schedule:
             f"<{type(self).__name__} of {self.instance.name!r}: makespan {self.makespan}, "
             f"total completion time {self.total_completion_time}>"
         )
+
+
+def stored_schedule(instance: Instance, sequence: str, starts: str | None) -> Schedule:
+    """From the texts that a solve is stored as. `starts`, in ticks, is empty unless its plan was a timetable."""
+    numbers = list(map(int, (starts or sequence).split()))
+    return Schedule(instance, Timetable(numbers, in_ticks=True) if starts else numbers)

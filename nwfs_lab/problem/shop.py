@@ -43,9 +43,6 @@ class Shop(Protocol):
 
     def distances(self) -> Ints: ...
 
-    def of_jobs(self, jobs: Ints) -> "Shop":
-        """The same shop with these jobs alone."""
-
     def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
         """The quick way, for some or all of the jobs."""
 

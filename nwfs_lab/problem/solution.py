@@ -60,5 +60,5 @@ class Solution(Schedule):
         return twin
 
     def __repr__(self) -> str:
-        is_shown = self.criterion.is_tct or self.criterion.is_makespan
-        return super().__repr__()[:-1] + ("" if is_shown else f", {self.objective} {self.objective_value}") + ">"
+        named = "" if self.criterion.is_classic else f", {self.objective} {self.objective_value}"
+        return f"{super().__repr__()[:-1]}{named}>"

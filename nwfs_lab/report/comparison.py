@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from nwfs_lab.experiment import (
     CLASSIC_BLEND,
-    REFERENCE_KINDS,
     Aim,
     Results,
     Standing,
@@ -21,11 +19,11 @@ from nwfs_lab.experiment import (
     rank_stored,
     stored_standing,
 )
-from nwfs_lab.plugins import NAMED_OBJECTIVE
 from nwfs_lab.problem import MAKESPAN, TCT, describe_alpha, title_of
 from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
+from nwfs_lab.report.terms import references_in_words, unheeding, why_rdi
 from nwfs_lab.report.wording import Name, set_in_words, without_lists
-from nwfs_lab.support import counted, listed, percent_at_most
+from nwfs_lab.support import counted, listed
 
 MARKS = {"reconstruction": "†", "published": "‡"}
 CAVEAT_MARK = "§"
@@ -179,33 +177,12 @@ class Comparison:
             for label, standing in self.standings.items()
             if standing.reason
         ]
-        sentences = (*self.results.about["table_caveats"], self._why_rdi(), self._unheeding())
+        sentences = list(self.results.about["table_caveats"])
+        if self.by_rdi:
+            sentences.append(why_rdi(self.rows))
+        if not is_classic(self.objective) and self.alpha < 1:
+            sentences.append(unheeding(str(self.objective), self.standings, self.results.about["heuristics"]))
         return [*of_methods, *map(Caveat, filter(None, sentences))]
-
-    def _why_rdi(self) -> str:
-        if not self.by_rdi:
-            return ""
-        references = self.rows.drop_duplicates("instance")[f"{self.aim.prefix}_reference"].astype(float)
-        others = int((references > 0).sum())
-        return (
-            f"The reference is 0 or below on {len(references) - others:,} of {counted(len(references), 'instance')}, "
-            "so ranks and tests are on the relative deviation index (RDI), which depends on the methods compared. "
-            + (f"ARPD and MPD cover the other {others:,}." if others else "There is no ARPD.")
-        )
-
-    def _unheeding(self) -> str:
-        """On the methods that cannot have minimised a named objective."""
-        about = self.results.about["heuristics"]
-        labels = [
-            label
-            for label in self.standings
-            if not about[label].get("published") and not {"objective", NAMED_OBJECTIVE} & set(about[label]["needs"])
-        ]
-        if is_classic(self.objective) or self.alpha == 1 or not labels:
-            return ""
-        return (
-            f"Scored on {title_of(str(self.objective))} without being told of it: {listed(map(without_lists, labels))}."
-        )
 
     def per_instance(self, column: str) -> pd.DataFrame:
         rows = self.rows[self.rows["label"].isin(self.metrics.index)].astype({column: float})
@@ -258,14 +235,7 @@ class Comparison:
         return f" {title} is against {self._reference(other)}."
 
     def _reference(self, objective: str) -> str:
-        rows = self.rows.drop_duplicates("instance")
-        kinds = REFERENCE_KINDS | {"published": f"the values in {PurePath(self.results.about['reference']).name}"}
-        parts = {kind: rows[rows[f"{objective}_reference_kind"] == kind] for kind in REFERENCE_KINDS}
-        return " and ".join(
-            f"{kinds[kind]} on {counted(len(own), 'instance')}" + ("" if kind == "optimum" else _within(own, objective))
-            for kind, own in parts.items()
-            if len(own)
-        )
+        return references_in_words(self.rows, objective, self.results.about["reference"])
 
     def name(self, label: str, *, says_unranked: bool = True) -> Name:
         standing, plain = self.standings[label], heuristic_name(self.results, label)
@@ -320,15 +290,6 @@ def set_name(results: Results, label: str) -> str:
 
 def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:
     return {MARKS[trait]: note for trait, note in _NOTES.items() if any(own.get(trait) for own in heuristics.values())}
-
-
-def _within(rows: pd.DataFrame, objective: str) -> str:
-    """The widest gap between a reference and its lower bound, if each has one. Earlier records have none."""
-    pairs = rows.reindex(columns=[f"{objective}_reference", f"{objective}_bound"]).astype(float).to_numpy()
-    if not (pairs > 0).all() or (pairs[:, 0] < pairs[:, 1]).any():
-        return ""
-    reference, bound = pairs[(pairs[:, 0] / pairs[:, 1]).argmax()]
-    return f", {'all ' if len(pairs) > 1 else ''}within {percent_at_most(reference, bound)} of optimal"
 
 
 def _r(value: Any) -> int | None:

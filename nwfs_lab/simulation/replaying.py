@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from nwfs_lab.plugins import criterion_of, solver_for
-from nwfs_lab.problem import DEFAULT_CRITERION, Criterion, Instance, Schedule
+from nwfs_lab.problem import Criterion, Instance, Schedule
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
 from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
 from nwfs_lab.simulation.played import Played
@@ -56,9 +56,7 @@ def replay(
     return played(solution, ticks, policy, resolver, criterion)
 
 
-def played(
-    plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None, criterion: Criterion = DEFAULT_CRITERION
-) -> Played:
+def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None, criterion: Criterion) -> Played:
     """`actual` is in ticks, for one scenario or several."""
     if (prepared := _prepared.get(plan)) is None:
         prepared = _prepared[plan] = layout_of(plan), by_start(plan)

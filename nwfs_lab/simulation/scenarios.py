@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.plugins import Call, Plugin, attempt, criterion_in, starting_as_given
-from nwfs_lab.problem import Instance, Schedule, Solution, Timetable
+from nwfs_lab.plugins import Call, Plugin, attempt, criterion_in_worker, starting_as_given
+from nwfs_lab.problem import Instance, Solution, digest_of_times, stored_schedule
 from nwfs_lab.simulation.replaying import played
 from nwfs_lab.support import stream
 
@@ -32,9 +32,8 @@ def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], N
 
     If the call names an objective, its mean and its quantile follow.
     """
-    trial, spent, criterion = Trial(*call.trial or ()), 0.0, criterion_in(call)
-    numbers = list(map(int, (trial.starts or trial.sequence).split()))
-    plan = Schedule(instance, Timetable(numbers, in_ticks=True) if trial.starts else numbers)
+    trial, spent, criterion = Trial(*call.trial or ()), 0.0, criterion_in_worker(call.objective)
+    plan = stored_schedule(instance, trial.sequence, trial.starts)
 
     def resolver(rest: Instance) -> Solution:
         nonlocal spent
@@ -44,7 +43,7 @@ def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], N
         return found
 
     # The draws depend on the seed and the times alone, so every heuristic, policy and variation meets the same.
-    rng = stream("scenarios", trial.seed, Instance.from_ticks(instance.ticks, instance.scale, "").digest)
+    rng = stream("scenarios", trial.seed, digest_of_times(instance))
     sigma, step, results = math.log1p(trial.variation**2) ** 0.5, max(1, _AT_ONCE // instance.ticks.size), []
     count = trial.scenarios if trial.variation else 1
     for first in range(0, count, step):

@@ -77,7 +77,7 @@ def pareto_front(
     second = Objective(instance, 0, DEFAULT_CRITERION if criterion.is_makespan else criterion)
     rng = stream(whole_number("seed", seed), instance.digest)
     budget = Budget(instance.n_jobs, time_limit=time_limit, iterations=iterations)
-    if not (second.is_classic and instance.shop.has_distances):
+    if not second.is_sum_of_arcs:
         front = _in_any_shop(second, rng, budget)
         front.criterion = second.criterion
         return front

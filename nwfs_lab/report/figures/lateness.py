@@ -14,7 +14,7 @@ _RED, _DARK = "#c1272d", "#222222"
 
 def lateness_height(n: int) -> float:
     """In inches."""
-    return 0.7 + 0.19 * min(n, _MAX_NAMED_JOBS) if n <= _MAX_NAMED_JOBS else 5.0
+    return 0.7 + 0.19 * n if n <= _MAX_NAMED_JOBS else 5.0
 
 
 def draw_lateness(axes: Any, schedule: Schedule, lateness: Floats, colours: Any) -> None:

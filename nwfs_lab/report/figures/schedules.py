@@ -87,7 +87,7 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
 
 def _title(schedule: Schedule) -> str:
     title = f"{schedule.instance.name}: makespan {schedule.makespan}, "
-    if isinstance(schedule, Solution) and not (schedule.criterion.is_tct or schedule.criterion.is_makespan):
+    if isinstance(schedule, Solution) and not schedule.criterion.is_classic:
         return f"{title}{title_of(schedule.objective)} {schedule.objective_value:.10g}"
     return f"{title}total completion time {schedule.total_completion_time}"
 

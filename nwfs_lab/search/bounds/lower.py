@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.problem import Objective
+from nwfs_lab.problem import Objective, earliest_completions
 from nwfs_lab.search.bounds.assignment import Duals, column_prices, whole_duals
 
 
@@ -27,8 +27,7 @@ def quick_bound(objective: Objective) -> int:
         return _without_releases(objective)
     assert costs is not None
     # No job completes before it would alone in an empty shop.
-    releases = instance.shop.releases
-    earliest = instance.ticks.sum(axis=1) + (0 if releases is None else releases)
+    earliest = earliest_completions(instance)
     makespan = max(int(earliest.max()), _without_releases(Objective(instance, 1)) if a else 0)
     cost = int(costs.total(slice(None), earliest))
     if objective.has_weights and b:

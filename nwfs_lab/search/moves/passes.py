@@ -13,7 +13,7 @@ Moves = LineMoves | PlainMoves
 
 
 def moves_for(objective: Objective) -> Moves:
-    if objective.is_classic and objective.instance.shop.has_distances:
+    if objective.is_sum_of_arcs:
         return LineMoves(objective)
     return general_moves_for(objective)
 

@@ -8,7 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.problem import NO_COST, JobCosts, Objective, Stages, job_cost, joined_cost, place_job
+from nwfs_lab.problem import (
+    NO_COST,
+    JobCosts,
+    Objective,
+    Stages,
+    earliest_completions,
+    job_cost,
+    joined_cost,
+    place_job,
+)
 from nwfs_lab.search.moves.trail import load
 from nwfs_lab.support import Ints, inline_kernel, lean_kernel
 
@@ -39,7 +48,7 @@ def timing_of(objective: Objective) -> Timing:
     instance, shop = objective.instance, objective.instance.shop
     assert objective.costs is not None
     releases = np.zeros(instance.n_jobs, np.int64) if shop.releases is None else shop.releases.copy()
-    earliest, nothing = releases + instance.ticks.sum(axis=1), np.zeros((0, 0), np.int64)
+    earliest, nothing = earliest_completions(instance), np.zeros((0, 0), np.int64)
     if isinstance(shop, Stages):
         nothing.flags.writeable = False  # as distances are, so that one compilation serves both shops
         return Timing(nothing, releases, earliest, *shop.decoder, objective.costs)

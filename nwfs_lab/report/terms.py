@@ -1,0 +1,56 @@
+"""In words, what a comparison's figures rest on: its references, its index, and who knew of its objective."""
+
+from collections.abc import Iterable
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment import REFERENCE_KINDS, aim_in
+from nwfs_lab.plugins import NAMED_OBJECTIVE
+from nwfs_lab.problem import title_of
+from nwfs_lab.report.wording import without_lists
+from nwfs_lab.support import counted, listed, percent_at_most
+
+
+def references_in_words(rows: pd.DataFrame, objective: str, reference: str) -> str:
+    """`objective` is the prefix of their columns, and `reference` the sweep's key of that name."""
+    rows = rows.drop_duplicates("instance")
+    kinds = REFERENCE_KINDS | {"published": f"the values in {PurePath(reference).name}"}
+    parts = {kind: rows[rows[f"{objective}_reference_kind"] == kind] for kind in REFERENCE_KINDS}
+    return " and ".join(
+        f"{kinds[kind]} on {counted(len(own), 'instance')}" + ("" if kind == "optimum" else _within(own, objective))
+        for kind, own in parts.items()
+        if len(own)
+    )
+
+
+def _within(rows: pd.DataFrame, objective: str) -> str:
+    """The widest gap between a reference and its lower bound, if each has one. Earlier records have none."""
+    pairs = rows.reindex(columns=[f"{objective}_reference", f"{objective}_bound"]).astype(float).to_numpy()
+    if not (pairs > 0).all() or (pairs[:, 0] < pairs[:, 1]).any():
+        return ""
+    reference, bound = pairs[(pairs[:, 0] / pairs[:, 1]).argmax()]
+    return f", {'all ' if len(pairs) > 1 else ''}within {percent_at_most(reference, bound)} of optimal"
+
+
+def why_rdi(rows: pd.DataFrame) -> str:
+    """For a comparison that is ranked by the relative deviation index."""
+    references = rows.drop_duplicates("instance")[f"{aim_in(rows).prefix}_reference"].astype(float)
+    others = int((references > 0).sum())
+    return (
+        f"The reference is 0 or below on {len(references) - others:,} of {counted(len(references), 'instance')}, "
+        "so ranks and tests are on the relative deviation index (RDI), which depends on the methods compared. "
+        + (f"ARPD and MPD cover the other {others:,}." if others else "There is no ARPD.")
+    )
+
+
+def unheeding(objective: str, labels: Iterable[str], heuristics: dict[str, Any]) -> str:
+    """On the methods that cannot have minimised a named objective, if there are any."""
+    untold = [
+        without_lists(label)
+        for label in labels
+        if not heuristics[label].get("published")
+        and not {"objective", NAMED_OBJECTIVE} & set(heuristics[label]["needs"])
+    ]
+    return f"Scored on {title_of(objective)} without being told of it: {listed(untold)}." if untold else ""
