@@ -26,9 +26,11 @@ def plain_pass(d: Ints, leaving: Narrow, entering: Narrow, a: int, b: int, jobs:
     for k in range(3, jobs.size + 1):
         insert_best(d, a, b, tour, k - 1, jobs[k - 1 : k])
         done = completions(d, tour, k)
-        for p in range(1, k + 1):
-            weight[p] = a + b * (k + 1 - p)
-            present[p] = weight[p] * (done[p] - done[p - 1]) + (weight[p] - b) * (done[p + 1] - done[p])
+        for position in range(1, k + 1):
+            weight[position] = a + b * (k + 1 - position)
+            present[position] = weight[position] * (done[position] - done[position - 1]) + (weight[position] - b) * (
+                done[position + 1] - done[position]
+            )
         best = first = second = 0
         for i in range(1, k):
             change = shift_change(d, a, b, tour, done, k, i, i + 1, i + 2)
@@ -36,9 +38,9 @@ def plain_pass(d: Ints, leaving: Narrow, entering: Narrow, a: int, b: int, jobs:
                 best, first, second = change, i, i + 1
             from_before, to_after = leaving[tour[i - 1]], entering[tour[i + 1]]
             to_own, from_own = entering[tour[i]], leaving[tour[i]]
-            into, out_of, own = weight[i], weight[i] - b, present[i]
+            into, out_of, present_cost = weight[i], weight[i] - b, present[i]
             for j in range(np.uint64(i + 2), np.uint64(k + 1)):
-                change = into * from_before[nodes[j]] + out_of * to_after[nodes[j]] - own - present[j]
+                change = into * from_before[nodes[j]] + out_of * to_after[nodes[j]] - present_cost - present[j]
                 change += weight[j] * to_own[nodes[j - ONE]] + (weight[j] - b) * from_own[nodes[j + ONE]]
                 if change < best:
                     best, first, second = change, i, np.int64(j)

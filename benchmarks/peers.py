@@ -71,7 +71,7 @@ def cell(instance: nwfs_lab.Instance, heuristic: object, alpha: int) -> str:
 
 def proofs_beside_lkh() -> None:
     for jobs in (50, 100):
-        pairs = [[nwfs_lab.solve(instance, own) for own in ("exact", lkh)] for instance in taillard(jobs, jobs)]
+        pairs = [[nwfs_lab.solve(instance, solver) for solver in ("exact", lkh)] for instance in taillard(jobs, jobs)]
         ours, theirs = np.array([[found.cpu_seconds for found in pair] for pair in pairs]).T
         print(
             f"{jobs} jobs: {sum(pair[0].optimal for pair in pairs)} of 30 proved in {1000 * ours.mean():.1f} ms each, "

@@ -51,8 +51,8 @@ def optimum(day: Day, seconds: float) -> tuple[int, bool]:
                 if a != b and (a.fixed == "first" or b.fixed == "last"):
                     model.add(entry[a] < entry[b]).only_enforce_if(is_in[a, room.name], is_in[b, room.name])
     for surgeon in sorted({case.surgeon for case in cases} - {""}):
-        own = [case for case in cases if case.surgeon == surgeon]
-        model.add_no_overlap(model.new_fixed_size_interval_var(entry[c], int(c.in_room), "") for c in own)
+        surgeons_cases = [case for case in cases if case.surgeon == surgeon]
+        model.add_no_overlap(model.new_fixed_size_interval_var(entry[c], int(c.in_room), "") for c in surgeons_cases)
     bays = [model.new_fixed_size_interval_var(entry[c] - int(c.preparation), int(c.preparation), "") for c in cases]
     beds = [model.new_fixed_size_interval_var(entry[c] + int(c.in_room), int(c.recovery), "") for c in cases]
     for stays, size in ((bays, day.bays), (beds, day.beds)):

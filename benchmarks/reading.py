@@ -41,7 +41,9 @@ def files(folder: Path) -> dict[str, tuple[Path, str]]:
     labelled.to_excel(folder / "labelled.xlsx", engine="xlsxwriter")
     with (folder / "pairs.txt").open("w") as file:
         for block in np.split(times[:, :20], 100):
-            file.write("100 20\n" + "".join(" ".join(f"{i} {p}" for i, p in enumerate(row)) + "\n" for row in block))
+            file.write(
+                "100 20\n" + "".join(" ".join(f"{i} {time}" for i, time in enumerate(row)) + "\n" for row in block)
+            )
 
     log = synthetic_log(500)
     log.to_csv(folder / "durations.csv", index=False)

@@ -18,6 +18,7 @@ from filelock import FileLock
 import nwfs_lab
 from nwfs_lab.instances.catalogue import OBJECTIVES
 from nwfs_lab.instances.taillard import taillard
+from nwfs_lab.problem import TCT
 
 PATH = Path(__file__).parents[1] / "nwfs_lab" / "instances" / "data" / "best_known.csv"
 COLUMNS = ["name", "digest", "objective", "value", "proven", "lower_bound", "seconds", "source", "sequence"]
@@ -35,25 +36,27 @@ def published_name(instance: nwfs_lab.Instance) -> str:
 
 def enter(found: nwfs_lab.Solution, seconds: float) -> None:
     """Keep the better value and the better bound. If the two contradict each other, something is false: stop."""
-    instance, objective = found.instance, "makespan" if found.alpha else "tct"
-    if instance.scale != 1:
-        sys.exit(f"{instance.name} has fractions. The catalogue is for whole times.")
+    instance, objective = found.instance, "makespan" if found.alpha else found.objective.replace(TCT, "tct")
+    if instance.scale != 1 and objective in OBJECTIVES:
+        sys.exit(f"{instance.name} has fractions. The catalogue's makespans and completion times are whole.")
     with FileLock(Path(tempfile.gettempdir(), "nwfs_records.lock")):
         rows = read()
         new = {"name": published_name(instance), "digest": instance.digest, "objective": objective}
         row = rows.setdefault((instance.digest, objective), new | {"value": 2**63, "lower_bound": 0, "seconds": ""})
-        if found.value < int(row["value"]):
-            row |= {"value": found.value, "sequence": " ".join(map(str, found.sequence))}
-            row["source"] = f"nwfs_lab {found.heuristic}"
-        if found.lower_bound > int(row["lower_bound"]):
+        if found.value < float(row["value"]):
+            row |= {"value": found.value, "sequence": "", "source": f"nwfs_lab {found.heuristic}"}
+        if found.value == float(row["value"]) and not row["sequence"]:
+            row["sequence"] = " ".join(map(str, found.sequence))
+        if found.heuristic == "exact" and found.lower_bound > float(row["lower_bound"]):
             row["lower_bound"] = found.lower_bound
-        if int(row["lower_bound"]) > int(row["value"]):
+        if float(row["lower_bound"]) > float(row["value"]):
             sys.exit(f"{instance.name}, {objective}: the bound {row['lower_bound']} is above the value {row['value']}.")
         if row.get("proven") != "True":
-            row["proven"] = int(row["lower_bound"]) == int(row["value"])
-            spent = found.cpu_seconds if found.optimal else max(seconds, float(row["seconds"] or 0))
-            row["seconds"] = f"{max(round(spent, 1), 0.1):g}"
-            row["source"] = "nwfs_lab exact" if row["proven"] else row["source"]
+            row["proven"] = float(row["lower_bound"]) == float(row["value"])
+            if found.heuristic == "exact":
+                spent = found.cpu_seconds if found.optimal else max(seconds, float(row["seconds"] or 0))
+                row["seconds"] = f"{max(round(spent, 1), 0.1):g}"
+                row["source"] = "nwfs_lab exact" if row["proven"] else row["source"]
         with (draft := PATH.with_suffix(".new")).open("w", encoding="utf-8", newline="") as file:
             writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
             writer.writeheader()

@@ -26,10 +26,10 @@ def in_ciw(plan: nwfs_lab.Schedule, actual: np.ndarray) -> float:
 def main() -> None:
     plan = nwfs_lab.solve(nwfs_lab.taillard_instance("ta071"), "cfi")
     actual = plan.instance.times * np.random.default_rng(0).lognormal(0, 0.3, (1000, JOBS, MACHINES))
-    assert np.allclose(nwfs_lab.replay(plan, actual[:5]).makespan, [in_ciw(plan, own) for own in actual[:5]])
+    assert np.allclose(nwfs_lab.replay(plan, actual[:5]).makespan, [in_ciw(plan, scenario) for scenario in actual[:5]])
     ours = least_seconds(lambda: nwfs_lab.replay(plan, actual))
-    theirs = 100 * least_seconds(lambda: [in_ciw(plan, own) for own in actual[:10]], 3)
-    singly = least_seconds(lambda: [nwfs_lab.replay(plan, own) for own in actual], 3)
+    theirs = 100 * least_seconds(lambda: [in_ciw(plan, scenario) for scenario in actual[:10]], 3)
+    singly = least_seconds(lambda: [nwfs_lab.replay(plan, scenario) for scenario in actual], 3)
     print(f"1,000 static scenarios: {1000 * ours:.1f} ms, or {1000 * singly:.0f} ms with a call for each")
     print(f"Ciw, from 10 of them: {theirs:.1f} s; ratio {theirs / ours:.0f}")
     for policy, count in (("shift", 100), ("adaptive", 3)):

@@ -63,8 +63,8 @@ def main() -> None:
     ):
         for alpha in (1, 0):
             gaps = [
-                np.mean([above_plain(own, heuristic, alpha, seconds, seed) for seed in range(seeds)])
-                for own in instances
+                np.mean([above_plain(instance, heuristic, alpha, seconds, seed) for seed in range(seeds)])
+                for instance in instances
             ]
             name = getattr(heuristic, "__name__", heuristic)
             print(

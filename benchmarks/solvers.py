@@ -33,9 +33,9 @@ def search(name: str, alpha: int) -> None:
     instances, objective = taillard(), "makespan" if alpha else "tct"
     found = Parallel(-1, batch_size=1)(delayed(replications)(instance, name, alpha) for instance in instances)
     known, jobs = np.array([(best_known(instance, objective).ticks, instance.n_jobs) for instance in instances]).T
-    means = np.mean([[s.value for s in own] for own in found], axis=1)
+    means = np.mean([[s.value for s in solutions] for solutions in found], axis=1)
     rpd = 100 * (means / known - 1)
-    overshoot = max(s.cpu_seconds / (0.01 * s.instance.n_jobs) for own in found for s in own) - 1
+    overshoot = max(s.cpu_seconds / (0.01 * s.instance.n_jobs) for solutions in found for s in solutions) - 1
     sizes = ", ".join(f"{n} jobs {rpd[jobs == n].mean():.4f}" for n in np.unique(jobs))
     print(f"{name}, {objective}: ARPD {rpd.mean():.4f} ({sizes}); worst overshoot {overshoot:.1%}", flush=True)
     if not alpha:

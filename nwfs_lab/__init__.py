@@ -1,5 +1,10 @@
 """An experiment framework for no-wait flow shop scheduling.
 
+To start with:
+    solve, Instance, read_instances    schedule one set of jobs
+    run, tune, compare                 sweep heuristics over instance sets, and learn which is better
+    study_cases, plan_day, backtest    study a hospital's log, plan a day, and test its forecasts
+
 The names in `__all__` are the public interface. They load on first use, so importing the package is instant.
 """
 
@@ -8,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from nwfs_lab.support import forward_moved_modules
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 forward_moved_modules()
 

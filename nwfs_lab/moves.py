@@ -17,38 +17,104 @@ __all__ = ["best_exchange", "best_insertion", "best_reinsertion", "insert", "ins
 
 
 def best_insertion(objective: Objective, sequence: Any, job: int) -> tuple[int, int]:
-    """Where a job adds least to the objective: (index, increase). O(n); the last index wins a tie."""
+    """Find where a job adds least to the objective, in O(n). The last index wins a tie.
+
+    Args:
+        objective: The `Objective` that the heuristic was given.
+        sequence: Some or all of the jobs.
+        job: One that is not among them.
+
+    Returns:
+        The index to insert it at, and the increase in the objective.
+
+    Raises:
+        InputError: A job is repeated or unknown.
+    """
     jobs, k = _joined(objective, sequence, [job])
     return moves_for(objective).best_position(jobs[:k], jobs[k:])
 
 
 def insert(objective: Objective, sequence: Any, jobs: Any) -> Ints:
-    """Insert a job, or several in turn, each at its best position. O(n) a job."""
+    """Insert jobs in turn, each at its best position, in O(n) a job.
+
+    Args:
+        objective: The `Objective` that the heuristic was given.
+        sequence: Some or all of the jobs.
+        jobs: One job or several, which are not among them.
+
+    Returns:
+        The longer sequence.
+
+    Raises:
+        InputError: A job is repeated or unknown.
+    """
     joined, k = _joined(objective, sequence, [jobs] if isinstance(jobs, int | np.integer) else jobs)
     return moves_for(objective).insert_from(joined, k)
 
 
 def insertion_pass(objective: Objective, order: Any, *, exchange: bool = False) -> Ints:
-    """Build a sequence from jobs in this order, as NEH does: O(n²).
+    """Build a sequence by inserting jobs in a given order, as NEH does, in O(n²).
 
-    With `exchange`, the best exchange follows each insertion, as in AIT and CFI: O(n³).
+    Args:
+        objective: The `Objective` that the heuristic was given.
+        order: Some or all of the jobs.
+        exchange: Whether the best exchange follows each insertion, as in AIT and CFI. That takes O(n³).
+
+    Returns:
+        A sequence of those jobs.
+
+    Raises:
+        InputError: A job is repeated or unknown.
     """
     jobs = _checked(objective, order)
     return moves_for(objective).exchange_pass(jobs) if exchange else moves_for(objective).insertion_pass(jobs)
 
 
 def best_exchange(objective: Objective, sequence: Any) -> Ints:
-    """Apply the best exchange of two jobs, if it improves. O(n²)."""
+    """Apply the best exchange of two jobs, in O(n²).
+
+    Args:
+        objective: The `Objective` that the heuristic was given.
+        sequence: Some or all of the jobs.
+
+    Returns:
+        The better sequence, or an equal one if no exchange improves.
+
+    Raises:
+        InputError: A job is repeated or unknown.
+    """
     return _descend(objective, sequence, reinsert=False, exchange=True, repeat=False)
 
 
 def best_reinsertion(objective: Objective, sequence: Any) -> Ints:
-    """Apply the best move of one job to another position, if it improves. O(n²)."""
+    """Apply the best move of one job to another position, in O(n²).
+
+    Args:
+        objective: The `Objective` that the heuristic was given.
+        sequence: Some or all of the jobs.
+
+    Returns:
+        The better sequence, or an equal one if no move improves.
+
+    Raises:
+        InputError: A job is repeated or unknown.
+    """
     return _descend(objective, sequence, reinsert=True, exchange=False, repeat=False)
 
 
 def local_search(objective: Objective, sequence: Any) -> Ints:
-    """Apply best reinsertions and exchanges until neither improves."""
+    """Apply best reinsertions and exchanges until neither improves, in O(n²) a step.
+
+    Args:
+        objective: The `Objective` that the heuristic was given.
+        sequence: Some or all of the jobs.
+
+    Returns:
+        A local optimum.
+
+    Raises:
+        InputError: A job is repeated or unknown.
+    """
     return _descend(objective, sequence, reinsert=True, exchange=True, repeat=True)
 
 

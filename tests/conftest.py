@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -13,6 +14,12 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 ON_ALL_CORES = ("test_cluster", "test_installed", "test_surviving", "test_sweep")
+
+
+def pytest_collection_finish():
+    """Or the collector walks the libraries' objects again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -25,9 +25,9 @@ def distance_from_due(schedule):
     )
 
 
-def due_shop(rng, kind, most=6, highs=(1, 3, 99, 10**7)):
+def due_shop(rng, kind, max_jobs=6, highs=(1, 3, 99, 10**7)):
     """The arguments of an Instance. Due dates and weights may be finer than the times, 0, or negative."""
-    shop = random_shop(rng, kind, most, highs)
+    shop = random_shop(rng, kind, max_jobs, highs)
     n, m, total = len(shop["times"]), len(shop["times"][0]), sum(map(sum, shop["times"])) + 2
     if rng.random() < 0.5:
         shop["releases"] = [rng.choice((0, rng.randint(0, total))) for _ in range(n)]

@@ -1,5 +1,6 @@
 """What the tests of proofs share. NWFS_ROUNDS=20000 makes them search for longer."""
 
+import itertools
 import os
 
 import numpy as np
@@ -12,9 +13,9 @@ from nwfs_lab.search.proofs.subsets import optimal_sequence
 ROUNDS = int(os.environ.get("NWFS_ROUNDS", 400))
 
 
-def random_objective(rng, most=12, alpha=None, as_setups=False):
+def random_objective(rng, max_jobs=12, alpha=None, as_setups=False):
     """With many ties, zero times, identical jobs, huge times, or distances that break the triangle inequality."""
-    n, m = rng.integers(2, most + 1), rng.integers(1, 7)
+    n, m = rng.integers(2, max_jobs + 1), rng.integers(1, 7)
     times = rng.integers(0, rng.choice([1, 2, 4, 100, 100, 100, 10**6, 10**13, 2**54 // (n * m)]), (n, m))
     if rng.random() < 0.25:
         times = times[rng.integers(0, max(1, n // 2), n)]
@@ -36,7 +37,17 @@ def optimum(objective):
 def poor_search(objective, rng, iterations):
     """One that knows only a random sequence and no bound, and notes each bound that it is told."""
     search = Search(objective, rng, Budget(1, iterations=iterations), lambda jobs: None)
-    search.least, search.bound, search.told = 2**63, -1, []
+    return made_poor(search, rng)
+
+
+def made_poor(search, rng, bound=-1):
+    search.incumbent, search.bound, search.told = 2**63, bound, []
     search.offer(rng.permutation(search.n))
     search.tell_bound = search.told.append
     return search
+
+
+def stop_at_random(rng, monkeypatch):
+    """End the budget at some look at the clock, in whichever step that falls."""
+    looks, last, used = itertools.count(), 10 ** rng.uniform(0, 3.7), vars(Budget)["used"].fget
+    monkeypatch.setattr(Budget, "used", property(lambda budget: 1.0 if next(looks) > last else used(budget)))

@@ -115,7 +115,9 @@ def outputs_for_papers():
     printed("compare papers played --name compared tracking=false report=false")
     tuning = "heuristic=ig heuristic.d=2,3 heuristic.iterations=1 instances=small instances.count=1 test=random"
     printed(f"tune {tuning} test.count=1 trials=2 name=tuned tracking=false report=false")
-    return {key: own for name in ("papers", "played", "compared", "tuned") for key, own in columns_in(name).items()}
+    return {
+        key: columns for name in ("papers", "played", "compared", "tuned") for key, columns in columns_in(name).items()
+    }
 
 
 def outputs_for_hospitals(plan):
@@ -153,8 +155,8 @@ if __name__ == "__main__":
         os.chdir(folder)
         parts = [
             f"{json.dumps(part)}: {{\n"
-            + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in own.items())
+            + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in contents.items())
             + "\n}"
-            for part, own in interface().items()
+            for part, contents in interface().items()
         ]
     sys.stdout.write("{\n" + ",\n".join(parts) + "\n}\n")

@@ -3,9 +3,9 @@
 from itertools import accumulate, product
 
 
-def random_shop(rng, kind, most=7, highs=(1, 3, 99, 10**10)):
+def random_shop(rng, kind, max_jobs=7, highs=(1, 3, 99, 10**10)):
     """The arguments of an Instance, with many zeros and ties."""
-    n, m, high = rng.randint(1, most), rng.randint(1, 4), rng.choice(highs)
+    n, m, high = rng.randint(1, max_jobs), rng.randint(1, 4), rng.choice(highs)
     shop = {"times": [[rng.randint(0, high) for _ in range(m)] for _ in range(n)]}
     if kind == "parallel":
         shop["capacities"] = [rng.randint(1, 3) for _ in range(m)]
@@ -22,7 +22,7 @@ def random_shop(rng, kind, most=7, highs=(1, 3, 99, 10**10)):
 
 def free_times(shop):
     counts = shop.get("capacities", [1] * len(shop["times"][0]))
-    return [list(own) for own in shop.get("ready", [[0] * count for count in counts])]
+    return [list(stage_free) for stage_free in shop.get("ready", [[0] * count for count in counts])]
 
 
 def simulated(shop, sequence):
@@ -31,10 +31,14 @@ def simulated(shop, sequence):
     for job in sequence:
         heads = [0, *accumulate(shop["times"][job])]
         if "setups" in shop and last is not None:
-            free = [[own[0] + setups[last][job]] for own, setups in zip(free, shop["setups"], strict=True)]
-        start = max(min(own) - head for own, head in zip(free, heads, strict=False))
-        for stage, own in enumerate(free):
-            own[own.index(max(time for time in own if time <= start + heads[stage]))] = start + heads[stage + 1]
+            free = [
+                [stage_free[0] + setups[last][job]] for stage_free, setups in zip(free, shop["setups"], strict=True)
+            ]
+        start = max(min(stage_free) - head for stage_free, head in zip(free, heads, strict=False))
+        for stage, stage_free in enumerate(free):
+            stage_free[stage_free.index(max(time for time in stage_free if time <= start + heads[stage]))] = (
+                start + heads[stage + 1]
+            )
         done.append(start + heads[-1])
         last = job
     return max(done, default=0), sum(done)
@@ -59,8 +63,8 @@ def all_timetables(shop):
     horizon, partial = sum(totals) + max(map(max, free_times(shop))), [()]
     for total in totals:
         partial = [
-            (*own, start)
-            for own, start in product(partial, range(horizon - total + 1))
-            if is_feasible(shop, (*own, start))
+            (*starts, start)
+            for starts, start in product(partial, range(horizon - total + 1))
+            if is_feasible(shop, (*starts, start))
         ]
-    return {(max(ends), sum(ends)) for own in partial if (ends := list(map(sum, zip(own, totals, strict=True))))}
+    return {(max(ends), sum(ends)) for starts in partial if (ends := list(map(sum, zip(starts, totals, strict=True))))}

@@ -137,6 +137,11 @@ def pip_install(source):
     return os.environ | {"PYTHONPATH": str(Path("site").absolute())}
 
 
+def workers_of(process):
+    """All that it has started, but for the tracker of semaphores that a thread pool brings from Python 3.14."""
+    return [child for child in process.children(recursive=True) if "resource_tracker" not in " ".join(child.cmdline())]
+
+
 def gone(processes):
     def running(process):
         with contextlib.suppress(psutil.NoSuchProcess):
@@ -185,8 +190,8 @@ def dressed(rng, rows):
     if rng.random() < 0.1:
         with xlsxwriter.Workbook("saved.xlsx") as book:
             sheet, top, left = book.add_worksheet(), rng.randint(0, 2), rng.randint(0, 1)
-            for at, row in enumerate(rows):
-                sheet.write_row(top + at, left, row)
+            for position, row in enumerate(rows):
+                sheet.write_row(top + position, left, row)
         return "saved.xlsx"
     separator = rng.choice(",;\t|")
     mark, width = rng.choice(".," if separator != "," else "."), rng.choice((0, max(map(len, rows))))
@@ -216,9 +221,9 @@ def damaged(rng, content, others):
         return packed.getvalue()
     pieces = content.splitlines(keepends=True) if rng.random() < 0.3 else re.findall(rb"(?s)\w+|.", content)
     for _ in range(rng.randint(1, 4)):
-        at, foreign = rng.randrange(len(pieces) + 1), rng.choice(rng.choice(others).splitlines(keepends=True))
+        position, foreign = rng.randrange(len(pieces) + 1), rng.choice(rng.choice(others).splitlines(keepends=True))
         scrap = rng.choice(_SCRAPS).encode()
-        pieces[at : at + rng.choice((0, 1, 1, 3))] = rng.choice(
-            ([], [scrap], [scrap], pieces[at : at + 2] * 2, [foreign])
+        pieces[position : position + rng.choice((0, 1, 1, 3))] = rng.choice(
+            ([], [scrap], [scrap], pieces[position : position + 2] * 2, [foreign])
         )
     return b"".join(pieces)

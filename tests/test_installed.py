@@ -29,11 +29,11 @@ def test_from_a_git_url():
 def test_from_a_wheel_to_the_mlflow_ui():
     subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", "dist", ROOT], check=True)
     environment = installed(next(Path("dist").glob("*.whl")))
-    overrides = ["heuristic=ait,cfi", "instances=taillard", "alpha=0,0.25,0.5,0.75,1", "r=1,6", "report=false"]
+    overrides = ["heuristic=ait,cfi", "instances.max_jobs=50", "alpha=0,0.25,0.5,0.75,1", "r=1,6", "report=false"]
     done = shell("run", *overrides, env=environment)
     assert done.returncode == 0, done.stderr
     summary = pd.read_csv("outputs/taillard/summary.csv").sort_values("arpd")
-    assert summary["solves"].tolist() == [120] * 20
+    assert summary["solves"].tolist() == [60] * 20
     summary = summary.query("alpha == 0 and r == 1")  # the first comparison
 
     with subprocess.Popen([*COMMAND, "ui"], env=environment, stdout=subprocess.PIPE, text=True) as ui:

@@ -34,7 +34,9 @@ def test_every_released_name_signature_flag_key_and_column(tmp_path, monkeypatch
         old = json.loads(path.read_text())
         for part in ("members", "flags", "plugins", "outputs"):
             assert (old[part].keys() - new[part].keys(), lacking(old[part], new[part])) == (set(), {})
-        assert [name for name, own in old["signatures"].items() if not accepts(own, new["signatures"][name])] == []
+        assert [
+            name for name, parameters in old["signatures"].items() if not accepts(parameters, new["signatures"][name])
+        ] == []
         assert {key: new["config"][key] for key in old["config"]} == old["config"]
 
 

@@ -16,7 +16,7 @@ LAYERS = {
     "heuristics instances metrics objectives moves search problem tables support",
     "hospital": "api generators tracking plan review line forecast suite records",
     "report": "pages figures schedule_facts comparison terms wording statistics",
-    "search": "proofs anytime paths bounds moves",
+    "search": "proofs anytime relaxation bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"
 TREES = {
@@ -67,22 +67,22 @@ def test_every_entry_is_used():
 
 
 def test_no_package_uses_anothers_private_attributes():
-    def private(tree, own):
+    def private(tree, of_self):
         for node in ast.walk(tree):
-            if isinstance(node, ast.Attribute) and (ast.unparse(node.value) in ("self", "cls")) == own:
-                if not own or isinstance(node.ctx, ast.Store):  # what a class only inherits is its library's
+            if isinstance(node, ast.Attribute) and (ast.unparse(node.value) in ("self", "cls")) == of_self:
+                if not of_self or isinstance(node.ctx, ast.Store):  # what a class only inherits is its library's
                     yield node.attr
-            elif own and isinstance(node, ast.FunctionDef):
+            elif of_self and isinstance(node, ast.FunctionDef):
                 yield node.name
 
     owners = {}
     for file, tree in TREES.items():
-        for name in private(tree, own=True):
+        for name in private(tree, of_self=True):
             owners.setdefault(name, set()).add(file[:-1])
     foreign = [
         (file, name)
         for file, tree in TREES.items()
-        for name in private(tree, own=False)
+        for name in private(tree, of_self=False)
         if name[0] == "_" != name[1] and file[:-1] not in owners.get(name, [file[:-1]])
     ]
     assert foreign + [found for found in imports() if found[2][0] == "_" != found[2][1]] == []

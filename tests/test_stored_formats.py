@@ -41,7 +41,7 @@ def test_the_record_opens_whole_and_gives_its_report(capsys):
 
 
 def test_the_config_runs_the_same_sweep(capsys):
-    assert cli(capsys, "run", "--config-dir", "outputs/sweep", "name=again")[0] == 0
+    assert cli(capsys, "run", "--config-dir", "outputs/sweep", "name=again", "report=false")[0] == 0
     # `ils` is free to get better.
     old, new = (results(name).query("heuristic != 'ils'") for name in ("sweep", "again"))
     columns = ["heuristic", "instance", "alpha", "sequence", "total_completion_time"]

@@ -32,12 +32,18 @@ An option with several values is searched: range(START,STOP[,STEP]), choice(A,B)
 """
 
 
-def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The main one, and each command's by its name."""
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for add in (_run, _tune, _compare, _ui, _report, _solve, add_cases, add_backtest, add_plan, _plugins):
         add(commands)
+    return parser, commands.choices
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser, by_command = parsers()
     arguments, rest = parser.parse_known_args(argv)
     # argparse stops collecting overrides at the first flag among them.
     if arguments.command in ("run", "tune", "compare"):
@@ -46,7 +52,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     elif hasattr(arguments, "output_dir"):
         rest = _output_dir_as_override(arguments, rest)
     if rest:
-        commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(rest)}")
+        by_command[arguments.command].error(f"unrecognized arguments: {' '.join(rest)}")
     return arguments
 
 
@@ -133,7 +139,7 @@ def _solve(commands: Any) -> None:
     parser.add_argument("--start", metavar="WHEN", help="when the schedule begins, for dates: '2026-03-02 06:00'")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="CPU time for each instance")
     parser.add_argument("--r", type=int, help="passes, for heuristics that make them")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=0, help="for heuristics that draw random numbers (default: 0)")
     parser.add_argument("--option", action="append", metavar="KEY=VALUE", help="an option of the heuristic")
     parser.add_argument("--instance", metavar="NAME", help="only this one of the file's instances, by name or number")
     parser.add_argument("--capacities", metavar="N,N,N", help="the machines at each stage; one number serves for all")
@@ -154,9 +160,10 @@ def _plugins(commands: Any) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION")
     actions.add_parser("list", help="show every plugin, and those that failed to load")
     new = actions.add_parser("new", help="write a working plugin into plugins/")
-    new.add_argument("name")
-    new.add_argument("--kind", choices=["heuristic", "generator", "metric", "objective"], default="heuristic")
+    new.add_argument("name", help="of the plugin, and so of its file")
+    kinds = ["heuristic", "generator", "metric", "objective"]
+    new.add_argument("--kind", choices=kinds, default="heuristic", help="default: heuristic")
     new.add_argument("--package", action="store_true", help="an installable package with a test, not a single file")
     check = actions.add_parser("check", help="test a plugin against the contract")
-    check.add_argument("name")
-    check.add_argument("options", nargs="*", metavar="OPTION=VALUE")
+    check.add_argument("name", help="as plugins list shows it")
+    check.add_argument("options", nargs="*", metavar="OPTION=VALUE", help="the options to check it with")

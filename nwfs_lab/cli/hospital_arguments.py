@@ -135,7 +135,7 @@ def _add_suite(group: Any, counts: str = "N", beds: str = "recovery beds for all
 
 def _add_dialect(parser: argparse.ArgumentParser) -> None:
     add = add_table_options(parser).add_argument
-    add("--date-order", choices=["dmy", "mdy", "ymd"])
-    add("--stage-kind", choices=["durations", "timestamps"])
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 03/04/2026")
+    add("--stage-kind", choices=["durations", "timestamps"], help="what the columns of --stages hold")
     add("--unit", choices=_UNITS, help="of plain numbers")
     add("--transfers", metavar="COL,COL", help="timestamps after which a patient is between places; or none")

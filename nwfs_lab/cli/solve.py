@@ -76,11 +76,10 @@ def _instances(arguments: Namespace) -> list[Instance]:
     options = {name: getattr(arguments, name) for name in READER_OPTIONS}
     instances = read_instances(source, **options, job_data=arguments.objective is not None)
     if arguments.instance is not None:
-        by_name = {str(number): one for number, one in enumerate(instances, start=1)} | {
-            one.name: one for one in instances
-        }
+        by_name = {str(number): instance for number, instance in enumerate(instances, start=1)}
+        by_name |= {instance.name: instance for instance in instances}
         if arguments.instance not in by_name:
-            raise unknown("instance", arguments.instance, [one.name for one in instances])
+            raise unknown("instance", arguments.instance, [instance.name for instance in instances])
         instances = [by_name[arguments.instance]]
     if arguments.sequence is not None and len(instances) > 1:
         raise InputError(f"{source} holds {len(instances)} instances. Choose the one to score with --instance NAME.")
@@ -113,8 +112,8 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
 
         options = single_values(arguments.option)
     # Given too little time for a proof, exact searches as ils does.
-    limit = arguments.time_limit or (DEFAULT_SECONDS if arguments.heuristic is None and not options else None)
-    settings = {"alpha": arguments.alpha, "r": arguments.r, "seed": arguments.seed, "time_limit": limit}
+    time_limit = arguments.time_limit or (DEFAULT_SECONDS if arguments.heuristic is None and not options else None)
+    settings = {"alpha": arguments.alpha, "r": arguments.r, "seed": arguments.seed, "time_limit": time_limit}
     settings |= {"objective": arguments.objective} | options
     try:
         with showing_bounds():

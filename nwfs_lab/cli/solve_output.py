@@ -14,7 +14,7 @@ _KINDS = {"optimum": "the optimum", "best_known": "the best known value", "lower
 
 def facts_of(solution: Solution) -> dict[str, Any]:
     instance = solution.instance
-    own = (
+    figures = (
         "heuristic",
         "alpha",
         "sequence",
@@ -30,7 +30,7 @@ def facts_of(solution: Solution) -> dict[str, Any]:
         "jobs": instance.n_jobs,
         "machines": instance.n_machines,
         "layout": reading_of(instance).layout,
-        **{name: getattr(solution, name) for name in own},
+        **{name: getattr(solution, name) for name in figures},
         "job_order": list(map(instance.job_names.__getitem__, solution.sequence)),
         "machine_names": instance.machine_names,
         "capacities": instance.capacities,
@@ -95,6 +95,6 @@ def _versus(found: dict[str, Any]) -> str:
         return f"no schedule has less than {reference:.12g}"
     side = "above" if percent > 0 else "BELOW"
     text = f"{abs(percent):.3g}% {side} {kind} {reference:.12g}" if percent else f"equal to {kind.removesuffix(' of')}"
-    if found["kind"] == "best_known":
+    if found["kind"] == "best_known" and found["lower_bound"] > 0:
         text += f", which is within {percent_at_most(reference, found['lower_bound'])} of optimal"
     return text

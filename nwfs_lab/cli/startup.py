@@ -18,5 +18,9 @@ def own_the_process() -> None:
     atexit.register(gc.freeze)
 
 
+def owns_the_process() -> bool:
+    return _own_process
+
+
 def importing() -> AbstractContextManager[None]:
     return without_collecting(for_good=True) if _own_process else nullcontext()

@@ -6,18 +6,9 @@ from typing import Any
 
 from nwfs_lab.config.files import Configs
 from nwfs_lab.config.overrides import Change
-from nwfs_lab.config.settings import AXES, GROUPS, KEYS, PLAY_KEYS
+from nwfs_lab.config.settings import AXES, GROUPS, KEYS
 from nwfs_lab.plugins import Registry
-from nwfs_lab.support import InputError, unknown
-
-_ONCE_NOTES = (
-    "due",
-    "releases",
-    "date_order",
-    "job_data",
-    "k1",
-    "k2",
-)  # options that a released sweep took as +KEY=VALUE
+from nwfs_lab.support import InputError, later_names, unknown
 
 
 def effective(changes: list[Change]) -> list[Change]:
@@ -50,12 +41,16 @@ def apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
     is_note = "+" in change.sign or change.added or key in values["notes"]
     # A note may have had one of the later keys' names first.
     is_no_table = key == "published" and not any(map(os.path.isfile, map(str, change.values)))
-    is_later = key in (*PLAY_KEYS, "control", "objective") or is_no_table
+    is_later = key in later_names.KEYS or is_no_table
     is_key = key in KEYS and not (is_later and is_note)
     if key not in KEYS:
         # An option without its prefix would pass as a note, and the sweep would silently run without it.
-        owners = [g for g, kind in GROUPS.items() if any(key in p.options for p in registry.plugins if p.kind == kind)]
-        if owners and not (is_note and key in _ONCE_NOTES):
+        owners = [
+            group
+            for group, kind in GROUPS.items()
+            if any(key in plugin.options for plugin in registry.plugins if plugin.kind == kind)
+        ]
+        if owners and not (is_note and key in later_names.OPTIONS_AS_NOTES):
             raise InputError(f'Unknown key "{key}". Did you mean {" or ".join(f"{group}.{key}" for group in owners)}?')
         if key.startswith("hydra."):
             raise InputError(

@@ -16,9 +16,8 @@ from nwfs_lab.config.files import Configs
 from nwfs_lab.config.overrides import MAX_SOLVES, Change, parse
 from nwfs_lab.config.settings import AXES, GROUPS, KEYS, Settings, checked
 from nwfs_lab.plugins import Plugin, Registry
-from nwfs_lab.support import InputError, unknown
+from nwfs_lab.support import InputError, later_names, unknown
 
-_LATER_PRESETS = ("hybrid", "setups")  # users' plugins may have had these names first
 _NEED_DUE_DATES = ("edd", "atc")  # so a glob leaves them out of a sweep that does not speak of any
 
 
@@ -40,11 +39,13 @@ def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> l
     for experiment in dict.fromkeys(None if name is None else str(name) for name in chosen or [None]):
         values, params = configs.compose(experiment)
         values["name"] = values["name"] or experiment
-        own = [parse(f"{key}={text}", choices) for key, text in params.items()]
-        own += [change for change in changes if change.key != "experiment"]
-        given = [p.name for p in registry.plugins if (p.kind, p.source.kind) == ("heuristic", "given")]
+        experiment_changes = [parse(f"{key}={text}", choices) for key, text in params.items()]
+        experiment_changes += [change for change in changes if change.key != "experiment"]
+        given = [
+            plugin.name for plugin in registry.plugins if (plugin.kind, plugin.source.kind) == ("heuristic", "given")
+        ]
         with _resolving_now(now):
-            sweeps.append(_settings(values, effective(own), given, configs, registry))
+            sweeps.append(_settings(values, effective(experiment_changes), given, configs, registry))
     if len({sweep.name for sweep in sweeps}) < len(sweeps):
         raise InputError("Several experiments would share one name and overwrite each other. Leave out name=.")
     return sweeps
@@ -86,8 +87,8 @@ def _settings(
     values["heuristic"] = values["heuristic"] + [name for name in given if name not in values["heuristic"]]
     for group in GROUPS:
         entries = [_entry(group, item, configs, registry) for item in values[group]]
-        own = [change for change in options if change.key.startswith(f"{group}.")]
-        values[group] = _with_options(group, entries, own, values, registry)
+        group_changes = [change for change in options if change.key.startswith(f"{group}.")]
+        values[group] = _with_options(group, entries, group_changes, values, registry)
     settings = checked(values)
     for name in filter(None, settings.objective):
         registry.get("objective", name)
@@ -122,7 +123,8 @@ def _entry(group: str, item: Any, configs: Configs, registry: Registry) -> dict[
     entry["name"] = str(entry["name"])
     presets = configs.names(group)
     # An entry with a label has had its preset applied, as in a saved config.
-    is_plugin = entry["name"] in registry.names(GROUPS[group]) and ("label" in entry or entry["name"] in _LATER_PRESETS)
+    passes_preset = "label" in entry or entry["name"] in later_names.PRESETS
+    is_plugin = passes_preset and entry["name"] in registry.names(GROUPS[group])
     if entry["name"] in presets and not is_plugin:
         preset = configs.preset(group, entry.pop("name"))
         entry = preset | entry
@@ -146,13 +148,13 @@ def _with_options(
         takes = [
             option for option in swept if option in plugin.options and not (option in owned and plugin.is_later(option))
         ]
-        own = {option: _resolved(values, swept[option].values) for option in takes}
-        fixed = {key: value for key, value in entry.items() if key not in ("name", "label", *own)}
-        own = {option: choices for option, choices in own.items() if choices}
-        if math.prod(map(len, own.values())) > MAX_SOLVES // 100:
+        swept_values = {option: _resolved(values, swept[option].values) for option in takes}
+        fixed = {key: value for key, value in entry.items() if key not in ("name", "label", *swept_values)}
+        swept_values = {option: choices for option, choices in swept_values.items() if choices}
+        if math.prod(map(len, swept_values.values())) > MAX_SOLVES // 100:
             raise InputError(f"The options of {plugin.name} have over {MAX_SOLVES // 100:,} combinations. Sweep fewer.")
         names = {key: entry[key] for key in ("name", "label") if key in entry}
-        for options in _allowed_combinations(plugin, fixed, own):
+        for options in _allowed_combinations(plugin, fixed, swept_values):
             if isinstance(options.get("path"), str):
                 options["path"] = os.path.expanduser(options["path"])
             active = {name: value for name, value in options.items() if plugin.constraints.is_active(name, options)}

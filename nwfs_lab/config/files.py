@@ -45,6 +45,8 @@ class Configs:
         """The unresolved values, and any `hydra.sweeper.params`."""
         if experiment is not None and experiment not in self.names("experiment"):
             raise unknown("experiment", experiment, self.names("experiment"))
+        if experiment is None and len(self.folders) == 1:
+            return self._read(shipped("conf") / "config.yaml"), {}  # there is nothing to compose it with
         path = self._path("", self.name) if experiment is None else self._path("experiment", experiment)
         # Hydra's public compose() has global state, and fails inside a user's own Hydra program.
         Plugins.instance()  # registers the kinds of config source

@@ -74,7 +74,9 @@ class Settings:
         """Under which each plan is played. One empty dict if it is not."""
         if self.variation == [None]:
             return [{}]
-        return [dict(zip(PLAY_KEYS, own, strict=True)) for own in product(self.variation, self.policy, self.scenarios)]
+        return [
+            dict(zip(PLAY_KEYS, values, strict=True)) for values in product(self.variation, self.policy, self.scenarios)
+        ]
 
     @property
     def resources(self) -> Resources:
@@ -154,17 +156,23 @@ def _check_objectives(settings: Settings) -> None:
 
 
 def _check_uncertainty(settings: Settings) -> None:
-    for policy in (own for own in settings.policy if own not in POLICIES):
-        raise unknown("policy", policy, POLICIES)
+    for policy in settings.policy:
+        if policy not in POLICIES:
+            raise unknown("policy", policy, POLICIES)
     settings.policy = _distinct(settings.policy)
     if settings.variation != [None] or settings.policy != ["static"]:
-        given = (not_negative("variation", unquoted(0 if own is None else own)) for own in settings.variation)
-        settings.variation = _distinct([round(own, 12) for own in given])
-    settings.scenarios = _distinct([whole_number("scenarios", unquoted(own), least=1) for own in settings.scenarios])
-    for key, most in (("variation", MAX_VARIATION), ("scenarios", MAX_SCENARIOS)):
-        for value in (own for own in getattr(settings, key) if (own or 0) > most):
+        given = (
+            not_negative("variation", unquoted(0 if variation is None else variation))
+            for variation in settings.variation
+        )
+        settings.variation = _distinct([round(level, 12) for level in given])
+    settings.scenarios = _distinct(
+        [whole_number("scenarios", unquoted(count), minimum=1) for count in settings.scenarios]
+    )
+    for key, maximum in (("variation", MAX_VARIATION), ("scenarios", MAX_SCENARIOS)):
+        for value in (value for value in getattr(settings, key) if (value or 0) > maximum):
             share = " It is a share of the mean: 0.3 for 30%." * (key == "variation")
-            raise InputError(f"{key}={value:g} is not allowed. Give at most {most:,}.{share}")
+            raise InputError(f"{key}={value:g} is not allowed. Give at most {maximum:,}.{share}")
     if settings.variation == [None] and len(settings.scenarios) > 1:
         raise InputError("scenarios has no effect without variation. Set that too, as in variation=0.3.")
 

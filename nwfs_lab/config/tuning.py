@@ -46,7 +46,7 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
         key = text.partition("=")[0].lstrip("+~").strip()
         group = key.partition(".")[0]
         if key == "trials":
-            trials = whole_number("trials", single_values([text])["trials"], least=1)
+            trials = whole_number("trials", single_values([text])["trials"], minimum=1)
         elif group == "test":
             test.append(text.replace("test", "instances", 1))
         elif group == "instances":
@@ -82,7 +82,8 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
 
 def _one(overrides: list[str], configs: Configs, registry: Registry) -> Settings:
     sweeps = compose(overrides, configs, registry)
-    if len(names := [entry["name"] for sweep in sweeps for entry in sweep.heuristic]) > 1:
+    names = [entry["name"] for sweep in sweeps for entry in sweep.heuristic]
+    if len(names) > 1:
         raise InputError(f"Tuning takes one heuristic, not {listed(names)}. Name it: heuristic={names[0]}.")
     return sweeps[0]
 

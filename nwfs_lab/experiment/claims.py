@@ -8,7 +8,11 @@ from nwfs_lab.workers import Outcome, Solve
 
 def withdraw_false_claims(solves: dict[str, Solve], outcomes: dict[str, Outcome]) -> list[str]:
     """One false bound discredits a heuristic's others, so it loses them all. Returns a sentence for each heuristic."""
-    claims = {k: s for k, s in solves.items() if outcomes[k].lower_bound is not None and not s.method.plugin.built_in}
+    claims = {
+        k: solve
+        for k, solve in solves.items()
+        if outcomes[k].lower_bound is not None and not solve.method.plugin.built_in
+    }
     known: dict[str, dict[str, str]] = {solve.instance.digest: {} for solve in claims.values()}
     for key, solve in solves.items():
         if outcomes[key].ok and solve.instance.digest in known:

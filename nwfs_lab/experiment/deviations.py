@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.aims import BLEND, CLASSIC, CLASSIC_BLEND, Aim, aim_in, aim_of
-from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.compared_figure import BLEND, CLASSIC, CLASSIC_BLEND, Aim, aim_in, aim_of
+from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.references import Knowledge
 from nwfs_lab.experiment.results import cell_columns, numbers
 
@@ -28,7 +28,10 @@ def with_deviations(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wan
         alpha < 1, 0
     )
     if "variation" in rows:
-        highs = [100 * (rows[f"{own}_p95"] / rows[f"{own}_reference"] - 1).astype(float).fillna(0) for own in COLUMNS]
+        highs = [
+            100 * (rows[f"{column}_p95"] / rows[f"{column}_reference"] - 1).astype(float).fillna(0)
+            for column in COLUMNS
+        ]
         rows["rpd_p95"] = (alpha * highs[0] + (1 - alpha) * highs[1]).where(rows["waiting"].notna())
     if "objective" in rows:
         _add_named(rows, evidence, chosen)
@@ -70,8 +73,8 @@ def add_blend_references(rows: pd.DataFrame, is_ranked: pd.Series) -> None:
         return
     planned = rows["planned_blend" if "planned_blend" in rows else "blend"].astype(float)
     keys = [rows[column] for column in ("digest", "objective", "alpha")]
-    least = planned.where(is_ranked).groupby(keys).transform("min")
-    rows["blend_reference"] = least.fillna(planned.groupby(keys).transform("min"))
+    lowest = planned.where(is_ranked).groupby(keys).transform("min")
+    rows["blend_reference"] = lowest.fillna(planned.groupby(keys).transform("min"))
     is_blend = ~rows["objective"].isin(CLASSIC) & rows["alpha"].between(0, 1, inclusive="neither")
     rows["blend_reference_kind"] = is_blend.map({True: "best_found", False: ""})
     rows["rpd"] = _percent_above(rows["blend"], rows["blend_reference"]).where(is_blend, rows["rpd"])
@@ -91,9 +94,9 @@ def relative_deviation_index(rows: pd.DataFrame, is_ranked: pd.Series) -> pd.Ser
         else:
             values, references = cell[aim.column].astype(float), cell[f"{aim.prefix}_reference"].astype(float)
         ranked = values.where(is_ranked[cell.index]).groupby(cell["instance"])
-        least = ranked.transform("min")
-        is_rounding = (least - references) <= _rounding_of_references(cell, aim)
-        best = pd.concat([least, references.mask(is_rounding)], axis=1).min(axis=1)
+        lowest = ranked.transform("min")
+        is_rounding = (lowest - references) <= _rounding_of_references(cell, aim)
+        best = pd.concat([lowest, references.mask(is_rounding)], axis=1).min(axis=1)
         noise = _NOISE * best.abs() * (aim in (BLEND, CLASSIC_BLEND) or bool((values.dropna() % 1).any()))
         behind, spread = values - best, ranked.transform("max") - best
         indices.append((100 * behind / spread.where(spread > noise)).mask(behind.abs() <= noise, 0.0))

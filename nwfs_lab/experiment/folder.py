@@ -49,9 +49,12 @@ class Folder:
 
     def replace(self, part: str, files: Mapping[str, str | bytes]) -> None:
         """Make these the files of that part."""
-        data = {name: own.encode(errors="replace") if isinstance(own, str) else own for name, own in files.items()}
+        data = {
+            name: content.encode(errors="replace") if isinstance(content, str) else content
+            for name, content in files.items()
+        }
         manifest = self._manifest()
-        old, new = manifest.get(part, {}), {name: [short_hash(own)] for name, own in data.items()}
+        old, new = manifest.get(part, {}), {name: [short_hash(content)] for name, content in data.items()}
         if not old and not new:
             return
         for name in old | new:
@@ -64,8 +67,8 @@ class Folder:
             for parent in Path(name).parents[:-1]:
                 with contextlib.suppress(OSError):
                     (self.path / parent).rmdir()
-        for name, own in data.items():
-            write_file(self.path / name, own)
+        for name, content in data.items():
+            write_file(self.path / name, content)
         self._note(manifest | {part: new})
         (self.path / _OLD_LISTING).unlink(missing_ok=True)
 
@@ -81,10 +84,12 @@ class Folder:
         )
         copy = Folder(self.path.with_name(f".{uuid.uuid4().hex}.part"), self.record, self.warn)
         try:
-            for part, own in self._manifest().items():
-                intact = [name for name, hashes in own.items() if self._hash(name) in hashes or name == self.record]
+            for part, part_hashes in self._manifest().items():
+                intact = [
+                    name for name, hashes in part_hashes.items() if self._hash(name) in hashes or name == self.record
+                ]
                 files = {name: (self.path / name).read_bytes() for name in intact}
-                copy.replace(part, {name: text for name, text in restored.items() if name in own} | files)
+                copy.replace(part, {name: text for name, text in restored.items() if name in part_hashes} | files)
             copy.path.rename(target)
         finally:
             shutil.rmtree(copy.path, ignore_errors=True)
@@ -92,20 +97,25 @@ class Folder:
 
     def _check_case(self) -> None:
         names = [path.name for path in self.path.parent.iterdir()]
-        for twin in (name for name in names if folded(name) == folded(self.path.name) and self.path.name not in names):
-            if self.path.exists() and normalize("NFC", twin) == normalize("NFC", self.path.name):
+        for lookalike in (
+            name for name in names if folded(name) == folded(self.path.name) and self.path.name not in names
+        ):
+            if self.path.exists() and normalize("NFC", lookalike) == normalize("NFC", self.path.name):
                 return  # the disk spells its accents in its own way
             if self.path.exists():
                 raise InputError(
-                    f'name="{self.path.name}" and the earlier "{twin}" are one folder on this disk. '
-                    f'Write name="{twin}", or choose another name.'
+                    f'name="{self.path.name}" and the earlier "{lookalike}" are one folder on this disk. '
+                    f'Write name="{lookalike}", or choose another name.'
                 )
-            self.warn(f'"{self.path.name}" and "{twin}" would be one folder on macOS and Windows. Rename one.')
+            self.warn(f'"{self.path.name}" and "{lookalike}" would be one folder on macOS and Windows. Rename one.')
 
     def _manifest(self) -> dict[str, dict[str, list[str]]]:
         with contextlib.suppress(OSError, ValueError, AttributeError):
             parts = json.loads((self.path / MANIFEST).read_bytes())
-            return {part: {name: own[name] for name in own if _is_inside(name)} for part, own in parts.items()}
+            return {
+                part: {name: part_hashes[name] for name in part_hashes if _is_inside(name)}
+                for part, part_hashes in parts.items()
+            }
         if not (self.path / self.record).exists():
             return {}
         report = []

@@ -10,11 +10,11 @@ from nwfs_lab.experiment.claims import withdraw_false_claims
 from nwfs_lab.experiment.methods import Inputs, inputs_of
 from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.experiment.replays import trials_of
 from nwfs_lab.experiment.reuse import Reuse
-from nwfs_lab.experiment.trials import trials_of
 from nwfs_lab.support import counted, short_hash
 from nwfs_lab.workers import Method, Outcome, Resources, Solve, execute
-from nwfs_lab.workers.touched import Ledger, inputs_text
+from nwfs_lab.workers.provenance import Ledger, inputs_text
 
 MAX_SHOWN_FAILURES = 20
 
@@ -122,21 +122,25 @@ class _Work:
         if moved := self._moved():
             self.observer.warn(f"{moved} changed during the sweep, so what read it earlier is solved again.")
             self.ledger.look_again()
-            self.outcomes = {k: o for k, o in self.outcomes.items() if not (o.ok and self.ledger.change(o.inputs))}
+            self.outcomes = {
+                k: outcome
+                for k, outcome in self.outcomes.items()
+                if not (outcome.ok and self.ledger.change(outcome.inputs))
+            }
             self._solve_all(self.look_up())
         solves = self.wanted()
         outcomes = {key: self.outcomes[key] for key in solves}
         lasts: dict[str, set[str]] = {name: set() for name in self.methods}
         for key, outcome in outcomes.items():
             lasts[solves[key].method.plugin.name].add(outcome.inputs)
-        read = {name: self.ledger.seen(own) for name, own in lasts.items()}
-        warnings = [*self._doubts(read), *withdraw_false_claims(solves, outcomes)]
+        read = {name: self.ledger.seen(last_inputs) for name, last_inputs in lasts.items()}
+        warnings = [*self._input_warnings(read), *withdraw_false_claims(solves, outcomes)]
         for line in (*warnings, *self._outdated()):
             self.observer.warn(line)
         for key, others in self.other_seeds.items():
             outcomes |= {solve.key: outcomes[key] for solve in others if solve.key not in outcomes}
         code = {name: _what_ran(method, read[name]) for name, method in self.methods.items()}
-        everything = sorted((name, sorted(values)) for own in read.values() for name, values in own.items())
+        everything = sorted((name, sorted(values)) for inputs in read.values() for name, values in inputs.items())
         fingerprints = {name: inputs_of(seen) for name, seen in read.items()}
         mixed = {name: _few(self.ledger.moved(links)) for name, links in lasts.items()}
         caveats = {name: [f"its results are not all of one version of {what}"] for name, what in mixed.items() if what}
@@ -188,11 +192,11 @@ class _Work:
     def _moved(self) -> str:
         return _few(self.ledger.moved(self._lasts()))
 
-    def _doubts(self, read: dict[str, dict[str, set[str]]]) -> Iterable[str]:
+    def _input_warnings(self, read: dict[str, dict[str, set[str]]]) -> Iterable[str]:
         if moved := self._moved():
             yield f"These results are not all of one version of {moved}. Leave it unchanged, and run the sweep again."
-        for name, own in read.items():
-            if values := [entry.partition(":")[2] for entry in own if entry.startswith("session:")]:
+        for name, inputs in read.items():
+            if values := [entry.partition(":")[2] for entry in inputs if entry.startswith("session:")]:
                 yield (
                     f"{name} ran with {_few(values)} as this program had it in memory, which is not what the files "
                     "give. If you have edited them, reload the module."

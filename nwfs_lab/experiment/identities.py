@@ -2,7 +2,7 @@
 
 import yaml
 
-from nwfs_lab.experiment.entries import choices, generate
+from nwfs_lab.experiment.choices import choices, generate
 from nwfs_lab.experiment.results import Results
 from nwfs_lab.plugins import Registry
 from nwfs_lab.problem import Instance, Schedule
@@ -33,4 +33,6 @@ def remade(results: Results, registry: Registry) -> dict[tuple[str, str], Instan
     """By (set, name), as its config gives them now."""
     entries = (yaml.safe_load(results.about["config"]) or {}).get("instances", [])
     generate(sets := choices("generator", entries, registry), runs_a_set=1)
-    return {(own.label, instance.name): instance for own in sets for instance in own.instances}
+    return {
+        (instance_set.label, instance.name): instance for instance_set in sets for instance in instance_set.instances
+    }

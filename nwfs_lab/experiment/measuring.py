@@ -6,22 +6,23 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.convergence import curves_of, primal_integrals
 from nwfs_lab.experiment.deviations import with_deviations
-from nwfs_lab.experiment.papers import Papers
-from nwfs_lab.experiment.published import with_published
+from nwfs_lab.experiment.paper_runs import with_published
+from nwfs_lab.experiment.paper_values import Papers
 from nwfs_lab.experiment.ranking import rank
 from nwfs_lab.experiment.references import Knowledge, add_bounds_to_check, of_the_ranked
-from nwfs_lab.experiment.results import RUN_COLUMNS, Results, cell_columns, described
+from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, cell_columns, described
 from nwfs_lab.experiment.schedules import Instances, Schedules, schedules_from
 from nwfs_lab.experiment.standing import SHOWN, standings_of_ours
-from nwfs_lab.metrics import OF_OBJECTIVES, OF_REPLAYS
+from nwfs_lab.metrics import OF_OBJECTIVES, OF_REPLAYS, OF_TRACES
 from nwfs_lab.plugins import Plugin, Source
-from nwfs_lab.support import describe
+from nwfs_lab.support import describe, later_names
 
 _FIRST = ["heuristic", "instances", "instance", "alpha", "r", "seed", "status", "makespan", "total_completion_time"]
 _LAST = [
     *("job_order", "makespan_bound", "tct_bound", "objective_bound", "digest", "start_ticks", "published"),
-    *("published_best", "planned_cpu_seconds", "standing"),
+    *("published_best", "planned_cpu_seconds", "standing", "primal_integral", TRACE),
 ]
 
 
@@ -35,7 +36,7 @@ def measured(
     instances: Instances,
     warn: Callable[[str], None],
 ) -> Results:
-    """`rows` has a row a run and instance, with what was found. The results have no curves yet.
+    """`rows` has a row a run and instance, with what was found.
 
     `evidence_without(runs)` gives what is known of each instance when those runs are left out.
     """
@@ -50,20 +51,24 @@ def measured(
     about["warnings"] = [*about["warnings"], *flagged, *papers.warnings]
     rows = with_deviations(with_published(rows, about, papers, standings), evidence, papers, about["reference"])
     rank(rows, about, standings)
+    if TRACE in rows and "variation" not in rows:
+        rows["primal_integral"] = primal_integrals(rows, about)
     rows = _in_order(rows)
 
     more = (OF_OBJECTIVES if "objective" in rows else {}) | (OF_REPLAYS if "variation" in rows else {})
-    added = [Plugin("metric", key, function, Source("built-in")) for key, function in more.items()]
+    replaced = {metric.name for metric in metrics} & set(later_names.PLUGINS["metric"])
+    anytime = {name: metric for name, metric in OF_TRACES.items() if name in rows and name not in replaced}
+    added, last = ([Plugin("metric", *item, Source("built-in")) for item in group.items()] for group in (more, anytime))
     taken = {*more, *cell_columns(rows)[3:], *["arpd_instances"] * ("objective" in rows)}
-    measure = _Measurer([*metrics[:1], *added, *metrics[1:]], schedules_from(instances), warn, taken)
+    measure = _Measurer([*metrics[:1], *added, *metrics[1:], *last], schedules_from(instances), warn, taken)
     summary, by_size = [], []
-    for index, own in rows.groupby("run"):
-        missing = int((own["status"] == "missing").sum())
-        counts = {"solves": len(own), "failed": int((own["status"] != "ok").sum()) - missing}
+    for index, run_rows in rows.groupby("run"):
+        missing = int((run_rows["status"] == "missing").sum())
+        counts = {"solves": len(run_rows), "failed": int((run_rows["status"] != "ok").sum()) - missing}
         if "objective" in rows:
-            counts["arpd_instances"] = int(own["rpd"].notna().sum())
-        summary.append(counts | measure(own) | ({"missing": missing} if "published" in rows else {}))
-        for (jobs, machines), part in own.groupby(["jobs", "machines"]):
+            counts["arpd_instances"] = int(run_rows["rpd"].notna().sum())
+        summary.append(counts | measure(run_rows) | ({"missing": missing} if "published" in rows else {}))
+        for (jobs, machines), part in run_rows.groupby(["jobs", "machines"]):
             by_size.append({"run": index, "jobs": jobs, "machines": machines, **measure(part)})
     about["metrics"] = {metric.name: described(metric) for metric in measure.metrics}
     cells = rows.drop_duplicates("run").reset_index(drop=True)
@@ -85,9 +90,7 @@ def measured(
     table = table[first + [column for column in table if column not in first]]
     standing = pd.DataFrame(about["standings"], columns=["standing", "standing_reason"])
     table = table.join(standing.drop(columns=table.columns, errors="ignore"))  # a user's metric keeps its name
-    return Results(
-        name, rows, table, pd.DataFrame(by_size), pd.DataFrame(columns=["run", "cpu_seconds", "arpd"]), about
-    )
+    return Results(name, rows, table, pd.DataFrame(by_size), curves_of(rows, about), about)
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:

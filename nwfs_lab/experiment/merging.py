@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.config import PLAY_KEYS, Settings
-from nwfs_lab.experiment.aims import CLASSIC, Aim, aim_of, is_classic
 from nwfs_lab.experiment.budgets import budgets_of
-from nwfs_lab.experiment.entrants import Entrant, Selection, entrants_of, select
+from nwfs_lab.experiment.compared_figure import CLASSIC, Aim, aim_of, is_classic
 from nwfs_lab.experiment.identities import add_digests, remade
-from nwfs_lab.experiment.matching import facts_of, subjects_of
 from nwfs_lab.experiment.measuring import measured
-from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.paper_instances import facts_of, subjects_of
+from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.references import Evidence, Knowledge
-from nwfs_lab.experiment.results import RUN_COLUMNS, Results, as_planned, cell_columns, numbers
+from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, as_planned, cell_columns, numbers
 from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.experiment.shared_goals import goals_in, keep_shared_goals, objectives_of
+from nwfs_lab.experiment.stored_methods import Selection, StoredMethod, methods_of, select
 from nwfs_lab.instances import INSTANT_JOBS
 from nwfs_lab.plugins import Registry
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Objective
@@ -50,8 +50,8 @@ def merged(
     subjects = subjects_of(sets, sweeps[0].about)
     goals = {goal for goal in goals_in(first) if goal[1] in alphas}
     papers = Papers.read(settings.reference, settings.published, goals, subjects)
-    entrants, kept_apart = entrants_of(sweeps, digests, alphas)
-    entrants, control = select(entrants, papers, selection, settings.control)
+    stored_methods, kept_apart = methods_of(sweeps, digests, alphas)
+    stored_methods, control = select(stored_methods, papers, selection, settings.control)
 
     about = _about(sweeps, sets) | facts_of(subjects)
     about["reference"], about["control"] = settings.reference, control
@@ -59,8 +59,9 @@ def merged(
     about["warnings"] += of_goals
     if "objective" in first:
         about["objectives"] = objectives_of(sweeps)
-    rows = _rows(entrants, sets, about)
-    if machines := _other_machines([sweep for sweep in sweeps if any(_has(entrant, sweep) for entrant in entrants)]):
+    rows = _rows(stored_methods, sets, about)
+    used = [sweep for sweep in sweeps if any(_has(method, sweep) for method in stored_methods)]
+    if machines := _other_machines(used):
         about["warnings"].append(f"{_MACHINES_DIFFER}: {machines}.")
         about["caveats"] = list(dict.fromkeys([*about["caveats"], f"{_MACHINES_DIFFER}."]))
     if rows.groupby("label")["seed"].agg(frozenset).nunique() > 1:
@@ -79,18 +80,19 @@ def merged(
     return measured(str(settings.name), rows, about, evidence_without, papers, metrics, instances, warn)
 
 
-def _has(entrant: Entrant, sweep: Results) -> bool:
-    return bool((entrant.rows["sweep"] == sweep.name).any())
+def _has(method: StoredMethod, sweep: Results) -> bool:
+    return bool((method.rows["sweep"] == sweep.name).any())
 
 
 def _about(sweeps: list[Results], sets: pd.DataFrame) -> dict[str, Any]:
     about: dict[str, Any] = {"runs": [], "failures": [], "records": [], "heuristics": {}, "code": {}, "read": {}}
     about |= {"config": "", "thesis": None, "inputs": ""}
     about["sets"] = {label: sweeps[0].about["sets"][label] for label in sets["set_label"]}
-    about["versions"] = {
-        key: " / ".join(dict.fromkeys(sweep.about["versions"].get(key, "unknown") for sweep in sweeps))
-        for key in dict.fromkeys(key for sweep in sweeps for key in sweep.about["versions"])
-    }
+    libraries = dict.fromkeys(key for sweep in sweeps for key in sweep.about["versions"])
+    about["versions"] = {}
+    for library in libraries:
+        versions = [sweep.about["versions"].get(library, "unknown") for sweep in sweeps]
+        about["versions"][library] = " / ".join(dict.fromkeys(versions))
     about["merged"] = {sweep.name: sweep.about["config"] for sweep in sweeps}
     about["caveats"] = list(dict.fromkeys(caveat for sweep in sweeps for caveat in sweep.about.get("caveats", ())))
     return about
@@ -146,25 +148,25 @@ def _other_machines(sweeps: list[Results]) -> str:
     return "; ".join(f'"{name}" on {machine}' for name, machine in machines.items()) * (len(set(machines.values())) > 1)
 
 
-def _rows(entrants: list[Entrant], sets: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
     """On the first sweep's sets, and under its names. `about` gains the runs and heuristics."""
     parts: list[pd.DataFrame] = []
-    for entrant in entrants:
-        _describe(entrant, about)
-        parameters = entrant.provenance["parameters"]
-        provenance = entrant.provenance | {
+    for method in stored_methods:
+        _describe(method, about)
+        parameters = method.provenance["parameters"]
+        provenance = method.provenance | {
             "parameters": {key: value for key, value in parameters.items() if key.startswith("heuristic.")},
-            "caveats": entrant.caveats,
+            "caveats": method.caveats,
         }
-        for _, cell in entrant.rows.groupby([*cell_columns(entrant.rows)[1:], "seed"], dropna=False, sort=False):
+        for _, cell in method.rows.groupby([*cell_columns(method.rows)[1:], "seed"], dropna=False, sort=False):
             found = cell.drop_duplicates("digest").filter(
-                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER]
+                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER, TRACE]
             )
             for _, instances in sets.groupby("set_label", sort=False):
                 part = instances.merge(found)
                 if len(part) < len(instances):  # a paper's results that stood beside another set of its sweep
                     part = _with_gaps(instances, found)
-                parts.append(part.assign(run=len(parts), heuristic=entrant.heuristic, label=entrant.name))
+                parts.append(part.assign(run=len(parts), heuristic=method.heuristic, label=method.name))
                 about["runs"].append(provenance | {"instances": len(instances), "method": cell["method"].iloc[0]})
     rows = pd.concat(parts, ignore_index=True)
     for column in COLUMNS.values():
@@ -186,13 +188,13 @@ def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     return instances.merge(pd.concat([found, gaps]))
 
 
-def _describe(entrant: Entrant, about: dict[str, Any]) -> None:
-    old, name = entrant.sweep.about, entrant.name
-    described = old["heuristics"][entrant.label]
+def _describe(method: StoredMethod, about: dict[str, Any]) -> None:
+    old, name = method.sweep.about, method.name
+    described = old["heuristics"][method.label]
     about["heuristics"][name] = {"function": described["plugin"]} | described | {"plugin": name}
     about["code"][name] = old.get("code", {}).get(described["plugin"], {})
-    about["read"][name] = entrant.inputs
-    failed = set(entrant.rows.loc[entrant.rows["status"] != "ok", "instance"])
+    about["read"][name] = method.inputs
+    failed = set(method.rows.loc[method.rows["status"] != "ok", "instance"])
     about["failures"] += [
         failure | {"heuristic": name}
         for failure in old["failures"]
@@ -223,8 +225,10 @@ def _evidence(
             known.look_up(digest, key, by_digest.get(digest))
         elif key not in BUILT_IN_OBJECTIVES:
             known.drop_if_beaten()
-        elif digest in by_digest:
-            known.solve_if_instant(Objective(by_digest[digest].copy(), 0, key))
+        else:
+            known.look_up(digest, key)
+            if digest in by_digest:
+                known.solve_if_instant(Objective(by_digest[digest].copy(), 0, key))
     return evidence
 
 

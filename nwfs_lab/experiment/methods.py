@@ -5,7 +5,7 @@ from typing import Any
 
 from nwfs_lab.experiment.plan import Run
 from nwfs_lab.support import short_hash
-from nwfs_lab.workers.touched import spoken
+from nwfs_lab.workers.provenance import spoken
 
 Inputs = dict[str, str]  # the fingerprint of each thing that was read, by its kind, a colon, and its name in words
 _OF_A_VARIABLE = 4  # hex digits. A record is passed on, and a whole hash would confirm a guess at a password

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.aims import BLEND, aim_of, is_classic
+from nwfs_lab.experiment.compared_figure import BLEND, aim_of, is_classic
 from nwfs_lab.experiment.plan import Plan
 from nwfs_lab.experiment.results import described, numbers
 from nwfs_lab.support import InputError, short_hash

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from nwfs_lab.config import Settings
-from nwfs_lab.experiment.aims import Goal, is_classic, keys_of
-from nwfs_lab.experiment.entries import Choice, choices, generate
+from nwfs_lab.experiment.choices import Choice, choices, generate
+from nwfs_lab.experiment.compared_figure import Goal, is_classic, keys_of
 from nwfs_lab.experiment.labels import control_among
-from nwfs_lab.experiment.matching import subjects_in
-from nwfs_lab.experiment.papers import Papers
-from nwfs_lab.experiment.questions import check_question
-from nwfs_lab.experiment.valuing import Valuer
-from nwfs_lab.instances import OBJECTIVES, best_known, is_instant
+from nwfs_lab.experiment.objective_values import Valuer
+from nwfs_lab.experiment.paper_instances import subjects_in
+from nwfs_lab.experiment.paper_values import Papers
+from nwfs_lab.experiment.thesis_questions import check_question
+from nwfs_lab.instances import OBJECTIVES, catalogued, is_instant
 from nwfs_lab.plugins import NAMED_OBJECTIVE, Call, Plugin, checked_start, is_heuristic, start_of, with_start
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import InputError
@@ -126,7 +126,9 @@ def _heeded(plugin: Plugin, objective: str | None, alpha: float) -> Goal:
     other = None if is_classic(objective) else objective
     if "objective" in plugin.needs:
         return other if alpha < 1 else None, alpha
-    return (other, alpha) if other and NAMED_OBJECTIVE in plugin.needs else (None, 1.0)
+    # What a heuristic reports as its progress is scored on the objective when the solve ends, and then let go.
+    is_involved = NAMED_OBJECTIVE in plugin.needs or ("progress" in plugin.needs and alpha < 1)
+    return (other, alpha) if other and is_involved else (None, 1.0)
 
 
 def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method]:
@@ -142,6 +144,7 @@ def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method
 
 
 def _proven(instance: Instance, objective: str) -> bool:
-    if objective not in OBJECTIVES:
-        return False
-    return is_instant(instance) or bool((known := best_known(instance, objective)) and known.proven)
+    if objective in OBJECTIVES and is_instant(instance):
+        return True
+    known = catalogued(instance.digest, objective)
+    return bool(known and known.proven)

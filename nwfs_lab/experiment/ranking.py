@@ -32,8 +32,8 @@ def _best(rows: pd.DataFrame) -> pd.Series:
     means = deviations.groupby([*cell, rows["instance"], rows["label"]], dropna=False).transform("mean")
     values = deviations.where(share_seeds, means)
     contest = [*cell, rows["instance"], rows["seed"].where(share_seeds, -1)]
-    least = values.groupby(contest, dropna=False).transform("min")
-    return values <= least + 1e-14 * least.abs()  # rounding must not break a tie between blends
+    lowest = values.groupby(contest, dropna=False).transform("min")
+    return values <= lowest + 1e-14 * lowest.abs()  # rounding must not break a tie between blends
 
 
 def rank_stored(results: Results) -> None:

@@ -5,12 +5,12 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from nwfs_lab.experiment.aims import aim_of
+from nwfs_lab.experiment.compared_figure import aim_of
 from nwfs_lab.experiment.gathering import Gathered
-from nwfs_lab.experiment.papers import COLUMNS, Papers
+from nwfs_lab.experiment.objective_values import Valuer
+from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.schedules import Instances
-from nwfs_lab.experiment.valuing import Valuer
-from nwfs_lab.instances import OBJECTIVES, best_known, entries
+from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.proofs import instant_optimum
@@ -55,10 +55,10 @@ class Evidence:
 
     def look_up(self, digest: str, objective: str, instance: Instance | None = None) -> None:
         """Given the instance, an optimum that takes no time is computed too."""
-        known = best_known(instance, objective) if instance else entries().get((digest, objective))
+        known = best_known(instance, objective) if instance else catalogued(digest, objective)
         if known and not self.proven:
             self.known, bound = (
-                instance.in_units(own) if instance else own for own in (known.ticks, known.lower_bound)
+                instance.in_units(ticks) if instance else ticks for ticks in (known.ticks, known.lower_bound)
             )
             self.raise_bound(bound)
 
@@ -93,12 +93,14 @@ def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Co
         if (objective := _bounded_by(method, outcome)) in OBJECTIVES:
             bound = getattr(outcome, objective) if outcome.optimal else _in_ticks(outcome.lower_bound or 0, instance)
             evidence[instance.digest, objective].raise_bound(instance.in_units(bound), is_optimum=outcome.optimal)
-    for (digest, objective), own in evidence.items():
-        own.look_up(digest, objective, None if reference == "best_found" else instances[digest])
+    for (digest, objective), known in evidence.items():
+        known.look_up(digest, objective, None if reference == "best_found" else instances[digest])
     for name in valuer.criteria:
         solves = [(solve, gathered.outcomes[key]) for key, solve in gathered.solves.items() if key not in left_out]
         named = _of_named(name, solves, valuer, instances)
         for digest, known in named.items():
+            if name in BUILT_IN_OBJECTIVES:
+                known.look_up(digest, name)
             if reference != "best_found":
                 known.solve_if_instant(valuer.objective(instances[digest], name))
             evidence[digest, name] = known
@@ -139,11 +141,11 @@ def of_the_ranked(ranked: Knowledge, everything: Knowledge) -> Knowledge:
 
 def add_bounds_to_check(knowledge: Knowledge, papers: Papers, instances: Instances) -> None:
     """Where a paper claims less than was found, and no bound is known, compute one."""
-    doubted = {
-        key
-        for key, value in papers.values
-        if knowledge[key].floor is None and ((found := knowledge[key].found) is None or value.value < found)
-    }
+    doubted = set()
+    for key, printed in papers.values:
+        evidence = knowledge[key]
+        if evidence.floor is None and (evidence.found is None or printed.value < evidence.found):
+            doubted.add(key)
     by_digest: dict[str, Instance] = {}
     with contextlib.suppress(InputError):  # the files of a stored sweep may be gone
         by_digest = {digest: instance for (_, digest), instance in instances().items()} if doubted else {}
@@ -165,14 +167,20 @@ def _in_ticks(bound: float, instance: Instance) -> int:
     return ticks - (ticks >> 50)
 
 
-def new_records(gathered: Gathered) -> list[tuple[str, str, int, int, str, str]]:
+def new_records(gathered: Gathered, valuer: Valuer) -> list[tuple[str, str, float, float, str, str]]:
     """The best solve of each instance and objective that beats the catalogue, whatever the sweep's reference."""
-    records: dict[tuple[str, str], tuple[str, str, int, int, str, str]] = {}
+    records: dict[tuple[str, str], tuple[str, str, float, float, str, str]] = {}
+    names = COLUMNS | {name: name for name in valuer.criteria if name in BUILT_IN_OBJECTIVES}
     for key, solve in gathered.solves.items():
-        for objective, name in COLUMNS.items():
-            where, value = (solve.instance.digest, objective), getattr(gathered.outcomes[key], objective)
-            known = entries().get(where)
-            if known and value is not None and value < (records[where][2] if where in records else known.ticks):
-                heuristic, sequence = solve.method.plugin.name, gathered.outcomes[key].sequence
-                records[where] = (known.name or solve.instance.name, name, value, known.ticks, heuristic, sequence)
+        instance, outcome = solve.instance, gathered.outcomes[key]
+        for objective, name in names.items():
+            where = (instance.digest, objective)
+            if not (known := catalogued(*where)):
+                continue
+            value = (
+                getattr(outcome, objective) if objective in COLUMNS else valuer.value_or_none(instance, name, outcome)
+            )
+            if value is not None and value < (records[where][2] if where in records else known.ticks):
+                heuristic = solve.method.plugin.name
+                records[where] = (known.name or instance.name, name, value, known.ticks, heuristic, outcome.sequence)
     return sorted(records.values())

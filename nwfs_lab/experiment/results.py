@@ -26,6 +26,7 @@ RUN_COLUMNS = (
     *("run", "heuristic", "instances", "alpha", "r", "seed"),
     *("options", "instance_options", "label", "set_label"),
 )
+TRACE = "trace"  # the column of the improvements that a solve reported. Only the record has it
 _FRAMES = ("rows", "summary", "by_size", "curves")
 
 
@@ -51,7 +52,7 @@ class Results:
         files: dict[str, str | bytes] = {
             RECORD_FILE: gzip.compress(record.encode(), compresslevel=1, mtime=0),
             "summary.csv": csv_text(self.summary),
-            "results.csv": csv_text(self.rows),
+            "results.csv": csv_text(for_people(self.rows)),
         }
         if self.about["config"]:  # merged sweeps have none
             files["config.yaml"] = self.about["config"]
@@ -90,6 +91,10 @@ class Results:
         return alike or (fresh and self.about["inputs"] == earlier.about["inputs"])
 
 
+def for_people(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.drop(columns=TRACE, errors="ignore")
+
+
 def cell_columns(table: pd.DataFrame) -> list[str]:
     """The heuristics that share these are compared."""
     return ["set_label", "alpha", "r", *(key for key in _optional_axes(table) if key in table)]
@@ -122,7 +127,11 @@ def numbers(values: list[Any]) -> Any:
 
 def code_files(code: dict[str, dict[str, str]]) -> dict[str, str]:
     folders = safe_names(code)
-    return {f"code/{folders[heuristic]}/{name}": text for heuristic, own in code.items() for name, text in own.items()}
+    return {
+        f"code/{folders[heuristic]}/{name}": text
+        for heuristic, listings in code.items()
+        for name, text in listings.items()
+    }
 
 
 def load_results(output_dir: Path, name: str) -> Results:
@@ -151,8 +160,12 @@ def failures_text(failures: list[dict[str, Any]]) -> str:
 @cache
 def versions() -> dict[str, str]:
     libraries = ("numpy", "numba", "scipy", "ortools", "pandas", "joblib", "hydra-core", "mlflow")
-    own = {"nwfs_lab": nwfs_lab.__version__, "python": platform.python_version(), "platform": platform.platform()}
-    return own | {"cpu": _cpu_model()} | {name: version(name) for name in libraries}
+    platform_facts = {
+        "nwfs_lab": nwfs_lab.__version__,
+        "python": platform.python_version(),
+        "platform": platform.platform(),
+    }
+    return platform_facts | {"cpu": _cpu_model()} | {name: version(name) for name in libraries}
 
 
 def _cpu_model() -> str:
@@ -177,5 +190,8 @@ def _encode(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _decode(columns: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(
-        {c["name"]: pd.Series(c["values"], dtype=None if c["type"] == "text" else c["type"]) for c in columns}
+        {
+            column["name"]: pd.Series(column["values"], dtype=None if column["type"] == "text" else column["type"])
+            for column in columns
+        }
     )

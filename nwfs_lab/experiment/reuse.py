@@ -6,7 +6,7 @@ from nwfs_lab.experiment.store import Store
 from nwfs_lab.support import counted
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
-from nwfs_lab.workers.touched import Ledger
+from nwfs_lab.workers.provenance import Ledger
 
 _MAX_NAMED = 3
 

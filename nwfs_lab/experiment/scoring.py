@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment.convergence import convergence
+from nwfs_lab.experiment.convergence import trace_text
 from nwfs_lab.experiment.gathering import Gathered
-from nwfs_lab.experiment.matching import facts_of, subjects_in
 from nwfs_lab.experiment.measuring import measured
 from nwfs_lab.experiment.methods import method_of
 from nwfs_lab.experiment.named_objectives import add_blends, add_objective_values, objectives_about
-from nwfs_lab.experiment.papers import COLUMNS
+from nwfs_lab.experiment.paper_instances import facts_of, subjects_in
+from nwfs_lab.experiment.paper_values import COLUMNS
 from nwfs_lab.experiment.plan import Plan, Run
-from nwfs_lab.experiment.questions import facts_for
 from nwfs_lab.experiment.references import Knowledge, evidence_of, new_records
-from nwfs_lab.experiment.results import RUN_COLUMNS, Results, described, numbers, versions
-from nwfs_lab.experiment.trials import trial_of
+from nwfs_lab.experiment.replays import trial_of
+from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, described, numbers, versions
+from nwfs_lab.experiment.thesis_questions import facts_for
 from nwfs_lab.problem import ignored_releases
 from nwfs_lab.simulation import FIGURES
 from nwfs_lab.support import short_hash
@@ -31,7 +31,9 @@ def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Result
         left_out = _keys(plan.runs[index] for index in runs) - wanted - plan.reference_solves
         return evidence_of(gathered, plan.valuer, plan.settings.reference, left_out)
 
-    by_run = [[gathered.outcomes[run.method.key(own)] for own in run.instances.instances] for run in plan.runs]
+    by_run = [
+        [gathered.outcomes[run.method.key(instance)] for instance in run.instances.instances] for run in plan.runs
+    ]
     rows = _rows(plan, by_run)
     about = _about(plan, gathered) | facts_for(plan.settings.thesis, plan.sets)
     if plan.valuer.is_named:
@@ -40,21 +42,13 @@ def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Result
     if plan.runs[0].conditions:
         rows = _as_played(rows, plan, gathered, about["failures"])
     add_blends(rows, plan)
-    instances = {(own.name, own.digest): own for chosen in plan.sets for own in chosen.instances}
-    for line in dict.fromkeys(filter(None, (ignored_releases(own) for own in instances.values()))):
+    instances = {(instance.name, instance.digest): instance for chosen in plan.sets for instance in chosen.instances}
+    for line in dict.fromkeys(filter(None, (ignored_releases(instance) for instance in instances.values()))):
         about["warnings"] = [*about["warnings"], line]
         about["caveats"].append("Release dates are not kept in these schedules.")
         warn(line)
     name = str(plan.settings.name)
-    results = measured(name, rows, about, evidence_without, plan.papers, plan.metrics, lambda: instances, warn)
-    curves = [
-        (index, *point)
-        for (index, own), outcomes in zip(results.rows.groupby("run"), by_run, strict=False)
-        if (own["status"] == "ok").all() and not plan.runs[index].conditions
-        for point in convergence(own, outcomes)
-    ]
-    results.curves = pd.DataFrame(curves, columns=results.curves.columns)
-    return results
+    return measured(name, rows, about, evidence_without, plan.papers, plan.metrics, lambda: instances, warn)
 
 
 def _keys(runs: Iterable[Run]) -> set[str]:
@@ -107,7 +101,7 @@ def _about(plan: Plan, gathered: Gathered) -> dict[str, Any]:
         "control": plan.control,
         "caveats": [],
         "failures": failures,
-        "records": new_records(gathered),
+        "records": new_records(gathered, plan.valuer),
         "warnings": gathered.warnings,
         "code": gathered.code,
         "inputs": gathered.inputs,
@@ -136,8 +130,8 @@ def _provenance(run: Run, plan: Plan, gathered: Gathered) -> dict[str, Any]:
 def _rows(plan: Plan, by_run: list[list[Outcome]]) -> pd.DataFrame:
     cells = pd.DataFrame([_cell(index, run) for index, run in enumerate(plan.runs)]).astype({"r": "Int64"})
     instances = [instance for run in plan.runs for instance in run.instances.instances]
-    solved = [outcome for own in by_run for outcome in own]
-    rows = cells.loc[cells.index.repeat([len(own) for own in by_run])].reset_index(drop=True)
+    solved = [outcome for run_outcomes in by_run for outcome in run_outcomes]
+    rows = cells.loc[cells.index.repeat([len(run_outcomes) for run_outcomes in by_run])].reset_index(drop=True)
     rows["instance"] = [instance.name for instance in instances]
     rows["jobs"] = [instance.n_jobs for instance in instances]
     rows["machines"] = [instance.n_machines for instance in instances]
@@ -147,8 +141,15 @@ def _rows(plan: Plan, by_run: list[list[Outcome]]) -> pd.DataFrame:
         rows[name] = np.array([getattr(outcome, name) for outcome in solved], dtype=float)
     for objective, column in COLUMNS.items():
         ticks = [getattr(outcome, objective) for outcome in solved]
-        rows[column] = numbers([t if t is None else own.in_units(t) for own, t in zip(instances, ticks, strict=True)])
+        rows[column] = numbers(
+            [
+                value if value is None else instance.in_units(value)
+                for instance, value in zip(instances, ticks, strict=True)
+            ]
+        )
     rows["digest"] = [instance.digest for instance in instances]
+    if any(outcome.trace for outcome in solved) or any("budget" in run.method.plugin.needs for run in plan.runs):
+        rows[TRACE] = list(map(trace_text, solved))
     if any(outcome.starts for outcome in solved):
         rows["start_ticks"] = [outcome.starts or "" for outcome in solved]
     if any(instance.has_job_names for instance in instances):

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.aims import Goal
+from nwfs_lab.experiment.compared_figure import Goal
 from nwfs_lab.experiment.results import Results
 from nwfs_lab.problem import MAKESPAN, TCT
 from nwfs_lab.support import InputError, listed
@@ -27,12 +27,14 @@ def keep_shared_goals(sweeps: list[Results]) -> list[str]:
     goals = [dict.fromkeys(goals_in(sweep.rows)) for sweep in sweeps]
     shared = set.intersection(*map(set, goals))
     if not shared:
-        have = "; ".join(f'"{sweep.name}" has {_in_words(own)}' for sweep, own in zip(sweeps, goals, strict=True))
+        have = "; ".join(
+            f'"{sweep.name}" has {_in_words(sweep_goals)}' for sweep, sweep_goals in zip(sweeps, goals, strict=True)
+        )
         raise InputError(f"The sweeps share no objective and α: {have}. Run them on the same.")
     sentences = []
-    for sweep, own in zip(sweeps, goals, strict=True):
+    for sweep, sweep_goals in zip(sweeps, goals, strict=True):
         sweep.rows = sweep.rows[[goal in shared for goal in goals_in(sweep.rows)]]
-        if left_out := [goal for goal in own if goal not in shared]:
+        if left_out := [goal for goal in sweep_goals if goal not in shared]:
             sentences.append(f'Only "{sweep.name}" has {_in_words(left_out)}, which is left out.')
     for name in sorted({str(name) for name, _ in shared}):
         sentences += _check_same(name, [sweep for sweep in sweeps if "code" in _about(sweep, name)])
@@ -59,7 +61,8 @@ def _check_same(name: str, sweeps: list[Results]) -> list[str]:
     for sweep in sweeps:
         rows = sweep.rows[(sweep.rows["objective"] == name) & (sweep.rows["sequence"] != "")]
         column = "planned_objective_value" if "planned_objective_value" in rows else "objective_value"
-        plans = rows.dropna(subset=column).reindex(columns=["digest", "sequence", "start_ticks", column]).fillna("")
+        plans = rows.dropna(subset=column).reindex(columns=["digest", "sequence", "start_ticks", column])
+        plans = plans.astype(object).fillna("")
         marks = {tuple(plan): f"{value:.10g}" for *plan, value in plans.itertuples(index=False)}
         marks |= {(digest,): mark for digest, mark in _about(sweep, name)["fingerprints"].items()}
         for key, mark in marks.items():

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment.aims import aim_in
 from nwfs_lab.experiment.budgets import (
     FAR_OVER,
     GRACE_SECONDS,
@@ -22,8 +21,9 @@ from nwfs_lab.experiment.budgets import (
     times,
     unequal,
 )
+from nwfs_lab.experiment.compared_figure import aim_in
 from nwfs_lab.experiment.methods import is_published, stored_method
-from nwfs_lab.experiment.plausibility import implausible_reference, implausible_results, not_this_shop
+from nwfs_lab.experiment.paper_checks import implausible_reference, implausible_results, not_this_shop
 from nwfs_lab.experiment.results import cell_columns
 from nwfs_lab.support import Floats, counted, listed
 

@@ -12,7 +12,7 @@ from filelock import FileLock
 from nwfs_lab.support import InputError, connect, leave_wal, short_hash
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
-from nwfs_lab.workers.touched import Link
+from nwfs_lab.workers.provenance import Link
 
 FILE = "solves.db"
 _FIELDS = (

@@ -9,44 +9,84 @@ import numpy as np
 from nwfs_lab.heuristics.due_dates import atc, edd
 from nwfs_lab.heuristics.rules import spt
 from nwfs_lab.problem import Bounded, Budget, Objective, isa_of
-from nwfs_lab.search.anytime import anneal_any
+from nwfs_lab.search.anytime import TimedSearch, anneal_any, anneal_populations
 from nwfs_lab.search.bounds import quick_bound
-from nwfs_lab.search.proofs import BRANCHING_JOBS, CALLED_JOBS, best_of_all, instant_optimum, prove_by_cumulative
+from nwfs_lab.search.proofs import (
+    CALLED_JOBS,
+    affords_times,
+    best_by_calls,
+    instant_optimum,
+    prove_by_cumulative,
+    prove_by_time,
+)
 from nwfs_lab.support import InputError, Ints
 
 CUMULATIVE_JOBS = 20
-_SURE_JOBS, _SURE_SECONDS, _LIKELY_SECONDS = 14, 300.0, 10.0
+QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS = 64, 10.0
+_SURE_JOBS, _SURE_SECONDS = 20, 300.0
 
 
 def search_any(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Callable[[Any], None], start: Any
 ) -> Any:
-    first = _first_sequence(objective, budget, start)
-    if (best := instant_optimum(objective, first)) is not None:
-        return objective.bounded(best, objective(best))
+    first, is_optimal = _opening(objective, budget, start)
+    if is_optimal:
+        return objective.bounded(first, objective(first))
     bound = _bound(objective)
+    if bound is not None and objective.instance.shop.has_distances:
+        search = TimedSearch(objective, rng, budget, progress, first, bound)
+        anneal_populations(search)
+        return objective.bounded(search.best, bound)
     return objective.bounded(anneal_any(objective, rng, budget, progress, first, bound), bound)
 
 
 def prove_any(objective: Objective, budget: Budget, progress: Callable[[Any], None], start: Any, memory: int) -> Any:
     n, is_line = objective.instance.n_jobs, objective.instance.shop.has_distances
-    is_small = n <= (CALLED_JOBS if objective.is_called else BRANCHING_JOBS if is_line else CUMULATIVE_JOBS)
+    if is_line and not objective.is_called:
+        return _prove_on_a_line(objective, budget, progress, start, memory)
+    is_small = n <= (CALLED_JOBS if objective.is_called else CUMULATIVE_JOBS)
     if budget.is_default and is_small:
-        is_sure = objective.is_called or (is_line and n <= _SURE_JOBS)
-        budget.seconds = _SURE_SECONDS if is_sure else _LIKELY_SECONDS * (6 if n <= 10 else 1)
+        budget.seconds = _SURE_SECONDS if objective.is_called else QUICK_PROOF_SECONDS * (6 if n <= 10 else 1)
     best, bound = _first_sequence(objective, budget, start), _bound(objective)
     part = budget.part(0.3, iterations=n**3 // 8 + 1) if is_small else budget.part(1)
     best = anneal_any(objective, np.random.default_rng(0), part, progress, best, bound)
     budget.charge(part)
     if not is_small or objective(best) == bound:
         return objective.bounded(best, bound)
-    if bound is not None and not is_line:
+    if bound is not None:
         report = progress if isinstance(objective.bounded(best, bound), Bounded) else lambda _: None
         found = prove_by_cumulative(objective, Bounded(best, bound), budget, report)
         return objective.bounded(found.sequence, found.lower_bound)
-    best, has_seen_all = best_of_all(objective, best, lambda: not budget.step(), progress, memory)
+    best, has_seen_all = best_by_calls(objective, best, lambda: not budget.step(), progress)
     # With parallel machines, the best of all orders may be worse than a timetable.
-    return objective.bounded(best, objective(best) if has_seen_all and is_line else bound)
+    return objective.bounded(best, objective(best) if has_seen_all and is_line else None)
+
+
+def _prove_on_a_line(
+    objective: Objective, budget: Budget, progress: Callable[[Any], None], start: Any, memory: int
+) -> Any:
+    n = objective.instance.n_jobs
+    if budget.is_default and n <= QUICK_PROOF_JOBS:
+        budget.seconds = _SURE_SECONDS if n <= _SURE_JOBS else QUICK_PROOF_SECONDS
+    first, is_optimal = _opening(objective, budget, start)
+    if is_optimal:
+        return objective.bounded(first, objective(first))
+    search = TimedSearch(objective, np.random.default_rng(0), budget, progress, first, quick_bound(objective))
+    search.tell_bound = lambda result: progress(objective.bounded(search.best, search.bound))
+    if affords_times(search, memory):
+        with search.within(0.15, iterations=n**3 // 20):
+            anneal_populations(search)
+        if not search.over:
+            prove_by_time(search, memory)
+    anneal_populations(search)
+    return objective.bounded(search.best, search.bound)
+
+
+def _opening(objective: Objective, budget: Budget, start: Any) -> tuple[Ints, bool]:
+    """The sequence to search from, and whether the instance is so small that this is its optimum."""
+    first = _first_sequence(objective, budget, start)
+    optimum = instant_optimum(objective, first)
+    return (first, False) if optimum is None else (optimum, True)
 
 
 def _bound(objective: Objective) -> int | None:

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.heuristics.any_objective import CUMULATIVE_JOBS, prove_any
+from nwfs_lab.heuristics.any_objective import CUMULATIVE_JOBS, QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS, prove_any
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, Bounded, Budget, Instance, Objective
 from nwfs_lab.search.anytime import Search, affords_a_population, anneal_decoded, guide, improve, population_round
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.proofs import (
     SUBSET_JOBS,
-    affords_layers,
-    least_seconds,
+    affords_relaxation,
+    min_seconds,
     prove_by_circuit,
     prove_by_cumulative,
-    prove_by_layers,
+    prove_by_position,
     prove_by_subsets,
     prove_by_subtours,
     subset_bytes,
@@ -26,7 +26,6 @@ DEFAULT_SECONDS = 300.0
 MOST_MB = 200_000  # beyond it, arcs could not be counted in 32 bits
 SUBSETS_BEAT_CIRCUIT = 14  # jobs
 SUBTOUR_WORK = 3_000_000  # branches times jobs, before CP-SAT takes over
-QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS = 64, 10.0
 
 
 @checks(memory_mb=positive_number)
@@ -38,7 +37,7 @@ def exact(
     memory_mb: float = 2000,
     start: Any = None,
 ) -> Bounded:
-    """Proven optima: makespan at any benchmark size, any alpha up to about 100 jobs. Otherwise it gives a bound."""
+    """Proven optima: makespan at any benchmark size, any alpha to about 100 jobs, due dates to 30. Else a bound."""
     memory = int(1e6 * min(memory_mb, MOST_MB))
     if not objective.is_classic:
         return prove_any(objective, budget, progress, start, memory)
@@ -48,7 +47,7 @@ def exact(
     if budget.is_default:
         budget.seconds = _default_seconds(n, for_makespan)
     fits = n <= (SUBSETS_BEAT_CIRCUIT if for_makespan else SUBSET_JOBS) and subset_bytes(n) <= memory
-    if fits and least_seconds(n) < budget.remaining:
+    if fits and min_seconds(n) < budget.remaining:
         # If time runs short, the search below needs a little of it.
         reserve = 0.15 * budget.remaining if budget.iterations is None else 0
         if proven := prove_by_subsets(objective, lambda: budget.remaining < reserve):
@@ -61,8 +60,8 @@ def exact(
         with search.within(0.3):
             prove_by_subtours(search, SUBTOUR_WORK // n)
         prove_by_circuit(search, memory)
-    elif not for_makespan and affords_layers(search, memory):
-        prove_by_layers(search, memory)
+    elif not for_makespan and affords_relaxation(search, memory):
+        prove_by_position(search, memory)
     else:
         guide(search, memory)
     if for_makespan and budget.is_default:

@@ -17,11 +17,15 @@ def fnm(instance: Instance) -> Ints:
 
 
 @kernel
-def _best_pair(d: Ints) -> Ints:
-    n = d.shape[0] - 1
+def _best_pair(distances: Ints) -> Ints:
+    n = distances.shape[0] - 1
     pair = np.arange(2)
     for first in range(n):
         for second in range(n):
-            if first != second and 2 * d[n, first] + d[first, second] < 2 * d[n, pair[0]] + d[pair[0], pair[1]]:
+            if (
+                first != second
+                and 2 * distances[n, first] + distances[first, second]
+                < 2 * distances[n, pair[0]] + distances[pair[0], pair[1]]
+            ):
                 pair[0], pair[1] = first, second
     return pair

@@ -17,7 +17,7 @@ PLACES = 500_000  # that are tried between two looks at the clock
 JOBS_AT_ONCE = 20
 
 
-@checks(d=partial(whole_number, least=1), temperature=not_negative)
+@checks(d=partial(whole_number, minimum=1), temperature=not_negative)
 def ig(
     instance: Instance,
     objective: Objective,
@@ -34,13 +34,13 @@ def ig(
     greedy = (Greedy if objective.is_sum_of_arcs else DecodedGreedy)(
         objective, first, d, temperature * objective.unit / 10, int(rng.integers(2**62))
     )
-    least, tries = greedy.least, 1 + PLACES // (instance.n_jobs + 30)
+    incumbent, tries = greedy.incumbent, 1 + PLACES // (instance.n_jobs + 30)
     while instance.n_jobs > 1 and budget.step():
         # Where iterations are counted, a step is exactly one of them.
         while not greedy.run(tries, 1 if budget.iterations else tries) and budget.remaining:
             pass
-        if greedy.least < least:
-            least = greedy.least
+        if greedy.incumbent < incumbent:
+            incumbent = greedy.incumbent
             progress(greedy.best)
     return greedy.best.copy()
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.config import quoted
-from nwfs_lab.experiment import Observer, WarningsOnly
+from nwfs_lab.config import Settings, quoted
+from nwfs_lab.experiment import Folder, Observer, WarningsOnly
 from nwfs_lab.hospital.line import (
     Study,
     baseline_day,
@@ -17,10 +17,12 @@ from nwfs_lab.hospital.line import (
     stored_study,
 )
 from nwfs_lab.hospital.records import (
+    NOT_GIVEN,
     SUITE_COLUMNS,
     SUITE_SESSION,
     SYNTHETIC_COLUMNS,
     LogOptions,
+    Names,
     check_one_day,
     read_for_suite,
     read_log,
@@ -41,6 +43,31 @@ SYNTHETIC = "synthetic"
 def study_cases(
     log: Any,
     *,
+    stages: Names = NOT_GIVEN,
+    day: str | None = NOT_GIVEN,
+    room: str | None = NOT_GIVEN,
+    case_id: str | None = NOT_GIVEN,
+    planned: Names = NOT_GIVEN,
+    booked: str | None = None,
+    procedure: str | None = None,
+    surgeon: str | None = NOT_GIVEN,
+    fixed: str | None = NOT_GIVEN,
+    priority: str | None = None,
+    routine: Names = (),
+    skip_weekends: bool = False,
+    holidays: Any = (),
+    max_minutes: float = 1440,
+    keep_duplicates: bool = False,
+    night: str | None = None,
+    stage_kind: str | None = None,
+    transfers: Names | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    hidden: bool | None = None,
     heuristics: Sequence[str | Callable[..., Any]] | str = ("cfi", "exact"),
     alpha: float = 0.0,
     overrides: Sequence[str] = (),
@@ -57,18 +84,66 @@ def study_cases(
     usl: float | None = None,
     baseline_until: Any = None,
     name: str | None = None,
-    output_dir: str | Path = "outputs",
+    output_dir: str | Path | None = "outputs",
     _observer: Observer | None = None,
     **reading: Any,
 ) -> Study:
-    """Resequence a case log (a file, a DataFrame, or "synthetic") and compare the result with history.
+    """Find what another order of each day's cases would have gained, as `nwfs-lab cases` does.
 
-    `reading` takes the options of `nwfs-lab cases`, with underscores: `day`, `room`, `stages`, `planned` and so on.
-    With model="suite", several values of `beds`, `bays` or `turnover` are compared in `what_if`.
-    `overrides` takes a sweep's keys for how to solve, such as "timeout=5" or "heuristic.time_limit=0.1".
+    The report and its tables go to `output_dir`/`name`. Columns are named by their headings. The demo fills in those
+    whose default is NOT_GIVEN.
+
+    Args:
+        log: A CSV or xlsx file or a DataFrame, with a row a case; or "synthetic" for the demo.
+        stages: The columns of each stage's duration, or of the timestamps that bound the stages. A log needs them.
+        day: The column of dates or day numbers, or "none" for one day. The default is the first timestamp's day.
+        room: The column of rooms. Without it, all of a day's cases share one room.
+        case_id: The column that names the cases.
+        planned: The columns of planned durations, one for each stage.
+        booked: Or the column of the booked time in the room, which earlier days correct.
+        procedure: The column of procedures, for durations from earlier days. It blends with `booked`.
+        surgeon: In the suite, the column of surgeons. Each is in one room at a time.
+        fixed: In the suite, the column whose cells are empty, "first", "next", "last" or a time of entering the room.
+        priority: The column that marks emergencies and add-ons, or "none". The default is to find it by its words.
+        routine: That column's values for cases that were known in the morning.
+        skip_weekends: Whether to leave out Saturdays and Sundays.
+        holidays: Days to leave out: dates, or a file of them.
+        max_minutes: A row with a longer stage is left out.
+        keep_duplicates: Whether every row is a case, even at another's times.
+        night: The hours in which cases are on no list, or "none". The default is "19:00-06:00".
+        stage_kind: "durations" or "timestamps", where that cannot be told.
+        transfers: The timestamps after which a patient is between two places, or "none".
+        unit: Of plain numbers: "milliseconds", "seconds", "minutes", "hours" or "days".
+        date_order: "dmy", "mdy" or "ymd", for the likes of 03/04/2026.
+        decimal, separator, encoding, sheet, hidden: How the file is written, as for `read_instances`.
+        heuristics: Those that order the cases, by name or as functions. The first is charted.
+        alpha: 0 minimises flow time, and 1 the makespan.
+        overrides: A sweep's keys for how to solve, such as "timeout=5", "tracking=false" or "heuristic.time_limit=0.1".
+        model: "line" gives each room a bay and a bed of its own. "suite" shares them, and has turnover and sessions.
+        in_room: In the suite, the stages in the room, or the timestamps of entering and leaving it.
+        beds: Its recovery beds: a number or "unlimited". The default is the most that the log has in use at once.
+            Several values are compared in `Study.what_if`.
+        bays: Its holding bays, likewise.
+        turnover: Minutes from one patient out to the next in, likewise. The default is the log's mean.
+        session: The rooms' working day, such as "07:30-15:30". Without hours, no overtime is shown.
+        sessions: A file or DataFrame of hours, with the columns room, from, to, and optionally weekday and surgeon.
+        surgeon_overlap: Minutes before a patient leaves at which the surgeon's next may enter another room.
+        or_stage: The stage that is the operating room, by name or number. The default is to tell by the headings.
+        lsl, usl: The lower and upper specification limits for daily APFT in minutes, for the control charts.
+        baseline_until: The date by which the weeks begin that set the control limits. The default is all weeks.
+        name: Of the folder and the MLflow experiment. The default is "cases".
+        output_dir: Where that folder goes. None writes nothing, and logs nothing to MLflow.
+        **reading: Nothing more is taken. A misspelt name is answered with the valid ones.
+
+    Returns:
+        A `Study`. Its `warnings` are also issued as Python warnings.
+
+    Raises:
+        InputError: A column is missing, the log could be read in two ways, no row is usable, or an option is not
+            allowed. Single bad rows raise nothing: they are in `Study.skipped_rows`.
     """
+    reading = LogOptions.among(locals(), reading)
     observer = _observer or WarningsOnly()
-    LogOptions.check_names(reading)
     is_demo = isinstance(log, str) and log == SYNTHETIC and not Path(log).is_file()
     if is_demo and model == "suite":
         session, reading = session or SUITE_SESSION, {"surgeon": SUITE_COLUMNS["surgeon"]} | reading
@@ -77,16 +152,16 @@ def study_cases(
     if is_demo:
         log, columns = (synthetic_suite_log(), SUITE_COLUMNS) if suite else (synthetic_log(), SYNTHETIC_COLUMNS)
         reading = columns | ({"planned": ()} if any(map(reading.get, ("booked", "procedure"))) else {}) | reading
-    options = LogOptions(**reading, or_stage=or_stage)
+    options = LogOptions(**reading)
     check_limits(lsl, usl)
     demo = "suite" if suite else "hospital"
     name = name or (f"synthetic_{demo}" if is_demo else "cases")
-    fixed = [f"alpha={checked_alpha(alpha)}", f"name={quoted(name)}", f"output_dir={quoted(str(output_dir))}"]
-    settings, methods = chosen_methods(heuristics, [*fixed, *overrides], observer)
+    keys = [f"alpha={checked_alpha(alpha)}", f"name={quoted(name)}", f"output_dir={quoted(str(output_dir))}"]
+    settings, methods = chosen_methods(heuristics, [*keys, *overrides], observer)
 
-    case_log, room = read_for_suite(log, options, suite.in_room) if suite else (read_log(log, options), range(0))
+    case_log, room_stages = read_for_suite(log, options, suite.in_room) if suite else (read_log(log, options), range(0))
     check_one_day(case_log, options)
-    recorded = RecordedSuite(case_log, room, options, suite) if suite else None
+    recorded = RecordedSuite(case_log, room_stages, options, suite) if suite else None
     about = {
         "source": f"The synthetic {demo}" if is_demo else case_log.source,
         "synthetic": is_demo or SYNTHETIC in case_log.source.lower(),
@@ -95,14 +170,20 @@ def study_cases(
         "usl": usl and float(usl),
         "baseline_until": baseline_day(baseline_until, case_log),
     }
-    folder = claimed_folder(settings, STUDY_FILE, observer)
+    folder = None if output_dir is None else claimed_folder(settings, STUDY_FILE, observer)
     if recorded:
         study = compare_in_suite(recorded, options, methods, settings, about, observer)
     else:
         study = compare_with_history(case_log, options, methods, settings, about, observer)
     for text in study.warnings[: len(study.findings) + len(case_log.warnings)] if _observer is None else ():
         warnings.warn(text, stacklevel=2)  # the observer has heard the rest
-    files = study.files() | ({"synthetic_log.csv": csv_for_excel(log)} if is_demo else {})
+    if folder:
+        _publish(study, {"synthetic_log.csv": csv_for_excel(log)} if is_demo else {}, folder, settings, observer)
+    return study
+
+
+def _publish(study: Study, more_files: dict[str, str], folder: Folder, settings: Settings, observer: Observer) -> None:
+    files = study.files() | more_files
 
     def to_keep() -> dict[str, str] | None:
         paths = {folder.path / file: files[file] for file in (STUDY_FILE, "timetable.csv")}
@@ -115,7 +196,6 @@ def study_cases(
         if settings.tracking:
             with surviving_mlflow(observer.warn):
                 track_study(study, folder.path.parent, observer.warn)
-    return study
 
 
 def load_study(folder: Path) -> Study:

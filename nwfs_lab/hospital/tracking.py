@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from nwfs_lab.hospital.line import Study
-from nwfs_lab.tracking import Entry, Layout, mirror
+from nwfs_lab.tracking import Layout, LoggedRun, mirror
 
 
 def track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> None:
@@ -12,7 +12,7 @@ def track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> 
     mirror(output_dir, study.name, _entries(study), Layout(metrics, []), warn)
 
 
-def _entries(study: Study) -> Iterator[Entry]:
+def _entries(study: Study) -> Iterator[LoggedRun]:
     """Aggregates only: no case, day, room, column or file name reaches MLflow."""
     about = study.about
     counts: dict[str, float] = {"cases": study.cases, "days": study.days, "skipped": study.skipped}
@@ -24,6 +24,6 @@ def _entries(study: Study) -> Iterator[Entry]:
         counts["model_error_percent"] = study.model_error_percent
     for row in study.summary.to_dict("records"):
         params = {"heuristic": row.pop("heuristic"), "basis": row.pop("basis"), "alpha": about["alpha"]}
-        yield Entry(f"{params['heuristic']} {params['basis']}", row, params, row | counts, tags)
+        yield LoggedRun(f"{params['heuristic']} {params['basis']}", row, params, row | counts, tags)
     for heuristic, failures in about["failures"].items():
-        yield Entry(heuristic, "failed", {"heuristic": heuristic}, {"failed": len(failures)}, tags, failed=True)
+        yield LoggedRun(heuristic, "failed", {"heuristic": heuristic}, {"failed": len(failures)}, tags, failed=True)

@@ -1,6 +1,7 @@
 from .catalogue import INSTANT_JOBS as INSTANT_JOBS
 from .catalogue import OBJECTIVES as OBJECTIVES
 from .catalogue import best_known as best_known
+from .catalogue import catalogued as catalogued
 from .catalogue import entries as entries
 from .catalogue import is_instant as is_instant
 from .catalogue import name_of as name_of

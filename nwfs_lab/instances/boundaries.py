@@ -3,9 +3,9 @@
 from nwfs_lab.instances.lines import Lines, is_numbers, whole_numbers, words
 
 
-def starts_instance(lines: Lines, at: int) -> bool:
+def starts_instance(lines: Lines, lines_ahead: int) -> bool:
     """Whether a size line stands so many rows ahead, with a row below it that suits it."""
-    rows = lines.peek(at + 3)[at:]
+    rows = lines.peek(lines_ahead + 3)[lines_ahead:]
     sizes = whole_numbers(words(rows[0])) if rows else []
     if len(sizes) == 5:
         return sizes[2] > 10**6
@@ -19,6 +19,6 @@ def starts_instance(lines: Lines, at: int) -> bool:
     return not is_numbers(rows[1]) or len(words(rows[1])) in widths
 
 
-def ends_at(lines: Lines, at: int) -> bool:
+def ends_at(lines: Lines, lines_ahead: int) -> bool:
     """Whether an instance's numbers can end before the row that is so far ahead."""
-    return not lines.widths(1, at) or starts_instance(lines, at)
+    return not lines.widths(1, lines_ahead) or starts_instance(lines, lines_ahead)

@@ -4,6 +4,7 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from nwfs_lab.problem import Instance, Schedule
 from nwfs_lab.search.proofs import optimal_sequence
@@ -15,12 +16,12 @@ INSTANT_JOBS = 14  # a few milliseconds of dynamic programming
 
 @dataclass(frozen=True)
 class Known:
-    ticks: int
+    ticks: Any  # for an objective other than makespan and TCT: the value in the user's unit
     proven: bool
     source: str
     name: str = ""
     sequence: str = ""
-    lower_bound: int = 0  # in ticks
+    lower_bound: Any = 0  # likewise
 
     @property
     def kind(self) -> str:
@@ -33,20 +34,29 @@ def entries() -> dict[tuple[str, str], Known]:
     with PATH.open(encoding="utf-8", newline="") as file:
         return {
             (row["digest"], row["objective"]): Known(
-                int(row["value"]),
+                _number(row["value"]),
                 row["proven"] == "True",
                 row["source"],
                 row["name"],
                 row["sequence"],
-                int(row["lower_bound"]),
+                _number(row["lower_bound"]),
             )
             for row in csv.DictReader(file)
         }
 
 
+def _number(text: str) -> int | float:
+    return float(text) if "." in text else int(text)
+
+
+def catalogued(digest: str, objective: str) -> Known | None:
+    """`objective` is "makespan", "tct", or the name of another built-in one."""
+    return entries().get((digest, objective))
+
+
 def name_of(instance: Instance) -> str:
     """The published name of an instance with these times, if it is in the catalogue."""
-    known = entries().get((instance.digest, "makespan"))
+    known = catalogued(instance.digest, "makespan")
     return known.name if known else ""
 
 
@@ -56,7 +66,7 @@ def is_instant(instance: Instance) -> bool:
 
 def best_known(instance: Instance, objective: str) -> Known | None:
     """The catalogue's value, else the optimum where that is instant."""
-    known = entries().get((instance.digest, objective))
+    known = catalogued(instance.digest, objective)
     if known or not is_instant(instance):
         return known
     for_makespan = objective == "makespan"

@@ -31,7 +31,7 @@ def without_due_windows(grid: Grid, head: list[Row]) -> list[Row]:
     if not are_windows or "".join(dates[0].cells).upper() != "RELDUE":
         problem = f"the layout {_NAME} calls for {n} rows of times, RELDUE and its {n} rows, and {n} due windows."
         raise grid.error(size_row.line, 0, f"{problem} Correct the size or the rows, and keep one instance to a file.")
-    grid.doubts.append(
+    grid.warnings.append(
         f"{grid.place(windows[0].line)}: the due windows of the layout {_NAME} were left out. "
         "Only the due dates under RELDUE are kept."
     )

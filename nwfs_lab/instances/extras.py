@@ -6,7 +6,7 @@ from nwfs_lab.instances.boundaries import ends_at, starts_instance
 from nwfs_lab.instances.labelled_extras import Labelled
 from nwfs_lab.instances.lines import Lines, is_numbers, whole_numbers, words
 from nwfs_lab.instances.setups import read_setups
-from nwfs_lab.instances.stated import Stated
+from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.tables import Grid, Row, option
 from nwfs_lab.tables.jobs import DUE_DATES, FACTORIES, Figure, Hints, Times, other_shop
 
@@ -70,7 +70,7 @@ class Extras:
             return  # two such numbers are too often a job
         is_alone = np.ptp(values[0]) == 0 and np.ptp(values[1:], axis=1).all()
         if is_alone or values[1:].max(axis=1).min() > 2 * values[0].max():
-            self.grid.doubts.append(
+            self.grid.warnings.append(
                 f'{self.grid.place(top.line)}: "{" ".join(cells[:12])}" was read as the first job. If it is the '
                 f"machines per stage, a job is missing: add it. If not, give {option('layout', 'job_rows')}."
             )
@@ -81,7 +81,7 @@ class Extras:
         for n in jobs if count == 1 else ():
             is_column = n > 2 and lines.widths(n) == [1] * n and ends_at(lines, n)
             if is_column and (not lines.widths(1, n) or not starts_instance(lines, 0)):
-                self._due_dates(row, [words(own)[0] for own in lines.peek(n)], n)
+                self._due_dates(row, [words(line)[0] for line in lines.peek(n)], n)
                 return True
         if count < 3 or starts_instance(lines, 0):
             return False
@@ -126,8 +126,8 @@ class Extras:
             self.lines.skip(1)
         return is_text
 
-    def _is_text(self, at: int) -> bool:
-        return any(not is_numbers(row) for row in self.lines.peek(at + 1)[at:])
+    def _is_text(self, lines_ahead: int) -> bool:
+        return any(not is_numbers(row) for row in self.lines.peek(lines_ahead + 1)[lines_ahead:])
 
     def _is_matrix(self, start: int, strictly: bool) -> bool:
         n, m = self.first, self.second
@@ -141,7 +141,7 @@ class Extras:
         self.stated.add_capacities(row, words(row))
         self.lines.skip(1)
         if doubt is not None:
-            self.grid.doubts.append(
+            self.grid.warnings.append(
                 f'{self.grid.place(row.line)}: "{" ".join(words(row)[:12])}" was taken for the machines per stage. '
                 f"{doubt}{_LABEL_IT}"
             )
@@ -151,7 +151,7 @@ class Extras:
         setups = read_setups(self.grid, self.lines, n, m, self.hints.decimal, doubt)
         self.stated.add_setups(row, setups)
         if may_be_times and setups.diagonal(0, 1, 2).any():
-            self.grid.doubts.append(f"{self.grid.place(row.line)} was taken for the start of the setups.{doubt}")
+            self.grid.warnings.append(f"{self.grid.place(row.line)} was taken for the start of the setups.{doubt}")
 
     def _due_dates(self, row: Row, cells: list[str], rows: int) -> None:
         if "0" in cells:

@@ -58,12 +58,34 @@ def read_instances(
     date_order: str | None = None,
     job_data: bool = False,
 ) -> list[Instance]:
-    """The instances in a file, folder or glob (or the one in an array or DataFrame), recognised by content.
+    """Read instances from tables, workbooks, JSON or the field's text layouts, recognised by their content.
 
     The options settle what a file leaves open. Where something was assumed, a warning names the option to use.
-    `releases` is "keep", for release dates that bind, or "ignore". `start` is the moment at which the schedule begins,
-    for due dates and releases that are dates or clock times; `date_order` is "dmy", "mdy" or "ymd". Beside `columns`,
-    job data is read only with one of those two, or with `job_data`.
+
+    Args:
+        path: A file, a folder or a glob; or an array or a DataFrame.
+        layout: What a row is: "job_rows", "machine_rows" or "operation_rows".
+        header: Whether the first row is headings.
+        columns: The machines in their order, by heading or by number from 1. With "operation_rows": the columns of the
+            job, the machine, the time and optionally the step.
+        totals: Whether the last row is totals.
+        decimal: "point" or "comma", for the likes of 1,234.
+        separator: One character, "tab" or "space".
+        encoding: Such as "cp1250". Text that is not Unicode is otherwise taken for Windows-1252.
+        sheet: A workbook's sheets by name, or "all"; in JSON or MiniZinc, the matrix.
+        hidden: Whether hidden rows and columns count.
+        releases: "keep" makes the file's release dates bind. With "ignore" they stay job data.
+        start: When the schedule begins, as "2026-03-02 06:00". Due dates and releases may then be dates or clock times.
+        date_order: "dmy", "mdy" or "ymd", for the likes of 03/04/2026.
+        job_data: Whether to read due dates, weights and releases even beside `columns`. `releases` and `start` imply
+            it.
+
+    Returns:
+        A list of `Instance`, even if there is one.
+
+    Raises:
+        InputError: A file cannot be read, or could be read in two ways. The message has the line, the column and the
+            remedy.
     """
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
     of_job_data = (checked_start(start), date_order, releases, bool(job_data or start or releases))
@@ -71,7 +93,7 @@ def read_instances(
     if isinstance(path, str | os.PathLike):
         options = {"encoding": encoding, "separator": separator, "hidden": hidden}
         instances = _in_files(os.path.expanduser(path), hints, sheet, options)
-    elif hasattr(path, "columns") and (start or releases):
+    elif hasattr(path, "columns") and hints != Hints():
         instances = [_instance(read_frame(path, hints), "instance", "The DataFrame", hints)]
     else:
         instances = [as_instance(path)]
@@ -91,18 +113,18 @@ def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, 
             try:
                 found = list(_find(grid, hints, sheet))
             except InputError as error:
-                raise InputError("\n".join([str(error), *grid.doubts])) from None
-            for doubt in grid.doubts:
-                is_of_job_data, said = "kept as job data" in doubt, doubt.removeprefix(grid.file)
+                raise InputError("\n".join([str(error), *grid.warnings])) from None
+            for warning in grid.warnings:
+                is_of_job_data, said = "kept as job data" in warning, warning.removeprefix(grid.file)
                 kept[said] += is_of_job_data
                 if kept[said] <= MAX_REPEATS:
-                    warnings.warn(doubt, stacklevel=3)
+                    warnings.warn(warning, stacklevel=3)
             stem = file_.stem if len(grids) == 1 else f"{file_.stem}_{grid.sheet}"
-            for number, one in enumerate(found, start=1):
-                name = one.name or (stem if len(found) == 1 else f"{stem}_{number:02}")
-                instances.append(_instance(one, name, grid.source, hints))
-    if (most := max(kept.values(), default=0)) > MAX_REPEATS:
-        warnings.warn(f"The job data of {counted(most - MAX_REPEATS, 'more file')} was read alike.", stacklevel=3)
+            for number, read in enumerate(found, start=1):
+                name = read.name or (stem if len(found) == 1 else f"{stem}_{number:02}")
+                instances.append(_instance(read, name, grid.source, hints))
+    if (repeats := max(kept.values(), default=0)) > MAX_REPEATS:
+        warnings.warn(f"The job data of {counted(repeats - MAX_REPEATS, 'more file')} was read alike.", stacklevel=3)
     return instances
 
 

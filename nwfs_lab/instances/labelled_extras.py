@@ -2,7 +2,7 @@
 
 from nwfs_lab.instances.lines import Lines, is_numbers, words
 from nwfs_lab.instances.setups import is_label, read_setups
-from nwfs_lab.instances.stated import Stated
+from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.tables import Row, is_numeric, units_of
 from nwfs_lab.tables.jobs import (
     CAPACITIES,
@@ -28,14 +28,14 @@ _RELDUE = ((RELEASES, "release"), (DUE_DATES, "due date"), (WEIGHTS, "earliness 
 def split_label(row: Row) -> tuple[str, str | None, list[str]]:
     """The label, what it names, and the cells after it."""
     cells = words(row)
-    at = next((at for at, cell in enumerate(cells) if cell and is_numeric(cell)), len(cells))
-    label, after = " ".join(filter(None, cells[:at])), cells[at:]
+    first_number = next((position for position, cell in enumerate(cells) if cell and is_numeric(cell)), len(cells))
+    label, after = " ".join(filter(None, cells[:first_number])), cells[first_number:]
     if len(parts := label.replace("=", ":").split(":")) == 2 and parts[1].strip()[:1].isdecimal():
         label, after = parts[0], parts[1].split() + after
     text = " ".join(cell for cell in cells if not is_numbers(Row(0, [cell])))
     if len(after) > 1 and figure_named(label) == CAPACITIES and counts_machines(label, after):
         return label, CAPACITIES, after
-    is_short = len(text.split()) <= _LABEL_WORDS + len(after) - len(cells[at:])
+    is_short = len(text.split()) <= _LABEL_WORDS + len(after) - len(cells[first_number:])
     return label, figure_in(text) if is_short and "jobs" not in text.lower() else None, after
 
 
@@ -57,7 +57,7 @@ class Labelled:
         return kind in JOB_KEYS and self._job_data(row, label, str(kind), cells)
 
     def _setups(self, row: Row, label: str) -> bool:
-        top = next((own for own in self.lines.peek(3) if not is_label(own)), None)
+        top = next((line for line in self.lines.peek(3) if not is_label(line)), None)
         if top is None or top is row or (units_of([label])[0] or "minutes") != "minutes":
             raise self.grid.error(row.line, 0, other_shop(SETUPS))
         n = min(self.sizes, key=lambda size: abs(size - len(words(top))))
@@ -82,18 +82,18 @@ class Labelled:
     def _block(self, row: Row, width: int) -> list[list[str]]:
         """A row for each job, under the label."""
         widths = self.lines.widths(max(self.sizes), 1)
-        run = next((at for at, own in enumerate(widths) if own != width), len(widths))
+        run = next((position for position, row_width in enumerate(widths) if row_width != width), len(widths))
         if not (counts := [size for size in self.sizes if size == run or (size < run and width < 3)]):
             problem = f"only {run} rows of {width} follow line {row.line}. Give one such row for each job."
             raise self.grid.error(self.lines.peek(run + 1)[-1].line + 1, 0, problem)
-        return [words(own) for own in self.lines.peek(1 + max(counts))[1:]]
+        return [words(line) for line in self.lines.peek(1 + max(counts))[1:]]
 
     def _reldue(self, row: Row) -> bool:
         rows = self._block(row, len(_RELDUE))
-        for at, (kind, name) in enumerate(_RELDUE):
-            if set(cells := [own[at] for own in rows]) != {"-1"}:
-                what = f'{self.grid.place(row.line)}: column {at + 1} under "Reldue"'
-                self.stated.add_figure(row, Figure(what, kind, name, ["" if own == "-1" else own for own in cells]))
+        for column, (kind, name) in enumerate(_RELDUE):
+            if set(cells := [numbers[column] for numbers in rows]) != {"-1"}:
+                what = f'{self.grid.place(row.line)}: column {column + 1} under "Reldue"'
+                self.stated.add_figure(row, Figure(what, kind, name, ["" if cell == "-1" else cell for cell in cells]))
         self.lines.skip(1 + len(rows))
         return True
 
@@ -106,13 +106,13 @@ class Labelled:
                 cells, count = words(self.lines.peek(2)[1]), 1
             else:
                 rows = self._block(row, widths[0])
-                is_numbered = widths[0] == 1 or counts_up([own[0] for own in rows], (0, 1))
-                cells, count = [own[-1] for own in rows] if is_numbered else [], len(rows)
+                is_numbered = widths[0] == 1 or counts_up([numbers[0] for numbers in rows], (0, 1))
+                cells, count = [numbers[-1] for numbers in rows] if is_numbered else [], len(rows)
         if kind == RELEASES and any(word in label.lower() for word in ("machine", "stage")) and set(cells) != {"0"}:
             raise self.grid.error(row.line, 0, other_shop(RELEASES))
         # A lone number, as in "Tardiness factor 0.4", is no list.
-        own = cells if len(cells) > 1 or len(cells) == self.sizes[0] else None
+        job_cells = cells if len(cells) > 1 or len(cells) == self.sizes[0] else None
         what = f'{self.grid.place(row.line)}: "{label.rstrip(" :=")}"'
-        self.stated.add_figure(row, Figure(what, kind, label, own, units_of([label.rstrip(" :=")])[0]))
+        self.stated.add_figure(row, Figure(what, kind, label, job_cells, units_of([label.rstrip(" :=")])[0]))
         self.lines.skip(1 + count)
         return True

@@ -50,7 +50,8 @@ class Blocks:
                 label, kind, counts = split_label(row)
                 if kind == CAPACITIES and counts and counts_machines(label, counts):
                     raise self.grid.error(row.line, 0, "this stands above a size line. Move it below its own.")
-                name = named[1] if (named := re.fullmatch(r"instance (\S+)", text)) else name
+                if named := re.fullmatch(r"instance (\S+)", text):
+                    name = named[1]
                 taillard = row if TAILLARD.search(text) else taillard
                 continue
             cells = words(row)
@@ -188,9 +189,9 @@ class Blocks:
         expected = [str(base + machine) for machine in range(m)]
         for row in rows:
             if (machines := row.cells[::2]) != expected:
-                at = next(index for index in range(m) if machines[index] != expected[index])
+                wrong = next(index for index in range(m) if machines[index] != expected[index])
                 advice = JOB_SHOP if sorted(machines) == sorted(expected) else "Correct the row or the size."
                 raise self.grid.error(
-                    row.line, 2 * at, f'machine "{machines[at]}" stands where {expected[at]} belongs. {advice}'
+                    row.line, 2 * wrong, f'machine "{machines[wrong]}" stands where {expected[wrong]} belongs. {advice}'
                 )
         return Found(self._times(rows, slice(1, None, 2)), f"machine and time pairs, a row a job, machines from {base}")

@@ -20,7 +20,7 @@ def name_key(name: str) -> tuple[str, ...]:
 def chosen(instances: Iterable[Instance], label: str, names: Any = None, machines: Any = None) -> Iterator[Instance]:
     """Those with one of these names, their own or the catalogue's, and with one of these numbers of machines."""
     wanted = {name_key(str(name)): str(name) for name in _listed(names)}
-    counts = {whole_number("instances.machines", count, least=1) for count in _listed(machines)}
+    counts = {whole_number("instances.machines", count, minimum=1) for count in _listed(machines)}
     seen: list[str] = []
     found, sizes = set(), set()
     for instance in instances:

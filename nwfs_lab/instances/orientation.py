@@ -1,7 +1,7 @@
 """Whether the rows of a bare matrix are jobs or machines."""
 
 from nwfs_lab.instances import catalogue
-from nwfs_lab.instances.stated import Stated
+from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.problem import MAX_MACHINES, Instance
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import option
@@ -23,7 +23,7 @@ def orientation(stated: Stated, line: int, first: int, second: int, times: Times
         return jobs_first
     if suited == [(second, first)]:
         if second < first:
-            grid.doubts.append(turned)
+            grid.warnings.append(turned)
         return jobs_second
     for layout, ticks in (("job_rows", values), ("machine_rows", values.T)):
         plausible = ticks.shape[1] <= MAX_MACHINES and ticks.dtype.kind == "i" and ticks.max() < 10**6
@@ -32,7 +32,7 @@ def orientation(stated: Stated, line: int, first: int, second: int, times: Times
     if first > second or (first == second and (values == values.T).all()):
         return jobs_first
     if second >= max(_MANY_JOBS, 2 * first):
-        grid.doubts.append(turned)
+        grid.warnings.append(turned)
         return jobs_second
     doubt = (
         "the matrix is square"

@@ -28,7 +28,7 @@ class Design:
     draw: Draw
 
     def __post_init__(self) -> None:
-        whole_number("instances.count", self.count, least=1)
+        whole_number("instances.count", self.count, minimum=1)
         whole_number("instances.seed", self.seed)
         check_size(max(self.jobs), max(self.machines), f'The set "{self.family}"')
 
@@ -64,7 +64,7 @@ def random(
     """Random times: uniform, lognormal, job_correlated or machine_correlated."""
     if distribution not in DISTRIBUTIONS:
         raise unknown("instances.distribution", distribution, DISTRIBUTIONS)
-    if whole_number("instances.high", high, least=whole_number("instances.low", low)) > MAX_TIME:
+    if whole_number("instances.high", high, minimum=whole_number("instances.low", low)) > MAX_TIME:
         raise InputError(f"instances.high={high} is not allowed. Give at most {MAX_TIME:.0e}.")
     positive_number("instances.sigma", sigma)
     if not 0 <= correlation <= 1:
@@ -77,8 +77,8 @@ def random(
             return np.maximum(low, np.rint((low + high) / 2 * rng.lognormal(0, sigma, (n, m))))
         shared = rng.random((n, 1) if distribution == "job_correlated" else (1, m))
         # These weights give two times that share a job (or a machine) the stated correlation.
-        common, own = correlation**0.5, (1 - correlation) ** 0.5
-        return np.rint(low + (high - low) * (common * shared + own * rng.random((n, m))) / (common + own))
+        common, separate = correlation**0.5, (1 - correlation) ** 0.5
+        return np.rint(low + (high - low) * (common * shared + separate * rng.random((n, m))) / (common + separate))
 
     return Design(distribution, _sizes("jobs", jobs), _sizes("machines", machines), count, seed, draw)
 
@@ -111,4 +111,4 @@ def unbalanced(
 
 def _sizes(option: str, value: int | list[int]) -> list[int]:
     values = value if isinstance(value, list | tuple) and value else [value]
-    return list(dict.fromkeys(whole_number(f"instances.{option}", size, least=1) for size in values))
+    return list(dict.fromkeys(whole_number(f"instances.{option}", size, minimum=1) for size in values))

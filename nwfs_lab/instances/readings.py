@@ -40,4 +40,5 @@ def understood(instance: Instance) -> str:
     if instance.job_data:
         parts.append(f"job data ({', '.join(instance.job_data)})")
     size = f"{instance.name}: {', '.join(parts)}"
-    return f"{size}; read as {layout}" if (layout := reading_of(instance).layout) else size
+    layout = reading_of(instance).layout
+    return f"{size}; read as {layout}" if layout else size

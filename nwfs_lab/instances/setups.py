@@ -64,7 +64,7 @@ def _matrix(grid: Grid, rows: list[Row], decimal: str | None) -> NDArray[Any]:
         if len(values) == len(rows) ** 2 and values.max() < 2**53:
             return values.reshape(len(rows), -1)
     cells = [row.cells for row in rows]
-    own = read_times(cells, lambda row, column: grid.place(rows[row].line, column), grid.separator, decimal)
-    if own.unit:
-        raise grid.error(rows[0].line, 0, f"the setups are in {own.unit}. Write plain numbers in the times' unit.")
-    return own.values / own.scale
+    matrix = read_times(cells, lambda row, column: grid.place(rows[row].line, column), grid.separator, decimal)
+    if matrix.unit:
+        raise grid.error(rows[0].line, 0, f"the setups are in {matrix.unit}. Write plain numbers in the times' unit.")
+    return matrix.values / matrix.scale

@@ -11,7 +11,7 @@ TAILLARD = re.compile(r"(number|nb) of jobs", re.IGNORECASE)
 
 def size_first(rows: list[Row]) -> list[Row] | None:
     """The same rows with the size line ahead of its matrix, if it comes after it."""
-    ends = [at for at in range(max(0, len(rows) - 3), len(rows)) if is_numbers(rows[at])]
+    ends = [position for position in range(max(0, len(rows) - 3), len(rows)) if is_numbers(rows[position])]
     if not ends or not 2 <= len(sizes := whole_numbers(words(rows[ends[-1]]))) <= 5:
         return None
     announced = ends[-1] > 0 and bool(TAILLARD.search(" ".join(rows[ends[-1] - 1].cells)))
@@ -24,35 +24,37 @@ def size_first(rows: list[Row]) -> list[Row] | None:
 
 def has_size_line(grid: Grid, head: list[Row], hints: Hints) -> bool:
     """Whether a file with these first rows is in one of the field's layouts, and not a table."""
-    at = next((index for index, row in enumerate(head) if is_numbers(row)), None)
-    if at is None or hints.header is not None or hints.columns or hints.layout == "operation_rows":
+    size_line = next((index for index, row in enumerate(head) if is_numbers(row)), None)
+    if size_line is None or hints.header is not None or hints.columns or hints.layout == "operation_rows":
         return False
-    sizes, below = whole_numbers(words(head[at])), [words(row) for row in head[at + 1 :]]
+    sizes, below = whole_numbers(words(head[size_line])), [words(row) for row in head[size_line + 1 :]]
     if len(sizes) == 1 and below and len(below[0]) == 1 and any(len(cells) > 1 for cells in below[1:3]):
         return bool(whole_numbers(below[0]))
-    if at and TAILLARD.search(" ".join(head[at - 1].cells)):
+    if size_line and TAILLARD.search(" ".join(head[size_line - 1].cells)):
         return len(sizes) >= 2
     if len(sizes) == 5 and sizes[2] > 10**6 and below:
         return len(below[0]) == sizes[0] != 5 or not is_numeric(below[0][-1])
-    if len(sizes) == 3 and _is_followed_by_matrix(sizes, head[at + 1 :]):
+    if len(sizes) == 3 and _is_followed_by_matrix(sizes, head[size_line + 1 :]):
         raise grid.error(
-            head[at].line, 2, "the size line has a third number. If it is a seed or a bound, remove it. "
+            head[size_line].line, 2, "the size line has a third number. If it is a seed or a bound, remove it. "
             f"If not, {other_shop(FACTORIES)}"
         )  # fmt: skip
     if len(sizes) != 2 or not all(sizes):
         return False
-    spaced = grid.separator == " " or len(head[at].cells) == 1
-    below = [words(row) for row in with_whole_labels(head[at + 1 :], grid.separator)]
+    spaced = grid.separator == " " or len(head[size_line].cells) == 1
+    below = [words(row) for row in with_whole_labels(head[size_line + 1 :], grid.separator)]
     rows = [cells for cells in below if is_numeric(cells[-1])]
     if not rows:
-        return spaced and not any(is_numeric(row.cells[-1]) for row in head[max(0, at - 1) : at] if len(row.cells) > 2)
-    if at and len(head[at - 1].cells) == len(rows[0]) and (not spaced or len(rows[0]) == 2):
+        return spaced and not any(
+            is_numeric(row.cells[-1]) for row in head[max(0, size_line - 1) : size_line] if len(row.cells) > 2
+        )
+    if size_line and len(head[size_line - 1].cells) == len(rows[0]) and (not spaced or len(rows[0]) == 2):
         return False  # headings
     if len(rows[0]) != 2:
-        return spaced or any(len(own) - (not is_numeric(own[0])) in (*sizes, 2 * sizes[1]) for own in rows[:2])
+        return spaced or any(len(cells) - (not is_numeric(cells[0])) in (*sizes, 2 * sizes[1]) for cells in rows[:2])
     if not spaced and sorted(sizes) == sorted((2, len(rows))) and not hints.layout:
         raise grid.error(
-            head[at].line,
+            head[size_line].line,
             None,
             f"this may be a job or the size. If it is a job, give {option('header', 'false')}; if not, "
             f"{option('layout', 'job_rows')}.",

@@ -39,7 +39,17 @@ MODULUS = 2**31 - 1
 
 
 def taillard_instance(name: str) -> Instance:
-    """One of Taillard's instances, "ta001" to "ta120"."""
+    """Make one of the 120 instances of Taillard (1993), from its seed.
+
+    Args:
+        name: "ta001" to "ta120".
+
+    Returns:
+        The `Instance`.
+
+    Raises:
+        InputError: There is none of that name.
+    """
     if name not in BY_NAME:
         raise InputError(f'"{name}" is not one of Taillard\'s instances. They are named ta001 to ta120.')
     jobs, machines, seed = BY_NAME[name]

@@ -66,10 +66,16 @@ def rdi(results: DataFrame) -> float:
     return results["rdi"].mean(skipna=False)
 
 
+def primal_integral(results: DataFrame) -> float:
+    """The best deviation so far, averaged over the CPU budget. It starts at 10%, and never counts as more."""
+    return results.loc[results["rpd"].notna(), "primal_integral"].mean(skipna=False)
+
+
+OF_TRACES = {"primal_integral": primal_integral}
 OF_OBJECTIVES = {"rdi": rdi}
 OF_REPLAYS = {function.__name__: function for function in (arpd_p95, waiting, waiting_p95)}
 BUILT_IN = {function.__name__: function for function in (arpd, mpd, pbs, cpu_seconds, tob, arpd_makespan, arpd_tct)}
-__all__ = ["OF_OBJECTIVES", "OF_REPLAYS"]
+__all__ = ["OF_OBJECTIVES", "OF_REPLAYS", "OF_TRACES"]
 
 
 @hookimpl

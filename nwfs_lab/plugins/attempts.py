@@ -82,8 +82,8 @@ def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
 
 def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | None) -> Solution:
     # The copy has no distance matrix yet, so every solve pays for one, and none can spoil the next one's input.
-    own = instance.copy()
-    options, start = plugin.own(call.options), start_of(plugin, call.options)
+    fresh_copy = instance.copy()
+    options, start = plugin.declared_options(call.options), start_of(plugin, call.options)
     if is_heuristic(start):  # finding it is no part of the solve
         start = built_in_heuristics()[start] if plugin.built_in and not pinned else plugin_of(start)
     criterion = criterion_in_worker(call.objective)
@@ -98,13 +98,13 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     if start is not None:
         start = checked_start(start, instance)
         options["start"] = np.array(start.sequence)
-    distances = own.distances if own.shop.has_distances else own.ticks
+    distances = fresh_copy.distances if fresh_copy.shop.has_distances else fresh_copy.ticks
     asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and is_named)
-    objective = Objective(own, call.alpha, criterion) if asks else None
+    objective = Objective(fresh_copy, call.alpha, criterion) if asks else None
     progress = Progress(budget, objective)
     provided = {"objective": objective, "r": call.r, "rng": rng, "budget": budget, "progress": progress}
     provided[NAMED_OBJECTIVE] = objective
-    result = plugin.function(own, **{name: provided[name] for name in plugin.needs}, **options)
+    result = plugin.function(fresh_copy, **{name: provided[name] for name in plugin.needs}, **options)
     sequence = result.sequence if isinstance(result, Bounded) else result
     if hasattr(sequence, "__next__"):
         sequence = list(sequence)  # a generator does its work now, and that belongs on the clock
@@ -115,7 +115,7 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
         children.seconds(exact=True)
     seconds = budget.elapsed
 
-    if own.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:
+    if fresh_copy.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:
         raise HeuristicError(f"{plugin.name} changed its input. Work on a copy, such as instance.times.copy().")
     try:
         schedule = Schedule(instance, sequence)
@@ -123,7 +123,7 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     except InputError as error:
         wanted = "feasible timetable" if isinstance(sequence, Timetable) else "permutation"
         raise HeuristicError(f"{plugin.name} gave no {wanted}. {error}") from None
-    judged = objective or Objective(own, call.alpha, criterion)
+    judged = objective or Objective(fresh_copy, call.alpha, criterion)
     return Solution(
         instance,
         schedule.plan,

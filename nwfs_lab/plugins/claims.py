@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from nwfs_lab import moves
-from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, entries
-from nwfs_lab.problem import Criterion, Instance, Objective, Schedule
+from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, catalogued
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Criterion, Instance, Objective, Schedule
 from nwfs_lab.search.proofs import instant_optimum, optimal_sequence
 
 MAX_SEARCHED_JOBS, MAX_DECODED_JOBS, MAX_CALLED_JOBS = 500, 60, 15
@@ -35,8 +35,8 @@ def refutation(bound: float, alpha: float, rival: tuple[float, str]) -> str:
 
 
 def _catalogued(instance: Instance) -> Iterator[tuple[str, Any]]:
-    for objective in OBJECTIVES:
-        if (known := entries().get((instance.digest, objective))) and known.sequence:
+    for objective in (*OBJECTIVES, *BUILT_IN_OBJECTIVES):
+        if (known := catalogued(instance.digest, objective)) and known.sequence:
             yield "the catalogue", list(map(int, known.sequence.split()))
 
 
@@ -44,11 +44,13 @@ def _searched(objective: Objective, start: Any) -> Iterator[tuple[str, Any]]:
     instance = objective.instance
     start, n = Schedule(instance, start).sequence, instance.n_jobs
     is_sum_of_arcs = objective.is_sum_of_arcs
-    most = MAX_SEARCHED_JOBS if is_sum_of_arcs else MAX_CALLED_JOBS if objective.is_called else MAX_DECODED_JOBS
+    max_jobs = MAX_CALLED_JOBS if objective.is_called else MAX_DECODED_JOBS
+    if is_sum_of_arcs:
+        max_jobs = MAX_SEARCHED_JOBS
     if n <= INSTANT_JOBS and is_sum_of_arcs:
         yield "the exact solver", optimal_sequence(objective.distances, *objective.weights)
     elif (optimum := instant_optimum(objective)) is not None:
         yield "the exact solver", optimum
-    elif n <= most:
+    elif n <= max_jobs:
         rebuilt = moves.insertion_pass(objective, start)
         yield "a local search", moves.local_search(objective, min(start, rebuilt, key=objective))

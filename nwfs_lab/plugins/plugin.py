@@ -11,14 +11,13 @@ from nwfs_lab.plugins.constraints import Constraints
 from nwfs_lab.plugins.programs import Program
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import LIMITS, Budget, Instance
-from nwfs_lab.support import InputError, Traits, unknown, unquoted
+from nwfs_lab.support import InputError, Traits, later_names, unknown, unquoted
 
 _PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}}
 # For a built-in heuristic with an aim of its own: the objective, if that is neither makespan nor total completion time.
 NAMED_OBJECTIVE = "named_objective"
 _FIRST_ARGUMENT = {"heuristic": "the instance", "metric": "the results", "objective": "the schedule"}
 _OF_ANY_SET = ("names", "machines", "capacities", "setups", "due", "releases")
-_LATER_OPTIONS = ("start", "memory_mb", "releases", "date_order", "job_data", "k1", "k2")  # of built-in plugins
 NO_DEFAULT = inspect.Parameter.empty
 _WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text", "list": "a list"}
 
@@ -54,7 +53,11 @@ class Plugin:
                 first = _FIRST_ARGUMENT[self.kind]
                 raise InputError(f'The {self.kind} "{self.name}" takes no arguments. Its first must be {first}.')
             parameters = parameters[1:]
-        return {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+        return {
+            parameter.name: parameter
+            for parameter in parameters
+            if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+        }
 
     @cached_property
     def needs(self) -> frozenset[str]:
@@ -65,8 +68,9 @@ class Plugin:
     @cached_property
     def options(self) -> dict[str, Any]:
         """Its options with their defaults."""
-        own = {name: p.default for name, p in self._parameters.items() if name not in self.needs}
-        return own | dict.fromkeys(self._added) if self.kind == "generator" else dict.fromkeys(self._added) | own
+        declared = {name: parameter.default for name, parameter in self._parameters.items() if name not in self.needs}
+        added = dict.fromkeys(self._added)
+        return declared | added if self.kind == "generator" else added | declared
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -115,10 +119,10 @@ class Plugin:
 
     def is_later(self, option: str) -> bool:
         """Whether the option is newer than the first release, so that another plugin may have had the name first."""
-        is_added = option in self._added and option in (*_OF_ANY_SET, "time_per_operation")
-        return is_added or (self.built_in and option in _LATER_OPTIONS)
+        is_added = option in self._added and option in later_names.FRAMEWORK_OPTIONS
+        return is_added or (self.built_in and option in later_names.BUILT_IN_OPTIONS)
 
-    def own(self, options: Mapping[str, Any]) -> dict[str, Any]:
+    def declared_options(self, options: Mapping[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in options.items() if name not in self._added}
 
     def budget(self, instance: Instance, options: Mapping[str, Any]) -> Budget:

@@ -16,7 +16,15 @@ _shown: ContextVar[float | None] = ContextVar("shown", default=None)
 
 @contextmanager
 def showing_bounds(after: float = 2.0) -> Iterator[None]:
-    """Within it, a solve that lasts over `after` CPU seconds prints its two bounds to standard error as they close."""
+    """A context in which a long solve prints its two bounds to standard error as they close.
+
+    Args:
+        after: The CPU seconds before the first line.
+
+    Example:
+        >>> with nwfs_lab.showing_bounds():
+        ...     solution = nwfs_lab.solve(nwfs_lab.taillard_instance("ta001"), "exact")
+    """
     token = _shown.set(after)
     try:
         yield
@@ -52,8 +60,5 @@ class Progress:
 def _show(seconds: float, objective: Objective, schedule: Schedule, bound: int) -> None:
     lower, upper = objective.bound_of(bound), objective.value_of(schedule)
     digits = 15 if objective.alpha in (0, 1) else 7
-    gap = percent_at_most(upper, lower)
-    print(
-        f"{seconds:7.1f} s: the optimum is from {lower:.{digits}g} to {upper:.{digits}g}, a gap of {gap}",
-        file=sys.stderr,
-    )
+    gap = f", a gap of {percent_at_most(upper, lower)}" if lower > 0 else ""
+    print(f"{seconds:7.1f} s: the optimum is from {lower:.{digits}g} to {upper:.{digits}g}{gap}", file=sys.stderr)

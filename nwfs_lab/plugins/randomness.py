@@ -140,8 +140,8 @@ def _holdings(value: Any) -> list[Any]:
     if isinstance(value, ModuleType):
         return list(vars(value).values()) if is_users_module(value) else []
     if isinstance(value, FunctionType):
-        own = [*cell_values(value).values(), *vars(value).values(), value.__defaults__, value.__kwdefaults__]
-        return own if _is_library(value.__globals__.get("__name__")) else [*own, *used_globals(value).values()]
+        held = [*cell_values(value).values(), *vars(value).values(), value.__defaults__, value.__kwdefaults__]
+        return held if _is_library(value.__globals__.get("__name__")) else [*held, *used_globals(value).values()]
     if isinstance(value, functools.partial):
         return [value.func, value.args, value.keywords]
     if isinstance(value, MethodType) or type(value).__name__.endswith("function_or_method"):

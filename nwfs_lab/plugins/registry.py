@@ -21,7 +21,7 @@ from nwfs_lab.plugins.plugin import NO_DEFAULT, Plugin
 from nwfs_lab.plugins.programs import read_program
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import Criterion
-from nwfs_lab.support import InputError, describe, unknown
+from nwfs_lab.support import InputError, describe, later_names, unknown
 from nwfs_lab.tables import encoding_of, read_text
 
 KINDS = ("heuristic", "generator", "metric", "objective")
@@ -32,8 +32,6 @@ BUILT_IN_MODULES = (
     "nwfs_lab.objectives",
     "nwfs_lab.hospital.generators",
 )
-# Users may have had these names first, so theirs win.
-_LATER_NAMES = {("heuristic", "ig"), ("heuristic", "edd"), ("heuristic", "atc"), ("generator", "unbalanced")}
 _CODE = re.compile(r".*\.(py|ya?ml)")
 _METRIC_NAME = re.compile(r"\w[\w\- ]{0,199}")  # what MLflow takes as a key
 _OBJECTIVE_NAME = re.compile(r"(?!(tct|null)$)[^\W\d][\w\- ]{0,99}")
@@ -66,8 +64,13 @@ class Registry:
         self._give_way()
 
     def _give_way(self) -> None:
-        taken = {(plugin.kind, plugin.name) for plugin in self.plugins if not plugin.built_in} & _LATER_NAMES
-        self.plugins = [p for p in self.plugins if not (p.built_in and (p.kind, p.name) in taken)]
+        taken = {(plugin.kind, plugin.name) for plugin in self.plugins if not plugin.built_in}
+
+        def is_replaced(plugin: Plugin) -> bool:
+            is_later = plugin.built_in and plugin.name in later_names.PLUGINS.get(plugin.kind, ())
+            return is_later and (plugin.kind, plugin.name) in taken
+
+        self.plugins = [plugin for plugin in self.plugins if not is_replaced(plugin)]
 
     def _sources(self) -> Iterator[Source]:
         for entry in sorted(entry_points(group="nwfs_lab"), key=lambda entry: entry.value):
@@ -99,8 +102,8 @@ class Registry:
             raise unknown(what, name, [*self.names(kind), *also_valid], self.failures)
         if len(found) > 1:
             sources = " and ".join(str(plugin.source) for plugin in found)
-            one = "an objective" if kind == "objective" else f"a {kind}"
-            raise InputError(f'Two plugins offer {one} named "{name}": {sources}. Rename or remove one.')
+            a_kind = "an objective" if kind == "objective" else f"a {kind}"
+            raise InputError(f'Two plugins offer {a_kind} named "{name}": {sources}. Rename or remove one.')
         return found[0]
 
     def criterion(self, name: str) -> Criterion:

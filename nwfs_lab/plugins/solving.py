@@ -53,13 +53,33 @@ def solve(
     time_limit: float | None = None,
     **options: Any,
 ) -> Solution:
-    """Solve an instance (or a table of times) in this process, with a heuristic given by name or as a function.
+    """Find a sequence for one instance, in this process.
 
-    `objective` says what α=0 means, in place of total completion time: a name, a function of a schedule, or the
-    Objective that a heuristic was given. `alpha`, the weight of the makespan, is 1 without an objective and 0 with one.
+    α, the objective, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The solution is scored on
+    the objective either way.
 
-    These, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The rest are its options. A
-    `seed` that is given also seeds the global generators for this solve; without one they are left as they are.
+    Args:
+        instance: An `Instance`, or a table of times.
+        heuristic: A name from `nwfs-lab plugins list`, such as "ils" or "exact"; or a function.
+        alpha: The weight of the makespan, from 0 to 1. Left out, it is 1 without an objective, and 0 with one.
+        objective: What α=0 means, in place of total completion time: a name such as "total_tardiness", a function of a
+            `Schedule`, or the `Objective` that a heuristic was given.
+        r: The number of passes, for heuristics that make them. None is the heuristic's own default.
+        seed: For its random numbers. One that is given also seeds the global generators, for this solve alone.
+        time_limit: CPU seconds. The default is 10 ms a job for most, and more for "exact".
+        **options: The heuristic's own, such as `iterations=100` or `start="neh"`.
+
+    Returns:
+        The `Solution`, with its `sequence`, `value`, `lower_bound` and every start and end.
+
+    Raises:
+        InputError: The times, a name or an option is not allowed, or the jobs lack what the objective needs.
+        HeuristicError: The heuristic broke its contract, as by leaving out a job.
+
+    Example:
+        >>> solution = nwfs_lab.solve(nwfs_lab.taillard_instance("ta001"), "exact")
+        >>> solution.makespan, solution.optimal
+        (1486, True)
     """
     if alpha is _NO_ALPHA:
         alpha = objective.alpha if isinstance(objective, Objective) else float(objective is None)
@@ -82,18 +102,15 @@ def checked_criterion(objective: Any, instance: Instance) -> Criterion:
 
 def solver_for(heuristic: Any, alpha: float, criterion: Criterion, /, **options: Any) -> Callable[[Instance], Solution]:
     """As `solve`, for one remainder after another."""
-    given = [options.pop(name, default) for name, default in (("r", None), ("seed", _NO_SEED), ("time_limit", None))]
-    plugin, call = _prepared(heuristic, alpha, given[0], given[1], given[2], options)
+    r, seed, time_limit = options.pop("r", None), options.pop("seed", _NO_SEED), options.pop("time_limit", None)
+    plugin, call = _prepared(heuristic, alpha, r, seed, time_limit, options)
+    is_seeded = not plugin.built_in and seed is not _NO_SEED
     call = replace(call, objective=criterion)
 
     def solver(instance: Instance) -> Solution:
-        own = starting_as_given(plugin, call, instance)
-        with (
-            nullcontext()
-            if plugin.built_in or given[1] is _NO_SEED
-            else Draws(plugin.function, call.seed, instance.digest)
-        ):
-            return attempt(plugin, instance, own)
+        started_call = starting_as_given(plugin, call, instance)
+        with Draws(plugin.function, call.seed, instance.digest) if is_seeded else nullcontext():
+            return attempt(plugin, instance, started_call)
 
     return solver
 

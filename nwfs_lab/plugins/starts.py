@@ -15,7 +15,7 @@ from nwfs_lab.support import InputError
 
 def start_of(plugin: Plugin, options: Mapping[str, Any]) -> Any:
     """None for a user's heuristic, whose option of that name is its own affair."""
-    is_ours = any(plugin.function is own.function for own in built_in_heuristics().values())
+    is_ours = any(plugin.function is built_in.function for built_in in built_in_heuristics().values())
     start = options.get("start") if is_ours else None
     if isinstance(start, str) and re.fullmatch(r"\d+([\s,]+\d+)*", start.strip()):  # as results.csv has it
         return [int(job) for job in re.findall(r"\d+", start)]

@@ -22,6 +22,7 @@ from .instance import as_instance as as_instance
 from .instance import digest_of_times as digest_of_times
 from .instance import earliest_completions as earliest_completions
 from .instance import ignored_releases as ignored_releases
+from .instance import times_in_order_of as times_in_order_of
 from .isa import delays_of as delays_of
 from .isa import initial_sequence as initial_sequence
 from .isa import isa_of as isa_of
@@ -32,6 +33,7 @@ from .job_costs import JobCosts as JobCosts
 from .job_costs import job_cost as job_cost
 from .job_costs import job_numbers as job_numbers
 from .job_costs import joined_cost as joined_cost
+from .labelled import is_row_numbers as is_row_numbers
 from .objective import Bounded as Bounded
 from .objective import Objective as Objective
 from .objective import checked_alpha as checked_alpha

@@ -10,9 +10,26 @@ DEFAULT_TIME_PER_JOB = 0.01
 
 
 class Budget:
-    """A limit in CPU seconds, in all or for each job or operation, or in iterations. The first one reached counts.
+    """How long a heuristic may search. One that has the parameter `budget` is handed this, already running.
 
-    Only `iterations` alone makes a seed repeat exactly. With no limit given, the budget is 10 ms a job.
+    Give at most one limit in seconds. With `iterations` too, the first one reached counts. With none, the budget is 10
+    ms a job. Only `iterations` alone makes a seed repeat exactly.
+
+    Args:
+        n_jobs: The number of jobs.
+        time_limit: CPU seconds in all.
+        time_per_job: CPU seconds for each job.
+        iterations: How often `step` may succeed.
+        time_per_operation: CPU seconds for each job on each machine.
+        n_machines: The number of machines, which `time_per_operation` needs.
+
+    Attributes:
+        seconds: The limit in CPU seconds; infinite if only iterations are limited.
+        iterations: The limit in iterations, or None.
+        is_default: Whether no limit was given.
+
+    Raises:
+        InputError: A limit is not positive, or two are in seconds.
     """
 
     def __init__(
@@ -39,7 +56,7 @@ class Budget:
         if len(given) > 1:
             raise InputError(f"{listed(given)} are {'both' if len(given) == 2 else 'all'} set. Keep one.")
         self.is_default = not given and iterations is None
-        self.iterations = None if iterations is None else whole_number("iterations", iterations, least=1)
+        self.iterations = None if iterations is None else whole_number("iterations", iterations, minimum=1)
         self.seconds = DEFAULT_TIME_PER_JOB * n_jobs if self.is_default else math.inf
         for name, (seconds, times) in given.items():
             self.seconds = positive_number(name, seconds) * times
@@ -63,13 +80,25 @@ class Budget:
         return min(1.0, max(by_count, self.elapsed / self.seconds))
 
     def part(self, share: float, iterations: int | None = None) -> "Budget":
-        """A budget of this share of what is left, or of so many iterations. `charge` it afterwards."""
+        """Split off a budget for one phase of a search. `charge` it afterwards.
+
+        Args:
+            share: Of what is left, from 0 to 1.
+            iterations: A further limit on the phase.
+
+        Returns:
+            A new budget, which begins now.
+        """
         counts = [iterations, self.iterations and max(1, round(share * (1 - self.used) * self.iterations))]
         seconds = max(share * self.remaining, 1e-9) if self.remaining < math.inf else None
         return Budget(1, time_limit=seconds, iterations=min(filter(None, counts), default=None))
 
     def charge(self, part: "Budget") -> None:
-        """Count the iterations of a part of the search that had a budget of its own."""
+        """Count the iterations of a phase against this budget. Its time counts by itself.
+
+        Args:
+            part: What `part` returned.
+        """
         self._done += part._done
 
     def step(self) -> bool:

@@ -43,7 +43,11 @@ def build_shop(name: str, ticks: NDArray[Any], scale: int, extras: Extras) -> tu
         raise InputError(
             f'The times of "{name}" have too many digits to be added exactly. Use a larger unit, or round them.'
         )
-    tables = {key: own.astype(np.int64) * (whole // per_unit) for key, (own, per_unit) in given.items() if waits[key]}
+    tables = {
+        key: part_ticks.astype(np.int64) * (whole // per_unit)
+        for key, (part_ticks, per_unit) in given.items()
+        if waits[key]
+    }
     if max(counts) > 1 and tables.keys() & {"setups", "first_setups"}:
         raise InputError(f'"{name}" has both setups and parallel machines, which cannot be solved. Leave out one.')
     ticks = ticks.astype(np.int64) * (whole // scale)
@@ -56,10 +60,11 @@ def build_shop(name: str, ticks: NDArray[Any], scale: int, extras: Extras) -> tu
     tables = {key: frozen(table // common) for key, table in tables.items()}
     if max(counts) == 1:
         return Line(ticks, ready=frozen(np.array(free)) if last_ready else None, **tables), whole // common
-    machines = (
-        own * min(count, n) if len(own) == 1 else own for own, count in zip(free or [[0]] * m, counts, strict=True)
-    )
-    return Stages(ticks, counts, tuple(tuple(sorted(own)[:n]) for own in machines), **tables), whole // common
+    by_stage = []
+    for stage_ready, count in zip(free or [[0]] * m, counts, strict=True):
+        machines = stage_ready * min(count, n) if len(stage_ready) == 1 else stage_ready
+        by_stage.append(tuple(sorted(machines)[:n]))
+    return Stages(ticks, counts, tuple(by_stage), **tables), whole // common
 
 
 def _checked_tables(extras: Extras, n: int, m: int, scale: int) -> dict[str, tuple[NDArray[Any], int]]:

@@ -44,21 +44,23 @@ def checked_capacities(capacities: Any, m: int) -> tuple[int, ...]:
     counts = [capacities] * m if isinstance(capacities, Real) else _items(capacities)
     if len(counts) != m:
         raise InputError(f"capacities={capacities} does not fit {m} stages. Give the number of machines for each.")
-    return tuple(whole_number(f"capacities[{stage}]", count, least=1) for stage, count in enumerate(counts))
+    return tuple(whole_number(f"capacities[{stage}]", count, minimum=1) for stage, count in enumerate(counts))
 
 
 def checked_ready(ready: Any, capacities: tuple[int, ...]) -> tuple[list[list[Any]], int]:
     """For each stage, one time for all its machines, or one for each."""
-    stages = [_items(own) or [own] for own in _items(ready)]
-    if len(stages) != len(capacities) or any(len(own) not in (1, c) for own, c in zip(stages, capacities, strict=True)):
+    stages = [_items(stage_ready) or [stage_ready] for stage_ready in _items(ready)]
+    if len(stages) != len(capacities) or any(
+        len(stage_ready) not in (1, capacity) for stage_ready, capacity in zip(stages, capacities, strict=True)
+    ):
         raise InputError(
             f"ready does not fit {len(capacities)} stages. Give the time at which each becomes free, or for a stage "
             "with several machines a list with a time for each."
         )
-    flat = [time for own in stages for time in own]
+    flat = [time for stage_ready in stages for time in stage_ready]
     ticks, scale = whole_ticks(_times("ready", flat, (len(flat),), "Give a number for each stage."))
     values = iter(map(int, ticks.tolist()))
-    return [[next(values) for _ in own] for own in stages], scale
+    return [[next(values) for _ in stage_ready] for stage_ready in stages], scale
 
 
 def checked_job_data(job_data: Any, n: int) -> dict[str, NDArray[Any]]:
@@ -108,7 +110,7 @@ def _times(name: str, values: Any, shape: tuple[int, ...], remedy: str) -> NDArr
     if array.dtype.kind not in "iuf" or array.shape != shape:
         found = f"has shape {array.shape}" if array.dtype.kind in "iuf" else "is not a table of numbers"
         raise InputError(f"{name} {found}, where {shape} is needed. {remedy}")
-    for at in np.argwhere(~np.isfinite(array) | (array < 0))[:1]:
-        place = "".join(f"[{index}]" for index in at)
-        raise InputError(f"{name}{place}: {array[tuple(at)]} is not a time. Give a finite number of 0 or more.")
+    for bad_cell in np.argwhere(~np.isfinite(array) | (array < 0))[:1]:
+        place = "".join(f"[{index}]" for index in bad_cell)
+        raise InputError(f"{name}{place}: {array[tuple(bad_cell)]} is not a time. Give a finite number of 0 or more.")
     return array

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from nwfs_lab.problem.building import Extras, build_shop
 from nwfs_lab.problem.extras import checked_job_data, releases_in
+from nwfs_lab.problem.labelled import aligned, check_row_numbers, positions_of
 from nwfs_lab.problem.line import Line
 from nwfs_lab.problem.shop import Shop, frozen
 from nwfs_lab.problem.stages import Stages
@@ -19,15 +20,37 @@ from nwfs_lab.support import InputError, Ints, short_hash
 
 
 class Instance:
-    """Processing times, a row a job and a column a machine. It cannot be changed.
+    """The jobs of a no-wait flow shop, and the shop that they pass. It cannot be changed.
 
-    `times` is in the user's unit. `ticks` holds the same times as whole numbers, `scale` of them to the unit; for
-    whole times the two are equal.
+    All times are in one unit of your choice. Jobs and machines are counted from 0. Two instances are equal when all but
+    their names are.
 
-    In the same unit are `setups[machine, before, after]`; `first_setups[machine, job]`, for the job that comes first;
-    `ready`, when each machine becomes free; and `releases`, before which each job cannot start. `capacities` has the
-    number of machines at each stage. `job_data` has a value for each job under each name. Objectives read "due" and
-    "weight" there, and nothing in it binds a schedule.
+    A pandas Series or DataFrame among the other arguments is matched by its labels, where those are the names of
+    the jobs or machines. Anything else counts in its order, also if its index is only row numbers.
+
+    Args:
+        times: Processing times, a row a job and a column a machine: lists, an array, or a DataFrame, which is read as a
+            file's table is. Up to 9 decimals are kept.
+        name: What results call it.
+        job_names: One for each job. The default is J1, J2 and so on.
+        machine_names: One for each machine. The default is M1, M2 and so on.
+        setups: `setups[machine, before, after]`, the time to set a machine up between two jobs.
+        ready: When each machine becomes free. With parallel machines, a stage's entry may list a time for each.
+        capacities: The number of identical machines at each stage, or one number for all.
+        job_data: A value for each job under each name. Objectives read "due" and "weight". Nothing in it binds a
+            schedule, not even "release".
+        releases: For each job, the time before which it cannot start. To bind a DataFrame's column "Release", use
+            `read_instances(frame, releases="keep")`.
+        first_setups: `first_setups[machine, job]`, the setup for the job that comes first.
+
+    Raises:
+        InputError: A time is negative, missing or too large for exact sums; a part has the wrong size; there are over
+            10,000 jobs or 1,000 machines; or setups meet parallel machines.
+
+    Example:
+        >>> shop = nwfs_lab.Instance([[12, 24, 12], [20, 3, 19]], job_data={"due": [50, 60]})
+        >>> shop.n_jobs, shop.n_machines
+        (2, 3)
     """
 
     def __init__(
@@ -49,6 +72,7 @@ class Instance:
 
             check_size(len(times), max(1, len(times.columns) - 2), "The DataFrame")
             found = read_frame(times)
+            check_row_numbers(times.index, releases, job_data)
             job_names = found.job_names if job_names is None else job_names
             machine_names = found.machine_names if machine_names is None else machine_names
             ticks, scale = to_ticks(found.times.values)
@@ -74,7 +98,20 @@ class Instance:
         releases: Any = None,
         first_setups: Any = None,
     ) -> Self:
-        """Only the times are in ticks."""
+        """Make an instance from times that are whole numbers already.
+
+        Args:
+            ticks: The processing times, a row a job.
+            scale: How many ticks make one unit.
+            name, job_names, machine_names: As for `Instance`.
+            setups, ready, capacities, job_data, releases, first_setups: As for `Instance`: in the unit, not in ticks.
+
+        Returns:
+            The instance.
+
+        Raises:
+            InputError: As for `Instance`.
+        """
         instance = cls.__new__(cls)
         extras = Extras(setups, ready, capacities, releases, first_setups)
         instance._fill(ticks, scale, name, job_names, machine_names, job_data, extras)
@@ -84,80 +121,98 @@ class Instance:
         self, ticks: NDArray[Any], scale: int, name: str, jobs: Any, machines: Any, data: Any, extras: Extras
     ) -> None:
         check_size(ticks.shape[0], ticks.shape[1], f'"{name}"')
-        self._shop, self._scale = build_shop(name, ticks, scale, extras)
+        n, m = ticks.shape
         self._name = str(name)
-        self._job_names = _names(jobs, self.n_jobs, "job")
-        self._machine_names = _names(machines, self.n_machines, "machine")
+        self._job_names, self._machine_names = _names(jobs, n, "job"), _names(machines, m, "machine")
+        if data is not None or any(extra is not None for extra in extras):
+            extras, data = aligned(
+                extras, data, self._job_names or _numbered("J", n), self._machine_names or _numbered("M", m)
+            )
+        self._shop, self._scale = build_shop(name, ticks, scale, extras)
         self._job_data = {} if data is None else checked_job_data(data, self.n_jobs)
 
     @property
     def name(self) -> str:
+        """What results call it."""
         return self._name
 
     @property
     def n_jobs(self) -> int:
+        """The number of jobs."""
         return self._shop.ticks.shape[0]
 
     @property
     def n_machines(self) -> int:
+        """The number of machines; with parallel machines, of stages."""
         return self._shop.ticks.shape[1]
 
     @property
     def times(self) -> NDArray[Any]:
+        """`times[job, machine]`, in your unit. The array is read-only."""
         return self._shop.ticks if self._scale == 1 else frozen(self._shop.ticks / self._scale)
 
     @property
     def ticks(self) -> Ints:
+        """The times as whole numbers, `scale` of them to the unit."""
         return self._shop.ticks
 
     @property
     def scale(self) -> int:
+        """How many ticks make one unit: 1 if all times, setups and releases are whole, and 10 for the likes of 2.3."""
         return self._scale
 
     @property
     def job_names(self) -> tuple[str, ...]:
-        return self._job_names or tuple(f"J{job + 1}" for job in range(self.n_jobs))
+        """A name for each job: those given, or J1, J2 and so on."""
+        return self._job_names or _numbered("J", self.n_jobs)
 
     @property
     def has_job_names(self) -> bool:
+        """Whether names were given for the jobs."""
         return self._job_names is not None
 
     @property
     def machine_names(self) -> tuple[str, ...]:
-        return self._machine_names or tuple(f"M{machine + 1}" for machine in range(self.n_machines))
+        """A name for each machine: those given, or M1, M2 and so on."""
+        return self._machine_names or _numbered("M", self.n_machines)
 
     @property
     def shop(self) -> Shop:
-        """The framework's own view of it, in ticks."""
+        """The framework's own view of the instance, in ticks. Its members are not public."""
         return self._shop
 
     @property
     def capacities(self) -> tuple[int, ...]:
+        """The number of machines at each stage."""
         return self._shop.capacities
 
     @property
     def setups(self) -> NDArray[Any] | None:
+        """`setups[machine, before, after]`, or None if there are none."""
         setups = self._shop.setups
         return None if setups is None else self.in_units(setups)
 
     @property
     def first_setups(self) -> NDArray[Any] | None:
+        """`first_setups[machine, job]`, for the job that comes first; or None."""
         setups = self._shop.first_setups
         return None if setups is None else self.in_units(setups)
 
     @property
     def releases(self) -> NDArray[Any] | None:
+        """For each job the time before which it cannot start, or None if no release binds."""
         releases = self._shop.releases
         return None if releases is None else self.in_units(releases)
 
     @property
     def ready(self) -> tuple[Any, ...]:
-        """For each stage a time, or several where its machines differ."""
-        stages = (tuple(map(self.in_units, own)) for own in self._shop.ready_times)
-        return tuple(own[0] if len(set(own)) == 1 else own for own in stages)
+        """When each stage becomes free: a time, or several where its machines differ."""
+        stages = (tuple(map(self.in_units, stage_ready)) for stage_ready in self._shop.ready_times)
+        return tuple(stage_ready[0] if len(set(stage_ready)) == 1 else stage_ready for stage_ready in stages)
 
     @property
     def job_data(self) -> Mapping[str, NDArray[Any]]:
+        """A read-only array with a value for each job, under each name such as "due"."""
         return MappingProxyType(self._job_data)
 
     @cached_property
@@ -181,6 +236,14 @@ class Instance:
         return short_hash(b"|".join(parts))
 
     def in_units(self, ticks: Any) -> Any:
+        """Convert ticks to your unit.
+
+        Args:
+            ticks: A number or an array.
+
+        Returns:
+            The same, divided by `scale`.
+        """
         return ticks if self._scale == 1 else ticks / self._scale
 
     def copy(self) -> "Instance":
@@ -188,19 +251,38 @@ class Instance:
         return _restore(*self.__reduce__()[1])
 
     def changed(self, **parts: Any) -> Self:
-        """The same with other `setups`, `first_setups`, `ready`, `releases`, `capacities` or `job_data`."""
+        """Make a variant of this instance, with the same times and names.
+
+        Args:
+            **parts: New values for any of `setups`, `first_setups`, `ready`, `releases`, `capacities` and `job_data`,
+                as `Instance` takes them. None removes that part.
+
+        Returns:
+            A new instance.
+
+        Raises:
+            InputError: As for `Instance`.
+        """
         job_data = parts.pop("job_data", self._job_data)
         extras = Extras(**{name: getattr(self, name) for name in Extras._fields} | parts)
-        twin = self.renamed(self._name)
+        variant = self.renamed(self._name)
         for cached in ("distances", "digest"):
-            vars(twin).pop(cached, None)
-        twin._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, job_data, extras)
-        return twin
+            vars(variant).pop(cached, None)
+        variant._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, job_data, extras)
+        return variant
 
     def renamed(self, name: str) -> Self:
-        twin = type(self).__new__(type(self))
-        vars(twin).update(vars(self), _name=name)
-        return twin
+        """Give the instance another name.
+
+        Args:
+            name: The new name.
+
+        Returns:
+            A new instance, equal to this one.
+        """
+        variant = type(self).__new__(type(self))
+        vars(variant).update(vars(self), _name=name)
+        return variant
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         names = (self._name, self._job_names, self._machine_names)
@@ -243,6 +325,16 @@ def ignored_releases(instance: Instance) -> str:
     return f'The release dates in job_data["{name}"] are not kept: a schedule may start a job before its release.'
 
 
+def times_in_order_of(other: Instance, instance: Instance, what: str) -> NDArray[Any]:
+    """The other's times, in the order of the instance's jobs and machines as far as their names tell it."""
+    times = other.times
+    by_axis = ((instance.job_names, other._job_names), (instance.machine_names, other._machine_names))
+    for axis, (names, labels) in enumerate(by_axis):
+        if (positions := positions_of(names, labels or (), what)) is not None:
+            times = times.take(positions, axis=axis)
+    return times
+
+
 def part_of(instance: Instance, jobs: Ints) -> Instance:
     """These jobs alone, numbered anew from 0, with their names and data."""
     names = instance.job_names
@@ -261,7 +353,7 @@ def _restore(
 ) -> Instance:
     ticks = np.frombuffer(data, dtype=np.int64).reshape(shape)
     arrays: dict[str, Any] = (
-        {key: frozen(own) for key, own in vars(shop).items() if isinstance(own, np.ndarray)} if shop else {}
+        {key: frozen(array) for key, array in vars(shop).items() if isinstance(array, np.ndarray)} if shop else {}
     )
     arrays["ticks"] = ticks
     job_data = {name: frozen(values) for name, values in (job_data or {}).items()}
@@ -282,3 +374,7 @@ def _names(names: Sequence[object] | None, count: int, what: str) -> tuple[str, 
     if names is not None and len(names) != count:
         raise InputError(f"There are {len(names)} {what} names for {count} {what}s. Give one for each.")
     return None if names is None else tuple(map(str, names))
+
+
+def _numbered(letter: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{letter}{number}" for number in range(1, count + 1))

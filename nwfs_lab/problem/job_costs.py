@@ -49,7 +49,7 @@ class JobCosts(NamedTuple):
         costs = self.of_jobs(jobs, completions)
         return costs.max(axis=-1) if self.is_max else costs.sum(axis=-1)
 
-    def most(self, horizon: int) -> int:
+    def largest_total(self, horizon: int) -> int:
         """No total is further from 0, if all jobs complete by then."""
         amount = 1 if self.shape == TARDY else horizon * self.parts + int(np.abs(self.due).max())
         return amount * (int(self.weight.max()) if self.is_max else sum(self.weight.tolist()))

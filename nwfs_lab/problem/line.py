@@ -34,7 +34,7 @@ class Line:
 
     @property
     def longest(self) -> int:
-        waits = [int(own.max()) for own in (self.setups, self.opening, self.releases) if own is not None]
+        waits = [int(array.max()) for array in (self.setups, self.opening, self.releases) if array is not None]
         return int(self.ticks.sum(axis=1).max()) + max(waits, default=0)
 
     @property
@@ -44,7 +44,7 @@ class Line:
     @property
     def identity(self) -> list[bytes]:
         parts = {b"setups": self.setups, b"ready": self.ready, b"first": self.first_setups, b"release": self.releases}
-        return [name + own.astype("<i8").tobytes() for name, own in parts.items() if own is not None]
+        return [name + array.astype("<i8").tobytes() for name, array in parts.items() if array is not None]
 
     def of_jobs(self, jobs: Ints) -> "Line":
         by_job = self.ready is not None and self.ready.shape[1] > 1
@@ -72,8 +72,10 @@ class Line:
         if self.setups is None and self.opening is None:
             return matrix
         tails = self.ticks[:, ::-1].cumsum(axis=1)[:, ::-1].T
-        for tail, own, setups in zip(tails, self.ticks.T, () if self.setups is None else self.setups, strict=False):
-            np.maximum(matrix[:n, :n], setups + tail - (tail - own)[:, None], out=matrix[:n, :n])
+        for tail, machine_ticks, setups in zip(
+            tails, self.ticks.T, () if self.setups is None else self.setups, strict=False
+        ):
+            np.maximum(matrix[:n, :n], setups + tail - (tail - machine_ticks)[:, None], out=matrix[:n, :n])
         if self.opening is not None:
             matrix[n, :n] = (self.opening + tails).max(axis=0)
         return matrix
@@ -109,10 +111,10 @@ class Line:
         has_setups = self.setups is not None or self.first_setups is not None
         if has_setups and np.count_nonzero(~self.ticks.any(axis=1)) > 1:
             # Jobs of no length may pass at one moment, and then only their setups tell in which order.
-            groups = [list(own) for _, own in groupby(jobs, lambda job: (*ends[job], *self.ticks[job]))]
-            ways = product(*(list(islice(permutations(own), _MOST_ORDERS)) for own in groups))
+            groups = [list(tied) for _, tied in groupby(jobs, lambda job: (*ends[job], *self.ticks[job]))]
+            ways = product(*(list(islice(permutations(tied), _MOST_ORDERS)) for tied in groups))
             orders = (np.concatenate(way) for way in islice(ways, _MOST_ORDERS))
-            jobs = next((own for own in orders if self._is_in_time(own, ends[own])), jobs)
+            jobs = next((order for order in orders if self._is_in_time(order, ends[order])), jobs)
         ends, ticks = ends[jobs], self.ticks[jobs]
         for machine in np.flatnonzero(self._early(jobs, ends, ticks) > 0)[:1]:
             raise InputError(f"Job {jobs[0]} reaches machine {machine} before that is ready. Start it later.")

@@ -30,12 +30,34 @@ def describe_alpha(alpha: float, objective: str = TCT) -> str:
 
 
 class Objective:
-    """What a heuristic minimises: `objective(sequence)` is `a * makespan + b * criterion`.
+    """What a heuristic minimises. Call it on a sequence of some or all jobs, or on a `Timetable`, for the value.
 
-    The criterion is the total completion time, unless `objective` gives another: a built-in name, or a function of a
-    schedule. `name` says which. (a, b) is (1, 0) at α=1 and (0, 1) at α=0. In between, it is in the ratio of
-    α / makespan to (1 - α) / criterion of the ISA sequence. With a built-in criterion all are whole numbers, in ticks,
-    so that comparisons stay exact, and the ISA sequence is scored as if every job were due at 0.
+    That is `a * makespan + b * criterion`, where the criterion is what α=0 means. (a, b) is (1, 0) at α=1 and (0, 1) at
+    α=0. In between, it is in the ratio of α / makespan to (1 - α) / criterion of the ISA sequence. With a built-in
+    criterion all are whole numbers, in ticks, so that comparisons stay exact, and the ISA sequence is scored as if
+    every job were due at 0.
+
+    Args:
+        instance: An `Instance`, or a table of times.
+        alpha: The weight of the makespan, from 0 to 1.
+        objective: The criterion: a built-in name such as "total_tardiness", or a function of a `Schedule`. The default
+            is total completion time.
+
+    Attributes:
+        instance: The `Instance`.
+        alpha: The weight of the makespan.
+        factors: (a, b), whatever the criterion.
+        has_weights: Whether it is made of makespan and total completion time alone, so that `weights` may be read.
+        longest_job: The most ticks that one job can add to a schedule.
+        criterion: The framework's own form of the criterion.
+
+    Raises:
+        InputError: α is out of range, the name is unknown, or the jobs lack the due dates or weights that it needs.
+
+    Example:
+        >>> objective = nwfs_lab.Objective([[12, 24, 12], [20, 3, 19]], alpha=0)
+        >>> objective([1, 0]), objective([1])
+        (110, 42)
     """
 
     def __init__(self, instance: Instance, alpha: float, objective: Any = None) -> None:
@@ -73,7 +95,9 @@ class Objective:
         n = self.instance.n_jobs
         horizon = max(n, 16) * self.longest_job
         # The most that the criterion can be, in horizons.
-        reach = n if self.has_weights or self.costs is None else Fraction(self.costs.most(horizon) + 1, horizon)
+        reach: int | Fraction = n
+        if not self.has_weights and self.costs is not None:
+            reach = Fraction(self.costs.largest_total(horizon) + 1, horizon)
         room = 2**61 // horizon
         if a + b * reach > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
@@ -94,6 +118,7 @@ class Objective:
 
     @cached_property
     def measure(self) -> CostMeasure | CalledMeasure:
+        """The framework's own means of computing the criterion. Its members are not public."""
         return measure_of(self.instance, self.criterion)
 
     @cached_property
@@ -124,6 +149,7 @@ class Objective:
 
     @property
     def distances(self) -> Ints:
+        """The instance's `distances`. As with `weights`, asking under any other objective is an InputError."""
         self._check_weights("distances")
         return self.instance.distances
 
@@ -167,20 +193,41 @@ class Objective:
         return a * int(completions.max()) + b * criterion
 
     def weigh(self, schedule: Schedule) -> Any:
-        """What calling it gives, but from the judge's times."""
+        """What calling the objective gives, but from a schedule's times.
+
+        Args:
+            schedule: A `Schedule` of the instance.
+
+        Returns:
+            `a * makespan + b * criterion`.
+        """
         return self.factors[0] * schedule.makespan_ticks + self.factors[1] * self._criterion_of(schedule)
 
     def _criterion_of(self, schedule: Schedule) -> Any:
         return schedule.tct_ticks if self.has_weights else self.measure.of_schedule(schedule)
 
     def criterion_of(self, schedule: Schedule) -> float:
-        """The criterion alone, in the user's unit, whatever α is."""
+        """The criterion alone, whatever α is.
+
+        Args:
+            schedule: A `Schedule` of the instance.
+
+        Returns:
+            Its value in your unit.
+        """
         if self.criterion.is_tct:
             return schedule.total_completion_time
         return self.measure.in_units(self.measure.of_schedule(schedule))
 
     def value_of(self, schedule: Schedule) -> float:
-        """A schedule's value as users see it: the makespan at α=1, the criterion at α=0, and else the blend."""
+        """A schedule's value as `Solution.value` gives it.
+
+        Args:
+            schedule: A `Schedule` of the instance.
+
+        Returns:
+            The makespan at α=1, the criterion at α=0, and else their blend, which is near 1.
+        """
         if self.alpha in (0, 1):
             return schedule.makespan if self.alpha else self.criterion_of(schedule)
         if self.is_called:
@@ -188,7 +235,14 @@ class Objective:
         return float(self._per_tick[0] * schedule.makespan_ticks + self._per_tick[1] * self._criterion_of(schedule))
 
     def blend_of(self, makespan: Any, criterion: Any) -> Any:
-        """As `value_of`, from figures in the user's unit that no schedule has, such as means over scenarios."""
+        """As `value_of`, from figures that no schedule has, such as means over scenarios.
+
+        Args:
+            makespan, criterion: Both in your unit.
+
+        Returns:
+            Their blend.
+        """
         if self.alpha in (0, 1):
             return makespan if self.alpha else criterion
         per_makespan, per_criterion = map(float, self._per_tick)
@@ -196,18 +250,41 @@ class Objective:
         return per_makespan * self.instance.scale * makespan + per_criterion * per_unit * criterion
 
     def claimable(self, bound: int, least: int) -> int:
-        """Rounded weights bound the true blend, but what is optimal under them need not be optimal under it."""
+        """Lower a bound to what may be claimed: an optimum under rounded weights need not be the true blend's.
+
+        Args:
+            bound: A lower bound on `objective(sequence)`.
+            least: The value of the best sequence found.
+
+        Returns:
+            The bound, which stays below that value if the weights are rounded.
+        """
         return min(bound, least - (self.is_rounded and least > 0))
 
     def bounded(self, plan: Any, bound: Any) -> Any:
-        """What a heuristic returns: the plan, with the bound if there is one that holds for the true objective."""
+        """Wrap a heuristic's result with its bound, if that holds for the true objective.
+
+        Args:
+            plan: A sequence or a `Timetable`.
+            bound: A lower bound on `objective(sequence)`, or None.
+
+        Returns:
+            A `Bounded`, or the plan alone.
+        """
         may_be_negative = self.costs is not None and self.costs.may_be_negative
         if bound is None or (self.is_rounded and may_be_negative):
             return plan
         return Bounded(plan, self.claimable(bound, self(plan)))
 
     def bound_of(self, bound: int) -> float:
-        """A lower bound on `objective(sequence)`, on the scale of `value_of`."""
+        """Convert a bound to the scale of `value_of`.
+
+        Args:
+            bound: A lower bound on `objective(sequence)`.
+
+        Returns:
+            A lower bound on `value_of(schedule)`.
+        """
         if self.is_called or (self.alpha in (0, 1) and self._scale == 1):
             return bound
         return float(bound * self._scale)
@@ -217,7 +294,9 @@ class Objective:
 class Bounded:
     """What a heuristic returns when it can also prove something.
 
-    `lower_bound` is on the scale of `objective(sequence)`. A bound equal to the sequence's value claims an optimum.
+    Args:
+        sequence: Its best sequence, or a `Timetable`.
+        lower_bound: On the scale of `objective(sequence)`. A bound equal to the sequence's value claims an optimum.
     """
 
     sequence: Any

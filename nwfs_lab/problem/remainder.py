@@ -22,13 +22,20 @@ def remaining(
     Releases count from now too, and with `shifts_due` so do due dates.
     """
     shop, mean = instance.shop, instance.ticks.mean()
-    finer = 10 if 0 < mean < _FINE and any((own % 1).any() for own in ready) else 1
-    if max(own.max() for own in ready) * finer * len(jobs) * max(len(jobs), 16) > 2.0**58:
+    finer = 10 if 0 < mean < _FINE and any((stage_ready % 1).any() for stage_ready in ready) else 1
+    if max(stage_ready.max() for stage_ready in ready) * finer * len(jobs) * max(len(jobs), 16) > 2.0**58:
         raise InputError("The actual times are too large beside the planned ones. Give both in the same unit.")
-    ticks, free = frozen(instance.ticks[jobs] * finer), [np.rint(own * finer).astype(np.int64) for own in ready]
+    ticks, free = (
+        frozen(instance.ticks[jobs] * finer),
+        [np.rint(stage_ready * finer).astype(np.int64) for stage_ready in ready],
+    )
     rest: Line | Stages
     if not shop.has_distances:
-        rest = Stages(ticks, shop.capacities, tuple(tuple(sorted(own.clip(0).tolist())[: len(jobs)]) for own in free))
+        rest = Stages(
+            ticks,
+            shop.capacities,
+            tuple(tuple(sorted(stage_ready.clip(0).tolist())[: len(jobs)]) for stage_ready in free),
+        )
     else:
         first = np.array(free)
         if last is None and shop.first_setups is not None:

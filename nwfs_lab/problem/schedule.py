@@ -33,7 +33,23 @@ def as_jobs(sequence: Any, n_jobs: int, *, complete: bool) -> Ints:
 
 
 class Schedule:
-    """The earliest no-wait schedule of a sequence (0-based), or a checked timetable, in the instance's unit."""
+    """Every start and end time that follows from a sequence, in the instance's unit.
+
+    Args:
+        instance: An `Instance`, or a table of times.
+        sequence: Every job once, counted from 0. Each starts as early as it can without waiting. Or a `Timetable`,
+            which is checked and kept as it is.
+
+    Attributes:
+        instance: The `Instance`.
+
+    Raises:
+        InputError: A job is missing, repeated or unknown, or the timetable is not feasible.
+
+    Example:
+        >>> nwfs_lab.Schedule([[12, 24, 12], [20, 3, 19]], [1, 0]).makespan
+        68
+    """
 
     _given = False
 
@@ -58,12 +74,12 @@ class Schedule:
 
     @property
     def start_ticks(self) -> Ints:
-        """By job."""
+        """When each job starts on the first machine, by job and in ticks."""
         return self._ends[self._jobs.argsort(), 0] - self.instance.ticks[:, 0]
 
     @property
     def completion_ticks(self) -> Ints:
-        """By job."""
+        """`completions`, in ticks."""
         return self._ends[self._jobs.argsort(), -1]
 
     @property
@@ -73,22 +89,27 @@ class Schedule:
 
     @property
     def sequence(self) -> list[int]:
+        """The jobs in their order, counted from 0. For a timetable, in the order of their starts."""
         return self._jobs.tolist()
 
     @property
     def makespan(self) -> float:
+        """When the last job leaves the shop."""
         return self.instance.in_units(self._makespan)
 
     @property
     def total_completion_time(self) -> float:
+        """The sum of `completions`."""
         return self.instance.in_units(self._tct)
 
     @property
     def makespan_ticks(self) -> int:
+        """`makespan`, in ticks."""
         return self._makespan
 
     @property
     def tct_ticks(self) -> int:
+        """`total_completion_time`, in ticks."""
         return self._tct
 
     @property
@@ -114,12 +135,12 @@ class Schedule:
     @property
     def setups(self) -> NDArray[Any]:
         """`setups[job, machine]`: how long the machine is set up for that job."""
-        own, jobs = np.zeros_like(self._ends), self._jobs
+        by_job, jobs = np.zeros_like(self._ends), self._jobs
         if (setups := self.instance.shop.setups) is not None:
-            own[jobs[1:]] = setups[:, jobs[:-1], jobs[1:]].T
+            by_job[jobs[1:]] = setups[:, jobs[:-1], jobs[1:]].T
         if (first := self.instance.shop.first_setups) is not None:
-            own[jobs[0]] = first[:, jobs[0]]
-        return self.instance.in_units(own)
+            by_job[jobs[0]] = first[:, jobs[0]]
+        return self.instance.in_units(by_job)
 
     def __repr__(self) -> str:
         return (

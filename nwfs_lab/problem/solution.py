@@ -9,15 +9,37 @@ from nwfs_lab.problem.criteria import DEFAULT_CRITERION, TCT
 from nwfs_lab.problem.instance import Instance
 from nwfs_lab.problem.objective import Objective
 from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.support import InputError
 
 
 class Solution(Schedule):
-    """A schedule, with how it was found and what is proven about it.
+    """What `solve` returns: a `Schedule`, with how it was found and what is proven about it.
 
-    `objective` names what α=0 means, and `objective_value` is that, in the user's unit. `value` is what was minimised:
-    the makespan at an `alpha` of 1, `objective_value` at 0, and between them their blend. `lower_bound` is on the same
-    scale, or None. `trace` holds (CPU seconds, makespan, total completion time) for the improvements that the heuristic
-    reported, and `trace_values` the `value` of each, if another objective was named.
+    You make one yourself only to give a sequence of your own an objective, as for `replay`.
+
+    Args:
+        instance, sequence: As for `Schedule`.
+        objective: The `Objective` that was minimised. The default is the makespan.
+        bound: A lower bound on `objective(sequence)`, on that scale.
+        heuristic, cpu_seconds, trace, trace_values, built_in, had_start: The attributes of those names.
+
+    Attributes:
+        value: What was minimised: the makespan at α=1, `objective_value` at α=0, and between them their blend.
+        lower_bound: No schedule has a lower `value`. None if the heuristic gave no bound.
+        optimal: Whether `value` is proved optimal. False means unknown.
+        objective: The name of what α=0 means, such as "total_completion_time".
+        objective_value: The value of that, in your unit, whatever α is.
+        criterion: The framework's own form of `objective`.
+        alpha: The weight of the makespan.
+        heuristic: The name of the heuristic.
+        cpu_seconds: The CPU time of the solve, without compilation.
+        trace: (CPU seconds, makespan, total completion time) for each improvement that the heuristic reported.
+        trace_values: The `value` of each of those, if another objective was named.
+        built_in: Whether the heuristic is built in. If not, its bound is only its own claim.
+        had_start: Whether a built-in search began from a plan that it was given.
+
+    Raises:
+        InputError: As for `Schedule`, or `objective` is no `Objective`.
     """
 
     # What a solution has that an earlier release pickled.
@@ -38,12 +60,13 @@ class Solution(Schedule):
         had_start: bool = False,
         trace_values: Iterable[float] = (),
     ) -> None:
-        """`bound` is a lower bound on `objective(sequence)`. The default objective is the makespan."""
         super().__init__(instance, sequence)
+        if objective is not None and not isinstance(objective, Objective):
+            raise InputError(f"objective={objective!r} is no Objective. Give Objective(instance, 0, {objective!r}).")
         objective = objective or Objective(self.instance, 1)
         self.heuristic, self.alpha, self.cpu_seconds, self.trace = heuristic, objective.alpha, cpu_seconds, list(trace)
-        self.built_in = built_in  # else its bound is a plugin's own word
-        self.had_start = had_start  # whether a built-in search began from a plan that it was given
+        self.built_in = built_in
+        self.had_start = had_start
         self.criterion, self.objective, self.trace_values = objective.criterion, objective.name, list(trace_values)
         self.objective_value = objective.criterion_of(self)
         self.value = objective.value_of(self) if self.alpha else self.objective_value
@@ -52,12 +75,14 @@ class Solution(Schedule):
 
     @cached_property
     def objective_value(self) -> float:
+        """The value of `objective`, in your unit."""
         return self.total_completion_time
 
     def without_bound(self) -> "Solution":
-        twin = copy.copy(self)
-        twin.optimal, twin.lower_bound = False, None
-        return twin
+        """A copy that claims no bound and no optimum."""
+        variant = copy.copy(self)
+        variant.optimal, variant.lower_bound = False, None
+        return variant
 
     def __repr__(self) -> str:
         named = "" if self.criterion.is_classic else f", {self.objective} {self.objective_value}"

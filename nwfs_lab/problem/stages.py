@@ -46,8 +46,10 @@ class Stages:
     def ready_times(self) -> Sequence[Sequence[int]]:
         # Those that were left out come free no sooner than the last.
         return [
-            own + own[-1:] * (count - len(own)) if own[0] < own[-1] else own[:1]
-            for own, count in zip(self.ready, self.capacities, strict=True)
+            stage_free + stage_free[-1:] * (count - len(stage_free))
+            if stage_free[0] < stage_free[-1]
+            else stage_free[:1]
+            for stage_free, count in zip(self.ready, self.capacities, strict=True)
         ]
 
     @property
@@ -80,14 +82,14 @@ class Stages:
 
     def ends(self, jobs: Ints) -> Ints:
         """Each job starts once it is released and every stage has a machine, and takes those that were freed last."""
-        free, rows = [list(own) for own in self.ready], []
+        free, rows = [list(stage_free) for stage_free in self.ready], []
         for times, release in zip(self.ticks[jobs].tolist(), self._earliest_starts[jobs].tolist(), strict=True):
             heads = list(accumulate(times, initial=0))
-            start = max(release, *(own[0] - head for own, head in zip(free, heads, strict=False)))
+            start = max(release, *(stage_free[0] - head for stage_free, head in zip(free, heads, strict=False)))
             rows.append([start + head for head in heads[1:]])
-            for own, head, end in zip(free, heads, rows[-1], strict=False):
-                del own[bisect_right(own, start + head) - 1]
-                insort(own, end)
+            for stage_free, head, end in zip(free, heads, rows[-1], strict=False):
+                del stage_free[bisect_right(stage_free, start + head) - 1]
+                insort(stage_free, end)
         return np.array(rows, np.int64)
 
     def order_of(self, ends: Ints) -> Ints:
@@ -104,15 +106,15 @@ class Stages:
             free.sort()
             for place in arrivals[:, stage].argsort(kind="stable").tolist():
                 arrival, end = int(arrivals[place, stage]), int(ends[place, stage])
-                at = bisect_right(free, (arrival, 1)) - 1
-                if at < 0 and end > arrival:
+                latest_free = bisect_right(free, (arrival, 1)) - 1
+                if latest_free < 0 and end > arrival:
                     raise InputError(
                         f"Job {jobs[place]} reaches stage {stage} when none of its {self.capacities[stage]} machines "
                         "is free. Start it later."
                     )
-                chosen[place, stage] = -free[max(at, 0)][1]
+                chosen[place, stage] = -free[max(latest_free, 0)][1]
                 if end > arrival:
-                    insort(free, (end, free.pop(at)[1]))
+                    insort(free, (end, free.pop(latest_free)[1]))
         return chosen
 
 
@@ -124,11 +126,11 @@ def place_job(heads: Ints, first: Ints, state: Ints, job: int, release: int) -> 
         start = max(start, state[_U(first[stage])] - heads[row, stage])
     for stage in range(stages):
         arrival, end, last = start + heads[row, stage], start + heads[row, stage + 1], _U(first[stage + 1] - 1)
-        own, below = state[_U(first[stage])], 0
-        for at in range(_U(first[stage]), last):
-            above = state[at + _U(1)]
-            kept = own if above <= arrival else above
-            state[at], own, below = max(below, min(kept, end)), above, kept
+        current, below = state[_U(first[stage])], 0
+        for slot in range(_U(first[stage]), last):
+            above = state[slot + _U(1)]
+            kept = current if above <= arrival else above
+            state[slot], current, below = max(below, min(kept, end)), above, kept
         state[last] = max(below, end)
     return start + heads[row, stages]
 

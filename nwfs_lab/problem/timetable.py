@@ -11,12 +11,20 @@ from nwfs_lab.support import InputError, Ints
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
-    """A start for each job, in the instance's unit; or a row for each job, with its start at each stage."""
+    """Start times, for a heuristic to return where no order of the jobs gives its schedule.
+
+    With parallel machines, the best schedule may be of this kind. `Schedule(instance, timetable)` checks it.
+
+    Args:
+        starts: A start for each job; or a row for each job, with its start at each stage.
+        in_ticks: Whether they are in ticks, and not in the instance's unit.
+    """
 
     starts: Any
     in_ticks: bool = False
 
     def copy(self) -> "Timetable":
+        """A copy with an array of its own."""
         return Timetable(np.array(self.starts), self.in_ticks)
 
 

@@ -202,9 +202,10 @@ class Comparison:
         """A sentence, after a space. Empty if no heuristic has a budget."""
         by_budget: dict[str, list[str]] = {}
         budgets = self.summary["label"].map(budgets_of(self.summary, self.results.about))
-        for name, own in self.summary.assign(budget=budgets).dropna(subset="budget").groupby("heuristic", sort=False):
-            for budget, labels in own.groupby("budget", sort=False)["label"]:
-                by_budget.setdefault(budget, []).extend([name] if len(labels) == len(own) else labels.unique())
+        budgeted = self.summary.assign(budget=budgets).dropna(subset="budget")
+        for name, runs in budgeted.groupby("heuristic", sort=False):
+            for budget, labels in runs.groupby("budget", sort=False)["label"]:
+                by_budget.setdefault(budget, []).extend([name] if len(labels) == len(runs) else labels.unique())
         if len(by_budget) > 4:
             return ""  # a caveat says that they differ
         parts = [f"{budget} for {listed(map(without_lists, labels), 5)}" for budget, labels in by_budget.items()]
@@ -227,9 +228,11 @@ class Comparison:
 
     @property
     def other_reference(self) -> str:
-        """A sentence for the objective that α leaves out, where its reference is of another kind."""
+        """A sentence on a blend's two references, or on that of the objective that α leaves out, if it differs."""
+        if self.aim == CLASSIC_BLEND:
+            return " Each objective has its own reference, so even the best blend may lie above 0."
         other, title = ("tct", "TCT %") if self.alpha == 1 else ("makespan", "Makespan %")
-        is_shown = self.aim != CLASSIC_BLEND and (self.alpha < 1 or is_classic(self.objective))
+        is_shown = self.alpha < 1 or is_classic(self.objective)
         if not is_shown or self._reference(other) == self.reference:
             return ""
         return f" {title} is against {self._reference(other)}."
@@ -289,7 +292,9 @@ def set_name(results: Results, label: str) -> str:
 
 
 def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:
-    return {MARKS[trait]: note for trait, note in _NOTES.items() if any(own.get(trait) for own in heuristics.values())}
+    return {
+        MARKS[trait]: note for trait, note in _NOTES.items() if any(facts.get(trait) for facts in heuristics.values())
+    }
 
 
 def _r(value: Any) -> int | None:

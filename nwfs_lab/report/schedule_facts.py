@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nwfs_lab.instances import best_known, reading_of
+from nwfs_lab.instances import best_known, catalogued, reading_of
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Instance, Objective, Schedule, Solution
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.support import InputError
@@ -50,9 +50,12 @@ def objective_gap(solution: Solution) -> dict[str, Any] | None:
         bound = objective.bound_of(quick_bound(objective))
     if bound is None:
         return None
-    percent = 0.0 if value == bound else 100 * (value - bound) / bound if bound > 0 else None
-    kind = "optimum" if value == bound else "lower_bound"
-    return {"reference": bound, "kind": kind, "percent": percent, "lower_bound": bound}
+    reference, kind = bound, "optimum" if value == bound else "lower_bound"
+    known = None if objective.is_called else catalogued(solution.instance.digest, objective.name)
+    if known and kind != "optimum":
+        reference, kind, bound = known.ticks, known.kind, max(bound, known.lower_bound)
+    percent = 0.0 if value == reference else 100 * (value - reference) / reference if reference > 0 else None
+    return {"reference": reference, "kind": kind, "percent": percent, "lower_bound": bound}
 
 
 def lateness_of(schedule: Schedule) -> Any:
@@ -123,16 +126,16 @@ def front_table(front: Sequence[Schedule], objective: str, values: Sequence[floa
     names = front[0].instance.job_names
     rows = [
         (
-            s.makespan,
-            s.total_completion_time,
-            " ".join(map(str, s.sequence)),
-            " > ".join(names[job] for job in s.sequence),
+            schedule.makespan,
+            schedule.total_completion_time,
+            " ".join(map(str, schedule.sequence)),
+            " > ".join(names[job] for job in schedule.sequence),
         )
-        for s in front
+        for schedule in front
     ]
     table = pd.DataFrame(rows, columns=["makespan", "total_completion_time", "sequence", "job_order"])
     if objective != TCT:
         table.insert(1, "objective_value" if objective in (*table, "starts") else objective, values)
-    if not all(isinstance(s.plan, list) for s in front):
-        table["starts"] = [" ".join(f"{start:.15g}" for start in s.starts[:, 0]) for s in front]
+    if not all(isinstance(schedule.plan, list) for schedule in front):
+        table["starts"] = [" ".join(f"{start:.15g}" for start in schedule.starts[:, 0]) for schedule in front]
     return table

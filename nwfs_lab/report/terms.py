@@ -19,9 +19,10 @@ def references_in_words(rows: pd.DataFrame, objective: str, reference: str) -> s
     kinds = REFERENCE_KINDS | {"published": f"the values in {PurePath(reference).name}"}
     parts = {kind: rows[rows[f"{objective}_reference_kind"] == kind] for kind in REFERENCE_KINDS}
     return " and ".join(
-        f"{kinds[kind]} on {counted(len(own), 'instance')}" + ("" if kind == "optimum" else _within(own, objective))
-        for kind, own in parts.items()
-        if len(own)
+        f"{kinds[kind]} on {counted(len(kind_rows), 'instance')}"
+        + ("" if kind == "optimum" else _within(kind_rows, objective))
+        for kind, kind_rows in parts.items()
+        if len(kind_rows)
     )
 
 

@@ -41,8 +41,8 @@ def without_lists(label: str) -> str:
     return _LIST.sub(lambda found: f"={_items(found[1])}", label)
 
 
-def _items(text: str, most: int = 8) -> str:
-    return listed((item.strip(" '\"[]") for item in text.split(",")), most)
+def _items(text: str, max_items: int = 8) -> str:
+    return listed((item.strip(" '\"[]") for item in text.split(",")), max_items)
 
 
 def set_in_words(options: str, instances: list[str], *, is_built_in: bool) -> str:

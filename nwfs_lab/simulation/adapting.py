@@ -7,9 +7,9 @@ import numpy as np
 
 from nwfs_lab.problem import Criterion, Instance, Objective, Schedule, Solution, remaining
 from nwfs_lab.simulation.floor import CALLED, EARLIEST, LATEST, NOW, Floor, Layout, new_floor, run_until
+from nwfs_lab.simulation.objective_values import criterion_values
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import await_room, call_in_time, forecast, rehearse
-from nwfs_lab.simulation.valuing import criterion_values
 from nwfs_lab.support import Floats, Ints
 
 Resolver = Callable[[Instance], Solution]

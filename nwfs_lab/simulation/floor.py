@@ -41,7 +41,7 @@ def layout_of(plan: Schedule) -> Layout:
     instance = plan.instance
     shop, n = instance.shop, instance.n_jobs
     counts = [min(count, n) for count in shop.capacities]
-    ready = [(list(own) * count)[:count] for own, count in zip(shop.ready_times, counts, strict=True)]
+    ready = [(list(stage_ready) * count)[:count] for stage_ready, count in zip(shop.ready_times, counts, strict=True)]
     setups = np.zeros((0, 0, 0), np.int64) if shop.setups is None else shop.setups.copy()
     free = np.concatenate(ready).astype(float)
     timetable = np.column_stack((plan.start_ticks, instance.ticks)).cumsum(axis=1).astype(float)

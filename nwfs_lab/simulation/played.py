@@ -9,11 +9,19 @@ from nwfs_lab.support import Floats, Ints
 
 
 class Played:
-    """Times are in the instance's unit, and arrays are by job. For several scenarios, each has them as its first axis.
+    """What `replay` returns: what became of a plan.
 
-    `waiting` is the jobs' total time between their calls and their completions in which they were not worked on.
-    `blocked` is the part of it that they spent in a stage. `sequence` is the order of the calls.
-    `objective_value` is the value of what α=0 meant for the plan, such as its total tardiness.
+    Times are in the instance's unit, and arrays are by job. For a stack of scenarios, everything has the scenario as
+    its first axis. The constructor is the framework's own.
+
+    Attributes:
+        makespan: When the last job left the shop.
+        total_completion_time: The sum of `completions`.
+        sequence: The order in which the jobs were called.
+        calls: When each job was called.
+        waits: Each job's time between its call and its completion in which it was not worked on.
+        waiting: The sum of `waits`.
+        blocked: The part of `waiting` that jobs spent inside a stage, which they blocked.
     """
 
     def __init__(self, order: Ints, calls: Floats, enters: Floats, actual: Floats, scale: int) -> None:
@@ -29,23 +37,27 @@ class Played:
 
     @cached_property
     def objective_value(self) -> Any:
+        """The value of what α=0 meant for the plan, such as its total tardiness."""
         return self.total_completion_time
 
     @property
     def completion_ticks(self) -> Floats:
+        """`completions`, in ticks."""
         return self._enters[..., -1]
 
     @property
     def completions(self) -> Floats:
+        """When each job left the last stage."""
         return self.completion_ticks / self._scale
 
     @property
     def starts(self) -> Floats:
+        """`starts[job, stage]`: when it entered that stage."""
         return self._enters[..., :-1] / self._scale
 
     @property
     def ends(self) -> Floats:
-        """Of the work. A job leaves a stage as it starts the next."""
+        """`ends[job, stage]`: when the work ended. The job leaves that stage only as it starts the next."""
         return (self._enters[..., :-1] + self._actual) / self._scale
 
     def __repr__(self) -> str:

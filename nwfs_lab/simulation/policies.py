@@ -169,10 +169,10 @@ def play_static_line(layout: Layout, order: Ints, actual: Floats, calls: Floats,
     m = actual.shape[2]
     for scenario in range(len(actual)):
         for k, job in enumerate(order):
-            own, ahead, due = enters[scenario, job], enters[scenario, order[k - 1]], layout.timetable[job, 0]
+            job_enters, ahead, due = enters[scenario, job], enters[scenario, order[k - 1]], layout.timetable[job, 0]
             calls[scenario, job] = due
             for stage in range(m):
                 free = ahead[stage + 1] if k else layout.ready[stage]
-                own[stage] = max(due, free + setup_for(layout, order, k, stage))
-                due = own[stage] + actual[scenario, job, stage]
-            own[m] = due
+                job_enters[stage] = max(due, free + setup_for(layout, order, k, stage))
+                due = job_enters[stage] + actual[scenario, job, stage]
+            job_enters[m] = due

@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from nwfs_lab.plugins import criterion_of, solver_for
-from nwfs_lab.problem import Criterion, Instance, Schedule
+from nwfs_lab.problem import Criterion, Instance, Schedule, is_row_numbers, times_in_order_of
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
 from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
+from nwfs_lab.simulation.objective_values import criterion_values
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import play, play_static_line
-from nwfs_lab.simulation.valuing import criterion_values
 from nwfs_lab.support import Floats, InputError, Ints, unknown
 
 POLICIES = ("static", "shift", "adaptive")
@@ -30,11 +30,26 @@ def replay(
     objective: Any = None,
     **options: Any,
 ) -> Played:
-    """Play a solution on `actual` times: a table like the instance's, or a stack of them, one for each scenario.
+    """Play a plan on actual times. A job that finds its next stage busy stays where it is, and blocks it.
 
-    `static` calls each job at its planned start. `shift` keeps the order, and calls a job once what is known says that
-    it will not wait. `adaptive` also solves the rest again before each call: with `heuristic` and its `options`, as
-    `solve` takes them, on `objective` at `alpha`. All three default to the solution's.
+    Args:
+        solution: What `solve` returned, or a `Schedule`.
+        actual: A table like the instance's times; or a stack of them, one for each scenario. A DataFrame or an
+            `Instance` is matched by the names of its jobs and machines, if those are the plan's.
+        policy: "static" calls each job at its planned start. "shift" keeps the order, and calls a job once what is
+            known says that it will not wait. "adaptive" also solves the rest again before each call.
+        heuristic: The one that "adaptive" solves with. The default is the solution's.
+        alpha: The α that it solves at. The default is the solution's, or 0 if `objective` is given.
+        objective: What α=0 means, as in `solve`. The default is the solution's.
+        **options: For that heuristic, as `solve` takes them. A budget applies to each of its solves.
+
+    Returns:
+        A `Played`.
+
+    Raises:
+        InputError: The times have another shape or are negative, the policy is unknown, or options are given to a
+            policy that solves nothing.
+        HeuristicError: The heuristic broke its contract.
     """
     if not isinstance(solution, Schedule):
         raise InputError("The first argument is no plan. Give what nwfs_lab.solve returns, or a Schedule.")
@@ -79,11 +94,31 @@ def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | Non
     return result
 
 
+def _of_frame(actual: Any, planned: Instance) -> Instance:
+    if not hasattr(actual, "iloc") or not is_row_numbers(actual.index):
+        return Instance(actual)
+    found = Instance(actual.reset_index(drop=True))
+    rows = tuple(map(str, actual.index))
+    # A plan from a sorted DataFrame has that one's row numbers for names.
+    is_as_planned = rows == planned.job_names or (
+        actual.index.is_monotonic_increasing and set(rows) != set(planned.job_names)
+    )
+    if not found.has_job_names and not is_as_planned:
+        warnings.warn(
+            "The rows of actual name no jobs, and their index is in another order than the plan's. They were taken as "
+            "they stand. If that is wrong, give actual.reindex(times.index).",
+            stacklevel=4,
+        )
+    return found
+
+
 def _in_ticks(actual: Any, instance: Instance) -> Floats:
     if hasattr(actual, "columns"):
-        actual = Instance(actual)
+        actual = _of_frame(actual, instance)
+    if isinstance(actual, Instance):
+        actual = times_in_order_of(actual, instance, "actual")
     try:
-        times = np.array(actual.times if isinstance(actual, Instance) else actual, dtype=float, order="C")
+        times = np.array(actual, dtype=float, order="C")
     except (TypeError, ValueError):
         times = np.zeros(0)
     if times.ndim not in (2, 3) or times.shape[-2:] != instance.ticks.shape or not times.size:
@@ -92,9 +127,9 @@ def _in_ticks(actual: Any, instance: Instance) -> Floats:
             "numbers with a row a job, in the instance's order, or a stack of such tables."
         )
     if not 0 <= times.min() <= times.max() < 1e100:
-        at = np.argwhere(~((times >= 0) & (times < 1e100)))[0]
-        place = "".join(f"[{index}]" for index in at)
-        raise InputError(f"actual{place}: {times[tuple(at)]} is not a time. Give a finite number of 0 or more.")
+        bad_cell = np.argwhere(~((times >= 0) & (times < 1e100)))[0]
+        place = "".join(f"[{index}]" for index in bad_cell)
+        raise InputError(f"actual{place}: {times[tuple(bad_cell)]} is not a time. Give a finite number of 0 or more.")
     if instance.scale > 1:  # or 0.3 would be a little more than 3 ticks
         times *= instance.scale
         times = np.where(np.isclose(times, np.rint(times), rtol=1e-14, atol=0), np.rint(times), times)

@@ -49,8 +49,9 @@ def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], N
     for first in range(0, count, step):
         factors = np.exp(sigma * rng.standard_normal((min(step, count - first), *instance.ticks.shape)) - sigma**2 / 2)
         adapting = resolver if trial.policy == "adaptive" else None
-        own = played(plan, instance.ticks * factors, trial.policy, adapting, criterion)
-        results.append([own.makespan, own.total_completion_time, own.waiting / instance.n_jobs, own.objective_value])
+        outcome = played(plan, instance.ticks * factors, trial.policy, adapting, criterion)
+        waiting_a_job = outcome.waiting / instance.n_jobs
+        results.append([outcome.makespan, outcome.total_completion_time, waiting_a_job, outcome.objective_value])
         beat()
     table = np.concatenate(results, axis=1)
     means, highs = table.mean(axis=1).tolist(), np.quantile(table, QUANTILE, axis=1).tolist()

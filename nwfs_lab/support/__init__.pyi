@@ -1,7 +1,9 @@
+from . import later_names as later_names
 from .compiled import Floats as Floats
 from .compiled import Ints as Ints
 from .compiled import Narrow as Narrow
 from .compiled import announce_compiling as announce_compiling
+from .compiled import float_kernel as float_kernel
 from .compiled import inline_kernel as inline_kernel
 from .compiled import kernel as kernel
 from .compiled import lean_kernel as lean_kernel

@@ -89,3 +89,8 @@ def inline_kernel(function: F) -> F:
 def lean_kernel(function: F) -> F:
     """A kernel that allocates nothing, and so need not count references to arrays."""
     return _compile(function, _nrt=False)
+
+
+def float_kernel(function: F) -> F:
+    """A lean kernel that may add its floats in any order, so that its loops vectorise."""
+    return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "nnan"})

@@ -14,7 +14,10 @@ class InputError(ValueError):
 
 
 class HeuristicError(RuntimeError):
-    """A heuristic broke its contract."""
+    """A heuristic broke its contract: it returned no valid sequence, or changed its instance.
+
+    `solve` raises it. A sweep records it as the status "invalid", and goes on.
+    """
 
 
 def unknown(what: str, name: object, valid: Iterable[str], more: str = "") -> InputError:
@@ -33,11 +36,11 @@ def unquoted(value: Any) -> Any:
     return value
 
 
-def whole_number(name: str, value: Any, least: int = 0) -> int:
+def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name}={value} is not allowed. Give a whole number of {least} or more.")
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise InputError(f"{name}={value} is not allowed. Give a whole number of {minimum} or more.")
     return int(value)
 
 
@@ -58,11 +61,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Iterable[object], most: int = 5) -> str:
+def listed(items: Iterable[object], max_items: int = 5) -> str:
     """As in "a, b and c", or "a, b and 7 more"."""
     words = list(map(str, items))
-    if len(words) > most + 1:
-        words[most:] = [f"{len(words) - most:,} more"]
+    if len(words) > max_items + 1:
+        words[max_items:] = [f"{len(words) - max_items:,} more"]
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import pluggy
 
 hookimpl = pluggy.HookimplMarker("nwfs_lab")
+"""A decorator for a plugin's hook, such as `nwfs_heuristics`, which returns its functions by name."""
 
 Functions = Mapping[str, Callable[..., Any]]
 Forbidden = Callable[..., object] | Mapping[str, Any]
@@ -28,14 +29,19 @@ def traits(
     only_if: Mapping[str, Mapping[str, Any]] | None = None,
     forbidden: Forbidden | Sequence[Forbidden] | None = None,
 ) -> Callable[[F], F]:
-    """Declare what a signature cannot say.
+    """A decorator that declares what a plugin's signature cannot say.
 
-    `higher_is_better` is for a metric. `reconstruction` marks a heuristic rebuilt without its paper, and `synthetic`
-    a generator that imitates real data, wherever they are listed or reported.
+    Args:
+        higher_is_better: For a metric: reports rank it that way.
+        reconstruction: For a heuristic that was rebuilt without its paper. Reports mark it †.
+        synthetic: For a generator that imitates real data. Reports say so.
+        only_if: A heuristic's options that count only under another's value, or one of a list of values, as in
+            `{"heat": {"accept": "anneal"}}`.
+        forbidden: The settings that must never run: a function whose parameters are options, such as `lambda low, high:
+            low > high`; a dict of values that must not meet; or a list of those.
 
-    `only_if` names the options that count only under another's value, or one of a list of values:
-    `{"heat": {"accept": "anneal"}}`. `forbidden` names the settings that must never run: a function whose parameters
-    are options, as `lambda low, high: low > high`, a dict of values that must not meet, or a list of those.
+    Returns:
+        The decorator, which returns the function itself. A bad declaration is an InputError when the plugin is used.
     """
 
     def mark(function: F) -> F:

@@ -11,8 +11,10 @@ from nwfs_lab.support.folders import PACKAGE
 
 def describe(error: BaseException) -> str:
     """An exception on one line, with the last place in the user's code that it passed."""
-    own = (str(PACKAGE), str(Path(pluggy.__file__).parent), "<")
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(own)]
+    our_folders = (str(PACKAGE), str(Path(pluggy.__file__).parent), "<")
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(our_folders)
+    ]
     frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
     frames = [frame for frame in frames if not frame.filename.startswith(str(Path(traceback.__file__).parent))]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""

@@ -80,7 +80,8 @@ def _assigned(text: str, source: str, line: int) -> Any:
 
 def _items(text: str) -> list[str]:
     parts = re.split(r",", text.strip().removesuffix(",")) if "," in text else text.split()
-    return [Number(item) if "." in item else item for item in (part.strip().strip('"') for part in parts)]
+    items = [part.strip().strip('"') for part in parts]
+    return [Number(item) if "." in item else item for item in items]
 
 
 class Flat(list[str]):

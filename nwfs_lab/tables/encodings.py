@@ -48,9 +48,9 @@ def lines_of(path: Path, encoding: str, longest: int) -> Iterator[str]:
             yield line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
 
 
-def read_text(path: Path, encoding: str | None = None, most: int = -1) -> str:
+def read_text(path: Path, encoding: str | None = None, max_characters: int = -1) -> str:
     with _opened(path, encoding or encoding_of(path)) as file:
-        return file.read(most).translate(_INVISIBLE).replace("\r\n", "\n").replace("\r", "\n")
+        return file.read(max_characters).translate(_INVISIBLE).replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager

@@ -27,7 +27,7 @@ class Grid:
     rows: Iterator[Row]
     separator: str = ""  # " " for any white space; empty if the source is not text
     unit: str = "line"
-    doubts: list[str] = field(default_factory=list)  # what was assumed, and which option says otherwise
+    warnings: list[str] = field(default_factory=list)  # what was assumed, and which option says otherwise
     sheet: str = ""
     part: str = ""  # which of the file's tables it is, in words, if there are several
     visible: bool = True

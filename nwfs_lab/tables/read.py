@@ -28,7 +28,7 @@ def _is_archive(path: Path) -> bool:
 def open_grids(
     path: Path,
     max_rows: int,
-    limit: str,
+    too_long: str,
     *,
     encoding: str | None = None,
     separator: str | None = None,
@@ -43,7 +43,7 @@ def open_grids(
         if _ARCHIVE.search(path.name) and _is_archive(path):
             raise InputError(f"{path} is compressed. Unpack it, and give the file or folder that comes out.")
         return (
-            workbook_grids(path, hidden, max_rows, limit)
+            workbook_grids(path, hidden, max_rows, too_long)
             if is_workbook(path)
             else [text_grid(path, encoding, separator)]
         )

@@ -27,7 +27,7 @@ class Marks:
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
-def sheet_marks(path: Path, max_rows: int, limit: str) -> dict[str, Marks]:
+def sheet_marks(path: Path, max_rows: int, too_long: str) -> dict[str, Marks]:
     """By the sheet's name. calamine loads a whole sheet at once, so one that is too large is refused here."""
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -42,7 +42,7 @@ def sheet_marks(path: Path, max_rows: int, limit: str) -> dict[str, Marks]:
                     raise InputError(f"{path} has cells as far as {corner}. Copy the table to a new workbook.")
                 rows += chunk.count(b"</c></row>")
                 if rows > max_rows and len(members) == 1:
-                    raise InputError(f"{path} has over {max_rows:,} rows; {limit}")
+                    raise InputError(f"{path} has over {max_rows:,} rows; {too_long}")
                 _mark(found[name], chunk)
     return found
 

@@ -38,7 +38,7 @@ def chosen_sheets(grids: list[Grid], wanted: object, fit: Callable[[Grid, list[R
     if others := [f'"{grid.sheet}"' for grid in grids if fits[grid][0] and grid not in chosen]:
         remedy = f"Name those to read with {option('sheet', 'NAME,NAME')}" + ", or give --sheet all" * (not every)
         read = listed(f'"{grid.sheet}"' for grid in chosen)
-        chosen[0].doubts.append(
+        chosen[0].warnings.append(
             f"{chosen[0].file}: of its sheets, {read} was read, but not {listed(others)}. {remedy}."
         )
     return chosen

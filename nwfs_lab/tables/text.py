@@ -25,7 +25,7 @@ def text_grid(path: Path, encoding: str | None, separator: str | None) -> Grid:
     grid = Grid(str(path), iter(()))
     encoding = encoding or encoding_of(path)
     if encoding == ASSUMED:
-        grid.doubts.append(
+        grid.warnings.append(
             f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, "
             f"give {option('encoding', 'NAME')}."
         )
@@ -68,7 +68,9 @@ def _separator(sample: list[str]) -> str:
     if scores["\t"] > scores[" "] / 2:
         del scores[" "]  # only tabs can show an empty cell
     best = max(scores, key=lambda separator: scores[separator])
-    return best if scores[best] > 0 else " " if any(_NUMBER.fullmatch(row[0]) for row in words if row[1:]) else ","
+    if scores[best] > 0:
+        return best
+    return " " if any(_NUMBER.fullmatch(row[0]) for row in words if row[1:]) else ","
 
 
 def _rows(grid: Grid, lines: Iterator[str], skip: str | None) -> Iterator[Row]:

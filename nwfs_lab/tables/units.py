@@ -56,3 +56,9 @@ def measure(text: str) -> tuple[str, str] | None:
     # 12D is more likely a part than twelve days.
     unit = found and (len(found[2]) > 1 or not found[2].isupper()) and unit_named(found[2])
     return (found[1], unit) if found and unit else None
+
+
+def number_in(text: str) -> str:
+    """Without its unit, if it has one."""
+    found = measure(text)
+    return found[0] if found else text

@@ -17,12 +17,12 @@ _EXCEL_DAY_0 = datetime.datetime(1899, 12, 31)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, RuntimeError, ValueError)
 
 
-def workbook_grids(path: Path, hidden: bool | None, max_rows: int, limit: str) -> list[Grid]:
+def workbook_grids(path: Path, hidden: bool | None, max_rows: int, too_long: str) -> list[Grid]:
     """A sheet is loaded when its rows are first asked for."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _opening(path):
-        marks = sheet_marks(path, max_rows, limit) if zipfile.is_zipfile(path) else {}
+        marks = sheet_marks(path, max_rows, too_long) if zipfile.is_zipfile(path) else {}
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
     grids = []
@@ -62,12 +62,14 @@ def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Ite
             grid.merged.add((row + 1, column))
 
     rows = sorted(line for line in marks.hidden_rows if 0 < line <= len(values) and set(values[line - 1]) != {""})
-    columns = sorted(c for c in marks.hidden_columns if c < width and any(row[c] != "" for row in values))
+    columns = sorted(
+        column for column in marks.hidden_columns if column < width and any(row[column] != "" for row in values)
+    )
     if hidden is None and (rows or columns):
         parts = [("row", rows), ("column", [column + 1 for column in columns])]
-        which = " and ".join(f"{noun}{'s' * (len(own) > 1)} {listed(own)}" for noun, own in parts if own)
+        which = " and ".join(f"{noun}{'s' * (len(names) > 1)} {listed(names)}" for noun, names in parts if names)
         said = "is hidden, and was" if len(rows + columns) == 1 else "are hidden, and were"
-        grid.doubts.append(
+        grid.warnings.append(
             f"{grid.source}: {which} {said} read like the rest. To leave out what is hidden, give "
             f"{option('hidden', 'false')}; to keep it, true."
         )

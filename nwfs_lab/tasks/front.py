@@ -27,10 +27,13 @@ _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.
 
 
 class ParetoFront(list[Schedule]):
-    """Schedules of which none beats another on both objectives, by rising makespan.
+    """What `pareto_front` returns: a list of schedules of which none beats another on both objectives.
 
-    `exact` says whether it is proven to be the whole front. `objective` names the second objective, and `values` has
-    each schedule's.
+    They are in the order of rising makespan.
+
+    Attributes:
+        exact: Whether it is proved to be the whole front.
+        criterion: The framework's own form of `objective`.
     """
 
     exact: bool = False
@@ -38,14 +41,23 @@ class ParetoFront(list[Schedule]):
 
     @property
     def objective(self) -> str:
+        """The name of the second objective."""
         return self.criterion.name
 
     @property
     def values(self) -> list[float]:
+        """Each schedule's value of the second objective."""
         return list(map(Objective(self[0].instance, 0, self.criterion).criterion_of, self))
 
     def plot(self, path: str | Path) -> None:
-        """Draw it, with AIT and CFI marked, as PNG, PDF or SVG."""
+        """Draw the front, with the schedules of AIT and CFI marked.
+
+        Args:
+            path: A file that ends in .png, .pdf or .svg.
+
+        Raises:
+            InputError: It has another ending.
+        """
         from nwfs_lab.report.figures import front_figure
 
         second = Objective(self[0].instance, 0, self.criterion)
@@ -63,14 +75,23 @@ def pareto_front(
     seed: int = 0,
     objective: Any = None,
 ) -> ParetoFront:
-    """The non-dominated schedules, including those that no α reaches. Exact up to 16 jobs.
-    With parallel machines it is exact up to 8, if a minute is enough.
+    """Find the trade-off between the makespan and total completion time, including points that no α reaches.
 
-    Above that it is an approximation within `time_limit` CPU seconds (default: 40 ms a job), or within a count of
-    `iterations`, with which a seed repeats exactly.
+    The front is exact up to 16 jobs. With releases, another objective or parallel machines it is exact up to 8, the
+    last only if a minute is enough. Beyond that it is an approximation.
 
-    `objective` takes the place of total completion time, as in `solve`. With one, or with releases, the front is exact
-    up to 8 jobs.
+    Args:
+        instance: An `Instance`, or a table of times.
+        time_limit: CPU seconds. For an approximation the default is 40 ms a job.
+        iterations: A limit on the search's steps instead, with which a seed repeats exactly.
+        seed: For the search's random numbers.
+        objective: What takes the place of total completion time, as in `solve`.
+
+    Returns:
+        A `ParetoFront`.
+
+    Raises:
+        InputError: The times or a limit are not allowed, or the jobs lack what the objective needs.
     """
     instance = as_instance(instance)
     criterion = DEFAULT_CRITERION if objective is None else checked_criterion(objective, instance)
@@ -81,13 +102,13 @@ def pareto_front(
         front = _in_any_shop(second, rng, budget)
         front.criterion = second.criterion
         return front
-    own = instance.copy()
+    fresh_copy = instance.copy()
     sequences = None
     if instance.n_jobs <= EXACT_JOBS:
-        sequences = exact_front(own.distances, lambda: time_limit is not None and budget.used > 0.7)
+        sequences = exact_front(fresh_copy.distances, lambda: time_limit is not None and budget.used > 0.7)
     if budget.is_default:
         budget.seconds = DEFAULT_TIME_PER_JOB * instance.n_jobs
-    front = ParetoFront(Schedule(instance, jobs) for jobs in sequences or _approximate(own, rng, budget))
+    front = ParetoFront(Schedule(instance, jobs) for jobs in sequences or _approximate(fresh_copy, rng, budget))
     front.exact = sequences is not None
     return front
 

@@ -25,11 +25,21 @@ def run(
     config_dir: str | Path | None = None,
     config_name: str = "config",
 ) -> pd.DataFrame:
-    """Run a sweep, as `nwfs-lab run` does, and return its summary: a row a run.
+    """Run a sweep, as `nwfs-lab run` does. Its results, report and MLflow runs go to `outputs/`.
 
-    `heuristics` adds functions from a script or notebook to the sweep, as a list or by name. `objectives` offers
-    such functions to the key `objective`. Failed solves raise nothing: their run has no metrics, and its `failed`
-    column counts them.
+    Args:
+        overrides: The command's words, as a list or as one string: `["heuristic=ait,cfi", "alpha=0,1"]`.
+        heuristics: Functions from a script or notebook to add, in a list or as a dict by name.
+        objectives: Likewise, functions that the key `objective` may name.
+        config_dir: A folder of your own configs, which is searched before the built-in ones.
+        config_name: The name of the main config file, without ".yaml".
+
+    Returns:
+        The summary, as in `summary.csv`: a row a run, with `heuristic`, `alpha`, `arpd`, `pbs`, `cpu_seconds`,
+        `standing` and more. A failed solve raises nothing: its run has no metrics, and the column `failed` counts it.
+
+    Raises:
+        InputError: A key, name, value or file is not allowed. That is found before any solve.
     """
     observer = WarningsOnly()
     registry = load_registry(observer, heuristics, objectives)

@@ -31,14 +31,22 @@ def tune(
 ) -> pd.DataFrame:
     """Search a heuristic's options, then test the best setting against the default, as `nwfs-lab tune` does.
 
-    `overrides` are the command's words, as a list or as one string. They name the heuristic, the options to search
-    (`heuristic.d=range(1,9)`, `heuristic.rule=a,b` or `heuristic.heat=interval(0.0,1.0)`), the training set
-    (`instances=random`), the test set (`test=taillard`) and the most settings to try (`trials=30`). Any other key
-    is a sweep's. `heuristics` offers a function of a script or notebook, in a list or by name, and `objectives` does
-    so for the key `objective`. `config_dir` is a folder of your own configs.
+    Args:
+        overrides: The command's words, as a list or as one string. They name the heuristic (`heuristic=ig`), the
+            options to search (`heuristic.d=range(1,9)`, `heuristic.rule=a,b` or `heuristic.heat=interval(0.0,1.0)`),
+            the training set (`instances=random`), the test set (`test=taillard`) and the most settings to try
+            (`trials=30`). Any other key is a sweep's.
+        heuristics: Functions from a script or notebook to add, in a list or as a dict by name.
+        objectives: Likewise, functions that the key `objective` may name.
+        config_dir: A folder of your own configs, which is searched before the built-in ones.
 
-    Returns the test sweep's summary, with the best setting in its first rows. If the default wins, it has the
-    default's rows alone. Its column `tuning` is "the default wins", "better than the default" or "may be luck".
+    Returns:
+        The test sweep's summary, with the best setting in its first rows. If the default wins, it has the default's
+        rows alone. Its column `tuning` is "the default wins", "better than the default" or "may be luck".
+
+    Raises:
+        InputError: There is no option to search or no test set, the default is forbidden, or a value is not allowed.
+        HeuristicError: The heuristic fails at its default. Any other setting that fails is only dropped.
     """
     observer = WarningsOnly()
     registry = load_registry(observer, heuristics, objectives)
@@ -65,7 +73,8 @@ def carry_out_tuning(
             observer.notice(dimension.note)
     folder = claimed_folder(tuning.test, RECORD_FILE, observer)
     solver, cautions = Solver(tuning.training, training, freezer, observer), []
-    if shared := set(solver.instances) & {instance for chosen in test for instance in chosen.instances}:
+    test_instances = {instance for chosen in test for instance in chosen.instances}
+    if shared := set(solver.instances) & test_instances:
         cautions.append(
             f"The training and test sets overlap in {counted(len(shared), 'instance')}, so the test flatters the tuned "
             "setting. Use separate sets, such as two seeds of instances=random."

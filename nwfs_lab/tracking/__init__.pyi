@@ -1,6 +1,6 @@
 from .background import mlflow_in_background as mlflow_in_background
-from .entries import Entry as Entry
 from .layout import Layout as Layout
+from .logged_runs import LoggedRun as LoggedRun
 from .mirroring import mirror as mirror
 from .server import leaderboard_pages as leaderboard_pages
 from .server import serving as serving

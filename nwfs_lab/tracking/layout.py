@@ -4,7 +4,7 @@ import colorsys
 from dataclasses import dataclass
 from typing import Any
 
-from nwfs_lab.tracking.entries import Entry
+from nwfs_lab.tracking.logged_runs import LoggedRun
 
 GROUP_TAG = "mlflow.nwfs.group"
 STANDING_TAG, CAVEAT_TAG = "nwfs.standing", "nwfs.caveat"
@@ -41,7 +41,7 @@ def colour(index: int) -> str:
     return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
 
 
-def view_state(entries: list[Entry], layout: Layout) -> dict[str, Any]:
+def view_state(entries: list[LoggedRun], layout: Layout) -> dict[str, Any]:
     """For the entries of one group."""
     layout = layout.by_rdi if layout.by_rdi and entries[0].group.by_rdi else layout
     widths = _column_widths(entries, layout)
@@ -65,7 +65,7 @@ def view_state(entries: list[Entry], layout: Layout) -> dict[str, Any]:
     }
 
 
-def _column_widths(entries: list[Entry], layout: Layout) -> dict[str, int]:
+def _column_widths(entries: list[LoggedRun], layout: Layout) -> dict[str, int]:
     """The ranking metric, the parameters that vary, the other metrics, and the caveats."""
     first, *others = [(f"metrics.`{name}`", _width([name], 50, 300, 90)) for name in layout.metrics[:_MAX_COLUMNS]]
     params = []
@@ -78,13 +78,19 @@ def _column_widths(entries: list[Entry], layout: Layout) -> dict[str, int]:
     return dict([first, *params[:_MAX_COLUMNS], *tags, *others, *caveat])
 
 
-def _width(texts: list[str], margin: int, most: int, least: int = 0) -> int:
-    """In pixels. Capitals and most letters outside ASCII are wide."""
-    pixels = max(sum(13 if c > "\u2000" or c in "mwMW%@" else 9 if c.isupper() else 7 for c in text) for text in texts)
-    return max(least, min(most, margin + pixels))
+def _width(texts: list[str], margin: int, max_width: int, min_width: int = 0) -> int:
+    """Of a column, in pixels."""
+    pixels = max(sum(map(_character_width, text)) for text in texts)
+    return max(min_width, min(max_width, margin + pixels))
 
 
-def _charts(entries: list[Entry], layout: Layout) -> list[dict[str, Any]]:
+def _character_width(character: str) -> int:
+    if character > "\u2000" or character in "mwMW%@":  # most letters outside ASCII are wide
+        return 13
+    return 9 if character.isupper() else 7
+
+
+def _charts(entries: list[LoggedRun], layout: Layout) -> list[dict[str, Any]]:
     logged = {name for entry in entries for name in (*entry.metrics, *entry.steps)}
     charts = [chart for chart in layout.charts if _metrics(chart) <= logged]
     charted = {chart.get("metricKey") for chart in charts}

@@ -17,8 +17,8 @@ from typing import Any
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import write_file
 from nwfs_lab.tracking import store, views
-from nwfs_lab.tracking.entries import MAX_KEY, MAX_VALUE, Entry
 from nwfs_lab.tracking.layout import GROUP_TAG, Layout
+from nwfs_lab.tracking.logged_runs import MAX_KEY, MAX_VALUE, LoggedRun
 
 _ACTIVE, _DELETED = 1, 2  # mlflow.entities.ViewType
 _OWNER_FILE = ".mlflow-owner"
@@ -47,7 +47,7 @@ def attach_report(output_dir: Path, runs: list[str], page: str, warn: Callable[[
 
 
 def mirror(
-    output_dir: Path, name: str, entries: Iterable[Entry], layout: Layout, warn: Callable[[str], None]
+    output_dir: Path, name: str, entries: Iterable[LoggedRun], layout: Layout, warn: Callable[[str], None]
 ) -> Mirrored:
     entries = list(entries)
     for entry in entries:
@@ -76,7 +76,7 @@ class _Mirror:
         self.active = list(filter(self._is_ours, active))
         self.foreign_groups = {run.data.tags.get(GROUP_TAG, "") for run in active if not self._is_ours(run)}
 
-    def show(self, entries: list[Entry]) -> Mirrored:
+    def show(self, entries: list[LoggedRun]) -> Mirrored:
         earlier: dict[str, list[Any]] = {}
         for run in self.active:
             earlier.setdefault(_kept(run, "nwfs.identity"), []).append(run)
@@ -94,9 +94,10 @@ class _Mirror:
         gone = {_kept(run, "nwfs.name") for run in dropped if _cell(run.data.params) not in cells}
         return Mirrored(len(gone - {entry.name for entry in entries}), reports)
 
-    def _new(self, entry: Entry, identity: str) -> Any:
+    def _new(self, entry: LoggedRun, identity: str) -> Any:
         """It takes over what the user wrote on the last run of the same cell."""
-        tags = _users_tags(earlier) if (earlier := self._latest.get(_cell(entry.safe_params))) else {}
+        earlier = self._latest.get(_cell(entry.safe_params))
+        tags = _users_tags(earlier) if earlier else {}
         name = tags.pop("mlflow.runName", entry.name[:MAX_KEY])
         ours = {"nwfs.identity": identity, "nwfs.name": entry.name[:MAX_VALUE], "nwfs.owner": self.owner}
         tags |= {_HIDDEN + key: value for key, value in ours.items()}
@@ -132,7 +133,7 @@ def _users_tags(run: Any) -> dict[str, str]:
     return {key: text for key, text in run.data.tags.items() if not _OUR_TAG.fullmatch(key) and text != ours.get(key)}
 
 
-def _log(mlflow: Any, entry: Entry, run: Any) -> None:
+def _log(mlflow: Any, entry: LoggedRun, run: Any) -> None:
     from mlflow.entities import Metric, Param, RunTag
 
     editable = {"mlflow.runName": entry.name, "mlflow.runColor": entry.colour}

@@ -33,7 +33,10 @@ def leaderboard_pages(output_dir: Path, name: str | None, warn: Callable[[str], 
         raise InputError(
             f"MLflow cannot be opened: {str(error)[:300]}. Check MLFLOW_TRACKING_URI and --output-dir."
         ) from None
-    ours = sorted((e for e in found if views.LOGGED_TAG in e.tags), key=lambda e: float(e.tags[views.LOGGED_TAG]))
+    ours = sorted(
+        (experiment for experiment in found if views.LOGGED_TAG in experiment.tags),
+        key=lambda experiment: float(experiment.tags[views.LOGGED_TAG]),
+    )
     by_name = {experiment.name: experiment for experiment in ours}
     if name is not None and name not in by_name:
         raise unknown("experiment", name, by_name)

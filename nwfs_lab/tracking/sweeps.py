@@ -12,14 +12,15 @@ from nwfs_lab.experiment import (
     aim_in,
     cell_columns,
     failures_text,
+    for_people,
     is_ranked_by_rdi,
     stored_standing,
 )
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import csv_text
 from nwfs_lab.tracking.background import begin
-from nwfs_lab.tracking.entries import Entry, Group
 from nwfs_lab.tracking.layout import CAVEAT_TAG, STANDING_TAG, Layout, bars, colour, lines, scatter
+from nwfs_lab.tracking.logged_runs import Group, LoggedRun
 from nwfs_lab.tracking.mirroring import attach_report, mirror
 
 MAX_REPORT_COPIES = 50
@@ -89,7 +90,7 @@ def _group(given: dict[str, Any], by_rdi: bool) -> Group:
     return Group(short_hash(repr(sorted(texts.items())))[:12], title, by_rdi)
 
 
-def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterator[Entry]:
+def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterator[LoggedRun]:
     about = results.about
     columns = cell_columns(results.summary)
     # The seed comes first: beside the charts names are cut, and the rest is the same throughout a view.
@@ -119,7 +120,7 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
             *[True] * bool(caveat),
             *filter(None, [objective.get("code")]),
         ]
-        entry = Entry(
+        entry = LoggedRun(
             name=" ".join([cell["label"], *remarks, *parts]),
             identity=identity,
             params={key: cell[key] for key in ("heuristic", "instances", "alpha", "r", "seed")}
@@ -128,7 +129,7 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
             | provenance["parameters"],
             metrics={name: cell[name] for name in (*about["metrics"], *counts)}
             | {RDI_RANKING if group.by_rdi else RANKING: ranking[index]},
-            files={"results.csv": csv_text(rows)}
+            files={"results.csv": csv_text(for_people(rows))}
             | ({"config.yaml": about["config"]} if about["config"] else {})
             | {f"code/{name}": text for name, text in code.items()},
             failed=cell["failed"] > 0,
@@ -153,6 +154,10 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
         if entry.failed and len(failed := rows[~rows["status"].isin(["ok", "missing"])]):
             entry.tags["failure"] = f"{len(failed)} of {len(rows)} solves failed. First: {failed['error'].iloc[0]}"
             names = set(failed["instance"])
-            own = [f for f in about["failures"] if f["heuristic"] == heuristic["plugin"] and f["instance"] in names]
-            entry.files["failures.txt"] = failures_text(own)
+            failures = [
+                failure
+                for failure in about["failures"]
+                if failure["heuristic"] == heuristic["plugin"] and failure["instance"] in names
+            ]
+            entry.files["failures.txt"] = failures_text(failures)
         yield entry

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.tracking.database import ARTIFACTS
-from nwfs_lab.tracking.entries import MAX_KEY, Entry
 from nwfs_lab.tracking.layout import Layout, view_state
+from nwfs_lab.tracking.logged_runs import MAX_KEY, LoggedRun
 from nwfs_lab.tracking.store import outside_uri
 
 MAX_VIEWS = 50
@@ -38,18 +38,18 @@ def open_experiment(mlflow: Any, output_dir: Path, name: str) -> Any:
     return experiment
 
 
-def save_views(mlflow: Any, experiment: Any, entries: list[Entry], layout: Layout, foreign: set[str]) -> None:
+def save_views(mlflow: Any, experiment: Any, entries: list[LoggedRun], layout: Layout, foreign: set[str]) -> None:
     """Replace our views, but for those of the `foreign` groups, which other people's runs are in."""
     from mlflow.exceptions import MlflowException
 
-    groups: dict[str, list[Entry]] = {}
+    groups: dict[str, list[LoggedRun]] = {}
     for entry in entries:
         groups.setdefault(entry.group.key, []).append(entry)
     tags = {_COUNT_TAG: str(len(groups)), LOGGED_TAG: str(time.time())}
-    for index, (key, own) in enumerate(list(groups.items())[:MAX_VIEWS]):
-        state = json.dumps(view_state(own, layout), separators=(",", ":"))
+    for index, (key, group_runs) in enumerate(list(groups.items())[:MAX_VIEWS]):
+        state = json.dumps(view_state(group_runs, layout), separators=(",", ":"))
         created = (experiment.creation_time or 0) - index  # the menu lists the newest first
-        view = {"name": own[0].group.title[:MAX_KEY], "createdAt": created, "state": state}
+        view = {"name": group_runs[0].group.title[:MAX_KEY], "createdAt": created, "state": state}
         tags[_VIEW_TAG + _OURS + key] = json.dumps(view)
         tags.setdefault(_VIEW_TAG + _FIRST, state)  # a bare state opens from a link, and is not in the menu
     for key, value in tags.items():

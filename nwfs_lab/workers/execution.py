@@ -45,7 +45,11 @@ def execute(solves: list[Solve], resources: Resources) -> Generator[list[tuple[S
         task = Task(solve.key, method.shipment(remote=remote), method.plugin.name, solve.instance, method.call)
         by_shipment.setdefault(task.shipment.token, []).append(task)
     seconds = sum(efforts.values()) + _SECONDS_A_SOLVE * len(solves)
-    if not remote and seconds < ONE_WORKER_SECONDS and not any(tasks[0].shipment.own for tasks in by_shipment.values()):
+    if (
+        not remote
+        and seconds < ONE_WORKER_SECONDS
+        and not any(tasks[0].shipment.users_heuristic for tasks in by_shipment.values())
+    ):
         resources = dataclasses.replace(resources, n_jobs=1)
     by_key = {solve.key: solve for solve in solves}
     groups = list(by_shipment.values())

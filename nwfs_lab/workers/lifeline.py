@@ -60,7 +60,11 @@ def end_family(worker: psutil.Process, scratch: str, *, orphans: bool) -> None:
             worker.suspend()
         family = worker.children(recursive=True)
     if orphans or not _is_running(worker) or (family and sys.platform != "linux"):
-        marked = (p for p in psutil.process_iter(["environ"]) if (p.info["environ"] or {}).get(MARK) == scratch)
+        marked = (
+            process
+            for process in psutil.process_iter(["environ"])
+            if (process.info["environ"] or {}).get(MARK) == scratch
+        )
         family += [process for process in marked if process != worker]
     for member in (*family, worker):
         with contextlib.suppress(psutil.Error):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from nwfs_lab.support import HeuristicError, describe
-from nwfs_lab.workers.touched import Link
+from nwfs_lab.workers.provenance import Link
 
 if TYPE_CHECKING:
     from nwfs_lab.problem import Solution
@@ -37,6 +37,7 @@ class Outcome:
 
     @classmethod
     def of(cls, solution: "Solution") -> "Outcome":
+        plan = solution.plan
         values = [[value] for value in solution.trace_values] or [[]] * len(solution.trace)
         return cls(
             "ok",
@@ -47,7 +48,7 @@ class Outcome:
             solution.optimal,
             solution.lower_bound,
             tuple((*step, *value) for step, value in zip(solution.trace, values, strict=True)),
-            starts=None if isinstance(plan := solution.plan, list) else " ".join(map(str, plan.starts)),
+            starts=None if isinstance(plan, list) else " ".join(map(str, plan.starts)),
         )
 
     @classmethod

@@ -61,7 +61,8 @@ def _own_sandbox(sweep: str, token: str) -> Sandbox | None:
     with _lock:
         if sweep in _ended:
             return None
-        if sandbox := next((own for kept in _kept for own in kept if own.token == token and own.idle), None):
+        waiting = (sandbox for kept in _kept for sandbox in kept if sandbox.token == token and sandbox.idle)
+        if sandbox := next(waiting, None):
             next(kept for kept in _kept if sandbox in kept).remove(sandbox)
         else:
             sandbox = _early.pop() if _early else Sandbox()
@@ -72,9 +73,10 @@ def _own_sandbox(sweep: str, token: str) -> Sandbox | None:
 def end_sweep(sweep: str) -> None:
     with _lock:
         _ended.add(sweep)
-        own = [_by_thread.pop(thread)[1] for thread, (owner, _) in list(_by_thread.items()) if owner == sweep]
+        finished = [_by_thread.pop(thread)[1] for thread, (owner, _) in list(_by_thread.items()) if owner == sweep]
         if _kept:
-            _kept[-1] += (idle := [sandbox for sandbox in own if sandbox.idle])
-            own = [sandbox for sandbox in own if sandbox not in idle]
-    for sandbox in own:
+            idle = [sandbox for sandbox in finished if sandbox.idle]
+            _kept[-1] += idle
+            finished = [sandbox for sandbox in finished if sandbox not in idle]
+    for sandbox in finished:
         sandbox.close()

@@ -13,7 +13,7 @@ from nwfs_lab.simulation import try_out
 from nwfs_lab.workers.frozen import Shipment, Thawed, thaw
 from nwfs_lab.workers.leftovers import Leftovers
 from nwfs_lab.workers.outcome import Outcome
-from nwfs_lab.workers.touched import Link, versions_used
+from nwfs_lab.workers.provenance import Link, versions_used
 
 BRIEF_SECONDS, _BEAT_SECONDS = 0.05, 0.02
 
@@ -43,7 +43,7 @@ class Runner:
         self.shipment, self.scratch, self.tell = shipment, scratch, tell
         self.spent = False  # whether this process would be unfair to another solve
         self._thawed: Thawed | None = None
-        self._own: Plugin | None = None
+        self._users_plugin: Plugin | None = None
         self._compiled = False
         self._read = list(versions_used().items())
         self._last, self._beaten = "", 0.0
@@ -51,7 +51,7 @@ class Runner:
 
     def run(self, name: str, instance: Instance, call: Call) -> Outcome:
         try:
-            plugin = self._load() if self.shipment.own else built_in_heuristics()[name]
+            plugin = self._load() if self.shipment.users_heuristic else built_in_heuristics()[name]
         except BaseException as error:
             return self._with_inputs(Outcome.raised(error))
         if self._thawed:
@@ -66,13 +66,13 @@ class Runner:
         return self._with_inputs(outcome)
 
     def _load(self) -> Plugin:
-        assert self.shipment.own
+        assert self.shipment.users_heuristic
         self._thawed = self._thawed or thaw(self.shipment, self.scratch, discount)
-        if self._own is None:
+        if self._users_plugin is None:
             with Draws(None, "import"), counting_children():  # so that every worker holds the same random tables
-                self._own = self._thawed.plugin(self.shipment.own)
+                self._users_plugin = self._thawed.plugin(self.shipment.users_heuristic)
             gc.freeze()
-        return self._own
+        return self._users_plugin
 
     def _timed(self, plugin: Plugin, instance: Instance, call: Call) -> Outcome:
         self._compiled = False

@@ -22,7 +22,7 @@ from nwfs_lab.support import InputError, start_python
 from nwfs_lab.workers import worker
 from nwfs_lab.workers.lifeline import MARK, end_family
 from nwfs_lab.workers.outcome import Outcome
-from nwfs_lab.workers.touched import WORKER_DEFAULTS
+from nwfs_lab.workers.provenance import WORKER_DEFAULTS
 
 if TYPE_CHECKING:
     from nwfs_lab.plugins import Call
@@ -82,8 +82,8 @@ class Sandbox:
                 return
 
     def _outcome(self, timeout: float | None) -> Outcome:
-        limit = timeout or math.inf
-        left = {"solve": limit, "grace": GRACE_SECONDS + limit}
+        seconds = timeout or math.inf
+        left = {"solve": seconds, "grace": GRACE_SECONDS + seconds}
         started, account = False, "grace"
         while left[account] > 0:
             before = time.monotonic()
@@ -104,10 +104,10 @@ class Sandbox:
                 )
             self._spent |= message == worker.SPENT
             if message == "start":
-                started, left["solve"] = True, limit
+                started, left["solve"] = True, seconds
             if message != "wait":
                 account = "solve" if started and message != "pause" else "grace"
-        return self._timed_out(limit)
+        return self._timed_out(seconds)
 
     def close(self) -> None:
         with self._closing:
@@ -138,13 +138,13 @@ class Sandbox:
         how = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
         return Outcome("crashed", error=f"The worker {how}.", traceback=stack)
 
-    def _timed_out(self, limit: float) -> Outcome:
+    def _timed_out(self, seconds: float) -> Outcome:
         if hasattr(signal, "SIGUSR1"):
             with contextlib.suppress(psutil.Error):
                 self.process.send_signal(signal.SIGUSR1)  # it writes down where it is
             time.sleep(0.05)
         return Outcome(
-            "timeout", error=f"No answer within timeout={limit:g} seconds.", traceback=self._stack_and_close()
+            "timeout", error=f"No answer within timeout={seconds:g} seconds.", traceback=self._stack_and_close()
         )
 
     def _stack_and_close(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from nwfs_lab.support import take_pipes, without_collecting
 from nwfs_lab.workers.lifeline import tie
-from nwfs_lab.workers.touched import Tracer
+from nwfs_lab.workers.provenance import Tracer
 
 OTHER_FRAMEWORK = "other framework"
 SPENT = "spent"
@@ -47,7 +47,7 @@ def main(parent: int, scratch: str) -> None:
         if shipment and shipment.framework != framework:
             return send(OTHER_FRAMEWORK)
         # A signal makes a call fail that waits for the tracer, and a timer may send thousands.
-        if shipment and shipment.own and not shipment.own.sets_timer:
+        if shipment and shipment.users_heuristic and not shipment.users_heuristic.sets_timer:
             tracer.attach()
         runner = runner or Runner(shipment, scratch, lambda event: send(event) if watched else None)  # noqa: B023
         for name, instance, call in work:

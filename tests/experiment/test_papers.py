@@ -7,7 +7,7 @@ import pytest
 
 from nwfs_lab import InputError
 from nwfs_lab.experiment import load_results
-from nwfs_lab.tables.values import read_values
+from nwfs_lab.tables.paper_values import read_values
 from support import BARE, cli, damaged, dressed, results, sweep, write
 
 THREE = ["heuristic=spt", "instances.names=[ta001,TA_2,Ta03]", "debug=true"]  # optima 1486, 1528 and 1460
@@ -103,9 +103,9 @@ def test_any_dress_gives_the_same_values_and_damage_gives_a_message():
     for seed in range(150):
         rng = random.Random(seed)
         path = Path(dressed(rng, rows))
-        assert [[own.instance, own.method, own.value] for own in read_values(path)[0]] == rows[1:], seed
+        assert [[printed.instance, printed.method, printed.value] for printed in read_values(path)[0]] == rows[1:], seed
         path.write_bytes(damaged(rng, path.read_bytes(), [b"ta1,2\n"]))
         try:
-            assert all(own.value > 0 for own in read_values(path)[0])
+            assert all(printed.value > 0 for printed in read_values(path)[0])
         except InputError as error:
             assert path.name in str(error)

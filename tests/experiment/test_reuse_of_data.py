@@ -16,7 +16,7 @@ import pyarrow.parquet
 import pytest
 
 import nwfs_lab
-from nwfs_lab.workers.touched import inputs
+from nwfs_lab.workers.provenance import inputs
 from support import BARE, TINY, cli, drop_in, results, rotations, sweep, write
 
 RUN = ["run", "heuristic=mine", *TINY, *BARE, "n_jobs=1", "instances.count=3"]

@@ -82,8 +82,12 @@ def test_a_false_bound_is_withdrawn(capsys, overrides, witness):
     drop_in(CLAIMS, heuristics="boasts local")
     for _ in range(2):  # and again when it comes from the store
         err = cli(capsys, "run", *overrides.split(), *BARE, "report=true")[2]
-        own = results().query("heuristic != 'exact'")
-        assert (own["optimal"].any(), own["lower_bound"].notna().any(), set(own["status"])) == (False, False, {"ok"})
+        claimed = results().query("heuristic != 'exact'")
+        assert (claimed["optimal"].any(), claimed["lower_bound"].notna().any(), set(claimed["status"])) == (
+            False,
+            False,
+            {"ok"},
+        )
         assert f"but {witness} has a sequence" in err
     assert "is false" in Path("outputs/x/report.html").read_text(encoding="utf-8")
 

@@ -231,7 +231,7 @@ def ranked_figures(name, labels):
         said += [answer(group), group.pairs, friedman_test(group.deviations), mean_ranks(group.deviations).to_dict()]
         for table in (leaderboard(group), by_size(group, "arpd"), by_size(group, "pbs"), by_instance(group)):
             bold = ((table.rows[row][0], table.header[column]) for row, column in table.best)
-            said.append(sorted(place for place in bold if place[1] != "CPU s"))
+            said.append(sorted(place for place in bold if place[1] not in ("CPU s", "primal integral")))
     return said
 
 

@@ -23,8 +23,13 @@ def test_every_metric_by_hand():
             order = sorted(range(6), key=lambda job: sign * sum(rows[job]))
             tob[name].append(np.dot([0.25, 0.75], literal.objectives(rows, order) / optima))
     for name, other in (("spt", "lpt"), ("lpt", "spt")):
-        own = np.array(tob[name])
-        expected = [own.mean(), 100 * (own.mean() - 1), 100 * (own.max() - 1), 100 * np.mean(own <= tob[other])]
+        balances = np.array(tob[name])
+        expected = [
+            balances.mean(),
+            100 * (balances.mean() - 1),
+            100 * (balances.max() - 1),
+            100 * np.mean(balances <= tob[other]),
+        ]
         assert summary.loc[name, ["tob", "arpd", "mpd", "pbs"]].tolist() == pytest.approx(expected)
 
 

@@ -10,7 +10,7 @@ from nwfs_lab import Budget, InputError, Instance, Objective, showing_bounds, so
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.instances.catalogue import best_known
 from nwfs_lab.search.anytime.search import Search
-from nwfs_lab.search.bounds.assignment import column_prices, whole_duals
+from nwfs_lab.search.bounds.assignment import column_duals, whole_duals
 from nwfs_lab.search.bounds.lower import lower_bound
 from nwfs_lab.search.proofs import circuit
 from nwfs_lab.search.proofs.subsets import optimal_sequence
@@ -38,7 +38,7 @@ def test_the_circuit_model_alone_equals_dynamic_programming(rows):
 def test_bounds_hold_however_early_the_auction_stops(rows, alpha, looks):
     objective = Objective(Instance(rows), alpha)
     d, stops = objective.distances, iter([False] * looks)
-    duals = whole_duals(d, column_prices(d, lambda: next(stops, True)))
+    duals = whole_duals(d, column_duals(d, lambda: next(stops, True)))
     assert lower_bound(objective, duals) <= objective(optimal_sequence(d, *objective.weights))
 
 

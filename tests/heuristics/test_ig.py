@@ -19,7 +19,7 @@ def plain_greedy(cost, start, removed, temperature, seed, iterations):
         return (seed >> 33) * count >> 31
 
     def inserted(jobs, job):
-        return min((jobs[:at] + [job] + jobs[at:] for at in range(len(jobs) + 1)), key=cost)
+        return min((jobs[:position] + [job] + jobs[position:] for position in range(len(jobs) + 1)), key=cost)
 
     best = current = trial = start
     for _ in range(iterations):
@@ -31,7 +31,7 @@ def plain_greedy(cost, start, removed, temperature, seed, iterations):
                 order.append(job)
                 order[other], order[-1] = job, order[other]
             for job in order:
-                trial = min(trial, inserted([own for own in trial if own != job], job), key=cost)
+                trial = min(trial, inserted([other for other in trial if other != job], job), key=cost)
         worse = cost(trial) - cost(current)
         if worse <= 0 or worse < -temperature * math.log((draw(2**30) + 0.5) / 2**30):
             current, best = trial, min(best, trial, key=cost)
@@ -48,7 +48,7 @@ def test_it_equals_a_plain_version_wherever_it_is_stopped(rows, alpha, removed, 
     while left:
         left -= greedy.run(tries, left)
     assert greedy.best.tolist() == plain_greedy(objective, start, removed, heat * objective.unit, 5, 6)
-    assert greedy.least == objective(greedy.best)
+    assert greedy.incumbent == objective(greedy.best)
 
 
 @pytest.mark.parametrize(("alpha", "optimum"), [(1, 1486), (0, 15674)])
@@ -62,7 +62,7 @@ def test_the_unit_makes_differences_alike_at_any_alpha_and_scale():
     assert Objective(rows, 1).unit == rows.mean()
     assert Objective(rows, 0).unit == pytest.approx(rows.mean() * 25.5)
     objectives = [Objective(rows * scale, alpha) for scale in (1, 1000) for alpha in (0, 0.3, 0.5, 1)]
-    assert [own(order) / own.unit for own in objectives] == pytest.approx([100] * 8, rel=0.15)
+    assert [objective(order) / objective.unit for objective in objectives] == pytest.approx([100] * 8, rel=0.15)
     assert Objective([[0, 0]], 0.5).unit > 0
 
 

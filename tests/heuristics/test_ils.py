@@ -14,7 +14,7 @@ from nwfs_lab import Budget, Instance, Objective, solve, taillard_instance
 from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.random_sets import DISTRIBUTIONS, random
 from nwfs_lab.search.anytime.annealing import exchange_change
-from nwfs_lab.search.anytime.crossover import breed, jobs_of
+from nwfs_lab.search.anytime.crossover import Population, breed, jobs_of
 from nwfs_lab.search.anytime.search import Search
 from nwfs_lab.search.moves.tour import completions, new_tour
 from support import BARE, alphas, cli, mlflow_runs, sweep, times
@@ -42,7 +42,13 @@ def test_children_are_tours_with_the_value_that_crossover_claims(rows, alpha, se
         counts[range(n + 1), member] += 1
     before = np.array([objective(jobs_of(member)) for member in members])
     values = before.copy()
-    breed(objective.distances, *objective.weights, near, members, values, counts, np.zeros(6), np.arange(5) % 4)
+    breed(
+        objective.distances,
+        *objective.weights,
+        near,
+        Population(members, values, counts, np.zeros(6)),
+        np.arange(5) % 4,
+    )
     assert [objective(jobs_of(member)) for member in members] == values.tolist()
     assert all(sorted(jobs_of(member)) == list(range(n)) for member in members)
     assert (values <= before).all()

@@ -27,7 +27,7 @@ def cost_of(shop, objective):
 def test_the_moves_take_the_plain_steps_on_the_true_value(kind):
     for seed in range(120):
         rng = random.Random(seed)
-        shop = random_shop(rng, kind, most=8)
+        shop = random_shop(rng, kind, max_jobs=8)
         objective = Objective(Instance(**shop), rng.choice((0, 1, 0.5)))
         cost, jobs = cost_of(shop, objective), rng.sample(range(len(shop["times"])), len(shop["times"]))
         for exchange in (False, True):
@@ -38,9 +38,9 @@ def test_the_moves_take_the_plain_steps_on_the_true_value(kind):
         assert moves.best_reinsertion(objective, jobs).tolist() == literal.best_reinsertion(cost, jobs), seed
         index, added = moves.best_insertion(objective, jobs[1:], jobs[0])
         assert added == cost(literal.insert(cost, jobs[1:], jobs[:1])) - cost(jobs[1:]), seed
-        own = moves_for(objective)
-        assert own.pair_insertion(np.array(jobs)).tolist() == literal.pair_insertion(cost, jobs), seed
-        assert own.best_forward_move(np.array(jobs)).tolist() == min(
+        shop_moves = moves_for(objective)
+        assert shop_moves.pair_insertion(np.array(jobs)).tolist() == literal.pair_insertion(cost, jobs), seed
+        assert shop_moves.best_forward_move(np.array(jobs)).tolist() == min(
             literal.forward_moves(jobs), key=cost, default=jobs
         ), seed
 
@@ -48,7 +48,7 @@ def test_the_moves_take_the_plain_steps_on_the_true_value(kind):
 def test_a_value_beside_a_trail_is_the_true_one_on_long_sequences():
     for seed in range(300):
         rng = random.Random(seed)
-        shop = random_shop(rng, "parallel", most=60, highs=(2, 99))
+        shop = random_shop(rng, "parallel", max_jobs=60, highs=(2, 99))
         n, decoder = len(shop["times"]), Instance(**shop).shop.decoder
         retrace(decoder, trail := new_trail(decoder), jobs := np.arange(n), 0)
         i, j = sorted(rng.choices(range(n), k=2))
@@ -61,7 +61,7 @@ def test_a_value_beside_a_trail_is_the_true_one_on_long_sequences():
 def test_every_heuristic_works_and_reports_its_true_value(kind):
     for seed in range(12):
         rng = random.Random(seed)
-        shop, alpha = random_shop(rng, kind, most=25, highs=(1, 99, 10**8)), (0, 1, 0.5)[seed % 3]
+        shop, alpha = random_shop(rng, kind, max_jobs=25, highs=(1, 99, 10**8)), (0, 1, 0.5)[seed % 3]
         instance = Instance(**shop, job_data={"due": [sum(row) for row in shop["times"]]})
         for name, plugin in built_in_heuristics().items():
             found = solve(instance, name, alpha=alpha, **{"iterations": 3} if "budget" in plugin.needs else {})
@@ -75,7 +75,7 @@ def test_exact_equals_enumeration_with_setups_and_ready_times(shortcut, monkeypa
         monkeypatch.setitem(exact.__globals__, "prove_by_subsets", lambda *_: None)
     for seed in range(150):
         rng = random.Random(seed)
-        shop, alpha = random_shop(rng, "line", most=6, highs=(1, 3, 99)), rng.choice((0, 1, 0.3))
+        shop, alpha = random_shop(rng, "line", max_jobs=6, highs=(1, 3, 99)), rng.choice((0, 1, 0.3))
         objective, found = (
             Objective(Instance(**shop), alpha),
             solve(Instance(**shop), "exact", alpha=alpha, time_limit=60),
@@ -88,7 +88,7 @@ def test_exact_equals_enumeration_with_setups_and_ready_times(shortcut, monkeypa
 def test_exact_and_the_front_equal_enumeration_of_starts_with_parallel_machines():
     for seed in range(60):
         rng = random.Random(seed)
-        shop = random_shop(rng, "parallel", most=4, highs=(1, 2))
+        shop = random_shop(rng, "parallel", max_jobs=4, highs=(1, 2))
         shop["times"] = shop["times"][: 3 + (sum(map(sum, shop["times"])) < 10)]
         instance, points = Instance(**shop), all_timetables(shop)
         for alpha in (0, 1, 0.5):
@@ -98,7 +98,10 @@ def test_exact_and_the_front_equal_enumeration_of_starts_with_parallel_machines(
             assert quick_bound(objective) <= least, seed
         front = pareto_front(instance)
         best = [(a, b) for a, b in sorted(points) if not any(c <= a and d <= b and (c, d) != (a, b) for c, d in points)]
-        assert ([(own.makespan, own.total_completion_time) for own in front], front.exact) == (best, True), seed
+        assert ([(schedule.makespan, schedule.total_completion_time) for schedule in front], front.exact) == (
+            best,
+            True,
+        ), seed
 
 
 def test_an_optimum_that_no_order_gives_is_kept_as_a_start():

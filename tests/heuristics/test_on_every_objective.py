@@ -13,7 +13,7 @@ from nwfs_lab import Bounded, InputError, Instance, Objective, moves, pareto_fro
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.moves import moves_for
-from nwfs_lab.search.proofs import best_of_all
+from nwfs_lab.search.proofs import instant_optimum
 from support import TABLE_3_3, heard
 
 KINDS = pytest.mark.parametrize("kind", ["line", "parallel"])
@@ -36,7 +36,7 @@ def due_instance(jobs, seed=0, **extras):
 
 @KINDS
 def test_each_move_equals_enumeration(kind):
-    for rng, shop, objective, cost in cases(kind, 108, most=7):
+    for rng, shop, objective, cost in cases(kind, 108, max_jobs=7):
         jobs = rng.sample(range(len(shop["times"])), len(shop["times"]))
         for exchange in (False, True):
             built = moves.insertion_pass(objective, jobs, exchange=exchange)
@@ -61,13 +61,12 @@ def test_exact_equals_enumeration_on_a_line():
         assert objective.is_called or quick_bound(objective) <= objective(best), shop
 
 
-def test_branching_alone_finds_the_optimum_with_and_without_its_memory():
+def test_branching_alone_finds_the_optimum():
     for _, shop, objective, _ in cases("line", 400):
-        jobs = np.arange(len(shop["times"]))
-        least = min(map(objective, permutations(jobs))) if not objective.is_called else None
-        for memory in () if least is None else (0, 10**6):
-            best, has_seen_all = best_of_all(objective, jobs, lambda: False, lambda _: None, memory)
-            assert (objective(best), has_seen_all) == (least, True), shop
+        if not objective.is_called:
+            assert objective(instant_optimum(objective)) == min(
+                map(objective, permutations(range(len(shop["times"]))))
+            ), shop
 
 
 def test_exact_equals_the_best_of_all_timetables_with_parallel_machines():
@@ -131,7 +130,7 @@ def test_the_searches_minimise_what_is_named(name, extras):
 
 @pytest.mark.parametrize("heuristic", ["ait", "cfi"])
 def test_ait_and_cfi_follow_their_procedure_on_a_named_objective(heuristic):
-    for _, shop, objective, cost in cases("line", 18, most=7):
+    for _, shop, objective, cost in cases("line", 18, max_jobs=7):
         if objective.has_weights:
             continue
         best = solve(objective.instance, "isa").sequence
@@ -178,3 +177,15 @@ def test_a_proof_for_another_objective_is_refuted():
 
     found, said = heard(solve, due_instance(8), mistaken, objective="max_lateness")
     assert (found.optimal, found.lower_bound, "bound is false" in said) == (False, None, True)
+
+
+@pytest.mark.parametrize("name", ["total_completion_time", "weighted_tardiness", "max_lateness", "tardy_jobs"])
+def test_large_numbers_change_no_proof_with_parallel_machines(name):
+    for seed in range(6):
+        rng, found = np.random.default_rng(seed), []
+        times, due, weight = rng.integers(1, 9, (4, 2)), rng.integers(0, 20, 4), rng.integers(0, 5, 4)
+        for factor in (1, 3 * 10**8):
+            data = {"due": due * factor, "weight": weight}
+            solution = solve(Instance(times * factor, capacities=[2, 1], job_data=data), "exact", objective=name)
+            found.append((solution.value / (1 if name == "tardy_jobs" else factor), solution.optimal))
+        assert found[0] == found[1] == (found[0][0], True), seed

@@ -64,7 +64,9 @@ def faults(cases, table, suite, said=""):
             yield f"{a['Surgeon']}: in two places"
     for pool, enter, leave in (("bays", "call", "room_in"), ("beds", "room_out", "recovery_out")):
         moments = [max(row[enter], _now(suite)) for row in rows if not row.get("started") and row[enter] < row[leave]]
-        is_over = suite[pool] and any(sum(r[enter] <= at < r[leave] for r in rows) > suite[pool] for at in moments)
+        is_over = suite[pool] and any(
+            sum(r[enter] <= moment < r[leave] for r in rows) > suite[pool] for moment in moments
+        )
         if is_over and not (pool == "bays" and "in holding at once" in said):
             yield pool
 

@@ -14,17 +14,18 @@ def check(cases, turnover, bays, beds, overlap=0):
     """Each case has room, surgeon, fixed, opens, durations, and times: call, in, out and home."""
     for case in cases:
         assert all(
-            abs(b - a - own) < EPS for (a, b), own in zip(pairwise(case["times"]), case["durations"], strict=True)
+            abs(b - a - duration) < EPS
+            for (a, b), duration in zip(pairwise(case["times"]), case["durations"], strict=True)
         )
         assert case["times"][1] >= case["opens"] - EPS
     for room in {case["room"] for case in cases}:
-        own = sorted((case for case in cases if case["room"] == room), key=lambda case: case["times"][1])
-        assert all(b["times"][1] >= a["times"][2] + turnover - EPS for a, b in pairwise(own))
-        blocks = [surgeon for surgeon, _ in groupby(case["surgeon"] for case in own) if surgeon]
+        in_room = sorted((case for case in cases if case["room"] == room), key=lambda case: case["times"][1])
+        assert all(b["times"][1] >= a["times"][2] + turnover - EPS for a, b in pairwise(in_room))
+        blocks = [surgeon for surgeon, _ in groupby(case["surgeon"] for case in in_room) if surgeon]
         assert len(blocks) == len(set(blocks))
-        for case in own:
+        for case in in_room:
             if case["fixed"] in ("first", "last"):
-                assert case is own[0 if case["fixed"] == "first" else -1]
+                assert case is in_room[0 if case["fixed"] == "first" else -1]
             elif case["fixed"]:
                 assert abs(case["times"][1] - case["fixed"]) < EPS
     for a, b in combinations(cases, 2):
@@ -40,17 +41,21 @@ def simulate(orders, durations, opens, turnover, beds, calls=None, bays=None, qu
     entry, leave, prepared, queue, home = {}, {}, {}, list(queue), []
     lists, free, now = [list(order) for order in orders], [opens] * len(orders), opens - 300
     while any(lists):
-        ended = [(entry[own[0]] + durations[own[0]][1], r) for r, own in enumerate(lists) if own and own[0] in entry]
+        ended = [
+            (entry[queue[0]] + durations[queue[0]][1], r)
+            for r, queue in enumerate(lists)
+            if queue and queue[0] in entry
+        ]
         for end, r in sorted(ended):
             recovery = durations[lists[r][0]][2]
             if end <= now and (not recovery or sum(time > now for time in home) < beds):
                 home.append(now + recovery)
                 leave[lists[r].pop(0)], free[r] = now, now + turnover
-        for r, own in enumerate(lists):
-            if own and own[0] not in entry and free[r] <= now:
-                there = calls is None or prepared.get(own[0], now + 1) <= now
-                if there and (own[0] not in (follows or {}) or follows[own[0]] in leave):
-                    entry[own[0]] = now
+        for r, room_list in enumerate(lists):
+            if room_list and room_list[0] not in entry and free[r] <= now:
+                there = calls is None or prepared.get(room_list[0], now + 1) <= now
+                if there and (room_list[0] not in (follows or {}) or follows[room_list[0]] in leave):
+                    entry[room_list[0]] = now
         while queue and calls[queue[0]] <= now and len(prepared.keys() - entry.keys()) < bays:
             prepared[queue[0]] = now + durations[queue[0]][0]
             queue.pop(0)

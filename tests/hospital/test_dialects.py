@@ -60,16 +60,18 @@ def test_logs_come_back_the_same():
         days = {day.day for day, _, _ in cases}
         if not cases or (date(cases[0][0])[:3] in ("24.", "25.", "26.") and max(days) - min(days) < 3):
             continue
-        lengths = [[(b - a).seconds // 60 for a, b in zip(own, own[1:], strict=False)] for _, _, own in cases]
+        lengths = [
+            [(b - a).seconds // 60 for a, b in zip(moments, moments[1:], strict=False)] for _, _, moments in cases
+        ]
         counted = rng.random() < 0.25
         headings = ["Hold", "OR", "PACU"] if counted else headings
         grouped, rows, above = rng.random() < 0.3, [], (None, None)
-        for number, ((day, room, stamps), own) in enumerate(zip(cases, lengths, strict=True)):
+        for number, ((day, room, stamps), case_lengths) in enumerate(zip(cases, lengths, strict=True)):
             keys = [date(day), rng.choice(("{}", "0{}", "{}.0")).format(room)]
             if grouped:
                 keys = [keys[0] * (day != above[0]), keys[1] * ((day, room) != above)]
             # With times alone, a case that checks in after midnight still stands under its list's day.
-            rows.append([*keys, f"c{number}", *(own if counted else map(stamp, stamps))])
+            rows.append([*keys, f"c{number}", *(case_lengths if counted else map(stamp, stamps))])
             above = day, room
         path = dressed(rng, [["Day", "Room", "Case", *headings], *rows])
         try:
@@ -83,8 +85,8 @@ def test_logs_come_back_the_same():
             for line in log.lines
             for case in line.cases
         ]
-        expected = [(day, room, f"c{at}", lengths[at]) for at, (day, room, _) in enumerate(cases)]
-        assert sorted(found, key=lambda own: own[:2]) == expected or "the language" in " ".join(log.warnings), seed
+        expected = [(day, room, f"c{position}", lengths[position]) for position, (day, room, _) in enumerate(cases)]
+        assert sorted(found, key=lambda found: found[:2]) == expected or "the language" in " ".join(log.warnings), seed
     assert refused < ROUNDS // 10
 
 

@@ -6,9 +6,9 @@ from statistics import median
 import numpy as np
 import pytest
 
+from nwfs_lab.hospital.forecast.case_arrays import Experience
 from nwfs_lab.hospital.forecast.distributions import Quantiles, group_effects
 from nwfs_lab.hospital.forecast.estimator import Estimator
-from nwfs_lab.hospital.forecast.experience import Experience
 from nwfs_lab.hospital.forecast.ranges import DrawnStarts, calibrated_level
 from nwfs_lab.hospital.forecast.slow_days import DURATION, TURNOVER, SlowDays
 from nwfs_lab.hospital.records import Case

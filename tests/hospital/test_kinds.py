@@ -349,8 +349,8 @@ def test_sheets_with_their_own_days_and_order_of_columns():
             ("Feb", [["OR", "Day", "Hold"], [45, 5, 30], ["x", 6, 9]]),
         ):
             sheet = book.add_worksheet(name)
-            for at, row in enumerate(rows):
-                sheet.write_row(at, 0, row)
+            for position, row in enumerate(rows):
+                sheet.write_row(position, 0, row)
     log = read_log("log.xlsx", LogOptions("Hold,OR", day="Day", sheet="all"))
     assert (minutes(log), len(log.lines)) == ([[20, 60], [30, 45]], 2)
     assert (log.skipped[0].line, '"Feb"' in log.skipped[0].detail) == (3, True)

@@ -57,7 +57,9 @@ def test_a_list_then_with_fixed_cases_then_half_done(capsys, seed):
         row = table[case["Case"]]
         case["Fixed"] = "last" * (case["Fixed"] == "last")
         case |= {
-            given: hhmm(row[own]) for given, own in (("started", "room_in"), ("done", "room_out")) if row[own] <= now
+            given: hhmm(row[column])
+            for given, column in (("started", "room_in"), ("done", "room_out"))
+            if row[column] <= now
         }
     suite["now"] = hhmm(now)
     _, table, error = planned(capsys, cases, suite)
@@ -95,8 +97,8 @@ def test_the_checker_sees_each_kind_of_fault():
     ]
     table = {
         name: {"case": name, "room": room, "position": position}
-        | dict(zip(TIMES, (at - 20, at, at + 60, at + 90), strict=True))
-        for name, room, position, at in (("A", "1", 1, 480), ("B", "1", 2, 545), ("C", "2", 1, 470))
+        | dict(zip(TIMES, (entry - 20, entry, entry + 60, entry + 90), strict=True))
+        for name, room, position, entry in (("A", "1", 1, 480), ("B", "1", 2, 545), ("C", "2", 1, 470))
     }
     assert set(faults(cases, table, {"turnover": 10, "beds": 1, "bays": 1})) == {
         *("B: fixed time", "C: too early", "1: turnover", "1: last", "S: in two places", "bays", "beds")
@@ -107,7 +109,9 @@ def test_one_room_gets_the_least_flow_time_and_the_same_plan_again(capsys):
     rng = random.Random(1)
     cases = [{"Case": f"C{n}", "Room": 1, "Pre": 20, "OR": rng.randint(20, 70), "Rec": 30} for n in range(6)]
     _, table, _ = planned(capsys, cases, {"turnover": 10})
-    least = min(sum((6 - at) * case["OR"] for at, case in enumerate(order)) for order in permutations(cases))
+    least = min(
+        sum((6 - position) * case["OR"] for position, case in enumerate(order)) for order in permutations(cases)
+    )
     assert sum(row["room_out"] - START for row in table.values()) == least + 10 * 15
     runs = [cli(capsys, "plan", "example", "--beds", 2, "--json")[1] for _ in range(2)]
     assert runs[0] == runs[1] and json.loads(runs[0])["peak_beds"] == 2

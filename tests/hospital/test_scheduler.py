@@ -71,7 +71,7 @@ def cost(day, entries):
 def test_a_proof_holds_against_every_timetable(seed):
     rng = random.Random(seed)
     minutes = [(rng.randint(0, 2), rng.randint(1, 3), rng.randint(0, 3)) for _ in range(4)]
-    cases = [Case(f"c{j}", "12"[j % 2], *own, rng.choice(("", "", "p"))) for j, own in enumerate(minutes)]
+    cases = [Case(f"c{j}", "12"[j % 2], *durations, rng.choice(("", "", "p"))) for j, durations in enumerate(minutes)]
     day = Day([Room("1", 0, 5), Room("2", 0, 5)], cases, rng.randint(0, 1), bays=1, beds=1)
     plan = schedule(day).plan
     found = cost(day, plan.room_in)

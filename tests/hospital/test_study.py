@@ -9,7 +9,7 @@ import pytest
 import literal
 from nwfs_lab import InputError, study_cases
 from nwfs_lab.hospital.records.synthetic import STAGES, SYNTHETIC_COLUMNS, synthetic_log
-from support import browser_page, cli, mlflow_runs, results, sample, sweep
+from support import browser_page, cli, heard, mlflow_runs, results, sample, sweep
 
 QUIET = ["report=false", "tracking=false"]
 
@@ -35,9 +35,9 @@ def test_every_figure_against_a_plain_replay():
     assert row[["apft_sd", "gain_low", "gain_high"]].tolist() == pytest.approx(
         [apft["exact"].std(), gains.mean() - reach, gains.mean() + reach]
     )
-    own = study.timetable.query("heuristic == 'exact' and basis == 'hindsight'")
-    assert sorted(own["case"]) == sorted(log["case"])
-    assert own.groupby("day")["recovery: end"].mean().tolist() == pytest.approx(apft["exact"].tolist())
+    proposed = study.timetable.query("heuristic == 'exact' and basis == 'hindsight'")
+    assert sorted(proposed["case"]) == sorted(log["case"])
+    assert proposed.groupby("day")["recovery: end"].mean().tolist() == pytest.approx(apft["exact"].tolist())
 
 
 def test_recorded_delays_are_never_gain(capsys):
@@ -132,12 +132,19 @@ def test_the_synthetic_hospital_has_its_stated_shape():
 
 def test_logs_are_instance_sets():
     synthetic_log(days=2, rooms=3).to_csv("log.csv")
-    own = [
+    log_options = [
         "instances.path=log.csv",
         "instances.stages=[holding,operating room,recovery]",
         "instances.day=day",
         "instances.room=room",
     ]
-    summary = sweep("heuristic=spt", "instances=cases,hospital", "instances.days=2", "instances.rooms=3", *own)
+    summary = sweep("heuristic=spt", "instances=cases,hospital", "instances.days=2", "instances.rooms=3", *log_options)
     assert summary["arpd"][0] == summary["arpd"][1]
     assert results()["instance"][0] == "2025-01-06 OR 1"
+
+
+def test_a_study_with_no_output_dir_writes_nothing():
+    log = pd.DataFrame({"day": [1, 1, 2, 2], "a": [20, 30, 25, 20], "b": [90, 40, 70, 35]})
+    options = {"day": "day", "stages": "a,b", "heuristics": "spt", "overrides": ["debug=true"]}
+    study, _ = heard(study_cases, log, output_dir=None, **options)
+    assert (study.cases, list(Path().iterdir())) == (4, [])

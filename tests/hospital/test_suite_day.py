@@ -39,8 +39,15 @@ def test_every_plan_holds_or_its_conflict_is_named():
         held += 1
         times = np.array([plan.call, plan.room_in, plan.room_out, plan.recovery_out]).T
         cases = [
-            {"room": c.room, "surgeon": c.surgeon, "fixed": c.fixed, "opens": 480, "durations": own, "times": at}
-            for c, own, at in zip(day.cases, day.durations, times, strict=True)
+            {
+                "room": c.room,
+                "surgeon": c.surgeon,
+                "fixed": c.fixed,
+                "opens": 480,
+                "durations": durations,
+                "times": moments,
+            }
+            for c, durations, moments in zip(day.cases, day.durations, times, strict=True)
         ]
         check(cases, day.turnover, day.bays, day.beds, day.surgeon_overlap)
         played = replay(plan, day.durations)
@@ -60,11 +67,11 @@ def test_the_replay_against_a_plain_simulation():
         follows = {b: a for s in "pqr" for a, b in pairwise(j for j in by_entry if day.cases[j].surgeon == s)}
         queue = sorted(range(len(day.cases)), key=lambda j: (plan.call[j], plan.room_in[j]))
         played = replay(plan, actual)
-        for at, own in enumerate(actual):
+        for scenario, durations in enumerate(actual):
             beds, bays = day.beds or len(queue), day.bays or len(queue)
-            entry, leave = simulate(plan.orders, own, 480, day.turnover, beds, plan.call, bays, queue, follows)
-            assert dict(enumerate(played.room_in[at])) == entry
-            assert dict(enumerate(played.room_out[at])) == leave
+            entry, leave = simulate(plan.orders, durations, 480, day.turnover, beds, plan.call, bays, queue, follows)
+            assert dict(enumerate(played.room_in[scenario])) == entry
+            assert dict(enumerate(played.room_out[scenario])) == leave
         blocked += played.blocked.sum()
     assert blocked > 0
 
@@ -75,7 +82,7 @@ def test_a_claimed_optimum_is_one_and_a_seed_repeats():
         day = random_day(seed, rooms=2, n=6, fixed=False)
         plan = best_plan(day, iterations=2000)
         others = [plan_of(day, orders) for orders in product(*map(permutations, day.listed))]
-        assert plan.recovery_out.sum() == min(own.recovery_out.sum() for own in others if not own.disordered)
+        assert plan.recovery_out.sum() == min(timed.recovery_out.sum() for timed in others if not timed.disordered)
         alone = replace(day, bays=None, beds=None)
         assert not plan.optimal or plan.recovery_out.sum() == best_plan(alone).recovery_out.sum()
         assert plan.orders == best_plan(day, iterations=2000).orders

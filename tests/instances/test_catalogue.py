@@ -3,10 +3,13 @@ import tarfile
 
 import pytest
 
+import due_dates
 import literal
 from nwfs_lab import read_instances, solve, taillard_instance
-from nwfs_lab.instances.catalogue import OBJECTIVES, best_known, entries
+from nwfs_lab.instances import with_due_dates
+from nwfs_lab.instances.catalogue import OBJECTIVES, Known, best_known, entries
 from nwfs_lab.instances.taillard import taillard
+from nwfs_lab.report import objective_gap
 from nwfs_lab.support.errors import percent_at_most
 from support import BARE, cli, results, sample, sweep
 
@@ -21,11 +24,11 @@ def check(instances, objectives=OBJECTIVES):
 
 
 def test_every_value_has_a_source_and_a_close_bound():
-    for known in entries().values():
+    for (_, objective), known in entries().items():
         assert known.source
-        assert 0.995 * known.ticks <= known.lower_bound <= known.ticks, known.name
+        assert 0.995 * known.ticks * (objective in OBJECTIVES) <= known.lower_bound <= known.ticks, known.name
         assert known.proven == (known.lower_bound == known.ticks), known.name
-    assert len(entries()) == 2 * (120 + 31 + 240) + 240
+    assert len(entries()) == 2 * (120 + 31 + 240) + 240 + 120 + 24
 
 
 def test_every_taillard_value_is_that_of_its_sequence():
@@ -45,6 +48,35 @@ def test_a_copy_of_vrf_gets_its_references(tmp_path, capsys):
     assert len({best_known(instance, "makespan").name for instance in instances}) == 480
     check(instances[::7], ["makespan"])
     check([instance for instance in instances if instance.n_jobs <= 60])
+
+
+@pytest.mark.filterwarnings("ignore:.*was taken for")
+@pytest.mark.parametrize(("name", "objective"), [("steel", "total_tardiness"), ("cicirello", "weighted_tardiness")])
+def test_every_value_with_due_dates_is_that_of_its_sequence(name, objective, tmp_path):
+    with tarfile.open(sample(f"due_dates/{name}.tar.xz")) as file:
+        file.extractall(tmp_path, filter="data")
+    paths = sorted(tmp_path.rglob("*.json"))
+    assert len(paths) in (24, 120)
+    for path in paths:
+        known, shop = entries()[read_instances(path)[0].digest, objective], json.loads(path.read_text())
+        shop["job_data"] = {"due": shop["due"], "weight": shop.get("weight", shop["due"])}
+        if known.sequence:
+            value = due_dates.value(shop, objective, list(map(int, known.sequence.split())))
+            assert float(value) == pytest.approx(known.ticks, abs=1e-6), path
+
+
+def test_a_value_with_due_dates_is_a_reference_and_can_be_beaten(capsys, monkeypatch):
+    instance = with_due_dates(taillard_instance("ta001"), (0.4, 0.6))
+    modest = solve(instance, "edd", objective="total_tardiness").value - 0.5
+    monkeypatch.setitem(entries(), (instance.digest, "total_tardiness"), Known(modest, False, "a test"))
+    overrides = ["instances.names=[ta001]", "instances.due=[0.4,0.6]", "objective=total_tardiness", *BARE]
+    assert "New record: ta001, total_tardiness" in cli(capsys, "run", "heuristic=edd,cfi", *overrides)[1]
+    assert set(results()[["objective_reference", "objective_reference_kind"]].itertuples(index=False)) == {
+        (modest, "best_known")
+    }
+    assert objective_gap(solve(instance, "edd", objective="total_tardiness"))["reference"] == modest
+    sweep("heuristic=edd", "reference=best_found", *overrides)
+    assert results()["objective_reference"].tolist() == [modest + 0.5]
 
 
 def test_an_entry_can_be_checked_again():
@@ -71,9 +103,9 @@ def test_solve_says_how_good_the_best_known_value_is(capsys):
 def test_a_sweep_shows_the_catalogues_bounds(capsys):
     out = cli(capsys, "run", "heuristic=spt", "alpha=0", "instances.min_jobs=500", *BARE)[1]
     known, rows = [best_known(instance, "tct") for instance in taillard(500)], results()
-    assert rows["tct_bound"].tolist() == [own.lower_bound for own in known]
+    assert rows["tct_bound"].tolist() == [entry.lower_bound for entry in known]
     assert rows["makespan_bound"].equals(rows["makespan_reference"])
-    worst = max(known, key=lambda own: own.ticks / own.lower_bound)
+    worst = max(known, key=lambda entry: entry.ticks / entry.lower_bound)
     assert f"all within {percent_at_most(worst.ticks, worst.lower_bound)} of optimal" in " ".join(out.split())
 
 

@@ -273,5 +273,5 @@ def test_each_instance_of_a_file_has_its_own_extras(tmp_path):
     times = "17 13\n14 18\n16 15\n"
     setups = "0 1 2\n3 0 4\n5 6 0\n" * 2
     (tmp_path / "all.txt").write_text(f"3 2\n{times}{setups}3 2\nMachines per stage: 2\n{times}3 2\n{times}")
-    found = [(own.setups is not None, own.capacities) for own in read_instances(tmp_path / "all.txt")]
+    found = [(instance.setups is not None, instance.capacities) for instance in read_instances(tmp_path / "all.txt")]
     assert found == [(True, (1, 1)), (False, (2, 2)), (False, (1, 1))]

@@ -78,5 +78,5 @@ def test_what_a_heuristic_returns_is_checked(function, message):
 def test_every_solve_builds_its_own_distance_matrix():
     instance, matrices = Instance(TABLE_3_1), []
     for _ in range(2):
-        solve(instance, lambda own: matrices.append(vars(own)["distances"]) or range(6))
+        solve(instance, lambda instance: matrices.append(vars(instance)["distances"]) or range(6))
     assert matrices[0] is not matrices[1]

@@ -18,7 +18,7 @@ DATA = {"due": [60, 100, -5, 150, 120], "weight": [1, 0, 2, 3, 1]}
 def test_the_judge_equals_a_plain_simulation(kind):
     for seed in range(150):
         rng = random.Random(seed)
-        shop = due_shop(rng, kind, most=9)
+        shop = due_shop(rng, kind, max_jobs=9)
         instance, jobs = Instance(**shop), rng.sample(range(len(shop["times"])), len(shop["times"]))
         schedule = Schedule(instance, jobs)
         assert schedule.completions[jobs].tolist() == completions(shop, jobs), seed

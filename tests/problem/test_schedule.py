@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import literal
-from nwfs_lab import InputError, Instance, Objective, Schedule
+from nwfs_lab import InputError, Instance, Objective, Schedule, Solution
 from support import alphas, times
 
 
@@ -45,3 +45,8 @@ def test_only_a_permutation_is_a_sequence(sequence):
 def test_alpha_lies_between_0_and_1(alpha):
     with pytest.raises(InputError, match="alpha="):
         Objective(Instance([[1]]), alpha)
+
+
+def test_a_solution_refuses_an_objectives_name():
+    with pytest.raises(InputError, match=r"Objective\(instance, 0, 'tardy_jobs'\)"):
+        Solution([[1, 2]], [0], objective="tardy_jobs")

@@ -75,9 +75,9 @@ def test_a_wrong_timetable_is_the_heuristics_fault(starts, message):
 def test_a_variant_is_another_instance_and_a_trivial_one_is_not():
     plain = taillard_instance("ta001")
     parts = [{"setups": np.ones((5, 20, 20))}, {"ready": [0, 0, 0, 0, 1]}, {"capacities": 2}, {"capacities": 3}]
-    variants = [Instance(plain.times, **own) for own in (*parts, {"job_data": {"due": range(20)}})]
-    assert len({plain.digest, *(own.digest for own in variants)}) == 6
-    assert [best_known(own, "makespan") for own in variants] == [None] * 5
+    variants = [Instance(plain.times, **extras) for extras in (*parts, {"job_data": {"due": range(20)}})]
+    assert len({plain.digest, *(instance.digest for instance in variants)}) == 6
+    assert [best_known(instance, "makespan") for instance in variants] == [None] * 5
     assert Instance(plain.times, setups=np.zeros((5, 20, 20)), ready=[0] * 5, capacities=[1] * 5, job_data={}) == plain
 
 

@@ -10,6 +10,7 @@ from nwfs_lab import InputError
 from nwfs_lab.report.statistics import all_pairs, instances_needed, pairs_with
 from support import BARE, cli, sweep
 
+pytestmark = pytest.mark.usefixtures("_few_figures")
 EIGHT = ["heuristic=exact,spt,lpt,fcfs,isa", "instances.names=[ta1,ta2,ta3,ta4,ta5,ta6,ta7,ta8]", "debug=true"]
 
 
@@ -40,7 +41,6 @@ def test_too_few_instances_for_all_pairs_are_enough_against_a_control(capsys):
     assert "significantly worse than exact (p = 0.031)" in said("control=spt")
 
 
-@pytest.mark.usefixtures("_few_figures")
 def test_a_control_is_found_by_its_label_and_checked_before_any_work():
     options = ["heuristic=ig,spt", "heuristic.d=2,3", "heuristic.temperature=1,2", "heuristic.iterations=1", *EIGHT[1:]]
     for control, message in (("ig", "fits 4 methods"), ("stp", "Did you mean spt")):

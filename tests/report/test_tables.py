@@ -20,8 +20,8 @@ def test_a_wide_and_long_report():
     tables, rows = Path("outputs/x/tables"), results()
     table = pd.read_csv(tables / "taillard_alpha1_by_instance.csv", index_col="instance")
     label = "ig(d=2, temperature=1)"
-    own = rows[(rows["label"] == label) & (rows["instance"] == "ta031")]
-    expected = [own["makespan"].min(), own["makespan"].mean(), own["makespan"].std(), own["rpd"].mean()]
+    seeds = rows[(rows["label"] == label) & (rows["instance"] == "ta031")]
+    expected = [seeds["makespan"].min(), seeds["makespan"].mean(), seeds["makespan"].std(), seeds["rpd"].mean()]
     assert table.loc["ta031", [f"{label} {end}" for end in ("best", "mean", "SD", "RPD %")]].tolist() == pytest.approx(
         expected, abs=0.051
     )

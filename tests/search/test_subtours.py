@@ -15,7 +15,7 @@ def test_a_proof_equals_dynamic_programming():
         objective = random_objective(rng, alpha=1)
         search = poor_search(objective, rng, 10**7)
         subtours.prove_by_subtours(search, 10**8)
-        assert objective(search.best) == search.least == search.bound == optimum(objective), seed
+        assert objective(search.best) == search.incumbent == search.bound == optimum(objective), seed
 
 
 @pytest.mark.parametrize("depth", [2, 3, 200])
@@ -27,8 +27,8 @@ def test_a_bound_holds_wherever_branches_or_depth_end(depth, monkeypatch):
         objective = random_objective(rng, alpha=1)
         search = poor_search(objective, rng, 10**7)
         subtours.prove_by_subtours(search, int(rng.integers(1, 20)))
-        assert search.bound <= optimum(objective) <= search.least == objective(search.best), seed
-        stopped += search.bound < search.least
+        assert search.bound <= optimum(objective) <= search.incumbent == objective(search.best), seed
+        stopped += search.bound < search.incumbent
     assert stopped > ROUNDS // 10
 
 
@@ -42,7 +42,7 @@ def test_cuts_give_a_valid_bound_and_keep_every_arc_of_a_shorter_tour():
         search.offer(min((np.roll(best, 1), search.best), key=objective))
         useful = arcs_after_cuts(search)
         assert search.bound <= objective(best), seed
-        if useful is not None and objective(best) < search.least:
+        if useful is not None and objective(best) < search.incumbent:
             assert useful[[search.n, *best], [*best, search.n]].all(), seed
         raised += search.bound > search.duals.makespan_bound
     assert raised > ROUNDS // 20

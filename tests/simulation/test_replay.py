@@ -11,7 +11,7 @@ KINDS = pytest.mark.parametrize("kind", ["line", "parallel"])
 
 
 def a_plan(rng, kind, highs=(3, 99)):
-    shop = random_shop(rng, kind, most=9, highs=highs)
+    shop = random_shop(rng, kind, max_jobs=9, highs=highs)
     n = len(shop["times"])
     return shop, Schedule(Instance(**shop), rng.sample(range(n), n))
 
@@ -27,7 +27,7 @@ def disturbed(rng, shop):
 
 def plain_line(shop, order, calls, actual):
     """Each job's entries, and its completion."""
-    left, last, rows = [own[0] for own in free_times(shop)], None, {}
+    left, last, rows = [stage_free[0] for stage_free in free_times(shop)], None, {}
     for job in order:
         time, rows[job] = calls[job], []
         for stage, duration in enumerate(actual[job]):
@@ -97,10 +97,13 @@ def test_no_decision_depends_on_a_duration_that_has_not_ended(kind, policy):
         actual = disturbed(rng, shop)
         before = replay(plan, actual, policy=policy, **more)
         now, other = rng.uniform(0, before.makespan), actual.copy()
-        for at in zip(*np.nonzero(before.ends > now), strict=True):
-            other[at] = max(now - before.starts[at], 0) + rng.uniform(0.001, 60)
+        for operation in zip(*np.nonzero(before.ends > now), strict=True):
+            other[operation] = max(now - before.starts[operation], 0) + rng.uniform(0.001, 60)
         after = replay(plan, other, policy=policy, **more)
-        decided = [[(job, own.calls[job]) for job in own.sequence if own.calls[job] <= now] for own in (before, after)]
+        decided = [
+            [(job, played.calls[job]) for job in played.sequence if played.calls[job] <= now]
+            for played in (before, after)
+        ]
         assert decided[0] == decided[1], seed
         changed += (before.calls != after.calls).any()
     assert changed > 40
@@ -124,17 +127,21 @@ def test_several_servers_equal_ciw():
         played = replay(plan, actual)
         order = played.sequence
 
-        class Own(ciw.dists.Distribution):
+        class Services(ciw.dists.Distribution):
             def sample(self, t=None, ind=None, table=actual[order]):
                 return table[ind.id_number - 1, ind.node - 1]
 
+        class Arrivals(ciw.dists.Distribution):
+            """Ciw's own Sequential cannot be copied from Python 3.14."""
+
+            gaps = [*np.diff(played.calls[order], prepend=0), np.inf]
+
+            def sample(self, t=None, ind=None):
+                return self.gaps.pop(0)
+
         network = ciw.create_network(
-            arrival_distributions=[
-                ciw.dists.Sequential([*np.diff(played.calls[order], prepend=0), np.inf]),
-                None,
-                None,
-            ],
-            service_distributions=[Own()] * 3,
+            arrival_distributions=[Arrivals(), None, None],
+            service_distributions=[Services()] * 3,
             routing=[[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.0, 0.0, 0.0]],
             number_of_servers=capacities,
             queue_capacities=[np.inf, 0, 0],
@@ -199,7 +206,7 @@ def test_shift_keeps_a_job_out_of_a_gap_that_it_was_not_to_use():
 
 def a_good_plan(rng, kind, alpha):
     """With zeros or decimals at times. `exact` gives timetables in which jobs pass each other."""
-    shop = random_shop(rng, kind, most=7, highs=(3, 20, 99))
+    shop = random_shop(rng, kind, max_jobs=7, highs=(3, 20, 99))
     if rng.random() < 0.3:
         shop["times"] = np.array(shop["times"]) / 10
     return solve(Instance(**shop), rng.choice(("exact", "exact", "neh")), alpha=alpha)

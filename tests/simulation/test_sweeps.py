@@ -20,7 +20,7 @@ def test_plans_are_solved_once_and_all_meet_the_same_scenarios(capsys):
     figures = ["arpd", "arpd_p95", "waiting", "waiting_p95"]
     assert summary.loc["mine"][figures].equals(summary.loc["neh"][figures])
     assert summary.loc[("neh", 0.3, "static"), "waiting"] > summary.loc[("neh", 0.3, "shift"), "waiting"] > 0
-    assert (summary["arpd_p95"] > summary["arpd"] + 1e-9).tolist() == [own[1] > 0 for own in summary.index]
+    assert (summary["arpd_p95"] > summary["arpd"] + 1e-9).tolist() == [key[1] > 0 for key in summary.index]
     assert rows.groupby("instance")["makespan_reference"].nunique().eq(1).all()
     assert {"waiting", "arpd_p95"} <= mlflow_runs()[1][0].data.metrics.keys()
     assert {run.data.params["policy"] for run in mlflow_runs()[1]} == {"static", "shift", "adaptive"}

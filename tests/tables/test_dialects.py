@@ -38,7 +38,7 @@ def table(rng, rows):
             for step, (machine, time) in enumerate(zip(machines, row, strict=True))
         ]
         body.sort(key=lambda row: (jobs.index(row[0]), rng.random()))
-        return [[row[at] for at in order] for row in (["Order", "Machine", "Step", "Duration"], *body)], {}
+        return [[row[position] for position in order] for row in (["Order", "Machine", "Step", "Duration"], *body)], {}
     columns = [[name, *column] for name, column in zip(machines, zip(*rows, strict=True), strict=True)]
     if rng.random() < 0.3:
         for column in columns:
@@ -66,7 +66,7 @@ def test_labelled_tables_come_back_the_same():
         assert found.times.tolist() == rows or "sum of the others" in said, seed
         assert ("left out" in said or "job data" in said) == bool(figures) or "sum of the others" in said, seed
         for key, values in found.job_data.items() if "sum of the others" not in said else ():
-            assert values.tolist() in [own for name, own in figures.items() if KEYS.get(name) == key], seed
+            assert values.tolist() in [values for name, values in figures.items() if KEYS.get(name) == key], seed
     assert refused <= ROUNDS // 100
 
 
@@ -83,7 +83,7 @@ def shop(rng):
     kind, labelled = rng.choice(("capacities", "job_data", "setups")), rng.random() < 0.5
     if kind == "setups":
         value = [[[rng.randint(1, 9) * (a != b) for b in range(n)] for a in range(n)] for _ in range(m)]
-        parts = [matrix, "SSD\n" * labelled, *(f"M{i}\n" * labelled + block(own) for i, own in enumerate(value))]
+        parts = [matrix, "SSD\n" * labelled, *(f"M{i}\n" * labelled + block(matrix) for i, matrix in enumerate(value))]
     else:
         counts, due = [rng.randint(2, 4) for _ in range(m)], [rng.randint(99, 999) for _ in rows]
         value, label, line = (

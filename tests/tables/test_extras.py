@@ -23,7 +23,7 @@ def text(rows, separator=" "):
 
 
 def table(header, *columns):
-    rows = ([f"J{j + 1}", *row, *(own[j] for own in columns)] for j, row in enumerate(ROWS))
+    rows = ([f"J{j + 1}", *row, *(column[j] for column in columns)] for j, row in enumerate(ROWS))
     return f"{header}\n{text(rows, ',')}"
 
 
@@ -46,7 +46,7 @@ def read(content, **options):
 BARE, TURNED = text(ROWS), text(COLUMNS)
 PAIRS = text([x for pair in enumerate(row) for x in pair] for row in ROWS)
 MATRICES = "".join(map(text, SETUPS))
-SSD = "SSD\n" + "".join(f"M{i}\n{text(own)}" for i, own in enumerate(SETUPS))
+SSD = "SSD\n" + "".join(f"M{i}\n{text(matrix)}" for i, matrix in enumerate(SETUPS))
 PLAIN = table("Job,M1,M2,M3")
 
 
@@ -54,7 +54,10 @@ PLAIN = table("Job,M1,M2,M3")
 def test_the_worked_files(file, best):
     found = read(CASES / file)[0]
     schedules = [Schedule(found, order) for order in permutations(range(5))]
-    assert (min(own.makespan for own in schedules), min(own.total_completion_time for own in schedules)) == best
+    assert (
+        min(schedule.makespan for schedule in schedules),
+        min(schedule.total_completion_time for schedule in schedules),
+    ) == best
 
 
 @pytest.mark.parametrize(
@@ -109,7 +112,7 @@ def test_machines_per_stage(content):
         "5 3\n" + PAIRS + SSD,
         "5\n3\n" + BARE + MATRICES,
         "3 5\n" + TURNED + MATRICES,
-        "5 3\n" + BARE + "".join(f"Setup times machine {i + 1}\n{text(own)}" for i, own in enumerate(SETUPS)),
+        "5 3\n" + BARE + "".join(f"Setup times machine {i + 1}\n{text(matrix)}" for i, matrix in enumerate(SETUPS)),
         "5 3\n" + BARE + MATRICES.replace("\n", ".0\n"),
         document(setups=SETUPS),
         document(times=COLUMNS, setups=np.transpose(SETUPS, (1, 2, 0)).tolist()),

@@ -132,13 +132,13 @@ PAIRS = text(([x for pair in enumerate(row) for x in pair] for row in ROWS), " "
         "Jobs,5\nStages,3\n\n" + wide("Job,S1,S2,S3"),
         long("5 3\n", "{j} {i} {p}"),
         long("i,j,p_ij\n", "{i},{j},{p}"),
-        json.dumps({"machines": [{"id": name, "times": own} for name, own in zip("abc", COLUMNS, strict=True)]}),
+        json.dumps({"machines": [{"id": name, "times": times} for name, times in zip("abc", COLUMNS, strict=True)]}),
         PAIRS + "\n5 3\n",
         "5 3\n1 1 1\n" + text(COLUMNS, " "),
         long("job,machine,time\n"),
-        long("job,machine,time\n", "{j},{i},{p}", order=lambda own: (own[1], own[0])),
+        long("job,machine,time\n", "{j},{i},{p}", order=lambda row: (row[1], row[0])),
         long("Zeit;Maschine;Auftrag\n", "{p};{name};A{j}"),
-        long("job,op,machine,duration (min)\n", "{j},{i}0,{name},{p}", order=lambda own: (own[0], -own[1])),
+        long("job,op,machine,duration (min)\n", "{j},{i}0,{name},{p}", order=lambda row: (row[0], -row[1])),
         long("job,step,time\n", "{j},{i},{p}"),
         long("id,job,machine,time,unit\n", "{j}{i}7,J{j},M{i},{p},min"),
         long("", "J{j},M{i},{p}"),
@@ -214,7 +214,7 @@ def test_a_heading_tells_what_is_no_machine(heading, kind, machines):
         (wide("Part,Cut,Thread,Coat", names=["M8", "M10", "M12", "M16", "M20"]), "--layout machine_rows"),
         (long("job,machine,time,setup\n", "J{j},M{i},{p},2"), "setups"),
         (long("", "{j},{i},{p}"), "a row an operation"),
-        (long("job,machine,time\n", order=lambda own: own[2] * 0 + (own[0] + own[1] * 3) % 4), "the order was taken"),
+        (long("job,machine,time\n", order=lambda row: row[2] * 0 + (row[0] + row[1] * 3) % 4), "the order was taken"),
         ("5\n3\n25 40 33 52 19\n" + BARE, "due dates"),
         ("5 3\n" + BARE + "25 40 33 52 19\n", "due dates"),
         ("5 3\nProcessing times\n" + BARE + "Due dates\n25\n40\n33\n52\n19\nWeights: 1 2 3 4 5\n", "weights"),
@@ -276,7 +276,7 @@ def test_columns_settle_it():
         (wide("Job,M1,M2,M3").replace("11", "#DIV/0!"), 'line 4, column "M3": "#DIV/0!" is a spreadsheet'),
         (long("job,machine,time\n") + "J1,M2,5\n", 'line 17: job "J1" is on machine "M2" again'),
         (long("job,machine,time\n").replace("J2,M2,8\n", ""), 'job "J2" has no row for machine "M2"'),
-        (long("job,machine,time\n", order=lambda own: (own[0], own[1] * (-1) ** own[0])), "job shop"),
+        (long("job,machine,time\n", order=lambda row: (row[0], row[1] * (-1) ** row[0])), "job shop"),
         (long("job,machine,plan,actual\n", "J{j},M{i},5,{p}"), '"plan" and column "actual" may each.*--columns'),
         (long("job,stage,machine,time\n", "J{j},{i},M{i}{j},{p}"), "hybrid"),
         (json.dumps({"times": ROWS, "factories": 2}), "distributed"),
@@ -309,8 +309,8 @@ def workbook(change=lambda sheet: None, before=(), after=()):
             *after,
         ]:
             sheet = book.add_worksheet(name)
-            for at, row in enumerate(rows):
-                sheet.write_row(at, 0, row)
+            for position, row in enumerate(rows):
+                sheet.write_row(position, 0, row)
         change(book.get_worksheet_by_name("Times"))
     return Path("jobs.xlsx")
 

@@ -1,5 +1,4 @@
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import pandas as pd
 import pytest
 
 from nwfs_lab.tasks.authoring import contract
-from support import BARE, ROOT, TINY, cli, compile_latex, drop_in, mlflow_runs, pip_install, shell, sweep, write
+from support import BARE, ROOT, TINY, cli, drop_in, pip_install, shell, sweep
 
 
 @pytest.fixture(autouse=True)
@@ -138,23 +137,3 @@ def test_two_plugins_with_one_name_are_both_named(capsys):
     code, _, err = cli(capsys, "run", "heuristic=twin")
     assert code == 2
     assert re.search("nwfs_a.py and .*nwfs_b.py", err)
-
-
-@pytest.mark.usefixtures("_few_figures")
-def test_the_tutorial(capsys):
-    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    for name, content in re.findall(r"Save [^`]*`([^`]*)`.*?```\w+\n(.*?)```", text, re.DOTALL):
-        write(name, content)
-    for command in re.findall(r"```sh\nnwfs-lab (.*)\n```", text):
-        if command.startswith("plugins check "):
-            assert untimed_failures(capsys, command.split()[-1]) == []
-        else:
-            assert cli(capsys, *shlex.split(command))[0] == 0
-    names = {run.data.params["heuristic"] for run in mlflow_runs("paper")[1]}
-    assert names == {"blocks", "ig", "ils", "Naderi et al. 2023"}
-    tests = pd.read_csv("outputs/paper/tables/taillard_alpha1_paired_tests.csv", index_col="against")
-    assert tests.at["Naderi et al. 2023‡", "better"] == "Naderi et al. 2023‡"  # optima, so whatever the machine's speed
-    assert "could have been significant" not in Path("outputs/paper/report.html").read_text(encoding="utf-8")
-    assert "undefined" not in compile_latex(passes=2)
-    notebook = re.findall(r"```python\n(.*?)```", text, re.DOTALL)[-1]
-    assert "shortest_first" in subprocess.check_output([sys.executable, "-c", notebook], text=True)

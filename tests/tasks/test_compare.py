@@ -20,7 +20,9 @@ def test_it_gives_what_one_sweep_of_them_all_gives(reference):
     sweep("heuristic=neh,cfi", *shared, "instances.count=6", "alpha=0,0.5,1,0.2", "reference=best_found", "name=b")
     whole = sweep("heuristic=spt,neh,cfi", *shared, f"reference={reference}")
     merged = compare("a", "outputs/b", reference=reference)
-    whole, merged = (own.set_index(["heuristic", "alpha", "seed"]).sort_index()[METRICS] for own in (whole, merged))
+    whole, merged = (
+        summary.set_index(["heuristic", "alpha", "seed"]).sort_index()[METRICS] for summary in (whole, merged)
+    )
     assert merged.equals(whole)
 
 

@@ -138,7 +138,7 @@ def test_the_views_in_a_browser(server, monkeypatch, capsys):
         assert charts[:2] == ["arpd", "cpu_seconds vs. arpd"]
         assert "arpd_by_cpu_ms" in charts
         sections = page.get_by_test_id("experiment-view-compare-runs-section-header").all_inner_texts()
-        assert [re.findall(r"\d+", text) for text in sections] == [["10"]]  # none for solves or failed
+        assert [re.findall(r"\d+", text) for text in sections] == [["11"]]  # none for solves or failed
         run = mlflow_runs("odd", server[1])[1][0]
         assert page.locator(f'input[type="color"][value="{run.data.tags["mlflow.runColor"]}"]').count() == 1
 

@@ -143,9 +143,14 @@ def test_a_users_file_that_is_named_like_one_of_pythons():
     assert (done.returncode, done.stderr, len(results())) == (0, "", 4)
 
 
+def test_a_command_of_a_test_can_be_interrupted():
+    script = "import signal; assert signal.getsignal(signal.SIGINT) is signal.default_int_handler"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
 def test_the_tests_that_interrupt_work_where_the_interrupt_is_ignored():
     """As under `make test &`."""
-    test = f"{Path(__file__).with_name('test_surviving.py')}::test_the_same_command_resumes[{signal.SIGINT}]"
+    test = f"{__file__}::test_a_command_of_a_test_can_be_interrupted"
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", test]
     done = subprocess.run(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN), capture_output=True)
     assert b"1 passed" in done.stdout

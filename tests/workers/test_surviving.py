@@ -16,7 +16,21 @@ import pytest
 
 from nwfs_lab.tracking.database import prepare
 from nwfs_lab.tracking.server import serving
-from support import BARE, COMMAND, TINY, cli, drop_in, free_port, gone, mlflow_runs, results, shell, sweep, wait_for
+from support import (
+    BARE,
+    COMMAND,
+    TINY,
+    cli,
+    drop_in,
+    free_port,
+    gone,
+    mlflow_runs,
+    results,
+    shell,
+    sweep,
+    wait_for,
+    workers_of,
+)
 
 FAULTS = """
 import ctypes, os, signal, sys
@@ -94,7 +108,7 @@ def test_each_fault_costs_only_its_own_solve(capsys):
     assert (runs["faulty"].info.status, runs["spt"].info.status) == ("FAILED", "FINISHED")
     assert "arpd" not in runs["faulty"].data.metrics
     assert pd.read_csv("outputs/x/summary.csv")["arpd"].isna().tolist() == [True, False]
-    assert psutil.Process().children() == []
+    assert workers_of(psutil.Process()) == []
 
     Path("mended").touch()
     code, out, _ = cli(capsys, *command)
@@ -124,7 +138,7 @@ def test_the_same_command_resumes(capsys, how):
     command = ["run", "heuristic=slow", *TWELVE, *BARE, "n_jobs=2"]
     with subprocess.Popen([*COMMAND, *command], stderr=subprocess.PIPE, text=True) as process:
         wait_for(lambda: len(stored()) == 5 and len(Path("calls").read_text().split()) == 7)
-        workers = psutil.Process(process.pid).children(recursive=True)
+        workers = workers_of(psutil.Process(process.pid))
         process.send_signal(how)
         err = process.communicate(timeout=300)[1]
     assert len(workers) == 2

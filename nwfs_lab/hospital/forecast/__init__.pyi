@@ -1,8 +1,8 @@
+from .case_arrays import Experience as Experience
 from .drawn_days import DRAWN_DAYS as DRAWN_DAYS
 from .drawn_days import OVERTIME as OVERTIME
 from .drawn_days import Forecast as Forecast
 from .drawn_days import Risk as Risk
-from .experience import Experience as Experience
 from .hindcasts import WARM_UP as WARM_UP
 from .hindcasts import Hindcast as Hindcast
 from .hindcasts import Hindcasts as Hindcasts
@@ -10,10 +10,11 @@ from .history import History as History
 from .history import Outlook as Outlook
 from .history import history_of as history_of
 from .lateness import Lateness as Lateness
-from .mornings import Foresight as Foresight
-from .mornings import known_each_morning as known_each_morning
+from .list_to_day import suite_day as suite_day
+from .list_to_day import with_durations as with_durations
+from .morning_estimates import Foresight as Foresight
+from .morning_estimates import known_each_morning as known_each_morning
 from .options import Given as Given
-from .setting import suite_day as suite_day
-from .setting import with_durations as with_durations
+from .ranges import PROMISED_SHARE as PROMISED_SHARE
 from .spread import ENOUGH as ENOUGH
 from .spread import Spread as Spread

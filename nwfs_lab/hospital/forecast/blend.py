@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nwfs_lab.hospital.forecast.case_arrays import Coded
 from nwfs_lab.hospital.forecast.distributions import Effects, group_effects
-from nwfs_lab.hospital.forecast.experience import Coded
 from nwfs_lab.support import Floats, Ints
 
 _ENOUGH = 20  # cases, to choose weights or to judge the surgeon's worth

@@ -9,8 +9,8 @@ import numpy as np
 from nwfs_lab.hospital.forecast.distributions import Quantiles
 from nwfs_lab.hospital.forecast.history import Outlook, weekday_code
 from nwfs_lab.hospital.forecast.lateness import FEWEST, LATEST, Lateness
+from nwfs_lab.hospital.forecast.list_to_day import shown_by_history
 from nwfs_lab.hospital.forecast.ranges import DrawnStarts, Levels
-from nwfs_lab.hospital.forecast.setting import shown_by_history
 from nwfs_lab.hospital.forecast.slow_days import DURATION, FIRST_START, TURNOVER, SlowDays
 from nwfs_lab.hospital.forecast.spread import Spread
 from nwfs_lab.hospital.records import Mask
@@ -130,7 +130,9 @@ class Forecast:
         habits, overlaps = self.outlook.habits, self.plan.day.overlaps[self.order]
         handover = np.tile(-overlaps, (DRAWN_DAYS, 1))
         follows = self._follows[self.order].tolist()
-        moves = [k >= 0 and self.plan.day.cases[k].room != c.room for k, c in zip(follows, self.cases, strict=True)]
+        moves = [
+            k >= 0 and self.plan.day.cases[k].room != case.room for k, case in zip(follows, self.cases, strict=True)
+        ]
         for overlapping in (False, True):
             columns = np.flatnonzero(np.array(moves) & ((overlaps > 0) == overlapping))
             if len(columns) and len(earlier := habits.handovers(overlapping)) >= FEWEST:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from nwfs_lab.hospital.forecast.blend import Basis, Blend, Evidence
-from nwfs_lab.hospital.forecast.experience import Coded, Experience
+from nwfs_lab.hospital.forecast.case_arrays import Coded, Experience
 from nwfs_lab.hospital.forecast.medians import Medians
 from nwfs_lab.support import Floats, Ints
 

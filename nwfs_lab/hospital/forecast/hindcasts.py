@@ -9,9 +9,9 @@ import numpy as np
 
 from nwfs_lab.hospital.forecast.drawn_days import Forecast
 from nwfs_lab.hospital.forecast.history import History
+from nwfs_lab.hospital.forecast.list_to_day import suite_day, with_durations
 from nwfs_lab.hospital.forecast.options import Given
 from nwfs_lab.hospital.forecast.ranges import Levels, calibrated_level
-from nwfs_lab.hospital.forecast.setting import suite_day, with_durations
 from nwfs_lab.hospital.records import ENTRY, Case
 from nwfs_lab.hospital.suite import as_listed
 from nwfs_lab.support import Floats

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from nwfs_lab.hospital.forecast.case_arrays import Codes, Experience
 from nwfs_lab.hospital.forecast.estimator import Estimator
-from nwfs_lab.hospital.forecast.experience import Codes, Experience
 from nwfs_lab.hospital.forecast.habits import Habits
 from nwfs_lab.hospital.records import (
     CALL,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.hospital.forecast.experience import Experience
+from nwfs_lab.hospital.forecast.case_arrays import Experience
 from nwfs_lab.support import Floats, Ints
 
 

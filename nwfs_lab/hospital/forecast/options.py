@@ -27,7 +27,7 @@ class Given:
 
 
 def _count(name: str, value: Any) -> int | None:
-    return None if value is None else whole_number(name, unquoted(value), least=1)
+    return None if value is None else whole_number(name, unquoted(value), minimum=1)
 
 
 def _minutes(name: str, value: Any) -> float | None:

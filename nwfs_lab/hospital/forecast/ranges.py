@@ -6,7 +6,7 @@ import numpy as np
 
 from nwfs_lab.support import Floats
 
-PROMISED = 0.8  # the share of starts that a range should hold
+PROMISED_SHARE = 0.8  # of the starts, that a range should hold
 _NARROWEST, _WIDEST = 0.3, 0.98
 _BY_CHANCE = 1.5  # standard errors
 _FEWEST_DAYS = 3
@@ -46,14 +46,14 @@ def calibrated_level(needed: list[Floats]) -> float:
     """
     days = [levels for levels in needed if len(levels)]
     if len(days) < _FEWEST_DAYS:
-        return PROMISED
+        return PROMISED_SHARE
     sizes = np.array([len(levels) for levels in days])
-    held = np.array([(levels <= PROMISED).sum() for levels in days])
+    held = np.array([(levels <= PROMISED_SHARE).sum() for levels in days])
     coverage = held.sum() / sizes.sum()
     by_days = ((held - coverage * sizes) ** 2).sum() * len(days) / (len(days) - 1) / sizes.sum() ** 2
-    variance = max(by_days, PROMISED * (1 - PROMISED) / sizes.sum())
-    miss = coverage - PROMISED
+    variance = max(by_days, PROMISED_SHARE * (1 - PROMISED_SHARE) / sizes.sum())
+    miss = coverage - PROMISED_SHARE
     if miss**2 <= _BY_CHANCE**2 * variance:
-        return PROMISED
-    aim = PROMISED + _BY_CHANCE**2 * variance / miss  # as James and Stein shrink an estimate
+        return PROMISED_SHARE
+    aim = PROMISED_SHARE + _BY_CHANCE**2 * variance / miss  # as James and Stein shrink an estimate
     return float(np.clip(np.quantile(np.concatenate(days), aim), _NARROWEST, _WIDEST))

@@ -17,10 +17,10 @@ def check_limits(lsl: Any, usl: Any) -> None:
 
 
 def baseline_day(until: Any, log: CaseLog) -> str | None:
-    if until is not None and isinstance(log.lines[0].day, int) and not str(until).isdecimal():
+    if until is None:
+        return None
+    if not isinstance(log.lines[0].day, int):
+        return str(iso_date("--baseline-until", until))
+    if not str(until).isdecimal():
         raise InputError(f'--baseline-until "{until}" is not a day number, and the log\'s days are. Give a number.')
-    return (
-        None
-        if until is None
-        else str(until if isinstance(log.lines[0].day, int) else iso_date("--baseline-until", until))
-    )
+    return str(until)

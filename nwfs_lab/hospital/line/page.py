@@ -87,11 +87,9 @@ def _control(study: Study) -> list[Block]:
     }
     labels = list(next(iter(grouped.values())))
     until, lsl, usl = about["baseline_until"], about["lsl"], about["usl"]
-    frozen = (
-        None
-        if until is None
-        else sum(int(week) <= int(until) if week.isdecimal() else week <= until for week in labels)
-    )
+    frozen = None
+    if until is not None:
+        frozen = sum(int(week) <= int(until) if week.isdecimal() else week <= until for week in labels)
     found = {title: control(list(by_week.values()), frozen) for title, by_week in grouped.items()}
     series = {title: result for title, result in found.items() if result}
     if len(series) < len(found):
@@ -107,11 +105,11 @@ def _control(study: Study) -> list[Block]:
     text += " With fewer than 20 weeks, limits are rough." * ((frozen or len(labels)) < 20)
     if weekend := study.days - sum(map(len, next(iter(grouped.values())).values())):
         text += f" {counted(weekend, 'weekend day')} count in the flow times above, but not here."
-    rows = [
-        [title, fixed(result.means.centre[0], 1), fixed(result.sigma, 1), fixed(result.baseline.std(ddof=1), 1)]
-        + [MISSING if value is None else f"{value:.2f}" for value in result.capability(lsl, usl).values()]
-        for title, result in series.items()
-    ]
+    rows = []
+    for title, result in series.items():
+        spread = [result.means.centre[0], result.sigma, result.baseline.std(ddof=1)]
+        indices = [MISSING if value is None else f"{value:.2f}" for value in result.capability(lsl, usl).values()]
+        rows.append([title, *(fixed(value, 1) for value in spread), *indices])
     spec_limits = " and ".join(
         f"{name} limit {value:g}" for name, value in (("lower", lsl), ("upper", usl)) if value is not None
     )

@@ -23,10 +23,17 @@ _COSTS = ("blocked", "overtime", "peak_recovery", "waiting", "waited_percent", "
 
 @dataclass
 class Study:
-    """`daily` has a row for each day, heuristic and basis; `timetable` a row for each case in each proposal.
+    """What `study_cases` returns. All times are minutes, and all results are scored on the actual durations.
 
-    The basis is `hindsight` (sequenced on actual durations), `planned`, or `replay` for the recorded order. All times
-    are minutes, and all results are scored on the actual durations.
+    Read `warnings` and `contradicted` before any gain. An order's basis is "hindsight" if it was chosen on the actual
+    durations, "planned" if on what was known beforehand, and "replay" for the recorded order. The constructor is the
+    framework's own.
+
+    Attributes:
+        name: Of its folder and its MLflow experiment.
+        daily: A row for each day, heuristic and basis.
+        timetable: A row for each case in each proposed order.
+        about: The settings and facts that the report is written from.
     """
 
     name: str
@@ -36,6 +43,7 @@ class Study:
 
     @property
     def model(self) -> str:
+        """ "line" or "suite"."""
         return "suite" if "suite" in self.about else "line"
 
     @property
@@ -58,18 +66,22 @@ class Study:
 
     @property
     def cases(self) -> int:
+        """The number of cases that were used."""
         return int(self.about["cases"])
 
     @property
     def days(self) -> int:
+        """The number of days."""
         return int(self.daily["day"].nunique())
 
     @property
     def skipped(self) -> int:
+        """The number of rows that were left out."""
         return len(self.about["skipped"])
 
     @property
     def skipped_rows(self) -> pd.DataFrame:
+        """Those rows, each with its `line`, `reason` and `detail`."""
         return pd.DataFrame(self.about["skipped"], columns=["line", "reason", "detail"])
 
     @property
@@ -129,6 +141,14 @@ class Study:
         return pd.DataFrame(rows).astype({"gain_low": float, "gain_high": float})
 
     def daily_apft(self, heuristic: str, basis: str) -> pd.Series:
+        """One order's average patient flow time on each day.
+
+        Args:
+            heuristic, basis: As a row of `summary` has them.
+
+        Returns:
+            The minutes, indexed by day.
+        """
         rows = self.daily[(self.daily["heuristic"] == heuristic) & (self.daily["basis"] == basis)]
         return rows.set_index("day")["apft"]
 
@@ -140,6 +160,7 @@ class Study:
         )
 
     def files(self) -> dict[str, str]:
+        """The text of each of its result files, by name."""
         daily = self.daily.astype(object).where(self.daily.notna(), None).to_dict("list")
         record = {"format": FORMAT, "name": self.name, "about": self.about, "daily": daily}
         tables = {

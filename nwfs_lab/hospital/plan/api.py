@@ -5,17 +5,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.hospital.plan.cautions import cautions
 from nwfs_lab.hospital.plan.chances import Chances
 from nwfs_lab.hospital.plan.durations import Durations
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.plan.ordering import best_order, kept_order
 from nwfs_lab.hospital.plan.page import page_of
+from nwfs_lab.hospital.plan.plan_warnings import cautions
 from nwfs_lab.hospital.plan.replanning import PreviousPlan, changes_in
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.settings import day_of, order_text, settings_text
-from nwfs_lab.hospital.records import USUAL_SESSION, CaseList, Sessions
+from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions
 from nwfs_lab.support import InputError, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
@@ -34,24 +34,140 @@ _EXAMPLE = {
 
 
 def plan_day(
-    cases: Any, *, timetable: str | Path | None = None, page: str | Path | None = None, **options: Any
+    cases: Any,
+    *,
+    planned: Names = NOT_GIVEN,
+    booked: str | None = None,
+    procedure: str | None = NOT_GIVEN,
+    room: str | None = NOT_GIVEN,
+    case_id: str | None = NOT_GIVEN,
+    day: str | None = None,
+    surgeon: str | None = NOT_GIVEN,
+    fixed: str | None = NOT_GIVEN,
+    not_before: str | None = None,
+    allowed_rooms: str | None = None,
+    empty_room: str | None = None,
+    priority: str | None = None,
+    routine: Names = (),
+    urgent: Names = (),
+    emergency: Names = (),
+    status: str | None = None,
+    going_ahead: Names = (),
+    left_out: Names = (),
+    called: str | None = None,
+    started: str | None = None,
+    done: str | None = None,
+    date: Any = None,
+    now: Any = None,
+    keep_order: bool = False,
+    previous: Any = None,
+    session: str | None = NOT_GIVEN,
+    sessions: Any = None,
+    turnover: float | None = NOT_GIVEN,
+    beds: int | None = NOT_GIVEN,
+    bays: int | None = NOT_GIVEN,
+    surgeon_overlap: float | None = None,
+    history: Any = None,
+    stages: Names = (),
+    in_room: Names = (),
+    stage_kind: str | None = None,
+    transfers: Names | None = None,
+    night: str | None = None,
+    history_procedure: str | None = None,
+    history_booked: str | None = None,
+    history_surgeon: str | None = None,
+    history_day: str | None = None,
+    history_room: str | None = None,
+    history_priority: str | None = None,
+    history_routine: Names = (),
+    history_session: str | None = None,
+    history_sessions: Any = None,
+    history_sheet: str | None = None,
+    history_unit: str | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    hidden: bool | None = None,
+    timetable: str | Path | None = None,
+    page: str | Path | None = None,
+    **options: Any,
 ) -> DayPlan:
-    """Give cases their rooms, order and call times, for a list in a file, a DataFrame, or "example".
+    """Give a day's cases their rooms, order and call times, as `nwfs-lab plan` does.
 
-    `options` takes those of `nwfs-lab plan`, with underscores: `planned`, `case_id`, `beds`, `history` and so on.
-    With `keep_order=True` the list is only timed. `previous` takes an earlier timetable, or the plan itself.
-    Nothing is written but `timetable` (.csv or .xlsx) and `page` (.html). Conflicting constraints raise InputError.
+    Columns are named by their headings, and "none" leaves one unused that would be found by its heading. The example
+    fills in those whose default is NOT_GIVEN. Nothing is written but `timetable` and `page`.
+
+    Args:
+        cases: A CSV or xlsx file or a DataFrame, with a row a case; or "example".
+        planned: The columns of the minutes for preparation, the room and recovery; or that of the room alone.
+        booked: In their place, the column of one time in the room, which a history corrects.
+        procedure: The column of procedures. With a history it gives the durations.
+        room, case_id, day: The columns of rooms, the cases' names and days. The default is to find them by their
+            headings.
+        surgeon: The column of surgeons. Each is in one room at a time, and has their cases there together.
+        fixed: The column whose cells are empty, "first", "next", "last" or a time of entering the room.
+        not_before: The column of the earliest times of entering the room.
+        allowed_rooms: The column of the rooms that a case without one may get. The default is all.
+        empty_room: What an empty room means: "above" or "unassigned". The default is to tell by the list's look.
+        priority: The column of urgency. An emergency goes next, and an urgent case before the routine ones.
+        routine, urgent, emergency: That column's own words for each, if they are not the usual ones.
+        status: The column of statuses. Cancelled, postponed and absent patients get no slot.
+        going_ahead, left_out: That column's own words for the cases that are planned, and for those that are not.
+        called: The column of when a patient was called, or yes. That call stands.
+        started, done: The columns of when a patient entered the room and left it. The defaults are "started" and
+            "done".
+        date: The day to plan, as "2026-03-02". The default is the list's last.
+        now: A time such as "10:30", before which nobody is called. The default is the list's latest call, start or end.
+        keep_order: Whether only to time the list in the order of its rows.
+        previous: The last timetable, as a file or DataFrame, or that `DayPlan`. It changes only where that pays.
+        session: The rooms' working day. The default is "08:00-16:00".
+        sessions: A file or DataFrame of hours, with the columns room, from, to, and optionally weekday and surgeon.
+        turnover: Minutes from one patient out to the next in. The default is the history's mean, or else 30.
+        beds, bays: Recovery beds and holding bays, for all rooms together. The default is the history's most, or else
+            no limit. To lift the history's, give as many as there are cases.
+        surgeon_overlap: Minutes before a patient leaves at which the surgeon's next may enter another room. The default
+            is what the history shows, or else none.
+        history: A log of earlier days. It adds each room's chance of overtime, and a range for each start.
+        stages: Its columns of durations, or of the timestamps that bound the stages. A history needs them.
+        in_room, stage_kind, transfers, night: How to understand those, as for `study_cases`.
+        history_procedure, history_booked, history_surgeon, history_day, history_room: Its columns, where their names
+            are not those of the list.
+        history_priority, history_routine: Its column of emergencies and add-ons, and the values of all other cases.
+        history_session, history_sessions: Its hours, if they were not those of the day to plan.
+        history_sheet, history_unit: Its sheets, and its unit if that is not the list's.
+        unit: Of plain numbers: "milliseconds", "seconds", "minutes", "hours" or "days".
+        date_order: "dmy", "mdy" or "ymd", for the likes of 03/04/2026.
+        decimal, separator, encoding, sheet, hidden: How the file is written, as for `read_instances`.
+        timetable: A .csv or .xlsx file to write the timetable to.
+        page: An .html file to write the sheet to, for printing.
+        **options: Nothing more is taken. A misspelt name is answered with the valid ones.
+
+    Returns:
+        A `DayPlan`. Its `warnings` are also issued as Python warnings. A list too long for its session has overtime.
+
+    Raises:
+        InputError: A row cannot be read, a word is unknown, the cases have no durations, or fixed places cannot all
+            hold. No file is written then.
+
+    Example:
+        >>> plan = nwfs_lab.plan_day("example")
+        >>> list(plan.timetable)
+        ['case', 'room', 'position', 'call', 'room_in', 'room_out', 'recovery_out']
     """
-    plan = _planned(cases, options, timetable, page)
+    plan = _planned(cases, PlanOptions.among(locals(), options), timetable, page)
     for text in plan.warnings:
         warnings.warn(text, stacklevel=2)
     return plan
 
 
 def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, page: str | Path | None) -> DayPlan:
-    if is_example := isinstance(source, str) and source == "example" and not Path(source).is_file():
+    is_example = isinstance(source, str) and source == "example" and not Path(source).is_file()
+    if is_example:
         source, given = shipped("examples") / "operating_list.csv", _EXAMPLE | given
-    options = PlanOptions.of(given)
+    options = PlanOptions(**given)
     files = (source, options.history, options.sessions, options.history_sessions, options.previous)
     inputs = [Path(file).expanduser() for file in files if isinstance(file, str | PathLike)]
     table_path, page_path = _output(timetable, TABLE_KINDS, inputs), _output(page, ("html", "htm"), inputs)
@@ -66,8 +182,7 @@ def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, p
 
 
 def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
-    is_assumed = options.session is None and options.sessions is None
-    sessions = Sessions(USUAL_SESSION if is_assumed else options.session, options.sessions)
+    sessions = Sessions.or_usual(options.session, options.sessions)
     # With a history, --day may be meant for that alone.
     case_list = CaseList(source, options, sessions, may_lack_day=options.history is not None)
     earlier = None if options.history is None else EarlierDays(options, case_list.date, sessions)

@@ -16,11 +16,18 @@ PLANNED, CALLED, UNDER_WAY, DONE = "planned", "called", "under way", "done"
 
 
 class DayPlan:
-    """`timetable` has a row a case and `rooms` a row a room. Their times are HH:MM, and run on past 24:00.
+    """What `plan_day` returns. Its times are HH:MM, and run on past 24:00. The constructor is the framework's own.
 
-    `record` is a sentence on how the forecasts fared on the history's own days, or None.
-    `proved` says whether no better plan exists. By the cases' names, `left_out` has the status of those that get no
-    slot, `assigned` the rooms that the plan chose, and `delayed` the minutes lost to cases that were put ahead.
+    Attributes:
+        warnings: Sentences on what to check before the plan is used.
+        assumptions: Sentences on the settings, the durations and where each came from.
+        proved: Whether it is proved that no better plan exists.
+        left_out: The status of each case that gets no slot, by its name.
+        assigned: The room of each case whose room the plan chose.
+        delayed: The minutes that each case lost to those that were put ahead of it.
+        record: A sentence on how the forecasts fared on the history's own days, or None.
+        date: The day that was planned, or None if the list names none.
+        source: What the list is called.
     """
 
     def __init__(
@@ -45,11 +52,8 @@ class DayPlan:
         }
         self.source, self.date = listed.source, None if listed.date is None else str(listed.date)
         self.warnings, self.assumptions = warnings, assumptions
-        self._timed, self._risk, self._procedures = (
-            timed,
-            chances and chances.risk,
-            [case.procedure for case in listed.cases],
-        )
+        self._timed, self._risk = timed, chances and chances.risk
+        self._procedures = [case.procedure for case in listed.cases]
         self.record = chances and chances.record
         # By case: whether it entered, and left, at a time that the list lacks.
         pairs = zip(listed.cases, timed.day.cases, strict=True)
@@ -107,27 +111,35 @@ class DayPlan:
 
     @property
     def timetable(self) -> pd.DataFrame:
+        """A row a case: `case`, `room`, `position`, `call`, `room_in`, `room_out` and `recovery_out`.
+
+        A history adds `room_in_from` and `room_in_to`, begun or called cases `status`, open rooms `assigned`, and a
+        previous plan `change`.
+        """
         return pd.DataFrame(self._case_rows())
 
     @property
     def rooms(self) -> pd.DataFrame:
+        """A row a room: its cases, first entry, last exit, session, `overtime` and `overtime_chance`."""
         return pd.DataFrame(self._room_rows())
 
     @property
     def overtime(self) -> int:
-        """Minutes, over all rooms."""
+        """The minutes beyond the sessions, over all rooms."""
         return round(self._timed.overtime.sum())
 
     @property
     def peak_beds(self) -> int:
+        """The most patients in recovery at once."""
         return peak(self._timed.room_out, self._timed.recovery_out)
 
     @property
     def peak_bays(self) -> int:
+        """The most patients in holding at once."""
         return peak(self._timed.call, self._timed.room_in)
 
     def to_dict(self) -> dict[str, Any]:
-        """What --json prints."""
+        """What `nwfs-lab plan --json` prints."""
         day = self._timed.day
         return {
             "warnings": self.warnings,

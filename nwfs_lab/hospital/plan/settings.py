@@ -75,8 +75,8 @@ def _with_sessions(day: Day, sessions: Sessions, date: object) -> Day:
             elsewhere = [times for times in by_room.get("", ()) if times.start < room.end and room.start < times.end]
             if found := by_room.get(room_key(room.name)) or elsewhere or by_room.get(""):
                 hours[case.surgeon, room.name] = found
-        theirs = tuple(room for room in case.allowed_rooms if room_key(room) in by_room)
-        cases.append(replace(case, allowed_rooms=theirs) if theirs and not case.emergency else case)
+        surgeons_rooms = tuple(room for room in case.allowed_rooms if room_key(room) in by_room)
+        cases.append(replace(case, allowed_rooms=surgeons_rooms) if surgeons_rooms and not case.emergency else case)
     return replace(day, rooms=list(rooms.values()), cases=cases, surgeons_hours=hours)
 
 

@@ -51,7 +51,10 @@ class CaseList:
         statuses = dict(zip((row.line for row in all_rows), statuses_of(columns, all_rows, options), strict=True))
         self.rows = [row for row in all_rows if statuses[row.line] != LEFT_OUT]
         names, rooms = self._names(), ListedRooms(columns, all_rows, sessions, self.date)
-        places = [(room, ()) if (room := rooms.of(row)) is not None else ("", rooms.allowed(row)) for row in self.rows]
+        places: list[tuple[str, tuple[str, ...]]] = []  # each case's room, or else those that it may get
+        for row in self.rows:
+            room = rooms.of(row)
+            places.append(("", rooms.allowed(row)) if room is None else (room, ()))
         usable = dict.fromkeys(name for room, allowed in places for name in allowed or [room])
         self.hours = {room: hours for room in usable if (hours := sessions.of(room, self.date))}
         starts, ends = zip(*self.hours.values(), strict=True)

@@ -20,6 +20,7 @@ from nwfs_lab.tables import (
     is_clock,
     is_missing,
     measure,
+    number_in,
     parse_number,
     unit_named,
     units_of,
@@ -57,7 +58,7 @@ class Cells:
         bare = list(filter(BARE.fullmatch, stamps))
         self.offsets = self._are_offsets(bare, len(stamps))
         counted = [*([] if self.timestamps and not self.offsets else self.stages), *plans]
-        numbers = {found[0] if (found := measure(text)) else text: text for text in table.distinct(counted)}
+        numbers = {number_in(text): text for text in table.distinct(counted)}
         separator = table.grids[0].separator
         self.mark = decimal_mark(numbers, separator, options.decimal, lambda text: table.place(numbers[text], counted))
         self.milliseconds = cache(self._milliseconds)

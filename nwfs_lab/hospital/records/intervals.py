@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.hospital.records.days import ENTRY, EXIT, Mask, RecordedDay
+from nwfs_lab.hospital.records.suite_days import ENTRY, EXIT, Mask, RecordedDay
 from nwfs_lab.support import Floats
 
 STAMP_ERROR = 2  # minutes; stamps are rounded, and typed by different people

@@ -1,10 +1,10 @@
 """How to read a log or a list."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from nwfs_lab.support import InputError, positive_number, unknown
 from nwfs_lab.tables import UNITS, key
@@ -13,6 +13,17 @@ from nwfs_lab.tables.dates import DAY, ORDERS, time_of_day
 USUAL_NIGHT = "19:00-06:00"
 ABOVE, UNASSIGNED = "above", "unassigned"  # what a list's empty room may mean
 STAGE_KINDS = ("durations", "timestamps")
+
+Names = str | Sequence[str]  # a list, or one text with commas
+
+
+class _NotGiven:
+    def __repr__(self) -> str:
+        return "NOT_GIVEN"
+
+
+# The default of an argument that a demo fills in. It counts as None, but None would switch the demo's value off.
+NOT_GIVEN: Any = _NotGiven()
 
 
 @dataclass(kw_only=True)
@@ -38,16 +49,13 @@ class ColumnOptions:
     hidden: bool | None = None
 
     @classmethod
-    def of(cls, given: dict[str, Any]) -> Self:
-        cls.check_names(given)
-        return cls(**given)
-
-    @classmethod
-    def check_names(cls, given: Iterable[str]) -> None:
-        known = [field.name for field in fields(cls)]
-        for name in given:
-            if name not in known:
-                raise unknown("option", name, known)
+    def among(cls, arguments: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+        """These options, as far as a call gave them. `others` are its keywords that the function does not know."""
+        for name in others:
+            valid = [word for word, value in arguments.items() if value is not others and not word.startswith("_")]
+            raise unknown("option", name, valid)
+        given = {field.name: arguments[field.name] for field in fields(cls)}
+        return {name: value for name, value in given.items() if value is not NOT_GIVEN}
 
     def __post_init__(self) -> None:
         self.planned = names(self.planned)

@@ -42,6 +42,11 @@ class Sessions:
         if self.has_file:
             self._read(file)
 
+    @classmethod
+    def or_usual(cls, usual: object, file: Any) -> "Sessions":
+        """For a plan or a backtest, which cannot do without hours."""
+        return cls(USUAL_SESSION if usual is None and file is None else usual, file)
+
     def __bool__(self) -> bool:
         return self.has_file or self.usual is not None
 

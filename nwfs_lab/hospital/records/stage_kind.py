@@ -7,7 +7,7 @@ from statistics import median
 from nwfs_lab.hospital.records.bare_numbers import BARE, counted_moment, is_dotted, is_hhmm
 from nwfs_lab.hospital.records.places import are_moments, are_places
 from nwfs_lab.support import InputError
-from nwfs_lab.tables import is_numeric, measure, option, parse_number
+from nwfs_lab.tables import is_numeric, measure, number_in, option, parse_number
 
 _CLOCK = re.compile(r".*\d(:| ?h ?)\d\d.*", re.IGNORECASE)
 _UNIT = f"{option('unit', 'minutes')}, hours or seconds"
@@ -115,5 +115,5 @@ def unit_warning(sample: list[list[str]], source: str) -> str | None:
 
 
 def _roughly(text: str) -> float:
-    number = found[0] if (found := measure(text)) else text
+    number = number_in(text)
     return float(parse_number(number, ".") or parse_number(number, ",") or 0)

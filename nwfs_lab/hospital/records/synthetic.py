@@ -32,7 +32,7 @@ _LONGEST = 600  # minutes; the lognormal tail would give operations of days
 
 def synthetic_log(days: int = 250, rooms: int = 24, seed: int = 0) -> pd.DataFrame:
     """A row a case, on weekdays, with 2 to 7 cases in each room in no particular order."""
-    days, rooms = whole_number("days", days, least=1), whole_number("rooms", rooms, least=1)
+    days, rooms = whole_number("days", days, minimum=1), whole_number("rooms", rooms, minimum=1)
     if days > MAX_DAYS or 7 * days * rooms > MAX_ROWS:
         raise InputError(f"{days:,} days in {rooms:,} rooms are too many. Keep days × rooms under {MAX_ROWS // 7:,}.")
     rng = stream("synthetic hospital", whole_number("seed", seed))

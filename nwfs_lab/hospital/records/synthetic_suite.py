@@ -24,7 +24,7 @@ _NO_RECOVERY, _TWO_SURGEONS, _FIXED = 0.1, 0.4, 0.05
 
 def synthetic_suite_log(days: int = 250, rooms: int = 24, seed: int = 0) -> pd.DataFrame:
     """A row a case, on weekdays. Each room is booked for eight hours, in no particular order."""
-    days, rooms = whole_number("days", days, least=1), whole_number("rooms", rooms, least=1)
+    days, rooms = whole_number("days", days, minimum=1), whole_number("rooms", rooms, minimum=1)
     rng = stream("synthetic suite", whole_number("seed", seed))
     typical = (_MEDIANS * np.exp(_BETWEEN * rng.standard_normal((_PROCEDURES, 3)).clip(-2.2, 2.2))).round()
     typical[rng.random(_PROCEDURES) < _NO_RECOVERY, 2] = 0

@@ -35,11 +35,13 @@ class LogTable:
         for row in self.rows:
             if (lacking := len(self.header.cells) - len(row.cells)) > 0:
                 row.cells.extend([""] * lacking)
-        self.warnings = [warning for grid in self.grids for warning in grid.doubts]
+        self.warnings = [warning for grid in self.grids for warning in grid.warnings]
 
     def _open(self, log: Any, options: LogOptions) -> list[Grid]:
         if hasattr(log, "columns"):
-            return [frame_grid(log)]
+            # An index with a name is a column, as after set_index("Room").
+            levels = [name for name in log.index.names if name is not None and name not in log.columns]
+            return [frame_grid(log.reset_index(level=levels) if levels else log)]
         if not isinstance(log, str | os.PathLike):
             raise InputError("The log must be a file's path or a DataFrame.")
         file = {"encoding": options.encoding, "separator": options.separator, "hidden": options.hidden}

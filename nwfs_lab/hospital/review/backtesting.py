@@ -10,11 +10,13 @@ import numpy as np
 from nwfs_lab.experiment import Folder, Observer, WarningsOnly
 from nwfs_lab.hospital.forecast import WARM_UP, Given, Hindcasts, History, Lateness, history_of
 from nwfs_lab.hospital.records import (
+    NOT_GIVEN,
     SUITE_COLUMNS,
     SUITE_SESSION,
     USUAL_SESSION,
     CaseLog,
     LogOptions,
+    Names,
     Sessions,
     count_reasons,
     names,
@@ -31,6 +33,32 @@ from nwfs_lab.tasks import saved
 def backtest(
     log: Any,
     *,
+    stages: Names = NOT_GIVEN,
+    day: str | None = NOT_GIVEN,
+    room: str | None = NOT_GIVEN,
+    case_id: str | None = NOT_GIVEN,
+    planned: Names = NOT_GIVEN,
+    booked: str | None = None,
+    procedure: str | None = NOT_GIVEN,
+    surgeon: str | None = NOT_GIVEN,
+    fixed: str | None = NOT_GIVEN,
+    priority: str | None = None,
+    routine: Names = (),
+    skip_weekends: bool = False,
+    holidays: Any = (),
+    max_minutes: float = 1440,
+    keep_duplicates: bool = False,
+    night: str | None = None,
+    stage_kind: str | None = None,
+    transfers: Names | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    hidden: bool | None = None,
+    or_stage: str | None = None,
     in_room: Any = None,
     session: str | None = None,
     sessions: Any = None,
@@ -46,26 +74,47 @@ def backtest(
 ) -> Backtest:
     """Forecast each day of a case log from the days before it, as `plan_day` would, and score the forecasts.
 
-    `log` is a file, a DataFrame or "synthetic". `reading` takes the columns as `study_cases` does: `stages`, `day`,
-    `room`, `procedure`, `booked`, `surgeon`, `priority` and so on. The options before it are those of `plan_day`.
-    The first `warm_up` days are only learned from. The report and its tables go to `output_dir`/`name`, unless
-    `output_dir` is None. Bad input raises InputError.
+    The log is read as by `study_cases`, which says more of each of those options.
+
+    Args:
+        log: A CSV or xlsx file or a DataFrame, with a row a case; or "synthetic" for the demo.
+        stages: The columns of the timestamps that bound the stages. With durations, only durations are scored.
+        day, room, case_id: The columns of days, rooms and the cases' names.
+        planned, booked, procedure: The columns that durations are forecast from. At least one is needed.
+        surgeon, fixed: The columns of surgeons, and of fixed places or times.
+        priority, routine: The column that marks emergencies and add-ons, and its values for all other cases.
+        skip_weekends, holidays, max_minutes, keep_duplicates, night: Which rows count.
+        stage_kind, transfers, or_stage, in_room: What the stages are, where their headings do not tell.
+        unit, date_order, decimal, separator, encoding, sheet, hidden: How the file is written.
+        session: The rooms' working day. The default is "08:00-16:00", with a warning.
+        sessions: A file or DataFrame of hours by room, as for `plan_day`.
+        turnover, beds, bays, surgeon_overlap: As for `plan_day`. The defaults come from the earlier days.
+        warm_up: How many days at the start are only learned from.
+        name: Of the folder for the report and its tables.
+        output_dir: Where that folder goes. None writes nothing.
+        **reading: Nothing more is taken. A misspelt name is answered with the valid ones.
+
+    Returns:
+        A `Backtest`. Its `trusted` is the verdict.
+
+    Raises:
+        InputError: The log cannot be read, has no more days than `warm_up`, or has nothing to forecast from.
     """
+    reading = LogOptions.among(locals(), reading)
     observer = _observer or WarningsOnly()
     is_demo = isinstance(log, str) and log == "synthetic" and not Path(log).is_file()
     if is_demo:
         log, session = synthetic_suite_log(), session or SUITE_SESSION
         reading = SUITE_COLUMNS | {"planned": (), "procedure": "procedure"} | reading
-    options, given = LogOptions.of(reading), Given(turnover, beds, bays, surgeon_overlap)
+    options, given = LogOptions(**reading), Given(turnover, beds, bays, surgeon_overlap)
     given.check_surgeons(options.surgeon)
     if not (options.procedure or options.booked or options.planned):
         raise InputError("A forecast needs something to go on. Give --procedure COL, --booked COL, or both.")
-    warm_up = whole_number("warm_up", warm_up, least=1)
-    is_assumed = session is None and sessions is None
-    hours = Sessions(USUAL_SESSION if is_assumed else session, sessions)
+    warm_up = whole_number("warm_up", warm_up, minimum=1)
+    hours = Sessions.or_usual(session, sessions)
     folder = None if output_dir is None else _claimed(output_dir, name, observer)
 
-    case_log, room = read_for_suite(log, options, names(in_room))
+    case_log, room_stages = read_for_suite(log, options, names(in_room))
     history = history_of(case_log.lines, hours, knows_its_hours=True)
     days = _days_to_forecast(history, warm_up, case_log)
     observer.progress(0, len(days))
@@ -74,13 +123,13 @@ def backtest(
     if cases.empty:
         raise InputError(" ".join([f"{case_log.source} has no room-day that can be forecast.", *said]))
     said += hours.unmatched({case.room for case in history.cases}, {case.surgeon for case in history.cases})
-    said += _about_the_clock(history, is_assumed)
+    said += _about_the_clock(history, is_assumed=session is None and sessions is None)
     about: dict[str, Any] = {
         "source": "The synthetic suite" if is_demo else case_log.source,
         "synthetic": is_demo,
         "warm_up": warm_up,
         "warnings": said,
-        "assumptions": _assumptions(case_log, room, history),
+        "assumptions": _assumptions(case_log, room_stages, history),
     }
     found = Backtest(name, cases, rooms, about)
     if options.procedure and (unseen := int((cases["earlier_cases"] == 0).sum())):
@@ -123,10 +172,12 @@ def _days_to_forecast(history: History, warm_up: int, log: CaseLog) -> range:
 def _about_overlaps(history: History, log: CaseLog) -> list[str]:
     rows = [row for day in history.days for row in day.rows]
     names = [log.row_name(rows[j]) for j in np.flatnonzero(history.intervals.impossible)]
+    if not names:
+        return []
     return [
         f"{counted(len(names), 'case')} ({listed(names, 3)}) entered a room long before the case ahead had left. Those "
         "room-days were not forecast. Correct the times, or give --room a column with a name for each room."
-    ] * bool(names)
+    ]
 
 
 def _about_the_clock(history: History, is_assumed: bool) -> list[str]:

@@ -58,7 +58,7 @@ def day_picture(view: dict[str, Any], suite: dict[str, Any], titles: tuple[str, 
                 parts.append(f'<path d="{line}" stroke="{_LIMIT}" stroke-dasharray="6 3"/>')
     if peak_beds:
         labels = ((_BEDS, max(peak_beds, bed_limit)), (_BEDS / 2, "beds in use"), (0, 0))
-        parts += [_text(_LEFT - 8, floor - up + 4, str(label), "end") for up, label in labels]
+        parts += [_text(_LEFT - 8, floor - height + 4, str(label), "end") for height, label in labels]
     return (
         f'<svg viewBox="0 0 {_WIDTH} {floor + 28}" role="img" aria-label="The day, recorded beside proposed" '
         f'font-size="11" fill="#1c2430" style="background:#fff;width:100%">{"".join(parts)}</svg>'

@@ -44,8 +44,9 @@ RULES: dict[str, Callable[[Day, list[int]], list[int]]] = {
 
 
 def by_rule(name: str, day: Day) -> list[list[int]]:
-    return [
-        RULES[name](day, [j for j in listed if not day.cases[j].keeps_place])
-        + [j for j in listed if day.cases[j].keeps_place]
-        for listed in day.listed
-    ]
+    orders = []
+    for listed in day.listed:
+        movable = [j for j in listed if not day.cases[j].keeps_place]
+        kept = [j for j in listed if day.cases[j].keeps_place]
+        orders.append(RULES[name](day, movable) + kept)
+    return orders

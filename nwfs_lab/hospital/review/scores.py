@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.forecast import OVERTIME
+from nwfs_lab.hospital.forecast import OVERTIME, PROMISED_SHARE
 from nwfs_lab.hospital.records import running
 from nwfs_lab.hospital.review.backtest_tables import TIMES
 from nwfs_lab.support import BACKTEST_FILE, stored_json
 from nwfs_lab.tables import csv_for_excel
 
 FORMAT = 1
-PROMISED, LOWEST, HIGHEST = 80, 75, 85  # percent of the starts
+PROMISED, LOWEST, HIGHEST = round(100 * PROMISED_SHARE), 75, 85  # percent of the starts
 FEWEST_DAYS, FEWEST_STARTS = 10, 30
 TOO_WIDE = "the ranges are wider than they need be"
 _SLIGHT = 0.02  # a Brier score that is worse by less misleads nobody
@@ -25,9 +25,15 @@ _SLIGHT = 0.02  # a Brier score that is worse by less misleads nobody
 
 @dataclass
 class Backtest:
-    """`cases` has a row a case and `rooms` a row a room-day. Times of day are minutes from midnight.
+    """What `backtest` returns. A figure is None where the log cannot give it.
 
-    A figure is None where the log cannot give it.
+    Times of day are minutes from midnight. The constructor is the framework's own.
+
+    Attributes:
+        name: Of its folder.
+        cases: A row a case, with its forecast and what happened.
+        rooms: A row a room-day, with its chance of overtime and its overtime.
+        about: The assumptions and facts that the report is written from.
     """
 
     name: str
@@ -37,7 +43,7 @@ class Backtest:
 
     @property
     def days(self) -> int:
-        """Those that were forecast."""
+        """The number of days that were forecast."""
         return int(self.cases["day"].nunique())
 
     @cached_property
@@ -49,11 +55,12 @@ class Backtest:
 
     @property
     def start_coverage_percent(self) -> float | None:
+        """The share of entries into the room that lay within their range. It should be near 80."""
         return _mean(100.0 * (self.starts["side"] == 0))
 
     @property
     def start_coverage_interval(self) -> tuple[float, float] | None:
-        """At 95%. A day's starts hang together, so the day is the unit."""
+        """Its 95% interval. A day's starts hang together, so the day is the unit."""
         error = _margin(100.0 * (self.starts["side"] == 0), self.starts["day"])
         coverage = self.start_coverage_percent
         if error is None or coverage is None:
@@ -62,7 +69,7 @@ class Backtest:
 
     @property
     def overran(self) -> pd.Series:
-        """By room-day: 1 or 0."""
+        """Whether each room-day had overtime: 1 or 0."""
         return (self.rooms["overtime"] >= OVERTIME).astype(float)
 
     @property
@@ -76,27 +83,37 @@ class Backtest:
         return _mean((self.overran.mean() - self.overran) ** 2)
 
     def errors(self, column: str, booked_only: bool = False) -> pd.Series:
-        """Actual minutes in the room, less those in this column."""
+        """The actual minutes in the room, less an estimate of them.
+
+        Args:
+            column: "forecast_minutes" or "booked_minutes".
+            booked_only: Whether to keep only the cases that have a booking.
+
+        Returns:
+            The minutes, by case.
+        """
         cases = self.cases[self.cases["actual_minutes"] > 0]
         cases = cases.dropna(subset="booked_minutes") if booked_only else cases
         return (cases["actual_minutes"] - cases[column]).dropna().astype(float)
 
     @property
     def duration_error(self) -> float | None:
-        """Mean absolute, in minutes."""
+        """The mean absolute error of the forecast times in the room, in minutes."""
         return _mean(self.errors("forecast_minutes").abs())
 
     @property
     def duration_error_where_booked(self) -> float | None:
-        """On the cases of `duration_error_of_bookings`."""
+        """The same on the cases that have a booking."""
         return _mean(self.errors("forecast_minutes", booked_only=True).abs())
 
     @property
     def duration_error_of_bookings(self) -> float | None:
+        """The same for the bookings themselves."""
         return _mean(self.errors("booked_minutes").abs())
 
     @property
     def is_long_enough(self) -> bool:
+        """Whether there are the 10 days and 30 starts that a verdict takes."""
         return self.starts["day"].nunique() >= FEWEST_DAYS and len(self.starts) >= FEWEST_STARTS
 
     @cached_property
@@ -117,14 +134,14 @@ class Backtest:
 
     @property
     def trusted(self) -> bool | None:
-        """None if the log is too short to tell."""
+        """True if the ranges held 75 to 85% of the starts, False if there are `faults`, and else None."""
         if self.faults:
             return False
         return (self.is_long_enough and LOWEST <= (self.start_coverage_percent or 0) <= HIGHEST) or None
 
     @property
     def record(self) -> str:
-        """In a line, for a plan."""
+        """The result in a sentence, as a plan prints it."""
         return (
             f"Backtest on the history's last {self.days} days: ranges held {self.start_coverage_percent:.0f}% "
             f"of {len(self.starts):,} starts ({PROMISED}% is meant), and chances of overtime had a Brier score of "
@@ -133,11 +150,12 @@ class Backtest:
 
     @property
     def warnings(self) -> list[str]:
+        """All that limits the results, the gravest first."""
         faults = [f"The forecasts do not hold on this log: {' and '.join(self.faults)}."] * bool(self.faults)
         return [*faults, *self.about["warnings"]]
 
     def to_dict(self) -> dict[str, Any]:
-        """What --json prints."""
+        """What `nwfs-lab backtest --json` prints."""
         names = (
             "warnings trusted days start_coverage_percent start_coverage_interval overtime_brier "
             "overtime_brier_of_constant duration_error duration_error_where_booked duration_error_of_bookings"
@@ -148,6 +166,7 @@ class Backtest:
         )
 
     def files(self) -> dict[str, str]:
+        """The text of each of its result files, by name."""
         tables = {"cases": self.cases, "rooms": self.rooms}
         columns = {
             name: table.astype(object).where(table.notna(), None).to_dict("list") for name, table in tables.items()

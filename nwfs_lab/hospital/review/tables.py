@@ -15,13 +15,12 @@ def what_if_table(study: Study) -> Table | None:
     columns = [
         name for name in shown_costs(study, found) if name not in ("waited_percent", "called_blocked", "called_apft")
     ]
-    rows = [
-        ["unlimited" if pd.isna(row[name]) else f"{row[name]:g}" for name in varied]
-        + [row["order"], figure_cell(row["apft"])]
-        + [MISSING if row["order"] == HISTORICAL or study.contradicted else figure_cell(row["gain"])]
-        + [figure_cell(row[name]) for name in columns]
-        for _, row in found.iterrows()
-    ]
+    rows = []
+    for _, row in found.iterrows():
+        supply = ["unlimited" if pd.isna(row[name]) else f"{row[name]:g}" for name in varied]
+        gain = MISSING if row["order"] == HISTORICAL or study.contradicted else figure_cell(row["gain"])
+        costs = [figure_cell(row[name]) for name in columns]
+        rows.append([*supply, row["order"], figure_cell(row["apft"]), gain, *costs])
     basis = BASES["planned" if study.about["planned"] else "hindsight"]
     caption = f"Each day is ordered again, with {basis}. The gain is over the recorded order with the same values. "
     caption += "The log contradicts the model, so these hold for the model alone. " * study.contradicted

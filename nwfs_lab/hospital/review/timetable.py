@@ -1,5 +1,6 @@
 """A suite's timetable, and what its report keeps of each day."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -39,12 +40,10 @@ def rows_of(day: StudyDay, tried: Tried) -> dict[str, Any]:
 def timetable(parts: dict[tuple[str, str], list[dict[str, Any]]], has_clock: bool) -> pd.DataFrame:
     frames = []
     for (heuristic, basis), days in parts.items():
-        columns = {
-            name: [cell for day in days for cell in day[name]]
-            if isinstance(first, list)
-            else np.concatenate([day[name] for day in days])
-            for name, first in days[0].items()
-        }
+        columns: dict[str, Any] = {}
+        for name, first in days[0].items():
+            cells = [day[name] for day in days]
+            columns[name] = list(chain.from_iterable(cells)) if isinstance(first, list) else np.concatenate(cells)
         frames.append(pd.DataFrame({"heuristic": heuristic, "basis": basis, **columns}))
     table = pd.concat(frames, ignore_index=True).round(3)
     for name in TIMES if has_clock else ():

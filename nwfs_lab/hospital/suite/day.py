@@ -40,7 +40,7 @@ class Day:
     def __post_init__(self) -> None:
         for name, count in (("bays", self.bays), ("beds", self.beds)):
             if count is not None:
-                whole_number(name, count, least=1)
+                whole_number(name, count, minimum=1)
         if not 0 <= self.turnover < math.inf:
             raise InputError(f"A turnover of {self.turnover} is not allowed. Give 0 or more minutes.")
         rooms = {room.name for room in self.rooms if math.isfinite(room.start)}

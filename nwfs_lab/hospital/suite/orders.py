@@ -55,9 +55,10 @@ def _arranged(day: Day, order: Sequence[int], listed: list[int]) -> list[int]:
             (next(due)[1] if block_times else block for block_times, block in zip(times, blocks, strict=True)), key=rank
         )
 
-    blocks = [
-        [j for (j,) in by_time([[j] for j in block])] if len(block) > 1 else block for block in by_surgeon.values()
-    ]
+    blocks = []
+    for block in by_surgeon.values():
+        singles = [[j] for j in block]
+        blocks.append([j for (j,) in by_time(singles)] if len(block) > 1 else block)
     result = begun + [j for block in by_time(blocks) for j in block]
     for position, j in enumerate(listed):
         if cases[j].keeps_place and not cases[j].begun:

@@ -106,9 +106,14 @@ def _least(values: Floats) -> int:
 
 @kernel
 def _play_all(arrays: Packed, queues: _Queues, calls: Calls, scenarios: Scenarios, now: float, times: Floats) -> None:
-    for s in range(len(times)):
-        one = Scenarios(scenarios.durations[s], scenarios.earliest[s], scenarios.turnover[s], scenarios.handover[s])
-        _play(arrays, queues, calls, one, now, times[s])
+    for scenario in range(len(times)):
+        drawn_day = Scenarios(
+            scenarios.durations[scenario],
+            scenarios.earliest[scenario],
+            scenarios.turnover[scenario],
+            scenarios.handover[scenario],
+        )
+        _play(arrays, queues, calls, drawn_day, now, times[scenario])
 
 
 @kernel

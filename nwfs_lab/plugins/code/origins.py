@@ -20,8 +20,8 @@ def is_users(name: str, file: str | None) -> bool:
     top = name.partition(".")[0]
     if top == "nwfs_lab" or not file or file in ("built-in", "frozen"):
         return False
-    sites, own = _installs(tuple(sys.path))
-    return top in own if file.startswith(sites) else not is_standard(file)
+    sites, user_packages = _installs(tuple(sys.path))
+    return top in user_packages if file.startswith(sites) else not is_standard(file)
 
 
 def is_users_module(module: Any) -> bool:
@@ -78,15 +78,15 @@ def locate(name: str) -> tuple[str | None, list[str] | None] | None:
 @lru_cache(maxsize=8)
 def _installs(path: tuple[str, ...]) -> tuple[tuple[str, ...], frozenset[str]]:
     """The folders that libraries are installed in, and the top-level names there that are the user's own."""
-    sites, own = [], set()
+    sites, user_packages = [], set()
     for entry in dict.fromkeys(os.path.abspath(entry) for entry in path):
         if entry.endswith("-packages") or os.path.isdir(os.path.join(entry, "numpy")):
             records = [*Path(entry).glob("*.dist-info"), *Path(entry).glob("*.egg-info")]
             sites += [entry + os.sep] if records else []
             for record in records:
                 with contextlib.suppress(OSError, ValueError, configparser.Error):
-                    own |= _own_names(record)
-    return tuple(sites), frozenset(own)
+                    user_packages |= _own_names(record)
+    return tuple(sites), frozenset(user_packages)
 
 
 def _own_names(record: Path) -> set[str]:

@@ -138,7 +138,8 @@ def _forget(folder: str) -> list[str]:
         _watcher.folder, helpers = folder, []
     if edited := [found.path for found in live.values() if found.edited]:
         stale = list(live)  # each may hold values of the edited one
-        if lost := [f"{name}.{own}" for name in stale for own in live[name].assigned if own in live[name].state]:
+        lost = [f"{name}.{key}" for name, module in live.items() for key in module.assigned if key in module.state]
+        if lost:
             warnings.warn(
                 f"{edited[0]} has changed, so the plugins' modules are imported again. That resets "
                 f"{', '.join(lost[:5])}: if you had set it, set it again.",

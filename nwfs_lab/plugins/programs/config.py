@@ -67,14 +67,17 @@ def _words(command: Any) -> list[str]:
             )
     # Without quotes, YAML reads {seed} in a list as a mapping.
     listed = command if isinstance(command, list) else [None]
-    words = [f"{{{next(iter(w))}}}" if isinstance(w, dict) and list(w.values()) == [None] else w for w in listed]
+    words = [
+        f"{{{next(iter(word))}}}" if isinstance(word, dict) and list(word.values()) == [None] else word
+        for word in listed
+    ]
     if not words or not all(isinstance(word, str | int | float) and not isinstance(word, bool) for word in words):
         raise InputError(f"The command is neither a line nor a list of words. Write it as in: {_EXAMPLE}")
     return list(map(str, words))
 
 
 def _check_options(options: Any, used: set[str]) -> None:
-    if not isinstance(options, dict) or not all(isinstance(own, str | int | float) for own in options.values()):
+    if not isinstance(options, dict) or not all(isinstance(default, str | int | float) for default in options.values()):
         raise InputError("options must give each name a default. Write them as in: options: {depth: 4}")
     for name in options:
         if not isinstance(name, str) or not name.isidentifier() or keyword.iskeyword(name) or name in _RESERVED:

@@ -46,7 +46,7 @@ class Program:
         needs = sorted({PROVIDED.get(name, "") for name in self.used} - {""})
         defaults = dict.fromkeys(["instance", *needs], inspect.Parameter.empty) | self.options
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        return inspect.Signature([inspect.Parameter(name, kind, default=own) for name, own in defaults.items()])
+        return inspect.Signature([inspect.Parameter(name, kind, default=default) for name, default in defaults.items()])
 
     def check(self, limits: dict[str, Any]) -> None:
         """Before any work starts."""

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment import Results
+from nwfs_lab.experiment import TARGETS, Results, times_to_targets
 from nwfs_lab.report.comparison import Comparison, heuristic_name
 from nwfs_lab.report.figures.figure import Figure, legend, plain_log, shortened, style
 from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, instances_needed, mean_ranks
+from nwfs_lab.support import listed
 
 _PANELS_A_ROW = 3
 
@@ -143,6 +144,39 @@ def convergence(comparison: Comparison) -> Figure | None:
     return Figure("convergence", caption, draw, width=6.0)
 
 
+def time_to_target(comparison: Comparison) -> Figure | None:
+    """A run-time distribution over several targets."""
+    results, rows = comparison.results, comparison.rows
+    if not results.curves["run"].isin(comparison.summary["run"]).any():
+        return None
+    times = {label: times_to_targets(rows[rows["label"] == label], results.about) for label in comparison.metrics.index}
+    times = {label: np.sort(seconds, axis=None).clip(1e-6) for label, seconds in times.items() if seconds.size}
+    if not any(np.isfinite(seconds[0]) for seconds in times.values()):
+        return None
+    first = min(seconds[0] for seconds in times.values()) / 1.5
+    last = max(float(rows.loc[rows["label"].isin(times), "cpu_seconds"].max()), 2 * first)
+
+    def draw(figure: Any) -> None:
+        axes, entries = figure.add_subplot(), {}
+        for label, seconds in times.items():
+            reached = seconds[np.isfinite(seconds)]
+            moments = np.concatenate(([first], reached[:: 1 + len(reached) // 500], reached[-1:], [last]))
+            shares = 100 * seconds.searchsorted(moments, "right") / len(seconds)
+            look = style_of(results, label) | {"markevery": [-1], "where": "post"}
+            (entries[comparison.name(label)],) = axes.step(moments, shares, **look)
+        _against_time(axes, "CPU seconds", "targets reached (%)")
+        axes.set_ylim(-2, 102)
+        legend(figure, entries)
+
+    caption = (
+        f"Time to target: {comparison.title}. Each instance and seed has {len(TARGETS)} targets: "
+        f"{listed((f'{target:g}' for target in TARGETS), len(TARGETS))}% above the reference. Upper left is better."
+    )
+    if comparison.by_rdi:
+        caption += " Instances with a reference of 0 or less are left out."
+    return Figure("time_to_target", caption, draw, width=6.0)
+
+
 def critical_difference(comparison: Comparison) -> Figure | None:
     """After Demšar (2006), with the pairwise tests of the verdict in place of Nemenyi's (Benavoli et al. 2016)."""
     pairs = comparison.pairs
@@ -199,5 +233,5 @@ def critical_difference(comparison: Comparison) -> Figure | None:
 
 
 def comparison_figures(comparison: Comparison) -> list[Figure]:
-    charts = (critical_difference, by_size, quality_and_time, performance_profile, convergence)
+    charts = (critical_difference, by_size, quality_and_time, performance_profile, convergence, time_to_target)
     return [figure for chart in charts if (figure := chart(comparison))]

@@ -73,8 +73,8 @@ def legend(figure: Any, entries: Mapping[Any, Any]) -> None:
     figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=1 + len(labels) // 17)
 
 
-def shortened(name: str, most: int = 36) -> str:
-    return name if len(name) <= most else f"{name[: most // 2]}…{name[-(most // 2 - 1) :]}"
+def shortened(name: str, max_length: int = 36) -> str:
+    return name if len(name) <= max_length else f"{name[: max_length // 2]}…{name[-(max_length // 2 - 1) :]}"
 
 
 def plain_log(axis: Any) -> None:

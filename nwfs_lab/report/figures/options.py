@@ -41,28 +41,28 @@ def _name_ticks(axes: Any, names: list[str]) -> None:
 
 def main_effects(name: str, caption: str, effects: list[Effect], label: str = "ARPD (%)") -> Figure:
     def draw(figure: Any) -> None:
-        for axes, own in zip(_panels(figure, len(effects), label), effects, strict=True):
-            errors = np.nan_to_num(np.abs(np.array([own.lows, own.highs]) - own.means))
-            axes.errorbar(range(len(own.levels)), own.means, errors, marker="o", capsize=3, color=COLOURS[0])
-            axes.set_xlabel(own.option)
-            _name_ticks(axes, own.levels)
+        for axes, effect in zip(_panels(figure, len(effects), label), effects, strict=True):
+            errors = np.nan_to_num(np.abs(np.array([effect.lows, effect.highs]) - effect.means))
+            axes.errorbar(range(len(effect.levels)), effect.means, errors, marker="o", capsize=3, color=COLOURS[0])
+            axes.set_xlabel(effect.option)
+            _name_ticks(axes, effect.levels)
 
     return Figure(name, caption, draw, *_size(len(effects)))
 
 
 def interval_lines(name: str, caption: str, label: str, panels: dict[str, dict[str, Effect]]) -> Figure:
     """A panel for each title, and in it a line with error bars for each series."""
-    series = list(dict.fromkeys(key for own in panels.values() for key in own))
+    series = list(dict.fromkeys(key for panel_lines in panels.values() for key in panel_lines))
 
     def draw(figure: Any) -> None:
         entries = {}
         for axes, (title, lines) in zip(_panels(figure, len(panels), label), panels.items(), strict=True):
-            for key, own in lines.items():
-                errors = np.nan_to_num(np.abs(np.array([own.lows, own.highs]) - own.means))
-                places = np.arange(len(own.levels)) + 0.04 * (series.index(key) - len(series) / 2)
-                entries[key] = axes.errorbar(places, own.means, errors, capsize=2, **style(series.index(key)))
-            axes.set(xlabel=own.option, title=title)
-            _name_ticks(axes, own.levels)
+            for key, effect in lines.items():
+                errors = np.nan_to_num(np.abs(np.array([effect.lows, effect.highs]) - effect.means))
+                places = np.arange(len(effect.levels)) + 0.04 * (series.index(key) - len(series) / 2)
+                entries[key] = axes.errorbar(places, effect.means, errors, capsize=2, **style(series.index(key)))
+            axes.set(xlabel=effect.option, title=title)
+            _name_ticks(axes, effect.levels)
         legend(figure, entries)
 
     width, height = _size(len(panels))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from nwfs_lab.experiment import Results
 from nwfs_lab.report.comparison import Comparison, ranked_throughout
-from nwfs_lab.report.figures import interval_lines
+from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
 from nwfs_lab.report.pages.table import Table, fixed
@@ -31,9 +31,9 @@ class _Grid:
             return pd.concat(parts, axis=1).sort_index(axis=1)
 
         self.tob, self.waiting = table("tob"), table("waiting")
-        self.policies = list(dict.fromkeys(own.policy for own in groups))
-        self.levels = sorted({float(own.variation or 0) for own in groups})
-        self.is_complete = not any(own.failed for own in groups) and min(len(self.levels), len(self.tob)) > 1
+        self.policies = list(dict.fromkeys(group.policy for group in groups))
+        self.levels = sorted({float(group.variation or 0) for group in groups})
+        self.is_complete = not any(group.failed for group in groups) and min(len(self.levels), len(self.tob)) > 1
         self.is_complete &= "static" in self.policies and bool(labels)
         self.title = self.first.title.removesuffix(self.first.conditions)
         self.terms = (
@@ -54,9 +54,9 @@ class _Grid:
 def adaptive_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
     """The answers, and what they rest on."""
     by_cell: dict[tuple[object, ...], list[Comparison]] = {}
-    for own in (own for own in groups if own.variation is not None):
-        by_cell.setdefault((own.set_label, own.alpha, own.r, own.scenarios), []).append(own)
-    grids = [grid for own in by_cell.values() if (grid := _Grid(own)).is_complete]
+    for group in (group for group in groups if group.variation is not None):
+        by_cell.setdefault((group.set_label, group.alpha, group.r, group.scenarios), []).append(group)
+    grids = [grid for grid in map(_Grid, by_cell.values()) if grid.is_complete]
     answers: list[Block] = [
         Callout(question + f" ({grid.title})" * (len(grids) > 1), text)
         for grid in grids
@@ -76,8 +76,8 @@ def _paying(grid: _Grid) -> str:
     for other in others:
         leads = {level: grid.lead(level, other) for level in grid.levels}
         first, last = grid.levels[0], grid.levels[-1]
-        lost = next((level for level, own in leads.items() if sign_of(own) <= 0), None)
-        half = next((level for level, own in leads.items() if own.mean() <= leads[first].mean() / 2), None)
+        lost = next((level for level, lead in leads.items() if sign_of(lead) <= 0), None)
+        half = next((level for level, lead in leads.items() if lead.mean() <= leads[first].mean() / 2), None)
         text = f"With planned calls, {grid.name(best)} leads {grid.name(other)} by {in_words(leads[first])}"
         text += f" at variation {first:g}"
         if lost == first:
@@ -92,11 +92,11 @@ def _paying(grid: _Grid) -> str:
 def _won(grid: _Grid) -> str:
     if "adaptive" not in grid.policies:
         return ""
-    best, level = grid.ranked[0], min(grid.levels[1:], key=lambda own: abs(own - USUAL))
+    best, level = grid.ranked[0], min(grid.levels[1:], key=lambda level: abs(level - USUAL))
     cost = 100 * (grid.tob["static", level, best] / grid.tob["static", grid.levels[0], best] - 1)
-    bases = [own for own in ("shift", "static") if own in grid.policies]
-    savings = " and ".join(f"{in_words(grid.saving(level, own, 'adaptive'))} on {own}" for own in bases)
-    waits = listed(f"{fixed(grid.waiting[own, level, best].mean(), 1)} under {own}" for own in grid.policies)
+    bases = [policy for policy in ("shift", "static") if policy in grid.policies]
+    savings = " and ".join(f"{in_words(grid.saving(level, policy, 'adaptive'))} on {policy}" for policy in bases)
+    waits = listed(f"{fixed(grid.waiting[policy, level, best].mean(), 1)} under {policy}" for policy in grid.policies)
     return (
         f"Variation {level:g} adds {in_words(cost)} to the value of {grid.name(best)}'s plan. Resequencing saves "
         f"{savings}. A job waits {waits}."
@@ -107,22 +107,19 @@ def _blocks(grid: _Grid) -> list[Block]:
     best, *others = grid.ranked
 
     def panels(table: pd.DataFrame) -> dict:
-        return {
-            policy: {
-                grid.name(label): as_effect("variation", {f"{own:g}": table[policy, own, label] for own in grid.levels})
-                for label in grid.ranked
-            }
-            for policy in grid.policies
-        }
+        def line(policy: str, label: str) -> Effect:
+            return as_effect("variation", {f"{level:g}": table[policy, level, label] for level in grid.levels})
 
-    columns = {f"lead over {grid.name(own)}": [grid.lead(level, own) for level in grid.levels] for own in others}
+        return {policy: {grid.name(label): line(policy, label) for label in grid.ranked} for policy in grid.policies}
+
+    columns = {f"lead over {grid.name(rival)}": [grid.lead(level, rival) for level in grid.levels] for rival in others}
     for before, after in (("static", "shift"), ("static", "adaptive"), ("shift", "adaptive")):
         if {before, after} <= set(grid.policies):
             columns[f"{after} on {before}"] = [grid.saving(level, before, after) for level in grid.levels]
-    over = [("", "variation"), *((name, own) for name in columns for own in ("%", "95% interval"))]
+    over = [("", "variation"), *((name, heading) for name in columns for heading in ("%", "95% interval"))]
     rows = [
-        [f"{level:g}", *(cell for own in columns.values() for cell in in_cells(own[at]))]
-        for at, level in enumerate(grid.levels)
+        [f"{level:g}", *(cell for savings in columns.values() for cell in in_cells(savings[position]))]
+        for position, level in enumerate(grid.levels)
     ]
     caption = f"For {grid.name(best)}: its lead with planned calls, and what one policy saves on another. {grid.terms}"
     bars = f"Bars are 95% intervals. {grid.terms}"
@@ -137,5 +134,5 @@ def _blocks(grid: _Grid) -> list[Block]:
         interval_lines(
             "waiting", f"A job's mean waiting, from its call to its completion. {bars}", "waiting", panels(grid.waiting)
         ),
-        Table("savings", caption, [" ".join(own).strip() for own in over], rows, over=over),
+        Table("savings", caption, [" ".join(headings).strip() for headings in over], rows, over=over),
     ]

@@ -24,17 +24,21 @@ class _Design:
         self.first, self.facts = groups[0], groups[0].results.about["stages"]
         column = "makespan" if self.first.alpha else "total_completion_time"
         self.labels, self.objective = ranked_throughout(groups), describe_alpha(self.first.alpha)
-        self.groups = {_text(self.facts[own.set_label][0]["capacities"]): own for own in groups}
+        self.groups = {_text(self.facts[group.set_label][0]["capacities"]): group for group in groups}
         self.values = pd.concat(
-            {key: own.per_instance(column)[self.labels] for key, own in self.groups.items()}, axis=1
+            {key: group.per_instance(column)[self.labels] for key, group in self.groups.items()}, axis=1
         )
         counts = {key: np.array(key.split("-"), int) for key in self.groups}
         self.base = min(counts, key=lambda key: counts[key].sum())
-        steps = {key: own - counts[self.base] for key, own in counts.items() if len(own) == len(counts[self.base])}
-        self.extra = {int(own.argmax()) + 1: key for key, own in steps.items() if np.abs(own).sum() == 1}
+        steps = {
+            key: machines - counts[self.base]
+            for key, machines in counts.items()
+            if len(machines) == len(counts[self.base])
+        }
+        self.extra = {int(step.argmax()) + 1: key for key, step in steps.items() if np.abs(step).sum() == 1}
         self.is_complete = (
             len(self.groups) == len(groups)
-            and not any(own.failed for own in groups)
+            and not any(group.failed for group in groups)
             and min(len(self.labels), len(self.values), len(self.extra) + 1) > 1
             and bool((self.values > 0).all(axis=None))
         )
@@ -54,13 +58,15 @@ class _Design:
 
 def allocation_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
     """The answers, and what they rest on."""
-    by_alpha = ([own for own in groups if own.alpha == alpha and own.r == groups[0].r] for alpha in (1, 0))
-    designs = [design for own in by_alpha if own and (design := _Design(own)).is_complete]
+    by_alpha = ([group for group in groups if group.alpha == alpha and group.r == groups[0].r] for alpha in (1, 0))
+    designs = [design for design in map(_Design, filter(None, by_alpha)) if design.is_complete]
     sections = [
-        Section(f"Allocation and sequencing: {own.objective}", _blocks(own), f"allocation alpha{own.first.alpha:g}")
-        for own in designs
+        Section(
+            f"Allocation and sequencing: {design.objective}", _blocks(design), f"allocation alpha{design.first.alpha:g}"
+        )
+        for design in designs
     ]
-    return [Callout(own.objective.capitalize(), _answer(own)) for own in designs] or [_NEEDS], sections
+    return [Callout(design.objective.capitalize(), _answer(design)) for design in designs] or [_NEEDS], sections
 
 
 def _text(capacities: list[int]) -> str:
@@ -69,14 +75,15 @@ def _text(capacities: list[int]) -> str:
 
 def _answer(design: _Design) -> str:
     best, naive = design.first.name(design.best), design.first.name(design.naive)
-    stage, *others = sorted(design.extra, key=lambda own: -design.by_machine(own, design.best).mean())
+    stage, *others = sorted(design.extra, key=lambda stage: -design.by_machine(stage, design.best).mean())
     gain = design.by_machine(stage, design.best)
-    close = [own for own in others if not sign_of(gain - design.by_machine(own, design.best))]
+    close_stages = [stage for stage in others if not sign_of(gain - design.by_machine(stage, design.best))]
     interaction = design.by_sequencing(design.extra[stage]) - design.by_sequencing(design.base)
     change = ("neither clearly raises nor lowers", "raises", "lowers")[sign_of(interaction)]
+    rival = f" (though not clearly more than at stage {close_stages[0]})" if close_stages else ""
     return (
         f"With {design.base} machines, {best} saves {in_words(design.by_sequencing(design.base))} on {naive}; one more "
-        f"machine does most at stage {stage}{f' (though not clearly more than at stage {close[0]})' if close else ''}, "
+        f"machine does most at stage {stage}{rival}, "
         f"where it saves a further {in_words(gain)}; and that machine {change} what sequencing saves, by "
         f"{in_words(interaction, ' points')}."
     )
@@ -93,19 +100,18 @@ def _blocks(design: _Design) -> list[Block]:
     caption = (
         f"The {design.objective} that is saved on {name(design.naive)} with {design.base} machines, in percent. {terms}"
     )
-    grid = [[key, *(fixed(own.means[at], 1) for own in lines.values())] for at, key in enumerate(design.groups)]
-    places = [
-        [
-            str(stage),
-            key,
-            *(cell for own in (design.naive, design.best) for cell in in_cells(design.by_machine(stage, own))),
-        ]
-        for stage, key in sorted(design.extra.items())
+    grid = [
+        [key, *(fixed(effect.means[position], 1) for effect in lines.values())]
+        for position, key in enumerate(design.groups)
     ]
+    places = []
+    for stage, key in sorted(design.extra.items()):
+        with_naive, with_best = design.by_machine(stage, design.naive), design.by_machine(stage, design.best)
+        places.append([str(stage), key, *in_cells(with_naive), *in_cells(with_best)])
     header = [
         "stage",
         "machines",
-        *(text for own in (design.naive, design.best) for text in (f"with {name(own)}, %", "95% interval")),
+        *(text for label in (design.naive, design.best) for text in (f"with {name(label)}, %", "95% interval")),
     ]
     return [
         interval_lines(
@@ -128,7 +134,7 @@ def _factors(design: _Design) -> Table:
     allocation, sequencing = cube.mean(axis=2, keepdims=True), cube.mean(axis=1, keepdims=True)
     parts = {"allocation": allocation, "sequencing": sequencing, "interaction": cube - allocation - sequencing}
     whole = np.maximum((cube**2).mean(axis=(1, 2)), 1e-300)
-    rows = [[name, *in_cells(pd.Series(100 * (own**2).mean(axis=(1, 2)) / whole))] for name, own in parts.items()]
+    rows = [[name, *in_cells(pd.Series(100 * (part**2).mean(axis=(1, 2)) / whole))] for name, part in parts.items()]
     caption = (
         f"Each factor's share of the variance in the logarithm of the {design.objective}, within an instance. It holds "
         f"for these allocations and heuristics only. {design.terms}"
@@ -139,21 +145,26 @@ def _factors(design: _Design) -> Table:
 def _stages(design: _Design) -> Table:
     rows, pair = [], (design.naive, design.best)
     for key, group in design.groups.items():
-        cycles = pd.DataFrame({own["instance"]: own["cycles"] for own in design.facts[group.set_label]}).T
+        cycles = pd.DataFrame({facts["instance"]: facts["cycles"] for facts in design.facts[group.set_label]}).T
         makespans = group.per_instance("makespan").reset_index(["jobs", "machines"])
         achieved = {label: makespans[label] / makespans["jobs"] for label in pair}
         rows.append(
-            [key, *(fixed(own, 1) for own in cycles.mean()), fixed((cycles.max(axis=1) / cycles.mean(axis=1)).mean())]
+            [
+                key,
+                *(fixed(cycle, 1) for cycle in cycles.mean()),
+                fixed((cycles.max(axis=1) / cycles.mean(axis=1)).mean()),
+            ]
         )
         for label in pair:
             used = 100 * cycles.div(achieved[label], axis=0).mean()
-            rows[-1] += [fixed(achieved[label].mean(), 1), *(fixed(own, 0) for own in used)]
+            rows[-1] += [fixed(achieved[label].mean(), 1), *(fixed(percent, 0) for percent in used)]
     stages = [f"stage {stage + 1}" for stage in cycles]
-    over = [("", "machines"), *(("cycle time", own) for own in (*stages, "imbalance"))]
-    over += [(design.first.name(label), own) for label in pair for own in ("achieved", *(f"{s} %" for s in stages))]
+    over = [("", "machines"), *(("cycle time", heading) for heading in (*stages, "imbalance"))]
+    headings = ["achieved", *(f"{stage} %" for stage in stages)]
+    over += [(design.first.name(label), heading) for label in pair for heading in headings]
     caption = (
         "A stage's cycle time is its mean time per job over its machines, and the imbalance is the largest over their "
         f"mean. For two heuristics: the cycle time achieved, as makespan per job, and each stage's utilisation."
         f" {design.terms}"
     )
-    return Table("stages", caption, [" ".join(own).strip() for own in over], rows, over=over)
+    return Table("stages", caption, [" ".join(headings).strip() for headings in over], rows, over=over)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from nwfs_lab.experiment import Results
 from nwfs_lab.report.comparison import Comparison
-from nwfs_lab.report.figures import interval_lines
+from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
 from nwfs_lab.report.pages.table import Table, fixed
@@ -30,13 +30,13 @@ _NEEDS = "This question needs instances=unbalanced, with two or more instances a
 def balance_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
     """The answer, and what it rests on."""
     records = []
-    for group in {own.set_label: own for own in groups}.values():
+    for group in {group.set_label: group for group in groups}.values():
         given = results.about["runs"][group.summary["run"].iloc[0]]["parameters"]
         level = {
             "imbalance": given.get("instances.imbalance"),
             "bottleneck": given.get("instances.bottleneck", "middle"),
         }
-        records += [level | _measures(own) for own in results.about["stages"][group.set_label]]
+        records += [level | _measures(facts) for facts in results.about["stages"][group.set_label]]
     fronts = pd.DataFrame(records).dropna()
     if fronts["imbalance"].nunique() < 2 or fronts["instance"].nunique() < 2:
         return [_NEEDS], []
@@ -45,20 +45,19 @@ def balance_sections(results: Results, groups: list[Comparison]) -> tuple[list[B
         return [_NEEDS], []
     places, levels = list(fronts["bottleneck"].unique()), sorted(fronts["imbalance"].unique())
     terms = f"On the exact fronts of {len(table)} instances at each level."
+
+    def line(measure: str, place: str) -> Effect:
+        return as_effect("imbalance", {f"{level:g}": table[measure, place, level] for level in levels})
+
+    def row(place: str, level: float) -> list[str]:
+        means = [fixed(table[measure, place, level].mean()) for measure in _MEASURES]
+        widening = in_cells(table["width", place, level] - table["width", place, levels[0]], 2)
+        return [place, f"{level:g}", *means, *widening, fixed(table["points", place, level].mean(), 1)]
+
     panels = {
-        title: {
-            f"slow stage {place}": as_effect("imbalance", {f"{own:g}": table[name, place, own] for own in levels})
-            for place in places
-        }
-        for name, title in _MEASURES.items()
+        title: {f"slow stage {place}": line(measure, place) for place in places} for measure, title in _MEASURES.items()
     }
-    rows = [
-        [place, f"{own:g}", *(fixed(table[name, place, own].mean()) for name in _MEASURES)]
-        + in_cells(table["width", place, own] - table["width", place, levels[0]], 2)
-        + [fixed(table["points", place, own].mean(), 1)]
-        for place in places
-        for own in levels
-    ]
+    rows = [row(place, level) for place in places for level in levels]
     header = [
         "slow stage",
         "imbalance",
@@ -91,9 +90,11 @@ def _measures(facts: dict[str, Any]) -> dict[str, Any]:
 
 
 def _answer(table: pd.DataFrame, places: list[str], levels: list[float]) -> str:
-    first, last = (table.xs(own, axis=1, level="imbalance") for own in (levels[0], levels[-1]))
+    first, last = (table.xs(level, axis=1, level="imbalance") for level in (levels[0], levels[-1]))
     before, after = first["width"], last["width"]
-    makespan, tct = (in_words((last[own] - first[own]).mean(axis=1), " points") for own in ("makespan", "tct"))
+    makespan, tct = (
+        in_words((last[measure] - first[measure]).mean(axis=1), " points") for measure in ("makespan", "tct")
+    )
     change = (after - before).mean(axis=1)
     verdict = (
         "Not clearly, so the thesis's claim finds no support",
@@ -101,11 +102,10 @@ def _answer(table: pd.DataFrame, places: list[str], levels: list[float]) -> str:
         "No, it is narrower",
     )[sign_of(change)]
     signs = {place: sign_of(after[place] - before[place]) for place in places}
-    details = [
-        f"{word} with the slow stage {listed(own)}"
-        for sign, word in ((1, "wider"), (-1, "narrower"), (0, "not clearly changed"))
-        if (own := [place for place in places if signs[place] == sign])
-    ]
+    details = []
+    for sign, word in ((1, "wider"), (-1, "narrower"), (0, "not clearly changed")):
+        if signed_places := [place for place in places if signs[place] == sign]:
+            details.append(f"{word} with the slow stage {listed(signed_places)}")
     return (
         f"{verdict}: from an imbalance of {levels[0]:g} to {levels[-1]:g}, the exact front's width goes from "
         f"{fixed(before.to_numpy().mean())}% to {fixed(after.to_numpy().mean())}%, a change of "

@@ -103,8 +103,8 @@ def _wraps(cell: str) -> bool:
 def _pixels(table: Table) -> list[float]:
     """The least width of each column. Text wraps, and numbers do not."""
     widths = []
-    for at, (_, heading) in enumerate(table.over):
-        longest = max((_WRAPPED if _wraps(row[at]) else len(row[at]) for row in table.rows), default=0)
+    for column, (_, heading) in enumerate(table.over):
+        longest = max((_WRAPPED if _wraps(row[column]) else len(row[column]) for row in table.rows), default=0)
         word = max(map(len, heading.split() or [""]))
         widths.append(20 + 9.5 * max(min(word, _WRAPPED), longest))
     return widths

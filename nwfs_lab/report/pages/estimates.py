@@ -12,7 +12,7 @@ from nwfs_lab.report.statistics import paired
 
 def in_words(values: pd.Series, unit: str = "%", decimals: int = 1) -> str:
     test = paired(values)
-    mean, low, high = (fixed(own, decimals) for own in (test.mean, *test.interval))
+    mean, low, high = (fixed(value, decimals) for value in (test.mean, *test.interval))
     return f"{mean}{unit} (95% interval {low} to {high})"
 
 

@@ -96,9 +96,9 @@ def _in_bold(ranked: dict[str, _Values], places: dict[str, dict[str, int]]) -> s
         return marked
     for statistic in ("best", "mean"):
         table = pd.DataFrame({label: getattr(values, statistic) for label, values in ranked.items()})
-        least = table.min(axis=1)
+        lowest = table.min(axis=1)
         for label in ranked:
             place = min(places[label].values()) if statistic == "best" else places[label].get("mean")
             if place is not None:
-                marked |= {(int(row), place) for row in np.flatnonzero(np.isclose(table[label], least, 1e-13, 0))}
+                marked |= {(int(row), place) for row in np.flatnonzero(np.isclose(table[label], lowest, 1e-13, 0))}
     return marked

@@ -59,49 +59,51 @@ _LATIN = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâã
 def latex(table: Table, label: str) -> str:
     lines = [[_wrapped(cell, _LONGEST_TEXT) for cell in row] for row in table.rows]
     heads = [_wrapped(lower, _LONGEST_HEADING) for _, lower in table.over]
-    digits = [
-        max(
-            [
-                _width(heads[at]),
-                *(_width(row[at]) * (1.16 if (i, at) in table.best else 1) for i, row in enumerate(lines)),
-            ]
-        )
-        for at in range(len(heads))
-    ]
-    for upper, own in table.spans(list(range(len(heads)))):
-        digits[own[-1]] += max(0, _width(_upper(upper, own)) - sum(digits[at] for at in own))
+    digits = [_width(head) for head in heads]
+    for i, row in enumerate(lines):
+        for column, cell in enumerate(row):
+            boldness = 1.16 if (i, column) in table.best else 1
+            digits[column] = max(digits[column], _width(cell) * boldness)
+    for upper, spanned in table.spans(list(range(len(heads)))):
+        digits[spanned[-1]] += max(0, _width(_upper(upper, spanned)) - sum(digits[column] for column in spanned))
     for font, digit, padding, line in _FONTS:  # noqa: B007 - the last one serves if none fits
-        panels = table.panels([digit * own + 2 * padding for own in digits], _PAGE_WIDTH)
+        panels = table.panels([digit * count + 2 * padding for count in digits], _PAGE_WIDTH)
         if len(panels) == 1 and len(lines) * line < _PAGE_HEIGHT:
             break
     head_lines = max(map(len, heads)) + max(len(_upper(*span)) for span in table.spans(list(range(len(heads)))))
     room = (_PAGE_HEIGHT - 12 * math.ceil(len(table.whole_caption) / 60)) / line - head_lines - 2
+    caption = rf"\caption{{{_latex(table.whole_caption)}}}\label{{tab:{label}}}"
+    continued = rf"\tablename~\ref{{tab:{label}}}, continued\par\medskip"
     floats: list[list[str]] = []
     for columns in panels:
-        for rows in _pages([max(len(row[at]) for at in columns) for row in lines], room):
-            body = [
-                " & ".join(_cell(lines[i][at], at < table.left, (i, at) in table.best) for at in columns) for i in rows
-            ]
-            caption = rf"\caption{{{_latex(table.whole_caption)}}}\label{{tab:{label}}}"
-            floats.append(
-                [
-                    *[r"\clearpage"] * (len(floats) % _FLOATS_AT_ONCE == _FLOATS_AT_ONCE - 1),
-                    r"\begin{table}[tbp]",
-                    r"\centering",
-                    rf"\tablename~\ref{{tab:{label}}}, continued\par\medskip" if floats else caption,
-                    *[rf"{font}\setlength{{\tabcolsep}}{{{padding}pt}}"] * bool(font),
-                    rf"\begin{{tabular}}{{{''.join('l' if at < table.left else 'r' for at in columns)}}}",
-                    r"\toprule",
-                    *_upper_row(table, columns),
-                    " & ".join(_cell(heads[at], at < table.left, place="b") for at in columns) + r" \\",
-                    r"\midrule",
-                    *(row + r" \\" for row in body),
-                    r"\bottomrule",
-                    r"\end{tabular}",
-                    r"\end{table}",
-                ]
-            )
-    return "".join(row + "\n" for own in floats for row in own)
+        for rows in _pages([max(len(row[column]) for column in columns) for row in lines], room):
+            opening = [r"\begin{table}[tbp]", r"\centering", continued if floats else caption]
+            if len(floats) % _FLOATS_AT_ONCE == _FLOATS_AT_ONCE - 1:
+                opening.insert(0, r"\clearpage")
+            if font:
+                opening.append(rf"{font}\setlength{{\tabcolsep}}{{{padding}pt}}")
+            floats.append([*opening, *_tabular(table, heads, {i: lines[i] for i in rows}, columns), r"\end{table}"])
+    return "".join(row + "\n" for float_rows in floats for row in float_rows)
+
+
+def _tabular(table: Table, heads: list[list[str]], rows: dict[int, list[list[str]]], columns: list[int]) -> list[str]:
+    """Some rows and columns of the table. Each heading and cell is a list of lines."""
+    alignment = "".join("l" if column < table.left else "r" for column in columns)
+    header = [_cell(heads[column], column < table.left, place="b") for column in columns]
+    body = []
+    for i, row in rows.items():
+        cells = [_cell(row[column], column < table.left, (i, column) in table.best) for column in columns]
+        body.append(" & ".join(cells) + r" \\")
+    return [
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        *_upper_row(table, columns),
+        " & ".join(header) + r" \\",
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
 
 
 def _pages(heights: list[int], room: float) -> list[list[int]]:
@@ -109,7 +111,7 @@ def _pages(heights: list[int], room: float) -> list[list[int]]:
     share = min(room, math.ceil(sum(heights) / math.ceil(max(sum(heights), 1) / max(room, 1))))
     pages: list[list[int]] = [[]]
     for row, height in enumerate(heights):
-        if pages[-1] and sum(heights[own] for own in pages[-1]) + height > share:
+        if pages[-1] and sum(heights[row] for row in pages[-1]) + height > share:
             pages.append([])
         pages[-1].append(row)
     return pages
@@ -124,16 +126,21 @@ def _upper_row(table: Table, columns: list[int]) -> list[str]:
     if not any(upper for upper, _ in spans):
         return []
     cells = [
-        rf"\multicolumn{{{len(own)}}}{{c}}{{{_cell(_upper(upper, own), False, place='b')}}}" for upper, own in spans
+        rf"\multicolumn{{{len(spanned)}}}{{c}}{{{_cell(_upper(upper, spanned), False, place='b')}}}"
+        for upper, spanned in spans
     ]
-    rules = [rf"\cmidrule(lr){{{columns.index(own[0]) + 1}-{columns.index(own[-1]) + 1}}}" for up, own in spans if up]
+    rules = [
+        rf"\cmidrule(lr){{{columns.index(spanned[0]) + 1}-{columns.index(spanned[-1]) + 1}}}"
+        for upper, spanned in spans
+        if upper
+    ]
     return [" & ".join(cells) + r" \\", "".join(rules)]
 
 
-def _wrapped(text: str, most: int) -> list[str]:
-    if len(text) <= most:
+def _wrapped(text: str, max_length: int) -> list[str]:
+    if len(text) <= max_length:
         return [text]
-    return textwrap.wrap(text, max(most, min(20, max(map(len, text.split() or [""])))), max_lines=20) or [""]
+    return textwrap.wrap(text, max(max_length, min(20, max(map(len, text.split() or [""])))), max_lines=20) or [""]
 
 
 def _width(lines: list[str]) -> float:

@@ -24,13 +24,21 @@ TITLES = {
 def shown_metrics(comparison: Comparison) -> list[str]:
     repeats_arpd = ("tob", {1.0: "arpd_makespan", 0.0: "arpd_tct"}.get(comparison.alpha))
     hidden = {*repeats_arpd, *["arpd_tct"] * (not is_classic(comparison.objective))}
+    if "primal_integral" in comparison.means and comparison.means["primal_integral"].isna().all():
+        hidden.add("primal_integral")
     if comparison.by_rdi and comparison.rows["rpd"].isna().all():
         hidden |= {"arpd", "mpd", "arpd_p95"}
     names = [name for name in comparison.results.about["metrics"] if name not in hidden]
     return sorted(names, key=lambda name: name != comparison.metric) if comparison.by_rdi else names
 
 
+def _is_our_integral(comparison: Comparison, name: str) -> bool:
+    return name == "primal_integral" and comparison.results.about["metrics"][name]["source"] == "built-in"
+
+
 def title_of_metric(comparison: Comparison, name: str) -> str:
+    if _is_our_integral(comparison, name):
+        return "primal integral"
     return "RDI" if name == "rdi" and comparison.objective else TITLES.get(name, name)
 
 
@@ -87,7 +95,7 @@ def cell(name: str, value: float) -> str:
         return fixed(value, 1)
     if name == "cpu_seconds":
         return significant(value, 2)
-    return fixed(value) if name in (*TITLES, "rdi") else significant(value, 4)
+    return fixed(value) if name in (*TITLES, "rdi", "primal_integral") else significant(value, 4)
 
 
 def _best(comparison: Comparison, name: str, values: pd.Series) -> list[int]:

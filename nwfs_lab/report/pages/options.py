@@ -24,22 +24,22 @@ def effects(comparison: Comparison) -> list[Block]:
     """For each heuristic that was swept over every combination of some options."""
     about, runs = comparison.results.about, comparison.summary.drop_duplicates("label")
     blocks: list[Block] = []
-    for name, own in runs[runs["label"].isin(comparison.metrics.index)].groupby("heuristic", sort=False):
-        given = [about["runs"][run]["parameters"] for run in own["run"]]
-        settings = pd.DataFrame(given, own["label"], dtype=object).filter(like=_PREFIX)
+    for name, heuristic_runs in runs[runs["label"].isin(comparison.metrics.index)].groupby("heuristic", sort=False):
+        given = [about["runs"][run]["parameters"] for run in heuristic_runs["run"]]
+        settings = pd.DataFrame(given, heuristic_runs["label"], dtype=object).filter(like=_PREFIX)
         texts = settings.map(lambda value: "default" if value is None or value != value else str(value))
         varied = [option for option in texts if texts[option].nunique() > 1]
         # In any other design, one option's mean would carry the effects of the rest.
-        if varied and len(own) == texts[varied].nunique().prod() and "tuning" not in about:
+        if varied and len(heuristic_runs) == texts[varied].nunique().prod() and "tuning" not in about:
             found = [_effect(comparison, option, texts[option]) for option in varied]
             caption = (
                 f"Main effects of {name}'s options: {comparison.title}. Each point is the mean over the other options, "
                 "with the 95% interval of its paired difference from the mean of all settings."
             )
             rows = [
-                [own.option, level, fixed(mean, 3), interval((low, high))]
-                for own in found
-                for level, mean, low, high in zip(own.levels, own.means, own.lows, own.highs, strict=True)
+                [effect.option, level, fixed(mean, 3), interval((low, high))]
+                for effect in found
+                for level, mean, low, high in zip(effect.levels, effect.means, effect.lows, effect.highs, strict=True)
             ]
             header = ["option", "value", f"{comparison.metric_name} {comparison.unit}".strip(), "95% interval"]
             table = Table(f"main_effects {name}", caption, header, rows, left=2)
@@ -56,7 +56,9 @@ def _effect(comparison: Comparison, option: str, levels: pd.Series) -> Effect:
     numbers = pd.to_numeric(pd.Series(names := levels.unique()), errors="coerce")
     names = names[numbers.argsort()] if numbers.notna().all() else names
     tests = [paired(deviations.loc[:, levels == name].mean(axis=1) - overall) for name in names]
-    means, lows, highs = zip(*([overall.mean() + own for own in (t.mean, *t.interval)] for t in tests), strict=True)
+    means, lows, highs = zip(
+        *([overall.mean() + difference for difference in (test.mean, *test.interval)] for test in tests), strict=True
+    )
     return Effect(option.removeprefix(_PREFIX), list(names), means, lows, highs)
 
 

@@ -22,15 +22,15 @@ from nwfs_lab.report.statistics import (
 from nwfs_lab.support import counted, listed
 
 
-def p_value(p: float | None) -> str:
-    if p is None or p < 0.001:
-        return MISSING if p is None else "<0.001"
-    rounds_up_to_level = p < LEVEL <= round(p, 3)
-    return f"{math.floor(p * 1e4) / 1e4:.4f}" if rounds_up_to_level else f"{p:.3f}"
+def p_value(probability: float | None) -> str:
+    if probability is None or probability < 0.001:
+        return MISSING if probability is None else "<0.001"
+    rounds_up_to_level = probability < LEVEL <= round(probability, 3)
+    return f"{math.floor(probability * 1e4) / 1e4:.4f}" if rounds_up_to_level else f"{probability:.3f}"
 
 
-def p_equals(p: float | None) -> str:
-    return f"p < {p_value(p)[1:]}" if p_value(p).startswith("<") else f"p = {p_value(p)}"
+def p_equals(probability: float | None) -> str:
+    return f"p < {p_value(probability)[1:]}" if p_value(probability).startswith("<") else f"p = {p_value(probability)}"
 
 
 def interval(bounds: tuple[float, float], decimals: int = 3) -> str:
@@ -96,8 +96,8 @@ def _against_the_control(comparison: Comparison, control: str) -> str:
     }
     for pair in comparison.pairs:
         finding = list(findings)[{control: 0, pair.second: 1, None: 2}[pair.better]]
-        p = "identical results" if pair.holm is None else p_equals(pair.holm)
-        findings[finding].append(f"{name(pair.second)} ({p})")
+        probability = "identical results" if pair.holm is None else p_equals(pair.holm)
+        findings[finding].append(f"{name(pair.second)} ({probability})")
     clauses = "; it ".join(f"{finding} {listed(others, 8)}" for finding, others in findings.items() if others)
     correction = f" with Holm's correction for {comparison.n_pairs:,} pairs" * (comparison.n_pairs > 1)
     return f"{opening} By Wilcoxon's test{correction}, it {clauses}."
@@ -114,7 +114,7 @@ def _verdict(comparison: Comparison, pair: Pair) -> str:
         verdict = f"That is not significant ({test})."
         if (unequal := pair.wins + pair.losses) < needed:
             takes = "it takes at least" if needed == MIN_DECISIVE else "with that correction it can take"
-            verdict += f" They differ on only {counted(unequal, 'instance')}, and {takes} {needed}."
+            verdict += f" They differ on only {counted(unequal, 'instance')}, and {takes} {needed} to be significant."
     elif pair.ranks_favour_first and pair.t.interval[1] >= 0:
         verdict = f"The tests disagree: that is significant by ranks ({test}), but not by the paired t-test."
     elif pair.ranks_favour_first:

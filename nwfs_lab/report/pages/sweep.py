@@ -90,8 +90,8 @@ def _cautions(caveats: list[Caveat]) -> list[Block]:
     return [Callout("What limits this comparison", "", warning=True, items=texts)] if texts else []
 
 
-def _spread(groups: list[Comparison], most: int) -> list[Comparison]:
-    places = np.linspace(0, len(groups) - 1, min(most, len(groups)))
+def _spread(groups: list[Comparison], max_count: int) -> list[Comparison]:
+    places = np.linspace(0, len(groups) - 1, min(max_count, len(groups)))
     return [groups[index] for index in places.round().astype(int)]
 
 
@@ -112,12 +112,12 @@ def _overview(groups: list[Comparison]) -> Table:
         ranked = [text for label, mean in means.items() for text in (group.name(label), fixed(mean))]
         leaders = list(group.metrics.index[:2])
         rival = next((pair for pair in group.pairs if {pair.first, pair.second} == set(leaders)), None)
-        p, better = "not tested" if group.pairs else MISSING, MISSING
+        probability, better = "not tested" if group.pairs else MISSING, MISSING
         if rival:
-            p = "identical" if rival.holm is None else significance.p_value(rival.holm)
-            p += f", for {group.name(rival.second)}" if rival.better == leaders[1] else ""
+            probability = "identical" if rival.holm is None else significance.p_value(rival.holm)
+            probability += f", for {group.name(rival.second)}" if rival.better == leaders[1] else ""
             better = group.name(rival.better) if rival.better else "neither"
-        rows.append([group.title + ", by RDI" * group.by_rdi, *[*ranked, *[MISSING] * 4][:4], p, better])
+        rows.append([group.title + ", by RDI" * group.by_rdi, *[*ranked, *[MISSING] * 4][:4], probability, better])
     caption = (
         "The two with the lowest ARPD in each comparison. p is Wilcoxon's with Holm's correction, and the last column "
         f"names the one that it finds better, which may be the second. {_references(groups)}"
@@ -169,18 +169,17 @@ def _trends(results: Results, groups: list[Comparison]) -> Section | None:
         series: dict[str, dict[float, pd.Series]] = defaultdict(dict)
         # An index has another scale in each comparison, so it shows no trend.
         for group in (group for group in groups if getattr(group, axis) is not None and not group.by_rdi):
-            others = [
-                f"{name} = {own:g}"
-                for key, name in symbols.items()
-                if key != axis and (own := getattr(group, key)) is not None
-            ]
+            levels = {name: getattr(group, key) for key, name in symbols.items() if key != axis}
+            others = [f"{name} = {level:g}" for name, level in levels.items() if level is not None]
             played = [group.policy, f"{group.scenarios} scenarios"] * (group.variation is not None)
             objective = [title_of(group.objective)] if group.objective else []
             series[", ".join([group.set_name, *objective, *others, *played])][getattr(group, axis)] = group.metrics[
                 "arpd"
             ]
         panels = {
-            title: pd.DataFrame(own).T.sort_index().rename_axis(symbol) for title, own in series.items() if len(own) > 1
+            title: pd.DataFrame(points).T.sort_index().rename_axis(symbol)
+            for title, points in series.items()
+            if len(points) > 1
         }
         shown = dict(list(panels.items())[:9])
         caption = f"Deviation by {symbol}." + (f" The first 9 of {len(panels)} panels." if len(panels) > 9 else "")
@@ -227,12 +226,12 @@ def _method(results: Results) -> Section:
     about = results.about
     options = results.summary.groupby("label")["options"].first()
     heuristics = [
-        [heuristic_name(results, label), own["summary"], options[label], own["source"]]
-        for label, own in about["heuristics"].items()
+        [heuristic_name(results, label), facts["summary"], options[label], facts["source"]]
+        for label, facts in about["heuristics"].items()
     ]
     metrics = [
-        [name, own["summary"], "higher" if own["higher_is_better"] else "lower"]
-        for name, own in about["metrics"].items()
+        [name, facts["summary"], "higher" if facts["higher_is_better"] else "lower"]
+        for name, facts in about["metrics"].items()
     ]
     configs = about.get("merged") or {results.name: about["config"]}
     return Section(
@@ -256,7 +255,7 @@ def _objectives(about: dict[str, Any]) -> list[Block]:
 
 
 def _machine(versions: dict[str, str]) -> str:
-    software = ", ".join(f"{name} {own}" for name, own in versions.items() if name not in ("cpu", "platform"))
+    software = ", ".join(f"{name} {version}" for name, version in versions.items() if name not in ("cpu", "platform"))
     return f"CPU: {versions.get('cpu', 'not recorded')}. System: {versions.get('platform')}. Versions: {software}."
 
 

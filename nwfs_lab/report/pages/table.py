@@ -37,13 +37,15 @@ class Table:
     caveats: list[Caveat] = field(default_factory=list)  # they go wherever the table goes
 
     def __post_init__(self) -> None:
-        columns = [[row[at] for row in self.rows if isinstance(row[at], Rounded)] for at in range(len(self.header))]
-        most = [max((cell.decimals for cell in column), default=0) for column in columns]  # type: ignore[attr-defined]
-        most = [max(most)] * len(most) if self.alike else most
+        columns = [
+            [row[column] for row in self.rows if isinstance(row[column], Rounded)] for column in range(len(self.header))
+        ]
+        most_decimals = [max((cell.decimals for cell in column), default=0) for column in columns]  # type: ignore[attr-defined]
+        most_decimals = [max(most_decimals)] * len(most_decimals) if self.alike else most_decimals
         self.rows = [
             [
-                _rounded(cell.value, own) if isinstance(cell, Rounded) else cell
-                for cell, own in zip(row, most, strict=True)
+                _rounded(cell.value, decimals) if isinstance(cell, Rounded) else cell
+                for cell, decimals in zip(row, most_decimals, strict=True)
             ]
             for row in self.rows
         ]
@@ -51,19 +53,19 @@ class Table:
 
     def spans(self, columns: list[int]) -> list[tuple[str, list[int]]]:
         """The upper headings of these columns, each with those below it."""
-        groups = groupby(columns, lambda at: self.over[at][0] or at)
-        return [(upper if isinstance(upper, str) else "", list(own)) for upper, own in groups]
+        groups = groupby(columns, lambda column: self.over[column][0] or column)
+        return [(upper if isinstance(upper, str) else "", list(spanned)) for upper, spanned in groups]
 
     def panels(self, widths: Sequence[float], room: float) -> list[list[int]]:
         """The columns in parts that fit the room. Each part repeats the first few, which say what a row is."""
         keys = list(range(self.left))
-        while len(keys) > 1 and sum(widths[at] for at in keys) > 0.6 * room:
+        while len(keys) > 1 and sum(widths[column] for column in keys) > 0.6 * room:
             keys.pop()
         parts: list[list[int]] = [[*keys]]
-        for _, own in self.spans(list(range(len(keys), len(self.header)))):
-            if len(parts[-1]) > len(keys) and sum(widths[at] for at in parts[-1] + own) > room:
+        for _, spanned in self.spans(list(range(len(keys), len(self.header)))):
+            if len(parts[-1]) > len(keys) and sum(widths[column] for column in parts[-1] + spanned) > room:
                 parts.append([*keys])
-            parts[-1] += own
+            parts[-1] += spanned
         return parts
 
     def csv(self) -> str:
@@ -72,7 +74,7 @@ class Table:
         rows = [[_in_csv(cell) for cell in row] for row in table.rows]
         header = [_in_csv(heading) for heading in table.header]
         if self.caveats and rows:
-            places = {row[0].label: at for at, row in enumerate(table.rows) if isinstance(row[0], Name)}
+            places = {row[0].label: position for position, row in enumerate(table.rows) if isinstance(row[0], Name)}
             notes: list[list[str]] = [[] for _ in rows]
             for caveat in self.caveats:
                 notes[places.get(caveat.label, 0)].append(caveat.text)
@@ -88,11 +90,10 @@ class Table:
         lines = [
             [_markdown(cell) for cell in self.header],
             [":--" if column < self.left else "--:" for column in range(len(self.header))],
-            *(
-                [f"**{_markdown(cell)}**" if (i, j) in self.best else _markdown(cell) for j, cell in enumerate(row)]
-                for i, row in enumerate(self.rows)
-            ),
         ]
+        for i, row in enumerate(self.rows):
+            cells = map(_markdown, row)
+            lines.append([f"**{cell}**" if (i, j) in self.best else cell for j, cell in enumerate(cells)])
         return "".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{_markdown(self.whole_caption)}\n"
 
 
@@ -132,7 +133,8 @@ def exact(value: float) -> str:
     """An objective's value, with all the decimals that it has."""
     if pd.isna(value) or value == int(value):
         return MISSING if pd.isna(value) else _rounded(value, 0) if abs(value) < 2**53 else str(int(value))
-    return _rounded(value, next((own for own in range(9) if math.isclose(round(value, own), value, rel_tol=1e-13)), 9))
+    enough = (decimals for decimals in range(9) if math.isclose(round(value, decimals), value, rel_tol=1e-13))
+    return _rounded(value, next(enough, 9))
 
 
 def _markdown(text: str) -> str:

@@ -57,7 +57,11 @@ def thesis_section(results: Results, groups: list[Comparison]) -> Section | None
 def _tables(alpha: int, groups: list[Comparison]) -> list[Block]:
     small_table, large_table, anova_table, t_table, figure = NUMBERS[alpha]
     four = HEURISTICS[alpha]
-    fitting = {g.set_label: g for g in groups if g.alpha == alpha and g.r is None and set(four) <= set(g.metrics.index)}
+    fitting = {
+        group.set_label: group
+        for group in groups
+        if group.alpha == alpha and group.r is None and set(four) <= set(group.metrics.index)
+    }
     blocks: list[Block] = []
     if group := fitting.get("small"):
         blocks.append(
@@ -111,27 +115,28 @@ def _beside(number: str, metric: str, group: Comparison, ours: pd.DataFrame, not
     header, over = ["jobs", "machines"], [("", "jobs"), ("", "machines")]
     for label in ours:
         header += [group.name(label), f"{label} printed", f"{label} difference"]
-        over += [(group.name(label), own) for own in ("ours", "printed", "diff.")]
+        over += [(group.name(label), heading) for heading in ("ours", "printed", "diff.")]
     rows = []
     for size in (size for size in ours.index if size in printed.index):
         rows.append([*(map(str, size) if size[0] else ("all", ""))])
-        for own, theirs in zip(ours.loc[size], printed.loc[size], strict=True):
-            rows[-1] += [cell(metric, own), f"{theirs:.2f}", difference(own, theirs)]
+        for our_value, printed_value in zip(ours.loc[size], printed.loc[size], strict=True):
+            rows[-1] += [cell(metric, our_value), f"{printed_value:.2f}", difference(our_value, printed_value)]
     caption = f"Table {number}, {TITLES[metric]}: {group.title}. {note}. A difference is ours less the printed figure."
     return Table(f"table_{number}_{metric}", caption, header, rows, left=2, over=over)
 
 
 def _verdict(number: str, group: Comparison, deviations: pd.DataFrame) -> Callout:
     ours, printed = deviations.mean(), _printed(number, "arpd", list(deviations)).loc[0, 0]
-    here, there = (list(own.sort_values(kind="stable").index) for own in (ours, printed))
+    here, there = (list(arpds.sort_values(kind="stable").index) for arpds in (ours, printed))
     if here == there:
         order = f"The order is as printed ({', '.join(map(group.name, here))})"
     else:
         best = "The best is as printed, but the" if here[0] == there[0] else "The"
         order = f"{best} order differs ({', '.join(map(group.name, here))} here; {', '.join(there)} there)"
-    own, widest = deviations.columns[-1], (ours - printed).abs().idxmax()
-    others = f", and {group.name(widest)} differs most, by {difference(ours[widest], printed[widest])}"
-    figures = f"{own} has ARPD {fixed(ours[own])}% against the printed {printed[own]:.2f}%{others * (widest != own)}"
+    proposed, widest = deviations.columns[-1], (ours - printed).abs().idxmax()
+    figures = f"{proposed} has ARPD {fixed(ours[proposed])}% against the printed {printed[proposed]:.2f}%"
+    if widest != proposed:
+        figures += f", and {group.name(widest)} differs most, by {difference(ours[widest], printed[widest])}"
     return Callout(f"Table {number}: the verdict", f"{order}; {figures}.")
 
 
@@ -141,12 +146,14 @@ def _trends(number: str, group: Comparison, deviations: pd.DataFrame, printed: p
     def draw(figure: Any) -> None:
         entries: dict[str, Any] = {}
         for axes, axis in zip(figure.subplots(1, 2, sharey=True), ("jobs", "machines"), strict=True):
-            ours, theirs = deviations.groupby(axis).mean(), printed.groupby(axis).mean()
+            ours, printed_means = deviations.groupby(axis).mean(), printed.groupby(axis).mean()
             for label in ours:
                 look = style_of(group.results, label)
                 (entries[group.name(label)],) = axes.plot(ours.index.astype(str), ours[label], **look)
                 faint = look | {"linestyle": ":", "markerfacecolor": "white"}
-                (entries[f"{label}, printed"],) = axes.plot(theirs.index.astype(str), theirs[label], **faint)
+                (entries[f"{label}, printed"],) = axes.plot(
+                    printed_means.index.astype(str), printed_means[label], **faint
+                )
             axes.set(xlabel=axis, ylabel="ARPD (%)" if axis == "jobs" else "")
         legend(figure, entries)
 
@@ -166,15 +173,15 @@ def _tests(
             for ours, printed in zip(anova_rows(anova), ANOVA[alpha], strict=True)
         ]
         blocks.append(Table(f"table_{anova_table}", f"Table {anova_table}, one-way ANOVA: {terms}", header, rows))
-    *others, own = deviations.columns
+    *others, proposed = deviations.columns
     rows = []
     for other, printed_test in zip(others, T_TESTS[alpha], strict=True):
-        test = paired(deviations[own] - deviations[other])
+        test = paired(deviations[proposed] - deviations[other])
         ours = (fixed(test.mean, 3), interval(test.interval), p_value(test.p))
         rows.append([group.name(other), *(text for pair in zip(ours, printed_test, strict=True) for text in pair)])
         rows[-1].append(difference(test.mean, float(printed_test[0]), 3))
     header = [
-        f"{own} against",
+        f"{proposed} against",
         *(text for name in ("difference", "95% interval", "p") for text in (name, f"{name} printed")),
         "ours less printed",
     ]

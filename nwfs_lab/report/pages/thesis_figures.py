@@ -54,12 +54,13 @@ def tradeoff(groups: list[Comparison]) -> list[Block]:
     caption = f"Figure 4.4: 100 (TOB - 1) by number of jobs, at each α. {terms}"
     panels = {f"α = {group.alpha:g}": group.deviations[labels].groupby("jobs").mean() for group in groups}
     figure = lines(results, "figure_4.4", caption, panels)
-    rows = [
-        [f"{group.alpha:g}", group.name(group.metrics.index[0])]
-        + ["cfi" if group.alpha < 0.5 else "ait" if group.alpha > 0.5 else "ait or cfi"]
-        + [fixed(group.metrics.at[label, "tob"], 4) for label in labels]
-        for group in groups
-    ]
+    rows = []
+    for group in groups:
+        expected = "ait or cfi"
+        if group.alpha != 0.5:
+            expected = "cfi" if group.alpha < 0.5 else "ait"
+        balances = [fixed(group.metrics.at[label, "tob"], 4) for label in labels]
+        rows.append([f"{group.alpha:g}", group.name(group.metrics.index[0]), expected, *balances])
     header = ["α", "best here", "best in the thesis", *map(groups[0].name, labels)]
     others = [row[0] for row in rows if row[1] not in row[2].split()]
     verdict = f"The best heuristic is the thesis's at {len(rows) - len(others)} of {len(rows)} values of α"

@@ -54,8 +54,8 @@ def friedman(values: Floats) -> Friedman | None:
         return None
     observed = int((ranks.sum(axis=0) ** 2).sum())
     chi_square = (k - 1) * observed / int((ranks**2).sum())
-    if (p := _friedman_exactly(ranks, observed)) is not None:
-        return Friedman(chi_square, p, exact=True)
+    if (probability := _friedman_exactly(ranks, observed)) is not None:
+        return Friedman(chi_square, probability, exact=True)
     return Friedman(chi_square, float(scipy.special.chdtrc(k - 1, chi_square)), exact=False)
 
 

@@ -62,8 +62,8 @@ def one_way_anova(deviations: pd.DataFrame) -> Anova | None:
     between = n * ((values.mean(axis=0) - values.mean()) ** 2).sum()
     error = ((values - values.mean(axis=0)) ** 2).sum()
     df = (k - 1, k * (n - 1))
-    f = (between / df[0]) / (error / df[1])
-    return Anova(df, (between, error), f, float(scipy.special.fdtrc(*df, f)))
+    f_ratio = (between / df[0]) / (error / df[1])
+    return Anova(df, (between, error), f_ratio, float(scipy.special.fdtrc(*df, f_ratio)))
 
 
 def paired(differences: ArrayLike) -> Paired:
@@ -112,9 +112,13 @@ def _tested(deviations: pd.DataFrame, names: Iterable[tuple[str, str]]) -> list[
     for first, second in names:
         differences = (deviations[first] - deviations[second]).to_numpy().round(_DECIMALS)
         wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
-        p = wilcoxon(differences) if wins or losses else None
-        pairs.append(Pair(first, second, paired(differences), wins, losses, p, signed_rank_sum(differences) < 0))
-    for pair, adjusted in zip(pairs, holm([1.0 if p.wilcoxon is None else p.wilcoxon for p in pairs]), strict=True):
+        probability = wilcoxon(differences) if wins or losses else None
+        pairs.append(
+            Pair(first, second, paired(differences), wins, losses, probability, signed_rank_sum(differences) < 0)
+        )
+    for pair, adjusted in zip(
+        pairs, holm([1.0 if pair.wilcoxon is None else pair.wilcoxon for pair in pairs]), strict=True
+    ):
         pair.holm = None if pair.wilcoxon is None else adjusted
     return pairs
 

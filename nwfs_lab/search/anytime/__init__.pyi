@@ -6,11 +6,15 @@ from .front import Archive as Archive
 from .front import exact_front as exact_front
 from .greedy import Greedy as Greedy
 from .guidance import aim as aim
+from .guidance import ascend_roughly as ascend_roughly
 from .guidance import guide as guide
-from .guidance import price_roughly as price_roughly
 from .parallel import anneal_decoded as anneal_decoded
-from .search import MOVES_AN_ITERATION as MOVES_AN_ITERATION
+from .population_annealing import anneal_populations as anneal_populations
 from .search import Search as Search
+from .state import MOVES_AN_ITERATION as MOVES_AN_ITERATION
+from .state import SearchState as SearchState
 from .strategies import affords_a_population as affords_a_population
 from .strategies import improve as improve
+from .strategies import needs_kicks as needs_kicks
 from .strategies import population_round as population_round
+from .timed_search import TimedSearch as TimedSearch

@@ -1,4 +1,4 @@
-"""Simulated annealing for any objective in any shop, by swaps and moves of blocks.
+"""Simulated annealing where each value takes a decoding or a call of a user's function, by swaps and moves of blocks.
 
 The temperature is steered so that the share of worse moves that are accepted falls as the budget is spent (after Lam
 and Delosme 1988). So it needs to know nothing of the objective's scale.
@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nwfs_lab.problem import TARDY, Budget, Objective
+from nwfs_lab.search.anytime.proposals import next_random
 from nwfs_lab.search.moves import Prefixes, Timing, new_prefixes, retime, timing_of, value_within
 from nwfs_lab.support import Ints, lean_kernel
 
@@ -35,12 +36,12 @@ def anneal_any(
     walker = _CalledWalker(objective, start, budget) if objective.is_called else _TimedWalker(objective, start)
     progress(walker.best)
     temperature, began = objective.unit / 100, budget.used
-    while len(start) > 1 and (bound is None or walker.least > bound) and budget.step():
+    while len(start) > 1 and (bound is None or walker.incumbent > bound) and budget.step():
         # With few jobs, one slow cooling is worth less than many from a melt.
         spent = rng.uniform(-1, 1) if len(start) <= _FEW_JOBS else (budget.used - began) / (1 - began)
-        before = walker.least
+        before = walker.incumbent
         worse, accepted = walker.walk(temperature, rng)
-        if walker.least < before:
+        if walker.incumbent < before:
             progress(walker.best)
         wanted = worse * walker.boldness * _FIRST_SHARE * (_LAST_SHARE / _FIRST_SHARE) ** spent
         temperature *= min(max((wanted + 2) / (accepted + 2), 0.25), 4) ** 0.5
@@ -53,7 +54,7 @@ class _TimedWalker:
     def __init__(self, objective: Objective, start: Ints) -> None:
         self.timing, self.factors = timing_of(objective), objective.factors
         self.prefixes = new_prefixes(self.timing)
-        self.best, self.least = start.copy(), objective(start)
+        self.best, self.incumbent = start.copy(), objective(start)
         self.sequences = np.tile(start, (2, 1))  # the present one, and a copy to try moves on
         retime(self.timing, self.prefixes, self.sequences[0], 0)
         # Of two sequences with equal tardiness, the one that ends sooner is better placed.
@@ -65,8 +66,8 @@ class _TimedWalker:
         """One iteration. Returns how many worse moves were tried, and how many of them accepted."""
         heat = (*self.guide, temperature)
         seed = int(rng.integers(2**62))
-        found = _walk(self.timing, self.prefixes, self.factors, heat, self.sequences, self.best, self.least, seed)
-        self.least, worse, accepted = found
+        found = _walk(self.timing, self.prefixes, self.factors, heat, self.sequences, self.best, self.incumbent, seed)
+        self.incumbent, worse, accepted = found
         return worse, accepted
 
 
@@ -76,7 +77,7 @@ class _CalledWalker:
     def __init__(self, objective: Objective, start: Ints, budget: Budget) -> None:
         self.objective, self.budget = objective, budget
         self.best = self.jobs = start.copy()
-        self.least = self.value = objective(start)
+        self.incumbent = self.value = objective(start)
 
     def walk(self, temperature: float, rng: np.random.Generator) -> tuple[int, int]:
         worse = accepted = 0
@@ -91,8 +92,8 @@ class _CalledWalker:
             accepted += value > self.value and is_accepted
             if is_accepted:
                 self.jobs, self.value = trial, value
-            if value < self.least:
-                self.best, self.least = trial, value
+            if value < self.incumbent:
+                self.best, self.incumbent = trial, value
         return worse, accepted
 
 
@@ -124,13 +125,13 @@ def _copy(source: Ints, origin: int, target: Ints, destination: int, count: int)
 @lean_kernel
 def _walk(
     timing: Timing, prefixes: Prefixes, factors: tuple[int, int], heat: tuple[float, float, float], sequences: Ints,
-    best: Ints, least: int, seed: int,
+    best: Ints, incumbent: int, seed: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Moves are judged under the first two of `heat`, and `best` is kept under the true factors."""
     jobs, trial, guide, temperature = sequences[0], sequences[1], (heat[0], heat[1]), heat[2]
     n, random, work, worse, accepted = len(jobs), _U(seed), _WORK // (1 + len(timing.first)), 0, 0
     while work > 0:
-        random = random * _U(6364136223846793005) + _U(1442695040888963407)
+        random = next_random(random)
         bits = int(np.int64(random >> _U(8)))
         first, same = _perturb(jobs, trial, bits)
         present = guide[0] * prefixes.makespan[n] + guide[1] * prefixes.cost[n]
@@ -146,7 +147,7 @@ def _walk(
         retime(timing, prefixes, jobs, first)
         work -= n
         found = factors[0] * prefixes.makespan[n] + factors[1] * prefixes.cost[n]
-        if found < least:
-            least = found
+        if found < incumbent:
+            incumbent = found
             _copy(jobs, 0, best, 0, n)
-    return least, worse, accepted
+    return incumbent, worse, accepted

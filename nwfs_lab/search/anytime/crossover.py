@@ -4,12 +4,21 @@ A member of the population is an array of successors. A child is one parent with
 arcs; the subtours that this leaves are spliced into the main path where they add least.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nwfs_lab.support import Floats, Ints, Narrow, kernel
 
 _CHILDREN = 30
 _OFF_PATH, _COUNTED = -1, -2
+
+
+class Population(NamedTuple):
+    members: Ints
+    values: Ints
+    counts: Narrow  # of the members that have each arc
+    entropy: Floats  # of an arc, by that count
 
 
 @kernel
@@ -45,7 +54,7 @@ def _repair(d: Ints, a: int, b: int, near: Ints, child: Ints) -> int:
         loop = offsets = 0  # the subtour's length, and the sum of its completions when it is opened after `node`
         for _ in range(size):
             offsets, loop, node = offsets + loop, loop + arc[node], successor[node]
-        least, last, host = 2**62, -1, -1
+        cheapest, last, host = 2**62, -1, -1
         for step in range(size):
             head = successor[node]
             offsets += loop - size * arc[node]
@@ -58,21 +67,21 @@ def _repair(d: Ints, a: int, b: int, near: Ints, child: Ints) -> int:
                     added = (a + b * (k - place[before])) * delay + b * (
                         size * (done[before] + d[before, head]) + offsets
                     )
-                    if added < least:
-                        least, last, host = added, node, before
+                    if added < cheapest:
+                        cheapest, last, host = added, node, before
             node = head
         for tail, head in ((last, successor[host]), (host, successor[last])):
             successor[tail], predecessor[head], arc[tail] = head, tail, d[tail, head]
         if k + size == n:
-            return a * time + b * total + least
+            return a * time + b * total + cheapest
 
 
 @kernel
-def _cycle_starts(own: Ints, other: Ints, predecessor: Ints) -> Ints:
+def _cycle_starts(successors: Ints, other: Ints, predecessor: Ints) -> Ints:
     """One node of each cycle that alternates between the other parent's arcs and this one's."""
-    starts, seen, count = np.empty(own.size, np.int64), np.zeros(own.size, np.bool_), 0
-    for start in range(own.size):
-        if not seen[start] and own[start] != other[start]:
+    starts, seen, count = np.empty(successors.size, np.int64), np.zeros(successors.size, np.bool_), 0
+    for start in range(successors.size):
+        if not seen[start] and successors[start] != other[start]:
             starts[count], count, node = start, count + 1, start
             while not seen[node]:
                 seen[node] = True
@@ -81,22 +90,25 @@ def _cycle_starts(own: Ints, other: Ints, predecessor: Ints) -> Ints:
 
 
 @kernel
-def breed(
-    d: Ints, a: int, b: int, near: Ints, members: Ints, values: Ints, counts: Narrow, entropy: Floats, mates: Ints
-) -> int:
+def breed(d: Ints, a: int, b: int, near: Ints, population: Population, mates: Ints) -> int:
     """Cross each of `mates` with the next, and replace it by its best improving child. Returns how many improved.
 
-    The best child gains most for the diversity it costs: `entropy[c]` is that of an arc in c members.
+    The best child gains most for the diversity it costs.
     """
+    members, values, counts, entropy = population
     size = len(d)
     parent, child, chosen = np.empty((3, size), np.int64), np.empty((5, size), np.int64), np.empty(size, np.int64)
     improved = 0
     for index in range(mates.size - 1):
         member = mates[index]
-        own, other = members[member], members[mates[index + 1]]
+        successors, other = members[member], members[mates[index + 1]]
         for node in range(size):
-            parent[0, node], parent[1, own[node]], parent[2, node] = own[node], node, d[node, own[node]]
-        starts = _cycle_starts(own, other, parent[1])
+            parent[0, node], parent[1, successors[node]], parent[2, node] = (
+                successors[node],
+                node,
+                d[node, successors[node]],
+            )
+        starts = _cycle_starts(successors, other, parent[1])
         best_score, best_value = 0.0, values[member]
         for trial in range(min(starts.size, _CHILDREN)):
             for row in range(3):
@@ -110,8 +122,8 @@ def breed(
             if value < values[member]:
                 loss = 0.0
                 for node in range(size):
-                    if child[0, node] != own[node]:
-                        old, new = counts[node, own[node]], counts[node, child[0, node]]
+                    if child[0, node] != successors[node]:
+                        old, new = counts[node, successors[node]], counts[node, child[0, node]]
                         loss += entropy[old] - entropy[old - 1] + entropy[new] - entropy[new + 1]
                 score = (values[member] - value) / max(loss, 1e-9)
                 if score > best_score:
@@ -120,9 +132,9 @@ def breed(
                         chosen[node] = child[0, node]
         if best_score:
             for node in range(size):
-                counts[node, own[node]] -= 1
+                counts[node, successors[node]] -= 1
                 counts[node, chosen[node]] += 1
-                own[node] = chosen[node]
+                successors[node] = chosen[node]
             values[member] = best_value
             improved += 1
     return improved

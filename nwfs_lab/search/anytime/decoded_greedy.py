@@ -14,7 +14,7 @@ class DecodedGreedy:
 
     def __init__(self, objective: Objective, start: Ints, removed: int, temperature: float, seed: int) -> None:
         self.moves, self.rng = general_moves_for(objective), np.random.default_rng(seed)
-        self.best, self.least = start, self.moves.value(start)
+        self.best, self.incumbent = start, self.moves.value(start)
         self.steps = self._steps(min(removed, len(start)), temperature)
 
     def run(self, tries: int, iterations: int) -> int:
@@ -30,8 +30,8 @@ class DecodedGreedy:
                 before = trial
                 for job in rng.permutation(trial):
                     trial = moves.reinsert(trial, job)
-                    if (value := moves.value(trial)) < self.least:
-                        self.best, self.least = trial, value
+                    if (value := moves.value(trial)) < self.incumbent:
+                        self.best, self.incumbent = trial, value
                     yield 0
             if value - moves.value(current) <= temperature * rng.exponential():
                 current = trial

@@ -144,8 +144,8 @@ def _explore(d: Ints, near: Ints, jobs: Ints, points: Ints, slots: Ints, count: 
     done = completions(d, tour, n)
     makespan, tct = done[n], value(d, 0, 1, jobs)
     position = np.full(n + 1, n + 1, np.int64)
-    for p in range(1, n + 1):
-        position[tour[p]] = p
+    for place in range(1, n + 1):
+        position[tour[place]] = place
     for first in range(1, n + 2):
         for rank in range(width):
             second = position[near[tour[first - 1], rank]]

@@ -5,10 +5,12 @@ their value is known, so a move costs about the same at any size.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from nwfs_lab.problem import Budget, Decoder, Objective, Stages, isa_of, place_job
+from nwfs_lab.search.anytime.proposals import next_random
 from nwfs_lab.search.moves import Trail, is_shifted, load, move, new_trail, retrace
 from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
 
@@ -20,6 +22,13 @@ _MAKESPAN_MARGIN, _TCT_MARGIN = 0.4, 0.1
 _FEW_JOBS = 12
 _LOOK = 3  # jobs after a change, for a first guess
 _NEARNESS = 2.5  # the power that makes short moves more frequent than long ones
+
+
+class _Acceptance(NamedTuple):
+    a: int
+    b: int
+    heat: Floats  # the temperature, by position
+    margin: float  # how much of a lag a move may yet make up
 
 
 def anneal_decoded(
@@ -39,20 +48,21 @@ def anneal_decoded(
         firsts.append(isa_of(instance))
     best = min(firsts if start is None else [start, *firsts], key=objective).copy()
     progress(best)
-    jobs, trail, least = best.copy(), new_trail(decoder), objective(best)
+    jobs, trail, incumbent = best.copy(), new_trail(decoder), objective(best)
     retrace(decoder, trail, jobs, 0)
     # The scale, whatever the unit: the slowest stage's cycle time, and more where more stages can be in the way.
     cycle = float((instance.ticks.mean(axis=0) / np.minimum(instance.capacities, n)).max())
     scale, middle = cycle * (instance.n_machines / 5) ** 0.5, b * n / 2
     heat = scale * (_MAKESPAN_HEAT * a + middle * (np.arange(n, 0, -1) / (n / 2)) ** _HEAT_EXPONENT)
     margin, began = scale * (_MAKESPAN_MARGIN * a + _TCT_MARGIN * middle) / (a + middle), budget.used
-    while n > 1 and least > bound and budget.step():
+    while n > 1 and incumbent > bound and budget.step():
         # With few jobs, a guess saves nothing, and one slow cooling is worth less than many from a melt.
         share = rng.uniform(-1.5, 1) if n <= _FEW_JOBS else (budget.used - began) / (1 - began)
         level, seed = _HOT * (_COLD / _HOT) ** share, int(rng.integers(2**62))
-        found = _walk(decoder, trail, a, b, jobs, best, least, heat * level, np.inf if n <= _FEW_JOBS else margin, seed)
-        if found < least:
-            least = found
+        acceptance = _Acceptance(a, b, heat * level, np.inf if n <= _FEW_JOBS else margin)
+        found = _walk(decoder, trail, acceptance, jobs, best, incumbent, seed)
+        if found < incumbent:
+            incumbent = found
             progress(best)
     return best
 
@@ -62,8 +72,8 @@ def _lag(state: Ints, states: Ints, position: int) -> float:
     """How far a state is behind the trail's, on average."""
     row, lag = _U(position), 0
     ours, theirs = state[0], states[row, 0]
-    for at in range(len(state)):
-        lag += max(state[at], ours) - max(states[row, at], theirs)
+    for entry in range(len(state)):
+        lag += max(state[entry], ours) - max(states[row, entry], theirs)
     return lag / len(state)
 
 
@@ -72,42 +82,51 @@ def _guess(decoder: Decoder, trail: Trail, jobs: Ints, first: int, taken: int, j
     """With `job`, unless it is -1, in the place of so many jobs: the lag, and the change in total completion time."""
     states, total, _, _, state = trail
     load(states, first, state)
-    end, own = min(first + taken + _LOOK, len(jobs)), 0
-    for p in range(first + taken - (job >= 0), end):
-        own += place_job(decoder.heads, decoder.first, state, jobs[_U(p)] if p >= first + taken else job, 0)
+    end, completion_sum = min(first + taken + _LOOK, len(jobs)), 0
+    for position in range(first + taken - (job >= 0), end):
+        completion_sum += place_job(
+            decoder.heads, decoder.first, state, jobs[_U(position)] if position >= first + taken else job, 0
+        )
     lag = _lag(state, states, end)
-    return lag, own - total[end] + total[first] + lag * (len(jobs) - end)
+    return lag, completion_sum - total[end] + total[first] + lag * (len(jobs) - end)
 
 
 @inline_kernel
 def _change(
-    decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, first: int, same: int, most: float, margin: float
+    decoder: Decoder, trail: Trail, acceptance: _Acceptance, jobs: Ints, first: int, same: int, tolerance: float
 ) -> tuple[float, int]:
-    """Of the value, or infinity if it looks set to exceed `most`; and how many jobs it took to tell."""
-    states, total, latest, ahead, state = trail
-    n, own, last, p, change = len(jobs), total[first], latest[first], first, np.inf
+    """Of the value, or infinity if it looks set to exceed `tolerance`; and how many jobs it took to tell."""
+    (states, total, latest, ahead, state), (a, b, _, margin) = trail, acceptance
+    n, completion_sum, last, position, change = len(jobs), total[first], latest[first], first, np.inf
     load(states, first, state)
     while True:
-        if p == n or (p >= same and is_shifted(state, states, p)):
-            shift = state[0] - states[p, 0]
-            change = a * (max(last, ahead[p] + shift) - latest[n]) + b * (own - total[p] + shift * (n - p))
+        if position == n or (position >= same and is_shifted(state, states, position)):
+            shift = state[0] - states[position, 0]
+            change = a * (max(last, ahead[position] + shift) - latest[n]) + b * (
+                completion_sum - total[position] + shift * (n - position)
+            )
             break
-        if p > same and (a + b * (n - p)) * (_lag(state, states, p) - margin) + b * (own - total[p]) > most:
+        if (
+            position > same
+            and (a + b * (n - position)) * (_lag(state, states, position) - margin)
+            + b * (completion_sum - total[position])
+            > tolerance
+        ):
             break
-        done = place_job(decoder.heads, decoder.first, state, jobs[_U(p)], 0)
-        own, last, p = own + done, max(last, done), p + 1
-    return change, p - first
+        done = place_job(decoder.heads, decoder.first, state, jobs[_U(position)], 0)
+        completion_sum, last, position = completion_sum + done, max(last, done), position + 1
+    return change, position - first
 
 
 @lean_kernel
 def _walk(
-    decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, best: Ints, least: int, heat: Floats,
-    margin: float, seed: int,
-) -> int:  # fmt: skip
+    decoder: Decoder, trail: Trail, acceptance: _Acceptance, jobs: Ints, best: Ints, incumbent: int, seed: int
+) -> int:
     """One iteration, in place. Returns the value of `best`."""
+    a, b, heat, margin = acceptance
     n, random, work = len(jobs), _U(seed), _WORK // len(decoder.first)
     while work > 0:
-        random = random * _U(6364136223846793005) + _U(1442695040888963407)
+        random = next_random(random)
         bits = int(np.int64(random >> _U(8)))
         i, share = (bits >> 40) * n >> 16, (bits >> 26 & 16383) / 16384
         j = i + (1 + int(share**_NEARNESS * (n - 1))) * (1 if bits >> 25 & 1 else -1)
@@ -115,29 +134,29 @@ def _walk(
         if not 0 <= j < n:
             continue
         is_swap, first, second = bits >> 17 & 1 == 1, min(i, j), max(i, j)
-        most = -heat[(i + j) // 2] * np.log(((bits >> 3 & 16383) + 0.5) / 16384)
+        tolerance = -heat[(i + j) // 2] * np.log(((bits >> 3 & 16383) + 0.5) / 16384)
         if second - first > _LOOK + 1:
             lag, later = _guess(decoder, trail, jobs, i, 1, jobs[j] if is_swap else -1)
             other, more = _guess(decoder, trail, jobs, j + (j > i and not is_swap), int(is_swap), jobs[i])
             later += more + (0 if is_swap else lag if i < j else -other)
             work -= 2 * _LOOK + 2
-            if a * (lag + other) + b * later - margin * (a + b * (n - first)) > most:
+            if a * (lag + other) + b * later - margin * (a + b * (n - first)) > tolerance:
                 continue
         if is_swap:
             jobs[i], jobs[j] = jobs[j], jobs[i]
         else:
             move(jobs, i, j)
-        change, spent = _change(decoder, trail, a, b, jobs, first, second + 1, most, margin)
+        change, spent = _change(decoder, trail, acceptance, jobs, first, second + 1, tolerance)
         work -= spent
-        if change <= most:
+        if change <= tolerance:
             retrace(decoder, trail, jobs, first)
             work -= n - first
-            if a * trail.latest[n] + b * trail.total[n] < least:
-                least = a * trail.latest[n] + b * trail.total[n]
-                for p in range(n):
-                    best[p] = jobs[p]
+            if a * trail.latest[n] + b * trail.total[n] < incumbent:
+                incumbent = a * trail.latest[n] + b * trail.total[n]
+                for position in range(n):
+                    best[position] = jobs[position]
         elif is_swap:
             jobs[i], jobs[j] = jobs[j], jobs[i]
         else:
             move(jobs, j, i)
-    return least
+    return incumbent

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from nwfs_lab.search.anytime.search import MOVES_AN_ITERATION, Search
+from nwfs_lab.search.anytime.kicks import kicked_chains
+from nwfs_lab.search.anytime.search import Search
+from nwfs_lab.search.anytime.state import MOVES_AN_ITERATION
 from nwfs_lab.search.bounds import greedy_tour
 from nwfs_lab.support import Ints
 
@@ -12,7 +14,9 @@ MAX_MEMBERS = 300
 def improve(search: Search) -> None:
     if search.over:
         return
-    if position_matters(search) and search.moves_a_job >= 10_000:
+    if position_matters(search) and search.moves_a_job >= 2000 and needs_kicks(search):
+        _kicks_and_crossover(search)
+    elif position_matters(search) and search.moves_a_job >= 10_000:
         _harvested_chains(search)
     elif affords_a_population(search):
         _growing_populations(search)
@@ -24,6 +28,10 @@ def improve(search: Search) -> None:
 
 def position_matters(search: Search) -> bool:
     return search.b * search.n * 10 >= search.a
+
+
+def needs_kicks(search: Search) -> bool:
+    return search.is_clustered or search.is_symmetric
 
 
 def affords_a_population(search: Search) -> bool:
@@ -85,6 +93,13 @@ def _harvested_chains(search: Search) -> None:
             search.cool(chain, level * melt, level * melt, began + 0.65 * (end - began))
             sequences.append(chain.copy())
             search.cool(sequences[-1], level, 0.05, end)
+    if not search.over:
+        search.recombine([*sequences, search.best], until=0.99)
+
+
+def _kicks_and_crossover(search: Search) -> None:
+    with search.within(0.85):
+        sequences = kicked_chains(search)
     if not search.over:
         search.recombine([*sequences, search.best], until=0.99)
 

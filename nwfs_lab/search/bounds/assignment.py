@@ -30,11 +30,11 @@ class Duals:
         """No arc is shorter than its two duals, and with those lengths the shortest-first order is optimal."""
         jobs = len(self.row) - 1
         delays = np.sort(self.row[:-1] + self.column[:-1]).tolist()
-        own = jobs * int(self.row[-1]) + sum(self.column[:-1].tolist())
-        return own + sum((jobs - 1 - place) * delay for place, delay in enumerate(delays))
+        constant = jobs * int(self.row[-1]) + sum(self.column[:-1].tolist())
+        return constant + sum((jobs - 1 - place) * delay for place, delay in enumerate(delays))
 
 
-def column_prices(d: Ints, stop: Callable[[], bool], finest: float = 0.0) -> Ints:
+def column_duals(d: Ints, stop: Callable[[], bool], finest: float = 0.0) -> Ints:
     """Column duals on the scale `len(d)`. Bids get finer until they are exact, or `finest` of the longest arc."""
     size = len(d)
     column = d[-1] * (size // 2)  # the start node's row: half of each job's total time is a fair first guess
@@ -52,10 +52,15 @@ def column_prices(d: Ints, stop: Callable[[], bool], finest: float = 0.0) -> Int
         step = max(1, step // 5)
 
 
-def whole_duals(d: Ints, prices: Ints) -> Duals:
+def whole_duals(d: Ints, scaled_duals: Ints) -> Duals:
     # Rounding loses about one unit, and none at a lucky offset.
-    columns = [(prices + offset * len(d) // 3) // len(d) for offset in range(3 if len(d) <= 1000 else 1)]
+    columns = [(scaled_duals + offset * len(d) // 3) // len(d) for offset in range(3 if len(d) <= 1000 else 1)]
     return max((Duals(_row_minima(d, column), column) for column in columns), key=lambda duals: duals.makespan_bound)
+
+
+def mediocre_cost(costs: Ints) -> float:
+    """From the costs of `best_successors`: that of a sixth best. It fits a temperature to any unit or distribution."""
+    return max(float(costs[:, min(5, costs.shape[1] - 1)].mean()) / len(costs), 0.5)
 
 
 @kernel
@@ -69,16 +74,16 @@ def _bid(d: Ints, column: Ints, owner: Ints, waiting: Ints, count: int, step: in
         row = d[bidder]
         for job in range(size):
             costs[job] = size * row[job] - column[job]
-        costs[bidder] = least = second = _FAR
+        costs[bidder] = cheapest = second = _FAR
         for job in range(size):
-            least = min(least, costs[job])
+            cheapest = min(cheapest, costs[job])
         best = 0
-        while costs[best] != least:
+        while costs[best] != cheapest:
             best += 1
         costs[best] = _FAR
         for job in range(size):
             second = min(second, costs[job])
-        column[best] -= step + (second - least if size > 2 else 0)
+        column[best] -= step + (second - cheapest if size > 2 else 0)
         if owner[best] >= 0:
             waiting[count] = owner[best]
             count += 1
@@ -91,10 +96,10 @@ def _row_minima(d: Ints, column: Ints) -> Ints:
     size = len(d)
     row = np.empty(size, np.int64)
     for first in range(size):
-        least, distances = _FAR, d[first]
+        cheapest, distances = _FAR, d[first]
         for second in range(size):
-            least = min(least, distances[second] - column[second] if first != second else _FAR)
-        row[first] = least
+            cheapest = min(cheapest, distances[second] - column[second] if first != second else _FAR)
+        row[first] = cheapest
     return row
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Objective, earliest_completions
-from nwfs_lab.search.bounds.assignment import Duals, column_prices, whole_duals
+from nwfs_lab.search.bounds.assignment import Duals, column_duals, whole_duals
 
 
 def lower_bound(objective: Objective, duals: Duals | None) -> int:
@@ -39,7 +39,7 @@ def _without_releases(objective: Objective) -> int:
     if not objective.instance.shop.has_distances:
         return _stage_bound(objective)
     d = objective.distances
-    return lower_bound(objective, whole_duals(d, column_prices(d, lambda: False)))
+    return lower_bound(objective, whole_duals(d, column_duals(d, lambda: False)))
 
 
 def _stage_bound(objective: Objective) -> int:
@@ -47,7 +47,7 @@ def _stage_bound(objective: Objective) -> int:
     ticks, shop = objective.instance.ticks, objective.instance.shop
     heads, totals = ticks.cumsum(axis=1) - ticks, ticks.sum(axis=1)
     tails = totals[:, None] - heads - ticks
-    ready = np.array([min(own) for own in shop.ready_times])
+    ready = np.array([min(times) for times in shop.ready_times])
     starts = np.where(ticks > 0, ready - heads, 0).max(axis=1).clip(0)
     makespan, tct = int((starts + totals).max()), int((starts + totals).sum())
     for stage, count in enumerate(shop.capacities):

@@ -31,30 +31,30 @@ class DecodedMoves(PlainMoves):
 @kernel
 def _best_position(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, block: Ints) -> tuple[int, int]:
     retrace(decoder, trail, jobs, 0)
-    trial, size, best, least = np.empty(len(jobs) + len(block), np.int64), len(block), 0, 0
-    for p in range(len(jobs)):
-        trial[p + size] = jobs[p]
-    for p in range(len(jobs) + 1):
+    trial, size, best, best_value = np.empty(len(jobs) + len(block), np.int64), len(block), 0, 0
+    for position in range(len(jobs)):
+        trial[position + size] = jobs[position]
+    for position in range(len(jobs) + 1):
         for index in range(size):
-            trial[p + index] = block[index]
-        value = value_beside(decoder, trail, len(jobs), a, b, trial, p, p + size)
-        if p == 0 or value <= least:
-            best, least = p, value
-    return best, least
+            trial[position + index] = block[index]
+        value = value_beside(decoder, trail, len(jobs), a, b, trial, position, position + size)
+        if position == 0 or value <= best_value:
+            best, best_value = position, value
+    return best, best_value
 
 
 @kernel
 def _best_exchange(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints) -> bool:
     retrace(decoder, trail, jobs, 0)
     k, first, second = len(jobs), 0, 0
-    least = a * trail.latest[k] + b * trail.total[k]
+    best_value = a * trail.latest[k] + b * trail.total[k]
     for i in range(k):
         for j in range(i + 1, k):
             jobs[i], jobs[j] = jobs[j], jobs[i]
             value = value_beside(decoder, trail, k, a, b, jobs, i, j + 1)
             jobs[i], jobs[j] = jobs[j], jobs[i]
-            if value < least:
-                least, first, second = value, i, j
+            if value < best_value:
+                best_value, first, second = value, i, j
     if second:
         jobs[first], jobs[second] = jobs[second], jobs[first]
     return second > 0
@@ -64,14 +64,14 @@ def _best_exchange(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints) -
 def _best_move(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, forward: bool) -> bool:
     retrace(decoder, trail, jobs, 0)
     k, origin, target = len(jobs), 0, 0
-    least = 2**62 if forward else a * trail.latest[k] + b * trail.total[k]
+    best_value = 2**62 if forward else a * trail.latest[k] + b * trail.total[k]
     for i in range(k):
         for j in range(i + 1 if forward else 0, k):
             move(jobs, i, j)
             value = value_beside(decoder, trail, k, a, b, jobs, min(i, j), max(i, j) + 1)
             move(jobs, j, i)
-            if value < least:
-                least, origin, target = value, i, j
+            if value < best_value:
+                best_value, origin, target = value, i, j
     if origin != target:
         move(jobs, origin, target)
     return origin != target

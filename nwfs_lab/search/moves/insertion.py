@@ -14,25 +14,25 @@ def best_position(d: Ints, a: int, b: int, tour: Ints, k: int, block: Ints) -> t
     for index in range(1, size):
         span += d[block[index - 1], block[index]]
         span_sum += span
-    best, least, done = 0, 0, 0
-    for p in range(1, k + 2):
-        before, after = tour[p - 1], tour[p]
+    best, best_change, done = 0, 0, 0
+    for place in range(1, k + 2):
+        before, after = tour[place - 1], tour[place]
         into, old = d[before, block[0]], d[before, after]
         delay = into + span + d[block[size - 1], after] - old
-        added = (a + b * (k + 1 - p)) * delay + b * (size * (done + into) + span_sum)
+        added = (a + b * (k + 1 - place)) * delay + b * (size * (done + into) + span_sum)
         # The last of equal positions wins; this reproduces the published results.
-        if p == 1 or added <= least:
-            best, least = p, added
+        if place == 1 or added <= best_change:
+            best, best_change = place, added
         done += old
-    return best, least
+    return best, best_change
 
 
 @kernel
 def insert_best(d: Ints, a: int, b: int, tour: Ints, k: int, block: Ints) -> int:
     """Insert a block at its best position, and return that position."""
     position, _ = best_position(d, a, b, tour, k, block)
-    for p in range(k + 1, position - 1, -1):
-        tour[p + block.size] = tour[p]
+    for place in range(k + 1, position - 1, -1):
+        tour[place + block.size] = tour[place]
     for index in range(block.size):
         tour[position + index] = block[index]
     return position
@@ -81,12 +81,12 @@ def best_forward_move(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
     k = jobs.size
     tour = new_tour(d, jobs)
     done = completions(d, tour, k)
-    origin, target, least = 1, 1, 0
+    origin, target, best_change = 1, 1, 0
     for i in range(1, k):
         for j in range(i + 1, k + 1):
             change = shift_change(d, a, b, tour, done, k, i, i + 1, j + 1)
-            if change < least or target == 1:
-                origin, target, least = i, j, change
+            if change < best_change or target == 1:
+                origin, target, best_change = i, j, change
     move(tour, origin, target)
     return tour[1 : k + 1].copy()
 

@@ -71,9 +71,9 @@ def _number(d: Ints, jobs: Ints, scan: Scan) -> None:
         scan.number[jobs[u - known]], job[u], scan.seen[u] = u, jobs[u - known], UNKNOWN
         scan.predecessor[u] = scan.successor[u] = -1
     for u in range(size):
-        row, own = d[job[u]], leaving[u]
+        row, numbered_row = d[job[u]], leaving[u]
         for v in range(known if u < known else 0, size):
-            own[v] = row[_U(job[v])]
+            numbered_row[v] = row[_U(job[v])]
     for start in range(0, size, _BLOCK):
         for u in range(0 if start + _BLOCK > known else known, size):
             for v in range(start, min(start + _BLOCK, size)):
@@ -99,25 +99,25 @@ def follow(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan) -> None:
     """Bring the scan up to date with the tour."""
     position, weight, number, floor = scan.position, scan.weight, scan.number, scan.floor
     pred, succ, changed, changes = scan.predecessor, scan.successor, scan.changed, scan.counts[_CHANGES]
-    done, most = scan.done, 0
-    for p in range(1, k + 2):
-        done[p] = done[p - 1] + d[_U(tour[p - 1]), _U(tour[p])]
-    for p in range(k + 1 if scan.counts[_NUMBERED] <= k else 0):
-        if number[tour[p]] < 0:
-            _number(d, tour[p : p + 1], scan)
+    done, max_growth = scan.done, 0
+    for place in range(1, k + 2):
+        done[place] = done[place - 1] + d[_U(tour[place - 1]), _U(tour[place])]
+    for place in range(k + 1 if scan.counts[_NUMBERED] <= k else 0):
+        if number[tour[place]] < 0:
+            _number(d, tour[place : place + 1], scan)
     v, after = 0, number[tour[1]]
-    for p in range(1, k + 2):
-        before, v, after = v, after, number[_U(tour[p + 1 if p <= k else 1])]
-        own, at = a + b * (k + 1 - p), _U(v)
-        growth, moved = own - weight[at], (pred[at] != before) | (succ[at] != after)
-        position[at], weight[at] = p, own
+    for place in range(1, k + 2):
+        before, v, after = v, after, number[_U(tour[place + 1 if place <= k else 1])]
+        new_weight, node = a + b * (k + 1 - place), _U(v)
+        growth, moved = new_weight - weight[node], (pred[node] != before) | (succ[node] != after)
+        position[node], weight[node] = place, new_weight
         if moved:
-            pred[at], succ[at], changed[changes & (len(changed) - 1)] = before, after, v
+            pred[node], succ[node], changed[changes & (len(changed) - 1)] = before, after, v
             changes += 1
         if moved | (growth < 0):
-            floor[at] = UNKNOWN
-        elif p <= k:
-            most = max(most, growth)
+            floor[node] = UNKNOWN
+        elif place <= k:
+            max_growth = max(max_growth, growth)
     scan.counts[_CHANGES] = changes
-    for v in range(k + 1 if most else 0):
-        floor[v] = max(floor[v] - most * scan.sinking[v], UNKNOWN)
+    for v in range(k + 1 if max_growth else 0):
+        floor[v] = max(floor[v] - max_growth * scan.sinking[v], UNKNOWN)

@@ -29,14 +29,14 @@ def repeat_from_best(
     moves: Moves, start: Ints, passes: int, rebuild: Callable[[Ints], Ints], *, forward_moves: bool
 ) -> Ints:
     """Rebuild the best sequence, try the best forward move on the result if asked, and keep what is strictly better."""
-    best, least = start, moves.value(start)
+    best, incumbent = start, moves.value(start)
     for _ in range(passes):
-        before = least
+        before = incumbent
         rebuilt = rebuild(best)
         for candidate in (rebuilt, moves.best_forward_move(rebuilt)) if forward_moves else (rebuilt,):
-            if (found := moves.value(candidate)) < least:
-                best, least = candidate, found
+            if (found := moves.value(candidate)) < incumbent:
+                best, incumbent = candidate, found
         # A pass that changes nothing would repeat for ever.
-        if least == before:
+        if incumbent == before:
             break
     return best

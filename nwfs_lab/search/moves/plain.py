@@ -24,24 +24,24 @@ class PlainMoves:
 
     def exchange_best(self, jobs: Ints) -> bool:
         """In place: the first of the best exchanges, if it improves."""
-        best, least = None, self.value(jobs)
+        best, best_value = None, self.value(jobs)
         for i in range(len(jobs)):
             for j in range(i + 1, len(jobs)):
                 trial = jobs.copy()
                 trial[i], trial[j] = jobs[j], jobs[i]
-                if (value := self.value(trial)) < least:
-                    best, least = trial, value
+                if (value := self.value(trial)) < best_value:
+                    best, best_value = trial, value
         return _take(jobs, best)
 
     def move_best(self, jobs: Ints, forward: bool) -> bool:
         """In place: the best move that improves, or else with `forward` the best to a later place, even if worse."""
-        best, least = None, np.inf if forward else self.value(jobs)
+        best, best_value = None, np.inf if forward else self.value(jobs)
         for i in range(len(jobs)):
             others = np.delete(jobs, i)
             for j in range(i + 1 if forward else 0, len(jobs)):
                 trial = np.concatenate((others[:j], jobs[i : i + 1], others[j:]))
-                if i != j and (value := self.value(trial)) < least:
-                    best, least = trial, value
+                if i != j and (value := self.value(trial)) < best_value:
+                    best, best_value = trial, value
         return _take(jobs, best)
 
     def best_position(self, jobs: Ints, block: Ints) -> tuple[int, int]:

@@ -35,34 +35,34 @@ def apply_best_exchange(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Scan)
         if gain < best:
             best, first, second = gain, i, i + 1
     for v in range(k + 1):
-        p = position[v]
-        cost[v] = _slot(weight[v], step, done[p] - done[p - 1], done[p + 1] - done[p]) if v else -barred
-        arcs[v] = done[p + 1] - done[p - 1] if v else 0
+        place = position[v]
+        cost[v] = _slot(weight[v], step, done[place] - done[place - 1], done[place + 1] - done[place]) if v else -barred
+        arcs[v] = done[place + 1] - done[place - 1] if v else 0
     for u in range(1, k + 1):
         if floor[u] > min(best, -1):
             continue
         catch_up(scan, u, k)
-        before, after, own = pred[u], succ[u], weight[u]
+        before, after, weight_here = pred[u], succ[u], weight[u]
         # The formula does not hold for neighbours, which the loop above has covered.
         kept = cost[before], cost[u], cost[after]
         cost[before] = cost[u] = cost[after] = -barred
-        least, steepest = barred, narrow(0)
-        onward = narrow(own - step)
+        row_best, steepest = barred, narrow(0)
+        onward = narrow(weight_here - step)
         # Whole vectors, with the surplus masked, are faster than a scalar remainder.
         for v in range((k + LANES) // LANES * LANES):
             # numba widens every operation to 64 bits; each cast keeps the vector lanes narrow.
-            v_here = narrow(narrow(own * leaving[before, v]) + narrow(onward * entering[after, v]))
+            v_here = narrow(narrow(weight_here * leaving[before, v]) + narrow(onward * entering[after, v]))
             u_there = narrow(
                 narrow(weight[v] * after_predecessor[u, v]) + narrow(narrow(weight[v] - step) * before_successor[u, v])
             )
             change = narrow(narrow(v_here + u_there) - cost[v])
-            least = min(least, change if narrow(v) <= narrow(k) else barred)
+            row_best = min(row_best, change if narrow(v) <= narrow(k) else barred)
             here = narrow(arcs[u] - narrow(leaving[before, v] + entering[after, v]))
             there = narrow(arcs[v] - narrow(after_predecessor[u, v] + before_successor[u, v]))
             slope = narrow(max(here, narrow(0)) + max(there, narrow(0)))
             steepest = max(steepest, slope if narrow(v) <= narrow(k) else narrow(0))
         cost[before], cost[u], cost[after] = kept
-        gain = floor[u] = least - cost[u]
+        gain = floor[u] = row_best - cost[u]
         scan.sinking[u] = steepest
         if gain < 0 and gain <= best:
             for v in range(1, k + 1):
@@ -84,17 +84,17 @@ def apply_best_reinsertion(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Sc
     step, barred = narrow(b), narrow(np.iinfo(weight.dtype).max // 2)
     later, earlier = terms[0], terms[1]
     for v in range(k + 1):
-        p = position[v]
-        cut = weight[v] * (done[p] - done[p - 1])
-        later[v], earlier[v] = b * done[p - 1] - cut, b * done[p] - cut
+        place = position[v]
+        cut = weight[v] * (done[place] - done[place - 1])
+        later[v], earlier[v] = b * done[place - 1] - cut, b * done[place] - cut
     best, origin = 0, 0
     for i in range(1, k + 1):
         u, here = number[tour[i]], narrow(i)
-        own, bridge = weight[u], d[tour[i - 1], tour[i + 1]]
-        freed = _slot(own, b, done[i] - done[i - 1], done[i + 1] - done[i])
-        leave_later = narrow(own * bridge - freed - b * done[i + 1])
-        leave_earlier = narrow((own - b) * bridge - freed - b * done[i - 1])
-        least = barred
+        weight_here, bridge = weight[u], d[tour[i - 1], tour[i + 1]]
+        freed = _slot(weight_here, b, done[i] - done[i - 1], done[i + 1] - done[i])
+        leave_later = narrow(weight_here * bridge - freed - b * done[i + 1])
+        leave_earlier = narrow((weight_here - b) * bridge - freed - b * done[i - 1])
+        row_best = barred
         catch_up(scan, u, k)
         into, out_of = after_predecessor[u], leaving[u]
         for v in range(k + 1):
@@ -102,9 +102,9 @@ def apply_best_reinsertion(d: Ints, a: int, b: int, tour: Ints, k: int, scan: Sc
             forward = narrow(narrow(both + narrow(step * into[v])) + narrow(later[v] + leave_later))
             backward = narrow(narrow(both - narrow(step * out_of[v])) + narrow(earlier[v] + leave_earlier))
             forward = forward if position[v] > narrow(here + 1) else barred
-            least = min(least, backward if position[v] < here else forward)
-        if least < best:
-            best, origin = least, i
+            row_best = min(row_best, backward if position[v] < here else forward)
+        if row_best < best:
+            best, origin = row_best, i
     for target in range(1, k + 1):
         if origin and target != origin:
             i, j, end = (origin, origin + 1, target + 1) if target > origin else (target, origin, origin + 1)

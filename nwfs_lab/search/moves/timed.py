@@ -41,43 +41,43 @@ def _best_position(
     timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints, block: Ints
 ) -> tuple[int, int]:
     _timed_value(timing, prefixes, factors, jobs)  # for its prefixes
-    k, size, best, least = len(jobs), len(block), 0, NO_CUTOFF
+    k, size, best, best_value = len(jobs), len(block), 0, NO_CUTOFF
     trial = np.empty(k + size, np.int64)
     for position in range(k):
         trial[position + size] = jobs[position]
     for position in range(k + 1):
         for index in range(size):
             trial[position + index] = block[index]
-        value = value_within(timing, prefixes, k, factors, trial, (position, position + size), least)
-        if value <= least:
-            best, least = position, value
-    return best, least
+        value = value_within(timing, prefixes, k, factors, trial, (position, position + size), best_value)
+        if value <= best_value:
+            best, best_value = position, value
+    return best, best_value
 
 
 @kernel
 def _best_exchange(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints) -> bool:
-    k, first, second, least = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
+    k, first, second, best_value = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
     for i in range(k):
         for j in range(i + 1, k):
             jobs[i], jobs[j] = jobs[j], jobs[i]
-            value = value_within(timing, prefixes, k, factors, jobs, (i, j + 1), least - 1)
+            value = value_within(timing, prefixes, k, factors, jobs, (i, j + 1), best_value - 1)
             jobs[i], jobs[j] = jobs[j], jobs[i]
-            if value < least:
-                least, first, second = value, i, j
+            if value < best_value:
+                best_value, first, second = value, i, j
     jobs[first], jobs[second] = jobs[second], jobs[first]
     return second > 0
 
 
 @kernel
 def _best_move(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints, forward: bool) -> bool:
-    k, origin, target, least = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
-    least = NO_CUTOFF if forward else least
+    k, origin, target, best_value = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
+    best_value = NO_CUTOFF if forward else best_value
     for i in range(k):
         for j in range(i + 1 if forward else 0, k):
             move(jobs, i, j)
-            value = value_within(timing, prefixes, k, factors, jobs, (min(i, j), max(i, j) + 1), least - 1)
+            value = value_within(timing, prefixes, k, factors, jobs, (min(i, j), max(i, j) + 1), best_value - 1)
             move(jobs, j, i)
-            if value < least:
-                least, origin, target = value, i, j
+            if value < best_value:
+                best_value, origin, target = value, i, j
     move(jobs, origin, target)
     return origin != target

@@ -114,9 +114,9 @@ def value_within(
         old = _U(position + 1 + k - len(jobs))  # the prefix that ends with the same job
         if position >= same and len(timing.distances) and done >= states[old, 0]:
             # The rest completes no sooner than it did, and so costs no less.
-            least = a * max(done, prefixes.makespan[k]) + b * joined_cost(costs, cost, prefixes.cost_ahead[old])
-            if least > cutoff or done == states[old, 0]:
-                return least
+            bound = a * max(done, prefixes.makespan[k]) + b * joined_cost(costs, cost, prefixes.cost_ahead[old])
+            if bound > cutoff or done == states[old, 0]:
+                return bound
         elif a * makespan + b * cost > cutoff:
             break
     return a * makespan + b * cost

@@ -17,8 +17,8 @@ def new_tour(d: Ints, jobs: Ints) -> Ints:
 @kernel
 def completions(d: Narrow, tour: Narrow, k: int) -> Ints:
     done = np.zeros(k + 2, np.int64)
-    for p in range(1, k + 2):
-        done[p] = done[p - 1] + d[tour[p - 1], tour[p]]
+    for position in range(1, k + 2):
+        done[position] = done[position - 1] + d[tour[position - 1], tour[position]]
     return done
 
 
@@ -79,6 +79,6 @@ def move(tour: Ints, origin: int, target: int) -> None:
     """Move one job so that it ends up at `target`."""
     job = tour[origin]
     step = 1 if target > origin else -1
-    for p in range(origin, target, step):
-        tour[p] = tour[p + step]
+    for position in range(origin, target, step):
+        tour[position] = tour[position + step]
     tour[target] = job

@@ -31,8 +31,8 @@ def new_trail(decoder: Decoder) -> Trail:
 
 @inline_kernel
 def load(states: Ints, position: int, state: Ints) -> None:
-    for at in range(len(state)):
-        state[at] = states[_U(position), at]
+    for entry in range(len(state)):
+        state[entry] = states[_U(position), entry]
 
 
 @lean_kernel
@@ -40,24 +40,24 @@ def retrace(decoder: Decoder, trail: Trail, jobs: Ints, first: int) -> None:
     """Make it the trail of these jobs. Before `first` it is that already."""
     states, total, latest, ahead, state = trail
     load(states, first, state)
-    for p in range(first, len(jobs)):
-        done = place_job(decoder.heads, decoder.first, state, jobs[p], 0)
-        total[p + 1], latest[p + 1] = total[p] + done, max(latest[p], done)
-        for at in range(len(state)):
-            states[p + 1, at] = state[at]
+    for position in range(first, len(jobs)):
+        done = place_job(decoder.heads, decoder.first, state, jobs[position], 0)
+        total[position + 1], latest[position + 1] = total[position] + done, max(latest[position], done)
+        for entry in range(len(state)):
+            states[position + 1, entry] = state[entry]
     ahead[len(jobs)] = _LONG_AGO
-    for p in range(len(jobs) - 1, -1, -1):
-        ahead[p] = max(ahead[p + 1], total[p + 1] - total[p])
+    for position in range(len(jobs) - 1, -1, -1):
+        ahead[position] = max(ahead[position + 1], total[position + 1] - total[position])
 
 
 @inline_kernel
 def is_shifted(state: Ints, states: Ints, position: int) -> bool:
     """No job starts before a state's first entry, so machines that are free by then are all alike."""
     row = _U(position)
-    ours, theirs, at = state[0], states[row, 0], len(state) - 1
-    while at and max(state[_U(at)] - ours, 0) == max(states[row, _U(at)] - theirs, 0):
-        at -= 1
-    return at == 0
+    ours, theirs, entry = state[0], states[row, 0], len(state) - 1
+    while entry and max(state[_U(entry)] - ours, 0) == max(states[row, _U(entry)] - theirs, 0):
+        entry -= 1
+    return entry == 0
 
 
 @lean_kernel
@@ -65,12 +65,14 @@ def value_beside(decoder: Decoder, trail: Trail, k: int, a: int, b: int, jobs: I
     """Of jobs that begin as the trail's k do before `first`, and end as they do from `same` on."""
     states, total, latest, ahead, state = trail
     load(states, first, state)
-    own, last = total[first], latest[first]
-    for p in range(first, len(jobs)):
-        q = p + k - len(jobs)
-        if p >= same and is_shifted(state, states, q):
-            shift = state[0] - states[q, 0]
-            return a * max(last, ahead[q] + shift) + b * (own + total[k] - total[q] + shift * (k - q))
-        done = place_job(decoder.heads, decoder.first, state, jobs[p], 0)
-        own, last = own + done, max(last, done)
-    return a * last + b * own
+    completion_sum, last = total[first], latest[first]
+    for position in range(first, len(jobs)):
+        old_position = position + k - len(jobs)
+        if position >= same and is_shifted(state, states, old_position):
+            shift = state[0] - states[old_position, 0]
+            return a * max(last, ahead[old_position] + shift) + b * (
+                completion_sum + total[k] - total[old_position] + shift * (k - old_position)
+            )
+        done = place_job(decoder.heads, decoder.first, state, jobs[position], 0)
+        completion_sum, last = completion_sum + done, max(last, done)
+    return a * last + b * completion_sum

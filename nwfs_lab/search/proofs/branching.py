@@ -1,4 +1,4 @@
-"""Proofs on a line for any objective, by going through all sequences.
+"""Proofs for a few jobs and any objective, by going through all sequences.
 
 For a built-in objective it is a depth-first branch and bound. A prefix is dropped if its bound is too high, or if an
 earlier one of the same jobs, with the same last, ended no later and cost no more.
@@ -14,9 +14,8 @@ from nwfs_lab.problem import NO_COST, Objective, job_cost, joined_cost
 from nwfs_lab.search.moves import Timing, timing_of
 from nwfs_lab.support import Ints, lean_kernel
 
-BRANCHING_JOBS, CALLED_JOBS = 20, 9
+CALLED_JOBS = 9
 _INSTANT_JOBS = 10  # a millisecond or so
-_NODES = 20_000  # between two looks at the clock
 _UNSEEN = 2**62
 
 
@@ -27,52 +26,33 @@ class _Stack(NamedTuple):
     time: Ints
     cost: Ints
     tried: Ints  # how many of the jobs have been tried after it
-    cursor: Ints  # the depth, and the set of the jobs up to it
-
-
-def branching_bytes(n: int) -> int:
-    return 16 * n << n
 
 
 def instant_optimum(objective: Objective, known: Ints | None = None) -> Ints | None:
-    """None unless it is a built-in objective on a small line."""
+    """None unless it is a built-in objective on a small line. A known sequence makes it quicker, and wins a tie."""
     n = objective.instance.n_jobs
     if n > _INSTANT_JOBS or objective.is_called or not objective.instance.shop.has_distances:
         return None
-    first = np.arange(n) if known is None else known
-    return best_of_all(objective, first, lambda: False, lambda jobs: None, branching_bytes(n))[0]
-
-
-def best_of_all(
-    objective: Objective, known: Ints, must_stop: Callable[[], bool], progress: Callable[[Ints], None], memory: int
-) -> tuple[Ints, bool]:
-    """The best sequence seen, and whether all were seen. With parallel machines, a timetable may still be better."""
-    if objective.is_called:
-        return _by_calls(objective, known, must_stop, progress)
-    timing, n = timing_of(objective), len(known)
-    stack = _Stack._make((*np.zeros((4, n + 1), np.int64), np.zeros(2, np.int64)))
+    timing, best = timing_of(objective), np.arange(n) if known is None else known.copy()
+    stack = _Stack._make(np.zeros((4, n + 1), np.int64))
     stack.job[0], stack.cost[0] = n, NO_COST if timing.costs.is_max else 0
     # Times are kept as _UNSEEN less the time, so that memory which was never touched stands for no prefix.
-    seen = np.zeros((n << n if branching_bytes(n) <= memory else 0, 2), np.int64)
+    seen = np.zeros((n << n, 2), np.int64)
     shortest_entry = np.where(np.eye(n, dtype=bool), _UNSEEN, timing.distances[:n, :n]).min(axis=0)
-    order, best, least = known.copy(), known.copy(), objective(known)
-    while stack.cursor[0] >= 0 and not must_stop():
-        found = _branch(timing, objective.factors, shortest_entry, order, stack, seen, best, least)
-        if found < least:
-            least = found
-            progress(best)
-    return best, bool(stack.cursor[0] < 0)
+    _branch(timing, objective.factors, shortest_entry, best.copy(), stack, seen, best, objective(best))
+    return best
 
 
-def _by_calls(
+def best_by_calls(
     objective: Objective, known: Ints, must_stop: Callable[[], bool], progress: Callable[[Ints], None]
 ) -> tuple[Ints, bool]:
-    best, least = known, objective(known)
+    """The best order seen, and whether all were seen."""
+    best, incumbent = known, objective(known)
     for count, order in enumerate(permutations(range(len(known)))):
         if count % 20 == 0 and must_stop():
             return best, False
-        if (value := objective(np.array(order))) < least:
-            best, least = np.array(order), value
+        if (value := objective(np.array(order))) < incumbent:
+            best, incumbent = np.array(order), value
             progress(best)
     return best, True
 
@@ -92,16 +72,14 @@ def _bound(timing: Timing, factors: tuple[int, int], shortest_entry: Ints, place
 @lean_kernel
 def _branch(
     timing: Timing, factors: tuple[int, int], shortest_entry: Ints, order: Ints, stack: _Stack, seen: Ints, best: Ints,
-    least: int,
-) -> int:  # fmt: skip
-    """Go on for some nodes, trying jobs in this order. Returns the value of `best`."""
-    n, depth, placed = len(order), stack.cursor[0], stack.cursor[1]
-    for _ in range(_NODES):
+    incumbent: int,
+) -> None:  # fmt: skip
+    """Try jobs in this order. `best` has the value of the incumbent, and is improved in place."""
+    n, depth, placed = len(order), 0, 0
+    while depth >= 0:
         if stack.tried[depth] == n:
             placed &= ~(1 << stack.job[depth])
             depth -= 1
-            if depth < 0:
-                break
             continue
         job = order[stack.tried[depth]]
         stack.tried[depth] += 1
@@ -110,18 +88,15 @@ def _branch(
         time = max(stack.time[depth] + timing.distances[stack.job[depth], job], timing.earliest[job])
         cost = joined_cost(timing.costs, stack.cost[depth], job_cost(timing.costs, job, time))
         bound = _bound(timing, factors, shortest_entry, placed | 1 << job, time, cost)
-        if bound >= least:
+        if bound >= incumbent:
             continue
-        if len(seen):
-            label = seen[placed * n + job]
-            if _UNSEEN - label[0] <= time and label[1] <= cost:
-                continue
-            label[0], label[1] = _UNSEEN - time, cost
+        label = seen[placed * n + job]
+        if _UNSEEN - label[0] <= time and label[1] <= cost:
+            continue
+        label[0], label[1] = _UNSEEN - time, cost
         depth, placed = depth + 1, placed | 1 << job
         stack.job[depth], stack.time[depth], stack.cost[depth], stack.tried[depth] = job, time, cost, 0
         if depth == n:
-            least = bound
+            incumbent = bound
             for position in range(n):
                 best[position] = stack.job[position + 1]
-    stack.cursor[0], stack.cursor[1] = depth, placed
-    return least

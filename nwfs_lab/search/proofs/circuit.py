@@ -25,13 +25,13 @@ def prove_by_circuit(search: Search, memory: int) -> None:
         with search.within(0.4):
             among = arcs_after_cuts(search)
     base = search.duals.makespan_bound
-    gap = search.least - base
+    gap = search.incumbent - base
     useful = useful_arcs(search, min(memory / BYTES_AN_ARC, search.budget.remaining / SECONDS_AN_ARC), among)
     if useful is None or search.over or gap > MAX_GAP:
         return
     tails, heads, costs = useful
     if min(len(set(tails.tolist())), len(set(heads.tolist()))) <= search.n:
-        search.raise_bound(search.least)  # some job has no way in or out, and a circuit would simply leave it out
+        search.raise_bound(search.incumbent)  # some job has no way in or out, and a circuit would simply leave it out
         return
 
     cp_model = load_solver()
@@ -57,6 +57,6 @@ def prove_by_circuit(search: Search, memory: int) -> None:
         chosen = np.array([solver.boolean_value(arc) for arc in used])
         search.offer(jobs_of(heads[chosen]))  # the arcs are in order of their tails
     if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
-        search.raise_bound(search.least)
+        search.raise_bound(search.incumbent)
     elif status != cp_model.MODEL_INVALID:
         conclude(solver.best_objective_bound)

@@ -21,6 +21,8 @@ from nwfs_lab.search.proofs.solver import load_solver, solve_within
 
 MAX_OPERATIONS = 2000
 MAX_VALUE = 2**52  # CP-SAT reports objectives as floating-point numbers
+# Beyond this, the presolve of CP-SAT 9.15 is reported to lose solutions (or-tools 5293 and 5274).
+_MAX_PRESOLVED = 2**31
 _WORK_AN_ITERATION = 2.5e-4  # in CP-SAT's deterministic seconds
 
 
@@ -31,11 +33,14 @@ class _Model:
         self.instance, self.sat = instance, load_solver()
         model, heads = self.sat.CpModel(), shop.decoder.heads.tolist()
         releases = [0] * len(heads) if shop.releases is None else shop.releases.tolist()
-        self.model = model
-        self.starts = [model.new_int_var(low, horizon - own[-1], "") for low, own in zip(releases, heads, strict=True)]
+        self.model, self.largest = model, max(horizon, _max_term(objective, horizon))
+        self.starts = [
+            model.new_int_var(low, horizon - job_heads[-1], "") for low, job_heads in zip(releases, heads, strict=True)
+        ]
         for stage, ready in enumerate(shop.ready):
             spans = [
-                (start + own[stage], own[stage + 1] - own[stage]) for start, own in zip(self.starts, heads, strict=True)
+                (start + job_heads[stage], job_heads[stage + 1] - job_heads[stage])
+                for start, job_heads in zip(self.starts, heads, strict=True)
             ]
             spans += [(0, time) for time in ready]
             busy = [model.new_fixed_size_interval_var(start, length, "") for start, length in spans if length]
@@ -47,7 +52,7 @@ class _Model:
         for first, second in pairwise(sorted(range(len(jobs)), key=jobs.__getitem__)):
             if jobs[first] == jobs[second]:  # identical jobs may as well keep their order
                 model.add(self.starts[first] <= self.starts[second])
-        ends = [start + own[-1] for start, own in zip(self.starts, heads, strict=True)]
+        ends = [start + job_heads[-1] for start, job_heads in zip(self.starts, heads, strict=True)]
         self.makespan = model.new_int_var(0, horizon, "")
         self.criterion = sum(ends) if objective.has_weights else self._total(costs, ends, horizon)
         for end in ends:
@@ -67,16 +72,19 @@ class _Model:
             terms.append(weight * amount)
         if not costs.is_max:
             return sum(terms)
-        largest = model.new_int_var(-costs.most(horizon), costs.most(horizon), "")
+        largest = model.new_int_var(-costs.largest_total(horizon), costs.largest_total(horizon), "")
         for term in terms:
             model.add(largest >= term)
         return largest
 
-    def solve(self, goal: Any, budget: Budget, tell: Callable[[float], None]) -> tuple[Schedule | None, bool]:
+    def solve(
+        self, factors: tuple[int, int], budget: Budget, tell: Callable[[float], None]
+    ) -> tuple[Schedule | None, bool]:
         """The best that was found, and whether nothing is better. `tell` hears of bounds."""
-        self.model.minimize(goal)
+        self.model.minimize(factors[0] * self.makespan + factors[1] * self.criterion)
         solver = self.sat.CpSolver()
         solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
+        solver.parameters.cp_model_presolve = sum(factors) * self.largest < _MAX_PRESOLVED
         if budget.iterations:
             solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
         status, found = solve_within(solver, self.model, budget, tell), None
@@ -93,11 +101,11 @@ def _horizon(instance: Instance) -> int:
     return int(instance.ticks.sum()) + shop.last_wait
 
 
-def _most(objective: Objective, horizon: int) -> int:
+def _max_term(objective: Objective, horizon: int) -> int:
     """That the criterion, or a term of it, can be."""
     costs = objective.costs
     assert costs is not None
-    return max(costs.most(horizon), costs._replace(shape=LATENESS, is_max=True).most(horizon))
+    return max(costs.largest_total(horizon), costs._replace(shape=LATENESS, is_max=True).largest_total(horizon))
 
 
 def prove_by_cumulative(
@@ -105,36 +113,36 @@ def prove_by_cumulative(
 ) -> Bounded:
     """Look for a timetable that is better than the known sequence, and raise its bound."""
     instance, (a, b) = objective.instance, objective.factors
-    plan, bound, least = known.sequence, known.lower_bound, objective(known.sequence)
-    horizon = min(_horizon(instance), least // (a + b)) if objective.has_weights else _horizon(instance)
+    plan, bound, incumbent = known.sequence, known.lower_bound, objective(known.sequence)
+    horizon = min(_horizon(instance), incumbent // (a + b)) if objective.has_weights else _horizon(instance)
     too_large = (
         instance.ticks.size > min(MAX_OPERATIONS, 2e4 * budget.remaining)
-        or a * horizon + b * _most(objective, horizon) > MAX_VALUE
+        or a * horizon + b * _max_term(objective, horizon) > MAX_VALUE
     )
-    if too_large or bound >= least or budget.used >= 1:
+    if too_large or bound >= incumbent or budget.used >= 1:
         return known
 
-    def tell(own: float) -> None:
+    def tell(solver_bound: float) -> None:
         nonlocal bound
-        if math.isfinite(own) and (whole := min(math.floor(own), least)) > bound:
+        if math.isfinite(solver_bound) and (whole := min(math.floor(solver_bound), incumbent)) > bound:
             progress(Bounded(plan, bound := whole))
 
     model = _Model(objective, horizon)
-    model.model.add_linear_constraint(goal := a * model.makespan + b * model.criterion, bound, least - 1)
+    model.model.add_linear_constraint(a * model.makespan + b * model.criterion, bound, incumbent - 1)
     starts = Schedule(instance, plan).start_ticks
     for start, value in zip(model.starts, starts.tolist(), strict=True):
         model.model.add_hint(start, value)
-    found, is_proof = model.solve(goal, budget, tell)
+    found, is_proof = model.solve((a, b), budget, tell)
     if found:
-        plan, least = found.plan, objective.weigh(found)
-    return Bounded(plan, least if is_proof else min(bound, least))
+        plan, incumbent = found.plan, objective.weigh(found)
+    return Bounded(plan, incumbent if is_proof else min(bound, incumbent))
 
 
 def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] | None:
     """The exact front, by ever lower limits on the criterion. `objective` is at α=0. None if the budget ends first."""
     horizon, front = _horizon(objective.instance), list[Schedule]()
     assert objective.costs is not None
-    weight = (1 + objective.costs.may_be_negative) * _most(objective, horizon) + 1
+    weight = (1 + objective.costs.may_be_negative) * _max_term(objective, horizon) + 1
     if weight * (horizon + 1) > MAX_VALUE:
         return None
     while True:
@@ -142,7 +150,7 @@ def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] 
         if front:
             model.model.add(model.criterion < objective.weigh(front[-1]))
             model.model.add(model.makespan > front[-1].makespan_ticks)
-        found, is_proof = model.solve(weight * model.makespan + model.criterion, budget, lambda bound: None)
+        found, is_proof = model.solve((weight, 1), budget, lambda bound: None)
         if not is_proof or not found:
             return front if is_proof else None
         front.append(found)

@@ -1,7 +1,7 @@
 """A better bound on the makespan, and so fewer arcs, from the linear programme with subtour cuts.
 
-The programme is solved in floating point on a few arcs, and only suggests prices. They are rounded, and the bound is
-then worked out in whole numbers over all arcs, so it holds whatever the solver did.
+The programme is solved in floating point on a few arcs, and only suggests multipliers. They are rounded, and
+the bound is then worked out in whole numbers over all arcs, so it holds whatever the solver did.
 """
 
 from typing import Any
@@ -13,7 +13,7 @@ from nwfs_lab.search.anytime import Search
 from nwfs_lab.search.proofs.fixing import reduced_costs
 from nwfs_lab.support import Floats, Ints, Narrow
 
-_FINE = 256  # prices are in such parts of a tick
+_FINE = 256  # multipliers are in such parts of a tick
 _FIRST_ARCS, _NEW_ARCS = 6, 3  # for each job
 _ROUNDS = 60
 _MAX_GAP = 2**32
@@ -23,7 +23,7 @@ def arcs_after_cuts(search: Search) -> Narrow | None:
     """Raise the bound, and mark the arcs that a shorter tour may have."""
     assert search.duals
     base, size = search.duals.makespan_bound, search.n + 1
-    if (gap := search.least - base) > _MAX_GAP or size < 3:
+    if (gap := search.incumbent - base) > _MAX_GAP or size < 3:
         return None
     costs = np.minimum(reduced_costs(search), gap) * _FINE  # lower costs keep every bound valid
     np.fill_diagonal(costs, 2**60)
@@ -40,19 +40,19 @@ def arcs_after_cuts(search: Search) -> Narrow | None:
         if search.over or not (solved := _solve(costs[tails, heads], tails, heads, cuts, search.budget.remaining)):
             break
         flow, rows, columns, penalties = solved
-        priced = costs - np.rint(columns).astype(np.int64)
+        reduced = costs - np.rint(columns).astype(np.int64)
         bound = int(np.rint(columns).astype(np.int64).sum())
         for inside, penalty in zip(cuts, np.rint(penalties).clip(0).astype(np.int64).tolist(), strict=True):
             if penalty:
-                priced[np.ix_(inside, inside)] += penalty
+                reduced[np.ix_(inside, inside)] += penalty
                 bound -= penalty * (int(inside.sum()) - 1)
-        least = priced.min(axis=1)
-        if (bound := bound + int(least.sum())) >= best:
-            best, useful = bound, priced - least[:, None] <= (gap - 1) * _FINE - bound
+        row_minima = reduced.min(axis=1)
+        if (bound := bound + int(row_minima.sum())) >= best:
+            best, useful = bound, reduced - row_minima[:, None] <= (gap - 1) * _FINE - bound
             search.raise_bound(base - (-bound // _FINE))
-        priced[active] = 2**60
-        cheapest = priced.argpartition(min(_NEW_ARCS, size - 1), axis=1)[:, :_NEW_ARCS]
-        wanted = np.take_along_axis(priced, cheapest, axis=1) < rows[:, None] - _FINE / 16
+        reduced[active] = 2**60
+        cheapest = reduced.argpartition(min(_NEW_ARCS, size - 1), axis=1)[:, :_NEW_ARCS]
+        wanted = np.take_along_axis(reduced, cheapest, axis=1) < rows[:, None] - _FINE / 16
         active[np.nonzero(wanted)[0], cheapest[wanted]] = True
         cuts += (violated := _violated(flow, tails, heads, size))
         if not violated and not wanted.any():
@@ -87,11 +87,11 @@ def _violated(flow: Floats, tails: Ints, heads: Ints, size: int) -> list[Narrow]
     from scipy.sparse.csgraph import connected_components
 
     found = {}
-    for least in (1e-6, 0.2, 0.34, 0.51, 0.67, 0.99):
-        used = flow > least
+    for min_flow in (1e-6, 0.2, 0.34, 0.51, 0.67, 0.99):
+        used = flow > min_flow
         count, part = connected_components(csr_array((flow[used], (tails[used], heads[used])), (size, size)), False)
         within = np.bincount(part[tails], flow * (part[tails] == part[heads]), count)
-        for own in np.flatnonzero(within > np.bincount(part) - 0.999) if count > 1 else ():
-            inside = (part == own) if 2 * np.count_nonzero(part == own) <= size else (part != own)
+        for component in np.flatnonzero(within > np.bincount(part) - 0.999) if count > 1 else ():
+            inside = (part == component) if 2 * np.count_nonzero(part == component) <= size else (part != component)
             found[inside.tobytes()] = inside
     return list(found.values())

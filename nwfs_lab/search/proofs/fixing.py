@@ -13,13 +13,13 @@ def reduced_costs(search: Search) -> Ints:
     return reduced
 
 
-def useful_arcs(search: Search, most: float, among: Narrow | None = None) -> tuple[Ints, Ints, Ints] | None:
+def useful_arcs(search: Search, max_arcs: float, among: Narrow | None = None) -> tuple[Ints, Ints, Ints] | None:
     """The tails (in order), heads and reduced costs of the arcs of any shorter tour. None if there are too many."""
     assert search.duals
     reduced = reduced_costs(search)
-    useful = (reduced < search.least - search.duals.makespan_bound) & (True if among is None else among)
+    useful = (reduced < search.incumbent - search.duals.makespan_bound) & (True if among is None else among)
     np.fill_diagonal(useful, False)
-    if np.count_nonzero(useful) > most:
+    if np.count_nonzero(useful) > max_arcs:
         return None
     tails, heads = map(np.ascontiguousarray, np.nonzero(useful))
     return tails, heads, reduced[tails, heads]

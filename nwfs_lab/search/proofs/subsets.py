@@ -12,7 +12,7 @@ SUBSET_JOBS = 22  # 370 MB, and each further job doubles it
 CHUNK = 1 << 12
 
 
-def least_seconds(n: int) -> float:
+def min_seconds(n: int) -> float:
     """What a fast machine needs; with less there is no point in starting."""
     return 1.5e-10 * n * n * 2**n
 
@@ -65,12 +65,12 @@ def _trace_back(d: Ints, a: int, b: int, cost: Ints) -> Ints:
     sequence = np.empty(n, np.int64)
     subset, following = (1 << n) - 1, n
     for position in range(n - 1, -1, -1):
-        least = 2**62
+        optimum = 2**62
         for job in range(n):
             if subset >> job & 1:
                 total = cost[job, _without(subset, job)] + (a + b * (n - position - 1)) * d[job, following]
-                if total <= least:  # so that jobs that tie keep their given order
-                    least, sequence[position] = total, job
+                if total <= optimum:  # so that jobs that tie keep their given order
+                    optimum, sequence[position] = total, job
         following = sequence[position]
         subset ^= 1 << following
     return sequence
@@ -81,11 +81,11 @@ def prove_by_subsets(objective: Objective, stop: Callable[[], bool] = lambda: Fa
     best = optimal_sequence(d, a, b, stop)
     if best is None:
         return None
-    least = value(d, a, b, best)
+    optimum = value(d, a, b, best)
     if objective.is_rounded:
         # The true ratio of the rounded weights lies between these two. What is optimal at both is optimal between.
         for weights in ((a - 1, b + 1), (a + 1, b - 1)):
             rival = optimal_sequence(d, *weights, stop)
             if rival is None or value(d, *weights, rival) < value(d, *weights, best):
-                return Bounded(best, least - 1)
-    return Bounded(best, least)
+                return Bounded(best, optimum - 1)
+    return Bounded(best, optimum)

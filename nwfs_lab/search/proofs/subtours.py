@@ -41,21 +41,21 @@ def prove_by_subtours(search: Search, branches: int) -> None:
     step = int(np.clip(_WORK // (len(heads) + size**2 // 4), 1, min(branches, 500)))
     levels, progress = np.zeros((_MAX_DEPTH, 6, size), np.int64), np.zeros((_MAX_DEPTH, 3), np.int64)
     scratch, tour = np.zeros((5, size), np.int64), np.full(size, -1)
-    depth = _start(arcs, levels[0], progress[0], scratch, search.least - base, tour)
+    depth = _start(arcs, levels[0], progress[0], scratch, search.incumbent - base, tour)
     for _ in range(0, branches, step):
         if tour[0] >= 0:
             search.offer(jobs_of(tour))
         if not 0 <= depth < _MAX_DEPTH - 1 or not search.budget.step():
             break
-        depth = _branch(arcs, levels, progress, scratch, depth, search.least - base, tour, step)
+        depth = _branch(arcs, levels, progress, scratch, depth, search.incumbent - base, tour, step)
     if tour[0] >= 0:
         search.offer(jobs_of(tour))
-    search.raise_bound(search.least if depth < 0 else base + int(progress[0, _BOUND]))
+    search.raise_bound(search.incumbent if depth < 0 else base + int(progress[0, _BOUND]))
 
 
 @lean_kernel
-def _augment(arcs: Arcs, level: Ints, scratch: Ints, free: int, most: int) -> int:
-    """Give a free tail a head, by Dijkstra's algorithm. Returns what that adds, or _FAR if it is `most` or more."""
+def _augment(arcs: Arcs, level: Ints, scratch: Ints, free: int, cutoff: int) -> int:
+    """Give a free tail a head, by Dijkstra's algorithm. Returns what that adds, or _FAR if it is `cutoff` or more."""
     first, heads, costs, barred = arcs
     distance, by_arc, by_tail, queue, settled = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     for node in range(len(distance)):
@@ -66,7 +66,7 @@ def _augment(arcs: Arcs, level: Ints, scratch: Ints, free: int, most: int) -> in
             head = heads[arc]
             total = reached + costs[arc] - level[_ROW, tail] - level[_COLUMN, head]
             owner = level[_TAIL, head]
-            if total < min(most, distance[head]) and not barred[arc] and (owner < 0 or not level[_FIXED, owner]):
+            if total < min(cutoff, distance[head]) and not barred[arc] and (owner < 0 or not level[_FIXED, owner]):
                 if distance[head] == _FAR:
                     queue[waiting], waiting = head, waiting + 1
                 distance[head], by_arc[head], by_tail[head] = total, arc, tail
@@ -129,26 +129,26 @@ def _branch(
     for _ in range(count):
         if not 0 <= depth < len(levels) - 1:
             break
-        level, own, tail = levels[depth], progress[depth], progress[depth, _AT]
+        level, branching, tail = levels[depth], progress[depth], progress[depth, _AT]
         if tail >= 0:  # back from a branch
             barred[level[_ARC, tail]], level[_FIXED, tail] = 0, 1
-        if not own[_LEFT] or own[_BOUND] >= gap:
+        if not branching[_LEFT] or branching[_BOUND] >= gap:
             depth -= 1
             continue
         tail = tail if tail >= 0 else -1 - tail
         while level[_FIXED, tail]:
             tail = level[_HEAD, tail]
-        own[_AT], own[_LEFT], barred[level[_ARC, tail]] = tail, own[_LEFT] - 1, 1
+        branching[_AT], branching[_LEFT], barred[level[_ARC, tail]] = tail, branching[_LEFT] - 1, 1
         child = levels[depth + 1]
         for row in range(6):
             for node in range(level.shape[1]):
                 child[row, node] = level[row, node]
         child[_TAIL, level[_HEAD, tail]], child[_HEAD, tail] = -1, -1
-        added = _augment(arcs, child, scratch, tail, gap - own[_BOUND])
+        added = _augment(arcs, child, scratch, tail, gap - branching[_BOUND])
         if added < _FAR:
-            progress[depth + 1, _BOUND] = own[_BOUND] + added
+            progress[depth + 1, _BOUND] = branching[_BOUND] + added
             if _choose(child, progress[depth + 1], scratch[0], tour):
                 depth += 1
             else:
-                gap = own[_BOUND] + added
+                gap = branching[_BOUND] + added
     return depth

@@ -29,9 +29,9 @@ def is_per_stage(label: str) -> bool:
 
 def read_capacities(cells: list[str], place: Callable[[int], str]) -> list[int]:
     counts = []
-    for at, cell in enumerate(cells):
+    for stage, cell in enumerate(cells):
         if not (found := re.fullmatch(r"(\d{1,9})(\.0)?", cell)) or not int(found[1]):
             has = f'"{cell[:40]}"' if cell else "no number of"
-            raise InputError(f"{place(at)}: stage {at + 1} has {has} machines. Give a whole number of 1 or more.")
+            raise InputError(f"{place(stage)}: stage {stage + 1} has {has} machines. Give a whole number of 1 or more.")
         counts.append(int(found[1]))
     return counts

@@ -50,8 +50,10 @@ class Columns:
         self.times = [table.find(name) for name in names]
         if len(set(self.times)) < len(self.times):
             raise InputError("--columns names a column twice. Name each once.")
-        self.names = next((c for c in range(min(self.times)) if table.body[0].cell(c)), None)
-        self.unit_column = next((c for c in range(table.width) if c != self.names and table.holds_units(c)), None)
+        self.names = next((column for column in range(min(self.times)) if table.body[0].cell(column)), None)
+        self.unit_column = next(
+            (column for column in range(table.width) if column != self.names and table.holds_units(column)), None
+        )
 
     def choose(self) -> None:
         table = self.table
@@ -122,13 +124,15 @@ class Columns:
         stated = set(filter(None, units))
         if None in units and stated - {"minutes"}:
             if any(units[1:]):
-                at = units.index(None)
-                which = f"{table.grid.unit} {table.body[at].line}" if along_rows else table.title(self.times[at])
+                missing = units.index(None)
+                which = (
+                    f"{table.grid.unit} {table.body[missing].line}" if along_rows else table.title(self.times[missing])
+                )
                 raise InputError(
                     f"{table.grid.source}: {which} has no unit, while others are in {listed(sorted(stated))}. "
                     'Give each its unit, as in "Cut (min)".'
                 )
-            table.grid.doubts.append(
+            table.grid.warnings.append(
                 f"{table.grid.source}: only the first machine has a unit, and all were read as {units[0]}. "
                 "If they differ, give every heading its unit."
             )
@@ -159,7 +163,7 @@ class Columns:
             if may_be_stage and later:
                 return "times"
             if may_be_stage or (numbers and later and words_of(heading)[-1:] not in ([], ["id"])):
-                self._doubt(column, f"was taken for identifiers, and left out. If it is a machine: {_NAME_THEM}")
+                self._warn(column, f"was taken for identifiers, and left out. If it is a machine: {_NAME_THEM}")
             return "names"
         if headings.names_machines([heading]) or headings.names_jobs([heading]):
             return "times"
@@ -167,21 +171,21 @@ class Columns:
         # Under a heading, "1o" is a time to complain about, not a name.
         if texts and all(is_word(text) and not (text[0].isdigit() and (table.header or column)) for text in texts):
             if not leading and not vocabulary.figure_in(heading):
-                self._doubt(column, "holds text, and was left out.")
+                self._warn(column, "holds text, and was left out.")
             return "names" if leading or not vocabulary.figure_in(heading) else "times"
         if vocabulary.figure_in(heading):
             return "times"  # until set_aside_figures
         return "names" if leading and self._holds_job_numbers(column, cells) else "times"
 
-    def _doubt(self, column: int, text: str) -> None:
-        self.table.grid.doubts.append(f"{self.table.grid.source}: {self.table.title(column)} {text}")
+    def _warn(self, column: int, text: str) -> None:
+        self.table.grid.warnings.append(f"{self.table.grid.source}: {self.table.title(column)} {text}")
 
     def _holds_job_numbers(self, column: int, cells: list[str]) -> bool:
         table = self.table
         if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
             return False
         if len(cells) > 2 and headings.counts_up(cells, None if len(cells) > 3 else (0, 1)):
-            self._doubt(column, f"counts up, and was taken for job numbers. If it is a machine: {_NAME_THEM}")
+            self._warn(column, f"counts up, and was taken for job numbers. If it is a machine: {_NAME_THEM}")
             return True
         numbers = [int(cell) for cell in cells]
         suspicions = (

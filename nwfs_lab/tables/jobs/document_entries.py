@@ -145,7 +145,7 @@ class Entries:
             if scope.is_anothers(keys):
                 if len(keys) == 1 and self._lists_shops(parts[keys]):
                     remedy = f'If one is the shop of "{times}", copy its entries there.'
-                    self.grid.doubts.append(f'{self.grid.file}, "{keys[0]}" lists shops, and was left out. {remedy}')
+                    self.grid.warnings.append(f'{self.grid.file}, "{keys[0]}" lists shops, and was left out. {remedy}')
                 continue
             name, value = ".".join(keys), parts[keys]
             if keys[-1] in scope.matrix and self.kind(parent := ".".join(keys[:-1])):
@@ -156,10 +156,10 @@ class Entries:
             if not scope.is_outer(keys):
                 values[name] = value
                 if role and scope.is_doubtful(keys):
-                    self.grid.doubts.append(f'{place} was taken to hold for "{times}". If it does not, take it out.')
+                    self.grid.warnings.append(f'{place} was taken to hold for "{times}". If it does not, take it out.')
             elif role:
                 remedy = f'If it holds for "{times}", copy it there.'
-                self.grid.doubts.append(f"{place} stands beside other times, and was left out. {remedy}")
+                self.grid.warnings.append(f"{place} stands beside other times, and was left out. {remedy}")
         self._hold(values)
 
     def _lists_shops(self, value: Any) -> bool:
@@ -219,8 +219,8 @@ class Entries:
 
     def _stated_unit(self, kind: str | None) -> str | None:
         for name, value in self.values.items():
-            if (own := words_of(name))[-1:] in (["unit"], ["units"]):
-                named = self.kind(" ".join(own[:-1]))
+            if (name_words := words_of(name))[-1:] in (["unit"], ["units"]):
+                named = self.kind(" ".join(name_words[:-1]))
                 if (named if named in _TIMED else None) == kind:
                     return unit_named(text_of(value))
         return None

@@ -37,9 +37,9 @@ class Rest:
         """What cannot be read is refused if it makes this another shop, and else named in a warning."""
         by_job: dict[str, dict[str, str]] = {}
         for name, value in self.entries.values.items():
-            parent, _, own = name.rpartition(".")
+            parent, _, field = name.rpartition(".")
             if is_cell(value) and self.entries.kind(parent) in JOB_KEYS:
-                by_job.setdefault(parent, {})[own] = text_of(value)
+                by_job.setdefault(parent, {})[field] = text_of(value)
             else:
                 self._entry(name, value, self._place(name))
         for name, values in by_job.items():
@@ -68,13 +68,13 @@ class Rest:
             if several:
                 raise InputError(f"{place}: {other_shop(kind)}")
             if name in entries.tables:
-                self.grid.doubts.append(left_out(place, str(kind)))
+                self.grid.warnings.append(left_out(place, str(kind)))
         elif axis == 1 and len(set(cells)) < len(cells):
             if several:
                 self._capacities(place, cells)
-                self.grid.doubts.append(f"{place} repeats a number, and was taken for the machines per stage.")
+                self.grid.warnings.append(f"{place} repeats a number, and was taken for the machines per stage.")
         elif axis == 1 and all(len(cell) == 1 for cell in cells) and not headings.counts_up(cells, (0, 1)):
-            self.grid.doubts.append(
+            self.grid.warnings.append(
                 f'{place} was taken for the machines\' names. If it counts them, call it "machines_per_stage".'
             )
         elif kind == SETUPS and many and vocabulary.is_for_the_first(last_part(name)) and not self.hints.columns:
@@ -91,13 +91,13 @@ class Rest:
                 raise InputError(f"{place}: {other_shop(RELEASES)}")
             self._figure(name, str(kind), cells if of_jobs else None)
         elif many and axis is None and set(cells) != {"0"} and (kind or not is_list or len(cells) in (self.n, self.m)):
-            self.grid.doubts.append(left_out(place, kind or OTHER))
+            self.grid.warnings.append(left_out(place, kind or OTHER))
 
     def _figure(self, name: str, kind: str, cells: list[str] | None) -> None:
         self.figures.append(Figure(self._place(name), kind, last_part(name), cells, self.entries.unit_of(name, kind)))
 
     def _capacities(self, place: str, cells: list[str]) -> None:
-        counts = read_capacities(cells, lambda at: f"{place}, item {at + 1}")
+        counts = read_capacities(cells, lambda position: f"{place}, item {position + 1}")
         if len(counts) != self.m or self.found.capacities not in (None, counts):
             raise InputError(f"{place}: {other_shop(CAPACITIES)}")
         if self.hints.columns and len(set(counts)) > 1:
@@ -113,20 +113,20 @@ class Rest:
             return
         stages = [item for item in value if isinstance(item, dict)]
         fields = [
-            (name, str(len(own)) if isinstance(own, list) else text_of(own))
+            (name, str(len(content)) if isinstance(content, list) else text_of(content))
             for stage in stages
-            for name, own in stage.items()
+            for name, content in stage.items()
             if vocabulary.figure_named(name) in (CAPACITIES, vocabulary.QUANTITIES)
         ]
         cells, names = [cell for _, cell in fields], {name for name, _ in fields}
         if not any(map(str.isdecimal, set(cells) - {"1"})):
-            self.grid.doubts.append(left_out(place, OTHER))
+            self.grid.warnings.append(left_out(place, OTHER))
             return
         machines = self.found.machine_names or []
         in_order = all(
-            own not in machines or machines.index(own) == at
-            for at, stage in enumerate(stages)
-            for name, own in stage.items()
+            content not in machines or machines.index(content) == position
+            for position, stage in enumerate(stages)
+            for name, content in stage.items()
             if headings.is_identifier(name)
         )
         if len(names) > 1 or len(cells) != len(stages) or not in_order or not counts_machines(names.pop(), ["", ""]):

@@ -20,7 +20,7 @@ def setups_shape(entries: Entries, value: Any) -> tuple[int, ...]:
     if isinstance(value, Flat):
         shape = tuple(entries.size_of_set(text) or 0 for text in value.sets)
         return shape if math.prod(shape) == len(value) else ()
-    if not isinstance(value, list) or not all(own and is_rows(own) for own in value):
+    if not isinstance(value, list) or not all(matrix and is_rows(matrix) for matrix in value):
         return ()
     shapes = {(len(value), len(matrix), len(row)) for matrix in value for row in matrix}
     return shapes.pop() if len(shapes) == 1 else ()
@@ -32,8 +32,8 @@ def read_setups(entries: Entries, name: str, place: str, times: Times, decimal: 
         raise InputError(f"{place}: {other_shop(SETUPS)} There are {n} jobs and {m} machines.")
     flat = value if isinstance(value, Flat) else [text_of(cell) for matrix in value for row in matrix for cell in row]
 
-    def where(_: int, at: int) -> str:
-        matrix, row, column = (int(index) + 1 for index in np.unravel_index(at, shape))
+    def where(_: int, flat_index: int) -> str:
+        matrix, row, column = (int(index) + 1 for index in np.unravel_index(flat_index, shape))
         return f"{place}, matrix {matrix}, row {row}, column {column}"
 
     setups = _in_unit_of(times, read_times([flat], where, ",", decimal, entries.unit_of(name, SETUPS)), place)

@@ -66,22 +66,22 @@ def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints) ->
         )
     suited = [layout for layout in fits if suits(entries, *sizes[layout])] or fits
     if not hints.layout and suited[0] != fits[0] and shape[0] > shape[1]:
-        grid.doubts.append(
+        grid.warnings.append(
             f"{grid.source}: each row was taken for a machine, to suit the lists beside it. "
             f"If it is a job, give {option('layout', 'job_rows')}."
         )
     layout = hints.layout or suited[0]
     if not hints.layout and len(suited) > 1 and 1 < shape[0] <= shape[1]:
-        _doubt_layout(grid, "has no more rows than columns. Each row")
+        _warn_of_layout(grid, "has no more rows than columns. Each row")
     cells, unit = [list(map(text_of, row)) for row in rows], entries.unit or units_of([name])[0]
     times = read_times(cells, lambda row, column: grid.place(row + 1, column), ",", hints.decimal, unit)
     times.values = times.values.T if layout == "machine_rows" else times.values
     return Found(times, LAYOUTS[layout], job_names=jobs, machine_names=machines)
 
 
-def _doubt_layout(grid: Grid, what: str) -> None:
+def _warn_of_layout(grid: Grid, what: str) -> None:
     remedy = option("layout", "machine_rows")
-    grid.doubts.append(f"{grid.source} {what} was taken for a job; if it is a machine, give {remedy}.")
+    grid.warnings.append(f"{grid.source} {what} was taken for a job; if it is a machine, give {remedy}.")
 
 
 def _rows(rows: list[list[Any]], first: int) -> list[Row]:
@@ -95,21 +95,26 @@ def _labelled(value: Any, grid: Grid, name: str, hints: Hints) -> Found:
     if is_rows(value):
         return read_job_table(grid, _rows(value, first=1), hints)
     if isinstance(value, dict) and all(map(is_vector, value.values())) and not any(map(headings.is_identifier, value)):
-        found = read_job_table(grid, _rows([[own, *row] for own, row in value.items()], first=1), hints)
-        open_ = not (hints.layout or grid.doubts or headings.heads_jobs(name) or headings.names_jobs(list(value)))
+        found = read_job_table(grid, _rows([[key, *row] for key, row in value.items()], first=1), hints)
+        open_ = not (hints.layout or grid.warnings or headings.heads_jobs(name) or headings.names_jobs(list(value)))
         if open_ and found.job_names == list(value):
-            _doubt_layout(grid, "has a list under each name. Each")
+            _warn_of_layout(grid, "has a list under each name. Each")
         return found
     if isinstance(value, dict) and is_rows(list(value.values())):  # a list for each column
         length = max(map(len, value.values()))
-        value = [{own: cells[at] for own, cells in value.items() if at < len(cells)} for at in range(length)]
+        value = [
+            {key: cells[position] for key, cells in value.items() if position < len(cells)}
+            for position in range(length)
+        ]
     items = value.items() if isinstance(value, dict) else [(None, item) for item in value]
     prefix = "J" if hints.layout == "machine_rows" else "M"
     records = [
-        record for at, (own, item) in enumerate(items, start=1) for record in _records(own, at, item, prefix, grid)
+        record
+        for position, (name, item) in enumerate(items, start=1)
+        for record in _records(name, position, item, prefix, grid)
     ]
-    names = list(dict.fromkeys(own for record in records for own in record))
-    rows = [names, *([record.get(own, "") for own in names] for record in records)]
+    names = list(dict.fromkeys(field for record in records for field in record))
+    rows = [names, *([record.get(field, "") for field in names] for record in records)]
     return read_job_table(grid, _rows(rows, first=0), dataclasses.replace(hints, header=True))
 
 
@@ -117,17 +122,17 @@ def _records(name: str | None, number: int, item: Any, prefix: str, grid: Grid) 
     """One for a job, or one for each of its operations."""
     record: dict[str, Any] = {} if name is None else {"": name}
     operations: list[Any] = []
-    for own, value in item.items() if isinstance(item, dict) else [("times", item)]:
+    for field, value in item.items() if isinstance(item, dict) else [("times", item)]:
         if isinstance(value, list) and value and not any(map(is_cell, value)):
             operations = value
         elif isinstance(value, list):
-            stem = prefix if headings.is_time(own) and not vocabulary.figure_in(own) else f"{own} "
-            record |= {f"{stem}{at}": cell for at, cell in enumerate(value, start=1)}
+            stem = prefix if headings.is_time(field) and not vocabulary.figure_in(field) else f"{field} "
+            record |= {f"{stem}{position}": cell for position, cell in enumerate(value, start=1)}
         else:
-            record |= value if isinstance(value, dict) and not vocabulary.figure_in(own) else {own: value}
+            record |= value if isinstance(value, dict) and not vocabulary.figure_in(field) else {field: value}
     if not operations:
         yield record
-    job = next((record.pop(own) for own in list(record) if headings.is_identifier(own)), f"J{number}")
+    job = next((record.pop(field) for field in list(record) if headings.is_identifier(field)), f"J{number}")
     for step, operation in enumerate(operations, start=1):
         if isinstance(operation, list) and len(operation) != 2:
             raise grid.error(number, None, "this holds a whole matrix. Keep one instance's times to a file.")

@@ -13,7 +13,7 @@ from nwfs_lab.tables.workbook import frame_grid
 
 def read_frame(frame: Any, hints: Hints | None = None) -> Found:
     labelled = frame.index.name is not None or list(frame.index) != list(range(len(frame)))
-    if all(isinstance(column, int) for column in frame.columns) and all(t.kind in "iuf" for t in frame.dtypes):
+    if all(isinstance(column, int) for column in frame.columns) and all(dtype.kind in "iuf" for dtype in frame.dtypes):
         # Numbers without headings are an array, and nothing is guessed.
         names = [str(label) for label in frame.index] if labelled else None
         return Found(Times(frame.to_numpy(), 1), "an array", job_names=names)
@@ -24,6 +24,6 @@ def read_frame(frame: Any, hints: Hints | None = None) -> Found:
             f"The DataFrame has a row or column of machines per stage, {found.capacities}. Drop it, and give "
             f"Instance(times, capacities={found.capacities})."
         )
-    for doubt in grid.doubts:
-        warnings.warn(doubt, stacklevel=3)
+    for warning in grid.warnings:
+        warnings.warn(warning, stacklevel=3)
     return found

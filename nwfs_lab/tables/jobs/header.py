@@ -30,17 +30,21 @@ def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[
     margin = min(row.cells.index(next(filter(None, row.cells))) for row in numeric)  # empty columns on the left
 
     def is_headings(row: Row) -> bool:
-        least = width - (spaced or not row.cell(margin))  # the corner may be empty
+        min_cells = width - (spaced or not row.cell(margin))  # the corner may be empty
         return (
-            len(_filled(row)) >= least
+            len(_filled(row)) >= min_cells
             and all(map(is_word, _filled(row)))
             and (not spaced or len(row.cells) >= min(width, 2))
         )
 
     if has_header is not False and not spaced:
-        for at in range(max(0, first - 2), min(first + 1, len(rows) - 1)):
-            if at and (stacked := _stacked(rows[at - 1], rows[at])) and len(_filled(stacked)) >= width - 1:
-                return stacked, rows[at + 1 :]
+        for position in range(max(0, first - 2), min(first + 1, len(rows) - 1)):
+            if (
+                position
+                and (stacked := _stacked(rows[position - 1], rows[position]))
+                and len(_filled(stacked)) >= width - 1
+            ):
+                return stacked, rows[position + 1 :]
     candidates = [index for index in range(first) if is_headings(rows[index])]
     last = rows[-1]
     is_below = last is not numeric[-1] and width > 1 and len(last.cells) == len(numeric[-1].cells)
@@ -48,13 +52,13 @@ def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[
         return split_header(grid, [last, *rows[first:-1]], True)
     if candidates and has_header is not False:
         # Of two rows of words, the upper is a title if a gap follows it.
-        at = next(
+        position = next(
             (i for i, j in pairwise(candidates) if rows[j].line == rows[i].line + 1 and width > 1), candidates[-1]
         )
-        header = rows[at]
+        header = rows[position]
         if spaced and len(header.cells) == width - 1:
-            return Row(header.line, ["", *header.cells]), rows[at + 1 :]
-        return None if spaced and len(header.cells) != width else header, rows[at + 1 :]
+            return Row(header.line, ["", *header.cells]), rows[position + 1 :]
+        return None if spaced and len(header.cells) != width else header, rows[position + 1 :]
 
     start = next((index for index in range(first) if not _is_title(rows[index], rows[index + 1], spaced)), first)
     top, body = rows[start], rows[start + 1 :]
@@ -78,17 +82,19 @@ def _stacked(upper: Row, lower: Row) -> Row | None:
     if lower.line != upper.line + 1 or len(_filled(upper)) < 2 or not all(map(is_word, _filled(upper))):
         return None
     # A group's heading stands over its first column, and leaves a gap over the next.
-    spans = any(cell and not upper.cell(at + 1) and lower.cell(at + 1) for at, cell in enumerate(upper.cells))
+    spans = any(
+        cell and not upper.cell(column + 1) and lower.cell(column + 1) for column, cell in enumerate(upper.cells)
+    )
     numbered = len(numbers) > 1 and headings.counts_up(numbers, (0, 1)) and lower.cell(0) in ("", upper.cell(0))
     if not spans or (numbers and not numbered) or any(map(unit_named, below)):
         return None
     cells, group = [], ""
     for column in range(max(len(upper.cells), len(lower.cells))):
-        group, own = upper.cell(column) or group, lower.cell(column)
-        kept = own and own != group and (own.isdecimal() or vocabulary.figure_in(group))
-        unit = without_unit(group)[1] if own and own != group else ""
-        own = f"{without_unit(group)[0]} {own}" if kept else own or upper.cell(column)
-        cells.append(f"{own} ({unit})" if unit_named(unit) else own)
+        group, heading = upper.cell(column) or group, lower.cell(column)
+        kept = heading and heading != group and (heading.isdecimal() or vocabulary.figure_in(group))
+        unit = without_unit(group)[1] if heading and heading != group else ""
+        heading = f"{without_unit(group)[0]} {heading}" if kept else heading or upper.cell(column)
+        cells.append(f"{heading} ({unit})" if unit_named(unit) else heading)
     return Row(lower.line, cells)
 
 
@@ -118,7 +124,7 @@ def _is_numbered(grid: Grid, row: Row) -> bool:
     if cells[0] != "0" or len(cells) == 2:
         problem = f"this row may be times or the machines' numbers. Say which with {option('header', 'true')} or false."
         raise grid.error(row.line, None, problem)
-    grid.doubts.append(
+    grid.warnings.append(
         f"{grid.place(row.line)} was taken for a header. If it is a job, give {option('header', 'false')}."
     )
     return True

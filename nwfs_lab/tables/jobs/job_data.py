@@ -51,7 +51,7 @@ def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], hints: Hi
             except InputError as reason:
                 text = f"{left_out(figure.what, figure.kind)} {reason}"
                 found.left_out.setdefault(figure.key, f"{figure.what}: {reason}")
-        grid.doubts.append(f"{text} {figure.remedy}".rstrip())
+        grid.warnings.append(f"{text} {figure.remedy}".rstrip())
 
 
 def _remoteness(figure: Figure) -> tuple[bool, ...]:

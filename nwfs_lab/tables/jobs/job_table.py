@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables.grid import Grid, Row, key, option
-from nwfs_lab.tables.jobs import headings, margins, oddities
+from nwfs_lab.tables.jobs import headings, margins, outliers
+from nwfs_lab.tables.jobs.beside_times import read_figures, set_aside_job_data
 from nwfs_lab.tables.jobs.columns import Columns
-from nwfs_lab.tables.jobs.figures import read_figures, set_aside_job_data
 from nwfs_lab.tables.jobs.header import split_header
 from nwfs_lab.tables.jobs.hints import LAYOUTS, Found, Hints
 from nwfs_lab.tables.jobs.labels import with_whole_labels
@@ -40,7 +40,7 @@ def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
     times = _times(table, columns)
     _set_aside_sums(table, columns, times, had_totals)
     if not hints.columns:
-        oddities.question(table, columns, times)
+        outliers.question(table, columns, times)
         _question_clock_times(table, columns)
 
     names = [] if columns.names is None else [f"names from {table.title(columns.names)}"]
@@ -57,7 +57,7 @@ def _question_clock_times(table: Table, columns: Columns) -> None:
     """Where the user has given a start, h:mm beside plain numbers is more likely a moment than a duration."""
     clocks = [column for column in columns.times if all(":" in cell for cell in table.cells(column))]
     if table.hints.start and not columns.are_jobs and 0 < len(clocks) < len(columns.times):
-        table.grid.doubts += [
+        table.grid.warnings += [
             f"{table.grid.source}: {table.title(column)} was read as a machine's times in h:mm. If these are clock "
             'times, head it "Release" or "Due".'
             for column in clocks
@@ -94,14 +94,14 @@ def _are_jobs(table: Table, columns: Columns) -> bool:
         return table.hints.layout == "machine_rows"
     source, rows, count = table.grid.source, columns.row_labels, len(table.body)
     if not (table.header or rows) and 1 < count <= len(columns.times):
-        table.grid.doubts.append(
+        table.grid.warnings.append(
             f"{source} has no labels, and no more rows than columns. Each row was taken for a job; "
             f"if it is a machine, give {option('layout', 'machine_rows')}."
         )
     corner = "" if columns.names is None else table.heading(columns.names)
     answer, sure = rows_are_machines(corner, rows, columns.labels, count < len(columns.times))
     if not sure:
-        table.grid.doubts.append(
+        table.grid.warnings.append(
             f"{source}: each of the rows {listed(rows, 3)} was taken for a {'machine' if answer else 'job'}. "
             f"If that is wrong, give {option('layout', 'job_rows' if answer else 'machine_rows')}."
         )
@@ -145,7 +145,7 @@ def _is_sum(grid: Grid, values: NDArray[Any], place: str, remedy: str) -> bool:
         raise InputError(
             f"{place}: this is the sum of the others. If it holds totals, remove it; if not, give {remedy}."
         )
-    grid.doubts.append(f"{place} is the sum of the others, and was left out as totals. To keep it, give {remedy}.")
+    grid.warnings.append(f"{place} is the sum of the others, and was left out as totals. To keep it, give {remedy}.")
     return True
 
 

@@ -34,7 +34,7 @@ def set_aside_totals(table: Table) -> bool:
         last = table.body[-1]
         cells = [cell for cell in last.cells if cell]
         if _is_remark(table.body, cells):
-            grid.doubts.append(f'{grid.place(last.line)} was taken for a remark: "{cells[0][:60]}".')
+            grid.warnings.append(f'{grid.place(last.line)} was taken for a remark: "{cells[0][:60]}".')
         elif any(map(headings.is_total, cells[:2])) or _is_extreme(table.body) or (wanted and not had_totals):
             had_totals = True
             table.notes.append(f"totals in {grid.unit} {last.line} left out")
@@ -68,23 +68,28 @@ def _is_remark(body: list[Row], cells: list[str]) -> bool:
 def check_one_table(table: Table) -> None:
     """Headings that are repeated, as on each printed page, are passed over. Any others begin another table."""
     grid, body = table.grid, table.body
-    wordy = [at for at, row in enumerate(body[:-1]) if at and not any(map(is_numeric, reversed(row.cells)))]
-    again = [
-        at for at in wordy if table.header and list(map(key, body[at].cells)) == list(map(key, table.header.cells))
+    wordy = [
+        position for position, row in enumerate(body[:-1]) if position and not any(map(is_numeric, reversed(row.cells)))
     ]
-    names = [row.cells[0] for at, row in enumerate(body) if at not in again] if again else []
-    for at in wordy:
-        cells = [cell for cell in body[at].cells if cell]
-        if at in again and len(set(names)) == len(names) and all(map(is_word, names)):
+    again = [
+        position
+        for position in wordy
+        if table.header and list(map(key, body[position].cells)) == list(map(key, table.header.cells))
+    ]
+    names = [row.cells[0] for position, row in enumerate(body) if position not in again] if again else []
+    for position in wordy:
+        cells = [cell for cell in body[position].cells if cell]
+        if position in again and len(set(names)) == len(names) and all(map(is_word, names)):
             continue
-        set_off = body[at].line > body[at - 1].line + 1
+        set_off = body[position].line > body[position - 1].line + 1
         if all(map(is_word, cells)) and (len(cells) > 1 or set_off or vocabulary.figure_in(cells[0])):
             kind = vocabulary.figure_in(" ".join(cells))
+            of_what = f", of {kind}" if kind else ""
             raise grid.error(
-                body[at].line, None, f'"{" ".join(cells)[:60]}" begins another table{f", of {kind}" * bool(kind)}. '
+                body[position].line, None, f'"{" ".join(cells)[:60]}" begins another table{of_what}. '
                 "Keep the processing times of one instance alone in the file: all rows would be read as jobs."
             )  # fmt: skip
-    table.body = [row for at, row in enumerate(body) if at not in again]
+    table.body = [row for position, row in enumerate(body) if position not in again]
 
 
 def set_aside_figures(table: Table, names: int, by_machine: bool) -> None:
@@ -96,7 +101,7 @@ def set_aside_figures(table: Table, names: int, by_machine: bool) -> None:
     else:
         # What is not a job stands at an end of the table.
         ends = {*range(3), *range(len(labels) - 4, len(labels))}
-        kinds = [vocabulary.figure_named(label) if at in ends else None for at, label in enumerate(labels)]
+        kinds = [vocabulary.figure_named(label) if position in ends else None for position, label in enumerate(labels)]
         # Among other names, "Date" may be a cake.
         if not any(map(headings.stem, labels[:10])):
             kinds = [

@@ -26,8 +26,11 @@ class Keys:
 
 def filled_down(cells: list[str]) -> list[str]:
     """A job may be written once for all its operations."""
-    above = ""
-    return [above := cell or above for cell in cells]
+    filled, above = [], ""
+    for cell in cells:
+        above = cell or above
+        filled.append(above)
+    return filled
 
 
 class KeyFinder:
@@ -36,8 +39,10 @@ class KeyFinder:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.cells = [filled_down(table.cells(column)) for column in range(table.width)]
-        self.values = [list(dict.fromkeys(own)) for own in self.cells]
-        self.repeating = [c for c, own in enumerate(self.values) if own[0] and 1 < len(own) < len(table.body)]
+        self.values = [list(dict.fromkeys(cells)) for cells in self.cells]
+        self.repeating = [
+            column for column, distinct in enumerate(self.values) if distinct[0] and 1 < len(distinct) < len(table.body)
+        ]
 
     def find(self) -> Keys | None:
         patterns = (self._by_pattern(*pair) for pair in combinations(self.repeating, 2))
@@ -48,19 +53,23 @@ class KeyFinder:
 
     def _by_headings(self) -> Keys | None:
         titles = list(enumerate(map(self.table.heading, range(self.table.width))))
-        machines = [c for c, text in titles if headings.heads_machines(text)]
-        steps = [c for c, text in titles if headings.heads_steps(text) or _SEQUENCE.fullmatch(key(text))]
-        jobs = [c for c, text in titles if headings.heads_jobs(text) and self.cells[c][0]]
+        machines = [column for column, text in titles if headings.heads_machines(text)]
+        steps = [column for column, text in titles if headings.heads_steps(text) or _SEQUENCE.fullmatch(key(text))]
+        jobs = [column for column, text in titles if headings.heads_jobs(text) and self.cells[column][0]]
         if not (jobs and machines + steps and len(titles) > 2):
             return None
-        job = max(jobs, key=lambda c: (c in self.repeating, len(self.values[c])))
-        counts = [c for c in steps + machines if all(map(str.isdecimal, self.values[c]))]
-        machine = max(machines or steps, key=lambda c: (len(self.values[c]), c not in counts, c))
+        job = max(jobs, key=lambda column: (column in self.repeating, len(self.values[column])))
+        counts = [column for column in steps + machines if all(map(str.isdecimal, self.values[column]))]
+        machine = max(machines or steps, key=lambda column: (len(self.values[column]), column not in counts, column))
         unique = self._are_unique(job, machine)
         if (job in self.repeating and (machines or unique)) or (
             len(self.values[job]) == 1 and unique and len(self.table.body) > 1
         ):
-            return Keys(job, machine, next((c for c in counts if c != machine and self._are_unique(job, c)), None))
+            return Keys(
+                job,
+                machine,
+                next((column for column in counts if column != machine and self._are_unique(job, column)), None),
+            )
         return None
 
     def _by_pattern(self, first: int, second: int) -> Keys | None:
@@ -70,21 +79,27 @@ class KeyFinder:
         worded = is_word(self.values[first][0]) and is_word(self.values[second][0])
         if not (size == rows or (worded and size > rows >= max(5, 0.75 * size))) or not self._are_unique(first, second):
             return None
-        machines = [c for c in (second, first) if self._names_machines(c)]
-        machines += [first + second - c for c in (first, second) if headings.heads_jobs(table.heading(c))]
+        machines = [column for column in (second, first) if self._names_machines(column)]
+        machines += [
+            first + second - column for column in (first, second) if headings.heads_jobs(table.heading(column))
+        ]
         machine = machines[0] if machines else second
         keys = Keys(first + second - machine, machine)
         if table.hints.layout:
             return keys
-        numbers = [c for c in range(table.width) if c not in (first, second) and _holds_times(table, c)]
-        if not numbers or any(is_machine(table, c) for c in (first, second, *numbers)):
+        numbers = [
+            column for column in range(table.width) if column not in (first, second) and _holds_times(table, column)
+        ]
+        if not numbers or any(is_machine(table, column) for column in (first, second, *numbers)):
             return None
         if machines and (worded or len(numbers) == 1 or self._names_machines(machine)):
             return keys
-        labelled = all(is_word(own[0]) or _counts(own) for own in (self.values[first], self.values[second]))
+        labelled = all(
+            is_word(distinct[0]) or _counts(distinct) for distinct in (self.values[first], self.values[second])
+        )
         if len(numbers) > 1 or not labelled or (not worded and rows < 6):
             return None
-        table.grid.doubts.append(
+        table.grid.warnings.append(
             f"{table.grid.source} was read with a row an operation: jobs in {table.title(keys.job)} and machines in "
             f"{table.title(machine)}. If a row is a job, give {option('layout', 'job_rows')}; for other columns, "
             "--layout operation_rows --columns JOB,MACHINE,TIME."
@@ -124,23 +139,26 @@ def unit_of(table: Table, column: int) -> Unit:
 
 def time_column(table: Table, keys: Keys) -> int:
     """The one that is left when other figures are set aside."""
-    rest = [c for c in range(table.width) if c not in (keys.job, keys.machine, keys.step) and any(table.cells(c))]
+    rest = [
+        column
+        for column in range(table.width)
+        if column not in (keys.job, keys.machine, keys.step) and any(table.cells(column))
+    ]
     titles = list(map(table.heading, rest))
-    figures = {
-        column: kind
-        for column, text, symbol in zip(rest, titles, vocabulary.figures_by_symbol(titles), strict=True)
-        if (
-            kind := vocabulary.figure_in(text) or symbol or (vocabulary.OTHER if _MOMENT.fullmatch(key(text)) else None)
-        )
-    }
+    figures = {}
+    for column, text, symbol in zip(rest, titles, vocabulary.figures_by_symbol(titles), strict=True):
+        if kind := vocabulary.figure_in(text) or symbol:
+            figures[column] = kind
+        elif _MOMENT.fullmatch(key(text)):
+            figures[column] = vocabulary.OTHER
     numbers = [
         column
         for column, text in zip(rest, titles, strict=True)
         if _holds_times(table, column) and not (text and headings.is_identifier(text))
     ]
-    open_ = [c for c in numbers if c not in figures or key(table.heading(c)) == "value"]
-    open_ = [c for c in open_ if not headings.counts_up(table.cells(c), (0, 1))] or open_
-    timed = [c for c in open_ if headings.is_time(table.heading(c)) or unit_of(table, c)] or open_
+    open_ = [column for column in numbers if column not in figures or key(table.heading(column)) == "value"]
+    open_ = [column for column in open_ if not headings.counts_up(table.cells(column), (0, 1))] or open_
+    timed = [column for column in open_ if headings.is_time(table.heading(column)) or unit_of(table, column)] or open_
     if len(timed) != 1:
         which = f"{listed(map(table.title, timed))} may each" if timed else "no column seems to"
         raise InputError(

@@ -22,7 +22,9 @@ def may_be_operations(head: list[Row], hints: Hints) -> bool:
     """Whether a table with these first rows can have a row an operation."""
     rows = head[len(head) // 2 :]
     width = len(rows[0].cells)
-    repeats = width <= MAX_WIDTH and any(1 < len({row.cell(c) for row in rows}) <= len(rows) / 2 for c in range(width))
+    repeats = width <= MAX_WIDTH and any(
+        1 < len({row.cell(column) for row in rows}) <= len(rows) / 2 for column in range(width)
+    )
     return repeats or hints.layout == "operation_rows"
 
 
@@ -36,7 +38,7 @@ def read_operations(table: Table) -> Found | None:
         return _read(table, Keys(job, machine, *step), time)
     if not layout and sum(is_machine(table, column) for column in range(table.width)) > 1:
         return None
-    doubts = len(table.grid.doubts)
+    earlier_warnings = len(table.grid.warnings)
     keys = KeyFinder(table).find()
     if keys and (layout or len(named) < 2 or list(map(table.named, named[:-1])) == [[keys.job], [keys.machine]]):
         return _read(table, keys, table.find(named[-1]) if named else time_column(table, keys))
@@ -45,7 +47,7 @@ def read_operations(table: Table) -> Found | None:
             f"{table.grid.source}: no two columns look like jobs and machines. "
             f"Name them with {option('columns', 'JOB,MACHINE,TIME')}."
         )
-    del table.grid.doubts[doubts:]  # --columns has said that the rows are jobs
+    del table.grid.warnings[earlier_warnings:]  # --columns has said that the rows are jobs
     return None
 
 
@@ -60,15 +62,26 @@ def _read(table: Table, keys: Keys, time: int) -> Found:
 
     others = (column for column in range(table.width) if column not in (keys.job, keys.machine))
     column = next((column for column in others if table.holds_units(column)), None)
-    units = unit_of(table, time) if column is None else [[unit_named(row.cell(column)) for row in own] for own in rows]
-    cells = [[row.cell(time) for row in own] for own in rows]
+    units = (
+        unit_of(table, time)
+        if column is None
+        else [[unit_named(row.cell(column)) for row in operations] for operations in rows]
+    )
+    cells = [[row.cell(time) for row in operations] for operations in rows]
     times = read_times(cells, place, table.grid.separator, table.hints.decimal, units)
     parts = [f"a table with {LAYOUTS['operation_rows']}", f"machines in the order {listed(machines, 8)}"]
     found = Found(times, ", ".join(filter(None, [*parts, *table.notes, times.note])), "", list(routes), machines)
     figures = [
-        Figure(own.what, own.kind, own.label, _of_jobs(rows, own.part), unit_of(table, own.part), own.remedy)
-        for own in table.aside
-        if isinstance(own.part, int)
+        Figure(
+            figure.what,
+            figure.kind,
+            figure.label,
+            _of_jobs(rows, figure.part),
+            unit_of(table, figure.part),
+            figure.remedy,
+        )
+        for figure in table.aside
+        if isinstance(figure.part, int)
     ]
     keep_job_data(table.grid, found, figures, table.hints)
     return found
@@ -76,8 +89,8 @@ def _read(table: Table, keys: Keys, time: int) -> Found:
 
 def _of_jobs(rows: list[list[Row]], column: int) -> list[str] | None:
     """A job's value may be written once or on each of its rows. None if they differ."""
-    values = [{row.cell(column) for row in own} - {""} for own in rows]
-    return None if any(len(own) > 1 for own in values) else [min(own, default="") for own in values]
+    values = [{row.cell(column) for row in operations} - {""} for operations in rows]
+    return None if any(len(distinct) > 1 for distinct in values) else [min(distinct, default="") for distinct in values]
 
 
 def _routes(table: Table, keys: Keys) -> Routes:
@@ -127,7 +140,7 @@ def _machines(table: Table, keys: Keys, routes: Routes) -> list[str]:
         if shuffled or not other:
             sorted_as_text = all(a < b for a, b in pairwise(machines))
             order = by_number if other or sorted_as_text else machines
-            table.grid.doubts.append(
+            table.grid.warnings.append(
                 f"{table.grid.source}: the rows do not follow the machines' numbers. The order was taken to be "
                 f"{listed(order, 12)}. For another, {_ADD_STEPS}"
             )

@@ -87,11 +87,11 @@ class Table:
         """The option that takes just these columns, ready to be typed where it is short."""
         names = [self.heading(column) for column in columns]
         if not all(
-            re.fullmatch(r"\w[\w ()/.-]{0,30}", name) and self.named(name) == [c]
-            for name, c in zip(names, columns, strict=True)
+            re.fullmatch(r"\w[\w ()/.-]{0,30}", name) and self.named(name) == [column]
+            for name, column in zip(names, columns, strict=True)
         ):
             names = [str(column + 1) for column in columns]
-        if len(names) > 12 or any(self.named(name) != [c] for name, c in zip(names, columns, strict=True)):
+        if len(names) > 12 or any(self.named(name) != [column] for name, column in zip(names, columns, strict=True)):
             names = ["A", "B", "C"]
         text = ",".join(names)
         return f'--columns "{text}"' if re.search(r"[ ()]", text) else f"--columns {text} (or columns=[{text}])"

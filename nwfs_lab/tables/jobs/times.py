@@ -39,14 +39,14 @@ def read_times(
     """
     keys: list[list[Any]] = cells
     if isinstance(units, list):
-        keys = [list(zip(row, own, strict=True)) for row, own in zip(cells, units, strict=True)]
+        keys = [list(zip(row, row_units, strict=True)) for row, row_units in zip(cells, units, strict=True)]
     distinct = {key: key if isinstance(units, list) else (key, units) for key in dict.fromkeys(chain(*keys))}
 
     def where(text: str) -> str:
         return next(place(row, line.index(text)) for row, line in enumerate(cells) if text in line)
 
-    measures = {text: found for text, _ in distinct.values() if not text[-1:].isdigit() or "h" in text.lower()
-                if (found := measure(text))}  # fmt: skip
+    may_have_unit = [text for text, _ in distinct.values() if not text[-1:].isdigit() or "h" in text.lower()]
+    measures = {text: found for text in may_have_unit if (found := measure(text))}
     numbers = {measures[text][0] if text in measures else text: text for text, _ in distinct.values()}
     mark = decimal_mark(numbers, separator, decimal, lambda number: where(numbers[number]))
     values: dict[Any, Fraction | int] = {}
@@ -71,9 +71,9 @@ def read_times(
         )
     note, unit = "", next(iter(used), None)
     if len(used) > 1 or "h:mm" in used:
-        note, unit = f"{' and '.join(sorted(str(u) for u in used if u != 'minutes'))} as minutes", "minutes"
-        for key, own in unit_of.items():
-            values[key] *= Fraction(UNITS.get(str(own), UNITS["minutes"]), UNITS["minutes"])
+        note, unit = f"{' and '.join(sorted(str(unit) for unit in used if unit != 'minutes'))} as minutes", "minutes"
+        for key, cell_unit in unit_of.items():
+            values[key] *= Fraction(UNITS.get(str(cell_unit), UNITS["minutes"]), UNITS["minutes"])
 
     scale = math.lcm(*{value.denominator for value in values.values()})
     exact = scale <= MAX_SCALE and max(values.values()) * scale < 2**62

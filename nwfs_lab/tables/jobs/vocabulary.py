@@ -100,13 +100,15 @@ def figure_named(label: str) -> str | None:
     text = re.sub(r"(times?|dates?|per\w+)$", "", whole := "".join(words_of(without_unit(label)[0])))
     if whole in ("machines", "maschinen"):
         return CAPACITIES
-    return next((kind for kind, own in _PATTERNS.items() if own.fullmatch(whole) or own.fullmatch(text)), None)
+    return next(
+        (kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(whole) or pattern.fullmatch(text)), None
+    )
 
 
 def figures_by_symbol(labels: list[str]) -> list[str | None]:
     """The field's d_j, r_j and w_j. Among A, B and C, a D is a machine; beside p1 and p2, s1 and s2 are setups."""
     words = [words_of(without_unit(label)[0] if len(without_unit(label)[1]) > 1 else label) for label in labels]
-    texts = ["".join(own) for own in words]
+    texts = ["".join(letters) for letters in words]
     kinds = [_SYMBOLS.get(re.sub("(?<=.)[ij]$", "", text)) for text in texts]
     for index, text in enumerate(texts):
         before = labels[index - 1] if index else ""

@@ -72,7 +72,7 @@ def check_magnitudes(block: Block, columns: list[Column]) -> None:
     firsts: dict[str, Column] = {}
     for column in columns:
         first = firsts.setdefault(column.meaning.objective, column)
-        if column is first or all(meaning_of(each.heading).objective for each in (first, column)):
+        if column is first or all(meaning_of(other.heading).objective for other in (first, column)):
             continue
         ratio = block.ratio(column, first)
         if ratio and not 1 / _LARGEST_RATIO < ratio < _LARGEST_RATIO:

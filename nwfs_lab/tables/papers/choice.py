@@ -52,7 +52,7 @@ def _simple_columns(block: Block) -> list[Column]:
     rest = [column.meaning for column in block.figures if column not in named and not column.meaning.other]
     if statistics == {"best"} and any(meaning.statistic == "mean" for meaning in rest):
         return []
-    if statistics == {"best_known"} and any(each.objective or each.statistic in ("best", "mean") for each in rest):
+    if statistics == {"best_known"} and any(other.objective or other.statistic in ("best", "mean") for other in rest):
         return []
     if statistics == {"best_known"} and "method" not in block.labels and _rivals(block, simple[0]):
         return []

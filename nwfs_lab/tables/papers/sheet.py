@@ -41,7 +41,7 @@ def read_sheet(grid: Grid) -> Sheet:
             raise
         sheet.error, sheet.readings = error, []
     # The remedies that name an option do not apply here.
-    sheet.sentences += [re.sub(r"(?<=\.) [^.]*--\w.*", "", doubt) for doubt in grid.doubts]
+    sheet.sentences += [re.sub(r"(?<=\.) [^.]*--\w.*", "", warning) for warning in grid.warnings]
     return sheet
 
 

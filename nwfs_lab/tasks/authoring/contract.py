@@ -103,8 +103,8 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
                 break
             if not outcome.ok:
                 failed[case] = outcome
-                at = f"At alpha={alpha:g}: " if len(alphas) > 1 else ""
-                yield Finding(f"a permutation for {case}", at + _explained(outcome, bench))
+                prefix = f"At alpha={alpha:g}: " if len(alphas) > 1 else ""
+                yield Finding(f"a permutation for {case}", prefix + _explained(outcome, bench))
                 break
         else:
             yield Finding(f"a permutation for {case}")
@@ -199,7 +199,7 @@ def _explained(outcome: Outcome, bench: _Bench) -> str:
 
 def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
     def draw() -> list[Instance]:
-        made = plugin.function(**plugin.own(options))
+        made = plugin.function(**plugin.declared_options(options))
         return list(
             map(as_instance, itertools.islice([made] if isinstance(made, Instance) else made, SAMPLED_INSTANCES))
         )
@@ -220,10 +220,10 @@ def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[Finding]:
     rows = score(plan, gather_unstored(plan.solves, settings.resources, WarningsOnly()), lambda message: None).rows
     # With due dates and weights, which is what most such metrics are for.
     data = (
-        own.changed(job_data=dict.fromkeys(("due", "weight", "release"), own.times.sum(axis=1)))
-        for own in plan.runs[0].instances.instances
+        instance.changed(job_data=dict.fromkeys(("due", "weight", "release"), instance.times.sum(axis=1)))
+        for instance in plan.runs[0].instances.instances
     )
-    asked = dict.fromkeys(plugin.needs, [Schedule(own, range(own.n_jobs)) for own in data])
+    asked = dict.fromkeys(plugin.needs, [Schedule(instance, range(instance.n_jobs)) for instance in data])
     given = rows.copy()
     try:
         values = [float(plugin.function(table, **asked)) for table in (given, rows.copy())]

@@ -28,7 +28,9 @@ def ablation(winner: Setting, tried: list[Setting], rivals: int, space: Space, s
     whole = max(-percents.mean(), sum(loss.mean() for loss in losses.values()))
     clear = [option for option, loss in losses.items() if gain_is_clear and _is_clear(loss, rivals)]
     values = space.values(best)
-    unchanged = [d for d in space.dimensions if d.option in values and d.option not in best]
+    unchanged = [
+        dimension for dimension in space.dimensions if dimension.option in values and dimension.option not in best
+    ]
     idle = [dimension.option for dimension in unchanged if _is_idle(dimension, best, tried, space, scores)]
     return {
         "best": {option: value for option, value in values.items() if option not in idle},

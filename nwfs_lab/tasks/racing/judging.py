@@ -73,8 +73,8 @@ def _mean_seconds(outcomes: list[Outcome]) -> float:
 def _share_above(plan: Plan, run: Run, instance: Instance, *outcomes: Outcome) -> float:
     """Of the first outcome above the second. Where values may be 0 or below, it is a share of the larger, at most 1."""
     if run.objective is None or is_classic(run.objective) or run.alpha == 1:
-        ours, theirs = np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)
-        return float((np.array([run.alpha, 1 - run.alpha]) * (ours / theirs - 1)).sum())
+        ours, defaults = np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)
+        return float((np.array([run.alpha, 1 - run.alpha]) * (ours / defaults - 1)).sum())
     objective = plan.valuer.objective(instance, run.objective, run.alpha)
     value, default = (
         objective.blend_of(instance.in_units(outcome.makespan), plan.valuer.value(instance, run.objective, outcome))

@@ -35,8 +35,10 @@ class Proposer:
         self._risk: Callable[[Floats], Floats] = lambda features: np.zeros(len(features))
         # TPE sees a choice as a category, and any other option as its coordinate.
         self._distributions: dict[str, BaseDistribution] = {
-            d.option: CategoricalDistribution(range(len(d.values))) if d.kind == "choice" else FloatDistribution(0, 1)
-            for d in space.dimensions
+            dimension.option: CategoricalDistribution(range(len(dimension.values)))
+            if dimension.kind == "choice"
+            else FloatDistribution(0, 1)
+            for dimension in space.dimensions
         }
         with _quiet_optuna():
             sampler = optuna.samplers.TPESampler(seed=seed % 2**32, n_startup_trials=1, multivariate=True, group=True)
@@ -50,8 +52,10 @@ class Proposer:
         # TPE ignores failed trials, and of the others it uses only the order.
         self._percents.append(math.inf if percent is None else percent)
         params = {
-            d.option: int(coordinate * len(d.values)) if d.kind == "choice" else float(np.clip(coordinate, 0, 1))
-            for d, coordinate in zip(self._space.dimensions, point, strict=True)
+            dimension.option: int(coordinate * len(dimension.values))
+            if dimension.kind == "choice"
+            else float(np.clip(coordinate, 0, 1))
+            for dimension, coordinate in zip(self._space.dimensions, point, strict=True)
             if not np.isnan(coordinate)
         }
         distributions = {option: self._distributions[option] for option in params}

@@ -27,7 +27,9 @@ class Space:
     def __init__(self, dimensions: list[Dimension], plugin: Plugin, entry: dict[str, Any]) -> None:
         """`entry` is the heuristic as the tuning was given it: the default."""
         self.dimensions, self.constraints, self._entry = dimensions, plugin.constraints, entry
-        self.default = {d.option: entry.get(d.option, plugin.options[d.option]) for d in dimensions}
+        self.default = {
+            dimension.option: entry.get(dimension.option, plugin.options[dimension.option]) for dimension in dimensions
+        }
         self.enumerated: list[Setting] | None = None  # all of them, if they are few
         if math.prod(map(_size, dimensions)) <= MAX_ENUMERATED:
             self.enumerated = self._allowed(itertools.product(*map(_all_values, dimensions)))
@@ -56,7 +58,12 @@ class Space:
     def point(self, setting: Setting) -> Floats:
         """From 0 to 1, or NaN for an option that does not count or whose default is outside what is searched."""
         values = self.values(setting)
-        return np.array([_coordinate(d, values[d.option]) if d.option in values else np.nan for d in self.dimensions])
+        return np.array(
+            [
+                _coordinate(dimension, values[dimension.option]) if dimension.option in values else np.nan
+                for dimension in self.dimensions
+            ]
+        )
 
     def _allowed(self, rows: Iterable[Sequence[Any]]) -> list[Setting]:
         settings = (self.setting(dict(zip(self.default, row, strict=True))) for row in rows)

@@ -56,12 +56,12 @@ class Freezer:
         sent = [plugin]
         if objective not in (None, *BUILT_IN_OBJECTIVES):
             sent.append(self.registry.get("objective", objective))
-        for unsendable in (each for each in sent if self.frozen(each) and each in self._unsendable):
+        for unsendable in (other for other in sent if self.frozen(other) and other in self._unsendable):
             raise InputError(
                 f'"{unsendable.name}" cannot be sent to a worker: {self._unsendable[unsendable]}. Create open files, '
                 "locks and the like inside the function, or set debug=true."
             )
-        is_built_in = all(each.built_in for each in sent)
+        is_built_in = all(other.built_in for other in sent)
         key = (None if is_built_in else plugin, remote)
         if key not in self._shipments and is_built_in:
             self._shipments[key] = Shipment(self.framework)
@@ -115,7 +115,11 @@ class Freezer:
             if module.path:
                 digests[_file_name(name, module)] = short_hash(module.text)
                 listing[_file_name(name, module)] = readable(module.text)
-        digests |= {f"{module}.{name}": value.digest for module, own in state.items() for name, value in own.items()}
+        digests |= {
+            f"{module}.{name}": value.digest
+            for module, module_state in state.items()
+            for name, value in module_state.items()
+        }
         digests |= {f"whether {name} is installed": "no" for name in sources.missing}
         if state:
             listing["session.txt"] = state_text(state)
@@ -137,11 +141,13 @@ def _session_state(sources: Sources) -> dict[str, dict[str, Value]]:
             state[name] = {}
             if module and sources.modules[name].path and not name.startswith(DROP_IN_PREFIX):
                 # Of a module that the session imported itself, nothing tells what has been set since.
-                for own in found.assigned if found else state_of(module):
-                    state[name][own] = Value(digest_of(module, own, needs), _pickled_global(module, own))
+                for attribute in found.assigned if found else state_of(module):
+                    state[name][attribute] = Value(
+                        digest_of(module, attribute, needs), _pickled_global(module, attribute)
+                    )
             for needed in sorted(needs):
                 sources.add(needed)
-    return {name: own for name, own in state.items() if own}
+    return {name: module_state for name, module_state in state.items() if module_state}
 
 
 def _pickled_global(module: ModuleType, name: str) -> bytes | None:

@@ -36,8 +36,8 @@ def definitions_text(definitions: list[Any]) -> str:
         try:
             texts.append(textwrap.dedent(inspect.getsource(getattr(definition, "__code__", definition))))
         except (OSError, TypeError, SyntaxError):
-            own = {name: value for name, value in vars(definition).items() if not name.startswith("_")}
-            values |= {f"{definition.__qualname__}.{name}": value for name, value in own.items()}
+            members = {name: value for name, value in vars(definition).items() if not name.startswith("_")}
+            values |= {f"{definition.__qualname__}.{name}": value for name, value in members.items()}
             texts.append(f"# Python keeps no source of {definition.__qualname__}.\n")
     data = {name: value for name, value in values.items() if not callable(value) and not isinstance(value, ModuleType)}
     return "\n\n".join(
@@ -47,7 +47,7 @@ def definitions_text(definitions: list[Any]) -> str:
 
 def state_text(state: dict[str, dict[str, Value]]) -> str:
     lines = ["The modules' globals as the calling program had them; these take the place of what the files give."]
-    for module, own in state.items():
-        values = {name: vars(sys.modules[module])[name] for name in own}
+    for module, module_state in state.items():
+        values = {name: vars(sys.modules[module])[name] for name in module_state}
         lines += [f"{module}.{k} = {_shown(v)}" for k, v in values.items() if not isinstance(v, ModuleType)]
     return "\n".join(lines) + "\n"

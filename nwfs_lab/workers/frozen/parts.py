@@ -51,7 +51,7 @@ class Shipment:
     """All that one worker process may run: the built-in heuristics, or one heuristic with the plugins that it calls."""
 
     framework: str
-    own: Frozen | None = None
+    users_heuristic: Frozen | None = None
     callable_by_name: dict[str, Frozen] = field(default_factory=dict)
     path: list[str] = field(default_factory=list)  # sys.path, for a worker on this machine
     folder: str = ""  # of the drop-ins

@@ -45,7 +45,8 @@ class Sources:
 
     def _text(self, name: str, path: str) -> bytes:
         if path not in self.texts:
-            self.texts[path] = found.text if (found := imported(name)) else Path(path).read_bytes()
+            found = imported(name)
+            self.texts[path] = found.text if found else Path(path).read_bytes()
         return self.texts[path]
 
 

@@ -16,7 +16,7 @@ from typing import Any
 from nwfs_lab.plugins.code import TextLoader, digest_of, pinned, public_state, texts_in_source, texts_in_values
 from nwfs_lab.support import InputError, unknown
 from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, key_of
-from nwfs_lab.workers.touched import Recorder
+from nwfs_lab.workers.provenance import Recorder
 
 _PASSES = 3  # replacing a function or class outdates the globals that hold the one it replaced
 
@@ -25,14 +25,14 @@ class Thawed:
     """Serves a shipment's modules to the import system, and records whatever else is read."""
 
     def __init__(self, shipment: Shipment, scratch: str, root: str, discount: Callable[[float], None]) -> None:
-        assert shipment.own
+        assert shipment.users_heuristic
         self.shipment, self.scratch = shipment, scratch
         self.folder = os.path.join(scratch, "plugins") if shipment.files else shipment.folder
         self._modules: dict[str, Module] = {}
         self._plugins: dict[str, Any] = {}
         sys.path[:] = shipment.path or [*sys.path, self.folder]
         sys.dont_write_bytecode = True
-        self.recorder = Recorder(shipment.own.name, scratch, root, {self.folder: shipment.folder}, discount)
+        self.recorder = Recorder(shipment.users_heuristic.name, scratch, root, {self.folder: shipment.folder}, discount)
         sys.meta_path.insert(0, self)
         pinned[:] = [self._by_name]
         # multiprocessing and joblib send this dictionary to each process that they start, ahead of its work.
@@ -108,7 +108,9 @@ class Thawed:
         self.recorder.note(f"plugin:{key}", frozen.code if frozen else "absent")
         if frozen is None:
             built_in = built_in_heuristics() if kind == "heuristic" else BUILT_IN_OBJECTIVES
-            raise unknown(kind, name, [*built_in, *(own.name for own in callable_by_name.values() if own.kind == kind)])
+            raise unknown(
+                kind, name, [*built_in, *(plugin.name for plugin in callable_by_name.values() if plugin.kind == kind)]
+            )
         if f":{key}" not in self._plugins:
             with paused():
                 self._plugins[f":{key}"] = self.plugin(frozen)
@@ -153,5 +155,5 @@ def _adopt(scratch: str, root: str) -> _Ticket:
         shipment = pickle.loads(Path(scratch, "shipment").read_bytes())
         thawed = Thawed(shipment, scratch, root, lambda seconds: None)
         thawed.recorder.is_worker = False
-        thawed.restore(shipment.own)
+        thawed.restore(shipment.users_heuristic)
     return _Ticket(scratch, root)

@@ -68,7 +68,9 @@ def _plan(problem: Problem, entry: Floats, rooms: Ints, is_proved: bool) -> Plan
     used = {case.room for case in cases}
     day = replace(day, rooms=[room for room in day.rooms if room.name in used], cases=cases)
     orders = [sorted(listed, key=lambda j: (j not in problem.begun, room_in[j])) for listed in day.listed]
-    call = np.array([room_in[j] - c.preparation if c.called is None else c.called for j, c in enumerate(cases)])
+    call = np.array(
+        [room_in[j] - case.preparation if case.called is None else case.called for j, case in enumerate(cases)]
+    )
     late = [j for j, time in day.times.items() if room_in[j] > time]
     recovery_out = room_out + day.durations[:, 2]
     plan = Plan(day, orders, call, room_in, room_out, recovery_out, np.zeros(len(cases)), late, [], is_proved)

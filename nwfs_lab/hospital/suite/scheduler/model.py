@@ -77,8 +77,8 @@ class Model:
         model.add_at_most_one(first, second)
         for room in shared:
             model.add_bool_or(first, second, ~self.is_in[j][room], ~self.is_in[k][room])
-        for one, other in ((j, k), (k, j)):
-            for room, chosen in self.is_in[one].items():
+        for case, other in ((j, k), (k, j)):
+            for room, chosen in self.is_in[case].items():
                 model.add(first + second + chosen <= 1 + self.is_in[other].get(room, 0))
 
     def _add_surgeons(self) -> None:
@@ -133,10 +133,10 @@ class Model:
     def _minutes_after(self, limits: list[tuple[int, int, float]]) -> Any:
         """The most by which any of these cases, if it is in that room, leaves it after that time."""
         minutes = self.model.new_int_var(0, 2 * self.horizon, "")
-        for j, room, limit in limits:
-            if limit < np.inf:
+        for j, room, deadline in limits:
+            if deadline < np.inf:
                 leaves = self.entry[j] + self.in_room[j]
-                self.model.add(minutes >= leaves - int(limit)).only_enforce_if(self.is_in[j][room])
+                self.model.add(minutes >= leaves - int(deadline)).only_enforce_if(self.is_in[j][room])
         return minutes
 
     def _flow_and_overtime(self) -> list[Any]:
@@ -177,8 +177,8 @@ class Model:
                 ways += [(self.is_in[k][r], is_ahead[k, j]) for r in resumed_in if r in self.is_in[k] for j in near]
                 if ways:
                     terms.append(model.new_bool_var(""))
-                    for one, other in ways:
-                        model.add_bool_or(terms[-1], ~one, ~other)
+                    for first, other in ways:
+                        model.add_bool_or(terms[-1], ~first, ~other)
         return terms
 
     def hint(self, solution: Ints) -> None:

@@ -129,7 +129,9 @@ def _arrays(
         goal=np.array([_GOAL_OF_WAITING.get(kind, NONE) for kind in kinds], np.int64),
         weight=_weights(kinds),
         soonest=opens.min(axis=1, initial=np.inf),
-        previous_room=np.array([numbers.get(c.previous.room, NONE) if c.previous else NONE for c in cases], np.int64),
+        previous_room=np.array(
+            [numbers.get(case.previous.room, NONE) if case.previous else NONE for case in cases], np.int64
+        ),
         previous_entry=np.array([case.previous.entry if case.previous else NEVER for case in cases], np.int64),
         precedes=precedes,
         choices=_padded([sorted(numbers[room.name] for room in by_room) for by_room in openings]),

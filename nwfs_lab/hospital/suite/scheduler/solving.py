@@ -190,6 +190,8 @@ def _independent_parts(problem: Problem) -> list[Ints]:
 
 def _joined(members: list[Ints], parts: list[Problem], found: list[Found]) -> Found:
     rooms, entry = np.zeros((2, sum(map(len, members))), np.int64)
-    for cases, part, one in zip(members, parts, found, strict=True):
-        rooms[cases], entry[cases] = one.solution[ROOM], timetable_of(part.arrays, one.solution).entry
-    return Found(at_times(rooms, entry), all(one.is_proved for one in found), all(one.is_kept for one in found))
+    for cases, part, solved in zip(members, parts, found, strict=True):
+        rooms[cases], entry[cases] = solved.solution[ROOM], timetable_of(part.arrays, solved.solution).entry
+    return Found(
+        at_times(rooms, entry), all(solved.is_proved for solved in found), all(solved.is_kept for solved in found)
+    )

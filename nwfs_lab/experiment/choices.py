@@ -1,0 +1,129 @@
+"""The heuristics and instance sets that a sweep names, with their labels and their instances."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sized
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from nwfs_lab.config import MAX_SOLVES
+from nwfs_lab.instances import chosen, varied, with_due_dates, with_releases
+from nwfs_lab.plugins import Plugin, Registry
+from nwfs_lab.problem import Instance, as_instance
+from nwfs_lab.support import InputError, describe
+
+MAX_SETUP_BYTES = 4 * 10**9
+
+
+@dataclass(eq=False)
+class Choice:
+    """A heuristic or an instance set, with its options."""
+
+    plugin: Plugin
+    name: str
+    options: dict[str, Any]
+    label: str = ""  # the name, with the options that set it apart from its namesakes
+    caveats: list[str] = field(default_factory=list)  # clauses for a heuristic's standing
+    instances: list[Instance] = field(default_factory=list)
+    altered: set[str] = field(default_factory=set)  # the digests of those that were given setups or parallel machines
+    made_due: set[str] = field(default_factory=set)  # and of those that were given due dates
+
+    @property
+    def options_text(self) -> str:
+        return _text(self.options)
+
+
+def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
+    found = [
+        Choice(
+            registry.get(kind, entry["name"]),
+            entry.get("label", entry["name"]),
+            {key: value for key, value in entry.items() if key not in ("name", "label")},
+        )
+        for entry in entries
+    ]
+    for name in {choice.name for choice in found}:
+        namesakes = [choice for choice in found if choice.name == name]
+        shared = set.intersection(*({repr(item) for item in choice.options.items()} for choice in namesakes))
+        for choice in namesakes:
+            distinguishing = dict(item for item in choice.options.items() if repr(item) not in shared)
+            choice.label = f"{name}({_text(distinguishing)})" if distinguishing else name
+    for label, count in Counter(choice.label for choice in found).items():
+        if count > 1:
+            raise InputError(f'Two entries are both called "{label}". Give each a label of its own.')
+    return found
+
+
+def _text(options: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{key}={f'{value:.15g}' if isinstance(value, float) else value}" for key, value in options.items()
+    )
+
+
+def generate(sets: list[Choice], runs_a_set: int) -> None:
+    """Fill in the instances, unless there would be too many solves."""
+    room = MAX_SOLVES // runs_a_set
+
+    def check(count: int) -> None:
+        if count > room:
+            raise InputError(
+                f"The sweep asks for at least {count * runs_a_set:,} solves; the limit is {MAX_SOLVES:,} (10 million). "
+                "Sweep fewer values, or split it."
+            )
+
+    check(len(sets))
+    produced, held = [], 0
+    for choice in sets:
+        with _blame(choice):
+            result = choice.plugin.function(**choice.plugin.declared_options(choice.options))
+            produced.append([result] if isinstance(result, Instance) else result)
+    check(sum(len(result) for result in produced if isinstance(result, Sized)))
+    for choice, result in zip(sets, produced, strict=True):
+        with _blame(choice):
+            instances = list(_distinctly_named(map(as_instance, itertools.islice(result, room + 1))))
+        check(len(instances))
+        added = choice.plugin.added(choice.options)
+        variant = {name: added.pop(name, None) for name in ("capacities", "setups")}
+        due, releases = added.pop("due", None), added.pop("releases", None)
+        choice.instances = []
+        for instance in chosen(instances, choice.label, **added):
+            shop = varied(instance, **variant)
+            choice.instances.append(made := with_due_dates(with_releases(shop, releases), due))
+            if shop is not instance and shop != instance:
+                choice.altered.add(made.digest)
+            if due is not None:
+                choice.made_due.add(made.digest)
+            if (held := held + (0 if made.shop.setups is None else made.shop.setups.nbytes)) > MAX_SETUP_BYTES:
+                raise InputError(
+                    f"The sweep's setups take over {MAX_SETUP_BYTES // 10**9} GB, which is the limit. Choose fewer or "
+                    "smaller instances."
+                )
+        if not choice.instances:
+            raise InputError(f'The instance set "{choice.label}" is empty. Check its options.')
+    check(sum(len(choice.instances) for choice in sets))
+
+
+@contextmanager
+def _blame(choice: Choice) -> Iterator[None]:
+    """Turn a generator's own failure into a message that names it."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) and choice.plugin.built_in:
+            raise
+        raise InputError(
+            f'The instance set "{choice.label}" failed: {describe(error)}. '
+            f"Check its options, or correct {choice.plugin.source}."
+        ) from error
+
+
+def _distinctly_named(instances: Iterator[Instance]) -> Iterator[Instance]:
+    seen: Counter[str] = Counter()
+    for instance in instances:
+        name = instance.name
+        while seen[name]:
+            seen[instance.name] += 1
+            name = f"{instance.name}#{seen[instance.name]}"
+        seen[name] += 1
+        yield instance if name == instance.name else instance.renamed(name)

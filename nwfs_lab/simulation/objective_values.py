@@ -1,0 +1,51 @@
+"""An objective's value on what became of a plan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import Criterion, Instance, Objective, Schedule
+from nwfs_lab.simulation.played import Played
+from nwfs_lab.support import Floats
+
+
+@dataclass(frozen=True)
+class _Scenario:
+    """What a user's objective is given in place of a Schedule. The instance has the planned times."""
+
+    instance: Instance
+    sequence: list[int]
+    starts: Floats
+    ends: Floats
+    completions: Floats
+
+    @property
+    def makespan(self) -> float:
+        return float(self.completions.max())
+
+    @property
+    def total_completion_time(self) -> float:
+        return float(self.completions.sum())
+
+    @property
+    def setups(self) -> Any:
+        return Schedule(self.instance, self.sequence).setups
+
+    @property
+    def utilisation(self) -> Floats:
+        return (self.ends - self.starts).sum(axis=0) / np.array(self.instance.capacities) / (self.makespan or 1)
+
+
+def criterion_values(played: Played, instance: Instance, criterion: Criterion) -> Any:
+    """In the user's unit: a number, or one for each scenario."""
+    measure = Objective(instance, 0, criterion).measure
+    if measure.costs is not None:
+        values = measure.in_units(measure.costs.total(slice(None), played.completion_ticks))
+        return values if np.ndim(values) else float(values)
+    parts = (played.sequence, played.starts, played.ends, played.completions)
+    if played.completions.ndim == 1:
+        return measure.of_schedule(_Scenario(instance, *parts))
+    return np.array(
+        [measure.of_schedule(_Scenario(instance, *scenario)) for scenario in zip(*parts, strict=True)], float
+    )

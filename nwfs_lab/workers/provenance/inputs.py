@@ -1,0 +1,185 @@
+"""The kinds of input, and the fingerprint that each has now.
+
+An input's name is `kind:what`. A path is written as seen from the working folder, so that a project can move, and
+after a line break as seen the other way, in case it is the code that did not move. For a file that is only named,
+a third line has the heuristic that names it: one's output may be another's input.
+"""
+
+import glob
+import hashlib
+import os
+import platform
+import shutil
+import stat
+import sys
+import time
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import metadata
+from itertools import islice
+
+from nwfs_lab.support import PACKAGE, short_hash
+from nwfs_lab.workers.provenance.databases import checkpointed_digest, is_database, is_sidecar, log_path
+
+ABSENT, EMPTY = "absent", "empty"
+UNSETTLED = "unsettled"  # it changed while a program had it, so nobody knows which content was read
+BY_VERSION = ("numpy", "numba", "llvmlite", "scipy", "ortools")
+# Idle BLAS threads spin, and would be counted in a solve's CPU time. The order of a set must not differ by worker.
+WORKER_DEFAULTS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+_RECENT_NS = 10**9  # a file can change twice within one tick of its disk's clock
+_MAX_MATCHES = 5000
+_hashes: dict[tuple[int, ...], str] = {}
+_databases: set[tuple[int, ...]] = set()  # their content can change while their signature does not
+
+
+def signature(path: str) -> tuple[int, ...] | None:
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return found.st_mode, found.st_size, found.st_ctime_ns, found.st_mtime_ns, found.st_dev, found.st_ino
+
+
+def probe(path: str) -> str:
+    link = f" through {short_hash(os.fsencode(os.readlink(path)))}" if os.path.islink(path) else ""
+    if (found := signature(path)) is None:
+        return ABSENT + link
+    return ("folder" if stat.S_ISDIR(found[0]) else "present" if found[1] else EMPTY) + link
+
+
+def stamp(path: str) -> str:
+    found = signature(path)
+    return f"{found[1]} bytes at {found[3]}" if found else ABSENT
+
+
+def permissions(path: str) -> str:
+    if signature(path) is None:
+        return ABSENT
+    return repr([os.access(path, mode) for mode in (os.R_OK, os.W_OK, os.X_OK)])
+
+
+def content(path: str) -> str:
+    if (found := signature(path)) is None or not stat.S_ISREG(found[0]):
+        return ABSENT if found is None else "special"
+    log = _log_signature(path) if found in _databases else ()
+    if found + log in _hashes:
+        return _hashes[found + log]
+    try:
+        with open(path, "rb") as file:
+            if is_database(file):
+                _databases.add(found)
+                log = _log_signature(path)
+            digest = (checkpointed_digest(file) if log else hashlib.file_digest(file, "sha256").hexdigest())[:32]
+    except OSError:
+        return "unreadable"
+    if time.time_ns() - max(found[2:4] + log[2:4]) > _RECENT_NS:
+        _hashes[found + log] = digest
+    return digest
+
+
+def _log_signature(database: str) -> tuple[int, ...]:
+    return signature(log_path(database)) or ()
+
+
+def matching(pattern: str) -> list[str]:
+    """Only * and ** are special in it."""
+    found = islice(glob.iglob(glob.escape(pattern).replace("[*]", "*"), recursive=True), _MAX_MATCHES)
+    return sorted(path for path in found if "__pycache__" not in path and os.path.isfile(path) and not is_sidecar(path))
+
+
+def matches(pattern: str) -> str:
+    start = len(os.path.dirname(pattern.partition("*")[0]))
+    names = [path[start:].lstrip(os.sep) for path in matching(pattern)]
+    return short_hash(repr(names)) if names else ABSENT
+
+
+def listing(path: str) -> str:
+    try:
+        return short_hash(repr(sorted(set(os.listdir(path)) - {"__pycache__"})))
+    except OSError:
+        return ABSENT
+
+
+def variable(value: str | None) -> str:
+    return ABSENT if value is None else short_hash(value)  # it may be a password
+
+
+def variables_named(word: str, environment: Mapping[str, str]) -> str:
+    """Of the variable of that name, or of all that begin with it if it ends in an underscore."""
+    names = [name for name in environment if name == word or (word.endswith("_") and name.startswith(word))]
+    return variable(repr([(name, environment[name]) for name in sorted(names)]) if names else None)
+
+
+def program(name: str) -> str:
+    path = shutil.which(name)
+    return content(path) if path else ABSENT
+
+
+def library(relative: str) -> str:
+    paths = (os.path.join(folder, relative) for folder in (*sys.path, str(PACKAGE.parent)))
+    return next((found for found in map(content, paths) if found != ABSENT), ABSENT)
+
+
+@cache
+def version(name: str) -> str:
+    try:
+        return platform.python_version() if name == "Python" else metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return ABSENT
+
+
+def versions_used() -> dict[str, str]:
+    return {f"version:{name}": version(name) for name in ("Python", *BY_VERSION)}
+
+
+BY_PATH: dict[str, Callable[[str], str]] = {
+    "file": content,
+    "stat": content,  # its size or its time was asked for, and a time does not survive a copy
+    "named": content,
+    "stamp": stamp,
+    "probe": probe,
+    "access": permissions,
+    "listing": listing,
+    "matches": matches,
+}
+_BY_NAME: dict[str, Callable[[str], str]] = {"program": program, "library": library, "version": version}
+
+
+def holds(folder: str, path: str) -> bool:
+    return os.path.join(path, "").startswith(os.path.join(folder, ""))
+
+
+def path_name(kind: str, path: str, root: str) -> str:
+    try:
+        relative = os.path.relpath(path, root)
+    except ValueError:  # on another drive
+        relative = path
+    return f"{kind}:{path}\n{relative}" if relative.startswith(os.pardir) else f"{kind}:{relative}\n{path}"
+
+
+def fingerprint_now(name: str, recorded: str, plugins: Mapping[str, str]) -> str:
+    """What a worker would record for this input if it started now. `plugins` has the code of each that it can call."""
+    kind, _, what = name.partition(":")
+    if kind in BY_PATH:
+        first, second, *_ = what.split("\n")
+        found = BY_PATH[kind](first)
+        if found != recorded:
+            return found
+        other = BY_PATH[kind](second)
+        return found if other == ABSENT else other
+    if kind == "variable":
+        return variable((WORKER_DEFAULTS | os.environ).get(what))
+    if kind == "setting":
+        return variables_named(what, WORKER_DEFAULTS | dict(os.environ))
+    if kind == "plugin":
+        return plugins.get(what, ABSENT)
+    return _BY_NAME[kind](what) if kind in _BY_NAME else recorded
+
+
+def spoken(name: str) -> str:
+    kind, _, what = name.partition("\n")[0].partition(":")
+    if name.startswith("plugin:objective:"):
+        return f"the objective {what.partition(':')[2]}"
+    forms = dict.fromkeys(("variable", "setting"), "the variable {}")
+    forms |= {"plugin": "the heuristic {}", "version": "the version of {}"}
+    return (forms | {"listing": "the folder {}", "program": "the program {}"}).get(kind, "{}").format(what)

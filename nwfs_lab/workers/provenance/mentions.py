@@ -1,0 +1,157 @@
+"""The files and variables that a heuristic's code names. They are inputs, since not all reading can be seen."""
+
+import contextlib
+import fnmatch
+import os
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from nwfs_lab.plugins.code import is_installed
+from nwfs_lab.workers.provenance import inputs
+from nwfs_lab.workers.provenance.databases import is_sidecar
+from nwfs_lab.workers.provenance.programs import is_system
+
+_MAX_TEXT = 4096
+_MAX_GUESSED_BYTES = 1 << 28  # beyond these, a file that may never be read is known by its size and time
+_WORD = re.compile(r"[\w$%{}*~./\\-]+")
+_FILLED_IN = re.compile(r"\$?\{[^{}]*\}|\$\w+|%\d*[sd]")
+_FILE_NAME = re.compile(r"[\w./\\-]*\w\.[a-z][a-z0-9]{1,6}")
+_ENDING = re.compile(r"([_-][\w-]*)?\.[a-z][a-z0-9]{1,6}")
+_NO_DATA = ("/proc/", "/sys/", "/dev/")
+_STORE = "solves.db"
+_VARIABLE = re.compile(r"(?<![\w./-])[A-Z][A-Z0-9_]{1,40}(?![\w.])")
+# These differ between shells, folders and workers, and are no settings of a solver.
+_OF_THE_SESSION = re.compile(
+    r"(OLD)?PWD|SHLVL|TE?MP(DIR)?|HOME|PATH|USER|LOGNAME|HOSTNAME|SHELL|DISPLAY|LINES|COLUMNS|LANG"
+    r"|(TERM|SSH_|XDG_|LC_|NWFS_|NUMBA_CACHE|PYTHONPATH|MLFLOW_|SLURM_|DASK_).*"
+)
+_MAX_VARIABLES = 500  # a large program holds many such words by chance
+
+
+def variable_names(texts: Iterable[str]) -> list[str]:
+    """The words in capitals. Those that are set come first, so that the limit never drops one of them."""
+    words = {word for text in texts if len(text) < _MAX_TEXT for word in _VARIABLE.findall(text)}
+    words = {word for word in words if not _OF_THE_SESSION.fullmatch(word)}
+    return sorted(words, key=lambda word: (word not in os.environ, word))[:_MAX_VARIABLES]
+
+
+class Mentions:
+    """A file that is named in full always counts. What a name may stand for counts only where the trace has gaps."""
+
+    def __init__(self, root: str, note: Callable[[str, str, str], None]) -> None:
+        self._root, self._note = root, note
+        self._folders = {root}  # that a name may start from
+        self._texts: set[str] = set()
+        self._words: set[str] = set()
+        self._guessing, self._guessed_bytes = False, 0
+        self._seen: dict[tuple[str, str], str] = {}  # the fingerprints, by kind and path
+        self._outputs: set[str] = set()
+        self._changed: set[tuple[str, str]] = set()
+        self._looks_with_changes, self._was_ever_still = 0, False
+        self._next_look = 0.0
+
+    def add(self, texts: Iterable[str], folders: Iterable[str] = ()) -> None:
+        new = {text for text in texts if 0 < len(text) < _MAX_TEXT and "\0" not in text} - self._texts
+        self._texts |= new
+        self._folders.update(folders)
+        # A name may stand in a query, a URI or a command.
+        words = new | {word for text in new for word in _WORD.findall(text)}
+        words = {os.path.expanduser(word) if word.startswith("~/") else word for word in words} - self._words
+        self._words |= words
+        self._find(words)
+
+    def guess(self) -> None:
+        if not self._guessing:
+            self._guessing = True
+            self._find(self._words)
+
+    def look_again(self) -> None:
+        """After a solve that was not traced in full. What changes with every solve is the heuristic's own writing."""
+        began = time.monotonic()
+        if began < self._next_look and self._was_ever_still:
+            return
+        before = dict(self._seen)
+        for kind, path in before:
+            self._see(kind, path)
+        changed = {key for key, fingerprint in self._seen.items() if before.get(key) != fingerprint}
+        self._changed |= changed
+        self._looks_with_changes += bool(changed)
+        self._was_ever_still |= not changed
+        if self._looks_with_changes > 1 and not self._was_ever_still:
+            for kind, path in self._changed:
+                self._mark_as_output(kind, path)
+            self._changed.clear()
+        self._next_look = began + 20 * (time.monotonic() - began)  # a large folder must not slow brief solves
+
+    def written(self, paths: set[str]) -> None:
+        for kind, path in list(self._seen) if paths else ():
+            if path in paths or (kind == "matches" and fnmatch.filter(paths, path)):
+                self._mark_as_output(kind, path)
+        self._outputs |= paths
+
+    def _mark_as_output(self, kind: str, path: str) -> None:
+        self._seen.pop((kind, path), None)
+        self._outputs.add(path)
+        self._note("output", path, "")
+
+    def _find(self, words: set[str]) -> None:
+        if not words:
+            return
+        folders = set(self._folders)
+        for _ in range(2):  # as in os.path.join("data", "large", name)
+            folders |= {path for path in _paths(self._words, folders) if self._is_data_folder(path)}
+        for path in _paths(words, folders):
+            if os.path.isfile(path) and self._is_data(path):
+                self._see("named", path)
+        if self._guessing:
+            for pattern in self._patterns(words, folders):
+                self._see("matches", pattern)
+
+    def _patterns(self, words: set[str], folders: set[str]) -> Iterator[str]:
+        """For the files of a named folder, for names that are computed, and for files that are not there yet."""
+        yield from (os.path.join(folder, "**") for folder in folders - self._folders)
+        secrets = set(os.environ.values())
+        for word in words - secrets:
+            pattern = _FILLED_IN.sub("*", word)
+            if _ENDING.fullmatch(pattern.lstrip("*")):
+                pattern = f"*{pattern.lstrip('*')}"
+            elif "/" in pattern and self._is_data_folder(os.path.abspath(os.path.dirname(pattern))):
+                pattern += "" if _FILE_NAME.fullmatch(pattern.replace("*", "x")) else "*"
+            elif not _FILE_NAME.fullmatch(pattern.replace("*", "x")):
+                continue
+            paths = (os.path.normpath(os.path.join(folder, pattern)) for folder in self._folders)
+            yield from (path for path in paths if self._is_data(path) and not os.path.isfile(path))
+
+    def _see(self, kind: str, path: str) -> None:
+        self._seen[kind, path] = inputs.BY_PATH[kind](path)
+        self._note(kind, path, self._seen[kind, path])
+        for match in inputs.matching(path) if kind == "matches" else ():
+            is_new = ("named", match) not in self._seen and ("stamp", match) not in self._seen
+            if is_new and match not in self._outputs and self._is_data(match):
+                self._guessed_bytes += os.path.getsize(match)
+                self._see("named" if self._guessed_bytes <= _MAX_GUESSED_BYTES else "stamp", match)
+
+    def _is_data_folder(self, path: str) -> bool:
+        return not inputs.holds(path, self._root) and os.path.isdir(path) and self._is_data(os.path.join(path, ""))
+
+    def _is_data(self, path: str) -> bool:
+        """Python's code counts in other ways, and a folder of results changes with every sweep."""
+        if path.startswith(_NO_DATA) or path.endswith((".py", ".pyc")) or "__pycache__" in path:
+            return False
+        if is_system(path) or is_installed(path) or is_sidecar(path):
+            return False
+        folders = (folder for folder in (Path(path), *Path(path).parents) if not inputs.holds(str(folder), self._root))
+        return not any(os.path.exists(folder / _STORE) for folder in folders)
+
+
+def _paths(words: set[str], folders: set[str]) -> set[str]:
+    """Those that may exist. One listing of a folder rules out most words."""
+    paths = {word for word in words if os.path.isabs(word)}
+    first_parts = {word: re.split(r"[/\\]", word)[0] for word in words}
+    for folder in folders:
+        with contextlib.suppress(OSError):
+            starts = {os.curdir, os.pardir, *os.listdir(folder)}
+            paths.update(os.path.join(folder, word) for word, first in first_parts.items() if first in starts)
+    return {os.path.normpath(re.sub(r"^//+", "/", path)) for path in paths}
