@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ARGS ?= experiment=quickstart
+UV := $(or $(shell command -v uv),$(BIN)/uv)
 
-# uv takes a third of pip's time, but does not read pip's settings, which a mirror may need.
-install = $(BIN)/pip install --quiet uv \
-	&& $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e $(1) \
+# Without bytecode, each of the processes that a sweep starts would compile its libraries again.
+unexport PYTHONDONTWRITEBYTECODE
+
+# uv takes a fraction of pip's time, but does not read pip's settings, which a mirror may need.
+install = { [ -x "$(UV)" ] || $(BIN)/pip install --quiet uv; } \
+	&& "$(UV)" pip install --quiet --python $(BIN)/python -c constraints.txt -e $(1) \
 	|| $(BIN)/pip install --quiet -c constraints.txt -e $(1)
 
-.PHONY: run thesis test lint
+.PHONY: run thesis quick test lint docs
 
 run: .venv/run.stamp
 	$(BIN)/nwfs-lab run $(ARGS)
@@ -15,9 +19,10 @@ run: .venv/run.stamp
 thesis: .venv/run.stamp
 	$(BIN)/nwfs-lab run 'experiment=glob(thesis_*)'
 
-# Tests start hundreds of processes, and under PYTHONDONTWRITEBYTECODE each would compile the source again.
+quick: .venv/dev.stamp
+	$(BIN)/python -m pytest -n auto --dist worksteal --quiet @tests/quick.txt
+
 test: .venv/dev.stamp
-	@$(BIN)/python -m compileall -q -j0 nwfs_lab
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/dev.stamp
@@ -25,15 +30,21 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/dev.stamp
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
+	@echo "The manual is at build/docs/index.html."
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nwfs_lab needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv; the first time takes about a minute."
-	$(call install,.)
+	@echo "Installing into .venv."
+	@$(call install,.)
 	@touch $@
 
 .venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	$(call install,'.[dev]')
+	@echo "Installing into .venv, with the tools for tests and docs."
+	@$(call install,'.[dev]')
 	@touch $@ .venv/run.stamp
