@@ -1,4 +1,4 @@
-"""`exact` on total completion time, from scratch and on one core. About forty minutes.
+"""`exact` on total completion time, from scratch, a solve on each core. About twenty minutes.
 
     python benchmarks/proofs.py [--record] [50 100 200 500 families]
 
@@ -8,6 +8,7 @@
 import argparse
 
 import numpy as np
+from joblib import Parallel, delayed
 from records import enter
 
 import nwfs_lab
@@ -18,11 +19,10 @@ SECONDS = {50: 60, 100: 60, 200: 30, 500: 120}
 
 
 def measure(title: str, instances: list[nwfs_lab.Instance], seconds: float, record: bool = False) -> None:
-    found = []
-    for instance in instances:
-        found.append(nwfs_lab.solve(instance, "exact", alpha=0, time_limit=seconds))
-        if record:
-            enter(found[-1], seconds)
+    solve = delayed(nwfs_lab.solve)
+    found = Parallel(-1, batch_size=1)(solve(instance, "exact", alpha=0, time_limit=seconds) for instance in instances)
+    for solution in found if record else ():
+        enter(solution, seconds)
     gaps = [100 * (solution.value / solution.lower_bound - 1) for solution in found]
     times = [solution.cpu_seconds for solution in found]
     print(
