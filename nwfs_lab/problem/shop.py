@@ -41,6 +41,9 @@ class Shop(Protocol):
     def longest(self) -> int:
         """No job completes more than this after all that went before it."""
 
+    def of_jobs(self, jobs: Ints) -> "Shop":
+        """The same shop with these jobs alone, numbered anew from 0."""
+
     def distances(self) -> Ints: ...
 
     def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
