@@ -337,3 +337,37 @@ def test_chances_for_a_day_with_an_emergency_a_call_and_an_open_room(capsys):
     plan = json.loads(cli(capsys, "plan", "list.csv", *history, *flags, "--json", "--page", "day.html")[1])
     assert [row["case"] for row in plan["timetable"]] == ["a", "e", "b", "c", "x"] and Path("day.html").exists()
     assert all("09:30" <= row["room_in_from"] <= row["room_in_to"] for row in plan["timetable"][1:])
+
+
+LONG_DAY = pd.DataFrame({"Case": ["a", "b"], "Minutes": [300, 300]})
+
+
+@pytest.mark.parametrize(
+    ("session", "remedy"),
+    [
+        ("7:30-3:30", "07:30-15:30 for the same day, or 07:30-27:30"),
+        ("8-4", "08:00-16:00"),
+        ("12:30-4:30", "12:30-16:30"),
+    ],
+)
+def test_a_session_on_the_twelve_hour_clock_is_refused(session, remedy):
+    with pytest.raises(nwfs_lab.InputError, match=f"ends before it starts. Write {remedy}"):
+        nwfs_lab.plan_day(LONG_DAY, planned="Minutes", session=session)
+
+
+@pytest.mark.parametrize(
+    ("session", "overtime", "is_warned"),
+    [("07:30-15:30", 150, False), ("7:30am-3:30pm", 150, False), ("07:30-03:30", 0, True), ("19:00-7:30", 0, False)],
+)
+def test_a_session_from_the_morning_into_the_next_day_gets_a_warning(session, overtime, is_warned):
+    plan, said = heard(nwfs_lab.plan_day, LONG_DAY, planned="Minutes", session=session)
+    assert (plan.to_dict()["overtime"], "lasts 20 hours" in said) == (overtime, is_warned)
+
+
+def test_a_lists_times_with_a_zone_are_on_its_local_clock():
+    started = pd.to_datetime(["2026-03-02 08:10", None])
+    plans = [
+        heard(nwfs_lab.plan_day, LONG_DAY.assign(started=times), planned="Minutes", now="09:00")[0]
+        for times in (started, started.tz_localize("America/Chicago"))
+    ]
+    assert plans[0].timetable.equals(plans[1].timetable)

@@ -41,11 +41,23 @@ def hours_between(start: float, end: float) -> Hours:
     return Hours(start, end + DAY_MINUTES * (end < start))
 
 
+def may_end_in_the_afternoon(start: float, end: float) -> bool:
+    """Whether an end that lies before the start would follow it on the 12-hour clock, as in 7:30-3:30."""
+    return 60 <= end < start < 13 * 60
+
+
 def session_hours(text: object) -> Hours:
     """The start and end of "07:30-15:30". An end before the start is on the next day."""
-    ends = [hour_of_day(part.strip()) for part in re.split("[-–]", str(text))]
+    parts = [part.strip() for part in re.split("[-–]", str(text))]
+    ends = list(map(hour_of_day, parts))
     if len(ends) != 2 or ends[0] is None or ends[1] is None or ends[0] == ends[1] or ends[0] >= DAY_MINUTES:
         raise InputError(f'--session "{text}" is not allowed. Give the start and end of the day, as in 07:30-15:30.')
+    if may_end_in_the_afternoon(ends[0], ends[1]) and re.fullmatch(r"[1-9][\d:.]*", parts[1]):
+        start, afternoon, next_day = map(running, (ends[0], ends[1] + DAY_MINUTES / 2, ends[1] + DAY_MINUTES))
+        raise InputError(
+            f'--session "{text}" ends before it starts. Write {start}-{afternoon} for the same day, or '
+            f"{start}-{next_day} for the next."
+        )
     return hours_between(ends[0], ends[1])
 
 

@@ -6,7 +6,14 @@ import re
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, hour_of_day, hours_between, session_hours
+from nwfs_lab.hospital.records.hours import (
+    DAY_MINUTES,
+    Hours,
+    hour_of_day,
+    hours_between,
+    may_end_in_the_afternoon,
+    session_hours,
+)
 from nwfs_lab.hospital.records.list_columns import has_column
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.spellings import Surgeons, room_key, surgeon_key
@@ -39,6 +46,12 @@ class Sessions:
         self.warnings: list[str] = []
         self.unkept_breaks: list[str] = []  # a warning for a study or a backtest; a plan keeps them
         self.needs_dates = True
+        if self.usual and may_end_in_the_afternoon(self.usual.start, self.usual.end - DAY_MINUTES):
+            hours = (self.usual.end - self.usual.start) / 60
+            self.warnings.append(
+                f'The session "{usual}" lasts {hours:.3g} hours, into the next day. If it ends in the afternoon, '
+                "write that as in 07:30-15:30."
+            )
         if self.has_file:
             self._read(file)
 
@@ -169,7 +182,7 @@ def _session(table: LogTable, row: Row, columns: dict[str, int]) -> Session:
         raise error("from", "is not a time of day. Write it as in 07:30.")
     if end is None or end == start:
         raise error("to", "is not the end of a session. Write it as in 15:30.")
-    if end < start and start < DAY_MINUTES / 2:
+    if end < start < DAY_MINUTES / 2 or may_end_in_the_afternoon(start, end):
         raise error("to", "is before the start. Write the afternoon as in 15:30, or the next day as in 31:00.")
     weekdays = _weekdays(text("weekday"))
     if weekdays is None:
