@@ -254,5 +254,5 @@ def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
         instance = FileInstance.from_ticks(ticks, scale * found.times.scale, *names, **extras)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    instance.reading = Reading(found.layout, found.times.unit, hints.start and as_datetime(hints.start), found.left_out)
+    instance.remember(Reading(found.layout, found.times.unit, hints.start and as_datetime(hints.start), found.left_out))
     return instance

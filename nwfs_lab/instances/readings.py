@@ -19,6 +19,9 @@ class Reading:
 class FileInstance(Instance):
     reading = Reading()
 
+    def remember(self, reading: Reading) -> None:
+        self.reading, self._unit = reading, reading.unit
+
 
 def reading_of(instance: Instance) -> Reading:
     return instance.reading if isinstance(instance, FileInstance) else Reading()

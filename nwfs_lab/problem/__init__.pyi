@@ -22,7 +22,7 @@ from .instance import as_instance as as_instance
 from .instance import digest_of_times as digest_of_times
 from .instance import earliest_completions as earliest_completions
 from .instance import ignored_releases as ignored_releases
-from .instance import times_in_order_of as times_in_order_of
+from .instance import times_matched_to as times_matched_to
 from .isa import delays_of as delays_of
 from .isa import initial_sequence as initial_sequence
 from .isa import isa_of as isa_of

@@ -1,5 +1,7 @@
 """A no-wait flow shop instance."""
 
+import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -11,12 +13,13 @@ from numpy.typing import NDArray
 
 from nwfs_lab.problem.building import Extras, build_shop
 from nwfs_lab.problem.extras import checked_job_data, releases_in
-from nwfs_lab.problem.labelled import aligned, check_row_numbers, positions_of
+from nwfs_lab.problem.labelled import Axis, aligned, check_row_numbers
 from nwfs_lab.problem.line import Line
 from nwfs_lab.problem.shop import Shop, frozen
 from nwfs_lab.problem.stages import Stages
 from nwfs_lab.problem.ticks import check_size, to_ticks
-from nwfs_lab.support import InputError, Ints, short_hash
+from nwfs_lab.support import InputError, Ints, listed, short_hash, unknown
+from nwfs_lab.tables import UNITS
 
 
 class Instance:
@@ -26,7 +29,8 @@ class Instance:
     their names are.
 
     A pandas Series or DataFrame among the other arguments is matched by its labels, where those are the names of
-    the jobs or machines. Anything else counts in its order, also if its index is only row numbers.
+    the jobs or machines, whatever their case and unit. Other labels get a warning, and count in their order, as row
+    numbers do.
 
     Args:
         times: Processing times, a row a job and a column a machine: lists, an array, or a DataFrame, which is read as a
@@ -38,7 +42,7 @@ class Instance:
         ready: When each machine becomes free. With parallel machines, a stage's entry may list a time for each.
         capacities: The number of identical machines at each stage, or one number for all.
         job_data: A value for each job under each name. Objectives read "due" and "weight". Nothing in it binds a
-            schedule, not even "release".
+            schedule, not even "release". It takes the place of a DataFrame's own columns of job data.
         releases: For each job, the time before which it cannot start. To bind a DataFrame's column "Release", use
             `read_instances(frame, releases="keep")`.
         first_setups: `first_setups[machine, job]`, the setup for the job that comes first.
@@ -52,6 +56,8 @@ class Instance:
         >>> shop.n_jobs, shop.n_machines
         (2, 3)
     """
+
+    _unit = ""  # of the times, where a table stated it
 
     def __init__(
         self,
@@ -76,7 +82,8 @@ class Instance:
             job_names = found.job_names if job_names is None else job_names
             machine_names = found.machine_names if machine_names is None else machine_names
             ticks, scale = to_ticks(found.times.values)
-            scale, job_data = scale * found.times.scale, (found.job_data or None) if job_data is None else job_data
+            scale, self._unit = scale * found.times.scale, found.times.unit
+            job_data = _chosen_job_data(job_data, found.job_data)
         else:
             ticks, scale = to_ticks(times)
         extras = Extras(setups, ready, capacities, releases, first_setups)
@@ -125,9 +132,7 @@ class Instance:
         self._name = str(name)
         self._job_names, self._machine_names = _names(jobs, n, "job"), _names(machines, m, "machine")
         if data is not None or any(extra is not None for extra in extras):
-            extras, data = aligned(
-                extras, data, self._job_names or _numbered("J", n), self._machine_names or _numbered("M", m)
-            )
+            extras, data = aligned(extras, data, *_axes(self, n, m))
         self._shop, self._scale = build_shop(name, ticks, scale, extras)
         self._job_data = {} if data is None else checked_job_data(data, self.n_jobs)
 
@@ -263,6 +268,8 @@ class Instance:
         Raises:
             InputError: As for `Instance`.
         """
+        for name in parts.keys() - {*Extras._fields, "job_data"}:
+            raise unknown("part", name, [*Extras._fields, "job_data"], " For other times or names, make an Instance.")
         job_data = parts.pop("job_data", self._job_data)
         extras = Extras(**{name: getattr(self, name) for name in Extras._fields} | parts)
         variant = self.renamed(self._name)
@@ -303,7 +310,28 @@ class Instance:
 
 
 def as_instance(value: Any) -> Instance:
+    if isinstance(value, str | os.PathLike):
+        raise InputError(f'"{value}" is no instance. For a file, give nwfs_lab.read_instances(path)[0].')
+    if isinstance(value, list) and value and isinstance(value[0], Instance):
+        raise InputError("This is a list of instances. Give one of them, such as instances[0].")
     return value if isinstance(value, Instance) else Instance(value)
+
+
+def _chosen_job_data(given: Any, in_frame: dict[str, Any]) -> Any:
+    if given is None:
+        return in_frame or None
+    if lost := [f'"{name}"' for name in in_frame if name not in getattr(given, "keys", tuple)()]:
+        warnings.warn(
+            f"job_data takes the place of the DataFrame's own, so {listed(lost)} is not kept after all. "
+            "To keep it, add it to job_data.",
+            stacklevel=3,
+        )
+    return given
+
+
+def _axes(instance: Instance, n: int, m: int) -> tuple[Axis, Axis]:
+    jobs, machines = instance._job_names, instance._machine_names
+    return Axis(jobs or _numbered("J", n), bool(jobs)), Axis(machines or _numbered("M", m), bool(machines))
 
 
 def digest_of_times(instance: Instance) -> str:
@@ -325,13 +353,15 @@ def ignored_releases(instance: Instance) -> str:
     return f'The release dates in job_data["{name}"] are not kept: a schedule may start a job before its release.'
 
 
-def times_in_order_of(other: Instance, instance: Instance, what: str) -> NDArray[Any]:
-    """The other's times, in the order of the instance's jobs and machines as far as their names tell it."""
+def times_matched_to(other: Instance, instance: Instance, what: str) -> NDArray[Any]:
+    """The other's times, in the instance's unit and order of jobs and machines, as far as their labels tell those."""
     times = other.times
-    by_axis = ((instance.job_names, other._job_names), (instance.machine_names, other._machine_names))
-    for axis, (names, labels) in enumerate(by_axis):
-        if (positions := positions_of(names, labels or (), what)) is not None:
-            times = times.take(positions, axis=axis)
+    if other._unit != instance._unit and {other._unit, instance._unit} <= UNITS.keys():
+        times = times * float(UNITS[other._unit]) / UNITS[instance._unit]
+    axes = _axes(instance, instance.n_jobs, instance.n_machines)
+    for number, (axis, labels) in enumerate(zip(axes, (other._job_names, other._machine_names), strict=True)):
+        if (positions := axis.positions(labels or (), what)) is not None:
+            times = times.take(positions, axis=number)
     return times
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from nwfs_lab.problem.building import Extras
 from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables import key, unit_named, without_unit
 
 Labels = Sequence[str]
 
@@ -15,23 +16,30 @@ def is_row_numbers(labels: Any) -> bool:
     return labels.name is None and labels.dtype.kind in "iu"
 
 
-def positions_of(names: Labels, labels: Iterable[object], what: str) -> list[int] | None:
+def _positions_of(names: Labels, labels: Iterable[object], what: str) -> list[int] | None:
     """Where each name stands among the labels. None if those are of another kind, and only their order can count."""
     texts = list(map(str, labels))
-    if len(texts) != len(names):
-        return None  # the check of sizes has its say
     if texts == list(names):
         return list(range(len(names)))
-    known = set(names)
-    if not any(text in known and text != name for text, name in zip(texts, names, strict=True)):
+    name_keys, label_keys = (names, texts) if set(names) == set(texts) else (_loose(names), _loose(texts))
+    if name_keys == label_keys:
+        return list(range(len(names)))
+    known = set(name_keys)
+    if not any(label in known and label != name for label, name in zip(label_keys, name_keys, strict=True)):
         return None
-    if len(known) < len(names) or set(texts) != known:
+    if len(known) < len(names) or set(label_keys) != known:
         raise InputError(
             f"{what} is labelled {listed(texts)}, which cannot be matched with {listed(names)}. "
             "Give each of those names once, or plain numbers in their order."
         )
-    position = {text: index for index, text in enumerate(texts)}
-    return [position[name] for name in names]
+    position = {label: index for index, label in enumerate(label_keys)}
+    return [position[name] for name in name_keys]
+
+
+def _loose(labels: Labels) -> list[str]:
+    """Without case, spaces and units, so that "cut" is "Cut (min)"."""
+    parts = [(label, *without_unit(label)) for label in labels]
+    return [key(stem if unit_named(end) else label) for label, stem, end in parts]
 
 
 def check_row_numbers(index: Any, releases: Any, job_data: Any) -> None:
@@ -49,7 +57,30 @@ def check_row_numbers(index: Any, releases: Any, job_data: Any) -> None:
             )
 
 
-def aligned(extras: Extras, job_data: Any, jobs: Labels, machines: Labels) -> tuple[Extras, Any]:
+class Axis:
+    """The jobs or the machines, and what labelled values are held against."""
+
+    def __init__(self, names: Labels, are_given: bool) -> None:
+        self.names = names
+        self.expected = list(names) if are_given else None  # else the first labels that come
+
+    def positions(self, labels: Labels, what: str) -> list[int] | None:
+        if len(labels) != len(self.names):
+            return None  # the check of sizes has its say
+        if (positions := _positions_of(self.names, labels, what)) is not None:
+            return positions
+        texts = list(map(str, labels))
+        self.expected = self.expected or texts
+        if texts != self.expected:
+            warnings.warn(
+                f"{what} is labelled {listed(texts)}, and not {listed(self.expected)}. It was taken in its order. "
+                "To have it matched, give it the names of the instance's jobs and machines.",
+                stacklevel=2,
+            )
+        return None
+
+
+def aligned(extras: Extras, job_data: Any, jobs: Axis, machines: Axis) -> tuple[Extras, Any]:
     """What an instance has besides its times, in the order of its jobs and machines."""
     setups = extras.setups
     if isinstance(setups, list | tuple):
@@ -65,11 +96,11 @@ def aligned(extras: Extras, job_data: Any, jobs: Labels, machines: Labels) -> tu
     ), job_data
 
 
-def _aligned(values: Any, what: str, *names_by_axis: Labels) -> Any:
+def _aligned(values: Any, what: str, *axes: Axis) -> Any:
     if not hasattr(values, "iloc"):
         return values
-    for axis, (names, labels) in enumerate(zip(names_by_axis, values.axes, strict=False)):
-        positions = None if is_row_numbers(labels) else positions_of(names, labels, what)
+    for number, (axis, labels) in enumerate(zip(axes, values.axes, strict=False)):
+        positions = None if is_row_numbers(labels) else axis.positions(labels, what)
         if positions is not None:
-            values = values.take(positions, axis=axis)
+            values = values.take(positions, axis=number)
     return values

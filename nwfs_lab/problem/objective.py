@@ -13,13 +13,15 @@ from nwfs_lab.problem.job_costs import JobCosts
 from nwfs_lab.problem.measures import CalledMeasure, CostMeasure, measure_of
 from nwfs_lab.problem.schedule import Schedule, as_jobs
 from nwfs_lab.problem.timetable import Timetable
-from nwfs_lab.support import InputError, Ints
+from nwfs_lab.support import InputError, Ints, shown
 
 
 def checked_alpha(alpha: Any) -> float:
     """Rounding makes 0.30000000000000004 and 0.3, or 1 and 1.0, one α."""
     if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= round(float(alpha), 12) <= 1:
-        raise InputError(f"alpha={alpha} is not allowed. Give a number from 0 (total completion time) to 1 (makespan).")
+        raise InputError(
+            f"alpha={shown(alpha)} is not allowed. Give a number from 0 (total completion time) to 1 (makespan)."
+        )
     return abs(round(float(alpha), 12))
 
 

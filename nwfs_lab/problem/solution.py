@@ -39,7 +39,8 @@ class Solution(Schedule):
         had_start: Whether a built-in search began from a plan that it was given.
 
     Raises:
-        InputError: As for `Schedule`, or `objective` is no `Objective`.
+        InputError: As for `Schedule`, or `objective` is no `Objective` of this instance, or `bound` is above the
+            sequence's value.
     """
 
     # What a solution has that an earlier release pickled.
@@ -64,6 +65,8 @@ class Solution(Schedule):
         if objective is not None and not isinstance(objective, Objective):
             raise InputError(f"objective={objective!r} is no Objective. Give Objective(instance, 0, {objective!r}).")
         objective = objective or Objective(self.instance, 1)
+        if heuristic == "given":  # a solve has checked its own
+            _check_given(self, objective, bound)
         self.heuristic, self.alpha, self.cpu_seconds, self.trace = heuristic, objective.alpha, cpu_seconds, list(trace)
         self.built_in = built_in
         self.had_start = had_start
@@ -87,3 +90,12 @@ class Solution(Schedule):
     def __repr__(self) -> str:
         named = "" if self.criterion.is_classic else f", {self.objective} {self.objective_value}"
         return f"{super().__repr__()[:-1]}{named}>"
+
+
+def _check_given(schedule: Schedule, objective: Objective, bound: int | None) -> None:
+    if objective.instance is not schedule.instance and objective.instance != schedule.instance:
+        raise InputError("The objective is of another instance. Make it from this one: Objective(instance, ...).")
+    if bound is not None and bound > objective.weigh(schedule):
+        raise InputError(
+            f"bound={bound} is no lower bound, since this sequence has {objective.weigh(schedule)}. Leave it out."
+        )

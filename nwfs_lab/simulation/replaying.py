@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from nwfs_lab.plugins import criterion_of, solver_for
-from nwfs_lab.problem import Criterion, Instance, Schedule, is_row_numbers, times_in_order_of
+from nwfs_lab.problem import Criterion, Instance, Schedule, is_row_numbers, times_matched_to
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
 from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
 from nwfs_lab.simulation.objective_values import criterion_values
@@ -35,7 +35,8 @@ def replay(
     Args:
         solution: What `solve` returned, or a `Schedule`.
         actual: A table like the instance's times; or a stack of them, one for each scenario. A DataFrame or an
-            `Instance` is matched by the names of its jobs and machines, if those are the plan's.
+            `Instance` is matched by the names of its jobs and machines, if those are the plan's. Where its headings
+            and the plan's state their units, it is converted.
         policy: "static" calls each job at its planned start. "shift" keeps the order, and calls a job once what is
             known says that it will not wait. "adaptive" also solves the rest again before each call.
         heuristic: The one that "adaptive" solves with. The default is the solution's.
@@ -116,7 +117,7 @@ def _in_ticks(actual: Any, instance: Instance) -> Floats:
     if hasattr(actual, "columns"):
         actual = _of_frame(actual, instance)
     if isinstance(actual, Instance):
-        actual = times_in_order_of(actual, instance, "actual")
+        actual = times_matched_to(actual, instance, "actual")
     try:
         times = np.array(actual, dtype=float, order="C")
     except (TypeError, ValueError):

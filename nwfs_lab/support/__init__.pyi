@@ -16,6 +16,7 @@ from .errors import listed as listed
 from .errors import not_negative as not_negative
 from .errors import percent_at_most as percent_at_most
 from .errors import positive_number as positive_number
+from .errors import shown as shown
 from .errors import unknown as unknown
 from .errors import unquoted as unquoted
 from .errors import whole_number as whole_number

@@ -36,23 +36,28 @@ def unquoted(value: Any) -> Any:
     return value
 
 
+def shown(value: Any) -> str:
+    """A number in quotes keeps them, or it would seem to be refused as a number."""
+    return str(value) if unquoted(value) is value else f'"{value}"'
+
+
 def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise InputError(f"{name}={value} is not allowed. Give a whole number of {minimum} or more.")
+        raise InputError(f"{name}={shown(value)} is not allowed. Give a whole number of {minimum} or more.")
     return int(value)
 
 
 def positive_number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{name}={value} is not allowed. Give a number above 0.")
+        raise InputError(f"{name}={shown(value)} is not allowed. Give a number above 0.")
     return float(value)
 
 
 def not_negative(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise InputError(f"{name}={value} is not allowed. Give a number of 0 or more.")
+        raise InputError(f"{name}={shown(value)} is not allowed. Give a number of 0 or more.")
     return float(value)
 
 

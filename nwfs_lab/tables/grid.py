@@ -13,6 +13,10 @@ class Number(str):
     """The text of a cell that its source held as a number, so that its decimal mark is beyond doubt."""
 
 
+class Span(str):
+    """The text of a DataFrame's timedelta. It looks like a clock time, and may be none."""
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]  # trimmed, without empty ones at the end; never empty

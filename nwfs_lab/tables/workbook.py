@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from nwfs_lab.support import InputError, listed
-from nwfs_lab.tables.grid import Grid, Number, Row, option, trimmed
+from nwfs_lab.tables.grid import Grid, Number, Row, Span, option, trimmed
 from nwfs_lab.tables.sheet_xml import Marks, sheet_marks
 
 _EXCEL_DAY_0 = datetime.datetime(1899, 12, 31)
@@ -86,7 +86,19 @@ def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Ite
 def frame_grid(frame: Any) -> Grid:
     """A DataFrame's columns as row 0, then its rows from 1."""
     values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    for column, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "mMO":
+            for row, cell in zip(values, _as_meant([row[column] for row in values]), strict=True):
+                row[column] = cell
     return Grid("The DataFrame", _rows([list(frame.columns), *values], first=0), unit="row")
+
+
+def _as_meant(cells: list[Any]) -> list[Any]:
+    """pandas holds a date as its midnight. So a column of midnights has dates, as in the CSV file that it writes."""
+    moments = [cell for cell in cells if isinstance(cell, datetime.datetime)]
+    if moments and all(moment.time() == datetime.time() and not moment.tzinfo for moment in moments):
+        cells = [cell.date() if isinstance(cell, datetime.datetime) else cell for cell in cells]
+    return [Span(_text(cell)) if isinstance(cell, datetime.timedelta) else cell for cell in cells]
 
 
 def _rows(values: list[list[Any]], first: int) -> Iterator[Row]:
@@ -102,7 +114,7 @@ def _text(value: Any) -> str:
         if moment.year > 1900:
             # Excel holds a time as a fraction of a day, a hair off the second.
             return (
-                f"{moment + datetime.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
+                f"{moment + datetime.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S%z}"
                 if moment is value
                 else value.isoformat()
             )
@@ -112,4 +124,4 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime.timedelta):
         seconds = round(abs(value.total_seconds()))
         return f"{'-' * (value.total_seconds() < 0)}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return str(value).strip()
+    return value if isinstance(value, Span) else str(value).strip()

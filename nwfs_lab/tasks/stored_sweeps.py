@@ -46,6 +46,8 @@ def compare(
         InputError: A sweep or a method is unknown, the sweeps share no instance or α, or two different methods would
             get one name.
     """
+    if any(isinstance(sweep, list | tuple) for sweep in sweeps):
+        raise InputError('Give each sweep as an argument of its own: compare("A", "B"), or compare(*names).')
     options = {"name": name, "reference": reference, "published": published, "output_dir": output_dir}
     options |= {"control": control}
     overrides = [f"{key}={quoted(str(value))}" for key, value in options.items() if value is not None]

@@ -41,8 +41,9 @@ def tune(
         config_dir: A folder of your own configs, which is searched before the built-in ones.
 
     Returns:
-        The test sweep's summary, with the best setting in its first rows. If the default wins, it has the default's
-        rows alone. Its column `tuning` is "the default wins", "better than the default" or "may be luck".
+        The test sweep's summary, with a row for each setting, seed and α. The column `label` tells the settings apart,
+        and the first row's is the best. If the default wins, it has the default's rows alone. The column `tuning` is
+        "the default wins", "better than the default" or "may be luck".
 
     Raises:
         InputError: There is no option to search or no test set, the default is forbidden, or a value is not allowed.

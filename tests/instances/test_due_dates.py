@@ -189,3 +189,41 @@ def test_a_workbooks_midnight_is_not_the_end_of_its_day():
     for due, expected in ((night, [960, 1080]), ([moment.date() for moment in night], [1080, 2520])):
         pd.DataFrame({"Order": ["A", "B"], "Cut (min)": [3, 4], "Due": due}).to_excel("book.xlsx", index=False)
         assert read_instances("book.xlsx", start=START)[0].job_data["due"].tolist() == expected
+
+
+def frame_with(due):
+    return pd.DataFrame({"Order": ["A", "B"], "Cut (min)": [30, 20], "Pack (min)": [15, 25], "Due": due})
+
+
+@pytest.mark.parametrize(
+    ("moments", "due"),
+    [(["2026-03-02", "2026-03-03"], [1080, 2520]), (["2026-03-02 22:00", "2026-03-03 00:00"], [960, 1080])],
+)
+def test_a_dataframes_due_dates_are_those_of_its_csv_file(moments, due):
+    frame = frame_with(pd.to_datetime(moments))
+    frame.to_csv("book.csv", index=False)
+    for source in (frame, "book.csv"):
+        assert read_instances(source, start=START)[0].job_data["due"].tolist() == due
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "UTC"])
+def test_a_dataframes_time_zone_is_not_dropped(zone):
+    due = pd.to_datetime(["2026-03-02 08:00", "2026-03-02 10:00"]).tz_localize("Europe/Berlin")
+    (instance,), said = heard(read_instances, frame_with(due.tz_convert(zone)), start=START)
+    assert not instance.job_data and "with a time zone" in said
+    assert read_instances(frame_with(due.tz_localize(None)), start=START)[0].job_data["due"].tolist() == [120, 240]
+
+
+@pytest.mark.parametrize("options", [{}, {"start": START}])
+def test_a_timedelta_is_no_clock_time(options):
+    spans = pd.to_timedelta([4, 30], unit="h")
+    (instance,), said = heard(read_instances, frame_with(spans), **options)
+    assert not instance.job_data and "pd.Timedelta(minutes=1)" in said
+    (instance,) = read_instances(frame_with(spans / pd.Timedelta(minutes=1)), **options)
+    assert instance.job_data["due"].tolist() == [240, 1800]
+
+
+def test_a_dataframes_date_and_timedelta_make_one_moment():
+    frame = frame_with(pd.to_datetime(["2026-03-02", "2026-03-03"])).rename(columns={"Due": "Due date"})
+    frame["Due time"] = pd.to_timedelta([8, 10], unit="h")
+    assert read_instances(frame, start=START)[0].job_data["due"].tolist() == [120, 1680]

@@ -4,6 +4,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+import nwfs_lab
 from nwfs_lab import InputError, Instance
 from support import TABLE_3_1, TABLE_3_3
 
@@ -84,3 +85,25 @@ def test_times_cannot_be_changed():
     with pytest.raises(ValueError, match="WRITEABLE"):
         instance.times.setflags(write=True)
     assert instance.times.tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("slip", "remedy"),
+    [
+        (lambda shop: shop.changed(times=1), "For other times or names, make an Instance"),
+        (lambda shop: nwfs_lab.solve("jobs.csv", "neh"), r"read_instances\(path\)\[0\]"),
+        (lambda shop: nwfs_lab.solve([shop], "neh"), r"such as instances\[0\]"),
+        (lambda shop: nwfs_lab.solve(shop, "neh", alpha="0"), 'alpha="0" is not allowed'),
+        (lambda shop: nwfs_lab.compare(["a", "b"]), "an argument of its own"),
+        (lambda shop: nwfs_lab.Solution(shop, [0, 1], bound=10**6), "no lower bound"),
+        (
+            lambda shop: nwfs_lab.Solution(
+                shop.changed(releases=[5, 0]), [0, 1], objective=nwfs_lab.Objective(shop, 0)
+            ),
+            "of another instance",
+        ),
+    ],
+)
+def test_a_slip_in_a_call_is_answered_with_its_remedy(slip, remedy):
+    with pytest.raises(InputError, match=remedy):
+        slip(Instance([[1, 2], [3, 4]]))

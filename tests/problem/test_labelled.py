@@ -49,9 +49,11 @@ def test_row_numbers_are_no_names_even_where_the_jobs_are_numbered():
 
 def test_labels_of_another_kind_count_in_their_order_and_a_slip_is_refused():
     for index in (None, list("wxyz"), [7, 5, 9, 8]):
-        assert Instance(TIMES, releases=pd.Series([4, 3, 2, 1], index)).releases.tolist() == [4, 3, 2, 1]
-    with pytest.raises(InputError, match="releases is labelled b, a, c and D, which cannot be matched"):
-        Instance(TIMES, releases=pd.Series([4, 3, 2, 1], list("bacD")))
+        instance, said = heard(Instance, TIMES, releases=pd.Series([4, 3, 2, 1], index))
+        assert instance.releases.tolist() == [4, 3, 2, 1]
+        assert ("It was taken in its order" in said) == (index == list("wxyz"))
+    with pytest.raises(InputError, match="releases is labelled b, a, c and e, which cannot be matched"):
+        Instance(TIMES, releases=pd.Series([4, 3, 2, 1], list("bace")))
 
 
 def test_row_numbers_in_another_order_get_a_warning():
@@ -91,3 +93,38 @@ def test_a_lists_named_index_is_a_column():
         heard(nwfs_lab.plan_day, table, planned="Minutes")[0] for table in (cases, cases.set_index(["Room", "Case"]))
     ]
     assert plans[0].timetable.equals(plans[1].timetable)
+
+
+def test_labels_match_whatever_their_case_spaces_and_unit():
+    timed = TIMES.add_suffix(" (min)")
+    instance = Instance(
+        timed, releases=pd.Series([4, 3, 2, 1], ["D", " c", "B", "A"]), ready=pd.Series([7, 8, 9], MACHINES[::-1])
+    )
+    assert (instance.releases.tolist(), instance.ready) == ([1, 2, 3, 4], (9, 8, 7))
+    solution = solve(timed, "spt")
+    assert replay(solution, TIMES.rename(index=str.upper).iloc[::-1, ::-1]).makespan == solution.makespan
+    by_case = Instance([[1], [2]], job_names=["a", "A"], releases=pd.Series([5, 6], ["A", "a"]))
+    assert by_case.releases.tolist() == [6, 5]
+
+
+def test_unnamed_jobs_get_a_warning_only_if_their_labels_disagree():
+    due = pd.Series([4, 3, 2, 1], JOBS)
+    for weight, is_warned in ((due, False), (due[::-1], True)):
+        said = heard(Instance, TIMES.to_numpy(), job_data={"due": due, "weight": weight})[1]
+        assert ("is labelled d, c, b and a, and not a, b, c and d" in said) == is_warned
+
+
+def test_actual_times_in_another_unit_are_converted():
+    minutes, hours = (15 * TIMES).add_suffix(" (min)"), (TIMES / 4).add_suffix(" (h)")
+    minutes.to_csv("minutes.csv")
+    hours.to_csv("hours.csv")
+    for planned, actual in ((minutes, hours), (hours, minutes), (*read_instances("minutes.csv"), hours)):
+        solution = solve(planned, "spt")
+        assert replay(solution, actual).completions.tolist() == solution.completions.tolist()
+    assert replay(solution, read_instances("hours.csv")[0]).makespan == solution.makespan
+
+
+def test_job_data_that_displaces_a_dataframes_own_says_so():
+    for given, is_warned in (({"due": [9] * 4}, True), ({"weight": [9] * 4}, False)):
+        instance, said = heard(Instance, TIMES.assign(Weight=[1, 5, 2, 2]), job_data=given)
+        assert (list(instance.job_data), '"weight" is not kept after all' in said) == (list(given), is_warned)

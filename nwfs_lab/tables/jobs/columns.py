@@ -107,7 +107,7 @@ class Columns:
             raise table.grid.error(table.body[0].line, labels[0], problem)
         for column, kind in zip(self.times, kinds, strict=True):
             if kind:
-                table.notes.append(f"{table.title(column)} set aside")
+                table.notes.append(f"{table.title(column)} not a {'job' if self.are_jobs else 'machine'}")
                 what, choice = f"{table.grid.source}: {table.title(column)}", table.choosing(sorted([*kept, column]))
                 remedy = f"If it is a {'job' if self.are_jobs else 'machine'}, give {choice}."
                 table.aside.append(Aside(column, kind, table.heading(column), what, remedy))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import permutations
 
 from nwfs_lab.support import InputError
-from nwfs_lab.tables.grid import Grid, option, plain
+from nwfs_lab.tables.grid import Grid, Span, option, plain
 from nwfs_lab.tables.jobs import vocabulary
 from nwfs_lab.tables.jobs.hints import Found, Hints
 from nwfs_lab.tables.jobs.job_dates import GIVE_START, DateReader, is_dated, joined
@@ -85,6 +85,11 @@ def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
     cells = figure.cells
     if cells is None or len(cells) != len(found.times.values):
         raise InputError("To keep it as job data, give one value for each job.")
+    if any(isinstance(cell, Span) for cell in cells):
+        raise InputError(
+            "Its time spans could count from the start or from midnight. To keep it as job data, give numbers from "
+            "the start in the unit of the times, such as column / pd.Timedelta(minutes=1)."
+        )
 
     def job_of(cell: str) -> str:
         job = cells.index(cell)

@@ -107,7 +107,7 @@ class DateReader:
         for cell, (date, clock) in pieces.items():
             has, moment = f'{job_of(cell)} has "{cell[:40]}"', calendar.moment(date, clock)
             if clock and clock.region:
-                raise InputError(f"{has}, with a time zone. Write all times on the shop's clock.")
+                raise InputError(f"{has}, with a time zone. Write all times on the shop's clock, without one.")
             if moment is None or (moment.date is None and date is not None and clock is None):
                 raise InputError(f"{has}, which is no date. Correct it.")
             if moment.date and self.start.date is None:

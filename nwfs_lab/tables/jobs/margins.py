@@ -113,7 +113,7 @@ def set_aside_figures(table: Table, names: int, by_machine: bool) -> None:
     for row, label, kind in zip(table.body, labels, kinds, strict=True):
         if kind:
             remedy = "name all the machines' rows with --columns A,B,C" if by_machine else "give it another name"
-            table.notes.append(f'row "{label}" set aside')
             what, other = f'{table.grid.place(row.line)}: "{label}"', "machine" if by_machine else "job"
+            table.notes.append(f'row "{label}" not a {other}')
             table.aside.append(Aside(row, kind, label, what, f"If it is a {other}, {remedy}."))
     table.body = [row for row, kind in zip(table.body, kinds, strict=True) if not kind]
