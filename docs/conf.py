@@ -5,7 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from pygments.lexers.special import TextLexer
+from sphinx import addnodes
 
 import nwfs_lab
 
@@ -34,6 +36,7 @@ html_static_path = ["tools/manual.css"]
 html_css_files = ["manual.css"]
 
 _COLON = "\N{RATIO}"
+_ARRAY = re.compile(r"ndarray\[tuple\[Any, \.\.\.\], dtype\[(\w+)\]\]")
 
 
 def _complete(app: Any, page: str, source: list[str]) -> None:
@@ -67,9 +70,20 @@ def _public_signature(app: Any, what: str, name: str, thing: Any, options: Any, 
     return signature and re.sub(r", _\w+: [^=]*= None", "", signature), result
 
 
+def _short_arrays(app: Any, domain: str, kind: str, content: Any) -> None:
+    """NumPy's alias NDArray would be spelt out, with a shape that says nothing."""
+    for signature in content.parent.findall(addnodes.desc_signature):
+        for annotation in list(signature.findall(nodes.Element)):
+            if isinstance(annotation, addnodes.desc_annotation | addnodes.desc_returns | addnodes.desc_sig_name):
+                text = "".join(child.astext() for child in annotation.children)
+                if (short := _ARRAY.sub(r"NDArray[\1]", text)) != text:
+                    annotation[:] = [nodes.Text(short)]
+
+
 def setup(app: Any) -> None:
     app.connect("autodoc-process-docstring", _hide_colons, priority=400)  # napoleon's is 500
     app.connect("autodoc-process-docstring", _restore_colons, priority=600)
     app.connect("autodoc-process-signature", _public_signature)
+    app.connect("object-description-transform", _short_arrays)
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", _complete)
