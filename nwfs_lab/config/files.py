@@ -95,7 +95,8 @@ class Configs:
         return {"name": name, "label": name} | self._read(self._path(group, name))
 
     def _path(self, group: str, name: str) -> Path:
-        return next(path for folder in self.folders if (path := folder / group / f"{name}.yaml").exists())
+        paths = (folder / group / f"{name}.yaml" for folder in self.folders)
+        return next(path for path in paths if path.exists())
 
     @staticmethod
     def _load(search_path: ConfigSearchPathImpl, name: str) -> dict[str, Any]:

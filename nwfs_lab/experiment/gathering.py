@@ -108,7 +108,10 @@ class _Work:
     def look_up(self) -> list[Solve]:
         """Take what the store has, and return the rest."""
         tried: set[str] = set()
-        while self.reuse and (todo := [solve for solve in self._missing() if solve.key not in tried]):
+        while self.reuse:
+            todo = [solve for solve in self._missing() if solve.key not in tried]
+            if not todo:
+                break
             tried.update(solve.key for solve in todo)
             self.outcomes |= self.reuse.find(todo)
         return self._missing()

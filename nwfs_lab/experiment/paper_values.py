@@ -32,7 +32,8 @@ class Published:
         caveats = []
         if any(value.statistic in (_BEST, _BEST_KNOWN) for value in values):
             caveats.append("its values are the best of several runs, which flatters it beside a mean")
-        if len(runs := {value.runs for value in values if value.runs}) > 1:
+        runs = {value.runs for value in values if value.runs}
+        if len(runs) > 1:
             caveats.append(f"it has from {min(runs)} to {max(runs)} runs an instance, so some may have been left out")
         bests = [(best, self.values.get(key)) for key, best in self.bests.items() if key[1] == objective]
         if swapped := [best.instance for best, mean in bests if mean and best.value > mean.value]:

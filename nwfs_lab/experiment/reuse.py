@@ -27,7 +27,8 @@ class Reuse:
             for solve, answers in stored:
                 frozen = solve.method.frozen
                 same_code = [outcome for code, outcome in answers if code == frozen.code]
-                if good := next((outcome for outcome in same_code if not self.ledger.change(outcome.inputs)), None):
+                unchanged = (outcome for outcome in same_code if not self.ledger.change(outcome.inputs))
+                if good := next(unchanged, None):
                     found[solve.key] = good
                 elif same_code:
                     self._because(frozen, self.ledger.change(same_code[0].inputs))

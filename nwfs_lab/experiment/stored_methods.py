@@ -66,7 +66,8 @@ def methods_of(sweeps: list[Results], digests: set[str], alphas: set[float]) -> 
     stored_methods: list[StoredMethod] = []
     for new in _of_each_sweep(sweeps, digests, alphas):
         namesakes = (method for method in stored_methods if method.name == new.name)
-        if same_method := next((method for method in namesakes if not method.difference(new)), None):
+        same_method = next((method for method in namesakes if not method.difference(new)), None)
+        if same_method:
             same_method.absorb(new)
         else:
             stored_methods.append(new)

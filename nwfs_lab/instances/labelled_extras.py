@@ -83,7 +83,8 @@ class Labelled:
         """A row for each job, under the label."""
         widths = self.lines.widths(max(self.sizes), 1)
         run = next((position for position, row_width in enumerate(widths) if row_width != width), len(widths))
-        if not (counts := [size for size in self.sizes if size == run or (size < run and width < 3)]):
+        counts = [size for size in self.sizes if size == run or (size < run and width < 3)]
+        if not counts:
             problem = f"only {run} rows of {width} follow line {row.line}. Give one such row for each job."
             raise self.grid.error(self.lines.peek(run + 1)[-1].line + 1, 0, problem)
         return [words(line) for line in self.lines.peek(1 + max(counts))[1:]]

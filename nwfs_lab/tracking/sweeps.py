@@ -50,7 +50,8 @@ def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Ca
     def finish(report: str | None) -> int:
         mirrored = mirroring()
         best = [mirrored.reports[run] for run in ranking.sort_values(kind="stable").index]
-        if runs := [run for run, attached in best[:MAX_REPORT_COPIES] if report and attached != short_hash(report)]:
+        runs = [run for run, attached in best[:MAX_REPORT_COPIES] if report and attached != short_hash(report)]
+        if runs:
             begin(attach_report, output_dir, runs, report, warn=warn)()
         return mirrored.dropped
 

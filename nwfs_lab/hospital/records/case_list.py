@@ -95,8 +95,9 @@ class CaseList:
         named = [(case.name, row) for case, row in zip(self.cases, self.rows, strict=True)]
         if rooms.has_one_room and options.room is None:
             self.warnings.append("No room was named, so all cases share one. If there are several, give --room COL.")
-        if options.empty_room is None and (names := [name for name, row in named if row.line in empty]):
-            self.warnings.append(about_empty_rooms(names, meaning))
+        without_room = [name for name, row in named if row.line in empty]
+        if without_room and options.empty_room is None:
+            self.warnings.append(about_empty_rooms(without_room, meaning))
         if names := [name for name, row in named if rooms.excludes_its_room(row)]:
             self.warnings.append(
                 f"The room of {listed(names)} was kept, though the allowed rooms say otherwise. To have one assigned, "

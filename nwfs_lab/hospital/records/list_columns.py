@@ -90,9 +90,7 @@ class Columns:
         return row.cell(self.by_role[role]) if role in self.by_role else ""
 
     def place(self, row: Row, column: int | None = None) -> str:
-        table = self.table
-        heading = None if column is None else table.header.cell(column)
-        return table.grids[table.sheet(row.line)].place(table.line(row.line), heading)
+        return self.table.place_of(row.line, column)
 
     def error(self, row: Row, column: int, problem: str) -> InputError:
         return self.table.error(row, column, problem)

@@ -108,8 +108,9 @@ class ListedRooms:
     def _matching(self, text: str) -> list[str]:
         """The one room that is meant: 2 finds "OR 2", unless there is a "Theatre 2" too."""
         for key_of in (room_key, bare_room_key):
-            if len(found := [room for room in self.known if key_of(room) == key_of(text)]) == 1:
-                return found * bool(text)
+            found = [room for room in self.known if key_of(room) == key_of(text)]
+            if text and len(found) == 1:
+                return found
         return []
 
     def _several(self, text: str) -> list[str]:

@@ -122,8 +122,9 @@ class LogTable:
         line, column = next((row.line, column) for row in self.rows for column in columns if row.cell(column) == text)
         return self.place_of(line, column)
 
-    def place_of(self, line: int, column: int) -> str:
-        return self.grids[line // _SHEET].place(line % _SHEET, self.header.cell(column))
+    def place_of(self, line: int, column: int | None) -> str:
+        heading = None if column is None else self.header.cell(column)
+        return self.grids[line // _SHEET].place(line % _SHEET, heading)
 
     def error(self, row: Row, column: int, problem: str) -> InputError:
         """`problem` goes on from the cell's text, and ends with the remedy."""

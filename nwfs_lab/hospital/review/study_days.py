@@ -54,7 +54,8 @@ class StudyDay:
         """A list whose first case came late for its fixed time could have begun then."""
         for members in self.lists.values():
             start = self.start[members[0]]
-            times = [time for j in members.tolist() if isinstance(time := self.fixed[j], float) and time < start]
+            places = (self.fixed[j] for j in members.tolist())
+            times = [place for place in places if isinstance(place, float) and place < start]
             if times:
                 self.start[members] = min(times)
                 waits_for_nothing = self.movable[members] & (self.earliest[members] <= start)

@@ -55,7 +55,8 @@ def _in_room(day: Day, room: int) -> Iterator[str]:
         yield f"Cases {listed(names)} are each fixed {place} in {where}. Keep one of them {place}."
     if twice:
         return
-    if first and (begun := [case.name for case in cases if case.begun]):
+    begun = [case.name for case in cases if case.begun]
+    if first and begun:
         yield f"Case {first[0]} is fixed first in {where}, where {listed(begun)} began before it. Remove its first."
         return
     fixed = [case for case in waiting if case.fixed is not None or case.keeps_place]
@@ -65,6 +66,7 @@ def _in_room(day: Day, room: int) -> Iterator[str]:
         for case in fixed
     ]
     for surgeon in sorted(surgeons):
-        if len(surgeons_cases := [case.name for case in waiting if case.surgeon == surgeon]) > 1:
+        surgeons_cases = [case.name for case in waiting if case.surgeon == surgeon]
+        if len(surgeons_cases) > 1:
             parts.append(f"{surgeon}'s cases {listed(surgeons_cases)} together")
     yield f"No order of {where} was found that has {'; '.join(parts)}. Change or remove one of the fixed places."

@@ -68,7 +68,8 @@ def locate(name: str) -> tuple[str | None, list[str] | None] | None:
         elif folders := (locate(parent) or (None, None))[1]:
             spec = PathFinder.find_spec(last, folders)
             if spec and not spec.has_location:
-                return None, [path for folder in folders if os.path.isdir(path := os.path.join(folder, last))]
+                paths = (os.path.join(folder, last) for folder in folders)
+                return None, [path for path in paths if os.path.isdir(path)]
     if spec is None:
         return None
     inside = spec.submodule_search_locations
