@@ -1,6 +1,6 @@
 """`ils` and `exact` on shops like those of real plants, a solve on each core. About half an hour.
 
-    python benchmarks/plants.py clusters proofs
+    python benchmarks/plants.py clusters proofs clustered_proofs
     python benchmarks/plants.py peers                                   # pip install pyjobshop
     python benchmarks/plants.py steel cicirello --files FOLDER [--record]
 
@@ -9,6 +9,7 @@ of the search was chosen on these instances or seeds.
 """
 
 import argparse
+import itertools
 import warnings
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from plant_shops import due_dates, families, travel
 from records import enter
 
 import nwfs_lab
-from nwfs_lab.instances import entries
+from nwfs_lab.instances import entries, with_due_dates
 
 SEEDS = range(1000, 1010)
 # In hours: the best run of Gomes, Ravetti and Carrano (2021), and plain annealing in C++ at 100 ms a job.
@@ -70,6 +71,15 @@ def proofs() -> None:
             *solved(shops[1::2], "exact", objective="total_tardiness", time_limit=seconds),
         ]
         print(f"exact with due dates, {jobs} jobs, {seconds} s: {gaps(found)}", flush=True)
+
+
+def clustered_proofs() -> None:
+    for make, objective in itertools.product((families, travel), ("weighted_tardiness", "weighted_completion_time")):
+        for jobs in (30, 50):
+            shops = [with_due_dates(make(seed, jobs), (0.4, 0.6)) for seed in SEEDS[:4]]
+            found = solved(shops, "exact", objective=objective, time_limit=20)
+            shares = [f"{100 * solution.lower_bound / solution.value:.0f}%" for solution in found]
+            print(f"{make.__name__}, {objective}, {jobs} jobs, 20 s: bounds at {', '.join(shares)}", flush=True)
 
 
 def jobshop(instance: nwfs_lab.Instance, budget: nwfs_lab.Budget) -> list[int]:
@@ -125,7 +135,8 @@ def cicirello(folder: str, record: bool) -> None:
 
 
 def main() -> None:
-    made, read = {part.__name__: part for part in (clusters, proofs, peers)}, {"steel": steel, "cicirello": cicirello}
+    made = {part.__name__: part for part in (clusters, proofs, clustered_proofs, peers)}
+    read = {"steel": steel, "cicirello": cicirello}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="+", choices=[*made, *read])
     parser.add_argument("--files", default=".")

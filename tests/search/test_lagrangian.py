@@ -72,13 +72,13 @@ def test_tolls_charge_each_path_for_its_cuts_and_no_sequence_more_than_it_costs(
         search = poor_search(random_objective(rng, max_jobs=5), rng, 1)
         costs, members, n = Costs(search.objective), nested_clusters(search.d, search.duals), search.n
         graph, _ = Dense(costs, lambda: False).graph(np.zeros(n, np.int64), REACH, 10**5)
-        plain, volume = dict(walks(graph, n)), VolumeWithCuts(costs, np.zeros(n), members)
+        plain, volume = dict(walks(graph, n)), VolumeWithCuts(costs, np.zeros(n), members, np.array([n // 2, n - 1]))
         multipliers = rng.integers(0, 1000, volume.cut_centre.shape)
-        volume.charge(graph, multipliers.astype(float))
+        volume.charge(Sparse(graph), multipliers.astype(float))
         for jobs, cost in walks(graph, n):
             toll = 0
             for (row, pair), multiplier in np.ndenumerate(multipliers):
-                prefix = list(jobs[: volume.positions[row] + 1])
+                prefix = list(jobs[: volume.last_layers[row] + 1])
                 inside = [False, *members[volume.cluster_of[pair], prefix]]
                 entries = sum(now and not before for before, now in itertools.pairwise(inside))
                 toll += multiplier * (prefix.count(volume.job_of[pair]) - entries)

@@ -4,6 +4,7 @@ from .assignment import column_duals as column_duals
 from .assignment import greedy_tour as greedy_tour
 from .assignment import mediocre_cost as mediocre_cost
 from .assignment import whole_duals as whole_duals
+from .clusters import changeover_share as changeover_share
 from .clusters import is_clustered as is_clustered
 from .clusters import nested_clusters as nested_clusters
 from .lower import lower_bound as lower_bound

@@ -39,3 +39,12 @@ def nested_clusters(d: Ints, duals: Duals) -> Narrow:
         members[branch] = members[int(first)] | members[int(second)]
         heights[0, branch] = heights[1, int(first)] = heights[1, int(second)] = height
     return members[(members.sum(axis=1) >= 3) & (heights[1] > _SEPARATION * heights[0])]
+
+
+def changeover_share(d: Ints, duals: Duals, members: Narrow) -> float:
+    """About what it costs to enter and leave each cluster once, as a share of the assignment bound."""
+    n = len(d) - 1
+    reduced = (d - duals.row[:, None] - duals.column)[:n, :n].astype(float)
+    entering = sum(reduced[np.ix_(~inside, inside)].min() for inside in members)
+    leaving = sum(reduced[np.ix_(inside, ~inside)].min() for inside in members)
+    return (entering + leaving) / 2 / max(duals.makespan_bound, 1)

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from nwfs_lab.search.anytime import Search, aim, ascend_roughly, improve, needs_kicks
 from nwfs_lab.search.bounds import nested_clusters
 from nwfs_lab.search.proofs.lagrangian import BYTES_AN_ARC, LATER_PASSES, Prover, work_left
@@ -22,6 +24,7 @@ from nwfs_lab.search.relaxation import (
 _FIRST_PASSES, _FEWEST_PASSES = 250, 20
 _CUT_PASSES, _FEWEST_CUT_PASSES = 600, 150
 _CUT_SHARE = 0.45
+_CUT_EVERY = 2  # positions, between two cuts on one cluster and job
 _ROUGH_JOBS = 250  # from here on, rough passes go first
 _WIDE_GAP = 0.03  # from here on, cuts are worth their time
 _SECONDS_A_DENSE_ARC = 4e-10  # a guess that shapes the search; the budget itself is read from the clock
@@ -73,7 +76,9 @@ def _with_cuts(prover: Prover, search: Search, dense: Dense) -> Sparse | None:
     built = dense.graph(prover.volume.multipliers, prover.incumbent_cutoff, 2 * arcs) if len(members) else None
     if built is None or built[1] < prover.incumbent_cutoff:
         return None
-    prover.volume, prover.cooling = VolumeWithCuts(dense.costs, prover.volume.centre, members), LATER_WITH_CUTS
+    positions = np.flip(np.arange(search.n - 1, -1, -_CUT_EVERY)).copy()
+    prover.volume = VolumeWithCuts(dense.costs, prover.volume.centre, members, positions)
+    prover.cooling = LATER_WITH_CUTS
     paths = Sparse(built[0])
     with search.within(_CUT_SHARE):
         prover.ascend(paths, WITH_CUTS, passes)

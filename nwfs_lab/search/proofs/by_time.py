@@ -2,24 +2,46 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from nwfs_lab.problem import earliest_completions
 from nwfs_lab.search.anytime import SearchState, TimedSearch, anneal_populations
-from nwfs_lab.search.bounds import Duals
+from nwfs_lab.search.bounds import Duals, changeover_share, nested_clusters
 from nwfs_lab.search.proofs.lagrangian import BYTES_A_STORED_ARC, Prover, work_left
-from nwfs_lab.search.relaxation import Cooling, Sparse, TimedCosts, Volume
-from nwfs_lab.support import Ints
+from nwfs_lab.search.relaxation import Cooling, Sparse, TimedCosts, Volume, VolumeWithCuts
+from nwfs_lab.support import Ints, Narrow
 
+
+class _Ascent(NamedTuple):
+    """How the multipliers are raised: on the coarse grid, on the fine one, and then on each graph with ng-sets."""
+
+    coarse: Cooling
+    fine: Cooling
+    later: Cooling
+    coarse_passes: int
+    fine_passes: int
+
+
+_FINE = Cooling((0.5, 0.03), (0.4, 0.06))
+_PLAIN = _Ascent(Cooling((0.6, 0.02), (0.8, 0.08)), _FINE, _FINE, 300, 160)
+_FINE_WITH_CUTS = Cooling((0.025, 0.005), (0.025, 0.01))
+_WITH_CUTS = _Ascent(Cooling((0.05, 0.01), (0.05, 0.01)), _FINE_WITH_CUTS, _FINE_WITH_CUTS, 600, 160)
+_FEWEST_CUT_JOBS, _MIN_CHANGEOVER_SHARE = 18, 0.04  # from here on, cuts are worth their time
+_CUT_ROWS = 3  # for each job
+_CUT_STEP = 0.1  # beside a job's multiplier's. The cuts of neighbouring rows are nearly the same, and move together
 _HORIZON = 1.15  # times the incumbent's makespan
 _FEWEST_STEPS, _COARSE_STEPS, _FINEST_STEPS = 4, 12, 200  # of the grid, for each job
 _COARSER = 10  # times at most, for the first multipliers
-_COARSE_PASSES, _FINE_PASSES = 300, 160
-_COARSE, _FINE = Cooling((0.6, 0.02), (0.8, 0.08)), Cooling((0.5, 0.03), (0.4, 0.06))
-_WORK_AN_ARC = 700  # of the fine grid: a guess that shapes the search
+_WORK_AN_ARC = 250  # of the fine grid: a guess that shapes the search
+_FEWEST_WORK = 3500  # times n³. With less, the time does more for the sequence
 
 
 def affords_times(search: TimedSearch, memory: int) -> bool:
-    return not search.over and _max_arcs(search, memory) >= (_FEWEST_STEPS + 1) * search.n**3
+    if search.over or work_left(search) < _FEWEST_WORK * search.n**3:
+        return False
+    return _max_arcs(search, memory) >= (_FEWEST_STEPS + 1) * search.n**3
 
 
 def _max_arcs(search: SearchState, memory: int) -> int:
@@ -49,16 +71,28 @@ def _prove(
     search: SearchState, costs: TimedCosts, duals: Duals, memory: int, improve: Callable[[], None], overshoot: int = 0
 ) -> None:
     lengths, max_arcs = (duals.row + duals.column)[:-1], _max_arcs(search, memory)
-    volume = Volume(costs, costs.first_multipliers(search.best, _completions(search), lengths))
+    multipliers = costs.first_multipliers(search.best, _completions(search), lengths)
+    volume, ascent = Volume(costs, multipliers), _PLAIN
+    if (members := _dear_clusters(search, duals)) is not None:
+        last_layers = np.zeros(_CUT_ROWS * search.n, np.int64)  # each grid sets its own
+        volume, ascent = VolumeWithCuts(costs, multipliers, members, last_layers, _CUT_STEP), _WITH_CUTS
     prover = Prover(search, volume, memory, improve)
-    prover.cooling, prover.may_forget, prover.overshoot = _FINE, True, costs.scaled(overshoot)
+    prover.cooling, prover.may_forget, prover.overshoot = ascent.later, True, costs.scaled(overshoot)
     steps_a_job = min(_FINEST_STEPS, search.n**2 // 5 + 2)  # with few jobs, the beam does the work more cheaply
     fine = costs.grid_for(min(max_arcs, steps_a_job * search.n**3))
     coarse = max(fine, min(_COARSER * fine, costs.horizon // (_COARSE_STEPS * search.n)))
-    _ascend_on_grid(prover, costs, coarse, duals, _COARSE, _COARSE_PASSES)
-    if paths := _ascend_on_grid(prover, costs, fine, duals, _FINE, _FINE_PASSES):
+    _ascend_on_grid(prover, costs, coarse, duals, ascent.coarse, ascent.coarse_passes)
+    if paths := _ascend_on_grid(prover, costs, fine, duals, ascent.fine, ascent.fine_passes):
         paths = paths.filtered(prover.volume.multipliers, prover.incumbent_cutoff).copy()
         prover.prove_in_stages(paths)
+
+
+def _dear_clusters(search: SearchState, duals: Duals) -> Narrow | None:
+    """The clusters, if a path would save much by staying within one."""
+    if search.n < _FEWEST_CUT_JOBS:
+        return None
+    members = nested_clusters(search.d, duals)
+    return members if changeover_share(search.d, duals, members) > _MIN_CHANGEOVER_SHARE else None
 
 
 def _ascend_on_grid(
@@ -69,9 +103,17 @@ def _ascend_on_grid(
     if graph is None:
         return None
     paths = Sparse(graph)
+    if isinstance(prover.volume, VolumeWithCuts):
+        prover.volume.last_layers = _cut_times(len(graph.layer) - 1, costs.n)
     with prover.search.within(0.4):
         prover.ascend(paths, cooling, passes)
     return None if prover.search.over else paths
+
+
+def _cut_times(layers: int, n: int) -> Ints:
+    """The last layer of each row of cuts: evenly up to the horizon, and then the end, which is n layers later."""
+    rows = _CUT_ROWS * n
+    return np.append(np.arange(1, rows) * (layers - n) // rows, layers - 1)
 
 
 class _WithinDeadlines(SearchState):

@@ -48,18 +48,26 @@ class Graph(NamedTuple):
         return len(self.tail)
 
 
+class Tolls(NamedTuple):
+    """What cuts have added to the costs of a graph's arcs: see cluster_cuts.py."""
+
+    visits: Ints  # [row of cuts, job]
+    entries: Ints  # [row of cuts, cluster]: a bonus, for that cluster and all those around it
+
+
 class Sparse:
     """Shortest paths on a graph. Labels are rows (best, second best, the best's neighbouring job, own job)."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, tolls: Tolls | None = None) -> None:
+        self.graph, self.tolls = graph, tolls
         self.forward = np.empty((len(graph.job), 4), np.int64)
-        self.path = self._trace = np.zeros(len(graph.layer) - 1, np.int64)
+        self.path = self.nodes = self._trace = np.zeros(len(graph.layer) - 1, np.int64)
 
     def shortest(self, multipliers: Ints) -> int:
-        """The bound at these multipliers, or NONE if there is no path. `path` gets the path's jobs."""
+        """The bound at these multipliers, or NONE if there is no path. `nodes` and `path` get its nodes and jobs."""
         cheapest, start = _forward(self.graph, multipliers, self.forward, self._trace)
-        self.path = self._trace[start:]
+        self.nodes = self._trace[start:]
+        self.path = self.graph.job[self.nodes].astype(np.int64)
         return cheapest + int(multipliers.sum()) if cheapest <= REACH else NONE
 
     def backward(self, multipliers: Ints) -> Ints:
@@ -70,18 +78,19 @@ class Sparse:
 
     def copy(self) -> "Sparse":
         """It holds no room for arcs that were filtered out."""
-        return Sparse(Graph._make((*(np.array(part) for part in self.graph[:-1]), self.graph.first_end)))
+        arrays = [np.array(part) for part in self.graph[:-1]]
+        return Sparse(Graph._make((*arrays, self.graph.first_end)), self.tolls)
 
     def filtered(self, multipliers: Ints, cutoff: int) -> "Sparse":
         """Without the arcs whose best path costs more than the cutoff. This one is spent."""
         self.shortest(multipliers)
         _filter(self.graph, self.forward, self.backward(multipliers), cutoff - int(multipliers.sum()))
-        return Sparse(self.graph.trimmed())
+        return Sparse(self.graph.trimmed(), self.tolls)
 
 
 @lean_kernel
 def _forward(graph: Graph, multipliers: Ints, labels: Ints, path: Ints) -> tuple[int, int]:
-    """The cost of the shortest path, and where its jobs start in `path`: they fill it to the end."""
+    """The cost of the shortest path, and where its nodes start in `path`: they fill it to the end."""
     layer, job, _, first, tail, cost, first_end = graph
     labels[0, 0], labels[0, 1], labels[0, 2], labels[0, 3] = 0, NONE, -1, job[0]
     for node in range(1, len(job)):
@@ -102,8 +111,8 @@ def _forward(graph: Graph, multipliers: Ints, labels: Ints, path: Ints) -> tuple
         if labels[last, 0] < shortest:
             shortest, node = labels[last, 0], last
     while node:
-        barred, start = path[start] if start < len(path) else -1, start - 1
-        path[start], cheapest, before = job[node], NONE, 0
+        barred, start = job[path[start]] if start < len(path) else -1, start - 1
+        path[start], cheapest, before = node, NONE, 0
         for arc in range(first[node], first[node + 1]):
             u = tail[arc]
             total = labels[u, _U(labels[u, 2] == job[node])] + cost[arc]

@@ -99,7 +99,7 @@ class NgSets:
                 old.graph, backward, self.rules, multipliers, spare, draft, start, min(start + step, layers)
             ):
                 return None
-        return Sparse(draft.graph.trimmed())
+        return Sparse(draft.graph.trimmed(), old.tolls)
 
 
 @kernel
