@@ -55,8 +55,10 @@ def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
 
 def _question_clock_times(table: Table, columns: Columns) -> None:
     """Where the user has given a start, h:mm beside plain numbers is more likely a moment than a duration."""
+    if not table.hints.start or columns.are_jobs:
+        return
     clocks = [column for column in columns.times if all(":" in cell for cell in table.cells(column))]
-    if table.hints.start and not columns.are_jobs and 0 < len(clocks) < len(columns.times):
+    if 0 < len(clocks) < len(columns.times):
         table.grid.warnings += [
             f"{table.grid.source}: {table.title(column)} was read as a machine's times in h:mm. If these are clock "
             'times, head it "Release" or "Due".'
