@@ -1,7 +1,6 @@
 """`kernel`: numba compilation with a cache that is safe to trust."""
 
 import contextlib
-import hashlib
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -9,12 +8,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from filelock import FileLock
-from numba.core.caching import FunctionCache
+from numba.core.caching import IndexDataCacheFile, NullCache
+from numba.core.compiler import CompileResult
+from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
+from numba.core.sigutils import normalize_signature
 from numpy.typing import NDArray
 
 from nwfs_lab.support.folders import cache_folder
+from nwfs_lab.support.kernel_keys import kernel_key
 
 Ints = NDArray[np.int64]
 Narrow = NDArray[Any]  # whole numbers of any width
@@ -24,7 +26,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 # numba readies its whole compiler before it loads a cached kernel, which takes half a second in every process. Ours
 # need only its memory runtime. That is tested for this version, and any other gets numba's own way.
 _LOADS_WITHOUT_COMPILER = numba.__version__.startswith("0.68.")
-_module_keys: dict[str, str] = {}
 _notices: list[str] = []
 
 
@@ -34,45 +35,46 @@ def announce_compiling() -> None:
         _notices[:] = ["Compiling for this machine. This happens once."]
 
 
-class _LockedCache(FunctionCache):
-    """numba numbers its cache files without a lock, so two workers could file one's code under the other's types."""
+class _KernelCache(NullCache):
+    """Keeps each compiled version of a kernel in files that are named by its key, so workers need no lock."""
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "lock")):
-            if not _LOADS_WITHOUT_COMPILER:
-                return super().load_overload(sig, target_context)
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher = dispatcher
+
+    @property
+    def cache_path(self) -> Path:
+        return cache_folder() / "kernels" / self._dispatcher.__module__
+
+    def _file(self, sig: Any) -> IndexDataCacheFile:
+        arguments, result = normalize_signature(sig)
+        key = kernel_key(self._dispatcher, (arguments, result))
+        return IndexDataCacheFile(self.cache_path, f"{self._dispatcher.__name__}-{key}", source_stamp=None)
+
+    def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
+        with contextlib.suppress(OSError):
+            if stored := self._file(sig).load(key=None):
+                if _LOADS_WITHOUT_COMPILER:
+                    rtsys.initialize(target_context)
+                else:
+                    target_context.refresh()
+                return CompileResult._rebuild(target_context, *stored)
         return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def save_overload(self, sig: Any, cres: CompileResult) -> None:
         while _notices:
             print(_notices.pop(), file=sys.stderr)
+        if cres.library.has_dynamic_globals:  # such code holds addresses of this process
+            return
         # A full disk only costs the next process a compilation.
-        with contextlib.suppress(OSError), FileLock(Path(self.cache_path, "lock")):
-            super().save_overload(sig, data)
-
-
-def _module_key(name: str) -> str:
-    """Hash a module with the modules whose kernels it imports: numba itself misses a change to a callee elsewhere."""
-    if name not in _module_keys:
-        module = sys.modules[name]
-        callees = {getattr(value, "py_func", value).__module__ for value in vars(module).values() if callable(value)}
-        keys = [_module_keys[callee] for callee in sorted(callees & _module_keys.keys())]
-        source = Path(str(module.__file__)).read_bytes()
-        _module_keys[name] = hashlib.sha256(source + " ".join([numba.__version__, *keys]).encode()).hexdigest()[:16]
-    return _module_keys[name]
+        with contextlib.suppress(OSError):
+            self.cache_path.mkdir(parents=True, exist_ok=True)
+            self._file(sig).save(key=None, data=cres._reduce())
 
 
 def _compile(function: F, **options: Any) -> F:
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if not numba.config.DISABLE_JIT:
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _module_key(function.__module__))
-        try:
-            dispatcher._cache = _LockedCache(function)
-        finally:
-            numba.config.CACHE_DIR = usual
+        dispatcher._cache = _KernelCache(dispatcher)
     return cast(F, dispatcher)
 
 

@@ -299,16 +299,12 @@ def test_the_source_is_kept_with_the_results_and_in_mlflow():
     assert "def spt" in Path("outputs/x/code/spt/rules.py").read_text()
 
 
-def test_a_change_to_one_of_our_kernels_reaches_its_callers_and_the_store():
+def test_a_change_to_one_of_our_kernels_reaches_the_store():
     for folder in ("nwfs_lab", "conf"):
         shutil.copytree(ROOT / folder, Path("copy", folder))
     environment = os.environ | {"PYTHONPATH": "copy"}
-    script = "import nwfs_lab.moves; from nwfs_lab.support import compiled as c; print(c._module_keys[{!r}])"
-    key = [sys.executable, "-c", script.format("nwfs_lab.search.moves.scan")]
     command = [*COMMAND, "run", "heuristic=spt", *TINY, *BARE, "reference=best_found"]
-    before = subprocess.check_output(key, env=environment)
     subprocess.run(command, env=environment, check=True)
     with open("copy/nwfs_lab/search/moves/tour.py", "a") as file:
         file.write("\nCHANGED = True\n")
-    assert subprocess.check_output(key, env=environment) != before
     assert "nwfs_lab itself changed" in subprocess.check_output([*command, "--dry-run"], env=environment, text=True)
