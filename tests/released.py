@@ -35,13 +35,14 @@ def signature(function):
     ]
 
 
-def python_names(study, plan):
+def python_names(study, plan, backtest):
     """The members of each class, as an object of it has them, and the parameters of everything callable."""
     instance = nwfs_lab.Instance([[1, 2], [3, 4]])
     objects = [
         *(instance, nwfs_lab.Schedule(instance, [0, 1]), nwfs_lab.Objective(instance, 1), nwfs_lab.Budget(2)),
         *(nwfs_lab.Bounded([0], 1), nwfs_lab.solve(instance), nwfs_lab.pareto_front(instance), study),
         *(nwfs_lab.Timetable([0, 1]), nwfs_lab.replay(nwfs_lab.solve(instance), instance.times), plan),
+        backtest,
     ]
     members = {"nwfs_lab": list(nwfs_lab.__all__), "moves": list(nwfs_lab.moves.__all__)}
     callables = {name: getattr(nwfs_lab, name) for name in nwfs_lab.__all__ if "Error" not in name and name != "moves"}
@@ -133,20 +134,46 @@ def outputs_for_hospitals(plan):
     }
 
 
+def outputs_for_due_dates():
+    orders = ["solve", "orders", "--start", "2026-03-02T06:00", "--releases", "keep", "--objective", "total_tardiness"]
+    solved = json.loads(printed(" ".join([*orders, "--json", "--timetable", "orders.csv"])))[0]
+    few = "instances=small instances.count=1 instances.due=[0.4,0.6] tracking=false report=false"
+    printed(f"run heuristic=edd,spt objective=total_tardiness alpha=0,0.5 {few} name=due")
+    return columns_in("due") | {
+        "solve --objective --json": [*solved, *solved["late_jobs"][0], *solved["gaps"]["total_tardiness"]],
+        "orders.csv": list(pd.read_csv("orders.csv")),
+    }
+
+
+def outputs_for_backtests(backtest):
+    stored = json.loads(Path("outputs/backtest/backtest.json").read_text())
+    return columns_in("backtest") | {"backtest --json": list(backtest.to_dict()), "backtest.json": list(stored)}
+
+
+def short_backtest():
+    """Of the first eight days of the tutorial's log."""
+    log = pd.read_csv(Path(__file__).parents[1] / "docs" / "tutorials" / "synthetic_log.csv")
+    log = log[log["Date"].isin(log["Date"].unique()[:8])]
+    columns = {"day": "Date", "room": "Room", "stages": "Wheels In,Wheels Out", "booked": "Booked"}
+    return nwfs_lab.backtest(log, **columns, session="07:30-15:30")
+
+
 def interface():
     """Call it in an empty working folder."""
     rows = "".join(f"2024-03-0{day},{day + case},{9 - case},{3 * case}\n" for day in (4, 5, 6) for case in (1, 2, 3))
     Path("log.csv").write_text("day,a,b,c\n" + rows)
     study = nwfs_lab.study_cases("log.csv", day="day", stages="a,b,c", overrides=["tracking=false", "report=false"])
     plan = nwfs_lab.plan_day("example")
-    members, signatures = python_names(study, plan)
+    written = outputs(study) | outputs_for_papers() | outputs_for_hospitals(plan) | outputs_for_due_dates()
+    backtest = short_backtest()
+    members, signatures = python_names(study, plan, backtest)
     return {
         "members": members,
         "signatures": signatures,
         "flags": flags(),
         "plugins": plugins(),
         "config": yaml.safe_load(printed("run --cfg job")),
-        "outputs": outputs(study) | outputs_for_papers() | outputs_for_hospitals(plan),
+        "outputs": written | outputs_for_backtests(backtest),
     }
 
 

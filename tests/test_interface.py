@@ -75,6 +75,12 @@ def test_pickled_shops_timetables_and_replays_load():
     assert (played.makespan, played.waiting, list(timetable.starts)) == (32, 13, [0, 4, 9])
 
 
+def test_pickled_due_dates_and_their_fronts_load():
+    solution, front, objective, bounded = pickle.loads((RELEASES[0].parent / "4e90100.pickle").read_bytes())
+    assert (solution.objective, solution.objective_value, solution.optimal) == ("weighted_tardiness", 6, True)
+    assert (front.values, front.exact, objective([0, 1, 2]), bounded.lower_bound) == ([3], True, 15, 3)
+
+
 def test_the_hospitals_results_are_found_where_they_were():
     from nwfs_lab.hospital.planning import DayPlan, plan_day
     from nwfs_lab.hospital.study.results import Study
