@@ -91,11 +91,35 @@ def test_wilcoxon_against_the_table_of_critical_values(n, critical):
     assert p(critical) <= 0.05 < p(critical + 1)
 
 
-@pytest.mark.parametrize("n", [ranks.EXACT_DIFFERENCES, ranks.EXACT_DIFFERENCES + 1, 2000])
+@pytest.mark.parametrize("n", [ranks.EXACT_DIFFERENCES, 400, 2000])
 def test_wilcoxon_on_many_differences_is_close_to_the_normal_approximation(n):
     differences = np.random.default_rng(n).choice([-3, -2, -1, 1, 2, 3, 3.5], n) * np.arange(1, n + 1) ** 0.1
     differences[: n // 12] *= -1
     assert statistics.wilcoxon(differences) == pytest.approx(scipy.stats.wilcoxon(differences).pvalue, abs=0.001)
+
+
+@pytest.mark.parametrize(("n", "wins", "error"), [(204, 116, 1e-9), (5000, 2570, 1e-9), (100_000, 50_310, 1e-4)])
+def test_wilcoxon_on_differences_of_one_size_is_the_sign_test(n, wins, error):
+    differences = np.repeat([-0.5, 0.5], [wins, n - wins])
+    assert statistics.wilcoxon(differences) == pytest.approx(scipy.stats.binomtest(wins, n).pvalue, rel=error)
+
+
+@pytest.mark.parametrize("ties", [[1, 400], [400, 1], [30, 370], [200, 201], [2, 395, 3], [133, 133, 134], [40] * 10])
+def test_wilcoxon_with_many_ties_never_errs_towards_significance(ties):
+    sizes = np.repeat(np.arange(1.0, len(ties) + 1), ties)
+    doubled = (2 * scipy.stats.rankdata(sizes)).astype(int)
+    chances = np.ones(1)  # of each sum of the positive ranks
+    for rank, count in zip(*np.unique(doubled, return_counts=True), strict=True):
+        of_tie = np.zeros(rank * count + 1)
+        of_tie[::rank] = scipy.stats.binom.pmf(np.arange(count + 1), count, 0.5)
+        chances = scipy.signal.fftconvolve(chances, of_tie)
+    are_positive = np.random.default_rng(0).random((300, len(sizes))) < 0.44
+    exact = 2 * chances.cumsum()[are_positive @ doubled]
+    found = np.array([statistics.wilcoxon(np.where(row, sizes, -sizes)) for row in are_positive])
+    matters = (exact > 1e-6) & (exact < 0.07)
+    assert matters.sum() > 100
+    assert (found >= exact)[matters].all()
+    assert (found < exact + 0.02)[matters].all()
 
 
 def test_holm():

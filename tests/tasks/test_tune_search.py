@@ -45,6 +45,18 @@ def column(found, name):
     return [trial[name] for trial in found["trials"]]
 
 
+@pytest.mark.parametrize(("losses", "status"), [(4, "complete"), (5, "pruned")])
+def test_instances_that_tie_are_no_evidence_against_a_setting(losses, status):
+    def mine(instance, worse=False): ...
+
+    def next_batch(setting, done):
+        is_worse = setting.get("worse", False)
+        return [Judgement(percent=float(is_worse and 15 <= done < 15 + losses), plans=hash((is_worse, done)))]
+
+    space = Space(choice("worse", False, True), Plugin("heuristic", "mine", mine, Source("given")), {"name": "mine"})
+    assert column(race(space, Scores(next_batch, 25), 2, 0, lambda text: None), "status") == ["complete", status]
+
+
 def test_the_written_text_and_the_annotation_decide_on_whole_numbers():
     def mine(
         instance, a=0, b=0, c=0, d=0, e=0, f=0, g=0, h: int = 1, i: int = 1, j: float = 0, k=None,

@@ -1,3 +1,5 @@
+from .ranks import signed_rank_sum as signed_rank_sum
+from .ranks import wilcoxon as wilcoxon
 from .tests import LEVEL as LEVEL
 from .tests import MIN_DECISIVE as MIN_DECISIVE
 from .tests import MIN_INSTANCES as MIN_INSTANCES

@@ -9,7 +9,8 @@ import scipy  # its submodules load on first use
 
 from nwfs_lab.support import Floats, Ints
 
-EXACT_DIFFERENCES = 200  # from there the normal approximation is within 0.001
+EXACT_DIFFERENCES = 300  # whatever their ties; more where the ranks have a common factor
+_WILCOXON_STEPS = EXACT_DIFFERENCES**2 * (EXACT_DIFFERENCES + 1)
 _FRIEDMAN_STEPS = 300_000
 
 
@@ -32,12 +33,20 @@ def signed_rank_sum(differences: Floats) -> int:
 
 
 def wilcoxon(differences: Floats) -> float:
-    """The two-sided p of the signed-rank test. Zeros are dropped first."""
+    """Return the two-sided p of the signed-rank test. Zeros are dropped first, and one difference must remain."""
     ranks = doubled_ranks(np.abs(differences[differences != 0]))
     observed = abs(signed_rank_sum(differences))
-    if len(ranks) > EXACT_DIFFERENCES:
-        return math.erfc(observed / math.sqrt(2 * float(ranks.astype(float) @ ranks)))
-    # The chance of each sum of the ranks on the smaller side, up to the observed one.
+    factor = int(np.gcd.reduce(ranks))
+    if len(ranks) * int(ranks.sum()) // factor <= _WILCOXON_STEPS:
+        return _wilcoxon_exactly(ranks // factor, observed // factor)
+    # Ties make the sum move in wide steps, so the correction for continuity grows with the largest tie. It is the
+    # textbook's where there is no tie, and the sign test's where all differences tie.
+    correction = int(np.unique(ranks, return_counts=True)[1].max()) + 1
+    return math.erfc(max(observed - correction, 0) / math.sqrt(2 * float(ranks.astype(float) @ ranks)))
+
+
+def _wilcoxon_exactly(ranks: Ints, observed: int) -> float:
+    """Add up the chance of each sum of the ranks on the smaller side, up to the observed one."""
     chances = np.zeros((int(ranks.sum()) - observed) // 2 + 1)
     chances[0] = 1
     for rank in ranks:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 
+from nwfs_lab.report.statistics import signed_rank_sum, wilcoxon
 from nwfs_lab.support import counted
 from nwfs_lab.tasks.racing.ablation import ablation
 from nwfs_lab.tasks.racing.judging import FIRST_INSTANCES, Scores
 from nwfs_lab.tasks.racing.proposing import Proposer
 from nwfs_lab.tasks.racing.space import Setting, Space
 
-LEVEL = 0.05  # of Wilcoxon's test
+LEVEL = 0.05  # of Wilcoxon's test, which is one-sided here
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ def _run(setting: Setting, winner: Trial, earlier: list[Trial], scores: Scores) 
             return Trial(setting, "failed", percents, None, judgement.error)
         percents.append(judgement.percent)
         if _is_time_to_test(len(percents), scores.n_instances):
-            behind = np.subtract(percents, winner.percents[: len(percents)])
-            if behind.mean() > 0 and scipy.stats.wilcoxon(behind, alternative="greater").pvalue < LEVEL:
+            behind = np.subtract(percents, winner.percents[: len(percents)]).round(9)  # noise would break ties
+            if behind.mean() > 0 and signed_rank_sum(behind) > 0 and wilcoxon(behind) / 2 < LEVEL:
                 return Trial(setting, "pruned", percents, _estimate(percents, winner, earlier))
     return Trial(setting, "complete", percents, round(float(np.mean(percents)), 9))
 
