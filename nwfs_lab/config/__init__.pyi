@@ -1,4 +1,5 @@
 from .composing import compose as compose
+from .composing import given_names as given_names
 from .files import Configs as Configs
 from .overrides import MAX_SOLVES as MAX_SOLVES
 from .overrides import quoted as quoted

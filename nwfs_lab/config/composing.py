@@ -13,7 +13,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from nwfs_lab.config.changes import apply, effective, without
 from nwfs_lab.config.files import Configs
-from nwfs_lab.config.overrides import MAX_SOLVES, Change, parse
+from nwfs_lab.config.overrides import MAX_SOLVES, Change, option_of, parse, with_dicts_merged
 from nwfs_lab.config.settings import AXES, GROUPS, KEYS, Settings, checked
 from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.support import InputError, later_names, unknown
@@ -30,7 +30,7 @@ def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> l
             plugins = [name for name in plugins if not (name in _NEED_DUE_DATES and registry.get(key, name).built_in)]
         return list(dict.fromkeys(plugins + (configs.names(key) if key in (*GROUPS, "experiment") else [])))
 
-    changes = [parse(text, choices) for text in overrides]
+    changes = with_dicts_merged([parse(text, choices) for text in overrides])
     chosen: list[Any] = []
     for change in (change for change in changes if change.key == "experiment"):
         chosen = without(change, chosen) if change.deletes else change.values
@@ -41,14 +41,16 @@ def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> l
         values["name"] = values["name"] or experiment
         experiment_changes = [parse(f"{key}={text}", choices) for key, text in params.items()]
         experiment_changes += [change for change in changes if change.key != "experiment"]
-        given = [
-            plugin.name for plugin in registry.plugins if (plugin.kind, plugin.source.kind) == ("heuristic", "given")
-        ]
         with _resolving_now(now):
-            sweeps.append(_settings(values, effective(experiment_changes), given, configs, registry))
+            sweeps.append(_settings(values, effective(experiment_changes), configs, registry))
     if len({sweep.name for sweep in sweeps}) < len(sweeps):
         raise InputError("Several experiments would share one name and overwrite each other. Leave out name=.")
     return sweeps
+
+
+def given_names(registry: Registry, kind: str) -> list[str]:
+    """Return the names of the functions that a script passed as `heuristics=` or `objectives=`."""
+    return [plugin.name for plugin in registry.plugins if (plugin.kind, plugin.source.kind) == (kind, "given")]
 
 
 @contextmanager
@@ -63,14 +65,15 @@ def _resolving_now(now: time.struct_time) -> Iterator[None]:
             OmegaConf.clear_resolver("now")
 
 
-def _settings(
-    values: dict[str, Any], changes: list[Change], given: list[str], configs: Configs, registry: Registry
-) -> Settings:
+def _settings(values: dict[str, Any], changes: list[Change], configs: Configs, registry: Registry) -> Settings:
     if not isinstance(values.setdefault("notes", {}), dict):
         raise InputError("notes holds a single value. Add a note as +KEY=VALUE.")
+    given = given_names(registry, "heuristic")
     untouched = not any(change.key == "heuristic" and not change.appends for change in changes)
     if given and untouched and values["heuristic"] == Configs().compose(None)[0]["heuristic"]:
         values["heuristic"] = []
+    if values["objective"] in (None, [None]):
+        values["objective"] = given_names(registry, "objective") or [None]
     options = [change for change in changes if change.key.partition(".")[0] in GROUPS and "." in change.key]
     for change in changes:
         if change not in options:
@@ -137,7 +140,7 @@ def _with_options(
 ) -> list[dict[str, Any]]:
     """Give each option to the entries that take it, an entry for each combination of values."""
     plugins = [registry.get(GROUPS[group], entry["name"]) for entry in entries]
-    swept = {change.key.partition(".")[2]: change for change in changes}
+    swept = {option_of(change.key): change for change in changes}
     known = {option for plugin in plugins for option in plugin.options}
     for option in swept.keys() - known:
         hint = f" {option} is a top-level key: write {option}=VALUE." if option in KEYS else ""

@@ -3,14 +3,14 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString, RangeSweep
 from hydra.errors import HydraException
 
-from nwfs_lab.config.settings import GROUPS, TEXT_KEYS, escaped
+from nwfs_lab.config.settings import AXES, GROUPS, TEXT_KEYS, escaped
 from nwfs_lab.support import InputError
 
 MAX_SOLVES = 10_000_000
@@ -32,6 +32,12 @@ class Change:
     @property
     def appends(self) -> bool:
         return self.sign == "+" and self.key in GROUPS
+
+    @property
+    def sets_dicts(self) -> bool:
+        """Whether each value is a dict that later overrides add to. An axis's dict is a whole entry."""
+        are_dicts = bool(self.values) and all(isinstance(value, dict) for value in self.values)
+        return are_dicts and not self.deletes and self.key not in AXES
 
     @property
     def items(self) -> list[Any]:
@@ -74,6 +80,36 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
     return Change(key, _values(text, override, lambda: choices(key)), sign)
 
 
+def with_dicts_merged(changes: list[Change]) -> list[Change]:
+    """Add to each dict the entries that earlier overrides gave its key, as Hydra does. Swept dicts meet in all ways."""
+    merged = []
+    latest: dict[str, Change] = {}
+    for change in changes:
+        earlier = latest.get(change.key)
+        if earlier and earlier.sets_dicts and change.sets_dicts:
+            change = replace(change, values=[_merged(old, new) for old in earlier.values for new in change.values])
+        latest[change.key] = change
+        merged.append(change)
+    return merged
+
+
+def _merged(old: Any, new: Any) -> Any:
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return new
+
+
+def option_of(key: str) -> str:
+    """Return the option that a key names, with or without its group's prefix. An entry of a dict has no key."""
+    group, dot, option = key.partition(".")
+    if not (dot and group in GROUPS):
+        option = key
+    if "." in option:
+        whole, _, entry = key.rpartition(".")
+        raise InputError(f'"{key}" is no option. To set an entry of a dict, write "{whole}={{{entry}:VALUE}}".')
+    return option
+
+
 def quoted(text: str) -> str:
     """Text as a value that the grammar reads back unchanged."""
     return str(QuotedString(escaped(text), Quote.single).with_quotes())
@@ -85,7 +121,8 @@ def single_values(texts: list[str]) -> dict[str, Any]:
     for text, change in zip(texts, changes, strict=True):
         if len(change.values) != 1 or change.deletes:
             raise InputError(f'"{text}" must give one value here. To try several, use nwfs-lab run.')
-    return {change.key.rpartition(".")[2]: change.values[0] for change in changes}
+    changes = with_dicts_merged([replace(change, key=option_of(change.key)) for change in changes])
+    return {change.key: change.values[0] for change in changes}
 
 
 def _plain(part: str) -> Any:

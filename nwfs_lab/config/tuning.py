@@ -13,7 +13,7 @@ from hydra.errors import HydraException
 
 from nwfs_lab.config.composing import compose
 from nwfs_lab.config.files import Configs
-from nwfs_lab.config.overrides import parse, single_values
+from nwfs_lab.config.overrides import option_of, parse, single_values, with_dicts_merged
 from nwfs_lab.config.settings import Settings
 from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.support import InputError, listed, whole_number
@@ -41,9 +41,9 @@ class Tuning:
 
 def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registry) -> Tuning:
     space: dict[str, tuple[Dimension, str]] = {}  # each with its override
-    shared, training, test, trials = [], [], [], DEFAULT_TRIALS
+    shared, searched, training, test, trials = [], [], [], [], DEFAULT_TRIALS
     for text in overrides:
-        key = text.partition("=")[0].lstrip("+~").strip()
+        key = _key(text)
         group = key.partition(".")[0]
         if key == "trials":
             trials = whole_number("trials", single_values([text])["trials"], minimum=1)
@@ -51,8 +51,9 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
             test.append(text.replace("test", "instances", 1))
         elif group == "instances":
             training.append(text)
-        elif group == "heuristic" != key and (dimension := _dimension(text, key.partition(".")[2])):
+        elif group == "heuristic" != key and (dimension := _dimension(text, option_of(key))):
             space[dimension.option] = dimension, text
+            searched.append(text)
         else:
             shared.append(text)
     if not space:
@@ -76,8 +77,23 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
     trained = dataclasses.replace(trained, name=tested.name, reference="best_found", published=None)
     fixed = {key: value for key, value in entry.items() if key not in ("name", "label")}
     plugin = registry.get("heuristic", entry["name"])
-    dimensions = [_checked(dimension, text, plugin, fixed) for dimension, text in space.values()]
+    dimensions = [
+        _checked(_with_all_entries(dimension, [*shared, *searched]), text, plugin, fixed)
+        for dimension, text in space.values()
+    ]
     return Tuning(dimensions, trials, trained, tested)
+
+
+def _key(text: str) -> str:
+    return text.partition("=")[0].lstrip("+~").strip()
+
+
+def _with_all_entries(dimension: Dimension, overrides: list[str]) -> Dimension:
+    """Give searched dicts the entries that the option's other overrides set."""
+    if not isinstance(dimension.values[0], dict):
+        return dimension
+    changes = [parse(text, lambda key: []) for text in overrides if _key(text) == f"heuristic.{dimension.option}"]
+    return dataclasses.replace(dimension, values=with_dicts_merged(changes)[-1].values)
 
 
 def _one(overrides: list[str], configs: Configs, registry: Registry) -> Settings:

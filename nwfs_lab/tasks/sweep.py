@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.config import Configs, Settings, compose
+from nwfs_lab.config import Configs, Settings, compose, given_names
 from nwfs_lab.experiment import Observer, Plan, Results, WarningsOnly, gather, make_plan, score
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import RECORD_FILE, InputError
@@ -30,7 +30,8 @@ def run(
     Args:
         overrides: The command's words, as a list or as one string: `["heuristic=ait,cfi", "alpha=0,1"]`.
         heuristics: Functions from a script or notebook to add, in a list or as a dict by name.
-        objectives: Likewise, functions that the key `objective` may name.
+        objectives: Likewise, functions to minimise. If the overrides or a config set `objective`, it chooses among
+            them, and a warning names any that it leaves out.
         config_dir: A folder of your own configs, which is searched before the built-in ones.
         config_name: The name of the main config file, without ".yaml".
 
@@ -44,7 +45,10 @@ def run(
     """
     observer = WarningsOnly()
     registry = load_registry(observer, heuristics, objectives)
-    plans = make_plans(compose(words(overrides), Configs(config_dir, config_name), registry), registry)
+    sweeps = compose(words(overrides), Configs(config_dir, config_name), registry)
+    for settings in sweeps:
+        warn_of_unused_objectives(settings, registry, observer)
+    plans = make_plans(sweeps, registry)
     summaries = [results.summary.assign(name=results.name) for results in carry_out(plans, observer)]
     return pd.concat(summaries, ignore_index=True)
 
@@ -61,6 +65,17 @@ def load_registry(observer: Observer, heuristics: Heuristics = (), objectives: H
         for name, function in _named(functions, kind):
             registry.add(kind, name, function)
     return registry
+
+
+def warn_of_unused_objectives(settings: Settings, registry: Registry, observer: Observer) -> None:
+    """Name each function of `objectives=` that the sweep neither optimises nor reports."""
+    chosen = [name or "null" for name in settings.objective]
+    for name in given_names(registry, "objective"):
+        if name not in chosen:
+            observer.warn(
+                f'The objective "{name}" is not used, since the sweep has objective={",".join(chosen)}. '
+                f"To use it too, write objective={','.join([*chosen, name])}."
+            )
 
 
 def make_plans(sweeps: list[Settings], registry: Registry) -> list[Plan]:

@@ -15,7 +15,7 @@ from nwfs_lab.report.pages import tuning_verdict
 from nwfs_lab.support import RECORD_FILE, InputError, counted
 from nwfs_lab.tasks.publishing import claimed_folder, publish
 from nwfs_lab.tasks.racing import Scores, Solver, Space, race
-from nwfs_lab.tasks.sweep import Heuristics, load_registry, words
+from nwfs_lab.tasks.sweep import Heuristics, load_registry, warn_of_unused_objectives, words
 from nwfs_lab.workers import keeping_workers
 from nwfs_lab.workers.frozen import Freezer
 
@@ -37,7 +37,8 @@ def tune(
             the training set (`instances=random`), the test set (`test=taillard`) and the most settings to try
             (`trials=30`). Any other key is a sweep's.
         heuristics: Functions from a script or notebook to add, in a list or as a dict by name.
-        objectives: Likewise, functions that the key `objective` may name.
+        objectives: Likewise, functions to minimise. If the overrides or a config set `objective`, it chooses among
+            them, and a warning names any that it leaves out.
         config_dir: A folder of your own configs, which is searched before the built-in ones.
 
     Returns:
@@ -51,8 +52,9 @@ def tune(
     """
     observer = WarningsOnly()
     registry = load_registry(observer, heuristics, objectives)
-    results = carry_out_tuning(compose_tuning(words(overrides), Configs(config_dir), registry), registry, observer)
-    return results.summary
+    tuning = compose_tuning(words(overrides), Configs(config_dir), registry)
+    warn_of_unused_objectives(tuning.test, registry, observer)
+    return carry_out_tuning(tuning, registry, observer).summary
 
 
 def carry_out_tuning(

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from nwfs_lab import InputError
+from nwfs_lab.config import compose_tuning, single_values
 from nwfs_lab.config.composing import compose
 from nwfs_lab.config.files import Configs
 from nwfs_lab.plugins.registry import Registry
@@ -108,3 +110,42 @@ def test_a_list_without_brackets_in_a_config_is_named():
     write("conf/experiment/mine.yaml", "alpha: 0,5\n")
     with pytest.raises(ValueError, match="list in brackets"):
         settings("experiment=mine", folder="conf")
+
+
+WEIGHED = "def weighed(instance, weights: dict = {'z': 0}, a=0): ..."
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ("{a:1} {b:2}", [{"a": 1, "b": 2}]),
+        ("{a:1,b:1} {b:2} {c:3}", [{"a": 1, "b": 2, "c": 3}]),
+        ("{a:{x:1}} {a:{y:2}}", [{"a": {"x": 1, "y": 2}}]),
+        ("{a:1},{a:2} {b:3}", [{"a": 1, "b": 3}, {"a": 2, "b": 3}]),
+        ("{a:1} ~ {b:2}", [{"b": 2}]),
+    ],
+)
+def test_overrides_of_one_dict_add_up(values, expected):
+    drop_in(WEIGHED, heuristics="weighed")
+    overrides = ["~heuristic.weights" if value == "~" else f"heuristic.weights={value}" for value in values.split()]
+    assert [entry["weights"] for entry in settings("heuristic=weighed", *overrides).heuristic] == expected
+
+
+def test_dicts_add_up_in_a_tuning_and_in_single_options_but_not_as_entries_of_an_axis():
+    drop_in(WEIGHED, heuristics="weighed")
+    overrides = [f"heuristic.weights={values}" for values in ("{a:2},{a:3}", "{a:1,b:1}", "{c:1},{c:2}")]
+    tuning = compose_tuning(["heuristic=weighed", "test=small", *overrides], Configs(), Registry())
+    assert tuning.training.heuristic[0]["weights"] == {"a": 1, "b": 1}
+    assert tuning.space[0].values == [{"a": a, "b": 1, "c": c} for a in (2, 3) for c in (1, 2)]
+    assert single_values(["weights={a:1}", "heuristic.weights={b:2}"]) == {"weights": {"a": 1, "b": 2}}
+    assert settings("heuristic={name:ig,d:3}", "heuristic={name:neh}").heuristic == [{"name": "neh"}]
+
+
+def test_a_dotted_entry_of_a_dict_is_refused_and_not_taken_for_another_option():
+    drop_in(WEIGHED, heuristics="weighed")
+    with pytest.raises(InputError, match='write "weights={a:VALUE}"'):
+        single_values(["weights.a=1"])
+    with pytest.raises(InputError, match='write "heuristic.weights={a:VALUE}"'):
+        settings("heuristic=weighed", "heuristic.weights.a=1")
+    with pytest.raises(InputError, match='write "heuristic.weights={a:VALUE}"'):
+        compose_tuning(["heuristic=weighed", "test=small", "heuristic.weights.a=1,2"], Configs(), Registry())

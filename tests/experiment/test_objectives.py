@@ -11,7 +11,7 @@ import nwfs_lab
 from due_dates import value
 from nwfs_lab import InputError
 from nwfs_lab.experiment import load_results
-from support import TINY, cli, compile_latex, drop_in, mlflow_runs, results, sweep, write
+from support import BARE, TINY, cli, compile_latex, drop_in, mlflow_runs, results, sweep, write
 
 here = partial(sweep, "debug=true")
 compare = partial(nwfs_lab.compare, name="c", report=False, tracking=False)
@@ -114,6 +114,37 @@ def test_a_function_of_a_script_is_an_objective_in_workers_and_under_variation()
     rows = results()
     assert rows["objective_value"].tolist() == pytest.approx(rows["makespan"].tolist())
     assert rows["objective_p95"].tolist() == pytest.approx(rows["makespan_p95"].tolist())
+
+
+def first_job(schedule):
+    return schedule.sequence[0] + 1
+
+
+def last_job(schedule):
+    return schedule.sequence[-1] + 1
+
+
+def test_given_objectives_are_minimised_when_none_is_named(capsys):
+    summary = here("heuristic=exact", *TINY, objectives=[first_job, last_job])
+    assert summary[["objective", "alpha"]].to_numpy().tolist() == [["first_job", 0], ["last_job", 0]]
+    assert set(results()["objective_value"]) == {1}
+    assert compare("x", only="exact")["objective"].tolist() == ["first_job", "last_job"]
+    assert "not used" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("named", ["last_job", "null"])
+def test_a_given_objective_that_the_overrides_leave_out_is_warned_of(named, capsys):
+    assert len(here("heuristic=spt", *TINY, f"objective={named}", objectives=[first_job, last_job])) == 1
+    assert f"To use it too, write objective={named},first_job." in capsys.readouterr().err
+
+
+def test_a_tuning_minimises_the_given_objective():
+    def turned(instance, by=2):
+        return np.roll(np.arange(instance.n_jobs), -by)
+
+    overrides = [*TINY, *BARE, "debug=true", "heuristic.by=0,1", "test=random", "test.jobs=5", "test.count=3"]
+    summary = nwfs_lab.tune(overrides, heuristics=[turned], objectives=[first_job])
+    assert (summary["objective"][0], summary["label"][0]) == ("first_job", "turned(by=0)")
 
 
 def test_played_tardiness_is_a_mean_over_the_scenarios():
