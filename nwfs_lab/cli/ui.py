@@ -12,7 +12,7 @@ from nwfs_lab.tracking import Pages, leaderboard_pages, outside_uri, serving
 
 def main(arguments: Namespace) -> int:
     output_dir = Path(arguments.output_dir).expanduser()
-    pages = leaderboard_pages(output_dir, arguments.name, lambda line: print(line, file=sys.stderr))
+    pages = leaderboard_pages(output_dir, arguments.name, _tell)
     if (uri := outside_uri()) and uri.startswith("http"):
         _announce(uri.rstrip("/"), pages, arguments)
         return 0
@@ -20,11 +20,15 @@ def main(arguments: Namespace) -> int:
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda *_: sys.exit(0))  # so that the server is ended too
     print("Starting MLflow...", file=sys.stderr)
-    with contextlib.suppress(KeyboardInterrupt), serving(output_dir, arguments.port) as (address, process):
+    with contextlib.suppress(KeyboardInterrupt), serving(output_dir, arguments.port, _tell) as (address, process):
         _announce(address, pages, arguments)
         print("Press Ctrl-C to stop.", file=sys.stderr)
-        return 1 if process.wait() else 0
+        process.wait()
     return 0
+
+
+def _tell(line: str) -> None:
+    print(line, file=sys.stderr)
 
 
 def _announce(address: str, pages: Pages, arguments: Namespace) -> None:

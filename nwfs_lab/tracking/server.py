@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import math
 import os
 import shutil
 import socket
@@ -11,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import IO
 
 import psutil
 
@@ -19,7 +21,7 @@ from nwfs_lab.tracking import app, store, views
 from nwfs_lab.tracking.database import ARTIFACTS, FILE, QUIET
 
 HOST = "127.0.0.1"
-START_SECONDS = 120
+SLOW_SECONDS = 60  # a start that takes longer is explained
 
 
 def leaderboard_pages(output_dir: Path, name: str | None, warn: Callable[[str], None]) -> views.Pages:
@@ -44,8 +46,10 @@ def leaderboard_pages(output_dir: Path, name: str | None, warn: Callable[[str], 
 
 
 @contextlib.contextmanager
-def serving(output_dir: Path, port: int | None) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
-    """Yield the server's address once it answers, and end it afterwards."""
+def serving(
+    output_dir: Path, port: int | None, warn: Callable[[str], None] = print
+) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
+    """Yield the server's address once it answers, however long that takes, and end it afterwards."""
     port = _free_port(port)
     command = [sys.executable, "-m", "mlflow", "server", "--host", HOST, "--port", str(port), "--workers", "1"]
     command += ["--backend-store-uri", store.outside_uri() or store.embedded_uri(output_dir)]
@@ -62,19 +66,39 @@ def serving(output_dir: Path, port: int | None) -> Iterator[tuple[str, subproces
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, [folder, os.environ.get("PYTHONPATH")]))
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         try:
-            deadline = time.monotonic() + START_SECONDS
+            slow_at = time.monotonic() + SLOW_SECONDS
             while not _answers(port):
-                if process.poll() is not None or time.monotonic() > deadline:
-                    log.seek(0)
-                    raise InputError(f"MLflow did not start. It said:\n{log.read().decode(errors='replace')[-800:]}")
+                if process.poll() is not None:
+                    raise _ended(process.returncode, "before it could answer", log)
+                if time.monotonic() >= slow_at:
+                    slow_at = math.inf
+                    warn(
+                        f"MLflow is running, but has not answered on port {port} after {SLOW_SECONDS} s. "
+                        "On a busy machine or a slow disk that can take minutes. "
+                        "Keep waiting, or press Ctrl-C and open the sweep's report.html."
+                    )
                 time.sleep(0.2)
             yield f"http://{HOST}:{port}", process
+            if process.poll():
+                raise _ended(process.returncode, "while it was serving", log)
         finally:
             with contextlib.suppress(psutil.Error):
                 for member in (*psutil.Process(process.pid).children(recursive=True), process):
                     with contextlib.suppress(psutil.Error):
                         member.kill()
             process.wait()
+
+
+def _ended(code: int, when: str, log: IO[bytes]) -> InputError:
+    """Say how the server ended, with its last words if it had any."""
+    if code < 0:
+        message = f"MLflow was ended by signal {-code} {when}. Check that there is free memory, and try again."
+    else:
+        message = f'MLflow ended with exit code {code} {when}. Check its installation with "pip check", and try again.'
+    log.seek(0)
+    if said := log.read().decode(errors="replace")[-800:].strip():
+        message += f" It said:\n{said}"
+    return InputError(message)
 
 
 def _install_app(folder: Path) -> str:
