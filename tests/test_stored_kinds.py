@@ -63,6 +63,19 @@ def test_a_record_opens_whole_and_gives_its_report(capsys, release, name, text):
     assert text in page_of(capsys, name)
 
 
+@pytest.mark.parametrize(("name", "is_unsound"), [("own", True), ("early", True), ("played", False)])
+def test_a_proof_that_a_release_could_get_wrong_is_not_repeated(capsys, name, is_unsound):
+    restore("4e90100")
+    assert set(load_results(Path("outputs"), name).rows["objective_reference_kind"]) == {"optimum"}
+    page = page_of(capsys, name)
+    assert ("since they may be false" in page, "from proven optima" not in page) == (is_unsound, is_unsound)
+    shutil.copytree(f"outputs/{name}", "outputs/copy")
+    assert cli(capsys, "compare", name, "copy", "--name", "both", "report=false", "tracking=false")[0] == 0
+    both = results("both")
+    assert set(both["objective_reference_kind"]) == {"best_found" if is_unsound else "optimum"}
+    assert not (is_unsound and both["optimal"].any())
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_study_of_the_suite_gives_its_report(capsys, release):
     restore(release)

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from nwfs_lab.cli.console import Terminal, say
-from nwfs_lab.experiment import Folder, load_results
+from nwfs_lab.experiment import Folder, load_results, withdraw_unsound_proofs
 from nwfs_lab.hospital import load_study, study_report
 from nwfs_lab.hospital.review import backtest_report, load_backtest
 from nwfs_lab.report.pages import sweep_report
@@ -23,7 +23,8 @@ def main(arguments: Namespace) -> int:
     elif (folder / BACKTEST_FILE).exists():
         record, files = BACKTEST_FILE, backtest_report(load_backtest(folder))
     else:
-        record, files = RECORD_FILE, sweep_report(load_results(output_dir, name), full=arguments.full)
+        results = withdraw_unsound_proofs(load_results(output_dir, name))
+        record, files = RECORD_FILE, sweep_report(results, full=arguments.full)
     Folder(folder, record, Terminal().warn).replace("report", files)
     say(str(folder / "report.html"))
     return 0

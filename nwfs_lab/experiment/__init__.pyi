@@ -4,6 +4,7 @@ from .budgets import far_over as far_over
 from .budgets import limits_in as limits_in
 from .choices import Choice as Choice
 from .choices import choices as choices
+from .claims import withdraw_unsound_proofs as withdraw_unsound_proofs
 from .compared_figure import CLASSIC_BLEND as CLASSIC_BLEND
 from .compared_figure import Aim as Aim
 from .compared_figure import aim_in as aim_in

@@ -1,7 +1,9 @@
-"""Plugins' lower bounds, held against everything else that is known of an instance."""
+"""Withdrawing claims that do not hold: those of plugins, and those that an earlier release made without evidence."""
 
 import dataclasses
+import math
 
+from nwfs_lab.experiment.results import Results
 from nwfs_lab.plugins import best_rival, refutation
 from nwfs_lab.workers import Outcome, Solve
 
@@ -33,3 +35,30 @@ def withdraw_false_claims(solves: dict[str, Solve], outcomes: dict[str, Outcome]
         if solve.method.plugin.name in refuted:
             outcomes[key] = dataclasses.replace(outcomes[key], optimal=False, lower_bound=None)
     return list(refuted.values())
+
+
+def withdraw_unsound_proofs(results: Results) -> Results:
+    """Take out of stored results the proofs that version 0.3.0 could get wrong, and return the results.
+
+    It called the best order optimal for any objective of a user's. With parallel machines, it took 0 for a bound on
+    the maximum lateness, and its records do not tell which instances have those.
+    """
+    rows = results.rows
+    for name, objective in results.about.get("objectives", {}).items():
+        if "regular" in objective:  # every later version records this trait
+            continue
+        is_unsound = (rows["objective"] == name) & rows["objective_bound"].notna()
+        if objective["source"] == "built-in":
+            is_unsound &= (name == "max_lateness") & (rows["objective_bound"].astype(float) <= 0)
+        if is_unsound.any():
+            rows["objective_bound"] = rows["objective_bound"].astype(float).mask(is_unsound)
+            rows.loc[is_unsound & (rows["alpha"] < 1), ["optimal", "lower_bound"]] = False, math.nan
+            was_optimum = is_unsound & (rows["objective_reference_kind"] == "optimum")
+            rows.loc[was_optimum, "objective_reference_kind"] = "best_found"
+            caveat = (
+                f'Version 0.3.0 stored "{results.name}", and its proofs for {name} are left out, since they may be '
+                "false. Run that sweep again."
+            )
+            for key in ("caveats", "table_caveats"):  # for a comparison of sweeps, and for this one's report
+                results.about[key].append(caveat)
+    return results

@@ -11,7 +11,7 @@ from nwfs_lab.experiment.objective_values import Valuer
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule, claim_from
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.proofs import instant_optimum
 from nwfs_lab.support import InputError
@@ -40,11 +40,11 @@ class Evidence:
 
     @property
     def floor_is_optimum(self) -> bool:
-        return self.proven or self.floor == self.found
+        return self.proven or (self.found is not None and claim_from(self.found, self.floor).optimal)
 
     @property
     def proven(self) -> bool:
-        return self.known is not None and self.known == self.bound
+        return self.known is not None and claim_from(self.known, self.bound).optimal
 
     def see(self, value: float) -> None:
         self.found = value if self.found is None else min(self.found, value)
@@ -67,7 +67,7 @@ class Evidence:
             self.raise_bound(objective.value_of(Schedule(objective.instance, jobs)), is_optimum=True)
 
     def drop_if_beaten(self) -> None:
-        """On a user's objective, a timetable with idle time may beat the best of all sequences."""
+        """Forget a bound that a result refutes, as one can if an objective is wrongly declared regular."""
         if self.found is not None and self.bound is not None and self.found < self.bound:
             self.known = self.bound = None
 

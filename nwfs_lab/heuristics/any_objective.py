@@ -8,7 +8,7 @@ import numpy as np
 
 from nwfs_lab.heuristics.due_dates import atc, edd
 from nwfs_lab.heuristics.rules import spt
-from nwfs_lab.problem import Bounded, Budget, Objective, isa_of
+from nwfs_lab.problem import Budget, Objective, Schedule, isa_of, orders_suffice
 from nwfs_lab.search.anytime import TimedSearch, anneal_any, anneal_populations
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.proofs import (
@@ -36,7 +36,7 @@ def search_any(
     if bound is not None and objective.instance.shop.has_distances:
         search = TimedSearch(objective, rng, budget, progress, first, bound)
         anneal_populations(search)
-        return objective.bounded(search.best, bound)
+        return search.result
     return objective.bounded(anneal_any(objective, rng, budget, progress, first, bound), bound)
 
 
@@ -54,12 +54,11 @@ def prove_any(objective: Objective, budget: Budget, progress: Callable[[Any], No
     if not is_small or objective(best) == bound:
         return objective.bounded(best, bound)
     if bound is not None:
-        report = progress if isinstance(objective.bounded(best, bound), Bounded) else lambda _: None
-        found = prove_by_cumulative(objective, Bounded(best, bound), budget, report)
-        return objective.bounded(found.sequence, found.lower_bound)
+        return prove_by_cumulative(objective, best, bound, budget, progress)
     best, has_seen_all = best_by_calls(objective, best, lambda: not budget.step(), progress)
-    # With parallel machines, the best of all orders may be worse than a timetable.
-    return objective.bounded(best, objective(best) if has_seen_all and is_line else None)
+    if has_seen_all and orders_suffice(objective, Schedule(objective.instance, best)):
+        return objective.bounded(best, objective(best))
+    return best
 
 
 def _prove_on_a_line(
@@ -72,14 +71,14 @@ def _prove_on_a_line(
     if is_optimal:
         return objective.bounded(first, objective(first))
     search = TimedSearch(objective, np.random.default_rng(0), budget, progress, first, quick_bound(objective))
-    search.tell_bound = lambda result: progress(objective.bounded(search.best, search.bound))
+    search.tell_bound = progress
     if affords_times(search, memory):
         with search.within(0.15, iterations=n**3 // 20):
             anneal_populations(search)
         if not search.over:
             prove_by_time(search, memory)
     anneal_populations(search)
-    return objective.bounded(search.best, search.bound)
+    return search.result
 
 
 def _opening(objective: Objective, budget: Budget, start: Any) -> tuple[Ints, bool]:

@@ -70,9 +70,7 @@ def exact(
     return search.result
 
 
-def _with_parallel_machines(
-    objective: Objective, budget: Budget, progress: Callable[[Any], None], start: Any
-) -> Bounded:
+def _with_parallel_machines(objective: Objective, budget: Budget, progress: Callable[[Any], None], start: Any) -> Any:
     n, bound = objective.instance.n_jobs, quick_bound(objective)
     if budget.is_default and n <= CUMULATIVE_JOBS:
         budget.seconds = QUICK_PROOF_SECONDS * (6 if n <= 10 else 1)
@@ -80,9 +78,8 @@ def _with_parallel_machines(
     part = budget.part(0.3, iterations=n**3 // 8 + 1) if n <= CUMULATIVE_JOBS else budget.part(0.9)
     best = anneal_decoded(objective, np.random.default_rng(0), part, progress, start, bound)
     budget.charge(part)
-    progress(known := Bounded(best, bound))
-    found = prove_by_cumulative(objective, known, budget, progress)
-    return Bounded(found.sequence, objective.claimable(found.lower_bound, objective(found.sequence)))
+    progress(objective.bounded(best, bound))
+    return prove_by_cumulative(objective, best, bound, budget, progress)
 
 
 def _default_seconds(n: int, for_makespan: bool) -> float:

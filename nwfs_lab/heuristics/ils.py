@@ -28,7 +28,7 @@ def ils(
         return search_any(objective, rng, budget, progress, start)
     if not instance.shop.has_distances:
         best = anneal_decoded(objective, rng, budget, progress, start, bound := quick_bound(objective))
-        return Bounded(best, objective.claimable(bound, objective(best)))
+        return objective.bounded(best, bound)
     if instance.n_jobs <= SOLVED_OUTRIGHT and (proven := prove_by_subsets(objective)):
         return proven
     search = Search(objective, rng, budget, progress, start)

@@ -11,7 +11,7 @@ from nwfs_lab.plugins.constraints import Constraints
 from nwfs_lab.plugins.programs import Program
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import LIMITS, Budget, Instance
-from nwfs_lab.support import InputError, Traits, later_names, unknown, unquoted
+from nwfs_lab.support import InputError, Traits, later_names, traits_of, unknown, unquoted
 
 _PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}}
 # For a built-in heuristic with an aim of its own: the objective, if that is neither makespan nor total completion time.
@@ -35,7 +35,7 @@ class Plugin:
 
     @property
     def traits(self) -> Traits:
-        return getattr(self.function, "nwfs_traits", Traits())
+        return traits_of(self.function)
 
     @property
     def summary(self) -> str:

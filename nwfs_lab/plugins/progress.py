@@ -51,7 +51,7 @@ class Progress:
             if len(self.reports) > 1 and self.reports[-1][0] < 1.05 * self.reports[-2][0]:
                 self.reports.pop()
             self.reports.append((now, sequence))
-        if self.due is not None and now >= self.due and self.bound and self.objective:
+        if self.due is not None and now >= self.due and self.bound is not None and self.objective:
             self.due = now + max(0.5, 0.15 * now)
             with suppress(InputError, OSError):  # the judge has its say on a wrong sequence, once the solve has ended
                 _show(now, self.objective, Schedule(self.objective.instance, sequence), self.bound)

@@ -4,6 +4,9 @@ from .budget import Budget as Budget
 from .children import Children as Children
 from .children import direct_children as direct_children
 from .children import pool_members as pool_members
+from .claims import claim_from as claim_from
+from .claims import gain_by_delay as gain_by_delay
+from .claims import orders_suffice as orders_suffice
 from .clock import counting_children as counting_children
 from .clock import discount as discount
 from .clock import observe_pauses as observe_pauses

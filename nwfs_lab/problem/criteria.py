@@ -7,7 +7,7 @@ from typing import Any
 
 from nwfs_lab.problem.job_costs import LATENESS, TARDINESS, TARDY, Regular
 from nwfs_lab.problem.schedule import Schedule
-from nwfs_lab.support import InputError, unknown
+from nwfs_lab.support import InputError, traits_of, unknown
 
 MAKESPAN, TCT = "makespan", "total_completion_time"
 BUILT_IN_OBJECTIVES = {
@@ -35,6 +35,11 @@ class Criterion:
     def regular(self) -> Regular | None:
         """None for a user's function, of which nothing is known but its values."""
         return self.function if isinstance(self.function, Regular) else None
+
+    @property
+    def is_declared_regular(self) -> bool:
+        """Whether a user's function says, by `traits(regular=True)`, that it never falls when a job completes later."""
+        return traits_of(self.function).regular
 
     @cached_property
     def is_tct(self) -> bool:

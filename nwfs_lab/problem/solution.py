@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+from nwfs_lab.problem.claims import claim_from
 from nwfs_lab.problem.criteria import DEFAULT_CRITERION, TCT
 from nwfs_lab.problem.instance import Instance
 from nwfs_lab.problem.objective import Objective
@@ -73,8 +74,11 @@ class Solution(Schedule):
         self.criterion, self.objective, self.trace_values = objective.criterion, objective.name, list(trace_values)
         self.objective_value = objective.criterion_of(self)
         self.value = objective.value_of(self) if self.alpha else self.objective_value
-        self.optimal = bound is not None and bound == objective.weigh(self)
-        self.lower_bound = None if bound is None else self.value if self.optimal else objective.bound_of(bound)
+        claim = claim_from(objective.weigh(self), bound)
+        self.optimal = claim.optimal
+        self.lower_bound: Any = None
+        if claim.lower_bound is not None:
+            self.lower_bound = self.value if claim.optimal else objective.bound_of(claim.lower_bound)
 
     @cached_property
     def objective_value(self) -> float:

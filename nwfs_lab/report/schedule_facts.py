@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nwfs_lab.instances import best_known, catalogued, reading_of
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Instance, Objective, Schedule, Solution
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Instance, Objective, Schedule, Solution, claim_from
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import UNITS
@@ -50,7 +50,7 @@ def objective_gap(solution: Solution) -> dict[str, Any] | None:
         bound = objective.bound_of(quick_bound(objective))
     if bound is None:
         return None
-    reference, kind = bound, "optimum" if value == bound else "lower_bound"
+    reference, kind = bound, "optimum" if claim_from(value, bound).optimal else "lower_bound"
     known = None if objective.is_called else catalogued(solution.instance.digest, objective.name)
     if known and kind != "optimum":
         reference, kind, bound = known.ticks, known.kind, max(bound, known.lower_bound)

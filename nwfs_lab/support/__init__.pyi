@@ -36,6 +36,7 @@ from .markers import Traits as Traits
 from .markers import checks as checks
 from .markers import hookimpl as hookimpl
 from .markers import traits as traits
+from .markers import traits_of as traits_of
 from .moved import forward_moved_modules as forward_moved_modules
 from .processes import start_python as start_python
 from .processes import take_pipes as take_pipes

@@ -19,6 +19,12 @@ class Traits:
     higher_is_better: bool = False
     reconstruction: bool = False
     synthetic: bool = False
+    regular: bool = False
+
+
+def traits_of(function: object) -> Traits:
+    """Return what `traits` declared of a function, or the defaults."""
+    return getattr(function, "nwfs_traits", Traits())
 
 
 def traits(
@@ -28,6 +34,7 @@ def traits(
     synthetic: bool = False,
     only_if: Mapping[str, Mapping[str, Any]] | None = None,
     forbidden: Forbidden | Sequence[Forbidden] | None = None,
+    regular: bool = False,
 ) -> Callable[[F], F]:
     """A decorator that declares what a plugin's signature cannot say.
 
@@ -39,13 +46,15 @@ def traits(
             `{"heat": {"accept": "anneal"}}`.
         forbidden: The settings that must never run: a function whose parameters are options, such as `lambda low, high:
             low > high`; a dict of values that must not meet; or a list of those.
+        regular: For an objective that never falls when a job completes later. Only then is the best order an optimum,
+            which `exact` and `pareto_front` can prove on a small line.
 
     Returns:
         The decorator, which returns the function itself. A bad declaration is an InputError when the plugin is used.
     """
 
     def mark(function: F) -> F:
-        function.nwfs_traits = Traits(higher_is_better, reconstruction, synthetic)  # type: ignore[attr-defined]
+        function.nwfs_traits = Traits(higher_is_better, reconstruction, synthetic, regular)  # type: ignore[attr-defined]
         # Apart from Traits, which results store as JSON.
         if only_if is not None:
             function.nwfs_only_if = only_if  # type: ignore[attr-defined]

@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.plugins import checked_criterion, solve
-from nwfs_lab.problem import DEFAULT_CRITERION, Budget, Criterion, Instance, Objective, Schedule, as_instance
+from nwfs_lab.problem import (
+    DEFAULT_CRITERION,
+    Budget,
+    Criterion,
+    Instance,
+    Objective,
+    Schedule,
+    as_instance,
+    orders_suffice,
+)
 from nwfs_lab.search.anytime import (
     EXACT_JOBS,
     MOVES_AN_ITERATION,
@@ -78,7 +87,8 @@ def pareto_front(
     """Find the trade-off between the makespan and total completion time, including points that no α reaches.
 
     The front is exact up to 16 jobs. With releases, another objective or parallel machines it is exact up to 8, the
-    last only if a minute is enough. Beyond that it is an approximation.
+    last only if a minute is enough. An objective of your own needs a line for that, and `traits(regular=True)`. Any
+    other front is an approximation.
 
     Args:
         instance: An `Instance`, or a table of times.
@@ -117,8 +127,13 @@ def _in_any_shop(second: Objective, rng: np.random.Generator, budget: Budget) ->
     instance = second.instance
     if instance.n_jobs <= EXACT_OTHER_JOBS and (instance.shop.has_distances or not second.is_called):
         part = Budget(1, time_limit=EXACT_OTHER_SECONDS) if budget.is_default else budget.part(0.7)
-        if exact := (front_of_all_orders if instance.shop.has_distances else front_by_cumulative)(second, part):
-            (front := ParetoFront(exact)).exact = True
+        if instance.shop.has_distances:
+            front = ParetoFront(front_of_all_orders(second, part) or ())
+            front.exact = all(orders_suffice(second, schedule) for schedule in front)
+        else:
+            front = ParetoFront(front_by_cumulative(second, part) or ())
+            front.exact = True
+        if front:
             return front
     if budget.is_default:
         budget.seconds = budget.elapsed + DEFAULT_TIME_PER_JOB * instance.n_jobs

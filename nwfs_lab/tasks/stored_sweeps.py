@@ -7,7 +7,15 @@ from pathlib import Path
 import pandas as pd
 
 from nwfs_lab.config import Configs, Settings, compose, quoted
-from nwfs_lab.experiment import Observer, Results, Selection, WarningsOnly, load_results, merged
+from nwfs_lab.experiment import (
+    Observer,
+    Results,
+    Selection,
+    WarningsOnly,
+    load_results,
+    merged,
+    withdraw_unsound_proofs,
+)
 from nwfs_lab.support import RECORD_FILE, InputError
 from nwfs_lab.tasks.publishing import claimed_folder, folder_of, publish
 from nwfs_lab.tasks.sweep import load_registry
@@ -83,7 +91,7 @@ def carry_out_comparing(
         raise InputError("Comparing takes two or more different sweeps. Name them: nwfs-lab compare A B.")
     if folder_of(settings).resolve() in map(Path.resolve, folders):
         raise InputError(f'"{settings.name}" is one of the sweeps to compare. Give the result another name.')
-    sweeps = [load_results(folder.parent, folder.name) for folder in folders]
+    sweeps = [withdraw_unsound_proofs(load_results(folder.parent, folder.name)) for folder in folders]
     for sweep, folder in zip(sweeps, folders, strict=True):
         # A kept copy has its sweep's old name inside.
         sweep.name = folder.name if [other.name for other in folders].count(folder.name) == 1 else str(folder)

@@ -57,8 +57,11 @@ def test_exact_equals_enumeration_on_a_line():
         best = list(min(permutations(range(len(shop["times"]))), key=lambda jobs: cost(list(jobs))))
         found = solve(objective.instance, "exact", objective=objective)
         assert cost(found.sequence) == cost(best), shop
-        assert (found.optimal and found.lower_bound == found.value) or objective.is_rounded, shop
-        assert objective.is_called or quick_bound(objective) <= objective(best), shop
+        if objective.is_called:
+            assert (found.optimal, found.lower_bound) == (False, None), shop
+        else:
+            assert (found.optimal and found.lower_bound == found.value) or objective.is_rounded, shop
+            assert quick_bound(objective) <= objective(best), shop
 
 
 def test_branching_alone_finds_the_optimum():
@@ -99,7 +102,7 @@ def test_the_front_of_a_small_line_equals_enumeration():
         orders = permutations(range(len(shop["times"])))
         points = {(max(completions(shop, jobs)), value(shop, name, jobs)) for jobs in orders}
         front = pareto_front(Instance(**shop), objective=name)
-        assert (points_of(front), front.exact) == (non_dominated(points), True), shop
+        assert (points_of(front), front.exact) == (non_dominated(points), name is not distance_from_due), shop
 
 
 def test_a_larger_front_is_searched_and_repeats():

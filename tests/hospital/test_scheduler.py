@@ -11,7 +11,7 @@ from hospital.plain_suite import check
 from nwfs_lab.hospital.records import Case, Hours
 from nwfs_lab.hospital.records.case import Slot
 from nwfs_lab.hospital.suite import Day, Room
-from nwfs_lab.hospital.suite.scheduler import goals, schedule
+from nwfs_lab.hospital.suite.scheduler import goals, schedule, solving
 from nwfs_lab.hospital.suite.scheduler.annealing import annealed, score_of
 from nwfs_lab.hospital.suite.scheduler.model import Model
 from nwfs_lab.hospital.suite.scheduler.problem import problem_of
@@ -77,6 +77,23 @@ def test_a_proof_holds_against_every_timetable(seed):
     found = cost(day, plan.room_in)
     assert plan.optimal and holds(day, plan.room_in)
     assert not any(holds(day, times) for times in product(range(12), repeat=4) if cost(day, times) < found)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_proof_that_is_cut_short_claims_nothing(seed, monkeypatch):
+    """The search is taken away, so that a plan is only as good as CP-SAT makes it."""
+    day = busy_day(random.Random(seed))
+    day = replace(day, cases=day.cases[:7])
+    monkeypatch.setattr(solving, "annealed", lambda arrays, start, *_, **__: start)
+    merits, proved = [], []
+    for effort in (0, *np.geomspace(1e-6, 0.01, 9), 10):
+        monkeypatch.setattr(solving, "_PROOF_EFFORT", effort)
+        monkeypatch.setattr(solving, "_SETTLING_EFFORT", effort)
+        found = solving.Solver(problem := problem_of(day)).best()
+        merits.append(score_of(problem.arrays, found.solution)[: goals.COST + 1])
+        proved.append(found.is_proved)
+    assert (proved[0], proved[-1]) == (False, True)
+    assert {merit for merit, is_proved in zip(merits, proved, strict=True) if is_proved} == {min(merits)}
 
 
 @pytest.mark.parametrize("seed", range(15))

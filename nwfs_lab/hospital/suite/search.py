@@ -11,6 +11,7 @@ from nwfs_lab.hospital.suite.orders import arranged, relaxed
 from nwfs_lab.hospital.suite.packing import Packed, packed, sequence_of
 from nwfs_lab.hospital.suite.plans import Plan, timed
 from nwfs_lab.hospital.suite.timing import penalty, value_of
+from nwfs_lab.problem import claim_from
 from nwfs_lab.support import Floats, Ints, kernel, stream
 
 _ROUND = 250  # moves between two looks at the clock
@@ -108,4 +109,4 @@ def best_plan(
         began = began or time.thread_time()  # after the first round, which may have had to compile
     # A fixed case that is late might have been late in another way, which the bound does not cover.
     on_time = all(abs(arrays.entry[j] - arrays.release[j]) < _EQUAL for j in arrays.pinned)
-    return timed(day, arrays, state[1], optimal=on_time and bool(values[1] <= bound + _EQUAL))
+    return timed(day, arrays, state[1], claim_from(values[1], bound if on_time else None, _EQUAL).optimal)

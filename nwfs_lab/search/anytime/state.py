@@ -41,7 +41,7 @@ class SearchState:
 
     @property
     def result(self) -> Bounded:
-        return Bounded(self.best, self.objective.claimable(self.bound, self.incumbent))
+        return self.objective.bounded(self.best, self.bound)
 
     @contextmanager
     def within(self, share: float, iterations: int | None = None) -> Iterator[None]:

@@ -8,6 +8,7 @@ from .by_time import prove_by_time as prove_by_time
 from .circuit import prove_by_circuit as prove_by_circuit
 from .cumulative import front_by_cumulative as front_by_cumulative
 from .cumulative import prove_by_cumulative as prove_by_cumulative
+from .solver import run_solver as run_solver
 from .subsets import SUBSET_JOBS as SUBSET_JOBS
 from .subsets import min_seconds as min_seconds
 from .subsets import optimal_sequence as optimal_sequence

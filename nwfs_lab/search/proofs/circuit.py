@@ -1,13 +1,11 @@
 """Proving a makespan optimal: reduced-cost fixing, then CP-SAT's circuit constraint on the arcs that are left."""
 
-import math
-
 import numpy as np
 
 from nwfs_lab.search.anytime import Search, jobs_of
 from nwfs_lab.search.proofs.cuts import arcs_after_cuts
 from nwfs_lab.search.proofs.fixing import useful_arcs
-from nwfs_lab.search.proofs.solver import load_solver, solve_within
+from nwfs_lab.search.proofs.solver import load_solver, run_solver
 
 FEW_ARCS = 8000  # with more, cuts go first
 BYTES_A_PAIR = 48  # of jobs, for the cuts
@@ -41,9 +39,8 @@ def prove_by_circuit(search: Search, memory: int) -> None:
     model.minimize(cp_model.LinearExpr.weighted_sum(used, costs.tolist()))
     model.proto.objective.domain.extend([0, gap - 1])
 
-    def conclude(bound: float) -> None:
-        if math.isfinite(bound):
-            search.raise_bound(base + math.floor(bound))
+    def conclude(bound: int) -> None:
+        search.raise_bound(base + bound)
 
     solver = cp_model.CpSolver()
     parameters = solver.parameters
@@ -51,12 +48,10 @@ def prove_by_circuit(search: Search, memory: int) -> None:
     parameters.cp_model_presolve, parameters.cp_model_probing_level, parameters.symmetry_level = False, 0, 0
     # CP-SAT takes a while to stop, and the longer the larger its model.
     with search.within(1 - min(0.25, 2 * SECONDS_AN_ARC * len(tails) / max(search.budget.remaining, 1e-9))):
-        status = solve_within(solver, model, search.budget, conclude)
+        result = run_solver(solver, model, lambda: search.budget.remaining, conclude)
 
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if result.has_solution:
         chosen = np.array([solver.boolean_value(arc) for arc in used])
         search.offer(jobs_of(heads[chosen]))  # the arcs are in order of their tails
-    if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
-        search.raise_bound(search.incumbent)
-    elif status != cp_model.MODEL_INVALID:
-        conclude(solver.best_objective_bound)
+    if result.bound is not None:
+        conclude(result.bound)

@@ -1,6 +1,5 @@
 """Proofs with parallel machines, where no order need give the optimum: CP-SAT with a cumulative constraint a stage."""
 
-import math
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 from nwfs_lab.problem import (
     LATENESS,
     TARDY,
-    Bounded,
     Budget,
     Instance,
     JobCosts,
@@ -17,7 +15,7 @@ from nwfs_lab.problem import (
     Stages,
     Timetable,
 )
-from nwfs_lab.search.proofs.solver import load_solver, solve_within
+from nwfs_lab.search.proofs.solver import SolverResult, load_solver, run_solver
 
 MAX_OPERATIONS = 2000
 MAX_VALUE = 2**52  # CP-SAT reports objectives as floating-point numbers
@@ -78,21 +76,20 @@ class _Model:
         return largest
 
     def solve(
-        self, factors: tuple[int, int], budget: Budget, tell: Callable[[float], None]
-    ) -> tuple[Schedule | None, bool]:
-        """The best that was found, and whether nothing is better. `tell` hears of bounds."""
+        self, factors: tuple[int, int], budget: Budget, tell: Callable[[int], None]
+    ) -> tuple[Schedule | None, SolverResult]:
+        """Return the best schedule that was found, and what was proved. `tell` hears of bounds meanwhile."""
         self.model.minimize(factors[0] * self.makespan + factors[1] * self.criterion)
         solver = self.sat.CpSolver()
         solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
         solver.parameters.cp_model_presolve = sum(factors) * self.largest < _MAX_PRESOLVED
         if budget.iterations:
             solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
-        status, found = solve_within(solver, self.model, budget, tell), None
-        if status in (self.sat.OPTIMAL, self.sat.FEASIBLE):
-            found = Schedule(self.instance, Timetable([solver.value(start) for start in self.starts], in_ticks=True))
-        if status in (self.sat.FEASIBLE, self.sat.UNKNOWN):
-            tell(solver.best_objective_bound)
-        return found, status in (self.sat.OPTIMAL, self.sat.INFEASIBLE)
+        result = run_solver(solver, self.model, lambda: budget.remaining, tell)
+        if not result.has_solution:
+            return None, result
+        starts = [solver.value(start) for start in self.starts]
+        return Schedule(self.instance, Timetable(starts, in_ticks=True)), result
 
 
 def _horizon(instance: Instance) -> int:
@@ -109,33 +106,33 @@ def _max_term(objective: Objective, horizon: int) -> int:
 
 
 def prove_by_cumulative(
-    objective: Objective, known: Bounded, budget: Budget, progress: Callable[[Any], None]
-) -> Bounded:
-    """Look for a timetable that is better than the known sequence, and raise its bound."""
-    instance, (a, b) = objective.instance, objective.factors
-    plan, bound, incumbent = known.sequence, known.lower_bound, objective(known.sequence)
+    objective: Objective, plan: Any, bound: int, budget: Budget, progress: Callable[[Any], None]
+) -> Any:
+    """Look for a timetable that is better than the plan, and raise the bound. Returns `objective.bounded` of both."""
+    instance, (a, b), incumbent = objective.instance, objective.factors, objective(plan)
     horizon = min(_horizon(instance), incumbent // (a + b)) if objective.has_weights else _horizon(instance)
     too_large = (
         instance.ticks.size > min(MAX_OPERATIONS, 2e4 * budget.remaining)
         or a * horizon + b * _max_term(objective, horizon) > MAX_VALUE
     )
     if too_large or bound >= incumbent or budget.used >= 1:
-        return known
+        return objective.bounded(plan, bound)
 
-    def tell(solver_bound: float) -> None:
+    def tell(of_better_plans: int) -> None:
         nonlocal bound
-        if math.isfinite(solver_bound) and (whole := min(math.floor(solver_bound), incumbent)) > bound:
-            progress(Bounded(plan, bound := whole))
+        if min(of_better_plans, incumbent) > bound:
+            bound = min(of_better_plans, incumbent)
+            progress(objective.bounded(plan, bound))
 
     model = _Model(objective, horizon)
     model.model.add_linear_constraint(a * model.makespan + b * model.criterion, bound, incumbent - 1)
     starts = Schedule(instance, plan).start_ticks
     for start, value in zip(model.starts, starts.tolist(), strict=True):
         model.model.add_hint(start, value)
-    found, is_proof = model.solve((a, b), budget, tell)
-    if found:
-        plan, incumbent = found.plan, objective.weigh(found)
-    return Bounded(plan, incumbent if is_proof else min(bound, incumbent))
+    found, result = model.solve((a, b), budget, tell)
+    if result.bound is not None:
+        bound = max(bound, min(result.bound, incumbent))
+    return objective.bounded(found.plan if found else plan, bound)
 
 
 def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] | None:
@@ -150,7 +147,9 @@ def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] 
         if front:
             model.model.add(model.criterion < objective.weigh(front[-1]))
             model.model.add(model.makespan > front[-1].makespan_ticks)
-        found, is_proof = model.solve((weight, 1), budget, lambda bound: None)
-        if not is_proof or not found:
-            return front if is_proof else None
+        found, result = model.solve((weight, 1), budget, lambda bound: None)
+        if not result.is_complete:
+            return None
+        if not found:
+            return front
         front.append(found)

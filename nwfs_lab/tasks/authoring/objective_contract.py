@@ -7,7 +7,7 @@ import numpy as np
 
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import Plugin
-from nwfs_lab.problem import Criterion, Instance, Objective, Schedule
+from nwfs_lab.problem import Criterion, Instance, Objective, Schedule, gain_by_delay
 from nwfs_lab.support import InputError
 from nwfs_lab.tasks.authoring.finding import Finding
 
@@ -48,3 +48,21 @@ def check_objective(plugin: Plugin) -> Iterator[Finding]:
             yield Finding("the same schedule gives the same number", advice * (first != again))
             advice = f"{ORDERS} orders all gave {first[0]}. Read the schedule's starts, ends or sequence."
             yield Finding("it tells schedules apart", advice * (len(set(first)) == 1))
+            if criterion.is_declared_regular:
+                yield _check_regular(instance, criterion, orders)
+
+
+def _check_regular(instance: Instance, criterion: Criterion, orders: list[Any]) -> Finding:
+    """Delay jobs that are mostly late, and then jobs that are all early."""
+    relaxed = instance.changed(job_data={**instance.job_data, "due": instance.job_data["due"] + instance.times.sum()})
+    try:
+        gains = (
+            gain_by_delay(Objective(shop, 0, criterion), Schedule(shop, order))
+            for shop in (instance, relaxed)
+            for order in orders[:5]
+        )
+        gain = next(filter(None, gains), "")
+        problem = gain and f"It is not: {gain}. Remove regular=True."
+    except InputError as error:
+        problem = str(error)
+    return Finding("it is regular, as declared", problem)

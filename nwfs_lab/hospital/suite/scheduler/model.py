@@ -1,6 +1,5 @@
 """A day for CP-SAT, with the same rules and goals as the search."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import combinations, permutations
 from typing import Any
 
@@ -10,6 +9,7 @@ from nwfs_lab.hospital.suite.scheduler import goals
 from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem
 from nwfs_lab.hospital.suite.scheduler.serial import ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.starts import at_times
+from nwfs_lab.search.proofs import run_solver
 from nwfs_lab.support import Floats, Ints
 
 
@@ -189,24 +189,17 @@ class Model:
             for room, chosen in self.is_in[j].items():
                 self.model.add_hint(chosen, bool(room == solution[ROOM, j]))
 
-    def solve(self) -> tuple[Ints | None, int, bool]:
-        """The best solution found, if any, its objective, and whether it is proved that there is no better."""
+    def solve(self) -> tuple[Ints | None, Any, bool]:
+        """Return the best solution that was found, a lower bound on all, and whether the search was complete.
+
+        The solution is None if none was found, and the bound if none is known.
+        """
         solver = self.cp.CpSolver()
-        solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
         solver.parameters.max_deterministic_time = max(self.effort, 0)
-        solver.parameters.absolute_gap_limit = 0
-        # The solver would hold back Ctrl-C, so it runs in a thread while this one waits.
-        with ThreadPoolExecutor(1) as pool:
-            future = pool.submit(solver.solve, self.model)
-            try:
-                status = future.result()
-            finally:
-                while not future.done():
-                    solver.stop_search()
-                    wait([future], timeout=0.005)
+        finding = run_solver(solver, self.model)
         self.effort -= solver.deterministic_time
-        if status not in (self.cp.OPTIMAL, self.cp.FEASIBLE):
-            return None, 0, status == self.cp.INFEASIBLE
-        rooms = [next(room for room, chosen in is_in.items() if solver.value(chosen)) for is_in in self.is_in]
-        solution = at_times(np.array(rooms), np.array(list(map(solver.value, self.entry))))
-        return solution, round(solver.objective_value), status == self.cp.OPTIMAL
+        solution = None
+        if finding.has_solution:
+            rooms = [next(room for room, chosen in is_in.items() if solver.value(chosen)) for is_in in self.is_in]
+            solution = at_times(np.array(rooms), np.array(list(map(solver.value, self.entry))))
+        return solution, finding.bound, finding.is_complete

@@ -13,6 +13,7 @@ from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem
 from nwfs_lab.hospital.suite.scheduler.refusals import Conflict, conflicts_asked_for
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.starts import at_times, solution_of, starts
+from nwfs_lab.problem import claim_from
 from nwfs_lab.support import Ints
 
 MOST_TO_PROVE = 14  # cases in a part
@@ -132,17 +133,17 @@ def _minimised(model: Model, best: Ints, in_turn: range) -> tuple[Ints, int]:
     problem = model.problem
     for goal in in_turn:
         score, total = score_of(problem.arrays, best), model.goal(goal)
-        if score[goal] or score[goals.ORDER]:
+        if score[goal] or score[goals.ORDER]:  # no goal is below 0
             if not score[goals.ORDER]:
                 model.model.add(total <= round(score[goal]))
                 model.hint(best)
             model.model.minimize(total)
-            solution, value, is_proved = model.solve()
+            solution, bound, _ = model.solve()
             if solution is not None and score_of(problem.arrays, solution) < score:
                 best = without_needless_holds(problem, solution)
             score = score_of(problem.arrays, best)
             # The search's own timing has the last word.
-            if not is_proved or score[goals.ORDER] or score[goal] != value:
+            if score[goals.ORDER] or not claim_from(score[goal], bound).optimal:
                 return best, goal - 1
         model.model.add(total <= round(score[goal]))
     return best, in_turn[-1]
