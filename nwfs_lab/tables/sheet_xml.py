@@ -1,4 +1,4 @@
-"""What calamine does not tell of an xlsx file: its size before it is loaded, what is hidden, and cells with errors."""
+"""What calamine does not tell of an xlsx file: its size before it is loaded, what is hidden, errors and signs."""
 
 import html
 import posixpath
@@ -16,6 +16,7 @@ MAX_SPANNED_CELLS = 50_000_000
 _SPAN = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*?\bhidden="(?:1|true)"[^>]*)>')
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*?\bt="e"[^>/]*)>.{0,9000}?<(?:\w+:)?v>([^<]*)<', re.DOTALL)
+_NEGATIVE = re.compile(rb"<(?:\w+:)?c ([^>/]*)>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>(-[^<]*)<")
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    negatives: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
 def sheet_marks(path: Path, max_rows: int, too_long: str) -> dict[str, Marks]:
@@ -76,9 +78,17 @@ def _mark(marks: Marks, chunk: bytes) -> None:
             marks.hidden_rows.add(numbers.get(b"r", 0))
         else:
             marks.hidden_columns.update(range(numbers.get(b"min", 1) - 1, numbers.get(b"max", 0)))
-    for attributes, value in _ERROR.findall(chunk) if b't="e"' in chunk else ():
+    if b't="e"' in chunk:
+        marks.errors.update(_cells(_ERROR, chunk))
+    if b"v>-" in chunk:
+        marks.negatives.update(_cells(_NEGATIVE, chunk))
+
+
+def _cells(pattern: re.Pattern[bytes], chunk: bytes) -> Iterator[tuple[tuple[int, int], str]]:
+    """Yield the place and the stored text of each cell that the pattern finds."""
+    for attributes, value in pattern.findall(chunk):
         if cell := re.search(rb'\br="([A-Z]{1,3})(\d{1,7})"', attributes):
-            marks.errors[int(cell[2]), _column(cell[1]) - 1] = html.unescape(value.decode(errors="replace"))
+            yield (int(cell[2]), _column(cell[1]) - 1), html.unescape(value.decode(errors="replace"))
 
 
 def _column(letters: bytes) -> int:

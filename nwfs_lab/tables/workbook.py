@@ -13,7 +13,6 @@ from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables.grid import Grid, Number, Row, Span, option, trimmed
 from nwfs_lab.tables.sheet_xml import Marks, sheet_marks
 
-_EXCEL_DAY_0 = datetime.datetime(1899, 12, 31)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, RuntimeError, ValueError)
 
 
@@ -48,18 +47,33 @@ def _opening(path: Path | str) -> Iterator[None]:
         raise InputError(f"{path} cannot be opened as a workbook: {error}. Save it again as xlsx or CSV.") from None
 
 
+def _values(sheet: Any, grid: Grid) -> list[list[Any]]:
+    try:
+        return sheet.to_python(skip_empty_area=False)
+    except BaseException as error:  # a panic in calamine's Rust is no Exception, and its class cannot be imported
+        if type(error).__name__ not in ("OverflowError", "PanicException"):
+            raise
+        raise InputError(
+            f"{grid.source}: a cell that is formatted as a date or a time holds a number too large to be one. "
+            "Excel shows it as ####. Correct it, or give it the format General."
+        ) from None
+
+
 def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Iterator[Row]:
     with _opening(grid.file):
         sheet = book.get_sheet_by_name(grid.sheet)
-        values = sheet.to_python(skip_empty_area=False) if sheet.start is not None else []
+        values = _values(sheet, grid) if sheet.start is not None else []
     width = len(values[0]) if values else 0
     for (line, column), text in marks.errors.items():  # calamine gives these as empty
         if 0 < line <= len(values) and column < width:
             values[line - 1][column] = text
+    for (line, column), days in marks.negatives.items():  # calamine gives -6:00 as 18:00
+        if 0 < line <= len(values) and column < width and isinstance(values[line - 1][column], datetime.time):
+            values[line - 1][column] = datetime.timedelta(days=float(days))
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in range(top + 1, min(bottom + 1, len(values)) if column < width else 0):
-            values[row][column] = values[top][column]
-            grid.merged.add((row + 1, column))
+        for below in range(top + 1, min(bottom + 1, len(values)) if column < width else 0):
+            values[below][column] = values[top][column]
+            grid.merged.add((below + 1, column))
 
     rows = sorted(line for line in marks.hidden_rows if 0 < line <= len(values) and set(values[line - 1]) != {""})
     columns = sorted(
@@ -106,21 +120,34 @@ def _rows(values: list[list[Any]], first: int) -> Iterator[Row]:
         yield from trimmed(line, [_text(value) for value in row])
 
 
+def _day_0(moment: datetime.datetime) -> datetime.datetime | None:
+    """Return the day from which a duration counts, or None for a true date.
+
+    In a cell formatted as a time, a duration of a day or more arrives as a date in the first year of the workbook's
+    date system, which is 1900 or 1904.
+    """
+    if moment.year == 1904:
+        return datetime.datetime(1904, 1, 1)
+    if moment.year > 1900:
+        return None
+    counts_leap_day = moment.year == 1900 and moment.month > 2  # Excel has a 29 February 1900, which never was
+    return datetime.datetime(1899, 12, 30 if counts_leap_day else 31)
+
+
 def _text(value: Any) -> str:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else Number(repr(float(value)))
     if isinstance(value, datetime.date):
         moment = value if isinstance(value, datetime.datetime) else datetime.datetime.combine(value, datetime.time())
-        if moment.year > 1900:
+        if day_0 := _day_0(moment):
+            value = moment - day_0
+        elif moment is value:
             # Excel holds a time as a fraction of a day, a hair off the second.
-            return (
-                f"{moment + datetime.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S%z}"
-                if moment is value
-                else value.isoformat()
-            )
-        value = moment - _EXCEL_DAY_0  # a duration of a day or more, in a cell formatted as a time
+            return f"{moment + datetime.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S%z}"
+        else:
+            return value.isoformat()
     if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(_EXCEL_DAY_0, value.replace(tzinfo=None)) - _EXCEL_DAY_0
+        value = datetime.datetime.combine(datetime.date.min, value.replace(tzinfo=None)) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         seconds = round(abs(value.total_seconds()))
         return f"{'-' * (value.total_seconds() < 0)}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
