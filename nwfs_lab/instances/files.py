@@ -19,25 +19,25 @@ from nwfs_lab.instances.preamble import read_preamble, take_capacities
 from nwfs_lab.instances.readings import FileInstance, Reading
 from nwfs_lab.instances.size_lines import has_size_line, size_first
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_setup_size, check_size, to_ticks
-from nwfs_lab.support import InputError, counted
+from nwfs_lab.support import InputError, counted, without_collecting
 from nwfs_lab.tables import Grid, Row, chosen_sheets, is_numeric, open_grids
 from nwfs_lab.tables.jobs import (
+    MAX_ROWS,
+    TOO_MANY_ROWS,
     Found,
     Hints,
+    Limits,
     as_datetime,
     checked_start,
     figure_named,
-    may_be_operations,
     read_document,
     read_frame,
     read_job_table,
 )
 
-MARGIN = 50  # rows and columns for titles, names and totals
 HEAD_ROWS = 200
 MAX_REPEATS = 2
-MAX_OPERATIONS = 1_000_000
-_LIMIT = f"the limit is {MAX_JOBS:,} jobs and {MAX_MACHINES:,} machines. Split it into smaller instances."
+_LIMITS = Limits(MAX_JOBS, MAX_MACHINES)
 _NOT_DATA = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.md", re.IGNORECASE)
 
 
@@ -92,7 +92,8 @@ def read_instances(
     hints = Hints(layout, header, names or None, totals, decimal, *of_job_data)
     if isinstance(path, str | os.PathLike):
         options = {"encoding": encoding, "separator": separator, "hidden": hidden}
-        instances = _in_files(os.path.expanduser(path), hints, sheet, options)
+        with without_collecting():
+            instances = _in_files(os.path.expanduser(path), hints, sheet, options)
     elif hasattr(path, "columns") and hints != Hints():
         instances = [_instance(read_frame(path, hints), "instance", "The DataFrame", hints)]
     else:
@@ -107,7 +108,7 @@ def read_instances(
 def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
     instances, kept = [], Counter[str]()  # a benchmark's every file would say the same of its job data
     for file_ in _files(pattern):
-        grids = open_grids(file_, MAX_JOBS + MARGIN, _LIMIT, **options)
+        grids = open_grids(file_, MAX_ROWS, TOO_MANY_ROWS, **options)
         grids = chosen_sheets(grids, sheet, _fit)
         for grid in grids:
             try:
@@ -183,13 +184,12 @@ def _fit(grid: Grid, head: list[Row]) -> int:
 
 def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[Found]:
     if grid.document is not None:
-        yield read_document(grid, hints, sheet)
+        yield read_document(grid, hints, sheet, _LIMITS)
         return
     head = []
     for row in islice(grid.rows, HEAD_ROWS):
         head.append(row)
-        if len(row.cells) > MAX_JOBS + MARGIN:
-            raise grid.error(row.line, None, f"the row has {len(row.cells):,} cells; {_LIMIT}")
+        _LIMITS.check_row(grid, row)
     if not head:
         raise InputError(f"{grid.source} is empty. Give a row a job and a column a machine.")
     if has_due_windows(head):
@@ -219,20 +219,9 @@ def _in_rows(grid: Grid, head: list[Row], hints: Hints) -> Iterator[Found]:
     if has_size_line(grid, head, hints):
         yield from Blocks(grid, rows, hints)
     else:
-        # With a row an operation, a table may be far longer than its number of jobs.
-        table = list(_within_limits(grid, rows, may_be_operations(head, hints)))
+        table = _LIMITS.take_rows(grid, rows, hints)
         turned = None if hints.header is not None or hints.columns else size_first(table)
         yield from Blocks(grid, iter(turned), hints) if turned else [read_job_table(grid, table, hints)]
-
-
-def _within_limits(grid: Grid, rows: Iterator[Row], operations: bool) -> Iterator[Row]:
-    for count, row in enumerate(rows, start=1):
-        long, short = max(count, len(row.cells)), min(count, len(row.cells))
-        if long > (MAX_OPERATIONS if operations else MAX_JOBS) + MARGIN or short > MAX_MACHINES + MARGIN:
-            raise grid.error(
-                row.line, None, f"the table has reached {count:,} rows of {len(row.cells):,} cells; {_LIMIT}"
-            )
-        yield row
 
 
 def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:

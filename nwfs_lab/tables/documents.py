@@ -24,7 +24,7 @@ def document_kind(head: str, source: str) -> str | None:
 
 
 def parse_document(text: str, kind: str, source: str) -> Any:
-    text = _FENCE.sub("", text)
+    text = _FENCE.sub("", text) if "```" in text else text
     try:
         return _json(text, source, 1) if kind == "JSON" else _assignments(_uncommented(text), source)
     except RecursionError:
@@ -36,8 +36,9 @@ def _uncommented(text: str) -> str:
 
 
 def _json(text: str, source: str, line: int) -> Any:
-    # A comment or a last comma, as people write by hand, has only one reading.
-    tidy = re.sub(r'("(?:[^"\\\n]|\\.)*")|//[^\n]*|,(?=\s*[\]}])', lambda found: found[1] or "", text)
+    # A comment or a last comma, as people write by hand, has only one reading. Taking them out is slow.
+    if "//" in text or re.search(r",\s*[\]}]", text):
+        text = re.sub(r'("(?:[^"\\\n]|\\.)*")|//[^\n]*|,(?=\s*[\]}])', lambda found: found[1] or "", text)
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
@@ -47,7 +48,7 @@ def _json(text: str, source: str, line: int) -> Any:
         return found
 
     try:
-        return json.loads(tidy, parse_int=str, parse_float=Number, parse_constant=str, object_pairs_hook=mapping)
+        return json.loads(text, parse_int=str, parse_float=Number, parse_constant=str, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}, line {line + error.lineno - 1}: this cannot be read as JSON or MiniZinc data "

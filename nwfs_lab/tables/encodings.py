@@ -44,7 +44,10 @@ def lines_of(path: Path, encoding: str, longest: int) -> Iterator[str]:
     with _opened(path, encoding) as file:
         while line := file.readline(longest):
             if len(line) == longest:
-                raise InputError(f"{path} has a line of over {longest:,} characters, the limit. Give a row a line.")
+                raise InputError(
+                    f"{path} has a line of over {longest:,} characters, the limit. Give a row a line. "
+                    "If that is one row, the table has too many columns: split it."
+                )
             yield line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
 
 

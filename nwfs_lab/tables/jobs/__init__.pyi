@@ -19,7 +19,9 @@ from .job_dates import as_datetime as as_datetime
 from .job_dates import checked_start as checked_start
 from .job_table import read_job_table as read_job_table
 from .labels import with_whole_labels as with_whole_labels
-from .operations import may_be_operations as may_be_operations
+from .limits import MAX_ROWS as MAX_ROWS
+from .limits import TOO_MANY_ROWS as TOO_MANY_ROWS
+from .limits import Limits as Limits
 from .other_shops import JOB_SHOP as JOB_SHOP
 from .other_shops import other_shop as other_shop
 from .times import Times as Times

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 from nwfs_lab.support import InputError, listed, unknown
@@ -61,8 +62,8 @@ def _lists_instances(value: Any) -> bool:
     """Whether each item has a matrix of its own, and is not a job with its pairs of machine and time."""
     if not isinstance(value, list) or not value or not all(isinstance(item, dict) for item in value):
         return False
-    matrices = [next(_matrices_in(item, 0), []) for item in value]
-    if not all(matrices):
+    matrices = list(takewhile(bool, (next(_matrices_in(item, 0), []) for item in value)))
+    if len(matrices) < len(value):
         return False
     if any(len(row) != 2 for matrix in matrices for row in matrix):
         return True

@@ -1,7 +1,7 @@
 """The one matrix in a JSON or MiniZinc file, as a table."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from nwfs_lab.support import InputError
@@ -12,12 +12,13 @@ from nwfs_lab.tables.jobs.document_entries import Entries, is_cell, is_rows, is_
 from nwfs_lab.tables.jobs.document_extras import Rest, suits
 from nwfs_lab.tables.jobs.hints import LAYOUTS, Found, Hints
 from nwfs_lab.tables.jobs.job_table import read_job_table
+from nwfs_lab.tables.jobs.limits import Limits
 from nwfs_lab.tables.jobs.times import read_times
 from nwfs_lab.tables.numbers import is_numeric
 from nwfs_lab.tables.units import units_of
 
 
-def read_document(grid: Grid, hints: Hints, wanted: str | None) -> Found:
+def read_document(grid: Grid, hints: Hints, wanted: str | None, limits: Limits) -> Found:
     """`wanted` names the matrix, where there are several."""
     try:
         entries = Entries(grid)
@@ -27,9 +28,9 @@ def read_document(grid: Grid, hints: Hints, wanted: str | None) -> Found:
     kind, grid.unit, grid.part = grid.unit, "row", f'"{name}"' if name else ""
     value = _folded(value, entries) if isinstance(value, Flat) else value
     if is_rows(value) and all(is_numeric(text_of(row[0])) for row in value[:2] if row):
-        found = _matrix(value, entries, name, hints)
+        found = _matrix(value, entries, name, hints, limits)
     else:
-        found = _labelled(value, grid, last_part(name), hints)
+        found = _labelled(value, grid, last_part(name), hints, limits)
     Rest(entries, found, hints).read()
     found.layout = f"{kind}, {found.layout}"
     return found
@@ -46,7 +47,7 @@ def _folded(flat: Flat, entries: Entries) -> list[list[str]]:
     return [flat[start : start + columns] for start in range(0, len(flat), columns)]
 
 
-def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints) -> Found:
+def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints, limits: Limits) -> Found:
     grid, shape = entries.grid, (len(rows), len(rows[0]))
     for line, row in enumerate(rows, start=1):
         if len(row) != shape[1] or not row:
@@ -54,7 +55,9 @@ def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints) ->
     (n, jobs), (m, machines) = entries.declared(0), entries.declared(1)
     if hints.columns or "columns" in entries.values:  # as pandas writes a table in parts
         header = machines or [f"M{column + 1}" for column in range(shape[1])]
-        return read_job_table(grid, _rows([header, *rows], first=0), dataclasses.replace(hints, header=True))
+        table = limits.take_rows(grid, _rows([header, *rows], first=0), hints)
+        return read_job_table(grid, table, dataclasses.replace(hints, header=True))
+    limits.check_matrix(grid, *shape)
     sizes = {"job_rows": shape, "machine_rows": shape[::-1]}
     fits = [layout for layout, size in sizes.items() if n in (None, size[0]) and m in (None, size[1])]
     if not fits or hints.layout not in (None, *fits):
@@ -84,18 +87,20 @@ def _warn_of_layout(grid: Grid, what: str) -> None:
     grid.warnings.append(f"{grid.source} {what} was taken for a job; if it is a machine, give {remedy}.")
 
 
-def _rows(rows: list[list[Any]], first: int) -> list[Row]:
-    return [row for line, cells in enumerate(rows, start=first) for row in trimmed(line, list(map(text_of, cells)))]
+def _rows(rows: Iterable[list[Any]], first: int) -> Iterator[Row]:
+    for line, cells in enumerate(rows, start=first):
+        yield from trimmed(line, list(map(text_of, cells)))
 
 
-def _labelled(value: Any, grid: Grid, name: str, hints: Hints) -> Found:
+def _labelled(value: Any, grid: Grid, name: str, hints: Hints, limits: Limits) -> Found:
     """Rows with names, named lists, records, or lists of operations."""
     if headings.heads_machines(name) and not hints.layout:
         hints = dataclasses.replace(hints, layout="machine_rows")
     if is_rows(value):
-        return read_job_table(grid, _rows(value, first=1), hints)
+        return read_job_table(grid, limits.take_rows(grid, _rows(value, first=1), hints), hints)
     if isinstance(value, dict) and all(map(is_vector, value.values())) and not any(map(headings.is_identifier, value)):
-        found = read_job_table(grid, _rows([[key, *row] for key, row in value.items()], first=1), hints)
+        rows = _rows(([key, *row] for key, row in value.items()), first=1)
+        found = read_job_table(grid, limits.take_rows(grid, rows, hints), hints)
         open_ = not (hints.layout or grid.warnings or headings.heads_jobs(name) or headings.names_jobs(list(value)))
         if open_ and found.job_names == list(value):
             _warn_of_layout(grid, "has a list under each name. Each")
@@ -108,14 +113,16 @@ def _labelled(value: Any, grid: Grid, name: str, hints: Hints) -> Found:
         ]
     items = value.items() if isinstance(value, dict) else [(None, item) for item in value]
     prefix = "J" if hints.layout == "machine_rows" else "M"
-    records = [
-        record
-        for position, (name, item) in enumerate(items, start=1)
-        for record in _records(name, position, item, prefix, grid)
-    ]
-    names = list(dict.fromkeys(field for record in records for field in record))
-    rows = [names, *([record.get(field, "") for field in names] for record in records)]
-    return read_job_table(grid, _rows(rows, first=0), dataclasses.replace(hints, header=True))
+    fields: dict[str, Any] = {}  # its keys are the header, which grows as the records are read
+
+    def cells() -> Iterator[list[Any]]:
+        for position, (key, item) in enumerate(items, start=1):
+            for record in _records(key, position, item, prefix, grid):
+                fields.update(record)
+                yield [record.get(field, "") for field in fields]
+
+    body = limits.take_rows(grid, _rows(cells(), first=1), hints)
+    return read_job_table(grid, [*_rows([list(fields)], first=0), *body], dataclasses.replace(hints, header=True))
 
 
 def _records(name: str | None, number: int, item: Any, prefix: str, grid: Grid) -> Iterator[dict[str, Any]]:

@@ -22,13 +22,18 @@ from nwfs_lab.tables.jobs.times import Times, read_times
 _RULE = re.compile(r":?[-=_]{3,}[-=_+]*:?|:-+:?|-+:")  # a line drawn across a table in plain text
 
 
-def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
-    rows = [
+def without_rules(rows: list[Row]) -> list[Row]:
+    """Leave out the lines that are drawn across a table."""
+    return [
         row
         for row in rows
         if not _RULE.fullmatch(row.cells[-1]) or not all(map(_RULE.fullmatch, filter(None, row.cells)))
     ]
-    table = Table(grid, *split_header(grid, with_whole_labels(rows, grid.separator), hints.header), hints)
+
+
+def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
+    rows = with_whole_labels(without_rules(rows), grid.separator)
+    table = Table(grid, *split_header(grid, rows, hints.header), hints)
     margins.set_aside_units(table)
     had_totals = margins.set_aside_totals(table)
     unread = set_aside_job_data(table)

@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables.grid import Row, key, option
 from nwfs_lab.tables.jobs import headings
-from nwfs_lab.tables.jobs.hints import LAYOUTS, Found, Hints
+from nwfs_lab.tables.jobs.hints import LAYOUTS, Found
 from nwfs_lab.tables.jobs.job_data import Figure, keep_job_data
 from nwfs_lab.tables.jobs.operation_columns import KeyFinder, Keys, filled_down, is_machine, time_column, unit_of
 from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, JOB_SHOP
@@ -16,16 +16,6 @@ from nwfs_lab.tables.units import unit_named
 MAX_WIDTH = 30
 _ADD_STEPS = 'add a column "step" that numbers each job\'s operations.'
 Routes = dict[str, dict[str, Row]]  # for each job, its row on each machine, in the order of its steps
-
-
-def may_be_operations(head: list[Row], hints: Hints) -> bool:
-    """Whether a table with these first rows can have a row an operation."""
-    rows = head[len(head) // 2 :]
-    width = len(rows[0].cells)
-    repeats = width <= MAX_WIDTH and any(
-        1 < len({row.cell(column) for row in rows}) <= len(rows) / 2 for column in range(width)
-    )
-    return repeats or hints.layout == "operation_rows"
 
 
 def read_operations(table: Table) -> Found | None:
