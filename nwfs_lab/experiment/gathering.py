@@ -12,9 +12,10 @@ from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.experiment.plan import Plan
 from nwfs_lab.experiment.replays import trials_of
 from nwfs_lab.experiment.reuse import Reuse
+from nwfs_lab.experiment.spot_checks import CAVEATS, SpotChecker, findings, with_verdict
 from nwfs_lab.support import counted, short_hash
 from nwfs_lab.workers import Method, Outcome, Resources, Solve, execute
-from nwfs_lab.workers.provenance import Ledger, inputs_text
+from nwfs_lab.workers.provenance import UNMATCHED, Ledger, inputs_text
 
 MAX_SHOWN_FAILURES = 20
 
@@ -27,7 +28,7 @@ class Gathered:
     inputs: str  # a hash of all that the solves read
     warnings: list[str]  # what a reader of the results must know
     read: dict[str, Inputs]  # by heuristic
-    caveats: dict[str, list[str]]  # for each heuristic, clauses for its standing
+    caveats: dict[str, list[str]]  # for each variant of a heuristic, clauses for its standing
     trials: dict[str, Outcome] = field(default_factory=dict)
 
 
@@ -37,13 +38,13 @@ def count_stored(plan: Plan, observer: Observer) -> tuple[int, int]:
     if plan.settings.fresh or plan.settings.debug or not (folder / store.FILE).exists():
         return 0, len(plan.solves)
     with store.Store(folder) as stored:
-        work = _Work(plan.solves, plan.other_seeds, plan.settings.resources, observer, stored)
+        work = _Work(plan.solves, plan.other_seeds, plan.settings.resources, observer, stored, spot_checks=False)
         todo = work.look_up()
         work.tell_reasons()
         return len(work.outcomes), len(work.outcomes) + len(todo)
 
 
-def gather(plan: Plan, observer: Observer) -> Gathered:
+def gather(plan: Plan, observer: Observer, *, spot_checks: bool = True) -> Gathered:
     settings = plan.settings
     for line in plan.papers.warnings:
         observer.warn(line)
@@ -53,7 +54,8 @@ def gather(plan: Plan, observer: Observer) -> Gathered:
             solves: dict[str, Solve], other_seeds: dict[str, list[Solve]], what: str, verb: str
         ) -> Gathered:
             # Times taken under a debugger are worth nothing.
-            work = _Work(solves, other_seeds, settings.resources, observer, None if settings.debug else stored)
+            kept = None if settings.debug else stored
+            work = _Work(solves, other_seeds, settings.resources, observer, kept, spot_checks=spot_checks)
             work.reuse = None if settings.fresh else work.reuse
             todo = work.look_up()
             observer.note(
@@ -85,12 +87,16 @@ class _Work:
         resources: Resources,
         observer: Observer,
         stored: store.Store | None,
+        *,
+        spot_checks: bool = True,
     ) -> None:
         self.first, self.other_seeds = first, other_seeds
         self.resources, self.observer, self.stored = resources, observer, stored
         self.methods = {solve.method.plugin.name: solve.method for solve in first.values()}
         self.ledger = Ledger(stored.link if stored else lambda _: None, self._callable_by_name)
-        self.reuse = Reuse(stored, self.ledger) if stored else None
+        self.checker = SpotChecker(resources, self.ledger, observer) if spot_checks else None
+        self.reuse = Reuse(stored, self.ledger, self.checker) if stored else None
+        self.verdicts: dict[str, str] = {}  # of the spot checks, by variant
         self.outcomes: dict[str, Outcome] = {}
         self.failures = 0
 
@@ -117,7 +123,7 @@ class _Work:
         return self._missing()
 
     def tell_reasons(self) -> None:
-        for line in self.reuse.reasons() if self.reuse else ():
+        for line in (*self.reuse.reasons(), *self.reuse.taken_on_trust()) if self.reuse else ():
             self.observer.notice(line)
 
     def finish(self, todo: list[Solve]) -> Gathered:
@@ -131,13 +137,20 @@ class _Work:
                 if not (outcome.ok and self.ledger.change(outcome.inputs))
             }
             self._solve_all(self.look_up())
+        if self._spot_check():
+            self._solve_all(self.look_up())
+        self.tell_reasons()
         solves = self.wanted()
         outcomes = {key: self.outcomes[key] for key in solves}
         lasts: dict[str, set[str]] = {name: set() for name in self.methods}
         for key, outcome in outcomes.items():
             lasts[solves[key].method.plugin.name].add(outcome.inputs)
         read = {name: self.ledger.seen(last_inputs) for name, last_inputs in lasts.items()}
-        warnings = [*self._input_warnings(read), *withdraw_false_claims(solves, outcomes)]
+        warnings = [
+            *self._input_warnings(read),
+            *findings(solves.values(), self.verdicts),
+            *withdraw_false_claims(solves, outcomes),
+        ]
         for line in (*warnings, *self._outdated()):
             self.observer.warn(line)
         for key, others in self.other_seeds.items():
@@ -145,9 +158,35 @@ class _Work:
         code = {name: _what_ran(method, read[name]) for name, method in self.methods.items()}
         everything = sorted((name, sorted(values)) for inputs in read.values() for name, values in inputs.items())
         fingerprints = {name: inputs_of(seen) for name, seen in read.items()}
-        mixed = {name: _few(self.ledger.moved(links)) for name, links in lasts.items()}
-        caveats = {name: [f"its results are not all of one version of {what}"] for name, what in mixed.items() if what}
+        caveats = self._caveats(solves, lasts)
         return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings, fingerprints, caveats)
+
+    def _spot_check(self) -> bool:
+        """Give the outcomes the verdicts of the spot checks. Returns whether there were any."""
+        if not self.checker:
+            return False
+        done = [(solve, self.outcomes[key]) for key, solve in self.wanted().items()]
+        self.verdicts = self.checker.verdicts(done, shared=self.other_seeds)
+        revised = [
+            (solve, outcome, with_verdict(outcome, verdict))
+            for solve, outcome in done
+            if outcome.ok and (verdict := self.verdicts.get(solve.method.variant, outcome.verdict)) != outcome.verdict
+        ]
+        self.outcomes |= {solve.key: outcome for solve, _, outcome in revised}
+        if self.stored and revised:
+            self.stored.revise(revised)
+        return bool(self.verdicts)
+
+    def _caveats(self, solves: dict[str, Solve], lasts: dict[str, set[str]]) -> dict[str, list[str]]:
+        mixed = {name: _few(self.ledger.moved(links)) for name, links in lasts.items()}
+        caveats: dict[str, list[str]] = {}
+        for method in {solve.method for solve in solves.values()}:
+            clauses = caveats[method.variant] = []
+            if what := mixed[method.plugin.name]:
+                clauses.append(f"its results are not all of one version of {what}")
+            if (verdict := self.verdicts.get(method.variant)) in CAVEATS:
+                clauses.append(CAVEATS[verdict].clause)
+        return caveats
 
     def _missing(self) -> list[Solve]:
         return [solve for key, solve in self.wanted().items() if key not in self.outcomes]
@@ -167,7 +206,11 @@ class _Work:
         done = 0
         self.observer.progress(done, len(todo))
         with closing(execute(todo, self.resources)) as arriving:
-            for arrived in arriving:
+            for solved in arriving:
+                arrived = [
+                    (solve, with_verdict(outcome, self.verdicts.get(solve.method.variant, "")))
+                    for solve, outcome in solved
+                ]
                 if self.stored:
                     self.stored.save(arrived)
                 for solve, outcome in arrived:
@@ -204,6 +247,11 @@ class _Work:
                     f"{name} ran with {_few(values)} as this program had it in memory, which is not what the files "
                     "give. If you have edited them, reload the module."
                 )
+        for pattern in self.ledger.remarks(UNMATCHED, self._lasts()):
+            yield (
+                f'The declared input "{pattern}" matches no file. Start it from the working folder or the plugin\'s, '
+                "and use no other wildcards than * and **."
+            )
 
     def _outdated(self) -> Iterable[str]:
         for name, method in self.methods.items():

@@ -39,7 +39,7 @@ class Plan:
     settings: Settings
     runs: list[Run]
     solves: dict[str, Solve]
-    # A heuristic that does not ask for `rng` is solved for the first seed, and for these too if it turns out to draw.
+    # A heuristic with neither `rng` nor a time limit is solved for the first seed, and for these too if it draws.
     other_seeds: dict[str, list[Solve]]
     metrics: list[Plugin]
     papers: Papers
@@ -113,7 +113,8 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     other_seeds: dict[str, list[Solve]] = {}
     for name, (method, instance) in {method.key(instance): (method, instance) for method, instance in wanted}.items():
         solve, plugin = Solve(name, method, instance), method.plugin
-        if plugin.built_in or "rng" in plugin.needs or method.call.seed == settings.seed[0]:
+        needs_every_seed = plugin.built_in or "rng" in plugin.needs or method.is_timed
+        if needs_every_seed or method.call.seed == settings.seed[0]:
             solves[solve.key] = solve
         else:
             other_seeds.setdefault(f"{solve.question} {settings.seed[0]}", []).append(solve)

@@ -1,23 +1,61 @@
 """Which stored solves still hold, and why the others do not."""
 
 from collections import Counter
+from collections.abc import Iterator
 
+from nwfs_lab.experiment.spot_checks import SpotChecker, can_be_repeated
 from nwfs_lab.experiment.store import Store
-from nwfs_lab.support import counted
+from nwfs_lab.support import counted, listed
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
-from nwfs_lab.workers.provenance import Ledger
+from nwfs_lab.workers.provenance import UNDECLARED, UNSEEN, Ledger
 
 _MAX_NAMED = 3
 
 
 class Reuse:
-    def __init__(self, store: Store, ledger: Ledger) -> None:
-        self.store, self.ledger = store, ledger
+    """Without a `checker`, nothing is solved to check what is stored."""
+
+    def __init__(self, store: Store, ledger: Ledger, checker: SpotChecker | None) -> None:
+        self.store, self.ledger, self.checker = store, ledger, checker
+        self._checked: set[str] = set()  # the variants of which a stored solve has been repeated
+        self._trusted: dict[str, list[tuple[Solve, Outcome]]] = {}  # by heuristic
         self._reasons: dict[str, Counter[str]] = {}
         self._edits: dict[tuple[str, str], str] = {}
 
     def find(self, solves: list[Solve]) -> dict[str, Outcome]:
+        """Return the stored outcomes that still hold, by the keys of their solves."""
+        found = self._with_unchanged_inputs(solves)
+        reused = [(solve, found[solve.key]) for solve in solves if solve.key in found]
+        lasts = {outcome.inputs for _, outcome in reused}
+        of_unseen_code = {last for last in lasts if self.ledger.remarks(UNSEEN, [last])}
+        unseen = [(solve, outcome) for solve, outcome in reused if outcome.inputs in of_unseen_code]
+        outdated = self._outdated(unseen)
+        for solve, outcome in unseen:
+            if (name := solve.method.plugin.name) in outdated:
+                del found[solve.key]
+                self._because(solve.method.frozen, outdated[name])
+            else:
+                self._trusted.setdefault(name, []).append((solve, outcome))
+        return found
+
+    def _outdated(self, reused: list[tuple[Solve, Outcome]]) -> dict[str, str]:
+        """Repeat a solve of each variant, and retire the heuristics that now give another result. Returns why."""
+        if not self.checker:
+            return {}
+        unchecked = [(solve, outcome) for solve, outcome in reused if solve.method.variant not in self._checked]
+        outdated = {}
+        for solve, is_alike in self.checker.repeat_stored(unchecked):
+            self._checked.add(solve.method.variant)
+            if not is_alike:
+                self.store.retire(solve.method)
+                outdated[solve.method.plugin.name] = (
+                    f"repeated as a check, it no longer gives its stored result on {solve.instance.name}, so a file "
+                    "that it reads may have changed"
+                )
+        return outdated
+
+    def _with_unchanged_inputs(self, solves: list[Solve]) -> dict[str, Outcome]:
         found = {}
         with self.store.transaction():
             old = self.store.of_format_1()
@@ -48,6 +86,27 @@ class Reuse:
             f"Solving {', '.join(names)} again ({counted(names.total(), 'solve')}): {why}."
             for why, names in by_reason.items()
         ]
+
+    def taken_on_trust(self) -> Iterator[str]:
+        """Yield a line for each heuristic whose reuse, since the last call, rests on files that nobody has declared."""
+        trusted, self._trusted = self._trusted, {}
+        for name, reused in trusted.items():
+            lasts = {outcome.inputs for _, outcome in reused}
+            if not (undeclared := self.ledger.remarks(UNDECLARED, lasts)):
+                continue
+            if not any(can_be_repeated(solve, outcome) for solve, outcome in reused):
+                check = "No spot check is possible with a budget in seconds, or with results that do not repeat."
+            elif any(solve.method.variant in self._checked for solve, _ in reused):
+                check = "A spot check found no difference."
+            else:
+                check = "There was no spot check."
+            what = "replay" if reused[0][0].method.call.trial else "solve"
+            yield (
+                f"Taken on trust, for {counted(len(reused), f'stored {what}')} of {name}: it runs "
+                f"{listed(self.ledger.remarks(UNSEEN, lasts))}, whose files the lab knows only if your code names "
+                f'them. {check} Declare the files of {listed(undeclared)} with traits(inputs=["models/*"]), or with '
+                "inputs: in a program's YAML. Or set fresh=true."
+            )
 
     def _because(self, frozen: Frozen, reason: str) -> None:
         self._reasons.setdefault(frozen.name, Counter())[reason] += 1

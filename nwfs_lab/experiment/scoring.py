@@ -123,7 +123,7 @@ def _provenance(run: Run, plan: Plan, gathered: Gathered) -> dict[str, Any]:
         | {f"instances.{key}": value for key, value in run.instances.options.items()}
         | {f"notes.{key}": value for key, value in plan.settings.notes.items()},
         "method": method_of(run),
-        "caveats": [*gathered.caveats.get(run.heuristic.plugin.name, ()), *run.heuristic.caveats],
+        "caveats": [*gathered.caveats.get(run.method.variant, ()), *run.heuristic.caveats],
     }
 
 

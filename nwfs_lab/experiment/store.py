@@ -10,14 +10,14 @@ from typing import Any, Self
 from filelock import FileLock
 
 from nwfs_lab.support import InputError, connect, leave_wal, short_hash
-from nwfs_lab.workers import Outcome, Solve
+from nwfs_lab.workers import Method, Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
 from nwfs_lab.workers.provenance import Link
 
 FILE = "solves.db"
 _FIELDS = (
     *("status", "sequence", "makespan", "tct", "cpu_seconds", "optimal", "lower_bound"),
-    *("trace", "error", "traceback", "finished", "inputs", "starts", "played"),
+    *("trace", "error", "traceback", "finished", "inputs", "starts", "played", "earlier_solves", "verdict"),
 )
 # Each leads from one format to the next. Rows of format 1 have no question, so they are kept and never reused.
 _MIGRATIONS = (
@@ -37,6 +37,10 @@ _MIGRATIONS = (
     CREATE TABLE code (code TEXT PRIMARY KEY, digests TEXT, listing TEXT);
     """,
     "ALTER TABLE solves ADD COLUMN starts TEXT; ALTER TABLE solves ADD COLUMN played TEXT;",
+    """
+    ALTER TABLE solves ADD COLUMN earlier_solves INTEGER;  -- of its worker
+    ALTER TABLE solves ADD COLUMN verdict TEXT;  -- of the spot check
+    """,
 )
 FORMAT = len(_MIGRATIONS)
 
@@ -73,14 +77,17 @@ class Store:
     def answers(self, solve: Solve) -> list[tuple[str, Outcome]]:
         """(code, outcome) for each version of the heuristic that has done it, latest first. Failures never count."""
         query = (
-            f"SELECT code, seed, {', '.join(_FIELDS)} FROM solves "
+            f"SELECT code, seed, json_extract(call, '$.seed'), {', '.join(_FIELDS)} FROM solves "
             "WHERE question = ? AND (seed IS NULL OR seed = ?) AND status = 'ok' ORDER BY finished DESC"
         )
         found = []
-        for code, seed, *row in self.db.execute(query, (solve.question, str(solve.method.call.seed))).fetchall():
+        wanted_seed = solve.method.call.seed
+        for code, seed, solved_seed, *row in self.db.execute(query, (solve.question, str(wanted_seed))).fetchall():
             values = dict(zip(_FIELDS, row, strict=True))
             values |= {"trace": tuple(map(tuple, json.loads(values["trace"]))), "optimal": bool(values["optimal"])}
             values["played"] = tuple(json.loads(values["played"] or "[]"))
+            if solved_seed != wanted_seed:  # then not even a worker's first solve stands without a spot check
+                values["earlier_solves"] += 1
             found.append((code, Outcome(**values, drew=seed is not None)))
         return found
 
@@ -113,6 +120,25 @@ class Store:
                     self.db.execute("INSERT OR IGNORE INTO inputs VALUES (?, ?, ?)", row)
                 self._insert(_row(solve, outcome))
 
+    def revise(self, revised: Iterable[tuple[Solve, Outcome, Outcome]]) -> None:
+        """Enter the verdict of a spot check. Each solve comes with its outcome as it was saved, and as it is now."""
+        changes = [
+            _identity(solve, new) | {"verdict": new.verdict, "old": _identity(solve, old)["key"]}
+            for solve, old, new in revised
+        ]
+        with self.transaction("IMMEDIATE"):
+            update = "UPDATE OR REPLACE solves SET key = :key, seed = :seed, verdict = :verdict WHERE key = :old"
+            self.db.executemany(update, changes)
+
+    def retire(self, method: Method) -> None:
+        """Keep, but never reuse, the solves of this heuristic's code; of a built-in one, those on this objective."""
+        with self.transaction("IMMEDIATE"):
+            self.db.execute(
+                "UPDATE solves SET status = 'outdated' WHERE status = 'ok' AND heuristic = ? AND code = ? "
+                "AND (NOT ? OR json_extract(call, '$.objective') = ?)",
+                (method.plugin.name, method.frozen.code, method.plugin.built_in, method.call.objective),
+            )
+
     def _insert(self, values: dict[str, Any]) -> None:
         # A failure, say under a tighter timeout, never replaces a good solve.
         self.db.execute(
@@ -134,13 +160,17 @@ class Store:
             raise InputError(f"{self.path} is damaged: {error}. Move it away, or choose another output_dir.") from error
 
 
+def _identity(solve: Solve, outcome: Outcome) -> dict[str, Any]:
+    """Return the columns that say which solves a row can stand for."""
+    seed = str(solve.method.call.seed) if outcome.drew else None
+    key = short_hash(f"{solve.question} {seed} {solve.method.frozen.code} {outcome.inputs}")
+    return {"key": key, "question": solve.question, "seed": seed}
+
+
 def _row(solve: Solve, outcome: Outcome) -> dict[str, Any]:
     method, instance = solve.method, solve.instance
-    seed = str(method.call.seed) if outcome.drew else None
-    return {name: getattr(outcome, name) for name in _FIELDS} | {
-        "key": short_hash(f"{solve.question} {seed} {method.frozen.code} {outcome.inputs}"),
-        "question": solve.question,
-        "seed": seed,
+    row = _identity(solve, outcome) | {name: getattr(outcome, name) for name in _FIELDS}
+    return row | {
         "trace": json.dumps(outcome.trace),
         "played": json.dumps(outcome.played) if outcome.played else None,
         "heuristic": method.plugin.name,

@@ -22,6 +22,7 @@ from .solving import solver_for as solver_for
 from .source import DROP_IN_PREFIX as DROP_IN_PREFIX
 from .source import Source as Source
 from .starts import checked_start as checked_start
+from .starts import is_built_in as is_built_in
 from .starts import is_heuristic as is_heuristic
 from .starts import start_of as start_of
 from .starts import with_start as with_start

@@ -1,6 +1,7 @@
 """One registered function, and what its signature asks for."""
 
 import inspect
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -127,6 +128,10 @@ class Plugin:
 
     def budget(self, instance: Instance, options: Mapping[str, Any]) -> Budget:
         return Budget(instance.n_jobs, n_machines=instance.n_machines, **self.added(options))
+
+    def is_timed(self, options: Mapping[str, Any]) -> bool:
+        """Return whether its budget is in seconds, so that its results need not repeat."""
+        return "budget" in self.needs and Budget(1, n_machines=1, **self.added(options)).seconds < math.inf
 
     def _typed(self, key: str, name: str, value: Any) -> Any:
         kinds = self.kinds(name)

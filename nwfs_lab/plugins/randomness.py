@@ -8,55 +8,67 @@ import pickle
 import random
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import _helperlib as numba_generators
 
 from nwfs_lab.plugins.code import cell_values, is_standard, is_users_module, used_globals
+from nwfs_lab.plugins.random_sources import (
+    FRAMEWORKS,
+    RandomSource,
+    adapted,
+    global_generators,
+    is_generator,
+    on_import,
+)
 
 _DEPTH = 8  # of the search for generators that a heuristic keeps
 _MAX_ITEMS = 100  # a longer list is data
 
 
-@dataclass(eq=False)
-class _Generator:
-    get: Callable[[], Any]
-    set: Callable[[Any], Any]
-    seed: Callable[[int], Any]
-
-
 class Draws:
     """Within `with`, they all follow from `parts`. Afterwards they are as before, and `used` tells of any draw.
 
-    They are the global generators of `random`, NumPy and numba, those that the function keeps in globals and
-    attributes, and any that it makes without a seed.
+    They are the global generators of `random`, NumPy, numba and, once imported, PyTorch and TensorFlow; those that the
+    function keeps in globals and attributes; and any that it makes without a seed.
     """
 
     def __init__(self, function: Any, *parts: object) -> None:
         _watch_entropy()
         self.used = False
         self._parts, self._count = parts, 0
-        self._kept = [_adapted(found) for found in _kept_generators(function, _DEPTH, {})]
-        self._generators = [*_global_generators(), *self._kept]
+        self._kept = [adapted(found) for found in _kept_generators(function, _DEPTH, {})]
+        self._seeded: list[tuple[RandomSource, Any, bytes]] = []  # each with its earlier state, and its seeded one
 
     def __enter__(self) -> "Draws":
-        self._before = [generator.get() for generator in self._generators]
-        for index, (generator, state) in enumerate(zip(self._generators, self._before, strict=True)):
-            # A kept generator's own seed still counts; a global one's state is whatever came before.
-            generator.seed(self._number(pickle.dumps(state) if generator in self._kept else index))
-        self._seeded = self._states()
+        for index, generator in enumerate(global_generators()):
+            self._seed(generator, index)  # its state is whatever came before, and must not count
+        for name in FRAMEWORKS.keys() & sys.modules.keys():
+            self.seed_framework(name)
+        for generator in self._kept:
+            self._seed(generator, pickle.dumps(generator.get()))  # its own seed still counts
         _active.append(self)
         return self
 
     def __exit__(self, *_: object) -> None:
         with contextlib.suppress(ValueError):
             _active.remove(self)
-        self.used |= self._states() != self._seeded
-        for generator, state in zip(self._generators, self._before, strict=True):
-            generator.set(state)
+        for generator, _, seeded in self._seeded:
+            self.used |= generator.hides_draws or pickle.dumps(generator.get()) != seeded
+        for generator, before, _ in reversed(self._seeded):
+            generator.set(before)
+
+    def seed_framework(self, name: str) -> None:
+        """Seed the global generators of PyTorch or TensorFlow."""
+        for index, generator in enumerate(FRAMEWORKS[name]()):
+            self._seed(generator, (name, index))
+
+    def _seed(self, generator: RandomSource, label: object) -> None:
+        """Seed a generator until the end of `with`. The label keeps its numbers apart from the others'."""
+        before = generator.get()
+        generator.seed(self._number(label))
+        self._seeded.append((generator, before, pickle.dumps(generator.get())))
 
     def entropy(self, bits: int) -> int:
         self.used, self._count = True, self._count + 1
@@ -64,9 +76,6 @@ class Draws:
 
     def _number(self, label: object) -> int:
         return int.from_bytes(hashlib.sha256(repr((self._parts, label)).encode()).digest())
-
-    def _states(self) -> bytes:
-        return pickle.dumps([generator.get() for generator in self._generators])
 
 
 _active: list[Draws] = []
@@ -91,45 +100,22 @@ def _watch_entropy() -> None:
             draws.used = True
         return plain(size)
 
+    def imported(name: str) -> None:
+        for draws in _active:
+            draws.seed_framework(name)
+
+    on_import(imported)
     random._urandom = urandom  # type: ignore[attr-defined]
     np.random.bit_generator.randbits, random.Random.seed = randbits, seed  # type: ignore[attr-defined,method-assign]
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_active.clear)  # or all children would draw the same numbers
 
 
-def _global_generators() -> list[_Generator]:
-    pointers = (numba_generators.rnd_get_np_state_ptr(), numba_generators.rnd_get_py_state_ptr())
-    return [
-        _Generator(random.getstate, random.setstate, random.seed),
-        _adapted(np.random.mtrand._rand),
-        *(
-            _Generator(
-                functools.partial(numba_generators.rnd_get_state, pointer),
-                functools.partial(numba_generators.rnd_set_state, pointer),
-                lambda number, pointer=pointer: numba_generators.rnd_seed(pointer, number % 2**32),  # type: ignore[misc]
-            )
-            for pointer in pointers
-        ),
-    ]
-
-
-def _adapted(generator: Any) -> _Generator:
-    if isinstance(generator, random.Random):
-        return _Generator(generator.getstate, generator.setstate, generator.seed)
-    if isinstance(generator, np.random.RandomState):
-        get = functools.partial(generator.get_state, legacy=False)
-        if get()["bit_generator"] == "MT19937":
-            return _Generator(get, generator.set_state, lambda number: generator.seed(number % 2**32))
-    bits = getattr(generator, "bit_generator", None) or generator._bit_generator
-    put = functools.partial(setattr, bits, "state")
-    return _Generator(lambda: bits.state, put, lambda number: put(type(bits)(number).state))
-
-
 def _kept_generators(value: Any, depth: int, seen: dict[int, Any]) -> Iterator[Any]:
     if not depth or id(value) in seen or isinstance(value, int | float | str | np.ndarray | random.SystemRandom):
         return
     seen[id(value)] = value
-    if not isinstance(value, random.Random | np.random.Generator | np.random.RandomState):
+    if not is_generator(value):
         for part in _holdings(value):
             yield from _kept_generators(part, depth - 1, seen)
     elif value is not random._inst and value is not np.random.mtrand._rand:

@@ -13,10 +13,14 @@ from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, Budget, Instance, Schedule
 from nwfs_lab.support import InputError
 
 
+def is_built_in(function: Any) -> bool:
+    """Return whether this is the function of a built-in heuristic, under whatever name it is offered."""
+    return any(function is built_in.function for built_in in built_in_heuristics().values())
+
+
 def start_of(plugin: Plugin, options: Mapping[str, Any]) -> Any:
     """None for a user's heuristic, whose option of that name is its own affair."""
-    is_ours = any(plugin.function is built_in.function for built_in in built_in_heuristics().values())
-    start = options.get("start") if is_ours else None
+    start = options.get("start") if is_built_in(plugin.function) else None
     if isinstance(start, str) and re.fullmatch(r"\d+([\s,]+\d+)*", start.strip()):  # as results.csv has it
         return [int(job) for job in re.findall(r"\d+", start)]
     return start.plan if isinstance(start, Schedule) else start

@@ -1,10 +1,13 @@
 """What a plugin is marked with. The built-in ones use these too, so they lie below them."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import pluggy
+
+from nwfs_lab.support.errors import InputError
 
 hookimpl = pluggy.HookimplMarker("nwfs_lab")
 """A decorator for a plugin's hook, such as `nwfs_heuristics`, which returns its functions by name."""
@@ -20,6 +23,7 @@ class Traits:
     reconstruction: bool = False
     synthetic: bool = False
     regular: bool = False
+    inputs: tuple[str, ...] | None = None  # None is no declaration, and an empty one says that no file is read
 
 
 def traits_of(function: object) -> Traits:
@@ -35,6 +39,7 @@ def traits(
     only_if: Mapping[str, Mapping[str, Any]] | None = None,
     forbidden: Forbidden | Sequence[Forbidden] | None = None,
     regular: bool = False,
+    inputs: Sequence[str | os.PathLike[str]] | str | None = None,
 ) -> Callable[[F], F]:
     """A decorator that declares what a plugin's signature cannot say.
 
@@ -48,13 +53,17 @@ def traits(
             low > high`; a dict of values that must not meet; or a list of those.
         regular: For an objective that never falls when a job completes later. Only then is the best order an optimum,
             which `exact` and `pareto_front` can prove on a small line.
+        inputs: The files that a heuristic's or an objective's compiled code or programs read, as in `["models/*"]`.
+            Stored solves are reused only while those are unchanged. An empty list says that there are none.
 
     Returns:
-        The decorator, which returns the function itself. A bad declaration is an InputError when the plugin is used.
+        The decorator, which returns the function itself. A bad declaration is an InputError.
     """
 
+    declared = Traits(higher_is_better, reconstruction, synthetic, regular, _patterns(inputs))
+
     def mark(function: F) -> F:
-        function.nwfs_traits = Traits(higher_is_better, reconstruction, synthetic, regular)  # type: ignore[attr-defined]
+        function.nwfs_traits = declared  # type: ignore[attr-defined]
         # Apart from Traits, which results store as JSON.
         if only_if is not None:
             function.nwfs_only_if = only_if  # type: ignore[attr-defined]
@@ -63,6 +72,15 @@ def traits(
         return function
 
     return mark
+
+
+def _patterns(inputs: Any) -> tuple[str, ...] | None:
+    if inputs is None:
+        return None
+    patterns = inputs if isinstance(inputs, list | tuple) else [inputs]
+    if not all(isinstance(pattern, str | os.PathLike) and str(pattern) for pattern in patterns):
+        raise InputError(f'inputs is {inputs!r}. Give a list of files, folders or patterns, as in ["models/*"].')
+    return tuple(map(os.fspath, patterns))
 
 
 def checks(**rules: Callable[[str, Any], object]) -> Callable[[F], F]:

@@ -5,7 +5,7 @@ import queue
 import threading
 import uuid
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import takewhile
 from typing import Any
@@ -24,8 +24,10 @@ _LINGER_SECONDS = 0.02  # what arrives within this time is stored together
 Arriving = Generator[list[tuple[str, Outcome]], None, None]
 
 
-def execute(solves: list[Solve], resources: Resources) -> Generator[list[tuple[Solve, Outcome]], None, None]:
-    """Yields whatever has arrived since the last time."""
+def execute(
+    solves: list[Solve], resources: Resources, *, afresh: bool = False
+) -> Generator[list[tuple[Solve, Outcome]], None, None]:
+    """Solve, and yield whatever has arrived since the last time. With `afresh`, each plugin gets one new worker."""
     if resources.debug:
         from nwfs_lab.workers.running import solve_here
 
@@ -53,9 +55,24 @@ def execute(solves: list[Solve], resources: Resources) -> Generator[list[tuple[S
         resources = dataclasses.replace(resources, n_jobs=1)
     by_key = {solve.key: solve for solve in solves}
     groups = list(by_shipment.values())
-    with closing((_on_dask if remote else _on_cores)(groups, resources, uuid.uuid4().hex)) as arriving:
+    batches: Iterable[list[Task]]
+    if afresh:
+        batches = map(_for_a_new_worker, groups)
+    elif remote:  # there joblib forms the batches itself, from the times that it sees
+        batches = ([task] for tasks in groups for task in tasks)
+    else:
+        batches = _batches(groups, joblib.effective_n_jobs(resources.n_jobs))
+    sweep = uuid.uuid4().hex
+    arriving = _on_dask(batches, resources, sweep) if remote else _on_cores(batches, len(solves), resources, sweep)
+    with closing(arriving):
         for arrived in arriving:
             yield [(by_key[key], outcome) for key, outcome in arrived]
+
+
+def _for_a_new_worker(tasks: list[Task]) -> list[Task]:
+    """Give the tasks a copy of their shipment that no worker has had."""
+    shipment = dataclasses.replace(tasks[0].shipment, token=uuid.uuid4().hex)
+    return [task._replace(shipment=shipment) for task in tasks]
 
 
 def _batches(groups: list[list[Task]], workers: int) -> Iterator[list[Task]]:
@@ -69,14 +86,14 @@ def _batches(groups: list[list[Task]], workers: int) -> Iterator[list[Task]]:
             first += size
 
 
-def _on_cores(groups: list[list[Task]], resources: Resources, sweep: str) -> Arriving:
-    """Each of joblib's threads only waits on a worker process of its own."""
+def _on_cores(batches: Iterable[list[Task]], left: int, resources: Resources, sweep: str) -> Arriving:
+    """Yield the outcomes of the `left` tasks. Each of joblib's threads only waits on a worker process of its own."""
     arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
     ended = threading.Event()
 
     def dispatch() -> None:
-        batches = takewhile(lambda _: not ended.is_set(), _batches(groups, joblib.effective_n_jobs(resources.n_jobs)))
-        calls = (joblib.delayed(solve_safely)(sweep, batch, resources.timeout, arrivals.put) for batch in batches)
+        wanted = takewhile(lambda _: not ended.is_set(), batches)
+        calls = (joblib.delayed(solve_safely)(sweep, batch, resources.timeout, arrivals.put) for batch in wanted)
         try:
             joblib.Parallel(resources.n_jobs, backend="threading", batch_size=1)(calls)
         except Exception as error:
@@ -84,7 +101,6 @@ def _on_cores(groups: list[list[Task]], resources: Resources, sweep: str) -> Arr
 
     (dispatcher := threading.Thread(target=dispatch, daemon=True)).start()
     try:
-        left = sum(map(len, groups))
         while left:
             arrived = [arrivals.get()]
             dispatcher.join(_LINGER_SECONDS)
@@ -98,11 +114,10 @@ def _on_cores(groups: list[list[Task]], resources: Resources, sweep: str) -> Arr
         end_sweep(sweep)
 
 
-def _on_dask(groups: list[list[Task]], resources: Resources, sweep: str) -> Arriving:
+def _on_dask(batches: Iterable[list[Task]], resources: Resources, sweep: str) -> Arriving:
     from nwfs_lab.workers.cluster import dask_backend
 
-    # Here joblib forms the batches itself, from the times that it sees.
-    calls = (joblib.delayed(solve_safely)(sweep, [task], resources.timeout) for tasks in groups for task in tasks)
+    calls = (joblib.delayed(solve_safely)(sweep, batch, resources.timeout) for batch in batches)
     with dask_backend(resources, sweep) as options:
         results = joblib.Parallel(return_as="generator_unordered", **options)(calls)
         try:

@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
 
 import psutil
 
@@ -17,11 +16,8 @@ _PR_SET_CHILD_SUBREAPER = 36
 _POLL_SECONDS = 0.1
 
 
-def tie(parent: int, scratch: str, meanwhile: Callable[[], None]) -> None:
-    """Call it first thing in a worker. A keeper then ends it, with its family, when the parent is gone.
-
-    A keeper that is a process also runs `meanwhile`, in a thread.
-    """
+def tie(parent: int, scratch: str) -> None:
+    """Call it first thing in a worker. A keeper then ends it, with its family, when the parent is gone."""
     worker = psutil.Process()
     try:
         sweep = psutil.Process(parent)
@@ -44,7 +40,6 @@ def tie(parent: int, scratch: str, meanwhile: Callable[[], None]) -> None:
                 os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
             for number in (signal.SIGTERM, signal.SIGHUP):
                 signal.signal(number, signal.SIG_IGN)
-            threading.Thread(target=meanwhile, daemon=True).start()
             keep()
         os._exit(0)
     os.waitpid(between, 0)

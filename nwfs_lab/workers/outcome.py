@@ -30,10 +30,16 @@ class Outcome:
     links: tuple[Link, ...] = ()  # those that this solve added
     starts: str | None = None  # by job and in ticks, where the heuristic returned a timetable
     played: tuple[float, ...] = ()  # the figures of a trial, which has no sequence of its own
+    earlier_solves: int = 0  # of its worker, any of which may have changed it
+    verdict: str = ""  # of the spot check on its method, if there has been one
 
     @property
     def ok(self) -> bool:
         return self.status == "ok"
+
+    def has_plan_of(self, other: "Outcome") -> bool:
+        """Return whether both found the same sequence or timetable. A failure has none."""
+        return (self.sequence, self.starts) == (other.sequence, other.starts)
 
     @classmethod
     def of(cls, solution: "Solution") -> "Outcome":

@@ -35,6 +35,8 @@ def solve_here(
             outcome = Outcome.raised(error)
     # Nothing shows what another process draws, so one that was started counts as a draw.
     drew |= bool(draws and draws.used) or bool(children and children.seen)
+    # No repeat can show that a solve with a budget in seconds draws nothing.
+    drew |= not plugin.built_in and plugin.is_timed(call.options)
     return dataclasses.replace(outcome, drew=True) if drew else outcome
 
 
@@ -44,7 +46,7 @@ class Runner:
         self.spent = False  # whether this process would be unfair to another solve
         self._thawed: Thawed | None = None
         self._users_plugin: Plugin | None = None
-        self._compiled = False
+        self._compiled, self._solved = False, 0
         self._read = list(versions_used().items())
         self._last, self._beaten = "", 0.0
         observe_pauses(self._on_pause)
@@ -61,8 +63,11 @@ class Runner:
             gc.freeze()  # or a later solve pays for a walk over the compiler's objects
             # A first call costs a millisecond or two outside the compiler, which would swamp a brief solve.
             if outcome.ok and (outcome.cpu_seconds or 0) < BRIEF_SECONDS and not self.spent and not call.trial:
-                drew, outcome = outcome.drew, self._timed(plugin, instance, call)
-                outcome = dataclasses.replace(outcome, drew=drew or outcome.drew)
+                again = self._timed(plugin, instance, call)
+                if again.has_plan_of(outcome) or plugin.is_timed(call.options):
+                    outcome = dataclasses.replace(again, drew=again.drew or outcome.drew)
+        outcome = dataclasses.replace(outcome, earlier_solves=self._solved)
+        self._solved += 1
         return self._with_inputs(outcome)
 
     def _load(self) -> Plugin:

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from nwfs_lab.plugins import Call, Plugin
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Criterion, Instance, as_criterion
@@ -40,18 +41,36 @@ class Method:
         return self.freezer.registry.criterion(name) if isinstance(name, str) else as_criterion(name)
 
     @cached_property
-    def _question(self) -> str:
+    def is_timed(self) -> bool:
+        """Whether its budget is in seconds."""
+        return self.plugin.is_timed(self.call.options)
+
+    @cached_property
+    def is_built_in(self) -> bool:
+        """Whether neither the heuristic nor the objective is a user's."""
+        return self.plugin.built_in and self.call.objective in (None, *BUILT_IN_OBJECTIVES)
+
+    @cached_property
+    def variant(self) -> str:
+        """Identifies the code that runs and its options, whatever α, r and the seed are."""
+        objective = None if self.call.objective in BUILT_IN_OBJECTIVES else self.call.objective
+        return json.dumps([self.plugin.name, self._changed_options, objective], sort_keys=True, default=repr)
+
+    @property
+    def _changed_options(self) -> dict[str, Any]:
         defaults = self.plugin.options
-        options = {name: value for name, value in self.call.options.items() if repr(value) != repr(defaults[name])}
-        asked = [self.plugin.name, self.call.alpha, self.call.r, options, *(self.call.trial or ())]
+        return {name: value for name, value in self.call.options.items() if repr(value) != repr(defaults[name])}
+
+    @cached_property
+    def _question(self) -> str:
+        asked = [self.plugin.name, self.call.alpha, self.call.r, self._changed_options, *(self.call.trial or ())]
         asked += [self.call.objective] * bool(self.call.objective)
         return json.dumps(asked, sort_keys=True, default=repr)
 
     def question(self, instance: Instance) -> str:
         """Identifies what is asked of the heuristic, whatever its code and the seed."""
         # The built-in heuristics and objectives are known to read no names.
-        is_built_in = self.plugin.built_in and self.call.objective in (None, *BUILT_IN_OBJECTIVES)
-        names = "" if is_built_in else ascii((instance.name, instance.job_names, instance.machine_names))
+        names = "" if self.is_built_in else ascii((instance.name, instance.job_names, instance.machine_names))
         return short_hash(self._question + instance.digest + names)
 
     def key(self, instance: Instance) -> str:

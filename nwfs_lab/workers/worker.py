@@ -9,15 +9,13 @@ from typing import Any
 
 from nwfs_lab.support import take_pipes, without_collecting
 from nwfs_lab.workers.lifeline import tie
-from nwfs_lab.workers.provenance import Tracer
 
 OTHER_FRAMEWORK = "other framework"
 SPENT = "spent"
 
 
 def main(parent: int, scratch: str) -> None:
-    tracer = Tracer(scratch)
-    tie(parent, scratch, tracer.serve)
+    tie(parent, scratch)
     tasks, answers = take_pipes()
     dump = os.open(os.path.join(scratch, "stack"), os.O_WRONLY)
     faulthandler.enable(dump, all_threads=False)
@@ -46,9 +44,6 @@ def main(parent: int, scratch: str) -> None:
             return
         if shipment and shipment.framework != framework:
             return send(OTHER_FRAMEWORK)
-        # A signal makes a call fail that waits for the tracer, and a timer may send thousands.
-        if shipment and shipment.users_heuristic and not shipment.users_heuristic.sets_timer:
-            tracer.attach()
         runner = runner or Runner(shipment, scratch, lambda event: send(event) if watched else None)  # noqa: B023
         for name, instance, call in work:
             outcome = runner.run(name, instance, call)

@@ -3,11 +3,9 @@
 import ctypes
 import hashlib
 import os
-import platform
 import re
 import shutil
 import sqlite3
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -17,7 +15,7 @@ import pytest
 
 import nwfs_lab
 from nwfs_lab.workers.provenance import inputs
-from support import BARE, TINY, cli, drop_in, results, rotations, sweep, write
+from support import BARE, ROOT, TINY, cli, drop_in, rotations, sweep, write
 
 RUN = ["run", "heuristic=mine", *TINY, *BARE, "n_jobs=1", "instances.count=3"]
 PREAMBLE = """
@@ -39,25 +37,6 @@ def parquet(path):
     return sum(pyarrow.parquet.read_table(path)["k"].to_pylist())
 def query(name): return sqlite3.connect(name, uri=True).execute("select k from t").fetchone()[0]
 """
-
-
-def kernel_traces():
-    release = tuple(map(int, re.findall(r"\d+", platform.release())[:2]))
-    return sys.platform == "linux" and release >= (5, 19) and platform.machine() in ("x86_64", "aarch64")
-
-
-def programs_are_traced():
-    scope = Path("/proc/sys/kernel/yama/ptrace_scope")
-    return kernel_traces() and (not scope.exists() or scope.read_text().strip() == "0")
-
-
-needs_tracing = pytest.mark.skipif(not programs_are_traced(), reason="this system does not tell which files are opened")
-
-
-@pytest.fixture(params=[pytest.param("1", id="traced", marks=needs_tracing), pytest.param("0", id="untraced")])
-def traced(request, monkeypatch):
-    monkeypatch.setenv("NWFS_TRACE", request.param)
-    return request.param == "1"
 
 
 def heuristic(body, top=""):
@@ -108,8 +87,8 @@ TOP = """
 AT_IMPORT = c_read("early.bin")
 BESIDE = Path(__file__).parent / "tables" / "beside.bin"
 """
-# Each is (an expression, what makes it give k). These are seen on every system.
-PORTABLE = {
+# Each is (an expression, what makes it give k). The record has these.
+RECORDED = {
     "k.parquet": ("parquet('k.parquet')", lambda k: write_parquet("k.parquet", k)),
     "parts": ("parquet('parts')", lambda k: (
         write_parquet("parts/a.parquet", 1), optional("parts/b.parquet", lambda path: write_parquet(path, 1))(k))),
@@ -132,8 +111,8 @@ PORTABLE = {
     "scripted/6": ("int(subprocess.check_output(['sh', 'job.sh', str(instance.n_jobs)]))", lambda k: (
         write("job.sh", 'cat "scripted/$1"'), write("scripted/6", str(k)))),
 }  # fmt: skip
-# No text has these names.
-TRACED = {
+# No text has these names, so only a repeat shows a change.
+UNNAMED = {
     "secret": ("c_read(hidden('terces'))", text("secret")),
     "far": ("c_read(hidden('raf/..'))", text("../far")),
     "absent": ("1 + (libc.access(hidden(b'tnesba'), os.F_OK) == 0)", optional("absent")),
@@ -143,11 +122,11 @@ TRACED = {
 }  # fmt: skip
 
 
-def test_each_way_to_read_a_file_is_seen(capsys, monkeypatch, traced):
+def test_each_way_to_read_a_file_is_seen(capsys, monkeypatch):
     Path("project").mkdir()
     monkeypatch.chdir("project")
     monkeypatch.setenv("TABLE", os.path.abspath("../outside.bin"))
-    ways, option = PORTABLE | (TRACED if traced else {}), "heuristic.table=given.bin"
+    ways, option = RECORDED, "heuristic.table=given.bin"
     for _, make in ways.values():
         make(1)
     heuristic(f"k = sum([{', '.join(code for code, _ in ways.values())}]) - {len(ways)}", TOP)
@@ -159,8 +138,83 @@ def test_each_way_to_read_a_file_is_seen(capsys, monkeypatch, traced):
     assert dry_run(capsys, option) == ""
 
 
-def test_a_notebooks_variables_name_files(monkeypatch):
-    monkeypatch.setenv("NWFS_TRACE", "0")
+@pytest.mark.parametrize("way", UNNAMED)
+def test_a_file_that_no_text_names_is_caught_by_a_repeat(capsys, monkeypatch, way):
+    Path("project").mkdir()
+    monkeypatch.chdir("project")
+    code, make = UNNAMED[way]
+    heuristic(f"k = {code}")
+    make(1)
+    cli(capsys, *RUN)
+    make(2)
+    assert "Taken on trust, for 3 stored solves of mine" in cli(capsys, *RUN, "--dry-run")[1]
+    out = cli(capsys, *RUN)[1]
+    assert ("0 reused" in out, "no longer gives its stored result" in out, rotations()) == (True, True, {2})
+
+
+def test_a_failed_repeat_retires_the_solves_of_other_sweeps_too(capsys):
+    heuristic(f"k = {UNNAMED['secret'][0]}")
+    write("secret", "1")
+    cli(capsys, *RUN)
+    write("secret", "2")
+    cli(capsys, *RUN, "instances.count=1")
+    out = cli(capsys, *RUN)[1]
+    assert ("1 reused" in out, "A spot check found no difference" in out, rotations()) == (True, True, {2})
+
+
+TIMED = """
+@nwfs_lab.traits(inputs={inputs})
+def mine(instance, budget):
+    k = c_read(hidden("a/sledom"))
+    return [(job + k) % instance.n_jobs for job in range(instance.n_jobs)]
+"""
+
+
+def test_what_a_time_limit_leaves_on_trust_can_be_declared(capsys):
+    write("models/a", "1")
+    drop_in(PREAMBLE + TIMED.format(inputs=None), heuristics="mine")
+    cli(capsys, *RUN)
+    out = cli(capsys, *RUN)[1]
+    assert ("3 reused" in out, "Repeating" in out) == (True, False)
+    assert re.search(r"Taken on trust, for 3 stored solves of mine: it runs compiled code.*traits\(inputs=", out)
+    drop_in(PREAMBLE + TIMED.format(inputs=["mod*s/*"]), heuristics="mine")
+    cli(capsys, *RUN)
+    assert "stored solves of mine" not in cli(capsys, *RUN)[1]
+    write("models/a", "2")
+    assert ("mod*s/* has changed" in cli(capsys, *RUN)[1], rotations()) == (True, {2})
+    write("models/b", "new")
+    assert dry_run(capsys) == "mod*s/* has changed"
+
+
+def test_a_declaration_that_matches_nothing_declares_nothing(capsys):
+    drop_in(PREAMBLE + TIMED.format(inputs=["modles"]), heuristics="mine")
+    assert 'The declared input "modles" matches no file' in cli(capsys, *RUN)[2]
+    assert "3 stored solves of mine" in cli(capsys, *RUN, "--dry-run")[1]
+    with pytest.raises(nwfs_lab.InputError, match="Give a list of files"):
+        nwfs_lab.traits(inputs=[3])
+
+
+def test_a_program_declares_a_folder(capsys):
+    write("solver.sh", "echo $(cat $(echo MODELS/DEEP/A | tr A-Z a-z))")
+    write("plugins/nwfs_mine.yaml", "command: sh solver.sh {seconds}\ninputs: models")
+    for k in (1, 2):
+        write("models/deep/a", " ".join(str((job + k) % 6) for job in range(6)))
+        assert ("0 reused" in cli(capsys, *RUN)[1], rotations()) == (True, {k})
+    out = cli(capsys, *RUN)[1]
+    assert ("3 reused" in out, "trust" in out) == (True, False)
+
+
+def test_an_objectives_hidden_file_is_caught_too(capsys):
+    drop_in(
+        f"{PREAMBLE}\ndef first(schedule): return schedule.sequence[0] != {UNNAMED['secret'][0]}", objectives="first"
+    )
+    for k in (1, 2):
+        write("secret", str(k))
+        cli(capsys, *RUN, "heuristic=exact", "heuristic.iterations=100", "objective=first", "alpha=0")
+        assert rotations() == {k}
+
+
+def test_a_notebooks_variables_name_files():
     paths = {"table": Path("k").absolute()}
 
     def mine(instance):
@@ -214,7 +268,7 @@ libc.close(libc.open(b'.', os.O_RDONLY))
 """
 
 
-def test_logs_and_a_move_cost_no_solve(capsys, monkeypatch, traced):
+def test_logs_and_a_move_cost_no_solve(capsys, monkeypatch):
     for name in ("data/k.bin", "notes.md", "rare.log", "c.log", "logs/old.bin"):
         write(f"old/project/{name}", "2")
     monkeypatch.chdir("old/project")
@@ -222,8 +276,8 @@ def test_logs_and_a_move_cost_no_solve(capsys, monkeypatch, traced):
     assert (cli(capsys, *RUN)[::2], rotations(), dry_run(capsys)) == ((0, ""), {2}, "")
     files = [line for line in Path("outputs/x/code/mine/inputs.txt").read_text().splitlines() if line[:4] != "the "]
     assert files[0] == f"data/k.bin: {hashlib.sha256(b'2').hexdigest()[:32]}"
-    assert len(files) == (1 if traced else 2)  # logs/old.bin may have been read
-    for name in ("notes.md", "rare.log", "c.log", "python.log", "new.txt", *["data/other.bin"] * traced):
+    assert len(files) == 2  # logs/old.bin may have been read
+    for name in ("notes.md", "rare.log", "c.log", "python.log", "new.txt"):
         write(name, "edited")
     monkeypatch.chdir("../..")
     shutil.move("old", "new")
@@ -233,19 +287,7 @@ def test_logs_and_a_move_cost_no_solve(capsys, monkeypatch, traced):
     assert dry_run(capsys) == "data/k.bin has changed"
 
 
-@needs_tracing
-def test_what_compiled_code_writes_and_then_reads_is_no_input(capsys):
-    write("work.bin", "stale")
-    heuristic(
-        "libc.close(libc.open(b'work.bin', os.O_RDWR))\nc_write('work.bin', os.O_TRUNC)\n"
-        "open('work.bin', 'rb').read()\nlibc.access(b'final.bin', os.F_OK)\nlibc.rename(b'work.bin', b'final.bin')\n"
-        "libc.close(libc.open(b'final.bin', os.O_RDONLY))\nk = 1"
-    )
-    assert (cli(capsys, *RUN)[::2], dry_run(capsys)) == ((0, ""), "")
-
-
-def test_one_heuristics_output_is_anothers_input(capsys, monkeypatch):
-    monkeypatch.setenv("NWFS_TRACE", "0")
+def test_one_heuristics_output_is_anothers_input(capsys):
     heuristic("k = c_read('k.bin')")
     drop_in("def writer(instance):\n open('k.bin', 'w').write('1')\n return range(6)", "writer", heuristics="writer")
     write("k.bin", "1")
@@ -256,23 +298,19 @@ def test_one_heuristics_output_is_anothers_input(capsys, monkeypatch):
     )
 
 
-def test_data_that_compiled_code_reads_is_not_mixed_by_an_edit_during_the_sweep(capsys, traced):
+def test_data_that_compiled_code_reads_is_not_mixed_by_an_edit_during_the_sweep(capsys):
     write("k.bin", "1")
     heuristic("k = c_read('k.bin')\nos.system('printf 2 > $(echo K.BIN | tr A-Z a-z)')  # as the user would")
     assert "k.bin changed during the sweep" in cli(capsys, *RUN)[2]
     assert rotations() == {2}
 
 
-@needs_tracing
-def test_a_solve_fails_if_its_tracer_is_killed():
-    heuristic(
-        "import psutil\nfor other in psutil.process_iter(['environ']):\n"
-        "    mark = (other.info['environ'] or {}).get('NWFS_WORKER')\n"
-        "    if mark == os.environ['NWFS_WORKER'] and other.pid != os.getpid(): keeper = other\n"
-        "keeper.kill()\nk = 1 + os.path.exists('plugins')"
-    )
-    nwfs_lab.run([*RUN[1:], "instances.count=1", "heuristic=mine,spt"])
-    assert results().set_index("heuristic")["status"].to_dict() == {"mine": "crashed", "spt": "ok"}
+def test_background_jobs_disturb_no_look_at_a_file(monkeypatch):
+    monkeypatch.setenv("NWFS_TRACE", "1")  # an earlier release's switch, which now changes nothing
+    shutil.copy(ROOT / "tests" / "data" / "cases" / "claims" / "background_jobs.sh", ".")
+    write("params.txt", "")
+    write("plugins/nwfs_mine.yaml", "command: sh background_jobs.sh")
+    assert sweep("heuristic=mine", "instances.max_jobs=20")[["solves", "failed"]].to_numpy().tolist() == [[30, 0]]
 
 
 def test_a_timers_signals_disturb_no_file_operation():
@@ -304,7 +342,6 @@ def test_a_variable_that_the_code_or_its_program_names(capsys, monkeypatch, body
     assert dry_run(capsys).startswith("the variable MY_")
 
 
-@needs_tracing
 @pytest.mark.parametrize("link", ["link", "symlink"])
 def test_data_that_is_staged_by_a_link(capsys, link):
     heuristic(

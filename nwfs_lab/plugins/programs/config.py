@@ -10,7 +10,7 @@ from nwfs_lab.plugins.programs.program import PLACEHOLDER, PROVIDED, Program
 from nwfs_lab.problem import LIMITS
 from nwfs_lab.support import InputError, traits, unknown
 
-_KEYS = ("name", "summary", "command", "options", "layout", "result", "only_if", "forbidden")
+_KEYS = ("name", "summary", "command", "options", "layout", "result", "only_if", "forbidden", "inputs")
 # A program may have had an option job_data before there was such a placeholder.
 _RESERVED = {*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget", "progress", "self"} - {"job_data"}
 _EXAMPLE = "command: ./solver {instance} {seed} {seconds}"
@@ -39,9 +39,8 @@ def read_program(text: str, name: str) -> tuple[str, Program]:
     options = {key: float(value) if _EXPONENT.fullmatch(str(value)) else value for key, value in options.items()}
     summary = str(values.get("summary") or f"The program {command[0]}.")
     program = Program(command, options, layout, summary, _label(values))
-    return str(values.get("name", name)), traits(only_if=values.get("only_if"), forbidden=values.get("forbidden"))(
-        program
-    )
+    declare = traits(only_if=values.get("only_if"), forbidden=values.get("forbidden"), inputs=values.get("inputs"))
+    return str(values.get("name", name)), declare(program)
 
 
 def _label(values: dict[str, Any]) -> str | None:

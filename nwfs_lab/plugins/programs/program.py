@@ -26,7 +26,6 @@ PROVIDED = {
     **dict.fromkeys(("seconds", "milliseconds"), "budget"),
     "seed": "rng",
 }
-_NEEDS_PRIVILEGES = re.compile("no new privileges|snap-confine|set-?uid|effective uid")
 _READ_BYTES = 1 << 20  # from the end of its output
 
 
@@ -98,8 +97,6 @@ class Program:
             if errors.strip()
             else "Its standard error was empty."
         )
-        if code and _NEEDS_PRIVILEGES.search(errors):
-            said += "\nA program that needs setuid cannot be traced. Set the environment variable NWFS_TRACE=0."
         raise HeuristicError(f"{shlex.join(words)} {fault} {said}")
 
     def _values(self, instance: Instance, given: dict[str, Any]) -> dict[str, Any]:

@@ -100,7 +100,8 @@ class Solver:
         batch = self.instances[done : done + self._batch_size(done)] if setting else self.instances
         settings = dataclasses.replace(self._settings, heuristic=[self._settings.heuristic[0] | setting])
         plan = make_plan(settings, self._freezer, [dataclasses.replace(self._set, instances=batch)])
-        outcomes = gather(plan, self._quiet if setting else self._observer).outcomes
+        # A spot check takes a new worker, so of the many small sweeps of a race only the default's has one.
+        outcomes = gather(plan, self._quiet if setting else self._observer, spot_checks=not setting).outcomes
         if not setting:
             for instance in batch:
                 self._default[instance.digest] = [outcomes[run.method.key(instance)] for run in plan.runs]

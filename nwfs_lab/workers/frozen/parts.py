@@ -41,10 +41,6 @@ class Frozen:
     def code(self) -> str:
         return short_hash(json.dumps(self.digests, sort_keys=True))
 
-    @property
-    def sets_timer(self) -> bool:
-        return any(b"setitimer" in text for text in (self.function, *(module.text for module in self.modules.values())))
-
 
 @dataclass(frozen=True, eq=False)
 class Shipment:

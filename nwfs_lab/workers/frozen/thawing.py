@@ -64,9 +64,13 @@ class Thawed:
         return pickle.loads(frozen.function) if frozen.function else None
 
     def plugin(self, frozen: Frozen) -> Any:
+        from nwfs_lab.plugins import is_built_in
+
         plugin = self._load(frozen)
         folders = [Path(self._here(module.path)).parent for module in frozen.modules.values() if module.path]
         self.recorder.mention(_texts(frozen, plugin.function), map(str, folders))
+        if not is_built_in(plugin.function):  # as is a search that starts from a user's heuristic
+            self.recorder.declare(plugin.name, plugin.traits.inputs)
         return plugin
 
     def _load(self, frozen: Frozen) -> Any:

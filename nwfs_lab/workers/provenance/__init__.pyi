@@ -1,3 +1,6 @@
+from .inputs import UNDECLARED as UNDECLARED
+from .inputs import UNMATCHED as UNMATCHED
+from .inputs import UNSEEN as UNSEEN
 from .inputs import WORKER_DEFAULTS as WORKER_DEFAULTS
 from .inputs import spoken as spoken
 from .inputs import versions_used as versions_used
@@ -5,4 +8,3 @@ from .ledger import Ledger as Ledger
 from .ledger import Link as Link
 from .ledger import inputs_text as inputs_text
 from .recorder import Recorder as Recorder
-from .tracer import Tracer as Tracer

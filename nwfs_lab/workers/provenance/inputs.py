@@ -23,6 +23,10 @@ from nwfs_lab.workers.provenance.databases import checkpointed_digest, is_databa
 
 ABSENT, EMPTY = "absent", "empty"
 UNSETTLED = "unsettled"  # it changed while a program had it, so nobody knows which content was read
+# These begin the names of entries that are remarks, and have no fingerprint.
+UNSEEN = "unseen:"  # a program or compiled code ran, whose reading is not recorded
+UNDECLARED = "undeclared:"  # a plugin ran that does not declare its inputs
+UNMATCHED = "unmatched:"  # a declared pattern stands for no file
 BY_VERSION = ("numpy", "numba", "llvmlite", "scipy", "ortools")
 # Idle BLAS threads spin, and would be counted in a solve's CPU time. The order of a set must not differ by worker.
 WORKER_DEFAULTS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
@@ -81,9 +85,9 @@ def _log_signature(database: str) -> tuple[int, ...]:
     return signature(log_path(database)) or ()
 
 
-def matching(pattern: str) -> list[str]:
+def matching(pattern: str, most: int | None = _MAX_MATCHES) -> list[str]:
     """Only * and ** are special in it."""
-    found = islice(glob.iglob(glob.escape(pattern).replace("[*]", "*"), recursive=True), _MAX_MATCHES)
+    found = islice(glob.iglob(glob.escape(pattern).replace("[*]", "*"), recursive=True), most)
     return sorted(path for path in found if "__pycache__" not in path and os.path.isfile(path) and not is_sidecar(path))
 
 
@@ -91,6 +95,13 @@ def matches(pattern: str) -> str:
     start = len(os.path.dirname(pattern.partition("*")[0]))
     names = [path[start:].lstrip(os.sep) for path in matching(pattern)]
     return short_hash(repr(names)) if names else ABSENT
+
+
+def declared(pattern: str) -> str:
+    """Return the fingerprint of the names and contents of all files that match, and of those in matching folders."""
+    start = len(os.path.dirname(pattern.partition("*")[0]))
+    paths = sorted({*matching(pattern, None), *matching(os.path.join(pattern, "**"), None)})
+    return short_hash(repr([(path[start:].lstrip(os.sep), content(path)) for path in paths])) if paths else ABSENT
 
 
 def listing(path: str) -> str:
@@ -141,6 +152,7 @@ BY_PATH: dict[str, Callable[[str], str]] = {
     "access": permissions,
     "listing": listing,
     "matches": matches,
+    "declared": declared,
 }
 _BY_NAME: dict[str, Callable[[str], str]] = {"program": program, "library": library, "version": version}
 

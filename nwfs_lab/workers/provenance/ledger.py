@@ -66,6 +66,10 @@ class Ledger:
                     found.setdefault(name, set()).add(ABSENT if recorded == EMPTY else recorded)
         return {name: values for name, values in found.items() if not self._is_output(name)}
 
+    def remarks(self, kind: str, lasts: Iterable[str]) -> list[str]:
+        """Return what the workers of these solves noted under a kind of remark, such as UNSEEN."""
+        return sorted(name.removeprefix(kind) for name in self.seen(lasts) if name.startswith(kind))
+
     def moved(self, lasts: Iterable[str]) -> list[str]:
         """The inputs that these solves did not all see alike, but for those that they write themselves."""
         seen = self.seen(lasts)
@@ -117,6 +121,6 @@ def inputs_text(seen: dict[str, set[str]]) -> str:
         kind, _, what = name.partition(":")
         if kind == "library":
             lines.add(f"the library {what.replace(os.sep, '/').partition('/')[0].partition('.')[0]}")
-        elif kind in ("file", "named", "stat", "program", "plugin", "version", "variable", "listing"):
+        elif kind in ("file", "named", "declared", "stat", "program", "plugin", "version", "variable", "listing"):
             lines.add(spoken(name) + ("" if kind == "variable" else f": {', '.join(sorted(values))}"))
     return "".join(f"{line}\n" for line in sorted(lines))

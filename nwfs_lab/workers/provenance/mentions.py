@@ -38,7 +38,7 @@ def variable_names(texts: Iterable[str]) -> list[str]:
 
 
 class Mentions:
-    """A file that is named in full always counts. What a name may stand for counts only where the trace has gaps."""
+    """A file that is named in full always counts. What a name may stand for counts once `guess` is called."""
 
     def __init__(self, root: str, note: Callable[[str, str, str], None]) -> None:
         self._root, self._note = root, note
@@ -62,19 +62,28 @@ class Mentions:
         self._words |= words
         self._find(words)
 
+    def declare(self, pattern: str) -> bool:
+        """Count the files that match, from the working folder and the plugin's own. Returns whether there are any."""
+        paths = [os.path.normpath(os.path.join(folder, os.path.expanduser(pattern))) for folder in self._folders]
+        for path in sorted(paths):
+            self._see("declared", path)
+        return any(self._seen["declared", path] != inputs.ABSENT for path in paths)
+
     def guess(self) -> None:
+        """Count all that the names may stand for, since code has run whose reading cannot be seen."""
         if not self._guessing:
             self._guessing = True
             self._find(self._words)
 
     def look_again(self) -> None:
-        """After a solve that was not traced in full. What changes with every solve is the heuristic's own writing."""
+        """Note what has changed since the last solve. What changes with every solve is the heuristic's own writing."""
         began = time.monotonic()
         if began < self._next_look and self._was_ever_still:
             return
         before = dict(self._seen)
         for kind, path in before:
-            self._see(kind, path)
+            if self._guessing or kind == "declared":
+                self._see(kind, path)
         changed = {key for key, fingerprint in self._seen.items() if before.get(key) != fingerprint}
         self._changed |= changed
         self._looks_with_changes += bool(changed)
@@ -92,6 +101,8 @@ class Mentions:
         self._outputs |= paths
 
     def _mark_as_output(self, kind: str, path: str) -> None:
+        if kind == "declared":
+            return
         self._seen.pop((kind, path), None)
         self._outputs.add(path)
         self._note("output", path, "")
@@ -103,7 +114,7 @@ class Mentions:
         for _ in range(2):  # as in os.path.join("data", "large", name)
             folders |= {path for path in _paths(self._words, folders) if self._is_data_folder(path)}
         for path in _paths(words, folders):
-            if os.path.isfile(path) and self._is_data(path):
+            if ("named", path) not in self._seen and os.path.isfile(path) and self._is_data(path):
                 self._see("named", path)
         if self._guessing:
             for pattern in self._patterns(words, folders):

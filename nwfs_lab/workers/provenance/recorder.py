@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ExtensionFileLoader, ModuleSpec
 from typing import Any
 
 from nwfs_lab.plugins.code import find_spec, is_installed, is_standard, is_users
@@ -15,7 +15,6 @@ from nwfs_lab.workers.provenance import inputs
 from nwfs_lab.workers.provenance.databases import database_path
 from nwfs_lab.workers.provenance.mentions import Mentions, variable_names
 from nwfs_lab.workers.provenance.programs import Named, is_system
-from nwfs_lab.workers.provenance.trace import ANNOUNCED, BUSY, UNANNOUNCED, Trace, kind_of, new_lines
 from nwfs_lab.workers.provenance.watching import (
     caller,
     mapped_libraries,
@@ -34,7 +33,8 @@ _OWN_VARIABLES = ("TMPDIR", "NWFS_WORKER", "NUMBA_CACHE_DIR")
 class Recorder:
     """All of those processes append to one journal, which the worker reads after each solve.
 
-    A handler returns True if it has judged the system call that follows, which the tracer then leaves to it.
+    What a program or compiled code reads cannot be seen from here. The journal says that one ran, and has the files
+    that are named or declared in its place.
     """
 
     def __init__(
@@ -42,17 +42,15 @@ class Recorder:
     ) -> None:
         self.is_worker = True
         self._heuristic, self._root, self._aliases, self._discount = heuristic, root, aliases, discount
-        self._ignored = (*_IGNORED, scratch + os.sep, f"{cache_folder()}{os.sep}")
+        self._scratch = scratch + os.sep
+        self._ignored = (*_IGNORED, self._scratch, f"{cache_folder()}{os.sep}")
         self._journal = os.open(os.path.join(scratch, "inputs"), os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o600)
         self._reader = open(os.path.join(scratch, "inputs"), "rb")  # noqa: SIM115 - it lasts as long as the process
         self._noted: dict[str, str] = {}
         self._written: set[str] = set()  # what they hold follows from the other inputs
         self._appended: set[str] = set()
         self._writes: set[str] = set()  # in this solve
-        self._trace = Trace(scratch)
         self._mentions = Mentions(root, self._note_mention)
-        if not self._trace.is_complete:
-            self._mentions.guess()
         self._handed: dict[str, tuple[Any, str]] = {}  # to programs in this solve: (signature, content)
         self._words: set[str] = set()  # the file names that those programs know
         self._program_paths: set[str] = set()  # and their words that may be paths, whole or in part
@@ -61,11 +59,12 @@ class Recorder:
         self._environment = dict(os.environ)  # as it came, before the heuristic sets any for its programs
         self._loaded_more = True
         self._busy = threading.local()
-        self._handlers: dict[str, Callable[..., bool | None]] = {
-            "open": self._opening,
+        self._handlers: dict[str, Callable[..., None]] = {
+            "open": lambda path, mode, flags: self._opened(path, flags),
             "sqlite3.connect": lambda path: self._opened(database_path(path), os.O_RDONLY),
             "ctypes.dlopen": self._library_opened,
             "os.rename": lambda old, new, *_: self._opened(new, os.O_WRONLY | os.O_TRUNC),
+            "os.link": lambda source, *_: self._read(source),
             "os.listdir": lambda path: self._asked("listing", path or "."),
             "os.scandir": lambda path: self._asked("listing", path or "."),
             "os.system": lambda command: self._launched(None, command, None, None),
@@ -82,9 +81,29 @@ class Recorder:
 
     def collect(self) -> list[tuple[str, str]]:
         """What was read since the last call."""
-        self._trace.check()
         self._guarded(self._settle)
-        return [(name, fingerprint) for name, fingerprint in new_lines(self._reader) if not self._is_result(name)]
+        entries = self._new_entries()
+        self._guarded(self._settle_mentions, any(name.startswith(inputs.UNSEEN) for name, _ in entries))
+        entries += self._new_entries()
+        return [(name, fingerprint) for name, fingerprint in entries if not self._is_result(name)]
+
+    def _new_entries(self) -> list[list[str]]:
+        lines = self._reader.readlines()
+        if lines and not lines[-1].endswith(b"\n"):  # another process is still writing it
+            self._reader.seek(-len(lines.pop()), os.SEEK_CUR)
+        return [json.loads(line) for line in lines]
+
+    def declare(self, plugin: str, patterns: Iterable[str] | None) -> None:
+        """Record the files that a plugin declares as its inputs, or that it declares none. Call `mention` first."""
+        if patterns is None:
+            self.note(f"{inputs.UNDECLARED}{plugin}", "")
+        for pattern in patterns or ():
+            self._guarded(self._declare, plugin, pattern)
+
+    def _declare(self, plugin: str, pattern: str) -> None:
+        if not self._mentions.declare(pattern):  # a slip must not pass for a declaration
+            self.note(f"{inputs.UNMATCHED}{pattern}", "")
+            self.note(f"{inputs.UNDECLARED}{plugin}", "")
 
     def mention(self, texts: Iterable[str], folders: Iterable[str] = ()) -> None:
         """Any of these texts may name a file, from the working folder or from one of `folders`."""
@@ -117,18 +136,15 @@ class Recorder:
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=lambda: setattr(self, "is_worker", False))
 
-    def _guarded(self, handler: Callable[..., bool | None], *arguments: Any) -> None:
+    def _guarded(self, handler: Callable[..., None], *arguments: Any) -> None:
         if getattr(self._busy, "now", False):
             return
         self._busy.now, began = True, time.thread_time()
-        self._trace.tell(BUSY)
-        judged = None
         try:
-            judged = handler(*arguments)
+            handler(*arguments)
         except Exception as error:  # it must not break the solve, which then is never reused
             self.note(f"unknown:something that could not be recorded ({error!r})", inputs.UNSETTLED)
         finally:
-            self._trace.tell(ANNOUNCED if judged else UNANNOUNCED)
             self._busy.now = False
             self._discount(time.thread_time() - began)
 
@@ -137,6 +153,8 @@ class Recorder:
             return None
         path = os.path.abspath(name)
         aliased = path.startswith(tuple(folder + os.sep for folder in self._aliases))
+        if path.startswith(self._scratch) and not aliased:  # a link in the temporary folder may lead to data
+            path = os.path.realpath(path)
         ignored = (path + os.sep).startswith(self._ignored) and not aliased
         return None if ignored or "__pycache__" in path or path in self._written or is_standard(path) else path
 
@@ -150,10 +168,6 @@ class Recorder:
         for here, there in self._aliases.items():
             path = there + path.removeprefix(here) if (path + os.sep).startswith(here + os.sep) else path
         return inputs.path_name(kind, path, self._root)
-
-    def _opening(self, given: Any, mode: str | None, flags: int) -> bool:
-        self._opened(given, flags)
-        return mode is not None and not isinstance(given, int)  # os.open has no mode, and does not tell its dir_fd
 
     def _opened(self, given: Any, flags: int) -> None:
         if (path := self._watched(given)) is None:
@@ -174,25 +188,19 @@ class Recorder:
             return
         if self._is_answer(path):
             self._written.add(path)
+            self._writes.add(path)
         elif is_installed(path):
             self._note_library(path)
         else:
             self._note_path("file", path, inputs.content(path))
 
-    def _is_log(self, path: str) -> bool:
-        appended = path in self._appended or path in self._trace.appended
-        return appended and path not in self._trace.read
-
     def _is_result(self, name: str) -> bool:
-        """Whether this entry is about a file that has since turned out to be the heuristic's own writing."""
+        """Whether this entry is a look at a file that has since turned out to be the heuristic's own log."""
         kind, _, what = name.partition(":")
-        if kind not in ("file", "stat", "probe"):
+        if kind not in ("stat", "probe"):
             return False
         path = max(what.split("\n"), key=os.path.isabs)
-        if kind == "file":
-            is_traced_log = self._trace.is_complete and path in self._trace.appended and self._is_log(path)
-            return is_traced_log or path in self._trace.created
-        return self._is_log(path) and self._name("file", path) not in self._noted
+        return path in self._appended and self._name("file", path) not in self._noted
 
     def _is_answer(self, path: str) -> bool:
         """Whether a program of this solve knows the file by name, and has written it."""
@@ -200,18 +208,17 @@ class Recorder:
             return False
         return found != self._handed[path][0] if path in self._handed else found[2] >= self._launched_at
 
-    def _asked(self, kind: str, given: Any) -> bool:
-        if (path := self._watched(given)) is None:
-            return False
-        if (who := caller()) != "user":
-            return who == "import" or path in sys.path
-        if not (self._is_answer(path) or self._is_log(path) or self._is_on_the_way(kind, path)):
+    def _asked(self, kind: str, given: Any) -> None:
+        if (path := self._watched(given)) is None or (who := caller()) == "import":
+            return
+        if who == "library" and (not inputs.holds(self._root, path) or is_installed(path) or path in sys.path):
+            return  # it looks after its own affairs, and not for the project's data
+        if not (self._is_answer(path) or path in self._appended or self._is_on_the_way(kind, path)):
             kinds = {kind} if kind == "listing" else {"probe", kind}
             if kind == "stat" and not (wants_details() and os.path.isfile(path)):
                 kinds.remove(kind)
             for wanted in sorted(kinds):
                 self._note_path(wanted, path, inputs.BY_PATH[wanted](path))
-        return True
 
     def _is_on_the_way(self, kind: str, path: str) -> bool:
         """Resolving a path probes each folder above the project, and those change when it moves."""
@@ -222,9 +229,15 @@ class Recorder:
             self.note(f"variable:{name}", inputs.variable(value))
             self._mentions.add([value or ""])
 
+    def _runs_unseen(self, what: str) -> None:
+        self.note(f"{inputs.UNSEEN}{what}", "")
+        self._mentions.guess()
+
     def _imported(self, spec: ModuleSpec) -> None:
         path = str(spec.origin)
         self._loaded_more |= not path.endswith(".py")
+        if isinstance(spec.loader, ExtensionFileLoader) and not is_standard(path):
+            self._runs_unseen("compiled code")
         if archive := getattr(spec.loader, "archive", None):
             self._note_path("file", archive, inputs.content(archive))
         elif is_users(spec.name, path):
@@ -240,10 +253,13 @@ class Recorder:
 
     def _library_opened(self, name: Any) -> None:
         self._loaded_more = True
+        if caller() != "import":
+            self._runs_unseen("compiled code")
         if name and os.path.dirname(name):
             self._opened(name, os.O_RDONLY)
 
     def _launched(self, executable: Any, arguments: Any, folder: Any, variables: Any) -> None:
+        self._runs_unseen("a program")
         parts = [arguments] if isinstance(arguments, str | bytes | os.PathLike) else list(arguments)
         command = [os.fsdecode(part) for part in (executable, *parts) if part is not None]
         search_path = os.pathsep.join(os.get_exec_path(variables))
@@ -261,27 +277,17 @@ class Recorder:
             if not self.is_worker:  # it may not live to settle them
                 self._note_path("file", path, self._handed[path][1])
 
-    def _settle_trace(self) -> None:
-        events, written = self._trace.take()
-        for event in events:
-            kind = kind_of(event)
-            is_answer = event.action == "update" and event.path in self._written  # Fortran opens its output so
-            if kind == "file" and is_installed(event.path):
-                self._note_library(event.path)
-            elif not (is_answer or is_installed(event.path) or self._is_on_the_way(kind, event.path)):
-                self._note_path(kind, event.path, str(event.fingerprint))
-        if not self._trace.is_complete:
+    def _settle_mentions(self, has_run_unseen_code: bool) -> None:
+        if has_run_unseen_code:  # perhaps in another process, which knows no names
             self._mentions.guess()
-            self._mentions.add(self._program_paths)
+        self._mentions.add(self._program_paths)
         self._program_paths.clear()
-        self._mentions.written(written | self._writes)
+        self._mentions.written(self._writes)
         self._writes.clear()
-        if not self._trace.is_complete:
-            self._mentions.look_again()
+        self._mentions.look_again()
 
     def _settle(self) -> None:
         """Only at the end of a solve is it known which of a program's files were its inputs."""
-        self._settle_trace()
         for path, (before, fingerprint) in self._handed.items():
             if path not in self._written and (after := inputs.signature(path)):
                 same = before == after or inputs.content(path) == fingerprint

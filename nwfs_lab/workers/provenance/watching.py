@@ -65,9 +65,7 @@ def watch_probes(asked: Callable[[str, Any], None]) -> None:
         def watched(path: Any, *arguments: Any, **options: Any) -> Any:
             if options.get("dir_fd") is None:
                 asked("probe" if arguments == (os.F_OK,) else kind, path)
-            while True:
-                with contextlib.suppress(InterruptedError):  # a signal came while the call waited for the tracer
-                    return plain(path, *arguments, **options)
+            return plain(path, *arguments, **options)
 
         watched.__module__ = "os"  # where pickle finds it
         for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks, os.supports_effective_ids):

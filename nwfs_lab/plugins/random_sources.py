@@ -1,0 +1,108 @@
+"""How to read, restore and seed the random generators of each library. It imports no optional one."""
+
+import functools
+import random
+import sys
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import _helperlib as numba_generators
+
+
+class RandomSource(NamedTuple):
+    """One generator. Its state must pickle to the same bytes whenever it is the same."""
+
+    get: Callable[[], Any]
+    set: Callable[[Any], Any]
+    seed: Callable[[int], Any]
+    hides_draws: bool = False  # whether a draw may leave the state as it was
+
+
+def global_generators() -> list[RandomSource]:
+    """Return those of `random`, NumPy and numba."""
+    pointers = (numba_generators.rnd_get_np_state_ptr(), numba_generators.rnd_get_py_state_ptr())
+    return [
+        RandomSource(random.getstate, random.setstate, random.seed),
+        adapted(np.random.mtrand._rand),
+        *(
+            RandomSource(
+                functools.partial(numba_generators.rnd_get_state, pointer),
+                functools.partial(numba_generators.rnd_set_state, pointer),
+                lambda number, pointer=pointer: numba_generators.rnd_seed(pointer, number % 2**32),  # type: ignore[misc]
+            )
+            for pointer in pointers
+        ),
+    ]
+
+
+def is_generator(value: Any) -> bool:
+    """Return whether `adapted` takes this value."""
+    return isinstance(value, random.Random | np.random.Generator | np.random.RandomState) or _is_of_torch(value)
+
+
+def _is_of_torch(value: Any) -> bool:
+    return type(value) is getattr(sys.modules.get("torch"), "Generator", None)
+
+
+def adapted(generator: Any) -> RandomSource:
+    """Return the means to handle a generator of `random`, NumPy or PyTorch."""
+    if isinstance(generator, random.Random):
+        return RandomSource(generator.getstate, generator.setstate, generator.seed)
+    if _is_of_torch(generator):
+        return RandomSource(
+            lambda: generator.get_state().numpy(),
+            lambda state: generator.set_state(sys.modules["torch"].from_numpy(state)),
+            lambda number: generator.manual_seed(number % 2**63),
+        )
+    if isinstance(generator, np.random.RandomState):
+        get = functools.partial(generator.get_state, legacy=False)
+        if get()["bit_generator"] == "MT19937":
+            return RandomSource(get, generator.set_state, lambda number: generator.seed(number % 2**32))
+    bits = getattr(generator, "bit_generator", None) or generator._bit_generator
+    put = functools.partial(setattr, bits, "state")
+    return RandomSource(lambda: bits.state, put, lambda number: put(type(bits)(number).state))
+
+
+def _of_torch() -> list[RandomSource]:
+    """Return PyTorch's generator for the CPU, and one for each CUDA device once those are in use."""
+    torch = sys.modules["torch"]
+    return [adapted(generator) for generator in (torch.default_generator, *torch.cuda.default_generators)]
+
+
+def _of_tensorflow() -> list[RandomSource]:
+    """Return TensorFlow's global seed. Its compiled functions draw with counters of their own, which nothing shows."""
+    context = sys.modules["tensorflow.python.eager.context"].context()
+    names = ("_seed", "_rng")  # no public call reads them, and without them a caller's own draws would start again
+    generator = RandomSource(
+        lambda: {name: vars(context).get(name) for name in names},
+        vars(context).update,
+        lambda number: sys.modules["tensorflow"].random.set_seed(number % 2**31),
+        hides_draws=True,
+    )
+    return [generator]
+
+
+FRAMEWORKS = {"torch": _of_torch, "tensorflow": _of_tensorflow}  # by the name of the module
+
+
+def on_import(imported: Callable[[str], None]) -> None:
+    """From now on, call `imported` with the name of a framework as soon as its import is complete."""
+
+    class Finder:
+        @staticmethod
+        def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+            spec = PathFinder.find_spec(name, path) if name in FRAMEWORKS else None
+            if spec and spec.loader:
+                execute = spec.loader.exec_module
+
+                def execute_and_tell(module: ModuleType) -> None:
+                    execute(module)
+                    imported(name)
+
+                spec.loader.exec_module = execute_and_tell  # type: ignore[method-assign]
+            return spec
+
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), Finder)
