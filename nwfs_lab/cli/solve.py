@@ -9,10 +9,10 @@ from pathlib import Path
 
 from nwfs_lab.cli.arguments import READER_OPTIONS
 from nwfs_lab.cli.console import say
-from nwfs_lab.cli.solve_output import facts_of, show
+from nwfs_lab.cli.solve_output import advice_on_time, facts_of, show
 from nwfs_lab.cli.solve_values import given_capacities, given_sequence
 from nwfs_lab.instances import name_of, read_instances, reading_of, taillard_instance, understood, varied
-from nwfs_lab.plugins import checked_criterion, showing_bounds, solve
+from nwfs_lab.plugins import checked_criterion, plugin_of, showing_bounds, solve
 from nwfs_lab.problem import Instance, Solution, checked_alpha
 from nwfs_lab.report import front_table, timetable
 from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
@@ -55,6 +55,10 @@ def main(arguments: Namespace) -> int:
         facts.append(facts_of(solution))
         if not arguments.json:
             show(solution, facts[-1])
+        if not arguments.option and (
+            advice := advice_on_time(solution, facts[-1])
+        ):  # an option may set another kind of limit
+            tell(advice)
         _write(solution, arguments, f"_{number:02}" if len(instances) > 1 else "", tell)
         if number < len(instances) and not arguments.json:
             say()
@@ -113,15 +117,19 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
         options = single_values(arguments.option)
     # Given too little time for a proof, exact searches as ils does.
     time_limit = arguments.time_limit or (DEFAULT_SECONDS if arguments.heuristic is None and not options else None)
+    plugin = plugin_of(arguments.heuristic or "exact")
+    if time_limit and "time_limit" not in plugin.options:
+        tell(f"{plugin.name} takes no time limit, and runs to its end. ils, ig and exact keep to --time-limit.")
+        time_limit = None
     settings = {"alpha": arguments.alpha, "r": arguments.r, "seed": arguments.seed, "time_limit": time_limit}
     settings |= {"objective": arguments.objective} | options
     try:
         with showing_bounds():
-            return solve(instance, arguments.heuristic or "exact", **settings)
+            return solve(instance, plugin.name, **settings)
     except (InputError, HeuristicError):
         raise
     except Exception as error:
-        raise HeuristicError(f"{arguments.heuristic or 'exact'} failed: {describe(error)}.") from error
+        raise HeuristicError(f"{plugin.name} failed: {describe(error)}.") from error
 
 
 def _write(solution: Solution, arguments: Namespace, suffix: str, tell: Callable[[str], None]) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from nwfs_lab.cli.console import say, show_table
 from nwfs_lab.instances import reading_of
-from nwfs_lab.problem import MAKESPAN, TCT, Solution, describe_alpha, title_of
+from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, MAKESPAN, TCT, Solution, describe_alpha, title_of
 from nwfs_lab.report import gap, late_jobs, objective_gap, on_the_clock
 from nwfs_lab.support import percent_at_most
 
@@ -72,6 +72,23 @@ def show(solution: Solution, facts: dict[str, Any]) -> None:
         ("machine" if max(facts["capacities"]) == 1 else "stage", "utilisation"),
         [(name, f"{share:.1%}") for name, share in zip(facts["machine_names"], facts["utilisation"], strict=True)],
     )
+
+
+def advice_on_time(solution: Solution, facts: dict[str, Any]) -> str:
+    """Return a sentence if a built-in search ended too soon to have done its best, and else ""."""
+    gap = facts["gaps"][MAKESPAN if solution.alpha == 1 else solution.objective] if solution.alpha in (0, 1) else None
+    meets_reference = gap is not None and gap["percent"] is not None and gap["percent"] <= 0
+    if solution.optimal or meets_reference or not solution.built_in or not solution.trace:
+        return ""
+    n_jobs, spent = solution.instance.n_jobs, solution.cpu_seconds
+    usual = DEFAULT_TIME_PER_JOB * n_jobs
+    if spent < usual / 2:
+        reason = f"{n_jobs:,} jobs usually get {usual:g} s"
+    elif solution.trace[-1][0] > spent / 2:
+        reason = "the search was still improving"
+    else:
+        return ""
+    return f"More time would probably help, since {reason}: try --time-limit {round(max(usual, 10 * spent, 1))}."
 
 
 def _show_late(solution: Solution, late: list[dict[str, Any]], unit: str) -> None:

@@ -11,6 +11,7 @@ from nwfs_lab.heuristics.rules import spt
 from nwfs_lab.problem import Budget, Objective, Schedule, isa_of, orders_suffice
 from nwfs_lab.search.anytime import TimedSearch, anneal_any, anneal_populations
 from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.search.moves import nearest_neighbours
 from nwfs_lab.search.proofs import (
     CALLED_JOBS,
     affords_times,
@@ -24,6 +25,7 @@ from nwfs_lab.support import InputError, Ints
 CUMULATIVE_JOBS = 20
 QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS = 64, 10.0
 _SURE_JOBS, _SURE_SECONDS = 20, 300.0
+_BOUND_SHARE = 0.2
 
 
 def search_any(
@@ -32,7 +34,7 @@ def search_any(
     first, is_optimal = _opening(objective, budget, start)
     if is_optimal:
         return objective.bounded(first, objective(first))
-    bound = _bound(objective)
+    bound = _bound(objective, budget)
     if bound is not None and objective.instance.shop.has_distances:
         search = TimedSearch(objective, rng, budget, progress, first, bound)
         anneal_populations(search)
@@ -47,7 +49,7 @@ def prove_any(objective: Objective, budget: Budget, progress: Callable[[Any], No
     is_small = n <= (CALLED_JOBS if objective.is_called else CUMULATIVE_JOBS)
     if budget.is_default and is_small:
         budget.seconds = _SURE_SECONDS if objective.is_called else QUICK_PROOF_SECONDS * (6 if n <= 10 else 1)
-    best, bound = _first_sequence(objective, budget, start), _bound(objective)
+    best, bound = _first_sequence(objective, budget, start), _bound(objective, budget)
     part = budget.part(0.3, iterations=n**3 // 8 + 1) if is_small else budget.part(1)
     best = anneal_any(objective, np.random.default_rng(0), part, progress, best, bound)
     budget.charge(part)
@@ -70,7 +72,8 @@ def _prove_on_a_line(
     first, is_optimal = _opening(objective, budget, start)
     if is_optimal:
         return objective.bounded(first, objective(first))
-    search = TimedSearch(objective, np.random.default_rng(0), budget, progress, first, quick_bound(objective))
+    bound = quick_bound(objective, budget.part(_BOUND_SHARE))
+    search = TimedSearch(objective, np.random.default_rng(0), budget, progress, first, bound)
     search.tell_bound = progress
     if affords_times(search, memory):
         with search.within(0.15, iterations=n**3 // 20):
@@ -88,19 +91,22 @@ def _opening(objective: Objective, budget: Budget, start: Any) -> tuple[Ints, bo
     return (first, False) if optimum is None else (optimum, True)
 
 
-def _bound(objective: Objective) -> int | None:
-    return None if objective.is_called else quick_bound(objective)
+def _bound(objective: Objective, budget: Budget) -> int | None:
+    return None if objective.is_called else quick_bound(objective, budget.part(_BOUND_SHARE))
 
 
 def _first_sequence(objective: Objective, budget: Budget, start: Any) -> Ints:
+    """Return the best of the start and the dispatching rules."""
     instance = objective.instance
-    # Steps that cannot be interrupted are left out when a large instance meets a short limit.
-    has_time = budget.remaining > 1e-8 * instance.n_jobs**2 * (instance.n_machines + 5)
-    firsts = [] if start is None else [np.asarray(start, np.int64)]
-    firsts += [spt(instance), isa_of(instance)] if has_time else [spt(instance)]
+    firsts = [spt(instance)] if start is None else [np.asarray(start, np.int64), spt(instance)]
+    # ISA cannot be interrupted, so a quicker rule takes its place when a large instance meets a short limit.
+    if budget.remaining > 1e-8 * instance.n_jobs**2 * (instance.n_machines + 5):
+        firsts.append(isa_of(instance))
+    elif instance.shop.has_distances and not objective.criterion.reads_due:
+        firsts.append(nearest_neighbours(instance.distances))
     if instance.shop.releases is not None:
         firsts.append(instance.shop.releases.argsort(kind="stable"))
     with contextlib.suppress(InputError):  # an objective that needs no due dates may have none
         if objective.is_called or objective.criterion.reads_due:
-            firsts += [edd(instance), atc(instance, objective)] if has_time else [edd(instance)]
+            firsts += [edd(instance), atc(instance, objective)]
     return min(firsts, key=objective)

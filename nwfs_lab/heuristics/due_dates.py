@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Instance, Objective, delays_of, earliest_completions, job_numbers
-from nwfs_lab.support import Floats, Ints, checks, positive_number
+from nwfs_lab.support import Floats, Ints, checks, kernel, positive_number
 
 
 def _if_given(name: str, value: float | None) -> None:
@@ -25,7 +25,8 @@ def atc(
     delays, earliest = delays_of(instance), earliest_completions(instance)
     lanes = float(np.minimum(instance.capacities, n).mean())
     # The line is seen as one machine. A job's work is its shortest delay without setups, and the rest is its setup.
-    work = _shortest_delays(instance) / lanes
+    without_setups = delays if instance.shop.setups is None else Instance.from_ticks(instance.ticks, 1, "").distances
+    work = without_setups[:, :-1].min(axis=0) / lanes
     mean_work = float(work.mean()) or 1.0
     mean_setup = max(float(delays[:n, :n].sum() - delays.trace()) / max(n * (n - 1), 1) / lanes - work.mean(), 0)
     usual_k1, usual_k2 = _look_ahead(due, n * (mean_work + 0.3 * mean_setup), mean_setup / mean_work)
@@ -33,21 +34,28 @@ def atc(
     per_setup = 1 / ((k2 or usual_k2) * (mean_setup or mean_work))
     with np.errstate(divide="ignore"):  # a weight of 0 goes last
         worth = np.log(_weights(instance, named_objective)) - np.log(np.maximum(work, 1e-9 * mean_work))
-
-    sequence, left, now = [n], np.arange(n), 0.0
-    while len(left):
-        done = np.maximum(now + delays[sequence[-1], left] / lanes, earliest[left])
-        slack, setup = np.maximum(due[left] - work[left] - now, 0), done - now - work[left]
-        chosen = int((worth[left] - slack * per_slack - setup * per_setup).argmax())  # the logarithm of the index
-        sequence.append(int(left[chosen]))
-        left, now = np.delete(left, chosen), float(done[chosen])
-    return np.array(sequence[1:])
+    return _dispatch(delays, lanes, np.array([due, earliest, work, worth], float), per_slack, per_setup)
 
 
-def _shortest_delays(instance: Instance) -> Ints:
-    has_setups = instance.shop.setups is not None
-    delays = delays_of(Instance.from_ticks(instance.ticks, 1, "") if has_setups else instance)
-    return delays[:, :-1].min(axis=0)
+@kernel
+def _dispatch(delays: Ints, lanes: float, jobs: Floats, per_slack: float, per_setup: float) -> Ints:
+    """Append the job of the highest index, until none is left. `jobs` has a row for each of the four terms below."""
+    due, earliest, work, worth = jobs[0], jobs[1], jobs[2], jobs[3]
+    n = len(due)
+    sequence, last, now = np.arange(n), n, 0.0  # the jobs that are left follow the others, in their given order
+    for placed in range(n):
+        chosen, highest, row = placed, -np.inf, delays[last]
+        for position in range(placed, n):
+            job = np.uint64(sequence[position])  # an unsigned index spares numba's test for negative ones
+            setup = max(now + row[job] / lanes, earliest[job]) - now - work[job]
+            index = worth[job] - max(due[job] - work[job] - now, 0.0) * per_slack - setup * per_setup  # its logarithm
+            if index > highest:
+                chosen, highest = position, index
+        last = sequence[chosen]
+        for position in range(chosen, placed, -1):
+            sequence[position] = sequence[position - 1]
+        sequence[placed], now = last, max(now + row[last] / lanes, earliest[last])
+    return sequence
 
 
 def _look_ahead(due: Floats, makespan: float, setup_severity: float) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Instance, Objective, delays_of
-from nwfs_lab.search.moves import moves_for, nearest_neighbours
+from nwfs_lab.search.moves import moves_for, nearest_neighbours, steps
 from nwfs_lab.support import Ints, traits
 
 
@@ -12,7 +12,7 @@ def ph1p(instance: Instance, r: int = 10) -> Ints:
     """Repeated insertion, for total completion time (after Aldowaisan and Allahverdi 2004)."""
     moves = moves_for(Objective(instance, alpha=0))
     best = latest = nearest_neighbours(delays_of(instance))
-    for _ in range(r):
+    for _ in steps("pass", range(r)):
         previous, latest = latest, moves.insertion_pass(latest)
         best = min(best, latest, key=moves.value)
         if np.array_equal(previous, latest):

@@ -2,6 +2,7 @@ from .attempts import Call as Call
 from .attempts import attempt as attempt
 from .attempts import criterion_in_worker as criterion_in_worker
 from .attempts import criterion_of as criterion_of
+from .attempts import plugin_of as plugin_of
 from .attempts import starting_as_given as starting_as_given
 from .claims import best_rival as best_rival
 from .claims import refutation as refutation

@@ -29,6 +29,7 @@ from nwfs_lab.problem import (
     as_criterion,
     counting_children,
 )
+from nwfs_lab.search.moves import listening_to_steps
 from nwfs_lab.support import HeuristicError, InputError, stream
 
 
@@ -104,7 +105,9 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     progress = Progress(budget, objective)
     provided = {"objective": objective, "r": call.r, "rng": rng, "budget": budget, "progress": progress}
     provided[NAMED_OBJECTIVE] = objective
-    result = plugin.function(fresh_copy, **{name: provided[name] for name in plugin.needs}, **options)
+    shows_steps = progress.due is not None and plugin.built_in and "budget" not in plugin.needs
+    with listening_to_steps(progress.show_step if shows_steps else None):
+        result = plugin.function(fresh_copy, **{name: provided[name] for name in plugin.needs}, **options)
     sequence = result.sequence if isinstance(result, Bounded) else result
     if hasattr(sequence, "__next__"):
         sequence = list(sequence)  # a generator does its work now, and that belongs on the clock
@@ -119,14 +122,14 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
         raise HeuristicError(f"{plugin.name} changed its input. Work on a copy, such as instance.times.copy().")
     try:
         schedule = Schedule(instance, sequence)
-        reported = [(when, Schedule(instance, jobs)) for when, jobs in progress.reports]
+        reported = list(progress.schedules(fresh_copy))
     except InputError as error:
         wanted = "feasible timetable" if isinstance(sequence, Timetable) else "permutation"
         raise HeuristicError(f"{plugin.name} gave no {wanted}. {error}") from None
     judged = objective or Objective(fresh_copy, call.alpha, criterion)
     return Solution(
         instance,
-        schedule.plan,
+        schedule,
         heuristic=plugin.name,
         objective=judged,
         cpu_seconds=seconds,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Bounded, Budget, Objective, Schedule
+from nwfs_lab.problem import Bounded, Budget, Instance, Objective, QuickSchedule, Schedule, Timetable
 from nwfs_lab.support import InputError, percent_at_most
 
 _shown: ContextVar[float | None] = ContextVar("shown", default=None)
@@ -17,6 +17,8 @@ _shown: ContextVar[float | None] = ContextVar("shown", default=None)
 @contextmanager
 def showing_bounds(after: float = 2.0) -> Iterator[None]:
     """A context in which a long solve prints its two bounds to standard error as they close.
+
+    A built-in heuristic without a time limit, such as "ait", prints the pass and the job that it has come to.
 
     Args:
         after: The CPU seconds before the first line.
@@ -39,7 +41,25 @@ class Progress:
         self.budget, self.objective = budget, objective
         self.reports: list[tuple[float, Any]] = []
         self.bound: int | None = None
-        self.due = _shown.get()
+        self.due = _shown.get()  # when the next line may be shown; None if none is wanted
+        self._steps: dict[str, str] = {}
+
+    def show_step(self, what: str, number: int, total: int) -> None:
+        """Show now and then at which pass and job a construction is."""
+        self._steps[what] = f"{what} {number:,} of {total:,}"
+        if self._is_due(now := self.budget.elapsed):
+            print(f"{now:7.1f} s: {', '.join(self._steps.values())}", file=sys.stderr)
+
+    def _is_due(self, now: float) -> bool:
+        """Return whether a line is to be shown now, and if so put off the next."""
+        if self.due is None or now < self.due:
+            return False
+        self.due = now + max(0.5, 0.15 * now)
+        return True
+
+    def schedules(self, instance: Instance) -> Iterator[tuple[float, Schedule]]:
+        """Yield each report with its CPU seconds. An InputError says why one is not feasible."""
+        return ((seconds, _timed(instance, plan)) for seconds, plan in self.reports)
 
     def __call__(self, report: Any) -> None:
         sequence, now = report.sequence if isinstance(report, Bounded) else report, self.budget.elapsed
@@ -51,10 +71,14 @@ class Progress:
             if len(self.reports) > 1 and self.reports[-1][0] < 1.05 * self.reports[-2][0]:
                 self.reports.pop()
             self.reports.append((now, sequence))
-        if self.due is not None and now >= self.due and self.bound is not None and self.objective:
-            self.due = now + max(0.5, 0.15 * now)
+        if self.bound is not None and self.objective and self._is_due(now):
             with suppress(InputError, OSError):  # the judge has its say on a wrong sequence, once the solve has ended
-                _show(now, self.objective, Schedule(self.objective.instance, sequence), self.bound)
+                _show(now, self.objective, _timed(self.objective.instance, sequence), self.bound)
+
+
+def _timed(instance: Instance, plan: Any) -> Schedule:
+    """Return a report's schedule. On a hundred reports of a large shop, the judge would take longer than the solve."""
+    return Schedule(instance, plan) if isinstance(plan, Timetable) else QuickSchedule(instance, plan)
 
 
 def _show(seconds: float, objective: Objective, schedule: Schedule, bound: int) -> None:

@@ -19,7 +19,6 @@ from nwfs_lab.problem import (
     Criterion,
     Instance,
     Objective,
-    Schedule,
     Solution,
     as_instance,
     checked_alpha,
@@ -56,7 +55,7 @@ def solve(
     """Find a sequence for one instance, in this process.
 
     α, the objective, `r`, `seed` and `time_limit` reach only a heuristic that asks for them. The solution is scored on
-    the objective either way.
+    the objective either way, and a warning says if one that takes no time limit has run past it.
 
     Args:
         instance: An `Instance`, or a table of times.
@@ -87,16 +86,24 @@ def solve(
     instance = as_instance(instance)
     if objective is not None:
         call = replace(call, objective=checked_criterion(objective, instance))
-    return _solve(plugin, call, instance, seed is not _NO_SEED)
+    solution = _solve(plugin, call, instance, seed is not _NO_SEED)
+    if time_limit is not None and "time_limit" not in plugin.options and solution.cpu_seconds > time_limit:
+        warnings.warn(
+            f"{plugin.name} takes no time limit, and took {solution.cpu_seconds:.3g} s where time_limit={time_limit:g} "
+            'was given. "ils" keeps to one.',
+            stacklevel=2,
+        )
+    return solution
 
 
 def checked_criterion(objective: Any, instance: Instance) -> Criterion:
-    """Before any time is spent on a solve."""
+    """Return the criterion that was named, or raise InputError if the instance lacks data that it needs."""
     criterion = criterion_of(objective)
     if reading_of(instance).layout:
         check_choice_of_releases(instance)
     check_job_data(instance, criterion)
-    Objective(instance, 0, criterion).criterion_of(Schedule(instance, range(instance.n_jobs)))
+    if (tried := Objective(instance, 0, criterion)).is_called:
+        tried(range(instance.n_jobs))
     return criterion
 
 

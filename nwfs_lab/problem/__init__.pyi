@@ -42,6 +42,7 @@ from .objective import Objective as Objective
 from .objective import checked_alpha as checked_alpha
 from .objective import describe_alpha as describe_alpha
 from .remainder import remaining as remaining
+from .schedule import QuickSchedule as QuickSchedule
 from .schedule import Schedule as Schedule
 from .schedule import as_jobs as as_jobs
 from .schedule import stored_schedule as stored_schedule

@@ -7,7 +7,7 @@ from itertools import groupby, islice, permutations, product
 import numpy as np
 
 from nwfs_lab.problem.shop import check_releases, frozen
-from nwfs_lab.support import InputError, Ints, kernel
+from nwfs_lab.support import InputError, Ints, Narrow, lean_kernel
 
 _MOST_ORDERS = 5040
 
@@ -130,19 +130,27 @@ class Line:
         return np.zeros_like(ends)
 
 
-@kernel
 def _distances(ticks: Ints) -> Ints:
     n, m = ticks.shape
-    tail = np.zeros((m + 1, n), np.int64)
-    for i in range(m - 1, -1, -1):
-        for job in range(n):
-            tail[i, job] = tail[i + 1, job] + ticks[job, i]
-    matrix = np.zeros((n + 1, n + 1), np.int64)
-    for first in range(n + 1):
-        row = matrix[first]
-        for i in range(m):
-            ahead = tail[i + 1, first] if first < n else 0
-            tails = tail[i]
-            for second in range(n):
-                row[second] = max(row[second], tails[second] - ahead)
+    # Narrow numbers vectorise better. NumPy allocates the matrix, since it asks the system for huge pages.
+    tails = np.zeros((m + 1, n), np.int32 if int(ticks.sum(axis=1).max()) < 2**31 else np.int64)
+    tails[:m] = ticks[:, ::-1].cumsum(axis=1)[:, ::-1].T
+    matrix = np.empty((n + 1, n + 1), np.int64)
+    _fill_distances(tails, np.empty_like(tails[0]), matrix)
     return matrix
+
+
+@lean_kernel
+def _fill_distances(tails: Narrow, row: Narrow, matrix: Ints) -> None:
+    """`tails[i, job]` is the job's time from machine i on. `row` is room to work in."""
+    m, n = len(tails) - 1, len(row)
+    for first in range(n + 1):
+        for second in range(n):
+            row[second] = 0
+        for i in range(m):
+            ahead, of_machine = tails[i + 1, first] if first < n else tails[m, 0], tails[i]
+            for second in range(n):
+                row[second] = max(row[second], row.dtype.type(of_machine[second] - ahead))
+        for second in range(n):
+            matrix[first, second] = row[second]
+        matrix[first, n] = 0

@@ -1,5 +1,6 @@
 """A sequence with every start and end time. This is the judge of all results, and it uses no compiled code."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,9 @@ class Schedule:
         self.instance = as_instance(instance)
         shop = self.instance.shop
         self._given = isinstance(sequence, Timetable)
-        if self._given:
+        if isinstance(sequence, Schedule) and sequence.instance is self.instance:  # it has been judged
+            self._given, self._jobs, self._ends = sequence._given, sequence._jobs, sequence._ends
+        elif self._given:
             ends = ends_of(sequence, self.instance)
             self._jobs = shop.order_of(ends)
             self._ends = ends[self._jobs]
@@ -147,6 +150,25 @@ class Schedule:
             f"<{type(self).__name__} of {self.instance.name!r}: makespan {self.makespan}, "
             f"total completion time {self.total_completion_time}>"
         )
+
+
+class QuickSchedule(Schedule):
+    """A sequence that is timed by the shop's compiled code, and not by the judge. It serves for reports of progress."""
+
+    def __init__(self, instance: Instance, sequence: Any) -> None:
+        self.instance, self._jobs = instance, as_jobs(sequence, instance.n_jobs, complete=True)
+        self._completions = instance.shop.completions(self._jobs, lambda: instance.distances)
+        self._makespan, self._tct = int(self._completions.max()), int(self._completions.sum())
+
+    @property
+    def completion_ticks(self) -> Ints:
+        """`completions`, in ticks."""
+        return self._completions[self._jobs.argsort()]
+
+    @cached_property
+    def _ends(self) -> Ints:  # type: ignore[override]
+        heads = self.instance.ticks[self._jobs].cumsum(axis=1)
+        return heads + (self._completions - heads[:, -1])[:, None]
 
 
 def stored_schedule(instance: Instance, sequence: str, starts: str | None) -> Schedule:

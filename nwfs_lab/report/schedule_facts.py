@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nwfs_lab.instances import best_known, catalogued, reading_of
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Instance, Objective, Schedule, Solution, claim_from
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Budget, Instance, Objective, Schedule, Solution, claim_from
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import UNITS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_BOUND_SECONDS = 0.25  # it cuts a bound short only from about 2,000 jobs
 
 
 def gap(solution: Solution, objective: str) -> dict[str, Any]:
@@ -31,7 +33,7 @@ def gap(solution: Solution, objective: str) -> dict[str, Any]:
         bounds.append(instance.in_units(known.lower_bound))
     else:
         if not bounds:
-            bounds.append(instance.in_units(quick_bound(Objective(instance, alpha))))
+            bounds.append(instance.in_units(_quick_bound(Objective(instance, alpha))))
         reference, kind = bounds[0], "lower_bound"
     return {
         "reference": reference,
@@ -47,7 +49,7 @@ def objective_gap(solution: Solution) -> dict[str, Any] | None:
     is_bounded = solution.built_in and solution.alpha == 0
     bound = solution.lower_bound if is_bounded else None
     if bound is None and not objective.is_called:
-        bound = objective.bound_of(quick_bound(objective))
+        bound = objective.bound_of(_quick_bound(objective))
     if bound is None:
         return None
     reference, kind = bound, "optimum" if claim_from(value, bound).optimal else "lower_bound"
@@ -56,6 +58,10 @@ def objective_gap(solution: Solution) -> dict[str, Any] | None:
         reference, kind, bound = known.ticks, known.kind, max(bound, known.lower_bound)
     percent = 0.0 if value == reference else 100 * (value - reference) / reference if reference > 0 else None
     return {"reference": reference, "kind": kind, "percent": percent, "lower_bound": bound}
+
+
+def _quick_bound(objective: Objective) -> int:
+    return quick_bound(objective, Budget(1, time_limit=_BOUND_SECONDS))
 
 
 def lateness_of(schedule: Schedule) -> Any:
@@ -71,10 +77,10 @@ def late_jobs(schedule: Schedule) -> list[dict[str, Any]] | None:
     """In the order of the sequence."""
     if (lateness := lateness_of(schedule)) is None:
         return None
-    instance = schedule.instance
+    instance, names = schedule.instance, schedule.instance.job_names
     columns = {"due": instance.job_data["due"], "completion": schedule.completions, "lateness": lateness}
     return [
-        {"job": instance.job_names[job]} | {name: values[job].item() for name, values in columns.items()}
+        {"job": names[job]} | {name: values[job].item() for name, values in columns.items()}
         for job in schedule.sequence
         if lateness[job] > 0
     ]

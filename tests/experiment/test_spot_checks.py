@@ -106,10 +106,10 @@ POLICIES = {
     "tensorflow": """
         import tensorflow as tf
         WEIGHTS = tf.random.uniform([20])
-        draw = lambda: tf.argsort(WEIGHTS + tf.random.uniform([20]))
-        compiled = tf.function(draw)
         def policy(instance, way):
-            return (tf.argsort(WEIGHTS) if way == "greedy" else compiled() if way == "other" else draw()).numpy()
+            if way == "other":
+                return tf.random.shuffle(tf.range(20)).numpy()
+            return tf.argsort(WEIGHTS if way == "greedy" else WEIGHTS + tf.random.uniform([20])).numpy()
         """,
 }
 

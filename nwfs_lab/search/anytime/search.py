@@ -16,7 +16,7 @@ from nwfs_lab.search.bounds import (
     lower_bound,
     mediocre_cost,
 )
-from nwfs_lab.search.moves import value
+from nwfs_lab.search.moves import nearest_neighbours, value
 from nwfs_lab.support import Ints
 
 # The temperature follows a position's weight, but only weakly: trials with 0 and with 1 both did worse.
@@ -41,6 +41,8 @@ class Search(GuidedSearch):
         entries = len(self.d) ** 2
         if budget.remaining > 1.5e-9 * entries * (ticks.shape[1] + 10):
             self.offer(initial_sequence(ticks, self.d))
+        else:
+            self.offer(nearest_neighbours(self.d))
         if budget.remaining > 1e-8 * entries:
             self._rank_successors()
         self.bound = lower_bound(objective, self.duals)

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from nwfs_lab.problem import Objective, earliest_completions
+from nwfs_lab.problem import Budget, Objective, earliest_completions
 from nwfs_lab.search.bounds.assignment import Duals, column_duals, whole_duals
+from nwfs_lab.support import Ints
+
+_SECONDS_AN_ENTRY = 3e-9  # of the distance matrix, for the passes over it that cannot be interrupted
 
 
 def lower_bound(objective: Objective, duals: Duals | None) -> int:
@@ -20,26 +23,30 @@ def lower_bound(objective: Objective, duals: Duals | None) -> int:
     return a * makespan + b * tct
 
 
-def quick_bound(objective: Objective) -> int:
-    """In any shop, for any built-in objective."""
+def quick_bound(objective: Objective, budget: Budget | None = None) -> int:
+    """Return a bound in any shop, for any built-in objective. A budget that ends first gives a weaker one."""
     instance, costs, (a, b) = objective.instance, objective.costs, objective.factors
-    if objective.is_classic:
-        return _without_releases(objective)
     assert costs is not None
+    duals = _duals(instance.distances, budget) if instance.shop.has_distances and (a or objective.has_weights) else None
+
+    def without_releases(classic: Objective) -> int:
+        return lower_bound(classic, duals) if instance.shop.has_distances else _stage_bound(classic)
+
+    if objective.is_classic:
+        return without_releases(objective)
     # No job completes before it would alone in an empty shop.
     earliest = earliest_completions(instance)
-    makespan = max(int(earliest.max()), _without_releases(Objective(instance, 1)) if a else 0)
+    makespan = max(int(earliest.max()), without_releases(Objective(instance, 1)) if a else 0)
     cost = int(costs.total(slice(None), earliest))
     if objective.has_weights and b:
-        cost = max(cost, _without_releases(Objective(instance, 0)))
+        cost = max(cost, without_releases(Objective(instance, 0)))
     return a * makespan + b * cost
 
 
-def _without_releases(objective: Objective) -> int:
-    if not objective.instance.shop.has_distances:
-        return _stage_bound(objective)
-    d = objective.distances
-    return lower_bound(objective, whole_duals(d, column_duals(d, lambda: False)))
+def _duals(d: Ints, budget: Budget | None) -> Duals | None:
+    if budget and budget.remaining < _SECONDS_AN_ENTRY * d.size:
+        return None
+    return whole_duals(d, column_duals(d, lambda: bool(budget and not budget.remaining)))
 
 
 def _stage_bound(objective: Objective) -> int:

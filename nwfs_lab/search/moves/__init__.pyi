@@ -1,3 +1,5 @@
+from .counting import listening_to_steps as listening_to_steps
+from .counting import steps as steps
 from .insertion import nearest_neighbours as nearest_neighbours
 from .passes import general_moves_for as general_moves_for
 from .passes import moves_for as moves_for

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from nwfs_lab.problem import Objective
+from nwfs_lab.search.moves.counting import steps
 from nwfs_lab.search.moves.decoded import DecodedMoves
 from nwfs_lab.search.moves.line import LineMoves
 from nwfs_lab.search.moves.plain import PlainMoves
@@ -30,7 +31,7 @@ def repeat_from_best(
 ) -> Ints:
     """Rebuild the best sequence, try the best forward move on the result if asked, and keep what is strictly better."""
     best, incumbent = start, moves.value(start)
-    for _ in range(passes):
+    for _ in steps("pass", range(passes)):
         before = incumbent
         rebuilt = rebuild(best)
         for candidate in (rebuilt, moves.best_forward_move(rebuilt)) if forward_moves else (rebuilt,):

@@ -6,6 +6,7 @@ All rest on three searches. The subclasses compile those, for the objectives tha
 import numpy as np
 
 from nwfs_lab.problem import Objective
+from nwfs_lab.search.moves.counting import steps
 from nwfs_lab.search.moves.insertion import nearest_job
 from nwfs_lab.support import Ints
 
@@ -60,7 +61,7 @@ class PlainMoves:
 
     def insert_from(self, jobs: Ints, placed: int, exchange: bool = False) -> Ints:
         built = jobs[:placed].copy()
-        for k in range(placed, len(jobs)):
+        for k in steps("job", range(placed, len(jobs))):
             built = self.insert(built, jobs[k : k + 1])
             if exchange:
                 self.exchange_best(built)
@@ -79,15 +80,16 @@ class PlainMoves:
 
     def pair_insertion(self, jobs: Ints) -> Ints:
         built = jobs[:0]
-        for k in range(0, len(jobs), 2):
+        for k in steps("job", range(0, len(jobs), 2)):
             built = self.insert(built, block := self._better_order(jobs[k : k + 2]))
             for job in block:
                 built = self.reinsert(built, job)
         return built
 
     def reinsertion_sweep(self, jobs: Ints) -> Ints:
-        for job in jobs.tolist():
-            jobs = self.reinsert(jobs, job)
+        in_turn = jobs.tolist()
+        for k in steps("job", range(len(jobs))):
+            jobs = self.reinsert(jobs, in_turn[k])
         return jobs
 
     def adjacent_exchanges(self, jobs: Ints) -> Ints:
@@ -104,7 +106,7 @@ class PlainMoves:
 
     def grow(self, pair: Ints, delays: Ints) -> Ints:
         jobs, placed = pair, np.zeros(len(delays) - 1, np.int64)
-        while len(jobs) < len(placed):
+        for _ in steps("job", range(len(pair), len(placed))):
             placed[jobs] = 1
             jobs = np.append(jobs, nearest_job(delays, jobs[-1], placed))
             self.move_best(jobs, False)
