@@ -1,4 +1,4 @@
-"""What a solve of 10,000 jobs costs with a limit of one second, from the call to the scored solution. About 3 minutes."""
+"""What a solve of 10,000 jobs costs with a limit of one second, from its call to its result. About four minutes."""
 
 import itertools
 import time

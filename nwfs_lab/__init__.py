@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from nwfs_lab.support import forward_moved_modules
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 forward_moved_modules()
 

@@ -55,9 +55,8 @@ def main(arguments: Namespace) -> int:
         facts.append(facts_of(solution))
         if not arguments.json:
             show(solution, facts[-1])
-        if not arguments.option and (
-            advice := advice_on_time(solution, facts[-1])
-        ):  # an option may set another kind of limit
+        # An option may set another kind of limit.
+        if not arguments.option and (advice := advice_on_time(solution, facts[-1])):
             tell(advice)
         _write(solution, arguments, f"_{number:02}" if len(instances) > 1 else "", tell)
         if number < len(instances) and not arguments.json:

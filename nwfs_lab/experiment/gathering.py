@@ -1,7 +1,7 @@
 """Get an outcome for every solve: from the store where it can, else by solving."""
 
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -127,18 +127,11 @@ class _Work:
             self.observer.notice(line)
 
     def finish(self, todo: list[Solve]) -> Gathered:
-        self._solve_all(todo)
-        if moved := self._moved():
-            self.observer.warn(f"{moved} changed during the sweep, so what read it earlier is solved again.")
-            self.ledger.look_again()
-            self.outcomes = {
-                k: outcome
-                for k, outcome in self.outcomes.items()
-                if not (outcome.ok and self.ledger.change(outcome.inputs))
-            }
-            self._solve_all(self.look_up())
-        if self._spot_check():
-            self._solve_all(self.look_up())
+        with self.checker.prepared_for(todo) if self.checker else nullcontext():
+            self._solve_all(todo)
+            self._solve_again_what_moved()
+            if self._spot_check():
+                self._solve_all(self.look_up())
         self.tell_reasons()
         solves = self.wanted()
         outcomes = {key: self.outcomes[key] for key in solves}
@@ -160,6 +153,18 @@ class _Work:
         fingerprints = {name: inputs_of(seen) for name, seen in read.items()}
         caveats = self._caveats(solves, lasts)
         return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings, fingerprints, caveats)
+
+    def _solve_again_what_moved(self) -> None:
+        if not (moved := self._moved()):
+            return
+        self.observer.warn(f"{moved} changed during the sweep, so what read it earlier is solved again.")
+        self.ledger.look_again()
+        self.outcomes = {
+            key: outcome
+            for key, outcome in self.outcomes.items()
+            if not (outcome.ok and self.ledger.change(outcome.inputs))
+        }
+        self._solve_all(self.look_up())
 
     def _spot_check(self) -> bool:
         """Give the outcomes the verdicts of the spot checks. Returns whether there were any."""

@@ -7,13 +7,13 @@ a check of its own, since an option may switch any of those on.
 
 import math
 from collections.abc import Container, Iterable, Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
 from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.support import counted, listed
-from nwfs_lab.workers import Outcome, Resources, Solve, execute
+from nwfs_lab.workers import Outcome, Resources, Solve, execute, spare_worker
 from nwfs_lab.workers.provenance import Ledger
 
 # The verdicts, as solves.db has them. Under DRAWS, a result repeats for its own seed but not for another.
@@ -72,6 +72,12 @@ def can_be_repeated(solve: Solve, outcome: Outcome) -> bool:
 class SpotChecker:
     def __init__(self, resources: Resources, ledger: Ledger, observer: Observer) -> None:
         self.resources, self.ledger, self.observer = resources, ledger, observer
+
+    def prepared_for(self, todo: list[Solve]) -> AbstractContextManager[None]:
+        """Return a context in which a worker starts up meanwhile, if a check is likely to follow these solves."""
+        is_likely = sum(not solve.method.is_built_in and not solve.method.is_timed for solve in todo) > 1
+        is_local = self.resources.backend == "local" and not self.resources.debug
+        return spare_worker() if is_likely and is_local else nullcontext()
 
     def repeat_stored(self, stored: list[Solved]) -> Iterator[tuple[Solve, bool]]:
         """Repeat samples of each variant that allows it, and yield each with whether it gave its stored result."""

@@ -71,7 +71,7 @@ def execute(
 
 def _for_a_new_worker(tasks: list[Task]) -> list[Task]:
     """Give the tasks a copy of their shipment that no worker has had."""
-    shipment = dataclasses.replace(tasks[0].shipment, token=uuid.uuid4().hex)
+    shipment = dataclasses.replace(tasks[0].shipment, is_for_check=True, token=uuid.uuid4().hex)
     return [task._replace(shipment=shipment) for task in tasks]
 
 

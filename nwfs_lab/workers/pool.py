@@ -3,26 +3,41 @@
 import contextlib
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
 
 from nwfs_lab.workers.outcome import Outcome
 from nwfs_lab.workers.sandbox import Sandbox, Task
+
+if TYPE_CHECKING:
+    from nwfs_lab.workers.frozen import Shipment
 
 _lock = threading.Lock()
 _by_thread: dict[int, tuple[str, Sandbox]] = {}
 _ended: set[str] = set()
 _early: list[Sandbox] = []
+_spare: list[Sandbox] = []
 _kept: list[list[Sandbox]] = []
 
 
-@contextlib.contextmanager
-def head_start() -> Iterator[None]:
+def head_start() -> AbstractContextManager[None]:
     """Let one worker start up while the work is still being planned."""
-    _early.append(sandbox := Sandbox())
+    return _started_ahead(_early)
+
+
+def spare_worker() -> AbstractContextManager[None]:
+    """Let one worker start up beside the work, and keep it for a spot check."""
+    return _started_ahead(_spare)
+
+
+@contextlib.contextmanager
+def _started_ahead(waiting: list[Sandbox]) -> Iterator[None]:
+    waiting.append(sandbox := Sandbox())
     try:
         yield
     finally:
         with _lock, contextlib.suppress(ValueError):
-            _early.remove(sandbox)
+            waiting.remove(sandbox)
             sandbox.close()
 
 
@@ -44,15 +59,16 @@ def solve_safely(
 ) -> list[tuple[str, Outcome]]:
     """One joblib task, of one shipment. Outcomes go to `emit` as they arrive, or else are returned together."""
     kept: list[tuple[str, Outcome]] = []
-    while tasks and (sandbox := _own_sandbox(sweep, tasks[0].shipment.token)):
+    while tasks and (sandbox := _own_sandbox(sweep, tasks[0].shipment)):
         for task, outcome in zip(tasks, sandbox.solve(tasks, timeout), strict=False):
             (emit or kept.append)((task.key, outcome))
             tasks = tasks[1:]
     return kept
 
 
-def _own_sandbox(sweep: str, token: str) -> Sandbox | None:
+def _own_sandbox(sweep: str, shipment: "Shipment") -> Sandbox | None:
     """None once the sweep has ended."""
+    token = shipment.token
     owner, sandbox = _by_thread.get(threading.get_ident(), ("", None))
     if sandbox and owner == sweep and sandbox.token == token and sandbox.alive:
         return sandbox
@@ -65,7 +81,8 @@ def _own_sandbox(sweep: str, token: str) -> Sandbox | None:
         if sandbox := next(waiting, None):
             next(kept for kept in _kept if sandbox in kept).remove(sandbox)
         else:
-            sandbox = _early.pop() if _early else Sandbox()
+            started = _early or (_spare if shipment.is_for_check else [])
+            sandbox = started.pop() if started else Sandbox()
         _by_thread[threading.get_ident()] = (sweep, sandbox)
         return sandbox
 
