@@ -47,7 +47,7 @@ def _check(name: str, options: list[str], registry: Registry) -> int:
     failed = 0
     for kind in kinds:
         say(f"{kind} {name}", "bold")
-        for finding in check(registry.get(kind, name), single_values(options), registry):
+        for finding in check(registry.get(kind, name), single_values(options, name), registry):
             mark, colour = ("note", "yellow") if finding.is_advice else ("FAIL", "red")
             say(f"  {mark if finding.problem else 'ok  '}  {finding.check}", colour if finding.problem else "")
             if finding.problem:

@@ -109,14 +109,13 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
             return jobs
 
         return solve(instance, given, alpha=arguments.alpha, objective=arguments.objective)
-    options = {}
+    plugin, options = plugin_of(arguments.heuristic or "exact"), {}
     if arguments.option:
         from nwfs_lab.config import single_values
 
-        options = single_values(arguments.option)
+        options = single_values(arguments.option, plugin.name)
     # Given too little time for a proof, exact searches as ils does.
     time_limit = arguments.time_limit or (DEFAULT_SECONDS if arguments.heuristic is None and not options else None)
-    plugin = plugin_of(arguments.heuristic or "exact")
     if time_limit and "time_limit" not in plugin.options:
         tell(f"{plugin.name} takes no time limit, and runs to its end. ils, ig and exact keep to --time-limit.")
         time_limit = None

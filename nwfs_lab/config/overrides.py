@@ -115,13 +115,16 @@ def quoted(text: str) -> str:
     return str(QuotedString(escaped(text), Quote.single).with_quotes())
 
 
-def single_values(texts: list[str]) -> dict[str, Any]:
-    """A plugin's options from OPTION=VALUE words, with or without the prefix that a sweep needs."""
+def single_values(texts: list[str], plugin: str = "") -> dict[str, Any]:
+    """Return a plugin's options from OPTION=VALUE words, which may begin with its name or a sweep's prefix."""
     changes = [parse(text, lambda key: []) for text in texts]
     for text, change in zip(texts, changes, strict=True):
         if len(change.values) != 1 or change.deletes:
             raise InputError(f'"{text}" must give one value here. To try several, use nwfs-lab run.')
-    changes = with_dicts_merged([replace(change, key=option_of(change.key)) for change in changes])
+    keys = [change.key.removeprefix(f"{plugin}.") for change in changes]
+    changes = with_dicts_merged(
+        [replace(change, key=option_of(key)) for key, change in zip(keys, changes, strict=True)]
+    )
     return {change.key: change.values[0] for change in changes}
 
 

@@ -145,6 +145,7 @@ def test_a_dotted_entry_of_a_dict_is_refused_and_not_taken_for_another_option():
     drop_in(WEIGHED, heuristics="weighed")
     with pytest.raises(InputError, match='write "weights={a:VALUE}"'):
         single_values(["weights.a=1"])
+    assert single_values(["ig.d=3"], "ig") == {"d": 3}
     with pytest.raises(InputError, match='write "heuristic.weights={a:VALUE}"'):
         settings("heuristic=weighed", "heuristic.weights.a=1")
     with pytest.raises(InputError, match='write "heuristic.weights={a:VALUE}"'):
