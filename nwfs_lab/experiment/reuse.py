@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from nwfs_lab.experiment.spot_checks import SpotChecker, can_be_repeated
+from nwfs_lab.experiment.spot_checks import Solved, SpotChecker, can_be_repeated
 from nwfs_lab.experiment.store import Store
 from nwfs_lab.support import counted, listed
 from nwfs_lab.workers import Outcome, Solve
@@ -19,27 +19,32 @@ class Reuse:
     def __init__(self, store: Store, ledger: Ledger, checker: SpotChecker | None) -> None:
         self.store, self.ledger, self.checker = store, ledger, checker
         self._checked: set[str] = set()  # the variants of which a stored solve has been repeated
-        self._trusted: dict[str, list[tuple[Solve, Outcome]]] = {}  # by heuristic
+        self._trusted: dict[str, list[Solved]] = {}  # by heuristic
         self._reasons: dict[str, Counter[str]] = {}
         self._edits: dict[tuple[str, str], str] = {}
 
     def find(self, solves: list[Solve]) -> dict[str, Outcome]:
         """Return the stored outcomes that still hold, by the keys of their solves."""
         found = self._with_unchanged_inputs(solves)
-        reused = [(solve, found[solve.key]) for solve in solves if solve.key in found]
-        lasts = {outcome.inputs for _, outcome in reused}
-        of_unseen_code = {last for last in lasts if self.ledger.remarks(UNSEEN, [last])}
-        unseen = [(solve, outcome) for solve, outcome in reused if outcome.inputs in of_unseen_code]
-        outdated = self._outdated(unseen)
-        for solve, outcome in unseen:
-            if (name := solve.method.plugin.name) in outdated:
+        by_heuristic: dict[str, list[Solved]] = {}
+        for solve in solves:
+            if solve.key in found and not solve.method.is_built_in:
+                by_heuristic.setdefault(solve.method.plugin.name, []).append((solve, found[solve.key]))
+        unseen = {name: reused for name, reused in by_heuristic.items() if self._remarks(UNSEEN, reused)}
+        outdated = self._outdated([solved for reused in unseen.values() for solved in reused])
+        for name, reused in unseen.items():
+            if name not in outdated:
+                self._trusted.setdefault(name, []).extend(reused)
+                continue
+            for solve, _ in reused:
                 del found[solve.key]
                 self._because(solve.method.frozen, outdated[name])
-            else:
-                self._trusted.setdefault(name, []).append((solve, outcome))
         return found
 
-    def _outdated(self, reused: list[tuple[Solve, Outcome]]) -> dict[str, str]:
+    def _remarks(self, kind: str, reused: list[Solved]) -> list[str]:
+        return self.ledger.remarks(kind, {outcome.inputs for _, outcome in reused})
+
+    def _outdated(self, reused: list[Solved]) -> dict[str, str]:
         """Repeat a solve of each variant, and retire the heuristics that now give another result. Returns why."""
         if not self.checker:
             return {}
@@ -91,8 +96,7 @@ class Reuse:
         """Yield a line for each heuristic whose reuse, since the last call, rests on files that nobody has declared."""
         trusted, self._trusted = self._trusted, {}
         for name, reused in trusted.items():
-            lasts = {outcome.inputs for _, outcome in reused}
-            if not (undeclared := self.ledger.remarks(UNDECLARED, lasts)):
+            if not (undeclared := self._remarks(UNDECLARED, reused)):
                 continue
             if not any(can_be_repeated(solve, outcome) for solve, outcome in reused):
                 check = "No spot check is possible with a budget in seconds, or with results that do not repeat."
@@ -103,7 +107,7 @@ class Reuse:
             what = "replay" if reused[0][0].method.call.trial else "solve"
             yield (
                 f"Taken on trust, for {counted(len(reused), f'stored {what}')} of {name}: it runs "
-                f"{listed(self.ledger.remarks(UNSEEN, lasts))}, whose files the lab knows only if your code names "
+                f"{listed(self._remarks(UNSEEN, reused))}, whose files the lab knows only if your code names "
                 f'them. {check} Declare the files of {listed(undeclared)} with traits(inputs=["models/*"]), or with '
                 "inputs: in a program's YAML. Or set fresh=true."
             )

@@ -16,7 +16,7 @@ from nwfs_lab.support import counted, listed
 from nwfs_lab.workers import Outcome, Resources, Solve, execute, spare_worker
 from nwfs_lab.workers.provenance import Ledger
 
-# The verdicts, as solves.db has them. Under DRAWS, a result repeats for its own seed but not for another.
+# The verdicts, as solves.db has them. Under DRAWS, a result stands for its own seed, but not for another.
 REPEATS, DRAWS, ORDER_MATTERS, UNREPEATABLE = "repeats", "draws", "order matters", "unrepeatable"
 _BY_GRAVITY = (REPEATS, DRAWS, ORDER_MATTERS, UNREPEATABLE)
 _TELLING_JOBS = 8  # with fewer, two sequences may well be equal by chance
@@ -117,26 +117,25 @@ class SpotChecker:
         repeats = self._repeat([solve if outcome.drew else _with_next_seed(solve) for solve, outcome in samples])
         differing = []
         for solve, outcome in samples:
-            if not self._is_comparable(outcome, repeat := repeats.get(solve.key)):
-                continue
+            repeat = repeats.get(solve.key)
             if repeat and repeat.has_plan_of(outcome):
                 yield solve, REPEATS
+            elif not repeat or self.ledger.moved([outcome.inputs, repeat.inputs]):
+                yield solve, DRAWS  # a timeout or an edited file shows nothing, so nothing is shared between seeds
             else:
                 differing.append((solve, outcome))
-        # Two workers that do the same work in the same order can differ only by chance.
-        first, second = (self._repeat([solve for solve, _ in differing]) for _ in range(2))
+        # The same work in the same order, twice with its own seeds: what differs between those is chance.
+        plugins = {solve.method.plugin for solve, _ in differing}
+        work = [solve for solve, _ in samples if solve.method.plugin in plugins]
+        second, third = self._repeat(work), self._repeat(work)
         for solve, outcome in differing:
-            again, once_more = first.get(solve.key), second.get(solve.key)
+            again, once_more = second.get(solve.key), third.get(solve.key)
             if not (again and once_more and again.has_plan_of(once_more)):
                 yield solve, UNREPEATABLE
-            elif again.has_plan_of(outcome) and not outcome.drew:
-                yield solve, DRAWS
+            elif again.has_plan_of(outcome):
+                yield solve, UNREPEATABLE if outcome.drew else DRAWS
             else:
                 yield solve, ORDER_MATTERS if outcome.earlier_solves else UNREPEATABLE
-
-    def _is_comparable(self, outcome: Outcome, repeat: Outcome | None) -> bool:
-        """Return whether there is a repeat, and it read the same content wherever both read a file."""
-        return repeat is not None and not (repeat.inputs and self.ledger.moved([outcome.inputs, repeat.inputs]))
 
     def _repeat(self, solves: list[Solve]) -> dict[str, Outcome]:
         """Solve in new workers, and store nothing. A timeout is left out, since it tells of the machine alone."""
