@@ -15,7 +15,6 @@ def exec_module(loader, module):
     plain(loader, module)
     if module.__name__ == "nwfs_lab.experiment.spot_checks":
         module.SpotChecker.verdicts = lambda *_, **__: {}
-        module.SpotChecker.prepared_for = lambda *_: module.nullcontext()
 importlib.machinery.SourceFileLoader.exec_module = exec_module
 """
 TURNS = 9

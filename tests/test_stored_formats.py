@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from nwfs_lab.experiment.results import load_results
+from nwfs_lab.experiment.results import for_people, load_results
 from nwfs_lab.experiment.store import Store
 from nwfs_lab.tables.write import csv_text
 from support import ROOT, cli, results
@@ -33,7 +33,7 @@ def test_the_solves_open_whole():
 
 
 def test_the_record_opens_whole_and_gives_its_report(capsys):
-    assert csv_text(load_results(Path("outputs"), "sweep").rows).splitlines() == (
+    assert csv_text(for_people(load_results(Path("outputs"), "sweep").rows)).splitlines() == (
         Path("outputs/sweep/results.csv").read_text(encoding="utf-8").splitlines()
     )
     assert cli(capsys, "report", "sweep")[0] == 0

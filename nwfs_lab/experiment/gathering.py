@@ -1,7 +1,7 @@
 """Get an outcome for every solve: from the store where it can, else by solving."""
 
 from collections.abc import Iterable
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from nwfs_lab.experiment.replays import trials_of
 from nwfs_lab.experiment.reuse import Reuse
 from nwfs_lab.experiment.spot_checks import CAVEATS, SpotChecker, findings, with_verdict
 from nwfs_lab.support import counted, short_hash
-from nwfs_lab.workers import Method, Outcome, Resources, Solve, execute
+from nwfs_lab.workers import Method, Outcome, Resources, Solve, execute, keeping_a_spare
 from nwfs_lab.workers.provenance import UNMATCHED, Ledger, inputs_text
 
 MAX_SHOWN_FAILURES = 20
@@ -98,6 +98,7 @@ class _Work:
         self.reuse = Reuse(stored, self.ledger, self.checker) if stored else None
         self.verdicts: dict[str, str] = {}  # of the spot checks, by variant
         self.outcomes: dict[str, Outcome] = {}
+        self.reused: set[str] = set()  # the keys of those that the store had
         self.failures = 0
 
     def wanted(self) -> dict[str, Solve]:
@@ -119,7 +120,9 @@ class _Work:
             if not todo:
                 break
             tried.update(solve.key for solve in todo)
-            self.outcomes |= self.reuse.find(todo)
+            found = self.reuse.find(todo)
+            self.outcomes |= found
+            self.reused.update(found)
         return self._missing()
 
     def tell_reasons(self) -> None:
@@ -127,7 +130,7 @@ class _Work:
             self.observer.notice(line)
 
     def finish(self, todo: list[Solve]) -> Gathered:
-        with self.checker.prepared_for(todo) if self.checker else nullcontext():
+        with keeping_a_spare():
             self._solve_all(todo)
             self._solve_again_what_moved()
             if self._spot_check():
@@ -171,7 +174,7 @@ class _Work:
         if not self.checker:
             return False
         done = [(solve, self.outcomes[key]) for key, solve in self.wanted().items()]
-        self.verdicts = self.checker.verdicts(done, shared=self.other_seeds)
+        self.verdicts = self.checker.verdicts(done, shared=self.other_seeds, reused=self.reused)
         revised = [
             (solve, outcome, with_verdict(outcome, verdict))
             for solve, outcome in done

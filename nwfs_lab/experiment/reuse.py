@@ -8,7 +8,7 @@ from nwfs_lab.experiment.store import Store
 from nwfs_lab.support import counted, listed
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
-from nwfs_lab.workers.provenance import UNDECLARED, UNSEEN, Ledger
+from nwfs_lab.workers.provenance import LIBRARY_CODE, UNDECLARED, UNSEEN, Ledger
 
 _MAX_NAMED = 3
 
@@ -31,7 +31,9 @@ class Reuse:
             if solve.key in found and not solve.method.is_built_in:
                 by_heuristic.setdefault(solve.method.plugin.name, []).append((solve, found[solve.key]))
         unseen = {name: reused for name, reused in by_heuristic.items() if self._remarks(UNSEEN, reused)}
-        outdated = self._outdated([solved for reused in unseen.values() for solved in reused])
+        # Libraries such as pandas are too common for each reuse to cost a solve.
+        with_own_code = [reused for reused in unseen.values() if self._remarks(UNSEEN, reused) != [LIBRARY_CODE]]
+        outdated = self._outdated([solved for reused in with_own_code for solved in reused])
         for name, reused in unseen.items():
             if name not in outdated:
                 self._trusted.setdefault(name, []).extend(reused)

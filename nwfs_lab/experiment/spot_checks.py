@@ -7,13 +7,13 @@ a check of its own, since an option may switch any of those on.
 
 import math
 from collections.abc import Container, Iterable, Iterator
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
 from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.support import counted, listed
-from nwfs_lab.workers import Outcome, Resources, Solve, execute, spare_worker
+from nwfs_lab.workers import Outcome, Resources, Solve, execute
 from nwfs_lab.workers.provenance import Ledger
 
 # The verdicts, as solves.db has them. Under DRAWS, a result stands for its own seed, but not for another.
@@ -73,12 +73,6 @@ class SpotChecker:
     def __init__(self, resources: Resources, ledger: Ledger, observer: Observer) -> None:
         self.resources, self.ledger, self.observer = resources, ledger, observer
 
-    def prepared_for(self, todo: list[Solve]) -> AbstractContextManager[None]:
-        """Return a context in which a worker starts up meanwhile, if a check is likely to follow these solves."""
-        is_likely = sum(not solve.method.is_built_in and not solve.method.is_timed for solve in todo) > 1
-        is_local = self.resources.backend == "local" and not self.resources.debug
-        return spare_worker() if is_likely and is_local else nullcontext()
-
     def repeat_stored(self, stored: list[Solved]) -> Iterator[tuple[Solve, bool]]:
         """Repeat samples of each variant that allows it, and yield each with whether it gave its stored result."""
         groups = _by_variant([(solve, outcome) for solve, outcome in stored if can_be_repeated(solve, outcome)])
@@ -89,8 +83,11 @@ class SpotChecker:
             if solve.key in repeats:
                 yield solve, repeats[solve.key].has_plan_of(outcome)
 
-    def verdicts(self, done: list[Solved], shared: Container[str]) -> dict[str, str]:
-        """Return a verdict for each variant that needs one. `shared` has the solves that may stand for other seeds."""
+    def verdicts(self, done: list[Solved], shared: Container[str], reused: Container[str]) -> dict[str, str]:
+        """Return a verdict for each variant that needs one.
+
+        `shared` has the keys of the solves that may stand for other seeds, and `reused` of those from the store.
+        """
         self._tell_of_time_limits(done)
         verdicts, samples = {}, []
         for group in _by_variant([(solve, outcome) for solve, outcome in done if not solve.method.is_built_in]):
@@ -105,7 +102,7 @@ class SpotChecker:
             if failed := [verdict for verdict in CAVEATS if verdict in earlier]:
                 verdicts[group[0][0].method.variant] = failed[0]
             else:
-                samples += _samples(doubtful)
+                samples += _samples([solved for solved in doubtful if solved[0].key not in reused] or doubtful)
         self._announce(samples)
         for solve, verdict in sorted(self._judge(samples), key=lambda judged: _BY_GRAVITY.index(judged[1])):
             verdicts[solve.method.variant] = verdict

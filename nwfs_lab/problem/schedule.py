@@ -53,6 +53,8 @@ class Schedule:
     """
 
     _given = False
+    _jobs: Ints
+    _ends: Ints  # by position and stage
 
     def __init__(self, instance: Instance, sequence: Any) -> None:
         self.instance = as_instance(instance)

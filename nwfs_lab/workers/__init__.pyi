@@ -1,8 +1,8 @@
 from .execution import execute as execute
 from .outcome import Outcome as Outcome
 from .pool import head_start as head_start
+from .pool import keeping_a_spare as keeping_a_spare
 from .pool import keeping_workers as keeping_workers
-from .pool import spare_worker as spare_worker
 from .sandbox import Sandbox as Sandbox
 from .sandbox import Task as Task
 from .solves import Method as Method

@@ -16,40 +16,40 @@ _lock = threading.Lock()
 _by_thread: dict[int, tuple[str, Sandbox]] = {}
 _ended: set[str] = set()
 _early: list[Sandbox] = []
-_spare: list[Sandbox] = []
 _kept: list[list[Sandbox]] = []
-
-
-def head_start() -> AbstractContextManager[None]:
-    """Let one worker start up while the work is still being planned."""
-    return _started_ahead(_early)
-
-
-def spare_worker() -> AbstractContextManager[None]:
-    """Let one worker start up beside the work, and keep it for a spot check."""
-    return _started_ahead(_spare)
+_spares: list[list[Sandbox]] = []
 
 
 @contextlib.contextmanager
-def _started_ahead(waiting: list[Sandbox]) -> Iterator[None]:
-    waiting.append(sandbox := Sandbox())
+def head_start() -> Iterator[None]:
+    """Let one worker start up while the work is still being planned."""
+    _early.append(sandbox := Sandbox())
     try:
         yield
     finally:
         with _lock, contextlib.suppress(ValueError):
-            waiting.remove(sandbox)
+            _early.remove(sandbox)
             sandbox.close()
 
 
-@contextlib.contextmanager
-def keeping_workers() -> Iterator[None]:
+def keeping_workers() -> AbstractContextManager[None]:
     """Let one sweep's idle workers serve the next, where many small ones follow each other."""
-    _kept.append(kept := list[Sandbox]())
+    return _keeping(_kept)
+
+
+def keeping_a_spare() -> AbstractContextManager[None]:
+    """Keep a worker that has run only built-in heuristics. To a plugin it is new, so a spot check can take it."""
+    return _keeping(_spares)
+
+
+@contextlib.contextmanager
+def _keeping(stack: list[list[Sandbox]]) -> Iterator[None]:
+    stack.append(kept := list[Sandbox]())
     try:
         yield
     finally:
         with _lock:
-            _kept.pop()
+            stack.pop()
         for sandbox in kept:
             sandbox.close()
 
@@ -73,16 +73,17 @@ def _own_sandbox(sweep: str, shipment: "Shipment") -> Sandbox | None:
     if sandbox and owner == sweep and sandbox.token == token and sandbox.alive:
         return sandbox
     if sandbox:
-        sandbox.close()
+        _release(sandbox)
     with _lock:
         if sweep in _ended:
             return None
         waiting = (sandbox for kept in _kept for sandbox in kept if sandbox.token == token and sandbox.idle)
         if sandbox := next(waiting, None):
             next(kept for kept in _kept if sandbox in kept).remove(sandbox)
+        elif shipment.is_for_check and _spares and _spares[-1]:
+            sandbox = _spares[-1].pop()
         else:
-            started = _early or (_spare if shipment.is_for_check else [])
-            sandbox = started.pop() if started else Sandbox()
+            sandbox = _early.pop() if _early else Sandbox()
         _by_thread[threading.get_ident()] = (sweep, sandbox)
         return sandbox
 
@@ -96,4 +97,13 @@ def end_sweep(sweep: str) -> None:
             _kept[-1] += idle
             finished = [sandbox for sandbox in finished if sandbox not in idle]
     for sandbox in finished:
-        sandbox.close()
+        _release(sandbox)
+
+
+def _release(sandbox: Sandbox) -> None:
+    """End a worker that is done, unless it can be the spare."""
+    with _lock:
+        if _spares and not _spares[-1] and sandbox.idle and not sandbox.has_run_a_plugin:
+            _spares[-1].append(sandbox)
+            return
+    sandbox.close()

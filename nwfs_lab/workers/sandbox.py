@@ -51,7 +51,7 @@ class Sandbox:
         variables = WORKER_DEFAULTS | os.environ | {"TMPDIR": self.folder, MARK: self.folder} | (variables or {})
         self.process = start_python(worker.__name__, os.getpid(), self.folder, variables=variables, kind=psutil.Popen)
         self.token = ""  # of its shipment
-        self.closed = self._working = self._spent = False
+        self.closed = self.has_run_a_plugin = self._working = self._spent = False
         self._closing = threading.Lock()
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -66,7 +66,9 @@ class Sandbox:
 
     def solve(self, tasks: Sequence[Task], timeout: float | None) -> Iterator[Outcome]:
         """An outcome for each task in turn, up to and including one that ends the worker."""
-        shipment, self.token = None if self.token else tasks[0].shipment, tasks[0].shipment.token
+        shipment = None if self.token == tasks[0].shipment.token else tasks[0].shipment
+        self.token = tasks[0].shipment.token
+        self.has_run_a_plugin |= tasks[0].shipment.users_heuristic is not None
         work = [(task.heuristic, task.instance, task.call) for task in tasks]
         with contextlib.suppress(OSError, ValueError):  # a dead worker shows below
             self.process.stdin.write(pickle.dumps((shipment, work, timeout is not None)))

@@ -36,7 +36,6 @@ def main(parent: int, scratch: str) -> None:
         built_in_heuristics()
         framework = framework_hash()  # after the imports, so that no edit can slip between
         Instance([[1]]).distances  # noqa: B018 - starts numba
-    runner = None
     while True:
         try:
             shipment, work, watched = pickle.load(tasks)
@@ -44,7 +43,8 @@ def main(parent: int, scratch: str) -> None:
             return
         if shipment and shipment.framework != framework:
             return send(OTHER_FRAMEWORK)
-        runner = runner or Runner(shipment, scratch, lambda event: send(event) if watched else None)  # noqa: B023
+        if shipment:  # it comes only with its first tasks
+            runner = Runner(shipment, scratch, lambda event: send(event) if watched else None)  # noqa: B023
         for name, instance, call in work:
             outcome = runner.run(name, instance, call)
             sys.stdout.flush()

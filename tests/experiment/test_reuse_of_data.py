@@ -152,6 +152,15 @@ def test_a_file_that_no_text_names_is_caught_by_a_repeat(capsys, monkeypatch, wa
     assert ("0 reused" in out, "no longer gives its stored result" in out, rotations()) == (True, True, {2})
 
 
+def test_a_compiled_librarys_unnamed_file_is_said_to_be_taken_on_trust(capsys):
+    write_parquet("secret", 1)
+    heuristic("k = parquet(hidden('terces'))")
+    write("plugins/nwfs_mine.py", Path("plugins/nwfs_mine.py").read_text().replace("libc = ctypes.CDLL(None)", ""))
+    cli(capsys, *RUN)
+    out = cli(capsys, *RUN)[1]
+    assert ("3 stored solves of mine: it runs a compiled library" in out, "Repeating" in out) == (True, False)
+
+
 def test_a_failed_repeat_retires_the_solves_of_other_sweeps_too(capsys):
     heuristic(f"k = {UNNAMED['secret'][0]}")
     write("secret", "1")

@@ -74,6 +74,13 @@ def test_each_setting_has_its_own_verdict():
     assert [bool(reason) for reason in reasons] == [True, False, False]
 
 
+@pytest.mark.usefixtures("_unruly")
+@pytest.mark.parametrize("order", ["heuristic=learner,ig", "heuristic=ig,learner"])
+def test_the_check_may_take_over_the_worker_of_a_built_in_heuristic(order):
+    reasons = sweep(order, "heuristic.iterations=30", THREE, "n_jobs=1").set_index("heuristic")["standing_reason"]
+    assert ("order of the work" in reasons["learner"], reasons["ig"]) == (True, "")
+
+
 def test_a_budget_in_seconds_is_never_shared_between_seeds(capsys):
     drop_in(MODES, heuristics="timed")
     out = cli(capsys, "run", "heuristic=timed", "seed=1,2", THREE, *BARE)[1]

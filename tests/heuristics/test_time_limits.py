@@ -34,9 +34,9 @@ def test_a_report_of_progress_has_the_judges_times(kind):
 
 
 def test_the_judge_sees_a_solve_once_however_much_is_reported(monkeypatch):
-    judged, ends = [], Stages.ends
+    instance, judged, ends = due_instance(200, capacities=2), [], Stages.ends
     monkeypatch.setattr(Stages, "ends", lambda shop, jobs: judged.append(jobs) or ends(shop, jobs))
-    found = solve(due_instance(200, capacities=2), "ils", objective="total_tardiness", iterations=50)
+    found = solve(instance, "ils", objective="weighted_completion_time", iterations=50)
     assert (len(judged), len(found.trace) > 1, found.trace_values[-1]) == (1, True, found.value)
 
 

@@ -1,3 +1,4 @@
+from .inputs import LIBRARY_CODE as LIBRARY_CODE
 from .inputs import UNDECLARED as UNDECLARED
 from .inputs import UNMATCHED as UNMATCHED
 from .inputs import UNSEEN as UNSEEN

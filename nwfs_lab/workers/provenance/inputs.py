@@ -25,6 +25,7 @@ ABSENT, EMPTY = "absent", "empty"
 UNSETTLED = "unsettled"  # it changed while a program had it, so nobody knows which content was read
 # These begin the names of entries that are remarks, and have no fingerprint.
 UNSEEN = "unseen:"  # a program or compiled code ran, whose reading is not recorded
+LIBRARY_CODE = "a compiled library"  # under UNSEEN, beside a program and compiled code of the plugin's own
 UNDECLARED = "undeclared:"  # a plugin ran that does not declare its inputs
 UNMATCHED = "unmatched:"  # a declared pattern stands for no file
 BY_VERSION = ("numpy", "numba", "llvmlite", "scipy", "ortools")

@@ -27,6 +27,7 @@ from nwfs_lab.workers.provenance.watching import (
 _IGNORED = ("/proc/", "/sys/", "/dev/")
 _WRITING = os.O_WRONLY | os.O_RDWR
 _PYTHON = (sys.base_prefix + os.sep, os.path.realpath(sys.executable))
+_OWN_CODE = "compiled code"
 _OWN_VARIABLES = ("TMPDIR", "NWFS_WORKER", "NUMBA_CACHE_DIR")
 
 
@@ -237,7 +238,7 @@ class Recorder:
         path = str(spec.origin)
         self._loaded_more |= not path.endswith(".py")
         if isinstance(spec.loader, ExtensionFileLoader) and not is_standard(path):
-            self._runs_unseen("compiled code")
+            self._runs_unseen(_OWN_CODE if is_users(spec.name, path) else inputs.LIBRARY_CODE)
         if archive := getattr(spec.loader, "archive", None):
             self._note_path("file", archive, inputs.content(archive))
         elif is_users(spec.name, path):
@@ -253,8 +254,8 @@ class Recorder:
 
     def _library_opened(self, name: Any) -> None:
         self._loaded_more = True
-        if caller() != "import":
-            self._runs_unseen("compiled code")
+        if (who := caller()) != "import":
+            self._runs_unseen(_OWN_CODE if who == "user" else inputs.LIBRARY_CODE)
         if name and os.path.dirname(name):
             self._opened(name, os.O_RDONLY)
 
@@ -299,4 +300,5 @@ class Recorder:
             for path in filter(self._watched, mapped_libraries()):
                 known = is_system(path) or is_installed(path) or path.startswith(_PYTHON)
                 if not known and self._name("file", path) not in self._noted:
+                    self._runs_unseen(_OWN_CODE)  # as cffi loads it
                     self._note_path("file", path, inputs.content(path))
