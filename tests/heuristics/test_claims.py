@@ -3,6 +3,7 @@
 import random
 import re
 import shutil
+import sys
 from itertools import count, permutations
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from nwfs_lab import (
     pareto_front,
     solve,
 )
+from nwfs_lab.heuristics import any_objective
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.problem import claim_from
 from nwfs_lab.search.proofs import branching, cumulative
@@ -63,9 +65,20 @@ def test_early_jobs_on_parallel_machines(capsys):
     assert ("Against the best values found" in out, results()["optimal"].any()) == (True, False)
 
 
+@pytest.fixture
+def _no_shortcuts(monkeypatch):
+    """Small shops reach the relaxations and CP-SAT, and the latter with a poor plan, which a false proof would keep."""
+    monkeypatch.setattr(branching, "_INSTANT_JOBS", 0)
+    for name in ("SUBSET_JOBS", "SUBSETS_BEAT_CIRCUIT"):
+        monkeypatch.setattr(sys.modules[exact.__module__], name, 0)
+    for module, search in ((sys.modules[exact.__module__], "anneal_decoded"), (any_objective, "anneal_any")):
+        monkeypatch.setattr(module, search, lambda objective, *_: np.arange(objective.instance.n_jobs))
+
+
 def shop_with_early_jobs(rng, kind, **sizes):
     """In half of these, every job can be early, so that the maximum lateness is negative."""
-    shop = due_shop(rng, kind, **sizes)
+    shops = iter(lambda: due_shop(rng, kind, **sizes), None)
+    shop = next(shop for shop in shops if len(shop["times"]) >= sizes["max_jobs"] - 1)
     ahead = rng.choice((0, 4 * sum(map(sum, shop["times"])) + 50))
     shop["job_data"]["due"] = [due + ahead for due in shop["job_data"]["due"]]
     return shop
@@ -79,26 +92,27 @@ def claims_after_each_step(objective, monkeypatch):
         monkeypatch.setattr(
             Budget, "used", property(lambda budget, looks=looks, last=last: float(next(looks) >= last) or used(budget))
         )
-        budget = Budget(1, iterations=objective.instance.n_jobs * 5)
-        claims.append(exact(objective.instance, objective, budget, claims.append, memory_mb=last % 2 * 100 + 1e-3))
-        if next(looks) <= last or last > 150:
+        budget = Budget(1, iterations=100)
+        claims.append(exact(objective.instance, objective, budget, claims.append))
+        if next(looks) <= last:
             break
     monkeypatch.setattr(Budget, "used", property(used))
     return [claim for claim in claims if isinstance(claim, Bounded)]
 
 
+@pytest.mark.usefixtures("_no_shortcuts")
 @pytest.mark.parametrize("name", PLAIN)
 def test_no_bound_on_a_line_is_above_the_optimum_after_any_step(name, monkeypatch):
-    monkeypatch.setattr(branching, "_INSTANT_JOBS", 0)  # or these small shops would never reach the relaxations
     for seed in range(ROUNDS // 100):
         rng = random.Random(f"{name} {seed}")
-        shop = shop_with_early_jobs(rng, "line", max_jobs=6, highs=(3, 99))
+        shop = shop_with_early_jobs(rng, "line", max_jobs=7, highs=(3, 99))
         objective = Objective(Instance(**shop), (0, 0, 0.4, 0)[seed % 4], name)
         optimum = min(map(objective, permutations(range(len(shop["times"])))))
         claims = claims_after_each_step(objective, monkeypatch)
         assert claims and max(claim.lower_bound for claim in claims) <= optimum, shop
 
 
+@pytest.mark.usefixtures("_no_shortcuts")
 @pytest.mark.parametrize("name", PLAIN)
 def test_no_bound_with_parallel_machines_is_above_the_optimum_after_any_step(name, monkeypatch):
     for seed in range(ROUNDS // 100):
@@ -110,6 +124,7 @@ def test_no_bound_with_parallel_machines_is_above_the_optimum_after_any_step(nam
         assert claims and max(claim.lower_bound for claim in claims) <= optimum, shop
 
 
+@pytest.mark.usefixtures("_no_shortcuts")
 @pytest.mark.parametrize("name", PLAIN)
 def test_no_bound_of_cp_sat_is_above_the_optimum_wherever_it_is_stopped(name, monkeypatch):
     """An iteration is made so small that CP-SAT stops in its presolve, before a solution, and before the proof."""
