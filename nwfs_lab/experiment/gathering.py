@@ -98,6 +98,7 @@ class _Work:
         self.reuse = Reuse(stored, self.ledger, self.checker) if stored else None
         self.verdicts: dict[str, str] = {}  # of the spot checks, by variant
         self.outcomes: dict[str, Outcome] = {}
+        self.on_trust: list[str] = []  # the lines that were said of it
         self.reused: set[str] = set()  # the keys of those that the store had
         self.failures = 0
 
@@ -126,8 +127,11 @@ class _Work:
         return self._missing()
 
     def tell_reasons(self) -> None:
-        for line in (*self.reuse.reasons(), *self.reuse.taken_on_trust()) if self.reuse else ():
-            self.observer.notice(line)
+        if self.reuse:
+            on_trust = list(self.reuse.taken_on_trust())
+            self.on_trust += on_trust
+            for line in (*self.reuse.reasons(), *on_trust):
+                self.observer.notice(line)
 
     def finish(self, todo: list[Solve]) -> Gathered:
         with keeping_a_spare():
@@ -149,6 +153,7 @@ class _Work:
         ]
         for line in (*warnings, *self._outdated()):
             self.observer.warn(line)
+        warnings += self.on_trust
         for key, others in self.other_seeds.items():
             outcomes |= {solve.key: outcomes[key] for solve in others if solve.key not in outcomes}
         code = {name: _what_ran(method, read[name]) for name, method in self.methods.items()}

@@ -1,11 +1,13 @@
 """Which stored solves still hold, and why the others do not."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
 from nwfs_lab.experiment.spot_checks import Solved, SpotChecker, can_be_repeated
 from nwfs_lab.experiment.store import Store
-from nwfs_lab.support import counted, listed
+from nwfs_lab.problem import Objective, stored_schedule
+from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
 from nwfs_lab.workers.provenance import LIBRARY_CODE, UNDECLARED, UNSEEN, Ledger
@@ -31,36 +33,48 @@ class Reuse:
             if solve.key in found and not solve.method.is_built_in:
                 by_heuristic.setdefault(solve.method.plugin.name, []).append((solve, found[solve.key]))
         unseen = {name: reused for name, reused in by_heuristic.items() if self._remarks(UNSEEN, reused)}
-        # Libraries such as pandas are too common for each reuse to cost a solve.
-        with_own_code = [reused for reused in unseen.values() if self._remarks(UNSEEN, reused) != [LIBRARY_CODE]]
-        outdated = self._outdated([solved for reused in with_own_code for solved in reused])
+        if reasons := self._retire_outdated(list(unseen.values())):
+            # The store now lacks what was retired, which may include other heuristics' solves on the same objective.
+            valid = self._with_unchanged_inputs([solve for solve in solves if solve.key in found])
+            for solve in solves:
+                if solve.key in found and solve.key not in valid:
+                    self._because(solve.method.frozen, reasons.get(solve.method.plugin.name, [*reasons.values()][0]))
+            found = valid
         for name, reused in unseen.items():
-            if name not in outdated:
-                self._trusted.setdefault(name, []).extend(reused)
-                continue
-            for solve, _ in reused:
-                del found[solve.key]
-                self._because(solve.method.frozen, outdated[name])
+            if kept := [(solve, outcome) for solve, outcome in reused if solve.key in found]:
+                self._trusted.setdefault(name, []).extend(kept)
         return found
 
     def _remarks(self, kind: str, reused: list[Solved]) -> list[str]:
         return self.ledger.remarks(kind, {outcome.inputs for _, outcome in reused})
 
-    def _outdated(self, reused: list[Solved]) -> dict[str, str]:
-        """Repeat a solve of each variant, and retire the heuristics that now give another result. Returns why."""
+    def _retire_outdated(self, by_heuristic: list[list[Solved]]) -> dict[str, str]:
+        """Check the solves of code whose reading is not recorded, and retire what fails. Returns why, by heuristic."""
         if not self.checker:
             return {}
-        unchecked = [(solve, outcome) for solve, outcome in reused if solve.method.variant not in self._checked]
-        outdated = {}
+        failed = [
+            (solve, f"the objective {solve.method.users_objective} no longer gives its stored value")
+            for reused in by_heuristic
+            for solve, outcome in reused
+            if not _has_its_value(solve, outcome)
+        ]
+        # Libraries such as pandas are too common for each reuse to cost a solve.
+        own_code = (reused for reused in by_heuristic if self._remarks(UNSEEN, reused) != [LIBRARY_CODE])
+        unchecked = [
+            solved for reused in own_code for solved in reused if solved[0].method.variant not in self._checked
+        ]
         for solve, is_alike in self.checker.repeat_stored(unchecked):
             self._checked.add(solve.method.variant)
             if not is_alike:
-                self.store.retire(solve.method)
-                outdated[solve.method.plugin.name] = (
-                    f"repeated as a check, it no longer gives its stored result on {solve.instance.name}, so a file "
-                    "that it reads may have changed"
+                failed.append(
+                    (solve, f"repeated as a check, {solve.method.plugin.name} no longer gives its stored result")
                 )
-        return outdated
+        for method in {solve.method for solve, _ in failed}:
+            self.store.retire(method)
+        return {
+            solve.method.plugin.name: f"{what} on {solve.instance.name}, so a file that it reads may have changed"
+            for solve, what in failed
+        }
 
     def _with_unchanged_inputs(self, solves: list[Solve]) -> dict[str, Outcome]:
         found = {}
@@ -124,3 +138,15 @@ class Reuse:
             more = " and more" * (len(names) > _MAX_NAMED)
             self._edits[earlier, frozen.code] = f"{', '.join(names[:_MAX_NAMED])}{more} changed"
         return self._edits[earlier, frozen.code]
+
+
+def _has_its_value(solve: Solve, outcome: Outcome) -> bool:
+    """Return whether a user's objective still scores a stored plan as it did. That holds for any kind of budget."""
+    if outcome.objective_value is None:
+        return True
+    schedule = stored_schedule(solve.instance, outcome.sequence, outcome.starts)
+    try:
+        value = Objective(solve.instance, 0, solve.method.criterion).criterion_of(schedule)
+    except InputError:
+        return False
+    return math.isclose(value, outcome.objective_value)

@@ -6,6 +6,7 @@ a check of its own, since an option may switch any of those on.
 """
 
 import math
+import time
 from collections.abc import Container, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -14,7 +15,7 @@ from typing import NamedTuple
 from nwfs_lab.experiment.observers import Observer
 from nwfs_lab.support import counted, listed
 from nwfs_lab.workers import Outcome, Resources, Solve, execute
-from nwfs_lab.workers.provenance import Ledger
+from nwfs_lab.workers.provenance import UNSEEN, Ledger
 
 # The verdicts, as solves.db has them. Under DRAWS, a result stands for its own seed, but not for another.
 REPEATS, DRAWS, ORDER_MATTERS, UNREPEATABLE = "repeats", "draws", "order matters", "unrepeatable"
@@ -110,6 +111,13 @@ class SpotChecker:
 
     def _judge(self, samples: list[Solved]) -> Iterator[tuple[Solve, str]]:
         """Yield each sample's verdict. Most take one repeat, and only a difference takes more to explain."""
+        # The order is reversed, or what one setting leaves behind for the next would be there again.
+        samples = samples[::-1]
+        # A worker's first solve is done twice, since a source such as C's rand() starts alike in every process.
+        samples += [
+            (replace(solve, key=f"{solve.key} again"), first) for solve, first in samples if not first.earlier_solves
+        ]
+        self._await_a_new_second([outcome for _, outcome in samples])
         # What drew no random number is said to hold for any seed, so it is repeated with another.
         repeats = self._repeat([solve if outcome.drew else _with_next_seed(solve) for solve, outcome in samples])
         differing = []
@@ -124,7 +132,9 @@ class SpotChecker:
         # The same work in the same order, twice with its own seeds: what differs between those is chance.
         plugins = {solve.method.plugin for solve, _ in differing}
         work = [solve for solve, _ in samples if solve.method.plugin in plugins]
-        second, third = self._repeat(work), self._repeat(work)
+        second = self._repeat(work)
+        self._await_a_new_second(list(second.values()))
+        third = self._repeat(work)
         for solve, outcome in differing:
             again, once_more = second.get(solve.key), third.get(solve.key)
             if not (again and once_more and again.has_plan_of(once_more)):
@@ -132,7 +142,13 @@ class SpotChecker:
             elif again.has_plan_of(outcome):
                 yield solve, UNREPEATABLE if outcome.drew else DRAWS
             else:
-                yield solve, ORDER_MATTERS if outcome.earlier_solves else UNREPEATABLE
+                yield solve, ORDER_MATTERS if outcome.earlier_solves or again.earlier_solves else UNREPEATABLE
+
+    def _await_a_new_second(self, outcomes: list[Outcome]) -> None:
+        """Wait until code that seeds itself from the time of day, as with srand(time(0)), would get another seed."""
+        for outcome in outcomes:
+            if outcome.drew or self.ledger.remarks(UNSEEN, [outcome.inputs]):
+                time.sleep(min(max(math.floor(outcome.finished) + 1 - time.time(), 0), 1))
 
     def _repeat(self, solves: list[Solve]) -> dict[str, Outcome]:
         """Solve in new workers, and store nothing. A timeout is left out, since it tells of the machine alone."""

@@ -17,7 +17,8 @@ from nwfs_lab.workers.provenance import Link
 FILE = "solves.db"
 _FIELDS = (
     *("status", "sequence", "makespan", "tct", "cpu_seconds", "optimal", "lower_bound"),
-    *("trace", "error", "traceback", "finished", "inputs", "starts", "played", "earlier_solves", "verdict"),
+    *("trace", "error", "traceback", "finished", "inputs", "starts", "played"),
+    *("objective_value", "earlier_solves", "verdict"),
 )
 # Each leads from one format to the next. Rows of format 1 have no question, so they are kept and never reused.
 _MIGRATIONS = (
@@ -38,6 +39,7 @@ _MIGRATIONS = (
     """,
     "ALTER TABLE solves ADD COLUMN starts TEXT; ALTER TABLE solves ADD COLUMN played TEXT;",
     """
+    ALTER TABLE solves ADD COLUMN objective_value REAL;  -- of a user's objective
     ALTER TABLE solves ADD COLUMN earlier_solves INTEGER;  -- of its worker
     ALTER TABLE solves ADD COLUMN verdict TEXT;  -- of the spot check
     """,
@@ -131,12 +133,12 @@ class Store:
             self.db.executemany(update, changes)
 
     def retire(self, method: Method) -> None:
-        """Keep, but never reuse, the solves of this heuristic's code; of a built-in one, those on this objective."""
+        """Keep, but never reuse, the solves of a user's heuristic, and all those on a user's objective."""
         with self.transaction("IMMEDIATE"):
             self.db.execute(
-                "UPDATE solves SET status = 'outdated' WHERE status = 'ok' AND heuristic = ? AND code = ? "
-                "AND (NOT ? OR json_extract(call, '$.objective') = ?)",
-                (method.plugin.name, method.frozen.code, method.plugin.built_in, method.call.objective),
+                "UPDATE solves SET status = 'outdated' WHERE status = 'ok' "
+                "AND (heuristic = ? AND code = ? OR json_extract(call, '$.objective') = ?)",
+                (None if method.plugin.built_in else method.plugin.name, method.frozen.code, method.users_objective),
             )
 
     def _insert(self, values: dict[str, Any]) -> None:

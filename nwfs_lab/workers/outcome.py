@@ -30,6 +30,7 @@ class Outcome:
     links: tuple[Link, ...] = ()  # those that this solve added
     starts: str | None = None  # by job and in ticks, where the heuristic returned a timetable
     played: tuple[float, ...] = ()  # the figures of a trial, which has no sequence of its own
+    objective_value: float | None = None  # if the objective is a user's
     earlier_solves: int = 0  # of its worker, any of which may have changed it
     verdict: str = ""  # of the spot check on its method, if there has been one
 
@@ -55,6 +56,7 @@ class Outcome:
             solution.lower_bound,
             tuple((*step, *value) for step, value in zip(solution.trace, values, strict=True)),
             starts=None if isinstance(plan, list) else " ".join(map(str, plan.starts)),
+            objective_value=None if solution.criterion.regular else float(solution.objective_value),
         )
 
     @classmethod

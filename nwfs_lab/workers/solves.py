@@ -45,16 +45,20 @@ class Method:
         """Whether its budget is in seconds."""
         return self.plugin.is_timed(self.call.options)
 
+    @property
+    def users_objective(self) -> str | None:
+        """The name of its objective, unless that is built in."""
+        return None if self.call.objective in (None, *BUILT_IN_OBJECTIVES) else str(self.call.objective)
+
     @cached_property
     def is_built_in(self) -> bool:
         """Whether neither the heuristic nor the objective is a user's."""
-        return self.plugin.built_in and self.call.objective in (None, *BUILT_IN_OBJECTIVES)
+        return self.plugin.built_in and self.users_objective is None
 
     @cached_property
     def variant(self) -> str:
         """Identifies the code that runs and its options, whatever α, r and the seed are."""
-        objective = None if self.call.objective in BUILT_IN_OBJECTIVES else self.call.objective
-        return json.dumps([self.plugin.name, self._changed_options, objective], sort_keys=True, default=repr)
+        return json.dumps([self.plugin.name, self._changed_options, self.users_objective], sort_keys=True, default=repr)
 
     @property
     def _changed_options(self) -> dict[str, Any]:

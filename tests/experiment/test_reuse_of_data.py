@@ -14,8 +14,9 @@ import pyarrow.parquet
 import pytest
 
 import nwfs_lab
+from nwfs_lab.experiment import load_results
 from nwfs_lab.workers.provenance import inputs
-from support import BARE, ROOT, TINY, cli, drop_in, rotations, sweep, write
+from support import BARE, ROOT, TINY, cli, drop_in, results, rotations, sweep, write
 
 RUN = ["run", "heuristic=mine", *TINY, *BARE, "n_jobs=1", "instances.count=3"]
 PREAMBLE = """
@@ -221,6 +222,36 @@ def test_an_objectives_hidden_file_is_caught_too(capsys):
         write("secret", str(k))
         cli(capsys, *RUN, "heuristic=exact", "heuristic.iterations=100", "objective=first", "alpha=0")
         assert rotations() == {k}
+
+
+def test_no_stored_proof_outlives_the_objective_that_it_was_for(capsys):
+    """`exact` has a budget in seconds, so no repeat can check it."""
+    objective = (
+        "@nwfs_lab.traits(regular=True)\ndef one(schedule): return schedule.completions[c_read(hidden('terces'))]"
+    )
+    drop_in(PREAMBLE + objective + " + c_read(hidden('terces'))", objectives="one")
+    for k in (1, 2):
+        write("secret", str(k))
+        out = cli(capsys, *RUN, "heuristic=exact", "objective=one", "alpha=0")[1]
+        assert (rotations(), results()["optimal"].all(), "no longer gives its stored value" in out) == (
+            {k},
+            True,
+            k == 2,
+        )
+    cli(capsys, *RUN, "heuristic=exact", "objective=one", "alpha=0")
+    assert "Taken on trust" in " ".join(load_results(Path("outputs"), "x").about["warnings"])
+
+
+@pytest.mark.parametrize("log", ["$$ >> run.log", "$1 > last.txt", "$$ > logs/run_$1.log"])
+@pytest.mark.parametrize(("count", "declaration"), [(6, ""), (2, "inputs: []")])
+def test_a_programs_log_is_no_input(capsys, log, count, declaration):
+    for name in ("run.log", "last.txt", "logs/old.log"):
+        write(name, "old")
+    write("solver.sh", f"echo {log}; echo 0 1 2 3 4 5")
+    write("plugins/nwfs_mine.yaml", f"command: sh solver.sh {{seed}}\n{declaration}")
+    for reused in (0, count):
+        code, out, err = cli(capsys, *RUN, "n_jobs=2", f"instances.count={count}")
+        assert (code, err, f"{reused} reused" in out, "caveat" in out) == (0, "", True, False)
 
 
 def test_a_notebooks_variables_name_files():

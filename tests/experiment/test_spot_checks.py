@@ -81,6 +81,31 @@ def test_the_check_may_take_over_the_worker_of_a_built_in_heuristic(order):
     assert ("order of the work" in reasons["learner"], reasons["ig"]) == (True, "")
 
 
+SOURCES = """
+import ctypes, time
+libc, memo = ctypes.CDLL(None), {}
+def forgets(instance, k=1): return memo.setdefault(instance.name, [(job + k) % 20 for job in range(20)])
+def of_c(instance, seeds=False):
+    if seeds:
+        libc.srand(int(time.time()))
+    return sorted(range(20), key=lambda _: libc.rand())
+"""
+
+
+@pytest.mark.parametrize(
+    ("overrides", "reason"),
+    [
+        ("heuristic=forgets heuristic.k=1,3", "the order of the work"),
+        ("heuristic=of_c seed=1,2", "the order of the work"),
+        ("heuristic=of_c,spt heuristic.seeds=true seed=1,2", "do not repeat"),
+    ],
+)
+def test_what_a_plain_repeat_would_do_all_over_again_is_found(overrides, reason):
+    drop_in(SOURCES, heuristics="forgets of_c")
+    summary = sweep(*overrides.split(), "instances.names=[ta1]", "n_jobs=1").query("heuristic != 'spt'")
+    assert reason in summary["standing_reason"].iloc[-1]
+
+
 def test_a_budget_in_seconds_is_never_shared_between_seeds(capsys):
     drop_in(MODES, heuristics="timed")
     out = cli(capsys, "run", "heuristic=timed", "seed=1,2", THREE, *BARE)[1]

@@ -94,14 +94,18 @@ class Solver:
         self._default: dict[str, list[Outcome]] = {}
         self._seconds = 0.0  # for one instance, at the default
         self._has_seen_failure = False
+        self._sweeps = 0
 
     def next_batch(self, setting: Setting, done: int) -> list[Judgement]:
         """On one or more of the instances after the first `done`. The default comes first, and is solved on all."""
         batch = self.instances[done : done + self._batch_size(done)] if setting else self.instances
         settings = dataclasses.replace(self._settings, heuristic=[self._settings.heuristic[0] | setting])
         plan = make_plan(settings, self._freezer, [dataclasses.replace(self._set, instances=batch)])
-        # A spot check takes a new worker, so of the many small sweeps of a race only the default's has one.
-        outcomes = gather(plan, self._quiet if setting else self._observer, spot_checks=not setting).outcomes
+        # A spot check takes a new worker, so of a race's many small sweeps only the first two have one: the default's,
+        # and one that shows what the default has left behind for another setting.
+        self._sweeps += 1
+        observer = self._quiet if setting else self._observer
+        outcomes = gather(plan, observer, spot_checks=self._sweeps <= 2).outcomes
         if not setting:
             for instance in batch:
                 self._default[instance.digest] = [outcomes[run.method.key(instance)] for run in plan.runs]

@@ -32,7 +32,8 @@ class Thawed:
         self._plugins: dict[str, Any] = {}
         sys.path[:] = shipment.path or [*sys.path, self.folder]
         sys.dont_write_bytecode = True
-        self.recorder = Recorder(shipment.users_heuristic.name, scratch, root, {self.folder: shipment.folder}, discount)
+        aliases = {self.folder: shipment.folder}
+        self.recorder = Recorder(shipment.users_heuristic.name, scratch, root, aliases, shipment.made, discount)
         sys.meta_path.insert(0, self)
         pinned[:] = [self._by_name]
         # multiprocessing and joblib send this dictionary to each process that they start, ahead of its work.
@@ -139,6 +140,7 @@ def thaw(shipment: Shipment, scratch: str, discount: Callable[[float], None]) ->
     for name, data in shipment.files.items():
         (path := Path(scratch, "plugins", name)).parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
+        os.utime(path, (0, 0))  # or it would pass for something that a solve has written
     Path(scratch, "shipment").write_bytes(pickle.dumps(shipment))
     return Thawed(shipment, scratch, os.getcwd(), discount)
 

@@ -14,6 +14,7 @@ from nwfs_lab.workers.provenance.databases import is_sidecar
 from nwfs_lab.workers.provenance.programs import is_system
 
 _MAX_TEXT = 4096
+_FREE_SECONDS = 0.002  # a look that takes less follows every solve
 _MAX_GUESSED_BYTES = 1 << 28  # beyond these, a file that may never be read is known by its size and time
 _WORD = re.compile(r"[\w$%{}*~./\\-]+")
 _FILLED_IN = re.compile(r"\$?\{[^{}]*\}|\$\w+|%\d*[sd]")
@@ -40,13 +41,15 @@ def variable_names(texts: Iterable[str]) -> list[str]:
 class Mentions:
     """A file that is named in full always counts. What a name may stand for counts once `guess` is called."""
 
-    def __init__(self, root: str, note: Callable[[str, str, str], None]) -> None:
+    def __init__(self, root: str, began: float, note: Callable[[str, str, str], None]) -> None:
         self._root, self._note = root, note
+        self._began = began  # when the first worker of these solves was sent its work
         self._folders = {root}  # that a name may start from
         self._texts: set[str] = set()
         self._words: set[str] = set()
         self._guessing, self._guessed_bytes = False, 0
         self._seen: dict[tuple[str, str], str] = {}  # the fingerprints, by kind and path
+        self._named_in_full: set[str] = set()
         self._outputs: set[str] = set()
         self._changed: set[tuple[str, str]] = set()
         self._looks_with_changes, self._was_ever_still = 0, False
@@ -75,24 +78,29 @@ class Mentions:
             self._guessing = True
             self._find(self._words)
 
-    def look_again(self) -> None:
-        """Note what has changed since the last solve. What changes with every solve is the heuristic's own writing."""
+    def look_again(self, is_declared: bool) -> None:
+        """Note what has changed since the last solve, and tell the heuristic's own writing from a person's edit.
+
+        A file that is named in full is its writing if it changes with every solve. One that was only guessed is so at
+        its first change, and so is any that the plugin's declaration leaves out.
+        """
         began = time.monotonic()
-        if began < self._next_look and self._was_ever_still:
+        if began < self._next_look and (self._was_ever_still or self._looks_with_changes > 1):
             return
         before = dict(self._seen)
         for kind, path in before:
             if self._guessing or kind == "declared":
                 self._see(kind, path)
         changed = {key for key, fingerprint in self._seen.items() if before.get(key) != fingerprint}
-        self._changed |= changed
-        self._looks_with_changes += bool(changed)
-        self._was_ever_still |= not changed
-        if self._looks_with_changes > 1 and not self._was_ever_still:
-            for kind, path in self._changed:
-                self._mark_as_output(kind, path)
-            self._changed.clear()
-        self._next_look = began + 20 * (time.monotonic() - began)  # a large folder must not slow brief solves
+        doubtful = {key for key in changed if key[1] in self._named_in_full and not is_declared}
+        self._changed |= doubtful
+        self._looks_with_changes += bool(doubtful)
+        self._was_ever_still |= not doubtful
+        is_habit = self._looks_with_changes > 1 and not self._was_ever_still
+        for kind, path in (changed - doubtful) | (self._changed if is_habit else set()):
+            self._mark_as_output(kind, path)
+        # A large folder must not slow brief solves.
+        self._next_look = began + 20 * (time.monotonic() - began - _FREE_SECONDS)
 
     def written(self, paths: set[str]) -> None:
         for kind, path in list(self._seen) if paths else ():
@@ -103,7 +111,8 @@ class Mentions:
     def _mark_as_output(self, kind: str, path: str) -> None:
         if kind == "declared":
             return
-        self._seen.pop((kind, path), None)
+        if kind != "matches":  # a pattern is still watched, for the further files that the heuristic writes there
+            self._seen.pop((kind, path), None)
         self._outputs.add(path)
         self._note("output", path, "")
 
@@ -114,7 +123,8 @@ class Mentions:
         for _ in range(2):  # as in os.path.join("data", "large", name)
             folders |= {path for path in _paths(self._words, folders) if self._is_data_folder(path)}
         for path in _paths(words, folders):
-            if ("named", path) not in self._seen and os.path.isfile(path) and self._is_data(path):
+            if path not in self._named_in_full and os.path.isfile(path) and self._is_data(path):
+                self._named_in_full.add(path)
                 self._see("named", path)
         if self._guessing:
             for pattern in self._patterns(words, folders):
@@ -137,12 +147,22 @@ class Mentions:
 
     def _see(self, kind: str, path: str) -> None:
         self._seen[kind, path] = inputs.BY_PATH[kind](path)
-        self._note(kind, path, self._seen[kind, path])
+        if kind == "declared" or path not in self._outputs:
+            self._note(kind, path, self._seen[kind, path])
         for match in inputs.matching(path) if kind == "matches" else ():
             is_new = ("named", match) not in self._seen and ("stamp", match) not in self._seen
             if is_new and match not in self._outputs and self._is_data(match):
-                self._guessed_bytes += os.path.getsize(match)
-                self._see("named" if self._guessed_bytes <= _MAX_GUESSED_BYTES else "stamp", match)
+                self._see_match(path, match)
+
+    def _see_match(self, pattern: str, path: str) -> None:
+        """Count a file that was only guessed, unless it was written since the work began, here or in another worker."""
+        found = inputs.signature(path)
+        if found is None or self._began <= found[3] / 1e9 <= time.time():
+            self._mark_as_output("matches", pattern)
+            self._mark_as_output("named", path)
+            return
+        self._guessed_bytes += found[1]
+        self._see("named" if self._guessed_bytes <= _MAX_GUESSED_BYTES else "stamp", path)
 
     def _is_data_folder(self, path: str) -> bool:
         return not inputs.holds(path, self._root) and os.path.isdir(path) and self._is_data(os.path.join(path, ""))

@@ -39,7 +39,13 @@ class Recorder:
     """
 
     def __init__(
-        self, heuristic: str, scratch: str, root: str, aliases: dict[str, str], discount: Callable[[float], None]
+        self,
+        heuristic: str,
+        scratch: str,
+        root: str,
+        aliases: dict[str, str],
+        began: float,
+        discount: Callable[[float], None],
     ) -> None:
         self.is_worker = True
         self._heuristic, self._root, self._aliases, self._discount = heuristic, root, aliases, discount
@@ -51,12 +57,14 @@ class Recorder:
         self._written: set[str] = set()  # what they hold follows from the other inputs
         self._appended: set[str] = set()
         self._writes: set[str] = set()  # in this solve
-        self._mentions = Mentions(root, self._note_mention)
+        self._mentions = Mentions(root, began, self._note_mention)
         self._handed: dict[str, tuple[Any, str]] = {}  # to programs in this solve: (signature, content)
         self._words: set[str] = set()  # the file names that those programs know
         self._program_paths: set[str] = set()  # and their words that may be paths, whole or in part
         self._scanned_words: set[str] = set()
-        self._launched_at = 0
+        self._launched_at = self._first_launched_at = 0
+        self._left_alone: set[str] = set()  # the files that a program was handed, and did not change
+        self._is_declared = True  # until a plugin is loaded that does not declare its inputs
         self._environment = dict(os.environ)  # as it came, before the heuristic sets any for its programs
         self._loaded_more = True
         self._busy = threading.local()
@@ -97,14 +105,18 @@ class Recorder:
     def declare(self, plugin: str, patterns: Iterable[str] | None) -> None:
         """Record the files that a plugin declares as its inputs, or that it declares none. Call `mention` first."""
         if patterns is None:
-            self.note(f"{inputs.UNDECLARED}{plugin}", "")
+            self._note_undeclared(plugin)
         for pattern in patterns or ():
             self._guarded(self._declare, plugin, pattern)
 
     def _declare(self, plugin: str, pattern: str) -> None:
         if not self._mentions.declare(pattern):  # a slip must not pass for a declaration
             self.note(f"{inputs.UNMATCHED}{pattern}", "")
-            self.note(f"{inputs.UNDECLARED}{plugin}", "")
+            self._note_undeclared(plugin)
+
+    def _note_undeclared(self, plugin: str) -> None:
+        self._is_declared = False
+        self.note(f"{inputs.UNDECLARED}{plugin}", "")
 
     def mention(self, texts: Iterable[str], folders: Iterable[str] = ()) -> None:
         """Any of these texts may name a file, from the working folder or from one of `folders`."""
@@ -267,6 +279,7 @@ class Recorder:
         named = Named(command, os.path.abspath(os.fsdecode(folder or ".")), search_path)
         if not self._words:
             self._launched_at = time.time_ns() - 50_000_000  # a disk's clock runs a few milliseconds behind
+            self._first_launched_at = self._first_launched_at or self._launched_at
         self._words.update(map(os.path.basename, named.words))
         self._note_variables(named.words - self._scanned_words)
         self._scanned_words |= named.words
@@ -285,14 +298,26 @@ class Recorder:
         self._program_paths.clear()
         self._mentions.written(self._writes)
         self._writes.clear()
-        self._mentions.look_again()
+        self._mentions.look_again(self._is_declared)
+
+    def _settle_changed(self, path: str, before: Any, fingerprint: str) -> None:
+        """Note a file that changed while a program had it. If it does so with every solve, the program writes it."""
+        has_changed_earlier = before is not None and before[2] >= self._first_launched_at
+        if path not in self._left_alone and (has_changed_earlier or self._is_declared):
+            self._note_mention("output", path, "")
+        else:
+            self._note_mention("named", path, fingerprint if inputs.content(path) == fingerprint else inputs.UNSETTLED)
 
     def _settle(self) -> None:
         """Only at the end of a solve is it known which of a program's files were its inputs."""
         for path, (before, fingerprint) in self._handed.items():
-            if path not in self._written and (after := inputs.signature(path)):
-                same = before == after or inputs.content(path) == fingerprint
-                self._note_path("file", path, fingerprint if same or os.access(path, os.X_OK) else inputs.UNSETTLED)
+            if path in self._written or not (after := inputs.signature(path)):
+                continue
+            if before == after or os.access(path, os.X_OK):
+                self._left_alone.add(path)
+                self._note_path("file", path, fingerprint)
+            else:
+                self._settle_changed(path, before, fingerprint)
         self._handed.clear()
         self._words.clear()
         if self._loaded_more:
