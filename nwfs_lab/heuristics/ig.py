@@ -15,7 +15,7 @@ from nwfs_lab.support import Ints, checks, not_negative, whole_number
 
 PLACES = 500_000  # that are tried between two looks at the clock
 JOBS_AT_ONCE = 20
-SECONDS_A_PAIR = 1e-8  # of jobs, to set up the search, which cannot be interrupted
+SECONDS_A_PAIR = 1e-8  # of jobs, for the search's first step, which cannot be interrupted
 
 
 @checks(d=partial(whole_number, minimum=1), temperature=not_negative)
@@ -32,7 +32,7 @@ def ig(
     """Iterated greedy (Ruiz and Stützle 2007), for any objective. Its default budget is 10 ms a job."""
     first = _neh_in_time(objective, budget) if start is None else np.asarray(start, np.int64)
     progress(first)
-    if objective.is_sum_of_arcs and budget.remaining < SECONDS_A_PAIR * instance.n_jobs**2:
+    if budget.remaining < SECONDS_A_PAIR * instance.n_jobs**2:
         return first
     greedy = (Greedy if objective.is_sum_of_arcs else DecodedGreedy)(
         objective, first, d, temperature * objective.unit / 10, int(rng.integers(2**62))
@@ -52,7 +52,7 @@ def _neh_in_time(objective: Objective, budget: Budget) -> Ints:
     """For due dates it takes the jobs by those (Kim 1993). If it outlasts the budget, the rest keep their order."""
     instance, moves = objective.instance, moves_for(objective)
     jobs = edd(instance) if objective.criterion.reads_due and not objective.has_weights else lpt(instance)
-    first, step = (2, 1) if objective.is_called else (JOBS_AT_ONCE, JOBS_AT_ONCE)
+    first, step = (JOBS_AT_ONCE, JOBS_AT_ONCE) if objective.is_sum_of_arcs else (2, 1)
     jobs[:first] = moves.insertion_pass(jobs[:first])
     for placed in range(first, len(jobs), step):
         if budget.remaining:
