@@ -98,8 +98,8 @@ class _Work:
         self.reuse = Reuse(stored, self.ledger, self.checker) if stored else None
         self.verdicts: dict[str, str] = {}  # of the spot checks, by variant
         self.outcomes: dict[str, Outcome] = {}
-        self.on_trust: list[str] = []  # the lines that were said of it
-        self.reused: set[str] = set()  # the keys of those that the store had
+        self.on_trust: list[str] = []  # the lines on what was taken on trust
+        self.reused: set[str] = set()  # the keys of the solves that the store had
         self.failures = 0
 
     def wanted(self) -> dict[str, Solve]:

@@ -36,9 +36,10 @@ class Reuse:
         if reasons := self._retire_outdated(list(unseen.values())):
             # The store now lacks what was retired, which may include other heuristics' solves on the same objective.
             valid = self._with_unchanged_inputs([solve for solve in solves if solve.key in found])
+            first_reason = next(iter(reasons.values()))
             for solve in solves:
                 if solve.key in found and solve.key not in valid:
-                    self._because(solve.method.frozen, reasons.get(solve.method.plugin.name, [*reasons.values()][0]))
+                    self._because(solve.method.frozen, reasons.get(solve.method.plugin.name, first_reason))
             found = valid
         for name, reused in unseen.items():
             if kept := [(solve, outcome) for solve, outcome in reused if solve.key in found]:

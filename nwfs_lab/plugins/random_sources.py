@@ -5,6 +5,7 @@ import random
 import sys
 from collections.abc import Callable
 from importlib.machinery import ModuleSpec, PathFinder
+from operator import attrgetter
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -66,26 +67,38 @@ def adapted(generator: Any) -> RandomSource:
     return RandomSource(lambda: bits.state, put, lambda number: put(type(bits)(number).state))
 
 
-def _of_torch() -> list[RandomSource]:
+def _of_torch(torch: Any) -> list[RandomSource]:
     """Return PyTorch's generator for the CPU, and one for each CUDA device once those are in use."""
-    torch = sys.modules["torch"]
     return [adapted(generator) for generator in (torch.default_generator, *torch.cuda.default_generators)]
 
 
-def _of_tensorflow() -> list[RandomSource]:
+def _of_tensorflow(tensorflow: Any) -> list[RandomSource]:
     """Return TensorFlow's global seed. Its compiled functions draw with counters of their own, which nothing shows."""
     context = sys.modules["tensorflow.python.eager.context"].context()
     names = ("_seed", "_rng")  # no public call reads them, and without them a caller's own draws would start again
-    generator = RandomSource(
+    source = RandomSource(
         lambda: {name: vars(context).get(name) for name in names},
         vars(context).update,
-        lambda number: sys.modules["tensorflow"].random.set_seed(number % 2**31),
+        lambda number: tensorflow.random.set_seed(number % 2**31),
         hides_draws=True,
     )
-    return [generator]
+    return [source]
 
 
-FRAMEWORKS = {"torch": _of_torch, "tensorflow": _of_tensorflow}  # by the name of the module
+# By the name of the module: what finds its generators, and its public function that seeds them.
+FRAMEWORKS = {"torch": (_of_torch, "manual_seed"), "tensorflow": (_of_tensorflow, "random.set_seed")}
+
+
+def framework_generators(name: str) -> list[RandomSource]:
+    """Return the global generators of PyTorch or TensorFlow, or none if that has not been imported."""
+    if (module := sys.modules.get(name)) is None:
+        return []
+    generators_of, seeding = FRAMEWORKS[name]
+    try:
+        return generators_of(module)
+    except (AttributeError, KeyError):  # a version that keeps its state elsewhere is seeded, but not restored
+        seed = attrgetter(seeding)(module)
+        return [RandomSource(lambda: None, lambda _: None, lambda number: seed(number % 2**31), hides_draws=True)]
 
 
 def on_import(imported: Callable[[str], None]) -> None:

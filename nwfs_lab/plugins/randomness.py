@@ -18,6 +18,7 @@ from nwfs_lab.plugins.random_sources import (
     FRAMEWORKS,
     RandomSource,
     adapted,
+    framework_generators,
     global_generators,
     is_generator,
     on_import,
@@ -44,7 +45,7 @@ class Draws:
     def __enter__(self) -> "Draws":
         for index, generator in enumerate(global_generators()):
             self._seed(generator, index)  # its state is whatever came before, and must not count
-        for name in FRAMEWORKS.keys() & sys.modules.keys():
+        for name in FRAMEWORKS:
             self.seed_framework(name)
         for generator in self._kept:
             self._seed(generator, pickle.dumps(generator.get()))  # its own seed still counts
@@ -60,8 +61,8 @@ class Draws:
             generator.set(before)
 
     def seed_framework(self, name: str) -> None:
-        """Seed the global generators of PyTorch or TensorFlow."""
-        for index, generator in enumerate(FRAMEWORKS[name]()):
+        """Seed the global generators of PyTorch or TensorFlow, if that has been imported."""
+        for index, generator in enumerate(framework_generators(name)):
             self._seed(generator, (name, index))
 
     def _seed(self, generator: RandomSource, label: object) -> None:

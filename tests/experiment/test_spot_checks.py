@@ -1,12 +1,14 @@
 """Results that do not repeat, or that depend on the order of the work, never pass for ordinary ones."""
 
+import importlib
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
 from nwfs_lab import solve, taillard_instance
-from support import BARE, ROOT, cli, drop_in, results, sweep
+from support import BARE, ROOT, cli, drop_in, results, sweep, write
 
 THREE = "instances.names=[ta1,ta2,ta3]"
 
@@ -124,6 +126,19 @@ def test_a_second_run_for_the_timing_changes_no_result():
     )
     sweep("heuristic=mine", "instances.names=[ta1]")
     assert results()["sequence"][0].startswith("1 ")
+
+
+def test_a_framework_that_has_only_its_seeding_function_is_seeded_on_import(monkeypatch):
+    write("lib/torch.py", "import random\n_state = random.Random()\nmanual_seed, sample = _state.seed, _state.sample")
+    monkeypatch.syspath_prepend("lib")
+    monkeypatch.setitem(sys.modules, "torch", None)  # so that what was there is put back
+
+    def policy(instance):
+        del sys.modules["torch"]
+        return importlib.import_module("torch").sample(range(20), 20)
+
+    first, again, other = (solve(taillard_instance("ta001"), policy, seed=seed).sequence for seed in (1, 1, 2))
+    assert first == again != other
 
 
 POLICIES = {

@@ -53,7 +53,7 @@ class Shipment:
     path: list[str] = field(default_factory=list)  # sys.path, for a worker on this machine
     folder: str = ""  # of the drop-ins
     files: dict[str, bytes] = field(default_factory=dict)  # that folder's, for a worker on another
-    made: float = field(default_factory=time.time)
+    made: float = field(default_factory=time.time)  # before any of its solves began
     is_for_check: bool = False  # whether it may take the worker that was kept for a spot check
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
