@@ -9,9 +9,9 @@ from measuring import timed
 
 import nwfs_lab
 from nwfs_lab.heuristics.isa import isa
-from nwfs_lab.search.moves.insertion import better_order, insert_best
-from nwfs_lab.search.moves.passes import moves_for, repeat_from_best
-from nwfs_lab.search.moves.tour import completions, new_tour, shift_change
+from nwfs_lab.search.passes import moves_for, repeat_from_best
+from nwfs_lab.shops.line.moves.insertion import better_order, insert_best
+from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change
 from nwfs_lab.support.compiled import Ints, Narrow
 
 ONE = np.uint64(1)

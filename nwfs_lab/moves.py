@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Objective, as_jobs
-from nwfs_lab.search.moves import moves_for
+from nwfs_lab.search import moves_for
 from nwfs_lab.support import InputError, Ints
 
 __all__ = ["best_exchange", "best_insertion", "best_reinsertion", "insert", "insertion_pass", "local_search"]

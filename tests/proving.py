@@ -6,9 +6,9 @@ import os
 import numpy as np
 
 from nwfs_lab import Budget, Instance, Objective
-from nwfs_lab.search.anytime.search import Search
-from nwfs_lab.search.moves.tour import value
-from nwfs_lab.search.proofs.subsets import optimal_sequence
+from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.moves.tour import value
+from nwfs_lab.shops.line.proofs.subsets import optimal_sequence
 
 ROUNDS = int(os.environ.get("NWFS_ROUNDS", 400))
 

@@ -12,8 +12,8 @@ from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule, claim_from
-from nwfs_lab.search.bounds import quick_bound
-from nwfs_lab.search.proofs import instant_optimum
+from nwfs_lab.shops.line.bounds import quick_bound
+from nwfs_lab.shops.line.proofs import instant_optimum
 from nwfs_lab.support import InputError
 from nwfs_lab.workers import Method, Outcome, Solve
 

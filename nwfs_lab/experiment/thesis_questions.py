@@ -7,7 +7,7 @@ import numpy as np
 
 from nwfs_lab.experiment.choices import Choice
 from nwfs_lab.problem import Instance, Schedule
-from nwfs_lab.search.anytime import EXACT_JOBS, exact_front
+from nwfs_lab.shops.line.anytime import EXACT_JOBS, exact_front
 from nwfs_lab.support import InputError
 
 

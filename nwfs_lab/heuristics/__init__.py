@@ -3,7 +3,6 @@
 from nwfs_lab.heuristics.adt import adt
 from nwfs_lab.heuristics.ait_cfi import ait, cfi
 from nwfs_lab.heuristics.ch import ch
-from nwfs_lab.heuristics.due_dates import atc, edd
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.heuristics.fnm import fnm
 from nwfs_lab.heuristics.ig import ig
@@ -14,6 +13,7 @@ from nwfs_lab.heuristics.ls import ls
 from nwfs_lab.heuristics.neh import neh
 from nwfs_lab.heuristics.ph1p import ph1p
 from nwfs_lab.heuristics.rules import fcfs, lpt, spt
+from nwfs_lab.search import atc, edd
 from nwfs_lab.support import Functions, hookimpl
 
 

@@ -1,7 +1,7 @@
 """ADT, a stand-in built from one sentence of Ye (2017), section 2.1.1."""
 
 from nwfs_lab.problem import Instance, Objective, delays_of
-from nwfs_lab.search.moves import moves_for
+from nwfs_lab.search import moves_for
 from nwfs_lab.support import Ints, traits
 
 

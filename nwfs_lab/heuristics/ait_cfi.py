@@ -4,7 +4,7 @@ Where an objective other than those two is named, both follow the procedure for 
 """
 
 from nwfs_lab.problem import Instance, Objective, isa_of
-from nwfs_lab.search.moves import moves_for, repeat_from_best
+from nwfs_lab.search import moves_for, repeat_from_best
 from nwfs_lab.support import Ints
 
 

@@ -2,7 +2,7 @@
 
 from nwfs_lab.heuristics.rules import lpt
 from nwfs_lab.problem import Instance, Objective
-from nwfs_lab.search.moves import moves_for, repeat_from_best
+from nwfs_lab.search import moves_for, repeat_from_best
 from nwfs_lab.support import Ints, traits
 
 

@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.heuristics.any_objective import CUMULATIVE_JOBS, QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS, prove_any
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, Bounded, Budget, Instance, Objective
-from nwfs_lab.search.anytime import Search, affords_a_population, anneal_decoded, guide, improve, population_round
-from nwfs_lab.search.bounds import quick_bound
-from nwfs_lab.search.proofs import (
+from nwfs_lab.search import CUMULATIVE_JOBS, QUICK_PROOF_JOBS, QUICK_PROOF_SECONDS, prove_any
+from nwfs_lab.shops.line.anytime import Search, affords_a_population, guide, improve, population_round
+from nwfs_lab.shops.line.bounds import quick_bound
+from nwfs_lab.shops.line.proofs import (
     SUBSET_JOBS,
     affords_relaxation,
     min_seconds,
     prove_by_circuit,
-    prove_by_cumulative,
     prove_by_position,
     prove_by_subsets,
     prove_by_subtours,
     subset_bytes,
 )
+from nwfs_lab.shops.parallel import anneal_decoded, prove_by_cumulative
 from nwfs_lab.support import checks, positive_number
 
 DEFAULT_SECONDS = 300.0

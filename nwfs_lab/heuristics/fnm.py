@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Instance, Objective, delays_of
-from nwfs_lab.search.moves import moves_for
+from nwfs_lab.search import moves_for
 from nwfs_lab.support import Ints, kernel, traits
 
 

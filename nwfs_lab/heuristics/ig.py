@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.heuristics.due_dates import edd
 from nwfs_lab.heuristics.rules import lpt
 from nwfs_lab.problem import Budget, Instance, Objective
-from nwfs_lab.search.anytime import DecodedGreedy, Greedy
-from nwfs_lab.search.moves import moves_for
+from nwfs_lab.search import DecodedGreedy, edd, moves_for
+from nwfs_lab.shops.line.anytime import Greedy
 from nwfs_lab.support import Ints, checks, not_negative, whole_number
 
 PLACES = 500_000  # that are tried between two looks at the clock

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.heuristics.any_objective import search_any
 from nwfs_lab.problem import Bounded, Budget, Instance, Objective
-from nwfs_lab.search.anytime import Search, anneal_decoded, guide, improve
-from nwfs_lab.search.bounds import quick_bound
-from nwfs_lab.search.proofs import prove_by_subsets
+from nwfs_lab.search import search_any
+from nwfs_lab.shops.line.anytime import Search, guide, improve
+from nwfs_lab.shops.line.bounds import quick_bound
+from nwfs_lab.shops.line.proofs import prove_by_subsets
+from nwfs_lab.shops.parallel import anneal_decoded
 from nwfs_lab.support import Ints
 
 SOLVED_OUTRIGHT = 10  # jobs: faster than one iteration

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.problem import Instance, Schedule
-from nwfs_lab.search.proofs import optimal_sequence
+from nwfs_lab.shops.line.proofs import optimal_sequence
 
 PATH = Path(__file__).parent / "data" / "best_known.csv"
 OBJECTIVES = ("makespan", "tct")

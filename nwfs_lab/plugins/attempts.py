@@ -29,7 +29,7 @@ from nwfs_lab.problem import (
     as_criterion,
     counting_children,
 )
-from nwfs_lab.search.moves import listening_to_steps
+from nwfs_lab.search import listening_to_steps
 from nwfs_lab.support import HeuristicError, InputError, stream
 
 

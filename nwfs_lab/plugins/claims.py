@@ -6,7 +6,7 @@ from typing import Any
 from nwfs_lab import moves
 from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, catalogued
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Criterion, Instance, Objective, Schedule
-from nwfs_lab.search.proofs import instant_optimum, optimal_sequence
+from nwfs_lab.shops.line.proofs import instant_optimum, optimal_sequence
 
 MAX_SEARCHED_JOBS, MAX_DECODED_JOBS, MAX_CALLED_JOBS = 500, 60, 15
 _ROUNDING = 1e-9  # a blend is reported as a floating-point number

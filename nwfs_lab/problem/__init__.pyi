@@ -46,11 +46,9 @@ from .schedule import QuickSchedule as QuickSchedule
 from .schedule import Schedule as Schedule
 from .schedule import as_jobs as as_jobs
 from .schedule import stored_schedule as stored_schedule
+from .shop import check_releases as check_releases
+from .shop import frozen as frozen
 from .solution import Solution as Solution
-from .stages import NO_DISTANCES as NO_DISTANCES
-from .stages import Decoder as Decoder
-from .stages import Stages as Stages
-from .stages import place_job as place_job
 from .ticks import MAX_JOBS as MAX_JOBS
 from .ticks import MAX_MACHINES as MAX_MACHINES
 from .ticks import check_size as check_size

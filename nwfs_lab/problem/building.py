@@ -13,10 +13,10 @@ from nwfs_lab.problem.extras import (
     checked_releases,
     checked_setups,
 )
-from nwfs_lab.problem.line import Line
 from nwfs_lab.problem.shop import frozen
-from nwfs_lab.problem.stages import Stages
 from nwfs_lab.problem.ticks import fits
+from nwfs_lab.shops.line import Line
+from nwfs_lab.shops.parallel import Stages
 from nwfs_lab.support import InputError
 
 

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from nwfs_lab.problem.building import Extras, build_shop
 from nwfs_lab.problem.extras import checked_job_data, releases_in
 from nwfs_lab.problem.labelled import Axis, aligned, check_row_numbers
-from nwfs_lab.problem.line import Line
 from nwfs_lab.problem.shop import Shop, frozen
-from nwfs_lab.problem.stages import Stages
 from nwfs_lab.problem.ticks import check_size, to_ticks
+from nwfs_lab.shops.line import Line
+from nwfs_lab.shops.parallel import Stages
 from nwfs_lab.support import InputError, Ints, listed, short_hash, unknown
 from nwfs_lab.tables import UNITS
 

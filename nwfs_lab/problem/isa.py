@@ -6,7 +6,7 @@ It lives with the problem because its sequence sets the scale of every blended o
 import numpy as np
 
 from nwfs_lab.problem.instance import Instance
-from nwfs_lab.problem.line import Line
+from nwfs_lab.shops.line import Line
 from nwfs_lab.support import Ints, kernel
 
 

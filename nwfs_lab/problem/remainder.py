@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from nwfs_lab.problem.instance import Instance, of_shop
-from nwfs_lab.problem.line import Line
 from nwfs_lab.problem.shop import frozen
-from nwfs_lab.problem.stages import Stages
+from nwfs_lab.shops.line import Line
+from nwfs_lab.shops.parallel import Stages
 from nwfs_lab.support import Floats, InputError, Ints
 
 _FINE = 20  # ticks in the mean operation, so that rounding a ready time to one matters little

@@ -9,7 +9,7 @@ import numpy as np
 
 from nwfs_lab.instances import best_known, catalogued, reading_of
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Budget, Instance, Objective, Schedule, Solution, claim_from
-from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.shops.line.bounds import quick_bound
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import UNITS
 

@@ -18,6 +18,8 @@ _NOW_AT = {
     "nwfs_lab.hospital.study.checks": "nwfs_lab.hospital.line.checks",
     "nwfs_lab.hospital.study.results": "nwfs_lab.hospital.line.results",
     "nwfs_lab.pareto": "nwfs_lab.tasks.front",
+    "nwfs_lab.problem.line": "nwfs_lab.shops.line.shop",
+    "nwfs_lab.problem.stages": "nwfs_lab.shops.parallel.shop",
     "nwfs_lab.solving": "nwfs_lab.plugins.solving",
     "nwfs_lab.sweep": "nwfs_lab.tasks.sweep",
 }

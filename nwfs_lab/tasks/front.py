@@ -16,16 +16,8 @@ from nwfs_lab.problem import (
     as_instance,
     orders_suffice,
 )
-from nwfs_lab.search.anytime import (
-    EXACT_JOBS,
-    MOVES_AN_ITERATION,
-    Archive,
-    Search,
-    anneal_decoded,
-    exact_front,
-    improve,
-)
-from nwfs_lab.search.proofs import front_by_cumulative
+from nwfs_lab.shops.line.anytime import EXACT_JOBS, MOVES_AN_ITERATION, Archive, Search, exact_front, improve
+from nwfs_lab.shops.parallel import anneal_decoded, front_by_cumulative
 from nwfs_lab.support import Ints, stream, whole_number
 from nwfs_lab.tasks.any_front import front_of_all_orders, searched_front
 

@@ -305,6 +305,6 @@ def test_a_change_to_one_of_our_kernels_reaches_the_store():
     environment = os.environ | {"PYTHONPATH": "copy"}
     command = [*COMMAND, "run", "heuristic=spt", *TINY, *BARE, "reference=best_found"]
     subprocess.run(command, env=environment, check=True)
-    with open("copy/nwfs_lab/search/moves/tour.py", "a") as file:
+    with open("copy/nwfs_lab/shops/line/moves/tour.py", "a") as file:
         file.write("\nCHANGED = True\n")
     assert "nwfs_lab itself changed" in subprocess.check_output([*command, "--dry-run"], env=environment, text=True)

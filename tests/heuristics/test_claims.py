@@ -24,10 +24,11 @@ from nwfs_lab import (
     pareto_front,
     solve,
 )
-from nwfs_lab.heuristics import any_objective
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.problem import claim_from
-from nwfs_lab.search.proofs import branching, cumulative
+from nwfs_lab.search import solving as any_objective
+from nwfs_lab.shops.line.proofs import branching
+from nwfs_lab.shops.parallel import cumulative
 from proving import ROUNDS
 from support import BARE, ROOT, cli, drop_in, results
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nwfs_lab import Budget, InputError, Instance, Objective, solve, taillard_instance
-from nwfs_lab.search.anytime.greedy import Greedy
+from nwfs_lab.shops.line.anytime.greedy import Greedy
 from support import BARE, TINY, alphas, cli, drop_in, results, sweep, times
 
 

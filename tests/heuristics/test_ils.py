@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from nwfs_lab import Budget, Instance, Objective, solve, taillard_instance
 from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.random_sets import DISTRIBUTIONS, random
-from nwfs_lab.search.anytime.annealing import exchange_change
-from nwfs_lab.search.anytime.crossover import Population, breed, jobs_of
-from nwfs_lab.search.anytime.search import Search
-from nwfs_lab.search.moves.tour import completions, new_tour
+from nwfs_lab.shops.line.anytime.annealing import exchange_change
+from nwfs_lab.shops.line.anytime.crossover import Population, breed, jobs_of
+from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.moves.tour import completions, new_tour
 from support import BARE, alphas, cli, mlflow_runs, sweep, times
 
 

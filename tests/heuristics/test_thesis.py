@@ -9,10 +9,10 @@ import literal
 from nwfs_lab import Instance, Objective, solve, taillard_instance
 from nwfs_lab.instances.catalogue import best_known
 from nwfs_lab.problem.isa import scaled_indices
-from nwfs_lab.search.moves.insertion import best_forward_move, better_order
-from nwfs_lab.search.moves.numbering import new_scan
-from nwfs_lab.search.moves.scan import exchange_pass
-from nwfs_lab.search.moves.tour import completions, new_tour, shift_change, swap_change
+from nwfs_lab.shops.line.moves.insertion import best_forward_move, better_order
+from nwfs_lab.shops.line.moves.numbering import new_scan
+from nwfs_lab.shops.line.moves.scan import exchange_pass
+from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, swap_change
 from support import TABLE_3_1, TABLE_3_3, alphas, data, times
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from nwfs_lab import Budget, Instance, Objective, solve, taillard_instance
-from nwfs_lab.search.anytime import Search
-from nwfs_lab.search.anytime.kicks import _kick
-from nwfs_lab.search.anytime.reversals import anneal_by_reversals
-from nwfs_lab.search.bounds import nested_clusters
+from nwfs_lab.shops.line.anytime import Search
+from nwfs_lab.shops.line.anytime.kicks import _kick
+from nwfs_lab.shops.line.anytime.reversals import anneal_by_reversals
+from nwfs_lab.shops.line.bounds import nested_clusters
 from proving import random_objective
 
 

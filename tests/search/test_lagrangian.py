@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from nwfs_lab import Instance, Objective
-from nwfs_lab.search.anytime import guidance
-from nwfs_lab.search.bounds import nested_clusters
-from nwfs_lab.search.proofs import by_position, lagrangian
-from nwfs_lab.search.relaxation.cluster_cuts import VolumeWithCuts
-from nwfs_lab.search.relaxation.costs import REACH, Costs
-from nwfs_lab.search.relaxation.dense import BYTES_A_NODE, Dense
-from nwfs_lab.search.relaxation.graph import Sparse
-from nwfs_lab.search.relaxation.ng_sets import NgSets
-from nwfs_lab.search.relaxation.rough import Rough
+from nwfs_lab.shops.line.anytime import guidance
+from nwfs_lab.shops.line.bounds import nested_clusters
+from nwfs_lab.shops.line.proofs import by_position, lagrangian
+from nwfs_lab.shops.line.relaxation.cluster_cuts import VolumeWithCuts
+from nwfs_lab.shops.line.relaxation.costs import REACH, Costs
+from nwfs_lab.shops.line.relaxation.dense import BYTES_A_NODE, Dense
+from nwfs_lab.shops.line.relaxation.graph import Sparse
+from nwfs_lab.shops.line.relaxation.ng_sets import NgSets
+from nwfs_lab.shops.line.relaxation.rough import Rough
 from proving import ROUNDS, optimum, poor_search, random_objective, stop_at_random
 
 
@@ -34,7 +34,7 @@ def with_knobs_turned(rng, monkeypatch, with_cuts):
     monkeypatch.setattr(lagrangian, "_MAX_SPLIT", int(rng.choice([0, 4])))
     monkeypatch.setattr(lagrangian, "_FIRST_WIDTH", int(rng.choice([0, 4])))
     for module in ("dense", "ng_sets", "beam"):
-        monkeypatch.setattr(f"nwfs_lab.search.relaxation.{module}._WORK", int(rng.choice([1, 10**6])))
+        monkeypatch.setattr(f"nwfs_lab.shops.line.relaxation.{module}._WORK", int(rng.choice([1, 10**6])))
 
 
 @pytest.mark.usefixtures("_without_help")

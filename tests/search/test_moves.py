@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import literal
 from nwfs_lab import Instance, Objective
-from nwfs_lab.search.moves.insertion import best_forward_move, insert_best
-from nwfs_lab.search.moves.numbering import new_scan
-from nwfs_lab.search.moves.scan import apply_best_exchange, apply_best_reinsertion
-from nwfs_lab.search.moves.tour import completions, new_tour, shift_change, swap_change
-from nwfs_lab.search.proofs.subsets import optimal_sequence
+from nwfs_lab.shops.line.moves.insertion import best_forward_move, insert_best
+from nwfs_lab.shops.line.moves.numbering import new_scan
+from nwfs_lab.shops.line.moves.scan import apply_best_exchange, apply_best_reinsertion
+from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, swap_change
+from nwfs_lab.shops.line.proofs.subsets import optimal_sequence
 from support import alphas, times
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from nwfs_lab.search.proofs import subtours
-from nwfs_lab.search.proofs.cuts import arcs_after_cuts
-from nwfs_lab.search.proofs.subsets import optimal_sequence
+from nwfs_lab.shops.line.proofs import subtours
+from nwfs_lab.shops.line.proofs.cuts import arcs_after_cuts
+from nwfs_lab.shops.line.proofs.subsets import optimal_sequence
 from proving import ROUNDS, optimum, poor_search, random_objective
 
 

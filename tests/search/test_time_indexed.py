@@ -9,10 +9,10 @@ import pytest
 from due_dates import PLAIN, due_shop
 from nwfs_lab import Budget, InputError, Instance, Objective, solve
 from nwfs_lab.instances import with_due_dates
-from nwfs_lab.search.anytime import TimedSearch
-from nwfs_lab.search.bounds import nested_clusters, quick_bound
-from nwfs_lab.search.proofs import branching, by_time, instant_optimum, lagrangian
-from nwfs_lab.search.relaxation import Sparse, TimedCosts, VolumeWithCuts
+from nwfs_lab.shops.line.anytime import TimedSearch
+from nwfs_lab.shops.line.bounds import nested_clusters, quick_bound
+from nwfs_lab.shops.line.proofs import branching, by_time, instant_optimum, lagrangian
+from nwfs_lab.shops.line.relaxation import Sparse, TimedCosts, VolumeWithCuts
 from proving import ROUNDS, made_poor, stop_at_random
 
 
@@ -77,7 +77,7 @@ def test_a_bound_holds_wherever_time_or_memory_ends(monkeypatch):
         with monkeypatch.context() as patch:
             stop_at_random(rng, patch)
             for module in ("time_indexed", "ng_sets", "beam"):
-                patch.setattr(f"nwfs_lab.search.relaxation.{module}._WORK", int(rng.choice([1, 10**6])))
+                patch.setattr(f"nwfs_lab.shops.line.relaxation.{module}._WORK", int(rng.choice([1, 10**6])))
             by_time.prove_by_time(search, int(10 ** rng.uniform(2, 7)))
         assert all(told.lower_bound <= optimum for told in search.told), seed
         assert search.bound <= optimum <= search.incumbent == search.objective(search.best), seed

@@ -9,9 +9,9 @@ import pytest
 from due_dates import PLAIN, completions, due_shop
 from nwfs_lab import Budget, Instance, Objective, solve
 from nwfs_lab.instances import with_due_dates
-from nwfs_lab.search.anytime import TimedSearch
-from nwfs_lab.search.anytime.timed_annealing import walk
-from nwfs_lab.search.anytime.timed_exchange import (
+from nwfs_lab.shops.line.anytime import TimedSearch
+from nwfs_lab.shops.line.anytime.timed_annealing import walk
+from nwfs_lab.shops.line.anytime.timed_exchange import (
     DUE,
     EARLY_SLOPE,
     JUMP,
@@ -19,7 +19,7 @@ from nwfs_lab.search.anytime.timed_exchange import (
     next_accepted,
     next_accepted_with_releases,
 )
-from nwfs_lab.search.proofs import instant_optimum
+from nwfs_lab.shops.line.proofs import instant_optimum
 
 
 def searches(count, max_jobs):
@@ -72,7 +72,7 @@ def test_ils_reaches_the_optimum_and_repeats(name, monkeypatch):
     times = rng.integers(1, 100, (13, 4))
     instance = with_due_dates(Instance(times, releases=rng.integers(0, 400, 13) * (len(name) % 2)), (0.4, 0.6))
     first, again = (solve(instance, "ils", objective=name, iterations=300) for _ in range(2))
-    monkeypatch.setattr("nwfs_lab.search.proofs.branching._INSTANT_JOBS", 13)
+    monkeypatch.setattr("nwfs_lab.shops.line.proofs.branching._INSTANT_JOBS", 13)
     objective = Objective(instance, 0, name)
     assert first.sequence == again.sequence
     assert objective(first.sequence) == objective(instant_optimum(objective))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import literal
 from nwfs_lab import Instance, pareto_front, solve, taillard_instance
-from nwfs_lab.search.anytime.front import Archive, exact_front
+from nwfs_lab.shops.line.anytime.front import Archive, exact_front
 from support import times
 
 

@@ -13,7 +13,8 @@ from nwfs_lab.config import Configs, compose
 from nwfs_lab.experiment import WarningsOnly, gather_unstored, make_plan, score
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, best_rival, refutation, solve, with_start
-from nwfs_lab.problem import NO_DISTANCES, Instance, Schedule, as_instance
+from nwfs_lab.problem import Instance, Schedule, as_instance
+from nwfs_lab.shops.parallel import NO_DISTANCES
 from nwfs_lab.support import describe
 from nwfs_lab.tasks.authoring.finding import Finding
 from nwfs_lab.tasks.authoring.objective_contract import check_objective

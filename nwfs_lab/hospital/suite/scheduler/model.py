@@ -9,7 +9,7 @@ from nwfs_lab.hospital.suite.scheduler import goals
 from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem
 from nwfs_lab.hospital.suite.scheduler.serial import ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.starts import at_times
-from nwfs_lab.search.proofs import run_solver
+from nwfs_lab.search import run_solver
 from nwfs_lab.support import Floats, Ints
 
 

@@ -1,0 +1,83 @@
+"""The moves for any built-in objective in any shop. Each trial costs up to O(n)."""
+
+import numpy as np
+
+from nwfs_lab.problem import Objective
+from nwfs_lab.search.plain_moves import PlainMoves
+from nwfs_lab.search.timing import Prefixes, Timing, new_prefixes, retime, timing_of, value_within
+from nwfs_lab.shops.line.moves import move
+from nwfs_lab.support import Ints, kernel
+
+NO_CUTOFF = 2**63 - 1
+
+
+class TimedMoves(PlainMoves):
+    def __init__(self, objective: Objective) -> None:
+        timing = timing_of(objective)
+        self.shared = timing, new_prefixes(timing), objective.factors
+
+    def value(self, jobs: Ints) -> int:
+        return int(_timed_value(*self.shared, jobs)) if len(jobs) else 0
+
+    def place_block(self, jobs: Ints, block: Ints) -> tuple[int, int]:
+        return _best_position(*self.shared, jobs, block)
+
+    def exchange_best(self, jobs: Ints) -> bool:
+        return len(jobs) > 1 and _best_exchange(*self.shared, jobs)
+
+    def move_best(self, jobs: Ints, forward: bool) -> bool:
+        return len(jobs) > 1 and _best_move(*self.shared, jobs, forward)
+
+
+@kernel
+def _timed_value(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints) -> int:
+    """It leaves the prefixes as those of these jobs."""
+    retime(timing, prefixes, jobs, 0 * len(jobs))  # a plain 0 would have it compiled once more
+    return factors[0] * prefixes.makespan[len(jobs)] + factors[1] * prefixes.cost[len(jobs)]
+
+
+@kernel
+def _best_position(
+    timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints, block: Ints
+) -> tuple[int, int]:
+    _timed_value(timing, prefixes, factors, jobs)  # for its prefixes
+    k, size, best, best_value = len(jobs), len(block), 0, NO_CUTOFF
+    trial = np.empty(k + size, np.int64)
+    for position in range(k):
+        trial[position + size] = jobs[position]
+    for position in range(k + 1):
+        for index in range(size):
+            trial[position + index] = block[index]
+        value = value_within(timing, prefixes, k, factors, trial, (position, position + size), best_value)
+        if value <= best_value:
+            best, best_value = position, value
+    return best, best_value
+
+
+@kernel
+def _best_exchange(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints) -> bool:
+    k, first, second, best_value = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
+    for i in range(k):
+        for j in range(i + 1, k):
+            jobs[i], jobs[j] = jobs[j], jobs[i]
+            value = value_within(timing, prefixes, k, factors, jobs, (i, j + 1), best_value - 1)
+            jobs[i], jobs[j] = jobs[j], jobs[i]
+            if value < best_value:
+                best_value, first, second = value, i, j
+    jobs[first], jobs[second] = jobs[second], jobs[first]
+    return second > 0
+
+
+@kernel
+def _best_move(timing: Timing, prefixes: Prefixes, factors: tuple[int, int], jobs: Ints, forward: bool) -> bool:
+    k, origin, target, best_value = len(jobs), 0, 0, _timed_value(timing, prefixes, factors, jobs)
+    best_value = NO_CUTOFF if forward else best_value
+    for i in range(k):
+        for j in range(i + 1 if forward else 0, k):
+            move(jobs, i, j)
+            value = value_within(timing, prefixes, k, factors, jobs, (min(i, j), max(i, j) + 1), best_value - 1)
+            move(jobs, j, i)
+            if value < best_value:
+                best_value, origin, target = value, i, j
+    move(jobs, origin, target)
+    return origin != target

@@ -1,0 +1,5 @@
+"""The no-wait line, with its judge, moves, searches, relaxations and proofs."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

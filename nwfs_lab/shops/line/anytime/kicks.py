@@ -1,0 +1,92 @@
+"""Iterated local search on the coarse order, for jobs that come in clusters.
+
+Annealing orders the jobs within a batch. To move a whole batch it would have to be so hot that the batches melt. So a
+kick cuts a sequence at its dearest arcs and joins the parts anew, and a short quench mends the seams.
+"""
+
+import numpy as np
+
+from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION
+from nwfs_lab.support import Ints
+
+_LEVELS = (0.15, 0.07, 0.03)  # of a quench
+_MOVES_A_JOB = 35  # at each of them
+_KICKS_A_CHAIN = 40
+_MAX_CHAINS = 200
+_SCRAMBLES, _MELT = 8, (0.6, 0.4, 0.25)  # the kicks and the levels that make a chain's start
+_TRIALS = 4  # of which the best is the kick
+_TOLERANCE = 0.003  # the share by which a chain may get worse, on average
+
+
+def kicked_chains(search: Search) -> list[Ints]:
+    """Many short chains, from scrambled orders. In three rounds, the better half goes on. Returns each one's best."""
+    kicks = search.moves_a_job / (len(_LEVELS) * _MOVES_A_JOB * 1.5)
+    sequences = [search.best]
+    for _ in range(int(np.clip(kicks / _KICKS_A_CHAIN, 1, _MAX_CHAINS)) - 1):
+        jobs = search.best
+        for _ in range(_SCRAMBLES):
+            jobs = _kick(search, jobs, trials=1)
+        sequences.append(_quench(search, jobs, _MELT))
+    running = len(sequences)
+    for share in (0.5, 0.6, 1.0):
+        with search.within(share):
+            for chain in range(running):
+                sequences[chain] = _iterate(search, sequences[chain], until=(chain + 1) / running)
+        sequences.sort(key=search.value)
+        running = max(1, running // 2)
+    return sequences
+
+
+def _iterate(search: Search, jobs: Ints, until: float) -> Ints:
+    best = current = _quench(search, jobs.copy(), _LEVELS)
+    best_value = current_value = search.value(current)
+    while search.budget.used < until and not search.over:
+        trial = _quench(search, _kick(search, current, _TRIALS), _LEVELS)
+        value = search.value(trial)
+        if value <= current_value * (1 + _TOLERANCE * search.rng.exponential()):
+            current, current_value = trial, value
+        if value < best_value:
+            best, best_value = trial, value
+    return best
+
+
+def _quench(search: Search, jobs: Ints, levels: tuple[float, ...]) -> Ints:
+    shakes = -(-_MOVES_A_JOB * search.n // MOVES_AN_ITERATION)
+    for level in levels:
+        for _ in range(shakes):
+            # With few jobs, all three levels together are one iteration.
+            is_counted = level == levels[0] or search.n > 200
+            has_room = search.budget.step() if is_counted else search.budget.remaining > 0
+            if has_room:
+                search.shake(jobs, level, _MOVES_A_JOB * search.n // shakes)
+    return jobs
+
+
+def _kick(search: Search, jobs: Ints, trials: int) -> Ints:
+    assert search.duals
+    tails, rng = np.append(search.n, jobs[:-1]), search.rng
+    reduced = search.d[tails, jobs] - search.duals.row[tails] - search.duals.column[jobs]
+    chances = np.append(reduced + 0.1 * search.unit, 0) ** 2
+    chances[[0, -1]] = np.sort(chances)[-min(5, search.n)]  # the two ends are seams too
+    bounds = chances.cumsum()
+    cuts = np.sort(bounds.searchsorted(bounds[-1] * rng.random((3 * trials, 4))), axis=1).tolist()
+    kinds = rng.integers(6 if search.is_symmetric else 2, size=len(cuts)).tolist()
+    kicked: list[Ints] = []
+    for four, kind in zip(cuts, kinds, strict=True):
+        if len(kicked) < trials and len(set(four)) > 2:
+            kicked.append(_rejoined(jobs, four, kind))
+    return min(kicked, key=search.value) if kicked else jobs.copy()
+
+
+def _rejoined(jobs: Ints, cuts: list[int], kind: int) -> Ints:
+    """0 and 1 exchange two segments, adjacent or apart. 2 and 3 reverse one. 4 and 5 exchange two, and reverse one."""
+    if kind % 2 == 0 or len(set(cuts)) == 3:
+        first, middle, last = sorted(set(cuts))[:3] if cuts[3] % 2 else sorted(set(cuts))[-3:]
+        cuts = [first, middle, middle, last]
+    front, one, between, other, back = (jobs[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True))
+    if kind == 2:
+        return np.concatenate((front, other[::-1], one[::-1], back))
+    if kind == 3:
+        return np.concatenate((front, one[::-1], between, other, back))
+    return np.concatenate((front, other[::-1] if kind == 4 else other, between, one[::-1] if kind == 5 else one, back))

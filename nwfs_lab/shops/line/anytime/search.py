@@ -1,0 +1,108 @@
+"""The search for makespan and total completion time, and its two steps: cool a sequence, and recombine many."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from nwfs_lab.problem import Budget, Objective, initial_sequence
+from nwfs_lab.shops.line.anytime.annealing import Landscape, anneal
+from nwfs_lab.shops.line.anytime.crossover import Population, breed, jobs_of
+from nwfs_lab.shops.line.anytime.proposals import draws_of
+from nwfs_lab.shops.line.anytime.reversals import anneal_by_reversals, is_nearly_symmetric
+from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION, GuidedSearch
+from nwfs_lab.shops.line.bounds import (
+    is_clustered,
+    lower_bound,
+    mediocre_cost,
+)
+from nwfs_lab.shops.line.moves import nearest_neighbours, value
+from nwfs_lab.support import Ints
+
+# The temperature follows a position's weight, but only weakly: trials with 0 and with 1 both did worse.
+HEAT_EXPONENT = 0.3
+
+
+class Search(GuidedSearch):
+    def __init__(
+        self,
+        objective: Objective,
+        rng: np.random.Generator,
+        budget: Budget,
+        progress: Callable[[Ints], None],
+        start: Ints | None = None,
+    ) -> None:
+        super().__init__(objective, rng, budget, progress)
+        (self.a, self.b), ticks = objective.weights, objective.instance.ticks
+        self.offer(ticks.sum(axis=1).argsort(kind="stable"))
+        if start is not None:
+            self.offer(start)
+        # Steps that cannot be interrupted are left out when a large instance meets a short limit.
+        entries = len(self.d) ** 2
+        if budget.remaining > 1.5e-9 * entries * (ticks.shape[1] + 10):
+            self.offer(initial_sequence(ticks, self.d))
+        else:
+            self.offer(nearest_neighbours(self.d))
+        if budget.remaining > 1e-8 * entries:
+            self._rank_successors()
+        self.bound = lower_bound(objective, self.duals)
+
+    def _rank_successors(self) -> None:
+        near, costs = self.solve_assignment(0.4)
+        # Annealing reads distances at random, so it runs faster the more of them the cache holds.
+        self.narrow = self.d.astype(np.int16) if self.objective.longest_job < 2**15 else self.d
+        self.unit, self._fitting = mediocre_cost(costs), (near, costs)
+        later = np.maximum(self.n + 1 - np.arange(self.n + 2), 1) / (self.n / 2)
+        self.heat = self.unit * (self.a + self.b * (self.n / 2) * later**HEAT_EXPONENT)
+        self.aim(near)
+
+    def aim(self, near: Ints) -> None:
+        """Let moves create arcs to these successors, the best first."""
+        self.near, self.landscape = near, Landscape(self.narrow, self.a, self.b, draws_of(near), self.heat)
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return is_nearly_symmetric(self.d, self._fitting[0], self.unit)
+
+    @cached_property
+    def is_clustered(self) -> bool:
+        return is_clustered(*self._fitting)
+
+    def value(self, jobs: Ints) -> int:
+        return value(self.d, self.a, self.b, jobs)
+
+    def shake(self, jobs: Ints, level: float, moves: int = MOVES_AN_ITERATION) -> None:
+        """One iteration of annealing, in place."""
+        if self.is_symmetric:
+            anneal_by_reversals(self.landscape, jobs, level, moves // 5, int(self.rng.integers(2**62)))
+            moves -= moves // 5
+        anneal(self.landscape, jobs, level, moves, int(self.rng.integers(2**62)))
+        self.offer(jobs)
+
+    def cool(self, jobs: Ints, hot: float, cold: float, until: float) -> None:
+        """Anneal in place from one level to the other, until that share of the budget is used."""
+        began = self.budget.used
+        while (used := self.budget.used) < until and self.incumbent > self.bound and self.budget.step():
+            self.shake(jobs, hot * (cold / hot) ** ((used - began) / (until - began)))
+
+    def recombine(self, sequences: list[Ints], until: float = 1.0) -> None:
+        """Breed these sequences until they stop improving, or until that share of the budget is used."""
+        size, nodes = len(sequences), np.arange(self.n + 1)
+        members, counts = np.empty((size, self.n + 1), np.int64), np.zeros(self.d.shape, np.int16)
+        for member, jobs in zip(members, sequences, strict=True):
+            member[np.concatenate(([self.n], jobs))] = np.concatenate((jobs, [self.n]))
+            counts[nodes, member] += 1
+        values = np.array([self.value(jobs) for jobs in sequences])
+        shares = np.arange(1, size + 2) / size
+        entropy = np.concatenate(([0], -shares * np.log(shares)))
+        population = Population(members, values, counts, entropy)
+        pairs, idle = max(1, 4000 // self.n), 0
+        while idle < 2:
+            mates, idle = np.resize(self.rng.permutation(size), size + 1), idle + 1
+            for first in range(0, size, pairs):
+                if self.over or self.budget.used >= until or not self.budget.step():
+                    return
+                if breed(self.d, self.a, self.b, self.near, population, mates[first : first + pairs + 1]):
+                    idle = 0
+                    if values.min() < self.incumbent:
+                        self.offer(jobs_of(members[values.argmin()]))

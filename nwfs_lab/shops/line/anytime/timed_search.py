@@ -1,0 +1,131 @@
+"""The search on a line with releases, or on any built-in objective. It sets its guide and scale by what it measures."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nwfs_lab.problem import LATENESS, TARDY, Budget, Objective, earliest_completions
+from nwfs_lab.shops.line.anytime.proposals import draws_of
+from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION, GuidedSearch
+from nwfs_lab.shops.line.anytime.timed_annealing import TimedLandscape, Truth, new_chain, walk
+from nwfs_lab.shops.line.anytime.timed_exchange import (
+    DONE,
+    DUE,
+    EARLIEST,
+    EARLY_SLOPE,
+    JUMP,
+    LATE_SLOPE,
+    POSITION,
+    SLOPE_SUM,
+    TERMS,
+    WEIGHT,
+)
+from nwfs_lab.shops.line.anytime.timed_guidance import Timeline, timely_successors
+from nwfs_lab.shops.line.bounds import is_clustered, mediocre_cost
+from nwfs_lab.support import Ints
+
+_WORK = MOVES_AN_ITERATION // 2  # a timed move takes twice as long
+_SEAM_SHARE = 56  # of 256 moves, where jobs come in clusters
+_HEAT_EXPONENT = 0.15  # the temperature follows a position's urgency, but only weakly
+_URGENCY_FLOOR = 0.05  # of the mean
+_REORDERING = 0.05  # of one job's delay by another: the scale where all successors fit alike
+# Of two sequences with equal tardiness, the one that ends sooner is better placed.
+_MAKESPAN_SLOPE = 0.2  # in mean slopes of a job
+_FADING = 0.3  # the level below which that fades
+_EARLINESS = 0.05  # what it is worth that a job is early by the whole schedule, in tardy jobs
+_MARGIN = 1.5  # the guide to a maximum counts lateness from so many jobs' lengths below the incumbent's
+
+
+class TimedSearch(GuidedSearch):
+    def __init__(
+        self,
+        objective: Objective,
+        rng: np.random.Generator,
+        budget: Budget,
+        progress: Callable[[Ints], None],
+        start: Ints,
+        bound: int,
+    ) -> None:
+        super().__init__(objective, rng, budget, progress)
+        self.offer(start)
+        self.bound = bound
+        # Steps that cannot be interrupted are left out when a large instance meets a short limit.
+        if self.n > 1 and self.incumbent > bound and budget.remaining > 4e-8 * len(self.d) ** 2:
+            self._measure()
+            self.aim()
+
+    def _measure(self) -> None:
+        self.near, costs = self.solve_assignment(0.2)
+        assert self.duals
+        self.unit, self.draws = mediocre_cost(costs), draws_of(self.near)
+        self.is_clustered = is_clustered(self.near, costs)
+        self.length = max(self.duals.makespan_bound / self.n, self.unit)  # the time that a job adds
+        # Annealing reads distances at random, so it runs faster the more of them the cache holds.
+        self.narrow = self.d.astype(np.int32 if self.objective.longest_job < 2**31 else np.int64)
+        self.chain = new_chain(self.n)
+
+    def aim(self) -> None:
+        """Fit the guide, the temperature and the successors to the best sequence."""
+        assert self.duals
+        self.landscape, job_slope = self._guide()
+        self.shake(self.best.copy(), 0.0, work=0)
+        n, times, landscape = self.n, self.chain.times, self.landscape
+        slopes = np.append(0, times[SLOPE_SUM, : n + 1])
+        urgency = landscape.makespan_slope + slopes[-1] - slopes.clip(max=slopes[n])
+        urgency += _URGENCY_FLOOR * urgency.mean()
+        scale = self.unit * urgency.mean() + _REORDERING * self.length * job_slope
+        landscape.heat[:] = scale * (urgency / urgency.mean()) ** _HEAT_EXPONENT
+        timeline = Timeline(times[DONE], urgency, landscape.heat, self.chain.jobs[POSITION])
+        noise = 1e-6 * self.rng.random(2 * n + 2)
+        timely_successors(self.narrow, landscape.terms, self.duals.row, self.duals.column, timeline, noise, self.near)
+        self.draws[:, ::2] = draws_of(self.near)[:, ::2]
+
+    def _guide(self) -> tuple[TimedLandscape, float]:
+        """What annealing minimises, with no heat yet; and about what it costs that a job is late by a tick more."""
+        instance, costs, (a, b) = self.objective.instance, self.objective.costs, self.objective.factors
+        assert costs is not None and self.duals
+        terms, offset = np.zeros((TERMS, self.n + 1)), 0.0
+        rows = terms[:, :-1]
+        rows[DUE], rows[EARLIEST], rows[WEIGHT] = costs.due / costs.parts, earliest_completions(instance), costs.weight
+        rows[WEIGHT] *= b
+        slopes = rows[WEIGHT] * costs.parts
+        if costs.shape == TARDY:
+            rows[JUMP], slopes = rows[WEIGHT], rows[WEIGHT] / self.length
+            rows[EARLY_SLOPE] = _EARLINESS * slopes.mean() / self.n
+        elif costs.is_max:
+            # A maximum is flat in most moves. The total lateness beyond a threshold just below it is not.
+            lateness = instance.shop.completions(self.best, lambda: self.d) - rows[DUE, self.best]
+            offset = float(lateness.max()) - _MARGIN * self.length
+            slopes /= np.count_nonzero(lateness >= offset)
+            rows[DUE], rows[LATE_SLOPE] = rows[DUE] + offset, slopes
+        else:
+            rows[LATE_SLOPE], rows[EARLY_SLOPE] = slopes, slopes * (costs.shape == LATENESS)
+        job_slope = float(slopes.mean()) or float(a) or 1.0
+        floor, cap = -np.inf if costs.shape == LATENESS else 0.0, 1.0 if costs.shape == TARDY else np.inf
+        # Doubled for tardy jobs, so that rounding leaves any lateness at the cap.
+        stretch = costs.parts * (2.0 if costs.shape == TARDY else 1.0)
+        truth = Truth(float(a), offset, stretch, floor, cap, costs.is_max)
+        tie_break = 0.0 if costs.shape == TARDY else _MAKESPAN_SLOPE * float(slopes.mean())
+        landscape = TimedLandscape(
+            distances=self.narrow,
+            terms=terms,
+            makespan_slope=float(a + tie_break) or 1e-3 * job_slope,  # the heat needs some
+            has_releases=instance.shop.releases is not None,
+            truth=truth,
+            draws=self.draws,
+            heat=np.ones(self.n + 2),
+            duals=np.array([self.duals.row, self.duals.column], float),
+            seam_share=_SEAM_SHARE * self.is_clustered,
+        )
+        return landscape, job_slope
+
+    def shake(self, jobs: Ints, level: float, work: int = _WORK) -> float:
+        """One iteration of annealing, in place. Returns the guide's value of where it ends."""
+        incumbent, seed = float(self.incumbent), int(self.rng.integers(2**62))
+        # The tie-break fades with the heat, or the guide's optimum would not be the objective's.
+        slope, a = self.landscape.makespan_slope, self.objective.factors[0]
+        landscape = self.landscape._replace(makespan_slope=a + (slope - a) * min(1.0, level / _FADING))
+        guide, found = walk(landscape, self.chain, jobs, level, work, incumbent, seed)
+        if found < incumbent:
+            self.offer(self.chain.best)
+        return guide

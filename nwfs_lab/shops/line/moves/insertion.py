@@ -1,0 +1,112 @@
+"""Moves that place one job, or a block of jobs."""
+
+import numpy as np
+
+from nwfs_lab.shops.line.moves.tour import completions, move, new_tour, shift_change, value
+from nwfs_lab.support import Ints, kernel
+
+
+@kernel
+def best_position(d: Ints, a: int, b: int, tour: Ints, k: int, block: Ints) -> tuple[int, int]:
+    """Where a block of jobs adds least to a tour of k jobs, and how much."""
+    size = block.size
+    span = span_sum = 0
+    for index in range(1, size):
+        span += d[block[index - 1], block[index]]
+        span_sum += span
+    best, best_change, done = 0, 0, 0
+    for place in range(1, k + 2):
+        before, after = tour[place - 1], tour[place]
+        into, old = d[before, block[0]], d[before, after]
+        delay = into + span + d[block[size - 1], after] - old
+        added = (a + b * (k + 1 - place)) * delay + b * (size * (done + into) + span_sum)
+        # The last of equal positions wins; this reproduces the published results.
+        if place == 1 or added <= best_change:
+            best, best_change = place, added
+        done += old
+    return best, best_change
+
+
+@kernel
+def insert_best(d: Ints, a: int, b: int, tour: Ints, k: int, block: Ints) -> int:
+    """Insert a block at its best position, and return that position."""
+    position, _ = best_position(d, a, b, tour, k, block)
+    for place in range(k + 1, position - 1, -1):
+        tour[place + block.size] = tour[place]
+    for index in range(block.size):
+        tour[position + index] = block[index]
+    return position
+
+
+@kernel
+def reinsert(d: Ints, a: int, b: int, tour: Ints, k: int, job: int) -> None:
+    """Move a job to its best position if that is strictly better than where it is."""
+    before = value(d, a, b, tour[1 : k + 1])
+    origin = 1
+    while tour[origin] != job:
+        origin += 1
+    move(tour, origin, k + 1)
+    target, added = best_position(d, a, b, tour, k - 1, tour[k + 1 : k + 2])
+    move(tour, k + 1, target if value(d, a, b, tour[1:k]) + added < before else origin)
+
+
+@kernel
+def better_order(d: Ints, a: int, b: int, pair: Ints) -> Ints:
+    """One or two jobs in their better order; a tie keeps the given one."""
+    turned = pair[::-1].copy()
+    return turned if value(d, a, b, turned) < value(d, a, b, pair) else pair.copy()
+
+
+@kernel
+def insert_from(d: Ints, a: int, b: int, jobs: Ints, placed: int) -> Ints:
+    """Keep the first `placed` jobs in their order, and insert each of the others at its best position."""
+    tour = new_tour(d, jobs[:placed])
+    for k in range(placed, jobs.size):
+        insert_best(d, a, b, tour, k, jobs[k : k + 1])
+    return tour[1 : jobs.size + 1].copy()
+
+
+@kernel
+def insertion_pass(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
+    """The first two jobs in their better order, then each next one into its best position."""
+    order = jobs.copy()
+    for index, job in enumerate(better_order(d, a, b, jobs[:2])):
+        order[index] = job
+    return insert_from(d, a, b, order, min(2, jobs.size))
+
+
+@kernel
+def best_forward_move(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
+    """The best sequence that moving one job later gives, even if it is worse; the first on a tie."""
+    k = jobs.size
+    tour = new_tour(d, jobs)
+    done = completions(d, tour, k)
+    origin, target, best_change = 1, 1, 0
+    for i in range(1, k):
+        for j in range(i + 1, k + 1):
+            change = shift_change(d, a, b, tour, done, k, i, i + 1, j + 1)
+            if change < best_change or target == 1:
+                origin, target, best_change = i, j, change
+    move(tour, origin, target)
+    return tour[1 : k + 1].copy()
+
+
+@kernel
+def nearest_job(d: Ints, last: int, placed: Ints) -> int:
+    """The unplaced job at the least distance after `last`; the lowest number on a tie."""
+    nearest = -1
+    for job in range(placed.size):
+        if not placed[job] and (nearest < 0 or d[last, job] < d[last, nearest]):
+            nearest = job
+    return nearest
+
+
+@kernel
+def nearest_neighbours(d: Ints) -> Ints:
+    """The shortest job, then always the nearest one."""
+    n = d.shape[0] - 1
+    jobs, placed = np.empty(n, np.int64), np.zeros(n, np.int64)
+    for k in range(n):
+        jobs[k] = nearest_job(d, jobs[k - 1] if k else n, placed)
+        placed[jobs[k]] = 1
+    return jobs

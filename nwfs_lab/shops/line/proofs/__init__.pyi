@@ -1,0 +1,14 @@
+from .branching import CALLED_JOBS as CALLED_JOBS
+from .branching import best_by_calls as best_by_calls
+from .branching import instant_optimum as instant_optimum
+from .by_position import affords_relaxation as affords_relaxation
+from .by_position import prove_by_position as prove_by_position
+from .by_time import affords_times as affords_times
+from .by_time import prove_by_time as prove_by_time
+from .circuit import prove_by_circuit as prove_by_circuit
+from .subsets import SUBSET_JOBS as SUBSET_JOBS
+from .subsets import min_seconds as min_seconds
+from .subsets import optimal_sequence as optimal_sequence
+from .subsets import prove_by_subsets as prove_by_subsets
+from .subsets import subset_bytes as subset_bytes
+from .subtours import prove_by_subtours as prove_by_subtours

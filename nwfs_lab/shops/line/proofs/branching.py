@@ -1,0 +1,102 @@
+"""Proofs for a few jobs and any objective, by going through all sequences.
+
+For a built-in objective it is a depth-first branch and bound. A prefix is dropped if its bound is too high, or if an
+earlier one of the same jobs, with the same last, ended no later and cost no more.
+"""
+
+from collections.abc import Callable
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.problem import NO_COST, Objective, job_cost, joined_cost
+from nwfs_lab.search import Timing, timing_of
+from nwfs_lab.support import Ints, lean_kernel
+
+CALLED_JOBS = 9
+_INSTANT_JOBS = 10  # a millisecond or so
+_UNSEEN = 2**62
+
+
+class _Stack(NamedTuple):
+    """By depth. Entry 0 is the start."""
+
+    job: Ints
+    time: Ints
+    cost: Ints
+    tried: Ints  # how many of the jobs have been tried after it
+
+
+def instant_optimum(objective: Objective, known: Ints | None = None) -> Ints | None:
+    """None unless it is a built-in objective on a small line. A known sequence makes it quicker, and wins a tie."""
+    n = objective.instance.n_jobs
+    if n > _INSTANT_JOBS or objective.is_called or not objective.instance.shop.has_distances:
+        return None
+    timing, best = timing_of(objective), np.arange(n) if known is None else known.copy()
+    stack = _Stack._make(np.zeros((4, n + 1), np.int64))
+    stack.job[0], stack.cost[0] = n, NO_COST if timing.costs.is_max else 0
+    # Times are kept as _UNSEEN less the time, so that memory which was never touched stands for no prefix.
+    seen = np.zeros((n << n, 2), np.int64)
+    shortest_entry = np.where(np.eye(n, dtype=bool), _UNSEEN, timing.distances[:n, :n]).min(axis=0)
+    _branch(timing, objective.factors, shortest_entry, best.copy(), stack, seen, best, objective(best))
+    return best
+
+
+def best_by_calls(
+    objective: Objective, known: Ints, must_stop: Callable[[], bool], progress: Callable[[Ints], None]
+) -> tuple[Ints, bool]:
+    """The best order seen, and whether all were seen."""
+    best, incumbent = known, objective(known)
+    for count, order in enumerate(permutations(range(len(known)))):
+        if count % 20 == 0 and must_stop():
+            return best, False
+        if (value := objective(np.array(order))) < incumbent:
+            best, incumbent = np.array(order), value
+            progress(best)
+    return best, True
+
+
+@lean_kernel
+def _bound(timing: Timing, factors: tuple[int, int], shortest_entry: Ints, placed: int, time: int, cost: int) -> int:
+    """Each job that is left completes no sooner than if it came next, by its shortest arc."""
+    makespan = latest = time
+    for job in range(len(shortest_entry)):
+        if not placed >> job & 1:
+            done = max(time + shortest_entry[job], timing.earliest[job])
+            cost = joined_cost(timing.costs, cost, job_cost(timing.costs, job, done))
+            makespan, latest = makespan + shortest_entry[job], max(latest, done)
+    return factors[0] * max(makespan, latest) + factors[1] * cost
+
+
+@lean_kernel
+def _branch(
+    timing: Timing, factors: tuple[int, int], shortest_entry: Ints, order: Ints, stack: _Stack, seen: Ints, best: Ints,
+    incumbent: int,
+) -> None:  # fmt: skip
+    """Try jobs in this order. `best` has the value of the incumbent, and is improved in place."""
+    n, depth, placed = len(order), 0, 0
+    while depth >= 0:
+        if stack.tried[depth] == n:
+            placed &= ~(1 << stack.job[depth])
+            depth -= 1
+            continue
+        job = order[stack.tried[depth]]
+        stack.tried[depth] += 1
+        if placed >> job & 1:
+            continue
+        time = max(stack.time[depth] + timing.distances[stack.job[depth], job], timing.earliest[job])
+        cost = joined_cost(timing.costs, stack.cost[depth], job_cost(timing.costs, job, time))
+        bound = _bound(timing, factors, shortest_entry, placed | 1 << job, time, cost)
+        if bound >= incumbent:
+            continue
+        label = seen[placed * n + job]
+        if _UNSEEN - label[0] <= time and label[1] <= cost:
+            continue
+        label[0], label[1] = _UNSEEN - time, cost
+        depth, placed = depth + 1, placed | 1 << job
+        stack.job[depth], stack.time[depth], stack.cost[depth], stack.tried[depth] = job, time, cost, 0
+        if depth == n:
+            incumbent = bound
+            for position in range(n):
+                best[position] = stack.job[position + 1]

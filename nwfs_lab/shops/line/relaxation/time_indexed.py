@@ -1,0 +1,139 @@
+"""A layer for each step of time (Tanaka and Araki 2013), for costs that depend on when a job completes.
+
+A node is a job that completes at that step. No node is later than the completion that it stands for, and no cost falls
+with time, so no path costs more than its sequence. Three things keep that true:
+
+- Distances are rounded down to the grid.
+- One that rounds to nothing takes a step all the same, and costs are taken a step earlier for each such job.
+- Beyond the horizon each job takes one step, and costs what it does at the horizon.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.problem import LATENESS, TARDY, Objective, earliest_completions
+from nwfs_lab.shops.line.relaxation.costs import CAP, DEADLINE, DUE, EARLIEST, FLOOR, PARTS, WEIGHT, Rules, Scale
+from nwfs_lab.shops.line.relaxation.graph import Graph
+from nwfs_lab.support import Floats, Ints, Narrow, lean_kernel
+
+MAX_STEPS = 20_000
+_ENDLESS = 2**62
+_FINEST = 20  # bits. A count of tardy jobs needs many for its multipliers
+_WORK = 2_000_000  # arcs between two looks at the clock
+
+
+class _Grid(NamedTuple):
+    steps: Ints  # [to, from]: the distances
+    earliest: Ints
+    job_costs: Ints  # [step up to the horizon, job]
+    is_allowed: Narrow  # likewise
+    step_cost: int  # in makespan
+    arc_costs: Ints  # [to, from]: the same beyond the horizon
+    head_start: int  # the steps that a path may be ahead
+
+
+class TimedCosts(Scale):
+    """Of a sum over the jobs and the makespan; or, with `deadlines`, of the makespan of sequences that keep them."""
+
+    def __init__(self, objective: Objective, horizon: int, deadlines: Ints | None = None) -> None:
+        instance, costs = objective.instance, objective.costs
+        assert costs is not None and (deadlines is not None or not costs.is_max)
+        n, (a, b) = instance.n_jobs, objective.factors if deadlines is None else (1, 0)
+        timing = np.zeros((7, n), np.int64)
+        timing[EARLIEST], timing[DEADLINE] = (
+            earliest_completions(instance),
+            _ENDLESS if deadlines is None else deadlines,
+        )
+        timing[PARTS], timing[DUE], timing[WEIGHT] = costs.parts, costs.due, b * costs.weight
+        timing[FLOOR], timing[CAP] = -_ENDLESS * (costs.shape == LATENESS), 1 if costs.shape == TARDY else _ENDLESS
+        self.rules = Rules(instance.distances, np.zeros(n, np.int64), timing, a)
+        latest = n * objective.longest_job  # no sequence ends later
+        self.horizon = max(1, min(horizon, latest))
+        dearest_job = int(np.abs(self._job_costs(np.array([[0], [latest]]))).max())
+        # A multiplier may be as large as all jobs' costs together. A path has a job at most at each step.
+        max_arc = n * dearest_job + a * 2 * latest + 1
+        super().__init__(n, min(self.horizon, MAX_STEPS) + n, max_arc, _FINEST)
+
+    def _job_costs(self, times: Ints) -> Ints:
+        timing = self.rules.timing
+        lateness = np.maximum(times, timing[EARLIEST]) * timing[PARTS] - timing[DUE]
+        return timing[WEIGHT] * lateness.clip(timing[FLOOR], timing[CAP])
+
+    def first_multipliers(self, jobs: Ints, completions: Ints, lengths: Ints) -> Floats:
+        """What each job costs in a good sequence, with the delay that its length means to all that follow."""
+        times, tick = np.empty_like(completions), max(1, int(lengths.mean()))
+        times[jobs] = completions
+        costs = self._job_costs(times).astype(float)
+        slopes = (costs - self._job_costs(times - tick))[jobs] / tick
+        urgency = np.empty(self.n)
+        urgency[jobs] = self.rules.makespan_factor + slopes.sum() - slopes.cumsum()
+        return (costs + lengths * urgency) * 2.0**self.shift
+
+    def grid_for(self, max_arcs: int) -> int:
+        """The finest, in ticks, on which the graph has no more arcs."""
+        steps = int(np.clip(max_arcs // self.n**2 - self.n, 1, MAX_STEPS))
+        return -(-self.horizon // steps)
+
+    def graph(self, ticks: int, min_makespan: int, stop: Callable[[], bool]) -> Graph | None:
+        """All arcs, on a grid of so many ticks. None if `stop()` came true."""
+        n, (d, _, timing, a), horizon = self.n, self.rules, self.horizon // ticks
+        entering = np.ascontiguousarray(d[:, :n].T) // ticks
+        head_start = int(((entering == 0) & ~np.eye(n, n + 1, dtype=bool)).any(axis=1).sum())
+        times = (np.arange(horizon + 1)[:, None] - head_start).clip(0) * ticks
+        costs, step_cost = self._job_costs(times), self.scaled(a * ticks)
+        grid = _Grid(
+            steps=np.maximum(entering, 1),
+            earliest=timing[EARLIEST] // ticks,
+            job_costs=costs << self.shift if self.shift >= 0 else costs >> -self.shift,
+            is_allowed=np.maximum(times, timing[EARLIEST]) <= timing[DEADLINE],
+            step_cost=step_cost,
+            arc_costs=entering * step_cost,
+            head_start=head_start,
+        )
+        layers = horizon + n
+        # Each job loses less than a step to rounding.
+        first_end = int(np.clip(min_makespan // ticks - n * (ticks > 1), 1, horizon + 1)) - 1
+        graph = Graph.with_room(n, layers, first_end, layers * n + 1, layers * n * (n - 1) + n)
+        numbers = np.full((layers + 1, n + 1), -1, np.int32)
+        numbers[0, n], chunk = 0, max(1, _WORK // n**2)
+        for start in range(1, layers + 1, chunk):
+            if stop():
+                return None
+            _add_layers(grid, graph, numbers, start, min(start + chunk, layers + 1))
+        return graph.trimmed()
+
+
+@lean_kernel
+def _add_layers(grid: _Grid, graph: Graph, numbers: Narrow, start: int, end: int) -> None:
+    """Step t is layer t - 1. `numbers` has the nodes by [step, job], and the start node as job n at step 0."""
+    layer, job, memory, first, tail, cost, _ = graph
+    n, horizon = len(grid.earliest), len(grid.job_costs) - 1
+    for step in range(start, end):
+        node, row = layer[step - 1], min(step, horizon)
+        arc = first[node]
+        for head in range(n):
+            earliest = grid.earliest[head]
+            if not grid.is_allowed[row, head] or (step <= horizon and step < earliest):
+                continue
+            for before in range(n + 1):
+                # The tails' steps: one as a rule, but many if the job waits for its release or crosses the horizon.
+                length = grid.steps[head, before]
+                low = high = step - length
+                if step > horizon + 1:
+                    low = high = step - 1
+                elif step > horizon:
+                    low, high = 0 if earliest > horizon else low, horizon
+                elif step == earliest:
+                    low = 0
+                for origin in range(max(low, 0), high + 1 if before != head else 0):
+                    if numbers[origin, before] >= 0:
+                        advance = max(length, earliest - origin) - (0 if origin else grid.head_start)
+                        delay = grid.arc_costs[head, before] if origin > horizon else grid.step_cost * advance
+                        tail[arc], cost[arc] = numbers[origin, before], grid.job_costs[row, head] + delay
+                        arc += 1
+            if arc > first[node]:
+                job[node], memory[node], numbers[step, head], first[node + 1] = head, 0, node, arc
+                node += 1
+        layer[step] = node

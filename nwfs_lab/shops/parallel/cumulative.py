@@ -1,0 +1,146 @@
+"""Proofs with parallel machines, where no order need give the optimum: CP-SAT with a cumulative constraint a stage."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from nwfs_lab.problem import LATENESS, TARDY, Budget, Instance, JobCosts, Objective, Schedule, Timetable
+from nwfs_lab.search import SolverResult, load_solver, run_solver
+from nwfs_lab.shops.parallel.shop import Stages
+
+MAX_OPERATIONS = 2000
+MAX_VALUE = 2**52  # CP-SAT reports objectives as floating-point numbers
+# Beyond this, the presolve of CP-SAT 9.15 is reported to lose solutions (or-tools 5293 and 5274).
+_MAX_PRESOLVED = 2**31
+_WORK_AN_ITERATION = 2.5e-4  # in CP-SAT's deterministic seconds
+
+
+class _Model:
+    def __init__(self, objective: Objective, horizon: int) -> None:
+        instance, costs = objective.instance, objective.costs
+        assert isinstance(shop := instance.shop, Stages) and costs is not None
+        self.instance, self.sat = instance, load_solver()
+        model, heads = self.sat.CpModel(), shop.decoder.heads.tolist()
+        releases = [0] * len(heads) if shop.releases is None else shop.releases.tolist()
+        self.model, self.largest = model, max(horizon, _max_term(objective, horizon))
+        self.starts = [
+            model.new_int_var(low, horizon - job_heads[-1], "") for low, job_heads in zip(releases, heads, strict=True)
+        ]
+        for stage, ready in enumerate(shop.ready):
+            spans = [
+                (start + job_heads[stage], job_heads[stage + 1] - job_heads[stage])
+                for start, job_heads in zip(self.starts, heads, strict=True)
+            ]
+            spans += [(0, time) for time in ready]
+            busy = [model.new_fixed_size_interval_var(start, length, "") for start, length in spans if length]
+            if len(ready) == 1:
+                model.add_no_overlap(busy)
+            elif len(busy) > len(ready):
+                model.add_cumulative(busy, [1] * len(busy), len(ready))
+        jobs = list(zip(heads, releases, costs.due.tolist(), costs.weight.tolist(), strict=True))
+        for first, second in pairwise(sorted(range(len(jobs)), key=jobs.__getitem__)):
+            if jobs[first] == jobs[second]:  # identical jobs may as well keep their order
+                model.add(self.starts[first] <= self.starts[second])
+        ends = [start + job_heads[-1] for start, job_heads in zip(self.starts, heads, strict=True)]
+        self.makespan = model.new_int_var(0, horizon, "")
+        self.criterion = sum(ends) if objective.has_weights else self._total(costs, ends, horizon)
+        for end in ends:
+            model.add(self.makespan >= end)
+
+    def _total(self, costs: JobCosts, ends: list[Any], horizon: int) -> Any:
+        """At least the criterion, and equal to it where it is minimised."""
+        model, terms = self.model, []
+        for end, due, weight in zip(ends, costs.due.tolist(), costs.weight.tolist(), strict=True):
+            amount = lateness = costs.parts * end - due
+            if costs.shape == TARDY:
+                amount = model.new_bool_var("")
+                model.add(lateness <= 0).only_enforce_if(~amount)
+            elif costs.shape != LATENESS:
+                amount = model.new_int_var(0, max(0, costs.parts * horizon - due), "")
+                model.add(amount >= lateness)
+            terms.append(weight * amount)
+        if not costs.is_max:
+            return sum(terms)
+        largest = model.new_int_var(-costs.largest_total(horizon), costs.largest_total(horizon), "")
+        for term in terms:
+            model.add(largest >= term)
+        return largest
+
+    def solve(
+        self, factors: tuple[int, int], budget: Budget, tell: Callable[[int], None]
+    ) -> tuple[Schedule | None, SolverResult]:
+        """Return the best schedule that was found, and what was proved. `tell` hears of bounds meanwhile."""
+        self.model.minimize(factors[0] * self.makespan + factors[1] * self.criterion)
+        solver = self.sat.CpSolver()
+        solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
+        solver.parameters.cp_model_presolve = sum(factors) * self.largest < _MAX_PRESOLVED
+        if budget.iterations:
+            solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
+        result = run_solver(solver, self.model, lambda: budget.remaining, tell)
+        if not result.has_solution:
+            return None, result
+        starts = [solver.value(start) for start in self.starts]
+        return Schedule(self.instance, Timetable(starts, in_ticks=True)), result
+
+
+def _horizon(instance: Instance) -> int:
+    """No machine need stand idle while all others do."""
+    assert isinstance(shop := instance.shop, Stages)
+    return int(instance.ticks.sum()) + shop.last_wait
+
+
+def _max_term(objective: Objective, horizon: int) -> int:
+    """That the criterion, or a term of it, can be."""
+    costs = objective.costs
+    assert costs is not None
+    return max(costs.largest_total(horizon), costs._replace(shape=LATENESS, is_max=True).largest_total(horizon))
+
+
+def prove_by_cumulative(
+    objective: Objective, plan: Any, bound: int, budget: Budget, progress: Callable[[Any], None]
+) -> Any:
+    """Look for a timetable that is better than the plan, and raise the bound. Returns `objective.bounded` of both."""
+    instance, (a, b), incumbent = objective.instance, objective.factors, objective(plan)
+    horizon = min(_horizon(instance), incumbent // (a + b)) if objective.has_weights else _horizon(instance)
+    too_large = (
+        instance.ticks.size > min(MAX_OPERATIONS, 2e4 * budget.remaining)
+        or a * horizon + b * _max_term(objective, horizon) > MAX_VALUE
+    )
+    if too_large or bound >= incumbent or budget.used >= 1:
+        return objective.bounded(plan, bound)
+
+    def tell(of_better_plans: int) -> None:
+        nonlocal bound
+        if min(of_better_plans, incumbent) > bound:
+            bound = min(of_better_plans, incumbent)
+            progress(objective.bounded(plan, bound))
+
+    model = _Model(objective, horizon)
+    model.model.add_linear_constraint(a * model.makespan + b * model.criterion, bound, incumbent - 1)
+    starts = Schedule(instance, plan).start_ticks
+    for start, value in zip(model.starts, starts.tolist(), strict=True):
+        model.model.add_hint(start, value)
+    found, result = model.solve((a, b), budget, tell)
+    if result.bound is not None:
+        bound = max(bound, min(result.bound, incumbent))
+    return objective.bounded(found.plan if found else plan, bound)
+
+
+def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] | None:
+    """The exact front, by ever lower limits on the criterion. `objective` is at α=0. None if the budget ends first."""
+    horizon, front = _horizon(objective.instance), list[Schedule]()
+    assert objective.costs is not None
+    weight = (1 + objective.costs.may_be_negative) * _max_term(objective, horizon) + 1
+    if weight * (horizon + 1) > MAX_VALUE:
+        return None
+    while True:
+        model = _Model(objective, horizon)
+        if front:
+            model.model.add(model.criterion < objective.weigh(front[-1]))
+            model.model.add(model.makespan > front[-1].makespan_ticks)
+        found, result = model.solve((weight, 1), budget, lambda bound: None)
+        if not result.is_complete:
+            return None
+        if not found:
+            return front
+        front.append(found)

@@ -1,0 +1,78 @@
+"""The moves for makespan and total completion time in a shop with parallel machines and no releases."""
+
+import numpy as np
+
+from nwfs_lab.problem import Objective
+from nwfs_lab.search import PlainMoves
+from nwfs_lab.shops.line.moves import move
+from nwfs_lab.shops.parallel.shop import Decoder, Stages
+from nwfs_lab.shops.parallel.trail import Trail, new_trail, retrace, value_beside
+from nwfs_lab.support import Ints, kernel
+
+
+class DecodedMoves(PlainMoves):
+    def __init__(self, objective: Objective) -> None:
+        assert isinstance(shop := objective.instance.shop, Stages)
+        self.shared = shop.decoder, new_trail(shop.decoder), *objective.weights
+
+    def value(self, jobs: Ints) -> int:
+        decoder, trail, a, b = self.shared
+        return int(value_beside(decoder, trail, 0, a, b, jobs, 0, len(jobs)))
+
+    def place_block(self, jobs: Ints, block: Ints) -> tuple[int, int]:
+        return _best_position(*self.shared, jobs, block)
+
+    def exchange_best(self, jobs: Ints) -> bool:
+        return _best_exchange(*self.shared, jobs)
+
+    def move_best(self, jobs: Ints, forward: bool) -> bool:
+        return _best_move(*self.shared, jobs, forward)
+
+
+@kernel
+def _best_position(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, block: Ints) -> tuple[int, int]:
+    retrace(decoder, trail, jobs, 0)
+    trial, size, best, best_value = np.empty(len(jobs) + len(block), np.int64), len(block), 0, 0
+    for position in range(len(jobs)):
+        trial[position + size] = jobs[position]
+    for position in range(len(jobs) + 1):
+        for index in range(size):
+            trial[position + index] = block[index]
+        value = value_beside(decoder, trail, len(jobs), a, b, trial, position, position + size)
+        if position == 0 or value <= best_value:
+            best, best_value = position, value
+    return best, best_value
+
+
+@kernel
+def _best_exchange(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints) -> bool:
+    retrace(decoder, trail, jobs, 0)
+    k, first, second = len(jobs), 0, 0
+    best_value = a * trail.latest[k] + b * trail.total[k]
+    for i in range(k):
+        for j in range(i + 1, k):
+            jobs[i], jobs[j] = jobs[j], jobs[i]
+            value = value_beside(decoder, trail, k, a, b, jobs, i, j + 1)
+            jobs[i], jobs[j] = jobs[j], jobs[i]
+            if value < best_value:
+                best_value, first, second = value, i, j
+    if second:
+        jobs[first], jobs[second] = jobs[second], jobs[first]
+    return second > 0
+
+
+@kernel
+def _best_move(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, forward: bool) -> bool:
+    retrace(decoder, trail, jobs, 0)
+    k, origin, target = len(jobs), 0, 0
+    best_value = 2**62 if forward else a * trail.latest[k] + b * trail.total[k]
+    for i in range(k):
+        for j in range(i + 1 if forward else 0, k):
+            move(jobs, i, j)
+            value = value_beside(decoder, trail, k, a, b, jobs, min(i, j), max(i, j) + 1)
+            move(jobs, j, i)
+            if value < best_value:
+                best_value, origin, target = value, i, j
+    if origin != target:
+        move(jobs, origin, target)
+    return origin != target

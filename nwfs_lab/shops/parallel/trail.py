@@ -1,0 +1,78 @@
+"""Values in a shop with parallel machines, where a move has no O(1) formula.
+
+A trail keeps the state before each position of a sequence. A changed sequence is decoded from its first change, and
+only until its state is the trail's again, but for a shift in time. All that follows is then shifted alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.shops.parallel.shop import Decoder, place_job
+from nwfs_lab.support import Ints, inline_kernel, lean_kernel
+
+_U = np.uint64  # an unsigned index spares numba's test for negative ones
+_LONG_AGO = -(2**61)
+
+
+class Trail(NamedTuple):
+    states: Ints
+    total: Ints  # of the completion times before each position
+    latest: Ints  # of those
+    ahead: Ints  # the latest from each position on
+    state: Ints  # scratch
+
+
+def new_trail(decoder: Decoder) -> Trail:
+    size = len(decoder.heads) + 1
+    total, latest, ahead = np.zeros((3, size), np.int64)
+    return Trail(np.tile(decoder.empty, (size, 1)), total, latest, ahead, decoder.empty.copy())
+
+
+@inline_kernel
+def load(states: Ints, position: int, state: Ints) -> None:
+    for entry in range(len(state)):
+        state[entry] = states[_U(position), entry]
+
+
+@lean_kernel
+def retrace(decoder: Decoder, trail: Trail, jobs: Ints, first: int) -> None:
+    """Make it the trail of these jobs. Before `first` it is that already."""
+    states, total, latest, ahead, state = trail
+    load(states, first, state)
+    for position in range(first, len(jobs)):
+        done = place_job(decoder.heads, decoder.first, state, jobs[position], 0)
+        total[position + 1], latest[position + 1] = total[position] + done, max(latest[position], done)
+        for entry in range(len(state)):
+            states[position + 1, entry] = state[entry]
+    ahead[len(jobs)] = _LONG_AGO
+    for position in range(len(jobs) - 1, -1, -1):
+        ahead[position] = max(ahead[position + 1], total[position + 1] - total[position])
+
+
+@inline_kernel
+def is_shifted(state: Ints, states: Ints, position: int) -> bool:
+    """No job starts before a state's first entry, so machines that are free by then are all alike."""
+    row = _U(position)
+    ours, theirs, entry = state[0], states[row, 0], len(state) - 1
+    while entry and max(state[_U(entry)] - ours, 0) == max(states[row, _U(entry)] - theirs, 0):
+        entry -= 1
+    return entry == 0
+
+
+@lean_kernel
+def value_beside(decoder: Decoder, trail: Trail, k: int, a: int, b: int, jobs: Ints, first: int, same: int) -> int:
+    """Of jobs that begin as the trail's k do before `first`, and end as they do from `same` on."""
+    states, total, latest, ahead, state = trail
+    load(states, first, state)
+    completion_sum, last = total[first], latest[first]
+    for position in range(first, len(jobs)):
+        old_position = position + k - len(jobs)
+        if position >= same and is_shifted(state, states, old_position):
+            shift = state[0] - states[old_position, 0]
+            return a * max(last, ahead[old_position] + shift) + b * (
+                completion_sum + total[k] - total[old_position] + shift * (k - old_position)
+            )
+        done = place_job(decoder.heads, decoder.first, state, jobs[position], 0)
+        completion_sum, last = completion_sum + done, max(last, done)
+    return a * last + b * completion_sum
