@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, while_working
 from nwfs_lab.config import Configs, Settings, compose
-from nwfs_lab.experiment import Plan, Results, count_stored
+from nwfs_lab.experiment import Results, SweepPlan, count_stored
 from nwfs_lab.instances import reading_of, understood
 from nwfs_lab.problem import Instance
 from nwfs_lab.report import comparisons, footnotes
@@ -43,7 +43,7 @@ def sweep(arguments: Namespace) -> int:
     return int(failed)
 
 
-def _tell_layouts(plan: Plan, observer: Terminal) -> None:
+def _tell_layouts(plan: SweepPlan, observer: Terminal) -> None:
     """Say what was understood of users' files, once for each size and layout."""
     alike: dict[tuple[object, ...], list[Instance]] = {}
     for chosen in plan.sets:

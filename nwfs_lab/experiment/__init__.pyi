@@ -20,8 +20,8 @@ from .gathering import gather_unstored as gather_unstored
 from .merging import merged as merged
 from .observers import Observer as Observer
 from .observers import WarningsOnly as WarningsOnly
-from .plan import Plan as Plan
 from .plan import Run as Run
+from .plan import SweepPlan as SweepPlan
 from .plan import make_plan as make_plan
 from .ranking import rank_stored as rank_stored
 from .references import REFERENCE_KINDS as REFERENCE_KINDS

@@ -9,7 +9,7 @@ from nwfs_lab.experiment import store
 from nwfs_lab.experiment.claims import withdraw_false_claims
 from nwfs_lab.experiment.methods import Inputs, inputs_of
 from nwfs_lab.experiment.observers import Observer
-from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.experiment.plan import SweepPlan
 from nwfs_lab.experiment.replays import trials_of
 from nwfs_lab.experiment.reuse import Reuse
 from nwfs_lab.experiment.spot_checks import CAVEATS, SpotChecker, findings, with_verdict
@@ -32,7 +32,7 @@ class Gathered:
     trials: dict[str, Outcome] = field(default_factory=dict)
 
 
-def count_stored(plan: Plan, observer: Observer) -> tuple[int, int]:
+def count_stored(plan: SweepPlan, observer: Observer) -> tuple[int, int]:
     """How many of its solves are stored, and how many it has as far as can be told without solving."""
     folder = Path(plan.settings.output_dir).expanduser()
     if plan.settings.fresh or plan.settings.debug or not (folder / store.FILE).exists():
@@ -44,7 +44,7 @@ def count_stored(plan: Plan, observer: Observer) -> tuple[int, int]:
         return len(work.outcomes), len(work.outcomes) + len(todo)
 
 
-def gather(plan: Plan, observer: Observer, *, spot_checks: bool = True) -> Gathered:
+def gather(plan: SweepPlan, observer: Observer, *, spot_checks: bool = True) -> Gathered:
     settings = plan.settings
     for line in plan.papers.warnings:
         observer.warn(line)

@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.experiment.compared_figure import BLEND, aim_of, is_classic
-from nwfs_lab.experiment.plan import Plan
+from nwfs_lab.experiment.plan import SweepPlan
 from nwfs_lab.experiment.results import described, numbers
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers import Outcome
 from nwfs_lab.workers.frozen import FRAMEWORK
 
 
-def add_objective_values(rows: pd.DataFrame, plan: Plan, outcomes: list[Outcome], failures: list[Any]) -> None:
+def add_objective_values(rows: pd.DataFrame, plan: SweepPlan, outcomes: list[Outcome], failures: list[Any]) -> None:
     """A solve has failed too if the objective fails on its result. Makespan and TCT have their own columns as yet."""
     rows["objective"] = [run.objective for run, _ in plan.pairs]
     values: list[Any] = [None] * len(rows)
@@ -28,7 +28,7 @@ def add_objective_values(rows: pd.DataFrame, plan: Plan, outcomes: list[Outcome]
     rows["objective_value"] = numbers(values)
 
 
-def add_blends(rows: pd.DataFrame, plan: Plan) -> None:
+def add_blends(rows: pd.DataFrame, plan: SweepPlan) -> None:
     """On the scale that the heuristics minimised, since a percentage of a tardiness near 0 would outweigh all else."""
     if not any(aim_of(*goal) == BLEND for goal in plan.settings.goals):
         return
@@ -43,7 +43,7 @@ def add_blends(rows: pd.DataFrame, plan: Plan) -> None:
         rows[f"{prefix}blend"] = pd.Series(blends, rows.index, float)
 
 
-def objectives_about(plan: Plan) -> dict[str, Any]:
+def objectives_about(plan: SweepPlan) -> dict[str, Any]:
     """By name. A user's comes with its code, and with what shows whether another sweep's is the same."""
     freezer, about = plan.runs[0].method.freezer, {}
     for name in plan.settings.objective:

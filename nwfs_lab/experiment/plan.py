@@ -35,7 +35,7 @@ class Run:
 
 
 @dataclass
-class Plan:
+class SweepPlan:
     settings: Settings
     runs: list[Run]
     solves: dict[str, Solve]
@@ -57,7 +57,7 @@ class Plan:
         return [(run, instance) for run in self.runs for instance in run.instances.instances]
 
 
-def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = None) -> Plan:
+def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = None) -> SweepPlan:
     """`sets` take the place of those that the settings name."""
     registry = freezer.registry
     heuristics = choices("heuristic", settings.heuristic, registry)
@@ -119,7 +119,7 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
         else:
             other_seeds.setdefault(f"{solve.question} {settings.seed[0]}", []).append(solve)
     reference_solves = {method.key(instance) for method, instance in proofs}
-    return Plan(settings, runs, solves, other_seeds, metrics, papers, reference_solves, control, valuer)
+    return SweepPlan(settings, runs, solves, other_seeds, metrics, papers, reference_solves, control, valuer)
 
 
 def _heeded(plugin: Plugin, objective: str | None, alpha: float) -> Goal:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from nwfs_lab.experiment.compared_figure import is_classic
-from nwfs_lab.experiment.plan import Plan, Run
+from nwfs_lab.experiment.plan import Run, SweepPlan
 from nwfs_lab.plugins import Call, built_in_heuristics
 from nwfs_lab.problem import Instance
 from nwfs_lab.simulation import Trial
@@ -27,7 +27,7 @@ def trial_of(run: Run, instance: Instance, plan: Outcome) -> Solve | None:
     return Solve(method.key(instance), method, instance)
 
 
-def trials_of(plan: Plan, outcomes: dict[str, Outcome]) -> dict[str, Solve]:
+def trials_of(plan: SweepPlan, outcomes: dict[str, Outcome]) -> dict[str, Solve]:
     pairs = ((run, instance) for run in plan.runs if run.conditions for instance in run.instances.instances)
     found = (trial_of(run, instance, outcomes[run.method.key(instance)]) for run, instance in pairs)
     return {solve.key: solve for solve in found if solve}

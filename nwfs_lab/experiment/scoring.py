@@ -14,7 +14,7 @@ from nwfs_lab.experiment.methods import method_of
 from nwfs_lab.experiment.named_objectives import add_blends, add_objective_values, objectives_about
 from nwfs_lab.experiment.paper_instances import facts_of, subjects_in
 from nwfs_lab.experiment.paper_values import COLUMNS
-from nwfs_lab.experiment.plan import Plan, Run
+from nwfs_lab.experiment.plan import Run, SweepPlan
 from nwfs_lab.experiment.references import Knowledge, evidence_of, new_records
 from nwfs_lab.experiment.replays import trial_of
 from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, described, numbers, versions
@@ -25,7 +25,7 @@ from nwfs_lab.support import short_hash
 from nwfs_lab.workers import Outcome
 
 
-def score(plan: Plan, gathered: Gathered, warn: Callable[[str], None]) -> Results:
+def score(plan: SweepPlan, gathered: Gathered, warn: Callable[[str], None]) -> Results:
     def evidence_without(runs: set[int]) -> Knowledge:
         wanted = _keys(run for index, run in enumerate(plan.runs) if index not in runs) if runs else set()
         left_out = _keys(plan.runs[index] for index in runs) - wanted - plan.reference_solves
@@ -55,7 +55,7 @@ def _keys(runs: Iterable[Run]) -> set[str]:
     return {run.method.key(instance) for run in runs for instance in run.instances.instances}
 
 
-def _as_played(rows: pd.DataFrame, plan: Plan, gathered: Gathered, failures: list[dict[str, Any]]) -> pd.DataFrame:
+def _as_played(rows: pd.DataFrame, plan: SweepPlan, gathered: Gathered, failures: list[dict[str, Any]]) -> pd.DataFrame:
     """The objectives become means over the scenarios. References and records come from the plans alone."""
     records = rows.to_dict("records")
     for row, (run, instance) in zip(records, plan.pairs, strict=True):
@@ -82,7 +82,7 @@ def _as_played(rows: pd.DataFrame, plan: Plan, gathered: Gathered, failures: lis
     return played.assign(**{column: numbers([row[column] for row in records]) for column in figure_columns})
 
 
-def _about(plan: Plan, gathered: Gathered) -> dict[str, Any]:
+def _about(plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
     outcomes = gathered.outcomes
     failures = [
         {"heuristic": solve.method.plugin.name, "instance": solve.instance.name, "call": vars(solve.method.call)}
@@ -115,7 +115,7 @@ def _cell(index: int, run: Run) -> dict[str, Any]:
     return dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
 
 
-def _provenance(run: Run, plan: Plan, gathered: Gathered) -> dict[str, Any]:
+def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
     return {
         "code": run.method.frozen.code,
         "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
@@ -127,7 +127,7 @@ def _provenance(run: Run, plan: Plan, gathered: Gathered) -> dict[str, Any]:
     }
 
 
-def _rows(plan: Plan, by_run: list[list[Outcome]]) -> pd.DataFrame:
+def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
     cells = pd.DataFrame([_cell(index, run) for index, run in enumerate(plan.runs)]).astype({"r": "Int64"})
     instances = [instance for run in plan.runs for instance in run.instances.instances]
     solved = [outcome for run_outcomes in by_run for outcome in run_outcomes]

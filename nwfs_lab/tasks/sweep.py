@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.config import Configs, Settings, compose, given_names
-from nwfs_lab.experiment import Observer, Plan, Results, WarningsOnly, gather, make_plan, score
+from nwfs_lab.experiment import Observer, Results, SweepPlan, WarningsOnly, gather, make_plan, score
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import RECORD_FILE, InputError
 from nwfs_lab.tasks.publishing import claimed_folder, publish
@@ -78,13 +78,13 @@ def warn_of_unused_objectives(settings: Settings, registry: Registry, observer: 
             )
 
 
-def make_plans(sweeps: list[Settings], registry: Registry) -> list[Plan]:
+def make_plans(sweeps: list[Settings], registry: Registry) -> list[SweepPlan]:
     freezer = Freezer(registry)
     return [make_plan(settings, freezer) for settings in sweeps]
 
 
 def carry_out(
-    plans: list[Plan], observer: Observer, scored: Callable[[Results], None] = lambda results: None
+    plans: list[SweepPlan], observer: Observer, scored: Callable[[Results], None] = lambda results: None
 ) -> Iterator[Results]:
     """`scored` hears of each sweep's results once they are saved, ahead of the report and MLflow."""
     folders = [claimed_folder(plan.settings, RECORD_FILE, observer) for plan in plans]

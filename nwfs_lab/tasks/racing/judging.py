@@ -12,7 +12,6 @@ from nwfs_lab.config import Settings
 from nwfs_lab.experiment import (
     Choice,
     Observer,
-    Plan,
     Run,
     WarningsOnly,
     allowed_seconds,
@@ -23,6 +22,7 @@ from nwfs_lab.experiment import (
     limits_in,
     make_plan,
 )
+from nwfs_lab.hospital.suite import Plan
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import Floats, HeuristicError, InputError, stream
 from nwfs_lab.tasks.racing.space import Setting, identity
