@@ -22,7 +22,19 @@ if TYPE_CHECKING:
     from nwfs_lab.hospital import backtest, plan_day, study_cases
     from nwfs_lab.instances import read_instances, taillard_instance
     from nwfs_lab.plugins import showing_bounds, solve
-    from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Schedule, Solution, Timetable
+    from nwfs_lab.problem import (
+        Bounded,
+        Budget,
+        Instance,
+        LowerBounds,
+        Objective,
+        Operations,
+        Plan,
+        Schedule,
+        Solution,
+        Step,
+        Timetable,
+    )
     from nwfs_lab.simulation import Played, replay
     from nwfs_lab.support import HeuristicError, InputError, hookimpl, traits
     from nwfs_lab.tasks import compare, pareto_front, run, tune
@@ -33,10 +45,14 @@ __all__ = [
     "HeuristicError",
     "InputError",
     "Instance",
+    "LowerBounds",
     "Objective",
+    "Operations",
+    "Plan",
     "Played",
     "Schedule",
     "Solution",
+    "Step",
     "Timetable",
     "backtest",
     "compare",
@@ -61,7 +77,7 @@ _HOMES = {
         "hospital": "backtest plan_day study_cases",
         "instances": "read_instances taillard_instance",
         "plugins": "showing_bounds solve",
-        "problem": "Bounded Budget Instance Objective Schedule Solution Timetable",
+        "problem": "Bounded Budget Instance LowerBounds Objective Operations Plan Schedule Solution Step Timetable",
         "simulation": "Played replay",
         "support": "HeuristicError InputError hookimpl traits",
         "tasks": "compare pareto_front run tune",

@@ -13,10 +13,11 @@ from support import ROOT
 # For each package, its parts from the top down.
 LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
-    "heuristics instances metrics objectives moves search problem tables support",
+    "heuristics instances metrics objectives moves shops search problem tables support",
     "hospital": "api generators tracking plan review line forecast suite records",
     "report": "pages figures schedule_facts comparison terms wording statistics",
-    "search": "proofs anytime relaxation bounds moves",
+    "shops": "default factories waiting blocking parallel line plain_line stage_bounds no_wait",
+    "shops line": "shop solving fronts proofs anytime relaxation bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"
 TREES = {
@@ -88,8 +89,40 @@ def test_no_package_uses_anothers_private_attributes():
     assert foreign + [found for found in imports() if found[2][0] == "_" != found[2][1]] == []
 
 
+def test_the_core_never_asks_which_kind_a_shop_is():
+    core = {file: tree for file, tree in TREES.items() if file[0] != "shops"}
+    assert [file for file, module, _ in imports() if file in core and module[:1] == ("shops",)] == []
+    kinds = {"Line", "Stages", "blocking", "factories"}
+
+    def asks(node):
+        is_isinstance = isinstance(node, ast.Call) and ast.unparse(node.func) in ("isinstance", "type", "hasattr")
+        if is_isinstance:
+            return ast.unparse(node.args[0]).rpartition(".")[2] in ("shop", "_shop") and "Mapping" not in ast.unparse(
+                node
+            )
+        return isinstance(node, ast.Compare) and any(
+            getattr(part, "value", 0) in kinds for part in ast.walk(node) if isinstance(part, ast.Constant)
+        )
+
+    assert [(file, ast.unparse(node)) for file, tree in core.items() for node in ast.walk(tree) if asks(node)] == []
+
+
+def test_the_problem_has_one_way_up():
+    calling = [
+        file for file, tree in TREES.items() if file[0] in ("problem", "search") and "import_module" in ast.dump(tree)
+    ]
+    assert calling == [("problem", "defaults")]
+
+
+def test_the_later_shops_stand_on_the_public_interface():
+    later = ("blocking", "waiting", "factories", "plain_line", "stage_bounds")
+    used = {(module[0], name) for file, module, name in imports() if file[0] == "shops" and file[1] in later}
+    assert {name for package, name in used if package not in ("shops", "support")} <= set(nwfs_lab.__all__)
+
+
 def test_no_heuristic_can_reach_the_catalogue():
-    assert [file for file, module, _ in imports() if file[0] == "heuristics" and module[:1] == ("instances",)] == []
+    solving = ("heuristics", "search", "shops")
+    assert [file for file, module, _ in imports() if file[0] in solving and module[:1] == ("instances",)] == []
 
 
 @pytest.mark.parametrize("arguments", ["'--help'", "'run', '--help'"])

@@ -16,12 +16,13 @@ examples:
   nwfs-lab run heuristic=ait,cfi instances=taillard,small alpha=0,0.5,1 r=1,5
   nwfs-lab run heuristic=ils heuristic.time_limit=0.1,1 instances.max_jobs=50 seed=1,2,3
   nwfs-lab run heuristic=ils,edd objective=total_tardiness 'instances.due=[0.4,0.6]' instances.max_jobs=20
+  nwfs-lab run heuristic=neh,ils shop=no_wait,blocking,waiting shop.max_wait=10,null instances.max_jobs=20
   nwfs-lab run 'experiment=glob(thesis_*)'
 
-keys that sweep:  heuristic, instances, objective, alpha, r, seed, variation, policy, scenarios, heuristic.OPTION,
-                  instances.OPTION
+keys that sweep:  heuristic, instances, shop, objective, alpha, r, seed, variation, policy, scenarios,
+                  heuristic.OPTION, instances.OPTION, shop.OPTION
 other keys:       experiment, reference, published, name, output_dir, n_jobs, timeout, fresh, debug, backend, scheduler
-"--cfg job" shows them all with their values; "nwfs-lab plugins list" shows the heuristics and instance sets.
+"--cfg job" shows them all with their values; "nwfs-lab plugins list" shows the heuristics, instance sets and shops.
 """
 TUNE_HELP = """\
 example:
@@ -143,6 +144,8 @@ def _solve(commands: Any) -> None:
     parser.add_argument("--option", action="append", metavar="KEY=VALUE", help="an option of the heuristic")
     parser.add_argument("--instance", metavar="NAME", help="only this one of the file's instances, by name or number")
     parser.add_argument("--capacities", metavar="N,N,N", help="the machines at each stage; one number serves for all")
+    parser.add_argument("--shop", metavar="NAME", help="such as blocking, waiting or factories (default: no_wait)")
+    parser.add_argument("--shop-option", action="append", metavar="KEY=VALUE", help="an option of the shop")
     parser.add_argument("--json", action="store_true", help="print a list with an object for each instance")
     parser.add_argument("--timetable", type=Path, metavar="FILE", help="write every start and end: .csv or .xlsx")
     parser.add_argument("--gantt", type=Path, metavar="FILE", help="write a Gantt chart: .png, .pdf or .svg")
@@ -156,12 +159,12 @@ def _solve(commands: Any) -> None:
 
 
 def _plugins(commands: Any) -> None:
-    parser = commands.add_parser("plugins", help="list, write and check heuristics, generators, metrics and objectives")
+    parser = commands.add_parser("plugins", help="list, write and check heuristics, shops and other plugins")
     actions = parser.add_subparsers(dest="action", metavar="ACTION")
     actions.add_parser("list", help="show every plugin, and those that failed to load")
     new = actions.add_parser("new", help="write a working plugin into plugins/")
     new.add_argument("name", help="of the plugin, and so of its file")
-    kinds = ["heuristic", "generator", "metric", "objective"]
+    kinds = ["heuristic", "generator", "metric", "objective", "shop"]
     new.add_argument("--kind", choices=kinds, default="heuristic", help="default: heuristic")
     new.add_argument("--package", action="store_true", help="an installable package with a test, not a single file")
     check = actions.add_parser("check", help="test a plugin against the contract")

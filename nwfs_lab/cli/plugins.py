@@ -28,6 +28,7 @@ def _new(name: str, kind: str, package: bool) -> int:
         "generator": f" instances={name}",
         "metric": "",
         "objective": f" objective={name} heuristic=ils,neh,spt instances=small instances.count=1",
+        "shop": f" shop=no_wait,{name} heuristic=ils,neh instances=small instances.count=1",
     }[kind]
     say(f"Wrote {path}. Next:")
     for command in ([f"pip install -e {path}"] if package else []) + [

@@ -12,7 +12,7 @@ from nwfs_lab.cli.console import say
 from nwfs_lab.cli.solve_output import advice_on_time, facts_of, show
 from nwfs_lab.cli.solve_values import given_capacities, given_sequence
 from nwfs_lab.instances import name_of, read_instances, reading_of, taillard_instance, understood, varied
-from nwfs_lab.plugins import checked_criterion, plugin_of, showing_bounds, solve
+from nwfs_lab.plugins import checked_criterion, in_shop, plugin_of, showing_bounds, solve
 from nwfs_lab.problem import Instance, Solution, checked_alpha
 from nwfs_lab.report import front_table, timetable
 from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
@@ -39,7 +39,7 @@ def main(arguments: Namespace) -> int:
     if arguments.time_limit is not None:
         positive_number("--time-limit", arguments.time_limit)
     capacities = given_capacities(arguments.capacities)
-    instances = [varied(instance, capacities) for instance in _instances(arguments)]
+    instances = [_in_shop(varied(instance, capacities), arguments) for instance in _instances(arguments)]
     for instance in instances if arguments.objective is not None else ():
         checked_criterion(arguments.objective, instance)
     _check_outputs(arguments)
@@ -64,6 +64,15 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         print("[\n" + ",\n".join(map(json.dumps, facts)) + "\n]")
     return 0
+
+
+def _in_shop(instance: Instance, arguments: Namespace) -> Instance:
+    if not arguments.shop_option:
+        return in_shop(instance, arguments.shop)
+    from nwfs_lab.config import single_values
+
+    name = arguments.shop or instance.shop.name
+    return in_shop(instance, single_values(arguments.shop_option, name) | {"name": name})
 
 
 def _unread_job_data(instance: Instance) -> list[str]:

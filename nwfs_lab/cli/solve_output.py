@@ -4,7 +4,7 @@ from typing import Any
 
 from nwfs_lab.cli.console import say, show_table
 from nwfs_lab.instances import reading_of
-from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, MAKESPAN, TCT, Solution, describe_alpha, title_of
+from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, MAKESPAN, TCT, Solution, Timetable, describe_alpha, rule_in, title_of
 from nwfs_lab.report import gap, late_jobs, objective_gap, on_the_clock
 from nwfs_lab.support import percent_at_most
 
@@ -38,6 +38,10 @@ def facts_of(solution: Solution) -> dict[str, Any]:
         "utilisation": solution.utilisation.tolist(),
         "gaps": {objective: gap(solution, objective) for objective in ("makespan", "total_completion_time")},
     }
+    if rule_in(instance):
+        facts |= {"shop": instance.shop.name, "shop_options": dict(instance.shop.options)}
+    if (choices := solution.choices) is not None:
+        facts["choices"] = choices.tolist()
     if solution.objective not in facts["gaps"]:
         facts |= {"objective": solution.objective, "objective_value": solution.objective_value}
         facts["gaps"][solution.objective] = objective_gap(solution)
@@ -54,22 +58,24 @@ def show(solution: Solution, facts: dict[str, Any]) -> None:
         say(f"{how}: {proof if solution.optimal else 'not proven optimal'}")
     say()
     say(f"Sequence: {' > '.join(facts['job_order'])}")
-    if not isinstance(solution.plan, list):
+    for choice in sorted(set(facts.get("choices", ()))):
+        jobs = (job for job in solution.sequence if facts["choices"][job] == choice)
+        say(f"Choice {choice}: {' > '.join(map(solution.instance.job_names.__getitem__, jobs))}")
+    if isinstance(solution.plan, Timetable):
         say(f"Starts:   {', '.join(f'{start:.15g}' for start in solution.starts[solution.sequence, 0])}")
     unit = f" {reading_of(solution.instance).unit}".rstrip()
     if "objective" in facts:
         regular, found = solution.criterion.regular, facts["gaps"][solution.objective]
         is_time = regular and regular.is_time
         title = title_of(solution.objective).capitalize() if regular else solution.objective
-        versus = f" ({_versus(found)})" if found else ""
-        say(f"{title}: {solution.objective_value:.15g}{unit if is_time else ''}{versus}")
+        say(f"{title}: {solution.objective_value:.15g}{unit if is_time else ''}{_beside(found)}")
     for name in (MAKESPAN, TCT):
-        say(f"{title_of(name).capitalize()}: {facts[name]:.15g}{unit} ({_versus(facts['gaps'][name])})")
+        say(f"{title_of(name).capitalize()}: {facts[name]:.15g}{unit}{_beside(facts['gaps'][name])}")
     if "late_jobs" in facts:
         _show_late(solution, facts["late_jobs"], unit)
     say()
     show_table(
-        ("machine" if max(facts["capacities"]) == 1 else "stage", "utilisation"),
+        ("machine" if max(solution.capacities) == 1 else "stage", "utilisation"),
         [(name, f"{share:.1%}") for name, share in zip(facts["machine_names"], facts["utilisation"], strict=True)],
     )
 
@@ -104,6 +110,10 @@ def _show_late(solution: Solution, late: list[dict[str, Any]], unit: str) -> Non
     show_table(header, list(zip([job["job"] for job in shown], *columns.values(), strict=True)))
     if len(late) > len(shown):
         say(f"--timetable and --json have the other {len(late) - len(shown):,}.")
+
+
+def _beside(gap: dict[str, Any] | None) -> str:
+    return f" ({_versus(gap)})" if gap else ""
 
 
 def _versus(found: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 import textwrap
 from argparse import Namespace
+from itertools import islice
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, while_working
 from nwfs_lab.config import Configs, Settings, compose
@@ -9,7 +10,7 @@ from nwfs_lab.experiment import Results, SweepPlan, count_stored
 from nwfs_lab.instances import reading_of, understood
 from nwfs_lab.problem import Instance
 from nwfs_lab.report import comparisons, footnotes
-from nwfs_lab.report.pages import answer, leaderboard, question_answers
+from nwfs_lab.report.pages import answer, leaderboard, question_answers, shop_tables
 from nwfs_lab.support import counted
 from nwfs_lab.tasks import carry_out, folder_of, load_registry, make_plans
 
@@ -74,6 +75,11 @@ def show_results(results: Results) -> None:
             say(caveat.text, "yellow")
         if len(groups) <= MAX_VERDICTS and 0 < group.n_pairs <= MAX_VERDICT_PAIRS:
             say(textwrap.fill(answer(group), 110))
+    for table in islice(shop_tables(groups), MAX_VERDICTS):
+        say()
+        say("What each shop costs", "bold")
+        say(textwrap.fill(table.caption, 110), "dim")
+        show_table(table.header, table.rows)
     say()
     if len(groups) > MAX_SHOWN:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")

@@ -16,6 +16,7 @@ from nwfs_lab.config.files import Configs
 from nwfs_lab.config.overrides import MAX_SOLVES, Change, option_of, parse, with_dicts_merged
 from nwfs_lab.config.settings import AXES, GROUPS, KEYS, Settings, checked
 from nwfs_lab.plugins import Plugin, Registry
+from nwfs_lab.problem import NO_WAIT
 from nwfs_lab.support import InputError, later_names, unknown
 
 _NEED_DUE_DATES = ("edd", "atc")  # so a glob leaves them out of a sweep that does not speak of any
@@ -49,7 +50,7 @@ def compose(overrides: Sequence[str], configs: Configs, registry: Registry) -> l
 
 
 def given_names(registry: Registry, kind: str) -> list[str]:
-    """Return the names of the functions that a script passed as `heuristics=` or `objectives=`."""
+    """Return the names of the functions that a script passed as `heuristics=`, `objectives=` or `shops=`."""
     return [plugin.name for plugin in registry.plugins if (plugin.kind, plugin.source.kind) == (kind, "given")]
 
 
@@ -72,8 +73,9 @@ def _settings(values: dict[str, Any], changes: list[Change], configs: Configs, r
     untouched = not any(change.key == "heuristic" and not change.appends for change in changes)
     if given and untouched and values["heuristic"] == Configs().compose(None)[0]["heuristic"]:
         values["heuristic"] = []
-    if values["objective"] in (None, [None]):
-        values["objective"] = given_names(registry, "objective") or [None]
+    for kind in ("objective", "shop"):
+        if values[kind] in (None, [None]):
+            values[kind] = given_names(registry, kind) or [None]
     options = [change for change in changes if change.key.partition(".")[0] in GROUPS and "." in change.key]
     for change in changes:
         if change not in options:
@@ -89,8 +91,13 @@ def _settings(values: dict[str, Any], changes: list[Change], configs: Configs, r
         values[key] = values[key] if isinstance(values[key], list) else [values[key]]
     values["heuristic"] = values["heuristic"] + [name for name in given if name not in values["heuristic"]]
     for group in GROUPS:
-        entries = [_entry(group, item, configs, registry) for item in values[group]]
         group_changes = [change for change in options if change.key.startswith(f"{group}.")]
+        if values[group] == [None] and group == "shop":
+            if group_changes:
+                raise InputError(f"{group_changes[0].key} is an option of no shop. Name one, as in shop=factories.")
+            continue
+        items = (NO_WAIT if item is None and group == "shop" else item for item in values[group])
+        entries = [_entry(group, item, configs, registry) for item in items]
         values[group] = _with_options(group, entries, group_changes, values, registry)
     settings = checked(values)
     for name in filter(None, settings.objective):

@@ -20,9 +20,9 @@ REFERENCES = ("best_known", "best_found", "exact")
 BACKENDS = ("local", "dask")
 STUDIES = ("makespan", "flowtime", "iterations", "tradeoff", "allocation", "balance", "adaptive")
 PLAY_KEYS = ("variation", "policy", "scenarios")
-AXES = ("heuristic", "instances", "objective", "alpha", "r", "seed", *PLAY_KEYS)
+AXES = ("heuristic", "instances", "shop", "objective", "alpha", "r", "seed", *PLAY_KEYS)
 MAX_VARIATION, MAX_SCENARIOS = 10, 1_000_000
-GROUPS = {"heuristic": "heuristic", "instances": "generator"}  # each with its kind of plugin
+GROUPS = {"heuristic": "heuristic", "instances": "generator", "shop": "shop"}  # each with its kind of plugin
 MAX_NOTE_KEY = 244  # MLflow takes 250 characters, with "notes." before it
 TEXT_KEYS = ("name", "output_dir", "scheduler", "control")
 _RESERVED = re.compile(r"(mlflow|solves)\.db.*|mlartifacts|\..*|.*[/\\\x00-\x1f].*|\s*", re.IGNORECASE | re.DOTALL)
@@ -38,6 +38,7 @@ class Settings:
     # Each entry is {"name": a plugin, "label": what results call it (optional), its options}.
     heuristic: list[Any] = MISSING
     instances: list[Any] = MISSING
+    shop: list[Any] = MISSING  # or [None], which leaves each instance in its own
     objective: list[Any] = MISSING
     alpha: list[Any] = MISSING
     r: list[Any] = MISSING

@@ -5,20 +5,29 @@ from collections import Counter
 from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from nwfs_lab.config import MAX_SOLVES
 from nwfs_lab.instances import chosen, varied, with_due_dates, with_releases
 from nwfs_lab.plugins import Plugin, Registry
-from nwfs_lab.problem import Instance, as_instance
+from nwfs_lab.problem import Instance, as_instance, options_text
 from nwfs_lab.support import InputError, describe
 
 MAX_SETUP_BYTES = 4 * 10**9
 
 
+class SetShop(NamedTuple):
+    """The shop of a set's instances."""
+
+    label: str  # its name, with the options that set it apart from its namesakes
+    options: dict[str, Any]  # those that all the instances share
+    description: str  # its name with all of those
+    set_label: str  # of the set, without the shop
+
+
 @dataclass(eq=False)
 class Choice:
-    """A heuristic or an instance set, with its options."""
+    """A heuristic, a shop or an instance set, with its options."""
 
     plugin: Plugin
     name: str
@@ -28,10 +37,12 @@ class Choice:
     instances: list[Instance] = field(default_factory=list)
     altered: set[str] = field(default_factory=set)  # the digests of those that were given setups or parallel machines
     made_due: set[str] = field(default_factory=set)  # and of those that were given due dates
+    shop: "SetShop | None" = None  # if the sweep names shops, or a set's instances come in one
+    moved: set[str] = field(default_factory=set)  # the digests of those that the sweep has put in another shop
 
     @property
     def options_text(self) -> str:
-        return _text(self.options)
+        return options_text(self.options)
 
 
 def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
@@ -48,17 +59,11 @@ def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> lis
         shared = set.intersection(*({repr(item) for item in choice.options.items()} for choice in namesakes))
         for choice in namesakes:
             distinguishing = dict(item for item in choice.options.items() if repr(item) not in shared)
-            choice.label = f"{name}({_text(distinguishing)})" if distinguishing else name
+            choice.label = f"{name}({options_text(distinguishing)})" if distinguishing else name
     for label, count in Counter(choice.label for choice in found).items():
         if count > 1:
             raise InputError(f'Two entries are both called "{label}". Give each a label of its own.')
     return found
-
-
-def _text(options: dict[str, Any]) -> str:
-    return ", ".join(
-        f"{key}={f'{value:.15g}' if isinstance(value, float) else value}" for key, value in options.items()
-    )
 
 
 def generate(sets: list[Choice], runs_a_set: int) -> None:

@@ -4,6 +4,7 @@ import yaml
 
 from nwfs_lab.experiment.choices import choices, generate
 from nwfs_lab.experiment.results import Results
+from nwfs_lab.experiment.shop_axis import in_shops
 from nwfs_lab.plugins import Registry
 from nwfs_lab.problem import Instance, Schedule
 from nwfs_lab.support import InputError
@@ -31,8 +32,9 @@ def add_digests(results: Results, registry: Registry) -> None:
 
 def remade(results: Results, registry: Registry) -> dict[tuple[str, str], Instance]:
     """By (set, name), as its config gives them now."""
-    entries = (yaml.safe_load(results.about["config"]) or {}).get("instances", [])
-    generate(sets := choices("generator", entries, registry), runs_a_set=1)
+    config = yaml.safe_load(results.about["config"]) or {}
+    generate(sets := choices("generator", config.get("instances", []), registry), runs_a_set=1)
+    sets = in_shops(sets, config.get("shop", [None]), registry)
     return {
         (instance_set.label, instance.name): instance for instance_set in sets for instance in instance_set.instances
     }

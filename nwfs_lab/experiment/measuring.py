@@ -12,7 +12,7 @@ from nwfs_lab.experiment.paper_runs import with_published
 from nwfs_lab.experiment.paper_values import Papers
 from nwfs_lab.experiment.ranking import rank
 from nwfs_lab.experiment.references import Knowledge, add_bounds_to_check, of_the_ranked
-from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, cell_columns, described
+from nwfs_lab.experiment.results import RUN_COLUMNS, SHOP_COLUMNS, TRACE, Results, cell_columns, described
 from nwfs_lab.experiment.schedules import Instances, Schedules, schedules_from
 from nwfs_lab.experiment.standing import SHOWN, standings_of_ours
 from nwfs_lab.metrics import OF_OBJECTIVES, OF_REPLAYS, OF_TRACES
@@ -59,7 +59,8 @@ def measured(
     replaced = {metric.name for metric in metrics} & set(later_names.PLUGINS["metric"])
     anytime = {name: metric for name, metric in OF_TRACES.items() if name in rows and name not in replaced}
     added, last = ([Plugin("metric", *item, Source("built-in")) for item in group.items()] for group in (more, anytime))
-    taken = {*more, *cell_columns(rows)[3:], *["arpd_instances"] * ("objective" in rows)}
+    of_shops = [column for column in SHOP_COLUMNS if column in rows]
+    taken = {*more, *cell_columns(rows)[3:], *["arpd_instances"] * ("objective" in rows), *of_shops}
     measure = _Measurer([*metrics[:1], *added, *metrics[1:], *last], schedules_from(instances), warn, taken)
     summary, by_size = [], []
     for index, run_rows in rows.groupby("run"):
@@ -73,12 +74,17 @@ def measured(
     about["metrics"] = {metric.name: described(metric) for metric in measure.metrics}
     cells = rows.drop_duplicates("run").reset_index(drop=True)
     table = pd.concat(
-        [cells.filter([*RUN_COLUMNS, *cell_columns(rows)[3:]]), pd.DataFrame(summary), cells.filter(["published"])],
+        [
+            cells.filter([*RUN_COLUMNS, *of_shops, *cell_columns(rows)[3:]]),
+            pd.DataFrame(summary),
+            cells.filter(["published"]),
+        ],
         axis=1,
     )
     first = [
         "heuristic",
         "instances",
+        *of_shops[:1],
         "alpha",
         "r",
         *cell_columns(rows)[3:],
@@ -96,6 +102,10 @@ def measured(
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     named = [column for column in ("objective", "objective_value") if column in rows]
     first = [*_FIRST, *named, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
+    if "shop" in rows:
+        first.insert(first.index("instances") + 1, "shop")
+    if "choices" in rows:
+        first.insert(first.index("sequence") + 1, "choices")
     last = [column for column in _LAST if column in rows]
     return rows[first + [column for column in rows if column not in (*first, *last)] + last]
 

@@ -15,23 +15,32 @@ from nwfs_lab.experiment.measuring import measured
 from nwfs_lab.experiment.paper_instances import facts_of, subjects_of
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.references import Evidence, Knowledge
-from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, as_planned, cell_columns, numbers
+from nwfs_lab.experiment.results import (
+    PLAN_COLUMNS,
+    RUN_COLUMNS,
+    SHOP_COLUMNS,
+    TRACE,
+    Results,
+    as_planned,
+    cell_columns,
+    numbers,
+)
 from nwfs_lab.experiment.schedules import Instances
-from nwfs_lab.experiment.shared_goals import goals_in, keep_shared_goals, objectives_of
+from nwfs_lab.experiment.shared_goals import check_same, goals_in, keep_shared_goals, objectives_of
 from nwfs_lab.experiment.stored_methods import Selection, StoredMethod, methods_of, select
 from nwfs_lab.instances import INSTANT_JOBS
 from nwfs_lab.plugins import Registry
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Objective
 from nwfs_lab.support import InputError, counted, listed
 
-_FOUND = ["status", "sequence", "optimal", "error", "cpu_seconds", "lower_bound", "start_ticks", *COLUMNS.values()]
+_FOUND = ["status", *PLAN_COLUMNS, "optimal", "error", "cpu_seconds", "lower_bound", *COLUMNS.values()]
 _NAMED = ["objective", "objective_value", "blend"]
 _PLAYED = [
     *PLAY_KEYS,
     *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds", "objective_value", "blend")),
     *("waiting", "makespan_p95", "tct_p95", "waiting_p95", "objective_p95"),
 ]
-_OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest"]
+_OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest", *SHOP_COLUMNS]
 _OF_A_PAPER = ["published", "published_best"]
 _MACHINES_DIFFER = "The machines differ, so CPU times and results within a time limit may not compare"
 
@@ -46,7 +55,7 @@ def merged(
     of_goals = keep_shared_goals(sweeps)
     digests, alphas = (_shared(sweeps, column) for column in ("digest", "alpha"))
     first = sweeps[0].rows
-    sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"])[_OF_THE_SET]
+    sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"]).filter(_OF_THE_SET)
     subjects = subjects_of(sets, sweeps[0].about)
     goals = {goal for goal in goals_in(first) if goal[1] in alphas}
     papers = Papers.read(settings.reference, settings.published, goals, subjects)
@@ -57,6 +66,10 @@ def merged(
     about["reference"], about["control"] = settings.reference, control
     about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
     about["warnings"] += of_goals
+    if "shop" in first:
+        names = {name for found in about["sets"].values() for name in found["shop_names"]}
+        about["shop_plugins"] = {name: sweeps[0].about["shop_plugins"][name] for name in sorted(names)}
+        about["warnings"] += [line for name in sorted(names) for line in check_same("shop", name, sweeps)]
     if "objective" in first:
         about["objectives"] = objectives_of(sweeps)
     rows = _rows(stored_methods, sets, about)

@@ -5,7 +5,7 @@ from typing import Any
 
 from nwfs_lab.experiment.plan import Run
 from nwfs_lab.support import short_hash
-from nwfs_lab.workers.provenance import spoken
+from nwfs_lab.workers.provenance import OF_THE_PROBLEM, spoken
 
 Inputs = dict[str, str]  # the fingerprint of each thing that was read, by its kind, a colon, and its name in words
 _OF_A_VARIABLE = 4  # hex digits. A record is passed on, and a whole hash would confirm a guess at a password
@@ -43,7 +43,7 @@ def inputs_of(seen: dict[str, set[str]]) -> Inputs:
     inputs = {}
     for name, fingerprints in seen.items():
         kind = name.partition(":")[0]
-        if spoken(name) not in written and not name.startswith("plugin:objective:"):  # that is no part of a method
+        if spoken(name) not in written and not name.startswith(OF_THE_PROBLEM):
             length = _OF_A_VARIABLE if kind in ("variable", "setting") else None
             inputs[f"{kind}:{spoken(name)}"] = ", ".join(sorted(fingerprint[:length] for fingerprint in fingerprints))
     return inputs

@@ -1,5 +1,7 @@
-"""What a sweep's rows and record gain where it names objectives."""
+"""What a sweep's rows and record gain where it names objectives or shops."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -7,6 +9,8 @@ import pandas as pd
 from nwfs_lab.experiment.compared_figure import BLEND, aim_of, is_classic
 from nwfs_lab.experiment.plan import SweepPlan
 from nwfs_lab.experiment.results import described, numbers
+from nwfs_lab.experiment.shop_axis import fingerprint_of_shop
+from nwfs_lab.problem import Instance
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers import Outcome
 from nwfs_lab.workers.frozen import FRAMEWORK
@@ -45,16 +49,31 @@ def add_blends(rows: pd.DataFrame, plan: SweepPlan) -> None:
 
 def objectives_about(plan: SweepPlan) -> dict[str, Any]:
     """By name. A user's comes with its code, and with what shows whether another sweep's is the same."""
-    freezer, about = plan.runs[0].method.freezer, {}
-    for name in plan.settings.objective:
-        plugin = freezer.registry.get("objective", name)
-        about[name] = described(plugin)
-        if not plugin.built_in:
-            frozen = freezer.frozen(plugin)
-            instances = (instance for chosen in plan.sets for instance in chosen.instances)
-            about[name] |= {
-                "code": short_hash(repr(sorted(item for item in frozen.digests.items() if item[0] != FRAMEWORK))),
-                "listing": frozen.listing,
-                "fingerprints": {instance.digest: plan.valuer.fingerprint(instance, name) for instance in instances},
-            }
-    return about
+    instances = [instance for chosen in plan.sets for instance in chosen.instances]
+    return {
+        name: _described(plan, "objective", name, instances, partial(plan.valuer.fingerprint, name=name))
+        for name in plan.settings.objective
+    }
+
+
+def shops_about(plan: SweepPlan) -> dict[str, Any]:
+    """As `objectives_about`, for the shops."""
+    by_shop: dict[str, list[Instance]] = {}
+    for instance in (instance for chosen in plan.sets for instance in chosen.instances):
+        by_shop.setdefault(instance.shop.name, []).append(instance)
+    return {name: _described(plan, "shop", name, instances, fingerprint_of_shop) for name, instances in by_shop.items()}
+
+
+def _described(
+    plan: SweepPlan, kind: str, name: str, instances: list[Instance], fingerprint: Callable[[Instance], str]
+) -> dict[str, Any]:
+    freezer = plan.runs[0].method.freezer
+    plugin = freezer.registry.get(kind, name)
+    if plugin.built_in:
+        return described(plugin)
+    frozen = freezer.frozen(plugin)
+    return described(plugin) | {
+        "code": short_hash(repr(sorted(item for item in frozen.digests.items() if item[0] != FRAMEWORK))),
+        "listing": frozen.listing,
+        "fingerprints": {instance.digest: fingerprint(instance) for instance in instances},
+    }

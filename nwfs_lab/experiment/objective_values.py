@@ -7,7 +7,7 @@ from nwfs_lab.experiment.choices import Choice
 from nwfs_lab.experiment.compared_figure import is_classic
 from nwfs_lab.instances import check_choice_of_releases, check_job_data
 from nwfs_lab.plugins import Registry
-from nwfs_lab.problem import Instance, Objective, Schedule, stored_schedule
+from nwfs_lab.problem import Instance, Objective, Schedule
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers import Outcome
 
@@ -38,9 +38,9 @@ class Valuer:
 
     def value(self, instance: Instance, name: str, outcome: Outcome) -> float:
         """Of a solve that succeeded. An InputError says if a user's objective fails on it."""
-        key = (instance.digest, instance.name, name, outcome.sequence, outcome.starts)
+        key = (instance.digest, instance.name, name, outcome.stored_plan)
         if key not in self._values:
-            schedule = stored_schedule(instance, outcome.sequence, outcome.starts)
+            schedule = Schedule(instance, outcome.stored_plan.plan)
             self._values[key] = self.objective(instance, name).criterion_of(schedule)
         return self._values[key]
 

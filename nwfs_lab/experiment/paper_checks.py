@@ -60,8 +60,8 @@ def _below_bounds(rows: pd.DataFrame, values: pd.Series, objective: str) -> str:
     is_optimum = rows.at[first, f"{objective}_reference_kind"] == "optimum" or bool(known and known.proven)
     bound = "the proven optimum" if is_optimum else "a lower bound"
     return (
-        f"{counted(int(below.sum()), 'value')} that no no-wait schedule can reach, such as {values[first]:.12g} for "
-        f"{rows.at[first, 'instance']}, below {bound} of {bounds[first]:.12g}"
+        f"{counted(int(below.sum()), 'value')} that no schedule of this shop can reach, such as "
+        f"{values[first]:.12g} for {rows.at[first, 'instance']}, below {bound} of {bounds[first]:.12g}"
     )
 
 

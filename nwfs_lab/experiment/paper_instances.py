@@ -1,5 +1,6 @@
 """Which instance a name in a paper's table stands for. An instance is its digest; a name only finds one."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import pandas as pd
 
 from nwfs_lab.experiment.choices import Choice
 from nwfs_lab.instances import OBJECTIVES, catalogued, entries, name_key
+from nwfs_lab.problem import Instance, describe_shop
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Value
 
@@ -24,6 +26,7 @@ class Subject(NamedTuple):
     shop: str  # the digest without job data, which changes neither makespan nor total completion time
     is_altered: bool  # whether the sweep gave it setups or parallel machines that its source lacks
     has_made_due_dates: bool = False
+    moved_to: str = ""  # the shop that the sweep has put it in. Then `shop` is without that too
 
 
 def subjects_in(sets: list[Choice]) -> list[Subject]:
@@ -33,13 +36,19 @@ def subjects_in(sets: list[Choice]) -> list[Subject]:
             instance.name,
             instance.n_jobs,
             instance.n_machines,
-            instance.changed(job_data=None).digest if instance.job_data else instance.digest,
+            _bare(instance, is_moved=instance.digest in chosen.moved).digest,
             instance.digest in chosen.altered,
             instance.digest in chosen.made_due,
+            describe_shop(instance.shop.name, instance.shop.options) if instance.digest in chosen.moved else "",
         )
         for chosen in sets
         for instance in chosen.instances
     ]
+
+
+def _bare(instance: Instance, *, is_moved: bool) -> Instance:
+    instance = instance.changed(shop=None) if is_moved else instance
+    return instance.changed(job_data=None) if instance.job_data else instance
 
 
 def facts_of(subjects: list[Subject]) -> dict[str, Any]:
@@ -47,6 +56,7 @@ def facts_of(subjects: list[Subject]) -> dict[str, Any]:
     return {
         "altered": sorted({subject.digest for subject in subjects if subject.is_altered}),
         "made_due": sorted({subject.digest for subject in subjects if subject.has_made_due_dates}),
+        "moved": {subject.digest: subject.moved_to for subject in subjects if subject.moved_to},
         "shops": {subject.digest: subject.shop for subject in subjects if subject.shop != subject.digest},
     }
 
@@ -59,9 +69,18 @@ def subjects_of(rows: pd.DataFrame, about: dict[str, Any]) -> list[Subject]:
     else:
         altered = rows["instance_options"].str.contains(r"\b(?:setups=[1-9]|capacities=[^=]*(?:[2-9]|\d\d))")
     sizes = rows[["digest", "instance", "jobs", "machines"]].itertuples(index=False)
-    shops, made_due = about.get("shops", {}), set(about.get("made_due", ()))
+    shops, made_due, moved = about.get("shops", {}), set(about.get("made_due", ())), about.get("moved", {})
     return [
-        Subject(digest, name, jobs, machines, shops.get(digest, digest), is_altered, digest in made_due)
+        Subject(
+            digest,
+            name,
+            jobs,
+            machines,
+            shops.get(digest, digest),
+            is_altered,
+            digest in made_due,
+            moved.get(digest, ""),
+        )
         for (digest, name, jobs, machines), is_altered in zip(sizes, altered, strict=True)
     ]
 
@@ -89,7 +108,13 @@ def _other_terms(value: Value, subject: Subject) -> str:
     """A clause if the table's title or size columns do not fit the instance."""
     if subject.has_made_due_dates and value.objective not in OBJECTIVES:
         return f"this sweep gives {subject.name} due dates and weights of its own"
-    if value.shop and catalogued(subject.shop, "makespan"):
+    spoken_of = re.sub(r"\W", "_", value.shop.lower())
+    if subject.moved_to and subject.moved_to != spoken_of:
+        return (
+            f"this sweep puts {subject.name} in the shop {subject.moved_to}, and the table's title does not name that"
+        )
+    is_other_rule = re.search("blocking|no_idle", spoken_of)
+    if value.shop and not subject.moved_to and (is_other_rule or catalogued(subject.shop, "makespan")):
         return f'the table speaks of "{value.shop}", and {subject.name} is a plain no-wait shop'
     if value.jobs in (None, subject.jobs) and value.machines in (None, subject.machines):
         return ""

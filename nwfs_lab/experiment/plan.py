@@ -11,10 +11,12 @@ from nwfs_lab.experiment.labels import control_among
 from nwfs_lab.experiment.objective_values import Valuer
 from nwfs_lab.experiment.paper_instances import subjects_in
 from nwfs_lab.experiment.paper_values import Papers
+from nwfs_lab.experiment.shop_axis import in_shops, users_shops
 from nwfs_lab.experiment.thesis_questions import check_question
-from nwfs_lab.instances import OBJECTIVES, catalogued, is_instant
+from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
 from nwfs_lab.plugins import NAMED_OBJECTIVE, Call, Plugin, checked_start, is_heuristic, start_of, with_start
 from nwfs_lab.problem import Instance
+from nwfs_lab.simulation import check_replays
 from nwfs_lab.support import InputError
 from nwfs_lab.workers import Method, Solve
 from nwfs_lab.workers.frozen import Freezer
@@ -65,13 +67,19 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     for plugin in plugins.values():
         freezer.frozen(plugin)  # before any generator runs, and takes its time
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
+    for entry in filter(None, settings.shop):
+        freezer.frozen(registry.get("shop", entry["name"]))
     runs_a_set = len(heuristics) * len(settings.goals) * len(settings.r) * len(settings.seed) * len(settings.conditions)
     if sets is None:
-        generate(sets := choices("generator", settings.instances, registry), runs_a_set)
+        generate(sets := choices("generator", settings.instances, registry), runs_a_set * len(settings.shop))
+        sets = in_shops(sets, settings.shop, registry)
     if runs_a_set * len(sets) > MAX_RUNS:
         raise InputError(
             f"The sweep has {runs_a_set * len(sets):,} runs; the limit is {MAX_RUNS:,}. Sweep fewer values."
         )
+    shops = {chosen: users_shops(chosen.instances) for chosen in sets}
+    for chosen in sets if settings.conditions != [{}] else ():
+        check_replays(chosen.instances, settings.policy)
     check_question(settings.thesis, sets)
     valuer = Valuer(settings.objective, registry)
     valuer.check(sets)
@@ -96,16 +104,18 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
             plugin.resolved_r(r),
             seed if "rng" in plugin.needs or not plugin.built_in or is_heuristic(starts[heuristic]) else 0,
         )
-        if (key := (heuristic, axes, heeded_objective)) not in methods:
-            methods[key] = Method(plugin, Call(*axes, heuristic.options, objective=heeded_objective), freezer)
+        if (key := (heuristic, axes, heeded_objective, shops[instances])) not in methods:
+            call = Call(*axes, heuristic.options, objective=heeded_objective, shops=shops[instances])
+            methods[key] = Method(plugin, call, freezer)
         runs.append(Run(heuristic, instances, alpha, r, seed, methods[key], conditions, objective))
 
     work = dict.fromkeys((run.method, run.instances) for run in runs)
     wanted = [(method, instance) for method, chosen in work for instance in chosen.instances]
     proofs = [
         (method, instance)
-        for objective, method in _reference_methods(settings, freezer).items()
-        for instance in instances_
+        for chosen in sets
+        for objective, method in _reference_methods(settings, freezer, shops[chosen]).items()
+        for instance in chosen.instances
         if not _proven(instance, objective)
     ]
     wanted += proofs
@@ -132,20 +142,19 @@ def _heeded(plugin: Plugin, objective: str | None, alpha: float) -> Goal:
     return (other, alpha) if other and is_involved else (None, 1.0)
 
 
-def _reference_methods(settings: Settings, freezer: Freezer) -> dict[str, Method]:
+def _reference_methods(settings: Settings, freezer: Freezer, shops: tuple[str, ...]) -> dict[str, Method]:
     if settings.reference != "exact":
         return {}
     exact = freezer.registry.get("heuristic", "exact")
     options = {"time_limit": settings.reference_time_limit} if settings.reference_time_limit else {}
     keys = OBJECTIVES if settings.objective == [None] else keys_of(settings.goals, with_blends=True)
     calls = (
-        Call(float(key == "makespan"), options=options, objective=None if key in OBJECTIVES else key) for key in keys
+        Call(float(key == "makespan"), options=options, objective=None if key in OBJECTIVES else key, shops=shops)
+        for key in keys
     )
     return {key: Method(exact, call, freezer) for key, call in zip(keys, calls, strict=True)}
 
 
 def _proven(instance: Instance, objective: str) -> bool:
-    if objective in OBJECTIVES and is_instant(instance):
-        return True
-    known = catalogued(instance.digest, objective)
+    known = best_known(instance, objective) if objective in OBJECTIVES else catalogued(instance.digest, objective)
     return bool(known and known.proven)

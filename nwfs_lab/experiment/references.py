@@ -11,11 +11,10 @@ from nwfs_lab.experiment.objective_values import Valuer
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule, claim_from
-from nwfs_lab.shops.line.bounds import quick_bound
-from nwfs_lab.shops.line.proofs import instant_optimum
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule, claim_from, rule_in
+from nwfs_lab.search import instant_optimum, trusted_bound
 from nwfs_lab.support import InputError
-from nwfs_lab.workers import Method, Outcome, Solve
+from nwfs_lab.workers import Outcome, Solve
 
 REFERENCE_KINDS = {
     "published": "a paper's values",
@@ -87,10 +86,10 @@ def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Co
     for key, solve in gathered.solves.items():
         if key in left_out:
             continue
-        instance, outcome, method = solve.instance, gathered.outcomes[key], solve.method
+        instance, outcome = solve.instance, gathered.outcomes[key]
         for objective in OBJECTIVES if outcome.ok else ():
             evidence[instance.digest, objective].see(instance.in_units(getattr(outcome, objective)))
-        if (objective := _bounded_by(method, outcome)) in OBJECTIVES:
+        if (objective := _bounded_by(solve, outcome)) in OBJECTIVES:
             bound = getattr(outcome, objective) if outcome.optimal else _in_ticks(outcome.lower_bound or 0, instance)
             evidence[instance.digest, objective].raise_bound(instance.in_units(bound), is_optimum=outcome.optimal)
     for (digest, objective), known in evidence.items():
@@ -107,11 +106,11 @@ def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Co
     return evidence
 
 
-def _bounded_by(method: Method, outcome: Outcome) -> str:
+def _bounded_by(solve: Solve, outcome: Outcome) -> str:
     """The key of what a solve's bound holds for, if any. A plugin's bound is no ground for judging others."""
-    if outcome.lower_bound is None or not method.plugin.built_in:
+    if outcome.lower_bound is None or not solve.is_trusted:
         return ""
-    return aim_of(method.criterion.name, method.call.alpha).key
+    return aim_of(solve.method.criterion.name, solve.method.call.alpha).key
 
 
 def _of_named(
@@ -122,7 +121,7 @@ def _of_named(
         known, value = evidence[solve.instance.digest], valuer.value_or_none(solve.instance, name, outcome)
         if value is not None:
             known.see(value)
-            if _bounded_by(solve.method, outcome) == name and not known.proven:
+            if _bounded_by(solve, outcome) == name and not known.proven:
                 known.raise_bound(value if outcome.optimal else outcome.lower_bound or 0, is_optimum=outcome.optimal)
     for known in evidence.values():
         known.drop_if_beaten()
@@ -150,15 +149,23 @@ def add_bounds_to_check(knowledge: Knowledge, papers: Papers, instances: Instanc
     with contextlib.suppress(InputError):  # the files of a stored sweep may be gone
         by_digest = {digest: instance for (_, digest), instance in instances().items()} if doubted else {}
     for digest, objective in doubted:
-        if (instance := by_digest.get(digest)) and objective not in OBJECTIVES:
-            if objective in BUILT_IN_OBJECTIVES:
-                named = Objective(instance.copy(), 0, objective)
-                knowledge[digest, objective].further_bound = named.bound_of(quick_bound(named))
-        elif instance:
-            shop = instance.changed(job_data=None)  # and the copy takes its distance matrix away with it
-            known = best_known(shop, objective)
-            ticks = known.lower_bound if known else quick_bound(Objective(shop, float(objective == "makespan")))
-            knowledge[digest, objective].further_bound = instance.in_units(ticks)
+        if instance := by_digest.get(digest):
+            knowledge[digest, objective].further_bound = _bound_to_check(instance, objective)
+
+
+def _bound_to_check(instance: Instance, key: str) -> float | None:
+    """Return a quick bound in the user's unit, if one is known. The copies take their distance matrices away."""
+    if key in OBJECTIVES:
+        instance = instance.changed(job_data=None)
+        if known := best_known(instance, key):
+            return instance.in_units(known.lower_bound)
+        objective = Objective(instance, float(key == "makespan"))
+    elif key in BUILT_IN_OBJECTIVES:
+        objective = Objective(instance.copy(), 0, key)
+    else:
+        return None
+    bound = trusted_bound(objective)
+    return None if bound is None else objective.bound_of(bound)
 
 
 def _in_ticks(bound: float, instance: Instance) -> int:
@@ -182,5 +189,8 @@ def new_records(gathered: Gathered, valuer: Valuer) -> list[tuple[str, str, floa
             )
             if value is not None and value < (records[where][2] if where in records else known.ticks):
                 heuristic = solve.method.plugin.name
-                records[where] = (known.name or instance.name, name, value, known.ticks, heuristic, outcome.sequence)
+                title = known.name or instance.name
+                if rule_in(instance):
+                    title += f", {instance.shop.name}"
+                records[where] = (title, name, value, known.ticks, heuristic, outcome.sequence)
     return sorted(records.values())

@@ -12,18 +12,18 @@ from nwfs_lab.workers import Method, Outcome, Solve
 
 def trial_of(run: Run, instance: Instance, plan: Outcome) -> Solve | None:
     """None where there is no plan, or nothing would differ from it."""
-    if (
-        not plan.ok
-        or not run.conditions
-        or (not run.conditions["variation"] and run.conditions["policy"] != "adaptive")
-    ):
+    if not plan.ok or not run.conditions:
         return None
-    trial = tuple(Trial(plan.sequence, plan.starts, **run.conditions, seed=run.seed))
+    # On the floor, a plan's jobs never wait unless the times vary.
+    if not run.conditions["variation"] and run.conditions["policy"] != "adaptive" and instance.shop.runs_on_the_floor:
+        return None
+    trial = tuple(Trial(plan.sequence, plan.starts, **run.conditions, seed=run.seed, choices=plan.choices))
     objective = None if is_classic(run.objective) else run.objective
     if run.conditions["policy"] == "adaptive":
         method = replace(run.method, call=replace(run.method.call, trial=trial, objective=objective))
     else:  # no heuristic has a part in it
-        method = Method(built_in_heuristics()["fcfs"], Call(trial=trial, objective=objective), run.method.freezer)
+        call = Call(trial=trial, objective=objective, shops=run.method.call.shops)
+        method = Method(built_in_heuristics()["fcfs"], call, run.method.freezer)
     return Solve(method.key(instance), method, instance)
 
 

@@ -26,6 +26,8 @@ RUN_COLUMNS = (
     *("run", "heuristic", "instances", "alpha", "r", "seed"),
     *("options", "instance_options", "label", "set_label"),
 )
+SHOP_COLUMNS = ("shop", "shop_options")  # only where a sweep has other shops than no-wait, or names it
+PLAN_COLUMNS = ("sequence", "start_ticks", "choices")  # as in a StoredPlan. Rows have the last two only if needed
 TRACE = "trace"  # the column of the improvements that a solve reported. Only the record has it
 _FRAMES = ("rows", "summary", "by_size", "curves")
 
@@ -60,8 +62,12 @@ class Results:
             files["trials.csv"] = csv_text(pd.DataFrame(tuning["trials"]))
         if self.about["failures"]:
             files["failures.txt"] = failures_text(self.about["failures"])
-        objectives = self.about.get("objectives", {})
-        listings = {f"objective_{name}": about["listing"] for name, about in objectives.items() if "listing" in about}
+        listings = {
+            f"{kind}_{name}": about["listing"]
+            for kind, key in (("objective", "objectives"), ("shop", "shop_plugins"))
+            for name, about in self.about.get(key, {}).items()
+            if "listing" in about
+        }
         return files | code_files(self.about["code"] | listings)
 
     def add_records(self, folder: Path) -> None:
@@ -76,10 +82,8 @@ class Results:
 
         def plan(results: Results) -> str:
             cells = results.summary.filter([*RUN_COLUMNS, *_optional_axes(results.summary)]).to_csv()
-            return json.dumps(
-                [cells, *map(results.about.get, ("runs", "reference", "thesis", "tuning", "control", "objectives"))],
-                default=repr,
-            )
+            keys = ("runs", "reference", "thesis", "tuning", "control", "objectives", "shop_plugins")
+            return json.dumps([cells, *map(results.about.get, keys)], default=repr)
 
         if plan(self) != plan(earlier):
             return False
@@ -113,7 +117,8 @@ def as_planned(rows: pd.DataFrame) -> pd.Series:
 
 def described(plugin: Plugin) -> dict[str, Any]:
     return {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind, **vars(plugin.traits)} | {
-        "needs": sorted(plugin.needs)
+        "needs": sorted(plugin.needs),
+        "asks_for_shop": plugin.asks_for_shop,
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from nwfs_lab.experiment.spot_checks import Solved, SpotChecker, can_be_repeated
 from nwfs_lab.experiment.store import Store
-from nwfs_lab.problem import Objective, stored_schedule
+from nwfs_lab.problem import Objective, Schedule
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
@@ -54,10 +54,10 @@ class Reuse:
         if not self.checker:
             return {}
         failed = [
-            (solve, f"the objective {solve.method.users_objective} no longer gives its stored value")
+            (solve, f"{changed} no longer gives its stored value")
             for reused in by_heuristic
             for solve, outcome in reused
-            if not _has_its_value(solve, outcome)
+            if (changed := _changed_judge(solve, outcome))
         ]
         # Libraries such as pandas are too common for each reuse to cost a solve.
         own_code = (reused for reused in by_heuristic if self._remarks(UNSEEN, reused) != [LIBRARY_CODE])
@@ -141,13 +141,22 @@ class Reuse:
         return self._edits[earlier, frozen.code]
 
 
-def _has_its_value(solve: Solve, outcome: Outcome) -> bool:
-    """Return whether a user's objective still scores a stored plan as it did. That holds for any kind of budget."""
-    if outcome.objective_value is None:
-        return True
-    schedule = stored_schedule(solve.instance, outcome.sequence, outcome.starts)
+def _changed_judge(solve: Solve, outcome: Outcome) -> str:
+    """Name a user's shop or objective that no longer scores a stored plan as it did. That holds for any budget."""
+    instance, method = solve.instance, solve.method
+    if method.call.trial or (outcome.objective_value is None and not method.call.shops):
+        return ""
+    shop, objective = f"the shop {instance.shop.name}", f"the objective {method.users_objective}"
     try:
-        value = Objective(solve.instance, 0, solve.method.criterion).criterion_of(schedule)
+        schedule = Schedule(instance, outcome.stored_plan.plan)
     except InputError:
-        return False
-    return math.isclose(value, outcome.objective_value)
+        return shop
+    if (schedule.makespan_ticks, schedule.tct_ticks) != (outcome.makespan, outcome.tct):
+        return shop
+    if outcome.objective_value is None:
+        return ""
+    try:
+        value = Objective(instance, 0, method.criterion).criterion_of(schedule)
+    except InputError:
+        return objective
+    return "" if math.isclose(value, outcome.objective_value) else objective

@@ -5,8 +5,8 @@ from functools import cache
 
 import pandas as pd
 
-from nwfs_lab.experiment.results import as_planned
-from nwfs_lab.problem import Instance, Schedule, stored_schedule
+from nwfs_lab.experiment.results import PLAN_COLUMNS, as_planned
+from nwfs_lab.problem import Instance, Schedule, StoredPlan
 from nwfs_lab.support import InputError
 
 Instances = Callable[[], Mapping[tuple[str, str], Instance]]  # by (name, digest). They may have to be made again
@@ -21,12 +21,11 @@ def schedules_from(instances: Instances) -> Schedules:
         if not as_planned(rows).all():
             raise InputError("a replayed run has no schedules, only means over its scenarios")
         found = []
-        for name, digest, sequence, starts in rows.reindex(
-            columns=["instance", "digest", "sequence", "start_ticks"]
-        ).to_numpy():
+        for name, digest, *texts in rows.reindex(columns=["instance", "digest", *PLAN_COLUMNS]).to_numpy():
             if (name, digest) not in known():
                 raise InputError(f"{name} can no longer be made as it was, so its schedules are not to be had")
-            found.append(stored_schedule(known()[name, digest], sequence, starts if isinstance(starts, str) else None))
+            stored = StoredPlan._make(text if isinstance(text, str) else None for text in texts)
+            found.append(Schedule(known()[name, digest], stored.plan))
         return found
 
     return of

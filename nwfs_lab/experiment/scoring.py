@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.choices import Choice
 from nwfs_lab.experiment.convergence import trace_text
 from nwfs_lab.experiment.gathering import Gathered
 from nwfs_lab.experiment.measuring import measured
 from nwfs_lab.experiment.methods import method_of
-from nwfs_lab.experiment.named_objectives import add_blends, add_objective_values, objectives_about
+from nwfs_lab.experiment.named_objectives import add_blends, add_objective_values, objectives_about, shops_about
 from nwfs_lab.experiment.paper_instances import facts_of, subjects_in
 from nwfs_lab.experiment.paper_values import COLUMNS
 from nwfs_lab.experiment.plan import Run, SweepPlan
 from nwfs_lab.experiment.references import Knowledge, evidence_of, new_records
 from nwfs_lab.experiment.replays import trial_of
-from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, described, numbers, versions
+from nwfs_lab.experiment.results import RUN_COLUMNS, SHOP_COLUMNS, TRACE, Results, described, numbers, versions
 from nwfs_lab.experiment.thesis_questions import facts_for
-from nwfs_lab.problem import ignored_releases
+from nwfs_lab.problem import ignored_releases, options_text
 from nwfs_lab.simulation import FIGURES
 from nwfs_lab.support import short_hash
 from nwfs_lab.workers import Outcome
@@ -36,6 +37,8 @@ def score(plan: SweepPlan, gathered: Gathered, warn: Callable[[str], None]) -> R
     ]
     rows = _rows(plan, by_run)
     about = _about(plan, gathered) | facts_for(plan.settings.thesis, plan.sets)
+    if plan.sets[0].shop:
+        about["shop_plugins"] = shops_about(plan)
     if plan.valuer.is_named:
         about["objectives"] = objectives_about(plan)
         add_objective_values(rows, plan, [outcome for outcomes in by_run for outcome in outcomes], about["failures"])
@@ -96,7 +99,7 @@ def _about(plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
         "thesis": plan.settings.thesis,
         "versions": versions() | ({"cpu": "those of a cluster"} if plan.settings.scheduler else {}),
         "heuristics": {run.heuristic.label: described(run.heuristic.plugin) for run in plan.runs},
-        "sets": {run.instances.label: described(run.instances.plugin) for run in plan.runs},
+        "sets": {chosen.label: _described_set(chosen) for chosen in plan.sets},
         "runs": [_provenance(run, plan, gathered) for run in plan.runs],
         "control": plan.control,
         "caveats": [],
@@ -109,10 +112,21 @@ def _about(plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
     } | facts_of(subjects_in(plan.sets))
 
 
+def _described_set(chosen: Choice) -> dict[str, Any]:
+    if not chosen.shop:
+        return described(chosen.plugin)
+    names = sorted({instance.shop.name for instance in chosen.instances})
+    shop = {"shop": chosen.shop.description, "shop_names": names, "without_shop": chosen.shop.set_label}
+    return described(chosen.plugin) | shop
+
+
 def _cell(index: int, run: Run) -> dict[str, Any]:
     heuristic, instances = run.heuristic, run.instances
     values = (index, heuristic.name, instances.name, run.alpha, run.r, run.seed, heuristic.options_text)
-    return dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
+    cell = dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
+    if shop := instances.shop:
+        cell |= zip(SHOP_COLUMNS, (shop.label, options_text(shop.options)), strict=True)
+    return cell
 
 
 def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
@@ -121,6 +135,7 @@ def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]
         "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
         "parameters": {f"heuristic.{key}": value for key, value in run.heuristic.options.items()}
         | {f"instances.{key}": value for key, value in run.instances.options.items()}
+        | {f"shop.{key}": value for key, value in (run.instances.shop.options.items() if run.instances.shop else ())}
         | {f"notes.{key}": value for key, value in plan.settings.notes.items()},
         "method": method_of(run),
         "caveats": [*gathered.caveats.get(run.method.variant, ()), *run.heuristic.caveats],
@@ -152,6 +167,8 @@ def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
         rows[TRACE] = list(map(trace_text, solved))
     if any(outcome.starts for outcome in solved):
         rows["start_ticks"] = [outcome.starts or "" for outcome in solved]
+    if any(outcome.choices for outcome in solved):
+        rows["choices"] = [outcome.choices or "" for outcome in solved]
     if any(instance.has_job_names for instance in instances):
         rows["job_order"] = [
             " > ".join(map(instance.job_names.__getitem__, map(int, outcome.sequence.split())))

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.experiment.compared_figure import Goal
-from nwfs_lab.experiment.results import Results
+from nwfs_lab.experiment.results import PLAN_COLUMNS, Results
 from nwfs_lab.problem import MAKESPAN, TCT
 from nwfs_lab.support import InputError, listed
 
@@ -37,7 +37,7 @@ def keep_shared_goals(sweeps: list[Results]) -> list[str]:
         if left_out := [goal for goal in sweep_goals if goal not in shared]:
             sentences.append(f'Only "{sweep.name}" has {_in_words(left_out)}, which is left out.')
     for name in sorted({str(name) for name, _ in shared}):
-        sentences += _check_same(name, [sweep for sweep in sweeps if "code" in _about(sweep, name)])
+        sentences += check_same("objective", name, sweeps)
     return sentences
 
 
@@ -47,32 +47,34 @@ def objectives_of(sweeps: list[Results]) -> dict[str, Any]:
     return {name: next(filter(None, (_about(sweep, name) for sweep in sweeps)), {}) for name in names}
 
 
-def _about(sweep: Results, name: str) -> dict[str, Any]:
-    return sweep.about.get("objectives", {}).get(name, {})
+def _about(sweep: Results, name: str, kind: str = "objective") -> dict[str, Any]:
+    return sweep.about.get("objectives" if kind == "objective" else "shop_plugins", {}).get(name, {})
 
 
 def _in_words(goals: Any) -> str:
     return listed(f"{name} at α = {alpha:g}" for name, alpha in goals)
 
 
-def _check_same(name: str, sweeps: list[Results]) -> list[str]:
-    """A user's objective may have been edited between the sweeps."""
+def check_same(kind: str, name: str, sweeps: list[Results]) -> list[str]:
+    """Raise InputError if a user's objective or shop differs between the sweeps. Warn if only its file does."""
+    sweeps = [sweep for sweep in sweeps if "code" in _about(sweep, name, kind)]
     seen: dict[tuple[Any, ...], tuple[str, str]] = {}
     for sweep in sweeps:
-        rows = sweep.rows[(sweep.rows["objective"] == name) & (sweep.rows["sequence"] != "")]
-        column = "planned_objective_value" if "planned_objective_value" in rows else "objective_value"
-        plans = rows.dropna(subset=column).reindex(columns=["digest", "sequence", "start_ticks", column])
-        plans = plans.astype(object).fillna("")
+        fingerprints, rows = _about(sweep, name, kind)["fingerprints"], sweep.rows[sweep.rows["sequence"] != ""]
+        if kind == "objective":
+            rows, column = rows[rows["objective"] == name], "objective_value"
+        else:
+            rows, column = rows[rows["digest"].isin(fingerprints)], "total_completion_time"
+        column = f"planned_{column}" if f"planned_{column}" in rows else column
+        plans = rows.dropna(subset=column).reindex(columns=["digest", *PLAN_COLUMNS, column]).astype(object).fillna("")
         marks = {tuple(plan): f"{value:.10g}" for *plan, value in plans.itertuples(index=False)}
-        marks |= {(digest,): mark for digest, mark in _about(sweep, name)["fingerprints"].items()}
+        marks |= {(digest,): mark for digest, mark in fingerprints.items()}
         for key, mark in marks.items():
             if (first := seen.setdefault(key, (mark, sweep.name)))[0] != mark:
                 raise InputError(
-                    f'The objective "{name}" is not the same in "{first[1]}" and "{sweep.name}": it gives one schedule '
+                    f'The {kind} "{name}" is not the same in "{first[1]}" and "{sweep.name}": it gives one schedule '
                     "two values. Run the older sweep again."
                 )
-    if len({_about(sweep, name)["code"] for sweep in sweeps}) > 1:
-        return [
-            f'The file of the objective "{name}" differs between the sweeps. Its values agree where both have them.'
-        ]
+    if len({_about(sweep, name, kind)["code"] for sweep in sweeps}) > 1:
+        return [f'The file of the {kind} "{name}" differs between the sweeps. Its values agree where both have them.']
     return []

@@ -18,7 +18,7 @@ FILE = "solves.db"
 _FIELDS = (
     *("status", "sequence", "makespan", "tct", "cpu_seconds", "optimal", "lower_bound"),
     *("trace", "error", "traceback", "finished", "inputs", "starts", "played"),
-    *("objective_value", "earlier_solves", "verdict"),
+    *("objective_value", "earlier_solves", "verdict", "choices"),
 )
 # Each leads from one format to the next. Rows of format 1 have no question, so they are kept and never reused.
 _MIGRATIONS = (
@@ -42,6 +42,7 @@ _MIGRATIONS = (
     ALTER TABLE solves ADD COLUMN objective_value REAL;  -- of a user's objective
     ALTER TABLE solves ADD COLUMN earlier_solves INTEGER;  -- of its worker
     ALTER TABLE solves ADD COLUMN verdict TEXT;  -- of the spot check
+    ALTER TABLE solves ADD COLUMN choices TEXT;
     """,
 )
 FORMAT = len(_MIGRATIONS)
@@ -133,12 +134,15 @@ class Store:
             self.db.executemany(update, changes)
 
     def retire(self, method: Method) -> None:
-        """Keep, but never reuse, the solves of a user's heuristic, and all those on a user's objective."""
+        """Keep, but never reuse, the solves of a user's heuristic, and all those with its user's objective or shop."""
+        heuristic = None if method.plugin.built_in else method.plugin.name
+        shops = json.dumps(method.call.shops) if method.call.shops else None
         with self.transaction("IMMEDIATE"):
             self.db.execute(
                 "UPDATE solves SET status = 'outdated' WHERE status = 'ok' "
-                "AND (heuristic = ? AND code = ? OR json_extract(call, '$.objective') = ?)",
-                (None if method.plugin.built_in else method.plugin.name, method.frozen.code, method.users_objective),
+                "AND (heuristic = ? AND code = ? OR json_extract(call, '$.objective') = ? "
+                "OR json_extract(call, '$.shops') = json(?))",
+                (heuristic, method.frozen.code, method.users_objective, shops),
             )
 
     def _insert(self, values: dict[str, Any]) -> None:

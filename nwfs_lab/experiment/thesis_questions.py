@@ -6,17 +6,23 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.experiment.choices import Choice
-from nwfs_lab.problem import Instance, Schedule
-from nwfs_lab.shops.line.anytime import EXACT_JOBS, exact_front
+from nwfs_lab.problem import Budget, Instance, Objective, rule_in
 from nwfs_lab.support import InputError
+
+_EXACT_JOBS = 16
 
 
 def check_question(question: str | None, sets: list[Choice]) -> None:
-    for instance in (instance for instance_set in sets for instance in instance_set.instances if question == "balance"):
-        if instance.n_jobs > EXACT_JOBS or not instance.shop.has_distances or instance.releases is not None:
+    for instance in (instance for instance_set in sets for instance in instance_set.instances if question):
+        if rule_in(instance):
+            raise InputError(
+                f'The thesis\'s studies are of the no-wait shop, and {instance.name} is in "{instance.shop.name}". '
+                "Leave out shop or thesis."
+            )
+        if question == "balance" and (instance.n_jobs > _EXACT_JOBS or not Objective(instance, 0).is_sum_of_arcs):
             raise InputError(
                 f"The question of balance needs exact fronts, which {instance.name} is beyond. Choose instances of up "
-                f"to {EXACT_JOBS} jobs, with one machine a stage and no releases."
+                f"to {_EXACT_JOBS} jobs, with one machine a stage and no releases."
             )
 
 
@@ -27,7 +33,7 @@ def facts_for(question: str | None, sets: list[Choice]) -> dict[str, Any]:
 
     @cache
     def front(instance: Instance) -> list[tuple[float, float]]:
-        schedules = (Schedule(instance, jobs) for jobs in exact_front(instance.copy().distances, lambda: False) or ())
+        schedules = instance.shop.exact_front(Objective(instance, 0), Budget(1, iterations=1)) or ()
         return [(schedule.makespan, schedule.total_completion_time) for schedule in schedules]
 
     def facts(instance: Instance) -> dict[str, Any]:

@@ -12,9 +12,11 @@ from nwfs_lab.heuristics.lc import lc
 from nwfs_lab.heuristics.ls import ls
 from nwfs_lab.heuristics.neh import neh
 from nwfs_lab.heuristics.ph1p import ph1p
-from nwfs_lab.heuristics.rules import fcfs, lpt, spt
-from nwfs_lab.search import atc, edd
+from nwfs_lab.heuristics.rules import atc, edd, fcfs, lpt, spt
 from nwfs_lab.support import Functions, hookimpl
+
+RULES = (isa, spt, lpt, fcfs, edd, atc)  # they give one order whatever the shop
+__all__ = ["RULES"]
 
 
 @hookimpl

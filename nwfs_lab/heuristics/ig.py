@@ -1,15 +1,13 @@
 """Iterated greedy, the baseline that papers are asked to beat."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.heuristics.rules import lpt
-from nwfs_lab.problem import Budget, Instance, Objective
-from nwfs_lab.search import DecodedGreedy, edd, moves_for
-from nwfs_lab.shops.line.anytime import Greedy
+from nwfs_lab.heuristics.rules import edd, lpt
+from nwfs_lab.problem import Budget, Instance, Objective, Report
+from nwfs_lab.search import DecodedGreedy, entries_of, moves_for, plan_of
 from nwfs_lab.support import Ints, checks, not_negative, whole_number
 
 PLACES = 500_000  # that are tried between two looks at the clock
@@ -23,28 +21,28 @@ def ig(
     objective: Objective,
     rng: np.random.Generator,
     budget: Budget,
-    progress: Callable[[Ints], None],
+    progress: Report,
     d: int = 4,
     temperature: float = 0.4,
     start: Any = None,
-) -> Ints:
+) -> Any:
     """Iterated greedy (Ruiz and Stützle 2007), for any objective. Its default budget is 10 ms a job."""
-    first = _neh_in_time(objective, budget) if start is None else np.asarray(start, np.int64)
-    progress(first)
+    first = entries_of(_neh_in_time(objective, budget) if start is None else start, instance)
+    progress(plan_of(first, instance))
     if budget.remaining < SECONDS_A_PAIR * instance.n_jobs**2:
-        return first
-    greedy = (Greedy if objective.is_sum_of_arcs else DecodedGreedy)(
+        return plan_of(first, instance)
+    greedy = (instance.shop.greedy(objective) or DecodedGreedy)(
         objective, first, d, temperature * objective.unit / 10, int(rng.integers(2**62))
     )
     incumbent, tries = greedy.incumbent, 1 + PLACES // (instance.n_jobs + 30)
-    while instance.n_jobs > 1 and budget.step():
+    while instance.n_jobs * instance.shop.n_choices > 1 and budget.step():
         # Where iterations are counted, a step is exactly one of them.
         while not greedy.run(tries, 1 if budget.iterations else tries) and budget.remaining:
             pass
         if greedy.incumbent < incumbent:
             incumbent = greedy.incumbent
-            progress(greedy.best)
-    return greedy.best.copy()
+            progress(plan_of(greedy.best, instance))
+    return plan_of(greedy.best.copy(), instance)
 
 
 def _neh_in_time(objective: Objective, budget: Budget) -> Ints:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Instance, Objective, delays_of
-from nwfs_lab.search import moves_for, steps
-from nwfs_lab.shops.line.moves import nearest_neighbours
+from nwfs_lab.search import moves_for, nearest_neighbours, steps
 from nwfs_lab.support import Ints, traits
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from nwfs_lab.problem import Instance
-from nwfs_lab.support import Ints
+from nwfs_lab.problem import Instance, Objective
+from nwfs_lab.search import by_due_date, by_tardiness_cost, by_total_time
+from nwfs_lab.support import Ints, checks, positive_number
 
 
 def fcfs(instance: Instance) -> Ints:
@@ -13,9 +14,27 @@ def fcfs(instance: Instance) -> Ints:
 
 def spt(instance: Instance) -> Ints:
     """Shortest total processing time first."""
-    return instance.ticks.sum(axis=1).argsort(kind="stable")
+    return by_total_time(instance)
 
 
 def lpt(instance: Instance) -> Ints:
     """Longest total processing time first."""
     return (-instance.ticks.sum(axis=1)).argsort(kind="stable")
+
+
+def edd(instance: Instance) -> Ints:
+    """Earliest due date first (Jackson 1955)."""
+    return by_due_date(instance)
+
+
+def _if_given(name: str, value: float | None) -> None:
+    if value is not None:
+        positive_number(name, value)
+
+
+@checks(k1=_if_given, k2=_if_given)
+def atc(
+    instance: Instance, named_objective: Objective | None = None, k1: float | None = None, k2: float | None = None
+) -> Ints:
+    """Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997)."""
+    return by_tardiness_cost(instance, named_objective, k1, k2)

@@ -3,7 +3,6 @@ from .catalogue import OBJECTIVES as OBJECTIVES
 from .catalogue import best_known as best_known
 from .catalogue import catalogued as catalogued
 from .catalogue import entries as entries
-from .catalogue import is_instant as is_instant
 from .catalogue import name_of as name_of
 from .files import read_instances as read_instances
 from .job_data import check_choice_of_releases as check_choice_of_releases

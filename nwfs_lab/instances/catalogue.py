@@ -6,12 +6,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.problem import Instance, Schedule
-from nwfs_lab.shops.line.proofs import optimal_sequence
+from nwfs_lab.problem import Instance, Objective, Schedule
+from nwfs_lab.search import instant_optimum
 
 PATH = Path(__file__).parent / "data" / "best_known.csv"
+PUBLISHED_PATH = PATH.with_name("published.csv")
 OBJECTIVES = ("makespan", "tct")
-INSTANT_JOBS = 14  # a few milliseconds of dynamic programming
+INSTANT_JOBS = 14  # in no shop is a larger optimum instant
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,25 @@ def entries() -> dict[tuple[str, str], Known]:
         }
 
 
+@cache
+def published() -> dict[tuple[str, str], Known]:
+    """Return others' makespans in other shops, which come without a sequence, by (instance digest, objective)."""
+    with PUBLISHED_PATH.open(encoding="utf-8", newline="") as file:
+        return {
+            (row["digest"], "makespan"): Known(
+                int(row["value"]), False, row["source"], row["name"], "", int(row["lower_bound"])
+            )
+            for row in csv.DictReader(file)
+        }
+
+
 def _number(text: str) -> int | float:
     return float(text) if "." in text else int(text)
 
 
 def catalogued(digest: str, objective: str) -> Known | None:
     """`objective` is "makespan", "tct", or the name of another built-in one."""
-    return entries().get((digest, objective))
+    return entries().get((digest, objective)) or published().get((digest, objective))
 
 
 def name_of(instance: Instance) -> str:
@@ -60,17 +73,13 @@ def name_of(instance: Instance) -> str:
     return known.name if known else ""
 
 
-def is_instant(instance: Instance) -> bool:
-    return instance.n_jobs <= INSTANT_JOBS and instance.shop.has_distances and instance.shop.releases is None
-
-
 def best_known(instance: Instance, objective: str) -> Known | None:
     """The catalogue's value, else the optimum where that is instant."""
     known = catalogued(instance.digest, objective)
-    if known or not is_instant(instance):
+    if known or instance.n_jobs > INSTANT_JOBS or instance.releases is not None:
         return known
-    for_makespan = objective == "makespan"
-    # The copy takes its distance matrix away with it.
-    schedule = Schedule(instance, optimal_sequence(instance.copy().distances, int(for_makespan), int(not for_makespan)))
-    ticks = schedule.makespan_ticks if for_makespan else schedule.tct_ticks
-    return Known(ticks, True, "dynamic programming", lower_bound=ticks)
+    classic = Objective(instance.copy(), float(objective == "makespan"))  # the copy takes its distances away with it
+    if (optimum := instant_optimum(classic)) is None:
+        return None
+    ticks = classic.weigh(Schedule(instance, optimum))
+    return Known(ticks, True, "computed", lower_bound=ticks)

@@ -8,9 +8,10 @@ from nwfs_lab.instances.lines import Lines, is_numbers, whole_numbers, words
 from nwfs_lab.instances.setups import read_setups
 from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.tables import Grid, Row, option
-from nwfs_lab.tables.jobs import DUE_DATES, FACTORIES, Figure, Hints, Times, other_shop
+from nwfs_lab.tables.jobs import DUE_DATES, GIVE_FACTORIES, Figure, Hints, Times
 
 _MOST_PARALLEL = 12
+_MOST_FACTORIES = 10  # the field's files have up to 7
 _LABEL_IT = 'To be sure of it, begin the line with "Machines per stage:".'
 
 
@@ -22,9 +23,10 @@ def _are_counts(cells: list[str], stages: int) -> bool:
 class Extras:
     """For the instance whose size line has just been read. Either of its numbers may count the jobs."""
 
-    def __init__(self, grid: Grid, lines: Lines, first: int, second: int, hints: Hints) -> None:
+    def __init__(self, grid: Grid, lines: Lines, first: int, second: int, hints: Hints, is_size_split: bool) -> None:
         self.grid, self.lines, self.first, self.second, self.hints = grid, lines, first, second, hints
         self.stated = Stated(grid)
+        self.is_size_split = is_size_split  # whether each number of the size had a line of its own
         self.labelled = Labelled(lines, self.stated, (first, second), hints.decimal)
 
     def before_matrix(self) -> None:
@@ -46,7 +48,7 @@ class Extras:
             elif _are_counts(cells, m) or _are_counts(cells, n) and n < m:
                 self._capacities(row, "" if set(cells) != {"1"} else None)
             elif len(cells) == 1 and n > 1:
-                raise self.grid.error(row.line, 0, other_shop(FACTORIES))
+                self._factories(row, cells)
             elif n != m and len(cells) in (n, max(n, m)) and self.lines.widths(1, 1) != [len(cells)]:
                 self._due_dates(row, cells, 1)
             else:
@@ -145,6 +147,18 @@ class Extras:
                 f'{self.grid.place(row.line)}: "{" ".join(words(row)[:12])}" was taken for the machines per stage. '
                 f"{doubt}{_LABEL_IT}"
             )
+
+    def _factories(self, row: Row, cells: list[str]) -> None:
+        """Take the lone number of the field's distributed files: above rows of pairs, or third on a line of its own."""
+        count = next(iter(whole_numbers(cells)), 0)
+        is_known_layout = self.is_size_split or self.lines.widths(1, 1) == [2 * self.second]
+        if self.stated.factories or not is_known_layout or not 1 < count <= min(self.first, _MOST_FACTORIES):
+            remedy = f"Take it out. If it counts the factories of a distributed flow shop, then give {GIVE_FACTORIES}."
+            raise self.grid.error(
+                row.line, 0, f'"{cells[0]}" stands alone above the times, and is not understood. {remedy}'
+            )
+        self.stated.factories = count
+        self.lines.skip(1)
 
     def _setups(self, row: Row, n: int, m: int, may_be_times: bool) -> None:
         doubt = f" If the rows from line {row.line} on are times, correct the size." * may_be_times

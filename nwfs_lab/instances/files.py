@@ -241,7 +241,10 @@ def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
     extras["first_setups"] = found.first_setups
     try:
         instance = FileInstance.from_ticks(ticks, scale * found.times.scale, *names, **extras)
+        if found.factories:
+            instance = instance.changed(shop={"name": "factories", "count": found.factories})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    instance.remember(Reading(found.layout, found.times.unit, hints.start and as_datetime(hints.start), found.left_out))
+    start, shop = hints.start and as_datetime(hints.start), instance.shop.name if found.factories else ""
+    instance.remember(Reading(found.layout, found.times.unit, start, found.left_out, shop=shop))
     return instance

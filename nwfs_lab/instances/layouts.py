@@ -55,7 +55,8 @@ class Blocks:
                 taillard = row if TAILLARD.search(text) else taillard
                 continue
             cells = words(row)
-            if len(cells) == 1 and (second := self.lines.take()):
+            is_split = len(cells) == 1
+            if is_split and (second := self.lines.take()):
                 cells = cells + words(second)
             sizes = whole_numbers(cells)
             if taillard and len(sizes) == 6:
@@ -70,7 +71,7 @@ class Blocks:
                 raise self.grid.error(
                     row.line, 0, f"{_surplus(previous)} If this is a size line, the file is cut short."
                 )
-            found = self._block(row.line, sizes[0], sizes[1], is_taillard=len(sizes) > 2)
+            found = self._block(row.line, sizes[0], sizes[1], is_taillard=len(sizes) > 2, is_split=is_split)
             found.name, name, taillard, previous = name, "", None, row.line
             yield found
         if taillard or name:
@@ -79,12 +80,12 @@ class Blocks:
                 line, 0, "the file ends before the instance that it announces. It is cut short; get it again."
             )
 
-    def _block(self, line: int, first: int, second: int, is_taillard: bool) -> Found:
+    def _block(self, line: int, first: int, second: int, is_taillard: bool, is_split: bool) -> Found:
         place = self.grid.place(line)
         if is_taillard or not (first <= MAX_MACHINES and second <= MAX_JOBS):
             check_size(first, second, f"{place}: the instance")
         check_size(max(first, second), min(first, second), f"{place}: the instance")
-        extras = Extras(self.grid, self.lines, first, second, self.hints)
+        extras = Extras(self.grid, self.lines, first, second, self.hints, is_split)
         extras.before_matrix()
         if not (ahead := self.lines.peek(1)):
             raise self.grid.error(

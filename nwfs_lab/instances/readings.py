@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass, field
 
-from nwfs_lab.problem import Instance
+from nwfs_lab.problem import Instance, describe_shop, rule_in
 from nwfs_lab.support import counted
 
 
@@ -14,6 +14,7 @@ class Reading:
     start: datetime.datetime | None = None  # of the schedule, if the user gave a date
     left_out: dict[str, str] = field(default_factory=dict)  # why the job data lacks a key that the file has
     ignores_releases: bool = False  # by the user's choice
+    shop: str = ""  # the name of the shop that the file states, if it is not no-wait
 
 
 class FileInstance(Instance):
@@ -40,6 +41,8 @@ def understood(instance: Instance) -> str:
         parts.append("releases that bind")
     if any(map(any, instance.shop.ready_times)):
         parts.append("ready times")
+    if rule_in(instance):
+        parts.append(f"shop {describe_shop(instance.shop.name, instance.shop.options)}")
     if instance.job_data:
         parts.append(f"job data ({', '.join(instance.job_data)})")
     size = f"{instance.name}: {', '.join(parts)}"

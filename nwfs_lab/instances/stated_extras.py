@@ -36,6 +36,7 @@ class Stated:
     grid: Grid
     capacities: list[int] | None = None
     setups: NDArray[Any] | None = None
+    factories: int | None = None
     figures: list[Figure] = field(default_factory=list)
     lengths: list[Length] = field(default_factory=list)
 
@@ -81,5 +82,6 @@ class Stated:
             if found.capacities not in (None, counts):
                 raise InputError(f"{self.grid.source} has two different lines of machines per stage. Keep one.")
             found.capacities = counts
+        found.factories = self.factories or found.factories
         found.setups = found.setups if self.setups is None else self.setups
         keep_job_data(self.grid, found, self.figures, hints)

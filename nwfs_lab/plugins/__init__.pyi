@@ -1,5 +1,6 @@
 from .attempts import Call as Call
 from .attempts import attempt as attempt
+from .attempts import claimant as claimant
 from .attempts import criterion_in_worker as criterion_in_worker
 from .attempts import criterion_of as criterion_of
 from .attempts import plugin_of as plugin_of
@@ -14,8 +15,10 @@ from .randomness import Draws as Draws
 from .registry import KINDS as KINDS
 from .registry import Registry as Registry
 from .registry import built_in_heuristics as built_in_heuristics
+from .registry import built_in_shops as built_in_shops
 from .registry import drop_in_folder as drop_in_folder
 from .registry import load_source as load_source
+from .shops import in_shop as in_shop
 from .solving import checked_criterion as checked_criterion
 from .solving import is_pool_thread as is_pool_thread
 from .solving import solve as solve

@@ -23,6 +23,7 @@ from nwfs_lab.problem import (
     Criterion,
     Instance,
     Objective,
+    Plan,
     Schedule,
     Solution,
     Timetable,
@@ -30,7 +31,7 @@ from nwfs_lab.problem import (
     counting_children,
 )
 from nwfs_lab.search import listening_to_steps
-from nwfs_lab.support import HeuristicError, InputError, stream
+from nwfs_lab.support import HeuristicError, InputError, ShopError, stream
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Call:
     options: dict[str, Any] = field(default_factory=dict)
     trial: tuple[Any, ...] | None = None  # set where a plan is to be played, with solves of what remains of it
     objective: str | Criterion | None = None  # what α=0 means, if not total completion time. Workers are sent a name
+    shops: tuple[str, ...] = ()  # the users' shops that its instances are in
 
 
 def plugin_of(heuristic: str | Callable[..., Any]) -> Plugin:
@@ -73,6 +75,11 @@ def starting_as_given(plugin: Plugin, call: Call, instance: Instance) -> Call:
     )
 
 
+def claimant(plugin: Plugin, instance: Instance) -> str:
+    """Return whose word a solve's bound is. A built-in search passes on that of a user's shop."""
+    return f"The shop {instance.shop.name}" if plugin.built_in and not instance.shop.is_trusted else plugin.name
+
+
 def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
     if plugin.built_in:
         return _timed(plugin, instance, call, None)
@@ -98,7 +105,8 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
         start = _timed(start, instance, first, children).plan
     if start is not None:
         start = checked_start(start, instance)
-        options["start"] = np.array(start.sequence)
+        jobs = np.array(start.sequence)
+        options["start"] = jobs if start.choices is None else Plan(jobs, start.choices)
     distances = fresh_copy.distances if fresh_copy.shop.has_distances else fresh_copy.ticks
     asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and is_named)
     objective = Objective(fresh_copy, call.alpha, criterion) if asks else None
@@ -123,8 +131,10 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
     try:
         schedule = Schedule(instance, sequence)
         reported = list(progress.schedules(fresh_copy))
+    except ShopError:
+        raise
     except InputError as error:
-        wanted = "feasible timetable" if isinstance(sequence, Timetable) else "permutation"
+        wanted = {Timetable: "feasible timetable", Plan: "valid plan"}.get(type(sequence), "permutation")
         raise HeuristicError(f"{plugin.name} gave no {wanted}. {error}") from None
     judged = objective or Objective(fresh_copy, call.alpha, criterion)
     return Solution(
@@ -134,7 +144,7 @@ def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | 
         objective=judged,
         cpu_seconds=seconds,
         bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
-        built_in=plugin.built_in,
+        built_in=plugin.built_in and instance.shop.is_trusted,
         had_start=start is not None,
         trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
         trace_values=[judged.value_of(step) for _, step in reported] if is_named else (),
@@ -145,10 +155,11 @@ def _checked_bound(plugin: Plugin, claim: Bounded, objective: Objective | None, 
     if objective is None:
         raise HeuristicError(f"{plugin.name} returned a bound without asking for the objective. Add that parameter.")
     value = objective.weigh(schedule)
-    kind, noun = (Real, "number") if objective.is_called else (Integral, "whole number")
+    kind, noun = (Real, "number") if objective.is_called or isinstance(value, float) else (Integral, "whole number")
     if not isinstance(claim.lower_bound, kind) or not -math.inf < claim.lower_bound <= value:
         raise HeuristicError(
-            f"{plugin.name} claims a lower bound of {claim.lower_bound!r} for a sequence of value {value}. "
+            f"{claimant(plugin, schedule.instance)} claims a lower bound of {claim.lower_bound!r} for a sequence of "
+            f"value {value}. "
             f"A bound is a {noun}, at most objective(sequence)."
         )
     return int(claim.lower_bound) if isinstance(claim.lower_bound, Integral) else float(claim.lower_bound)

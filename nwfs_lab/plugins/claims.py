@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from nwfs_lab import moves
-from nwfs_lab.instances import INSTANT_JOBS, OBJECTIVES, catalogued
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Criterion, Instance, Objective, Schedule
-from nwfs_lab.shops.line.proofs import instant_optimum, optimal_sequence
+from nwfs_lab.instances import OBJECTIVES, catalogued
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Criterion, Instance, Objective, Plan, Schedule
+from nwfs_lab.search import instant_optimum, is_compiled
 
 MAX_SEARCHED_JOBS, MAX_DECODED_JOBS, MAX_CALLED_JOBS = 500, 60, 15
 _ROUNDING = 1e-9  # a blend is reported as a floating-point number
@@ -42,15 +42,11 @@ def _catalogued(instance: Instance) -> Iterator[tuple[str, Any]]:
 
 def _searched(objective: Objective, start: Any) -> Iterator[tuple[str, Any]]:
     instance = objective.instance
-    start, n = Schedule(instance, start).sequence, instance.n_jobs
-    is_sum_of_arcs = objective.is_sum_of_arcs
-    max_jobs = MAX_CALLED_JOBS if objective.is_called else MAX_DECODED_JOBS
-    if is_sum_of_arcs:
-        max_jobs = MAX_SEARCHED_JOBS
-    if n <= INSTANT_JOBS and is_sum_of_arcs:
-        yield "the exact solver", optimal_sequence(objective.distances, *objective.weights)
-    elif (optimum := instant_optimum(objective)) is not None:
+    schedule = Schedule(instance, start)
+    start = Plan(schedule.sequence, schedule.choices)
+    max_jobs = MAX_DECODED_JOBS if is_compiled(objective) else MAX_CALLED_JOBS
+    if (optimum := instant_optimum(objective)) is not None:
         yield "the exact solver", optimum
-    elif n <= max_jobs:
+    elif instance.n_jobs <= (MAX_SEARCHED_JOBS if objective.is_sum_of_arcs else max_jobs):
         rebuilt = moves.insertion_pass(objective, start)
         yield "a local search", moves.local_search(objective, min(start, rebuilt, key=objective))

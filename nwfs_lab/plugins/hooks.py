@@ -1,4 +1,4 @@
-"""The four plugin hooks. Each only announces functions by name."""
+"""The five plugin hooks. Each only announces functions by name."""
 
 import pluggy
 
@@ -25,3 +25,8 @@ def nwfs_metrics() -> Functions | None:
 @hookspec
 def nwfs_objectives() -> Functions | None:
     """Name functions that take a schedule and return a number to minimise."""
+
+
+@hookspec
+def nwfs_shops() -> Functions | None:
+    """Name functions that take an instance and a sequence, and return when each job starts each stage."""

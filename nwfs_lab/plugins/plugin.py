@@ -8,16 +8,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from nwfs_lab.heuristics import RULES
 from nwfs_lab.plugins.constraints import Constraints
 from nwfs_lab.plugins.programs import Program
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import LIMITS, Budget, Instance
 from nwfs_lab.support import InputError, Traits, later_names, traits_of, unknown, unquoted
 
-_PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}}
+_PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}, "shop": {"choices"}}
 # For a built-in heuristic with an aim of its own: the objective, if that is neither makespan nor total completion time.
 NAMED_OBJECTIVE = "named_objective"
-_FIRST_ARGUMENT = {"heuristic": "the instance", "metric": "the results", "objective": "the schedule"}
+_FIRST_ARGUMENTS = {
+    "heuristic": ["the instance"],
+    "generator": [],
+    "metric": ["the results"],
+    "objective": ["the schedule"],
+    "shop": ["the instance", "the sequence"],
+}
 _OF_ANY_SET = ("names", "machines", "capacities", "setups", "due", "releases")
 NO_DEFAULT = inspect.Parameter.empty
 _WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false", "str": "text", "list": "a list"}
@@ -25,7 +32,7 @@ _WANTED = {"int": "a whole number", "float": "a number", "bool": "true or false"
 
 @dataclass(frozen=True, eq=False)
 class Plugin:
-    kind: str  # heuristic, generator, metric or objective
+    kind: str  # heuristic, generator, metric, objective or shop
     name: str
     function: Callable[..., Any]
     source: Source
@@ -49,11 +56,11 @@ class Plugin:
             parameters = list(inspect.signature(self.function).parameters.values())
         except (TypeError, ValueError) as error:
             raise InputError(f'The {self.kind} "{self.name}" has no signature. Wrap it in a plain function.') from error
-        if self.kind != "generator":
-            if not parameters:
-                first = _FIRST_ARGUMENT[self.kind]
-                raise InputError(f'The {self.kind} "{self.name}" takes no arguments. Its first must be {first}.')
-            parameters = parameters[1:]
+        first = _FIRST_ARGUMENTS[self.kind]
+        if len(parameters) < len(first):
+            count = "one argument" if parameters else "no arguments"
+            raise InputError(f'The {self.kind} "{self.name}" takes {count}. Its first must be {" and ".join(first)}.')
+        parameters = parameters[len(first) :]
         return {
             parameter.name: parameter
             for parameter in parameters
@@ -98,7 +105,7 @@ class Plugin:
     def checked_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given options in their declared types, or an error."""
         self.constraints  # noqa: B018 - reads the declarations, so that a bad one shows now
-        prefix = "heuristic" if self.kind == "heuristic" else "instances"
+        prefix = "instances" if self.kind == "generator" else self.kind
         for name in given.keys() - self.options.keys():
             raise unknown(f"option of {self.name}", name, self.options)
         for name, default in self.options.items():
@@ -117,6 +124,14 @@ class Plugin:
     def added(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """The framework's among the options: a heuristic's limits, or what chooses and varies a set's instances."""
         return {name: options[name] for name in self._added if name in options}
+
+    @property
+    def asks_for_shop(self) -> bool:
+        """Whether a heuristic asks for what tells it of the shop's rule."""
+        if isinstance(self.function, Program):
+            return "shop" in self.function.provided
+        is_built_in_search = self.built_in and self.function not in RULES  # it makes an objective of its own
+        return "objective" in self.needs or is_built_in_search
 
     def is_later(self, option: str) -> bool:
         """Whether the option is newer than the first release, so that another plugin may have had the name first."""

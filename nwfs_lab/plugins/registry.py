@@ -24,12 +24,13 @@ from nwfs_lab.problem import Criterion
 from nwfs_lab.support import InputError, describe, later_names, unknown
 from nwfs_lab.tables import encoding_of, read_text
 
-KINDS = ("heuristic", "generator", "metric", "objective")
+KINDS = ("heuristic", "generator", "metric", "objective", "shop")
 BUILT_IN_MODULES = (
     "nwfs_lab.heuristics",
     "nwfs_lab.instances.generators",
     "nwfs_lab.metrics",
     "nwfs_lab.objectives",
+    "nwfs_lab.shops",
     "nwfs_lab.hospital.generators",
 )
 _CODE = re.compile(r".*\.(py|ya?ml)")
@@ -112,7 +113,12 @@ class Registry:
 
 @cache
 def built_in_heuristics() -> dict[str, Plugin]:
-    return {plugin.name: plugin for plugin in load_source(Source("built-in", BUILT_IN_MODULES[0]))}
+    return {plugin.name: plugin for plugin in load_source(Source("built-in", "nwfs_lab.heuristics"))}
+
+
+@cache
+def built_in_shops() -> dict[str, Plugin]:
+    return {plugin.name: plugin for plugin in load_source(Source("built-in", "nwfs_lab.shops"))}
 
 
 def drop_in_folder() -> Path:
@@ -154,7 +160,7 @@ def load_source(source: Source) -> list[Plugin]:
             plugins += [_checked(Plugin(kind, name, function, source)) for name, function in functions.items()]
     if not plugins and not manager.get_hookcallers(manager.get_plugin(str(source))):
         raise InputError(
-            "It has no hook. Mark nwfs_heuristics, nwfs_generators, nwfs_metrics or nwfs_objectives with "
+            "It has no hook. Mark nwfs_heuristics, nwfs_generators, nwfs_metrics, nwfs_objectives or nwfs_shops with "
             "@nwfs_lab.hookimpl."
         )
     return plugins
@@ -165,8 +171,9 @@ def _checked(plugin: Plugin) -> Plugin:
         raise InputError(f"The {plugin.kind} {plugin.name!r} must be a name with a function.")
     if plugin.kind == "metric" and not _METRIC_NAME.fullmatch(plugin.name):
         raise InputError(f'MLflow cannot log a metric named "{plugin.name}". Use letters, digits, spaces, _ and -.')
-    if plugin.kind == "objective" and not _OBJECTIVE_NAME.fullmatch(plugin.name):
-        raise InputError(f'"{plugin.name}" cannot name an objective. Use letters, digits and _, but not tct or null.')
+    if plugin.kind in ("objective", "shop") and not _OBJECTIVE_NAME.fullmatch(plugin.name):
+        a_kind = "an objective" if plugin.kind == "objective" else "a shop"
+        raise InputError(f'"{plugin.name}" cannot name {a_kind}. Use letters, digits and _, but not tct or null.')
     if plugin.kind == "objective" and NO_DEFAULT in plugin.options.values():
         raise InputError(
             f'The objective "{plugin.name}" is given the schedule alone. Give its other parameters defaults.'

@@ -10,10 +10,11 @@ from typing import Any
 
 from nwfs_lab.instances import check_choice_of_releases, check_job_data, reading_of
 from nwfs_lab.plugins import registry
-from nwfs_lab.plugins.attempts import Call, attempt, criterion_of, plugin_of, starting_as_given
+from nwfs_lab.plugins.attempts import Call, attempt, claimant, criterion_of, plugin_of, starting_as_given
 from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.plugin import Plugin
 from nwfs_lab.plugins.randomness import Draws
+from nwfs_lab.plugins.shops import in_shop
 from nwfs_lab.plugins.starts import is_heuristic, start_of, with_start
 from nwfs_lab.problem import (
     Criterion,
@@ -47,6 +48,7 @@ def solve(
     *,
     alpha: float = _NO_ALPHA,
     objective: Any = None,
+    shop: Any = None,
     r: int | None = None,
     seed: int = _NO_SEED,
     time_limit: float | None = None,
@@ -63,6 +65,8 @@ def solve(
         alpha: The weight of the makespan, from 0 to 1. Left out, it is 1 without an objective, and 0 with one.
         objective: What α=0 means, in place of total completion time: a name such as "total_tardiness", a function of a
             `Schedule`, or the `Objective` that a heuristic was given.
+        shop: The rule by which jobs pass the machines, as `Instance` takes it, such as "blocking". The default is the
+            instance's own, which is no-wait unless it was made or read in another.
         r: The number of passes, for heuristics that make them. None is the heuristic's own default.
         seed: For its random numbers. One that is given also seeds the global generators, for this solve alone.
         time_limit: CPU seconds. The default is 10 ms a job for most, and more for "exact".
@@ -72,7 +76,8 @@ def solve(
         The `Solution`, with its `sequence`, `value`, `lower_bound` and every start and end.
 
     Raises:
-        InputError: The times, a name or an option is not allowed, or the jobs lack what the objective needs.
+        InputError: The times, a name or an option is not allowed, the jobs lack what the objective needs, or the shop
+            cannot take the instance.
         HeuristicError: The heuristic broke its contract, as by leaving out a job.
 
     Example:
@@ -82,8 +87,10 @@ def solve(
     """
     if alpha is _NO_ALPHA:
         alpha = objective.alpha if isinstance(objective, Objective) else float(objective is None)
+    if shop is not None and "shop" in plugin_of(heuristic).options:  # a heuristic's option had that name first
+        options["shop"], shop = shop, None
     plugin, call = _prepared(heuristic, alpha, r, seed, time_limit, options)
-    instance = as_instance(instance)
+    instance = in_shop(as_instance(instance), shop)
     if objective is not None:
         call = replace(call, objective=checked_criterion(objective, instance))
     solution = _solve(plugin, call, instance, seed is not _NO_SEED)
@@ -142,7 +149,7 @@ def _solve(plugin: Plugin, call: Call, instance: Instance, is_seeded: bool) -> S
     if is_heuristic(start_of(plugin, call.options)) and not pinned:
         plugin = with_start(plugin, call.options, registry.current())
     if plugin.built_in:
-        return attempt(plugin, instance, call)
+        return _unless_refuted(attempt(plugin, instance, call), plugin)
     threads = threading.enumerate()
     with Draws(plugin.function, call.seed, instance.digest) if is_seeded else nullcontext():
         solution = attempt(plugin, instance, call)
@@ -152,7 +159,7 @@ def _solve(plugin: Plugin, call: Call, instance: Instance, is_seeded: bool) -> S
             "Join it before returning.",
             stacklevel=3,
         )
-    return solution if solution.lower_bound is None else _unless_refuted(solution)
+    return _unless_refuted(solution, plugin)
 
 
 def is_pool_thread(thread: threading.Thread) -> bool:
@@ -161,13 +168,18 @@ def is_pool_thread(thread: threading.Thread) -> bool:
     return any(home.startswith(("concurrent.", "multiprocessing.", "joblib.", "tqdm.")) for home in homes)
 
 
-def _unless_refuted(solution: Solution) -> Solution:
+def _unless_refuted(solution: Solution, plugin: Plugin) -> Solution:
+    """Return the solution, without its bound if that is a plugin's word and a quick search refutes it."""
+    if solution.built_in or solution.lower_bound is None:
+        return solution
     from nwfs_lab.plugins.claims import best_rival, refutation
 
     began = time.thread_time()
     rival = best_rival(solution.instance, solution.alpha, [(solution.heuristic, solution.plan)], solution.criterion)
     discount(time.thread_time() - began)
     if reason := refutation(solution.lower_bound or 0, solution.alpha, rival):
-        warnings.warn(f"{solution.heuristic}'s bound is false, and is left out. {reason}", stacklevel=4)
+        warnings.warn(
+            f"{claimant(plugin, solution.instance)}'s bound is false, and is left out. {reason}", stacklevel=4
+        )
         return solution.without_bound()
     return solution

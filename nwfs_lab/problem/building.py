@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from nwfs_lab.problem.defaults import from_above
 from nwfs_lab.problem.extras import (
     checked_capacities,
     checked_first_setups,
@@ -15,8 +16,6 @@ from nwfs_lab.problem.extras import (
 )
 from nwfs_lab.problem.shop import frozen
 from nwfs_lab.problem.ticks import fits
-from nwfs_lab.shops.line import Line
-from nwfs_lab.shops.parallel import Stages
 from nwfs_lab.support import InputError
 
 
@@ -30,7 +29,7 @@ class Extras(NamedTuple):
     first_setups: Any = None
 
 
-def build_shop(name: str, ticks: NDArray[Any], scale: int, extras: Extras) -> tuple[Line | Stages, int]:
+def build_shop(name: str, ticks: NDArray[Any], scale: int, extras: Extras) -> tuple[Any, int]:
     """The shop, and its ticks to the unit. Extras that are all 0, and one machine a stage, are as none."""
     n, m = ticks.shape
     counts = (1,) * m if extras.capacities is None else checked_capacities(extras.capacities, m)
@@ -58,13 +57,7 @@ def build_shop(name: str, ticks: NDArray[Any], scale: int, extras: Extras) -> tu
         common = math.gcd(whole, *divisors, *(time for stage in free for time in stage))
     ticks, free = frozen(ticks // common), [[time // common for time in stage] for stage in free]
     tables = {key: frozen(table // common) for key, table in tables.items()}
-    if max(counts) == 1:
-        return Line(ticks, ready=frozen(np.array(free)) if last_ready else None, **tables), whole // common
-    by_stage = []
-    for stage_ready, count in zip(free or [[0]] * m, counts, strict=True):
-        machines = stage_ready * min(count, n) if len(stage_ready) == 1 else stage_ready
-        by_stage.append(tuple(sorted(machines)[:n]))
-    return Stages(ticks, counts, tuple(by_stage), **tables), whole // common
+    return from_above("no_wait_shop")(ticks, counts, free, tables), whole // common
 
 
 def _checked_tables(extras: Extras, n: int, m: int, scale: int) -> dict[str, tuple[NDArray[Any], int]]:

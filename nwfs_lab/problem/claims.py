@@ -4,8 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from nwfs_lab.problem.objective import Objective
-from nwfs_lab.problem.schedule import Schedule
-from nwfs_lab.problem.timetable import Timetable
+from nwfs_lab.problem.schedule import Schedule, delayed
 from nwfs_lab.support import InputError
 
 _ROUNDING = 1e-9  # a user's function may compute one value in two ways
@@ -31,12 +30,12 @@ def claim_from(value: Any, bound: Any, tolerance: float = 0) -> Claim:
 
 
 def orders_suffice(objective: Objective, best: Schedule) -> bool:
-    """Return whether no timetable can beat the best of all orders, in which each job starts as early as it can.
+    """Return whether no timetable can beat the best of all plans, in which each job starts as early as it can.
 
-    That needs a line, since parallel machines have timetables that no order gives, and an objective that idle time
+    That needs a shop whose plans suffice, which one with parallel machines is not, and an objective that idle time
     cannot lower. A user's word for the latter is first tried on the `best` schedule.
     """
-    if not objective.instance.shop.has_distances:
+    if not objective.instance.shop.plans_suffice:
         return False
     if not objective.is_called:
         return True
@@ -50,14 +49,12 @@ def orders_suffice(objective: Objective, best: Schedule) -> bool:
 
 
 def gain_by_delay(objective: Objective, schedule: Schedule) -> str:
-    """Describe a delay of the last jobs on a line that lowers the criterion. Return "" if none is found."""
+    """Describe a delay of the last jobs that lowers the criterion. Return "" if none is found."""
     instance, order = objective.instance, schedule.sequence
     before = objective.criterion_of(schedule)
     for position in range(len(order)):
         for delay in (1, math.ceil(instance.ticks.mean()), schedule.makespan_ticks):
-            starts = schedule.start_ticks
-            starts[order[position:]] += delay
-            after = objective.criterion_of(Schedule(instance, Timetable(starts, in_ticks=True)))
+            after = objective.criterion_of(delayed(schedule, position, delay))
             if after < before - _ROUNDING * max(abs(before), 1):
                 return (
                     f'on "{instance.name}" it falls from {before:.12g} to {after:.12g} when the jobs from position '

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwfs_lab.problem.building import Extras, build_shop
+from nwfs_lab.problem.defaults import from_above
 from nwfs_lab.problem.extras import checked_job_data, releases_in
 from nwfs_lab.problem.labelled import Axis, aligned, check_row_numbers
-from nwfs_lab.problem.shop import Shop, frozen
-from nwfs_lab.problem.ticks import check_size, to_ticks
-from nwfs_lab.shops.line import Line
-from nwfs_lab.shops.parallel import Stages
+from nwfs_lab.problem.plugin_shop import PluginShop
+from nwfs_lab.problem.rule import Rule
+from nwfs_lab.problem.shop import NO_WAIT, Shop, frozen
+from nwfs_lab.problem.ticks import check_size, in_ticks, to_ticks
 from nwfs_lab.support import InputError, Ints, listed, short_hash, unknown
 from nwfs_lab.tables import UNITS
 
@@ -46,10 +47,12 @@ class Instance:
         releases: For each job, the time before which it cannot start. To bind a DataFrame's column "Release", use
             `read_instances(frame, releases="keep")`.
         first_setups: `first_setups[machine, job]`, the setup for the job that comes first.
+        shop: The rule by which jobs pass the machines, if not no-wait: a name such as "blocking", a function, or a dict
+            of either with options, such as `{"name": "factories", "count": 3}`.
 
     Raises:
         InputError: A time is negative, missing or too large for exact sums; a part has the wrong size; there are over
-            10,000 jobs or 1,000 machines; or setups meet parallel machines.
+            10,000 jobs or 1,000 machines; or the shop cannot take a part, as when setups meet parallel machines.
 
     Example:
         >>> shop = nwfs_lab.Instance([[12, 24, 12], [20, 3, 19]], job_data={"due": [50, 60]})
@@ -58,6 +61,8 @@ class Instance:
     """
 
     _unit = ""  # of the times, where a table stated it
+    _shop: Any  # its machines, as a no-wait shop
+    _rule: Rule | None = None  # what takes the place of no-wait
 
     def __init__(
         self,
@@ -72,6 +77,7 @@ class Instance:
         job_data: Any = None,
         releases: Any = None,
         first_setups: Any = None,
+        shop: Any = None,
     ) -> None:
         if hasattr(times, "iloc") and hasattr(times, "columns"):
             from nwfs_lab.tables.jobs import read_frame
@@ -88,6 +94,7 @@ class Instance:
             ticks, scale = to_ticks(times)
         extras = Extras(setups, ready, capacities, releases, first_setups)
         self._fill(ticks, scale, name, job_names, machine_names, job_data, extras)
+        self._take_rule(shop)
 
     @classmethod
     def from_ticks(
@@ -136,6 +143,13 @@ class Instance:
         self._shop, self._scale = build_shop(name, ticks, scale, extras)
         self._job_data = {} if data is None else checked_job_data(data, self.n_jobs)
 
+    def _take_rule(self, shop: Any) -> None:
+        """Put the instance in a shop, and try that at once, so that a refusal comes before any work."""
+        if shop is not None:
+            self._rule = from_above("rule_of")(shop, self._rule)
+        if self._rule is not None:
+            self.shop.try_out()  # type: ignore[attr-defined]
+
     @property
     def name(self) -> str:
         """What results call it."""
@@ -183,8 +197,15 @@ class Instance:
 
     @property
     def shop(self) -> Shop:
-        """The framework's own view of the instance, in ticks. Its members are not public."""
-        return self._shop
+        """The shop that the jobs pass. Its `name`, its `options` and `n_choices`, for each job, are public."""
+        return self._shop if self._rule is None else self._plugin_shop
+
+    @cached_property
+    def _plugin_shop(self) -> PluginShop:
+        assert self._rule
+        plain = self.renamed(self._name)
+        plain._rule = None
+        return PluginShop(plain, self._rule, part_of)
 
     @property
     def capacities(self) -> tuple[int, ...]:
@@ -226,9 +247,9 @@ class Instance:
 
         Row n is the start, from which a job is as far as its total time. Column n is the end, at distance 0.
         Setups and ready times are part of it, but releases are not: they may add to it.
-        With parallel machines there is none.
+        With parallel machines, and in any shop but the no-wait one, there is none: asking is an InputError.
         """
-        matrix = self._shop.distances()
+        matrix = self.shop.distances()
         matrix.flags.writeable = False
         return matrix
 
@@ -238,6 +259,7 @@ class Instance:
         head = f"{self.n_jobs} {self.n_machines} {self._scale} ".encode()
         parts = [head + self.ticks.astype("<i8").tobytes(), *self._shop.identity]
         parts += [ascii((name, values.tolist())).encode() for name, values in self._job_data.items()]
+        parts += [self._rule.identity] if self._rule else []
         return short_hash(b"|".join(parts))
 
     def in_units(self, ticks: Any) -> Any:
@@ -251,6 +273,17 @@ class Instance:
         """
         return ticks if self._scale == 1 else ticks / self._scale
 
+    def in_ticks(self, times: Any) -> Any:
+        """Convert times in your unit to ticks.
+
+        Args:
+            times: A number or an array.
+
+        Returns:
+            An array of whole numbers if they all are whole ticks, and else of floats.
+        """
+        return in_ticks(times, self._scale)
+
     def copy(self) -> "Instance":
         """A copy that shares nothing that could be changed, not even the distance matrix."""
         return _restore(*self.__reduce__()[1])
@@ -259,8 +292,8 @@ class Instance:
         """Make a variant of this instance, with the same times and names.
 
         Args:
-            **parts: New values for any of `setups`, `first_setups`, `ready`, `releases`, `capacities` and `job_data`,
-                as `Instance` takes them. None removes that part.
+            **parts: New values for any of `setups`, `first_setups`, `ready`, `releases`, `capacities`, `job_data` and
+                `shop`, as `Instance` takes them. None removes that part. The same shop keeps the options that it had.
 
         Returns:
             A new instance.
@@ -268,14 +301,18 @@ class Instance:
         Raises:
             InputError: As for `Instance`.
         """
-        for name in parts.keys() - {*Extras._fields, "job_data"}:
-            raise unknown("part", name, [*Extras._fields, "job_data"], " For other times or names, make an Instance.")
-        job_data = parts.pop("job_data", self._job_data)
-        extras = Extras(**{name: getattr(self, name) for name in Extras._fields} | parts)
+        known = [*Extras._fields, "job_data", "shop"]
+        for name in parts.keys() - known:
+            raise unknown("part", name, known, " For other times or names, make an Instance.")
+        shop = (parts.pop("shop") or NO_WAIT) if "shop" in parts else None
         variant = self.renamed(self._name)
         for cached in ("distances", "digest"):
             vars(variant).pop(cached, None)
-        variant._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, job_data, extras)
+        if parts:
+            job_data = parts.pop("job_data", self._job_data)
+            extras = Extras(**{name: getattr(self, name) for name in Extras._fields} | parts)
+            variant._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, job_data, extras)
+        variant._take_rule(shop)
         return variant
 
     def renamed(self, name: str) -> Self:
@@ -289,14 +326,15 @@ class Instance:
         """
         variant = type(self).__new__(type(self))
         vars(variant).update(vars(self), _name=name)
+        vars(variant).pop("_plugin_shop", None)
         return variant
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         names = (self._name, self._job_names, self._machine_names)
         plain = (self.ticks.tobytes(), self.ticks.shape, self._scale, names)
-        if not self._shop.identity and not self._job_data:
+        if not self._shop.identity and not self._job_data and not self._rule:
             return _restore, plain
-        return _restore, (*plain, replace(self._shop, ticks=self.ticks[:0]), self._job_data)
+        return _restore, (*plain, replace(self._shop, ticks=self.ticks[:0]), self._job_data, self._rule)
 
     def __eq__(self, other: object) -> bool:
         """Instances are equal when all but their names are."""
@@ -306,7 +344,8 @@ class Instance:
         return hash(self.digest)
 
     def __repr__(self) -> str:
-        return f"<Instance {self._name!r}: {self.n_jobs} jobs, {self.n_machines} machines>"
+        shop = f", in the shop {self._rule.name}" if self._rule else ""
+        return f"<Instance {self._name!r}: {self.n_jobs} jobs, {self.n_machines} machines{shop}>"
 
 
 def as_instance(value: Any) -> Instance:
@@ -332,6 +371,11 @@ def _chosen_job_data(given: Any, in_frame: dict[str, Any]) -> Any:
 def _axes(instance: Instance, n: int, m: int) -> tuple[Axis, Axis]:
     jobs, machines = instance._job_names, instance._machine_names
     return Axis(jobs or _numbered("J", n), bool(jobs)), Axis(machines or _numbered("M", m), bool(machines))
+
+
+def rule_in(instance: Instance) -> Rule | None:
+    """Return the shop plugin that the instance is in, or None for the no-wait shop."""
+    return instance._rule
 
 
 def digest_of_times(instance: Instance) -> str:
@@ -370,7 +414,7 @@ def part_of(instance: Instance, jobs: Ints) -> Instance:
     names = instance.job_names
     data = {name: frozen(values[jobs]) for name, values in instance.job_data.items()}
     labels = (instance.name, tuple(names[job] for job in jobs), instance.machine_names)
-    return of_shop(instance._shop.of_jobs(jobs), instance.scale, labels, data)
+    return of_shop(instance._shop.of_jobs(jobs), instance.scale, labels, data, instance._rule)
 
 
 def _restore(
@@ -378,23 +422,25 @@ def _restore(
     shape: tuple[int, int],
     scale: int,
     names: tuple[Any, Any, Any],
-    shop: Line | Stages | None = None,
+    shop: Any = None,
     job_data: dict[str, NDArray[Any]] | None = None,
+    rule: Rule | None = None,
 ) -> Instance:
     ticks = np.frombuffer(data, dtype=np.int64).reshape(shape)
-    arrays: dict[str, Any] = (
-        {key: frozen(array) for key, array in vars(shop).items() if isinstance(array, np.ndarray)} if shop else {}
-    )
-    arrays["ticks"] = ticks
+    if shop is None:
+        shop = from_above("no_wait_shop")(ticks, (1,) * shape[1], [], {})
+    else:
+        arrays = {key: frozen(array) for key, array in vars(shop).items() if isinstance(array, np.ndarray)}
+        shop = replace(shop, **arrays | {"ticks": ticks})
     job_data = {name: frozen(values) for name, values in (job_data or {}).items()}
-    return of_shop(replace(shop, **arrays) if shop else Line(ticks), scale, names, job_data)
+    return of_shop(shop, scale, names, job_data, rule)
 
 
 def of_shop(
-    shop: Line | Stages, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]]
+    shop: Any, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]], rule: Rule | None = None
 ) -> Instance:
     instance = Instance.__new__(Instance)
-    instance._shop, instance._job_data = shop, job_data
+    instance._shop, instance._job_data, instance._rule = shop, job_data, rule
     instance._scale = scale
     instance._name, instance._job_names, instance._machine_names = names
     return instance

@@ -6,13 +6,12 @@ It lives with the problem because its sequence sets the scale of every blended o
 import numpy as np
 
 from nwfs_lab.problem.instance import Instance
-from nwfs_lab.shops.line import Line
 from nwfs_lab.support import Ints, kernel
 
 
 def delays_of(instance: Instance) -> Ints:
-    """For rules that list jobs by how they follow each other. With parallel machines, as if each stage had one."""
-    return instance.distances if instance.shop.has_distances else Line(instance.ticks).distances()
+    """Return how closely jobs follow each other on a no-wait line, for the rules that list jobs by that."""
+    return instance.distances if instance.shop.has_distances else instance.shop.delays()
 
 
 def isa_of(instance: Instance) -> Ints:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from nwfs_lab.problem.instance import Instance
 from nwfs_lab.problem.schedule import Schedule
-from nwfs_lab.problem.ticks import ticks_beside
+from nwfs_lab.problem.ticks import exact_number, ticks_beside
 from nwfs_lab.support import InputError, Ints, lean_kernel
 
 LATENESS, TARDINESS, TARDY = range(3)  # of a job: its completion less its due date; that or 0; 1 if that is above 0
@@ -79,7 +79,7 @@ class Regular:
 
     def __call__(self, schedule: Schedule) -> float:
         costs = self.costs(schedule.instance)
-        return costs.in_units(int(costs.total(slice(None), schedule.completion_ticks)))
+        return costs.in_units(exact_number(costs.total(slice(None), schedule.completion_ticks)))
 
     def costs(self, instance: Instance) -> JobCosts:
         n = instance.n_jobs

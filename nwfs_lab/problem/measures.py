@@ -12,7 +12,9 @@ from nwfs_lab.problem.criteria import Criterion
 from nwfs_lab.problem.instance import Instance, part_of
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import TARDY, JobCosts
+from nwfs_lab.problem.plan import Plan
 from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.support import InputError, Ints, describe
 
 
@@ -21,11 +23,11 @@ class CostMeasure:
         self.instance, self.costs = instance, costs
 
     def of_schedule(self, schedule: Schedule) -> int:
-        return int(self.costs.total(slice(None), schedule.completion_ticks))
+        return exact_number(self.costs.total(slice(None), schedule.completion_ticks))
 
-    def of_jobs(self, jobs: Ints, completions: Ints) -> int:
-        """Of some or all jobs, in their order."""
-        return int(self.costs.total(jobs, completions))
+    def of_jobs(self, jobs: Ints, choices: Ints | None, completions: Ints) -> int:
+        """Return the cost of some or all jobs, whose completion times are by position."""
+        return exact_number(self.costs.total(jobs, completions))
 
     def in_units(self, value: Any) -> Any:
         return self.costs.in_units(value)
@@ -68,7 +70,7 @@ class CalledMeasure:
             )
         return int(value) if isinstance(value, Integral) else float(value)
 
-    def of_jobs(self, jobs: Ints, completions: Ints | None) -> float:
+    def of_jobs(self, jobs: Ints, choices: Ints | None, completions: Ints | None) -> float:
         """The function sees some jobs as an instance of their own, or if it fails on that, ahead of the rest."""
         n = self.instance.n_jobs
         if len(jobs) < n:
@@ -76,9 +78,10 @@ class CalledMeasure:
             if self._part is None or self._part[0] != members.tobytes():
                 self._part = members.tobytes(), part_of(self.instance, members)
             with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-                return self.of_schedule(Schedule(self._part[1], members.searchsorted(jobs)))
+                plan = Plan(members.searchsorted(jobs), None if choices is None else choices[members])
+                return self.of_schedule(Schedule(self._part[1], plan))
             jobs = np.concatenate((jobs, np.setdiff1d(np.arange(n), jobs)))
-        return self.of_schedule(Schedule(self.instance, jobs))
+        return self.of_schedule(Schedule(self.instance, Plan(jobs, choices)))
 
     def in_units(self, value: Any) -> Any:
         return value

@@ -11,9 +11,11 @@ from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import JobCosts
 from nwfs_lab.problem.measures import CalledMeasure, CostMeasure, measure_of
-from nwfs_lab.problem.schedule import Schedule, as_jobs
+from nwfs_lab.problem.plan import jobs_and_choices
+from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.problem.timetable import Timetable
-from nwfs_lab.support import InputError, Ints, shown
+from nwfs_lab.support import InputError, Ints, ShopError, shown
 
 
 def checked_alpha(alpha: Any) -> float:
@@ -32,7 +34,7 @@ def describe_alpha(alpha: float, objective: str = TCT) -> str:
 
 
 class Objective:
-    """What a heuristic minimises. Call it on a sequence of some or all jobs, or on a `Timetable`, for the value.
+    """What a heuristic minimises. Call it on a sequence of some or all jobs, a `Plan` or a `Timetable`.
 
     That is `a * makespan + b * criterion`, where the criterion is what α=0 means. (a, b) is (1, 0) at α=1 and (0, 1) at
     α=0. In between, it is in the ratio of α / makespan to (1 - α) / criterion of the ISA sequence. With a built-in
@@ -87,8 +89,8 @@ class Objective:
     def _blend(self) -> None:
         base = Schedule(self.instance, isa_of(self.instance))
         alpha = Fraction(str(self.alpha))
-        size = max(base.tct_ticks, 1) if self.has_weights else self.measure.scale_at(base)
-        per_makespan, per_criterion = alpha / max(base.makespan_ticks, 1), (1 - alpha) / Fraction(size)
+        size = max(round(base.tct_ticks), 1) if self.has_weights else self.measure.scale_at(base)
+        per_makespan, per_criterion = alpha / max(round(base.makespan_ticks), 1), (1 - alpha) / Fraction(size)
         self._per_tick = (per_makespan, per_criterion)
         if self.is_called:
             self.factors = self._true_factors = (float(per_makespan), float(per_criterion))
@@ -140,7 +142,7 @@ class Objective:
 
     @property
     def is_sum_of_arcs(self) -> bool:
-        """Whether it is also on a line, where the distances alone give a sequence's value."""
+        """Whether the shop also has distances, which then alone give a sequence's value."""
         return self.is_classic and self.instance.shop.has_distances
 
     @property
@@ -181,18 +183,21 @@ class Objective:
         return self.factors != self._true_factors
 
     def __call__(self, sequence: Any) -> Any:
-        """The value of a sequence of some or all of the jobs, or of a Timetable."""
+        """The value of a sequence of some or all of the jobs, of a Plan, or of a Timetable."""
         if isinstance(sequence, Timetable):
             return self.weigh(Schedule(self.instance, sequence))
-        jobs = as_jobs(sequence, self.instance.n_jobs, complete=False)
+        jobs, choices = jobs_and_choices(sequence, self.instance.shop, complete=False)
         if not jobs.size:
             return 0
         (a, b), instance = self.factors, self.instance
         if not a and self.is_called and isinstance(self.measure, CalledMeasure):
-            return self.measure.of_jobs(jobs, None)
-        completions = instance.shop.completions(jobs, lambda: instance.distances)
-        criterion = int(completions.sum()) if self.has_weights else self.measure.of_jobs(jobs, completions)
-        return a * int(completions.max()) + b * criterion
+            return self.measure.of_jobs(jobs, choices, None)
+        completions = instance.shop.completions(jobs, choices, lambda: instance.distances)
+        if self.has_weights:
+            criterion = exact_number(completions.sum())
+        else:
+            criterion = self.measure.of_jobs(jobs, choices, completions)
+        return a * exact_number(completions.max()) + b * criterion
 
     def weigh(self, schedule: Schedule) -> Any:
         """What calling the objective gives, but from a schedule's times.
@@ -267,7 +272,7 @@ class Objective:
         """Wrap a heuristic's result with its bound, if that holds for the true objective.
 
         Args:
-            plan: A sequence or a `Timetable`.
+            plan: A sequence, a `Plan` or a `Timetable`.
             bound: A lower bound on `objective(sequence)`, or None.
 
         Returns:
@@ -276,7 +281,13 @@ class Objective:
         may_be_negative = self.costs is not None and self.costs.may_be_negative
         if bound is None or (self.is_rounded and may_be_negative):
             return plan
-        return Bounded(plan, self.claimable(bound, self(plan)))
+        value = self(plan)
+        if bound > value and not self.instance.shop.is_trusted:
+            raise ShopError(
+                f'The shop "{self.instance.shop.name}" gives "{self.instance.name}" a lower bound of {bound}, and a '
+                f"plan has {value}. Correct its bound."
+            )
+        return Bounded(plan, self.claimable(bound, value))
 
     def bound_of(self, bound: int) -> float:
         """Convert a bound to the scale of `value_of`.
@@ -297,7 +308,7 @@ class Bounded:
     """What a heuristic returns when it can also prove something.
 
     Args:
-        sequence: Its best sequence, or a `Timetable`.
+        sequence: Its best sequence, `Plan` or `Timetable`.
         lower_bound: On the scale of `objective(sequence)`. A bound equal to the sequence's value claims an optimum.
     """
 

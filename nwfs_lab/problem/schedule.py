@@ -1,36 +1,19 @@
 """A sequence with every start and end time. This is the judge of all results, and it uses no compiled code."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nwfs_lab.problem.feasibility import setups_of
 from nwfs_lab.problem.instance import Instance, as_instance
-from nwfs_lab.problem.timetable import Timetable, ends_of
-from nwfs_lab.support import InputError, Ints
-
-
-def as_jobs(sequence: Any, n_jobs: int, *, complete: bool) -> Ints:
-    """Check that a sequence holds distinct job numbers, and all of them if `complete`."""
-    remedy = f"Give each of the jobs 0 to {n_jobs - 1} {'exactly' if complete else 'at most'} once."
-    try:
-        ordered = not isinstance(sequence, str | bytes | set | frozenset | dict)
-        jobs = np.asarray(sequence if isinstance(sequence, np.ndarray) or not ordered else list(sequence))
-    except (TypeError, ValueError):
-        jobs = np.asarray(None)
-    if jobs.ndim != 1 or (jobs.size and jobs.dtype.kind not in "iu"):
-        raise InputError(f"{repr(sequence)[:80]} is not a sequence of whole job numbers. {remedy}")
-    if jobs.size and (jobs.min() < 0 or jobs.max() >= n_jobs):
-        stray = jobs.min() if jobs.min() < 0 else jobs.max()
-        raise InputError(f"The sequence holds job {stray}, which does not exist. {remedy}")
-    jobs = jobs.astype(np.int64)
-    counts = np.bincount(jobs, minlength=n_jobs)
-    if counts.max() > 1:
-        raise InputError(f"The sequence holds job {counts.argmax()} more than once. {remedy}")
-    if complete and jobs.size < n_jobs:
-        raise InputError(f"The sequence lacks job {counts.argmin()}. {remedy}")
-    return jobs
+from nwfs_lab.problem.operations import Operations
+from nwfs_lab.problem.plan import Plan, jobs_and_choices
+from nwfs_lab.problem.ticks import exact_number
+from nwfs_lab.problem.timetable import Timetable
+from nwfs_lab.support import Ints
 
 
 class Schedule:
@@ -38,14 +21,14 @@ class Schedule:
 
     Args:
         instance: An `Instance`, or a table of times.
-        sequence: Every job once, counted from 0. Each starts as early as it can without waiting. Or a `Timetable`,
-            which is checked and kept as it is.
+        sequence: Every job once, counted from 0. Each starts as early as the shop's rule allows. Or a `Plan`, which
+            also has the jobs' choices. Or, in the no-wait shop, a `Timetable`, which is checked and kept as it is.
 
     Attributes:
         instance: The `Instance`.
 
     Raises:
-        InputError: A job is missing, repeated or unknown, or the timetable is not feasible.
+        InputError: A job is missing, repeated or unknown, a choice does not exist, or the times are not feasible.
 
     Example:
         >>> nwfs_lab.Schedule([[12, 24, 12], [20, 3, 19]], [1, 0]).makespan
@@ -54,38 +37,64 @@ class Schedule:
 
     _given = False
     _jobs: Ints
-    _ends: Ints  # by position and stage
+    _choices: Ints | None = None
 
     def __init__(self, instance: Instance, sequence: Any) -> None:
         self.instance = as_instance(instance)
         shop = self.instance.shop
-        self._given = isinstance(sequence, Timetable)
         if isinstance(sequence, Schedule) and sequence.instance is self.instance:  # it has been judged
-            self._given, self._jobs, self._ends = sequence._given, sequence._jobs, sequence._ends
-        elif self._given:
-            ends = ends_of(sequence, self.instance)
-            self._jobs = shop.order_of(ends)
-            self._ends = ends[self._jobs]
+            self._given, self._jobs, self._choices = sequence._given, sequence._jobs, sequence._choices
+            self._take(sequence._operations)
+        elif isinstance(sequence, Timetable):
+            self._given = True
+            self._jobs, operations = shop.judge_timetable(sequence, self.instance)
+            self._take(operations)
         else:
-            self._jobs = as_jobs(sequence, self.instance.n_jobs, complete=True)
-            self._ends = shop.ends(self._jobs)
-        self._makespan = int(self._ends[:, -1].max())
-        self._tct = int(self._ends[:, -1].sum())
+            self._read(sequence)
+            self._take(shop.operations(self._jobs, self._choices))
+
+    def _read(self, plan: Any) -> None:
+        shop = self.instance.shop
+        self._jobs, choices = jobs_and_choices(plan, shop, complete=True)
+        self._choices = shop.first_choices(self._jobs) if choices is None else choices
+
+    def _take(self, operations: Operations) -> None:
+        self._operations = operations
+        self._sum_up(operations.ends[:, -1])
+
+    def _sum_up(self, completions: NDArray[Any]) -> None:
+        self._makespan, self._tct = exact_number(completions.max()), exact_number(completions.sum())
+
+    @cached_property
+    def _operations(self) -> Operations:
+        """By position and in ticks. This computes them for a schedule that an earlier release pickled."""
+        ends = vars(self)["_ends"]
+        return Operations(ends - self.instance.ticks[self._jobs], ends)
+
+    def _by_job(self, table: NDArray[Any]) -> NDArray[Any]:
+        return table[self._jobs.argsort()]
 
     @property
     def plan(self) -> Any:
-        """What gives this schedule again: its sequence, or a Timetable if it was made from one."""
-        return Timetable(self.start_ticks, in_ticks=True) if self._given else self.sequence
+        """What gives this schedule again: its sequence, a Plan if jobs have choices, or the Timetable that it was."""
+        if self._given:
+            return Timetable(self.start_ticks, in_ticks=True)
+        return self.sequence if self._choices is None else Plan(self.sequence, self._choices.tolist())
+
+    @property
+    def choices(self) -> Ints | None:
+        """Each job's choice, such as its factory, by job and counted from 0. None if the shop offers none."""
+        return None if self._choices is None else self._choices.copy()
 
     @property
     def start_ticks(self) -> Ints:
         """When each job starts on the first machine, by job and in ticks."""
-        return self._ends[self._jobs.argsort(), 0] - self.instance.ticks[:, 0]
+        return self._by_job(self._operations.starts[:, 0])
 
     @property
     def completion_ticks(self) -> Ints:
         """`completions`, in ticks."""
-        return self._ends[self._jobs.argsort(), -1]
+        return self._by_job(self._operations.ends[:, -1])
 
     @property
     def completions(self) -> NDArray[Any]:
@@ -120,32 +129,43 @@ class Schedule:
     @property
     def ends(self) -> NDArray[Any]:
         """`ends[job, machine]`, with rows as in `instance.times`."""
-        return self.instance.in_units(self._ends[self._jobs.argsort()])
+        return self.instance.in_units(self._by_job(self._operations.ends))
 
     @property
     def starts(self) -> NDArray[Any]:
         """`starts[job, machine]`, with rows as in `instance.times`."""
-        return self.instance.in_units(self._ends[self._jobs.argsort()] - self.instance.ticks)
+        return self.instance.in_units(self._by_job(self._operations.starts))
+
+    @property
+    def leaves(self) -> NDArray[Any]:
+        """`leaves[job, machine]`: when the job frees the machine. That is its end, unless it is blocked."""
+        leaves = self._operations.leaves
+        return self.ends if leaves is None else self.instance.in_units(self._by_job(leaves))
 
     @property
     def utilisation(self) -> NDArray[np.float64]:
         """The busy time of each stage's machines, without setups, as a share of the makespan."""
-        return self.instance.ticks.sum(axis=0) / np.array(self.instance.capacities, float) / max(self._makespan, 1)
+        busy = (self._operations.ends - self._operations.starts).sum(axis=0)
+        return busy / np.array(self.capacities, float) / (self._makespan or 1)
+
+    @property
+    def capacities(self) -> tuple[int, ...]:
+        """The number of machines at each stage: the instance's, or those in use if the shop has several lines."""
+        machines, counts = self._operations.machines, self.instance.capacities
+        return counts if machines is None else tuple(np.maximum(counts, machines.max(axis=0) + 1).tolist())
 
     @property
     def machines(self) -> Ints:
         """`machines[job, stage]`: which of the stage's machines does it, counted from 0."""
-        return self.instance.shop.machines(self._jobs, self._ends)[self._jobs.argsort()]
+        machines = self._operations.machines
+        if machines is None:
+            machines = self.instance.shop.machines(self._jobs, self._operations.ends)
+        return self._by_job(machines)
 
     @property
     def setups(self) -> NDArray[Any]:
         """`setups[job, machine]`: how long the machine is set up for that job."""
-        by_job, jobs = np.zeros_like(self._ends), self._jobs
-        if (setups := self.instance.shop.setups) is not None:
-            by_job[jobs[1:]] = setups[:, jobs[:-1], jobs[1:]].T
-        if (first := self.instance.shop.first_setups) is not None:
-            by_job[jobs[0]] = first[:, jobs[0]]
-        return self.instance.in_units(by_job)
+        return self.instance.in_units(self._by_job(setups_of(self._operations, self._jobs, self.instance.shop)))
 
     def __repr__(self) -> str:
         return (
@@ -158,22 +178,45 @@ class QuickSchedule(Schedule):
     """A sequence that is timed by the shop's compiled code, and not by the judge. It serves for reports of progress."""
 
     def __init__(self, instance: Instance, sequence: Any) -> None:
-        self.instance, self._jobs = instance, as_jobs(sequence, instance.n_jobs, complete=True)
-        self._completions = instance.shop.completions(self._jobs, lambda: instance.distances)
-        self._makespan, self._tct = int(self._completions.max()), int(self._completions.sum())
+        self.instance = instance
+        self._read(sequence)
+        self._completions = instance.shop.completions(self._jobs, self._choices, lambda: instance.distances)
+        self._sum_up(self._completions)
 
     @property
     def completion_ticks(self) -> Ints:
         """`completions`, in ticks."""
-        return self._completions[self._jobs.argsort()]
+        return self._by_job(self._completions)
 
     @cached_property
-    def _ends(self) -> Ints:  # type: ignore[override]
-        heads = self.instance.ticks[self._jobs].cumsum(axis=1)
-        return heads + (self._completions - heads[:, -1])[:, None]
+    def _operations(self) -> Operations:
+        return self.instance.shop.quick_operations(self._jobs, self._choices, self._completions)
 
 
-def stored_schedule(instance: Instance, sequence: str, starts: str | None) -> Schedule:
-    """From the texts that a solve is stored as. `starts`, in ticks, is empty unless its plan was a timetable."""
-    numbers = list(map(int, (starts or sequence).split()))
-    return Schedule(instance, Timetable(numbers, in_ticks=True) if starts else numbers)
+def delayed(schedule: Schedule, position: int, ticks: int) -> Schedule:
+    """Return a schedule in which the jobs from this position on are later by so many ticks, whatever the rule says."""
+    operations, variant = schedule._operations, Schedule(schedule.instance, schedule)
+    shift = np.where(np.arange(len(operations.ends)) >= position, ticks, 0)[:, None]
+    leaves = None if operations.leaves is None else operations.leaves + shift
+    variant._take(replace(operations, starts=operations.starts + shift, ends=operations.ends + shift, leaves=leaves))
+    return variant
+
+
+class StoredPlan(NamedTuple):
+    """A plan as the texts that a solve is stored as: whole numbers between spaces."""
+
+    sequence: str
+    starts: str | None = None  # by job and in ticks, if the plan is a timetable
+    choices: str | None = None  # by job, if the shop offers any
+
+    @classmethod
+    def of(cls, schedule: Schedule) -> "StoredPlan":
+        parts = (schedule.sequence, schedule.start_ticks if schedule._given else None, schedule.choices)
+        return cls._make(None if part is None else " ".join(map(str, part)) for part in parts)
+
+    @property
+    def plan(self) -> Any:
+        sequence, starts, choices = (list(map(int, text.split())) if text else None for text in self)
+        if starts:
+            return Timetable(starts, in_ticks=True)
+        return Plan(sequence, choices) if choices else sequence

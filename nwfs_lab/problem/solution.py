@@ -36,7 +36,7 @@ class Solution(Schedule):
         cpu_seconds: The CPU time of the solve, without compilation.
         trace: (CPU seconds, makespan, total completion time) for each improvement that the heuristic reported.
         trace_values: The `value` of each of those, if another objective was named.
-        built_in: Whether the heuristic is built in. If not, its bound is only its own claim.
+        built_in: Whether built-in code found the bound. If it is a plugin's, it is only that one's own claim.
         had_start: Whether a built-in search began from a plan that it was given.
 
     Raises:

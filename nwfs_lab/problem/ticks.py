@@ -79,6 +79,22 @@ def ticks_beside(array: NDArray[Any], scale: int) -> tuple[NDArray[Any], int]:
     return np.sign(array) * ticks, scale
 
 
+def in_ticks(times: Any, scale: int) -> NDArray[Any]:
+    """Return times as whole ticks if they all are, and else as floats. A shop with speeds has times between ticks."""
+    array = np.asarray(times)
+    if array.dtype.kind != "f":
+        return array.astype(np.int64) * scale
+    scaled = array.astype(np.float64) * scale
+    whole = np.rint(scaled)
+    is_whole = np.abs(scaled - whole) <= 0.5 * 10.0**-ROUNDED_DECIMALS + 1e-13 * np.abs(scaled)
+    return whole.astype(np.int64) if is_whole.all() else scaled.round(ROUNDED_DECIMALS)
+
+
+def exact_number(ticks: Any) -> Any:
+    """Return a sum of such times as a Python number that does not depend on the order in which they were added."""
+    return round(float(ticks), ROUNDED_DECIMALS) if isinstance(ticks, float) else int(ticks)
+
+
 def _as_array(times: Any) -> NDArray[Any]:
     if np.ma.is_masked(times):
         times = times.astype(np.float64).filled(np.nan)

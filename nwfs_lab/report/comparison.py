@@ -19,9 +19,9 @@ from nwfs_lab.experiment import (
     rank_stored,
     stored_standing,
 )
-from nwfs_lab.problem import MAKESPAN, TCT, describe_alpha, title_of
+from nwfs_lab.problem import MAKESPAN, NO_WAIT, TCT, describe_alpha, title_of
 from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
-from nwfs_lab.report.terms import references_in_words, unheeding, why_rdi
+from nwfs_lab.report.terms import references_in_words, unheeding, unheeding_of_shop, why_rdi
 from nwfs_lab.report.wording import Name, set_in_words, without_lists
 from nwfs_lab.support import counted, listed
 
@@ -182,6 +182,10 @@ class Comparison:
             sentences.append(why_rdi(self.rows))
         if not is_classic(self.objective) and self.alpha < 1:
             sentences.append(unheeding(str(self.objective), self.standings, self.results.about["heuristics"]))
+        of_set = self.results.about["sets"][self.set_label]
+        if of_set.get("shop_names", [NO_WAIT]) != [NO_WAIT]:
+            ours = [label for label in self.standings if not self.results.about["heuristics"][label].get("published")]
+            sentences.append(unheeding_of_shop(of_set["shop"], ours, self.results.about["heuristics"]))
         return [*of_methods, *map(Caveat, filter(None, sentences))]
 
     def per_instance(self, column: str) -> pd.DataFrame:

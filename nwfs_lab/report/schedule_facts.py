@@ -8,8 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nwfs_lab.instances import best_known, catalogued, reading_of
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, TCT, Budget, Instance, Objective, Schedule, Solution, claim_from
-from nwfs_lab.shops.line.bounds import quick_bound
+from nwfs_lab.problem import (
+    BUILT_IN_OBJECTIVES,
+    TCT,
+    Budget,
+    Instance,
+    Objective,
+    Schedule,
+    Solution,
+    StoredPlan,
+    Timetable,
+    claim_from,
+)
+from nwfs_lab.search import trusted_bound
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import UNITS
 
@@ -19,8 +30,8 @@ if TYPE_CHECKING:
 _BOUND_SECONDS = 0.25  # it cuts a bound short only from about 2,000 jobs
 
 
-def gap(solution: Solution, objective: str) -> dict[str, Any]:
-    """The distance from the optimum, else from the best known value, else from a lower bound."""
+def gap(solution: Solution, objective: str) -> dict[str, Any] | None:
+    """Return the distance from the optimum, else from the best known value, else from any lower bound."""
     instance, alpha = solution.instance, int(objective == "makespan")
     value, known = getattr(solution, objective), best_known(instance, "makespan" if alpha else "tct")
     # A plugin's bound is its own word, and no ground for a gap.
@@ -33,7 +44,9 @@ def gap(solution: Solution, objective: str) -> dict[str, Any]:
         bounds.append(instance.in_units(known.lower_bound))
     else:
         if not bounds:
-            bounds.append(instance.in_units(_quick_bound(Objective(instance, alpha))))
+            if (bound := _quick_bound(Objective(instance, alpha))) is None:
+                return None
+            bounds.append(bound)
         reference, kind = bounds[0], "lower_bound"
     return {
         "reference": reference,
@@ -48,9 +61,7 @@ def objective_gap(solution: Solution) -> dict[str, Any] | None:
     objective, value = Objective(solution.instance, 0, solution.criterion), solution.objective_value
     is_bounded = solution.built_in and solution.alpha == 0
     bound = solution.lower_bound if is_bounded else None
-    if bound is None and not objective.is_called:
-        bound = objective.bound_of(_quick_bound(objective))
-    if bound is None:
+    if bound is None and (bound := _quick_bound(objective)) is None:
         return None
     reference, kind = bound, "optimum" if claim_from(value, bound).optimal else "lower_bound"
     known = None if objective.is_called else catalogued(solution.instance.digest, objective.name)
@@ -60,8 +71,9 @@ def objective_gap(solution: Solution) -> dict[str, Any] | None:
     return {"reference": reference, "kind": kind, "percent": percent, "lower_bound": bound}
 
 
-def _quick_bound(objective: Objective) -> int:
-    return quick_bound(objective, Budget(1, time_limit=_BOUND_SECONDS))
+def _quick_bound(objective: Objective) -> float | None:
+    bound = trusted_bound(objective, Budget(1, time_limit=_BOUND_SECONDS))
+    return None if bound is None else objective.bound_of(bound)
 
 
 def lateness_of(schedule: Schedule) -> Any:
@@ -112,15 +124,19 @@ def timetable(schedule: Schedule) -> DataFrame:
             "end": schedule.ends[order].ravel(),
         }
     )
-    if max(instance.capacities) > 1:
+    if (schedule.leaves != schedule.ends).any():
+        table["leave"] = schedule.leaves[order].ravel()
+    if max(schedule.capacities) > 1:
         table["unit"] = schedule.machines[order].ravel() + 1
+    if (choices := schedule.choices) is not None:
+        table["choice"] = choices[order].repeat(m)
     if instance.shop.setups is not None or instance.shop.first_setups is not None:
         table["setup"] = schedule.setups[order].ravel()
     if instance.releases is not None:
         table["release"] = instance.releases[order].repeat(m)
     if (lateness := lateness_of(schedule)) is not None:
         table["due"], table["lateness"] = instance.job_data["due"][order].repeat(m), lateness[order].repeat(m)
-    for column in table.columns.intersection(["start", "end", "due"]):
+    for column in table.columns.intersection(["start", "end", "leave", "due"]):
         if moments := on_the_clock(instance, table[column]):
             table[f"{column}_at"] = moments
     return table
@@ -141,7 +157,9 @@ def front_table(front: Sequence[Schedule], objective: str, values: Sequence[floa
     ]
     table = pd.DataFrame(rows, columns=["makespan", "total_completion_time", "sequence", "job_order"])
     if objective != TCT:
-        table.insert(1, "objective_value" if objective in (*table, "starts") else objective, values)
-    if not all(isinstance(schedule.plan, list) for schedule in front):
+        table.insert(1, "objective_value" if objective in (*table, "starts", "choices") else objective, values)
+    if front[0].choices is not None:
+        table["choices"] = [StoredPlan.of(schedule).choices for schedule in front]
+    if any(isinstance(schedule.plan, Timetable) for schedule in front):
         table["starts"] = [" ".join(f"{start:.15g}" for start in schedule.starts[:, 0]) for schedule in front]
     return table

@@ -1,26 +1,23 @@
-"""Dispatching rules that read due dates. Jobs that tie keep their given order."""
+"""Dispatching rules, from which the searches start. Jobs that tie keep their given order."""
 
 import numpy as np
 
 from nwfs_lab.problem import Instance, Objective, delays_of, earliest_completions, job_numbers
-from nwfs_lab.support import Floats, Ints, checks, kernel, positive_number
+from nwfs_lab.support import Floats, Ints, kernel
 
 
-def _if_given(name: str, value: float | None) -> None:
-    if value is not None:
-        positive_number(name, value)
+def by_total_time(instance: Instance) -> Ints:
+    return instance.ticks.sum(axis=1).argsort(kind="stable")
 
 
-def edd(instance: Instance) -> Ints:
-    """Earliest due date first (Jackson 1955)."""
+def by_due_date(instance: Instance) -> Ints:
     return job_numbers(instance, "due", "edd").argsort(kind="stable")
 
 
-@checks(k1=_if_given, k2=_if_given)
-def atc(
-    instance: Instance, named_objective: Objective | None = None, k1: float | None = None, k2: float | None = None
+def by_tardiness_cost(
+    instance: Instance, objective: Objective | None, k1: float | None = None, k2: float | None = None
 ) -> Ints:
-    """Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997)."""
+    """Return the order of the apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997)."""
     n, due = instance.n_jobs, job_numbers(instance, "due", "atc") * float(instance.scale)
     delays, earliest = delays_of(instance), earliest_completions(instance)
     lanes = float(np.minimum(instance.capacities, n).mean())
@@ -33,7 +30,7 @@ def atc(
     per_slack = 1 / ((k1 or usual_k1) * mean_work)
     per_setup = 1 / ((k2 or usual_k2) * (mean_setup or mean_work))
     with np.errstate(divide="ignore"):  # a weight of 0 goes last
-        worth = np.log(_weights(instance, named_objective)) - np.log(np.maximum(work, 1e-9 * mean_work))
+        worth = np.log(_weights(instance, objective)) - np.log(np.maximum(work, 1e-9 * mean_work))
     return _dispatch(delays, lanes, np.array([due, earliest, work, worth], float), per_slack, per_setup)
 
 

@@ -1,19 +1,19 @@
-"""Iterated greedy where a value is no sum of arcs. Trying a job takes so long that the steps between are Python's."""
+"""Iterated greedy on any moves. Trying a job takes so long that the steps between are Python's."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from nwfs_lab.problem import Objective
-from nwfs_lab.search.passes import general_moves_for
+from nwfs_lab.search.passes import moves_for
 from nwfs_lab.support import Ints
 
 
 class DecodedGreedy:
-    """It answers as Greedy does."""
+    """It can stop and go on between any two jobs that it tries. `start` and `best` are entries."""
 
     def __init__(self, objective: Objective, start: Ints, removed: int, temperature: float, seed: int) -> None:
-        self.moves, self.rng = general_moves_for(objective), np.random.default_rng(seed)
+        self.moves, self.rng = moves_for(objective), np.random.default_rng(seed)
         self.best, self.incumbent = start, self.moves.value(start)
         self.steps = self._steps(min(removed, len(start)), temperature)
 

@@ -6,28 +6,18 @@ from nwfs_lab.problem import Objective
 from nwfs_lab.search.counting import steps
 from nwfs_lab.search.plain_moves import PlainMoves
 from nwfs_lab.search.timed_moves import TimedMoves
-from nwfs_lab.shops.line.moves import LineMoves
-from nwfs_lab.shops.parallel import DecodedMoves
+from nwfs_lab.search.timing import is_compiled
 from nwfs_lab.support import Ints
 
-Moves = LineMoves | PlainMoves
 
-
-def moves_for(objective: Objective) -> Moves:
-    if objective.is_sum_of_arcs:
-        return LineMoves(objective)
-    return general_moves_for(objective)
-
-
-def general_moves_for(objective: Objective) -> PlainMoves:
-    """Where a value is no sum of arcs."""
-    if objective.is_classic:
-        return DecodedMoves(objective)
-    return PlainMoves(objective) if objective.is_called else TimedMoves(objective)
+def moves_for(objective: Objective) -> PlainMoves:
+    """Return the shop's own moves, or else the quickest of those that work in any shop."""
+    own = objective.instance.shop.moves(objective)
+    return own or (TimedMoves if is_compiled(objective) else PlainMoves)(objective)
 
 
 def repeat_from_best(
-    moves: Moves, start: Ints, passes: int, rebuild: Callable[[Ints], Ints], *, forward_moves: bool
+    moves: PlainMoves, start: Ints, passes: int, rebuild: Callable[[Ints], Ints], *, forward_moves: bool
 ) -> Ints:
     """Rebuild the best sequence, try the best forward move on the result if asked, and keep what is strictly better."""
     best, incumbent = start, moves.value(start)

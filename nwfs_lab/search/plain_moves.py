@@ -1,13 +1,15 @@
 """The moves on any objective, by trying each and asking for its value: the same steps and ties as on a line.
 
-All rest on three searches. The subclasses compile those, for the objectives that they know.
+All rest on three searches. The subclasses compile those, for the objectives that they know. Given entries with
+choices, an inserted job also takes its best choice.
 """
 
 import numpy as np
 
 from nwfs_lab.problem import Objective
 from nwfs_lab.search.counting import steps
-from nwfs_lab.shops.line.moves import nearest_job
+from nwfs_lab.search.entries import is_decided, plan_of, with_choice
+from nwfs_lab.search.primitives import nearest_job
 from nwfs_lab.support import Ints
 
 
@@ -16,7 +18,7 @@ class PlainMoves:
         self.objective = objective
 
     def value(self, jobs: Ints) -> int:
-        return self.objective(jobs)
+        return self.objective(plan_of(jobs, self.objective.instance))
 
     def place_block(self, jobs: Ints, block: Ints) -> tuple[int, int]:
         """The last of the best places for a block, and the value with it there."""
@@ -50,11 +52,22 @@ class PlainMoves:
         return index, value - self.value(jobs)
 
     def insert(self, jobs: Ints, block: Ints) -> Ints:
-        index = self.place_block(jobs, block)[0]
+        blocks = [block]
+        if len(block) == 1 and is_decided(block):
+            choices = range(self.objective.instance.shop.n_choices)
+            blocks = [np.array([with_choice(block[0], choice)]) for choice in choices]
+        (index, _), block = min(((self.place_block(jobs, one), one) for one in blocks), key=lambda found: found[0][1])
         return np.concatenate((jobs[:index], block, jobs[index:]))
 
     def reinsert(self, jobs: Ints, job: int) -> Ints:
         return min(jobs, self.insert(jobs[jobs != job], np.array([job])), key=self.value)
+
+    def reinsert_best(self, jobs: Ints) -> bool:
+        """In place: the best move of one job, with any of its choices, if it improves."""
+        if not is_decided(jobs):
+            return self.move_best(jobs, False)
+        best = min(jobs, *(self.reinsert(jobs, job) for job in jobs), key=self.value)
+        return _take(jobs, None if best is jobs else best)
 
     def _better_order(self, pair: Ints) -> Ints:
         return min(pair.copy(), pair[::-1].copy(), key=self.value)
@@ -99,7 +112,7 @@ class PlainMoves:
 
     def descend(self, jobs: Ints, reinsert: bool, exchange: bool, repeat: bool) -> Ints:
         jobs = jobs.copy()
-        while (reinsert and self.move_best(jobs, False)) or (exchange and self.exchange_best(jobs)):
+        while (reinsert and self.reinsert_best(jobs)) or (exchange and self.exchange_best(jobs)):
             if not repeat:
                 break
         return jobs

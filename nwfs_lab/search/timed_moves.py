@@ -1,11 +1,11 @@
-"""The moves for any built-in objective in any shop. Each trial costs up to O(n)."""
+"""The moves for any built-in objective in a shop with distances or a step. Each trial costs up to O(n)."""
 
 import numpy as np
 
 from nwfs_lab.problem import Objective
 from nwfs_lab.search.plain_moves import PlainMoves
+from nwfs_lab.search.primitives import move
 from nwfs_lab.search.timing import Prefixes, Timing, new_prefixes, retime, timing_of, value_within
-from nwfs_lab.shops.line.moves import move
 from nwfs_lab.support import Ints, kernel
 
 NO_CUTOFF = 2**63 - 1
@@ -13,6 +13,7 @@ NO_CUTOFF = 2**63 - 1
 
 class TimedMoves(PlainMoves):
     def __init__(self, objective: Objective) -> None:
+        super().__init__(objective)
         timing = timing_of(objective)
         self.shared = timing, new_prefixes(timing), objective.factors
 

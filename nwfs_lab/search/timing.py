@@ -1,4 +1,4 @@
-"""Values of any built-in objective in any shop, where each job's completion must be known.
+"""Values of any built-in objective in a shop that offers distances or a compiled step, where completions count.
 
 A prefix table keeps the state before each position of a sequence. A changed sequence is timed from its first change,
 and only until its value is known, or known to be too high.
@@ -8,22 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.problem import NO_COST, JobCosts, Objective, earliest_completions, job_cost, joined_cost
-from nwfs_lab.shops.parallel import Stages, load, place_job
-from nwfs_lab.support import Ints, inline_kernel, lean_kernel
+from nwfs_lab.problem import (
+    NO_COST,
+    UNDECIDED,
+    CompiledStep,
+    JobCosts,
+    Objective,
+    earliest_completions,
+    first_choice,
+    job_cost,
+    joined_cost,
+)
+from nwfs_lab.search.entries import choice_of, job_of
+from nwfs_lab.search.primitives import load
+from nwfs_lab.support import Ints, call_at, inline_kernel, lean_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 
 
 class Timing(NamedTuple):
-    """On a line, a state is the latest completion and its job. With parallel machines it is the decoder's."""
+    """With distances, a state is the latest completion and its job. Otherwise it is that of the shop's step."""
 
-    distances: Ints  # empty with parallel machines
-    releases: Ints
+    distances: Ints  # empty if the step is used
     earliest: Ints  # each job's release plus its total time
-    heads: Ints  # these three as in a Decoder
-    first: Ints
-    empty: Ints
+    step: CompiledStep
     costs: JobCosts
 
 
@@ -35,39 +43,41 @@ class Prefixes(NamedTuple):
     state: Ints  # scratch
 
 
+def is_compiled(objective: Objective) -> bool:
+    """Return whether compiled code can compute the objective, so that it has a Timing."""
+    shop = objective.instance.shop
+    return not objective.is_called and (shop.has_distances or shop.step is not None)
+
+
 def timing_of(objective: Objective) -> Timing:
-    instance, shop = objective.instance, objective.instance.shop
-    assert objective.costs is not None
-    releases = np.zeros(instance.n_jobs, np.int64) if shop.releases is None else shop.releases.copy()
+    instance, costs = objective.instance, objective.costs
+    assert costs is not None
     earliest, nothing = earliest_completions(instance), np.zeros((0, 0), np.int64)
-    if isinstance(shop, Stages):
-        nothing.flags.writeable = False  # as distances are, so that one compilation serves both shops
-        return Timing(nothing, releases, earliest, *shop.decoder, objective.costs)
+    if (step := instance.shop.step) is not None:
+        nothing.flags.writeable = False  # as distances are, so that one compilation serves every shop
+        return Timing(nothing, earliest, step, costs)
     start = np.array([0, instance.n_jobs], np.int64)
-    return Timing(instance.distances, releases, earliest, nothing, np.zeros(0, np.int64), start, objective.costs)
+    return Timing(instance.distances, earliest, CompiledStep(0, nothing, start, start, 1), costs)
 
 
 def new_prefixes(timing: Timing) -> Prefixes:
-    size = len(timing.releases) + 1
+    size = len(timing.earliest) + 1
     cost, makespan, ahead = np.zeros((3, size), np.int64)
     cost[0] = NO_COST if timing.costs.is_max else 0
-    return Prefixes(np.tile(timing.empty, (size, 1)), cost, makespan, ahead, timing.empty.copy())
-
-
-@lean_kernel
-def _decode(heads: Ints, first: Ints, state: Ints, job: int, release: int) -> int:
-    """A real call, which keeps the loops below short and quick to compile."""
-    return place_job(heads, first, state, job, release)
+    return Prefixes(np.tile(timing.step.empty, (size, 1)), cost, makespan, ahead, timing.step.empty.copy())
 
 
 @inline_kernel
-def _advance(timing: Timing, state: Ints, job: int) -> int:
+def advance(timing: Timing, state: Ints, entry: int) -> int:
     """Add a job to a state, in place, and return its completion time."""
     if len(timing.distances):
-        done = max(state[0] + timing.distances[_U(state[1]), _U(job)], timing.earliest[_U(job)])
-        state[0], state[1] = done, job
+        done = max(state[0] + timing.distances[_U(state[1]), _U(entry)], timing.earliest[_U(entry)])
+        state[0], state[1] = done, entry
     else:
-        done = _decode(timing.heads, timing.first, state, job, timing.releases[_U(job)])
+        step, job, choice = timing.step, job_of(entry), choice_of(entry)
+        if choice == UNDECIDED:
+            choice = first_choice(step, state, job) if step.n_choices > 1 else 0
+        done = call_at(step.address, step.table, state, job, choice)
     return done
 
 
@@ -78,13 +88,13 @@ def retime(timing: Timing, prefixes: Prefixes, jobs: Ints, first: int) -> None:
     costs = timing.costs
     load(states, first, state)
     for position in range(first, len(jobs)):
-        done = _advance(timing, state, jobs[position])
-        cost[position + 1] = joined_cost(costs, cost[position], job_cost(costs, jobs[position], done))
+        done = advance(timing, state, jobs[position])
+        cost[position + 1] = joined_cost(costs, cost[position], job_cost(costs, job_of(jobs[position]), done))
         makespan[position + 1] = max(makespan[position], done)
         for entry in range(len(state)):
             states[position + 1, entry] = state[entry]
     ahead[len(jobs)] = cost[0]
-    for position in range(len(jobs) - 1 if len(timing.distances) else -1, -1, -1):  # only a line reads them
+    for position in range(len(jobs) - 1 if len(timing.distances) else -1, -1, -1):  # read only with distances
         here = job_cost(costs, jobs[position], states[position + 1, 0])
         ahead[position] = joined_cost(costs, ahead[position + 1], here)
 
@@ -99,9 +109,9 @@ def value_within(
     load(states, first, state)
     cost, makespan = prefixes.cost[first], prefixes.makespan[first]
     for position in range(first, len(jobs)):
-        job = jobs[_U(position)]
-        done = _advance(timing, state, job)
-        cost, makespan = joined_cost(costs, cost, job_cost(costs, job, done)), max(makespan, done)
+        entry = jobs[_U(position)]
+        done = advance(timing, state, entry)
+        cost, makespan = joined_cost(costs, cost, job_cost(costs, job_of(entry), done)), max(makespan, done)
         old = _U(position + 1 + k - len(jobs))  # the prefix that ends with the same job
         if position >= same and len(timing.distances) and done >= states[old, 0]:
             # The rest completes no sooner than it did, and so costs no less.

@@ -48,7 +48,7 @@ def layout_of(plan: Schedule) -> Layout:
     first_setups = np.zeros(instance.ticks.T.shape, np.int64) if shop.first_setups is None else shop.first_setups.copy()
     releases = np.zeros(n) if shop.releases is None else shop.releases.astype(float)
     first, planned = np.cumsum([0, *counts]), instance.ticks.astype(float)
-    return Layout(first, free, setups, not shop.has_distances, planned, timetable, first_setups, releases)
+    return Layout(first, free, setups, shop.skips_empty_stages, planned, timetable, first_setups, releases)
 
 
 def new_floor(layout: Layout, order: Ints) -> Floor:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Criterion, Instance, Objective, Schedule
+from nwfs_lab.problem import Criterion, Instance, Objective, Plan, Schedule
 from nwfs_lab.simulation.played import Played
-from nwfs_lab.support import Floats
+from nwfs_lab.support import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class _Scenario:
     starts: Floats
     ends: Floats
     completions: Floats
+    choices: Ints | None
 
     @property
     def makespan(self) -> float:
@@ -30,14 +31,15 @@ class _Scenario:
 
     @property
     def setups(self) -> Any:
-        return Schedule(self.instance, self.sequence).setups
+        return Schedule(self.instance, Plan(self.sequence, self.choices)).setups
 
     @property
     def utilisation(self) -> Floats:
-        return (self.ends - self.starts).sum(axis=0) / np.array(self.instance.capacities) / (self.makespan or 1)
+        capacities = Schedule(self.instance, Plan(self.sequence, self.choices)).capacities
+        return (self.ends - self.starts).sum(axis=0) / np.array(capacities) / (self.makespan or 1)
 
 
-def criterion_values(played: Played, instance: Instance, criterion: Criterion) -> Any:
+def criterion_values(played: Played, instance: Instance, criterion: Criterion, choices: Ints | None = None) -> Any:
     """In the user's unit: a number, or one for each scenario."""
     measure = Objective(instance, 0, criterion).measure
     if measure.costs is not None:
@@ -45,7 +47,7 @@ def criterion_values(played: Played, instance: Instance, criterion: Criterion) -
         return values if np.ndim(values) else float(values)
     parts = (played.sequence, played.starts, played.ends, played.completions)
     if played.completions.ndim == 1:
-        return measure.of_schedule(_Scenario(instance, *parts))
+        return measure.of_schedule(_Scenario(instance, *parts, choices))
     return np.array(
-        [measure.of_schedule(_Scenario(instance, *scenario)) for scenario in zip(*parts, strict=True)], float
+        [measure.of_schedule(_Scenario(instance, *scenario, choices)) for scenario in zip(*parts, strict=True)], float
     )

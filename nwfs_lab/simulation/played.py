@@ -21,7 +21,8 @@ class Played:
         calls: When each job was called.
         waits: Each job's time between its call and its completion in which it was not worked on.
         waiting: The sum of `waits`.
-        blocked: The part of `waiting` that jobs spent inside a stage, which they blocked.
+        blocked: The part of `waiting` that jobs spent between two stages. Unless the shop has room to wait there, they
+            blocked the stage that they had finished.
     """
 
     def __init__(self, order: Ints, calls: Floats, enters: Floats, actual: Floats, scale: int) -> None:

@@ -1,20 +1,20 @@
 """Play a plan on actual times."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from nwfs_lab.plugins import criterion_of, solver_for
-from nwfs_lab.problem import Criterion, Instance, Schedule, is_row_numbers, times_matched_to
+from nwfs_lab.problem import Criterion, Instance, Plan, Schedule, describe_shop, is_row_numbers, times_matched_to
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
 from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
 from nwfs_lab.simulation.objective_values import criterion_values
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import play, play_static_line
-from nwfs_lab.support import Floats, InputError, Ints, unknown
+from nwfs_lab.support import Floats, InputError, Ints, ShopError, unknown
 
 POLICIES = ("static", "shift", "adaptive")
 _prepared: WeakKeyDictionary[Schedule, tuple[Layout, Ints]] = WeakKeyDictionary()  # for a loop of replays
@@ -32,6 +32,8 @@ def replay(
 ) -> Played:
     """Play a plan on actual times. A job that finds its next stage busy stays where it is, and blocks it.
 
+    Any shop but the no-wait one plays by its own replay, if it offers one, and only under the policy "static".
+
     Args:
         solution: What `solve` returned, or a `Schedule`.
         actual: A table like the instance's times; or a stack of them, one for each scenario. A DataFrame or an
@@ -48,14 +50,15 @@ def replay(
         A `Played`.
 
     Raises:
-        InputError: The times have another shape or are negative, the policy is unknown, or options are given to a
-            policy that solves nothing.
+        InputError: The times have another shape or are negative, the policy is unknown, options are given to a
+            policy that solves nothing, or the shop cannot be played so.
         HeuristicError: The heuristic broke its contract.
     """
     if not isinstance(solution, Schedule):
         raise InputError("The first argument is no plan. Give what nwfs_lab.solve returns, or a Schedule.")
     if policy not in POLICIES:
         raise unknown("policy", policy, POLICIES)
+    check_replays([solution.instance], [policy])
     ticks, resolver = _in_ticks(actual, solution.instance), None
     criterion = criterion_of(getattr(solution, "criterion", None) if objective is None else objective)
     if alpha is None:
@@ -72,12 +75,44 @@ def replay(
     return played(solution, ticks, policy, resolver, criterion)
 
 
+def check_replays(instances: Iterable[Instance], policies: Iterable[str]) -> None:
+    """Raise InputError unless the instances' shops can be played under all these policies."""
+    for instance in (instance for instance in instances if not instance.shop.runs_on_the_floor):
+        shop, plan = instance.shop, Schedule(instance, Plan(range(instance.n_jobs), [0] * instance.n_jobs))
+        name = describe_shop(shop.name, shop.options)
+        starts = shop.replayed(plan, instance.ticks.astype(float))
+        if starts is None:
+            raise InputError(
+                f'The shop "{name}" offers no replay, so nothing says what becomes of its plans on other times. '
+                "Leave out the replay or variation, or give a shop of your own traits(replay=...)."
+            )
+        if not np.allclose(starts + instance.ticks, instance.in_ticks(plan.ends), rtol=1e-12, atol=1e-5):
+            raise ShopError(f'The replay of the shop "{name}" changes a plan on unchanged times. Correct it.')
+        if others := set(policies) - {"static"}:
+            raise InputError(f'The shop "{name}" cannot be played under policy={min(others)}. Use policy=static.')
+
+
 def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None, criterion: Criterion) -> Played:
-    """`actual` is in ticks, for one scenario or several."""
+    """Return what becomes of a plan. `actual` is in ticks, for one scenario or several."""
+    stack = actual.reshape(-1, *actual.shape[-2:])
+    if plan.instance.shop.runs_on_the_floor:
+        orders, calls, enters = _on_the_floor(plan, stack, policy, resolver, criterion)
+    else:
+        orders, calls, enters = _by_the_shop(plan, stack)
+    which: Any = 0 if actual.ndim == 2 else slice(None)
+    result = Played(orders[which], calls[which], enters[which], actual, plan.instance.scale)
+    if not criterion.is_tct:
+        result.objective_value = criterion_values(result, plan.instance, criterion, plan.choices)
+    return result
+
+
+def _on_the_floor(
+    plan: Schedule, stack: Floats, policy: str, resolver: Resolver | None, criterion: Criterion
+) -> tuple[Ints, Floats, Floats]:
+    """Return, by scenario, the order of the calls, each job's call, and when it enters each stage and completes."""
     if (prepared := _prepared.get(plan)) is None:
         prepared = _prepared[plan] = layout_of(plan), by_start(plan)
-    (layout, order), stack = prepared, actual.reshape(-1, *actual.shape[-2:])
-    count, n, m = stack.shape
+    (layout, order), (count, n, m) = prepared, stack.shape
     calls, enters, orders = np.empty((count, n)), np.empty((count, n, m + 1)), order[None].repeat(count, axis=0)
     if resolver:
         for scenario, times in enumerate(stack):
@@ -88,11 +123,14 @@ def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | Non
         play_static_line(layout, order, stack, calls, enters)
     else:
         play(layout, new_floor(layout, order), new_floor(layout, order), policy == "shift", stack, calls, enters)
-    which: Any = 0 if actual.ndim == 2 else slice(None)
-    result = Played(orders[which], calls[which], enters[which], actual, plan.instance.scale)
-    if not criterion.is_tct:
-        result.objective_value = criterion_values(result, plan.instance, criterion)
-    return result
+    return orders, calls, enters
+
+
+def _by_the_shop(plan: Schedule, stack: Floats) -> tuple[Ints, Floats, Floats]:
+    """As `_on_the_floor`, by the shop's own replay."""
+    starts = np.array([plan.instance.shop.replayed(plan, times) for times in stack])
+    enters = np.concatenate((starts, starts[..., -1:] + stack[..., -1:]), axis=-1)
+    return np.tile(by_start(plan), (len(stack), 1)), np.tile(plan.start_ticks, (len(stack), 1)).astype(float), enters
 
 
 def _of_frame(actual: Any, planned: Instance) -> Instance:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.plugins import Call, Plugin, attempt, criterion_in_worker, starting_as_given
-from nwfs_lab.problem import Instance, Solution, digest_of_times, stored_schedule
+from nwfs_lab.problem import Instance, Schedule, Solution, StoredPlan, digest_of_times
 from nwfs_lab.simulation.replaying import played
 from nwfs_lab.support import stream
 
@@ -25,6 +25,7 @@ class Trial(NamedTuple):
     policy: str
     scenarios: int
     seed: int
+    choices: str | None
 
 
 def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], None]) -> tuple[float, ...]:
@@ -33,7 +34,7 @@ def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], N
     If the call names an objective, its mean and its quantile follow.
     """
     trial, spent, criterion = Trial(*call.trial or ()), 0.0, criterion_in_worker(call.objective)
-    plan = stored_schedule(instance, trial.sequence, trial.starts)
+    plan = Schedule(instance, StoredPlan(trial.sequence, trial.starts, trial.choices).plan)
 
     def resolver(rest: Instance) -> Solution:
         nonlocal spent

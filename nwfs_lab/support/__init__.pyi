@@ -3,6 +3,7 @@ from .compiled import Floats as Floats
 from .compiled import Ints as Ints
 from .compiled import Narrow as Narrow
 from .compiled import announce_compiling as announce_compiling
+from .compiled import call_at as call_at
 from .compiled import float_kernel as float_kernel
 from .compiled import inline_kernel as inline_kernel
 from .compiled import kernel as kernel
@@ -11,6 +12,7 @@ from .databases import connect as connect
 from .databases import leave_wal as leave_wal
 from .errors import HeuristicError as HeuristicError
 from .errors import InputError as InputError
+from .errors import ShopError as ShopError
 from .errors import counted as counted
 from .errors import listed as listed
 from .errors import not_negative as not_negative
@@ -35,6 +37,7 @@ from .markers import Functions as Functions
 from .markers import Traits as Traits
 from .markers import checks as checks
 from .markers import hookimpl as hookimpl
+from .markers import parts_of as parts_of
 from .markers import traits as traits
 from .markers import traits_of as traits_of
 from .moved import forward_moved_modules as forward_moved_modules

@@ -8,11 +8,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core.caching import IndexDataCacheFile, NullCache
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 from numba.core.sigutils import normalize_signature
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from nwfs_lab.support.folders import cache_folder
@@ -96,3 +98,15 @@ def lean_kernel(function: F) -> F:
 def float_kernel(function: F) -> F:
     """A lean kernel that may add its floats in any order, so that its loops vectorise."""
     return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "nnan"})
+
+
+@intrinsic
+def call_at(typing_context: Any, address: Any, table: Any, state: Any, job: Any, choice: Any) -> Any:
+    """In a kernel, call the compiled function at an address on two arrays and two whole numbers, for a whole number."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target, *passed = arguments
+        kind = ir.FunctionType(ir.IntType(64), [argument.type for argument in passed])
+        return builder.call(builder.inttoptr(target, kind.as_pointer()), passed)
+
+    return numba.int64(numba.int64, table, state, numba.int64, numba.int64), generate

@@ -13,6 +13,10 @@ class InputError(ValueError):
     """Bad input or usage. The message names the place, the value and the remedy."""
 
 
+class ShopError(InputError):
+    """A shop's own code failed, or gave times that cannot be."""
+
+
 class HeuristicError(RuntimeError):
     """A heuristic broke its contract: it returned no valid sequence, or changed its instance.
 

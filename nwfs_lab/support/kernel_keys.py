@@ -13,6 +13,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
 
 from nwfs_lab.support.hashes import short_hash
 
@@ -81,6 +82,8 @@ def _described(value: Any, callees: list[Dispatcher]) -> Any:
         if value not in callees:
             callees.append(value)
         return value.__module__, value.__qualname__
+    if isinstance(value, _Intrinsic):
+        return _described(value.__wrapped__.__code__, callees)
     if isinstance(value, type) and hasattr(value, "_fields"):
         defaults = _described(value.__new__.__defaults__, callees)
         return value.__module__, value.__qualname__, value._fields, defaults

@@ -19,6 +19,6 @@ BUILT_IN_OPTIONS = ("start", "memory_mb", "releases", "date_order", "job_data", 
 FRAMEWORK_OPTIONS = ("names", "machines", "capacities", "setups", "due", "releases", "time_per_operation")
 
 # +KEY=VALUE is still a note. So is +published=VALUE, unless the value is a file.
-KEYS = ("variation", "policy", "scenarios", "control", "objective")
+KEYS = ("variation", "policy", "scenarios", "control", "objective", "shop")
 # Likewise, where an option's name without its prefix is otherwise refused as a slip.
-OPTIONS_AS_NOTES = ("due", "releases", "date_order", "job_data", "k1", "k2")
+OPTIONS_AS_NOTES = ("due", "releases", "date_order", "job_data", "k1", "k2", "max_wait")

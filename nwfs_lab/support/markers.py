@@ -26,6 +26,23 @@ class Traits:
     inputs: tuple[str, ...] | None = None  # None is no declaration, and an empty one says that no file is read
 
 
+@dataclass(frozen=True)
+class ShopParts:
+    """What a shop declares beside its judge."""
+
+    choices: Any = None
+    step: Callable[..., Any] | None = None
+    bound: Callable[..., Any] | None = None
+    search: Callable[..., Any] | None = None
+    proof: Callable[..., Any] | None = None
+    replay: Callable[..., Any] | None = None
+
+
+def parts_of(function: object) -> ShopParts:
+    """Return the optional parts that `traits` declared of a shop."""
+    return getattr(function, "nwfs_parts", ShopParts())
+
+
 def traits_of(function: object) -> Traits:
     """Return what `traits` declared of a function, or the defaults."""
     return getattr(function, "nwfs_traits", Traits())
@@ -40,6 +57,12 @@ def traits(
     forbidden: Forbidden | Sequence[Forbidden] | None = None,
     regular: bool = False,
     inputs: Sequence[str | os.PathLike[str]] | str | None = None,
+    choices: int | str | Callable[..., int] | None = None,
+    step: Callable[..., Any] | None = None,
+    bound: Callable[..., Any] | None = None,
+    search: Callable[..., Any] | None = None,
+    proof: Callable[..., Any] | None = None,
+    replay: Callable[..., Any] | None = None,
 ) -> Callable[[F], F]:
     """A decorator that declares what a plugin's signature cannot say.
 
@@ -55,16 +78,32 @@ def traits(
             which `exact` and `pareto_front` can prove on a small line.
         inputs: The files that a heuristic's or an objective's compiled code or programs read, as in `["models/*"]`.
             Stored solves are reused only while those are unchanged. An empty list says that there are none.
+        choices: For a shop in which each job has a choice: how many there are, the name of the option that says so, or
+            a function whose parameters are `instance` or options. The shop then has the parameter `choices`.
+        step: For a shop: a function of the instance that returns a `Step`. Like the next four, it is also given the
+            options that it has parameters for, and may return None where it has no answer.
+        bound: For a shop: a function of the instance that returns `LowerBounds`.
+        search: For a shop: what `ils` runs in it. It is a function of the objective, may ask for `rng`, `budget`,
+            `progress` and `start`, and returns what a heuristic does.
+        proof: For a shop: likewise what `exact` runs. It may ask for `memory`, in bytes, and not for `rng`.
+        replay: For a shop: a function of a `Schedule` and of a table of actual times in ticks. It returns when each job
+            then enters each stage, in ticks, if none is called before its planned start.
 
     Returns:
         The decorator, which returns the function itself. A bad declaration is an InputError.
     """
 
     declared = Traits(higher_is_better, reconstruction, synthetic, regular, _patterns(inputs))
+    parts = ShopParts(choices, step, bound, search, proof, replay)
+    for name, part in vars(parts).items():
+        if name != "choices" and part is not None and not callable(part):
+            raise InputError(f"{name} is {part!r}. Give a function.")
 
     def mark(function: F) -> F:
         function.nwfs_traits = declared  # type: ignore[attr-defined]
         # Apart from Traits, which results store as JSON.
+        if parts != ShopParts():
+            function.nwfs_parts = parts  # type: ignore[attr-defined]
         if only_if is not None:
             function.nwfs_only_if = only_if  # type: ignore[attr-defined]
         if forbidden is not None:

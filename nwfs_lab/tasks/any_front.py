@@ -2,14 +2,13 @@
 
 import math
 from bisect import bisect_left
-from itertools import permutations
 from typing import Any
 
 import numpy as np
 
 from nwfs_lab.plugins import Call, attempt, built_in_heuristics
 from nwfs_lab.problem import Budget, Objective, Schedule
-from nwfs_lab.support import Ints
+from nwfs_lab.search import all_plans, entries_of, plan_of, with_choice
 
 _ALPHAS = (0.0, 1.0, 0.5, 0.25, 0.75, 0.1)
 _SEARCHED_SHARE = 0.7  # of the budget, for those α. Pareto local search gets the rest
@@ -17,34 +16,34 @@ _NEIGHBOURS = 10  # in an iteration
 
 
 class _Archive:
-    """Sequences of which none beats another, by rising makespan."""
+    """Plans of which none beats another, by rising makespan."""
 
     def __init__(self, second: Objective) -> None:
         self.first, self.second = Objective(second.instance, 1), second
         self.points: list[tuple[int, Any]] = []
-        self.sequences: list[Ints] = []
+        self.plans: list[Any] = []
 
-    def add(self, jobs: Ints) -> None:
-        point = self.first(jobs), self.second(jobs)
+    def add(self, plan: Any) -> None:
+        point = self.first(plan), self.second(plan)
         place = bisect_left(self.points, point)
         if (place and self.points[place - 1][1] <= point[1]) or self.points[place : place + 1] == [point]:
             return
         end = place
         while end < len(self.points) and self.points[end][1] >= point[1]:
             end += 1
-        self.points[place:end], self.sequences[place:end] = [point], [jobs]
+        self.points[place:end], self.plans[place:end] = [point], [plan]
 
     def schedules(self) -> list[Schedule]:
-        return [Schedule(self.second.instance, jobs) for jobs in self.sequences]
+        return [Schedule(self.second.instance, plan) for plan in self.plans]
 
 
-def front_of_all_orders(second: Objective, budget: Budget) -> list[Schedule] | None:
-    """None if the time ends first."""
+def front_of_all_plans(second: Objective, budget: Budget) -> list[Schedule] | None:
+    """Return the front among all plans, or None if the time ends first."""
     archive = _Archive(second)
-    for order in permutations(range(second.instance.n_jobs)):
+    for plan in all_plans(second.instance):
         if not budget.remaining:
             return None
-        archive.add(np.array(order))
+        archive.add(plan)
     return archive.schedules()
 
 
@@ -57,10 +56,13 @@ def searched_front(second: Objective, rng: np.random.Generator, budget: Budget) 
     }
     for alpha in _ALPHAS:
         call = Call(alpha, seed=int(rng.integers(2**31)), options=limits, objective=second.criterion)
-        archive.add(np.array(attempt(built_in_heuristics()["ils"], instance, call).sequence))
+        archive.add(attempt(built_in_heuristics()["ils"], instance, call).plan)
     rest = budget.part(1, budget.iterations and max(1, round((1 - _SEARCHED_SHARE) * budget.iterations)))
     while rest.step():
         for origin, target in rng.integers(instance.n_jobs, size=(_NEIGHBOURS, 2)):
-            jobs = archive.sequences[rng.integers(len(archive.sequences))]
-            archive.add(np.insert(np.delete(jobs, origin), target, jobs[origin]))
+            entries = entries_of(archive.plans[rng.integers(len(archive.plans))], instance)
+            moved = entries[origin]
+            if instance.shop.has_choices:
+                moved = with_choice(moved, int(rng.integers(instance.shop.n_choices)))
+            archive.add(plan_of(np.insert(np.delete(entries, origin), target, moved), instance))
     return archive.schedules()

@@ -22,6 +22,7 @@ def run(
     *,
     heuristics: Heuristics = (),
     objectives: Heuristics = (),
+    shops: Heuristics = (),
     config_dir: str | Path | None = None,
     config_name: str = "config",
 ) -> pd.DataFrame:
@@ -32,6 +33,7 @@ def run(
         heuristics: Functions from a script or notebook to add, in a list or as a dict by name.
         objectives: Likewise, functions to minimise. If the overrides or a config set `objective`, it chooses among
             them, and a warning names any that it leaves out.
+        shops: Likewise, shops.
         config_dir: A folder of your own configs, which is searched before the built-in ones.
         config_name: The name of the main config file, without ".yaml".
 
@@ -44,10 +46,10 @@ def run(
         InputError: A key, name, value or file is not allowed. That is found before any solve.
     """
     observer = WarningsOnly()
-    registry = load_registry(observer, heuristics, objectives)
+    registry = load_registry(observer, heuristics, objectives, shops)
     sweeps = compose(words(overrides), Configs(config_dir, config_name), registry)
     for settings in sweeps:
-        warn_of_unused_objectives(settings, registry, observer)
+        warn_of_unused(settings, registry, observer)
     plans = make_plans(sweeps, registry)
     summaries = [results.summary.assign(name=results.name) for results in carry_out(plans, observer)]
     return pd.concat(summaries, ignore_index=True)
@@ -57,25 +59,29 @@ def words(overrides: Sequence[str] | str) -> list[str]:
     return shlex.split(overrides) if isinstance(overrides, str) else [str(text) for text in overrides]
 
 
-def load_registry(observer: Observer, heuristics: Heuristics = (), objectives: Heuristics = ()) -> Registry:
+def load_registry(
+    observer: Observer, heuristics: Heuristics = (), objectives: Heuristics = (), shops: Heuristics = ()
+) -> Registry:
     registry = Registry()
     for broken in registry.broken:
         observer.warn(str(broken))
-    for kind, functions in (("heuristic", heuristics), ("objective", objectives)):
+    for kind, functions in (("heuristic", heuristics), ("objective", objectives), ("shop", shops)):
         for name, function in _named(functions, kind):
             registry.add(kind, name, function)
     return registry
 
 
-def warn_of_unused_objectives(settings: Settings, registry: Registry, observer: Observer) -> None:
-    """Name each function of `objectives=` that the sweep neither optimises nor reports."""
-    chosen = [name or "null" for name in settings.objective]
-    for name in given_names(registry, "objective"):
-        if name not in chosen:
-            observer.warn(
-                f'The objective "{name}" is not used, since the sweep has objective={",".join(chosen)}. '
-                f"To use it too, write objective={','.join([*chosen, name])}."
-            )
+def warn_of_unused(settings: Settings, registry: Registry, observer: Observer) -> None:
+    """Name each function of `objectives=` and `shops=` that the sweep does not use."""
+    shops = dict.fromkeys(entry and entry["name"] for entry in settings.shop)
+    for kind, names in (("objective", settings.objective), ("shop", shops)):
+        chosen = [name or "null" for name in names]
+        for name in given_names(registry, kind):
+            if name not in chosen:
+                observer.warn(
+                    f'The {kind} "{name}" is not used, since the sweep has {kind}={",".join(chosen)}. '
+                    f"To use it too, write {kind}={','.join([*chosen, name])}."
+                )
 
 
 def make_plans(sweeps: list[Settings], registry: Registry) -> list[SweepPlan]:

@@ -15,7 +15,7 @@ from nwfs_lab.report.pages import tuning_verdict
 from nwfs_lab.support import RECORD_FILE, InputError, counted
 from nwfs_lab.tasks.publishing import claimed_folder, publish
 from nwfs_lab.tasks.racing import Scores, Solver, Space, race
-from nwfs_lab.tasks.sweep import Heuristics, load_registry, warn_of_unused_objectives, words
+from nwfs_lab.tasks.sweep import Heuristics, load_registry, warn_of_unused, words
 from nwfs_lab.workers import keeping_workers
 from nwfs_lab.workers.frozen import Freezer
 
@@ -27,6 +27,7 @@ def tune(
     *,
     heuristics: Heuristics = (),
     objectives: Heuristics = (),
+    shops: Heuristics = (),
     config_dir: str | Path | None = None,
 ) -> pd.DataFrame:
     """Search a heuristic's options, then test the best setting against the default, as `nwfs-lab tune` does.
@@ -39,6 +40,7 @@ def tune(
         heuristics: Functions from a script or notebook to add, in a list or as a dict by name.
         objectives: Likewise, functions to minimise. If the overrides or a config set `objective`, it chooses among
             them, and a warning names any that it leaves out.
+        shops: Likewise, shops.
         config_dir: A folder of your own configs, which is searched before the built-in ones.
 
     Returns:
@@ -51,9 +53,9 @@ def tune(
         HeuristicError: The heuristic fails at its default. Any other setting that fails is only dropped.
     """
     observer = WarningsOnly()
-    registry = load_registry(observer, heuristics, objectives)
+    registry = load_registry(observer, heuristics, objectives, shops)
     tuning = compose_tuning(words(overrides), Configs(config_dir), registry)
-    warn_of_unused_objectives(tuning.test, registry, observer)
+    warn_of_unused(tuning.test, registry, observer)
     return carry_out_tuning(tuning, registry, observer).summary
 
 
@@ -118,4 +120,5 @@ def _leads_in_the_test(results: Results) -> bool:
 def _in_words(chosen: Choice) -> str:
     """As in "random with 50 jobs and 10 machines"."""
     options = options_in_words(chosen.options_text, is_built_in=chosen.plugin.built_in)
-    return f"{chosen.name} with {options}" if options else chosen.name
+    shop = f" in the shop {chosen.shop.description}" if chosen.shop else ""
+    return (f"{chosen.name} with {options}" if options else chosen.name) + shop

@@ -108,6 +108,9 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
         code = {} if published else about["code"][heuristic["plugin"]]
         objective = about.get("objectives", {}).get(cell.get("objective"), {})
         code = code | {f"objective/{name}": text for name, text in objective.get("listing", {}).items()}
+        names = about["sets"][cell["set_label"]].get("shop_names", ())
+        shops = [about["shop_plugins"][name] for name in names]
+        code |= {f"shop/{name}": text for shop in shops for name, text in shop.get("listing", {}).items()}
         further = _given(cell, [key for key in columns if key != "set_label"])
         standing = stored_standing(about, index)
         caveat = " ".join(filter(None, [standing.sentence("It"), *about["table_caveats"]]))
@@ -119,13 +122,14 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
             provenance["code"],
             provenance["instances"],
             *[True] * bool(caveat),
-            *filter(None, [objective.get("code")]),
+            *filter(None, [plugin.get("code") for plugin in (objective, *shops)]),
         ]
         entry = LoggedRun(
             name=" ".join([cell["label"], *remarks, *parts]),
             identity=identity,
             params={key: cell[key] for key in ("heuristic", "instances", "alpha", "r", "seed")}
             | further
+            | ({"shop": cell["shop"]} if shops else {})
             | {"reference": about["reference"], "reference_kind": ", ".join(reference_kinds(rows))}
             | provenance["parameters"],
             metrics={name: cell[name] for name in (*about["metrics"], *counts)}
@@ -154,11 +158,11 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
             entry.steps[_CURVE] = {round(1000 * seconds): arpd for seconds, arpd in points}
         if entry.failed and len(failed := rows[~rows["status"].isin(["ok", "missing"])]):
             entry.tags["failure"] = f"{len(failed)} of {len(rows)} solves failed. First: {failed['error'].iloc[0]}"
-            names = set(failed["instance"])
+            failed_names = set(failed["instance"])
             failures = [
                 failure
                 for failure in about["failures"]
-                if failure["heuristic"] == heuristic["plugin"] and failure["instance"] in names
+                if failure["heuristic"] == heuristic["plugin"] and failure["instance"] in failed_names
             ]
             entry.files["failures.txt"] = failures_text(failures)
         yield entry

@@ -3,21 +3,18 @@
 import time
 import traceback
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from nwfs_lab.support import HeuristicError, describe
+from nwfs_lab.problem import Solution, StoredPlan
+from nwfs_lab.support import HeuristicError, ShopError, describe
 from nwfs_lab.workers.provenance import Link
-
-if TYPE_CHECKING:
-    from nwfs_lab.problem import Solution
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
     status: str  # ok, error, invalid, timeout or crashed
     sequence: str = ""
-    makespan: int | None = None  # in ticks, as is tct
-    tct: int | None = None
+    makespan: float | None = None  # in ticks, as is tct
+    tct: float | None = None
     cpu_seconds: float | None = None
     optimal: bool = False
     lower_bound: float | None = None
@@ -29,6 +26,7 @@ class Outcome:
     inputs: str = ""  # the last link of what its worker had read
     links: tuple[Link, ...] = ()  # those that this solve added
     starts: str | None = None  # by job and in ticks, where the heuristic returned a timetable
+    choices: str | None = None  # by job, where the shop offers any
     played: tuple[float, ...] = ()  # the figures of a trial, which has no sequence of its own
     objective_value: float | None = None  # if the objective is a user's
     earlier_solves: int = 0  # of its worker, any of which may have changed it
@@ -38,31 +36,36 @@ class Outcome:
     def ok(self) -> bool:
         return self.status == "ok"
 
+    @property
+    def stored_plan(self) -> StoredPlan:
+        """Its sequence or timetable, and its choices. That of a failure is empty."""
+        return StoredPlan(self.sequence, self.starts, self.choices)
+
     def has_plan_of(self, other: "Outcome") -> bool:
-        """Return whether both found the same sequence or timetable. A failure has none."""
-        return (self.sequence, self.starts) == (other.sequence, other.starts)
+        return self.stored_plan == other.stored_plan
 
     @classmethod
-    def of(cls, solution: "Solution") -> "Outcome":
-        plan = solution.plan
+    def of(cls, solution: Solution) -> "Outcome":
+        plan = StoredPlan.of(solution)
         values = [[value] for value in solution.trace_values] or [[]] * len(solution.trace)
         return cls(
             "ok",
-            " ".join(map(str, solution.sequence)),
+            plan.sequence,
             solution.makespan_ticks,
             solution.tct_ticks,
             solution.cpu_seconds,
             solution.optimal,
             solution.lower_bound,
             tuple((*step, *value) for step, value in zip(solution.trace, values, strict=True)),
-            starts=None if isinstance(plan, list) else " ".join(map(str, plan.starts)),
+            starts=plan.starts,
+            choices=plan.choices,
             objective_value=None if solution.criterion.regular else float(solution.objective_value),
         )
 
     @classmethod
     def raised(cls, error: BaseException) -> "Outcome":
         broke_contract = isinstance(error, HeuristicError)
-        message = str(error) if broke_contract else describe(error)
+        message = str(error) if isinstance(error, HeuristicError | ShopError) else describe(error)
         if "read-only" in message or "readonly" in message:
             message += ". A heuristic must not change its input: work on a copy, such as instance.times.copy()"
         text = "".join(traceback.format_exception(error))[-20_000:]

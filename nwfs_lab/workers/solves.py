@@ -33,7 +33,7 @@ class Method:
         return self.freezer.frozen(self.plugin)
 
     def shipment(self, *, remote: bool) -> Shipment:
-        return self.freezer.shipment(self.plugin, remote=remote, objective=self.call.objective)
+        return self.freezer.shipment(self.plugin, remote=remote, objective=self.call.objective, shops=self.call.shops)
 
     @property
     def criterion(self) -> Criterion:
@@ -52,13 +52,14 @@ class Method:
 
     @cached_property
     def is_built_in(self) -> bool:
-        """Whether neither the heuristic nor the objective is a user's."""
-        return self.plugin.built_in and self.users_objective is None
+        """Whether none of the heuristic, the objective and the shop is a user's."""
+        return self.plugin.built_in and self.users_objective is None and not self.call.shops
 
     @cached_property
     def variant(self) -> str:
         """Identifies the code that runs and its options, whatever α, r and the seed are."""
-        return json.dumps([self.plugin.name, self._changed_options, self.users_objective], sort_keys=True, default=repr)
+        parts = [self.plugin.name, self._changed_options, self.users_objective, *self.call.shops]
+        return json.dumps(parts, sort_keys=True, default=repr)
 
     @property
     def _changed_options(self) -> dict[str, Any]:
@@ -73,7 +74,7 @@ class Method:
 
     def question(self, instance: Instance) -> str:
         """Identifies what is asked of the heuristic, whatever its code and the seed."""
-        # The built-in heuristics and objectives are known to read no names.
+        # The built-in heuristics, objectives and shops are known to read no names.
         names = "" if self.is_built_in else ascii((instance.name, instance.job_names, instance.machine_names))
         return short_hash(self._question + instance.digest + names)
 
@@ -91,6 +92,11 @@ class Solve:
     @property
     def question(self) -> str:
         return self.key.partition(" ")[0]
+
+    @property
+    def is_trusted(self) -> bool:
+        """Whether its bound is no mere word of a user's heuristic or shop."""
+        return self.method.plugin.built_in and self.instance.shop.is_trusted
 
     @property
     def effort(self) -> float:

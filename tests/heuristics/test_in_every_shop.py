@@ -10,8 +10,8 @@ import literal
 from nwfs_lab import InputError, Instance, Objective, moves, pareto_front, read_instances, solve
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.plugins import built_in_heuristics
+from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.passes import moves_for
-from nwfs_lab.shops.line.bounds import quick_bound
 from nwfs_lab.shops.parallel.trail import new_trail, retrace, value_beside
 from shops import all_timetables, random_shop, simulated
 from support import sample

@@ -11,9 +11,9 @@ import literal
 from due_dates import PLAIN, all_completions, completions, distance_from_due, due_shop, value, value_at
 from nwfs_lab import Bounded, InputError, Instance, Objective, moves, pareto_front, solve
 from nwfs_lab.instances import with_due_dates
+from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.search.enumeration import instant_optimum
 from nwfs_lab.search.passes import moves_for
-from nwfs_lab.shops.line.bounds import quick_bound
-from nwfs_lab.shops.line.proofs import instant_optimum
 from support import TABLE_3_3, heard
 
 KINDS = pytest.mark.parametrize("kind", ["line", "parallel"])

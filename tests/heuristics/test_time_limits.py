@@ -13,7 +13,7 @@ from due_dates import due_shop
 from nwfs_lab import Budget, Instance, Objective, Schedule, solve, taillard_instance
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.problem import QuickSchedule, delays_of, earliest_completions
-from nwfs_lab.shops.line.bounds import quick_bound
+from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.shops.parallel.shop import Stages
 from support import cli, heard
 

@@ -9,9 +9,11 @@ import pytest
 from due_dates import PLAIN, due_shop
 from nwfs_lab import Budget, InputError, Instance, Objective, solve
 from nwfs_lab.instances import with_due_dates
+from nwfs_lab.search.bounds import quick_bound
+from nwfs_lab.search.enumeration import instant_optimum
 from nwfs_lab.shops.line.anytime import TimedSearch
-from nwfs_lab.shops.line.bounds import nested_clusters, quick_bound
-from nwfs_lab.shops.line.proofs import branching, by_time, instant_optimum, lagrangian
+from nwfs_lab.shops.line.bounds import nested_clusters
+from nwfs_lab.shops.line.proofs import branching, by_time, lagrangian
 from nwfs_lab.shops.line.relaxation import Sparse, TimedCosts, VolumeWithCuts
 from proving import ROUNDS, made_poor, stop_at_random
 

@@ -9,6 +9,7 @@ import pytest
 from due_dates import PLAIN, completions, due_shop
 from nwfs_lab import Budget, Instance, Objective, solve
 from nwfs_lab.instances import with_due_dates
+from nwfs_lab.search.enumeration import instant_optimum
 from nwfs_lab.shops.line.anytime import TimedSearch
 from nwfs_lab.shops.line.anytime.timed_annealing import walk
 from nwfs_lab.shops.line.anytime.timed_exchange import (
@@ -19,7 +20,6 @@ from nwfs_lab.shops.line.anytime.timed_exchange import (
     next_accepted,
     next_accepted_with_releases,
 )
-from nwfs_lab.shops.line.proofs import instant_optimum
 
 
 def searches(count, max_jobs):

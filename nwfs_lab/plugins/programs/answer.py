@@ -25,6 +25,7 @@ _COLOUR = re.compile(r"\x1b\[[\d;?]*[A-Za-z]")
 _WORDS_BEFORE = re.compile(r"([^\W\d_]+[ _-])*[^\W\d_]*\Z")
 _WORDS_AFTER = re.compile(rf"([ _-](?!{JOB_PREFIX})[^\W\d_]+)*")
 _LABELLED_LINE = re.compile(rf"\W*(?!{JOB_PREFIX})[^\W\d]")
+_CHOICES = re.compile(r"(?im)\bchoices\b[\"' \t]*[:=]?(.*)$")
 _LONGEST_LABEL = 80
 _SHOWN_JOBS = 50
 
@@ -51,6 +52,21 @@ def sequence_in(output: str, n: int, label: str | None = None) -> list[int]:
         return from_zero(_only_sequence(output, n) if label is None else _labelled_sequence(output, n, label))
     except _Unclear as fault:
         raise HeuristicError(f'{fault} Its output ended: "{output[-200:].strip()}". {_remedy(output, n)}') from None
+
+
+def without_choices(output: str, n: int) -> tuple[str, list[int] | None]:
+    """Return the output without its line "choices: 0 1 0", and the numbers of that. They are None if it has none."""
+    output = _COLOUR.sub("", output)
+    found = {tuple(re.findall(r"[^\s,;()\[\]{}]+", line)) for line in _CHOICES.findall(output)}
+    if not found:
+        return output, None
+    words = found.pop()
+    if found or len(words) != n or not all(word.isdecimal() and len(word) < 10 for word in words):
+        fault = "different lines of choices" if found else f'the choices "{" ".join(words[:_SHOWN_JOBS])}"'
+        raise HeuristicError(
+            f'printed {fault}. Let it print one line with "choices:" and {n} whole numbers: by job, counted from 0.'
+        )
+    return _CHOICES.sub("", output), list(map(int, words))
 
 
 def _only_sequence(output: str, n: int) -> list[int]:

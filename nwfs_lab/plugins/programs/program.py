@@ -13,15 +13,17 @@ import time
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.plugins.programs.answer import sequence_in
+from nwfs_lab.plugins.programs.answer import sequence_in, without_choices
 from nwfs_lab.plugins.programs.exchange import distances_text, instance_text, job_data_text
-from nwfs_lab.problem import MAKESPAN, Instance, Objective, discount
+from nwfs_lab.problem import MAKESPAN, Instance, Objective, Plan, discount
 from nwfs_lab.support import HeuristicError, InputError
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+# A program may have had an option of one of these names before there was such a placeholder, and then keeps it.
+LATER_PLACEHOLDERS = ("job_data", "shop", "shop_options", "choices", "scale")
 # Each with what the framework must hand over for it, which also tells a sweep the axes that matter.
 PROVIDED = {
-    **dict.fromkeys(("instance", "distances", "output", "jobs", "machines", "capacities", "job_data"), ""),
+    **dict.fromkeys(("instance", "distances", "output", "jobs", "machines", "capacities", *LATER_PLACEHOLDERS), ""),
     **dict.fromkeys(("alpha", "makespan_weight", "tct_weight", "objective"), "objective"),
     **dict.fromkeys(("seconds", "milliseconds"), "budget"),
     "seed": "rng",
@@ -41,6 +43,11 @@ class Program:
         return {name for word in self.command for name in PLACEHOLDER.findall(word)}
 
     @property
+    def provided(self) -> set[str]:
+        """The placeholders that the framework fills."""
+        return self.used - self.options.keys()
+
+    @property
     def __signature__(self) -> inspect.Signature:
         needs = sorted({PROVIDED.get(name, "") for name in self.used} - {""})
         defaults = dict.fromkeys(["instance", *needs], inspect.Parameter.empty) | self.options
@@ -58,18 +65,18 @@ class Program:
         if [name for name, value in limits.items() if value is not None] == ["iterations"]:
             raise InputError(f'"{program}" is given a time, and cannot count iterations. Set time_limit too.')
 
-    def __call__(self, instance: Instance, **given: Any) -> list[int]:
+    def __call__(self, instance: Instance, **given: Any) -> Any:
         with tempfile.TemporaryDirectory() as folder:
             names = ("instance", "distances", "job_data", "output", "out", "err")
             files = {name: Path(folder, f"{name}.txt") for name in names}
             inputs = {"instance": instance_text(instance, self.layout)}
             if "distances" in self.used:
                 inputs["distances"] = distances_text(instance.distances)
-            if "job_data" in self.used - self.options.keys():
+            if "job_data" in self.provided:
                 inputs["job_data"] = job_data_text(instance)
             for name, text in inputs.items():
                 files[name].write_text(text)
-            values = files | self.options | self._values(instance, given)
+            values = files | _of_shop(instance) | self.options | self._values(instance, given)
             words = [PLACEHOLDER.sub(lambda found: _word(values[found[1]]), word) for word in self.command]
             source = os.devnull if self.used & {"instance", "distances"} else files["instance"]
             with open(source, "rb") as stdin, files["out"].open("wb") as stdout, files["err"].open("wb") as stderr:
@@ -87,6 +94,9 @@ class Program:
             for text in inputs.values():  # in an echo, a row of small times could pass for a sequence
                 output = output.replace(text, "\n")
             try:
+                if instance.shop.has_choices or "choices" in self.provided:
+                    output, choices = without_choices(output, instance.n_jobs)
+                    return Plan(sequence_in(output, instance.n_jobs, self.result), choices)
                 return sequence_in(output, instance.n_jobs, self.result)
             except HeuristicError as error:
                 fault = str(error)
@@ -121,6 +131,12 @@ class Program:
                 f"{objective.name}. Give it {{objective}} and {{job_data}} in place of the two weights."
             )
         return values
+
+
+def _of_shop(instance: Instance) -> dict[str, Any]:
+    shop = instance.shop
+    options = ",".join(f"{name}={_word(value)}" for name, value in shop.options.items() if value is not None)
+    return {"shop": shop.name, "shop_options": options, "choices": shop.n_choices, "scale": instance.scale}
 
 
 def _word(value: Any) -> str:

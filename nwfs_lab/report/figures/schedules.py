@@ -1,11 +1,12 @@
 """Figures of one instance: its Gantt chart and its Pareto front."""
 
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Objective, Schedule, Solution, title_of
+from nwfs_lab.problem import Objective, Schedule, Solution, describe_shop, rule_in, title_of
 from nwfs_lab.report.figures.figure import Figure, legend, shortened, style
 from nwfs_lab.report.figures.lateness import draw_lateness, lateness_height
 from nwfs_lab.report.schedule_facts import lateness_of
@@ -16,13 +17,7 @@ _MAX_NAMED_MACHINES = 60
 def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
     instance, order = schedule.instance, schedule.sequence
     n, m = instance.n_jobs, instance.n_machines
-    counts = np.minimum(instance.capacities, n)
-    tops = np.cumsum(counts) - counts
-    lane_names = [
-        shortened(name) + f" #{number + 1}" * bool(count > 1)
-        for name, count in zip(instance.machine_names, counts, strict=True)
-        for number in range(count)
-    ]
+    lanes, lane_names, dividers = _lanes(schedule)
     width = float(np.clip(0.22 * n, 9, 26))
     height = float(np.clip(1.3 + (0.42 if len(lane_names) == m else 0.3) * len(lane_names), 2.4, 16))
     lateness = lateness_of(schedule)
@@ -36,12 +31,16 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         axes, names = panels[0], instance.job_names
         starts, ends = schedule.starts[order], schedule.ends[order]
-        lanes, setups = tops + schedule.machines[order], schedule.setups[order]
+        setups, leaves = schedule.setups[order], schedule.leaves[order]
         boxes = _boxes(starts, ends, lanes, 0.4)
         if setups.any():
             shade: dict[str, Any] = {"facecolors": "#777777", "linewidths": 0}
             axes.add_collection(PolyCollection(list(_boxes(starts - setups, starts, lanes, 0.22)), **shade))
-        for top in tops[1:] if len(lane_names) > m else ():
+        is_blocked = leaves > ends
+        if is_blocked.any():
+            hatch: dict[str, Any] = {"facecolors": "white", "edgecolors": "#777777", "hatch": "////", "linewidths": 0}
+            axes.add_collection(PolyCollection(list(_boxes(ends, leaves, lanes, 0.4)[is_blocked.ravel()]), **hatch))
+        for top in dividers:
             axes.axhline(top - 0.5, color="#777777", linewidth=0.6)
         # Colours go by position, so that neighbours always differ.
         colours = colormaps["Set3"](np.arange(n).repeat(m) % 12)
@@ -68,6 +67,7 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
         shown = range(0, len(lane_names), 1 + len(lane_names) // _MAX_NAMED_MACHINES)
         axes.set_yticks(shown, [lane_names[lane] for lane in shown])
         label = (f"time ({unit})" if unit else "time") + "; the narrow grey bars are setups" * bool(setups.any())
+        label += "; where it is hatched, a job blocks its machine" * bool(is_blocked.any())
         axes.set(xlim=(0, end * 1.005), ylim=(len(lane_names) - 0.5, -0.5))
         panels[-1].set_xlabel(label)
         axes.grid(axis="y", visible=False)
@@ -85,11 +85,34 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
     return Figure("gantt", "Gantt chart.", draw, width, height + more_height + 0.4 * (n <= 12))
 
 
+def _lanes(schedule: Schedule) -> tuple[Any, list[str], list[int]]:
+    """Return each operation's lane by position, the lanes' names, and the lanes above which a new group begins.
+
+    The groups are stages, or else lines, where the shop has several and each job stays in one.
+    """
+    instance, machines = schedule.instance, schedule.machines[schedule.sequence]
+    counts = np.maximum(np.minimum(schedule.capacities, instance.n_jobs), machines.max(axis=0) + 1)
+    places = [(stage, machine) for stage, count in enumerate(counts) for machine in range(count)]
+    by_line = schedule.capacities != instance.capacities and (machines == machines[:, :1]).all()
+    group_of = itemgetter(1 if by_line else 0)
+    places.sort(key=group_of)
+    lane_at = np.zeros((len(counts), counts.max()), int)
+    lane_at[tuple(np.transpose(places))] = range(len(places))
+    names = [
+        shortened(instance.machine_names[stage]) + f" #{machine + 1}" * bool(counts[stage] > 1)
+        for stage, machine in places
+    ]
+    dividers = [lane for lane in range(1, len(places)) if group_of(places[lane]) != group_of(places[lane - 1])]
+    return lane_at[np.arange(len(counts)), machines], names, dividers if counts.max() > 1 else []
+
+
 def _title(schedule: Schedule) -> str:
-    title = f"{schedule.instance.name}: makespan {schedule.makespan}, "
+    instance = schedule.instance
+    shop = f", {describe_shop(instance.shop.name, instance.shop.options)}" if rule_in(instance) else ""
+    title = f"{instance.name}{shop}: makespan {schedule.makespan:.15g}, "
     if isinstance(schedule, Solution) and not schedule.criterion.is_classic:
         return f"{title}{title_of(schedule.objective)} {schedule.objective_value:.10g}"
-    return f"{title}total completion time {schedule.total_completion_time}"
+    return f"{title}total completion time {schedule.total_completion_time:.15g}"
 
 
 def _boxes(starts: Any, ends: Any, lanes: Any, half: float) -> Any:

@@ -7,6 +7,7 @@ from .document import Section as Section
 from .leaderboards import leaderboard as leaderboard
 from .options import tuning_answer as tuning_answer
 from .options import tuning_verdict as tuning_verdict
+from .shops import shop_tables as shop_tables
 from .significance import answer as answer
 from .significance import interval as interval
 from .sweep import question_answers as question_answers

@@ -18,6 +18,7 @@ from nwfs_lab.report.pages.document import Block, Callout, Code, Document, Folde
 from nwfs_lab.report.pages.instances import by_instance
 from nwfs_lab.report.pages.leaderboards import TITLES, by_size, leaderboard, shown_metrics, title_of_metric
 from nwfs_lab.report.pages.options import effects, tuning_section
+from nwfs_lab.report.pages.shops import shops_section
 from nwfs_lab.report.pages.table import MISSING, Table, fixed, in_a_caption
 from nwfs_lab.report.pages.thesis import thesis_section
 from nwfs_lab.support import counted, listed
@@ -69,6 +70,7 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
         _failures(results),
         _records(results),
         tuning_section(results),
+        shops_section(groups),
         *across,
         *(_details(group, group in illustrated) for group in detailed),
         _method(results),
@@ -239,7 +241,8 @@ def _method(results: Results) -> Section:
         [
             f"{_OF_OBJECTIVES if 'objectives' in about else _OF_DEVIATIONS} Every sequence of ours was checked and "
             "scored by the framework. In tables, the best value is marked before rounding.",
-            *_objectives(about),
+            *_plugins("shop", about.get("shop_plugins", {})),
+            *_plugins("objective", about.get("objectives", {})),
             Table("heuristics", "The heuristics.", ["heuristic", "what it is", "options", "from"], heuristics, left=4),
             Table("metrics", "The metrics.", ["metric", "what it is", "better"], metrics, left=3),
             *_code(about),
@@ -249,9 +252,9 @@ def _method(results: Results) -> Section:
     )
 
 
-def _objectives(about: dict[str, Any]) -> list[Block]:
-    rows = [[name, found["summary"], found["source"]] for name, found in about.get("objectives", {}).items() if found]
-    return [Table("objectives", "The objectives.", ["objective", "what it is", "from"], rows, left=3)] if rows else []
+def _plugins(kind: str, by_name: dict[str, Any]) -> list[Block]:
+    rows = [[name, found["summary"], found["source"]] for name, found in by_name.items() if found]
+    return [Table(f"{kind}s", f"The {kind}s.", [kind, "what it is", "from"], rows, left=3)] if rows else []
 
 
 def _machine(versions: dict[str, str]) -> str:

@@ -2,18 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, islice, permutations, product
+from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import check_releases, frozen
+from nwfs_lab.problem import Budget, LowerBounds, Objective, Report, Schedule, frozen
+from nwfs_lab.shops.line.anytime import EXACT_JOBS, Greedy, exact_front
+from nwfs_lab.shops.line.bounds import line_bounds
+from nwfs_lab.shops.line.fronts import approximate_front
+from nwfs_lab.shops.line.moves import LineMoves
+from nwfs_lab.shops.line.solving import instant_on_line, prove_line, search_line
+from nwfs_lab.shops.no_wait import NoWaitShop
 from nwfs_lab.support import InputError, Ints, Narrow, lean_kernel
 
 _MOST_ORDERS = 5040
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class Line(NoWaitShop):
     ticks: Ints
     setups: Ints | None = None  # [machine, before, after]
     ready: Ints | None = None  # [machine, 1]; or [machine, job], where a setup for the first job comes on top
@@ -28,17 +36,17 @@ class Line:
             return self.first_setups if self.ready is None else self.ready
         return self.ready + self.first_setups
 
-    @property
-    def capacities(self) -> tuple[int, ...]:
+    @cached_property
+    def capacities(self) -> tuple[int, ...]:  # type: ignore[override]
         return (1,) * self.ticks.shape[1]
 
-    @property
-    def longest(self) -> int:
+    @cached_property
+    def longest(self) -> int:  # type: ignore[override]
         waits = [int(array.max()) for array in (self.setups, self.opening, self.releases) if array is not None]
         return int(self.ticks.sum(axis=1).max()) + max(waits, default=0)
 
-    @property
-    def ready_times(self) -> Sequence[Sequence[int]]:
+    @cached_property
+    def ready_times(self) -> Sequence[Sequence[int]]:  # type: ignore[override]
         return [[0]] * self.ticks.shape[1] if self.ready is None else self.ready.min(axis=1, keepdims=True).tolist()
 
     @property
@@ -56,7 +64,16 @@ class Line:
             None if self.releases is None else frozen(self.releases[jobs]),
         )
 
-    def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
+    def remainder(self, jobs: Ints, free: list[Ints], last: int | None, finer: int) -> "Line":
+        first = np.array(free)
+        if last is None and self.first_setups is not None:
+            first = first + finer * self.first_setups[:, jobs]
+        elif last is not None and self.setups is not None:
+            first = first + finer * self.setups[:, last, jobs]
+        setups = None if self.setups is None else frozen(finer * self.setups[:, jobs[:, None], jobs])
+        return Line(frozen(self.ticks[jobs] * finer), setups, frozen(first.clip(0)) if (first > 0).any() else None)
+
+    def completions(self, jobs: Ints, choices: Ints | None, distances: Callable[[], Ints]) -> Ints:
         done = distances()[np.concatenate(([len(self.ticks)], jobs[:-1])), jobs].cumsum()
         if self.releases is None:
             return done
@@ -79,6 +96,9 @@ class Line:
         if self.opening is not None:
             matrix[n, :n] = (self.opening + tails).max(axis=0)
         return matrix
+
+    def delays(self) -> Ints:
+        return self.distances()
 
     def ends(self, jobs: Ints) -> Ints:
         ticks = self.ticks[jobs]
@@ -106,7 +126,6 @@ class Line:
         return bool((self._late(jobs, ends, ticks) <= 0).all() and (self._early(jobs, ends, ticks) <= 0).all())
 
     def order_of(self, ends: Ints) -> Ints:
-        check_releases(self.releases, ends[:, 0] - self.ticks[:, 0])
         jobs = np.lexsort((*ends.T, ends[:, 0] - self.ticks[:, 0])[::-1])
         has_setups = self.setups is not None or self.first_setups is not None
         if has_setups and np.count_nonzero(~self.ticks.any(axis=1)) > 1:
@@ -126,8 +145,39 @@ class Line:
             )
         return jobs
 
-    def machines(self, jobs: Ints, ends: Ints) -> Ints:
-        return np.zeros_like(ends)
+    # A classic objective is a sum of arcs here, which the quickest moves need. A user's gets the common methods.
+
+    def lower_bounds(self, objective: Objective, budget: Budget | None) -> LowerBounds:
+        return line_bounds(objective, budget)
+
+    def moves(self, objective: Objective) -> LineMoves | None:
+        return LineMoves(objective) if objective.is_classic else None
+
+    def greedy(self, objective: Objective) -> type[Greedy] | None:
+        return Greedy if objective.is_classic else None
+
+    def instant_optimum(self, objective: Objective, known: Any) -> Ints | None:
+        return instant_on_line(objective, known)
+
+    def search(
+        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
+    ) -> Any:
+        return None if objective.is_called else search_line(objective, rng, budget, progress, start)
+
+    def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
+        return None if objective.is_called else prove_line(objective, budget, progress, start, memory)
+
+    def exact_front(self, second: Objective, budget: Budget) -> list[Schedule] | None:
+        if not second.is_classic or len(self.ticks) > EXACT_JOBS:
+            return None
+        sequences = exact_front(self.distances(), lambda: not budget.remaining)
+        return None if sequences is None else [Schedule(second.instance, jobs) for jobs in sequences]
+
+    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Schedule] | None:
+        if not second.is_classic:
+            return None
+        # The copy takes its distance matrix away with it.
+        return [Schedule(second.instance, jobs) for jobs in approximate_front(second.instance.copy(), rng, budget)]
 
 
 def _distances(ticks: Ints) -> Ints:

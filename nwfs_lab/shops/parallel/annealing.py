@@ -5,16 +5,18 @@ their value is known, so a move costs about the same at any size.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from nwfs_lab.problem import Budget, Objective, isa_of
-from nwfs_lab.shops.line.anytime import next_random
-from nwfs_lab.shops.line.moves import move
-from nwfs_lab.shops.parallel.shop import Decoder, Stages, place_job
-from nwfs_lab.shops.parallel.trail import Trail, is_shifted, load, new_trail, retrace
+from nwfs_lab.search import by_total_time, load, move, next_random
+from nwfs_lab.shops.parallel.decoding import Decoder, place_job
+from nwfs_lab.shops.parallel.trail import Trail, is_shifted, new_trail, retrace
 from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
+
+if TYPE_CHECKING:
+    from nwfs_lab.shops.parallel.shop import Stages
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 _WORK = 100_000  # stages of jobs in an iteration
@@ -43,9 +45,8 @@ def anneal_decoded(
 ) -> Ints:
     """The best sequence found. It stops early at the bound."""
     instance, (a, b) = objective.instance, objective.weights
-    assert isinstance(shop := instance.shop, Stages)
-    n, decoder = instance.n_jobs, shop.decoder
-    firsts = [instance.ticks.sum(axis=1).argsort(kind="stable")]
+    n, decoder = instance.n_jobs, cast("Stages", instance.shop).decoder
+    firsts = [by_total_time(instance)]
     if budget.remaining > 1e-8 * n * n * instance.n_machines:
         firsts.append(isa_of(instance))
     best = min(firsts if start is None else [start, *firsts], key=objective).copy()

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from nwfs_lab.problem import LATENESS, TARDY, Budget, Instance, JobCosts, Objective, Schedule, Timetable
 from nwfs_lab.search import SolverResult, load_solver, run_solver
-from nwfs_lab.shops.parallel.shop import Stages
+
+if TYPE_CHECKING:
+    from nwfs_lab.shops.parallel.shop import Stages
 
 MAX_OPERATIONS = 2000
 MAX_VALUE = 2**52  # CP-SAT reports objectives as floating-point numbers
@@ -18,7 +20,8 @@ _WORK_AN_ITERATION = 2.5e-4  # in CP-SAT's deterministic seconds
 class _Model:
     def __init__(self, objective: Objective, horizon: int) -> None:
         instance, costs = objective.instance, objective.costs
-        assert isinstance(shop := instance.shop, Stages) and costs is not None
+        shop = cast("Stages", instance.shop)
+        assert costs is not None
         self.instance, self.sat = instance, load_solver()
         model, heads = self.sat.CpModel(), shop.decoder.heads.tolist()
         releases = [0] * len(heads) if shop.releases is None else shop.releases.tolist()
@@ -85,8 +88,7 @@ class _Model:
 
 def _horizon(instance: Instance) -> int:
     """No machine need stand idle while all others do."""
-    assert isinstance(shop := instance.shop, Stages)
-    return int(instance.ticks.sum()) + shop.last_wait
+    return int(instance.ticks.sum()) + cast("Stages", instance.shop).last_wait
 
 
 def _max_term(objective: Objective, horizon: int) -> int:

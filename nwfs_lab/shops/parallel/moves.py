@@ -3,17 +3,16 @@
 import numpy as np
 
 from nwfs_lab.problem import Objective
-from nwfs_lab.search import PlainMoves
-from nwfs_lab.shops.line.moves import move
-from nwfs_lab.shops.parallel.shop import Decoder, Stages
+from nwfs_lab.search import PlainMoves, move
+from nwfs_lab.shops.parallel.decoding import Decoder
 from nwfs_lab.shops.parallel.trail import Trail, new_trail, retrace, value_beside
 from nwfs_lab.support import Ints, kernel
 
 
 class DecodedMoves(PlainMoves):
-    def __init__(self, objective: Objective) -> None:
-        assert isinstance(shop := objective.instance.shop, Stages)
-        self.shared = shop.decoder, new_trail(shop.decoder), *objective.weights
+    def __init__(self, objective: Objective, decoder: Decoder) -> None:
+        super().__init__(objective)
+        self.shared = decoder, new_trail(decoder), *objective.weights
 
     def value(self, jobs: Ints) -> int:
         decoder, trail, a, b = self.shared

@@ -5,36 +5,46 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import check_releases, frozen
-from nwfs_lab.support import InputError, Ints, inline_kernel, kernel
+from nwfs_lab.problem import (
+    NO_DISTANCES,
+    Budget,
+    CompiledStep,
+    LowerBounds,
+    Objective,
+    Report,
+    Schedule,
+    compiled_step,
+    completions_by_step,
+    frozen,
+)
+from nwfs_lab.shops.line import Line
+from nwfs_lab.shops.no_wait import NoWaitShop
+from nwfs_lab.shops.parallel.cumulative import front_by_cumulative
+from nwfs_lab.shops.parallel.decoding import Decoder, decoder_of, step_of
+from nwfs_lab.shops.parallel.moves import DecodedMoves
+from nwfs_lab.shops.parallel.solving import annealed_front, prove_stages, search_stages
+from nwfs_lab.shops.stage_bounds import stage_bounds
+from nwfs_lab.support import InputError, Ints
 
-_U = np.uint64  # an unsigned index spares numba's test for negative ones
-NO_DISTANCES = "A shop with parallel machines has no distance matrix"
-
-
-class Decoder(NamedTuple):
-    """A state has the times at which machines come free: stage by stage, each in rising order."""
-
-    heads: Ints  # [job, stage]: from its start to its arrival there; the last is its total time
-    first: Ints  # stage i has the entries first[i] to first[i + 1] of a state
-    empty: Ints  # the state before any job
+_EXACT_FRONT_JOBS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Stages:
+class Stages(NoWaitShop):
     ticks: Ints
     capacities: tuple[int, ...]
     ready: tuple[tuple[int, ...], ...]  # of each stage's machines, rising. Machines beyond one a job are left out
     releases: Ints | None = None
-    has_distances = False
     setups = first_setups = None
+    plans_suffice = False  # some timetables are better than any that an order gives
+    skips_empty_stages = True
 
-    @property
-    def longest(self) -> int:
+    @cached_property
+    def longest(self) -> int:  # type: ignore[override]
         return int(self.ticks.sum(axis=1).max()) + self.last_wait
 
     @property
@@ -42,8 +52,8 @@ class Stages:
         """When the last machine is ready and the last job released."""
         return max(*map(max, self.ready), 0 if self.releases is None else int(self.releases.max()))
 
-    @property
-    def ready_times(self) -> Sequence[Sequence[int]]:
+    @cached_property
+    def ready_times(self) -> Sequence[Sequence[int]]:  # type: ignore[override]
         # Those that were left out come free no sooner than the last.
         return [
             stage_free + stage_free[-1:] * (count - len(stage_free))
@@ -62,19 +72,29 @@ class Stages:
         ready = tuple(machines[: len(jobs)] for machines in self.ready)
         return replace(self, ticks=frozen(self.ticks[jobs]), ready=ready, releases=releases)
 
-    def completions(self, jobs: Ints, distances: Callable[[], Ints]) -> Ints:
-        return _completions(self.decoder, self._earliest_starts, jobs)
+    def remainder(self, jobs: Ints, free: list[Ints], last: int | None, finer: int) -> "Stages":
+        ready = tuple(tuple(sorted(stage_ready.clip(0).tolist())[: len(jobs)]) for stage_ready in free)
+        return Stages(frozen(self.ticks[jobs] * finer), self.capacities, ready)
+
+    def completions(self, jobs: Ints, choices: Ints | None, distances: Callable[[], Ints]) -> Ints:
+        return completions_by_step(self.step, jobs, np.zeros(len(self.ticks), np.int64))
 
     def distances(self) -> Ints:
         raise InputError(
-            f"{NO_DISTANCES}: a job's start depends on more than its predecessor. "
+            f"A shop with parallel machines {NO_DISTANCES}: a job's start depends on more than its predecessor. "
             "Use objective(sequence) or nwfs_lab.moves, which work in every shop."
         )
 
+    def delays(self) -> Ints:
+        return Line(self.ticks).distances()
+
     @cached_property
     def decoder(self) -> Decoder:
-        heads = np.concatenate((np.zeros((len(self.ticks), 1), np.int64), self.ticks.cumsum(axis=1)), axis=1)
-        return Decoder(heads, np.cumsum([0, *map(len, self.ready)]), np.concatenate(self.ready).astype(np.int64))
+        return decoder_of(self.ticks, self.ready)
+
+    @cached_property
+    def step(self) -> CompiledStep:
+        return compiled_step(step_of(self.decoder, self._earliest_starts), 1)
 
     @cached_property
     def _earliest_starts(self) -> Ints:
@@ -93,7 +113,6 @@ class Stages:
         return np.array(rows, np.int64)
 
     def order_of(self, ends: Ints) -> Ints:
-        check_releases(self.releases, ends[:, 0] - self.ticks[:, 0])
         jobs = np.lexsort((ends[:, -1], ends[:, 0] - self.ticks[:, 0]))
         self.machines(jobs, ends[jobs])
         return jobs
@@ -117,27 +136,25 @@ class Stages:
                     insort(free, (end, free.pop(latest_free)[1]))
         return chosen
 
+    def lower_bounds(self, objective: Objective, budget: Budget | None) -> LowerBounds:
+        heads, ready = self.decoder.heads[:, :-1], np.array([min(times) for times in self.ready])
+        starts = np.where(self.ticks > 0, ready - heads, 0).max(axis=1).clip(0)
+        return stage_bounds(objective.instance, self.capacities, starts)
 
-@inline_kernel
-def place_job(heads: Ints, first: Ints, state: Ints, job: int, release: int) -> int:
-    """Add a job to a state, in place, and return its completion time. No branch here depends on the times."""
-    stages, start, row = len(first) - 1, release, _U(job)
-    for stage in range(stages):
-        start = max(start, state[_U(first[stage])] - heads[row, stage])
-    for stage in range(stages):
-        arrival, end, last = start + heads[row, stage], start + heads[row, stage + 1], _U(first[stage + 1] - 1)
-        current, below = state[_U(first[stage])], 0
-        for slot in range(_U(first[stage]), last):
-            above = state[slot + _U(1)]
-            kept = current if above <= arrival else above
-            state[slot], current, below = max(below, min(kept, end)), above, kept
-        state[last] = max(below, end)
-    return start + heads[row, stages]
+    def moves(self, objective: Objective) -> DecodedMoves | None:
+        return DecodedMoves(objective, self.decoder) if objective.is_classic else None
 
+    def search(
+        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
+    ) -> Any:
+        return search_stages(objective, rng, budget, progress, start) if objective.is_classic else None
 
-@kernel
-def _completions(decoder: Decoder, releases: Ints, jobs: Ints) -> Ints:
-    state, done = decoder.empty.copy(), np.empty(len(jobs), np.int64)
-    for index in range(len(jobs)):
-        done[index] = place_job(decoder.heads, decoder.first, state, jobs[index], releases[jobs[index]])
-    return done
+    def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
+        return None if objective.is_called else prove_stages(objective, budget, progress, start)
+
+    def exact_front(self, second: Objective, budget: Budget) -> list[Schedule] | None:
+        is_in_reach = len(self.ticks) <= _EXACT_FRONT_JOBS and not second.is_called
+        return front_by_cumulative(second, budget) if is_in_reach else None
+
+    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Schedule] | None:
+        return annealed_front(second.instance, rng, budget) if second.is_classic else None

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.shops.parallel.shop import Decoder, place_job
+from nwfs_lab.search import load
+from nwfs_lab.shops.parallel.decoding import Decoder, place_job
 from nwfs_lab.support import Ints, inline_kernel, lean_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
@@ -27,12 +28,6 @@ def new_trail(decoder: Decoder) -> Trail:
     size = len(decoder.heads) + 1
     total, latest, ahead = np.zeros((3, size), np.int64)
     return Trail(np.tile(decoder.empty, (size, 1)), total, latest, ahead, decoder.empty.copy())
-
-
-@inline_kernel
-def load(states: Ints, position: int, state: Ints) -> None:
-    for entry in range(len(state)):
-        state[entry] = states[_U(position), entry]
 
 
 @lean_kernel

@@ -22,6 +22,7 @@ from .labels import with_whole_labels as with_whole_labels
 from .limits import MAX_ROWS as MAX_ROWS
 from .limits import TOO_MANY_ROWS as TOO_MANY_ROWS
 from .limits import Limits as Limits
+from .other_shops import GIVE_FACTORIES as GIVE_FACTORIES
 from .other_shops import JOB_SHOP as JOB_SHOP
 from .other_shops import other_shop as other_shop
 from .times import Times as Times

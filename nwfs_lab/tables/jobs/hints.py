@@ -45,4 +45,5 @@ class Found:
     capacities: list[int] | None = None
     setups: Any = None  # [machine, before, after], in the times' unit
     first_setups: Any = None  # [machine, job], likewise
+    factories: int | None = None
     left_out: dict[str, str] = field(default_factory=dict)  # why, by the key that it would have in the job data

@@ -4,13 +4,14 @@ from nwfs_lab.tables.jobs import vocabulary
 
 JOB_SHOP = "This is a job shop or open shop file; only flow shops, with one order of machines, can be solved."
 GIVE_CAPACITIES = "--capacities 2,3,2 (or instances.capacities in a sweep)"
+GIVE_FACTORIES = "--shop factories --shop-option count=N (or shop=factories shop.count=N in a sweep)"
 GIVE_SETUPS = "Instance(times, setups=...)"
 _REFUSALS = {
     vocabulary.CAPACITIES: "these may be the numbers of parallel machines of a hybrid flow shop, but are not plainly "
     'one for each stage. Write them so under the name "machines per stage", or take them out and give '
     f"{GIVE_CAPACITIES}.",
-    vocabulary.FACTORIES: "this is the number of factories: this is a distributed flow shop, which cannot be solved "
-    "here. Its times alone are another problem, whose results do not hold for it. Give a file with one factory.",
+    vocabulary.FACTORIES: "this is the number of factories of a distributed flow shop, in a layout that is not read. "
+    f"Take it out, and give {GIVE_FACTORIES}.",
     vocabulary.SETUPS: "these are setup times, but not plainly a matrix for each machine, with a row for the job "
     f"before and a column for the job after. Write them so, or take them out and give them to {GIVE_SETUPS}.",
     vocabulary.RELEASES: "these may be release dates or the times at which machines become free. Give a release date "

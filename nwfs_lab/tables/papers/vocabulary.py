@@ -72,7 +72,7 @@ _MEAN_OR_MARKED = re.compile(r"(?i)\b(mean|average|avg)\b.*\bbest\b|bold|italic|
 _TITLED_WORST = re.compile(rf"(?i)(?<!and )(?<!, )\bworst {_OBJECTIVE}")
 _OTHER_SHOP = re.compile(
     r"(?i)(?<!without )(?<!no )\b(sequence.dependent set-?ups?|set-?up times|set-?ups|sdst\w*|ssd\d+|blocking|no.idle"
-    r"|(hybrid|flexible|distributed) (no.wait )?(permutation )?flow ?shop|parallel machines)\b"
+    r"|(hybrid|flexible|distributed) (no.wait |blocking |no.idle )?(permutation )?flow ?shop|parallel machines)\b"
 )
 _DEVIATION = re.compile(rf"(?i)(?<![a-z])({_DEVIATIONS})(?![a-z])|%")
 _NOTE = re.compile(
@@ -226,8 +226,8 @@ def says_best_of_runs(title: list[str], notes: list[str]) -> bool:
 
 def other_shop_in(texts: list[str]) -> str:
     """The words that speak of another shop than the plain no-wait one, if any do."""
-    found = (_OTHER_SHOP.search(text[:_LONGEST]) for text in texts)
-    return next((words[0] for words in found if words), "")
+    found = {words[0].lower(): words[0] for text in texts for words in _OTHER_SHOP.finditer(text[:_LONGEST])}
+    return ", ".join(found.values())
 
 
 def method_of_sheet(sheet: str) -> str:

@@ -13,11 +13,11 @@ from nwfs_lab.config import Configs, compose
 from nwfs_lab.experiment import WarningsOnly, gather_unstored, make_plan, score
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, best_rival, refutation, solve, with_start
-from nwfs_lab.problem import Instance, Schedule, as_instance
-from nwfs_lab.shops.parallel import NO_DISTANCES
+from nwfs_lab.problem import NO_DISTANCES, Instance, Schedule, as_instance
 from nwfs_lab.support import describe
 from nwfs_lab.tasks.authoring.finding import Finding
 from nwfs_lab.tasks.authoring.objective_contract import check_objective
+from nwfs_lab.tasks.authoring.shop_contract import check_shop
 from nwfs_lab.workers import Outcome, Sandbox, Task
 from nwfs_lab.workers.frozen import Freezer
 
@@ -34,6 +34,8 @@ def check(plugin: Plugin, options: dict[str, Any], registry: Registry) -> Iterat
         yield from _check_metric(plugin, registry)
     elif plugin.kind == "objective":
         yield from check_objective(plugin)
+    elif plugin.kind == "shop":
+        yield from check_shop(plugin, plugin.checked_options(options))
     elif plugin.kind == "generator":
         yield from _check_generator(plugin, plugin.checked_options(options))
     else:
@@ -123,6 +125,18 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
         if bench.claims:
             yield _check_bounds(bench, rng)
         yield from _check_due_dates(bench, ordinary[:9])
+        yield _check_other_shop(bench, ordinary[:9])
+
+
+def _check_other_shop(bench: _Bench, times: Any) -> Finding:
+    """A heuristic that is meant for the no-wait shop alone is still a valid one."""
+    bench.claims.clear()
+    outcome = bench.solve(Instance(times, "check", shop="blocking"), time_limit=0.05)
+    if NO_DISTANCES in outcome.error:
+        return Finding("a clear refusal of other shops, since it needs the distance matrix")
+    return Finding(
+        "a permutation for the blocking shop", _explained(outcome, bench) or _false_claim(bench), is_advice=True
+    )
 
 
 def _check_due_dates(bench: _Bench, times: Any) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from nwfs_lab.experiment import (
     Choice,
     Observer,
     Run,
+    SweepPlan,
     WarningsOnly,
     allowed_seconds,
     described,
@@ -22,7 +23,6 @@ from nwfs_lab.experiment import (
     limits_in,
     make_plan,
 )
-from nwfs_lab.hospital.suite import Plan
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import Floats, HeuristicError, InputError, stream
 from nwfs_lab.tasks.racing.space import Setting, identity
@@ -40,12 +40,12 @@ class Judgement:
 
     error: str = ""
     percent: float = 0.0  # above the default, as the mean over the seeds and α
-    plans: int = 0  # a hash of its sequences and timetables
+    plans: int = 0  # a hash of its plans
     seconds: float = field(default=0.0, compare=False)  # of CPU, as the mean over the seeds and α
     allowed: float = field(default=math.inf, compare=False)  # its budget, or what the default took if that is more
 
 
-def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outcome]]) -> Iterator[Judgement]:
+def judge(plan: SweepPlan, outcomes: dict[str, Outcome], default: dict[str, list[Outcome]]) -> Iterator[Judgement]:
     """For each instance of a plan with one setting. `default` has the default's outcomes by digest, then by run."""
     heuristic = plan.runs[0].heuristic
     limits = limits_in(heuristic.options, described(heuristic.plugin))
@@ -60,7 +60,7 @@ def judge(plan: Plan, outcomes: dict[str, Outcome], default: dict[str, list[Outc
         except InputError as error:  # of a user's objective
             yield Judgement(error=str(error))
             continue
-        plans = hash(tuple((outcome.sequence, outcome.starts) for outcome in solved))
+        plans = hash(tuple(outcome.stored_plan for outcome in solved))
         budget = float(allowed_seconds(limits, instance.n_jobs, instance.n_machines))
         allowed = max(budget, _mean_seconds(default[instance.digest]))
         yield Judgement(percent=round(percent, 10), plans=plans, seconds=_mean_seconds(solved), allowed=allowed)
@@ -70,7 +70,7 @@ def _mean_seconds(outcomes: list[Outcome]) -> float:
     return float(np.mean([outcome.cpu_seconds or 0 for outcome in outcomes]))
 
 
-def _share_above(plan: Plan, run: Run, instance: Instance, *outcomes: Outcome) -> float:
+def _share_above(plan: SweepPlan, run: Run, instance: Instance, *outcomes: Outcome) -> float:
     """Of the first outcome above the second. Where values may be 0 or below, it is a share of the larger, at most 1."""
     if run.objective is None or is_classic(run.objective) or run.alpha == 1:
         ours, defaults = np.array([(outcome.makespan, outcome.tct) for outcome in outcomes], float).clip(1)

@@ -4,7 +4,7 @@ import contextlib
 import inspect
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -42,18 +42,18 @@ class Freezer:
 
     @cached_property
     def callable_by_name(self) -> dict[str, Frozen]:
-        """The drop-ins and packages that a heuristic may call through nwfs_lab.solve, and users' objectives."""
+        """Users' objectives and shops, and the drop-ins and packages that a heuristic may call by nwfs_lab.solve."""
         named = [
             (key_of(plugin.kind, plugin.name), plugin)
             for plugin in self.registry.plugins
-            if plugin.kind == "objective" or (plugin.kind == "heuristic" and plugin.source.kind != "given")
+            if plugin.kind in ("objective", "shop") or (plugin.kind == "heuristic" and plugin.source.kind != "given")
         ]
         keys = [key for key, _ in named]
         return {key: self.frozen(plugin) for key, plugin in named if not plugin.built_in and keys.count(key) == 1}
 
-    def shipment(self, plugin: Plugin, *, remote: bool, objective: Any = None) -> Shipment:
-        """On a user's objective, a built-in heuristic gets a worker of its own too, which records what is read."""
-        sent = [plugin]
+    def shipment(self, plugin: Plugin, *, remote: bool, objective: Any = None, shops: Sequence[str] = ()) -> Shipment:
+        """With a user's objective or shop, a built-in heuristic too gets a worker that records what is read."""
+        sent = [plugin, *(self.registry.get("shop", name) for name in shops)]
         if objective not in (None, *BUILT_IN_OBJECTIVES):
             sent.append(self.registry.get("objective", objective))
         for unsendable in (other for other in sent if self.frozen(other) and other in self._unsendable):

@@ -36,7 +36,7 @@ class Frozen:
     modules: dict[str, Module] = field(default_factory=dict)
     state: dict[str, dict[str, Value]] = field(default_factory=dict)  # by module and name
     function: bytes = b""  # one that was given directly, pickled
-    kind: str = "heuristic"  # or objective
+    kind: str = "heuristic"  # or objective, or shop
 
     @cached_property
     def code(self) -> str:

@@ -103,7 +103,7 @@ class Thawed:
         return failure
 
     def _by_name(self, name: str, kind: str = "heuristic") -> Any:
-        from nwfs_lab.plugins import built_in_heuristics
+        from nwfs_lab.plugins import built_in_heuristics, built_in_shops
         from nwfs_lab.problem import BUILT_IN_OBJECTIVES, paused
 
         key, callable_by_name = key_of(kind, name), self.shipment.callable_by_name
@@ -112,7 +112,7 @@ class Thawed:
         frozen = callable_by_name.get(key)
         self.recorder.note(f"plugin:{key}", frozen.code if frozen else "absent")
         if frozen is None:
-            built_in = built_in_heuristics() if kind == "heuristic" else BUILT_IN_OBJECTIVES
+            built_in = {"heuristic": built_in_heuristics(), "shop": built_in_shops()}.get(kind, BUILT_IN_OBJECTIVES)
             raise unknown(
                 kind, name, [*built_in, *(plugin.name for plugin in callable_by_name.values() if plugin.kind == kind)]
             )

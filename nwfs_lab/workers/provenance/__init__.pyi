@@ -1,4 +1,5 @@
 from .inputs import LIBRARY_CODE as LIBRARY_CODE
+from .inputs import OF_THE_PROBLEM as OF_THE_PROBLEM
 from .inputs import UNDECLARED as UNDECLARED
 from .inputs import UNMATCHED as UNMATCHED
 from .inputs import UNSEEN as UNSEEN

@@ -189,10 +189,13 @@ def fingerprint_now(name: str, recorded: str, plugins: Mapping[str, str]) -> str
     return _BY_NAME[kind](what) if kind in _BY_NAME else recorded
 
 
+OF_THE_PROBLEM = ("plugin:objective:", "plugin:shop:")  # these inputs are no part of a method
+
+
 def spoken(name: str) -> str:
     kind, _, what = name.partition("\n")[0].partition(":")
-    if name.startswith("plugin:objective:"):
-        return f"the objective {what.partition(':')[2]}"
+    if name.startswith(OF_THE_PROBLEM):
+        return "the " + what.replace(":", " ", 1)
     forms = dict.fromkeys(("variable", "setting"), "the variable {}")
     forms |= {"plugin": "the heuristic {}", "version": "the version of {}"}
     return (forms | {"listing": "the folder {}", "program": "the program {}"}).get(kind, "{}").format(what)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.problem import Objective
-from nwfs_lab.shops.line.anytime.proposals import next_random
+from nwfs_lab.search import next_random
 from nwfs_lab.support import Ints, Narrow, inline_kernel, lean_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones

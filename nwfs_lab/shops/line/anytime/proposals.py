@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.search import next_random
 from nwfs_lab.support import Ints, Narrow, inline_kernel, lean_kernel
 
 BATCH = 128
@@ -18,12 +19,6 @@ def draws_of(near: Ints) -> Narrow:
     """From each job's successors, the best first: a table in which the better ones fill more columns."""
     ranks = near.shape[1] * ((np.arange(_DRAWS) + 0.5) / _DRAWS) ** 2.2
     return np.ascontiguousarray(near[:, ranks.astype(int)], dtype=np.uint16)
-
-
-@inline_kernel
-def next_random(state: Any) -> Any:
-    """A step of Knuth's 64-bit linear congruential generator. Only its high bits are random enough."""
-    return state * _U(6364136223846793005) + _U(1442695040888963407)
 
 
 @inline_kernel

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from nwfs_lab.search import next_random
 from nwfs_lab.shops.line.anytime.annealing import Landscape
-from nwfs_lab.shops.line.anytime.proposals import next_random
 from nwfs_lab.support import Ints, lean_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones

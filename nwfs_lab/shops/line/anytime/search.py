@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from nwfs_lab.problem import Budget, Objective, initial_sequence
+from nwfs_lab.search import nearest_neighbours
 from nwfs_lab.shops.line.anytime.annealing import Landscape, anneal
 from nwfs_lab.shops.line.anytime.crossover import Population, breed, jobs_of
 from nwfs_lab.shops.line.anytime.proposals import draws_of
@@ -16,7 +17,7 @@ from nwfs_lab.shops.line.bounds import (
     lower_bound,
     mediocre_cost,
 )
-from nwfs_lab.shops.line.moves import nearest_neighbours, value
+from nwfs_lab.shops.line.moves import value
 from nwfs_lab.support import Ints
 
 # The temperature follows a position's weight, but only weakly: trials with 0 and with 1 both did worse.

@@ -94,7 +94,7 @@ class TimedSearch(GuidedSearch):
             rows[EARLY_SLOPE] = _EARLINESS * slopes.mean() / self.n
         elif costs.is_max:
             # A maximum is flat in most moves. The total lateness beyond a threshold just below it is not.
-            lateness = instance.shop.completions(self.best, lambda: self.d) - rows[DUE, self.best]
+            lateness = instance.shop.completions(self.best, None, lambda: self.d) - rows[DUE, self.best]
             offset = float(lateness.max()) - _MARGIN * self.length
             slopes /= np.count_nonzero(lateness >= offset)
             rows[DUE], rows[LATE_SLOPE] = rows[DUE] + offset, slopes

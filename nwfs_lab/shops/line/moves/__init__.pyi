@@ -1,8 +1,5 @@
-from .insertion import nearest_job as nearest_job
-from .insertion import nearest_neighbours as nearest_neighbours
 from .line import LineMoves as LineMoves
 from .tour import completions as completions
-from .tour import move as move
 from .tour import new_tour as new_tour
 from .tour import shift as shift
 from .tour import shift_change as shift_change

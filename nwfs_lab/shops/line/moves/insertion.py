@@ -1,8 +1,7 @@
 """Moves that place one job, or a block of jobs."""
 
-import numpy as np
-
-from nwfs_lab.shops.line.moves.tour import completions, move, new_tour, shift_change, value
+from nwfs_lab.search import move
+from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, value
 from nwfs_lab.support import Ints, kernel
 
 
@@ -89,24 +88,3 @@ def best_forward_move(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
                 origin, target, best_change = i, j, change
     move(tour, origin, target)
     return tour[1 : k + 1].copy()
-
-
-@kernel
-def nearest_job(d: Ints, last: int, placed: Ints) -> int:
-    """The unplaced job at the least distance after `last`; the lowest number on a tie."""
-    nearest = -1
-    for job in range(placed.size):
-        if not placed[job] and (nearest < 0 or d[last, job] < d[last, nearest]):
-            nearest = job
-    return nearest
-
-
-@kernel
-def nearest_neighbours(d: Ints) -> Ints:
-    """The shortest job, then always the nearest one."""
-    n = d.shape[0] - 1
-    jobs, placed = np.empty(n, np.int64), np.zeros(n, np.int64)
-    for k in range(n):
-        jobs[k] = nearest_job(d, jobs[k - 1] if k else n, placed)
-        placed[jobs[k]] = 1
-    return jobs

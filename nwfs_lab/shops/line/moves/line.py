@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from nwfs_lab.problem import Objective
+from nwfs_lab.search import nearest_job
 from nwfs_lab.shops.line.moves import blocks, insertion
-from nwfs_lab.shops.line.moves.insertion import nearest_job
 from nwfs_lab.shops.line.moves.numbering import Scan, new_scan
 from nwfs_lab.shops.line.moves.scan import apply_best_exchange, apply_best_reinsertion, exchange_pass
 from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, value

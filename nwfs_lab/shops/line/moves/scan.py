@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.search import move
 from nwfs_lab.shops.line.moves.insertion import better_order, insert_best
 from nwfs_lab.shops.line.moves.numbering import LANES, Scan, begin, catch_up, follow
-from nwfs_lab.shops.line.moves.tour import move, new_tour, shift_change, swap_change
+from nwfs_lab.shops.line.moves.tour import new_tour, shift_change, swap_change
 from nwfs_lab.support import Ints, inline_kernel, kernel, lean_kernel
 
 

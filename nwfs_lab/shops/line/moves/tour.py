@@ -72,13 +72,3 @@ def shift(tour: Ints, i: int, j: int, end: int) -> None:
     _reverse(tour, i, j - 1)
     _reverse(tour, j, end - 1)
     _reverse(tour, i, end - 1)
-
-
-@kernel
-def move(tour: Ints, origin: int, target: int) -> None:
-    """Move one job so that it ends up at `target`."""
-    job = tour[origin]
-    step = 1 if target > origin else -1
-    for position in range(origin, target, step):
-        tour[position] = tour[position + step]
-    tour[target] = job

@@ -1,6 +1,4 @@
-from .branching import CALLED_JOBS as CALLED_JOBS
-from .branching import best_by_calls as best_by_calls
-from .branching import instant_optimum as instant_optimum
+from .branching import optimum_by_branching as optimum_by_branching
 from .by_position import affords_relaxation as affords_relaxation
 from .by_position import prove_by_position as prove_by_position
 from .by_time import affords_times as affords_times

@@ -1,11 +1,9 @@
-"""Proofs for a few jobs and any objective, by going through all sequences.
+"""Proofs for a few jobs and any built-in objective, by a depth-first branch and bound.
 
-For a built-in objective it is a depth-first branch and bound. A prefix is dropped if its bound is too high, or if an
-earlier one of the same jobs, with the same last, ended no later and cost no more.
+A prefix is dropped if its bound is too high, or if an earlier one of the same jobs, with the same last, ended no later
+and cost no more.
 """
 
-from collections.abc import Callable
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +12,6 @@ from nwfs_lab.problem import NO_COST, Objective, job_cost, joined_cost
 from nwfs_lab.search import Timing, timing_of
 from nwfs_lab.support import Ints, lean_kernel
 
-CALLED_JOBS = 9
 _INSTANT_JOBS = 10  # a millisecond or so
 _UNSEEN = 2**62
 
@@ -28,12 +25,12 @@ class _Stack(NamedTuple):
     tried: Ints  # how many of the jobs have been tried after it
 
 
-def instant_optimum(objective: Objective, known: Ints | None = None) -> Ints | None:
-    """None unless it is a built-in objective on a small line. A known sequence makes it quicker, and wins a tie."""
+def optimum_by_branching(objective: Objective, known: Ints | None) -> Ints | None:
+    """Return the optimum, or None unless that is instant. A known sequence makes it quicker, and wins a tie."""
     n = objective.instance.n_jobs
-    if n > _INSTANT_JOBS or objective.is_called or not objective.instance.shop.has_distances:
+    if n > _INSTANT_JOBS:
         return None
-    timing, best = timing_of(objective), np.arange(n) if known is None else known.copy()
+    timing, best = timing_of(objective), np.arange(n) if known is None else np.array(known)
     stack = _Stack._make(np.zeros((4, n + 1), np.int64))
     stack.job[0], stack.cost[0] = n, NO_COST if timing.costs.is_max else 0
     # Times are kept as _UNSEEN less the time, so that memory which was never touched stands for no prefix.
@@ -41,20 +38,6 @@ def instant_optimum(objective: Objective, known: Ints | None = None) -> Ints | N
     shortest_entry = np.where(np.eye(n, dtype=bool), _UNSEEN, timing.distances[:n, :n]).min(axis=0)
     _branch(timing, objective.factors, shortest_entry, best.copy(), stack, seen, best, objective(best))
     return best
-
-
-def best_by_calls(
-    objective: Objective, known: Ints, must_stop: Callable[[], bool], progress: Callable[[Ints], None]
-) -> tuple[Ints, bool]:
-    """The best order seen, and whether all were seen."""
-    best, incumbent = known, objective(known)
-    for count, order in enumerate(permutations(range(len(known)))):
-        if count % 20 == 0 and must_stop():
-            return best, False
-        if (value := objective(np.array(order))) < incumbent:
-            best, incumbent = np.array(order), value
-            progress(best)
-    return best, True
 
 
 @lean_kernel

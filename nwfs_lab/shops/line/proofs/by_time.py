@@ -60,7 +60,7 @@ def prove_by_time(search: TimedSearch, memory: int) -> None:
 
 
 def _completions(search: SearchState) -> Ints:
-    return search.objective.instance.shop.completions(search.best, lambda: search.d)
+    return search.objective.instance.shop.completions(search.best, None, lambda: search.d)
 
 
 def _horizon(search: SearchState) -> int:
@@ -134,7 +134,7 @@ class _WithinDeadlines(SearchState):
         self.offer(whole.best)
 
     def value(self, jobs: Ints) -> int:
-        completions = self.objective.instance.shop.completions(jobs, lambda: self.d)
+        completions = self.objective.instance.shop.completions(jobs, None, lambda: self.d)
         return self.unreached if (completions > self.deadlines[jobs]).any() else int(completions[-1])
 
     @property

@@ -1,0 +1,76 @@
+"""From a shop's name or function, and its options, to the rule that an instance carries."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from nwfs_lab.instances import reading_of
+from nwfs_lab.plugins import registry
+from nwfs_lab.plugins.code import pinned
+from nwfs_lab.plugins.plugin import Plugin
+from nwfs_lab.plugins.registry import built_in_shops
+from nwfs_lab.plugins.source import Source
+from nwfs_lab.problem import NO_WAIT, Instance, Rule
+from nwfs_lab.support import InputError, parts_of
+
+_FORMS = 'Give a name, a function, or a dict such as {"name": "factories", "count": 3}.'
+
+
+def rule_of(shop: Any, current: Rule | None) -> Rule | None:
+    """Return the rule that `shop=` names, or None for no-wait. The `current` shop, named again, keeps its options."""
+    given = dict(shop) if isinstance(shop, Mapping) else {"name": shop}
+    if "name" not in given:
+        raise InputError(f"shop={shop!r} has no name. {_FORMS}")
+    name = given.pop("name")
+    plugin = _plugin_of(name)
+    if current and (current.name, current.is_built_in) == (plugin.name, plugin.built_in):
+        given = {name: value for name, value in current.given.items() if name in plugin.options} | given
+    checked = plugin.checked_options(given)
+    if refusal := plugin.constraints.refusal(checked):
+        raise InputError(refusal)
+    if plugin.built_in and plugin.name == NO_WAIT:
+        return None
+    if ("choices" in plugin.needs) != (parts_of(plugin.function).choices is not None):
+        raise InputError(
+            f'The shop "{plugin.name}" needs both the parameter choices and their number, as in '
+            "@nwfs_lab.traits(choices=3), or neither."
+        )
+    changed = {name: value for name, value in checked.items() if repr(value) != repr(plugin.options[name])}
+    rule = Rule(plugin.name, plugin.function, plugin.options | checked, changed, plugin.built_in, not callable(name))
+    try:
+        rule.identity  # noqa: B018 - so that an option which cannot be part of a digest shows now
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f'An option of the shop "{plugin.name}" is no number, text or list of those: {error}.'
+        ) from None
+    return rule
+
+
+def shop_function(name: str) -> Callable[..., Any]:
+    """Return the function of a registered shop."""
+    return _plugin_of(name).function
+
+
+def _plugin_of(name: Any) -> Plugin:
+    if isinstance(name, Plugin):
+        return name
+    if callable(name):
+        return Plugin("shop", getattr(name, "__name__", "shop"), name, Source("given"))
+    if not isinstance(name, str):
+        raise InputError(f"shop={name!r} is not allowed. {_FORMS}")
+    if pinned:  # a worker loads no plugins, and finds a user's shop among what it was sent
+        return built_in_shops().get(name) or pinned[0](name, "shop")
+    return registry.current().get("shop", name)
+
+
+def in_shop(instance: Instance, shop: Any) -> Instance:
+    """Return the instance in the shop that a user has named, or as it is if that is None."""
+    if shop is None:
+        return instance
+    moved = instance.changed(shop=shop)
+    stated = reading_of(instance).shop
+    if stated and moved.shop.name not in (stated, NO_WAIT):
+        raise InputError(
+            f'The file of "{instance.name}" states the shop "{stated}", which cannot be combined with '
+            f'"{moved.shop.name}". Leave out the shop, or take the number of factories out of the file.'
+        )
+    return moved

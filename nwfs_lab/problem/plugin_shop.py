@@ -1,0 +1,237 @@
+"""A plain function as a whole shop. This file calls it and its optional parts, and doubts what they return."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from functools import cache, cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.problem.feasibility import fault_in
+from nwfs_lab.problem.offers import LowerBounds
+from nwfs_lab.problem.operations import Operations
+from nwfs_lab.problem.rule import Rule
+from nwfs_lab.problem.shop import Report, Shop
+from nwfs_lab.problem.steps import UNDECIDED, CompiledStep, compiled_step, completions_by_step
+from nwfs_lab.problem.ticks import in_ticks
+from nwfs_lab.support import Floats, InputError, Ints, ShopError, describe, parts_of
+
+if TYPE_CHECKING:
+    from nwfs_lab.problem.budget import Budget
+    from nwfs_lab.problem.instance import Instance
+    from nwfs_lab.problem.objective import Objective
+    from nwfs_lab.problem.schedule import Schedule
+
+MAX_CHOICES = 1000
+
+
+class PluginShop(Shop):
+    """The machines of a no-wait instance under another rule. `part_of` gives that instance with some jobs alone."""
+
+    def __init__(self, plain: Instance, rule: Rule, part_of: Callable[[Instance, Ints], Instance]) -> None:
+        self.plain, self.rule, self._part_of = plain, rule, part_of
+        self.name, self.options = rule.name, dict(rule.options)
+        machines = plain.shop
+        self.ticks, self.capacities, self.releases = machines.ticks, machines.capacities, machines.releases
+        self.setups, self.first_setups = machines.setups, machines.first_setups
+        self.ready_times, self.longest = machines.ready_times, machines.longest
+        self._function = rule.judge()
+        self.parts = parts_of(self._function)
+        self.has_choices = self.parts.choices is not None
+        parts = self.parts
+        self.is_trusted = rule.is_built_in or not any((parts.step, parts.bound, parts.search, parts.proof))
+        self.n_choices = self._count_choices()
+        self._latest_part = np.arange(0), plain
+        self._latest_choices = np.arange(0), np.zeros(plain.n_jobs, np.int64)  # a sequence, and its first choices
+
+    def _count_choices(self) -> int:
+        declared = self.parts.choices
+        if declared is None:
+            return 1
+        count = (
+            self._call(declared, instance=self.plain) if callable(declared) else self.options.get(declared, declared)
+        )
+        if not isinstance(count, Integral) or not 1 <= int(count) <= MAX_CHOICES:
+            raise self._error(f"has choices={count!r}", f"Give a whole number from 1 to {MAX_CHOICES:,}.")
+        return int(count)
+
+    def _call(self, function: Callable[..., Any], *first: Any, **provided: Any) -> Any:
+        """Call a part of the shop with the options, and whatever else is provided, that it has parameters for."""
+        names = _parameters_of(function)
+        asked = {name: value for name, value in {**self.options, **provided}.items() if name in names}
+        try:
+            return function(*first, **asked)
+        except (Exception, SystemExit) as error:
+            if isinstance(error, ShopError) or (isinstance(error, InputError) and self.rule.is_built_in):
+                raise
+            raise self._error("failed", f"It raised {describe(error)}. Correct it, or choose another shop.") from error
+
+    def _error(self, what: str, remedy: str) -> ShopError:
+        return ShopError(f'The shop "{self.name}" {what} on "{self.plain.name}". {remedy}')
+
+    def try_out(self) -> None:
+        """Raise InputError unless the function gives two plans feasible times, and one of them twice the same."""
+        jobs = np.arange(self.plain.n_jobs)
+        choices = jobs % self.n_choices if self.has_choices else None
+        first, _, again = (self.operations(order, choices) for order in (jobs, jobs[::-1].copy(), jobs))
+        if not np.array_equal(first.starts, again.starts) or not np.array_equal(first.ends, again.ends):
+            raise self._error("gave one plan two schedules", "Keep no state between calls, and draw no random numbers.")
+
+    def operations(self, jobs: Ints, choices: Ints | None) -> Operations:
+        operations = self._judged(self.plain, jobs, choices)
+        if max(self.capacities) > 1 and operations.machines is None:
+            raise self._error(
+                "does not say which of the parallel machines does an operation",
+                "Return nwfs_lab.Operations(starts, machines=...), or give each stage one machine.",
+            )
+        if fault := fault_in(operations, jobs, self.plain):
+            raise self._error("gave a schedule that cannot be", f"In the sequence {_shown(jobs)}, {fault}")
+        has_users_step = not self.rule.is_built_in and self.step is not None
+        if has_users_step and not np.array_equal(
+            self.completions(jobs, choices, self.distances), operations.ends[:, -1]
+        ):
+            raise self._error(
+                "has a step that disagrees with its function",
+                f"They give the sequence {_shown(jobs)} other completion times. Correct one, or leave the step out.",
+            )
+        return operations
+
+    def _judged(self, instance: Instance, jobs: Ints, choices: Ints | None) -> Operations:
+        """Return what the function gives, by position and in ticks, once it is seen to be tables of finite numbers."""
+        given = self._call(self._function, instance, jobs.tolist(), choices=None if choices is None else choices.copy())
+        given = given if isinstance(given, Operations) else Operations(given)
+
+        def times(name: str) -> NDArray[Any]:
+            table = self._table(name, getattr(given, name), instance)
+            return in_ticks(table[jobs], 1 if given.in_ticks else instance.scale)
+
+        starts = times("starts")
+        ends = in_ticks(starts + instance.ticks[jobs], 1) if given.ends is None else times("ends")
+        leaves = None if given.leaves is None else times("leaves")
+        if given.machines is None:
+            return Operations(starts, ends, leaves)
+        machines = self._table("machines", given.machines, instance)[jobs]
+        if ((machines % 1 != 0) | (machines < 0) | (machines >= MAX_CHOICES)).any():
+            raise self._error(
+                "gave machines that do not exist", f"Count them in whole numbers from 0 to {MAX_CHOICES - 1}."
+            )
+        return Operations(starts, ends, leaves, machines.astype(np.int64))
+
+    def _table(self, name: str, given: Any, instance: Instance) -> NDArray[Any]:
+        """Return a table as an array, or raise ShopError unless it has a finite number for each operation."""
+        try:
+            table = np.asarray(given)
+        except ValueError:
+            table = np.asarray(None)
+        if table.dtype.kind not in "iuf" or table.shape != instance.ticks.shape:
+            found = f"of shape {table.shape}" if table.dtype.kind in "iuf" else f"of {repr(given)[:60]}"
+            remedy = f"Return numbers of shape {instance.ticks.shape}, with a row a job and a column a stage."
+            raise self._error(f"gave {name} {found}", remedy)
+        is_number = np.abs(table) < 2.0**61 / (instance.scale * len(table))
+        if not is_number.all():
+            job, stage = np.argwhere(~is_number)[0]
+            remedy = "Return a finite number, not far above the instance's times, for every operation."
+            raise self._error(f"gave {name}[{job}, {stage}] = {table[job, stage]}", remedy)
+        return table
+
+    def completions(self, jobs: Ints, choices: Ints | None, distances: Callable[[], Ints]) -> NDArray[Any]:
+        n = self.plain.n_jobs
+        if self.step is not None:
+            return completions_by_step(self.step, jobs, np.full(n, UNDECIDED) if choices is None else choices)
+        if choices is None:
+            choices = self.first_choices(jobs)
+        if len(jobs) == n:
+            return self._judged(self.plain, jobs, choices).ends[:, -1]
+        # The function is only ever given all jobs: some are an instance of their own, or else go ahead of the rest.
+        members = np.sort(jobs)
+        if not np.array_equal(members, self._latest_part[0]):
+            self._latest_part = members, self._part_of(self.plain, members)
+        try:
+            their_choices = None if choices is None else choices[members]
+            return self._judged(self._latest_part[1], members.searchsorted(jobs), their_choices).ends[:, -1]
+        except ShopError:
+            whole = np.concatenate((jobs, np.setdiff1d(np.arange(n), jobs)))
+            return self._judged(self.plain, whole, choices).ends[: len(jobs), -1]
+
+    def first_choices(self, jobs: Ints) -> Ints | None:
+        if not self.has_choices:
+            return None
+        if self.step is not None:
+            choices = np.full(self.plain.n_jobs, UNDECIDED)
+            completions_by_step(self.step, jobs, choices)
+            return choices.clip(0)
+        # Successive sequences of a search begin alike, and so do their choices.
+        latest, latest_choices = self._latest_choices
+        shared = min(len(jobs), len(latest))
+        shared = int(np.append(jobs[:shared] != latest[:shared], True).argmax())
+        choices = np.zeros(self.plain.n_jobs, np.int64)
+        choices[jobs[:shared]] = latest_choices[jobs[:shared]]
+        for position in range(shared, len(jobs)):
+            done = []
+            for choice in range(self.n_choices):
+                choices[jobs[position]] = choice
+                done.append(self.completions(jobs[: position + 1], choices, self.distances)[-1])
+            choices[jobs[position]] = np.argmin(done)
+        self._latest_choices = jobs.copy(), choices.copy()
+        return choices
+
+    def delays(self) -> Ints:
+        return self.plain.shop.delays()
+
+    @cached_property
+    def step(self) -> CompiledStep | None:
+        if self.parts.step is None or (step := self._call(self.parts.step, self.plain)) is None:
+            return None
+        try:
+            return compiled_step(step, self.n_choices)
+        except Exception as error:
+            remedy = f"{describe(error)}. Return an nwfs_lab.Step whose function numba can compile."
+            raise self._error("has a step that cannot be used", remedy) from error
+
+    def lower_bounds(self, objective: Objective, budget: Budget | None) -> LowerBounds | None:
+        if self.parts.bound is None or (bounds := self._call(self.parts.bound, self.plain)) is None:
+            return None
+        try:
+            completions = np.broadcast_to(np.asarray_chkfinite(bounds.completions), self.plain.n_jobs)
+            return LowerBounds(int(bounds.makespan), int(bounds.total_completion_time), completions.astype(np.int64))
+        except (AttributeError, TypeError, ValueError, OverflowError) as error:
+            remedy = "Return nwfs_lab.LowerBounds of finite numbers, with one of its completions for each job."
+            raise self._error(f"has the bound {repr(bounds)[:80]}", remedy) from error
+
+    def search(
+        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
+    ) -> Any:
+        if self.parts.search is None:
+            return None
+        return self._call(self.parts.search, objective, rng=rng, budget=budget, progress=progress, start=start)
+
+    def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
+        if self.parts.proof is None:
+            return None
+        return self._call(self.parts.proof, objective, budget=budget, progress=progress, start=start, memory=memory)
+
+    def replayed(self, plan: Schedule, actual: Floats) -> Floats | None:
+        if self.parts.replay is None or (given := self._call(self.parts.replay, plan, actual.copy())) is None:
+            return None
+        starts = self._table("replayed starts", given, self.plain).astype(float)
+        if (starts[:, 0] < plan.start_ticks).any():
+            raise self._error("gave a replay that cannot be", "In it, a job starts before its planned start.")
+        jobs = np.array(plan.sequence)
+        # Only sums of the very same numbers are exact, so the check allows for the noise in others.
+        played = Operations(starts[jobs], (starts + actual * (1 - 1e-9))[jobs], None, plan.machines[jobs])
+        if fault := fault_in(played, jobs, self.plain):
+            raise self._error("gave a replay that cannot be", f"In it, {fault}")
+        return starts
+
+
+@cache
+def _parameters_of(function: Callable[..., Any]) -> frozenset[str]:
+    return frozenset(inspect.signature(function).parameters)
+
+
+def _shown(jobs: Ints) -> str:
+    return " ".join(map(str, jobs[:12])) + " ..." * (len(jobs) > 12)

@@ -1,0 +1,51 @@
+"""A shop plugin with its options, as an instance carries it."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from nwfs_lab.problem.defaults import from_above
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    name: str
+    function: Callable[..., Any] | None  # None once it has been pickled by name
+    options: dict[str, Any]  # all of them, with their defaults
+    given: dict[str, Any]  # those that differ from their defaults
+    is_built_in: bool = False
+    is_registered: bool = False  # whether its name finds it
+
+    @property
+    def identity(self) -> bytes:
+        """What sets an instance's digest apart. Stored data and the catalogue depend on this format."""
+        kind = "shop" if self.is_built_in else "own shop"
+        return json.dumps([kind, self.name, self.given], sort_keys=True, default=_as_list).encode()
+
+    def judge(self) -> Callable[..., Any]:
+        """Return its function."""
+        return self.function or from_above("shop_function")(self.name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle a user's registered shop by its name, since a worker imports a copy of its code only later."""
+        return vars(replace(self, function=None) if self.is_registered and not self.is_built_in else self)
+
+
+def _as_list(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"it is a {type(value).__name__}")
+    return value.tolist()
+
+
+def describe_shop(name: str, options: Mapping[str, Any]) -> str:
+    """Return the likes of "factories(count=3)". An option without a value is left out."""
+    text = options_text({option: value for option, value in options.items() if value is not None})
+    return f"{name}({text})" if text else name
+
+
+def options_text(options: Mapping[str, Any]) -> str:
+    """Return the likes of "d=4, temperature=0.4"."""
+    return ", ".join(
+        f"{key}={f'{value:.15g}' if isinstance(value, float) else value}" for key, value in options.items()
+    )

@@ -1,0 +1,81 @@
+"""What each shop's rule costs beside no-wait, on the same instances."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.problem import NO_WAIT
+from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.pages.document import Block, Section
+from nwfs_lab.report.pages.table import MISSING, Table, fixed
+
+_HEADER = ["shop", "mean", "change %", "least %", "most %", "lower", "equal", "higher", "proven optimal"]
+
+
+def shops_section(groups: list[Comparison]) -> Section | None:
+    blocks: list[Block] = list(shop_tables(groups))
+    if not blocks and any(len(shops) > 1 for shops in _across_shops(groups)):
+        blocks = ["A blend has a scale of its own in each shop. To compare the shops, add alpha=0 or alpha=1."]
+    return Section("What each shop costs", blocks) if blocks else None
+
+
+def shop_tables(groups: list[Comparison]) -> Iterator[Table]:
+    """Yield a table for each set and goal that was swept in several shops."""
+    for shops in _across_shops(groups):
+        if len(shops) > 1 and shops[0].alpha in (0, 1):
+            yield _table(sorted(shops, key=lambda group: _of_set(group)["shop_names"] != [NO_WAIT]))
+
+
+def _of_set(group: Comparison) -> dict[str, Any]:
+    return group.results.about["sets"][group.set_label]
+
+
+def _across_shops(groups: list[Comparison]) -> list[list[Comparison]]:
+    """Return the comparisons that differ in their shop alone."""
+    alike: dict[tuple[object, ...], list[Comparison]] = {}
+    for group in groups:
+        if "shop" in _of_set(group):
+            key = (_of_set(group)["without_shop"], group.objective, group.alpha, group.r, group.conditions)
+            alike.setdefault(key, []).append(group)
+    return list(alike.values())
+
+
+def _table(shops: list[Comparison]) -> Table:
+    """Return the table of each shop against the first."""
+    first = shops[0]
+    base, rows = _best(first), []
+    for group in shops:
+        best = _best(group).reindex(base.index)
+        if best.empty or best.isna().any():
+            rows.append([_of_set(group)["shop"], *[MISSING] * (len(_HEADER) - 1)])
+            continue
+        percents = 100 * (best / base - 1) if (base > 0).all() else pd.Series([float("nan")])
+        counts = [(best < base).sum(), (best == base).sum(), (best > base).sum()]
+        against = [*map(fixed, percents.agg(["mean", "min", "max"])), *map(str, counts)]
+        proven = f"{_count_proven(group, best)} of {len(best)}"
+        against = [MISSING] * len(against) if group is first else against
+        rows.append([_of_set(group)["shop"], fixed(best.mean()), *against, proven])
+    subject = _of_set(first)["without_shop"]
+    goal = first.title.removeprefix(first.set_name)
+    caption = (
+        f"{subject}{goal}: the best value that a ranked heuristic found in each shop, beside that in "
+        f"{_of_set(first)['shop']}. Changes are by instance, with their mean, least and most, and the counts are of "
+        "instances. Unless both values are proven optimal, a change also holds how well each shop was searched."
+    )
+    return Table(f"shops {subject}{goal.replace('α', 'alpha')}", caption, _HEADER, rows)
+
+
+def _best(group: Comparison) -> pd.Series:
+    """Return, by instance, the least value of the ranked heuristics that were run here."""
+    heuristics = group.results.about["heuristics"]
+    ours = [label for label in group.metrics.index if not heuristics[label].get("published")]
+    rows = group.rows[group.rows["label"].isin(ours)]
+    return rows[group.aim.column].astype(float).groupby(rows["instance"]).min()
+
+
+def _count_proven(group: Comparison, best: pd.Series) -> int:
+    """Return on how many instances the best value meets a proven optimum. A replayed value is none."""
+    rows, prefix = group.rows.drop_duplicates("instance").set_index("instance").reindex(best.index), group.aim.prefix
+    is_optimum = (rows[f"{prefix}_reference_kind"] == "optimum") & (rows[f"{prefix}_reference"].astype(float) == best)
+    return 0 if group.variation else int(is_optimum.sum())

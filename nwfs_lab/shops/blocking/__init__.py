@@ -1,0 +1,5 @@
+"""The shop with no room between its machines."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

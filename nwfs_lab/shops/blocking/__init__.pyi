@@ -1,0 +1,2 @@
+from .shop import blocked_passage as blocked_passage
+from .shop import blocking as blocking

@@ -1,0 +1,60 @@
+"""Blocking: a job that is done stays on its machine until the next is free, as a patient does for want of a bed."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.problem import Instance, LowerBounds, Operations, Schedule, Step
+from nwfs_lab.shops.plain_line import plain_line
+from nwfs_lab.shops.stage_bounds import stage_bounds
+from nwfs_lab.support import Floats, Ints, lean_kernel, traits
+
+_U = np.uint64  # an unsigned index spares numba's test for negative ones
+
+
+def blocked_passage(times: NDArray[Any], calls: NDArray[Any], ready: Ints, sequence: Iterable[int]) -> NDArray[Any]:
+    """Return, by job, when it enters each machine and when it leaves the last. No job enters before its call."""
+    passage = np.zeros((len(times), times.shape[1] + 1), times.dtype)
+    free = ready.tolist()
+    for job in sequence:
+        enters = [max(calls[job].item(), free[0])]
+        for time, next_free in zip(times[job].tolist(), [*free[1:], 0], strict=True):
+            enters.append(max(enters[-1] + time, next_free))
+        passage[job], free = enters, enters[1:]
+    return passage
+
+
+@lean_kernel
+def _add_job(table: Ints, free: Ints, job: int, choice: int) -> int:
+    """The state is when the last job left each machine."""
+    row, last = _U(job), _U(len(free) - 1)
+    now = max(table[row, last + _U(1)], free[0])
+    for machine in range(last):
+        now = max(now + table[row, machine], free[machine + _U(1)])
+        free[machine] = now
+    free[last] = now + table[row, last]
+    return free[last]
+
+
+def _step(instance: Instance) -> Step:
+    line = plain_line(instance, "blocking")
+    return Step(_add_job, line.table, line.ready)
+
+
+def _bound(instance: Instance) -> LowerBounds:
+    return stage_bounds(instance, instance.capacities)
+
+
+def _replay(plan: Schedule, actual: Floats) -> Floats:
+    line = plain_line(plan.instance, "blocking")
+    return blocked_passage(actual, plan.start_ticks, line.ready, plan.sequence)[:, :-1]
+
+
+@traits(step=_step, bound=_bound, replay=_replay)
+def blocking(instance: Instance, sequence: list[int]) -> Operations:
+    """A job that is done stays on its machine until the next is free."""
+    line = plain_line(instance, "blocking")
+    passage = blocked_passage(line.times, line.releases, line.ready, sequence)
+    return Operations(passage[:, :-1], leaves=passage[:, 1:], in_ticks=True)

@@ -1,0 +1,5 @@
+"""The shop of several identical no-wait lines."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,47 @@
+"""The Pareto front of the makespan and total completion time on the line, where no exact method reaches."""
+
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import Budget, Instance, Objective
+from nwfs_lab.shops.line.anytime import MOVES_AN_ITERATION, Archive, Search, improve
+
+# Each α with its share of the budget. Pareto local search gets the rest.
+_ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.9, 0.06))
+
+
+def approximate_front(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Any]:
+    """Weighted searches find the corners of the front; local search fills in what lies between and behind them."""
+    archive = Archive(instance.distances)
+    searches: list[Search] = []
+    seconds, iterations = budget.remaining, budget.iterations
+    for alpha, share in _ANCHORS:
+        if searches and budget.used >= 1:
+            break
+        part = Budget(
+            instance.n_jobs,
+            time_limit=max(share * seconds, 1e-6) if seconds < np.inf else None,
+            iterations=iterations and max(1, round(share * iterations)),
+        )
+        search = Search(Objective(instance, alpha), rng, part, archive.add)
+        improve(search)
+        budget.charge(part)
+        searches.append(search)
+    searches = sorted((search for search in searches if search.duals), key=lambda search: search.objective.alpha)
+    while searches and budget.step():
+        if not archive.explore(searches[0].near, rng):
+            # Nothing is left to explore, so shake a member, under weights that suit its part of the front.
+            member = int(rng.integers(archive.count))
+            search = searches[
+                int(np.clip((1 - member / archive.count) * len(searches) + rng.normal(), 0, len(searches) - 1))
+            ]
+            jobs = archive.slots[archive.points[member, 2]].copy()
+            for level in np.geomspace(rng.uniform(0.2, 0.8), 0.12, 6):
+                if budget.step():
+                    # Points that no α reaches lie beside good sequences that are themselves dominated.
+                    for _ in range(max(1, 150 // instance.n_jobs)):
+                        search.shake(jobs, level, min(100 * instance.n_jobs, MOVES_AN_ITERATION))
+                        archive.add(jobs)
+                        archive.add_neighbours(jobs, search.near)
+    return archive.sequences()

@@ -1,0 +1,56 @@
+"""What `ils`, `exact` and `pareto_front` do with parallel machines, for any built-in objective."""
+
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import Budget, Instance, Objective, Report, Schedule
+from nwfs_lab.search import anneal, first_plan, part_before_a_proof, quick_bound
+from nwfs_lab.shops.parallel.annealing import anneal_decoded
+from nwfs_lab.shops.parallel.cumulative import prove_by_cumulative
+from nwfs_lab.support import Ints
+
+CUMULATIVE_JOBS = 20
+_PROOF_SECONDS = 10.0
+_ALPHAS = (0.9, 0.25, 0.75, 0.5, 0.0, 1.0)  # at which a front is searched
+
+
+def search_stages(objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any) -> Any:
+    """Anneal on the makespan and total completion time."""
+    bound = quick_bound(objective)
+    assert bound is not None
+    return objective.bounded(anneal_decoded(objective, rng, budget, progress, start, bound), bound)
+
+
+def prove_stages(objective: Objective, budget: Budget, progress: Report, start: Any) -> Any:
+    """Anneal, and then let CP-SAT look among all timetables."""
+    n, rng, bound = objective.instance.n_jobs, np.random.default_rng(0), quick_bound(objective)
+    assert bound is not None
+    is_small = n <= CUMULATIVE_JOBS
+    if budget.is_default and is_small:
+        budget.seconds = _PROOF_SECONDS * (6 if n <= 10 else 1)
+    # Beyond a few jobs, CP-SAT adds a little to a bound on the makespan or total completion time, and none to others.
+    asks_solver = is_small or objective.is_classic
+    first = start if objective.is_classic else first_plan(objective, budget, start)
+    part = part_before_a_proof(objective, budget) if is_small else budget.part(0.9 if asks_solver else 1)
+    best = (anneal_decoded if objective.is_classic else anneal)(objective, rng, part, progress, first, bound)
+    budget.charge(part)
+    progress(result := objective.bounded(best, bound))
+    return prove_by_cumulative(objective, best, bound, budget, progress) if asks_solver else result
+
+
+def annealed_front(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Schedule]:
+    """Return the best trade-offs of the makespan and total completion time among all that annealing meets."""
+    both, seen = [Objective(instance, alpha) for alpha in (1, 0)], {}
+
+    def see(jobs: Ints) -> None:
+        seen[both[0](jobs), both[1](jobs)] = jobs.copy()
+
+    for left, alpha in enumerate(_ALPHAS, start=-len(_ALPHAS)):
+        anneal_decoded(Objective(instance, alpha), rng, part := budget.part(-1 / left), see, None, 0)
+        budget.charge(part)
+    front: list[Schedule] = []
+    for (_, tct), jobs in sorted(seen.items(), key=lambda item: item[0]):
+        if not front or tct < front[-1].tct_ticks:
+            front.append(Schedule(instance, jobs))
+    return front

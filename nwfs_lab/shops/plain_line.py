@@ -1,0 +1,36 @@
+"""What the shops with one machine a stage and no setups read of an instance, in ticks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.problem import Instance
+from nwfs_lab.support import InputError, Ints
+
+
+class PlainLine(NamedTuple):
+    times: Ints  # by job and machine
+    releases: Ints
+    ready: Ints  # when each machine comes free
+
+    @property
+    def table(self) -> Ints:
+        """For a step: a row a job, with its times and then its release."""
+        return np.column_stack((self.times, self.releases))
+
+
+def plain_line(instance: Instance, shop: str) -> PlainLine:
+    """Return the instance's line, or raise InputError if it has parts that the named shop cannot take."""
+    if max(instance.capacities) > 1:
+        raise _refusal(instance, shop, "parallel machines", "Give each stage one machine")
+    if instance.setups is not None or instance.first_setups is not None:
+        raise _refusal(instance, shop, "setups", "Leave them out")
+    releases = np.zeros(instance.n_jobs, np.int64) if instance.releases is None else instance.releases
+    return PlainLine(instance.ticks, instance.in_ticks(releases), instance.in_ticks(instance.ready))
+
+
+def _refusal(instance: Instance, shop: str, part: str, remedy: str) -> InputError:
+    return InputError(
+        f'The shop "{shop}" cannot be combined with {part}, which "{instance.name}" has. {remedy}, or choose the shop '
+        "no_wait."
+    )

@@ -1,0 +1,5 @@
+"""The shop in which a job may wait between two machines."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

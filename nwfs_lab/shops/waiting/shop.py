@@ -1,0 +1,86 @@
+"""Limited waiting: a job may wait off the machines between two of them, and takes them all in the line's one order."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.problem import Instance, LowerBounds, Operations, Schedule, Step
+from nwfs_lab.shops.plain_line import plain_line
+from nwfs_lab.shops.stage_bounds import stage_bounds
+from nwfs_lab.support import Floats, Ints, checks, lean_kernel, not_negative, traits
+
+_U = np.uint64  # an unsigned index spares numba's test for negative ones
+_NO_LIMIT = 2**60  # ticks
+
+
+def _earliest_starts(
+    times: NDArray[Any], calls: NDArray[Any], ready: Ints, sequence: Iterable[int], limit: float
+) -> list[list[Any]]:
+    """Return the starts by job. Each job goes as early as it can, and then is put back as far as the limit demands."""
+    starts: list[list[Any]] = [[] for _ in times]
+    free = ready.tolist()
+    for job in sequence:
+        durations, row, arrival = times[job].tolist(), starts[job], calls[job].item()
+        for duration, machine_free in zip(durations, free, strict=True):
+            row.append(max(arrival, machine_free))
+            arrival = row[-1] + duration
+        for machine in reversed(range(len(row) - 1)):
+            row[machine] = max(row[machine], row[machine + 1] - durations[machine] - limit)
+        free = [start + duration for start, duration in zip(row, durations, strict=True)]
+    return starts
+
+
+def _limit_in_ticks(instance: Instance, max_wait: float | None) -> Any:
+    """Return the limit as a whole number where it is one."""
+    if max_wait is None or max_wait * instance.scale >= _NO_LIMIT:
+        return _NO_LIMIT
+    return instance.in_ticks(max_wait).item()
+
+
+@lean_kernel
+def _add_job(table: Ints, free: Ints, job: int, choice: int) -> int:
+    """The state is when each machine comes free. The table's last column is the limit."""
+    row, machines = _U(job), len(free)
+    now, limit = table[row, _U(machines)], table[row, _U(machines + 1)]
+    for machine in range(_U(machines)):
+        now = max(now, free[machine]) + table[row, machine]
+        free[machine] = now
+    for later in range(machines - 1 if limit < _NO_LIMIT else 0, 0, -1):
+        free[_U(later - 1)] = max(free[_U(later - 1)], free[_U(later)] - table[row, _U(later)] - limit)
+    return now
+
+
+def _step(instance: Instance, max_wait: float | None) -> Step | None:
+    """Return None for a limit between two ticks, which a step in whole numbers cannot keep."""
+    line, limit = plain_line(instance, "waiting"), _limit_in_ticks(instance, max_wait)
+    if isinstance(limit, float):
+        return None
+    return Step(_add_job, np.column_stack((line.table, np.full(instance.n_jobs, limit))), line.ready)
+
+
+def _bound(instance: Instance) -> LowerBounds:
+    return stage_bounds(instance, instance.capacities)
+
+
+def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
+    """Return None under a limit, since nothing says what becomes of a job that has waited too long."""
+    if max_wait is not None:
+        return None
+    line = plain_line(plan.instance, "waiting")
+    return _earliest_starts(actual, plan.start_ticks, line.ready, plan.sequence, math.inf)
+
+
+def _if_given(name: str, value: float | None) -> None:
+    if value is not None:
+        not_negative(name, value)
+
+
+@checks(max_wait=_if_given)
+@traits(step=_step, bound=_bound, replay=_replay)
+def waiting(instance: Instance, sequence: list[int], max_wait: float | None = None) -> Operations:
+    """A job may wait for up to max_wait between two machines. Without that, it is the ordinary flow shop."""
+    line, limit = plain_line(instance, "waiting"), _limit_in_ticks(instance, max_wait)
+    return Operations(_earliest_starts(line.times, line.releases, line.ready, sequence, limit), in_ticks=True)

@@ -1,0 +1,134 @@
+"""Check that a shop gives feasible times, always the same, and that its optional parts agree with it."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab import moves
+from nwfs_lab.instances import with_due_dates
+from nwfs_lab.plugins import Call, Plugin, attempt, built_in_heuristics
+from nwfs_lab.problem import Instance, Objective, Plan, Schedule, describe_alpha, part_of
+from nwfs_lab.search import all_plans, count_plans, quick_bound
+from nwfs_lab.support import HeuristicError, InputError, parts_of
+from nwfs_lab.tasks.authoring.finding import Finding
+
+PLANS = 20  # that are tried on each instance
+_MOST_ENUMERATED = 500  # plans of an instance
+_GOALS = ((1, None), (0, None), (0.5, None), (0, "weighted_tardiness"), (0, "max_lateness"))
+
+
+def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
+    rng, shop = np.random.default_rng(0), {"name": plugin, **options}
+    times = rng.integers(1, 100, (12, 5))
+    needed = {
+        "an ordinary instance": Instance(times),
+        "one job": Instance(times[:1]),
+        "one machine": Instance(times[:, :1]),
+        "as many jobs as machines": Instance(times[:5]),
+        "some zero times": Instance(rng.integers(0, 3, (12, 4))),
+        "decimal times": Instance(times / 10),
+    }
+    optional = {
+        "releases": Instance(times, releases=rng.integers(0, 600, 12)),
+        "ready times": Instance(times, ready=[40, 300, 20, 0, 500]),
+        "setups": Instance(times, setups=rng.integers(0, 50, (5, 12, 12))),
+        "parallel machines": Instance(times, capacities=2),
+    }
+    taken: list[Instance] = []
+    for case, plain in (needed | optional).items():
+        try:
+            instance = with_due_dates(plain.renamed("check"), (0.5, 0.6)).changed(shop=shop)
+            problem = _unrepeated(instance, rng)
+        except InputError as error:
+            problem = str(error)
+        if not problem:
+            taken.append(instance)
+            yield Finding(f"feasible times, and always the same, for {case}")
+        elif case in optional:
+            yield Finding(f"it does not take {case}, and such schedules are refused", problem, is_advice=True)
+        else:
+            yield Finding(f"feasible times, and always the same, for {case}", problem)
+            if not taken:
+                return  # every other check would fail the same way
+
+    parts = parts_of(plugin.function)
+    small = [_few_jobs(instance, rng) for instance in taken for _ in range(2)]
+    checks: list[tuple[Any, str, Callable[[Instance], str]]] = [
+        (parts.bound, "its bound is never above the best of all plans", _false_bound),
+        (parts.search, "its search gives plans, and no false bound", lambda instance: _false_claim(instance, "ils")),
+        (parts.proof or parts.step, "exact agrees with all plans", lambda instance: _false_claim(instance, "exact")),
+        (parts.replay, "its replay is feasible, and keeps a plan on unchanged times", _false_replay),
+    ]
+    for part, check, problem_of in checks:
+        if part is not None:
+            try:
+                yield Finding(check, next(filter(None, map(problem_of, small)), ""))
+            except (InputError, HeuristicError) as error:
+                yield Finding(check, str(error))
+
+
+def _random_plan(instance: Instance, rng: np.random.Generator) -> Plan:
+    return Plan(rng.permutation(instance.n_jobs), rng.integers(instance.shop.n_choices, size=instance.n_jobs))
+
+
+def _unrepeated(instance: Instance, rng: np.random.Generator) -> str:
+    """Describe a plan that gets two schedules. Making a Schedule checks its feasibility, and the shop's step."""
+    plans = [_random_plan(instance, rng) for _ in range(PLANS)]
+    first = [Schedule(instance, plan).ends for plan in plans]
+    again = [Schedule(instance.copy(), plan).ends for plan in reversed(plans)][::-1]
+    moves.insertion_pass(Objective(instance, 1), range(instance.n_jobs))  # this times some of the jobs alone
+    advice = "The same plan gave other times. Keep no state between calls, and draw no random numbers."
+    return "" if np.array_equal(first, again) else advice
+
+
+def _few_jobs(instance: Instance, rng: np.random.Generator) -> Instance:
+    """Return as many of the jobs as allow all their plans to be judged."""
+    jobs = rng.permutation(instance.n_jobs)[:5]
+    while len(jobs) > 1 and count_plans(part_of(instance, jobs)) > _MOST_ENUMERATED:
+        jobs = jobs[1:]
+    return part_of(instance, jobs)
+
+
+def _optima(instance: Instance) -> Iterator[tuple[Objective, Schedule]]:
+    """Yield each goal with the best of all plans, by the judge alone."""
+    schedules = [Schedule(instance, plan) for plan in all_plans(instance)]
+    for alpha, name in _GOALS:
+        objective = Objective(instance, alpha, name)
+        yield objective, min(schedules, key=objective.weigh)
+
+
+def _where(objective: Objective) -> str:
+    instance = objective.instance
+    return f"For the {describe_alpha(objective.alpha, objective.name)} of the times {instance.times.tolist()}"
+
+
+def _false_bound(instance: Instance) -> str:
+    for objective, best in _optima(instance):
+        bound, optimum = quick_bound(objective), objective.weigh(best)
+        if bound is not None and bound > optimum:
+            return f"{_where(objective)}, it gives {bound}, and the sequence {best.sequence} has {optimum}."
+    return ""
+
+
+def _false_claim(instance: Instance, heuristic: str) -> str:
+    for objective, best in _optima(instance):
+        call = Call(objective.alpha, options={"iterations": 50}, objective=objective.criterion)
+        found, optimum = attempt(built_in_heuristics()[heuristic], instance, call), objective.value_of(best)
+        if found.lower_bound is not None and found.lower_bound > optimum + 1e-9 * abs(optimum):
+            return (
+                f"{_where(objective)}, it claims {found.lower_bound}, and the sequence {best.sequence} has {optimum}."
+            )
+    return ""
+
+
+def _false_replay(instance: Instance) -> str:
+    rng, planned = np.random.default_rng(0), instance.ticks.astype(float)
+    for _ in range(PLANS):
+        plan = Schedule(instance, _random_plan(instance, rng))
+        if (starts := instance.shop.replayed(plan, planned)) is None:
+            break
+        if not np.allclose(starts + planned, instance.in_ticks(plan.ends)):
+            return f"On unchanged times it moves the operations of the sequence {plan.sequence}."
+        instance.shop.replayed(plan, planned * rng.lognormal(0, 0.5, planned.shape))  # which checks what it gives
+    return ""
