@@ -3,7 +3,6 @@
 import random
 import re
 import shutil
-import sys
 from itertools import count, permutations
 from pathlib import Path
 
@@ -26,9 +25,11 @@ from nwfs_lab import (
 )
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.problem import claim_from
-from nwfs_lab.search import solving as any_objective
+from nwfs_lab.search import enumeration
+from nwfs_lab.shops.line import solving as line_solving
 from nwfs_lab.shops.line.proofs import branching
 from nwfs_lab.shops.parallel import cumulative
+from nwfs_lab.shops.parallel import solving as parallel_solving
 from proving import ROUNDS
 from support import BARE, ROOT, cli, drop_in, results
 
@@ -70,10 +71,11 @@ def test_early_jobs_on_parallel_machines(capsys):
 def _no_shortcuts(monkeypatch):
     """Small shops reach the relaxations and CP-SAT, and the latter with a poor plan, which a false proof would keep."""
     monkeypatch.setattr(branching, "_INSTANT_JOBS", 0)
+    monkeypatch.setattr(enumeration, "_MOST_INSTANT", 0)
     for name in ("SUBSET_JOBS", "SUBSETS_BEAT_CIRCUIT"):
-        monkeypatch.setattr(sys.modules[exact.__module__], name, 0)
-    for module, search in ((sys.modules[exact.__module__], "anneal_decoded"), (any_objective, "anneal_any")):
-        monkeypatch.setattr(module, search, lambda objective, *_: np.arange(objective.instance.n_jobs))
+        monkeypatch.setattr(line_solving, name, 0)
+    for search in ("anneal_decoded", "anneal"):
+        monkeypatch.setattr(parallel_solving, search, lambda objective, *_: np.arange(objective.instance.n_jobs))
 
 
 def shop_with_early_jobs(rng, kind, **sizes):

@@ -55,7 +55,7 @@ def test_it_proves_total_completion_times(name, value):
 
 
 def test_without_the_shortcut_for_few_jobs_it_proves_and_bounds_the_same(monkeypatch):
-    monkeypatch.setitem(exact.__globals__, "prove_by_subsets", lambda *_: None)
+    monkeypatch.setattr("nwfs_lab.shops.line.solving.prove_by_subsets", lambda *_: None)
     for seed in range(ROUNDS):
         rng = np.random.default_rng(seed)
         objective, iterations = random_objective(rng, as_setups=True), int(rng.choice([1, 3, 30, 100, 10**5]))

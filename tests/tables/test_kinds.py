@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from nwfs_lab import InputError, Instance, read_instances, solve
+from nwfs_lab import InputError, Instance, read_instances, solve, taillard_instance
 from support import ROOT, cli, heard, sample
 
 CASES = ROOT / "tests" / "data" / "cases" / "tables"
@@ -262,13 +262,13 @@ def test_columns_settle_it():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CASES / "factories.txt", "line 2.*distributed flow shop"),
+        ("5 3\n3\n" + BARE, 'line 2.*"3" stands alone'),
+        ("5 3\n40417\n" + PAIRS, "stands alone.*--shop factories"),
         ("5 3 2\n" + PAIRS, "distributed"),
         ("Jobs: 5\nMachines: 3\nFactories: 2\n" + BARE, "line 3.*distributed"),
         (json.dumps([{"times": ROWS}] * 2), "a whole matrix"),
         (long("job,machine,start,end\n", "J{j},M{i},{j}{i},9{p}"), "no column seems to hold its duration"),
         ("param n := 5;\nparam p: 1 2 :=\n1 7 3;", "AMPL"),
-        ("5\n3\n2\n" + BARE, "distributed"),
         ("5 3\n" + text(([*row, due] for row, due in zip(ROWS, DUE, strict=True)), " "), "due date or the like"),
         (wide("Job,M1,M2,M3") + "\nSetup times\n" + wide("Job,M1,M2,M3"), "line 8.*another table, of setups"),
         (wide("Job,M1,M2,M3") * 2, "line 7.*another table"),
@@ -296,9 +296,14 @@ def test_what_is_refused_by_its_cause(content, message):
     assert "remove the row" not in str(refusal.value)
 
 
-def test_a_published_distributed_shop_is_refused_by_name():
-    with pytest.raises(InputError, match="this is a distributed"):
-        read_instances(sample("variants/distributed.txt"))
+def test_the_fields_distributed_files_come_with_their_factories():
+    in_two = Instance(ROWS, shop="factories")
+    assert read(CASES / "factories.txt") == read("5\n3\n2\n" + BARE) == in_two
+    assert read("5 3\n3\n" + PAIRS) == Instance(ROWS, shop={"name": "factories", "count": 3})
+
+
+def test_a_published_distributed_shop():
+    assert read_instances(sample("variants/distributed.txt")) == [taillard_instance("ta001").changed(shop="factories")]
 
 
 def workbook(change=lambda sheet: None, before=(), after=()):
