@@ -20,7 +20,8 @@ SECTIONS = {
     "Instances": "Instance read_instances taillard_instance",
     "Solving": "solve Solution Schedule showing_bounds pareto_front ParetoFront replay Played",
     "Experiments": "run tune compare",
-    "Writing plugins": "hookimpl traits Objective Budget Bounded Timetable",
+    "Writing plugins": "hookimpl traits Objective Budget Bounded Timetable Plan",
+    "Writing shops": "Operations Step LowerBounds",
     "Compiled moves": " ".join(f"moves.{name}" for name in nwfs_lab.moves.__all__),
     "Operating rooms": "study_cases Study plan_day DayPlan backtest Backtest",
     "Errors": "InputError HeuristicError",
@@ -115,7 +116,7 @@ def plugins() -> str:
         rows = [
             (f"`{plugin.name}`", _text(plugin.summary), _options(plugin)) for plugin in built_in if plugin.kind == kind
         ]
-        width = 3 if kind in ("heuristic", "generator") else 2
+        width = 3 if kind in ("heuristic", "generator", "shop") else 2
         table = _table(["Name", "What it is", "Its own options"][:width], [row[:width] for row in rows])
         parts.append(f"### {kind.capitalize()}s\n\n{table}")
     return "\n\n".join(parts)

@@ -116,10 +116,9 @@ def as_planned(rows: pd.DataFrame) -> pd.Series:
 
 
 def described(plugin: Plugin) -> dict[str, Any]:
-    return {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind, **vars(plugin.traits)} | {
-        "needs": sorted(plugin.needs),
-        "asks_for_shop": plugin.asks_for_shop,
-    }
+    facts = {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind, **vars(plugin.traits)}
+    of_heuristic = {"asks_for_shop": plugin.asks_for_shop} if plugin.kind == "heuristic" else {}
+    return facts | {"needs": sorted(plugin.needs)} | of_heuristic
 
 
 def numbers(values: list[Any]) -> Any:

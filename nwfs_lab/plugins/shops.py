@@ -7,7 +7,6 @@ from nwfs_lab.instances import reading_of
 from nwfs_lab.plugins import registry
 from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.plugin import Plugin
-from nwfs_lab.plugins.registry import built_in_shops
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.problem import NO_WAIT, Instance, Rule
 from nwfs_lab.support import InputError, parts_of
@@ -57,9 +56,7 @@ def _plugin_of(name: Any) -> Plugin:
         return Plugin("shop", getattr(name, "__name__", "shop"), name, Source("given"))
     if not isinstance(name, str):
         raise InputError(f"shop={name!r} is not allowed. {_FORMS}")
-    if pinned:  # a worker loads no plugins, and finds a user's shop among what it was sent
-        return built_in_shops().get(name) or pinned[0](name, "shop")
-    return registry.current().get("shop", name)
+    return pinned[0](name, "shop") if pinned else registry.current().get("shop", name)
 
 
 def in_shop(instance: Instance, shop: Any) -> Instance:

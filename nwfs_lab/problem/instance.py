@@ -205,6 +205,7 @@ class Instance:
         assert self._rule
         plain = self.renamed(self._name)
         plain._rule = None
+        vars(plain).pop("digest", None)
         return PluginShop(plain, self._rule, part_of)
 
     @property

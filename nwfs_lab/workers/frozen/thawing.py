@@ -107,15 +107,14 @@ class Thawed:
         from nwfs_lab.problem import BUILT_IN_OBJECTIVES, paused
 
         key, callable_by_name = key_of(kind, name), self.shipment.callable_by_name
-        if key in built_in_heuristics() and key not in callable_by_name:
-            return built_in_heuristics()[key]
+        built_in = {"heuristic": built_in_heuristics(), "shop": built_in_shops()}.get(kind, {})
+        if name in built_in and key not in callable_by_name:
+            return built_in[name]
         frozen = callable_by_name.get(key)
         self.recorder.note(f"plugin:{key}", frozen.code if frozen else "absent")
         if frozen is None:
-            built_in = {"heuristic": built_in_heuristics(), "shop": built_in_shops()}.get(kind, BUILT_IN_OBJECTIVES)
-            raise unknown(
-                kind, name, [*built_in, *(plugin.name for plugin in callable_by_name.values() if plugin.kind == kind)]
-            )
+            users = [plugin.name for plugin in callable_by_name.values() if plugin.kind == kind]
+            raise unknown(kind, name, [*(built_in or BUILT_IN_OBJECTIVES), *users])
         if f":{key}" not in self._plugins:
             with paused():
                 self._plugins[f":{key}"] = self.plugin(frozen)
