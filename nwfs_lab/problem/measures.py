@@ -3,12 +3,13 @@
 import contextlib
 import math
 import warnings
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem.criteria import Criterion
+from nwfs_lab.problem.criteria import BUILT_IN_OBJECTIVES, TCT, Criterion
 from nwfs_lab.problem.instance import Instance, part_of
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import TARDY, JobCosts
@@ -18,9 +19,37 @@ from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.support import InputError, Ints, describe
 
 
+class SumMeasure:
+    """Total completion time, which every schedule has anyway."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.scale = instance, instance.scale
+
+    @cached_property
+    def costs(self) -> JobCosts:
+        return BUILT_IN_OBJECTIVES[TCT].costs(self.instance)
+
+    def of_schedule(self, schedule: Schedule) -> int:
+        return schedule.tct_ticks
+
+    def of_jobs(self, jobs: Ints, choices: Ints | None, completions: Ints) -> int:
+        return exact_number(completions.sum())
+
+    def in_units(self, value: Any) -> Any:
+        return self.instance.in_units(value)
+
+    def scale_at(self, base: Schedule) -> int:
+        return max(round(base.tct_ticks), 1)
+
+    def cost_of_delay(self, ticks: float) -> float:
+        return ticks * (self.instance.n_jobs + 1) / 2
+
+
 class CostMeasure:
+    """Any other built-in objective."""
+
     def __init__(self, instance: Instance, costs: JobCosts) -> None:
-        self.instance, self.costs = instance, costs
+        self.instance, self.costs, self.scale = instance, costs, costs.scale
 
     def of_schedule(self, schedule: Schedule) -> int:
         return exact_number(self.costs.total(slice(None), schedule.completion_ticks))
@@ -47,7 +76,9 @@ class CostMeasure:
 
 
 class CalledMeasure:
-    costs = None
+    """A user's function."""
+
+    costs, scale = None, 1
 
     def __init__(self, instance: Instance, criterion: Criterion) -> None:
         self.instance, self.criterion = instance, criterion
@@ -93,6 +124,11 @@ class CalledMeasure:
         return self.scale_at(Schedule(self.instance, isa_of(self.instance))) / self.instance.n_jobs
 
 
-def measure_of(instance: Instance, criterion: Criterion) -> CostMeasure | CalledMeasure:
+Measure = SumMeasure | CostMeasure | CalledMeasure
+
+
+def measure_of(instance: Instance, criterion: Criterion) -> Measure:
+    if criterion.is_tct:
+        return SumMeasure(instance)
     regular = criterion.regular
     return CostMeasure(instance, regular.costs(instance)) if regular else CalledMeasure(instance, criterion)

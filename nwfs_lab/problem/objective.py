@@ -10,7 +10,7 @@ from nwfs_lab.problem.criteria import TCT, as_criterion, title_of
 from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import JobCosts
-from nwfs_lab.problem.measures import CalledMeasure, CostMeasure, measure_of
+from nwfs_lab.problem.measures import CalledMeasure, Measure, SumMeasure, measure_of
 from nwfs_lab.problem.plan import jobs_and_choices
 from nwfs_lab.problem.schedule import Schedule
 from nwfs_lab.problem.ticks import exact_number
@@ -73,9 +73,9 @@ class Objective:
         self.longest_job = max(1, self.instance.shop.longest)
         self.factors: tuple[Any, Any] = (int(self.alpha), 1 - int(self.alpha))  # (a, b), whatever the criterion
         self._true_factors: tuple[Any, Any] = self.factors
-        self._scale = Fraction(1, self.instance.scale)
-        if not self.has_weights and self.costs is not None:
-            self._scale = Fraction(1, self.costs.scale)
+        # What b multiplies. At α=1 that is 0, and the jobs need not have the data for the criterion.
+        self._weighed = SumMeasure(self.instance) if self.alpha == 1 else self.measure
+        self._scale = Fraction(1, self._weighed.scale)
         if 0 < self.alpha < 1:
             self._blend()
 
@@ -89,7 +89,7 @@ class Objective:
     def _blend(self) -> None:
         base = Schedule(self.instance, isa_of(self.instance))
         alpha = Fraction(str(self.alpha))
-        size = max(round(base.tct_ticks), 1) if self.has_weights else self.measure.scale_at(base)
+        size = self._weighed.scale_at(base)
         per_makespan, per_criterion = alpha / max(round(base.makespan_ticks), 1), (1 - alpha) / Fraction(size)
         self._per_tick = (per_makespan, per_criterion)
         if self.is_called:
@@ -121,19 +121,19 @@ class Objective:
         return self.criterion.name
 
     @cached_property
-    def measure(self) -> CostMeasure | CalledMeasure:
+    def measure(self) -> Measure:
         """The framework's own means of computing the criterion. Its members are not public."""
         return measure_of(self.instance, self.criterion)
 
     @cached_property
     def costs(self) -> JobCosts | None:
         """The criterion for compiled code. None for a user's function, unless it has no weight."""
-        return measure_of(self.instance, as_criterion(None)).costs if self.has_weights else self.measure.costs
+        return self._weighed.costs
 
     @property
     def is_called(self) -> bool:
         """Whether a value takes a call of a user's function."""
-        return not self.has_weights and self.criterion.regular is None
+        return isinstance(self._weighed, CalledMeasure)
 
     @property
     def is_classic(self) -> bool:
@@ -171,11 +171,8 @@ class Objective:
 
         Differences in value that are divided by it mean the same at any α, size and unit of time.
         """
-        (a, b), ticks = self.factors, self.instance.ticks
-        mean = float(ticks.mean()) or 1.0
-        if self.has_weights:
-            return mean * (a + b * (len(ticks) + 1) / 2)
-        return a * mean + b * self.measure.cost_of_delay(mean)
+        (a, b), mean = self.factors, float(self.instance.ticks.mean()) or 1.0
+        return a * mean + b * self._weighed.cost_of_delay(mean)
 
     @property
     def is_rounded(self) -> bool:
@@ -190,14 +187,10 @@ class Objective:
         if not jobs.size:
             return 0
         (a, b), instance = self.factors, self.instance
-        if not a and self.is_called and isinstance(self.measure, CalledMeasure):
-            return self.measure.of_jobs(jobs, choices, None)
+        if not a and isinstance(self._weighed, CalledMeasure):
+            return self._weighed.of_jobs(jobs, choices, None)
         completions = instance.shop.completions(jobs, choices, lambda: instance.distances)
-        if self.has_weights:
-            criterion = exact_number(completions.sum())
-        else:
-            criterion = self.measure.of_jobs(jobs, choices, completions)
-        return a * exact_number(completions.max()) + b * criterion
+        return a * exact_number(completions.max()) + b * self._weighed.of_jobs(jobs, choices, completions)
 
     def weigh(self, schedule: Schedule) -> Any:
         """What calling the objective gives, but from a schedule's times.
@@ -208,10 +201,7 @@ class Objective:
         Returns:
             `a * makespan + b * criterion`.
         """
-        return self.factors[0] * schedule.makespan_ticks + self.factors[1] * self._criterion_of(schedule)
-
-    def _criterion_of(self, schedule: Schedule) -> Any:
-        return schedule.tct_ticks if self.has_weights else self.measure.of_schedule(schedule)
+        return self.factors[0] * schedule.makespan_ticks + self.factors[1] * self._weighed.of_schedule(schedule)
 
     def criterion_of(self, schedule: Schedule) -> float:
         """The criterion alone, whatever α is.
@@ -222,8 +212,6 @@ class Objective:
         Returns:
             Its value in your unit.
         """
-        if self.criterion.is_tct:
-            return schedule.total_completion_time
         return self.measure.in_units(self.measure.of_schedule(schedule))
 
     def value_of(self, schedule: Schedule) -> float:
@@ -239,7 +227,9 @@ class Objective:
             return schedule.makespan if self.alpha else self.criterion_of(schedule)
         if self.is_called:
             return self.weigh(schedule)
-        return float(self._per_tick[0] * schedule.makespan_ticks + self._per_tick[1] * self._criterion_of(schedule))
+        return float(
+            self._per_tick[0] * schedule.makespan_ticks + self._per_tick[1] * self._weighed.of_schedule(schedule)
+        )
 
     def blend_of(self, makespan: Any, criterion: Any) -> Any:
         """As `value_of`, from figures that no schedule has, such as means over scenarios.
@@ -253,8 +243,7 @@ class Objective:
         if self.alpha in (0, 1):
             return makespan if self.alpha else criterion
         per_makespan, per_criterion = map(float, self._per_tick)
-        per_unit = 1 if self.costs is None else self.costs.scale
-        return per_makespan * self.instance.scale * makespan + per_criterion * per_unit * criterion
+        return per_makespan * self.instance.scale * makespan + per_criterion * self._weighed.scale * criterion
 
     def claimable(self, bound: int, least: int) -> int:
         """Lower a bound to what may be claimed: an optimum under rounded weights need not be the true blend's.
@@ -298,7 +287,7 @@ class Objective:
         Returns:
             A lower bound on `value_of(schedule)`.
         """
-        if self.is_called or (self.alpha in (0, 1) and self._scale == 1):
+        if self._scale == 1:
             return bound
         return float(bound * self._scale)
 

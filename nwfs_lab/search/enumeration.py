@@ -52,11 +52,11 @@ def can_enumerate(objective: Objective) -> bool:
 def instant_optimum(objective: Objective, known: Any = None) -> Any:
     """Return a plan that is proved optimal, if that takes milliseconds, and else None. A known plan wins a tie."""
     instance, shop = objective.instance, objective.instance.shop
-    if objective.is_called or not shop.is_trusted or not shop.plans_suffice:
+    if not (shop.is_trusted and shop.plans_suffice and is_compiled(objective)):
         return None
     if (own := shop.instant_optimum(objective, known)) is not None:
         return own
-    if count_plans(instance) > _MOST_INSTANT or not is_compiled(objective):
+    if count_plans(instance) > _MOST_INSTANT:
         return None
     return best_of_all(objective, range(instance.n_jobs) if known is None else known, lambda: False, lambda _: None)[0]
 

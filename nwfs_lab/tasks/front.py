@@ -13,7 +13,7 @@ from nwfs_lab.problem import (
     as_instance,
     orders_suffice,
 )
-from nwfs_lab.search import count_plans
+from nwfs_lab.search import count_plans, is_compiled
 from nwfs_lab.support import stream, whole_number
 from nwfs_lab.tasks.any_front import front_of_all_plans, searched_front
 
@@ -57,8 +57,9 @@ class ParetoFront(list[Schedule]):
         from nwfs_lab.report.figures import front_figure
 
         second = Objective(self[0].instance, 0, self.criterion)
-        marked = {"AIT": solve(second.instance, "ait")}
-        if not second.is_called:  # by plain calls, CFI could take far longer than the front did
+        # By plain calls, either could take far longer than the front did.
+        marked = {"AIT": solve(second.instance, "ait")} if is_compiled(Objective(second.instance, 1)) else {}
+        if is_compiled(second):
             marked["CFI"] = solve(second.instance, "cfi", objective=None if second.has_weights else second)
         front_figure(self, self.exact, marked, second).save(Path(path))
 
