@@ -303,12 +303,12 @@ def test_each_caveat_is_in_every_format_of_its_table(alphas, capsys):
     names = "instances.names=[ta1,ta2,ta3,ta4,ta5,ta6,ta11]"
     _, out, _ = cli(capsys, "run", *overrides, names, "reference=reference.csv", "name=x", f"tracking={alphas == '1'}")
     reasons = {
-        "Impossible": "no no-wait schedule can reach, such as 1271 for ta001, below the proven optimum of 1486",
+        "Impossible": "no schedule of this shop can reach, such as 1271 for ta001, below the proven optimum of 1486",
         "Lucky": "its values are the best of several runs",
         "Partial": "it lacks 1 instance of 7",
         "hog": "times its CPU budget",
         "fussy": "1 of its solves failed",
-        "spt": "The reference has 1 value that no no-wait schedule can reach",
+        "spt": "The reference has 1 value that no schedule of this shop can reach",
     }
     tables = Path("outputs/x/tables")
     stems = [

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from nwfs_lab import InputError, Instance, read_instances, solve, taillard_instance
-from support import ROOT, cli, heard, sample
+from support import ROOT, cli, heard, sample, write
 
 CASES = ROOT / "tests" / "data" / "cases" / "tables"
 ROWS = [[7, 3, 9], [4, 8, 2], [6, 5, 11], [10, 2, 6], [3, 9, 4]]
@@ -297,9 +297,10 @@ def test_what_is_refused_by_its_cause(content, message):
 
 
 def test_the_fields_distributed_files_come_with_their_factories():
-    in_two = Instance(ROWS, shop="factories")
-    assert read(CASES / "factories.txt") == read("5\n3\n2\n" + BARE) == in_two
-    assert read("5 3\n3\n" + PAIRS) == Instance(ROWS, shop={"name": "factories", "count": 3})
+    write("split.txt", "5\n3\n2\n" + BARE)
+    write("three.txt", "5 3\n3\n" + PAIRS)
+    assert read_instances(CASES / "factories.txt") == read_instances("split.txt") == [Instance(ROWS, shop="factories")]
+    assert read_instances("three.txt") == [Instance(ROWS, shop={"name": "factories", "count": 3})]
 
 
 def test_a_published_distributed_shop():

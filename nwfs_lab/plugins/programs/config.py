@@ -6,14 +6,13 @@ import shlex
 from typing import Any
 
 from nwfs_lab.plugins.programs.exchange import LAYOUTS
-from nwfs_lab.plugins.programs.program import LATER_PLACEHOLDERS, PLACEHOLDER, PROVIDED, Program
+from nwfs_lab.plugins.programs.program import PLACEHOLDER, PROVIDED, Program
 from nwfs_lab.problem import LIMITS
-from nwfs_lab.support import InputError, traits, unknown
+from nwfs_lab.support import InputError, later_names, traits, unknown
 
 _KEYS = ("name", "summary", "command", "options", "layout", "result", "only_if", "forbidden", "inputs")
-_RESERVED = {*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget", "progress", "self"} - {
-    *LATER_PLACEHOLDERS
-}
+_TAKEN = (*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget", "progress", "self")
+_RESERVED = set(_TAKEN) - set(later_names.PLACEHOLDERS)
 _EXAMPLE = "command: ./solver {instance} {seed} {seconds}"
 _EXPONENT = re.compile(r"[-+]?[\d.]*\d[eE][-+]?\d{1,2}")
 _QUOTE_THE_LABEL = 'Put it in quotes, as in: result: "best:"'

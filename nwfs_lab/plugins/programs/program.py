@@ -16,14 +16,14 @@ from typing import Any
 from nwfs_lab.plugins.programs.answer import sequence_in, without_choices
 from nwfs_lab.plugins.programs.exchange import distances_text, instance_text, job_data_text
 from nwfs_lab.problem import MAKESPAN, Instance, Objective, Plan, discount
-from nwfs_lab.support import HeuristicError, InputError
+from nwfs_lab.support import HeuristicError, InputError, later_names
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
-# A program may have had an option of one of these names before there was such a placeholder, and then keeps it.
-LATER_PLACEHOLDERS = ("job_data", "shop", "shop_options", "choices", "scale")
 # Each with what the framework must hand over for it, which also tells a sweep the axes that matter.
 PROVIDED = {
-    **dict.fromkeys(("instance", "distances", "output", "jobs", "machines", "capacities", *LATER_PLACEHOLDERS), ""),
+    **dict.fromkeys(
+        ("instance", "distances", "output", "jobs", "machines", "capacities", *later_names.PLACEHOLDERS), ""
+    ),
     **dict.fromkeys(("alpha", "makespan_weight", "tct_weight", "objective"), "objective"),
     **dict.fromkeys(("seconds", "milliseconds"), "budget"),
     "seed": "rng",
