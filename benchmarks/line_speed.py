@@ -27,6 +27,7 @@ WORK = {
     "ils, TCT, 100 jobs": ("ta081", "ils", {"alpha": 0, "iterations": 1000}, 1),
     "ils, tardiness, 100 jobs": ("ta081", "ils", {"objective": "total_tardiness", "iterations": 500}, 1),
     "neh, tardiness, 100 jobs": ("ta081", "neh", {"objective": "total_tardiness"}, 50),
+    "ait, tardiness, 100 jobs": ("ta081", "ait", {"objective": "total_tardiness"}, 1),
     "exact, makespan, 200 jobs": ("ta101", "exact", {"iterations": 10**6}, 1),
     "exact, TCT, 50 jobs": ("ta051", "exact", {"alpha": 0, "iterations": 10**6}, 1),
     "a solve: spt, 20 jobs": ("ta001", "spt", {}, 500),

@@ -20,7 +20,7 @@ def is_built_in(function: Any) -> bool:
 
 def start_of(plugin: Plugin, options: Mapping[str, Any]) -> Any:
     """None for a user's heuristic, whose option of that name is its own affair."""
-    start = options.get("start") if is_built_in(plugin.function) else None
+    start = options["start"] if "start" in options and is_built_in(plugin.function) else None
     if isinstance(start, str) and re.fullmatch(r"\d+([\s,]+\d+)*", start.strip()):  # as results.csv has it
         return [int(job) for job in re.findall(r"\d+", start)]
     return start.plan if isinstance(start, Schedule) else start

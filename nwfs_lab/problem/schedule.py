@@ -38,13 +38,15 @@ class Schedule:
     _given = False
     _jobs: Ints
     _choices: Ints | None = None
+    _makespan: Any  # in ticks, as is the next
+    _tct: Any
 
     def __init__(self, instance: Instance, sequence: Any) -> None:
         self.instance = as_instance(instance)
         shop = self.instance.shop
         if isinstance(sequence, Schedule) and sequence.instance is self.instance:  # it has been judged
             self._given, self._jobs, self._choices = sequence._given, sequence._jobs, sequence._choices
-            self._take(sequence._operations)
+            self._operations, self._makespan, self._tct = sequence._operations, sequence._makespan, sequence._tct
         elif isinstance(sequence, Timetable):
             self._given = True
             self._jobs, operations = shop.judge_timetable(sequence, self.instance)

@@ -24,7 +24,7 @@ _WORK = 40_000  # in an iteration: about one for each job that a move spans, at 
 _CALLS = 50  # of a user's function in an iteration
 _LONGEST_BLOCK = 12
 _TIE_BREAK = 0.2  # what a tick of makespan counts, beside a tick of one job's tardiness
-_SMOOTHING = 2.0  # what a tick of the mean completion time counts, beside a tick of makespan
+_SMOOTHING = 1.0  # what a tick of the mean completion time counts, beside a tick of makespan
 _FEW_JOBS = 12
 _MOVE, _CHOOSE, _SWAP_PLACES, _MOVE_AND_CHOOSE = range(4)
 

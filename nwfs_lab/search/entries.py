@@ -39,7 +39,7 @@ def entries_of(plan: Any, instance: Instance, *, decide: bool = True) -> Ints:
 
 def is_decided(entries: Ints) -> bool:
     """Return whether the entries have choices. Either all have, or none."""
-    return bool(len(entries) and entries[0] >> _SHIFT)
+    return len(entries) > 0 and entries.item(0) >> _SHIFT > 0
 
 
 def plan_of(entries: Ints, instance: Instance) -> Any:

@@ -52,12 +52,18 @@ class PlainMoves:
         return index, value - self.value(jobs)
 
     def insert(self, jobs: Ints, block: Ints) -> Ints:
-        blocks = [block]
-        if len(block) == 1 and is_decided(block):
-            choices = range(self.objective.instance.shop.n_choices)
-            blocks = [np.array([with_choice(block[0], choice)]) for choice in choices]
-        (index, _), block = min(((self.place_block(jobs, one), one) for one in blocks), key=lambda found: found[0][1])
+        if is_decided(block) and len(block) == 1:
+            index, block = self._place_with_best_choice(jobs, block[0])
+        else:
+            index = self.place_block(jobs, block)[0]
         return np.concatenate((jobs[:index], block, jobs[index:]))
+
+    def _place_with_best_choice(self, jobs: Ints, entry: int) -> tuple[int, Ints]:
+        """Return the best place for one job, and the job with the choice that it should have there."""
+        blocks = [np.array([with_choice(entry, choice)]) for choice in range(self.objective.instance.shop.n_choices)]
+        places = [self.place_block(jobs, block) for block in blocks]
+        best = min(range(len(blocks)), key=lambda choice: places[choice][1])
+        return places[best][0], blocks[best]
 
     def reinsert(self, jobs: Ints, job: int) -> Ints:
         return min(jobs, self.insert(jobs[jobs != job], np.array([job])), key=self.value)

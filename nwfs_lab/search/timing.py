@@ -67,17 +67,24 @@ def new_prefixes(timing: Timing) -> Prefixes:
     return Prefixes(np.tile(timing.step.empty, (size, 1)), cost, makespan, ahead, timing.step.empty.copy())
 
 
+@lean_kernel
+def _advance_by_step(step: CompiledStep, state: Ints, entry: int) -> int:
+    """This is a real call, which keeps the loops below short and quick to compile."""
+    job, choice = job_of(entry), choice_of(entry)
+    if choice == UNDECIDED:
+        choice = first_choice(step, state, job) if step.n_choices > 1 else 0
+    return call_at(step.address, step.table, state, job, choice)
+
+
 @inline_kernel
 def advance(timing: Timing, state: Ints, entry: int) -> int:
     """Add a job to a state, in place, and return its completion time."""
     if len(timing.distances):
-        done = max(state[0] + timing.distances[_U(state[1]), _U(entry)], timing.earliest[_U(entry)])
-        state[0], state[1] = done, entry
+        job = job_of(entry)
+        done = max(state[0] + timing.distances[_U(state[1]), _U(job)], timing.earliest[_U(job)])
+        state[0], state[1] = done, job
     else:
-        step, job, choice = timing.step, job_of(entry), choice_of(entry)
-        if choice == UNDECIDED:
-            choice = first_choice(step, state, job) if step.n_choices > 1 else 0
-        done = call_at(step.address, step.table, state, job, choice)
+        done = _advance_by_step(timing.step, state, entry)
     return done
 
 
