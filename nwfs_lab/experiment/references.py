@@ -11,7 +11,7 @@ from nwfs_lab.experiment.objective_values import Valuer
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule, claim_from, rule_in
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Instance, Objective, Schedule, claim_from, name_in_shop
 from nwfs_lab.search import instant_optimum, trusted_bound
 from nwfs_lab.support import InputError
 from nwfs_lab.workers import Outcome, Solve
@@ -189,8 +189,6 @@ def new_records(gathered: Gathered, valuer: Valuer) -> list[tuple[str, str, floa
             )
             if value is not None and value < (records[where][2] if where in records else known.ticks):
                 heuristic = solve.method.plugin.name
-                title = known.name or instance.name
-                if rule_in(instance):
-                    title += f", {instance.shop.name}"
+                title = name_in_shop(instance.renamed(known.name or instance.name))
                 records[where] = (title, name, value, known.ticks, heuristic, outcome.sequence)
     return sorted(records.values())

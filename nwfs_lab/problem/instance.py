@@ -16,7 +16,7 @@ from nwfs_lab.problem.defaults import from_above
 from nwfs_lab.problem.extras import checked_job_data, releases_in
 from nwfs_lab.problem.labelled import Axis, aligned, check_row_numbers
 from nwfs_lab.problem.plugin_shop import PluginShop
-from nwfs_lab.problem.rule import Rule
+from nwfs_lab.problem.rule import Rule, describe_shop
 from nwfs_lab.problem.shop import NO_WAIT, Shop, frozen
 from nwfs_lab.problem.ticks import check_size, in_ticks, to_ticks
 from nwfs_lab.support import InputError, Ints, listed, short_hash, unknown
@@ -377,6 +377,12 @@ def _axes(instance: Instance, n: int, m: int) -> tuple[Axis, Axis]:
 def rule_in(instance: Instance) -> Rule | None:
     """Return the shop plugin that the instance is in, or None for the no-wait shop."""
     return instance._rule
+
+
+def name_in_shop(instance: Instance) -> str:
+    """Return the instance's name, with its shop unless that is no-wait, as in "ta001, factories(count=2)"."""
+    rule = instance._rule
+    return f"{instance.name}, {describe_shop(rule.name, rule.options)}" if rule else instance.name
 
 
 def digest_of_times(instance: Instance) -> str:

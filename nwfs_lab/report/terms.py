@@ -60,5 +60,4 @@ def unheeding(objective: str, labels: Iterable[str], heuristics: dict[str, Any])
 def unheeding_of_shop(shop: str, labels: Iterable[str], heuristics: dict[str, Any]) -> str:
     """Return a sentence on the methods that did not ask for the rule of a shop, if there are any."""
     untold = [without_lists(label) for label in labels if not heuristics[label].get("asks_for_shop", True)]
-    how = "A function asks with the parameter objective, and a program with {shop}."
-    return f"Scored in {shop} without having asked for its rule: {listed(untold)}. {how}" if untold else ""
+    return f"Scored in {shop} without having asked for its rule: {listed(untold)}." if untold else ""

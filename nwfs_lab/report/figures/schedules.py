@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Objective, Schedule, Solution, describe_shop, rule_in, title_of
+from nwfs_lab.problem import Objective, Schedule, Solution, name_in_shop, title_of
 from nwfs_lab.report.figures.figure import Figure, legend, shortened, style
 from nwfs_lab.report.figures.lateness import draw_lateness, lateness_height
 from nwfs_lab.report.schedule_facts import lateness_of
@@ -107,9 +107,7 @@ def _lanes(schedule: Schedule) -> tuple[Any, list[str], list[int]]:
 
 
 def _title(schedule: Schedule) -> str:
-    instance = schedule.instance
-    shop = f", {describe_shop(instance.shop.name, instance.shop.options)}" if rule_in(instance) else ""
-    title = f"{instance.name}{shop}: makespan {schedule.makespan:.15g}, "
+    title = f"{name_in_shop(schedule.instance)}: makespan {schedule.makespan:.15g}, "
     if isinstance(schedule, Solution) and not schedule.criterion.is_classic:
         return f"{title}{title_of(schedule.objective)} {schedule.objective_value:.10g}"
     return f"{title}total completion time {schedule.total_completion_time:.15g}"
@@ -137,7 +135,7 @@ def front_figure(front: Sequence[Schedule], exact: bool, marked: Mapping[str, Sc
         axes.set(
             xlabel="makespan",
             ylabel=title_of(second.name),
-            title=f"{front[0].instance.name}: {len(front)} non-dominated",
+            title=f"{name_in_shop(front[0].instance)}: {len(front)} non-dominated",
         )
         legend(figure, entries)
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.problem import NO_WAIT
-from nwfs_lab.report.comparison import Comparison
+from nwfs_lab.report.comparison import Comparison, caveats_of
 from nwfs_lab.report.pages.document import Block, Section
 from nwfs_lab.report.pages.table import MISSING, Table, fixed
 
@@ -63,7 +63,7 @@ def _table(shops: list[Comparison]) -> Table:
         f"{_of_set(first)['shop']}. Changes are by instance, with their mean, least and most, and the counts are of "
         "instances. Unless both values are proven optimal, a change also holds how well each shop was searched."
     )
-    return Table(f"shops {subject}{goal.replace('α', 'alpha')}", caption, _HEADER, rows)
+    return Table(f"shops {subject}{goal.replace('α', 'alpha')}", caption, _HEADER, rows, caveats=caveats_of(shops))
 
 
 def _best(group: Comparison) -> pd.Series:
