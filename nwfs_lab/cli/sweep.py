@@ -45,12 +45,12 @@ def sweep(arguments: Namespace) -> int:
 
 
 def _tell_layouts(plan: SweepPlan, observer: Terminal) -> None:
-    """Say what was understood of users' files, once for each size and layout."""
+    """Say what was understood of users' files, once for each size, layout and number of factories."""
     alike: dict[tuple[object, ...], list[Instance]] = {}
     for chosen in plan.sets:
         for instance in chosen.instances:
             if layout := reading_of(instance).layout:
-                alike.setdefault((instance.ticks.shape, layout), []).append(instance)
+                alike.setdefault((instance.ticks.shape, layout, repr(instance.shop.options)), []).append(instance)
     for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
         observer.note(understood(first) + (f" (and {len(others):,} more alike)" if others else ""))
     if len(alike) > MAX_SHOWN_LAYOUTS:

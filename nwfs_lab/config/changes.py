@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import warnings
 from typing import Any
 
 from nwfs_lab.config.files import Configs
@@ -58,6 +59,11 @@ def apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
             )
         if not is_note or "." in key:
             raise unknown("key", key, [*KEYS, "experiment"])
+    if key == "shop" and not is_key and change.values and change.values[0] in registry.names("shop"):
+        warnings.warn(
+            f"+shop={change.values[0]} is a note, and changes no result. To use that shop, leave out the +.",
+            stacklevel=2,
+        )
     is_axis = is_key and key in AXES
     if not is_axis and len(change.values) > 1:
         raise InputError(

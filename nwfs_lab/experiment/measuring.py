@@ -73,6 +73,9 @@ def measured(
             by_size.append({"run": index, "jobs": jobs, "machines": machines, **measure(part)})
     about["metrics"] = {metric.name: described(metric) for metric in measure.metrics}
     cells = rows.drop_duplicates("run").reset_index(drop=True)
+    if of_shops:
+        are_shared = rows.groupby("run")["shop_options"].nunique() == 1
+        cells["shop_options"] = cells["shop_options"].where(cells["run"].map(are_shared), "")
     table = pd.concat(
         [
             cells.filter([*RUN_COLUMNS, *of_shops, *cell_columns(rows)[3:]]),

@@ -235,6 +235,7 @@ def _evidence(
             by_digest = {digest: instance for (_, digest), instance in instances().items()}
     for (digest, key), known in evidence.items():
         if key not in named:
+            known.drop_if_beaten()  # as it can be if a user's shop reads a file that has changed
             known.look_up(digest, key, by_digest.get(digest))
         elif key not in BUILT_IN_OBJECTIVES:
             known.drop_if_beaten()

@@ -11,9 +11,9 @@ from nwfs_lab.experiment.plan import SweepPlan
 from nwfs_lab.experiment.results import described, numbers
 from nwfs_lab.experiment.shop_axis import fingerprint_of_shop
 from nwfs_lab.problem import Instance
-from nwfs_lab.support import InputError, short_hash
+from nwfs_lab.support import InputError
 from nwfs_lab.workers import Outcome
-from nwfs_lab.workers.frozen import FRAMEWORK
+from nwfs_lab.workers.frozen import users_code
 
 
 def add_objective_values(rows: pd.DataFrame, plan: SweepPlan, outcomes: list[Outcome], failures: list[Any]) -> None:
@@ -73,7 +73,8 @@ def _described(
         return described(plugin)
     frozen = freezer.frozen(plugin)
     return described(plugin) | {
-        "code": short_hash(repr(sorted(item for item in frozen.digests.items() if item[0] != FRAMEWORK))),
+        "code": users_code(frozen),
+        "definition": freezer.definition(plugin),
         "listing": frozen.listing,
         "fingerprints": {instance.digest: fingerprint(instance) for instance in instances},
     }

@@ -9,11 +9,12 @@ import pandas as pd
 
 from nwfs_lab.experiment.choices import Choice
 from nwfs_lab.instances import OBJECTIVES, catalogued, entries, name_key
-from nwfs_lab.problem import Instance, describe_shop
+from nwfs_lab.problem import NO_WAIT, Instance, describe_shop
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tables import Value
 
 MAX_LISTED = 40
+_OTHER_RULE = re.compile("(?i)shop=|blocking|idle|limited")  # no file states these, as one does setups or factories
 
 
 class Subject(NamedTuple):
@@ -108,14 +109,13 @@ def _other_terms(value: Value, subject: Subject) -> str:
     """A clause if the table's title or size columns do not fit the instance."""
     if subject.has_made_due_dates and value.objective not in OBJECTIVES:
         return f"this sweep gives {subject.name} due dates and weights of its own"
-    spoken_of = re.sub(r"\W", "_", value.shop.lower())
-    if subject.moved_to and subject.moved_to != spoken_of:
-        return (
-            f"this sweep puts {subject.name} in the shop {subject.moved_to}, and the table's title does not name that"
-        )
-    is_other_rule = re.search("blocking|no_idle", spoken_of)
-    if value.shop and not subject.moved_to and (is_other_rule or catalogued(subject.shop, "makespan")):
-        return f'the table speaks of "{value.shop}", and {subject.name} is a plain no-wait shop'
+    # A title's words cannot tell which blocking or how long a wait a paper means, so only a declaration counts.
+    declared = f"shop={subject.moved_to or NO_WAIT}"
+    if value.shop != declared:
+        if subject.moved_to:
+            return f'this sweep puts {subject.name} in another shop, and the table\'s title lacks "{declared}"'
+        if _OTHER_RULE.search(value.shop) or (value.shop and catalogued(subject.shop, "makespan")):
+            return f'the table speaks of "{value.shop}", and {subject.name} is a plain no-wait shop'
     if value.jobs in (None, subject.jobs) and value.machines in (None, subject.machines):
         return ""
     sizes = ((value.jobs, "job"), (value.machines, "machine"))
@@ -168,5 +168,8 @@ class Names:
         )
 
     def lacking(self, digests: set[str]) -> str:
-        names = [subject.name for digest, subject in self.by_digest.items() if digest not in digests]
+        """Name the instances that are not among these, in the shops that these are in."""
+        shops = {self.by_digest[digest].moved_to for digest in digests}
+        absent = (subject for digest, subject in self.by_digest.items() if digest not in digests)
+        names = [subject.name for subject in absent if subject.moved_to in shops or not shops]
         return f"{counted(len(names), 'instance')}: {listed(names, MAX_LISTED)}" if names else ""

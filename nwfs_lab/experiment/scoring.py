@@ -18,7 +18,7 @@ from nwfs_lab.experiment.paper_values import COLUMNS
 from nwfs_lab.experiment.plan import Run, SweepPlan
 from nwfs_lab.experiment.references import Knowledge, evidence_of, new_records
 from nwfs_lab.experiment.replays import trial_of
-from nwfs_lab.experiment.results import RUN_COLUMNS, SHOP_COLUMNS, TRACE, Results, described, numbers, versions
+from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, described, numbers, versions
 from nwfs_lab.experiment.thesis_questions import facts_for
 from nwfs_lab.problem import ignored_releases, options_text
 from nwfs_lab.simulation import FIGURES
@@ -124,9 +124,7 @@ def _cell(index: int, run: Run) -> dict[str, Any]:
     heuristic, instances = run.heuristic, run.instances
     values = (index, heuristic.name, instances.name, run.alpha, run.r, run.seed, heuristic.options_text)
     cell = dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
-    if shop := instances.shop:
-        cell |= zip(SHOP_COLUMNS, (shop.label, options_text(shop.options)), strict=True)
-    return cell
+    return cell | ({"shop": instances.shop.label} if instances.shop else {})
 
 
 def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
@@ -147,6 +145,8 @@ def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
     instances = [instance for run in plan.runs for instance in run.instances.instances]
     solved = [outcome for run_outcomes in by_run for outcome in run_outcomes]
     rows = cells.loc[cells.index.repeat([len(run_outcomes) for run_outcomes in by_run])].reset_index(drop=True)
+    if "shop" in rows:  # a set's files may each state their own
+        rows["shop_options"] = [options_text(instance.shop.options) for instance in instances]
     rows["instance"] = [instance.name for instance in instances]
     rows["jobs"] = [instance.n_jobs for instance in instances]
     rows["machines"] = [instance.n_machines for instance in instances]

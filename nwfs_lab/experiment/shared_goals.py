@@ -75,6 +75,15 @@ def check_same(kind: str, name: str, sweeps: list[Results]) -> list[str]:
                     f'The {kind} "{name}" is not the same in "{first[1]}" and "{sweep.name}": it gives one schedule '
                     "two values. Run the older sweep again."
                 )
-    if len({_about(sweep, name, kind)["code"] for sweep in sweeps}) > 1:
-        return [f'The file of the {kind} "{name}" differs between the sweeps. Its values agree where both have them.']
-    return []
+    if len({_about(sweep, name, kind)["code"] for sweep in sweeps}) < 2:
+        return []
+    # Values that agree where both have them would not keep one version's proofs from judging the other's results.
+    by_definition = {_about(sweep, name, kind).get("definition"): sweep.name for sweep in sweeps}
+    by_definition.pop(None, None)  # earlier records have none
+    if len(by_definition) > 1:
+        earlier, later, *_ = by_definition.values()
+        raise InputError(
+            f'The {kind} "{name}" is not the same in "{earlier}" and "{later}": its code was edited. Run the older '
+            "sweep again."
+        )
+    return [f'The file of the {kind} "{name}" differs between the sweeps. Its values agree where both have them.']

@@ -73,5 +73,7 @@ def users_shops(instances: list[Instance]) -> tuple[str, ...]:
 def fingerprint_of_shop(instance: Instance) -> str:
     """Return a hash of the times of two fixed plans. Where it differs, one name stands for two shops."""
     jobs = np.arange(instance.n_jobs)
-    schedules = (Schedule(instance, Plan(order, jobs % instance.shop.n_choices)) for order in (jobs, jobs[::-1]))
+    schedules = (
+        Schedule(instance, Plan(order, jobs % min(instance.shop.n_choices, 2))) for order in (jobs, jobs[::-1])
+    )
     return short_hash(repr([schedule.ends.tolist() for schedule in schedules]))[:8]

@@ -110,10 +110,12 @@ def _copies(rows: pd.DataFrame) -> str:
     copies = instances[instances.duplicated(["set_label", "digest"], keep=False)]
     if copies.empty:
         return ""
-    _, first = next(iter(copies.groupby(["set_label", "digest"], sort=False)))
+    (label, _), first = next(iter(copies.groupby(["set_label", "digest"], sort=False)))
     more = f", and {len(copies) - len(first):,} more have copies" if len(copies) > len(first) else ""
+    where = f" in {label}" if instances["set_label"].nunique() > 1 else ""
     return (
-        f"{listed(first['instance'], 3)} are one instance{more}. Each copy counts, so the tests overstate the evidence."
+        f"{listed(first['instance'], 3)} are one instance{where}{more}. "
+        "Each copy counts, so the tests overstate the evidence."
     )
 
 

@@ -152,7 +152,7 @@ class Extras:
         """Take the lone number of the field's distributed files: above rows of pairs, or third on a line of its own."""
         count = next(iter(whole_numbers(cells)), 0)
         is_known_layout = self.is_size_split or self.lines.widths(1, 1) == [2 * self.second]
-        if self.stated.factories or not is_known_layout or not 1 < count <= min(self.first, _MOST_FACTORIES):
+        if self.stated.factories or not is_known_layout or not 1 < count <= _MOST_FACTORIES:
             remedy = f"Take it out. If it counts the factories of a distributed flow shop, then give {GIVE_FACTORIES}."
             raise self.grid.error(
                 row.line, 0, f'"{cells[0]}" stands alone above the times, and is not understood. {remedy}'

@@ -56,6 +56,8 @@ class CostMeasure:
 
     def of_jobs(self, jobs: Ints, choices: Ints | None, completions: Ints) -> int:
         """Return the cost of some or all jobs, whose completion times are by position."""
+        if completions.dtype.kind == "f":  # added in the order of `of_schedule`, they give its value to the last bit
+            jobs, completions = np.sort(jobs), completions[jobs.argsort()]
         return exact_number(self.costs.total(jobs, completions))
 
     def in_units(self, value: Any) -> Any:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
-from functools import cache, cached_property
+from collections.abc import Callable, Container
+from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -40,28 +40,31 @@ class PluginShop(Shop):
         self.setups, self.first_setups = machines.setups, machines.first_setups
         self.ready_times, self.longest = machines.ready_times, machines.longest
         self._function = rule.judge()
-        self.parts = parts_of(self._function)
-        self.has_choices = self.parts.choices is not None
-        parts = self.parts
+        self._parameters: dict[int, Container[str]] = {}  # by the id of a function
+        self.parts = parts = parts_of(self._function)
+        self.has_choices = parts.choices is not None
         self.is_trusted = rule.is_built_in or not any((parts.step, parts.bound, parts.search, parts.proof))
         self.n_choices = self._count_choices()
         self._latest_part = np.arange(0), plain
         self._latest_choices = np.arange(0), np.zeros(plain.n_jobs, np.int64)  # a sequence, and its first choices
 
     def _count_choices(self) -> int:
-        declared = self.parts.choices
-        if declared is None:
+        count = self.parts.choices
+        if count is None:
             return 1
-        count = (
-            self._call(declared, instance=self.plain) if callable(declared) else self.options.get(declared, declared)
-        )
+        if callable(count):
+            count = self._call(count, instance=self.plain)
+        elif isinstance(count, str):
+            count = self.options.get(count, count)
         if not isinstance(count, Integral) or not 1 <= int(count) <= MAX_CHOICES:
             raise self._error(f"has choices={count!r}", f"Give a whole number from 1 to {MAX_CHOICES:,}.")
         return int(count)
 
     def _call(self, function: Callable[..., Any], *first: Any, **provided: Any) -> Any:
         """Call a part of the shop with the options, and whatever else is provided, that it has parameters for."""
-        names = _parameters_of(function)
+        if id(function) not in self._parameters:
+            self._parameters[id(function)] = inspect.signature(function).parameters
+        names = self._parameters[id(function)]
         asked = {name: value for name, value in {**self.options, **provided}.items() if name in names}
         try:
             return function(*first, **asked)
@@ -83,22 +86,37 @@ class PluginShop(Shop):
 
     def operations(self, jobs: Ints, choices: Ints | None) -> Operations:
         operations = self._judged(self.plain, jobs, choices)
-        if max(self.capacities) > 1 and operations.machines is None:
+        if max(self.capacities) > 1:
+            self._check_parallel_machines(operations.machines)
+        if fault := fault_in(operations, jobs, self.plain):
+            raise self._error("gave a schedule that cannot be", f"In the sequence {_shown(jobs)}, {fault}")
+        if not self.rule.is_built_in and self.step is not None:
+            self._check_step(jobs, choices, operations.ends[:, -1])
+        return operations
+
+    def _check_parallel_machines(self, machines: Ints | None) -> None:
+        if machines is None:
             raise self._error(
                 "does not say which of the parallel machines does an operation",
                 "Return nwfs_lab.Operations(starts, machines=...), or give each stage one machine.",
             )
-        if fault := fault_in(operations, jobs, self.plain):
-            raise self._error("gave a schedule that cannot be", f"In the sequence {_shown(jobs)}, {fault}")
-        has_users_step = not self.rule.is_built_in and self.step is not None
-        if has_users_step and not np.array_equal(
-            self.completions(jobs, choices, self.distances), operations.ends[:, -1]
-        ):
+        is_too_many = machines.max(axis=0) >= np.array(self.capacities) * self.n_choices
+        if is_too_many.any():
+            stage = is_too_many.argmax()
+            raise self._error(
+                f"uses more machines than the {self.capacities[stage]} of {self.plain.machine_names[stage]}",
+                "Keep to instance.capacities, or give each stage one machine.",
+            )
+
+    def _check_step(self, jobs: Ints, choices: Ints | None, judged: NDArray[Any]) -> None:
+        by_step = self.completions(jobs, choices, self.distances)
+        if (by_step != judged).any():
+            position = (by_step != judged).argmax()
             raise self._error(
                 "has a step that disagrees with its function",
-                f"They give the sequence {_shown(jobs)} other completion times. Correct one, or leave the step out.",
+                f"In the sequence {_shown(jobs)}, job {jobs[position]} completes at tick {by_step[position]} by the "
+                f"step, and at {judged[position]} by the function. Correct one, or drop the step.",
             )
-        return operations
 
     def _judged(self, instance: Instance, jobs: Ints, choices: Ints | None) -> Operations:
         """Return what the function gives, by position and in ticks, once it is seen to be tables of finite numbers."""
@@ -226,11 +244,6 @@ class PluginShop(Shop):
         if fault := fault_in(played, jobs, self.plain):
             raise self._error("gave a replay that cannot be", f"In it, {fault}")
         return starts
-
-
-@cache
-def _parameters_of(function: Callable[..., Any]) -> frozenset[str]:
-    return frozenset(inspect.signature(function).parameters)
 
 
 def _shown(jobs: Ints) -> str:

@@ -87,12 +87,13 @@ def in_ticks(times: Any, scale: int) -> NDArray[Any]:
     scaled = array.astype(np.float64) * scale
     whole = np.rint(scaled)
     is_whole = np.abs(scaled - whole) <= 0.5 * 10.0**-ROUNDED_DECIMALS + 1e-13 * np.abs(scaled)
-    return whole.astype(np.int64) if is_whole.all() else scaled.round(ROUNDED_DECIMALS)
+    return whole.astype(np.int64) if is_whole.all() else scaled.round(MAX_DECIMALS)
 
 
 def exact_number(ticks: Any) -> Any:
     """Return a sum of such times as a Python number that does not depend on the order in which they were added."""
-    return round(float(ticks), ROUNDED_DECIMALS) if isinstance(ticks, float) else int(ticks)
+    # The first rounding takes out the noise of adding, and the second that of the times' own rounding.
+    return round(round(float(ticks), MAX_DECIMALS), ROUNDED_DECIMALS) if isinstance(ticks, float) else int(ticks)
 
 
 def _as_array(times: Any) -> NDArray[Any]:

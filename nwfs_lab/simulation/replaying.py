@@ -84,7 +84,8 @@ def check_replays(instances: Iterable[Instance], policies: Iterable[str]) -> Non
         if starts is None:
             raise InputError(
                 f'The shop "{name}" offers no replay, so nothing says what becomes of its plans on other times. '
-                "Leave out the replay or variation, or give a shop of your own traits(replay=...)."
+                "Leave out the replay or variation, or choose another shop or other options: waiting has one without "
+                "max_wait. A shop of your own gets one by traits(replay=...)."
             )
         if not np.allclose(starts + instance.ticks, instance.in_ticks(plan.ends), rtol=1e-12, atol=1e-5):
             raise ShopError(f'The replay of the shop "{name}" changes a plan on unchanged times. Correct it.')

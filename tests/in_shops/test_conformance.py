@@ -79,9 +79,8 @@ def test_the_judge_is_the_plain_simulation(name):
         case = Case(name, seed, max_jobs=8)
         sequence, choices = case.random_plan()
         schedule = Schedule(case.instance, Plan(sequence, choices))
-        assert schedule.completions[sequence].tolist() == [
-            float(done) for done, _, _ in case.jobs(sequence, choices)
-        ], seed
+        completions = [float(done) for done, _, _ in case.jobs(sequence, choices)]
+        assert schedule.completions[sequence].tolist() == pytest.approx(completions, rel=1e-15), seed
         if name != "no_wait":
             ends = earliest_ends(name, case.shop, sequence, choices, **case.options)
             assert schedule.ends.tolist() == [pytest.approx(ends[job], abs=1e-6) for job in range(case.n)], seed

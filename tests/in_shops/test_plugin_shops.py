@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -256,3 +257,28 @@ def test_the_check_finds_a_fault(capsys, change, message):
     drop_in(NO_IDLE.replace(*change), shops="no_idle")
     code, out, _ = cli(capsys, "plugins", "check", "no_idle")
     assert (code, message in " ".join(out.split(" \n")), "Traceback" in out) == (1, True, False), out
+
+
+def test_the_check_notes_ticks_that_are_returned_as_times(capsys):
+    drop_in(NO_IDLE.replace("instance.times[sequence]", "instance.ticks[sequence]"), shops="no_idle")
+    assert "note  a tenth of the times" in cli(capsys, "plugins", "check", "no_idle")[1]
+
+
+def test_a_shop_cannot_use_more_parallel_machines_than_there_are():
+    def a_machine_each(instance, sequence):
+        starts = instance.times.cumsum(axis=1) - instance.times
+        return Operations(starts, machines=np.indices(starts.shape)[0])
+
+    with pytest.raises(InputError, match="more machines than the 2 of M1"):
+        SIX.changed(capacities=2, shop=a_machine_each)
+
+
+def test_sums_of_thirds_that_are_equal_have_one_value():
+    def thirds(instance, sequence):
+        schedule = Schedule(instance, sequence)
+        return Operations(schedule.starts / 3, schedule.ends / 3)
+
+    instance = Instance([[1], [1], [2], [4], [5]])
+    for order in permutations(range(5)):
+        expected = round(Schedule(instance, order).total_completion_time / 3, 6)
+        assert Schedule(instance.changed(shop=thirds), order).total_completion_time == expected

@@ -51,11 +51,19 @@ def test_each_shop_has_its_own_reference():
 
 
 def test_a_papers_values_hold_only_for_the_shop_that_it_names():
-    write("plain.csv", "instance,Theirs makespan\nta001,1490\n")
-    write("blocked.csv", "Makespans of the blocking flow shop\ninstance,Theirs\nta001,1380\n")
-    for file, shop in (("plain.csv", "no_wait"), ("blocked.csv", "blocking")):
-        heard(sweep, "heuristic=neh", "shop=no_wait,blocking,waiting", f"published={file}", *TA001, "debug=true")
-        assert results().query("published and status == 'ok'")["shop"].tolist() == [shop]
+    def shops_of(title):
+        write("paper.csv", f"{title}\ninstance,Theirs\nta001,1490\n")
+        shops = ["shop=no_wait,blocking,waiting", "shop.max_wait=10,null"]
+        _, said = heard(sweep, "heuristic=neh", *shops, "published=paper.csv", *TA001, "debug=true")
+        assert "covers in part" not in said
+        return results().query("published and status == 'ok'")["shop"].tolist()
+
+    assert shops_of("Makespans") == shops_of("Makespans in shop=no_wait") == ["no_wait"]
+    assert shops_of("Makespans of the blocking flow shop (shop=blocking)") == ["blocking"]
+    assert shops_of("Makespans in shop=waiting(max_wait=10)") == ["waiting(max_wait=10)"]
+    for title in ("Makespans with mixed blocking", "Makespans with limited waiting", "Makespans in two factories"):
+        with pytest.raises(InputError, match="are not used for ta001"):
+            shops_of(title)
 
 
 def test_a_drop_in_shop_is_solved_again_when_edited_and_compared_only_with_itself(capsys):
@@ -69,6 +77,14 @@ def test_a_drop_in_shop_is_solved_again_when_edited_and_compared_only_with_itsel
     assert "4 reused, 4 to solve" in run("b", "neh", "spt")
     summary = nwfs_lab.compare("a", "b", report=False, tracking=False)
     assert (set(summary["shop"]), len(summary), summary["arpd"].min()) == ({"no_idle"}, 3, 0)
+
+    drop_in(NO_IDLE + "def unrelated(): pass", shops="no_idle")
+    run("same", "spt")
+    assert "The file of the shop" in "".join(cli(capsys, "compare", "a", "same", *BARE[1:])[1:])
+    drop_in(NO_IDLE.replace("return starts", "return starts + (sequence == [5, 3, 1, 0, 2, 4])"), shops="no_idle")
+    run("rare", "spt")
+    with pytest.raises(InputError, match='"no_idle" is not the same in "a" and "rare": its code was edited'):
+        nwfs_lab.compare("a", "rare")
 
     drop_in(NO_IDLE.replace("return starts", "return starts + 5"), shops="no_idle")
     assert "the shop no_idle has changed" in run("c", "neh")
@@ -129,6 +145,8 @@ def test_what_is_refused_before_any_solve(words, message):
 
 def test_a_note_named_shop_is_still_a_note():
     assert "shop" not in sweep("+shop=bakery", "+max_wait=3", "heuristic=spt", *TINY, "debug=true")
+    summary, said = heard(sweep, "+shop=blocking", "heuristic=spt", *TINY, "debug=true")
+    assert ("shop" in summary, "+shop=blocking is a note" in said) == (False, True)
 
 
 def test_a_distributed_file_keeps_its_factories(capsys):
@@ -137,6 +155,9 @@ def test_a_distributed_file_keeps_its_factories(capsys):
     for words, makespans in (([], [12]), (["shop=factories"], [12]), (["shop=factories", "shop.count=1,3"], [22, 12])):
         sweep(*file, *words)
         assert (results()["makespan"].tolist(), results()["shop_options"].iloc[-1]) == (makespans, "count=3")
+    write("two.txt", DISTRIBUTED.replace("\n3\n", "\n2\n"))
+    summary = sweep(*file, "instances.path=t*.txt")
+    assert (results()["shop_options"].tolist(), summary["shop_options"][0]) == (["count=3", "count=2"], "")
     assert json.loads(cli(capsys, "solve", "three.txt", "--json")[1])[0]["shop_options"] == {"count": 3}
     assert "cannot be combined" in cli(capsys, "solve", "three.txt", "--shop", "blocking")[2]
 

@@ -72,8 +72,10 @@ _MEAN_OR_MARKED = re.compile(r"(?i)\b(mean|average|avg)\b.*\bbest\b|bold|italic|
 _TITLED_WORST = re.compile(rf"(?i)(?<!and )(?<!, )\bworst {_OBJECTIVE}")
 _OTHER_SHOP = re.compile(
     r"(?i)(?<!without )(?<!no )\b(sequence.dependent set-?ups?|set-?up times|set-?ups|sdst\w*|ssd\d+|blocking|no.idle"
-    r"|(hybrid|flexible|distributed) (no.wait |blocking |no.idle )?(permutation )?flow ?shop|parallel machines)\b"
+    r"|(hybrid|flexible|distributed) (no.wait )?(permutation )?flow ?shop|parallel machines"
+    r"|(un)?limited.(waiting|buffers?)|factories)\b"
 )
+_DECLARED_SHOP = re.compile(r"\bshop=\w+(\([^()]*\))?")
 _DEVIATION = re.compile(rf"(?i)(?<![a-z])({_DEVIATIONS})(?![a-z])|%")
 _NOTE = re.compile(
     r"(?i)(notes?|sources?|legend|remarks?)(\s*[:.]|\s+\D|$)|(the )?(bold|italic|underlined)\w*\s"
@@ -225,9 +227,9 @@ def says_best_of_runs(title: list[str], notes: list[str]) -> bool:
 
 
 def other_shop_in(texts: list[str]) -> str:
-    """The words that speak of another shop than the plain no-wait one, if any do."""
-    found = {words[0].lower(): words[0] for text in texts for words in _OTHER_SHOP.finditer(text[:_LONGEST])}
-    return ", ".join(found.values())
+    """Return a declaration such as "shop=blocking", or else any words that speak of a shop other than plain no-wait."""
+    found = (pattern.search(text[:_LONGEST]) for pattern in (_DECLARED_SHOP, _OTHER_SHOP) for text in texts)
+    return next((words[0] for words in found if words), "")
 
 
 def method_of_sheet(sheet: str) -> str:

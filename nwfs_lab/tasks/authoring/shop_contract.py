@@ -52,6 +52,15 @@ def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
             if not taken:
                 return  # every other check would fail the same way
 
+    if len(taken) >= len(needed):
+        yield _check_unit(taken[0], taken[len(needed) - 1], rng)
+
+    for instance in (instance for instance in taken if max(instance.capacities) > 1):
+        plan = _random_plan(instance, rng)
+        is_alike = np.array_equal(Schedule(instance, plan).ends, Schedule(instance.changed(capacities=1), plan).ends)
+        advice = "It gives the same times with one machine a stage. Read instance.capacities, or raise an error there."
+        yield Finding("it uses the parallel machines", advice * is_alike, is_advice=True)
+
     parts = parts_of(plugin.function)
     small = [_few_jobs(instance, rng) for instance in taken for _ in range(2)]
     checks: list[tuple[Any, str, Callable[[Instance], str]]] = [
@@ -82,6 +91,17 @@ def _unrepeated(instance: Instance, rng: np.random.Generator) -> str:
     return "" if np.array_equal(first, again) else advice
 
 
+def _check_unit(whole: Instance, in_tenths: Instance, rng: np.random.Generator) -> Finding:
+    """Ticks that are returned as times give a feasible schedule, which is too long wherever times have decimals."""
+    plan = _random_plan(whole, rng)
+    is_alike = np.allclose(Schedule(whole, plan).ends, 10 * Schedule(in_tenths, plan).ends)
+    advice = (
+        "It does not. That is right if an option or a constant is a time. If the function works in instance.ticks, "
+        "return nwfs_lab.Operations(starts, in_ticks=True)."
+    )
+    return Finding("a tenth of the times gives a tenth of the schedule", "" if is_alike else advice, is_advice=True)
+
+
 def _few_jobs(instance: Instance, rng: np.random.Generator) -> Instance:
     """Return as many of the jobs as allow all their plans to be judged."""
     jobs = rng.permutation(instance.n_jobs)[:5]
@@ -100,14 +120,23 @@ def _optima(instance: Instance) -> Iterator[tuple[Objective, Schedule]]:
 
 def _where(objective: Objective) -> str:
     instance = objective.instance
-    return f"For the {describe_alpha(objective.alpha, objective.name)} of the times {instance.times.tolist()}"
+    parts: dict[str, Any] = {"times": instance.times, "releases": instance.releases}
+    parts |= {"ready": instance.ready} if any(instance.ready) else {}
+    parts |= dict(instance.job_data) if objective.criterion.reads_due else {}
+    data = ", ".join(f"{name}={np.asarray(part).tolist()}" for name, part in parts.items() if part is not None)
+    return f"For the {describe_alpha(objective.alpha, objective.name)} with {data}"
+
+
+def _refutation(objective: Objective, best: Schedule) -> str:
+    choices = "" if best.choices is None else f" with the choices {best.choices.tolist()}"
+    return f"the sequence {best.sequence}{choices} has {objective.value_of(best)}"
 
 
 def _false_bound(instance: Instance) -> str:
     for objective, best in _optima(instance):
-        bound, optimum = quick_bound(objective), objective.weigh(best)
-        if bound is not None and bound > optimum:
-            return f"{_where(objective)}, it gives {bound}, and the sequence {best.sequence} has {optimum}."
+        bound = quick_bound(objective)
+        if bound is not None and bound > objective.weigh(best):
+            return f"{_where(objective)}, it gives {objective.bound_of(bound)}, and {_refutation(objective, best)}."
     return ""
 
 
@@ -116,9 +145,7 @@ def _false_claim(instance: Instance, heuristic: str) -> str:
         call = Call(objective.alpha, options={"iterations": 50}, objective=objective.criterion)
         found, optimum = attempt(built_in_heuristics()[heuristic], instance, call), objective.value_of(best)
         if found.lower_bound is not None and found.lower_bound > optimum + 1e-9 * abs(optimum):
-            return (
-                f"{_where(objective)}, it claims {found.lower_bound}, and the sequence {best.sequence} has {optimum}."
-            )
+            return f"{_where(objective)}, it claims {found.lower_bound}, and {_refutation(objective, best)}."
     return ""
 
 

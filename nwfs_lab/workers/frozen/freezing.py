@@ -5,12 +5,13 @@ import inspect
 import os
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from nwfs_lab.plugins import DROP_IN_PREFIX, Plugin, Registry, drop_in_folder
+from nwfs_lab.plugins import DROP_IN_PREFIX, Plugin, Registry, Source, drop_in_folder
 from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users_module, state_of
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES
 from nwfs_lab.support import InputError, short_hash
@@ -39,6 +40,11 @@ class Freezer:
         if plugin not in self._frozen:
             self._frozen[plugin] = self._built_in(plugin) if plugin.built_in else self._freeze(plugin)
         return self._frozen[plugin]
+
+    def definition(self, plugin: Plugin) -> str:
+        """Return a hash of a user's function and of what it uses, without the rest of its file."""
+        alone = self._freeze(replace(plugin, source=Source("given")))
+        return users_code(alone)
 
     @cached_property
     def callable_by_name(self) -> dict[str, Frozen]:
@@ -124,6 +130,11 @@ class Freezer:
         if state:
             listing["session.txt"] = state_text(state)
         return Frozen(plugin.name, source, digests, listing, sources.modules, state, function, plugin.kind)
+
+
+def users_code(frozen: Frozen) -> str:
+    """Return a hash of a frozen plugin that does not change with the lab's own code."""
+    return short_hash(repr(sorted(item for item in frozen.digests.items() if item[0] != FRAMEWORK)))
 
 
 def _own_modules(function: Any) -> list[str]:
