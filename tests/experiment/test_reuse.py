@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import nwfs_lab
+from proving import ROUNDS
 from support import (
     BARE,
     COMMAND,
@@ -180,7 +181,7 @@ def test_each_kind_of_change_is_solved_again_and_no_change_is_not(capsys, monkey
         assert "2 reused" in cli(capsys, *command)[1]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(max(1, ROUNDS // 400)))
 def test_after_any_edits_a_reused_result_equals_a_fresh_one(monkeypatch, seed):
     """Edits come in any order, and often restore an earlier state, which the store then has."""
     monkeypatch.setenv("ROTATION", "0")
