@@ -1,9 +1,12 @@
 import gc
 import os
 import signal
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from forked_workers import Template
 
 settings.register_profile(
     "quick", max_examples=60, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -14,14 +17,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 ON_ALL_CORES = ("test_cluster", "test_installed", "test_surviving", "test_sweep")
-SPOT_CHECKED = (
-    "test_cluster",
-    "test_manual",
-    "test_seeds_and_claims",
-    "test_shop_axis",
-    "test_spot_checks",
-    "test_sweep",
-)
+STARTED_AS_USUAL = ("test_cluster", "test_processes", "test_surviving", "test_sweep")
 
 
 def pytest_collection_finish():
@@ -42,11 +38,18 @@ def _one_worker_unless_asked(request, monkeypatch):
         monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
 
+@pytest.fixture(scope="session")
+def template():
+    from nwfs_lab.support import start_python
+    from nwfs_lab.workers.provenance import WORKER_DEFAULTS
+
+    return Template(start_python, WORKER_DEFAULTS | os.environ)
+
+
 @pytest.fixture(autouse=True)
-def _spot_checks_where_they_matter(request, monkeypatch):
-    """The check of new solves takes a second worker in each sweep of a plugin. That of stored ones always runs."""
-    if request.path.stem not in SPOT_CHECKED:
-        monkeypatch.setattr("nwfs_lab.experiment.spot_checks.SpotChecker.verdicts", lambda *_, **__: {})
+def _forked_workers(request, monkeypatch, template):
+    if sys.platform == "linux" and request.path.stem not in STARTED_AS_USUAL:
+        monkeypatch.setattr("nwfs_lab.workers.sandbox.start_python", template.start)
 
 
 @pytest.fixture

@@ -57,6 +57,7 @@ def first_choice(step: CompiledStep, state: Ints, job: int) -> int:
 @kernel
 def completions_by_step(step: CompiledStep, jobs: Ints, choices: Ints) -> Ints:
     """Return the completion times by position. `choices` is by job, and those that are UNDECIDED are filled in."""
+    step = CompiledStep(step.address, step.table, step.empty, step.empty.copy(), step.n_choices)  # threads share none
     state, done = step.empty.copy(), np.empty(len(jobs), np.int64)
     for position, job in enumerate(jobs):
         if choices[job] == UNDECIDED:

@@ -55,7 +55,7 @@ def timing_of(objective: Objective) -> Timing:
     earliest, nothing = earliest_completions(instance), np.zeros((0, 0), np.int64)
     if (step := instance.shop.step) is not None:
         nothing.flags.writeable = False  # as distances are, so that one compilation serves every shop
-        return Timing(nothing, earliest, step, costs)
+        return Timing(nothing, earliest, step._replace(spare=step.empty.copy()), costs)
     start = np.array([0, instance.n_jobs], np.int64)
     return Timing(instance.distances, earliest, CompiledStep(0, nothing, start, start, 1), costs)
 
