@@ -4,7 +4,7 @@ import numpy as np
 
 from nwfs_lab.problem import Instance, Objective
 from nwfs_lab.search import by_due_date, by_tardiness_cost, by_total_time
-from nwfs_lab.support import Ints, checks, positive_number
+from nwfs_lab.support import Ints, checks, if_given, positive_number
 
 
 def fcfs(instance: Instance) -> Ints:
@@ -27,12 +27,7 @@ def edd(instance: Instance) -> Ints:
     return by_due_date(instance)
 
 
-def _if_given(name: str, value: float | None) -> None:
-    if value is not None:
-        positive_number(name, value)
-
-
-@checks(k1=_if_given, k2=_if_given)
+@checks(k1=if_given(positive_number), k2=if_given(positive_number))
 def atc(
     instance: Instance, named_objective: Objective | None = None, k1: float | None = None, k2: float | None = None
 ) -> Ints:

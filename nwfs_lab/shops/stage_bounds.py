@@ -8,13 +8,13 @@ from nwfs_lab.problem import Instance, LowerBounds
 from nwfs_lab.support import Ints
 
 
-def stage_bounds(instance: Instance, capacities: Sequence[int], starts: Ints | int = 0) -> LowerBounds:
-    """Return the bounds with so many machines at each stage, if no job's first operation is before its `starts`."""
+def stage_bounds(instance: Instance, capacities: Sequence[int] | None = None, starts: Ints | int = 0) -> LowerBounds:
+    """Return the bounds if no job begins before its `starts`. `capacities` takes the place of the instance's own."""
     ticks = instance.ticks
     heads, totals = ticks.cumsum(axis=1) - ticks, ticks.sum(axis=1)
     tails = totals[:, None] - heads - ticks
     makespan, tct = int((starts + totals).max()), int((starts + totals).sum())
-    for stage, count in enumerate(capacities):
+    for stage, count in enumerate(capacities or instance.capacities):
         if (used := ticks[:, stage] > 0).any():
             times, count = np.sort(ticks[used, stage]), min(count, int(used.sum()))
             before, after = np.sort((starts + heads[:, stage])[used]), np.sort(tails[used, stage])

@@ -14,6 +14,7 @@ from .errors import HeuristicError as HeuristicError
 from .errors import InputError as InputError
 from .errors import ShopError as ShopError
 from .errors import counted as counted
+from .errors import if_given as if_given
 from .errors import listed as listed
 from .errors import not_negative as not_negative
 from .errors import percent_at_most as percent_at_most

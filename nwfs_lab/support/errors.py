@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import ROUND_UP, Context
 from numbers import Integral, Real
 from typing import Any
@@ -63,6 +63,11 @@ def not_negative(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise InputError(f"{name}={shown(value)} is not allowed. Give a number of 0 or more.")
     return float(value)
+
+
+def if_given(rule: Callable[[str, Any], object]) -> Callable[[str, Any], object]:
+    """Return a rule like those above, which also allows None."""
+    return lambda name, value: None if value is None else rule(name, value)
 
 
 def counted(count: int, noun: str) -> str:

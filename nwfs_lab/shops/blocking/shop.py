@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.problem import Instance, LowerBounds, Operations, Schedule, Step
+from nwfs_lab.problem import Instance, Operations, Schedule, Step
 from nwfs_lab.shops.plain_line import plain_line
 from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import Floats, Ints, lean_kernel, traits
@@ -43,16 +43,12 @@ def _step(instance: Instance) -> Step:
     return Step(_add_job, line.table, line.ready)
 
 
-def _bound(instance: Instance) -> LowerBounds:
-    return stage_bounds(instance, instance.capacities)
-
-
 def _replay(plan: Schedule, actual: Floats) -> Floats:
     line = plain_line(plan.instance, "blocking")
     return blocked_passage(actual, plan.start_ticks, line.ready, plan.sequence)[:, :-1]
 
 
-@traits(step=_step, bound=_bound, replay=_replay)
+@traits(step=_step, bound=stage_bounds, replay=_replay)
 def blocking(instance: Instance, sequence: list[int]) -> Operations:
     """A job that is done stays on its machine until the next is free."""
     line = plain_line(instance, "blocking")

@@ -139,7 +139,7 @@ class Stages(NoWaitShop):
     def lower_bounds(self, objective: Objective, budget: Budget | None) -> LowerBounds:
         heads, ready = self.decoder.heads[:, :-1], np.array([min(times) for times in self.ready])
         starts = np.where(self.ticks > 0, ready - heads, 0).max(axis=1).clip(0)
-        return stage_bounds(objective.instance, self.capacities, starts)
+        return stage_bounds(objective.instance, starts=starts)
 
     def moves(self, objective: Objective) -> DecodedMoves | None:
         return DecodedMoves(objective, self.decoder) if objective.is_classic else None

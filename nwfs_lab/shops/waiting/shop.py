@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.problem import Instance, LowerBounds, Operations, Schedule, Step
+from nwfs_lab.problem import Instance, Operations, Schedule, Step
 from nwfs_lab.shops.plain_line import plain_line
 from nwfs_lab.shops.stage_bounds import stage_bounds
-from nwfs_lab.support import Floats, Ints, checks, lean_kernel, not_negative, traits
+from nwfs_lab.support import Floats, Ints, checks, if_given, lean_kernel, not_negative, traits
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 _NO_LIMIT = 2**60  # ticks
@@ -61,10 +61,6 @@ def _step(instance: Instance, max_wait: float | None) -> Step | None:
     return Step(_add_job, np.column_stack((line.table, np.full(instance.n_jobs, limit))), line.ready)
 
 
-def _bound(instance: Instance) -> LowerBounds:
-    return stage_bounds(instance, instance.capacities)
-
-
 def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
     """Return None under a limit, since nothing says what becomes of a job that has waited too long."""
     if max_wait is not None:
@@ -73,13 +69,8 @@ def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
     return _earliest_starts(actual, plan.start_ticks, line.ready, plan.sequence, math.inf)
 
 
-def _if_given(name: str, value: float | None) -> None:
-    if value is not None:
-        not_negative(name, value)
-
-
-@checks(max_wait=_if_given)
-@traits(step=_step, bound=_bound, replay=_replay)
+@checks(max_wait=if_given(not_negative))
+@traits(step=_step, bound=stage_bounds, replay=_replay)
 def waiting(instance: Instance, sequence: list[int], max_wait: float | None = None) -> Operations:
     """A job may wait for up to max_wait between two machines. Without that, it is the ordinary flow shop."""
     line, limit = plain_line(instance, "waiting"), _limit_in_ticks(instance, max_wait)

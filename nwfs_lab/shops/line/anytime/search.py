@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from nwfs_lab.problem import Budget, Objective, initial_sequence
-from nwfs_lab.search import nearest_neighbours
+from nwfs_lab.search import by_total_time, nearest_neighbours
 from nwfs_lab.shops.line.anytime.annealing import Landscape, anneal
 from nwfs_lab.shops.line.anytime.crossover import Population, breed, jobs_of
 from nwfs_lab.shops.line.anytime.proposals import draws_of
@@ -35,7 +35,7 @@ class Search(GuidedSearch):
     ) -> None:
         super().__init__(objective, rng, budget, progress)
         (self.a, self.b), ticks = objective.weights, objective.instance.ticks
-        self.offer(ticks.sum(axis=1).argsort(kind="stable"))
+        self.offer(by_total_time(objective.instance))
         if start is not None:
             self.offer(start)
         # Steps that cannot be interrupted are left out when a large instance meets a short limit.
