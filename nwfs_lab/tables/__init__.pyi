@@ -17,6 +17,16 @@ from .paper_values import read_values as read_values
 from .read import is_workbook as is_workbook
 from .read import open_grids as open_grids
 from .sheets import chosen_sheets as chosen_sheets
+from .statuses import BEGUN as BEGUN
+from .statuses import CALLED as CALLED
+from .statuses import ENDED as ENDED
+from .statuses import GOING_AHEAD as GOING_AHEAD
+from .statuses import LEFT_OUT as LEFT_OUT
+from .statuses import NO as NO
+from .statuses import YES as YES
+from .statuses import heads_statuses as heads_statuses
+from .statuses import may_be_off as may_be_off
+from .statuses import status_of as status_of
 from .units import MINUTES_AND_SECONDS as MINUTES_AND_SECONDS
 from .units import UNITS as UNITS
 from .units import measure as measure

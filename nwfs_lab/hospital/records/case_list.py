@@ -16,13 +16,12 @@ from nwfs_lab.hospital.records.list_priority import priorities_of
 from nwfs_lab.hospital.records.list_rooms import ListedRooms, about_empty_rooms, fill_rooms, meaning_of_empty_rooms
 from nwfs_lab.hospital.records.list_status import statuses_of, warn_of_remarks
 from nwfs_lab.hospital.records.options import ListOptions
-from nwfs_lab.hospital.records.priority_words import EMERGENCY, ROUTINE, YES
+from nwfs_lab.hospital.records.priority_words import EMERGENCY, ROUTINE
 from nwfs_lab.hospital.records.progress import AT_SOME_TIME, Progress
 from nwfs_lab.hospital.records.sessions import Sessions
 from nwfs_lab.hospital.records.spellings import Surgeons
-from nwfs_lab.hospital.records.status_words import BEGUN, CALLED, ENDED, LEFT_OUT
 from nwfs_lab.support import InputError, counted, listed
-from nwfs_lab.tables import Row, is_missing, key
+from nwfs_lab.tables import BEGUN, CALLED, ENDED, LEFT_OUT, YES, Row, is_missing, key
 from nwfs_lab.tables.dates import MINUTE, time_of_day
 from nwfs_lab.tables.jobs import is_total
 

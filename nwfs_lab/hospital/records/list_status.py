@@ -2,9 +2,8 @@
 
 from nwfs_lab.hospital.records.list_columns import Columns
 from nwfs_lab.hospital.records.options import ListOptions
-from nwfs_lab.hospital.records.status_words import GOING_AHEAD, LEFT_OUT, heads_statuses, may_be_off, status_of
 from nwfs_lab.support import InputError, counted, listed
-from nwfs_lab.tables import Row, key, option, words_of
+from nwfs_lab.tables import GOING_AHEAD, LEFT_OUT, Row, heads_statuses, key, may_be_off, option, status_of, words_of
 
 
 def statuses_of(columns: Columns, rows: list[Row], options: ListOptions) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 
-from nwfs_lab.tables import is_missing, words_of
+from nwfs_lab.tables import NO, YES, is_missing, words_of
 
 ROUTINE, ADD_ON, URGENT, EMERGENCY = "routine", "add-on", "urgent", "emergency"
 # "Urgence" and "urgencia" are left out, since they may mean either.
@@ -26,8 +26,6 @@ _BESIDE = re.compile(
 )
 _NEGATION = re.compile(r"^(non|not|no|nicht|niet|nao|un|非) ?")
 _HEADING = re.compile(r"\b(priorit|prioridad|urgen|emerg|add ?on|acuity|ncepod|dringlich|notfall|spoed|elective)|急")
-YES = {"yes", "y", "true", "1", "1 0", "x", "ja", "oui", "si"}
-NO = {"no", "n", "false", "0", "0 0", "nein", "non", "nee"}
 
 
 def says_urgent(text: str) -> bool | None:

@@ -8,8 +8,7 @@ from nwfs_lab.hospital.records.list_columns import Columns
 from nwfs_lab.hospital.records.list_days import Day
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import ListOptions
-from nwfs_lab.hospital.records.priority_words import YES
-from nwfs_lab.tables import Row
+from nwfs_lab.tables import YES, Row
 from nwfs_lab.tables.dates import MINUTE
 
 _EARLY = 120  # minutes before the session in which a case may still be its first

@@ -1,10 +1,11 @@
-"""The words that say whether a listed case is going ahead. Only whole phrases count: "not cancelled" is unknown."""
+"""The words that say whether a case or an order is going ahead. Only whole phrases count, so not "not done"."""
 
 import re
 
-from nwfs_lab.hospital.records.priority_words import NO, YES
-from nwfs_lab.tables import words_of
+from nwfs_lab.tables.grid import words_of
 
+YES = {"yes", "y", "true", "1", "1 0", "x", "ja", "oui", "si"}
+NO = {"no", "n", "false", "0", "0 0", "nein", "non", "nee"}
 GOING_AHEAD, LEFT_OUT, CALLED, BEGUN, ENDED = "going ahead", "left out", "called", "begun", "ended"
 _CANCELLED = (
     r"cancel(l?ed|lation)?|canx|canc|cancld|cx|cxl|cxld|cxd|cnx|cncl|called off|"
