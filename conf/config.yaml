@@ -13,6 +13,7 @@ scenarios: [100]             # how many draws of actual times each plan is playe
 reference: best_known        # or best_found, or exact, or a table with a paper's best-known values
 reference_time_limit: null   # CPU seconds for each solve of reference=exact; null is the default of `exact`
 published: null              # a table with a paper's own results, to stand beside ours
+roles: null                  # what some columns of those tables are, as "Gap=unused"; without one, those of the instances
 control: null                # a heuristic to test the others against; null tests all pairs
 
 name: null                   # of the result folder; null is the experiment's name, else those of the instance sets

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
         Timetable,
     )
     from nwfs_lab.simulation import Played, replay
-    from nwfs_lab.support import HeuristicError, InputError, hookimpl, traits
+    from nwfs_lab.support import HeuristicError, InputError, InputWarning, hookimpl, traits
     from nwfs_lab.tasks import compare, pareto_front, run, tune
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "Budget",
     "HeuristicError",
     "InputError",
+    "InputWarning",
     "Instance",
     "LowerBounds",
     "Objective",
@@ -79,7 +80,7 @@ _HOMES = {
         "plugins": "showing_bounds solve",
         "problem": "Bounded Budget Instance LowerBounds Objective Operations Plan Schedule Solution Step Timetable",
         "simulation": "Played replay",
-        "support": "HeuristicError InputError hookimpl traits",
+        "support": "HeuristicError InputError InputWarning hookimpl traits",
         "tasks": "compare pareto_front run tune",
     }.items()
     for name in names.split()

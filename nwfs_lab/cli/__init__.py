@@ -8,7 +8,7 @@ from importlib import import_module
 
 from nwfs_lab.cli import startup
 from nwfs_lab.cli.arguments import parse
-from nwfs_lab.support import HeuristicError, InputError
+from nwfs_lab.support import HeuristicError, InputError, coded
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,7 +25,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             command = import_module(f"nwfs_lab.cli.{arguments.command}")
         return int(command.main(arguments))
     except (InputError, HeuristicError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        fault, *details = str(error).split("\n")
+        if isinstance(error, InputError) and error.code != InputError.code:
+            fault = coded(error.code, fault)
+        print(f"Error: {fault}", *details, sep="\n", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         resume = " Run the same command again to resume." if arguments.command in ("run", "tune") else ""

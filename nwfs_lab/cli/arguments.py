@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab import __version__
-from nwfs_lab.cli.flags import add_output_dir, add_table_options, yes_or_no
-from nwfs_lab.cli.hospital_arguments import add_backtest, add_cases, add_plan
+from nwfs_lab.cli.flags import add_output_dir, add_roles, add_table_options, yes_or_no
+from nwfs_lab.cli.hospital_arguments import add_backtest, add_cases, add_inspected_columns, add_plan
 
-TABLE_OPTIONS = ("decimal", "separator", "encoding", "sheet", "hidden")
+TABLE_OPTIONS = ("roles", "decimal", "separator", "encoding", "sheet", "hidden")
 READER_OPTIONS = ("layout", "header", "columns", "totals", "releases", "start", "date_order", *TABLE_OPTIONS)
 RUN_HELP = """\
 examples:
@@ -21,7 +21,8 @@ examples:
 
 keys that sweep:  heuristic, instances, shop, objective, alpha, r, seed, variation, policy, scenarios,
                   heuristic.OPTION, instances.OPTION, shop.OPTION
-other keys:       experiment, reference, published, name, output_dir, n_jobs, timeout, fresh, debug, backend, scheduler
+other keys:       experiment, reference, published, roles, name, output_dir, n_jobs, timeout, fresh, debug, backend,
+                  scheduler
 "--cfg job" shows them all with their values; "nwfs-lab plugins list" shows the heuristics, instance sets and shops.
 """
 TUNE_HELP = """\
@@ -38,7 +39,7 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _tune, _compare, _ui, _report, _solve, add_cases, add_backtest, add_plan, _plugins):
+    for add in (_run, _tune, _compare, _ui, _report, _solve, _inspect, add_cases, add_backtest, add_plan, _plugins):
         add(commands)
     return parser, commands.choices
 
@@ -49,6 +50,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     # argparse stops collecting overrides at the first flag among them.
     if arguments.command in ("run", "tune", "compare"):
         arguments.overrides += [word for word in rest if not word.startswith("-")]
+        arguments.overrides += [f"roles={','.join(arguments.roles)}"] if arguments.roles else []
         rest = [word for word in rest if word.startswith("-")]
     elif hasattr(arguments, "output_dir"):
         rest = _output_dir_as_override(arguments, rest)
@@ -84,6 +86,7 @@ def _run(commands: Any) -> None:
     parser.add_argument("--cfg", "-c", choices=["job"], help="print the resolved config and stop")
     parser.add_argument("--dry-run", action="store_true", help="count the runs, solves and stored solves, and stop")
     parser.add_argument("--multirun", "-m", "--resolve", action="store_true", help="accepted, and not needed")
+    add_roles(parser, " in a paper's table, or else in the instances' files")
 
 
 def _tune(commands: Any) -> None:
@@ -95,6 +98,7 @@ def _tune(commands: Any) -> None:
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="as for run, with test and trials")
     parser.add_argument("--config-dir", "-cd", action="append", metavar="DIR", help="your own configs")
+    add_roles(parser, " in the instances' files")
 
 
 def _compare(commands: Any) -> None:
@@ -108,6 +112,7 @@ def _compare(commands: Any) -> None:
     parser.add_argument("--only", action="append", metavar="A,B", help="keep these methods, by label or by heuristic")
     parser.add_argument("--rename", action="append", metavar="OLD=NEW", help="a method's new name; may be repeated")
     parser.add_argument("--control", metavar="METHOD", help="test the others against this one, instead of all pairs")
+    add_roles(parser, " in a paper's table")
     add_output_dir(parser)
 
 
@@ -136,8 +141,7 @@ def _solve(commands: Any) -> None:
     parser.add_argument(
         "--alpha", type=float, help="1 is makespan (default), 0 total completion time, or the objective (default then)"
     )
-    parser.add_argument("--releases", choices=["keep", "ignore"], help="whether the file's release dates bind")
-    parser.add_argument("--start", metavar="WHEN", help="when the schedule begins, for dates: '2026-03-02 06:00'")
+    _add_dates(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="CPU time for each instance")
     parser.add_argument("--r", type=int, help="passes, for heuristics that make them")
     parser.add_argument("--seed", type=int, default=0, help="for heuristics that draw random numbers (default: 0)")
@@ -151,11 +155,35 @@ def _solve(commands: Any) -> None:
     parser.add_argument("--gantt", type=Path, metavar="FILE", help="write a Gantt chart: .png, .pdf or .svg")
     parser.add_argument("--pareto", type=Path, metavar="FILE", help="write the Pareto front, as a chart or a table")
     reading = add_table_options(parser)
+    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="of due dates such as 03/04/2026")
+    _add_layout(reading)
+
+
+def _inspect(commands: Any) -> None:
+    parser = commands.add_parser("inspect", help="show the role of each column of a file, and the reason for it")
+    parser.add_argument("file", metavar="FILE", help="a table or a JSON file")
+    kinds = ["jobs", "log", "list", "paper"]
+    parser.add_argument(
+        "--as", dest="kind", choices=kinds, help="default: jobs; with --stages a log; with --planned a list"
+    )
+    parser.add_argument("--json", action="store_true", help="print a list of column, role and reason")
+    parser.add_argument("--objective", metavar="NAME", help="of a paper's values, if it is not a classic one")
+    jobs = parser.add_argument_group("a table of jobs")
+    _add_dates(jobs)
+    _add_layout(jobs)
+    add_inspected_columns(parser)
+
+
+def _add_dates(parser: Any) -> None:
+    parser.add_argument("--releases", choices=["keep", "ignore"], help="whether the file's release dates bind")
+    parser.add_argument("--start", metavar="WHEN", help="when the schedule begins, for dates: '2026-03-02 06:00'")
+
+
+def _add_layout(reading: Any) -> None:
     reading.add_argument("--layout", choices=["job_rows", "machine_rows", "operation_rows"], help="what a row is")
     reading.add_argument("--header", type=yes_or_no, metavar="true|false", help="whether the first row is headings")
     reading.add_argument("--columns", metavar="A,B,C", help="the columns of times, by heading or number from 1")
     reading.add_argument("--totals", type=yes_or_no, metavar="true|false", help="whether the last row is totals")
-    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="of due dates such as 03/04/2026")
 
 
 def _plugins(commands: Any) -> None:

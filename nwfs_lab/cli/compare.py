@@ -16,7 +16,9 @@ def main(arguments: Namespace) -> int:
     overrides = [f"{key}={quoted(value)}" for key, value in given.items() if value is not None]
     # The keys of a sweep serve as well as the flags.
     keys = [
-        word for word in arguments.overrides if word.startswith(tuple(f"{k}=" for k in (*_FLAGS, "report", "tracking")))
+        word
+        for word in arguments.overrides
+        if word.startswith(tuple(f"{k}=" for k in (*_FLAGS, "roles", "report", "tracking")))
     ]
     names = [word for word in arguments.overrides if word not in keys]
     selection = Selection(arguments.only or [], arguments.rename or [])

@@ -1,7 +1,12 @@
 """Flags that several commands share. Nothing heavy is imported here."""
 
 import argparse
+from pathlib import Path
 from typing import Any
+
+from nwfs_lab.support import shipped
+
+_EXAMPLES = {"example": "bakery.csv", "orders": "order_book.csv"}
 
 
 def add_output_dir(parser: argparse.ArgumentParser) -> None:
@@ -14,8 +19,19 @@ def yes_or_no(text: str) -> bool:
     return text.lower() in ("true", "yes")
 
 
+def add_roles(parser: Any, more: str = "") -> None:
+    about = f'what some columns are{more}, as in "Tank=machine,Racks=unused"; nwfs-lab inspect shows their roles'
+    parser.add_argument("--roles", action="append", metavar="COL=ROLE,...", help=about)
+
+
+def example_or_path(name: str) -> str | Path:
+    """Return the file of an example, unless there is a file of that name."""
+    return shipped("examples") / _EXAMPLES[name] if name in _EXAMPLES and not Path(name).exists() else name
+
+
 def add_table_options(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("reading the file, where it cannot be told")
+    add_roles(group)
     group.add_argument("--decimal", metavar="point|comma", help="the decimal mark")
     group.add_argument("--separator", metavar="CHAR", help="one character, tab or space")
     group.add_argument("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")

@@ -91,6 +91,15 @@ def add_plan(commands: Any) -> None:
     _add_dialect(parser)
 
 
+def add_inspected_columns(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("a log or a list", "--roles names these columns and all others too.")
+    group.add_argument("--stages", metavar="COL,COL,COL", help=_STAGES)
+    _add_columns(group)
+    _add_priority(group.add_argument)
+    group.add_argument("--status", metavar="COL", help="marks a list's cancelled cases; or none")
+    _add_dialect(parser)
+
+
 def _add_columns(group: Any) -> None:
     add = group.add_argument
     add("--day", metavar="COL", help="dates or day numbers; none if all rows are of one day")

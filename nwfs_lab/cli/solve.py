@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nwfs_lab.cli.arguments import READER_OPTIONS
 from nwfs_lab.cli.console import say
+from nwfs_lab.cli.flags import example_or_path
 from nwfs_lab.cli.solve_output import advice_on_time, facts_of, show
 from nwfs_lab.cli.solve_values import given_capacities, given_sequence
 from nwfs_lab.instances import name_of, read_instances, reading_of, taillard_instance, understood, varied
@@ -22,14 +23,12 @@ from nwfs_lab.support import (
     announce_compiling,
     describe,
     positive_number,
-    shipped,
     unknown,
 )
 from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, write_table
 from nwfs_lab.tasks import pareto_front
 
 DEFAULT_SECONDS = 1.0
-_EXAMPLES = {"example": "bakery.csv", "orders": "order_book.csv"}
 _OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "pareto": IMAGE_KINDS + TABLE_KINDS}
 
 
@@ -80,11 +79,9 @@ def _unread_job_data(instance: Instance) -> list[str]:
 
 
 def _instances(arguments: Namespace) -> list[Instance]:
-    source = arguments.file
-    if not Path(source).exists():
-        if re.fullmatch(r"ta\d+", source, re.IGNORECASE):
-            return [taillard_instance(f"ta{int(source[2:]):03}")]
-        source = shipped("examples") / _EXAMPLES[source] if source in _EXAMPLES else source
+    source = example_or_path(arguments.file)
+    if re.fullmatch(r"ta\d+", arguments.file, re.IGNORECASE) and not Path(source).exists():
+        return [taillard_instance(f"ta{int(arguments.file[2:]):03}")]
     options = {name: getattr(arguments, name) for name in READER_OPTIONS}
     instances = read_instances(source, **options, job_data=arguments.objective is not None)
     if arguments.instance is not None:

@@ -30,6 +30,7 @@ def facts_of(solution: Solution) -> dict[str, Any]:
         "jobs": instance.n_jobs,
         "machines": instance.n_machines,
         "layout": reading_of(instance).layout,
+        "unused": reading_of(instance).unused,
         **{name: getattr(solution, name) for name in figures},
         "job_order": list(map(instance.job_names.__getitem__, solution.sequence)),
         "machine_names": instance.machine_names,

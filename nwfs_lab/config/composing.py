@@ -14,10 +14,11 @@ from omegaconf.errors import OmegaConfBaseException
 from nwfs_lab.config.changes import apply, effective, without
 from nwfs_lab.config.files import Configs
 from nwfs_lab.config.overrides import MAX_SOLVES, Change, option_of, parse, with_dicts_merged
-from nwfs_lab.config.settings import AXES, GROUPS, KEYS, Settings, checked
+from nwfs_lab.config.settings import AXES, GROUPS, KEYS, REFERENCES, Settings, checked
 from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.problem import NO_WAIT
 from nwfs_lab.support import InputError, later_names, unknown
+from nwfs_lab.tables import roles_as_text
 
 _NEED_DUE_DATES = ("edd", "atc")  # so a glob leaves them out of a sweep that does not speak of any
 
@@ -84,6 +85,10 @@ def _settings(values: dict[str, Any], changes: list[Change], configs: Configs, r
             raise InputError(
                 f"~{change.key} takes no value. Write ~{change.key} alone, or set the values that you want."
             )
+    values["roles"] = roles_as_text(values["roles"])
+    if values["roles"] and values["published"] is None and values["reference"] in REFERENCES:
+        options.append(Change("instances.roles", [values["roles"]]))  # the only tables are those of the instances
+        values["roles"] = None
     if values["alpha"] in (None, [None]):
         values["alpha"] = [1.0 if values["objective"] in (None, [None]) else 0.0]
     values = _resolved(values)

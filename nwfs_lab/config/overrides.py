@@ -14,6 +14,7 @@ from nwfs_lab.config.settings import AXES, GROUPS, TEXT_KEYS, escaped
 from nwfs_lab.support import InputError
 
 MAX_SOLVES = 10_000_000
+_ROLE_KEYS = ("roles", "instances.roles", "test.roles")
 _PATH_KEYS = ("instances.path", "test.path", "output_dir", "reference", "published")
 
 
@@ -54,6 +55,8 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
     if not equals:
         raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
     in_quotes = raw[:1] in ("'", '"')
+    if key in _ROLE_KEYS and "=" in raw and not in_quotes and raw[0] not in "[{":
+        return Change(key, [escaped(raw)], sign)  # its commas are no sweep
     is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
     is_one_value = "," not in re.sub(r"\(.*\)" if key == "control" else r"\$\{.*?\}", "", raw)
     # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".

@@ -49,6 +49,7 @@ class Settings:
     reference: str = MISSING
     reference_time_limit: float | None = MISSING
     published: str | None = MISSING
+    roles: str | None = MISSING
     control: str | None = MISSING
     name: str | None = MISSING
     output_dir: str = MISSING

@@ -74,7 +74,7 @@ def compose_tuning(overrides: Sequence[str], configs: Configs, registry: Registr
     entry = trained.heuristic[0]
     if not any(text.lstrip("+").startswith(("name=", "experiment=")) for text in shared):
         tested.name = f"tune_{entry['name']}".replace("/", "_")
-    trained = dataclasses.replace(trained, name=tested.name, reference="best_found", published=None)
+    trained = dataclasses.replace(trained, name=tested.name, reference="best_found", published=None, roles=None)
     fixed = {key: value for key, value in entry.items() if key not in ("name", "label")}
     plugin = registry.get("heuristic", entry["name"])
     dimensions = [

@@ -58,7 +58,7 @@ def merged(
     sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"]).filter(_OF_THE_SET)
     subjects = subjects_of(sets, sweeps[0].about)
     goals = {goal for goal in goals_in(first) if goal[1] in alphas}
-    papers = Papers.read(settings.reference, settings.published, goals, subjects)
+    papers = Papers.read(settings, goals, subjects)
     stored_methods, kept_apart = methods_of(sweeps, digests, alphas)
     stored_methods, control = select(stored_methods, papers, selection, settings.control)
 

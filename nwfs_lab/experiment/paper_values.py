@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.config import REFERENCES
+from nwfs_lab.config import REFERENCES, Settings
 from nwfs_lab.experiment.compared_figure import Goal, keys_of, name_of_key
 from nwfs_lab.experiment.paper_instances import MAX_LISTED, Names, Subject
 from nwfs_lab.instances import catalogued
 from nwfs_lab.support import InputError, counted, listed
-from nwfs_lab.tables import Value, read_values
+from nwfs_lab.tables import Value, read_values, warnings_as_one
 
 COLUMNS = {"makespan": "makespan", "tct": "total_completion_time"}
 Values = dict[tuple[str, str], Value]  # by (instance digest, objective)
@@ -47,12 +47,14 @@ class Papers:
     methods: dict[str, Published] = field(default_factory=dict)
     file: str = ""  # of the methods
     warnings: list[str] = field(default_factory=list)
+    roles: str | None = None
+    has_two_files: bool = False  # then a column that the roles name need not be in both
 
     @classmethod
-    def read(
-        cls, reference: str, published: str | None, goals: Iterable[Goal], subjects: Iterable[Subject]
-    ) -> "Papers":
-        papers, goals = cls(file=published or ""), set(goals)
+    def read(cls, settings: Settings, goals: Iterable[Goal], subjects: Iterable[Subject]) -> "Papers":
+        reference, published = settings.reference, settings.published
+        papers, goals = cls(file=published or "", roles=settings.roles), set(goals)
+        papers.has_two_files = reference not in (*REFERENCES, published) and published is not None
         if reference in REFERENCES and published is None:
             return papers
         names = Names(subjects)
@@ -113,8 +115,8 @@ class Papers:
     def _table(self, file: str, names: Names, objectives: list[str]) -> _Table:
         if not objectives:
             raise InputError(f"{file} has nothing for this sweep's α: a paper's values stand at α = 1 or 0. Add one.")
-        values, reading_warnings = _values_of_each(Path(file).expanduser(), objectives)
-        self.warnings += reading_warnings
+        values, reading_warnings = _values_of_each(Path(file).expanduser(), objectives, self)
+        self.warnings += [warnings_as_one(file, reading_warnings)] if reading_warnings else []
         values = self._with_objectives(file, values, objectives)
         table: _Table = {}
         for value in values:
@@ -185,12 +187,12 @@ class Papers:
         return sentences
 
 
-def _values_of_each(path: Path, objectives: list[str]) -> tuple[list[Value], list[str]]:
+def _values_of_each(path: Path, objectives: list[str], papers: Papers) -> tuple[list[Value], list[str]]:
     """A file is read once for each objective but the makespan. It need not have them all."""
     readings, errors = [], []
     for objective in [key for key in objectives if key != "makespan"] or ["tct"]:
         try:
-            readings.append(read_values(path, objective))
+            readings.append(read_values(path, objective, papers.roles, has_all_named=not papers.has_two_files))
         except InputError as error:
             errors.append(error)
     if not readings:

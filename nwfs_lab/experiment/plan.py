@@ -88,7 +88,7 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     for start in (start for start in starts.values() if start is not None and not is_heuristic(start)):
         for instance in {instance.n_jobs: instance for instance in instances_}.values():
             checked_start(start, instance)
-    papers = Papers.read(settings.reference, settings.published, settings.goals, subjects_in(sets))
+    papers = Papers.read(settings, settings.goals, subjects_in(sets))
     labels = {choice.label: choice.name for choice in heuristics}
     control = control_among(settings.control, labels, papers.methods)
 

@@ -32,7 +32,7 @@ from nwfs_lab.hospital.records import (
 from nwfs_lab.hospital.review import RecordedSuite, SuiteStudy, compare_in_suite, suite_options, suite_report
 from nwfs_lab.hospital.tracking import track_study
 from nwfs_lab.problem import checked_alpha
-from nwfs_lab.support import STUDY_FILE
+from nwfs_lab.support import STUDY_FILE, InputWarning
 from nwfs_lab.tables import csv_for_excel
 from nwfs_lab.tasks import claimed_folder, saved
 from nwfs_lab.tracking import surviving_mlflow
@@ -68,6 +68,7 @@ def study_cases(
     encoding: str | None = None,
     sheet: str | None = None,
     hidden: bool | None = None,
+    roles: Any = None,
     heuristics: Sequence[str | Callable[..., Any]] | str = ("cfi", "exact"),
     alpha: float = 0.0,
     overrides: Sequence[str] = (),
@@ -116,6 +117,7 @@ def study_cases(
         unit: Of plain numbers: "milliseconds", "seconds", "minutes", "hours" or "days".
         date_order: "dmy", "mdy" or "ymd", for the likes of 03/04/2026.
         decimal, separator, encoding, sheet, hidden: How the file is written, as for `read_instances`.
+        roles: The columns in another form, as in "Theatre=room,Ward=unused". A role has the name of its flag.
         heuristics: Those that order the cases, by name or as functions. The first is charted.
         alpha: 0 minimises flow time, and 1 the makespan.
         overrides: A sweep's keys for how to solve, such as "timeout=5", "tracking=false" or "heuristic.time_limit=0.1".
@@ -176,7 +178,7 @@ def study_cases(
     else:
         study = compare_with_history(case_log, options, methods, settings, about, observer)
     for text in study.warnings[: len(study.findings) + len(case_log.warnings)] if _observer is None else ():
-        warnings.warn(text, stacklevel=2)  # the observer has heard the rest
+        warnings.warn(text, InputWarning, stacklevel=2)  # the observer has heard the rest
     if folder:
         _publish(study, {"synthetic_log.csv": csv_for_excel(log)} if is_demo else {}, folder, settings, observer)
     return study

@@ -4,7 +4,7 @@ import warnings
 
 from nwfs_lab.hospital.records import LogOptions, count_reasons, read_log
 from nwfs_lab.problem import Instance
-from nwfs_lab.support import Functions, InputError, hookimpl, traits
+from nwfs_lab.support import Functions, InputError, InputWarning, coded, hookimpl, listed, traits
 
 
 @traits(synthetic=True)
@@ -18,7 +18,7 @@ def hospital(days: int = 250, rooms: int = 24, seed: int = 0) -> list[Instance]:
 
 def cases(
     path: str,
-    stages: list | str,
+    stages: list | str | None = None,
     day: str | None = None,
     room: str | None = None,
     case_id: str | None = None,
@@ -37,6 +37,7 @@ def cases(
     or_stage: str | None = None,
     transfers: list | str | None = None,
     night: str | None = None,
+    roles: dict | list | str | None = None,
 ) -> list[Instance]:
     """Your own case log; an instance a room-day, without the cases of the night."""
     options = {name: value for name, value in locals().items() if name != "path"}
@@ -44,7 +45,9 @@ def cases(
         raise InputError("Bare commas would sweep over the stages one by one. Write instances.stages=[A,B,C].")
     log = read_log(path, LogOptions(**options, priority="none"))
     for text in log.warnings:
-        warnings.warn(text, stacklevel=2)
+        warnings.warn(text, InputWarning, stacklevel=2)
+    if log.unused:
+        warnings.warn(coded("unused", f"{path}: not used: {listed(log.unused, 30)}."), InputWarning, stacklevel=2)
     if log.skipped:
         warnings.warn(f"{path}: rows left out: {count_reasons(log.skipped)}. nwfs-lab cases lists them.", stacklevel=2)
     return [line.instance() for line in log.lines if not line.night]

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from nwfs_lab.instances.boundaries import ends_at, starts_instance
 from nwfs_lab.instances.labelled_extras import Labelled
-from nwfs_lab.instances.lines import Lines, is_numbers, whole_numbers, words
+from nwfs_lab.instances.lines import Lines, ends_at, is_numbers, starts_instance, unknown_layout, whole_numbers, words
 from nwfs_lab.instances.setups import read_setups
 from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.tables import Grid, Row, option
@@ -72,10 +71,9 @@ class Extras:
             return  # two such numbers are too often a job
         is_alone = np.ptp(values[0]) == 0 and np.ptp(values[1:], axis=1).all()
         if is_alone or values[1:].max(axis=1).min() > 2 * values[0].max():
-            self.grid.warnings.append(
-                f'{self.grid.place(top.line)}: "{" ".join(cells[:12])}" was read as the first job. If it is the '
-                f"machines per stage, a job is missing: add it. If not, give {option('layout', 'job_rows')}."
-            )
+            problem = f'"{" ".join(cells[:12])}" was read as the first job'
+            remedy = "If it is the machines per stage, a job is missing: add it. If not, give"
+            self.grid.warn("capacities", f"{problem}. {remedy} {option('layout', 'job_rows')}.", top.line)
 
     def _bare(self, row: Row, jobs: list[int], width: int) -> bool:
         cells, lines, total = words(row), self.lines, self.first + self.second
@@ -119,7 +117,7 @@ class Extras:
         if len(set(cells)) > 1 and 2 * sum(_are_counts(words(row), width) for row in rest) > count:
             problem = f"up to line {rest[-1].line} there is a row more than the size declares. If all are jobs, correct"
             raise self.grid.error(
-                top.line, 0, f'{problem} the size. If not, begin this line with "Machines per stage:".'
+                "wrong-size", top.line, 0, f'{problem} the size. If not, begin this line with "Machines per stage:".'
             )
         return True
 
@@ -143,20 +141,16 @@ class Extras:
         self.stated.add_capacities(row, words(row))
         self.lines.skip(1)
         if doubt is not None:
-            self.grid.warnings.append(
-                f'{self.grid.place(row.line)}: "{" ".join(words(row)[:12])}" was taken for the machines per stage. '
-                f"{doubt}{_LABEL_IT}"
-            )
+            taken = f'"{" ".join(words(row)[:12])}" was taken for the machines per stage'
+            self.grid.warn("capacities", f"{taken}. {doubt}{_LABEL_IT}", row.line)
 
     def _factories(self, row: Row, cells: list[str]) -> None:
         """Take the lone number of the field's distributed files: above rows of pairs, or third on a line of its own."""
         count = next(iter(whole_numbers(cells)), 0)
         is_known_layout = self.is_size_split or self.lines.widths(1, 1) == [2 * self.second]
         if self.stated.factories or not is_known_layout or not 1 < count <= _MOST_FACTORIES:
-            remedy = f"Take it out. If it counts the factories of a distributed flow shop, then give {GIVE_FACTORIES}."
-            raise self.grid.error(
-                row.line, 0, f'"{cells[0]}" stands alone above the times, and is not understood. {remedy}'
-            )
+            remedy = f" Take the line out; if it counts factories, then give {GIVE_FACTORIES}."
+            raise unknown_layout(self.grid, row.line, f'"{cells[0]}" stands alone above the times', remedy)
         self.stated.factories = count
         self.lines.skip(1)
 
@@ -165,13 +159,12 @@ class Extras:
         setups = read_setups(self.grid, self.lines, n, m, self.hints.decimal, doubt)
         self.stated.add_setups(row, setups)
         if may_be_times and setups.diagonal(0, 1, 2).any():
-            self.grid.warnings.append(f"{self.grid.place(row.line)} was taken for the start of the setups.{doubt}")
+            self.grid.warn("setups", f"this was taken for the start of the setups.{doubt}", row.line)
 
     def _due_dates(self, row: Row, cells: list[str], rows: int) -> None:
         if "0" in cells:
             problem = 'there is a number for each job, and some are 0. Write "Release dates" or "Due dates" above them.'
-            raise self.grid.error(row.line, 0, problem)
-        what = f"{self.grid.place(row.line)}: the number for each job"
-        remedy = 'If it is something else, write "Weights" or "Release dates" above it.'
-        self.stated.add_figure(row, Figure(what, DUE_DATES, "", cells, None, remedy))
+            raise self.grid.error("ambiguous-role", row.line, 0, problem)
+        what = f'{self.grid.place(row.line)}: the number for each job, for want of a label such as "Weights" above it,'
+        self.stated.add_figure(row, Figure(what, DUE_DATES, "", cells))
         self.lines.skip(rows)

@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -17,12 +17,23 @@ from nwfs_lab.instances.layouts import Blocks
 from nwfs_lab.instances.lines import is_numbers, words
 from nwfs_lab.instances.preamble import read_preamble, take_capacities
 from nwfs_lab.instances.readings import FileInstance, Reading
-from nwfs_lab.instances.size_lines import has_size_line, size_first
+from nwfs_lab.instances.size_lines import check_is_table, has_size_line, size_first
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_setup_size, check_size, to_ticks
-from nwfs_lab.support import InputError, counted, without_collecting
-from nwfs_lab.tables import Grid, Row, chosen_sheets, is_numeric, open_grids
+from nwfs_lab.support import InputError, InputWarning, coded, counted, refusal, without_collecting
+from nwfs_lab.tables import (
+    Grid,
+    Row,
+    accounting,
+    chosen_sheets,
+    is_numeric,
+    open_grids,
+    parse_roles,
+    unused_headings,
+    warnings_as_one,
+)
 from nwfs_lab.tables.jobs import (
     MAX_ROWS,
+    ROLES,
     TOO_MANY_ROWS,
     Found,
     Hints,
@@ -57,10 +68,11 @@ def read_instances(
     start: str | None = None,
     date_order: str | None = None,
     job_data: bool = False,
+    roles: Mapping[str, str] | str | None = None,
 ) -> list[Instance]:
     """Read instances from tables, workbooks, JSON or the field's text layouts, recognised by their content.
 
-    The options settle what a file leaves open. Where something was assumed, a warning names the option to use.
+    The options settle what a file leaves open. One `InputWarning` says what was assumed, and what is unused.
 
     Args:
         path: A file, a folder or a glob; or an array or a DataFrame.
@@ -79,6 +91,8 @@ def read_instances(
         date_order: "dmy", "mdy" or "ymd", for the likes of 03/04/2026.
         job_data: Whether to read due dates, weights and releases even beside `columns`. `releases` and `start` imply
             it.
+        roles: What some columns or keys are, as in `{"Tank": "machine"}` or "Tank=machine,Racks=unused". The roles are
+            job, machine, step, time, start, end, due, release, weight, quantity and unused.
 
     Returns:
         A list of `Instance`, even if there is one.
@@ -89,7 +103,7 @@ def read_instances(
     """
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
     of_job_data = (checked_start(start), date_order, releases, bool(job_data or start or releases))
-    hints = Hints(layout, header, names or None, totals, decimal, *of_job_data)
+    hints = Hints(layout, header, names or None, totals, decimal, *of_job_data, parse_roles(roles, ROLES))
     if isinstance(path, str | os.PathLike):
         options = {"encoding": encoding, "separator": separator, "hidden": hidden}
         with without_collecting():
@@ -101,31 +115,31 @@ def read_instances(
     if releases == "keep" and not any("release" in instance.job_data for instance in instances):
         for instance in instances:
             check_kept(instance, "release", "releases=keep")
-        raise InputError(f'{instances[0].name} has no release dates to keep. Head their column "Release".')
+        raise refusal("no-role", f'{instances[0].name} has no release dates to keep. Head their column "Release".')
     return [with_releases(instance, releases) for instance in instances]
 
 
 def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
-    instances, kept = [], Counter[str]()  # a benchmark's every file would say the same of its job data
+    instances, repeats = [], Counter[str]()  # a benchmark's every file would say the same
     for file_ in _files(pattern):
         grids = open_grids(file_, MAX_ROWS, TOO_MANY_ROWS, **options)
         grids = chosen_sheets(grids, sheet, _fit)
         for grid in grids:
-            try:
+            with accounting(grid, hints.roles):
                 found = list(_find(grid, hints, sheet))
-            except InputError as error:
-                raise InputError("\n".join([str(error), *grid.warnings])) from None
-            for warning in grid.warnings:
-                is_of_job_data, said = "kept as job data" in warning, warning.removeprefix(grid.file)
-                kept[said] += is_of_job_data
-                if kept[said] <= MAX_REPEATS:
-                    warnings.warn(warning, stacklevel=3)
+            said = warnings_as_one(grid.file, grid.warnings) if grid.warnings else ""
+            repeats[said.removeprefix(grid.file)] += bool(said)
+            if said and repeats[said.removeprefix(grid.file)] <= MAX_REPEATS:
+                warnings.warn(said, InputWarning, stacklevel=3)
             stem = file_.stem if len(grids) == 1 else f"{file_.stem}_{grid.sheet}"
             for number, read in enumerate(found, start=1):
                 name = read.name or (stem if len(found) == 1 else f"{stem}_{number:02}")
+                read.unused = unused_headings(grid)
                 instances.append(_instance(read, name, grid.source, hints))
-    if (repeats := max(kept.values(), default=0)) > MAX_REPEATS:
-        warnings.warn(f"The job data of {counted(repeats - MAX_REPEATS, 'more file')} was read alike.", stacklevel=3)
+    if unsaid := sum(count - MAX_REPEATS for count in repeats.values() if count > MAX_REPEATS):
+        warnings.warn(
+            coded("more-files", f"The same holds for {counted(unsaid, 'more file')}."), InputWarning, stacklevel=3
+        )
     return instances
 
 
@@ -144,6 +158,7 @@ def file(
     start: str | None = None,
     date_order: str | None = None,
     job_data: bool = False,
+    roles: dict | list | str | None = None,
 ) -> list[Instance]:
     """Your own instances, from a file, a folder or a glob."""
     return read_instances(**locals())
@@ -161,7 +176,7 @@ def _files(pattern: str) -> list[Path]:
     else:
         files = _matching(pattern)
     if not files:
-        raise InputError(f'No file is at "{pattern}". Check the path.')
+        raise refusal("bad-file", f'No file is at "{pattern}". Check the path.')
     return sorted(
         files, key=lambda file_: [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", str(file_))]
     )
@@ -191,16 +206,17 @@ def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[Found]:
         head.append(row)
         _LIMITS.check_row(grid, row)
     if not head:
-        raise InputError(f"{grid.source} is empty. Give a row a job and a column a machine.")
+        raise refusal("no-data", f"{grid.source} is empty. Give a row a job and a column a machine.")
     if has_due_windows(head):
         yield from Blocks(grid, iter(without_due_windows(grid, head)), hints)
         return
     stated = take_capacities(grid, head)
     for count, found in enumerate(_in_rows(grid, head, hints)):
         if stated.capacities and (count or (hints.columns and len(set(stated.capacities)) > 1)):
-            raise InputError(
+            raise refusal(
+                "ambiguous-role",
                 f"{grid.source}: it is unclear which machines the machines per stage at its top are for. "
-                "Move the line below each size line, or make it a row of the table."
+                "Move the line below each size line, or make it a row of the table.",
             )
         stated.give_to(found, hints)
         yield found
@@ -221,6 +237,8 @@ def _in_rows(grid: Grid, head: list[Row], hints: Hints) -> Iterator[Found]:
     else:
         table = _LIMITS.take_rows(grid, rows, hints)
         turned = None if hints.header is not None or hints.columns else size_first(table)
+        if not turned:
+            check_is_table(grid, head)
         yield from Blocks(grid, iter(turned), hints) if turned else [read_job_table(grid, table, hints)]
 
 
@@ -231,11 +249,9 @@ def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
     if found.setups is not None:
         check_setup_size(values.shape[0], values.shape[1], source)
         if found.setups.diagonal(0, 1, 2).any():
-            warnings.warn(
-                f"{source}: the diagonals of the setups are not all 0, and are not used: the first job needs no "
-                'setup, unless a JSON file has "first_setups". Write 0 there.',
-                stacklevel=4,
-            )
+            problem = "the diagonals of the setups are not all 0, and are not used"
+            remedy = 'The first job needs no setup, unless a JSON file has "first_setups". Write 0 there.'
+            warnings.warn(coded("setups", f"{source}: {problem}. {remedy}"), InputWarning, stacklevel=4)
     names = (name, found.job_names, found.machine_names)
     extras = {"setups": found.setups, "capacities": found.capacities, "job_data": found.job_data or None}
     extras["first_setups"] = found.first_setups
@@ -244,7 +260,7 @@ def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
         if found.factories:
             instance = instance.changed(shop={"name": "factories", "count": found.factories})
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise refusal("other-shop", f"{source}: {error}") from None
     start, shop = hints.start and as_datetime(hints.start), instance.shop.name if found.factories else ""
-    instance.remember(Reading(found.layout, found.times.unit, start, found.left_out, shop=shop))
+    instance.remember(Reading(found.layout, found.times.unit, start, found.left_out, shop=shop, unused=found.unused))
     return instance

@@ -8,7 +8,7 @@ import numpy as np
 
 from nwfs_lab.instances.readings import FileInstance, reading_of
 from nwfs_lab.problem import Criterion, Instance, Schedule, digest_of_times, isa_of, releases_in
-from nwfs_lab.support import InputError, stream, unknown
+from nwfs_lab.support import InputError, refusal, stream, unknown
 from nwfs_lab.tables import option
 from nwfs_lab.tables.jobs import RELEASE_CHOICES
 
@@ -60,7 +60,7 @@ def with_releases(instance: Instance, choice: Any) -> Instance:
 def check_kept(instance: Instance, key: str, reader: str) -> None:
     """If its file had these figures and they were left out, say why. `reader` is who needs them."""
     if key not in instance.job_data and (reason := reading_of(instance).left_out.get(key)):
-        raise InputError(f"{reader} needs {_NOUNS[key]}, and they could not be read. {reason}")
+        raise refusal("job-data-left-out", f"{reader} needs {_NOUNS[key]}, and they could not be read. {reason}")
 
 
 def check_job_data(instance: Instance, criterion: Criterion) -> None:
@@ -75,7 +75,8 @@ def check_choice_of_releases(instance: Instance, how: str = option("releases", "
     reading = reading_of(instance)
     has_dates = releases_in(instance.job_data) is not None or "release" in reading.left_out
     if has_dates and instance.releases is None and not reading.ignores_releases:
-        raise InputError(
+        raise refusal(
+            "releases",
             f'"{instance.name}" has release dates, and they change what is late. Give {how}, so that no job starts '
-            "before its release, or ignore in place of keep."
+            "before its release, or ignore in place of keep.",
         )

@@ -47,7 +47,7 @@ class Labelled:
         """False if the row is no such label."""
         label, kind, cells = split_label(row)
         if kind == FACTORIES:
-            raise self.grid.error(row.line, 0, other_shop(kind))
+            raise other_shop(self.grid.place(row.line), kind)
         if kind == SETUPS:
             return self._setups(row, label)
         if kind == CAPACITIES:
@@ -59,7 +59,7 @@ class Labelled:
     def _setups(self, row: Row, label: str) -> bool:
         top = next((line for line in self.lines.peek(3) if not is_label(line)), None)
         if top is None or top is row or (units_of([label])[0] or "minutes") != "minutes":
-            raise self.grid.error(row.line, 0, other_shop(SETUPS))
+            raise other_shop(self.grid.place(row.line), SETUPS)
         n = min(self.sizes, key=lambda size: abs(size - len(words(top))))
         self.stated.add_setups(row, read_setups(self.grid, self.lines, n, sum(self.sizes) - n, self.decimal))
         return True
@@ -74,7 +74,7 @@ class Labelled:
         # Above a column of numbers, the first is not for every stage.
         is_column = below and len(cells) == 1 and self.lines.widths(1, 2) == [1]
         if is_column or not counts_machines(label, cells):
-            raise self.grid.error(row.line, 0, other_shop(CAPACITIES))
+            raise other_shop(self.grid.place(row.line), CAPACITIES)
         self.stated.add_capacities(row, cells, for_all=len(cells) == 1)
         self.lines.skip(1 + below)
         return True
@@ -86,7 +86,7 @@ class Labelled:
         counts = [size for size in self.sizes if size == run or (size < run and width < 3)]
         if not counts:
             problem = f"only {run} rows of {width} follow line {row.line}. Give one such row for each job."
-            raise self.grid.error(self.lines.peek(run + 1)[-1].line + 1, 0, problem)
+            raise self.grid.error("wrong-size", self.lines.peek(run + 1)[-1].line + 1, 0, problem)
         return [words(line) for line in self.lines.peek(1 + max(counts))[1:]]
 
     def _reldue(self, row: Row) -> bool:
@@ -110,7 +110,7 @@ class Labelled:
                 is_numbered = widths[0] == 1 or counts_up([numbers[0] for numbers in rows], (0, 1))
                 cells, count = [numbers[-1] for numbers in rows] if is_numbered else [], len(rows)
         if kind == RELEASES and any(word in label.lower() for word in ("machine", "stage")) and set(cells) != {"0"}:
-            raise self.grid.error(row.line, 0, other_shop(RELEASES))
+            raise other_shop(self.grid.place(row.line), RELEASES)
         # A lone number, as in "Tardiness factor 0.4", is no list.
         job_cells = cells if len(cells) > 1 or len(cells) == self.sizes[0] else None
         what = f'{self.grid.place(row.line)}: "{label.rstrip(" :=")}"'

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from nwfs_lab.instances.extras import Extras
 from nwfs_lab.instances.labelled_extras import split_label
-from nwfs_lab.instances.lines import Lines, is_numbers, whole_numbers, words
+from nwfs_lab.instances.lines import Lines, is_numbers, unknown_layout, whole_numbers, words
 from nwfs_lab.instances.orientation import orientation
 from nwfs_lab.instances.size_lines import TAILLARD
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, check_size
@@ -26,8 +26,6 @@ from nwfs_lab.tables.jobs import (
     with_whole_labels,
 )
 
-_NO_SIZE = "this is no size line. Write the numbers of jobs and machines, as in 20 5."
-
 
 def _surplus(size_line: int) -> str:
     return (
@@ -46,10 +44,14 @@ class Blocks:
             text = " ".join(row.cells)
             if not is_numbers(row):
                 if previous and text.lower().strip(" :") == "machines":
-                    raise self.grid.error(row.line, 0, f"a table of machine orders follows the times. {JOB_SHOP}")
+                    raise self.grid.error(
+                        "other-shop", row.line, 0, f"a table of machine orders follows the times. {JOB_SHOP}"
+                    )
                 label, kind, counts = split_label(row)
                 if kind == CAPACITIES and counts and counts_machines(label, counts):
-                    raise self.grid.error(row.line, 0, "this stands above a size line. Move it below its own.")
+                    raise self.grid.error(
+                        "bad-row", row.line, 0, "this stands above a size line. Move it below its own."
+                    )
                 if named := re.fullmatch(r"instance (\S+)", text):
                     name = named[1]
                 taillard = row if TAILLARD.search(text) else taillard
@@ -60,16 +62,20 @@ class Blocks:
                 cells = cells + words(second)
             sizes = whole_numbers(cells)
             if taillard and len(sizes) == 6:
-                raise self.grid.error(row.line, 3, f"the header has a seed for machine orders. {JOB_SHOP}")
+                raise self.grid.error(
+                    "other-shop", row.line, 3, f"the header has a seed for machine orders. {JOB_SHOP}"
+                )
             if (
                 len(sizes) != 2
                 and not (len(sizes) == 5 and sizes[2] > 10**6)
                 and not (taillard and 2 <= len(sizes) <= 5)
             ):
-                raise self.grid.error(row.line, 0, _surplus(previous) if previous else _NO_SIZE)
+                if previous:
+                    raise self.grid.error("wrong-size", row.line, 0, _surplus(previous))
+                raise unknown_layout(self.grid, row.line, "a size was expected here, and is not found")
             if previous and not taillard and not self.lines.peek(1):
                 raise self.grid.error(
-                    row.line, 0, f"{_surplus(previous)} If this is a size line, the file is cut short."
+                    "wrong-size", row.line, 0, f"{_surplus(previous)} If this is a size line, the file is cut short."
                 )
             found = self._block(row.line, sizes[0], sizes[1], is_taillard=len(sizes) > 2, is_split=is_split)
             found.name, name, taillard, previous = name, "", None, row.line
@@ -77,7 +83,10 @@ class Blocks:
         if taillard or name:
             line = taillard.line if taillard else previous or 1
             raise self.grid.error(
-                line, 0, "the file ends before the instance that it announces. It is cut short; get it again."
+                "wrong-size",
+                line,
+                0,
+                "the file ends before the instance that it announces. It is cut short; get it again.",
             )
 
     def _block(self, line: int, first: int, second: int, is_taillard: bool, is_split: bool) -> Found:
@@ -89,7 +98,10 @@ class Blocks:
         extras.before_matrix()
         if not (ahead := self.lines.peek(1)):
             raise self.grid.error(
-                line, 0, f"no times follow the size {first} by {second}. The file is cut short; get it again."
+                "wrong-size",
+                line,
+                0,
+                f"no times follow the size {first} by {second}. The file is cut short; get it again.",
             )
         if found := self._triples(first, second):
             extras.after_matrix([len(found.times.values)], 3)
@@ -164,17 +176,17 @@ class Blocks:
                     f"line {line} declares {count} rows, but only {len(rows)} follow. The file is cut short; "
                     "get it again."
                 )
-                raise self.grid.error(end, 0, problem)
+                raise self.grid.error("wrong-size", end, 0, problem)
             cells = words(row)
+            if len(cells) != width and not rows and self.lines.widths(1) != [width]:
+                found = f"line {line} was taken for a size, which calls for {width} numbers here, and not {len(cells)}"
+                remedy = " If each row has a due date or the like, give the columns headings in place of the size."
+                raise unknown_layout(self.grid, row.line, found, remedy * (len(cells) == width + 1))
             if len(cells) != width:
                 problem = (
                     f"the row has {len(cells)} numbers, but line {line} calls for {width}. Correct the row or the size."
                 )
-                if len(cells) == width + 1 and not rows:
-                    problem += (
-                        " If each row has a due date or the like, give the columns headings in place of the size."
-                    )
-                raise self.grid.error(row.line, min(len(cells), width), problem)
+                raise self.grid.error("wrong-size", row.line, min(len(cells), width), problem)
             rows.append(Row(row.line, cells))
         return rows
 
@@ -193,6 +205,9 @@ class Blocks:
                 wrong = next(index for index in range(m) if machines[index] != expected[index])
                 advice = JOB_SHOP if sorted(machines) == sorted(expected) else "Correct the row or the size."
                 raise self.grid.error(
-                    row.line, 2 * wrong, f'machine "{machines[wrong]}" stands where {expected[wrong]} belongs. {advice}'
+                    "other-shop",
+                    row.line,
+                    2 * wrong,
+                    f'machine "{machines[wrong]}" stands where {expected[wrong]} belongs. {advice}',
                 )
         return Found(self._times(rows, slice(1, None, 2)), f"machine and time pairs, a row a job, machines from {base}")

@@ -4,7 +4,14 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import islice, takewhile
 
-from nwfs_lab.tables import Row, is_numeric
+from nwfs_lab.support import InputError
+from nwfs_lab.tables import Grid, Row, is_numeric
+
+
+def unknown_layout(grid: Grid, line: int, found: str, more: str = "") -> InputError:
+    """Return the refusal of a text file in which something was found that none of the layouts has."""
+    known = "One that is has the numbers of jobs and machines on a line, as in 20 5, then a line of times for each job."
+    return grid.error("unknown-layout", line, None, f"{found}, so this layout is not known. {known}{more}")
 
 
 def words(row: Row) -> list[str]:
@@ -46,3 +53,24 @@ class Lines:
     def widths(self, count: int, start: int = 0) -> list[int]:
         """Of the coming rows of numbers, as far as the first row of text."""
         return [len(words(row)) for row in takewhile(is_numbers, self.peek(start + count)[start:])]
+
+
+def starts_instance(lines: Lines, lines_ahead: int) -> bool:
+    """Whether a size line stands so many rows ahead, with a row below it that suits it."""
+    rows = lines.peek(lines_ahead + 3)[lines_ahead:]
+    sizes = whole_numbers(words(rows[0])) if rows else []
+    if len(sizes) == 5:
+        return sizes[2] > 10**6
+    if len(sizes) == 1 and len(rows) > 1:
+        rows = rows[1:]
+        sizes += whole_numbers(words(rows[0]))
+    if len(sizes) != 2 or len(rows) < 2 or not all(sizes):
+        return False
+    # A row may also be a triple, or begin with its number.
+    widths = (*sizes, 2 * sizes[1], 3, sizes[0] + 1, sizes[1] + 1)
+    return not is_numbers(rows[1]) or len(words(rows[1])) in widths
+
+
+def ends_at(lines: Lines, lines_ahead: int) -> bool:
+    """Whether an instance's numbers can end before the row that is so far ahead."""
+    return not lines.widths(1, lines_ahead) or starts_instance(lines, lines_ahead)

@@ -3,7 +3,7 @@
 from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.problem import MAX_MACHINES, Instance
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables import option
 from nwfs_lab.tables.jobs import Times
 
@@ -14,16 +14,13 @@ def orientation(stated: Stated, line: int, first: int, second: int, times: Times
     """Both "n m" and "m n" are in use, so the size line alone never settles which way a matrix lies."""
     grid, values = stated.grid, times.values
     jobs_first, jobs_second = ("job_rows", "machine_rows") if len(values) == first else ("machine_rows", "job_rows")
-    turned = (
-        f"{grid.place(line)} was read as {first} machines and {second} jobs. "
-        f"If it is the other way round, give {option('layout', jobs_first)}."
-    )
+    turned = f"this was read as {first} machines and {second} jobs. If not, give {option('layout', jobs_first)}."
     suited = [size for size in ((first, second), (second, first)) if stated.suits(size)]
     if suited == [(first, second)]:
         return jobs_first
     if suited == [(second, first)]:
         if second < first:
-            grid.warnings.append(turned)
+            grid.warn("orientation", turned, line)
         return jobs_second
     for layout, ticks in (("job_rows", values), ("machine_rows", values.T)):
         plausible = ticks.shape[1] <= MAX_MACHINES and ticks.dtype.kind == "i" and ticks.max() < 10**6
@@ -32,14 +29,15 @@ def orientation(stated: Stated, line: int, first: int, second: int, times: Times
     if first > second or (first == second and (values == values.T).all()):
         return jobs_first
     if second >= max(_MANY_JOBS, 2 * first):
-        grid.warnings.append(turned)
+        grid.warn("orientation", turned, line)
         return jobs_second
     doubt = (
         "the matrix is square"
         if first == second
         else f'"{first} {second}" fits {first} jobs as well as {first} machines'
     )
-    raise InputError(
+    raise refusal(
+        "orientation",
         f"{grid.place(line)}: {doubt}, so a row may be a job or a machine. "
-        f"Say which with {option('layout', 'job_rows')} or {option('layout', 'machine_rows')}."
+        f"Say which with {option('layout', 'job_rows')} or {option('layout', 'machine_rows')}.",
     )

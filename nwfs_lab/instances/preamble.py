@@ -48,7 +48,7 @@ def read_preamble(grid: Grid, head: list[Row]) -> Preamble | None:
             sizes[axis], rows = int(numbers[0]), position + 1
         elif sizes and (kind := figure_named(found[1])) in (CAPACITIES, FACTORIES):
             if set(numbers) != {"1"}:
-                raise grid.error(row.line, 0, other_shop(str(kind)))
+                raise other_shop(grid.place(row.line), str(kind))
             rows = position + 1
         elif len(numbers) > 1:
             break

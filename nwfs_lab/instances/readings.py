@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 
 from nwfs_lab.problem import Instance, describe_shop, rule_in
-from nwfs_lab.support import counted
+from nwfs_lab.support import counted, listed
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Reading:
     left_out: dict[str, str] = field(default_factory=dict)  # why the job data lacks a key that the file has
     ignores_releases: bool = False  # by the user's choice
     shop: str = ""  # the name of the shop that the file states, if it is not no-wait
+    unused: tuple[str, ...] = ()  # the headings of the columns that have no effect
 
 
 class FileInstance(Instance):
@@ -46,5 +47,6 @@ def understood(instance: Instance) -> str:
     if instance.job_data:
         parts.append(f"job data ({', '.join(instance.job_data)})")
     size = f"{instance.name}: {', '.join(parts)}"
-    layout = reading_of(instance).layout
-    return f"{size}; read as {layout}" if layout else size
+    reading = reading_of(instance)
+    unused = listed((f'"{heading}"' for heading in reading.unused), 30)
+    return size + f"; read as {reading.layout}" * bool(reading.layout) + f"; not used: {unused}" * bool(unused)

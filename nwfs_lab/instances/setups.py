@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from nwfs_lab.instances.lines import Lines, words
 from nwfs_lab.problem import check_setup_size
 from nwfs_lab.tables import Grid, Row, is_numeric
-from nwfs_lab.tables.jobs import read_times
+from nwfs_lab.tables.jobs import NO_SETUP, read_times
 
 _MOST_LABELS = 2
 
@@ -30,20 +30,22 @@ def read_setups(grid: Grid, lines: Lines, n: int, m: int, decimal: str | None, d
             numbers += [int(number) - machine for number in re.findall(r"\d{1,9}", " ".join(labels[-1].cells))[-1:]]
             if set(numbers) not in (set(), {0}, {1}):
                 problem = f'"{" ".join(labels[-1].cells)[:40]}" stands above matrix {machine + 1} of the setups.'
-                raise grid.error(labels[-1].line, 0, f"{problem} Give them in the order of the machines.")
+                raise grid.error("bad-row", labels[-1].line, 0, f"{problem} Give them in the order of the machines.")
         rows: list[Row] = []
         while len(rows) < n:
             if (row := lines.take()) is None or is_label(row):
                 problem = f"matrix {machine + 1} of the setups ends after {len(rows)} rows. {need}: add the rest."
-                raise grid.error(row.line if row else line + 1, 0, problem + doubt)
+                raise grid.error("wrong-size", row.line if row else line + 1, 0, problem + doubt)
             line, cells = row.line, words(row)
             if len(cells) != n:
                 problem = f"the row has {len(cells)} numbers. {need}: correct the row, or add those missing above it."
-                raise grid.error(line, min(len(cells), n), problem + doubt)
+                raise grid.error("wrong-size", line, min(len(cells), n), problem + doubt)
             rows.append(Row(line, cells))
         matrices.append(_matrix(grid, rows, decimal))
     if n > 2 and lines.widths(1) == [n] and not (n == 5 and len(words(lines.peek(1)[0])[2]) > 6):
-        raise grid.error(lines.peek(1)[0].line, 0, f"the setups go on. {need}: take out the rest, or label it.{doubt}")
+        raise grid.error(
+            "wrong-size", lines.peek(1)[0].line, 0, f"the setups go on. {need}: take out the rest, or label it.{doubt}"
+        )
     return np.stack(matrices)
 
 
@@ -64,7 +66,11 @@ def _matrix(grid: Grid, rows: list[Row], decimal: str | None) -> NDArray[Any]:
         if len(values) == len(rows) ** 2 and values.max() < 2**53:
             return values.reshape(len(rows), -1)
     cells = [row.cells for row in rows]
-    matrix = read_times(cells, lambda row, column: grid.place(rows[row].line, column), grid.separator, decimal)
+    matrix = read_times(
+        cells, lambda row, column: grid.place(rows[row].line, column), grid.separator, decimal, None, NO_SETUP
+    )
     if matrix.unit:
-        raise grid.error(rows[0].line, 0, f"the setups are in {matrix.unit}. Write plain numbers in the times' unit.")
+        raise grid.error(
+            "units", rows[0].line, 0, f"the setups are in {matrix.unit}. Write plain numbers in the times' unit."
+        )
     return matrix.values / matrix.scale

@@ -2,9 +2,9 @@
 
 import re
 
-from nwfs_lab.instances.lines import is_numbers, whole_numbers, words
+from nwfs_lab.instances.lines import is_numbers, unknown_layout, whole_numbers, words
 from nwfs_lab.tables import Grid, Row, is_numeric, option
-from nwfs_lab.tables.jobs import FACTORIES, Hints, other_shop, with_whole_labels
+from nwfs_lab.tables.jobs import GIVE_FACTORIES, Hints, with_whole_labels
 
 TAILLARD = re.compile(r"(number|nb) of jobs", re.IGNORECASE)
 
@@ -35,10 +35,8 @@ def has_size_line(grid: Grid, head: list[Row], hints: Hints) -> bool:
     if len(sizes) == 5 and sizes[2] > 10**6 and below:
         return len(below[0]) == sizes[0] != 5 or not is_numeric(below[0][-1])
     if len(sizes) == 3 and _is_followed_by_matrix(sizes, head[size_line + 1 :]):
-        raise grid.error(
-            head[size_line].line, 2, "the size line has a third number. If it is a seed or a bound, remove it. "
-            f"If not, {other_shop(FACTORIES)}"
-        )  # fmt: skip
+        remedy = f" Take that number out; if it counts factories, then give {GIVE_FACTORIES}."
+        raise unknown_layout(grid, head[size_line].line, "the size line has a third number", remedy)
     if len(sizes) != 2 or not all(sizes):
         return False
     spaced = grid.separator == " " or len(head[size_line].cells) == 1
@@ -54,12 +52,20 @@ def has_size_line(grid: Grid, head: list[Row], hints: Hints) -> bool:
         return spaced or any(len(cells) - (not is_numeric(cells[0])) in (*sizes, 2 * sizes[1]) for cells in rows[:2])
     if not spaced and sorted(sizes) == sorted((2, len(rows))) and not hints.layout:
         raise grid.error(
+            "header",
             head[size_line].line,
             None,
             f"this may be a job or the size. If it is a job, give {option('header', 'false')}; if not, "
             f"{option('layout', 'job_rows')}.",
         )
     return (2 in sizes or sizes[1] == 1) if spaced else sorted(sizes) == sorted((2, len(rows)))
+
+
+def check_is_table(grid: Grid, head: list[Row]) -> None:
+    """Bare numbers without a size line must be rows of one length, or at least begin like such."""
+    if all(map(is_numbers, head)) and len(words(head[0])) == 1 and (wider := [r for r in head if len(words(r)) > 1]):
+        found = f"this line has {len(words(wider[0]))} numbers, and each of those above it has one"
+        raise unknown_layout(grid, wider[0].line, found)
 
 
 def _is_followed_by_matrix(sizes: list[int], rows: list[Row]) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from nwfs_lab.support import InputError, counted
+from nwfs_lab.support import counted, refusal
 from nwfs_lab.tables import Grid, Row
 from nwfs_lab.tables.jobs import (
     CAPACITIES,
@@ -43,14 +43,16 @@ class Stated:
     def add_capacities(self, row: Row, cells: list[str], for_all: bool = False) -> None:
         """The cells are the row's last. With `for_all`, there is one for every stage."""
         if self.capacities:
-            raise self.grid.error(row.line, 0, "the machines per stage are given a second time. Keep one line.")
+            raise self.grid.error(
+                "repeated", row.line, 0, "the machines per stage are given a second time. Keep one line."
+            )
         start = max(0, len(row.cells) - len(cells))
         self.capacities = read_capacities(cells, lambda offset: self.grid.place(row.line, start + offset))
         self.lengths += [] if for_all else [Length(row.line, CAPACITIES, len(cells))]
 
     def add_setups(self, row: Row, setups: NDArray[Any]) -> None:
         if self.setups is not None:
-            raise self.grid.error(row.line, 0, "the setups are given a second time. Keep one set.")
+            raise self.grid.error("repeated", row.line, 0, "the setups are given a second time. Keep one set.")
         self.setups = setups
         self.lengths.append(Length(row.line, SETUPS, setups.shape[1]))
 
@@ -73,14 +75,19 @@ class Stated:
             problem = (
                 f"these are {length.kind} for {counted(length.size, noun)}, but the times have {shape[length.axis]}"
             )
-            remedy = f": {other_shop(RELEASES)}" if length.kind == RELEASES else f". Give them for each {noun}."
-            raise self.grid.error(length.line, 0, problem + remedy)
+            if length.kind == RELEASES:
+                raise other_shop(self.grid.place(length.line), RELEASES)
+            raise self.grid.error("wrong-size", length.line, 0, f"{problem}. Give them for each {noun}.")
         if self.setups is not None and (found.times.note or found.times.unit not in ("", "minutes")):
-            raise InputError(f"{self.grid.source}: the times have a unit, and the setups none. Write all as numbers.")
+            raise refusal(
+                "units", f"{self.grid.source}: the times have a unit, and the setups none. Write all as numbers."
+            )
         if self.capacities:
             counts = self.capacities * (shape[1] // len(self.capacities))
             if found.capacities not in (None, counts):
-                raise InputError(f"{self.grid.source} has two different lines of machines per stage. Keep one.")
+                raise refusal(
+                    "repeated", f"{self.grid.source} has two different lines of machines per stage. Keep one."
+                )
             found.capacities = counts
         found.factories = self.factories or found.factories
         found.setups = found.setups if self.setups is None else self.setups

@@ -8,9 +8,26 @@ from decimal import ROUND_UP, Context
 from numbers import Integral, Real
 from typing import Any
 
+_CODE = re.compile(r" \[([a-z-]+)\]$", re.MULTILINE)
+
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the place, the value and the remedy."""
+    """Bad input or usage. The message names the place, the value and the remedy.
+
+    Attributes:
+        code: The kind of fault, such as "bad-cell". Unlike the wording, it stays the same from release to release.
+    """
+
+    code = "bad-input"
+
+
+class InputWarning(UserWarning):
+    """What was assumed or left unused in reading a file. Each of its lines ends with a code in brackets."""
+
+    @property
+    def codes(self) -> list[str]:
+        """The code of each line, such as "unused"."""
+        return _CODE.findall(str(self))
 
 
 class ShopError(InputError):
@@ -24,13 +41,29 @@ class HeuristicError(RuntimeError):
     """
 
 
+def refusal(code: str, message: str) -> InputError:
+    """Return an InputError that has this code."""
+    error = InputError(message)
+    error.code = code
+    return error
+
+
+def coded(code: str, warning: str) -> str:
+    """Return the text of a warning, with its code at the end."""
+    return f"{warning} [{code}]"
+
+
+def without_code(warning: str) -> str:
+    return _CODE.sub("", warning)
+
+
 def unknown(what: str, name: object, valid: Iterable[str], more: str = "") -> InputError:
     """Answer an unknown name with the nearest valid ones, then all of them."""
     by_lower = {choice.lower(): choice for choice in sorted(valid)}
     near = [by_lower[match] for match in difflib.get_close_matches(str(name).lower(), by_lower, n=3)]
     guess = f" Did you mean {' or '.join(near)}?" if near else ""
     choices = f" Choose from: {', '.join(by_lower.values())}." if by_lower else " There are none."
-    return InputError(f'Unknown {what} "{name}".{guess}{choices}{more}')
+    return refusal("unknown-name", f'Unknown {what} "{name}".{guess}{choices}{more}')
 
 
 def unquoted(value: Any) -> Any:

@@ -15,13 +15,13 @@ PLUGINS = {
 PRESETS = ("hybrid", "setups")
 
 # Where a plugin in the sweep has an option of its own of that name, an override goes to that plugin alone.
-BUILT_IN_OPTIONS = ("start", "memory_mb", "releases", "date_order", "job_data", "k1", "k2")
+BUILT_IN_OPTIONS = ("start", "memory_mb", "releases", "date_order", "job_data", "k1", "k2", "roles")
 FRAMEWORK_OPTIONS = ("names", "machines", "capacities", "setups", "due", "releases", "time_per_operation")
 
 # A program's option of that name stays its own, and so does a heuristic's option `shop` in nwfs_lab.solve.
 PLACEHOLDERS = ("job_data", "shop", "shop_options", "choices", "scale")
 
 # +KEY=VALUE is still a note. So is +published=VALUE, unless the value is a file.
-KEYS = ("variation", "policy", "scenarios", "control", "objective", "shop")
+KEYS = ("variation", "policy", "scenarios", "control", "objective", "shop", "roles")
 # Likewise, where an option's name without its prefix is otherwise refused as a slip.
 OPTIONS_AS_NOTES = ("due", "releases", "date_order", "job_data", "k1", "k2", "max_wait")

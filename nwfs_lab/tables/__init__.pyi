@@ -1,3 +1,11 @@
+from .accounts import accounting as accounting
+from .accounts import unused_headings as unused_headings
+from .accounts import warnings_as_one as warnings_as_one
+from .column import HEADING as HEADING
+from .column import LEFT_OVER as LEFT_OVER
+from .column import NAMED as NAMED
+from .column import UNUSED as UNUSED
+from .column import Column as Column
 from .encodings import ASSUMED as ASSUMED
 from .encodings import encoding_of as encoding_of
 from .encodings import read_text as read_text
@@ -16,6 +24,15 @@ from .paper_values import Value as Value
 from .paper_values import read_values as read_values
 from .read import is_workbook as is_workbook
 from .read import open_grids as open_grids
+from .read import watching_grids as watching_grids
+from .roles import Role as Role
+from .roles import assign as assign
+from .roles import called as called
+from .roles import list_columns as list_columns
+from .roles import parse_roles as parse_roles
+from .roles import roles_as_text as roles_as_text
+from .roles import unused_in as unused_in
+from .roles import with_role as with_role
 from .sheets import chosen_sheets as chosen_sheets
 from .statuses import BEGUN as BEGUN
 from .statuses import CALLED as CALLED
@@ -27,6 +44,9 @@ from .statuses import YES as YES
 from .statuses import heads_statuses as heads_statuses
 from .statuses import may_be_off as may_be_off
 from .statuses import status_of as status_of
+from .table import Table as Table
+from .table import count_named as count_named
+from .table import find_header as find_header
 from .units import MINUTES_AND_SECONDS as MINUTES_AND_SECONDS
 from .units import UNITS as UNITS
 from .units import measure as measure

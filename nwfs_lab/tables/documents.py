@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import Number
 
 _COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)|(?:%|//|#)[^\n]*', re.DOTALL)
@@ -19,7 +19,9 @@ def document_kind(head: str, source: str) -> str | None:
     """What a file that begins so is, if it is no table."""
     head = _uncommented(_FENCE.sub("", head))
     if re.search(r"^param \w+[^;]*:=", head, re.MULTILINE):
-        raise InputError(f"{source} is AMPL data, which cannot be read. Save the times as CSV, with a row a job.")
+        raise refusal(
+            "unknown-layout", f"{source} is AMPL data, which cannot be read. Save the times as CSV, with a row a job."
+        )
     return "JSON" if _JSON.match(head) else "MiniZinc data" if _MATRIX.search(head) else None
 
 
@@ -28,7 +30,9 @@ def parse_document(text: str, kind: str, source: str) -> Any:
     try:
         return _json(text, source, 1) if kind == "JSON" else _assignments(_uncommented(text), source)
     except RecursionError:
-        raise InputError(f"{source} is nested too deeply to hold a matrix. Give a list with a row a job.") from None
+        raise refusal(
+            "bad-file", f"{source} is nested too deeply to hold a matrix. Give a list with a row a job."
+        ) from None
 
 
 def _uncommented(text: str) -> str:
@@ -44,15 +48,16 @@ def _json(text: str, source: str, line: int) -> Any:
         if len(found := dict(pairs)) < len(pairs):
             names = [name for name, _ in pairs]
             twice = next(name for name, first in zip(names, [*found, None], strict=False) if name != first)
-            raise InputError(f'{source} has the key "{twice}" twice in one object. Rename one.')
+            raise refusal("repeated", f'{source} has the key "{twice}" twice in one object. Rename one.')
         return found
 
     try:
         return json.loads(text, parse_int=str, parse_float=Number, parse_constant=str, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
-        raise InputError(
+        raise refusal(
+            "bad-file",
             f"{source}, line {line + error.lineno - 1}: this cannot be read as JSON or MiniZinc data "
-            f"({error.msg}). Correct it, or save the times as CSV."
+            f"({error.msg}). Correct it, or save the times as CSV.",
         ) from None
 
 
@@ -62,7 +67,9 @@ def _assignments(text: str, source: str) -> dict[str, Any]:
     for start, end in zip(starts, [*(start.start() for start in starts[1:]), len(text)], strict=False):
         line, done = line + text.count("\n", done, start.end()), start.end()
         if start[1] in found:
-            raise InputError(f'{source}, line {line}: "{start[1]}" is given twice. Keep one instance to a file.')
+            raise refusal(
+                "repeated", f'{source}, line {line}: "{start[1]}" is given twice. Keep one instance to a file.'
+            )
         found[start[1]] = _assigned(text[start.end() : end].partition(";")[0].strip(), source, line)
     return found
 
@@ -75,7 +82,9 @@ def _assigned(text: str, source: str, line: int) -> Any:
     if re.match(r"\[\s*\[", text):
         return _json(text, source, line)
     if text.startswith(("[|", "array")) or text.count("[") != text.count("]"):
-        raise InputError(f"{source}, line {line}: this MiniZinc array does not end. Close it, and add a semicolon.")
+        raise refusal(
+            "bad-file", f"{source}, line {line}: this MiniZinc array does not end. Close it, and add a semicolon."
+        )
     return _items(text[1:-1]) if text[:1] + text[-1:] in ("[]", "{}") else text.strip('"')
 
 

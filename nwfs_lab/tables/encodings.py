@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import option
 
 ASSUMED = "assumed"  # stands for Windows-1252, where nothing says that it is
@@ -28,7 +28,9 @@ def encoding_of(path: Path) -> str:
         if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
             return "utf-16-be" if even > odd else "utf-16-le"
         if even or odd:
-            raise InputError(f"{path} is neither text nor a workbook. Save it as UTF-8 text, or a table as xlsx.")
+            raise refusal(
+                "bad-file", f"{path} is neither text nor a workbook. Save it as UTF-8 text, or a table as xlsx."
+            )
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
             while head:
@@ -44,9 +46,10 @@ def lines_of(path: Path, encoding: str, longest: int) -> Iterator[str]:
     with _opened(path, encoding) as file:
         while line := file.readline(longest):
             if len(line) == longest:
-                raise InputError(
+                raise refusal(
+                    "too-large",
                     f"{path} has a line of over {longest:,} characters, the limit. Give a row a line. "
-                    "If that is one row, the table has too many columns: split it."
+                    "If that is one row, the table has too many columns: split it.",
                 )
             yield line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
 
@@ -63,4 +66,6 @@ def _opened(path: Path, encoding: str) -> Iterator[TextIO]:
         with path.open(encoding=name, errors=errors, newline="") as file:
             yield file
     except (LookupError, UnicodeError) as error:
-        raise InputError(f"{path} cannot be read as {encoding}: {error}. Give {option('encoding', 'NAME')}.") from None
+        raise refusal(
+            "encoding", f"{path} cannot be read as {encoding}: {error}. Give {option('encoding', 'NAME')}."
+        ) from None

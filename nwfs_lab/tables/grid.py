@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, coded, refusal
+from nwfs_lab.tables.column import Column
 
 
 class Number(str):
@@ -38,6 +39,8 @@ class Grid:
     merged: set[tuple[int, int]] = field(default_factory=set)  # (line, column) of cells that continue the one above
     left_out: set[int] = field(default_factory=set)  # hidden columns, which were emptied
     document: Any = None  # the content of a file that is no table: see documents.py
+    columns: list[Column] = field(default_factory=list)  # all that a reader has met, even if it then refused
+    tried: str = ""  # the layout that a reader took it for, in words
 
     @property
     def source(self) -> str:
@@ -50,8 +53,11 @@ class Grid:
         )
         return f"{self.source}, {self.unit} {line}{where}"
 
-    def error(self, line: int, column: int | str | None, problem: str) -> InputError:
-        return InputError(f"{self.place(line, column)}: {problem}")
+    def error(self, code: str, line: int, column: int | str | None, problem: str) -> InputError:
+        return refusal(code, f"{self.place(line, column)}: {problem}")
+
+    def warn(self, code: str, text: str, line: int | None = None) -> None:
+        self.warnings.append(coded(code, f"{self.source if line is None else self.place(line)}: {text}"))
 
 
 def trimmed(line: int, cells: list[str]) -> Iterator[Row]:

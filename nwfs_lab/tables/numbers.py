@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import Number, option
 
 _CLOCK = re.compile(r"(-?)(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?")
@@ -22,6 +22,10 @@ _LOOKALIKES = str.maketrans("−－．，：", "--.,:")
 _NAMES = {".": "point", ",": "comma"}
 
 
+class Exact(Number):
+    """A time that was worked out from other cells, written as a fraction such as 480/7."""
+
+
 def is_clock(text: str) -> bool:
     return ":" in text and bool(_CLOCK.fullmatch(text))
 
@@ -36,6 +40,8 @@ def is_numeric(text: str) -> bool:
 
 def parse_number(text: str, mark: str) -> Fraction | None:
     """The value under this decimal mark, or None. h:mm and h:mm:ss give minutes."""
+    if isinstance(text, Exact):
+        return Fraction(text)
     if isinstance(text, Number):
         mark = "."
     if not text.isascii():
@@ -55,7 +61,7 @@ def decimal_mark(texts: Iterable[str], separator: str, given: str | None, place:
     if given is not None:
         mark = {name: mark for mark, name in _NAMES.items()}.get(given, given)
         if mark not in _NAMES:
-            raise InputError(f'decimal="{given}" is not allowed. Give point or comma.')
+            raise refusal("bad-option", f'decimal="{given}" is not allowed. Give point or comma.')
         return mark
     proof: dict[str, str] = {}
     open_cases, has_whole = [], False
@@ -68,15 +74,17 @@ def decimal_mark(texts: Iterable[str], separator: str, given: str | None, place:
             elif len(set(readings.values())) == 2:
                 open_cases.append(text)
     if len(proof) == 2:
-        raise InputError(
+        raise refusal(
+            "decimal-mark",
             f'{place(proof[","])}: "{proof[","]}" has a decimal comma, but "{proof["."]}" has a point. '
-            "Use one of them throughout."
+            "Use one of them throughout.",
         )
     for text in open_cases if not proof else ():
         # Files that use a point for thousands are separated by semicolons or tabs.
         if "," in text or separator == ";" or (separator == "\t" and has_whole):
-            raise InputError(
+            raise refusal(
+                "decimal-mark",
                 f'{place(text)}: "{text}" may have decimals or thousands. Name the decimal mark: '
-                f"{option('decimal', 'point')} or {option('decimal', 'comma')}."
+                f"{option('decimal', 'point')} or {option('decimal', 'comma')}.",
             )
     return next(iter(proof), ".")

@@ -1,41 +1,64 @@
 """A paper's objective values, from all the sheets of its file. papers/ knows the layouts."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
-from nwfs_lab.support import InputError, listed
-from nwfs_lab.tables.papers import Reading, Sheet, Value, method_of_sheet, read_sheet, seeking, summarised
+from nwfs_lab.support import InputError, coded, listed, refusal, unknown
+from nwfs_lab.tables.accounts import warn_of_unused
+from nwfs_lab.tables.column import LEFT_OVER
+from nwfs_lab.tables.grid import Grid
+from nwfs_lab.tables.numbers import is_numeric
+from nwfs_lab.tables.papers import ROLES, VALUE, Reading, Sheet, Value, method_of_sheet, read_sheet, seeking, summarised
 from nwfs_lab.tables.read import open_grids
+from nwfs_lab.tables.roles import give_roles, list_columns, parse_roles, with_role
+from nwfs_lab.tables.table import Table
 
 MAX_ROWS = 1_000_000
 
 
-def read_values(path: Path, objective: str = "tct") -> tuple[list[Value], list[str]]:
-    """Its tables' values of this objective and the makespan, and sentences on what was assumed or left out."""
-    with seeking(objective):
+def read_values(
+    path: Path, objective: str = "tct", roles: Any = None, has_all_named: bool = True
+) -> tuple[list[Value], list[str]]:
+    """Return its tables' values of this objective and the makespan, and warnings of what was assumed or left out."""
+    named = parse_roles(roles, ROLES)
+    with seeking(objective, named):
         sheets = _sheets(path)
     chosen = _chosen(sheets)
+    for name in named.keys() - {name for sheet in sheets for name in sheet.named} if chosen and has_all_named else ():
+        raise unknown(f"column of {path}", name, filter(None, (column.heading for column in chosen[0].grid.columns)))
     sentences = []
     for sheet in sheets:
         if any(sheet is other for other in chosen):
-            sentences += sheet.sentences
+            sentences += _warnings_of(sheet.grid)
         elif sheet.readings or sheet.error:
-            sentences.append(f"{sheet.grid.source} was left out: its layout differs. To use it, save it on its own.")
-        sentences += [f"A table was left out. {reason}" for reason in sheet.passed_over]
-    sentences += _name_methods_by_sheet(chosen) + _tell_namesakes_by_sheet(chosen)
+            remedy = "its layout differs. To use it, save it on its own"
+            sentences.append(coded("sheets", f"{sheet.grid.source} was left out: {remedy}."))
+        sentences += [coded("no-values", f"A table was left out. {reason}") for reason in sheet.passed_over]
+    sentences += [coded("sheets", text) for text in _name_methods_by_sheet(chosen) + _tell_namesakes_by_sheet(chosen)]
     values, missing_runs = summarised([reading for sheet in chosen for reading in sheet.readings])
     if not values:
         raise _nothing_found(path, sheets, objective)
     return values, list(dict.fromkeys(sentences + missing_runs))
 
 
+def _warnings_of(grid: Grid) -> list[str]:
+    """A paper's table takes no option but the roles, so the remedies that name another are cut off."""
+    warn_of_unused(grid)
+    if methods := [column for column in with_role(grid.columns, VALUE) if column.reason == LEFT_OVER]:
+        grid.warn("left-over", f"taken for methods, as they were left over: {list_columns(methods)}.")
+    return [re.sub(r"(?<=\.) [^.]*--\w.*(?= \[)", "", warning) for warning in grid.warnings]
+
+
 def _sheets(path: Path) -> list[Sheet]:
     too_long = f"the limit is {MAX_ROWS:,} rows. Split it."
     sheets = [read_sheet(grid) for grid in open_grids(path, MAX_ROWS, too_long)]
-    if sheets[0].grid.separator == "," and not (sheets[0].readings or sheets[0].error or sheets[0].passed_over):
+    if sheets[0].grid.separator == "," and not sheets[0].has_a_table:
         # Marks and dashes hide from the general reader that spaces set off the columns.
         spaced = read_sheet(open_grids(path, MAX_ROWS, too_long, separator=" ")[0])
-        return [spaced] if spaced.readings or spaced.error or spaced.passed_over else sheets
+        sheets, other = ([spaced], sheets[0]) if spaced.has_a_table else (sheets, spaced)
+        other.grid.columns.clear()
     return sheets
 
 
@@ -101,9 +124,16 @@ def _differ(sheets: list[list[Reading]]) -> bool:
 def _nothing_found(path: Path, sheets: list[Sheet], objective: str) -> InputError:
     for sheet in sheets:
         if sheet.passed_over:
-            return InputError(sheet.passed_over[0])
-    first = next((sheet.first_cells for sheet in sheets if sheet.first_cells), None)
-    begins = f"it begins with {', '.join(first[:6])[:200]}" if first else "it is empty"
-    named = "makespan or total_completion_time" if objective == "tct" else objective
-    wanted = f"instance, and {named}, or a column for each method"
-    return InputError(f"{path} has no values under the headings {wanted}: {begins}. Give it those columns.")
+            return sheet.passed_over[0]
+    if columns := [column for sheet in sheets for column in sheet.grid.columns]:
+        named = "makespan or total_completion_time" if objective == "tct" else objective
+        problem = f"no values of a method, nor of {named}, were found under {list_columns(columns)}"
+        return refusal("no-role", f'{path}: {problem}. Name their column with --roles "NAME=value".')
+    grid, head = next(((sheet.grid, sheet.head) for sheet in sheets if sheet.head), (sheets[0].grid, []))
+    if not head:
+        return refusal("no-data", f"{path} is empty. Give it a column of instances, and one for each method.")
+    header = max(head, key=lambda row: sum(not is_numeric(cell) for cell in row.cells if cell))
+    table = Table(grid, header, head[head.index(header) + 1 :])
+    remedy = f"Name it, as in {give_roles(grid, {table.columns[0]: 'instance'})}."
+    problem = f"no column of instances was found among {list_columns(c for c in table.columns if c.heading)}"
+    return grid.error("no-role", header.line, None, f"{problem}. {remedy}")

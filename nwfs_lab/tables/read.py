@@ -1,17 +1,31 @@
 """Open any table by its content, whatever its name ends in."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.text import text_grid
 from nwfs_lab.tables.workbook import workbook_grids
 
 MAX_BYTES = 256_000_000
+_opened: ContextVar[list[Grid]] = ContextVar("opened")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ARCHIVE = re.compile(r"(?i)\.(zip|tar|t?gz|t?xz|bz2|zst|7z|rar)$")
 _ARCHIVE_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xfd7zXZ", b"BZh", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
+
+
+@contextmanager
+def watching_grids() -> Iterator[list[Grid]]:
+    """Collect the grids that are opened meanwhile, whose columns show what a reader understood even if it refuses."""
+    token = _opened.set([])
+    try:
+        yield _opened.get()
+    finally:
+        _opened.reset(token)
 
 
 def is_workbook(path: Path) -> bool:
@@ -36,16 +50,17 @@ def open_grids(
 ) -> list[Grid]:
     """A grid for each sheet. `max_rows` lets a huge workbook be refused before it is loaded, with `limit` as reason."""
     if not path.is_file():
-        raise InputError(f'"{path}" is not a file. Check the path.')
+        raise refusal("bad-file", f'"{path}" is not a file. Check the path.')
     try:
         if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(f"{path} has {size // 10**6:,} MB; the limit is {MAX_BYTES // 10**6} MB. Split it.")
+            raise refusal(
+                "too-large", f"{path} has {size // 10**6:,} MB; the limit is {MAX_BYTES // 10**6} MB. Split it."
+            )
         if _ARCHIVE.search(path.name) and _is_archive(path):
-            raise InputError(f"{path} is compressed. Unpack it, and give the file or folder that comes out.")
-        return (
-            workbook_grids(path, hidden, max_rows, too_long)
-            if is_workbook(path)
-            else [text_grid(path, encoding, separator)]
-        )
+            raise refusal("bad-file", f"{path} is compressed. Unpack it, and give the file or folder that comes out.")
+        grids = workbook_grids(path, hidden, max_rows, too_long) if is_workbook(path) else []
+        grids = grids or [text_grid(path, encoding, separator)]
     except OSError as error:
-        raise InputError(f'Cannot read "{path}": {error.strerror}. Check its permissions.') from None
+        raise refusal("bad-file", f'Cannot read "{path}": {error.strerror}. Check its permissions.') from None
+    _opened.get([]).extend(grids)
+    return grids

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_SPANNED_CELLS = 50_000_000
@@ -33,7 +33,7 @@ def sheet_marks(path: Path, max_rows: int, too_long: str) -> dict[str, Marks]:
     """By the sheet's name. calamine loads a whole sheet at once, so one that is too large is refused here."""
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{path} unpacks to over 1 GB, the limit. Save the table alone, as CSV.")
+            raise refusal("too-large", f"{path} unpacks to over 1 GB, the limit. Save the table alone, as CSV.")
         members = _members(archive)
         found = {name: Marks() for name in members}
         for name, member in members.items():
@@ -41,10 +41,12 @@ def sheet_marks(path: Path, max_rows: int, too_long: str) -> dict[str, Marks]:
             for chunk in _whole_rows(archive, member):
                 if not rows and (span := _SPAN.search(chunk)) and _column(span[1]) * int(span[2]) > MAX_SPANNED_CELLS:
                     corner = (span[1] + span[2]).decode()
-                    raise InputError(f"{path} has cells as far as {corner}. Copy the table to a new workbook.")
+                    raise refusal(
+                        "too-large", f"{path} has cells as far as {corner}. Copy the table to a new workbook."
+                    )
                 rows += chunk.count(b"</c></row>")
                 if rows > max_rows and len(members) == 1:
-                    raise InputError(f"{path} has over {max_rows:,} rows; {too_long}")
+                    raise refusal("too-large", f"{path} has over {max_rows:,} rows; {too_long}")
                 _mark(found[name], chunk)
     return found
 

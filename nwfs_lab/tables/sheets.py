@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import chain, islice
 
-from nwfs_lab.support import listed, unknown
+from nwfs_lab.support import coded, listed, unknown
 from nwfs_lab.tables.grid import Grid, Row, key, option
 
 _HEAD_ROWS = 200
@@ -39,6 +39,6 @@ def chosen_sheets(grids: list[Grid], wanted: object, fit: Callable[[Grid, list[R
         remedy = f"Name those to read with {option('sheet', 'NAME,NAME')}" + ", or give --sheet all" * (not every)
         read = listed(f'"{grid.sheet}"' for grid in chosen)
         chosen[0].warnings.append(
-            f"{chosen[0].file}: of its sheets, {read} was read, but not {listed(others)}. {remedy}."
+            coded("sheets", f"{chosen[0].file}: of its sheets, {read} was read, but not {listed(others)}. {remedy}.")
         )
     return chosen

@@ -8,7 +8,7 @@ from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import coded, refusal
 from nwfs_lab.tables.documents import document_kind, parse_document
 from nwfs_lab.tables.encodings import ASSUMED, encoding_of, lines_of, read_text
 from nwfs_lab.tables.grid import Grid, Row, option, trimmed
@@ -26,8 +26,11 @@ def text_grid(path: Path, encoding: str | None, separator: str | None) -> Grid:
     encoding = encoding or encoding_of(path)
     if encoding == ASSUMED:
         grid.warnings.append(
-            f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, "
-            f"give {option('encoding', 'NAME')}."
+            coded(
+                "encoding",
+                f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, "
+                f"give {option('encoding', 'NAME')}.",
+            )
         )
     if separator is None and (kind := document_kind(read_text(path, encoding, _HEAD_CHARACTERS), str(path))):
         grid.document, grid.unit = parse_document(read_text(path, encoding), kind, str(path)), kind
@@ -37,7 +40,7 @@ def text_grid(path: Path, encoding: str | None, separator: str | None) -> Grid:
     declared = _DECLARED.fullmatch(sample[0]) if sample else None
     separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator or "", separator)
     if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
-        raise InputError(f'separator="{separator}" is not allowed. Give one character, tab or space.')
+        raise refusal("bad-option", f'separator="{separator}" is not allowed. Give one character, tab or space.')
     grid.separator = separator or (declared[1] if declared else _separator(sample))
     grid.rows = _rows(grid, _lines(path, encoding), skip=sample[0] if declared else None)
     return grid
@@ -91,4 +94,4 @@ def _rows(grid: Grid, lines: Iterator[str], skip: str | None) -> Iterator[Row]:
             yield from trimmed(first, list(map(str.strip, cells)))
             first, width = reader.line_num + 1, len(cells) or width
     except csv.Error as error:
-        raise grid.error(first, None, f"{error}. Check the quotation marks in this row.") from None
+        raise grid.error("bad-row", first, None, f"{error}. Check the quotation marks in this row.") from None

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from nwfs_lab.support import InputError, listed
+from nwfs_lab.support import InputError, coded, listed, refusal
 from nwfs_lab.tables.grid import Grid, Number, Row, Span, option, trimmed
 from nwfs_lab.tables.sheet_xml import Marks, sheet_marks
 
@@ -44,7 +44,9 @@ def _opening(path: Path | str) -> Iterator[None]:
     except InputError:
         raise
     except (CalamineError, *_DAMAGE) as error:
-        raise InputError(f"{path} cannot be opened as a workbook: {error}. Save it again as xlsx or CSV.") from None
+        raise refusal(
+            "bad-file", f"{path} cannot be opened as a workbook: {error}. Save it again as xlsx or CSV."
+        ) from None
 
 
 def _values(sheet: Any, grid: Grid) -> list[list[Any]]:
@@ -53,9 +55,10 @@ def _values(sheet: Any, grid: Grid) -> list[list[Any]]:
     except BaseException as error:  # a panic in calamine's Rust is no Exception, and its class cannot be imported
         if type(error).__name__ not in ("OverflowError", "PanicException"):
             raise
-        raise InputError(
+        raise refusal(
+            "bad-cell",
             f"{grid.source}: a cell that is formatted as a date or a time holds a number too large to be one. "
-            "Excel shows it as ####. Correct it, or give it the format General."
+            "Excel shows it as ####. Correct it, or give it the format General.",
         ) from None
 
 
@@ -84,8 +87,11 @@ def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Ite
         which = " and ".join(f"{noun}{'s' * (len(names) > 1)} {listed(names)}" for noun, names in parts if names)
         said = "is hidden, and was" if len(rows + columns) == 1 else "are hidden, and were"
         grid.warnings.append(
-            f"{grid.source}: {which} {said} read like the rest. To leave out what is hidden, give "
-            f"{option('hidden', 'false')}; to keep it, true."
+            coded(
+                "hidden",
+                f"{grid.source}: {which} {said} read like the rest. To leave out what is hidden, give "
+                f"{option('hidden', 'false')}; to keep it, true.",
+            )
         )
     if hidden is False:
         for row in values:

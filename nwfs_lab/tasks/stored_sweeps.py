@@ -17,6 +17,7 @@ from nwfs_lab.experiment import (
     withdraw_unsound_proofs,
 )
 from nwfs_lab.support import RECORD_FILE, InputError
+from nwfs_lab.tables import roles_as_text
 from nwfs_lab.tasks.publishing import claimed_folder, folder_of, publish
 from nwfs_lab.tasks.sweep import load_registry
 
@@ -32,6 +33,7 @@ def compare(
     only: str | Iterable[str] | None = None,
     rename: str | Iterable[str] | Mapping[str, str] | None = None,
     control: str | None = None,
+    roles: str | Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Score stored sweeps together on the instances that they share, as `nwfs-lab compare` does. Nothing is solved.
 
@@ -46,6 +48,7 @@ def compare(
         only: The methods to keep, each by its label or by its heuristic's name.
         rename: New names, as in `{"mine(size=3)": "BLK"}` or "mine(size=3)=BLK".
         control: The method that the others are tested against. The default is to test all pairs.
+        roles: What some columns of a paper's table are, as in "Test file=instance,Gap=unused".
 
     Returns:
         The summary, as `run` returns it.
@@ -57,7 +60,7 @@ def compare(
     if any(isinstance(sweep, list | tuple) for sweep in sweeps):
         raise InputError('Give each sweep as an argument of its own: compare("A", "B"), or compare(*names).')
     options = {"name": name, "reference": reference, "published": published, "output_dir": output_dir}
-    options |= {"control": control}
+    options |= {"control": control, "roles": roles_as_text(roles)}
     overrides = [f"{key}={quoted(str(value))}" for key, value in options.items() if value is not None]
     overrides += [f"report={report}", f"tracking={tracking}"]
     if isinstance(rename, Mapping):

@@ -10,7 +10,7 @@ import pytest
 import nwfs_lab
 from nwfs_lab.hospital.records.priority_words import priority_class
 from nwfs_lab.hospital.records.spellings import Surgeons, names_no_room
-from nwfs_lab.hospital.records.status_words import status_of
+from nwfs_lab.tables import status_of
 from support import ROOT, cli, heard, write
 
 CASES = ROOT / "tests" / "data" / "cases"

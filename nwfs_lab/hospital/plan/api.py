@@ -16,7 +16,7 @@ from nwfs_lab.hospital.plan.replanning import PreviousPlan, changes_in
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.settings import day_of, order_text, settings_text
 from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions
-from nwfs_lab.support import InputError, shipped
+from nwfs_lab.support import InputError, InputWarning, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
 _EXAMPLE = {
@@ -91,6 +91,7 @@ def plan_day(
     encoding: str | None = None,
     sheet: str | None = None,
     hidden: bool | None = None,
+    roles: Any = None,
     timetable: str | Path | None = None,
     page: str | Path | None = None,
     **options: Any,
@@ -141,6 +142,7 @@ def plan_day(
         unit: Of plain numbers: "milliseconds", "seconds", "minutes", "hours" or "days".
         date_order: "dmy", "mdy" or "ymd", for the likes of 03/04/2026.
         decimal, separator, encoding, sheet, hidden: How the file is written, as for `read_instances`.
+        roles: The columns in another form, as in "Theatre=room,Ward=unused". A role has the name of its flag.
         timetable: A .csv or .xlsx file to write the timetable to.
         page: An .html file to write the sheet to, for printing.
         **options: Nothing more is taken. A misspelt name is answered with the valid ones.
@@ -159,7 +161,7 @@ def plan_day(
     """
     plan = _planned(cases, PlanOptions.among(locals(), options), timetable, page)
     for text in plan.warnings:
-        warnings.warn(text, stacklevel=2)
+        warnings.warn(text, InputWarning, stacklevel=2)
     return plan
 
 
@@ -194,7 +196,7 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     found = kept_order(day, case_list, on_time) if options.keep_order else best_order(day, case_list, on_time)
     plan = found.plan
 
-    notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.columns.notes]
+    notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.table.notes]
     notes.append(order_text(found, options.keep_order))
     said = [*case_list.warnings, *durations.warnings, *sessions.warnings, *(previous.warnings if previous else ())]
     chances = Chances(plan, earlier, case_list.date) if earlier else None

@@ -22,7 +22,7 @@ class Durations:
     """`cases` are those of the list, timed."""
 
     def __init__(self, listed_cases: CaseList, earlier: EarlierDays | None) -> None:
-        self.list, self.earlier, self.columns = listed_cases, earlier, listed_cases.columns
+        self.list, self.earlier, self.table = listed_cases, earlier, listed_cases.table
         given = listed_cases.cases
         self.counts = [0] * len(given)  # earlier cases of each one's procedure
         if earlier:
@@ -38,8 +38,8 @@ class Durations:
         for row, case, count in zip(self.list.rows, self.list.cases, self.counts, strict=True):
             if count or case.booking > 0:
                 continue
-            if self.earlier is None or "procedure" not in self.columns.by_role:
-                raise no_time_in_the_room(self.columns, row)
+            if self.earlier is None or "procedure" not in self.table.by_role:
+                raise no_time_in_the_room(self.table, row)
             strangers[f'"{case.procedure}"' if case.procedure else "an empty procedure"].append(case.name)
         if strangers and self.earlier:
             procedures = [f"{procedure} ({listed(names)})" for procedure, names in strangers.items()]
@@ -51,7 +51,7 @@ class Durations:
 
     def _about_zeros(self) -> list[str]:
         found = []
-        for stage in (0, 2) if len(self.columns.planned) == 3 else ():
+        for stage in (0, 2) if len(self.table.planned) == 3 else ():
             lacking = [case for case in self.cases if math.isnan(case.planned[stage]) and not case.durations[stage]]
             if lacking:
                 names = listed(case.name for case in lacking)
@@ -70,7 +70,7 @@ class Durations:
         unseen = dict.fromkeys(f'"{case.procedure}"' for case, count in described if case.procedure and not count)
         if unseen:
             instead = "The list's durations vary as those of other cases."
-            if not self.columns.planned:
+            if not self.table.planned:
                 instead = "Its time in the room rests on the booking"
                 instead += f", times {estimator.shares[1]:.2f} as on earlier days." if estimator.has_bookings else "."
             found.append(f"The history has no case of {listed(unseen, _MOST_NAMED)}. {instead}")
@@ -93,17 +93,17 @@ class Durations:
 
     @property
     def description(self) -> str:
-        columns = self.columns
+        table = self.table
         if self.earlier is None:
-            alone = ", with no time for preparation or recovery" * (len(columns.planned) < 3)
+            alone = ", with no time for preparation or recovery" * (len(table.planned) < 3)
             return f"Durations are the list's{alone}."
         estimator = self.earlier.outlook.estimator
         by_surgeon = ", adjusted by surgeon" * estimator.uses_surgeons(self.coded)
-        if columns.planned:
+        if table.planned:
             lacking = sum(any(map(math.isnan, case.planned)) for case in self.cases)
             rest = f"; what it lacks for {counted(lacking, 'case')} comes from the history" * bool(lacking)
             return f"Durations are the list's{rest}."
-        if "booked" not in columns.by_role:
+        if "booked" not in table.by_role:
             return f"Durations are the medians of each procedure in the history{by_surgeon}."
         if any(self.counts):
             return f"Times in the room blend each booking with the procedure's earlier cases{by_surgeon}."

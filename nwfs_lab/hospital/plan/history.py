@@ -18,7 +18,6 @@ from nwfs_lab.hospital.records import (
     Sessions,
     count_reasons,
     fixed_place,
-    has_column,
     heads_days,
     heads_rooms,
     named_column,
@@ -58,7 +57,7 @@ class EarlierDays:
         found = [
             f"In the history: {_with_its_flags(text)}"
             for text in log.warnings
-            if "could not be used" not in text and "entered the room at night" not in text
+            if not text.endswith(("[rows-left-out]", "[night]"))
         ]
         lost, overlapping = sum(line.lost_rows for line in lines), int(self.history.intervals.impossible.sum())
         faults = {"used a room, but could not be read": lost, "entered a room long before it was left": overlapping}
@@ -87,6 +86,7 @@ class EarlierDays:
     def _described(self, log: CaseLog, room: range) -> str:
         lost = [row for row in log.skipped if row.reason not in NO_LOSS]
         unused = f" Not used: {count_reasons(lost)}." if lost else ""
+        unused += f" Columns not used: {listed(log.unused, 30)}." * bool(log.unused)
         stages = listed(f'"{stage}"' for stage in log.stages[room.start : room.stop])
         size = f"{counted(len(self.history.cases), 'case')} on {counted(len(self.history.days), 'day')}"
         return f"History: {size}; the room is {stages}.{unused}"
@@ -101,16 +101,14 @@ def _with_its_flags(text: str) -> str:
 def _read(options: PlanOptions) -> tuple[CaseLog, range]:
     """The list's names for its columns serve for the history too, where that has them."""
     reading: dict[str, Any] = options.dialect | {"stages": options.stages, "sheet": options.history_sheet}
-    table = LogTable(options.history, LogOptions(**reading))
+    located = LogOptions(**reading)
+    table = LogTable(options.history, located.named, located)
 
     def shared(name: str | None) -> str | None:
-        return name if name and named_column(name) and has_column(table, name) else None
+        return name if table.has(named_column(name)) else None
 
     def headed(test: Callable[[str], bool]) -> str | None:
-        stages = [table.column(name) for name in options.stages]
-        return next(
-            (text for column, text in enumerate(table.header.cells) if column not in stages and test(text)), None
-        )
+        return next((column.heading for column in table.free() if test(column.heading)), None)
 
     procedure = options.history_procedure or shared(options.procedure)
     plans = options.planned or [options.booked]
@@ -150,7 +148,7 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
 
 def _routine_in(table: LogTable, options: PlanOptions) -> list[str]:
     """The list's words for routine cases, of those that the history has in the same column."""
-    if options.history_priority or not options.priority or not has_column(table, options.priority):
+    if options.history_priority or not options.priority or not table.has(options.priority):
         return []
     words = set(map(key, table.distinct([table.column(options.priority)])))
     return [word for word in options.routine if key(word) in words]

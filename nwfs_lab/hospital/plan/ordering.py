@@ -13,12 +13,10 @@ from nwfs_lab.support import InputError, listed
 def best_order(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
     found = schedule(day, on_time)
     if found.conflicts:
-        columns = case_list.columns
-        lines = {
-            case.name: columns.table.name(row.line) for case, row in zip(case_list.cases, case_list.rows, strict=True)
-        }
+        table = case_list.table
+        lines = {case.name: table.name(row.line) for case, row in zip(case_list.cases, case_list.rows, strict=True)}
         cells = [f"{conflict.given_up} ({lines[conflict.given_up]})" for conflict in found.conflicts]
-        heading = columns.table.header.cell(columns.by_role["fixed"])
+        heading = table.header.cell(table.by_role["fixed"])
         remedy = f'Empty the "{heading}" cell of {listed(cells, len(cells))}, and the other fixed places can hold.'
         texts = [conflict.text for conflict in found.conflicts]
         raise InputError("\n  ".join(["The constraints cannot all hold, so no plan was made.", *texts, remedy]))

@@ -17,7 +17,7 @@ from markupsafe import Markup, escape
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.sheet import Line, RoomList, Sheet
 from nwfs_lab.hospital.records import on_the_clock
-from nwfs_lab.support import Floats
+from nwfs_lab.support import Floats, without_code
 
 # In points. The width is A4's and the height Letter's, less the margins.
 _PAPER_WIDTH, _PAPER_HEIGHT = 538, 724
@@ -71,7 +71,13 @@ class Layout:
 
     def fits_one_sheet(self) -> bool:
         sheet, plan = self.sheet, self.sheet.result
-        paragraphs = [sheet.summary, *sheet.news, *plan.warnings, sheet.legend, " ".join(plan.assumptions)]
+        paragraphs = [
+            sheet.summary,
+            *sheet.news,
+            *map(without_code, plan.warnings),
+            sheet.legend,
+            " ".join(plan.assumptions),
+        ]
         prose = sum(_text_height(text, self.width) + _ROW_SPACING for text in paragraphs)
         rooms = sum(map(self._room_height, sheet.rooms))
         return _TITLE_AND_SPACING + prose + rooms <= self.height

@@ -44,7 +44,7 @@ class PreviousPlan:
                 f"{self.source} has none of the list's cases: it has {listed(self.slots, 3)}, and the list "
                 f"{listed(names, 3)}. Give --previous the timetable of this list, made with the same --case-id."
             )
-        if "case_id" not in case_list.columns.by_role:
+        if "case_id" not in case_list.table.by_role:
             self.warnings.append(
                 "Cases were matched with the previous plan by their rows, which is wrong if a row has been put in or "
                 "taken out. Name them in a column, and give --case-id COL."
@@ -54,7 +54,7 @@ class PreviousPlan:
 
     def applied(self, cases: list[Case], now: float) -> list[Case]:
         """With their slots. Unless a column says who has been called, the calls that were due count as made."""
-        knows_calls, found, assumed = "called" in self.list.columns.by_role, [], []
+        knows_calls, found, assumed = "called" in self.list.table.by_role, [], []
         for case in cases:
             case = replace(case, previous=(slot := self.slots.get(case.name)))
             if slot and slot.call < now and not case.begun:

@@ -47,7 +47,7 @@ def _as_of(now: float, case: Case, case_list: CaseList) -> Case:
     """A call with no time counts from now, so that the patient is sure to be ready."""
     if case.begun and case.allowed_rooms:
         raise case_list.error(case, "room", "names no room, but the case has begun. Fill in its room.")
-    if case.called is None and case.time is not None and not case.begun and "called" in case_list.columns.by_role:
+    if case.called is None and case.time is not None and not case.begun and "called" in case_list.table.by_role:
         return replace(case, earliest=max(case.earliest, case.ready(now)))  # its call is known not to have been made
     if case.called is None or case.called <= now:
         return case

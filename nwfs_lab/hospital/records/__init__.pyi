@@ -13,7 +13,6 @@ from .hours import running as running
 from .intervals import STAMP_ERROR as STAMP_ERROR
 from .intervals import Intervals as Intervals
 from .intervals import intervals_of as intervals_of
-from .list_columns import has_column as has_column
 from .list_durations import no_time_in_the_room as no_time_in_the_room
 from .list_durations import whole_minutes as whole_minutes
 from .log import NO_LOSS as NO_LOSS

@@ -4,7 +4,7 @@ import datetime
 import re
 from fractions import Fraction
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables import option
 from nwfs_lab.tables.dates import DAY, HOUR, MINUTE, Moment
 
@@ -77,9 +77,10 @@ def style_of(numbers: list[str], source: str, share: float) -> str:
     ):
         return "hhmm"
     odd = next((text for text in small if not (is_hhmm(text) or is_dotted(text))), small[-1])
-    raise InputError(
+    raise refusal(
+        "units",
         f'{source}: timestamps such as "{odd}" are no times of day. If they count from some moment, give '
-        f"{option('stage_kind', 'timestamps')} and {option('unit', 'minutes')}, seconds or hours."
+        f"{option('stage_kind', 'timestamps')} and {option('unit', 'minutes')}, seconds or hours.",
     )
 
 

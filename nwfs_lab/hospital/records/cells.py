@@ -8,10 +8,10 @@ from nwfs_lab.hospital.records.bare_numbers import BARE
 from nwfs_lab.hospital.records.groups import fill_down
 from nwfs_lab.hospital.records.log import Day, Unusable
 from nwfs_lab.hospital.records.moments import Moments
-from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.options import LogOptions, named_column
 from nwfs_lab.hospital.records.stage_kind import stage_kind, unit_warning
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.support import InputError, listed
+from nwfs_lab.support import coded, listed, refusal
 from nwfs_lab.tables import (
     MINUTES_AND_SECONDS,
     UNITS,
@@ -36,13 +36,13 @@ class Cells:
         self.stages, self.planned = (
             [table.column(name) for name in names] for names in (options.stages, options.planned)
         )
-        single = (options.day_column, options.room, options.case_id, options.booked, options.procedure)
+        single = (named_column(options.day), options.room, options.case_id, options.booked, options.procedure)
         self.day, self.room, self.case_id, self.booked, self.procedure = (
             table.column(name) if name else None for name in single
         )
         self.surgeon, self.fixed = (table.column(name) if name else None for name in (options.surgeon, options.fixed))
         if len(set(self.stages)) < len(self.stages):
-            raise InputError("--stages names a column twice. Name each once.")
+            raise refusal("bad-option", "--stages names a column twice. Name each once.")
         self.filled = fill_down(table, self.day, self.room, self.stages)
         self.headings = [table.header.cell(column) for column in self.stages]
         self.sample = table.rows[:: 1 + len(table.rows) // SAMPLE_ROWS]
@@ -52,7 +52,7 @@ class Cells:
         )
         self.timestamps = self._stage_kind() == "timestamps"
         if self.timestamps and len(self.stages) < 2:
-            raise InputError("One timestamp bounds no stage. Name at least two columns in --stages.")
+            raise refusal("bad-option", "One timestamp bounds no stage. Name at least two columns in --stages.")
 
         stamps = table.distinct(self.stages) if self.timestamps else []
         bare = list(filter(BARE.fullmatch, stamps))
@@ -76,9 +76,10 @@ class Cells:
             stated = [None] * len(columns)
         if None in stated and kinds - {"minutes"} and not self.options.unit:
             heading = self.table.header.cell(columns[stated.index(None)])
-            raise InputError(
+            raise refusal(
+                "units",
                 f'{self.table.source}: "{heading}" has no unit, while others are in {listed(sorted(kinds))}. '
-                "Give its unit with --unit."
+                "Give its unit with --unit.",
             )
         return {column: unit or self.options.unit for column, unit in zip(columns, stated, strict=True)}
 
@@ -94,8 +95,8 @@ class Cells:
         kind = self.options.stage_kind or stage_kind(sample, self.headings, has_unit, self.table.source)
         if kind == "durations" and not has_unit and (warning := unit_warning(sample, self.table.source)):
             if not self.options.stage_kind:
-                raise InputError(warning)
-            self.table.warnings.append(warning)
+                raise refusal("units", warning)
+            self.table.warnings.append(coded("units", warning))
         return kind
 
     def _are_offsets(self, bare: list[str], stamps: int) -> bool:

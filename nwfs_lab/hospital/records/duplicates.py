@@ -28,11 +28,13 @@ class Visits:
         others = [
             column
             for column in range(self.compare_from, len(headings))
-            if column not in (*cells.stages, cells.day, cells.room)
+            if column not in (*cells.stages, cells.day, cells.room) and not self.table.columns[column].is_refused
         ]
         self.labels = [column for column in (cells.case_id, *others[:2]) if column is not None]
         self.identifier = cells.case_id if cells.case_id is not None else next(filter(self._identifies, others), None)
         self.identifier_heading = "" if self.identifier is None else headings[self.identifier]
+        if self.identifier is not None and not self.table.columns[self.identifier].reason:
+            self.table.columns[self.identifier].note = "but to tell repeated rows apart"
         # Unless the room is known, two cases may well begin and end together.
         self.rooms_unknown = cells.room is None and any(places.heads_rooms(headings[column]) for column in others)
         self.sheets_apart = cells.room is None or cells.numbered_days or (cells.day is None and not cells.dated)

@@ -38,12 +38,13 @@ def fill_down(
                 row.cells[column] = above[column]
                 filled[column].add(row.line)
         kept.append(row)
-    table.rows = kept or table.rows
+    table.keep(kept or table.rows)
     for column, lines in filled.items():
         if 0 < (count := len(lines)) < len(kept) / 4:
-            table.warnings.append(
+            table.warn(
+                "filled-down",
                 f'{table.source}: "{table.header.cell(column)}" is empty in {counted(count, "row")}, and was taken '
-                "from the row above. If that is wrong, fill it in."
+                "from the row above. If that is wrong, fill it in.",
             )
     return set().union(*filled.values())
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from nwfs_lab.hospital.records.bare_numbers import counted_moment
 from nwfs_lab.hospital.records.options import names
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables import is_workbook, open_grids, read_text, words_of
 from nwfs_lab.tables.dates import Calendar, dates_in, split, unmarked
 
@@ -70,16 +70,18 @@ def read_holidays(given: Any, order: str | None, logs_order: str | None) -> froz
     for _, first, last in spans:
         length = (date(last) - date(first)).days + (first == last or not is_calendar)
         if not 0 < length <= _LONGEST_RANGE:
-            raise InputError(f'{place(first)}: "{first}" to "{last}" is no range within a year. Correct the dates.')
+            raise refusal(
+                "bad-cell", f'{place(first)}: "{first}" to "{last}" is no range within a year. Correct the dates.'
+            )
         found |= {date(first) + datetime.timedelta(days) for days in range(length)}
     if source and not found:
-        raise InputError(f"{source} holds no dates. Write one holiday to a line, as YYYY-MM-DD.")
+        raise refusal("no-data", f"{source} holds no dates. Write one holiday to a line, as YYYY-MM-DD.")
     return frozenset(found)
 
 
 def _no_date(place: str, text: str) -> InputError:
     file = " or give a file that exists" * (place == "--holidays")
-    return InputError(f'{place}: "{text[:60]}" is not a date. Write it as YYYY-MM-DD{"," * bool(file)}{file}.')
+    return refusal("bad-cell", f'{place}: "{text[:60]}" is not a date. Write it as YYYY-MM-DD{"," * bool(file)}{file}.')
 
 
 def _lines(path: Path) -> list[tuple[int, str]]:
@@ -129,7 +131,9 @@ def _events(lines: list[tuple[int, str]], source: str) -> list[Span]:
         if text.startswith("BEGIN:VEVENT"):
             event = {}
         elif event is not None and text.startswith("RRULE"):
-            raise InputError(f"{source}, line {line}: this event repeats. Export the calendar with each year's dates.")
+            raise refusal(
+                "bad-row", f"{source}, line {line}: this event repeats. Export the calendar with each year's dates."
+            )
         elif event is not None and (found := re.match(r"DT(START|END)[^:]*:(\d{8})", text)):
             event[found[1]] = found[2]
         elif event and "START" in event and text.startswith("END:VEVENT"):

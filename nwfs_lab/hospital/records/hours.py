@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from nwfs_lab.hospital.records.case import FIRST, LAST, NEXT
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables import is_missing
 from nwfs_lab.tables.dates import MINUTE, time_of_day
 
@@ -51,12 +51,15 @@ def session_hours(text: object) -> Hours:
     parts = [part.strip() for part in re.split("[-–]", str(text))]
     ends = list(map(hour_of_day, parts))
     if len(ends) != 2 or ends[0] is None or ends[1] is None or ends[0] == ends[1] or ends[0] >= DAY_MINUTES:
-        raise InputError(f'--session "{text}" is not allowed. Give the start and end of the day, as in 07:30-15:30.')
+        raise refusal(
+            "bad-option", f'--session "{text}" is not allowed. Give the start and end of the day, as in 07:30-15:30.'
+        )
     if may_end_in_the_afternoon(ends[0], ends[1]) and re.fullmatch(r"[1-9][\d:.]*", parts[1]):
         start, afternoon, next_day = map(running, (ends[0], ends[1] + DAY_MINUTES / 2, ends[1] + DAY_MINUTES))
-        raise InputError(
+        raise refusal(
+            "bad-option",
             f'--session "{text}" ends before it starts. Write {start}-{afternoon} for the same day, or '
-            f"{start}-{next_day} for the next."
+            f"{start}-{next_day} for the next.",
         )
     return hours_between(ends[0], ends[1])
 
@@ -69,7 +72,9 @@ def fixed_place(cell: str, where: str) -> str | float | None:
     if text in (FIRST, NEXT, LAST):
         return text
     if (time := minute_of_day(text)) is None:
-        raise InputError(f'{where}: "{cell[:40]}" is no fixed place. Write first, next, last or a time such as 13:30.')
+        raise refusal(
+            "bad-cell", f'{where}: "{cell[:40]}" is no fixed place. Write first, next, last or a time such as 13:30.'
+        )
     return time
 
 

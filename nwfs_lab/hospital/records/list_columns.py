@@ -1,22 +1,22 @@
-"""Which columns of a list hold what: as named, or else as their headings say."""
+"""The roles of a list's columns: as named, or else as their headings say."""
 
-from collections.abc import Callable
+import copy
 from typing import Any
 
-from nwfs_lab.hospital.records.options import ListOptions, LogOptions, flag
+from nwfs_lab.hospital.records.options import ListOptions, flag, named_column, role_of
 from nwfs_lab.hospital.records.places import heads_cases, heads_days, heads_rooms
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.support import InputError, listed
-from nwfs_lab.tables import Row, key, words_of
+from nwfs_lab.support import listed, refusal
+from nwfs_lab.tables import HEADING, NAMED, Column, Role, Row, assign, key, list_columns, unused_in, with_role, words_of
 
-_BY_HEADING: dict[str, Callable[[str], bool]] = {
-    "day": heads_days,
-    "room": heads_rooms,
-    "case_id": heads_cases,
-    "started": lambda heading: key(heading) == "started",
-    "done": lambda heading: key(heading) == "done",
-}
-# Words of a heading that earn it a mention if it goes unused.
+_ROLES = (
+    Role("day", heads_days),
+    Role("room", heads_rooms),
+    Role("case-id", heads_cases, rank=lambda column: ("case" in key(column.heading), -column.position)),
+    Role("started", lambda heading: key(heading) == "started"),
+    Role("done", lambda heading: key(heading) == "done"),
+)
+# Words of a heading that earn it a warning if it goes unused.
 _HINTS = {
     "surgeon": {"surgeon"},
     "fixed": {"fixed"},
@@ -26,71 +26,58 @@ _HINTS = {
     "not_before": {"before", "earliest", "start"},
     "allowed_rooms": {"allowed", "eligible"},
 }
-_ROLES = (*(_BY_HEADING | _HINTS), "procedure", "booked", "priority", "status")
 
 
-def has_column(table: LogTable, name: str) -> bool:
-    try:
-        table.column(name)
-    except InputError:
-        return False
-    return True
-
-
-class Columns:
-    """`by_role` has the position of each role that the list has. "none" for a role's column leaves it unused."""
+class ListTable(LogTable):
+    """`by_role` has the position of each role that the list has, by the name of its option."""
 
     def __init__(self, source: Any, options: ListOptions, may_lack_day: bool) -> None:
-        named = {role: str(name) for role in _ROLES if (name := getattr(options, role)) is not None}
-        refused = {role for role, name in named.items() if name.lower() == "none"}
-        named = {role: name for role, name in named.items() if role not in refused}
-        day = named.pop("day", None) if may_lack_day else None
-        wanted = [*options.planned, *named.values()]
-        self.table = table = LogTable(source, LogOptions(stages=wanted, sheet=options.sheet, **options.dialect))
-        if day and has_column(table, day):
-            named["day"] = day
-        self.planned = [table.column(name) for name in options.planned]
-        self.by_role = {role: table.column(name) for role, name in named.items()}
-        for role, column in self.by_role.items():
-            if column in self.planned:
-                raise InputError(f'"{named[role]}" is named by --planned and by {flag(role)}. Correct one of them.')
-        self.notes: list[str] = []
-        self._find([role for role in _BY_HEADING | _HINTS if role not in {*named, *refused}])
+        named = [(name, role) for name, role in options.named if role != "day" or not may_lack_day]
+        super().__init__(source, named, options)
+        self.options, self.notes = options, list[str]()
+        self.planned = list(map(self.column, options.planned))
+        self.by_role: dict[str, int] = {}
+        for option in options.COLUMNS:
+            name = named_column(getattr(options, option))
+            if name is not None and (option != "day" or self.has(name) or not may_lack_day):
+                column = self.find(str(name))
+                if column.position in self.planned:
+                    raise refusal("bad-option", f'"{name}" is named by --planned and by {flag(option)}. Correct one.')
+                column.take(role_of(option), NAMED)
+                self.by_role[option] = column.position
+        if may_lack_day and named_column(options.day) and "day" not in self.by_role:
+            self.options = copy.copy(options)
+            self.options.day = None  # that name was meant for the history
+        for role in _ROLES:
+            self.look_for(role)
 
-    def _find(self, roles: list[str]) -> None:
-        table, taken = self.table, []
-        free = {column: table.header.cell(column) for column in self.unused()}
-        for role in roles:
-            found = [column for column, heading in free.items() if role in _BY_HEADING and _BY_HEADING[role](heading)]
-            if not found and role in _HINTS:
-                table.warnings += [
-                    f'The column "{heading}" was not used. To plan by it, give {flag(role)} "{heading}".'
-                    for heading in free.values()
-                    if _HINTS[role] & set(words_of(heading))
-                ][:1]
-            if len(found) > 1 and role != "case_id":
-                both = listed(f'"{free[column]}"' for column in found)
-                raise InputError(f"{table.source}: {both} may each be meant. Name one with {flag(role)}.")
-            if found:
-                self.by_role[role] = min(found, key=lambda column: "case" not in key(free[column]))
-                taken.append(f'"{free[self.by_role[role]]}" as {flag(role)}')
-        if taken:
-            self.notes.append(f"Columns found by their headings: {listed(taken)}.")
+    def look_for(self, role: Role) -> Column | None:
+        """Let a role take a column that holds something, unless its option is given. Return that column."""
+        option = role.name.replace("-", "_")
+        free = [column for column in self.free() if column.sample]
+        if getattr(self.options, option) is None:
+            assign(self.grid, free, [role])
+        for column in with_role(free, role.name):
+            self.by_role[option] = column.position
+            return column
+        return None
 
-    def unused(self) -> list[int]:
-        """The columns that hold something, and have no role so far."""
-        taken = {*self.planned, *self.by_role.values()}
-        return [
-            column
-            for column in range(len(self.table.header.cells))
-            if column not in taken and self.table.distinct([column])
+    def account(self) -> None:
+        """Say which columns were found by their headings, and which are not used."""
+        if found := [column for column in self.columns if column.reason == HEADING]:
+            roles = (f"{column.label} as --{column.role}" for column in found)
+            self.notes.append(f"Columns found by their headings: {listed(roles, len(found))}.")
+        if unused := unused_in(self.grid.columns):
+            self.notes.append(f"Not used: {list_columns(unused)}.")
+        hints = [
+            f"{flag(option)} {column.label}"
+            for option, words in _HINTS.items()
+            for column in unused
+            if option not in self.by_role and getattr(self.options, option) is None
+            if not column.reason and words & set(words_of(column.heading))
         ]
+        if hints:
+            self.warn("unused", f"A column that was not used may matter. To plan by it, give {listed(hints, 10)}.")
 
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.by_role[role]) if role in self.by_role else ""
-
-    def place(self, row: Row, column: int | None = None) -> str:
-        return self.table.place_of(row.line, column)
-
-    def error(self, row: Row, column: int, problem: str) -> InputError:
-        return self.table.error(row, column, problem)

@@ -3,22 +3,22 @@
 import datetime
 import re
 
-from nwfs_lab.hospital.records.list_columns import Columns
+from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import ListOptions, iso_date
-from nwfs_lab.support import InputError, counted, listed
+from nwfs_lab.support import InputError, counted, listed, refusal
 from nwfs_lab.tables import Row
 
 Day = datetime.date | int | str | None  # text for a single day that is no date beyond doubt
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")
 
 
-def rows_of_the_day(columns: Columns, rows: list[Row], options: ListOptions) -> tuple[Day, list[Row]]:
+def rows_of_the_day(table: ListTable, rows: list[Row], options: ListOptions) -> tuple[Day, list[Row]]:
     """The day that `date` names, or else the last."""
-    table, column, wanted = columns.table, columns.by_role.get("day"), _wanted(options.date)
+    column, wanted = table.by_role.get("day"), _wanted(options.date)
     if column is None:
         if options.day is None:
-            _warn_of_unnamed_days(columns, rows)
+            _warn_of_unnamed_days(table, rows)
         return wanted, rows
     texts = {row.cell(column) for row in rows}
     alone = len(texts) == 1 and wanted is None
@@ -32,16 +32,17 @@ def rows_of_the_day(columns: Columns, rows: list[Row], options: ListOptions) -> 
         return text or None, rows
     for row in rows:
         if row.cell(column) not in days:
-            raise columns.error(row, column, "is not a day. Write it as YYYY-MM-DD, or remove the row.")
+            raise table.error(row, column, "is not a day. Write it as YYYY-MM-DD, or remove the row.")
     known = sorted({days[text] for text in texts})
     day = known[-1] if wanted is None else wanted
     if day not in known:
-        raise InputError(f"{table.source} has no case on {day}. Give --date one of its days: {listed(known)}.")
+        raise refusal("days", f"{table.source} has no case on {day}. Give --date one of its days: {listed(known)}.")
     chosen = [row for row in rows if days[row.cell(column)] == day]
     if wanted is None and len(known) > 1:
-        table.warnings.append(
+        table.warn(
+            "days",
             f"The list has {len(known):,} days, and the last, {day}, was planned: "
-            f"{counted(len(rows) - len(chosen), 'row')} of other days left out. For another day, give --date."
+            f"{counted(len(rows) - len(chosen), 'row')} of other days left out. For another day, give --date.",
         )
     return day, chosen
 
@@ -52,12 +53,13 @@ def _wanted(date: object) -> datetime.date | int | None:
     return int(str(date)) if re.fullmatch(r"[0-9]{1,5}", str(date)) else iso_date("--date", date)
 
 
-def _warn_of_unnamed_days(columns: Columns, rows: list[Row]) -> None:
+def _warn_of_unnamed_days(table: ListTable, rows: list[Row]) -> None:
     """Dates of birth all differ, while the days of a list repeat."""
-    for column, heading in enumerate(columns.table.header.cells):
+    for column, heading in enumerate(table.header.cells):
         dates = [found[0] for row in rows if (found := _DATE.match(row.cell(column)))]
-        if column not in columns.by_role.values() and 1 < len(set(dates)) < len(dates):
-            columns.table.warnings.append(
+        if not table.columns[column].reason and 1 < len(set(dates)) < len(dates):
+            table.warn(
+                "days",
                 f'All cases were planned for one day, though "{heading}" has several dates. If those are the days '
-                f'of surgery, give --day "{heading}"; if not, --day none.'
+                f'of surgery, give --day "{heading}"; if not, --day none.',
             )

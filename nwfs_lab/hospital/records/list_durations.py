@@ -6,9 +6,9 @@ from statistics import median
 from nwfs_lab.hospital.records.case import UNKNOWN
 from nwfs_lab.hospital.records.cells import Cells
 from nwfs_lab.hospital.records.hours import DAY_MINUTES
-from nwfs_lab.hospital.records.list_columns import Columns
+from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.options import ListOptions, LogOptions
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, coded, refusal
 from nwfs_lab.tables import Row, is_missing, option
 from nwfs_lab.tables.dates import MINUTE
 
@@ -21,27 +21,27 @@ def whole_minutes(minutes: float) -> int:
 class ListedDurations:
     """`planned` and `booked` go by row, in minutes, with NaN for an empty cell."""
 
-    def __init__(self, columns: Columns, rows: list[Row], options: ListOptions) -> None:
-        self.columns, self.warnings = columns, columns.table.warnings
+    def __init__(self, table: ListTable, rows: list[Row], options: ListOptions) -> None:
+        self.table, self.warnings = table, table.warnings
         self.planned = [UNKNOWN] * len(rows)
         self.booked = [math.nan] * len(rows)
-        if columns.planned:
+        if table.planned:
             self.planned = self._read(rows, options.planned, options)
-        elif "booked" in columns.by_role:
+        elif "booked" in table.by_role:
             self.booked = [in_room for _, in_room, _ in self._read(rows, [str(options.booked)], options)]
 
     def _read(self, rows: list[Row], names: list[str], options: ListOptions) -> list[tuple[float, float, float]]:
-        """Three columns, or that of the room alone."""
+        """Three table, or that of the room alone."""
         earlier_warnings = len(self.warnings)
         reading = LogOptions(stages=names, stage_kind="durations", unit=options.unit, **options.dialect)
-        cells = Cells(self.columns.table, reading)
+        cells = Cells(self.table, reading)
         del self.warnings[earlier_warnings:]  # of units, in words that are meant for a log
         found = []
         for row in rows:
             minutes = [self._minutes(cells, row, column) for column in cells.stages]
             preparation, in_room, recovery = minutes if len(minutes) == 3 else (math.nan, minutes[0], math.nan)
             if in_room == 0:
-                raise no_time_in_the_room(self.columns, row)
+                raise no_time_in_the_room(self.table, row)
             found.append((preparation, in_room, recovery))
         if not any(cells.units.values()):
             self._check_scale(found)
@@ -52,30 +52,34 @@ class ListedDurations:
             return math.nan
         value = cells.numbers(row, [column])[0]
         if value is None or value < 0:
-            raise self.columns.error(row, column, "is not a duration. Give minutes or h:mm, or remove the row.")
+            raise self.table.error(row, column, "is not a duration. Give minutes or h:mm, or remove the row.")
         if value > DAY_MINUTES * MINUTE:
-            raise self.columns.error(row, column, "is over 24 hours. Correct it, or give its unit with --unit.")
+            raise self.table.error(row, column, "is over 24 hours. Correct it, or give its unit with --unit.")
         return whole_minutes(value / MINUTE)
 
     def _check_scale(self, found: list[tuple[float, float, float]]) -> None:
-        source, minutes = self.columns.table.source, option("unit", "minutes")
+        source, minutes = self.table.source, option("unit", "minutes")
         given = [[time for time in times if time > 0] for times in found]
         longest = [max(times) for times in given if times]
         preparing = [times[0] for times in found if times[0] >= 0]
         if longest and median(longest) <= 6:
-            raise InputError(
+            raise refusal(
+                "units",
                 f"{source}: the longest stage of a typical case takes about {median(longest):g}, which is odd for "
-                f"minutes. Give {minutes}, hours or days."
+                f"minutes. Give {minutes}, hours or days.",
             )
         if preparing and median(preparing) >= 300:
-            raise InputError(
+            raise refusal(
+                "units",
                 f"{source}: a typical preparation takes {median(preparing):g} minutes. --planned needs durations, "
-                f"not times of day. If they are durations, give {minutes} or seconds."
+                f"not times of day. If they are durations, give {minutes} or seconds.",
             )
         if longest and median(longest) > 480:
-            self.warnings.append(f"A typical case takes {median(longest):g} minutes. If that is wrong, give --unit.")
+            self.warnings.append(
+                coded("units", f"A typical case takes {median(longest):g} minutes. If that is wrong, give --unit.")
+            )
 
 
-def no_time_in_the_room(columns: Columns, row: Row) -> InputError:
-    column = columns.planned[len(columns.planned) // 2] if columns.planned else columns.by_role["booked"]
-    return columns.error(row, column, "is no time in the room. Fill it in, or remove the row.")
+def no_time_in_the_room(table: ListTable, row: Row) -> InputError:
+    column = table.planned[len(table.planned) // 2] if table.planned else table.by_role["booked"]
+    return table.error(row, column, "is no time in the room. Fill it in, or remove the row.")

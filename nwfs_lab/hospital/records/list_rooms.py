@@ -3,7 +3,7 @@
 import re
 
 from nwfs_lab.hospital.records.groups import DITTO_MARKS
-from nwfs_lab.hospital.records.list_columns import Columns
+from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.options import ABOVE, UNASSIGNED
 from nwfs_lab.hospital.records.sessions import Sessions
 from nwfs_lab.hospital.records.spellings import Rooms, bare_room_key, names_no_room, room_key
@@ -11,20 +11,20 @@ from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables import Row, option
 
 
-def meaning_of_empty_rooms(columns: Columns, is_grouped: bool) -> str:
+def meaning_of_empty_rooms(table: ListTable, is_grouped: bool) -> str:
     """An empty cell means "as above" only in a list that writes each room once, and does not ask for rooms."""
-    table, room = columns.table, columns.by_role["room"]
+    room = table.by_role["room"]
     empty = [row for row in table.rows if not row.cell(room) and (row.line, room) not in table.merged]
-    asks_for_rooms = any(columns.text(row, "allowed_rooms") for row in empty)
+    asks_for_rooms = any(table.text(row, "allowed_rooms") for row in empty)
     has_other_mark = any(row.cell(room) in DITTO_MARKS or (row.line, room) in table.merged for row in table.rows)
     return (
         ABOVE if is_grouped and table.rows[0].cell(room) and not asks_for_rooms and not has_other_mark else UNASSIGNED
     )
 
 
-def fill_rooms(columns: Columns, meaning: str) -> set[int]:
+def fill_rooms(table: ListTable, meaning: str) -> set[int]:
     """Ditto marks and merged cells always take the room above. Returns the lines whose room was simply empty."""
-    table, room, day = columns.table, columns.by_role["room"], columns.by_role.get("day")
+    room, day = table.by_role["room"], table.by_role.get("day")
     above, group, kept, empty = "", None, [], set()
     for row in table.rows:
         # A new day does not go on in the last day's last room.
@@ -40,7 +40,7 @@ def fill_rooms(columns: Columns, meaning: str) -> set[int]:
             if meaning == ABOVE and not any(text for column, text in enumerate(row.cells) if column not in (room, day)):
                 continue  # a line of its own that heads the group
         kept.append(row)
-    table.rows = kept or table.rows
+    table.keep(kept or table.rows)
     return empty
 
 
@@ -59,32 +59,32 @@ def about_empty_rooms(names: list[str], meaning: str) -> str:
 class ListedRooms:
     """`rows` are all of the day: the room of a cancelled case is still there for others."""
 
-    def __init__(self, columns: Columns, rows: list[Row], sessions: Sessions, date: object) -> None:
-        self.columns, self.rooms = columns, Rooms()
+    def __init__(self, table: ListTable, rows: list[Row], sessions: Sessions, date: object) -> None:
+        self.table, self.rooms = table, Rooms()
         self.with_sessions = sessions.rooms(date)
-        self.has_one_room = not {"room", "allowed_rooms"} & columns.by_role.keys() and sessions.usual is not None
+        self.has_one_room = not {"room", "allowed_rooms"} & table.by_role.keys() and sessions.usual is not None
         named = [self.of(row) for row in rows]
         open_rooms = [room for room in named if room and sessions.has_hours(room, date)]
         self.known = list(dict.fromkeys([*open_rooms, *map(self.rooms.named, self.with_sessions)]))
         if not self.known:
-            parts = [part for row in rows for part in _parts(columns.text(row, "allowed_rooms"))]
+            parts = [part for row in rows for part in _parts(table.text(row, "allowed_rooms"))]
             self.known = list(dict.fromkeys(self.rooms.named(part) for part in parts if not names_no_room(part)))
-        columns.table.warnings += self.rooms.warnings()
+        table.warnings += self.rooms.warnings()
 
     def of(self, row: Row) -> str | None:
         """None if it has none yet."""
         if self.has_one_room:
             return ""
-        text = self.columns.text(row, "room")
+        text = self.table.text(row, "room")
         is_real = not names_no_room(text) or room_key(text) in map(room_key, self.with_sessions)
         return self.rooms.named(text) if is_real else None
 
     def allowed(self, row: Row) -> tuple[str, ...]:
         """All known rooms, if the row names none."""
-        columns, text = self.columns, self.columns.text(row, "allowed_rooms")
+        table, text = self.table, self.table.text(row, "allowed_rooms")
         if not self.known:
             problem = "names no room, and no other is known. Fill it in, or list the rooms with --sessions FILE."
-            raise columns.error(row, columns.by_role.get("room", columns.by_role.get("allowed_rooms", 0)), problem)
+            raise table.error(row, table.by_role.get("room", table.by_role.get("allowed_rooms", 0)), problem)
         if not self._matching(text) and (names_no_room(text) or text.lower() in ("all", "all rooms")):
             return tuple(self.known)
         found = []
@@ -95,13 +95,13 @@ class ListedRooms:
                     f'names "{part[:40]}", which is not a room of this day. Write some of {known}, with commas between '
                     "them; or give that room its hours with --sessions FILE."
                 )
-                raise columns.error(row, columns.by_role["allowed_rooms"], problem)
+                raise table.error(row, table.by_role["allowed_rooms"], problem)
             found += rooms
         return tuple(dict.fromkeys(found))
 
     def excludes_its_room(self, row: Row) -> bool:
         try:
-            return bool(self.columns.text(row, "allowed_rooms")) and self.of(row) not in (None, *self.allowed(row))
+            return bool(self.table.text(row, "allowed_rooms")) and self.of(row) not in (None, *self.allowed(row))
         except InputError:
             return True
 

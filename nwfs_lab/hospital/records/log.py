@@ -100,6 +100,7 @@ class CaseLog:
     begins: list[int] = field(default_factory=list)  # each stage's first column, by its position in --stages
     row_name: Callable[[int], str] = str  # of a visit's `line`
     has_priorities: bool = False
+    unused: tuple[str, ...] = ()  # the headings of the columns that have no effect
 
     @property
     def n_cases(self) -> int:

@@ -8,7 +8,7 @@ from nwfs_lab.hospital.records.duplicates import Visits
 from nwfs_lab.hospital.records.log import NO_LOSS, CaseLog, count_reasons
 from nwfs_lab.hospital.records.options import USUAL_NIGHT, LogOptions
 from nwfs_lab.hospital.records.rows import ONE_DAY, RowReader
-from nwfs_lab.support import InputError, counted, listed
+from nwfs_lab.support import coded, counted, listed, refusal
 from nwfs_lab.tables import option
 from nwfs_lab.tables.dates import DAY, MINUTE, split
 
@@ -21,20 +21,21 @@ def check_days(cells: Cells) -> None:
     options, table = cells.options, cells.table
     undated = cells.day is None and not cells.dated
     if (cells.numbered_days or undated) and (options.skip_weekends or options.holidays is not None):
-        raise InputError(
-            "The days are no dates, so weekends and holidays cannot be told. Give --day a column of dates."
+        raise refusal(
+            "days", "The days are no dates, so weekends and holidays cannot be told. Give --day a column of dates."
         )
     if not undated or options.day is not None:
         return
-    for column, heading in enumerate(table.header.cells):
-        texts = {row.cell(column) for row in cells.sample} - {""}
-        if column in cells.stages or len(texts) < 2:
+    for column in table.columns:
+        heading, texts = column.heading, {row.cell(column.position) for row in cells.sample} - {""}
+        if column.position in cells.stages or column.is_refused or len(texts) < 2:
             continue
         written = {date for text in texts if (date := split(text, is_day=True)[0])}
         if places.heads_days(heading) or len(written) > max(1, len(texts) / 2):
-            raise InputError(
+            raise refusal(
+                "days",
                 f'{table.source}: the stages do not say on which day a case was. If "{heading}" does, name it with '
-                f"--day. If all cases are on one day, give {option('day', 'none')}."
+                f"--day. If all cases are on one day, give {option('day', 'none')}.",
             )
 
 
@@ -43,9 +44,10 @@ def check_one_day(log: CaseLog, options: LogOptions) -> None:
     is_undated = options.day is None and {line.day for line in log.lines} == {ONE_DAY}
     longest = max(len(line.cases) for line in log.lines)
     if is_undated and (longest > _MOST_IN_A_ROOM or log.n_cases > _MOST_IN_A_DAY):
-        raise InputError(
+        raise refusal(
+            "days",
             f"{log.source} has {log.n_cases:,} cases, and nothing says on which day each was. Name the column of days "
-            f"with --day COL, or add one. If they really are one day's, give {option('day', 'none')}."
+            f"with --day COL, or add one. If they really are one day's, give {option('day', 'none')}.",
         )
 
 
@@ -57,34 +59,39 @@ def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
 
     lost = [row for row in log.skipped if row.reason not in NO_LOSS]
     if len(lost) > MOST_LOST * (len(lost) + log.n_cases):
-        yield (
+        yield coded(
+            "rows-left-out",
             f"{len(lost):,} of {len(lost) + log.n_cases:,} rows ({len(lost) / (len(lost) + log.n_cases):.0%}) could "
             f"not be used: {count_reasons(lost)}. In {table.grids[0].unit} {lost[0].line}, {lost[0].detail}. "
-            "Their rooms look emptier than they were, so mend those rows before you rely on the figures."
+            "Their rooms look emptier than they were, so mend those rows before you rely on the figures.",
         )
     for (gaps, were_zero), row_lines in sorted(reader.lacking.items()):
         state = "00:00, a mark for a missing time," if were_zero else "no time"
         where = listed(f'"{cells.headings[position]}"' for position in gaps)
-        yield (
+        yield coded(
+            "missing-time",
             f"There is {state} in {where} for {counted(len(row_lines), 'case')} ({lines(row_lines)}). "
-            f"Having used the room, {'it was' if len(row_lines) == 1 else 'they were'} kept, with 0 minutes there."
+            f"Having used the room, {'it was' if len(row_lines) == 1 else 'they were'} kept, with 0 minutes there.",
         )
     if reader.idle:
-        yield (
+        yield coded(
+            "missing-time",
             f'"{log.stages[log.theatre]}" takes 0 minutes for {counted(len(reader.idle), "case")} '
-            f"({lines(reader.idle)}). If 0 stands for a missing time, empty those cells."
+            f"({lines(reader.idle)}). If 0 stands for a missing time, empty those cells.",
         )
     if visits.alike:
-        yield (
+        yield coded(
+            "same-visit",
             f"{counted(len(visits.alike), 'row')} ({lines(visits.alike)}) had the day, room and "
             f'"{visits.identifier_heading}" of an earlier row, and counted as a case of its own. If those are one '
-            "visit, give that column as --case-id."
+            "visit, give that column as --case-id.",
         )
     if visits.summed:
-        yield (
+        yield coded(
+            "same-visit",
             f"{counted(len(visits.summed), 'row')} ({lines(visits.summed)}) had the case, day and room of an earlier "
             "row but other durations, and counted as a further procedure in that visit: the times in the room were "
-            "added. If each row is a visit of its own, give --keep-duplicates."
+            "added. If each row is a visit of its own, give --keep-duplicates.",
         )
     yield from reader.priorities.warnings(sum(case.urgent for case in visits.cases))
     yield from _nights(log)
@@ -98,27 +105,27 @@ def _nights(log: CaseLog) -> Iterator[str]:
     nights = [line for line in log.lines if line.night]
     if any(len(line.cases) > 1 or (line.day, line.room) in listed_days for line in nights):
         cases = [case for line in nights for case in line.cases]
-        yield (
+        yield coded(
+            "night",
             f"{counted(len(cases), 'case')} entered the room at night, apart from the day's list, and "
             f"{'is' if len(cases) == 1 else 'are'} not resequenced or forecast. The first is {cases[0].name} on "
-            f"{cases[0].day}. To move the night, give {option('night', USUAL_NIGHT)} with other hours, or none."
+            f"{cases[0].day}. To move the night, give {option('night', USUAL_NIGHT)} with other hours, or none.",
         )
 
 
 def _rooms(log: CaseLog, cells: Cells) -> Iterator[str]:
     table = cells.table
-    for column, heading in enumerate(table.header.cells) if cells.room is None else ():
-        if column not in cells.stages and places.heads_rooms(heading) and len(table.distinct([column])) > 1:
-            yield (
-                "No room was named, so all of a day's cases queue for one. "
-                f'If "{heading}" holds the rooms, give it as --room.'
-            )
+    for column in table.free() if cells.room is None else ():
+        if places.heads_rooms(column.heading) and len(table.distinct([column.position])) > 1:
+            problem = "No room was named, so all of a day's cases queue for one"
+            yield coded("rooms", f"{problem}. If {column.label} holds the rooms, give it as --room.")
             return
     loads = [sum(case.durations[log.theatre] for case in line.cases) for line in log.lines]
     if 2 * sum(load > DAY for load in loads) > len(loads):
-        yield (
+        yield coded(
+            "rooms",
             f'Most days have over 24 hours of work in "{log.stages[log.theatre]}", which no one room can do. '
-            "Check --day, --room and --unit."
+            "Check --day, --room and --unit.",
         )
 
 
@@ -136,7 +143,8 @@ def _transfers(log: CaseLog, reader: RowReader) -> Iterator[str]:
             listed(f'"{log.stages[stage]}"' for stage in gaps),
             ",".join(cells.headings[stage] for stage in gaps),
         )
-        yield (
+        yield coded(
+            "transfers",
             f"{stages} took only minutes, and counted as a place of its own. If the patient was on the way between "
-            f'two places, give --transfers "{starts}"; if not, --transfers none.'
+            f'two places, give --transfers "{starts}"; if not, --transfers none.',
         )

@@ -77,4 +77,4 @@ class Moments:
             self._warn(bare[0], "hours and minutes. If it counts minutes, give --unit minutes.")
 
     def _warn(self, text: str, reading: str) -> None:
-        self.table.warnings.append(f'{self.table.place(text, self.stages)}: "{text}" was read as {reading}')
+        self.table.warn("units", f'{self.table.place(text, self.stages)}: "{text}" was read as {reading}')

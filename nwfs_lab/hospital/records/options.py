@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from nwfs_lab.support import InputError, positive_number, unknown
-from nwfs_lab.tables import UNITS, key
+from nwfs_lab.support import listed, positive_number, refusal, unknown
+from nwfs_lab.tables import UNITS, UNUSED, key, parse_roles
 from nwfs_lab.tables.dates import DAY, ORDERS, time_of_day
 
 USUAL_NIGHT = "19:00-06:00"
@@ -47,6 +47,20 @@ class ColumnOptions:
     encoding: str | None = None
     sheet: Any = None
     hidden: bool | None = None
+    roles: Any = None
+
+    # The options that name columns. A role has the name of its option's flag.
+    COLUMNS: ClassVar[tuple[str, ...]] = (
+        "day",
+        "room",
+        "case_id",
+        "booked",
+        "procedure",
+        "surgeon",
+        "fixed",
+        "priority",
+    )
+    LISTS_OF_COLUMNS: ClassVar[tuple[str, ...]] = ("planned",)
 
     @classmethod
     def among(cls, arguments: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
@@ -55,16 +69,44 @@ class ColumnOptions:
             valid = [word for word, value in arguments.items() if value is not others and not word.startswith("_")]
             raise unknown("option", name, valid)
         given = {field.name: arguments[field.name] for field in fields(cls)}
-        return {name: value for name, value in given.items() if value is not NOT_GIVEN}
+        given = {name: value for name, value in given.items() if value is not NOT_GIVEN}
+        return given | cls._from_roles(given)
 
     def __post_init__(self) -> None:
+        vars(self).update(self._from_roles(vars(self)))
         self.planned = names(self.planned)
         if self.planned and self.booked:
-            raise InputError("--planned and --booked are two sources of planned durations. Keep one.")
+            raise refusal("bad-option", "--planned and --booked are two sources of planned durations. Keep one.")
         if self.unit not in (None, *UNITS):
             raise unknown("unit", self.unit, UNITS)
         if self.date_order not in (None, *ORDERS):
             raise unknown("date order", self.date_order, ORDERS)
+
+    @classmethod
+    def _from_roles(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Return the options that `roles` stands for. It overrules a flag for one of its columns or of its roles."""
+        options = (*cls.LISTS_OF_COLUMNS, *cls.COLUMNS)
+        roles = parse_roles(given["roles"], list(map(role_of, options)))
+        changed: dict[str, Any] = {"roles": roles}
+        for option in options if roles else ():
+            is_list = option in cls.LISTS_OF_COLUMNS
+            flagged = names(given.get(option) if is_list else [given.get(option) or ""])
+            named = [name for name, role in roles.items() if role == role_of(option)]
+            if len(named) > 1 and not is_list:
+                raise refusal("bad-option", f"--roles gives {listed(named)} the role {role_of(option)}. Keep one.")
+            columns = named or [name for name in flagged if key(name) not in map(key, roles)]
+            if columns != flagged:
+                changed[option] = columns if is_list else next(iter(columns), None)
+        return changed
+
+    @property
+    def named(self) -> list[tuple[str, str]]:
+        """Each column that the user has named, with its role."""
+        several = [(name, role_of(option)) for option in self.LISTS_OF_COLUMNS for name in getattr(self, option)]
+        single = [
+            (str(name), role_of(option)) for option in self.COLUMNS if (name := named_column(getattr(self, option)))
+        ]
+        return several + single + [(name, role) for name, role in self.roles.items() if role == UNUSED]
 
     @property
     def dialect(self) -> dict[str, Any]:
@@ -88,6 +130,8 @@ class ListOptions(ColumnOptions):
     going_ahead: Any = ()
     left_out: Any = ()
 
+    COLUMNS = (*ColumnOptions.COLUMNS, "started", "done", "called", "not_before", "allowed_rooms", "status")
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_words("priority", ("routine", "urgent", "emergency"))
@@ -95,12 +139,13 @@ class ListOptions(ColumnOptions):
         if self.empty_room not in (None, ABOVE, UNASSIGNED):
             raise unknown("meaning of an empty room", self.empty_room, (ABOVE, UNASSIGNED))
         if self.planned and len(self.planned) not in (1, 3):
-            raise InputError(
+            raise refusal(
+                "bad-option",
                 f"--planned names {len(self.planned)} columns. Give three, for preparation, the room and recovery, "
-                "or that of the room alone."
+                "or that of the room alone.",
             )
         if len(set(self.planned)) < len(self.planned):
-            raise InputError("--planned names a column twice. Name each once.")
+            raise refusal("bad-option", "--planned names a column twice. Name each once.")
 
     def _check_words(self, role: str, meanings: tuple[str, ...]) -> None:
         seen: dict[str, str] = {}
@@ -108,9 +153,11 @@ class ListOptions(ColumnOptions):
             setattr(self, meaning, names(getattr(self, meaning)))
             for word in getattr(self, meaning):
                 if getattr(self, role) is not None and not named_column(getattr(self, role)):
-                    raise InputError(f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}.")
+                    raise refusal(
+                        "bad-option", f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}."
+                    )
                 if (other := seen.setdefault(key(word), meaning)) != meaning:
-                    raise InputError(f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
+                    raise refusal("bad-option", f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
 
 
 @dataclass
@@ -125,13 +172,13 @@ class LogOptions(ColumnOptions):
     transfers: Any = None
     night: str | None = None
 
+    LISTS_OF_COLUMNS = ("stages", "planned")
+
     def __post_init__(self) -> None:
-        self.stages, self.routine = names(self.stages), names(self.routine)
-        if not self.stages:
-            raise InputError("No stages are named. Give their columns, as in --stages Holding,Surgery,Recovery.")
         super().__post_init__()
+        self.stages, self.routine = names(self.stages), names(self.routine)
         if self.routine and not named_column(self.priority):
-            raise InputError("--routine lists values of a column. Name that column with --priority.")
+            raise refusal("bad-option", "--routine lists values of a column. Name that column with --priority.")
         if self.stage_kind not in (None, *STAGE_KINDS):
             raise unknown("stage kind", self.stage_kind, STAGE_KINDS)
         positive_number("max_minutes", self.max_minutes)
@@ -141,18 +188,13 @@ class LogOptions(ColumnOptions):
             self.transfers = [name for name in names(self.transfers) if name.lower() != "none"]
         self.night_hours = _night_hours(self.night)
 
-    @property
-    def day_column(self) -> str | None:
-        return named_column(self.day)
 
-    @property
-    def columns(self) -> list[str]:
-        single = (self.day_column, self.room, self.case_id, self.booked, self.procedure, self.surgeon, self.fixed)
-        return [*self.stages, *self.planned, *filter(None, (*single, named_column(self.priority)))]
+def role_of(option: str) -> str:
+    return option.replace("_", "-")
 
 
-def flag(role: str) -> str:
-    return f"--{role.replace('_', '-')}"
+def flag(option: str) -> str:
+    return f"--{role_of(option)}"
 
 
 def named_column(name: str | None) -> str | None:
@@ -169,8 +211,9 @@ def _night_hours(night: object) -> tuple[int, int] | None:
     ]
     times = [end.time for end in ends if end]
     if len(times) != len(ends) or len(times) != 2 or not times[1] < (times[0] or DAY) <= DAY:
-        raise InputError(
-            f'--night "{night}" is not allowed. Give an evening and a morning, as in 19:00-06:00, or none.'
+        raise refusal(
+            "bad-option",
+            f'--night "{night}" is not allowed. Give an evening and a morning, as in 19:00-06:00, or none.',
         )
     return times[0] or DAY, times[1]
 
@@ -189,4 +232,4 @@ def iso_date(name: str, value: object) -> datetime.date:
     try:
         return datetime.datetime.fromisoformat(str(value)).date()
     except ValueError:
-        raise InputError(f'{name}: "{value}" is not a date. Write it as YYYY-MM-DD.') from None
+        raise refusal("bad-option", f'{name}: "{value}" is not a date. Write it as YYYY-MM-DD.') from None

@@ -4,7 +4,7 @@ import datetime
 import math
 
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, is_empty
-from nwfs_lab.hospital.records.list_columns import Columns
+from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.list_days import Day
 from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.options import ListOptions
@@ -23,17 +23,15 @@ _EVENTS = {
 
 
 class Progress:
-    def __init__(self, columns: Columns, rows: list[Row], options: ListOptions, session: Hours) -> None:
-        self.columns, self.session = columns, session
-        self.time_columns = [columns.by_role[role] for role in _EVENTS if role in columns.by_role]
+    def __init__(self, table: ListTable, rows: list[Row], options: ListOptions, session: Hours) -> None:
+        self.table, self.session = table, session
+        self.time_columns = [table.by_role[role] for role in _EVENTS if role in table.by_role]
         cells = [row.cell(column) for row in rows for column in self.time_columns]
         texts = [text for text in dict.fromkeys(cells) if not is_empty(text) and text.lower() not in YES]
-        self.moments = (
-            Moments(columns.table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
-        )
+        self.moments = Moments(table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
         self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
         evening = (session[0] + DAY_MINUTES // 2) * MINUTE
-        past = [self.moments.get(columns.text(row, role)) for row in rows for role in ("started", "done")]
+        past = [self.moments.get(table.text(row, role)) for row in rows for role in ("started", "done")]
         self.runs_late = session[1] > DAY_MINUTES or any((moment.time or 0) >= evening for moment in past if moment)
 
     def placed(self, minute: int) -> int:
@@ -46,13 +44,13 @@ class Progress:
         started, done = (self._minute(row, role, day) for role in ("started", "done"))
         if started is not None and done is not None and done <= started:
             if started - done < DAY_MINUTES // 2:
-                problem = f'is not after the start, "{self.columns.text(row, "started")}". Correct one of them.'
-                raise self.columns.error(row, self.columns.by_role["done"], problem)
+                problem = f'is not after the start, "{self.table.text(row, "started")}". Correct one of them.'
+                raise self.table.error(row, self.table.by_role["done"], problem)
             done += DAY_MINUTES
         return started, done
 
     def called(self, row: Row, day: Day) -> float | None:
-        if self.columns.text(row, "called").lower() in YES:
+        if self.table.text(row, "called").lower() in YES:
             return AT_SOME_TIME
         return self._minute(row, "called", day)
 
@@ -60,24 +58,24 @@ class Progress:
         minute = self._minute(row, "not_before", day)
         if minute is not None and minute < self.session.start - _EARLY and minute < _SMALL_HOURS:
             problem = "is long before the session, so it would hold nothing back. Write the afternoon as in 13:30."
-            raise self.columns.error(row, self.columns.by_role["not_before"], problem)
+            raise self.table.error(row, self.table.by_role["not_before"], problem)
         return -math.inf if minute is None else minute
 
     def _minute(self, row: Row, role: str, day: Day) -> int | None:
-        if is_empty(text := self.columns.text(row, role)):
+        if is_empty(text := self.table.text(row, role)):
             return None
-        column, moment = self.columns.by_role[role], self.moments.get(text)
+        column, moment = self.table.by_role[role], self.moments.get(text)
         if moment is None or moment.time is None:
             problem = f"is not a time of day. Give the time {_EVENTS[role]}, as in 09:45."
-            raise self.columns.error(row, column, problem)
+            raise self.table.error(row, column, problem)
         minute = moment.time // MINUTE
         if moment.date is None:
             if not minute and not self.runs_late and self.session[0] > _EARLY:
-                raise self.columns.error(row, column, "looks like a missing time. Empty it; for midnight write 24:00.")
+                raise self.table.error(row, column, "looks like a missing time. Empty it; for midnight write 24:00.")
             return self.placed(minute)
         if not isinstance(day, datetime.date) and len(self.dates) == 1:
             return self.placed(minute)
         first = day if isinstance(day, datetime.date) else self.dates[0]
         if not 0 <= (moment.date - first).days <= 1:
-            raise self.columns.error(row, column, f"is not on {first} or the night after it. Correct it.")
+            raise self.table.error(row, column, f"is not on {first} or the night after it. Correct it.")
         return minute + DAY_MINUTES * (moment.date - first).days

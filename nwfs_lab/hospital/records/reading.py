@@ -15,14 +15,17 @@ from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.room_days import Lists, grouped, stay_of
 from nwfs_lab.hospital.records.rows import RowReader
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.support import InputError, counted, listed, without_collecting
+from nwfs_lab.support import counted, listed, refusal, without_collecting
+from nwfs_lab.tables import list_columns, unused_headings, unused_in
 from nwfs_lab.tables.dates import DAY
 
 
 @without_collecting()
 def read_log(log: Any, options: LogOptions) -> CaseLog:
     """Read a file or a DataFrame."""
-    table = LogTable(log, options)
+    table = LogTable(log, options.named, options)
+    if not options.stages:
+        raise refusal("no-role", "No stages are named. Give their columns, as in --stages Holding,Surgery,Recovery.")
     cells = Cells(table, options)
     log_warnings.check_days(cells)
     holidays: frozenset[datetime.date] = frozenset()
@@ -42,9 +45,10 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
             skipped.append(Skipped(table.line(row.line), reason, detail + sheet))
     if not visits.cases:
         first = skipped[0]
-        raise InputError(
+        raise refusal(
+            "no-data",
             f"{table.source} has no usable case: {count_reasons(skipped)}. In {table.grids[0].unit} {first.line}, "
-            f"{first.detail}. Check --day and --stages."
+            f"{first.detail}. Check --day and --stages.",
         )
 
     cases = [case if case.name else case._replace(name=table.name(case.line)) for case in visits.cases]
@@ -58,7 +62,9 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
     found.begins = [place.enter for place in reader.places]
     found.row_name, found.has_priorities = table.name, reader.priorities.column is not None
     found.warnings = [*log_warnings.about(found, reader, visits), *table.warnings]
-    table.rows.clear()  # or the garbage collector would have to go through them all
+    found.unused = unused_headings(table.grid)
+    found.understood += f"; not used: {list_columns(unused_in(table.grid.columns))}" * bool(found.unused)
+    del table.rows[100:]  # or the garbage collector would have to go through them all
     return found
 
 
@@ -72,9 +78,7 @@ def _sheets_apart(cases: list[Visit], cells: Cells) -> list[Visit]:
     if isinstance(cases[0].day, int):
         days = sorted({(table.sheet(case.line), case.day) for case in cases})
         numbers = {day: number for number, day in enumerate(days, start=1)}
-        table.warnings.append(
-            f"{table.source}: each sheet was taken to have its own days, and they were numbered anew."
-        )
+        table.warn("sheets", f"{table.source}: each sheet was taken to have its own days, and they were numbered anew.")
 
         def renumbered(case: Visit) -> Visit:
             day = numbers[table.sheet(case.line), case.day]
@@ -83,9 +87,9 @@ def _sheets_apart(cases: list[Visit], cells: Cells) -> list[Visit]:
 
         return list(map(renumbered, cases))
     if cells.room is not None:
-        table.warnings.append(f"{table.source}: some days are on several sheets. If one copies another, leave it out.")
+        table.warn("sheets", f"{table.source}: some days are on several sheets. If one copies another, leave it out.")
         return cases
-    table.warnings.append(f"{table.source}: the sheets share days, and each was taken for a room.")
+    table.warn("sheets", f"{table.source}: the sheets share days, and each was taken for a room.")
     return [case._replace(room=table.grids[table.sheet(case.line)].sheet) for case in cases]
 
 
@@ -102,9 +106,10 @@ def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[Line]:
         return [Line(*where, group) for where, group in groups.items()]
     lists = Lists(groups, theatre, None if cells.offsets else cells.options.night_hours, cells.options.night is None)
     if cells.offsets and lists.overlap_in_the_room():
-        cells.table.warnings.append(
+        cells.table.warn(
+            "rooms",
             "The offsets overlap in the operating room, so each case was taken to count from its own zero. History "
-            "is the order of the rows, and cannot be checked against a clock. If there are several rooms, give --room."
+            "is the order of the rows, and cannot be checked against a clock. If there are several rooms, give --room.",
         )
         return [Line(*where, [case._replace(stay=None) for case in group]) for where, group in groups.items()]
     if not cells.offsets and (not cells.dated or cells.day is None):

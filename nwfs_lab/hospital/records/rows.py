@@ -13,7 +13,7 @@ from nwfs_lab.hospital.records.places import Place
 from nwfs_lab.hospital.records.priority import Priorities
 from nwfs_lab.hospital.records.spellings import Rooms, Surgeons
 from nwfs_lab.hospital.records.stamps import Stamps, Values
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables import Row, is_missing, key
 from nwfs_lab.tables.dates import DAY, MINUTE
 from nwfs_lab.tables.jobs import is_total
@@ -58,8 +58,9 @@ class RowReader:
         if cells.timestamps and len(cells.planned) == len(cells.stages) - 1:  # the transfers may have plans too
             return [cells.planned[place.enter] for place in self.places]
         if cells.planned and len(cells.planned) != len(self.places):
-            raise InputError(
-                f"--planned names {len(cells.planned)} columns for {len(self.places)} stages. Give one for each."
+            raise refusal(
+                "bad-option",
+                f"--planned names {len(cells.planned)} columns for {len(self.places)} stages. Give one for each.",
             )
         return cells.planned
 

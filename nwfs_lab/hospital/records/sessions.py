@@ -14,11 +14,10 @@ from nwfs_lab.hospital.records.hours import (
     may_end_in_the_afternoon,
     session_hours,
 )
-from nwfs_lab.hospital.records.list_columns import has_column
-from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.options import ColumnOptions
 from nwfs_lab.hospital.records.spellings import Surgeons, room_key, surgeon_key
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.support import InputError, listed
+from nwfs_lab.support import InputError, coded, listed, refusal
 from nwfs_lab.tables import Row, is_missing, key
 
 USUAL_SESSION = "08:00-16:00"
@@ -49,8 +48,11 @@ class Sessions:
         if self.usual and may_end_in_the_afternoon(self.usual.start, self.usual.end - DAY_MINUTES):
             hours = (self.usual.end - self.usual.start) / 60
             self.warnings.append(
-                f'The session "{usual}" lasts {hours:.3g} hours, into the next day. If it ends in the afternoon, '
-                "write that as in 07:30-15:30."
+                coded(
+                    "sessions",
+                    f'The session "{usual}" lasts {hours:.3g} hours, into the next day. If it ends in the afternoon, '
+                    "write that as in 07:30-15:30.",
+                )
             )
         if self.has_file:
             self._read(file)
@@ -70,9 +72,10 @@ class Sessions:
         if self.has_file and self.usual is None:
             when = f" on a {day:%A}" if isinstance(day, datetime.date) and room_key(room) in self.by_room else ""
             rooms = listed(f'"{rows[0].room}"' for rows in self.by_room.values())
-            raise InputError(
+            raise refusal(
+                "sessions",
                 f'{self.source} has no session of room "{room}"{when}; its rooms are {rooms}. Add a row for it, or '
-                "give the hours of all other rooms and days with --session FROM-TO."
+                "give the hours of all other rooms and days with --session FROM-TO.",
             )
         return self.usual
 
@@ -137,28 +140,31 @@ class Sessions:
         if not isinstance(day, datetime.date) and not self.needs_dates:
             return rows
         if not isinstance(day, datetime.date):
-            raise InputError(
+            raise refusal(
+                "sessions",
                 f"{self.source} has sessions by weekday, but the cases have no dates. Give --day a column of dates, "
-                "or for a list --date YYYY-MM-DD."
+                "or for a list --date YYYY-MM-DD.",
             )
         return [row for row in rows if day.weekday() in row.weekdays] or [row for row in rows if not row.weekdays]
 
     def _read(self, file: Any) -> None:
         try:
-            table = LogTable(file, LogOptions(stages=_COLUMNS[:3]))
+            table = LogTable(file, [(name, name) for name in _COLUMNS[:3]], ColumnOptions())
         except InputError as error:
-            raise InputError(re.sub(r"holds no cases\..*", _HOLDS_NONE, str(error))) from None
+            raise refusal(error.code, re.sub(r"holds no cases\..*", _HOLDS_NONE, str(error))) from None
         self.source = table.source
-        columns = {name: table.column(name) for name in _COLUMNS if name in _COLUMNS[:3] or has_column(table, name)}
+        columns = {name: table.column(name) for name in _COLUMNS if name in _COLUMNS[:3] or table.has(name)}
         for row in table.rows:
             if not all(map(is_missing, row.cells)):
                 session = _session(table, row, columns)
                 self.by_room.setdefault(room_key(session.room), []).append(session)
         if not self.by_room:
-            raise InputError(f"{self.source} {_HOLDS_NONE}")
+            raise refusal("no-data", f"{self.source} {_HOLDS_NONE}")
         self.warnings += table.warnings
         if unused := [f'"{text}"' for text in table.header.cells if text and key(text) not in _COLUMNS]:
-            self.warnings.append(f"{self.source}: {listed(unused)} was not used. Its columns are {listed(_COLUMNS)}.")
+            self.warnings.append(
+                coded("unused", f"{self.source}: {listed(unused)} was not used. Its columns are {listed(_COLUMNS)}.")
+            )
         if broken := [rows[0].room for rows in self.by_room.values() if _has_break(rows)]:
             self.unkept_breaks.append(
                 f"{self.source}: room {listed(broken)} has a break between two sessions, but counts as open from the "

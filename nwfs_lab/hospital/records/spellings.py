@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from nwfs_lab.support import coded
 from nwfs_lab.tables import is_missing, plain
 
 _ROOM_WORDS = re.compile(r"^(or|ot|op|ok|operating|room|rm|suite|theat(re|er)|saal|salle|sala)+")
@@ -58,7 +59,11 @@ class Rooms:
         bare: dict[str, str] = {}
         for text in self.spellings.values():
             if (other := bare.setdefault(bare_room_key(text), text)) != text:
-                return [f'"{other}" and "{text}" were taken for two rooms. If they are one, spell it one way.']
+                return [
+                    coded(
+                        "rooms", f'"{other}" and "{text}" were taken for two rooms. If they are one, spell them alike.'
+                    )
+                ]
         return []
 
 

@@ -6,7 +6,7 @@ from statistics import median
 
 from nwfs_lab.hospital.records.bare_numbers import BARE, counted_moment, is_dotted, is_hhmm
 from nwfs_lab.hospital.records.places import are_moments, are_places
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables import is_numeric, measure, number_in, option, parse_number
 
 _CLOCK = re.compile(r".*\d(:| ?h ?)\d\d.*", re.IGNORECASE)
@@ -62,11 +62,12 @@ def stage_kind(sample: list[list[str]], headings: list[str], has_unit: bool, sou
     else:
         late = first >= 300
     if (rising and (named or steady)) or (not has_unit and (late or (rising and not clocks and decimal_hours))):
-        raise InputError(
+        raise refusal(
+            "stage-kind",
             f"{source}: the stages may be timestamps or durations. Check their order, or say which with "
             f"{option('stage_kind', 'timestamps')} or {option('stage_kind', 'durations')}."
             + " If the numbers count seconds, minutes or hours, add --unit."
-            * (not clocks and not has_unit)
+            * (not clocks and not has_unit),
         )
     return "durations"
 

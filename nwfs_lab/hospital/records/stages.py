@@ -7,7 +7,7 @@ from typing import Any
 from nwfs_lab.hospital.records.log import CaseLog, Stay, Visit
 from nwfs_lab.hospital.records.options import LogOptions
 from nwfs_lab.hospital.records.reading import read_log
-from nwfs_lab.support import InputError, unknown
+from nwfs_lab.support import refusal, unknown
 from nwfs_lab.tables import key, without_unit
 
 
@@ -36,9 +36,10 @@ def in_the_room(log: CaseLog, options: LogOptions, named: list[str]) -> range:
                 raise unknown("stage for --in-room", name, log.stages)
         inside = sorted({stages[key(name)] for name in named})
     if not inside or inside[-1] - inside[0] >= len(inside):
-        raise InputError(
+        raise refusal(
+            "bad-option",
             f'--in-room "{",".join(named)}" is no run of stages. Name stages that follow each other, '
-            "or the timestamps of entering and leaving the room."
+            "or the timestamps of entering and leaving the room.",
         )
     return range(inside[0], inside[-1] + 1)
 

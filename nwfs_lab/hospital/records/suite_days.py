@@ -11,7 +11,7 @@ from nwfs_lab.hospital.records.case import NEXT, UNKNOWN, Case
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place
 from nwfs_lab.hospital.records.log import Day, Line, Visit
 from nwfs_lab.hospital.records.sessions import Sessions
-from nwfs_lab.support import Floats, InputError, Ints
+from nwfs_lab.support import Floats, Ints, refusal
 from nwfs_lab.tables.dates import DAY, MINUTE
 
 Mask = NDArray[np.bool_]
@@ -133,5 +133,5 @@ def _fixed(day: RecordedDay, number: int, cell: str, where: str, has_clock: bool
     if not isinstance(place, float):
         return place
     if not has_clock and day.stamps is None:
-        raise InputError(f'{where}: "{cell}" is a time of day, but the log has no clock. Give --session.')
+        raise refusal("sessions", f'{where}: "{cell}" is a time of day, but the log has no clock. Give --session.')
     return place + DAY_MINUTES * bool(place < day.start[number] - DAY_MINUTES / 2)

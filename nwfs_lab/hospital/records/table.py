@@ -1,4 +1,4 @@
-"""The rows of a log under one header, from one sheet or several."""
+"""The rows of a log or a list under one header, from one sheet or several."""
 
 import os
 from collections.abc import Iterator
@@ -6,9 +6,22 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.support import InputError, unknown
-from nwfs_lab.tables import Grid, Row, chosen_sheets, frame_grid, key, open_grids, unit_named, without_unit
+from nwfs_lab.hospital.records.options import ColumnOptions
+from nwfs_lab.support import InputError, coded, refusal
+from nwfs_lab.tables import (
+    NAMED,
+    Column,
+    Grid,
+    Row,
+    Table,
+    called,
+    chosen_sheets,
+    count_named,
+    find_header,
+    frame_grid,
+    key,
+    open_grids,
+)
 
 MAX_ROWS = 2_000_000
 LIMIT = "that is the limit for a case log. Split it by period."
@@ -16,91 +29,94 @@ _TITLE_ROWS = 50
 _SHEET = 10**10  # the rows of all sheets are numbered as one: sheet * _SHEET + line
 
 
-class LogTable:
-    """Every row has at least a cell for each heading."""
+class LogTable(Table):
+    """Every row has at least a cell for each heading. `named` has the columns that must be there, with their roles."""
 
-    def __init__(self, log: Any, options: LogOptions) -> None:
-        self.wanted = options.columns
+    def __init__(self, log: Any, named: list[tuple[str, str]], options: ColumnOptions) -> None:
+        self._names = [name for name, _ in named]
         self.grids = self._open(log, options)
-        self.header, self.rows = self._read(self.grids[0])
-        self.source = self.grids[0].source if len(self.grids) == 1 else self.grids[0].file
-        self.units = self._take_units(self.header, self.rows, self.grids[0])
-        self.merged = set(self.grids[0].merged)
-        for number, grid in enumerate(self.grids[1:], start=1):
-            self.rows += self._aligned(grid, number)
+        grid, self.warnings = self.grids[0], self.grids[0].warnings
+        self.source = grid.source if len(self.grids) == 1 else grid.file
+        super().__init__(grid, *self._split(grid))
+        for name, role in reversed(named):
+            for column in called(self.columns, name)[:1]:
+                column.take(role, NAMED)
+        self._take_units_of(self)
+        self.merged = set(grid.merged)
+        for number, other in enumerate(self.grids[1:], start=1):
+            self.rows += self._aligned(Table(other, *self._split(other)), number)
+            self.warnings += other.warnings
         if len(self.rows) > MAX_ROWS:
-            raise InputError(f"{self.source} has over {MAX_ROWS:,} rows; {LIMIT}")
+            raise refusal("too-large", f"{self.source} has over {MAX_ROWS:,} rows; {LIMIT}")
         if not self.rows:
-            raise InputError(f"{self.source} holds no cases. It needs a row of headings, then a row a case.")
+            raise no_cases(self.source)
         for row in self.rows:
             if (lacking := len(self.header.cells) - len(row.cells)) > 0:
                 row.cells.extend([""] * lacking)
-        self.warnings = [warning for grid in self.grids for warning in grid.warnings]
 
-    def _open(self, log: Any, options: LogOptions) -> list[Grid]:
+    def _open(self, log: Any, options: ColumnOptions) -> list[Grid]:
         if hasattr(log, "columns"):
             # An index with a name is a column, as after set_index("Room").
             levels = [name for name in log.index.names if name is not None and name not in log.columns]
             return [frame_grid(log.reset_index(level=levels) if levels else log)]
         if not isinstance(log, str | os.PathLike):
-            raise InputError("The log must be a file's path or a DataFrame.")
+            raise refusal("bad-option", "The log must be a file's path or a DataFrame.")
         file = {"encoding": options.encoding, "separator": options.separator, "hidden": options.hidden}
         grids = open_grids(Path(log).expanduser(), MAX_ROWS, LIMIT, **file)  # type: ignore[arg-type]
         if grids[0].document is not None:
-            raise InputError(f"{log} is {grids[0].unit}. Save the log as CSV or xlsx, with a row a case.")
-        return chosen_sheets(grids, options.sheet, lambda _, head: max(map(self._matches, head[:-1]), default=0))
+            raise refusal("bad-file", f"{log} is {grids[0].unit}. Save the log as CSV or xlsx, with a row a case.")
 
-    def _matches(self, row: Row) -> int:
-        have = {key(text) for cell in row.cells for text in (cell, without_unit(cell)[0])}
-        return len(have & set(map(key, self.wanted)))
+        def fit(grid: Grid, head: list[Row]) -> int:
+            return max((count_named(row, self._names) for row in head[:-1]), default=0)
 
-    def _read(self, grid: Grid) -> tuple[Row, list[Row]]:
+        return chosen_sheets(grids, options.sheet, fit)
+
+    def _split(self, grid: Grid) -> tuple[Row, list[Row]]:
+        """Return the header and the rows below. Where no name tells, the header is the row with the most words."""
+
+        def evidence(row: Row) -> int:
+            named = count_named(row, self._names)
+            return 1000 * named + (len(row.cells) > 1) if named else 1 + sum(cell[:1].isalpha() for cell in row.cells)
+
         rows = list(islice(grid.rows, MAX_ROWS + _TITLE_ROWS + 1))
-        header = max(rows[:_TITLE_ROWS], key=lambda row: (self._matches(row), len(row.cells) > 1), default=None)
+        header = find_header(rows[:_TITLE_ROWS], evidence, is_data=lambda row: len(row.cells) > 1)
         if header is None:
-            raise InputError(f"{grid.source} holds no cases. It needs a row of headings, then a row a case.")
-        return header, rows[rows.index(header) + 1 :]
+            raise no_cases(grid.source)
+        return rows[header], rows[header + 1 :]
 
-    def _take_units(self, header: Row, rows: list[Row], grid: Grid) -> Row:
-        """The row of units under the header, which is taken out of the rows; or an empty one."""
-        cells = [rows[0].cell(self._find(name, header, grid)) for name in self.wanted] if rows else []
-        if any(map(unit_named, cells)) and not any(character.isdigit() for cell in cells for character in cell):
-            return rows.pop(0)
-        return Row(header.line, [])
+    def _take_units_of(self, table: Table) -> None:
+        if table.rows:
+            table.take_units(0, list(map(table.find, self._names)))
 
-    def _aligned(self, grid: Grid, number: int) -> Iterator[Row]:
-        """A later sheet's rows, with their cells where the first sheet has them."""
-        header, rows = self._read(grid)
-        units = self._take_units(header, rows, grid)
-        columns = {key(heading): column for column, heading in enumerate(header.cells)}
-        sources = [columns.get(key(heading), _SHEET) for heading in self.header.cells]
-        for name in self.wanted:
-            column, first = self._find(name, header, grid), self.column(name)
-            if key(header.cell(column)) != key(self.header.cell(first)) or units.cell(column) != self.units.cell(first):
-                raise grid.error(
-                    header.line, column, f'"{name}" has another unit than on the first sheet. Use one unit.'
-                )
-        self.merged |= {
-            (number * _SHEET + line, sources.index(column)) for line, column in grid.merged if column in sources
-        }
-        for row in rows:
-            surplus = row.cells[len(header.cells) :]
-            yield Row(number * _SHEET + row.line, [*map(row.cell, sources), *surplus])
+    def _aligned(self, sheet: Table, number: int) -> Iterator[Row]:
+        """Yield a later sheet's rows, with their cells where the first sheet has them."""
+        self._take_units_of(sheet)
+        positions = {key(column.heading): column.position for column in sheet.columns}
+        sources = [positions.get(key(heading), _SHEET) for heading in self.header.cells]
+        for name in self._names:
+            own, first = sheet.find(name), self.find(name)
+            has_its_unit = sheet.units.cell(own.position) == self.units.cell(first.position)
+            if key(own.heading) != key(first.heading) or not has_its_unit:
+                problem = f'"{name}" has another unit than on the first sheet. Use one unit.'
+                raise sheet.grid.error("units", sheet.header.line, own.position, problem)
+        self.grid.columns += [column for column in sheet.columns if column.position not in sources]
+        merged = sheet.grid.merged
+        self.merged |= {(number * _SHEET + line, sources.index(column)) for line, column in merged if column in sources}
+        for row in sheet.rows:
+            yield Row(number * _SHEET + row.line, [*map(row.cell, sources), *row.cells[len(sheet.columns) :]])
 
     def column(self, name: str) -> int:
-        return self._find(name, self.header, self.grids[0])
+        return self.find(name).position
 
-    @staticmethod
-    def _find(name: str, header: Row, grid: Grid) -> int:
-        found = [column for column, heading in enumerate(header.cells) if key(heading) == key(name)] or [
-            column for column, heading in enumerate(header.cells) if key(without_unit(heading)[0]) == key(name)
-        ]
-        if not found:
-            elsewhere = " For another sheet, give --sheet NAME." * bool(grid.part)
-            raise unknown(f"column of {grid.source}", name, filter(None, header.cells), elsewhere)
-        if len(found) > 1:
-            raise grid.error(header.line, found[1], f'two columns are called "{name}". Rename one.')
-        return found[0]
+    def has(self, name: str | None) -> bool:
+        return name is not None and len(called(self.columns, name)) == 1
+
+    def free(self) -> list[Column]:
+        """Return the columns that no role has taken so far."""
+        return [column for column in self.columns if not column.reason]
+
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(coded(code, text))
 
     def distinct(self, columns: list[int]) -> list[str]:
         cells = [row.cells[column] for column in columns for row in self.rows]
@@ -126,7 +142,11 @@ class LogTable:
         heading = None if column is None else self.header.cell(column)
         return self.grids[line // _SHEET].place(line % _SHEET, heading)
 
-    def error(self, row: Row, column: int, problem: str) -> InputError:
+    def error(self, row: Row, column: int, problem: str, code: str = "bad-cell") -> InputError:
         """`problem` goes on from the cell's text, and ends with the remedy."""
         value = f'"{row.cell(column)[:40]}"' if row.cell(column) else "an empty cell"
-        return InputError(f"{self.place_of(row.line, column)}: {value} {problem}")
+        return refusal(code, f"{self.place_of(row.line, column)}: {value} {problem}")
+
+
+def no_cases(source: str) -> InputError:
+    return refusal("no-data", f"{source} holds no cases. It needs a row of headings, then a row a case.")

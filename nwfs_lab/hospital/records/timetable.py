@@ -5,10 +5,9 @@ from typing import Any
 
 from nwfs_lab.hospital.records.case import Slot
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, minute_of_day
-from nwfs_lab.hospital.records.list_columns import has_column
-from nwfs_lab.hospital.records.options import LogOptions
+from nwfs_lab.hospital.records.options import ColumnOptions
 from nwfs_lab.hospital.records.table import LogTable
-from nwfs_lab.support import InputError, listed
+from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables import Row, is_missing
 
 _COLUMNS = ("case", "room", "call", "room_in", "room_out")
@@ -18,11 +17,9 @@ _REMEDY = "--previous takes the file that --timetable wrote."
 def read_timetable(source: Any) -> tuple[str, dict[str, Slot]]:
     """The file's name, and each case's slot."""
     try:
-        table = LogTable(source, LogOptions(stages=_COLUMNS))
+        table = LogTable(source, [(name, name) for name in _COLUMNS], ColumnOptions())
     except InputError as error:
-        raise InputError(f"{error} {_REMEDY}") from None
-    if lacking := [f'"{name}"' for name in _COLUMNS if not has_column(table, name)]:
-        raise InputError(f"{table.source} has no column {listed(lacking)}. {_REMEDY}")
+        raise refusal(error.code, f"{error} {_REMEDY}") from None
     case, room, *times = map(table.column, _COLUMNS)
     slots = {}
     for row in table.rows:

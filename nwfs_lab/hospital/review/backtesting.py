@@ -58,6 +58,7 @@ def backtest(
     encoding: str | None = None,
     sheet: str | None = None,
     hidden: bool | None = None,
+    roles: Any = None,
     or_stage: str | None = None,
     in_room: Any = None,
     session: str | None = None,
@@ -85,7 +86,7 @@ def backtest(
         priority, routine: The column that marks emergencies and add-ons, and its values for all other cases.
         skip_weekends, holidays, max_minutes, keep_duplicates, night: Which rows count.
         stage_kind, transfers, or_stage, in_room: What the stages are, where their headings do not tell.
-        unit, date_order, decimal, separator, encoding, sheet, hidden: How the file is written.
+        unit, date_order, decimal, separator, encoding, sheet, hidden, roles: As for `study_cases` too.
         session: The rooms' working day. The default is "08:00-16:00", with a warning.
         sessions: A file or DataFrame of hours by room, as for `plan_day`.
         turnover, beds, bays, surgeon_overlap: As for `plan_day`. The defaults come from the earlier days.

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from nwfs_lab.report.figures.fonts import fonts_for
+from nwfs_lab.support import InputWarning, coded
 from nwfs_lab.tables import file_kind, write_file
 
 IMAGE_KINDS = ("png", "pdf", "svg")
+INSTALL_A_FONT = "Install one that has them, such as Noto Sans for that script."
 # Okabe and Ito's colours, then more. Markers and dashes tell the series apart without colour.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#7B3294", "#8C564B", "#999999")
 MARKERS = "osD^vP<X>*hp"
@@ -42,11 +45,19 @@ class Figure:
     def render(self, formats: Sequence[str] = ("png", "pdf")) -> list[bytes]:
         import matplotlib
         import matplotlib.figure
+        from matplotlib.text import Text
 
         with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
             warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
             figure = matplotlib.figure.Figure((self.width, self.height), layout="constrained")
             self.draw(figure)
+            texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+            families, lacking = fonts_for(frozenset("".join(text.get_text() for text in texts)))
+            for text in texts if families else ():
+                text.set_fontfamily([*text.get_fontfamily(), *families])
+            if lacking:
+                problem = f'No installed font has "{"".join(sorted(lacking)[:10])}", so a figure shows boxes'
+                warnings.warn(coded("font", f"{problem}. {INSTALL_A_FONT}"), InputWarning, stacklevel=2)
             rendered = []
             for kind in formats:
                 buffer = io.BytesIO()

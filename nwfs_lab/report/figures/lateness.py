@@ -1,5 +1,6 @@
 """The panel under a Gantt chart that shows each job beside its due date."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ def lateness_height(n: int) -> float:
     return 0.7 + 0.19 * n if n <= _MAX_NAMED_JOBS else 5.0
 
 
-def draw_lateness(axes: Any, schedule: Schedule, lateness: Floats, colours: Any) -> None:
+def draw_lateness(axes: Any, schedule: Schedule, lateness: Floats, colours: Any, names: Sequence[str]) -> None:
     """A row a job, in the order of the sequence. `colours` are in that order too."""
     instance, order = schedule.instance, schedule.sequence
     rows, is_named = np.arange(len(order)), len(order) <= _MAX_NAMED_JOBS
@@ -43,7 +44,7 @@ def draw_lateness(axes: Any, schedule: Schedule, lateness: Floats, colours: Any)
         text = f"+{late_by[row]:,.0f}" if late_by[row] >= 1000 else f"+{late_by[row]:.3g}"
         axes.annotate(text, (ends[row], row), (4, 0), textcoords="offset points", va="center", color=_RED, size=7.5)
     if is_named:
-        axes.set_yticks(rows, [shortened(instance.job_names[job], 24) for job in order], size=8)
+        axes.set_yticks(rows, [shortened(names[job], 24) for job in order], size=8)
     else:
         axes.set_ylabel("position")
     axes.set(xlim=(0, last), ylim=(len(order) - 0.4, -0.6))

@@ -1,5 +1,6 @@
 """Figures of one instance: its Gantt chart and its Pareto front."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Objective, Schedule, Solution, name_in_shop, title_of
-from nwfs_lab.report.figures.figure import Figure, legend, shortened, style
+from nwfs_lab.report.figures.figure import INSTALL_A_FONT, Figure, legend, shortened, style
+from nwfs_lab.report.figures.fonts import can_draw
 from nwfs_lab.report.figures.lateness import draw_lateness, lateness_height
 from nwfs_lab.report.schedule_facts import lateness_of
+from nwfs_lab.support import InputWarning, coded
 
 _MAX_NAMED_MACHINES = 60
 
@@ -17,7 +20,8 @@ _MAX_NAMED_MACHINES = 60
 def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
     instance, order = schedule.instance, schedule.sequence
     n, m = instance.n_jobs, instance.n_machines
-    lanes, lane_names, dividers = _lanes(schedule)
+    names, machine_names = _legible(instance.job_names, "job", ""), _legible(instance.machine_names, "machine", "M")
+    lanes, lane_names, dividers = _lanes(schedule, machine_names)
     width = float(np.clip(0.22 * n, 9, 26))
     height = float(np.clip(1.3 + (0.42 if len(lane_names) == m else 0.3) * len(lane_names), 2.4, 16))
     lateness = lateness_of(schedule)
@@ -29,7 +33,7 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
 
         heights = [height - 1, more_height] if more_height else [1]
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
-        axes, names = panels[0], instance.job_names
+        axes = panels[0]
         starts, ends = schedule.starts[order], schedule.ends[order]
         setups, leaves = schedule.setups[order], schedule.leaves[order]
         boxes = _boxes(starts, ends, lanes, 0.4)
@@ -68,12 +72,13 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
         axes.set_yticks(shown, [lane_names[lane] for lane in shown])
         label = (f"time ({unit})" if unit else "time") + "; the narrow grey bars are setups" * bool(setups.any())
         label += "; where it is hatched, a job blocks its machine" * bool(is_blocked.any())
+        label += "; the jobs are numbered in the order of their file" * (names is not instance.job_names)
         axes.set(xlim=(0, end * 1.005), ylim=(len(lane_names) - 0.5, -0.5))
         panels[-1].set_xlabel(label)
         axes.grid(axis="y", visible=False)
         axes.set_title(_title(schedule))
         if lateness is not None:
-            draw_lateness(panels[1], schedule, lateness, colours[::m])
+            draw_lateness(panels[1], schedule, lateness, colours[::m], names)
         elif n <= 12:
             from matplotlib.patches import Patch
 
@@ -85,7 +90,16 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
     return Figure("gantt", "Gantt chart.", draw, width, height + more_height + 0.4 * (n <= 12))
 
 
-def _lanes(schedule: Schedule) -> tuple[Any, list[str], list[int]]:
+def _legible(names: Sequence[str], noun: str, prefix: str) -> Sequence[str]:
+    """Return the names, or else numbers if no installed font has their characters."""
+    if can_draw("".join(names)):
+        return names
+    problem = f"No installed font has the characters of the {noun}s' names, so the chart numbers them from {prefix}1"
+    warnings.warn(coded("font", f"{problem}, in the file's order. {INSTALL_A_FONT}"), InputWarning, stacklevel=3)
+    return [f"{prefix}{number}" for number in range(1, len(names) + 1)]
+
+
+def _lanes(schedule: Schedule, machine_names: Sequence[str]) -> tuple[Any, list[str], list[int]]:
     """Return each operation's lane by position, the lanes' names, and the lanes above which a new group begins.
 
     The groups are stages, or else lines, where the shop has several and each job stays in one.
@@ -99,15 +113,15 @@ def _lanes(schedule: Schedule) -> tuple[Any, list[str], list[int]]:
     lane_at = np.zeros((len(counts), counts.max()), int)
     lane_at[tuple(np.transpose(places))] = range(len(places))
     names = [
-        shortened(instance.machine_names[stage]) + f" #{machine + 1}" * bool(counts[stage] > 1)
-        for stage, machine in places
+        shortened(machine_names[stage]) + f" #{machine + 1}" * bool(counts[stage] > 1) for stage, machine in places
     ]
     dividers = [lane for lane in range(1, len(places)) if group_of(places[lane]) != group_of(places[lane - 1])]
     return lane_at[np.arange(len(counts)), machines], names, dividers if counts.max() > 1 else []
 
 
 def _title(schedule: Schedule) -> str:
-    title = f"{name_in_shop(schedule.instance)}: makespan {schedule.makespan:.15g}, "
+    name = name_in_shop(schedule.instance)
+    title = f"{name}: " * can_draw(name) + f"makespan {schedule.makespan:.15g}, "
     if isinstance(schedule, Solution) and not schedule.criterion.is_classic:
         return f"{title}{title_of(schedule.objective)} {schedule.objective_value:.10g}"
     return f"{title}total completion time {schedule.total_completion_time:.15g}"

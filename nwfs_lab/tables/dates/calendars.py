@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import starmap
 from typing import NamedTuple
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import coded, refusal
 from nwfs_lab.tables.dates import years
 from nwfs_lab.tables.dates.languages import Words, is_harmless, letters, months_named, simplified
 from nwfs_lab.tables.dates.times_of_day import Clock, time_of_day
@@ -109,8 +109,11 @@ class Calendar:
         self.texts, self.place, self.year_first = dates, place, given == "ymd"
         self.months, doubtful = months_named({date.words for date in dates if date.words})
         self.warnings = [
-            f'{place(dates[date])}: the month of "{dates[date]}" depends on the language, and was read as '
-            f"{self.months[date.words]}. If that is wrong, write the dates as YYYY-MM-DD."
+            coded(
+                "date-order",
+                f'{place(dates[date])}: the month of "{dates[date]}" depends on the language, and was read as '
+                f"{self.months[date.words]}. If that is wrong, write the dates as YYYY-MM-DD.",
+            )
             for date in [date for date in dates if date.words == doubtful][:1]
         ]
         # A lone 2564 among Gregorian years is a slip of the finger.
@@ -161,23 +164,25 @@ class Calendar:
             only[order] = next(map(self.texts.get, telling), None)
         remedy = f"Say which with {option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
         if only["dmy"] and only["mdy"]:
-            raise InputError(
+            raise refusal(
+                "date-order",
                 f'{self.place(only["dmy"])}: "{only["dmy"]}" has the day first, but "{only["mdy"]}" has the month '
-                f"first. {remedy}"
+                f"first. {remedy}",
             )
         if self._may_be_year_first(short) or (
             numeric and all(date.looks_korean and readings["ymd"][date] for date in numeric)
         ):
             text = self.texts[short[0]]
-            raise InputError(
-                f'{self.place(text)}: "{text}" may have the year first. Give {option("date_order", "ymd")}, dmy or mdy.'
-            )
+            remedy = f"Give {option('date_order', 'ymd')}, dmy or mdy."
+            raise refusal("date-order", f'{self.place(text)}: "{text}" may have the year first. {remedy}')
         if only["dmy"] or only["mdy"]:
             return "dmy" if only["dmy"] else "mdy"
         for date in numeric:
             if readings["dmy"][date] != readings["mdy"][date]:
                 text = self.texts[date]
-                raise InputError(f'{self.place(text)}: "{text}" may have the day or the month first. {remedy}')
+                raise refusal(
+                    "date-order", f'{self.place(text)}: "{text}" may have the day or the month first. {remedy}'
+                )
         return "dmy" if numeric else "ymd"
 
     @staticmethod

@@ -10,6 +10,7 @@ from .headings import names_jobs as names_jobs
 from .headings import names_machines as names_machines
 from .hints import LAYOUTS as LAYOUTS
 from .hints import RELEASE_CHOICES as RELEASE_CHOICES
+from .hints import ROLES as ROLES
 from .hints import Found as Found
 from .hints import Hints as Hints
 from .job_data import JOB_KEYS as JOB_KEYS
@@ -24,6 +25,7 @@ from .limits import TOO_MANY_ROWS as TOO_MANY_ROWS
 from .limits import Limits as Limits
 from .other_shops import GIVE_FACTORIES as GIVE_FACTORIES
 from .other_shops import JOB_SHOP as JOB_SHOP
+from .other_shops import NO_SETUP as NO_SETUP
 from .other_shops import other_shop as other_shop
 from .times import Times as Times
 from .times import read_times as read_times

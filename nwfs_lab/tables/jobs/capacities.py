@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
 
@@ -32,6 +32,8 @@ def read_capacities(cells: list[str], place: Callable[[int], str]) -> list[int]:
     for stage, cell in enumerate(cells):
         if not (found := re.fullmatch(r"(\d{1,9})(\.0)?", cell)) or not int(found[1]):
             has = f'"{cell[:40]}"' if cell else "no number of"
-            raise InputError(f"{place(stage)}: stage {stage + 1} has {has} machines. Give a whole number of 1 or more.")
+            raise refusal(
+                "bad-cell", f"{place(stage)}: stage {stage + 1} has {has} machines. Give a whole number of 1 or more."
+            )
         counts.append(int(found[1]))
     return counts

@@ -1,20 +1,28 @@
 """The named values of a JSON or MiniZinc file: its matrix, the sizes that it declares, and the rest."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
-from nwfs_lab.support import InputError, listed, unknown
+from nwfs_lab.support import listed, refusal, unknown
+from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
 from nwfs_lab.tables.documents import Flat
-from nwfs_lab.tables.grid import Grid, Number, option, words_of
+from nwfs_lab.tables.grid import Grid, Number, key, option, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.document_scope import Keys, Position, Scope
+from nwfs_lab.tables.jobs.hints import CAPACITIES, JOB, MACHINE, TIME, UNIT
+from nwfs_lab.tables.jobs.job_data import JOB_KEYS
 from nwfs_lab.tables.numbers import is_numeric
 from nwfs_lab.tables.units import unit_named, units_of
 
 _PANDAS_AXES = ("index", "columns")
 _MAX_DEPTH = 6
+_KINDS = {role: kind for kind, role in JOB_KEYS.items()} | {
+    CAPACITIES: vocabulary.CAPACITIES,
+    "setups": vocabulary.SETUPS,
+}
 _TIMED = (vocabulary.DUE_DATES, vocabulary.RELEASES, vocabulary.SETUPS)
 
 
@@ -24,6 +32,14 @@ def is_cell(value: Any) -> bool:
 
 def text_of(value: Any) -> str:
     return value if isinstance(value, Number) else value.strip() if isinstance(value, str) else str(value)[:60]
+
+
+def _cells_in(value: Any) -> Iterator[str]:
+    if is_cell(value):
+        yield text_of(value)
+    else:
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _cells_in(item)
 
 
 def is_vector(value: Any) -> bool:
@@ -75,7 +91,7 @@ def _matrices_in(item: dict[str, Any], depth: int) -> Iterator[list[list[Any]]]:
     for name, value in item.items():
         if isinstance(value, dict) and depth < _MAX_DEPTH:
             yield from _matrices_in(value, depth + 1)
-        elif value and is_rows(value) and all(map(is_vector, value)) and not Entries.kind(name):
+        elif value and is_rows(value) and all(map(is_vector, value)) and not kind_of(name):
             yield value
 
 
@@ -84,8 +100,8 @@ def _walk(value: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
         for number, item in enumerate(value, start=1):
             yield from _walk(item, (*keys, Position(number)))
     elif isinstance(value, dict) and not _is_table(value) and len(keys) < _MAX_DEPTH:
-        for key, item in value.items():
-            yield from _walk(item, (*keys, key))
+        for name, item in value.items():
+            yield from _walk(item, (*keys, name))
     else:
         yield keys, value
 
@@ -94,11 +110,48 @@ def last_part(name: str) -> str:
     return name.rpartition(".")[2]
 
 
+def kind_of(name: str) -> str | None:
+    """Return the kind of figures that a key speaks of, if it is one that can be read."""
+    kind = vocabulary.figure_in(last_part(name))
+    return None if kind == vocabulary.OTHER else kind
+
+
 class Entries:
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
-        self._by_keys = dict(_walk(grid.document, ()))
+    """`values` has each entry under its keys, joined by dots. `named` has the user's roles."""
+
+    def __init__(self, grid: Grid, named: dict[str, str]) -> None:
+        self.grid, self._named = grid, {key(name): role for name, role in named.items()}
+        self._all = dict(_walk(grid.document, ()))
+        self._by_keys = {keys: value for keys, value in self._all.items() if self._named_role(keys) != UNUSED}
+        self._keys = {".".join(keys): keys for keys in self._by_keys}
+        self._used: dict[Keys, str] = {}  # each with its role
         self._hold({".".join(keys): value for keys, value in self._by_keys.items()})
+
+    def _named_role(self, keys: Sequence[str]) -> str | None:
+        """Return the role that the user gave to an entry, or to an object that holds it."""
+        roles = (self._named.get(key(".".join(keys[:depth]))) for depth in range(len(keys), 0, -1))
+        return next(filter(None, roles), None)
+
+    def is_named(self, name: str) -> bool:
+        return key(name) in self._named
+
+    def use(self, name: str, role: str) -> None:
+        self._used[self._keys[name]] = role
+
+    def account(self) -> list[Column]:
+        """Return every key with its role. An object of which nothing is used stands for all that it holds."""
+        holding = {keys[:depth] for keys in self._used for depth in range(len(keys))} | {()}
+        columns: dict[Keys, Column] = {}
+        for keys, value in self._all.items():
+            parts = [used for used in self._used if used[:-1] == keys] if keys in holding else []
+            shown = next((keys[:depth] for depth in range(len(keys)) if keys[:depth] not in holding), keys)
+            if shown and shown not in columns:
+                columns[shown] = column = Column(".".join(shown), len(columns), partial(_cells_in, value), "key")
+                role = self._used.get(parts[0] if parts else keys, UNUSED)
+                is_plain = role != UNUSED and (role != TIME or headings.is_time(column.heading))
+                column.take(role, NAMED if self._named_role(shown) else HEADING if is_plain else LEFT_OVER)
+                column.needs_no_word = shown[-1] == "name"
+        return list(columns.values())
 
     def _hold(self, values: dict[str, Any]) -> None:
         self.values = values
@@ -106,17 +159,22 @@ class Entries:
 
     def take_times(self, wanted: str | None) -> tuple[str, Any]:
         """From then on, only the entries that go with these times are held."""
+        wanted = wanted or next((name for name in self.tables if self._named.get(key(name)) == TIME), None)
         if wanted is not None and wanted not in self.tables:
             raise unknown(f"matrix of {self.grid.file}", wanted, self.tables)
         matrices = [name for name in self.tables if not (self.kind(name) or self.is_of_machines(name))]
         names = [wanted] if wanted else matrices
         if len(names) == 1:
             self._narrow_to(self._scope_of(names[0], set(matrices)))
+            self.use(names[0], TIME)
             return names[0], self.values.pop(names[0])
         what = "a whole matrix in each item" if isinstance(self.grid.document, list) else "several matrices"
         several = f"{what}: {listed(names)}. Name one with {option('sheet', 'NAME')}."
         none = "no matrix of times. Give one with a row a job, such as [[7, 3], [4, 8]]."
-        raise InputError(f"{self.grid.file} is {self.grid.unit}, and holds {several if names else none}")
+        raise refusal(
+            "ambiguous-role" if names else "no-data",
+            f"{self.grid.file} is {self.grid.unit}, and holds {several if names else none}",
+        )
 
     def _scope_of(self, name: str, matrices: set[str]) -> Scope:
         matrix = next(keys for keys in self._by_keys if ".".join(keys) == name)
@@ -141,31 +199,19 @@ class Entries:
         for keys, value in self._by_keys.items():
             parts |= scope.parts(keys, value)
         for keys in sorted(parts, key=scope.nearness, reverse=True):
-            if keys == scope.matrix:
-                continue
-            if scope.is_anothers(keys):
-                if len(keys) == 1 and self._lists_shops(parts[keys]):
-                    remedy = f'If one is the shop of "{times}", copy its entries there.'
-                    self.grid.warnings.append(f'{self.grid.file}, "{keys[0]}" lists shops, and was left out. {remedy}')
+            if keys == scope.matrix or scope.is_anothers(keys):
                 continue
             name, value = ".".join(keys), parts[keys]
             if keys[-1] in scope.matrix and self.kind(parent := ".".join(keys[:-1])):
                 name = parent  # "setups.monday" is read as "setups"
-            role, place = self._role(name, value), f'{self.grid.file}, "{name}"'
+            role = self._role(name, value)
             if role and nearest.setdefault(role, scope.nearness(keys)) > scope.nearness(keys):
                 continue  # a shared value gives way to the instance's own
             if not scope.is_outer(keys):
-                values[name] = value
+                values[name], self._keys[name] = value, keys
                 if role and scope.is_doubtful(keys):
-                    self.grid.warnings.append(f'{place} was taken to hold for "{times}". If it does not, take it out.')
-            elif role:
-                remedy = f'If it holds for "{times}", copy it there.'
-                self.grid.warnings.append(f"{place} stands beside other times, and was left out. {remedy}")
+                    self.grid.warn("shared-key", f'"{name}" was taken to hold for "{times}". If not, take it out.')
         self._hold(values)
-
-    def _lists_shops(self, value: Any) -> bool:
-        items = [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
-        return any(self.kind(key) in (vocabulary.CAPACITIES, vocabulary.SETUPS) for item in items for key in item)
 
     def _role(self, name: str, value: Any) -> tuple[object, ...] | None:
         """Equal for two entries that state the same thing, and None for one that states nothing of the shop."""
@@ -176,10 +222,9 @@ class Entries:
         variety = ("earliness" in words, vocabulary.is_for_the_first(last_part(name)))
         return (self.kind(name), is_unit, *variety) if is_unit or self.kind(name) else None
 
-    @staticmethod
-    def kind(name: str) -> str | None:
-        kind = vocabulary.figure_in(last_part(name))
-        return None if kind == vocabulary.OTHER else kind
+    def kind(self, name: str) -> str | None:
+        role = self._named.get(key(name))
+        return _KINDS.get(role) if role else kind_of(name)
 
     def is_of_machines(self, name: str) -> bool:
         """Beside the times: each job's route, or a list of the stages."""
@@ -187,16 +232,22 @@ class Entries:
         return len(self.tables) > 1 and bool(named) and not headings.is_time(name) and self.kind(name) not in _TIMED
 
     def axis(self, name: str) -> int | None:
+        if role := self._named.get(key(name)):
+            return {JOB: 0, MACHINE: 1}.get(role)
         return _PANDAS_AXES.index(name) if name in _PANDAS_AXES else headings.axis_counted_by(last_part(name))
 
     def declared(self, axis: int) -> tuple[int | None, list[str] | None]:
         """The number of jobs (axis 0) or machines, and their names, as far as the file gives them."""
         count, names = None, None
-        for value in (value for name, value in self.values.items() if self.axis(name) == axis):
-            if is_cell(value):
-                count = self.extent(text_of(value)) or count
+        for name, value in self.values.items():
+            if self.axis(name) != axis:
+                continue
+            if is_cell(value) and (size := self.extent(text_of(value))):
+                count = size
+                self.use(name, "size")
             elif isinstance(value, list) and all(map(is_cell, value)) and len(set(value)) == len(value):
                 count, names = len(value), list(map(text_of, value))
+                self.use(name, (JOB, MACHINE)[axis])
         return count, names
 
     def extent(self, text: str, depth: int = 0) -> int | None:
@@ -223,7 +274,9 @@ class Entries:
             if (name_words := words_of(name))[-1:] in (["unit"], ["units"]):
                 named = self.kind(" ".join(name_words[:-1]))
                 if (named if named in _TIMED else None) == kind:
-                    return unit_named(text_of(value))
+                    if unit := unit_named(text_of(value)):
+                        self.use(name, UNIT)
+                    return unit
         return None
 
     def size_of_set(self, text: str) -> int | None:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables.documents import Flat
 from nwfs_lab.tables.jobs.document_entries import Entries, is_rows, is_vector, text_of
 from nwfs_lab.tables.jobs.job_data import unit_factor
-from nwfs_lab.tables.jobs.other_shops import other_shop
+from nwfs_lab.tables.jobs.other_shops import NO_SETUP, other_shop
 from nwfs_lab.tables.jobs.times import Times, read_times
 from nwfs_lab.tables.jobs.vocabulary import SETUPS
 
@@ -29,18 +29,18 @@ def setups_shape(entries: Entries, value: Any) -> tuple[int, ...]:
 def read_setups(entries: Entries, name: str, place: str, times: Times, decimal: str | None) -> NDArray[Any]:
     value, (n, m) = entries.values[name], times.values.shape
     if (shape := setups_shape(entries, value)) not in ((m, n, n), (n, n, m)):
-        raise InputError(f"{place}: {other_shop(SETUPS)} There are {n} jobs and {m} machines.")
+        raise other_shop(place, SETUPS, f" There are {n} jobs and {m} machines.")
     flat = value if isinstance(value, Flat) else [text_of(cell) for matrix in value for row in matrix for cell in row]
 
     def where(_: int, flat_index: int) -> str:
         matrix, row, column = (int(index) + 1 for index in np.unravel_index(flat_index, shape))
         return f"{place}, matrix {matrix}, row {row}, column {column}"
 
-    setups = _in_unit_of(times, read_times([flat], where, ",", decimal, entries.unit_of(name, SETUPS)), place)
+    setups = _in_unit_of(times, read_times([flat], where, ",", decimal, entries.unit_of(name, SETUPS), NO_SETUP), place)
     setups = setups.reshape(shape)
     # In a cube, only the zeros of a job after itself show which index is the machine's.
     if n == m and setups.any() and (setups.diagonal(0, 1, 2).any() or not setups.diagonal(0, 0, 1).any()):
-        raise InputError(f"{place}: {other_shop(SETUPS)} With as many jobs as machines, the diagonals must be 0.")
+        raise other_shop(place, SETUPS, " With as many jobs as machines, the diagonals must be 0.")
     return setups if shape == (m, n, n) else setups.transpose(2, 0, 1)
 
 
@@ -50,15 +50,16 @@ def read_first_setups(entries: Entries, name: str, place: str, times: Times, dec
     rows = [value] if is_vector(value) and m == 1 else value
     shapes = {(len(rows), len(row)) for row in rows} if is_rows(rows) else set()
     if shapes not in ({(m, n)}, {(n, m)}):
-        raise InputError(
-            f"{place} does not fit {n} jobs and {m} machines. Give a row a machine, with a time for each job."
+        raise refusal(
+            "wrong-size",
+            f"{place} does not fit {n} jobs and {m} machines. Give a row a machine, with a time for each job.",
         )
 
     def where(row: int, column: int) -> str:
         return f"{place}, row {row + 1}, column {column + 1}"
 
     cells = [list(map(text_of, row)) for row in rows]
-    setups = _in_unit_of(times, read_times(cells, where, ",", decimal, entries.unit_of(name, SETUPS)), place)
+    setups = _in_unit_of(times, read_times(cells, where, ",", decimal, entries.unit_of(name, SETUPS), NO_SETUP), place)
     return setups if shapes == {(m, n)} else setups.T
 
 
@@ -66,5 +67,5 @@ def _in_unit_of(times: Times, setups: Times, place: str) -> NDArray[Any]:
     try:
         factor = unit_factor(setups.unit or None, times) / setups.scale
     except InputError as reason:
-        raise InputError(f"{place}: {reason}") from None
+        raise refusal("units", f"{place}: {reason}") from None
     return setups.values * float(factor.numerator) / factor.denominator

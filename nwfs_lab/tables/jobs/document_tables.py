@@ -4,16 +4,17 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.documents import Flat
 from nwfs_lab.tables.grid import Grid, Row, option, trimmed
 from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.document_entries import Entries, is_cell, is_rows, is_vector, last_part, text_of
 from nwfs_lab.tables.jobs.document_extras import Rest, suits
+from nwfs_lab.tables.jobs.durations import ratio_in
 from nwfs_lab.tables.jobs.hints import LAYOUTS, Found, Hints
 from nwfs_lab.tables.jobs.job_table import read_job_table
 from nwfs_lab.tables.jobs.limits import Limits
-from nwfs_lab.tables.jobs.times import read_times
+from nwfs_lab.tables.jobs.times import read_times, units_for_all
 from nwfs_lab.tables.numbers import is_numeric
 from nwfs_lab.tables.units import units_of
 
@@ -21,10 +22,20 @@ from nwfs_lab.tables.units import units_of
 def read_document(grid: Grid, hints: Hints, wanted: str | None, limits: Limits) -> Found:
     """`wanted` names the matrix, where there are several."""
     try:
-        entries = Entries(grid)
+        entries = Entries(grid, hints.roles)
     except RecursionError:
-        raise InputError(f"{grid.file} is nested too deeply to hold a matrix. Give a list with a row a job.") from None
-    name, value = entries.take_times(wanted)
+        raise refusal(
+            "bad-file", f"{grid.file} is nested too deeply to hold a matrix. Give a list with a row a job."
+        ) from None
+    try:
+        return _read(entries, hints, wanted, limits)
+    finally:
+        grid.columns[:0], grid.part = entries.account(), ""
+
+
+def _read(entries: Entries, hints: Hints, wanted: str | None, limits: Limits) -> Found:
+    grid, (name, value) = entries.grid, entries.take_times(wanted)
+    _check_machines_are_alike(entries, name, value)
     kind, grid.unit, grid.part = grid.unit, "row", f'"{name}"' if name else ""
     value = _folded(value, entries) if isinstance(value, Flat) else value
     if is_rows(value) and all(is_numeric(text_of(row[0])) for row in value[:2] if row):
@@ -36,13 +47,24 @@ def read_document(grid: Grid, hints: Hints, wanted: str | None, limits: Limits) 
     return found
 
 
+def _check_machines_are_alike(entries: Entries, name: str, times: Any) -> None:
+    """Refuse times that have a list for each stage, as long as the stage has machines."""
+    if not isinstance(times, list) or not all(job and is_rows(job) for job in times):
+        return
+    lengths = [str(len(stage)) for stage in times[0]]
+    if any(value == lengths and entries.kind(key) == vocabulary.CAPACITIES for key, value in entries.values.items()):
+        problem = "each machine of a stage has a time of its own. Unequal parallel machines cannot be solved here"
+        raise refusal("other-shop", f'{entries.grid.file}, "{name}": {problem}. If they are alike, give one a stage.')
+
+
 def _folded(flat: Flat, entries: Entries) -> list[list[str]]:
     rows, columns = map(entries.size_of_set, flat.sets) if len(flat.sets) == 2 else (None, None)
     columns = columns or (len(flat) // rows if rows else 0)
     if columns < 1 or len(flat) != columns * (rows or len(flat) // columns) or not flat:
-        raise InputError(
+        raise refusal(
+            "wrong-size",
             f"{entries.grid.source}: {len(flat)} numbers do not fill {' by '.join(flat.sets)}. "
-            "Write the matrix as [| 7, 3 | 4, 8 |], with a row a job."
+            "Write the matrix as [| 7, 3 | 4, 8 |], with a row a job.",
         )
     return [flat[start : start + columns] for start in range(0, len(flat), columns)]
 
@@ -51,40 +73,53 @@ def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints, li
     grid, shape = entries.grid, (len(rows), len(rows[0]))
     for line, row in enumerate(rows, start=1):
         if len(row) != shape[1] or not row:
-            raise grid.error(line, None, f"the row has {len(row)} numbers, and the first {shape[1]}. Give all as many.")
+            raise grid.error(
+                "bad-row", line, None, f"the row has {len(row)} numbers, and the first {shape[1]}. Give all as many."
+            )
     (n, jobs), (m, machines) = entries.declared(0), entries.declared(1)
     if hints.columns or "columns" in entries.values:  # as pandas writes a table in parts
         header = machines or [f"M{column + 1}" for column in range(shape[1])]
         table = limits.take_rows(grid, _rows([header, *rows], first=0), hints)
-        return read_job_table(grid, table, dataclasses.replace(hints, header=True))
+        found = read_job_table(grid, table, dataclasses.replace(hints, header=True))
+        if jobs and len(jobs) == len(found.times.values) and not headings.counts_up(jobs, (0, 1)):
+            found.job_names = found.job_names or jobs
+        return found
     limits.check_matrix(grid, *shape)
     sizes = {"job_rows": shape, "machine_rows": shape[::-1]}
     fits = [layout for layout, size in sizes.items() if n in (None, size[0]) and m in (None, size[1])]
     if not fits or hints.layout not in (None, *fits):
         declared = [f"{size} {noun}" for size, noun in ((n, "jobs"), (m, "machines")) if size]
         wanted = " and ".join([*declared, *([LAYOUTS[hints.layout]] if hints.layout else [])])
-        raise InputError(
+        raise refusal(
+            "wrong-size",
             f"{grid.source} has {shape[0]} rows of {shape[1]}, which does not fit {wanted}. "
-            "Correct the matrix or the size."
+            "Correct the matrix or the size.",
         )
     suited = [layout for layout in fits if suits(entries, *sizes[layout])] or fits
     if not hints.layout and suited[0] != fits[0] and shape[0] > shape[1]:
-        grid.warnings.append(
-            f"{grid.source}: each row was taken for a machine, to suit the lists beside it. "
-            f"If it is a job, give {option('layout', 'job_rows')}."
-        )
+        problem = "each row was taken for a machine, to suit the lists beside it"
+        grid.warn("orientation", f"{problem}. If it is a job, give {option('layout', 'job_rows')}.")
     layout = hints.layout or suited[0]
     if not hints.layout and len(suited) > 1 and 1 < shape[0] <= shape[1]:
-        _warn_of_layout(grid, "has no more rows than columns. Each row")
-    cells, unit = [list(map(text_of, row)) for row in rows], entries.unit or units_of([name])[0]
-    times = read_times(cells, lambda row, column: grid.place(row + 1, column), ",", hints.decimal, unit)
-    times.values = times.values.T if layout == "machine_rows" else times.values
+        _warn_of_layout(grid, "it has no more rows than columns. Each row")
+    cells, is_turned = [list(map(text_of, row)) for row in rows], layout == "machine_rows"
+    cells = list(map(list, zip(*cells, strict=True))) if is_turned else cells
+    if ratio := next(filter(ratio_in, machines or ()), None):
+        remedy = "Give each job's own time, or a list of records that have a quantity."
+        raise refusal("misfit", f'{grid.source}: "{ratio}" holds no time of a whole job. {remedy}')
+    unit = entries.unit or units_of([name])[0]
+    units = units_for_all(grid, [own or unit for own in units_of(machines)], machines) if machines else unit
+
+    def place(job: int, machine: int) -> str:
+        return grid.place(machine + 1, job) if is_turned else grid.place(job + 1, machine)
+
+    times = read_times(cells, place, ",", hints.decimal, [units] * len(cells) if isinstance(units, list) else units)
     return Found(times, LAYOUTS[layout], job_names=jobs, machine_names=machines)
 
 
 def _warn_of_layout(grid: Grid, what: str) -> None:
     remedy = option("layout", "machine_rows")
-    grid.warnings.append(f"{grid.source} {what} was taken for a job; if it is a machine, give {remedy}.")
+    grid.warn("orientation", f"{what} was taken for a job; if it is a machine, give {remedy}.")
 
 
 def _rows(rows: Iterable[list[Any]], first: int) -> Iterator[Row]:
@@ -103,7 +138,7 @@ def _labelled(value: Any, grid: Grid, name: str, hints: Hints, limits: Limits) -
         found = read_job_table(grid, limits.take_rows(grid, rows, hints), hints)
         open_ = not (hints.layout or grid.warnings or headings.heads_jobs(name) or headings.names_jobs(list(value)))
         if open_ and found.job_names == list(value):
-            _warn_of_layout(grid, "has a list under each name. Each")
+            _warn_of_layout(grid, "it has a list under each name. Each")
         return found
     if isinstance(value, dict) and is_rows(list(value.values())):  # a list for each column
         length = max(map(len, value.values()))
@@ -129,9 +164,11 @@ def _records(name: str | None, number: int, item: Any, prefix: str, grid: Grid) 
     """One for a job, or one for each of its operations."""
     record: dict[str, Any] = {} if name is None else {"": name}
     operations: list[Any] = []
+    listed_under = ""
     for field, value in item.items() if isinstance(item, dict) else [("times", item)]:
         if isinstance(value, list) and value and not any(map(is_cell, value)):
-            operations = value
+            record |= {listed_under: text_of(operations)} if operations else {}  # so that it is named as unused
+            operations, listed_under = value, field
         elif isinstance(value, list):
             stem = prefix if headings.is_time(field) and not vocabulary.figure_in(field) else f"{field} "
             record |= {f"{stem}{position}": cell for position, cell in enumerate(value, start=1)}
@@ -142,6 +179,7 @@ def _records(name: str | None, number: int, item: Any, prefix: str, grid: Grid) 
     job = next((record.pop(field) for field in list(record) if headings.is_identifier(field)), f"J{number}")
     for step, operation in enumerate(operations, start=1):
         if isinstance(operation, list) and len(operation) != 2:
-            raise grid.error(number, None, "this holds a whole matrix. Keep one instance's times to a file.")
+            problem = f"this has a list of {len(operation)} numbers, where a pair of a machine and a time was expected"
+            raise grid.error("unknown-layout", number, None, f"{problem}. Give one matrix, with a row a job.")
         fields = operation if isinstance(operation, dict) else {"machine": operation[0], "time": operation[1]}
         yield {"job": job, "sequence": str(step), **record, **fields}

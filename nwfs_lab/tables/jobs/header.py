@@ -1,29 +1,31 @@
 """Tell a table's title and header from its first job."""
 
 from collections import Counter
-from itertools import pairwise
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import Grid, Row, option
 from nwfs_lab.tables.jobs import headings, vocabulary
+from nwfs_lab.tables.jobs.job_dates import is_date_with_time
 from nwfs_lab.tables.numbers import is_missing, is_numeric
+from nwfs_lab.tables.table import find_header
 from nwfs_lab.tables.units import measure, unit_named, without_unit
 
 
 def is_word(cell: str) -> bool:
     """Text that can be a heading or a name, and is no failed attempt at a time."""
-    return not (is_missing(cell) or _is_time(cell))
+    return not (is_missing(cell) or is_time(cell))
 
 
-def _is_time(cell: str) -> bool:
+def is_time(cell: str) -> bool:
     return is_numeric(cell) or (cell[:1].isdigit() and bool(measure(cell)))
 
 
 def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it. A doubtful row stays among them, to be reported."""
-    numeric = [row for row in rows if any(map(_is_time, reversed(row.cells)))]
+    numeric = [row for row in rows if any(map(is_time, reversed(row.cells)))]
+    numeric = numeric or [row for row in rows[1:] if any(map(is_date_with_time, row.cells))]
     if not numeric:
-        raise InputError(f"{grid.source} holds no processing times. Give a row a job and a column a machine.")
+        raise refusal("no-data", f"{grid.source} holds no processing times. Give a row a job and a column a machine.")
     width = Counter(len(row.cells) - row.cells.count("") for row in reversed(numeric)).most_common(1)[0][0]
     first = rows.index(next(row for row in numeric if len(_filled(row)) >= width))
     spaced = grid.separator == " "
@@ -45,20 +47,16 @@ def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[
                 and len(_filled(stacked)) >= width - 1
             ):
                 return stacked, rows[position + 1 :]
-    candidates = [index for index in range(first) if is_headings(rows[index])]
+    found = find_header(rows[:first], is_headings, lambda row: False) if has_header is not False else None
     last = rows[-1]
     is_below = last is not numeric[-1] and width > 1 and len(last.cells) == len(numeric[-1].cells)
-    if not candidates and has_header is not False and is_below and is_headings(last) and _names_columns(last):
+    if found is None and has_header is not False and is_below and is_headings(last) and _names_columns(last):
         return split_header(grid, [last, *rows[first:-1]], True)
-    if candidates and has_header is not False:
-        # Of two rows of words, the upper is a title if a gap follows it.
-        position = next(
-            (i for i, j in pairwise(candidates) if rows[j].line == rows[i].line + 1 and width > 1), candidates[-1]
-        )
-        header = rows[position]
+    if found is not None:
+        header = rows[found]
         if spaced and len(header.cells) == width - 1:
-            return Row(header.line, ["", *header.cells]), rows[position + 1 :]
-        return None if spaced and len(header.cells) != width else header, rows[position + 1 :]
+            return Row(header.line, ["", *header.cells]), rows[found + 1 :]
+        return None if spaced and len(header.cells) != width else header, rows[found + 1 :]
 
     start = next((index for index in range(first) if not _is_title(rows[index], rows[index + 1], spaced)), first)
     top, body = rows[start], rows[start + 1 :]
@@ -118,13 +116,11 @@ def _is_numbered(grid: Grid, row: Row) -> bool:
         problem = (
             f'"{cells[0]}" may head a row of machine numbers or name a job. Say {option("header", "true")} or false.'
         )
-        raise grid.error(row.line, 0, problem)
+        raise grid.error("header", row.line, 0, problem)
     if len(cells) < 2 or not headings.counts_up(cells, (0,) if len(cells) < 5 else (0, 1)):
         return False
     if cells[0] != "0" or len(cells) == 2:
         problem = f"this row may be times or the machines' numbers. Say which with {option('header', 'true')} or false."
-        raise grid.error(row.line, None, problem)
-    grid.warnings.append(
-        f"{grid.place(row.line)} was taken for a header. If it is a job, give {option('header', 'false')}."
-    )
+        raise grid.error("header", row.line, None, problem)
+    grid.warn("header", f"this was taken for a header. If it is a job, give {option('header', 'false')}.", row.line)
     return True

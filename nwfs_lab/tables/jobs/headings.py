@@ -1,9 +1,12 @@
 """What the words in a table's margins mean."""
 
 import re
+from collections import Counter
 from functools import lru_cache
+from string import ascii_lowercase
 
 from nwfs_lab.tables.grid import key, plain, words_of
+from nwfs_lab.tables.jobs import vocabulary
 from nwfs_lab.tables.units import without_unit
 
 _JOB = (
@@ -29,6 +32,7 @@ _IDENTIFIER = re.compile(
     rf"({_JOB}|{_MACHINE})[/\\]({_JOB}|{_MACHINE})"
 )
 _NUMBERING = re.compile(rf"id|no|nr|num|number|\w*nummer|numero|code|codigo|{_CODE}")
+_SEQUENCE = re.compile(r"(op|operation|step)?(seq|sequence|pos|position)(no)?")
 _TOTAL = re.compile(
     r"(grand|row|column|machine|job|sub)?(totals?|sum|summe|gesamt|insgesamt|totaal|totale|somme|suma|soma|summa|σ|"
     r"∑|average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|итого|всего|合计|总计|合計|합계)"
@@ -42,7 +46,7 @@ _TIME = re.compile(
 
 
 def _key(heading: str) -> str:
-    return plain(key(heading[:200])).removesuffix(":")
+    return plain(key(heading[:200])).strip(":*")
 
 
 def is_identifier(heading: str) -> bool:
@@ -82,6 +86,30 @@ def names_jobs(labels: list[str]) -> bool:
     return _numbered(_JOB, labels)
 
 
+def names_steps(labels: list[str]) -> bool:
+    return _numbered(_STEP, labels)
+
+
+def names_a_machine(label: str) -> bool:
+    return names_machines([label])
+
+
+def names_a_job(label: str) -> bool:
+    return names_jobs([label])
+
+
+def sure_machines(labels: list[str]) -> set[str]:
+    """Return those that name a machine or a step of work, or are in a series such as "Oven A" and "Oven B"."""
+    stems = [re.sub(r"\d+|(?<![a-z])[a-z](?=\W*$)", "#", plain(label)) for label in labels]
+    letters = "".join(label for label in labels if len(label) == 1).lower()
+    counts = Counter(stems if letters in ascii_lowercase or letters.isdecimal() else set(stems))
+    return {
+        label
+        for label, series in zip(labels, stems, strict=True)
+        if ("#" in series and counts[series] > 1) or names_a_machine(label) or vocabulary.names_work(label)
+    }
+
+
 def _heads(nouns: str, heading: str) -> bool:
     return bool(re.fullmatch(rf"({_ID})?({nouns})[-.]?({_ID})?([/\\]({_JOB}|{_MACHINE}))?", _key(heading)))
 
@@ -96,8 +124,23 @@ def heads_steps(heading: str) -> bool:
     return _heads(_STEP, heading)
 
 
+def heads_order(heading: str) -> bool:
+    """Whether it may head the order of a job's operations."""
+    return heads_steps(heading) or bool(_SEQUENCE.fullmatch(key(heading)))
+
+
 def heads_jobs(heading: str) -> bool:
     return _heads(f"{_JOB}|{_CODE}", heading)
+
+
+def heads_names(heading: str) -> bool:
+    """Whether it says that its column names jobs, or is no more than "id" or "name"."""
+    return heads_jobs(heading) or _key(heading) in ("id", "name")
+
+
+def is_numbering(cells: list[str]) -> bool:
+    """Whether they count from 0 or 1, in any order."""
+    return counts_up(sorted(cells, key=natural), (0, 1))
 
 
 def stem(label: str) -> str | None:

@@ -9,6 +9,9 @@ from nwfs_lab.tables.jobs.times import Times
 
 LAYOUTS = {"job_rows": "a row a job", "machine_rows": "a row a machine", "operation_rows": "a row an operation"}
 RELEASE_CHOICES = ("keep", "ignore")
+JOB, MACHINE, STEP, TIME, START, END, QUANTITY = "job", "machine", "step", "time", "start", "end", "quantity"
+UNIT, CAPACITIES = "unit", "capacities"
+ROLES = (JOB, MACHINE, STEP, TIME, START, END, "due", "release", "weight", QUANTITY, UNIT, CAPACITIES, "setups", "size")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Hints:
     date_order: str | None = None
     releases: str | None = None  # keep or ignore, once the user has chosen
     job_data: bool = False  # whether it is read even beside `columns`
+    roles: dict[str, str] = field(default_factory=dict)  # by a column's heading or number, a row's label, or a key
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
@@ -46,4 +50,5 @@ class Found:
     setups: Any = None  # [machine, before, after], in the times' unit
     first_setups: Any = None  # [machine, job], likewise
     factories: int | None = None
+    unused: tuple[str, ...] = ()  # the headings of the columns that have no effect
     left_out: dict[str, str] = field(default_factory=dict)  # why, by the key that it would have in the job data

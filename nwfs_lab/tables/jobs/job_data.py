@@ -6,18 +6,23 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import permutations
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, coded
+from nwfs_lab.tables.column import NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import Grid, Span, option, plain
 from nwfs_lab.tables.jobs import vocabulary
 from nwfs_lab.tables.jobs.hints import Found, Hints
 from nwfs_lab.tables.jobs.job_dates import GIVE_START, DateReader, is_dated, joined
 from nwfs_lab.tables.jobs.lookalikes import check_heading, check_not_coded, is_physical, unit_within
-from nwfs_lab.tables.jobs.table import left_out
+from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, GIVE_SETUPS
 from nwfs_lab.tables.jobs.times import Times, Unit
 from nwfs_lab.tables.numbers import decimal_mark, parse_number
 from nwfs_lab.tables.units import UNITS, measure
 
 JOB_KEYS = {vocabulary.DUE_DATES: "due", vocabulary.WEIGHTS: "weight", vocabulary.RELEASES: "release"}
+_CONSEQUENCES = {
+    vocabulary.SETUPS: f"; no time is allowed for them, unless they go to {GIVE_SETUPS}",
+    vocabulary.CAPACITIES: f"; there is one machine a stage, unless you give {GIVE_CAPACITIES}",
+}
 _DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d")
 
 
@@ -28,35 +33,43 @@ class Figure:
     label: str
     cells: list[str] | None  # None unless there is one for each job
     unit: Unit = None
-    remedy: str = ""
+    column: Column | None = None  # where it is accounted for, if the file has columns or keys
 
     @property
     def key(self) -> str:
         is_early = self.kind == vocabulary.WEIGHTS and "earliness" in plain(self.label)
-        return "earliness_weight" if is_early else JOB_KEYS.get(self.kind, "")
+        return "earliness_weight" if is_early else JOB_KEYS[self.kind]
+
+
+def note_on(kind: str) -> str:
+    """Say what unused figures are, and what follows from leaving them out."""
+    return kind + _CONSEQUENCES.get(kind, "")
 
 
 def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], hints: Hints) -> None:
-    """Each gets a warning, whether it is kept or not."""
+    """Keep the first of each kind that can be read. A line says how it was read, or why it was not."""
     for figure in sorted(_with_dates_and_times_joined(list(figures)), key=_remoteness):
-        if figure.key and set(figure.cells or ()) == {"-1"}:
-            text = f"{figure.what} was taken for {figure.kind}, and left out: -1 stands for none."
-        elif not figure.key:
-            text = left_out(figure.what, figure.kind)
+        column = figure.column or Column(figure.label, 0, list)
+        if set(figure.cells or ()) == {"-1"}:
+            reason = "-1 stands for none."
         elif figure.key in found.job_data:
-            text = f'{figure.what} was taken for {figure.kind}, and left out. The job data has "{figure.key}" already.'
+            reason = f'The job data has "{figure.key}" already.'
+            column.role = UNUSED
         else:
             try:
-                text = _keep(grid, found, figure, hints)
-            except InputError as reason:
-                text = f"{left_out(figure.what, figure.kind)} {reason}"
+                grid.warnings.append(coded("job-data", _keep(grid, found, figure, hints)))
+                continue
+            except InputError as error:
+                reason = str(error)
                 found.left_out.setdefault(figure.key, f"{figure.what}: {reason}")
-        grid.warnings.append(f"{text} {figure.remedy}".rstrip())
+        column.is_idle = column.needs_no_word = True
+        grid.warnings.append(coded("job-data-left-out", f"{figure.what} has {figure.kind}, but was left out. {reason}"))
 
 
 def _remoteness(figure: Figure) -> tuple[bool, ...]:
     """Of "Priority" and "Weight", the weight is the second; but of "Priority" and "Weight (kg)", the first."""
-    return not figure.key, is_physical(figure.label), figure.key not in plain(figure.label)
+    is_named = figure.column is not None and figure.column.reason == NAMED
+    return not is_named, is_physical(figure.label), figure.key not in plain(figure.label)
 
 
 def _with_dates_and_times_joined(figures: list[Figure]) -> list[Figure]:
@@ -65,7 +78,7 @@ def _with_dates_and_times_joined(figures: list[Figure]) -> list[Figure]:
         pair = [figure for figure in figures if figure.key == key]
         for days, clocks in permutations(pair, 2):
             if (cells := joined(days.cells or [], clocks.cells or [])) and days in figures and clocks in figures:
-                both = replace(days, what=f'{days.what}, with "{clocks.label}",', cells=cells, remedy="")
+                both = replace(days, what=f'{days.what}, with "{clocks.label}",', cells=cells)
                 figures = [both if figure is days else figure for figure in figures if figure is not clocks]
     return figures
 
@@ -106,7 +119,7 @@ def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
     numbers = {cell: int(value) if value.denominator == 1 else float(value) for cell, value in values.items()}
     found.job_data[figure.key] = [numbers[cell] for cell in cells]
     found.left_out.pop(figure.key, None)
-    text = f'{figure.what} was taken for {figure.kind}, and kept as job data "{figure.key}"{how}'
+    text = f'{figure.what} is kept as job data "{figure.key}"{how}'
     if figure.key == "weight" and "weight" not in plain(figure.label):
         text += " A higher number counts as more important."
     if figure.kind == vocabulary.RELEASES and any(value > 0 for value in values.values()) and hints.releases != "keep":

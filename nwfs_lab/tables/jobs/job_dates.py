@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, refusal, without_code
+from nwfs_lab.tables.column import Column
 from nwfs_lab.tables.dates import DAY, Calendar, Moment, dates_in, split
 from nwfs_lab.tables.grid import option
 from nwfs_lab.tables.units import UNITS
@@ -29,9 +30,10 @@ def checked_start(given: Any) -> Moment | None:
     if is_plain and (date or (clock and ":" in text)) and not (clock and clock.region):
         moment = Calendar({date: text} if date else {}, "ymd", str).moment(date, clock)
     if moment is None:
-        raise InputError(
+        raise refusal(
+            "bad-option",
             f'start="{text[:40]}" is not the moment at which the schedule begins. Give it with the year first and '
-            f"without a time zone, as in {GIVE_START}, or as a clock time."
+            f"without a time zone, as in {GIVE_START}, or as a clock time.",
         )
     return moment._replace(time=moment.time or 0)
 
@@ -52,6 +54,28 @@ def is_dated(cell: str) -> bool:
         return False
     date, clock = _split(cell)
     return date is not None or (clock is not None and bool(_CLOCK.fullmatch(cell)))
+
+
+def is_date_with_time(cell: str) -> bool:
+    return is_dated(cell) and None not in _split(cell)
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether its first cells are dates, with or without a time of day."""
+    cells = list(filter(None, column.cells[:20]))
+    return bool(cells) and all(not cell.isdecimal() and is_dated(cell) and _split(cell)[0] for cell in cells)
+
+
+def minutes_of(cells: list[str], date_order: str | None, place: Callable[[str], str]) -> dict[str, Fraction]:
+    """Return the minutes of dates with times, from one fixed day."""
+    pieces = {cell: _split(cell) for cell in cells}
+    calendar, minutes = Calendar(dates_in(pieces.items()), date_order, place), {}
+    for cell in cells:
+        moment = calendar.moment(*pieces[cell])
+        if moment is None or moment.date is None or moment.time is None:
+            raise refusal("bad-cell", f'{place(cell)}: "{cell[:40]}" is no date with a time. Correct it.')
+        minutes[cell] = Fraction(DAY * moment.date.toordinal() + moment.time - moment.offset, UNITS["minutes"])
+    return minutes
 
 
 def joined(days: list[str], clocks: list[str]) -> list[str] | None:
@@ -113,7 +137,7 @@ class DateReader:
             if moment.date and self.start.date is None:
                 raise InputError(f"{has}, with a date, so the start needs one too: {GIVE_START}.")
             moments[cell] = moment
-        return moments, list(calendar.warnings)
+        return moments, list(map(without_code, calendar.warnings))
 
     def _elapsed(self, moment: Moment) -> tuple[int, str]:
         """In milliseconds, with a sentence on what was assumed."""

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import permutations
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import refusal
+from nwfs_lab.tables.column import filled_down
 from nwfs_lab.tables.grid import Grid, Row
 from nwfs_lab.tables.jobs.hints import Hints
 from nwfs_lab.tables.jobs.job_table import without_rules
 from nwfs_lab.tables.jobs.labels import with_whole_labels
-from nwfs_lab.tables.jobs.operation_columns import filled_down
 from nwfs_lab.tables.jobs.operations import MAX_WIDTH
 
 _MARGIN = 50  # rows and columns for titles, names and totals
@@ -31,12 +31,12 @@ class Limits:
     def check_row(self, grid: Grid, row: Row) -> None:
         """Refuse a row that has more cells than there may be jobs."""
         if len(row.cells) > self.jobs + _MARGIN:
-            raise grid.error(row.line, None, f"the row has {len(row.cells):,} cells; {self._remedy}")
+            raise grid.error("too-large", row.line, None, f"the row has {len(row.cells):,} cells; {self._remedy}")
 
     def check_matrix(self, grid: Grid, rows: int, columns: int) -> None:
         """Refuse a bare matrix that is too long, whichever side its jobs are on."""
         if max(rows, columns) > self.jobs + _MARGIN:
-            raise InputError(f"{grid.source} has {rows:,} rows of {columns:,}; {self._remedy}")
+            raise refusal("too-large", f"{grid.source} has {rows:,} rows of {columns:,}; {self._remedy}")
 
     def take_rows(self, grid: Grid, rows: Iterable[Row], hints: Hints) -> list[Row]:
         """Return all the rows, or raise InputError soon after they are too many."""
@@ -45,17 +45,17 @@ class Limits:
         for count, row in enumerate(rows, start=1):
             self.check_row(grid, row)
             if count > MAX_ROWS:
-                raise grid.error(row.line, None, f"the table has reached {count:,} rows; {TOO_MANY_ROWS}")
+                raise grid.error("too-large", row.line, None, f"the table has reached {count:,} rows; {TOO_MANY_ROWS}")
             if min(count, len(row.cells)) > self.machines + _MARGIN:
                 size = f"{count:,} rows of {len(row.cells):,} cells"
-                raise grid.error(row.line, None, f"the table has reached {size}; {self._remedy}")
+                raise grid.error("too-large", row.line, None, f"the table has reached {size}; {self._remedy}")
             if count > next_look:
                 next_look *= 2  # so that all the looks together cost no more than two at the whole table
                 body = with_whole_labels(without_rules(taken), grid.separator)
                 if len(body) >= self.jobs + _MARGIN and not self._may_be_operations(body, hints):
                     problem = f"the table has reached {count:,} rows; {self._remedy}"
                     note = " With a row an operation it may be longer, if no pair of a job and a machine comes twice."
-                    raise grid.error(row.line, None, problem + note)
+                    raise grid.error("too-large", row.line, None, problem + note)
             taken.append(row)
         return taken
 

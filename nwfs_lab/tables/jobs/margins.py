@@ -1,119 +1,243 @@
-"""Rows of a table that are no jobs: units, totals, remarks, other figures, and the start of another table."""
+"""The margins of a matrix of times: its column of names, which way it lies, and rows that hold no job."""
 
 import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 
-from nwfs_lab.support import InputError
-from nwfs_lab.tables.grid import Row, key
+from nwfs_lab.support import InputError, listed, refusal
+from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
+from nwfs_lab.tables.grid import Row, key, option, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
+from nwfs_lab.tables.jobs.capacities import counts_machines
 from nwfs_lab.tables.jobs.header import is_word
-from nwfs_lab.tables.jobs.table import Aside, Table
-from nwfs_lab.tables.numbers import is_missing, is_numeric
+from nwfs_lab.tables.jobs.hints import JOB, MACHINE, UNIT
+from nwfs_lab.tables.jobs.job_dates import holds_dates
+from nwfs_lab.tables.jobs.other_shops import JOB_SHOP
+from nwfs_lab.tables.jobs.table import JobTable
+from nwfs_lab.tables.numbers import is_numeric
+from nwfs_lab.tables.roles import Role, assign, give_roles
 from nwfs_lab.tables.units import unit_named
 
-_PER_MACHINE = "cost|kosten|price|rate|speed"
+_SAMPLE = 50
+_OF_JOBS = (vocabulary.DUE_DATES, vocabulary.RELEASES, vocabulary.WEIGHTS)
+_TIMES_ON_MACHINE = re.compile(r"p[_({]*(\d+,?j|j,?\d+)[)}]*")
 
 
-def set_aside_units(table: Table) -> None:
-    for row in table.body[:1] + table.body[-1:] if len(table.body) > 1 else ():
-        cells = [cell for cell in row.cells if not is_missing(cell)]
-        if (
-            cells
-            and not any(map(is_numeric, cells))
-            and 2 * sum(bool(unit_named(cell)) for cell in cells) >= len(cells)
-        ):
-            missing = table.width - len(row.cells) if table.grid.separator == " " else 0
-            table.units = Row(row.line, [""] * missing + row.cells)
-            table.body.remove(row)
-            return
+def take_further_table(table: JobTable) -> InputError | None:
+    """Drop headings that are repeated, as on each printed page, and all from any other row of words on.
+
+    Return the refusal of that row. It is raised only once the rows above it are known to be sound.
+    """
+    rows, headings_again = table.rows, list(map(key, table.header.cells))
+    wordy = [row for row in rows[1:-1] if not any(map(is_numeric, reversed(row.cells)))]
+    again = [row for row in wordy if list(map(key, row.cells)) == headings_again]
+    names = [row.cells[0] for row in rows if row not in again] if again else []
+    if len(set(names)) == len(names) and all(map(is_word, names)):
+        table.keep([row for row in rows if row not in again])
+    for row in (row for row in wordy if row in table.rows):
+        cells, position = list(filter(None, row.cells)), table.rows.index(row)
+        is_set_off = row.line > table.rows[position - 1].line + 1
+        if all(map(is_word, cells)) and (len(cells) > 1 or is_set_off or vocabulary.figure_in(cells[0])):
+            table.keep(table.rows[:position])
+            problem = f'"{" ".join(cells)[:60]}" has no times, so a remark or another table may begin here'
+            remedy = "Keep one table of times alone in the file: all rows would be read as jobs."
+            return table.grid.error("second-table", row.line, None, f"{problem}. {remedy}")
+    return None
 
 
-def set_aside_totals(table: Table) -> bool:
-    """Take labelled totals and remarks off the end. Whether there were totals."""
-    grid, wanted, had_totals = table.grid, table.hints.totals, False
-    while table.body and wanted is not False:
-        last = table.body[-1]
-        cells = [cell for cell in last.cells if cell]
-        if _is_remark(table.body, cells):
-            grid.warnings.append(f'{grid.place(last.line)} was taken for a remark: "{cells[0][:60]}".')
-        elif any(map(headings.is_total, cells[:2])) or _is_extreme(table.body) or (wanted and not had_totals):
-            had_totals = True
-            table.notes.append(f"totals in {grid.unit} {last.line} left out")
-        else:
-            break
-        table.body.pop()
-    if not table.body:
-        raise InputError(f"{grid.source} has no rows of times. Give a row a job.")
-    for row in table.body if wanted is not False else ():
-        label = next(filter(None, row.cells))
-        if not label[0].isdigit() and headings.is_total(label):
-            raise grid.error(row.line, None, "a row of totals stands among the jobs. Remove it.")
-    return had_totals
+def assign_labels(table: JobTable) -> list[Column]:
+    """Give their roles to the columns that hold names, units or remarks. Return the others, which hold figures."""
+    figures: list[Column] = []
+    names: list[Column] = []
+    for column in table.columns:
+        is_leading, heading = not figures, column.heading
+        if column.reason:
+            figures += [column] * (column.role not in (JOB, UNUSED, UNIT))
+            names += [column] * (column.role == JOB)
+        elif not any(column.cells) and (not heading or headings.is_remark(heading)):
+            is_gap = not (is_leading or table.has_header or column.position in table.grid.left_out)
+            figures += [column] * is_gap  # which is reported as an empty cell
+        elif names and all(map(unit_named, column.cells)):
+            column.take(UNIT, LEFT_OVER)
+        elif headings.is_total(heading) or (headings.is_remark(heading) and not is_leading):
+            column.take(UNUSED, HEADING)
+        elif not _holds_labels(table, column, is_leading, bool(names)):
+            figures.append(column)
+        elif is_leading or (not names and headings.heads_names(heading) and len(set(column.cells)) == len(table.rows)):
+            names.append(column)
+    choose_names(table, names)
+    for column in table.columns:
+        column.reason = column.reason or LEFT_OVER * (column not in figures)
+    _leave_out_machine_numbers(table, figures)
+    return [column for column in figures if column.role != UNUSED or not column.reason]
 
 
-def _is_extreme(body: list[Row]) -> bool:
-    """Max may be a name, but not where other statistics are."""
-    labels = [key(next(filter(None, row.cells))).rstrip(".:") for row in body[-4:]]
-    statistics = [label for label in labels if label in ("min", "max") or headings.is_total(label)]
-    numbered = all(map(headings.stem, labels[:2])) and len(labels) > 2
-    return labels[-1] in ("min", "max") and (len(statistics) > 1 or numbered)
+def choose_names(table: JobTable, candidates: Sequence[Column]) -> None:
+    """Give the role of the job to the column that best tells the rows apart. A job's name is no date."""
+
+    def rank(column: Column) -> tuple[bool, bool, bool, int]:
+        is_distinct, is_worded = len(set(column.cells)) == len(column.cells), not all(map(str.isdecimal, column.cells))
+        position = -column.position if is_distinct and is_worded else column.position
+        return is_distinct, is_worded, headings.heads_jobs(column.heading), position
+
+    role = Role(JOB, None, lambda column: headings.heads_names(column.heading) or not holds_dates(column), rank)
+    assign(table.grid, [column for column in table.columns if column in candidates or column.role == JOB], [role])
+    if (names := table.one(JOB)) and names.reason == LEFT_OVER and names.heading:
+        if headings.is_identifier(names.heading):
+            names.reason = HEADING
+        elif any(headings.heads_jobs(column.heading) for column in candidates):
+            table.grid.warn("left-over", f"the jobs are named by {names.title}, though its heading does not say so.")
 
 
-def _is_remark(body: list[Row], cells: list[str]) -> bool:
-    """A remark under the table is set off by a gap, or is a whole sentence. A lone name is a row cut short."""
-    if len(cells) > 1 or len(body) == 1 or len(body[0].cells) == 1 or not is_word(cells[0]):
+def _holds_labels(table: JobTable, column: Column, is_leading: bool, has_names: bool) -> bool:
+    heading, cells = column.heading, column.cells
+    if (
+        table.has_header
+        and headings.is_identifier(heading)
+        and (is_leading or len(heading) > 2 or key(heading) == "id")
+    ):
+        if has_names and counts_machines(heading, cells) and all(map(is_numeric, cells)):
+            return False
+        # Between "Holding" and "Recovery", "Operation" is a stage.
+        is_work = len(words_of(heading)) == 1 and (headings.heads_steps(heading) or vocabulary.is_process(heading))
+        if not is_work or any(map(is_word, cells)) or headings.counts_up(cells, (0, 1)):
+            return True
+        if is_leading and not has_names:
+            table.grid.warn("left-over", f"{column.title} was taken for names. {_if_a_machine(table, column)}")
+        return is_leading and not has_names
+    if headings.names_machines([heading]) or headings.names_jobs([heading]):
         return False
-    return body[-1].line > body[-2].line + 1 or len(cells[0].split()) > 3
+    is_figure = bool(vocabulary.figure_in(heading))
+    # Under a heading, "1o" is a time to complain about, not a name.
+    may_be_slip = table.has_header or column.position
+    if any(cells) and all(is_word(text) and not (may_be_slip and text[0].isdigit()) for text in filter(None, cells)):
+        return is_leading or not is_figure
+    return not is_figure and (holds_dates(column) or (is_leading and _holds_job_numbers(table, column)))
 
 
-def check_one_table(table: Table) -> None:
-    """Headings that are repeated, as on each printed page, are passed over. Any others begin another table."""
-    grid, body = table.grid, table.body
-    wordy = [
-        position for position, row in enumerate(body[:-1]) if position and not any(map(is_numeric, reversed(row.cells)))
-    ]
-    again = [
-        position
-        for position in wordy
-        if table.header and list(map(key, body[position].cells)) == list(map(key, table.header.cells))
-    ]
-    names = [row.cells[0] for position, row in enumerate(body) if position not in again] if again else []
-    for position in wordy:
-        cells = [cell for cell in body[position].cells if cell]
-        if position in again and len(set(names)) == len(names) and all(map(is_word, names)):
-            continue
-        set_off = body[position].line > body[position - 1].line + 1
-        if all(map(is_word, cells)) and (len(cells) > 1 or set_off or vocabulary.figure_in(cells[0])):
-            kind = vocabulary.figure_in(" ".join(cells))
-            of_what = f", of {kind}" if kind else ""
-            raise grid.error(
-                body[position].line, None, f'"{" ".join(cells)[:60]}" begins another table{of_what}. '
-                "Keep the processing times of one instance alone in the file: all rows would be read as jobs."
-            )  # fmt: skip
-    table.body = [row for position, row in enumerate(body) if position not in again]
+def _if_a_machine(table: JobTable, column: Column) -> str:
+    return f"If it is a machine, give {give_roles(table.grid, {column: MACHINE})}."
 
 
-def set_aside_figures(table: Table, names: int, by_machine: bool) -> None:
-    """Rows such as "Due date" among machines, or "Capacity" among jobs."""
-    labels = table.cells(names)
-    if by_machine:
-        symbols = vocabulary.figures_by_symbol(labels)
-        kinds = [vocabulary.figure_in(label) or kind for label, kind in zip(labels, symbols, strict=True)]
-    else:
-        # What is not a job stands at an end of the table.
-        ends = {*range(3), *range(len(labels) - 4, len(labels))}
-        kinds = [vocabulary.figure_named(label) if position in ends else None for position, label in enumerate(labels)]
-        # Among other names, "Date" may be a cake.
-        if not any(map(headings.stem, labels[:10])):
-            kinds = [
-                kind if kind != vocabulary.OTHER or re.search(_PER_MACHINE, key(label)) else None
-                for label, kind in zip(labels, kinds, strict=True)
-            ]
-    if all(kinds):
+def _holds_job_numbers(table: JobTable, column: Column) -> bool:
+    cells = column.cells
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    if len(cells) > 2 and headings.counts_up(cells, None if len(cells) > 3 else (0, 1)):
+        table.grid.warn(
+            "left-over", f"{column.title} counts up, so it numbers the jobs. {_if_a_machine(table, column)}"
+        )
+        return True
+    numbers = [int(cell) for cell in cells]
+    suspicions = (
+        len(cells) > 4 and headings.counts_up([str(number) for number in sorted(numbers)]),  # shuffled
+        len(cells) > 6 and all(a < b for a, b in pairwise(numbers)),  # with gaps
+        len(cells) > 4 and headings.counts_up(cells[:-1], (0, 1)),  # above unlabelled totals
+        not column.heading and headings.counts_up(cells, (0, 1)),  # too few to tell
+    )
+    if any(suspicions) and not vocabulary.is_process(column.heading):
+        choices = " or ".join(give_roles(table.grid, {column: role}) for role in (JOB, MACHINE))
+        raise refusal("ambiguous-role", f"{table.place(0, column)}: these may be job numbers or times. Give {choices}.")
+    return False
+
+
+def _leave_out_machine_numbers(table: JobTable, figures: list[Column]) -> None:
+    """As in "machine, time, machine, time"."""
+    numbers = figures[::2]
+    if len(figures) % 2 or len(numbers) < 2 or len(table.rows) < 3 or any(column.reason for column in numbers):
         return
-    for row, label, kind in zip(table.body, labels, kinds, strict=True):
-        if kind:
-            remedy = "name all the machines' rows with --columns A,B,C" if by_machine else "give it another name"
-            what, other = f'{table.grid.place(row.line)}: "{label}"', "machine" if by_machine else "job"
-            table.notes.append(f'row "{label}" not a {other}')
-            table.aside.append(Aside(row, kind, label, what, f"If it is a {other}, {remedy}."))
-    table.body = [row for row, kind in zip(table.body, kinds, strict=True) if not kind]
+    orders = list(map(list, zip(*(column.cells[:200] for column in numbers), strict=True)))
+    if all(headings.counts_up(order, (0, 1)) for order in orders) and len(set(figures[1].cells)) > 1:
+        for column in numbers:
+            column.take(UNUSED, LEFT_OVER, "the number of a machine")
+            column.needs_no_word = True
+    elif len(numbers) > 2 and all(map(headings.is_numbering, orders)):
+        raise table.grid.error(
+            "other-shop", table.rows[0].line, None, f"every second number is a machine's. {JOB_SHOP}"
+        )
+
+
+def rows_are_machines(table: JobTable, names: Column | None, figures: list[Column]) -> bool:
+    """Tell which way the matrix lies, and warn where that is not sure."""
+    if table.hints.layout:
+        return table.hints.layout == "machine_rows"
+    if set(table.row_roles.values()) - {JOB, UNUSED}:
+        return True
+    if any(column.reason == NAMED and column.role != UNUSED for column in table.columns) and not table.hints.columns:
+        return False
+    rows, count = names.cells if names else [], len(table.rows)
+    if not (table.has_header or rows) and 1 < count <= len(figures):
+        problem = "it has no labels, and no more rows than columns. Each row was taken for a job"
+        table.grid.warn("orientation", f"{problem}; if it is a machine, give {option('layout', 'machine_rows')}.")
+    labels = [column.heading for column in figures[:_SAMPLE] if table.has_header]
+    answer, is_sure = _by_the_words(names.heading if names else "", rows[:_SAMPLE], labels, count < len(figures))
+    if not is_sure:
+        problem = f"each of the rows {listed(rows, 3)} was taken for a {'machine' if answer else 'job'}"
+        other = option("layout", "job_rows" if answer else "machine_rows")
+        table.grid.warn("orientation", f"{problem}. If that is wrong, give {other}.")
+    return answer
+
+
+def _by_the_words(corner: str, rows: list[str], columns: list[str], is_wide: bool) -> tuple[bool, bool]:
+    """Return whether the rows are machines, and whether that is sure. `is_wide` says that the columns are more."""
+
+    def mostly(test: Callable[[str], object], labels: list[str]) -> bool:
+        return 2 * sum(bool(test(label)) for label in labels) > len(labels)
+
+    kinds = [vocabulary.figure_named(label) for label in rows]
+    symbols = [kind for label, kind in zip(rows, vocabulary.figures_by_symbol(rows), strict=True) if len(label) > 1]
+    rows = [label for label, kind in zip(rows, kinds, strict=True) if not kind]
+    columns = [label for label in columns if not vocabulary.figure_named(label)]
+    if mostly(headings.names_a_machine, columns):
+        return False, True
+    if mostly(headings.names_a_job, columns) or headings.heads_machines(corner):
+        return True, True
+    if mostly(vocabulary.is_process, columns) or mostly(headings.names_a_job, rows):
+        return False, not mostly(headings.names_a_machine, rows)
+    if mostly(headings.names_a_machine, rows):
+        # M8, M10 and M12 may be bolts.
+        numbers = [number for row in filter(headings.names_a_machine, rows) for number in re.findall(r"\d+", row)[:1]]
+        return True, not numbers or headings.counts_up(numbers, (0, 1))
+    if not headings.heads_jobs(corner) and len(rows) > 1 and mostly(vocabulary.is_only_process, rows):
+        return True, headings.heads_steps(corner)
+    if mostly(lambda label: _TIMES_ON_MACHINE.fullmatch(key(label)), rows):
+        return True, True
+    if is_wide and any(kind in _OF_JOBS for kind in kinds + symbols):
+        return True, False  # a row of due dates has one for each job
+    is_series = is_wide and not columns and len(rows) > 1 and all(map(headings.stem, rows))
+    return False, not (is_series or headings.heads_steps(corner))
+
+
+class Turned(JobTable):
+    """A table with a row a machine, turned so that each of its rows is a column here. The first has the jobs' names."""
+
+    noun = "row"
+
+    def __init__(self, table: JobTable, names: Column | None, figures: list[Column]) -> None:
+        self.as_written = table
+        header = Row(0, ["", *(names.cells if names else [""] * len(table.rows))])
+        rows = [Row(column.position, [column.heading, *column.cells]) for column in figures]
+        super().__init__(table.grid, header, rows, table.hints)
+        self.notes, self.had_totals = table.notes, table.had_totals
+        self.row_roles = {column.position: JOB for column in figures if column.role == JOB}
+        self.grid.columns.remove(self.columns[0])
+        self.columns[0].take(JOB if table.has_header else UNUSED, NAMED)
+        for column, row in zip(self.columns[1:], table.rows, strict=True):
+            if row.line in table.row_roles:
+                column.take(table.row_roles[row.line], NAMED)
+        self.units = Row(0, ["", *table.units_of_rows()])
+        if names:
+            names.role = MACHINE
+        for column in figures:
+            column.take(JOB, column.reason or (HEADING if headings.names_a_job(column.heading) else LEFT_OVER))
+
+    def place(self, row: int, column: Column) -> str:
+        return self.as_written.place(column.position - 1, self.as_written.columns[self.rows[row].line])
+
+    def units_of_rows(self) -> list[str]:
+        return [self.as_written.units.cell(row.line) for row in self.rows]
+
+    def row_as_column(self, row: Row, label: str, under: Sequence[Column]) -> Column:
+        column = self.as_written.columns[row.line]
+        column.cells = [row.cell(machine.position) for machine in under]
+        return column

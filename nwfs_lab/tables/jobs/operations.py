@@ -1,142 +1,257 @@
-"""Tables with a row an operation: job, machine, time."""
+"""Tables with a row an operation: the roles of their columns, and from those the times."""
 
-from itertools import groupby, pairwise
+from functools import partial
+from itertools import combinations
 
-from nwfs_lab.support import InputError, listed
-from nwfs_lab.tables.grid import Row, key, option
-from nwfs_lab.tables.jobs import headings
-from nwfs_lab.tables.jobs.hints import LAYOUTS, Found
-from nwfs_lab.tables.jobs.job_data import Figure, keep_job_data
-from nwfs_lab.tables.jobs.operation_columns import KeyFinder, Keys, filled_down, is_machine, time_column, unit_of
-from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, JOB_SHOP
-from nwfs_lab.tables.jobs.table import Table
+from nwfs_lab.support import listed, refusal
+from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
+from nwfs_lab.tables.grid import key, option, words_of
+from nwfs_lab.tables.jobs import headings, vocabulary
+from nwfs_lab.tables.jobs.durations import (
+    Durations,
+    durations_between,
+    durations_in,
+    heads_moments,
+    holds_moments,
+    moments_in,
+    ratio_in,
+)
+from nwfs_lab.tables.jobs.figures import assign_figures, figures_in, leave_unnamed_out
+from nwfs_lab.tables.jobs.header import is_time, is_word
+from nwfs_lab.tables.jobs.hints import END, JOB, LAYOUTS, MACHINE, START, STEP, TIME, UNIT, Found
+from nwfs_lab.tables.jobs.job_data import keep_job_data
+from nwfs_lab.tables.jobs.job_dates import holds_dates
+from nwfs_lab.tables.jobs.routes import routes_in, warn_of_overlaps
+from nwfs_lab.tables.jobs.table import JobTable
 from nwfs_lab.tables.jobs.times import read_times
+from nwfs_lab.tables.roles import Role, assign, called, give_roles, with_role
 from nwfs_lab.tables.units import unit_named
 
 MAX_WIDTH = 30
-_ADD_STEPS = 'add a column "step" that numbers each job\'s operations.'
-Routes = dict[str, dict[str, Row]]  # for each job, its row on each machine, in the order of its steps
 
 
-def read_operations(table: Table) -> Found | None:
-    """None if the table is not of this kind."""
-    layout, named = table.hints.layout, table.hints.columns or []
-    if layout not in (None, "operation_rows") or (not layout and table.width > MAX_WIDTH):
-        return None
-    if layout and len(named) in (3, 4):
-        job, machine, time, *step = map(table.find, named)
-        return _read(table, Keys(job, machine, *step), time)
-    if not layout and sum(is_machine(table, column) for column in range(table.width)) > 1:
-        return None
-    earlier_warnings = len(table.grid.warnings)
-    keys = KeyFinder(table).find()
-    if keys and (layout or len(named) < 2 or list(map(table.named, named[:-1])) == [[keys.job], [keys.machine]]):
-        return _read(table, keys, table.find(named[-1]) if named else time_column(table, keys))
-    if layout:
-        raise InputError(
-            f"{table.grid.source}: no two columns look like jobs and machines. "
-            f"Name them with {option('columns', 'JOB,MACHINE,TIME')}."
-        )
-    del table.grid.warnings[earlier_warnings:]  # --columns has said that the rows are jobs
+def has_operations(table: JobTable) -> bool:
+    """Whether a row is an operation. If so, the columns of the job and the machine have their roles."""
+    layout, names, columns = table.hints.layout, table.hints.columns or [], table.columns
+    if layout and layout != "operation_rows":
+        return False
+    if layout and len(names) in (3, 4):
+        for name, role in zip(names, (JOB, MACHINE, TIME, STEP), strict=False):
+            table.find(name).take(role, NAMED)
+    machines = with_role(columns, MACHINE)
+    is_told = bool(layout or with_role(columns, STEP)) or any(_holds_names(column) for column in machines)
+    is_wide = len(columns) > MAX_WIDTH or len(machines) > 1 or sum(map(_holds_a_machines_times, columns)) > 1
+    if is_wide and not is_told:
+        return False
+    for find in (_by_headings, _by_pattern):
+        find(table, is_told)
+        keys = [[table.one(JOB)], [table.one(MACHINE)]]
+        if [None] not in keys and (layout or len(names) < 2 or [called(columns, name) for name in names[:-1]] == keys):
+            return True
+        _release(table)
+    if is_told:
+        problem = "a row is an operation, but no two columns were found to hold the jobs and the machines"
+        raise refusal("no-role", f'{table.grid.source}: {problem}. Name them with --roles "A=job,B=machine".')
+    return False
+
+
+def _release(table: JobTable) -> None:
+    for column in table.columns:
+        if column.reason != NAMED:
+            column.take(UNUSED, "")
+
+
+def _by_headings(table: JobTable, is_told: bool) -> None:
+    def repeats(column: Column) -> bool:
+        return 1 < len(column.values) < len(table.rows)
+
+    def as_machines(column: Column) -> tuple[int, bool, int]:
+        return len(column.values), not _holds_counts(column), column.position
+
+    roles = [
+        Role(JOB, headings.heads_jobs, lambda c: c.cells[0], lambda c: (repeats(c), len(c.values), -c.position)),
+        Role(MACHINE, headings.heads_machines, rank=as_machines),
+        Role(MACHINE, headings.heads_order, rank=as_machines),
+    ]
+    assign(table.grid, table.columns, roles)
+    job, machine = table.one(JOB), table.one(MACHINE)
+    if not job or not machine or len(table.columns) < 3:
+        return _release(table)
+    is_unique = _tell_rows_apart(job, machine)
+    is_likely = is_unique and (machine.reason != NAMED or len(job.values) * len(machine.values) == len(table.rows))
+    is_one_job = len(job.values) == 1 and is_unique and len(table.rows) > 1
+    if not (is_told or is_one_job or repeats(job) and (is_likely or headings.heads_machines(machine.heading))):
+        return _release(table)
+
+    def numbers_steps(column: Column) -> bool:
+        return _holds_counts(column) and _tell_rows_apart(job, column)
+
+    heads = (headings.heads_order, headings.heads_machines)
+    assign(table.grid, table.columns, [Role(STEP, test, numbers_steps, lambda c: -c.position) for test in heads])
     return None
 
 
-def _read(table: Table, keys: Keys, time: int) -> Found:
-    routes = _routes(table, keys)
-    _check_complete(table, routes)
-    machines = _machines(table, keys, routes)
-    rows = [[route[machine] for machine in machines] for route in routes.values()]
-
-    def place(job: int, machine: int) -> str:
-        return table.grid.place(rows[job][machine].line, table.label(time))
-
-    others = (column for column in range(table.width) if column not in (keys.job, keys.machine))
-    column = next((column for column in others if table.holds_units(column)), None)
-    units = (
-        unit_of(table, time)
-        if column is None
-        else [[unit_named(row.cell(column)) for row in operations] for operations in rows]
-    )
-    cells = [[row.cell(time) for row in operations] for operations in rows]
-    times = read_times(cells, place, table.grid.separator, table.hints.decimal, units)
-    parts = [f"a table with {LAYOUTS['operation_rows']}", f"machines in the order {listed(machines, 8)}"]
-    found = Found(times, ", ".join(filter(None, [*parts, *table.notes, times.note])), "", list(routes), machines)
-    figures = [
-        Figure(
-            figure.what,
-            figure.kind,
-            figure.label,
-            _of_jobs(rows, figure.part),
-            unit_of(table, figure.part),
-            figure.remedy,
+def _by_pattern(table: JobTable, is_told: bool) -> None:
+    """Look for two columns that hold each pair of their values once."""
+    rows, named = len(table.rows), with_role(table.columns, JOB) + with_role(table.columns, MACHINE)
+    free = [column for column in table.columns if column in named or not column.reason]
+    for pair in combinations([column for column in free if column.values[0] and 1 < len(column.values) < rows], 2):
+        size, worded = len(pair[0].values) * len(pair[1].values), all(is_word(column.values[0]) for column in pair)
+        is_full = size == rows or (worded and size > rows >= max(5, 0.75 * size))
+        if not is_full or not set(named) <= set(pair) or not _tell_rows_apart(*pair):
+            continue
+        job, machine = sorted(
+            pair, key=lambda c: (c.role != JOB, _names_machines(c), not headings.heads_jobs(c.heading))
         )
-        for figure in table.aside
-        if isinstance(figure.part, int)
-    ]
-    keep_job_data(table.grid, found, figures, table.hints)
+        numbers = [column for column in table.columns if column not in pair and _holds_times(column)]
+        is_headed = _names_machines(machine) or headings.heads_jobs(job.heading)
+        is_sure = is_told or (is_headed and (worded or len(numbers) == 1 or _names_machines(machine)))
+        are_labels = all(is_word(column.values[0]) or headings.is_numbering(column.values) for column in pair)
+        is_likely = len(numbers) == 1 and are_labels and (worded or rows >= 6)
+        is_wide = not numbers or any(map(_holds_a_machines_times, (*pair, *numbers)))
+        if is_told or (not is_wide and (is_sure or is_likely)):
+            job.take(JOB, job.reason or (HEADING if headings.heads_jobs(job.heading) else LEFT_OVER))
+            machine.take(
+                MACHINE, machine.reason or (HEADING if headings.heads_machines(machine.heading) else LEFT_OVER)
+            )
+            job.note = "" if is_sure else "a guess"
+            return
+
+
+def _tell_rows_apart(first: Column, second: Column) -> bool:
+    return len(set(zip(first.filled_down, second.filled_down, strict=True))) == len(first.cells)
+
+
+def _holds_counts(column: Column) -> bool:
+    return all(map(str.isdecimal, column.values))
+
+
+def _holds_times(column: Column) -> bool:
+    cells = column.cells[:200]
+    return 2 * sum(map(is_time, cells)) > len(cells)
+
+
+def _holds_names(column: Column) -> bool:
+    """Whether it holds words that repeat, as the names of machines do."""
+    return len(column.values) < len(column.cells) and all(map(is_word, column.values))
+
+
+def _names_machines(column: Column) -> bool:
+    is_named = column.role == MACHINE or headings.heads_machines(column.heading)
+    return is_named or headings.names_machines(column.values) or all(map(vocabulary.is_only_process, column.values))
+
+
+def _holds_a_machines_times(column: Column) -> bool:
+    heading = column.heading
+    is_step = vocabulary.is_only_process(heading) and not (headings.is_time(heading) or headings.is_identifier(heading))
+    return (is_step or headings.names_machines([heading])) and not heads_moments(END, heading) and _holds_times(column)
+
+
+def read_operations(table: JobTable) -> Found:
+    grid, job, machine = table.grid, table.one(JOB), table.one(MACHINE)
+    assert job and machine
+    grid.tried = f"a table with {LAYOUTS['operation_rows']}, jobs in {job.title} and machines in {machine.title}"
+    if (names := table.hints.columns) and not table.one(TIME):
+        table.find(names[-1]).take(TIME, NAMED)
+    assign(grid, table.columns, [Role(UNIT, None, lambda c: all(map(unit_named, c.cells)), lambda c: -c.position)])
+    _check_fit(table, job, machine)
+    unread = leave_unnamed_out(table)
+    durations, start, end = _durations(table)
+    moments = moments_in(table, start, end) if start and end else None
+    jobs, machines, rows = routes_in(table, job, machine, moments and moments[0])
+    if moments:
+        warn_of_overlaps(table, machines, rows, *moments[:2])
+
+    def place(job_number: int, machine_number: int) -> str:
+        return table.place(rows[job_number][machine_number], durations.column)
+
+    def by_job(cells: list[str]) -> list[list[str]]:
+        return [list(map(cells.__getitem__, route)) for route in rows]
+
+    def one_for_each_job(column: Column) -> list[str] | None:
+        """A job's value may be written once or on each of its rows."""
+        values = [set(cells) - {""} for cells in by_job(column.cells)]
+        return None if any(len(found) > 1 for found in values) else [min(found, default="") for found in values]
+
+    unit_column = table.one(UNIT) if durations.cells is durations.column.cells else None
+    units = [list(map(unit_named, cells)) for cells in by_job(unit_column.cells)] if unit_column else durations.unit
+    times = read_times(by_job(durations.cells), place, grid.separator, table.hints.decimal, units)
+    parts = [f"a table with {LAYOUTS['operation_rows']}", f"machines in the order {listed(machines, 8)}"]
+    found = Found(times, ", ".join(filter(None, [*parts, *table.notes, times.note])), "", jobs, machines)
+    keep_job_data(grid, found, figures_in(table, one_for_each_job), table.hints)
+    found.left_out |= unread
     return found
 
 
-def _of_jobs(rows: list[list[Row]], column: int) -> list[str] | None:
-    """A job's value may be written once or on each of its rows. None if they differ."""
-    values = [{row.cell(column) for row in operations} - {""} for operations in rows]
-    return None if any(len(distinct) > 1 for distinct in values) else [min(distinct, default="") for distinct in values]
+def _check_fit(table: JobTable, job: Column, machine: Column) -> None:
+    """Being left over is no evidence: a job's name is no date, and a machine is no step's number beside names."""
+    grid = table.grid
+    for column in (job, machine):
+        if column.reason == LEFT_OVER and holds_dates(column):
+            problem = f"only {column.title} was found for the {column.role}s, and it holds dates"
+            raise refusal("misfit", f'{grid.source}: {problem}. Name their column with --roles "NAME={column.role}".')
+    if machine.reason != NAMED and not headings.heads_machines(machine.heading):
+        are_steps = _holds_counts(machine) or headings.names_steps(machine.values)
+        for names in (column for column in table.columns if are_steps and not column.reason and _holds_names(column)):
+            pairs = (set(zip(other.filled_down, names.filled_down, strict=True)) for other in (job, machine))
+            is_the_jobs, is_the_steps = (len(found) for found in pairs)
+            if is_the_jobs > len(job.values) and max(is_the_steps, len(machine.values)) > len(names.values):
+                problem = f"{machine.title} numbers steps, while {names.title} has names that may be the machines'"
+                choices = [give_roles(grid, {names: role}) for role in (MACHINE, UNUSED)]
+                raise refusal("misfit", f"{grid.source}: {problem}. If they are, give {'; if not, '.join(choices)}.")
+    if job.note:
+        job.note = ""
+        grid.warn("left-over", f"it was read as {grid.tried}. If a row is a job, give {option('layout', 'job_rows')}.")
 
 
-def _routes(table: Table, keys: Keys) -> Routes:
-    jobs, machines = (filled_down(table.cells(column)) for column in (keys.job, keys.machine))
-    spellings = {key(machine): machine for machine in reversed(dict.fromkeys(machines))}
-    spelled = {machine: spellings[key(machine)] for machine in set(machines)}
-    operations = list(zip(jobs, map(spelled.__getitem__, machines), table.body, strict=True))
-    routes: Routes = {job: {} for job in jobs}
-    if (step := keys.step) is not None:
-        operations.sort(key=lambda operation: headings.natural(operation[2].cell(step)))
-    for job, machine, row in operations:
-        if not (job and machine):
-            raise table.grid.error(
-                row.line, table.label(keys.machine if job else keys.job), "the cell is empty. Fill it in."
-            )
-        if (earlier := routes[job].setdefault(machine, row)) is not row:
-            problem = (
-                f'job "{job}" is on machine "{machine}" again, as in {table.grid.unit} {earlier.line}. '
-                "A flow shop has one row for each job and machine, and a file one instance."
-            )
-            raise table.grid.error(row.line, None, problem)
-    return routes
+def _durations(table: JobTable) -> tuple[Durations, Column | None, Column | None]:
+    """Return each row's time, and the columns of its start and its end if it is the time between those."""
+    grid, columns = table.grid, table.columns
 
+    def is_moment(heading: str) -> bool:
+        return heads_moments(START, heading) or heads_moments(END, heading)
 
-def _check_complete(table: Table, routes: Routes) -> None:
-    machines = dict.fromkeys(machine for route in routes.values() for machine in route)
-    for job, route in routes.items():
-        if len(route) < len(machines):
-            lacking = next(machine for machine in machines if machine not in route)
-            advice = "Add one, with 0 if it needs no time there."
-            if len(set(map(len, routes.values()))) == 1:
-                advice = (
-                    "If some are parallel machines of a hybrid flow shop, write their stage in place of each, and "
-                    f"give {GIVE_CAPACITIES}."
-                )
-            problem = f'job "{job}" has no row for machine "{lacking}". {advice}'
-            raise table.grid.error(next(iter(route.values())).line, None, problem)
+    def may_be_time(column: Column) -> bool:
+        is_other = is_moment(column.heading) or (column.heading and headings.is_identifier(column.heading))
+        return _holds_times(column) and not is_other
 
+    def no_row_numbers(column: Column) -> bool:
+        return not headings.counts_up(column.cells, (0, 1))
 
-def _machines(table: Table, keys: Keys, routes: Routes) -> list[str]:
-    """In their order: that of the steps, else of the rows, else of their numbers."""
-    first_job, machines = next((job, list(route)) for job, route in routes.items())
-    other = next((job for job, route in routes.items() if list(route) != machines), None)
-    stems, by_number = set(map(headings.stem, machines)), sorted(machines, key=headings.natural)
-    if keys.step is None and len(stems) == 1 and None not in stems and (other or machines != by_number):
-        shuffled = len(list(groupby(filled_down(table.cells(keys.job))))) > len(routes)
-        if shuffled or not other:
-            sorted_as_text = all(a < b for a, b in pairwise(machines))
-            order = by_number if other or sorted_as_text else machines
-            table.grid.warnings.append(
-                f"{table.grid.source}: the rows do not follow the machines' numbers. The order was taken to be "
-                f"{listed(order, 12)}. For another, {_ADD_STEPS}"
-            )
-            return order
-    if other:
-        problem = f'job "{other}" visits the machines in another order than job "{first_job}". {JOB_SHOP}'
-        mend = f" If the rows are only out of order, {_ADD_STEPS}" * (keys.step is None)
-        raise table.grid.error(next(iter(routes[other].values())).line, None, problem + mend)
-    return machines
+    def surest(column: Column) -> tuple[bool, bool, int]:
+        """Processing ends before a job leaves, and "start" says more plainly than "start_at" what it holds."""
+        words = words_of(column.heading)
+        return "processing" in words, "leave" not in words, len(words) == 1
+
+    def is_kept_back(heading: str) -> bool:
+        ratio = ratio_in(heading)
+        return is_moment(heading) or key(heading) == "value" or bool(ratio and vocabulary.may_be_work(ratio.stem))
+
+    assign_figures(table, [column for column in columns if not is_kept_back(column.heading)])
+    with_units = {column.heading for column in columns if table.unit_of(column) or ratio_in(column.heading)}
+    by_heading = Role(TIME, lambda text: headings.is_time(text) or text in with_units, may_be_time, no_row_numbers)
+    is_span_named = with_role(columns, START) or with_role(columns, END)
+    assign(grid, columns, [] if is_span_named else [by_heading])
+    if not table.one(TIME):
+        assign(
+            grid, columns, [Role(role, partial(heads_moments, role), holds_moments, surest) for role in (START, END)]
+        )
+        assign(grid, columns, [] if is_span_named else [Role(TIME, None, may_be_time, no_row_numbers)])
+    time, start, end = table.one(TIME), table.one(START), table.one(END)
+    if start and end and not (time and time.reason == NAMED):
+        between = durations_between(table, start, end)
+        if time and time.cells != between.cells:
+            problem = f"the times may be {end.label} less {start.label}, or those of {time.title}"
+            choices = give_roles(grid, {start: START, end: END}), give_roles(grid, {time: TIME})
+            raise refusal("ambiguous-role", f"{grid.source}: {problem}. Say which with {' or '.join(choices)}.")
+        if time:
+            time.take(UNUSED, LEFT_OVER)
+        return between, start, end
+    for column in filter(None, (start, end)):
+        column.is_idle = True
+    if not time:
+        problem = "no column was found for the times, nor two for their starts and ends"
+        raise refusal("no-role", f'{grid.source}: {problem}. Give --roles "A=time" or --roles "A=start,B=end".')
+    if time.reason == LEFT_OVER and time.heading and key(time.heading) != "value":
+        grid.warn("left-over", f"{time.title} was taken for the times, though its heading does not say so.")
+    return durations_in(table, time, table.unit_of(time)), None, None

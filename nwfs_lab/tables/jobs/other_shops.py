@@ -1,17 +1,23 @@
 """What is said of a shop, or of a part of one, that cannot be read. Its times alone would answer another question."""
 
+from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables.jobs import vocabulary
 
 JOB_SHOP = "This is a job shop or open shop file; only flow shops, with one order of machines, can be solved."
+ONCE_ON_EACH = "If it is one, this shop cannot be solved: here a job passes each machine once."
 GIVE_CAPACITIES = "--capacities 2,3,2 (or instances.capacities in a sweep)"
 GIVE_FACTORIES = "--shop factories --shop-option count=N (or shop=factories shop.count=N in a sweep)"
 GIVE_SETUPS = "Instance(times, setups=...)"
+NO_SETUP = (
+    "If that changeover is barred, write a time longer than any whole schedule, such as 1000000: a schedule that is "
+    "shorter has avoided it. Write 0 only if it is allowed, and takes no time."
+)
 _REFUSALS = {
     vocabulary.CAPACITIES: "these may be the numbers of parallel machines of a hybrid flow shop, but are not plainly "
     'one for each stage. Write them so under the name "machines per stage", or take them out and give '
     f"{GIVE_CAPACITIES}.",
-    vocabulary.FACTORIES: "this is the number of factories of a distributed flow shop, in a layout that is not read. "
-    f"Take it out, and give {GIVE_FACTORIES}.",
+    vocabulary.FACTORIES: "this seems to count factories, in a layout that is not read. "
+    f"Take it out, and if it does, give {GIVE_FACTORIES}.",
     vocabulary.SETUPS: "these are setup times, but not plainly a matrix for each machine, with a row for the job "
     f"before and a column for the job after. Write them so, or take them out and give them to {GIVE_SETUPS}.",
     vocabulary.RELEASES: "these may be release dates or the times at which machines become free. Give a release date "
@@ -19,5 +25,6 @@ _REFUSALS = {
 }
 
 
-def other_shop(kind: str) -> str:
-    return _REFUSALS[kind]
+def other_shop(place: str, kind: str, more: str = "") -> InputError:
+    """Return the refusal of figures of this kind that cannot be read."""
+    return refusal("other-shop", f"{place}: {_REFUSALS[kind]}{more}")

@@ -1,106 +1,107 @@
-"""A table's header and body, and the ways to name their parts in a message."""
+"""A table of jobs: its columns as the user named them, and the rows that hold no job."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
-from nwfs_lab.support import InputError, unknown
+from nwfs_lab.support import refusal
+from nwfs_lab.tables.column import HEADING, NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import Grid, Row, key
-from nwfs_lab.tables.jobs import vocabulary
-from nwfs_lab.tables.jobs.hints import Hints
-from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, GIVE_SETUPS
-from nwfs_lab.tables.units import unit_named
-
-_CONSEQUENCES = {
-    vocabulary.DUE_DATES: "; makespan and total completion time do not depend on them",
-    vocabulary.RELEASES: "; the schedule may start a job before its release",
-    vocabulary.SETUPS: f"; the schedule allows no time for them. Setups between jobs go to {GIVE_SETUPS}",
-    vocabulary.WEIGHTS: "; every job counts alike",
-    vocabulary.QUANTITIES: "; the times were not multiplied by them",
-    vocabulary.CAPACITIES: f"; the schedule has one machine a stage, unless you give {GIVE_CAPACITIES}",
-    vocabulary.FACTORIES: "; the schedule has one factory",
-}
+from nwfs_lab.tables.jobs import headings
+from nwfs_lab.tables.jobs.header import is_word
+from nwfs_lab.tables.jobs.hints import UNIT, Hints
+from nwfs_lab.tables.jobs.times import Unit
+from nwfs_lab.tables.roles import called, with_role
+from nwfs_lab.tables.table import Table
+from nwfs_lab.tables.units import unit_named, units_of
 
 
-def left_out(what: str, kind: str) -> str:
-    return f"{what} was taken for {kind}, and left out{_CONSEQUENCES.get(kind, '')}."
+def label_of(row: Row) -> str:
+    return next(filter(None, row.cells))
 
 
-@dataclass
-class Aside:
-    """A row or a column that holds other figures than times."""
+class JobTable(Table):
+    def __init__(self, grid: Grid, header: Row | None, rows: list[Row], hints: Hints) -> None:
+        usual_width = 0 if header else Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+        super().__init__(grid, header, rows, usual_width)
+        self.hints = hints
+        self.notes: list[str] = []  # for the line that says what was understood
+        self.row_roles: dict[int, str] = {}  # by line, for the rows that the user named
+        self.had_totals = False
 
-    part: Row | int
-    kind: str
-    label: str
-    what: str  # its place and title
-    remedy: str  # if it does hold times
+    def one(self, role: str) -> Column | None:
+        """Return the column that has this role, if any. Raise InputError if the user gave it to several."""
+        found = with_role(self.columns, role)
+        if len(found) > 1:
+            problem = f"{found[0].label} and {found[1].label} both have the role {role}. Keep one."
+            raise refusal("bad-option", f"{self.grid.source}: {problem}")
+        return next(iter(found), None)
+
+    def place(self, row: int, column: Column) -> str:
+        """Say where a cell stands. The rows count from the first below the header."""
+        return self.grid.place(self.rows[row].line, column.heading or column.position)
+
+    def unit_of(self, column: Column) -> Unit:
+        heading = column.heading
+        stated = unit_named(self.units.cell(column.position)) or units_of([heading])[0]
+        return stated or (unit_named(heading) if len(heading) > 1 else None)
+
+    def units_of_rows(self) -> list[str]:
+        return column.cells if (column := self.one(UNIT)) else []
+
+    def row_as_column(self, row: Row, label: str, under: Sequence[Column]) -> Column:
+        """Enter a row in the account of columns, with its cells under those given."""
+        cells = [row.cell(column.position) for column in under]
+        self.grid.columns.append(Column(label, row.line - 1, cells.copy, "row"))
+        return self.grid.columns[-1]
+
+    def take_named_roles(self) -> None:
+        """Give the user's roles to the columns of those names, or else to the rows of those labels."""
+        for name, role in self.hints.roles.items():
+            if called(self.columns, name):
+                self.find(name).take(role, NAMED)
+            elif lines := [row.line for row in self.rows if key(label_of(row)) == key(name)]:
+                self.row_roles |= dict.fromkeys(lines, role)
+            elif self.grid.document is None:  # where it may be a key
+                self.find(name)
+        for row in self.rows if self.row_roles else ():
+            if self.row_roles.get(row.line) == UNUSED:
+                self.row_as_column(row, label_of(row), self.columns).take(UNUSED, NAMED)
+        self.keep([row for row in self.rows if self.row_roles.get(row.line) != UNUSED])
+
+    def take_margins(self) -> None:
+        """Take out a row of units, and the labelled totals and remarks at the end."""
+        for position in (0, -1):
+            if len(self.rows) > 1 and not self.units.cells:
+                self.take_units(position)
+        rows, wanted = list(self.rows), self.hints.totals
+        while rows and wanted is not False and rows[-1].line not in self.row_roles:
+            cells = list(filter(None, rows[-1].cells))
+            if _ends_in_a_remark(rows, cells):
+                self.row_as_column(rows.pop(), cells[0][:60], self.columns).take(UNUSED, HEADING, "a remark")
+            elif any(map(headings.is_total, cells[:2])) or _ends_in_an_extreme(rows) or wanted and not self.had_totals:
+                self.had_totals = True
+                self.notes.append(f"totals in {self.grid.unit} {rows.pop().line} left out")
+            else:
+                break
+        if not rows:
+            raise refusal("no-data", f"{self.grid.source} has no rows of times. Give a row a job.")
+        self.keep(rows)
+        for row in rows if wanted is not False else ():
+            label = label_of(row)
+            if not label[0].isdigit() and headings.is_total(label) and row.line not in self.row_roles:
+                raise self.grid.error("bad-row", row.line, None, "a row of totals stands among the jobs. Remove it.")
 
 
-@dataclass
-class Table:
-    grid: Grid
-    header: Row | None
-    body: list[Row]
-    hints: Hints
-    notes: list[str] = field(default_factory=list)  # for the line that says what was understood
-    units: Row | None = None  # a row of them under the header
-    aside: list[Aside] = field(default_factory=list)
+def _ends_in_an_extreme(rows: list[Row]) -> bool:
+    """Max may be a name, but not where other statistics are."""
+    labels = [key(label_of(row)).rstrip(".:") for row in rows[-4:]]
+    statistics = [label for label in labels if label in ("min", "max") or headings.is_total(label)]
+    numbered = all(map(headings.stem, labels[:2])) and len(labels) > 2
+    return labels[-1] in ("min", "max") and (len(statistics) > 1 or numbered)
 
-    @property
-    def width(self) -> int:
-        if self.header:
-            return len(self.header.cells)
-        return Counter(len(row.cells) for row in self.body).most_common(1)[0][0]
 
-    def heading(self, column: int) -> str:
-        return self.header.cell(column) if self.header else ""
-
-    def label(self, column: int) -> int | str:
-        return self.heading(column) or column
-
-    def title(self, column: int) -> str:
-        return f'column "{self.heading(column)}"' if self.heading(column) else f"column {column + 1}"
-
-    def cells(self, column: int) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for _, cells in self.body]
-
-    def holds_units(self, column: int) -> bool:
-        return all(unit_named(row.cell(column)) for row in self.body)
-
-    def named(self, name: str) -> list[int]:
-        """The columns that a heading or a number from 1 stands for."""
-        width = max(self.width, *(len(row.cells) for row in self.body))
-        found = [column for column in range(self.width) if key(self.heading(column)) == key(name)]
-        return found or ([int(name) - 1] if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width else [])
-
-    def find(self, name: str) -> int:
-        if len(found := self.named(name)) > 1:
-            numbers = " and ".join(str(column + 1) for column in found)
-            raise InputError(f'{self.grid.source}: columns {numbers} are called "{name}". Give one by its number.')
-        if not found:
-            choices = [self.heading(column) or str(column + 1) for column in range(self.width)]
-            raise unknown(f"column of {self.grid.source}", name, choices)
-        return found[0]
-
-    def choosing(self, columns: list[int]) -> str:
-        """The option that takes just these columns, ready to be typed where it is short."""
-        names = [self.heading(column) for column in columns]
-        if not all(
-            re.fullmatch(r"\w[\w ()/.-]{0,30}", name) and self.named(name) == [column]
-            for name, column in zip(names, columns, strict=True)
-        ):
-            names = [str(column + 1) for column in columns]
-        if len(names) > 12 or any(self.named(name) != [column] for name, column in zip(names, columns, strict=True)):
-            names = ["A", "B", "C"]
-        text = ",".join(names)
-        return f'--columns "{text}"' if re.search(r"[ ()]", text) else f"--columns {text} (or columns=[{text}])"
-
-    def check_widths(self) -> None:
-        width = self.width
-        for row in self.body:
-            if len(row.cells) > width:
-                raise self.grid.error(
-                    row.line, width, f"this row has {len(row.cells)} cells, but the table has {width} columns. "
-                    "Remove the extra ones, fill in the other rows, or put decimal commas in quotes."
-                )  # fmt: skip
+def _ends_in_a_remark(rows: list[Row], cells: list[str]) -> bool:
+    """A remark under the table is set off by a gap, or is a whole sentence. A lone name is a row cut short."""
+    if len(cells) > 1 or len(rows) == 1 or len(rows[0].cells) == 1 or not is_word(cells[0]):
+        return False
+    return rows[-1].line > rows[-2].line + 1 or len(cells[0].split()) > 3

@@ -1,7 +1,7 @@
 """A block of cells as exact processing times."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import listed, refusal
+from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.numbers import decimal_mark, is_clock, is_missing, is_numeric, parse_number
 from nwfs_lab.tables.units import MINUTES_AND_SECONDS, UNITS, measure
 
@@ -27,17 +28,20 @@ class Times:
 
 
 def read_times(
-    cells: list[list[str]],
+    cells: Sequence[Sequence[str]],
     place: Callable[[int, int], str],
     separator: str,
     decimal: str | None,
     units: list[list[Unit]] | Unit = None,
+    if_missing: str = "Fill it in, with 0 if the job needs no time there.",
+    more: Callable[[int], str] = lambda column: "",
 ) -> Times:
     """`cells` is rectangular, and `place(row, column)` says where one of them stands.
 
-    `units` is one for all, or one for each cell. Times in several units become minutes.
+    `units` is one for all, or one for each cell. Times in several units become minutes. `if_missing` is the remedy for
+    a cell that holds no value, and `more(column)` a further one for any fault in that column.
     """
-    keys: list[list[Any]] = cells
+    keys: Sequence[Sequence[Any]] = cells
     if isinstance(units, list):
         keys = [list(zip(row, row_units, strict=True)) for row, row_units in zip(cells, units, strict=True)]
     distinct = {key: key if isinstance(units, list) else (key, units) for key in dict.fromkeys(chain(*keys))}
@@ -57,7 +61,9 @@ def read_times(
         if value is None or value < 0:
             row = next(line for line in cells if text in line)
             no_job = " If this row is no job, delete it." * (not any(map(is_numeric, row)))
-            raise InputError(f"{where(text)}: {_fault(text, value)}{no_job}")
+            raise refusal(
+                "bad-cell", f"{where(text)}: {_fault(text, value, if_missing)}{no_job}{more(row.index(text))}"
+            )
         if ":" in text and is_clock(text):
             value, unit = Fraction(value, 60) if unit == MINUTES_AND_SECONDS and text.count(":") == 1 else value, "h:mm"
         values[key], unit_of[key] = value, "minutes" if unit == MINUTES_AND_SECONDS else unit
@@ -65,9 +71,10 @@ def read_times(
     used = {unit_of[key]: distinct[key][0] for key in reversed(values) if values[key]}
     if None in used and len(used) > 1:
         unit = next(filter(None, used))
-        raise InputError(
+        raise refusal(
+            "units",
             f'{where(used[None])}: "{used[None]}" has no unit, while others, such as "{used[unit]}", are {unit}. '
-            "Write all alike, or give every heading its unit."
+            "Write all alike, or give every heading its unit.",
         )
     note, unit = "", next(iter(used), None)
     if len(used) > 1 or "h:mm" in used:
@@ -82,10 +89,23 @@ def read_times(
     return Times(flat.reshape(len(cells), -1), scale if exact else 1, unit or "", note)
 
 
-def _fault(text: str, value: object) -> str:
+def _fault(text: str, value: object, if_missing: str) -> str:
     if value is not None:
-        return f'"{text}" is negative. A time is 0 or more.'
+        return f'"{text}" is negative. A time is 0 or more.' + f" {if_missing}" * (value == -1)
     if text.startswith("#") and is_missing(text):
         return f'"{text[:40]}" is a spreadsheet\'s error, not a time. Mend the formula, or type the time in its place.'
     problem = f'"{text[:40]}" is not a time' if text else "the cell is empty"
-    return f"{problem}. Fill it in, with 0 if the job needs no time there."
+    return f"{problem}. {if_missing if is_missing(text) else 'Write one number there.'}"
+
+
+def units_for_all(grid: Grid, units: list[Unit], titles: list[str]) -> list[Unit] | Unit:
+    """Return the machines' one unit, or else each one's. A machine without a unit is in minutes, or is refused."""
+    stated = set(filter(None, units))
+    if None in units and stated - {"minutes"}:
+        if any(units[1:]):
+            problem = f"{titles[units.index(None)]} has no unit, while others are in {listed(sorted(stated))}"
+            raise refusal("units", f'{grid.source}: {problem}. Give each its unit, as in "Cut (min)".')
+        grid.warn(
+            "units", f"only the first machine has a unit, and all were read as {units[0]}. Else give each its own."
+        )
+    return units if len(stated) > 1 else next(iter(stated), None)

@@ -41,13 +41,19 @@ _FIGURES = {
 }
 _SYMBOLS = {"d": DUE_DATES, "dd": DUE_DATES, "r": RELEASES, "rd": RELEASES, "w": WEIGHTS, "q": QUANTITIES, "s": SETUPS}
 _OTHER_UNITS = re.compile(r"kg|lbs?|tons?|pcs|stk|mm|cm|m[²³]|ml|%|°[cf]|[€$£¥]|eur|usd|gbp|kwh?|rpm")
-_PROCESS = re.compile(
-    r"(cut|saw|drill|mill|turn|grind|weld|paint|coat|dry|cure|bake|mix|prove|proof|cool|heat|wash|rinse|clean|pack|"
-    r"press|print|cast|roll|forge|bend|sand|polish|test|inspect|check|assemble|fill|label|seal|stamp|weigh|sew|dye|"
-    r"fold|glue|bind|melt|mou?ld|anneal|etch|plate|freeze|cook|ferment|blend|load|unload|prep|hold|finish|pick)"
-    r"(er|s)?|oven|kiln|furnace|lathe|laser|cnc|autoclave|reactor|assembly|inspection|control|qc|qa|station|surgery|"
-    r"recovery|pacu|(?!morning|evening|spring|bearing|housing|casing|fitting|bushing|coupling|pudding|ceiling|earring|"
-    r"string|shipping|timing|remaining|planning)\w{3,}ing|\w*(ation|isieren)|"
+_VERBS = (
+    "cut|saw|drill|mill|turn|grind|weld|paint|coat|dry|cure|bake|mix|prove|proof|cool|heat|wash|rinse|clean|pack|"
+    "press|print|cast|roll|forge|bend|sand|polish|test|inspect|check|assemble|fill|label|seal|stamp|weigh|sew|dye|"
+    "fold|glue|bind|melt|mou?ld|anneal|etch|plate|freeze|cook|ferment|blend|load|unload|prep|hold|finish|pick"
+)
+# Such words are often steps of work, and sometimes are not.
+_LIKE_WORK = re.compile(
+    r"(?!morning|evening|spring|bearing|housing|casing|fitting|bushing|coupling|pudding|ceiling|earring|string|"
+    r"shipping|timing|remaining|planning)\w{3,}ing|\w*(ation|isieren)"
+)
+_WORK = re.compile(
+    rf"({_VERBS})(er|s)?|({_VERBS.replace('e|', 'e?|')})[lpt]?ing|oven|kiln|furnace|lathe|laser|cnc|autoclave|reactor|"
+    r"assembly|inspection|control|qc|qa|station|surgery|recovery|pacu|"
     r"(sag|schneid|bohr|fras|dreh|schleif|schweiss|lackier|trockn|hart|back|misch|kuhl|wasch|(ver)?pack|pruf|montier|"
     r"bieg|stanz|gar)(en|ung|erei)|zuschnitt|montage|ofen|(de)?coupe|(perc|frais|tourn|soud|sech|emball|usin|assembl|"
     r"lav|petriss)age|peinture|cuisson|four|corte|soldadura|pintura|secado|secagem|horno|forno|embala(je|gem)|"
@@ -60,7 +66,27 @@ _PATTERNS = {kind: re.compile(pattern) for kind, pattern in _FIGURES.items()}
 
 def is_process(heading: str) -> bool:
     """Whether it names a step of work, or the machine for one."""
-    return any(map(_PROCESS.fullmatch, words_of(heading)))
+    return any(map(_is_process_word, words_of(heading)))
+
+
+def _is_process_word(word: str) -> bool:
+    return bool(_WORK.fullmatch(word) or _LIKE_WORK.fullmatch(word))
+
+
+def names_work(heading: str) -> bool:
+    """Whether it surely names a step of work, and nothing else: "Mix time (min)", but not "Mix rework"."""
+    words = words_of(re.sub(r"\s*[(\[].*", "", without_unit(heading)[0]))
+    words = [word for word in words if word != "time" and not word.isdecimal()]
+    return bool(words) and all(map(_WORK.fullmatch, words))
+
+
+def may_be_work(heading: str) -> bool:
+    """Whether a rate or a time a piece under this heading may be that of a machine."""
+    return figure_in(heading) is None or words_of(heading)[-1:] in (["rate"], ["speed"])
+
+
+def is_amount(word: str) -> bool:
+    return bool(_OTHER_UNITS.fullmatch(word.casefold())) or figure_named(word) == QUANTITIES
 
 
 def is_for_the_first(heading: str) -> bool:
@@ -76,7 +102,7 @@ def may_be_figure(heading: str) -> bool:
 def is_only_process(label: str) -> bool:
     """The same for a label that may as well name a job: "Cutting", but not "Cutting board"."""
     words = [word for word in words_of(without_unit(label)[0]) if not word.isdecimal()]
-    return bool(words) and all(map(_PROCESS.fullmatch, words))
+    return bool(words) and all(map(_is_process_word, words))
 
 
 def figure_in(heading: str) -> str | None:
@@ -91,6 +117,11 @@ def figure_in(heading: str) -> str | None:
                     if kind in (DUE_DATES, SETUPS) or not is_process(rest):
                         return kind
     return OTHER if _OTHER_UNITS.fullmatch(without_unit(heading)[1].casefold()) else None
+
+
+def figures_in(labels: list[str]) -> list[str | None]:
+    """The same for a row of headings, among which the field's symbols count too."""
+    return [figure_in(label) or kind for label, kind in zip(labels, figures_by_symbol(labels), strict=True)]
 
 
 def figure_named(label: str) -> str | None:
@@ -110,7 +141,7 @@ def figures_by_symbol(labels: list[str]) -> list[str | None]:
     words = [words_of(without_unit(label)[0] if len(without_unit(label)[1]) > 1 else label) for label in labels]
     texts = ["".join(letters) for letters in words]
     kinds = [_SYMBOLS.get(re.sub("(?<=.)[ij]$", "", text)) for text in texts]
-    for index, text in enumerate(texts):
+    for index, text in enumerate(texts) if any(kinds) or any(text[:1] == "s" for text in texts) else ():
         before = labels[index - 1] if index else ""
         others = [other for other, kind in zip(texts, kinds, strict=True) if not kind]
         follows = (

@@ -1,3 +1,5 @@
+from .columns import ROLES as ROLES
+from .columns import VALUE as VALUE
 from .readings import Reading as Reading
 from .readings import Value as Value
 from .runs import summarised as summarised

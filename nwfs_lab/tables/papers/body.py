@@ -2,7 +2,7 @@
 
 import re
 
-from nwfs_lab.support import InputError, listed
+from nwfs_lab.support import coded, listed, refusal
 from nwfs_lab.tables.grid import Row
 from nwfs_lab.tables.papers.block import Block
 from nwfs_lab.tables.papers.cells import count_in, group_size, has_second_figure, is_figure, size_in, unmarked
@@ -35,27 +35,29 @@ class Body:
         self._summaries: dict[str, None] = {}
         self._second_figure = ""  # the place of the first
 
-    def read(self) -> list[str]:
-        """Fill `readings`, and say what was left out."""
+    def read(self) -> list[Reading]:
+        """Return the values, and warn of what was left out."""
         for row in self.table.rows:
             if self._is_aside(row):
                 continue
             if len(row.cells) > self._width and self.grid.separator and not is_footer(row.cells[0]):
                 remedy = "Put a value that holds the separator in quotes, or add the heading."
-                raise self.grid.error(row.line, None, f"the row has more cells than there are headings. {remedy}")
+                raise self.grid.error(
+                    "bad-row", row.line, None, f"the row has more cells than there are headings. {remedy}"
+                )
             self._read_labels(row)
             if summary := self._summary_label(row):
                 self._summaries[summary] = None
             else:
                 self._read_sizes(row)
                 self._read_values(row)
-        sentences = []
         labels = [f'"{text[:40]}"' for text in self._summaries if not (self.layout.is_simple and is_average(text))]
         if labels:
-            sentences.append(f"{self.grid.source}: these rows were left out: {listed(labels, 20)}.")
+            self.grid.warn("rows-left-out", f"these rows were left out: {listed(labels, 20)}.")
         if self._second_figure:
-            sentences.append(f"{self._second_figure}: here and below, a figure in brackets or after ± was left out.")
-        return sentences
+            left_out = f"{self._second_figure}: here and below, a figure in brackets or after ± was left out."
+            self.grid.warnings.append(coded("second-figure", left_out))
+        return self.readings
 
     def _is_aside(self, row: Row) -> bool:
         """Whether it is a note, or the name of a group of rows. Such a name may give their size or instance."""
@@ -158,7 +160,7 @@ class Body:
             place = self.grid.place(row.line, column.heading)
             if not instance or (text and "method" in self.layout.labels and not self._method):
                 role = "method" if instance else "instance"
-                raise InputError(f"{place}: the value has no {role} beside it. Fill it in, or remove the row.")
+                raise refusal("bad-row", f"{place}: the value has no {role} beside it. Fill it in, or remove the row.")
             if text != cell and not self._second_figure and has_second_figure(cell):
                 self._second_figure = place
             kind, size = (meaning.objective, meaning.statistic), (self._jobs, self._machines)

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.numbers import decimal_mark, is_missing, parse_number
 from nwfs_lab.tables.papers.readings import Reading
@@ -78,7 +78,7 @@ def set_numbers(grid: Grid, readings: list[Reading]) -> None:
         mark = decimal_mark(places, grid.separator, None, places.__getitem__)
     except InputError as error:
         remedy = "Write the values without separators of thousands."
-        raise InputError(re.sub("Name the decimal mark.*", remedy, str(error))) from None
+        raise refusal("decimal-mark", re.sub("Name the decimal mark.*", remedy, str(error))) from None
     for reading in readings:
         if reading.text:
             reading.number = _number(reading.text, mark, reading.place)
@@ -91,5 +91,5 @@ def _number(text: str, mark: str, place: str) -> int | float:
     may_be_low = sought() != TCT  # a tardiness is often 0, and a lateness below it
     if number is None or not (-(2**62) if may_be_low else 0) < number < 2**62:
         wanted = "a number" if may_be_low else "a value above 0"
-        raise InputError(f'{place}: "{text[:40]}" is not {wanted}. Correct it, or leave the cell empty.')
+        raise refusal("bad-cell", f'{place}: "{text[:40]}" is not {wanted}. Correct it, or leave the cell empty.')
     return int(number) if number.denominator == 1 else float(number)

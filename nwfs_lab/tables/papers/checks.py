@@ -4,11 +4,13 @@ import re
 from statistics import median
 
 from nwfs_lab.support import InputError
-from nwfs_lab.tables.papers.block import Block, quoted
+from nwfs_lab.tables.column import NAMED
+from nwfs_lab.tables.papers.block import Block
 from nwfs_lab.tables.papers.cells import magnitude
-from nwfs_lab.tables.papers.columns import Column
+from nwfs_lab.tables.papers.columns import PaperColumn
 from nwfs_lab.tables.papers.sought import TCT, sought
 from nwfs_lab.tables.papers.vocabulary import meaning_of, names_deviation
+from nwfs_lab.tables.roles import list_columns
 
 _LARGEST_DEVIATION = 100  # in percent
 _LARGEST_RATIO = 8  # between two methods' values for one instance
@@ -17,16 +19,18 @@ _LARGEST_RATIO = 8  # between two methods' values for one instance
 class NoValues(InputError):
     """A table of something else, such as deviations. It is an error only if the file has no other."""
 
+    code = "no-values"
 
-def check_holds_values(block: Block, columns: list[Column]) -> None:
+
+def check_holds_values(block: Block, columns: list[PaperColumn]) -> None:
     is_time = sought() == TCT
     give = f"Give the objective values themselves: {'makespans or total completion times' if is_time else sought()}."
     if not columns:
         deviations = [column for column in block.figures if _is_of_deviations(block, column)]
         if deviations:
-            raise NoValues(f"{block.place}: it holds only deviations, under {quoted(deviations)}. {give}")
+            raise NoValues(f"{block.place}: it holds only deviations, under {list_columns(deviations)}. {give}")
     results = [column for column in columns if not column.is_best_known]
-    if not results or any(column.meaning.objective for column in results):
+    if not results or any(column.meaning.objective or column.reason == NAMED for column in results):
         return
     example = f"{results[0].lowest} {'makespan' if is_time else sought()}"
     remedy = f'{give} If these are such, say so in the headings, as in "{example}".'
@@ -42,42 +46,44 @@ def check_holds_values(block: Block, columns: list[Column]) -> None:
         is_uneven = is_time and any(figure <= 0 or figure % 1 for figure in figures)
         if names_deviation(title) or (is_uneven and not context.objective):
             problem = f"figures such as {figures[0]:g} look like deviations. {remedy}"
-            raise NoValues(str(block.error(results[0].heading, problem)))
+            raise NoValues(f"{block.place}, {results[0].title}: {problem}")
 
 
-def _is_of_deviations(block: Block, column: Column) -> bool:
+def _is_of_deviations(block: Block, column: PaperColumn) -> bool:
     return names_deviation(column.heading) or any(row.cell(column.position).endswith("%") for row in block.sample)
 
 
 def check_labels(block: Block) -> None:
     methods = [column for column in block.columns if column.role == "method"]
     if len(methods) > 1:
-        raise block.error(None, f"{quoted(methods)} each stand for the method. Keep one of them.")
+        raise block.error(methods[1], f"{list_columns(methods)} each stand for the method. Keep one of them.")
 
 
-def check_distinct(block: Block, columns: list[Column]) -> None:
-    seen: dict[object, Column] = {}
+def check_distinct(block: Block, columns: list[PaperColumn]) -> None:
+    seen: dict[object, PaperColumn] = {}
     for column in columns:
         first = seen.setdefault(column.heading if column.is_best_known else column.meaning, column)
         if first != column:
             what = f"the {column.meaning.objective or 'values'} of {column.meaning.name or 'one method'}"
             remedy = "Keep one of them, or give each the name of its own method."
-            raise block.error(column.position, f"{quoted([first, column])} each stand for {what}. {remedy}")
+            raise block.error(column, f"{list_columns([first, column])} each stand for {what}. {remedy}")
 
 
-def check_magnitudes(block: Block, columns: list[Column]) -> None:
+def check_magnitudes(block: Block, columns: list[PaperColumn]) -> None:
     """A column of times or counts, under a heading that we do not know, must not become a method."""
     if sought() != TCT:
         return  # one method's tardiness may be any multiple of another's
-    firsts: dict[str, Column] = {}
+    firsts: dict[str, PaperColumn] = {}
     for column in columns:
         first = firsts.setdefault(column.meaning.objective, column)
-        if column is first or all(meaning_of(other.heading).objective for other in (first, column)):
+        if (
+            column is first
+            or column.reason == NAMED
+            or all(meaning_of(other.heading).objective for other in (first, column))
+        ):
             continue
         ratio = block.ratio(column, first)
         if ratio and not 1 / _LARGEST_RATIO < ratio < _LARGEST_RATIO:
-            raise block.error(
-                column.heading,
-                f'its figures are too far from those of "{first.heading}" to be of one objective. Remove the column '
-                f'that has no objective values, or name the objective of each, as in "{column.lowest} makespan".',
-            )
+            problem = f"the figures of {column.label} are too far from those of {first.label} to be of one objective"
+            remedy = f'Name the objective of each, as in "{column.lowest} makespan".'
+            raise block.error(column, f"{problem}. {remedy}")

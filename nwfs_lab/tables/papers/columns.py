@@ -1,43 +1,109 @@
-"""What each column of a table is, by its headings."""
+"""The roles of a table's columns, and what the headings of those with figures mean."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
+from nwfs_lab.tables.grid import Grid, key
 from nwfs_lab.tables.papers.cells import has_second_figure, is_figure, is_size, size_in, unmarked
-from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, Table
+from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, Section
+from nwfs_lab.tables.papers.sought import named_roles
 from nwfs_lab.tables.papers.vocabulary import Meaning, meaning_of, meanings_of, objective_alone, role_of
+from nwfs_lab.tables.roles import Role, assign, called
 
 SAMPLE_ROWS = 200
+VALUE, BEST_KNOWN = "value", "best-known"
+ROLES = ("instance", "method", "run", "measure", "jobs", "machines", "size", VALUE, BEST_KNOWN)
 
 
-@dataclass(frozen=True)
-class Column:
-    position: int
-    heading: str  # its headings from the top down, with those that span it
-    lowest: str  # the lowest heading in the column itself
-    role: str  # for a column that labels the rows
-    meaning: Meaning
+@dataclass(eq=False)
+class PaperColumn(Column):
+    """Its `heading` is all its headings from the top down, with those that span it. Its cells are a sample."""
+
+    lowest: str = ""  # the lowest heading in the column itself
+    meaning: Meaning = Meaning()
 
     @property
     def is_best_known(self) -> bool:
         return self.meaning.statistic == "best_known"
 
+    @property
+    def is_label(self) -> bool:
+        return self.role not in (UNUSED, VALUE, BEST_KNOWN)
 
-def columns_of(table: Table) -> list[Column]:
+
+def columns_of(grid: Grid, table: Section) -> list[PaperColumn]:
+    """Return the columns. Those that label the rows have their roles, and so have those that the user named."""
     width = max(len(row.cells) for row in table.headings + table.rows[:SAMPLE_ROWS])
     written = [[row.cell(position) for position in range(width)] for row in table.headings]
-    lowest = [next(filter(None, reversed(stack)), "") for stack in zip(*written, strict=True)]
     samples = [[row.cell(position) for row in table.rows[:SAMPLE_ROWS]] for position in range(width)]
     levels = _spread(written, table.instances)
     meanings = [meanings_of(_without_asides(level, samples)) for level in levels]
-    is_long = any(map(_heads_results, lowest))
     columns = []
-    for position in range(width):
-        stack = [level[position] for level in levels] if lowest[position] else []
+    for position, sample in enumerate(samples):
+        lowest = next((level[position] for level in reversed(written) if level[position]), "")
+        stack = [level[position] for level in levels] if lowest else []
+        heading = " ".join(dict.fromkeys(filter(None, stack)))
         meaning = _meaning(stack, [level[position] for level in meanings])
-        role = "instance" if position in table.instances else _role(lowest[position], samples[position], is_long)
-        columns.append(Column(position, " ".join(dict.fromkeys(filter(None, stack))), lowest[position], role, meaning))
+        columns.append(PaperColumn(heading, position, sample.copy, lowest=lowest, meaning=meaning))
+        if position in table.instances:
+            columns[-1].take("instance", HEADING if lowest else LEFT_OVER)
+    grid.columns += columns
+    for name, role in named_roles().items():
+        by_lowest = [column for column in columns if key(column.lowest) == key(name)]
+        for column in called(columns, name) or by_lowest:
+            _take_named(column, role)
+            table.named.add(name)
+    assign(grid, columns, _labels(columns))
     return columns
+
+
+def _take_named(column: PaperColumn, role: str) -> None:
+    column.take(role, NAMED)
+    if role == BEST_KNOWN:
+        column.meaning = Meaning(objective=column.meaning.objective, statistic="best_known")
+    elif role == VALUE and (column.meaning.other or column.is_best_known):
+        column.meaning = Meaning(column.heading, column.meaning.objective)
+
+
+def _labels(columns: list[PaperColumn]) -> list[Role]:
+    """Declare the roles of the columns that label the rows."""
+    lowest = {column.heading: column.lowest for column in columns}
+    is_long = any(map(_heads_results, lowest.values()))
+
+    def headed(*roles: str) -> Callable[[str], bool]:
+        return lambda heading: role_of(lowest[heading]) in roles
+
+    def filled(column: Column) -> list[str]:
+        return [cell for cell in column.cells if unmarked(cell)]
+
+    def is_numeric(column: Column) -> bool:
+        return bool(filled(column)) and all(map(is_figure, filled(column)))
+
+    def has_measures(column: Column) -> bool:
+        """Whether it has the likes of "Best" and "SD". Without a heading, it may have little else."""
+        are_known = [not meaning_of(cell).name for cell in filled(column)]
+        return any(are_known) and (bool(column.heading) or all(are_known) and 2 * len(are_known) > len(column.cells))
+
+    def has_methods(column: Column) -> bool:
+        return is_long or not is_numeric(column)  # unlike the last of "Instance, Optimum, Heuristic"
+
+    def has_sizes(column: Column) -> bool:
+        """NM is also Nelder and Mead's method."""
+        return not (is_numeric(column) and not size_in(filled(column)[0]) and lowest[column.heading].isupper())
+
+    def begins_with_a_size(column: Column) -> bool:
+        return headed("", *INSTANCE_ROLES)(column.heading) and any(map(is_size, filled(column)[:1]))
+
+    return [
+        Role("measure", headed("measure"), has_measures, is_many=True),
+        Role("measure", None, lambda column: not column.heading and has_measures(column), is_many=True),
+        *(Role(name, headed(name), has_methods, is_many=True) for name in ("method", "approach")),
+        *(Role(name, headed(name), has_sizes, is_many=True) for name in ("size", "reversed size")),
+        *(Role(name, headed(name), is_many=True) for name in ("run", "jobs", "machines")),
+        Role("size", None, begins_with_a_size, is_many=True),
+    ]
 
 
 def _spread(written: list[list[str]], instances: list[int]) -> list[list[str]]:
@@ -86,18 +152,3 @@ def _heads_results(heading: str) -> bool:
     meaning = meaning_of(heading)
     is_nameless = bool(heading) and not (role_of(heading) or meaning.name or meaning.other)
     return bool(objective_alone(heading)) or (is_nameless and meaning.statistic != "best_known")
-
-
-def _role(heading: str, cells: list[str], is_long: bool) -> str:
-    role, filled = role_of(heading), [cell for cell in cells if unmarked(cell)]
-    is_numeric = bool(filled) and all(map(is_figure, filled))
-    is_known = [not meaning_of(cell).name for cell in filled] if role == "measure" or not heading else []
-    if any(is_known) and (heading or (all(is_known) and 2 * len(filled) > len(cells))):
-        return "measure"
-    if role == "measure" or (role in ("method", "approach") and is_numeric and not is_long):
-        return ""  # as in "Instance, Optimum, Heuristic"
-    if role in ("size", "reversed size") and is_numeric and not size_in(filled[0]) and heading.isupper():
-        return ""  # NM is also Nelder and Mead's method
-    if role in ("", *INSTANCE_ROLES):
-        return "size" if filled and is_size(filled[0]) else ""
-    return role

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from math import fsum
 
-from nwfs_lab.support import InputError, listed
+from nwfs_lab.support import coded, listed, refusal
 from nwfs_lab.tables.grid import key
 from nwfs_lab.tables.papers.readings import Reading, Value
 
@@ -28,7 +28,9 @@ def summarised(readings: list[Reading]) -> tuple[list[Value], list[str]]:
     _check_spellings(series)
     for runs in series.values():
         if "" in runs and runs[""].text and len(runs) > 1:  # it may as well be their mean
-            raise InputError(f"{runs[''].place}: the value has no run beside it. Fill it in, or remove the row.")
+            raise refusal(
+                "bad-row", f"{runs[''].place}: the value has no run beside it. Fill it in, or remove the row."
+            )
         values += _summary([run for run in runs.values() if run.text])
     return values, _missing_runs(series)
 
@@ -38,9 +40,10 @@ def _add(runs: Runs, label: str, reading: Reading) -> None:
     if not earlier.text:
         runs[label] = reading
     elif reading.text and reading.number != earlier.number:
-        raise InputError(
+        raise refusal(
+            "repeated",
             f'{reading.place}: run "{label}" of {reading.instance} has another value at {earlier.place}. '
-            "Keep one, number the runs apart, or tell them apart in a column method."
+            "Keep one, number the runs apart, or tell them apart in a column method.",
         )
 
 
@@ -51,7 +54,7 @@ def _check_spellings(series: dict[tuple[str, str, str], Runs]) -> None:
         first = spellings.setdefault(key(method).rstrip("."), method)
         if first != method:
             problem = f'"{method}" and "{first}" look like one method. Spell them alike, or rename one.'
-            raise InputError(f"{next(iter(runs.values())).place}: {problem}")
+            raise refusal("ambiguous-role", f"{next(iter(runs.values())).place}: {problem}")
 
 
 def _summary(runs: list[Reading]) -> list[Value]:
@@ -81,7 +84,5 @@ def _missing_runs(series: dict[tuple[str, str, str], Runs]) -> list[str]:
             short.append(f"{instance} has {count} of {wanted}" + (f" for {method}" if method else ""))
     if not short:
         return []
-    return [
-        f"{place}: runs are missing: {listed(short, 10)}. The mean is of the other runs, and flatters the method if "
-        "the missing ones failed."
-    ]
+    doubt = "The mean is of the other runs, and flatters the method if the missing ones failed."
+    return [coded("missing-runs", f"{place}: runs are missing: {listed(short, 10)}. {doubt}")]

@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass, field
 
-from nwfs_lab.tables.grid import Row
+from nwfs_lab.tables.grid import Row, key
 from nwfs_lab.tables.papers.cells import group_size, is_figure, is_size, unmarked
+from nwfs_lab.tables.papers.sought import named_roles
 from nwfs_lab.tables.papers.vocabulary import Meaning, is_note, meaning_of, meaning_of_title, objective_alone, role_of
+from nwfs_lab.tables.table import find_header
 
 INSTANCE_ROLES = ("instance", "name", "case")  # the surest first
 _HEAD_ROWS = 50
@@ -14,15 +16,16 @@ _TITLE_WORDS = re.compile(r"(?i)instances|benchmark|problems|comparison|(\S+ ){5
 
 
 @dataclass
-class Table:
+class Section:
     title: list[str]
     headings: list[Row]
     instances: list[int]  # the columns that name instances: one for each block, if blocks stand side by side
     rows: list[Row] = field(default_factory=list)
+    named: set[str] = field(default_factory=set)  # the user's names for columns, as far as they were found here
 
 
-def tables_of(rows: list[Row]) -> list[Table]:
-    tables: list[Table] = []
+def tables_of(rows: list[Row]) -> list[Section]:
+    tables: list[Section] = []
     waiting: list[Row] = []  # rows without figures: only the next row of figures shows what they are
     for row in rows:
         if not _has_figures(row, waiting, tables):
@@ -40,7 +43,7 @@ def tables_of(rows: list[Row]) -> list[Table]:
     return tables[1:] if len(tables) > 1 and _is_preamble(tables[0]) else tables
 
 
-def _has_figures(row: Row, waiting: list[Row], tables: list[Table]) -> bool:
+def _has_figures(row: Row, waiting: list[Row], tables: list[Section]) -> bool:
     """Numbers in a row of headings, such as those of runs, do not count."""
     cells = row.cells
     if not any(map(str.isdecimal, cells)) and not any(map(is_figure, cells)):
@@ -64,14 +67,14 @@ def _counts_runs(row: Row) -> bool:
     return not row.cells[0] and figures[:2] == ["1", "2"] and all(len(figure) < 3 for figure in figures)
 
 
-def _is_preamble(table: Table) -> bool:
+def _is_preamble(table: Section) -> bool:
     """As in "Benchmark, Taillard" and "Runs, 10" above the table proper."""
     heading = table.headings[-1].cells
     is_numbered = any(re.search(r"\d", row.cells[0]) for row in table.rows)
     return len(heading) == 2 and not objective_alone(heading[1]) and not is_numbered
 
 
-def _place(waiting: list[Row], below: Row | None, tables: list[Table]) -> None:
+def _place(waiting: list[Row], below: Row | None, tables: list[Section]) -> None:
     """Start a new table where these rows hold headings or a title. The rest belong to the table above."""
     last = tables[-1] if tables else None
     start, end, instances = _find_headings(waiting, below, last)
@@ -82,13 +85,13 @@ def _place(waiting: list[Row], below: Row | None, tables: list[Table]) -> None:
             if all(row.cells in [known.cells for known in last.headings] for row in headings):
                 headings, instances = last.headings, last.instances
         if not last or (title, headings) != (last.title, last.headings):
-            tables.append(Table(title, headings, instances))
+            tables.append(Section(title, headings, instances))
     for row in waiting[end:] if tables else ():
         table = tables[-1]
         if not _is_title(row):
             table.rows.append(row)
         elif below:
-            tables.append(Table(_title([row], table), table.headings, table.instances))
+            tables.append(Section(_title([row], table), table.headings, table.instances))
 
 
 def _text(row: Row) -> str:
@@ -106,7 +109,7 @@ def _is_title(row: Row) -> bool:
     return _is_lone(row) and not is_note(text) and meaning_of_title([text]) != Meaning()
 
 
-def _title(rows: list[Row], last: Table | None) -> list[str]:
+def _title(rows: list[Row], last: Section | None) -> list[str]:
     """Its lines. Headings that come again without a new title go on with the last."""
     if not last:
         return list(map(_text, rows))
@@ -118,8 +121,11 @@ def _title(rows: list[Row], last: Table | None) -> list[str]:
 
 
 def _instance_columns(row: Row) -> list[int]:
+    named = {key(name): role for name, role in named_roles().items()}
+    if "instance" in named.values():
+        return [column for column, cell in enumerate(row.cells) if named.get(key(cell)) == "instance"]
     for role in INSTANCE_ROLES:
-        columns = [column for column, cell in enumerate(row.cells) if role_of(cell) == role]
+        columns = [column for column, cell in enumerate(row.cells) if role_of(cell) == role and key(cell) not in named]
         if columns and role == "case":
             # Beside "Ta", "TA" is threshold accepting.
             return [column for column in columns if row.cells[column] == row.cells[columns[0]]]
@@ -128,7 +134,7 @@ def _instance_columns(row: Row) -> list[int]:
     return []
 
 
-def _find_headings(rows: list[Row], below: Row | None, last: Table | None) -> tuple[int, int, list[int]]:
+def _find_headings(rows: list[Row], below: Row | None, last: Section | None) -> tuple[int, int, list[int]]:
     """The slice of the rows that are headings, and the columns of instances. These are empty if there is none."""
     anchor, instances = _find_headed(rows, last)
     if not instances:
@@ -147,24 +153,24 @@ def _find_headings(rows: list[Row], below: Row | None, last: Table | None) -> tu
     return start, end, instances
 
 
-def _find_headed(rows: list[Row], last: Table | None) -> tuple[int, list[int]]:
-    """The last row with a heading for the instances, and their columns."""
-    anchor = 0
-    instances: list[int] = []
-    for position, row in enumerate(rows):
-        columns = [] if _is_lone(row) else _instance_columns(row)
-        if not columns:
-            continue
-        # A row that lacks its values may have a remark, or an instance, called "test".
-        earlier = instances or (last.instances if last else columns)
+def _find_headed(rows: list[Row], last: Section | None) -> tuple[int, list[int]]:
+    """Return the row with a heading for the instances, and their columns."""
+
+    def evidence(row: Row) -> int:
+        """A row that lacks its values may have a remark, or an instance, called "test"."""
+        if _is_lone(row) or not (columns := _instance_columns(row)):
+            return 0
         heading = row.cells[columns[0]]
         is_known = not last or role_of(heading) == "instance" or any(heading in old.cells for old in last.headings)
-        if is_known and not re.search(r"\d", row.cell(earlier[0])):
-            anchor, instances = position, columns
-    return anchor, instances
+        if not is_known or re.search(r"\d", row.cell((last.instances if last else columns)[0])):
+            return 0
+        return 1 + _is_surely_headings(row)
+
+    anchor = find_header(rows, evidence, is_data=lambda row: bool(re.search(r"\d", row.cells[0])) and not _is_lone(row))
+    return (0, []) if anchor is None else (anchor, _instance_columns(rows[anchor]))
 
 
-def _find_unheaded(rows: list[Row], below: Row | None, last: Table | None) -> tuple[int, list[int]]:
+def _find_unheaded(rows: list[Row], below: Row | None, last: Section | None) -> tuple[int, list[int]]:
     """The last row of headings, and the columns of instances, where nothing heads these."""
     if not below or (last and any(row.cell(last.instances[0]) for row in last.headings)):
         return 0, []
@@ -173,6 +179,13 @@ def _find_unheaded(rows: list[Row], below: Row | None, last: Table | None) -> tu
     for anchor in reversed(range(len(rows)) if texts else ()):
         row = rows[anchor]
         is_group = _is_lone(row) and (group_size(_text(row)) or (last and row.cells != last.headings[-1].cells))
+        if (
+            row.cell(texts[0])
+            and not last
+            and len(row.cells) >= len(below.cells)
+            and not re.search(r"\d", row.cells[texts[0]])
+        ):
+            break  # the column has a heading, but none that is known
         if not row.cell(texts[0]) and len(row.cells) > texts[0] and not is_group:
             numbered = [column for column in texts[1:] if re.search(r"\d", below.cells[column])]
             return anchor, [texts[0], *(column for column in numbered if not row.cell(column))]

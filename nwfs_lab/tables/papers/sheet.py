@@ -1,10 +1,9 @@
 """Read all the tables of one sheet or text file."""
 
-import re
 from dataclasses import dataclass, field
 
 from nwfs_lab.support import InputError
-from nwfs_lab.tables.grid import Grid
+from nwfs_lab.tables.grid import Grid, Row
 from nwfs_lab.tables.papers.block import Block, blocks_of
 from nwfs_lab.tables.papers.body import Body
 from nwfs_lab.tables.papers.cells import set_numbers
@@ -18,30 +17,33 @@ from nwfs_lab.tables.papers.sections import tables_of
 @dataclass
 class Sheet:
     grid: Grid
-    first_cells: list[str] = field(default_factory=list)
+    head: list[Row]
     readings: list[Reading] = field(default_factory=list)
-    sentences: list[str] = field(default_factory=list)
+    named: set[str] = field(default_factory=set)  # the user's names for columns, as far as they were found
     is_simple: bool = False  # it has a column headed by an objective alone
-    passed_over: list[str] = field(default_factory=list)  # why each table of something else gave no values
+    passed_over: list[InputError] = field(default_factory=list)  # why each table of something else gave no values
     error: InputError | None = None  # kept, because a sheet of notes must not spoil the sheet of results
+
+    @property
+    def has_a_table(self) -> bool:
+        return bool(self.readings or self.error or self.passed_over)
 
 
 def read_sheet(grid: Grid) -> Sheet:
     rows = list(grid.rows)
-    sheet = Sheet(grid, rows[0].cells if rows else [])
+    sheet = Sheet(grid, rows[:50])
     try:
         for table in tables_of(rejoined(rows) if grid.separator == " " else rows):
             if grid.separator == " ":
                 check_widths(grid, table)
             for block in blocks_of(grid, table) if table.rows else ():
+                sheet.named |= table.named
                 _read_block(sheet, block)
         set_numbers(grid, sheet.readings)
     except InputError as error:
         if sheet.is_simple:
             raise
         sheet.error, sheet.readings = error, []
-    # The remedies that name an option do not apply here.
-    sheet.sentences += [re.sub(r"(?<=\.) [^.]*--\w.*", "", warning) for warning in grid.warnings]
     return sheet
 
 
@@ -49,10 +51,8 @@ def _read_block(sheet: Sheet, block: Block) -> None:
     try:
         layout = layout_of(block)
     except NoValues as reason:
-        sheet.passed_over.append(str(reason))
+        sheet.passed_over.append(reason)
         return
     if layout.values:
         sheet.is_simple |= layout.is_simple
-        body = Body(block, layout)
-        sheet.sentences += layout.sentences + body.read()
-        sheet.readings += body.readings
+        sheet.readings += Body(block, layout).read()

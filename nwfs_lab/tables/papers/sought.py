@@ -1,4 +1,7 @@
-"""Which objective a table is read for, beside the makespan. To it, the columns of any other are no values."""
+"""What a table is read for: an objective beside the makespan, and the roles that the user has named.
+
+To one objective, the columns of any other are no values.
+"""
 
 import re
 from collections.abc import Iterator
@@ -24,15 +27,21 @@ _NEAR_MISSES = (
     "|weighted (number of )?tardy jobs"
 )
 _sought: ContextVar[str] = ContextVar("sought", default=TCT)
+_named: ContextVar[dict[str, str]] = ContextVar("named")
 
 
 @contextmanager
-def seeking(objective: str) -> Iterator[None]:
-    token = _sought.set(objective)
+def seeking(objective: str, roles: dict[str, str]) -> Iterator[None]:
+    tokens = _sought.set(objective), _named.set(roles)
     try:
         yield
     finally:
-        _sought.reset(token)
+        _sought.reset(tokens[0])
+        _named.reset(tokens[1])
+
+
+def named_roles() -> dict[str, str]:
+    return _named.get()
 
 
 def sought() -> str:

@@ -1,0 +1,138 @@
+"""Times that a table gives by other figures: a start and an end, or a quantity with a rate or a time a piece."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from nwfs_lab.support import refusal
+from nwfs_lab.tables.column import NAMED, UNUSED, Column
+from nwfs_lab.tables.grid import key, words_of
+from nwfs_lab.tables.jobs import vocabulary
+from nwfs_lab.tables.jobs.header import is_time
+from nwfs_lab.tables.jobs.hints import END, JOB, QUANTITY, START, TIME
+from nwfs_lab.tables.jobs.job_dates import is_date_with_time, is_dated, minutes_of
+from nwfs_lab.tables.jobs.table import JobTable
+from nwfs_lab.tables.jobs.times import Unit, read_times
+from nwfs_lab.tables.numbers import Exact
+from nwfs_lab.tables.roles import give_roles
+from nwfs_lab.tables.units import UNITS, unit_named, without_unit
+
+_MOMENTS = {
+    START: re.compile(r"starts?|begins?|beginn|debut"),
+    END: re.compile(r"ends?|finish|completion|ende|fin|leave"),
+}
+_RATIO = re.compile(r"(?:([(\[])\s*|(?<![^\s_]))([^\s(\[/_]+)(?:\s*/\s*|[ _]per[ _])([^()\[\]/]+?)\s*[)\]]?$")
+_WHOLE_JOB = ("job", "order", "batch", "lot")
+
+
+class Durations(NamedTuple):
+    """A time for each row. `column` is where a fault in one is shown."""
+
+    cells: list[str]
+    unit: Unit
+    column: Column
+
+
+class Ratio(NamedTuple):
+    """The unit in the likes of "Mix (kg/h)" and "Mix (min/pc)"."""
+
+    stem: str  # the rest of the heading
+    time: str
+    amount: str
+    is_rate: bool
+
+
+def ratio_in(heading: str) -> Ratio | None:
+    if not (found := _RATIO.search(heading[:200])):
+        return None
+    stem, (bracket, above, below) = heading[: found.start()].strip(" _"), found.groups()
+    # "Bake / min" only gives a unit, and the m of "m/min" is a metre.
+    is_amount = vocabulary.is_amount(above) or (bracket and key(above) != "time")
+    if is_amount and (time := unit_named(below)) in UNITS and (len(above) == 1 or not unit_named(above)):
+        return Ratio(stem, str(time), above, is_rate=True)
+    if (time := unit_named(above)) in UNITS and (bracket or len(above) > 1) and key(below) not in _WHOLE_JOB:
+        return Ratio(stem, str(time), below, is_rate=False)
+    return None
+
+
+def heads_moments(role: str, heading: str) -> bool:
+    """Whether a heading speaks of a start or of an end, which `role` says, and of no due date or the like."""
+    has_word = any(map(_MOMENTS[role].fullmatch, words_of(heading)))
+    return has_word and vocabulary.figure_in(heading) in (None, vocabulary.OTHER)
+
+
+def holds_moments(column: Column) -> bool:
+    return all(is_time(cell) or is_dated(cell) for cell in column.cells[:20])
+
+
+def durations_in(table: JobTable, column: Column, unit: Unit) -> Durations:
+    """Return the times that a column gives: its cells, or what they come to for each row's quantity."""
+    if not (ratio := ratio_in(column.heading)):
+        return Durations(column.cells, unit, column)
+    grid, quantity = table.grid, table.one(QUANTITY)
+    what = f"{grid.source}: {column.title} is {'a rate' if ratio.is_rate else 'a time a piece'}"
+    if quantity is None and not ratio.is_rate:
+        grid.warn(
+            "no-quantity", f'{column.title} counted as the time of a whole job. Else give --roles "NAME=quantity".'
+        )
+        return Durations(column.cells, ratio.time, column)
+    if quantity is None:
+        remedy = f'Name that with --roles "NAME=quantity", or give {give_roles(grid, {column: UNUSED})}.'
+        raise refusal("misfit", f"{what}, which gives no time without a column of quantities. {remedy}")
+    stated = without_unit(quantity.heading)[1]
+    is_other_amount = stated and key(stated).rstrip("s") != key(ratio.amount).rstrip("s")
+    if is_other_amount or re.search(r"\d", ratio.amount) or (quantity.reason != NAMED and _has_rival(table)):
+        problem = f'for "{ratio.amount}", and it is not plain that {quantity.label} counts just those'
+        remedy = 'Give both one unit, and if several columns hold quantities, name one: --roles "NAME=quantity".'
+        raise refusal("units", f"{what} {problem}. {remedy}")
+    cells, job = quantity.cells, table.one(JOB)
+    if job and column.role == TIME:  # an order's quantity may be written once for all its operations
+        of_job = {name: cell for name, cell in zip(job.filled_down, cells, strict=True) if cell}
+        cells = [cell or of_job.get(name, "") for name, cell in zip(job.filled_down, cells, strict=True)]
+    amounts, figures = _numbers(table, quantity, cells)[0], _numbers(table, column, column.cells)[0]
+    quantity.is_idle, quantity.note = False, ""
+    if (note := f"times for the quantities in {quantity.title}") not in table.notes:
+        table.notes.append(note)
+    if not ratio.is_rate:
+        return Durations([Exact(a * time) for a, time in zip(amounts, figures, strict=True)], ratio.time, column)
+    if 0 in figures:
+        raise refusal(
+            "bad-cell", f"{table.place(figures.index(Fraction(0)), column)}: a rate of 0 never ends. Correct it."
+        )
+    minutes = Fraction(UNITS[ratio.time], UNITS["minutes"])
+    return Durations([Exact(minutes * a / rate) for a, rate in zip(amounts, figures, strict=True)], "minutes", column)
+
+
+def _has_rival(table: JobTable) -> bool:
+    return any(column.note == vocabulary.QUANTITIES and column.role == UNUSED for column in table.columns)
+
+
+def moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fraction], list[Fraction], Unit]:
+    """Return each row's start and end, and their unit."""
+    if any(map(is_date_with_time, start.cells[:1] + end.cells[:1])):
+        places = {cell: (row, column) for column in (end, start) for row, cell in enumerate(column.cells)}
+        minutes = minutes_of(list(places), table.hints.date_order, lambda cell: table.place(*places[cell]))
+        return [minutes[cell] for cell in start.cells], [minutes[cell] for cell in end.cells], "minutes"
+    (starts, unit), (ends, other_unit) = (_numbers(table, column, column.cells) for column in (start, end))
+    if unit != other_unit and any(starts):
+        raise refusal("units", f"{table.grid.source}: {start.label} and {end.label} differ in unit. Write both alike.")
+    return starts, ends, other_unit
+
+
+def durations_between(table: JobTable, start: Column, end: Column) -> Durations:
+    starts, ends, unit = moments_in(table, start, end)
+    spans = [last - first for first, last in zip(starts, ends, strict=True)]
+    if (shortest := min(spans)) < 0:
+        problem = f"the end is before {start.label}. Correct it; past midnight, write both with their dates."
+        raise refusal("bad-cell", f"{table.place(spans.index(shortest), end)}: {problem}")
+    table.notes.append(f"times from {end.label} less {start.label}")
+    return Durations(list(map(Exact, spans)), unit, end)
+
+
+def _numbers(table: JobTable, column: Column, cells: list[str]) -> tuple[list[Fraction], Unit]:
+    def place(_: int, row: int) -> str:
+        return table.place(row, column)
+
+    unit = None if column.role == QUANTITY or ratio_in(column.heading) else table.unit_of(column)
+    read = read_times([cells], place, table.grid.separator, table.hints.decimal, unit, "Write a plain number.")
+    return [Fraction(value) / read.scale for value in read.values[0].tolist()], read.unit or None

@@ -1,0 +1,73 @@
+"""The columns beside a table's times: the roles that their headings give them, and what becomes of the rest."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from nwfs_lab.support import listed, refusal
+from nwfs_lab.tables.column import NAMED, UNUSED, Column
+from nwfs_lab.tables.grid import plain, words_of
+from nwfs_lab.tables.jobs import headings, vocabulary
+from nwfs_lab.tables.jobs.hints import QUANTITY
+from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, note_on
+from nwfs_lab.tables.jobs.table import JobTable
+from nwfs_lab.tables.roles import Role, assign, give_roles
+from nwfs_lab.tables.statuses import ENDED, LEFT_OUT, heads_statuses, status_of
+
+_KINDS = {role: kind for kind, role in JOB_KEYS.items()}
+
+
+def assign_figures(table: JobTable, columns: Sequence[Column]) -> None:
+    """Give their roles to those whose headings speak of job data, of quantities or of other figures than times."""
+    free = [column for column in columns if not column.reason]
+    kinds = dict(
+        zip((column.heading for column in free), vocabulary.figures_in([c.heading for c in free]), strict=True)
+    )
+
+    def heads(kind: str) -> Callable[[str], bool]:
+        return lambda heading: kinds.get(heading) == kind
+
+    roles = [Role(role, heads(kind), is_many=True) for kind, role in JOB_KEYS.items()]
+    roles.append(Role(QUANTITY, heads(vocabulary.QUANTITIES), rank=lambda column: -column.position))
+    roles += [Role(UNUSED, heads(kind), is_many=True, note=note_on(kind)) for kind in filter(None, set(kinds.values()))]
+    assign(table.grid, [column for column in table.columns if column in columns or column.reason], roles)
+    if quantity := table.one(QUANTITY):
+        quantity.is_idle, quantity.note = True, 'quantities; they multiply only times such as "Mix (min/pc)"'
+
+
+def leave_unnamed_out(table: JobTable) -> dict[str, str]:
+    """Beside `columns`, the rest is unused, and job data is read only on request. Return why each kind of it is not."""
+    free = [column for column in table.columns if not column.reason] if table.hints.columns else []
+    unread = {}
+    for column, kind in zip(free, vocabulary.figures_in([column.heading for column in free]), strict=True):
+        if kind in JOB_KEYS and not table.hints.job_data:
+            reason = "is left out, since the columns are named. Give job_data=true too."
+            unread[JOB_KEYS[kind]] = f"{table.grid.source}: {column.title} {reason}"
+        is_wanted = kind in JOB_KEYS and table.hints.job_data
+        if not is_wanted and not (kind == vocabulary.QUANTITIES and "/" in "".join(table.header.cells)):
+            column.take(UNUSED, NAMED)
+    return unread
+
+
+def figures_in(table: JobTable, cells_of: Callable[[Column], list[str] | None]) -> Iterator[Figure]:
+    """Yield the job data. `cells_of` gives a column's value for each job, or None if it has no such."""
+    for column in table.columns:
+        if column.role in _KINDS:
+            what = f"{table.grid.source}: {column.title}"
+            yield Figure(what, _KINDS[column.role], column.heading, cells_of(column), table.unit_of(column), column)
+
+
+def check_the_unused(table: JobTable) -> None:
+    """Refuse to schedule orders that an unused status calls cancelled or done, and mark what needs no word."""
+    for column in table.columns:
+        if column.role != UNUSED or column.reason == NAMED:
+            continue
+        is_index = headings.is_identifier(column.heading) and headings.counts_up(column.cells, (0, 1))
+        column.needs_no_word |= is_index or headings.is_total(column.heading)
+        if heads_statuses(column.heading) or "status" in words_of(plain(column.heading)):
+            closed = {cell for cell in set(column.cells) if status_of(cell, column.heading) in (LEFT_OUT, ENDED)}
+            if rows := [row for row, cell in enumerate(column.cells) if cell in closed]:
+                lines = f"{table.grid.unit} {listed(table.rows[row].line for row in rows)}"
+                problem = f"by this column, there is nothing to schedule in {lines}"
+                remedy = (
+                    f"Delete those rows. To schedule them all the same, give {give_roles(table.grid, {column: UNUSED})}"
+                )
+                raise refusal("status", f"{table.place(rows[0], column)}: {problem}. {remedy}.")

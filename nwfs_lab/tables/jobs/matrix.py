@@ -1,0 +1,298 @@
+"""Tables with a row a job, or a row a machine: the roles of their columns, and from those the times."""
+
+import re
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nwfs_lab.support import coded, refusal
+from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
+from nwfs_lab.tables.grid import key, option
+from nwfs_lab.tables.jobs import headings, margins, outliers, vocabulary
+from nwfs_lab.tables.jobs.capacities import counts_machines, read_capacities
+from nwfs_lab.tables.jobs.durations import (
+    Durations,
+    durations_between,
+    durations_in,
+    heads_moments,
+    holds_moments,
+    ratio_in,
+)
+from nwfs_lab.tables.jobs.figures import assign_figures, figures_in, leave_unnamed_out
+from nwfs_lab.tables.jobs.header import is_word
+from nwfs_lab.tables.jobs.hints import CAPACITIES, END, JOB, LAYOUTS, MACHINE, START, TIME, UNIT, Found
+from nwfs_lab.tables.jobs.job_data import keep_job_data, note_on
+from nwfs_lab.tables.jobs.other_shops import ONCE_ON_EACH
+from nwfs_lab.tables.jobs.table import JobTable, label_of
+from nwfs_lab.tables.jobs.times import Times, Unit, read_times, units_for_all
+from nwfs_lab.tables.roles import Role, assign, called, give_roles, list_columns, with_role
+from nwfs_lab.tables.units import unit_named, units_of
+
+_PER_MACHINE = "cost|kosten|price|rate|speed"
+
+
+def read_matrix(written: JobTable) -> Found:
+    grid = written.grid
+    further_table = margins.take_further_table(written)
+    table, figures, names = _with_a_row_a_job(written)
+    unread = leave_unnamed_out(table) if written.hints.columns else {}
+    _assign_machines(table, figures)
+    machines = [column for column in figures if column.role == MACHINE]
+    capacities = _take_rows_of_figures(table, machines)
+    times = _times(table, [*_spans(table, machines), *_plain_durations(table, machines)])
+    if further_table:
+        raise further_table
+    if machines:
+        _leave_out_sums(table, machines, times)
+        _question_the_left_over(table, machines, times)
+    sources = with_role(figures, START) or [column for column in machines if column.role == MACHINE]
+    if capacities:
+        found_in = {column.position: count for column, count in zip(machines, capacities, strict=True)}
+        capacities = [found_in[column.position] for column in sources]
+    jobs = table.one(JOB)
+    if jobs and not table.hints.columns:
+        outliers.warn_of_odd_jobs(grid, jobs.cells)
+    names = names or (jobs if table is written else None)
+    parts = [grid.tried, *([f"names from {names.title}"] if names else []), *table.notes, times.note]
+    found = Found(times, ", ".join(filter(None, parts)), capacities=capacities)
+    found.job_names = _filled(jobs.cells, "J") if jobs else None
+    found.machine_names = _filled([column.heading for column in sources], "M")
+    keep_job_data(grid, found, figures_in(table, lambda column: column.cells), table.hints)
+    found.left_out |= unread
+    return found
+
+
+def _filled(names: list[str], prefix: str) -> list[str]:
+    return [name or f"{prefix}{number}" for number, name in enumerate(names, start=1)]
+
+
+def _with_a_row_a_job(table: JobTable) -> tuple[JobTable, list[Column], Column | None]:
+    """Return the table, turned if need be; its columns of figures; and the column of names as it was written."""
+    grid, wanted = table.grid, table.hints.columns or []
+    grid.tried = f"a table with {LAYOUTS['job_rows']}"
+    for column in with_role(table.columns, TIME):
+        column.role = MACHINE
+    rows = {key(label_of(row)): row for row in table.rows} if wanted else {}
+    if wanted and not any(called(table.columns, name) for name in wanted) and all(key(name) in rows for name in wanted):
+        chosen = [rows[name] for name in dict.fromkeys(map(key, wanted))]
+        table.row_roles |= dict.fromkeys((row.line for row in chosen), MACHINE)
+        table.keep(chosen + [row for row in table.rows if row not in chosen])
+        wanted = []
+    if wanted:
+        figures = _take_named_columns(table, wanted)
+    else:
+        _check_widths(table)
+        figures = margins.assign_labels(table)
+    names = table.one(JOB)
+    if not figures or not margins.rows_are_machines(table, names, figures):
+        return table, figures, names
+    grid.tried = f"a table with {LAYOUTS['machine_rows']}"
+    turned = margins.Turned(table, names, figures)
+    for column in turned.columns[1:] if wanted else ():
+        column.take(column.role if column.reason else MACHINE, NAMED)
+    return turned, turned.columns[1:], names
+
+
+def _take_named_columns(table: JobTable, names: list[str]) -> list[Column]:
+    """The names of the jobs stand to the left of the first."""
+    widest = max(len(row.cells) for row in table.rows)
+    table.widen(widest)
+    machines = list(map(table.find, names))
+    if len(set(machines)) < len(machines):
+        raise refusal("bad-option", "--columns names a column twice. Name each once.")
+    for column in machines:
+        column.take(MACHINE, NAMED)
+    labels = [column for column in table.columns[: min(c.position for c in machines)] if column.cells[0]]
+    distinct = [column for column in labels if headings.is_identifier(column.heading) or is_word(column.cells[0])]
+    distinct = [column for column in distinct if not column.reason and len(set(column.cells)) == len(table.rows)]
+    margins.choose_names(table, (distinct or labels)[:1])
+    assign(
+        table.grid, table.columns, [Role(UNIT, None, lambda c: all(map(unit_named, c.cells)), lambda c: -c.position)]
+    )
+    return machines
+
+
+def _check_widths(table: JobTable) -> None:
+    width = len(table.columns)
+    for row in (row for row in table.rows if len(row.cells) > width):
+        problem = f"this row has {len(row.cells)} cells, but most have {width}"
+        if table.has_header:
+            problem = f"this row has {len(row.cells)} cells under {width} headings"
+        remedy = "Remove the extra ones, fill in the other rows, or put decimal commas in quotes."
+        raise table.grid.error("bad-row", row.line, width, f"{problem}. {remedy}")
+
+
+def _assign_machines(table: JobTable, figures: list[Column]) -> None:
+    """Every column of figures is a machine, unless its heading says that it is something else."""
+    grid, free = table.grid, [column for column in figures if not column.reason]
+    ratios = {column: ratio for column in free if (ratio := ratio_in(column.heading))}
+    kinds = set(vocabulary.figures_in([ratios[column].stem if column in ratios else column.heading for column in free]))
+    are_alike = len(free) > 1 and kinds == {vocabulary.OTHER}  # as "Group A" and "Group B" are
+    work = [column for column, ratio in ratios.items() if vocabulary.is_process(ratio.stem) or len(ratios) == len(free)]
+    assign_figures(table, [column for column in table.columns if column not in work + free * are_alike])
+    labels = [column.heading for column in figures if column.role == MACHINE or not column.reason]
+    sure = headings.sure_machines(labels)
+    assign(grid, figures, [Role(MACHINE, sure.__contains__, is_many=True), Role(MACHINE, None, is_many=True)])
+    _assign_moments(table)
+    machines = with_role(figures, MACHINE)
+    if not machines and not with_role(table.columns, START):
+        raise refusal("no-role", f'{grid.source}: no column was found for a machine. Give --roles "NAME=machine".')
+    first_with: dict[str, Column] = {}
+    for column in machines:
+        if column.reason == LEFT_OVER and column in ratios and column not in work and len(ratios) < len(machines):
+            choices = " or ".join(give_roles(grid, {column: role}) for role in (UNUSED, MACHINE))
+            raise refusal("misfit", f"{grid.source}: {column.title} holds no time of a whole job. Give {choices}.")
+        first = first_with.setdefault(key(re.sub(r"(?<=\D)\.\d$", "", column.heading)), column)  # pandas adds the .1
+        if first is not column and column.reason != NAMED and column.heading and len(set(labels)) > 1:
+            remedy = f"If they are two machines, name them apart. {ONCE_ON_EACH}"
+            raise refusal("machine-twice", f'{grid.source}: two {column.noun}s are called "{first.heading}". {remedy}')
+
+
+def _assign_moments(table: JobTable) -> None:
+    """Columns of starts and ends give the times if nothing else does, and are never machines without a word."""
+    open_ = [column for column in table.columns if column.reason != NAMED and column.role in (MACHINE, UNUSED)]
+    starts, ends = (
+        [column for column in open_ if heads_moments(role, column.heading) and holds_moments(column)]
+        for role in (START, END)
+    )
+    if not starts or len(starts) != len(ends) or set(starts) & set(ends):
+        return
+    machines = with_role(table.columns, MACHINE)
+    if set(machines) <= {*starts, *ends}:
+        for column in starts + ends:
+            column.take(START if column in starts else END, HEADING)
+    elif {*starts, *ends} <= set(machines) and all(map(_ends_later, starts, ends)):
+        choices = [give_roles(table.grid, dict.fromkeys(starts + ends, role)) for role in (UNUSED, MACHINE)]
+        problem = f"{list_columns(starts + ends)} may hold moments, and no times of machines"
+        raise refusal("misfit", f"{table.grid.source}: {problem}. If so, give {'; if not, '.join(choices)}.")
+
+
+def _ends_later(start: Column, end: Column) -> bool:
+    return all(headings.natural(a) <= headings.natural(b) for a, b in zip(start.cells, end.cells, strict=True))
+
+
+def _take_rows_of_figures(table: JobTable, machines: list[Column]) -> list[int] | None:
+    """Take out rows such as "Capacity", which stand at an end. Return the machines per stage, if one has them."""
+    names, last = table.one(JOB), len(table.rows) - 1
+    labels = names.cells if names else []
+    # Among other names, "Date" may be a cake.
+    is_series = any(map(headings.stem, labels[:10])) or isinstance(table, margins.Turned)
+    kinds = {}
+    for position, label in enumerate(labels):
+        is_at_an_end = not 3 <= position <= last - 4 or isinstance(table, margins.Turned)
+        kind = vocabulary.figure_named(label) if is_at_an_end else None
+        is_sure = kind != vocabulary.OTHER or is_series or re.search(_PER_MACHINE, key(label))
+        if kind and is_sure and table.rows[position].line not in table.row_roles:
+            kinds[position] = kind
+    capacities = None
+    for position, kind in kinds.items() if len(kinds) < len(labels) else ():
+        figure = table.row_as_column(table.rows[position], labels[position], machines)
+        figure.take(UNUSED, HEADING, note_on(kind))
+        if not capacities and kind == vocabulary.CAPACITIES and counts_machines(figure.heading, figure.cells):
+            capacities = read_capacities(figure.cells, partial(_place, table, position, machines))
+            figure.take(CAPACITIES, HEADING)
+            table.grid.warn("capacities", f"{figure.title} was taken for the machines per stage.")
+    if kinds and len(kinds) < len(labels):
+        table.keep([row for position, row in enumerate(table.rows) if position not in kinds])
+    return capacities
+
+
+def _place(table: JobTable, row: int, columns: list[Column], column: int) -> str:
+    return table.place(row, columns[column])
+
+
+def _spans(table: JobTable, machines: list[Column]) -> list[Durations]:
+    starts, ends = with_role(table.columns, START), with_role(table.columns, END)
+    if len(starts) != len(ends) or (starts and machines):
+        problem = "with a row a job, every machine needs a start and an end, or none may have them"
+        raise refusal("bad-option", f"{table.grid.source}: {problem}. Give the other columns the role unused.")
+    return list(map(partial(durations_between, table), starts, ends))
+
+
+def _plain_durations(table: JobTable, machines: list[Column]) -> list[Durations]:
+    units = units_of([column.heading for column in machines])
+    if any(table.units.cells):
+        units = [unit_named(table.units.cell(column.position)) for column in machines]
+    return list(map(partial(durations_in, table), machines, units))
+
+
+def _times(table: JobTable, durations: list[Durations]) -> Times:
+    columns = [found.column for found in durations]
+    units: list[list[Unit]] | Unit
+    if any(of_rows := table.units_of_rows()):
+        stated = units_for_all(table.grid, list(map(unit_named, of_rows)), ["a job"] * len(of_rows))
+        units = [[unit] * len(columns) for unit in stated] if isinstance(stated, list) else stated
+    else:
+        stated = units_for_all(table.grid, [found.unit for found in durations], [column.title for column in columns])
+        units = [stated] * len(table.rows) if isinstance(stated, list) else stated
+
+    def place(row: int, column: int) -> str:
+        return table.place(row, columns[column])
+
+    def remedy(column: int) -> str:
+        is_open = columns[column].reason == LEFT_OVER and table.has_header
+        return f" If it is no machine, give {give_roles(table.grid, {columns[column]: UNUSED})}." * is_open
+
+    cells = list(zip(*(found.cells for found in durations), strict=True))
+    times = read_times(cells, place, table.grid.separator, table.hints.decimal, units, more=remedy)
+    if any(ratio and ratio.is_rate for ratio in map(ratio_in, (column.heading for column in columns))):
+        times.note = times.note or "rates as minutes"
+    return times
+
+
+def _leave_out_sums(table: JobTable, machines: list[Column], times: Times) -> None:
+    """Leave out a last row or column of totals that has no label to say so."""
+    grid, last, line = table.grid, machines[-1], table.rows[-1].line
+    is_turned = isinstance(table, margins.Turned)
+    may_be_totals = table.hints.totals is None and not table.had_totals
+    if may_be_totals and line not in table.row_roles and not (is_turned and len(machines) < 3):
+        place = (
+            table.place(len(table.rows) - 1, machines[0]).rpartition(", column")[0] if not is_turned else grid.source
+        )
+        if _is_sum(times.values, f"{place}: the last job", option("totals", "false"), table):
+            table.keep(table.rows[:-1])
+            times.values = times.values[:-1]
+    is_open = may_be_totals if is_turned else len(times.values) > 2
+    is_open &= last.reason != NAMED and not headings.names_a_machine(last.heading)
+    if is_open and _is_sum(times.values.T, f"{grid.source}: {last.title}", give_roles(grid, {last: MACHINE}), table):
+        last.take(UNUSED, LEFT_OVER, "totals")
+        last.needs_no_word, times.values = True, times.values[:, :-1]
+
+
+def _is_sum(values: NDArray[Any], what: str, remedy: str, table: JobTable) -> bool:
+    """Whether the last row is the sum of the others. Warn if it is, and refuse if chance may have made it so."""
+    others, last = values[:-1], values[-1]
+    if min(others.shape) < 2 or not np.allclose(others.sum(axis=0), last, rtol=1e-12, atol=0):
+        return False
+    if (last <= others.max(axis=0)).any():
+        return False
+    if others.size < 6:
+        raise refusal("totals", f"{what} is the sum of the others. If it holds totals, remove it; else give {remedy}.")
+    table.grid.warnings.append(
+        coded("totals", f"{what} is the sum of the others, and was left out. To keep it, give {remedy}.")
+    )
+    return True
+
+
+def _question_the_left_over(table: JobTable, machines: list[Column], times: Times) -> None:
+    """Name the machines for which no heading speaks. One that has two signs against it is left out."""
+    grid, machines = table.grid, with_role(machines, MACHINE)
+    if table.hints.columns:
+        return
+    for index, signs in outliers.signs_against([column.heading for column in machines], times.values).items():
+        column = machines[index]
+        if column.reason != NAMED:
+            column.take(UNUSED if len(signs) > 1 else MACHINE, LEFT_OVER, f"it {' and '.join(signs)}")
+    if machines[0].role == UNUSED and not table.one(JOB):
+        machines[0].role = JOB
+        grid.warn("left-over", f"{machines[0].title} was taken for the jobs' names: {machines[0].note}.")
+    times.values = times.values[:, [column.role == MACHINE for column in machines]]
+    machines = with_role(machines, MACHINE)
+    is_labelled = any(column.heading for column in machines)
+    if doubtful := [column for column in machines if column.reason == LEFT_OVER and (is_labelled or column.note)]:
+        remedy = give_roles(grid, {max(reversed(doubtful), key=lambda column: bool(column.note)): UNUSED})
+        taken = f"taken for machines, as they were left over: {list_columns(doubtful)}"
+        grid.warn("left-over", f"{taken}. If one is none, say so, as in {remedy}.")
+    outliers.warn_of_the_order(grid, [column.heading for column in machines])

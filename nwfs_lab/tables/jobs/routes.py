@@ -1,0 +1,95 @@
+"""The rows of a table of operations, in the order of the jobs and of the machines that all of them pass."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby, pairwise
+
+from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables.column import Column
+from nwfs_lab.tables.grid import key
+from nwfs_lab.tables.jobs import headings
+from nwfs_lab.tables.jobs.hints import STEP
+from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, JOB_SHOP, ONCE_ON_EACH
+from nwfs_lab.tables.jobs.table import JobTable
+
+_ADD_STEPS = 'add a column "step" that numbers each job\'s operations.'
+Routes = dict[str, dict[str, int]]  # for each job, the position of its row on each machine, in the order of its steps
+
+
+def routes_in(
+    table: JobTable, job: Column, machine: Column, starts: Sequence[Fraction] | None
+) -> tuple[list[str], list[str], list[list[int]]]:
+    """Return the jobs, the machines, and the position of each job's row on each machine."""
+    order: Sequence[int] = range(len(table.rows))
+    if step := table.one(STEP):
+        order = sorted(order, key=lambda row: headings.natural(step.cells[row]))
+    elif starts:
+        order = sorted(order, key=starts.__getitem__)
+    routes = _routes(table, job, machine, order)
+    _check_complete(table, routes)
+    machines = _machines(table, job, routes, is_ordered=bool(step or starts))
+    return list(routes), machines, [[route[name] for name in machines] for route in routes.values()]
+
+
+def _error(table: JobTable, code: str, row: int, problem: str) -> InputError:
+    return table.grid.error(code, table.rows[row].line, None, problem)
+
+
+def _routes(table: JobTable, jobs: Column, machines: Column, order: Sequence[int]) -> Routes:
+    first_spellings = {key(name): name for name in reversed(machines.values)}
+    spelled = {name: first_spellings[key(name)] for name in machines.values}
+    routes: Routes = {job: {} for job in jobs.values}
+    for row in order:
+        job, machine = jobs.filled_down[row], spelled[machines.filled_down[row]]
+        if not (job and machine):
+            raise _error(table, "bad-cell", row, f"{(machines if job else jobs).title} is empty. Fill it in.")
+        if (earlier := routes[job].setdefault(machine, row)) != row:
+            again = f'job "{job}" is on machine "{machine}" again, as in {table.grid.unit} {table.rows[earlier].line}'
+            raise _error(
+                table, "machine-twice", row, f"{again}. If those are two machines, name them apart. {ONCE_ON_EACH}"
+            )
+    return routes
+
+
+def _check_complete(table: JobTable, routes: Routes) -> None:
+    machines = dict.fromkeys(machine for route in routes.values() for machine in route)
+    for job, route in routes.items():
+        if len(route) < len(machines):
+            lacking = next(machine for machine in machines if machine not in route)
+            advice = "Here every job passes every machine in turn. If that is so, add a row with a time of 0."
+            if len(set(map(len, routes.values()))) == 1:
+                advice += f" For identical parallel machines, write their stage instead, and give {GIVE_CAPACITIES}."
+            problem = f'job "{job}" has no row for machine "{lacking}". {advice}'
+            raise _error(table, "other-shop", next(iter(route.values())), problem)
+
+
+def _machines(table: JobTable, jobs: Column, routes: Routes, is_ordered: bool) -> list[str]:
+    """Return them in their order: that of the steps or starts, else of the rows, else of their numbers."""
+    first_job, machines = next((job, list(route)) for job, route in routes.items())
+    other = next((job for job, route in routes.items() if list(route) != machines), None)
+    stems, by_number = set(map(headings.stem, machines)), sorted(machines, key=headings.natural)
+    if not is_ordered and len(stems) == 1 and None not in stems and (other or machines != by_number):
+        is_shuffled = len(list(groupby(jobs.filled_down))) > len(routes)
+        if is_shuffled or not other:
+            is_sorted_as_text = all(a < b for a, b in pairwise(machines))
+            order = by_number if other or is_sorted_as_text else machines
+            problem = f"the rows do not follow the machines' numbers. The order was taken to be {listed(order, 12)}"
+            table.grid.warn("machine-order", f"{problem}. For another, {_ADD_STEPS}")
+            return order
+    if other:
+        problem = f'job "{other}" visits the machines in another order than job "{first_job}". {JOB_SHOP}'
+        remedy = f" If the rows are only out of order, {_ADD_STEPS}" * (not is_ordered)
+        raise _error(table, "other-shop", next(iter(routes[other].values())), problem + remedy)
+    return machines
+
+
+def warn_of_overlaps(
+    table: JobTable, machines: list[str], rows: list[list[int]], starts: list[Fraction], ends: list[Fraction]
+) -> None:
+    """A timetable in which a machine has two jobs at once is of a shop that has several such machines."""
+    for machine, its_rows in zip(machines, zip(*rows, strict=True), strict=True):
+        for first, second in pairwise(sorted(its_rows, key=lambda row: (starts[row], ends[row]))):
+            if starts[second] < ends[first]:
+                problem = f'"{machine}" has two jobs at once, but was read as one machine'
+                table.grid.warn("overlap", f"{problem}. For several, give {GIVE_CAPACITIES}.", table.rows[second].line)
+                return
