@@ -75,7 +75,7 @@ def _run_command(words, capsys, adapt):
         return ""
     (code, out, error), said = heard(cli, capsys, *adapt(words[1:]))
     assert code == 0, f"{shlex.join(words)}\n{out}{error}"
-    return "".join(f"Warning: {line}\n" for line in said.splitlines()) + error + out
+    return re.sub(r"(?m)^(?=\S)", "Warning: ", said + "\n" * bool(said)) + error + out
 
 
 def missing_lines(block, printed):

@@ -45,7 +45,8 @@ def python_names(study, plan, backtest):
         backtest,
     ]
     members = {"nwfs_lab": list(nwfs_lab.__all__), "moves": list(nwfs_lab.moves.__all__)}
-    callables = {name: getattr(nwfs_lab, name) for name in nwfs_lab.__all__ if "Error" not in name and name != "moves"}
+    functions = [name for name in nwfs_lab.__all__ if not name.endswith(("Error", "Warning", "moves"))]
+    callables = {name: getattr(nwfs_lab, name) for name in functions}
     callables |= {f"moves.{name}": getattr(nwfs_lab.moves, name) for name in nwfs_lab.moves.__all__}
     del callables["hookimpl"]  # pluggy's
     for one in objects:

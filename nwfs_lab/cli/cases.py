@@ -74,6 +74,7 @@ def _facts(study: Study) -> dict[str, Any]:
             "summary": json.loads(study.summary.to_json(orient="records", double_precision=12)),
             "skipped_rows": study.skipped_rows.to_dict("records"),
             "model": study.model,
+            "read_as": study.about["understood"],
             "assumptions": [urgency_text(study.about)],
         }
         | ({name: study.about["suite"][name] for name in _OF_THE_SUITE} if study.model == "suite" else {})

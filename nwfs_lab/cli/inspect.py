@@ -13,7 +13,7 @@ from nwfs_lab.cli.flags import example_or_path
 from nwfs_lab.hospital.records import CaseList, ListOptions, LogOptions, Sessions, count_reasons, read_log
 from nwfs_lab.instances import read_instances, understood
 from nwfs_lab.support import InputWarning, counted
-from nwfs_lab.tables import LEFT_OVER, Column, Grid, read_values, warnings_as_one, watching_grids
+from nwfs_lab.tables import LEFT_OVER, Column, Grid, checking_roles, read_values, warnings_as_one, watching_grids
 
 _MOST_ROWS = 60
 _SAMPLE_WIDTH = 24
@@ -57,7 +57,8 @@ def _list(arguments: Namespace) -> tuple[list[str], list[str]]:
 
 def _paper(arguments: Namespace) -> tuple[list[str], list[str]]:
     objective = {None: "tct", "makespan": "tct", "total_completion_time": "tct"}.get(arguments.objective)
-    values, said = read_values(Path(arguments.file).expanduser(), objective or arguments.objective, arguments.roles)
+    with checking_roles(arguments.roles):
+        values, said = read_values(Path(arguments.file).expanduser(), objective or arguments.objective, arguments.roles)
     methods = dict.fromkeys(
         value.method or Path(arguments.file).stem for value in values if value.statistic != "best_known"
     )

@@ -10,8 +10,8 @@ from nwfs_lab.config import REFERENCES, Settings
 from nwfs_lab.experiment.compared_figure import Goal, keys_of, name_of_key
 from nwfs_lab.experiment.paper_instances import MAX_LISTED, Names, Subject
 from nwfs_lab.instances import catalogued
-from nwfs_lab.support import InputError, counted, listed
-from nwfs_lab.tables import Value, read_values, warnings_as_one
+from nwfs_lab.support import InputError, coded, counted, listed, refusal
+from nwfs_lab.tables import Value, checking_roles, read_values, warnings_as_one
 
 COLUMNS = {"makespan": "makespan", "tct": "total_completion_time"}
 Values = dict[tuple[str, str], Value]  # by (instance digest, objective)
@@ -48,21 +48,20 @@ class Papers:
     file: str = ""  # of the methods
     warnings: list[str] = field(default_factory=list)
     roles: str | None = None
-    has_two_files: bool = False  # then a column that the roles name need not be in both
 
     @classmethod
     def read(cls, settings: Settings, goals: Iterable[Goal], subjects: Iterable[Subject]) -> "Papers":
         reference, published = settings.reference, settings.published
         papers, goals = cls(file=published or "", roles=settings.roles), set(goals)
-        papers.has_two_files = reference not in (*REFERENCES, published) and published is not None
         if reference in REFERENCES and published is None:
             return papers
         names = Names(subjects)
-        if reference not in REFERENCES:
-            papers._read_reference(reference, names, keys_of(goals, with_blends=True))
-        if published is not None:
-            # A paper's two objectives are seldom of one sequence, so they are never blended.
-            papers._read_methods(published, names, keys_of(goals, with_blends=False))
+        with checking_roles(settings.roles):
+            if reference not in REFERENCES:
+                papers._read_reference(reference, names, keys_of(goals, with_blends=True))
+            if published is not None:
+                # A paper's two objectives are seldom of one sequence, so they are never blended.
+                papers._read_methods(published, names, keys_of(goals, with_blends=False))
         return papers
 
     @property
@@ -72,6 +71,9 @@ class Papers:
         for method in self.methods.values():
             tables += [method.values, method.bests]
         return [item for table in tables for item in table.items()]
+
+    def _warn(self, code: str, text: str) -> None:
+        self.warnings.append(coded(code, text))
 
     def _read_reference(self, file: str, names: Names, objectives: list[str]) -> None:
         table = self._table(file, names, objectives)
@@ -83,20 +85,20 @@ class Papers:
                 self.reference[key] = min(self.reference.get(key, value), value, key=lambda found: found.value)
         if len({method for method, _ in table}) > 1 and all(statistic != _BEST_KNOWN for _, statistic in table):
             methods = listed(dict.fromkeys(method for method, _ in columns), MAX_LISTED)
-            self.warnings.append(f"{file} has no best-known values, so the reference is the least of {methods}.")
+            self._warn("best-known", f"{file} has no best-known values, so the reference is the least of {methods}.")
         for objective in objectives:
             if missing := names.lacking(_digests(self.reference, objective)):
-                self.warnings.append(
-                    f"{file} has no {name_of_key(objective)} for {missing}. The default reference stands in."
+                self._warn(
+                    "missing-values",
+                    f"{file} has no {name_of_key(objective)} for {missing}. The default reference stands in.",
                 )
 
     def _read_methods(self, file: str, names: Names, objectives: list[str]) -> None:
         table = self._table(file, names, objectives)
         results = {key: values for key, values in table.items() if key[1] != _BEST_KNOWN}
         if results and len(results) < len(table):
-            self.warnings.append(
-                f"The best-known values in {file} are no method's, and are left out. The file can be the reference too."
-            )
+            problem = f"The best-known values in {file} are no method's, and are left out"
+            self._warn("best-known", f"{problem}. The file can be the reference too.")
         table = results or {(method, _BEST): values for (method, _), values in table.items()}
         for name in dict.fromkeys(method for method, _ in table):
             typical, bests = table.get((name, _TYPICAL), {}), table.get((name, _BEST), {})
@@ -107,15 +109,16 @@ class Papers:
             for objective in objectives:
                 covered = _digests(method.values, objective)
                 if covered and (missing := names.lacking(covered)):
-                    self.warnings.append(
+                    self._warn(
+                        "missing-values",
                         f"{file} has no {name_of_key(objective)} of {name} for {missing}. It is not ranked on a set "
-                        "that it covers in part: choose those that it has with instances.names=[...]."
+                        "that it covers in part: choose those that it has with instances.names=[...].",
                     )
 
     def _table(self, file: str, names: Names, objectives: list[str]) -> _Table:
         if not objectives:
-            raise InputError(f"{file} has nothing for this sweep's α: a paper's values stand at α = 1 or 0. Add one.")
-        values, reading_warnings = _values_of_each(Path(file).expanduser(), objectives, self)
+            raise refusal("no-values", f"{file} has nothing for this sweep's α: papers have α = 1 or 0. Add one.")
+        values, reading_warnings = _values_of_each(Path(file).expanduser(), objectives, self.roles)
         self.warnings += [warnings_as_one(file, reading_warnings)] if reading_warnings else []
         values = self._with_objectives(file, values, objectives)
         table: _Table = {}
@@ -125,23 +128,27 @@ class Papers:
             for digest in names.digests(value):
                 earlier = table.setdefault(column, {}).setdefault((digest, value.objective), value)
                 if earlier.value != value.value:
-                    raise InputError(
+                    raise refusal(
+                        "repeated",
                         f"{value.place}: {value.instance} has another value at {earlier.place}. Keep one, or give "
-                        "each method a name of its own. If they are runs of one method, number them in a column run."
+                        "each method a name of its own. If they are runs of one method, number them in a column run.",
                     )
-        refusal = names.refusal(file)
+        mismatch = names.refusal(file)
         if not any(_digests(found, objective) for found in table.values() for objective in objectives):
             their_names = listed(dict.fromkeys(value.instance for value in values), 3)
             ours = listed((subject.name for subject in names.by_digest.values()), 3)
-            raise InputError(
-                refusal
+            raise refusal(
+                "other-instances",
+                mismatch
                 or f"{file} names none of this sweep's instances. It has {their_names}, and the sweep has {ours}. "
-                "Choose other instances, or correct the names."
+                "Choose other instances, or correct the names.",
             )
-        self.warnings += [refusal] if refusal else []
+        if mismatch:
+            self._warn("other-instances", mismatch)
         named_methods = {value.method for value in values if value.method}
         if absent := named_methods - {method for method, _ in table}:
-            self.warnings.append(f"{file} has none of this sweep's instances for {listed(sorted(absent), MAX_LISTED)}.")
+            methods = listed(sorted(absent), MAX_LISTED)
+            self._warn("missing-values", f"{file} has none of this sweep's instances for {methods}.")
         return table
 
     def _with_objectives(self, file: str, values: list[Value], objectives: list[str]) -> list[Value]:
@@ -151,18 +158,19 @@ class Papers:
             choices = " or ".join(f'"{name_of_key(key).replace("_", " ")}"' for key in titles)
             remedy = f"write {choices} on a line above the headings"
             if len(objectives) > 1:
-                raise InputError(
-                    f"{unnamed[0].place}: the table does not say what its values are. To say so, {remedy}."
+                raise refusal(
+                    "objective", f"{unnamed[0].place}: the table does not say what its values are. To say so, {remedy}."
                 )
             assumed = name_of_key(objectives[0]).replace("_", " ")
             advice = f"Else {remedy}." if objectives[0] in COLUMNS else f"To confirm it, {remedy}."
-            self.warnings.append(f"{file} does not say what its values are, so they count as {assumed}. {advice}")
+            self._warn("objective", f"{file} does not say what its values are, so they count as {assumed}. {advice}")
             values = [dataclasses.replace(value, objective=value.objective or objectives[0]) for value in values]
         if not any(value.objective in objectives for value in values):
             other = values[0].objective
-            raise InputError(
+            raise refusal(
+                "no-values",
                 f"{file} has nothing for this sweep's α, only the {name_of_key(other)}. "
-                f"Set alpha={int(other == 'makespan')}, or give another file."
+                f"Set alpha={int(other == 'makespan')}, or give another file.",
             )
         return values
 
@@ -187,12 +195,12 @@ class Papers:
         return sentences
 
 
-def _values_of_each(path: Path, objectives: list[str], papers: Papers) -> tuple[list[Value], list[str]]:
+def _values_of_each(path: Path, objectives: list[str], roles: str | None) -> tuple[list[Value], list[str]]:
     """A file is read once for each objective but the makespan. It need not have them all."""
     readings, errors = [], []
     for objective in [key for key in objectives if key != "makespan"] or ["tct"]:
         try:
-            readings.append(read_values(path, objective, papers.roles, has_all_named=not papers.has_two_files))
+            readings.append(read_values(path, objective, roles))
         except InputError as error:
             errors.append(error)
     if not readings:

@@ -5,6 +5,7 @@ import warnings
 from nwfs_lab.hospital.records import LogOptions, count_reasons, read_log
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import Functions, InputError, InputWarning, coded, hookimpl, listed, traits
+from nwfs_lab.tables import warnings_as_one
 
 
 @traits(synthetic=True)
@@ -44,12 +45,14 @@ def cases(
     if isinstance(stages, str) and "," not in stages:
         raise InputError("Bare commas would sweep over the stages one by one. Write instances.stages=[A,B,C].")
     log = read_log(path, LogOptions(**options, priority="none"))
-    for text in log.warnings:
-        warnings.warn(text, InputWarning, stacklevel=2)
+    said = list(log.warnings)
     if log.unused:
-        warnings.warn(coded("unused", f"{path}: not used: {listed(log.unused, 30)}."), InputWarning, stacklevel=2)
+        said.append(coded("unused", f"{path}: not used: {listed(log.unused, 30)}."))
     if log.skipped:
-        warnings.warn(f"{path}: rows left out: {count_reasons(log.skipped)}. nwfs-lab cases lists them.", stacklevel=2)
+        reasons = count_reasons(log.skipped)
+        said.append(coded("rows-left-out", f"{path}: rows left out: {reasons}. nwfs-lab cases lists them."))
+    if said:
+        warnings.warn(warnings_as_one(path, said), InputWarning, stacklevel=2)
     return [line.instance() for line in log.lines if not line.night]
 
 

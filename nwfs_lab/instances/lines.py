@@ -10,7 +10,7 @@ from nwfs_lab.tables import Grid, Row, is_numeric
 
 def unknown_layout(grid: Grid, line: int, found: str, more: str = "") -> InputError:
     """Return the refusal of a text file in which something was found that none of the layouts has."""
-    known = "One that is has the numbers of jobs and machines on a line, as in 20 5, then a line of times for each job."
+    known = "A known one begins with the numbers of jobs and machines, as in 20 5, and has a line of times a job."
     return grid.error("unknown-layout", line, None, f"{found}, so this layout is not known. {known}{more}")
 
 

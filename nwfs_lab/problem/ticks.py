@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, refusal
 
 MAX_JOBS = 10_000
 MAX_MACHINES = 1_000
@@ -21,9 +21,13 @@ SHAPE = "Give a table with a row a job and a column a machine"
 
 def check_size(jobs: int, machines: int, place: str = "The instance") -> None:
     if jobs > MAX_JOBS:
-        raise InputError(f"{place} has {jobs:,} jobs; the limit is {MAX_JOBS:,}. Split it into smaller instances.")
+        raise refusal(
+            "too-large", f"{place} has {jobs:,} jobs; the limit is {MAX_JOBS:,}. Split it into smaller instances."
+        )
     if machines > MAX_MACHINES:
-        raise InputError(f"{place} has {machines:,} machines; the limit is {MAX_MACHINES:,}. Merge some stages.")
+        raise refusal(
+            "too-large", f"{place} has {machines:,} machines; the limit is {MAX_MACHINES:,}. Merge some stages."
+        )
     if jobs < 1 or machines < 1:
         raise InputError(f"{place} has {jobs} jobs and {machines} machines. It needs at least one of each.")
 

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +12,43 @@ from nwfs_lab.tables.accounts import warn_of_unused
 from nwfs_lab.tables.column import LEFT_OVER
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.numbers import is_numeric
-from nwfs_lab.tables.papers import ROLES, VALUE, Reading, Sheet, Value, method_of_sheet, read_sheet, seeking, summarised
-from nwfs_lab.tables.read import open_grids
+from nwfs_lab.tables.papers import (
+    ROLES,
+    VALUE,
+    PaperColumn,
+    Reading,
+    Sheet,
+    Value,
+    answering_to,
+    method_of_sheet,
+    read_sheet,
+    seeking,
+    summarised,
+)
+from nwfs_lab.tables.read import open_grids, watching_grids
 from nwfs_lab.tables.roles import give_roles, list_columns, parse_roles, with_role
 from nwfs_lab.tables.table import Table
 
 MAX_ROWS = 1_000_000
 
 
-def read_values(
-    path: Path, objective: str = "tct", roles: Any = None, has_all_named: bool = True
-) -> tuple[list[Value], list[str]]:
+@contextmanager
+def checking_roles(roles: Any) -> Iterator[None]:
+    """Around the reading of one paper or several: see that some table has each column that the user named."""
+    with watching_grids() as grids:
+        yield
+    columns = [column for grid in grids for column in grid.columns if isinstance(column, PaperColumn)]
+    for name in parse_roles(roles, ROLES):
+        if not answering_to(columns, name):
+            files = listed(dict.fromkeys(grid.file for grid in grids))
+            raise unknown(f"column of {files}", name, filter(None, (column.heading for column in columns)))
+
+
+def read_values(path: Path, objective: str = "tct", roles: Any = None) -> tuple[list[Value], list[str]]:
     """Return its tables' values of this objective and the makespan, and warnings of what was assumed or left out."""
-    named = parse_roles(roles, ROLES)
-    with seeking(objective, named):
+    with seeking(objective, parse_roles(roles, ROLES)):
         sheets = _sheets(path)
-    chosen = _chosen(sheets)
-    for name in named.keys() - {name for sheet in sheets for name in sheet.named} if chosen and has_all_named else ():
-        raise unknown(f"column of {path}", name, filter(None, (column.heading for column in chosen[0].grid.columns)))
-    sentences = []
+    chosen, sentences = _chosen(sheets), []
     for sheet in sheets:
         if any(sheet is other for other in chosen):
             sentences += _warnings_of(sheet.grid)

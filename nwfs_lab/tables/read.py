@@ -21,11 +21,13 @@ _ARCHIVE_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xfd7zXZ", b"BZh", b"\x28\xb5\x2
 @contextmanager
 def watching_grids() -> Iterator[list[Grid]]:
     """Collect the grids that are opened meanwhile, whose columns show what a reader understood even if it refuses."""
-    token = _opened.set([])
+    grids: list[Grid] = []
+    token = _opened.set(grids)
     try:
-        yield _opened.get()
+        yield grids
     finally:
         _opened.reset(token)
+        _opened.get([]).extend(grids)
 
 
 def is_workbook(path: Path) -> bool:

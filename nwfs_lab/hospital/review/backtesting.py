@@ -26,7 +26,7 @@ from nwfs_lab.hospital.records import (
 from nwfs_lab.hospital.review.backtest_page import backtest_report
 from nwfs_lab.hospital.review.backtest_tables import backtest_tables
 from nwfs_lab.hospital.review.scores import Backtest
-from nwfs_lab.support import BACKTEST_FILE, InputError, counted, listed, safe_names, whole_number
+from nwfs_lab.support import BACKTEST_FILE, InputError, InputWarning, counted, listed, safe_names, whole_number
 from nwfs_lab.tasks import saved
 
 
@@ -139,7 +139,7 @@ def backtest(
             "booking; with none, on the surgeon or all earlier cases, where a plan would ask for a time."
         )
     for text in found.warnings if _observer is None else ():
-        warnings.warn(text, stacklevel=2)
+        warnings.warn(text, InputWarning, stacklevel=2)
     if folder:
         files = found.files()
         with saved(folder, files, partial(_to_keep, folder, files[BACKTEST_FILE]), observer):

@@ -1,5 +1,7 @@
 from .columns import ROLES as ROLES
 from .columns import VALUE as VALUE
+from .columns import PaperColumn as PaperColumn
+from .columns import answering_to as answering_to
 from .readings import Reading as Reading
 from .readings import Value as Value
 from .runs import summarised as summarised

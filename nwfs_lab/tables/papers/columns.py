@@ -51,12 +51,15 @@ def columns_of(grid: Grid, table: Section) -> list[PaperColumn]:
             columns[-1].take("instance", HEADING if lowest else LEFT_OVER)
     grid.columns += columns
     for name, role in named_roles().items():
-        by_lowest = [column for column in columns if key(column.lowest) == key(name)]
-        for column in called(columns, name) or by_lowest:
+        for column in answering_to(columns, name):
             _take_named(column, role)
-            table.named.add(name)
     assign(grid, columns, _labels(columns))
     return columns
+
+
+def answering_to(columns: list[PaperColumn], name: str) -> list[PaperColumn]:
+    """Return those that a user means by this name: by all their headings, by their number, or by their lowest."""
+    return called(columns, name) or [column for column in columns if key(column.lowest) == key(name)]
 
 
 def _take_named(column: PaperColumn, role: str) -> None:

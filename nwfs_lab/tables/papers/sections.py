@@ -21,7 +21,6 @@ class Section:
     headings: list[Row]
     instances: list[int]  # the columns that name instances: one for each block, if blocks stand side by side
     rows: list[Row] = field(default_factory=list)
-    named: set[str] = field(default_factory=set)  # the user's names for columns, as far as they were found here
 
 
 def tables_of(rows: list[Row]) -> list[Section]:

@@ -19,7 +19,6 @@ class Sheet:
     grid: Grid
     head: list[Row]
     readings: list[Reading] = field(default_factory=list)
-    named: set[str] = field(default_factory=set)  # the user's names for columns, as far as they were found
     is_simple: bool = False  # it has a column headed by an objective alone
     passed_over: list[InputError] = field(default_factory=list)  # why each table of something else gave no values
     error: InputError | None = None  # kept, because a sheet of notes must not spoil the sheet of results
@@ -37,7 +36,6 @@ def read_sheet(grid: Grid) -> Sheet:
             if grid.separator == " ":
                 check_widths(grid, table)
             for block in blocks_of(grid, table) if table.rows else ():
-                sheet.named |= table.named
                 _read_block(sheet, block)
         set_numbers(grid, sheet.readings)
     except InputError as error:
