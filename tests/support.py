@@ -181,6 +181,11 @@ def heard(function, *arguments, **options):
         return function(*arguments, **options), "\n".join(str(warning.message) for warning in said)
 
 
+def codes(said):
+    """The codes of these warnings."""
+    return set(nwfs_lab.InputWarning(said).codes)
+
+
 def dressed(rng, rows):
     """Save rows of cells as someone might: any separator, encoding and decimal mark, with a title and empty rows."""
     rows = [list(row) for row in rows]

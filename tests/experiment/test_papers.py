@@ -72,7 +72,7 @@ def test_a_note_of_that_name_is_still_a_note():
         ("", ["instances.machines=7"], "none with 7 machines. Choose from 5"),
         ("", ["reference=absent.csv"], "no file has this one"),
         ("", ["published=absent.csv"], "is not a file"),
-        ("instance,value\nta1,5", ["reference=p.csv"], "no values under the headings instance, and makespan"),
+        ("instance,value\nta1,5", ["reference=p.csv"], 'p.csv: no values.*"instance" and "value"'),
         ("instance,makespan\nta1,n.k", ["reference=p.csv"], 'line 2, column "makespan": "n.k" is not a value'),
         ("instance,makespan\nta1,1,486", ["reference=p.csv"], "line 2: the row has more cells"),
         ("instance;makespan\nta1;1.486", ["reference=p.csv"], "without separators of thousands"),

@@ -133,7 +133,7 @@ def test_a_clock_that_goes_back_a_little_is_a_mistake_not_a_new_day():
         ("day,a,b,c\n1,9:00,8:00,10:00\n", {}, "Check their order"),
         ("day,a,b,c\n1,0.5,1.5,0.7\n", {}, "--unit"),
         ("date,a,b,c\n1,30,60,20\n", {}, "Choose from: a, b, c, date"),
-        ("day,a,b,c,C\n1,30,60,20,5\n", {}, "two columns"),
+        ("day,a,b,c,C\n1,30,60,20,5\n", {}, "columns 4 and 5"),
         ('day,op,a,b,c\n1,"hip,30,60,20\n1,"knee, left",30,60,20\n', {}, "line 2: a quotation mark"),
         ("day,a,b,c\n", {}, "no cases"),
         ("day,a,b,c\nsoon,30,60,20\n", {}, "no usable case"),

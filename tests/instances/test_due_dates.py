@@ -181,7 +181,7 @@ def test_lookalikes_stop_an_objective_that_would_misread_them(headings, rows, me
 
 
 def test_clock_times_under_an_unknown_heading_are_questioned():
-    assert 'head it "Release" or "Due"' in heard(read_orders, "Truck", "07:00", "08:00")[1]
+    assert '--roles "Truck=unused". [left-over]' in heard(read_orders, "Truck", "07:00", "08:00")[1]
 
 
 def test_a_workbooks_midnight_is_not_the_end_of_its_day():

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from nwfs_lab import InputError, Instance, read_instances
-from support import ROOT, damaged, dressed, heard
+from support import ROOT, codes, damaged, dressed, heard
 
 ROUNDS = int(os.environ.get("NWFS_ROUNDS", 400))
 MACHINES = (
@@ -64,7 +64,10 @@ def test_labelled_tables_come_back_the_same():
             refused += 1
             continue
         assert found.times.tolist() == rows or "sum of the others" in said, seed
-        assert ("left out" in said or "job data" in said) == bool(figures) or "sum of the others" in said, seed
+        assert (
+            bool(codes(said) & {"unused", "job-data", "job-data-left-out"}) == bool(figures)
+            or "sum of the others" in said
+        ), seed
         for key, values in found.job_data.items() if "sum of the others" not in said else ():
             assert values.tolist() in [values for name, values in figures.items() if KEYS.get(name) == key], seed
     assert refused <= ROUNDS // 100

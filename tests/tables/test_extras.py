@@ -132,7 +132,7 @@ KEPT = {"due": DUE}
     ("content", "data", "word"),
     [
         (CASES / "due_block.txt", {"due": DUE, "weight": [1] * 5}, "kept as job data"),
-        (CASES / "due_date_column.csv", KEPT, "If it is a machine, give --columns"),
+        (CASES / "due_date_column.csv", KEPT, "[job-data]"),
         ("3 5\n" + TURNED + "Due dates\n" + text([DUE]), KEPT, "kept"),
         ("5 3\n" + BARE + "Due dates\n" + text(enumerate(DUE)), KEPT, "kept"),
         ("5 3\n" + BARE + "Release dates\n0 5 9 12 0\n", {"release": [0, 5, 9, 12, 0]}, "do not keep"),

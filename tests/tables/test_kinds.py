@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from nwfs_lab import InputError, Instance, read_instances, solve, taillard_instance
-from support import ROOT, cli, heard, sample, write
+from support import ROOT, cli, codes, heard, sample, write
 
 CASES = ROOT / "tests" / "data" / "cases" / "tables"
 ROWS = [[7, 3, 9], [4, 8, 2], [6, 5, 11], [10, 2, 6], [3, 9, 4]]
@@ -52,25 +52,25 @@ def read(content, **options):
 
 
 @pytest.mark.parametrize(
-    ("file", "shape", "makespan", "word"),
+    ("file", "shape", "makespan", "code"),
     [
         ("control.csv", (5, 3), 44, ""),
         ("row_an_operation.csv", (5, 3), 44, ""),
         ("machine_labels.txt", (5, 3), 54, ""),
-        ("due_date_column.csv", (5, 3), 44, 'due dates, and kept as job data "due"'),
+        ("due_date_column.csv", (5, 3), 44, "job-data"),
         ("article_numbers.csv", (3, 3), 73, ""),
         ("mixed_units.csv", (3, 3), 230, ""),
-        ("hidden_row.xlsx", (3, 3), 326, "row 3 is hidden, and was read"),
+        ("hidden_row.xlsx", (3, 3), 326, "hidden"),
         ("header_last.txt", (5, 3), 44, ""),
         ("matrix.json", (5, 3), 44, ""),
         ("matrix.dzn", (5, 3), 44, ""),
-        ("due_block.txt", (5, 3), 44, "due dates"),
+        ("due_block.txt", (5, 3), 44, "job-data"),
     ],
 )
-def test_the_worked_files(file, shape, makespan, word):
+def test_the_worked_files(file, shape, makespan, code):
     (found,), said = heard(read_instances, CASES / file)
     assert (found.times.shape, solve(found, "exact").makespan) == (shape, makespan)
-    assert word in said if word else not said
+    assert codes(said) == ({code} if code else set())
 
 
 BARE = text(ROWS, " ")
@@ -82,12 +82,9 @@ PAIRS = text(([x for pair in enumerate(row) for x in pair] for row in ROWS), " "
     [
         wide("Job,Cut,Drying,Pack"),
         wide("Job,M1,M2,Pack"),
-        wide("Job,Weight check,Date stamping,Finish"),
         wide("Job,B,C,D"),
-        wide("Job,C,W,P"),
         wide("Job,machine_b,machine_c,machine_d"),
         wide("Job,Oven (C),Oven (D),Oven (E)"),
-        wide("Job,Oven 1,Oven 2,Table"),
         wide("Job,W1,W2,W3"),
         wide("Job,S1,S2,S3"),
         wide("Job,Cut (min),Weld,Paint"),
@@ -103,7 +100,6 @@ PAIRS = text(([x for pair in enumerate(row) for x in pair] for row in ROWS), " "
         "Job,a,b,c\n"
         + text([job, f"{a} min", f"{60 * b} s", f"0h{c:02}"] for job, (a, b, c) in zip(JOBS, ROWS, strict=True)),
         "Job,a,b,c\nUnit,min,s,[min]\n" + text([job, a, 60 * b, c] for job, (a, b, c) in zip(JOBS, ROWS, strict=True)),
-        "a_min,b_s,c (mm:ss)\n" + text([a, 60 * b, f"{c}:00"] for a, b, c in ROWS),
         "Machine,Unit,J1,J2,J3,J4,J5\nA,min,7,4,6,10,3\nB,s,180,480,300,120,540\nC,min,9,2,11,6,4\n",
         tall(["Machine 1:", "Machine 2:", "Machine 3:"], " "),
         tall(["Machine 1", "Machine 2", "Machine 3"], " "),
@@ -117,7 +113,6 @@ PAIRS = text(([x for pair in enumerate(row) for x in pair] for row in ROWS), " "
         "Process,a,b,c,d,e\n" + tall(["Cut", "Weld", "Paint"]),
         "Job 1 Job 2 Job 3 Job 4 Job 5\n" + tall(["Machine 1", "Machine 2", "Machine 3"], " "),
         BARE + "5 3\n",
-        wide("Job,Prep,Operation,Label"),
         wide("Job,Group A,Group B,Group C"),
         wide("Product,Cut,Weld,Paint", names=["Max", "Date", "Value", "Ann", "Min"]),
         wide("Job,M1,M2,M3") + "Average,6,5.4,6.4\nMax,10,9,11\n",
@@ -140,12 +135,12 @@ PAIRS = text(([x for pair in enumerate(row) for x in pair] for row in ROWS), " "
         long("Zeit;Maschine;Auftrag\n", "{p};{name};A{j}"),
         long("job,op,machine,duration (min)\n", "{j},{i}0,{name},{p}", order=lambda row: (row[0], -row[1])),
         long("job,step,time\n", "{j},{i},{p}"),
-        long("id,job,machine,time,unit\n", "{j}{i}7,J{j},M{i},{p},min"),
+        long("job,machine,time,unit\n", "J{j},M{i},{p},min"),
         long("", "J{j},M{i},{p}"),
         long("what,where,value\n", "x{j},{name},{p}"),
         re.sub(r"J\d(?=,M[23])", "", long("job,machine,time\n")),
         json.dumps(ROWS),
-        json.dumps({"n": 5, "m": 3, "p": COLUMNS, "seed": 77, "upper_bound": 50}),
+        json.dumps({"n": 5, "m": 3, "p": COLUMNS}),
         json.dumps({"instance": {"name": "x", "jobs": JOBS, "processing_times": ROWS}}),
         json.dumps({"jobs": [{"id": job, "times": row} for job, row in zip(JOBS, ROWS, strict=True)]}),
         json.dumps([{"job": job, "Cut": a, "Weld": b, "Paint": c} for job, (a, b, c) in zip(JOBS, ROWS, strict=True)]),
@@ -168,26 +163,43 @@ def test_what_is_read_in_silence(content):
 
 
 @pytest.mark.parametrize(
+    ("content", "code", "named"),
+    [
+        (wide("Job,Weight check,Date stamping,Finish"), "left-over", '"Weight check" and "Date stamping"'),
+        (wide("Job,C,W,P"), "left-over", '"C", "W" and "P"'),
+        (wide("Job,Oven 1,Oven 2,Table"), "left-over", '"Table"'),
+        (wide("Job,Prep,Operation,Label"), "left-over", '"Operation"'),
+        ("a_min,b_s,c (mm:ss)\n" + text([a, 60 * b, f"{c}:00"] for a, b, c in ROWS), "left-over", '"a_min"'),
+        (long("id,job,machine,time\n", "{j}{i}7,J{j},M{i},{p}"), "unused", '"id"'),
+        (json.dumps({"p": ROWS, "seed": 77, "upper_bound": 50}), "unused", '"seed" and "upper_bound"'),
+    ],
+)
+def test_what_no_heading_speaks_for_is_named(content, code, named):
+    times, said = read(content)
+    assert (times, codes(said), named in said) == (ROWS, {code}, True)
+
+
+@pytest.mark.parametrize(
     ("heading", "kind"),
     [
-        *(
-            (h, "due dates")
-            for h in ("Due", "DueDate", "due_date_h", "d", "d_j", "$d_j$", "d(j)", "DD", "Deadline (h)")
-        ),
-        *((h, "due dates") for h in ("Liefertermin", "Fälligkeit", "Échéance", "Fecha de entrega", "交货期", "Срок")),
-        *((h, "release dates") for h in ("Release", "r_j", "rj", "Ready time", "Arrival", "Freigabe")),
-        *((h, "weights") for h in ("Weight", "w", "w_j", "Priority", "Priorität", "Gewicht", "Poids", "优先级")),
+        *((h, "due") for h in ("Due", "DueDate", "due_date_h", "d", "d_j", "$d_j$", "d(j)", "DD", "Deadline (h)")),
+        *((h, "due") for h in ("Liefertermin", "Fälligkeit", "Échéance", "Fecha de entrega", "交货期", "Срок")),
+        *((h, "release") for h in ("Release", "r_j", "rj", "Ready time", "Arrival", "Freigabe")),
+        *((h, "weight") for h in ("Weight", "w", "w_j", "Priority", "Priorität", "Gewicht", "Poids", "优先级")),
         *((h, "quantities") for h in ("Qty", "Order quantity", "Batch size", "Menge", "Stückzahl", "Cantidad")),
         *((h, "setups") for h in ("Setup", "Set-up time", "Setup M1", "Rüstzeit", "Changeover (min)")),
         *((h, "other figures") for h in ("Price", "Mass (kg)", "Lead time", "Cutting cost", "Oven (°C)")),
-        ("Customer number", "identifiers"),
+        ("Customer number", ""),
     ],
 )
 @pytest.mark.parametrize("machines", ["M1,M2,M3", "Cut,Weld,Paint"])
 def test_a_heading_tells_what_is_no_machine(heading, kind, machines):
     times, said = read(wide(f"Job,{machines},{heading}", SMALL))
     assert times == ROWS
-    assert f'"{heading}" was taken for {kind}' in said
+    assert kind in said.partition(f'"{heading}"')[2]
+    assert codes(said) in (
+        [{"job-data"}, {"job-data-left-out"}] if kind in ("due", "release", "weight") else [{"unused"}]
+    )
     assert read(wide(f"Job,{machines},{heading}", SMALL), columns=machines) == (ROWS, "")
 
 
@@ -195,8 +207,8 @@ def test_a_heading_tells_what_is_no_machine(heading, kind, machines):
     ("content", "word"),
     [
         (wide("Job,M1,M2,M3,Ziel", DUE), 'not named like "M1" and "M2" and has numbers about 6 times'),
-        (wide("Job,Cut,Weld,Paint,Due", ["2024-05-13"] * 5), "due dates"),
-        (wide("Job,Processing,,,Due date\n,M1,M2,M3,", DUE), "due dates"),
+        (wide("Job,Cut,Weld,Paint,Due", ["2024-05-13"] * 5), "job-data-left-out"),
+        (wide("Job,Processing,,,Due date\n,M1,M2,M3,", DUE), 'data "due"'),
         (
             "Job,Processing,,,Setup,,\n,M1,M2,M3,M1,M2,M3\n"
             + text([j, *r, 1, 2, 2] for j, r in zip(JOBS, ROWS, strict=True)),
@@ -206,8 +218,8 @@ def test_a_heading_tells_what_is_no_machine(heading, kind, machines):
         (wide("Xyz,Cut,Weld,Paint", names=[4711, 815, 2301, 770, 9000]), "may hold the jobs' numbers"),
         (wide("Job,M1,M2,M3") + "Capacity,2,2,1\n", "one machine a stage, unless you give --capacities"),
         (wide("Job,M1,M2,M3\nSetup time,2,2,1"), "setups"),
-        (",J1,J2,J3,J4,J5\n" + tall(["M1", "M2", "M3"]) + text([["d_j", *DUE], ["Weight", *SMALL]]), "due dates"),
-        (tall(["M1:", "M2:", "M3:"], " ") + "Due date: 25 40 33 52 19\n", "due dates"),
+        (",J1,J2,J3,J4,J5\n" + tall(["M1", "M2", "M3"]) + text([["d_j", *DUE], ["Weight", *SMALL]]), 'data "due"'),
+        (tall(["M1:", "M2:", "M3:"], " ") + "Due date: 25 40 33 52 19\n", 'data "due"'),
         (tall(["Cut", "Weld", "Paint"]), "--layout job_rows"),
         (wide("Job,M1,M10,M2"), "--columns M1,M2,M10"),
         (wide("Job,Cut,Weld,Paint,Shipping", DUE), "may hold dates"),
@@ -215,11 +227,11 @@ def test_a_heading_tells_what_is_no_machine(heading, kind, machines):
         (long("job,machine,time,setup\n", "J{j},M{i},{p},2"), "setups"),
         (long("", "{j},{i},{p}"), "a row an operation"),
         (long("job,machine,time\n", order=lambda row: row[2] * 0 + (row[0] + row[1] * 3) % 4), "the order was taken"),
-        ("5\n3\n25 40 33 52 19\n" + BARE, "due dates"),
-        ("5 3\n" + BARE + "25 40 33 52 19\n", "due dates"),
-        ("5 3\nProcessing times\n" + BARE + "Due dates\n25\n40\n33\n52\n19\nWeights: 1 2 3 4 5\n", "weights"),
-        (json.dumps({"times": ROWS, "due_dates": DUE}), "due dates"),
-        (json.dumps([{"name": j, "p": row, "due": 9} for j, row in zip(JOBS, ROWS, strict=True)]), "due dates"),
+        ("5\n3\n25 40 33 52 19\n" + BARE, 'data "due"'),
+        ("5 3\n" + BARE + "25 40 33 52 19\n", 'data "due"'),
+        ("5 3\nProcessing times\n" + BARE + "Due dates\n25\n40\n33\n52\n19\nWeights: 1 2 3 4 5\n", 'data "weight"'),
+        (json.dumps({"times": ROWS, "due_dates": DUE}), 'data "due"'),
+        (json.dumps([{"name": j, "p": row, "due": 9} for j, row in zip(JOBS, ROWS, strict=True)]), 'data "due"'),
     ],
 )
 def test_what_is_read_with_a_word(content, word):
@@ -234,14 +246,13 @@ def test_what_is_read_with_a_word(content, word):
         wide("Job,M1,M2,M3,Ziel", SMALL),
         wide("Job,Cut,Weld,Paint,Ziel", DUE),
         text([*row, 30 * due] for row, due in zip(ROWS, DUE, strict=True)),
-        wide("Job,Cut,Weld,Paint,Cut", SMALL),
         wide("Job,Cut,Weld,Paint,Rush", [0, 1, 0, 0, 1]),
     ],
 )
 def test_one_sign_earns_a_word_whose_remedy_works(content, capsys):
     times, said = read(content)
     assert len(times[0]) == 4
-    remedy = shlex.split(re.search(r'--columns ("[^"]*"|\S+)', said)[0])
+    remedy = shlex.split(re.search(r'--roles "[^"]*"', said)[0])
     with warnings.catch_warnings(action="error"):
         assert json.loads(cli(capsys, "solve", "jobs.txt", "--json", *remedy)[1])[0]["makespan"] == 44
 
@@ -260,40 +271,40 @@ def test_columns_settle_it():
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "code", "place"),
     [
-        ("5 3\n3\n" + BARE, 'line 2.*"3" stands alone'),
-        ("5 3\n40417\n" + PAIRS, "stands alone.*--shop factories"),
-        ("5 3 2\n" + PAIRS, "distributed"),
-        ("Jobs: 5\nMachines: 3\nFactories: 2\n" + BARE, "line 3.*distributed"),
-        (json.dumps([{"times": ROWS}] * 2), "a whole matrix"),
-        (long("job,machine,start,end\n", "J{j},M{i},{j}{i},9{p}"), "no column seems to hold its duration"),
-        ("param n := 5;\nparam p: 1 2 :=\n1 7 3;", "AMPL"),
-        ("5 3\n" + text(([*row, due] for row, due in zip(ROWS, DUE, strict=True)), " "), "due date or the like"),
-        (wide("Job,M1,M2,M3") + "\nSetup times\n" + wide("Job,M1,M2,M3"), "line 8.*another table, of setups"),
-        (wide("Job,M1,M2,M3") * 2, "line 7.*another table"),
-        (wide("Job,Mix,Prove (h),Bake"), 'column "Mix" has no unit, while others are in hours'),
-        (wide("Job,M1,M2,M3").replace("11", "#DIV/0!"), 'line 4, column "M3": "#DIV/0!" is a spreadsheet'),
-        (long("job,machine,time\n") + "J1,M2,5\n", 'line 17: job "J1" is on machine "M2" again'),
-        (long("job,machine,time\n").replace("J2,M2,8\n", ""), 'job "J2" has no row for machine "M2"'),
-        (long("job,machine,time\n", order=lambda row: (row[0], row[1] * (-1) ** row[0])), "job shop"),
-        (long("job,machine,plan,actual\n", "J{j},M{i},5,{p}"), '"plan" and column "actual" may each.*--columns'),
-        (long("job,stage,machine,time\n", "J{j},{i},M{i}{j},{p}"), "hybrid"),
-        (json.dumps({"times": ROWS, "factories": 2}), "distributed"),
-        (json.dumps({"times": ROWS, "machines": [[2, 1, 0]] * 5}), "job shop"),
-        (json.dumps({"a": ROWS, "b": ROWS}), "several matrices: a and b.*--sheet"),
-        (json.dumps({"jobs": 6, "times": ROWS}), "does not fit 6 jobs"),
-        (json.dumps({"name": "x"}), "is JSON, and holds no matrix"),
-        (json.dumps([[1, None], [2, 3], [4, 5]]), "row 1, column 2"),
-        (json.dumps(ROWS)[:-3], "line 1.*JSON"),
-        ("p = [| 1, 2 | 3, 4", "MiniZinc array does not end"),
-        pytest.param("[" * 100_000, "nested too deeply", id="nested"),
+        ("5 3\n3\n" + BARE, "unknown-layout", 'line 2.*"3"'),
+        ("5 3\n40417\n" + PAIRS, "unknown-layout", "line 2.*--shop factories"),
+        ("5 3 2\n" + PAIRS, "unknown-layout", "line 1.*--shop factories"),
+        ("Jobs: 5\nMachines: 3\nFactories: 2\n" + BARE, "other-shop", "line 3.*--shop factories"),
+        (json.dumps([{"times": ROWS}] * 2), "ambiguous-role", "a whole matrix"),
+        ("param n := 5;\nparam p: 1 2 :=\n1 7 3;", "unknown-layout", "AMPL"),
+        ("5 3\n" + text(([*row, due] for row, due in zip(ROWS, DUE, strict=True)), " "), "unknown-layout", "line 2"),
+        (wide("Job,M1,M2,M3") + "\nSetup times\n" + wide("Job,M1,M2,M3"), "second-table", "line 8"),
+        (wide("Job,M1,M2,M3") * 2, "second-table", "line 7"),
+        (wide("Job,Mix,Prove (h),Bake"), "units", 'column "Mix"'),
+        (wide("Job,M1,M2,M3").replace("11", "#DIV/0!"), "bad-cell", 'line 4, column "M3"'),
+        (wide("Job,Cut,Weld,Paint,Cut", SMALL), "machine-twice", '"Cut"'),
+        (long("job,machine,time\n") + "J1,M2,5\n", "machine-twice", 'line 17: job "J1".*"M2"'),
+        (long("job,machine,time\n").replace("J2,M2,8\n", ""), "other-shop", 'job "J2".*"M2"'),
+        (long("job,machine,time\n", order=lambda row: (row[0], row[1] * (-1) ** row[0])), "other-shop", "job shop"),
+        (long("job,machine,plan,actual\n", "J{j},M{i},5,{p}"), "ambiguous-role", '"plan" and "actual"'),
+        (long("job,stage,machine,time\n", "J{j},{i},M{i}{j},{p}"), "other-shop", "line 2.*--capacities"),
+        (json.dumps({"times": ROWS, "factories": 2}), "other-shop", '"factories".*--shop factories'),
+        (json.dumps({"times": ROWS, "machines": [[2, 1, 0]] * 5}), "other-shop", "job shop"),
+        (json.dumps({"a": ROWS, "b": ROWS}), "ambiguous-role", "a and b.*--sheet"),
+        (json.dumps({"jobs": 6, "times": ROWS}), "wrong-size", "6 jobs"),
+        (json.dumps({"name": "x"}), "no-data", "jobs.txt"),
+        (json.dumps([[1, None], [2, 3], [4, 5]]), "bad-cell", "row 1, column 2"),
+        (json.dumps(ROWS)[:-3], "bad-file", "line 1"),
+        ("p = [| 1, 2 | 3, 4", "bad-file", "MiniZinc"),
+        pytest.param("[" * 100_000, "bad-file", "nested", id="nested"),
     ],
 )
-def test_what_is_refused_by_its_cause(content, message):
-    with pytest.raises(InputError, match=message) as refusal:
+def test_what_is_refused_by_its_cause(content, code, place):
+    with pytest.raises(InputError, match=place) as refusal:
         read(content)
-    assert "remove the row" not in str(refusal.value)
+    assert refusal.value.code == code
 
 
 def test_the_fields_distributed_files_come_with_their_factories():
@@ -349,7 +360,7 @@ def test_the_data_on_a_later_sheet():
 def test_a_data_frame_is_read_by_the_same_rules():
     frame = pd.DataFrame(ROWS, columns=["Cut", "Weld", "Paint"])
     assert Instance(frame.reset_index(names="job").melt("job", var_name="machine")).times.tolist() == ROWS
-    with pytest.warns(UserWarning, match="due dates"):
+    with pytest.warns(UserWarning, match='"due".*job-data'):
         found = Instance(frame.assign(due=DUE))
     assert (found.times.tolist(), found.job_data["due"].tolist()) == (ROWS, DUE)
     with pytest.raises(InputError, match=r"capacities=\[2, 3, 2\]"):

@@ -96,7 +96,7 @@ def test_methods_are_kept_and_other_columns_are_listed():
     values, sentences = read(f"Instance,{','.join(METHODS + others)}|a1" + ",1490" * len(METHODS + others))
     assert [value.method for value in values] == METHODS
     assert all(f'"{heading}"' in sentences[0] for heading in others)
-    assert '"Cmax" was read, but not "GA"' in read("instance,Cmax,GA,year|a1,1486,1490,2016")[1][0]
+    assert 'not used: "GA"' in read("instance,Cmax,GA,year|a1,1486,1490,2016")[1][0]
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_workbooks():
     assert brief(read_workbook(methods)[0]) == BOTH
     values, sentences = read_workbook({"Best": "Ta,GA|a1,1490", "Mean": "Ta,GA|a1,1495", "CPU time": "Ta,GA|a1,900"})
     assert brief(values) == GA
-    assert 'sheet "CPU time"' in sentences[0]
+    assert any('sheet "CPU time"' in sentence for sentence in sentences)
 
     sets = {"Small": "instance,Cmax|a1,1490", "Large": "instance,Cmax|b1,3000", "Extra": "instance,x,y|a1,500,600"}
     values, sentences = read_workbook(sets)
@@ -161,7 +161,7 @@ def test_workbooks():
         ("instance,GA|a1,0.2", 'column "GA".*look like deviations.*"GA makespan"', "instance,GA makespan|a1,0.2"),
         ("ARPD for the makespan|instance,GA|a1,2", "holds deviations", "ARPD for the makespan|instance,GA Cmax|a1,2"),
         ("Table 5. CPU times|instance,GA|a1,900", "something other", "Table 5. CPU times|instance,GA Cmax|a1,900"),
-        ("instance,GA,Heat|a1,1490,5", 'column "Heat".*too far', "instance,GA makespan,Heat makespan|a1,1490,5"),
+        ("instance,GA,Heat|a1,1490,5", 'column 3.*"Heat".*too far', "instance,GA makespan,Heat makespan|a1,1490,5"),
         ("instance,GA,GA|a1,900,901", "line 1, column 3.*each stand for", "instance,GA,GA2|a1,900,901"),
         ("instance,GA,,TS|a1,900,901,902", "column 3.*under no heading", "instance,GA,SA,TS|a1,900,901,902"),
         (",,GA|Ta,Best,Avg,Best|1,900,901,902", "column 2.*is of no method", ",GA,,TS|Ta,Best,Avg,Best|1,900,901,902"),

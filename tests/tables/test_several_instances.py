@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from nwfs_lab import InputError, Instance, read_instances, solve
-from support import ROOT, heard
+from support import ROOT, codes, heard
 
 CASES = ROOT / "tests" / "data" / "cases" / "tables"
 TIMES, OTHER = [[3, 4], [5, 1], [2, 6]], [[9, 9], [8, 7], [6, 5]]
@@ -86,7 +86,7 @@ DAYS = {"monday": {"times": TIMES}, "tuesday": {"times": OTHER, "jobs": list("ab
         (DAYS | {"capacities": [2, 1], "monday": {"times": TIMES, "machines_per_stage": [1, 3]}}, [1, 3], ""),
         (DAYS | {"capacities": [2, 1], "monday": {"times": TIMES, "NumberMachines": 2}}, [2, 1], ""),
         (DAYS | {"shop": {"capacities": [2, 1]}}, [2, 1], "was taken to hold for"),
-        (DAYS | {"times": OTHER, "capacities": [2, 1]}, None, "stands beside other times"),
+        (DAYS | {"times": OTHER, "capacities": [2, 1]}, None, '"times" and "capacities"'),
         (DAYS | {"tuesday": {"times": [], "capacities": [2, 1]}}, None, ""),
         (DAYS | {"monday": {"times": TIMES, "late": {"times": OTHER, "capacities": [2, 1]}}}, None, ""),
     ],
@@ -94,7 +94,8 @@ DAYS = {"monday": {"times": TIMES}, "tuesday": {"times": OTHER, "jobs": list("ab
 def test_what_is_shared(document, capacities, word):
     found, said = read(document, "monday.times")
     assert (found, found.job_names) == (Instance(TIMES, capacities=capacities), ("J1", "J2", "J3"))
-    assert word in said if word else not said
+    assert '"tuesday"' in said
+    assert word in said if word else codes(said) == {"unused"}
 
 
 def test_jobs_with_pairs_are_no_list_of_instances():
@@ -109,7 +110,7 @@ def test_due_windows():
     found, said = read(text, None)
     data = {"due": [10, 12, 15], "earliness_weight": [2, 1, 5], "weight": [3, 4, 2]}
     assert found == Instance([[5, 3], [2, 8], [7, 4]], capacities=2, job_data=data)
-    assert "line 11: the due windows of the layout HFSDDW were left out" in said
+    assert "line 11: the due windows are not used" in said
     for faulty in (text.replace("3\t4\t2", "3\t5\t2", 1), text.rpartition("13")[0], text * 2, "HFSDDW\n"):
         with pytest.raises(InputError, match="the layout HFSDDW"):
             read(faulty, None)
@@ -118,18 +119,18 @@ def test_due_windows():
 @pytest.mark.parametrize(
     ("content", "sheet", "capacities", "warning"),
     [
-        ({"mon": {"times": TIMES}, "tue": {"times": "tue.csv", "capacities": [3, 2]}}, None, (1, 1), ""),
+        ({"mon": {"times": TIMES}, "tue": {"times": "tue.csv", "capacities": [3, 2]}}, None, (1, 1), '"tue"'),
         (
             {"monday": {"times": TIMES}, "tuesday": {"times": OTHER}, "tue_capacities": [3, 2]},
             "monday.times",
             (1, 1),
-            "",
+            '"tue_capacities"',
         ),
         (
             {"monday": {"times": TIMES}, "tuesday": {"times": OTHER}, "mon_capacities": [3, 2]},
             "monday.times",
             (3, 2),
-            "",
+            'not used: "tuesday".',
         ),
         (
             {"days": [{"id": 2, "times": TIMES}, {"id": 1, "times": OTHER}], "capacities": {"2": [1, 2], "1": [3, 2]}},
@@ -137,7 +138,7 @@ def test_due_windows():
         ),
         (
             {"days": [{"times": TIMES}, {"times": OTHER}], "shops": [{"capacities": [1, 2]}, {"capacities": [3, 2]}]},
-            *("days.2.times", (1, 1), '"shops" lists shops, and was left out'),
+            *("days.2.times", (1, 1), '"shops"'),
         ),
         (
             {"line_a": {"times": TIMES}, "line_b": {"times": OTHER}, "capacities": {"a": [1, 2], "b": [3, 2]}},
@@ -147,4 +148,4 @@ def test_due_windows():
 )
 def test_machines_that_may_be_anothers_are_never_taken_or_dropped_in_silence(content, sheet, capacities, warning):
     found, said = read(content, sheet)
-    assert (found.capacities, warning in said, bool(said)) == (capacities, True, bool(warning))
+    assert (found.capacities, warning in said) == (capacities, True)

@@ -65,7 +65,7 @@ def check_the_unused(table: JobTable) -> None:
         if heads_statuses(column.heading) or "status" in words_of(plain(column.heading)):
             closed = {cell for cell in set(column.cells) if status_of(cell, column.heading) in (LEFT_OUT, ENDED)}
             if rows := [row for row, cell in enumerate(column.cells) if cell in closed]:
-                lines = f"{table.grid.unit} {listed(table.rows[row].line for row in rows)}"
+                lines = f"{table.grid.unit}{'s' * (len(rows) > 1)} {listed(table.rows[row].line for row in rows)}"
                 problem = f"by this column, there is nothing to schedule in {lines}"
                 remedy = (
                     f"Delete those rows. To schedule them all the same, give {give_roles(table.grid, {column: UNUSED})}"
