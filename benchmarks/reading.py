@@ -19,7 +19,7 @@ TIMER = """
 import sys, time, warnings
 import nwfs_lab, python_calamine
 try:
-    from nwfs_lab.hospital.log import LogOptions, read_log
+    from nwfs_lab.hospital.records import LogOptions, read_log
 except ImportError:
     from nwfs_lab.hospital.options import LogOptions
     from nwfs_lab.hospital.log import read_log

@@ -110,6 +110,12 @@ def cli(capsys, *arguments):
     return code, *capsys.readouterr()
 
 
+def told(capsys, *arguments):
+    """All that a command says beside its result: standard error and the warnings."""
+    (_, _, errors), warned = heard(cli, capsys, *arguments)
+    return f"{errors}\n{warned}"
+
+
 def shell(*arguments, **options):
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=600, **options)
 

@@ -1,6 +1,7 @@
 """Installed fonts for the characters that matplotlib's own font lacks."""
 
 import contextlib
+import unicodedata
 from functools import cache
 
 
@@ -14,7 +15,8 @@ def fonts_for(characters: frozenset[str]) -> tuple[list[str], set[str]]:
         return {character for character in wanted if not font.get_char_index(ord(character))}
 
     usual = font_manager.findfont(font_manager.FontProperties())
-    families, lacking = [], lacking_in(usual, set(filter(str.isprintable, characters)))
+    visible = {character for character in characters if unicodedata.category(character) not in ("Cc", "Cf")}
+    families, lacking = [], lacking_in(usual, visible)
     # matplotlib's own list is as old as its cache, and may lack a font that was installed for this very chart.
     for path in (
         sorted(font_manager.findSystemFonts(), key=lambda path: ("bold" in path.lower(), path)) if lacking else ()
