@@ -64,10 +64,8 @@ def test_labelled_tables_come_back_the_same():
             refused += 1
             continue
         assert found.times.tolist() == rows or "sum of the others" in said, seed
-        assert (
-            bool(codes(said) & {"unused", "job-data", "job-data-left-out"}) == bool(figures)
-            or "sum of the others" in said
-        ), seed
+        are_named = bool(codes(said) & {"unused", "job-data", "job-data-left-out"})
+        assert are_named == bool(figures) or "totals" in codes(said), seed
         for key, values in found.job_data.items() if "sum of the others" not in said else ():
             assert values.tolist() in [values for name, values in figures.items() if KEYS.get(name) == key], seed
     assert refused <= ROUNDS // 100

@@ -46,7 +46,7 @@ SHUFFLED = [3, 1, 5, 2, 4]
 SPANS = long("job,machine,start,end,x", "J{j},M{i},100,{end},{j}7")
 BY_MACHINE = text([name, *row] for name, row in zip(["Cut", "Weld", "Paint"], COLUMNS, strict=True))
 TWO_STEPS_A_PLACE = "Job,Step,Place,Time|a,1,East,4|a,2,West,6|a,3,East,2|b,1,West,3|b,2,East,7|b,3,West,5"
-CLOCKS_OR_SPANS = "Date,A,B|2026-03-02,1:00,2:00|2026-03-03,0:30,1:30"
+CLOCKS_OR_SPANS = "Date,A,B|2026-03-02,2:00,3:00|2026-03-03,2:00,3:00"
 
 
 def beside(column, first=False):
@@ -61,6 +61,10 @@ def beside(column, first=False):
         (wide("Job,Cut,Weld,Paint,-x", JOBS, SHUFFLED), "left-over", '--roles "5=unused"', ROWS),
         (wide("Job,Cut,Weld,Paint,Ziel", JOBS, [1, 2, "x", 4, 5]), "bad-cell", '--roles "Ziel=unused"', ROWS),
         (wide("Job,Cut,Weld,Paint,Flow (l/min)", JOBS, SHUFFLED), "misfit", '--roles "Flow (l/min)=unused"', ROWS),
+        (wide("Job,Cut,Weld,Paint,Truck", JOBS, ["7:30"] * 5), "units", '--roles "Truck=unused"', ROWS),
+        (wide("Job,Cut,Weld,Paint,Z", JOBS, ["h", *["min"] * 4]), "left-over", '--roles "Z=unused"', ROWS),
+        (wide("Job,Cut,Weld,Paint", ["a", "Total", *"cde"]), "totals", "--totals false", ROWS),
+        (wide("Job,Cut,Weld,Paint,Z", [*"abcd", "Total"], JOBS), "totals", "--totals false", ROWS),
         (wide("Job,Cut,Weld,Paint,Z", JOBS, SUMS), "totals", '--roles "Z=machine"', beside(SUMS)),
         (wide("Job,Cut,Weld,Paint", JOBS) + "f,30,27,32", "totals", "--totals false", [*ROWS, [30, 27, 32]]),
         (wide("Z,Cut,Weld,Paint", SHUFFLED), "ambiguous-role", '--roles "Z=job"', ROWS),
@@ -75,20 +79,10 @@ def beside(column, first=False):
         (wide("Job,M1,M10,M2", JOBS), "machine-order", "--columns M1,M2,M10", [[a, c, b] for a, b, c in ROWS]),
         (long("job,machine,plan,actual", "J{j},M{i},5,{p}"), "ambiguous-role", '--roles "actual=time"', ROWS),
         (TWO_STEPS_A_PLACE, "misfit", '--roles "Place=unused"', [[4, 6, 2], [3, 7, 5]]),
-        (
-            long("job,machine,start,end,x", "J{j},M{i},100,{end},{j}7"),
-            "ambiguous-role",
-            '--roles "start=start,end=end"',
-            ROWS,
-        ),
+        (SPANS, "ambiguous-role", '--roles "start=start,end=end"', ROWS),
         (long("job,machine,start,end,x", "J{j},M{i},100,2{j}7,{p}"), "ambiguous-role", '--roles "x=time"', ROWS),
         (text(COLUMNS), "orientation", "--layout machine_rows", ROWS),
-        (
-            text([name, *row] for name, row in zip(["Cut", "Weld", "Paint"], COLUMNS, strict=True)),
-            "orientation",
-            "--layout job_rows",
-            COLUMNS,
-        ),
+        (BY_MACHINE, "orientation", "--layout job_rows", COLUMNS),
         ("3 3|" + text(ROWS[:3], " "), "orientation", "--layout job_rows", ROWS[:3]),
         ("3 5|" + text(COLUMNS, " "), "orientation", "--layout machine_rows", ROWS),
         (json.dumps(COLUMNS), "orientation", "--layout machine_rows", ROWS),
@@ -143,24 +137,10 @@ def test_a_list(content, code, remedy, rooms, capsys):
 @pytest.mark.parametrize(
     ("content", "flags", "code", "remedy", "days", "apft"),
     [
-        ("Date,A,B|2026-03-02,30,60|2026-03-03,20,50", "", "days", "--day none", 1, 105),
+        ("Date,A,B|2026-03-02,30,60|2026-03-03,20,50", "", "days", "--day none", 1, 115),
         ("Date,A,B|2026-03-02,3,6|2026-03-03,2,5", "--day Date", "units", "--unit minutes", 2, 8),
-        (
-            "Date,A,B|2026-03-02,1:00,2:00|2026-03-03,0:30,1:30",
-            "--day Date",
-            "stage-kind",
-            "--stage-kind durations",
-            2,
-            150,
-        ),
-        (
-            "Date,A,B|2026-03-02,1:00,2:00|2026-03-03,0:30,1:30",
-            "--day Date",
-            "stage-kind",
-            "--stage-kind timestamps",
-            2,
-            60,
-        ),
+        (CLOCKS_OR_SPANS, "--day Date", "stage-kind", "--stage-kind durations", 2, 300),
+        (CLOCKS_OR_SPANS, "--day Date", "stage-kind", "--stage-kind timestamps", 2, 60),
         ("Date,A,B|03/04/2026,30,60|04/03/2026,20,50", "--day Date", "date-order", "--date-order dmy", 2, 80),
     ],
 )

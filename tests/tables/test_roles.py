@@ -15,7 +15,7 @@ from nwfs_lab.tables import read_values
 from support import BARE, ROOT, cli, heard, results, told, write
 
 CASES = ROOT / "tests" / "data" / "cases" / "tables"
-ROUNDS = 200
+ROUNDS = 250
 
 
 def save(text, file="t.csv"):
@@ -119,9 +119,7 @@ def test_a_column_of_unknown_heading_changes_nothing_or_is_named(table, read):
 
 def inspected(capsys, *arguments):
     (code, printed, _), _ = heard(cli, capsys, "inspect", *arguments, "--json")
-    return code, "; ".join(
-        " ".join(column[key] for key in ("column", "role", "reason")) for column in json.loads(printed)
-    )
+    return code, "; ".join("{column} {role} {reason}".format(**column) for column in json.loads(printed))
 
 
 @pytest.mark.parametrize(
@@ -192,7 +190,7 @@ def test_a_papers_roles_hold_for_both_files_and_a_misspelt_one_is_refused(capsys
 def test_the_hospitals_functions_take_roles():
     save("When,Where,Op|2026-03-02,1,90|2026-03-02,1,30|2026-03-02,2,45")
     study = nwfs_lab.study_cases("t.csv", roles={"When": "day", "Where": "room", "Op": "stages"}, output_dir=None)
-    assert study.to_dict()["apft"]["historical"] == (90 + 120 + 45) / 3
+    assert study.daily.set_index("heuristic")["apft"]["historical"] == (90 + 120 + 45) / 3
     plan = nwfs_lab.plan_day("t.csv", roles="Where=room,Op=planned,When=unused")
     assert plan.timetable["room"].tolist() == ["1", "1", "2"]
 

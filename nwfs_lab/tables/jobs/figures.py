@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from nwfs_lab.support import listed, refusal
-from nwfs_lab.tables.column import NAMED, UNUSED, Column
+from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import plain, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
-from nwfs_lab.tables.jobs.hints import QUANTITY
+from nwfs_lab.tables.jobs.hints import QUANTITY, UNIT
 from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, note_on
 from nwfs_lab.tables.jobs.table import JobTable
 from nwfs_lab.tables.roles import Role, assign, give_roles
@@ -55,9 +55,11 @@ def figures_in(table: JobTable, cells_of: Callable[[Column], list[str] | None]) 
             yield Figure(what, _KINDS[column.role], column.heading, cells_of(column), table.unit_of(column), column)
 
 
-def check_the_unused(table: JobTable) -> None:
+def check_the_rest(table: JobTable) -> None:
     """Refuse to schedule orders that an unused status calls cancelled or done, and mark what needs no word."""
     for column in table.columns:
+        if column.role == UNIT and column.reason == LEFT_OVER:
+            _question_the_units(table, column)
         if column.role != UNUSED or column.reason == NAMED:
             continue
         is_index = headings.is_identifier(column.heading) and headings.counts_up(column.cells, (0, 1))
@@ -71,3 +73,11 @@ def check_the_unused(table: JobTable) -> None:
                     f"Delete those rows. To schedule them all the same, give {give_roles(table.grid, {column: UNUSED})}"
                 )
                 raise refusal("status", f"{table.place(rows[0], column)}: {problem}. {remedy}.")
+
+
+def _question_the_units(table: JobTable, column: Column) -> None:
+    if {"unit", "units"} & set(words_of(column.heading)):
+        column.reason = HEADING
+    else:
+        remedy = f"If it has none, give {give_roles(table.grid, {column: UNUSED})}."
+        table.grid.warn("left-over", f"{column.title} was taken for the units of the times. {remedy}")

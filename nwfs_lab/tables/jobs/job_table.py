@@ -3,7 +3,7 @@
 import re
 
 from nwfs_lab.tables.grid import Grid, Row
-from nwfs_lab.tables.jobs.figures import check_the_unused
+from nwfs_lab.tables.jobs.figures import check_the_rest
 from nwfs_lab.tables.jobs.header import split_header
 from nwfs_lab.tables.jobs.hints import Found, Hints
 from nwfs_lab.tables.jobs.labels import with_whole_labels
@@ -29,5 +29,5 @@ def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
     table.take_named_roles()
     table.take_margins()
     found = read_operations(table) if has_operations(table) else read_matrix(table)
-    check_the_unused(table)
+    check_the_rest(table)
     return found

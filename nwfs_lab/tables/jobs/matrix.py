@@ -22,7 +22,7 @@ from nwfs_lab.tables.jobs.durations import (
 )
 from nwfs_lab.tables.jobs.figures import assign_figures, figures_in, leave_unnamed_out
 from nwfs_lab.tables.jobs.header import is_word
-from nwfs_lab.tables.jobs.hints import CAPACITIES, END, JOB, LAYOUTS, MACHINE, START, TIME, UNIT, Found
+from nwfs_lab.tables.jobs.hints import CAPACITIES, END, JOB, LAYOUTS, MACHINE, START, TIME, Found
 from nwfs_lab.tables.jobs.job_data import keep_job_data, note_on
 from nwfs_lab.tables.jobs.other_shops import ONCE_ON_EACH
 from nwfs_lab.tables.jobs.table import JobTable, label_of
@@ -108,9 +108,7 @@ def _take_named_columns(table: JobTable, names: list[str]) -> list[Column]:
     distinct = [column for column in labels if headings.is_identifier(column.heading) or is_word(column.cells[0])]
     distinct = [column for column in distinct if not column.reason and len(set(column.cells)) == len(table.rows)]
     margins.choose_names(table, (distinct or labels)[:1])
-    assign(
-        table.grid, table.columns, [Role(UNIT, None, lambda c: all(map(unit_named, c.cells)), lambda c: -c.position)]
-    )
+    table.take_column_of_units()
     return machines
 
 
@@ -233,7 +231,7 @@ def _times(table: JobTable, durations: list[Durations]) -> Times:
 
     def remedy(column: int) -> str:
         is_open = columns[column].reason == LEFT_OVER and table.has_header
-        return f" If it is no machine, give {give_roles(table.grid, {columns[column]: UNUSED})}." * is_open
+        return f" If that column is no machine, give {give_roles(table.grid, {columns[column]: UNUSED})}." * is_open
 
     cells = list(zip(*(found.cells for found in durations), strict=True))
     times = read_times(cells, place, table.grid.separator, table.hints.decimal, units, more=remedy)

@@ -153,7 +153,7 @@ def read_operations(table: JobTable) -> Found:
     grid.tried = f"a table with {LAYOUTS['operation_rows']}, jobs in {job.title} and machines in {machine.title}"
     if (names := table.hints.columns) and not table.one(TIME):
         table.find(names[-1]).take(TIME, NAMED)
-    assign(grid, table.columns, [Role(UNIT, None, lambda c: all(map(unit_named, c.cells)), lambda c: -c.position)])
+    table.take_column_of_units()
     _check_fit(table, job, machine)
     unread = leave_unnamed_out(table)
     durations, start, end = _durations(table)

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from nwfs_lab.support import refusal
+from nwfs_lab.support import coded, refusal
 from nwfs_lab.tables.column import HEADING, NAMED, UNUSED, Column
-from nwfs_lab.tables.grid import Grid, Row, key
+from nwfs_lab.tables.grid import Grid, Row, key, option
 from nwfs_lab.tables.jobs import headings
 from nwfs_lab.tables.jobs.header import is_word
 from nwfs_lab.tables.jobs.hints import UNIT, Hints
 from nwfs_lab.tables.jobs.times import Unit
-from nwfs_lab.tables.roles import called, with_role
+from nwfs_lab.tables.roles import Role, assign, called, with_role
 from nwfs_lab.tables.table import Table
 from nwfs_lab.tables.units import unit_named, units_of
+
+_IF_A_JOB = f"If it is a job, give {option('totals', 'false')}."
 
 
 def label_of(row: Row) -> str:
@@ -44,6 +46,10 @@ class JobTable(Table):
         heading = column.heading
         stated = unit_named(self.units.cell(column.position)) or units_of([heading])[0]
         return stated or (unit_named(heading) if len(heading) > 1 else None)
+
+    def take_column_of_units(self) -> None:
+        role = Role(UNIT, None, lambda column: all(map(unit_named, column.cells)), lambda column: -column.position)
+        assign(self.grid, self.columns, [role])
 
     def units_of_rows(self) -> list[str]:
         return column.cells if (column := self.one(UNIT)) else []
@@ -79,8 +85,7 @@ class JobTable(Table):
             if _ends_in_a_remark(rows, cells):
                 self.row_as_column(rows.pop(), cells[0][:60], self.columns).take(UNUSED, HEADING, "a remark")
             elif any(map(headings.is_total, cells[:2])) or _ends_in_an_extreme(rows) or wanted and not self.had_totals:
-                self.had_totals = True
-                self.notes.append(f"totals in {self.grid.unit} {rows.pop().line} left out")
+                self._leave_out_totals(rows.pop())
             else:
                 break
         if not rows:
@@ -89,7 +94,22 @@ class JobTable(Table):
         for row in rows if wanted is not False else ():
             label = label_of(row)
             if not label[0].isdigit() and headings.is_total(label) and row.line not in self.row_roles:
-                raise self.grid.error("bad-row", row.line, None, "a row of totals stands among the jobs. Remove it.")
+                problem = f"a row of totals stands among the jobs. Remove it. {_IF_A_JOB}"
+                raise self.grid.error("totals", row.line, self._column_with(row, label), problem)
+
+    def _leave_out_totals(self, row: Row) -> None:
+        """A second word in the row may be a job's name, beside a remark such as "Total"."""
+        self.had_totals = True
+        self.notes.append(f"totals in {self.grid.unit} {row.line} left out")
+        words = [cell for cell in row.cells if is_word(cell)]
+        if len(words) > 1 and not self.hints.totals:
+            label = next(filter(headings.is_total, words), words[0])
+            place = self.grid.place(row.line, self._column_with(row, label))
+            self.grid.warnings.append(coded("totals", f'{place}: by "{label}", this row was left out. {_IF_A_JOB}'))
+
+    def _column_with(self, row: Row, cell: str) -> str | int:
+        position = row.cells.index(cell)
+        return self.header.cell(position) or position
 
 
 def _ends_in_an_extreme(rows: list[Row]) -> bool:

@@ -46,8 +46,11 @@ def read_times(
         keys = [list(zip(row, row_units, strict=True)) for row, row_units in zip(cells, units, strict=True)]
     distinct = {key: key if isinstance(units, list) else (key, units) for key in dict.fromkeys(chain(*keys))}
 
+    def position(text: str) -> tuple[int, int]:
+        return next((row, line.index(text)) for row, line in enumerate(cells) if text in line)
+
     def where(text: str) -> str:
-        return next(place(row, line.index(text)) for row, line in enumerate(cells) if text in line)
+        return place(*position(text))
 
     may_have_unit = [text for text, _ in distinct.values() if not text[-1:].isdigit() or "h" in text.lower()]
     measures = {text: found for text in may_have_unit if (found := measure(text))}
@@ -59,11 +62,9 @@ def read_times(
         number, unit = measures.get(text, (text, unit))
         value = int(number) if number.isdecimal() and len(number) < 30 else parse_number(number, mark)
         if value is None or value < 0:
-            row = next(line for line in cells if text in line)
-            no_job = " If this row is no job, delete it." * (not any(map(is_numeric, row)))
-            raise refusal(
-                "bad-cell", f"{where(text)}: {_fault(text, value, if_missing)}{no_job}{more(row.index(text))}"
-            )
+            row, column = position(text)
+            no_job = " If this row is no job, delete it." * (not any(map(is_numeric, cells[row])))
+            raise refusal("bad-cell", f"{where(text)}: {_fault(text, value, if_missing)}{no_job}{more(column)}")
         if ":" in text and is_clock(text):
             value, unit = Fraction(value, 60) if unit == MINUTES_AND_SECONDS and text.count(":") == 1 else value, "h:mm"
         values[key], unit_of[key] = value, "minutes" if unit == MINUTES_AND_SECONDS else unit
@@ -71,11 +72,10 @@ def read_times(
     used = {unit_of[key]: distinct[key][0] for key in reversed(values) if values[key]}
     if None in used and len(used) > 1:
         unit = next(filter(None, used))
-        raise refusal(
-            "units",
-            f'{where(used[None])}: "{used[None]}" has no unit, while others, such as "{used[unit]}", are {unit}. '
-            "Write all alike, or give every heading its unit.",
-        )
+        bare, stated = used[None], used[unit]
+        problem = f'"{bare}" has no unit, while others are {unit}, such as "{stated}" at {where(stated)}'
+        remedies = more(position(stated)[1]) or more(position(bare)[1])
+        raise refusal("units", f"{where(bare)}: {problem}. Write all alike, or give every heading its unit.{remedies}")
     note, unit = "", next(iter(used), None)
     if len(used) > 1 or "h:mm" in used:
         note, unit = f"{' and '.join(sorted(str(unit) for unit in used if unit != 'minutes'))} as minutes", "minutes"

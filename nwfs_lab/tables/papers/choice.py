@@ -34,6 +34,7 @@ def layout_of(block: Block) -> Layout:
         check_labels(block)
     for column in block.columns:
         column.is_idle = column.role == "approach" and layout.labels.get("method") != column.position
+        column.reason = column.reason or HEADING * bool(column.meaning.other)
     for column in layout.values:
         is_left_over = meaning_of(column.heading) == Meaning(column.heading)
         column.take(

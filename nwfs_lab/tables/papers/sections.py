@@ -121,8 +121,8 @@ def _title(rows: list[Row], last: Section | None) -> list[str]:
 
 def _instance_columns(row: Row) -> list[int]:
     named = {key(name): role for name, role in named_roles().items()}
-    if "instance" in named.values():
-        return [column for column, cell in enumerate(row.cells) if named.get(key(cell)) == "instance"]
+    if columns := [column for column, cell in enumerate(row.cells) if named.get(key(cell)) == "instance"]:
+        return columns
     for role in INSTANCE_ROLES:
         columns = [column for column, cell in enumerate(row.cells) if role_of(cell) == role and key(cell) not in named]
         if columns and role == "case":
