@@ -24,7 +24,7 @@ SECTIONS = {
     "Writing shops": "Operations Step LowerBounds",
     "Compiled moves": " ".join(f"moves.{name}" for name in nwfs_lab.moves.__all__),
     "Operating rooms": "study_cases Study plan_day DayPlan backtest Backtest",
-    "Errors": "InputError HeuristicError",
+    "Errors": "InputError InputWarning HeuristicError",
 }
 # Functions return these, and nobody imports them.
 RESULTS = {kind.__name__: kind for kind in (ParetoFront, Study, DayPlan, Backtest)}

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import random
 import re
 from pathlib import Path
@@ -15,7 +16,7 @@ from nwfs_lab.tables import read_values
 from support import BARE, ROOT, cli, heard, results, told, write
 
 CASES = ROOT / "tests" / "data" / "cases" / "tables"
-ROUNDS = 250
+ROUNDS = int(os.environ.get("NWFS_ROUNDS", 250))
 
 
 def save(text, file="t.csv"):
@@ -214,3 +215,10 @@ def test_a_files_assumptions_are_one_warning():
     with pytest.warns(nwfs_lab.InputWarning) as said:
         read_instances(CASES / "not_machines.csv")
     assert [warning.message.codes for warning in said] == [["left-over", "job-data-left-out", "unused"]]
+
+
+def test_the_manual_lists_every_code():
+    source = "\n".join(path.read_text() for path in (ROOT / "nwfs_lab").rglob("*.py"))
+    used = set(re.findall(r'(?:\brefusal|\bcoded|warn|(?:grid|table)\.error)\(\s*"([a-z-]+)",', source))
+    listed = (ROOT / "docs" / "reference" / "reading.md").read_text().partition("## Codes")[2]
+    assert used == set(re.findall("`([a-z-]+)`", listed)) - {"bad-input"}
