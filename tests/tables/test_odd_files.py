@@ -73,6 +73,7 @@ def test_the_optimum(file, roles, makespan):
 def test_times_come_from_the_quantity():
     by_rate = [[40, 80, 80 / 3], [144, 180, 90], [180 / 7, 360 / 7, 20]]
     assert read("rates.csv")[0].times.tolist() == [pytest.approx(row) for row in by_rate]
+    assert read(mended("rates.csv", " (kg/h)", "（kg／h）*"))[0] == read("rates.csv")[0]
     assert read("per_piece.csv")[0].times.tolist() == [[40, 80, 40], [120, 360, 120], [60, 60, 30]]
 
 

@@ -1,6 +1,7 @@
 """Times that a table gives by other figures: a start and an end, or a quantity with a rate or a time a piece."""
 
 import re
+import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -43,7 +44,8 @@ class Ratio(NamedTuple):
 
 
 def ratio_in(heading: str) -> Ratio | None:
-    if not (found := _RATIO.search(heading[:200])):
+    heading = unicodedata.normalize("NFKC", heading[:200]).rstrip(":* ")
+    if not (found := _RATIO.search(heading)):
         return None
     stem, (bracket, above, below) = heading[: found.start()].strip(" _"), found.groups()
     # "Bake / min" only gives a unit, and the m of "m/min" is a metre.

@@ -63,7 +63,7 @@ def read_times(
         value = int(number) if number.isdecimal() and len(number) < 30 else parse_number(number, mark)
         if value is None or value < 0:
             row, column = position(text)
-            no_job = " If this row is no job, delete it." * (not any(map(is_numeric, cells[row])))
+            no_job = " If this row is no job, delete it." * (len(cells) > 1 and not any(map(is_numeric, cells[row])))
             raise refusal("bad-cell", f"{where(text)}: {_fault(text, value, if_missing)}{no_job}{more(column)}")
         if ":" in text and is_clock(text):
             value, unit = Fraction(value, 60) if unit == MINUTES_AND_SECONDS and text.count(":") == 1 else value, "h:mm"
