@@ -81,7 +81,7 @@ def _unread_job_data(instance: Instance) -> list[str]:
 def _instances(arguments: Namespace) -> list[Instance]:
     source = example_or_path(arguments.file)
     if re.fullmatch(r"ta\d+", arguments.file, re.IGNORECASE) and not Path(source).exists():
-        return [taillard_instance(f"ta{int(arguments.file[2:]):03}")]
+        return read_instances(taillard_instance(f"ta{int(arguments.file[2:]):03}"), roles=arguments.roles)
     options = {name: getattr(arguments, name) for name in READER_OPTIONS}
     instances = read_instances(source, **options, job_data=arguments.objective is not None)
     if arguments.instance is not None:

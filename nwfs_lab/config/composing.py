@@ -154,6 +154,8 @@ def _with_options(
     plugins = [registry.get(GROUPS[group], entry["name"]) for entry in entries]
     swept = {option_of(change.key): change for change in changes}
     known = {option for plugin in plugins for option in plugin.options}
+    if group == "instances" and "roles" in swept.keys() - known:
+        raise InputError("roles has no table to apply to. Leave it out, or name the file that it is for.")
     for option in swept.keys() - known:
         hint = f" {option} is a top-level key: write {option}=VALUE." if option in KEYS else ""
         raise unknown(f"option of {', '.join(dict.fromkeys(plugin.name for plugin in plugins))}", option, known, hint)

@@ -110,6 +110,8 @@ def read_instances(
             instances = _in_files(os.path.expanduser(path), hints, sheet, options)
     elif hasattr(path, "columns") and hints != Hints():
         instances = [_instance(read_frame(path, hints), "instance", "The DataFrame", hints)]
+    elif hints.roles:
+        raise refusal("bad-option", "Only a file or a DataFrame has columns to give roles to. Leave roles out.")
     else:
         instances = [as_instance(path)]
     if releases == "keep" and not any("release" in instance.job_data for instance in instances):

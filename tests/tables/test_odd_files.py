@@ -139,8 +139,93 @@ def test_a_papers_table_without_a_column_of_instances():
     ]
 
 
+SPAN = "Order,Machine,{},{}|A,Cut,{},{}|A,Weld,{},{}|B,Cut,{},{}|B,Weld,{},{}"
+
+
+def span(start, end, *moments):
+    first, second, third, fourth, last = moments
+    return SPAN.format(start, end, first, second, second, third, second, fourth, fourth, last)
+
+
+CLOCKS = span("Start", "End", "08:00", "08:45", "09:30", "10:10", "11:00")
+BY_CLOCK = [[45, 45], [85, 50]]
+AMOUNTS = "Job,Qty,{},{}|A,40,2,30|B,25,5,50"
+
+
+@pytest.mark.parametrize(
+    ("content", "code", "mend", "times"),
+    [
+        (CLOCKS.replace(":", ""), "units", CLOCKS, BY_CLOCK),
+        (CLOCKS.replace(":", "."), "units", CLOCKS, BY_CLOCK),
+        (CLOCKS.replace(":", "").replace(",0", ",202603020").replace(",1", ",202603021"), "units", CLOCKS, BY_CLOCK),
+        (span("Start", "End", "8:00 AM", "8:45 AM", "9:30 AM", "10:10 AM", "11:00 AM"), "bad-cell", CLOCKS, BY_CLOCK),
+        (
+            *(span("Start", "End", 100, 145, 230, 230, 240), "units"),
+            *(span("Start (min)", "End (min)", 100, 145, 230, 230, 240), [[45, 85], [85, 10]]),
+        ),
+        (
+            AMOUNTS.format("Mix (kg/h)", "Dry (t/h)"),
+            "units",
+            AMOUNTS.format("Mix (kg/h)", "Dry (kg/h)"),
+            [[1200, 80], [300, 30]],
+        ),
+        (
+            AMOUNTS.format("Cut (min/pc)", "Bake (min/run)"),
+            "units",
+            AMOUNTS.format("Cut (min/pc)", "Bake (min)"),
+            [[80, 30], [125, 50]],
+        ),
+        (
+            AMOUNTS.format("Print (10 pcs/h)", "Fold (min)"),
+            "units",
+            "Job,Qty,Print (pcs/h)|A,40,20|B,25,50",
+            [[120], [30]],
+        ),
+        ("Job,Qty,Cut (h/pc)|A,40,0:30|B,2,0:45", "units", "Job,Qty,Cut (h/pc)|A,40,0.5|B,2,0.75", [[20], [1.5]]),
+    ],
+)
+def test_figures_that_may_mean_something_else_are_refused(content, code, mend, times):
+    write("doubtful.csv", content.replace("|", "\n"))
+    write("mended.csv", mend.replace("|", "\n"))
+    assert refusal_of(Path("doubtful.csv").absolute()).code == code
+    assert read(Path("mended.csv").absolute())[0].times.tolist() == times
+
+
+@pytest.mark.parametrize(
+    ("headings", "times", "said"),
+    [
+        ("Qty (pcs),Cut (min/pc),Bake (h/batch)", [80, 1800], set()),
+        ("Qty (pcs),Cut (min/pc),Bake (hours per order)", [80, 1800], set()),
+        ("Quantity (kg),Cut (kg/h),Bake (min/kg)", [1200, 1200], set()),
+        ("Qty,Cut (min),Bake (min/load)", [2, 1200], {"units"}),
+        ("Qty (pcs),Cut (min/pc),Bake (1/100 h)", [80, 30], {"units"}),
+    ],
+)
+def test_a_unit_is_heeded_or_questioned(headings, times, said):
+    write("t.csv", f"Job,{headings}\nA,40,2,30\nB,25,5,50\n")
+    found, warned = read(Path("t.csv").absolute())
+    assert (found.times[0].tolist(), codes(warned)) == (times, said)
+
+
+def test_clock_times_are_not_read_past_the_dates_beside_them():
+    rows = [f"{job},{machine},08:00,2026-03-03,10:00" for job in "AB" for machine in ("Cut", "Weld")]
+    write("t.csv", "\n".join(["Order,Machine,From,End date,To", *rows]))
+    file, roles = Path("t.csv").absolute(), "From=start,To=end"
+    assert '--roles "End date=unused"' in str(refusal_of(file, roles=roles))
+    assert read(file, roles=f"{roles},End date=unused")[0] == Instance([[120, 120]] * 2)
+
+
 @pytest.mark.parametrize("timetable", ["t.csv", "t.xlsx"])
-@pytest.mark.parametrize("flags", [[], ["--objective", "total_tardiness", "--start", START, "--releases", "keep"]])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        [],
+        ["--objective", "total_tardiness", "--start", START, "--releases", "keep"],
+        ["--shop", "factories"],
+        ["--shop", "blocking"],
+        ["--capacities", "2"],
+    ],
+)
 def test_the_labs_own_timetable_is_read(timetable, flags, capsys):
     write("book.csv", "Order,Cut (min),Mix (min),Dry (min),Due,Release\na,7,0,9,30,0\nb,4,8.5,2,20,3\nc,6,5,11,9,0\n")
     assert cli(capsys, "solve", "book.csv", "--timetable", timetable, *flags)[0] == 0

@@ -24,7 +24,7 @@ def wide(header, before=None, after=None):
 def long(header, form):
     names = ["Saw", "Lathe", "Drill"]
     rows = [{"j": j, "i": i + 1, "name": names[i], "p": p} for j, row in enumerate(ROWS, 1) for i, p in enumerate(row)]
-    return f"{header}|" * bool(header) + "".join(form.format(**row, end=100 + row["p"]) + "|" for row in rows)
+    return f"{header}|" * bool(header) + "".join(form.format(**row, end=60 + row["p"]) + "|" for row in rows)
 
 
 def followed(capsys, content, command, code, remedy):
@@ -43,7 +43,7 @@ def followed(capsys, content, command, code, remedy):
 JOBS = list("abcde")
 SUMS = [sum(row) for row in ROWS]
 SHUFFLED = [3, 1, 5, 2, 4]
-SPANS = long("job,machine,start,end,x", "J{j},M{i},100,{end},{j}7")
+SPANS = long("job,machine,start,end,x", "J{j},M{i},60,{end},{j}7")
 BY_MACHINE = text([name, *row] for name, row in zip(["Cut", "Weld", "Paint"], COLUMNS, strict=True))
 TWO_STEPS_A_PLACE = "Job,Step,Place,Time|a,1,East,4|a,2,West,6|a,3,East,2|b,1,West,3|b,2,East,7|b,3,West,5"
 CLOCKS_OR_SPANS = "Date,A,B|2026-03-02,2:00,3:00|2026-03-03,2:00,3:00"
@@ -79,8 +79,14 @@ def beside(column, first=False):
         (wide("Job,M1,M10,M2", JOBS), "machine-order", "--columns M1,M2,M10", [[a, c, b] for a, b, c in ROWS]),
         (long("job,machine,plan,actual", "J{j},M{i},5,{p}"), "ambiguous-role", '--roles "actual=time"', ROWS),
         (TWO_STEPS_A_PLACE, "misfit", '--roles "Place=unused"', [[4, 6, 2], [3, 7, 5]]),
+        (
+            long("job,machine,start,end,Break (min)", "J{j},M{i},60,{end},5"),
+            "ambiguous-role",
+            '--roles "start=start,end=end"',
+            ROWS,
+        ),
         (SPANS, "ambiguous-role", '--roles "start=start,end=end"', ROWS),
-        (long("job,machine,start,end,x", "J{j},M{i},100,2{j}7,{p}"), "ambiguous-role", '--roles "x=time"', ROWS),
+        (long("job,machine,start,end,x", "J{j},M{i},60,2{j}7,{p}"), "ambiguous-role", '--roles "x=time"', ROWS),
         (text(COLUMNS), "orientation", "--layout machine_rows", ROWS),
         (BY_MACHINE, "orientation", "--layout job_rows", COLUMNS),
         ("3 3|" + text(ROWS[:3], " "), "orientation", "--layout job_rows", ROWS[:3]),

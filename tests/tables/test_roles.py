@@ -201,6 +201,7 @@ def test_the_hospitals_functions_take_roles():
     [
         ("Rakcs=unused", "unknown-name", "Did you mean Racks"),
         ("Racks=unsued", "unknown-name", "Did you mean unused"),
+        ("Racks=unit", "misfit", '"2" is no unit of time'),
         ("Racks", "bad-option", "Racks"),
         ("Who=job,Racks=job", "bad-option", '"Who" and "Racks"'),
     ],
@@ -209,6 +210,12 @@ def test_roles_that_cannot_be_meant_are_refused(roles, code, words):
     with pytest.raises(InputError, match=words) as refusal:
         read_instances(save(ODD), roles=roles)
     assert refusal.value.code == code
+
+
+def test_a_role_is_never_ignored(capsys):
+    assert "[bad-option]" in told(capsys, "solve", "ta001", "--roles", "2=unused")
+    assert "[bad-option]" in told(capsys, "solve", save(ODD), "--roles", "Racks=unused", "--columns", "Setup,Racks")
+    assert "no table to apply to" in told(capsys, "run", *BARE, "--roles", "2=unused")
 
 
 def test_a_files_assumptions_are_one_warning():

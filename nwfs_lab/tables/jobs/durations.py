@@ -10,20 +10,25 @@ from nwfs_lab.tables.column import NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import key, words_of
 from nwfs_lab.tables.jobs import vocabulary
 from nwfs_lab.tables.jobs.header import is_time
-from nwfs_lab.tables.jobs.hints import END, JOB, QUANTITY, START, TIME
-from nwfs_lab.tables.jobs.job_dates import is_date_with_time, is_dated, minutes_of
+from nwfs_lab.tables.jobs.hints import END, JOB, MACHINE, QUANTITY, START, TIME
+from nwfs_lab.tables.jobs.job_dates import holds_dates, is_date_with_time, is_dated, minutes_of
 from nwfs_lab.tables.jobs.table import JobTable
 from nwfs_lab.tables.jobs.times import Unit, read_times
 from nwfs_lab.tables.numbers import Exact
 from nwfs_lab.tables.roles import give_roles
-from nwfs_lab.tables.units import UNITS, unit_named, without_unit
+from nwfs_lab.tables.units import UNITS, WHOLE_JOB, unit_named, without_unit
 
 _MOMENTS = {
     START: re.compile(r"starts?|begins?|beginn|debut"),
     END: re.compile(r"ends?|finish|completion|ende|fin|leave"),
 }
-_RATIO = re.compile(r"(?:([(\[])\s*|(?<![^\s_]))([^\s(\[/_]+)(?:\s*/\s*|[ _]per[ _])([^()\[\]/]+?)\s*[)\]]?$")
-_WHOLE_JOB = ("job", "order", "batch", "lot")
+_RATIO = re.compile(
+    r"(?:([(\[])\s*|(?<![^\s_]))((?:(?<=[(\[])\d\S* )?[^\s(\[/_]+)(?:\s*/\s*|[ _]per[ _])([^()\[\]/]+?)\s*[)\]]?$"
+)
+# The likes of 0845, 8.45, 084500 and 20260302.
+_MOMENT_AS_NUMBER = re.compile(r"([01]?\d|2[0-4])[.,]?[0-5]\d([0-5]\d)?|20\d\d[01]\d[0-3]\d\d{0,6}")
+_WRITE_MOMENTS = "Write each as 13:15 or as 2026-03-02 13:15."
+_IF_WHOLE = 'Head the time of a whole job with its unit alone, as in "Bake (min)".'
 
 
 class Durations(NamedTuple):
@@ -52,7 +57,7 @@ def ratio_in(heading: str) -> Ratio | None:
     is_amount = vocabulary.is_amount(above) or (bracket and key(above) != "time")
     if is_amount and (time := unit_named(below)) in UNITS and (len(above) == 1 or not unit_named(above)):
         return Ratio(stem, str(time), above, is_rate=True)
-    if (time := unit_named(above)) in UNITS and (bracket or len(above) > 1) and key(below) not in _WHOLE_JOB:
+    if (time := unit_named(above)) in UNITS and (bracket or len(above) > 1) and key(below) not in WHOLE_JOB:
         return Ratio(stem, str(time), below, is_rate=False)
     return None
 
@@ -70,6 +75,10 @@ def holds_moments(column: Column) -> bool:
 def durations_in(table: JobTable, column: Column, unit: Unit) -> Durations:
     """Return the times that a column gives: its cells, or what they come to for each row's quantity."""
     if not (ratio := ratio_in(column.heading)):
+        stated = without_unit(column.heading)[1]
+        if not unit and len(words := words_of(stated)) > 1 and any(map(unit_named, words)):
+            problem = f'the unit "{stated}" of {column.title} is not known, so its numbers count as they stand'
+            table.grid.warn("units", f"{problem}. Else convert them to s, min or h.")
         return Durations(column.cells, unit, column)
     grid, quantity = table.grid, table.one(QUANTITY)
     what = f"{grid.source}: {column.title} is {'a rate' if ratio.is_rate else 'a time a piece'}"
@@ -81,12 +90,7 @@ def durations_in(table: JobTable, column: Column, unit: Unit) -> Durations:
     if quantity is None:
         remedy = f'Name that with --roles "NAME=quantity", or give {give_roles(grid, {column: UNUSED})}.'
         raise refusal("misfit", f"{what}, which gives no time without a column of quantities. {remedy}")
-    stated = without_unit(quantity.heading)[1]
-    is_other_amount = stated and key(stated).rstrip("s") != key(ratio.amount).rstrip("s")
-    if is_other_amount or re.search(r"\d", ratio.amount) or (quantity.reason != NAMED and _has_rival(table)):
-        problem = f'for "{ratio.amount}", and it is not plain that {quantity.label} counts just those'
-        remedy = 'Give both one unit, and if several columns hold quantities, name one: --roles "NAME=quantity".'
-        raise refusal("units", f"{what} {problem}. {remedy}")
+    _check_amount(table, quantity, ratio, what)
     cells, job = quantity.cells, table.one(JOB)
     if job and column.role == TIME:  # an order's quantity may be written once for all its operations
         of_job = {name: cell for name, cell in zip(job.filled_down, cells, strict=True) if cell}
@@ -105,8 +109,36 @@ def durations_in(table: JobTable, column: Column, unit: Unit) -> Durations:
     return Durations([Exact(minutes * a / rate) for a, rate in zip(amounts, figures, strict=True)], "minutes", column)
 
 
-def _has_rival(table: JobTable) -> bool:
-    return any(column.note == vocabulary.QUANTITIES and column.role == UNUSED for column in table.columns)
+def _check_amount(table: JobTable, quantity: Column, ratio: Ratio, what: str) -> None:
+    """See that the quantities count just what every rate and every time a piece is for."""
+    stated = without_unit(quantity.heading)[1]
+    ratios = filter(None, (ratio_in(column.heading) for column in table.columns if column.role in (MACHINE, TIME)))
+    amounts = {key(amount).rstrip("s") for amount in (stated, *(other.amount for other in ratios)) if amount}
+    has_rival = any(column.note == vocabulary.QUANTITIES and column.role == UNUSED for column in table.columns)
+    if len(amounts) > 1 or re.search(r"\d", ratio.amount) or (has_rival and quantity.reason != NAMED):
+        problem = f'for "{ratio.amount}", and it is not plain that {quantity.label} counts just those'
+        remedy = f"Write all such columns and the quantities for one unit. {_IF_WHOLE}"
+        remedy += ' If several columns hold quantities, name one: --roles "NAME=quantity".' * has_rival
+        raise refusal("units", f"{what} {problem}. {remedy}")
+    if not stated and quantity.is_idle:
+        problem = f'every figure of {quantity.title} was taken to count "{ratio.amount}"'
+        table.grid.warn("units", f'{problem}. If so, head it "{quantity.heading} ({ratio.amount})". {_IF_WHOLE}')
+
+
+def _check_moments(table: JobTable, start: Column, end: Column) -> None:
+    """Refuse starts and ends whose difference as numbers may not be the time between them."""
+    cells, both = start.cells + end.cells, f"{table.grid.source}: {start.label} and {end.label}"
+    if not (table.unit_of(start) or table.unit_of(end)) and all(map(_MOMENT_AS_NUMBER.fullmatch, cells)):
+        remedy = f'{_WRITE_MOMENTS} If they are plain numbers, give both a unit, as in "{start.heading} (min)".'
+        raise refusal("units", f"{both} may hold clock times or dates. {remedy}")
+    for column in (start, end):
+        if is_dated(column.cells[0]) and not is_time(column.cells[0]):
+            raise refusal("bad-cell", f'{table.place(0, column)}: "{column.cells[0]}" is not read. {_WRITE_MOMENTS}')
+    for days in table.columns if ":" in end.cells[0] else ():
+        if days.role == UNUSED and not days.is_refused and heads_moments(END, days.heading) and holds_dates(days):
+            flag = give_roles(table.grid, {days: UNUSED})
+            remedy = f"Put date and time in one cell. If every row ends on the day of its start, give {flag}."
+            raise refusal("misfit", f"{both} have no dates, while {days.title} has. {remedy}")
 
 
 def moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fraction], list[Fraction], Unit]:
@@ -115,6 +147,7 @@ def moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fracti
         places = {cell: (row, column) for column in (end, start) for row, cell in enumerate(column.cells)}
         minutes = minutes_of(list(places), table.hints.date_order, lambda cell: table.place(*places[cell]))
         return [minutes[cell] for cell in start.cells], [minutes[cell] for cell in end.cells], "minutes"
+    _check_moments(table, start, end)
     (starts, unit), (ends, other_unit) = (_numbers(table, column, column.cells) for column in (start, end))
     if unit != other_unit and any(starts):
         raise refusal("units", f"{table.grid.source}: {start.label} and {end.label} differ in unit. Write both alike.")
@@ -135,6 +168,9 @@ def _numbers(table: JobTable, column: Column, cells: list[str]) -> tuple[list[Fr
     def place(_: int, row: int) -> str:
         return table.place(row, column)
 
-    unit = None if column.role == QUANTITY or ratio_in(column.heading) else table.unit_of(column)
+    is_moment = column.role in (START, END)
+    unit = table.unit_of(column) if is_moment else None
     read = read_times([cells], place, table.grid.separator, table.hints.decimal, unit, "Write a plain number.")
+    if read.unit and not is_moment:
+        raise refusal("units", f"{table.grid.source}: {column.title} has times in its cells. Write plain numbers.")
     return [Fraction(value) / read.scale for value in read.values[0].tolist()], read.unit or None

@@ -11,6 +11,7 @@ from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, note_on
 from nwfs_lab.tables.jobs.table import JobTable
 from nwfs_lab.tables.roles import Role, assign, give_roles
 from nwfs_lab.tables.statuses import ENDED, LEFT_OUT, heads_statuses, status_of
+from nwfs_lab.tables.units import unit_named
 
 _KINDS = {role: kind for kind, role in JOB_KEYS.items()}
 
@@ -58,7 +59,7 @@ def figures_in(table: JobTable, cells_of: Callable[[Column], list[str] | None]) 
 def check_the_rest(table: JobTable) -> None:
     """Refuse to schedule orders that an unused status calls cancelled or done, and mark what needs no word."""
     for column in table.columns:
-        if column.role == UNIT and column.reason == LEFT_OVER:
+        if column.role == UNIT:
             _question_the_units(table, column)
         if column.role != UNUSED or column.reason == NAMED:
             continue
@@ -76,8 +77,11 @@ def check_the_rest(table: JobTable) -> None:
 
 
 def _question_the_units(table: JobTable, column: Column) -> None:
-    if {"unit", "units"} & set(words_of(column.heading)):
+    if odd := next((cell for cell in column.cells if cell and not unit_named(cell)), None):
+        remedy = "If it is a quantity's, convert all quantities to one unit, and give this column the role unused."
+        raise refusal("misfit", f'{table.place(column.cells.index(odd), column)}: "{odd}" is no unit of time. {remedy}')
+    if column.reason == LEFT_OVER and {"unit", "units"} & set(words_of(column.heading)):
         column.reason = HEADING
-    else:
+    elif column.reason == LEFT_OVER:
         remedy = f"If it has none, give {give_roles(table.grid, {column: UNUSED})}."
         table.grid.warn("left-over", f"{column.title} was taken for the units of the times. {remedy}")

@@ -5,7 +5,7 @@ from collections import Counter
 from nwfs_lab.support import refusal
 from nwfs_lab.tables.grid import Grid, Row, option
 from nwfs_lab.tables.jobs import headings, vocabulary
-from nwfs_lab.tables.jobs.job_dates import is_date_with_time
+from nwfs_lab.tables.jobs.job_dates import is_dated
 from nwfs_lab.tables.numbers import is_missing, is_numeric
 from nwfs_lab.tables.table import find_header
 from nwfs_lab.tables.units import measure, unit_named, without_unit
@@ -23,7 +23,7 @@ def is_time(cell: str) -> bool:
 def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it. A doubtful row stays among them, to be reported."""
     numeric = [row for row in rows if any(map(is_time, reversed(row.cells)))]
-    numeric = numeric or [row for row in rows[1:] if any(map(is_date_with_time, row.cells))]
+    numeric = numeric or [row for row in rows[1:] if any(map(is_dated, row.cells))]
     if not numeric:
         raise refusal("no-data", f"{grid.source} holds no processing times. Give a row a job and a column a machine.")
     width = Counter(len(row.cells) - row.cells.count("") for row in reversed(numeric)).most_common(1)[0][0]

@@ -103,6 +103,8 @@ def _take_named_columns(table: JobTable, names: list[str]) -> list[Column]:
     if len(set(machines)) < len(machines):
         raise refusal("bad-option", "--columns names a column twice. Name each once.")
     for column in machines:
+        if column.reason == NAMED and column.role != MACHINE:
+            raise refusal("bad-option", f"{column.title} is in --columns, and has the role {column.role}. Keep one.")
         column.take(MACHINE, NAMED)
     labels = [column for column in table.columns[: min(c.position for c in machines)] if column.cells[0]]
     distinct = [column for column in labels if headings.is_identifier(column.heading) or is_word(column.cells[0])]

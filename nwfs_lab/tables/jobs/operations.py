@@ -28,6 +28,7 @@ from nwfs_lab.tables.roles import Role, assign, called, give_roles, with_role
 from nwfs_lab.tables.units import unit_named
 
 MAX_WIDTH = 30
+_BESIDE_OUR_TIMES = ("unit", "choice")  # in the lab's own timetables, these number a stage's machines and the factories
 
 
 def has_operations(table: JobTable) -> bool:
@@ -69,7 +70,7 @@ def _by_headings(table: JobTable, is_told: bool) -> None:
         return len(column.values), not _holds_counts(column), column.position
 
     roles = [
-        Role(JOB, headings.heads_jobs, lambda c: c.cells[0], lambda c: (repeats(c), len(c.values), -c.position)),
+        Role(JOB, headings.heads_jobs, lambda c: c.sample, lambda c: (repeats(c), len(c.values), -c.position)),
         Role(MACHINE, headings.heads_machines, rank=as_machines),
         Role(MACHINE, headings.heads_order, rank=as_machines),
     ]
@@ -236,7 +237,10 @@ def _durations(table: JobTable) -> tuple[Durations, Column | None, Column | None
         assign(
             grid, columns, [Role(role, partial(heads_moments, role), holds_moments, surest) for role in (START, END)]
         )
-        assign(grid, columns, [] if is_span_named else [Role(TIME, None, may_be_time, no_row_numbers)])
+        is_span = table.one(START) and table.one(END)
+        left_over = Role(TIME, None, may_be_time, (lambda c: -c.position) if is_span else no_row_numbers)
+        rest = [column for column in columns if not (is_span and column.heading in _BESIDE_OUR_TIMES)]
+        assign(grid, rest, [] if is_span_named else [left_over])
     time, start, end = table.one(TIME), table.one(START), table.one(END)
     if start and end and not (time and time.reason == NAMED):
         between = durations_between(table, start, end)
@@ -254,4 +258,14 @@ def _durations(table: JobTable) -> tuple[Durations, Column | None, Column | None
         raise refusal("no-role", f'{grid.source}: {problem}. Give --roles "A=time" or --roles "A=start,B=end".')
     if time.reason == LEFT_OVER and time.heading and key(time.heading) != "value":
         grid.warn("left-over", f"{time.title} was taken for the times, though its heading does not say so.")
+    _warn_of_a_span(table, time)
     return durations_in(table, time, table.unit_of(time)), None, None
+
+
+def _warn_of_a_span(table: JobTable, time: Column) -> None:
+    """Beside a start and an end, a column in minutes may as well hold breaks or waits."""
+    free = [column for column in table.columns if column.role == UNUSED and not column.is_refused]
+    span = {c: role for role in (START, END) for c in free if heads_moments(role, c.heading) and holds_moments(c)}
+    if time.reason != NAMED and list(span.values()) == [START, END]:
+        remedy = f"For the time from the start to the end, give {give_roles(table.grid, span)}."
+        table.grid.warn("ambiguous-role", f"the times are those of {time.title}. {remedy}")
