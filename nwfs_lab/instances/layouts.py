@@ -170,14 +170,14 @@ class Blocks:
         rows: list[Row] = []
         while len(rows) < count:
             row = self.lines.take()
-            if row is None or not any(map(is_numeric, words(row))):
+            cells = words(row) if row else []
+            if row is None or not any(map(is_numeric, cells)):
                 end = row.line if row else rows[-1].line + 1
                 problem = (
                     f"line {line} declares {count} rows, but only {len(rows)} follow. The file is cut short; "
                     "get it again."
                 )
                 raise self.grid.error("wrong-size", end, 0, problem)
-            cells = words(row)
             if len(cells) != width and not rows and self.lines.widths(1) != [width]:
                 found = f"line {line} was taken for a size, which calls for {width} numbers here, and not {len(cells)}"
                 remedy = " If each row has a due date or the like, give the columns headings in place of the size."

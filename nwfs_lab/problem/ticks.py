@@ -101,7 +101,7 @@ def exact_number(ticks: Any) -> Any:
 
 
 def _as_array(times: Any) -> NDArray[Any]:
-    if np.ma.is_masked(times):
+    if hasattr(times, "mask") and np.ma.is_masked(times):
         times = times.astype(np.float64).filled(np.nan)
     if isinstance(times, np.ndarray):
         if times.ndim != 2:

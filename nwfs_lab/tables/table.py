@@ -58,9 +58,9 @@ class Table:
 
     def keep(self, rows: list[Row]) -> None:
         """Go on with these rows alone."""
-        self.rows = rows
-        for column in self.columns:
+        for column in self.columns if rows != self.rows else ():
             column.forget_cells()
+        self.rows = rows
 
     def find(self, name: str) -> Column:
         return one_called(

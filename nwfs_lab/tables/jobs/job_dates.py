@@ -63,7 +63,9 @@ def is_date_with_time(cell: str) -> bool:
 def holds_dates(column: Column) -> bool:
     """Whether its first cells are dates, with or without a time of day."""
     cells = list(filter(None, column.cells[:20]))
-    return bool(cells) and all(not cell.isdecimal() and is_dated(cell) and _split(cell)[0] for cell in cells)
+    # To tell that a name such as J1 is no date would take the words of every language, which are slow to load.
+    has_two_numbers = all(re.search(r"\d\D+\d", cell) for cell in cells)
+    return bool(cells) and has_two_numbers and all(is_dated(cell) and _split(cell)[0] for cell in cells)
 
 
 def minutes_of(cells: list[str], date_order: str | None, place: Callable[[str], str]) -> dict[str, Fraction]:
