@@ -8,7 +8,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from support import COMMAND, OFFLINE, PIP, ROOT, browser_page, gone, pip_install, program, shell, wait_for
+from support import COMMAND, OFFLINE, PIP, ROOT, browser_page, free_port, gone, pip_install, program, shell, wait_for
 
 
 def installed(source):
@@ -36,7 +36,8 @@ def test_from_a_wheel_to_the_mlflow_ui():
     assert summary["solves"].tolist() == [60] * 20
     summary = summary.query("alpha == 0 and r == 1")  # the first comparison
 
-    with subprocess.Popen([*COMMAND, "ui"], env=environment, stdout=subprocess.PIPE, text=True) as ui:
+    command = [*COMMAND, "ui", "--port", str(free_port())]  # another test may be starting a server on the usual one
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as ui:
         try:
             link = ui.stdout.readline().strip()
             assert link.startswith("http://127.0.0.1:")

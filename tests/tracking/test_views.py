@@ -8,7 +8,7 @@ import nwfs_lab
 from nwfs_lab.experiment import load_results
 from nwfs_lab.tracking import leaderboard_pages, serving, track, views
 from nwfs_lab.tracking.database import prepare
-from support import TINY, browser_page, cli, mlflow_runs, sweep, wait_for, write
+from support import TINY, browser_page, cli, free_port, mlflow_runs, sweep, wait_for, write
 
 VIEW = "mlflow.sharedViewState."
 ODD = 'it\'s `5%` "月"'
@@ -73,7 +73,7 @@ def test_published_and_merged_results_and_a_further_column(monkeypatch):
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     prepare(folder := tmp_path_factory.mktemp("server"))
-    with serving(folder, None) as (address, _):
+    with serving(folder, free_port()) as (address, _):
         yield address, folder
 
 
