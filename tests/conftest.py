@@ -3,7 +3,6 @@ import os
 import signal
 import sys
 
-import joblib
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -19,11 +18,6 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 ON_ALL_CORES = ("test_cluster", "test_installed", "test_surviving", "test_sweep")
 STARTED_AS_USUAL = ("test_cluster", "test_processes", "test_surviving", "test_sweep")
-
-
-def pytest_xdist_auto_num_workers():
-    """Many tests wait for a worker or a server, so one process more than there are cores keeps them all busy."""
-    return joblib.cpu_count() + 1
 
 
 def pytest_collection_finish():
