@@ -58,8 +58,9 @@ class Table:
 
     def keep(self, rows: list[Row]) -> None:
         """Go on with these rows alone."""
-        for column in self.columns if rows != self.rows else ():
-            column.forget_cells()
+        if rows != self.rows:
+            for column in self.columns:
+                column.forget_cells()
         self.rows = rows
 
     def find(self, name: str) -> Column:

@@ -24,6 +24,7 @@ _MEASURE = re.compile(r"([-+]?[\d.,]+)\s*([^\W\d_]+)\.?")
 _COMPOUND = re.compile(r"(\d{1,5})\s*(?:h|hrs?|hours?|std)\.?\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?\.?", re.IGNORECASE)
 _LONGEST = 200
 WHOLE_JOB = ("job", "order", "batch", "lot")  # "h/batch" is in hours, and is no time a piece
+_PER_WHOLE_JOB = re.compile(rf"(?i)(\s*/\s*| per )({'|'.join(WHOLE_JOB)})$")
 
 
 def unit_named(text: str) -> str | None:
@@ -43,7 +44,7 @@ def without_unit(heading: str) -> tuple[str, str]:
 
 
 def units_of(headings: Sequence[str]) -> list[str | None]:
-    ends = [re.sub(rf"(?i)(\s*/\s*| per )({'|'.join(WHOLE_JOB)})$", "", without_unit(text)[1]) for text in headings]
+    ends = [_PER_WHOLE_JOB.sub("", without_unit(heading)[1]) for heading in headings]
     # Beside "Oven (A)", the D of "Oven (D)" is no day.
     lettered = any(len(end) == 1 and end.isalpha() and not unit_named(end) for end in ends)
     return [None if lettered and len(end) == 1 else unit_named(end) for end in ends]

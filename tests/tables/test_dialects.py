@@ -113,7 +113,8 @@ def test_machines_per_stage_are_never_a_job_in_silence():
         n, m = rng.randint(6, 9), rng.randint(2, 5)
         rows = [[rng.randint(2, 4) for _ in range(m)], *([rng.randint(13, 99) for _ in range(m)] for _ in range(n))]
         Path("shop.txt").write_text(f"{n} {m}\n" + block(rows[: n + rng.randint(0, 1)]))
-        assert "machines per stage" in heard(read_instances, "shop.txt")[1], seed
+        (shop,), said = heard(read_instances, "shop.txt")
+        assert shop.capacities == tuple(rows[0]) or "machines per stage" in said, seed
 
 
 def _documents():

@@ -196,7 +196,9 @@ def test_what_no_heading_speaks_for_is_named(content, code, named):
 def test_a_heading_tells_what_is_no_machine(heading, kind, machines):
     times, said = read(wide(f"Job,{machines},{heading}", SMALL))
     assert times == ROWS
-    assert kind in said.partition(f'"{heading}"')[2]
+    _, named, after = said.partition(f'"{heading}"')
+    assert named
+    assert kind in after
     assert codes(said) in (
         [{"job-data"}, {"job-data-left-out"}] if kind in ("due", "release", "weight") else [{"unused"}]
     )
@@ -279,7 +281,11 @@ def test_columns_settle_it():
         ("Jobs: 5\nMachines: 3\nFactories: 2\n" + BARE, "other-shop", "line 3.*--shop factories"),
         (json.dumps([{"times": ROWS}] * 2), "ambiguous-role", "a whole matrix"),
         ("param n := 5;\nparam p: 1 2 :=\n1 7 3;", "unknown-layout", "AMPL"),
-        ("5 3\n" + text(([*row, due] for row, due in zip(ROWS, DUE, strict=True)), " "), "unknown-layout", "line 2"),
+        (
+            "5 3\n" + text(([*row, due] for row, due in zip(ROWS, DUE, strict=True)), " "),
+            "unknown-layout",
+            "line 2.*due date",
+        ),
         (wide("Job,M1,M2,M3") + "\nSetup times\n" + wide("Job,M1,M2,M3"), "second-table", "line 8"),
         (wide("Job,M1,M2,M3") * 2, "second-table", "line 7"),
         (wide("Job,Mix,Prove (h),Bake"), "units", 'column "Mix"'),
@@ -305,6 +311,7 @@ def test_what_is_refused_by_its_cause(content, code, place):
     with pytest.raises(InputError, match=place) as refusal:
         read(content)
     assert refusal.value.code == code
+    assert "remove the row" not in str(refusal.value)
 
 
 def test_the_fields_distributed_files_come_with_their_factories():

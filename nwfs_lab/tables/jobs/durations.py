@@ -37,6 +37,7 @@ class Durations(NamedTuple):
     cells: list[str]
     unit: Unit
     column: Column
+    moments: tuple[list[Fraction], list[Fraction]] | None = None  # the starts and ends, if those gave the times
 
 
 class Ratio(NamedTuple):
@@ -120,7 +121,7 @@ def _check_amount(table: JobTable, quantity: Column, ratio: Ratio, what: str) ->
         remedy = f"Write all such columns and the quantities for one unit. {_IF_WHOLE}"
         remedy += ' If several columns hold quantities, name one: --roles "NAME=quantity".' * has_rival
         raise refusal("units", f"{what} {problem}. {remedy}")
-    if not stated and quantity.is_idle:
+    if not stated and quantity.is_idle:  # it is idle until its first use, so this is said once
         problem = f'every figure of {quantity.title} was taken to count "{ratio.amount}"'
         table.grid.warn("units", f'{problem}. If so, head it "{quantity.heading} ({ratio.amount})". {_IF_WHOLE}')
 
@@ -141,7 +142,7 @@ def _check_moments(table: JobTable, start: Column, end: Column) -> None:
             raise refusal("misfit", f"{both} have no dates, while {days.title} has. {remedy}")
 
 
-def moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fraction], list[Fraction], Unit]:
+def _moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fraction], list[Fraction], Unit]:
     """Return each row's start and end, and their unit."""
     if any(map(is_date_with_time, start.cells[:1] + end.cells[:1])):
         places = {cell: (row, column) for column in (end, start) for row, cell in enumerate(column.cells)}
@@ -155,13 +156,13 @@ def moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fracti
 
 
 def durations_between(table: JobTable, start: Column, end: Column) -> Durations:
-    starts, ends, unit = moments_in(table, start, end)
+    starts, ends, unit = _moments_in(table, start, end)
     spans = [last - first for first, last in zip(starts, ends, strict=True)]
     if (shortest := min(spans)) < 0:
         problem = f"the end is before {start.label}. Correct it; past midnight, write both with their dates."
         raise refusal("bad-cell", f"{table.place(spans.index(shortest), end)}: {problem}")
     table.notes.append(f"times from {end.label} less {start.label}")
-    return Durations(list(map(Exact, spans)), unit, end)
+    return Durations(list(map(Exact, spans)), unit, end, (starts, ends))
 
 
 def _numbers(table: JobTable, column: Column, cells: list[str]) -> tuple[list[Fraction], Unit]:

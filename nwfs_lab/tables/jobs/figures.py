@@ -57,7 +57,7 @@ def figures_in(table: JobTable, cells_of: Callable[[Column], list[str] | None]) 
 
 
 def check_the_rest(table: JobTable) -> None:
-    """Refuse to schedule orders that an unused status calls cancelled or done, and mark what needs no word."""
+    """Question a column of units, refuse orders that an unused status calls closed, and mark what needs no word."""
     for column in table.columns:
         if column.role == UNIT:
             _question_the_units(table, column)

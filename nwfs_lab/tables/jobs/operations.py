@@ -13,7 +13,6 @@ from nwfs_lab.tables.jobs.durations import (
     durations_in,
     heads_moments,
     holds_moments,
-    moments_in,
     ratio_in,
 )
 from nwfs_lab.tables.jobs.figures import assign_figures, figures_in, leave_unnamed_out
@@ -157,11 +156,11 @@ def read_operations(table: JobTable) -> Found:
     table.take_column_of_units()
     _check_fit(table, job, machine)
     unread = leave_unnamed_out(table)
-    durations, start, end = _durations(table)
-    moments = moments_in(table, start, end) if start and end else None
+    durations = _durations(table)
+    moments = durations.moments
     jobs, machines, rows = routes_in(table, job, machine, moments and moments[0])
     if moments:
-        warn_of_overlaps(table, machines, rows, *moments[:2])
+        warn_of_overlaps(table, machines, rows, *moments)
 
     def place(job_number: int, machine_number: int) -> str:
         return table.place(rows[job_number][machine_number], durations.column)
@@ -205,8 +204,8 @@ def _check_fit(table: JobTable, job: Column, machine: Column) -> None:
         grid.warn("left-over", f"it was read as {grid.tried}. If a row is a job, give {option('layout', 'job_rows')}.")
 
 
-def _durations(table: JobTable) -> tuple[Durations, Column | None, Column | None]:
-    """Return each row's time, and the columns of its start and its end if it is the time between those."""
+def _durations(table: JobTable) -> Durations:
+    """Return each row's time, from a column of times or else from those of its start and its end."""
     grid, columns = table.grid, table.columns
 
     def is_moment(heading: str) -> bool:
@@ -250,7 +249,7 @@ def _durations(table: JobTable) -> tuple[Durations, Column | None, Column | None
             raise refusal("ambiguous-role", f"{grid.source}: {problem}. Say which with {' or '.join(choices)}.")
         if time:
             time.take(UNUSED, LEFT_OVER)
-        return between, start, end
+        return between
     for column in filter(None, (start, end)):
         column.is_idle = True
     if not time:
@@ -259,7 +258,7 @@ def _durations(table: JobTable) -> tuple[Durations, Column | None, Column | None
     if time.reason == LEFT_OVER and time.heading and key(time.heading) != "value":
         grid.warn("left-over", f"{time.title} was taken for the times, though its heading does not say so.")
     _warn_of_a_span(table, time)
-    return durations_in(table, time, table.unit_of(time)), None, None
+    return durations_in(table, time, table.unit_of(time))
 
 
 def _warn_of_a_span(table: JobTable, time: Column) -> None:
