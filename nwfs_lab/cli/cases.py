@@ -70,6 +70,8 @@ def _facts(study: Study) -> dict[str, Any]:
             "recorded_clock_apft": study.about["clock"] and study.about["clock"]["apft"],
             "model_error_percent": study.model_error_percent,
             "contradicted": study.contradicted,
+            "cancelled": study.about["cancelled"],
+            "cancelled_percent": study.about["cancelled_percent"],
             "synthetic": study.about["synthetic"],
             "summary": json.loads(study.summary.to_json(orient="records", double_precision=12)),
             "skipped_rows": study.skipped_rows.to_dict("records"),

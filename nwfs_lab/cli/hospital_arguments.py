@@ -17,7 +17,7 @@ def add_cases(commands: Any) -> None:
     group = parser.add_argument_group("the suite", "What is not given comes from the log. Several values are compared.")
     model = "line (default): a bay and a bed for each room; suite: shared, with turnover"
     group.add_argument("--model", metavar="NAME", help=model)
-    _add_suite(group, "N,N", "recovery beds for all rooms together, or unlimited")
+    _add_suite(group, "N,N")
     add = parser.add_argument_group("the study").add_argument
     add("--heuristic", default="cfi,exact", metavar="NAMES", help="default: cfi,exact; the first is charted")
     add("--alpha", type=float, help="0 is flow time (default), 1 makespan")
@@ -62,9 +62,7 @@ def add_plan(commands: Any) -> None:
     add("--priority", metavar="COL", help="an emergency goes next, and an urgent case before the routine ones; or none")
     for name in ("routine", "urgent", "emergency"):
         add(f"--{name}", metavar="VALUES", help=f"that column's own words for {name}")
-    add("--status", metavar="COL", help="cancelled, postponed and absent patients get no slot; or none")
-    add("--going-ahead", metavar="VALUES", help="that column's own words for cases that are planned")
-    add("--left-out", metavar="VALUES", help="and for those that are not")
+    _add_status(add)
     about = "What is not given comes from the history; else 08:00-16:00, a turnover of 30, and no limits."
     group = parser.add_argument_group("the day", about)
     add = group.add_argument
@@ -96,7 +94,7 @@ def add_inspected_columns(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--stages", metavar="COL,COL,COL", help=_STAGES)
     _add_columns(group)
     _add_priority(group.add_argument)
-    group.add_argument("--status", metavar="COL", help="marks a list's cancelled cases; or none")
+    _add_status(group.add_argument)
     _add_dialect(parser)
 
 
@@ -117,11 +115,18 @@ def _add_priority(add: Any, prefix: str = "") -> None:
     add(f"--{prefix}routine", metavar="VALUES", help="that column's values for cases that were known in the morning")
 
 
+def _add_status(add: Any) -> None:
+    add("--status", metavar="COL", help="marks cancelled, postponed and absent patients, who are left out; or none")
+    add("--going-ahead", metavar="VALUES", help="that column's own words for cases that go ahead")
+    add("--left-out", metavar="VALUES", help="and for those that do not")
+
+
 def _add_log(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("columns", "Without --day, a case's day is that of its first timestamp.")
     group.add_argument("--stages", metavar="COL,COL,COL", help=_STAGES)
     _add_columns(group)
     _add_priority(group.add_argument)
+    _add_status(group.add_argument)
     add = parser.add_argument_group("rows").add_argument
     add("--skip-weekends", action="store_true", help="leave out Saturdays and Sundays")
     add("--holidays", metavar="DATES", help="leave out these days: YYYY-MM-DD,... or a file of them")
@@ -130,12 +135,12 @@ def _add_log(parser: argparse.ArgumentParser) -> None:
     add("--night", metavar="FROM-TO", help="cases at night are on no list (default: 19:00-06:00); or none")
 
 
-def _add_suite(group: Any, counts: str = "N", beds: str = "recovery beds for all rooms together") -> None:
+def _add_suite(group: Any, counts: str = "N") -> None:
     add = group.add_argument
     add("--session", metavar="FROM-TO", help="the rooms' working day, such as 07:30-15:30")
     add("--sessions", metavar="FILE", help="hours by room, under room, from, to, and optionally weekday and surgeon")
     add("--turnover", metavar="MINUTES", help="from one patient's leaving a room to the next one's entering")
-    add("--beds", metavar=counts, help=beds)
+    add("--beds", metavar=counts, help="recovery beds for all rooms together, or unlimited")
     add("--bays", metavar=counts, help="holding bays likewise")
     overlap = "a surgeon's next patient may enter another room so long before the present one leaves"
     add("--surgeon-overlap", metavar="MINUTES", help=overlap)

@@ -54,6 +54,9 @@ def study_cases(
     fixed: str | None = NOT_GIVEN,
     priority: str | None = None,
     routine: Names = (),
+    status: str | None = None,
+    going_ahead: Names = (),
+    left_out: Names = (),
     skip_weekends: bool = False,
     holidays: Any = (),
     max_minutes: float = 1440,
@@ -107,6 +110,8 @@ def study_cases(
         fixed: In the suite, the column whose cells are empty, "first", "next", "last" or a time of entering the room.
         priority: The column that marks emergencies and add-ons, or "none". The default is to find it by its words.
         routine: That column's values for cases that were known in the morning.
+        status: The column that marks cancelled cases, or "none". The default is to find it by its heading.
+        going_ahead, left_out: That column's own words for the cases that took place, and for those that did not.
         skip_weekends: Whether to leave out Saturdays and Sundays.
         holidays: Days to leave out: dates, or a file of them.
         max_minutes: A row with a longer stage is left out.

@@ -15,6 +15,7 @@ from .list_to_day import with_durations as with_durations
 from .morning_estimates import Foresight as Foresight
 from .morning_estimates import known_each_morning as known_each_morning
 from .options import Given as Given
+from .options import limit_of as limit_of
 from .ranges import PROMISED_SHARE as PROMISED_SHARE
 from .spread import ENOUGH as ENOUGH
 from .spread import Spread as Spread

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from nwfs_lab.hospital.forecast.history import Outlook
-from nwfs_lab.hospital.forecast.options import Given
+from nwfs_lab.hospital.forecast.options import Given, limit_of
 from nwfs_lab.hospital.records import Case, Hours, in_natural_order, whole_minutes
 from nwfs_lab.hospital.suite import Day, Room
 
@@ -36,7 +36,8 @@ def suite_day(cases: Sequence[Case], hours: Mapping[str, Hours], given: Given, o
     ]
     seen = outlook.habits.turnover if outlook else None
     turnover = USUAL_TURNOVER if seen is None else round(seen)
-    beds, bays = (getattr(given, pool) or shown_by_history(pool, len(rooms), outlook) for pool in ("beds", "bays"))
+    beds = limit_of(given.beds or shown_by_history("beds", len(rooms), outlook))
+    bays = limit_of(given.bays or shown_by_history("bays", len(rooms), outlook))
     day = Day(rooms, cases, turnover if given.turnover is None else math.ceil(given.turnover), bays, beds)
     if given.surgeon_overlap is not None:
         return replace(day, surgeon_overlap=math.floor(given.surgeon_overlap))

@@ -1,15 +1,19 @@
-"""What a user says of the suite, for a plan or a backtest."""
+"""What a user says of the suite, for a plan, a backtest or a study."""
 
+import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
-from nwfs_lab.hospital.records import DAY_MINUTES
-from nwfs_lab.support import InputError, not_negative, unquoted, whole_number
+from nwfs_lab.hospital.records import DAY_MINUTES, flag
+from nwfs_lab.support import InputError, refusal, unquoted
+
+UNLIMITED = math.inf
 
 
 @dataclass
 class Given:
-    """None leaves a figure to the history."""
+    """None leaves a figure to the history. Beds and bays may be UNLIMITED."""
 
     turnover: Any = None
     beds: Any = None
@@ -26,11 +30,31 @@ class Given:
             raise InputError("--surgeon-overlap needs to know each case's surgeon. Name that column with --surgeon.")
 
 
-def _count(name: str, value: Any) -> int | None:
-    return None if value is None else whole_number(name, unquoted(value), minimum=1)
+def limit_of(count: float | None) -> int | None:
+    """Return a number of beds or bays as a day has it, with None for no limit."""
+    return None if count is None or count == UNLIMITED else int(count)
+
+
+def _number(value: Any) -> float:
+    """Return NaN for anything but a number, or a text that holds one."""
+    number = unquoted(value)
+    return float(number) if isinstance(number, Real) and not isinstance(number, bool) else math.nan
+
+
+def _count(name: str, value: Any) -> float | None:
+    if value is None:
+        return None
+    if str(value).strip().lower() == "unlimited":
+        return UNLIMITED
+    if not (1 <= (number := _number(value)) < 1e9 and number.is_integer()):
+        remedy = "Give a whole number of 1 or more, or unlimited."
+        raise refusal("bad-option", f'{flag(name)} "{value}" is not allowed. {remedy}')
+    return int(number)
 
 
 def _minutes(name: str, value: Any) -> float | None:
-    if value is not None and not_negative(name, unquoted(value)) > DAY_MINUTES:
-        raise InputError(f"{name}={value} is over a day. Give it in minutes.")
-    return None if value is None else float(unquoted(value))
+    if value is None:
+        return None
+    if not 0 <= (minutes := _number(value)) <= DAY_MINUTES:
+        raise refusal("bad-option", f'{flag(name)} "{value}" is not allowed. Give minutes, from 0 to a day.')
+    return minutes

@@ -20,8 +20,14 @@ def headline(study: Study) -> str:
     counts = counted(study.cases, "case"), counted(study.days, "day"), counted(study.about["lines"], "room-day")
     return (
         f"{study.about['source']}: {counts[0]} on {counts[1]}, in {counts[2]}; "
-        f"{counted(study.skipped, 'row')} left out."
+        f"{counted(study.skipped, 'row')} left out.{_cancellations(study.about)}"
     )
+
+
+def _cancellations(about: dict[str, Any]) -> str:
+    if about.get("cancelled") is None:  # a study that an earlier release stored has no such entry
+        return ""
+    return f" Cancelled: {counted(about['cancelled'], 'case')}, or {about['cancelled_percent']:.1f}% of all."
 
 
 def cautions(study: Study) -> list[Callout]:

@@ -91,6 +91,8 @@ def facts(
         "theatre": log.stages[log.theatre],
         "understood": log.understood,
         "skipped": log.skipped,
+        "cancelled": log.cancelled,
+        "cancelled_percent": log.cancelled_percent,
         "planned": foresight.source,
         "guessed": foresight.guessed,
         "heuristics": {

@@ -64,8 +64,8 @@ def plan_day(
     session: str | None = NOT_GIVEN,
     sessions: Any = None,
     turnover: float | None = NOT_GIVEN,
-    beds: int | None = NOT_GIVEN,
-    bays: int | None = NOT_GIVEN,
+    beds: int | str | None = NOT_GIVEN,
+    bays: int | str | None = NOT_GIVEN,
     surgeon_overlap: float | None = None,
     history: Any = None,
     stages: Names = (),
@@ -127,8 +127,8 @@ def plan_day(
         session: The rooms' working day. The default is "08:00-16:00".
         sessions: A file or DataFrame of hours, with the columns room, from, to, and optionally weekday and surgeon.
         turnover: Minutes from one patient out to the next in. The default is the history's mean, or else 30.
-        beds, bays: Recovery beds and holding bays, for all rooms together. The default is the history's most, or else
-            no limit. To lift the history's, give as many as there are cases.
+        beds, bays: Recovery beds and holding bays, for all rooms together. A number, or "unlimited". The default is
+            the history's most, or else no limit.
         surgeon_overlap: Minutes before a patient leaves at which the surgeon's next may enter another room. The default
             is what the history shows, or else none.
         history: A log of earlier days. It adds each room's chance of overtime, and a range for each start.

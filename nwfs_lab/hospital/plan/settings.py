@@ -94,8 +94,10 @@ def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: O
 
     for pool, noun in (("bays", "holding bay"), ("beds", "recovery bed")):
         count = getattr(day, pool)
-        source = "" if getattr(given, pool) else f" (the most in the history; --{pool})"
-        said.append(counted(count, noun) + source if count else f"no limit on {noun}s (assumed; --{pool})")
+        amount, source = (
+            (counted(count, noun), "the most in the history") if count else (f"no limit on {noun}s", "assumed")
+        )
+        said.append(amount if getattr(given, pool) else f"{amount} ({source}; --{pool})")
     text = f"{listed(said)}."
     if day.surgeon_overlap:
         who = listed(sorted(day.overlapping_surgeons)) if day.overlapping_surgeons else "a surgeon"

@@ -25,6 +25,7 @@ from .options import NOT_GIVEN as NOT_GIVEN
 from .options import ListOptions as ListOptions
 from .options import LogOptions as LogOptions
 from .options import Names as Names
+from .options import flag as flag
 from .options import iso_date as iso_date
 from .options import named_column as named_column
 from .options import names as names

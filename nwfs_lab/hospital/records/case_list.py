@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from nwfs_lab.hospital.records.case import UNKNOWN, Case
 from nwfs_lab.hospital.records.groups import fill_down, grouped_columns
-from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place, is_empty
+from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours
 from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.list_days import rows_of_the_day
 from nwfs_lab.hospital.records.list_durations import ListedDurations
@@ -167,14 +167,12 @@ class CaseList:
 
     def _completed(self, case: Case, row: Row, status: str) -> Case:
         table, text = self.table, self.table.text(row, "fixed")
-        fixed = None if is_empty(text) else fixed_place(text, table.place_of(row.line, table.by_role["fixed"]))
+        fixed = self.progress.fixed(row, self.date)
         (entered, left), earliest = self.progress.of(row, self.date), self.progress.not_before(row, self.date)
         case = replace(case, entered=entered, left=left, earliest=earliest, procedure=table.text(row, "procedure"))
-        if fixed is not None and not isinstance(fixed, str):
-            fixed = self.progress.placed(round(fixed))
-            if fixed < earliest and not case.begun:
-                problem = f'is after the fixed time, "{text}". Empty one of the two.'
-                raise table.error(row, table.by_role["not_before"], problem)
+        if isinstance(fixed, int) and fixed < earliest and not case.begun:
+            problem = f'is after the fixed time, "{text}". Empty one of the two.'
+            raise table.error(row, table.by_role["not_before"], problem)
         if (status == BEGUN and not case.begun) or (status == ENDED and left is None):
             role, did = ("started", "entered") if status == BEGUN else ("done", "left")
             problem = f"needs the time at which the patient {did} the room. Give it in a column named {role}."

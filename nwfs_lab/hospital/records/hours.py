@@ -73,7 +73,8 @@ def fixed_place(cell: str, where: str) -> str | float | None:
         return text
     if (time := minute_of_day(text)) is None:
         raise refusal(
-            "bad-cell", f'{where}: "{cell[:40]}" is no fixed place. Write first, next, last or a time such as 13:30.'
+            "bad-cell",
+            f'{where}: "{cell[:40]}" is no fixed place. Write first, next, last or a time of that day, as in 13:30.',
         )
     return time
 

@@ -16,7 +16,8 @@ from nwfs_lab.tables.dates import DAY, MINUTE
 Day = datetime.date | int
 Durations = tuple[int, ...]  # in milliseconds, one for each stage
 # Rows that are left out by choice, or that stand for no case of their own.
-NO_LOSS = ("weekend", "holiday", "same visit", "totals", "repeated headings")
+CANCELLED = "cancelled"
+NO_LOSS = (CANCELLED, "weekend", "holiday", "same visit", "totals", "repeated headings")
 
 
 class Unusable(Exception):
@@ -100,11 +101,25 @@ class CaseLog:
     begins: list[int] = field(default_factory=list)  # each stage's first column, by its position in --stages
     row_name: Callable[[int], str] = str  # of a visit's `line`
     has_priorities: bool = False
+    has_statuses: bool = False
     unused: tuple[str, ...] = ()  # the headings of the columns that have no effect
 
     @property
     def n_cases(self) -> int:
         return sum(len(line.cases) for line in self.lines)
+
+    @property
+    def cancelled(self) -> int | None:
+        """The number of cancelled cases, or None if the log has no column that tells."""
+        return sum(row.reason == CANCELLED for row in self.skipped) if self.has_statuses else None
+
+    @property
+    def cancelled_percent(self) -> float | None:
+        """Their share of all cases. A row that could not be read is still a case that was not cancelled."""
+        if self.cancelled is None:
+            return None
+        unread = sum(row.reason not in (*NO_LOSS, "duplicate") for row in self.skipped)
+        return 100 * self.cancelled / (self.cancelled + self.n_cases + unread)
 
 
 @lru_cache(maxsize=4096)

@@ -93,6 +93,7 @@ def about(log: CaseLog, reader: RowReader, visits: Visits) -> Iterator[str]:
             "row but other durations, and counted as a further procedure in that visit: the times in the room were "
             "added. If each row is a visit of its own, give --keep-duplicates.",
         )
+    yield from reader.cancellations.warnings()
     yield from reader.priorities.warnings(sum(case.urgent for case in visits.cases))
     yield from _nights(log)
     yield from reader.rooms.warnings()

@@ -6,9 +6,10 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar
 
+from nwfs_lab.hospital.records.hours import hour_of_day
 from nwfs_lab.support import listed, positive_number, refusal, unknown
 from nwfs_lab.tables import UNITS, UNUSED, key, parse_roles
-from nwfs_lab.tables.dates import DAY, ORDERS, time_of_day
+from nwfs_lab.tables.dates import DAY, MINUTE, ORDERS
 
 USUAL_NIGHT = "19:00-06:00"
 ABOVE, UNASSIGNED = "above", "unassigned"  # what a list's empty room may mean
@@ -39,7 +40,11 @@ class ColumnOptions:
     surgeon: str | None = None
     fixed: str | None = None
     priority: str | None = None
+    status: str | None = None
+    # The meaning of those two columns' own words.
     routine: Any = ()
+    going_ahead: Any = ()
+    left_out: Any = ()
     unit: str | None = None
     date_order: str | None = None
     decimal: str | None = None
@@ -59,6 +64,7 @@ class ColumnOptions:
         "surgeon",
         "fixed",
         "priority",
+        "status",
     )
     LISTS_OF_COLUMNS: ClassVar[tuple[str, ...]] = ("planned",)
 
@@ -75,12 +81,25 @@ class ColumnOptions:
     def __post_init__(self) -> None:
         vars(self).update(self._from_roles(vars(self)))
         self.planned = names(self.planned)
+        self._check_words("status", ("going_ahead", "left_out"))
         if self.planned and self.booked:
             raise refusal("bad-option", "--planned and --booked are two sources of planned durations. Keep one.")
         if self.unit not in (None, *UNITS):
             raise unknown("unit", self.unit, UNITS)
         if self.date_order not in (None, *ORDERS):
             raise unknown("date order", self.date_order, ORDERS)
+
+    def _check_words(self, role: str, meanings: tuple[str, ...]) -> None:
+        seen: dict[str, str] = {}
+        for meaning in meanings:
+            setattr(self, meaning, names(getattr(self, meaning)))
+            for word in getattr(self, meaning):
+                if getattr(self, role) is not None and not named_column(getattr(self, role)):
+                    raise refusal(
+                        "bad-option", f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}."
+                    )
+                if (other := seen.setdefault(key(word), meaning)) != meaning:
+                    raise refusal("bad-option", f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
 
     @classmethod
     def _from_roles(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -122,20 +141,16 @@ class ListOptions(ColumnOptions):
     not_before: str | None = None
     allowed_rooms: str | None = None
     empty_room: str | None = None
-    status: str | None = None
     date: Any = None
     # Like `routine`, the meaning of a column's own words.
     urgent: Any = ()
     emergency: Any = ()
-    going_ahead: Any = ()
-    left_out: Any = ()
 
-    COLUMNS = (*ColumnOptions.COLUMNS, "started", "done", "called", "not_before", "allowed_rooms", "status")
+    COLUMNS = (*ColumnOptions.COLUMNS, "started", "done", "called", "not_before", "allowed_rooms")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_words("priority", ("routine", "urgent", "emergency"))
-        self._check_words("status", ("going_ahead", "left_out"))
         if self.empty_room not in (None, ABOVE, UNASSIGNED):
             raise unknown("meaning of an empty room", self.empty_room, (ABOVE, UNASSIGNED))
         if self.planned and len(self.planned) not in (1, 3):
@@ -146,18 +161,6 @@ class ListOptions(ColumnOptions):
             )
         if len(set(self.planned)) < len(self.planned):
             raise refusal("bad-option", "--planned names a column twice. Name each once.")
-
-    def _check_words(self, role: str, meanings: tuple[str, ...]) -> None:
-        seen: dict[str, str] = {}
-        for meaning in meanings:
-            setattr(self, meaning, names(getattr(self, meaning)))
-            for word in getattr(self, meaning):
-                if getattr(self, role) is not None and not named_column(getattr(self, role)):
-                    raise refusal(
-                        "bad-option", f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}."
-                    )
-                if (other := seen.setdefault(key(word), meaning)) != meaning:
-                    raise refusal("bad-option", f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
 
 
 @dataclass
@@ -205,11 +208,8 @@ def named_column(name: str | None) -> str | None:
 def _night_hours(night: object) -> tuple[int, int] | None:
     if str(night).lower() in ("none", "false") and night is not None:
         return None
-    ends = [
-        time_of_day(f"{end.strip()}:00" if len(end.strip()) < 3 else end.strip())
-        for end in str(night or USUAL_NIGHT).lower().split("-")
-    ]
-    times = [end.time for end in ends if end]
+    ends = [hour_of_day(end.strip()) for end in str(night or USUAL_NIGHT).split("-")]
+    times = [round(end * MINUTE) for end in ends if end is not None]
     if len(times) != len(ends) or len(times) != 2 or not times[1] < (times[0] or DAY) <= DAY:
         raise refusal(
             "bad-option",

@@ -3,7 +3,7 @@
 import datetime
 import math
 
-from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, is_empty
+from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place, is_empty, minute_of_day
 from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.list_days import Day
 from nwfs_lab.hospital.records.moments import Moments
@@ -18,6 +18,7 @@ _EVENTS = {
     "started": "at which the patient entered the room",
     "done": "at which the patient left the room",
     "called": "at which the patient was called",
+    "fixed": "at which the patient is to enter the room, or first, next or last",
     "not_before": "before which the patient may not enter the room",
 }
 
@@ -26,7 +27,8 @@ class Progress:
     def __init__(self, table: ListTable, rows: list[Row], options: ListOptions, session: Hours) -> None:
         self.table, self.session = table, session
         self.time_columns = [table.by_role[role] for role in _EVENTS if role in table.by_role]
-        cells = [row.cell(column) for row in rows for column in self.time_columns]
+        cells = [table.text(row, role) for row in rows for role in _EVENTS if role != "fixed"]
+        cells += [text for row in rows if _may_be_dated(text := table.text(row, "fixed"))]
         texts = [text for text in dict.fromkeys(cells) if not is_empty(text) and text.lower() not in YES]
         self.moments = Moments(table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
         self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
@@ -54,6 +56,16 @@ class Progress:
             return AT_SOME_TIME
         return self._minute(row, "called", day)
 
+    def fixed(self, row: Row, day: Day) -> str | int | None:
+        """Return "first", "next", "last", the time of entering the room, or None."""
+        text = self.table.text(row, "fixed")
+        if is_empty(text):
+            return None
+        if (moment := self.moments.get(text)) and moment.date and _may_be_dated(text):
+            return self._minute(row, "fixed", day)
+        place = fixed_place(text, self.table.place_of(row.line, self.table.by_role["fixed"]))
+        return self.placed(round(place)) if isinstance(place, float) else place
+
     def not_before(self, row: Row, day: Day) -> float:
         minute = self._minute(row, "not_before", day)
         if minute is not None and minute < self.session.start - _EARLY and minute < _SMALL_HOURS:
@@ -79,3 +91,7 @@ class Progress:
         if not 0 <= (moment.date - first).days <= 1:
             raise self.table.error(row, column, f"is not on {first} or the night after it. Correct it.")
         return minute + DAY_MINUTES * (moment.date - first).days
+
+
+def _may_be_dated(fixed: str) -> bool:
+    return any(map(str.isdigit, fixed)) and minute_of_day(fixed) is None

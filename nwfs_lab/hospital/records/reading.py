@@ -61,6 +61,7 @@ def read_log(log: Any, options: LogOptions) -> CaseLog:
     found = CaseLog(source, stages, reader.kinds, reader.theatre, lines, skipped, _understood(cells, len(stages)))
     found.begins = [place.enter for place in reader.places]
     found.row_name, found.has_priorities = table.name, reader.priorities.column is not None
+    found.has_statuses = reader.cancellations.column is not None
     found.warnings = [*log_warnings.about(found, reader, visits), *table.warnings]
     found.unused = unused_headings(table.grid)
     found.understood += f"; not used: {list_columns(unused_in(table.grid.columns))}" * bool(found.unused)

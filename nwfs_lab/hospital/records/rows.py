@@ -3,19 +3,22 @@
 import datetime
 import math
 from collections import defaultdict
-from functools import cache
+from functools import cache, cached_property
 from statistics import median
 
 from nwfs_lab.hospital.records import places
+from nwfs_lab.hospital.records.cancellations import Cancellations
 from nwfs_lab.hospital.records.cells import Cells
-from nwfs_lab.hospital.records.log import Day, Durations, Stay, Unusable, Visit, midnight_of
+from nwfs_lab.hospital.records.hours import minute_of_day, running
+from nwfs_lab.hospital.records.log import CANCELLED, NO_LOSS, Day, Durations, Stay, Unusable, Visit, midnight_of
+from nwfs_lab.hospital.records.moments import Moments
 from nwfs_lab.hospital.records.places import Place
 from nwfs_lab.hospital.records.priority import Priorities
 from nwfs_lab.hospital.records.spellings import Rooms, Surgeons
 from nwfs_lab.hospital.records.stamps import Stamps, Values
 from nwfs_lab.support import refusal
 from nwfs_lab.tables import Row, is_missing, key
-from nwfs_lab.tables.dates import DAY, MINUTE
+from nwfs_lab.tables.dates import DAY, MINUTE, Moment
 from nwfs_lab.tables.jobs import is_total
 
 ONE_DAY = 1
@@ -28,6 +31,7 @@ class RowReader:
         self.rooms = Rooms()
         self.room_named = cache(self._room)
         self.surgeon_named = cache(Surgeons().named)
+        self.cancellations = Cancellations(self.table, self.options)
         self.priorities = Priorities(cells)
         # Lines by the stages that they lack, and by whether 00:00 stood for those.
         self.lacking: dict[tuple[tuple[int, ...], bool], list[int]] = defaultdict(list)
@@ -69,6 +73,7 @@ class RowReader:
         if len(row.cells) > len(header.cells):
             raise Unusable("too many cells", f"it has {len(row.cells)} cells under {len(header.cells)} headings")
         try:
+            self._check_not_cancelled(row)
             return self._case(row)
         except Unusable:
             if all(row.cell(column) == header.cell(column) for column in cells.stages):
@@ -79,9 +84,9 @@ class RowReader:
                 raise Unusable("same visit", "it is part of the visit above it") from None
             raise
 
-    def _case(self, row: Row) -> Visit:
-        cells = self.cells
-        day = cells.day_of(row)
+    def _day(self, row: Row) -> Day:
+        """Return a row's day, or raise Unusable if it has none or is on a day that the user has left out."""
+        day = self.cells.day_of(row)
         if day is None:
             day = self._day_by_stamps(row)
         if isinstance(day, datetime.date):
@@ -89,6 +94,27 @@ class RowReader:
                 raise Unusable("holiday", f"{day} is a holiday")
             if self.options.skip_weekends and day.weekday() > 4:
                 raise Unusable("weekend", f"{day} is a {day:%A}")
+        return day
+
+    def _check_not_cancelled(self, row: Row) -> None:
+        if not (reason := self.cancellations.reason(row)):
+            return
+        try:
+            self._day(row)
+        except Unusable as why:
+            if why.args[0] in NO_LOSS:  # a day that is left out adds nothing to the rate of cancellations
+                raise
+        if self._has_time_in_the_room(row):
+            self.cancellations.with_times.append(row.line)
+        raise Unusable(CANCELLED, reason)
+
+    def _has_time_in_the_room(self, row: Row) -> bool:
+        theatre = self.places[self.theatre]
+        times = (row.cell(self.cells.stages[position]) for position in (theatre.enter, theatre.leave))
+        return any(character in "123456789" for text in times for character in text)
+
+    def _case(self, row: Row) -> Visit:
+        cells, day = self.cells, self._day(row)
         room = "" if cells.room is None else self.room_named(row.cells[cells.room])
         if room is None:
             raise cells.fault(row, cells.room or 0, "room")
@@ -108,14 +134,13 @@ class RowReader:
         planned = self._planned(row, self.plan_columns) if self.plan_columns else None
         booking = None if cells.booked is None else self._planned(row, [cells.booked])
         booked = booking[0] / MINUTE if booking else math.nan
-        fixed, urgent = self._fixed(row), self.priorities.is_urgent(row)
+        fixed, urgent = self._fixed(row, day), self.priorities.is_urgent(row)
         return Visit(name, day, room, durations, stay, planned, procedure, row.line, surgeon, fixed, booked, urgent)
 
     def room_day_used(self, row: Row) -> tuple[Day, str] | None:
         """Of a row that is left out, if it has a time in the room. One with none was more likely cancelled."""
-        cells, theatre = self.cells, self.places[self.theatre]
-        times = (row.cell(cells.stages[position]) for position in (theatre.enter, theatre.leave))
-        if not cells.timestamps or not any(character in "123456789" for text in times for character in text):
+        cells = self.cells
+        if not cells.timestamps or not self._has_time_in_the_room(row):
             return None
         room = "" if cells.room is None else self.room_named(row.cells[cells.room])
         try:
@@ -123,11 +148,24 @@ class RowReader:
         except Unusable:
             return None
 
-    def _fixed(self, row: Row) -> tuple[str, str] | None:
+    def _fixed(self, row: Row, day: Day) -> tuple[str, str] | None:
+        """Return the cell and where it is. A date with a time becomes a time of its own day, or of the night after."""
         column = self.cells.fixed
-        if column is None or is_missing(row.cell(column)):
+        if column is None or is_missing(text := row.cell(column)):
             return None
-        return row.cell(column), self.table.place_of(row.line, column)
+        moment = self._dated_places.get(text)
+        if moment and moment.date and moment.time is not None and isinstance(day, datetime.date):
+            days_later = (moment.date - day).days
+            if days_later in (0, 1):
+                text = running((DAY * days_later + moment.time) / MINUTE)
+        return text, self.table.place_of(row.line, column)
+
+    @cached_property
+    def _dated_places(self) -> dict[str, Moment]:
+        columns = [] if self.cells.fixed is None else [self.cells.fixed]
+        texts = [text for text in self.table.distinct(columns) if minute_of_day(text) is None]
+        order = self.options.date_order or self.cells.moments.calendar.settled_order
+        return Moments(self.table, None, columns, texts, order).stamps
 
     def _name(self, row: Row) -> str:
         name = "" if self.cells.case_id is None else row.cell(self.cells.case_id)

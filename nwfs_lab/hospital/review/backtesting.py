@@ -44,6 +44,9 @@ def backtest(
     fixed: str | None = NOT_GIVEN,
     priority: str | None = None,
     routine: Names = (),
+    status: str | None = None,
+    going_ahead: Names = (),
+    left_out: Names = (),
     skip_weekends: bool = False,
     holidays: Any = (),
     max_minutes: float = 1440,
@@ -84,6 +87,7 @@ def backtest(
         planned, booked, procedure: The columns that durations are forecast from. At least one is needed.
         surgeon, fixed: The columns of surgeons, and of fixed places or times.
         priority, routine: The column that marks emergencies and add-ons, and its values for all other cases.
+        status, going_ahead, left_out: The column that marks cancelled cases, and its own words.
         skip_weekends, holidays, max_minutes, keep_duplicates, night: Which rows count.
         stage_kind, transfers, or_stage, in_room: What the stages are, where their headings do not tell.
         unit, date_order, decimal, separator, encoding, sheet, hidden, roles: As for `study_cases` too.

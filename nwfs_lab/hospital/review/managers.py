@@ -1,10 +1,10 @@
 """The figures that managers use, from a log alone, with no model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from nwfs_lab.hospital.records import ENTRY, EXIT
+from nwfs_lab.hospital.records import ENTRY, EXIT, CaseLog
 from nwfs_lab.hospital.review.study_days import StudyDay
 from nwfs_lab.support import Floats, Ints
 
@@ -13,6 +13,7 @@ AS_BOOKED = 15
 _FIGURES = (
     *("room_day", "utilisation", "turnover", "first_on_time_percent", "first_delay", "session_utilisation"),
     *("overtime", "overtime_percent", "booking_error", "booking_absolute_error", "as_booked_percent"),
+    "cancelled_percent",
 )
 
 
@@ -29,8 +30,8 @@ def room_days(lists: Iterable[Ints], entry: Floats, leaving: Floats) -> Floats:
     return np.array(rows).reshape(-1, 3).T
 
 
-def managers_figures(days: list[StudyDay], turnover: float | None) -> dict[str, float | None]:
-    figures = _of_rooms(days, turnover)
+def managers_figures(days: list[StudyDay], turnover: float | None, log: CaseLog) -> dict[str, float | None]:
+    figures = _of_rooms(days, turnover) | {"cancelled_percent": log.cancelled_percent}
     errors = np.array([case.in_room - case.booking for day in days for case in day.cases if case.booking > 0])
     if len(errors):
         figures |= {"booking_error": errors.mean(), "booking_absolute_error": abs(errors).mean()}
@@ -48,19 +49,27 @@ def _of_rooms(days: list[StudyDay], turnover: float | None) -> dict[str, float |
     figures["utilisation"] = 100 * busy.sum() / span if span else None
     if not timed[0][0].recorded.hours:
         return figures
-    due, hours, inside = [], [], 0.0
+    hours, inside = [], 0.0
     for day, times in timed:
         for room, members in day.lists.items():
             hours.append(day.recorded.hours[room])
-            fixed = day.fixed[members[0]]
-            due.append(fixed if isinstance(fixed, float) else max(hours[-1].start, day.cases[members[0]].earliest))
             in_session = times[ENTRY : EXIT + 1, members].clip(*hours[-1])
             inside += room_days([np.arange(len(members))], *in_session)[2, 0]
-    (opens, closes), delay = np.array(hours).T, first - due
+    opens, closes = np.array(hours).T
+    if len(delays := np.array([delay for day, times in timed for delay in _first_delays(day, times[ENTRY])])):
+        figures |= {"first_on_time_percent": 100 * (delays <= ON_TIME).mean(), "first_delay": delays.clip(0).mean()}
     return figures | {
-        "first_on_time_percent": 100 * (delay <= ON_TIME).mean(),
-        "first_delay": delay.clip(0).mean(),
         "overtime": (last - closes).clip(0).mean(),
         "overtime_percent": 100 * (last > closes).mean(),
         "session_utilisation": 100 * inside / (closes - opens).sum(),
     }
+
+
+def _first_delays(day: StudyDay, entry: Floats) -> Iterator[float]:
+    """Yield how late each room's first case was. An add-on or an emergency had no time to keep, so it is not one."""
+    for room, members in day.lists.items():
+        first = next((j for j in members.tolist() if not day.cases[j].urgent), None)
+        if first is not None:
+            case = day.cases[first]
+            due = max(day.recorded.hours[room].start, case.earliest) if case.time is None else case.time
+            yield entry[first] - due

@@ -167,5 +167,5 @@ def _described(suite: RecordedSuite, options: LogOptions) -> dict[str, Any]:
         "surgeons": options.surgeon is not None,
         "fixed": sum(fixed is not None for day in suite.days for fixed in day.fixed),
         "tolerances": [ON_TIME, AS_BOOKED],
-        "recorded": managers_figures(suite.days, suite.habits.turnover),
+        "recorded": managers_figures(suite.days, suite.habits.turnover, suite.log),
     }

@@ -41,6 +41,7 @@ def _figures(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
         "booking_error": ("Bookings: mean overrun", "minutes in the room, actual less booked"),
         "booking_absolute_error": ("Bookings: mean error", "minutes either way"),
         "as_booked_percent": ("Bookings that held", f"% within {as_booked} minutes"),
+        "cancelled_percent": ("Cancellations", "% of the cases in the log"),
     }
 
 
@@ -49,7 +50,7 @@ def managers_table(study: Study) -> Table | None:
     rows = [
         [*words, figure_cell(recorded[name])]
         for name, words in _figures(*study.about["suite"]["tolerances"]).items()
-        if recorded[name] is not None
+        if recorded.get(name) is not None
     ]
     caption = "From the log alone, with no model."
     return Table("recorded", caption, ["figure", "measured as", "value"], rows, left=2) if rows else None
