@@ -10,7 +10,8 @@ from measuring import ROOT, checked_out, timed
 
 from nwfs_lab.hospital.records import Case
 from nwfs_lab.hospital.records.synthetic_suite import PLANNED, STAMPS, synthetic_suite_log
-from nwfs_lab.hospital.suite import Day, Room, best_plan
+from nwfs_lab.hospital.suite import Day, Room
+from nwfs_lab.hospital.suite.scheduler import Timekeeper, best_orders
 
 FLAGS = "--day day --room room --case-id case --surgeon surgeon --fixed fixed --session 07:30-15:30"
 PLANS = {"planned durations": ["--planned", ",".join(PLANNED)], "medians": ["--procedure", "procedure"]}
@@ -36,9 +37,9 @@ def one_day() -> None:
     log = synthetic_suite_log(days=1)
     cases = [Case(row["case"], row["room"], *map(row.get, PLANNED), row["surgeon"]) for row in log.to_dict("records")]
     day = Day([Room(name, 450, 930) for name in log["room"].unique()], cases, turnover=25, bays=12, beds=14)
-    best_plan(day, iterations=1)  # compiles
+    best_orders(Timekeeper(day), [], alpha=0, seed=0, moves=1)  # compiles
     began = time.perf_counter()
-    best_plan(day)
+    best_orders(Timekeeper(day), [], alpha=0, seed=0, moves=20_000)
     print(f"One day of {len(day.rooms)} rooms and {len(cases)} cases: {time.perf_counter() - began:.2f} s (target: 3)")
 
 

@@ -57,6 +57,9 @@ def add_plan(commands: Any) -> None:
     add("--called", metavar="COL", help="when a patient was called, or yes; that call stands")
     add("--not-before", metavar="COL", help="the earliest time at which a case may enter its room")
     add("--allowed-rooms", metavar="COL", help="the rooms that a case without one may get (default: all)")
+    add("--order", metavar="COL", help="positions or start times, which are kept (default: by its heading); or none")
+    add("--notes", metavar="COL,COL", help="printed; a room with a note keeps its order (default: by heading); or none")
+    add("--show", metavar="COL,COL", help="further columns to print, such as the side")
     add("--empty-room", choices=["above", "unassigned"], help="what an empty room means (default: by the list's look)")
     add = parser.add_argument_group("urgency and status", "A word that is not known is asked about.").add_argument
     add("--priority", metavar="COL", help="an emergency goes next, and an urgent case before the routine ones; or none")
@@ -67,9 +70,10 @@ def add_plan(commands: Any) -> None:
     group = parser.add_argument_group("the day", about)
     add = group.add_argument
     add("--date", metavar="YYYY-MM-DD", help="the day to plan (default: the list's last)")
-    add("--keep-order", action="store_true", help="only time the list as it is given")
+    add("--keep-order", action="store_true", help="every room keeps the list's order; urgent cases still go ahead")
+    add("--reorder", action="store_true", help="seek a better order even where the list or a previous plan gives one")
     add("--now", metavar="HH:MM", help="nobody is called earlier (default: the list's latest call, start or end)")
-    add("--previous", metavar="FILE", help="the last timetable: it changes only where that pays, and moves are marked")
+    add("--previous", metavar="FILE", help="the last timetable: its order is kept, and changes are marked")
     _add_suite(group)
     add = parser.add_argument_group("history").add_argument
     add("--history", metavar="LOG", help="a log of earlier days: adds the chance of overtime, and ranges of starts")

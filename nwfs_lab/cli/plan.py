@@ -28,7 +28,7 @@ def main(arguments: Namespace) -> int:
 def _show(plan: DayPlan, arguments: Namespace) -> None:
     sheet = Sheet(plan)
     say(sheet.title, "bold")
-    say("\n".join([sheet.summary, *sheet.news]))
+    say("\n".join([sheet.summary, *sheet.news(with_reasons=True)]))
     for room in sheet.rooms:
         say(f"\n{room.name}: {room.summary}", "bold")
         say("\n".join(sheet.as_text(room)))
@@ -40,5 +40,7 @@ def _show(plan: DayPlan, arguments: Namespace) -> None:
         say(f"Timetable: {arguments.timetable}")
     if arguments.page:
         say(f"Page:      {arguments.page}")
+        if plan.date is None:
+            say("The list has no date, so the page has a gap for it. To print one, give --date YYYY-MM-DD.")
     if not (arguments.timetable or arguments.page):
         say("No file was written. To keep the plan, add --timetable day.xlsx or --page day.html.", "dim")

@@ -161,7 +161,7 @@ def test_the_command_its_json_and_its_report(capsys):
         ("--procedure Procedure --warm-up 8", "smaller --warm-up"),
         ("--procedure Procedure --warm-up 0", "warm_up=0"),
         ("--procedure Procedure --surgeon-overlap 20", "--surgeon"),
-        ("--procedure Procedure --beds 2,3", "beds="),
+        ("--procedure Procedure --beds 2,3", '--beds "2,3"'),
         ("--procedure Procedure --name a/b", "--name"),
         ("--procedure Procedure --sessions absent.csv", "absent.csv"),
     ],

@@ -164,7 +164,7 @@ OWN_HOURS = pd.DataFrame(
         ("P,F / u,1,20,urgent,last / r,1,30", PRIORITY | FIXED, "r:1@08:00 u:1@08:30", "kept last: u"),
         ("P,S / r,1,20,,A / e,2,90,stat,A", PRIORITY | {"surgeon": "S"}, "r:1@09:30 e:2@08:00", "r by 90 min"),
         ("Type / r,1,20,Elective / e,1,90,Emergency", {}, "r:1@08:00 e:1@08:20", '--priority "Type"'),
-        ("P / r,1,20 / e,1,90,stat", PRIORITY | {"keep_order": True}, "r:1@08:00 e:1@08:20", "e behind a less urgent"),
+        ("P / r,1,20 / e,1,90,stat", PRIORITY | {"keep_order": True}, "e:1@08:00 r:1@09:30", "Putting e ahead"),
         (
             "P,started / a,1,120,,8:00 / b,2,90,,8:00 / c,2,300 / e,TBD,200,emergency",
             PRIORITY | {"now": "8:30"},
@@ -282,7 +282,7 @@ def test_calls_and_one_bay(rows, options, expected, said):
         ("C / a,1,60,yes", "--called C", ["--now"]),
         ("A / a,1,60 / x,TBD,60,7", "--allowed-rooms A", ["line 3", '"A"', '"7"', "--sessions"]),
         ("started / a,1,60 / x,TBD,60,8:00", "", ["line 3", "has begun"]),
-        ("X / a,1,60 / x,TBD,60", "--keep-order", ["line 3", "--keep-order"]),
+        ("X / a,1,60", "--keep-order --reorder", ["--keep-order and --reorder"]),
         ("F / a,1,60,next / b,1,60,next", "--fixed F --now 9:00", ["a and b", "b (line 3)"]),
         ("X / a,1,60", "--previous list.csv", ["--timetable wrote"]),
     ],

@@ -110,11 +110,13 @@ def test_a_surgeon_in_two_rooms_as_given_or_as_in_the_history():
 
 def test_a_room_and_a_surgeon_with_an_afternoon_session():
     write("hours.csv", "room,from,to\n1,08:00,12:00\n2,13:00,17:00\n")
-    plan, said = planned(CASES / "lists" / "afternoon.csv", **THREE, sessions="hours.csv")
+    plan, said = planned(CASES / "lists" / "afternoon.csv", **THREE, sessions="hours.csv", reorder=True)
     assert list(plan.timetable["room_in"]) == ["08:00", "09:10", "13:00", "14:25"]
     assert plan.rooms["overtime"].tolist() == [10, 0] and "1 (10 min)" in said
     hours = pd.DataFrame({"room": 1, "from": ["8:00", "13:00"], "to": ["12:00", "15:00"], "surgeon": ["A", "Dr B"]})
-    plan, said = planned(pd.read_csv(CASES / "lists" / "afternoon.csv").assign(Room=1), **THREE, sessions=hours)
+    plan, said = planned(
+        pd.read_csv(CASES / "lists" / "afternoon.csv").assign(Room=1), **THREE, sessions=hours, reorder=True
+    )
     assert (plan.timetable["room_in"][2], plan.overtime) == ("13:00", 25)
     assert "a1 (A, until 12:00)" in said
 

@@ -13,6 +13,7 @@ from rich.cells import cell_len
 import nwfs_lab
 from nwfs_lab.hospital.plan import Sheet
 from nwfs_lab.hospital.plan.page import page_of
+from nwfs_lab.hospital.plan.plan_warnings import Caution
 from support import ROOT, browser_page, cli, heard
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -98,7 +99,9 @@ def test_procedure_side_and_surgeon_are_in_their_row_on_paper_and_in_the_termina
     pages, lines = printed(browser, paper), terminal.splitlines()
     for case in pd.read_csv(CASES / "lists" / name, dtype=str).itertuples():
         assert page_with(pages, case.Case, case.Procedure, case.Surgeon)
-        ((row, below),) = (pair for pair in itertools.pairwise(lines) if f" {case.Case} " in pair[0])
+        ((row, below),) = (
+            pair for pair in itertools.pairwise(lines) if pair[0].split()[1:2] == [case.Case] and pair[0][0].isdigit()
+        )
         assert below.strip() == f"{case.Procedure} | Surgeon: {case.Surgeon}"
         assert len(row) <= 80
 
@@ -164,7 +167,7 @@ def awkward_cases():
 def test_awkward_text_stays_text_and_neither_overlaps_nor_shrinks_the_page(browser):
     cases = awkward_cases()
     plan = planned(cases, fixed="Fixed", day="Day", history=HISTORY, stages="Pre,Surgery,Recovery")
-    plan.warnings += [f"Warning {number} names {'X' * 150}." for number in range(30)]
+    plan._cautions += [Caution(f"Warning {number} names {'X' * 150}.") for number in range(30)]
     Path("day.html").write_text(page_of(plan), encoding="utf-8")
     show(browser)
     assert browser.title() == f"Operating list for {MARKUP}"
@@ -173,7 +176,7 @@ def test_awkward_text_stays_text_and_neither_overlaps_nor_shrinks_the_page(brows
     assert set(zip(*shown, strict=True)) == {(case["Case"], case["Procedure"], case["Surgeon"]) for case in cases}
     pages = list(map(unspaced, printed(browser, "A4")))
     assert len(pages) > 1 and all(MARKUP in text for text in pages)
-    assert all(unspaced(warning) in "".join(pages) for warning in plan.warnings[-30:])
+    assert all(unspaced(caution.fact) in "".join(pages) for caution in plan._cautions[-30:])
     # The others need fonts that a machine may lack.
     for case in cases[1:3]:
         assert any(case["Case"] + case["Procedure"] + case["Surgeon"] in text for text in pages)
@@ -186,7 +189,7 @@ def test_the_terminal_keeps_awkward_text_whole_and_within_80_columns():
     text = " ".join(" ".join(lines).split())
     for case in cases:
         assert f" {case['Case']} " in text and case["Procedure"] in text and f"Surgeon: {case['Surgeon']}" in text
-    assert "Note: last" in text
+    assert "Plan: last" in text
     assert {line.split()[-1] for line in lines if cell_len(line) > 80} == {"W" * 300, "S" * 90}
 
 

@@ -8,7 +8,13 @@ from hospital.plain_suite import check, simulate
 from nwfs_lab import InputError
 from nwfs_lab.hospital.records import Case
 from nwfs_lab.hospital.records.hours import fixed_place, session_hours
-from nwfs_lab.hospital.suite import Day, Room, best_plan, conflicts, plan_of, replay
+from nwfs_lab.hospital.review.ordering import Search
+from nwfs_lab.hospital.suite import Day, Room, replay
+from nwfs_lab.hospital.suite.scheduler import Timekeeper, schedule
+
+
+def best_plan(day, iterations=20_000, alpha=0):
+    return Search(alpha, 0, iterations).plan(Timekeeper(day))
 
 
 def random_day(seed, rooms=4, n=14, fixed=True):
@@ -27,14 +33,14 @@ def random_day(seed, rooms=4, n=14, fixed=True):
     return Day([Room(str(r), 480, 900) for r in range(rooms)], cases, *map(int, rng.integers((0, 1, 1), (30, 4, 4))))
 
 
-def test_every_plan_holds_or_its_conflict_is_named():
+def test_every_plan_holds_or_says_that_it_misses_a_fixed_place():
     held = 0
     for seed in range(120):
         day = replace(random_day(seed), surgeon_overlap=(0, 0, 25, 200)[seed % 4])
         day = replace(day, bays=None, beds=None) if seed % 3 == 0 else day
         plan = best_plan(day, iterations=1500)
-        if said := conflicts(day, plan):
-            assert all(any(case.name in text for case in day.cases if case.fixed) for text in said)
+        if plan.late or plan.disordered:
+            assert any(case.fixed for case in day.cases)
             continue
         held += 1
         times = np.array([plan.call, plan.room_in, plan.room_out, plan.recovery_out]).T
@@ -81,7 +87,7 @@ def test_a_claimed_optimum_is_one_and_a_seed_repeats():
     for seed in range(30):
         day = random_day(seed, rooms=2, n=6, fixed=False)
         plan = best_plan(day, iterations=2000)
-        others = [plan_of(day, orders) for orders in product(*map(permutations, day.listed))]
+        others = [Timekeeper(day).in_order(orders) for orders in product(*map(permutations, day.listed))]
         assert plan.recovery_out.sum() == min(timed.recovery_out.sum() for timed in others if not timed.disordered)
         alone = replace(day, bays=None, beds=None)
         assert not plan.optimal or plan.recovery_out.sum() == best_plan(alone).recovery_out.sum()
@@ -92,10 +98,10 @@ def test_a_claimed_optimum_is_one_and_a_seed_repeats():
 
 def test_what_has_begun_stands_and_nobody_is_called_before_now():
     cases = [Case("done", "1", 10, 60, 200, entered=485, left=550), Case("going", "1", 10, 30, 20, entered=570)]
-    plan = best_plan(Day([Room("1", 480, 760)], [Case("next", "1", 15, 20, 0), *cases], 10, beds=1, now=620))
+    plan = schedule(Day([Room("1", 480, 760)], [Case("next", "1", 15, 20, 0), *cases], 10, beds=1, now=620)).plan
     assert (plan.room_in.tolist(), plan.room_out.tolist()) == ([760, 485, 570], [780, 550, 750])
     assert plan.overtime.tolist() == [20]
-    assert best_plan(Day([Room("1", 480)], [Case("next", "1", 15, 20, 0)], now=620)).call.tolist() == [620]
+    assert schedule(Day([Room("1", 480)], [Case("next", "1", 15, 20, 0)], now=620)).plan.call.tolist() == [620]
 
 
 def test_sessions_and_fixed_cells():

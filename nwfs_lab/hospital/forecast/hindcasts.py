@@ -13,7 +13,8 @@ from nwfs_lab.hospital.forecast.list_to_day import suite_day, with_durations
 from nwfs_lab.hospital.forecast.options import Given
 from nwfs_lab.hospital.forecast.ranges import Levels, calibrated_level
 from nwfs_lab.hospital.records import ENTRY, Case
-from nwfs_lab.hospital.suite import as_listed
+from nwfs_lab.hospital.suite import with_sessions
+from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import Floats
 
 WARM_UP = 5  # days, before which a forecast says little of later ones
@@ -46,7 +47,9 @@ class Hindcasts:
         if day.stamps is None:
             return Hindcast(lists, numbers, cases, None)
         by_entry = np.argsort(day.stamps[ENTRY, numbers], kind="stable").tolist()
-        plan = as_listed(suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook), [by_entry])
+        model = suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook)
+        model = with_sessions(model, self.history.sessions, day.date)
+        plan = Timekeeper(model).in_order(model.listed, [by_entry])
         forecast = Forecast(plan, outlook, day.date)
         if not forecast.is_possible:
             return None

@@ -36,7 +36,7 @@ def history_of(lines: list[Line], sessions: Sessions, knows_its_hours: bool) -> 
     # A history of mornings still says how lists run, if the session that is to be planned is an afternoon.
     if 2 * sum(day.in_session.sum() for day in days) < sum(len(line.cases) for line in lines if not line.night):
         days = recorded_days(lines, sessions, call_in=None)
-    return History(days, knows_its_hours)
+    return History(days, sessions, knows_its_hours)
 
 
 def weekday_code(date: object) -> int:
@@ -46,8 +46,8 @@ def weekday_code(date: object) -> int:
 class History:
     """Its arrays go by case, day after day."""
 
-    def __init__(self, days: list[RecordedDay], knows_its_hours: bool = True) -> None:
-        self.knows_its_hours = knows_its_hours
+    def __init__(self, days: list[RecordedDay], sessions: Sessions, knows_its_hours: bool = True) -> None:
+        self.sessions, self.knows_its_hours = sessions, knows_its_hours
         self.days, self.has_clock = days, days[0].stamps is not None
         self.cases = [case for day in days for case in day.cases]
         sizes = [len(day.cases) for day in days]

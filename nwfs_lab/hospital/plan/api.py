@@ -9,12 +9,13 @@ from nwfs_lab.hospital.plan.chances import Chances
 from nwfs_lab.hospital.plan.durations import Durations
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.plan.options import PlanOptions
-from nwfs_lab.hospital.plan.ordering import best_order, kept_order
+from nwfs_lab.hospital.plan.ordering import scheduled, with_kept_orders
 from nwfs_lab.hospital.plan.page import page_of
-from nwfs_lab.hospital.plan.plan_warnings import cautions
+from nwfs_lab.hospital.plan.plan_warnings import absent_surgeons, cautions
+from nwfs_lab.hospital.plan.reordering import Reordering
 from nwfs_lab.hospital.plan.replanning import PreviousPlan, changes_in
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.settings import day_of, order_text, settings_text
+from nwfs_lab.hospital.plan.settings import day_of, settings_text
 from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions
 from nwfs_lab.support import InputError, InputWarning, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
@@ -47,6 +48,9 @@ def plan_day(
     not_before: str | None = None,
     allowed_rooms: str | None = None,
     empty_room: str | None = None,
+    order: str | None = None,
+    notes: Names = (),
+    show: Names = (),
     priority: str | None = None,
     routine: Names = (),
     urgent: Names = (),
@@ -60,6 +64,7 @@ def plan_day(
     date: Any = None,
     now: Any = None,
     keep_order: bool = False,
+    reorder: bool = False,
     previous: Any = None,
     session: str | None = NOT_GIVEN,
     sessions: Any = None,
@@ -113,6 +118,11 @@ def plan_day(
         not_before: The column of the earliest times of entering the room.
         allowed_rooms: The column of the rooms that a case without one may get. The default is all.
         empty_room: What an empty room means: "above" or "unassigned". The default is to tell by the list's look.
+        order: The column of positions or start times, which is each room's order. The default is to find it by its
+            heading.
+        notes: The columns of notes. They are printed, and a room that has one keeps its order. The default is those
+            headed Notes, Comments, Alerts or the like.
+        show: Further columns to print, such as the side.
         priority: The column of urgency. An emergency goes next, and an urgent case before the routine ones.
         routine, urgent, emergency: That column's own words for each, if they are not the usual ones.
         status: The column of statuses. Cancelled, postponed and absent patients get no slot.
@@ -122,8 +132,10 @@ def plan_day(
             "done".
         date: The day to plan, as "2026-03-02". The default is the list's last.
         now: A time such as "10:30", before which nobody is called. The default is the list's latest call, start or end.
-        keep_order: Whether only to time the list in the order of its rows.
-        previous: The last timetable, as a file or DataFrame, or that `DayPlan`. It changes only where that pays.
+        keep_order: Whether every room keeps the list's order. Urgent cases still go ahead, and open rooms are assigned.
+        reorder: Whether to seek a better order even where the list or a previous plan gives one.
+        previous: The last timetable, as a file or DataFrame, or that `DayPlan`. Its order is kept, and its times change
+            only where that pays.
         session: The rooms' working day. The default is "08:00-16:00".
         sessions: A file or DataFrame of hours, with the columns room, from, to, and optionally weekday and surgeon.
         turnover: Minutes from one patient out to the next in. The default is the history's mean, or else 30.
@@ -192,20 +204,22 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     durations = Durations(case_list, earlier)
     previous = None if options.previous is None else PreviousPlan(options.previous, case_list)
     day = day_of(case_list, durations.cases, options, sessions, outlook, previous)
+    day = with_kept_orders(day, case_list, options)
     on_time = previous.rooms_on_time(day) if previous else set()
-    found = kept_order(day, case_list, on_time) if options.keep_order else best_order(day, case_list, on_time)
-    plan = found.plan
+    found = scheduled(day, case_list, on_time)
+    plan, reordering = found.plan, Reordering(day, found)
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.table.notes]
-    notes.append(order_text(found, options.keep_order))
+    notes += reordering.notes(case_list)
     said = [*case_list.warnings, *durations.warnings, *sessions.warnings, *(previous.warnings if previous else ())]
     chances = Chances(plan, earlier, case_list.date) if earlier else None
     if earlier and chances:
         notes += [*earlier.notes, *chances.notes]
         said += [*earlier.warnings, *chances.warnings]
-    said += cautions(found, sessions, case_list.date, options.keep_order)
+    to_check = list(cautions(found))
+    said += [*reordering.warnings(), *map(str, to_check), *absent_surgeons(plan, sessions, case_list.date)]
     changes = changes_in(plan) if previous else None
-    return DayPlan(case_list, found, chances, changes, list(dict.fromkeys(said)), notes)
+    return DayPlan(case_list, found, chances, changes, reordering, to_check, list(dict.fromkeys(said)), notes)
 
 
 def _output(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path]) -> Path | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from nwfs_lab.hospital.forecast import Given
 from nwfs_lab.hospital.records import ListOptions, named_column, names
-from nwfs_lab.support import InputError
+from nwfs_lab.support import InputError, refusal
 
 
 @dataclass(kw_only=True)
@@ -13,6 +13,7 @@ class PlanOptions(ListOptions):
     # The day.
     now: Any = None
     keep_order: bool = False
+    reorder: bool = False
     previous: Any = None
     session: str | None = None
     sessions: Any = None
@@ -41,6 +42,8 @@ class PlanOptions(ListOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.keep_order and self.reorder:
+            raise refusal("bad-option", "--keep-order and --reorder contradict each other. Keep one.")
         self.stages, self.in_room = names(self.stages), names(self.in_room)
         if not self.planned and not named_column(self.booked) and (self.history is None or not self.procedure):
             raise InputError(

@@ -1,16 +1,51 @@
-"""A list's day gets its plan: the best one, or the order as it is given."""
+"""Which of a list's orders are kept, and the day's plan within them.
+
+An order is a clinical decision of which the planner sees only part. So it is kept wherever the list shows that somebody
+has made one: by a column of positions or start times, by a note, or by a previous plan.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from nwfs_lab.hospital.records import CaseList
-from nwfs_lab.hospital.suite import Day, Plan, as_given
-from nwfs_lab.hospital.suite.scheduler import Scheduled, breaks_for, in_listed_order, schedule
+from nwfs_lab.hospital.plan.options import PlanOptions
+from nwfs_lab.hospital.records import FIRST, LAST, NEXT, Case, CaseList
+from nwfs_lab.hospital.suite import Day
+from nwfs_lab.hospital.suite.scheduler import Scheduled, Timekeeper, schedule
 from nwfs_lab.support import InputError, listed
 
 
-def best_order(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
+def with_kept_orders(day: Day, case_list: CaseList, options: PlanOptions) -> Day:
+    """Return the day with the orders that its plan has to keep."""
+    if options.reorder:
+        return day
+    keeps_all = options.keep_order or "order" in case_list.table.by_role
+    rooms = {case.room for case in day.cases if (keeps_all or case.notes) and not case.allowed_rooms}
+    return replace(keeping(day, rooms), is_order_strict=options.keep_order)
+
+
+def keeping(day: Day, rooms: set[str]) -> Day:
+    """Return the day on which these rooms keep the order of the list, and the others that of a previous plan."""
+    cases = []
+    for row, case in enumerate(day.cases):
+        if not case.allowed_rooms:
+            case = replace(case, turn=row if case.room in rooms else _previous_turn(case))
+        cases.append(case)
+    return replace(day, cases=cases, kept_rooms=frozenset(rooms))
+
+
+def _previous_turn(case: Case) -> float | None:
+    """A case that has since been called, fixed, put off or given another room has no turn to keep."""
+    slot = case.previous
+    if slot is None or slot.room != case.room or case.earliest > slot.entry:
+        return None
+    return slot.entry if case.fixed is None and case.called is None else None
+
+
+def scheduled(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
+    """Return the day's plan, or raise InputError if its fixed places cannot all hold."""
+    if day.is_order_strict:
+        return _in_a_strict_order(day, on_time)
     found = schedule(day, on_time)
     if found.conflicts:
         table = case_list.table
@@ -23,34 +58,33 @@ def best_order(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
     return found
 
 
-def kept_order(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
-    """Timed as a backtest times it. A case that would run into a break is held until after it, the earliest first."""
-    cases = list(day.cases)
-    for j, case in enumerate(cases):
-        if case.allowed_rooms:
-            problem = "names no room, and --keep-order assigns none. Fill it in, or leave out --keep-order."
-            raise case_list.error(case, "room", problem)
-        if sessions := day.surgeons_hours.get((case.surgeon, case.room)):
-            cases[j] = replace(case, earliest=max(case.earliest, sessions[0].start))
-    plan = as_given(replace(day, cases=tuple(cases)))
-    while held := _in_breaks(plan):
-        _, j, end = min(held)
-        cases[j] = replace(cases[j], earliest=end)
-        plan = as_given(replace(day, cases=tuple(cases)))
-    if any(not case.begun and (case.called is not None or case.previous) for case in cases):
-        plan = in_listed_order(day, plan.room_in, on_time)  # a backtest knows neither calls nor a previous plan
-    else:
-        calls = [call if case.called is None else case.called for case, call in zip(cases, plan.call, strict=True)]
-        plan = replace(plan, call=np.array(calls, float))
-    return Scheduled(plan, np.zeros(len(cases)), [])
+def _in_a_strict_order(day: Day, on_time: set[str]) -> Scheduled:
+    """A list that leaves nothing to decide is timed as a backtest times it."""
+    if not any(map(_needs_a_decision, day.cases)):
+        return Scheduled(Timekeeper(day).as_listed(), np.zeros(len(day.cases)), [])
+    # The rows outrank a first or last that they contradict. It is put back afterwards, so that it gets its warning.
+    misplaced = set(_misplaced(day))
+    cases = [replace(case, fixed=None) if j in misplaced else case for j, case in enumerate(day.cases)]
+    found = schedule(replace(day, cases=cases), on_time)
+    pairs = zip(found.plan.day.cases, day.cases, strict=True)
+    restored = replace(found.plan.day, cases=[replace(case, fixed=given.fixed) for case, given in pairs])
+    return found._replace(plan=replace(found.plan, day=restored))
 
 
-def _in_breaks(plan: Plan) -> list[tuple[float, int, float]]:
-    """The entry of each such case, its number, and the end of the break."""
+def _needs_a_decision(case: Case) -> bool:
+    is_under_way = case.begun or case.called is not None or case.previous is not None
+    return is_under_way or case.urgent or case.fixed == NEXT or bool(case.allowed_rooms)
+
+
+def _misplaced(day: Day) -> list[int]:
+    """Return the routine cases that are fixed first or last, but not listed so."""
+    rooms: dict[str, list[int]] = {}
+    for j, case in enumerate(day.cases):
+        if not (case.begun or case.urgent or case.allowed_rooms or case.fixed == NEXT):
+            rooms.setdefault(case.room, []).append(j)
     return [
-        (plan.room_in[j], j, hours.end)
-        for room, order in zip(plan.day.rooms, plan.orders, strict=True)
-        for j in order
-        for hours in breaks_for(plan.day, plan.day.cases[j], room)
-        if hours.start < plan.room_in[j] < hours.end
+        j
+        for rows in rooms.values()
+        for j in rows
+        if (day.cases[j].fixed == FIRST and j != rows[0]) or (day.cases[j].fixed == LAST and j != rows[-1])
     ]

@@ -4,6 +4,7 @@ The stylesheet lets all text wrap, so none can be lost. This module chooses the 
 estimates, because the page must print alike without JavaScript. A wrong estimate costs a line break or some paper.
 """
 
+import datetime
 import functools
 import math
 import re
@@ -15,9 +16,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.sheet import Line, RoomList, Sheet
+from nwfs_lab.hospital.plan.sheet import Line, RoomList, Sheet, day_name
 from nwfs_lab.hospital.records import on_the_clock
-from nwfs_lab.support import Floats, without_code
+from nwfs_lab.support import Floats
 
 # In points. The width is A4's and the height Letter's, less the margins.
 _PAPER_WIDTH, _PAPER_HEIGHT = 538, 724
@@ -70,14 +71,8 @@ class Layout:
         return sum(map(_least_width, self.columns)) > 0.85 * self.width
 
     def fits_one_sheet(self) -> bool:
-        sheet, plan = self.sheet, self.sheet.result
-        paragraphs = [
-            sheet.summary,
-            *sheet.news,
-            *map(without_code, plan.warnings),
-            sheet.legend,
-            " ".join(plan.assumptions),
-        ]
+        sheet = self.sheet
+        paragraphs = [sheet.summary, *sheet.news(), *sheet.cautions, f"{sheet.session} {sheet.legend}"]
         prose = sum(_text_height(text, self.width) + _ROW_SPACING for text in paragraphs)
         rooms = sum(map(self._room_height, sheet.rooms))
         return _TITLE_AND_SPACING + prose + rooms <= self.height
@@ -127,7 +122,7 @@ def page_of(plan: DayPlan) -> str:
     )
     environment.filters |= {"whole_words": _whole_words, "css_string": _css_string}
     return environment.get_template("sheet.html").render(
-        plan=plan,
+        made_on=None if plan.date else day_name(str(datetime.date.today())),
         sheet=sheet,
         layout=layout,
         timeline=Timeline(sheet),
@@ -151,9 +146,15 @@ def _columns(sheet: Sheet) -> list[Column]:
         Column("Case", "name", {line.case: line.case for line in lines}),
         Column("Procedure", "procedure", {line.case: line.procedure for line in lines}),
         Column("Surgeon", "surgeon", {line.case: line.surgeon for line in lines}),
-        Column("Note", "remark", {line.case: line.remark for line in lines}),
     ]
+    remarks = [
+        Column("Notes", "notes", {line.case: line.notes for line in lines}),
+        Column("Plan", "remark", {line.case: line.remark for line in lines}),
+    ]
+    # A column that was asked for is printed even if it is empty, since that says something too.
     columns = [column for column in described if any(column.texts.values())]
+    columns += [Column(name, "shown", {line.case: line.shown[name] for line in lines}) for name in lines[0].shown]
+    columns += [column for column in remarks if any(column.texts.values())]
     for index, heading in enumerate(sheet.headings):
         times = {line.case: line.times[index] for line in lines}
         columns.append(Column(heading, "call" if index == 0 else "time", times))
@@ -218,7 +219,7 @@ def _least_width(column: Column) -> float:
 
 
 def _cell_width(text: str, column: Column) -> float:
-    is_bold = column.kind in ("name", "call")
+    is_bold = column.kind in ("name", "call", "notes")
     return _text_width(text) * (1.15 if is_bold else 1)
 
 

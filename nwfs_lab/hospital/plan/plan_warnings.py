@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,21 +13,29 @@ from nwfs_lab.hospital.suite.scheduler import Scheduled
 from nwfs_lab.support import counted, listed
 
 
-def cautions(found: Scheduled, sessions: Sessions, date: object, keeps_order: bool) -> Iterator[str]:
+class Caution(NamedTuple):
+    fact: str  # of the day, which those in the rooms should know too
+    advice: str = ""  # for the planner alone
+
+    def __str__(self) -> str:
+        return f"{self.fact} {self.advice}".strip()
+
+
+def cautions(found: Scheduled) -> Iterator[Caution]:
     plan, rooms = found.plan, found.plan.day.rooms
     yield from _delays(found)
     yield from _emergencies_kept_waiting(plan)
     yield from _fixed_times(plan)
-    yield from _in_a_kept_order(plan) if keeps_order else _missed_places(plan)
+    yield from _in_a_kept_order(plan) if plan.day.is_order_strict else _missed_places(plan)
     yield from _called_patients(plan)
     overtime = zip(rooms, plan.overtime, strict=True)
     late = [f"{room.name or 'the room'} ({minutes:.0f} min)" for room, minutes in overtime if minutes > 0]
     if late:
         end = on_the_clock(rooms[0].end) if len({room.end for room in rooms}) == 1 else "its sessions"
-        yield f"The list runs past {end}. Overtime by room: {listed(late)}."
-    yield from _hours(plan, sessions, date)
+        yield Caution(f"The list runs past {end}. Overtime by room: {listed(late)}.")
+    yield from _hours(plan)
     if plan.recovery_out.max() >= DAY_MINUTES:
-        yield "Some times are after midnight. A timetable's hours run on: 25:30 is 01:30 on the next day."
+        yield Caution("Some times are after midnight.", "A timetable's hours run on: 25:30 is 01:30 on the next day.")
 
 
 def _all(names: list[str]) -> str:
@@ -38,16 +47,18 @@ def _waiting(plan: Plan) -> list[tuple[int, Case]]:
     return [(j, plan.day.cases[j]) for order in plan.orders for j in order if not plan.day.cases[j].begun]
 
 
-def _delays(found: Scheduled) -> Iterator[str]:
+def _delays(found: Scheduled) -> Iterator[Caution]:
     waiting = _waiting(found.plan)
     if delayed := [f"{case.name} by {found.delays[j]:.0f} min" for j, case in waiting if found.delays[j]]:
         ahead = [case.name for _, case in waiting if case.urgent or case.fixed == NEXT]
-        yield f"Putting {listed(ahead)} ahead delays {_all(delayed)}."
+        yield Caution(f"Putting {listed(ahead)} ahead delays {_all(delayed)}.")
     if last := [case.name for _, case in waiting if case.urgent and case.fixed == LAST]:
-        yield f"Urgent, but fixed last and so kept last: {_all(last)}. To put one ahead, empty its fixed cell."
+        yield Caution(
+            f"Urgent, but fixed last and so kept last: {_all(last)}.", "To put one ahead, empty its fixed cell."
+        )
 
 
-def _emergencies_kept_waiting(plan: Plan) -> Iterator[str]:
+def _emergencies_kept_waiting(plan: Plan) -> Iterator[Caution]:
     day, rooms = plan.day, {room.name: room for room in plan.day.rooms}
     for j, case in _waiting(plan):
         if not case.emergency or case.time is not None:
@@ -57,13 +68,13 @@ def _emergencies_kept_waiting(plan: Plan) -> Iterator[str]:
         begins = {hours.start: f"the session of {case.surgeon}" for hours in sessions[:1]}
         begins |= dict.fromkeys([room.start, *(hours.end for hours in room.breaks)], "its room's session")
         if ready < plan.room_in[j] and plan.room_in[j] in begins:
-            yield (
-                f"The emergency {case.name} waits until {on_the_clock(plan.room_in[j])} for {begins[plan.room_in[j]]}. "
-                "To start it sooner, give it a time in a --fixed column."
+            yield Caution(
+                f"The emergency {case.name} waits until {on_the_clock(plan.room_in[j])} for {begins[plan.room_in[j]]}.",
+                "To start it sooner, give it a time in a --fixed column.",
             )
 
 
-def _fixed_times(plan: Plan) -> Iterator[str]:
+def _fixed_times(plan: Plan) -> Iterator[Caution]:
     rooms, outside, overdue = {room.name: room for room in plan.day.rooms}, [], []
     for j, case in _waiting(plan):
         sessions = plan.day.surgeons_hours.get((case.surgeon, case.room), ())
@@ -73,9 +84,9 @@ def _fixed_times(plan: Plan) -> Iterator[str]:
         if plan.call[j] < plan.day.now and case.called is None:
             overdue.append(f"{case.name} (call at {on_the_clock(plan.call[j])})")
     if outside:
-        yield f"Fixed outside the session: {listed(outside)}. Check those times."
+        yield Caution(f"Fixed outside the session: {listed(outside)}.", "Check those times.")
     if overdue:
-        yield f"A fixed time needs a call that is already past: {_all(overdue)}. Check that it was made."
+        yield Caution(f"A fixed time needs a call that is already past: {_all(overdue)}. Check that it was made.")
 
 
 def _out_of_place(plan: Plan) -> list[str]:
@@ -92,48 +103,46 @@ def _out_of_place(plan: Plan) -> list[str]:
     return found
 
 
-def _in_a_kept_order(plan: Plan) -> Iterator[str]:
-    remedy = "Change the list, or leave out --keep-order."
+def _in_a_kept_order(plan: Plan) -> Iterator[Caution]:
     if missed := _out_of_place(plan):
-        yield f"The listed order misses a fixed place: {listed(missed)}. {remedy}"
-    behind, ahead = [], dict[str, int]()
-    for _, case in _waiting(plan):
-        urgency = case.urgent + case.emergency
-        ahead[case.room] = min(ahead.get(case.room, urgency), urgency)
-        behind += [case.name] * (urgency > ahead[case.room])
-    if behind:
-        yield f"The listed order has {_all(behind)} behind a less urgent case. {remedy}"
+        yield Caution(
+            f"The listed order misses a fixed place: {_all(missed)}.", "Change the list, or leave out --keep-order."
+        )
 
 
-def _missed_places(plan: Plan) -> Iterator[str]:
+def _missed_places(plan: Plan) -> Iterator[Caution]:
     if missed := _out_of_place(plan):
-        yield f"The day has overtaken a fixed place: {_all(missed)}. Each gets the nearest that is left."
+        yield Caution(f"The day has overtaken a fixed place: {_all(missed)}. Each gets the nearest that is left.")
     parted = []
     for room, order in zip(plan.day.rooms, plan.orders, strict=True):
+        if room.name in plan.day.kept_rooms:
+            continue
         cases = [plan.day.cases[j] for j in order]
         free = [case for case in cases if not (case.begun or case.urgent or case.fixed == NEXT) and case.called is None]
         blocks = [surgeon for surgeon, _ in groupby(case.surgeon for case in free) if surgeon]
         where = f" in room {room.name}" * bool(room.name)
         parted += [surgeon + where for surgeon in dict.fromkeys(blocks) if blocks.count(surgeon) > 1]
     if parted:
-        yield f"To keep a fixed time or the previous order, another case comes between those of {listed(parted)}."
+        yield Caution(
+            f"To keep a fixed time or the previous order, another case comes between those of {listed(parted)}."
+        )
 
 
-def _called_patients(plan: Plan) -> Iterator[str]:
+def _called_patients(plan: Plan) -> Iterator[Caution]:
     waits = [
         f"{case.name} ({minutes:.0f} min)"
         for j, case in _waiting(plan)
         if case.called is not None and (minutes := plan.room_in[j] - case.called - case.preparation) > 0
     ]
     if waits:
-        yield f"Already called, and will wait beyond their preparation: {_all(waits)}."
+        yield Caution(f"Already called, and will wait beyond their preparation: {_all(waits)}.")
     in_use = peak(np.maximum(plan.call, plan.day.now), plan.room_in)
     if plan.day.bays and in_use > plan.day.bays:
         bays = counted(plan.day.bays, "bay")
-        yield f"With the patients already called, {in_use} are in holding at once, which has {bays}."
+        yield Caution(f"With the patients already called, {in_use} are in holding at once, which has {bays}.")
 
 
-def _hours(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
+def _hours(plan: Plan) -> Iterator[Caution]:
     rooms, late, in_breaks = {room.name: room for room in plan.day.rooms}, [], []
     for j, case in enumerate(plan.day.cases):
         entry, leaves = plan.room_in[j], plan.room_out[j]
@@ -144,10 +153,13 @@ def _hours(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
         elif case.left is None and any(entry < end and start < leaves for start, end in rooms[case.room].breaks):
             in_breaks.append(case.name)
     if late:
-        yield f"Past the end of their surgeon's session: {_all(late)}."
+        yield Caution(f"Past the end of their surgeon's session: {_all(late)}.")
     if in_breaks:
-        yield f"In the room during a break between its sessions: {_all(in_breaks)}."
+        yield Caution(f"In the room during a break between its sessions: {_all(in_breaks)}.")
+
+
+def absent_surgeons(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
     keys = {surgeon_key(case.surgeon) for case in plan.day.cases}
-    expected = {name for room in rooms for name in sessions.surgeons(room, date)}
+    expected = {name for room in plan.day.rooms for name in sessions.surgeons(room.name, date)}
     if absent := sorted(name for name in expected if surgeon_key(name) not in keys):
         yield f"{sessions.source} gives hours to {listed(absent)}, whom no case names. Check --surgeon."

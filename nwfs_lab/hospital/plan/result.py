@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.hospital.plan.chances import Chances
+from nwfs_lab.hospital.plan.plan_warnings import Caution
+from nwfs_lab.hospital.plan.reordering import Reordering
 from nwfs_lab.hospital.plan.replanning import Change
 from nwfs_lab.hospital.records import CaseList, running
 from nwfs_lab.hospital.suite import peak
 from nwfs_lab.hospital.suite.scheduler import Scheduled
 from nwfs_lab.support import counted
+from nwfs_lab.tables import key
 
 PLANNED, CALLED, UNDER_WAY, DONE = "planned", "called", "under way", "done"
 
@@ -21,7 +24,9 @@ class DayPlan:
     Attributes:
         warnings: Sentences on what to check before the plan is used.
         assumptions: Sentences on the settings, the durations and where each came from.
-        proved: Whether it is proved that no better plan exists.
+        proved: Whether it is proved that no better plan exists, of those that keep the orders which were to be kept.
+        moved: The old and the new position of each case that was moved for a better plan, by its name.
+        gain: The minutes that those moves gain, added over the times at which all patients leave recovery.
         left_out: The status of each case that gets no slot, by its name.
         assigned: The room of each case whose room the plan chose.
         delayed: The minutes that each case lost to those that were put ahead of it.
@@ -36,11 +41,14 @@ class DayPlan:
         found: Scheduled,
         chances: Chances | None,
         changes: dict[int, Change] | None,
+        reordering: Reordering,
+        cautions: list[Caution],
         warnings: list[str],
         assumptions: list[str],
     ) -> None:
         timed, self._changes = found.plan, changes
         self.proved = timed.optimal
+        self.moved, self.gain = reordering.moved, reordering.gain
         self.left_out = dict(listed.left_out)
         self.assigned = {
             case.name: case.room
@@ -54,6 +62,7 @@ class DayPlan:
         self.warnings, self.assumptions = warnings, assumptions
         self._timed, self._risk = timed, chances and chances.risk
         self._procedures = [case.procedure for case in listed.cases]
+        self._shown, self._cautions = listed.shown, cautions
         self.record = chances and chances.record
         # By case: whether it entered, and left, at a time that the list lacks.
         pairs = zip(listed.cases, timed.day.cases, strict=True)
@@ -78,6 +87,7 @@ class DayPlan:
         times = {name: getattr(plan, name) for name in ("call", "room_in", "room_out", "recovery_out")}
         times |= {"room_in_from": risk.earliest, "room_in_to": risk.latest} if risk else {}
         has_begun = any(case.begun or case.called is not None for case in plan.day.cases)
+        has_notes = any(case.notes for case in plan.day.cases)
         for room, order in zip(plan.day.rooms, plan.orders, strict=True):
             for position, j in enumerate(order, start=1):
                 row = {"case": plan.day.cases[j].name, "room": room.name, "position": position}
@@ -88,6 +98,10 @@ class DayPlan:
                     row["assigned"] = row["case"] in self.assigned
                 if self._changes is not None:
                     row["change"] = str(self._changes.get(j, ""))
+                if has_notes:
+                    row["notes"] = plan.day.cases[j].notes
+                for heading, text in self._shown[j].items():
+                    row[f"{heading} in the list" if key(heading) in map(key, row) else heading] = text
                 rows.append(row)
         return rows
 
@@ -101,6 +115,7 @@ class DayPlan:
                 "last_out": running(plan.room_out[order].max()),
                 "overtime": round(overtime),
                 "overtime_chance": float(self._risk.overtime[room_number]) if self._risk else None,
+                "turnover": round(plan.day.turnovers[room_number]),
                 "session_start": running(room.start),
                 "session_end": running(room.end),
             }
@@ -114,13 +129,13 @@ class DayPlan:
         """A row a case: `case`, `room`, `position`, `call`, `room_in`, `room_out` and `recovery_out`.
 
         A history adds `room_in_from` and `room_in_to`, begun or called cases `status`, open rooms `assigned`, and a
-        previous plan `change`.
+        previous plan `change`. Last come the list's `notes`, and the columns of `show`.
         """
         return pd.DataFrame(self._case_rows())
 
     @property
     def rooms(self) -> pd.DataFrame:
-        """A row a room: its cases, first entry, last exit, session, `overtime` and `overtime_chance`."""
+        """A row a room: its cases, first entry, last exit, session, `turnover`, `overtime` and `overtime_chance`."""
         return pd.DataFrame(self._room_rows())
 
     @property
@@ -156,6 +171,8 @@ class DayPlan:
             "peak_beds": self.peak_beds,
             "overtime": self.overtime,
             "proved": self.proved,
+            "moved": {name: list(positions) for name, positions in self.moved.items()},
+            "gain": self.gain,
             "left_out": self.left_out,
             "assigned": self.assigned,
             "delayed": self.delayed,

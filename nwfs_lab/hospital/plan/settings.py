@@ -7,9 +7,8 @@ from nwfs_lab.hospital.forecast import Outlook, suite_day
 from nwfs_lab.hospital.plan.begun import completed, latest_time
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.plan.replanning import PreviousPlan
-from nwfs_lab.hospital.records import AT_SOME_TIME, Case, CaseList, Sessions, on_the_clock, room_key
-from nwfs_lab.hospital.suite import Day
-from nwfs_lab.hospital.suite.scheduler import Scheduled
+from nwfs_lab.hospital.records import AT_SOME_TIME, Case, CaseList, Sessions, on_the_clock
+from nwfs_lab.hospital.suite import Day, with_sessions
 from nwfs_lab.support import InputError, counted, listed
 
 
@@ -27,7 +26,7 @@ def day_of(
     cases = [_as_of(now, case, case_list) for case in cases]
     day = suite_day(cases, case_list.hours, options.given, outlook)
     day = replace(day, cases=completed(cases, round(day.turnover), now, case_list.warnings), now=now)
-    return _with_sessions(day, sessions, case_list.date) if sessions.has_file else day
+    return with_sessions(day, sessions, case_list.date)
 
 
 def _now(case_list: CaseList, options: PlanOptions) -> float:
@@ -62,24 +61,6 @@ def _as_of(now: float, case: Case, case_list: CaseList) -> Case:
     return replace(case, called=now)
 
 
-def _with_sessions(day: Day, sessions: Sessions, date: object) -> Day:
-    """A surgeon's sessions hold in any room that is open then. A case without a room gets one of its surgeon's."""
-    rooms = {room.name: replace(room, breaks=sessions.breaks(room.name, date)) for room in day.rooms}
-    by_surgeon = {
-        surgeon: sessions.surgeons_sessions(surgeon, date) for surgeon in {case.surgeon for case in day.cases}
-    }
-    hours, cases = {}, []
-    for case in day.cases:
-        by_room = by_surgeon[case.surgeon]
-        for room in map(rooms.__getitem__, case.rooms):
-            elsewhere = [times for times in by_room.get("", ()) if times.start < room.end and room.start < times.end]
-            if found := by_room.get(room_key(room.name)) or elsewhere or by_room.get(""):
-                hours[case.surgeon, room.name] = found
-        surgeons_rooms = tuple(room for room in case.allowed_rooms if room_key(room) in by_room)
-        cases.append(replace(case, allowed_rooms=surgeons_rooms) if surgeons_rooms and not case.emergency else case)
-    return replace(day, rooms=list(rooms.values()), cases=cases, surgeons_hours=hours)
-
-
 def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: Outlook | None) -> str:
     room, given = day.rooms[0], options.given
     said = [f"Session {on_the_clock(room.start)} to {on_the_clock(room.end)}"]
@@ -107,13 +88,3 @@ def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: O
             f"before the present one leaves{source}."
         )
     return text
-
-
-def order_text(found: Scheduled, keeps_order: bool) -> str:
-    if keeps_order:
-        return "Each room keeps the order of the list."
-    if found.is_kept:
-        return "The day is on time, so the previous plan stands."
-    if found.plan.optimal:
-        return "The plan is proved optimal for these durations and rules."
-    return "The plan is the best that the search found; it is not proved optimal."

@@ -21,7 +21,9 @@ class Line(NamedTuple):
     case: str
     procedure: str
     surgeon: str
-    remark: str
+    notes: str  # the list's
+    shown: dict[str, str]  # the cells of --show, by heading
+    remark: str  # the plan's
     times: list[str]
     begun: bool
     is_marked: bool  # it is an emergency, or new, or has moved
@@ -40,8 +42,11 @@ class Sheet:
     def __init__(self, result: DayPlan) -> None:
         self.result, self.plan, self.risk = result, result._timed, result._risk
         day = self.plan.day
-        self.title = "Operating list" + (f" for {_day_name(result.date)}" if result.date else "")
+        self.title = "Operating list" + (f" for {day_name(result.date)}" if result.date else "")
         self.headings = ["Call", "Room in", *["Likely in"] * bool(self.risk), "Room out", "Recovery out"]
+        self.session = ""  # in words, if all rooms have the same
+        if len({(room.start, room.end) for room in day.rooms}) == 1:
+            self.session = f"Session {on_the_clock(day.rooms[0].start)} to {on_the_clock(day.rooms[0].end)}."
         self.rooms = [self._room(room_number) for room_number in range(len(day.rooms))]
         overtime = f"{counted(result.overtime, 'minute')} of overtime" if result.overtime else "no overtime"
         self.summary = (
@@ -53,7 +58,7 @@ class Sheet:
         plan, rooms = self.plan, self.plan.day.rooms
         room, order, overtime = rooms[room_number], plan.orders[room_number], round(plan.overtime[room_number])
         summary = f"ends {on_the_clock(plan.room_out[order].max())}" + f", {overtime} min overtime" * bool(overtime)
-        if any((other.start, other.end) != (room.start, room.end) for other in rooms):
+        if not self.session:
             summary = f"session {on_the_clock(room.start)} to {on_the_clock(room.end)}; {summary}"
         if self.risk:
             summary += f"; chance of overtime {_chance(self.risk.overtime[room_number])}"
@@ -67,6 +72,8 @@ class Sheet:
             case=case.name,
             procedure=self.result._procedures[case_number],
             surgeon=case.surgeon,
+            notes=case.notes,
+            shown=self.result._shown[case_number],
             remark=self._remark(case_number),
             times=self._times(case_number),
             begun=case.begun,
@@ -108,10 +115,14 @@ class Sheet:
         return ", ".join(remarks)
 
     @property
-    def news(self) -> list[str]:
-        """What differs from the list, and from the previous plan."""
+    def cautions(self) -> list[str]:
+        """What those in the rooms should know of the day, without the advice that is meant for the planner."""
+        return [caution.fact for caution in self.result._cautions]
+
+    def news(self, with_reasons: bool = False) -> list[str]:
+        """Return what differs from the list and the previous plan. A reason for a cancellation may be confidential."""
         result, found = self.result, []
-        if left_out := [f"{name} ({status})" for name, status in result.left_out.items()]:
+        if left_out := [f"{name} ({status})" if with_reasons else name for name, status in result.left_out.items()]:
             found.append(f"Left out: {listed(left_out, len(left_out))}.")
         if assigned := [f"{name} to {_room_name(room)}" for name, room in result.assigned.items()]:
             found.append(f"Assigned: {listed(assigned, len(assigned))}.")
@@ -175,8 +186,9 @@ def _room_name(name: str) -> str:
 
 def _details(line: Line, indent: str) -> list[str]:
     """On one line if they fit it. Else each begins a line."""
-    labelled = {"": line.procedure, "Surgeon: ": line.surgeon, "Note: ": line.remark}
-    details = [label + text for label, text in labelled.items() if text]
+    labelled = [("Surgeon", line.surgeon), *line.shown.items(), ("Notes", line.notes), ("Plan", line.remark)]
+    details = [line.procedure] if line.procedure else []
+    details += [f"{label}: {text}" for label, text in labelled if text]
     together = _wrapped(" | ".join(details), indent)
     if len(together) <= 1:
         return together
@@ -201,7 +213,7 @@ def _chance(share: float) -> str:
     return "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
-def _day_name(date: str) -> str:
+def day_name(date: str) -> str:
     if not re.fullmatch(r"\d{4}-\d\d-\d\d", date):
         return f"day {date}" if date.isdecimal() else date
     try:

@@ -41,6 +41,8 @@ class Case:
     called: float | None = None  # when its preparation began, if it is waiting for its room
     allowed_rooms: tuple[str, ...] = ()  # for a case that has no room yet: those that it may get
     previous: Slot | None = None
+    turn: float | None = None  # its rank in an order that its room keeps
+    notes: str = ""  # what a list says of it. Only a person can tell what that means
 
     @property
     def durations(self) -> tuple[float, float, float]:

@@ -12,6 +12,8 @@ from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours
 from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.list_days import rows_of_the_day
 from nwfs_lab.hospital.records.list_durations import ListedDurations
+from nwfs_lab.hospital.records.list_notes import ListedNotes
+from nwfs_lab.hospital.records.list_order import ListedOrder
 from nwfs_lab.hospital.records.list_priority import priorities_of
 from nwfs_lab.hospital.records.list_rooms import ListedRooms, about_empty_rooms, fill_rooms, meaning_of_empty_rooms
 from nwfs_lab.hospital.records.list_status import statuses_of, warn_of_remarks
@@ -35,7 +37,10 @@ class LeftOut(NamedTuple):
 
 
 class CaseList:
-    """`cases` are those going ahead, each with its row in `rows`. They have no durations but those that it gives."""
+    """`cases` are those going ahead, in the list's order, each with its row in `rows` and its cells in `shown`.
+
+    They have no durations but those that the list gives.
+    """
 
     def __init__(self, source: Any, options: ListOptions, sessions: Sessions, may_lack_day: bool) -> None:
         self.table = table = ListTable(source, options, may_lack_day)
@@ -62,6 +67,7 @@ class CaseList:
         self.progress = Progress(table, all_rows, options, Hours(min(starts), max(ends)))
         self.left_out = [self._left_out(row) for row in all_rows if statuses[row.line] == LEFT_OUT]
         durations, priorities = ListedDurations(table, self.rows, options), priorities_of(table, self.rows, options)
+        notes = ListedNotes(table)
         self.cases = []
         for j, (row, surgeon) in enumerate(zip(self.rows, self._surgeons(), strict=True)):
             room, allowed = places[j]
@@ -75,9 +81,13 @@ class CaseList:
                 urgent=priorities[j] != ROUTINE,
                 emergency=priorities[j] == EMERGENCY,
                 allowed_rooms=allowed,
+                notes=notes.of(row),
             )
             self.cases.append(self._completed(case, row, statuses[row.line]))
         warn_of_remarks(table, self.rows, names)
+        in_order = ListedOrder(table, self.rows, self.progress).sorted(self.cases)
+        self.cases, self.rows = [self.cases[j] for j in in_order], [self.rows[j] for j in in_order]
+        self.shown = list(map(notes.shown_of, self.rows))
         self._describe_rooms(rooms, options, empty_rooms, meaning)
         table.account()
 

@@ -20,7 +20,7 @@ class Intervals(NamedTuple):
     gap_in_list: Floats  # since the case ahead in the morning's list left, with any urgent ones between them
     first_delay: Floats  # of the first in the morning's list, after its session's start or its fixed time
     handover: Floats  # since its surgeon's patient left another room, if that was after its own room was free
-    timed: Mask  # it may have waited for a fixed time or its surgeon's session, or had not arisen
+    timed: Mask  # it may have waited for a fixed time, a break or its surgeon's session, or had not arisen
     impossible: Mask  # it overlaps the case ahead by more than an anaesthetic room can explain
     sound: Mask  # it is in a list with no such overlap, and no hole where a row could not be read
 
@@ -57,7 +57,9 @@ def intervals_of(day: RecordedDay) -> Intervals:
                 first_delay[j] = entry[j] - (max(opens, case.earliest) if case.time is None else case.time)
             if elsewhere[j] > free:
                 handover[j] = entry[j] - elsewhere[j]
-            timed[j] = ahead is not None and (case.urgent or case.time is not None or case.earliest > free)
+            follows_a_break = any(free < end and start < entry[j] for start, end in day.breaks.get(room, ()))
+            has_waited = case.urgent or case.time is not None or case.earliest > free or follows_a_break
+            timed[j] = ahead is not None and has_waited
             ahead = j if leaving[j] > free else ahead
             ahead_in_list = ahead_in_list if case.urgent else j
         sound[members] = room not in day.incomplete and not impossible[members].any()

@@ -7,7 +7,20 @@ from nwfs_lab.hospital.records.options import ListOptions, flag, named_column, r
 from nwfs_lab.hospital.records.places import heads_cases, heads_days, heads_rooms
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import listed, refusal
-from nwfs_lab.tables import HEADING, NAMED, Column, Role, Row, assign, key, list_columns, unused_in, with_role, words_of
+from nwfs_lab.tables import (
+    HEADING,
+    NAMED,
+    UNUSED,
+    Column,
+    Role,
+    Row,
+    assign,
+    key,
+    list_columns,
+    unused_in,
+    with_role,
+    words_of,
+)
 
 _ROLES = (
     Role("day", heads_days),
@@ -34,6 +47,9 @@ class ListTable(LogTable):
     def __init__(self, source: Any, options: ListOptions, may_lack_day: bool) -> None:
         named = [(name, role) for name, role in options.named if role != "day" or not may_lack_day]
         super().__init__(source, named, options)
+        # A column that is shown may still be found to have a role of its own.
+        for column in with_role(self.columns, "show"):
+            column.take(UNUSED, "")
         self.options, self.notes = options, list[str]()
         self.planned = list(map(self.column, options.planned))
         self.by_role: dict[str, int] = {}
@@ -64,20 +80,27 @@ class ListTable(LogTable):
 
     def account(self) -> None:
         """Say which columns were found by their headings, and which are not used."""
+        for column in map(self.find, filter(named_column, self.options.show)):
+            if not column.reason:
+                column.take("show", NAMED)
         if found := [column for column in self.columns if column.reason == HEADING]:
             roles = (f"{column.label} as --{column.role}" for column in found)
             self.notes.append(f"Columns found by their headings: {listed(roles, len(found))}.")
         if unused := unused_in(self.grid.columns):
             self.notes.append(f"Not used: {list_columns(unused)}.")
+        # Start times that give the order do not yet hold a case back.
+        open_to_hints = [*unused, *(column for column in found if column.role == "order")]
         hints = [
             f"{flag(option)} {column.label}"
             for option, words in _HINTS.items()
-            for column in unused
+            for column in open_to_hints
             if option not in self.by_role and getattr(self.options, option) is None
-            if not column.reason and words & set(words_of(column.heading))
+            if column.reason != NAMED and words & set(words_of(column.heading))
         ]
         if hints:
-            self.warn("unused", f"A column that was not used may matter. To plan by it, give {listed(hints, 10)}.")
+            self.warn(
+                "unused", f"A column may matter more than it was taken to. To plan by it, give {listed(hints, 10)}."
+            )
 
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.by_role[role]) if role in self.by_role else ""

@@ -69,7 +69,7 @@ def warn_of_remarks(table: ListTable, rows: list[Row], names: list[str]) -> None
     for column, heading in enumerate(table.header.cells):
         if table.columns[column].role in ("status", "surgeon", "room") or table.columns[column].is_refused:
             continue
-        is_remark = not table.columns[column].reason
+        is_remark = not table.columns[column].reason or table.columns[column].role == "notes"
         marked = [
             name
             for name, row in zip(names, rows, strict=True)

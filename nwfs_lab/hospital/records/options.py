@@ -122,6 +122,7 @@ class ColumnOptions:
     def named(self) -> list[tuple[str, str]]:
         """Each column that the user has named, with its role."""
         several = [(name, role_of(option)) for option in self.LISTS_OF_COLUMNS for name in getattr(self, option)]
+        several = [(name, role) for name, role in several if role not in ("notes", "show") or named_column(name)]
         single = [
             (str(name), role_of(option)) for option in self.COLUMNS if (name := named_column(getattr(self, option)))
         ]
@@ -141,15 +142,20 @@ class ListOptions(ColumnOptions):
     not_before: str | None = None
     allowed_rooms: str | None = None
     empty_room: str | None = None
+    order: str | None = None
+    notes: Any = ()
+    show: Any = ()
     date: Any = None
     # Like `routine`, the meaning of a column's own words.
     urgent: Any = ()
     emergency: Any = ()
 
-    COLUMNS = (*ColumnOptions.COLUMNS, "started", "done", "called", "not_before", "allowed_rooms")
+    COLUMNS = (*ColumnOptions.COLUMNS, "started", "done", "called", "not_before", "allowed_rooms", "order")
+    LISTS_OF_COLUMNS = ("planned", "notes", "show")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self.notes, self.show = names(self.notes), names(self.show)
         self._check_words("priority", ("routine", "urgent", "emergency"))
         if self.empty_room not in (None, ABOVE, UNASSIGNED):
             raise unknown("meaning of an empty room", self.empty_room, (ABOVE, UNASSIGNED))

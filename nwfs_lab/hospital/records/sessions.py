@@ -43,7 +43,6 @@ class Sessions:
         self.source, self.has_file = "", file is not None
         self.by_room: dict[str, list[Session]] = {}
         self.warnings: list[str] = []
-        self.unkept_breaks: list[str] = []  # a warning for a study or a backtest; a plan keeps them
         self.needs_dates = True
         if self.usual and may_end_in_the_afternoon(self.usual.start, self.usual.end - DAY_MINUTES):
             hours = (self.usual.end - self.usual.start) / 60
@@ -165,11 +164,6 @@ class Sessions:
             self.warnings.append(
                 coded("unused", f"{self.source}: {listed(unused)} was not used. Its columns are {listed(_COLUMNS)}.")
             )
-        if broken := [rows[0].room for rows in self.by_room.values() if _has_break(rows)]:
-            self.unkept_breaks.append(
-                f"{self.source}: room {listed(broken)} has a break between two sessions, but counts as open from the "
-                "first to the last. To hold a case until the later one, name its surgeon in that row."
-            )
 
 
 def _session(table: LogTable, row: Row, columns: dict[str, int]) -> Session:
@@ -226,13 +220,3 @@ def _merged(rows: list[Session]) -> list[Hours]:
         else:
             merged.append(Hours(start, end))
     return merged
-
-
-def _has_break(rows: list[Session]) -> bool:
-    """Before a session that no surgeon's hours mark."""
-    for later in rows:
-        same_day = [row for row in rows if row.weekdays & later.weekdays or row.weekdays == later.weekdays]
-        ends = [row.hours.end for row in same_day if row.hours.start < later.hours.start]
-        if ends and max(ends) < later.hours.start and not later.surgeon:
-            return True
-    return False

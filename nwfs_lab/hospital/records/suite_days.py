@@ -32,6 +32,7 @@ class RecordedDay:
     rooms: dict[str, range] = field(default_factory=dict)
     lists: dict[str, Ints] = field(default_factory=dict)  # of each room that has one, its cases
     hours: dict[str, Hours] = field(default_factory=dict)  # of those rooms, if sessions were given
+    breaks: dict[str, tuple[Hours, ...]] = field(default_factory=dict)  # between their sessions
     incomplete: set[str] = field(default_factory=set)  # rooms in whose list a case could not be read
 
     @property
@@ -73,7 +74,7 @@ def _recorded_day(lines: list[Line], sessions: Sessions, call_in: float | None) 
         if len(members := first + np.flatnonzero(day.listed[first : len(day.cases)])):
             day.lists[room] = members
             if hours:
-                day.hours[room] = hours
+                day.hours[room], day.breaks[room] = hours, sessions.breaks(room, day.date)
     return day
 
 

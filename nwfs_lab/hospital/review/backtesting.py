@@ -124,7 +124,7 @@ def backtest(
     days = _days_to_forecast(history, warm_up, case_log)
     observer.progress(0, len(days))
     cases, rooms = backtest_tables(Hindcasts(history), days, given, lambda done: observer.progress(done, len(days)))
-    said = [*_about_overlaps(history, case_log), *case_log.warnings, *hours.warnings, *hours.unkept_breaks]
+    said = [*_about_overlaps(history, case_log), *case_log.warnings, *hours.warnings]
     if cases.empty:
         raise InputError(" ".join([f"{case_log.source} has no room-day that can be forecast.", *said]))
     said += hours.unmatched({case.room for case in history.cases}, {case.surgeon for case in history.cases})

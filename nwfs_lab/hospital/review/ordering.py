@@ -5,17 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nwfs_lab.hospital.records import clock_time
+from nwfs_lab.hospital.review.arranging import arranged
 from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply
-from nwfs_lab.hospital.suite import Day, Plan, arranged, best_plan, conflicts, plan_of
+from nwfs_lab.hospital.suite import Plan
+from nwfs_lab.hospital.suite.scheduler import Timekeeper, best_orders
 from nwfs_lab.plugins import Call
 from nwfs_lab.problem import Instance
+from nwfs_lab.support import listed
 from nwfs_lab.tables.dates import MINUTE
 from nwfs_lab.workers import Method, Outcome
 
 Orders = list[list[int]]
 _WHOLE_DAY = ("ils", "exact")
 _EFFORT, _FEWEST, _MOST = 120_000, 1_000, 10_000  # moves × cases, and moves
+_TOGETHER = "each surgeon's cases together"
 _ENDLESS = 10**15
 
 
@@ -31,15 +36,15 @@ class Search(NamedTuple):
     def of(cls, call: Call) -> "Search":
         return cls(call.alpha, call.seed, *map(call.options.get, cls._fields[2:]))
 
-    def plan(self, day: Day, starts: Iterable[Orders] = ()) -> Plan:
-        n = len(day.cases)
+    def plan(self, keeper: Timekeeper, others: Iterable[Plan] = ()) -> Plan:
+        """Return a plan that is no worse than the recorded order, made to keep the constraints, or than `others`."""
+        n = len(keeper.day.cases)
         time_limits = [seconds * count for seconds, count in zip(self[3:], (1, n, 3 * n), strict=True) if seconds]
         usual = _ENDLESS if time_limits else min(max(_EFFORT // n, _FEWEST), _MOST)
         iterations = usual if self.iterations is None else int(self.iterations)
         time_limit = min(time_limits, default=None)
-        return best_plan(
-            day, seed=self.seed, iterations=iterations, time_limit=time_limit, alpha=self.alpha, starts=[*starts]
-        )
+        starts = [_arranged_plan(keeper, keeper.day.listed), *others]
+        return best_orders(keeper, starts, alpha=self.alpha, seed=self.seed, moves=iterations, time_limit=time_limit)
 
 
 def sees_whole_days(method: Method) -> bool:
@@ -73,14 +78,17 @@ def from_outcomes(day: StudyDay, basis: str, outcomes: Iterator[Outcome | None])
     return orders
 
 
-def within_constraints(day: Day, orders: Orders, search: Search) -> Plan:
+def _arranged_plan(keeper: Timekeeper, orders: Orders) -> Plan:
+    return keeper.around_fixed_times(arranged(keeper.day, orders))
+
+
+def within_constraints(keeper: Timekeeper, orders: Orders, search: Search) -> Plan:
     """A room in which a fixed time parts a surgeon's cases takes the order that the search finds for it."""
-    plan = plan_of(day, arranged(day, orders))
+    plan = _arranged_plan(keeper, orders)
     if plan.disordered:
-        found = search.plan(day)
-        plan = plan_of(
-            day, [found.orders[room] if room in plan.disordered else order for room, order in enumerate(plan.orders)]
-        )
+        found = search.plan(keeper)
+        mended = [found.orders[room] if room in plan.disordered else order for room, order in enumerate(plan.orders)]
+        plan = keeper.around_fixed_times(mended)
         return found if plan.disordered else plan
     return plan
 
@@ -90,12 +98,26 @@ def settle_conflicts(day: StudyDay, supply: Supply, basis: str) -> list[str]:
     if not any(fixed is not None for fixed in day.fixed):
         return []
     model = day.day(basis, supply)
-    plan = plan_of(model, arranged(model, model.listed))
+    keeper = Timekeeper(model)
+    plan = _arranged_plan(keeper, model.listed)
     if plan.disordered:
-        plan = Search(0, 0).plan(model)
+        plan = Search(0, 0).plan(keeper)
     for room in plan.disordered:
         day.movable[model.listed[room]] = False
         for j in model.listed[room]:
             if (time := day.fixed[j]) is not None:
                 day.fixed[j], day.earliest[j] = None, time if isinstance(time, float) else day.earliest[j]
-    return [f"Day {day.name}: {text}" for text in conflicts(model, plan)] if plan.disordered or plan.late else []
+    return [f"Day {day.name}: {text}" for text in _conflicts(plan)]
+
+
+def _conflicts(plan: Plan) -> Iterator[str]:
+    """Yield a sentence for each fixed place that a plan misses. A plan's proof of that would take too long here."""
+    day = plan.day
+    for j in plan.late:
+        fixed, entry = clock_time(day.times[j]), clock_time(plan.room_in[j])
+        yield f"Case {day.cases[j].name} is fixed at {fixed}, but other fixed cases keep it out until {entry}."
+    for room in plan.disordered:
+        fixed_cases = [day.cases[j] for j in day.listed[room] if day.cases[j].fixed is not None]
+        places = [f"{case.name} {case.fixed if case.time is None else clock_time(case.time)}" for case in fixed_cases]
+        where = f"room {day.rooms[room].name}".strip()
+        yield f"No order of {where} was found that has {listed([*places, _TOGETHER])}."

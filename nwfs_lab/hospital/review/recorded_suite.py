@@ -11,7 +11,7 @@ from nwfs_lab.hospital.records import STAMP_ERROR, CaseLog, LogOptions, Mask, Re
 from nwfs_lab.hospital.review.options import SuiteOptions
 from nwfs_lab.hospital.review.overlaps import Overlaps
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply, SurgeonOverlap
-from nwfs_lab.hospital.suite import as_listed
+from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import Floats, counted, listed
 from nwfs_lab.tables.dates import MINUTE
 
@@ -23,7 +23,7 @@ class RecordedSuite:
 
     def __init__(self, log: CaseLog, room: range, reading: LogOptions, options: SuiteOptions) -> None:
         self.log, self.room, self.options = log, room, options
-        history = History(recorded_days(log.lines, options.sessions, call_in=2 * _usual_gap(log)))
+        history = History(recorded_days(log.lines, options.sessions, call_in=2 * _usual_gap(log)), options.sessions)
         outlook = history.whole()
         self.habits, self.overlaps = outlook.habits, Overlaps(history, log)
         seen = {pool: outlook.most_in_use(pool) for pool in ("beds", "bays")} | {"turnover": self.habits.turnover}
@@ -68,7 +68,7 @@ class RecordedSuite:
         head_start = self._head_starts(recorded, gaps, np.minimum(actual, planned)[:, 1])
         actual[:, 1] -= head_start
         planned[:, 1] -= head_start
-        day = StudyDay(recorded, actual, planned, has_plan, head_start, self.overlap)
+        day = StudyDay(recorded, actual, planned, has_plan, head_start, self.overlap, self.options.sessions)
         for room in recorded.rooms:
             if self.overlaps.keep_their_times(recorded, room):
                 day.keep_times(room)
@@ -76,7 +76,8 @@ class RecordedSuite:
                 day.lists.pop(room, None)
         urgent = [j for j, case in enumerate(day.cases) if case.urgent]
         if urgent and day.stamps is None:  # the recorded order's replay is all that says when they began
-            day.earliest[urgent] = as_listed(day.day("hindsight", self.supply)).room_in[urgent]
+            model = day.day("hindsight", self.supply)
+            day.earliest[urgent] = Timekeeper(model).in_order(model.listed).room_in[urgent]
         return day
 
     def _values(self, name: str) -> list[Any]:
@@ -130,4 +131,4 @@ def _warnings(suite: RecordedSuite) -> list[str]:
         )
     cases = [case for day in suite.days for case in day.cases]
     unmatched = options.sessions.unmatched({case.room for case in cases}, {case.surgeon for case in cases})
-    return [*found, *options.sessions.warnings, *options.sessions.unkept_breaks, *unmatched]
+    return [*found, *options.sessions.warnings, *unmatched]

@@ -8,7 +8,8 @@ import numpy as np
 from nwfs_lab.hospital.line import NOTICED
 from nwfs_lab.hospital.review.managers import room_days
 from nwfs_lab.hospital.review.study_days import StudyDay
-from nwfs_lab.hospital.suite import Day, Plan, Played, as_listed, peak, plan_of, replay
+from nwfs_lab.hospital.suite import Plan, Played, peak, replay
+from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import Floats
 
 
@@ -18,15 +19,15 @@ class Tried(NamedTuple):
     called: Played | None  # the plan's own calls on the actual durations
 
 
-def tried(plan: Plan, actual: Day, planned: bool) -> Tried:
+def tried(plan: Plan, actual: Timekeeper, planned: bool) -> Tried:
     if not planned:
         return Tried(plan, plan, None)
-    return Tried(plan, plan_of(actual, plan.orders, keep_order=True), replay(plan, actual.durations))
+    return Tried(plan, actual.in_order(plan.orders), replay(plan, actual.day.durations))
 
 
-def history(actual: Day, planned: Day | None) -> Tried:
-    run = as_listed(actual)
-    called = replay(as_listed(planned), actual.durations) if planned else None
+def history(actual: Timekeeper, planned: Timekeeper | None) -> Tried:
+    run = actual.in_order(actual.day.listed)
+    called = replay(planned.in_order(planned.day.listed), actual.day.durations) if planned else None
     return Tried(run, run, called)
 
 

@@ -19,6 +19,7 @@ from nwfs_lab.hospital.review.rules import RULES, by_rule
 from nwfs_lab.hospital.review.scoring import Tried
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply
 from nwfs_lab.hospital.suite import Plan
+from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import counted, without_collecting
 from nwfs_lab.workers import Method
 
@@ -102,16 +103,17 @@ def _orders_tried(
     searches: dict[str, Search],
     usual: Search,
 ) -> Iterator[tuple[Key, Tried]]:
-    models = {basis: day.day(basis, supply) for basis in {*bases, "hindsight"}}
+    models = {basis: Timekeeper(day.day(basis, supply)) for basis in {*bases, "hindsight"}}
     yield _HISTORY, scoring.history(models["hindsight"], models.get("planned"))
     starts: list[Orders] = []  # so that the search does no worse than any order before it
     for basis in bases:
         model = models[basis]
         orders = {name: order for (name, its_basis), order in given.items() if its_basis == basis}
-        orders |= {name: by_rule(name, model) for name in rules if basis == bases[0]}
+        orders |= {name: by_rule(name, model.day) for name in rules if basis == bases[0]}
         plans = {name: ordering.within_constraints(model, order, usual) for name, order in orders.items()}
+        others = [*map(model.around_fixed_times, starts), *plans.values()]
         starts += [plan.orders for plan in plans.values()]
-        found: dict[Search, Plan] = {search: search.plan(model, starts) for search in {*searches.values()}}
+        found: dict[Search, Plan] = {search: search.plan(model, others) for search in {*searches.values()}}
         plans |= {name: found[search] for name, search in searches.items()}
         starts += [found[search].orders for search in searches.values()]
         for name, plan in plans.items():

@@ -1,14 +1,14 @@
 """A recorded day as the study may change it: which cases move, from when, and on what durations."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.hospital.records import ENTRY, Case, Mask, RecordedDay
-from nwfs_lab.hospital.suite import Day, Room
+from nwfs_lab.hospital.records import ENTRY, Case, Hours, Mask, RecordedDay, Sessions
+from nwfs_lab.hospital.suite import Day, Room, with_sessions
 from nwfs_lab.support import Floats, Ints
 
 
@@ -33,6 +33,7 @@ class StudyDay:
     has_plan: Mask
     head_start: Floats  # spent in an anaesthetic room: in the model the case enters so much later, and is shorter
     overlap: SurgeonOverlap
+    sessions: Sessions
 
     def __post_init__(self) -> None:
         day = self.recorded
@@ -101,4 +102,11 @@ class StudyDay:
                 for j in lane
             ]
         minutes, surgeons = self.overlap
-        return Day(rooms, cases, supply.turnover, supply.bays, supply.beds, -math.inf, minutes, surgeons)
+        day = Day(rooms, cases, supply.turnover, supply.bays, supply.beds, -math.inf, minutes, surgeons)
+        return _begun_as_recorded(with_sessions(day, self.sessions, self.recorded.date))
+
+
+def _begun_as_recorded(day: Day) -> Day:
+    """Leave the start of each surgeon's day to their cases' `earliest`, which allows for one who began early."""
+    hours = {where: [Hours(-math.inf, first.end), *rest] for where, (first, *rest) in day.surgeons_hours.items()}
+    return replace(day, surgeons_hours=hours) if hours else day

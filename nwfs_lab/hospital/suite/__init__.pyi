@@ -1,11 +1,8 @@
-from .conflicts import conflicts as conflicts
 from .day import Day as Day
+from .day import Orders as Orders
 from .day import Room as Room
-from .orders import arranged as arranged
+from .hours import with_sessions as with_sessions
 from .plans import Plan as Plan
-from .plans import as_given as as_given
-from .plans import as_listed as as_listed
-from .plans import plan_of as plan_of
 from .playing import Calls as Calls
 from .playing import Played as Played
 from .playing import Scenarios as Scenarios
@@ -13,4 +10,3 @@ from .playing import play as play
 from .playing import replay as replay
 from .playing import surgeons_case_before as surgeons_case_before
 from .pools import peak as peak
-from .search import best_plan as best_plan

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from nwfs_lab.hospital.records import FIRST, LAST, NEXT, Case, Hours
+from nwfs_lab.hospital.suite.packing import Packed, packed
 from nwfs_lab.support import Floats, InputError, whole_number
 
 Orders = Sequence[Sequence[int]]  # for each room, its cases
@@ -19,7 +19,8 @@ class Room:
     name: str
     start: float  # no case enters earlier, unless it is fixed so; calls may come before
     end: float = math.inf  # time in the room after this is overtime
-    breaks: tuple[Hours, ...] = ()  # between its sessions; only the scheduler keeps them
+    breaks: tuple[Hours, ...] = ()  # between its sessions
+    turnover: float | None = None  # if it is not the day's. Below 0, a patient enters before the one ahead has left
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,10 @@ class Day:
     now: float = -math.inf
     surgeon_overlap: float = 0.0  # a surgeon's next patient may enter another room so long before this one leaves
     overlapping_surgeons: frozenset[str] | None = None  # those who may, if not all
-    # By surgeon and room: the sessions, in order, of those who have their own. Only the scheduler keeps them.
+    # By surgeon and room: the sessions, in order, of those who have their own.
     surgeons_hours: Mapping[tuple[str, str], Sequence[Hours]] = field(default_factory=dict)
+    kept_rooms: frozenset[str] = frozenset()  # these keep the order of the list, whoever the surgeons are
+    is_order_strict: bool = False  # a case with a fixed time keeps its turn too, even if that makes it late
 
     def __post_init__(self) -> None:
         for name, count in (("bays", self.bays), ("beds", self.beds)):
@@ -71,6 +74,11 @@ class Day:
         return {j: time for j, case in enumerate(self.cases) if (time := case.time) is not None}
 
     @cached_property
+    def calls(self) -> dict[int, float]:
+        """Of the patients who have been called, and are waiting for their rooms."""
+        return {j: case.called for j, case in enumerate(self.cases) if case.called is not None}
+
+    @cached_property
     def overlaps(self) -> Floats:
         """By case: `surgeon_overlap`, if that holds for its surgeon."""
         if self.overlapping_surgeons is None or not self.surgeon_overlap:
@@ -80,14 +88,14 @@ class Day:
         )
 
     @cached_property
-    def packings(self) -> dict[bool, Any]:
-        """Its forms for the compiled code, kept because a day is timed in many orders."""
-        return {}
+    def turnovers(self) -> Floats:
+        """By room."""
+        return np.array([self.turnover if room.turnover is None else room.turnover for room in self.rooms], float)
 
     @cached_property
-    def arrangements(self) -> dict[tuple[int, ...], list[int]]:
-        """What each order of a room became under the constraints, kept because many methods propose the same."""
-        return {}
+    def packed(self) -> Packed:
+        """The day as the compiled code reads it."""
+        return packed(self)
 
     @cached_property
     def durations(self) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nwfs_lab.hospital.suite.packing import Packed, packed, sequence_of, surgeon_time
+from nwfs_lab.hospital.suite.packing import DONE, WAITING, Packed, surgeon_time
 from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.support import Floats, InputError, Ints, kernel
@@ -56,7 +56,7 @@ def replay(plan: Plan, durations: ArrayLike) -> Played:
     if given.ndim not in (2, 3) or given.shape[-2:] != (n, 3) or not (np.isfinite(given) & (given >= 0)).all():
         raise InputError(f"Durations of shape {given.shape} do not fit. Give {n} × 3 times of 0 or more minutes.")
     actual = given if given.ndim == 3 else given[None]
-    as_planned = (packed(day, pin_fixed=False).release, day.turnover, -day.overlaps)
+    as_planned = (day.packed.release, day.turnovers[day.packed.room], -day.overlaps)
     scenarios = Scenarios(actual, *(np.full((len(actual), n), minutes, float) for minutes in as_planned))
     played = play(plan, scenarios, Calls(plan.call, follow_the_room=False))
     return played if given.ndim == 3 else Played(*(part[0] for part in vars(played).values()))
@@ -67,11 +67,13 @@ def play(plan: Plan, scenarios: Scenarios, calls: Calls) -> Played:
 
     Each surgeon keeps the planned order, and cases that have begun keep their given times.
     """
-    day, arrays = plan.day, packed(plan.day, pin_fixed=False)
+    day, arrays = plan.day, plan.day.packed
     scenarios = Scenarios(*(np.ascontiguousarray(part, float) for part in scenarios))
     for_bays = np.lexsort((plan.room_in.round(6), plan.call.round(6)))
-    for_bays = for_bays[(arrays.durations[for_bays, 0] > TINY) & (arrays.begun[for_bays] == 0) & (arrays.bays > 0)]
-    queues = _Queues(sequence_of(day, plan.orders), surgeons_case_before(plan), for_bays)
+    for_bays = for_bays[
+        (arrays.durations[for_bays, 0] > TINY) & (arrays.begun[for_bays] == WAITING) & (arrays.bays > 0)
+    ]
+    queues = _Queues(plan.sequence, surgeons_case_before(plan), for_bays)
     times = np.full((len(scenarios.durations), 3, len(day.cases)), np.nan)
     _play_all(arrays, queues, calls, scenarios, float(day.now), times)
     room_in, ended, room_out = times.transpose(1, 0, 2)
@@ -87,8 +89,8 @@ def play(plan: Plan, scenarios: Scenarios, calls: Calls) -> Played:
 
 def surgeons_case_before(plan: Plan) -> Ints:
     """By case, or -1."""
-    sequence = sequence_of(plan.day, plan.orders)
-    surgeon, before = packed(plan.day, pin_fixed=False).surgeon, np.full(len(sequence), -1, np.int64)
+    sequence = plan.sequence
+    surgeon, before = plan.day.packed.surgeon, np.full(len(sequence), -1, np.int64)
     order = sequence[np.lexsort((plan.room_out[sequence].round(6), plan.room_in[sequence].round(6), surgeon[sequence]))]
     same = (surgeon[order[1:]] == surgeon[order[:-1]]) & (surgeon[order[1:]] >= 0)
     before[order[1:][same]] = order[:-1][same]
@@ -166,7 +168,7 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
         j = sequence[head[room]]
         if np.isnan(times[_ENTERED, j]):
             times[_ENTERED, j] = last_in[room] = soonest
-            times[_ENDED, j] = arrays.exit[j] if begun[j] == 2 else max(soonest + actual[j, 1], now)
+            times[_ENDED, j] = arrays.exit[j] if begun[j] == DONE else max(soonest + actual[j, 1], now)
             if bay_of[j] >= 0:
                 bay_free[bay_of[j]] = soonest
             if calls.follow_the_room and head[room] + 1 < offsets[room + 1]:
@@ -175,7 +177,7 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
             continue
         if arrays.beds and actual[j, 2] > TINY:
             bed = _least(bed_free)
-            if begun[j] < 2:
+            if begun[j] != DONE:
                 soonest = max(soonest, bed_free[bed])
             bed_free[bed] = max(bed_free[bed], soonest + actual[j, 2])
         times[_LEFT, j], last_out[room] = soonest, max(last_out[room], soonest)

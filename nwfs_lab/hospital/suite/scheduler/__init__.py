@@ -4,7 +4,7 @@
     found.plan.optimal              # whether CP-SAT proved it
     found.conflicts                 # the fixed places that were asked for and cannot all hold
 
-A study compares rooms' orders under one rule of timing, and so has its own search. Here, times are whole minutes.
+`schedule` needs whole minutes. A study and a backtest time given orders with a `Timekeeper`, by the same rules.
 `rules` says what a day's urgency and hours mean, and `goals` what makes one timetable better than another.
 """
 

@@ -1,4 +1,5 @@
 from .api import Scheduled as Scheduled
-from .api import in_listed_order as in_listed_order
+from .api import rough_plan as rough_plan
 from .api import schedule as schedule
-from .rules import breaks_for as breaks_for
+from .order_search import best_orders as best_orders
+from .timekeeper import Timekeeper as Timekeeper

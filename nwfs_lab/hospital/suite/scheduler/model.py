@@ -36,7 +36,7 @@ class Model:
         arrays = self.arrays
         given = [arrays.opens, arrays.breaks, arrays.previous_entry, arrays.bay_use[0], arrays.bed_use[0]]
         latest = max(times[np.isfinite(times)].max(initial=0) for times in given)
-        return int(latest + (arrays.in_bay + arrays.in_room + arrays.recovery + arrays.turnover).sum())
+        return int(latest + (arrays.in_bay + arrays.in_room + arrays.recovery + max(0, arrays.turnover.max())).sum())
 
     def _room_choice(self, j: int) -> dict[int, Any]:
         model, rooms = self.model, self.problem.rooms_of(j)
@@ -51,18 +51,23 @@ class Model:
 
     def _add_rooms(self) -> None:
         model, arrays = self.model, self.arrays
-        lengths = [minutes + int(arrays.turnover) for minutes in self.in_room]
+        turnover = arrays.turnover.astype(int).tolist()
+        least = [min(turnover[room] for room in self.is_in[j]) for j in self.cases]
+        lengths = [self.in_room[j] + least[j] for j in self.cases]
         for j, k in combinations(self.cases, 2):
             if shared := sorted(self.is_in[j].keys() & self.is_in[k].keys()):
                 self._add_pair(j, k, shared)
         for (j, k), is_ahead in self.is_ahead.items():
-            model.add(self.entry[k] >= self.entry[j] + lengths[j]).only_enforce_if(is_ahead)
+            more = sum((turnover[room] - least[j]) * chosen for room, chosen in self.is_in[j].items())
+            model.add(self.entry[k] >= self.entry[j] + lengths[j] + more).only_enforce_if(is_ahead)
             if arrays.precedes[k, j]:
                 model.add(is_ahead == 0)
         # What follows is implied, but gives the solver its bounds.
         for room in range(len(arrays.ends)):
             model.add_no_overlap(
-                model.new_optional_fixed_size_interval_var(self.entry[j], lengths[j], self.is_in[j][room], "")
+                model.new_optional_fixed_size_interval_var(
+                    self.entry[j], self.in_room[j] + turnover[room], self.is_in[j][room], ""
+                )
                 for j in self.cases
                 if room in self.is_in[j]
             )
@@ -147,8 +152,8 @@ class Model:
             overtime = self._minutes_after([(j, room, end) for j in cases])
             terms.append(goals.OVERTIME_WEIGHT * overtime)
             if cases and (opens := arrays.opens[:, room].min()) <= end < np.inf:  # implied
-                work = sum((self.in_room[j] + int(arrays.turnover)) * self.is_in[j][room] for j in cases)
-                self.model.add(overtime >= work + int(opens - arrays.turnover - end))
+                work = sum((self.in_room[j] + int(arrays.turnover[room])) * self.is_in[j][room] for j in cases)
+                self.model.add(overtime >= work + int(opens - max(0, arrays.turnover[room]) - end))
         return terms
 
     def _changes(self) -> list[Any]:

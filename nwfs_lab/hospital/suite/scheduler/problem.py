@@ -1,14 +1,16 @@
 """The cases that have not begun, as arrays for the compiled search and for CP-SAT. The others only take resources."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from nwfs_lab.hospital.records import Case, Mask
 from nwfs_lab.hospital.suite.day import Day, Room
-from nwfs_lab.hospital.suite.packing import Packed, packed, surgeon_time
+from nwfs_lab.hospital.suite.packing import Packed, surgeon_time
 from nwfs_lab.hospital.suite.pools import empty_pool
 from nwfs_lab.hospital.suite.scheduler import goals, rules
 from nwfs_lab.hospital.suite.scheduler.rules import Kind, Opening
@@ -35,6 +37,9 @@ class Arrays(NamedTuple):
     surgeons_cases: Ints  # cases × the others of its surgeon, then NONE
     block: Ints
     is_inserted: Mask
+    is_parked: Mask
+    place: Ints  # the position in its room that it must have, or NONE
+    follows: Ints  # a case of its surgeon that must go first, or NONE
     gives_way: Mask  # it leaves free what the cases with a promised time will need
     goal: Ints  # that which its waiting counts for, or NONE
     weight: Floats  # of a minute of that waiting
@@ -51,13 +56,14 @@ class Arrays(NamedTuple):
     # By room.
     ends: Floats  # after which a case adds to the overtime
     at_work: Ints  # the block of the last case that has begun
+    turnover: Floats
     # The suite.
     bay_use: Floats
     bed_use: Floats
     bays: int  # 0 is unlimited
     beds: int
-    turnover: float
     now: float
+    alpha: float = 0.0  # the share of the cost that is each room's last time of leaving recovery, not the sum of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +76,13 @@ class Problem:
     @property
     def cases(self) -> list[Case]:
         return [self.day.cases[j] for j in self.waiting]
+
+    @cached_property
+    def is_unsettled(self) -> bool:
+        """Whether a plan decides more than times and orders: a case's room, or the session that it waits for."""
+        day = self.day
+        has_hours = bool(day.surgeons_hours) or any(room.breaks for room in day.rooms)
+        return has_hours or any(case.allowed_rooms for case in day.cases)
 
     def rooms_of(self, j: int) -> list[int]:
         return [room for room in self.arrays.choices[j].tolist() if room != NONE]
@@ -85,47 +98,49 @@ class Problem:
         return replace(self, waiting=waiting, arrays=arrays._replace(**by_case, bays=0, beds=0))
 
 
-def problem_of(day: Day, keeps_order: bool = False) -> Problem:
-    """If it `keeps_order`, the rows say who goes first, whatever their urgency."""
+def problem_of(day: Day) -> Problem:
     numbers = [j for j, case in enumerate(day.cases) if case.begun]
-    past = packed(replace(day, cases=[day.cases[j] for j in numbers]))
+    past = replace(day, cases=[day.cases[j] for j in numbers]).packed
     begun = {j: (float(entry), float(leaves)) for j, entry, leaves in zip(numbers, past.entry, past.exit, strict=True)}
     waiting = [j for j in range(len(day.cases)) if j not in begun]
-    return Problem(day, waiting, _arrays(day, waiting, begun, past, keeps_order), begun)
+    return Problem(day, waiting, _arrays(day, waiting, begun, past), begun)
 
 
-def _arrays(
-    day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed, keeps_order: bool
-) -> Arrays:
+def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed) -> Arrays:
     cases, numbers = [day.cases[j] for j in waiting], {room.name: r for r, room in enumerate(day.rooms)}
-    blocks = np.array(rules.blocks(list(day.cases)), np.int64)
+    blocks = np.array(rules.blocks(day), np.int64)
     last_exit, at_work = np.full(len(numbers), -np.inf), np.full(len(numbers), NONE, np.int64)
     surgeon_free: dict[str, float] = {}
+    overlaps = _overlaps(day)
     for j in sorted(begun, key=begun.__getitem__):
         case, (entry, leaves) = day.cases[j], begun[j]
         room = numbers[case.room]
         last_exit[room], at_work[room] = max(last_exit[room], leaves), blocks[j]
         if case.surgeon:
-            released = entry + _with_surgeon(leaves - entry, day.overlaps[j])
+            released = entry + _with_surgeon(leaves - entry, overlaps[j])
             surgeon_free[case.surgeon] = max(surgeon_free.get(case.surgeon, released), released)
-    room_free = {room: float(leaves + day.turnover) for room, leaves in zip(day.rooms, last_exit, strict=True)}
+    free_from = (last_exit + day.turnovers).tolist()
+    room_free = {room.name: (room, free) for room, free in zip(day.rooms, free_from, strict=True)}
     openings = [_openings(day, case, room_free, surgeon_free) for case in cases]
     opens, until, breaks = _by_room(openings, numbers)
     kinds = [rules.kind_of(case) for case in cases]
     is_under_way = math.isfinite(day.now) or Kind.EMERGENCY in kinds
     leading = {Kind.EMERGENCY, Kind.TIMED, Kind.CALLED, *([Kind.NEXT, Kind.FIRST] if is_under_way else [])}
     is_in_bay = np.array([case.called is not None and case.preparation > 0 for case in cases], bool)
-    precedes = ~np.tri(len(cases), dtype=bool) if keeps_order or not cases else rules.precedences(day, cases, openings)
+    precedes = rules.precedences(day, cases, openings) if cases else np.zeros((0, 0), bool)
     return Arrays(
         in_bay=day.durations[waiting, 0] * _need_bays(day, cases, is_in_bay, precedes, np.isfinite(opens)),
         in_room=day.durations[waiting, 1],
         recovery=day.durations[waiting, 2],
-        with_surgeon=np.array([_with_surgeon(day.cases[j].in_room, day.overlaps[j]) for j in waiting], float),
+        with_surgeon=np.array([_with_surgeon(day.cases[j].in_room, overlaps[j]) for j in waiting], float),
         is_in_bay=is_in_bay,
         surgeons_cases=_padded(_surgeons_cases(cases)),
         block=blocks[waiting],
         is_inserted=np.array([rules.is_inserted(case) for case in cases], bool),
-        gives_way=np.array([kind not in leading and not keeps_order for kind in kinds], bool),
+        is_parked=np.array([rules.is_parked(case) for case in cases], bool),
+        place=_places(day)[waiting],
+        follows=np.full(len(cases), NONE, np.int64),
+        gives_way=np.array([kind not in leading for kind in kinds], bool),
         goal=np.array([_GOAL_OF_WAITING.get(kind, NONE) for kind in kinds], np.int64),
         weight=_weights(kinds),
         soonest=opens.min(axis=1, initial=np.inf),
@@ -141,13 +156,29 @@ def _arrays(
         breaks=breaks,
         ends=np.maximum([room.end for room in day.rooms], last_exit),
         at_work=at_work,
+        turnover=day.turnovers,
         bay_use=_with_space(past.bay_use, len(day.cases)),
         bed_use=_with_space(past.bed_use, len(day.cases)),
         bays=int(day.bays or 0),
         beds=int(day.beds or 0),
-        turnover=float(day.turnover),
         now=float(max(day.now, NEVER)),
     )
+
+
+def _overlaps(day: Day) -> list[float]:
+    """Return how long before each patient leaves the surgeon's next may enter. A room's own overlap allows that too."""
+    of_room = {room.name: -turnover for room, turnover in zip(day.rooms, day.turnovers.tolist(), strict=True)}
+    pairs = zip(day.cases, day.overlaps.tolist(), strict=True)
+    return [max(overlap, min(of_room[room] for room in case.rooms)) for case, overlap in pairs]
+
+
+def _places(day: Day) -> Ints:
+    places, listed = np.full(len(day.cases), NONE, np.int64), Counter[str]()
+    for j, case in enumerate(day.cases):
+        if case.keeps_place:
+            places[j] = listed[case.room]
+        listed[case.room] += 1
+    return places
 
 
 def _with_surgeon(in_room: float, overlap: float) -> float:
@@ -155,14 +186,13 @@ def _with_surgeon(in_room: float, overlap: float) -> float:
 
 
 def _openings(
-    day: Day, case: Case, room_free: dict[Room, float], surgeon_free: dict[str, float]
+    day: Day, case: Case, room_free: dict[str, tuple[Room, float]], surgeon_free: dict[str, float]
 ) -> dict[Room, Opening]:
     """A case that waits for its surgeon to finish elsewhere is not thereby held by hours of its own."""
     found = {}
-    for room, free in room_free.items():
-        if room.name in case.rooms:
-            found[room] = rules.opening(day, case, room, max(free, surgeon_free.get(case.surgeon, free)))
-    return rules.usable(day, case, found)
+    for room, free in map(room_free.__getitem__, case.rooms):
+        found[room] = rules.opening(day, case, room, max(free, surgeon_free.get(case.surgeon, free)))
+    return rules.usable(day, case, found) if case.allowed_rooms else found
 
 
 def _by_room(openings: list[dict[Room, Opening]], numbers: dict[str, int]) -> tuple[Floats, Floats, Floats]:

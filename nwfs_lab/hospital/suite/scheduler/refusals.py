@@ -25,6 +25,8 @@ class Conflict(NamedTuple):
 
 def conflicts_asked_for(day: Day) -> list[Conflict]:
     """Each is proved, and needs all its cases. Without the fixed places that are given up, none is left."""
+    if day.is_order_strict:
+        return []  # the order stands, and a fixed place that it misses gets a warning
     asked = _as_asked(day)
     fixed, found = [case for case in asked.cases if case.fixed is not None], []
     while _is_impossible(_with_only(asked, fixed)):
@@ -105,9 +107,11 @@ def _described(day: Day, core: list[Case]) -> str:
         where = f"room {rooms}" if rooms else "the room"
         reasons = [f"{where} has only one such place"]
         if any(case.time is not None for case in core):
-            reasons = [
-                f"they do not fit in {where}, with its hours and {counted(round(day.turnover), 'minute')} of turnover"
+            turnovers = [
+                minutes for room, minutes in zip(day.rooms, day.turnovers, strict=True) if room.name in core[-1].rooms
             ]
+            turnover = counted(round(min(turnovers)), "minute")
+            reasons = [f"they do not fit in {where}, with its hours and {turnover} of turnover"]
     else:
         reasons = [reason for reason, relaxed in without.items() if not _is_impossible(relaxed)]
     why = listed(reasons) or "they need the same surgeons, bays or beds"

@@ -50,7 +50,12 @@ def kind_of(case: Case) -> Kind:
 
 def is_inserted(case: Case) -> bool:
     """Such a case goes where it has to, whoever its surgeon."""
-    return case.urgent or case.fixed == NEXT or case.called is not None
+    return case.urgent or case.fixed == NEXT or case.called is not None or is_parked(case)
+
+
+def is_parked(case: Case) -> bool:
+    """Whether it keeps its position in a study, so that it is no fault if it parts a surgeon's cases."""
+    return case.keeps_place and not case.ends_block
 
 
 def _is_open(room: Room, time: float) -> bool:
@@ -66,7 +71,7 @@ def _rooms_at_work(day: Day, emergency: Case) -> set[str]:
 
 def breaks_for(day: Day, case: Case, room: Room) -> list[Hours]:
     """The times at which it may not enter, because it would not be out before a break, or the room is closed."""
-    if case.time is not None or case.called is not None:
+    if case.time is not None or case.called is not None or is_parked(case):
         return []
     if case.emergency:
         at_work = _rooms_at_work(day, case)
@@ -132,14 +137,64 @@ def precedences(day: Day, cases: list[Case], openings: list[dict[Room, Opening]]
         precedes |= np.outer(first & has_room, is_next & has_room)  # before the day, both ask for one place
 
     turn = np.argsort(sorted(rows, key=_due_times(cases, day.now).__getitem__))
-    precedes |= np.outer(called | timed, called | timed) & (turn[:, None] < turn)
+    promised = (called | timed) & ~_keep_their_turns(day, cases)
+    precedes |= np.outer(promised, promised) & (turn[:, None] < turn)
 
     leads = emergency & ~is_held
-    is_out_before = timed & (opens + [case.in_room + day.turnover for case in cases] <= opens[:, None])
+    is_out_before = timed & (opens + _lengths(day, cases) <= opens[:, None])
     precedes |= np.outer(leads, ~emergency) & ~is_out_before
     turn = np.argsort(np.argsort([_turn_among_emergencies(case) for case in cases], kind="stable"))
     precedes |= np.outer(leads, leads) & (turn[:, None] < turn)
+    if any(case.turn is not None for case in cases):
+        precedes |= _kept_order(day, cases, with_place=first | timed, urgent=urgent & ~is_held)
+        precedes |= _fitted_in(day, cases, routine & ~has_room)
+    placed = np.array([case.keeps_place for case in cases])
+    precedes[placed] = precedes[:, placed] = False
     np.fill_diagonal(precedes, False)
+    return precedes
+
+
+def _lengths(day: Day, cases: list[Case]) -> list[float]:
+    """Return how long each case keeps its room from the next, or the longest of that in the rooms that it may get."""
+    turnovers = dict(zip((room.name for room in day.rooms), day.turnovers.tolist(), strict=True))
+    return [case.in_room + max(turnovers[room] for room in case.rooms) for case in cases]
+
+
+def _keep_their_turns(day: Day, cases: list[Case]) -> Mask:
+    """Return which cases stay in their room's kept order. Only urgency or a fixed place takes one out of it."""
+    kinds = {Kind.ROUTINE, Kind.CALLED}
+    if day.is_order_strict:
+        kinds |= {Kind.FIRST, Kind.LAST, Kind.TIMED}
+    return np.array([case.turn is not None and not case.urgent and kind_of(case) in kinds for case in cases])
+
+
+def _kept_order(day: Day, cases: list[Case], with_place: Mask, urgent: Mask) -> Mask:
+    """Return the precedences of the kept orders.
+
+    A case in `with_place` has a fixed place, for which it may overtake others, but none overtakes it. Those in
+    `urgent` keep their order among themselves.
+    """
+    turns = np.array([np.nan if case.turn is None else case.turn for case in cases])
+    rooms, kept = np.array([case.room for case in cases]), _keep_their_turns(day, cases)
+    is_earlier = (rooms[:, None] == rooms) & (turns[:, None] < turns)
+    return np.asarray(is_earlier & (np.outer(kept | with_place, kept) | np.outer(urgent, urgent)))
+
+
+def _fitted_in(day: Day, cases: list[Case], fitted: Mask) -> Mask:
+    """Return the precedences of routine cases that get a room which keeps its list's order.
+
+    Such a case follows the listed ones. A last case with a note may be last for a reason, so that stays last.
+    """
+    precedes, kept = np.zeros((len(cases), len(cases)), bool), _keep_their_turns(day, cases)
+    listed = [case for case in day.cases if not case.urgent]
+    turns = {room: [case.turn for case in listed if case.room == room] for room in day.kept_rooms}
+    for j, case in enumerate(cases):
+        if not kept[j] or case.room not in turns or case.fixed == LAST:
+            continue
+        if case.notes and case.turn == turns[case.room][-1] != turns[case.room][0]:
+            precedes[fitted, j] = True
+        elif case.time is None:
+            precedes[j, fitted] = True
     return precedes
 
 
@@ -161,11 +216,13 @@ def _turn_among_emergencies(case: Case) -> int:
     return 0 if case.fixed in (NEXT, FIRST) else 1 if case.called is not None else 2
 
 
-def blocks(cases: list[Case]) -> list[int]:
+def blocks(day: Day) -> list[int]:
     """By case: a number for those that stay together in a room, or -1.
 
     They are a surgeon's cases. Where the previous plan had others between them, each part is a block of its own.
+    A room that keeps its list's order has no blocks.
     """
+    cases = day.cases
     parts, counts, at_work = [0] * len(cases), dict[tuple[str, str], int](), ("", "")
     slots = [(case.previous.room, case.previous.entry, j) for j, case in enumerate(cases) if case.previous]
     for room, _, j in sorted(slots):
@@ -175,6 +232,10 @@ def blocks(cases: list[Case]) -> list[int]:
         parts[j] = counts[at_work]
     numbers: dict[tuple[str, int], int] = {}
     return [
-        numbers.setdefault((case.surgeon, part), len(numbers)) if case.surgeon else -1
+        numbers.setdefault((case.surgeon, part), len(numbers)) if _is_in_a_block(day, case) else -1
         for case, part in zip(cases, parts, strict=True)
     ]
+
+
+def _is_in_a_block(day: Day, case: Case) -> bool:
+    return bool(case.surgeon) and case.room not in day.kept_rooms and not is_parked(case)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.hospital.suite.pools import first_free, take
+from nwfs_lab.hospital.suite.pools import TINY, first_free, take
 from nwfs_lab.hospital.suite.scheduler.goals import (
     COST,
     GOALS,
@@ -44,10 +44,13 @@ class Timetable(NamedTuple):
     entries: Floats  # diaries × cases
     bay_use: Floats  # by diary
     bed_use: Floats
+    held: Floats  # by case: the minutes by which it enters later so that it finds a bed
+    faults: Floats  # by room: its part of ORDER and SPLITS
     # For dispatching.
     behind: Ints  # by case
     head: Ints  # by room: its next case
-    due: Floats  # and when that would need a bed
+    ready: Floats  # when that case could enter, but for bays and beds
+    due: Floats  # and when it would need one of those
 
 
 def empty_timetable(arrays: Arrays) -> Timetable:
@@ -56,16 +59,19 @@ def empty_timetable(arrays: Arrays) -> Timetable:
     rooms = np.zeros(len(arrays.ends), np.int64)
     cases = np.zeros(n, np.int64)
     return Timetable(
-        np.zeros(n),
-        np.zeros(GOALS),
-        cases,
-        rooms,
-        np.zeros((2, n)),
-        bay_use,
-        bed_use,
-        cases.copy(),
-        rooms.copy(),
-        np.zeros(len(rooms)),
+        entry=np.zeros(n),
+        score=np.zeros(GOALS),
+        ahead=cases,
+        last=rooms,
+        entries=np.zeros((2, n)),
+        bay_use=bay_use,
+        bed_use=bed_use,
+        held=np.zeros(n),
+        faults=np.zeros(len(rooms)),
+        behind=cases.copy(),
+        head=rooms.copy(),
+        ready=np.zeros(len(rooms)),
+        due=np.zeros(len(rooms)),
     )
 
 
@@ -91,42 +97,45 @@ def _book(arrays: Arrays, timetable: Timetable, diary: int, j: int, entry: float
 
 @inline_kernel
 def _first_entry(arrays: Arrays, timetable: Timetable, diary: int, j: int, room: int, entry: float) -> float:
-    tried = -np.inf
-    while entry > tried:
+    tried, timetable.held[j] = -np.inf, 0.0
+    while entry > tried + TINY:
         tried = entry
         for number in range(arrays.breaks.shape[2]):
-            if arrays.breaks[j, room, number, 0] < entry < arrays.breaks[j, room, number, 1]:
+            if arrays.breaks[j, room, number, 0] + TINY < entry < arrays.breaks[j, room, number, 1]:
                 entry = arrays.breaks[j, room, number, 1]
         for position in range(arrays.surgeons_cases.shape[1]):
             k = arrays.surgeons_cases[j, position]
             if k == NONE:
                 break
             other = timetable.entries[diary, k]
-            if other - arrays.with_surgeon[j] < entry < other + arrays.with_surgeon[k]:
+            if other - arrays.with_surgeon[j] + TINY < entry < other + arrays.with_surgeon[k]:
                 entry = other + arrays.with_surgeon[k]
         if arrays.bays:
             in_bay = arrays.in_bay[j]
             entry = first_free(timetable.bay_use[diary], arrays.bays, entry - in_bay, in_bay) + in_bay
         if arrays.beds:
-            in_room = arrays.in_room[j]
-            entry = first_free(timetable.bed_use[diary], arrays.beds, entry + in_room, arrays.recovery[j]) - in_room
-    return entry
+            leaves = entry + arrays.in_room[j]
+            wait = first_free(timetable.bed_use[diary], arrays.beds, leaves, arrays.recovery[j]) - leaves
+            timetable.held[j] += wait
+            entry += wait
+    return tried
 
 
 @inline_kernel
 def _score_order(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None:
     """Against the cases before it in its room."""
     score, block, was_here = timetable.score, arrays.block[j], arrays.previous_room[j] == room
-    between, listed_between = 0, 0
+    between, listed_between, position, faults = 0, 0, 0, score[ORDER] + score[SPLITS]
     has_mate, has_listed_mate = block == NONE, block == NONE or arrays.is_inserted[j]
     k = timetable.ahead[j]
     while k != NONE:
+        position += 1
         score[ORDER] += arrays.precedes[j, k]
         score[INVERSIONS] += k > j
         if was_here and arrays.previous_room[k] == room and arrays.previous_entry[k] > arrays.previous_entry[j]:
             score[COST] += NEW_ORDER
         if arrays.block[k] != block:
-            between += 1
+            between += not arrays.is_parked[k]
             listed_between += not arrays.is_inserted[k]
         else:
             if not has_mate:
@@ -138,6 +147,8 @@ def _score_order(arrays: Arrays, timetable: Timetable, j: int, room: int) -> Non
         k = timetable.ahead[k]
     if not has_mate and arrays.at_work[room] == block:
         score[RETURNS] += between
+    score[ORDER] += arrays.place[j] != NONE and arrays.place[j] != position
+    timetable.faults[room] += score[ORDER] + score[SPLITS] - faults
 
 
 @inline_kernel
@@ -149,7 +160,7 @@ def _score_time(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None
     if arrays.goal[j] != NONE:
         score[arrays.goal[j]] += arrays.weight[j] * (entry - arrays.soonest[j])
     score[HOURS] += max(0.0, leaves - arrays.until[j, room])
-    score[COST] += leaves + arrays.recovery[j]
+    score[COST] += (1 - arrays.alpha) * (leaves + arrays.recovery[j])
     if arrays.previous_entry[j] != NEVER:
         score[COST] += NEW_TIME * (entry != arrays.previous_entry[j]) + NEW_ROOM * (room != arrays.previous_room[j])
     score[LIKENESS] += (len(timetable.entry) - j) * (entry + room / len(arrays.ends))
@@ -160,20 +171,25 @@ def _ready(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> floa
     room = solution[ROOM, j]
     ahead, entry = timetable.last[room], max(arrays.opens[j, room], solution[HOLD, j])
     if ahead != NONE:
-        entry = max(entry, timetable.entry[ahead] + arrays.in_room[ahead] + arrays.turnover)
+        entry = max(entry, timetable.entry[ahead] + arrays.in_room[ahead] + arrays.turnover[room])
+    k = arrays.follows[j]
+    if k != NONE:
+        entry = max(entry, timetable.entries[_PLACED, k] + arrays.with_surgeon[k])
     return float(entry)
 
 
 @inline_kernel
 def _make_head(arrays: Arrays, solution: Ints, timetable: Timetable, room: int, j: int) -> None:
-    timetable.head[room], timetable.due[room] = j, np.inf
-    if j != NONE:
+    """Make j its room's next case. It is not due while a case that it follows has yet to be placed."""
+    timetable.head[room], timetable.ready[room], timetable.due[room] = j, np.inf, np.inf
+    if j != NONE and (arrays.follows[j] == NONE or timetable.entries[_PLACED, arrays.follows[j]] > -np.inf):
         ready = _ready(arrays, solution, timetable, j)
         for position in range(arrays.surgeons_cases.shape[1]):
             k = arrays.surgeons_cases[j, position]
             if k == NONE:
                 break
             ready = max(ready, timetable.entries[_PLACED, k] + arrays.with_surgeon[k])
+        timetable.ready[room] = ready
         due = ready + arrays.in_room[j] if arrays.beds else ready - arrays.in_bay[j]
         timetable.due[room] = due - _FOR_EVER * (arrays.goal[j] != NONE and arrays.goal[j] != PROMISES)
 
@@ -190,12 +206,47 @@ def _queue_rooms(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
 
 
 @inline_kernel
-def _most_due(timetable: Timetable) -> int:
+def _most_due(arrays: Arrays, solution: Ints, timetable: Timetable) -> int:
+    """Return the case to place next. Of the rooms that wait for its surgeon, the one that is ready first goes first."""
     first, soonest = 0, np.inf
     for room in range(len(timetable.due)):
         if timetable.due[room] < soonest:
             first, soonest = room, timetable.due[room]
+    j = timetable.head[first]
+    for position in range(arrays.surgeons_cases.shape[1]):
+        k = arrays.surgeons_cases[j, position]
+        if k == NONE or arrays.goal[j] != NONE:
+            break
+        room = solution[ROOM, k]
+        if timetable.head[room] == k and timetable.ready[room] < timetable.ready[first] - TINY:
+            first = room
     return int(timetable.head[first])
+
+
+@inline_kernel
+def _advance(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> None:
+    """After j has been placed, move its room on, and look again at the rooms that wait for its surgeon."""
+    _make_head(arrays, solution, timetable, solution[ROOM, j], timetable.behind[j])
+    for position in range(arrays.surgeons_cases.shape[1]):
+        k = arrays.surgeons_cases[j, position]
+        if k == NONE:
+            break
+        if solution[ROOM, k] != solution[ROOM, j] and timetable.head[solution[ROOM, k]] == k:
+            _make_head(arrays, solution, timetable, solution[ROOM, k], k)
+
+
+@inline_kernel
+def _score_room(arrays: Arrays, timetable: Timetable, room: int) -> None:
+    j = timetable.last[room]
+    if j == NONE:
+        return
+    timetable.score[COST] += OVERTIME_WEIGHT * max(0.0, timetable.entry[j] + arrays.in_room[j] - arrays.ends[room])
+    if arrays.alpha:
+        last_home = -np.inf
+        while j != NONE:
+            last_home = max(last_home, timetable.entry[j] + arrays.in_room[j] + arrays.recovery[j])
+            j = timetable.ahead[j]
+        timetable.score[COST] += arrays.alpha * last_home
 
 
 @lean_kernel
@@ -208,7 +259,7 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: 
     for goal in range(GOALS):
         timetable.score[goal] = 0.0
     for room in range(len(arrays.ends)):
-        timetable.last[room] = NONE
+        timetable.last[room], timetable.faults[room] = NONE, 0.0
     for diary in range(diaries):
         _reset(timetable.bay_use[diary], arrays.bay_use)
         _reset(timetable.bed_use[diary], arrays.bed_use)
@@ -223,7 +274,7 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: 
         _queue_rooms(arrays, solution, timetable)
     for position in range(n):
         if dispatches:
-            solution[LIST, position] = _most_due(timetable)
+            solution[LIST, position] = _most_due(arrays, solution, timetable)
         j = solution[LIST, position]
         room = solution[ROOM, j]
         ahead, entry = timetable.last[room], _ready(arrays, solution, timetable, j)
@@ -239,10 +290,7 @@ def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: 
         _score_order(arrays, timetable, j, room)
         _score_time(arrays, timetable, j, room)
         if dispatches:
-            _make_head(arrays, solution, timetable, room, timetable.behind[j])
+            _advance(arrays, solution, timetable, j)
 
     for room in range(len(arrays.ends)):
-        j = timetable.last[room]
-        if j != NONE:
-            overtime = timetable.entry[j] + arrays.in_room[j] - arrays.ends[room]
-            timetable.score[COST] += OVERTIME_WEIGHT * max(0.0, overtime)
+        _score_room(arrays, timetable, room)

@@ -24,6 +24,7 @@ _MOVES_A_PAIR = 400  # of cases, in a part that the limit above does not bind
 _MOVES_A_RUN = 40  # likewise; more moves than these go into further runs
 _WITHOUT_PROOF = 6  # times as many moves again go into a small part that CP-SAT could not prove
 _HEAT_A_MOVE, _MOST_HEAT = 0.05, 2.0  # by the moves for each pair of cases
+_ROUGH = 1 / 6  # of the usual search
 _PRESSING = [goals.ORDER, goals.EMERGENCIES, goals.PROMISES, goals.URGENT, goals.HOURS]
 
 
@@ -57,11 +58,17 @@ class Solver:
         found = joined if self._fits(joined) else self._searched(whole, [joined.solution], share=2 / 3)
         if _merit(score_of(arrays, found.solution)) <= _merit(score_of(unlimited, joined.solution)):
             joined = _joined(members, parts, list(map(self._proved, parts, apart)))
+            if self._fits(joined) and joined.is_kept:
+                return joined
             if self._fits(joined):
                 return joined._replace(solution=without_needless_holds(whole, joined.solution))
             if _merit(score_of(arrays, found.solution)) <= _merit(score_of(unlimited, joined.solution)):
                 return found._replace(is_proved=joined.is_proved)
         return self._proved(whole, found)
+
+    def rough(self) -> Found:
+        """Return what a short search finds, with no proof."""
+        return self._searched(self.problem, share=_ROUGH)
 
     def _fits(self, joined: Found) -> bool:
         return bool((timetable_of(self.problem.arrays, joined.solution).entry == joined.solution[HOLD]).all())
@@ -150,7 +157,9 @@ def _minimised(model: Model, best: Ints, in_turn: range) -> tuple[Ints, int]:
 
 
 def misses_fixed_places(problem: Problem, solution: Ints) -> bool:
-    """Beyond what the cases that have begun make certain."""
+    """Beyond what the cases that have begun make certain, or an order that is to be kept at any price."""
+    if problem.day.is_order_strict:
+        return False
     timetable = timetable_of(problem.arrays, solution)
     is_timed = np.array([case.time is not None and not case.emergency for case in problem.cases], bool)
     is_late = is_timed & (timetable.entry > problem.arrays.soonest)

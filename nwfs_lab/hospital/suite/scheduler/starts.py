@@ -57,7 +57,7 @@ def _starts(problem: Problem) -> Iterator[Ints]:
 def _rooms(problem: Problem) -> Ints:
     """A case keeps its previous room. The others go, longest first, to the room with most time left."""
     arrays = problem.arrays
-    rooms, lengths = np.full(len(problem.waiting), NONE), arrays.in_room + arrays.turnover
+    rooms, lengths = np.full(len(problem.waiting), NONE), arrays.in_room + arrays.turnover.mean()
     for j, previous in enumerate(arrays.previous_room):
         if len(choices := problem.rooms_of(j)) == 1 or previous in choices:
             rooms[j] = previous if previous in choices else choices[0]
@@ -90,13 +90,13 @@ def _ordered(problem: Problem, rooms: Ints, keys: Ints | Floats, is_grouped: boo
 
     def add(j: int) -> None:
         order.append(j)
-        free[rooms[j]] = max(free[rooms[j]], arrays.opens[j, rooms[j]]) + arrays.in_room[j] + arrays.turnover
+        free[rooms[j]] = max(free[rooms[j]], arrays.opens[j, rooms[j]]) + arrays.in_room[j] + arrays.turnover[rooms[j]]
 
     for block in sorted(blocks.values(), key=turn):
         for j in sorted(block, key=lambda j: _TURNS.index(kinds[j])):
             for k in [k for k in timed if rooms[k] == rooms[j] and not arrays.precedes[j, k]]:
                 leaves = max(free[rooms[j]], arrays.opens[j, rooms[j]]) + arrays.in_room[j]
-                if leaves + arrays.turnover > arrays.soonest[k] or arrays.precedes[k, j]:
+                if leaves + arrays.turnover[rooms[j]] > arrays.soonest[k] or arrays.precedes[k, j]:
                     timed.remove(k)
                     add(k)
             add(j)
@@ -106,8 +106,26 @@ def _ordered(problem: Problem, rooms: Ints, keys: Ints | Floats, is_grouped: boo
 def _in_order_of_time(problem: Problem, solution: Ints) -> Ints:
     """The same orders in the rooms, interleaved as if the rooms shared nothing. Emergencies lead the list."""
     arrays = problem.arrays
+    if any(case.turn is not None for case in problem.cases):
+        solution = _in_precedence(arrays, solution)
     alone = arrays._replace(bays=0, beds=0, surgeons_cases=np.full_like(arrays.surgeons_cases, NONE))
     timetable = timetable_of(alone, solution)
     is_emergency = np.array([case.emergency for case in problem.cases])
     order = np.lexsort((timetable.entry, ~(is_emergency & (timetable.ahead == NONE))))
+    return solution_of(order, solution[ROOM], solution[HOLD])
+
+
+def _in_precedence(arrays: Arrays, solution: Ints) -> Ints:
+    """Return the solution with each room's cases moved back just so far that they follow those that must go first."""
+    order = solution[LIST].copy()
+    for room in np.unique(solution[ROOM]):
+        positions = np.flatnonzero(solution[ROOM, order] == room)
+        cases = order[positions]
+        precedes = arrays.precedes[np.ix_(cases, cases)]
+        waits_for = precedes.sum(axis=0).astype(float)
+        for position in positions:
+            first = waits_for.argmin()
+            order[position] = cases[first]
+            waits_for -= precedes[first]
+            waits_for[first] = np.inf
     return solution_of(order, solution[ROOM], solution[HOLD])

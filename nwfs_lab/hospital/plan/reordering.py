@@ -1,0 +1,110 @@
+"""What a plan has done with the list's order, and what that gains."""
+
+from nwfs_lab.hospital.plan.ordering import keeping
+from nwfs_lab.hospital.records import Case, CaseList
+from nwfs_lab.hospital.suite import Day, Plan
+from nwfs_lab.hospital.suite.scheduler import Scheduled, rough_plan
+from nwfs_lab.support import counted, listed
+
+
+class Reordering:
+    """The plan beside the order that it was given: that of a previous plan, or else of the list.
+
+    `moved` has the old and the new position of each case that the search has moved. It leaves out what urgency and
+    fixed places move. `gain` is the minutes by which patients leave recovery sooner for it, added over all of them.
+    """
+
+    def __init__(self, day: Day, found: Scheduled) -> None:
+        self.day, self.found = day, found
+        self.has_previous = any(case.previous for case in day.cases)
+        rooms = {case.room for case in day.cases if not case.allowed_rooms}
+        unchanged = keeping(day, set(day.kept_rooms) if self.has_previous else rooms)
+        self.moved = _moved(unchanged, found.plan)
+        self.gain = self._overtime_saved = 0
+        if self.moved:
+            other = rough_plan(unchanged)
+            self.gain = round(other.recovery_out.sum() - found.plan.recovery_out.sum())
+            self._overtime_saved = round(other.overtime.sum() - found.plan.overtime.sum())
+
+    def notes(self, case_list: CaseList) -> list[str]:
+        """Return sentences on the orders that were kept, on the cases that moved, and on how good the plan is."""
+        return list(filter(None, [self._kept_text(case_list), self._moved_text(), self._quality_text()]))
+
+    def warnings(self) -> list[str]:
+        """Return a warning for each way in which the plan may have gone against a note."""
+        plan, said = self.found.plan, []
+        noted_rooms = {case.room for case in self.day.cases if case.notes and not case.allowed_rooms}
+        pairs = list(zip(self.day.cases, plan.day.cases, strict=True))
+        if moved := [case.name for case in self.day.cases if case.name in self.moved and case.room in noted_rooms]:
+            said.append(f"Moved in a room that has notes: {listed(moved, len(moved))}. Check the order against them.")
+        fitted = [
+            case.name
+            for case, placed in pairs
+            if case.allowed_rooms and not case.urgent and (case.notes or placed.room in noted_rooms)
+        ]
+        if fitted:
+            said.append(
+                f"The plan chose the place of {listed(fitted, len(fitted))}, and cannot know what a note means. "
+                "Check it. To choose it yourself, fill in the room and put the row in its place."
+            )
+        return said
+
+    def _kept_text(self, case_list: CaseList) -> str:
+        day, table = self.day, case_list.table
+        if day.is_order_strict:
+            return "Each room keeps the order of the list."
+        if day.kept_rooms and "order" in table.by_role:
+            return f"Each room keeps the order of {table.columns[table.by_role['order']].label}; --reorder frees it."
+        if day.kept_rooms:
+            rooms = [room.name or "the room" for room in day.rooms if room.name in day.kept_rooms]
+            return (
+                f"The list's order is kept where a case has a note: in {listed(rooms, len(rooms))}; --reorder frees it."
+            )
+        return ""
+
+    def _moved_text(self) -> str:
+        if not self.moved:
+            return ""
+        moves = [f"{name} from {old} to {new}" for name, (old, new) in self.moved.items()]
+        order, flag = (
+            ("the previous", "leave out --reorder") if self.has_previous else ("the list's", "give --keep-order")
+        )
+        effect = f"gains {counted(self.gain, 'minute')}" if self.gain >= 0 else f"costs {counted(-self.gain, 'minute')}"
+        overtime = ""
+        if saved := self._overtime_saved:
+            overtime = f", with {counted(abs(saved), 'minute')} {'less' if saved > 0 else 'more'} overtime"
+        surgeons = " It keeps each surgeon's cases together." if self.gain <= 0 and self._has_surgeons() else ""
+        return (
+            f"Moved: {listed(moves, len(moves))}. Against {order} order that {effect}, added over the times at which "
+            f"patients leave recovery{overtime}.{surgeons} To move none, {flag}."
+        )
+
+    def _has_surgeons(self) -> bool:
+        return any(case.surgeon for case in self.day.cases)
+
+    def _quality_text(self) -> str:
+        day = self.day
+        if self.found.is_kept:
+            return "The day is on time, so the previous plan stands."
+        if all(case.begun or case.room in day.kept_rooms for case in day.cases):
+            return ""  # there was little to choose, and a kept order is not claimed to be the best
+        within = ", within the orders that are kept" if any(case.turn is not None for case in day.cases) else ""
+        if self.found.plan.optimal:
+            return f"The plan is proved optimal for these durations and rules{within}."
+        return "The plan is the best that the search found; it is not proved optimal."
+
+
+def _is_ordinary(case: Case) -> bool:
+    return case.turn is not None and case.fixed is None and not (case.urgent or case.begun)
+
+
+def _moved(unchanged: Day, plan: Plan) -> dict[str, tuple[int, int]]:
+    """Return by name the position that each case would have in the given order, and the one that it has."""
+    moved = {}
+    for order in plan.orders:
+        positions = {j: position for position, j in enumerate(order, start=1) if _is_ordinary(unchanged.cases[j])}
+        as_given = sorted(positions, key=lambda j: unchanged.cases[j].turn or 0)
+        for j, old in zip(as_given, positions.values(), strict=True):
+            if old != positions[j]:
+                moved[unchanged.cases[j].name] = old, positions[j]
+    return moved

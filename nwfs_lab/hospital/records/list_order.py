@@ -1,0 +1,116 @@
+"""The order that a list gives its cases in a column of positions or start times."""
+
+import math
+import re
+
+from nwfs_lab.hospital.records.case import Case
+from nwfs_lab.hospital.records.hours import DAY_MINUTES, minute_of_day
+from nwfs_lab.hospital.records.list_columns import ListTable
+from nwfs_lab.hospital.records.moments import Moments
+from nwfs_lab.hospital.records.progress import Progress
+from nwfs_lab.support import InputError, listed
+from nwfs_lab.tables import Column, Role, Row, is_missing, option, words_of
+from nwfs_lab.tables.dates import MINUTE
+
+_WHOSE = "((or|op|list|case|room|theatre|theater|surgery|running|planned|scheduled|sched|booked|est|estimated) )*"
+_POSITIONS = re.compile(rf"{_WHOSE}(order|position|pos|sequence|seq|reihenfolge|ordre|orden)( (no|nr|in list))?")
+_TIMES = re.compile(rf"{_WHOSE}(time|start|start time|schedule|scheduled|sched|uhrzeit|beginn|heure|hora)")
+_POSITION = re.compile(r"#?(\d{1,3}([.,]\d+)?)(\.|st|nd|rd|th)?", re.IGNORECASE)
+
+
+class ListedOrder:
+    """`column` gives the order, if any does."""
+
+    def __init__(self, table: ListTable, rows: list[Row], progress: Progress) -> None:
+        self.table, self.rows, self.progress = table, rows, progress
+        self._rivals = [column for column in table.free() if _heads_an_order(column.heading) and column.sample]
+        table.look_for(Role("order", _heads_an_order, self._gives_an_order, _rank))
+        self.column = table.columns[table.by_role["order"]] if "order" in table.by_role else None
+        if self.column and not self._gives_an_order(self.column):
+            problem = f"is no position or start time. Write as in 2 or 10:30, or give {option('order', 'none')}."
+            raise table.error(rows[0], self.column.position, problem)
+
+    def sorted(self, cases: list[Case]) -> list[int]:
+        """Return the numbers of the rows in that order. Each room's cases stay in the rows that it has."""
+        numbers = self._sorted_by(self.column, cases) if self.column else list(range(len(cases)))
+        for rival in self._rivals if self.table.options.order is None else ():
+            if rival is not self.column:
+                self._question(rival, cases, numbers)
+        if self.column:
+            self._warn_of_gaps(self.column, cases)
+        return numbers
+
+    def _gives_an_order(self, column: Column) -> bool:
+        return any(value is not None for value in self._values(column))
+
+    def _values(self, column: Column) -> list[float | None]:
+        """Return each row's position or minute, or None for a cell that holds neither, such as "to follow"."""
+        cells = [row.cell(column.position) for row in self.rows]
+        positions = [_POSITION.fullmatch(cell) for cell in cells]
+        has_clock = any(":" in cell for cell in cells)
+        if not has_clock and not _TIMES.fullmatch(_phrase(column.heading)):
+            return [float(found[1].replace(",", ".")) if found else None for found in positions]
+        # A small bare number under "Time" is more likely a duration.
+        texts = [cell for cell in cells if not is_missing(cell) and not (cell.isdecimal() and len(cell) < 4)]
+        minutes = self._minutes(column, texts)
+        return [minutes.get(cell) for cell in cells]
+
+    def _minutes(self, column: Column, texts: list[str]) -> dict[str, float]:
+        times = {text: minute_of_day(text) for text in texts}
+        found = {text: float(self.progress.placed(round(time))) for text, time in times.items() if time is not None}
+        found = {text: time for text, time in found.items() if not self.progress.may_mean_the_afternoon(time)}
+        dated = [text for text, time in times.items() if time is None and ":" in text]
+        try:
+            moments = Moments(self.table, None, [column.position], dated, self.table.options.date_order).stamps
+        except InputError:
+            if column.reason:
+                raise
+            return found
+        first = min((moment.date for moment in moments.values() if moment.date), default=None)
+        for text, moment in moments.items():
+            if first and moment.date and moment.time is not None:
+                found[text] = DAY_MINUTES * (moment.date - first).days + moment.time / MINUTE
+        return found
+
+    def _sorted_by(self, column: Column, cases: list[Case]) -> list[int]:
+        """A case with no value follows those above it in its room."""
+        ranks, highest, rows_of = [], dict[str, float](), dict[str, list[int]]()
+        for j, (case, value) in enumerate(zip(cases, self._values(column), strict=True)):
+            above = highest.get(case.room, -math.inf)
+            ranks.append(above if value is None else value)
+            highest[case.room] = max(above, ranks[-1])
+            rows_of.setdefault(case.room, []).append(j)
+        in_order = {room: iter(sorted(rows, key=ranks.__getitem__)) for room, rows in rows_of.items()}
+        return [next(in_order[case.room]) for case in cases]
+
+    def _question(self, rival: Column, cases: list[Case], numbers: list[int]) -> None:
+        if self.column is None:
+            problem = "holds no positions or start times that can be read, so it was not taken for the order"
+            remedy = "To keep the order of the rows, give --keep-order."
+        elif self._gives_an_order(rival) and self._sorted_by(rival, cases) != numbers:
+            problem = f"gives another order than {self.column.label}, which was followed"
+            remedy = f"Correct one of them, or give --order {rival.label}."
+        else:
+            return
+        self.table.warn("order", f"The {rival.title} {problem}. {remedy}")
+
+    def _warn_of_gaps(self, column: Column, cases: list[Case]) -> None:
+        pairs = zip(cases, self._values(column), strict=True)
+        if names := [case.name for case, value in pairs if value is None and not (case.urgent or case.allowed_rooms)]:
+            self.table.warn(
+                "order",
+                f"{column.label} has no clear position or time for {listed(names, len(names))}. Each follows the "
+                "rows above it in its room.",
+            )
+
+
+def _phrase(heading: str) -> str:
+    return " ".join(words_of(heading))
+
+
+def _heads_an_order(heading: str) -> bool:
+    return bool(_POSITIONS.fullmatch(_phrase(heading)) or _TIMES.fullmatch(_phrase(heading)))
+
+
+def _rank(column: Column) -> tuple[bool, int]:
+    return bool(_POSITIONS.fullmatch(_phrase(column.heading))), -column.position

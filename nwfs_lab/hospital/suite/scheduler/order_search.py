@@ -1,0 +1,132 @@
+"""A short search of the rooms' orders alone, for a study, which has a year of days to go through.
+
+It is the scheduler's annealing with no holds. In place of CP-SAT, a bound proves what it can.
+"""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from nwfs_lab.hospital.suite.day import Orders
+from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.scheduler.annealing import annealed, score_of
+from nwfs_lab.hospital.suite.scheduler.goals import COST, PROMISES
+from nwfs_lab.hospital.suite.scheduler.problem import NONE, Arrays
+from nwfs_lab.hospital.suite.scheduler.timekeeper import Timekeeper
+from nwfs_lab.problem import claim_from
+from nwfs_lab.support import Floats, Ints, kernel
+
+_MOST_FOR_SUBSETS = 14
+_PARKED = -2  # as a block: the case parts nobody's
+_EQUAL = 1e-5
+_MOVES_A_RUN = 20_000
+_HEAT_A_MOVE, _MOST_HEAT = 0.0005, 0.3  # by the moves for each case
+
+
+def best_orders(
+    keeper: Timekeeper, starts: Sequence[Plan], *, alpha: float, seed: int, moves: int, time_limit: float | None = None
+) -> Plan:
+    """Return the best plan found for (1 - alpha) × flow time + alpha × the rooms' spans.
+
+    Of equal starts the first wins. The same seed and moves give the same plan, unless `time_limit`, in CPU seconds,
+    ends the search first.
+    """
+    arrays = keeper.arrays._replace(alpha=float(alpha))
+    alone, bound = _relaxed(keeper.day.listed, arrays)
+    solutions = [keeper.solution(plan.orders) for plan in (*starts, keeper.around_fixed_times(alone))]
+    best = min(solutions, key=lambda solution: score_of(arrays, solution)[: COST + 1])
+
+    def is_proved() -> bool:
+        score = score_of(arrays, best)
+        return not any(score[:COST]) and claim_from(score[COST], bound, _EQUAL).optimal
+
+    # With a time limit the runs begin short, so that the clock is seen in time.
+    length, began = _MOVES_A_RUN if time_limit is None else 250, None
+    for run in count(1000 * seed):
+        if moves <= 0 or is_proved() or (began and time.thread_time() - began >= (time_limit or np.inf) / 2):
+            break
+        length = min(length, moves, _MOVES_A_RUN)
+        heat = min(_MOST_HEAT, _HEAT_A_MOVE * length / len(arrays.in_room))
+        best = annealed(arrays, best, length, heat, run, dispatches=True)
+        moves, length = moves - length, 2 * length
+        began = began or time.thread_time()  # after the first run, which may have had to compile
+    return replace(keeper.plan_of(best), optimal=is_proved())
+
+
+def _relaxed(listed: Orders, arrays: Arrays) -> tuple[list[list[int]], float]:
+    """Return each room's best order if it shared nothing, and from those a lower bound on the day's cost."""
+    orders, bound = [], 0.0
+    blocks = np.where(arrays.is_parked, _PARKED, arrays.block)
+    for numbers, turnover in zip(listed, arrays.turnover.tolist(), strict=True):
+        cases = np.array(numbers, np.int64)
+        is_timed = arrays.goal[cases] == PROMISES
+        free, timed = cases[~is_timed], cases[is_timed]
+        places = np.full(len(free), NONE, np.int64) if len(timed) else _places(arrays, free)
+        best = np.argsort(arrays.in_room[free], kind="stable")
+        if 1 < len(free) <= _MOST_FOR_SUBSETS and max(blocks[free].max(), places.max()) >= 0:
+            _by_subsets(arrays.in_room[free] + turnover, blocks[free], places, best)
+        free = free[best]
+        orders.append([*free.tolist(), *timed[np.argsort(arrays.soonest[timed], kind="stable")].tolist()])
+        ends = (arrays.soonest + arrays.in_room + arrays.recovery)[timed].tolist()
+        last = max(ends, default=-np.inf)
+        if len(free):
+            leave = arrays.soonest[free].min() + np.cumsum(arrays.in_room[free] + turnover) - turnover
+            ends += (leave + arrays.recovery[free]).tolist()
+            last = max(last, leave[-1] + arrays.recovery[free].min())
+        if ends:
+            bound += (1 - arrays.alpha) * sum(ends) + arrays.alpha * last
+    return orders, bound
+
+
+def _places(arrays: Arrays, cases: Ints) -> Ints:
+    """Return the position that each of a room's cases must have, or NONE. First and last are among those that move."""
+    places = arrays.place[cases]
+    movable = np.flatnonzero(places == NONE)
+    if len(movable) > 1:
+        precedes = arrays.precedes[np.ix_(cases[movable], cases[movable])]
+        places[movable[precedes.sum(axis=1) == len(movable) - 1]] = movable[0]
+        places[movable[precedes.sum(axis=0) == len(movable) - 1]] = movable[-1]
+    return places
+
+
+@kernel
+def _by_subsets(lengths: Floats, block: Ints, place: Ints, order: Ints) -> bool:
+    """The order with the least sum of ends that keeps places and blocks, if there is one.
+
+    Dynamic programming over subsets, after Held and Karp.
+    """
+    n = len(lengths)
+    least_sum, last, mates = np.full(1 << n, np.inf), np.zeros(1 << n, np.int64), np.zeros(n, np.int64)
+    for j in range(n):
+        for k in range(n):
+            if block[j] >= 0 and block[j] == block[k]:
+                mates[j] |= 1 << k
+    least_sum[0] = 0.0
+    for done in range((1 << n) - 1):
+        if least_sum[done] == np.inf:
+            continue
+        position, unfinished = 0, 0
+        for j in range(n):
+            if done >> j & 1:
+                position += 1
+                unfinished |= mates[j] & ~done
+        for j in range(n):
+            if (
+                done >> j & 1
+                or 0 <= place[j] != position
+                or (unfinished and block[j] != _PARKED and ~unfinished >> j & 1)
+            ):
+                continue
+            value = least_sum[done] + (n - position) * lengths[j]
+            if value <= least_sum[done | 1 << j]:
+                least_sum[done | 1 << j], last[done | 1 << j] = value, j
+    done = (1 << n) - 1
+    if least_sum[done] == np.inf:
+        return False
+    for position in range(n - 1, -1, -1):
+        order[position] = last[done]
+        done ^= 1 << last[done]
+    return True

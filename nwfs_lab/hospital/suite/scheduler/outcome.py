@@ -1,0 +1,50 @@
+"""From the times that the scheduler gave the waiting cases to the plan of the whole day."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nwfs_lab.hospital.suite.day import Day
+from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.pools import TINY
+from nwfs_lab.hospital.suite.scheduler.problem import Problem
+from nwfs_lab.hospital.suite.scheduler.rules import breaks_for
+from nwfs_lab.support import Floats, Ints
+
+
+def plan_at(problem: Problem, entry: Floats, rooms: Ints, orders: list[list[int]] | None = None) -> Plan:
+    """Return the plan in which the waiting cases enter these rooms at these times.
+
+    Without `orders`, the times give them, and a room that got no case is left out.
+    """
+    day, count = problem.day, len(problem.day.cases)
+    room_in, room_out = np.zeros((2, count))
+    room_in[problem.waiting], room_out[problem.waiting] = entry, entry + problem.arrays.in_room
+    for j, times in problem.begun.items():
+        room_in[j], room_out[j] = times
+    if problem.is_unsettled:
+        day = _settled(problem, room_in, rooms)
+    if orders is None:
+        day = replace(day, rooms=[room for room, listed in zip(day.rooms, day.listed, strict=True) if listed])
+        orders = [sorted(listed, key=lambda j: (j not in problem.begun, room_in[j])) for listed in day.listed]
+    call = room_in - day.durations[:, 0]
+    for j, time in day.calls.items():
+        call[j] = time
+    late = [j for j, time in day.times.items() if room_in[j] > time + TINY]
+    return Plan(day, orders, call, room_in, room_out, room_out + day.durations[:, 2], np.zeros(count), late, [])
+
+
+def _settled(problem: Problem, room_in: Floats, rooms: Ints) -> Day:
+    """Return the day in which every case has its room.
+
+    A case that has waited for a break or a session gets its end as `earliest`, since a forecast lets a room run ahead.
+    """
+    day, cases = problem.day, list(problem.day.cases)
+    for j, number in zip(problem.waiting, rooms.tolist(), strict=True):
+        room, case = day.rooms[number], cases[j]
+        sessions = day.surgeons_hours.get((case.surgeon, room.name), ())
+        waited_for = [*(hours.end for hours in breaks_for(day, case, room)), *(hours.start for hours in sessions[:1])]
+        earliest = max([case.earliest, *(time for time in waited_for if time <= room_in[j] + TINY)])
+        if case.allowed_rooms or earliest != case.earliest:
+            cases[j] = replace(case, room=room.name, allowed_rooms=(), earliest=earliest)
+    return replace(day, cases=cases)
