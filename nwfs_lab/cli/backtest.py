@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nwfs_lab.cli.console import Terminal, say, show_table
 from nwfs_lab.hospital.records import LogOptions
-from nwfs_lab.hospital.review import backtest, backtest_headline, duration_table, range_table, verdict
+from nwfs_lab.hospital.review import backtest, backtest_headline, duration_table, range_table, room_table, verdict
 from nwfs_lab.support import announce_compiling
 
 _OF_THE_SUITE = ("in_room", "session", "sessions", "turnover", "beds", "bays", "surgeon_overlap")
@@ -27,7 +27,7 @@ def main(arguments: Namespace) -> int:
         answer = verdict(found)
         say(textwrap.fill(f"{answer.title}. {answer.text}", _WIDTH), "bold")
         say(f"\n{textwrap.fill(backtest_headline(found), _WIDTH)}")
-        for table in [range_table(found)] * bool(len(found.starts)) + [duration_table(found)]:
+        for table in [*([range_table(found), room_table(found)] if len(found.starts) else []), duration_table(found)]:
             say()
             show_table(table.header, table.rows, table.left)
             say(textwrap.fill(table.caption, _WIDTH), "dim")

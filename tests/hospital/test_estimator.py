@@ -6,10 +6,11 @@ from statistics import median
 import numpy as np
 import pytest
 
+from nwfs_lab.hospital.forecast.calibration import levels_for
 from nwfs_lab.hospital.forecast.case_arrays import Experience
 from nwfs_lab.hospital.forecast.distributions import Quantiles, group_effects
 from nwfs_lab.hospital.forecast.estimator import Estimator
-from nwfs_lab.hospital.forecast.ranges import DrawnStarts, calibrated_level
+from nwfs_lab.hospital.forecast.ranges import DrawnStarts
 from nwfs_lab.hospital.forecast.slow_days import DURATION, TURNOVER, SlowDays
 from nwfs_lab.hospital.records import Case
 
@@ -104,7 +105,7 @@ def test_slow_days_are_drawn_as_they_were_seen():
 @pytest.mark.parametrize("seed", range(10))
 def test_a_range_holds_the_minutes_whose_level_it_reaches(seed):
     rng = np.random.default_rng(seed)
-    starts = DrawnStarts(rng.gamma(rng.uniform(0.1, 3), rng.uniform(0.2, 6), (1000, 4)))
+    starts = DrawnStarts(np.sort(rng.gamma(rng.uniform(0.1, 3), rng.uniform(0.2, 6), (1000, 4)), axis=0))
     for level in (0.3, 0.8, rng.uniform(0.3, 0.98)):
         first, last = starts.range(np.full(4, level))
         for minute in range(-2, 70):
@@ -114,5 +115,12 @@ def test_a_range_holds_the_minutes_whose_level_it_reaches(seed):
 
 @pytest.mark.parametrize(("most", "expected"), [(1, 0.8), (0.75, 0.6)])
 def test_ranges_are_corrected_only_beyond_chance(most, expected):
-    days = list(np.random.default_rng(0).uniform(0, most, (30, 30)))
-    assert calibrated_level(days) == (0.8 if most == 1 else pytest.approx(expected, abs=0.02))
+    needed, days, rooms = np.random.default_rng(0).uniform(0, most, 900), np.arange(900) // 30, np.ones(900, int)
+    assert levels_for(rooms[:1], needed, days, rooms) == [0.8 if most == 1 else pytest.approx(expected, abs=0.02)]
+
+
+def test_a_room_whose_ranges_miss_gets_wider_ones_of_its_own():
+    needed, days, rooms = np.random.default_rng(0).uniform(0, 1, 3000), np.arange(3000) // 50, 1 + np.arange(3000) % 10
+    needed[rooms == 1] **= 0.4
+    missing, sound, new = levels_for(np.array([1, 2, 0]), needed, days, rooms)
+    assert missing == pytest.approx(0.8**0.4, abs=0.02) and sound == new == pytest.approx(0.81, abs=0.02)

@@ -23,7 +23,7 @@ def entries(plan):
     return dict(zip(plan.timetable["case"], plan.timetable["room_in"], strict=True))
 
 
-@pytest.mark.parametrize("turnover", [25, None])
+@pytest.mark.parametrize("turnover", [36, None])
 def test_a_list_is_as_late_as_its_history(turnover):
     plan, _ = planned(CASES / "lists" / "late_list.csv", **LATE, session="08:00-15:15", turnover=turnover)
     assert plan.rooms["overtime_chance"][0] == pytest.approx(0.7, abs=0.08)

@@ -1,6 +1,7 @@
-"""A case's time in the room from its procedure, its booking and its surgeon. All times here are logarithms.
+"""A case's time in the room from its procedure, its booking, its surgeon and the length of its list.
 
-A procedure's median is shrunk towards the booking by how few cases it has (Dexter and Ledolter 2005).
+All times here are logarithms. A procedure's median is shrunk towards the booking by how few cases it has (Dexter and
+Ledolter 2005).
 """
 
 from itertools import product
@@ -16,6 +17,8 @@ _ENOUGH = 20  # cases, to choose weights or to judge the surgeon's worth
 _CLEARLY = 2.0  # standard errors
 _MEDIAN_ERROR = 1.5  # the variance of a median of n cases is about this / n, in that of one case
 _USUAL = 0.95  # as a quantile
+_LARGEST_ERROR = 2.5  # that a list's length may explain
+_WORTH_HAVING = 0.97  # times the mean error without it
 _LARGEST_EFFECT = 1.0  # so that a typing error makes no surgeon slow
 
 
@@ -47,6 +50,32 @@ class Weights(NamedTuple):
 _CHOICES = [Weights(*pair) for pair in product((0.1, 0.5, 2.0, 6.0, 30.0), (0.0, 0.25, 0.5, 0.75, 1.0))]
 
 
+class LengthEffect:
+    """Lists are often filled to their session, and then the cases of a long list are short ones.
+
+    The effect is a power of the list's length, as a multiple of the usual length for the case's procedure.
+    """
+
+    def __init__(self, errors: Floats, cases: Coded, by_procedure: bool) -> None:
+        """Fit it to these cases, of which some have a list."""
+        known = cases.list_length > 0
+        errors, cases = errors[known].clip(-_LARGEST_ERROR, _LARGEST_ERROR), cases.part(np.flatnonzero(known))
+        lengths, procedures = np.log(cases.list_length), cases.procedure * by_procedure
+        self._by_procedure, self._limits, self._mean = by_procedure, (lengths.min(), lengths.max()), lengths.mean()
+        # The mean of all counts as one more case of each procedure.
+        self._usual = Effects(np.bincount(procedures, lengths - self._mean) / (np.bincount(procedures) + 1), errors[:0])
+        surplus = self._surplus(cases)
+        self._power = min(0.0, float(surplus @ errors) / max(float(surplus @ surplus), 1e-9))
+        self._offset = float(np.median(errors - self._power * surplus))
+
+    def of(self, cases: Coded) -> Floats:
+        return np.where(cases.list_length > 0, self._offset + self._power * self._surplus(cases), 0.0)
+
+    def _surplus(self, cases: Coded) -> Floats:
+        lengths = np.log(cases.list_length.clip(1)).clip(*self._limits)
+        return np.asarray(lengths - self._mean - self._usual.of(cases.procedure * self._by_procedure))
+
+
 class Blend:
     """One basis, fitted to earlier cases. In `evidence`, each of those is left out of its own median.
 
@@ -56,6 +85,7 @@ class Blend:
     def __init__(self, basis: Basis, evidence: Evidence, actual: Floats, cases: Coded, days: Ints) -> None:
         self.basis, self.weights = basis, Weights()
         self.surgeon_effects: tuple[Effects, Effects] | None = None
+        self.length_effect: LengthEffect | None = None
         rows = np.flatnonzero(np.isfinite(actual - self._estimate(evidence, self.weights)))
         self.errors = np.full(len(actual), np.nan)
         evidence, actual = evidence.part(rows), actual[rows]
@@ -64,6 +94,8 @@ class Blend:
         if all(basis) and len(rows) >= _ENOUGH:
             self._choose_weights(evidence, actual)
         errors = actual - self._estimate(evidence, self.weights)
+        if np.count_nonzero(cases.list_length[rows]) >= _ENOUGH:
+            errors = self._try_lengths(errors, cases.part(rows))
         if len(rows) >= _ENOUGH and cases.surgeon.any():
             errors = self._try_surgeons(errors, cases.part(rows), days[rows])
         self.errors[rows] = errors / np.sqrt(1 + self.uncertainty(evidence.cases))
@@ -75,6 +107,8 @@ class Blend:
             # A plan unlike all earlier ones has a reason, and counts in full from twice the usual surplus.
             unusual = (np.abs(evidence.surplus) / max(self.usual_surplus, 1e-6) - 1).clip(0, 1)
             estimate = estimate + unusual * (self._estimate(evidence, self.weights._replace(slope=1.0)) - estimate)
+        if self.length_effect:
+            estimate = estimate + self.length_effect.of(cases)
         if self.surgeon_effects:
             in_general, at_this_procedure = self.surgeon_effects
             estimate = estimate + in_general.of(cases.surgeon) + at_this_procedure.of(cases.pair)
@@ -104,14 +138,27 @@ class Blend:
 
         self.weights = min(_CHOICES, key=lambda weights: error(weights) * (1 + distance(weights) / len(actual)))
 
+    def _try_lengths(self, errors: Floats, cases: Coded) -> Floats:
+        """Keep the effect of a list's length only if it clearly lessens the errors, and by enough to matter."""
+        effect = LengthEffect(errors, cases, self.basis.procedure)
+        left = errors - effect.of(cases)
+        if not _is_clearly_less(left, errors) or np.abs(left).mean() > _WORTH_HAVING * np.abs(errors).mean():
+            return errors
+        self.length_effect = effect
+        return left
+
     def _try_surgeons(self, errors: Floats, cases: Coded, days: Ints) -> Floats:
         """Keep the surgeons' effects only if those of other days clearly lessen each day's errors."""
         bounded = errors.clip(-_LARGEST_EFFECT, _LARGEST_EFFECT)
         in_general = group_effects(bounded, cases.surgeon, days)
         at_procedure = group_effects(bounded - in_general.on_other_days, cases.pair, days)
         left = errors - in_general.on_other_days - at_procedure.on_other_days
-        gains = np.abs(errors) - np.abs(left)
-        if gains.mean() <= _CLEARLY * gains.std() / np.sqrt(len(gains)):
+        if not _is_clearly_less(left, errors):
             return errors
         self.surgeon_effects = in_general, at_procedure
         return left
+
+
+def _is_clearly_less(errors: Floats, others: Floats) -> bool:
+    gains = np.abs(others) - np.abs(errors)
+    return bool(gains.mean() > _CLEARLY * gains.std() / np.sqrt(len(gains)))

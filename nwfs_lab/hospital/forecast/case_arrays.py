@@ -23,6 +23,8 @@ class Described(Protocol):
     def surgeon(self) -> str: ...
     @property
     def booking(self) -> float: ...
+    @property
+    def list_length(self) -> int: ...
 
 
 class Codes:
@@ -46,9 +48,10 @@ class Coded(NamedTuple):
     surgeon: Ints
     pair: Ints  # of a surgeon and a procedure
     booking: Floats
+    list_length: Ints  # 0 if it is not known
 
     def part(self, rows: slice | Ints) -> "Coded":
-        return Coded(self.procedure[rows], self.surgeon[rows], self.pair[rows], self.booking[rows])
+        return Coded._make(column[rows] for column in self)
 
 
 class Experience:
@@ -58,12 +61,12 @@ class Experience:
         self.days, self.minutes, self.room = days, minutes, room
         self.codes = Codes(), Codes(), Codes()
         procedure, surgeon, pair = (codes.learn(names) for codes, names in zip(self.codes, _names(cases), strict=True))
-        self.cases = Coded(procedure, surgeon, pair, np.array([case.booking for case in cases], float))
+        self.cases = Coded(procedure, surgeon, pair, *_figures(cases))
         self.usable = minutes[:, room] > 0  # 0 is a mark for a missing time
 
     def coded(self, cases: Sequence[Described]) -> Coded:
         procedure, surgeon, pair = (codes.find(names) for codes, names in zip(self.codes, _names(cases), strict=True))
-        return Coded(procedure, surgeon, pair, np.array([case.booking for case in cases], float))
+        return Coded(procedure, surgeon, pair, *_figures(cases))
 
     def count_before(self, day: int) -> int:
         return int(np.searchsorted(self.days, day))
@@ -78,6 +81,10 @@ class Experience:
         """For each stage: the usable cases, sorted by procedure and then by their minutes."""
         rows = np.flatnonzero(self.usable)
         return [rows[np.lexsort((stage[rows], self.cases.procedure[rows]))] for stage in self.minutes.T]
+
+
+def _figures(cases: Sequence[Described]) -> tuple[Floats, Ints]:
+    return np.array([case.booking for case in cases], float), np.array([case.list_length for case in cases], np.int64)
 
 
 def _names(cases: Sequence[Described]) -> list[Sequence[Hashable]]:

@@ -2,49 +2,42 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from nwfs_lab.hospital.forecast.baseline import OVERTIME, Baseline
 from nwfs_lab.hospital.forecast.distributions import Quantiles
 from nwfs_lab.hospital.forecast.history import Outlook, weekday_code
-from nwfs_lab.hospital.forecast.lateness import FEWEST, LATEST, Lateness
+from nwfs_lab.hospital.forecast.lateness import FEWEST, LATEST
 from nwfs_lab.hospital.forecast.list_to_day import shown_by_history
-from nwfs_lab.hospital.forecast.ranges import DrawnStarts, Levels
+from nwfs_lab.hospital.forecast.ranges import PROMISED_SHARE, DrawnStarts
 from nwfs_lab.hospital.forecast.slow_days import DURATION, FIRST_START, TURNOVER, SlowDays
 from nwfs_lab.hospital.forecast.spread import Spread
-from nwfs_lab.hospital.records import Mask
+from nwfs_lab.hospital.records import Case, Mask
 from nwfs_lab.hospital.suite import Calls, Plan, Scenarios, peak, play, surgeons_case_before
 from nwfs_lab.support import Floats, stream
 
 DRAWN_DAYS = 1000
-OVERTIME = 0.5  # minutes; less is none, as a clock shows whole minutes
-
-
-class Risk(NamedTuple):
-    overtime: Floats  # its chance, by room
-    earliest: Floats  # entry into the room, by case
-    latest: Floats
+_CHANCES = (np.arange(DRAWN_DAYS) + 0.5) / DRAWN_DAYS
 
 
 class Forecast:
     """Nothing can be drawn unless `is_possible`: the history has to tell how durations vary.
 
-    Cases are drawn in the order of the plan, so that the order of a list's rows changes nothing.
+    Cases are drawn in the order of the plan, so that the order of a list's rows changes nothing. A `turnover` that the
+    user has given takes the place of the history's.
     """
 
-    def __init__(self, plan: Plan, outlook: Outlook, date: object) -> None:
-        self.plan, self.outlook, self.date = plan, outlook, date
+    def __init__(self, plan: Plan, outlook: Outlook, date: object, turnover: float | None) -> None:
+        self.plan, self.outlook, self.date, self.given_turnover = plan, outlook, date, turnover
         self.order = np.concatenate(plan.orders).astype(np.int64)
         self.cases = [plan.day.cases[j] for j in self.order]
         self.rooms = np.repeat(np.arange(len(plan.orders)), [len(order) for order in plan.orders])
         self.room_codes = outlook.history.rooms_of(self.cases)  # as the history numbers them
+        self.positions = np.concatenate([np.arange(1, len(order) + 1) for order in plan.orders])
         self._follows = surgeons_case_before(plan)
-        self.spread, self.lateness = Spread(outlook.estimator, self.cases), Lateness(outlook)
+        self.spread, self.lateness = Spread(outlook.estimator, self.cases), outlook.lateness
         self.is_possible = self.spread.fewest > 0
-
-    def risk(self, levels: Levels) -> Risk:
-        return Risk(self._drawn[0], *self.starts.range(np.where(self.is_first, *levels)))
 
     @property
     def is_first(self) -> Mask:
@@ -52,22 +45,76 @@ class Forecast:
         return np.isin(np.arange(len(self.order)), [order[0] for order in self.plan.orders])
 
     @property
-    def starts(self) -> DrawnStarts:
-        return self._drawn[1]
+    def chances(self) -> Floats:
+        """Of overtime, by room."""
+        return self._drawn[0]
+
+    def starts(self, leans: Floats) -> DrawnStarts:
+        """Return the drawn entries. In a plain room, each case's are mixed with the baseline's by its lean."""
+        drawn = self._drawn[1]
+        return DrawnStarts(drawn + leans * self._towards_baseline if leans.any() else drawn)
 
     @cached_property
-    def _drawn(self) -> tuple[Floats, DrawnStarts]:
+    def plain_rooms(self) -> Mask:
+        """By room: whether a baseline may speak for it, which knows of nothing but its list and its session."""
+        day, history = self.plan.day, self.outlook.history
+        is_usual = self.given_turnover is None and not (self._is_scarcer("beds") or self._is_scarcer("bays"))
+        if not (is_usual and history.has_clock) or self.lateness.moved:
+            return np.zeros(len(day.rooms), bool)
+        return np.array(
+            [
+                all(_is_plain(day.cases[j], day.now, room.start) for j in order)
+                for room, order in zip(day.rooms, self.plan.orders, strict=True)
+            ]
+        )
+
+    @property
+    def baseline_range(self) -> Floats:
+        """The first and the last minute of the baseline's range, by case."""
+        tail = round(DRAWN_DAYS * (1 - PROMISED_SHARE) / 2)
+        return self._baseline[[tail, -1 - tail]].round()
+
+    @cached_property
+    def _baseline(self) -> Floats:
+        """The baseline's entries, in rising order, as scenarios × cases; or NaN if the history has no starts."""
+        day, entries = self.plan.day, np.empty((DRAWN_DAYS, len(self.cases)))
+        baseline = Baseline(self.outlook.history.starts.part(slice(self.outlook.count)), _CHANCES)
+        for room, order in zip(day.rooms, self.plan.orders, strict=True):
+            entries[:, order] = room.start + baseline.quantiles([day.cases[j] for j in order])
+        return entries
+
+    @cached_property
+    def _towards_baseline(self) -> Floats:
+        is_plain = self.plain_rooms[self.plan.day.packed.room]
+        return np.asarray(np.nan_to_num(self._baseline - self._drawn[1]) * is_plain)
+
+    @cached_property
+    def _drawn(self) -> tuple[Floats, Floats]:
         played = play(*self._as_it_will_run(stream("scenarios of a plan")))
-        return (played.overtime >= OVERTIME).mean(axis=0), DrawnStarts(played.room_in)
+        return (played.overtime >= OVERTIME).mean(axis=0), np.sort(played.room_in, axis=0)
+
+    @cached_property
+    def _bays(self) -> int | None:
+        """Their number, if they may hold a room up by more than the history shows."""
+        plan = self.plan
+        if any(case.called is not None for case in self.cases):
+            return None  # a patient who was called and then overtaken is out of the turn in which bays are given
+        is_full = peak(plan.call, plan.room_in) >= (plan.day.bays or 0)
+        return plan.day.bays if self._is_scarcer("bays") and is_full else None
+
+    @property
+    def waits_for_calls(self) -> bool:
+        """Whether the draws depend on the plan's call times, and not on its orders alone."""
+        knows_gaps = self.lateness.turnover is not None or self.outlook.habits.turnover is not None
+        return not knows_gaps or bool(self._bays)
 
     def _as_it_will_run(self, rng: np.random.Generator) -> tuple[Plan, Scenarios, Calls]:
         """Recorded gaps and times in the room already hold the history's waits for patients, bays and beds.
 
         So those bind again only where the history has no clock, or the day has fewer than the history used.
         """
-        plan, day, history, recent = self.plan, self.plan.day, self.outlook.history, self.outlook.recent
-        earlier_scores = np.array([self.spread.earlier_scores(), *self.lateness.scores])
-        slow_days = SlowDays(earlier_scores, history.day_numbers[recent], history.rooms[recent])
+        plan, day, history, bays = self.plan, self.plan.day, self.outlook.history, self._bays
+        slow_days = slow_days_of(self.spread, self.outlook)
         scores = slow_days.draw(rng, DRAWN_DAYS, self.rooms)
         scores = slow_days.given(scores, self.rooms, self.spread.scores_of_finished())
         durations = np.tile(day.durations[self.order], (DRAWN_DAYS, 1, 1))
@@ -76,15 +123,11 @@ class Forecast:
         handover = self._handover(rng)
 
         beds = day.beds if self._is_scarcer("beds") else None
-        bays = day.bays if self._is_scarcer("bays") and peak(plan.call, plan.room_in) >= (day.bays or 0) else None
-        if any(case.called is not None for case in self.cases):
-            bays = None  # a patient who was called and then overtaken is out of the turn in which bays are given
-        knows_gaps = self.lateness.turnover is not None or self.outlook.habits.turnover is not None
         if beds:
             durations[:, :, 2] = self.spread.outside_the_room(2, DRAWN_DAYS, rng)
         if not history.has_clock:
             durations[:, :, 0] = self.spread.outside_the_room(0, DRAWN_DAYS, rng)
-        call_times = np.full(len(self.order), -np.inf) if knows_gaps and not bays else plan.call
+        call_times = plan.call if self.waits_for_calls else np.full(len(self.order), -np.inf)
         by_case = np.argsort(self.order)
         scenarios = Scenarios(*(part.take(by_case, axis=1) for part in (durations, earliest, turnover, handover)))
         return replace(plan, day=replace(day, beds=beds, bays=bays)), scenarios, Calls(call_times, not bays)
@@ -119,12 +162,15 @@ class Forecast:
         return earliest
 
     def _turnover(self, scores: Floats) -> Floats:
-        """A planned turnover that is longer than the history's may have a reason. A shorter one is a hope."""
-        planned, usual = self.plan.day.turnover, self.outlook.habits.turnover
+        """Return the gap before each case. Under a turnover that was given they still vary, but that is their mean."""
         if not (margin := self.lateness.turnover):
-            return np.full(scores.shape, float(planned))
-        gaps = margin(scores, [self.room_codes, self.spread.coded.procedure])
-        return np.asarray(gaps + max(0, planned - round(planned if usual is None else usual)))
+            return np.tile(self.plan.day.turnovers[self.rooms], (DRAWN_DAYS, 1))
+        gaps = margin(scores, [self.room_codes, self.spread.coded.procedure, self.positions])
+        if self.given_turnover is not None:
+            for room, given in enumerate(self.plan.day.turnovers):
+                later = (self.rooms == room) & (self.positions > 1)
+                gaps[:, later] = _with_mean(gaps[:, later], given, self.outlook.habits.pause)
+        return gaps
 
     def _handover(self, rng: np.random.Generator) -> Floats:
         habits, overlaps = self.outlook.habits, self.plan.day.overlaps[self.order]
@@ -139,3 +185,21 @@ class Forecast:
                 drawn = Quantiles(earlier)(rng.standard_normal((DRAWN_DAYS, len(columns)))).clip(earlier.min())
                 handover[:, columns] += drawn + habits.surgeon_overlap * overlapping
         return handover
+
+
+def slow_days_of(spread: Spread, outlook: Outlook) -> SlowDays:
+    history, earlier_scores = outlook.history, np.array([spread.earlier_scores(), *outlook.lateness.scores])
+    return SlowDays(earlier_scores, history.day_numbers[outlook.recent], history.rooms[outlook.recent])
+
+
+def _is_plain(case: Case, now: float, opens: float) -> bool:
+    is_held = case.time is not None or max(case.earliest, case.ready(now)) > opens
+    return not (is_held or case.urgent or case.called is not None)
+
+
+def _with_mean(gaps: Floats, wanted: float, pause: float) -> Floats:
+    """Return gaps whose mean, without the pauses, is `wanted`. None shrinks to below 0."""
+    if not (is_turnover := gaps <= pause).any():
+        return gaps
+    mean = gaps[is_turnover].mean()
+    return np.asarray(gaps + wanted - mean if wanted >= mean else gaps * wanted / mean)

@@ -42,8 +42,8 @@ class Estimator:
             booked = cases.booking > 0
             minutes[booked] = _to_seconds(cases.booking[booked, None] * self.shares)
         for basis, rows in self.by_basis(cases) if self._usable.any() else ():
-            if basis.booking or (cases.surgeon[rows].any() and self.blend(basis).surgeon_effects):
-                alike = cases.part(rows)
+            alike = cases.part(rows)
+            if basis.booking or self._is_adjusted(basis, alike):
                 logarithms = self.blend(basis).estimate(self._evidence(alike), alike, as_planned)
                 minutes[rows, self.room] = _to_seconds(np.exp(logarithms))
         return minutes
@@ -63,6 +63,13 @@ class Estimator:
             cases, days = self.experience.cases.part(self.recent), self.experience.days[self.recent]
             self._blends[basis] = Blend(basis, *self._left_out, cases, days)
         return self._blends[basis]
+
+    def _is_adjusted(self, basis: Basis, cases: Coded) -> bool:
+        by_surgeon = cases.surgeon.any() and self.blend(basis).surgeon_effects
+        return bool(by_surgeon or (cases.list_length.any() and self.blend(basis).length_effect))
+
+    def uses_lengths(self, cases: Coded) -> bool:
+        return any(self.blend(basis).length_effect for basis, _ in self.by_basis(cases))
 
     def uses_surgeons(self, cases: Coded) -> bool:
         return any(self.blend(basis).surgeon_effects for basis, _ in self.by_basis(cases))

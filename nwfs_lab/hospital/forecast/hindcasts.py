@@ -1,18 +1,19 @@
 """A log's own days, each forecast from those before it by the code that plans a list.
 
-They say how wide the next day's ranges have to be, and they are what a backtest scores.
+They say how the next day's forecast has to be corrected, and they are what a backtest scores.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from nwfs_lab.hospital.forecast.calibration import Lesson, Risk, calibrated, lesson_of
 from nwfs_lab.hospital.forecast.drawn_days import Forecast
 from nwfs_lab.hospital.forecast.history import History
 from nwfs_lab.hospital.forecast.list_to_day import suite_day, with_durations
+from nwfs_lab.hospital.forecast.one_clock import with_usual_turnovers
 from nwfs_lab.hospital.forecast.options import Given
-from nwfs_lab.hospital.forecast.ranges import Levels, calibrated_level
-from nwfs_lab.hospital.records import ENTRY, Case
+from nwfs_lab.hospital.records import ENTRY, Case, in_natural_order
 from nwfs_lab.hospital.suite import with_sessions
 from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import Floats
@@ -35,11 +36,11 @@ class Hindcasts:
 
     def __init__(self, history: History) -> None:
         self.history = history
-        self._needed: dict[int, tuple[Floats, Floats]] = {}  # by day: the levels that its first and later starts needed
+        self._lessons: dict[int, Lesson | None] = {}  # by day
 
     def of(self, number: int, given: Given) -> Hindcast | None:
         """None if the day has no list, or too little came before it."""
-        day, outlook, lists = self.history.days[number], self.history.before(number), self._lists(number)
+        day, outlook, lists = self.history.days[number], self.history.before(number), self.history.lists_by_day[number]
         if not lists or not self.history.experience.usable[: outlook.count].any():
             return None
         numbers = [j for members in lists.values() for j in members]
@@ -48,38 +49,38 @@ class Hindcasts:
             return Hindcast(lists, numbers, cases, None)
         by_entry = np.argsort(day.stamps[ENTRY, numbers], kind="stable").tolist()
         model = suite_day(cases, {room: day.hours[room] for room in lists}, given, outlook)
+        if given.turnover is None:
+            model = with_usual_turnovers(model, outlook)
         model = with_sessions(model, self.history.sessions, day.date)
         plan = Timekeeper(model).in_order(model.listed, [by_entry])
-        forecast = Forecast(plan, outlook, day.date)
+        forecast = Forecast(plan, outlook, day.date, given.turnover)
         if not forecast.is_possible:
             return None
+        hindcast = Hindcast(lists, numbers, cases, forecast)
         if given == Given():
-            needed = forecast.starts.level_needed(day.stamps[ENTRY, numbers].round())
-            # A room that had other hours than its session is missed by any range.
-            counts = ~np.isin(self.history.rooms_of(cases), list(forecast.lateness.moved))
-            self._needed[number] = needed[counts & forecast.is_first], needed[counts & ~forecast.is_first]
-        return Hindcast(lists, numbers, cases, forecast)
+            self._lessons[number] = lesson_of(forecast, *self.outcome(number, hindcast))
+        return hindcast
 
-    def levels(self, number: int) -> Levels:
-        """For the ranges of this day, or of the day after the last."""
+    def outcome(self, number: int, hindcast: Hindcast) -> tuple[Floats, Floats]:
+        """Return what happened on a day that was forecast: the entries by case, and the overtime by room."""
+        first = self.history.experience.count_before(number)
+        starts, day = self.history.starts, self.history.days[number]
+        rooms = sorted(hindcast.lists, key=in_natural_order)
+        opens = np.array([day.hours[case.room].start for case in hindcast.cases])
+        entries = opens + starts.entry[first + np.array(hindcast.numbers)]
+        return entries, starts.overtime[[first + hindcast.lists[room][0] for room in rooms]]
+
+    def risk(self, forecast: Forecast) -> Risk:
+        """Return the chances and ranges of a forecast, as the days before it say that they should be corrected."""
+        number = forecast.outlook.day
         days = self.last_days(number, _CALIBRATION_CASES, _CALIBRATION_DAYS) if self.history.has_clock else range(0)
         for earlier in days:
-            if earlier not in self._needed:
-                self._needed[earlier] = np.empty(0), np.empty(0)
+            if earlier not in self._lessons:
+                self._lessons[earlier] = None
                 self.of(earlier, Given())
-        return Levels(*(calibrated_level([self._needed[earlier][kind] for earlier in days]) for kind in (0, 1)))
+        return calibrated(forecast, [lesson for earlier in days if (lesson := self._lessons[earlier])])
 
     def last_days(self, number: int, cases: int, limits: tuple[int, int]) -> range:
         """So many of those before a day as hold `cases`, within the least and the most in `limits`."""
         sizes = np.cumsum([len(day.cases) for day in self.history.days[:number][::-1][: limits[1]]])
         return range(max(number - int(np.clip(np.searchsorted(sizes, cases) + 1, *limits)), WARM_UP), number)
-
-    def _lists(self, number: int) -> dict[str, list[int]]:
-        """A room-day that has lost a row, or has two patients in the room at once, is left out."""
-        day, intervals = self.history.days[number], self.history.intervals_by_day[number]
-        lists = {}
-        for room, members in day.lists.items():
-            known = [j for j in members.tolist() if not day.cases[j].urgent]
-            if known and (day.stamps is None or intervals.sound[members].all()):
-                lists[room] = known
-        return lists

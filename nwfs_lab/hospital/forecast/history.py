@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from nwfs_lab.hospital.forecast.baseline import OVERTIME, ListedStarts, listed_starts, morning_lists
 from nwfs_lab.hospital.forecast.case_arrays import Codes, Experience
 from nwfs_lab.hospital.forecast.estimator import Estimator
 from nwfs_lab.hospital.forecast.habits import Habits
+from nwfs_lab.hospital.forecast.lateness import Lateness
 from nwfs_lab.hospital.records import (
     CALL,
     ENTRY,
@@ -27,6 +29,7 @@ from nwfs_lab.hospital.records import (
 from nwfs_lab.hospital.suite import peak
 from nwfs_lab.support import Floats, Ints
 
+_HALVES = 8  # room-days
 _CALL_IN = 120  # minutes for which a room stands empty before a late case is no longer one of its list
 
 
@@ -55,9 +58,10 @@ class History:
         self.day_numbers = np.repeat(np.arange(len(days)), sizes)
         self.weekdays = np.repeat([weekday_code(day.date) for day in days], sizes)
         self._room_codes = Codes()
-        self.rooms = self._room_codes.learn(map(_room_name, self.cases))
+        self.rooms = self._room_codes.learn(_room_name(case.room) for case in self.cases)
         self.intervals_by_day = [intervals_of(day) for day in days]
         self.intervals = Intervals(*map(np.concatenate, zip(*self.intervals_by_day, strict=True)))
+        self.lists_by_day = list(map(morning_lists, days, self.intervals_by_day))
         self.is_first = np.concatenate([_firsts(day) for day in days])
         self.experience = Experience(self.cases, self.day_numbers, self.minutes, room=1)
         stamps = [day.stamps for day in days if day.stamps is not None]
@@ -66,9 +70,17 @@ class History:
             "bays": [peak(times[CALL], times[ENTRY]) for times in stamps],
         }
 
+    @cached_property
+    def starts(self) -> ListedStarts:
+        by_day = map(listed_starts, self.days, self.lists_by_day)
+        return ListedStarts(*map(np.concatenate, zip(*by_day, strict=True)))
+
     def rooms_of(self, cases: Iterable[Case]) -> Ints:
         """Their rooms as `rooms` numbers them."""
-        return self._room_codes.find(map(_room_name, cases))
+        return self.codes_of(case.room for case in cases)
+
+    def codes_of(self, rooms: Iterable[str]) -> Ints:
+        return self._room_codes.find(map(_room_name, rooms))
 
     def before(self, day: int) -> "Outlook":
         """`day` counts from 0."""
@@ -96,6 +108,16 @@ class Outlook:
         surgeons = history.experience.cases.surgeon[earlier]
         return Habits(history.intervals.part(earlier), surgeons, holding, history.is_first[earlier])
 
+    @cached_property
+    def lateness(self) -> Lateness:
+        return Lateness(self)
+
+    @cached_property
+    def overtime_rate(self) -> float:
+        """The share of recent room-days that ran over. It begins at a half, as a few days prove little."""
+        overtime = self.history.starts.overtime[self.recent]
+        return float(((overtime >= OVERTIME).sum() + _HALVES / 2) / (np.isfinite(overtime).sum() + _HALVES))
+
     @property
     def rooms(self) -> int:
         return int(self.history.rooms[: self.count].max(initial=0))
@@ -112,8 +134,8 @@ class Outlook:
         return frozenset(name for name, does in zip(names, overlaps, strict=True) if does)
 
 
-def _room_name(case: Case) -> str:
-    return room_key(case.room) or "the only room"
+def _room_name(room: str) -> str:
+    return room_key(room) or "the only room"
 
 
 def _firsts(day: RecordedDay) -> Ints:

@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nwfs_lab.hospital.forecast.distributions import Margin
-from nwfs_lab.hospital.forecast.history import Outlook
+from nwfs_lab.hospital.forecast.distributions import Margin, group_effects
 from nwfs_lab.hospital.records import Case, clock_time
 from nwfs_lab.support import Floats, Ints, listed
+
+if TYPE_CHECKING:
+    from nwfs_lab.hospital.forecast.history import Outlook
 
 FEWEST = 3  # observations
 EARLIEST, LATEST = -10, 90  # minutes; a room that mostly starts outside these has had other hours
 _ANOTHER_SESSION = -60
 _SELDOM = 0.25
 _QUARTER = 15
+_SHORT = 0.05  # as a quantile
 
 
 class Lateness:
     """Either margin is None where the history has too little to say."""
 
-    def __init__(self, outlook: Outlook) -> None:
+    def __init__(self, outlook: "Outlook") -> None:
         self.outlook = outlook
         history, recent = outlook.history, outlook.recent
         intervals, rooms, days = history.intervals.part(recent), history.rooms[recent], history.day_numbers[recent]
@@ -34,10 +38,26 @@ class Lateness:
             shifts[list(self.moved)] = list(self.moved.values())
             delays = np.where(delays - shifts[rooms] >= _ANOTHER_SESSION, delays - shifts[rooms], np.nan)
         self.first_start = _margin(delays, [rooms, history.weekdays[recent]], days)
-        self.turnover = _margin(gaps, [rooms, history.experience.cases.procedure[recent]], days)
+        procedures, positions = history.experience.cases.procedure[recent], history.starts.position[recent]
+        self.turnover = _margin(gaps, [rooms, procedures, positions], days)
         self.scores = [
             margin.scores if margin else np.full(len(days), np.nan) for margin in (self.turnover, self.first_start)
         ]
+
+    def usual_turnover(self, rooms: Ints) -> tuple[Floats, Floats] | None:
+        """Return these rooms' mean gaps, and their short ones, or None if the history has too few.
+
+        Overlaps count, and pauses do not. A room of which little is known is like the others.
+        """
+        history, recent = self.outlook.history, self.outlook.recent
+        intervals = history.intervals.part(recent)
+        counts = intervals.waited_for_nobody & (intervals.gap <= self.outlook.habits.pause)
+        if counts.sum() < FEWEST:
+            return None
+        gaps, earlier_rooms = intervals.gap[counts], history.rooms[recent][counts]
+        effects = group_effects(gaps, earlier_rooms, history.day_numbers[recent][counts])
+        rest = gaps - effects.of(earlier_rooms)
+        return rest.mean() + effects.of(rooms), np.quantile(rest, _SHORT) + effects.of(rooms)
 
     def when_rooms_began(self, cases: Iterable[Case] | None = None) -> str:
         """In words, for those that did not begin with their sessions: all, or the rooms of these cases."""

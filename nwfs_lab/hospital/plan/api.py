@@ -138,7 +138,8 @@ def plan_day(
             only where that pays.
         session: The rooms' working day. The default is "08:00-16:00".
         sessions: A file or DataFrame of hours, with the columns room, from, to, and optionally weekday and surgeon.
-        turnover: Minutes from one patient out to the next in. The default is the history's mean, or else 30.
+        turnover: Minutes from one patient out to the next in. It holds in the timetable and the chances. The default
+            is each room's mean in the history, or else 30.
         beds, bays: Recovery beds and holding bays, for all rooms together. A number, or "unlimited". The default is
             the history's most, or else no limit.
         surgeon_overlap: Minutes before a patient leaves at which the surgeon's next may enter another room. The default
@@ -207,12 +208,15 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     day = with_kept_orders(day, case_list, options)
     on_time = previous.rooms_on_time(day) if previous else set()
     found = scheduled(day, case_list, on_time)
-    plan, reordering = found.plan, Reordering(day, found)
+    reordering = Reordering(day, found)
+    chances = Chances(found.plan, earlier, case_list.date, options.given.turnover) if earlier else None
+    if chances:
+        found = found._replace(plan=chances.plan)
+    plan = found.plan
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.table.notes]
-    notes += reordering.notes(case_list)
+    notes += reordering.notes(case_list, plan.optimal)
     said = [*case_list.warnings, *durations.warnings, *sessions.warnings, *(previous.warnings if previous else ())]
-    chances = Chances(plan, earlier, case_list.date) if earlier else None
     if earlier and chances:
         notes += [*earlier.notes, *chances.notes]
         said += [*earlier.warnings, *chances.warnings]

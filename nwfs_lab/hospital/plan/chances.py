@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from nwfs_lab.hospital.forecast import DRAWN_DAYS, ENOUGH, Forecast, Hindcasts, Risk
+from nwfs_lab.hospital.forecast import DRAWN_DAYS, ENOUGH, Forecast, Hindcasts, Risk, within_ranges
 from nwfs_lab.hospital.plan.durations import are_unlike
 from nwfs_lab.hospital.plan.history import EarlierDays
+from nwfs_lab.hospital.records import room_key, room_title
 from nwfs_lab.hospital.review import track_record
 from nwfs_lab.hospital.suite import Plan
 from nwfs_lab.support import counted, listed
@@ -13,10 +14,14 @@ _LONG_DELAY = 25  # minutes
 
 
 class Chances:
-    """`record` says how such forecasts fared on the history's own days, if it has enough of them."""
+    """`record` says how such forecasts fared on the history's own days, if it has enough of them.
 
-    def __init__(self, plan: Plan, earlier: EarlierDays, date: object) -> None:
-        forecast = Forecast(plan, earlier.outlook, date)
+    `plan` is the one that was given, with its times brought within their ranges.
+    """
+
+    def __init__(self, plan: Plan, earlier: EarlierDays, date: object, turnover: float | None) -> None:
+        forecast = Forecast(plan, earlier.outlook, date, turnover)
+        self.plan = plan
         self.risk: Risk | None = None
         self.record: str | None = None
         self.notes: list[str] = []
@@ -40,7 +45,14 @@ class Chances:
                 self.warnings.append(
                     f"On the history's own days {' and '.join(backtest.faults)}. To see where, run nwfs-lab backtest."
                 )
-        self.risk = forecast.risk(hindcasts.levels(len(earlier.history.days)))
+            self.warnings += _about_failing_rooms(backtest.failing_rooms, plan)
+        self.risk = hindcasts.risk(forecast)
+        self.plan = within_ranges(forecast, self.risk)
+        if moved := int((self.plan.room_in != plan.room_in).sum()):
+            self.notes.append(
+                f"The times of {counted(moved, 'case')} follow the forecast rather than the mean turnover, which would "
+                "have put one outside its range."
+            )
 
     def _had_other_hours(self, forecast: Forecast) -> bool:
         """Unless the user says so, nothing tells a history of other hours from one of late starts for sure."""
@@ -88,6 +100,15 @@ class Chances:
             )
 
 
+def _about_failing_rooms(faults: dict[str, str], plan: Plan) -> list[str]:
+    in_use = {room_key(room.name) for room in plan.day.rooms}
+    return [
+        f"In {room_title(room)} on the history's own days {fault}. Do not rely on its ranges."
+        for room, fault in faults.items()
+        if room_key(room) in in_use
+    ]
+
+
 def _about_rooms(forecast: Forecast) -> list[str]:
     history = forecast.outlook.history
     new = dict.fromkeys(
@@ -105,7 +126,7 @@ def _about_rooms(forecast: Forecast) -> list[str]:
 
 
 def _about_planned_times(forecast: Forecast) -> list[str]:
-    """The timetable keeps a planned time, while the forecast weighs it against the history."""
+    """A case keeps its planned duration, while the forecast weighs it against the history."""
     unlike = [
         f"{case.name} (planned {case.in_room:g}, expected {expected:.0f})"
         for case, expected in zip(forecast.cases, forecast.spread.centres[:, 1], strict=True)

@@ -98,13 +98,15 @@ class Durations:
             alone = ", with no time for preparation or recovery" * (len(table.planned) < 3)
             return f"Durations are the list's{alone}."
         estimator = self.earlier.outlook.estimator
-        by_surgeon = ", adjusted by surgeon" * estimator.uses_surgeons(self.coded)
+        adjustments = ["by surgeon"] * estimator.uses_surgeons(self.coded)
+        adjustments += ["for the length of each room's list"] * estimator.uses_lengths(self.coded)
+        adjusted = f", adjusted {listed(adjustments)}" if adjustments else ""
         if table.planned:
             lacking = sum(any(map(math.isnan, case.planned)) for case in self.cases)
             rest = f"; what it lacks for {counted(lacking, 'case')} comes from the history" * bool(lacking)
             return f"Durations are the list's{rest}."
         if "booked" not in table.by_role:
-            return f"Durations are the medians of each procedure in the history{by_surgeon}."
+            return f"Durations are the medians of each procedure in the history{adjusted}."
         if any(self.counts):
-            return f"Times in the room blend each booking with the procedure's earlier cases{by_surgeon}."
-        return f"Times in the room are the bookings, times {estimator.shares[1]:.2f} as on earlier days{by_surgeon}."
+            return f"Times in the room blend each booking with the procedure's earlier cases{adjusted}."
+        return f"Times in the room are the bookings, times {estimator.shares[1]:.2f} as on earlier days{adjusted}."

@@ -1,7 +1,7 @@
 """What a plan has done with the list's order, and what that gains."""
 
 from nwfs_lab.hospital.plan.ordering import keeping
-from nwfs_lab.hospital.records import Case, CaseList
+from nwfs_lab.hospital.records import Case, CaseList, room_title
 from nwfs_lab.hospital.suite import Day, Plan
 from nwfs_lab.hospital.suite.scheduler import Scheduled, rough_plan
 from nwfs_lab.support import counted, listed
@@ -26,9 +26,9 @@ class Reordering:
             self.gain = round(other.recovery_out.sum() - found.plan.recovery_out.sum())
             self._overtime_saved = round(other.overtime.sum() - found.plan.overtime.sum())
 
-    def notes(self, case_list: CaseList) -> list[str]:
+    def notes(self, case_list: CaseList, is_proved: bool) -> list[str]:
         """Return sentences on the orders that were kept, on the cases that moved, and on how good the plan is."""
-        return list(filter(None, [self._kept_text(case_list), self._moved_text(), self._quality_text()]))
+        return list(filter(None, [self._kept_text(case_list), self._moved_text(), self._quality_text(is_proved)]))
 
     def warnings(self) -> list[str]:
         """Return a warning for each way in which the plan may have gone against a note."""
@@ -56,7 +56,7 @@ class Reordering:
         if day.kept_rooms and "order" in table.by_role:
             return f"Each room keeps the order of {table.columns[table.by_role['order']].label}; --reorder frees it."
         if day.kept_rooms:
-            rooms = [room.name or "the room" for room in day.rooms if room.name in day.kept_rooms]
+            rooms = [room_title(room.name) for room in day.rooms if room.name in day.kept_rooms]
             return (
                 f"The list's order is kept where a case has a note: in {listed(rooms, len(rooms))}; --reorder frees it."
             )
@@ -82,15 +82,17 @@ class Reordering:
     def _has_surgeons(self) -> bool:
         return any(case.surgeon for case in self.day.cases)
 
-    def _quality_text(self) -> str:
+    def _quality_text(self, is_proved: bool) -> str:
         day = self.day
         if self.found.is_kept:
             return "The day is on time, so the previous plan stands."
         if all(case.begun or case.room in day.kept_rooms for case in day.cases):
             return ""  # there was little to choose, and a kept order is not claimed to be the best
         within = ", within the orders that are kept" if any(case.turn is not None for case in day.cases) else ""
-        if self.found.plan.optimal:
+        if is_proved:
             return f"The plan is proved optimal for these durations and rules{within}."
+        if self.found.plan.optimal:
+            return f"Its rooms and orders are proved optimal for these durations and mean turnovers{within}."
         return "The plan is the best that the search found; it is not proved optimal."
 
 

@@ -163,7 +163,7 @@ class DayPlan:
             "date": self.date,
             "session": [running(min(room.start for room in day.rooms)), running(max(room.end for room in day.rooms))],
             "now": running(day.now) if np.isfinite(day.now) else None,
-            "turnover": day.turnover,
+            "turnover": round(day.turnovers.mean()),
             "surgeon_overlap": day.surgeon_overlap,
             "bays": day.bays,
             "beds": day.beds,

@@ -3,13 +3,15 @@
 import math
 from dataclasses import replace
 
-from nwfs_lab.hospital.forecast import Outlook, suite_day
-from nwfs_lab.hospital.plan.begun import completed, latest_time
+from nwfs_lab.hospital.forecast import Outlook, at_todays_pace, suite_day, with_usual_turnovers
+from nwfs_lab.hospital.plan.begun import completed, latest_time, warn_of_overdue_cases
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.plan.replanning import PreviousPlan
-from nwfs_lab.hospital.records import AT_SOME_TIME, Case, CaseList, Sessions, on_the_clock
+from nwfs_lab.hospital.records import AT_SOME_TIME, Case, CaseList, Sessions, on_the_clock, room_title
 from nwfs_lab.hospital.suite import Day, with_sessions
 from nwfs_lab.support import InputError, counted, listed
+
+_NOTICED = 5  # minutes
 
 
 def day_of(
@@ -24,9 +26,41 @@ def day_of(
     now = _now(case_list, options)
     cases = previous.applied(cases, now) if previous else cases
     cases = [_as_of(now, case, case_list) for case in cases]
-    day = suite_day(cases, case_list.hours, options.given, outlook)
-    day = replace(day, cases=completed(cases, round(day.turnover), now, case_list.warnings), now=now)
-    return with_sessions(day, sessions, case_list.date)
+    day = replace(suite_day(cases, case_list.hours, options.given, outlook), now=now)
+    if outlook:
+        usual = with_usual_turnovers(day, outlook)
+        if options.given.turnover is None:
+            day = usual
+        else:
+            case_list.warnings += _about_a_short_turnover(day, usual)
+    day = completed(day, case_list.warnings)
+    expected = at_todays_pace(day, outlook) if outlook else day
+    warn_of_overdue_cases(day, expected, case_list.warnings)
+    case_list.table.notes += _about_the_pace(day, expected)
+    return with_sessions(expected, sessions, case_list.date)
+
+
+def _about_a_short_turnover(day: Day, usual: Day) -> list[str]:
+    slower = [
+        f"{minutes:.0f} in {room_title(room.name)}"
+        for room, minutes in zip(usual.rooms, usual.turnovers, strict=True)
+        if minutes > day.turnover + max(_NOTICED, day.turnover / 4)
+    ]
+    if not slower:
+        return []
+    return [
+        f"The timetable and the chances both assume --turnover {day.turnover:g}, but earlier days took "
+        f"{listed(slower)}. To plan by those, leave it out."
+    ]
+
+
+def _about_the_pace(planned: Day, expected: Day) -> list[str]:
+    changes = [
+        f"{case.name} {paced.in_room - case.in_room:+g}"
+        for case, paced in zip(planned.cases, expected.cases, strict=True)
+        if paced.in_room != case.in_room
+    ]
+    return [f"By how the day has gone so far, minutes in the room have changed: {listed(changes)}."] if changes else []
 
 
 def _now(case_list: CaseList, options: PlanOptions) -> float:
@@ -68,10 +102,7 @@ def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: O
         said = ["Sessions by room"]
     said[0] += f" (from {sessions.source})" if sessions.has_file else " (assumed; --session)" * (not options.session)
 
-    source = " (assumed; --turnover)"
-    if outlook and outlook.habits.turnover is not None:
-        source = f" (the history's {outlook.habits.turnover_source}; --turnover)"
-    said.append(f"turnover {counted(round(day.turnover), 'minute')}{source * (given.turnover is None)}")
+    said.append(_turnover_text(day, given.turnover, outlook))
 
     for pool, noun in (("bays", "holding bay"), ("beds", "recovery bed")):
         count = getattr(day, pool)
@@ -88,3 +119,18 @@ def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: O
             f"before the present one leaves{source}."
         )
     return text
+
+
+def _turnover_text(day: Day, given: float | None, outlook: Outlook | None) -> str:
+    minutes = day.turnovers.round().astype(int).tolist()
+    amount = counted(minutes[0], "minute")
+    if len(set(minutes)) > 1:
+        by_room = (f"{turnover} in {room_title(room.name)}" for room, turnover in zip(day.rooms, minutes, strict=True))
+        amount = f"by room, in minutes: {'; '.join(by_room)}"
+    if given is not None:
+        return f"turnover {amount}"
+    if any(room.turnover is not None for room in day.rooms):
+        return f"turnover {amount} (the history's mean, overlaps included; --turnover)"
+    if outlook and outlook.habits.turnover is not None:
+        return f"turnover {amount} (the history's {outlook.habits.turnover_source}; --turnover)"
+    return f"turnover {amount} (assumed; --turnover)"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.records import DAY_MINUTES, on_the_clock
+from nwfs_lab.hospital.records import DAY_MINUTES, on_the_clock, room_title
 from nwfs_lab.support import counted, listed
 
 _TERMINAL_WIDTH = 80
@@ -63,7 +63,7 @@ class Sheet:
         if self.risk:
             summary += f"; chance of overtime {_chance(self.risk.overtime[room_number])}"
         lines = [self._line(position, case_number) for position, case_number in enumerate(order, start=1)]
-        return RoomList(_room_name(room.name), summary, overtime > 0, lines, (room.start, room.end))
+        return RoomList(room_title(room.name), summary, overtime > 0, lines, (room.start, room.end))
 
     def _line(self, position: int, case_number: int) -> Line:
         plan, case = self.plan, self.plan.day.cases[case_number]
@@ -124,7 +124,7 @@ class Sheet:
         result, found = self.result, []
         if left_out := [f"{name} ({status})" if with_reasons else name for name, status in result.left_out.items()]:
             found.append(f"Left out: {listed(left_out, len(left_out))}.")
-        if assigned := [f"{name} to {_room_name(room)}" for name, room in result.assigned.items()]:
+        if assigned := [f"{name} to {room_title(room)}" for name, room in result.assigned.items()]:
             found.append(f"Assigned: {listed(assigned, len(assigned))}.")
         if result._changes is not None:
             new = sum(change.previous is None for change in result._changes.values())
@@ -178,10 +178,6 @@ class Sheet:
             "~ marks an estimate of a time that the list lacks.": any(map(any, self.result._estimated)),
         }
         return " ".join(text for text, needed in marks.items() if needed)
-
-
-def _room_name(name: str) -> str:
-    return f"Room {name}".strip() if len(name) < 3 or name.isdecimal() else name
 
 
 def _details(line: Line, indent: str) -> list[str]:

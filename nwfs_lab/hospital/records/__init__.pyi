@@ -37,6 +37,7 @@ from .sessions import USUAL_SESSION as USUAL_SESSION
 from .sessions import Sessions as Sessions
 from .spellings import in_natural_order as in_natural_order
 from .spellings import room_key as room_key
+from .spellings import room_title as room_title
 from .spellings import surgeon_key as surgeon_key
 from .stages import read_for_suite as read_for_suite
 from .suite_days import CALL as CALL

@@ -42,6 +42,7 @@ class Case:
     allowed_rooms: tuple[str, ...] = ()  # for a case that has no room yet: those that it may get
     previous: Slot | None = None
     turn: float | None = None  # its rank in an order that its room keeps
+    list_length: int = 0  # the routine cases that were booked for its room's day, or 0 if it is not one of them
     notes: str = ""  # what a list says of it. Only a person can tell what that means
 
     @property

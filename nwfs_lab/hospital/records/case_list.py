@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -68,6 +69,11 @@ class CaseList:
         self.left_out = [self._left_out(row) for row in all_rows if statuses[row.line] == LEFT_OUT]
         durations, priorities = ListedDurations(table, self.rows, options), priorities_of(table, self.rows, options)
         notes = ListedNotes(table)
+        # A cancellation makes no other case longer, so it still counts.
+        lengths = Counter(rooms.of(row) for row in all_rows if statuses[row.line] == LEFT_OUT)
+        lengths.update(
+            room for (room, allowed), kind in zip(places, priorities, strict=True) if kind == ROUTINE and not allowed
+        )
         self.cases = []
         for j, (row, surgeon) in enumerate(zip(self.rows, self._surgeons(), strict=True)):
             room, allowed = places[j]
@@ -81,6 +87,7 @@ class CaseList:
                 urgent=priorities[j] != ROUTINE,
                 emergency=priorities[j] == EMERGENCY,
                 allowed_rooms=allowed,
+                list_length=lengths[room] if priorities[j] == ROUTINE and not allowed else 0,
                 notes=notes.of(row),
             )
             self.cases.append(self._completed(case, row, statuses[row.line]))

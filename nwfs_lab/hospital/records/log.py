@@ -61,6 +61,11 @@ class Visit(NamedTuple):
     def booking(self) -> float:
         return self.booked
 
+    @property
+    def list_length(self) -> int:
+        """Unknown, since only the suite tells which cases made a list."""
+        return 0
+
 
 class Skipped(NamedTuple):
     line: int

@@ -76,3 +76,8 @@ class Surgeons:
         if is_missing(text) or _NO_SURGEON.fullmatch(surgeon_key(text)):
             return ""
         return self.spellings.setdefault(surgeon_key(text), text)
+
+
+def room_title(name: str) -> str:
+    """Return a room's name for a reader, to whom a bare number says nothing."""
+    return f"Room {name}".strip() if len(name) < 3 or name.isdecimal() else name

@@ -67,7 +67,9 @@ def _recorded_day(lines: list[Line], sessions: Sessions, call_in: float | None) 
                 day.start[numbers] = hours.start if hours else 0.0
             else:
                 _place(day, day.stamps, numbers, line is main, None if call_in is None else hours, call_in or 0.0)
-            day.cases += [_case(day, *pair, sessions) for pair in zip(numbers, line.cases, strict=True)]
+            visits = dict(zip(numbers, line.cases, strict=True))
+            booked = {j for j, visit in visits.items() if day.listed[j] and not visit.urgent}
+            day.cases += [_case(day, j, visit, sessions, len(booked) * (j in booked)) for j, visit in visits.items()]
         if main and main.lost_rows:
             day.incomplete.add(room)
         day.rooms[room] = range(first, len(day.cases))
@@ -104,7 +106,7 @@ def _place(day: RecordedDay, stamps: Floats, line: range, is_list: bool, hours: 
         day.start[j] = start
 
 
-def _case(day: RecordedDay, number: int, visit: Visit, sessions: Sessions) -> Case:
+def _case(day: RecordedDay, number: int, visit: Visit, sessions: Sessions, list_length: int) -> Case:
     preparation, in_room, recovery = visit.durations
     planned = UNKNOWN
     if visit.planned:
@@ -123,6 +125,7 @@ def _case(day: RecordedDay, number: int, visit: Visit, sessions: Sessions) -> Ca
         planned=planned,
         booked=visit.booked,
         urgent=visit.urgent,
+        list_length=list_length,
     )
 
 

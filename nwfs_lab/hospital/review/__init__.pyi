@@ -6,6 +6,7 @@ from .backtest_page import backtest_headline as backtest_headline
 from .backtest_page import backtest_report as backtest_report
 from .backtest_page import duration_table as duration_table
 from .backtest_page import range_table as range_table
+from .backtest_page import room_table as room_table
 from .backtest_page import verdict as verdict
 from .backtesting import backtest as backtest
 from .options import suite_options as suite_options

@@ -5,15 +5,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.records import in_natural_order
+from nwfs_lab.hospital.records import in_natural_order, room_title
 from nwfs_lab.hospital.review.managers import AS_BOOKED
 from nwfs_lab.hospital.review.scores import FEWEST_DAYS, FEWEST_STARTS, HIGHEST, LOWEST, PROMISED, TOO_WIDE, Backtest
 from nwfs_lab.report.figures import COLOURS, Figure
 from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, Section, Table
-from nwfs_lab.support import counted
+from nwfs_lab.support import counted, listed
 
 _BINS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1])
-_PLACES = ("first", "second", "third", "fourth or later")
+_PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth or later")
+_RANGES = (
+    f"Entries into the room, against their ranges. Ranges that are right hold {PROMISED}%, and leave 10% on each side. "
+    "The width is a range's mean length, in minutes. The interval score adds ten times the minutes by which a start "
+    "missed its range, so lower is better. The baseline adds the earlier days' 10% and 90% points of the delay at a "
+    "case's position to the bookings ahead of it; without bookings it takes those points of the time of day."
+)
 _Z = 1.96
 
 
@@ -45,9 +51,8 @@ def verdict(found: Backtest) -> Callout:
     if interval := found.start_coverage_interval:
         text += f" (95% interval {interval[0]:.0f} to {interval[1]:.0f}%)"
     width = (found.starts["room_in_to"] - found.starts["room_in_from"]).mean()
-    text += (
-        f", where {LOWEST} to {HIGHEST}% is good. It is {width:.0f} minutes wide on average. {_overtime_text(found)}"
-    )
+    text += f", where {LOWEST} to {HIGHEST}% is good. It is {width:.0f} minutes wide on average."
+    text = " ".join(filter(None, [found.failing_rooms_text, text, _score_text(found), _overtime_text(found)]))
     if found.faults:
         title = "The forecasts are too cautious" if found.faults == [TOO_WIDE] else "The forecasts cannot be trusted"
         return Callout(title, f"On this log {' and '.join(found.faults)}. {text}", warning=True)
@@ -58,9 +63,20 @@ def verdict(found: Backtest) -> Callout:
         return Callout(
             "It is too early to tell", f"{text} With more days, the miss may prove to be chance.", warning=True
         )
+    if found.failing_rooms:
+        rooms = listed(map(room_title, found.failing_rooms))
+        return Callout(f"The forecasts hold on the whole, but not in {rooms}", text, warning=True)
     if 0 < (found.overtime_brier_of_constant or 0) <= (found.overtime_brier or 0):
         return Callout("The ranges hold, but the chances of overtime do not tell rooms apart", text, warning=True)
     return Callout("The forecasts can be trusted", text)
+
+
+def _score_text(found: Backtest) -> str:
+    score, baseline = found.start_interval_score, found.start_interval_score_of_baseline
+    if score is None or baseline is None:
+        return ""
+    worth = "better than" if round(score) < round(baseline) else "no better than"
+    return f"Its interval score is {score:.0f} minutes: {worth} the {baseline:.0f} of a simple baseline."
 
 
 def _overtime_text(found: Backtest) -> str:
@@ -79,32 +95,34 @@ def range_table(found: Backtest) -> Table:
     starts = found.starts
     places = starts["position"].clip(upper=len(_PLACES))
     groups = {_PLACES[place - 1]: cases for place, cases in starts.groupby(places)}
-    return _held("ranges", "case in its room", groups | {"all": starts})
+    return _held("ranges", "case in its room", groups | {"all": starts}, _RANGES)
 
 
-def _held(name: str, heading: str, groups: dict[str, pd.DataFrame]) -> Table:
+def room_table(found: Backtest) -> Table:
+    starts, names = found.starts, sorted(set(found.starts["room"]), key=in_natural_order)
+    rooms = {room or "the room": starts[starts["room"] == room] for room in names}
+    return _held("ranges_by_room", "room", rooms, "The same by room.")
+
+
+def _held(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str) -> Table:
     rows = []
     for label, cases in groups.items():
         shares = [f"{100 * (cases['side'] == side).mean():.1f}" for side in (-1, 0, 1)]
-        rows.append([label, f"{len(cases):,}", *shares, f"{(cases['room_in_to'] - cases['room_in_from']).mean():.0f}"])
-    caption = (
-        f"Entries into the room, against their ranges. Ranges that are right hold {PROMISED}%, and leave 10% on each "
-        "side. The width is a range's mean length, in minutes."
-    )
-    return Table(name, caption, [heading, "starts", "before %", "within %", "after %", "width"], rows)
+        minutes = cases["room_in_to"] - cases["room_in_from"], cases["score"], cases["baseline_score"]
+        means = [MISSING if column.isna().all() else f"{column.mean():.0f}" for column in minutes]
+        rows.append([label, f"{len(cases):,}", *shares, *means])
+    header = [heading, "starts", "before %", "within %", "after %", "width", "score", "baseline's"]
+    return Table(name, caption, header, rows)
 
 
 def _ranges(found: Backtest) -> list[Block]:
     starts = found.starts
-    rooms = {
-        room or "the room": starts[starts["room"] == room] for room in sorted(set(starts["room"]), key=in_natural_order)
-    }
     days = np.array_split(starts["day"].unique(), min(4, found.days))
     periods = {f"{part[0]} to {part[-1]}": starts[starts["day"].isin(part)] for part in days if len(part)}
     return [
         range_table(found),
-        Folded("By room", [_held("ranges_by_room", "room", rooms)]),
-        Folded("By period", [_held("ranges_by_period", "days", periods)]),
+        room_table(found),
+        Folded("By period", [_held("ranges_by_period", "days", periods, "The same by period.")]),
     ]
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.forecast import Given, Hindcast, Hindcasts, Spread
-from nwfs_lab.hospital.records import ENTRY, EXIT
+from nwfs_lab.hospital.forecast import Given, Hindcast, Hindcasts, Spread, within_ranges
 
 TIMES = ["room_in", "room_in_from", "room_in_to", "actual_room_in"]
+BASELINE = ["baseline_from", "baseline_to"]
 _MINUTES = ["booked_minutes", "forecast_minutes", "actual_minutes"]
-_CASE_COLUMNS = ["day", "room", "position", "case", "earlier_cases", *_MINUTES, *TIMES]
+_CASE_COLUMNS = ["day", "room", "position", "case", "earlier_cases", *_MINUTES, *TIMES, *BASELINE]
 _ROOM_COLUMNS = ["day", "room", "cases", "overtime_chance", "overtime"]
 Rows = list[tuple[object, ...]]
 
@@ -33,14 +33,15 @@ def backtest_tables(
 
 def _rows(hindcasts: Hindcasts, number: int, hindcast: Hindcast) -> tuple[Rows, Rows]:
     day, forecast = hindcasts.history.days[number], hindcast.forecast
-    times, rooms = np.full((len(TIMES), len(hindcast.cases)), np.nan), Rows()
-    if forecast and day.stamps is not None:
-        risk = forecast.risk(hindcasts.levels(number))
-        times = np.array([forecast.plan.room_in, risk.earliest, risk.latest, day.stamps[ENTRY, hindcast.numbers]])
-        for room, chance in zip(forecast.plan.day.rooms, risk.overtime.tolist(), strict=True):
-            members = hindcast.lists[room.name]
-            overtime = max(0.0, float(day.stamps[EXIT, members].max()) - room.end)
-            rooms.append((day.name, room.name, len(members), chance, overtime))
+    times, rooms = np.full((len(TIMES) + len(BASELINE), len(hindcast.cases)), np.nan), Rows()
+    if forecast:
+        risk, (entries, overtime) = hindcasts.risk(forecast), hindcasts.outcome(number, hindcast)
+        planned = within_ranges(forecast, risk).room_in
+        times = np.array([planned, risk.earliest, risk.latest, entries, *forecast.baseline_range])
+        for room, chance, minutes in zip(
+            forecast.plan.day.rooms, risk.overtime.tolist(), overtime.tolist(), strict=True
+        ):
+            rooms.append((day.name, room.name, len(hindcast.lists[room.name]), chance, minutes))
     outlook = forecast.outlook if forecast else hindcasts.history.before(number)
     spread = Spread(outlook.estimator, hindcast.cases)
     positions = [position for members in hindcast.lists.values() for position in range(1, len(members) + 1)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.experiment import Folder, Observer, WarningsOnly
-from nwfs_lab.hospital.forecast import WARM_UP, Given, Hindcasts, History, Lateness, history_of
+from nwfs_lab.hospital.forecast import WARM_UP, Given, Hindcasts, History, history_of
 from nwfs_lab.hospital.records import (
     NOT_GIVEN,
     SUITE_COLUMNS,
@@ -189,7 +189,7 @@ def _about_the_clock(history: History, is_assumed: bool) -> list[str]:
     if not history.has_clock:
         return ["The log has no timestamps, so only durations were scored. Starts and overtime need them."]
     assumed = f"The session was assumed to be {USUAL_SESSION}. Give the true hours with --session." * is_assumed
-    lateness = Lateness(history.whole())
+    lateness = history.whole().lateness
     other_hours = lateness.mixed_hours_warning()
     if began := lateness.when_rooms_began():
         other_hours = (

@@ -5,14 +5,15 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.forecast import OVERTIME, PROMISED_SHARE
-from nwfs_lab.hospital.records import running
-from nwfs_lab.hospital.review.backtest_tables import TIMES
+from nwfs_lab.hospital.forecast import OVERTIME, PROMISED_SHARE, interval_score
+from nwfs_lab.hospital.records import in_natural_order, room_title, running
+from nwfs_lab.hospital.review.backtest_tables import BASELINE, TIMES
 from nwfs_lab.support import BACKTEST_FILE, stored_json
 from nwfs_lab.tables import csv_for_excel
 
@@ -20,6 +21,8 @@ FORMAT = 1
 PROMISED, LOWEST, HIGHEST = round(100 * PROMISED_SHARE), 75, 85  # percent of the starts
 FEWEST_DAYS, FEWEST_STARTS = 10, 30
 TOO_WIDE = "the ranges are wider than they need be"
+_LOWEST_IN_A_ROOM = 70
+_SLIGHTLY_WIDER = 0.05  # of the baseline's interval score
 _SLIGHT = 0.02  # a Brier score that is worse by less misleads nobody
 
 
@@ -48,10 +51,51 @@ class Backtest:
 
     @cached_property
     def starts(self) -> pd.DataFrame:
-        """The cases with a range. `side` is -1 if one entered before it, 0 within it, and 1 after it."""
+        """The cases with a range. `side` is -1 if one entered before it, 0 within it, and 1 after it.
+
+        `score` and `baseline_score` are the interval scores of its range and of the baseline's.
+        """
         starts = self.cases.dropna(subset="room_in_from")
         actual = starts["actual_room_in"].astype(float).round()
-        return starts.assign(side=(actual > starts["room_in_to"]).astype(int) - (actual < starts["room_in_from"]))
+        first, last = starts["room_in_from"].astype(float), starts["room_in_to"].astype(float)
+        baseline = starts.reindex(columns=BASELINE).astype(float)  # an earlier release stored none
+        return starts.assign(
+            side=(actual > last).astype(int) - (actual < first),
+            score=interval_score(first, last, actual),
+            baseline_score=interval_score(baseline["baseline_from"], baseline["baseline_to"], actual),
+        )
+
+    @property
+    def start_interval_score(self) -> float | None:
+        """The mean width of the ranges, plus ten times the minutes by which a start missed its own. Lower is better."""
+        return _mean(self.starts["score"])
+
+    @property
+    def start_interval_score_of_baseline(self) -> float | None:
+        """The same for a simple rule: the bookings ahead of a case, and the usual delays at its position."""
+        return _mean(self.starts["baseline_score"].dropna())
+
+    @cached_property
+    def failing_rooms(self) -> dict[str, str]:
+        """By its name, what is wrong beyond chance in each room whose ranges fail, where there are several rooms."""
+        rooms = sorted(set(self.starts["room"]), key=in_natural_order)
+        found = {}
+        for room in rooms if len(rooms) > 1 else ():
+            starts = self.starts[self.starts["room"] == room]
+            if not _is_long_enough(starts):
+                continue
+            held, leeway = 100.0 * (starts["side"] == 0), _leeway(len(rooms))
+            if held.mean() < min(_LOWEST_IN_A_ROOM, PROMISED - leeway * (_margin(held, starts["day"]) or 0)):
+                found[room] = f"the ranges held {held.mean():.0f}%"
+            elif _loses_to_the_baseline(starts, leeway):
+                found[room] = "the ranges score worse than the baseline's"
+        return found
+
+    @property
+    def failing_rooms_text(self) -> str:
+        """Those rooms in words, or an empty text."""
+        parts = [f"{room_title(room)}, where {fault}" for room, fault in self.failing_rooms.items()]
+        return f"Do not rely on the ranges of {'; or of '.join(parts)}." if parts else ""
 
     @property
     def start_coverage_percent(self) -> float | None:
@@ -114,7 +158,7 @@ class Backtest:
     @property
     def is_long_enough(self) -> bool:
         """Whether there are the 10 days and 30 starts that a verdict takes."""
-        return self.starts["day"].nunique() >= FEWEST_DAYS and len(self.starts) >= FEWEST_STARTS
+        return _is_long_enough(self.starts)
 
     @cached_property
     def faults(self) -> list[str]:
@@ -127,6 +171,8 @@ class Backtest:
             found.append("the ranges miss too many starts")
         if coverage > HIGHEST and low > PROMISED:
             found.append(TOO_WIDE)
+        if _loses_to_the_baseline(self.starts):
+            found.append("the ranges score worse than a simple baseline's")
         loss = (self.rooms["overtime_chance"] - self.overran) ** 2 - (self.overran.mean() - self.overran) ** 2
         if loss.mean() > max(_SLIGHT, _margin(loss, self.rooms["day"]) or 0):
             found.append("the chances of overtime are worse than one constant")
@@ -144,20 +190,27 @@ class Backtest:
         """The result in a sentence, as a plan prints it."""
         return (
             f"Backtest on the history's last {self.days} days: ranges held {self.start_coverage_percent:.0f}% "
-            f"of {len(self.starts):,} starts ({PROMISED}% is meant), and chances of overtime had a Brier score of "
+            f"of {len(self.starts):,} starts ({PROMISED}% is meant), with an interval score of "
+            f"{self.start_interval_score:.0f}{self._of_the_baseline}, and chances of overtime had a Brier score of "
             f"{self.overtime_brier:.2f} (a constant: {self.overtime_brier_of_constant:.2f}; lower is better)."
         )
+
+    @property
+    def _of_the_baseline(self) -> str:
+        score = self.start_interval_score_of_baseline
+        return "" if score is None else f" (a simple baseline: {score:.0f})"
 
     @property
     def warnings(self) -> list[str]:
         """All that limits the results, the gravest first."""
         faults = [f"The forecasts do not hold on this log: {' and '.join(self.faults)}."] * bool(self.faults)
-        return [*faults, *self.about["warnings"]]
+        return [*faults, *filter(None, [self.failing_rooms_text]), *self.about["warnings"]]
 
     def to_dict(self) -> dict[str, Any]:
         """What `nwfs-lab backtest --json` prints."""
         names = (
-            "warnings trusted days start_coverage_percent start_coverage_interval overtime_brier "
+            "warnings trusted days start_coverage_percent start_coverage_interval start_interval_score "
+            "start_interval_score_of_baseline failing_rooms overtime_brier "
             "overtime_brier_of_constant duration_error duration_error_where_booked duration_error_of_bookings"
         )
         counts = {"cases": len(self.cases), "room_days": len(self.rooms)}
@@ -171,7 +224,8 @@ class Backtest:
         columns = {
             name: table.astype(object).where(table.notna(), None).to_dict("list") for name, table in tables.items()
         }
-        as_times = {name: self.cases[name].map(running, na_action="ignore") for name in TIMES}
+        times = [name for name in (*TIMES, *BASELINE) if name in self.cases]
+        as_times = {name: self.cases[name].map(running, na_action="ignore") for name in times}
         return {
             BACKTEST_FILE: json.dumps({"format": FORMAT, "name": self.name, "about": self.about} | columns),
             "cases.csv": csv_for_excel(self.cases.assign(**as_times)),
@@ -183,6 +237,22 @@ def load_backtest(folder: Path) -> Backtest:
     stored = stored_json(folder / BACKTEST_FILE, FORMAT, "backtest")
     cases = pd.DataFrame(stored["cases"]).astype(dict.fromkeys([*TIMES, "booked_minutes"], float))
     return Backtest(stored["name"], cases, pd.DataFrame(stored["rooms"]), stored["about"])
+
+
+def _is_long_enough(starts: pd.DataFrame) -> bool:
+    return starts["day"].nunique() >= FEWEST_DAYS and len(starts) >= FEWEST_STARTS
+
+
+def _leeway(rooms: int) -> float:
+    """Return by what factor a margin grows, so that of so many sound rooms one fails in 1 log of 20 (Bonferroni)."""
+    return NormalDist().inv_cdf(1 - 0.05 / rooms) / 1.96
+
+
+def _loses_to_the_baseline(starts: pd.DataFrame, leeway: float = 1.0) -> bool:
+    starts = starts.dropna(subset="baseline_score")
+    loss = starts["score"] - starts["baseline_score"]
+    margin = leeway * (_margin(loss, starts["day"]) or 0)
+    return bool(loss.mean() > max(margin, _SLIGHTLY_WIDER * starts["baseline_score"].mean()))
 
 
 def _mean(values: pd.Series) -> float | None:

@@ -21,6 +21,7 @@ class Room:
     end: float = math.inf  # time in the room after this is overtime
     breaks: tuple[Hours, ...] = ()  # between its sessions
     turnover: float | None = None  # if it is not the day's. Below 0, a patient enters before the one ahead has left
+    least_turnover: float | None = None  # a short one of its own, down to which a forecast may shorten a gap
 
 
 @dataclass(frozen=True)

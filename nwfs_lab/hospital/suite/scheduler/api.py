@@ -10,7 +10,7 @@ from nwfs_lab.hospital.records import NEXT
 from nwfs_lab.hospital.suite.day import Day
 from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.scheduler.outcome import plan_at
-from nwfs_lab.hospital.suite.scheduler.problem import NEVER, Problem, problem_of
+from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem, problem_of
 from nwfs_lab.hospital.suite.scheduler.refusals import Conflict
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.hospital.suite.scheduler.solving import Found, Solver, misses_fixed_places, without_needless_holds
@@ -44,6 +44,28 @@ def rough_plan(day: Day) -> Plan:
     problem = problem_of(day)
     solution = Solver(problem).rough().solution
     return plan_at(problem, timetable_of(problem.arrays, solution).entry, solution[ROOM])
+
+
+def retimed(plan: Plan, entries: Floats) -> Plan:
+    """Return the plan with the same orders, and each case as near to its time in `entries` as the rules allow.
+
+    A room keeps its times if the new ones would delay a fixed time, an urgent case or a called patient.
+    """
+    day = plan.day
+    rooms = [room if room.least_turnover is None else replace(room, turnover=room.least_turnover) for room in day.rooms]
+    problem = problem_of(replace(day, rooms=rooms))
+    arrays, planned, wanted = problem.arrays, plan.room_in[problem.waiting], entries[problem.waiting].copy()
+    room_of, in_turn = arrays.choices[:, 0], np.argsort(planned, kind="stable")
+    while (wanted != planned).any():
+        entry = timetable_of(arrays, with_bays_freed(arrays, solution_of(in_turn, room_of, wanted))).entry
+        is_delayed = (arrays.goal != NONE) & (entry > planned)
+        if not is_delayed.any():
+            moved = replace(plan_at(problem, entry, room_of, plan.orders), day=day)
+            return replace(moved, held=_held_for_a_bed(moved))
+        # If its own room has not changed, it has lost a bed or its surgeon to another.
+        to_undo = np.isin(room_of, room_of[is_delayed]) & (wanted != planned)
+        wanted = np.where(to_undo, planned, wanted) if to_undo.any() else planned
+    return plan
 
 
 def _held_for_a_bed(plan: Plan) -> Floats:
