@@ -14,7 +14,7 @@ from support import ROOT
 LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics objectives moves shops search problem tables support",
-    "hospital": "api generators tracking plan review line forecast suite records",
+    "hospital": "api generators tracking plan review profiles line forecast suite records",
     "report": "pages figures schedule_facts comparison terms wording statistics",
     "shops": "default factories waiting blocking parallel line plain_line stage_bounds no_wait",
     "shops line": "shop solving fronts proofs anytime relaxation bounds moves",

@@ -12,12 +12,13 @@ from nwfs_lab.hospital.review import backtest, backtest_headline, duration_table
 from nwfs_lab.support import announce_compiling
 
 _OF_THE_SUITE = ("in_room", "session", "sessions", "turnover", "beds", "bays", "surgeon_overlap")
+_OF_THE_RUN = ("warm_up", "name", "output_dir", "profile")
 _WIDTH = 110
 
 
 def main(arguments: Namespace) -> int:
     announce_compiling()
-    names = [*_OF_THE_SUITE, "warm_up", "name", "output_dir", *(field.name for field in dataclasses.fields(LogOptions))]
+    names = [*_OF_THE_SUITE, *_OF_THE_RUN, *(field.name for field in dataclasses.fields(LogOptions))]
     given = {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
     with Terminal(json=arguments.json) as terminal:
         found = backtest(arguments.log, _observer=terminal, **given)

@@ -40,18 +40,19 @@ _STUDY_OPTIONS = (
     "session",
     "sessions",
     "surgeon_overlap",
+    "profile",
 )
 
 
 def main(arguments: Namespace) -> int:
     names = [*_STUDY_OPTIONS, *(field.name for field in dataclasses.fields(LogOptions))]
     given = {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+    if arguments.heuristic is not None:
+        given["heuristics"] = arguments.heuristic
     time_limit = [] if arguments.time_limit is None else [f"heuristic.time_limit={arguments.time_limit}"]
     with Terminal(json=arguments.json) as terminal:
         overrides = time_limit + (arguments.set or [])
-        study = study_cases(
-            arguments.log, heuristics=arguments.heuristic, overrides=overrides, _observer=terminal, **given
-        )
+        study = study_cases(arguments.log, overrides=overrides, _observer=terminal, **given)
         for caution in cautions(study):
             terminal.warn(textwrap.fill(f"{caution.title}: {caution.text}", 110))
     if arguments.json:

@@ -13,13 +13,14 @@ _LOG = 'CSV or xlsx with a row a case; or "synthetic" for the demo'
 def add_cases(commands: Any) -> None:
     parser = commands.add_parser("cases", help="resequence a hospital's case log and compare it with history")
     parser.add_argument("log", metavar="LOG", help=_LOG)
+    _add_profile(parser)
     _add_log(parser)
     group = parser.add_argument_group("the suite", "What is not given comes from the log. Several values are compared.")
     model = "line (default): a bay and a bed for each room; suite: shared, with turnover"
     group.add_argument("--model", metavar="NAME", help=model)
     _add_suite(group, "N,N")
     add = parser.add_argument_group("the study").add_argument
-    add("--heuristic", default="cfi,exact", metavar="NAMES", help="default: cfi,exact; the first is charted")
+    add("--heuristic", metavar="NAMES", help="default: cfi,exact; the first is charted")
     add("--alpha", type=float, help="0 is flow time (default), 1 makespan")
     add("--time-limit", type=float, metavar="SECONDS", help="CPU time for each room-day, or each day of a suite")
     add("--set", action="append", metavar="KEY=VALUE", help="r, seed, timeout, n_jobs, tracking or heuristic.OPTION")
@@ -36,6 +37,7 @@ def add_cases(commands: Any) -> None:
 def add_backtest(commands: Any) -> None:
     parser = commands.add_parser("backtest", help="test on a case log whether the forecasts of a plan come true")
     parser.add_argument("log", metavar="LOG", help=_LOG)
+    _add_profile(parser)
     _add_log(parser)
     _add_suite(parser.add_argument_group("the suite", "What is not given comes from the earlier days."))
     add = parser.add_argument_group("the backtest").add_argument
@@ -49,6 +51,8 @@ def add_backtest(commands: Any) -> None:
 def add_plan(commands: Any) -> None:
     parser = commands.add_parser("plan", help="order a day's operating list, and give its call times")
     parser.add_argument("list", metavar="LIST", help='CSV or xlsx with a row a case; or "example"')
+    _add_profile(parser)
+    parser.add_argument("--save-profile", metavar="FILE", help="write this command's settings as a profile: .yaml")
     group = parser.add_argument_group("the list's columns", "Days, rooms and cases' names are found by their headings.")
     _add_columns(group)
     add = group.add_argument
@@ -70,8 +74,18 @@ def add_plan(commands: Any) -> None:
     group = parser.add_argument_group("the day", about)
     add = group.add_argument
     add("--date", metavar="YYYY-MM-DD", help="the day to plan (default: the list's last)")
-    add("--keep-order", action="store_true", help="every room keeps the list's order; urgent cases still go ahead")
-    add("--reorder", action="store_true", help="seek a better order even where the list or a previous plan gives one")
+    add(
+        "--keep-order",
+        action="store_true",
+        default=None,
+        help="every room keeps the list's order; urgent cases still go ahead",
+    )
+    add(
+        "--reorder",
+        action="store_true",
+        default=None,
+        help="seek a better order even where the list or a previous plan gives one",
+    )
     add("--now", metavar="HH:MM", help="nobody is called earlier (default: the list's latest call, start or end)")
     add("--previous", metavar="FILE", help="the last timetable: its order is kept, and changes are marked")
     _add_suite(group)
@@ -100,6 +114,12 @@ def add_inspected_columns(parser: argparse.ArgumentParser) -> None:
     _add_priority(group.add_argument)
     _add_status(group.add_argument)
     _add_dialect(parser)
+
+
+def _add_profile(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--profile", metavar="FILE", help="a hospital's settings, with the keys of the flags; a flag wins"
+    )
 
 
 def _add_columns(group: Any) -> None:
@@ -132,10 +152,10 @@ def _add_log(parser: argparse.ArgumentParser) -> None:
     _add_priority(group.add_argument)
     _add_status(group.add_argument)
     add = parser.add_argument_group("rows").add_argument
-    add("--skip-weekends", action="store_true", help="leave out Saturdays and Sundays")
+    add("--skip-weekends", action="store_true", default=None, help="leave out Saturdays and Sundays")
     add("--holidays", metavar="DATES", help="leave out these days: YYYY-MM-DD,... or a file of them")
     add("--max-minutes", type=float, metavar="N", help="a longer stage is absurd (default: 1440)")
-    add("--keep-duplicates", action="store_true", help="every row is a case, even at another's times")
+    add("--keep-duplicates", action="store_true", default=None, help="every row is a case, even at another's times")
     add("--night", metavar="FROM-TO", help="cases at night are on no list (default: 19:00-06:00); or none")
 
 

@@ -4,25 +4,37 @@ import dataclasses
 import json
 import warnings
 from argparse import Namespace
+from collections.abc import Iterable
 
 from nwfs_lab.cli.console import Terminal, say
 from nwfs_lab.hospital.plan import DayPlan, PlanOptions, Sheet, plan_day
-from nwfs_lab.support import announce_compiling
+from nwfs_lab.support import InputError, InputWarning, announce_compiling
+
+_FILES = ("timetable", "page", "profile", "save_profile")
 
 
 def main(arguments: Namespace) -> int:
     announce_compiling()
-    values = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(PlanOptions)}
-    given = {name: value for name, value in values.items() if value is not None}
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # they come last, where they are seen
-        plan = plan_day(arguments.list, timetable=arguments.timetable, page=arguments.page, **given)
+    names = [*_FILES, *(field.name for field in dataclasses.fields(PlanOptions))]
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    with warnings.catch_warnings(record=True) as issued:  # they come last, where they are seen
+        warnings.simplefilter("always", UserWarning)
+        try:
+            plan = plan_day(arguments.list, **given)
+        except InputError:
+            _warn(str(warning.message) for warning in issued)  # a column that a profile lacks may be the cause
+            raise
     if arguments.json:
         print(json.dumps(plan.to_dict(), indent=2))
     else:
         _show(plan, arguments)
-    for warning in plan.warnings:
-        Terminal().warn(f"Warning: {warning}")
+    _warn([*(str(warning.message) for warning in issued if warning.category is InputWarning), *plan.warnings])
     return 0
+
+
+def _warn(texts: Iterable[str]) -> None:
+    for text in dict.fromkeys(texts):
+        Terminal().warn(f"Warning: {text}")
 
 
 def _show(plan: DayPlan, arguments: Namespace) -> None:
@@ -42,5 +54,7 @@ def _show(plan: DayPlan, arguments: Namespace) -> None:
         say(f"Page:      {arguments.page}")
         if plan.date is None:
             say("The list has no date, so the page has a gap for it. To print one, give --date YYYY-MM-DD.")
+    if arguments.save_profile:
+        say(f"Profile:   {arguments.save_profile}")
     if not (arguments.timetable or arguments.page):
-        say("No file was written. To keep the plan, add --timetable day.xlsx or --page day.html.", "dim")
+        say("The plan was not written to a file. To keep it, add --timetable day.xlsx or --page day.html.", "dim")

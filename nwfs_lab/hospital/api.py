@@ -16,6 +16,7 @@ from nwfs_lab.hospital.line import (
     line_report,
     stored_study,
 )
+from nwfs_lab.hospital.profiles import takes_a_profile
 from nwfs_lab.hospital.records import (
     NOT_GIVEN,
     SUITE_COLUMNS,
@@ -40,6 +41,7 @@ from nwfs_lab.tracking import surviving_mlflow
 SYNTHETIC = "synthetic"
 
 
+@takes_a_profile
 def study_cases(
     log: Any,
     *,
@@ -89,6 +91,7 @@ def study_cases(
     baseline_until: Any = None,
     name: str | None = None,
     output_dir: str | Path | None = "outputs",
+    profile: str | Path | None = None,
     _observer: Observer | None = None,
     **reading: Any,
 ) -> Study:
@@ -140,6 +143,7 @@ def study_cases(
         baseline_until: The date by which the weeks begin that set the control limits. The default is all weeks.
         name: Of the folder and the MLflow experiment. The default is "cases".
         output_dir: Where that folder goes. None writes nothing, and logs nothing to MLflow.
+        profile: A YAML file of a hospital's settings, as for `plan_day`. The log is read as that plan's history is.
         **reading: Nothing more is taken. A misspelt name is answered with the valid ones.
 
     Returns:

@@ -16,6 +16,7 @@ from nwfs_lab.hospital.plan.reordering import Reordering
 from nwfs_lab.hospital.plan.replanning import PreviousPlan, changes_in
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.settings import day_of, settings_text
+from nwfs_lab.hospital.profiles import takes_a_profile
 from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions
 from nwfs_lab.support import InputError, InputWarning, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
@@ -34,6 +35,7 @@ _EXAMPLE = {
 }
 
 
+@takes_a_profile
 def plan_day(
     cases: Any,
     *,
@@ -99,12 +101,14 @@ def plan_day(
     roles: Any = None,
     timetable: str | Path | None = None,
     page: str | Path | None = None,
+    profile: str | Path | None = None,
+    save_profile: str | Path | None = None,
     **options: Any,
 ) -> DayPlan:
     """Give a day's cases their rooms, order and call times, as `nwfs-lab plan` does.
 
     Columns are named by their headings, and "none" leaves one unused that would be found by its heading. The example
-    fills in those whose default is NOT_GIVEN. Nothing is written but `timetable` and `page`.
+    fills in those whose default is NOT_GIVEN. Nothing is written but the files that you name.
 
     Args:
         cases: A CSV or xlsx file or a DataFrame, with a row a case; or "example".
@@ -158,6 +162,8 @@ def plan_day(
         roles: The columns in another form, as in "Theatre=room,Ward=unused". A role has the name of its flag.
         timetable: A .csv or .xlsx file to write the timetable to.
         page: An .html file to write the sheet to, for printing.
+        profile: A YAML file of a hospital's settings, whose keys are the command's flags. An option given here wins.
+        save_profile: A .yaml file to write this call's settings to, without those of its day.
         **options: Nothing more is taken. A misspelt name is answered with the valid ones.
 
     Returns:

@@ -3,7 +3,6 @@
 import contextlib
 import datetime
 import re
-from collections.abc import Callable
 from typing import Any
 
 from nwfs_lab.hospital.forecast import history_of
@@ -107,9 +106,6 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
     def shared(name: str | None) -> str | None:
         return name if table.has(named_column(name)) else None
 
-    def headed(test: Callable[[str], bool]) -> str | None:
-        return next((column.heading for column in table.free() if test(column.heading)), None)
-
     procedure = options.history_procedure or shared(options.procedure)
     plans = options.planned or [options.booked]
     # Columns with the stages' names hold what happened.
@@ -126,8 +122,8 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
         )
     day = options.day if options.day and not named_column(options.day) else shared(options.day)
     reading |= {
-        "day": options.history_day or day or headed(heads_days),
-        "room": options.history_room or shared(options.room) or headed(heads_rooms),
+        "day": options.history_day or day or table.headed(heads_days),
+        "room": options.history_room or shared(options.room) or table.headed(heads_rooms),
         "case_id": shared(options.case_id),
         "procedure": procedure,
         "booked": booked,

@@ -1,5 +1,7 @@
 """What a plan has done with the list's order, and what that gains."""
 
+from dataclasses import replace
+
 from nwfs_lab.hospital.plan.ordering import keeping
 from nwfs_lab.hospital.records import Case, CaseList, room_title
 from nwfs_lab.hospital.suite import Day, Plan
@@ -10,19 +12,24 @@ from nwfs_lab.support import counted, listed
 class Reordering:
     """The plan beside the order that it was given: that of a previous plan, or else of the list.
 
-    `moved` has the old and the new position of each case that the search has moved. It leaves out what urgency and
-    fixed places move. `gain` is the minutes by which patients leave recovery sooner for it, added over all of them.
+    `moved` names the cases that the search has moved. It leaves out what urgency and fixed places move. `gain` is the
+    minutes by which patients leave recovery sooner for those moves alone, added over all of them.
     """
 
     def __init__(self, day: Day, found: Scheduled) -> None:
         self.day, self.found = day, found
         self.has_previous = any(case.previous for case in day.cases)
         rooms = {case.room for case in day.cases if not case.allowed_rooms}
-        unchanged = keeping(day, set(day.kept_rooms) if self.has_previous else rooms)
-        self.moved = _moved(unchanged, found.plan)
+        given = keeping(day, set(day.kept_rooms) if self.has_previous else rooms)
+        unchanged = [_as_given(order, given) for order in found.plan.orders]
+        self._moves = {}  # by room: the names of the cases that changed places, as planned and as given
+        for room, order, before in zip(found.plan.day.rooms, found.plan.orders, unchanged, strict=True):
+            if pairs := [(day.cases[j].name, day.cases[k].name) for j, k in zip(order, before, strict=True) if j != k]:
+                self._moves[room.name] = tuple(zip(*pairs, strict=True))
+        self.moved = [name for planned, _ in self._moves.values() for name in planned]
         self.gain = self._overtime_saved = 0
         if self.moved:
-            other = rough_plan(unchanged)
+            other = rough_plan(_with_orders(day, found.plan, unchanged))
             self.gain = round(other.recovery_out.sum() - found.plan.recovery_out.sum())
             self._overtime_saved = round(other.overtime.sum() - found.plan.overtime.sum())
 
@@ -65,7 +72,10 @@ class Reordering:
     def _moved_text(self) -> str:
         if not self.moved:
             return ""
-        moves = [f"{name} from {old} to {new}" for name, (old, new) in self.moved.items()]
+        moves = [
+            f"in {room_title(room)}, {', '.join(planned)} in place of {', '.join(given)}"
+            for room, (planned, given) in self._moves.items()
+        ]
         order, flag = (
             ("the previous", "leave out --reorder") if self.has_previous else ("the list's", "give --keep-order")
         )
@@ -75,7 +85,7 @@ class Reordering:
             overtime = f", with {counted(abs(saved), 'minute')} {'less' if saved > 0 else 'more'} overtime"
         surgeons = " It keeps each surgeon's cases together." if self.gain <= 0 and self._has_surgeons() else ""
         return (
-            f"Moved: {listed(moves, len(moves))}. Against {order} order that {effect}, added over the times at which "
+            f"Reordered: {'; '.join(moves)}. Against {order} order that {effect}, added over the times at which "
             f"patients leave recovery{overtime}.{surgeons} To move none, {flag}."
         )
 
@@ -100,13 +110,16 @@ def _is_ordinary(case: Case) -> bool:
     return case.turn is not None and case.fixed is None and not (case.urgent or case.begun)
 
 
-def _moved(unchanged: Day, plan: Plan) -> dict[str, tuple[int, int]]:
-    """Return by name the position that each case would have in the given order, and the one that it has."""
-    moved = {}
-    for order in plan.orders:
-        positions = {j: position for position, j in enumerate(order, start=1) if _is_ordinary(unchanged.cases[j])}
-        as_given = sorted(positions, key=lambda j: unchanged.cases[j].turn or 0)
-        for j, old in zip(as_given, positions.values(), strict=True):
-            if old != positions[j]:
-                moved[unchanged.cases[j].name] = old, positions[j]
-    return moved
+def _as_given(order: list[int], given: Day) -> list[int]:
+    """Return a room's order with its ordinary cases in their turns, and all others where they are."""
+    in_turn = iter(sorted((j for j in order if _is_ordinary(given.cases[j])), key=lambda j: given.cases[j].turn or 0))
+    return [next(in_turn) if _is_ordinary(given.cases[j]) else j for j in order]
+
+
+def _with_orders(day: Day, plan: Plan, orders: list[list[int]]) -> Day:
+    """Return the day on which each case has the plan's room, and each room keeps its order in `orders`."""
+    cases = list(day.cases)
+    for room, order in zip(plan.day.rooms, orders, strict=True):
+        for turn, j in enumerate(order):
+            cases[j] = replace(cases[j], room=room.name, allowed_rooms=(), turn=turn)
+    return replace(day, cases=cases, kept_rooms=frozenset(room.name for room in day.rooms))

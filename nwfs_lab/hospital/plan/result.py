@@ -25,7 +25,7 @@ class DayPlan:
         warnings: Sentences on what to check before the plan is used.
         assumptions: Sentences on the settings, the durations and where each came from.
         proved: Whether it is proved that no better plan exists, of those that keep the orders which were to be kept.
-        moved: The old and the new position of each case that was moved for a better plan, by its name.
+        moved: The names of the cases that changed places for a better plan, and not for urgency or a fixed place.
         gain: The minutes that those moves gain, added over the times at which all patients leave recovery.
         left_out: The status of each case that gets no slot, by its name.
         assigned: The room of each case whose room the plan chose.
@@ -171,7 +171,7 @@ class DayPlan:
             "peak_beds": self.peak_beds,
             "overtime": self.overtime,
             "proved": self.proved,
-            "moved": {name: list(positions) for name, positions in self.moved.items()},
+            "moved": self.moved,
             "gain": self.gain,
             "left_out": self.left_out,
             "assigned": self.assigned,

@@ -22,6 +22,7 @@ from .log import count_reasons as count_reasons
 from .log_warnings import MOST_LOST as MOST_LOST
 from .log_warnings import check_one_day as check_one_day
 from .options import NOT_GIVEN as NOT_GIVEN
+from .options import ColumnOptions as ColumnOptions
 from .options import ListOptions as ListOptions
 from .options import LogOptions as LogOptions
 from .options import Names as Names

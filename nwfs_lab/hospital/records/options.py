@@ -76,10 +76,10 @@ class ColumnOptions:
             raise unknown("option", name, valid)
         given = {field.name: arguments[field.name] for field in fields(cls)}
         given = {name: value for name, value in given.items() if value is not NOT_GIVEN}
-        return given | cls._from_roles(given)
+        return given | cls.from_roles(given)
 
     def __post_init__(self) -> None:
-        vars(self).update(self._from_roles(vars(self)))
+        vars(self).update(self.from_roles(vars(self)))
         self.planned = names(self.planned)
         self._check_words("status", ("going_ahead", "left_out"))
         if self.planned and self.booked:
@@ -102,7 +102,7 @@ class ColumnOptions:
                     raise refusal("bad-option", f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
 
     @classmethod
-    def _from_roles(cls, given: dict[str, Any]) -> dict[str, Any]:
+    def from_roles(cls, given: dict[str, Any]) -> dict[str, Any]:
         """Return the options that `roles` stands for. It overrules a flag for one of its columns or of its roles."""
         options = (*cls.LISTS_OF_COLUMNS, *cls.COLUMNS)
         roles = parse_roles(given["roles"], list(map(role_of, options)))
@@ -151,7 +151,7 @@ class ListOptions(ColumnOptions):
     emergency: Any = ()
 
     COLUMNS = (*ColumnOptions.COLUMNS, "started", "done", "called", "not_before", "allowed_rooms", "order")
-    LISTS_OF_COLUMNS = ("planned", "notes", "show")
+    LISTS_OF_COLUMNS: ClassVar[tuple[str, ...]] = ("planned", "notes", "show")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,7 +1,7 @@
 """The rows of a log or a list under one header, from one sheet or several."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -30,14 +30,19 @@ _SHEET = 10**10  # the rows of all sheets are numbered as one: sheet * _SHEET + 
 
 
 class LogTable(Table):
-    """Every row has at least a cell for each heading. `named` has the columns that must be there, with their roles."""
+    """Every row has at least a cell for each heading. `named` has the columns that must be there, with their roles.
 
-    def __init__(self, log: Any, named: list[tuple[str, str]], options: ColumnOptions) -> None:
+    If it `may_lack` them, they only help to find the sheet and the header.
+    """
+
+    def __init__(self, log: Any, named: list[tuple[str, str]], options: ColumnOptions, may_lack: bool = False) -> None:
         self._names = [name for name, _ in named]
         self.grids = self._open(log, options)
         grid, self.warnings = self.grids[0], self.grids[0].warnings
         self.source = grid.source if len(self.grids) == 1 else grid.file
         super().__init__(grid, *self._split(grid))
+        if may_lack:
+            self._names = list(filter(self.has, self._names))
         for name, role in reversed(named):
             for column in called(self.columns, name)[:1]:
                 column.take(role, NAMED)
@@ -114,6 +119,10 @@ class LogTable(Table):
     def free(self) -> list[Column]:
         """Return the columns that no role has taken so far."""
         return [column for column in self.columns if not column.reason]
+
+    def headed(self, test: Callable[[str], bool]) -> str | None:
+        """Return the first heading of a free column that passes the test."""
+        return next((column.heading for column in self.free() if test(column.heading)), None)
 
     def warn(self, code: str, text: str) -> None:
         self.warnings.append(coded(code, text))

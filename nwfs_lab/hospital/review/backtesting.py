@@ -9,6 +9,7 @@ import numpy as np
 
 from nwfs_lab.experiment import Folder, Observer, WarningsOnly
 from nwfs_lab.hospital.forecast import WARM_UP, Given, Hindcasts, History, history_of
+from nwfs_lab.hospital.profiles import takes_a_profile
 from nwfs_lab.hospital.records import (
     NOT_GIVEN,
     SUITE_COLUMNS,
@@ -30,6 +31,7 @@ from nwfs_lab.support import BACKTEST_FILE, InputError, InputWarning, counted, l
 from nwfs_lab.tasks import saved
 
 
+@takes_a_profile
 def backtest(
     log: Any,
     *,
@@ -73,6 +75,7 @@ def backtest(
     warm_up: int = WARM_UP,
     name: str = "backtest",
     output_dir: str | Path | None = "outputs",
+    profile: str | Path | None = None,
     _observer: Observer | None = None,
     **reading: Any,
 ) -> Backtest:
@@ -97,6 +100,7 @@ def backtest(
         warm_up: How many days at the start are only learned from.
         name: Of the folder for the report and its tables.
         output_dir: Where that folder goes. None writes nothing.
+        profile: A YAML file of a hospital's settings, as for `plan_day`. The log is read as that plan's history is.
         **reading: Nothing more is taken. A misspelt name is answered with the valid ones.
 
     Returns:

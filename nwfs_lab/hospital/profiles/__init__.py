@@ -1,0 +1,5 @@
+"""A hospital's settings in one file, for its plans, studies and backtests."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+from .applying import takes_a_profile as takes_a_profile

@@ -1,0 +1,173 @@
+"""A profile's settings become the options of a call. An option that the call gives wins."""
+
+import functools
+import inspect
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from nwfs_lab.hospital.profiles.file import (
+    COLUMNS,
+    OF_SEVERAL_COLUMNS,
+    Settings,
+    profile_text,
+    read_profile,
+    with_roles_as_flags,
+)
+from nwfs_lab.hospital.records import ColumnOptions, LogTable, flag, heads_days, heads_rooms, named_column, names
+from nwfs_lab.support import InputWarning, coded, listed
+from nwfs_lab.tables import UNUSED, called, file_kind, key, write_file
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+_RIVALS = {"planned": "booked", "booked": "planned", "keep_order": "reorder", "reorder": "keep_order"}
+# The settings that mean nothing without a column.
+_NEED = {
+    "priority": ("routine", "urgent", "emergency"),
+    "status": ("going_ahead", "left_out"),
+    "surgeon": ("surgeon_overlap",),
+}
+_OF_THE_SUITE = ("in_room", "session", "sessions", "turnover", "beds", "bays", "surgeon_overlap", "surgeon", "fixed")
+_SHARED = ("show", "stages")  # their columns may have another role too
+_DIALECT = ("separator", "encoding", "sheet", "hidden")
+
+
+def takes_a_profile(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Give effect to the `profile` and `save_profile` of a function whose first argument is a list or a log."""
+    parameters = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def with_profile(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        given: Any = dict(keywords)
+        source, profile = arguments[0] if arguments else given.get(parameters[0]), given.pop("profile", None)
+        target = given.pop("save_profile", None) if "save_profile" in parameters else None
+        if profile is None and target is None:
+            return function(*arguments, **keywords)
+        given = with_roles_as_flags({name: value for name, value in given.items() if value is not None})
+        settings = {} if profile is None else read_profile(Path(profile).expanduser())
+        if target is not None:
+            target = Path(target).expanduser()
+            file_kind(target, ("yaml", "yml"))
+            text = profile_text(_without_overruled(settings, given) | given, target)
+        result = function(*arguments, **_options(settings, given, source, parameters))
+        if target is not None:
+            write_file(target, text)
+        return result
+
+    return with_profile
+
+
+def _options(settings: Settings, given: Settings, source: Any, parameters: list[str]) -> Any:
+    is_log = "history" not in parameters
+    if is_log:
+        settings = _for_a_log(settings)
+    settings = {name: value for name, value in _without_overruled(settings, given).items() if name in parameters}
+    if "model" in parameters and (settings | given).get("model", "line") == "line":
+        settings = _for_the_line(settings)
+    is_demo = isinstance(source, str) and source in ("example", "synthetic") and not Path(source).is_file()
+    if settings and not is_demo:
+        table = _table(source, settings | given)
+        settings = _without_absent_columns(settings, given, table)
+        if is_log:
+            settings = _by_their_headings(table) | settings
+    return settings | given | _added_up(settings, given)
+
+
+def _for_a_log(settings: Settings) -> Settings:
+    """Return the settings by which a plan would read its history. The log of a study or a backtest is that history."""
+    found = {name: value for name, value in settings.items() if name != "sheet"}
+    if len(planned := names(found.get("planned"))) == 1:
+        found["booked"] = planned[0]
+        del found["planned"]
+    if any(name in settings for name in ("history_session", "history_sessions")):
+        found = {name: value for name, value in found.items() if name not in ("session", "sessions")}
+    if "history_priority" in settings:
+        found.pop("routine", None)
+    if "history_booked" in settings or set(map(key, planned)) & set(map(key, names(found.get("stages")))):
+        found.pop("planned", None)
+    found |= {name.removeprefix("history_"): value for name, value in settings.items() if name.startswith("history_")}
+    found["overrides"] = [f"heuristic.time_limit={found['time_limit']}"] if "time_limit" in found else []
+    found["overrides"] += [found["set"]] if isinstance(found.get("set"), str) else found.get("set", [])
+    return found | ({"heuristics": found["heuristic"]} if "heuristic" in found else {})
+
+
+def _without_overruled(settings: Settings, given: Settings) -> Settings:
+    overruled = {*given, *(rival for name, rival in _RIVALS.items() if given.get(name))} - {"roles", "overrides"}
+    for column, dependent in _NEED.items():
+        if column in given and not named_column(given[column]):
+            overruled |= set(dependent)
+    # A column that the call names has that role alone.
+    named = {key(name) for option in COLUMNS if option not in _SHARED for name in _columns(option, given.get(option))}
+    named |= set(map(key, given.get("roles", ())))
+    overruled |= {
+        option
+        for option in COLUMNS
+        if option not in _SHARED and named & set(map(key, _columns(option, settings.get(option))))
+    }
+    kept = {name: value for name, value in settings.items() if name not in overruled}
+    if "roles" in kept:
+        kept["roles"] = {name: role for name, role in kept["roles"].items() if key(name) not in named}
+    return kept
+
+
+def _for_the_line(settings: Settings) -> Settings:
+    if unused := [flag(name) for name in _OF_THE_SUITE if name in settings]:
+        _warn(f"The line model has no use for the profile's {listed(unused, 10)}. To use them, add --model suite.")
+    return {name: value for name, value in settings.items() if name not in _OF_THE_SUITE}
+
+
+def _table(source: Any, options: Settings) -> LogTable:
+    dialect = ColumnOptions(**{name: options[name] for name in _DIALECT if name in options})
+    expected = [(name, option) for option in COLUMNS for name in _columns(option, options.get(option))]
+    expected += [(name, UNUSED) for name in options.get("roles", ())]
+    return LogTable(source, expected, dialect, may_lack=True)
+
+
+def _by_their_headings(log: LogTable) -> Settings:
+    """Return the columns of days and rooms. A plan finds those of its history so, and so its profile may lack them."""
+    found = {"day": log.headed(heads_days), "room": log.headed(heads_rooms)}
+    return {option: heading for option, heading in found.items() if heading}
+
+
+def _without_absent_columns(settings: Settings, given: Settings, table: LogTable) -> Settings:
+    """One profile serves an evening's list, that of noon and the log, which each have only some of its columns."""
+    options, found, absent = settings | given, dict(settings), []
+    columns = {option: _columns(option, settings[option]) for option in COLUMNS if option in settings}
+    columns.pop("stages", None)  # a list's history has them, and a log cannot do without
+    for option, wanted in columns.items():
+        lacking = [name for name in wanted if not called(table.columns, name)]
+        if not lacking or (option == "day" and "history" in options):
+            continue
+        absent += [f'"{name}" for {flag(option)}' for name in lacking]
+        if option in ("notes", "show"):
+            found[option] = [name for name in wanted if name not in lacking]
+        else:
+            found = {name: value for name, value in found.items() if name not in (option, *_NEED.get(option, ()))}
+    if absent:
+        remedy = "If it has another heading there, name that with the flag."
+        _warn(f"{table.source} lacks the profile's column {listed(absent, 10)}. {remedy}")
+    if "roles" in found:
+        found["roles"] = {name: role for name, role in found["roles"].items() if table.has(name)}
+    return found
+
+
+def _columns(option: str, value: Any) -> list[str]:
+    several = option in OF_SEVERAL_COLUMNS
+    return list(filter(named_column, names(value if several or value is None else [value])))
+
+
+def _added_up(settings: Settings, given: Settings) -> Settings:
+    """Return the two options to which both may contribute."""
+    both = {}
+    if "roles" in settings:
+        both["roles"] = settings["roles"] | given.get("roles", {})
+    if "overrides" in settings:
+        own = [given["overrides"]] if isinstance(given.get("overrides"), str) else given.get("overrides", [])
+        both["overrides"] = [*settings["overrides"], *own]
+    return both
+
+
+def _warn(text: str) -> None:
+    warnings.warn(coded("profile", text), InputWarning, stacklevel=5)
