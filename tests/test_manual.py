@@ -66,7 +66,7 @@ def test_the_replanned_day_and_its_sheet(capsys):
         browser.goto(Path("plan-3.html").resolve().as_uri())
         assert browser.locator("tr.marked .name").all_inner_texts() == ["appendix", "hip"]
         text = " ".join(browser.inner_text("main").split())
-    assert "moved 85 min later, was at 12:35" in text and "Left out: wrist (Cancelled)." in text
+    assert "moved 85 min later, was at 12:35" in text and "Left out as cancelled or postponed: wrist." in text
 
 
 def test_a_wrong_figure_on_a_page_is_noticed(capsys):

@@ -66,6 +66,7 @@ def main() -> None:
     keep("gantt", Path("gantt.png").read_bytes())
     follow("tutorials/plant.md", "--gantt")
     keep("late", Path("plan.png").read_bytes())
+    follow("tutorials/hospital.md", "--save-profile")
     follow("tutorials/hospital.md", "--page")
     follow("how-to/sweep.md", "name=first")
     with browser_page(device_scale_factor=1.25) as page:

@@ -16,7 +16,8 @@ _LONG_DELAY = 25  # minutes
 class Chances:
     """`record` says how such forecasts fared on the history's own days, if it has enough of them.
 
-    `plan` is the one that was given, with its times brought within their ranges.
+    `plan` is the one that was given, with its times brought within their ranges. `doubted` has the rooms whose ranges
+    a warning casts doubt on.
     """
 
     def __init__(self, plan: Plan, earlier: EarlierDays, date: object, turnover: float | None) -> None:
@@ -24,6 +25,7 @@ class Chances:
         self.plan = plan
         self.risk: Risk | None = None
         self.record: str | None = None
+        self.doubted: set[str] = set()
         self.notes: list[str] = []
         self.warnings: list[str] = []
         if not forecast.is_possible:
@@ -35,6 +37,7 @@ class Chances:
         if forecast.spread.fewest < ENOUGH:
             few = counted(forecast.spread.fewest, "earlier case")
             self.warnings.append(f"Chances and ranges rest on only {few}. Do not rely on them.")
+            self._doubt_all()
         hindcasts = Hindcasts(earlier.history)
         self._describe(forecast, earlier)
         self.warnings += [*_about_rooms(forecast), *_about_planned_times(forecast)]
@@ -42,10 +45,11 @@ class Chances:
             self.record = backtest.record
             self.notes.append(self.record)
             if backtest.faults:
+                self._doubt_all()
                 self.warnings.append(
                     f"On the history's own days {' and '.join(backtest.faults)}. To see where, run nwfs-lab backtest."
                 )
-            self.warnings += _about_failing_rooms(backtest.failing_rooms, plan)
+            self._name_failing_rooms(backtest.failing_rooms)
         self.risk = hindcasts.risk(forecast)
         self.plan = within_ranges(forecast, self.risk)
         if moved := int((self.plan.room_in != plan.room_in).sum()):
@@ -53,6 +57,18 @@ class Chances:
                 f"The times of {counted(moved, 'case')} follow the forecast rather than the mean turnover, which would "
                 "have put one outside its range."
             )
+
+    def _doubt_all(self) -> None:
+        self.doubted = {room.name for room in self.plan.day.rooms}
+
+    def _name_failing_rooms(self, faults: dict[str, str]) -> None:
+        by_key = {room_key(room): fault for room, fault in faults.items()}
+        for room in self.plan.day.rooms:
+            if fault := by_key.get(room_key(room.name)):
+                self.doubted.add(room.name)
+                self.warnings.append(
+                    f"In {room_title(room.name)} on the history's own days {fault}. Do not rely on them."
+                )
 
     def _had_other_hours(self, forecast: Forecast) -> bool:
         """Unless the user says so, nothing tells a history of other hours from one of late starts for sure."""
@@ -91,6 +107,7 @@ class Chances:
             del margins["uneven turnover"]  # it is not needed, or surgeons' handovers stand for it
         lacking = [name for name, margin in margins.items() if not margin]
         if lacking:
+            self._doubt_all()
             remedy = (
                 "Give one with more days, and its rooms" if earlier.history.has_clock else "Give one with timestamps"
             )
@@ -98,15 +115,6 @@ class Chances:
                 f"The history does not show {' or '.join(lacking)}, so the ranges are likely too narrow and the "
                 f"chances of overtime too low. {remedy}."
             )
-
-
-def _about_failing_rooms(faults: dict[str, str], plan: Plan) -> list[str]:
-    in_use = {room_key(room.name) for room in plan.day.rooms}
-    return [
-        f"In {room_title(room)} on the history's own days {fault}. Do not rely on its ranges."
-        for room, fault in faults.items()
-        if room_key(room) in in_use
-    ]
 
 
 def _about_rooms(forecast: Forecast) -> list[str]:

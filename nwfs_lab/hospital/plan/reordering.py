@@ -79,7 +79,9 @@ class Reordering:
         order, flag = (
             ("the previous", "leave out --reorder") if self.has_previous else ("the list's", "give --keep-order")
         )
-        effect = f"gains {counted(self.gain, 'minute')}" if self.gain >= 0 else f"costs {counted(-self.gain, 'minute')}"
+        # What the rooms share is settled by a shorter search for the other order, which may make that look worse.
+        about = "about " if self.day.beds or self.day.bays or self._has_surgeons() else ""
+        effect = f"{'gains' if self.gain >= 0 else 'costs'} {about}{counted(abs(self.gain), 'minute')}"
         overtime = ""
         if saved := self._overtime_saved:
             overtime = f", with {counted(abs(saved), 'minute')} {'less' if saved > 0 else 'more'} overtime"

@@ -117,13 +117,19 @@ class Sheet:
     @property
     def cautions(self) -> list[str]:
         """What those in the rooms should know of the day, without the advice that is meant for the planner."""
-        return [caution.fact for caution in self.result._cautions]
+        facts, rooms = [caution.fact for caution in self.result._cautions], self.plan.day.rooms
+        if doubted := [room_title(room.name) for room in rooms if room.name in self.result._doubted]:
+            where = "" if len(doubted) == len(rooms) else f" in {listed(doubted, len(doubted))}"
+            facts.append(f"The likely times{where} are only a rough guide.")
+        return facts
 
     def news(self, with_reasons: bool = False) -> list[str]:
         """Return what differs from the list and the previous plan. A reason for a cancellation may be confidential."""
         result, found = self.result, []
-        if left_out := [f"{name} ({status})" if with_reasons else name for name, status in result.left_out.items()]:
-            found.append(f"Left out: {listed(left_out, len(left_out))}.")
+        if left_out := result.left_out:
+            reasons = listed((f"{name} ({status})" for name, status in left_out.items()), len(left_out))
+            names = listed(left_out, len(left_out))
+            found.append(f"Left out: {reasons}." if with_reasons else f"Left out as cancelled or postponed: {names}.")
         if assigned := [f"{name} to {room_title(room)}" for name, room in result.assigned.items()]:
             found.append(f"Assigned: {listed(assigned, len(assigned))}.")
         if result._changes is not None:

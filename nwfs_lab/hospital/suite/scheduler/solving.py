@@ -24,7 +24,7 @@ _MOVES_A_PAIR = 400  # of cases, in a part that the limit above does not bind
 _MOVES_A_RUN = 40  # likewise; more moves than these go into further runs
 _WITHOUT_PROOF = 6  # times as many moves again go into a small part that CP-SAT could not prove
 _HEAT_A_MOVE, _MOST_HEAT = 0.05, 2.0  # by the moves for each pair of cases
-_ROUGH = 1 / 6  # of the usual search
+_ROUGH = 1 / 20  # of the usual search
 _PRESSING = [goals.ORDER, goals.EMERGENCIES, goals.PROMISES, goals.URGENT, goals.HOURS]
 
 
