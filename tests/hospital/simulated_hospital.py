@@ -125,3 +125,23 @@ def simulated_log(kind, days, seed=0):
             stamps = [(midnight + timedelta(minutes=minute)).isoformat(" ", "minutes") for minute in times]
             rows.append([midnight.date().isoformat(), room, f"C{len(rows) + 1:06d}", text, surgeon, booked, *stamps])
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+FILLED = {"day": "Date", "room": "Room", "stages": "In,Out", "session": SESSION, "procedure": "Specialty"}
+
+
+def filled_log(days, seed=0, rooms=4):
+    """Lists that are filled to their session, with one to five cases of which only the specialty is known."""
+    rng, rows = random.Random(f"filled {seed}"), []
+    for midnight in pd.bdate_range(FIRST_MONDAY, periods=days):
+        for room in range(rooms):
+            shares = [rng.gammavariate(3, 1) for _ in range(rng.randint(1, 5))]
+            gaps = [rng.uniform(10, 40) for _ in shares[1:]]
+            entry = SESSION_START + rng.gammavariate(3, 6)
+            work = SESSION_START + SESSION_LENGTH + rng.gauss(0, 45) - entry - sum(gaps)
+            for share, gap in zip(shares, [*gaps, 0], strict=True):
+                leaves = entry + max(10, work * share / sum(shares))
+                stamps = [midnight + timedelta(minutes=round(minute)) for minute in (entry, leaves)]
+                rows.append((midnight, f"OR {room + 1}", f"Specialty {room + 1}", *stamps))
+                entry = leaves + gap
+    return pd.DataFrame(rows, columns=["Date", "Room", "Specialty", "In", "Out"])

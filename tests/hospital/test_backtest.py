@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from hospital.simulated_hospital import KINDS, SESSION, TIME_COLUMNS, simulated_log
+from hospital.test_one_clock import assert_earns_its_keep
 
 import nwfs_lab
 from support import ROOT, browser_page, cli, heard, sample
@@ -38,7 +39,7 @@ def shifted(log, rows, minutes, columns=TIME_COLUMNS):
 @pytest.mark.parametrize("kind", KINDS)
 def test_ranges_hold_and_chances_beat_a_constant(kind):
     found = backtest(simulated_log(kind, 50))
-    assert 75 <= found.start_coverage_percent <= 85
+    assert_earns_its_keep(found)
     assert found.overtime_brier < 0.8 * found.overtime_brier_of_constant
     assert found.duration_error < found.duration_error_of_bookings
     assert found.trusted and all("at night" in text for text in found.warnings)
@@ -58,7 +59,7 @@ def test_the_public_sample(booked):
     columns = {"day": "Date", "room": "OR Suite", "stages": "Wheels In,Wheels Out", "procedure": "CPT Code"}
     log = sample("hospital/or_utilization_2022_q1.csv")
     found = nwfs_lab.backtest(log, **columns, booked=booked, session="07:00-15:00", output_dir=None)
-    assert 75 <= found.start_coverage_percent <= 85 and found.overtime_brier < found.overtime_brier_of_constant
+    assert_earns_its_keep(found)
     assert not booked or found.duration_error < found.duration_error_of_bookings
 
 

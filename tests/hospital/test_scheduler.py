@@ -29,6 +29,8 @@ def busy_day(rng):
         case = Case(f"c{j}", rng.choice("123"), *minutes, rng.choice(("", "p", "q")), previous=previous)
         cases.append(replace(case, **rng.choice(kinds)))
     rooms = [Room("1", 480, 800), Room("2", 480, 900, (Hours(660, 720),)), Room("3", 600, 700)]
+    rooms = [replace(room, turnover=rng.choice((None, None, -10, 40))) for room in rooms]
+    cases = [replace(case, turn=j) if case.room == "1" else case for j, case in enumerate(cases)]
     pools = rng.choice((None, 2)), rng.choice((None, 1, 2))
     return Day(rooms, cases, 15, *pools, 520, rng.choice((0, 25)), surgeons_hours={("q", "3"): [Hours(620, 680)]})
 

@@ -72,7 +72,7 @@ class Forecast:
     def baseline_range(self) -> Floats:
         """The first and the last minute of the baseline's range, by case."""
         tail = round(DRAWN_DAYS * (1 - PROMISED_SHARE) / 2)
-        return self._baseline[[tail, -1 - tail]].round()
+        return np.asarray((self._baseline[[tail - 1, -tail]] + self._baseline[[tail, -1 - tail]]) / 2).round()
 
     @cached_property
     def _baseline(self) -> Floats:

@@ -107,8 +107,11 @@ class Spread:
         case, centre = self.cases[j], self.centres[j, 1]
         elapsed = now - case.entered if case.entered is not None and case.left is None else 0.0
         if elapsed > 0:
-            passed = quantiles.chance_of_at_most(np.log(elapsed / centre) / width)
-            scores = score_of(passed + (1 - passed) * chance_below(scores))
+            reached = score_of(np.array([quantiles.chance_of_at_most(np.log(elapsed / centre) / width)]))
+            mean, deviation = scores.mean(), max(scores.std(), 1e-6)  # a slow morning has already raised them
+            passed = chance_below((reached - mean) / deviation)
+            scores = mean + deviation * score_of(passed + (1 - passed) * chance_below((scores - mean) / deviation))
+            scores = np.maximum(scores, reached)
         return np.maximum(centre * np.exp(width * quantiles(scores)).clip(max=_LONGEST), max(elapsed, 1))
 
     def outside_the_room(self, stage: int, scenarios: int, rng: np.random.Generator) -> Floats:

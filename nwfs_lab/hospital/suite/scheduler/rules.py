@@ -71,7 +71,7 @@ def _rooms_at_work(day: Day, emergency: Case) -> set[str]:
 
 def breaks_for(day: Day, case: Case, room: Room) -> list[Hours]:
     """The times at which it may not enter, because it would not be out before a break, or the room is closed."""
-    if case.time is not None or case.called is not None or is_parked(case):
+    if case.time is not None or case.called is not None:
         return []
     if case.emergency:
         at_work = _rooms_at_work(day, case)
@@ -83,7 +83,9 @@ def breaks_for(day: Day, case: Case, room: Room) -> list[Hours]:
     if sessions:
         # A surgeon who overruns their last session goes on, as a room does.
         breaks = [hours for hours in breaks if hours.start < sessions[-1].end]
-    return sorted(Hours(hours.start - case.in_room, hours.end) for hours in breaks)
+    closed = sorted(Hours(hours.start - case.in_room, hours.end) for hours in breaks)
+    # An emergency of a recorded day has its actual entry as `earliest`, and that may have been in a break.
+    return [hours for hours in closed if not (is_parked(case) and hours.start < case.earliest < hours.end)]
 
 
 def opening(day: Day, case: Case, room: Room, room_free: float) -> Opening:
