@@ -3,6 +3,7 @@
 import math
 import sys
 import warnings
+from typing import Any
 
 import pandas as pd
 from measuring import ROOT
@@ -16,7 +17,7 @@ COLUMNS = {"day": "Date", "room": "Room", "procedure": "Procedure", "booked": "B
 FIRST_SEED = 100  # the tests use lower ones
 
 
-def backtest(kind: str, days: int, warm_up: int, seed: int) -> nwfs_lab.Backtest:
+def backtest(kind: str, days: int, warm_up: int, seed: int) -> Any:
     if kind == "filled":
         return nwfs_lab.backtest(filled_log(days, seed), **FILLED, warm_up=warm_up, output_dir=None)
     options = COLUMNS | {"stages": TIME_COLUMNS, "session": SESSION}
@@ -28,6 +29,7 @@ def figures(kind: str, days: int, warm_up: int, logs: int) -> str:
     later = pd.concat([run.starts for run in runs]).query("position > 1")
     ratios = [run.start_interval_score / run.start_interval_score_of_baseline for run in runs]
     means = pd.DataFrame([run.to_dict() for run in runs]).mean(numeric_only=True)
+    of_bookings = means.get("duration_error_of_bookings", math.nan)
     rooms = pd.concat([run.rooms for run in runs])
     overran, each = rooms["overtime"] > 0, [run.start_coverage_percent for run in runs]
     return (
@@ -36,7 +38,7 @@ def figures(kind: str, days: int, warm_up: int, logs: int) -> str:
         f"(at worst {max(ratios):.2f} times); "
         f"planned in range {later['room_in'].between(later['room_in_from'], later['room_in_to']).mean():.1%}; "
         f"Brier {((rooms['overtime_chance'] - overran) ** 2).mean():.2f} against {overran.var(ddof=0):.2f}; "
-        f"durations {means['duration_error']:.1f} against {means.get('duration_error_of_bookings', math.nan):.1f} minutes"
+        f"durations {means['duration_error']:.1f} against {of_bookings:.1f} minutes"
     )
 
 

@@ -76,7 +76,7 @@ def test_a_slow_morning_is_replanned_on_the_forecasts_clock(planned_times):
     plan = nwfs_lab.plan_day(cases, **paced_history(0.25), planned=planned_times, now="11:00", session="08:00-14:15")
     lengths = times(plan, "room_out") - times(plan, "room_in")
     assert lengths[1] == pytest.approx(87, abs=7) and is_within_its_ranges(plan)
-    assert lengths[3] == (60 if planned_times else pytest.approx(87, abs=7))
+    assert lengths[3] == pytest.approx(87, abs=7)
     assert plan.overtime > 0 and plan.rooms["overtime_chance"][0] > 0.8
 
 

@@ -33,7 +33,7 @@ def with_usual_turnovers(day: Day, outlook: Outlook) -> Day:
 def at_todays_pace(day: Day, outlook: Outlook) -> Day:
     """Return the day with the durations that the forecast now expects, given the cases that are done or overdue.
 
-    A planned duration stays until its case has outlasted it.
+    A case under way keeps a planned duration until it has outlasted it, since a planner may have just corrected that.
     """
     spread = Spread(outlook.estimator, day.cases)
     if not (spread.fewest and any(case.begun for case in day.cases)):
@@ -49,7 +49,8 @@ def at_todays_pace(day: Day, outlook: Outlook) -> Day:
     cases = []
     for j, case in enumerate(day.cases):
         minutes, pace = case.in_room, after[j] / before[j]
-        if case.left is None and not case.planned[1] > 0 and abs(pace - 1) >= _WORTH_A_CHANGE:
+        is_known = case.left is not None or (case.begun and case.planned[1] > 0)
+        if not is_known and abs(pace - 1) >= _WORTH_A_CHANGE:
             minutes = max(whole_minutes(minutes * pace), 1 - min(0, int(day.turnovers.min())))
         if case.left is None and case.entered is not None and case.entered + minutes < day.now:
             minutes = whole_minutes(so_far[j])

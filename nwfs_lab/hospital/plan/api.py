@@ -216,8 +216,8 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     found = scheduled(day, case_list, on_time)
     reordering = Reordering(day, found)
     chances = Chances(found.plan, earlier, case_list.date, options.given.turnover) if earlier else None
-    if chances:
-        found = found._replace(plan=chances.plan)
+    if chances and not found.is_kept:  # a day that is on time keeps the times that its patients were given
+        found = found._replace(plan=chances.within_ranges())
     plan = found.plan
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.table.notes]

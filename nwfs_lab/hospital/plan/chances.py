@@ -16,13 +16,12 @@ _LONG_DELAY = 25  # minutes
 class Chances:
     """`record` says how such forecasts fared on the history's own days, if it has enough of them.
 
-    `plan` is the one that was given, with its times brought within their ranges. `doubted` has the rooms whose ranges
-    a warning casts doubt on.
+    `doubted` has the rooms whose ranges a warning casts doubt on.
     """
 
     def __init__(self, plan: Plan, earlier: EarlierDays, date: object, turnover: float | None) -> None:
         forecast = Forecast(plan, earlier.outlook, date, turnover)
-        self.plan = plan
+        self.plan, self._forecast = plan, forecast
         self.risk: Risk | None = None
         self.record: str | None = None
         self.doubted: set[str] = set()
@@ -51,12 +50,16 @@ class Chances:
                 )
             self._name_failing_rooms(backtest.failing_rooms)
         self.risk = hindcasts.risk(forecast)
-        self.plan = within_ranges(forecast, self.risk)
+
+    def within_ranges(self) -> Plan:
+        """Return the plan with its times brought within their ranges, and add a note if that has changed any."""
+        plan = within_ranges(self._forecast, self.risk) if self.risk else self.plan
         if moved := int((self.plan.room_in != plan.room_in).sum()):
             self.notes.append(
                 f"The times of {counted(moved, 'case')} follow the forecast rather than the mean turnover, which would "
                 "have put one outside its range."
             )
+        return plan
 
     def _doubt_all(self) -> None:
         self.doubted = {room.name for room in self.plan.day.rooms}

@@ -102,5 +102,13 @@ class ListTable(LogTable):
                 "unused", f"A column may matter more than it was taken to. To plan by it, give {listed(hints, 10)}."
             )
 
+    def known(self, role: str, rows: list[Row], meanings: list[str | None], problem: str) -> list[str]:
+        """Return what each row's word means, or raise InputError. `problem` has {} for the words that are unknown."""
+        unknown = [row for row, meaning in zip(rows, meanings, strict=True) if meaning is None]
+        if unknown:
+            words = listed(dict.fromkeys(f'"{self.text(row, role)[:40]}"' for row in unknown))
+            raise self.error(unknown[0], self.by_role[role], problem.format(words), role)
+        return list(map(str, meanings))
+
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.by_role[role]) if role in self.by_role else ""

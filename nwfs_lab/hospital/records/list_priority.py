@@ -11,9 +11,13 @@ from nwfs_lab.hospital.records.priority_words import (
     priority_class,
     says_urgent,
 )
-from nwfs_lab.support import counted, listed
+from nwfs_lab.support import counted
 from nwfs_lab.tables import Column, Role, Row, key, option
 
+_UNKNOWN = (
+    "does not say how urgent the case is. Write routine, urgent or emergency, or sort the column's unknown words ({}) "
+    "under --routine, --urgent and --emergency, as in --urgent P2,P3."
+)
 _MOST_WORDS = 3  # a longer cell is a remark, or names a procedure
 
 
@@ -49,21 +53,10 @@ def priorities_of(table: ListTable, rows: list[Row], options: ListOptions) -> li
         table.warn("priority", f"{problem}. To plan by it, give --priority {unused.label}; if not, {if_not}.")
     if (column := table.by_role.get("priority")) is None:
         return [ROUTINE] * len(rows)
-    classes = classes_in(table.columns[column])
-    if None in classes:
-        unknown = listed(
-            dict.fromkeys(f'"{row.cell(column)[:30]}"' for row, name in zip(rows, classes, strict=True) if not name)
-        )
-        raise table.error(
-            rows[classes.index(None)],
-            column,
-            "does not say how urgent the case is. Write routine, urgent or emergency, or sort the column's unknown "
-            f"words ({unknown}) under --routine, --urgent and --emergency, as in --urgent P2,P3.",
-            "priority",
-        )
+    classes = table.known("priority", rows, classes_in(table.columns[column]), _UNKNOWN)
     if add_ons := classes.count(ADD_ON):
         table.warn(
             "priority",
             f"{counted(add_ons, 'add-on')} counted as routine. To put one before the routine cases, write urgent.",
         )
-    return [ROUTINE if name == ADD_ON else str(name) for name in classes]
+    return [ROUTINE if name == ADD_ON else name for name in classes]

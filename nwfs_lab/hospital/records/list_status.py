@@ -17,6 +17,11 @@ from nwfs_lab.tables import (
     words_of,
 )
 
+_UNKNOWN = (
+    "does not say whether the case is going ahead. Write scheduled or cancelled, or sort the column's unknown words "
+    '({}) under --going-ahead and --left-out, as in --left-out "On hold,Moved".'
+)
+
 
 def statuses_of(table: ListTable, rows: list[Row], options: ListOptions) -> list[str]:
     """By row, from the column that --status names, or else one that its heading shows to be meant."""
@@ -46,22 +51,11 @@ def statuses_of(table: ListTable, rows: list[Row], options: ListOptions) -> list
             table.warn("status", f"The {unused.title} was not used. {remedy}")
     if (column := table.by_role.get("status")) is None:
         return [GOING_AHEAD] * len(rows)
-    statuses = statuses_in(table.columns[column])
-    if None in statuses:
-        unknown = dict.fromkeys(
-            f'"{row.cell(column)[:40]}"' for row, status in zip(rows, statuses, strict=True) if not status
-        )
-        raise table.error(
-            rows[statuses.index(None)],
-            column,
-            "does not say whether the case is going ahead. Write scheduled or cancelled, or sort the column's unknown "
-            f'words ({listed(unknown)}) under --going-ahead and --left-out, as in --left-out "On hold,Moved".',
-            "status",
-        )
+    statuses = table.known("status", rows, statuses_in(table.columns[column]), _UNKNOWN)
     if set(statuses) == {LEFT_OUT}:
         heading = table.header.cell(column)
         raise refusal("status", f'{table.source}: by "{heading}" no case is going ahead, so there is nothing to plan.')
-    return list(map(str, statuses))
+    return statuses
 
 
 def warn_of_remarks(table: ListTable, rows: list[Row], names: list[str]) -> None:

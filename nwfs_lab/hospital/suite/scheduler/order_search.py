@@ -22,7 +22,7 @@ from nwfs_lab.support import Floats, Ints, kernel
 _MOST_FOR_SUBSETS = 14
 _PARKED = -2  # as a block: the case parts nobody's
 _EQUAL = 1e-5
-_MOVES_A_RUN = 20_000
+_FIRST_RUN, _MOVES_A_RUN = 250, 20_000
 _HEAT_A_MOVE, _MOST_HEAT = 0.0005, 0.3  # by the moves for each case
 
 
@@ -43,16 +43,18 @@ def best_orders(
         score = score_of(arrays, best)
         return not any(score[:COST]) and claim_from(score[COST], bound, _EQUAL).optimal
 
-    # With a time limit the runs begin short, so that the clock is seen in time.
-    length, began = _MOVES_A_RUN if time_limit is None else 250, None
+    # Under a time limit the runs begin short and double, for as long as the next one is likely to fit.
+    length, seconds_left = (_MOVES_A_RUN, np.inf) if time_limit is None else (_FIRST_RUN, time_limit)
     for run in count(1000 * seed):
-        if moves <= 0 or is_proved() or (began and time.thread_time() - began >= (time_limit or np.inf) / 2):
+        if moves <= 0 or is_proved():
             break
-        length = min(length, moves, _MOVES_A_RUN)
+        length, began = min(length, moves, _MOVES_A_RUN), time.thread_time()
         heat = min(_MOST_HEAT, _HEAT_A_MOVE * length / len(arrays.in_room))
         best = annealed(arrays, best, length, heat, run, dispatches=True)
-        moves, length = moves - length, 2 * length
-        began = began or time.thread_time()  # after the first run, which may have had to compile
+        seconds = time.thread_time() - began if length > _FIRST_RUN else 0.0  # the first may have had to compile
+        moves, length, seconds_left = moves - length, 2 * length, seconds_left - seconds
+        if seconds_left < 2 * seconds:
+            break
     return replace(keeper.plan_of(best), optimal=is_proved())
 
 
