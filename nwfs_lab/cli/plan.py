@@ -4,11 +4,10 @@ import dataclasses
 import json
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable
 
 from nwfs_lab.cli.console import Terminal, say
 from nwfs_lab.hospital.plan import DayPlan, PlanOptions, Sheet, plan_day
-from nwfs_lab.support import InputError, InputWarning, announce_compiling
+from nwfs_lab.support import announce_compiling
 
 _FILES = ("timetable", "page", "profile", "save_profile")
 
@@ -17,24 +16,15 @@ def main(arguments: Namespace) -> int:
     announce_compiling()
     names = [*_FILES, *(field.name for field in dataclasses.fields(PlanOptions))]
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    with warnings.catch_warnings(record=True) as issued:  # they come last, where they are seen
-        warnings.simplefilter("always", UserWarning)
-        try:
-            plan = plan_day(arguments.list, **given)
-        except InputError:
-            _warn(str(warning.message) for warning in issued)  # a column that a profile lacks may be the cause
-            raise
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # they come last, where they are seen
+        plan = plan_day(arguments.list, **given)
     if arguments.json:
         print(json.dumps(plan.to_dict(), indent=2))
     else:
         _show(plan, arguments)
-    _warn([*(str(warning.message) for warning in issued if warning.category is InputWarning), *plan.warnings])
+    for warning in plan.warnings:
+        Terminal().warn(f"Warning: {warning}")
     return 0
-
-
-def _warn(texts: Iterable[str]) -> None:
-    for text in dict.fromkeys(texts):
-        Terminal().warn(f"Warning: {text}")
 
 
 def _show(plan: DayPlan, arguments: Namespace) -> None:

@@ -93,6 +93,7 @@ def study_cases(
     output_dir: str | Path | None = "outputs",
     profile: str | Path | None = None,
     _observer: Observer | None = None,
+    _warnings: Sequence[str] = (),
     **reading: Any,
 ) -> Study:
     """Find what another order of each day's cases would have gained, as `nwfs-lab cases` does.
@@ -171,6 +172,7 @@ def study_cases(
     settings, methods = chosen_methods(heuristics, [*keys, *overrides], observer)
 
     case_log, room_stages = read_for_suite(log, options, suite.in_room) if suite else (read_log(log, options), range(0))
+    case_log.warnings[:0] = _warnings
     check_one_day(case_log, options)
     recorded = RecordedSuite(case_log, room_stages, options, suite) if suite else None
     about = {

@@ -38,7 +38,9 @@ def test_the_allergy_stays_first_and_the_infection_last_with_their_notes_on_the_
 def test_reordering_says_what_moved_and_what_that_gains():
     plan, said = heard(nwfs_lab.plan_day, CASES / "notes.csv", planned="Minutes", reorder=True)
     assert (orders(plan), plan.moved, plan.gain) == ("washout knee hip", ["washout", "hip"], 2 * (120 - 40))
-    assert "washout, hip in place of hip, washout" in " ".join(plan.assumptions) and "has notes" in said
+    assert (
+        "washout, hip in place of hip, washout" in " ".join(plan.assumptions) and "with a note: hip and washout" in said
+    )
 
 
 def test_the_gain_is_that_of_the_moves_and_not_of_a_fitted_case():
@@ -82,6 +84,9 @@ def test_a_previous_order_is_freed_by_reorder():
         ("Time / a,1,30,2026-03-02 13:00 / b,1,90,2026-03-02 08:00", {}, "b a", ""),
         ("Time / a,1,30,01:00 / b,1,90,22:00", {"session": "22:00-06:00"}, "b a", ""),
         ("Time / a,1,90,90 / b,1,30,30", {}, "b a", "order"),
+        ("Order / a,1,90,1 / b,1,80,2 / c,1,70,1 / d,1,60,2", {}, "a b c d", "order"),
+        ("Order / a,1,90,831 / b,1,80,142 / c,1,70,512", {}, "a b c", "order"),
+        ("Start / a,1,90,12:30 / b,1,80,3:00 / c,1,70,6:15", {"session": "12:30-19:00"}, "a b c", "order"),
         ("Order,Time / a,1,90,1,10:00 / b,1,30,2,08:00", {}, "a b", "order"),
     ],
 )
@@ -111,6 +116,25 @@ def test_what_moves_in_a_kept_order(rows, options, expected):
     plan, said = planned(f"Case,Room,Min,Notes,Fixed,Priority / {rows}", fixed="Fixed", **options)
     assert orders(plan) == expected
     assert ("chose the place of x" in said) == ("x" in expected and "keep_order" not in options)
+
+
+def test_a_list_that_undoes_the_previous_order_is_followed_with_a_warning():
+    first, _ = planned("Case,Room,Min,Notes / a,1,120, / b,1,90,last / x,TBD,30,")
+    again, said = planned("Case,Room,Min,Notes / a,1,120, / b,1,90,last / x,1,30,", previous=first)
+    assert (orders(first), orders(again)) == ("a x b", "a b x") and "b and x in another order" in said
+
+
+def test_a_note_that_is_overtaken_and_a_column_that_was_not_heeded_are_named():
+    _, said = planned("Case,Room,Min,Notes,Fixed / a,1,200,first, / b,1,30,,10:00", fixed="Fixed")
+    assert "with a note: a" in said
+    plan, _ = planned("Case,Room,Min,Needs / a,1,200,first / b,1,30,")
+    assert 'did not heed "Needs"' in " ".join(plan.assumptions)
+
+
+@pytest.mark.parametrize(("options", "is_warned"), [({}, True), ({"case_id": "MRN"}, False), ({"page": None}, False)])
+def test_a_patients_number_goes_on_the_wall_only_with_a_word(options, is_warned):
+    _, said = planned("MRN,Room,Min / 99887,1,60", **{"page": "day.html"} | options)
+    assert ('names each case by "MRN"' in said) == is_warned
 
 
 def kept_list(rng):

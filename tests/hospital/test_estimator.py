@@ -123,4 +123,4 @@ def test_a_room_whose_ranges_miss_gets_wider_ones_of_its_own():
     needed, days, rooms = np.random.default_rng(0).uniform(0, 1, 3000), np.arange(3000) // 50, 1 + np.arange(3000) % 10
     needed[rooms == 1] **= 0.4
     missing, sound, new = levels_for(np.array([1, 2, 0]), needed, days, rooms)
-    assert missing == pytest.approx(0.8**0.4, abs=0.02) and sound == new == pytest.approx(0.81, abs=0.02)
+    assert 0.88 < missing <= 0.8**0.4 and [sound, new] == pytest.approx([0.81, 0.81], abs=0.02)

@@ -19,6 +19,13 @@ def test_an_add_on_is_no_late_first_case():
     assert (recorded["first_on_time_percent"], recorded["first_delay"]) == (100, 0)
 
 
+def test_an_afternoon_list_is_on_time_for_its_own_session_and_a_break_is_no_idle_time():
+    write("log.csv", "Date,Room,In,Out\n2026-03-02,1,13:02,15:08\n")
+    hours = pd.DataFrame({"room": 1, "from": ["08:00", "13:00"], "to": ["12:00", "16:00"]})
+    recorded = studied("log.csv", sessions=hours)[0].recorded
+    assert (recorded["first_delay"], recorded["session_utilisation"]) == pytest.approx((2, 100 * 126 / 420))
+
+
 def test_a_cancelled_row_is_counted_and_is_no_bad_data():
     study, said = studied(CASES / "cancelled_log.csv")
     assert (study.cases, study.about["cancelled"], list(study.skipped_rows["reason"]), said) == (

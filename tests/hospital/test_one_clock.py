@@ -188,3 +188,24 @@ def test_a_study_and_a_backtest_keep_a_break_and_take_it_for_no_turnover():
     assert (study.recorded["turnover"], study.model_error_percent) == pytest.approx((20, 0))
     table = study.timetable
     assert not ((table["room_in_minute"] < 780) & (table["room_out_minute"] > 720)).any()
+
+
+def test_a_rooms_overlap_lets_no_surgeon_into_another_room():
+    cases = pd.DataFrame({"Case": ["a", "b"], "Room": ["A", "B"], "Procedure": "p", "Surgeon": "S"})
+    plan = nwfs_lab.plan_day(cases, history=overlapping_log(), **LOG, surgeon="Surgeon", keep_order=True)
+    assert times(plan, "room_in")[1] >= times(plan, "room_out")[0]
+
+
+def test_a_case_that_may_slip_past_a_break_shows_in_the_chance_of_overtime():
+    hours = pd.DataFrame({"room": "OR 1", "from": ["08:00", "13:00"], "to": ["10:35", "16:00"]})
+    plan = nwfs_lab.plan_day(pd.DataFrame(HERNIAS), **paced_history(0), sessions=hours, history_session="08:00-16:00")
+    assert plan.timetable["room_out"][1] <= "10:35" and plan.timetable["room_in_to"][1] == "13:00"
+    assert 0.25 < plan.rooms["overtime_chance"][0] < 0.75
+
+
+def test_no_overlap_takes_a_studys_case_into_a_break():
+    log = overlapping_log()
+    log.loc[log.index % 4 > 1, ["In", "Out"]] += pd.Timedelta(minutes=135)
+    hours = pd.DataFrame({"room": "A", "from": ["08:00", "13:00"], "to": ["12:00", "17:00"]})
+    study = nwfs_lab.study_cases(log, model="suite", heuristics="exact", output_dir=None, **LOG, sessions=hours)
+    assert not study.timetable["room_in_minute"].between(720, 779).any() and abs(study.model_error_percent) < 3

@@ -48,7 +48,9 @@ def test_every_flag_is_a_key_or_is_of_one_run():
     flags = {action.dest for name in ("plan", "cases", "backtest") for action in commands[name]._actions}
     of_one_run = {"date", "now", "previous", "timetable", "page", "json", "output_dir", "profile", "save_profile"}
     assert flags - of_one_run - {"help", "list", "log"} == set(KEYS)
-    assert set(inspect.signature(nwfs_lab.plan_day).parameters) - of_one_run - {"cases", "options"} <= set(KEYS)
+    assert set(inspect.signature(nwfs_lab.plan_day).parameters) - of_one_run - {"cases", "options", "_warnings"} <= set(
+        KEYS
+    )
 
 
 @pytest.mark.parametrize(
@@ -84,6 +86,13 @@ def test_a_column_that_a_list_lacks_is_named_and_stays_in_a_profile_saved_from_i
     )
     assert (code, codes(error), '"Class" for --priority' in error) == (0, {"profile"}, True)
     assert list(yaml.safe_load(Path("ours.yaml").read_text())) == ["planned", "priority", "urgent", "model", "beds"]
+
+
+def test_none_wins_over_a_profile_and_its_warnings_are_in_the_result():
+    write("ours.yaml", f"booked: Booked\nsurgeon: Surgeon\nfixed: Gone\nstages: {TIME_COLUMNS}\n")
+    found, _ = heard(nwfs_lab.backtest, simulated_log("cardiac", 7), profile="ours.yaml", surgeon=None, output_dir=None)
+    assert not Path("outputs").exists() and '"Surgeon"' in found.about["assumptions"][0]
+    assert '"Gone" for --fixed' in found.warnings[0]
 
 
 def test_a_log_is_read_by_the_historys_names_and_the_line_says_what_it_cannot_use():

@@ -13,8 +13,9 @@ from nwfs_lab.hospital.forecast.list_to_day import shown_by_history
 from nwfs_lab.hospital.forecast.ranges import PROMISED_SHARE, DrawnStarts
 from nwfs_lab.hospital.forecast.slow_days import DURATION, FIRST_START, TURNOVER, SlowDays
 from nwfs_lab.hospital.forecast.spread import Spread
-from nwfs_lab.hospital.records import Case, Mask
+from nwfs_lab.hospital.records import Case, Hours, Mask
 from nwfs_lab.hospital.suite import Calls, Plan, Scenarios, peak, play, surgeons_case_before
+from nwfs_lab.hospital.suite.scheduler import breaks_for
 from nwfs_lab.support import Floats, stream
 
 DRAWN_DAYS = 1000
@@ -63,7 +64,7 @@ class Forecast:
             return np.zeros(len(day.rooms), bool)
         return np.array(
             [
-                all(_is_plain(day.cases[j], day.now, room.start) for j in order)
+                all(_is_plain(day.cases[j], day.now, room.start) and not self._closed[j] for j in order)
                 for room, order in zip(day.rooms, self.plan.orders, strict=True)
             ]
         )
@@ -89,8 +90,14 @@ class Forecast:
         return np.asarray(np.nan_to_num(self._baseline - self._drawn[1]) * is_plain)
 
     @cached_property
+    def _closed(self) -> list[list[Hours]]:
+        """By case: the times at which it would run into a break, and so waits until after it."""
+        day, rooms = self.plan.day, {room.name: room for room in self.plan.day.rooms}
+        return [breaks_for(day, case, rooms[case.room]) for case in day.cases]
+
+    @cached_property
     def _drawn(self) -> tuple[Floats, Floats]:
-        played = play(*self._as_it_will_run(stream("scenarios of a plan")))
+        played = play(*self._as_it_will_run(stream("scenarios of a plan")), self._closed)
         return (played.overtime >= OVERTIME).mean(axis=0), np.sort(played.room_in, axis=0)
 
     @cached_property

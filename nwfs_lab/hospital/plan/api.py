@@ -1,6 +1,7 @@
 """From a list of cases to a day's plan and its files."""
 
 import warnings
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -103,6 +104,7 @@ def plan_day(
     page: str | Path | None = None,
     profile: str | Path | None = None,
     save_profile: str | Path | None = None,
+    _warnings: Sequence[str] = (),
     **options: Any,
 ) -> DayPlan:
     """Give a day's cases their rooms, order and call times, as `nwfs-lab plan` does.
@@ -179,6 +181,7 @@ def plan_day(
         ['case', 'room', 'position', 'call', 'room_in', 'room_out', 'recovery_out']
     """
     plan = _planned(cases, PlanOptions.among(locals(), options), timetable, page)
+    plan.warnings[:0] = _warnings
     for text in plan.warnings:
         warnings.warn(text, InputWarning, stacklevel=2)
     return plan
@@ -195,6 +198,8 @@ def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, p
     result = _plan_of_list(source, options)
     if is_example:
         result.source = "A synthetic example"
+    if page_path:
+        result.warnings += result._about_names
     if table_path:
         write_table(table_path, result.timetable)
     if page_path:

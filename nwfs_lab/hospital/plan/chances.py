@@ -139,9 +139,9 @@ def _about_rooms(forecast: Forecast) -> list[str]:
 def _about_planned_times(forecast: Forecast) -> list[str]:
     """A case keeps its planned duration, while the forecast weighs it against the history."""
     unlike = [
-        f"{case.name} (planned {case.in_room:g}, expected {expected:.0f})"
+        f"{case.name} (planned {case.planned[1]:g}, expected {expected:.0f})"
         for case, expected in zip(forecast.cases, forecast.spread.centres[:, 1], strict=True)
-        if case.left is None and are_unlike(case.in_room, expected)
+        if case.left is None and are_unlike(case.planned[1], expected)
     ]
     text = f"Chances and ranges expect other minutes in the room than are planned, by the history: {listed(unlike)}."
     return [text] * bool(unlike)

@@ -1,6 +1,8 @@
 """What a plan has done with the list's order, and what that gains."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
 
 from nwfs_lab.hospital.plan.ordering import keeping
 from nwfs_lab.hospital.records import Case, CaseList, room_title
@@ -35,15 +37,24 @@ class Reordering:
 
     def notes(self, case_list: CaseList, is_proved: bool) -> list[str]:
         """Return sentences on the orders that were kept, on the cases that moved, and on how good the plan is."""
-        return list(filter(None, [self._kept_text(case_list), self._moved_text(), self._quality_text(is_proved)]))
+        return list(
+            filter(None, [self._kept_text(case_list), self._moved_text(case_list), self._quality_text(is_proved)])
+        )
 
     def warnings(self) -> list[str]:
-        """Return a warning for each way in which the plan may have gone against a note."""
+        """Return a warning for each way in which the plan may have gone against a note, or a previous plan."""
         plan, said = self.found.plan, []
         noted_rooms = {case.room for case in self.day.cases if case.notes and not case.allowed_rooms}
         pairs = list(zip(self.day.cases, plan.day.cases, strict=True))
-        if moved := [case.name for case in self.day.cases if case.name in self.moved and case.room in noted_rooms]:
-            said.append(f"Moved in a room that has notes: {listed(moved, len(moved))}. Check the order against them.")
+        if noted := [case.name for case in self._changed_places(lambda j: j) if case.notes]:
+            said.append(f"Not in the list's order, and with a note: {listed(noted, len(noted))}. Check their places.")
+        if moved := [
+            case.name for case in self._changed_places(self._previous_entry) if case.room in self.day.kept_rooms
+        ]:
+            said.append(
+                f"The list has {listed(moved, len(moved))} in another order than the previous plan, and the list was "
+                "followed. To keep the previous order, put the list in it."
+            )
         fitted = [
             case.name
             for case, placed in pairs
@@ -55,6 +66,22 @@ class Reordering:
                 "Check it. To choose it yourself, fill in the room and put the row in its place."
             )
         return said
+
+    def _changed_places(self, rank: Callable[[int], float | None]) -> list[Case]:
+        """Return the waiting cases that the plan has on the other side of a case of their room than `rank` does."""
+        cases, changed = self.day.cases, set()
+        for order in self.found.plan.orders:
+            waiting = [j for j in order if not (cases[j].begun or cases[j].allowed_rooms)]
+            ranks = [(j, value) for j in waiting if (value := rank(j)) is not None]
+            for (ahead, its_rank), (behind, other_rank) in combinations(ranks, 2):
+                if its_rank > other_rank:
+                    changed |= {ahead, behind}
+        return [cases[j] for j in sorted(changed)]
+
+    def _previous_entry(self, j: int) -> float | None:
+        case = self.day.cases[j]
+        is_comparable = case.previous and case.previous.room == case.room and _is_ordinary(case)
+        return case.previous.entry if case.previous and is_comparable else None
 
     def _kept_text(self, case_list: CaseList) -> str:
         day, table = self.day, case_list.table
@@ -69,7 +96,7 @@ class Reordering:
             )
         return ""
 
-    def _moved_text(self) -> str:
+    def _moved_text(self, case_list: CaseList) -> str:
         if not self.moved:
             return ""
         moves = [
@@ -88,7 +115,7 @@ class Reordering:
         surgeons = " It keeps each surgeon's cases together." if self.gain <= 0 and self._has_surgeons() else ""
         return (
             f"Reordered: {'; '.join(moves)}. Against {order} order that {effect}, added over the times at which "
-            f"patients leave recovery{overtime}.{surgeons} To move none, {flag}."
+            f"patients leave recovery{overtime}.{surgeons} To move none, {flag}.{_about_unread_columns(case_list)}"
         )
 
     def _has_surgeons(self) -> bool:
@@ -106,6 +133,16 @@ class Reordering:
         if self.found.plan.optimal:
             return f"Its rooms and orders are proved optimal for these durations and mean turnovers{within}."
         return "The plan is the best that the search found; it is not proved optimal."
+
+
+def _about_unread_columns(case_list: CaseList) -> str:
+    unread = [
+        column for column in case_list.table.columns if column.sample and (not column.reason or column.role == "show")
+    ]
+    if not unread:
+        return ""
+    labels = listed(column.label for column in unread)
+    return f" It did not heed {labels}: a column that bears on the order needs --notes or --order."
 
 
 def _is_ordinary(case: Case) -> bool:

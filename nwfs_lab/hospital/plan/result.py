@@ -63,6 +63,7 @@ class DayPlan:
         self._timed, self._risk = timed, chances and chances.risk
         self._procedures = [case.procedure for case in listed.cases]
         self._shown, self._cautions = listed.shown, cautions
+        self._about_names = listed.about_printed_names()
         self._doubted = chances.doubted if chances else set()
         self.record = chances and chances.record
         # By case: whether it entered, and left, at a time that the list lacks.

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -16,7 +15,7 @@ from nwfs_lab.hospital.profiles.file import (
     with_roles_as_flags,
 )
 from nwfs_lab.hospital.records import ColumnOptions, LogTable, flag, heads_days, heads_rooms, named_column, names
-from nwfs_lab.support import InputWarning, coded, listed
+from nwfs_lab.support import InputError, coded, listed, refusal
 from nwfs_lab.tables import UNUSED, called, file_kind, key, write_file
 
 _Arguments = ParamSpec("_Arguments")
@@ -35,7 +34,10 @@ _DIALECT = ("separator", "encoding", "sheet", "hidden")
 
 
 def takes_a_profile(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Give effect to the `profile` and `save_profile` of a function whose first argument is a list or a log."""
+    """Give effect to the `profile` and `save_profile` of a function whose first argument is a list or a log.
+
+    What has to be said of the profile reaches the function as `_warnings`.
+    """
     parameters = list(inspect.signature(function).parameters)
 
     @functools.wraps(function)
@@ -45,13 +47,19 @@ def takes_a_profile(function: Callable[_Arguments, _Result]) -> Callable[_Argume
         target = given.pop("save_profile", None) if "save_profile" in parameters else None
         if profile is None and target is None:
             return function(*arguments, **keywords)
-        given = with_roles_as_flags({name: value for name, value in given.items() if value is not None})
+        given = with_roles_as_flags(given)
         settings = {} if profile is None else read_profile(Path(profile).expanduser())
         if target is not None:
             target = Path(target).expanduser()
             file_kind(target, ("yaml", "yml"))
             text = profile_text(_without_overruled(settings, given) | given, target)
-        result = function(*arguments, **_options(settings, given, source, parameters))
+        said: list[str] = []
+        options = _options(settings, given, source, parameters, said) | {"_warnings": said}
+        try:
+            result = function(*arguments, **options)
+        except InputError as error:
+            # A column that the file lacks may be the cause.
+            raise refusal(error.code, "\n".join([str(error), *said])) from None
         if target is not None:
             write_file(target, text)
         return result
@@ -59,17 +67,18 @@ def takes_a_profile(function: Callable[_Arguments, _Result]) -> Callable[_Argume
     return with_profile
 
 
-def _options(settings: Settings, given: Settings, source: Any, parameters: list[str]) -> Any:
+def _options(settings: Settings, given: Settings, source: Any, parameters: list[str], said: list[str]) -> Any:
+    """Return the options of the call. `said` gets a warning for each setting that cannot be used."""
     is_log = "history" not in parameters
     if is_log:
         settings = _for_a_log(settings)
     settings = {name: value for name, value in _without_overruled(settings, given).items() if name in parameters}
     if "model" in parameters and (settings | given).get("model", "line") == "line":
-        settings = _for_the_line(settings)
+        settings = _for_the_line(settings, said)
     is_demo = isinstance(source, str) and source in ("example", "synthetic") and not Path(source).is_file()
     if settings and not is_demo:
         table = _table(source, settings | given)
-        settings = _without_absent_columns(settings, given, table)
+        settings = _without_absent_columns(settings, given, table, said)
         if is_log:
             settings = _by_their_headings(table) | settings
     return settings | given | _added_up(settings, given)
@@ -112,9 +121,10 @@ def _without_overruled(settings: Settings, given: Settings) -> Settings:
     return kept
 
 
-def _for_the_line(settings: Settings) -> Settings:
+def _for_the_line(settings: Settings, said: list[str]) -> Settings:
     if unused := [flag(name) for name in _OF_THE_SUITE if name in settings]:
-        _warn(f"The line model has no use for the profile's {listed(unused, 10)}. To use them, add --model suite.")
+        problem = f"The line model has no use for the profile's {listed(unused, 10)}"
+        said.append(coded("profile", f"{problem}. To use them, add --model suite."))
     return {name: value for name, value in settings.items() if name not in _OF_THE_SUITE}
 
 
@@ -131,7 +141,7 @@ def _by_their_headings(log: LogTable) -> Settings:
     return {option: heading for option, heading in found.items() if heading}
 
 
-def _without_absent_columns(settings: Settings, given: Settings, table: LogTable) -> Settings:
+def _without_absent_columns(settings: Settings, given: Settings, table: LogTable, said: list[str]) -> Settings:
     """One profile serves an evening's list, that of noon and the log, which each have only some of its columns."""
     options, found, absent = settings | given, dict(settings), []
     columns = {option: _columns(option, settings[option]) for option in COLUMNS if option in settings}
@@ -147,7 +157,7 @@ def _without_absent_columns(settings: Settings, given: Settings, table: LogTable
             found = {name: value for name, value in found.items() if name not in (option, *_NEED.get(option, ()))}
     if absent:
         remedy = "If it has another heading there, name that with the flag."
-        _warn(f"{table.source} lacks the profile's column {listed(absent, 10)}. {remedy}")
+        said.append(coded("profile", f"{table.source} lacks the profile's column {listed(absent, 10)}. {remedy}"))
     if "roles" in found:
         found["roles"] = {name: role for name, role in found["roles"].items() if table.has(name)}
     return found
@@ -167,7 +177,3 @@ def _added_up(settings: Settings, given: Settings) -> Settings:
         own = [given["overrides"]] if isinstance(given.get("overrides"), str) else given.get("overrides", [])
         both["overrides"] = [*settings["overrides"], *own]
     return both
-
-
-def _warn(text: str) -> None:
-    warnings.warn(coded("profile", text), InputWarning, stacklevel=5)

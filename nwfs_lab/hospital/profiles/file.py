@@ -59,7 +59,7 @@ def with_roles_as_flags(settings: Settings) -> Settings:
     """Return the settings with each of `roles` under its own option. Only the unused columns stay in `roles`."""
     if "roles" not in settings:
         return settings
-    found = {name: value for name, value in (settings | _AnyColumns.from_roles(settings)).items() if value is not None}
+    found = settings | _AnyColumns.from_roles(settings)
     return found | {"roles": {name: role for name, role in found["roles"].items() if role == UNUSED}}
 
 

@@ -25,11 +25,12 @@ from nwfs_lab.hospital.records.sessions import Sessions
 from nwfs_lab.hospital.records.spellings import Surgeons
 from nwfs_lab.hospital.records.table import no_cases
 from nwfs_lab.support import InputError, counted, listed, refusal
-from nwfs_lab.tables import BEGUN, CALLED, ENDED, LEFT_OUT, YES, Row, is_missing, key
+from nwfs_lab.tables import BEGUN, CALLED, ENDED, HEADING, LEFT_OUT, YES, Row, is_missing, key, with_role, words_of
 from nwfs_lab.tables.dates import MINUTE, time_of_day
 from nwfs_lab.tables.jobs import is_total
 
 MOST_CASES = 1000
+_OF_A_PATIENT = {"patient", "pat", "mrn"}
 
 
 class LeftOut(NamedTuple):
@@ -198,6 +199,16 @@ class CaseList:
         if called is None and status == CALLED:
             called = AT_SOME_TIME
         return replace(case, fixed=fixed, called=None if case.begun else called)
+
+    def about_printed_names(self) -> list[str]:
+        """Return a warning if the cases' names are those of patients, which the user has not asked to have printed."""
+        found = [column for column in with_role(self.table.columns, "case-id") if column.reason == HEADING]
+        remedy = "If that may not be shown, give --case-id another column, or none."
+        return [
+            f"The page names each case by {column.label}. {remedy}"
+            for column in found
+            if not _OF_A_PATIENT.isdisjoint(words_of(column.heading))
+        ]
 
     def error(self, case: Case, role: str, problem: str) -> InputError:
         """About one of a case's cells."""

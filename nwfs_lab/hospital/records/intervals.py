@@ -16,7 +16,7 @@ _NEARLY_ALL = 0.8
 class Intervals(NamedTuple):
     """Minutes by case, and NaN where one does not apply. An urgent case is no part of the morning's list."""
 
-    gap: Floats  # since its room was left. Below 0, it entered while the case ahead was there.
+    gap: Floats  # since its room was left. Below 0, it entered while the case ahead was there. NaN across a break
     gap_in_list: Floats  # since the case ahead in the morning's list left, with any urgent ones between them
     first_delay: Floats  # of the first in the morning's list, after its session's start or its fixed time
     handover: Floats  # since its surgeon's patient left another room, if that was after its own room was free
@@ -57,9 +57,9 @@ def intervals_of(day: RecordedDay) -> Intervals:
                 first_delay[j] = entry[j] - (max(opens, case.earliest) if case.time is None else case.time)
             if elsewhere[j] > free:
                 handover[j] = entry[j] - elsewhere[j]
-            follows_a_break = any(free < end and start < entry[j] for start, end in day.breaks.get(room, ()))
-            has_waited = case.urgent or case.time is not None or case.earliest > free or follows_a_break
-            timed[j] = ahead is not None and has_waited
+            timed[j] = ahead is not None and (case.urgent or case.time is not None or case.earliest > free)
+            if gap[j] > 0 and any(free < end and start < entry[j] for start, end in day.breaks.get(room, ())):
+                gap[j], gap_in_list[j], timed[j] = math.nan, math.nan, True
             ahead = j if leaving[j] > free else ahead
             ahead_in_list = ahead_in_list if case.urgent else j
         sound[members] = room not in day.incomplete and not impossible[members].any()

@@ -4,7 +4,7 @@ from nwfs_lab.hospital.records.list_columns import ListTable
 from nwfs_lab.hospital.records.options import named_column
 from nwfs_lab.tables import HEADING, Row, words_of
 
-_HEADINGS = {"note", "comment", "alert", "remark"}
+_HEADINGS = {"note", "comment", "alert", "remark", "instruction"}
 _IN_OTHER_LANGUAGES = {"bemerkung", "bemerkungen", "kommentar", "remarque", "commentaire", "nota", "observaciones"}
 
 

@@ -12,7 +12,7 @@ from nwfs_lab.tables import YES, Row
 from nwfs_lab.tables.dates import MINUTE
 
 _EARLY = 120  # minutes before the session in which a case may still be its first
-_SMALL_HOURS = 6 * 60
+_SMALL_HOURS = 6 * 60  # 1:30 is more likely meant for the afternoon
 AT_SOME_TIME = math.inf  # of a call that was made, the list does not say when
 _EVENTS = {
     "started": "at which the patient entered the room",
@@ -42,10 +42,6 @@ class Progress:
         turn = (end - DAY_MINUTES + start) // 2 if end > DAY_MINUTES else start - _EARLY
         return minute + DAY_MINUTES * (self.runs_late and minute < turn)
 
-    def may_mean_the_afternoon(self, minute: float) -> bool:
-        """Whether a time is so long before the session that it is more likely on the 12-hour clock."""
-        return minute < min(self.session.start - _EARLY, _SMALL_HOURS)
-
     def of(self, row: Row, day: Day) -> tuple[int | None, int | None]:
         started, done = (self._minute(row, role, day) for role in ("started", "done"))
         if started is not None and done is not None and done <= started:
@@ -72,7 +68,7 @@ class Progress:
 
     def not_before(self, row: Row, day: Day) -> float:
         minute = self._minute(row, "not_before", day)
-        if minute is not None and self.may_mean_the_afternoon(minute):
+        if minute is not None and minute < self.session.start - _EARLY and minute < _SMALL_HOURS:
             problem = "is long before the session, so it would hold nothing back. Write the afternoon as in 13:30."
             raise self.table.error(row, self.table.by_role["not_before"], problem)
         return -math.inf if minute is None else minute

@@ -1,6 +1,7 @@
 """A backtest, from the log to its files."""
 
 import warnings
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -77,6 +78,7 @@ def backtest(
     output_dir: str | Path | None = "outputs",
     profile: str | Path | None = None,
     _observer: Observer | None = None,
+    _warnings: Sequence[str] = (),
     **reading: Any,
 ) -> Backtest:
     """Forecast each day of a case log from the days before it, as `plan_day` would, and score the forecasts.
@@ -128,7 +130,7 @@ def backtest(
     days = _days_to_forecast(history, warm_up, case_log)
     observer.progress(0, len(days))
     cases, rooms = backtest_tables(Hindcasts(history), days, given, lambda done: observer.progress(done, len(days)))
-    said = [*_about_overlaps(history, case_log), *case_log.warnings, *hours.warnings]
+    said = [*_warnings, *_about_overlaps(history, case_log), *case_log.warnings, *hours.warnings]
     if cases.empty:
         raise InputError(" ".join([f"{case_log.source} has no room-day that can be forecast.", *said]))
     said += hours.unmatched({case.room for case in history.cases}, {case.surgeon for case in history.cases})

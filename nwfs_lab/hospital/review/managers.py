@@ -1,6 +1,7 @@
 """The figures that managers use, from a log alone, with no model."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -49,19 +50,22 @@ def _of_rooms(days: list[StudyDay], turnover: float | None) -> dict[str, float |
     figures["utilisation"] = 100 * busy.sum() / span if span else None
     if not timed[0][0].recorded.hours:
         return figures
-    hours, inside = [], 0.0
+    hours, inside, open_minutes = [], 0.0, 0.0
     for day, times in timed:
         for room, members in day.lists.items():
             hours.append(day.recorded.hours[room])
-            in_session = times[ENTRY : EXIT + 1, members].clip(*hours[-1])
-            inside += room_days([np.arange(len(members))], *in_session)[2, 0]
-    opens, closes = np.array(hours).T
+            ends = [hours[-1].start, *chain.from_iterable(day.recorded.breaks[room]), hours[-1].end]
+            for start, end in zip(ends[::2], ends[1::2], strict=True):
+                in_session = times[ENTRY : EXIT + 1, members].clip(start, end)
+                inside += room_days([np.arange(len(members))], *in_session)[2, 0]
+                open_minutes += end - start
+    closes = np.array([session.end for session in hours])
     if len(delays := np.array([delay for day, times in timed for delay in _first_delays(day, times[ENTRY])])):
         figures |= {"first_on_time_percent": 100 * (delays <= ON_TIME).mean(), "first_delay": delays.clip(0).mean()}
     return figures | {
         "overtime": (last - closes).clip(0).mean(),
         "overtime_percent": 100 * (last > closes).mean(),
-        "session_utilisation": 100 * inside / (closes - opens).sum(),
+        "session_utilisation": 100 * inside / open_minutes,
     }
 
 
@@ -71,5 +75,6 @@ def _first_delays(day: StudyDay, entry: Floats) -> Iterator[float]:
         first = next((j for j in members.tolist() if not day.cases[j].urgent), None)
         if first is not None:
             case = day.cases[first]
-            due = max(day.recorded.hours[room].start, case.earliest) if case.time is None else case.time
+            begun = [end for start, end in day.recorded.breaks[room] if start <= entry[first]]  # later sessions
+            due = max(day.recorded.hours[room].start, case.earliest, *begun) if case.time is None else case.time
             yield entry[first] - due

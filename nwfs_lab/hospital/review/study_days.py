@@ -103,10 +103,24 @@ class StudyDay:
             ]
         minutes, surgeons = self.overlap
         day = Day(rooms, cases, supply.turnover, supply.bays, supply.beds, -math.inf, minutes, surgeons)
-        return _begun_as_recorded(with_sessions(day, self.sessions, self.recorded.date))
+        return (
+            self._with_its_hours(with_sessions(day, self.sessions, self.recorded.date))
+            if self.sessions.has_file
+            else day
+        )
 
+    def _with_its_hours(self, day: Day) -> Day:
+        """Return the day with its hours on the model's clock, on which a case enters later by its head start.
 
-def _begun_as_recorded(day: Day) -> Day:
-    """Leave the start of each surgeon's day to their cases' `earliest`, which allows for one who began early."""
-    hours = {where: [Hours(-math.inf, first.end), *rest] for where, (first, *rest) in day.surgeons_hours.items()}
-    return replace(day, surgeons_hours=hours) if hours else day
+        The start of a surgeon's day is left to their cases' `earliest`, which allows for one who began early.
+        """
+        later = {room.name: self.head_start[listed].max() for room, listed in zip(day.rooms, day.listed, strict=True)}
+        rooms = [
+            replace(room, breaks=tuple(Hours(start, end + later[room.name]) for start, end in room.breaks))
+            for room in day.rooms
+        ]
+        hours = {
+            (surgeon, room): [Hours(-math.inf, first.end), *(Hours(start + later[room], end) for start, end in rest)]
+            for (surgeon, room), (first, *rest) in day.surgeons_hours.items()
+        }
+        return replace(day, rooms=rooms, surgeons_hours=hours)

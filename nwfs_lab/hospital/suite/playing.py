@@ -1,11 +1,13 @@
 """A plan meets other durations: its orders stand, and patients wait or block their room."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nwfs_lab.hospital.records import Hours
 from nwfs_lab.hospital.suite.packing import DONE, WAITING, Packed, surgeon_time
 from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.pools import TINY
@@ -32,6 +34,7 @@ class _Queues(NamedTuple):
     sequence: Ints  # all cases, room after room
     follows: Ints  # by case, its surgeon's case before it, or -1
     for_bays: Ints  # the cases that need a bay, in the order of their calls
+    closed: Floats  # cases × breaks × two ends: it may enter at those, but not between them
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +65,11 @@ def replay(plan: Plan, durations: ArrayLike) -> Played:
     return played if given.ndim == 3 else Played(*(part[0] for part in vars(played).values()))
 
 
-def play(plan: Plan, scenarios: Scenarios, calls: Calls) -> Played:
+def play(plan: Plan, scenarios: Scenarios, calls: Calls, closed: Sequence[Sequence[Hours]] = ()) -> Played:
     """Bays go to patients in the order of their calls, and beds in the order in which their cases end.
 
-    Each surgeon keeps the planned order, and cases that have begun keep their given times.
+    Each surgeon keeps the planned order, and cases that have begun keep their given times. `closed` has by case
+    the times at which it may not enter.
     """
     day, arrays = plan.day, plan.day.packed
     scenarios = Scenarios(*(np.ascontiguousarray(part, float) for part in scenarios))
@@ -73,7 +77,10 @@ def play(plan: Plan, scenarios: Scenarios, calls: Calls) -> Played:
     for_bays = for_bays[
         (arrays.durations[for_bays, 0] > TINY) & (arrays.begun[for_bays] == WAITING) & (arrays.bays > 0)
     ]
-    queues = _Queues(plan.sequence, surgeons_case_before(plan), for_bays)
+    windows = np.zeros((len(day.cases), max(map(len, closed), default=0), 2))
+    for j, hours in enumerate(closed):
+        windows[j, : len(hours)] = np.reshape(hours, (-1, 2))
+    queues = _Queues(plan.sequence, surgeons_case_before(plan), for_bays, windows)
     times = np.full((len(scenarios.durations), 3, len(day.cases)), np.nan)
     _play_all(arrays, queues, calls, scenarios, float(day.now), times)
     room_in, ended, room_out = times.transpose(1, 0, 2)
@@ -121,7 +128,7 @@ def _play_all(arrays: Packed, queues: _Queues, calls: Calls, scenarios: Scenario
 @kernel
 def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: float, times: Floats) -> None:
     """Take one scenario's events in the order of time. `times` gets _ENTERED, _ENDED and _LEFT by case."""
-    sequence, follows, for_bays = queues
+    sequence, follows, for_bays, closed = queues
     actual, earliest, turnover, handover = drawn
     offsets, room_of, begun = arrays.offsets, arrays.room, arrays.begun
     n, rooms = len(sequence), len(arrays.ends)
@@ -152,6 +159,9 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
                     if np.isnan(leaves):
                         continue
                     time = max(time, times[_ENTERED, k] + surgeon_time(leaves - times[_ENTERED, k], -handover[j]))
+                for number in range(closed.shape[1]):
+                    if closed[j, number, 0] < time < closed[j, number, 1]:
+                        time = closed[j, number, 1]
             if time < soonest:
                 room, soonest = r, time
                 if is_any_order:

@@ -166,10 +166,18 @@ def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]],
 
 
 def _overlaps(day: Day) -> list[float]:
-    """Return how long before each patient leaves the surgeon's next may enter. A room's own overlap allows that too."""
+    """Return how long before each patient leaves the surgeon's next may enter.
+
+    A room's own overlap allows that too, for a surgeon who works in no other.
+    """
     of_room = {room.name: -turnover for room, turnover in zip(day.rooms, day.turnovers.tolist(), strict=True)}
-    pairs = zip(day.cases, day.overlaps.tolist(), strict=True)
-    return [max(overlap, min(of_room[room] for room in case.rooms)) for case, overlap in pairs]
+    rooms: dict[str, set[str]] = {}
+    for case in day.cases:
+        rooms.setdefault(case.surgeon, set()).update(case.rooms)
+    return [
+        max(overlap, of_room[case.rooms[0]]) if len(rooms[case.surgeon]) == 1 else overlap
+        for case, overlap in zip(day.cases, day.overlaps.tolist(), strict=True)
+    ]
 
 
 def _places(day: Day) -> Ints:
