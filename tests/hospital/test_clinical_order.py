@@ -29,7 +29,7 @@ def orders(plan):
 def test_the_allergy_stays_first_and_the_infection_last_with_their_notes_on_the_sheet(capsys):
     code, out, _ = cli(capsys, "plan", CASES / "notes.csv", "--planned", "Minutes", "--page", "day.html", "--json")
     assert code == 0 and [row["case"] for row in json.loads(out)["timetable"]] == ["hip", "knee", "washout"]
-    assert "proved optimal" not in out
+    assert "proved optimal" not in out and not json.loads(out)["proved"]
     with browser_page() as page:
         page.goto(Path("day.html").resolve().as_uri())
         assert page.locator("td.notes").all_inner_texts() == ["LATEX ALLERGY - first", "", "Infected - last"]

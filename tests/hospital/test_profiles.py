@@ -95,6 +95,13 @@ def test_none_wins_over_a_profile_and_its_warnings_are_in_the_result():
     assert '"Gone" for --fixed' in found.warnings[0]
 
 
+def test_a_logs_actual_times_are_never_its_plan():
+    write("ours.yaml", "planned: Min\nstages: Min\n")
+    log = pd.DataFrame({"Day": [1, 1, 2], "Min": [90, 30, 60]})
+    study, _ = heard(nwfs_lab.study_cases, log, profile="ours.yaml", heuristics="spt", output_dir=None)
+    assert (study.days, study.apft_planned) == (2, None)
+
+
 def test_a_log_is_read_by_the_historys_names_and_the_line_says_what_it_cannot_use():
     log = simulated_log("cardiac", 7).rename(columns={"Procedure": "Code"})
     write("ours.yaml", f"procedure: Op\nhistory-procedure: Code\nplanned: Booked\nstages: {TIME_COLUMNS}\nbeds: 2\n")

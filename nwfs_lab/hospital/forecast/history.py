@@ -110,7 +110,7 @@ class Outlook:
 
     @cached_property
     def lateness(self) -> Lateness:
-        return Lateness(self)
+        return Lateness(self.history, self.day)
 
     @cached_property
     def overtime_rate(self) -> float:

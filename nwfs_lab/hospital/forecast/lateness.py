@@ -11,7 +11,7 @@ from nwfs_lab.hospital.records import Case, clock_time
 from nwfs_lab.support import Floats, Ints, listed
 
 if TYPE_CHECKING:
-    from nwfs_lab.hospital.forecast.history import Outlook
+    from nwfs_lab.hospital.forecast.history import History
 
 FEWEST = 3  # observations
 EARLIEST, LATEST = -10, 90  # minutes; a room that mostly starts outside these has had other hours
@@ -22,11 +22,11 @@ _SHORT = 0.05  # as a quantile
 
 
 class Lateness:
-    """Either margin is None where the history has too little to say."""
+    """Either margin is None where the history has too little to say. It sees the days before `day`."""
 
-    def __init__(self, outlook: "Outlook") -> None:
-        self.outlook = outlook
-        history, recent = outlook.history, outlook.recent
+    def __init__(self, history: "History", day: int) -> None:
+        recent = history.experience.recent(day)
+        self.history, self.day, self.recent = history, day, recent
         intervals, rooms, days = history.intervals.part(recent), history.rooms[recent], history.day_numbers[recent]
         plain = intervals.waited_for_nobody
         delays, gaps = np.where(plain, intervals.first_delay, np.nan), np.where(plain, intervals.gap_in_list, np.nan)
@@ -44,14 +44,14 @@ class Lateness:
             margin.scores if margin else np.full(len(days), np.nan) for margin in (self.turnover, self.first_start)
         ]
 
-    def usual_turnover(self, rooms: Ints) -> tuple[Floats, Floats] | None:
+    def usual_turnover(self, rooms: Ints, pause: float) -> tuple[Floats, Floats] | None:
         """Return these rooms' mean gaps, and their short ones, or None if the history has too few.
 
-        Overlaps count, and pauses do not. A room of which little is known is like the others.
+        Overlaps count, and gaps over `pause` do not. A room of which little is known is like the others.
         """
-        history, recent = self.outlook.history, self.outlook.recent
+        history, recent = self.history, self.recent
         intervals = history.intervals.part(recent)
-        counts = intervals.waited_for_nobody & (intervals.gap <= self.outlook.habits.pause)
+        counts = intervals.waited_for_nobody & (intervals.gap <= pause)
         if counts.sum() < FEWEST:
             return None
         gaps, earlier_rooms = intervals.gap[counts], history.rooms[recent][counts]
@@ -61,12 +61,12 @@ class Lateness:
 
     def when_rooms_began(self, cases: Iterable[Case] | None = None) -> str:
         """In words, for those that did not begin with their sessions: all, or the rooms of these cases."""
-        history, rooms = self.outlook.history, set(self.other_hours)
+        history, rooms = self.history, set(self.other_hours)
         if cases is not None:
             # Rooms that are all new take the lateness of all others.
             rooms &= set(history.rooms_of(cases).tolist()) - {0} or rooms
         began = {}
-        for day in history.days[: self.outlook.day] if rooms else ():
+        for day in history.days[: self.day] if rooms else ():
             codes = history.rooms_of(day.cases[members[0]] for members in day.lists.values())
             for (name, hours), code in zip(day.hours.items(), codes.tolist(), strict=True):
                 if code in rooms:

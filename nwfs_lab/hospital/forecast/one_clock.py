@@ -19,7 +19,8 @@ _WORTH_A_CHANGE = 0.05  # of a case's time in the room
 
 def with_usual_turnovers(day: Day, outlook: Outlook) -> Day:
     """Return the day with each room's own turnover, as far as the history shows one."""
-    usual = outlook.lateness.usual_turnover(outlook.history.codes_of(room.name for room in day.rooms))
+    codes = outlook.history.codes_of(room.name for room in day.rooms)
+    usual = outlook.lateness.usual_turnover(codes, outlook.habits.pause)
     if usual is None:
         return day
     deepest = 1 - min(case.in_room for case in day.cases)  # no patient enters before the one ahead

@@ -67,12 +67,13 @@ class Spread:
         for basis, rows in estimator.by_basis(self.coded):
             known = np.isfinite(self.errors[basis])
             errors, procedures = self.errors[basis][known], earlier[known]
-            of_all = Quantiles(errors)
+            of_all, by_procedure = Quantiles(errors), dict[int, Quantiles]()
             for j, uncertainty in zip(rows.tolist(), estimator.blend(basis).uncertainty(counts[rows]), strict=True):
-                alike = errors[procedures == self.coded.procedure[j]] if basis.procedure else errors[:0]
-                quantiles = Quantiles(alike) if len(alike) >= _ENOUGH_ALIKE else of_all
+                if (procedure := self.coded.procedure[j]) not in by_procedure:
+                    alike = errors[procedures == procedure] if basis.procedure else errors[:0]
+                    by_procedure[procedure] = Quantiles(alike) if len(alike) >= _ENOUGH_ALIKE else of_all
                 shared = uncertainty if basis.procedure else self._unseen_uncertainty(self.cases[j], errors)
-                laws[j] = Law(quantiles, np.sqrt(1 + uncertainty), shared)
+                laws[j] = Law(by_procedure[procedure], np.sqrt(1 + uncertainty), shared)
         return [laws[j] for j in range(len(self.cases))]
 
     def scores_of_finished(self) -> Floats:

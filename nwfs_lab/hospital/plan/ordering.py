@@ -44,9 +44,7 @@ def _previous_turn(case: Case) -> float | None:
 
 def scheduled(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
     """Return the day's plan, or raise InputError if its fixed places cannot all hold."""
-    if day.is_order_strict:
-        return _in_a_strict_order(day, on_time)
-    found = schedule(day, on_time)
+    found = _in_a_strict_order(day, on_time) if day.is_order_strict else schedule(day, on_time)
     if found.conflicts:
         table = case_list.table
         lines = {case.name: table.name(row.line) for case, row in zip(case_list.cases, case_list.rows, strict=True)}
@@ -55,6 +53,9 @@ def scheduled(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
         remedy = f'Empty the "{heading}" cell of {listed(cells, len(cells))}, and the other fixed places can hold.'
         texts = [conflict.text for conflict in found.conflicts]
         raise InputError("\n  ".join(["The constraints cannot all hold, so no plan was made.", *texts, remedy]))
+    if all(case.begun or case.room in day.kept_rooms for case in day.cases):
+        # There was little to choose, and the order that was kept is not claimed to be the best.
+        return found._replace(plan=replace(found.plan, optimal=False))
     return found
 
 

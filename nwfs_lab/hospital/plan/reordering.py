@@ -37,9 +37,8 @@ class Reordering:
 
     def notes(self, case_list: CaseList, is_proved: bool) -> list[str]:
         """Return sentences on the orders that were kept, on the cases that moved, and on how good the plan is."""
-        return list(
-            filter(None, [self._kept_text(case_list), self._moved_text(case_list), self._quality_text(is_proved)])
-        )
+        texts = self._kept_text(case_list), self._moved_text(case_list), self._quality_text(is_proved)
+        return [text for text in texts if text]
 
     def warnings(self) -> list[str]:
         """Return a warning for each way in which the plan may have gone against a note, or a previous plan."""
@@ -48,9 +47,8 @@ class Reordering:
         pairs = list(zip(self.day.cases, plan.day.cases, strict=True))
         if noted := [case.name for case in self._changed_places(lambda j: j) if case.notes]:
             said.append(f"Not in the list's order, and with a note: {listed(noted, len(noted))}. Check their places.")
-        if moved := [
-            case.name for case in self._changed_places(self._previous_entry) if case.room in self.day.kept_rooms
-        ]:
+        moved = [case.name for case in self._changed_places(self._previous_entry) if case.room in self.day.kept_rooms]
+        if moved:
             said.append(
                 f"The list has {listed(moved, len(moved))} in another order than the previous plan, and the list was "
                 "followed. To keep the previous order, put the list in it."
@@ -80,8 +78,9 @@ class Reordering:
 
     def _previous_entry(self, j: int) -> float | None:
         case = self.day.cases[j]
-        is_comparable = case.previous and case.previous.room == case.room and _is_ordinary(case)
-        return case.previous.entry if case.previous and is_comparable else None
+        if case.previous is None or case.previous.room != case.room or not _is_ordinary(case):
+            return None
+        return case.previous.entry
 
     def _kept_text(self, case_list: CaseList) -> str:
         day, table = self.day, case_list.table
@@ -103,9 +102,8 @@ class Reordering:
             f"in {room_title(room)}, {', '.join(planned)} in place of {', '.join(given)}"
             for room, (planned, given) in self._moves.items()
         ]
-        order, flag = (
-            ("the previous", "leave out --reorder") if self.has_previous else ("the list's", "give --keep-order")
-        )
+        order = "the previous" if self.has_previous else "the list's"
+        flag = "leave out --reorder" if self.has_previous else "give --keep-order"
         # What the rooms share is settled by a shorter search for the other order, which may make that look worse.
         about = "about " if self.day.beds or self.day.bays or self._has_surgeons() else ""
         effect = f"{'gains' if self.gain >= 0 else 'costs'} {about}{counted(abs(self.gain), 'minute')}"
@@ -126,7 +124,7 @@ class Reordering:
         if self.found.is_kept:
             return "The day is on time, so the previous plan stands."
         if all(case.begun or case.room in day.kept_rooms for case in day.cases):
-            return ""  # there was little to choose, and a kept order is not claimed to be the best
+            return ""  # no search has chosen an order
         within = ", within the orders that are kept" if any(case.turn is not None for case in day.cases) else ""
         if is_proved:
             return f"The plan is proved optimal for these durations and rules{within}."

@@ -86,16 +86,19 @@ def _options(settings: Settings, given: Settings, source: Any, parameters: list[
 
 def _for_a_log(settings: Settings) -> Settings:
     """Return the settings by which a plan would read its history. The log of a study or a backtest is that history."""
-    found = {name: value for name, value in settings.items() if name != "sheet"}
-    if len(planned := names(found.get("planned"))) == 1:
-        found["booked"] = planned[0]
-        del found["planned"]
-    if any(name in settings for name in ("history_session", "history_sessions")):
-        found = {name: value for name, value in found.items() if name not in ("session", "sessions")}
+    plans = _columns("planned", settings.get("planned")) or _columns("booked", settings.get("booked"))
+    of_the_list = {"sheet"}
+    if "history_session" in settings or "history_sessions" in settings:
+        of_the_list |= {"session", "sessions"}
     if "history_priority" in settings:
-        found.pop("routine", None)
-    if "history_booked" in settings or set(map(key, planned)) & set(map(key, names(found.get("stages")))):
-        found.pop("planned", None)
+        of_the_list.add("routine")
+    # A log's column that has a stage's name holds what happened, and no plan.
+    if "history_booked" in settings or set(map(key, plans)) & set(map(key, names(settings.get("stages")))):
+        of_the_list |= {"planned", "booked"}
+    found = {name: value for name, value in settings.items() if name not in of_the_list}
+    if "planned" in found and len(plans) == 1:
+        del found["planned"]
+        found["booked"] = plans[0]  # a log's --planned would need a column for each stage
     found |= {name.removeprefix("history_"): value for name, value in settings.items() if name.startswith("history_")}
     found["overrides"] = [f"heuristic.time_limit={found['time_limit']}"] if "time_limit" in found else []
     found["overrides"] += [found["set"]] if isinstance(found.get("set"), str) else found.get("set", [])
@@ -103,6 +106,7 @@ def _for_a_log(settings: Settings) -> Settings:
 
 
 def _without_overruled(settings: Settings, given: Settings) -> Settings:
+    """Return a profile's settings without those that a call's options replace or contradict."""
     overruled = {*given, *(rival for name, rival in _RIVALS.items() if given.get(name))} - {"roles", "overrides"}
     for column, dependent in _NEED.items():
         if column in given and not named_column(given[column]):
@@ -142,7 +146,10 @@ def _by_their_headings(log: LogTable) -> Settings:
 
 
 def _without_absent_columns(settings: Settings, given: Settings, table: LogTable, said: list[str]) -> Settings:
-    """One profile serves an evening's list, that of noon and the log, which each have only some of its columns."""
+    """Return the settings without the columns that a file lacks.
+
+    One profile serves an evening's list, that of noon and the log, which each have only some of its columns.
+    """
     options, found, absent = settings | given, dict(settings), []
     columns = {option: _columns(option, settings[option]) for option in COLUMNS if option in settings}
     columns.pop("stages", None)  # a list's history has them, and a log cannot do without
@@ -164,6 +171,7 @@ def _without_absent_columns(settings: Settings, given: Settings, table: LogTable
 
 
 def _columns(option: str, value: Any) -> list[str]:
+    """Return the headings that an option names. Only an option of several columns is split at its commas."""
     several = option in OF_SEVERAL_COLUMNS
     return list(filter(named_column, names(value if several or value is None else [value])))
 
