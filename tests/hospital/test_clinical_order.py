@@ -87,6 +87,8 @@ def test_a_previous_order_is_freed_by_reorder():
         ("Order / a,1,90,1 / b,1,80,2 / c,1,70,1 / d,1,60,2", {}, "a b c d", "order"),
         ("Order / a,1,90,831 / b,1,80,142 / c,1,70,512", {}, "a b c", "order"),
         ("Start / a,1,90,12:30 / b,1,80,3:00 / c,1,70,6:15", {"session": "12:30-19:00"}, "a b c", "order"),
+        ("Start / a,1,200,08:00 / b,1,90,08:10 / c,1,30,08:20", {"not_before": "Start"}, "a b c", ""),
+        ("Order,Status / a,1,30,30, / b,1,60,10,cancelled / c,1,90,20,", {}, "c a", ""),
         ("Order,Time / a,1,90,1,10:00 / b,1,30,2,08:00", {}, "a b", "order"),
     ],
 )

@@ -51,7 +51,7 @@ def read_profile(path: Path) -> Settings:
             raise unknown(f"key in {where}:", key_node.value, [key.replace("_", "-") for key in KEYS])
         if name in settings:
             raise refusal("repeated", f"{where}: {key_node.value} stands a second time. Keep one.")
-        settings[name] = _value(name, node, path, where)
+        settings[name] = _setting(name, node, path, where)
     return with_roles_as_flags({name: value for name, value in settings.items() if value is not None})
 
 
@@ -79,7 +79,8 @@ def _entries(path: Path) -> list[tuple[yaml.Node, yaml.Node]]:
     return list(top.value)
 
 
-def _value(name: str, node: yaml.Node, path: Path, where: str) -> Any:
+def _setting(name: str, node: yaml.Node, path: Path, where: str) -> Any:
+    """Return a key's value as its option takes it, or None if it is empty."""
     if isinstance(node, yaml.SequenceNode) and name in _TAKE_SEVERAL.split():
         return [_text(item, where) for item in node.value]
     if isinstance(node, yaml.MappingNode) and name == "roles":

@@ -28,6 +28,11 @@ class ListedOrder:
         self.table, self.rows, self.progress = table, rows, progress
         self._rivals = [column for column in table.free() if _heads_an_order(column.heading) and column.sample]
         table.look_for(Role("order", _heads_an_order, self._gives_an_order, _rank))
+        if table.options.order is None and "order" not in table.by_role and "not_before" in table.by_role:
+            # Start times still give the order when they also hold the cases back.
+            starts = table.columns[table.by_role["not_before"]]
+            if _heads_an_order(starts.heading) and None not in self._values(starts):
+                table.by_role["order"] = starts.position
         self.column = table.columns[table.by_role["order"]] if "order" in table.by_role else None
         if self.column and not self._gives_an_order(self.column):
             problem = f"is no position or start time. Write as in 2 or 10:30, or give {option('order', 'none')}."
@@ -93,11 +98,12 @@ class ListedOrder:
     def _rooms_in_doubt(self, column: Column, cases: list[Case]) -> dict[str, str]:
         """Return by room a cell that leaves its order open: one that cannot be read, or a position that is odd."""
         found, seen, has_positions = dict[str, str](), set(), not self._holds_times(column)
+        highest = _STEP * len(self.table.rows)
         for case, row, value in zip(cases, self.rows, self._values(column), strict=True):
             cell = row.cell(column.position)
             if case.urgent or case.allowed_rooms or is_missing(cell):
                 continue
-            if value is None or (has_positions and ((case.room, value) in seen or value > _STEP * len(cases))):
+            if value is None or (has_positions and ((case.room, value) in seen or value > highest)):
                 found.setdefault(case.room, cell)
             seen.add((case.room, value))
         return found
@@ -120,7 +126,8 @@ class ListedOrder:
             self.table.warn(
                 "order",
                 f"{column.label} gives no clear order for {rooms}, so that of the rows was kept there. If it is wrong, "
-                "sort the rows, or give each case a position of its own or a time on the 24-hour clock.",
+                "sort the rows, or give each case a position of its own or a time on the 24-hour clock, and check "
+                "--session.",
             )
         names = [
             case.name
