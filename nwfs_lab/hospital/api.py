@@ -24,6 +24,7 @@ from nwfs_lab.hospital.records import (
     SYNTHETIC_COLUMNS,
     LogOptions,
     Names,
+    asks_for_demo,
     check_one_day,
     read_for_suite,
     read_log,
@@ -156,7 +157,7 @@ def study_cases(
     """
     reading = LogOptions.among(locals(), reading)
     observer = _observer or WarningsOnly()
-    is_demo = isinstance(log, str) and log == SYNTHETIC and not Path(log).is_file()
+    is_demo = asks_for_demo(log, SYNTHETIC)
     if is_demo and model == "suite":
         session, reading = session or SUITE_SESSION, {"surgeon": SUITE_COLUMNS["surgeon"]} | reading
     supply = {"beds": beds, "bays": bays, "turnover": turnover, "surgeon_overlap": surgeon_overlap}

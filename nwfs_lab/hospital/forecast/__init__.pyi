@@ -1,5 +1,6 @@
 from .baseline import OVERTIME as OVERTIME
 from .calibration import Risk as Risk
+from .calibration import variance_of_mean as variance_of_mean
 from .case_arrays import Experience as Experience
 from .drawn_days import DRAWN_DAYS as DRAWN_DAYS
 from .drawn_days import Forecast as Forecast

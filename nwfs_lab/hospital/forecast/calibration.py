@@ -86,7 +86,7 @@ def _best_lean(scores: Floats, days: Ints) -> int:
         return 0
     best = int(scores.sum(axis=0).argmin())
     gains = scores[:, 0] - scores[:, best]
-    return best if gains.mean() > _CLEARLY * np.sqrt(_variance_of_mean(gains, days)) else 0
+    return best if gains.mean() > _CLEARLY * np.sqrt(variance_of_mean(gains, days)) else 0
 
 
 def levels_for(rooms: Ints, needed: Floats, days: Ints, earlier_rooms: Ints) -> Floats:
@@ -117,10 +117,10 @@ def _level(needed: Floats, usual: float, by_chance: float) -> float:
 
 def _variance_of_held(held: Mask, groups: Ints) -> float:
     """Return the variance of the share that was held. It is at least that of independent starts."""
-    return max(_variance_of_mean(held.astype(float), groups), PROMISED_SHARE * (1 - PROMISED_SHARE) / len(held))
+    return max(variance_of_mean(held.astype(float), groups), PROMISED_SHARE * (1 - PROMISED_SHARE) / len(held))
 
 
-def _variance_of_mean(values: Floats, groups: Ints) -> float:
+def variance_of_mean(values: Floats, groups: Ints) -> float:
     """The values of a group, such as a day, hang together, so the group is the unit."""
     sums = np.bincount(np.unique(groups, return_inverse=True)[1], values - values.mean())
     return float(sums @ sums * len(sums) / (len(sums) - 1) / len(values) ** 2)

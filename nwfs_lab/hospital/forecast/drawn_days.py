@@ -31,7 +31,7 @@ class Forecast:
 
     def __init__(self, plan: Plan, outlook: Outlook, date: object, turnover: float | None) -> None:
         self.plan, self.outlook, self.date, self.given_turnover = plan, outlook, date, turnover
-        self.order = np.concatenate(plan.orders).astype(np.int64)
+        self.order = plan.sequence
         self.cases = [plan.day.cases[j] for j in self.order]
         self.rooms = np.repeat(np.arange(len(plan.orders)), [len(order) for order in plan.orders])
         self.room_codes = outlook.history.rooms_of(self.cases)  # as the history numbers them

@@ -23,9 +23,9 @@ def with_usual_turnovers(day: Day, outlook: Outlook) -> Day:
     usual = outlook.lateness.usual_turnover(codes, outlook.habits.pause)
     if usual is None:
         return day
-    deepest = 1 - min(case.in_room for case in day.cases)  # no patient enters before the one ahead
+    deepest = min(1 - min(case.in_room for case in day.cases), 0)  # no patient enters before the one ahead
     rooms = [
-        replace(room, turnover=max(round(mean), min(deepest, 0)), least_turnover=max(round(short), min(deepest, 0)))
+        replace(room, turnover=max(round(mean), deepest), least_turnover=max(round(short), deepest))
         for room, mean, short in zip(day.rooms, *usual, strict=True)
     ]
     return replace(day, rooms=rooms)
@@ -36,8 +36,10 @@ def at_todays_pace(day: Day, outlook: Outlook) -> Day:
 
     A case under way keeps a planned duration until it has outlasted it, since a planner may have just corrected that.
     """
+    if not any(case.begun for case in day.cases):
+        return day
     spread = Spread(outlook.estimator, day.cases)
-    if not (spread.fewest and any(case.begun for case in day.cases)):
+    if not spread.fewest:
         return day
     rooms = np.unique([case.room for case in day.cases], return_inverse=True)[1]
     slow_days = slow_days_of(spread, outlook)

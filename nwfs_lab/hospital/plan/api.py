@@ -18,7 +18,7 @@ from nwfs_lab.hospital.plan.replanning import PreviousPlan, changes_in
 from nwfs_lab.hospital.plan.result import DayPlan
 from nwfs_lab.hospital.plan.settings import day_of, settings_text
 from nwfs_lab.hospital.profiles import takes_a_profile
-from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions
+from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions, asks_for_demo
 from nwfs_lab.support import InputError, InputWarning, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
@@ -188,7 +188,7 @@ def plan_day(
 
 
 def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, page: str | Path | None) -> DayPlan:
-    is_example = isinstance(source, str) and source == "example" and not Path(source).is_file()
+    is_example = asks_for_demo(source, "example")
     if is_example:
         source, given = shipped("examples") / "operating_list.csv", _EXAMPLE | given
     options = PlanOptions(**given)

@@ -53,7 +53,7 @@ def scheduled(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
         remedy = f'Empty the "{heading}" cell of {listed(cells, len(cells))}, and the other fixed places can hold.'
         texts = [conflict.text for conflict in found.conflicts]
         raise InputError("\n  ".join(["The constraints cannot all hold, so no plan was made.", *texts, remedy]))
-    if all(case.begun or case.room in day.kept_rooms for case in day.cases):
+    if day.keeps_every_order:
         # There was little to choose, and the order that was kept is not claimed to be the best.
         return found._replace(plan=replace(found.plan, optimal=False))
     return found

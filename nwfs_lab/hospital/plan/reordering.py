@@ -123,7 +123,7 @@ class Reordering:
         day = self.day
         if self.found.is_kept:
             return "The day is on time, so the previous plan stands."
-        if all(case.begun or case.room in day.kept_rooms for case in day.cases):
+        if day.keeps_every_order:
             return ""  # no search has chosen an order
         within = ", within the orders that are kept" if any(case.turn is not None for case in day.cases) else ""
         if is_proved:

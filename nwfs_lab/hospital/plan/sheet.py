@@ -55,8 +55,8 @@ class Sheet:
         ) + (f" Planned again at {on_the_clock(day.now)}." if math.isfinite(day.now) else "")
 
     def _room(self, room_number: int) -> RoomList:
-        plan, rooms = self.plan, self.plan.day.rooms
-        room, order, overtime = rooms[room_number], plan.orders[room_number], round(plan.overtime[room_number])
+        plan = self.plan
+        room, order, overtime = plan.day.rooms[room_number], plan.orders[room_number], round(plan.overtime[room_number])
         summary = f"ends {on_the_clock(plan.room_out[order].max())}" + f", {overtime} min overtime" * bool(overtime)
         if not self.session:
             summary = f"session {on_the_clock(room.start)} to {on_the_clock(room.end)}; {summary}"

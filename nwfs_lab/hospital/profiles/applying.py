@@ -14,7 +14,16 @@ from nwfs_lab.hospital.profiles.file import (
     read_profile,
     with_roles_as_flags,
 )
-from nwfs_lab.hospital.records import ColumnOptions, LogTable, flag, heads_days, heads_rooms, named_column, names
+from nwfs_lab.hospital.records import (
+    ColumnOptions,
+    LogTable,
+    asks_for_demo,
+    flag,
+    heads_days,
+    heads_rooms,
+    named_column,
+    names,
+)
 from nwfs_lab.support import InputError, coded, listed, refusal
 from nwfs_lab.tables import UNUSED, called, file_kind, key, write_file
 
@@ -75,8 +84,7 @@ def _options(settings: Settings, given: Settings, source: Any, parameters: list[
     settings = {name: value for name, value in _without_overruled(settings, given).items() if name in parameters}
     if "model" in parameters and (settings | given).get("model", "line") == "line":
         settings = _for_the_line(settings, said)
-    is_demo = isinstance(source, str) and source in ("example", "synthetic") and not Path(source).is_file()
-    if settings and not is_demo:
+    if settings and not asks_for_demo(source, "example", "synthetic"):
         table = _table(source, settings | given)
         settings = _without_absent_columns(settings, given, table, said)
         if is_log:

@@ -26,6 +26,7 @@ from .options import ColumnOptions as ColumnOptions
 from .options import ListOptions as ListOptions
 from .options import LogOptions as LogOptions
 from .options import Names as Names
+from .options import asks_for_demo as asks_for_demo
 from .options import flag as flag
 from .options import iso_date as iso_date
 from .options import named_column as named_column

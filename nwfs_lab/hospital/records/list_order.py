@@ -41,8 +41,8 @@ class ListedOrder:
     def sorted(self, cases: list[Case]) -> list[int]:
         """Return the numbers of the rows in that order. Each room's cases stay in the rows that it has."""
         numbers = self._sorted_by(self.column, cases) if self.column else list(range(len(cases)))
-        for rival in self._rivals if self.table.options.order is None else ():
-            if rival is not self.column:
+        for rival in self._rivals:
+            if self.table.options.order is None and rival is not self.column:
                 self._question(rival, cases, numbers)
         if self.column:
             self._warn_of_gaps(self.column, cases)

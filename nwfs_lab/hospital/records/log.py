@@ -15,8 +15,8 @@ from nwfs_lab.tables.dates import DAY, MINUTE
 
 Day = datetime.date | int
 Durations = tuple[int, ...]  # in milliseconds, one for each stage
-# Rows that are left out by choice, or that stand for no case of their own.
 CANCELLED = "cancelled"
+# Rows that are left out by choice, or that stand for no case of their own.
 NO_LOSS = (CANCELLED, "weekend", "holiday", "same visit", "totals", "repeated headings")
 
 

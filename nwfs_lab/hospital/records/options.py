@@ -211,6 +211,11 @@ def named_column(name: str | None) -> str | None:
     return None if name is None or str(name).lower() == "none" else name
 
 
+def asks_for_demo(source: object, *words: str) -> bool:
+    """Return whether a source is one of the words for the lab's own data. A file of that name comes first."""
+    return isinstance(source, str) and source in words and not Path(source).is_file()
+
+
 def _night_hours(night: object) -> tuple[int, int] | None:
     if str(night).lower() in ("none", "false") and night is not None:
         return None

@@ -20,6 +20,7 @@ from nwfs_lab.hospital.records import (
     LogOptions,
     Names,
     Sessions,
+    asks_for_demo,
     count_reasons,
     names,
     read_for_suite,
@@ -113,7 +114,7 @@ def backtest(
     """
     reading = LogOptions.among(locals(), reading)
     observer = _observer or WarningsOnly()
-    is_demo = isinstance(log, str) and log == "synthetic" and not Path(log).is_file()
+    is_demo = asks_for_demo(log, "synthetic")
     if is_demo:
         log, session = synthetic_suite_log(), session or SUITE_SESSION
         reading = SUITE_COLUMNS | {"planned": (), "procedure": "procedure"} | reading

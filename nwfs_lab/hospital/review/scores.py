@@ -8,10 +8,9 @@ from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from nwfs_lab.hospital.forecast import OVERTIME, PROMISED_SHARE, interval_score
+from nwfs_lab.hospital.forecast import OVERTIME, PROMISED_SHARE, interval_score, variance_of_mean
 from nwfs_lab.hospital.records import in_natural_order, room_title, running
 from nwfs_lab.hospital.review.backtest_tables import BASELINE, TIMES
 from nwfs_lab.support import BACKTEST_FILE, stored_json
@@ -79,8 +78,10 @@ class Backtest:
     def failing_rooms(self) -> dict[str, str]:
         """By its name, what is wrong beyond chance in each room whose ranges fail, where there are several rooms."""
         rooms = sorted(set(self.starts["room"]), key=in_natural_order)
+        if len(rooms) < 2:
+            return {}
         found = {}
-        for room in rooms if len(rooms) > 1 else ():
+        for room in rooms:
             starts = self.starts[self.starts["room"] == room]
             if not _is_long_enough(starts):
                 continue
@@ -261,8 +262,7 @@ def _mean(values: pd.Series) -> float | None:
 
 def _margin(values: pd.Series, days: pd.Series) -> float | None:
     """Half the 95% interval of the mean, with each day as a cluster."""
-    sums = (values - values.mean()).groupby(days).sum().to_numpy()
-    if (freedom := len(sums) - 1) < 2:
+    if (freedom := days.nunique() - 1) < 2:
         return None
     students_t = 1.96 + 2.4 / freedom + 4 / freedom**2  # to within 4%, and no plan has to wait for scipy to load
-    return students_t * math.sqrt(np.sum(sums**2) * len(sums) / freedom) / len(values)
+    return students_t * math.sqrt(variance_of_mean(values.to_numpy(float), pd.factorize(days)[0]))

@@ -16,7 +16,7 @@ TIMES = ("call", "room_in", "room_out", "recovery_out")
 
 def rows_of(day: StudyDay, tried: Tried) -> dict[str, Any]:
     """A day's part of the timetable, by column, on the durations that were sequenced."""
-    order = np.concatenate(tried.plan.orders)
+    order = tried.plan.sequence
     rooms = day.recorded.rooms.values()
     firsts = np.repeat([room.start for room in rooms], list(map(len, rooms)))
     times = times_of(day, tried.plan)

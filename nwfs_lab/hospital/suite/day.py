@@ -79,6 +79,11 @@ class Day:
         """Of the patients who have been called, and are waiting for their rooms."""
         return {j: case.called for j, case in enumerate(self.cases) if case.called is not None}
 
+    @property
+    def keeps_every_order(self) -> bool:
+        """Whether each case has begun, or is in a room that keeps the order of the list."""
+        return all(case.begun or case.room in self.kept_rooms for case in self.cases)
+
     @cached_property
     def overlaps(self) -> Floats:
         """By case: `surgeon_overlap`, if that holds for its surgeon."""

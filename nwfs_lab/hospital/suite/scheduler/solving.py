@@ -58,9 +58,9 @@ class Solver:
         found = joined if self._fits(joined) else self._searched(whole, [joined.solution], share=2 / 3)
         if _merit(score_of(arrays, found.solution)) <= _merit(score_of(unlimited, joined.solution)):
             joined = _joined(members, parts, list(map(self._proved, parts, apart)))
-            if self._fits(joined) and joined.is_kept:
-                return joined
             if self._fits(joined):
+                if joined.is_kept:
+                    return joined
                 return joined._replace(solution=without_needless_holds(whole, joined.solution))
             if _merit(score_of(arrays, found.solution)) <= _merit(score_of(unlimited, joined.solution)):
                 return found._replace(is_proved=joined.is_proved)

@@ -11,7 +11,7 @@ from nwfs_lab.hospital.suite.plans import Plan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.hospital.suite.scheduler.outcome import plan_at
 from nwfs_lab.hospital.suite.scheduler.problem import NONE, Arrays, problem_of
-from nwfs_lab.hospital.suite.scheduler.serial import LIST, ROOM, Timetable, empty_timetable, place_all
+from nwfs_lab.hospital.suite.scheduler.serial import LIST, ROOM, Timetable, empty_timetable, place_all, timetable_of
 from nwfs_lab.hospital.suite.scheduler.starts import solution_of
 from nwfs_lab.support import Ints
 
@@ -70,12 +70,10 @@ class Timekeeper:
         return self._timed(self.arrays, orders)[0]
 
     def plan_of(self, solution: Ints) -> Plan:
-        timetable = empty_timetable(self.arrays)
-        place_all(self.arrays, solution, timetable, False)
         orders: list[list[int]] = [[] for _ in self.day.rooms]
         for j, room in zip(solution[LIST].tolist(), solution[ROOM, solution[LIST]].tolist(), strict=True):
             orders[room].append(j)
-        return self._plan(orders, timetable)
+        return self._plan(orders, timetable_of(self.arrays, solution))
 
     def _overtake(self, order: list[int], j: int, timetable: Timetable) -> bool:
         """Let a late case pass the one ahead, if that is in its way and has no fixed time. Return whether it did."""
