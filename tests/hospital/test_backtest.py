@@ -60,6 +60,7 @@ def test_the_public_sample(booked):
     log = sample("hospital/or_utilization_2022_q1.csv")
     found = nwfs_lab.backtest(log, **columns, booked=booked, session="07:00-15:00", output_dir=None)
     assert_earns_its_keep(found)
+    assert found.overtime_brier < found.overtime_brier_of_constant
     assert not booked or found.duration_error < found.duration_error_of_bookings
 
 

@@ -47,6 +47,15 @@ def test_it_reproduces_a_simulated_log_and_recovers_the_known_gain():
     assert "--model suite" in line.warnings[0]
 
 
+@pytest.mark.parametrize(("place", "remedy"), [("09:00", "their fixed times"), ("first", "the fixed places")])
+def test_fixed_places_in_conflict_are_named_with_a_remedy(place, remedy):
+    log = simulated(best=False)[0].assign(case=lambda log: "c" + log.index.astype(str), fixed="")
+    log.loc[[0, 6], "fixed"] = place
+    (said,) = [text for text in in_suite(log, "spt", case_id="case", fixed="fixed").warnings if "Day " in text]
+    assert "c0" in said or "c6" in said
+    assert f"Change or remove one of {remedy}." in said
+
+
 def test_every_timetable_holds():
     log = synthetic_suite_log(days=3, rooms=5)
     log["surgeon"] = log["surgeon"].replace("S2a", "S1a")
@@ -107,6 +116,7 @@ def test_a_patient_called_as_planned_waits(model):
         ("--model suite --beds 0", '--beds "0"'),
         ("--model suite --bays 2,x", '--bays "x"'),
         ("--model suite --turnover=-5", '--turnover "-5"'),
+        ("--model suite --turnover 1440", '--turnover "1440"'),
         ("--model suite --session 7:30", '--session "7:30"'),
         ("--model suite --in-room Hold,PACU", "no run of stages"),
         ("--model suite --in-room Ward", "Hold"),

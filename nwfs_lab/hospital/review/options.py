@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from nwfs_lab.hospital.forecast import Given, limit_of
-from nwfs_lab.hospital.records import Sessions, flag, names
-from nwfs_lab.support import InputError, unknown
+from nwfs_lab.hospital.records import DAY_MINUTES, Sessions, flag, names
+from nwfs_lab.support import InputError, refusal, unknown
 
 MODELS = ("line", "suite")
 MOST_COMPARED = 36
@@ -39,10 +39,16 @@ def suite_options(model: str, reading: dict[str, Any], **given: Any) -> SuiteOpt
         return None
     beds = [*dict.fromkeys(limit_of(Given(beds=text).beds) for text in names(given["beds"]))]
     bays = [*dict.fromkeys(limit_of(Given(bays=text).bays) for text in names(given["bays"]))]
-    turnover = [*dict.fromkeys(Given(turnover=text).turnover for text in names(given["turnover"]))]
+    turnover = [*dict.fromkeys(map(_turnover, names(given["turnover"])))]
     if (count := math.prod(len(values) or 1 for values in (beds, bays, turnover))) > MOST_COMPARED:
         raise InputError(f"--beds, --bays and --turnover make {count} combinations. Keep them to {MOST_COMPARED}.")
     overlap = Given(surgeon_overlap=given["surgeon_overlap"])
     overlap.check_surgeons(reading.get("surgeon"))
     sessions = Sessions(given["session"], given["sessions"])
     return SuiteOptions(names(given["in_room"]), beds, bays, turnover, sessions, overlap.surgeon_overlap)
+
+
+def _turnover(text: str) -> float:
+    if (minutes := Given(turnover=text).turnover) == DAY_MINUTES:
+        raise refusal("bad-option", f'--turnover "{text}" is not allowed. Give minutes, from 0 to under a day.')
+    return float(minutes)

@@ -115,9 +115,11 @@ def _conflicts(plan: Plan) -> Iterator[str]:
     day = plan.day
     for j in plan.late:
         fixed, entry = clock_time(day.times[j]), clock_time(plan.room_in[j])
-        yield f"Case {day.cases[j].name} is fixed at {fixed}, but other fixed cases keep it out until {entry}."
+        problem = f"Case {day.cases[j].name} is fixed at {fixed}, but other fixed cases keep it out until {entry}."
+        yield f"{problem} Change or remove one of their fixed times."
     for room in plan.disordered:
         fixed_cases = [day.cases[j] for j in day.listed[room] if day.cases[j].fixed is not None]
         places = [f"{case.name} {case.fixed if case.time is None else clock_time(case.time)}" for case in fixed_cases]
         where = f"room {day.rooms[room].name}".strip()
-        yield f"No order of {where} was found that has {listed([*places, _TOGETHER])}."
+        problem = f"No order of {where} was found that has {listed([*places, _TOGETHER])}."
+        yield f"{problem} Change or remove one of the fixed places."
