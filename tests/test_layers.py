@@ -16,7 +16,7 @@ LAYERS = {
     "heuristics instances metrics objectives moves shops search problem tables support",
     "hospital": "api generators tracking plan review profiles line forecast suite records",
     "report": "pages figures schedule_facts comparison terms wording statistics",
-    "shops": "default factories waiting blocking parallel line plain_line stage_bounds no_wait",
+    "shops": "default plant factories waiting blocking parallel line plain_line stage_bounds no_wait",
     "shops line": "shop solving fronts proofs anytime relaxation bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"

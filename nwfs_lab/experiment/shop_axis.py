@@ -8,7 +8,7 @@ import numpy as np
 
 from nwfs_lab.experiment.choices import Choice, SetShop, choices
 from nwfs_lab.plugins import Registry, in_shop
-from nwfs_lab.problem import Instance, Plan, Schedule, describe_shop, rule_in
+from nwfs_lab.problem import Draft, Instance, Plan, describe_shop, rule_in
 from nwfs_lab.support import InputError, short_hash
 
 MIXED = "several shops"
@@ -73,7 +73,5 @@ def users_shops(instances: list[Instance]) -> tuple[str, ...]:
 def fingerprint_of_shop(instance: Instance) -> str:
     """Return a hash of the times of two fixed plans. Where it differs, one name stands for two shops."""
     jobs = np.arange(instance.n_jobs)
-    schedules = (
-        Schedule(instance, Plan(order, jobs % min(instance.shop.n_choices, 2))) for order in (jobs, jobs[::-1])
-    )
+    schedules = (Draft(instance, Plan(order, jobs % min(instance.shop.n_choices, 2))) for order in (jobs, jobs[::-1]))
     return short_hash(repr([schedule.ends.tolist() for schedule in schedules]))[:8]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.instances.readings import FileInstance, reading_of
-from nwfs_lab.problem import Criterion, Instance, Schedule, digest_of_times, isa_of, releases_in
+from nwfs_lab.problem import Criterion, Draft, Instance, digest_of_times, isa_of, releases_in
 from nwfs_lab.support import InputError, refusal, stream, unknown
 from nwfs_lab.tables import option
 from nwfs_lab.tables.jobs import RELEASE_CHOICES
@@ -30,7 +30,7 @@ def with_due_dates(instance: Instance, factors: Any) -> Instance:
             "instances.due=[0.4,0.6]."
         )
     tardiness, spread = factors
-    makespan = Schedule(instance, isa_of(instance.copy())).makespan_ticks  # the copy takes its distances away with it
+    makespan = Draft(instance, isa_of(instance.copy())).makespan_ticks  # the copy takes its distances away with it
     rng = stream("due dates", digest_of_times(instance))
     shares = 1 - tardiness + spread * (rng.random(instance.n_jobs) - 0.5)
     due = instance.in_units(np.rint(makespan * shares).clip(0).astype(np.int64))

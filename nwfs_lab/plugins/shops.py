@@ -1,6 +1,7 @@
 """From a shop's name or function, and its options, to the rule that an instance carries."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from nwfs_lab.instances import reading_of
@@ -21,7 +22,9 @@ def rule_of(shop: Any, current: Rule | None) -> Rule | None:
         raise InputError(f"shop={shop!r} has no name. {_FORMS}")
     name = given.pop("name")
     plugin = _plugin_of(name)
-    if current and (current.name, current.is_built_in) == (plugin.name, plugin.built_in):
+    if current and (current.name, current.is_built_in) != (plugin.name, plugin.built_in):
+        current = None
+    if current:
         given = {name: value for name, value in current.given.items() if name in plugin.options} | given
     checked = plugin.checked_options(given)
     if refusal := plugin.constraints.refusal(checked):
@@ -41,7 +44,7 @@ def rule_of(shop: Any, current: Rule | None) -> Rule | None:
         raise InputError(
             f'An option of the shop "{plugin.name}" is no number, text or list of those: {error}.'
         ) from None
-    return rule
+    return replace(rule, shop=current.shop) if current else rule
 
 
 def shop_function(name: str) -> Callable[..., Any]:

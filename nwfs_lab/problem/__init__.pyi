@@ -53,6 +53,7 @@ from .remainder import remaining as remaining
 from .rule import Rule as Rule
 from .rule import describe_shop as describe_shop
 from .rule import options_text as options_text
+from .schedule import Draft as Draft
 from .schedule import QuickSchedule as QuickSchedule
 from .schedule import Schedule as Schedule
 from .schedule import StoredPlan as StoredPlan

@@ -19,7 +19,7 @@ from nwfs_lab.problem.plugin_shop import PluginShop
 from nwfs_lab.problem.rule import Rule, describe_shop
 from nwfs_lab.problem.shop import NO_WAIT, Shop, frozen
 from nwfs_lab.problem.ticks import check_size, in_ticks, to_ticks
-from nwfs_lab.support import InputError, Ints, listed, short_hash, unknown
+from nwfs_lab.support import InputError, Ints, listed, parts_of, short_hash, unknown
 from nwfs_lab.tables import UNITS
 
 
@@ -147,8 +147,18 @@ class Instance:
         """Put the instance in a shop, and try that at once, so that a refusal comes before any work."""
         if shop is not None:
             self._rule = from_above("rule_of")(shop, self._rule)
-        if self._rule is not None:
-            self.shop.try_out()  # type: ignore[attr-defined]
+        if self._rule is None:
+            return
+        if make := parts_of(self._rule.judge()).whole:
+            self._rule = replace(self._rule, shop=make(self._without_rule(), self._rule.shop))
+        else:
+            self._plugin_shop.try_out()
+
+    def _without_rule(self) -> "Instance":
+        plain = self.renamed(self._name)
+        plain._rule = None
+        vars(plain).pop("digest", None)
+        return plain
 
     @property
     def name(self) -> str:
@@ -198,15 +208,12 @@ class Instance:
     @property
     def shop(self) -> Shop:
         """The shop that the jobs pass. Its `name`, its `options` and `n_choices`, for each job, are public."""
-        return self._shop if self._rule is None else self._plugin_shop
+        return self._shop if self._rule is None else self._rule.shop or self._plugin_shop
 
     @cached_property
     def _plugin_shop(self) -> PluginShop:
         assert self._rule
-        plain = self.renamed(self._name)
-        plain._rule = None
-        vars(plain).pop("digest", None)
-        return PluginShop(plain, self._rule, part_of)
+        return PluginShop(self._without_rule(), self._rule, part_of)
 
     @property
     def capacities(self) -> tuple[int, ...]:
@@ -421,7 +428,9 @@ def part_of(instance: Instance, jobs: Ints) -> Instance:
     names = instance.job_names
     data = {name: frozen(values[jobs]) for name, values in instance.job_data.items()}
     labels = (instance.name, tuple(names[job] for job in jobs), instance.machine_names)
-    return of_shop(instance._shop.of_jobs(jobs), instance.scale, labels, data, instance._rule)
+    return of_shop(
+        instance._shop.of_jobs(jobs), instance.scale, labels, data, instance._rule and instance._rule.of_jobs(jobs)
+    )
 
 
 def _restore(

@@ -54,6 +54,10 @@ class JobCosts(NamedTuple):
         amount = 1 if self.shape == TARDY else horizon * self.parts + int(np.abs(self.due).max())
         return amount * (int(self.weight.max()) if self.is_max else sum(self.weight.tolist()))
 
+    def largest_term(self, horizon: int) -> int:
+        """Neither the total nor any job's weighted lateness is further from 0, if all jobs complete by then."""
+        return max(self.largest_total(horizon), self._replace(shape=LATENESS, is_max=True).largest_total(horizon))
+
     def in_units(self, cost: Any) -> Any:
         return cost if self.scale == 1 else cost / self.scale
 

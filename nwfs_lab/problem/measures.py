@@ -14,7 +14,7 @@ from nwfs_lab.problem.instance import Instance, part_of
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import TARDY, JobCosts
 from nwfs_lab.problem.plan import Plan
-from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.problem.schedule import Draft, Schedule
 from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.support import InputError, Ints, describe
 
@@ -112,9 +112,9 @@ class CalledMeasure:
                 self._part = members.tobytes(), part_of(self.instance, members)
             with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
                 plan = Plan(members.searchsorted(jobs), None if choices is None else choices[members])
-                return self.of_schedule(Schedule(self._part[1], plan))
+                return self.of_schedule(Draft(self._part[1], plan))
             jobs = np.concatenate((jobs, np.setdiff1d(np.arange(n), jobs)))
-        return self.of_schedule(Schedule(self.instance, Plan(jobs, choices)))
+        return self.of_schedule(Draft(self.instance, Plan(jobs, choices)))
 
     def in_units(self, value: Any) -> Any:
         return value
@@ -123,7 +123,7 @@ class CalledMeasure:
         return abs(self.of_schedule(base)) or 1
 
     def cost_of_delay(self, ticks: float) -> float:
-        return self.scale_at(Schedule(self.instance, isa_of(self.instance))) / self.instance.n_jobs
+        return self.scale_at(Draft(self.instance, isa_of(self.instance))) / self.instance.n_jobs
 
 
 Measure = SumMeasure | CostMeasure | CalledMeasure

@@ -12,7 +12,7 @@ from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import JobCosts
 from nwfs_lab.problem.measures import CalledMeasure, Measure, SumMeasure, measure_of
 from nwfs_lab.problem.plan import jobs_and_choices
-from nwfs_lab.problem.schedule import Schedule
+from nwfs_lab.problem.schedule import Draft, Schedule
 from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.problem.timetable import Timetable
 from nwfs_lab.support import InputError, Ints, ShopError, shown
@@ -87,7 +87,7 @@ class Objective:
         vars(self).update(vars(Objective(state["instance"], state["alpha"])))
 
     def _blend(self) -> None:
-        base = Schedule(self.instance, isa_of(self.instance))
+        base = Draft(self.instance, isa_of(self.instance))
         alpha = Fraction(str(self.alpha))
         size = self._weighed.scale_at(base)
         per_makespan, per_criterion = alpha / max(round(base.makespan_ticks), 1), (1 - alpha) / Fraction(size)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from nwfs_lab.problem.defaults import from_above
+from nwfs_lab.problem.shop import Shop
+from nwfs_lab.support import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,12 +18,18 @@ class Rule:
     given: dict[str, Any]  # those that differ from their defaults
     is_built_in: bool = False
     is_registered: bool = False  # whether its name finds it
+    shop: Shop | None = None  # the whole shop, for a rule that has more data than the instance's own parts hold
 
     @property
     def identity(self) -> bytes:
         """What sets an instance's digest apart. Stored data and the catalogue depend on this format."""
         kind = "shop" if self.is_built_in else "own shop"
-        return json.dumps([kind, self.name, self.given], sort_keys=True, default=_as_list).encode()
+        named = json.dumps([kind, self.name, self.given], sort_keys=True, default=_as_list).encode()
+        return b"|".join([named, *self.shop.identity]) if self.shop else named
+
+    def of_jobs(self, jobs: Ints) -> "Rule":
+        """Return the rule for these jobs alone."""
+        return replace(self, shop=self.shop.of_jobs(jobs)) if self.shop else self
 
     def judge(self) -> Callable[..., Any]:
         """Return its function."""

@@ -13,7 +13,7 @@ from nwfs_lab.problem.operations import Operations
 from nwfs_lab.problem.plan import Plan, jobs_and_choices
 from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.problem.timetable import Timetable
-from nwfs_lab.support import Ints
+from nwfs_lab.support import InputError, Ints
 
 
 class Schedule:
@@ -22,7 +22,8 @@ class Schedule:
     Args:
         instance: An `Instance`, or a table of times.
         sequence: Every job once, counted from 0. Each starts as early as the shop's rule allows. Or a `Plan`, which
-            also has the jobs' choices. Or, in the no-wait shop, a `Timetable`, which is checked and kept as it is.
+            also has the jobs' choices. Or, in the no-wait shop and in a plant, a `Timetable`, which is checked
+            and kept as it is.
 
     Attributes:
         instance: The `Instance`.
@@ -54,6 +55,11 @@ class Schedule:
         else:
             self._read(sequence)
             self._take(shop.operations(self._jobs, self._choices))
+            self._check_limits()
+
+    def _check_limits(self) -> None:
+        if breach := self.instance.shop.breach(self._jobs, self._operations):
+            raise InputError(breach)
 
     def _read(self, plan: Any) -> None:
         shop = self.instance.shop
@@ -79,6 +85,8 @@ class Schedule:
     @property
     def plan(self) -> Any:
         """What gives this schedule again: its sequence, a Plan if jobs have choices, or the Timetable that it was."""
+        if self._given and self._operations.machines is not None:
+            return Timetable(self._by_job(self._operations.starts), in_ticks=True, machines=self.machines)
         if self._given:
             return Timetable(self.start_ticks, in_ticks=True)
         return self.sequence if self._choices is None else Plan(self.sequence, self._choices.tolist())
@@ -167,13 +175,24 @@ class Schedule:
     @property
     def setups(self) -> NDArray[Any]:
         """`setups[job, machine]`: how long the machine is set up for that job."""
-        return self.instance.in_units(self._by_job(setups_of(self._operations, self._jobs, self.instance.shop)))
+        shop = self.instance.shop
+        setups = shop.setup_times(self._jobs, self._operations)
+        if setups is None:
+            setups = setups_of(self._operations, self._jobs, shop)
+        return self.instance.in_units(self._by_job(setups))
 
     def __repr__(self) -> str:
         return (
             f"<{type(self).__name__} of {self.instance.name!r}: makespan {self.makespan}, "
             f"total completion time {self.total_completion_time}>"
         )
+
+
+class Draft(Schedule):
+    """The times of a sequence that may break a hard limit. They serve as a scale or in a search, never as a result."""
+
+    def _check_limits(self) -> None:
+        pass
 
 
 class QuickSchedule(Schedule):
@@ -208,17 +227,22 @@ class StoredPlan(NamedTuple):
     """A plan as the texts that a solve is stored as: whole numbers between spaces."""
 
     sequence: str
-    starts: str | None = None  # by job and in ticks, if the plan is a timetable
-    choices: str | None = None  # by job, if the shop offers any
+    starts: str | None = None  # by job and in ticks, if the plan is a timetable; with machines, by job and stage
+    choices: str | None = None  # by job, if the shop offers any; beside starts, each operation's machine
 
     @classmethod
     def of(cls, schedule: Schedule) -> "StoredPlan":
-        parts = (schedule.sequence, schedule.start_ticks if schedule._given else None, schedule.choices)
-        return cls._make(None if part is None else " ".join(map(str, part)) for part in parts)
+        plan = schedule.plan
+        starts, choices = (plan.starts, plan.machines) if isinstance(plan, Timetable) else (None, schedule.choices)
+        parts = (schedule.sequence, starts, choices)
+        return cls._make(None if part is None else " ".join(map(str, np.ravel(part).tolist())) for part in parts)
 
     @property
     def plan(self) -> Any:
         sequence, starts, choices = (list(map(int, text.split())) if text else None for text in self)
+        if sequence and starts and choices:
+            shape = (len(sequence), -1)
+            return Timetable(np.reshape(starts, shape), in_ticks=True, machines=np.reshape(choices, shape))
         if starts:
             return Timetable(starts, in_ticks=True)
         return Plan(sequence, choices) if choices else sequence

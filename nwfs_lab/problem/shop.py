@@ -49,6 +49,15 @@ class Shop:
     plans_suffice = True  # whether every schedule of the shop is as good as one that a sequence and its choices give
     is_trusted = True  # whether its bounds and proofs rest on the judge and on built-in code alone
 
+    @property
+    def identity(self) -> list[bytes]:
+        """What sets an instance's digest apart, besides its times."""
+        raise NotImplementedError
+
+    def of_jobs(self, jobs: Ints) -> Shop:
+        """Return the shop with these jobs alone, numbered anew from 0."""
+        raise NotImplementedError
+
     # The judge, and the quick ways to its times.
 
     def operations(self, jobs: Ints, choices: Ints | None) -> Operations:
@@ -70,6 +79,17 @@ class Shop:
     def machines(self, jobs: Ints, ends: Ints) -> Ints:
         """Return which of its stage's machines does each operation, by position, if the judge has not said."""
         return np.zeros(ends.shape, np.int64)
+
+    def setup_times(self, jobs: Ints, operations: Operations) -> Ints | None:
+        """Return how long the machine is set up for each operation, if the tables of setups do not tell."""
+        return None
+
+    def breach(self, jobs: Ints, operations: Operations) -> str:
+        """Describe a hard limit that a sequence breaks, such as a deadline, or return "".
+
+        Such a sequence is no plan, but it still has times, which are so late that a search avoids it.
+        """
+        return ""
 
     def judge_timetable(self, timetable: Timetable, instance: Instance) -> tuple[Ints, Operations]:
         """Return a timetable's jobs in order, and their operations. An InputError says why it is not feasible."""

@@ -15,11 +15,14 @@ class Timetable:
     Args:
         starts: A start for each job; or a row for each job, with its start at each stage.
         in_ticks: Whether they are in ticks, and not in the instance's unit.
+        machines: In a plant, `machines[job, stage]`: which of the stage's machines does the work, counted from 0.
     """
 
     starts: Any
     in_ticks: bool = False
+    machines: Any = None
 
     def copy(self) -> "Timetable":
-        """A copy with an array of its own."""
-        return Timetable(np.array(self.starts), self.in_ticks)
+        """A copy with arrays of its own."""
+        machines = None if self.machines is None else np.array(self.machines)
+        return Timetable(np.array(self.starts), self.in_ticks, machines)

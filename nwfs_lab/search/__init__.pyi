@@ -21,9 +21,12 @@ from .primitives import move as move
 from .primitives import nearest_job as nearest_job
 from .primitives import nearest_neighbours as nearest_neighbours
 from .primitives import next_random as next_random
+from .solver import MAX_VALUE as MAX_VALUE
 from .solver import SolverResult as SolverResult
 from .solver import load_solver as load_solver
 from .solver import run_solver as run_solver
+from .solver import solve_within as solve_within
+from .solver import total_cost as total_cost
 from .solving import BOUND_SHARE as BOUND_SHARE
 from .solving import first_plan as first_plan
 from .solving import part_before_a_proof as part_before_a_proof

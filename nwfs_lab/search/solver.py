@@ -6,8 +6,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
-from nwfs_lab.problem import paused
+from nwfs_lab.problem import LATENESS, TARDY, Budget, JobCosts, paused
 
+MAX_VALUE = 2**52  # CP-SAT reports objectives as floating-point numbers
+# Beyond this, the presolve of CP-SAT 9.15 is reported to lose solutions (or-tools 5293 and 5274).
+_MAX_PRESOLVED = 2**31
+_WORK_AN_ITERATION = 2.5e-4  # in CP-SAT's deterministic seconds
 _POLL_SECONDS = 0.005
 
 
@@ -63,3 +67,35 @@ def run_solver(
         return SolverResult(has_solution=False, bound=math.inf, is_complete=True)
     # Only the bounds that were announced count. A solver that stops early leaves best_objective_bound at 0.
     return SolverResult(has_solution=status == cp_model.FEASIBLE, bound=max(bounds, default=None), is_complete=False)
+
+
+def solve_within(
+    model: Any, largest: int, budget: Budget, tell_bound: Callable[[int], None] = lambda bound: None
+) -> tuple[Any, SolverResult]:
+    """Solve a model of intervals in which no term is above `largest`. Return the solver too, for its values."""
+    solver = load_solver().CpSolver()
+    solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
+    solver.parameters.cp_model_presolve = largest < _MAX_PRESOLVED
+    if budget.iterations:
+        solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
+    return solver, run_solver(solver, model, lambda: budget.remaining, tell_bound)
+
+
+def total_cost(model: Any, costs: JobCosts, ends: list[Any], horizon: int) -> Any:
+    """Return an expression that is at least the criterion, and equal to it where it is minimised."""
+    terms = []
+    for end, due, weight in zip(ends, costs.due.tolist(), costs.weight.tolist(), strict=True):
+        amount = lateness = costs.parts * end - due
+        if costs.shape == TARDY:
+            amount = model.new_bool_var("")
+            model.add(lateness <= 0).only_enforce_if(~amount)
+        elif costs.shape != LATENESS:
+            amount = model.new_int_var(0, max(0, costs.parts * horizon - due), "")
+            model.add(amount >= lateness)
+        terms.append(weight * amount)
+    if not costs.is_max:
+        return sum(terms)
+    largest = model.new_int_var(-costs.largest_total(horizon), costs.largest_total(horizon), "")
+    for term in terms:
+        model.add(largest >= term)
+    return largest

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from nwfs_lab.plugins import criterion_of, solver_for
-from nwfs_lab.problem import Criterion, Instance, Plan, Schedule, describe_shop, is_row_numbers, times_matched_to
+from nwfs_lab.problem import Criterion, Draft, Instance, Plan, Schedule, describe_shop, is_row_numbers, times_matched_to
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
 from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
 from nwfs_lab.simulation.objective_values import criterion_values
@@ -78,7 +78,7 @@ def replay(
 def check_replays(instances: Iterable[Instance], policies: Iterable[str]) -> None:
     """Raise InputError unless the instances' shops can be played under all these policies."""
     for instance in (instance for instance in instances if not instance.shop.runs_on_the_floor):
-        shop, plan = instance.shop, Schedule(instance, Plan(range(instance.n_jobs), [0] * instance.n_jobs))
+        shop, plan = instance.shop, Draft(instance, Plan(range(instance.n_jobs), [0] * instance.n_jobs))
         name = describe_shop(shop.name, shop.options)
         starts = shop.replayed(plan, instance.ticks.astype(float))
         if starts is None:

@@ -45,6 +45,7 @@ from .markers import hookimpl as hookimpl
 from .markers import parts_of as parts_of
 from .markers import traits as traits
 from .markers import traits_of as traits_of
+from .markers import whole_shop as whole_shop
 from .moved import forward_moved_modules as forward_moved_modules
 from .processes import start_python as start_python
 from .processes import take_pipes as take_pipes

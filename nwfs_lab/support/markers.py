@@ -36,6 +36,8 @@ class ShopParts:
     search: Callable[..., Any] | None = None
     proof: Callable[..., Any] | None = None
     replay: Callable[..., Any] | None = None
+    # A built-in shop that is a class gives a function of the plain instance, and of the shop that it was in, for that.
+    whole: Callable[..., Any] | None = None
 
 
 def parts_of(function: object) -> ShopParts:
@@ -120,6 +122,16 @@ def _patterns(inputs: Any) -> tuple[str, ...] | None:
     if not all(isinstance(pattern, str | os.PathLike) and str(pattern) for pattern in patterns):
         raise InputError(f'inputs is {inputs!r}. Give a list of files, folders or patterns, as in ["models/*"].')
     return tuple(map(os.fspath, patterns))
+
+
+def whole_shop(make: Callable[..., Any]) -> Callable[[F], F]:
+    """Declare that a built-in shop is the subclass of Shop which `make` returns, and not its function alone."""
+
+    def mark(function: F) -> F:
+        function.nwfs_parts = ShopParts(whole=make)  # type: ignore[attr-defined]
+        return function
+
+    return mark
 
 
 def checks(**rules: Callable[[str, Any], object]) -> Callable[[F], F]:

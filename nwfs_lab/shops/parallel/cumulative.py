@@ -4,17 +4,13 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
 
-from nwfs_lab.problem import LATENESS, TARDY, Budget, Instance, JobCosts, Objective, Schedule, Timetable
-from nwfs_lab.search import SolverResult, load_solver, run_solver
+from nwfs_lab.problem import Budget, Instance, Objective, Schedule, Timetable
+from nwfs_lab.search import MAX_VALUE, SolverResult, load_solver, solve_within, total_cost
 
 if TYPE_CHECKING:
     from nwfs_lab.shops.parallel.shop import Stages
 
 MAX_OPERATIONS = 2000
-MAX_VALUE = 2**52  # CP-SAT reports objectives as floating-point numbers
-# Beyond this, the presolve of CP-SAT 9.15 is reported to lose solutions (or-tools 5293 and 5274).
-_MAX_PRESOLVED = 2**31
-_WORK_AN_ITERATION = 2.5e-4  # in CP-SAT's deterministic seconds
 
 
 class _Model:
@@ -25,7 +21,7 @@ class _Model:
         self.instance, self.sat = instance, load_solver()
         model, heads = self.sat.CpModel(), shop.decoder.heads.tolist()
         releases = [0] * len(heads) if shop.releases is None else shop.releases.tolist()
-        self.model, self.largest = model, max(horizon, _max_term(objective, horizon))
+        self.model, self.largest = model, max(horizon, costs.largest_term(horizon))
         self.starts = [
             model.new_int_var(low, horizon - job_heads[-1], "") for low, job_heads in zip(releases, heads, strict=True)
         ]
@@ -46,40 +42,16 @@ class _Model:
                 model.add(self.starts[first] <= self.starts[second])
         ends = [start + job_heads[-1] for start, job_heads in zip(self.starts, heads, strict=True)]
         self.makespan = model.new_int_var(0, horizon, "")
-        self.criterion = sum(ends) if objective.has_weights else self._total(costs, ends, horizon)
+        self.criterion = sum(ends) if objective.has_weights else total_cost(model, costs, ends, horizon)
         for end in ends:
             model.add(self.makespan >= end)
-
-    def _total(self, costs: JobCosts, ends: list[Any], horizon: int) -> Any:
-        """At least the criterion, and equal to it where it is minimised."""
-        model, terms = self.model, []
-        for end, due, weight in zip(ends, costs.due.tolist(), costs.weight.tolist(), strict=True):
-            amount = lateness = costs.parts * end - due
-            if costs.shape == TARDY:
-                amount = model.new_bool_var("")
-                model.add(lateness <= 0).only_enforce_if(~amount)
-            elif costs.shape != LATENESS:
-                amount = model.new_int_var(0, max(0, costs.parts * horizon - due), "")
-                model.add(amount >= lateness)
-            terms.append(weight * amount)
-        if not costs.is_max:
-            return sum(terms)
-        largest = model.new_int_var(-costs.largest_total(horizon), costs.largest_total(horizon), "")
-        for term in terms:
-            model.add(largest >= term)
-        return largest
 
     def solve(
         self, factors: tuple[int, int], budget: Budget, tell: Callable[[int], None]
     ) -> tuple[Schedule | None, SolverResult]:
         """Return the best schedule that was found, and what was proved. `tell` hears of bounds meanwhile."""
         self.model.minimize(factors[0] * self.makespan + factors[1] * self.criterion)
-        solver = self.sat.CpSolver()
-        solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
-        solver.parameters.cp_model_presolve = sum(factors) * self.largest < _MAX_PRESOLVED
-        if budget.iterations:
-            solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
-        result = run_solver(solver, self.model, lambda: budget.remaining, tell)
+        solver, result = solve_within(self.model, sum(factors) * self.largest, budget, tell)
         if not result.has_solution:
             return None, result
         starts = [solver.value(start) for start in self.starts]
@@ -91,22 +63,16 @@ def _horizon(instance: Instance) -> int:
     return int(instance.ticks.sum()) + cast("Stages", instance.shop).last_wait
 
 
-def _max_term(objective: Objective, horizon: int) -> int:
-    """That the criterion, or a term of it, can be."""
-    costs = objective.costs
-    assert costs is not None
-    return max(costs.largest_total(horizon), costs._replace(shape=LATENESS, is_max=True).largest_total(horizon))
-
-
 def prove_by_cumulative(
     objective: Objective, plan: Any, bound: int, budget: Budget, progress: Callable[[Any], None]
 ) -> Any:
     """Look for a timetable that is better than the plan, and raise the bound. Returns `objective.bounded` of both."""
     instance, (a, b), incumbent = objective.instance, objective.factors, objective(plan)
+    assert objective.costs is not None
     horizon = min(_horizon(instance), incumbent // (a + b)) if objective.has_weights else _horizon(instance)
     too_large = (
         instance.ticks.size > min(MAX_OPERATIONS, 2e4 * budget.remaining)
-        or a * horizon + b * _max_term(objective, horizon) > MAX_VALUE
+        or a * horizon + b * objective.costs.largest_term(horizon) > MAX_VALUE
     )
     if too_large or bound >= incumbent or budget.used >= 1:
         return objective.bounded(plan, bound)
@@ -132,7 +98,7 @@ def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] 
     """The exact front, by ever lower limits on the criterion. `objective` is at α=0. None if the budget ends first."""
     horizon, front = _horizon(objective.instance), list[Schedule]()
     assert objective.costs is not None
-    weight = (1 + objective.costs.may_be_negative) * _max_term(objective, horizon) + 1
+    weight = (1 + objective.costs.may_be_negative) * objective.costs.largest_term(horizon) + 1
     if weight * (horizon + 1) > MAX_VALUE:
         return None
     while True:

@@ -1,0 +1,14 @@
+from .decoding import earliest_completion as earliest_completion
+from .from_table import plant as plant
+from .model import NEVER as NEVER
+from .model import Machine as Machine
+from .model import Option as Option
+from .model import Order as Order
+from .model import Plant as Plant
+from .model import Slot as Slot
+from .model import Task as Task
+from .rules import Run as Run
+from .rules import faults_in as faults_in
+from .rules import runs_in as runs_in
+from .shop import PLANT as PLANT
+from .shop import PlantShop as PlantShop

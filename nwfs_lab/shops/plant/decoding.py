@@ -1,0 +1,76 @@
+"""The plan that a bare sequence stands for in a plant, and when each order could complete if it were alone."""
+
+from itertools import islice, product
+
+import numpy as np
+
+from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed
+from nwfs_lab.shops.plant.model import NEVER, Plant
+from nwfs_lab.shops.plant.placing import Wishes, enter_all, new_lanes, new_scratch, no_wishes, place, place_all
+from nwfs_lab.support import Ints
+
+_MOST_REPAIRS = 60
+_MOST_ROUTES = 10_000  # through the machines, that are tried for one order
+
+
+class Decoder:
+    """It places the orders one after another, each as early as it fits among those before it."""
+
+    def __init__(self, plant: Arrays) -> None:
+        self.plant, self.lanes, self.scratch = plant, new_lanes(plant), new_scratch(plant)
+        self.no_wishes, self.deadlines = no_wishes(plant), np.minimum(plant.jobs.deadline, NEVER - 1)
+
+    def _new_plan(self) -> Placed:
+        return Placed(self.plant.ops.first.copy(), self.plant.ops.earliest.copy())
+
+    def decoded(self, jobs: Ints) -> tuple[Placed, Ints]:
+        """Return the plan, and the completion times by job. Those are NEVER where a hard limit is broken.
+
+        An order that would miss its deadline, or that finds no place, moves half way to the front, and so on.
+        """
+        sequence, placed, done = np.array(jobs), self._new_plan(), np.empty_like(jobs)
+        for _ in range(_MOST_REPAIRS):
+            place_all(self.plant, self.lanes, self.no_wishes, self.scratch, placed, sequence, done)
+            is_broken = done > self.deadlines[sequence]
+            completions = np.zeros(len(self.plant.jobs), np.int64)
+            completions[sequence] = np.where(is_broken, NEVER, done)
+            if not is_broken.any() or len(jobs) == 1:
+                break
+            position = int(is_broken.argmax())
+            # The first may need another order before it, so it goes to the back.
+            target = position // 2 if position else len(jobs) - 1
+            sequence = np.insert(np.delete(sequence, position), target, sequence[position])
+        return placed, completions
+
+    def fits_alone(self, job: int, deadline: int) -> bool:
+        """Return whether some choice of machines lets the order complete by then, with no other order in the plant."""
+        first, stop = self.plant.jobs.free[job], self.plant.jobs.stop[job]
+        routes = product(*(range(op.first, op.stop) for op in self.plant.ops[first:stop]))
+        wishes, placed = Wishes(self.no_wishes.option.copy(), self.no_wishes.stays), self._new_plan()
+        self.lanes.counts[:] = 0
+        for route in (NONE, *islice(routes, _MOST_ROUTES)):
+            wishes.option[first:stop] = route
+            if place(self.plant, self.lanes, wishes, self.scratch, placed, job) <= min(deadline, NEVER - 1):
+                return True
+        return False
+
+    def delays(self, placed: Placed, job: int) -> Ints:
+        """Return, for each free operation of an order, how far its machine put it off, with all others in place."""
+        others = np.delete(np.arange(len(self.plant.jobs)), job)
+        enter_all(self.plant, self.lanes, placed, others)
+        wishes = Wishes(placed.option, self.no_wishes.stays)
+        place(self.plant, self.lanes, wishes, self.scratch, placed.copy(), job)
+        return self.scratch.delay[self.plant.jobs.free[job] : self.plant.jobs.stop[job]].copy()
+
+
+def earliest_completion(plant: Plant, job: int) -> int:
+    """Return a time before which the order completes in no plan: each step on its best machine, with free waits."""
+    order, time = plant.orders[job], 0
+    for task in order.tasks:
+        if task.is_fixed and task.previous:
+            time = task.previous.start + task.options[0].time
+        else:
+            time = max(time, order.release, plant.now)
+            ends = (plant.machines[machine].earliest(time, length) + length for machine, length, _ in task.options)
+            time = min(*ends, NEVER)
+    return time

@@ -1,0 +1,111 @@
+"""A plant and its orders as plain data. All times are whole ticks from the beginning of the plan."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.support import Ints
+
+NEVER = 2**60  # as a changeover it bars the pair, as a limit it is none, and as a start there is no such time
+
+
+class Option(NamedTuple):
+    """One way to do a step."""
+
+    machine: int
+    time: int
+    max_wait: int  # after it, before the order's next step
+
+
+class Slot(NamedTuple):
+    """Where and when a step is done."""
+
+    machine: int
+    start: int
+
+
+class Task(NamedTuple):
+    """One step of one order."""
+
+    column: int  # of the instance's times. A route that returns to a stage has a column for each visit
+    options: tuple[Option, ...]
+    previous: Slot | None = None  # in the plan that this one replaces
+    is_fixed: bool = False  # it stays in the previous slot, and has that option alone
+    has_begun: bool = False  # it is fixed as a fact, so no calendar or changeover is held against it
+
+    def option_on(self, machine: int) -> Option | None:
+        return next((option for option in self.options if option.machine == machine), None)
+
+
+class Order(NamedTuple):
+    """Of its tasks, those that have begun come first, and then the other fixed ones."""
+
+    name: str
+    family: int
+    tasks: tuple[Task, ...]
+    release: int = 0
+    deadline: int = NEVER
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    """What has begun on a machine matters only through `first_changeovers` and `free_from`."""
+
+    name: str
+    stage: int
+    windows: Ints  # a row for each time that it opens, with the time that it closes again. No two touch
+    first_changeovers: Ints  # by family: from what it ran last
+    free_from: Ints  # by family: when that changeover may begin
+
+    def earliest(self, time: int, length: int) -> int:
+        """Return the first start from that time on at which work of this length lies within one window, or NEVER."""
+        if not length:
+            return time
+        for opens, closes in self.windows[self.windows[:, 1].searchsorted(time, "right") :]:
+            if max(time, opens) + length <= closes:
+                return int(max(time, opens))
+        return NEVER
+
+    def latest(self, time: int, length: int) -> int:
+        """Return the last start at which work of this length lies within one window and ends by that time."""
+        for opens, closes in self.windows[: self.windows[:, 0].searchsorted(time)][::-1]:
+            if min(time, closes) - length >= opens:
+                return int(min(time, closes)) - length
+        return -NEVER
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    orders: tuple[Order, ...]
+    machines: tuple[Machine, ...]
+    stages: tuple[str, ...]
+    columns: tuple[int, ...]  # the stage of each column of the instance's times
+    changeovers: Ints  # [stage, the family before, the family after]
+    horizon: int  # every machine has closed for good by then
+    now: int = 0  # nothing starts sooner, unless it has begun
+
+    def machines_of(self, stage: int) -> list[int]:
+        return [number for number, machine in enumerate(self.machines) if machine.stage == stage]
+
+    def changeover(self, machine: int, before: int | None, after: int) -> int:
+        """Return the changeover between two orders. `before` is None for the first one that has not begun."""
+        family = self.orders[after].family
+        if before is None:
+            return int(self.machines[machine].first_changeovers[family])
+        return int(self.changeovers[self.machines[machine].stage, self.orders[before].family, family])
+
+    def with_orders(self, orders: Iterable[Order]) -> "Plant":
+        return replace(self, orders=tuple(orders))
+
+    def shortest_times(self) -> Ints:
+        """Return the instance's times: each step on its quickest machine, and 0 where an order skips a column."""
+        times = np.zeros((len(self.orders), len(self.columns)), np.int64)
+        for job, order in enumerate(self.orders):
+            for task in order.tasks:
+                times[job, task.column] = min(option.time for option in task.options)
+        return times
+
+
+Slots = Sequence[Sequence[Slot]]  # a whole plan: for each order, a slot for each of its tasks

@@ -1,0 +1,264 @@
+"""Annealing on the order of the operations on each machine.
+
+Placing one job after another never lets a job wait for a later one. Here a move changes the machines' orders, and all
+operations then start as early as those allow, so every plan that matters can be reached.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, changed_over, earliest_start
+from nwfs_lab.shops.plant.model import NEVER
+from nwfs_lab.shops.plant.scores import (
+    WORST,
+    Goal,
+    Rank,
+    copy_plan,
+    copy_values,
+    count_job,
+    draw,
+    draw_allowance,
+    draw_near,
+    energy_of,
+    new_tallies,
+    rank_of,
+)
+from nwfs_lab.support import Ints, lean_kernel
+
+_WORK = 6000  # in an iteration: the operations of the plans that are tried
+_FIRST_PASSES = 1000  # over all jobs, for the first plan
+_MORE_PASSES = 5  # than the present plan took. Times that have not settled by then are most likely caught in a circle
+_MOST_TRIES = 40  # of each of a job's steps, in one pass
+
+
+class _State(NamedTuple):
+    placed: Placed
+    stays: Ints  # by job: whether it starts no sooner than in the previous plan
+    by_time: Ints  # the operations in the order of their middles
+    tallies: Any  # of no job, and of all
+
+
+class _Scratch(NamedTuple):
+    before: Ints  # by operation: the one before it on its machine
+    latest: Ints  # by machine
+    passes: Ints  # how many a plan may take, and how many the last one took
+
+
+class TimetableWalk:
+    """It keeps the best plan that it has met in `placed`, with its `rank`. That is WORST if the first has no times."""
+
+    def __init__(self, plant: Arrays, goal: Goal, placed: Placed) -> None:
+        self.plant, self.goal = plant, goal
+        ops = plant.ops
+        stays = np.ones(len(plant.jobs), np.int64)
+        stays[ops.job[(placed.start != ops.previous_start) | (placed.option != ops.previous_option)]] = 0
+        by_time = placed.start.argsort(kind="stable")
+        self.states = [_State(placed.copy(), stays.copy(), by_time.copy(), new_tallies(2, goal)) for _ in range(2)]
+        self.scratch = _Scratch(np.zeros_like(by_time), np.zeros_like(plant.stages), np.array([_FIRST_PASSES, 0]))
+        self.rank, self.placed = WORST, placed.copy()
+        self.walk(0.0, 0)
+
+    def walk(self, temperature: float, seed: int) -> tuple[int, int]:
+        """Make one iteration. Return how many worse moves were tried, and how many of them were accepted."""
+        present, trial = self.states
+        self.rank, worse, accepted = _walk(
+            self.plant, self.goal, present, trial, self.scratch, self.placed, self.rank, temperature, np.array([seed])
+        )
+        return worse, accepted
+
+
+@lean_kernel
+def _end(plant: Arrays, placed: Placed, op: int) -> int:
+    return placed.start[op] + plant.options[placed.option[op]].time
+
+
+@lean_kernel
+def _middle(plant: Arrays, placed: Placed, op: int) -> int:
+    """Return twice the time at which an operation is half done."""
+    return placed.start[op] + _end(plant, placed, op)
+
+
+@lean_kernel
+def _sort(plant: Arrays, state: _State) -> None:
+    """Sort by insertion, since few operations are out of place."""
+    by_time = state.by_time
+    for position in range(1, len(by_time)):
+        op = by_time[position]
+        middle = _middle(plant, state.placed, op)
+        while position > 0 and _middle(plant, state.placed, by_time[position - 1]) > middle:
+            by_time[position] = by_time[position - 1]
+            position -= 1
+        by_time[position] = op
+
+
+@lean_kernel
+def _changeover(plant: Arrays, before: int, op: int, machine: int) -> int:
+    family = plant.jobs[plant.ops[op].job].family
+    if before == NONE:
+        return plant.firsts[machine, family].changeover
+    return plant.changeovers[plant.stages[machine], plant.jobs[plant.ops[before].job].family, family]
+
+
+@lean_kernel
+def _put_off(plant: Arrays, placed: Placed, before: Ints, job: int) -> int:
+    """Put a job's operations off until each rule holds for them. Return how often that was needed, or NEVER."""
+    first, stop = plant.jobs[job].first, plant.jobs[job].stop
+    op, changes = first, 0
+    while op < stop:
+        option = plant.options[placed.option[op]]
+        if before[op] == NONE:
+            time = plant.firsts[option.machine, plant.jobs[job].family].ready
+        else:
+            changeover = _changeover(plant, before[op], op, option.machine)
+            time = changed_over(plant, option.machine, _end(plant, placed, before[op]), changeover)
+        if op > first:
+            time = max(time, _end(plant, placed, op - 1))
+        if op < stop - 1:
+            time = max(time, placed.start[op + 1] - option.max_wait - option.time)
+        time = earliest_start(plant, option.machine, max(time, placed.start[op]), option.time)
+        changes += time > placed.start[op]
+        if time >= NEVER or time > plant.ops[op].latest or changes > _MOST_TRIES * (stop - first):
+            return NEVER
+        placed.start[op] = time
+        if op > first and time > _end(plant, placed, op - 1) + plant.options[placed.option[op - 1]].max_wait:
+            op -= 1
+        else:
+            op += 1
+    return changes
+
+
+@lean_kernel
+def _retime(plant: Arrays, goal: Goal, state: _State, scratch: _Scratch, cutoff: float) -> bool:
+    """Start all operations as early as their order on the machines allows. Return False if the cutoff is passed."""
+    placed, changeover = state.placed, 0
+    _sort(plant, state)
+    for machine in range(len(scratch.latest)):
+        scratch.latest[machine] = NONE
+    for op in state.by_time:
+        step, machine = plant.ops[op], plant.options[placed.option[op]].machine
+        scratch.before[op], scratch.latest[machine] = scratch.latest[machine], op
+        changeover += _changeover(plant, scratch.before[op], op, machine)
+        if changeover >= NEVER:
+            return False
+        placed.start[op] = max(step.earliest, step.previous_start * state.stays[step.job])
+
+    for count in range(scratch.passes[0]):
+        changes, scratch.passes[1] = 0, count
+        for op in state.by_time:
+            job = plant.ops[op].job
+            if op == plant.jobs[job].first:
+                changes += _put_off(plant, placed, scratch.before, job)
+                if changes >= NEVER:
+                    return False
+        state.tallies[1] = state.tallies[0]
+        state.tallies[1].changeover = changeover
+        for job in range(len(plant.jobs)):
+            has_ops = plant.jobs[job].stop > plant.jobs[job].first
+            completion = _end(plant, placed, plant.jobs[job].stop - 1) if has_ops else plant.jobs[job].done
+            count_job(plant, goal, placed, job, completion, state.tallies[1])
+        if not changes:
+            return energy_of(goal, state.tallies[1]) <= cutoff
+        # Times only rise from pass to pass, but a job may yet come back to where it was.
+        state.tallies[1].moved = 0
+        if energy_of(goal, state.tallies[1]) > cutoff:
+            break
+    return False
+
+
+@lean_kernel
+def _move_beside(plant: Arrays, present: Placed, trial: Placed, job: int, other: int, side: int) -> None:
+    """Put a job just before or after another, wherever both have the same step."""
+    offset, theirs = 0, plant.jobs[other].first
+    for op in range(plant.jobs[job].free, plant.jobs[job].stop):
+        while theirs < plant.jobs[other].stop - 1 and plant.ops[theirs].column < plant.ops[op].column:
+            theirs += 1
+        if plant.ops[theirs].column == plant.ops[op].column or op == plant.jobs[job].free:
+            offset = (_middle(plant, present, theirs) - _middle(plant, present, op)) // 2 + side
+        trial.start[op] += offset
+
+
+@lean_kernel
+def _take_machine(plant: Arrays, placed: Placed, op: int, machine: int) -> None:
+    for number in range(plant.ops[op].first, plant.ops[op].stop):
+        if plant.options[number].machine == machine:
+            placed.option[op] = number
+
+
+@lean_kernel
+def _perturb(plant: Arrays, present: _State, trial: _State, random: Ints) -> None:
+    """Make a random move. The trial's starts then only tell the order of the operations."""
+    count, placed, old = len(present.by_time), trial.placed, present.placed
+    position = draw(random, count)
+    op, near = present.by_time[position], present.by_time[draw_near(random, position, count)]
+    job, other = plant.ops[op].job, plant.ops[near].job
+    first, stop, kind, side = plant.jobs[job].free, plant.jobs[job].stop, draw(random, 16), 4 * draw(random, 2) - 2
+    trial.stays[job] = 0
+    if kind < 2 and plant.ops[op].previous_option != NONE:  # back to the previous plan
+        trial.stays[job] = 1 - present.stays[job]
+        for each in range(first, stop):
+            if trial.stays[job] and plant.ops[each].previous_option != NONE:
+                placed.option[each], placed.start[each] = (
+                    plant.ops[each].previous_option,
+                    plant.ops[each].previous_start,
+                )
+        return
+    if kind < 4:
+        _move_beside(plant, old, placed, job, other, side)
+    elif kind < 7:
+        _move_beside(plant, old, placed, job, other, 0)
+        _move_beside(plant, old, placed, other, job, 0)
+        trial.stays[other] = 0
+    elif kind < 14:  # all of its steps, or some, move as one
+        offset = (_middle(plant, old, near) - _middle(plant, old, op)) // 2 + side
+        for each in range(op if kind in (10, 12) else first, op + 1 if kind in (11, 12) else stop):
+            placed.start[each] += offset
+    if kind == 14 or (kind < 7 and draw(random, 2)):  # the two jobs exchange machines
+        for mine in range(first, stop):
+            for theirs in range(plant.jobs[other].first, plant.jobs[other].stop):
+                if plant.ops[mine].column == plant.ops[theirs].column and draw(random, 4):
+                    _take_machine(plant, placed, mine, plant.options[old.option[theirs]].machine)
+                    _take_machine(plant, placed, theirs, plant.options[old.option[mine]].machine)
+        return
+    for each in range(first, stop):
+        if (kind == 15 and each == op) or draw(random, 4) == 0:
+            placed.option[each] = plant.ops[each].first + draw(random, plant.ops[each].stop - plant.ops[each].first)
+
+
+@lean_kernel
+def _copy_state(source: _State, target: _State) -> None:
+    copy_plan(source.placed, target.placed)
+    copy_values(source.stays, target.stays)
+    copy_values(source.by_time, target.by_time)
+    copy_values(source.tallies, target.tallies)
+
+
+@lean_kernel
+def _walk(
+    plant: Arrays, goal: Goal, present: _State, trial: _State, scratch: _Scratch, best: Placed, rank: Rank,
+    temperature: float, random: Ints,
+) -> tuple[Rank, int, int]:  # fmt: skip
+    """Try moves for one iteration. Given the worst rank, only retime the present plan."""
+    work, worse, accepted = _WORK, 0, 0
+    while work > 0:
+        work -= 10 + len(present.by_time)
+        _copy_state(present, trial)
+        energy = cutoff = np.inf
+        if rank[0] == WORST[0]:
+            work = 0
+        else:
+            _perturb(plant, present, trial, random)
+            energy = energy_of(goal, present.tallies[1])
+            cutoff = energy + draw_allowance(random, temperature)
+        if not _retime(plant, goal, trial, scratch, cutoff):
+            worse += 1
+            continue
+        if energy_of(goal, trial.tallies[1]) > energy:
+            worse, accepted = worse + 1, accepted + 1
+        scratch.passes[0] = scratch.passes[1] + _MORE_PASSES
+        _sort(plant, trial)
+        _copy_state(trial, present)
+        if rank_of(goal, trial.tallies[1]) < rank:
+            rank = rank_of(goal, trial.tallies[1])
+            copy_plan(trial.placed, best)
+    return rank, worse, accepted
