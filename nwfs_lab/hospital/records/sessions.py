@@ -19,9 +19,9 @@ from nwfs_lab.hospital.records.spellings import Surgeons, room_key, surgeon_key
 from nwfs_lab.hospital.records.table import LogTable
 from nwfs_lab.support import InputError, coded, listed, refusal
 from nwfs_lab.tables import Row, is_missing, key
+from nwfs_lab.tables.dates import weekdays_in
 
 USUAL_SESSION = "08:00-16:00"
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _COLUMNS = ("room", "from", "to", "weekday", "surgeon")
 _HOLDS_NONE = "holds no sessions. It needs the headings room, from and to, then a row for each."
 
@@ -184,27 +184,10 @@ def _session(table: LogTable, row: Row, columns: dict[str, int]) -> Session:
         raise error("to", "is not the end of a session. Write it as in 15:30.")
     if end < start < DAY_MINUTES / 2 or may_end_in_the_afternoon(start, end):
         raise error("to", "is before the start. Write the afternoon as in 15:30, or the next day as in 31:00.")
-    weekdays = _weekdays(text("weekday"))
+    weekdays = weekdays_in(text("weekday"))
     if weekdays is None:
         raise error("weekday", 'is not a weekday. Write Monday, Mon, Mon-Fri or "Mon,Wed", or leave it empty.')
     return Session(text("room"), hours_between(start, end), weekdays, Surgeons().named(text("surgeon")))
-
-
-def _weekdays(text: str) -> frozenset[int] | None:
-    """Numbers are refused, as 1 is Monday in some programs and Sunday in others."""
-    found: set[int] = set()
-    for part in re.split(r"[,;/&+ ]+", re.sub(r" *(?:[-–]| to ) *", "-", text.lower().replace(".", ""))):
-        ends = [_weekday(name) for name in part.split("-") if part]
-        known = [day for day in ends if day is not None]
-        if len(known) < len(ends) or len(ends) > 2:
-            return None
-        if known:
-            found |= {(known[0] + step) % 7 for step in range((known[-1] - known[0]) % 7 + 1)}
-    return frozenset(found)
-
-
-def _weekday(name: str) -> int | None:
-    return next((day for day, whole in enumerate(_WEEKDAYS) if len(name) > 1 and f"{whole}s".startswith(name)), None)
 
 
 def _span(rows: list[Session]) -> Hours:

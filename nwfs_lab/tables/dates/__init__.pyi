@@ -8,3 +8,4 @@ from .times_of_day import DAY as DAY
 from .times_of_day import HOUR as HOUR
 from .times_of_day import MINUTE as MINUTE
 from .times_of_day import time_of_day as time_of_day
+from .weekdays import weekdays_in as weekdays_in
