@@ -15,7 +15,7 @@ LAYERS = {
     "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics objectives moves shops search problem tables support",
     "hospital": "api generators tracking plan review profiles line forecast suite records",
-    "report": "pages figures schedule_facts comparison terms wording statistics",
+    "report": "plant pages figures schedule_facts comparison terms wording statistics",
     "shops": "default plant factories waiting blocking parallel line plain_line stage_bounds no_wait",
     "shops line": "shop solving fronts proofs anytime relaxation bounds moves",
 }

@@ -11,6 +11,7 @@ from nwfs_lab.cli.hospital_arguments import add_backtest, add_cases, add_inspect
 
 TABLE_OPTIONS = ("roles", "decimal", "separator", "encoding", "sheet", "hidden")
 READER_OPTIONS = ("layout", "header", "columns", "totals", "releases", "start", "date_order", *TABLE_OPTIONS)
+READER_OPTIONS += ("zone", "previous", "now", "freeze")
 RUN_HELP = """\
 examples:
   nwfs-lab run heuristic=ait,cfi instances=taillard,small alpha=0,0.5,1 r=1,5
@@ -39,7 +40,9 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _tune, _compare, _ui, _report, _solve, _inspect, add_cases, add_backtest, add_plan, _plugins):
+    for add in (_run, _tune, _compare, _ui, _report, _solve, _template, _inspect):
+        add(commands)
+    for add in (add_cases, add_backtest, add_plan, _plugins):
         add(commands)
     return parser, commands.choices
 
@@ -133,9 +136,11 @@ def _report(commands: Any) -> None:
 
 def _solve(commands: Any) -> None:
     parser = commands.add_parser("solve", help="solve the instances in a file, or score a sequence")
-    parser.add_argument("file", metavar="FILE", help='a file, folder or glob; "ta001" to "ta120"; "example"; "orders"')
+    parser.add_argument(
+        "file", metavar="FILE", help='a file, folder, glob or plant; "ta001" to "ta120"; "example"; "orders"'
+    )
     how = parser.add_mutually_exclusive_group()
-    how.add_argument("--heuristic", metavar="NAME", help="default: the best that one second allows")
+    how.add_argument("--heuristic", metavar="NAME", help="default: the best that 1 s allows, or 10 s for a plant")
     how.add_argument("--sequence", metavar="JOBS", help="score this order: names or numbers, or a file of them")
     parser.add_argument("--objective", metavar="NAME", help="such as total_tardiness; plugins list shows them all")
     parser.add_argument(
@@ -148,15 +153,23 @@ def _solve(commands: Any) -> None:
     parser.add_argument("--option", action="append", metavar="KEY=VALUE", help="an option of the heuristic")
     parser.add_argument("--instance", metavar="NAME", help="only this one of the file's instances, by name or number")
     parser.add_argument("--capacities", metavar="N,N,N", help="the machines at each stage; one number serves for all")
-    parser.add_argument("--shop", metavar="NAME", help="such as blocking, waiting or factories (default: no_wait)")
+    parser.add_argument(
+        "--shop", metavar="NAME", help="such as blocking, waiting, factories or plant (default: no_wait)"
+    )
     parser.add_argument("--shop-option", action="append", metavar="KEY=VALUE", help="an option of the shop")
     parser.add_argument("--json", action="store_true", help="print a list with an object for each instance")
     parser.add_argument("--timetable", type=Path, metavar="FILE", help="write every start and end: .csv or .xlsx")
     parser.add_argument("--gantt", type=Path, metavar="FILE", help="write a Gantt chart: .png, .pdf or .svg")
+    parser.add_argument("--page", type=Path, metavar="FILE", help="write a plant's plan as a page to print: .html")
     parser.add_argument("--pareto", type=Path, metavar="FILE", help="write the Pareto front, as a chart or a table")
     reading = add_table_options(parser)
     reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="of due dates such as 03/04/2026")
     _add_layout(reading)
+
+
+def _template(commands: Any) -> None:
+    parser = commands.add_parser("template", help="write a plant's workbook, filled with an example")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a new .xlsx file, or a new folder for CSV files")
 
 
 def _inspect(commands: Any) -> None:
@@ -170,6 +183,7 @@ def _inspect(commands: Any) -> None:
     parser.add_argument("--objective", metavar="NAME", help="of a paper's values, if it is not a classic one")
     jobs = parser.add_argument_group("a table of jobs")
     _add_dates(jobs)
+    jobs.add_argument("--shop", choices=["plant"], help="let jobs skip a machine, or return to one")
     _add_layout(jobs)
     add_inspected_columns(parser)
 
@@ -177,6 +191,10 @@ def _inspect(commands: Any) -> None:
 def _add_dates(parser: Any) -> None:
     parser.add_argument("--releases", choices=["keep", "ignore"], help="whether the file's release dates bind")
     parser.add_argument("--start", metavar="WHEN", help="when the schedule begins, for dates: '2026-03-02 06:00'")
+    parser.add_argument("--zone", metavar="NAME", help="such as Europe/Berlin, so that a change to summer time counts")
+    parser.add_argument("--previous", metavar="FILE", help="a plant's timetable that is to be replaced; needs --now")
+    parser.add_argument("--now", metavar="WHEN", help="the present time: what has begun by then stays")
+    parser.add_argument("--freeze", type=float, metavar="MINUTES", help="what starts within these from now stays too")
 
 
 def _add_layout(reading: Any) -> None:

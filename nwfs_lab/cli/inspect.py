@@ -40,7 +40,7 @@ def main(arguments: Namespace) -> int:
 
 def _jobs(arguments: Namespace) -> tuple[list[str], list[str]]:
     options = {name: getattr(arguments, name) for name in READER_OPTIONS}
-    return list(map(understood, read_instances(example_or_path(arguments.file), **options))), []
+    return list(map(understood, read_instances(example_or_path(arguments.file), **options, shop=arguments.shop))), []
 
 
 def _log(arguments: Namespace) -> tuple[list[str], list[str]]:

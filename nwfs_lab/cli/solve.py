@@ -3,45 +3,59 @@
 import json
 import re
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from nwfs_lab.cli.arguments import READER_OPTIONS
 from nwfs_lab.cli.console import say
 from nwfs_lab.cli.flags import example_or_path
 from nwfs_lab.cli.solve_output import advice_on_time, facts_of, show
 from nwfs_lab.cli.solve_values import given_capacities, given_sequence
-from nwfs_lab.instances import name_of, read_instances, reading_of, taillard_instance, understood, varied
-from nwfs_lab.plugins import checked_criterion, in_shop, plugin_of, showing_bounds, solve
-from nwfs_lab.problem import Instance, Solution, checked_alpha
+from nwfs_lab.instances import in_shop, name_of, read_instances, reading_of, taillard_instance, understood, varied
+from nwfs_lab.instances.plant import SHEETS
+from nwfs_lab.plugins import checked_criterion, plugin_of, showing_bounds, solve
+from nwfs_lab.problem import NO_WAIT, Instance, Solution, checked_alpha, rule_in
 from nwfs_lab.report import front_table, timetable
 from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
+from nwfs_lab.shops.plant import PLANT
 from nwfs_lab.support import (
     HeuristicError,
     InputError,
+    InputWarning,
     announce_compiling,
+    coded,
     describe,
     positive_number,
     unknown,
 )
-from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, write_table
+from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, key, write_table
 from nwfs_lab.tasks import pareto_front
 
+WritePlan = Callable[[str, Path], None]  # takes the name of an output's flag
 DEFAULT_SECONDS = 1.0
-_OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "pareto": IMAGE_KINDS + TABLE_KINDS}
+_PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER, _MOST_PLANT_SECONDS = 10.0, 0.1, 40.0
+_OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "page": ("html",), "pareto": IMAGE_KINDS + TABLE_KINDS}
 
 
 def main(arguments: Namespace) -> int:
     announce_compiling()
-    arguments.alpha = checked_alpha(float(arguments.objective is None) if arguments.alpha is None else arguments.alpha)
+    if arguments.alpha is not None:
+        arguments.alpha = checked_alpha(arguments.alpha)
     if arguments.time_limit is not None:
         positive_number("--time-limit", arguments.time_limit)
     capacities = given_capacities(arguments.capacities)
     instances = [_in_shop(varied(instance, capacities), arguments) for instance in _instances(arguments)]
+    if arguments.objective is None and arguments.alpha is None:
+        arguments.objective = _objective_of_a_plant(instances[0])
+    if arguments.alpha is None:
+        arguments.alpha = float(arguments.objective is None)
     for instance in instances if arguments.objective is not None else ():
         checked_criterion(arguments.objective, instance)
-    _check_outputs(arguments)
+    _check_outputs(arguments, instances)
     tell: Callable[[str], None] = (lambda text: print(text, file=sys.stderr)) if arguments.json else say
     facts = []
     for number, instance in enumerate(instances, start=1):
@@ -50,19 +64,65 @@ def main(arguments: Namespace) -> int:
         if arguments.objective is None and (unread := _unread_job_data(instance)):
             advice = " To heed due dates, give --objective total_tardiness." * ("due" in unread)
             tell(f"Its job data ({', '.join(unread)}) changes neither objective, and the schedule ignores it.{advice}")
+        _tell_of_times_of_0(instance, tell)
         solution = _solve(instance, arguments, tell)
         facts.append(facts_of(solution))
-        if not arguments.json:
-            show(solution, facts[-1])
+        write_plan = _show(solution, facts[-1], arguments.json)
         # An option may set another kind of limit.
         if not arguments.option and (advice := advice_on_time(solution, facts[-1])):
             tell(advice)
-        _write(solution, arguments, f"_{number:02}" if len(instances) > 1 else "", tell)
+        _write(solution, write_plan, arguments, f"_{number:02}" if len(instances) > 1 else "", tell)
         if number < len(instances) and not arguments.json:
             say()
     if arguments.json:
         print("[\n" + ",\n".join(map(json.dumps, facts)) + "\n]")
     return 0
+
+
+def _is_plant(instance: Instance) -> bool:
+    rule = rule_in(instance)
+    return rule is not None and rule.is_built_in and rule.name == PLANT
+
+
+def _default_seconds(instance: Instance) -> float:
+    if not reading_of(instance).ledger:
+        return DEFAULT_SECONDS
+    return min(max(_PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER * instance.n_jobs), _MOST_PLANT_SECONDS)
+
+
+def _objective_of_a_plant(instance: Instance) -> str | None:
+    """Return the objective that a plant's workbook asks for by having due dates, and perhaps weights."""
+    if not reading_of(instance).ledger or "due" not in instance.job_data:
+        return None
+    return "weighted_tardiness" if "weight" in instance.job_data else "total_tardiness"
+
+
+def _tell_of_times_of_0(instance: Instance, tell: Callable[[str], None]) -> None:
+    if instance.shop.name != NO_WAIT or max(instance.capacities) > 1 or instance.ticks.all():
+        return
+    text = "A time of 0 still passes its machine in order, so that job waits for the one before it."
+    remedy = "To let it skip the machine, give --shop plant."
+    if instance.setups is None:
+        tell(f"{text} {remedy}")
+    else:
+        text += " It also takes the place of that one in the setups, so a changeover that is needed may be missed."
+        warnings.warn(coded("setups", f"{text} {remedy}"), InputWarning, stacklevel=1)
+
+
+def _show(solution: Solution, facts: dict[str, Any], as_json: bool) -> WritePlan | None:
+    """Print the solution, unless the facts will be. For a plant, add its own facts and return what writes its files."""
+    if not _is_plant(solution.instance):
+        if not as_json:
+            show(solution, facts)
+        return None
+    from nwfs_lab.cli import solve_plant
+
+    plan = solve_plant.PlantPlan(solution)
+    if as_json:
+        solve_plant.add_facts(plan, facts)
+    else:
+        solve_plant.show_plan(plan, facts)
+    return partial(solve_plant.write_plan, plan)
 
 
 def _in_shop(instance: Instance, arguments: Namespace) -> Instance:
@@ -75,6 +135,8 @@ def _in_shop(instance: Instance, arguments: Namespace) -> Instance:
 
 
 def _unread_job_data(instance: Instance) -> list[str]:
+    if reading_of(instance).ledger:
+        return [name for name in instance.job_data if name != "family"]
     return [name for name in instance.job_data if name != "release" or instance.releases is None]
 
 
@@ -83,7 +145,9 @@ def _instances(arguments: Namespace) -> list[Instance]:
     if re.fullmatch(r"ta\d+", arguments.file, re.IGNORECASE) and not Path(source).exists():
         return read_instances(taillard_instance(f"ta{int(arguments.file[2:]):03}"), roles=arguments.roles)
     options = {name: getattr(arguments, name) for name in READER_OPTIONS}
-    instances = read_instances(source, **options, job_data=arguments.objective is not None)
+    instances = read_instances(
+        source, **options, shop=PLANT if arguments.shop == PLANT else None, job_data=arguments.objective is not None
+    )
     if arguments.instance is not None:
         by_name = {str(number): instance for number, instance in enumerate(instances, start=1)}
         by_name |= {instance.name: instance for instance in instances}
@@ -95,8 +159,13 @@ def _instances(arguments: Namespace) -> list[Instance]:
     return instances
 
 
-def _check_outputs(arguments: Namespace) -> None:
-    taken = {Path(arguments.file).resolve(): "the input"}
+def _check_outputs(arguments: Namespace, instances: list[Instance]) -> None:
+    if arguments.page and not all(map(_is_plant, instances)):
+        raise InputError("--page prints a plant's plan. Give --shop plant, or write --gantt and --timetable.")
+    source = Path(arguments.file).resolve()
+    taken = {source: "the input"}
+    if reading_of(instances[0]).ledger and source.is_dir():
+        taken |= {file: "the input" for file in source.iterdir() if key(file.stem) in SHEETS}
     for name, kinds in _OUTPUTS.items():
         if path := getattr(arguments, name):
             file_kind(path, kinds)
@@ -121,7 +190,9 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
 
         options = single_values(arguments.option, plugin.name)
     # Given too little time for a proof, exact searches as ils does.
-    time_limit = arguments.time_limit or (DEFAULT_SECONDS if arguments.heuristic is None and not options else None)
+    time_limit = arguments.time_limit
+    if time_limit is None and arguments.heuristic is None and not options:
+        time_limit = _default_seconds(instance)
     if time_limit and "time_limit" not in plugin.options:
         tell(f"{plugin.name} takes no time limit, and runs to its end. ils, ig and exact keep to --time-limit.")
         time_limit = None
@@ -136,12 +207,16 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
         raise HeuristicError(f"{plugin.name} failed: {describe(error)}.") from error
 
 
-def _write(solution: Solution, arguments: Namespace, suffix: str, tell: Callable[[str], None]) -> None:
+def _write(
+    solution: Solution, write_plan: WritePlan | None, arguments: Namespace, suffix: str, tell: Callable[[str], None]
+) -> None:
     for name in _OUTPUTS:
         if not (path := getattr(arguments, name)):
             continue
         path = path.with_stem(path.stem + suffix)
-        if name == "timetable":
+        if write_plan and name != "pareto":
+            write_plan(name, path)
+        elif name == "timetable":
             write_table(path, timetable(solution))
         elif name == "gantt":
             gantt_figure(solution, reading_of(solution.instance).unit).save(path)

@@ -51,19 +51,34 @@ def facts_of(solution: Solution) -> dict[str, Any]:
     return facts
 
 
-def show(solution: Solution, facts: dict[str, Any]) -> None:
+def show_method(solution: Solution) -> None:
     aim = f"α = {solution.alpha:g} ({describe_alpha(solution.alpha, solution.objective)})"
     how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, {aim}"
     if solution.heuristic != "given":
         proof = "proven optimal" if solution.built_in else "optimal by its own claim"
         say(f"{how}: {proof if solution.optimal else 'not proven optimal'}")
     say()
+
+
+def show(solution: Solution, facts: dict[str, Any]) -> None:
+    show_method(solution)
     say(f"Sequence: {' > '.join(facts['job_order'])}")
     for choice in sorted(set(facts.get("choices", ()))):
         jobs = (job for job in solution.sequence if facts["choices"][job] == choice)
         say(f"Choice {choice}: {' > '.join(map(solution.instance.job_names.__getitem__, jobs))}")
     if isinstance(solution.plan, Timetable):
         say(f"Starts:   {', '.join(f'{start:.15g}' for start in solution.starts[solution.sequence, 0])}")
+    show_values(solution, facts)
+    if "late_jobs" in facts:
+        _show_late(solution, facts["late_jobs"], f" {reading_of(solution.instance).unit}".rstrip())
+    say()
+    show_table(
+        ("machine" if max(solution.capacities) == 1 else "stage", "utilisation"),
+        [(name, f"{share:.1%}") for name, share in zip(facts["machine_names"], facts["utilisation"], strict=True)],
+    )
+
+
+def show_values(solution: Solution, facts: dict[str, Any]) -> None:
     unit = f" {reading_of(solution.instance).unit}".rstrip()
     if "objective" in facts:
         regular, found = solution.criterion.regular, facts["gaps"][solution.objective]
@@ -72,13 +87,6 @@ def show(solution: Solution, facts: dict[str, Any]) -> None:
         say(f"{title}: {solution.objective_value:.15g}{unit if is_time else ''}{_beside(found)}")
     for name in (MAKESPAN, TCT):
         say(f"{title_of(name).capitalize()}: {facts[name]:.15g}{unit}{_beside(facts['gaps'][name])}")
-    if "late_jobs" in facts:
-        _show_late(solution, facts["late_jobs"], unit)
-    say()
-    show_table(
-        ("machine" if max(solution.capacities) == 1 else "stage", "utilisation"),
-        [(name, f"{share:.1%}") for name, share in zip(facts["machine_names"], facts["utilisation"], strict=True)],
-    )
 
 
 def advice_on_time(solution: Solution, facts: dict[str, Any]) -> str:
@@ -122,7 +130,8 @@ def _versus(found: dict[str, Any]) -> str:
     if percent is None:
         return f"no schedule has less than {reference:.12g}"
     side = "above" if percent > 0 else "BELOW"
-    text = f"{abs(percent):.3g}% {side} {kind} {reference:.12g}" if percent else f"equal to {kind.removesuffix(' of')}"
+    size = f"{abs(percent):.3g}" if abs(percent) < 999 else f"{abs(percent):,.0f}"
+    text = f"{size}% {side} {kind} {reference:.12g}" if percent else f"equal to {kind.removesuffix(' of')}"
     if found["kind"] == "best_known" and found["lower_bound"] > 0:
         text += f", which is within {percent_at_most(reference, found['lower_bound'])} of optimal"
     return text

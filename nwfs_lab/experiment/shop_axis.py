@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.experiment.choices import Choice, SetShop, choices
-from nwfs_lab.plugins import Registry, in_shop
+from nwfs_lab.instances import in_shop
+from nwfs_lab.plugins import Registry
 from nwfs_lab.problem import Draft, Instance, Plan, describe_shop, rule_in
 from nwfs_lab.support import InputError, short_hash
 

@@ -11,14 +11,16 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from nwfs_lab.instances import plant
 from nwfs_lab.instances.due_windows import has_due_windows, without_due_windows
 from nwfs_lab.instances.job_data import check_kept, with_releases
 from nwfs_lab.instances.layouts import Blocks
 from nwfs_lab.instances.lines import is_numbers, words
 from nwfs_lab.instances.preamble import read_preamble, take_capacities
-from nwfs_lab.instances.readings import FileInstance, Reading
+from nwfs_lab.instances.readings import FileInstance, Reading, in_shop
 from nwfs_lab.instances.size_lines import check_is_table, has_size_line, size_first
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_setup_size, check_size, to_ticks
+from nwfs_lab.shops.plant import PLANT
 from nwfs_lab.support import InputError, InputWarning, coded, counted, refusal, without_collecting
 from nwfs_lab.tables import (
     Grid,
@@ -31,7 +33,9 @@ from nwfs_lab.tables import (
     unused_headings,
     warnings_as_one,
 )
+from nwfs_lab.tables.dates import zone_named
 from nwfs_lab.tables.jobs import (
+    GIVE_START,
     MAX_ROWS,
     ROLES,
     TOO_MANY_ROWS,
@@ -69,13 +73,19 @@ def read_instances(
     date_order: str | None = None,
     job_data: bool = False,
     roles: Mapping[str, str] | str | None = None,
+    zone: str | None = None,
+    shop: str | None = None,
+    previous: Any = None,
+    now: str | None = None,
+    freeze: float | None = None,
 ) -> list[Instance]:
     """Read instances from tables, workbooks, JSON or the field's text layouts, recognised by their content.
 
     The options settle what a file leaves open. One `InputWarning` says what was assumed, and what is unused.
 
     Args:
-        path: A file, a folder or a glob; or an array or a DataFrame.
+        path: A file, a folder or a glob; or an array or a DataFrame. A workbook or a folder with a plant's sheets is
+            one instance, in the shop "plant".
         layout: What a row is: "job_rows", "machine_rows" or "operation_rows".
         header: Whether the first row is headings.
         columns: The machines in their order, by heading or by number from 1. With "operation_rows": the columns of the
@@ -92,7 +102,14 @@ def read_instances(
         job_data: Whether to read due dates, weights and releases even beside `columns`. `releases` and `start` imply
             it.
         roles: What some columns or keys are, as in `{"Tank": "machine"}` or "Tank=machine,Racks=unused". The roles are
-            job, machine, step, time, start, end, due, release, weight, quantity and unused.
+            job, machine, step, time, start, end, due, release, weight, quantity and unused. In a plant they are the
+            names of its columns.
+        zone: The time zone of the shop's clock, such as "Europe/Berlin", so that a change to summer time counts.
+        shop: The name of a shop to put them in. For "plant", an empty cell skips a stage, and a job's rows may skip
+            one or return to it.
+        previous: For a plant, the timetable that is to be replaced. What has begun in it by `now` stays.
+        now: For a plant, the present time. Nothing starts sooner.
+        freeze: For a plant, the minutes from `now` within which the previous plan stays too.
 
     Returns:
         A list of `Instance`, even if there is one.
@@ -103,9 +120,25 @@ def read_instances(
     """
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
     of_job_data = (checked_start(start), date_order, releases, bool(job_data or start or releases))
-    hints = Hints(layout, header, names or None, totals, decimal, *of_job_data, parse_roles(roles, ROLES))
-    if isinstance(path, str | os.PathLike):
-        options = {"encoding": encoding, "separator": separator, "hidden": hidden}
+    hints = Hints(layout, header, names or None, totals, decimal, *of_job_data)
+    hints = replace(hints, zone=zone_named(zone), has_routes=shop == PLANT)
+    options, replanning = {"encoding": encoding, "separator": separator, "hidden": hidden}, (previous, now, freeze)
+    is_path = isinstance(path, str | os.PathLike)
+    is_table = any(given is not None for given in (layout, header, columns, totals, sheet))
+    if is_path and not is_table and plant.is_plant(Path(path).expanduser()):
+        return [
+            in_shop(
+                plant.read_plant(Path(path).expanduser(), hints, roles, plant.Replanning(*replanning), options), shop
+            )
+        ]
+    if any(given is not None for given in replanning):
+        raise refusal(
+            "bad-option", "--previous, --now and --freeze need a plant's workbook. nwfs-lab template writes one."
+        )
+    if zone and not (hints.start and hints.start.date):
+        raise refusal("bad-option", f"A time zone needs the date on which the schedule begins: {GIVE_START}.")
+    hints = replace(hints, roles=parse_roles(roles, ROLES))
+    if is_path:
         with without_collecting():
             instances = _in_files(os.path.expanduser(path), hints, sheet, options)
     elif hasattr(path, "columns") and hints != Hints():
@@ -118,7 +151,7 @@ def read_instances(
         for instance in instances:
             check_kept(instance, "release", "releases=keep")
         raise refusal("no-role", f'{instances[0].name} has no release dates to keep. Head their column "Release".')
-    return [with_releases(instance, releases) for instance in instances]
+    return [in_shop(with_releases(instance, releases), shop) for instance in instances]
 
 
 def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
@@ -161,6 +194,11 @@ def file(
     date_order: str | None = None,
     job_data: bool = False,
     roles: dict | list | str | None = None,
+    zone: str | None = None,
+    shop: str | None = None,
+    previous: str | None = None,
+    now: str | None = None,
+    freeze: float | None = None,
 ) -> list[Instance]:
     """Your own instances, from a file, a folder or a glob."""
     return read_instances(**locals())
@@ -263,6 +301,7 @@ def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
             instance = instance.changed(shop={"name": "factories", "count": found.factories})
     except InputError as error:
         raise refusal("other-shop", f"{source}: {error}") from None
-    start, shop = hints.start and as_datetime(hints.start), instance.shop.name if found.factories else ""
-    instance.remember(Reading(found.layout, found.times.unit, start, found.left_out, shop=shop, unused=found.unused))
+    start, shop = hints.start and as_datetime(hints.start, hints.zone), instance.shop.name if found.factories else ""
+    reading = Reading(found.layout, found.times.unit, start, found.left_out, shop=shop, unused=found.unused)
+    instance.remember(replace(reading, time_of_day=hints.start.time) if hints.start and not start else reading)
     return instance

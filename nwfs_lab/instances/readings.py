@@ -1,21 +1,29 @@
 """An instance that remembers how its file was understood."""
 
+from __future__ import annotations
+
 import datetime
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from nwfs_lab.problem import Instance, describe_shop, rule_in
-from nwfs_lab.support import counted, listed
+from nwfs_lab.problem import NO_WAIT, Instance, describe_shop, rule_in
+from nwfs_lab.support import InputError, counted, listed
+
+if TYPE_CHECKING:
+    from nwfs_lab.instances.plant import Ledger
 
 
 @dataclass(frozen=True)
 class Reading:
     layout: str = ""  # in words
     unit: str = ""
-    start: datetime.datetime | None = None  # of the schedule, if the user gave a date
+    start: datetime.datetime | None = None  # of the schedule, if the user gave a date; with the zone, if they gave one
     left_out: dict[str, str] = field(default_factory=dict)  # why the job data lacks a key that the file has
     ignores_releases: bool = False  # by the user's choice
     shop: str = ""  # the name of the shop that the file states, if it is not no-wait
     unused: tuple[str, ...] = ()  # the headings of the columns that have no effect
+    time_of_day: int | None = None  # of the start, in milliseconds, if the user gave that without a date
+    ledger: Ledger | None = None  # of a plant's workbook
 
 
 class FileInstance(Instance):
@@ -30,6 +38,15 @@ def reading_of(instance: Instance) -> Reading:
 
 
 def understood(instance: Instance) -> str:
+    """Return a line on what the instance holds, and on how its file was read."""
+    reading = reading_of(instance)
+    size = counted(instance.n_jobs, "order") if reading.ledger else _parts_of(instance)
+    unused = listed((f'"{heading}"' for heading in reading.unused), 30)
+    how = f"; read as {reading.layout}" * bool(reading.layout) + f"; not used: {unused}" * bool(unused)
+    return f"{instance.name}: {size}{how}"
+
+
+def _parts_of(instance: Instance) -> str:
     is_hybrid = max(instance.capacities) > 1
     parts = [counted(instance.n_jobs, "job"), counted(instance.n_machines, "stage" if is_hybrid else "machine")]
     if is_hybrid:
@@ -46,7 +63,23 @@ def understood(instance: Instance) -> str:
         parts.append(f"shop {describe_shop(instance.shop.name, instance.shop.options)}")
     if instance.job_data:
         parts.append(f"job data ({', '.join(instance.job_data)})")
-    size = f"{instance.name}: {', '.join(parts)}"
-    reading = reading_of(instance)
-    unused = listed((f'"{heading}"' for heading in reading.unused), 30)
-    return size + f"; read as {reading.layout}" * bool(reading.layout) + f"; not used: {unused}" * bool(unused)
+    return ", ".join(parts)
+
+
+def in_shop(instance: Instance, shop: Any) -> Instance:
+    """Return the instance in the shop that a user has named, or as it is if that is None."""
+    if shop is None:
+        return instance
+    moved = instance.changed(shop=shop)
+    stated = reading_of(instance).shop
+    if reading_of(instance).ledger and moved.shop.name != stated:
+        raise InputError(
+            f'"{instance.name}" is a plant, and the shop "{moved.shop.name}" would not keep its calendars and '
+            "changeovers. Leave out the shop."
+        )
+    if stated and moved.shop.name not in (stated, NO_WAIT):
+        raise InputError(
+            f'The file of "{instance.name}" states the shop "{stated}", which cannot be combined with '
+            f'"{moved.shop.name}". Leave out the shop, or take the number of factories out of the file.'
+        )
+    return moved

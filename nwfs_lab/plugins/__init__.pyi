@@ -18,7 +18,6 @@ from .registry import built_in_heuristics as built_in_heuristics
 from .registry import built_in_shops as built_in_shops
 from .registry import drop_in_folder as drop_in_folder
 from .registry import load_source as load_source
-from .shops import in_shop as in_shop
 from .solving import checked_criterion as checked_criterion
 from .solving import is_pool_thread as is_pool_thread
 from .solving import solve as solve

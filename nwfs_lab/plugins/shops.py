@@ -4,12 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from nwfs_lab.instances import reading_of
 from nwfs_lab.plugins import registry
 from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.plugin import Plugin
 from nwfs_lab.plugins.source import Source
-from nwfs_lab.problem import NO_WAIT, Instance, Rule
+from nwfs_lab.problem import NO_WAIT, Rule
 from nwfs_lab.support import InputError, parts_of
 
 _FORMS = 'Give a name, a function, or a dict such as {"name": "factories", "count": 3}.'
@@ -60,17 +59,3 @@ def _plugin_of(name: Any) -> Plugin:
     if not isinstance(name, str):
         raise InputError(f"shop={name!r} is not allowed. {_FORMS}")
     return pinned[0](name, "shop") if pinned else registry.current().get("shop", name)
-
-
-def in_shop(instance: Instance, shop: Any) -> Instance:
-    """Return the instance in the shop that a user has named, or as it is if that is None."""
-    if shop is None:
-        return instance
-    moved = instance.changed(shop=shop)
-    stated = reading_of(instance).shop
-    if stated and moved.shop.name not in (stated, NO_WAIT):
-        raise InputError(
-            f'The file of "{instance.name}" states the shop "{stated}", which cannot be combined with '
-            f'"{moved.shop.name}". Leave out the shop, or take the number of factories out of the file.'
-        )
-    return moved

@@ -8,13 +8,12 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from nwfs_lab.instances import check_choice_of_releases, check_job_data, reading_of
+from nwfs_lab.instances import check_choice_of_releases, check_job_data, in_shop, reading_of
 from nwfs_lab.plugins import registry
 from nwfs_lab.plugins.attempts import Call, attempt, claimant, criterion_of, plugin_of, starting_as_given
 from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.plugin import Plugin
 from nwfs_lab.plugins.randomness import Draws
-from nwfs_lab.plugins.shops import in_shop
 from nwfs_lab.plugins.starts import is_heuristic, start_of, with_start
 from nwfs_lab.problem import (
     Criterion,

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ from nwfs_lab.problem.shop import NO_WAIT, Shop, frozen
 from nwfs_lab.problem.ticks import check_size, in_ticks, to_ticks
 from nwfs_lab.support import InputError, Ints, listed, parts_of, short_hash, unknown
 from nwfs_lab.tables import UNITS
+
+AnyInstance = TypeVar("AnyInstance", bound="Instance")
 
 
 class Instance:
@@ -384,6 +386,13 @@ def _axes(instance: Instance, n: int, m: int) -> tuple[Axis, Axis]:
 def rule_in(instance: Instance) -> Rule | None:
     """Return the shop plugin that the instance is in, or None for the no-wait shop."""
     return instance._rule
+
+
+def in_rule(instance: AnyInstance, rule: Rule) -> AnyInstance:
+    """Return the instance under a rule that brings its whole shop."""
+    variant = instance.changed()
+    variant._rule = rule
+    return variant
 
 
 def name_in_shop(instance: Instance) -> str:

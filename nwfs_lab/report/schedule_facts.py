@@ -23,6 +23,7 @@ from nwfs_lab.problem import (
 from nwfs_lab.search import trusted_bound
 from nwfs_lab.support import InputError
 from nwfs_lab.tables import UNITS
+from nwfs_lab.tables.dates import moment_at, seconds_at
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -104,7 +105,10 @@ def on_the_clock(instance: Instance, times: Any) -> list[str] | None:
     if start is None or unit not in UNITS:
         return None
     seconds = np.rint(np.asarray(times, float) * UNITS[unit] / 1000).clip(-6e10, 2e11).astype("timedelta64[s]")
-    moments = np.datetime64(start, "s") + seconds
+    moments = np.datetime64(start.replace(tzinfo=None), "s") + seconds
+    if start.tzinfo:
+        local = (moment_at(seconds_at(start) + second, start.tzinfo) for second in seconds.astype(int).tolist())
+        moments = np.array([moment.replace(tzinfo=None) for moment in local], "datetime64[s]")
     precision: Any = "s" if (moments.astype(np.int64) % 60).any() else "m"
     return [text.replace("T", " ") for text in np.datetime_as_string(moments, precision).tolist()]
 

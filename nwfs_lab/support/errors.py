@@ -57,12 +57,17 @@ def without_code(warning: str) -> str:
     return _CODE.sub("", warning)
 
 
-def unknown(what: str, name: object, valid: Iterable[str], more: str = "") -> InputError:
-    """Answer an unknown name with the nearest valid ones, then all of them."""
+def unknown(what: str, name: object, valid: Iterable[str], more: str = "", most: int | None = None) -> InputError:
+    """Answer an unknown name with the nearest valid ones, then all of them, or only the `most`."""
     by_lower = {choice.lower(): choice for choice in sorted(valid)}
     near = [by_lower[match] for match in difflib.get_close_matches(str(name).lower(), by_lower, n=3)]
     guess = f" Did you mean {' or '.join(near)}?" if near else ""
-    choices = f" Choose from: {', '.join(by_lower.values())}." if by_lower else " There are none."
+    names = list(by_lower.values())
+    choices = (
+        f" Choose from: {', '.join(names) if most is None else listed(names, most)}."
+        if by_lower
+        else " There are none."
+    )
     return refusal("unknown-name", f'Unknown {what} "{name}".{guess}{choices}{more}')
 
 

@@ -1,11 +1,13 @@
 from .accounts import accounting as accounting
 from .accounts import unused_headings as unused_headings
+from .accounts import warn_of_unused as warn_of_unused
 from .accounts import warnings_as_one as warnings_as_one
 from .column import HEADING as HEADING
 from .column import LEFT_OVER as LEFT_OVER
 from .column import NAMED as NAMED
 from .column import UNUSED as UNUSED
 from .column import Column as Column
+from .common_route import common_route as common_route
 from .encodings import ASSUMED as ASSUMED
 from .encodings import encoding_of as encoding_of
 from .encodings import read_text as read_text
@@ -29,6 +31,7 @@ from .read import watching_grids as watching_grids
 from .roles import Role as Role
 from .roles import assign as assign
 from .roles import called as called
+from .roles import give_roles as give_roles
 from .roles import list_columns as list_columns
 from .roles import parse_roles as parse_roles
 from .roles import roles_as_text as roles_as_text
@@ -56,6 +59,7 @@ from .units import unit_named as unit_named
 from .units import units_of as units_of
 from .units import without_unit as without_unit
 from .workbook import frame_grid as frame_grid
+from .workbook import sheet_names as sheet_names
 from .write import TABLE_KINDS as TABLE_KINDS
 from .write import check_writable as check_writable
 from .write import csv_for_excel as csv_for_excel
@@ -63,3 +67,4 @@ from .write import csv_text as csv_text
 from .write import file_kind as file_kind
 from .write import write_file as write_file
 from .write import write_table as write_table
+from .write import write_workbook as write_workbook

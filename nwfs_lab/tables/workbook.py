@@ -4,7 +4,7 @@ import datetime
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -33,6 +33,15 @@ def workbook_grids(path: Path, hidden: bool | None, max_rows: int, too_long: str
             grid.rows = _sheet_rows(book, grid, marks.get(sheet.name, Marks()), hidden)
             grids.append(grid)
     return grids or [Grid(str(path), iter(()))]
+
+
+def sheet_names(path: Path) -> list[str]:
+    """Return the names of a workbook's sheets without loading them, or none if it is damaged."""
+    from python_calamine import CalamineWorkbook
+
+    with suppress(InputError), _opening(path), path.open("rb") as file:
+        return CalamineWorkbook.from_filelike(file).sheet_names
+    return []
 
 
 @contextmanager

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import io
+import itertools
 import os
 import re
 import tempfile
 import uuid
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 TABLE_KINDS = ("csv", "xlsx")
+_DATE_FORMAT = "yyyy-mm-dd hh:mm"
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 
@@ -55,7 +58,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 def write_table(path: Path, frame: DataFrame) -> None:
     if file_kind(path, TABLE_KINDS) == "xlsx":
-        write_file(path, _xlsx_bytes(frame))
+        write_workbook(path, [("Sheet1", frame)])
     else:
         write_file(path, csv_for_excel(frame))
 
@@ -76,23 +79,45 @@ def csv_text(frame: DataFrame) -> str:
     return str(safe.to_csv(index=False, header=[_as_text(str(name)) for name in frame.columns], lineterminator="\n"))
 
 
-def _xlsx_bytes(frame: DataFrame) -> bytes:
+def write_workbook(
+    path: Path, sheets: Sequence[tuple[str, DataFrame]], notes: Mapping[str, Mapping[str, str]] | None = None
+) -> None:
+    """Write a sheet for each name and table. `notes` has, by sheet and heading, the comments on the headings."""
     import pandas as pd
 
-    if len(frame) >= 2**20:
-        raise InputError(f"{len(frame):,} rows do not fit in a worksheet. Write a .csv file.")
     buffer = io.BytesIO()
-    options = {"strings_to_formulas": False, "strings_to_urls": False}
-    with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
-        frame.to_excel(writer, index=False, freeze_panes=(1, 0))
-        sheet = writer.sheets["Sheet1"]
-        # XlsxWriter takes {=...} for an array formula whatever the options say.
-        for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
-            for column, value in enumerate(values):
-                if isinstance(value, str) and value.startswith("{="):
-                    sheet.write_string(row, column, value)
-        sheet.autofit()
-    return buffer.getvalue()
+    options = {"options": {"strings_to_formulas": False, "strings_to_urls": False}}
+    with pd.ExcelWriter(buffer, "xlsxwriter", datetime_format=_DATE_FORMAT, engine_kwargs=options) as writer:
+        for name, frame in sheets:
+            if len(frame) >= 2**20:
+                raise InputError(f"{len(frame):,} rows do not fit in a worksheet. Write a .csv file.")
+            title = _sheet_title(name, writer.sheets)
+            frame.to_excel(writer, sheet_name=title, index=False, freeze_panes=(1, 0))
+            _finish(writer.sheets[title], frame, (notes or {}).get(name, {}))
+    write_file(path, buffer.getvalue())
+
+
+def _sheet_title(name: str, taken: Iterable[str]) -> str:
+    """Return a name that Excel allows for a sheet, and that no other has."""
+    stem = re.sub(r"[][:*?/\\'\x00-\x1f]", "_", name)
+    titles = (stem[:31] if number == 1 else f"{stem[:25]} ({number})" for number in itertools.count(1))
+    return next(title for title in titles if title.lower() not in ("history", *map(str.lower, taken)))
+
+
+def _finish(sheet: Any, frame: DataFrame, notes: Mapping[str, str]) -> None:
+    # XlsxWriter takes {=...} for an array formula whatever the options say.
+    for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
+        for column, value in enumerate(values):
+            if isinstance(value, str) and value.startswith("{="):
+                sheet.write_string(row, column, value)
+    sheet.autofit()
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+    for column, (heading, cells) in enumerate(frame.items()):
+        if cells.dtype.kind == "M":
+            sheet.set_column(column, column, len(_DATE_FORMAT) + 2)
+        if heading in notes:
+            sheet.write_comment(0, column, notes[heading], {"x_scale": 2.5})
 
 
 def _as_text(value: Any) -> Any:

@@ -1,13 +1,17 @@
 from .charts import comparison_figures as comparison_figures
 from .charts import lines as lines
 from .charts import style_of as style_of
+from .clock_axis import put_on_the_clock as put_on_the_clock
 from .figure import COLOURS as COLOURS
 from .figure import IMAGE_KINDS as IMAGE_KINDS
 from .figure import Figure as Figure
 from .figure import legend as legend
+from .figure import shortened as shortened
+from .fonts import can_draw as can_draw
 from .options import Effect as Effect
 from .options import interval_lines as interval_lines
 from .options import main_effects as main_effects
 from .options import trials_figure as trials_figure
 from .schedules import front_figure as front_figure
 from .schedules import gantt_figure as gantt_figure
+from .schedules import legible as legible

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Objective, Schedule, Solution, name_in_shop, title_of
+from nwfs_lab.report.figures.clock_axis import put_on_the_clock
 from nwfs_lab.report.figures.figure import INSTALL_A_FONT, Figure, legend, shortened, style
 from nwfs_lab.report.figures.fonts import can_draw
 from nwfs_lab.report.figures.lateness import draw_lateness, lateness_height
@@ -20,7 +21,7 @@ _MAX_NAMED_MACHINES = 60
 def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
     instance, order = schedule.instance, schedule.sequence
     n, m = instance.n_jobs, instance.n_machines
-    names, machine_names = _legible(instance.job_names, "job", ""), _legible(instance.machine_names, "machine", "M")
+    names, machine_names = legible(instance.job_names, "job", ""), legible(instance.machine_names, "machine", "M")
     lanes, lane_names, dividers = _lanes(schedule, machine_names)
     width = float(np.clip(0.22 * n, 9, 26))
     height = float(np.clip(1.3 + (0.42 if len(lane_names) == m else 0.3) * len(lane_names), 2.4, 16))
@@ -70,11 +71,10 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
                 )
         shown = range(0, len(lane_names), 1 + len(lane_names) // _MAX_NAMED_MACHINES)
         axes.set_yticks(shown, [lane_names[lane] for lane in shown])
-        label = (f"time ({unit})" if unit else "time") + "; the narrow grey bars are setups" * bool(setups.any())
+        label = "; the narrow grey bars are setups" * bool(setups.any())
         label += "; where it is hatched, a job blocks its machine" * bool(is_blocked.any())
         label += "; the jobs are numbered in the order of their file" * (names is not instance.job_names)
         axes.set(xlim=(0, end * 1.005), ylim=(len(lane_names) - 0.5, -0.5))
-        panels[-1].set_xlabel(label)
         axes.grid(axis="y", visible=False)
         axes.set_title(_title(schedule))
         if lateness is not None:
@@ -86,11 +86,15 @@ def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
             figure.legend(
                 patches, [shortened(names[job], 24) for job in order], loc="outside lower center", ncols=min(n, 6)
             )
+        if put_on_the_clock(panels[-1], instance, width - 1.2):
+            panels[-1].set_xlabel(f"clock time{f'; other figures are in {unit}' * bool(unit)}{label}")
+        else:
+            panels[-1].set_xlabel(f"time{f' ({unit})' * bool(unit)}{label}")
 
     return Figure("gantt", "Gantt chart.", draw, width, height + more_height + 0.4 * (n <= 12))
 
 
-def _legible(names: Sequence[str], noun: str, prefix: str) -> Sequence[str]:
+def legible(names: Sequence[str], noun: str, prefix: str) -> Sequence[str]:
     """Return the names, or else numbers if no installed font has their characters."""
     if can_draw("".join(names)):
         return names

@@ -1,4 +1,6 @@
-from .decoding import earliest_completion as earliest_completion
+from .alone import earliest_completion as earliest_completion
+from .alone import fits_alone as fits_alone
+from .from_table import declared_rule as declared_rule
 from .from_table import plant as plant
 from .model import NEVER as NEVER
 from .model import Machine as Machine

@@ -1,16 +1,13 @@
-"""The plan that a bare sequence stands for in a plant, and when each order could complete if it were alone."""
-
-from itertools import islice, product
+"""The plan that a bare sequence stands for in a plant."""
 
 import numpy as np
 
-from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed
-from nwfs_lab.shops.plant.model import NEVER, Plant
+from nwfs_lab.shops.plant.arrays import Arrays, Placed
+from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.placing import Wishes, enter_all, new_lanes, new_scratch, no_wishes, place, place_all
 from nwfs_lab.support import Ints
 
 _MOST_REPAIRS = 60
-_MOST_ROUTES = 10_000  # through the machines, that are tried for one order
 
 
 class Decoder:
@@ -42,18 +39,6 @@ class Decoder:
             sequence = np.insert(np.delete(sequence, position), target, sequence[position])
         return placed, completions
 
-    def fits_alone(self, job: int, deadline: int) -> bool:
-        """Return whether some choice of machines lets the order complete by then, with no other order in the plant."""
-        first, stop = self.plant.jobs.free[job], self.plant.jobs.stop[job]
-        routes = product(*(range(op.first, op.stop) for op in self.plant.ops[first:stop]))
-        wishes, placed = Wishes(self.no_wishes.option.copy(), self.no_wishes.stays), self._new_plan()
-        self.lanes.counts[:] = 0
-        for route in (NONE, *islice(routes, _MOST_ROUTES)):
-            wishes.option[first:stop] = route
-            if place(self.plant, self.lanes, wishes, self.scratch, placed, job) <= min(deadline, NEVER - 1):
-                return True
-        return False
-
     def delays(self, placed: Placed, job: int) -> Ints:
         """Return, for each free operation of an order, how far its machine put it off, with all others in place."""
         others = np.delete(np.arange(len(self.plant.jobs)), job)
@@ -61,16 +46,3 @@ class Decoder:
         wishes = Wishes(placed.option, self.no_wishes.stays)
         place(self.plant, self.lanes, wishes, self.scratch, placed.copy(), job)
         return self.scratch.delay[self.plant.jobs.free[job] : self.plant.jobs.stop[job]].copy()
-
-
-def earliest_completion(plant: Plant, job: int) -> int:
-    """Return a time before which the order completes in no plan: each step on its best machine, with free waits."""
-    order, time = plant.orders[job], 0
-    for task in order.tasks:
-        if task.is_fixed and task.previous:
-            time = task.previous.start + task.options[0].time
-        else:
-            time = max(time, order.release, plant.now)
-            ends = (plant.machines[machine].earliest(time, length) + length for machine, length, _ in task.options)
-            time = min(*ends, NEVER)
-    return time

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.problem import Instance, Operations, Schedule, Shop
+from nwfs_lab.problem import Instance, Operations, Rule, Schedule, Shop
 from nwfs_lab.shops.plant.model import Machine, Option, Order, Plant, Task
 from nwfs_lab.shops.plant.shop import PLANT, PlantShop
 from nwfs_lab.support import InputError, Ints, whole_shop
@@ -73,3 +73,8 @@ def plant(instance: Instance, sequence: list[int]) -> Operations:
     """Routes that skip or return to a stage, and from a workbook also unequal machines, changeovers and shifts."""
     schedule = Schedule(instance.changed(shop=PLANT), sequence)
     return Operations(schedule.starts, schedule.ends, machines=schedule.machines)
+
+
+def declared_rule(declared: Plant) -> Rule:
+    """Return the rule of an instance whose plant a workbook has declared."""
+    return Rule(PLANT, plant, {}, {}, is_built_in=True, is_registered=True, shop=PlantShop(declared, is_declared=True))

@@ -214,7 +214,7 @@ def enter_fixed(plant: Arrays, lanes: Lanes, placed: Placed) -> int:
 def place_all(
     plant: Arrays, lanes: Lanes, wishes: Wishes, scratch: Scratch, placed: Placed, sequence: Ints, completions: Ints
 ) -> None:
-    """Make the plan of a sequence of some or all jobs. `completions` is by position, and NEVER for one without slots."""
+    """Make the plan of a sequence of some or all jobs. `completions` is by position, and NEVER without slots."""
     enter_fixed(plant, lanes, placed)
     for position, job in enumerate(sequence):
         completions[position] = place(plant, lanes, wishes, scratch, placed, job)

@@ -21,9 +21,10 @@ from nwfs_lab.problem import (
 )
 from nwfs_lab.search import quick_bound
 from nwfs_lab.shops.line import Line
+from nwfs_lab.shops.plant.alone import earliest_completion
 from nwfs_lab.shops.plant.arrays import Arrays, arrays_of, placed_of, slots_of
 from nwfs_lab.shops.plant.conflicts import conflict_in
-from nwfs_lab.shops.plant.decoding import Decoder, earliest_completion
+from nwfs_lab.shops.plant.decoding import Decoder
 from nwfs_lab.shops.plant.model import NEVER, Plant, Slot, Slots
 from nwfs_lab.shops.plant.proof import find_any_plan, prove
 from nwfs_lab.shops.plant.rules import faults_in, runs_in

@@ -8,4 +8,7 @@ from .times_of_day import DAY as DAY
 from .times_of_day import HOUR as HOUR
 from .times_of_day import MINUTE as MINUTE
 from .times_of_day import time_of_day as time_of_day
+from .wall_clock import moment_at as moment_at
+from .wall_clock import seconds_at as seconds_at
+from .wall_clock import zone_named as zone_named
 from .weekdays import weekdays_in as weekdays_in

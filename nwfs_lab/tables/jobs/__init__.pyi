@@ -16,6 +16,7 @@ from .hints import Hints as Hints
 from .job_data import JOB_KEYS as JOB_KEYS
 from .job_data import Figure as Figure
 from .job_data import keep_job_data as keep_job_data
+from .job_dates import GIVE_START as GIVE_START
 from .job_dates import as_datetime as as_datetime
 from .job_dates import checked_start as checked_start
 from .job_table import read_job_table as read_job_table

@@ -113,6 +113,8 @@ def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints, li
     def place(job: int, machine: int) -> str:
         return grid.place(machine + 1, job) if is_turned else grid.place(job + 1, machine)
 
+    if hints.has_routes:
+        cells = [[cell or "0" for cell in row] for row in cells]
     times = read_times(cells, place, ",", hints.decimal, [units] * len(cells) if isinstance(units, list) else units)
     return Found(times, LAYOUTS[layout], job_names=jobs, machine_names=machines)
 

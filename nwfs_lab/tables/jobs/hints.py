@@ -1,5 +1,6 @@
 """What goes into a reader of processing times, and what comes out."""
 
+import datetime
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +29,8 @@ class Hints:
     releases: str | None = None  # keep or ignore, once the user has chosen
     job_data: bool = False  # whether it is read even beside `columns`
     roles: dict[str, str] = field(default_factory=dict)  # by a column's heading or number, a row's label, or a key
+    zone: datetime.tzinfo | None = None  # of the shop's clock
+    has_routes: bool = False  # whether a job may skip a machine, or return to one
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):

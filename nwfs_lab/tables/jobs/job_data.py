@@ -110,7 +110,7 @@ def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
 
     is_due = figure.kind == vocabulary.DUE_DATES
     if hints.start and figure.kind != vocabulary.WEIGHTS and any(map(is_dated, cells)):
-        reader = DateReader(hints.start, hints.date_order, is_due, in_workbook=bool(grid.sheet))
+        reader = DateReader(hints.start, hints.date_order, is_due, in_workbook=bool(grid.sheet), zone=hints.zone)
         values, notes = reader.since_start(cells, found.times.unit, job_of)
         how = f", in {found.times.unit} from the start. {notes}".rstrip()
     else:

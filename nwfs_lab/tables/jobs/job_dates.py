@@ -1,5 +1,6 @@
 """Due dates and releases that are dates or clock times, as the time since the schedule begins."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Callable
@@ -9,17 +10,18 @@ from typing import Any
 
 from nwfs_lab.support import InputError, refusal, without_code
 from nwfs_lab.tables.column import Column
-from nwfs_lab.tables.dates import DAY, Calendar, Moment, dates_in, split
+from nwfs_lab.tables.dates import DAY, Calendar, Moment, dates_in, seconds_at, split
 from nwfs_lab.tables.grid import option
 from nwfs_lab.tables.units import UNITS
 
-GIVE_START = option("start", "'2026-03-02 06:00'")
+_EXAMPLE = "'2026-03-02 06:00'"
+GIVE_START = option("start", _EXAMPLE)
 _CLOCK = re.compile(r".*:.*|\d\d? ?h ?\d\d|0\d[0-5]\d")  # 08:30, 8h30 or 0830
 _PLAIN_NUMBER = re.compile(r"(?!20\d{6}$|0\d{3}$)-?\d+([.,]\d+)?")  # but for 20260302 and 0830
 _DAY_ALONE = re.compile(r"\d{8}|\d\d?\.\d\d?\.\d\d")  # which could otherwise be read as a time
 
 
-def checked_start(given: Any) -> Moment | None:
+def checked_start(given: Any, name: str = "start") -> Moment | None:
     """A date with a time, a date, which begins at midnight, or a clock time alone."""
     if given is None or isinstance(given, Moment):
         return given
@@ -32,16 +34,18 @@ def checked_start(given: Any) -> Moment | None:
     if moment is None:
         raise refusal(
             "bad-option",
-            f'start="{text[:40]}" is not the moment at which the schedule begins. Give it with the year first and '
-            f"without a time zone, as in {GIVE_START}, or as a clock time.",
+            f'{name}="{text[:40]}" is not the moment at which the schedule begins. Give it with the year first and '
+            f"without a time zone, as in {option(name, _EXAMPLE)}, or as a clock time.",
         )
     return moment._replace(time=moment.time or 0)
 
 
-def as_datetime(start: Moment) -> datetime.datetime | None:
+def as_datetime(start: Moment, zone: datetime.tzinfo | None = None) -> datetime.datetime | None:
     if start.date is None:
         return None
-    return datetime.datetime.combine(start.date, datetime.time()) + datetime.timedelta(milliseconds=start.time or 0)
+    return datetime.datetime.combine(start.date, datetime.time(), zone) + datetime.timedelta(
+        milliseconds=start.time or 0
+    )
 
 
 def _split(cell: str) -> Any:
@@ -102,6 +106,7 @@ class DateReader:
     date_order: str | None
     is_due: bool
     in_workbook: bool  # which does not tell a date from its midnight
+    zone: datetime.tzinfo | None = None
 
     def since_start(self, cells: list[str], unit: str, job_of: Callable[[str], str]) -> tuple[dict[str, Fraction], str]:
         """Each cell's time in the unit of the processing times, and sentences on how they were read."""
@@ -117,7 +122,7 @@ class DateReader:
         values = {}
         for cell, moment in moments.items():
             elapsed, note = self._elapsed(moment)
-            values[cell] = Fraction(elapsed, UNITS[unit])
+            values[cell] = Fraction(self._truly(elapsed), UNITS[unit])
             notes.append(note)
         if self.is_due and (overdue := sum(values[cell] < 0 for cell in cells)):
             notes.append(f"Jobs that are due before the start: {overdue:,} of {len(cells):,}.")
@@ -140,6 +145,15 @@ class DateReader:
                 raise InputError(f"{has}, with a date, so the start needs one too: {GIVE_START}.")
             moments[cell] = moment
         return moments, list(map(without_code, calendar.warnings))
+
+    def _truly(self, elapsed: int) -> int:
+        """Return the milliseconds that pass while the clock goes on by so many from the start."""
+        start = as_datetime(self.start, self.zone)
+        if start is None or self.zone is None:
+            return elapsed
+        with contextlib.suppress(OverflowError):  # the year 9999 stands for "some day"
+            return round(1000 * (seconds_at(start + datetime.timedelta(milliseconds=elapsed)) - seconds_at(start)))
+        return elapsed
 
     def _elapsed(self, moment: Moment) -> tuple[int, str]:
         """In milliseconds, with a sentence on what was assumed."""

@@ -145,7 +145,8 @@ def _assign_machines(table: JobTable, figures: list[Column]) -> None:
             choices = " or ".join(give_roles(grid, {column: role}) for role in (UNUSED, MACHINE))
             raise refusal("misfit", f"{grid.source}: {column.title} holds no time of a whole job. Give {choices}.")
         first = first_with.setdefault(key(re.sub(r"(?<=\D)\.\d$", "", column.heading)), column)  # pandas adds the .1
-        if first is not column and column.reason != NAMED and column.heading and len(set(labels)) > 1:
+        is_repeated = first is not column and column.reason != NAMED and column.heading and len(set(labels)) > 1
+        if is_repeated and not (table.hints.has_routes and first.heading == column.heading):
             remedy = f"If they are two machines, name them apart. {ONCE_ON_EACH}"
             raise refusal("machine-twice", f'{grid.source}: two {column.noun}s are called "{first.heading}". {remedy}')
 
@@ -236,6 +237,8 @@ def _times(table: JobTable, durations: list[Durations]) -> Times:
         return f" If that column is no machine, give {give_roles(table.grid, {columns[column]: UNUSED})}." * is_open
 
     cells = list(zip(*(found.cells for found in durations), strict=True))
+    if table.hints.has_routes:
+        cells = [tuple(cell or "0" for cell in row) for row in cells]
     times = read_times(cells, place, table.grid.separator, table.hints.decimal, units, more=remedy)
     if any(ratio and ratio.is_rate for ratio in map(ratio_in, (column.heading for column in columns))):
         times.note = times.note or "rates as minutes"

@@ -165,8 +165,9 @@ def read_operations(table: JobTable) -> Found:
     def place(job_number: int, machine_number: int) -> str:
         return table.place(rows[job_number][machine_number], durations.column)
 
-    def by_job(cells: list[str]) -> list[list[str]]:
-        return [list(map(cells.__getitem__, route)) for route in rows]
+    def by_job(cells: list[str], if_skipped: str = "") -> list[list[str]]:
+        padded = [*cells, if_skipped]  # routes_in gives a skipped machine the row -1
+        return [list(map(padded.__getitem__, route)) for route in rows]
 
     def one_for_each_job(column: Column) -> list[str] | None:
         """A job's value may be written once or on each of its rows."""
@@ -175,7 +176,7 @@ def read_operations(table: JobTable) -> Found:
 
     unit_column = table.one(UNIT) if durations.cells is durations.column.cells else None
     units = [list(map(unit_named, cells)) for cells in by_job(unit_column.cells)] if unit_column else durations.unit
-    times = read_times(by_job(durations.cells), place, grid.separator, table.hints.decimal, units)
+    times = read_times(by_job(durations.cells, "0"), place, grid.separator, table.hints.decimal, units)
     parts = [f"a table with {LAYOUTS['operation_rows']}", f"machines in the order {listed(machines, 8)}"]
     found = Found(times, ", ".join(filter(None, [*parts, *table.notes, times.note])), "", jobs, machines)
     keep_job_data(grid, found, figures_in(table, one_for_each_job), table.hints)

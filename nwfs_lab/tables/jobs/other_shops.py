@@ -3,8 +3,9 @@
 from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables.jobs import vocabulary
 
+GIVE_PLANT = "--shop plant (or instances.shop=plant in a sweep)"
 JOB_SHOP = "This is a job shop or open shop file; only flow shops, with one order of machines, can be solved."
-ONCE_ON_EACH = "If it is one, this shop cannot be solved: here a job passes each machine once."
+ONCE_ON_EACH = f"If it is one, to which a job returns, give {GIVE_PLANT}."
 GIVE_CAPACITIES = "--capacities 2,3,2 (or instances.capacities in a sweep)"
 GIVE_FACTORIES = "--shop factories --shop-option count=N (or shop=factories shop.count=N in a sweep)"
 GIVE_SETUPS = "Instance(times, setups=...)"

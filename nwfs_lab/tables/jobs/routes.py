@@ -6,26 +6,37 @@ from itertools import groupby, pairwise
 
 from nwfs_lab.support import InputError, listed
 from nwfs_lab.tables.column import Column
+from nwfs_lab.tables.common_route import common_route
 from nwfs_lab.tables.grid import key
 from nwfs_lab.tables.jobs import headings
 from nwfs_lab.tables.jobs.hints import STEP
-from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, JOB_SHOP, ONCE_ON_EACH
+from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, GIVE_PLANT, JOB_SHOP, ONCE_ON_EACH
 from nwfs_lab.tables.jobs.table import JobTable
 
 _ADD_STEPS = 'add a column "step" that numbers each job\'s operations.'
+SKIPPED = -1  # in place of a row
+Visits = dict[str, list[tuple[str, int]]]  # for each job, the machine and the position of each row, step by step
 Routes = dict[str, dict[str, int]]  # for each job, the position of its row on each machine, in the order of its steps
 
 
 def routes_in(
     table: JobTable, job: Column, machine: Column, starts: Sequence[Fraction] | None
 ) -> tuple[list[str], list[str], list[list[int]]]:
-    """Return the jobs, the machines, and the position of each job's row on each machine."""
+    """Return the jobs, the machines, and the position of each job's row on each machine, or SKIPPED."""
     order: Sequence[int] = range(len(table.rows))
     if step := table.one(STEP):
         order = sorted(order, key=lambda row: headings.natural(step.cells[row]))
     elif starts:
         order = sorted(order, key=starts.__getitem__)
-    routes = _routes(table, job, machine, order)
+    visits = _visits(table, job, machine, order)
+    if table.hints.has_routes:
+        machines, places = common_route([[name for name, _ in route] for route in visits.values()])
+        rows = [[SKIPPED] * len(machines) for _ in visits]
+        for its_rows, route, its_places in zip(rows, visits.values(), places, strict=True):
+            for (_, row), place in zip(route, its_places, strict=True):
+                its_rows[place] = row
+        return list(visits), machines, rows
+    routes = _routes(table, visits)
     _check_complete(table, routes)
     machines = _machines(table, job, routes, is_ordered=bool(step or starts))
     return list(routes), machines, [[route[name] for name in machines] for route in routes.values()]
@@ -35,19 +46,27 @@ def _error(table: JobTable, code: str, row: int, problem: str) -> InputError:
     return table.grid.error(code, table.rows[row].line, None, problem)
 
 
-def _routes(table: JobTable, jobs: Column, machines: Column, order: Sequence[int]) -> Routes:
+def _visits(table: JobTable, jobs: Column, machines: Column, order: Sequence[int]) -> Visits:
     first_spellings = {key(name): name for name in reversed(machines.values)}
     spelled = {name: first_spellings[key(name)] for name in machines.values}
-    routes: Routes = {job: {} for job in jobs.values}
+    visits: Visits = {job: [] for job in jobs.values}
     for row in order:
         job, machine = jobs.filled_down[row], spelled[machines.filled_down[row]]
         if not (job and machine):
             raise _error(table, "bad-cell", row, f"{(machines if job else jobs).title} is empty. Fill it in.")
-        if (earlier := routes[job].setdefault(machine, row)) != row:
-            again = f'job "{job}" is on machine "{machine}" again, as in {table.grid.unit} {table.rows[earlier].line}'
-            raise _error(
-                table, "machine-twice", row, f"{again}. If those are two machines, name them apart. {ONCE_ON_EACH}"
-            )
+        visits[job].append((machine, row))
+    return visits
+
+
+def _routes(table: JobTable, visits: Visits) -> Routes:
+    routes: Routes = {job: {} for job in visits}
+    for job, route in visits.items():
+        for machine, row in route:
+            if (earlier := routes[job].setdefault(machine, row)) != row:
+                where = f"{table.grid.unit} {table.rows[earlier].line}"
+                again = f'job "{job}" is on machine "{machine}" again, as in {where}'
+                remedy = f"If those are two machines, name them apart. {ONCE_ON_EACH}"
+                raise _error(table, "machine-twice", row, f"{again}. {remedy}")
     return routes
 
 
@@ -57,6 +76,7 @@ def _check_complete(table: JobTable, routes: Routes) -> None:
         if len(route) < len(machines):
             lacking = next(machine for machine in machines if machine not in route)
             advice = "Here every job passes every machine in turn. If that is so, add a row with a time of 0."
+            advice += f" If it skips that machine, give {GIVE_PLANT}."
             if len(set(map(len, routes.values()))) == 1:
                 advice += f" For identical parallel machines, write their stage instead, and give {GIVE_CAPACITIES}."
             problem = f'job "{job}" has no row for machine "{lacking}". {advice}'
@@ -79,6 +99,7 @@ def _machines(table: JobTable, jobs: Column, routes: Routes, is_ordered: bool) -
     if other:
         problem = f'job "{other}" visits the machines in another order than job "{first_job}". {JOB_SHOP}'
         remedy = f" If the rows are only out of order, {_ADD_STEPS}" * (not is_ordered)
+        remedy += f" For routes that differ, with no waiting, give {GIVE_PLANT}."
         raise _error(table, "other-shop", next(iter(routes[other].values())), problem + remedy)
     return machines
 
@@ -88,7 +109,7 @@ def warn_of_overlaps(
 ) -> None:
     """A timetable in which a machine has two jobs at once is of a shop that has several such machines."""
     for machine, its_rows in zip(machines, zip(*rows, strict=True), strict=True):
-        for first, second in pairwise(sorted(its_rows, key=lambda row: (starts[row], ends[row]))):
+        for first, second in pairwise(sorted(set(its_rows) - {SKIPPED}, key=lambda row: (starts[row], ends[row]))):
             if starts[second] < ends[first]:
                 problem = f'"{machine}" has two jobs at once, but was read as one machine'
                 table.grid.warn("overlap", f"{problem}. For several, give {GIVE_CAPACITIES}.", table.rows[second].line)

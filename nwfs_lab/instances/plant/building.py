@@ -1,0 +1,108 @@
+"""From the sheets that were read to the plant's model, whose times count from the beginning of the plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nwfs_lab.instances.plant.calendars import spans_of, windows_of
+from nwfs_lab.instances.plant.ledger import Ledger, Listing
+from nwfs_lab.instances.plant.orders import BookedOrder
+from nwfs_lab.instances.plant.progress import Booking, Progress
+from nwfs_lab.instances.plant.works import RouteStep, Works
+from nwfs_lab.shops.plant import NEVER, Machine, Option, Order, Plant, Slot, Task
+from nwfs_lab.tables import ENDED, LEFT_OUT, common_route, key
+
+YEARS = 3  # that a plan may reach beyond now
+
+
+class Builder:
+    """The plan begins at `start`, or else with the first operation that has begun. Both are in minutes since 1970."""
+
+    def __init__(self, works: Works, progress: Progress, start: int) -> None:
+        self.works, self.progress = works, progress
+        self.orders = [order for order in progress.planned if order.route]
+        self.origin = min([start, *(b.start for steps in progress.begun.values() for b in steps.values())])
+        self.now = progress.now - self.origin
+        self.horizon = self.now + YEARS * 365 * 1440
+        self.states = [progress.state_of(name) for name in works.machines]
+        in_use = [*self.orders, *(booking for state in self.states for booking in state.last)]
+        self.families = sorted({each.family for each in in_use})  # type: ignore[attr-defined]
+
+    def plant(self) -> Plant:
+        works = self.works
+        columns, places = common_route([[step.stage for step in order.route] for order in self.orders])
+        changeovers = works.changeovers(self.families)
+        orders = tuple(map(self._order, self.orders, places))
+        first, last = self.origin, self.origin + self.horizon
+        spans = {name: spans_of(works.book, shifts, first, last) for name, shifts in works.calendars.items()}
+
+        machines = []
+        for name, number in works.machines.items():
+            stage, calendar, state = works.stage_of[number], works.calendar_of[number], self.states[number]
+            windows = windows_of(spans[calendar] if calendar else [(first, last)], works.stops[number], first, last)
+            before = [self.families.index(booking.family) for booking in state.last]
+            free_from = np.full(len(self.families), max(self.now, state.busy_until - first))
+            if (begun := state.changing_for) and begun.changeover and begun.family in self.families:
+                free_from[self.families.index(begun.family)] = max(begun.changeover, state.busy_until) - first
+            machines.append(Machine(name, stage, windows, changeovers[stage, before].max(axis=0, initial=0), free_from))
+        return Plant(orders, tuple(machines), tuple(works.stages), tuple(columns), changeovers, self.horizon, self.now)
+
+    def _order(self, order: BookedOrder, columns: list[int]) -> Order:
+        tasks = tuple(self._task(order, step, column) for step, column in zip(order.route, columns, strict=True))
+        release = 0 if order.release is None or tasks[0].has_begun else max(order.release - self.origin, 0)
+        deadline = NEVER if order.deadline is None else order.deadline - self.origin
+        return Order(order.name, self.families.index(order.family), tasks, release, deadline)
+
+    def _task(self, order: BookedOrder, step: RouteStep, column: int) -> Task:
+        progress = self.progress
+        options = tuple(Option(way.machine, way.time_for(order.quantity), way.max_wait) for way in step.ways)
+        begun = progress.begun[order].get(step.number)
+        booking = begun or progress.planned[order].get(step.number)
+        if booking is None:
+            return Task(column, options)
+        slot = Slot(self.works.machines.get(booking.machine, -1), booking.start - self.origin)
+        if not begun and step.number not in progress.frozen[order]:
+            return Task(column, options, slot)
+        option = next(option for option in options if option.machine == slot.machine)
+        if begun:
+            option = option._replace(time=begun.end - begun.start)
+        return Task(column, (option,), slot, is_fixed=True, has_begun=bool(begun))
+
+    def ledger(self) -> Ledger:
+        progress = self.progress
+        left_out = {
+            reason: [order.name for order in progress.planned if order.status == status]
+            for reason, status in (("done", ENDED), ("cancelled", LEFT_OUT))
+        }
+        left_out["no longer listed"] = [steps[0].job for steps in progress.unlisted if steps[0].start >= progress.now]
+        listed = {key(order.name) for order in self.orders}
+        earlier = tuple(
+            self._shifted(
+                replace(booking, start=min(booking.start, progress.now - 1), end=min(booking.end, progress.now))
+            )
+            for state in self.states
+            for booking in state.last
+            if key(booking.job) not in listed
+        )
+        listings = tuple(map(self._listing, self.orders))
+        names = list(self.works.families)
+        families = tuple(names[family] for family in self.families)
+        return Ledger(
+            listings, families, bool(progress.previous), {why: jobs for why, jobs in left_out.items() if jobs}, earlier
+        )
+
+    def _listing(self, order: BookedOrder) -> Listing:
+        entry = order.entry
+        return Listing(
+            order.product,
+            order.quantity,
+            tuple(step.number for step in order.route),
+            None if order.due is None else order.due - self.origin,
+            {column.heading: entry.row.cell(column.position) for column in entry.sheet.passed_through},
+            tuple(self._shifted(booking) for _, booking in sorted(self.progress.planned[order].items())),
+            tuple(self._shifted(booking).changeover for booking in self.progress.begun[order].values()),
+        )
+
+    def _shifted(self, booking: Booking) -> Booking:
+        changeover = None if booking.changeover is None else booking.changeover - self.origin
+        return replace(booking, start=booking.start - self.origin, end=booking.end - self.origin, changeover=changeover)

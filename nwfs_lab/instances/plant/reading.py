@@ -1,0 +1,116 @@
+"""Reading a plant's workbook, or its folder of CSV files, as an instance."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from nwfs_lab.instances.plant.book import Book, Sheet
+from nwfs_lab.instances.plant.building import Builder
+from nwfs_lab.instances.plant.checks import check_plant
+from nwfs_lab.instances.plant.finding import plant_grids
+from nwfs_lab.instances.plant.orders import read_orders
+from nwfs_lab.instances.plant.progress import Progress, read_previous
+from nwfs_lab.instances.plant.schema import ROLES, SHEETS
+from nwfs_lab.instances.plant.works import Works
+from nwfs_lab.instances.readings import FileInstance, Reading
+from nwfs_lab.problem import Instance, check_size, in_rule
+from nwfs_lab.shops.plant import PLANT, Plant, declared_rule
+from nwfs_lab.support import InputWarning, counted, listed, not_negative, refusal, unknown
+from nwfs_lab.tables import NAMED, called, option, parse_roles, unused_headings, warn_of_unused, warnings_as_one
+from nwfs_lab.tables.dates import moment_at
+from nwfs_lab.tables.jobs import GIVE_START, Hints, checked_start
+
+
+class Replanning(NamedTuple):
+    """The options of `read_instances` of these names."""
+
+    previous: Any = None
+    now: Any = None
+    freeze: Any = None
+
+
+def read_plant(path: Path, hints: Hints, roles: Any, replanning: Replanning, options: dict[str, Any]) -> Instance:
+    """Return the plant as an instance, or raise one InputError with all its faults. `options` go to `open_grids`."""
+    if hints.releases == "ignore":
+        raise refusal("bad-option", "A plant's releases always bind. To ignore them, give --roles release=unused.")
+    book = Book(hints.zone, hints.date_order, hints.decimal)
+    start, now = _start_and_now(book, hints, replanning)
+    _open_sheets(book, path, roles, options)
+    works = Works(book)
+    orders = read_orders(works)
+    previous = [] if replanning.previous is None else read_previous(Path(replanning.previous).expanduser(), works)
+    builder = Builder(
+        works, Progress(works, orders, previous, now, not_negative("freeze", replanning.freeze or 0)), start
+    )
+    if not builder.orders:
+        book.check()
+        raise refusal("no-data", f"{path} has no order that is still to be made. Add one to the sheet orders.")
+    check_size(len(builder.orders), len(works.machines), str(path))
+    plant = builder.plant()
+    check_plant(plant, builder)
+    book.check()
+
+    said = [*book.warnings, *(warning for sheet in book.sheets.values() for warning in sheet.grid.warnings)]
+    if said:
+        warnings.warn(warnings_as_one(str(path), list(dict.fromkeys(said))), InputWarning, stacklevel=3)
+    return _instance(plant, builder, path.resolve().name if path.is_dir() else path.stem)
+
+
+def _start_and_now(book: Book, hints: Hints, replanning: Replanning) -> tuple[int, int]:
+    """Return both in minutes since 1970. Either stands for the other."""
+    now = checked_start(replanning.now, "now")
+    if replanning.previous is not None and now is None:
+        raise refusal("bad-option", "--previous needs the present time, as in --now '2026-03-04 10:00'.")
+    if replanning.freeze and replanning.previous is None:
+        raise refusal("bad-option", f"--freeze needs the plan that is to stay. Give {option('previous', 'FILE')}.")
+    times = []
+    for moment in (hints.start or now, now or hints.start):
+        if moment is None or moment.date is None or not 1971 <= moment.date.year < 9000:
+            raise refusal("bad-option", f"A plant's plan needs the date and time at which it begins: {GIVE_START}.")
+        times.append(math.ceil(book.minutes_at(moment.date, moment.time or 0)))
+    if times[1] < times[0]:
+        raise refusal("bad-option", "--now is before --start. Leave out --start.")
+    return times[0], times[1]
+
+
+def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, Any]) -> None:
+    typed = parse_roles(given_roles, [role.replace("_", "-") for role in ROLES])
+    roles = {heading: role.replace("-", "_") for heading, role in typed.items()}
+    grids, book.warnings = plant_grids(path, options)
+    book.sheets = {name: Sheet(book, grids[name], SHEETS[name], roles) for name in SHEETS if name in grids}
+    columns = [column for sheet in book.sheets.values() for column in sheet.table.columns]
+    for heading, role in roles.items():
+        if not any(column.reason == NAMED for column in called(columns, heading)):
+            raise unknown(f"column for the role {role}", heading, filter(None, (c.heading for c in columns)))
+    book.check()
+    for column in book.sheets["orders"].passed_through:
+        column.needs_no_word, column.note = True, "passes through to the plan"
+    for sheet in book.sheets.values():
+        warn_of_unused(sheet.grid)
+
+
+def _instance(plant: Plant, builder: Builder, name: str) -> Instance:
+    ledger, book = builder.ledger(), builder.works.book
+    data: dict[str, Any] = {"family": [ledger.families[order.family] for order in plant.orders]}
+    if any(listing.due is not None for listing in ledger.listings):
+        # An order for stock is due when the calendars end, so it is never late.
+        data["due"] = [plant.horizon if listing.due is None else listing.due for listing in ledger.listings]
+    if any(order.weight is not None for order in builder.orders):
+        data["weight"] = [1.0 if order.weight is None else float(order.weight) for order in builder.orders]
+    rule = declared_rule(plant)
+    assert rule.shop is not None
+    names = [order.name for order in plant.orders], [plant.stages[stage] for stage in plant.columns]
+    parts = {"capacities": rule.shop.capacities, "releases": rule.shop.releases, "job_data": data}
+    instance = in_rule(FileInstance.from_ticks(rule.shop.ticks, 1, name, *names, **parts), rule)
+    instance.remember(
+        Reading(
+            f"a plant with {counted(len(plant.machines), 'machine')}, from its {listed(book.sheets, 7)}",
+            "minutes",
+            moment_at(60 * builder.origin, book.zone),
+            shop=PLANT,
+            unused=tuple(heading for sheet in book.sheets.values() for heading in unused_headings(sheet.grid)),
+            ledger=ledger,
+        )
+    )
+    return instance

@@ -1,0 +1,181 @@
+"""A plant's schedule in the terms of its outputs: what each machine does, what is late and why, and what moved."""
+
+import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nwfs_lab.instances import reading_of
+from nwfs_lab.problem import Solution, title_of
+from nwfs_lab.report.schedule_facts import lateness_of
+from nwfs_lab.shops.plant import PlantShop, Run, earliest_completion, runs_in
+from nwfs_lab.support import counted, listed
+from nwfs_lab.tables import UNITS
+from nwfs_lab.tables.dates import moment_at, seconds_at
+
+NEW, MOVED, BEGUN, FROZEN = "new", "moved", "begun", "frozen"
+LATE_HEADER = ("order", "due", "completes", "late by", "why")
+MOVE_HEADER = ("order", "was to start", "starts", "was to end", "ends", "now on")
+_MOST_NAMED = 30
+
+
+class Load(NamedTuple):
+    """The ticks that a machine spends from now to the end of the plan."""
+
+    work: int
+    changeovers: int
+    open: int
+
+
+class PlantPlan:
+    """Its times are in ticks, unless they are said to be on the clock."""
+
+    def __init__(self, solution: Solution) -> None:
+        shop = solution.instance.shop
+        assert isinstance(shop, PlantShop)
+        self.solution, self.instance, self.shop, self.plant = solution, solution.instance, shop, shop.plant
+        self.reading = reading_of(self.instance)
+        self.ledger = self.reading.ledger
+        self.has_clock = self.reading.start is not None and self.reading.unit in UNITS
+        self.slots = shop.slots_in(solution)
+        self.runs = runs_in(self.plant, self.slots)
+        self.runs_of: dict[int, list[Run]] = {job: [] for job in solution.sequence}  # in the order of their starts
+        for run in sorted(self.runs, key=lambda run: run.step):
+            self.runs_of[run.job].append(run)
+        self.runs_of = dict(sorted(self.runs_of.items(), key=lambda item: item[1][0].start if item[1] else 0))
+
+    def on_the_clock(self, ticks: Any) -> datetime.datetime:
+        start = self.reading.start
+        assert start is not None
+        seconds = round(self.instance.in_units(ticks) * UNITS[self.reading.unit] / 1000)
+        return moment_at(seconds_at(start) + seconds, start.tzinfo)
+
+    def when(self, ticks: Any) -> str:
+        """Return a time as a person reads it."""
+        return f"{self.on_the_clock(ticks):%a %Y-%m-%d %H:%M}" if self.has_clock else self.length(ticks)
+
+    def length(self, ticks: Any) -> str:
+        return f"{self.instance.in_units(ticks):,.10g}"
+
+    def changeover_start(self, run: Run) -> int | None:
+        """Return when the changeover before an operation begins, which is as late as it can."""
+        if self.ledger and self.plant.orders[run.job].tasks[run.step].has_begun:
+            return self.ledger.listings[run.job].changeovers[run.step]
+        return self.plant.machines[run.machine].latest(run.start, run.changeover) if run.changeover else None
+
+    def family(self, job: int) -> str:
+        order = self.plant.orders[job]
+        return self.ledger.families[order.family] if self.ledger else order.name
+
+    def due(self, job: int) -> Any:
+        """Return an order's due date, or None if it has none."""
+        if self.lateness[job] is None:
+            return None
+        return self.instance.in_ticks(self.instance.job_data["due"][job]).item()
+
+    @cached_property
+    def completions(self) -> list[int]:
+        return self.solution.completion_ticks.tolist()
+
+    @cached_property
+    def lateness(self) -> list[Any]:
+        """By job and in the unit of the times, or None for an order without a due date."""
+        lateness = lateness_of(self.solution)
+        if lateness is None:
+            return [None] * self.instance.n_jobs
+        dues = self.instance.job_data["due"].tolist()
+        is_stock = [bool(self.ledger) and due == self.plant.horizon for due in dues]
+        return [None if stock else late for late, stock in zip(lateness.tolist(), is_stock, strict=True)]
+
+    @cached_property
+    def late(self) -> list[int]:
+        return [job for job in self.runs_of if (self.lateness[job] or 0) > 0]
+
+    @cached_property
+    def waited_for(self) -> dict[int, str]:
+        """For each late order that was put off, the machine that did so the most by being busy or closed."""
+        machines = self.shop.waited_for(self.slots, self.late)
+        return {job: self.plant.machines[machine].name for job, machine in machines.items()}
+
+    def late_rows(self) -> list[tuple[str, ...]]:
+        """Return the cells under LATE_HEADER."""
+        rows: list[tuple[str, ...]] = []
+        for job in self.late:
+            due, completes = self.when(self.due(job)), self.when(self.completions[job])
+            rows.append((self.plant.orders[job].name, due, completes, f"{self.lateness[job]:,.10g}", self._why(job)))
+        return rows
+
+    def _why(self, job: int) -> str:
+        reasons = [f"waited for {self.waited_for[job]}"] if job in self.waited_for else []
+        tasks = self.plant.orders[job].tasks
+        if not reasons and tasks and tasks[0].is_fixed:
+            reasons.append("has begun" if tasks[0].has_begun else "is frozen")
+        elif (earliest := earliest_completion(self.plant, job)) > self.due(job):
+            reasons.append(f"even alone not before {self.when(earliest)}")
+        return "; ".join(reasons) or "could start sooner"
+
+    def change(self, job: int) -> str:
+        """Return how an order differs from the previous plan, or else whether it was held to it."""
+        if not self.ledger:
+            return ""
+        tasks = self.plant.orders[job].tasks
+        if self.ledger.is_replanned and not self.ledger.listings[job].planned:
+            return NEW
+        pairs = zip(tasks, self.slots[job], strict=True)
+        if self.ledger.is_replanned and any(task.previous != slot for task, slot in pairs):
+            return MOVED
+        if tasks[0].has_begun:
+            return BEGUN
+        return FROZEN if tasks[0].is_fixed else ""
+
+    @cached_property
+    def moved(self) -> list[int]:
+        return [job for job in self.runs_of if self.change(job) == MOVED]
+
+    def move(self, job: int) -> tuple[str, ...]:
+        """Return an order's name, when it started and ended in the previous plan and does now, and its new machines."""
+        assert self.ledger
+        planned, runs = self.ledger.listings[job].planned, self.runs_of[job]
+        times = planned[0].start, runs[0].start, planned[-1].end, runs[-1].end
+        before = {booking.step: booking.machine for booking in planned}
+        steps, names = self.ledger.listings[job].steps, [self.plant.machines[run.machine].name for run in runs]
+        machines = [name for step, name in zip(steps, names, strict=True) if before.get(step) != name]
+        return self.plant.orders[job].name, *map(self.when, times), ", ".join(machines)
+
+    def load(self, machine: int) -> Load:
+        now, runs = self.plant.now, [run for run in self.runs if run.machine == machine]
+        windows = self.plant.machines[machine].windows.clip(now, max(now, self.solution.makespan_ticks))
+        work = sum(max(run.end, now) - max(run.start, now) for run in runs)
+        return Load(work, sum(run.changeover for run in runs), int(np.diff(windows).sum()))
+
+    @property
+    def changeover(self) -> int:
+        return sum(run.changeover for run in self.runs)
+
+    @property
+    def summary(self) -> str:
+        solution, unit = self.solution, f" {self.reading.unit}".rstrip()
+        parts = [counted(self.instance.n_jobs, "order")]
+        if any(late is not None for late in self.lateness):
+            parts.append(f"{len(self.late):,} late")
+        if not solution.criterion.is_classic:
+            parts.append(f"{title_of(solution.objective)} {solution.objective_value:,.10g}")
+        parts.append(f"changeovers {self.length(self.changeover)}{unit}")
+        return f"{', '.join(parts)}, ends {self.when(solution.makespan_ticks)}"
+
+    def news(self) -> list[str]:
+        """Return sentences on what was held to the previous plan, what is new and what is left out."""
+        if not self.ledger:
+            return []
+        orders = [self.plant.orders[job] for job in self.runs_of]
+        groups = {
+            "Taken to have begun": [order.name for order in orders if order.tasks[0].has_begun],
+            "Frozen": [order.name for order in orders if order.tasks[0].is_fixed and not order.tasks[0].has_begun],
+            "New": [self.plant.orders[job].name for job in self.runs_of if self.change(job) == NEW],
+            **{f"Left out as {reason}": names for reason, names in self.ledger.left_out.items()},
+        }
+        news = [f"{title}: {listed(names, _MOST_NAMED)}." for title, names in groups.items() if names]
+        if self.ledger.is_replanned:
+            news.append(f"Moved: {counted(len(self.moved), 'order')}." if self.moved else "No order has moved.")
+        return news
