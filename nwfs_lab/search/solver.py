@@ -70,12 +70,13 @@ def run_solver(
 
 
 def solve_within(
-    model: Any, largest: int, budget: Budget, tell_bound: Callable[[int], None] = lambda bound: None
+    model: Any, largest: int, budget: Budget, tell_bound: Callable[[int], None] = lambda bound: None, uses_lp: bool = True
 ) -> tuple[Any, SolverResult]:
     """Solve a model of intervals in which no term is above `largest`. Return the solver too, for its values."""
     solver = load_solver().CpSolver()
     solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
     solver.parameters.cp_model_presolve = largest < _MAX_PRESOLVED
+    solver.parameters.linearization_level = int(uses_lp)
     if budget.iterations:
         solver.parameters.max_deterministic_time = _WORK_AN_ITERATION * budget.iterations * (1 - budget.used)
     return solver, run_solver(solver, model, lambda: budget.remaining, tell_bound)

@@ -132,7 +132,7 @@ class _Model:
     def minimise(self, aim: Any, largest: int, budget: Budget) -> tuple[Placed | None, SolverResult]:
         """Return the best plan that was found, and what was proved. No term of the aim is above `largest`."""
         self.model.minimize(aim)
-        solver, result = solve_within(self.model, largest, budget)
+        solver, result = solve_within(self.model, largest, budget, uses_lp=False)
         if not result.has_solution:
             return None, result
         options = [number for number, is_taken in enumerate(self.is_taken) if solver.value(is_taken)]
@@ -147,6 +147,7 @@ def prove(plant: Plant, search: Search, budget: Budget) -> None:
             break
         if search.best.is_feasible:
             model.model.add(model.value < incumbent)
+            model.model.add(model.value >= search.bound)
         placed, result = model.minimise(model.value, model.largest, budget)
         _see(search, placed)
         if result.bound is not None and search.best.is_feasible:
@@ -168,8 +169,8 @@ def find_any_plan(plant: Plant, search: Search, budget: Budget) -> None:
 
 def _ever_longer(plant: Plant, search: Search, budget: Budget) -> Iterator[_Model]:
     """Yield models whose calendars are twice as long each time, for as long as the budget lasts."""
-    calendars_end = _first_end(plant, search)
-    while budget.used < 1 and calendars_end <= 4 * plant.horizon:
+    calendars_end = 4 * _first_end(plant, search)
+    while budget.used < 1 and calendars_end <= 8 * plant.horizon:
         model = _Model(plant, search.plant, search.goal, calendars_end)
         if model.largest > MAX_VALUE:
             return
