@@ -40,7 +40,7 @@ DAYS = 21  # that the peers may use
 
 
 def solved(sheets: dict, heuristic: str, objective: str, **options: float) -> tuple[float | None, bool, float]:
-    """Return the value by the tests' checker, or None if the plant is refused; whether it is proved; and CPU seconds."""
+    """Return the value by the tests' checker, or None if there is no plan; whether it is proved; and CPU seconds."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         try:
             [instance] = nwfs_lab.read_instances(write_sheets(sheets, Path(folder)), start=START)
@@ -66,9 +66,7 @@ def small(seeds: range = range(1000, 1300)) -> None:
     """Plants of 3 to 7 orders, on six objectives by turns, with the default budgets."""
     rows = Parallel(2)(map(delayed(one_small), seeds))
     plans = [row for row in rows if row["optimum"] is not None]
-    print(
-        f"{len(rows)} plants. The plain model settled {sum(row['is_proved'] for row in rows)}; {len(plans)} have a plan."
-    )
+    print(f"{len(rows)} plants. Plain model: {sum(row['is_proved'] for row in rows)} settled, {len(plans)} plans.")
     print(f"exact agrees on {sum(row['exact'] == row['optimum'] for row in rows)} of all, and proved ", end="")
     print(f"{sum(row['is_optimal'] for row in plans)}, in at most {max(row['seconds'] for row in plans):.1f} s.")
     print(f"ils has the optimum on {sum(row['ils'] == row['optimum'] for row in plans)} of those with a plan.")
@@ -78,7 +76,7 @@ def small(seeds: range = range(1000, 1300)) -> None:
 
 
 def jobshop(rules: Rules, seconds: float) -> float | None:
-    """Return PyJobShop's total tardiness. It cannot keep a changeover within a shift, so its plant is the easier one."""
+    """Return PyJobShop's total tardiness. It cannot keep a changeover within a shift, so it has it easier."""
     import pyjobshop
 
     model, horizon = pyjobshop.Model(), 1440 * DAYS
@@ -140,12 +138,12 @@ def large() -> None:
                     memory = max(memory, process.memory_info().rss)
                     time.sleep(0.02)
             seconds, rules = time.perf_counter() - began, Rules(sheets, START)
-            value = rules.value(TARDINESS, rules.check(list(csv.DictReader(Path(folder, "plan.csv").open()))))
+            value = rules.value(
+                TARDINESS, rules.check(list(csv.DictReader(Path(folder, "plan.csv").read_text().splitlines())))
+            )
             assert value == json.loads(Path(folder, "facts.json").read_text())[0]["value"]
         by_due_date = solved(sheets, "ils", TARDINESS, iterations=1)[0]
-        print(
-            f"Seed {seed}: {seconds:.0f} s, {memory / 1e6:.0f} MB, tardiness {value:,}; after one iteration {by_due_date}"
-        )
+        print(f"Seed {seed}: {seconds:.0f} s, {memory / 1e6:.0f} MB, tardiness {value:,}; at first {by_due_date}")
 
 
 if __name__ == "__main__":

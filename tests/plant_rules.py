@@ -155,7 +155,7 @@ class Rules:
             assert start >= now or self.time(min(begun, key=lambda op: op["start"])["changeover_at"]) <= start
 
     def optimum(self, objective, days, seconds):
-        """The least value by a plain CP-SAT model of so many days, or None if it finds none, and whether it is proved."""
+        """The least value by a plain CP-SAT model of so many days, or None, and whether that is proved."""
         from ortools.sat.python import cp_model
 
         model, horizon = cp_model.CpModel(), 1440 * days

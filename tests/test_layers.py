@@ -17,7 +17,7 @@ LAYERS = {
     "hospital": "api generators tracking plan review profiles line forecast suite records",
     "report": "plant pages figures schedule_facts comparison terms wording statistics",
     "shops": "default plant factories waiting blocking parallel line plain_line stage_bounds no_wait",
-    "shops line": "shop solving fronts proofs anytime relaxation bounds moves",
+    "shops line": "shop solving ties fronts proofs anytime relaxation bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"
 TREES = {

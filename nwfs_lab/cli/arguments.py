@@ -10,8 +10,8 @@ from nwfs_lab.cli.flags import add_output_dir, add_roles, add_table_options, yes
 from nwfs_lab.cli.hospital_arguments import add_backtest, add_cases, add_inspected_columns, add_plan
 
 TABLE_OPTIONS = ("roles", "decimal", "separator", "encoding", "sheet", "hidden")
-READER_OPTIONS = ("layout", "header", "columns", "totals", "releases", "start", "date_order", *TABLE_OPTIONS)
-READER_OPTIONS += ("zone", "previous", "now", "freeze")
+_DATE_OPTIONS = ("releases", "start", "date_order", "zone", "previous", "now", "freeze")
+READER_OPTIONS = ("layout", "header", "columns", "totals", *_DATE_OPTIONS, *TABLE_OPTIONS)
 RUN_HELP = """\
 examples:
   nwfs-lab run heuristic=ait,cfi instances=taillard,small alpha=0,0.5,1 r=1,5

@@ -1,4 +1,5 @@
 from .annealing import anneal as anneal
+from .annealing import perturb as perturb
 from .bounds import quick_bound as quick_bound
 from .bounds import trusted_bound as trusted_bound
 from .counting import listening_to_steps as listening_to_steps

@@ -94,7 +94,7 @@ class _CalledWalker:
             if self.n_choices > 1:
                 _perturb_choices(self.jobs, trial, bits, int(rng.integers(2**56)), self.n_choices)
             else:
-                _perturb(self.jobs, trial, bits)
+                perturb(self.jobs, trial, bits)
             value = self.moves.value(trial)
             is_accepted = value <= self.value + temperature * rng.exponential()
             worse += value > self.value
@@ -107,7 +107,7 @@ class _CalledWalker:
 
 
 @lean_kernel
-def _perturb(jobs: Ints, trial: Ints, bits: int) -> tuple[int, int]:
+def perturb(jobs: Ints, trial: Ints, bits: int) -> tuple[int, int]:
     """Make a random move in `trial`, a copy of the jobs. Returns the span that it changed. Near moves are likelier."""
     n = len(jobs)
     share = (bits & 16383) / 16384
@@ -127,13 +127,13 @@ def _perturb(jobs: Ints, trial: Ints, bits: int) -> tuple[int, int]:
 
 @lean_kernel
 def _perturb_choices(jobs: Ints, trial: Ints, bits: int, more_bits: int, n_choices: int) -> tuple[int, int]:
-    """As `_perturb`, but most moves also change a choice: of one job, of one that moves, or of two that swap."""
+    """As `perturb`, but most moves also change a choice: of one job, of one that moves, or of two that swap."""
     kind = _CHOOSE if len(jobs) == 1 else more_bits >> 54
     if kind == _CHOOSE:
         first = (more_bits >> 20 & 65535) * len(jobs) >> 16
         same = first + 1
     else:
-        first, same = _perturb(jobs, trial, bits & ~(3 << 30) if kind == _SWAP_PLACES else bits)
+        first, same = perturb(jobs, trial, bits & ~(3 << 30) if kind == _SWAP_PLACES else bits)
     if kind == _SWAP_PLACES:  # each job takes the other's choice with its place
         trial[first] = with_choice(trial[first], choice_of(jobs[first]))
         trial[same - 1] = with_choice(trial[same - 1], choice_of(jobs[same - 1]))
@@ -165,7 +165,7 @@ def _walk(
             random = next_random(random)
             first, same = _perturb_choices(jobs, trial, bits, int(np.int64(random >> _U(8))), timing.step.n_choices)
         else:
-            first, same = _perturb(jobs, trial, bits)
+            first, same = perturb(jobs, trial, bits)
         present = guide[0] * prefixes.makespan[n] + guide[1] * prefixes.cost[n]
         cutoff = present - temperature * math.log(((bits >> 42) + 0.5) / 16384)
         value = value_within(timing, prefixes, n, guide, trial, (first, same), cutoff)  # type: ignore[arg-type]

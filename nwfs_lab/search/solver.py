@@ -70,7 +70,11 @@ def run_solver(
 
 
 def solve_within(
-    model: Any, largest: int, budget: Budget, tell_bound: Callable[[int], None] = lambda bound: None, uses_lp: bool = True
+    model: Any,
+    largest: int,
+    budget: Budget,
+    tell_bound: Callable[[int], None] = lambda bound: None,
+    uses_lp: bool = True,
 ) -> tuple[Any, SolverResult]:
     """Solve a model of intervals in which no term is above `largest`. Return the solver too, for its values."""
     solver = load_solver().CpSolver()

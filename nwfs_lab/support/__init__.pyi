@@ -8,6 +8,7 @@ from .compiled import float_kernel as float_kernel
 from .compiled import inline_kernel as inline_kernel
 from .compiled import kernel as kernel
 from .compiled import lean_kernel as lean_kernel
+from .compiled import tiny_kernel as tiny_kernel
 from .databases import connect as connect
 from .databases import leave_wal as leave_wal
 from .errors import HeuristicError as HeuristicError

@@ -95,6 +95,11 @@ def lean_kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def tiny_kernel(function: F) -> F:
+    """A lean kernel that is copied into its callers, since passing it tuples of arrays takes longer than its work."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def float_kernel(function: F) -> F:
     """A lean kernel that may add its floats in any order, so that its loops vectorise."""
     return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "nnan"})

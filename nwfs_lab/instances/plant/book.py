@@ -100,7 +100,7 @@ class Sheet:
         assign(grid, columns, [Role(name, lambda text, name=name: key(text) == key(name)) for name in names])  # type: ignore[misc]
         self.columns = {column.role: column for column in columns if column.role != UNUSED}
         self.others = [column for column in columns if not column.reason]
-        self.passed_through = [column for column in columns if column.role == UNUSED and column.heading]
+        self.passed_through = [column for column in columns if not column.reason and column.heading]
         self.dated = [field.name for field in fields if field.is_date and field.name in self.columns]
         self.entries = [Entry(self, row) for row in self.table.rows]
         if self.entries:

@@ -44,6 +44,7 @@ def is_plant(path: Path) -> bool:
 
 def plant_grids(path: Path, options: dict[str, Any]) -> tuple[dict[str, Grid], list[str]]:
     """Return the grid of each sheet that the plant has, and warnings. `options` are those of `open_grids`."""
+    parts: list[tuple[str, Path | Grid]]
     if path.is_dir():
         noun, parts = "file", [(file.stem, file) for file in _files(path)]
     else:

@@ -21,6 +21,8 @@ from nwfs_lab.tables import NAMED, called, option, parse_roles, unused_headings,
 from nwfs_lab.tables.dates import moment_at
 from nwfs_lab.tables.jobs import GIVE_START, Hints, checked_start
 
+PASSES_THROUGH = "passes through"  # the role of the orders' other columns
+
 
 class Replanning(NamedTuple):
     """The options of `read_instances` of these names."""
@@ -35,8 +37,8 @@ def read_plant(path: Path, hints: Hints, roles: Any, replanning: Replanning, opt
     if hints.releases == "ignore":
         raise refusal("bad-option", "A plant's releases always bind. To ignore them, give --roles release=unused.")
     book = Book(hints.zone, hints.date_order, hints.decimal)
-    start, now = _start_and_now(book, hints, replanning)
     _open_sheets(book, path, roles, options)
+    start, now = _start_and_now(book, hints, replanning)
     works = Works(book)
     orders = read_orders(works)
     previous = [] if replanning.previous is None else read_previous(Path(replanning.previous).expanduser(), works)
@@ -85,7 +87,7 @@ def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, An
             raise unknown(f"column for the role {role}", heading, filter(None, (c.heading for c in columns)))
     book.check()
     for column in book.sheets["orders"].passed_through:
-        column.needs_no_word, column.note = True, "passes through to the plan"
+        column.take(PASSES_THROUGH, column.reason)
     for sheet in book.sheets.values():
         warn_of_unused(sheet.grid)
 
@@ -101,7 +103,7 @@ def _instance(plant: Plant, builder: Builder, name: str) -> Instance:
     rule = declared_rule(plant)
     assert rule.shop is not None
     names = [order.name for order in plant.orders], [plant.stages[stage] for stage in plant.columns]
-    parts = {"capacities": rule.shop.capacities, "releases": rule.shop.releases, "job_data": data}
+    parts: dict[str, Any] = {"capacities": rule.shop.capacities, "releases": rule.shop.releases, "job_data": data}
     instance = in_rule(FileInstance.from_ticks(rule.shop.ticks, 1, name, *names, **parts), rule)
     instance.remember(
         Reading(

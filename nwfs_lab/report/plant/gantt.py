@@ -35,7 +35,7 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
 
         axes = figure.add_subplot()
         axes.set(xlim=instance.in_units(np.array([first, last])), ylim=(len(lanes) - 0.5, -0.5))
-        legend = {}
+        legend: dict[str, dict[str, Any]] = {}
         for lane, machine in enumerate(lanes):
             its_runs = [run for run in runs if run.machine == machine]
             legend |= _draw_lane(axes, plan, lane, _closed_spans(plan, machine, first, last), its_runs)
@@ -53,7 +53,7 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
         if span is None:
             axes.set_title(f"{instance.name}: " * can_draw(instance.name) + plan.summary, loc="left")
         if legend:
-            patches = [Patch(**{"facecolor": "white", **look}) for look in legend.values()]
+            patches = [Patch(**look) for look in legend.values()]
             figure.legend(patches, legend, loc="outside lower left", ncols=len(legend))
 
     return Figure("gantt", "Gantt chart.", draw, inches, 1.2 + lane_height * len(lanes))
@@ -84,7 +84,11 @@ def _draw_lane(
     colours = {job: _COLOURS[position % len(_COLOURS)] for position, job in enumerate(plan.runs_of)}
     for group, look in (([run for run in runs if run not in late], _ON_TIME), (late, _LATE)):
         bars([(run.start, run.end) for run in group], 0.8, facecolor=[colours[run.job] for run in group], **look)
-    kinds = (("closed", closed, _CLOSED), ("changeover", changeovers, _CHANGEOVER), ("late order", late, _LATE))
+    kinds = (
+        ("closed", closed, _CLOSED),
+        ("changeover", changeovers, _CHANGEOVER),
+        ("late order", late, _LATE | {"facecolor": "white"}),
+    )
     return {label: dict(look) for label, spans, look in kinds if spans}
 
 

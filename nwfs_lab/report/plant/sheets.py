@@ -25,8 +25,8 @@ def write_timetable(plan: PlantPlan, path: Path) -> None:
     if file_kind(path, TABLE_KINDS) == "csv":
         write_table(path, _frame(as_text(timetable_rows(plan))))
         if earlier and plan.plant.changeovers.any():
-            machines = listed(dict.fromkeys(row["machine"] for row in earlier))
-            problem = f"{path} does not say which finished order ran last on {machines}, so a plan made from it "
+            names = listed(dict.fromkeys(row["machine"] for row in earlier))
+            problem = f"{path} does not say which finished order ran last on {names}, so a plan made from it "
             remedy = "may miss a changeover there. For the next --previous, write a .xlsx file."
             warnings.warn(coded("assumed", problem + remedy), InputWarning, stacklevel=2)
         return

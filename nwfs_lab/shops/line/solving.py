@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, Budget, Objective, Report
+from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LATENESS, Bounded, Budget, Objective, Report
 from nwfs_lab.search import BOUND_SHARE, first_plan, quick_bound
 from nwfs_lab.shops.line.anytime import (
     Search,
@@ -29,6 +29,7 @@ from nwfs_lab.shops.line.proofs import (
     prove_by_time,
     subset_bytes,
 )
+from nwfs_lab.shops.line.ties import tidiest_in_time
 from nwfs_lab.support import Ints
 
 SOLVED_OUTRIGHT = 10  # jobs: faster than one iteration
@@ -91,6 +92,18 @@ def _search_by_time(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, memory: int | None
 ) -> Any:
     """Search where each job's completion counts: with releases or due dates. Given memory for it, try a proof too."""
+    result = _best_by_time(objective, rng, budget, progress, start, memory)
+    jobs = result.sequence if isinstance(result, Bounded) else result
+    counts_lateness = objective.alpha == 0 and objective.costs is not None and objective.costs.shape != LATENESS
+    # A start in which nothing is late is kept, so that solving again on the way changes no plan without need.
+    if counts_lateness and objective(jobs) == 0 and (start is None or objective(start) > 0):
+        return objective.bounded(tidiest_in_time(objective, np.asarray(jobs), rng, budget), 0)
+    return result
+
+
+def _best_by_time(
+    objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, memory: int | None
+) -> Any:
     first = first_plan(objective, budget, start)
     if (optimum := optimum_by_branching(objective, first)) is not None:
         return objective.bounded(optimum, objective(optimum))

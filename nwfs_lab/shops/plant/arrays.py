@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.shops.plant.model import NEVER, Option, Order, Plant, Slot, Slots
-from nwfs_lab.support import Ints, lean_kernel
+from nwfs_lab.support import Ints, tiny_kernel
 
 NONE = -1  # in place of an option or an operation
 _INDEX_BITS = 12
@@ -16,7 +16,7 @@ _INDEX_BITS = 12
 
 def records(fields: str, shape: Any) -> Any:
     """Return an array of records of whole numbers, which are all 0."""
-    return np.zeros(shape, [(name, np.int64) for name in fields.split()]).view(np.recarray)
+    return np.zeros(shape, np.dtype([(name, np.int64) for name in fields.split()], align=True)).view(np.recarray)
 
 
 def _filled(fields: str, rows: Any) -> Any:
@@ -101,6 +101,11 @@ def _add_order(
     jobs.append((first, free, len(ops), done, order.family, order.deadline, was_planned))
 
 
+def no_plan(plant: Arrays) -> Placed:
+    """Return room for a plan."""
+    return Placed(plant.ops.first.copy(), plant.ops.earliest.copy())
+
+
 def slots_of(plant: Plant, arrays: Arrays, placed: Placed) -> list[list[Slot]]:
     """Return a plan with the tasks that have begun too."""
     ahead = map(Slot, arrays.options.machine[placed.option].tolist(), placed.start.tolist())
@@ -122,7 +127,7 @@ def placed_of(plant: Plant, arrays: Arrays, slots: Slots) -> Placed:
     return Placed(arrays.ops.first + choices, starts.copy())
 
 
-@lean_kernel
+@tiny_kernel
 def earliest_start(plant: Arrays, machine: int, time: int, length: int) -> int:
     """Return the first start from that time on at which work of this length lies within one window, or NEVER."""
     mark = time >> plant.shift
@@ -134,7 +139,7 @@ def earliest_start(plant: Arrays, machine: int, time: int, length: int) -> int:
     return max(time, plant.windows[window].opens)
 
 
-@lean_kernel
+@tiny_kernel
 def changed_over(plant: Arrays, machine: int, time: int, changeover: int) -> int:
     """Return when a machine that is free at that time has done a changeover, or NEVER."""
     if changeover == 0:

@@ -6,7 +6,7 @@ from nwfs_lab.problem import Budget
 from nwfs_lab.shops.plant.arrays import Arrays
 from nwfs_lab.shops.plant.model import NEVER, Plant
 from nwfs_lab.shops.plant.scores import Goal
-from nwfs_lab.shops.plant.search import cooling, first_walks
+from nwfs_lab.shops.plant.search import Phase, cooling, first_walks
 from nwfs_lab.shops.plant.sequence_walk import SequenceWalk
 from nwfs_lab.support import InputError, Ints, listed, refusal
 
@@ -39,7 +39,7 @@ def _best_walk(arrays: Arrays, goal: Goal, kept: Ints) -> SequenceWalk:
     if len(kept) and not is_barred:  # then the orders that can wait may all go last
         placed = np.union1d(kept, arrays.ops.job[arrays.ops.latest < NEVER])
     walk = min(first_walks(arrays, goal, placed), key=lambda walk: walk.rank)
-    for _ in cooling(walk, Budget(1, iterations=_ITERATIONS), np.random.default_rng(0)):
+    for _ in cooling(walk, Phase(1, 1, 0.1, 0.01), Budget(1, iterations=_ITERATIONS), np.random.default_rng(0)):
         if not walk.rank[0]:
             break
     return walk

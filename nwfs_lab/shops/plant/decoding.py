@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.shops.plant.arrays import Arrays, Placed
+from nwfs_lab.shops.plant.arrays import Arrays, Placed, no_plan
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.placing import Wishes, enter_all, new_lanes, new_scratch, no_wishes, place, place_all
 from nwfs_lab.support import Ints
@@ -17,15 +17,12 @@ class Decoder:
         self.plant, self.lanes, self.scratch = plant, new_lanes(plant), new_scratch(plant)
         self.no_wishes, self.deadlines = no_wishes(plant), np.minimum(plant.jobs.deadline, NEVER - 1)
 
-    def _new_plan(self) -> Placed:
-        return Placed(self.plant.ops.first.copy(), self.plant.ops.earliest.copy())
-
     def decoded(self, jobs: Ints) -> tuple[Placed, Ints]:
         """Return the plan, and the completion times by job. Those are NEVER where a hard limit is broken.
 
         An order that would miss its deadline, or that finds no place, moves half way to the front, and so on.
         """
-        sequence, placed, done = np.array(jobs), self._new_plan(), np.empty_like(jobs)
+        sequence, placed, done = np.array(jobs), no_plan(self.plant), np.empty_like(jobs)
         for _ in range(_MOST_REPAIRS):
             place_all(self.plant, self.lanes, self.no_wishes, self.scratch, placed, sequence, done)
             is_broken = done > self.deadlines[sequence]

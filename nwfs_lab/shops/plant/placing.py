@@ -6,7 +6,7 @@ import numpy as np
 
 from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, changed_over, earliest_start, records
 from nwfs_lab.shops.plant.model import NEVER
-from nwfs_lab.support import Ints, lean_kernel
+from nwfs_lab.support import Ints, lean_kernel, tiny_kernel
 
 
 class Lanes(NamedTuple):
@@ -25,7 +25,8 @@ class Wishes(NamedTuple):
 
 class Scratch(NamedTuple):
     next_start: Ints  # by operation: the next one cannot start sooner
-    found: Ints  # by option: it cannot start sooner
+    found: Ints  # by option: the start that was last found for it
+    added: Ints  # by option: the changeover that it adds there
     delay: Ints  # by operation: how far its machine has put it off in all
 
 
@@ -39,10 +40,10 @@ def no_wishes(plant: Arrays) -> Wishes:
 
 
 def new_scratch(plant: Arrays) -> Scratch:
-    return Scratch(*(np.zeros(len(table), np.int64) for table in (plant.ops, plant.options, plant.ops)))
+    return Scratch(*(np.zeros(len(table), np.int64) for table in (plant.ops, plant.options, plant.options, plant.ops)))
 
 
-@lean_kernel
+@tiny_kernel
 def _first_from(lanes: Lanes, machine: int, time: int) -> int:
     """Return the position of the machine's first run that starts at that time or later."""
     low, high = 0, lanes.counts[machine]
@@ -55,7 +56,7 @@ def _first_from(lanes: Lanes, machine: int, time: int) -> int:
     return low
 
 
-@lean_kernel
+@tiny_kernel
 def _changeover_after(plant: Arrays, lanes: Lanes, machine: int, position: int, family: int) -> int:
     """Return the changeover to a family from whatever stands before this position."""
     if position == 0:
@@ -63,7 +64,7 @@ def _changeover_after(plant: Arrays, lanes: Lanes, machine: int, position: int, 
     return plant.changeovers[plant.stages[machine], lanes.runs[machine, position - 1].family, family]
 
 
-@lean_kernel
+@tiny_kernel
 def _added_changeover(plant: Arrays, lanes: Lanes, machine: int, position: int, family: int) -> int:
     """Return by how much a run at this position makes the machine's changeovers longer."""
     added = _changeover_after(plant, lanes, machine, position, family)
@@ -74,7 +75,7 @@ def _added_changeover(plant: Arrays, lanes: Lanes, machine: int, position: int, 
     return added
 
 
-@lean_kernel
+@tiny_kernel
 def _first_gap(plant: Arrays, lanes: Lanes, machine: int, family: int, time: int, length: int) -> tuple[int, int]:
     """Return the first start from that time on which leaves room for both changeovers, or NEVER, and its position."""
     count = lanes.counts[machine]
@@ -113,7 +114,7 @@ def enter(plant: Arrays, lanes: Lanes, placed: Placed, first: int, stop: int) ->
     return added
 
 
-@lean_kernel
+@tiny_kernel
 def _after_own_runs(plant: Arrays, placed: Placed, op: int, machine: int) -> int:
     """Return when a job can return to a machine, if even its own family needs a changeover there."""
     job = plant.jobs[plant.ops[op].job]
@@ -129,9 +130,15 @@ def _after_own_runs(plant: Arrays, placed: Placed, op: int, machine: int) -> int
 _MOST_TRIES = 5000  # of one job's steps
 
 
-@lean_kernel
+@tiny_kernel
 def _find_slots(
-    plant: Arrays, lanes: Lanes, wishes: Wishes, scratch: Scratch, placed: Placed, job: int, is_patient: bool
+    plant: Arrays,
+    lanes: Lanes,
+    wishes: Wishes,
+    scratch: Scratch,
+    placed: Placed,
+    job: int,
+    is_patient: bool,
 ) -> bool:
     """Give the job's free operations their slots in `placed`, and return whether that could be done.
 
@@ -142,7 +149,7 @@ def _find_slots(
     for op in range(first, stop):
         scratch.next_start[op] = scratch.delay[op] = 0
     for number in range(plant.ops[first].first, plant.ops[stop - 1].stop):
-        scratch.found[number] = 0
+        scratch.found[number] = NONE
     op = first
     for _ in range(_MOST_TRIES):
         step = plant.ops[op]
@@ -160,15 +167,14 @@ def _find_slots(
                 continue
             option = plant.options[number]
             asked = max(arrival, scratch.next_start[op] - option.max_wait - option.time)
-            time = max(asked, scratch.found[number], _after_own_runs(plant, placed, op, option.machine))
-            start, position = _first_gap(plant, lanes, option.machine, family, time, option.time)
-            scratch.found[number], soonest = start, min(soonest, start)
-            if start >= NEVER or (start > latest and (op == first or not is_patient)):
-                continue
-            price = start + option.time
-            if step.stop - step.first > 1:
-                price += _added_changeover(plant, lanes, option.machine, position, family)
-            if price < lowest:
+            time = max(asked, _after_own_runs(plant, placed, op, option.machine))
+            if time > scratch.found[number]:
+                scratch.found[number], position = _first_gap(plant, lanes, option.machine, family, time, option.time)
+                scratch.added[number] = _added_changeover(plant, lanes, option.machine, position, family)
+            start = scratch.found[number]
+            soonest, price = min(soonest, start), start + option.time + scratch.added[number]
+            is_in_time = start <= latest or (is_patient and op > first)
+            if start < NEVER and is_in_time and price < lowest:
                 best, lowest, delay = number, price, start - asked
 
         scratch.delay[op] += delay

@@ -182,7 +182,7 @@ def _first_end(plant: Plant, search: Search) -> int:
     """Return a time after the best plan, and after all that holds an order back other than the calendars."""
     ops, jobs = search.plant.ops, search.plant.jobs
     times = [ops.earliest, ops.previous_start, jobs.done, *(machine.free_from for machine in plant.machines)]
-    end = search.best.rank[4] if search.best.rank[0] < plant.horizon else int(search.plant.options.time.sum())
+    end = search.best.end if search.best.rank[0] < plant.horizon else int(search.plant.options.time.sum())
     return max(min(end, plant.horizon), *(int(each.max()) for each in times)) + 1
 
 

@@ -12,7 +12,7 @@ from nwfs_lab.problem import NO_COST, TARDY, JobCosts, Objective, job_cost, join
 from nwfs_lab.search import next_random
 from nwfs_lab.shops.plant.arrays import Arrays, Placed, records
 from nwfs_lab.shops.plant.model import NEVER
-from nwfs_lab.support import Ints, lean_kernel
+from nwfs_lab.support import Ints, lean_kernel, tiny_kernel
 
 Rank = tuple[int, int, int, int, int]
 WORST: Rank = (4 * NEVER, 0, 0, 0, 0)
@@ -30,6 +30,7 @@ class Goal(NamedTuple):
     per_value: float
     per_move: float
     per_completion: float
+    mean_time: float  # of an operation
     ceiling: int = NEVER  # with one, a plan that breaks a limit or has a higher value is out of the question
 
 
@@ -42,7 +43,8 @@ def goal_of(objective: Objective, horizon: int) -> Goal:
     # Where only the last or the latest job counts, the others' completions must show the way.
     is_flat = costs.is_max or costs.shape == TARDY or not b
     per_completion = 1 / len(ticks) if is_flat else _PER_COMPLETION
-    return Goal(costs, a, b, horizon, _PER_BREACH * len(ticks), per_value, _PER_MOVE * mean_time, per_completion)
+    per_breach, per_move = _PER_BREACH * len(ticks), _PER_MOVE * mean_time
+    return Goal(costs, a, b, horizon, per_breach, per_value, per_move, per_completion, mean_time)
 
 
 def settling(goal: Goal, value: int) -> Goal:
@@ -57,7 +59,7 @@ def new_tallies(count: int, goal: Goal) -> Any:
     return tallies
 
 
-@lean_kernel
+@tiny_kernel
 def count_job(plant: Arrays, goal: Goal, placed: Placed, job: int, completion: int, tally: Any) -> None:
     """Add a job to a tally, but for its changeovers."""
     if completion >= NEVER:
@@ -74,12 +76,12 @@ def count_job(plant: Arrays, goal: Goal, placed: Placed, job: int, completion: i
                 break
 
 
-@lean_kernel
+@tiny_kernel
 def rank_of(goal: Goal, tally: Any) -> Rank:
     return tally.breach, goal.a * tally.end + goal.b * tally.cost, tally.moved, tally.changeover, tally.end
 
 
-@lean_kernel
+@tiny_kernel
 def energy_of(goal: Goal, tally: Any) -> float:
     """Return the weighted sum, which is infinite above the goal's ceiling."""
     value = goal.a * tally.end + goal.b * tally.cost
@@ -90,6 +92,14 @@ def energy_of(goal: Goal, tally: Any) -> float:
 
 
 @lean_kernel
+def is_worse(goal: Goal, tally: Any, other: Any) -> bool:
+    """Return whether a plan is worse in what is being lowered. The temperature is steered by such moves alone."""
+    if goal.ceiling < NEVER:
+        return energy_of(goal, tally) > energy_of(goal, other)
+    return rank_of(goal, tally)[:2] > rank_of(goal, other)[:2]
+
+
+@tiny_kernel
 def copy_values(source: Any, target: Any) -> None:
     for index in range(len(source)):
         target[index] = source[index]
@@ -101,7 +111,7 @@ def copy_plan(source: Placed, target: Placed) -> None:
     copy_values(source.start, target.start)
 
 
-@lean_kernel
+@tiny_kernel
 def draw(random: Ints, count: int) -> int:
     """Return a random number below `count`. The array's one entry is the state of the generator."""
     state = next_random(np.uint64(random[0]))

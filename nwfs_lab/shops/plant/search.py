@@ -3,26 +3,43 @@
 Each of the two first lowers the objective, and then breaks ties among the plans that are as good.
 """
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nwfs_lab.problem import Budget
-from nwfs_lab.shops.plant.arrays import Arrays, Placed
+from nwfs_lab.shops.plant.arrays import Arrays, Placed, no_plan
 from nwfs_lab.shops.plant.model import NEVER
-from nwfs_lab.shops.plant.placing import no_wishes
 from nwfs_lab.shops.plant.scores import WORST, Goal, Rank, settling
 from nwfs_lab.shops.plant.sequence_walk import SequenceWalk
 from nwfs_lab.shops.plant.timetable_walk import TimetableWalk
 from nwfs_lab.support import Ints
 
-_FIRST_SHARE, _LAST_SHARE = 0.1, 0.003  # of the worse moves, that are accepted
 _FEW_JOBS = 14  # for which many short rounds are worth more than one long one
-# The shares of a round for sequences, their ties, timetables and their ties.
-_SHARES, _SHARES_OF_FEW = (0.78, 0.08, 0.08, 0.06), (0.3, 0.05, 0.55, 0.1)
 _BATCHES = 8  # widths of the spans of due dates within which the first sequences group the families
 Walk = SequenceWalk | TimetableWalk
+
+
+class Phase(NamedTuple):
+    """One cooling, from the best plan of the phase before."""
+
+    share: float  # of a round
+    share_with_few_jobs: float
+    first_acceptance: float  # the share of the worse moves that are accepted
+    last_acceptance: float
+    is_on_timetables: bool = False
+    breaks_ties: bool = False
+
+
+_PHASES = (
+    Phase(0.70, 0.25, 0.08, 0.02),
+    Phase(0.10, 0.05, 0.02, 0.001),
+    Phase(0.05, 0.05, 0.1, 0.003, breaks_ties=True),
+    Phase(0.05, 0.55, 0.05, 0.002, is_on_timetables=True),
+    Phase(0.10, 0.10, 0.1, 0.003, is_on_timetables=True, breaks_ties=True),
+)
 
 
 class Found(NamedTuple):
@@ -37,6 +54,10 @@ class Found(NamedTuple):
     def value(self) -> int:
         return self.rank[1]
 
+    @property
+    def end(self) -> int:
+        return self.rank[-1]
+
 
 class Search:
     """`bound` is a lower bound on the objective, and `tell` hears of each plan that lowers that."""
@@ -45,22 +66,18 @@ class Search:
         self, plant: Arrays, goal: Goal, rng: np.random.Generator, bound: int, tell: Callable[[Found], None]
     ) -> None:
         self.plant, self.goal, self.rng, self.bound, self.tell = plant, goal, rng, bound, tell
-        self.best = Found(WORST, Placed(plant.ops.first.copy(), plant.ops.earliest.copy()))
+        self.best = Found(WORST, no_plan(plant))
 
-    def run(self, budget: Budget, start: Ints | None = None) -> Found:
-        """Spend the budget, and return the best plan. That may break a hard limit."""
+    def run(self, budget: Budget, start: Ints | None = None) -> None:
+        """Spend the budget. The `best` plan may then still break a hard limit."""
         n = len(self.plant.jobs)
-        walks = list(first_walks(self.plant, self.goal, np.arange(n), start))
-        first = min(walks, key=lambda walk: walk.rank)
-        self.see(first)
-        while budget.used < 1 and (self.plant.jobs.stop > self.plant.jobs.free).any():
-            part = budget.part(1, iterations=3 * n * n if n <= _FEW_JOBS else None)
-            self._round(first, part, _SHARES_OF_FEW if n <= _FEW_JOBS else _SHARES)
-            budget.charge(part)
-            if n > _FEW_JOBS or n == 1:
-                break
-            first = SequenceWalk(self.plant, self.goal, self.rng.permutation(n), first.best.wishes)
-        return self.best
+        walk = min(first_walks(self.plant, self.goal, np.arange(n), start), key=lambda walk: walk.rank)
+        self.see(walk)
+        if self.plant.jobs.was_planned.any():  # the plans next to the previous one come first, as they move the least
+            self._round(next(first_walks(self.plant, self.goal, np.arange(n))), budget, 0.4, _PHASES[1:])
+        self._round(walk, budget, 1, _PHASES)
+        while 1 < n <= _FEW_JOBS and budget.used < 1:
+            self._round(SequenceWalk(self.plant, self.goal, self.rng.permutation(n)), budget, 1, _PHASES)
 
     def see(self, walk: Walk) -> None:
         """Keep the walk's best plan if it is the best of all."""
@@ -70,43 +87,35 @@ class Search:
             if is_lower and self.best.is_feasible:
                 self.tell(self.best)
 
-    def _round(self, first: SequenceWalk, budget: Budget, shares: tuple[float, ...]) -> None:
-        def share(phase: int) -> float:
-            return shares[phase] / sum(shares[phase:])
-
-        walk: Walk = first
-        self._anneal(first, budget, share(0))
-        if first.rank[0] == 0:
-            walk = SequenceWalk(self.plant, settling(self.goal, first.rank[1]), *first.best[:2])
-            # At the bound, the ties get the time that the objective no longer needs.
-            self._anneal(walk, budget, share(1) if first.rank[1] > self.bound else shares[0] + shares[1])
-        if walk.rank[0] >= self.goal.unplaced:  # an order has no slots, so there is no timetable to begin with
-            return
-        walk = TimetableWalk(self.plant, self.goal, walk.placed)
-        self._anneal(walk, budget, share(2))
-        if walk.rank[0] == 0:
-            self._anneal(TimetableWalk(self.plant, settling(self.goal, walk.rank[1]), walk.placed), budget, 1)
-
-    def _anneal(self, walk: Walk, budget: Budget, share: float) -> None:
-        """Cool for a share of the budget that is left. Unless it is ties that are broken, stop at the bound."""
-        part = budget.part(share)
-        enough = (0, self.bound) if walk.goal.ceiling == NEVER else (-1, 0)
-        for _ in cooling(walk, part, self.rng):
-            self.see(walk)
-            if walk.rank[:2] <= enough:
-                break
-        budget.charge(part)
+    def _round(self, walk: Walk, budget: Budget, share: float, phases: Sequence[Phase]) -> None:
+        """Go through the phases with a share of what is left of the budget. Time that one saves goes to the others."""
+        n = len(self.plant.jobs)
+        whole = budget.part(share, iterations=3 * n * n if n <= _FEW_JOBS else None)
+        shares = [phase.share_with_few_jobs if n <= _FEW_JOBS else phase.share for phase in phases]
+        for number, phase in enumerate(phases):
+            breach, value = walk.rank[:2]
+            if phase.is_on_timetables and isinstance(walk, SequenceWalk) and breach < self.goal.unplaced:
+                walk = TimetableWalk(self.plant, self.goal, walk.placed)
+            if not (phase.breaks_ties and breach):
+                walk.go_on(settling(self.goal, value) if phase.breaks_ties else self.goal)
+            part = whole.part(shares[number] / sum(shares[number:]))
+            for _ in cooling(walk, phase, part, self.rng):
+                self.see(walk)
+                if not phase.breaks_ties and walk.rank[:2] <= (0, self.bound):
+                    break
+            whole.charge(part)
+        budget.charge(whole)
 
 
-def cooling(walk: Walk, budget: Budget, rng: np.random.Generator) -> Iterator[None]:
+def cooling(walk: Walk, phase: Phase, budget: Budget, rng: np.random.Generator) -> Iterator[None]:
     """Yield before each iteration and after the last. The temperature is steered by the moves that are accepted."""
-    temperature = walk.goal.per_move / 30
+    temperature, fall = walk.goal.mean_time / 100, phase.last_acceptance / phase.first_acceptance
     yield
-    while walk.rank != WORST and budget.step():
+    while budget.step() and walk.rank != WORST:
         worse, accepted = walk.walk(temperature, int(rng.integers(2**62)))
-        wanted = worse * _FIRST_SHARE * (_LAST_SHARE / _FIRST_SHARE) ** budget.used
+        wanted = worse * phase.first_acceptance * fall**budget.used
         temperature *= min(max((wanted + 1) / (accepted + 1), 0.25), 4) ** 0.3
-        temperature = min(max(temperature, 1e-3), walk.goal.unplaced)
+        temperature = min(max(temperature, 1e-3), float(walk.goal.unplaced))
         yield
 
 
@@ -120,16 +129,15 @@ def first_walks(plant: Arrays, goal: Goal, jobs: Ints, start: Ints | None = None
     work = np.bincount(plant.ops.job, plant.options.time[plant.ops.first], len(plant.jobs))[jobs]
     by_work = work / np.maximum(goal.costs.weight[jobs], 1e-9)
 
-    def walk(*keys: Ints, stays: int = 0) -> SequenceWalk:
-        wishes = no_wishes(plant)
-        wishes.stays[:] = stays
-        return SequenceWalk(plant, goal, jobs[np.lexsort(keys[::-1])], wishes)
+    def walk(*keys: NDArray[Any], stays: bool = False) -> SequenceWalk:
+        """Sort by the first key, and on a tie by the next."""
+        return SequenceWalk(plant, goal, jobs[np.lexsort(keys[::-1])], stays)
 
     if plant.jobs.was_planned.any():
         as_planned = np.where(plant.jobs.was_planned[jobs], plant.ops.previous_start[first_free], NEVER)
-        yield walk(as_planned, due, stays=1)
+        yield walk(as_planned, due, stays=True)
     if start is not None:
-        yield SequenceWalk(plant, goal, np.array(start), no_wishes(plant))
+        yield SequenceWalk(plant, goal, np.array(start))
     yield walk(must_start, deadlines, due)
     yield walk(must_start, deadlines, by_work)
     yield walk(must_start, deadlines, families, by_work)

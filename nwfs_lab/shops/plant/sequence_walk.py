@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed
+from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, no_plan
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.placing import (
     Lanes,
@@ -14,8 +14,8 @@ from nwfs_lab.shops.plant.placing import (
     enter_fixed,
     new_lanes,
     new_scratch,
+    no_wishes,
     place,
-    place_all,
 )
 from nwfs_lab.shops.plant.scores import (
     WORST,
@@ -28,13 +28,14 @@ from nwfs_lab.shops.plant.scores import (
     draw_allowance,
     draw_near,
     energy_of,
+    is_worse,
     new_tallies,
     rank_of,
 )
 from nwfs_lab.support import Ints, lean_kernel
 
 _WORK = 600  # in an iteration: the jobs that are placed
-_LOOK_AHEAD = 12  # jobs after a change, at which a move that has gained no time is judged
+_LOOK_AHEAD = 8  # jobs after a change, at which a move that has gained no time is judged
 
 
 class Recipe(NamedTuple):
@@ -56,31 +57,35 @@ class _State(NamedTuple):
 
 
 class SequenceWalk:
-    """It keeps the best plan that it has met in `placed`, with its `rank` and its `best` recipe."""
+    """It keeps the best plan that it has met in `placed`, with its `rank`."""
 
-    def __init__(self, plant: Arrays, goal: Goal, sequence: Ints, wishes: Wishes) -> None:
+    def __init__(self, plant: Arrays, goal: Goal, sequence: Ints, stays: bool = False) -> None:
         self.plant, self.goal, self.scratch = plant, goal, new_scratch(plant)
-        self.best = Recipe(sequence, wishes, Placed(plant.ops.first.copy(), np.zeros(len(plant.ops), np.int64))).copy()
-        self.states = [self._new_state(), self._new_state()]
-        self.rank, self.placed = WORST, self.best.placed
+        first = Recipe(sequence, no_wishes(plant), no_plan(plant))
+        first.wishes.stays[:] = stays
+        self.present, self.trial, self.best = (self._new_state(first) for _ in range(3))
+        self.rank, self.placed = WORST, self.best.recipe.placed
         self.walk(0.0, 0)
 
-    def _new_state(self) -> _State:
-        tallies = new_tallies(len(self.best.sequence) + 1, self.goal)
-        state = _State(self.best.copy(), new_lanes(self.plant), tallies, np.full(len(self.plant.jobs), NEVER))
+    def _new_state(self, recipe: Recipe) -> _State:
+        tallies = new_tallies(len(recipe.sequence) + 1, self.goal)
+        state = _State(recipe.copy(), new_lanes(self.plant), tallies, np.full(len(self.plant.jobs), NEVER))
         tallies.changeover[0] = enter_fixed(self.plant, state.lanes, state.recipe.placed)
         return state
 
+    def go_on(self, goal: Goal) -> None:
+        """Go back to the best plan, and walk on from there with this goal."""
+        self.goal = goal
+        _copy_state(self.plant, self.best, self.present)
+
     def unplaced(self) -> Ints:
         """Return the jobs that have no slots in the best plan."""
-        sequence, wishes, placed = self.best.copy()
-        completions = np.empty_like(sequence)
-        place_all(self.plant, new_lanes(self.plant), wishes, self.scratch, placed, sequence, completions)
-        return np.sort(sequence[completions == NEVER])
+        breaches = np.diff(self.best.tallies.breach)
+        return np.sort(self.best.recipe.sequence[breaches >= self.goal.unplaced])
 
     def walk(self, temperature: float, seed: int) -> tuple[int, int]:
         """Make one iteration. Return how many worse moves were tried, and how many of them were accepted."""
-        present, trial = self.states
+        present, trial = self.present, self.trial
         self.rank, worse, accepted = _walk(
             self.plant, self.goal, present, trial, self.scratch, self.best, self.rank, temperature, np.array([seed])
         )
@@ -113,6 +118,13 @@ def _copy_lanes(plant: Arrays, source: _State, target: _State, first: int) -> No
 
 
 @lean_kernel
+def _copy_state(plant: Arrays, source: _State, target: _State) -> None:
+    _copy_recipe(source.recipe, target.recipe)
+    _copy_lanes(plant, source, target, len(source.recipe.sequence))
+    copy_values(source.tallies, target.tallies)
+
+
+@lean_kernel
 def _shift(sequence: Ints, origin: int, target: int) -> None:
     job, step = sequence[origin], 1 if target > origin else -1
     for position in range(origin, target, step):
@@ -121,37 +133,39 @@ def _shift(sequence: Ints, origin: int, target: int) -> None:
 
 
 @lean_kernel
-def _change_wishes(plant: Arrays, wishes: Wishes, job: int, random: Ints) -> bool:
-    """Change what is asked of a job, and return whether there was anything to change."""
-    first, stop = plant.jobs[job].free, plant.jobs[job].stop
-    if first == stop:
-        return False
-    op = first + draw(random, stop - first)
-    step = plant.ops[op]
-    if step.previous_option != NONE and (wishes.stays[job] or draw(random, 2)):
-        wishes.stays[job] = 1 - wishes.stays[job]
-        return True
-    if wishes.option[op] != NONE and draw(random, 4):
+def _forget_machines(plant: Arrays, wishes: Wishes, job: int) -> None:
+    for op in range(plant.jobs[job].free, plant.jobs[job].stop):
         wishes.option[op] = NONE
-    elif step.stop - step.first > 1:
-        wishes.option[op] = step.first + draw(random, step.stop - step.first)
-    else:
-        return False
-    return True
 
 
 @lean_kernel
-def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int]:
-    """Make a random move, and return the first and the last position that it may have changed."""
+def _wish_for_a_machine(plant: Arrays, wishes: Wishes, job: int, random: Ints) -> bool:
+    """Tie some of a job's steps to machines, and return whether any had a choice."""
+    has_wish = False
+    for op in range(plant.jobs[job].free, plant.jobs[job].stop):
+        count = plant.ops[op].stop - plant.ops[op].first
+        if count > 1 and draw(random, 2):
+            wishes.option[op], has_wish = plant.ops[op].first + draw(random, count), True
+    return has_wish
+
+
+@lean_kernel
+def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int, bool]:
+    """Make a random move. Return the first and the last position that it changes, and whether it adds a wish."""
     sequence, n = recipe.sequence, len(recipe.sequence)
     origin, kind = draw(random, n), draw(random, 20)
     job, target = sequence[origin], draw_near(random, origin, n)
-    if kind < 4 and _change_wishes(plant, recipe.wishes, job, random) and kind < 3:
-        return origin, origin
+    if kind < 3 and plant.jobs[job].was_planned and (recipe.wishes.stays[job] or draw(random, 2)):
+        recipe.wishes.stays[job] = 1 - recipe.wishes.stays[job]
+        return origin, origin, False
+    _forget_machines(plant, recipe.wishes, job)
+    if kind < 3 and _wish_for_a_machine(plant, recipe.wishes, job, random):
+        return origin, origin, True
     if kind < 8:
         _shift(sequence, origin, target)
     elif kind < 12:
         sequence[origin], sequence[target] = sequence[target], job
+        _forget_machines(plant, recipe.wishes, sequence[origin])
     elif kind < 16:  # beside a job of its family
         step = 1 if target > origin else -1
         while 0 < target < n - 1 and plant.jobs[sequence[target]].family != plant.jobs[job].family:
@@ -163,10 +177,10 @@ def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int]:
         for member in range(length):
             offset = member if target < origin else length - 1 - member
             _shift(sequence, origin + offset, target + offset)
-        return min(origin, target), max(origin, target) + length - 1
+        return min(origin, target), max(origin, target) + length - 1, False
     if draw(random, 2):
         recipe.wishes.stays[job] = 0
-    return min(origin, target), max(origin, target)
+    return min(origin, target), max(origin, target), False
 
 
 @lean_kernel
@@ -198,28 +212,28 @@ def _try(
 
 @lean_kernel
 def _walk(
-    plant: Arrays, goal: Goal, present: _State, trial: _State, scratch: Scratch, best: Recipe, rank: Rank,
+    plant: Arrays, goal: Goal, present: _State, trial: _State, scratch: Scratch, best: _State, rank: Rank,
     temperature: float, random: Ints,
 ) -> tuple[Rank, int, int]:  # fmt: skip
     """Try moves for one iteration. Given the worst rank, only make the plan of the present recipe."""
-    n, work, worse, accepted = len(best.sequence), _WORK, 0, 0
+    n, work, worse, accepted = len(best.recipe.sequence), _WORK, 0, 0
     while work > 0:
         _copy_recipe(present.recipe, trial.recipe)
         if rank[0] == WORST[0]:
             span, allowance, work = (0, n), np.inf, 0
         else:
-            span, allowance = _perturb(plant, trial.recipe, random), draw_allowance(random, temperature)
+            first, last, adds_wish = _perturb(plant, trial.recipe, random)
+            # A wish must pay at once. Idle ones would pile up, and leave no choice of machines to later moves.
+            span, allowance = (first, last), -1e-6 if adds_wish else draw_allowance(random, temperature)
         is_accepted, count = _try(plant, goal, present, trial, scratch, span, allowance)
         work -= 2 + count
         if not is_accepted:
             worse += 1
             continue
-        if energy_of(goal, trial.tallies[n]) > energy_of(goal, present.tallies[n]):
+        if is_worse(goal, trial.tallies[n], present.tallies[n]):
             worse, accepted = worse + 1, accepted + 1
-        _copy_recipe(trial.recipe, present.recipe)
-        _copy_lanes(plant, trial, present, n)
-        copy_values(trial.tallies, present.tallies)
+        _copy_state(plant, trial, present)
         if rank_of(goal, trial.tallies[n]) < rank:
             rank = rank_of(goal, trial.tallies[n])
-            _copy_recipe(trial.recipe, best)
+            _copy_state(plant, trial, best)
     return rank, worse, accepted

@@ -73,7 +73,7 @@ class PlantShop(Shop):
         return 2 * self.plant.horizon // len(self.plant.orders) + 1
 
     @cached_property
-    def identity(self) -> list[bytes]:  # type: ignore[override]
+    def identity(self) -> list[bytes]:
         plant = self.plant
         rows = [order[1:] for order in plant.orders], [machine.stage for machine in plant.machines], plant.columns
         tables = [(machine.windows, machine.first_changeovers, machine.free_from) for machine in plant.machines]
@@ -145,15 +145,15 @@ class PlantShop(Shop):
 
     def _slots(self, starts: Ints, machines: Ints) -> Slots:
         """Read tables by job and column. Where an order skips a column, they may hold anything."""
-        slots = []
+        slots: list[list[Slot]] = []
         for order, its_starts, its_machines in zip(self.plant.orders, starts.tolist(), machines.tolist(), strict=True):
-            slots.append(row := [])
+            slots.append([])
             for task in order.tasks:
                 of_stage, number = self._machines_by_column[task.column], its_machines[task.column]
                 if not 0 <= number < len(of_stage) or task.option_on(of_stage[number]) is None:
                     stage = self.plant.stages[self.plant.columns[task.column]]
                     raise InputError(f'Order "{order.name}" cannot be done on machine {number} of {stage}.')
-                row.append(Slot(of_stage[number], its_starts[task.column]))
+                slots[-1].append(Slot(of_stage[number], its_starts[task.column]))
         return slots
 
     def _operations_of(self, slots: Slots, jobs: Ints) -> Operations:

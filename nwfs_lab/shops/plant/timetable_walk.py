@@ -21,10 +21,11 @@ from nwfs_lab.shops.plant.scores import (
     draw_allowance,
     draw_near,
     energy_of,
+    is_worse,
     new_tallies,
     rank_of,
 )
-from nwfs_lab.support import Ints, lean_kernel
+from nwfs_lab.support import Ints, lean_kernel, tiny_kernel
 
 _WORK = 6000  # in an iteration: the operations of the plans that are tried
 _FIRST_PASSES = 1000  # over all jobs, for the first plan
@@ -59,6 +60,11 @@ class TimetableWalk:
         self.rank, self.placed = WORST, placed.copy()
         self.walk(0.0, 0)
 
+    def go_on(self, goal: Goal) -> None:
+        """Go back to the best plan, and walk on from there with this goal."""
+        self.goal = goal
+        self.states = TimetableWalk(self.plant, goal, self.placed).states
+
     def walk(self, temperature: float, seed: int) -> tuple[int, int]:
         """Make one iteration. Return how many worse moves were tried, and how many of them were accepted."""
         present, trial = self.states
@@ -68,12 +74,12 @@ class TimetableWalk:
         return worse, accepted
 
 
-@lean_kernel
+@tiny_kernel
 def _end(plant: Arrays, placed: Placed, op: int) -> int:
     return placed.start[op] + plant.options[placed.option[op]].time
 
 
-@lean_kernel
+@tiny_kernel
 def _middle(plant: Arrays, placed: Placed, op: int) -> int:
     """Return twice the time at which an operation is half done."""
     return placed.start[op] + _end(plant, placed, op)
@@ -92,7 +98,7 @@ def _sort(plant: Arrays, state: _State) -> None:
         by_time[position] = op
 
 
-@lean_kernel
+@tiny_kernel
 def _changeover(plant: Arrays, before: int, op: int, machine: int) -> int:
     family = plant.jobs[plant.ops[op].job].family
     if before == NONE:
@@ -100,7 +106,7 @@ def _changeover(plant: Arrays, before: int, op: int, machine: int) -> int:
     return plant.changeovers[plant.stages[machine], plant.jobs[plant.ops[before].job].family, family]
 
 
-@lean_kernel
+@tiny_kernel
 def _put_off(plant: Arrays, placed: Placed, before: Ints, job: int) -> int:
     """Put a job's operations off until each rule holds for them. Return how often that was needed, or NEVER."""
     first, stop = plant.jobs[job].first, plant.jobs[job].stop
@@ -253,7 +259,7 @@ def _walk(
         if not _retime(plant, goal, trial, scratch, cutoff):
             worse += 1
             continue
-        if energy_of(goal, trial.tallies[1]) > energy:
+        if is_worse(goal, trial.tallies[1], present.tallies[1]):
             worse, accepted = worse + 1, accepted + 1
         scratch.passes[0] = scratch.passes[1] + _MORE_PASSES
         _sort(plant, trial)
