@@ -15,7 +15,8 @@ PLUGINS = {
 PRESETS = ("hybrid", "setups")
 
 # Where a plugin in the sweep has an option of its own of that name, an override goes to that plugin alone.
-BUILT_IN_OPTIONS = ("start", "memory_mb", "releases", "date_order", "job_data", "k1", "k2", "roles")
+BUILT_IN_OPTIONS: tuple[str, ...] = ("start", "memory_mb", "releases", "date_order", "job_data", "k1", "k2", "roles")
+BUILT_IN_OPTIONS += ("zone", "shop", "previous", "now", "freeze")
 FRAMEWORK_OPTIONS = ("names", "machines", "capacities", "setups", "due", "releases", "time_per_operation")
 
 # A program's option of that name stays its own, and so does a heuristic's option `shop` in nwfs_lab.solve.

@@ -34,10 +34,10 @@ class Phase(NamedTuple):
 
 
 _PHASES = (
-    Phase(0.70, 0.25, 0.08, 0.02),
-    Phase(0.10, 0.05, 0.02, 0.001),
-    Phase(0.05, 0.05, 0.1, 0.003, breaks_ties=True),
-    Phase(0.05, 0.55, 0.05, 0.002, is_on_timetables=True),
+    Phase(0.50, 0.20, 0.07, 0.02),
+    Phase(0.32, 0.10, 0.02, 0.002),
+    Phase(0.04, 0.05, 0.1, 0.003, breaks_ties=True),
+    Phase(0.04, 0.55, 0.05, 0.002, is_on_timetables=True),
     Phase(0.10, 0.10, 0.1, 0.003, is_on_timetables=True, breaks_ties=True),
 )
 
@@ -114,7 +114,7 @@ def cooling(walk: Walk, phase: Phase, budget: Budget, rng: np.random.Generator) 
     while budget.step() and walk.rank != WORST:
         worse, accepted = walk.walk(temperature, int(rng.integers(2**62)))
         wanted = worse * phase.first_acceptance * fall**budget.used
-        temperature *= min(max((wanted + 1) / (accepted + 1), 0.25), 4) ** 0.3
+        temperature *= min(max((wanted + 1) / (accepted + 1), 0.25), 4) ** 0.2
         temperature = min(max(temperature, 1e-3), float(walk.goal.unplaced))
         yield
 

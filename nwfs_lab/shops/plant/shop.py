@@ -210,7 +210,7 @@ class PlantShop(Shop):
                 reported = budget.elapsed
 
         search = Search(self.arrays, goal_of(objective, self.plant.horizon), rng, bound, report)
-        part = budget.part(0.4, iterations=4 * len(self.ticks) ** 3) if proves else budget.part(1)
+        part = budget.part(0.4, iterations=50 + len(self.ticks) ** 3) if proves else budget.part(1)
         search.run(part, start)
         budget.charge(part)
         if proves:
