@@ -7,6 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from nwfs_lab.problem import describe_alpha
 from nwfs_lab.report.plant.gantt import plant_gantt
 from nwfs_lab.report.plant.plan import LATE_HEADER, MOVE_HEADER, PlantPlan
 from nwfs_lab.report.plant.sheets import machine_rows, order_rows
@@ -24,11 +25,12 @@ _HEADINGS = {
 
 def plant_page(plan: PlantPlan) -> str:
     solution = plan.solution
+    aim = describe_alpha(solution.alpha, solution.objective)
     machines = [(machine.name, machine_rows(plan, number)) for number, machine in enumerate(plan.plant.machines)]
     environment = Environment(loader=PackageLoader("nwfs_lab.report.plant"), autoescape=True, undefined=StrictUndefined)
     return environment.get_template("plant.html").render(
         title=f"{plan.instance.name}, from {plan.when(plan.plant.now)}" if plan.has_clock else plan.instance.name,
-        summary=f"{plan.summary}. {'It is proven optimal' if solution.optimal else 'It is not proven optimal'}.",
+        summary=f"{plan.summary}. Its {aim} is {'' if solution.optimal else 'not '}proven optimal.",
         news=plan.news(),
         unit=plan.reading.unit,
         late=(LATE_HEADER, plan.late_rows()),
@@ -69,7 +71,7 @@ def _table(rows: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, datetime.datetime):
-        return f"{cell:%a %Y-%m-%d %H:%M}"
+        return f"{cell:%a}\u00a0{cell.day}\u00a0{cell:%b %H:%M}"
     if isinstance(cell, int | float):
         return f"{cell:,.10g}"
     return cell or ""
