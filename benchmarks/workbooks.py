@@ -21,7 +21,7 @@ import psutil
 from joblib import Parallel, delayed
 
 import nwfs_lab
-from nwfs_lab.report.plant import PlantPlan, as_text, timetable_rows
+from nwfs_lab.plant.outputs import PlantPlan, as_text, timetable_rows
 
 sys.path.append(str(TESTS := Path(__file__).parents[1] / "tests"))
 from plant_rules import Rules, read_sheets, write_sheets

@@ -12,10 +12,11 @@ from support import ROOT
 
 # For each package, its parts from the top down.
 LAYERS = {
-    "": "__main__ cli hospital tasks report tracking experiment config workers simulation plugins "
+    "": "__main__ cli hospital plant tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics objectives moves shops search problem tables support",
     "hospital": "api generators tracking plan review profiles line forecast suite records",
-    "report": "plant pages figures schedule_facts comparison terms wording statistics",
+    "plant": "outputs workbook",
+    "report": "pages figures schedule_facts comparison terms wording statistics",
     "shops": "default plant factories waiting blocking parallel line plain_line stage_bounds no_wait",
     "shops line": "shop solving ties fronts proofs anytime relaxation bounds moves",
 }
@@ -90,7 +91,7 @@ def test_no_package_uses_anothers_private_attributes():
 
 
 def test_the_core_never_asks_which_kind_a_shop_is():
-    core = {file: tree for file, tree in TREES.items() if file[0] != "shops"}
+    core = {file: tree for file, tree in TREES.items() if file[0] not in ("shops", "plant")}
     assert [file for file, module, _ in imports() if file in core and module[:1] == ("shops",)] == []
     kinds = {"Line", "Stages", "blocking", "factories"}
 

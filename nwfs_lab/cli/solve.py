@@ -16,12 +16,11 @@ from nwfs_lab.cli.flags import example_or_path
 from nwfs_lab.cli.solve_output import advice_on_time, facts_of, show
 from nwfs_lab.cli.solve_values import given_capacities, given_sequence
 from nwfs_lab.instances import in_shop, name_of, read_instances, reading_of, taillard_instance, understood, varied
-from nwfs_lab.instances.plant import SHEETS
+from nwfs_lab.plant.workbook import SHEETS
 from nwfs_lab.plugins import checked_criterion, plugin_of, showing_bounds, solve
 from nwfs_lab.problem import NO_WAIT, Instance, Solution, checked_alpha, rule_in
 from nwfs_lab.report import front_table, timetable
 from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
-from nwfs_lab.shops.plant import PLANT
 from nwfs_lab.support import (
     HeuristicError,
     InputError,
@@ -37,6 +36,7 @@ from nwfs_lab.tasks import pareto_front
 
 WritePlan = Callable[[str, Path], None]  # takes the name of an output's flag
 DEFAULT_SECONDS = 1.0
+PLANT = "plant"
 _PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER, _MOST_PLANT_SECONDS = 10.0, 0.1, 40.0
 _OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "page": ("html",), "pareto": IMAGE_KINDS + TABLE_KINDS}
 

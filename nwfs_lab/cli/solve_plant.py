@@ -5,7 +5,7 @@ from typing import Any
 
 from nwfs_lab.cli.console import say, show_table
 from nwfs_lab.cli.solve_output import MAX_LATE_JOBS, show_method, show_values
-from nwfs_lab.report.plant import (
+from nwfs_lab.plant.outputs import (
     LATE_HEADER,
     MOVE_HEADER,
     PlantPlan,

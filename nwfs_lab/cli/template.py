@@ -6,7 +6,7 @@ from argparse import Namespace
 import pandas as pd
 
 from nwfs_lab.cli.console import say
-from nwfs_lab.instances.plant import SHEETS
+from nwfs_lab.plant.workbook import SHEETS
 from nwfs_lab.support import InputError, shipped
 from nwfs_lab.tables import file_kind, write_file, write_workbook
 

@@ -11,7 +11,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.instances import plant
 from nwfs_lab.instances.due_windows import has_due_windows, without_due_windows
 from nwfs_lab.instances.job_data import check_kept, with_releases
 from nwfs_lab.instances.layouts import Blocks
@@ -19,8 +18,16 @@ from nwfs_lab.instances.lines import is_numbers, words
 from nwfs_lab.instances.preamble import read_preamble, take_capacities
 from nwfs_lab.instances.readings import FileInstance, Reading, in_shop
 from nwfs_lab.instances.size_lines import check_is_table, has_size_line, size_first
-from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, as_instance, check_setup_size, check_size, to_ticks
-from nwfs_lab.shops.plant import PLANT
+from nwfs_lab.problem import (
+    MAX_JOBS,
+    MAX_MACHINES,
+    Instance,
+    as_instance,
+    check_setup_size,
+    check_size,
+    from_above,
+    to_ticks,
+)
 from nwfs_lab.support import InputError, InputWarning, coded, counted, refusal, without_collecting
 from nwfs_lab.tables import (
     Grid,
@@ -121,16 +128,12 @@ def read_instances(
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
     of_job_data = (checked_start(start), date_order, releases, bool(job_data or start or releases))
     hints = Hints(layout, header, names or None, totals, decimal, *of_job_data)
-    hints = replace(hints, zone=zone_named(zone), has_routes=shop == PLANT)
+    hints = replace(hints, zone=zone_named(zone), has_routes=shop == "plant")
     options, replanning = {"encoding": encoding, "separator": separator, "hidden": hidden}, (previous, now, freeze)
     is_path = isinstance(path, str | os.PathLike)
     is_table = any(given is not None for given in (layout, header, columns, totals, sheet))
-    if is_path and not is_table and plant.is_plant(Path(path).expanduser()):
-        return [
-            in_shop(
-                plant.read_plant(Path(path).expanduser(), hints, roles, plant.Replanning(*replanning), options), shop
-            )
-        ]
+    if is_path and not is_table and from_above("is_plant")(Path(path).expanduser()):
+        return [in_shop(from_above("read_plant")(Path(path).expanduser(), hints, roles, replanning, options), shop)]
     if any(given is not None for given in replanning):
         raise refusal(
             "bad-option", "--previous, --now and --freeze need a plant's workbook. nwfs-lab template writes one."

@@ -1,16 +1,11 @@
 """An instance that remembers how its file was understood."""
 
-from __future__ import annotations
-
 import datetime
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from nwfs_lab.problem import NO_WAIT, Instance, describe_shop, rule_in
 from nwfs_lab.support import InputError, counted, listed
-
-if TYPE_CHECKING:
-    from nwfs_lab.instances.plant import Ledger
 
 
 @dataclass(frozen=True)
@@ -23,7 +18,7 @@ class Reading:
     shop: str = ""  # the name of the shop that the file states, if it is not no-wait
     unused: tuple[str, ...] = ()  # the headings of the columns that have no effect
     time_of_day: int | None = None  # of the start, in milliseconds, if the user gave that without a date
-    ledger: Ledger | None = None  # of a plant's workbook
+    ledger: Any = None  # what only the outputs need of a workbook that declares its whole shop
 
 
 class FileInstance(Instance):

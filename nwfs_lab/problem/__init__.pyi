@@ -18,6 +18,7 @@ from .criteria import TCT as TCT
 from .criteria import Criterion as Criterion
 from .criteria import as_criterion as as_criterion
 from .criteria import title_of as title_of
+from .defaults import from_above as from_above
 from .extras import check_setup_size as check_setup_size
 from .extras import releases_in as releases_in
 from .instance import Instance as Instance

@@ -1,4 +1,4 @@
-"""The only way up from this package, which knows no kind of shop and yet must give an instance one."""
+"""The only way up from the core, which knows no kind of shop and yet must give an instance one, or read one."""
 
 from functools import cache
 from importlib import import_module
@@ -8,6 +8,8 @@ _HOMES = {
     "no_wait_shop": "nwfs_lab.shops.default",
     "rule_of": "nwfs_lab.plugins.shops",
     "shop_function": "nwfs_lab.plugins.shops",
+    "is_plant": "nwfs_lab.plant.workbook.finding",
+    "read_plant": "nwfs_lab.plant.workbook.reading",
 }
 
 

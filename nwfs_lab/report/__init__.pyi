@@ -4,6 +4,7 @@ from .comparison import marked as marked
 from .schedule_facts import front_table as front_table
 from .schedule_facts import gap as gap
 from .schedule_facts import late_jobs as late_jobs
+from .schedule_facts import lateness_of as lateness_of
 from .schedule_facts import objective_gap as objective_gap
 from .schedule_facts import on_the_clock as on_the_clock
 from .schedule_facts import timetable as timetable

@@ -28,7 +28,6 @@ from nwfs_lab.problem import claim_from
 from nwfs_lab.search import enumeration
 from nwfs_lab.shops.line import solving as line_solving
 from nwfs_lab.shops.line.proofs import branching
-from nwfs_lab.shops.parallel import cumulative
 from nwfs_lab.shops.parallel import solving as parallel_solving
 from proving import ROUNDS
 from support import BARE, ROOT, cli, drop_in, results
@@ -138,7 +137,7 @@ def test_no_bound_of_cp_sat_is_above_the_optimum_wherever_it_is_stopped(name, mo
         instance = Instance(rng.integers(1, 99, (6, 3)), capacities=[2, 2, 2], job_data=data, releases=releases)
         objective, found = Objective(instance, 0.4 * (seed % 5 == 4), name), []
         for work in (*np.geomspace(1e-9, 0.01, 15), 100):
-            monkeypatch.setattr(cumulative, "_WORK_AN_ITERATION", work)
+            monkeypatch.setattr("nwfs_lab.search.solver._WORK_AN_ITERATION", work)
             found.append(solve(instance, "exact", objective=objective, iterations=2))
         assert found[-1].optimal
         assert max(solution.lower_bound for solution in found) <= min(solution.value for solution in found), seed
@@ -154,7 +153,7 @@ def test_a_front_that_is_cut_short_is_not_exact(monkeypatch):
     whole = sorted(p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points))
     exact_ones = []
     for work in np.geomspace(1e-10, 1, 11):
-        monkeypatch.setattr(cumulative, "_WORK_AN_ITERATION", work)
+        monkeypatch.setattr("nwfs_lab.search.solver._WORK_AN_ITERATION", work)
         front = pareto_front(Instance(**shop), objective="max_lateness", iterations=6)
         exact_ones.append(front.exact)
         assert not front.exact or [(s.makespan, v) for s, v in zip(front, front.values, strict=True)] == whole

@@ -71,7 +71,8 @@ def small_cases(name, rounds):
 
 
 def test_it_is_registered_and_no_shop_is_left_out(name):
-    assert name in Registry().names("shop") and set(Registry().names("shop")) == set(SHOPS)
+    """The plant, in which jobs overtake each other, is held to a checker of its own in tests/plants."""
+    assert name in Registry().names("shop") and set(Registry().names("shop")) == {*SHOPS, "plant"}
 
 
 def test_the_judge_is_the_plain_simulation(name):

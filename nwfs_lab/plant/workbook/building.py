@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from nwfs_lab.instances.plant.calendars import spans_of, windows_of
-from nwfs_lab.instances.plant.ledger import Ledger, Listing
-from nwfs_lab.instances.plant.orders import BookedOrder
-from nwfs_lab.instances.plant.progress import Booking, Progress
-from nwfs_lab.instances.plant.works import RouteStep, Works
+from nwfs_lab.plant.workbook.calendars import spans_of, windows_of
+from nwfs_lab.plant.workbook.ledger import Ledger, Listing
+from nwfs_lab.plant.workbook.orders import BookedOrder
+from nwfs_lab.plant.workbook.progress import Booking, Progress
+from nwfs_lab.plant.workbook.works import RouteStep, Works
 from nwfs_lab.shops.plant import NEVER, Machine, Option, Order, Plant, Slot, Task
 from nwfs_lab.tables import ENDED, LEFT_OUT, common_route, key
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from nwfs_lab.instances.plant.progress import Booking
+from nwfs_lab.plant.workbook.progress import Booking
 
 
 @dataclass(frozen=True)

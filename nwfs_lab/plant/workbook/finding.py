@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.instances.plant.schema import REQUIRED_SHEETS, SHEETS
+from nwfs_lab.plant.workbook.schema import REQUIRED_SHEETS, SHEETS
 from nwfs_lab.support import coded, listed, refusal
 from nwfs_lab.tables import Grid, is_workbook, key, open_grids, sheet_names, words_of
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.plant.outputs.plan import PlantPlan
 from nwfs_lab.report.figures import Figure, can_draw, legible, put_on_the_clock, shortened
-from nwfs_lab.report.plant.plan import PlantPlan
 from nwfs_lab.shops.plant import Run
 
 _CLOSED = {"facecolor": "#dfe2e7", "linewidth": 0}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.instances.plant.book import Book, Entry
+from nwfs_lab.plant.workbook.book import Book, Entry
 from nwfs_lab.support import Ints
 from nwfs_lab.tables import key
 from nwfs_lab.tables.dates import DAY, moment_at, time_of_day, weekdays_in

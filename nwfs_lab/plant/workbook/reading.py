@@ -5,15 +5,15 @@ import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nwfs_lab.instances.plant.book import Book, Sheet
-from nwfs_lab.instances.plant.building import Builder
-from nwfs_lab.instances.plant.checks import check_plant
-from nwfs_lab.instances.plant.finding import plant_grids
-from nwfs_lab.instances.plant.orders import read_orders
-from nwfs_lab.instances.plant.progress import Progress, read_previous
-from nwfs_lab.instances.plant.schema import ROLES, SHEETS
-from nwfs_lab.instances.plant.works import Works
-from nwfs_lab.instances.readings import FileInstance, Reading
+from nwfs_lab.instances import FileInstance, Reading
+from nwfs_lab.plant.workbook.book import Book, Sheet
+from nwfs_lab.plant.workbook.building import Builder
+from nwfs_lab.plant.workbook.checks import check_plant
+from nwfs_lab.plant.workbook.finding import plant_grids
+from nwfs_lab.plant.workbook.orders import read_orders
+from nwfs_lab.plant.workbook.progress import Progress, read_previous
+from nwfs_lab.plant.workbook.schema import ROLES, SHEETS
+from nwfs_lab.plant.workbook.works import Works
 from nwfs_lab.problem import Instance, check_size, in_rule
 from nwfs_lab.shops.plant import PLANT, Plant, declared_rule
 from nwfs_lab.support import InputWarning, counted, listed, not_negative, refusal, unknown
@@ -32,8 +32,12 @@ class Replanning(NamedTuple):
     freeze: Any = None
 
 
-def read_plant(path: Path, hints: Hints, roles: Any, replanning: Replanning, options: dict[str, Any]) -> Instance:
-    """Return the plant as an instance, or raise one InputError with all its faults. `options` go to `open_grids`."""
+def read_plant(path: Path, hints: Hints, roles: Any, given: tuple[Any, ...], options: dict[str, Any]) -> Instance:
+    """Return the plant as an instance, or raise one InputError with all its faults.
+
+    `given` has the fields of Replanning, and `options` go to `open_grids`.
+    """
+    replanning = Replanning(*given)
     if hints.releases == "ignore":
         raise refusal("bad-option", "A plant's releases always bind. To ignore them, give --roles release=unused.")
     book = Book(hints.zone, hints.date_order, hints.decimal)

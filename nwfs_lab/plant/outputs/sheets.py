@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.instances.plant import EARLIER, TIMETABLE
-from nwfs_lab.report.plant.plan import PlantPlan
+from nwfs_lab.plant.outputs.plan import PlantPlan
+from nwfs_lab.plant.workbook import EARLIER, TIMETABLE
 from nwfs_lab.shops.plant import Run
 from nwfs_lab.support import InputWarning, coded, listed
 from nwfs_lab.tables import TABLE_KINDS, file_kind, key, write_table, write_workbook

@@ -11,11 +11,11 @@ from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 
-from nwfs_lab.instances.plant.book import Book, Entry, Sheet
-from nwfs_lab.instances.plant.finding import MAX_ROWS, TOO_MANY_ROWS
-from nwfs_lab.instances.plant.orders import NOT_STARTED, BookedOrder
-from nwfs_lab.instances.plant.schema import EARLIER, TIMETABLE, TIMETABLE_FIELDS
-from nwfs_lab.instances.plant.works import RouteStep, Works
+from nwfs_lab.plant.workbook.book import Book, Entry, Sheet
+from nwfs_lab.plant.workbook.finding import MAX_ROWS, TOO_MANY_ROWS
+from nwfs_lab.plant.workbook.orders import NOT_STARTED, BookedOrder
+from nwfs_lab.plant.workbook.schema import EARLIER, TIMETABLE, TIMETABLE_FIELDS
+from nwfs_lab.plant.workbook.works import RouteStep, Works
 from nwfs_lab.support import listed, refusal
 from nwfs_lab.tables import BEGUN, ENDED, LEFT_OUT, key, open_grids
 

@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import TypeVar
 
-from nwfs_lab.instances.plant.finding import resembled
-from nwfs_lab.instances.plant.schema import Field
+from nwfs_lab.plant.workbook.finding import resembled
+from nwfs_lab.plant.workbook.schema import Field
 from nwfs_lab.support import coded, counted, refusal, unknown
 from nwfs_lab.tables import (
     NAMED,

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from nwfs_lab.instances.plant.book import Entry
-from nwfs_lab.instances.plant.works import RouteStep, Works, once_each
+from nwfs_lab.plant.workbook.book import Entry
+from nwfs_lab.plant.workbook.works import RouteStep, Works, once_each
 from nwfs_lab.tables import BEGUN, ENDED, GOING_AHEAD, LEFT_OUT, key, status_of
 
 NOT_STARTED = "not started"

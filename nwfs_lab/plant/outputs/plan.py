@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.instances import reading_of
+from nwfs_lab.plant.workbook import Ledger
 from nwfs_lab.problem import Solution, title_of
-from nwfs_lab.report.schedule_facts import lateness_of
+from nwfs_lab.report import lateness_of
 from nwfs_lab.shops.plant import PlantShop, Run, earliest_completion, runs_in
 from nwfs_lab.support import counted, listed
 from nwfs_lab.tables import UNITS
@@ -36,7 +37,7 @@ class PlantPlan:
         assert isinstance(shop, PlantShop)
         self.solution, self.instance, self.shop, self.plant = solution, solution.instance, shop, shop.plant
         self.reading = reading_of(self.instance)
-        self.ledger = self.reading.ledger
+        self.ledger: Ledger | None = self.reading.ledger
         self.has_clock = self.reading.start is not None and self.reading.unit in UNITS
         self.slots = shop.slots_in(solution)
         self.runs = runs_in(self.plant, self.slots)

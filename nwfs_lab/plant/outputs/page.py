@@ -7,10 +7,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from nwfs_lab.plant.outputs.gantt import plant_gantt
+from nwfs_lab.plant.outputs.plan import LATE_HEADER, MOVE_HEADER, PlantPlan
+from nwfs_lab.plant.outputs.sheets import machine_rows, order_rows
 from nwfs_lab.problem import describe_alpha
-from nwfs_lab.report.plant.gantt import plant_gantt
-from nwfs_lab.report.plant.plan import LATE_HEADER, MOVE_HEADER, PlantPlan
-from nwfs_lab.report.plant.sheets import machine_rows, order_rows
 from nwfs_lab.tables.dates import seconds_at
 
 _WIDTH = 11.0  # inches
@@ -27,7 +27,9 @@ def plant_page(plan: PlantPlan) -> str:
     solution = plan.solution
     aim = describe_alpha(solution.alpha, solution.objective)
     machines = [(machine.name, machine_rows(plan, number)) for number, machine in enumerate(plan.plant.machines)]
-    environment = Environment(loader=PackageLoader("nwfs_lab.report.plant"), autoescape=True, undefined=StrictUndefined)
+    environment = Environment(
+        loader=PackageLoader("nwfs_lab.plant.outputs"), autoescape=True, undefined=StrictUndefined
+    )
     return environment.get_template("plant.html").render(
         title=f"{plan.instance.name}, from {plan.when(plan.plant.now)}" if plan.has_clock else plan.instance.name,
         summary=f"{plan.summary}. Its {aim} is {'' if solution.optimal else 'not '}proven optimal.",

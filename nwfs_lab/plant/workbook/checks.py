@@ -1,7 +1,7 @@
 """What rules out every plan of a plant, and can be told without a search."""
 
-from nwfs_lab.instances.plant.building import YEARS, Builder
-from nwfs_lab.instances.plant.orders import BookedOrder
+from nwfs_lab.plant.workbook.building import YEARS, Builder
+from nwfs_lab.plant.workbook.orders import BookedOrder
 from nwfs_lab.shops.plant import NEVER, Plant, earliest_completion, faults_in, fits_alone
 from nwfs_lab.support import listed
 from nwfs_lab.tables.dates import moment_at

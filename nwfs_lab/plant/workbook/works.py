@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.instances.plant.book import Book, Entry
-from nwfs_lab.instances.plant.calendars import read_shifts, read_stops
+from nwfs_lab.plant.workbook.book import Book, Entry
+from nwfs_lab.plant.workbook.calendars import read_shifts, read_stops
 from nwfs_lab.shops.plant import NEVER
 from nwfs_lab.support import Ints, coded, listed
 from nwfs_lab.tables import key

@@ -1,9 +1,0 @@
-from .finding import is_plant as is_plant
-from .ledger import Ledger as Ledger
-from .ledger import Listing as Listing
-from .progress import Booking as Booking
-from .reading import Replanning as Replanning
-from .reading import read_plant as read_plant
-from .schema import EARLIER as EARLIER
-from .schema import SHEETS as SHEETS
-from .schema import TIMETABLE as TIMETABLE

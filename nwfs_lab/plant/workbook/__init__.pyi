@@ -1,0 +1,4 @@
+from .ledger import Ledger as Ledger
+from .schema import EARLIER as EARLIER
+from .schema import SHEETS as SHEETS
+from .schema import TIMETABLE as TIMETABLE
