@@ -38,6 +38,7 @@ class Grid:
     visible: bool = True
     merged: set[tuple[int, int]] = field(default_factory=set)  # (line, column) of cells that continue the one above
     left_out: set[int] = field(default_factory=set)  # hidden columns, which were emptied
+    uncomputed: set[tuple[int, int]] = field(default_factory=set)  # (line, column) of formulas that read as empty
     document: Any = None  # the content of a file that is no table: see documents.py
     columns: list[Column] = field(default_factory=list)  # all that a reader has met, even if it then refused
     tried: str = ""  # the layout that a reader took it for, in words

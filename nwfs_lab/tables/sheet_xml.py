@@ -16,6 +16,7 @@ MAX_SPANNED_CELLS = 50_000_000
 _SPAN = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*?\bhidden="(?:1|true)"[^>]*)>')
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*?\bt="e"[^>/]*)>.{0,9000}?<(?:\w+:)?v>([^<]*)<', re.DOTALL)
+_UNCOMPUTED = re.compile(rb'<c (?![^>]*\bt="str")([^>/]*)><f\b[^<]*()(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 _NEGATIVE = re.compile(rb"<(?:\w+:)?c ([^>/]*)>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>(-[^<]*)<")
 
 
@@ -26,14 +27,14 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    uncomputed: set[tuple[int, int]] = field(default_factory=set)  # formulas without a stored value
     negatives: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
 def sheet_marks(path: Path, max_rows: int, too_long: str) -> dict[str, Marks]:
     """By the sheet's name. calamine loads a whole sheet at once, so one that is too large is refused here."""
     with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise refusal("too-large", f"{path} unpacks to over 1 GB, the limit. Save the table alone, as CSV.")
+        _check_size(archive, path)
         members = _members(archive)
         found = {name: Marks() for name in members}
         for name, member in members.items():
@@ -49,6 +50,18 @@ def sheet_marks(path: Path, max_rows: int, too_long: str) -> dict[str, Marks]:
                     raise refusal("too-large", f"{path} has over {max_rows:,} rows; {too_long}")
                 _mark(found[name], chunk)
     return found
+
+
+def xlsx_sheet_names(path: Path) -> list[str]:
+    """Return the names of the sheets, without loading a cell. Any other kind of archive has none."""
+    with zipfile.ZipFile(path) as archive:
+        _check_size(archive, path)
+        return list(_members(archive))
+
+
+def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise refusal("too-large", f"{path} unpacks to over 1 GB, the limit. Save the table alone, as CSV.")
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -82,6 +95,8 @@ def _mark(marks: Marks, chunk: bytes) -> None:
             marks.hidden_columns.update(range(numbers.get(b"min", 1) - 1, numbers.get(b"max", 0)))
     if b't="e"' in chunk:
         marks.errors.update(_cells(_ERROR, chunk))
+    if b"<f" in chunk:
+        marks.uncomputed.update(cell for cell, _ in _cells(_UNCOMPUTED, chunk))
     if b"v>-" in chunk:
         marks.negatives.update(_cells(_NEGATIVE, chunk))
 

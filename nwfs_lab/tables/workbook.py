@@ -11,7 +11,7 @@ from xml.etree.ElementTree import ParseError
 
 from nwfs_lab.support import InputError, coded, listed, refusal
 from nwfs_lab.tables.grid import Grid, Number, Row, Span, option, trimmed
-from nwfs_lab.tables.sheet_xml import Marks, sheet_marks
+from nwfs_lab.tables.sheet_xml import Marks, sheet_marks, xlsx_sheet_names
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, RuntimeError, ValueError)
 
@@ -40,6 +40,8 @@ def sheet_names(path: Path) -> list[str]:
     from python_calamine import CalamineWorkbook
 
     with suppress(InputError), _opening(path), path.open("rb") as file:
+        if zipfile.is_zipfile(path) and (names := xlsx_sheet_names(path)):
+            return names
         return CalamineWorkbook.from_filelike(file).sheet_names
     return []
 
@@ -76,6 +78,7 @@ def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Ite
         sheet = book.get_sheet_by_name(grid.sheet)
         values = _values(sheet, grid) if sheet.start is not None else []
     width = len(values[0]) if values else 0
+    grid.uncomputed = marks.uncomputed
     for (line, column), text in marks.errors.items():  # calamine gives these as empty
         if 0 < line <= len(values) and column < width:
             values[line - 1][column] = text

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.plugins import Call, attempt, built_in_heuristics
-from nwfs_lab.problem import Budget, Objective, Schedule
+from nwfs_lab.problem import Budget, Objective, Schedule, Timetable
 from nwfs_lab.search import all_plans, entries_of, plan_of, with_choice
+from nwfs_lab.support import InputError, ShopError
 
 _ALPHAS = (0.0, 1.0, 0.5, 0.25, 0.75, 0.1)
 _SEARCHED_SHARE = 0.7  # of the budget, for those α. Pareto local search gets the rest
@@ -28,6 +29,8 @@ class _Archive:
         place = bisect_left(self.points, point)
         if (place and self.points[place - 1][1] <= point[1]) or self.points[place : place + 1] == [point]:
             return
+        if not _keeps_the_limits(self.second, plan):
+            return
         end = place
         while end < len(self.points) and self.points[end][1] >= point[1]:
             end += 1
@@ -35,6 +38,17 @@ class _Archive:
 
     def schedules(self) -> list[Schedule]:
         return [Schedule(self.second.instance, plan) for plan in self.plans]
+
+
+def _keeps_the_limits(objective: Objective, plan: Any) -> bool:
+    """Return whether a plan has a schedule. In a shop with deadlines, not every sequence has."""
+    try:
+        Schedule(objective.instance, plan)
+    except ShopError:
+        raise
+    except InputError:
+        return False
+    return True
 
 
 def front_of_all_plans(second: Objective, budget: Budget) -> list[Schedule] | None:
@@ -60,7 +74,8 @@ def searched_front(second: Objective, rng: np.random.Generator, budget: Budget) 
     rest = budget.part(1, budget.iterations and max(1, round((1 - _SEARCHED_SHARE) * budget.iterations)))
     while rest.step():
         for origin, target in rng.integers(instance.n_jobs, size=(_NEIGHBOURS, 2)):
-            entries = entries_of(archive.plans[rng.integers(len(archive.plans))], instance)
+            plan = archive.plans[rng.integers(len(archive.plans))]
+            entries = entries_of(Schedule(instance, plan).sequence if isinstance(plan, Timetable) else plan, instance)
             moved = entries[origin]
             if instance.shop.has_choices:
                 moved = with_choice(moved, int(rng.integers(instance.shop.n_choices)))

@@ -10,6 +10,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import nwfs_lab
+from plant_rules import write_sheets
 from plant_runs import CASES, attempt, case, planned, sheets_of
 from random_plants import START
 from support import browser_page, cli, drop_in, results, sweep
@@ -121,3 +122,11 @@ def test_a_plant_survives_pickling_and_its_judge_refuses_a_false_timetable():
             nwfs_lab.Schedule(plant, timetable)
     with pytest.raises(nwfs_lab.InputError, match="offers no replay"):
         nwfs_lab.replay(solution, plant.times)
+
+
+def test_a_front_has_only_plans_that_keep_the_deadlines():
+    sheets = case("dairy_day")
+    sheets["orders"][0]["deadline"] = "2026-03-02 15:00"
+    [plant] = nwfs_lab.read_instances(write_sheets(sheets, Path("plant")), start=START)
+    front = nwfs_lab.pareto_front(plant, objective="total_tardiness", iterations=200)
+    assert front and not front.exact and all(schedule.completions[0] <= 540 for schedule in front)

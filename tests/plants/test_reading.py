@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -137,6 +138,16 @@ def test_dates_alone_cover_their_days_and_a_star_stops_all_machines(capsys):
     )
     facts = planned(capsys, sheets)
     assert (starts(facts), facts["value"]) == ({("1", 1): "14 00:00"}, 9 * 1440 + 60)
+
+
+def test_a_formula_without_a_value_is_no_empty_cell(capsys):
+    cli(capsys, "template", "week.xlsx")
+    with zipfile.ZipFile("week.xlsx") as source, zipfile.ZipFile("scripted.xlsx", "w") as target:
+        for name in source.namelist():
+            cell = rb'<c r="D2"><f>D3</f><v /></c>' if name.endswith("/sheet1.xml") else rb"\g<0>"
+            target.writestr(name, re.sub(rb'<c r="D2".*?</c>', cell, source.read(name)))
+    code, _, error = cli(capsys, "solve", "scripted.xlsx", "--start", START)
+    assert code == 2 and 'sheet "orders", row 2, column 4: its formula has never been computed' in error
 
 
 def test_the_template_is_one_plant_as_a_workbook_and_as_files(capsys):

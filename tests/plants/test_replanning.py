@@ -68,6 +68,7 @@ def test_a_late_start_shifts_the_order_and_what_follows(capsys, sheets):
     sheets["orders"][0]["started"] = "2026-03-02 06:20"
     facts = planned(capsys, sheets, *PREVIOUS, "2026-03-02 06:30", "--freeze", "60")
     assert [starts(facts)[key] for key in (("N", 1), ("N", 2), ("P", 1))] == ["02 06:20", "02 07:20", "02 09:20"]
+    assert facts["moved"][0] == "N"
     assert 'Order "P" on Mixer leaves no room' in refused(
         capsys, sheets, *PREVIOUS, "2026-03-02 06:30", "--freeze", "200"
     )
@@ -101,6 +102,54 @@ def test_a_breakdown_that_an_order_cannot_wait_for_is_refused(capsys, sheets):
     assert starts(planned(capsys, sheets, *PREVIOUS, "2026-03-02 06:30"))["N", 2] == "02 08:00"
 
 
+def test_an_interrupted_step_is_done_again_and_its_clean_is_not_forgotten(capsys, sheets):
+    sheets["stops"] = [{"machine": "Mixer", "from": "2026-03-02 06:30", "to": "2026-03-02 07:00"}]
+    assert "give it the status interrupted" in planned(capsys, sheets, *PREVIOUS, "2026-03-02 07:10")["said"]
+    sheets["orders"][0] |= {"status": "interrupted", "due": "2026-03-09"}
+    sheets["orders"][1]["due"] = "2026-03-02 08:00"
+    found = starts(planned(capsys, sheets, *PREVIOUS, "2026-03-02 06:40"))
+    assert found["P", 1] == "02 09:00" < found["N", 1]
+
+
+def test_an_interrupted_order_keeps_its_finished_steps_in_later_plans_too(capsys, sheets):
+    sheets["stops"] = [{"machine": "Cooler", "from": "2026-03-02 07:10", "to": "2026-03-02 09:30"}]
+    sheets["orders"][0]["status"] = "interrupted"
+    found = starts(planned(capsys, sheets, *PREVIOUS, "2026-03-02 07:45", to="second.xlsx"))
+    assert (found["N", 1], found["N", 2]) == ("02 06:00", "02 09:30")
+    for status in ("interrupted", ""):
+        sheets["orders"][0]["status"] = status
+        assert starts(planned(capsys, sheets, "--previous", "second.xlsx", "--now", "2026-03-02 08:30")) == found
+
+
+def test_a_new_quantity_lengthens_the_step_that_is_running(capsys):
+    sheets = sheets_of(
+        orders="order,product,quantity / 1,A,1000",
+        routings="product,step,stage,per_hour / A,1,Mix,1000 / A,2,Fill,1000",
+        machines="machine,stage / Mixer,Mix / Filler,Fill",
+    )
+    planned(capsys, sheets, to="first.xlsx")
+    sheets["orders"][0]["quantity"] = "3000"
+    facts = planned(capsys, sheets, *PREVIOUS, "2026-03-02 06:10", "--freeze", "120")
+    assert (facts["makespan"], facts["moved"]) == (360, ["1"])
+
+
+def test_the_true_start_of_a_done_order_tells_what_ran_last(capsys, sheets):
+    sheets["orders"][0] |= {"status": "done", "started": "2026-03-02 12:00"}
+    sheets["orders"].append({"order": "X", "product": "nut", "status": "done", "started": "2026-03-02 13:00"})
+    rush(sheets, "plain", "15:00")
+    facts = planned(capsys, sheets, *PREVIOUS, "2026-03-02 14:00")
+    assert starts(facts)["R", 1] == "02 16:00" and 'which machines "X" ran on' in facts["said"]
+
+
+def test_the_floor_is_told_of_a_changeover_that_is_broken_off_and_of_a_machine_that_is_gone(capsys, sheets):
+    rush(sheets, "nut", "09:30")
+    sheets["orders"][1]["due"] = "2026-03-09"
+    sheets["orders"][0]["status"], sheets["machines"][1]["machine"] = "done", "Tunnel"
+    planned(capsys, sheets, *PREVIOUS, "2026-03-02 08:00", "--page", "plan.html")
+    page = Path("plan.html").read_text()
+    assert "On Mixer, break off the changeover to plain" in page and "lacks &#34;Cooler&#34;" in page
+
+
 def test_a_plan_in_which_all_has_begun_stays(capsys, sheets):
     for heuristic in ("ils", "exact", "neh"):
         facts = planned(capsys, sheets, *PREVIOUS, "2026-03-03 06:00", "--heuristic", heuristic)
@@ -112,7 +161,8 @@ def test_an_order_that_began_before_any_plan_holds_its_machine(capsys):
     sheets["orders"][0]["started"] = "2026-03-02 06:00"
     facts = planned(capsys, sheets, "--start", "2026-03-02 06:30")
     assert "taken to have gone to Pasteuriser" in facts["said"]
-    assert sorted(start for (_, step), start in starts(facts).items() if step == 10)[:2] >= ["02 06:00", "02 07:14"]
+    first, second, *_ = sorted(start for (_, step), start in starts(facts).items() if step == 10)
+    assert first == "02 06:00" and second >= "02 07:14"
 
 
 def test_the_hour_that_comes_twice_is_read_back_as_it_was_written(capsys):

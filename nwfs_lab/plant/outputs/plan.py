@@ -1,6 +1,7 @@
 """A plant's schedule in the terms of its outputs: what each machine does, what is late and why, and what moved."""
 
 import datetime
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -123,8 +124,10 @@ class PlantPlan:
         tasks = self.plant.orders[job].tasks
         if self.ledger.is_replanned and not self.ledger.listings[job].planned:
             return NEW
-        pairs = zip(tasks, self.slots[job], strict=True)
-        if self.ledger.is_replanned and any(task.previous != slot for task, slot in pairs):
+        before = [(booking.machine, booking.start, booking.end) for booking in self.ledger.listings[job].planned]
+        if before and before != [
+            (self.plant.machines[run.machine].name, run.start, run.end) for run in self.runs_of[job]
+        ]:
             return MOVED
         if tasks[0].has_begun:
             return BEGUN
@@ -148,7 +151,8 @@ class PlantPlan:
         now, runs = self.plant.now, [run for run in self.runs if run.machine == machine]
         windows = self.plant.machines[machine].windows.clip(now, max(now, self.solution.makespan_ticks))
         work = sum(max(run.end, now) - max(run.start, now) for run in runs)
-        return Load(work, sum(run.changeover for run in runs), int(np.diff(windows).sum()))
+        changeovers = sum(run.changeover for run in runs)
+        return Load(work, changeovers, max(int(np.diff(windows).sum()), work + changeovers))
 
     @property
     def changeover(self) -> int:
@@ -177,6 +181,16 @@ class PlantPlan:
             **{f"Left out as {reason}": names for reason, names in self.ledger.left_out.items()},
         }
         news = [f"{title}: {listed(names, _MOST_NAMED)}." for title, names in groups.items() if names]
+        news += [*self.ledger.cautions, *self._changeovers_broken_off()]
         if self.ledger.is_replanned:
             news.append(f"Moved: {counted(len(self.moved), 'order')}." if self.moved else "No order has moved.")
         return news
+
+    def _changeovers_broken_off(self) -> Iterator[str]:
+        assert self.ledger
+        for run in self.runs:
+            machine = self.plant.machines[run.machine]
+            is_first = run.after is None and not self.plant.orders[run.job].tasks[run.step].has_begun
+            if is_first and run.changeover_from > machine.free_from.min():
+                family = self.ledger.families[machine.free_from.argmin()]
+                yield f"On {machine.name}, break off the changeover to {family}: {self.family(run.job)} is next."

@@ -132,7 +132,9 @@ def machine_rows(plan: PlantPlan, machine: int) -> list[Row]:
     for run in (run for run in plan.runs if run.machine == machine):
         row = _times(plan, start=run.start, end=run.end)
         row |= {"takes": plan.instance.in_units(run.end - run.start)}
-        row["work"] = "begun" if plan.plant.orders[run.job].tasks[run.step].has_begun else "run"
+        row["work"] = "run"
+        if plan.plant.orders[run.job].tasks[run.step].has_begun:
+            row["work"] = "running" if run.end > plan.plant.now else "over"
         row = _with_passed_through(plan, run.job, row | _names(plan, run.job) | {"step": _step(plan, run)})
         if run.changeover and (start := plan.changeover_start(run)) is not None:
             cells = {"takes": plan.instance.in_units(run.changeover), "work": changeover_text(plan, run)}

@@ -46,6 +46,12 @@ class Book:
     sheets: dict[str, "Sheet"] = dataclasses.field(default_factory=dict)
     faults: list[str] = dataclasses.field(default_factory=list)
     warnings: list[str] = dataclasses.field(default_factory=list)
+    cautions: list[str] = dataclasses.field(default_factory=list)  # the warnings that the floor must see too
+
+    def assume(self, text: str) -> None:
+        """Warn of what is taken to have happened on the floor."""
+        self.cautions.append(text)
+        self.warnings.append(coded("assumed", text))
 
     def rows(self, sheet: str) -> list["Entry"]:
         return self.sheets[sheet].entries if sheet in self.sheets else []
@@ -119,6 +125,10 @@ class Sheet:
                 faults.append(f'{grid.source}: {column.title} may be "{name}". If so, give {if_so}; if not, {if_not}.')
         for name in (name for name in lacking if lacking[name].is_required):
             faults.append(f'{grid.source} has no column "{name}". Add it, or name it with --roles "HEADING={name}".')
+        for line, position in sorted(grid.uncomputed):
+            if any(column.position == position for column in self.columns.values()):
+                remedy = "Open the workbook in a spreadsheet and save it, or type the value."
+                faults.append(f"{grid.place(line, position)}: its formula has never been computed. {remedy}")
         for entry in self.entries:
             if len(entry.row.cells) > len(self.table.columns):
                 entry.fault(None, "it has a cell without a heading. Add one, or put a text with a comma in quotes.")

@@ -1,13 +1,15 @@
 """From the sheets that were read to the plant's model, whose times count from the beginning of the plan."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from nwfs_lab.plant.workbook.calendars import spans_of, windows_of
 from nwfs_lab.plant.workbook.ledger import Ledger, Listing
-from nwfs_lab.plant.workbook.orders import BookedOrder
-from nwfs_lab.plant.workbook.progress import Booking, Progress
+from nwfs_lab.plant.workbook.orders import INTERRUPTED, BookedOrder
+from nwfs_lab.plant.workbook.previous import Booking
+from nwfs_lab.plant.workbook.progress import Progress
 from nwfs_lab.plant.workbook.works import RouteStep, Works
 from nwfs_lab.shops.plant import NEVER, Machine, Option, Order, Plant, Slot, Task
 from nwfs_lab.tables import ENDED, LEFT_OUT, common_route, key
@@ -16,17 +18,19 @@ YEARS = 3  # that a plan may reach beyond now
 
 
 class Builder:
-    """The plan begins at `start`, or else with the first operation that has begun. Both are in minutes since 1970."""
+    """The plan begins at `start`, or else with the first work that has begun. Both are in minutes since 1970."""
 
     def __init__(self, works: Works, progress: Progress, start: int) -> None:
         self.works, self.progress = works, progress
         self.orders = [order for order in progress.planned if order.route]
-        self.origin = min([start, *(b.start for steps in progress.begun.values() for b in steps.values())])
+        self.states = [progress.state_of(name) for name in works.machines]
+        begun = [booking.start for steps in progress.begun.values() for booking in steps.values()]
+        begun += [state.changing_for.changeover or start for state in self.states if state.changing_for]
+        self.origin = min([start, *begun])
         self.now = progress.now - self.origin
         self.horizon = self.now + YEARS * 365 * 1440
-        self.states = [progress.state_of(name) for name in works.machines]
-        in_use = [*self.orders, *(booking for state in self.states for booking in state.last)]
-        self.families = sorted({each.family for each in in_use})  # type: ignore[attr-defined]
+        ran_last = {booking.family for state in self.states for booking in state.last}
+        self.families = sorted(ran_last.union(order.family for order in self.orders))
 
     def plant(self) -> Plant:
         works = self.works
@@ -65,8 +69,21 @@ class Builder:
             return Task(column, options, slot)
         option = next(option for option in options if option.machine == slot.machine)
         if begun:
-            option = option._replace(time=begun.end - begun.start)
+            option = Option(
+                slot.machine, begun.end - begun.start, max(option.max_wait, self._granted_wait(order, step))
+            )
         return Task(column, (option,), slot, is_fixed=True, has_begun=bool(begun))
+
+    def _granted_wait(self, order: BookedOrder, step: RouteStep) -> int:
+        """Return how long an order may wait after a step that has begun, whatever its routing says.
+
+        An interrupted order has to wait until it can go on, and the next plan must allow what this one then does.
+        """
+        if order.status == INTERRUPTED:
+            return NEVER
+        planned = self.progress.planned[order]
+        later = [booking.start for number, booking in planned.items() if number > step.number]
+        return min(later) - planned[step.number].end if later else 0
 
     def ledger(self) -> Ledger:
         progress = self.progress
@@ -75,21 +92,25 @@ class Builder:
             for reason, status in (("done", ENDED), ("cancelled", LEFT_OUT))
         }
         left_out["no longer listed"] = [steps[0].job for steps in progress.unlisted if steps[0].start >= progress.now]
-        listed = {key(order.name) for order in self.orders}
-        earlier = tuple(
-            self._shifted(
-                replace(booking, start=min(booking.start, progress.now - 1), end=min(booking.end, progress.now))
-            )
-            for state in self.states
-            for booking in state.last
-            if key(booking.job) not in listed
-        )
         listings = tuple(map(self._listing, self.orders))
         names = list(self.works.families)
         families = tuple(names[family] for family in self.families)
         return Ledger(
-            listings, families, bool(progress.previous), {why: jobs for why, jobs in left_out.items() if jobs}, earlier
+            listings,
+            families,
+            bool(progress.previous),
+            left_out,
+            tuple(self.works.book.cautions),
+            tuple(self._earlier()),
         )
+
+    def _earlier(self) -> Iterator[Booking]:
+        """Yield what the machines ran last and the new timetable lacks. What may be last in any order ends now."""
+        listed, now = {key(order.name) for order in self.orders}, self.progress.now
+        for state in self.states:
+            for booking in (booking for booking in state.last if key(booking.job) not in listed):
+                is_over = booking.end <= now and len(state.last) == 1
+                yield (booking if is_over else replace(booking, start=now - 1, end=now)).shifted(-self.origin)
 
     def _listing(self, order: BookedOrder) -> Listing:
         entry = order.entry
@@ -99,10 +120,6 @@ class Builder:
             tuple(step.number for step in order.route),
             None if order.due is None else order.due - self.origin,
             {column.heading: entry.row.cell(column.position) for column in entry.sheet.passed_through},
-            tuple(self._shifted(booking) for _, booking in sorted(self.progress.planned[order].items())),
-            tuple(self._shifted(booking).changeover for booking in self.progress.begun[order].values()),
+            tuple(booking.shifted(-self.origin) for _, booking in sorted(self.progress.planned[order].items())),
+            tuple(booking.shifted(-self.origin).changeover for booking in self.progress.begun[order].values()),
         )
-
-    def _shifted(self, booking: Booking) -> Booking:
-        changeover = None if booking.changeover is None else booking.changeover - self.origin
-        return replace(booking, start=booking.start - self.origin, end=booking.end - self.origin, changeover=changeover)

@@ -36,6 +36,8 @@ def read_shifts(book: Book) -> dict[str, list[Shift]]:
             )
         if days and start is not None and end is not None:
             shifts.append(Shift(days, start, end if end > start else end + DAY))
+        else:  # so that its fault is not followed by false ones about windows
+            shifts.append(Shift(frozenset(range(7)), 0, DAY))
     return calendars
 
 
@@ -60,9 +62,9 @@ def read_stops(book: Book, machines: Mapping[str, int]) -> dict[int, list[Span]]
         start, end = entry.time("from"), None
         if first and last and last.date and first.time is None and last.time is None:
             end = book.minutes_at(last.date, DAY)
-            entry.warn("dates", "to", f"the stop lasts to the end of {last.date}, as it has no times of day.")
-        elif last:
-            end = entry.time("to", is_end=True)
+            entry.warn("dates", "to", f"the stop lasts to the end of {last.date}. For less, give a time of day.")
+        elif last:  # beside a time of day, a workbook's date alone is a midnight
+            end = entry.time("to", is_end=not entry.sheet.grid.sheet)
         if start is None or end is None:
             continue
         if end <= start:

@@ -1,5 +1,6 @@
 """What rules out every plan of a plant, and can be told without a search."""
 
+from nwfs_lab.plant.workbook.book import Book
 from nwfs_lab.plant.workbook.building import YEARS, Builder
 from nwfs_lab.plant.workbook.orders import BookedOrder
 from nwfs_lab.shops.plant import NEVER, Plant, earliest_completion, faults_in, fits_alone
@@ -14,20 +15,20 @@ def check_plant(plant: Plant, builder: Builder) -> None:
     for fault in faults_in(without_deadlines, fixed):
         builder.works.book.faults.append(f"What is frozen can no longer stay. {fault} Shorten --freeze.")
     for job, order in enumerate(builder.orders):
-        _warn_of_stops(plant, job, order)
+        _warn_of_closed_hours(plant, job, builder.works.book)
         if _steps_fit(plant, job, order):
             _check_route(plant, job, order, builder)
 
 
-def _warn_of_stops(plant: Plant, job: int, order: BookedOrder) -> None:
-    for task in plant.orders[job].tasks:
+def _warn_of_closed_hours(plant: Plant, job: int, book: Book) -> None:
+    order = plant.orders[job]
+    for task in order.tasks:
         if task.has_begun and task.previous:
-            machine = plant.machines[task.previous.machine]
-            left = task.previous.start + task.options[0].time - plant.now
-            if left > 0 and machine.earliest(plant.now, left) != plant.now:
-                remedy = "If it cannot go on, give it the status not started, with the quantity that is left."
-                order.entry.warn(
-                    "assumed", None, f"it is running on {machine.name}, and stays through a stop. {remedy}"
+            machine, start = plant.machines[task.previous.machine], task.previous.start
+            if machine.earliest(start, task.options[0].time) != start:
+                book.assume(
+                    f'Order "{order.name}" is taken to run on {machine.name} while that is stopped or closed. If a '
+                    "stop has held it up, give it the status interrupted."
                 )
 
 
@@ -69,6 +70,6 @@ def _check_route(plant: Plant, job: int, order: BookedOrder, builder: Builder) -
         if tasks[0].is_fixed:
             remedy = (
                 "It is under way or frozen: raise that max_wait in the sheet routings, shorten a stop or --freeze, or "
-                "give it the status done, cancelled or not started."
+                "give it the status interrupted, done or cancelled."
             )
         order.entry.fault(None, f"{problem}{machines}. {remedy}")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from nwfs_lab.plant.workbook.progress import Booking
+from nwfs_lab.plant.workbook.previous import Booking
 
 
 @dataclass(frozen=True)
@@ -25,4 +25,5 @@ class Ledger:
     families: tuple[str, ...]  # by the number that an order has in the model
     is_replanned: bool
     left_out: dict[str, list[str]]  # the names of orders, by the reason
+    cautions: tuple[str, ...]  # what was assumed of the floor, in sentences
     earlier: tuple[Booking, ...]  # the operations of those that a machine ran last

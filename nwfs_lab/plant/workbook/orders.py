@@ -8,8 +8,10 @@ from nwfs_lab.plant.workbook.book import Entry
 from nwfs_lab.plant.workbook.works import RouteStep, Works, once_each
 from nwfs_lab.tables import BEGUN, ENDED, GOING_AHEAD, LEFT_OUT, key, status_of
 
-NOT_STARTED = "not started"
-_OWN_WORDS = {"notstarted": NOT_STARTED, "open": GOING_AHEAD, "new": GOING_AHEAD, "released": GOING_AHEAD}
+NOT_STARTED, INTERRUPTED = "not started", "interrupted"
+_OWN_WORDS = {"notstarted": NOT_STARTED, "interrupted": INTERRUPTED} | dict.fromkeys(
+    ("open", "new", "released"), GOING_AHEAD
+)
 
 
 @dataclass(eq=False)
@@ -36,6 +38,8 @@ def read_orders(works: Works) -> list[BookedOrder]:
     orders = []
     for entry in once_each(works.book.rows("orders"), "order"):
         orders.append(order := BookedOrder(entry, entry.text("order"), _status(entry)))
+        if (started := entry.time("started")) is not None:
+            order.started = math.floor(started)
         if not order.is_gone:
             _fill_in(order, works)
     return orders
@@ -44,8 +48,10 @@ def read_orders(works: Works) -> list[BookedOrder]:
 def _status(entry: Entry) -> str:
     text = entry.text("status")
     status = _OWN_WORDS.get(key(text)) or status_of(text, "status")
-    if status not in (GOING_AHEAD, NOT_STARTED, BEGUN, ENDED, LEFT_OUT):
-        entry.fault("status", f'"{text[:40]}" is no status. Write done, cancelled, started, not started or open.')
+    if status not in (GOING_AHEAD, NOT_STARTED, BEGUN, INTERRUPTED, ENDED, LEFT_OUT):
+        entry.fault(
+            "status", f'"{text[:40]}" is no status. Write done, cancelled, started, interrupted, not started or open.'
+        )
     return status or GOING_AHEAD
 
 
@@ -53,8 +59,8 @@ def _fill_in(order: BookedOrder, works: Works) -> None:
     entry = order.entry
     order.quantity, order.weight = entry.number("quantity", above_0=True), entry.number("weight")
     due, deadline = entry.time("due", is_end=True), entry.time("deadline", is_end=True)
-    release, started = entry.time("release"), entry.time("started")
-    order.due, order.deadline, order.started = (None if t is None else math.floor(t) for t in (due, deadline, started))
+    release = entry.time("release")
+    order.due, order.deadline = (None if time is None else math.floor(time) for time in (due, deadline))
     order.release = None if release is None else math.ceil(release)
     if order.status == NOT_STARTED and order.started is not None:
         entry.fault("started", "the order has a time at which it started, and is not started. Correct one of them.")

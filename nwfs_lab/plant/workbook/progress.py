@@ -8,30 +8,14 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
-from pathlib import Path
 
-from nwfs_lab.plant.workbook.book import Book, Entry, Sheet
-from nwfs_lab.plant.workbook.finding import MAX_ROWS, TOO_MANY_ROWS
-from nwfs_lab.plant.workbook.orders import NOT_STARTED, BookedOrder
-from nwfs_lab.plant.workbook.schema import EARLIER, TIMETABLE, TIMETABLE_FIELDS
+from nwfs_lab.plant.workbook.orders import INTERRUPTED, NOT_STARTED, BookedOrder
+from nwfs_lab.plant.workbook.previous import Booking
 from nwfs_lab.plant.workbook.works import RouteStep, Works
-from nwfs_lab.support import listed, refusal
-from nwfs_lab.tables import BEGUN, ENDED, LEFT_OUT, key, open_grids
-
-
-@dataclass(frozen=True)
-class Booking:
-    """An operation of the previous plan, or one that has begun."""
-
-    job: str
-    product: str
-    family: int
-    step: Fraction
-    machine: str
-    start: int
-    end: int
-    changeover: int | None = None  # when that begins
+from nwfs_lab.support import listed
+from nwfs_lab.tables import BEGUN, ENDED, LEFT_OUT, key
 
 
 @dataclass(frozen=True)
@@ -39,41 +23,6 @@ class MachineState:
     last: list[Booking]  # what it ran last. There are several if orders were done out of their turn
     busy_until: int
     changing_for: Booking | None  # the operation whose changeover has begun
-
-
-def read_previous(path: Path, works: Works) -> list[Booking]:
-    """Return the operations of a timetable that the lab wrote."""
-    grids = open_grids(path, MAX_ROWS, TOO_MANY_ROWS)
-    grids = [grid for grid in grids if key(grid.sheet) in (TIMETABLE, EARLIER)] or grids[:1]
-    book = Book(works.book.zone, works.book.date_order)
-    book.sheets = {grid.sheet: Sheet(book, grid, TIMETABLE_FIELDS, {}) for grid in grids}
-    if book.faults or not any(sheet.entries for sheet in book.sheets.values()):
-        columns = listed((field.name for field in TIMETABLE_FIELDS if field.is_required), 6)
-        raise refusal("bad-file", f"{path} is no plan, with the columns {columns}. Give a file of --timetable.")
-    bookings: dict[tuple[str, Fraction], Booking] = {}
-    for entry in (entry for sheet in book.sheets.values() for entry in sheet.entries):
-        booking = _booking(entry, works)
-        if booking and bookings.setdefault((key(booking.job), booking.step), booking) is not booking:
-            entry.fault("step", f'order "{booking.job}" has this step twice. Keep one row.')
-    works.book.faults += book.faults
-    return list(bookings.values())
-
-
-def _booking(entry: Entry, works: Works) -> Booking | None:
-    # In a CSV file, a name that a spreadsheet would run as a formula was written with an apostrophe before it.
-    entry.row.cells[:] = [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in entry.row.cells]
-    job, product, _, machine, *_ = [entry.required(field.name) for field in TIMETABLE_FIELDS if field.is_required]
-    start, end, changeover = (
-        entry.time(name, fold=name in entry.text("repeated_hour")) for name in ("start_at", "end_at", "changeover_at")
-    )
-    step = entry.number("step")
-    if step is None or start is None or end is None or entry.has_fault:
-        return None
-    if end <= start:
-        entry.fault("end_at", "the operation does not end after it starts. Correct it.")
-    machine = next((name for name in works.machines if key(name) == key(machine)), machine)
-    times = math.floor(start), math.ceil(end), None if changeover is None else math.floor(changeover)
-    return Booking(job, product, works.family_of(entry), step, machine, *times)
 
 
 class Progress:
@@ -87,38 +36,69 @@ class Progress:
             by_job[key(booking.job)][booking.step] = booking
         self.planned = {order: by_job.pop(key(order.name), {}) for order in orders}
         self.unlisted = [list(steps.values()) for steps in by_job.values()]
+        self.broken_off: list[Booking] = []  # the steps of interrupted orders that must be done again
         self.begun: dict[BookedOrder, dict[Fraction, Booking]] = {}
         self.frozen: dict[BookedOrder, dict[Fraction, Booking]] = {}
         for order in orders:
-            self.begun[order] = self._begun(order) if order.route else {}
+            self.begun[order] = {booking.step: booking for booking in self._begun(order)} if order.route else {}
             self.frozen[order] = self._frozen(order, now + freeze) if freeze else {}
         self._check_gone_orders()
         self._check_overlaps()
 
-    def _begun(self, order: BookedOrder) -> dict[Fraction, Booking]:
-        planned, entry = self.planned[order], order.entry
+    def _as_it_went(self, order: BookedOrder) -> list[Booking]:
+        """Return an order's planned operations, shifted to the time at which it truly started."""
+        bookings = [booking for _, booking in sorted(self.planned[order].items())]
+        if not bookings or order.started in (None, bookings[0].start):
+            return bookings
+        assert order.started is not None
+        return [replace(booking, changeover=None).shifted(order.started - bookings[0].start) for booking in bookings]
+
+    def _begun(self, order: BookedOrder) -> list[Booking]:
+        entry = order.entry
         if order.started is not None and order.started > self.now:
             entry.fault("started", "that is still to come. Correct it, or give a later --now.")
-            return {}
-        if order.status == NOT_STARTED:
-            return {}
-        if not planned:
-            bookings = [] if order.started is None else self._unplanned(order, order.started)
-        else:
-            bookings = [planned[number] for number in sorted(planned)]
-            late = 0 if order.started is None else order.started - bookings[0].start
-            if late:
-                bookings = [replace(b, start=b.start + late, end=b.end + late, changeover=None) for b in bookings]
+        if order.status == NOT_STARTED or entry.has_fault:
+            return []
+        bookings = self._as_it_went(order)
+        if not bookings and order.started is not None:
+            bookings = self._unplanned(order, order.started)
         begun = [booking for booking in bookings if booking.start < self.now or booking.start == order.started]
-        if order.status == BEGUN and not begun:
-            entry.fault("status", "no previous plan has it begin before now. Give the time in a column started.")
+        if not begun:
+            if order.status == BEGUN:
+                entry.fault("status", "no previous plan has it begin before now. Give the time in a column started.")
+            return []
         fits = all(self._is_of(booking, step) for booking, step in zip(begun, order.route, strict=False))
         fits &= all(first.end <= second.start for first, second in pairwise(begun))
-        if begun and not (fits and len(begun) <= len(order.route) and key(begun[0].product) == key(order.product)):
+        if not (fits and len(begun) <= len(order.route) and key(begun[0].product) == key(order.product)):
             remedy = "Correct its rows there, or give it the status done, cancelled or not started."
             entry.fault(None, f"the steps that it has begun in the previous plan do not fit its routing. {remedy}")
-            return {}
-        return {booking.step: booking for booking in begun}
+            return []
+        return self._until_interrupted(begun) if order.status == INTERRUPTED else self._with_its_quantity(order, begun)
+
+    def _until_interrupted(self, begun: list[Booking]) -> list[Booking]:
+        """Return the steps before the first that ran into a stop or is still running, and note that one."""
+        for number, booking in enumerate(begun):
+            stops = self.works.stops[self.works.machines[booking.machine]]
+            if booking.end > self.now or any(start < booking.end and booking.start < end for start, end in stops):
+                self.broken_off.append(replace(booking, job=f"{booking.job} ({INTERRUPTED})"))
+                self.works.book.assume(
+                    f'Order "{booking.job}" was interrupted on {booking.machine}, and does that whole step again.'
+                )
+                return begun[:number]
+        return begun
+
+    def _with_its_quantity(self, order: BookedOrder, begun: list[Booking]) -> list[Booking]:
+        """Let the step that is running last for as long as the order's present quantity takes."""
+        *over, last = begun
+        if last.quantity is None or order.quantity is None or math.isclose(last.quantity, order.quantity):
+            return begun
+        if last.end > self.now:
+            ways = order.route[len(over)].ways
+            way = next(way for way in ways if way.machine == self.works.machines[last.machine])
+            begun = [*over, replace(last, end=max(last.start + way.time_for(order.quantity), self.now))]
+        if over or last.end <= self.now:
+            self.works.book.assume(f'The quantity of order "{order.name}" has changed, but no finished step is redone.')
+        return begun
 
     def _is_of(self, booking: Booking, step: RouteStep) -> bool:
         machine = self.works.machines.get(booking.machine)
@@ -139,15 +119,15 @@ class Progress:
             bookings.append(chosen := min(ways, key=lambda way: any(_overlap(way, other) for other in others)))
             start = chosen.end
         machines = ", then ".join(booking.machine for booking in bookings)
-        order.entry.warn("assumed", "started", f"no plan has this order, so it is taken to have gone to {machines}.")
+        self.works.book.assume(f'No plan has order "{order.name}", so it is taken to have gone to {machines}.')
         return bookings
 
     def _frozen(self, order: BookedOrder, until: float) -> dict[Fraction, Booking]:
         """Return the next steps that start by then. An order that is off its plan already has none."""
         planned, begun, frozen = self.planned[order], self.begun[order], {}
-        for step in order.route:
+        for step in order.route if order.status != INTERRUPTED else ():
             booking = planned.get(step.number)
-            if booking and step.number in begun and begun[step.number].start == booking.start:
+            if booking and begun.get(step.number) == booking:
                 continue
             if not booking or step.number in begun or not self.now <= booking.start <= until:
                 break
@@ -168,7 +148,18 @@ class Progress:
         for order, planned in self.planned.items():
             if order.status == LEFT_OUT and any(booking.start < self.now for booking in planned.values()):
                 remedy = "If it never began, delete its rows from the previous plan."
-                order.entry.warn("assumed", "status", f"it is taken to have run as planned until now. {remedy}")
+                self.works.book.assume(f'Cancelled order "{order.name}" is taken to have run until now. {remedy}')
+        since = min((booking.start for booking in self.previous), default=0)
+        unplanned = [
+            f'"{order.name}"'
+            for order, planned in self.planned.items()
+            if order.is_gone and not planned and order.started is not None and order.started >= since
+        ]
+        if unplanned and self.works.book.rows("changeovers"):
+            self.works.book.assume(
+                f"No plan says which machines {listed(unplanned)} ran on, so no changeover after that is planned. "
+                "To have one, leave the status of an order that ran last empty."
+            )
 
     def _check_overlaps(self) -> None:
         begun = [booking for steps in self.begun.values() for booking in steps.values()]
@@ -180,25 +171,32 @@ class Progress:
                     "Say when each started, or give one the status done or not started, or correct the previous plan.",
                 )
 
+    @cached_property
+    def _turns(self) -> list[tuple[Booking, bool]]:
+        """All operations by their starts, each with whether it has run."""
+        turns = [(booking, True) for booking in self.broken_off]
+        turns += [(booking, True) for steps in self.unlisted for booking in steps if booking.start < self.now]
+        for order, planned in self.planned.items():
+            if order.is_gone:
+                ran = (b for b in self._as_it_went(order) if b.start < self.now or order.status == ENDED)
+                turns += [(booking, True) for booking in ran]
+            else:
+                turns += [(booking, True) for booking in self.begun[order].values()]
+                turns += [(booking, False) for step, booking in planned.items() if step not in self.begun[order]]
+        return sorted(turns, key=lambda turn: turn[0].start)
+
     def state_of(self, machine: str) -> MachineState:
         """Return what a machine has run, and what it is doing."""
-        turns = [(booking, True) for steps in self.begun.values() for booking in steps.values()]
-        busy_until = max((booking.end for booking, _ in turns if booking.machine == machine), default=0)
-        for booking in self.previous:
-            order = self.orders.get(key(booking.job))
-            if order and not order.is_gone:
-                turns += [(booking, False)] * (booking.step not in self.begun[order])
-            elif booking.start < self.now or (order and order.status == ENDED):
-                turns.append((booking, True))
-        turns = sorted((turn for turn in turns if turn[0].machine == machine), key=lambda turn: turn[0].start)
-
+        turns = [turn for turn in self._turns if turn[0].machine == machine]
+        begun = [booking for steps in self.begun.values() for booking in steps.values() if booking.machine == machine]
+        busy_until = max((booking.end for booking in begun), default=0)
         ran = [booking for booking, has_run in turns if has_run]
         waiting = next((booking for booking, has_run in turns if not has_run and booking.start >= self.now), None)
         in_turn = [booking for booking in ran if not waiting or booking.start <= waiting.start]
-        # An order that is done ahead of its turn may have run before the one that is on the machine now, or after it.
-        last = in_turn[-1:] + ran[len(in_turn) :]
+        # An order that is done ahead of its turn may have run before the last one in turn, or after it.
+        last = [booking for booking in ran if not in_turn or booking.start >= in_turn[-1].start]
         if busy_until > self.now:
-            last = [booking for booking in ran if booking.end == busy_until]
+            last = [booking for booking in begun if booking.end == busy_until]
         if waiting and waiting.changeover is not None and waiting.changeover < self.now and ran == in_turn:
             return MachineState(last, busy_until, waiting)
         return MachineState(last, busy_until, None)

@@ -11,7 +11,8 @@ from nwfs_lab.plant.workbook.building import Builder
 from nwfs_lab.plant.workbook.checks import check_plant
 from nwfs_lab.plant.workbook.finding import plant_grids
 from nwfs_lab.plant.workbook.orders import read_orders
-from nwfs_lab.plant.workbook.progress import Progress, read_previous
+from nwfs_lab.plant.workbook.previous import read_previous
+from nwfs_lab.plant.workbook.progress import Progress
 from nwfs_lab.plant.workbook.schema import ROLES, SHEETS
 from nwfs_lab.plant.workbook.works import Works
 from nwfs_lab.problem import Instance, check_size, in_rule
@@ -102,16 +103,18 @@ def _instance(plant: Plant, builder: Builder, name: str) -> Instance:
     if any(listing.due is not None for listing in ledger.listings):
         # An order for stock is due when the calendars end, so it is never late.
         data["due"] = [plant.horizon if listing.due is None else listing.due for listing in ledger.listings]
-    if any(order.weight is not None for order in builder.orders):
+    if "weight" in book.sheets["orders"].columns:
         data["weight"] = [1.0 if order.weight is None else float(order.weight) for order in builder.orders]
     rule = declared_rule(plant)
     assert rule.shop is not None
     names = [order.name for order in plant.orders], [plant.stages[stage] for stage in plant.columns]
     parts: dict[str, Any] = {"capacities": rule.shop.capacities, "releases": rule.shop.releases, "job_data": data}
     instance = in_rule(FileInstance.from_ticks(rule.shop.ticks, 1, name, *names, **parts), rule)
+    layout = f"a plant with {counted(len(plant.machines), 'machine')}, from its {listed(book.sheets, 7)}"
+    others = [column.label for column in book.sheets["orders"].passed_through]
     instance.remember(
         Reading(
-            f"a plant with {counted(len(plant.machines), 'machine')}, from its {listed(book.sheets, 7)}",
+            layout + f"; only passed through: {listed(others, 30)}" * bool(others),
             "minutes",
             moment_at(60 * builder.origin, book.zone),
             shop=PLANT,

@@ -19,7 +19,10 @@ SHEETS = {
         Field("release", "It cannot start sooner, as when its material arrives.", is_date=True),
         Field("deadline", "It must be complete by then. Unlike a due date, this is never broken.", is_date=True),
         Field("weight", "How much its lateness counts. Empty is 1."),
-        Field("status", "done, cancelled, started or not started. Empty or open leaves it to the previous plan."),
+        Field(
+            "status",
+            "done, cancelled, started, interrupted or not started. Empty or open leaves it to the previous plan.",
+        ),
         Field("started", "When its first step truly began, if that was not as planned.", is_date=True),
     ),
     "routings": (
@@ -67,5 +70,6 @@ TIMETABLE_FIELDS = (
     *(Field(name, "", is_required=True) for name in ("job", "product", "step", "machine")),
     *(Field(name, "", is_required=True, is_date=True) for name in ("start_at", "end_at")),
     Field("changeover_at", "", is_date=True),
+    Field("quantity", ""),
     Field("repeated_hour", ""),
 )

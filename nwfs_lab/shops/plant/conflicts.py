@@ -90,7 +90,9 @@ def _no_place(plant: Plant, unplaced: Ints) -> InputError:
             bars.append(f'On {name}, a barred pair keeps "{order.name}" from {_names(plant, np.array(barred))}.')
     remedy = "Add an order that can run between them, or allow that changeover."
     if not bars:
-        remedy = "Its steps and changeovers do not fit the shifts beside the other orders. Lengthen a shift or a wait."
+        remedy = (
+            "A changeover does not fit between its steps, or in any shift. Raise its max_wait, or lengthen a shift."
+        )
     return refusal("conflict", " ".join([problem, *bars, remedy, _OR_MORE_TIME]))
 
 
