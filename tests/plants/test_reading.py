@@ -117,6 +117,19 @@ def test_a_barred_pair_names_its_orders_and_one_between_them_helps(capsys):
     assert planned(capsys, sheets)["job_order"][1] == "F"
 
 
+def test_a_barred_pair_is_not_blamed_for_an_order_that_is_in_its_own_way(capsys):
+    sheets = sheets_of(
+        orders="order,product / 1,A / 2,B",
+        routings="product,step,stage,minutes / A,1,Mix,10 / A,2,Mix,10 / B,1,Mix,10",
+        machines="machine,stage / Mixer,Mix",
+        changeovers="stage,from,to,minutes / Mix,A,A,5 / Mix,A,B,never",
+    )
+    said = refused(capsys, sheets)
+    assert "A changeover does not fit between its steps" in said and "barred" not in said
+    sheets["routings"][0]["max_wait"] = "5"
+    assert planned(capsys, sheets)["makespan"] == 35
+
+
 def test_a_named_pair_goes_before_a_star_and_of_two_stars_the_longer(capsys):
     sheets = sheets_of(
         orders="order,product / 1,a / 2,a / 3,b / 4,c / 5,b / 6,a",

@@ -95,6 +95,8 @@ def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, An
         column.take(PASSES_THROUGH, column.reason)
     for sheet in book.sheets.values():
         warn_of_unused(sheet.grid)
+        if not sheet.entries:
+            sheet.grid.warn("no-data", "it has no rows under its headings.")
 
 
 def _instance(plant: Plant, builder: Builder, name: str) -> Instance:

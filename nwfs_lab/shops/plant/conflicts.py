@@ -20,7 +20,9 @@ def conflict_in(plant: Plant, arrays: Arrays, goal: Goal) -> InputError:
     """Return the error of a plant for which a search has found no plan."""
     walk = _best_walk(arrays, goal, np.arange(0))
     if walk.rank[0]:
-        return _no_place(plant, walk.unplaced())
+        unplaced = walk.unplaced()
+        has_place_alone = SequenceWalk(arrays, goal, unplaced[:1]).rank[0] < goal.unplaced
+        return _no_place(plant, unplaced, has_place_alone)
     names = _names(plant, _deadlines_in_conflict(arrays, goal))
     return refusal(
         "conflict",
@@ -62,8 +64,8 @@ def _deadlines_in_conflict(arrays: Arrays, goal: Goal) -> Ints:
     return np.sort(kept)
 
 
-def _no_place(plant: Plant, unplaced: Ints) -> InputError:
-    """Return the error for orders that find no place even without deadlines."""
+def _no_place(plant: Plant, unplaced: Ints, has_place_alone: bool) -> InputError:
+    """Return the error for orders that find no place even without deadlines. It explains the first of them."""
     order = plant.orders[unplaced[0]]
     problem = f"No plan was found that has a place for {_names(plant, unplaced)}."
     machines = {option.machine for task in order.tasks if not task.is_fixed for option in task.options}
@@ -86,7 +88,7 @@ def _no_place(plant: Plant, unplaced: Ints) -> InputError:
         barred = [r for r in rivals if NEVER in (plant.changeover(machine, r, job), plant.changeover(machine, job, r))]
         if plant.changeover(machine, None, job) == NEVER:
             bars.append(f'On {name}, "{order.name}" is barred from following what ran there last.')
-        if barred:
+        if barred and has_place_alone:
             bars.append(f'On {name}, a barred pair keeps "{order.name}" from {_names(plant, np.array(barred))}.')
     remedy = "Add an order that can run between them, or allow that changeover."
     if not bars:
