@@ -1,4 +1,4 @@
-"""Plants from their workbooks, on one core each, beside a plain CP-SAT model and PyJobShop. About half an hour.
+"""Plants from their workbooks, on one core each, beside a plain CP-SAT model and PyJobShop. About twenty minutes.
 
     python benchmarks/workbooks.py small large
     python benchmarks/workbooks.py weeks                                # pip install pyjobshop
@@ -142,8 +142,8 @@ def large() -> None:
                 TARDINESS, rules.check(list(csv.DictReader(Path(folder, "plan.csv").read_text().splitlines())))
             )
             assert value == json.loads(Path(folder, "facts.json").read_text())[0]["value"]
-        by_due_date = solved(sheets, "ils", TARDINESS, iterations=1)[0]
-        print(f"Seed {seed}: {seconds:.0f} s, {memory / 1e6:.0f} MB, tardiness {value:,}; at first {by_due_date}")
+        first = solved(sheets, "ils", TARDINESS, iterations=1)[0]
+        print(f"Seed {seed}: {seconds:.0f} s, {memory / 1e6:.0f} MB, tardiness {value:,}; at first {first:,}")
 
 
 if __name__ == "__main__":

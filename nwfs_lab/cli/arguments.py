@@ -140,7 +140,7 @@ def _solve(commands: Any) -> None:
         "file", metavar="FILE", help='a file, folder, glob or plant; "ta001" to "ta120"; "example"; "orders"'
     )
     how = parser.add_mutually_exclusive_group()
-    how.add_argument("--heuristic", metavar="NAME", help="default: the best that 1 s allows, or 10 to 40 s for a plant")
+    how.add_argument("--heuristic", metavar="NAME", help="default: the best that 1 s allows, or 10 to 30 s for a plant")
     how.add_argument("--sequence", metavar="JOBS", help="score this order: names or numbers, or a file of them")
     parser.add_argument("--objective", metavar="NAME", help="such as total_tardiness; plugins list shows them all")
     parser.add_argument(

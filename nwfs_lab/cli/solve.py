@@ -37,7 +37,7 @@ from nwfs_lab.tasks import pareto_front
 WritePlan = Callable[[str, Path], None]  # takes the name of an output's flag
 DEFAULT_SECONDS = 1.0
 PLANT = "plant"
-_PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER, _MOST_PLANT_SECONDS = 10.0, 0.5, 40.0
+_PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER, _MOST_PLANT_SECONDS = 10.0, 0.5, 30.0
 _OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "page": ("html",), "pareto": IMAGE_KINDS + TABLE_KINDS}
 
 

@@ -101,6 +101,10 @@ def test_deadlines_in_conflict_are_named_and_no_others(capsys):
     assert 'the deadlines of orders "X" and "Y".' in said and "[conflict]" in said
     sheets["orders"][3]["deadline"] = "2026-03-02 08:00"
     assert planned(capsys, sheets)["job_order"][:2] == ["X", "Y"]
+    sheets["orders"][2]["product"] = "B"
+    sheets["routings"].append({"product": "B", "step": "1", "stage": "Mix", "minutes": "60"})
+    sheets["changeovers"] = [{"stage": "Mix", "from": "A", "to": "B", "minutes": "never"}]
+    assert 'of order "X". A barred pair may be the cause, as order "Free"' in refused(capsys, sheets)
 
 
 def test_a_barred_pair_names_its_orders_and_one_between_them_helps(capsys):

@@ -79,10 +79,12 @@ def _draw_lane(
     changeovers = [(start, start + length) for start, length in starts if start is not None]
     bars(closed, 1, zorder=0, **_CLOSED)
     bars(changeovers, 0.4, **_CHANGEOVER)
-    late = [run for run in runs if run.job in plan.late]
+    late, in_time = (
+        [run for run in runs if ((plan.lateness[run.job] or 0) > 0) == is_late] for is_late in (True, False)
+    )
     # Colours go by the order of the starts, so that neighbours differ.
     colours = {job: _COLOURS[position % len(_COLOURS)] for position, job in enumerate(plan.runs_of)}
-    for group, look in (([run for run in runs if run not in late], _ON_TIME), (late, _LATE)):
+    for group, look in ((in_time, _ON_TIME), (late, _LATE)):
         bars([(run.start, run.end) for run in group], 0.8, facecolor=[colours[run.job] for run in group], **look)
     kinds = (
         ("closed", closed, _CLOSED),

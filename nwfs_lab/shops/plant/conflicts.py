@@ -23,12 +23,12 @@ def conflict_in(plant: Plant, arrays: Arrays, goal: Goal) -> InputError:
         unplaced = walk.unplaced()
         has_place_alone = SequenceWalk(arrays, goal, unplaced[:1]).rank[0] < goal.unplaced
         return _no_place(plant, unplaced, has_place_alone)
-    names = _names(plant, _deadlines_in_conflict(arrays, goal))
-    return refusal(
-        "conflict",
-        f"No plan was found that keeps the deadlines of {names}. Put off one of them, or make it a due date. "
-        + _OR_MORE_TIME,
-    )
+    jobs = _deadlines_in_conflict(arrays, goal)
+    problem = f"No plan was found that keeps the deadline{'s' * (len(jobs) > 1)} of {_names(plant, jobs)}."
+    is_barred = (arrays.changeovers[:, arrays.jobs.family[jobs]] == NEVER).any(axis=(0, 1))[arrays.jobs.family]
+    if len(rivals := np.setdiff1d(np.flatnonzero(is_barred), jobs)):
+        problem += f" A barred pair may be the cause, as {_names(plant, rivals)} cannot come next on some machine."
+    return refusal("conflict", f"{problem} Put off a deadline, or make it a due date. {_OR_MORE_TIME}")
 
 
 def _best_walk(arrays: Arrays, goal: Goal, kept: Ints) -> SequenceWalk:
