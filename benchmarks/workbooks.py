@@ -3,7 +3,8 @@
     python benchmarks/workbooks.py small large
     python benchmarks/workbooks.py weeks                                # pip install pyjobshop
 
-The plants, the checker and the plain model are those of the tests. No constant was chosen on these seeds.
+The plants, the checker and the plain model are those of the tests. No constant was chosen on these seeds, but some
+were on the dairy.
 """
 
 import argparse
