@@ -26,16 +26,8 @@ from nwfs_lab.plant.outputs import PlantPlan, as_text, timetable_rows
 
 sys.path.append(str(TESTS := Path(__file__).parents[1] / "tests"))
 from plant_rules import Rules, read_sheets, write_sheets
-from random_plants import START, random_plant
+from random_plants import OBJECTIVES, START, random_plant
 
-OBJECTIVES = (
-    "total_tardiness",
-    "weighted_tardiness",
-    "makespan",
-    "total_completion_time",
-    "max_lateness",
-    "tardy_jobs",
-)
 TARDINESS = OBJECTIVES[0]
 DAYS = 21  # that the peers may use
 

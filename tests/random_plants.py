@@ -4,6 +4,14 @@ import random
 from datetime import datetime, timedelta
 
 START = "2026-03-02 06:00"
+OBJECTIVES = (
+    "total_tardiness",
+    "weighted_tardiness",
+    "makespan",
+    "total_completion_time",
+    "max_lateness",
+    "tardy_jobs",
+)
 _CALENDARS = {
     "Two": [("Mon-Fri", "06:00", "14:00"), ("Mon-Fri", "14:00", "22:00")],
     "Split": [("Mon-Fri", "06:00", "11:00"), ("Mon-Fri", "16:00", "02:00")],

@@ -40,9 +40,20 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_run, _tune, _compare, _ui, _report, _solve, _template, _inspect):
-        add(commands)
-    for add in (add_cases, add_backtest, add_plan, _plugins):
+    for add in (
+        _run,
+        _tune,
+        _compare,
+        _ui,
+        _report,
+        _solve,
+        _template,
+        _inspect,
+        add_cases,
+        add_backtest,
+        add_plan,
+        _plugins,
+    ):
         add(commands)
     return parser, commands.choices
 

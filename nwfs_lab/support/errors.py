@@ -62,12 +62,8 @@ def unknown(what: str, name: object, valid: Iterable[str], more: str = "", most:
     by_lower = {choice.lower(): choice for choice in sorted(valid)}
     near = [by_lower[match] for match in difflib.get_close_matches(str(name).lower(), by_lower, n=3)]
     guess = f" Did you mean {' or '.join(near)}?" if near else ""
-    names = list(by_lower.values())
-    choices = (
-        f" Choose from: {', '.join(names) if most is None else listed(names, most)}."
-        if by_lower
-        else " There are none."
-    )
+    names = ", ".join(by_lower.values()) if most is None else listed(by_lower.values(), most)
+    choices = f" Choose from: {names}." if by_lower else " There are none."
     return refusal("unknown-name", f'Unknown {what} "{name}".{guess}{choices}{more}')
 
 

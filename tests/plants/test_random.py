@@ -6,16 +6,8 @@ import pytest
 
 from plant_rules import Rules
 from plant_runs import attempt, planned, rows_of
-from random_plants import START, at, random_order, random_plant
+from random_plants import OBJECTIVES, START, at, random_order, random_plant
 
-OBJECTIVES = (
-    "total_tardiness",
-    "weighted_tardiness",
-    "makespan",
-    "total_completion_time",
-    "max_lateness",
-    "tardy_jobs",
-)
 CLOCKS = [(START, None), ("2026-03-27 06:00", "Europe/Berlin"), ("2026-10-30 14:00", "America/New_York")]
 
 

@@ -79,9 +79,9 @@ def _draw_lane(
     changeovers = [(start, start + length) for start, length in starts if start is not None]
     bars(closed, 1, zorder=0, **_CLOSED)
     bars(changeovers, 0.4, **_CHANGEOVER)
-    late, in_time = (
-        [run for run in runs if ((plan.lateness[run.job] or 0) > 0) == is_late] for is_late in (True, False)
-    )
+    late_jobs = set(plan.late)
+    late = [run for run in runs if run.job in late_jobs]
+    in_time = [run for run in runs if run.job not in late_jobs]
     # Colours go by the order of the starts, so that neighbours differ.
     colours = {job: _COLOURS[position % len(_COLOURS)] for position, job in enumerate(plan.runs_of)}
     for group, look in ((in_time, _ON_TIME), (late, _LATE)):

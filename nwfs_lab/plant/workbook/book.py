@@ -32,7 +32,7 @@ from nwfs_lab.tables.dates import DAY, Calendar, Moment, dates_in, seconds_at, s
 
 _HEAD_ROWS = 20
 _MOST_FAULTS = 200
-_YEARS = range(1971, 9000)
+KNOWN_YEARS = range(1971, 9000)
 T = TypeVar("T")
 
 
@@ -105,7 +105,6 @@ class Sheet:
                 column.take(role, NAMED)
         assign(grid, columns, [Role(name, lambda text, name=name: key(text) == key(name)) for name in names])  # type: ignore[misc]
         self.columns = {column.role: column for column in columns if column.role != UNUSED}
-        self.others = [column for column in columns if not column.reason]
         self.passed_through = [column for column in columns if not column.reason and column.heading]
         self.dated = [field.name for field in fields if field.is_date and field.name in self.columns]
         self.entries = [Entry(self, row) for row in self.table.rows]
@@ -118,8 +117,8 @@ class Sheet:
         for column in self.table.columns:
             if column.role != UNUSED and self.columns[column.role] is not column:
                 faults.append(f"{grid.source}: two columns are given the role {column.role}. Name only one in --roles.")
-        for column in self.others:
-            if column.sample and (name := resembled(column.heading, lacking)):
+        for column in self.table.columns:
+            if not column.reason and column.sample and (name := resembled(column.heading, lacking)):
                 del lacking[name]
                 if_so, if_not = give_roles(grid, {column: name}), give_roles(grid, {column: UNUSED})
                 faults.append(f'{grid.source}: {column.title} may be "{name}". If so, give {if_so}; if not, {if_not}.')
@@ -204,7 +203,7 @@ class Entry:
             return None
         date, clock = _split(text)
         moment = self.sheet.book.calendar.moment(date, clock)
-        if moment is None or moment.date is None or moment.date.year not in _YEARS or (clock and clock.region):
+        if moment is None or moment.date is None or moment.date.year not in KNOWN_YEARS or (clock and clock.region):
             remedy = "Write one as in 2026-03-02 14:00, on the plant's clock and without a time zone."
             self.fault(name, f'"{text[:40]}" is no date. {remedy}')
             return None

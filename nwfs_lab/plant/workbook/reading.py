@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nwfs_lab.instances import FileInstance, Reading
-from nwfs_lab.plant.workbook.book import Book, Sheet
+from nwfs_lab.plant.workbook.book import KNOWN_YEARS, Book, Sheet
 from nwfs_lab.plant.workbook.building import Builder
 from nwfs_lab.plant.workbook.checks import check_plant
 from nwfs_lab.plant.workbook.finding import plant_grids
@@ -73,7 +73,7 @@ def _start_and_now(book: Book, hints: Hints, replanning: Replanning) -> tuple[in
         raise refusal("bad-option", f"--freeze needs the plan that is to stay. Give {option('previous', 'FILE')}.")
     times = []
     for moment in (hints.start or now, now or hints.start):
-        if moment is None or moment.date is None or not 1971 <= moment.date.year < 9000:
+        if moment is None or moment.date is None or moment.date.year not in KNOWN_YEARS:
             raise refusal("bad-option", f"A plant's plan needs the date and time at which it begins: {GIVE_START}.")
         times.append(math.ceil(book.minutes_at(moment.date, moment.time or 0)))
     if times[1] < times[0]:

@@ -45,7 +45,7 @@ class Order(NamedTuple):
     name: str
     family: int
     tasks: tuple[Task, ...]
-    release: int = 0
+    release: int = 0  # it is 0 once the order has begun
     deadline: int = NEVER
 
 

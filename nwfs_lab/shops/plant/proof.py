@@ -141,10 +141,15 @@ class _Model:
 
 def prove(plant: Plant, search: Search, budget: Budget) -> None:
     """Improve the search's best plan and raise its bound. If they meet, break the ties."""
+    if not search.is_proved:
+        _close_the_gap(plant, search, budget)
+    if search.is_proved and budget.used < 1:
+        _break_ties(plant, search, budget.part(1, _TIE_ITERATIONS))
+
+
+def _close_the_gap(plant: Plant, search: Search, budget: Budget) -> None:
     for model in _ever_longer(plant, search, budget):
         incumbent = search.best.value if search.best.is_feasible else NEVER
-        if incumbent <= search.bound:
-            break
         if search.best.is_feasible:
             model.model.add(model.value < incumbent)
             model.model.add(model.value >= search.bound)
@@ -152,10 +157,8 @@ def prove(plant: Plant, search: Search, budget: Budget) -> None:
         _see(search, placed)
         if result.bound is not None and search.best.is_feasible:
             search.bound = max(search.bound, min(result.bound, incumbent))
-        if placed is None or not result.is_complete:
+        if placed is None or not result.is_complete or search.is_proved:
             break
-    if search.best.is_feasible and search.best.value <= search.bound and budget.used < 1:
-        _break_ties(plant, search, budget.part(1, _TIE_ITERATIONS))
 
 
 def find_any_plan(plant: Plant, search: Search, budget: Budget) -> None:

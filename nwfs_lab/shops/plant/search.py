@@ -79,6 +79,11 @@ class Search:
         while 1 < n <= _FEW_JOBS and budget.used < 1:
             self._round(SequenceWalk(self.plant, self.goal, self.rng.permutation(n)), budget, 1, _PHASES)
 
+    @property
+    def is_proved(self) -> bool:
+        """Whether the best plan keeps the hard limits and meets the bound."""
+        return self.best.is_feasible and self.best.value <= self.bound
+
     def see(self, walk: Walk) -> None:
         """Keep the walk's best plan if it is the best of all."""
         if walk.rank < self.best.rank:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nwfs_lab.search import move
 from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, no_plan
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.placing import (
@@ -125,14 +126,6 @@ def _copy_state(plant: Arrays, source: _State, target: _State) -> None:
 
 
 @lean_kernel
-def _shift(sequence: Ints, origin: int, target: int) -> None:
-    job, step = sequence[origin], 1 if target > origin else -1
-    for position in range(origin, target, step):
-        sequence[position] = sequence[position + step]
-    sequence[target] = job
-
-
-@lean_kernel
 def _forget_machines(plant: Arrays, wishes: Wishes, job: int) -> None:
     for op in range(plant.jobs[job].free, plant.jobs[job].stop):
         wishes.option[op] = NONE
@@ -162,7 +155,7 @@ def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int, boo
     if kind < 3 and _wish_for_a_machine(plant, recipe.wishes, job, random):
         return origin, origin, True
     if kind < 8:
-        _shift(sequence, origin, target)
+        move(sequence, origin, target)
     elif kind < 12:
         sequence[origin], sequence[target] = sequence[target], job
         _forget_machines(plant, recipe.wishes, sequence[origin])
@@ -171,12 +164,12 @@ def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int, boo
         while 0 < target < n - 1 and plant.jobs[sequence[target]].family != plant.jobs[job].family:
             target += step
         target -= step * draw(random, 2) if target != origin else 0
-        _shift(sequence, origin, target)
+        move(sequence, origin, target)
     else:  # with the jobs after it
         length = min(2 + draw(random, 4), n - max(origin, target))
         for member in range(length):
             offset = member if target < origin else length - 1 - member
-            _shift(sequence, origin + offset, target + offset)
+            move(sequence, origin + offset, target + offset)
         return min(origin, target), max(origin, target) + length - 1, False
     if draw(random, 2):
         recipe.wishes.stays[job] = 0

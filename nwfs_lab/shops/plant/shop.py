@@ -61,7 +61,7 @@ class PlantShop(Shop):
 
     @cached_property
     def releases(self) -> Ints | None:  # type: ignore[override]
-        releases = [0 if order.tasks and order.tasks[0].has_begun else order.release for order in self.plant.orders]
+        releases = [order.release for order in self.plant.orders]
         return frozen(np.array(releases)) if any(releases) else None
 
     @property

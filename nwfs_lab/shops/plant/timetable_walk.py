@@ -249,13 +249,12 @@ def _walk(
     while work > 0:
         work -= 10 + len(present.by_time)
         _copy_state(present, trial)
-        energy = cutoff = np.inf
+        cutoff = np.inf
         if rank[0] == WORST[0]:
             work = 0
         else:
             _perturb(plant, present, trial, random)
-            energy = energy_of(goal, present.tallies[1])
-            cutoff = energy + draw_allowance(random, temperature)
+            cutoff = energy_of(goal, present.tallies[1]) + draw_allowance(random, temperature)
         if not _retime(plant, goal, trial, scratch, cutoff):
             worse += 1
             continue

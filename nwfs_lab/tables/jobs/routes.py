@@ -109,7 +109,8 @@ def warn_of_overlaps(
 ) -> None:
     """A timetable in which a machine has two jobs at once is of a shop that has several such machines."""
     for machine, its_rows in zip(machines, zip(*rows, strict=True), strict=True):
-        for first, second in pairwise(sorted(set(its_rows) - {SKIPPED}, key=lambda row: (starts[row], ends[row]))):
+        visits = [row for row in its_rows if row != SKIPPED]
+        for first, second in pairwise(sorted(visits, key=lambda row: (starts[row], ends[row]))):
             if starts[second] < ends[first]:
                 problem = f'"{machine}" has two jobs at once, but was read as one machine'
                 table.grid.warn("overlap", f"{problem}. For several, give {GIVE_CAPACITIES}.", table.rows[second].line)
