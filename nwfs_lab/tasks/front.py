@@ -14,8 +14,8 @@ from nwfs_lab.problem import (
     orders_suffice,
 )
 from nwfs_lab.search import count_plans, is_compiled
+from nwfs_lab.search.fronts import front_of_all_plans, searched_front
 from nwfs_lab.support import stream, whole_number
-from nwfs_lab.tasks.any_front import front_of_all_plans, searched_front
 
 DEFAULT_TIME_PER_JOB = 0.04
 _EXACT_SECONDS = 60.0
