@@ -1,9 +1,11 @@
-# The defaults of every sweep. A list is swept: there is a run for each combination of the first ten keys.
+# The defaults of every sweep. A list is swept: there is a run for each combination of the first eleven keys.
 heuristic: [isa, ait, cfi]   # names, or entries with options: {name: ils, time_limit: 2}
 instances: [taillard]        # the instance sets, likewise: {name: taillard, max_jobs: 50}
 shop: [null]                 # likewise: blocking, or {name: factories, count: 3}; null is each instance's own, as a rule no_wait
 objective: [null]            # what alpha=0 means, such as total_tardiness; null is total completion time
-alpha: [null]                # the weight of makespan, and the rest goes to the objective; null is 1, or 0 if one is named
+alpha: [null]                # the weight of makespan, and the rest goes to the objective; null is 1, or 0 if one is named;
+                             # front, alone, scores the whole trade-off between the two
+rho: [null]                  # a budget of n·(m/2)·rho ms for each heuristic that takes one; null leaves each its own
 r: [null]                    # passes; null is each heuristic's own default
 seed: [0]                    # for heuristics that draw random numbers, and for the scenarios
 variation: [null]            # of actual times around the planned ones, such as 0.3; null plays no plan

@@ -55,4 +55,4 @@ def _forked_workers(request, monkeypatch, template):
 @pytest.fixture
 def _few_figures(monkeypatch):
     """For tests of other things in a report: each comparison's figures take seconds."""
-    monkeypatch.setattr("nwfs_lab.report.pages.sweep.comparison_figures", lambda comparison: [])
+    monkeypatch.setattr("nwfs_lab.report.pages.sweep.comparison_figures", lambda *_, **__: [])

@@ -18,9 +18,10 @@ examples:
   nwfs-lab run heuristic=ils heuristic.time_limit=0.1,1 instances.max_jobs=50 seed=1,2,3
   nwfs-lab run heuristic=ils,edd objective=total_tardiness 'instances.due=[0.4,0.6]' instances.max_jobs=20
   nwfs-lab run heuristic=neh,ils shop=no_wait,blocking,waiting shop.max_wait=10,null instances.max_jobs=20
+  nwfs-lab run heuristic=pareto,ig,cfi alpha=front rho=10,30 instances.max_jobs=20
   nwfs-lab run 'experiment=glob(thesis_*)'
 
-keys that sweep:  heuristic, instances, shop, objective, alpha, r, seed, variation, policy, scenarios,
+keys that sweep:  heuristic, instances, shop, objective, alpha, rho, r, seed, variation, policy, scenarios,
                   heuristic.OPTION, instances.OPTION, shop.OPTION
 other keys:       experiment, reference, published, roles, name, output_dir, n_jobs, timeout, fresh, debug, backend,
                   scheduler

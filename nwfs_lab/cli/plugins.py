@@ -10,7 +10,13 @@ from nwfs_lab.plugins import KINDS, NAMED_OBJECTIVE, NO_DEFAULT, Plugin, Registr
 from nwfs_lab.support import InputError, counted, unknown
 from nwfs_lab.tasks.authoring import scaffold
 
-_AXES = {"objective": "objective, alpha", NAMED_OBJECTIVE: "objective", "r": "r", "rng": "seed"}
+_AXES = {
+    "objective": "objective, alpha",
+    "objectives": "objective, alpha=front",
+    NAMED_OBJECTIVE: "objective",
+    "r": "r",
+    "rng": "seed",
+}
 
 
 def main(arguments: Namespace) -> int:
@@ -89,6 +95,8 @@ def _summary(plugin: Plugin) -> str:
 def _takes(plugin: Plugin) -> str:
     axes = [axis for need, axis in _AXES.items() if need in plugin.needs]
     options = [
-        name if value is None or value is NO_DEFAULT else f"{name}={value}" for name, value in plugin.options.items()
+        name if value is None or value is NO_DEFAULT else f"{name}={value}"
+        for name, value in plugin.options.items()
+        if name not in plugin.needs
     ]
     return ", ".join(axes + options)

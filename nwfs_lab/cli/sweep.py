@@ -10,13 +10,14 @@ from nwfs_lab.experiment import Results, SweepPlan, count_stored
 from nwfs_lab.instances import reading_of, understood
 from nwfs_lab.problem import Instance
 from nwfs_lab.report import comparisons, footnotes
-from nwfs_lab.report.pages import answer, leaderboard, question_answers, shop_tables
+from nwfs_lab.report.pages import answer, leaderboard, question_answers, rho_tables, shop_tables
 from nwfs_lab.support import counted
 from nwfs_lab.tasks import carry_out, folder_of, load_registry, make_plans
 
 MAX_SHOWN = 24
 MAX_SHOWN_LAYOUTS = 12
-MAX_VERDICTS, MAX_VERDICT_PAIRS = 6, 100  # beyond them, the tests would hold up the leaderboard
+MAX_SHOWN_TABLES = 6  # of each kind that spans several comparisons
+MAX_TESTED_PAIRS = 600  # beyond them, the tests would hold up the leaderboard
 
 
 def sweep(arguments: Namespace) -> int:
@@ -65,6 +66,7 @@ def show_results(results: Results) -> None:
         say(title, "bold")
         say(textwrap.fill(text, 110))
     groups = [] if answers else comparisons(results)
+    has_verdicts = sum(group.n_pairs for group in groups[:MAX_SHOWN]) <= MAX_TESTED_PAIRS
     for group in groups[:MAX_SHOWN]:
         say()
         say(group.title, "bold")
@@ -73,13 +75,14 @@ def show_results(results: Results) -> None:
         show_table(table.header, table.rows)
         for caveat in group.caveats:
             say(caveat.text, "yellow")
-        if len(groups) <= MAX_VERDICTS and 0 < group.n_pairs <= MAX_VERDICT_PAIRS:
+        if has_verdicts and group.n_pairs:
             say(textwrap.fill(answer(group), 110))
-    for table in islice(shop_tables(groups), MAX_VERDICTS):
-        say()
-        say("What each shop costs", "bold")
-        say(textwrap.fill(table.caption, 110), "dim")
-        show_table(table.header, table.rows)
+    for title, tables in (("By budget", rho_tables(groups)), ("What each shop costs", shop_tables(groups))):
+        for table in islice(tables, MAX_SHOWN_TABLES):
+            say()
+            say(title, "bold")
+            say(textwrap.fill(table.caption, 110), "dim")
+            show_table(table.header, table.rows)
     say()
     if len(groups) > MAX_SHOWN:
         say(f"summary.csv has {counted(len(groups) - MAX_SHOWN, 'more comparison')}.")

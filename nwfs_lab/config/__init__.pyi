@@ -4,6 +4,7 @@ from .files import Configs as Configs
 from .overrides import MAX_SOLVES as MAX_SOLVES
 from .overrides import quoted as quoted
 from .overrides import single_values as single_values
+from .settings import AXES as AXES
 from .settings import PLAY_KEYS as PLAY_KEYS
 from .settings import REFERENCES as REFERENCES
 from .settings import Settings as Settings

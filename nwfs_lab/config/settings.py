@@ -10,7 +10,7 @@ import yaml
 from omegaconf import MISSING, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from nwfs_lab.problem import MAKESPAN, TCT, checked_alpha
+from nwfs_lab.problem import FRONT, MAKESPAN, TCT, checked_alpha
 from nwfs_lab.simulation import POLICIES
 from nwfs_lab.support import NOT_ON_WINDOWS, InputError, not_negative, positive_number, unknown, unquoted, whole_number
 from nwfs_lab.workers import Resources
@@ -20,7 +20,7 @@ REFERENCES = ("best_known", "best_found", "exact")
 BACKENDS = ("local", "dask")
 STUDIES = ("makespan", "flowtime", "iterations", "tradeoff", "allocation", "balance", "adaptive")
 PLAY_KEYS = ("variation", "policy", "scenarios")
-AXES = ("heuristic", "instances", "shop", "objective", "alpha", "r", "seed", *PLAY_KEYS)
+AXES = ("heuristic", "instances", "shop", "objective", "alpha", "rho", "r", "seed", *PLAY_KEYS)
 MAX_VARIATION, MAX_SCENARIOS = 10, 1_000_000
 GROUPS = {"heuristic": "heuristic", "instances": "generator", "shop": "shop"}  # each with its kind of plugin
 MAX_NOTE_KEY = 244  # MLflow takes 250 characters, with "notes." before it
@@ -41,6 +41,7 @@ class Settings:
     shop: list[Any] = MISSING  # or [None], which leaves each instance in its own
     objective: list[Any] = MISSING
     alpha: list[Any] = MISSING
+    rho: list[Any] = MISSING
     r: list[Any] = MISSING
     seed: list[Any] = MISSING
     variation: list[Any] = MISSING
@@ -66,10 +67,15 @@ class Settings:
     format: int = FORMAT
 
     @property
-    def goals(self) -> list[tuple[str | None, float]]:
+    def goals(self) -> list[tuple[str | None, Any]]:
         """Each objective with each α. The objective is None unless one was named, and makespan has α=1 alone."""
         pairs = product(self.objective, self.alpha)
         return _distinct([(name, 1.0 if name == MAKESPAN else alpha) for name, alpha in pairs])
+
+    @property
+    def is_front(self) -> bool:
+        """Whether the sweep scores fronts, and not single plans."""
+        return self.alpha == [FRONT]
 
     @property
     def conditions(self) -> list[dict[str, Any]]:
@@ -112,14 +118,20 @@ def checked(values: dict[str, Any]) -> Settings:
 
     if settings.format > FORMAT:
         raise InputError(f"The config has format {settings.format}, from a newer nwfs_lab. Upgrade nwfs_lab.")
-    for key in ("alpha", "r", "seed", "variation", "scenarios"):
+    for key in ("alpha", "rho", "r", "seed", "variation", "scenarios"):
         for text in (value for value in values[key] if isinstance(value, str) and "," in value):
             raise InputError(f'{key} is the text "{text}". Write a list in brackets, with decimal points: [0, 0.5].')
-    settings.alpha = _distinct([checked_alpha(unquoted(alpha)) for alpha in settings.alpha])
+    settings.alpha = _distinct(
+        [alpha if alpha == FRONT else checked_alpha(unquoted(alpha)) for alpha in settings.alpha]
+    )
+    if settings.rho != [None]:
+        settings.rho = _distinct([_checked_rho(rho) for rho in settings.rho])
     settings.r = _distinct([None if r is None else whole_number("r", unquoted(r)) for r in settings.r])
     settings.seed = _distinct([whole_number("seed", unquoted(seed)) for seed in settings.seed])
     _check_uncertainty(settings)
     _check_objectives(settings)
+    if FRONT in settings.alpha:
+        _check_front(settings)
     for key in AXES:
         if not getattr(settings, key):
             raise InputError(f"{key} has no values, so there is nothing to run. Give at least one.")
@@ -147,6 +159,31 @@ def checked(values: dict[str, Any]) -> Settings:
         settings.name = NOT_ON_WINDOWS.sub("_", settings.name) if os.name == "nt" else settings.name
     check_name(settings.name)
     return settings
+
+
+def _checked_rho(given: Any) -> int | float:
+    """Return a whole ρ as a whole number, so that 30 and 30.0 are one value, and print alike."""
+    rho = float(f"{positive_number('rho', 'null' if given is None else unquoted(given)):.12g}")
+    return int(rho) if rho.is_integer() and rho < 2**53 else rho
+
+
+def _check_front(settings: Settings) -> None:
+    """Refuse the keys that speak of single plans."""
+    if not settings.is_front:
+        raise InputError("alpha=front is scored by other measures than a single α is. Run it as a sweep of its own.")
+    if MAKESPAN in settings.objective:
+        raise InputError("alpha=front trades the makespan against the objective. Name another one than makespan.")
+    of_single_plans = {
+        "variation and policy": settings.variation != [None],
+        "published": settings.published is not None,
+        f"reference={settings.reference}": settings.reference not in REFERENCES,
+        "thesis": settings.thesis is not None,
+    }
+    for key, is_set in of_single_plans.items():
+        if is_set:
+            raise InputError(
+                f"With alpha=front there is no single plan for {key}. Leave that out, or give a number as α."
+            )
 
 
 def _check_objectives(settings: Settings) -> None:

@@ -1,13 +1,15 @@
 """Each heuristic's budget, from stored results, and whether its solves kept to it."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.choices import Choice
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LIMITS
-from nwfs_lab.support import Floats, counted, listed
+from nwfs_lab.support import Floats, InputError, counted, listed
 
 # A solve cannot stop on the dot, and a clock ticks. Neither is an advantage.
 GRACE_SECONDS = 0.005
@@ -20,6 +22,26 @@ _FORMS = {
     "time_per_operation": "n·m·{} s",
     "iterations": "{} iterations",
 }
+
+
+def limit_at(rho: float | None, heuristic: Choice) -> dict[str, float]:
+    """Return the option that gives a heuristic n·(m/2)·ρ ms. There is none if it takes no budget."""
+    plugin = heuristic.plugin
+    if rho is not None and "rho" in plugin.options and "rho" not in heuristic.options:
+        warnings.warn(f"rho is the budget. For {plugin.name}'s own option, write heuristic.rho.", stacklevel=2)
+    if rho is None or "budget" not in plugin.needs:
+        return {}
+    for name, limit in plugin.added(heuristic.options).items():
+        if name != "iterations" and limit is not None:
+            raise InputError(f"rho and {name}={limit:g} both give {heuristic.label} its CPU time. Keep one.")
+    option = {"time_per_operation": _per_operation(rho)}
+    if not plugin.added(option):
+        raise InputError(f"rho cannot reach {plugin.name}, which has its own time_per_operation. Rename that option.")
+    return option
+
+
+def _per_operation(rho: float) -> float:
+    return float(f"{rho / 2000:.15g}")
 
 
 def limits_of(about: dict[str, Any], run: int, label: str) -> dict[str, float]:
@@ -40,15 +62,24 @@ def _is_exact(heuristic: dict[str, Any]) -> bool:
     return heuristic["source"] == "built-in" and heuristic.get("function", heuristic["plugin"]).startswith("exact")
 
 
-def budgets_of(summary: pd.DataFrame, about: dict[str, Any]) -> dict[str, str]:
-    """In words, by label, for those that have one."""
+def budgets_of(table: pd.DataFrame, about: dict[str, Any]) -> dict[str, str]:
+    """Return the budget in words, by label, for those of a table's methods that have one."""
     found = {}
-    for run, label in summary.drop_duplicates("label")[["run", "label"]].itertuples(index=False):
-        if limits := limits_of(about, run, label):
-            found[label] = " or ".join(_in_words(name, limit) for name, limit in limits.items())
+    for label, runs in table.drop_duplicates("run").groupby("label", sort=False)["run"]:
+        if limits := limits_of(about, runs.iloc[0], label):
+            words = {name: _in_words(name, limit) for name, limit in limits.items()}
+            if all(_follows_rho(about, run, label) for run in runs):
+                rhos = {about["runs"][run].get("rho") for run in table["run"].unique()} - {None}
+                words["time_per_operation"] = f"n·(m/2)·{rhos.pop() if len(rhos) == 1 else 'ρ'} ms"
+            found[label] = " or ".join(words.values())
         elif _is_exact(about["heuristics"][label]):
             found[label] = _ITS_DEFAULT
     return found
+
+
+def _follows_rho(about: dict[str, Any], run: int, label: str) -> bool:
+    rho = about["runs"][run].get("rho")
+    return rho is not None and limits_of(about, run, label).get("time_per_operation") == _per_operation(rho)
 
 
 def unequal(rows: pd.DataFrame, about: dict[str, Any]) -> str:

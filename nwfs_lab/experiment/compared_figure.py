@@ -1,13 +1,13 @@
 """Which figure a comparison is about, and which columns of the results hold it."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from nwfs_lab.problem import MAKESPAN, TCT
+from nwfs_lab.problem import FRONT, MAKESPAN, TCT
 
-Goal = tuple[str | None, float]  # the objective, if a sweep names one, and α
+Goal = tuple[str | None, Any]  # the objective, if a sweep names one, and α or FRONT
 
 
 class Aim(NamedTuple):
@@ -19,6 +19,40 @@ class Aim(NamedTuple):
 CLASSIC = {MAKESPAN: Aim("makespan", MAKESPAN, "makespan"), TCT: Aim("tct", TCT, "tct")}
 BLEND = Aim("", "blend", "blend")
 CLASSIC_BLEND = Aim("", "rpd", "")  # it has no value of its own: the two deviations are weighed
+WHOLE_FRONT = Aim("", "hypervolume", "front")
+
+
+class Measure(NamedTuple):
+    """What ranks the methods of a comparison, and what its tests are on."""
+
+    metric: str  # of a run
+    column: str  # of a row
+    name: str
+    unit: str
+    higher_is_better: bool = False
+
+    @property
+    def axis_label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    def shortfall(self, values: Any) -> Any:
+        """Return the values on a scale on which the reference is 0, and lower is better."""
+        return 100 - values if self.higher_is_better else values
+
+
+ARPD = Measure("arpd", "rpd", "ARPD", "%")
+RDI = Measure("rdi", "rdi", "RDI", "")
+HYPERVOLUME = Measure("hypervolume", "hypervolume", "hypervolume", "%", higher_is_better=True)
+IGD_PLUS = Measure("igd_plus", "igd_plus", "IGD+", "")
+
+
+def are_fronts(table: pd.DataFrame) -> bool:
+    """Return whether results are of alpha=front, which is never mixed with a number."""
+    return bool((table["alpha"].iloc[:1] == FRONT).any())
+
+
+def alpha_text(alpha: Any) -> str:
+    return FRONT if alpha == FRONT else f"{alpha:g}"
 
 
 def is_classic(objective: str | None) -> bool:
@@ -26,7 +60,9 @@ def is_classic(objective: str | None) -> bool:
     return objective is None or objective in CLASSIC
 
 
-def aim_of(objective: str | None, alpha: float) -> Aim:
+def aim_of(objective: str | None, alpha: Any) -> Aim:
+    if alpha == FRONT:
+        return WHOLE_FRONT
     if 0 < alpha < 1:
         return CLASSIC_BLEND if is_classic(objective) else BLEND
     name = MAKESPAN if alpha else objective or TCT
@@ -50,7 +86,11 @@ def name_of_key(key: str) -> str:
     return TCT if key == "tct" else key
 
 
-def is_ranked_by_rdi(rows: pd.DataFrame) -> bool:
-    """Of one comparison: whether a reference is 0 or below, of which there is no percentage."""
+def measure_in(rows: pd.DataFrame) -> Measure:
+    """Return the measure of one comparison. That is RDI where a reference is 0 or below, as it has no percentage."""
     aim = aim_in(rows)
-    return "objective" in rows and bool(aim.prefix) and bool((rows[f"{aim.prefix}_reference"].astype(float) <= 0).any())
+    if aim == WHOLE_FRONT:
+        return HYPERVOLUME
+    if "objective" in rows and aim.prefix and (rows[f"{aim.prefix}_reference"].astype(float) <= 0).any():
+        return RDI
+    return ARPD

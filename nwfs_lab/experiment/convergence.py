@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment.budgets import allowed_seconds, limits_of
+from nwfs_lab.experiment.columns import TRACE, cell_columns
 from nwfs_lab.experiment.compared_figure import CLASSIC, CLASSIC_BLEND, Aim, aim_in
-from nwfs_lab.experiment.results import TRACE, cell_columns
 from nwfs_lab.experiment.standing import SHOWN
 from nwfs_lab.support import Floats
 from nwfs_lab.workers import Outcome

@@ -5,24 +5,34 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.columns import cell_columns, numbers
 from nwfs_lab.experiment.compared_figure import BLEND, CLASSIC, CLASSIC_BLEND, Aim, aim_in, aim_of
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers
 from nwfs_lab.experiment.references import Knowledge
-from nwfs_lab.experiment.results import cell_columns, numbers
 
 _NOISE = 1e-12  # of a value, within which two sums of floats are one
-_Chosen = dict[tuple[str, str], tuple[float | None, str]]  # each reference with its kind
 
 
-def with_deviations(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wanted: str) -> pd.DataFrame:
+def add_references(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wanted: str) -> None:
+    """Give each row its references, with their kinds and their lower bounds."""
     chosen = {key: known.reference(wanted) for key, known in evidence.items()}
     chosen |= {key: (published.value, "published") for key, published in papers.reference.items()}
+    keys_by_prefix = {objective: [(digest, objective) for digest in rows["digest"]] for objective in COLUMNS}
+    if "objective" in rows:
+        aims = [aim_of(name, 0) for name in rows["objective"]]
+        keys_by_prefix["objective"] = [(digest, aim.key) for digest, aim in zip(rows["digest"], aims, strict=True)]
+        values = {column: rows[column].tolist() for column in (*CLASSIC, "objective_value")}
+        rows["objective_value"] = numbers([values[aim.column][row] for row, aim in enumerate(aims)])
+    for prefix, keys in keys_by_prefix.items():
+        rows[f"{prefix}_reference"] = numbers([chosen[key][0] for key in keys])
+        rows[f"{prefix}_reference_kind"] = [chosen[key][1] for key in keys]
+        rows[f"{prefix}_bound"] = numbers([evidence[key].floor for key in keys])
+
+
+def add_deviations(rows: pd.DataFrame) -> None:
+    """Give each row the percentages by which it lies above its references."""
     for objective, column in COLUMNS.items():
-        keys = [(digest, objective) for digest in rows["digest"]]
-        rows[f"{objective}_reference"] = numbers([chosen[key][0] for key in keys])
-        rows[f"{objective}_reference_kind"] = [chosen[key][1] for key in keys]
-        rows[f"rpd_{objective}"] = [_rpd(value, chosen[key][0]) for value, key in zip(rows[column], keys, strict=True)]
-        rows[f"{objective}_bound"] = numbers([evidence[key].floor for key in keys])
+        rows[f"rpd_{objective}"] = list(map(_rpd, rows[column].tolist(), rows[f"{objective}_reference"].tolist()))
     alpha = rows["alpha"]
     rows["rpd"] = (alpha * rows["rpd_makespan"]).where(alpha > 0, 0) + ((1 - alpha) * rows["rpd_tct"]).where(
         alpha < 1, 0
@@ -34,15 +44,13 @@ def with_deviations(rows: pd.DataFrame, evidence: Knowledge, papers: Papers, wan
         ]
         rows["rpd_p95"] = (alpha * highs[0] + (1 - alpha) * highs[1]).where(rows["waiting"].notna())
     if "objective" in rows:
-        _add_named(rows, evidence, chosen)
+        _add_named(rows)
     rows["tob"] = 1 + rows["rpd"] / 100
-    return rows
 
 
-def _rpd(value: Any, reference: float | None) -> float:
-    if reference is None or pd.isna(value):
+def _rpd(value: Any, reference: Any) -> float:
+    if pd.isna(reference) or pd.isna(value):
         return math.nan
-    value = value.item() if hasattr(value, "item") else value  # 100 times it may not fit 64 bits
     return 100 * (value - reference) / reference if reference else 0.0  # all times are 0
 
 
@@ -52,14 +60,7 @@ def _percent_above(values: pd.Series, references: pd.Series) -> pd.Series:
     return 100 * (values.astype(float) - references) / references.where(references > 0)
 
 
-def _add_named(rows: pd.DataFrame, evidence: Knowledge, chosen: _Chosen) -> None:
-    names = rows["objective"].tolist()
-    keys = [(digest, aim_of(name, 0).key) for digest, name in zip(rows["digest"], names, strict=True)]
-    values = {column: rows[column].tolist() for column in (*CLASSIC, "objective_value")}
-    rows["objective_value"] = numbers([values[aim_of(name, 0).column][row] for row, name in enumerate(names)])
-    rows["objective_reference"] = numbers([chosen[key][0] for key in keys])
-    rows["objective_reference_kind"] = [chosen[key][1] for key in keys]
-    rows["objective_bound"] = numbers([evidence[key].floor for key in keys])
+def _add_named(rows: pd.DataFrame) -> None:
     is_other = ~rows["objective"].isin(CLASSIC) & (rows["alpha"] < 1)
     for column, figure in (("rpd", "objective_value"), ("rpd_p95", "objective_p95")):
         if column in rows:

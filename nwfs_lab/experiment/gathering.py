@@ -92,7 +92,9 @@ class _Work:
     ) -> None:
         self.first, self.other_seeds = first, other_seeds
         self.resources, self.observer, self.stored = resources, observer, stored
-        self.methods = {solve.method.plugin.name: solve.method for solve in first.values()}
+        self.methods: dict[str, Method] = {}
+        for solve in first.values():  # a user's plugin comes ahead of a built-in namesake that gives the references
+            self.methods.setdefault(solve.method.plugin.name, solve.method)
         self.ledger = Ledger(stored.link if stored else lambda _: None, self._callable_by_name)
         self.checker = SpotChecker(resources, self.ledger, observer) if spot_checks else None
         self.reuse = Reuse(stored, self.ledger, self.checker) if stored else None

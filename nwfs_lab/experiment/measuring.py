@@ -6,23 +6,28 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.columns import RUN_COLUMNS, SHOP_COLUMNS, TRACE, cell_columns
+from nwfs_lab.experiment.compared_figure import are_fronts
 from nwfs_lab.experiment.convergence import curves_of, primal_integrals
-from nwfs_lab.experiment.deviations import with_deviations
+from nwfs_lab.experiment.deviations import add_deviations, add_references
+from nwfs_lab.experiment.fronts import POINTS, add_front_measures
+from nwfs_lab.experiment.logged_values import mean_counts, option_columns
 from nwfs_lab.experiment.paper_runs import with_published
 from nwfs_lab.experiment.paper_values import Papers
 from nwfs_lab.experiment.ranking import rank
 from nwfs_lab.experiment.references import Knowledge, add_bounds_to_check, of_the_ranked
-from nwfs_lab.experiment.results import RUN_COLUMNS, SHOP_COLUMNS, TRACE, Results, cell_columns, described
+from nwfs_lab.experiment.results import Results, described, for_people
 from nwfs_lab.experiment.schedules import Instances, Schedules, schedules_from
-from nwfs_lab.experiment.standing import SHOWN, standings_of_ours
-from nwfs_lab.metrics import OF_OBJECTIVES, OF_REPLAYS, OF_TRACES
+from nwfs_lab.experiment.standing import SHOWN, Standings, standings_of_ours
+from nwfs_lab.metrics import OF_FRONTS, OF_OBJECTIVES, OF_REPLAYS, OF_TRACES
 from nwfs_lab.plugins import Plugin, Source
 from nwfs_lab.support import describe, later_names
 
-_FIRST = ["heuristic", "instances", "instance", "alpha", "r", "seed", "status", "makespan", "total_completion_time"]
+_FIRST = ["heuristic", "instances", "instance", "alpha", "r", "seed", "status"]
+_VALUES = ["makespan", "total_completion_time", "objective", "objective_value", "hypervolume", "igd_plus", "front_size"]
 _LAST = [
     *("job_order", "makespan_bound", "tct_bound", "objective_bound", "digest", "start_ticks", "published"),
-    *("published_best", "planned_cpu_seconds", "standing", "primal_integral", TRACE),
+    *("published_best", "planned_cpu_seconds", "standing", "primal_integral", "iterations", TRACE, POINTS),
 ]
 
 
@@ -41,6 +46,8 @@ def measured(
     `evidence_without(runs)` gives what is known of each instance when those runs are left out.
     """
     standings = standings_of_ours(rows, about)
+    if are_fronts(rows):
+        return tabulated(name, rows, about, standings, metrics, instances, warn)
     evidence = evidence_without(set())
     if unranked := {run for run, standing in standings.items() if not standing.is_ranked}:
         evidence = of_the_ranked(evidence_without(unranked), everything=evidence)
@@ -49,24 +56,40 @@ def measured(
     for line in flagged:
         warn(line)
     about["warnings"] = [*about["warnings"], *flagged, *papers.warnings]
-    rows = with_deviations(with_published(rows, about, papers, standings), evidence, papers, about["reference"])
+    rows = with_published(rows, about, papers, standings)
+    add_references(rows, evidence, papers, about["reference"])
+    return tabulated(name, rows, about, standings, metrics, instances, warn)
+
+
+def tabulated(
+    name: str,
+    rows: pd.DataFrame,
+    about: dict[str, Any],
+    standings: Standings,
+    metrics: list[Plugin],
+    instances: Instances,
+    warn: Callable[[str], None],
+) -> Results:
+    """Return the results, with all that follows from the rows' values and references, and from our runs' standings."""
+    if are_fronts(rows):
+        add_front_measures(rows, about, rows["run"].map(lambda run: standings[run].is_ranked))
+    else:
+        add_deviations(rows)
     rank(rows, about, standings)
     if TRACE in rows and "variation" not in rows:
         rows["primal_integral"] = primal_integrals(rows, about)
-    rows = _in_order(rows)
+    options = option_columns(rows["run"], about)
+    rows = _in_order(rows.drop(columns=options.columns, errors="ignore")).join(options)
 
-    more = (OF_OBJECTIVES if "objective" in rows else {}) | (OF_REPLAYS if "variation" in rows else {})
-    replaced = {metric.name for metric in metrics} & set(later_names.PLUGINS["metric"])
-    anytime = {name: metric for name, metric in OF_TRACES.items() if name in rows and name not in replaced}
-    added, last = ([Plugin("metric", *item, Source("built-in")) for item in group.items()] for group in (more, anytime))
     of_shops = [column for column in SHOP_COLUMNS if column in rows]
-    taken = {*more, *cell_columns(rows)[3:], *["arpd_instances"] * ("objective" in rows), *of_shops}
-    measure = _Measurer([*metrics[:1], *added, *metrics[1:], *last], schedules_from(instances), warn, taken)
+    counts_percentages = "objective" in rows and not are_fronts(rows)
+    taken = {*cell_columns(rows)[3:], *["arpd_instances"] * counts_percentages, *of_shops}
+    measure = _Measurer(_metrics_of(rows, metrics), for_people(rows), schedules_from(instances), warn, taken)
     summary, by_size = [], []
     for index, run_rows in rows.groupby("run"):
         missing = int((run_rows["status"] == "missing").sum())
         counts = {"solves": len(run_rows), "failed": int((run_rows["status"] != "ok").sum()) - missing}
-        if "objective" in rows:
+        if counts_percentages:
             counts["arpd_instances"] = int(run_rows["rpd"].notna().sum())
         summary.append(counts | measure(run_rows) | ({"missing": missing} if "published" in rows else {}))
         for (jobs, machines), part in run_rows.groupby(["jobs", "machines"]):
@@ -99,12 +122,31 @@ def measured(
     table = table[first + [column for column in table if column not in first]]
     standing = pd.DataFrame(about["standings"], columns=["standing", "standing_reason"])
     table = table.join(standing.drop(columns=table.columns, errors="ignore"))  # a user's metric keeps its name
+    means = mean_counts(rows, taken=table.columns).drop(columns=table.columns, errors="ignore")
+    about["counts"] = list(means)
+    table = table.join(means).join(cells[options.columns])
     return Results(name, rows, table, pd.DataFrame(by_size), curves_of(rows, about), about)
 
 
+def _metrics_of(rows: pd.DataFrame, announced: list[Plugin]) -> list[Plugin]:
+    """Return the metrics that the plugins announce, with the built-in ones that only this kind of sweep has."""
+
+    def built_in(functions: dict[str, Any]) -> list[Plugin]:
+        return [Plugin("metric", name, function, Source("built-in")) for name, function in functions.items()]
+
+    if are_fronts(rows):
+        return [*built_in(OF_FRONTS), *(metric for metric in announced if not metric.built_in)]
+    more = (OF_OBJECTIVES if "objective" in rows else {}) | (OF_REPLAYS if "variation" in rows else {})
+    replaced = {metric.name for metric in announced} & set(later_names.PLUGINS["metric"])
+    anytime = {name: metric for name, metric in OF_TRACES.items() if name in rows and name not in replaced}
+    return [*announced[:1], *built_in(more), *announced[1:], *built_in(anytime)]
+
+
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    named = [column for column in ("objective", "objective_value") if column in rows]
-    first = [*_FIRST, *named, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
+    first = [*_FIRST, *_VALUES, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
+    first = [column for column in first if column in rows]
+    if "rho" in rows:
+        first.insert(first.index("alpha") + 1, "rho")
     if "shop" in rows:
         first.insert(first.index("instances") + 1, "shop")
     if "choices" in rows:
@@ -115,11 +157,25 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 
 class _Measurer:
     def __init__(
-        self, metrics: list[Plugin], schedules: Schedules, warn: Callable[[str], None], taken: set[str]
+        self,
+        metrics: list[Plugin],
+        shown: pd.DataFrame,
+        schedules: Schedules,
+        warn: Callable[[str], None],
+        taken: set[str],
     ) -> None:
-        self.schedules, self.warn = schedules, warn
+        """`shown` has all rows as results.csv does, which is how users' metrics get them."""
+        self.shown, self.schedules, self.warn = shown, schedules, warn
         self.warned: set[str] = set()
-        taken = {*RUN_COLUMNS, "solves", "failed", "jobs", "machines", *taken}
+        taken = {
+            *RUN_COLUMNS,
+            "solves",
+            "failed",
+            "jobs",
+            "machines",
+            *taken,
+            *(metric.name for metric in metrics if metric.built_in),
+        }
         self.metrics = [metric for metric in metrics if metric.built_in or metric.name not in taken]
         for metric in metrics:
             if metric not in self.metrics:
@@ -139,7 +195,8 @@ class _Measurer:
     def _one(self, metric: Plugin, rows: pd.DataFrame) -> float:
         try:
             asked = {name: self.schedules(rows) for name in metric.needs}
-            return float(metric.function(rows if metric.built_in else rows.copy(), **asked))
+            given = rows if metric.built_in else self.shown.loc[rows.index].join(rows.filter([TRACE]))
+            return float(metric.function(given, **asked))
         except (Exception, SystemExit) as error:
             if metric.name not in self.warned:
                 self.warned.add(metric.name)

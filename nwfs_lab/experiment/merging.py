@@ -9,22 +9,24 @@ import pandas as pd
 
 from nwfs_lab.config import PLAY_KEYS, Settings
 from nwfs_lab.experiment.budgets import budgets_of
-from nwfs_lab.experiment.compared_figure import CLASSIC, Aim, aim_of, is_classic
-from nwfs_lab.experiment.identities import add_digests, remade
-from nwfs_lab.experiment.measuring import measured
-from nwfs_lab.experiment.paper_instances import facts_of, subjects_of
-from nwfs_lab.experiment.paper_values import COLUMNS, Papers
-from nwfs_lab.experiment.references import Evidence, Knowledge
-from nwfs_lab.experiment.results import (
+from nwfs_lab.experiment.columns import (
     PLAN_COLUMNS,
     RUN_COLUMNS,
     SHOP_COLUMNS,
     TRACE,
-    Results,
     as_planned,
     cell_columns,
     numbers,
 )
+from nwfs_lab.experiment.compared_figure import CLASSIC, Aim, aim_of, alpha_text, are_fronts, is_classic
+from nwfs_lab.experiment.fronts import POINTS
+from nwfs_lab.experiment.identities import add_digests, remade
+from nwfs_lab.experiment.logged_values import COUNTERS
+from nwfs_lab.experiment.measuring import measured
+from nwfs_lab.experiment.paper_instances import facts_of, subjects_of
+from nwfs_lab.experiment.paper_values import COLUMNS, Papers
+from nwfs_lab.experiment.references import Evidence, Knowledge
+from nwfs_lab.experiment.results import Results
 from nwfs_lab.experiment.schedules import Instances
 from nwfs_lab.experiment.shared_goals import check_same, goals_in, keep_shared_goals, objectives_of
 from nwfs_lab.experiment.stored_methods import Selection, StoredMethod, methods_of, select
@@ -34,6 +36,7 @@ from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Objective
 from nwfs_lab.support import InputError, counted, listed
 
 _FOUND = ["status", *PLAN_COLUMNS, "optimal", "error", "cpu_seconds", "lower_bound", *COLUMNS.values()]
+_LOGGED = ["iterations", COUNTERS, TRACE, POINTS]
 _NAMED = ["objective", "objective_value", "blend"]
 _PLAYED = [
     *PLAY_KEYS,
@@ -52,7 +55,9 @@ def merged(
     for sweep in sweeps:
         add_digests(sweep, registry)
     _keep_shared_conditions(sweeps)
-    of_goals = keep_shared_goals(sweeps)
+    if len({are_fronts(sweep.rows) for sweep in sweeps}) > 1:
+        raise InputError("Only some of the sweeps have alpha=front, which has its own measures. Run them on the same.")
+    of_axes = [*_keep_shared_rhos(sweeps), *keep_shared_goals(sweeps)]
     digests, alphas = (_shared(sweeps, column) for column in ("digest", "alpha"))
     first = sweeps[0].rows
     sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"]).filter(_OF_THE_SET)
@@ -65,7 +70,10 @@ def merged(
     about = _about(sweeps, sets) | facts_of(subjects)
     about["reference"], about["control"] = settings.reference, control
     about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
-    about["warnings"] += of_goals
+    about["warnings"] += of_axes
+    if are_fronts(first):
+        proofs = (proof for sweep in sweeps for proof in sweep.about["exact_fronts"] if proof[0] in digests)
+        about["exact_fronts"] = [] if settings.reference == "best_found" else list(proofs)
     if "shop" in first:
         names = {name for found in about["sets"].values() for name in found["shop_names"]}
         about["shop_plugins"] = {name: sweeps[0].about["shop_plugins"][name] for name in sorted(names)}
@@ -123,10 +131,25 @@ def _keep_shared_conditions(sweeps: list[Results]) -> None:
             raise InputError("The sweeps share no variation, policy and number of scenarios. Run them on the same.")
 
 
+def _keep_shared_rhos(sweeps: list[Results]) -> list[str]:
+    """Drop the rows at other ρ, and return sentences on those. A sweep without ρ stands at each, as it is."""
+    swept = [sweep for sweep in sweeps if "rho" in sweep.rows]
+    if not swept:
+        return []
+    shared, sentences = sorted(_shared(swept, "rho")), []
+    for sweep in sweeps:
+        if "rho" not in sweep.rows:
+            sweep.rows = pd.concat([sweep.rows.assign(rho=rho) for rho in shared], ignore_index=True)
+        elif others := sorted(set(sweep.rows["rho"]) - set(shared)):
+            sweep.rows = sweep.rows[sweep.rows["rho"].isin(shared)]
+            sentences.append(f'Only "{sweep.name}" has ρ = {listed(f"{rho:g}" for rho in others)}, which is left out.')
+    return sentences
+
+
 def _shared(sweeps: list[Results], column: str) -> set[Any]:
     if shared := set.intersection(*(set(sweep.rows[column]) for sweep in sweeps)):
         return shared
-    what, shown = ("instance", "set_label") if column == "digest" else ("α", "alpha")
+    what, shown = {"digest": ("instance", "set_label"), "alpha": ("α", "alpha"), "rho": ("ρ", "rho")}[column]
     have = "; ".join(f'"{sweep.name}" has {listed(sweep.rows[shown].unique())}' for sweep in sweeps)
     by_times = " Instances are told by their times, shops and job data, not their names." * (column == "digest")
     raise InputError(f"The sweeps share no {what}: {have}.{by_times} Run them on the same.")
@@ -138,8 +161,8 @@ def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -
             count, verb = counted(len(left), "instance"), "is" if len(left) == 1 else "are"
             yield f'Only "{sweep.name}" has {count}, which {verb} left out: {listed(left, 10)}.'
         if others := sorted(set(sweep.rows["alpha"]) - alphas):
-            yield f'Only "{sweep.name}" has α = {listed(f"{alpha:g}" for alpha in others)}, which is left out.'
-    limits = {sweep.name: sorted(set(budgets_of(sweep.summary, sweep.about).values())) for sweep in sweeps}
+            yield f'Only "{sweep.name}" has α = {listed(map(alpha_text, others))}, which is left out.'
+    limits = {sweep.name: sorted(set(budgets_of(sweep.rows, sweep.about).values())) for sweep in sweeps}
     if len({tuple(budgets) for budgets in limits.values() if budgets}) > 1:
         which = "; ".join(f'"{name}" has {listed(budgets)}' for name, budgets in limits.items() if budgets)
         yield f"The budgets differ: {which}."
@@ -166,31 +189,41 @@ def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: dict[st
     parts: list[pd.DataFrame] = []
     for method in stored_methods:
         _describe(method, about)
-        parameters = method.provenance["parameters"]
-        provenance = method.provenance | {
-            "parameters": {key: value for key, value in parameters.items() if key.startswith("heuristic.")},
-            "caveats": method.caveats,
-        }
         for _, cell in method.rows.groupby([*cell_columns(method.rows)[1:], "seed"], dropna=False, sort=False):
             found = cell.drop_duplicates("digest").filter(
-                ["digest", "alpha", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER, TRACE]
+                ["digest", "alpha", "rho", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER, *_LOGGED]
             )
             for _, instances in sets.groupby("set_label", sort=False):
                 part = instances.merge(found)
                 if len(part) < len(instances):  # a paper's results that stood beside another set of its sweep
                     part = _with_gaps(instances, found)
                 parts.append(part.assign(run=len(parts), heuristic=method.heuristic, label=method.name))
-                about["runs"].append(provenance | {"instances": len(instances), "method": cell["method"].iloc[0]})
+                about["runs"].append(_provenance(cell, method.caveats) | {"instances": len(instances)})
     rows = pd.concat(parts, ignore_index=True)
-    for column in COLUMNS.values():
+    for column in rows.filter(COLUMNS.values()):
         rows[column] = numbers([value for part in parts for value in part[column].tolist()])
-    if "objective" in rows:
+    if "iterations" in rows:
+        rows["iterations"] = numbers([None if pd.isna(count) else int(count) for count in rows["iterations"]])
+    if are_fronts(rows):
+        rows = rows.drop(columns="objective_value", errors="ignore")
+    elif "objective" in rows:
         rows["objective_value"] = numbers(rows["objective_value"].tolist())
     if "objective" in rows and "variation" in rows:  # a sweep that named none has no such columns
         rows = rows.reindex(columns=list(dict.fromkeys([*rows, "objective_p95", "planned_objective_value"])))
     if "published" in rows:
         rows["published"] = rows["published"].eq(True)
     return rows[[*RUN_COLUMNS, *(column for column in rows if column not in RUN_COLUMNS)]]
+
+
+def _provenance(cell: pd.DataFrame, caveats: list[str]) -> dict[str, Any]:
+    """Return what a merged run keeps of the stored run that these rows are of: all but the options of its set."""
+    stored = cell["provenance"].iloc[0]
+    options = {
+        part: {key: value for key, value in stored.get(part, {}).items() if key.startswith("heuristic.")}
+        for part in ("parameters", "defaults")
+    }
+    rho = {"rho": cell["rho"].tolist()[0]} if "rho" in cell else {}
+    return stored | options | rho | {"caveats": caveats, "method": cell["method"].iloc[0]}
 
 
 def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:

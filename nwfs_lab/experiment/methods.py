@@ -3,17 +3,17 @@
 import json
 from typing import Any
 
-from nwfs_lab.experiment.plan import Run
+from nwfs_lab.plugins import Plugin
 from nwfs_lab.support import short_hash
+from nwfs_lab.workers import Method
 from nwfs_lab.workers.provenance import OF_THE_PROBLEM, spoken
 
 Inputs = dict[str, str]  # the fingerprint of each thing that was read, by its kind, a colon, and its name in words
 _OF_A_VARIABLE = 4  # hex digits. A record is passed on, and a whole hash would confirm a guess at a password
 
 
-def method_of(run: Run) -> str:
+def method_of(plugin: Plugin, method: Method) -> str:
     """Its code and options, whatever it is called. An option that is given its default changes nothing."""
-    plugin, method = run.heuristic.plugin, run.method
     # The code of a module stands for all its functions, so there the function's first name tells them apart.
     is_in_a_module = plugin.source.kind not in ("given", "program")
     names = (other.name for other in method.freezer.registry.plugins if other.function is plugin.function)

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.columns import numbers
 from nwfs_lab.experiment.compared_figure import BLEND, aim_of, is_classic
 from nwfs_lab.experiment.plan import SweepPlan
-from nwfs_lab.experiment.results import described, numbers
+from nwfs_lab.experiment.results import described
 from nwfs_lab.experiment.shop_axis import fingerprint_of_shop
 from nwfs_lab.problem import Instance
 from nwfs_lab.support import InputError
@@ -18,7 +19,6 @@ from nwfs_lab.workers.frozen import users_code
 
 def add_objective_values(rows: pd.DataFrame, plan: SweepPlan, outcomes: list[Outcome], failures: list[Any]) -> None:
     """A solve has failed too if the objective fails on its result. Makespan and TCT have their own columns as yet."""
-    rows["objective"] = [run.objective for run, _ in plan.pairs]
     values: list[Any] = [None] * len(rows)
     for row, ((run, instance), outcome) in enumerate(zip(plan.pairs, outcomes, strict=True)):
         if not outcome.ok or run.objective is None or is_classic(run.objective):

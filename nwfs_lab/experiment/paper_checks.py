@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment.compared_figure import aim_in, is_classic
+from nwfs_lab.experiment.compared_figure import aim_in, are_fronts, is_classic
 from nwfs_lab.experiment.paper_instances import other_shop, subjects_of
 from nwfs_lab.experiment.paper_values import COLUMNS, is_below
 from nwfs_lab.instances import catalogued
@@ -24,6 +24,8 @@ def implausible_results(results: pd.DataFrame, ours: pd.DataFrame) -> str:
 
 
 def implausible_reference(rows: pd.DataFrame) -> str:
+    if are_fronts(rows):
+        return ""
     sentences = []
     parts = [(objective, rows) for objective in COLUMNS]
     if "objective" in rows:

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.columns import as_planned, cell_columns, numbers
 from nwfs_lab.experiment.compared_figure import Aim, aim_in
 from nwfs_lab.experiment.labels import published_label
 from nwfs_lab.experiment.methods import published_method
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers, Published, Values
-from nwfs_lab.experiment.results import as_planned, cell_columns, numbers
 from nwfs_lab.experiment.standing import Standings
 from nwfs_lab.support import Traits
 
 _NOT_RUN = {"options": "", "sequence": "", "optimal": False, "error": "", "published": True}
-_OF_A_SOLVE = "job_order|start_ticks|planned_|waiting|_p95|published_best|objective_value|blend"
+_OF_A_SOLVE = "job_order|start_ticks|planned_|waiting|_p95|published_best|objective_value|blend|iterations|counters"
 
 
 def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, standings: Standings) -> pd.DataFrame:
@@ -38,6 +38,7 @@ def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, st
                     "instances": about["runs"][run]["instances"],
                     "parameters": {key: value for key, value in parameters.items() if not key.startswith("heuristic.")},
                     "method": published_method(method.name),
+                    **({"rho": about["runs"][run]["rho"]} if "rho" in rows else {}),
                     "is_matched": True,  # to its instances by more than their names
                     "caveats": method.caveats(aim.key),
                 }

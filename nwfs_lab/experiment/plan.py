@@ -1,10 +1,13 @@
 """From settings to runs, and to the distinct solves that they need."""
 
 import itertools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from nwfs_lab.config import Settings
+from nwfs_lab.experiment.budgets import limit_at
 from nwfs_lab.experiment.choices import Choice, choices, generate
 from nwfs_lab.experiment.compared_figure import Goal, is_classic, keys_of
 from nwfs_lab.experiment.labels import control_among
@@ -14,26 +17,38 @@ from nwfs_lab.experiment.paper_values import Papers
 from nwfs_lab.experiment.shop_axis import in_shops, users_shops
 from nwfs_lab.experiment.thesis_questions import check_question
 from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
-from nwfs_lab.plugins import NAMED_OBJECTIVE, Call, Plugin, checked_start, is_heuristic, start_of, with_start
-from nwfs_lab.problem import Instance
+from nwfs_lab.plugins import (
+    NAMED_OBJECTIVE,
+    Call,
+    Plugin,
+    built_in_heuristics,
+    checked_start,
+    is_heuristic,
+    start_of,
+    with_start,
+)
+from nwfs_lab.problem import FRONT, Instance, Objective
+from nwfs_lab.search import can_be_proved
 from nwfs_lab.simulation import check_replays
 from nwfs_lab.support import InputError
 from nwfs_lab.workers import Method, Solve
 from nwfs_lab.workers.frozen import Freezer
 
 MAX_RUNS = 100_000
+_EXACT_FRONT_SECONDS = 90  # for an instance. Most take under a second
 
 
 @dataclass(frozen=True)
 class Run:
     heuristic: Choice
     instances: Choice
-    alpha: float
+    alpha: Any  # a number, or FRONT
     r: int | None
     seed: int
     method: Method
     conditions: dict[str, Any]  # variation, policy and scenarios, if its plans are played
     objective: str | None = None  # if the sweep names any
+    rho: float | None = None
 
 
 @dataclass
@@ -45,7 +60,7 @@ class SweepPlan:
     other_seeds: dict[str, list[Solve]]
     metrics: list[Plugin]
     papers: Papers
-    reference_solves: set[str]  # the keys of those that reference=exact asks for
+    reference_solves: set[str]  # the keys of those that give optima or exact fronts to measure against
     control: str | None  # the label of the method that the others are tested against
     valuer: Valuer
 
@@ -69,7 +84,9 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
     for entry in filter(None, settings.shop):
         freezer.frozen(registry.get("shop", entry["name"]))
-    runs_a_set = len(heuristics) * len(settings.goals) * len(settings.r) * len(settings.seed) * len(settings.conditions)
+    limits = {(rho, choice): limit_at(rho, choice) for rho in settings.rho for choice in heuristics}
+    swept = (settings.goals, settings.rho, settings.r, settings.conditions, settings.seed, heuristics)
+    runs_a_set = math.prod(map(len, swept))
     if sets is None:
         generate(sets := choices("generator", settings.instances, registry), runs_a_set * len(settings.shop))
         sets = in_shops(sets, settings.shop, registry)
@@ -94,30 +111,23 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
 
     methods: dict[tuple[Any, ...], Method] = {}
     runs = []
-    for instances, (objective, alpha), r, conditions, seed, heuristic in itertools.product(
-        sets, settings.goals, settings.r, settings.conditions, settings.seed, heuristics
-    ):
-        plugin = plugins[heuristic]
-        heeded_objective, heeded_alpha = _heeded(plugin, objective, alpha)
+    for instances, (objective, alpha), rho, r, conditions, seed, heuristic in itertools.product(sets, *swept):
+        plugin, limit = plugins[heuristic], limits[rho, heuristic]
+        heeded_objective, heeded_alpha = _heeded(plugin, heuristic.options, objective, alpha)
         axes = (
             heeded_alpha,
             plugin.resolved_r(r),
             seed if "rng" in plugin.needs or not plugin.built_in or is_heuristic(starts[heuristic]) else 0,
         )
-        if (key := (heuristic, axes, heeded_objective, shops[instances])) not in methods:
-            call = Call(*axes, heuristic.options, objective=heeded_objective, shops=shops[instances])
+        if (key := (heuristic, axes, heeded_objective, shops[instances], *limit.values())) not in methods:
+            call = Call(*axes, heuristic.options | limit, objective=heeded_objective, shops=shops[instances])
             methods[key] = Method(plugin, call, freezer)
-        runs.append(Run(heuristic, instances, alpha, r, seed, methods[key], conditions, objective))
+        runs.append(Run(heuristic, instances, alpha, r, seed, methods[key], conditions, objective, rho))
 
     work = dict.fromkeys((run.method, run.instances) for run in runs)
     wanted = [(method, instance) for method, chosen in work for instance in chosen.instances]
-    proofs = [
-        (method, instance)
-        for chosen in sets
-        for objective, method in _reference_methods(settings, freezer, shops[chosen]).items()
-        for instance in chosen.instances
-        if not _proven(instance, objective)
-    ]
+    find_proofs = _exact_fronts if settings.is_front else _optima
+    proofs = [proof for chosen in sets for proof in find_proofs(settings, freezer, chosen.instances, shops[chosen])]
     wanted += proofs
     solves: dict[str, Solve] = {}
     other_seeds: dict[str, list[Solve]] = {}
@@ -132,9 +142,11 @@ def make_plan(settings: Settings, freezer: Freezer, sets: list[Choice] | None = 
     return SweepPlan(settings, runs, solves, other_seeds, metrics, papers, reference_solves, control, valuer)
 
 
-def _heeded(plugin: Plugin, objective: str | None, alpha: float) -> Goal:
+def _heeded(plugin: Plugin, options: dict[str, Any], objective: str | None, alpha: Any) -> Goal:
     """As much of a goal as can change what the heuristic does, so that runs share all the solves that they can."""
     other = None if is_classic(objective) else objective
+    if alpha == FRONT or plugin.returns_front(options):
+        return other, alpha
     if "objective" in plugin.needs:
         return other if alpha < 1 else None, alpha
     # What a heuristic reports as its progress is scored on the objective when the solve ends, and then let go.
@@ -142,17 +154,34 @@ def _heeded(plugin: Plugin, objective: str | None, alpha: float) -> Goal:
     return (other, alpha) if other and is_involved else (None, 1.0)
 
 
-def _reference_methods(settings: Settings, freezer: Freezer, shops: tuple[str, ...]) -> dict[str, Method]:
+def _exact_fronts(
+    settings: Settings, freezer: Freezer, instances: list[Instance], shops: tuple[str, ...]
+) -> Iterator[tuple[Method, Instance]]:
+    """Yield a solve for each exact front that is in reach."""
+    options = {"time_limit": settings.reference_time_limit or _EXACT_FRONT_SECONDS}
+    for name in settings.objective if settings.reference != "best_found" else ():
+        call = Call(FRONT, options=options, objective=None if is_classic(name) else name, shops=shops)
+        method = Method(built_in_heuristics()["pareto"], call, freezer)
+        for instance in instances:
+            if can_be_proved(Objective(instance, 0, method.criterion)):
+                yield method, instance
+
+
+def _optima(
+    settings: Settings, freezer: Freezer, instances: list[Instance], shops: tuple[str, ...]
+) -> Iterator[tuple[Method, Instance]]:
+    """Yield a solve for each optimum that reference=exact asks for, and that is not known yet."""
     if settings.reference != "exact":
-        return {}
+        return
     exact = freezer.registry.get("heuristic", "exact")
     options = {"time_limit": settings.reference_time_limit} if settings.reference_time_limit else {}
     keys = OBJECTIVES if settings.objective == [None] else keys_of(settings.goals, with_blends=True)
-    calls = (
-        Call(float(key == "makespan"), options=options, objective=None if key in OBJECTIVES else key, shops=shops)
-        for key in keys
-    )
-    return {key: Method(exact, call, freezer) for key, call in zip(keys, calls, strict=True)}
+    for key in keys:
+        call = Call(
+            float(key == "makespan"), options=options, objective=None if key in OBJECTIVES else key, shops=shops
+        )
+        method = Method(exact, call, freezer)
+        yield from ((method, instance) for instance in instances if not _proven(instance, key))
 
 
 def _proven(instance: Instance, objective: str) -> bool:

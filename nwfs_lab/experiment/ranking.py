@@ -4,8 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.columns import cell_columns
+from nwfs_lab.experiment.compared_figure import HYPERVOLUME, are_fronts
 from nwfs_lab.experiment.deviations import add_blend_references, relative_deviation_index
-from nwfs_lab.experiment.results import Results, cell_columns
+from nwfs_lab.experiment.results import Results
 from nwfs_lab.experiment.standing import SHOWN, Standings, standings_of_ours, standings_of_published, table_caveats
 
 
@@ -14,7 +16,7 @@ def rank(rows: pd.DataFrame, about: dict[str, Any], ours: Standings) -> None:
     standings = ours | standings_of_published(rows, about)
     about["standings"] = [[standings[run].kind, standings[run].reason] for run in range(len(standings))]
     is_ranked = rows["run"].isin([run for run, standing in standings.items() if standing.is_ranked])
-    if "objective" in rows:
+    if "objective" in rows and not are_fronts(rows):
         add_blend_references(rows, is_ranked)
         rows["rdi"] = relative_deviation_index(rows, is_ranked)
     about["table_caveats"] = table_caveats(rows, rows[is_ranked], about)
@@ -28,7 +30,10 @@ def _best(rows: pd.DataFrame) -> pd.Series:
     seeds_of_method = rows["seed"].groupby([*cell, rows["label"]], dropna=False).transform("nunique")
     seeds_of_cell = rows["seed"].groupby(cell, dropna=False).transform("nunique")
     share_seeds = (seeds_of_method == seeds_of_cell).groupby(cell, dropna=False).transform("all").astype(bool)
-    deviations = rows["rdi" if "objective" in rows else "rpd"]
+    if are_fronts(rows):
+        deviations = HYPERVOLUME.shortfall(rows["hypervolume"])
+    else:
+        deviations = rows["rdi" if "objective" in rows else "rpd"]
     means = deviations.groupby([*cell, rows["instance"], rows["label"]], dropna=False).transform("mean")
     values = deviations.where(share_seeds, means)
     contest = [*cell, rows["instance"], rows["seed"].where(share_seeds, -1)]

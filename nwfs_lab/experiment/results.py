@@ -8,7 +8,7 @@ import platform
 import re
 import zlib
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,19 +16,16 @@ from typing import Any
 import pandas as pd
 
 import nwfs_lab
-from nwfs_lab.config import PLAY_KEYS
+from nwfs_lab.experiment.columns import RUN_COLUMNS, TRACE, cell_columns
+from nwfs_lab.experiment.compared_figure import are_fronts
+from nwfs_lab.experiment.fronts import POINTS, Reference, Subject, fronts_table, reference_fronts, references_table
+from nwfs_lab.experiment.logged_values import COUNTERS, counter_columns
+from nwfs_lab.experiment.standing import stored_standing
 from nwfs_lab.plugins import Plugin
 from nwfs_lab.support import RECORD_FILE, InputError, safe_names, unknown
 from nwfs_lab.tables import csv_text, write_file
 
 FORMAT = 1
-RUN_COLUMNS = (
-    *("run", "heuristic", "instances", "alpha", "r", "seed"),
-    *("options", "instance_options", "label", "set_label"),
-)
-SHOP_COLUMNS = ("shop", "shop_options")  # only where a sweep has other shops than no-wait, or names it
-PLAN_COLUMNS = ("sequence", "start_ticks", "choices")  # as in a StoredPlan. Rows have the last two only if needed
-TRACE = "trace"  # the column of the improvements that a solve reported. Only the record has it
 _FRAMES = ("rows", "summary", "by_size", "curves")
 
 
@@ -47,28 +44,48 @@ class Results:
         columns = ["instance", "objective", "value", "best_known", "heuristic", "sequence"]
         return pd.DataFrame(self.about["records"], columns=columns)
 
+    @property
+    def axes(self) -> list[str]:
+        """The columns of the summary that the runs of one comparison share. A user's metric may be called rho."""
+        return [column for column in cell_columns(self.summary) if column != "rho" or column in self.rows]
+
+    @cached_property
+    def reference_fronts(self) -> dict[Subject, Reference]:
+        """What the fronts of a sweep with alpha=front are measured against."""
+        is_ranked = (stored_standing(self.about, run).is_ranked for run in self.rows["run"])
+        return reference_fronts(self.rows, self.about, is_ranked)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tables that people read, by the names of their files."""
+        tables = {"summary.csv": self.summary, "results.csv": for_people(self.rows)}
+        if are_fronts(self.rows):
+            tables["fronts.csv"] = fronts_table(self.rows)
+            tables["reference_fronts.csv"] = references_table(self.rows, self.reference_fronts)
+        if tuning := self.about.get("tuning"):
+            tables["trials.csv"] = pd.DataFrame(tuning["trials"])
+        return tables
+
     def files(self) -> dict[str, str | bytes]:
         """The CSV files are for people and are altered to be safe in spreadsheets. The record is for programs."""
         frames = {name: _encode(getattr(self, name)) for name in _FRAMES}
         record = json.dumps({"format": FORMAT, "name": self.name, "about": self.about, **frames}, default=repr)
-        files: dict[str, str | bytes] = {
-            RECORD_FILE: gzip.compress(record.encode(), compresslevel=1, mtime=0),
-            "summary.csv": csv_text(self.summary),
-            "results.csv": csv_text(for_people(self.rows)),
-        }
+        files: dict[str, str | bytes] = {RECORD_FILE: gzip.compress(record.encode(), compresslevel=1, mtime=0)}
+        files |= {name: csv_text(table) for name, table in self.tables().items()}
         if self.about["config"]:  # merged sweeps have none
             files["config.yaml"] = self.about["config"]
-        if tuning := self.about.get("tuning"):
-            files["trials.csv"] = csv_text(pd.DataFrame(tuning["trials"]))
         if self.about["failures"]:
             files["failures.txt"] = failures_text(self.about["failures"])
-        listings = {
+        return files | code_files(self.listings())
+
+    def listings(self) -> dict[str, dict[str, str]]:
+        """Return the source files of the plugins as they ran: by heuristic, and else by the likes of "shop_NAME"."""
+        of_the_problem = {
             f"{kind}_{name}": about["listing"]
             for kind, key in (("objective", "objectives"), ("shop", "shop_plugins"))
             for name, about in self.about.get(key, {}).items()
             if "listing" in about
         }
-        return files | code_files(self.about["code"] | listings)
+        return self.about.get("code", {}) | of_the_problem | self.about.get("other_code", {})
 
     def add_records(self, folder: Path) -> None:
         """A record outlives the sweep that set it."""
@@ -81,7 +98,7 @@ class Results:
         """Whether it is the same sweep, so that nothing of the earlier one is worth keeping."""
 
         def plan(results: Results) -> str:
-            cells = results.summary.filter([*RUN_COLUMNS, *_optional_axes(results.summary)]).to_csv()
+            cells = results.summary.filter([*RUN_COLUMNS, *results.axes[3:]]).to_csv()
             keys = ("runs", "reference", "thesis", "tuning", "control", "objectives", "shop_plugins")
             return json.dumps([cells, *map(results.about.get, keys)], default=repr)
 
@@ -90,43 +107,21 @@ class Results:
         solved = earlier.rows["status"] == "ok"
         columns = ["sequence", "makespan", "total_completion_time", "makespan_reference", "tct_reference"]
         columns += ["objective_value", "objective_reference"] * ("objective" in self.rows)
+        columns = [POINTS, "hypervolume"] if are_fronts(self.rows) else columns
         columns = columns if solved.all() else columns[:1]
         alike = self.rows.loc[solved, columns].to_csv() == earlier.rows.loc[solved, columns].to_csv()
         return alike or (fresh and self.about["inputs"] == earlier.about["inputs"])
 
 
 def for_people(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.drop(columns=TRACE, errors="ignore")
-
-
-def cell_columns(table: pd.DataFrame) -> list[str]:
-    """The heuristics that share these are compared."""
-    return ["set_label", "alpha", "r", *(key for key in _optional_axes(table) if key in table)]
-
-
-def _optional_axes(table: pd.DataFrame) -> tuple[str, ...]:
-    """A summary's column of that name may be a user's metric."""
-    is_named = "objective" in table and table["objective"].dtype.kind not in "iuf"
-    return ("objective", *PLAY_KEYS) if is_named else PLAY_KEYS
-
-
-def as_planned(rows: pd.DataFrame) -> pd.Series:
-    """Whether each row has its plan's own values."""
-    return (rows["variation"] == 0) & (rows["policy"] != "adaptive") if "variation" in rows else rows["run"] >= 0
+    """Return the rows as results.csv has them: with a column for each counter, and none that is the record's alone."""
+    return rows.drop(columns=[TRACE, POINTS, COUNTERS], errors="ignore").join(counter_columns(rows))
 
 
 def described(plugin: Plugin) -> dict[str, Any]:
     facts = {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind, **vars(plugin.traits)}
     of_heuristic = {"asks_for_shop": plugin.asks_for_shop} if plugin.kind == "heuristic" else {}
     return facts | {"needs": sorted(plugin.needs)} | of_heuristic
-
-
-def numbers(values: list[Any]) -> Any:
-    """As a column, which is of whole numbers if they all are."""
-    values = [None if value is pd.NA or value != value else value for value in values]
-    if any(isinstance(value, float) for value in values):
-        return [math.nan if value is None else float(value) for value in values]
-    return pd.array(values, dtype="Int64" if None in values else "int64")
 
 
 def code_files(code: dict[str, dict[str, str]]) -> dict[str, str]:
@@ -145,11 +140,18 @@ def load_results(output_dir: Path, name: str) -> Results:
             f"experiment in {output_dir}", name, [found.parent.name for found in output_dir.glob(f"*/{RECORD_FILE}")]
         )
     try:
-        record = json.loads(gzip.decompress(path.read_bytes()))
+        return results_from(path.read_bytes(), str(path))
+    except InputError:
+        raise
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise InputError(f"{path} is damaged: {error}. Run the sweep again: its solves are stored.") from None
+
+
+def results_from(data: bytes, place: str) -> Results:
+    """Return the results in the content of a record file."""
+    record = json.loads(gzip.decompress(data))
     if record["format"] > FORMAT:
-        raise InputError(f"{path} has format {record['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
+        raise InputError(f"{place} has format {record['format']}, from a newer nwfs_lab. Upgrade nwfs_lab.")
     return Results(record["name"], *(_decode(record[name]) for name in _FRAMES), record["about"])  # type: ignore[call-arg]
 
 
@@ -163,7 +165,7 @@ def failures_text(failures: list[dict[str, Any]]) -> str:
 
 @cache
 def versions() -> dict[str, str]:
-    libraries = ("numpy", "numba", "scipy", "ortools", "pandas", "joblib", "hydra-core", "mlflow")
+    libraries = ("numpy", "numba", "scipy", "ortools", "pandas", "joblib", "hydra-core", "mlflow", "moocore")
     platform_facts = {
         "nwfs_lab": nwfs_lab.__version__,
         "python": platform.python_version(),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from nwfs_lab.experiment.spot_checks import Solved, SpotChecker, can_be_repeated
 from nwfs_lab.experiment.store import Store
+from nwfs_lab.plugins import Point
 from nwfs_lab.problem import Objective, Schedule
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.workers import Outcome, Solve
@@ -144,9 +145,12 @@ class Reuse:
 def _changed_judge(solve: Solve, outcome: Outcome) -> str:
     """Name a user's shop or objective that no longer scores a stored plan as it did. That holds for any budget."""
     instance, method = solve.instance, solve.method
-    if method.call.trial or (outcome.objective_value is None and not method.call.shops):
+    if method.call.trial or not (method.users_objective or method.call.shops):
         return ""
     shop, objective = f"the shop {instance.shop.name}", f"the objective {method.users_objective}"
+    if outcome.front:
+        suspects = [shop] * bool(method.call.shops) + [objective] * bool(method.users_objective)
+        return "" if _gives_its_points(solve, outcome) else " or ".join(suspects)
     try:
         schedule = Schedule(instance, outcome.stored_plan.plan)
     except InputError:
@@ -160,3 +164,16 @@ def _changed_judge(solve: Solve, outcome: Outcome) -> str:
     except InputError:
         return objective
     return "" if math.isclose(value, outcome.objective_value) else objective
+
+
+def _gives_its_points(solve: Solve, outcome: Outcome) -> bool:
+    """Return whether each plan of a stored front still has its stored values."""
+    try:
+        second = Objective(solve.instance, 0, solve.method.criterion)
+        now = [Point.of(Schedule(solve.instance, point.stored_plan.plan), second) for point in outcome.front]
+    except InputError:
+        return False
+    return all(
+        new.makespan == old.makespan and math.isclose(new.value, old.value)
+        for new, old in zip(now, outcome.front, strict=True)
+    )

@@ -5,7 +5,8 @@ from functools import cache
 
 import pandas as pd
 
-from nwfs_lab.experiment.results import PLAN_COLUMNS, as_planned
+from nwfs_lab.experiment.columns import PLAN_COLUMNS, as_planned
+from nwfs_lab.experiment.compared_figure import are_fronts
 from nwfs_lab.problem import Instance, Schedule, StoredPlan
 from nwfs_lab.support import InputError
 
@@ -18,6 +19,8 @@ def schedules_from(instances: Instances) -> Schedules:
     known = cache(instances)
 
     def of(rows: pd.DataFrame) -> list[Schedule]:
+        if are_fronts(rows):
+            raise InputError("a front has no single schedule")
         if not as_planned(rows).all():
             raise InputError("a replayed run has no schedules, only means over its scenarios")
         found = []

@@ -1,5 +1,6 @@
 """From a sweep's outcomes to its results."""
 
+import json
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -8,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment.choices import Choice
+from nwfs_lab.experiment.columns import RUN_COLUMNS, TRACE, numbers
 from nwfs_lab.experiment.convergence import trace_text
+from nwfs_lab.experiment.fronts import POINTS, front_text
 from nwfs_lab.experiment.gathering import Gathered
+from nwfs_lab.experiment.logged_values import COUNTERS, plain
 from nwfs_lab.experiment.measuring import measured
 from nwfs_lab.experiment.methods import method_of
 from nwfs_lab.experiment.named_objectives import add_blends, add_objective_values, objectives_about, shops_about
@@ -18,9 +22,10 @@ from nwfs_lab.experiment.paper_values import COLUMNS
 from nwfs_lab.experiment.plan import Run, SweepPlan
 from nwfs_lab.experiment.references import Knowledge, evidence_of, new_records
 from nwfs_lab.experiment.replays import trial_of
-from nwfs_lab.experiment.results import RUN_COLUMNS, TRACE, Results, described, numbers, versions
+from nwfs_lab.experiment.results import Results, described, versions
 from nwfs_lab.experiment.thesis_questions import facts_for
-from nwfs_lab.problem import ignored_releases, options_text
+from nwfs_lab.plugins import NO_DEFAULT
+from nwfs_lab.problem import LIMITS, Instance, ignored_releases, options_text
 from nwfs_lab.simulation import FIGURES
 from nwfs_lab.support import short_hash
 from nwfs_lab.workers import Outcome
@@ -41,6 +46,10 @@ def score(plan: SweepPlan, gathered: Gathered, warn: Callable[[str], None]) -> R
         about["shop_plugins"] = shops_about(plan)
     if plan.valuer.is_named:
         about["objectives"] = objectives_about(plan)
+        rows["objective"] = [run.objective for run, _ in plan.pairs]
+    if plan.settings.is_front:
+        about["exact_fronts"] = _exact_fronts(plan, gathered)
+    elif plan.valuer.is_named:
         add_objective_values(rows, plan, [outcome for outcomes in by_run for outcome in outcomes], about["failures"])
     if plan.runs[0].conditions:
         rows = _as_played(rows, plan, gathered, about["failures"])
@@ -52,6 +61,15 @@ def score(plan: SweepPlan, gathered: Gathered, warn: Callable[[str], None]) -> R
         warn(line)
     name = str(plan.settings.name)
     return measured(name, rows, about, evidence_without, plan.papers, plan.metrics, lambda: instances, warn)
+
+
+def _exact_fronts(plan: SweepPlan, gathered: Gathered) -> list[tuple[str, str, str]]:
+    """Return the digest, the objective and the points of each reference front that was proved."""
+    solves = (gathered.solves[key] for key in sorted(plan.reference_solves) if gathered.outcomes[key].optimal)
+    return [
+        (solve.instance.digest, solve.method.criterion.name, front_text(gathered.outcomes[solve.key].front))
+        for solve in solves
+    ]
 
 
 def _keys(runs: Iterable[Run]) -> set[str]:
@@ -104,12 +122,18 @@ def _about(plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
         "control": plan.control,
         "caveats": [],
         "failures": failures,
-        "records": new_records(gathered, plan.valuer),
+        "records": [] if plan.settings.is_front else new_records(gathered, plan.valuer),
         "warnings": gathered.warnings,
         "code": gathered.code,
+        "other_code": _code_of_generators_and_metrics(plan),
         "inputs": gathered.inputs,
         "read": gathered.read,
     } | facts_of(subjects_in(plan.sets))
+
+
+def _code_of_generators_and_metrics(plan: SweepPlan) -> dict[str, dict[str, str]]:
+    freezer, plugins = plan.runs[0].method.freezer, [*(chosen.plugin for chosen in plan.sets), *plan.metrics]
+    return {f"{plugin.kind}_{plugin.name}": freezer.frozen(plugin).listing for plugin in plugins if not plugin.built_in}
 
 
 def _described_set(chosen: Choice) -> dict[str, Any]:
@@ -124,19 +148,38 @@ def _cell(index: int, run: Run) -> dict[str, Any]:
     heuristic, instances = run.heuristic, run.instances
     values = (index, heuristic.name, instances.name, run.alpha, run.r, run.seed, heuristic.options_text)
     cell = dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
-    return cell | ({"shop": instances.shop.label} if instances.shop else {})
+    return cell | ({"shop": instances.shop.label} if instances.shop else {}) | _rho_of(run)
+
+
+def _rho_of(run: Run) -> dict[str, float]:
+    return {} if run.rho is None else {"rho": run.rho}
 
 
 def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
     return {
         "code": run.method.frozen.code,
         "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
-        "parameters": {f"heuristic.{key}": value for key, value in run.heuristic.options.items()}
+        "parameters": {f"heuristic.{key}": value for key, value in run.method.call.options.items()}
         | {f"instances.{key}": value for key, value in run.instances.options.items()}
         | {f"shop.{key}": value for key, value in (run.instances.shop.options.items() if run.instances.shop else ())}
         | {f"notes.{key}": value for key, value in plan.settings.notes.items()},
-        "method": method_of(run),
+        "defaults": _defaults(run),
+        "method": method_of(run.heuristic.plugin, run.method),
         "caveats": [*gathered.caveats.get(run.method.variant, ()), *run.heuristic.caveats],
+    } | _rho_of(run)
+
+
+def _defaults(run: Run) -> dict[str, Any]:
+    """Return the values of the options that were not given. Limits and options of the set count if they have one."""
+    plugin, call, instances = run.heuristic.plugin, run.method.call, run.instances
+    own = {name: value for name, value in plugin.options.items() if not (name in LIMITS and value is None)}
+    own |= plugin.default_limits(call.options) | ({"r": call.r} if "r" in plugin.needs else {})
+    of_set = {name: value for name, value in instances.plugin.options.items() if value is not None}
+    return {
+        f"{group}.{name}": plain(value)
+        for group, defaults, given in (("heuristic", own, call.options), ("instances", of_set, instances.options))
+        for name, value in defaults.items()
+        if name not in given and value is not NO_DEFAULT
     }
 
 
@@ -150,10 +193,25 @@ def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
     rows["instance"] = [instance.name for instance in instances]
     rows["jobs"] = [instance.n_jobs for instance in instances]
     rows["machines"] = [instance.n_machines for instance in instances]
-    for name in ("status", "sequence", "optimal", "error"):
+    for name in ("status", "optimal", "error"):
         rows[name] = [getattr(outcome, name) for outcome in solved]
-    for name in ("cpu_seconds", "lower_bound"):
-        rows[name] = np.array([getattr(outcome, name) for outcome in solved], dtype=float)
+    rows["cpu_seconds"] = np.array([outcome.cpu_seconds for outcome in solved], dtype=float)
+    rows["digest"] = [instance.digest for instance in instances]
+    if any(outcome.iterations is not None for outcome in solved):
+        rows["iterations"] = numbers([outcome.iterations for outcome in solved])
+    if any(outcome.counters for outcome in solved):
+        rows[COUNTERS] = [json.dumps(outcome.counters) for outcome in solved]
+    if plan.settings.is_front:
+        rows[POINTS] = [front_text(outcome.front) for outcome in solved]
+    else:
+        _add_plans(rows, plan, instances, solved)
+    return rows
+
+
+def _add_plans(rows: pd.DataFrame, plan: SweepPlan, instances: list[Instance], solved: list[Outcome]) -> None:
+    """Add the columns of solves that have one plan each."""
+    rows["sequence"] = [outcome.sequence for outcome in solved]
+    rows["lower_bound"] = np.array([outcome.lower_bound for outcome in solved], dtype=float)
     for objective, column in COLUMNS.items():
         ticks = [getattr(outcome, objective) for outcome in solved]
         rows[column] = numbers(
@@ -162,7 +220,6 @@ def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
                 for instance, value in zip(instances, ticks, strict=True)
             ]
         )
-    rows["digest"] = [instance.digest for instance in instances]
     if any(outcome.trace for outcome in solved) or any("budget" in run.method.plugin.needs for run in plan.runs):
         rows[TRACE] = list(map(trace_text, solved))
     if any(outcome.starts for outcome in solved):
@@ -174,4 +231,3 @@ def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
             " > ".join(map(instance.job_names.__getitem__, map(int, outcome.sequence.split())))
             for instance, outcome in zip(instances, solved, strict=True)
         ]
-    return rows

@@ -1,11 +1,13 @@
 """The objectives and α that stored sweeps share, where any of them names its objectives."""
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.compared_figure import Goal
-from nwfs_lab.experiment.results import PLAN_COLUMNS, Results
+from nwfs_lab.experiment.columns import PLAN_COLUMNS
+from nwfs_lab.experiment.compared_figure import Goal, alpha_text, are_fronts
+from nwfs_lab.experiment.results import Results
 from nwfs_lab.problem import MAKESPAN, TCT
 from nwfs_lab.support import InputError, listed
 
@@ -52,7 +54,7 @@ def _about(sweep: Results, name: str, kind: str = "objective") -> dict[str, Any]
 
 
 def _in_words(goals: Any) -> str:
-    return listed(f"{name} at α = {alpha:g}" for name, alpha in goals)
+    return listed(f"{name} at α = {alpha_text(alpha)}" for name, alpha in goals)
 
 
 def check_same(kind: str, name: str, sweeps: list[Results]) -> list[str]:
@@ -60,14 +62,8 @@ def check_same(kind: str, name: str, sweeps: list[Results]) -> list[str]:
     sweeps = [sweep for sweep in sweeps if "code" in _about(sweep, name, kind)]
     seen: dict[tuple[Any, ...], tuple[str, str]] = {}
     for sweep in sweeps:
-        fingerprints, rows = _about(sweep, name, kind)["fingerprints"], sweep.rows[sweep.rows["sequence"] != ""]
-        if kind == "objective":
-            rows, column = rows[rows["objective"] == name], "objective_value"
-        else:
-            rows, column = rows[rows["digest"].isin(fingerprints)], "total_completion_time"
-        column = f"planned_{column}" if f"planned_{column}" in rows else column
-        plans = rows.dropna(subset=column).reindex(columns=["digest", *PLAN_COLUMNS, column]).astype(object).fillna("")
-        marks = {tuple(plan): f"{value:.10g}" for *plan, value in plans.itertuples(index=False)}
+        fingerprints = _about(sweep, name, kind)["fingerprints"]
+        marks = {} if are_fronts(sweep.rows) else _values_of_plans(kind, name, sweep.rows, fingerprints)
         marks |= {(digest,): mark for digest, mark in fingerprints.items()}
         for key, mark in marks.items():
             if (first := seen.setdefault(key, (mark, sweep.name)))[0] != mark:
@@ -87,3 +83,15 @@ def check_same(kind: str, name: str, sweeps: list[Results]) -> list[str]:
             "sweep again."
         )
     return [f'The file of the {kind} "{name}" differs between the sweeps. Its values agree where both have them.']
+
+
+def _values_of_plans(kind: str, name: str, rows: pd.DataFrame, digests: Collection[str]) -> dict[tuple[Any, ...], str]:
+    """Return what a user's objective or shop made of each plan, by the instance's digest and the plan."""
+    rows = rows[rows["sequence"] != ""]
+    if kind == "objective":
+        rows, column = rows[rows["objective"] == name], "objective_value"
+    else:
+        rows, column = rows[rows["digest"].isin(digests)], "total_completion_time"
+    column = f"planned_{column}" if f"planned_{column}" in rows else column
+    plans = rows.dropna(subset=column).reindex(columns=["digest", *PLAN_COLUMNS, column]).astype(object).fillna("")
+    return {tuple(plan): f"{value:.10g}" for *plan, value in plans.itertuples(index=False)}

@@ -21,10 +21,10 @@ from nwfs_lab.experiment.budgets import (
     times,
     unequal,
 )
+from nwfs_lab.experiment.columns import cell_columns
 from nwfs_lab.experiment.compared_figure import aim_in
 from nwfs_lab.experiment.methods import is_published, stored_method
 from nwfs_lab.experiment.paper_checks import implausible_reference, implausible_results, not_this_shop
-from nwfs_lab.experiment.results import cell_columns
 from nwfs_lab.support import Floats, counted, listed
 
 RANKED, CAVEAT, SHOWN = "ranked", "ranked with a caveat", "shown only"

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from filelock import FileLock
 
+from nwfs_lab.plugins import Point
 from nwfs_lab.support import InputError, connect, leave_wal, short_hash
 from nwfs_lab.workers import Method, Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
@@ -18,7 +19,7 @@ FILE = "solves.db"
 _FIELDS = (
     *("status", "sequence", "makespan", "tct", "cpu_seconds", "optimal", "lower_bound"),
     *("trace", "error", "traceback", "finished", "inputs", "starts", "played"),
-    *("objective_value", "earlier_solves", "verdict", "choices"),
+    *("objective_value", "earlier_solves", "verdict", "choices", "front", "iterations", "counters"),
 )
 # Each leads from one format to the next. Rows of format 1 have no question, so they are kept and never reused.
 _MIGRATIONS = (
@@ -43,6 +44,11 @@ _MIGRATIONS = (
     ALTER TABLE solves ADD COLUMN earlier_solves INTEGER;  -- of its worker
     ALTER TABLE solves ADD COLUMN verdict TEXT;  -- of the spot check
     ALTER TABLE solves ADD COLUMN choices TEXT;
+    """,
+    """
+    ALTER TABLE solves ADD COLUMN front TEXT;  -- a list of points, each with its plan
+    ALTER TABLE solves ADD COLUMN iterations INTEGER;
+    ALTER TABLE solves ADD COLUMN counters TEXT;
     """,
 )
 FORMAT = len(_MIGRATIONS)
@@ -89,6 +95,8 @@ class Store:
             values = dict(zip(_FIELDS, row, strict=True))
             values |= {"trace": tuple(map(tuple, json.loads(values["trace"]))), "optimal": bool(values["optimal"])}
             values["played"] = tuple(json.loads(values["played"] or "[]"))
+            values["front"] = tuple(map(Point._make, json.loads(values["front"] or "[]")))
+            values["counters"] = json.loads(values["counters"] or "{}")
             if solved_seed != wanted_seed:  # then not even a worker's first solve stands without a spot check
                 values["earlier_solves"] += 1
             found.append((code, Outcome(**values, drew=seed is not None)))
@@ -179,6 +187,8 @@ def _row(solve: Solve, outcome: Outcome) -> dict[str, Any]:
     return row | {
         "trace": json.dumps(outcome.trace),
         "played": json.dumps(outcome.played) if outcome.played else None,
+        "front": json.dumps(outcome.front) if outcome.front else None,
+        "counters": json.dumps(outcome.counters) if outcome.counters else None,
         "heuristic": method.plugin.name,
         "code": method.frozen.code,
         "call": json.dumps(vars(method.call), default=repr),

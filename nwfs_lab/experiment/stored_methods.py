@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.columns import cell_columns
+from nwfs_lab.experiment.fronts import POINTS
 from nwfs_lab.experiment.labels import labels_called, one_label, published_label
 from nwfs_lab.experiment.methods import Inputs, differing, is_published, stored_inputs, stored_method
 from nwfs_lab.experiment.paper_values import COLUMNS, Papers
-from nwfs_lab.experiment.results import Results, cell_columns
+from nwfs_lab.experiment.results import Results
 from nwfs_lab.support import InputError, listed, unknown
 
 
@@ -28,7 +30,7 @@ class StoredMethod:
     sweep: Results  # the first that has it
     label: str  # in that sweep
     name: str  # in the merged one
-    rows: pd.DataFrame  # with the columns `method` and `sweep`
+    rows: pd.DataFrame  # with the columns `method`, `sweep` and `provenance`
     inputs: Inputs
     caveats: list[str]
     is_renamed: bool = False
@@ -39,7 +41,7 @@ class StoredMethod:
 
     @property
     def provenance(self) -> dict[str, Any]:
-        return self.sweep.about["runs"][self.rows["run"].iloc[0]]
+        return self.rows["provenance"].iloc[0]
 
     def difference(self, other: "StoredMethod") -> str:
         """A clause on why the two are not one method, or "" if they are."""
@@ -52,6 +54,7 @@ class StoredMethod:
         seed = [] if is_published(self.sweep.about, self.label) else ["seed"]
         key = ["digest", *seed, *cell_columns(self.rows)[1:]]
         found = ["sequence", *COLUMNS.values(), *["objective_value"] * (not seed and "objective" in self.rows)]
+        found = [POINTS] if POINTS in self.rows else found
         both = pd.concat([method.rows[[*key, *found]] for method in (self, other)])
         return "their results differ" if both.drop_duplicates().duplicated(key).any() else ""
 
@@ -90,6 +93,7 @@ def _of_each_sweep(sweeps: list[Results], digests: set[str], alphas: set[float])
             runs = rows["run"].unique().tolist()
             methods = {run: stored_method(about, run, label, rows["options"].iloc[0]) for run in runs}
             rows = rows.assign(method=rows["run"].map(methods), sweep=sweep.name)
+            rows["provenance"] = [about["runs"][run] for run in rows["run"]]
             name = label
             if not same_r:
                 rows["r"] = pd.array([None] * len(rows), dtype="Int64")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.experiment.choices import Choice
-from nwfs_lab.problem import Budget, Instance, Objective, rule_in
+from nwfs_lab.problem import Budget, Instance, Objective, Schedule, rule_in
 from nwfs_lab.support import InputError
 
 _EXACT_JOBS = 16
@@ -33,7 +33,8 @@ def facts_for(question: str | None, sets: list[Choice]) -> dict[str, Any]:
 
     @cache
     def front(instance: Instance) -> list[tuple[float, float]]:
-        schedules = instance.shop.exact_front(Objective(instance, 0), Budget(1, iterations=1)) or ()
+        plans = instance.shop.exact_front(Objective(instance, 0), Budget(1, iterations=1)) or ()
+        schedules = (Schedule(instance, plan) for plan in plans)
         return [(schedule.makespan, schedule.total_completion_time) for schedule in schedules]
 
     def facts(instance: Instance) -> dict[str, Any]:

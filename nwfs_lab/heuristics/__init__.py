@@ -11,15 +11,16 @@ from nwfs_lab.heuristics.isa import isa
 from nwfs_lab.heuristics.lc import lc
 from nwfs_lab.heuristics.ls import ls
 from nwfs_lab.heuristics.neh import neh
+from nwfs_lab.heuristics.pareto import pareto
 from nwfs_lab.heuristics.ph1p import ph1p
 from nwfs_lab.heuristics.rules import atc, edd, fcfs, lpt, spt
 from nwfs_lab.support import Functions, hookimpl
 
 RULES = (isa, spt, lpt, fcfs, edd, atc)  # they give one order whatever the shop
-__all__ = ["RULES"]
+__all__ = ["RULES", "exact"]
 
 
 @hookimpl
 def nwfs_heuristics() -> Functions:
-    functions = (ils, exact, ig, isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs, edd, atc)
+    functions = (ils, exact, ig, isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs, edd, atc, pareto)
     return {function.__name__: function for function in functions}

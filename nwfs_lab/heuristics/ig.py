@@ -37,8 +37,9 @@ def ig(
     incumbent, tries = greedy.incumbent, 1 + PLACES // (instance.n_jobs + 30)
     while instance.n_jobs * instance.shop.n_choices > 1 and budget.step():
         # Where iterations are counted, a step is exactly one of them.
-        while not greedy.run(tries, 1 if budget.iterations else tries) and budget.remaining:
+        while not (done := greedy.run(tries, 1 if budget.iterations else tries)) and budget.remaining:
             pass
+        budget.iterations_used += done - 1
         if greedy.incumbent < incumbent:
             incumbent = greedy.incumbent
             progress(plan_of(greedy.best, instance))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Bounded, Budget, Instance, Objective, Report
-from nwfs_lab.search import search_anywhere
+from nwfs_lab.search import best_search
 
 
 def ils(
@@ -17,5 +17,4 @@ def ils(
     start: Any = None,
 ) -> Bounded:
     """Anytime search for any objective; the recommended solver. Its default budget is 10 ms a job."""
-    own = instance.shop.search(objective, rng, budget, progress, start)
-    return search_anywhere(objective, rng, budget, progress, start) if own is None else own
+    return best_search(objective, rng, budget, progress, start)

@@ -71,11 +71,29 @@ def primal_integral(results: DataFrame) -> float:
     return results.loc[results["rpd"].notna(), "primal_integral"].mean(skipna=False)
 
 
+@traits(higher_is_better=True)
+def hypervolume(results: DataFrame) -> float:
+    """Mean area that a front dominates, in percent of the reference front's."""
+    return results["hypervolume"].mean()
+
+
+def igd_plus(results: DataFrame) -> float:
+    """Mean IGD+: how far a front falls short of each reference point, in units of the reference front's extent."""
+    return results["igd_plus"].mean()
+
+
+@traits(higher_is_better=True)
+def front_size(results: DataFrame) -> float:
+    """Mean number of points in a front. More need not be better."""
+    return results["front_size"].mean()
+
+
+OF_FRONTS = {function.__name__: function for function in (hypervolume, igd_plus, pbs, cpu_seconds, front_size)}
 OF_TRACES = {"primal_integral": primal_integral}
 OF_OBJECTIVES = {"rdi": rdi}
 OF_REPLAYS = {function.__name__: function for function in (arpd_p95, waiting, waiting_p95)}
 BUILT_IN = {function.__name__: function for function in (arpd, mpd, pbs, cpu_seconds, tob, arpd_makespan, arpd_tct)}
-__all__ = ["OF_OBJECTIVES", "OF_REPLAYS", "OF_TRACES"]
+__all__ = ["OF_FRONTS", "OF_OBJECTIVES", "OF_REPLAYS", "OF_TRACES"]
 
 
 @hookimpl

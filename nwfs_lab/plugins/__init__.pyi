@@ -7,6 +7,10 @@ from .attempts import plugin_of as plugin_of
 from .attempts import starting_as_given as starting_as_given
 from .claims import best_rival as best_rival
 from .claims import refutation as refutation
+from .fronts import ALPHAS as ALPHAS
+from .fronts import FrontSolution as FrontSolution
+from .fronts import Point as Point
+from .fronts import attempt_front as attempt_front
 from .plugin import NAMED_OBJECTIVE as NAMED_OBJECTIVE
 from .plugin import NO_DEFAULT as NO_DEFAULT
 from .plugin import Plugin as Plugin

@@ -1,15 +1,17 @@
 """One heuristic on one instance: hand it what it asks for, time it, then check and score what it returns."""
 
 import math
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nwfs_lab.plugins import registry
 from nwfs_lab.plugins.code import pinned
+from nwfs_lab.plugins.counters import Counters, checked_counters
 from nwfs_lab.plugins.numba_caches import guard_numba_caches
 from nwfs_lab.plugins.plugin import NAMED_OBJECTIVE, Plugin
 from nwfs_lab.plugins.progress import Progress
@@ -38,7 +40,7 @@ from nwfs_lab.support import HeuristicError, InputError, ShopError, stream
 class Call:
     """Everything but the code and the instance that decides a solve."""
 
-    alpha: float = 1.0
+    alpha: Any = 1.0  # a number, or FRONT
     r: int | None = None
     seed: int = 0
     options: dict[str, Any] = field(default_factory=dict)
@@ -80,75 +82,142 @@ def claimant(plugin: Plugin, instance: Instance) -> str:
     return f"The shop {instance.shop.name}" if plugin.built_in and not instance.shop.is_trusted else plugin.name
 
 
+class Returned(NamedTuple):
+    """What a heuristic gave, before the judge has seen it, and what it took."""
+
+    result: Any  # of one that returns a front: a list
+    objective: Objective | None  # the one that it was handed
+    progress: Progress
+    start: Schedule | None
+    seconds: float
+    iterations: int | None
+    counters: Counters
+
+
 def attempt(plugin: Plugin, instance: Instance, call: Call) -> Solution:
-    if plugin.built_in:
-        return _timed(plugin, instance, call, None)
-    guard_numba_caches()
-    with counting_children() as children:
-        return _timed(plugin, instance, call, children)
-
-
-def _timed(plugin: Plugin, instance: Instance, call: Call, children: Children | None) -> Solution:
+    """Solve at one α. Of a heuristic that returns a front, the plan that is best at that α counts."""
     # The copy has no distance matrix yet, so every solve pays for one, and none can spoil the next one's input.
     fresh_copy = instance.copy()
+    returned = timed_call(plugin, instance, fresh_copy, call)
+    result, objective = returned.result, returned.objective
+    judged = objective or Objective(fresh_copy, call.alpha, criterion_in_worker(call.objective))
+    if plugin.returns_front(call.options):
+        schedule = min(judged_front(plugin, instance, result), key=judged.weigh)
+    else:
+        schedule = _judged(plugin, instance, result.sequence if isinstance(result, Bounded) else result)
+    try:
+        reported = list(returned.progress.schedules(fresh_copy))
+    except ShopError:
+        raise
+    except InputError as error:
+        raise HeuristicError(f"{plugin.name} gave no permutation as its progress. {error}") from None
+    solution = Solution(
+        instance,
+        schedule,
+        heuristic=plugin.name,
+        objective=judged,
+        cpu_seconds=returned.seconds,
+        bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
+        built_in=plugin.built_in and instance.shop.is_trusted,
+        had_start=returned.start is not None,
+        trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
+        trace_values=() if judged.criterion.is_classic else [judged.value_of(step) for _, step in reported],
+    )
+    solution.iterations, solution.counters = returned.iterations, returned.counters
+    return solution
+
+
+def timed_call(plugin: Plugin, instance: Instance, fresh_copy: Instance, call: Call) -> Returned:
+    """Run a heuristic on a fresh copy of the instance, with the clock on all the processes that it starts."""
+    if plugin.built_in:
+        return _timed(plugin, instance, fresh_copy, call, None)
+    guard_numba_caches()
+    with counting_children() as children:
+        return _timed(plugin, instance, fresh_copy, call, children)
+
+
+def _timed(plugin: Plugin, instance: Instance, fresh_copy: Instance, call: Call, children: Children | None) -> Returned:
     options, start = plugin.declared_options(call.options), start_of(plugin, call.options)
     if is_heuristic(start):  # finding it is no part of the solve
         start = built_in_heuristics()[start] if plugin.built_in and not pinned else plugin_of(start)
     criterion = criterion_in_worker(call.objective)
-    is_named = not criterion.is_classic
     rng = stream(call.seed, instance.digest) if "rng" in plugin.needs else None
 
     budget = plugin.budget(instance, call.options)
     if isinstance(start, Plugin):
         first = Call(call.alpha, start.resolved_r(None), call.seed, limits_of_start(start, instance, budget))
-        first = replace(first, objective=criterion)
-        start = _timed(start, instance, first, children).plan
+        start = attempt(start, instance, replace(first, objective=criterion)).plan
     if start is not None:
         start = checked_start(start, instance)
         jobs = np.array(start.sequence)
         options["start"] = jobs if start.choices is None else Plan(jobs, start.choices)
     distances = fresh_copy.distances if fresh_copy.shop.has_distances else fresh_copy.ticks
-    asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and is_named)
+    asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and not criterion.is_classic)
     objective = Objective(fresh_copy, call.alpha, criterion) if asks else None
-    progress = Progress(budget, objective)
-    provided = {"objective": objective, "r": call.r, "rng": rng, "budget": budget, "progress": progress}
-    provided[NAMED_OBJECTIVE] = objective
+    progress, counters = Progress(budget, objective), defaultdict[Any, Any](int)
+    provided = {"objective": objective, NAMED_OBJECTIVE: objective, "r": call.r, "rng": rng, "budget": budget}
+    provided |= {"progress": progress, "counters": counters, "objectives": None}
+    if plugin.returns_front(call.options):
+        provided["objectives"] = pair_of_objectives(fresh_copy, criterion)
     shows_steps = progress.due is not None and plugin.built_in and "budget" not in plugin.needs
     with listening_to_steps(progress.show_step if shows_steps else None):
-        result = plugin.function(fresh_copy, **{name: provided[name] for name in plugin.needs}, **options)
-    sequence = result.sequence if isinstance(result, Bounded) else result
-    if hasattr(sequence, "__next__"):
-        sequence = list(sequence)  # a generator does its work now, and that belongs on the clock
+        result = plugin.function(fresh_copy, **{name: provided[name] for name in plugin.needs} | options)
+    result = _unrolled(result)
     if start is not None and isinstance(start.plan, Timetable) and objective:
-        # A search begins from the timetable's order, which may decode to something worse.
-        sequence = min(sequence, start.plan, key=objective)
+        result = _no_worse_than(result, start.plan, objective)
     if children:
         children.seconds(exact=True)
     seconds = budget.elapsed
 
     if fresh_copy.ticks.tobytes() != instance.ticks.tobytes() or distances.flags.writeable:
         raise HeuristicError(f"{plugin.name} changed its input. Work on a copy, such as instance.times.copy().")
+    iterations = budget.iterations_used if "budget" in plugin.needs else None
+    return Returned(result, objective, progress, start, seconds, iterations, checked_counters(plugin.name, counters))
+
+
+def pair_of_objectives(instance: Instance, criterion: Criterion) -> tuple[Objective, Objective]:
+    """Return the makespan, and what it is traded against. That is never the makespan again."""
+    return Objective(instance, 1), Objective(instance, 0, None if criterion.is_makespan else criterion)
+
+
+def _unrolled(result: Any) -> Any:
+    """Return the result with a generator turned into a list. It does its work now, and that belongs on the clock."""
+    if isinstance(result, Bounded):
+        return replace(result, sequence=_unrolled(result.sequence))
+    return list(result) if hasattr(result, "__next__") else result
+
+
+def _no_worse_than(result: Any, start: Timetable, objective: Objective) -> Any:
+    """Return the better of the two. A search begins from the timetable's order, which may decode to something worse."""
+    if isinstance(result, Bounded):
+        return replace(result, sequence=_no_worse_than(result.sequence, start, objective))
+    return min(result, start, key=objective)
+
+
+def _judged(plugin: Plugin, instance: Instance, plan: Any, where: str = "") -> Schedule:
     try:
-        schedule = Schedule(instance, sequence)
-        reported = list(progress.schedules(fresh_copy))
+        return Schedule(instance, plan)
     except ShopError:
         raise
     except InputError as error:
-        wanted = {Timetable: "feasible timetable", Plan: "valid plan"}.get(type(sequence), "permutation")
-        raise HeuristicError(f"{plugin.name} gave no {wanted}. {error}") from None
-    judged = objective or Objective(fresh_copy, call.alpha, criterion)
-    return Solution(
-        instance,
-        schedule,
-        heuristic=plugin.name,
-        objective=judged,
-        cpu_seconds=seconds,
-        bound=_checked_bound(plugin, result, objective, schedule) if isinstance(result, Bounded) else None,
-        built_in=plugin.built_in and instance.shop.is_trusted,
-        had_start=start is not None,
-        trace=[(when, step.makespan, step.total_completion_time) for when, step in reported],
-        trace_values=[judged.value_of(step) for _, step in reported] if is_named else (),
-    )
+        wanted = {Timetable: "feasible timetable", Plan: "valid plan"}.get(type(plan), "permutation")
+        raise HeuristicError(f"{plugin.name} gave no {wanted}{where}. {error}") from None
+
+
+def judged_front(plugin: Plugin, instance: Instance, plans: Any) -> list[Schedule]:
+    """Return the schedule of each plan that a heuristic gave as its front, or raise HeuristicError."""
+    is_list = isinstance(plans, Collection) and not isinstance(plans, str | Mapping) and getattr(plans, "ndim", 1)
+    if not is_list or any(isinstance(plan, Real) for plan in plans):
+        raise HeuristicError(
+            f"{plugin.name} asks for objectives, but returned {repr(plans)[:60]}, which is no list of plans. Return "
+            "one even for a single plan: [sequence]."
+        )
+    if not len(plans):
+        raise HeuristicError(f"{plugin.name} returned an empty front. Return at least one plan.")
+    return [
+        _judged(plugin, instance, plan.plan if isinstance(plan, Schedule) else plan, f" as plan {number} of its front")
+        for number, plan in enumerate(plans, start=1)
+    ]
 
 
 def _checked_bound(plugin: Plugin, claim: Bounded, objective: Objective | None, schedule: Schedule) -> Any:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from nwfs_lab.heuristics import RULES
+from nwfs_lab.heuristics import RULES, exact
 from nwfs_lab.plugins.constraints import Constraints
 from nwfs_lab.plugins.programs import Program
 from nwfs_lab.plugins.source import Source
-from nwfs_lab.problem import LIMITS, Budget, Instance
+from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LIMITS, Budget, Instance
 from nwfs_lab.support import InputError, Traits, later_names, traits_of, unknown, unquoted
 
 _PROVIDED = {"heuristic": {"objective", "r", "rng", "budget", "progress"}, "metric": {"schedules"}, "shop": {"choices"}}
@@ -71,12 +71,23 @@ class Plugin:
     def needs(self) -> frozenset[str]:
         """What the framework hands it. This also says which axes of a sweep matter to it."""
         provided = {*_PROVIDED.get(self.kind, ()), *[NAMED_OBJECTIVE] * self.built_in}
-        return frozenset(self._parameters.keys() & provided)
+        return frozenset(self._parameters.keys() & provided) | self._later_needs
+
+    @cached_property
+    def _later_needs(self) -> frozenset[str]:
+        """The needs whose names an earlier heuristic may have had for options."""
+        names = self._parameters.keys() & later_names.NEEDS if self.kind == "heuristic" else set()
+        return frozenset(name for name in names if self._parameters[name].default is NO_DEFAULT)
+
+    def returns_front(self, options: Mapping[str, Any]) -> bool:
+        """Return whether a heuristic asks for a pair of objectives, and so returns any number of plans."""
+        return "objectives" in self.needs and "objectives" not in options
 
     @cached_property
     def options(self) -> dict[str, Any]:
         """Its options with their defaults."""
-        declared = {name: parameter.default for name, parameter in self._parameters.items() if name not in self.needs}
+        handed = self.needs if self.built_in else self.needs - self._later_needs
+        declared = {name: parameter.default for name, parameter in self._parameters.items() if name not in handed}
         added = dict.fromkeys(self._added)
         return declared | added if self.kind == "generator" else added | declared
 
@@ -109,7 +120,7 @@ class Plugin:
         for name in given.keys() - self.options.keys():
             raise unknown(f"option of {self.name}", name, self.options)
         for name, default in self.options.items():
-            if default is NO_DEFAULT and name not in given:
+            if default is NO_DEFAULT and name not in given and name not in self.needs:
                 raise InputError(f'"{self.name}" needs its option {name}. Set {prefix}.{name}=VALUE.')
         options = {name: self._typed(f"{prefix}.{name}", name, value) for name, value in sorted(given.items())}
         if "budget" in self.needs:
@@ -131,7 +142,7 @@ class Plugin:
         if isinstance(self.function, Program):
             return "shop" in self.function.provided
         is_built_in_search = self.built_in and self.function not in RULES  # it makes an objective of its own
-        return "objective" in self.needs or is_built_in_search
+        return bool(self.needs & {"objective", "objectives"}) or is_built_in_search
 
     def is_later(self, option: str) -> bool:
         """Whether the option is newer than the first release, so that another plugin may have had the name first."""
@@ -143,6 +154,13 @@ class Plugin:
 
     def budget(self, instance: Instance, options: Mapping[str, Any]) -> Budget:
         return Budget(instance.n_jobs, n_machines=instance.n_machines, **self.added(options))
+
+    def default_limits(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the limit that holds because these options give none. `exact` has none, and decides for itself."""
+        is_given = any(options.get(name) is not None for name in LIMITS)
+        if is_given or "time_per_job" not in self._added or self.function is exact:
+            return {}
+        return {"time_per_job": DEFAULT_TIME_PER_JOB}
 
     def is_timed(self, options: Mapping[str, Any]) -> bool:
         """Return whether its budget is in seconds, so that its results need not repeat."""

@@ -42,6 +42,7 @@ from .job_costs import job_cost as job_cost
 from .job_costs import job_numbers as job_numbers
 from .job_costs import joined_cost as joined_cost
 from .labelled import is_row_numbers as is_row_numbers
+from .objective import FRONT as FRONT
 from .objective import Bounded as Bounded
 from .objective import Objective as Objective
 from .objective import checked_alpha as checked_alpha

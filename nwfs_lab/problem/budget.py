@@ -26,6 +26,7 @@ class Budget:
     Attributes:
         seconds: The limit in CPU seconds; infinite if only iterations are limited.
         iterations: The limit in iterations, or None.
+        iterations_used: How many have been counted so far. Results log it, so add to it if a step stands for several.
         is_default: Whether no limit was given.
 
     Raises:
@@ -61,7 +62,7 @@ class Budget:
         for name, (seconds, times) in given.items():
             self.seconds = positive_number(name, seconds) * times
         self._began = clock.now()
-        self._done = 0
+        self.iterations_used = 0
 
     @property
     def elapsed(self) -> float:
@@ -76,7 +77,7 @@ class Budget:
     @property
     def used(self) -> float:
         """The share spent, from 0 to 1, as a cooling schedule needs it."""
-        by_count = self._done / self.iterations if self.iterations else 0.0
+        by_count = self.iterations_used / self.iterations if self.iterations else 0.0
         return min(1.0, max(by_count, self.elapsed / self.seconds))
 
     def part(self, share: float, iterations: int | None = None) -> "Budget":
@@ -99,11 +100,11 @@ class Budget:
         Args:
             part: What `part` returned.
         """
-        self._done += part._done
+        self.iterations_used += part.iterations_used
 
     def step(self) -> bool:
         """Count one iteration if there is room for it: `while budget.step(): ...`."""
         if self.used >= 1:
             return False
-        self._done += 1
+        self.iterations_used += 1
         return True

@@ -17,9 +17,13 @@ from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.problem.timetable import Timetable
 from nwfs_lab.support import InputError, Ints, ShopError, shown
 
+FRONT = "front"  # in place of an α: the whole trade-off between the makespan and the criterion
+
 
 def checked_alpha(alpha: Any) -> float:
     """Rounding makes 0.30000000000000004 and 0.3, or 1 and 1.0, one α."""
+    if isinstance(alpha, str) and alpha == FRONT:
+        raise InputError("alpha=front is for sweeps. For the front of one instance, call nwfs_lab.pareto_front.")
     if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= round(float(alpha), 12) <= 1:
         raise InputError(
             f"alpha={shown(alpha)} is not allowed. Give a number from 0 (total completion time) to 1 (makespan)."
@@ -27,7 +31,9 @@ def checked_alpha(alpha: Any) -> float:
     return abs(round(float(alpha), 12))
 
 
-def describe_alpha(alpha: float, objective: str = TCT) -> str:
+def describe_alpha(alpha: Any, objective: str = TCT) -> str:
+    if alpha == FRONT:
+        return f"makespan against {title_of(objective)}"
     if 0 < alpha < 1:
         return "blend" if objective == TCT else f"blend with {title_of(objective)}"
     return "makespan" if alpha else title_of(objective)

@@ -142,11 +142,15 @@ class Shop:
         """Return what `exact` is to return. `memory` is in bytes."""
         return None
 
-    def exact_front(self, second: Objective, budget: Budget) -> list[Schedule] | None:
-        """Return the whole Pareto front of the makespan and the second objective, if the budget is enough."""
+    def has_exact_front(self, second: Objective) -> bool:
+        """Return whether `exact_front` may be asked for this objective, which is at α=0."""
+        return False
+
+    def exact_front(self, second: Objective, budget: Budget) -> list[Any] | None:
+        """Return the plans of the whole Pareto front of the makespan and that objective, if the budget is enough."""
         return None
 
-    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Schedule] | None:
+    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Any] | None:
         """Return an approximation of that front."""
         return None
 

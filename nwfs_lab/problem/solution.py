@@ -1,8 +1,9 @@
 """A schedule, with how it was found."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 from nwfs_lab.problem.claims import claim_from
@@ -38,6 +39,8 @@ class Solution(Schedule):
         trace_values: The `value` of each of those, if another objective was named.
         built_in: Whether built-in code found the bound. If it is a plugin's, it is only that one's own claim.
         had_start: Whether a built-in search began from a plan that it was given.
+        iterations: How many the heuristic used, or None if it takes no budget.
+        counters: What the heuristic entered in its parameter `counters`.
 
     Raises:
         InputError: As for `Schedule`, or `objective` is no `Objective` of this instance, or `bound` is above the
@@ -47,6 +50,8 @@ class Solution(Schedule):
     # What a solution has that an earlier release pickled.
     criterion, objective = DEFAULT_CRITERION, TCT
     trace_values: Sequence[float] = ()
+    iterations: int | None = None
+    counters: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The unit of comparison: all heuristics at one instance set, objective, α and r."""
+"""The unit of comparison: all heuristics at one instance set, objective, α, ρ and r."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,22 +8,23 @@ import pandas as pd
 
 from nwfs_lab.experiment import (
     CLASSIC_BLEND,
+    RDI,
     Aim,
+    Measure,
     Results,
     Standing,
     aim_in,
-    budgets_of,
-    cell_columns,
+    alpha_text,
     is_classic,
-    is_ranked_by_rdi,
+    measure_in,
     rank_stored,
     stored_standing,
 )
-from nwfs_lab.problem import MAKESPAN, NO_WAIT, TCT, describe_alpha, title_of
+from nwfs_lab.problem import FRONT, MAKESPAN, NO_WAIT, TCT, describe_alpha, title_of
 from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
-from nwfs_lab.report.terms import references_in_words, unheeding, unheeding_of_shop, why_rdi
+from nwfs_lab.report.terms import budget_in_words, of_fronts, references_in_words, unheeding, unheeding_of_shop, why_rdi
 from nwfs_lab.report.wording import Name, set_in_words, without_lists
-from nwfs_lab.support import counted, listed
+from nwfs_lab.support import counted
 
 MARKS = {"reconstruction": "†", "published": "‡"}
 CAVEAT_MARK = "§"
@@ -42,13 +43,15 @@ class Caveat(NamedTuple):
 class Comparison:
     results: Results
     set_label: str
-    alpha: float
+    alpha: Any  # a number, or FRONT
     r: int | None
     summary: pd.DataFrame
     variation: float | None = None  # these three are set if the plans were played
     policy: str = "static"
     scenarios: int = 0
     objective: str | None = None  # if the sweep names any
+    rho: float | None = None
+    second_measure: Measure | None = None  # to rank by in place of its own, as IGD+ gives a second opinion on fronts
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -61,36 +64,34 @@ class Comparison:
     @property
     def title(self) -> str:
         r = "" if self.r is None else f", r = {self.r}"
+        rho = "" if self.rho is None else f", ρ = {self.rho:g}"
         goal = describe_alpha(self.alpha, self.objective or TCT)
         if self.alpha == 1 and self.objective not in (None, MAKESPAN):
             goal += f", with no weight on {title_of(self.objective)}"
-        return f"{self.set_name}, α = {self.alpha:g} ({goal}){r}{self.conditions}"
+        return f"{self.set_name}, α = {alpha_text(self.alpha)} ({goal}){rho}{r}{self.conditions}"
 
     @cached_property
     def aim(self) -> Aim:
         return aim_in(self.rows)
 
+    @property
+    def is_front(self) -> bool:
+        return bool(self.alpha == FRONT)
+
     @cached_property
+    def measure(self) -> Measure:
+        """What it ranks and tests on."""
+        return self.second_measure or measure_in(self.rows)
+
+    @property
     def by_rdi(self) -> bool:
-        """Whether it ranks and tests on the relative deviation index, and not on percentages."""
-        return is_ranked_by_rdi(self.rows)
+        """Whether that is the relative deviation index, and not a percentage."""
+        return self.measure == RDI
 
     @property
-    def metric(self) -> str:
-        """That it ranks by."""
-        return "rdi" if self.by_rdi else "arpd"
-
-    @property
-    def metric_name(self) -> str:
-        return self.metric.upper()
-
-    @property
-    def unit(self) -> str:
-        return "" if self.by_rdi else "%"
-
-    @property
-    def axis_label(self) -> str:
-        return "RDI" if self.by_rdi else "ARPD (%)"
+    def sameness(self) -> str:
+        """What two methods have if the tests find no difference at all. Unlike fronts may have one hypervolume."""
+        return f"the same {self.measure.name}" if self.is_front else "identical results"
 
     @property
     def conditions(self) -> str:
@@ -99,6 +100,14 @@ class Comparison:
             if self.variation is None
             else f", variation {self.variation:g}, {self.policy}, {self.scenarios:,} scenarios"
         )
+
+    @property
+    def levels(self) -> dict[str, Any]:
+        """Its place on each axis of the sweep."""
+        of_set = self.results.about["sets"][self.set_label]
+        place = {"instances": of_set.get("without_shop", self.set_label), "shop": of_set.get("shop")}
+        axes = ("objective", "alpha", "rho", "r", "variation", "policy", "scenarios")
+        return place | {axis: getattr(self, axis) for axis in axes}
 
     @property
     def n_instances(self) -> int:
@@ -139,7 +148,10 @@ class Comparison:
     @cached_property
     def metrics(self) -> pd.DataFrame:
         """The means of the ranked methods, best first."""
-        return self.means.drop(index=self.unranked).sort_values(self.metric, kind="stable")
+        ranked = self.means.drop(index=self.unranked)
+        if self.is_front:  # several may have a hypervolume of 0
+            ranked = ranked.sort_values("igd_plus", kind="stable")
+        return ranked.sort_values(self.measure.metric, kind="stable", key=self.measure.shortfall)
 
     @property
     def with_values(self) -> list[str]:
@@ -147,9 +159,14 @@ class Comparison:
         return [*self.metrics.index, *(label for label in self.unranked if label not in self.failed)]
 
     @cached_property
+    def values(self) -> pd.DataFrame:
+        """Its measure, with a row an instance and a column a ranked method, best first. Seeds are averaged."""
+        return self.per_instance(self.measure.column)
+
+    @cached_property
     def deviations(self) -> pd.DataFrame:
-        """RPD, or RDI, with a row an instance and a column a ranked method, best first. Seeds are averaged."""
-        return self.per_instance("rdi" if self.by_rdi else "rpd")
+        """The same, on a scale on which lower is better."""
+        return self.measure.shortfall(self.values)
 
     @property
     def control(self) -> str | None:
@@ -180,7 +197,9 @@ class Comparison:
         sentences = list(self.results.about["table_caveats"])
         if self.by_rdi:
             sentences.append(why_rdi(self.rows))
-        if not is_classic(self.objective) and self.alpha < 1:
+        if self.is_front:
+            sentences += of_fronts(self.rows, self.results.about["heuristics"])
+        if not is_classic(self.objective) and self.alpha != 1:
             sentences.append(unheeding(str(self.objective), self.standings, self.results.about["heuristics"]))
         of_set = self.results.about["sets"][self.set_label]
         if of_set.get("shop_names", [NO_WAIT]) != [NO_WAIT]:
@@ -204,16 +223,7 @@ class Comparison:
     @cached_property
     def budget(self) -> str:
         """A sentence, after a space. Empty if no heuristic has a budget."""
-        by_budget: dict[str, list[str]] = {}
-        budgets = self.summary["label"].map(budgets_of(self.summary, self.results.about))
-        budgeted = self.summary.assign(budget=budgets).dropna(subset="budget")
-        for name, runs in budgeted.groupby("heuristic", sort=False):
-            for budget, labels in runs.groupby("budget", sort=False)["label"]:
-                by_budget.setdefault(budget, []).extend([name] if len(labels) == len(runs) else labels.unique())
-        if len(by_budget) > 4:
-            return ""  # a caveat says that they differ
-        parts = [f"{budget} for {listed(map(without_lists, labels), 5)}" for budget, labels in by_budget.items()]
-        return f" The CPU budget is {'; '.join(parts)}." * bool(parts)
+        return budget_in_words(self.summary, self.results.about)
 
     @cached_property
     def terms(self) -> str:
@@ -228,11 +238,14 @@ class Comparison:
         if self.summary.groupby("label")["seed"].agg(frozenset).nunique() > 1:
             seeds = " Means are over each heuristic's own seeds."
         played = "" if self.variation is None else ", for the planned times, and are of the mean over the scenarios"
-        return f"Deviations are from {self.reference}{played}.{options}{self.budget}{seeds}"
+        opening = "Fronts are measured against" if self.is_front else "Deviations are from"
+        return f"{opening} {self.reference}{played}.{options}{self.budget}{seeds}"
 
     @property
     def other_reference(self) -> str:
         """A sentence on a blend's two references, or on that of the objective that α leaves out, if it differs."""
+        if self.is_front:
+            return ""
         if self.aim == CLASSIC_BLEND:
             return " Each objective has its own reference, so even the best blend may lie above 0."
         other, title = ("tct", "TCT %") if self.alpha == 1 else ("makespan", "Makespan %")
@@ -255,7 +268,7 @@ class Comparison:
 
 def comparisons(results: Results) -> list[Comparison]:
     rank_stored(results)
-    columns = cell_columns(results.summary)
+    columns = results.axes
     return [
         Comparison(results, label, alpha, _r(r), summary, **dict(zip(columns[3:], more, strict=True)))
         for (label, alpha, r, *more), summary in results.summary.groupby(columns, dropna=False, sort=False)
@@ -276,6 +289,15 @@ def caveats_of(groups: list[Comparison]) -> list[Caveat]:
             where = ""
         caveats.append(Caveat(first.standings[label].sentence(first.name(label, says_unranked=False), where), label))
     return [*caveats, *map(Caveat, groups[0].results.about["table_caveats"])]
+
+
+def differing_in(groups: list[Comparison], *axes: str) -> list[list[Comparison]]:
+    """Split comparisons into families whose members differ in these axes alone. "shop" is one of them."""
+    families: dict[tuple[Any, ...], list[Comparison]] = {}
+    for group in groups:
+        key = tuple(level for axis, level in group.levels.items() if axis not in axes)
+        families.setdefault(key, []).append(group)
+    return list(families.values())
 
 
 def ranked_throughout(groups: list[Comparison]) -> list[str]:

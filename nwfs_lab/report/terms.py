@@ -6,16 +6,23 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import REFERENCE_KINDS, aim_in
-from nwfs_lab.plugins import NAMED_OBJECTIVE
+from nwfs_lab.experiment import REFERENCE_KINDS, aim_in, budgets_of
+from nwfs_lab.plugins import ALPHAS, NAMED_OBJECTIVE
 from nwfs_lab.problem import title_of
 from nwfs_lab.report.wording import without_lists
 from nwfs_lab.support import counted, listed, percent_at_most
+
+_FRONT_KINDS = {"exact": "exact fronts", "best_found": "the best points found in this experiment"}
 
 
 def references_in_words(rows: pd.DataFrame, objective: str, reference: str) -> str:
     """`objective` is the prefix of their columns, and `reference` the sweep's key of that name."""
     rows = rows.drop_duplicates("instance")
+    if objective == "front":
+        counts = rows["front_reference_kind"].value_counts()
+        return " and ".join(
+            f"{words} on {counted(counts[kind], 'instance')}" for kind, words in _FRONT_KINDS.items() if kind in counts
+        )
     kinds = REFERENCE_KINDS | {"published": f"the values in {PurePath(reference).name}"}
     parts = {kind: rows[rows[f"{objective}_reference_kind"] == kind] for kind in REFERENCE_KINDS}
     return " and ".join(
@@ -35,6 +42,39 @@ def _within(rows: pd.DataFrame, objective: str) -> str:
     return f", {'all ' if len(pairs) > 1 else ''}within {percent_at_most(reference, bound)} of optimal"
 
 
+def budget_in_words(summary: pd.DataFrame, about: dict[str, Any]) -> str:
+    """Return a sentence on these runs' budgets, after a space. It is empty if none has one."""
+    by_budget: dict[str, list[str]] = {}
+    budgeted = summary.assign(budget=summary["label"].map(budgets_of(summary, about))).dropna(subset="budget")
+    for name, runs in budgeted.groupby("heuristic", sort=False):
+        for budget, labels in runs.groupby("budget", sort=False)["label"]:
+            by_budget.setdefault(budget, []).extend([name] if len(labels) == len(runs) else labels.unique())
+    if len(by_budget) > 4:
+        return ""  # a caveat says that they differ
+    parts = [f"{budget} for {listed(map(without_lists, labels), 5)}" for budget, labels in by_budget.items()]
+    return f" The CPU budget is {'; '.join(parts)}." * bool(parts)
+
+
+def of_fronts(rows: pd.DataFrame, heuristics: dict[str, Any]) -> list[str]:
+    """Return sentences on the methods that give no front of their own, and on those beyond the hypervolume's reach."""
+    sentences = []
+    if single := [label for label in rows["label"].unique() if "objectives" not in heuristics[label]["needs"]]:
+        alphas = listed(f"{alpha:g}" for alpha in ALPHAS)
+        sentences.append(
+            f"Entered with the results at α = {alphas}, which share any budget: {listed(map(without_lists, single))}."
+        )
+    solves = (rows["hypervolume"] == 0).groupby(rows["label"], sort=False).agg(["sum", "size"])
+    zeros = [
+        f"{without_lists(label)} in {count:,} of {total:,}" for label, count, total in solves.itertuples() if count
+    ]
+    if zeros:
+        sentences.append(
+            f"A front that lies far from the reference has a hypervolume of 0, however far. That is so for "
+            f"{listed(zeros)} solves, and IGD+ tells those apart."
+        )
+    return sentences
+
+
 def why_rdi(rows: pd.DataFrame) -> str:
     """For a comparison that is ranked by the relative deviation index."""
     references = rows.drop_duplicates("instance")[f"{aim_in(rows).prefix}_reference"].astype(float)
@@ -52,7 +92,7 @@ def unheeding(objective: str, labels: Iterable[str], heuristics: dict[str, Any])
         without_lists(label)
         for label in labels
         if not heuristics[label].get("published")
-        and not {"objective", NAMED_OBJECTIVE} & set(heuristics[label]["needs"])
+        and not {"objective", "objectives", NAMED_OBJECTIVE} & set(heuristics[label]["needs"])
     ]
     return f"Scored on {title_of(objective)} without being told of it: {listed(untold)}." if untold else ""
 

@@ -78,3 +78,8 @@ def _by_name(options: str) -> dict[str, str]:
     """From the text that results.csv has."""
     parts = (part.partition("=") for part in re.split(r", (?=\w+=)", options) if part)
     return {name: value for name, _, value in parts}
+
+
+def in_ascii(title: str) -> str:
+    """Return a title with its Greek letters spelled out, for the name of a file."""
+    return title.replace("α", "alpha").replace("ρ", "rho")

@@ -1,77 +1,109 @@
-"""The Pareto front of the makespan and any other objective, from their values alone. `second` is that one, at α=0."""
+"""The Pareto front of the makespan and another objective, in any shop. `second` is that other one, at α=0."""
 
 import math
-from bisect import bisect_left
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.plugins import Call, attempt, built_in_heuristics
-from nwfs_lab.problem import Budget, Objective, Schedule, Timetable
-from nwfs_lab.search import all_plans, entries_of, plan_of, with_choice
-from nwfs_lab.support import InputError, ShopError
+from nwfs_lab.problem import Bounded, Budget, Objective, Schedule, Timetable, orders_suffice
+from nwfs_lab.search.dominance import Archive
+from nwfs_lab.search.entries import entries_of, plan_of, with_choice
+from nwfs_lab.search.enumeration import all_plans, count_plans
+from nwfs_lab.search.solving import best_search
+from nwfs_lab.support import InputError, ShopError, stream
 
+PROOF_SHARE = 0.7  # of the budget, for the attempt at an exact front
+_MOST_PLANS = 50_000  # that are gone through: the orders of 8 jobs
 _ALPHAS = (0.0, 1.0, 0.5, 0.25, 0.75, 0.1)
 _SEARCHED_SHARE = 0.7  # of the budget, for those α. Pareto local search gets the rest
 _NEIGHBOURS = 10  # in an iteration
 
 
-class _Archive:
-    """Plans of which none beats another, by rising makespan."""
+class FoundFront(list[Any]):
+    """Plans of which none beats another, by rising makespan. `exact` says that they are proved to be all."""
+
+    exact = False
+
+
+def can_be_proved(second: Objective) -> bool:
+    """Return whether the exact front is in reach, given about a minute."""
+    shop = second.instance.shop
+    is_regular = not second.is_called or second.criterion.is_declared_regular
+    return shop.has_exact_front(second) or (_can_be_enumerated(second) and shop.is_trusted and is_regular)
+
+
+def _can_be_enumerated(second: Objective) -> bool:
+    return second.instance.shop.plans_suffice and count_plans(second.instance) <= _MOST_PLANS
+
+
+def whole_front(second: Objective, budget: Budget) -> FoundFront:
+    """Return the shop's exact front, or that of all plans if they are few. It is empty if neither fits the budget."""
+    instance = second.instance
+    if instance.shop.has_exact_front(second) and (own := instance.shop.exact_front(second, budget)):
+        front = FoundFront(own)
+        front.exact = True
+        return front
+    if not _can_be_enumerated(second):
+        return FoundFront()
+    front = FoundFront(_front_of_all_plans(second, budget))
+    if front and instance.shop.is_trusted:
+        front.exact = all(orders_suffice(second, Schedule(instance, plan)) for plan in front)
+    return front
+
+
+def searched_front(second: Objective, rng: np.random.Generator, budget: Budget) -> FoundFront:
+    """Return an approximation of the front, by the shop's own search if it has one."""
+    return FoundFront(second.instance.shop.searched_front(second, rng, budget) or _search(second, rng, budget))
+
+
+class _ScoringArchive(Archive):
+    """An archive that takes any plan, and scores it by calling the two objectives."""
 
     def __init__(self, second: Objective) -> None:
+        super().__init__()
         self.first, self.second = Objective(second.instance, 1), second
-        self.points: list[tuple[int, Any]] = []
-        self.plans: list[Any] = []
 
     def add(self, plan: Any) -> None:
         point = self.first(plan), self.second(plan)
-        place = bisect_left(self.points, point)
-        if (place and self.points[place - 1][1] <= point[1]) or self.points[place : place + 1] == [point]:
-            return
-        if not _keeps_the_limits(self.second, plan):
-            return
-        end = place
-        while end < len(self.points) and self.points[end][1] >= point[1]:
-            end += 1
-        self.points[place:end], self.plans[place:end] = [point], [plan]
+        if self.would_keep(point) and self._keeps_the_limits(plan):
+            self.offer(point, lambda _: plan)
 
-    def schedules(self) -> list[Schedule]:
-        return [Schedule(self.second.instance, plan) for plan in self.plans]
-
-
-def _keeps_the_limits(objective: Objective, plan: Any) -> bool:
-    """Return whether a plan has a schedule. In a shop with deadlines, not every sequence has."""
-    try:
-        Schedule(objective.instance, plan)
-    except ShopError:
-        raise
-    except InputError:
-        return False
-    return True
+    def _keeps_the_limits(self, plan: Any) -> bool:
+        """Return whether a plan has a schedule. In a shop with deadlines, not every sequence has."""
+        try:
+            Schedule(self.second.instance, plan)
+        except ShopError:
+            raise
+        except InputError:
+            return False
+        return True
 
 
-def front_of_all_plans(second: Objective, budget: Budget) -> list[Schedule] | None:
-    """Return the front among all plans, or None if the time ends first."""
-    archive = _Archive(second)
-    for plan in all_plans(second.instance):
-        if not budget.remaining:
-            return None
+def _front_of_all_plans(second: Objective, budget: Budget) -> list[Any]:
+    """Return the front among all plans, or nothing as soon as it is clear that the time will not suffice."""
+    archive, total = _ScoringArchive(second), count_plans(second.instance)
+    for done, plan in enumerate(all_plans(second.instance)):
+        # Twice the pace so far is allowed for, since the first plans are the slowest.
+        is_hopeless = budget.elapsed > budget.seconds * (0.1 + 2 * done / total)
+        if is_hopeless or not budget.remaining:
+            return []
         archive.add(plan)
-    return archive.schedules()
+    return archive.plans
 
 
-def searched_front(second: Objective, rng: np.random.Generator, budget: Budget) -> list[Schedule]:
-    """Weighted searches find the corners. Moves of single jobs then fill in what lies between them."""
-    archive, instance, share = _Archive(second), second.instance, _SEARCHED_SHARE / len(_ALPHAS)
-    limits = {
-        "time_limit": max(share * budget.remaining, 1e-6) if budget.seconds < math.inf else None,
-        "iterations": budget.iterations and max(1, round(share * budget.iterations)),
-    }
+def _search(second: Objective, rng: np.random.Generator, budget: Budget) -> list[Any]:
+    """Find the corners by weighted searches. Moves of single jobs then fill in what lies between them."""
+    archive, instance, share = _ScoringArchive(second), second.instance, _SEARCHED_SHARE / len(_ALPHAS)
+    seconds = max(share * budget.remaining, 1e-6) if budget.seconds < math.inf else None
+    iterations = budget.iterations and max(1, round(share * budget.iterations))
     for alpha in _ALPHAS:
-        call = Call(alpha, seed=int(rng.integers(2**31)), options=limits, objective=second.criterion)
-        archive.add(attempt(built_in_heuristics()["ils"], instance, call).plan)
-    rest = budget.part(1, budget.iterations and max(1, round((1 - _SEARCHED_SHARE) * budget.iterations)))
+        if archive.plans and not budget.remaining:
+            break
+        part = Budget(1, time_limit=seconds, iterations=iterations)
+        own_rng = stream(int(rng.integers(2**31)), instance.digest)
+        archive.add(_best_plan(Objective(instance, alpha, second.criterion), own_rng, part))
+        budget.charge(part)
+    rest = budget.part(1)
     while rest.step():
         for origin, target in rng.integers(instance.n_jobs, size=(_NEIGHBOURS, 2)):
             plan = archive.plans[rng.integers(len(archive.plans))]
@@ -80,4 +112,11 @@ def searched_front(second: Objective, rng: np.random.Generator, budget: Budget) 
             if instance.shop.has_choices:
                 moved = with_choice(moved, int(rng.integers(instance.shop.n_choices)))
             archive.add(plan_of(np.insert(np.delete(entries, origin), target, moved), instance))
-    return archive.schedules()
+    budget.charge(rest)
+    return archive.plans
+
+
+def _best_plan(objective: Objective, rng: np.random.Generator, budget: Budget) -> Any:
+    """Return the plan that `ils` finds."""
+    found = best_search(objective, rng, budget, lambda _: None, None)
+    return Schedule(objective.instance, found.sequence if isinstance(found, Bounded) else found).plan

@@ -64,3 +64,9 @@ def first_plan(objective: Objective, budget: Budget, start: Any) -> Any:
         if objective.is_called or objective.criterion.reads_due:
             firsts += [by_due_date(instance), by_tardiness_cost(instance, objective)]
     return min(firsts, key=objective)
+
+
+def best_search(objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any) -> Any:
+    """Run the shop's own search if it has one, and else the common one."""
+    own = objective.instance.shop.search(objective, rng, budget, progress, start)
+    return search_anywhere(objective, rng, budget, progress, start) if own is None else own

@@ -4,22 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.plugins import checked_criterion, solve
-from nwfs_lab.problem import (
-    DEFAULT_CRITERION,
-    Budget,
-    Criterion,
-    Objective,
-    Schedule,
-    as_instance,
-    orders_suffice,
-)
-from nwfs_lab.search import count_plans, is_compiled
-from nwfs_lab.search.fronts import front_of_all_plans, searched_front
+from nwfs_lab.problem import DEFAULT_CRITERION, Budget, Criterion, Objective, Schedule, as_instance
+from nwfs_lab.search import PROOF_SHARE, is_compiled, searched_front, whole_front
 from nwfs_lab.support import stream, whole_number
 
 DEFAULT_TIME_PER_JOB = 0.04
 _EXACT_SECONDS = 60.0
-_MOST_PLANS = 50_000  # that are gone through: the orders of 8 jobs
 
 
 class ParetoFront(list[Schedule]):
@@ -93,28 +83,15 @@ def pareto_front(
     """
     instance = as_instance(instance)
     criterion = DEFAULT_CRITERION if objective is None else checked_criterion(objective, instance)
-    second = Objective(instance, 0, DEFAULT_CRITERION if criterion.is_makespan else criterion)
+    # The copy takes its distance matrix away with it.
+    second = Objective(instance.copy(), 0, DEFAULT_CRITERION if criterion.is_makespan else criterion)
     rng = stream(whole_number("seed", seed), instance.digest)
     budget = Budget(instance.n_jobs, time_limit=time_limit, iterations=iterations)
-    front = _proved_front(second, budget)
-    if not front:
+    found = whole_front(second, Budget(1, time_limit=_EXACT_SECONDS) if budget.is_default else budget.part(PROOF_SHARE))
+    if not found:
         if budget.is_default:
             budget.seconds = budget.elapsed + DEFAULT_TIME_PER_JOB * instance.n_jobs
-        front = ParetoFront(instance.shop.searched_front(second, rng, budget) or searched_front(second, rng, budget))
-    front.criterion = second.criterion
-    return front
-
-
-def _proved_front(second: Objective, budget: Budget) -> ParetoFront:
-    """Return the shop's exact front, or that of all plans if they are few. It is empty if neither is in reach."""
-    shop = second.instance.shop
-    part = Budget(1, time_limit=_EXACT_SECONDS) if budget.is_default else budget.part(0.7)
-    if own := shop.exact_front(second, part):
-        front = ParetoFront(own)
-        front.exact = True
-        return front
-    if not shop.plans_suffice or count_plans(second.instance) > _MOST_PLANS:
-        return ParetoFront()
-    front = ParetoFront(front_of_all_plans(second, part) or ())
-    front.exact = shop.is_trusted and all(orders_suffice(second, schedule) for schedule in front)
+        found = searched_front(second, rng, budget)
+    front = ParetoFront(Schedule(instance, plan) for plan in found)
+    front.exact, front.criterion = found.exact, second.criterion
     return front

@@ -76,5 +76,5 @@ def _to_keep(results: Results, folder: Path, settings: Settings) -> dict[str, st
         return {}
     if results.repeats(earlier, fresh=settings.fresh):
         return None
-    tables = {"summary.csv": csv_text(earlier.summary), "results.csv": csv_text(earlier.rows)}
+    tables = {name: csv_text(table) for name, table in earlier.tables().items()}
     return tables | {"config.yaml": earlier.about["config"]}

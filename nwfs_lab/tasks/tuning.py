@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from nwfs_lab.config import Configs, Tuning, compose_tuning
-from nwfs_lab.experiment import Choice, Observer, Results, WarningsOnly, gather, make_plan, score, stored_standing
+from nwfs_lab.experiment import RDI, Choice, Observer, Results, WarningsOnly, gather, make_plan, score, stored_standing
 from nwfs_lab.plugins import Registry
 from nwfs_lab.report import comparisons, options_in_words
 from nwfs_lab.report.pages import tuning_verdict
@@ -112,8 +112,10 @@ def _leads_in_the_test(results: Results) -> bool:
     summary = results.summary
     if not all(stored_standing(results.about, run).is_ranked for run in summary["run"]):
         return False
-    metric = "rdi" if any(comparison.by_rdi for comparison in comparisons(results)) else "arpd"
-    tuned, default = (summary[metric][summary["label"] == label] for label in summary["label"].unique()[:2])
+    measures = [comparison.measure for comparison in comparisons(results)]
+    measure = RDI if RDI in measures else measures[0]
+    shortfalls = measure.shortfall(summary[measure.metric])
+    tuned, default = (shortfalls[summary["label"] == label] for label in summary["label"].unique()[:2])
     return bool(tuned.mean(skipna=False) < default.mean(skipna=False))
 
 

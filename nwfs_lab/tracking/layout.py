@@ -1,13 +1,14 @@
 """What a saved view shows: its runs, columns and charts. The format is undocumented; a browser test holds it."""
 
 import colorsys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from nwfs_lab.tracking.logged_runs import LoggedRun
 
 GROUP_TAG = "mlflow.nwfs.group"
 STANDING_TAG, CAVEAT_TAG = "nwfs.standing", "nwfs.caveat"
+METHOD_TAG = "nwfs.method"  # by which a view folds the seeds of a method into one row
 _TAG_COLUMNS = {"published": 110, "failure": 110, STANDING_TAG: 160}  # with their widths
 _MAX_COLUMNS = 20  # of each kind, since a view has to fit in a tag
 _MAX_CHARTED_RUNS = 40
@@ -16,9 +17,10 @@ _SECTION = "compared"
 
 @dataclass
 class Layout:
-    metrics: list[str]  # those that compare runs; the lowest of the first is best
+    metrics: list[str]  # those that compare runs; the first ranks them
     charts: list[dict[str, Any]]
-    by_rdi: "Layout | None" = None  # in its place for the groups that are ranked so
+    higher_is_better: bool = False  # of the first metric
+    by_measure: dict[str, "Layout"] = field(default_factory=dict)  # in its place, for the groups that name a measure
 
 
 def bars(metric: str) -> dict[str, Any]:
@@ -43,25 +45,36 @@ def colour(index: int) -> str:
 
 def view_state(entries: list[LoggedRun], layout: Layout) -> dict[str, Any]:
     """For the entries of one group."""
-    layout = layout.by_rdi if layout.by_rdi and entries[0].group.by_rdi else layout
+    layout = layout.by_measure.get(entries[0].group.measure, layout)
     widths = _column_widths(entries, layout)
-    charted = len(entries) if len(entries) <= _MAX_CHARTED_RUNS else 20
+    methods = {entry.tags.get(METHOD_TAG, entry.name) for entry in entries}
+    is_folded = len(methods) < len(entries) and all(METHOD_TAG in entry.tags for entry in entries)
+    rows = len(methods) if is_folded else len(entries)
+    charted = rows if rows <= _MAX_CHARTED_RUNS else 20
     # Neither time column can be hidden. The pinned one is narrowed to its status icon, and the other goes last.
     fixed = {"attributes.`Run Name`": _width([entry.name for entry in entries], 60, 1200), "runDateAndNestInfo": 44}
     return {
         "searchFilter": f"tags.`{GROUP_TAG}` = '{entries[0].group.key}'",
         "orderByKey": f"metrics.`{layout.metrics[0]}`",
-        "orderByAsc": True,
+        "orderByAsc": not layout.higher_is_better,
         "selectedColumns": list(widths),
         "columnOrder": [*fixed, *widths, "duration"],
         "columnWidths": fixed | widths,
-        "runsHiddenMode": "SHOW_ALL" if charted == len(entries) else "FIRST_20_RUNS",
+        "runsHiddenMode": "SHOW_ALL" if charted == rows else "FIRST_20_RUNS",
         "compareRunCharts": _charts(entries, layout),
         "compareRunSections": [
             {"uuid": _SECTION, "name": "Comparison", "display": True, "isReordered": True, "columns": 2}
             | {"cardHeight": max(360, 160 + 16 * charted)}
         ],
         "isAccordionReordered": True,
+    } | (_folding(methods) if is_folded else {})
+
+
+def _folding(methods: set[str]) -> dict[str, Any]:
+    """Return the state that shows a row for each method, with the means of its seeds."""
+    return {
+        "groupBy": {"aggregateFunction": "average", "groupByKeys": [{"mode": "tag", "groupByData": METHOD_TAG}]},
+        "useGroupedValuesInCharts": True,
     }
 
 
@@ -69,7 +82,7 @@ def _column_widths(entries: list[LoggedRun], layout: Layout) -> dict[str, int]:
     """The ranking metric, the parameters that vary, the other metrics, and the caveats."""
     first, *others = [(f"metrics.`{name}`", _width([name], 50, 300, 90)) for name in layout.metrics[:_MAX_COLUMNS]]
     params = []
-    for key in dict.fromkeys(key for entry in entries for key in entry.safe_params):
+    for key in dict.fromkeys(key for entry in entries for key in entry.given_params):
         if len(values := {entry.safe_params.get(key, "") for entry in entries}) > 1:
             params.append((f"params.`{key}`", _width([key, *values], 40, 300)))
     logged = {key for entry in entries for key in entry.tags}

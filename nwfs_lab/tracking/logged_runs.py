@@ -16,7 +16,7 @@ class Group:
 
     key: str  # it stands in filters and links, so it is never a user's text
     title: str
-    by_rdi: bool = False  # whether the relative deviation index ranks them
+    measure: str = ""  # that ranks them, where the layout has one for each
 
 
 @dataclass
@@ -34,14 +34,29 @@ class LoggedRun:
     seconds: float = 0.0  # shown as its duration
     group: Group = Group("all", "Leaderboard")
     colour: str = ""  # in charts; MLflow picks one if there is none
+    defaults: dict[str, Any] = field(default_factory=dict)  # further parameters, which nobody gave
 
     @cached_property
     def safe_params(self) -> dict[str, str]:
-        """Under distinct keys that MLflow takes."""
-        params: dict[str, str] = {}
-        for key, value in self.params.items():
-            safe = re.sub(r"[^\w.\- ]", "_", key)
-            if len(safe) > MAX_KEY or safe in params:
-                safe = f"{safe[: MAX_KEY - 9]}_{short_hash(key)[:8]}"
-            params[safe] = str(value)[:MAX_VALUE]
-        return params
+        """All its parameters, under distinct keys that MLflow takes."""
+        return _as_params(self.params | self.defaults)
+
+    @property
+    def given_params(self) -> dict[str, str]:
+        """The same, without the defaults."""
+        return _as_params(self.params)
+
+
+def _as_params(values: dict[str, Any]) -> dict[str, str]:
+    return {key: str(value)[:MAX_VALUE] for key, value in with_safe_keys(values).items()}
+
+
+def with_safe_keys(values: dict[str, Any]) -> dict[str, Any]:
+    """Return the values under distinct keys that MLflow takes."""
+    renamed: dict[str, Any] = {}
+    for key, value in values.items():
+        safe = re.sub(r"[^\w.\- ]", "_", key)
+        if len(safe) > MAX_KEY or safe in renamed:
+            safe = f"{safe[: MAX_KEY - 9]}_{short_hash(key)[:8]}"
+        renamed[safe] = value
+    return renamed

@@ -18,7 +18,7 @@ from nwfs_lab.support import short_hash
 from nwfs_lab.tables import write_file
 from nwfs_lab.tracking import store, views
 from nwfs_lab.tracking.layout import GROUP_TAG, Layout
-from nwfs_lab.tracking.logged_runs import MAX_KEY, MAX_VALUE, LoggedRun
+from nwfs_lab.tracking.logged_runs import MAX_KEY, MAX_VALUE, LoggedRun, with_safe_keys
 
 _ACTIVE, _DELETED = 1, 2  # mlflow.entities.ViewType
 _OWNER_FILE = ".mlflow-owner"
@@ -51,7 +51,7 @@ def mirror(
 ) -> Mirrored:
     entries = list(entries)
     for entry in entries:
-        entry.metrics = {key: value for key, value in entry.metrics.items() if math.isfinite(value)}
+        entry.metrics = {key: value for key, value in with_safe_keys(entry.metrics).items() if math.isfinite(value)}
     with store.client(output_dir, warn) as mlflow:
         experiment = views.open_experiment(mlflow, output_dir, name)
         runs = _Mirror(mlflow, experiment.experiment_id, _owner(output_dir))
@@ -83,30 +83,31 @@ class _Mirror:
         reports = []
         for entry in entries:
             # Parameters cannot change, nor metrics be removed, nor steps be rewritten: for those it takes a new run.
-            identity = _digest(entry.identity, entry.params, sorted(entry.metrics), entry.steps)
+            identity = _digest(entry.identity, entry.params | entry.defaults, sorted(entry.metrics), entry.steps)
             run = earlier[identity].pop() if earlier.get(identity) else self._new(entry, identity)
             _log(self.mlflow, entry, run)
             reports.append((run.info.run_id, _kept(run, "nwfs.report")))
         dropped = [run for runs in earlier.values() for run in runs]
         for run in dropped:
             self.mlflow.delete_run(run.info.run_id)
-        cells = {_cell(entry.safe_params) for entry in entries}
-        gone = {_kept(run, "nwfs.name") for run in dropped if _cell(run.data.params) not in cells}
+        cells = {_cell(entry.given_params) for entry in entries}
+        gone = {_kept(run, "nwfs.name") for run in dropped if _cell_of(run) not in cells}
         return Mirrored(len(gone - {entry.name for entry in entries}), reports)
 
     def _new(self, entry: LoggedRun, identity: str) -> Any:
         """It takes over what the user wrote on the last run of the same cell."""
-        earlier = self._latest.get(_cell(entry.safe_params))
+        earlier = self._latest.get(_cell(entry.given_params))
         tags = _users_tags(earlier) if earlier else {}
         name = tags.pop("mlflow.runName", entry.name[:MAX_KEY])
         ours = {"nwfs.identity": identity, "nwfs.name": entry.name[:MAX_VALUE], "nwfs.owner": self.owner}
+        ours |= {"nwfs.cell": _cell(entry.given_params)} if entry.defaults else {}
         tags |= {_HIDDEN + key: value for key, value in ours.items()}
         return self.mlflow.create_run(self.experiment, run_name=name, tags=tags)
 
     @cached_property
     def _latest(self) -> dict[str, Any]:
         runs = [*self.active, *filter(self._is_ours, self._runs(_DELETED))]  # each newest first
-        return {_cell(run.data.params): run for run in reversed(runs)}
+        return {_cell_of(run): run for run in reversed(runs)}
 
     def _is_ours(self, run: Any) -> bool:
         return bool(_kept(run, "nwfs.identity")) and (not store.outside_uri() or _kept(run, "nwfs.owner") == self.owner)
@@ -126,6 +127,11 @@ def _kept(run: Any, key: str) -> str:
 
 def _cell(params: dict[str, str]) -> str:
     return _digest({key: value for key, value in params.items() if not key.startswith(("notes.", "reference"))})
+
+
+def _cell_of(run: Any) -> str:
+    """Return the cell of a logged run. One without the tag has no parameters but those that were given."""
+    return _kept(run, "nwfs.cell") or _cell(run.data.params)
 
 
 def _users_tags(run: Any) -> dict[str, str]:

@@ -7,25 +7,29 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.experiment import (
+    ARPD,
     CLASSIC_BLEND,
+    HYPERVOLUME,
+    RDI,
+    Measure,
     Results,
     aim_in,
-    cell_columns,
+    are_fronts,
     failures_text,
     for_people,
-    is_ranked_by_rdi,
+    fronts_table,
+    measure_in,
     stored_standing,
 )
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import csv_text
 from nwfs_lab.tracking.background import begin
-from nwfs_lab.tracking.layout import CAVEAT_TAG, STANDING_TAG, Layout, bars, colour, lines, scatter
+from nwfs_lab.tracking.layout import CAVEAT_TAG, METHOD_TAG, STANDING_TAG, Layout, bars, colour, lines, scatter
 from nwfs_lab.tracking.logged_runs import Group, LoggedRun
 from nwfs_lab.tracking.mirroring import attach_report, mirror
 
 MAX_REPORT_COPIES = 50
-RANKING = "arpd_over_seeds"  # what the report ranks by. Only ranked runs have it, and MLflow lists the others last
-RDI_RANKING = "rdi_over_seeds"  # in its place where a reference is 0 or below
+MAX_SIZES = 60  # that get a metric each
 _CURVE = "arpd_by_cpu_ms"
 _CHARTS = [bars("arpd"), scatter("cpu_seconds", "arpd"), lines(_CURVE), scatter("arpd_makespan", "arpd_tct")]
 
@@ -35,21 +39,14 @@ def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Ca
 
     Call the result with the report. It returns how many earlier runs of the experiment are no longer part of it.
     """
-    by_rdi = _runs_ranked_by_rdi(results)
-    ranking = _ranking(results, by_rdi)
-    metrics = sorted(results.about["metrics"], key=lambda name: name != "arpd")
-    if ranking.equals(results.summary["arpd"].astype(float)):  # one seed, and all that have an ARPD are ranked
-        layout = Layout(metrics, _CHARTS)
-    else:
-        layout = Layout([RANKING, *metrics], [bars(RANKING), *_CHARTS])
-    if by_rdi.any():
-        charts = [bars(RDI_RANKING), scatter("cpu_seconds", "rdi"), lines(_CURVE)]
-        layout.by_rdi = Layout([RDI_RANKING, "arpd", "arpd_instances", *metrics[1:]], charts)
-    mirroring = begin(mirror, output_dir, results.name, _entries(results, ranking, by_rdi), layout, warn=warn)
+    measures = _measures(results)
+    ranking = _ranking(results, measures)
+    entries = _entries(results, ranking, measures)
+    mirroring = begin(mirror, output_dir, results.name, entries, _layout(results, ranking), warn=warn)
 
     def finish(report: str | None) -> int:
         mirrored = mirroring()
-        best = [mirrored.reports[run] for run in ranking.sort_values(kind="stable").index]
+        best = [mirrored.reports[run] for run in ranking.sort_values(kind="stable", key=measures[0].shortfall).index]
         runs = [run for run, attached in best[:MAX_REPORT_COPIES] if report and attached != short_hash(report)]
         if runs:
             begin(attach_report, output_dir, runs, report, warn=warn)()
@@ -58,17 +55,53 @@ def track(results: Results, output_dir: Path, warn: Callable[[str], None]) -> Ca
     return finish
 
 
-def _runs_ranked_by_rdi(results: Results) -> pd.Series:
-    rows, runs = results.rows, results.summary["run"]
-    cells = rows.groupby(cell_columns(rows), dropna=False) if "objective" in rows else ()
-    return runs.isin([run for _, cell in cells if is_ranked_by_rdi(cell) for run in cell["run"].unique()])
+def _over_seeds(measure: Measure) -> str:
+    """Return the name of the metric that the report ranks by. Only ranked runs have it, so the others come last."""
+    return f"{measure.metric}_over_seeds"
 
 
-def _ranking(results: Results, by_rdi: pd.Series) -> pd.Series:
-    """For each ranked run, its method's mean ARPD or RDI over the seeds."""
+def _by_jobs(measure: Measure) -> str:
+    return f"{measure.metric}_by_jobs"
+
+
+def _layout(results: Results, ranking: pd.Series) -> Layout:
+    metrics = sorted(results.about["metrics"], key=lambda name: name != "arpd")
+    if are_fronts(results.summary):
+        first = _over_seeds(HYPERVOLUME)
+        charts = [bars(first), bars("igd_plus"), scatter("cpu_seconds", "hypervolume"), lines(_by_jobs(HYPERVOLUME))]
+        return Layout([first, *metrics], charts, higher_is_better=True)
+    charts = [*_CHARTS, lines(_by_jobs(ARPD))]
+    if ranking.equals(results.summary["arpd"].astype(float)):  # one seed, and all that have an ARPD are ranked
+        layout = Layout(metrics, charts)
+    else:
+        layout = Layout([_over_seeds(ARPD), *metrics], [bars(_over_seeds(ARPD)), *charts])
+    charts = [bars(_over_seeds(RDI)), scatter("cpu_seconds", "rdi"), lines(_CURVE), lines(_by_jobs(RDI))]
+    layout.by_measure[RDI.metric] = Layout([_over_seeds(RDI), "arpd", "arpd_instances", *metrics[1:]], charts)
+    return layout
+
+
+def _measures(results: Results) -> list[Measure]:
+    """Return for each run the measure that ranks its comparison."""
+    by_run = {}
+    for _, cell in results.rows.groupby([axis for axis in results.axes if axis in results.rows], dropna=False):
+        by_run |= dict.fromkeys(cell["run"].unique(), measure_in(cell))
+    return [by_run[run] for run in results.summary["run"]]
+
+
+def _by_size(sizes: pd.DataFrame, rows: pd.DataFrame, measure: Measure, entry: LoggedRun) -> None:
+    """Give a run with several sizes a metric such as arpd_50x10 for each, and a curve over the number of jobs."""
+    if 1 < len(sizes) <= MAX_SIZES:
+        by_size = sizes[["jobs", "machines", measure.metric]].itertuples(index=False)
+        entry.metrics = {f"{measure.metric}_{n}x{m}": mean for n, m, mean in by_size} | entry.metrics
+    if sizes["jobs"].nunique() > 1 and sizes[measure.metric].notna().all():
+        entry.steps[_by_jobs(measure)] = rows[measure.column].astype(float).groupby(rows["jobs"]).mean().to_dict()
+
+
+def _ranking(results: Results, measures: list[Measure]) -> pd.Series:
+    """Return for each ranked run its method's mean over the seeds."""
     summary = results.summary
-    figures = summary["rdi"].where(by_rdi, summary["arpd"]) if by_rdi.any() else summary["arpd"]
-    means = figures.groupby([summary[key] for key in (*cell_columns(summary), "label")], dropna=False).transform("mean")
+    figures = pd.Series([summary.at[run, measure.metric] for run, measure in enumerate(measures)])
+    means = figures.groupby([summary[key] for key in (*results.axes, "label")], dropna=False).transform("mean")
     return means.astype(float).where([stored_standing(results.about, run).is_ranked for run in summary["run"]])
 
 
@@ -84,23 +117,24 @@ def _given(cell: dict[str, Any], columns: list[str]) -> dict[str, Any]:
     return {key: cell[key] for key in columns if not pd.isna(cell[key]) and cell[key] != ""}
 
 
-def _group(given: dict[str, Any], by_rdi: bool) -> Group:
+def _group(given: dict[str, Any], measure: Measure) -> Group:
     texts = {key: f"{value:.15g}" if isinstance(value, int | float) else str(value) for key, value in given.items()}
-    names = {"set_label": "", "alpha": "α = ", "objective": ""}
+    names = {"set_label": "", "alpha": "α = ", "rho": "ρ = ", "objective": ""}
     title = ", ".join(names.get(key, f"{key} = ") + text for key, text in texts.items())
-    return Group(short_hash(repr(sorted(texts.items())))[:12], title, by_rdi)
+    return Group(short_hash(repr(sorted(texts.items())))[:12], title, measure.metric)
 
 
-def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterator[LoggedRun]:
+def _entries(results: Results, ranking: pd.Series, measures: list[Measure]) -> Iterator[LoggedRun]:
     about = results.about
-    columns = cell_columns(results.summary)
+    columns = results.axes
     # The seed comes first: beside the charts names are cut, and the rest is the same throughout a view.
     varied = [key for key in ("seed", *columns) if results.summary[key].nunique(dropna=False) > 1]
     colours = {label: colour(index) for index, label in enumerate(results.summary["label"].unique())}
-    counts = ["solves", "failed", *["arpd_instances"] * ("objective" in columns)]
+    counts = results.summary.filter(["solves", "failed", "arpd_instances", *about.get("counts", ())]).columns
+    sizes = dict(list(results.by_size.groupby("run")))
     curves = dict(list(results.curves.groupby("run")))
     for cell, (index, rows) in zip(results.summary.to_dict("records"), results.rows.groupby("run"), strict=True):
-        group = _group(_given(cell, columns), bool(by_rdi[index]))
+        group = _group(_given(cell, columns), measures[index])
         cell["r"] = "default" if pd.isna(cell["r"]) else cell["r"]
         provenance, heuristic = about["runs"][index], about["heuristics"][cell["label"]]
         parts = [value if key == "set_label" else f"{key}={value}" for key, value in _given(cell, varied).items()]
@@ -133,7 +167,7 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
             | {"reference": about["reference"], "reference_kind": ", ".join(reference_kinds(rows))}
             | provenance["parameters"],
             metrics={name: cell[name] for name in (*about["metrics"], *counts)}
-            | {RDI_RANKING if group.by_rdi else RANKING: ranking[index]},
+            | {_over_seeds(measures[index]): ranking[index]},
             files={"results.csv": csv_text(for_people(rows))}
             | ({"config.yaml": about["config"]} if about["config"] else {})
             | {f"code/{name}": text for name, text in code.items()},
@@ -141,7 +175,12 @@ def _entries(results: Results, ranking: pd.Series, by_rdi: pd.Series) -> Iterato
             seconds=rows["cpu_seconds"].sum(),
             group=group,
             colour=colours[cell["label"]],
+            tags={METHOD_TAG: " ".join([cell["label"], *remarks])},
+            defaults=provenance.get("defaults", {}),
         )
+        _by_size(sizes[index], rows, measures[index], entry)
+        if are_fronts(rows):
+            entry.files["fronts.csv"] = csv_text(fronts_table(rows))
         if caveat:
             entry.tags |= {STANDING_TAG: standing.kind, CAVEAT_TAG: caveat}
         if published:

@@ -3,7 +3,9 @@
 import time
 import traceback
 from dataclasses import dataclass, field
+from typing import Any
 
+from nwfs_lab.plugins import FrontSolution, Point
 from nwfs_lab.problem import Solution, StoredPlan
 from nwfs_lab.support import HeuristicError, ShopError, describe
 from nwfs_lab.workers.provenance import Link
@@ -31,6 +33,9 @@ class Outcome:
     objective_value: float | None = None  # if the objective is a user's
     earlier_solves: int = 0  # of its worker, any of which may have changed it
     verdict: str = ""  # of the spot check on its method, if there has been one
+    front: tuple[Point, ...] = ()  # at alpha=front, in place of one plan. Then `optimal` says that it is exact
+    iterations: int | None = None  # that it used, if it has a budget
+    counters: dict[str, Any] = field(default_factory=dict)  # the heuristic's own
 
     @property
     def ok(self) -> bool:
@@ -41,8 +46,13 @@ class Outcome:
         """Its sequence or timetable, and its choices. That of a failure is empty."""
         return StoredPlan(self.sequence, self.starts, self.choices)
 
+    @property
+    def plans(self) -> tuple[StoredPlan, ...]:
+        """Those of its front, or else its one plan."""
+        return tuple(point.stored_plan for point in self.front) or (self.stored_plan,)
+
     def has_plan_of(self, other: "Outcome") -> bool:
-        return self.stored_plan == other.stored_plan
+        return self.plans == other.plans
 
     @classmethod
     def of(cls, solution: Solution) -> "Outcome":
@@ -60,6 +70,19 @@ class Outcome:
             starts=plan.starts,
             choices=plan.choices,
             objective_value=None if solution.criterion.regular else float(solution.objective_value),
+            iterations=solution.iterations,
+            counters=dict(solution.counters),
+        )
+
+    @classmethod
+    def of_front(cls, found: FrontSolution) -> "Outcome":
+        return cls(
+            "ok",
+            cpu_seconds=found.cpu_seconds,
+            optimal=found.is_exact,
+            front=found.points,
+            iterations=found.iterations,
+            counters=found.counters,
         )
 
     @classmethod

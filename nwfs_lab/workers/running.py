@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 
-from nwfs_lab.plugins import Call, Draws, Plugin, attempt, built_in_heuristics, is_heuristic, start_of
+from nwfs_lab.plugins import Call, Draws, Plugin, attempt, attempt_front, built_in_heuristics, is_heuristic, start_of
 from nwfs_lab.plugins.code import texts_in_values
-from nwfs_lab.problem import Instance, counting_children, discount, observe_pauses
+from nwfs_lab.problem import FRONT, Instance, counting_children, discount, observe_pauses
 from nwfs_lab.simulation import try_out
 from nwfs_lab.workers.frozen import Shipment, Thawed, thaw
 from nwfs_lab.workers.leftovers import Leftovers
@@ -27,6 +27,8 @@ def solve_here(
         try:
             if call.trial:
                 outcome = Outcome("ok", played=try_out(plugin, instance, call, beat))
+            elif call.alpha == FRONT:
+                outcome = Outcome.of_front(attempt_front(plugin, instance, call))
             else:
                 outcome = Outcome.of(attempt(plugin, instance, call))
         except BaseException as error:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import literal
 from nwfs_lab import Instance, pareto_front, solve, taillard_instance
-from nwfs_lab.shops.line.anytime.front import Archive, exact_front
+from nwfs_lab.shops.line.anytime.front import LineArchive, exact_front
 from support import times
 
 
@@ -33,10 +33,13 @@ def test_the_exact_front_equals_enumeration(rows):
 
 @given(times(), st.randoms())
 def test_the_archive_keeps_exactly_what_is_not_dominated(rows, rng):
-    archive, orders = Archive(Instance(rows).distances), [rng.sample(range(len(rows)), len(rows)) for _ in range(40)]
+    archive, orders = (
+        LineArchive(Instance(rows).distances),
+        [rng.sample(range(len(rows)), len(rows)) for _ in range(40)],
+    )
     for order in orders:
         archive.add(np.array(order))
-    kept = [literal.objectives(rows, jobs) for jobs in archive.sequences()]
+    kept = [literal.objectives(rows, jobs) for jobs in archive.plans]
     assert kept == non_dominated(literal.objectives(rows, order) for order in orders)
 
 

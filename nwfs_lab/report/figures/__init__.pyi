@@ -1,6 +1,6 @@
 from .charts import comparison_figures as comparison_figures
 from .charts import lines as lines
-from .charts import style_of as style_of
+from .charts import subject_of as subject_of
 from .clock_axis import put_on_the_clock as put_on_the_clock
 from .figure import COLOURS as COLOURS
 from .figure import IMAGE_KINDS as IMAGE_KINDS
@@ -15,3 +15,6 @@ from .options import trials_figure as trials_figure
 from .schedules import front_figure as front_figure
 from .schedules import gantt_figure as gantt_figure
 from .schedules import legible as legible
+from .spreads import OF_TUKEY as OF_TUKEY
+from .spreads import margin_of as margin_of
+from .styles import style_of as style_of

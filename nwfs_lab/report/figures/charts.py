@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment import TARGETS, Results, times_to_targets
+from nwfs_lab.experiment import ARPD, TARGETS, Results, times_to_targets
 from nwfs_lab.report.comparison import Comparison, heuristic_name
-from nwfs_lab.report.figures.figure import Figure, legend, plain_log, shortened, style
+from nwfs_lab.report.figures.figure import Figure, legend, lines_in, plain_log, wrapped
+from nwfs_lab.report.figures.fronts import attainment_figure, fronts_figure
+from nwfs_lab.report.figures.spreads import box_plot, means_plot
+from nwfs_lab.report.figures.styles import style_of
 from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, instances_needed, mean_ranks
 from nwfs_lab.support import listed
 
 _PANELS_A_ROW = 3
-
-
-def style_of(results: Results, label: str) -> dict[str, Any]:
-    """A heuristic looks the same in every figure."""
-    return style(list(results.about["heuristics"]).index(label))
 
 
 def lines(
@@ -65,10 +63,15 @@ def _against_time(axes: Any, label: str, y_label: str = "ARPD (%)") -> None:
     plain_log(axes.xaxis)
 
 
+def subject_of(comparison: Comparison) -> str:
+    """Return the word with which a caption names what is drawn."""
+    return "Hypervolume" if comparison.is_front else "Deviation"
+
+
 def by_size(comparison: Comparison) -> Figure | None:
-    panels = {axis: comparison.deviations.groupby(axis).mean() for axis in ("jobs", "machines")}
-    caption = f"Deviation by instance size: {comparison.title}."
-    return lines(comparison.results, "by_size", caption, panels, comparison.axis_label)
+    panels = {axis: comparison.values.groupby(axis).mean() for axis in ("jobs", "machines")}
+    caption = f"{subject_of(comparison)} by instance size: {comparison.title}."
+    return lines(comparison.results, "by_size", caption, panels, comparison.measure.axis_label)
 
 
 def quality_and_time(comparison: Comparison) -> Figure | None:
@@ -81,13 +84,14 @@ def quality_and_time(comparison: Comparison) -> Figure | None:
         for label, row in metrics.iterrows():
             look = style_of(comparison.results, label) | {"linestyle": "", "markersize": 7}
             (entries[comparison.name(label)],) = axes.plot(
-                max(row["cpu_seconds"], 1e-6), row[comparison.metric], **look
+                max(row["cpu_seconds"], 1e-6), row[comparison.measure.metric], **look
             )
-        _against_time(axes, "mean CPU seconds a solve", comparison.axis_label)
-        _spread_out(axes, metrics[comparison.metric].to_numpy())
+        _against_time(axes, "mean CPU seconds a solve", comparison.measure.axis_label)
+        _spread_out(axes, metrics[comparison.measure.metric].to_numpy())
         legend(figure, entries)
 
-    caption = f"Quality against CPU time: {comparison.title}. Lower left is better."
+    corner = "Upper" if comparison.measure.higher_is_better else "Lower"
+    caption = f"Quality against CPU time: {comparison.title}. {corner} left is better."
     return Figure("quality_and_time", caption, draw, width=6.0)
 
 
@@ -95,7 +99,7 @@ def performance_profile(comparison: Comparison) -> Figure | None:
     """After Dolan and Moré (2002), on solution quality."""
     tob = 100 + comparison.deviations
     excess = 100 * (tob.div(tob.min(axis=1), axis=0) - 1)
-    if comparison.by_rdi:
+    if comparison.by_rdi or comparison.is_front:
         excess = tob.sub(tob.min(axis=1), axis=0)
     if len(tob.columns) < 2 or len(tob) < 2 or not excess.to_numpy().any():
         return None
@@ -114,7 +118,8 @@ def performance_profile(comparison: Comparison) -> Figure | None:
             ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500) if tick < end]
             ticks = ticks if end < 1000 else [0, *10.0 ** np.arange(np.log10(end))]
             axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        distance = f"distance from the best compared heuristic ({comparison.unit or 'points of RDI'})"
+        unit = "%" if comparison.measure == ARPD else f"points of {comparison.measure.name}"
+        distance = f"distance from the best compared heuristic ({unit})"
         axes.set(xlim=(0, end), xlabel=distance, ylabel="instances within it (%)")
         legend(figure, entries)
 
@@ -188,7 +193,9 @@ def critical_difference(comparison: Comparison) -> Figure | None:
         bars = [sorted((pair.first, pair.second), key=ranks.get) for pair in pairs if not pair.significant]
     else:
         bars = cliques(list(ranks.index), pairs)
-    depth = 0.5 * len(bars) + half + 0.6
+    names = {label: wrapped(comparison.name(label)) for label in ranks.index}
+    step = 0.4 + 0.6 * max(lines_in([name]) for name in names.values())
+    depth = 0.5 * len(bars) + step * half + 0.6
 
     def draw(figure: Any) -> None:
         axes = figure.add_subplot()
@@ -201,11 +208,11 @@ def critical_difference(comparison: Comparison) -> Figure | None:
             axes.text(rank, 0.35, str(rank), ha="center")
         for place, (label, rank) in enumerate(ranks.items()):
             left = place < half
-            y = -0.5 * len(bars) - 1 - (place if left else k - 1 - place)
+            y = -0.5 * len(bars) - step * (1 + (place if left else k - 1 - place))
             edge = 1 if left else k
             axes.plot([rank, rank, edge], [0, y, y], **pen | {"color": style_of(comparison.results, label)["color"]})
             axes.annotate(
-                f"{shortened(comparison.name(label))} ({rank:.2f})",
+                f"{names[label]} ({rank:.2f})",
                 (edge, y),
                 (-4 if left else 4, 0),
                 textcoords="offset points",
@@ -225,13 +232,17 @@ def critical_difference(comparison: Comparison) -> Figure | None:
     if comparison.n_instances < (needed := instances_needed(len(pairs))):
         caption += f" It could not tell any apart: that takes at least {needed} instances."
     for pair in pairs:
-        worse = pair.second if pair.better == pair.first else pair.first
-        if pair.better and ranks[pair.better] >= ranks[worse]:
-            ahead, behind = comparison.name(pair.better), comparison.name(worse)
+        if pair.better and ranks[pair.better] >= ranks[pair.worse]:
+            ahead, behind = comparison.name(pair.better), comparison.name(pair.worse)
             caption += f" Despite their mean ranks, that test puts {ahead} ahead of {behind}."
     return Figure("critical_difference", caption, draw, height=0.24 * (depth + 1.2) + 0.2)
 
 
-def comparison_figures(comparison: Comparison) -> list[Figure]:
-    charts = (critical_difference, by_size, quality_and_time, performance_profile, convergence, time_to_target)
+def comparison_figures(comparison: Comparison, main_only: bool = False) -> list[Figure]:
+    """Return the figures of a comparison that has ranked methods: all, or the one or two that show its answer."""
+    charts: list[Any] = [fronts_figure, means_plot] if comparison.is_front else [means_plot]
+    if not main_only:
+        charts += [attainment_figure] if comparison.is_front else []
+        charts += [box_plot, critical_difference, by_size, quality_and_time, performance_profile]
+        charts += [convergence, time_to_target]
     return [figure for chart in charts if (figure := chart(comparison))]

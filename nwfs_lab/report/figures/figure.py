@@ -1,13 +1,15 @@
 """A figure that is drawn when it is needed, in one style."""
 
 import io
+import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from nwfs_lab.report.figures.fonts import fonts_for
+from nwfs_lab.report.figures.ticks import part_ticks
 from nwfs_lab.support import InputWarning, coded
 from nwfs_lab.tables import file_kind, write_file
 
@@ -58,6 +60,9 @@ class Figure:
             if lacking:
                 problem = f'No installed font has "{"".join(sorted(lacking)[:10])}", so a figure shows boxes'
                 warnings.warn(coded("font", f"{problem}. {INSTALL_A_FONT}"), InputWarning, stacklevel=2)
+            figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+            if not part_ticks(figure):
+                figure.set_layout_engine("none")
             rendered = []
             for kind in formats:
                 buffer = io.BytesIO()
@@ -80,8 +85,17 @@ def style(index: int) -> dict[str, Any]:
 
 def legend(figure: Any, entries: Mapping[Any, Any]) -> None:
     """Given explicitly, a name that starts with an underscore is shown like any other."""
-    labels = [shortened(name) for name in entries]
-    figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=1 + len(labels) // 17)
+    labels = [wrapped(name) for name in entries]
+    figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=1 + lines_in(labels) // 17)
+
+
+def wrapped(name: str, width: int = 36) -> str:
+    """Return a name on several lines. None of it is cut, since any part may be what sets it apart from another."""
+    return "\n".join(textwrap.wrap(name, width, max_lines=8, break_on_hyphens=False)) if len(name) > width else name
+
+
+def lines_in(labels: Iterable[str]) -> int:
+    return sum(label.count("\n") + 1 for label in labels)
 
 
 def shortened(name: str, max_length: int = 36) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.report.figures.figure import COLOURS, Figure, legend, plain_log, shortened, style
+from nwfs_lab.report.figures.figure import COLOURS, Figure, legend, plain_log, style, wrapped
 
 _PANELS_A_ROW = 3
 
@@ -34,8 +34,7 @@ def _panels(figure: Any, count: int, label: str) -> list[Any]:
 
 def _name_ticks(axes: Any, names: list[str]) -> None:
     step = 1 + len(names) // 12
-    crowded = sum(map(len, names[::step])) > 30
-    axes.set_xticks(range(0, len(names), step), [shortened(name, 16) for name in names[::step]], rotation=45 * crowded)
+    axes.set_xticks(range(0, len(names), step), [wrapped(name, 20) for name in names[::step]])
     axes.set_xlim(-0.5, len(names) - 0.5)
 
 

@@ -1,3 +1,4 @@
+from .across import rho_tables as rho_tables
 from .document import Block as Block
 from .document import Bullets as Bullets
 from .document import Callout as Callout
@@ -10,7 +11,9 @@ from .options import tuning_verdict as tuning_verdict
 from .shops import shop_tables as shop_tables
 from .significance import answer as answer
 from .significance import interval as interval
+from .significance import winners as winners
 from .sweep import question_answers as question_answers
+from .sweep import sweep_document as sweep_document
 from .sweep import sweep_report as sweep_report
 from .table import MISSING as MISSING
 from .table import Table as Table

@@ -58,6 +58,13 @@ class Document:
     sections: list[Section]
     footnotes: dict[str, str] = field(default_factory=dict)  # by mark; each goes with every table that has the mark
 
+    def tables(self) -> dict[str, str | bytes]:
+        """Return the files in tables/ alone, for which no figure is drawn."""
+        files: dict[str, str | bytes] = {}
+        for section in self.sections:
+            self._export(section.blocks, section.stem, files, draws=False)
+        return files
+
     def files(self) -> dict[str, str | bytes]:
         """report.html, with tables/ and figures/."""
         files: dict[str, str | bytes] = {}
@@ -68,12 +75,14 @@ class Document:
         page = environment.get_template("page.html").render(document=self, sections=sections, wraps=_wraps)
         return files | {"report.html": page}
 
-    def _export(self, blocks: list[Block], prefix: str, files: dict[str, str | bytes]) -> list[dict[str, Any]]:
+    def _export(
+        self, blocks: list[Block], prefix: str, files: dict[str, str | bytes], *, draws: bool = True
+    ) -> list[dict[str, Any]]:
         views = []
         for block in blocks:
             view: dict[str, Any] = {"kind": type(block).__name__, "block": block}
             if isinstance(block, Folded):
-                view["inner"] = self._export(block.blocks, prefix, files)
+                view["inner"] = self._export(block.blocks, prefix, files, draws=draws)
             elif isinstance(block, Table):
                 text = "".join(block.header) + "".join("".join(row) for row in block.rows)
                 view["caveats"] = in_a_caption(block.caveats)
@@ -87,7 +96,7 @@ class Document:
                     f"{stem}.md": block.markdown(),
                     f"{stem}.tex": latex(block, label),
                 }
-            elif isinstance(block, Figure):
+            elif isinstance(block, Figure) and draws:
                 stem = view["stem"] = _free_stem("figures", f"{prefix} {block.name}", "png", files)
                 png, pdf = block.render()
                 files |= {f"{stem}.png": png, f"{stem}.pdf": pdf}

@@ -12,6 +12,7 @@ from nwfs_lab.report.wording import Name
 
 MAX_CELLS = 40_000  # beyond it results.csv serves better
 _BLEND_DECIMALS = 4
+_PERCENTAGES = {"rpd": "RPD %", "hypervolume": "hypervolume %"}  # the figures that are measures already
 
 
 def by_instance(comparison: Comparison) -> Table | None:
@@ -22,7 +23,7 @@ def by_instance(comparison: Comparison) -> Table | None:
     instances = comparison.rows.drop_duplicates("instance").set_index("instance")
     sizes = [f"{n}×{m}" for n, m in zip(instances["jobs"], instances["machines"], strict=True)]
     columns = [("", "instance", list(instances.index)), ("", "size", sizes)]
-    if column != "rpd":
+    if column not in _PERCENTAGES:
         columns.append(("", "reference", _shown(instances[f"{comparison.aim.prefix}_reference"], column)))
 
     places: dict[str, dict[str, int]] = {}  # of each method's columns, by heading
@@ -31,24 +32,25 @@ def by_instance(comparison: Comparison) -> Table | None:
         rows = comparison.rows[comparison.rows["label"] == label]
         values[label] = _values(rows, column, instances.index)
         cells = _cells(values[label], column)
-        if column != "rpd":
+        if column not in _PERCENTAGES:
             heading, deviation = ("RDI", "rdi") if comparison.by_rdi else ("RPD %", "rpd")
             cells[heading] = list(map(fixed, rows.groupby("instance")[deviation].mean().reindex(instances.index)))
         places[label] = {heading: len(columns) + offset for offset, heading in enumerate(cells)}
         columns += [(comparison.name(label), heading, texts) for heading, texts in cells.items()]
 
-    what = "deviation in %" if column == "rpd" else describe_alpha(comparison.alpha, comparison.objective or TCT)
+    measures = {"rpd": "deviation in %", "hypervolume": "hypervolume in %"}
+    what = measures.get(column) or describe_alpha(comparison.alpha, comparison.objective or TCT)
     what = what[0].upper() + what[1:]
     caption = f"{what} by instance, the best of the ranked methods in bold: {comparison.title}."
     if any("mean" in headings for headings in places.values()):
         caption += " Best, mean and standard deviation are over a method's runs"
-        caption += "." if column == "rpd" else f", and {'RDI' if comparison.by_rdi else 'RPD'} is of the mean."
+        caption += "." if column in _PERCENTAGES else f", and {'RDI' if comparison.by_rdi else 'RPD'} is of the mean."
     return Table(
         "by_instance",
         caption,
         [name.followed_by(heading) if isinstance(name, Name) else heading for name, heading, _ in columns],
         list(map(list, zip(*(texts for *_, texts in columns), strict=True))),
-        _in_bold({label: values[label] for label in comparison.metrics.index}, places),
+        _in_bold({label: values[label] for label in comparison.metrics.index}, places, column),
         left=2,
         over=[(name, heading) for name, heading, _ in columns],
     )
@@ -62,17 +64,21 @@ class _Values(NamedTuple):
     spread: pd.Series | None  # None for a paper's, whose runs are not known one by one
 
 
+def _best_by(column: str) -> str:
+    return "max" if column == "hypervolume" else "min"
+
+
 def _values(rows: pd.DataFrame, column: str, instances: pd.Index) -> _Values:
     runs = rows[column].astype(float).groupby(rows["instance"])
-    best, mean, spread = (found.reindex(instances) for found in (runs.min(), runs.mean(), runs.std()))
+    best, mean, spread = (found.reindex(instances) for found in (runs.agg(_best_by(column)), runs.mean(), runs.std()))
     if "published_best" in rows and rows["published_best"].notna().any():
         return _Values(rows.groupby("instance")["published_best"].min().reindex(instances), mean, None)
     return _Values(best, mean if (runs.max() > runs.min()).any() else best, spread)
 
 
 def _shown(values: pd.Series, column: str) -> list[str]:
-    if column in ("rpd", "blend"):
-        return [fixed(value, 2 if column == "rpd" else _BLEND_DECIMALS) for value in values]
+    if column in (*_PERCENTAGES, "blend"):
+        return [fixed(value, 2 if column in _PERCENTAGES else _BLEND_DECIMALS) for value in values]
     return list(map(exact, values))
 
 
@@ -80,8 +86,8 @@ def _cells(values: _Values, column: str) -> dict[str, list[str]]:
     """By heading."""
     best = _shown(values.best, column)
     if values.mean is values.best:
-        return {"RPD %" if column == "rpd" else "value": best}
-    decimals = 2 if column == "rpd" or (values.best.dropna() % 1).any() else 1
+        return {_PERCENTAGES.get(column, "value"): best}
+    decimals = 2 if column in _PERCENTAGES or (values.best.dropna() % 1).any() else 1
     decimals = _BLEND_DECIMALS if column == "blend" else decimals
     cells = {"best": best, "mean": [fixed(mean, decimals) for mean in values.mean]}
     if values.spread is not None:
@@ -89,16 +95,16 @@ def _cells(values: _Values, column: str) -> dict[str, list[str]]:
     return cells
 
 
-def _in_bold(ranked: dict[str, _Values], places: dict[str, dict[str, int]]) -> set[tuple[int, int]]:
+def _in_bold(ranked: dict[str, _Values], places: dict[str, dict[str, int]], column: str) -> set[tuple[int, int]]:
     """Bests meet bests, and means meet means. A method with one value has it among both, and bold for the first."""
     marked: set[tuple[int, int]] = set()
     if len(ranked) < 2:
         return marked
     for statistic in ("best", "mean"):
         table = pd.DataFrame({label: getattr(values, statistic) for label, values in ranked.items()})
-        lowest = table.min(axis=1)
+        top = table.agg(_best_by(column), axis=1)
         for label in ranked:
             place = min(places[label].values()) if statistic == "best" else places[label].get("mean")
             if place is not None:
-                marked |= {(int(row), place) for row in np.flatnonzero(np.isclose(table[label], lowest, 1e-13, 0))}
+                marked |= {(int(row), place) for row in np.flatnonzero(np.isclose(table[label], top, 1e-13, 0))}
     return marked

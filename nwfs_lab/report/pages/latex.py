@@ -19,7 +19,7 @@ _WIDTHS = (
     (r"[ .,:;()\[\]/!'iljtfr]", 0.8),
     ("[a-ln-vx-z]", 1.12),
     ("[A-LN-VX-Z]", 1.6),
-    ("[ -~α†‡§–·×]", 2),
+    ("[ -~αρ†‡§–·×]", 2),
 )
 _LONGEST_TEXT, _LONGEST_HEADING = 26, 12  # characters on a line
 _FLOATS_AT_ONCE = 8
@@ -36,6 +36,7 @@ _LATEX = {
     "*": "{*}",
     "`": r"\textasciigrave{}",
     "α": r"$\alpha$",
+    "ρ": r"$\rho$",
     "σ": r"$\sigma$",
     "χ": r"$\chi$",
     "²": "$^2$",

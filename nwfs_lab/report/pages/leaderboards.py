@@ -21,6 +21,16 @@ TITLES = {
 }
 
 
+# A user's metric may have one of these names in another kind of sweep.
+_LATER_TITLES = {
+    "primal_integral": "primal integral",
+    "hypervolume": "hypervolume %",
+    "igd_plus": "IGD+",
+    "front_size": "points",
+}
+_DECIMALS = {"pbs": 1, "igd_plus": 3, "front_size": 1}
+
+
 def shown_metrics(comparison: Comparison) -> list[str]:
     repeats_arpd = ("tob", {1.0: "arpd_makespan", 0.0: "arpd_tct"}.get(comparison.alpha))
     hidden = {*repeats_arpd, *["arpd_tct"] * (not is_classic(comparison.objective))}
@@ -29,16 +39,16 @@ def shown_metrics(comparison: Comparison) -> list[str]:
     if comparison.by_rdi and comparison.rows["rpd"].isna().all():
         hidden |= {"arpd", "mpd", "arpd_p95"}
     names = [name for name in comparison.results.about["metrics"] if name not in hidden]
-    return sorted(names, key=lambda name: name != comparison.metric) if comparison.by_rdi else names
+    return sorted(names, key=lambda name: name != comparison.measure.metric) if comparison.by_rdi else names
 
 
-def _is_our_integral(comparison: Comparison, name: str) -> bool:
-    return name == "primal_integral" and comparison.results.about["metrics"][name]["source"] == "built-in"
+def _is_ours(comparison: Comparison, name: str) -> bool:
+    return bool(comparison.results.about["metrics"][name].get("source", "built-in") == "built-in")
 
 
 def title_of_metric(comparison: Comparison, name: str) -> str:
-    if _is_our_integral(comparison, name):
-        return "primal integral"
+    if name in _LATER_TITLES and _is_ours(comparison, name):
+        return _LATER_TITLES[name]
     return "RDI" if name == "rdi" and comparison.objective else TITLES.get(name, name)
 
 
@@ -51,9 +61,10 @@ def leaderboard(comparison: Comparison) -> Table:
 def _leaderboard(comparison: Comparison, names: list[str]) -> Table:
     ranked, rows = comparison.metrics, []
     for label in (*ranked.index, *comparison.unranked):
-        rows.append([_heading(comparison, label), *(cell(name, comparison.means.at[label, name]) for name in names)])
+        cells = (cell(comparison, name, comparison.means.at[label, name]) for name in names)
+        rows.append([_heading(comparison, label), *cells])
     best = {
-        (row, column) for column, name in enumerate(names, start=1) for row in _best(comparison, name, ranked[name])
+        (row, column) for column, name in enumerate(names, start=1) for row in best_of(comparison, name, ranked[name])
     }
     caption = f"{comparison.title}.{comparison.other_reference}"
     return Table(
@@ -83,23 +94,33 @@ def by_size(comparison: Comparison, name: str) -> Table:
         f"{name}_by_size",
         f"{title_of_metric(comparison, name)} by size: {comparison.title}.",
         ["jobs", "machines", *map(comparison.name, labels)],
-        [[jobs, machines, *(cell(name, value) for value in values)] for jobs, machines, values in lines],
-        {(row, 2 + column) for row, line in enumerate(lines) for column in _best(comparison, name, line[2][ranked])},
+        [[jobs, machines, *(cell(comparison, name, value) for value in values)] for jobs, machines, values in lines],
+        {(row, 2 + column) for row, line in enumerate(lines) for column in best_of(comparison, name, line[2][ranked])},
         left=2,
         alike=True,
     )
 
 
-def cell(name: str, value: float) -> str:
-    if name == "pbs":
-        return fixed(value, 1)
+def cell(comparison: Comparison, name: str, value: float) -> str:
+    """Return a metric's value with as many digits as suit it."""
     if name == "cpu_seconds":
         return significant(value, 2)
-    return fixed(value) if name in (*TITLES, "rdi", "primal_integral") else significant(value, 4)
+    return fixed(value, _DECIMALS.get(name, 2)) if _is_ours(comparison, name) else significant(value, 4)
 
 
-def _best(comparison: Comparison, name: str, values: pd.Series) -> list[int]:
-    if values.notna().sum() < 2:
+def counts_table(comparison: Comparison) -> Table | None:
+    """Return the iterations and the heuristics' own counters, if any has those."""
+    names = comparison.results.about.get("counts", [])
+    means = comparison.summary.groupby("label")[names].mean().reindex(comparison.with_values).dropna(how="all")
+    if means.empty:
+        return None
+    rows = [[comparison.name(label), *map(significant, counts)] for label, counts in means.iterrows()]
+    caption = f"Means for a solve: {comparison.title}. What an iteration is differs between heuristics."
+    return Table("counts", caption, ["heuristic", *names], rows)
+
+
+def best_of(comparison: Comparison, name: str, values: pd.Series) -> list[int]:
+    if values.notna().sum() < 2 or (name == "front_size" and comparison.is_front):  # more points need not be better
         return []
     best = values.max() if comparison.results.about["metrics"][name]["higher_is_better"] else values.min()
     return np.flatnonzero(np.isclose(values, best, rtol=1e-12, atol=0)).tolist()

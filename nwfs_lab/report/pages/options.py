@@ -1,11 +1,12 @@
 """What a heuristic's options do: in a sweep over them, and in a tuning."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import Results, is_classic
+from nwfs_lab.experiment import Results, alpha_text, are_fronts, is_classic
 from nwfs_lab.problem import title_of
 from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.figures import Effect, main_effects, trials_figure
@@ -20,38 +21,48 @@ _PREFIX = "heuristic."
 MAX_LISTED_TRIALS = 200
 
 
-def effects(comparison: Comparison) -> list[Block]:
-    """For each heuristic that was swept over every combination of some options."""
+def crossed_options(comparison: Comparison, labels: Iterable[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield each heuristic that these methods sweep over every combination of some options, with its settings.
+
+    Those have a row a label, and a column for each option that varies. In any other design, one option's mean would
+    carry the effects of the rest.
+    """
     about, runs = comparison.results.about, comparison.summary.drop_duplicates("label")
-    blocks: list[Block] = []
-    for name, heuristic_runs in runs[runs["label"].isin(comparison.metrics.index)].groupby("heuristic", sort=False):
+    for name, heuristic_runs in runs[runs["label"].isin(labels)].groupby("heuristic", sort=False):
         given = [about["runs"][run]["parameters"] for run in heuristic_runs["run"]]
         settings = pd.DataFrame(given, heuristic_runs["label"], dtype=object).filter(like=_PREFIX)
         texts = settings.map(lambda value: "default" if value is None or value != value else str(value))
-        varied = [option for option in texts if texts[option].nunique() > 1]
-        # In any other design, one option's mean would carry the effects of the rest.
-        if varied and len(heuristic_runs) == texts[varied].nunique().prod() and "tuning" not in about:
-            found = [_effect(comparison, option, texts[option]) for option in varied]
-            caption = (
-                f"Main effects of {name}'s options: {comparison.title}. Each point is the mean over the other options, "
-                "with the 95% interval of its paired difference from the mean of all settings."
-            )
-            rows = [
-                [effect.option, level, fixed(mean, 3), interval((low, high))]
-                for effect in found
-                for level, mean, low, high in zip(effect.levels, effect.means, effect.lows, effect.highs, strict=True)
-            ]
-            header = ["option", "value", f"{comparison.metric_name} {comparison.unit}".strip(), "95% interval"]
-            table = Table(f"main_effects {name}", caption, header, rows, left=2)
-            blocks += [
-                main_effects(f"main_effects {name}", caption, found, comparison.axis_label),
-                Folded("Main effects, in numbers", [table]),
-            ]
+        varied = texts.loc[:, texts.nunique() > 1].rename(columns=lambda option: option.removeprefix(_PREFIX))
+        is_crossed = len(varied) == varied.nunique().prod() and not varied.duplicated().any()
+        if len(varied.columns) and is_crossed and "tuning" not in about:
+            yield name, varied
+
+
+def effects(comparison: Comparison) -> list[Block]:
+    """Return the main effects of each heuristic's crossed options."""
+    blocks: list[Block] = []
+    for name, settings in crossed_options(comparison, comparison.metrics.index):
+        found = [_effect(comparison, option, settings[option]) for option in settings]
+        caption = (
+            f"Main effects of {name}'s options: {comparison.title}. Each point is the mean over the other options, "
+            "with the 95% interval of its paired difference from the mean of all settings."
+        )
+        rows = [
+            [effect.option, level, fixed(mean, 3), interval((low, high))]
+            for effect in found
+            for level, mean, low, high in zip(effect.levels, effect.means, effect.lows, effect.highs, strict=True)
+        ]
+        header = ["option", "value", f"{comparison.measure.name} {comparison.measure.unit}".strip(), "95% interval"]
+        table = Table(f"main_effects {name}", caption, header, rows, left=2)
+        blocks += [
+            main_effects(f"main_effects {name}", caption, found, comparison.measure.axis_label),
+            Folded("Main effects, in numbers", [table]),
+        ]
     return blocks
 
 
 def _effect(comparison: Comparison, option: str, levels: pd.Series) -> Effect:
-    deviations = comparison.deviations[levels.index]
+    deviations = comparison.values[levels.index]
     overall = deviations.mean(axis=1)
     numbers = pd.to_numeric(pd.Series(names := levels.unique()), errors="coerce")
     names = names[numbers.argsort()] if numbers.notna().all() else names
@@ -59,7 +70,7 @@ def _effect(comparison: Comparison, option: str, levels: pd.Series) -> Effect:
     means, lows, highs = zip(
         *([overall.mean() + difference for difference in (test.mean, *test.interval)] for test in tests), strict=True
     )
-    return Effect(option.removeprefix(_PREFIX), list(names), means, lows, highs)
+    return Effect(option, list(names), means, lows, highs)
 
 
 def tuning_verdict(tuning: dict[str, Any]) -> str:
@@ -102,15 +113,15 @@ def tuning_section(results: Results) -> Section | None:
     if not (tuning := results.about.get("tuning")):
         return None
     trials = pd.DataFrame(tuning["trials"], dtype=object).astype({"percent_above_default": float})
-    alphas = listed(f"{alpha:g}" for alpha in results.summary["alpha"].unique())
+    alphas = listed(map(alpha_text, results.summary["alpha"].unique()))
     terms = f"On {_training(tuning)}, at α = {alphas}"
     names = list(results.about.get("objectives", ()))
     terms += f" for {listed(map(title_of, names))}" * bool(names)
     base = "" if all(map(is_classic, names)) else ", as a share of the larger of the two"
-    trial_terms = (
-        f"{terms}, in percent above the default setting's results{base}. "
-        "The result of a trial that was dropped early is an estimate."
-    )
+    scale = f"above the default setting's results{base}"
+    if are_fronts(results.summary):
+        scale = "of the hypervolume of the default's best points, by which a setting falls short of the default"
+    trial_terms = f"{terms}, in percent {scale}. The result of a trial that was dropped early is an estimate."
     counts = trials["status"].value_counts()
     text = f"{tuning_answer(tuning)} Dropped early: {counts.get('pruned', 0)}. Failed: {counts.get('failed', 0)}."
     figure = trials_figure(f"Each trial by each option. {trial_terms}", trials, tuning["space"], tuning["best_trial"])

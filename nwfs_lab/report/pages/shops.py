@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.problem import NO_WAIT
-from nwfs_lab.report.comparison import Comparison, caveats_of
+from nwfs_lab.report.comparison import Comparison, caveats_of, differing_in
 from nwfs_lab.report.pages.document import Block, Section
 from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.wording import in_ascii
 
 _HEADER = ["shop", "mean", "change %", "least %", "most %", "lower", "equal", "higher", "proven optimal"]
 
@@ -16,7 +17,9 @@ _HEADER = ["shop", "mean", "change %", "least %", "most %", "lower", "equal", "h
 def shops_section(groups: list[Comparison]) -> Section | None:
     blocks: list[Block] = list(shop_tables(groups))
     if not blocks and any(len(shops) > 1 for shops in _across_shops(groups)):
-        blocks = ["A blend has a scale of its own in each shop. To compare the shops, add alpha=0 or alpha=1."]
+        blocks = [
+            "A blend or a front has a scale of its own in each shop. To compare the shops, add alpha=0 or alpha=1."
+        ]
     return Section("What each shop costs", blocks) if blocks else None
 
 
@@ -33,12 +36,7 @@ def _of_set(group: Comparison) -> dict[str, Any]:
 
 def _across_shops(groups: list[Comparison]) -> list[list[Comparison]]:
     """Return the comparisons that differ in their shop alone."""
-    alike: dict[tuple[object, ...], list[Comparison]] = {}
-    for group in groups:
-        if "shop" in _of_set(group):
-            key = (_of_set(group)["without_shop"], group.objective, group.alpha, group.r, group.conditions)
-            alike.setdefault(key, []).append(group)
-    return list(alike.values())
+    return differing_in([group for group in groups if "shop" in _of_set(group)], "shop")
 
 
 def _table(shops: list[Comparison]) -> Table:
@@ -63,7 +61,7 @@ def _table(shops: list[Comparison]) -> Table:
         f"{_of_set(first)['shop']}. Changes are by instance, with their mean, least and most, and the counts are of "
         "instances. Unless both values are proven optimal, a change also holds how well each shop was searched."
     )
-    return Table(f"shops {subject}{goal.replace('α', 'alpha')}", caption, _HEADER, rows, caveats=caveats_of(shops))
+    return Table(f"shops {subject}{in_ascii(goal)}", caption, _HEADER, rows, caveats=caveats_of(shops))
 
 
 def _best(group: Comparison) -> pd.Series:

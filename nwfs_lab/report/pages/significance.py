@@ -1,10 +1,14 @@
 """The tests in words and tables."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
+from nwfs_lab.experiment import ARPD, IGD_PLUS
 from nwfs_lab.report.comparison import Caveat, Comparison
+from nwfs_lab.report.figures import OF_TUKEY, margin_of
 from nwfs_lab.report.pages.document import Block, Folded
 from nwfs_lab.report.pages.table import MISSING, Table, fixed
 from nwfs_lab.report.statistics import (
@@ -33,25 +37,46 @@ def p_equals(probability: float | None) -> str:
     return f"p < {p_value(probability)[1:]}" if p_value(probability).startswith("<") else f"p = {p_value(probability)}"
 
 
-def interval(bounds: tuple[float, float], decimals: int = 3) -> str:
+def interval(bounds: Sequence[float], decimals: int = 3) -> str:
     return f"({fixed(bounds[0], decimals)}, {fixed(bounds[1], decimals)})"
 
 
 def answer(comparison: Comparison) -> str:
     """Who is best, by how much, whether that is significant, and against which reference."""
-    means, name = comparison.metrics[comparison.metric], comparison.name
+    text = _answer(comparison)
+    if not comparison.is_front or not comparison.pairs:
+        return text
+    ours, by_igd = winners(comparison), winners(replace(comparison, second_measure=IGD_PLUS))
+
+    def in_words(pairs: set[tuple[str, str]]) -> str:
+        return listed(f"{comparison.name(better)} ahead of {comparison.name(worse)}" for better, worse in sorted(pairs))
+
+    clauses = [f"put {in_words(by_igd - ours)}"] * bool(by_igd - ours)
+    clauses += [f"do not put {in_words(ours - by_igd)}"] * bool(ours - by_igd)
+    if clauses:
+        return f"{text} Unlike those on the hypervolume, the tests on IGD+ {', and '.join(clauses)}."
+    return f"{text} The tests on IGD+ find the same." if ours else text
+
+
+def winners(comparison: Comparison) -> set[tuple[str, str]]:
+    """Return each pair of methods in which the first is significantly better."""
+    return {(pair.better, pair.worse) for pair in comparison.pairs if pair.better}
+
+
+def _answer(comparison: Comparison) -> str:
+    means, name = comparison.metrics[comparison.measure.metric], comparison.name
     if means.empty:
-        is_complete = comparison.means[["arpd", "cpu_seconds"]].notna().any(axis=None)
+        is_complete = comparison.means.filter(["arpd", "cpu_seconds"]).notna().any(axis=None)
         return "No heuristic can be ranked." if is_complete else "No heuristic has complete results."
     best = means.index[0]
-    figure = f"{comparison.metric_name} {fixed(means.iloc[0])}{comparison.unit} against {comparison.reference}"
+    figure = f"{comparison.measure.name} {fixed(means.iloc[0])}{comparison.measure.unit} against {comparison.reference}"
     if len(means) == 1:
         other = "other ranked heuristic" if comparison.unranked else "other heuristic"
         return f"{name(best)} has {figure}. There is no {other} to compare it with."
     deviations = comparison.deviations
     leaders = [label for label in means.index if are_identical(deviations[best], deviations[label])]
     if len(leaders) > 1:
-        lead = f"{listed(map(name, leaders), len(leaders))} tie with identical results on every instance: {figure}."
+        lead = f"{listed(map(name, leaders), len(leaders))} tie with {comparison.sameness} on every instance: {figure}."
     else:
         lead = f"{name(best)} is best, with {figure}."
     if len(leaders) == len(means):
@@ -59,7 +84,7 @@ def answer(comparison: Comparison) -> str:
     if comparison.control:
         return f"{lead} {_against_the_control(comparison, comparison.control)}"
     rival = next(pair for pair in comparison.pairs if pair.first == best and pair.second not in leaders)
-    second = f"{fixed(means[rival.second])}{comparison.unit}"
+    second = f"{fixed(means[rival.second])}{comparison.measure.unit}"
     margin = f"{name(rival.second)} follows at {second}, {fixed(-rival.t.mean)} points behind"
     return f"{lead} {margin}{_verdict(comparison, rival)}{_unranked_control(comparison)}"
 
@@ -85,8 +110,8 @@ def _unranked_control(comparison: Comparison) -> str:
 
 def _against_the_control(comparison: Comparison, control: str) -> str:
     name = comparison.name
-    mean = fixed(comparison.metrics.at[control, comparison.metric])
-    opening = f"The control is {name(control)}, with {comparison.metric_name} {mean}{comparison.unit}."
+    mean = fixed(comparison.metrics.at[control, comparison.measure.metric])
+    opening = f"The control is {name(control)}, with {comparison.measure.name} {mean}{comparison.measure.unit}."
     if shortage := too_few(comparison):
         return f"{opening} There are too few instances to call any difference significant. {shortage}"
     findings: dict[str, list[str]] = {
@@ -96,7 +121,7 @@ def _against_the_control(comparison: Comparison, control: str) -> str:
     }
     for pair in comparison.pairs:
         finding = list(findings)[{control: 0, pair.second: 1, None: 2}[pair.better]]
-        probability = "identical results" if pair.holm is None else p_equals(pair.holm)
+        probability = comparison.sameness if pair.holm is None else p_equals(pair.holm)
         findings[finding].append(f"{name(pair.second)} ({probability})")
     clauses = "; it ".join(f"{finding} {listed(others, 8)}" for finding, others in findings.items() if others)
     correction = f" with Holm's correction for {comparison.n_pairs:,} pairs" * (comparison.n_pairs > 1)
@@ -129,12 +154,13 @@ def tests(comparison: Comparison) -> list[Block]:
     if not pairs:
         return ["Tests need at least two ranked heuristics."]
     if all(pair.wilcoxon is None for pair in pairs):
-        return ["The heuristics give identical results on every instance, so there is nothing to test."]
+        return [f"The heuristics give {comparison.sameness} on every instance, so there is nothing to test."]
     if comparison.n_instances < MIN_INSTANCES:
         return [f"There are too few instances to test. {too_few(comparison)}"]
     deviations = comparison.deviations
     seeds = f" Each instance's {comparison.n_seeds} seeds are averaged first." if comparison.n_seeds > 1 else ""
-    text = f"The tests are on the deviations of {comparison.n_instances:,} instances, at the {LEVEL:.0%} level.{seeds} "
+    what = comparison.measure.name if comparison.is_front else "deviations"
+    text = f"The tests are on the {what} of {comparison.n_instances:,} instances, at the {LEVEL:.0%} level.{seeds} "
     if friedman := friedman_test(deviations):
         text += (
             f"Friedman: χ² = {friedman.chi_square:.2f}, {len(deviations.columns) - 1} degrees of freedom, "
@@ -148,6 +174,8 @@ def tests(comparison: Comparison) -> list[Block]:
     if anova := one_way_anova(deviations):
         caption = f"One-way ANOVA: {comparison.title}."
         more = [Table("anova", caption, ["source", "DF", "SS", "MS", "F", "p"], anova_rows(anova))]
+    if (margin := margin_of(comparison)) is not None:
+        more.append(_tukey_table(comparison, margin))
     if len(pairs) > len(leading):
         more.append(_pairs_table("all_pairs", comparison, pairs))
     if friedman:
@@ -155,8 +183,30 @@ def tests(comparison: Comparison) -> list[Block]:
         rows = [[comparison.name(label), fixed(rank)] for label, rank in ranks.items()]
         caption = f"Mean ranks: {comparison.title}. Friedman χ² = {friedman.chi_square:.2f}, {p_equals(friedman.p)}."
         more.append(Table("friedman", caption, ["heuristic", "mean rank"], rows))
-    parts = ["ANOVA", *["all pairs"] * (len(pairs) > len(leading)), *["mean ranks"] * bool(friedman)]
+    parts = [
+        "ANOVA",
+        *["Tukey's intervals"] * (margin is not None),
+        *["all pairs"] * (len(pairs) > len(leading)),
+        *["mean ranks"] * bool(friedman),
+    ]
     return [*blocks, Folded(listed(parts), more)]
+
+
+def tests_on_igd(comparison: Comparison) -> list[Block]:
+    """Return the second opinion on fronts, which also tells apart those that have no hypervolume."""
+    by_igd = replace(comparison, second_measure=IGD_PLUS)
+    if not comparison.is_front or not by_igd.pairs or comparison.n_instances < MIN_INSTANCES:
+        return []
+    return [Folded("The tests on IGD+", [_pairs_table("paired_tests_igd_plus", by_igd, by_igd.pairs)])]
+
+
+def _tukey_table(comparison: Comparison, margin: float) -> Table:
+    rows = [
+        [comparison.name(label), fixed(mean, 3), interval((mean - margin, mean + margin))]
+        for label, mean in comparison.values.mean().items()
+    ]
+    header = ["heuristic", comparison.measure.axis_label, "Tukey's interval"]
+    return Table("tukey", f"Means: {comparison.title}. These are {OF_TUKEY}", header, rows)
 
 
 def anova_rows(anova: Anova) -> list[list[str]]:
@@ -182,13 +232,15 @@ def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> Table:
         "Holm p",
         "better",
     ]
+    sign = -1 if comparison.measure.higher_is_better else 1  # the tests are on what it falls short by
     rows = [
-        [name(pair.first), name(pair.second), fixed(pair.t.mean, 3), interval(pair.t.interval), p_value(pair.t.p)]
+        [name(pair.first), name(pair.second), fixed(sign * pair.t.mean, 3)]
+        + [interval(sorted(sign * bound for bound in pair.t.interval)), p_value(pair.t.p)]
         + [str(pair.wins), str(pair.losses), p_value(pair.wilcoxon), p_value(pair.holm)]
         + [name(pair.better) if pair.better else "neither"]
         for pair in pairs
     ]
-    what = "RDI" if comparison.by_rdi else "deviation, in percentage points"
+    what = "deviation, in percentage points" if comparison.measure == ARPD else comparison.measure.axis_label
     caption = f"Paired differences in {what}: {comparison.title}. "
     covered = f"the pairs with the control, {name(comparison.control)}" if comparison.control else "all pairs"
     caption += f"The better one is by Wilcoxon's test with Holm's correction, which covers {covered}."

@@ -1,29 +1,35 @@
 """The report of a sweep: what goes in, and in which order."""
 
-from collections import defaultdict
+from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from nwfs_lab.experiment import Results
-from nwfs_lab.problem import describe_alpha, title_of
+from nwfs_lab.experiment import Results, alpha_text, are_fronts
 from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons, footnotes, heuristic_name, set_name
-from nwfs_lab.report.figures import Figure, comparison_figures, lines
+from nwfs_lab.report.figures import Figure, comparison_figures
 from nwfs_lab.report.pages import significance
+from nwfs_lab.report.pages.across import references_of, rho_tables, trends, variance_tables
 from nwfs_lab.report.pages.adaptive import adaptive_sections
 from nwfs_lab.report.pages.allocation import allocation_sections
 from nwfs_lab.report.pages.balance import balance_sections
 from nwfs_lab.report.pages.document import Block, Callout, Code, Document, Folded, Section
 from nwfs_lab.report.pages.instances import by_instance
-from nwfs_lab.report.pages.leaderboards import TITLES, by_size, leaderboard, shown_metrics, title_of_metric
+from nwfs_lab.report.pages.leaderboards import (
+    TITLES,
+    by_size,
+    counts_table,
+    leaderboard,
+    shown_metrics,
+    title_of_metric,
+)
 from nwfs_lab.report.pages.options import effects, tuning_section
 from nwfs_lab.report.pages.shops import shops_section
 from nwfs_lab.report.pages.table import MISSING, Table, fixed, in_a_caption
 from nwfs_lab.report.pages.thesis import thesis_section
 from nwfs_lab.support import counted, listed
 
-MAX_ILLUSTRATED = 6  # a comparison's figures take over a second
+MAX_ILLUSTRATED = 6  # with all their figures, which take seconds. The others have their main ones
 MAX_DETAILED = 24
 MAX_FAILURES = 200
 QUESTIONS = {"allocation": allocation_sections, "balance": balance_sections, "adaptive": adaptive_sections}
@@ -40,11 +46,26 @@ _OF_OBJECTIVES = (
 )
 
 
+_OF_FRONTS = (
+    "Each objective is scaled so that an instance's reference front runs from 0 to 1; a reference of one point is its "
+    "own unit. The hypervolume is the area that a front dominates up to (1.1, 1.1), in percent of the reference's. "
+    "IGD+ is on the same scale. The reference is the exact front where that was proved, and else the best points of "
+    "all ranked methods, at all their seeds and budgets. Dominated points are dropped."
+)
+
+
 def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | bytes]:
+    """Return report.html, with its tables and figures, by their file names."""
+    return sweep_document(results, full=full).files()
+
+
+def sweep_document(results: Results, *, full: bool = False) -> Document:
     groups = comparisons(results)
     question = QUESTIONS.get(results.about["thesis"])
-    detailed = groups if full else [] if question else _spread(groups, MAX_DETAILED)
-    illustrated = groups if full else _spread(detailed, MAX_ILLUSTRATED)
+    illustrated = groups if full else [] if question else sorted(groups, key=_how_marginal)[:MAX_ILLUSTRATED]
+    others = [] if question else [group for group in groups if group not in illustrated]
+    chosen = {*illustrated, *_spread(others, MAX_DETAILED - MAX_ILLUSTRATED)}
+    detailed = [group for group in groups if group in chosen]
 
     answers: list[Block] = [block for group in detailed for block in _answer(group)]
     if len(groups) > MAX_ILLUSTRATED:
@@ -57,12 +78,13 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
         answers += [more] * (not full)
     elif len(illustrated) < len(groups):
         answers.append(
-            f"Of {len(groups)} comparisons, {len(detailed)} have tables here and {len(illustrated)} have figures. "
-            "summary.csv has them all, and so has the report that “nwfs-lab report --full” writes."
+            f"Of {len(groups)} comparisons, {len(detailed)} have their tables and main figures here, and "
+            f"{len(illustrated)} all their figures. summary.csv has them all, and so has the "
+            "report that “nwfs-lab report --full” writes."
         )
     warnings = results.about.get("warnings", ())
     cautions = [Callout("Take note", "", warning=True, items=warnings)] if warnings else []
-    across = findings if question else list(filter(None, (thesis_section(results, groups), _trends(results, groups))))
+    across = findings if question else list(filter(None, (thesis_section(results, groups), _across(groups, full))))
     for section in across:
         _add_terms(section.blocks, "", caveats_of(groups))
     sections = [
@@ -80,7 +102,7 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
     subtitle = f"{', '.join(counted(*count) for count in counts)}, on {sets}"
     return Document(
         results.name, subtitle, [section for section in sections if section], footnotes(results.about["heuristics"])
-    ).files()
+    )
 
 
 def _answer(group: Comparison) -> list[Block]:
@@ -92,39 +114,37 @@ def _cautions(caveats: list[Caveat]) -> list[Block]:
     return [Callout("What limits this comparison", "", warning=True, items=texts)] if texts else []
 
 
+def _how_marginal(group: Comparison) -> tuple[float, ...]:
+    """Return a key that is low for the comparisons that a paper rests on: plain objectives, at the largest effort."""
+    is_blend = not group.is_front and 0 < group.alpha < 1
+    return len(group.metrics) < 2, bool(group.variation), is_blend, -(group.rho or 0), -(group.r or 0)
+
+
 def _spread(groups: list[Comparison], max_count: int) -> list[Comparison]:
     places = np.linspace(0, len(groups) - 1, min(max_count, len(groups)))
     return [groups[index] for index in places.round().astype(int)]
 
 
-def _references(groups: list[Comparison]) -> str:
-    def subject(group: Comparison) -> str:
-        return (
-            f"{group.set_name}, {describe_alpha(group.alpha, group.objective)}" if group.objective else group.set_name
-        )
-
-    by_set = dict.fromkeys(f"{subject(group)}: {group.reference}" for group in groups)
-    return f"References are, for {'; '.join(by_set)}.{groups[0].budget}"
-
-
 def _overview(groups: list[Comparison]) -> Table:
     rows = []
     for group in groups:
-        means = group.metrics[group.metric][:2]
+        means = group.metrics[group.measure.metric][:2]
         ranked = [text for label, mean in means.items() for text in (group.name(label), fixed(mean))]
         leaders = list(group.metrics.index[:2])
         rival = next((pair for pair in group.pairs if {pair.first, pair.second} == set(leaders)), None)
         probability, better = "not tested" if group.pairs else MISSING, MISSING
         if rival:
-            probability = "identical" if rival.holm is None else significance.p_value(rival.holm)
+            same = "equal" if group.is_front else "identical"
+            probability = same if rival.holm is None else significance.p_value(rival.holm)
             probability += f", for {group.name(rival.second)}" if rival.better == leaders[1] else ""
             better = group.name(rival.better) if rival.better else "neither"
         rows.append([group.title + ", by RDI" * group.by_rdi, *[*ranked, *[MISSING] * 4][:4], probability, better])
+    measure, end = ("hypervolume", "highest") if groups[0].is_front else ("ARPD", "lowest")
     caption = (
-        "The two with the lowest ARPD in each comparison. p is Wilcoxon's with Holm's correction, and the last column "
-        f"names the one that it finds better, which may be the second. {_references(groups)}"
+        f"The two with the {end} {measure} in each comparison. p is Wilcoxon's with Holm's correction, and the last column "
+        f"names the one that it finds better, which may be the second. {references_of(groups)}"
     )
-    header = ["comparison", "best", "ARPD %", "second", "its ARPD %", "p", "better by ranks"]
+    header = ["comparison", "best", f"{measure} %", "second", f"its {measure} %", "p", "better by ranks"]
     caveats = caveats_of(groups)
     if any(group.by_rdi for group in groups):
         header[2], header[4] = "ARPD % or RDI", "its ARPD % or RDI"
@@ -143,13 +163,17 @@ def _details(group: Comparison, illustrated: bool) -> Section:
         blocks += [by_size(group, first), Folded(title, [by_size(group, name) for name in rest])]
     if table := by_instance(group):
         blocks.append(Folded("By instance", [table]))
-    blocks += significance.tests(group)
-    if illustrated and len(group.metrics):
-        blocks += [*effects(group), *comparison_figures(group)]
+    if table := counts_table(group):
+        blocks.append(Folded("Iterations and counters", [table]))
+    blocks += [*significance.tests(group), *significance.tests_on_igd(group)]
+    if len(group.metrics):
+        blocks += [*effects(group), *comparison_figures(group, main_only=not illustrated)]
     _add_terms(blocks, group.terms, group.caveats)
     r = "" if group.r is None else f" r{group.r}"
     objective = f" {group.objective}" if group.objective else ""
-    return Section(group.title, blocks, f"{group.set_label}{objective} alpha{group.alpha:g}{r}{group.conditions}")
+    rho = "" if group.rho is None else f" rho{group.rho:g}"
+    stem = f"{group.set_label}{objective} alpha{alpha_text(group.alpha)}{rho}{r}{group.conditions}"
+    return Section(group.title, blocks, stem)
 
 
 def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
@@ -164,40 +188,10 @@ def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
             block.caption = " ".join(filter(None, (block.caption, terms, in_a_caption(caveats))))
 
 
-def _trends(results: Results, groups: list[Comparison]) -> Section | None:
-    blocks: list[Block] = []
-    symbols = {"r": "r", "alpha": "α", "variation": "variation"}
-    for axis, symbol in symbols.items():
-        series: dict[str, dict[float, pd.Series]] = defaultdict(dict)
-        # An index has another scale in each comparison, so it shows no trend.
-        for group in (group for group in groups if getattr(group, axis) is not None and not group.by_rdi):
-            levels = {name: getattr(group, key) for key, name in symbols.items() if key != axis}
-            others = [f"{name} = {level:g}" for name, level in levels.items() if level is not None]
-            played = [group.policy, f"{group.scenarios} scenarios"] * (group.variation is not None)
-            objective = [title_of(group.objective)] if group.objective else []
-            series[", ".join([group.set_name, *objective, *others, *played])][getattr(group, axis)] = group.metrics[
-                "arpd"
-            ]
-        panels = {
-            title: pd.DataFrame(points).T.sort_index().rename_axis(symbol)
-            for title, points in series.items()
-            if len(points) > 1
-        }
-        shown = dict(list(panels.items())[:9])
-        caption = f"Deviation by {symbol}." + (f" The first 9 of {len(panels)} panels." if len(panels) > 9 else "")
-        if figure := lines(results, f"by_{axis}", caption, shown):
-            tables: list[Block] = [
-                Table(
-                    f"by_{axis} {title.replace('α', 'alpha')}",
-                    f"ARPD % by {symbol}: {title}.",
-                    [symbol, *(heuristic_name(results, label) for label in table)],
-                    [[f"{value:g}", *map(fixed, row)] for value, row in table.iterrows()],
-                    alike=True,
-                )
-                for title, table in shown.items()
-            ]
-            blocks += [figure, Folded(f"ARPD by {symbol}, in numbers", tables)]
-    _add_terms(blocks, _references(groups), [])
+def _across(groups: list[Comparison], full: bool) -> Section | None:
+    most = None if full else MAX_DETAILED
+    blocks: list[Block] = [*islice(rho_tables(groups), most), *trends(groups), *islice(variance_tables(groups), most)]
+    _add_terms(blocks, references_of(groups), [])
     return Section("Across the sweep", blocks) if blocks else None
 
 
@@ -235,11 +229,13 @@ def _method(results: Results) -> Section:
         [name, facts["summary"], "higher" if facts["higher_is_better"] else "lower"]
         for name, facts in about["metrics"].items()
     ]
+    measures = _OF_OBJECTIVES if "objectives" in about else _OF_DEVIATIONS
+    measures = _OF_FRONTS if are_fronts(results.summary) else measures
     configs = about.get("merged") or {results.name: about["config"]}
     return Section(
         "Method",
         [
-            f"{_OF_OBJECTIVES if 'objectives' in about else _OF_DEVIATIONS} Every sequence of ours was checked and "
+            f"{measures} Every sequence of ours was checked and "
             "scored by the framework. In tables, the best value is marked before rounding.",
             *_plugins("shop", about.get("shop_plugins", {})),
             *_plugins("objective", about.get("objectives", {})),

@@ -14,3 +14,6 @@ from .tests import mean_ranks as mean_ranks
 from .tests import one_way_anova as one_way_anova
 from .tests import paired as paired
 from .tests import pairs_with as pairs_with
+from .variance import MAX_CELLS as MAX_CELLS
+from .variance import repeated_measures as repeated_measures
+from .variance import tukey_margin as tukey_margin

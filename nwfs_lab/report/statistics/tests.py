@@ -52,6 +52,11 @@ class Pair:
         """The one that is significantly better. Every verdict, table and diagram takes it from here."""
         return None if not self.significant else self.first if self.ranks_favour_first else self.second
 
+    @property
+    def worse(self) -> str:
+        """The other one, if one is significantly better."""
+        return self.second if self.ranks_favour_first else self.first
+
 
 def one_way_anova(deviations: pd.DataFrame) -> Anova | None:
     """One-way, as in Ye (2017). It ignores that the heuristics share their instances."""

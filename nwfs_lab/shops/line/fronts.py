@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, Objective
-from nwfs_lab.shops.line.anytime import MOVES_AN_ITERATION, Archive, Search, improve
+from nwfs_lab.shops.line.anytime import MOVES_AN_ITERATION, LineArchive, Search, improve
 
 # Each α with its share of the budget. Pareto local search gets the rest.
 _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.9, 0.06))
@@ -13,7 +13,7 @@ _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.
 
 def approximate_front(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Any]:
     """Weighted searches find the corners of the front; local search fills in what lies between and behind them."""
-    archive = Archive(instance.distances)
+    archive = LineArchive(instance.distances)
     searches: list[Search] = []
     seconds, iterations = budget.remaining, budget.iterations
     for alpha, share in _ANCHORS:
@@ -32,11 +32,11 @@ def approximate_front(instance: Instance, rng: np.random.Generator, budget: Budg
     while searches and budget.step():
         if not archive.explore(searches[0].near, rng):
             # Nothing is left to explore, so shake a member, under weights that suit its part of the front.
-            member = int(rng.integers(archive.count))
+            member = int(rng.integers(len(archive.plans)))
             search = searches[
-                int(np.clip((1 - member / archive.count) * len(searches) + rng.normal(), 0, len(searches) - 1))
+                int(np.clip((1 - member / len(archive.plans)) * len(searches) + rng.normal(), 0, len(searches) - 1))
             ]
-            jobs = archive.slots[archive.points[member, 2]].copy()
+            jobs = archive.plans[member].copy()
             for level in np.geomspace(rng.uniform(0.2, 0.8), 0.12, 6):
                 if budget.step():
                     # Points that no α reaches lie beside good sequences that are themselves dominated.
@@ -44,4 +44,4 @@ def approximate_front(instance: Instance, rng: np.random.Generator, budget: Budg
                         search.shake(jobs, level, min(100 * instance.n_jobs, MOVES_AN_ITERATION))
                         archive.add(jobs)
                         archive.add_neighbours(jobs, search.near)
-    return archive.sequences()
+    return archive.plans

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Budget, LowerBounds, Objective, Report, Schedule, frozen
+from nwfs_lab.problem import Budget, LowerBounds, Objective, Report, frozen
 from nwfs_lab.shops.line.anytime import EXACT_JOBS, Greedy, exact_front
 from nwfs_lab.shops.line.bounds import line_bounds
 from nwfs_lab.shops.line.fronts import approximate_front
@@ -167,17 +167,14 @@ class Line(NoWaitShop):
     def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
         return None if objective.is_called else prove_line(objective, budget, progress, start, memory)
 
-    def exact_front(self, second: Objective, budget: Budget) -> list[Schedule] | None:
-        if not second.is_classic or len(self.ticks) > EXACT_JOBS:
-            return None
-        sequences = exact_front(self.distances(), lambda: not budget.remaining)
-        return None if sequences is None else [Schedule(second.instance, jobs) for jobs in sequences]
+    def has_exact_front(self, second: Objective) -> bool:
+        return second.is_classic and len(self.ticks) <= EXACT_JOBS
 
-    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Schedule] | None:
-        if not second.is_classic:
-            return None
-        # The copy takes its distance matrix away with it.
-        return [Schedule(second.instance, jobs) for jobs in approximate_front(second.instance.copy(), rng, budget)]
+    def exact_front(self, second: Objective, budget: Budget) -> list[Any] | None:
+        return exact_front(self.distances(), lambda: not budget.remaining)
+
+    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Any] | None:
+        return approximate_front(second.instance, rng, budget) if second.is_classic else None
 
 
 def _distances(ticks: Ints) -> Ints:

@@ -16,7 +16,6 @@ from nwfs_lab.problem import (
     LowerBounds,
     Objective,
     Report,
-    Schedule,
     compiled_step,
     completions_by_step,
     frozen,
@@ -152,9 +151,12 @@ class Stages(NoWaitShop):
     def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
         return None if objective.is_called else prove_stages(objective, budget, progress, start)
 
-    def exact_front(self, second: Objective, budget: Budget) -> list[Schedule] | None:
-        is_in_reach = len(self.ticks) <= _EXACT_FRONT_JOBS and not second.is_called
-        return front_by_cumulative(second, budget) if is_in_reach else None
+    def has_exact_front(self, second: Objective) -> bool:
+        return len(self.ticks) <= _EXACT_FRONT_JOBS and not second.is_called
 
-    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Schedule] | None:
+    def exact_front(self, second: Objective, budget: Budget) -> list[Any] | None:
+        front = front_by_cumulative(second, budget)
+        return front and [schedule.plan for schedule in front]
+
+    def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Any] | None:
         return annealed_front(second.instance, rng, budget) if second.is_classic else None

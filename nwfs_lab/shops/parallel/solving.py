@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Budget, Instance, Objective, Report, Schedule
-from nwfs_lab.search import anneal, first_plan, part_before_a_proof, quick_bound
+from nwfs_lab.problem import Budget, Instance, Objective, Report
+from nwfs_lab.search import Archive, anneal, first_plan, part_before_a_proof, quick_bound
 from nwfs_lab.shops.parallel.annealing import anneal_decoded
 from nwfs_lab.shops.parallel.cumulative import prove_by_cumulative
 from nwfs_lab.support import Ints
@@ -39,18 +39,14 @@ def prove_stages(objective: Objective, budget: Budget, progress: Report, start: 
     return prove_by_cumulative(objective, best, bound, budget, progress) if asks_solver else result
 
 
-def annealed_front(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Schedule]:
+def annealed_front(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Ints]:
     """Return the best trade-offs of the makespan and total completion time among all that annealing meets."""
-    both, seen = [Objective(instance, alpha) for alpha in (1, 0)], {}
+    archive, both = Archive(), [Objective(instance, alpha) for alpha in (1, 0)]
 
     def see(jobs: Ints) -> None:
-        seen[both[0](jobs), both[1](jobs)] = jobs.copy()
+        archive.offer([objective(jobs) for objective in both], lambda _: jobs.copy())
 
     for left, alpha in enumerate(_ALPHAS, start=-len(_ALPHAS)):
         anneal_decoded(Objective(instance, alpha), rng, part := budget.part(-1 / left), see, None, 0)
         budget.charge(part)
-    front: list[Schedule] = []
-    for (_, tct), jobs in sorted(seen.items(), key=lambda item: item[0]):
-        if not front or tct < front[-1].tct_ticks:
-            front.append(Schedule(instance, jobs))
-    return front
+    return archive.plans

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.config import Configs, compose
-from nwfs_lab.experiment import WarningsOnly, gather_unstored, make_plan, score
+from nwfs_lab.experiment import WarningsOnly, for_people, gather_unstored, make_plan, score
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, best_rival, refutation, solve, with_start
 from nwfs_lab.problem import NO_DISTANCES, Instance, Schedule, as_instance
@@ -232,7 +232,8 @@ def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[Findin
 def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[Finding]:
     (settings,) = compose(["heuristic=spt", "instances=small", "instances.count=1", "debug=true"], Configs(), registry)
     plan = make_plan(settings, Freezer(registry))
-    rows = score(plan, gather_unstored(plan.solves, settings.resources, WarningsOnly()), lambda message: None).rows
+    gathered = gather_unstored(plan.solves, settings.resources, WarningsOnly())
+    rows = for_people(score(plan, gathered, lambda message: None).rows)
     # With due dates and weights, which is what most such metrics are for.
     data = (
         instance.changed(job_data=dict.fromkeys(("due", "weight", "release"), instance.times.sum(axis=1)))

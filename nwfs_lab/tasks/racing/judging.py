@@ -11,6 +11,7 @@ import numpy as np
 from nwfs_lab.config import Settings
 from nwfs_lab.experiment import (
     Choice,
+    FrontScale,
     Observer,
     Run,
     SweepPlan,
@@ -24,6 +25,7 @@ from nwfs_lab.experiment import (
     make_plan,
 )
 from nwfs_lab.problem import Instance
+from nwfs_lab.search import non_dominated
 from nwfs_lab.support import Floats, HeuristicError, InputError, stream
 from nwfs_lab.tasks.racing.space import Setting, identity
 from nwfs_lab.workers import Outcome
@@ -47,27 +49,44 @@ class Judgement:
 
 def judge(plan: SweepPlan, outcomes: dict[str, Outcome], default: dict[str, list[Outcome]]) -> Iterator[Judgement]:
     """For each instance of a plan with one setting. `default` has the default's outcomes by digest, then by run."""
-    heuristic = plan.runs[0].heuristic
-    limits = limits_in(heuristic.options, described(heuristic.plugin))
+    limits = [limits_in(run.method.call.options, described(run.heuristic.plugin)) for run in plan.runs]
     for instance in plan.sets[0].instances:
         solved = [outcomes[run.method.key(instance)] for run in plan.runs]
         if failed := [outcome for outcome in solved if not outcome.ok]:
             yield Judgement(error=failed[0].error or failed[0].status)
             continue
         try:
-            pairs = zip(plan.runs, solved, default[instance.digest], strict=True)
-            percent = 100 * float(np.mean([_share_above(plan, run, instance, *pair) for run, *pair in pairs]))
+            percent = _percent_above(plan, instance, solved, default[instance.digest])
         except InputError as error:  # of a user's objective
             yield Judgement(error=str(error))
             continue
-        plans = hash(tuple(outcome.stored_plan for outcome in solved))
-        budget = float(allowed_seconds(limits, instance.n_jobs, instance.n_machines))
+        plans = hash(tuple(outcome.plans for outcome in solved))
+        budget = float(np.mean([allowed_seconds(of_run, instance.n_jobs, instance.n_machines) for of_run in limits]))
         allowed = max(budget, _mean_seconds(default[instance.digest]))
         yield Judgement(percent=round(percent, 10), plans=plans, seconds=_mean_seconds(solved), allowed=allowed)
 
 
 def _mean_seconds(outcomes: list[Outcome]) -> float:
     return float(np.mean([outcome.cpu_seconds or 0 for outcome in outcomes]))
+
+
+def _percent_above(plan: SweepPlan, instance: Instance, solved: list[Outcome], default: list[Outcome]) -> float:
+    """Return by how much a setting is worse than the default on one instance, as the mean over the runs.
+
+    For fronts that is the hypervolume that it lacks. The default's best points are the reference, so that all settings
+    are measured on one scale.
+    """
+    pairs = list(zip(plan.runs, solved, default, strict=True))
+    if not plan.settings.is_front:
+        return 100 * float(np.mean([_share_above(plan, run, instance, *pair) for run, *pair in pairs]))
+    losses = []
+    for run, ours, defaults in pairs:
+        alike = (outcome for other, _, outcome in pairs if other.objective == run.objective)
+        pool = np.array([point[:2] for outcome in alike for point in outcome.front])
+        scale = FrontScale(pool[non_dominated(pool)])
+        before, after = (scale.hypervolume([point[:2] for point in found.front]) for found in (defaults, ours))
+        losses.append(before - after)
+    return float(np.mean(losses))
 
 
 def _share_above(plan: SweepPlan, run: Run, instance: Instance, *outcomes: Outcome) -> float:

@@ -1,6 +1,6 @@
 from .crossover import jobs_of as jobs_of
 from .front import EXACT_JOBS as EXACT_JOBS
-from .front import Archive as Archive
+from .front import LineArchive as LineArchive
 from .front import exact_front as exact_front
 from .greedy import Greedy as Greedy
 from .guidance import aim as aim

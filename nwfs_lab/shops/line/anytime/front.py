@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nwfs_lab.shops.line.moves import completions, new_tour, shift, shift_change, swap_change, value
+from nwfs_lab.search import Archive
+from nwfs_lab.shops.line.moves import completions, new_tour, shift_change, swap_change, value
 from nwfs_lab.support import Ints, kernel
 
 EXACT_JOBS = 16
 _MAKESPAN, _TCT, _JOB, _PARENT = range(4)
 _CHUNK = 256
+_SWAP = -1  # in place of the end of a second segment
 
 
 def exact_front(d: Ints, stop: Callable[[], bool]) -> list[Ints] | None:
@@ -25,14 +27,14 @@ def exact_front(d: Ints, stop: Callable[[], bool]) -> list[Ints] | None:
         subset = _extend(d, labels, first, subset, end)
         if subset < end:
             labels = np.concatenate((labels, np.empty_like(labels)))
-    archive = Archive(d)
+    archive = LineArchive(d)
     for label in range(first[-1 - n], first[-1]):
         jobs = []
         while label >= 0:
             jobs.append(labels[label, _JOB])
             label = labels[label, _PARENT]
         archive.add(np.array(jobs[::-1]))
-    return archive.sequences()
+    return archive.plans
 
 
 @kernel
@@ -74,72 +76,56 @@ def _extend(d: Ints, labels: Ints, first: Ints, begin: int, stop: int) -> int:
     return stop
 
 
-class Archive:
-    """Mutually non-dominated sequences, by rising makespan. `points` holds (makespan, TCT, slot, explored)."""
+class LineArchive(Archive):
+    """An archive of the line's sequences, for makespan and total completion time, which can try their neighbours."""
 
     def __init__(self, d: Ints) -> None:
-        self.d, self.count = d, 0
-        capacity = int(np.clip(10_000_000 // len(d), 1000, 20_000))
-        self.points = np.zeros((capacity + 1, 4), np.int64)
-        self.points[:, 2] = np.arange(capacity + 1)
-        self.slots = np.empty((capacity + 1, len(d) - 1), np.int64)
+        super().__init__()
+        self.d = d
+        self._explored: set[tuple[int, ...]] = set()  # by their points
 
     def add(self, jobs: Ints) -> None:
-        point = value(self.d, 1, 0, jobs), value(self.d, 0, 1, jobs)
-        self.count, slot = _admit(self.points, self.count, *point)
-        if slot >= 0:
-            self.slots[slot] = jobs
-
-    def sequences(self) -> list[Ints]:
-        return list(self.slots[self.points[: self.count, 2]])
+        self.offer((value(self.d, 1, 0, jobs), value(self.d, 0, 1, jobs)), lambda _: jobs.copy())
 
     def explore(self, near: Ints, rng: np.random.Generator) -> bool:
-        """Add the neighbours of one unexplored member. False if there is none."""
-        waiting = np.flatnonzero(self.points[: self.count, 3] == 0)
-        if waiting.size:
-            member = waiting[rng.integers(waiting.size)]
-            self.points[member, 3] = 1
-            self.add_neighbours(self.slots[self.points[member, 2]].copy(), near)
-        return bool(waiting.size)
+        """Add the neighbours of one unexplored member. Return False if there is none."""
+        points = list(map(tuple, self.points.tolist()))
+        waiting = [member for member, point in enumerate(points) if point not in self._explored]
+        if waiting:
+            member = waiting[rng.integers(len(waiting))]
+            self._explored.add(points[member])
+            self.add_neighbours(self.plans[member], near)
+        return bool(waiting)
 
     def add_neighbours(self, jobs: Ints, near: Ints) -> None:
-        self.count = _explore(self.d, near, jobs, self.points, self.slots, self.count)
+        found = _neighbours(self.d, near, jobs)
+
+        def moved(index: int) -> Ints:
+            (i, j, end), neighbour = found[index, 2:], jobs.copy()
+            if end == _SWAP:
+                neighbour[[i, j]] = jobs[[j, i]]
+            else:
+                neighbour[i:end] = np.roll(jobs[i:end], i - j)
+            return neighbour
+
+        self.offer(found[:, :2], moved)
 
 
 @kernel
-def _admit(points: Ints, count: int, makespan: int, tct: int) -> tuple[int, int]:
-    """Returns the new count and the slot for the sequence, which is -1 if it is not admitted."""
-    low, high = 0, count
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if points[middle, 0] <= makespan else (low, middle)
-    if low and points[low - 1, 1] <= tct:
-        return count, -1
-    if low and points[low - 1, 0] == makespan:
-        low -= 1
-    while low < count and points[low, 1] >= tct:
-        # Rows are swapped, not overwritten, so that the freed slot stays in the table.
-        count -= 1
-        for row in range(low, count):
-            _swap_rows(points, row)
-    if count == len(points) - 1:
-        return count, -1
-    points[count, 0], points[count, 1], points[count, 3] = makespan, tct, 0
-    for row in range(count - 1, low - 1, -1):
-        _swap_rows(points, row)
-    return count + 1, points[low, 2]
+def _note(found: Ints, row: int, makespan: int, tct: int, i: int, j: int, end: int) -> int:
+    found[row, 0], found[row, 1], found[row, 2], found[row, 3], found[row, 4] = makespan, tct, i, j, end
+    return row + 1
 
 
 @kernel
-def _swap_rows(points: Ints, row: int) -> None:
-    for column in range(4):
-        points[row, column], points[row + 1, column] = points[row + 1, column], points[row, column]
+def _neighbours(d: Ints, near: Ints, jobs: Ints) -> Ints:
+    """Try the exchanges of two jobs and of two adjacent segments that create an arc to a promising successor.
 
-
-@kernel
-def _explore(d: Ints, near: Ints, jobs: Ints, points: Ints, slots: Ints, count: int) -> int:
-    """Try the exchanges of two jobs and of two adjacent segments that create an arc to a promising successor."""
+    Return a row for each that improves an objective: the makespan, the total completion time, the positions at which
+    the two jobs or segments begin, and the end of the second segment.
+    """
     n, width = jobs.size, near.shape[1]
+    found, count = np.empty(((n + 1) * width * (width + 4), 5), np.int64), 0
     tour = new_tour(d, jobs)
     done = completions(d, tour, n)
     makespan, tct = done[n], value(d, 0, 1, jobs)
@@ -153,11 +139,7 @@ def _explore(d: Ints, near: Ints, jobs: Ints, points: Ints, slots: Ints, count: 
             if i + 1 < j <= n:
                 longer, later = swap_change(d, 1, 0, tour, done, n, i, j), swap_change(d, 0, 1, tour, done, n, i, j)
                 if longer < 0 or later < 0:
-                    count, slot = _admit(points, count, makespan + longer, tct + later)
-                    if slot >= 0:
-                        for index in range(n):
-                            slots[slot, index] = jobs[index]
-                        slots[slot, i - 1], slots[slot, j - 1] = jobs[j - 1], jobs[i - 1]
+                    count = _note(found, count, makespan + longer, tct + later, i - 1, j - 1, _SWAP)
             for choice in range(width + 3):
                 third = position[near[tour[second - 1], choice]] if choice < width else second + 1 + choice - width
                 if third > n + 1 or (first < second) + (second < third) + (third < first) != 2:
@@ -169,9 +151,5 @@ def _explore(d: Ints, near: Ints, jobs: Ints, points: Ints, slots: Ints, count: 
                     shift_change(d, 0, 1, tour, done, n, i, j, end),
                 )
                 if longer < 0 or later < 0:
-                    count, slot = _admit(points, count, makespan + longer, tct + later)
-                    if slot >= 0:
-                        for index in range(n):
-                            slots[slot, index] = jobs[index]
-                        shift(slots[slot], i - 1, j - 1, end - 1)
-    return count
+                    count = _note(found, count, makespan + longer, tct + later, i - 1, j - 1, end - 1)
+    return found[:count]

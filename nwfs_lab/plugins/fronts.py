@@ -1,0 +1,79 @@
+"""One heuristic on one instance at alpha=front: its plans, judged, without those that another of them beats."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from nwfs_lab.plugins.attempts import Call, attempt, criterion_in_worker, judged_front, timed_call
+from nwfs_lab.plugins.counters import Counters, added_up
+from nwfs_lab.plugins.plugin import NAMED_OBJECTIVE, Plugin
+from nwfs_lab.problem import Instance, Objective, Schedule, StoredPlan
+from nwfs_lab.search import FoundFront, non_dominated
+from nwfs_lab.support import HeuristicError
+
+ALPHAS = (0.0, 0.25, 0.5, 0.75, 1.0)  # at which a heuristic that returns one plan is run
+
+
+class Point(NamedTuple):
+    """A plan of a front, as it is stored. Its two values are in the instance's unit."""
+
+    makespan: float
+    value: float
+    sequence: str
+    starts: str | None = None
+    choices: str | None = None
+
+    @classmethod
+    def of(cls, schedule: Schedule, second: Objective) -> "Point":
+        return cls(schedule.makespan, second.criterion_of(schedule), *StoredPlan.of(schedule))
+
+    @property
+    def stored_plan(self) -> StoredPlan:
+        return StoredPlan(self.sequence, self.starts, self.choices)
+
+
+class FrontSolution(NamedTuple):
+    points: tuple[Point, ...]  # by rising makespan
+    cpu_seconds: float
+    is_exact: bool
+    iterations: int | None
+    counters: Counters
+
+
+def attempt_front(plugin: Plugin, instance: Instance, call: Call) -> FrontSolution:
+    """Get a front from any heuristic. One that returns a single plan is run at each of ALPHAS, if it heeds α."""
+    second = Objective(instance, 0, criterion_in_worker(call.objective))
+    if plugin.returns_front(call.options):
+        if "objective" in plugin.needs:
+            raise HeuristicError(f"{plugin.name} asks for objective, but a front has two. Ask for objectives alone.")
+        returned = timed_call(plugin, instance, instance.copy(), call)
+        points = _best_points(judged_front(plugin, instance, returned.result), second)
+        is_exact = plugin.built_in and isinstance(returned.result, FoundFront) and returned.result.exact
+        return FrontSolution(points, returned.seconds, is_exact, returned.iterations, returned.counters)
+
+    heeds_alpha = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and not second.criterion.is_classic)
+    alphas = ALPHAS if heeds_alpha else (1.0,)
+    options = call.options | _share_of_limits(plugin, call.options, len(alphas))
+    solutions = [attempt(plugin, instance, replace(call, alpha=alpha, options=options)) for alpha in alphas]
+    return FrontSolution(
+        _best_points(solutions, second),
+        sum(solution.cpu_seconds for solution in solutions),
+        False,
+        sum(solution.iterations or 0 for solution in solutions) if "budget" in plugin.needs else None,
+        added_up(solution.counters for solution in solutions),
+    )
+
+
+def _share_of_limits(plugin: Plugin, options: Mapping[str, Any], parts: int) -> dict[str, Any]:
+    """Return the limits of one of so many solves that share a budget. Each has at least one iteration."""
+    limits = plugin.added(options) | plugin.default_limits(options)
+    return {
+        name: max(1, limit // parts) if name == "iterations" else limit / parts
+        for name, limit in limits.items()
+        if limit is not None
+    }
+
+
+def _best_points(schedules: Iterable[Schedule], second: Objective) -> tuple[Point, ...]:
+    points = [Point.of(schedule, second) for schedule in schedules]
+    return tuple(points[index] for index in non_dominated([point[:2] for point in points]))
