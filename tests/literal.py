@@ -192,3 +192,36 @@ def ls(times):
         rebuilt = insertion_pass(cost, best)
         best = min([best, rebuilt, *forward_moves(rebuilt)], key=cost)
     return best
+
+
+def plain_front(points):
+    points = set(points)
+    return sorted(p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points))
+
+
+def _scaled(points, reference):
+    lows = [min(column) for column in zip(*reference, strict=True)]
+    units = [max(column) - low or abs(low) or 1 for column, low in zip(zip(*reference, strict=True), lows, strict=True)]
+    return [tuple((value - low) / unit for value, low, unit in zip(p, lows, units, strict=True)) for p in points]
+
+
+def plain_hypervolume(front, reference):
+    """By the cells of the grid that the points span."""
+
+    def area(points):
+        points = _scaled(points, reference)
+        xs, ys = (sorted({1.1, *(p[axis] for p in points if p[axis] < 1.1)}) for axis in (0, 1))
+        return sum(
+            (right - left) * (top - bottom)
+            for left, right in zip(xs, xs[1:], strict=False)
+            for bottom, top in zip(ys, ys[1:], strict=False)
+            if any(x <= left and y <= bottom for x, y in points)
+        )
+
+    return 100 * area(front) / area(reference)
+
+
+def plain_igd_plus(front, reference):
+    front, targets = _scaled(front, reference), _scaled(reference, reference)
+    distances = [min((max(x - a, 0) ** 2 + max(y - b, 0) ** 2) ** 0.5 for x, y in front) for a, b in targets]
+    return sum(distances) / len(distances)

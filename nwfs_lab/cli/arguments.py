@@ -47,6 +47,8 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         _compare,
         _ui,
         _report,
+        _pack,
+        _verify,
         _solve,
         _template,
         _inspect,
@@ -144,6 +146,20 @@ def _report(commands: Any) -> None:
     parser.add_argument("name", help="the experiment")
     parser.add_argument("--full", action="store_true", help="tables and figures for every comparison, however many")
     add_output_dir(parser)
+
+
+def _pack(commands: Any) -> None:
+    parser = commands.add_parser("pack", help="write a sweep into one file, for others to verify")
+    parser.add_argument("name", help="the sweep, by name or folder")
+    parser.add_argument("--to", type=Path, metavar="FILE", help="default: NAME.zip")
+    add_output_dir(parser)
+
+
+def _verify(commands: Any) -> None:
+    parser = commands.add_parser("verify", help="score a pack's plans again and rebuild its tables")
+    parser.add_argument("file", type=Path, metavar="FILE", help="what nwfs-lab pack wrote")
+    parser.add_argument("--rerun", action="store_true", help="also run the pack's code, and repeat its sweep")
+    parser.add_argument("--to", type=Path, metavar="DIR", help="keep the rerun's code and results in this new folder")
 
 
 def _solve(commands: Any) -> None:

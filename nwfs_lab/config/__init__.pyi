@@ -8,6 +8,7 @@ from .settings import AXES as AXES
 from .settings import PLAY_KEYS as PLAY_KEYS
 from .settings import REFERENCES as REFERENCES
 from .settings import Settings as Settings
+from .settings import yaml_text as yaml_text
 from .tuning import Dimension as Dimension
 from .tuning import Tuning as Tuning
 from .tuning import compose_tuning as compose_tuning

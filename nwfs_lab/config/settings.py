@@ -93,7 +93,7 @@ class Settings:
     def to_yaml(self) -> str:
         """Enough to run the sweep again. Switches that describe one attempt are left at their defaults."""
         values = asdict(self) | {"fresh": False, "debug": False}
-        return yaml.dump(escaped(values), Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        return yaml_text(escaped(values))
 
 
 KEYS = tuple(entry.name for entry in fields(Settings))
@@ -241,6 +241,11 @@ def escaped(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [escaped(item) for item in value]
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+
+
+def yaml_text(values: dict[str, Any]) -> str:
+    """Return a config as text that reads back to the same values."""
+    return yaml.dump(values, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
 class _Dumper(yaml.SafeDumper):

@@ -1,8 +1,10 @@
 from .budgets import allowed_seconds as allowed_seconds
 from .budgets import budgets_of as budgets_of
 from .budgets import far_over as far_over
+from .budgets import is_timed as is_timed
 from .budgets import limits_in as limits_in
 from .choices import Choice as Choice
+from .choices import SetShop as SetShop
 from .choices import choices as choices
 from .claims import withdraw_unsound_proofs as withdraw_unsound_proofs
 from .compared_figure import ARPD as ARPD
@@ -29,6 +31,8 @@ from .gathering import Gathered as Gathered
 from .gathering import count_stored as count_stored
 from .gathering import gather as gather
 from .gathering import gather_unstored as gather_unstored
+from .identities import add_digests as add_digests
+from .identities import remade as remade
 from .merging import merged as merged
 from .observers import Observer as Observer
 from .observers import WarningsOnly as WarningsOnly
@@ -37,12 +41,15 @@ from .plan import SweepPlan as SweepPlan
 from .plan import make_plan as make_plan
 from .ranking import rank_stored as rank_stored
 from .references import REFERENCE_KINDS as REFERENCE_KINDS
+from .rescoring import Rescorer as Rescorer
+from .rescoring import whose as whose
 from .results import Results as Results
 from .results import code_files as code_files
 from .results import described as described
 from .results import failures_text as failures_text
 from .results import for_people as for_people
 from .results import load_results as load_results
+from .results import results_from as results_from
 from .results import versions as versions
 from .scoring import score as score
 from .standing import Standing as Standing

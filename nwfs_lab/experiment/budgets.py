@@ -58,6 +58,12 @@ def limits_in(options: dict[str, Any], described: dict[str, Any]) -> dict[str, f
     return {"time_per_job": DEFAULT_TIME_PER_JOB}
 
 
+def is_timed(about: dict[str, Any], run: int, label: str) -> bool:
+    """Return whether a stored run had a limit in seconds, so that its results need not repeat."""
+    limits = limits_of(about, run, label)
+    return bool(limits.keys() - {"iterations"}) or (not limits and _is_exact(about["heuristics"][label]))
+
+
 def _is_exact(heuristic: dict[str, Any]) -> bool:
     return heuristic["source"] == "built-in" and heuristic.get("function", heuristic["plugin"]).startswith("exact")
 

@@ -32,7 +32,8 @@ def add_digests(results: Results, registry: Registry) -> None:
 
 def remade(results: Results, registry: Registry) -> dict[tuple[str, str], Instance]:
     """By (set, name), as its config gives them now."""
-    config = yaml.safe_load(results.about["config"]) or {}
+    merged = results.about.get("merged", {}).values()  # their instances are those of the first
+    config = yaml.safe_load(results.about["config"] or next(iter(merged), "")) or {}
     generate(sets := choices("generator", config.get("instances", []), registry), runs_a_set=1)
     sets = in_shops(sets, config.get("shop", [None]), registry)
     return {

@@ -48,7 +48,7 @@ def counter_columns(rows: pd.DataFrame, taken: Container[str] = ()) -> pd.DataFr
     """
     if COUNTERS not in rows:
         return pd.DataFrame(index=rows.index)
-    entries = [json.loads(text) if isinstance(text, str) else {} for text in rows[COUNTERS]]
+    entries: list[dict[str, Any]] = [json.loads(text) if isinstance(text, str) else {} for text in rows[COUNTERS]]
     has_counters = (rows["status"] == "ok") & rows[COUNTERS].notna()
     columns = {}
     for name in dict.fromkeys(name for entry in entries for name in entry):

@@ -3,9 +3,10 @@
 from nwfs_lab.instances.files import file
 from nwfs_lab.instances.random_sets import random, small, unbalanced
 from nwfs_lab.instances.taillard import taillard
+from nwfs_lab.instances.vrf import vrf
 from nwfs_lab.support import Functions, hookimpl
 
 
 @hookimpl
 def nwfs_generators() -> Functions:
-    return {"taillard": taillard, "small": small, "random": random, "unbalanced": unbalanced, "file": file}
+    return {function.__name__: function for function in (taillard, vrf, small, random, unbalanced, file)}

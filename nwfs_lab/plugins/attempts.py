@@ -155,8 +155,8 @@ def _timed(plugin: Plugin, instance: Instance, fresh_copy: Instance, call: Call,
     asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and not criterion.is_classic)
     objective = Objective(fresh_copy, call.alpha, criterion) if asks else None
     progress, counters = Progress(budget, objective), defaultdict[Any, Any](int)
-    provided = {"objective": objective, NAMED_OBJECTIVE: objective, "r": call.r, "rng": rng, "budget": budget}
-    provided |= {"progress": progress, "counters": counters, "objectives": None}
+    provided: dict[str, Any] = {"objective": objective, NAMED_OBJECTIVE: objective, "r": call.r, "rng": rng}
+    provided |= {"budget": budget, "progress": progress, "counters": counters, "objectives": None}
     if plugin.returns_front(call.options):
         provided["objectives"] = pair_of_objectives(fresh_copy, criterion)
     shows_steps = progress.due is not None and plugin.built_in and "budget" not in plugin.needs
@@ -206,7 +206,7 @@ def _judged(plugin: Plugin, instance: Instance, plan: Any, where: str = "") -> S
 
 def judged_front(plugin: Plugin, instance: Instance, plans: Any) -> list[Schedule]:
     """Return the schedule of each plan that a heuristic gave as its front, or raise HeuristicError."""
-    is_list = isinstance(plans, Collection) and not isinstance(plans, str | Mapping) and getattr(plans, "ndim", 1)
+    is_list = isinstance(plans, Collection) and not isinstance(plans, str | Mapping) and np.iterable(plans)
     if not is_list or any(isinstance(plan, Real) for plan in plans):
         raise HeuristicError(
             f"{plugin.name} asks for objectives, but returned {repr(plans)[:60]}, which is no list of plans. Return "

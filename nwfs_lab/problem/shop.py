@@ -58,6 +58,14 @@ class Shop:
         """Return the shop with these jobs alone, numbered anew from 0."""
         raise NotImplementedError
 
+    def as_data(self) -> Any:
+        """Return, in JSON's types, what the shop has beyond an instance's own parts. Most have nothing."""
+        return None
+
+    def from_data(self, data: Any) -> Shop:
+        """Return the shop of this kind that `as_data` described."""
+        return self
+
     # The judge, and the quick ways to its times.
 
     def operations(self, jobs: Ints, choices: Ints | None) -> Operations:

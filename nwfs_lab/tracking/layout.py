@@ -12,6 +12,7 @@ METHOD_TAG = "nwfs.method"  # by which a view folds the seeds of a method into o
 _TAG_COLUMNS = {"published": 110, "failure": 110, STANDING_TAG: 160}  # with their widths
 _MAX_COLUMNS = 20  # of each kind, since a view has to fit in a tag
 _MAX_CHARTED_RUNS = 40
+_MAX_HIDDEN = 70  # charts, likewise
 _SECTION = "compared"
 
 
@@ -46,9 +47,11 @@ def colour(index: int) -> str:
 def view_state(entries: list[LoggedRun], layout: Layout) -> dict[str, Any]:
     """For the entries of one group."""
     layout = layout.by_measure.get(entries[0].group.measure, layout)
-    widths = _column_widths(entries, layout)
     methods = {entry.tags.get(METHOD_TAG, entry.name) for entry in entries}
     is_folded = len(methods) < len(entries) and all(METHOD_TAG in entry.tags for entry in entries)
+    widths = _column_widths(entries, layout)
+    if is_folded:
+        widths.pop("params.`seed`", None)  # a method's row would show the mean of its seeds' numbers
     rows = len(methods) if is_folded else len(entries)
     charted = rows if rows <= _MAX_CHARTED_RUNS else 20
     # Neither time column can be hidden. The pinned one is narrowed to its status icon, and the other goes last.
@@ -67,12 +70,17 @@ def view_state(entries: list[LoggedRun], layout: Layout) -> dict[str, Any]:
             | {"cardHeight": max(360, 160 + 16 * charted)}
         ],
         "isAccordionReordered": True,
-    } | (_folding(methods) if is_folded else {})
+    } | (_folding(entries) if is_folded else {})
 
 
-def _folding(methods: set[str]) -> dict[str, Any]:
-    """Return the state that shows a row for each method, with the means of its seeds."""
+def _folding(entries: list[LoggedRun]) -> dict[str, Any]:
+    """Return the state that shows a row for each method, with the means of its seeds.
+
+    Such a row has no tags, so a method with a caveat stays open.
+    """
+    closed = list(dict.fromkeys(entry.tags[METHOD_TAG] for entry in entries if CAVEAT_TAG not in entry.tags))
     return {
+        "groupsExpanded": {f"tag.{METHOD_TAG}.{method}": False for method in closed[:_MAX_CHARTED_RUNS]},
         "groupBy": {"aggregateFunction": "average", "groupByKeys": [{"mode": "tag", "groupByData": METHOD_TAG}]},
         "useGroupedValuesInCharts": True,
     }
@@ -109,7 +117,7 @@ def _charts(entries: list[LoggedRun], layout: Layout) -> list[dict[str, Any]]:
     charted = {chart.get("metricKey") for chart in charts}
     charts += [bars(name) for name in layout.metrics[:_MAX_COLUMNS] if name in logged - charted]
     # MLflow adds a chart for every metric that has none, unless it finds a deleted one.
-    charts += [bars(name) | {"deleted": True} for name in sorted(logged - charted - set(layout.metrics))]
+    charts += [bars(name) | {"deleted": True} for name in sorted(logged - charted - set(layout.metrics))[:_MAX_HIDDEN]]
     return [chart | {"uuid": f"chart{index}", "metricSectionId": _SECTION} for index, chart in enumerate(charts)]
 
 

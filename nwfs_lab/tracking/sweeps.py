@@ -82,7 +82,7 @@ def _layout(results: Results, ranking: pd.Series) -> Layout:
 
 def _measures(results: Results) -> list[Measure]:
     """Return for each run the measure that ranks its comparison."""
-    by_run = {}
+    by_run: dict[int, Measure] = {}
     for _, cell in results.rows.groupby([axis for axis in results.axes if axis in results.rows], dropna=False):
         by_run |= dict.fromkeys(cell["run"].unique(), measure_in(cell))
     return [by_run[run] for run in results.summary["run"]]

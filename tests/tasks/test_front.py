@@ -16,19 +16,13 @@ def points(front):
     return [(schedule.makespan, schedule.total_completion_time) for schedule in front]
 
 
-def non_dominated(candidates):
-    front = []
-    for point in sorted(set(candidates)):
-        if not front or point[1] < front[-1][1]:
-            front.append(point)
-    return front
-
-
 @given(times(max_jobs=6))
 def test_the_exact_front_equals_enumeration(rows):
     front = pareto_front(rows)
     assert front.exact
-    assert points(front) == non_dominated(literal.objectives(rows, order) for order in permutations(range(len(rows))))
+    assert points(front) == literal.plain_front(
+        literal.objectives(rows, order) for order in permutations(range(len(rows)))
+    )
 
 
 @given(times(), st.randoms())
@@ -40,7 +34,7 @@ def test_the_archive_keeps_exactly_what_is_not_dominated(rows, rng):
     for order in orders:
         archive.add(np.array(order))
     kept = [literal.objectives(rows, jobs) for jobs in archive.plans]
-    assert kept == non_dominated(literal.objectives(rows, order) for order in orders)
+    assert kept == literal.plain_front(literal.objectives(rows, order) for order in orders)
 
 
 def test_local_search_finds_the_exact_front_with_the_points_that_no_alpha_reaches():
@@ -56,7 +50,9 @@ def test_local_search_finds_the_exact_front_with_the_points_that_no_alpha_reache
 def test_a_large_front_beats_ait_and_cfi_and_can_be_plotted():
     instance = taillard_instance("ta061")
     front = pareto_front(instance, iterations=1000, seed=1)
-    assert points(front) == non_dominated(points(front)) == points(pareto_front(instance, iterations=1000, seed=1))
+    assert (
+        points(front) == literal.plain_front(points(front)) == points(pareto_front(instance, iterations=1000, seed=1))
+    )
     for name in ("ait", "cfi"):
         rival = solve(instance, name)
         assert any(m < rival.makespan and t < rival.total_completion_time for m, t in points(front))

@@ -69,7 +69,7 @@ def _by_instance(
     panel_rows = -(-len(places) // columns)
 
     def draw(figure: Any) -> None:
-        entries = {}
+        entries: dict[str, Any] = {}
         for index, instance in enumerate(instances.iloc[places].itertuples()):
             axes, reference = (
                 figure.add_subplot(panel_rows, columns, index + 1),

@@ -141,8 +141,8 @@ def _overview(groups: list[Comparison]) -> Table:
         rows.append([group.title + ", by RDI" * group.by_rdi, *[*ranked, *[MISSING] * 4][:4], probability, better])
     measure, end = ("hypervolume", "highest") if groups[0].is_front else ("ARPD", "lowest")
     caption = (
-        f"The two with the {end} {measure} in each comparison. p is Wilcoxon's with Holm's correction, and the last column "
-        f"names the one that it finds better, which may be the second. {references_of(groups)}"
+        f"The two with the {end} {measure} in each comparison. p is Wilcoxon's with Holm's correction, and the last "
+        f"column names the one that it finds better, which may be the second. {references_of(groups)}"
     )
     header = ["comparison", "best", f"{measure} %", "second", f"its {measure} %", "p", "better by ranks"]
     caveats = caveats_of(groups)

@@ -120,7 +120,7 @@ def _beside(number: str, metric: str, group: Comparison, ours: pd.DataFrame, not
     for size in (size for size in ours.index if size in printed.index):
         rows.append([*(map(str, size) if size[0] else ("all", ""))])
         for our_value, printed_value in zip(ours.loc[size], printed.loc[size], strict=True):
-            rows[-1] += [cell(metric, our_value), f"{printed_value:.2f}", difference(our_value, printed_value)]
+            rows[-1] += [cell(group, metric, our_value), f"{printed_value:.2f}", difference(our_value, printed_value)]
     caption = f"Table {number}, {TITLES[metric]}: {group.title}. {note}. A difference is ours less the printed figure."
     return Table(f"table_{number}_{metric}", caption, header, rows, left=2, over=over)
 

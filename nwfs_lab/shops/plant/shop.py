@@ -23,6 +23,7 @@ from nwfs_lab.search import quick_bound
 from nwfs_lab.shops.line import Line
 from nwfs_lab.shops.plant.alone import earliest_completion
 from nwfs_lab.shops.plant.arrays import Arrays, arrays_of, placed_of, slots_of
+from nwfs_lab.shops.plant.as_data import data_of, plant_from
 from nwfs_lab.shops.plant.conflicts import conflict_in
 from nwfs_lab.shops.plant.decoding import Decoder
 from nwfs_lab.shops.plant.model import NEVER, Plant, Slot, Slots
@@ -79,6 +80,12 @@ class PlantShop(Shop):
         tables = [(machine.windows, machine.first_changeovers, machine.free_from) for machine in plant.machines]
         arrays = (plant.changeovers, *(array for table in tables for array in table))
         return [repr((rows, plant.now)).encode(), *(array.astype("<i8").tobytes() for array in arrays)]
+
+    def as_data(self) -> Any:
+        return data_of(self.plant) if self.is_declared else None
+
+    def from_data(self, data: Any) -> "PlantShop":
+        return PlantShop(plant_from(data), is_declared=True)
 
     def of_jobs(self, jobs: Ints) -> "PlantShop":
         return PlantShop(self.plant.with_orders(self.plant.orders[job] for job in jobs), self.is_declared)

@@ -16,7 +16,7 @@ from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers.frozen.listings import definitions_text, readable, state_text
-from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, framework_hash, key_of
+from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, file_name, framework_hash, key_of
 from nwfs_lab.workers.frozen.sources import Sources
 
 FRAMEWORK = "nwfs_lab itself"
@@ -86,7 +86,7 @@ class Freezer:
                 return bool(module.path) and Path(str(module.path)).read_bytes() != module.text
             return True
 
-        return [_file_name(name, module) for name, module in frozen.modules.items() if differs(module)]
+        return [file_name(name, module) for name, module in frozen.modules.items() if differs(module)]
 
     def _built_in(self, plugin: Plugin) -> Frozen:
         path = Path(inspect.getfile(plugin.function))
@@ -119,8 +119,8 @@ class Freezer:
         state = _session_state(sources)
         for name, module in sources.modules.items():
             if module.path:
-                digests[_file_name(name, module)] = short_hash(module.text)
-                listing[_file_name(name, module)] = readable(module.text)
+                digests[file_name(name, module)] = short_hash(module.text)
+                listing[file_name(name, module)] = readable(module.text)
         digests |= {
             f"{module}.{name}": value.digest
             for module, module_state in state.items()
@@ -165,12 +165,6 @@ def _pickled_global(module: ModuleType, name: str) -> bytes | None:
     with contextlib.suppress(Exception):  # which matters only if the worker's import gives another value
         return Pickler(root=(module.__name__, name)).dumps(vars(module)[name])
     return None
-
-
-def _file_name(name: str, module: Module) -> str:
-    if name.startswith(DROP_IN_PREFIX):
-        return Path(str(module.path)).name
-    return name.replace(".", "/") + (".py" if module.folders is None else "/__init__.py")
 
 
 def _small_files(folder: Path) -> Iterator[tuple[str, bytes]]:

@@ -5,8 +5,9 @@ import time
 import uuid
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
-from nwfs_lab.plugins import Source
+from nwfs_lab.plugins import DROP_IN_PREFIX, Source
 from nwfs_lab.support import PACKAGE, short_hash
 
 _ABOVE_THE_SOLVES = ("cli", "config", "experiment", "hospital", "report", "tracking")
@@ -41,6 +42,18 @@ class Frozen:
     @cached_property
     def code(self) -> str:
         return short_hash(json.dumps(self.digests, sort_keys=True))
+
+    @property
+    def paths(self) -> dict[str, str]:
+        """Where each module of its listing lies, by the name that it has there."""
+        return {file_name(name, module): module.path for name, module in self.modules.items() if module.path}
+
+
+def file_name(name: str, module: Module) -> str:
+    """Return what a listing calls a module: its path from where it is imported."""
+    if name.startswith(DROP_IN_PREFIX):
+        return Path(str(module.path)).name
+    return name.replace(".", "/") + (".py" if module.folders is None else "/__init__.py")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,13 @@
+from .inputs import ABSENT as ABSENT
+from .inputs import BY_PATH as BY_PATH
 from .inputs import LIBRARY_CODE as LIBRARY_CODE
 from .inputs import OF_THE_PROBLEM as OF_THE_PROBLEM
 from .inputs import UNDECLARED as UNDECLARED
 from .inputs import UNMATCHED as UNMATCHED
 from .inputs import UNSEEN as UNSEEN
 from .inputs import WORKER_DEFAULTS as WORKER_DEFAULTS
+from .inputs import declared_files as declared_files
+from .inputs import library as library
 from .inputs import spoken as spoken
 from .inputs import versions_used as versions_used
 from .ledger import Ledger as Ledger

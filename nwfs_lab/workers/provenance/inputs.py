@@ -98,10 +98,15 @@ def matches(pattern: str) -> str:
     return short_hash(repr(names)) if names else ABSENT
 
 
+def declared_files(pattern: str) -> list[str]:
+    """Return the files that match, and those in matching folders."""
+    return sorted({*matching(pattern, None), *matching(os.path.join(pattern, "**"), None)})
+
+
 def declared(pattern: str) -> str:
-    """Return the fingerprint of the names and contents of all files that match, and of those in matching folders."""
+    """Return the fingerprint of the names and contents of all files that a declared pattern stands for."""
     start = len(os.path.dirname(pattern.partition("*")[0]))
-    paths = sorted({*matching(pattern, None), *matching(os.path.join(pattern, "**"), None)})
+    paths = declared_files(pattern)
     return short_hash(repr([(path[start:].lstrip(os.sep), content(path)) for path in paths])) if paths else ABSENT
 
 

@@ -1,0 +1,5 @@
+"""Packs: a sweep in one file, which others can verify and repeat."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,10 @@
+from .archive import Pack as Pack
+from .archive import read_pack as read_pack
+from .archive import refusing_damage as refusing_damage
+from .packing import pack as pack
+from .repeating import NAME as NAME
+from .repeating import compared_with_repeat as compared_with_repeat
+from .repeating import needs_of as needs_of
+from .repeating import repeat_here as repeat_here
+from .repeating import unpack as unpack
+from .verifying import verify as verify

@@ -1,0 +1,178 @@
+"""The working folder that a pack carries: the plugins as they ran, the files that they read, and papers' tables."""
+
+import os
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from nwfs_lab.config import REFERENCES
+from nwfs_lab.experiment import Results
+from nwfs_lab.plugins import Plugin, Registry
+from nwfs_lab.plugins.code import is_installed
+from nwfs_lab.support import InputError
+from nwfs_lab.workers.frozen import Freezer
+from nwfs_lab.workers.provenance import ABSENT, BY_PATH, declared_files, library
+
+SITE = "site"  # for the modules that came from outside the working folder
+_NO_CODE = ("inputs.txt", "session.txt")  # what a listing has beside the source
+_BY_CONTENT = ("file", "stat", "named", "declared")
+_CALLED = "plugin:the heuristic "
+
+
+class Project:
+    """Collects the files, by their places in that folder. Code comes from the record, and only its place from here."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, str | bytes] = {}
+        self.inputs: list[str] = []  # those of the files that are no code
+        self.executable: list[str] = []
+        self.python_path: list[str] = []
+        self.papers: dict[str, str] = {}  # by the key that names each
+        self.libraries: dict[str, str] = {}  # their versions
+        self.lacking: list[str] = []  # sentences on what a repeat needs, and the pack does not have
+        self._roots: set[Path] = set()  # from which modules outside the working folder were imported
+
+    def collect(self, results: Results, registry: Registry) -> None:
+        self._add_code(results, registry)
+        read = {name: mark for inputs in results.about.get("read", {}).values() for name, mark in inputs.items()}
+        for name, fingerprint in read.items():
+            kind, _, what = name.partition(":")
+            self._add_input(kind, what, fingerprint)
+        # No worker runs these, so only their declarations tell what they read.
+        for plugin in (*results.about["sets"].values(), *results.about["metrics"].values()):
+            for pattern in plugin.get("inputs") or ():
+                for path in (*declared_files(pattern), *declared_files(os.path.join("plugins", pattern))):
+                    self._add_file(path)
+        config = yaml.safe_load(results.about["config"])
+        for key in ("reference", "published"):
+            if config.get(key) not in (None, *REFERENCES):
+                self._add_paper(key, Path(config[key]).expanduser())
+
+    def _add_code(self, results: Results, registry: Registry) -> None:
+        listings, freezer = results.listings(), Freezer(registry)
+        as_ran = {name: text for listing in listings.values() for name, text in listing.items()}
+        for kind, name, source in users_plugins(results):
+            listing = listings.get(name if kind == "heuristic" else f"{kind}_{name}")
+            if source == "given":
+                self.lacking.append(
+                    f'The {kind} "{name}" was a function of a script. Its text is packed, but cannot be run again. '
+                    "For that, save it in plugins/ and run the sweep again."
+                )
+                continue
+            found = [plugin for plugin in registry.plugins if (plugin.kind, plugin.name) == (kind, name)]
+            if not found and (listing is None or source == "package"):
+                raise InputError(
+                    f'The {kind} "{name}" is not among the plugins here. Pack in the folder and the environment in '
+                    f"which the sweep ran.{registry.failures}"
+                )
+            frozen = freezer.frozen(found[0]) if found else None
+            for file, text in (listing or (frozen.listing if frozen else {})).items():
+                if file not in _NO_CODE:
+                    self._add_module(file, frozen.paths.get(file) if frozen else None, as_ran.get(file, text))
+            if "session.txt" in (listing or {}):
+                self.lacking.append(f'"{name}" ran with values that a script had set in its modules: see session.txt.')
+            if found and found[0].source.kind == "package":
+                self._add_entry_point(found[0])
+
+    def _add_module(self, file: str, path: str | None, text: str) -> None:
+        """Add a module where it lay. One that is gone goes beside the drop-ins, from where it can be imported too."""
+        folder = "plugins"
+        if path:
+            root = Path(path).parents[file.count("/")]
+            folder = _inside(root) or SITE
+            self._roots |= {root} if folder == SITE else set()
+        self.files[Path(folder, file).as_posix()] = text
+        if folder not in ("plugins", *self.python_path):
+            self.python_path.append(folder)
+
+    def _add_entry_point(self, plugin: Plugin) -> None:
+        """Announce a package's plugin as its installation did. Under the same name, this hides an installed copy."""
+        package, target = plugin.source.package, plugin.source.where
+        folder = f"{SITE}/{package.replace('-', '_')}-0.dist-info"
+        self.files[f"{folder}/METADATA"] = f"Metadata-Version: 2.1\nName: {package}\nVersion: 0\n"
+        entries = str(self.files.get(f"{folder}/entry_points.txt", "[nwfs_lab]\n"))
+        if f" = {target}\n" not in entries:
+            self.files[f"{folder}/entry_points.txt"] = f"{entries}entry{len(entries.splitlines())} = {target}\n"
+        if SITE not in self.python_path:
+            self.python_path.append(SITE)
+
+    def _add_input(self, kind: str, what: str, fingerprint: str) -> None:
+        """Add one of the things that a worker recorded."""
+        if fingerprint == ABSENT or self._place(what) in self.files.keys() - set(self.inputs):
+            return
+        if kind in _BY_CONTENT and BY_PATH[kind](what) != fingerprint:
+            raise InputError(
+                f'"{what}" is not as the sweep read it. Pack in the folder in which the sweep ran, and put the file '
+                "back as it was, or run the sweep again."
+            )
+        if kind in (*_BY_CONTENT, "stamp", "probe"):
+            for path in declared_files(what) if kind == "declared" else filter(os.path.isfile, [what]):
+                self._add_file(path)
+        elif kind == "library":
+            self._add_library(what, fingerprint)
+        elif kind in ("variable", "program"):
+            self.lacking.append(f"The plugins used {what}, which is not packed.")
+
+    def _add_library(self, relative: str, fingerprint: str) -> None:
+        """Note the version of a library. A file of a packed plugin's own package is an input."""
+        top = Path(relative).parts[0]
+        if any(name.startswith(f"{SITE}/{top}/") for name in self.files):
+            for path in filter(os.path.isfile, (os.path.join(root, relative) for root in self._roots)):
+                self._add_file(path)
+            return
+        for name in _distributions().get(top.partition(".")[0], ()):
+            if library(relative) != fingerprint:
+                self.libraries[name] = "unknown"  # it has been changed since
+            elif name not in self.libraries:
+                self.libraries[name] = metadata.version(name)
+
+    def _add_file(self, path: str) -> None:
+        if (place := self._place(path)) is None:
+            self.lacking.append(f'The plugins read "{path}", which lies outside the working folder, and is not packed.')
+        elif place not in self.files:
+            self.files[place] = Path(path).read_bytes()
+            self.inputs.append(place)
+            self.executable += [place] if os.access(path, os.X_OK) else []
+
+    def _place(self, path: str) -> str | None:
+        """Return where a file goes, or None if it is neither in the working folder nor beside a packed module."""
+        whole = Path(os.path.abspath(path))
+        roots = sorted((root for root in self._roots if whole.is_relative_to(root)), key=lambda root: -len(root.parts))
+        return _inside(whole) or (f"{SITE}/{whole.relative_to(roots[0]).as_posix()}" if roots else None)
+
+    def _add_paper(self, key: str, path: Path) -> None:
+        if not path.exists():
+            raise InputError(f"The sweep had {key}={path}, which is gone. Put it back, or pack in the sweep's folder.")
+        self.papers[key] = place = f"papers/{key}/{path.name}"
+        for file in filter(Path.is_file, [path, *path.glob("*")]):
+            self.files[Path(place, file.relative_to(path)).as_posix()] = file.read_bytes()
+        self.inputs.append(place)
+
+    def manifest(self) -> dict[str, Any]:
+        parts = ("python_path", "executable", "papers", "libraries")
+        return {part: getattr(self, part) for part in parts} | {"lacking": list(dict.fromkeys(self.lacking))}
+
+
+def users_plugins(results: Results) -> Iterator[tuple[str, str, str]]:
+    """Yield the kind, the name and the source of each plugin that had a part in a sweep, and is not built in."""
+    about = results.about
+    keys = {"heuristic": "heuristics", "generator": "sets", "metric": "metrics", "objective": "objectives"}
+    for kind, key in (keys | {"shop": "shop_plugins"}).items():
+        for described in about.get(key, {}).values():
+            if described["source"] not in ("built-in", "published"):
+                yield kind, described["plugin"], described["source"]
+    for inputs in about.get("read", {}).values():
+        yield from (("heuristic", name.removeprefix(_CALLED), "") for name in inputs if name.startswith(_CALLED))
+
+
+def _inside(path: Path) -> str | None:
+    """Return a path from the working folder, if it lies there and not in an environment that does."""
+    is_inside = path.is_relative_to(Path.cwd()) and not is_installed(os.path.join(path, ""))
+    return path.relative_to(Path.cwd()).as_posix() if is_inside else None
+
+
+_distributions = cache(metadata.packages_distributions)
