@@ -26,7 +26,6 @@ from .front_measures import FrontScale as FrontScale
 from .front_measures import attainment_surface as attainment_surface
 from .fronts import front_of as front_of
 from .fronts import fronts_table as fronts_table
-from .fronts import reference_fronts as reference_fronts
 from .gathering import Gathered as Gathered
 from .gathering import count_stored as count_stored
 from .gathering import gather as gather

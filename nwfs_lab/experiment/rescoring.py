@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment.columns import PLAN_COLUMNS, numbers
+from nwfs_lab.experiment.columns import PLAN_COLUMNS, TRACE, numbers
 from nwfs_lab.experiment.compared_figure import BLEND, CLASSIC, aim_of, are_fronts, is_classic
 from nwfs_lab.experiment.fronts import POINTS, front_of, front_text
 from nwfs_lab.experiment.measuring import tabulated
@@ -55,6 +55,8 @@ class Rescorer:
         results.rows = results.rows.reindex(columns=self.stored.rows.columns)
         results.summary = _completed(results.summary, self.stored.summary, [*own, "tuning"])
         results.by_size = _completed(results.by_size, self.stored.by_size, own)
+        if TRACE not in rows:  # an early record has curves without the reports that they are of
+            results.curves = self.stored.curves
         return results
 
     def _skip(self, what: str) -> None:

@@ -11,7 +11,6 @@ from .dominance import Archive as Archive
 from .dominance import non_dominated as non_dominated
 from .entries import entries_of as entries_of
 from .entries import plan_of as plan_of
-from .entries import with_choice as with_choice
 from .enumeration import all_plans as all_plans
 from .enumeration import count_plans as count_plans
 from .enumeration import instant_optimum as instant_optimum

@@ -133,7 +133,7 @@ def test_keys_of_single_plans_are_refused(key, message):
 
 
 def test_at_one_alpha_a_fronts_best_plan_counts():
-    instance = random(jobs=7, machines=3, count=1)[0]
+    (instance,) = random(jobs=7, machines=3, count=1)
     for alpha in (0, 0.5, 1):
         assert nwfs_lab.solve(instance, "pareto", alpha=alpha, iterations=9).value == pytest.approx(
             nwfs_lab.solve(instance, "exact", alpha=alpha).value
@@ -162,7 +162,7 @@ def test_stored_fronts_are_compared_as_one_sweep_would_be():
 
 
 def test_a_tuning_finds_the_setting_with_the_better_fronts():
-    words = ["heuristic=sample", "heuristic.size=2,400", "alpha=front", *TINY[:-1], "instances.count=8"]
+    words = ["heuristic=sample", "heuristic.size=2,400", "alpha=front", *TINY[:-1], "instances.count=16"]
     words += ["test=random", "test.jobs=6", "test.count=8", "test.seed=5", "report=false", "tracking=false"]
     summary = nwfs_lab.tune(words, heuristics=[sample])
     assert (summary["label"][0], summary["tuning"][0]) == ("sample(size=400)", "better than the default")

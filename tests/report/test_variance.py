@@ -20,7 +20,7 @@ def long_form(values, factors):
 
 @pytest.mark.parametrize("shape", [(5, 3), (4, 2, 3), (6, 3, 2, 4)])
 def test_each_term_is_that_of_statsmodels_whole_model(shape):
-    rng, factors = np.random.default_rng(len(shape)), list("ABC")[: len(shape) - 1]
+    rng, factors = np.random.default_rng(len(shape)), list("ABD")[: len(shape) - 1]
     values = (
         rng.normal(size=shape) + rng.normal(size=shape[1:]) + 5 * rng.normal(size=(shape[0],) + (1,) * len(factors))
     )

@@ -96,7 +96,7 @@ def test_all_kinds_of_plugin_are_verified_without_their_code_and_repeated_with_i
     elsewhere(monkeypatch)
 
     with zipfile.ZipFile("paper.zip") as archive:  # even among its own plugins, none of them is loaded
-        archive.extractall("unzipped")
+        archive.extractall("unzipped", set(archive.namelist()) - {"project/imported"})
     done = shell("verify", "../../paper.zip", cwd="unzipped/project")
     assert (done.returncode, list(Path("unzipped").rglob("imported"))) == (0, []), done.stdout + done.stderr
     for unchecked in ('objective "squares"', 'metric "longest"', "a shop that is a plugin", "CPU times"):

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -96,7 +97,7 @@ def _sets(pack: Pack) -> list[Choice]:
     for run in pack.results.summary.drop_duplicates("set_label").to_dict("records"):
         label, parameters = run["set_label"], about["runs"][run["run"]]["parameters"]
         described = about["sets"][label]
-        stand_in = traits(synthetic=described["synthetic"])(list)
+        stand_in = traits(synthetic=described["synthetic"])(partial(tuple, ()))
         plugin = Plugin("generator", described["plugin"], stand_in, Source("built-in"))
         sets[label] = chosen = Choice(plugin, run["instances"], _options(parameters, "instances."), label)
         chosen.altered, chosen.made_due, chosen.moved = (
