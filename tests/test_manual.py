@@ -103,6 +103,7 @@ def test_the_later_names_are_those_of_the_code():
     assert [set(re.findall(r"`(\w+)`", row)) for row in rows] == [
         {*sum(later_names.PLUGINS.values(), ()), *later_names.PRESETS},
         {*later_names.BUILT_IN_OPTIONS, *later_names.FRAMEWORK_OPTIONS},
+        {*later_names.NEEDS},
         {*later_names.PLACEHOLDERS},
         {*later_names.KEYS, *later_names.OPTIONS_AS_NOTES, "published"},
     ]

@@ -26,6 +26,7 @@ def follow(page: str, wanted: str) -> None:
     """Save a page's files, and run its first command that has the wanted text."""
     for block in blocks_of(DOCS / page):
         if name := saved_name(block):
+            Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_text(block.text, encoding="utf-8")
         for words in commands_in(block) if block.language == "sh" else ():
             if wanted in shlex.join(words):
@@ -71,6 +72,8 @@ def main() -> None:
     keep("plant", Path("monday.png").read_bytes())
     follow("tutorials/hospital.md", "--save-profile")
     follow("tutorials/hospital.md", "--page")
+    follow("how-to/fronts.md", "name=fronts")
+    keep("attainment", next(Path("outputs/fronts/figures").glob("*attainment.png")).read_bytes())
     follow("how-to/sweep.md", "name=first")
     with browser_page(device_scale_factor=1.25) as page:
         keep("sheet", photograph(page, "day.html", "h1", "table >> nth=-1", 860))

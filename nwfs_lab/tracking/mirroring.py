@@ -100,7 +100,6 @@ class _Mirror:
         tags = _users_tags(earlier) if earlier else {}
         name = tags.pop("mlflow.runName", entry.name[:MAX_KEY])
         ours = {"nwfs.identity": identity, "nwfs.name": entry.name[:MAX_VALUE], "nwfs.owner": self.owner}
-        ours |= {"nwfs.cell": _cell(entry.given_params)} if entry.defaults else {}
         tags |= {_HIDDEN + key: value for key, value in ours.items()}
         return self.mlflow.create_run(self.experiment, run_name=name, tags=tags)
 
@@ -143,7 +142,7 @@ def _log(mlflow: Any, entry: LoggedRun, run: Any) -> None:
     from mlflow.entities import Metric, Param, RunTag
 
     editable = {"mlflow.runName": entry.name, "mlflow.runColor": entry.colour}
-    tags = entry.tags | {GROUP_TAG: entry.group.key}
+    tags = entry.tags | {GROUP_TAG: entry.group.key, f"{_HIDDEN}nwfs.cell": _cell(entry.given_params)}
     tags |= {_HIDDEN + _EDITABLE[key]: value for key, value in editable.items() if value}
     content = _digest(entry.metrics, tags, entry.files)
     if _kept(run, "nwfs.content") == content:

@@ -41,7 +41,7 @@ def test_awkward_names_stay_text_everywhere():
         assert set(page.locator("table").first.locator("td.text").all_inner_texts()) == {*AWKWARD, "lc†"}
         assert page.locator("b").count() == 0
         assert "lc† is best" in page.locator(".callout").first.inner_text()
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
         assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
 
     stem = folder / "tables" / "small_alpha1_leaderboard"

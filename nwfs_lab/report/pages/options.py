@@ -120,7 +120,7 @@ def tuning_section(results: Results) -> Section | None:
     base = "" if all(map(is_classic, names)) else ", as a share of the larger of the two"
     scale = f"above the default setting's results{base}"
     if are_fronts(results.summary):
-        scale = "of the hypervolume of the default's best points, by which a setting falls short of the default"
+        scale = "by which the hypervolume falls short of the default setting's, as a share of the larger of the two"
     trial_terms = f"{terms}, in percent {scale}. The result of a trial that was dropped early is an estimate."
     counts = trials["status"].value_counts()
     text = f"{tuning_answer(tuning)} Dropped early: {counts.get('pruned', 0)}. Failed: {counts.get('failed', 0)}."

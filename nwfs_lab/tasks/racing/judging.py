@@ -73,8 +73,8 @@ def _mean_seconds(outcomes: list[Outcome]) -> float:
 def _percent_above(plan: SweepPlan, instance: Instance, solved: list[Outcome], default: list[Outcome]) -> float:
     """Return by how much a setting is worse than the default on one instance, as the mean over the runs.
 
-    For fronts that is the hypervolume that it lacks. The default's best points are the reference, so that all settings
-    are measured on one scale.
+    For fronts that is the hypervolume that it lacks, as a share of the larger of the two. The default's best points
+    are the reference, so that all settings are measured on one scale.
     """
     pairs = list(zip(plan.runs, solved, default, strict=True))
     if not plan.settings.is_front:
@@ -85,8 +85,8 @@ def _percent_above(plan: SweepPlan, instance: Instance, solved: list[Outcome], d
         pool = np.array([point[:2] for outcome in alike for point in outcome.front])
         scale = FrontScale(pool[non_dominated(pool)])
         before, after = (scale.hypervolume([point[:2] for point in found.front]) for found in (defaults, ours))
-        losses.append(before - after)
-    return float(np.mean(losses))
+        losses.append((before - after) / (max(before, after) or 1))
+    return 100 * float(np.mean(losses))
 
 
 def _share_above(plan: SweepPlan, run: Run, instance: Instance, *outcomes: Outcome) -> float:
