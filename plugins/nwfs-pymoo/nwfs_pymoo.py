@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ox import OrderCrossover
-from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 import nwfs_lab
@@ -30,6 +30,21 @@ class Sequencing(Problem):
 
     def _evaluate(self, sequences: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         out["F"] = np.array([[objective(jobs) for objective in self.objectives] for jobs in sequences], float)
+
+
+class MoveAJob(Mutation):
+    """Puts one job elsewhere. pymoo's own mutation reverses a stretch, which spoils every distance within it."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        super().__init__()
+        self.rng = rng
+
+    def _do(self, problem: Problem, sequences: np.ndarray, **_: Any) -> np.ndarray:
+        moved = sequences.tolist()
+        for jobs in moved:
+            origin, target = self.rng.integers(len(jobs), size=2)
+            jobs.insert(target, jobs.pop(origin))
+        return np.array(moved)
 
 
 class SameOrder(DuplicateElimination):
@@ -52,14 +67,14 @@ def nsga2(
     counters: dict[str, int],
     population: int = 50,
 ) -> list[np.ndarray]:
-    """NSGA-II (Deb et al. 2002) from pymoo, with order crossover and inversion. An iteration is a generation."""
+    """NSGA-II (Deb et al. 2002) from pymoo, with order crossover and insertion. An iteration is a generation."""
     if instance.n_jobs < 3:  # the crossover needs two cuts
         return [np.arange(instance.n_jobs), np.arange(instance.n_jobs)[::-1]]
     algorithm = NSGA2(
         pop_size=population,
         sampling=PermutationRandomSampling(),
         crossover=OrderCrossover(),
-        mutation=InversionMutation(),
+        mutation=MoveAJob(rng),
         eliminate_duplicates=SameOrder(),
     )
     algorithm.setup(Sequencing(instance.n_jobs, objectives), termination=NoTermination(), seed=int(rng.integers(2**31)))
