@@ -71,7 +71,7 @@ def _rerun(pack: Pack, folder: Path, *, keeps: bool) -> bool:
 
     repeat = compared_with_repeat(pack.results, load_results(folder / "outputs", NAME))
     say()
-    show_table(["heuristic", "rows", "the same", ""], repeat.methods)
+    show_table(["heuristic", "rows", "the same", ""], repeat.methods, left=4)
     _show_differences(repeat.differences, "No row differs that should have repeated.")
     for verdict in repeat.verdicts:
         say(textwrap.fill(verdict, 110))

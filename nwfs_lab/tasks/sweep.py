@@ -39,8 +39,9 @@ def run(
 
     Returns:
         The summary, as in `summary.csv`: a row a run, with `heuristic`, `alpha`, `arpd`, `pbs`, `cpu_seconds`,
-        `standing` and more. Group by `label`, which tells a heuristic's settings apart. A failed solve raises nothing:
-        its run has no metrics, and the column `failed` counts it.
+        `standing` and more; with `alpha=front`, `hypervolume` and `igd_plus` in place of `arpd`. Group by `label`,
+        which tells a heuristic's settings apart. A failed solve raises nothing: its run has no metrics, and the
+        column `failed` counts it.
 
     Raises:
         InputError: A key, name, value or file is not allowed. That is found before any solve.

@@ -51,11 +51,13 @@ def view_state(entries: list[LoggedRun], layout: Layout) -> dict[str, Any]:
     is_folded = len(methods) < len(entries) and all(METHOD_TAG in entry.tags for entry in entries)
     widths = _column_widths(entries, layout)
     if is_folded:
-        widths.pop("params.`seed`", None)  # a method's row would show the mean of its seeds' numbers
+        for name in ("seed", "heuristic"):  # a method's row would show the mean of the one, and nothing for the other
+            widths.pop(f"params.`{name}`", None)
     rows = len(methods) if is_folded else len(entries)
     charted = rows if rows <= _MAX_CHARTED_RUNS else 20
     # Neither time column can be hidden. The pinned one is narrowed to its status icon, and the other goes last.
-    fixed = {"attributes.`Run Name`": _width([entry.name for entry in entries], 60, 1200), "runDateAndNestInfo": 44}
+    names = _width([entry.name for entry in entries], 150 if is_folded else 60, 1200)
+    fixed = {"attributes.`Run Name`": names, "runDateAndNestInfo": 44}
     return {
         "searchFilter": f"tags.`{GROUP_TAG}` = '{entries[0].group.key}'",
         "orderByKey": f"metrics.`{layout.metrics[0]}`",

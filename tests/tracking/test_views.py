@@ -142,6 +142,13 @@ def test_the_views_in_a_browser(server, monkeypatch, capsys):
         run = mlflow_runs("odd", server[1])[1][0]
         assert page.locator(f'input[type="color"][value="{run.data.tags["mlflow.runColor"]}"]').count() == 1
 
+        sweep(*TINY, "heuristic=lpt,pareto", "alpha=front", "seed=0,1,2", "name=seeds", "tracking=true")
+        page.goto("about:blank")
+        page.goto(cli(capsys, "ui", "seeds", "--no-browser")[1].strip())
+        groups = page.get_by_text("Group: ")
+        wait_for(lambda: groups.all_inner_texts() == ["Group: pareto", "Group: lpt"], 60)
+        assert names.count() == 0  # the seeds are folded away
+
 
 def test_the_first_row_of_a_view_is_the_reports_winner():
     def lucky(instance, rng):  # the best at one seed, and the worst on average

@@ -1,6 +1,7 @@
 """A figure that is drawn when it is needed, in one style."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -84,14 +85,28 @@ def style(index: int) -> dict[str, Any]:
 
 
 def legend(figure: Any, entries: Mapping[Any, Any]) -> None:
-    """Given explicitly, a name that starts with an underscore is shown like any other."""
+    """Add a legend at the right, and enlarge the figure if that is large.
+
+    Given explicitly, a name that starts with an underscore is shown like any other.
+    """
     labels = [wrapped(name) for name in entries]
-    figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=1 + lines_in(labels) // 17)
+    columns = 1 + lines_in(labels) // 33
+    longest = max((len(line) for label in labels for line in label.splitlines()), default=0)
+    more_width = 0.07 * max(0, columns * (longest + 6) - 24)
+    least_height = 0.4 + (0.15 * lines_in(labels) + 0.07 * len(labels)) / columns
+    figure.set_size_inches(figure.get_figwidth() + more_width, max(figure.get_figheight(), least_height))
+    figure.legend(list(entries.values()), labels, loc="outside right upper", ncols=columns)
 
 
 def wrapped(name: str, width: int = 36) -> str:
-    """Return a name on several lines. None of it is cut, since any part may be what sets it apart from another."""
-    return "\n".join(textwrap.wrap(name, width, max_lines=8, break_on_hyphens=False)) if len(name) > width else name
+    """Return a name on several lines. It is not cut, since any part may be what sets it apart from another."""
+    lines = [""]
+    for part in re.split(r"(?<=[( =])", name):
+        if lines[-1] and len(lines[-1] + part.rstrip()) > width:
+            lines.append("")
+        lines[-1] += part
+    # Only a single word of twice the width is broken within.
+    return "\n".join(piece for line in lines for piece in textwrap.wrap(line, 2 * width))
 
 
 def lines_in(labels: Iterable[str]) -> int:

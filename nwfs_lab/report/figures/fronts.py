@@ -14,8 +14,9 @@ from nwfs_lab.report.figures.styles import style_of
 from nwfs_lab.support import Floats
 
 MAX_PANELS, _PANELS_A_ROW = 6, 3
+_QUARTILES = (25, 50, 75)
 _REFERENCE_LOOK = {"color": "#b4b8c0", "linewidth": 4, "zorder": 1, "marker": "o", "markersize": 5}
-_OF_SURFACES = "A line bounds what at least half of them reach, and its band runs from what any reaches to what all do."
+_OF_SURFACES = "A line bounds what at least half of them reach, and its band runs from what {} to what {}."
 
 
 def fronts_figure(comparison: Comparison) -> Figure:
@@ -35,8 +36,8 @@ def _staircase(axes: Any, fronts: list[Floats], look: dict[str, Any]) -> Any:
 def attainment_figure(comparison: Comparison) -> Figure | None:
     """Draw the attainment surfaces over the seeds. With one seed they are over the instances, on their common scale."""
     if comparison.n_seeds > 1:
-        subject = "Attainment surfaces over the seeds"
-        return _by_instance(comparison, comparison.rows, "attainment", subject, _OF_SURFACES, _surfaces)
+        subject, remark = "Attainment surfaces over the seeds", _OF_SURFACES.format("any reaches", "all do")
+        return _by_instance(comparison, comparison.rows, "attainment", subject, remark, _surfaces)
     if comparison.n_instances < 2:
         return None
 
@@ -46,15 +47,19 @@ def attainment_figure(comparison: Comparison) -> Figure | None:
         fronts = {}
         for label, rows in _of_ranked_methods(comparison, comparison.rows):
             fronts[label] = [scales[row.digest].scaled(_points(row.front)) for row in rows.itertuples()]
-        _make_room(axes, [front for of_method in fronts.values() for front in of_method])
+        _make_room(
+            axes, [attainment_surface(of_method, share) for of_method in fronts.values() for share in _QUARTILES]
+        )
         for label, of_method in fronts.items():
-            entries[comparison.name(label)] = _surfaces(axes, of_method, style_of(comparison.results, label))
+            entries[comparison.name(label)] = _surfaces(
+                axes, of_method, style_of(comparison.results, label), _QUARTILES
+            )
         axes.set(xlabel="makespan, scaled", ylabel=f"{title_of(comparison.objective or TCT)}, scaled")
         legend(figure, entries)
 
     caption = (
         f"Attainment surfaces over the instances, each scaled so that its reference front runs from 0 to 1: "
-        f"{comparison.title}. {_OF_SURFACES}"
+        f"{comparison.title}. {_OF_SURFACES.format('a quarter reach', 'three quarters do')}"
     )
     return Figure("attainment", caption, draw, 6.5, 3.8)
 
@@ -115,10 +120,10 @@ def _make_room(axes: Any, fronts: list[Floats]) -> None:
     axes.set(xlim=(low[0] - margin[0], high[0] + margin[0]), ylim=(low[1] - margin[1], high[1] + margin[1]))
 
 
-def _surfaces(axes: Any, fronts: list[Floats], look: dict[str, Any]) -> Any:
-    """Draw the median surface of these fronts, in a band between the best and the worst. Return the line."""
+def _surfaces(axes: Any, fronts: list[Floats], look: dict[str, Any], percents: tuple[int, ...] = (0, 50, 100)) -> Any:
+    """Draw the middle one of three attainment surfaces, in a band between the other two. Return the line."""
     right, top = axes.get_xlim()[1], axes.get_ylim()[1]
-    best, median, worst = (attainment_surface(fronts, percent) for percent in (0, 50, 100))
+    best, median, worst = (attainment_surface(fronts, percent) for percent in percents)
     grid = np.unique([*best[:, 0], *worst[:, 0], right])
 
     def heights(surface: Floats) -> Floats:

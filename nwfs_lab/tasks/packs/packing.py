@@ -7,10 +7,10 @@ import nwfs_lab
 from nwfs_lab.experiment import Observer, Results, add_digests, load_results, remade, withdraw_unsound_proofs
 from nwfs_lab.plugins import Registry
 from nwfs_lab.report.pages import sweep_report
-from nwfs_lab.support import BACKTEST_FILE, STUDY_FILE, InputError, counted, listed
+from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tasks.packs.archive import INSTANCES, MANIFEST, PROJECT, RESULTS, write_pack
 from nwfs_lab.tasks.packs.instances import instance_from, line_of
-from nwfs_lab.tasks.packs.project import Project
+from nwfs_lab.tasks.packs.project import Project, is_study
 from nwfs_lab.tasks.packs.verifying import verify
 from nwfs_lab.tasks.sweep import load_registry
 
@@ -19,7 +19,7 @@ _CASE_LOG = "cases"  # the built-in set that reads one
 
 def pack(folder: Path, target: Path, observer: Observer) -> None:
     """Pack the sweep in a folder. Its instances are made again, so this needs the folder in which it ran."""
-    if (folder / STUDY_FILE).exists() or (folder / BACKTEST_FILE).exists():
+    if is_study(folder):
         raise InputError(
             f'"{folder}" is a hospital\'s study, which may tell of patients, and is never packed. Only sweeps are.'
         )

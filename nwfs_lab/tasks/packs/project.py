@@ -13,7 +13,7 @@ from nwfs_lab.config import REFERENCES
 from nwfs_lab.experiment import Results
 from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.plugins.code import is_installed
-from nwfs_lab.support import InputError
+from nwfs_lab.support import BACKTEST_FILE, STUDY_FILE, InputError
 from nwfs_lab.workers.frozen import Freezer
 from nwfs_lab.workers.provenance import ABSENT, BY_PATH, declared_files, library
 
@@ -133,6 +133,8 @@ class Project:
     def _add_file(self, path: str) -> None:
         if (place := self._place(path)) is None:
             self.lacking.append(f'The plugins read "{path}", which lies outside the working folder, and is not packed.')
+        elif is_study(Path(path).parent):
+            raise InputError(f'The plugins read "{path}" of a hospital\'s study, which is never packed.')
         elif place not in self.files:
             self.files[place] = Path(path).read_bytes()
             self.inputs.append(place)
@@ -167,6 +169,11 @@ def users_plugins(results: Results) -> Iterator[tuple[str, str, str]]:
                 yield kind, described["plugin"], described["source"]
     for inputs in about.get("read", {}).values():
         yield from (("heuristic", name.removeprefix(_CALLED), "") for name in inputs if name.startswith(_CALLED))
+
+
+def is_study(folder: Path) -> bool:
+    """Return whether a folder has a hospital's study or backtest."""
+    return (folder / STUDY_FILE).exists() or (folder / BACKTEST_FILE).exists()
 
 
 def _inside(path: Path) -> str | None:

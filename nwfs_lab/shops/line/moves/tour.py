@@ -56,19 +56,3 @@ def swap_change(d: Ints, a: int, b: int, tour: Ints, done: Ints, k: int, i: int,
         + at_j * (d[tour[j - 1], tour[i]] - (done[j] - done[j - 1]))
         + (at_j - b) * (d[tour[i], tour[j + 1]] - (done[j + 1] - done[j]))
     )
-
-
-@inline_kernel
-def _reverse(tour: Ints, first: int, last: int) -> None:
-    while first < last:
-        tour[first], tour[last] = tour[last], tour[first]
-        first += 1
-        last -= 1
-
-
-@kernel
-def shift(tour: Ints, i: int, j: int, end: int) -> None:
-    """Exchange the adjacent segments [i, j) and [j, end)."""
-    _reverse(tour, i, j - 1)
-    _reverse(tour, j, end - 1)
-    _reverse(tour, i, end - 1)
