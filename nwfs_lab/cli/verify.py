@@ -67,7 +67,7 @@ def _rerun(pack: Pack, folder: Path, *, keeps: bool) -> bool:
     start = f"from {__name__} import repeat; repeat({str(pack.path.absolute())!a}, {keeps})"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(path)}
     if subprocess.run([sys.executable, "-P", "-c", start], cwd=folder, env=environment).returncode:
-        raise InputError("The sweep could not be repeated, for the reason above. Install any library that it lacks.")
+        raise InputError("The sweep could not be repeated, for the reason above. If a library is missing, install it.")
 
     repeat = compared_with_repeat(pack.results, load_results(folder / "outputs", NAME))
     say()

@@ -33,6 +33,7 @@ from .gathering import gather_unstored as gather_unstored
 from .identities import add_digests as add_digests
 from .identities import remade as remade
 from .merging import merged as merged
+from .objective_values import Valuer as Valuer
 from .observers import Observer as Observer
 from .observers import WarningsOnly as WarningsOnly
 from .plan import Run as Run
@@ -51,6 +52,7 @@ from .results import load_results as load_results
 from .results import results_from as results_from
 from .results import versions as versions
 from .scoring import score as score
+from .shop_axis import users_shops as users_shops
 from .standing import Standing as Standing
 from .standing import stored_standing as stored_standing
 from .stored_methods import Selection as Selection

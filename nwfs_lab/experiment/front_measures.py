@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from nwfs_lab.support import Floats
 
 CORNER = 1.1  # in each scaled objective: the point up to which the hypervolume is measured
+_DECIMALS = 9  # so that the noise in an objective's floats breaks no tie
 
 
 class FrontScale:
@@ -29,13 +30,13 @@ class FrontScale:
 
     def hypervolume(self, points: ArrayLike) -> float:
         """Return the area that these points dominate, in percent of the reference front's."""
-        return 100 * (self._area_of(self.scaled(points)) / self._area)
+        return round(100 * self._area_of(self.scaled(points)) / self._area, _DECIMALS)
 
     def igd_plus(self, points: ArrayLike) -> float:
         """Return the mean, over the reference's points, of the least distance by which one of these is worse."""
         import moocore
 
-        return float(moocore.igd_plus(self.scaled(points), ref=self.reference))
+        return round(float(moocore.igd_plus(self.scaled(points), ref=self.reference)), _DECIMALS)
 
     @staticmethod
     def _area_of(scaled: Floats) -> float:

@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment.front_measures import FrontScale
 from nwfs_lab.plugins import Point
 from nwfs_lab.problem import TCT
-from nwfs_lab.search import non_dominated
+from nwfs_lab.search import NOISE, non_dominated
 
 POINTS = "front"  # the column with a solve's points and their plans, as JSON. Only the record has it
 EXACT, BEST_FOUND = "exact", "best_found"
@@ -54,23 +55,26 @@ def reference_fronts(rows: pd.DataFrame, about: dict[str, Any], is_ranked: Itera
     for subject in ranked | others:
         proved = exact.get(subject, [])
         pool = [*proved, *ranked.get(subject, ())] or others[subject]
-        best = [pool[index] for index in non_dominated([point[:2] for point in pool])]
+        best = [pool[index] for index in non_dominated(_values(pool))]
         # A result can refute a proof, as where an objective is wrongly declared regular.
-        references[subject] = Reference(best, EXACT if proved and best == proved else BEST_FOUND)
+        stands = len(best) == len(proved) > 0 and np.allclose(_values(best), _values(proved), rtol=NOISE, atol=0)
+        references[subject] = Reference(proved, EXACT) if stands else Reference(best, BEST_FOUND)
     return references
+
+
+def _values(points: list[Point]) -> list[tuple[float, float]]:
+    return [point[:2] for point in points]
 
 
 def add_front_measures(rows: pd.DataFrame, about: dict[str, Any], is_ranked: pd.Series) -> None:
     """Give each row its hypervolume and IGD+, and the size and the kind of its reference front."""
     references, subjects = reference_fronts(rows, about, is_ranked), subjects_of_rows(rows)
     scales = {
-        subject: FrontScale([point[:2] for point in reference.points])
-        for subject, reference in references.items()
-        if reference.points
+        subject: FrontScale(_values(reference.points)) for subject, reference in references.items() if reference.points
     }
     measures = []
     for subject, text in zip(subjects, rows[POINTS], strict=True):
-        if points := [point[:2] for point in front_of(text)]:
+        if points := _values(front_of(text)):
             measures.append((scales[subject].hypervolume(points), scales[subject].igd_plus(points), len(points)))
         else:
             measures.append((math.nan, math.nan, 0))

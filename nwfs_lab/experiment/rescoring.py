@@ -86,7 +86,7 @@ class Rescorer:
         prefix = "planned_" if "variation" in rows else ""
         if prefix:
             self._skip("the means and percentiles over scenarios")
-        if rows["lower_bound"].notna().any():
+        if rows["lower_bound"].notna().any() or rows["optimal"].any():
             self._skip("proofs and lower bounds")
         columns = {column: rows[column].tolist() for column in rows}
         for index, row in enumerate(rows.to_dict("records")):
@@ -125,8 +125,8 @@ class Rescorer:
         ]
         proofs = self._about["exact_fronts"]
         proofs[:] = [(digest, name, self._front(digest, name, text, "an exact front")) for digest, name, text in proofs]
-        if proofs:
-            self._skip("that the exact fronts are whole")
+        if proofs or self._rows["optimal"].any():
+            self._skip("that the fronts which are called exact or optimal are whole")
 
     def _front(self, digest: str, name: str, text: str, owner: str) -> str:
         second, points = self._objective(digest, name) if digest in self.instances else None, []

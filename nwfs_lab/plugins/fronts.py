@@ -1,6 +1,6 @@
 """One heuristic on one instance at alpha=front: its plans, judged, without those that another of them beats."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -53,8 +53,10 @@ def attempt_front(plugin: Plugin, instance: Instance, call: Call) -> FrontSoluti
 
     heeds_alpha = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and not second.criterion.is_classic)
     alphas = ALPHAS if heeds_alpha else (1.0,)
-    options = call.options | _share_of_limits(plugin, call.options, len(alphas))
-    solutions = [attempt(plugin, instance, replace(call, alpha=alpha, options=options)) for alpha in alphas]
+    solutions = [
+        attempt(plugin, instance, replace(call, alpha=alpha, options=call.options | limits))
+        for alpha, limits in zip(alphas, _shares_of_limits(plugin, call.options, len(alphas)), strict=True)
+    ]
     return FrontSolution(
         _best_points(solutions, second),
         sum(solution.cpu_seconds for solution in solutions),
@@ -64,14 +66,15 @@ def attempt_front(plugin: Plugin, instance: Instance, call: Call) -> FrontSoluti
     )
 
 
-def _share_of_limits(plugin: Plugin, options: Mapping[str, Any], parts: int) -> dict[str, Any]:
-    """Return the limits of one of so many solves that share a budget. Each has at least one iteration."""
+def _shares_of_limits(plugin: Plugin, options: Mapping[str, Any], parts: int) -> Iterator[dict[str, Any]]:
+    """Yield the limits of each of so many solves that share a budget. Each has at least one iteration."""
     limits = plugin.added(options) | plugin.default_limits(options)
-    return {
-        name: max(1, limit // parts) if name == "iterations" else limit / parts
-        for name, limit in limits.items()
-        if limit is not None
-    }
+    for part in range(parts):
+        yield {
+            name: max(1, (limit + part) // parts) if name == "iterations" else limit / parts
+            for name, limit in limits.items()
+            if limit is not None
+        }
 
 
 def _best_points(schedules: Iterable[Schedule], second: Objective) -> tuple[Point, ...]:

@@ -1,3 +1,4 @@
+from .comparison import Comparison as Comparison
 from .comparison import comparisons as comparisons
 from .comparison import footnotes as footnotes
 from .comparison import marked as marked

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import REFERENCE_KINDS, aim_in, budgets_of
+from nwfs_lab.experiment import REFERENCE_KINDS, aim_in, budgets_of, is_classic
 from nwfs_lab.plugins import ALPHAS, NAMED_OBJECTIVE
 from nwfs_lab.problem import title_of
 from nwfs_lab.report.wording import without_lists
@@ -56,12 +56,21 @@ def budget_in_words(summary: pd.DataFrame, about: dict[str, Any]) -> str:
 
 
 def of_fronts(rows: pd.DataFrame, heuristics: dict[str, Any]) -> list[str]:
-    """Return sentences on the methods that give no front of their own, and on those beyond the hypervolume's reach."""
+    """Return sentences on the methods that give no front of their own, and on the limits of the measures."""
     sentences = []
-    if single := [label for label in rows["label"].unique() if "objectives" not in heuristics[label]["needs"]]:
+    is_named = "objective" in rows and not is_classic(rows["objective"].iloc[0])
+    heeding = {"objective", NAMED_OBJECTIVE} if is_named else {"objective"}
+    needs = {without_lists(label): set(heuristics[label]["needs"]) for label in rows["label"].unique()}
+    single = [name for name, asked in needs.items() if "objectives" not in asked]
+    if weighted := [name for name in single if needs[name] & heeding]:
         alphas = listed(f"{alpha:g}" for alpha in ALPHAS)
+        sentences.append(f"Entered with the results at α = {alphas}, which share any budget: {listed(weighted)}.")
+    if fixed := [name for name in single if name not in weighted]:
+        sentences.append(f"Entered with one plan: {listed(fixed)}.")
+    if lone := int((rows.drop_duplicates("instance")["front_reference_size"] == 1).sum()):
         sentences.append(
-            f"Entered with the results at α = {alphas}, which share any budget: {listed(map(without_lists, single))}."
+            f"On {counted(lone, 'instance')} the reference is one point, whose own values are the units. That is a "
+            "far milder scale than a front's extent."
         )
     solves = (rows["hypervolume"] == 0).groupby(rows["label"], sort=False).agg(["sum", "size"])
     zeros = [

@@ -7,6 +7,7 @@ from .counting import steps as steps
 from .dispatching import by_due_date as by_due_date
 from .dispatching import by_tardiness_cost as by_tardiness_cost
 from .dispatching import by_total_time as by_total_time
+from .dominance import NOISE as NOISE
 from .dominance import Archive as Archive
 from .dominance import non_dominated as non_dominated
 from .entries import entries_of as entries_of

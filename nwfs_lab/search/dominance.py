@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from nwfs_lab.support import Ints
 
+NOISE = 1e-12  # of a float: a user's objective may reach one value by two sums that round differently
+
 
 def non_dominated(points: ArrayLike) -> Ints:
     """Return the indices of the pairs that no other beats, by rising first value. Of equal pairs, the first stays.
@@ -18,7 +20,8 @@ def non_dominated(points: ArrayLike) -> Ints:
     order = np.lexsort((second, first))
     lowest = np.minimum.accumulate(second[order])
     is_lower = np.ones(len(order), bool)
-    is_lower[1:] = lowest[1:] < lowest[:-1]
+    noise = NOISE * np.abs(lowest[:-1]) if lowest.dtype.kind == "f" else 0
+    is_lower[1:] = lowest[1:] < lowest[:-1] - noise
     return order[is_lower]
 
 

@@ -20,6 +20,10 @@ def test_the_filter_keeps_the_first_of_each_point_that_none_beats(given_points, 
     assert non_dominated(shifted).tolist() == [shifted.index(point) for point in plain_front(shifted)]
 
 
+def test_the_noise_of_floats_is_no_gain():
+    assert non_dominated([(35, 10.600000000000001), (43, 10.6), (50, 10.599999)]).tolist() == [0, 2]
+
+
 @given(st.lists(points, min_size=1, max_size=4))
 def test_an_archive_keeps_the_plans_of_those_points(batches):
     archive = Archive()
@@ -34,7 +38,7 @@ def test_the_measures_equal_their_definitions(reference, front, unit):
     reference, front = ([(x * unit, y * unit) for x, y in part] for part in (plain_front(reference), front))
     scale = FrontScale(reference)
     assert scale.hypervolume(front) == pytest.approx(plain_hypervolume(front, reference), abs=1e-7)
-    assert scale.igd_plus(front) == pytest.approx(plain_igd_plus(front, reference), abs=1e-9)
+    assert scale.igd_plus(front) == pytest.approx(plain_igd_plus(front, reference), abs=1e-8)
     assert (scale.hypervolume(reference), scale.igd_plus(reference)) == (100, 0)
 
 

@@ -52,6 +52,7 @@ def test_another_heuristic_enters_with_five_alphas_that_share_its_budget():
         expected = literal.plain_front((one.makespan, one.total_completion_time) for one in solved)
         assert fronts()["ig", instance.name] == expected
     assert summary["iterations"].tolist() == [10]
+    assert sweep(*LARGER, *FRONT, "heuristic=ig", "heuristic.iterations=7")["iterations"].tolist() == [7]
 
     def patient(instance, objective, budget, counters):
         counters["allowed"] += budget.seconds
@@ -60,6 +61,19 @@ def test_another_heuristic_enters_with_five_alphas_that_share_its_budget():
     for limit, seconds in ((["rho=30"], 18 * 2 * 0.03), ([], 0.18)):
         summary = sweep(*LARGER, "alpha=front", "heuristic=patient", "debug=true", *limit, heuristics=[patient])
         assert summary["allowed"].tolist() == pytest.approx([seconds])
+
+
+def test_the_unit_of_an_objective_changes_no_measure():
+    def in_unit(unit):
+        return nwfs_lab.traits(regular=True)(
+            lambda schedule: sum(unit * time for time in schedule.completions.tolist())
+        )
+
+    tiny = ["instances=random", "instances.jobs=4", "instances.machines=3", "instances.high=6", "instances.count=40"]
+    sweep(*tiny, "alpha=front", "heuristic=spt,lpt", objectives={"euros": in_unit(0.1), "cents": in_unit(10)})
+    columns = ["hypervolume", "igd_plus", "best", "front_reference_size", "front_reference_kind"]
+    cents, euros = (rows[columns].reset_index(drop=True) for _, rows in results().groupby("objective"))
+    pd.testing.assert_frame_equal(cents, euros)
 
 
 def test_the_reference_is_the_best_points_of_the_ranked_methods():
@@ -187,7 +201,7 @@ def test_the_report_and_mlflow_with_pymoos_nsga2(capsys):
     code, out, _ = cli(capsys, "run", *sets, *FRONT, *words)
     said = " ".join(out.split())
     assert (code, "pareto is best, with hypervolume" in said, "That is significant" in said) == (0, True, True)
-    assert "identical" not in said
+    assert ("identical" in said, "Entered with one plan: spt." in said) == (False, True)
     figures = {path.stem.partition("front_")[2] for path in Path("outputs/x/figures").glob("*.pdf")}
     assert {"fronts", "attainment", "means", "box_plot", "critical_difference"} <= figures
     compile_latex(sorted(Path("outputs/x/tables").glob("*.tex")))

@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 import nwfs_lab
-from nwfs_lab.tasks.packs import read_pack, verify
+from nwfs_lab.experiment import load_results
+from nwfs_lab.tasks.packs import compared_with_repeat, read_pack, verify
 from support import ROOT, TINY, cli, drop_in, pip_install, program, shell, sweep, write
 
 RECORD = "results/record.json.gz"
@@ -110,6 +111,17 @@ def test_all_kinds_of_plugin_are_verified_without_their_code_and_repeated_with_i
 
     code, out, _ = cli(capsys, "verify", rewritten(members("paper.zip") | {"project/data/shift.txt": "3"}), "--rerun")
     assert (code, "project/data/shift.txt is not as it was packed" in out, "mine on m0" in out) == (1, True, True)
+
+
+def test_a_verdict_that_does_not_stand_names_what_changed():
+    def repeated(other):
+        sweep(*TINY, "instances.count=8", "instances.jobs=12", "heuristic=cfi", "alpha=0", heuristics={"mine": other})
+        return load_results(Path("outputs"), "x")
+
+    poor = repeated(lambda instance: nwfs_lab.solve(instance, "lpt").sequence)
+    found = compared_with_repeat(poor, repeated(lambda instance: nwfs_lab.solve(instance, "cfi").sequence))
+    assert (found.stands, len(found.differences)) == (False, 8)
+    assert "cfi is no longer significantly ahead of mine" in found.verdicts[0]
 
 
 def test_a_package_a_program_and_a_papers_table_travel(capsys, monkeypatch):
@@ -277,6 +289,24 @@ def test_what_has_changed_since_the_sweep_is_refused(capsys):
     assert '"order.txt" is not as the sweep read it' in cli(capsys, "pack", "x")[2]
     write("jobs.csv", "Job,A,B\nx,1,2\ny,3,2")
     assert "no longer what it was" in cli(capsys, "pack", "x")[2]
+
+
+def test_an_objective_that_no_heuristic_asks_for_and_a_metric_bring_their_data(capsys):
+    code = f"""
+        from pathlib import Path
+        UNUSED = "{Path.cwd()}/else.txt"
+        def cost(schedule):
+            return schedule.makespan * float(Path("prices", f"n{{schedule.instance.n_jobs}}.txt").read_text())
+        """
+    drop_in(code, objectives="cost")
+    drop_in("scaled = lambda results: float(open('scale.txt').read())", "other", metrics="scaled")
+    write("prices/n6.txt", "2")
+    write("scale.txt", "3")
+    sweep(*TINY, "heuristic=spt", "objective=cost")
+    assert "nwfs_mine.py has a whole path within" in packed(capsys)
+    assert {"project/prices/n6.txt", "project/scale.txt"} <= members("paper.zip").keys()
+    write("prices/n6.txt", "2.5")
+    assert "no longer gives its values" in cli(capsys, "pack", "x")[2]
 
 
 def test_a_function_of_a_script_is_verified_but_not_repeated(capsys):

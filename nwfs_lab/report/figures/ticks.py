@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 _NUMBER = re.compile(r"[-−]?[\d.,]+")
-_GAP = 2  # pixels
+_GAP = 5  # pixels
 
 
 def part_ticks(figure: Any) -> bool:

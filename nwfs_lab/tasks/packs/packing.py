@@ -6,10 +6,12 @@ from pathlib import Path
 import nwfs_lab
 from nwfs_lab.experiment import Observer, Results, add_digests, load_results, remade, withdraw_unsound_proofs
 from nwfs_lab.plugins import Registry
+from nwfs_lab.problem import Instance
 from nwfs_lab.report.pages import sweep_report
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.tasks.packs.archive import INSTANCES, MANIFEST, PROJECT, RESULTS, write_pack
 from nwfs_lab.tasks.packs.instances import instance_from, line_of
+from nwfs_lab.tasks.packs.probing import inputs_of_objectives
 from nwfs_lab.tasks.packs.project import Project, is_study
 from nwfs_lab.tasks.packs.verifying import verify
 from nwfs_lab.tasks.sweep import load_registry
@@ -32,9 +34,10 @@ def pack(folder: Path, target: Path, observer: Observer) -> None:
     _check_target(target)
     registry = load_registry(observer)
     add_digests(results, registry)
-    instances, project = _instance_lines(results, registry), Project()
+    made = _instances(results, registry)
+    instances, project = [_line(label, instance) for (label, _), instance in made.items()], Project()
     if results.about["config"]:
-        project.collect(results, registry)
+        project.collect(results, registry, inputs_of_objectives(results, made, registry))
     else:
         project.lacking.append(
             "It compares stored sweeps, so it can be verified but not repeated. For that, pack each."
@@ -48,7 +51,7 @@ def pack(folder: Path, target: Path, observer: Observer) -> None:
 
     observer.note(f"Wrote {target}: {counted(len(results.rows), 'result')} on {counted(len(instances), 'instance')}.")
     if project.inputs:
-        observer.note(f"It has these files, which the sweep read: {listed(project.inputs, 30)}.")
+        observer.note(f"It has these files, which the plugins read or name: {listed(project.inputs, 30)}.")
     for sentence in packed.manifest["lacking"]:
         observer.warn(sentence)
     if differences := verify(packed).differences:
@@ -66,18 +69,23 @@ def _check_target(target: Path) -> None:
     raise InputError(f'"{target}" exists and is no pack, so it is left as it is. Choose another name with --to.')
 
 
-def _instance_lines(results: Results, registry: Registry) -> list[str]:
-    """Return a line for each instance of each set, once it is seen to give the digest that the results have."""
+def _instances(results: Results, registry: Registry) -> dict[tuple[str, str], Instance]:
+    """Return the instances by set and name, once they are seen to have the digests that the results have."""
     remedy = "Pack in the folder in which the sweep ran, with its files as they were, or run the sweep again."
     try:
         made = remade(results, registry)
     except InputError as error:
-        raise InputError(f'The instances of "{results.name}" cannot be made again. {error} {remedy}') from None
-    lines = []
+        raise InputError(f'The instances of "{results.name}" cannot be made again. {remedy}\n{error}') from None
+    used = {}
     for label, name, digest in results.rows[["set_label", "instance", "digest"]].drop_duplicates().to_numpy():
         if (label, name) not in made or made[label, name].digest != digest:
             raise InputError(f'The instance {name} of "{results.name}" is no longer what it was. {remedy}')
-        lines.append(line_of(label, made[label, name]))
-        if instance_from(lines[-1]).digest != digest:
-            raise InputError(f"The instance {name} cannot be written without loss. Give its times as decimals.")
-    return lines
+        used[label, name] = made[label, name]
+    return used
+
+
+def _line(set_label: str, instance: Instance) -> str:
+    line = line_of(set_label, instance)
+    if instance_from(line).digest != instance.digest:
+        raise InputError(f"The instance {instance.name} cannot be written without loss. Give its times as decimals.")
+    return line

@@ -1,6 +1,7 @@
 """The working folder that a pack carries: the plugins as they ran, the files that they read, and papers' tables."""
 
 import os
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
@@ -36,21 +37,36 @@ class Project:
         self.lacking: list[str] = []  # sentences on what a repeat needs, and the pack does not have
         self._roots: set[Path] = set()  # from which modules outside the working folder were imported
 
-    def collect(self, results: Results, registry: Registry) -> None:
+    def collect(self, results: Results, registry: Registry, further_inputs: dict[str, str]) -> None:
+        """Add all that a sweep used. `further_inputs` has the fingerprints of what its record may lack."""
         self._add_code(results, registry)
+        self._tell_of_whole_paths(results.about["config"])
         read = {name: mark for inputs in results.about.get("read", {}).values() for name, mark in inputs.items()}
-        for name, fingerprint in read.items():
+        for name, fingerprint in (further_inputs | read).items():
             kind, _, what = name.partition(":")
             self._add_input(kind, what, fingerprint)
-        # No worker runs these, so only their declarations tell what they read.
+        # No worker runs these, so only their declarations, and the names in a metric's code, tell what they read.
         for plugin in (*results.about["sets"].values(), *results.about["metrics"].values()):
             for pattern in plugin.get("inputs") or ():
                 for path in (*declared_files(pattern), *declared_files(os.path.join("plugins", pattern))):
                     self._add_file(path)
+        for name, listing in results.about.get("other_code", {}).items():
+            for path in _named_files(listing) if name.startswith("metric_") else ():
+                self._add_file(path)
         config = yaml.safe_load(results.about["config"])
         for key in ("reference", "published"):
             if config.get(key) not in (None, *REFERENCES):
                 self._add_paper(key, Path(config[key]).expanduser())
+
+    def _tell_of_whole_paths(self, config: str) -> None:
+        """Name the code and the options that spell out the working folder, which is elsewhere for others."""
+        options = [yaml.safe_load(config).get(key) for key in ("heuristic", "shop")]
+        for name, text in (self.files | {"An option": str(options)}).items():
+            if os.path.join(Path.cwd(), "") in str(text):
+                self.lacking.append(
+                    f'{name} has a whole path within "{Path.cwd()}", which a repeat would look for there, and not in '
+                    "the pack. Start it from the working folder."
+                )
 
     def _add_code(self, results: Results, registry: Registry) -> None:
         listings, freezer = results.listings(), Freezer(registry)
@@ -169,6 +185,13 @@ def users_plugins(results: Results) -> Iterator[tuple[str, str, str]]:
                 yield kind, described["plugin"], described["source"]
     for inputs in about.get("read", {}).values():
         yield from (("heuristic", name.removeprefix(_CALLED), "") for name in inputs if name.startswith(_CALLED))
+
+
+def _named_files(listing: dict[str, str]) -> Iterator[str]:
+    """Yield the files whose names stand in quotes in this code, from the working folder or from plugins/."""
+    texts = {text for code in listing.values() for text in re.findall(r"""["']([^"'\n]+)["']""", code)}
+    paths = (os.path.join(folder, text) for text in sorted(texts) for folder in ("", "plugins"))
+    yield from filter(os.path.isfile, paths)
 
 
 def is_study(folder: Path) -> bool:

@@ -15,7 +15,7 @@ import yaml
 from nwfs_lab.config import Configs, Settings, compose, yaml_text
 from nwfs_lab.experiment import Choice, Observer, Results, SetShop, is_timed, make_plan, versions, whose
 from nwfs_lab.plugins import Plugin, Registry, Source
-from nwfs_lab.report import comparisons
+from nwfs_lab.report import Comparison, comparisons
 from nwfs_lab.report.pages import answer, winners
 from nwfs_lab.support import InputError, listed, traits
 from nwfs_lab.tables import write_file
@@ -193,9 +193,7 @@ def _compare_verdicts(found: Repeat, packed: Results, repeated: Results) -> None
         if other is None or group.standings.keys() != other.standings.keys():
             found.verdicts.append(f"{group.title}: the verdict is not checked, since not every method was repeated.")
         elif set(group.unranked) != set(other.unranked) or winners(group) != winners(other):
-            found.verdicts.append(
-                f"{group.title}: the verdict does not stand. It was: {answer(group)} It is: {answer(other)}"
-            )
+            found.verdicts.append(f"{group.title}: the verdict does not stand. {_change(group, other)} {answer(other)}")
             found.stands = False
         elif list(group.metrics.index[:1]) != list(other.metrics.index[:1]):
             found.verdicts.append(
@@ -203,3 +201,13 @@ def _compare_verdicts(found: Repeat, packed: Results, repeated: Results) -> None
             )
         else:
             found.verdicts.append(f"{group.title}: the verdict stands.")
+
+
+def _change(packed: Comparison, again: Comparison) -> str:
+    """Return a sentence on the standings or the tests that differ."""
+    if changed := set(packed.unranked) ^ set(again.unranked):
+        return f"Only one of the two ranks {listed(sorted(changed))}."
+    before, after = winners(packed), winners(again)
+    clauses = [f"{better} is no longer significantly ahead of {worse}" for better, worse in sorted(before - after)]
+    clauses += [f"{better} is now significantly ahead of {worse}" for better, worse in sorted(after - before)]
+    return f"In the repeat, {listed(clauses)}."

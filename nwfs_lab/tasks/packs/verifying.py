@@ -34,7 +34,10 @@ def verify(pack: Pack) -> Verification:
         rebuilt = rescorer.rebuilt()
         tables = {name: csv_text(table) for name, table in rebuilt.tables().items()}
         differences = [*_of_instances(stored, instances), *rescorer.faults, *_of_results(pack, rebuilt, tables)]
-        unchecked = [*rescorer.unchecked, "the figures and report.html, beyond their checksums"]
+        unchecked = [
+            *rescorer.unchecked,
+            "the figures, report.html, and the code with its data, beyond their checksums",
+        ]
 
         of_report = sweep_document(rebuilt).tables()
         packed_tables = {name.removeprefix(RESULTS) for name in pack.files if name.startswith(f"{RESULTS}tables/")}
@@ -91,7 +94,8 @@ def _of_results(pack: Pack, rebuilt: Results, tables: dict[str, str]) -> Iterato
 
 
 def _differing_rows(name: str, packed: str, rebuilt: str) -> Iterator[str]:
-    if packed == rebuilt:
+    if packed == rebuilt or not packed:
+        yield from [f"{name} is empty or missing."] * (packed != rebuilt)
         return
     csv.field_size_limit(max(csv.field_size_limit(), len(packed), len(rebuilt)))
     ours, theirs = (csv.DictReader(io.StringIO(text, newline="")) for text in (rebuilt, packed))
