@@ -82,4 +82,6 @@ def test_without_a_network_it_says_how_to_give_a_copy(stand_ins, capsys):
 def test_the_real_files_have_the_names_and_digests_that_are_asked_for(server):
     with tarfile.open(sample("instances/vrf.tar.xz")) as file:
         file.extractall("served", filter="data")
-    assert len(set(vrf.vrf(url=f"{server[0]}/vrf"))) == 480
+    members = [vrf.Member(*size, number) for size in vrf.SIZES for number in range(1, 11)]
+    assert {Path("served/vrf", member.file) for member in members} == set(Path("served").rglob("*.txt"))
+    assert len(set(vrf.vrf(min_jobs=60, max_jobs=100, url=f"{server[0]}/vrf"))) == 70

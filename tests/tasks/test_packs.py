@@ -94,10 +94,11 @@ def test_all_kinds_of_plugin_are_verified_without_their_code_and_repeated_with_i
     write("plugins/helper.py", "SHIFT = 2  # edited since")
     assert "data/shift.txt" in packed(capsys)
     assert members("paper.zip")["project/plugins/helper.py"] == b"SHIFT = 1"
+    assert "project/secret.txt" not in members("paper.zip")  # the generator's source is not needed
     elsewhere(monkeypatch)
 
     with zipfile.ZipFile("paper.zip") as archive:  # even among its own plugins, none of them is loaded
-        archive.extractall("unzipped", set(archive.namelist()) - {"project/imported"})
+        archive.extractall("unzipped")
     done = shell("verify", "../../paper.zip", cwd="unzipped/project")
     assert (done.returncode, list(Path("unzipped").rglob("imported"))) == (0, []), done.stdout + done.stderr
     for unchecked in ('objective "squares"', 'metric "longest"', "a shop that is a plugin", "CPU times"):
@@ -126,17 +127,16 @@ def test_a_verdict_that_does_not_stand_names_what_changed():
 
 def test_a_package_a_program_and_a_papers_table_travel(capsys, monkeypatch):
     shutil.copytree(ROOT / "plugins" / "nwfs-classics", "classics")
-    environment = pip_install("./classics")
+    pip_install("./classics")
     shutil.move("site", site := Path.cwd().with_name(Path.cwd().name + "_site"))
     write("solver.sh", f"#!{program('sh')}\nseq 19 -1 0")
     os.chmod("solver.sh", 0o755)
     write("plugins/nwfs_outside.yaml", "command: ./solver.sh {instance}")
     write("p.csv", "instance,method,makespan\nta001,Theirs,1500\nta002,Theirs,1600")
-    words = ["heuristic=outside,raj", "instances.names=[ta1,ta2]", "published=p.csv", "report=false"]
-    environment["PYTHONPATH"] = str(site)
-    for command in (["run", *words, "tracking=false", "name=x"], ["pack", "x", "--to", "paper.zip"]):
-        done = shell(*command, env=environment)
-        assert done.returncode == 0, done.stderr
+    with monkeypatch.context() as installed:
+        installed.syspath_prepend(site)
+        sweep("heuristic=outside,raj", "instances.names=[ta1,ta2]", "published=p.csv")
+        packed(capsys)
     shutil.rmtree(site)
     elsewhere(monkeypatch)
     code, out, error = cli(capsys, "verify", "paper.zip", "--rerun", "--to", "kept")

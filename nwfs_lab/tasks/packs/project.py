@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -16,7 +16,7 @@ from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.plugins.code import is_installed
 from nwfs_lab.support import BACKTEST_FILE, STUDY_FILE, InputError
 from nwfs_lab.workers.frozen import Freezer
-from nwfs_lab.workers.provenance import ABSENT, BY_PATH, declared_files, library
+from nwfs_lab.workers.provenance import ABSENT, BY_PATH, UNSEEN, declared_files, library
 
 SITE = "site"  # for the modules that came from outside the working folder
 _NO_CODE = ("inputs.txt", "session.txt")  # what a listing has beside the source
@@ -42,21 +42,33 @@ class Project:
         self._add_code(results, registry)
         self._tell_of_whole_paths(results.about["config"])
         read = {name: mark for inputs in results.about.get("read", {}).values() for name, mark in inputs.items()}
-        for name, fingerprint in (further_inputs | read).items():
+        read = further_inputs | read
+        # A file that is only named is needed if code ran whose reading is not recorded. Else it stays private.
+        has_unseen_code = any(name.startswith(UNSEEN) for name in read)
+        for name, fingerprint in read.items():
             kind, _, what = name.partition(":")
-            self._add_input(kind, what, fingerprint)
-        # No worker runs these, so only their declarations, and the names in a metric's code, tell what they read.
-        for plugin in (*results.about["sets"].values(), *results.about["metrics"].values()):
-            for pattern in plugin.get("inputs") or ():
-                for path in (*declared_files(pattern), *declared_files(os.path.join("plugins", pattern))):
-                    self._add_file(path)
-        for name, listing in results.about.get("other_code", {}).items():
-            for path in _named_files(listing) if name.startswith("metric_") else ():
-                self._add_file(path)
+            if has_unseen_code or kind not in ("named", "stamp"):
+                self._add_input(kind, what, fingerprint)
+        self._add_inputs_of_metrics_and_generators(results)
         config = yaml.safe_load(results.about["config"])
         for key in ("reference", "published"):
             if config.get(key) not in (None, *REFERENCES):
                 self._add_paper(key, Path(config[key]).expanduser())
+
+    def _add_inputs_of_metrics_and_generators(self, results: Results) -> None:
+        """No worker runs these, so add what they declare, and what a metric's code names.
+
+        A generator's sources may be private, and its instances are packed anyway, so the names in its files are left.
+        """
+        for plugin in (*results.about["sets"].values(), *results.about["metrics"].values()):
+            for pattern in plugin.get("inputs") or ():
+                for path in (*declared_files(pattern), *declared_files(os.path.join("plugins", pattern))):
+                    self._add_file(path)
+        code: dict[str, dict[str, str]] = {"metric": {}, "generator": {}}
+        for name, listing in results.about.get("other_code", {}).items():
+            code[name.partition("_")[0]] |= listing
+        for path in _named_files(text for file, text in code["metric"].items() if file not in code["generator"]):
+            self._add_file(path)
 
     def _tell_of_whole_paths(self, config: str) -> None:
         """Name the code and the options that spell out the working folder, which is elsewhere for others."""
@@ -187,9 +199,9 @@ def users_plugins(results: Results) -> Iterator[tuple[str, str, str]]:
         yield from (("heuristic", name.removeprefix(_CALLED), "") for name in inputs if name.startswith(_CALLED))
 
 
-def _named_files(listing: dict[str, str]) -> Iterator[str]:
+def _named_files(sources: Iterable[str]) -> Iterator[str]:
     """Yield the files whose names stand in quotes in this code, from the working folder or from plugins/."""
-    texts = {text for code in listing.values() for text in re.findall(r"""["']([^"'\n]+)["']""", code)}
+    texts = {text for code in sources for text in re.findall(r"""["']([^"'\n]+)["']""", code)}
     paths = (os.path.join(folder, text) for text in sorted(texts) for folder in ("", "plugins"))
     yield from filter(os.path.isfile, paths)
 
