@@ -18,6 +18,8 @@ from support import ROOT, cli, results
 @pytest.fixture(autouse=True, params=sorted((ROOT / "tests" / "data").glob("format_*")), ids=lambda path: path.name)
 def _stored(request, _own_working_folder):
     shutil.copytree(request.param, "outputs")
+    if request.param.name != "format_1":  # The oldest record lacks the most of what the figures draw.
+        request.getfixturevalue("_few_figures")
     with closing(sqlite3.connect("outputs/solves.db")) as db:
         db.executescript(Path("outputs/solves.sql").read_text())
     return request.param.name
