@@ -17,7 +17,7 @@ LAYERS = {
     "hospital": "api generators tracking plan review profiles line forecast suite records",
     "plant": "outputs workbook",
     "report": "pages figures schedule_facts comparison terms wording statistics",
-    "shops": "default plant factories waiting blocking parallel line plain_line stage_bounds no_wait",
+    "shops": "default plant factories waiting blocking pausing parallel line plain_line stage_bounds no_wait",
     "shops line": "shop solving ties fronts proofs anytime relaxation bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"
@@ -116,8 +116,10 @@ def test_the_problem_has_one_way_up():
 
 
 def test_the_later_shops_stand_on_the_public_interface():
-    later = ("blocking", "waiting", "factories", "plain_line", "stage_bounds")
-    used = {(module[0], name) for file, module, name in imports() if file[0] == "shops" and file[1] in later}
+    """Their searches and bounds build on the common ones, which are not public."""
+    judges = [("shops", name, "shop") for name in ("blocking", "waiting", "factories")]
+    later = (*judges, ("shops", "plain_line"), ("shops", "stage_bounds"))
+    used = {(module[0], name) for file, module, name in imports() if file in later}
     assert {name for package, name in used if package not in ("shops", "support")} <= set(nwfs_lab.__all__)
 
 

@@ -211,7 +211,8 @@ class PluginShop(Shop):
             raise self._error("has a step that cannot be used", remedy) from error
 
     def lower_bounds(self, objective: Objective, budget: Budget | None) -> LowerBounds | None:
-        if self.parts.bound is None or (bounds := self._call(self.parts.bound, self.plain)) is None:
+        provided = {} if "budget" in self.options else {"budget": budget}
+        if self.parts.bound is None or (bounds := self._call(self.parts.bound, self.plain, **provided)) is None:
             return None
         try:
             completions = np.broadcast_to(np.asarray_chkfinite(bounds.completions), self.plain.n_jobs)

@@ -2,6 +2,14 @@ from .annealing import anneal as anneal
 from .annealing import perturb as perturb
 from .bounds import quick_bound as quick_bound
 from .bounds import trusted_bound as trusted_bound
+from .clipped_costs import ClippedCosts as ClippedCosts
+from .clipped_costs import clipped_costs as clipped_costs
+from .clipped_costs import guide_to as guide_to
+from .clipped_costs import of_no_jobs as of_no_jobs
+from .clipped_costs import with_job as with_job
+from .cooling import TOLERANCES as TOLERANCES
+from .cooling import Cooling as Cooling
+from .cooling import anneal_in_rounds as anneal_in_rounds
 from .counting import listening_to_steps as listening_to_steps
 from .counting import steps as steps
 from .dispatching import by_due_date as by_due_date
@@ -13,6 +21,7 @@ from .dominance import non_dominated as non_dominated
 from .entries import entries_of as entries_of
 from .entries import plan_of as plan_of
 from .enumeration import all_plans as all_plans
+from .enumeration import can_enumerate as can_enumerate
 from .enumeration import count_plans as count_plans
 from .enumeration import instant_optimum as instant_optimum
 from .fronts import PROOF_SHARE as PROOF_SHARE
@@ -21,6 +30,7 @@ from .fronts import can_be_proved as can_be_proved
 from .fronts import searched_front as searched_front
 from .fronts import whole_front as whole_front
 from .greedy import DecodedGreedy as DecodedGreedy
+from .incumbent import AnytimeSearch as AnytimeSearch
 from .passes import moves_for as moves_for
 from .passes import repeat_from_best as repeat_from_best
 from .plain_moves import PlainMoves as PlainMoves
@@ -36,6 +46,7 @@ from .solver import run_solver as run_solver
 from .solver import solve_within as solve_within
 from .solver import total_cost as total_cost
 from .solving import BOUND_SHARE as BOUND_SHARE
+from .solving import begin_search as begin_search
 from .solving import best_search as best_search
 from .solving import first_plan as first_plan
 from .solving import part_before_a_proof as part_before_a_proof

@@ -1,8 +1,7 @@
 """Simulated annealing where each value takes a decoding or a call of a user's function, by swaps and moves of blocks.
 Where jobs have choices, the moves change those too.
 
-The temperature is steered so that the share of worse moves that are accepted falls as the budget is spent (after Lam
-and Delosme 1988). So it needs to know nothing of the objective's scale.
+The temperature is steered so that the share of worse moves that are accepted falls as the budget is spent.
 """
 
 import math
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import TARDY, Budget, Objective, Report
+from nwfs_lab.search.cooling import steered
 from nwfs_lab.search.entries import choice_of, entries_of, plan_of, with_choice
 from nwfs_lab.search.plain_moves import PlainMoves
 from nwfs_lab.search.primitives import next_random
@@ -46,7 +46,7 @@ def anneal(
         if walker.incumbent < before:
             progress(plan_of(walker.best, instance))
         wanted = worse * walker.boldness * _FIRST_SHARE * (_LAST_SHARE / _FIRST_SHARE) ** spent
-        temperature *= min(max((wanted + 2) / (accepted + 2), 0.25), 4) ** 0.5
+        temperature = steered(temperature, wanted, accepted)
     return plan_of(walker.best, instance)
 
 

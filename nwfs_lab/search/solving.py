@@ -9,7 +9,9 @@ from nwfs_lab.problem import Budget, Objective, Report, Schedule, isa_of, orders
 from nwfs_lab.search.annealing import anneal
 from nwfs_lab.search.bounds import quick_bound
 from nwfs_lab.search.dispatching import by_due_date, by_tardiness_cost, by_total_time
+from nwfs_lab.search.entries import entries_of, plan_of
 from nwfs_lab.search.enumeration import best_of_all, can_enumerate, instant_optimum
+from nwfs_lab.search.incumbent import AnytimeSearch
 from nwfs_lab.search.primitives import nearest_neighbours
 from nwfs_lab.support import InputError
 
@@ -26,6 +28,19 @@ def search_anywhere(
         return objective.bounded(optimum, objective(optimum))
     bound = quick_bound(objective, budget.part(BOUND_SHARE))
     return objective.bounded(anneal(objective, rng, budget, progress, first, bound), bound)
+
+
+def begin_search(
+    objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
+) -> AnytimeSearch:
+    """Return a search with a first plan and a bound, for a shop that offers one. With a few jobs it is already over."""
+    search, first = AnytimeSearch(objective, rng, budget, progress), first_plan(objective, budget, start)
+    optimum = instant_optimum(objective, first)
+    search.offer(plan_of(entries_of(first if optimum is None else optimum, objective.instance), objective.instance))
+    bound = quick_bound(objective, budget.part(BOUND_SHARE)) if optimum is None else search.incumbent
+    assert bound is not None
+    search.bound = bound
+    return search
 
 
 def prove_anywhere(objective: Objective, budget: Budget, progress: Report, start: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.problem import Instance
+from nwfs_lab.problem import Instance, Objective
 from nwfs_lab.support import InputError, Ints
 
 
@@ -34,3 +34,8 @@ def _refusal(instance: Instance, shop: str, part: str, remedy: str) -> InputErro
         f'The shop "{shop}" cannot be combined with {part}, which "{instance.name}" has. {remedy}, or choose the shop '
         "no_wait."
     )
+
+
+def on_the_line(objective: Objective) -> Objective:
+    """Return the same objective on the no-wait line, for a shop whose options make it that."""
+    return Objective(objective.instance.changed(shop=None), objective.alpha, objective.criterion)

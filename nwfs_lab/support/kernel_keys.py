@@ -7,6 +7,7 @@ own key covers only the kernel's file. This key is made of those values, so it d
 import dis
 import sys
 from functools import cache
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -43,6 +44,12 @@ def _digest_and_callees(kernel: Dispatcher) -> tuple[str, list[Dispatcher]]:
     callees: list[Dispatcher] = []
     options = tuple(sorted(kernel.targetoptions.items()))
     return short_hash(repr(_described((options, values, read), callees))), callees
+
+
+@cache
+def _source_hash(file: str) -> str:
+    """Hash the whole file of an intrinsic, since its machine code is made by plain functions there."""
+    return short_hash(Path(file).read_bytes())
 
 
 def _globals_read(code: CodeType, namespace: dict[str, Any]) -> list[Any]:
@@ -83,7 +90,7 @@ def _described(value: Any, callees: list[Dispatcher]) -> Any:
             callees.append(value)
         return value.__module__, value.__qualname__
     if isinstance(value, _Intrinsic):
-        return _described(value.__wrapped__.__code__, callees)
+        return value.__name__, _source_hash(value.__wrapped__.__code__.co_filename)
     if isinstance(value, type) and hasattr(value, "_fields"):
         defaults = _described(value.__new__.__defaults__, callees)
         return value.__module__, value.__qualname__, value._fields, defaults

@@ -84,7 +84,8 @@ def traits(
             a function whose parameters are `instance` or options. The shop then has the parameter `choices`.
         step: For a shop: a function of the instance that returns a `Step`. Like the next four, it is also given the
             options that it has parameters for, and may return None where it has no answer.
-        bound: For a shop: a function of the instance that returns `LowerBounds`.
+        bound: For a shop: a function of the instance that returns `LowerBounds`. It may ask for `budget`, which
+            is None where there is no limit.
         search: For a shop: what `ils` runs in it. It is a function of the objective, may ask for `rng`, `budget`,
             `progress` and `start`, and returns what a heuristic does.
         proof: For a shop: likewise what `exact` runs. It may ask for `memory`, in bytes, and not for `rng`.

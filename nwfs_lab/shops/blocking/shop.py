@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.problem import Instance, Operations, Schedule, Step
+from nwfs_lab.problem import Budget, Instance, LowerBounds, Objective, Operations, Schedule, Step
+from nwfs_lab.shops.pausing import Pause, pausing_bounds, prove_pausing, search_pausing
 from nwfs_lab.shops.plain_line import plain_line
-from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import Floats, Ints, lean_kernel, traits
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
+_PAUSE = Pause(blocks=True, longest_wait=0)
 
 
 def blocked_passage(times: NDArray[Any], calls: NDArray[Any], ready: Ints, sequence: Iterable[int]) -> NDArray[Any]:
@@ -43,12 +44,24 @@ def _step(instance: Instance) -> Step:
     return Step(_add_job, line.table, line.ready)
 
 
+def _bound(instance: Instance, budget: Budget | None) -> LowerBounds:
+    return pausing_bounds(instance, _PAUSE, budget)
+
+
+def _search(objective: Objective, rng: np.random.Generator, budget: Budget, progress: Any, start: Any) -> Any:
+    return search_pausing(objective, _PAUSE, rng, budget, progress, start)
+
+
+def _proof(objective: Objective, budget: Budget, progress: Any, start: Any, memory: int) -> Any:
+    return prove_pausing(objective, _PAUSE, budget, progress, start, memory)
+
+
 def _replay(plan: Schedule, actual: Floats) -> Floats:
     line = plain_line(plan.instance, "blocking")
     return blocked_passage(actual, plan.start_ticks, line.ready, plan.sequence)[:, :-1]
 
 
-@traits(step=_step, bound=stage_bounds, replay=_replay)
+@traits(step=_step, bound=_bound, search=_search, proof=_proof, replay=_replay)
 def blocking(instance: Instance, sequence: list[int]) -> Operations:
     """A job that is done stays on its machine until the next is free."""
     line = plain_line(instance, "blocking")

@@ -1,17 +1,17 @@
 """Factories: several identical no-wait lines, and each job goes to one. Each takes its jobs in the sequence's order."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Instance, LowerBounds, Operations, Schedule, Step
+from nwfs_lab.problem import Budget, Instance, Objective, Operations, Plan, Schedule, Step
 from nwfs_lab.shops.blocking import blocked_passage
-from nwfs_lab.shops.plain_line import plain_line
-from nwfs_lab.shops.stage_bounds import stage_bounds
+from nwfs_lab.shops.factories.bounds import factory_bounds
+from nwfs_lab.shops.factories.solving import prove_factories, search_factories
+from nwfs_lab.shops.plain_line import on_the_line, plain_line
 from nwfs_lab.support import Floats, InputError, Ints, checks, lean_kernel, traits, whole_number
 
 MAX_COUNT = 100
-_MAX_ARC_JOBS = 1000  # beyond it, the distances take too long for a quick bound
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 
 
@@ -33,17 +33,24 @@ def _step(instance: Instance, count: int) -> Step:
     return Step(_add_job, table, np.tile(line.ready, count))
 
 
-def _bound(instance: Instance, count: int) -> LowerBounds:
-    """Return the bounds of stages with `count` machines, or of lines that share the shortest arcs into all jobs."""
-    n, bounds = instance.n_jobs, stage_bounds(instance, [count] * instance.n_machines)
-    if not 1 < n <= _MAX_ARC_JOBS:
-        return bounds
-    distances = instance.copy().distances[:, :n]
-    shortest = np.where(np.eye(n + 1, n, dtype=bool), distances[n], distances).min(axis=0)
-    # A line's first job comes by its arc from the start. Entry k is the least length of k + 1 lines together.
-    lengths = shortest.sum() + np.sort(distances[n] - shortest)[:count].cumsum()
-    longest = -(-lengths // np.arange(1, len(lengths) + 1))
-    return replace(bounds, makespan=max(bounds.makespan, int(longest.min())))
+def _search(
+    objective: Objective, rng: np.random.Generator, budget: Budget, progress: Any, start: Any, count: int
+) -> Any:
+    if count == 1:
+        line = on_the_line(objective)
+        return line.instance.shop.search(line, rng, budget, progress, _without_choices(start))
+    return search_factories(objective, rng, budget, progress, start, count)
+
+
+def _proof(objective: Objective, budget: Budget, progress: Any, start: Any, memory: int, count: int) -> Any:
+    if count == 1:
+        line = on_the_line(objective)
+        return line.instance.shop.proof(line, budget, progress, _without_choices(start), memory)
+    return prove_factories(objective, budget, progress, start, memory, count)
+
+
+def _without_choices(start: Any) -> Any:
+    return start.sequence if isinstance(start, Plan) else start
 
 
 def _replay(plan: Schedule, actual: Floats) -> Floats:
@@ -59,7 +66,7 @@ def _check_count(name: str, value: int) -> None:
 
 
 @checks(count=_check_count)
-@traits(choices="count", step=_step, bound=_bound, replay=_replay)
+@traits(choices="count", step=_step, bound=factory_bounds, search=_search, proof=_proof, replay=_replay)
 def factories(instance: Instance, sequence: list[int], choices: Ints, count: int = 2) -> Operations:
     """Several identical no-wait lines, of which each job goes to one."""
     line = plain_line(instance, "factories")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.problem import Instance, Operations, Schedule, Step
-from nwfs_lab.shops.plain_line import plain_line
-from nwfs_lab.shops.stage_bounds import stage_bounds
+from nwfs_lab.problem import Budget, Instance, LowerBounds, Objective, Operations, Schedule, Step
+from nwfs_lab.shops.pausing import Pause, pausing_bounds, prove_pausing, search_pausing
+from nwfs_lab.shops.plain_line import on_the_line, plain_line
 from nwfs_lab.support import Floats, Ints, checks, if_given, lean_kernel, not_negative, traits
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
@@ -61,6 +61,30 @@ def _step(instance: Instance, max_wait: float | None) -> Step | None:
     return Step(_add_job, np.column_stack((line.table, np.full(instance.n_jobs, limit))), line.ready)
 
 
+def _pause(instance: Instance, max_wait: float | None) -> Pause:
+    return Pause(blocks=False, longest_wait=_limit_in_ticks(instance, max_wait))
+
+
+def _bound(instance: Instance, max_wait: float | None, budget: Budget | None) -> LowerBounds:
+    return pausing_bounds(instance, _pause(instance, max_wait), budget)
+
+
+def _search(
+    objective: Objective, rng: np.random.Generator, budget: Budget, progress: Any, start: Any, max_wait: float | None
+) -> Any:
+    if max_wait == 0:
+        line = on_the_line(objective)
+        return line.instance.shop.search(line, rng, budget, progress, start)
+    return search_pausing(objective, _pause(objective.instance, max_wait), rng, budget, progress, start)
+
+
+def _proof(objective: Objective, budget: Budget, progress: Any, start: Any, memory: int, max_wait: float | None) -> Any:
+    if max_wait == 0:
+        line = on_the_line(objective)
+        return line.instance.shop.proof(line, budget, progress, start, memory)
+    return prove_pausing(objective, _pause(objective.instance, max_wait), budget, progress, start, memory)
+
+
 def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
     """Return None under a limit, since nothing says what becomes of a job that has waited too long."""
     if max_wait is not None:
@@ -70,7 +94,7 @@ def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
 
 
 @checks(max_wait=if_given(not_negative))
-@traits(step=_step, bound=stage_bounds, replay=_replay)
+@traits(step=_step, bound=_bound, search=_search, proof=_proof, replay=_replay)
 def waiting(instance: Instance, sequence: list[int], max_wait: float | None = None) -> Operations:
     """A job may wait for up to max_wait between two machines. Without that, it is the ordinary flow shop."""
     line, limit = plain_line(instance, "waiting"), _limit_in_ticks(instance, max_wait)

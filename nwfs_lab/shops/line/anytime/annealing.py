@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.search import next_random
-from nwfs_lab.shops.line.anytime.proposals import BATCH, TOLERANCES, exchange_segments, propose
+from nwfs_lab.search import TOLERANCES, next_random
+from nwfs_lab.shops.line.anytime.proposals import BATCH, exchange_segments, propose
 from nwfs_lab.shops.line.moves import completions
 from nwfs_lab.support import Floats, Ints, Narrow, inline_kernel, kernel, lean_kernel
 

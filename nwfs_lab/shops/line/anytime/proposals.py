@@ -8,7 +8,6 @@ from nwfs_lab.search import next_random
 from nwfs_lab.support import Ints, Narrow, inline_kernel, lean_kernel
 
 BATCH = 128
-TOLERANCES = -np.log((np.arange(1024) + 0.5) / 1024)  # how much worse a move may be, in temperatures
 _DRAWS = 64  # columns of the table that successors are drawn from
 # Out of 256 batches: two jobs, two short segments, a short segment moved. The rest are two guided arcs.
 _SWAP, _BLOCKS, _SHORT = 35, 90, 120

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.search import next_random
-from nwfs_lab.shops.line.anytime.proposals import BATCH, TOLERANCES, exchange_segments, propose, propose_at_seams
+from nwfs_lab.search import TOLERANCES, next_random
+from nwfs_lab.shops.line.anytime.proposals import BATCH, exchange_segments, propose, propose_at_seams
 from nwfs_lab.shops.line.anytime.timed_exchange import (
     ARC,
     DONE,

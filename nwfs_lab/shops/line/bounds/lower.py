@@ -19,7 +19,7 @@ def line_bounds(objective: Objective, budget: Budget | None) -> LowerBounds:
     """Return the bounds, without the assignment's if the objective does not need those or the budget has no room."""
     instance = objective.instance
     is_needed = objective.factors[0] or objective.has_weights
-    return _bounds(instance, _duals(instance.distances, budget) if is_needed else None)
+    return _bounds(instance, duals_within(instance.distances, budget) if is_needed else None)
 
 
 def _bounds(instance: Instance, duals: Duals | None) -> LowerBounds:
@@ -35,7 +35,8 @@ def _bounds(instance: Instance, duals: Duals | None) -> LowerBounds:
     return LowerBounds(makespan, tct, earliest_completions(instance))
 
 
-def _duals(d: Ints, budget: Budget | None) -> Duals | None:
+def duals_within(d: Ints, budget: Budget | None) -> Duals | None:
+    """Return the best duals of the assignment that the budget allows, or None if it has no room for any."""
     if budget and budget.remaining < _SECONDS_AN_ENTRY * d.size:
         return None
     return whole_duals(d, column_duals(d, lambda: bool(budget and not budget.remaining)))

@@ -1,0 +1,46 @@
+"""The factories as paths through the no-wait distances, which is all that their searches and bounds read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nwfs_lab.problem import Instance, Plan, earliest_completions
+from nwfs_lab.support import Ints
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A job completes its distance after the job before it on its line, or at its `earliest` if that is later."""
+
+    distances: Ints  # with the start of a line as the last row
+    earliest: Ints
+    count: int  # no more than there are jobs
+    has_releases: bool
+
+    @cached_property
+    def with_starts(self) -> Ints:
+        """The distances with a start for each line, of which none may stay empty.
+
+        A job that leaves a line delays no other, and completes no later on an empty one. So that loses no optimum.
+        """
+        n = len(self.earliest)
+        nodes = np.arange(n + self.count).clip(max=n)
+        matrix = self.distances[np.ix_(nodes, nodes)]
+        matrix[n:, n:] = self.distances.max()
+        return matrix
+
+    def plan_of(self, lines: list[list[int]]) -> Plan:
+        """Return the plan in which each line takes these jobs, with all jobs in the order of their completions."""
+        n = len(self.earliest)
+        choices, done = np.zeros((2, n), np.int64)
+        for line, jobs in enumerate(lines):
+            choices[jobs], done[jobs] = line, self.distances[[n, *jobs][:-1], jobs].cumsum()
+        by_line = np.array([job for jobs in lines for job in jobs])
+        return Plan(by_line[done[by_line].argsort(kind="stable")], choices)
+
+
+def lines_of(instance: Instance, count: int) -> Lines:
+    """Return so many lines for the instance's jobs."""
+    distances, has_releases = instance.changed(shop=None).distances, instance.releases is not None
+    return Lines(distances, earliest_completions(instance), min(count, instance.n_jobs), has_releases)

@@ -1,0 +1,93 @@
+"""What `ils` and `exact` do in the factories, for any built-in objective."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import Budget, Objective, Report
+from nwfs_lab.search import BOUND_SHARE, AnytimeSearch, Cooling, anneal_in_rounds, begin_search, can_enumerate
+from nwfs_lab.shops.factories.lines import Lines, lines_of
+from nwfs_lab.shops.factories.priced_lines import raise_bound_by_prices
+from nwfs_lab.shops.factories.subsets import StoppedError, affords_subsets, plan_within
+from nwfs_lab.shops.factories.walk import LinesWalk
+from nwfs_lab.shops.line import best_successors, column_duals, draws_of, whole_duals
+from nwfs_lab.support import Ints
+
+_SUCCESSORS = 16  # of each job, that moves aim at
+_FINEST_BID = 0.001  # of the longest arc, in the auction that ranks those
+_SECONDS_AN_ARC = 1e-8  # for the passes over the distances that cannot be interrupted
+_RATES_BY_ARCS, _RATES_BY_TIMES = (0.004, 0.0003), (0.02, 0.0005)  # of accepted moves, at first and at last
+_SURE_SECONDS = 300.0  # the default limit of a proof by subsets
+_FIRST_ANNEALING, _PRICING = 0.3, 0.6  # shares of what is left of the budget of `exact`
+
+
+def search_factories(
+    objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, count: int
+) -> Any:
+    """Return the best plan that is found with a bound, or None for a user's objective."""
+    if objective.is_called:
+        return None
+    search = begin_search(objective, rng, budget, progress, start)
+    if _can_go_on(search):
+        lines = lines_of(objective.instance, count)
+        _anneal(search, lines, _duals_of(search, lines))
+    return search.result
+
+
+def prove_factories(objective: Objective, budget: Budget, progress: Report, start: Any, memory: int, count: int) -> Any:
+    """Prove the makespan of a few jobs, or bound it. Return None where all plans have to be gone through instead."""
+    rng = np.random.default_rng(0)
+    if objective.alpha < 1:
+        return None if can_enumerate(objective) else search_factories(objective, rng, budget, progress, start, count)
+    n = objective.instance.n_jobs
+    if budget.is_default and affords_subsets(n, memory, _SURE_SECONDS):
+        budget.seconds = _SURE_SECONDS
+    search = begin_search(objective, rng, budget, progress, start)
+    if not _can_go_on(search):
+        return search.result
+    lines, search.tell_bound = lines_of(objective.instance, count), progress
+    duals = _duals_of(search, lines)
+    by_subsets = affords_subsets(n, memory, (1 - _FIRST_ANNEALING) * budget.remaining)
+    with search.within(_FIRST_ANNEALING, iterations=n**3 // 8 + 1 if by_subsets else None):
+        _anneal(search, lines, duals)
+    if by_subsets:
+        _prove_by_subsets(search, lines)
+        return search.result
+    with search.within(_PRICING):
+        whole = whole_duals(lines.with_starts, duals)
+        raise_bound_by_prices(search, lines, (whole.row + whole.column)[:n].astype(float), memory)
+    _anneal(search, lines, duals)
+    return search.result
+
+
+def _can_go_on(search: AnytimeSearch) -> bool:
+    """Return whether there is anything left to find, and time to prepare the search."""
+    return not search.over and search.budget.remaining > _SECONDS_AN_ARC * search.n**2
+
+
+def _duals_of(search: AnytimeSearch, lines: Lines) -> Ints:
+    """Return rough duals of the assignment relaxation, which tell how well a job fits behind another."""
+    part = search.budget.part(BOUND_SHARE)
+    return column_duals(lines.with_starts, lambda: not part.remaining, _FINEST_BID)
+
+
+def _anneal(search: AnytimeSearch, lines: Lines, duals: Ints) -> None:
+    """Anneal until the search is over."""
+    near = best_successors(lines.with_starts, duals, min(_SUCCESSORS, search.n))[0]
+    walk = LinesWalk(search, lines, draws_of(near).astype(np.int64))
+    rates = _RATES_BY_ARCS if walk.ground.is_by_arcs else _RATES_BY_TIMES
+    anneal_in_rounds(search, walk, Cooling(*rates, iterations=search.n**3 / 100))
+
+
+def _prove_by_subsets(search: AnytimeSearch, lines: Lines) -> None:
+    """Ask in turn for any better plan, of which there is mostly none, and for one halfway to the bound."""
+    halves = False
+    with contextlib.suppress(StoppedError):
+        while not search.over:
+            limit = (search.bound + search.incumbent - 1) // 2 if halves else search.incumbent - 1
+            if (plan := plan_within(lines, limit, search.budget.step)) is None:
+                search.raise_bound(limit + 1)
+            else:
+                search.offer(plan)
+            halves = not halves

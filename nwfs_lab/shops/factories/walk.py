@@ -1,0 +1,289 @@
+"""Annealing of the factories' lines, for any built-in objective and with releases.
+
+Each line is a linked list. A move lets two nodes exchange their successors, and then two more. That exchanges the tails
+of lines, or moves or exchanges stretches within and between them. A move that closes a loop is dropped.
+
+Only the longest line sets the makespan. So the walk is guided by the mean length, and by a charge on the square of each
+line's excess over that mean, which rises as it cools.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nwfs_lab.search import (
+    TOLERANCES,
+    AnytimeSearch,
+    ClippedCosts,
+    clipped_costs,
+    guide_to,
+    next_random,
+    of_no_jobs,
+    with_job,
+)
+from nwfs_lab.shops.factories.lines import Lines
+from nwfs_lab.support import Floats, Ints, lean_kernel, tiny_kernel
+
+_U = np.uint64  # an unsigned index spares numba's test for negative ones
+_WORK = 80_000  # in an iteration: about one for each job that is timed
+_FIRST_CHARGE, _LAST_CHARGE = 0.1, 3.0  # for a tick more of an excess of one mean time, beside a tick of length
+# Of 16 moves, those below these numbers: choose two arcs; move a short stretch; exchange two. The last is two and two.
+_TWO_ARCS, _STRETCH, _STRETCHES = 5, 9, 15
+_TIMELY = 8  # of 16 partners, where completion times count
+_NEXT, _PREVIOUS, _LINE, _PLACE, _DONE = range(5)
+_GUIDE, _CRITERION = range(2)
+
+
+class _Lists(NamedTuple):
+    """The nodes are the jobs, and then a start for each line. The last job of a line leads to node n."""
+
+    links: Ints  # [row, node]. The entry of a start under _PREVIOUS is its line's last node
+    costs: Floats  # [row, node]: of its line's jobs up to it
+    best: Ints  # the successors in the best plan
+
+
+class _Ground(NamedTuple):
+    distances: Ints
+    earliest: Ints
+    draws: Ints  # [node, draw]: a successor, the better ones in more columns
+    by_time: Ints  # the nodes, roughly in the order of their completions
+    rank: Ints  # by node: its index in `by_time`
+    is_by_arcs: bool  # whether the guide is made of the lines' lengths alone, and those of their arcs
+
+
+class LinesWalk:
+    """A `Walk` through the plans of the factories. `draws` has for each node the successors that moves aim at."""
+
+    def __init__(self, search: AnytimeSearch, lines: Lines, draws: Ints) -> None:
+        self.search, self.lines, self.costs = search, lines, clipped_costs(search.objective)
+        self.mean_time = float(search.objective.instance.ticks.mean()) or 1.0
+        nodes, is_by_arcs = np.arange(len(draws)), search.objective.alpha == 1 and not lines.has_releases
+        self.ground = _Ground(lines.distances, lines.earliest, draws, nodes, nodes.copy(), is_by_arcs)
+        self.lists = _Lists(np.zeros((5, len(nodes)), np.int64), np.zeros((2, len(nodes))), nodes.copy())
+
+    def restart(self) -> None:
+        """Go to the search's best plan."""
+        n, links = self.search.n, self.lists.links
+        links[_NEXT], links[_LINE, n:] = n, range(self.lines.count)
+        jobs, factories = np.array([self.search.best.sequence, self.search.best.choices])
+        for line, factory in enumerate(np.unique(factories)):
+            members = jobs[factories[jobs] == factory]
+            links[_NEXT, [n + line, *members[:-1]]] = members
+        self.least = _retime_all(self.ground, self.lists, self.costs, self.costs)  # the best value and its criterion
+
+    def advance(self, temperature: float, spent: float) -> tuple[int, int]:
+        """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
+        ground, before = self.ground, self.least
+        if not ground.is_by_arcs:
+            ground.by_time[:] = self.lists.links[_DONE].argsort(kind="stable")
+            ground.rank[ground.by_time] = np.arange(len(ground.rank))
+        guide = guide_to(self.costs, self.least[1], self.mean_time, spent)
+        heat = temperature, _FIRST_CHARGE * (_LAST_CHARGE / _FIRST_CHARGE) ** spent / self.mean_time
+        seed = int(self.search.rng.integers(2**62))
+        self.least, tried, worse = _walk(ground, self.lists, self.costs, guide, heat, self.least, seed)
+        if self.least < before:
+            self.search.offer(self.lines.plan_of(self._best_lines()))
+        return tried, worse
+
+    def _best_lines(self) -> list[list[int]]:
+        """Return the jobs of each line in the best plan."""
+        successors, n = self.lists.best.tolist(), self.search.n
+        lines: list[list[int]] = [[] for _ in successors[n:]]
+        for jobs, job in zip(lines, successors[n:], strict=True):
+            while job < n:
+                jobs.append(job)
+                job = successors[job]
+        return lines
+
+
+@lean_kernel
+def _walk(
+    ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, heat: tuple[float, float],
+    least: tuple[float, float], seed: int,
+) -> tuple[tuple[float, float], int, int]:  # fmt: skip
+    """Make moves, and keep the best plan. Return its value and criterion, the moves tried and the worse accepted."""
+    (temperature, charge), links, n = heat, lists.links, len(ground.earliest)
+    count, random, work, tried, worse = links.shape[1] - n, _U(seed), _WORK, 0, 0
+    _retime_all(ground, lists, costs, guide)
+    mean, excess = _mean_and_excess(links, n)
+    per_tick = guide.per_makespan / count
+    while work > 0:
+        random = next_random(random)
+        bits = int(np.int64(random >> _U(4)))
+        random = next_random(random)
+        nodes = _draw_nodes(ground, links, (seed + (tried >> 5)) & 15, bits, int(np.int64(random >> _U(32))))
+        tolerance = temperature * TOLERANCES[_U(bits >> 10 & 1023)]
+        tried, work = tried + 1, work - 5
+        if ground.is_by_arcs and per_tick * (_lengthening(ground, links, nodes) - charge * excess) > tolerance:
+            continue
+        _swap(links, nodes[0], nodes[1])
+        _swap(links, nodes[2], nodes[3])
+        change, timed = _change(ground, lists, guide, nodes, (per_tick, charge, mean))
+        work -= timed + 20
+        if change > tolerance:
+            _swap(links, nodes[2], nodes[3])
+            _swap(links, nodes[0], nodes[1])
+            continue
+        lines = links[_LINE, nodes[0]], links[_LINE, nodes[1]], links[_LINE, nodes[2]], links[_LINE, nodes[3]]
+        for index in range(4):
+            if index == 0 or lines[index] != lines[index - 1]:
+                work -= 2 * _retime(ground, lists, costs, guide, lines[index])
+        worse += change > 1e-6 * temperature
+        mean, excess = _mean_and_excess(links, n)
+        found = _value(lists, costs, n)
+        if found[0] < least[0]:
+            least = found
+            for node in range(n + count):
+                lists.best[node] = links[_NEXT, node]
+    return least, tried, worse
+
+
+@tiny_kernel
+def _draw_nodes(ground: _Ground, links: Ints, kind: int, bits: int, more: int) -> tuple[int, int, int, int]:
+    """Return two pairs of nodes that are to exchange their successors, from 60 and 32 random bits."""
+    n = len(ground.earliest)
+    first = (bits >> 40) * links.shape[1] >> 20
+    second = _partner(ground, links, first, bits >> 20 & 65535)
+    if kind < _TWO_ARCS:
+        return first, second, second, _partner(ground, links, second, more >> 16)
+    if kind < _STRETCH:
+        return first, second, second, _ahead(links, n, second, more >> 30)
+    if kind < _STRETCHES:
+        return first, second, _ahead(links, n, first, more >> 30), _ahead(links, n, second, more >> 28 & 3)
+    third = (more & 65535) * links.shape[1] >> 16
+    return first, second, third, _partner(ground, links, third, more >> 16)
+
+
+@tiny_kernel
+def _partner(ground: _Ground, links: Ints, node: int, bits: int) -> int:
+    """Return a node whose successor would fit this one, or which completes at about its time, from 16 random bits."""
+    size = links.shape[1]
+    if ground.is_by_arcs or bits >> 12 >= _TIMELY:
+        return links[_PREVIOUS, _U(ground.draws[_U(node), _U(bits & 63)])]
+    share = ((bits & 4095) - 2047.5) / 2048
+    return ground.by_time[_U(min(max(ground.rank[_U(node)] + int(share**3 * size / 2 + 4 * share), 0), size - 1))]
+
+
+@tiny_kernel
+def _ahead(links: Ints, n: int, node: int, bits: int) -> int:
+    """Return the node that comes 1, 2 or 3 later on its line, or the last, from two random bits."""
+    for _ in range(max(bits, 1)):
+        following = links[_NEXT, _U(node)]
+        node = following if following < n else node
+    return node
+
+
+@tiny_kernel
+def _swap(links: Ints, first: int, second: int) -> None:
+    """Let two nodes exchange their successors."""
+    links[_NEXT, first], links[_NEXT, second] = links[_NEXT, second], links[_NEXT, first]
+
+
+@tiny_kernel
+def _lengthening(ground: _Ground, links: Ints, nodes: tuple[int, int, int, int]) -> int:
+    """Return how much longer all arcs together would be after a move."""
+    first, second, third, fourth = nodes
+    of_first, of_second = links[_NEXT, _U(first)], links[_NEXT, _U(second)]
+    of_third = links[_NEXT, _U(_holder(third, first, second))]
+    of_fourth = links[_NEXT, _U(_holder(fourth, first, second))]
+    return (
+        _detour(ground, first, of_first, of_second)
+        + _detour(ground, second, of_second, of_first)
+        + _detour(ground, third, of_third, of_fourth)
+        + _detour(ground, fourth, of_fourth, of_third)
+    )
+
+
+@tiny_kernel
+def _holder(node: int, first: int, second: int) -> int:
+    """Return the node whose successor this one has, once the two others have exchanged theirs."""
+    return node ^ (first ^ second) * ((node == first) | (node == second))
+
+
+@tiny_kernel
+def _detour(ground: _Ground, node: int, old: int, new: int) -> int:
+    """Return how much further a node is from a new successor than from the old one."""
+    row = _U(min(node, len(ground.earliest)))
+    return ground.distances[row, _U(new)] - ground.distances[row, _U(old)]
+
+
+@lean_kernel
+def _change(
+    ground: _Ground,
+    lists: _Lists,
+    guide: ClippedCosts,
+    nodes: tuple[int, int, int, int],
+    prices: tuple[float, float, float],
+) -> tuple[float, int]:
+    """Return the change in the guide now that these nodes have new successors, and how many jobs were timed.
+
+    `prices` are what a tick of length costs, the charge for an excess, and the mean. A loop makes the change infinite.
+    """
+    (per_tick, charge, mean), links, n = prices, lists.links, len(ground.earliest)
+    change, timed, lost = 0.0, 0, 0
+    for index in range(4):
+        node, is_first = nodes[index], True
+        for other in range(4):
+            is_before = (links[_PLACE, nodes[other]], other) < (links[_PLACE, node], index)
+            is_first &= not (is_before and links[_LINE, nodes[other]] == links[_LINE, node])
+        if not is_first:
+            continue
+        last = links[_PREVIOUS, n + links[_LINE, node]]
+        lost += links[_PLACE, last] - links[_PLACE, node]
+        done, cost, old = links[_DONE, node], lists.costs[_GUIDE, node], links[_DONE, last]
+        before, job = min(node, n), links[_NEXT, node]
+        while job < n:
+            done = max(done + ground.distances[_U(before), _U(job)], ground.earliest[_U(job)])
+            if not ground.is_by_arcs:
+                cost = with_job(guide, cost, job, done)
+            before, job, timed = job, links[_NEXT, _U(job)], timed + 1
+        change += per_tick * (done - old + charge * (max(done - mean, 0.0) ** 2 - max(old - mean, 0.0) ** 2))
+        change += cost - lists.costs[_GUIDE, last]
+    return change if timed == lost else np.inf, timed
+
+
+@lean_kernel
+def _retime(ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, line: int) -> int:
+    """Make all that is known of a line's nodes agree with their successors, and return how many jobs it has."""
+    links, n = lists.links, len(ground.earliest)
+    node = n + line
+    lists.costs[_CRITERION, node] = of_no_jobs(costs)
+    while links[_NEXT, node] < n:
+        job = links[_NEXT, node]
+        done = max(links[_DONE, node] + ground.distances[min(node, n), job], ground.earliest[job])
+        links[_PREVIOUS, job], links[_LINE, job] = node, line
+        links[_PLACE, job], links[_DONE, job] = links[_PLACE, node] + 1, done
+        lists.costs[_GUIDE, job] = with_job(guide, lists.costs[_GUIDE, node], job, done)
+        lists.costs[_CRITERION, job] = with_job(costs, lists.costs[_CRITERION, node], job, done)
+        node = job
+    links[_PREVIOUS, n + line] = node
+    return links[_PLACE, node]
+
+
+@lean_kernel
+def _retime_all(ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts) -> tuple[float, float]:
+    """Retime every line, and return the plan's value and its criterion."""
+    for line in range(lists.links.shape[1] - len(ground.earliest)):
+        _retime(ground, lists, costs, guide, line)
+    return _value(lists, costs, len(ground.earliest))
+
+
+@tiny_kernel
+def _value(lists: _Lists, costs: ClippedCosts, n: int) -> tuple[float, float]:
+    """Return the plan's value and its criterion."""
+    makespan, criterion = 0, of_no_jobs(costs)
+    for last in lists.links[_PREVIOUS, n:]:
+        makespan, cost = max(makespan, lists.links[_DONE, last]), lists.costs[_CRITERION, last]
+        criterion = max(criterion, cost) if costs.is_max else criterion + cost
+    return costs.per_makespan * makespan + criterion, criterion
+
+
+@tiny_kernel
+def _mean_and_excess(links: Ints, n: int) -> tuple[float, float]:
+    """Return the mean length of the lines, and the sum of the squares of what the longer ones exceed it by."""
+    mean = excess = 0.0
+    for last in links[_PREVIOUS, n:]:
+        mean += links[_DONE, last] / (links.shape[1] - n)
+    for last in links[_PREVIOUS, n:]:
+        excess += max(links[_DONE, last] - mean, 0.0) ** 2
+    return mean, excess

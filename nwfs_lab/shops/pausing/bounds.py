@@ -1,0 +1,90 @@
+"""Lower bounds for a line on which jobs may pause, and on which all machines take the jobs in one order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nwfs_lab.problem import Budget, Instance, LowerBounds
+from nwfs_lab.shops.line import duals_within
+from nwfs_lab.shops.pausing.recurrence import Pause
+from nwfs_lab.shops.plain_line import PlainLine, plain_line
+from nwfs_lab.shops.stage_bounds import stage_bounds
+from nwfs_lab.support import Ints, kernel
+
+_MOST_GAPS = 25_000_000  # pairs of jobs times machines
+_SECONDS_A_GAP = 4e-9
+
+
+def pausing_bounds(instance: Instance, pause: Pause, budget: Budget | None) -> LowerBounds:
+    """Return the best of the bounds from one machine, from two, and from the gaps between successive jobs."""
+    line, (n, m) = plain_line(instance, pause.shop), instance.ticks.shape
+    ends = _earliest_ends(line)
+    bounds = replace(stage_bounds(instance), completions=ends[:, -1])
+    pairs = {(0, machine) for machine in range(1, m)} | {(machine, m - 1) for machine in range(m - 1)}
+    summed = line.times.cumsum(axis=1)
+    makespan = max([bounds.makespan, *(_two_machine_bound(line.times, summed, ends, *pair) for pair in pairs)])
+    tct = bounds.total_completion_time
+    is_tight = pause.blocks or pause.longest_wait < line.times.max()
+    has_room = n * n * m <= _MOST_GAPS and int(ends.max()) * m * n * n < 2**56
+    if is_tight and has_room and not (budget and budget.remaining < _SECONDS_A_GAP * n * n * m):
+        by_gaps = _bounds_by_gaps(line, pause, ends, budget)
+        makespan, tct = max(makespan, by_gaps.makespan), max(tct, by_gaps.total_completion_time)
+    return replace(bounds, makespan=makespan, total_completion_time=tct)
+
+
+def _earliest_ends(line: PlainLine) -> Ints:
+    """Return, by job and machine, when each operation would end if its job came first and could wait."""
+    summed = line.times.cumsum(axis=1)
+    starts = np.maximum(line.ready - (summed - line.times), line.releases[:, None])
+    return np.maximum.accumulate(starts, axis=1) + summed
+
+
+def _two_machine_bound(times: Ints, summed: Ints, ends: Ints, first: int, second: int) -> int:
+    """Return the makespan of two machines, as if those between could hold any number of jobs.
+
+    Johnson's rule with those times as lags solves that (Lageweg, Lenstra and Rinnooy Kan 1978).
+    """
+    here, there, lags = times[:, first], times[:, second], summed[:, second - 1] - summed[:, first]
+    order = np.lexsort((np.where(here < there, here + lags, -there - lags), here >= there))
+    length = (here[order].cumsum() + lags[order] + there[order][::-1].cumsum()[::-1]).max()
+    return int((ends[:, first] - here).min() + length + (summed[:, -1] - summed[:, second]).min())
+
+
+def _bounds_by_gaps(line: PlainLine, pause: Pause, ends: Ints, budget: Budget | None) -> LowerBounds:
+    """Return the bounds of the assignment relaxation on the least gaps between successive jobs.
+
+    On any machine, a job completes no sooner than the first job leaves, plus the gaps up to it, plus the rest of its
+    own work. That is added up over the machines, so that one successor has to suit them all. The last is left out.
+    """
+    n, count = len(ends), max(len(line.ready) - 1, 1)
+    rests = (line.times.sum(axis=1, keepdims=True) - line.times.cumsum(axis=1))[:, :count].sum(axis=1)
+    gaps = np.zeros((n + 1, n + 1), np.int64)
+    gaps[n, :n], gaps[:n, n] = ends[:, :count].sum(axis=1), rests
+    wait = 0 if pause.blocks else int(np.ceil(pause.longest_wait))
+    _add_gaps(np.array(line.times.T, order="C"), pause.blocks, wait, count, gaps)
+    if (duals := duals_within(gaps, budget)) is None:
+        return LowerBounds()
+    return LowerBounds(-(-duals.makespan_bound // count), -(-(duals.tct_bound + sum(rests.tolist())) // count))
+
+
+@kernel
+def _add_gaps(times: Ints, blocks: bool, wait: int, count: int, sums: Ints) -> None:
+    """Add to `sums[a, b]` how long after job a its successor b leaves each of the first `count` machines, at least.
+
+    `times` is by machine and job. A gap on one machine forces one on the next, less what a job may wait between them.
+    """
+    m, n = times.shape
+    gaps = np.empty((m, n), np.int64)
+    for first in range(n):
+        for machine in range(m):
+            for second in range(n):
+                gaps[machine, second] = times[machine, second]
+            for second in range(n if machine and not blocks else 0):
+                gaps[machine, second] += max(gaps[machine - 1, second] - times[machine, first] - wait, 0)
+        for later in range(m - 1, 0, -1):
+            for second in range(n):
+                idle = 0 if blocks else gaps[later, second] - times[later, second]
+                gaps[later - 1, second] = max(gaps[later - 1, second], times[later, first] + idle - wait)
+        for machine in range(count):
+            for second in range(n):
+                sums[first, second] += gaps[machine, second]

@@ -1,0 +1,167 @@
+"""Annealing on a line on which jobs may pause, for any built-in objective and with releases.
+
+A move exchanges two short blocks, of which one may be empty. Lanes make the same move at neighbouring positions, and
+time the sequence from there to its end.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nwfs_lab.search import TOLERANCES, AnytimeSearch, ClippedCosts, clipped_costs, guide_to, of_no_jobs, with_job
+from nwfs_lab.shops.pausing.chain import (
+    LONGEST_BLOCK,
+    PAD,
+    Chain,
+    draw,
+    draw_lane,
+    draw_length,
+    exchange,
+    lanes_between,
+    new_chain,
+    origin,
+)
+from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job
+from nwfs_lab.support import (
+    LANES,
+    Floats,
+    Ints,
+    Narrow,
+    as_floats,
+    at_most,
+    larger,
+    lean_kernel,
+    minus,
+    plus,
+    product,
+    read,
+    smaller,
+    spread,
+    tiny_kernel,
+    write,
+)
+
+_WORK = 100_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them
+_HEAT_EXPONENT = 0.4  # A move delays the jobs after it, so the temperature follows their share, but only weakly.
+_DUE, _WEIGHT, _SUM = range(3)
+
+
+class _Tables(NamedTuple):
+    """What is known of the chain's jobs, by column. Beyond the sequence, all are 0."""
+
+    guide: Narrow  # the job's due date and weight in the guide, and the sum of the costs before it
+    releases: Narrow  # one row
+    criterion: Floats  # the true one, of the jobs before it
+
+
+class CostWalk:
+    """A `Walk` for any built-in objective."""
+
+    def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
+        self.search, self.line, columns = search, line, search.n + 2 * PAD
+        self.costs, self.mean_time = clipped_costs(search.objective, line.scale), float(line.times.mean()) or 1.0
+        self.tables = _Tables(np.zeros((3, columns), np.float32), np.zeros((1, columns), np.int32), np.zeros(columns))
+
+    def restart(self) -> None:
+        """Go to the search's best sequence."""
+        self.best, self.chain = self.search.best.copy(), new_chain(self.line, self.search.best, self.search.rng)
+        # The value of `best`, and its criterion.
+        self.least = _retime(self.line, self.chain, self.costs, self.costs, self.tables, 0)[:2]
+
+    def advance(self, temperature: float, spent: float) -> tuple[int, int]:
+        """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
+        guide, before = guide_to(self.costs, self.least[1], self.mean_time, spent), self.least
+        state = self.line, self.chain, self.costs, guide, self.tables
+        self.least, tried, worse = _walk(*state, self.best, self.least, temperature)
+        if self.least < before:
+            self.search.offer(self.best)
+        return tried, worse
+
+
+@lean_kernel
+def _walk(
+    line: RoundedLine, chain: Chain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, best: Ints,
+    least: tuple[float, float], temperature: float,
+) -> tuple[tuple[float, float], int, int]:  # fmt: skip
+    """Make moves, and keep the best sequence. Return its `least`, the moves tried and the worse ones accepted."""
+    n, m, work, tried, worse = len(chain.jobs), line.times.shape[1], _WORK, 0, 0
+    present = _retime(line, chain, costs, guide, tables, 0 * n)[2]
+    while work > 0:
+        cuts = _draw_cuts(chain)
+        heat = temperature * max(1 - (cuts[0] + LANES // 2) / n, 0.05) ** _HEAT_EXPONENT
+        limit = np.float32(present + heat * TOLERANCES[draw(chain, len(TOLERANCES))])
+        lanes = at_most(_guides_after(line, chain, guide, tables, cuts), spread(limit))
+        lanes &= lanes_between(cuts[0], 0, n - (cuts[3] - cuts[0]))
+        tried, work = tried + LANES, work - (n - cuts[0] + 4) * (m + 4)
+        if not lanes:
+            continue
+        lane = draw_lane(chain, lanes)
+        exchange(line, chain, (cuts[0] + lane, cuts[1] + lane, cuts[2] + lane, cuts[3] + lane))
+        value, criterion, guided = _retime(line, chain, costs, guide, tables, cuts[0] + lane)
+        present, worse, work = guided, worse + (guided > present), work - (n - cuts[0]) * (m + 4)
+        if value < least[0]:
+            least = value, criterion
+            for position in range(n):
+                best[position] = chain.jobs[position]
+    return least, tried, worse
+
+
+@tiny_kernel
+def _draw_cuts(chain: Chain) -> tuple[int, int, int, int]:
+    """Return the blocks [a, b) and [c, d) of lane 0. Near ones are likelier."""
+    n = len(chain.jobs)
+    span = 2 + draw(chain, 1 + draw(chain, n - 1))
+    length = draw_length(chain, min(LONGEST_BLOCK, span - 1))
+    other_length = draw_length(chain, min(LONGEST_BLOCK // 2, span - length)) * draw(chain, 2)
+    if draw(chain, 2):
+        length, other_length = other_length, length
+    first = max(draw(chain, n - span + LANES) - (LANES - 1), 0)
+    return first, first + length, first + span - other_length, first + span
+
+
+@tiny_kernel
+def _guides_after(
+    line: RoundedLine, chain: Chain, guide: ClippedCosts, tables: _Tables, cuts: tuple[int, int, int, int]
+) -> Any:
+    """Return as lanes the guide after this exchange, and after those that lie 1, 2 and more positions later."""
+    wait, scratch, first, last = spread(line.longest_wait), chain.scratch, cuts[0], len(chain.scratch) - 1
+    for machine in range(last + 1):
+        write(scratch, machine, 0, read(chain.states[0], machine, PAD + first, wait))
+    total = read(tables.guide, _SUM, PAD + first, wait)
+    early, cap = spread(np.float32(guide.early)), spread(np.float32(guide.cap))
+    # The lanes that run past the end meet jobs of no time and no weight there.
+    for position in range(first, len(chain.jobs)):
+        column = PAD + origin(position, cuts)
+        write(scratch, 0, 0, larger(read(scratch, 0, 0, wait), read(tables.releases, 0, column, wait)))
+        add_job(line.kind, wait, scratch, 0, chain.times[0], column, scratch, 0)
+        total = plus(total, _cost(tables, column, read(scratch, last, 0, wait), early, cap))
+    return plus(total, product(spread(np.float32(guide.per_makespan)), as_floats(read(scratch, last, 0, wait))))
+
+
+@tiny_kernel
+def _cost(tables: _Tables, column: int, completion: Any, early: Any, cap: Any) -> Any:
+    """Return what the job of a column costs in the guide, or as lanes what those from it on do."""
+    lateness = minus(as_floats(completion), read(tables.guide, _DUE, column, cap))
+    return product(read(tables.guide, _WEIGHT, column, cap), smaller(larger(lateness, product(early, lateness)), cap))
+
+
+@lean_kernel
+def _retime(
+    line: RoundedLine, chain: Chain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, first: int
+) -> tuple[float, float, float]:
+    """Mend the heads and the tables after a change from that position on. Return the value, criterion and guide."""
+    heads, last, end = chain.states[0], len(chain.scratch) - 1, PAD + len(chain.jobs)
+    tables.criterion[PAD] = of_no_jobs(costs)
+    for column in range(PAD + first, end):
+        job, free = chain.jobs[column - PAD], read(heads, 0, column, 0)
+        tables.guide[_DUE, column], tables.guide[_WEIGHT, column] = guide.due[job], guide.weight[job]
+        tables.releases[0, column] = line.releases[job]
+        write(heads, 0, column, larger(free, line.releases[job]))
+        add_job(line.kind, line.longest_wait, heads, column, chain.times[0], column, heads, column + 1)
+        write(heads, 0, column, free)
+        completion = read(heads, last, column + 1, 0)
+        cost = _cost(tables, column, completion, np.float32(guide.early), np.float32(guide.cap))
+        tables.guide[_SUM, column + 1] = tables.guide[_SUM, column] + cost
+        tables.criterion[column + 1] = with_job(costs, tables.criterion[column], job, completion)
+    guided = tables.guide[_SUM, end] + np.float32(guide.per_makespan) * np.float32(heads[last, end])
+    return costs.per_makespan * heads[last, end] + tables.criterion[end], tables.criterion[end], guided

@@ -1,0 +1,238 @@
+"""Annealing for the makespan of a line on which jobs may pause, without releases.
+
+Heads and tails tell the makespan after a change from the changed stretch alone. There are two kinds of move:
+
+- A short block moves to another place. Lanes hold blocks at neighbouring positions, which all pass one more job at each
+  step, so that every distance is timed exactly.
+- Two short blocks are exchanged. Each is timed in the other's place as if nothing else had changed, and only a move
+  that seems good is timed whole. That estimate holds where a change is soon forgotten, as with blocking.
+
+Each kind gets a share of the work that follows how often it has lately changed the makespan.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nwfs_lab.search import TOLERANCES, AnytimeSearch
+from nwfs_lab.shops.pausing.chain import (
+    LONGEST_BLOCK,
+    PAD,
+    Chain,
+    draw,
+    draw_lane,
+    draw_length,
+    exchange,
+    lanes_between,
+    new_chain,
+    origin,
+)
+from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, joined, spread_column
+from nwfs_lab.support import LANES, Ints, at_most, lean_kernel, minus, plus, read, spread, tiny_kernel, write
+
+_WORK = 150_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them
+_LEAST_SHARE = 0.1  # of the work, for each kind of move
+_MEMORY = 0.9  # what is kept of the tallies from one iteration to the next
+_FARTHEST = 256  # that a block moves
+_NO_MOVE = (0, 0, 0, 0)
+
+
+class _Tally(NamedTuple):
+    tried: int
+    worse: int  # of those that were accepted
+    better: int
+
+
+class MakespanWalk:
+    """A `Walk` for the makespan."""
+
+    def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
+        self.search, self.line = search, line
+        self.yields = np.ones(2)  # of the two kinds of move, for their work
+        self.restart()
+
+    def restart(self) -> None:
+        """Go to the search's best sequence."""
+        self.chain = new_chain(self.line, self.search.best, self.search.rng)
+        makespan = _retime(self.line, self.chain, 0, self.search.n)
+        self.best = np.append(self.search.best, makespan)  # the jobs, and then their makespan
+
+    def advance(self, temperature: float, spent: float) -> tuple[int, int]:
+        """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
+        before, tried, worse, heat = self.best[-1], 0, 0, temperature * self.line.scale
+        shares = (self.yields / self.yields.sum()).clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
+        for kind, share in enumerate(shares.tolist()):
+            tally = _walk(self.line, self.chain, self.best, bool(kind), heat, int(share * _WORK))
+            self.yields[kind] = _MEMORY * self.yields[kind] + (tally.worse + tally.better + 0.1) / share
+            tried, worse = tried + tally.tried, worse + tally.worse
+        if self.best[-1] < before:
+            self.search.offer(self.best[:-1])
+        return tried, worse
+
+
+@lean_kernel
+def _walk(line: RoundedLine, chain: Chain, best: Ints, exchanges: bool, temperature: float, work: int) -> _Tally:
+    """Make moves of one kind, and keep the best sequence with its makespan in `best`."""
+    n, m = len(chain.jobs), line.times.shape[1]
+    makespan, tried, worse, better = _makespan(chain), 0, 0, 0
+    while work > 0:
+        if exchanges:
+            cuts, lanes, steps = _find_exchange(line, chain, makespan, temperature)
+        else:
+            cuts, lanes, steps = _find_insertion(line, chain, makespan, temperature, best[n])
+        tried, work = tried + lanes, work - (steps + 2) * (m + 2)
+        if cuts[3]:
+            exchange(line, chain, cuts)
+            before, makespan = makespan, _retime(line, chain, cuts[0], cuts[3])
+            worse, better = worse + (makespan > before), better + (makespan < before)
+            work -= (4 * (cuts[3] - cuts[0]) + n) * m
+            if makespan < best[n]:
+                best[n] = makespan
+                for position in range(n):
+                    best[position] = chain.jobs[position]
+    return _Tally(tried, worse, better)
+
+
+@tiny_kernel
+def _draw_limit(chain: Chain, makespan: int, temperature: float) -> np.int32:
+    """Return the highest makespan that a move may have."""
+    return np.int32(min(makespan + temperature * TOLERANCES[draw(chain, len(TOLERANCES))], 2**30))
+
+
+@lean_kernel
+def _find_insertion(
+    line: RoundedLine, chain: Chain, makespan: int, temperature: float, least: int
+) -> tuple[tuple[int, int, int, int], int, int]:
+    """Return the cuts of one of the acceptable moves of some blocks, the moves that were tried, and the steps taken.
+
+    A move to below the `least` makespan so far is taken at once.
+    """
+    n, side, scratch, wait = len(chain.jobs), draw(chain, 2), chain.scratch, spread(line.longest_wait)
+    length, way = draw_length(chain, min(LONGEST_BLOCK, n - 1)), 1 - 2 * side
+    heads, tails, times = chain.states[side], chain.states[1 - side], chain.times[side]
+    skipped = max(draw(chain, n - length + LANES - 1) - (LANES - 1), 0)  # jobs, ahead of all blocks on this side
+    first = n - skipped - (LANES - 1) if side else skipped  # where lane 0's block begins
+    farthest = min(_FARTHEST, n - skipped - length)
+    cuts, tried, found = _NO_MOVE, 0, 0
+    for distance in range(1, farthest + 1):
+        reach = way * (length + distance)
+        passed = PAD + first + reach - way - side
+        if distance == 1:
+            add_job(line.kind, wait, heads, PAD + first, times, passed, scratch, 0)
+        else:
+            add_job(line.kind, wait, scratch, 0, times, passed, scratch, 0)
+        for index in range(length):
+            block = PAD + first + way * index - side
+            add_job(line.kind, wait, scratch, LANES if index else 0, times, block, scratch, LANES)
+        makespans = joined(scratch, LANES, tails, PAD + first + reach, wait)
+        lanes = at_most(makespans, spread(_draw_limit(chain, makespan, temperature)))
+        lanes &= lanes_between(first, max(0, -reach), min(n, n - reach))
+        tried += LANES
+        if not lanes:
+            continue
+        found, records = found + 1, lanes & at_most(makespans, spread(np.int32(least - 1)))
+        if records or draw(chain, found) == 0:  # So each distance that has a move is as likely.
+            begin = first + draw_lane(chain, records or lanes)
+            middle = begin + way * length
+            cuts = min(begin, begin + reach), middle, middle, max(begin, begin + reach)
+        if records:
+            break
+    return cuts, tried, farthest * (2 + length)
+
+
+@lean_kernel
+def _find_exchange(
+    line: RoundedLine, chain: Chain, makespan: int, temperature: float
+) -> tuple[tuple[int, int, int, int], int, int]:
+    """As `_find_insertion`, for the exchanges of one block with all others of some length, which may be 0."""
+    n, scratch, wait = len(chain.jobs), chain.scratch, spread(line.longest_wait)
+    heads, tails, times = chain.states[0], chain.states[1], chain.times[0]
+    length, other_length = draw_length(chain, min(LONGEST_BLOCK, n - 1)), draw_length(chain, min(4, n - 1))
+    if draw(chain, 4) == 0:
+        length, other_length = 1 + draw(chain, min(LONGEST_BLOCK, n - 1)), 0
+    begin, head, tail, block = draw(chain, n - length + 1), LANES, 2 * LANES, 3 * LANES
+    spread_column(heads, PAD + begin, scratch, head)
+    spread_column(tails, PAD + begin + length, scratch, tail)
+    for index in range(length):
+        spread_column(times, PAD + begin + index, scratch, block + index * LANES)
+    batches, tried, steps = (n - other_length) // LANES + 1, 0, length
+    turn = draw(chain, batches)
+    for batch in range(batches):
+        first = (batch + turn) % batches * LANES
+        add_job(line.kind, wait, heads, PAD + first, scratch, block, scratch, 0)
+        for index in range(1, length):
+            add_job(line.kind, wait, scratch, 0, scratch, block + index * LANES, scratch, 0)
+        there = joined(scratch, 0, tails, PAD + first + other_length, wait)
+        for index in range(other_length):
+            add_job(line.kind, wait, scratch, 0 if index else head, times, PAD + first + index, scratch, 0)
+        here = joined(scratch, 0 if other_length else head, scratch, tail, wait)
+        limit = _draw_limit(chain, makespan, temperature)
+        lanes = at_most(plus(minus(here, spread(np.int32(makespan))), there), spread(limit))
+        lanes &= lanes_between(first, 0, begin - other_length - 1) | lanes_between(
+            first, begin + length + 1, n - other_length
+        )
+        tried, steps = tried + LANES, steps + length + other_length + 2
+        if lanes:
+            other = first + draw_lane(chain, lanes)
+            if other < begin:
+                cuts = other, other + other_length, begin, begin + length
+            else:
+                cuts = begin, begin + length, other, other + other_length
+            steps += 2 * (cuts[3] - cuts[0])
+            if _makespan_after(line, chain, cuts) <= limit:
+                return cuts, tried, steps
+    return _NO_MOVE, tried, steps
+
+
+@lean_kernel
+def _makespan_after(line: RoundedLine, chain: Chain, cuts: tuple[int, int, int, int]) -> int:
+    """Return the makespan that the exchange of two blocks would give."""
+    scratch = chain.scratch
+    for machine in range(len(scratch)):
+        write(scratch, machine, 0, read(chain.states[0], machine, PAD + cuts[0], 0))
+    for position in range(cuts[0], cuts[3]):
+        add_job(line.kind, line.longest_wait, scratch, 0, chain.times[0], PAD + origin(position, cuts), scratch, 0)
+    return joined(scratch, 0, chain.states[1], PAD + cuts[3], 0)
+
+
+@lean_kernel
+def _retime(line: RoundedLine, chain: Chain, first: int, end: int) -> int:
+    """Mend the heads and the tails after a change from `first` to before `end`, and return the makespan.
+
+    Once a state differs from the old one by the same time on every machine, so do all that follow.
+    """
+    n, m = len(chain.jobs), line.times.shape[1]
+    for side in range(2):
+        states, times, way = chain.states[side], chain.times[side], 1 - 2 * side
+        column, last = (PAD + end, PAD) if side else (PAD + first, PAD + n)
+        for step in range(1, abs(last - column) + 1):
+            old_first = read(states, 0, column + way, 0)
+            is_checked = step >= end - first and step % 2 == 0
+            for machine in range(m if is_checked else 0):
+                write(chain.scratch, machine, 0, read(states, machine, column + way, 0))
+            add_job(line.kind, line.longest_wait, states, column, times, column - side, states, column + way)
+            column += way
+            if is_checked and _is_shifted(states, column, chain.scratch):
+                shift = minus(read(states, 0, column, 0), old_first)
+                for machine in range(m if shift else 0):
+                    for later in range(
+                        column - LANES if side else column + 1, last - LANES if side else last + 1, way * LANES
+                    ):
+                        write(states, machine, later, plus(read(states, machine, later, spread(shift)), spread(shift)))
+                break
+    return _makespan(chain)
+
+
+@tiny_kernel
+def _makespan(chain: Chain) -> Any:
+    return np.int64(chain.states[0, -1, PAD + len(chain.jobs)])
+
+
+@tiny_kernel
+def _is_shifted(states: Ints, column: int, old: Ints) -> bool:
+    """Return whether a state differs from the first column of `old` by one time on all machines."""
+    shift = minus(read(states, 0, column, 0), read(old, 0, 0, 0))
+    for machine in range(1, len(states)):
+        if minus(read(states, machine, column, 0), read(old, machine, 0, 0)) != shift:
+            return False
+    return True

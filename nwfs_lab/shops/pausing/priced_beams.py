@@ -1,0 +1,80 @@
+"""Beam searches from the two ends of the line in turn, which learn their guide from their own results.
+
+- A plain beam takes the easy jobs first, and leaves the awkward ones to the end. So after each run the jobs that came
+  late get a higher price, which makes the next run take them sooner.
+- Time that is lost on a machine matters as often as the critical path runs through it. That is the machine's weight.
+- A beam chooses its first jobs well and its last ones badly. So each run ends with the first few of the run before.
+"""
+
+import math
+
+import numpy as np
+
+from nwfs_lab.search import AnytimeSearch
+from nwfs_lab.shops.pausing.beam import Guide, beam_bytes, run_beam
+from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job
+from nwfs_lab.support import Ints, Narrow, lean_kernel
+
+_RUNS = 50  # in the whole of the beams' budget
+_FIRST_STEP = 0.06  # of a price, in standard deviations of a machine's times, for each machine
+_NEARLY_CRITICAL = 0.5  # a slack of so many standard deviations makes a machine count 1/e as much
+_LEAST_LEARNED = 0.05  # the share of the newest run in the weights
+_MEAN_WEIGHT = 8  # so that whole numbers are fine enough
+_MOST_GROWTH = 8  # of the width from one run to the next, since a short run's cost is measured roughly
+
+
+class PricedBeams:
+    """The runs are fitted to the budget that the search has when this is made."""
+
+    def __init__(self, search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
+        self.search, self.line, self.budget, (m, n) = search, line, search.budget, line.times[0].shape
+        self.deviation = float(line.times[0].std(axis=1).mean()) or 1.0
+        self.weights, self.surcharges = (
+            np.ones(m),
+            np.zeros(n),
+        )  # A job's price is its weighted time plus its surcharge.
+        self.width, self.most_width = 1.0, max(1, memory // beam_bytes(n, m))
+        self.runs, self.order, self.kept = 0, np.arange(n), 0  # The order and the weights are those of the next side.
+        self.least = math.inf  # the best value of any run
+
+    def run(self) -> None:
+        """Run one beam, offer its sequence to the search, and learn from it."""
+        budget, side, free = self.budget, self.runs % 2, self.search.n - self.kept
+        began, tail = budget.used, self._states(1 - side, self.order[free:][::-1])[:, -1]
+        order = run_beam(self.line, side, self.order[:free], self._guide(side), tail, self.width, budget.step)
+        if order is None:
+            return
+        step = _FIRST_STEP * len(tail) * self.deviation * (1 - began)
+        self.surcharges[order] += step * np.linspace(-0.5, 0.5, free)
+        order = np.append(order, self.order[free:])
+        self.least = min(self.least, self.search.offer(order[::-1] if side else order))
+        self._weigh_machines(side, order)
+
+        self.runs, self.order, self.weights = self.runs + 1, order[::-1], self.weights[::-1]
+        self.kept = min(len(tail) // 2 + 1, self.search.n // 4)
+        growth = min(1 / _RUNS, 0.9 * (1 - budget.used)) / max(budget.used - began, 1e-9)
+        self.width = float(np.clip(self.width * min(growth, _MOST_GROWTH), 1, self.most_width))
+
+    def _guide(self, side: int) -> Guide:
+        weights = np.rint(_MEAN_WEIGHT * self.weights).astype(np.int32)
+        prices = weights @ self.line.times[side] + np.rint(_MEAN_WEIGHT * self.surcharges).astype(np.int32)
+        return Guide(weights, prices)
+
+    def _weigh_machines(self, side: int, order: Ints) -> None:
+        """Move the weights towards how often each machine is critical, or nearly so, between two of these jobs."""
+        paths = self._states(side, order) + self._states(1 - side, order[::-1])[::-1, ::-1]
+        criticality = np.exp((paths - paths.max(axis=0)) / (_NEARLY_CRITICAL * self.deviation))
+        seen = len(paths) * (criticality / criticality.sum(axis=0)).mean(axis=1)
+        self.weights = self.weights + (seen - self.weights) * max(_LEAST_LEARNED, 1 / (self.runs + 3))
+
+    def _states(self, side: int, jobs: Ints) -> Narrow:
+        """Return the states before each of these jobs and after the last, as columns, on one side of the line."""
+        states = np.repeat(self.line.ends[side][:, None], len(jobs) + 1, axis=1)
+        _fill_states(self.line, self.line.times[side], jobs.copy(), states)
+        return states
+
+
+@lean_kernel
+def _fill_states(line: RoundedLine, times: Narrow, jobs: Ints, states: Narrow) -> None:
+    for position in range(len(jobs)):
+        add_job(line.kind, line.longest_wait, states, position, times, jobs[position], states, position + 1)

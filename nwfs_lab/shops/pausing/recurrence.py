@@ -1,0 +1,100 @@
+"""How a job passes a line on which it may pause, for one sequence or for lanes of them.
+
+A state is a column of a table, and has for each machine the time at which it comes free. The rule is the same for the
+mirrored line, with the machines and the jobs in reverse. So the state after the first jobs, their head, and the
+mirrored state after the last jobs, their tail, together give the makespan of the whole.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nwfs_lab.shops.plain_line import PlainLine
+from nwfs_lab.support import Ints, Narrow, larger, minus, plus, read, spread, tiny_kernel, write
+
+_BLOCKS, _WAITS_FREELY, _WAITS_A_WHILE = range(3)
+_FINEST = 1024  # parts of a tick, where the limit on waiting lies between two ticks
+
+
+class Pause(NamedTuple):
+    """What a job may do when its next machine is busy."""
+
+    blocks: bool  # whether it stays on its machine, and for any time
+    longest_wait: float  # off the machines, in ticks
+
+    @property
+    def shop(self) -> str:
+        """The name of the shop in which jobs pause so."""
+        return "blocking" if self.blocks else "waiting"
+
+
+class RoundedLine(NamedTuple):
+    """A line in 32 bits. Unless `scale` is 1 its times are rounded, and what it says of a sequence is only a guide."""
+
+    kind: int
+    longest_wait: Any
+    times: Narrow  # [side, machine, job], where side 1 is the mirrored line
+    ends: Narrow  # [side, machine]: the state before any job
+    releases: Narrow
+    scale: float  # what it counts for a tick
+
+
+def rounded_line(line: PlainLine, pause: Pause) -> RoundedLine:
+    """Return the line with times so coarse that 32 bits hold any makespan, and what a job adds to a beam's guide."""
+    horizon = float(line.times.sum(dtype=float) + max(line.releases.max(), line.ready.max())) + 1
+    is_limited = not pause.blocks and pause.longest_wait < horizon
+    wait = pause.longest_wait if is_limited else 0
+    longest_job = float(line.times.sum(axis=1).max() + line.ready.max()) + 1
+    scale = min(_FINEST if wait % 1 else 1, 2**29 / horizon, 2**25 / (longest_job * len(line.ready)))
+
+    def rounded(ticks: Ints) -> Narrow:
+        return np.rint(ticks * float(scale)).astype(np.int32, order="C")
+
+    kind = _BLOCKS if pause.blocks else _WAITS_A_WHILE if is_limited else _WAITS_FREELY
+    times, ends = np.array([line.times.T, line.times.T[::-1]]), np.array([line.ready, 0 * line.ready])
+    longest_wait = np.int32(math.floor(wait * scale))
+    return RoundedLine(kind, longest_wait, rounded(times), rounded(ends), rounded(line.releases), float(scale))
+
+
+@tiny_kernel
+def add_job(
+    kind: int, longest_wait: Any, before: Narrow, old: int, times: Narrow, job: int, after: Narrow, new: int
+) -> None:
+    """Add a column of times to the state in column `old`, and write the result to column `new`, which may be the same.
+
+    If `longest_wait` is lanes, it does so for as many columns side by side.
+    """
+    like, last = longest_wait, len(times) - 1
+    now = read(before, 0, old, like)
+    if kind == _BLOCKS:
+        for machine in range(last):
+            now = larger(plus(now, read(times, machine, job, like)), read(before, machine + 1, old, like))
+            write(after, machine, new, now)
+        write(after, last, new, plus(now, read(times, last, job, like)))
+        return
+    for machine in range(last + 1):
+        now = plus(larger(now, read(before, machine, old, like)), read(times, machine, job, like))
+        write(after, machine, new, now)
+    if kind == _WAITS_A_WHILE:  # Each operation is put off until the wait after it is short enough.
+        for machine in range(last, 0, -1):
+            soonest = minus(now, plus(read(times, machine, job, like), longest_wait))
+            now = larger(read(after, machine - 1, new, like), soonest)
+            write(after, machine - 1, new, now)
+
+
+@tiny_kernel
+def joined(heads: Narrow, head: int, tails: Narrow, tail: int, like: Any) -> Any:
+    """Return the makespan of the jobs of a head followed by those of a tail, as lanes if `like` is lanes."""
+    last = len(heads) - 1
+    makespan = plus(read(heads, 0, head, like), read(tails, last, tail, like))
+    for machine in range(1, last + 1):
+        makespan = larger(makespan, plus(read(heads, machine, head, like), read(tails, last - machine, tail, like)))
+    return makespan
+
+
+@tiny_kernel
+def spread_column(table: Narrow, column: int, copies: Narrow, first: int) -> None:
+    """Copy a column of a table to all the lanes that begin at column `first` of `copies`."""
+    for row in range(len(table)):
+        write(copies, row, first, spread(read(table, row, column, 0)))

@@ -1,0 +1,64 @@
+"""What `ils` and `exact` do on a line on which jobs may pause, for any built-in objective."""
+
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.problem import Budget, Objective, Report
+from nwfs_lab.search import AnytimeSearch, Cooling, anneal_in_rounds, begin_search, can_enumerate
+from nwfs_lab.shops.pausing.cost_walk import CostWalk
+from nwfs_lab.shops.pausing.makespan_walk import MakespanWalk
+from nwfs_lab.shops.pausing.priced_beams import PricedBeams
+from nwfs_lab.shops.pausing.recurrence import Pause, RoundedLine, rounded_line
+from nwfs_lab.shops.plain_line import plain_line
+
+_MEMORY = 200_000_000  # bytes, for a beam
+_FIRST_ANNEALING, _BEAMS = 0.05, 0.75  # shares of what is left of the budget
+_TRIAL = 0.12  # the share of their budget after which the beams must be ahead of that annealing
+_LEAST_BEAM_JOBS = 40  # With fewer, the beams lead early and then stall.
+
+
+def search_pausing(
+    objective: Objective, pause: Pause, rng: np.random.Generator, budget: Budget, progress: Report, start: Any,
+    memory: int = _MEMORY,
+) -> Any:  # fmt: skip
+    """Return the best sequence that is found with a bound, or None for a user's objective."""
+    if objective.is_called:
+        return None
+    search, instance = begin_search(objective, rng, budget, progress, start), objective.instance
+    if search.over:
+        return search.result
+    line, (n, m) = rounded_line(plain_line(instance, pause.shop), pause), instance.ticks.shape
+    if objective.alpha == 1 and not line.releases.any():
+        _shorten(search, line, min(memory, _MEMORY))
+    else:
+        cooling = Cooling(first_rate=1 / n, last_rate=0.1 / n, iterations=n**3 * (m + 4) / 4000)
+        anneal_in_rounds(search, CostWalk(search, line), cooling)
+    return search.result
+
+
+def prove_pausing(objective: Objective, pause: Pause, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
+    """Return None where all sequences can be gone through, and else the search's result."""
+    if can_enumerate(objective):
+        return None
+    return search_pausing(objective, pause, np.random.default_rng(0), budget, progress, start, memory)
+
+
+def _shorten(search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
+    """Minimise the makespan, mostly by whichever of annealing and the beams proves the better on this instance.
+
+    The beams win with many jobs and machines, if jobs have little room to wait.
+    """
+    n, walk = search.n, MakespanWalk(search, line)
+    hot = Cooling(first_rate=0.02 / n, last_rate=min(0.02, max(8 / n**2, 0.0005)) / n, iterations=n**3 / 30)
+    with search.within(_FIRST_ANNEALING if n >= _LEAST_BEAM_JOBS else 1):
+        anneal_in_rounds(search, walk, hot)
+    if search.over:
+        return
+    annealed = search.value(walk.chain.jobs)  # The best sequence may be a start that neither can reach.
+    with search.within(_BEAMS):
+        beams = PricedBeams(search, line, memory)
+        while not search.over and (search.budget.used < _TRIAL or beams.least < annealed):
+            beams.run()
+    polishing = hot._replace(first_rate=hot.first_rate / 8, last_rate=hot.last_rate / 3)
+    anneal_in_rounds(search, walk, polishing if beams.least < annealed else hot)
