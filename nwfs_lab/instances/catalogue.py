@@ -10,7 +10,7 @@ from nwfs_lab.problem import Instance, Objective, Schedule
 from nwfs_lab.search import instant_optimum
 
 PATH = Path(__file__).parent / "data" / "best_known.csv"
-PUBLISHED_PATH = PATH.with_name("published.csv")
+PUBLISHED_PATH = PATH.with_name("other_shops.csv")
 OBJECTIVES = ("makespan", "tct")
 INSTANT_JOBS = 14  # in no shop is a larger optimum instant
 
