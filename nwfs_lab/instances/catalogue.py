@@ -10,7 +10,7 @@ from nwfs_lab.problem import Instance, Objective, Schedule
 from nwfs_lab.search import instant_optimum
 
 PATH = Path(__file__).parent / "data" / "best_known.csv"
-PUBLISHED_PATH = PATH.with_name("other_shops.csv")
+OTHER_SHOPS_PATH = PATH.with_name("other_shops.csv")
 OBJECTIVES = ("makespan", "tct")
 INSTANT_JOBS = 14  # in no shop is a larger optimum instant
 
@@ -47,12 +47,20 @@ def entries() -> dict[tuple[str, str], Known]:
 
 
 @cache
-def published() -> dict[tuple[str, str], Known]:
-    """Return others' makespans in other shops, which come without a sequence, by (instance digest, objective)."""
-    with PUBLISHED_PATH.open(encoding="utf-8", newline="") as file:
+def in_other_shops() -> dict[tuple[str, str], Known]:
+    """Return the makespans in shops other than no-wait, by (instance digest, objective).
+
+    A published value that comes without a sequence has not been checked, and so is never called an optimum.
+    """
+    with OTHER_SHOPS_PATH.open(encoding="utf-8", newline="") as file:
         return {
             (row["digest"], "makespan"): Known(
-                int(row["value"]), False, row["source"], row["name"], "", int(row["lower_bound"])
+                int(row["value"]),
+                bool(row["sequence"]) and row["value"] == row["lower_bound"],
+                row["source"],
+                row["name"],
+                row["sequence"],
+                int(row["lower_bound"]),
             )
             for row in csv.DictReader(file)
         }
@@ -64,7 +72,7 @@ def _number(text: str) -> int | float:
 
 def catalogued(digest: str, objective: str) -> Known | None:
     """`objective` is "makespan", "tct", or the name of another built-in one."""
-    return entries().get((digest, objective)) or published().get((digest, objective))
+    return entries().get((digest, objective)) or in_other_shops().get((digest, objective))
 
 
 def name_of(instance: Instance) -> str:

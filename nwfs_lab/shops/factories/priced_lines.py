@@ -15,8 +15,7 @@ _PARTS = 64  # of a step of time, in which prices are whole, so that the bound i
 _MOST_WORK = 200_000_000  # pairs of jobs times steps of time, in one table
 _SECONDS_A_PAIR = 1e-9
 _WORK_AN_ITERATION = 250_000
-_LEAST_STEPS_A_JOB = 10  # on a line. With coarser times the bound is too weak to be of use
-_LEAST_TABLES, _MOST_TABLES = 20, 4000
+_LEAST_TABLES, _MOST_TABLES = 100, 4000
 _FIRST_STEP, _LAST_STEP = 0.01, 0.0002  # of a price, in mean prices
 _NEWEST = 0.1  # the weight of the newest path in the direction
 _NOTHING = -(2**60)
@@ -27,9 +26,9 @@ def raise_bound_by_prices(search: AnytimeSearch, lines: Lines, first_prices: Flo
     n, budget = search.n, search.budget
     work = min(_MOST_WORK, budget.remaining / (_SECONDS_A_PAIR * _LEAST_TABLES))
     steps = int(min(work / n**2, memory / (8 * n), search.incumbent))
-    if search.over or steps < min(_LEAST_STEPS_A_JOB * n / lines.count, search.incumbent):
-        return
-    unit = -(-search.incumbent // steps)  # ticks. Times are rounded down to it, so a line gets no longer
+    unit = -(-search.incumbent // max(steps, 1))  # ticks. Times are rounded down to it, so a line gets no longer
+    if search.over or (unit - 1) * n / lines.count > search.incumbent - search.bound:
+        return  # The rounding would lose more than there is to gain.
     arcs, earliest = lines.distances[:, :n].T // unit, lines.earliest // unit
     arcs[range(n), range(n)] = steps + n + 1  # No job follows itself.
     # The table needs every arc to take time. Each job that such an arc leads to may make a line a step longer.

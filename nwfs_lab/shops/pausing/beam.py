@@ -1,8 +1,8 @@
 """Beam search for the makespan of a line on which jobs may pause.
 
 It builds many sequences at once, a job at a time, and keeps those of the lowest guide: a weighted sum of the times at
-which the machines come free, less the prices of the jobs placed. Of those with the same jobs and the same last job it keeps
-one. A node's children are timed in lanes, each lane with another job.
+which the machines come free, less the prices of the jobs placed. Of those with the same jobs and the same last job it
+keeps one. A node's children are timed in lanes, each lane with another job.
 """
 
 from collections.abc import Callable
@@ -28,7 +28,7 @@ from nwfs_lab.support import (
     write,
 )
 
-MOST_WIDTH = 2**15
+_MOST_WIDTH = 2**15
 _JOB_BITS = 14  # A child is one number: its guide times 2**32, plus its parent times 2**14, plus its job.
 _JOB_MASK, _STEP_MASK = 2**_JOB_BITS - 1, 2**32 - 1
 _WORST = 2**62
@@ -60,19 +60,19 @@ class _Beam(NamedTuple):
     cursor: Ints
 
 
-def beam_bytes(n_jobs: int, n_machines: int) -> int:
-    """Return at most how much memory a beam takes for each unit of its mean width."""
-    return 2 * (5 * n_jobs + 8 * n_machines + 160)
+def most_width(n_jobs: int, n_machines: int, memory: int) -> int:
+    """Return how wide a beam may get within so many bytes."""
+    return min(max(memory // (5 * n_jobs + 12 * n_machines + 160), 1), _MOST_WIDTH)
 
 
 def run_beam(
-    line: RoundedLine, side: int, jobs: Ints, guide: Guide, tail: Narrow, width: float, may_go_on: Callable[[], bool]
+    line: RoundedLine, side: int, jobs: Ints, guide: Guide, tail: Narrow, widths: Ints, may_go_on: Callable[[], bool]
 ) -> Ints | None:
-    """Order these jobs on one side of the line, ahead of those of a tail. Return None if it is stopped before that."""
-    n, (m, n_all) = len(jobs), line.times[side].shape
-    # The end is harder, and cheaper since few jobs are open. So the beam widens as it goes.
-    widths = np.linspace(width / 2, 3 * width / 2, n).clip(1, MOST_WIDTH).astype(np.int64)
-    most = int(widths[-1])
+    """Order these jobs on one side of the line, ahead of those of a tail. Return None if it is stopped before that.
+
+    `widths` has for each position how many nodes are kept.
+    """
+    n, (m, n_all), most = len(jobs), line.times[side].shape, int(widths.max())
     beam = _Beam(
         aligned_table(m, 1),
         np.zeros((2, m, most), np.int32),

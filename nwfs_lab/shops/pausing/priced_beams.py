@@ -11,15 +11,16 @@ import math
 import numpy as np
 
 from nwfs_lab.search import AnytimeSearch
-from nwfs_lab.shops.pausing.beam import Guide, beam_bytes, run_beam
+from nwfs_lab.shops.pausing.beam import Guide, most_width, run_beam
 from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job
 from nwfs_lab.support import Ints, Narrow, lean_kernel
 
-_RUNS = 50  # in the whole of the beams' budget
-_FIRST_STEP = 0.06  # of a price, in standard deviations of a machine's times, for each machine
-_NEARLY_CRITICAL = 0.5  # a slack of so many standard deviations makes a machine count 1/e as much
+_RUNS = 40  # in the whole of the beams' budget
+_FIRST_STEP = 0.05  # of a price, in standard deviations of a machine's times, for each machine
+_NEARLY_CRITICAL = 0.75  # a slack of so many standard deviations makes a machine count 1/e as much
 _LEAST_LEARNED = 0.05  # the share of the newest run in the weights
 _MEAN_WEIGHT = 8  # so that whole numbers are fine enough
+_WIDENING = 20  # from the start of a run to its end, which is harder, and cheaper since few jobs are left
 _MOST_GROWTH = 8  # of the width from one run to the next, since a short run's cost is measured roughly
 
 
@@ -33,7 +34,7 @@ class PricedBeams:
             np.ones(m),
             np.zeros(n),
         )  # A job's price is its weighted time plus its surcharge.
-        self.width, self.most_width = 1.0, max(1, memory // beam_bytes(n, m))
+        self.width, self.most_width = 1 / _WIDENING, most_width(n, m, memory)
         self.runs, self.order, self.kept = 0, np.arange(n), 0  # The order and the weights are those of the next side.
         self.least = math.inf  # the best value of any run
 
@@ -41,7 +42,8 @@ class PricedBeams:
         """Run one beam, offer its sequence to the search, and learn from it."""
         budget, side, free = self.budget, self.runs % 2, self.search.n - self.kept
         began, tail = budget.used, self._states(1 - side, self.order[free:][::-1])[:, -1]
-        order = run_beam(self.line, side, self.order[:free], self._guide(side), tail, self.width, budget.step)
+        widths = (self.width / np.linspace(1, 1 / _WIDENING, free)).clip(1, self.most_width).astype(np.int64)
+        order = run_beam(self.line, side, self.order[:free], self._guide(side), tail, widths, budget.step)
         if order is None:
             return
         step = _FIRST_STEP * len(tail) * self.deviation * (1 - began)
@@ -53,7 +55,7 @@ class PricedBeams:
         self.runs, self.order, self.weights = self.runs + 1, order[::-1], self.weights[::-1]
         self.kept = min(len(tail) // 2 + 1, self.search.n // 4)
         growth = min(1 / _RUNS, 0.9 * (1 - budget.used)) / max(budget.used - began, 1e-9)
-        self.width = float(np.clip(self.width * min(growth, _MOST_GROWTH), 1, self.most_width))
+        self.width = float(np.clip(self.width * min(growth, _MOST_GROWTH), 1 / _WIDENING, self.most_width))
 
     def _guide(self, side: int) -> Guide:
         weights = np.rint(_MEAN_WEIGHT * self.weights).astype(np.int32)

@@ -1,6 +1,7 @@
 """What every search on a line keeps: the distances, and the duals that its moves are aimed by."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class SearchState(AnytimeSearch):
     best: Ints
 
     def __init__(
-        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Callable[[Ints], None]
+        self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Callable[[Ints], Any]
     ) -> None:
         super().__init__(objective, rng, budget, progress)
         self.d = objective.instance.distances
