@@ -6,6 +6,7 @@ import os
 import numpy as np
 
 from nwfs_lab import Budget, Instance, Objective
+from nwfs_lab.search.enumeration import best_of_all
 from nwfs_lab.shops.line.anytime.search import Search
 from nwfs_lab.shops.line.moves.tour import value
 from nwfs_lab.shops.line.proofs.subsets import optimal_sequence
@@ -51,3 +52,22 @@ def stop_at_random(rng, monkeypatch):
     """End the budget at some look at the clock, in whichever step that falls."""
     looks, last, used = itertools.count(), 10 ** rng.uniform(0, 3.7), vars(Budget)["used"].fget
     monkeypatch.setattr(Budget, "used", property(lambda budget: 1.0 if next(looks) > last else used(budget)))
+
+
+def hard_shop(rng, max_jobs, due=False, huge=10**11):
+    """The arguments of an Instance on a plain line: with ties, zeros, decimals, huge times, ready times or releases."""
+    n, m = rng.randint(1, max_jobs), rng.randint(1, 5)
+    high, parts = rng.choice((1, 3, 99, 99, 10**7, huge)), rng.choice((1, 1, 10))
+
+    def draw(count, most):
+        return [rng.choice((0, *[rng.randint(0, most)] * 5)) / parts for _ in range(count)]
+
+    kinds = [draw(m, high) for _ in range(n)]
+    shop = {"times": [rng.choice(kinds) for _ in range(n)] if rng.random() < 0.2 else kinds}
+    shop |= {"ready": draw(m, 2 * high)} if rng.random() < 0.3 else {}
+    shop |= {"releases": draw(n, n * high)} if rng.random() < 0.3 else {}
+    return shop | ({"job_data": {"due": draw(n, n * high), "weight": draw(n, 5)}} if due else {})
+
+
+def least_by_enumeration(objective):
+    return objective(best_of_all(objective, range(objective.instance.n_jobs), lambda: False, lambda plan: None)[0])

@@ -100,6 +100,7 @@ def show_files(settings: Settings, results: Results) -> None:
                 "green",
             )
         say(f"{counted(len(records), 'record')} saved with the sequence in {folder / 'records.csv'}", "green")
+        say("A record is below the best value that the catalogue knows of. A paper may have a better one.")
     if failures := results.about["failures"]:
         say(
             f"{counted(len(failures), 'solve')} failed; see {folder / 'failures.txt'}. Running again retries them.",

@@ -174,9 +174,9 @@ def _in_ticks(bound: float, instance: Instance) -> int:
     return ticks - (ticks >> 50)
 
 
-def new_records(gathered: Gathered, valuer: Valuer) -> list[tuple[str, str, float, float, str, str]]:
+def new_records(gathered: Gathered, valuer: Valuer) -> list[tuple[str, str, float, float, str, str, str]]:
     """The best solve of each instance and objective that beats the catalogue, whatever the sweep's reference."""
-    records: dict[tuple[str, str], tuple[str, str, float, float, str, str]] = {}
+    records: dict[tuple[str, str], tuple[str, str, float, float, str, str, str]] = {}
     names = COLUMNS | {name: name for name in valuer.criteria if name in BUILT_IN_OBJECTIVES}
     for key, solve in gathered.solves.items():
         instance, outcome = solve.instance, gathered.outcomes[key]
@@ -190,5 +190,5 @@ def new_records(gathered: Gathered, valuer: Valuer) -> list[tuple[str, str, floa
             if value is not None and value < (records[where][2] if where in records else known.ticks):
                 heuristic = solve.method.plugin.name
                 title = name_in_shop(instance.renamed(known.name or instance.name))
-                records[where] = (title, name, value, known.ticks, heuristic, outcome.sequence)
+                records[where] = (title, name, value, known.ticks, heuristic, outcome.sequence, outcome.choices or "")
     return sorted(records.values())

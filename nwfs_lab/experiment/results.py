@@ -41,8 +41,9 @@ class Results:
     @property
     def records(self) -> pd.DataFrame:
         """The best solve of each instance and objective that beats the catalogue."""
-        columns = ["instance", "objective", "value", "best_known", "heuristic", "sequence"]
-        return pd.DataFrame(self.about["records"], columns=columns)
+        columns = ["instance", "objective", "value", "best_known", "heuristic", "sequence", "choices"]
+        # Those of earlier releases have no choices.
+        return pd.DataFrame([[*record, ""][: len(columns)] for record in self.about["records"]], columns=columns)
 
     @property
     def axes(self) -> list[str]:
@@ -92,6 +93,8 @@ class Results:
         if len(records := self.records):
             path = folder / "records.csv"
             old = path.read_bytes().splitlines() if path.exists() else []
+            if old and not old[0].endswith(b",choices"):  # An earlier release wrote it.
+                old = [old[0] + b",choices", *(line + b"," for line in old[1:])]
             write_file(path, b"\n".join(dict.fromkeys(old + csv_text(records).encode().splitlines())) + b"\n")
 
     def repeats(self, earlier: "Results", *, fresh: bool) -> bool:

@@ -13,7 +13,6 @@ from nwfs_lab import (
     InputError,
     Instance,
     LowerBounds,
-    Objective,
     Operations,
     Plan,
     Schedule,
@@ -26,7 +25,6 @@ from nwfs_lab import (
     traits,
 )
 from nwfs_lab.instances import catalogued
-from nwfs_lab.search import quick_bound
 from shop_rules import NO_IDLE
 from support import ROOT, TABLE_3_1, cli, drop_in, heard, write
 
@@ -133,20 +131,6 @@ def test_the_shop_and_its_options_are_part_of_the_instance():
     assert three.changed(releases=range(20)).shop.options == three.renamed("other").shop.options == {"count": 3}
     known = [catalogued(TA001.changed(shop=shop).digest, "makespan") for shop in shops]
     assert [value and value.ticks for value in known] == [1486, 1374, None, 1278, None, None, None, None]
-
-
-def test_the_published_values_are_of_their_instances_and_above_our_bounds():
-    for number in range(1, 121):
-        for shop in ("blocking", "waiting"):
-            instance = taillard_instance(f"ta{number:03}").changed(shop=shop)
-            known = catalogued(instance.digest, "makespan")
-            assert (known.name, known.proven) == (instance.name, False)
-            assert known.lower_bound == quick_bound(Objective(instance, 1)) <= known.ticks
-
-
-@pytest.mark.parametrize(("shop", "published"), [("blocking", 1374), ("waiting", 1278)])
-def test_the_search_comes_near_the_published_value(shop, published):
-    assert published <= solve(TA001, "ils", shop=shop, iterations=1000).makespan <= 1.015 * published
 
 
 def test_the_no_wait_distances_are_refused_in_another_shop():

@@ -8,6 +8,7 @@ import pytest
 
 import nwfs_lab
 from nwfs_lab import InputError, Plan, Schedule, taillard_instance
+from nwfs_lab.instances import catalogue
 from shop_rules import NO_IDLE
 from support import BARE, ROOT, TINY, cli, drop_in, heard, mlflow_runs, results, sweep, write
 
@@ -176,3 +177,16 @@ def test_solve_writes_a_shops_timetable_and_chart(capsys):
     drop_in(NO_IDLE, shops="no_idle")
     code, out, _ = cli(capsys, "solve", "ta001", "--shop", "no_idle", "--heuristic", "spt")
     assert (code, "shop no_idle" in out, "bound" in out, "optimum" in out) == (0, True, False, False)
+
+
+def test_a_record_in_the_factories_keeps_its_choices_beside_the_records_of_an_earlier_release(monkeypatch):
+    instance = nwfs_lab.taillard_instance("ta001").changed(shop="factories")
+    monkeypatch.setitem(
+        catalogue.in_other_shops(), (instance.digest, "makespan"), catalogue.Known(9999, False, "a test")
+    )
+    sweep("heuristic=spt", "shop=factories", *TA001)
+    write("outputs/x/records.csv", "instance,objective,value,best_known,heuristic,sequence\nta101,makespan,1,2,ig,0 1")
+    sweep("heuristic=spt", "shop=factories", *TA001)
+    old, new = pd.read_csv("outputs/x/records.csv").itertuples()
+    plan = nwfs_lab.Plan(*(list(map(int, words.split())) for words in (new.sequence, new.choices)))
+    assert (old.sequence, nwfs_lab.Schedule(instance, plan).makespan) == ("0 1", new.value)

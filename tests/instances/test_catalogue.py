@@ -1,3 +1,4 @@
+import csv
 import json
 import tarfile
 
@@ -5,9 +6,9 @@ import pytest
 
 import due_dates
 import literal
-from nwfs_lab import read_instances, solve, taillard_instance
+from nwfs_lab import Plan, Schedule, read_instances, solve, taillard_instance
 from nwfs_lab.instances import with_due_dates
-from nwfs_lab.instances.catalogue import OBJECTIVES, Known, best_known, entries
+from nwfs_lab.instances.catalogue import OBJECTIVES, OTHER_SHOPS_PATH, Known, best_known, catalogued, entries
 from nwfs_lab.instances.taillard import taillard
 from nwfs_lab.report import objective_gap
 from nwfs_lab.support.errors import percent_at_most
@@ -117,3 +118,21 @@ def test_without_the_catalogue_a_bound_comes_from_a_built_in_solver_or_not_at_al
     rows = results()
     assert set(rows["tct_bound"]) == set(rows["lower_bound"].dropna())
     assert rows["makespan_bound"].isna().all()
+
+
+def test_every_value_in_another_shop_is_that_of_its_plan_or_a_published_one():
+    with OTHER_SHOPS_PATH.open(encoding="utf-8", newline="") as file:
+        rows = {row["digest"]: row for row in csv.DictReader(file)}
+    shops = ["blocking", "waiting", *({"name": "factories", "count": count} for count in range(2, 8))]
+    instances = [instance.changed(shop=shop) for instance in taillard() for shop in shops]
+    assert sorted(rows) == sorted(instance.digest for instance in instances)
+    for instance in instances:
+        row, known = rows[instance.digest], catalogued(instance.digest, "makespan")
+        assert (known.name, bool(row["published"])) == (instance.name, instance.shop.name != "factories")
+        assert known.lower_bound <= known.ticks <= int(row["published"] or known.ticks)
+        assert known.proven == (known.lower_bound == known.ticks and bool(known.sequence))
+        if known.sequence:
+            sequence, choices = (list(map(int, row[column].split())) for column in ("sequence", "choices"))
+            assert Schedule(instance, Plan(sequence, choices or None)).makespan == known.ticks, row["shop"]
+        else:
+            assert known.ticks == int(row["published"])

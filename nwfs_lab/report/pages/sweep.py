@@ -209,10 +209,10 @@ def _failures(results: Results) -> Section | None:
 
 
 def _records(results: Results) -> Section | None:
-    records = results.records.drop(columns="sequence")
+    records = results.records.drop(columns=["sequence", "choices"])
     if records.empty:
         return None
-    caption = "Solves that beat the best-known value. records.csv has their sequences."
+    caption = "Solves below the best value that the catalogue knows of. records.csv has their plans."
     return Section(
         "New records", [Table("records", caption, list(records), records.astype(str).to_numpy().tolist(), left=2)]
     )
