@@ -1,5 +1,11 @@
 from .annealing import anneal as anneal
 from .annealing import perturb as perturb
+from .assignment import Duals as Duals
+from .assignment import best_successors as best_successors
+from .assignment import column_duals as column_duals
+from .assignment import greedy_tour as greedy_tour
+from .assignment import mediocre_cost as mediocre_cost
+from .assignment import whole_duals as whole_duals
 from .bounds import quick_bound as quick_bound
 from .bounds import trusted_bound as trusted_bound
 from .clipped_costs import ClippedCosts as ClippedCosts

@@ -9,8 +9,8 @@ import literal
 from nwfs_lab import Budget, InputError, Instance, Objective, showing_bounds, solve, taillard_instance
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.instances.catalogue import best_known
+from nwfs_lab.search import column_duals, whole_duals
 from nwfs_lab.shops.line.anytime.search import Search
-from nwfs_lab.shops.line.bounds.assignment import column_duals, whole_duals
 from nwfs_lab.shops.line.bounds.lower import lower_bound
 from nwfs_lab.shops.line.proofs import circuit
 from nwfs_lab.shops.line.proofs.subsets import optimal_sequence

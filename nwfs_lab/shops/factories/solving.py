@@ -6,12 +6,22 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Budget, Objective, Report
-from nwfs_lab.search import BOUND_SHARE, AnytimeSearch, Cooling, anneal_in_rounds, begin_search, can_enumerate
+from nwfs_lab.search import (
+    BOUND_SHARE,
+    AnytimeSearch,
+    Cooling,
+    anneal_in_rounds,
+    begin_search,
+    best_successors,
+    can_enumerate,
+    column_duals,
+    whole_duals,
+)
 from nwfs_lab.shops.factories.lines import Lines, lines_of
 from nwfs_lab.shops.factories.priced_lines import raise_bound_by_prices
 from nwfs_lab.shops.factories.subsets import StoppedError, affords_subsets, plan_within
 from nwfs_lab.shops.factories.walk import LinesWalk
-from nwfs_lab.shops.line import best_successors, column_duals, draws_of, whole_duals
+from nwfs_lab.shops.line import draws_of
 from nwfs_lab.support import Ints
 
 _SUCCESSORS = 16  # of each job, that moves aim at

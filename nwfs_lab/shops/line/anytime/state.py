@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Budget, Objective
-from nwfs_lab.search import AnytimeSearch
-from nwfs_lab.shops.line.bounds import Duals, best_successors, column_duals, whole_duals
+from nwfs_lab.search import AnytimeSearch, Duals, best_successors, column_duals, whole_duals
 from nwfs_lab.support import Ints
 
 CANDIDATES = 12  # successors of each job that moves aim at

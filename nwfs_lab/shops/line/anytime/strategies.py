@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from nwfs_lab.search import greedy_tour
 from nwfs_lab.shops.line.anytime.kicks import kicked_chains
 from nwfs_lab.shops.line.anytime.search import Search
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION
-from nwfs_lab.shops.line.bounds import greedy_tour
 from nwfs_lab.support import Ints
 
 MAX_MEMBERS = 300

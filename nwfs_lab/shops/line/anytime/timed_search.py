@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nwfs_lab.problem import LATENESS, TARDY, Budget, Objective, earliest_completions
+from nwfs_lab.search import mediocre_cost
 from nwfs_lab.shops.line.anytime.proposals import draws_of
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION, GuidedSearch
 from nwfs_lab.shops.line.anytime.timed_annealing import TimedLandscape, Truth, new_chain, walk
@@ -21,7 +22,7 @@ from nwfs_lab.shops.line.anytime.timed_exchange import (
     WEIGHT,
 )
 from nwfs_lab.shops.line.anytime.timed_guidance import Timeline, timely_successors
-from nwfs_lab.shops.line.bounds import is_clustered, mediocre_cost
+from nwfs_lab.shops.line.bounds import is_clustered
 from nwfs_lab.support import Ints
 
 _WORK = MOVES_AN_ITERATION // 2  # a timed move takes twice as long

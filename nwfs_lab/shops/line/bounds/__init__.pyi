@@ -1,9 +1,3 @@
-from .assignment import Duals as Duals
-from .assignment import best_successors as best_successors
-from .assignment import column_duals as column_duals
-from .assignment import greedy_tour as greedy_tour
-from .assignment import mediocre_cost as mediocre_cost
-from .assignment import whole_duals as whole_duals
 from .clusters import changeover_share as changeover_share
 from .clusters import is_clustered as is_clustered
 from .clusters import nested_clusters as nested_clusters

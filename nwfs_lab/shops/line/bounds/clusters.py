@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import paused
-from nwfs_lab.shops.line.bounds.assignment import Duals, mediocre_cost
+from nwfs_lab.search import Duals, mediocre_cost
 from nwfs_lab.support import Ints, Narrow
 
 _GOOD = 1.5  # an arc, in mediocre successors

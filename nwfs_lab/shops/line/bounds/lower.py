@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, LowerBounds, Objective, earliest_completions
-from nwfs_lab.shops.line.bounds.assignment import Duals, column_duals, whole_duals
+from nwfs_lab.search import Duals, column_duals, whole_duals
 from nwfs_lab.support import Ints
 
 _SECONDS_AN_ENTRY = 3e-9  # of the distance matrix, for the passes over it that cannot be interrupted

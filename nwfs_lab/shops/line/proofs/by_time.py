@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.problem import earliest_completions
+from nwfs_lab.search import Duals
 from nwfs_lab.shops.line.anytime import SearchState, TimedSearch, anneal_populations
-from nwfs_lab.shops.line.bounds import Duals, changeover_share, nested_clusters
+from nwfs_lab.shops.line.bounds import changeover_share, nested_clusters
 from nwfs_lab.shops.line.proofs.lagrangian import BYTES_A_STORED_ARC, Prover, work_left
 from nwfs_lab.shops.line.relaxation import Cooling, Sparse, TimedCosts, Volume, VolumeWithCuts
 from nwfs_lab.support import Ints, Narrow

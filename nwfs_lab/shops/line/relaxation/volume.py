@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from nwfs_lab.problem import Budget
-from nwfs_lab.shops.line.bounds import Duals
+from nwfs_lab.search import Duals
 from nwfs_lab.shops.line.relaxation.costs import NONE, Costs, Scale
 from nwfs_lab.support import Floats, Ints, kernel
 
