@@ -3,6 +3,8 @@ from .annealing import perturb as perturb
 from .assignment import Duals as Duals
 from .assignment import best_successors as best_successors
 from .assignment import column_duals as column_duals
+from .assignment import draws_of as draws_of
+from .assignment import duals_within as duals_within
 from .assignment import greedy_tour as greedy_tour
 from .assignment import mediocre_cost as mediocre_cost
 from .assignment import whole_duals as whole_duals

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nwfs_lab.support import Floats, Ints, kernel
+from nwfs_lab.problem import Budget
+from nwfs_lab.support import Floats, Ints, Narrow, kernel
 
+_SECONDS_AN_ENTRY = 3e-9  # of the distance matrix, for the passes over it that cannot be interrupted
+_DRAWS = 64  # columns of the table that successors are drawn from
 _FAR = 2**62
 _WORK = 200_000  # matrix entries between two looks at the clock
 
@@ -56,6 +59,19 @@ def whole_duals(d: Ints, scaled_duals: Ints) -> Duals:
     # Rounding loses about one unit, and none at a lucky offset.
     columns = [(scaled_duals + offset * len(d) // 3) // len(d) for offset in range(3 if len(d) <= 1000 else 1)]
     return max((Duals(_row_minima(d, column), column) for column in columns), key=lambda duals: duals.makespan_bound)
+
+
+def duals_within(d: Ints, budget: Budget | None) -> Duals | None:
+    """Return the best duals of the assignment that the budget allows, or None if it has no room for any."""
+    if budget and budget.remaining < _SECONDS_AN_ENTRY * d.size:
+        return None
+    return whole_duals(d, column_duals(d, lambda: bool(budget and not budget.remaining)))
+
+
+def draws_of(near: Ints) -> Narrow:
+    """From each job's successors, the best first: a table in which the better ones fill more columns."""
+    ranks = near.shape[1] * ((np.arange(_DRAWS) + 0.5) / _DRAWS) ** 2.2
+    return np.ascontiguousarray(near[:, ranks.astype(int)], dtype=np.uint16)
 
 
 def mediocre_cost(costs: Ints) -> float:

@@ -43,6 +43,11 @@ class AnytimeSearch:
             whole.charge(self.budget)
             self.budget = whole
 
+    def spend(self, iterations: int) -> None:
+        """Count a piece of work that was worth so many iterations, up to the budget's limit."""
+        used = self.budget.iterations_used + iterations
+        self.budget.iterations_used = min(used, self.budget.iterations or used)
+
     def offer(self, plan: Any) -> int:
         """Keep a copy of the plan and report it, if it is the best so far. Return its value."""
         if (found := self.value(plan)) < self.incumbent:

@@ -137,9 +137,9 @@ def test_the_beam_is_the_plain_one():
         n, m = instance.ticks.shape
         guide = beam.Guide(rng.integers(9, size=m, dtype=np.int32), rng.integers(999, size=n, dtype=np.int32))
         widths = rng.integers(1, 4, size=n)
-        found = beam.run_beam(
-            line_of(instance), 0, rng.permutation(n), guide, np.zeros(m, np.int32), widths, lambda: True
-        )
+        search, tail = begun(Objective(instance, 1)), np.zeros(m, np.int32)
+        search.bound = -1
+        found = beam.run_beam(search, line_of(instance), 0, rng.permutation(n), guide, tail, widths)
         assert found.tolist() == plain_beam(instance, guide, widths), seed
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from nwfs_lab.problem import Budget, Instance, LowerBounds
+from nwfs_lab.search import duals_within
 from nwfs_lab.shops.factories.lines import lines_of
-from nwfs_lab.shops.line import duals_within
 from nwfs_lab.shops.stage_bounds import stage_bounds
 
 _MOST_JOBS = 1000  # beyond it, the distances take too long for a quick bound

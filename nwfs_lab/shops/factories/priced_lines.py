@@ -41,7 +41,7 @@ def raise_bound_by_prices(search: AnytimeSearch, lines: Lines, first_prices: Flo
         whole, visits = np.rint(prices).astype(np.int64), np.zeros(n, np.int64)
         length = _shortest_earning(arcs, earliest, whole, -(-int(whole.sum()) // lines.count), table, visits)
         search.raise_bound((length - lengthened) * unit)
-        budget.iterations_used += 1 + table.size * n // _WORK_AN_ITERATION
+        search.spend(1 + table.size * n // _WORK_AN_ITERATION)
         if search.over:
             return
         direction += max(_NEWEST, 1 / (number + 1)) * (1 - lines.count * visits - direction)

@@ -15,19 +15,20 @@ from nwfs_lab.search import (
     best_successors,
     can_enumerate,
     column_duals,
+    draws_of,
     whole_duals,
 )
 from nwfs_lab.shops.factories.lines import Lines, lines_of
 from nwfs_lab.shops.factories.priced_lines import raise_bound_by_prices
 from nwfs_lab.shops.factories.subsets import StoppedError, affords_subsets, plan_within
 from nwfs_lab.shops.factories.walk import LinesWalk
-from nwfs_lab.shops.line import draws_of
 from nwfs_lab.support import Ints
 
 _SUCCESSORS = 16  # of each job, that moves aim at
 _FINEST_BID = 0.001  # of the longest arc, in the auction that ranks those
 _SECONDS_AN_ARC = 1e-8  # for the passes over the distances that cannot be interrupted
 _RATES_BY_ARCS, _RATES_BY_TIMES = (0.004, 0.0003), (0.02, 0.0005)  # of accepted moves, at first and at last
+_BYTES_AN_ARC = 16  # for the two matrices of the lines
 _SURE_SECONDS = 300.0  # the default limit of a proof by subsets
 _FIRST_ANNEALING, _PRICING = 0.3, 0.6  # shares of what is left of the budget of `exact`
 
@@ -46,11 +47,12 @@ def search_factories(
 
 
 def prove_factories(objective: Objective, budget: Budget, progress: Report, start: Any, memory: int, count: int) -> Any:
-    """Prove the makespan of a few jobs, or bound it. Return None where all plans have to be gone through instead."""
-    rng = np.random.default_rng(0)
+    """Prove the makespan of a few jobs, or bound it. Return None where the common proof has to serve instead."""
+    rng, n = np.random.default_rng(0), objective.instance.n_jobs
+    if _BYTES_AN_ARC * n * n > memory:
+        return None
     if objective.alpha < 1:
         return None if can_enumerate(objective) else search_factories(objective, rng, budget, progress, start, count)
-    n = objective.instance.n_jobs
     if budget.is_default and affords_subsets(n, memory, _SURE_SECONDS):
         budget.seconds = _SURE_SECONDS
     search = begin_search(objective, rng, budget, progress, start)

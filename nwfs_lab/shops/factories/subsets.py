@@ -66,7 +66,8 @@ def _extend(d: Ints, alone: Ints, span: int, labels: Ints, first: int, end: int)
 def _trace_back(lines: Lines, labels: Ints, span: int) -> Plan:
     """Return the plan behind the least label of all jobs."""
     left, job = list(range(labels.shape[1])), int(labels[-1].argmin())
-    subset, by_line = len(labels) - 1, [[] for _ in range(lines.count)]  # type: int, list[list[int]]
+    subset = len(labels) - 1
+    by_line: list[list[int]] = [[] for _ in range(lines.count)]
     while True:
         line = labels[subset, job] // span
         by_line[line].insert(0, job)

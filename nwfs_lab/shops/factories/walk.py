@@ -111,9 +111,11 @@ def _walk(
         random = next_random(random)
         bits = int(np.int64(random >> _U(4)))
         random = next_random(random)
-        nodes = _draw_nodes(ground, links, (seed + (tried >> 5)) & 15, bits, int(np.int64(random >> _U(32))))
+        kind = (seed + (tried >> 5)) & 15  # It changes seldom, so that the processor predicts its branches.
+        nodes = _draw_nodes(ground, links, kind, bits, int(np.int64(random >> _U(32))))
         tolerance = temperature * TOLERANCES[_U(bits >> 10 & 1023)]
         tried, work = tried + 1, work - 5
+        # Most moves add more length than they could save in charges.
         if ground.is_by_arcs and per_tick * (_lengthening(ground, links, nodes) - charge * excess) > tolerance:
             continue
         _swap(links, nodes[0], nodes[1])
@@ -130,7 +132,7 @@ def _walk(
                 work -= 2 * _retime(ground, lists, costs, guide, lines[index])
         worse += change > 1e-6 * temperature
         mean, excess = _mean_and_excess(links, n)
-        found = _value(lists, costs, n)
+        found = _scored(lists, costs, n)
         if found[0] < least[0]:
             least = found
             for node in range(n + count):
@@ -220,16 +222,13 @@ def _change(
     `prices` are what a tick of length costs, the charge for an excess, and the mean. A loop makes the change infinite.
     """
     (per_tick, charge, mean), links, n = prices, lists.links, len(ground.earliest)
-    change, timed, lost = 0.0, 0, 0
+    change, timed, cut_off = 0.0, 0, 0
     for index in range(4):
-        node, is_first = nodes[index], True
-        for other in range(4):
-            is_before = (links[_PLACE, nodes[other]], other) < (links[_PLACE, node], index)
-            is_first &= not (is_before and links[_LINE, nodes[other]] == links[_LINE, node])
-        if not is_first:
+        if not _is_first_on_its_line(links, nodes, index):
             continue
+        node = nodes[index]
         last = links[_PREVIOUS, n + links[_LINE, node]]
-        lost += links[_PLACE, last] - links[_PLACE, node]
+        cut_off += links[_PLACE, last] - links[_PLACE, node]
         done, cost, old = links[_DONE, node], lists.costs[_GUIDE, node], links[_DONE, last]
         before, job = min(node, n), links[_NEXT, node]
         while job < n:
@@ -239,7 +238,17 @@ def _change(
             before, job, timed = job, links[_NEXT, _U(job)], timed + 1
         change += per_tick * (done - old + charge * (max(done - mean, 0.0) ** 2 - max(old - mean, 0.0) ** 2))
         change += cost - lists.costs[_GUIDE, last]
-    return change if timed == lost else np.inf, timed
+    return change if timed == cut_off else np.inf, timed  # The jobs of a loop are reached from no line.
+
+
+@tiny_kernel
+def _is_first_on_its_line(links: Ints, nodes: tuple[int, int, int, int], index: int) -> bool:
+    """Return whether none of the other nodes is ahead of this one on its line, or is the same and listed earlier."""
+    node, is_first = nodes[index], True
+    for other in range(4):
+        is_before = (links[_PLACE, nodes[other]], other) < (links[_PLACE, node], index)
+        is_first &= not (is_before and links[_LINE, nodes[other]] == links[_LINE, node])
+    return is_first
 
 
 @lean_kernel
@@ -265,11 +274,11 @@ def _retime_all(ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: Clip
     """Retime every line, and return the plan's value and its criterion."""
     for line in range(lists.links.shape[1] - len(ground.earliest)):
         _retime(ground, lists, costs, guide, line)
-    return _value(lists, costs, len(ground.earliest))
+    return _scored(lists, costs, len(ground.earliest))
 
 
 @tiny_kernel
-def _value(lists: _Lists, costs: ClippedCosts, n: int) -> tuple[float, float]:
+def _scored(lists: _Lists, costs: ClippedCosts, n: int) -> tuple[float, float]:
     """Return the plan's value and its criterion."""
     makespan, criterion = 0, of_no_jobs(costs)
     for last in lists.links[_PREVIOUS, n:]:

@@ -5,11 +5,11 @@ which the machines come free, less the prices of the jobs placed. Of those with 
 keeps one. A node's children are timed in lanes, each lane with another job.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from nwfs_lab.search import AnytimeSearch
 from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, spread_column
 from nwfs_lab.support import (
     LANES,
@@ -66,9 +66,9 @@ def most_width(n_jobs: int, n_machines: int, memory: int) -> int:
 
 
 def run_beam(
-    line: RoundedLine, side: int, jobs: Ints, guide: Guide, tail: Narrow, widths: Ints, may_go_on: Callable[[], bool]
+    search: AnytimeSearch, line: RoundedLine, side: int, jobs: Ints, guide: Guide, tail: Narrow, widths: Ints
 ) -> Ints | None:
-    """Order these jobs on one side of the line, ahead of those of a tail. Return None if it is stopped before that.
+    """Order these jobs on one side of the line, ahead of those of a tail. Return None if the search is over first.
 
     `widths` has for each position how many nodes are kept.
     """
@@ -91,9 +91,9 @@ def run_beam(
     beam.weights[:], beam.times[:, :n] = guide.weights[:, None], line.times[side][:, jobs]
     beam.states[0, :, 0], beam.nodes[0, 0, _SUM] = line.ends[side], line.ends[side] @ guide.weights
     while beam.cursor[_DEPTH] < n:
-        if not may_go_on():
+        if search.over:
             return None
-        _deepen(line, line.times[side], beam)
+        search.spend(max(_deepen(line, line.times[side], beam) // _WORK, 1))
     node = int((beam.states[n % 2, :, : beam.cursor[_NODES]] + tail[::-1, None]).max(axis=0).argmin())
     order = np.empty(n, np.int64)
     for depth in reversed(range(n)):
@@ -102,15 +102,16 @@ def run_beam(
 
 
 @lean_kernel
-def _deepen(line: RoundedLine, times: Narrow, beam: _Beam) -> None:
-    """Add layers to the beam, for about one iteration."""
-    cursor, work = beam.cursor, _WORK
-    while work > 0 and cursor[_DEPTH] < len(beam.widths):
-        work -= cursor[_NODES] * (len(times) * (2 + cursor[_OPEN] // LANES) + 60) + cursor[_OPEN]
+def _deepen(line: RoundedLine, times: Narrow, beam: _Beam) -> int:
+    """Add layers to the beam for at least one iteration, or to its end, and return the work done."""
+    cursor, work = beam.cursor, 0
+    while work < _WORK and cursor[_DEPTH] < len(beam.widths):
+        work += cursor[_NODES] * (len(times) * (2 + cursor[_OPEN] // LANES) + 60) + cursor[_OPEN]
         count = _choose_children(line, beam)
         cursor[_NODES] = _make_nodes(line, times, beam, count)
         cursor[_DEPTH] += 1
         _close_jobs(beam)
+    return work
 
 
 @tiny_kernel

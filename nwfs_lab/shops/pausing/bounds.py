@@ -1,35 +1,38 @@
 """Lower bounds for a line on which jobs may pause, and on which all machines take the jobs in one order."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, LowerBounds
-from nwfs_lab.shops.line import duals_within
+from nwfs_lab.search import duals_within
 from nwfs_lab.shops.pausing.recurrence import Pause
 from nwfs_lab.shops.plain_line import PlainLine, plain_line
 from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import Ints, kernel
 
-_MOST_GAPS = 25_000_000  # pairs of jobs times machines
+_MOST_JOBS, _MOST_GAPS = 1000, 25_000_000  # for the bound by gaps, of which there is one for two jobs on a machine
 _SECONDS_A_GAP = 4e-9
 
 
 def pausing_bounds(instance: Instance, pause: Pause, budget: Budget | None) -> LowerBounds:
     """Return the best of the bounds from one machine, from two, and from the gaps between successive jobs."""
-    line, (n, m) = plain_line(instance, pause.shop), instance.ticks.shape
-    ends = _earliest_ends(line)
-    bounds = replace(stage_bounds(instance), completions=ends[:, -1])
-    pairs = {(0, machine) for machine in range(1, m)} | {(machine, m - 1) for machine in range(m - 1)}
-    summed = line.times.cumsum(axis=1)
-    makespan = max([bounds.makespan, *(_two_machine_bound(line.times, summed, ends, *pair) for pair in pairs)])
-    tct = bounds.total_completion_time
-    is_tight = pause.blocks or pause.longest_wait < line.times.max()
-    has_room = n * n * m <= _MOST_GAPS and int(ends.max()) * m * n * n < 2**56
-    if is_tight and has_room and not (budget and budget.remaining < _SECONDS_A_GAP * n * n * m):
-        by_gaps = _bounds_by_gaps(line, pause, ends, budget)
-        makespan, tct = max(makespan, by_gaps.makespan), max(tct, by_gaps.total_completion_time)
-    return replace(bounds, makespan=makespan, total_completion_time=tct)
+    line, m = plain_line(instance, pause.shop), instance.n_machines
+    ends, summed = _earliest_ends(line), line.times.cumsum(axis=1)
+    found = [stage_bounds(instance)]
+    for pair in {(0, machine) for machine in range(1, m)} | {(machine, m - 1) for machine in range(m - 1)}:
+        if budget is None or budget.remaining:
+            found.append(LowerBounds(makespan=_two_machine_bound(line.times, summed, ends, *pair)))
+    if (pause.blocks or pause.longest_wait < line.times.max()) and _affords_gaps(ends, budget):
+        found.append(_bounds_by_gaps(line, pause, ends, budget))
+    makespan = max(bounds.makespan for bounds in found)
+    return LowerBounds(makespan, max(bounds.total_completion_time for bounds in found), ends[:, -1])
+
+
+def _affords_gaps(ends: Ints, budget: Budget | None) -> bool:
+    """Return whether the bound by gaps is quick, and its sums fit in 64 bits."""
+    n_gaps = len(ends) * ends.size
+    if len(ends) > _MOST_JOBS or n_gaps > _MOST_GAPS or n_gaps * int(ends.max()) >= 2**56:
+        return False
+    return budget is None or budget.remaining > _SECONDS_A_GAP * n_gaps
 
 
 def _earliest_ends(line: PlainLine) -> Ints:
@@ -79,8 +82,8 @@ def _add_gaps(times: Ints, blocks: bool, wait: int, count: int, sums: Ints) -> N
         for machine in range(m):
             for second in range(n):
                 gaps[machine, second] = times[machine, second]
-            for second in range(n if machine and not blocks else 0):
-                gaps[machine, second] += max(gaps[machine - 1, second] - times[machine, first] - wait, 0)
+                if machine and not blocks:
+                    gaps[machine, second] += max(gaps[machine - 1, second] - times[machine, first] - wait, 0)
         for later in range(m - 1, 0, -1):
             for second in range(n):
                 idle = 0 if blocks else gaps[later, second] - times[later, second]

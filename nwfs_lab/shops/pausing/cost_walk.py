@@ -21,7 +21,7 @@ from nwfs_lab.shops.pausing.chain import (
     new_chain,
     origin,
 )
-from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job
+from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, copy_column
 from nwfs_lab.support import (
     LANES,
     Floats,
@@ -85,7 +85,7 @@ def _walk(
 ) -> tuple[tuple[float, float], int, int]:  # fmt: skip
     """Make moves, and keep the best sequence. Return its `least`, the moves tried and the worse ones accepted."""
     n, m, work, tried, worse = len(chain.jobs), line.times.shape[1], _WORK, 0, 0
-    present = _retime(line, chain, costs, guide, tables, 0 * n)[2]
+    present = _retime(line, chain, costs, guide, tables, 0 * n)[2]  # A plain 0 would have it compiled once more.
     while work > 0:
         cuts = _draw_cuts(chain)
         heat = temperature * max(1 - (cuts[0] + LANES // 2) / n, 0.05) ** _HEAT_EXPONENT
@@ -125,8 +125,7 @@ def _guides_after(
 ) -> Any:
     """Return as lanes the guide after this exchange, and after those that lie 1, 2 and more positions later."""
     wait, scratch, first, last = spread(line.longest_wait), chain.scratch, cuts[0], len(chain.scratch) - 1
-    for machine in range(last + 1):
-        write(scratch, machine, 0, read(chain.states[0], machine, PAD + first, wait))
+    copy_column(chain.states[0], PAD + first, scratch, wait)
     total = read(tables.guide, _SUM, PAD + first, wait)
     early, cap = spread(np.float32(guide.early)), spread(np.float32(guide.cap))
     # The lanes that run past the end meet jobs of no time and no weight there.

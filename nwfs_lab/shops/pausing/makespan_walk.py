@@ -27,14 +27,14 @@ from nwfs_lab.shops.pausing.chain import (
     new_chain,
     origin,
 )
-from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, joined, spread_column
-from nwfs_lab.support import LANES, Ints, at_most, lean_kernel, minus, plus, read, spread, tiny_kernel, write
+from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, copy_column, joined, spread_column
+from nwfs_lab.support import LANES, Ints, Narrow, at_most, lean_kernel, minus, plus, read, spread, tiny_kernel, write
 
 _WORK = 150_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them
 _LEAST_SHARE = 0.1  # of the work, for each kind of move
 _MEMORY = 0.9  # what is kept of the tallies from one iteration to the next
 _FARTHEST = 256  # that a block moves
-_NO_MOVE = (0, 0, 0, 0)
+_NO_MOVE = (0, 0, 0, 0)  # A move is four cuts (a, b, c, d), and exchanges the blocks [a, b) and [c, d).
 
 
 class _Tally(NamedTuple):
@@ -148,9 +148,10 @@ def _find_exchange(
     n, scratch, wait = len(chain.jobs), chain.scratch, spread(line.longest_wait)
     heads, tails, times = chain.states[0], chain.states[1], chain.times[0]
     length, other_length = draw_length(chain, min(LONGEST_BLOCK, n - 1)), draw_length(chain, min(4, n - 1))
-    if draw(chain, 4) == 0:
+    if draw(chain, 4) == 0:  # A longer block moves, in exchange for nothing.
         length, other_length = 1 + draw(chain, min(LONGEST_BLOCK, n - 1)), 0
-    begin, head, tail, block = draw(chain, n - length + 1), LANES, 2 * LANES, 3 * LANES
+    begin = draw(chain, n - length + 1)
+    head, tail, block = LANES, 2 * LANES, 3 * LANES  # the columns of `scratch` that get copies of this block's
     spread_column(heads, PAD + begin, scratch, head)
     spread_column(tails, PAD + begin + length, scratch, tail)
     for index in range(length):
@@ -168,9 +169,8 @@ def _find_exchange(
         here = joined(scratch, 0 if other_length else head, scratch, tail, wait)
         limit = _draw_limit(chain, makespan, temperature)
         lanes = at_most(plus(minus(here, spread(np.int32(makespan))), there), spread(limit))
-        lanes &= lanes_between(first, 0, begin - other_length - 1) | lanes_between(
-            first, begin + length + 1, n - other_length
-        )
+        earlier = lanes_between(first, 0, begin - other_length - 1)
+        lanes &= earlier | lanes_between(first, begin + length + 1, n - other_length)
         tried, steps = tried + LANES, steps + length + other_length + 2
         if lanes:
             other = first + draw_lane(chain, lanes)
@@ -188,8 +188,7 @@ def _find_exchange(
 def _makespan_after(line: RoundedLine, chain: Chain, cuts: tuple[int, int, int, int]) -> int:
     """Return the makespan that the exchange of two blocks would give."""
     scratch = chain.scratch
-    for machine in range(len(scratch)):
-        write(scratch, machine, 0, read(chain.states[0], machine, PAD + cuts[0], 0))
+    copy_column(chain.states[0], PAD + cuts[0], scratch, 0)
     for position in range(cuts[0], cuts[3]):
         add_job(line.kind, line.longest_wait, scratch, 0, chain.times[0], PAD + origin(position, cuts), scratch, 0)
     return joined(scratch, 0, chain.states[1], PAD + cuts[3], 0)
@@ -199,40 +198,45 @@ def _makespan_after(line: RoundedLine, chain: Chain, cuts: tuple[int, int, int, 
 def _retime(line: RoundedLine, chain: Chain, first: int, end: int) -> int:
     """Mend the heads and the tails after a change from `first` to before `end`, and return the makespan.
 
-    Once a state differs from the old one by the same time on every machine, so do all that follow.
+    Beyond the change, once a state differs from the old one by the same time on every machine, so do all that follow.
     """
-    n, m = len(chain.jobs), line.times.shape[1]
     for side in range(2):
-        states, times, way = chain.states[side], chain.times[side], 1 - 2 * side
-        column, last = (PAD + end, PAD) if side else (PAD + first, PAD + n)
+        states, times, way, old = chain.states[side], chain.times[side], 1 - 2 * side, chain.scratch
+        column, last = (PAD + end, PAD) if side else (PAD + first, PAD + len(chain.jobs))
         for step in range(1, abs(last - column) + 1):
-            old_first = read(states, 0, column + way, 0)
             is_checked = step >= end - first and step % 2 == 0
-            for machine in range(m if is_checked else 0):
-                write(chain.scratch, machine, 0, read(states, machine, column + way, 0))
+            if is_checked:
+                copy_column(states, column + way, old, 0)
             add_job(line.kind, line.longest_wait, states, column, times, column - side, states, column + way)
             column += way
-            if is_checked and _is_shifted(states, column, chain.scratch):
-                shift = minus(read(states, 0, column, 0), old_first)
-                for machine in range(m if shift else 0):
-                    for later in range(
-                        column - LANES if side else column + 1, last - LANES if side else last + 1, way * LANES
-                    ):
-                        write(states, machine, later, plus(read(states, machine, later, spread(shift)), spread(shift)))
+            if is_checked and _is_shifted(states, column, old):
+                _shift(states, column, last, minus(read(states, 0, column, 0), read(old, 0, 0, 0)))
                 break
     return _makespan(chain)
 
 
 @tiny_kernel
-def _makespan(chain: Chain) -> Any:
-    return np.int64(chain.states[0, -1, PAD + len(chain.jobs)])
-
-
-@tiny_kernel
-def _is_shifted(states: Ints, column: int, old: Ints) -> bool:
+def _is_shifted(states: Narrow, column: int, old: Narrow) -> bool:
     """Return whether a state differs from the first column of `old` by one time on all machines."""
     shift = minus(read(states, 0, column, 0), read(old, 0, 0, 0))
     for machine in range(1, len(states)):
         if minus(read(states, machine, column, 0), read(old, machine, 0, 0)) != shift:
             return False
     return True
+
+
+@tiny_kernel
+def _shift(states: Narrow, column: int, last: int, time: Any) -> None:
+    """Add a time to the states beyond a column, as far as the last one on either side of it, or a little further."""
+    if time == 0:
+        return
+    lanes, batches = spread(time), (abs(last - column) + LANES - 1) // LANES
+    first = column + 1 if last > column else column - batches * LANES
+    for machine in range(len(states)):
+        for shifted in range(first, first + batches * LANES, LANES):
+            write(states, machine, shifted, plus(read(states, machine, shifted, lanes), lanes))
+
+
+@tiny_kernel
+def _makespan(chain: Chain) -> Any:
+    return np.int64(chain.states[0, -1, PAD + len(chain.jobs)])

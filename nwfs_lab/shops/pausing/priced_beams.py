@@ -43,7 +43,7 @@ class PricedBeams:
         budget, side, free = self.budget, self.runs % 2, self.search.n - self.kept
         began, tail = budget.used, self._states(1 - side, self.order[free:][::-1])[:, -1]
         widths = (self.width / np.linspace(1, 1 / _WIDENING, free)).clip(1, self.most_width).astype(np.int64)
-        order = run_beam(self.line, side, self.order[:free], self._guide(side), tail, widths, budget.step)
+        order = run_beam(self.search, self.line, side, self.order[:free], self._guide(side), tail, widths)
         if order is None:
             return
         step = _FIRST_STEP * len(tail) * self.deviation * (1 - began)

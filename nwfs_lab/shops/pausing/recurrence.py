@@ -32,8 +32,8 @@ class Pause(NamedTuple):
 class RoundedLine(NamedTuple):
     """A line in 32 bits. Unless `scale` is 1 its times are rounded, and what it says of a sequence is only a guide."""
 
-    kind: int
-    longest_wait: Any
+    kind: int  # _BLOCKS, _WAITS_FREELY or _WAITS_A_WHILE
+    longest_wait: Any  # an int32
     times: Narrow  # [side, machine, job], where side 1 is the mirrored line
     ends: Narrow  # [side, machine]: the state before any job
     releases: Narrow
@@ -51,7 +51,9 @@ def rounded_line(line: PlainLine, pause: Pause) -> RoundedLine:
     def rounded(ticks: Ints) -> Narrow:
         return np.rint(ticks * float(scale)).astype(np.int32, order="C")
 
-    kind = _BLOCKS if pause.blocks else _WAITS_A_WHILE if is_limited else _WAITS_FREELY
+    kind = _WAITS_A_WHILE if is_limited else _WAITS_FREELY
+    if pause.blocks:
+        kind = _BLOCKS
     times, ends = np.array([line.times.T, line.times.T[::-1]]), np.array([line.ready, 0 * line.ready])
     longest_wait = np.int32(math.floor(wait * scale))
     return RoundedLine(kind, longest_wait, rounded(times), rounded(ends), rounded(line.releases), float(scale))
@@ -91,6 +93,13 @@ def joined(heads: Narrow, head: int, tails: Narrow, tail: int, like: Any) -> Any
     for machine in range(1, last + 1):
         makespan = larger(makespan, plus(read(heads, machine, head, like), read(tails, last - machine, tail, like)))
     return makespan
+
+
+@tiny_kernel
+def copy_column(table: Narrow, column: int, scratch: Narrow, like: Any) -> None:
+    """Copy a column of a table to the start of `scratch`, with those after it if `like` is lanes."""
+    for row in range(len(table)):
+        write(scratch, row, 0, read(table, row, column, like))
 
 
 @tiny_kernel

@@ -50,7 +50,8 @@ def _shorten(search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
     The beams win with many jobs and machines, if jobs have little room to wait.
     """
     n, walk = search.n, MakespanWalk(search, line)
-    hot = Cooling(first_rate=0.02 / n, last_rate=min(0.02, max(8 / n**2, 0.0005)) / n, iterations=n**3 / 30)
+    # With up to 20 jobs the temperature stays as it is, since the walk then meets the optimum soonest.
+    hot = Cooling(first_rate=0.02 / n, last_rate=float(np.clip(8 / n**2, 0.0005, 0.02)) / n, iterations=n**3 / 30)
     with search.within(_FIRST_ANNEALING if n >= _LEAST_BEAM_JOBS else 1):
         anneal_in_rounds(search, walk, hot)
     if search.over:

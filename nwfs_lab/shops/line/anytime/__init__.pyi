@@ -7,7 +7,6 @@ from .guidance import aim as aim
 from .guidance import ascend_roughly as ascend_roughly
 from .guidance import guide as guide
 from .population_annealing import anneal_populations as anneal_populations
-from .proposals import draws_of as draws_of
 from .search import Search as Search
 from .state import MOVES_AN_ITERATION as MOVES_AN_ITERATION
 from .state import SearchState as SearchState

@@ -8,16 +8,9 @@ from nwfs_lab.search import next_random
 from nwfs_lab.support import Ints, Narrow, inline_kernel, lean_kernel
 
 BATCH = 128
-_DRAWS = 64  # columns of the table that successors are drawn from
 # Out of 256 batches: two jobs, two short segments, a short segment moved. The rest are two guided arcs.
 _SWAP, _BLOCKS, _SHORT = 35, 90, 120
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
-
-
-def draws_of(near: Ints) -> Narrow:
-    """From each job's successors, the best first: a table in which the better ones fill more columns."""
-    ranks = near.shape[1] * ((np.arange(_DRAWS) + 0.5) / _DRAWS) ** 2.2
-    return np.ascontiguousarray(near[:, ranks.astype(int)], dtype=np.uint16)
 
 
 @inline_kernel

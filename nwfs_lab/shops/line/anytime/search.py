@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from nwfs_lab.problem import Budget, Objective, initial_sequence
-from nwfs_lab.search import by_total_time, mediocre_cost, nearest_neighbours
+from nwfs_lab.search import by_total_time, draws_of, mediocre_cost, nearest_neighbours
 from nwfs_lab.shops.line.anytime.annealing import Landscape, anneal
 from nwfs_lab.shops.line.anytime.crossover import Population, breed, jobs_of
-from nwfs_lab.shops.line.anytime.proposals import draws_of
 from nwfs_lab.shops.line.anytime.reversals import anneal_by_reversals, is_nearly_symmetric
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION, GuidedSearch
 from nwfs_lab.shops.line.bounds import is_clustered, lower_bound

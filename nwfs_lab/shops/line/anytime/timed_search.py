@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nwfs_lab.problem import LATENESS, TARDY, Budget, Objective, earliest_completions
-from nwfs_lab.search import mediocre_cost
-from nwfs_lab.shops.line.anytime.proposals import draws_of
+from nwfs_lab.search import draws_of, mediocre_cost
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION, GuidedSearch
 from nwfs_lab.shops.line.anytime.timed_annealing import TimedLandscape, Truth, new_chain, walk
 from nwfs_lab.shops.line.anytime.timed_exchange import (

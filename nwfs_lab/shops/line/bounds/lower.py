@@ -3,10 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, LowerBounds, Objective, earliest_completions
-from nwfs_lab.search import Duals, column_duals, whole_duals
-from nwfs_lab.support import Ints
-
-_SECONDS_AN_ENTRY = 3e-9  # of the distance matrix, for the passes over it that cannot be interrupted
+from nwfs_lab.search import Duals, duals_within
 
 
 def lower_bound(objective: Objective, duals: Duals | None) -> int:
@@ -33,10 +30,3 @@ def _bounds(instance: Instance, duals: Duals | None) -> LowerBounds:
     if duals:
         makespan, tct = max(makespan, duals.makespan_bound), max(tct, duals.tct_bound)
     return LowerBounds(makespan, tct, earliest_completions(instance))
-
-
-def duals_within(d: Ints, budget: Budget | None) -> Duals | None:
-    """Return the best duals of the assignment that the budget allows, or None if it has no room for any."""
-    if budget and budget.remaining < _SECONDS_AN_ENTRY * d.size:
-        return None
-    return whole_duals(d, column_duals(d, lambda: bool(budget and not budget.remaining)))
