@@ -19,10 +19,10 @@ from proving import ROUNDS, hard_shop, least_by_enumeration
 SHOPS = [{"name": "blocking"}, *({"name": "waiting", "max_wait": wait} for wait in (None, 1, 20, 2.5))]
 
 
-def line_of(instance):
+def line_of(instance, due=None):
     wait = instance.shop.options.get("max_wait")
     pause = Pause(instance.shop.name == "blocking", 2**60 if wait is None else wait * instance.scale)
-    return rounded_line(plain_line(instance, pause.shop), pause)
+    return rounded_line(plain_line(instance, pause.shop), pause, due)
 
 
 def plain_case(seed, jobs, *, releases):
@@ -83,6 +83,24 @@ def test_the_heads_and_tails_follow_the_moves_and_give_the_judges_makespan():
             assert (states[0] + states[1, ::-1]).max(axis=0).tolist() == [makespan] * (n + 1), seed
             assert walk.best[-1] == objective(walk.best[:-1]) <= makespan
         assert makespan <= before
+
+
+def test_with_rims_they_give_the_largest_lateness_under_releases():
+    for seed in range(ROUNDS // 4):
+        instance = plain_case(seed, (2, 45), releases=True)
+        objective, n = Objective(instance, 0, "max_lateness"), instance.n_jobs
+        due = solving._due_dates_of_maximum(objective)
+        line = line_of(instance, due)
+        walk = makespan_walk.MakespanWalk(begun(objective), line)
+        constant = line.times[0, -1, due.argmin()] / line.scale + due.min()
+        for temperature in (50.0, 1.0, 0.0):
+            before = objective(walk.chain.jobs)
+            walk.advance(temperature, 0.5)
+            states = walk.chain.states[:, :, chain.PAD : chain.PAD + n + 1]
+            lateness = (Schedule(instance, walk.chain.jobs).ends[:, -1] - due).max()
+            joined = (states[0] + states[1, ::-1]).max(axis=0) / line.scale
+            assert joined - constant == pytest.approx([lateness] * (n + 1), abs=0.01), seed
+        assert objective(walk.chain.jobs) <= before
 
 
 def test_a_cold_walk_ends_where_no_job_has_a_better_place():

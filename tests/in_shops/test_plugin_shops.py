@@ -130,7 +130,7 @@ def test_the_shop_and_its_options_are_part_of_the_instance():
     assert three.changed(shop={"name": "factories", "count": 2.0}) == TA001.changed(shop="factories")
     assert three.changed(releases=range(20)).shop.options == three.renamed("other").shop.options == {"count": 3}
     known = [catalogued(TA001.changed(shop=shop).digest, "makespan") for shop in shops]
-    assert [value and value.ticks for value in known] == [1486, 1374, None, 1278, None, None, None, None]
+    assert [value and value.ticks for value in known] == [1486, 1374, None, 1278, 815, 604, None, None]
 
 
 def test_the_no_wait_distances_are_refused_in_another_shop():

@@ -1,4 +1,4 @@
-"""Annealing for the makespan of a line on which jobs may pause, without releases.
+"""Annealing for the makespan of a line on which jobs may pause. Releases and due dates count if the line has rims.
 
 Heads and tails tell the makespan after a change from the changed stretch alone. There are two kinds of move:
 
@@ -48,6 +48,8 @@ class MakespanWalk:
 
     def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
         self.search, self.line = search, line
+        mean_time = float(search.objective.instance.ticks.mean()) or 1.0
+        self.degree = line.scale * mean_time / search.objective.unit  # the line's time for one of the objective's value
         self.yields = np.ones(2)  # of the two kinds of move, for their work
         self.restart()
 
@@ -59,7 +61,7 @@ class MakespanWalk:
 
     def advance(self, temperature: float, spent: float) -> tuple[int, int]:
         """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
-        before, tried, worse, heat = self.best[-1], 0, 0, temperature * self.line.scale
+        before, tried, worse, heat = self.best[-1], 0, 0, temperature * self.degree
         shares = (self.yields / self.yields.sum()).clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
         for kind, share in enumerate(shares.tolist()):
             tally = _walk(self.line, self.chain, self.best, bool(kind), heat, int(share * _WORK))

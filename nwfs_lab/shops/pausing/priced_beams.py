@@ -30,10 +30,8 @@ class PricedBeams:
     def __init__(self, search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
         self.search, self.line, self.budget, (m, n) = search, line, search.budget, line.times[0].shape
         self.deviation = float(line.times[0].std(axis=1).mean()) or 1.0
-        self.weights, self.surcharges = (
-            np.ones(m),
-            np.zeros(n),
-        )  # A job's price is its weighted time plus its surcharge.
+        self.weights = np.ones(m)
+        self.surcharges = np.zeros(n)  # A job's price is its weighted time plus its surcharge.
         self.width, self.most_width = 1 / _WIDENING, most_width(n, m, memory)
         self.runs, self.order, self.kept = 0, np.arange(n), 0  # The order and the weights are those of the next side.
         self.least = math.inf  # the best value of any run

@@ -3,6 +3,10 @@
 A state is a column of a table, and has for each machine the time at which it comes free. The rule is the same for the
 mirrored line, with the machines and the jobs in reverse. So the state after the first jobs, their head, and the
 mirrored state after the last jobs, their tail, together give the makespan of the whole.
+
+A line may have rims: a row before the machines and one after them. There a job has its release and its delivery, which
+is a time that must pass after it completes, and a state has 0 and the latest end of a delivery. Each rim is the other's
+mirror image. So the same rule gives a makespan with releases, or the largest lateness.
 """
 
 import math
@@ -11,9 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.shops.plain_line import PlainLine
-from nwfs_lab.support import Ints, Narrow, larger, minus, plus, read, spread, tiny_kernel, write
+from nwfs_lab.support import Floats, Ints, Narrow, larger, minus, plus, read, spread, tiny_kernel, write
 
 _BLOCKS, _WAITS_FREELY, _WAITS_A_WHILE = range(3)
+_RIMS = 4  # is added to one of those
 _FINEST = 1024  # parts of a tick, where the limit on waiting lies between two ticks
 
 
@@ -32,7 +37,7 @@ class Pause(NamedTuple):
 class RoundedLine(NamedTuple):
     """A line in 32 bits. Unless `scale` is 1 its times are rounded, and what it says of a sequence is only a guide."""
 
-    kind: int  # _BLOCKS, _WAITS_FREELY or _WAITS_A_WHILE
+    kind: int  # _BLOCKS, _WAITS_FREELY or _WAITS_A_WHILE, and perhaps _RIMS
     longest_wait: Any  # an int32
     times: Narrow  # [side, machine, job], where side 1 is the mirrored line
     ends: Narrow  # [side, machine]: the state before any job
@@ -40,13 +45,23 @@ class RoundedLine(NamedTuple):
     scale: float  # what it counts for a tick
 
 
-def rounded_line(line: PlainLine, pause: Pause) -> RoundedLine:
-    """Return the line with times so coarse that 32 bits hold any makespan, and what a job adds to a beam's guide."""
+def rounded_line(line: PlainLine, pause: Pause, due: Floats | None = None) -> RoundedLine:
+    """Return the line with times so coarse that 32 bits hold any makespan, and what a job adds to a beam's guide.
+
+    Given due dates in ticks, it has rims, and its makespan is the largest lateness plus a constant.
+    """
     horizon = float(line.times.sum(dtype=float) + max(line.releases.max(), line.ready.max())) + 1
+    times, ready = line.times.T, line.ready
+    if due is not None:  # A job that is due a whole horizon after another is never the latest.
+        deliveries = (min(due.max(), due.min() + horizon) - due).clip(0)
+        times, ready = np.vstack((line.releases, times, deliveries)), np.pad(ready, 1)
+        horizon += deliveries.max()
     is_limited = not pause.blocks and pause.longest_wait < horizon
     wait = pause.longest_wait if is_limited else 0
     longest_job = float(line.times.sum(axis=1).max() + line.ready.max()) + 1
-    scale = min(_FINEST if wait % 1 else 1, 2**29 / horizon, 2**25 / (longest_job * len(line.ready)))
+    scale = min(
+        _FINEST if wait % 1 or (times % 1).any() else 1, 2**29 / horizon, 2**25 / (longest_job * len(line.ready))
+    )
 
     def rounded(ticks: Ints) -> Narrow:
         return np.rint(ticks * float(scale)).astype(np.int32, order="C")
@@ -54,7 +69,9 @@ def rounded_line(line: PlainLine, pause: Pause) -> RoundedLine:
     kind = _WAITS_A_WHILE if is_limited else _WAITS_FREELY
     if pause.blocks:
         kind = _BLOCKS
-    times, ends = np.array([line.times.T, line.times.T[::-1]]), np.array([line.ready, 0 * line.ready])
+    if due is not None:
+        kind += _RIMS
+    times, ends = np.array([times, times[::-1]]), np.array([ready, 0 * ready])
     longest_wait = np.int32(math.floor(wait * scale))
     return RoundedLine(kind, longest_wait, rounded(times), rounded(ends), rounded(line.releases), float(scale))
 
@@ -67,19 +84,27 @@ def add_job(
 
     If `longest_wait` is lanes, it does so for as many columns side by side.
     """
-    like, last = longest_wait, len(times) - 1
-    now = read(before, 0, old, like)
-    if kind == _BLOCKS:
-        for machine in range(last):
+    like, first = longest_wait, int(kind >= _RIMS)
+    last = len(times) - 1 - first
+    now = read(before, first, old, like)
+    if first:
+        now = larger(now, read(times, 0, job, like))
+    if kind % _RIMS == _BLOCKS:
+        for machine in range(first, last):
             now = larger(plus(now, read(times, machine, job, like)), read(before, machine + 1, old, like))
             write(after, machine, new, now)
-        write(after, last, new, plus(now, read(times, last, job, like)))
-        return
-    for machine in range(last + 1):
-        now = plus(larger(now, read(before, machine, old, like)), read(times, machine, job, like))
-        write(after, machine, new, now)
-    if kind == _WAITS_A_WHILE:  # Each operation is put off until the wait after it is short enough.
-        for machine in range(last, 0, -1):
+        now = plus(now, read(times, last, job, like))
+        write(after, last, new, now)
+    else:
+        for machine in range(first, last + 1):
+            now = plus(larger(now, read(before, machine, old, like)), read(times, machine, job, like))
+            write(after, machine, new, now)
+    if first:
+        delivered = plus(now, read(times, last + 1, job, like))
+        write(after, 0, new, read(before, 0, old, like))
+        write(after, last + 1, new, larger(delivered, read(before, last + 1, old, like)))
+    if kind % _RIMS == _WAITS_A_WHILE:  # Each operation is put off until the wait after it is short enough.
+        for machine in range(last, first, -1):
             soonest = minus(now, plus(read(times, machine, job, like), longest_wait))
             now = larger(read(after, machine - 1, new, like), soonest)
             write(after, machine - 1, new, now)

@@ -11,6 +11,7 @@ from nwfs_lab.shops.pausing.makespan_walk import MakespanWalk
 from nwfs_lab.shops.pausing.priced_beams import PricedBeams
 from nwfs_lab.shops.pausing.recurrence import Pause, RoundedLine, rounded_line
 from nwfs_lab.shops.plain_line import plain_line
+from nwfs_lab.support import Floats
 
 _MEMORY = 200_000_000  # bytes, for a beam
 _FIRST_ANNEALING, _BEAMS = 0.05, 0.75  # shares of what is left of the budget
@@ -28,12 +29,14 @@ def search_pausing(
     search, instance = begin_search(objective, rng, budget, progress, start), objective.instance
     if search.over:
         return search.result
-    line, (n, m) = rounded_line(plain_line(instance, pause.shop), pause), instance.ticks.shape
+    line, (n, m) = plain_line(instance, pause.shop), instance.ticks.shape
     if objective.alpha == 1 and not line.releases.any():
-        _shorten(search, line, min(memory, _MEMORY))
+        _shorten(search, rounded_line(line, pause), min(memory, _MEMORY))
+    elif (due := _due_dates_of_maximum(objective)) is not None:
+        anneal_in_rounds(search, MakespanWalk(search, rounded_line(line, pause, due)), _makespan_cooling(n))
     else:
         cooling = Cooling(first_rate=1 / n, last_rate=0.1 / n, iterations=n**3 * (m + 4) / 4000)
-        anneal_in_rounds(search, CostWalk(search, line), cooling)
+        anneal_in_rounds(search, CostWalk(search, rounded_line(line, pause)), cooling)
     return search.result
 
 
@@ -44,15 +47,26 @@ def prove_pausing(objective: Objective, pause: Pause, budget: Budget, progress: 
     return search_pausing(objective, pause, np.random.default_rng(0), budget, progress, start, memory)
 
 
+def _due_dates_of_maximum(objective: Objective) -> Floats | None:
+    """Return due dates in ticks whose largest lateness orders sequences as the objective does, if there are such."""
+    if objective.alpha == 1:
+        return np.zeros(objective.instance.n_jobs)
+    costs = objective.costs
+    return costs.due / costs.parts if objective.alpha == 0 and costs is not None and costs.is_max else None
+
+
+def _makespan_cooling(n: int) -> Cooling:
+    """Return the cooling for n jobs. With up to 20 the temperature stays, since the optimum is then met soonest."""
+    return Cooling(first_rate=0.02 / n, last_rate=float(np.clip(8 / n**2, 0.0005, 0.02)) / n, iterations=n**3 / 30)
+
+
 def _shorten(search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
     """Minimise the makespan, mostly by whichever of annealing and the beams proves the better on this instance.
 
     The beams win with many jobs and machines, if jobs have little room to wait.
     """
-    n, walk = search.n, MakespanWalk(search, line)
-    # With up to 20 jobs the temperature stays as it is, since the walk then meets the optimum soonest.
-    hot = Cooling(first_rate=0.02 / n, last_rate=float(np.clip(8 / n**2, 0.0005, 0.02)) / n, iterations=n**3 / 30)
-    with search.within(_FIRST_ANNEALING if n >= _LEAST_BEAM_JOBS else 1):
+    walk, hot = MakespanWalk(search, line), _makespan_cooling(search.n)
+    with search.within(_FIRST_ANNEALING if search.n >= _LEAST_BEAM_JOBS else 1):
         anneal_in_rounds(search, walk, hot)
     if search.over:
         return
