@@ -10,7 +10,7 @@ mirror image. So the same rule gives a makespan with releases, or the largest la
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from nwfs_lab.shops.plain_line import PlainLine
 from nwfs_lab.support import Floats, Ints, Narrow, larger, minus, plus, read, spread, tiny_kernel, write
 
 _BLOCKS, _WAITS_FREELY, _WAITS_A_WHILE = range(3)
-_RIMS = 4  # is added to one of those
 _FINEST = 1024  # parts of a tick, where the limit on waiting lies between two ticks
 
 
@@ -34,10 +33,17 @@ class Pause(NamedTuple):
         return "blocking" if self.blocks else "waiting"
 
 
+class Kind(NamedTuple):
+    """How a job passes a line."""
+
+    pause: int  # _BLOCKS, _WAITS_FREELY or _WAITS_A_WHILE
+    rims: Literal[True] | None  # None is a type of its own, so a line without rims is compiled without their code.
+
+
 class RoundedLine(NamedTuple):
     """A line in 32 bits. Unless `scale` is 1 its times are rounded, and what it says of a sequence is only a guide."""
 
-    kind: int  # _BLOCKS, _WAITS_FREELY or _WAITS_A_WHILE, and perhaps _RIMS
+    kind: Kind
     longest_wait: Any  # an int32
     times: Narrow  # [side, machine, job], where side 1 is the mirrored line
     ends: Narrow  # [side, machine]: the state before any job
@@ -66,11 +72,8 @@ def rounded_line(line: PlainLine, pause: Pause, due: Floats | None = None) -> Ro
     def rounded(ticks: Ints) -> Narrow:
         return np.rint(ticks * float(scale)).astype(np.int32, order="C")
 
-    kind = _WAITS_A_WHILE if is_limited else _WAITS_FREELY
-    if pause.blocks:
-        kind = _BLOCKS
-    if due is not None:
-        kind += _RIMS
+    waits = _WAITS_A_WHILE if is_limited else _WAITS_FREELY
+    kind = Kind(_BLOCKS if pause.blocks else waits, None if due is None else True)
     times, ends = np.array([times, times[::-1]]), np.array([ready, 0 * ready])
     longest_wait = np.int32(math.floor(wait * scale))
     return RoundedLine(kind, longest_wait, rounded(times), rounded(ends), rounded(line.releases), float(scale))
@@ -78,18 +81,18 @@ def rounded_line(line: PlainLine, pause: Pause, due: Floats | None = None) -> Ro
 
 @tiny_kernel
 def add_job(
-    kind: int, longest_wait: Any, before: Narrow, old: int, times: Narrow, job: int, after: Narrow, new: int
+    kind: Kind, longest_wait: Any, before: Narrow, old: int, times: Narrow, job: int, after: Narrow, new: int
 ) -> None:
     """Add a column of times to the state in column `old`, and write the result to column `new`, which may be the same.
 
     If `longest_wait` is lanes, it does so for as many columns side by side.
     """
-    like, first = longest_wait, int(kind >= _RIMS)
+    like, first = longest_wait, 0 if kind.rims is None else 1
     last = len(times) - 1 - first
     now = read(before, first, old, like)
     if first:
         now = larger(now, read(times, 0, job, like))
-    if kind % _RIMS == _BLOCKS:
+    if kind.pause == _BLOCKS:
         for machine in range(first, last):
             now = larger(plus(now, read(times, machine, job, like)), read(before, machine + 1, old, like))
             write(after, machine, new, now)
@@ -103,7 +106,7 @@ def add_job(
         delivered = plus(now, read(times, last + 1, job, like))
         write(after, 0, new, read(before, 0, old, like))
         write(after, last + 1, new, larger(delivered, read(before, last + 1, old, like)))
-    if kind % _RIMS == _WAITS_A_WHILE:  # Each operation is put off until the wait after it is short enough.
+    if kind.pause == _WAITS_A_WHILE:  # Each operation is put off until the wait after it is short enough.
         for machine in range(last, first, -1):
             soonest = minus(now, plus(read(times, machine, job, like), longest_wait))
             now = larger(read(after, machine - 1, new, like), soonest)
