@@ -38,9 +38,8 @@ def test_the_subsets_and_the_bounds_agree_with_all_plans(monkeypatch):
         assert objective(subsets.plan_within(lines, least, lambda: True)) == least, seed
         assert subsets.plan_within(lines, least - 1, lambda: True) is None, seed
         assert objective(subsets.plan_within(lines, 2 * least, lambda: True)) <= 2 * least, seed
-        assert quick_bound(objective, rng.choice((None, Budget(1, time_limit=10 ** rng.uniform(-7, -3))))) <= least, (
-            seed
-        )
+        budget = rng.choice((None, Budget(1, time_limit=10 ** rng.uniform(-7, -3))))
+        assert quick_bound(objective, budget) <= least, seed
 
         search = AnytimeSearch(objective, None, Budget(1, iterations=rng.choice((1, 5, 99))), lambda plan: None)
         search.offer(Plan(range(n), [0] * n))
@@ -78,9 +77,8 @@ def test_the_walk_knows_the_objective_of_its_plans():
         assert walk.least[0] == pytest.approx(first, rel=1e-9, abs=1e-6), seed
         for temperature in (objective.unit, 0.0):
             walk.advance(temperature, 0.5)
-        assert walk.least[0] == pytest.approx(objective.weigh(Schedule(instance, search.best)), rel=1e-9, abs=1e-6), (
-            seed
-        )
+        judged = objective.weigh(Schedule(instance, search.best))
+        assert walk.least[0] == pytest.approx(judged, rel=1e-9, abs=1e-6), seed
 
 
 def test_the_search_finds_the_best_of_all_plans(monkeypatch):

@@ -36,11 +36,11 @@ _FIRST_ANNEALING, _PRICING = 0.3, 0.6  # shares of what is left of the budget of
 def search_factories(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, count: int
 ) -> Any:
-    """Return the best plan that is found with a bound, or None for a user's objective."""
-    if objective.is_called:
+    """Return the best plan that is found with a bound, or None where the common search has to serve instead."""
+    if objective.is_called or not _can_prepare(objective, budget):
         return None
     search = begin_search(objective, rng, budget, progress, start)
-    if _can_go_on(search):
+    if not search.over:
         lines = lines_of(objective.instance, count)
         _anneal(search, lines, _duals_of(search, lines))
     return search.result
@@ -49,14 +49,14 @@ def search_factories(
 def prove_factories(objective: Objective, budget: Budget, progress: Report, start: Any, memory: int, count: int) -> Any:
     """Prove the makespan of a few jobs, or bound it. Return None where the common proof has to serve instead."""
     rng, n = np.random.default_rng(0), objective.instance.n_jobs
-    if _BYTES_AN_ARC * n * n > memory:
+    if _BYTES_AN_ARC * n * n > memory or not _can_prepare(objective, budget):
         return None
     if objective.alpha < 1:
         return None if can_enumerate(objective) else search_factories(objective, rng, budget, progress, start, count)
     if budget.is_default and affords_subsets(n, memory, _SURE_SECONDS):
         budget.seconds = _SURE_SECONDS
     search = begin_search(objective, rng, budget, progress, start)
-    if not _can_go_on(search):
+    if search.over:
         return search.result
     lines, search.tell_bound = lines_of(objective.instance, count), progress
     duals = _duals_of(search, lines)
@@ -73,9 +73,9 @@ def prove_factories(objective: Objective, budget: Budget, progress: Report, star
     return search.result
 
 
-def _can_go_on(search: AnytimeSearch) -> bool:
-    """Return whether there is anything left to find, and time to prepare the search."""
-    return not search.over and search.budget.remaining > _SECONDS_AN_ARC * search.n**2
+def _can_prepare(objective: Objective, budget: Budget) -> bool:
+    """Return whether there is time to work out the distances and to rank them."""
+    return budget.remaining > _SECONDS_AN_ARC * objective.instance.n_jobs**2
 
 
 def _duals_of(search: AnytimeSearch, lines: Lines) -> Ints:
