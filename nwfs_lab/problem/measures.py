@@ -3,6 +3,7 @@
 import contextlib
 import math
 import warnings
+from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
@@ -17,6 +18,11 @@ from nwfs_lab.problem.plan import Plan
 from nwfs_lab.problem.schedule import Draft, Schedule
 from nwfs_lab.problem.ticks import exact_number
 from nwfs_lab.support import InputError, Ints, describe
+
+
+def as_divisor(ticks: Any) -> Fraction:
+    """Return a sum of ticks exactly, also where a shop has times between ticks, and 1 in place of 0."""
+    return Fraction(str(exact_number(ticks))) or Fraction(1)
 
 
 class SumMeasure:
@@ -38,8 +44,8 @@ class SumMeasure:
     def in_units(self, value: Any) -> Any:
         return self.instance.in_units(value)
 
-    def scale_at(self, base: Schedule) -> int:
-        return max(round(base.tct_ticks), 1)
+    def scale_at(self, base: Schedule) -> Fraction:
+        return as_divisor(base.tct_ticks)
 
     def cost_of_delay(self, ticks: float) -> float:
         return ticks * (self.instance.n_jobs + 1) / 2
@@ -63,10 +69,10 @@ class CostMeasure:
     def in_units(self, value: Any) -> Any:
         return self.costs.in_units(value)
 
-    def scale_at(self, base: Schedule) -> int:
+    def scale_at(self, base: Schedule) -> Fraction:
         """What a blend divides by: the value that this schedule would have if every job were due at 0."""
         all_due = self.costs._replace(due=np.zeros_like(self.costs.due))
-        return max(int(all_due.total(slice(None), base.completion_ticks)), 1)
+        return as_divisor(all_due.total(slice(None), base.completion_ticks))
 
     def cost_of_delay(self, ticks: float) -> float:
         """About what it costs if a job at an average position starts so much later."""

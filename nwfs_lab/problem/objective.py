@@ -10,7 +10,7 @@ from nwfs_lab.problem.criteria import TCT, as_criterion, title_of
 from nwfs_lab.problem.instance import Instance, as_instance
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import JobCosts
-from nwfs_lab.problem.measures import CalledMeasure, Measure, SumMeasure, measure_of
+from nwfs_lab.problem.measures import CalledMeasure, Measure, SumMeasure, as_divisor, measure_of
 from nwfs_lab.problem.plan import jobs_and_choices
 from nwfs_lab.problem.schedule import Draft, Schedule
 from nwfs_lab.problem.ticks import exact_number
@@ -96,7 +96,7 @@ class Objective:
         base = Draft(self.instance, isa_of(self.instance))
         alpha = Fraction(str(self.alpha))
         size = self._weighed.scale_at(base)
-        per_makespan, per_criterion = alpha / max(round(base.makespan_ticks), 1), (1 - alpha) / Fraction(size)
+        per_makespan, per_criterion = alpha / as_divisor(base.makespan_ticks), (1 - alpha) / Fraction(size)
         self._per_tick = (per_makespan, per_criterion)
         if self.is_called:
             self.factors = self._true_factors = (float(per_makespan), float(per_criterion))

@@ -25,12 +25,14 @@ def references_in_words(rows: pd.DataFrame, objective: str, reference: str) -> s
         )
     kinds = REFERENCE_KINDS | {"published": f"the values in {PurePath(reference).name}"}
     parts = {kind: rows[rows[f"{objective}_reference_kind"] == kind] for kind in REFERENCE_KINDS}
-    return " and ".join(
+    clauses = [
         f"{kinds[kind]} on {counted(len(kind_rows), 'instance')}"
         + ("" if kind == "optimum" else _within(kind_rows, objective))
         for kind, kind_rows in parts.items()
         if len(kind_rows)
-    )
+    ]
+    has_inner_comma = any(clause.endswith("of optimal") for clause in clauses[:-1])
+    return ("; " if has_inner_comma else " and ").join(clauses)
 
 
 def _within(rows: pd.DataFrame, objective: str) -> str:

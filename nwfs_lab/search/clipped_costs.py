@@ -25,10 +25,11 @@ class ClippedCosts(NamedTuple):
     per_makespan: float
 
 
-def clipped_costs(objective: Objective, scale: float = 1.0) -> ClippedCosts:
-    """Return the objective's costs, for a clock that counts `scale` for each tick."""
+def clipped_costs(objective: Objective, scale: float = 1.0, origin: int = 0) -> ClippedCosts:
+    """Return the objective's costs, for a clock that starts at the tick `origin` and counts `scale` for each."""
     costs, (a, b) = objective.costs, objective.factors
     assert costs is not None
+    costs = costs._replace(due=costs.due - origin * costs.parts)
     if costs.shape == TARDY:
         due = np.floor(costs.due // costs.parts * float(scale))
         return ClippedCosts(due, costs.weight * float(b), 0.0, 1.0, costs.is_max, a / scale)

@@ -109,3 +109,11 @@ def test_prices_bound_many_short_lines_far_better_than_equal_shares():
     instance = taillard_instance("ta051").changed(shop=factories(7))
     found = solve(instance, "exact", iterations=6000)
     assert quick_bound(Objective(instance, 1)) * 1.02 < found.lower_bound <= found.makespan < 1.03 * found.lower_bound
+
+
+def test_with_few_jobs_to_a_line_the_search_still_aims_at_the_longest():
+    misses = 0
+    for seed in range(12):
+        instance = Instance(np.random.default_rng(seed).integers(1, 100, (14, 3)), shop=factories(7))
+        misses += solve(instance, "ils", iterations=100).makespan > solve(instance, "exact").makespan
+    assert misses <= 1

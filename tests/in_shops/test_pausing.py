@@ -79,10 +79,10 @@ def test_the_heads_and_tails_follow_the_moves_and_give_the_judges_makespan():
             before = objective(walk.chain.jobs)
             walk.advance(temperature, 0.5)
             states = walk.chain.states[:, :, chain.PAD : chain.PAD + n + 1]
-            makespan = Schedule(instance, walk.chain.jobs).makespan
+            makespan = Schedule(instance, walk.chain.jobs).makespan - line.origin
             assert (states[0] + states[1, ::-1]).max(axis=0).tolist() == [makespan] * (n + 1), seed
-            assert walk.best[-1] == objective(walk.best[:-1]) <= makespan
-        assert makespan <= before
+            assert walk.best[-1] == objective(walk.best[:-1]) - line.origin <= makespan
+        assert makespan + line.origin <= before
 
 
 def test_with_rims_they_give_the_largest_lateness_under_releases():
@@ -92,7 +92,7 @@ def test_with_rims_they_give_the_largest_lateness_under_releases():
         due = solving._due_dates_of_maximum(objective)
         line = line_of(instance, due)
         walk = makespan_walk.MakespanWalk(begun(objective), line)
-        constant = line.times[0, -1, due.argmin()] / line.scale + due.min()
+        constant = line.times[0, -1, due.argmin()] / line.scale + due.min() - line.origin
         for temperature in (50.0, 1.0, 0.0):
             before = objective(walk.chain.jobs)
             walk.advance(temperature, 0.5)
@@ -123,13 +123,15 @@ def test_the_cost_walk_knows_the_objective_of_its_sequence_and_never_accepts_a_w
         walk = cost_walk.CostWalk(begun(objective), line_of(instance))
         walk.restart()
         walk.advance(objective.unit, 0.5)
-        assert walk.least[0] == pytest.approx(objective(walk.best), rel=1e-9, abs=1e-6), seed
+        unseen = objective.factors[0] * walk.line.origin  # of the makespan, before the line's clock starts
+        assert walk.least[0] + unseen == pytest.approx(objective(walk.best), rel=1e-9, abs=1e-6), seed
         guide = guide_to(walk.costs, walk.least[1], walk.mean_time, 0.5)
         state = (walk.line, walk.chain, walk.costs, guide, walk.tables)
         before = cost_walk._retime(*state, 0)[2]
         assert cost_walk._walk(*state, walk.best, walk.least, 0.0)[2] == 0, seed
         value, _, after = cost_walk._retime(*state, 0)
-        assert (value, after <= before) == (pytest.approx(objective(walk.chain.jobs), rel=1e-9, abs=1e-6), True), seed
+        assert value + unseen == pytest.approx(objective(walk.chain.jobs), rel=1e-9, abs=1e-6), seed
+        assert after <= before, seed
 
 
 def plain_beam(instance, guide, widths):
@@ -168,12 +170,14 @@ def test_the_beams_learn_and_keep_to_their_memory():
         beams = priced_beams.PricedBeams(search, line, memory=100_000)
         beams.run()
         first = beams.least
-        tracemalloc.start()
+        peaks = []
         while not search.over:
+            tracemalloc.start()
             beams.run()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    assert (beams.least < 0.96 * first, peak < 150_000) == (True, True)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+    assert beams.least < 0.96 * first
+    assert 80_000 < max(peaks) < 130_000
 
 
 def test_the_search_finds_the_best_of_all_sequences(monkeypatch):
@@ -210,3 +214,22 @@ def test_a_shop_that_is_the_line_has_its_results(shop):
         )
     found = solve(instance, "exact", shop=shop, start="neh")
     assert (found.makespan, found.optimal) == (3160, True)
+
+
+@pytest.mark.parametrize("shop", ["blocking", "waiting", "factories"])
+@pytest.mark.parametrize("name", ["makespan", "max_lateness", "total_tardiness", "total_completion_time", "tardy_jobs"])
+def test_neither_a_late_clock_nor_one_far_job_makes_the_search_worse_than_neh(shop, name):
+    rng = np.random.default_rng(0)
+    times, releases = rng.integers(1, 100, (30, 5)), rng.integers(0, 500, 30)
+    due, far = releases + rng.integers(200, 700, 30), 10**11 * (np.arange(30) == 0)
+    for later in (10**12, far):
+        instance = Instance(times, releases=releases + later, job_data={"due": due + later}, shop=shop)
+        found, plain = solve(instance, "ils", objective=name, iterations=100), solve(instance, "neh", objective=name)
+        assert found.value < plain.value or (later is far and found.value == plain.value)
+
+
+@pytest.mark.parametrize("name", ["total_completion_time", "max_lateness"])
+def test_the_blend_of_isa_is_1_with_times_between_ticks(name):
+    times, shop = [[7, 6], [28, 79], [50, 34], [54, 14]], {"name": "waiting", "max_wait": 1.5}
+    instance = Instance(times, job_data={"due": [0] * 4}, shop=shop)
+    assert solve(instance, "isa", objective=name, alpha=0.3).value == pytest.approx(1, abs=1e-12)

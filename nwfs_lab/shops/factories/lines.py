@@ -30,6 +30,14 @@ class Lines:
         matrix[n:, n:] = self.distances.max()
         return matrix
 
+    def filled_from(self, plan: Plan) -> list[list[int]]:
+        """Return the jobs of each line in a plan, after each empty line has got the last job of the fullest."""
+        jobs, choices = np.array(plan.sequence), np.array(plan.choices)
+        lines = [jobs[choices[jobs] == choice].tolist() for choice in np.unique(choices)]
+        while len(lines) < self.count:
+            lines.append([max(lines, key=len).pop()])
+        return lines
+
     def plan_of(self, lines: list[list[int]]) -> Plan:
         """Return the plan in which each line takes these jobs, with all jobs in the order of their completions."""
         n = len(self.earliest)

@@ -25,7 +25,7 @@ from nwfs_lab.shops.factories.walk import LinesWalk
 from nwfs_lab.support import Ints
 
 _SUCCESSORS = 16  # of each job, that moves aim at
-_FINEST_BID = 0.001  # of the longest arc, in the auction that ranks those
+_FINEST_BID = 0.001  # of the longest arc from a job, in the auction that ranks those
 _SECONDS_AN_ARC = 1e-8  # for the passes over the distances that cannot be interrupted
 _RATES_BY_ARCS, _RATES_BY_TIMES = (0.004, 0.0003), (0.02, 0.0005)  # of accepted moves, at first and at last
 _BYTES_AN_ARC = 16  # for the two matrices of the lines
@@ -81,7 +81,8 @@ def _can_prepare(objective: Objective, budget: Budget) -> bool:
 def _duals_of(search: AnytimeSearch, lines: Lines) -> Ints:
     """Return rough duals of the assignment relaxation, which tell how well a job fits behind another."""
     part = search.budget.part(BOUND_SHARE)
-    return column_duals(lines.with_starts, lambda: not part.remaining, _FINEST_BID)
+    finest = _FINEST_BID * lines.distances[:-1].max() / max(lines.distances.max(), 1)
+    return column_duals(lines.with_starts, lambda: not part.remaining, finest)
 
 
 def _anneal(search: AnytimeSearch, lines: Lines, duals: Ints) -> None:

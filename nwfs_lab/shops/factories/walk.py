@@ -1,10 +1,12 @@
 """Annealing of the factories' lines, for any built-in objective and with releases.
 
 Each line is a linked list. A move lets two nodes exchange their successors, and then two more. That exchanges the tails
-of lines, or moves or exchanges stretches within and between them. A move that closes a loop is dropped.
+of lines, or moves or exchanges stretches within and between them. A move that closes a loop or empties a line is
+dropped. No job completes later on a line of its own, so an empty line is never needed.
 
 Only the longest line sets the makespan. So the walk is guided by the mean length, and by a charge on the square of each
-line's excess over that mean, which rises as it cools.
+line's excess over that mean, which rises as it cools. Where lines cannot be made even, as with few jobs to each, that
+says too little of the longest. So a line is also fined for its excess over a level just below the best makespan.
 """
 
 from typing import NamedTuple
@@ -27,6 +29,8 @@ from nwfs_lab.support import Floats, Ints, lean_kernel, tiny_kernel
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 _WORK = 80_000  # in an iteration: about one for each job that is timed
 _FIRST_CHARGE, _LAST_CHARGE = 0.1, 3.0  # for a tick more of an excess of one mean time, beside a tick of length
+_FIRST_FINE, _LAST_FINE = 20.0, 300.0  # for a tick above the level, over the cube of the jobs to a line
+_MARGIN = 0.1  # from the level to the best makespan, in mean times
 # Of 16 moves, those below these numbers: choose two arcs; move a short stretch; exchange two. The last is two and two.
 _TWO_ARCS, _STRETCH, _STRETCHES = 5, 9, 15
 _TIMELY = 8  # of 16 partners, where completion times count
@@ -51,6 +55,15 @@ class _Ground(NamedTuple):
     is_by_arcs: bool  # whether the guide is made of the lines' lengths alone, and those of their arcs
 
 
+class _Heat(NamedTuple):
+    """What changes as the walk cools."""
+
+    temperature: float
+    charge: float  # for the square of a line's excess over the mean length
+    fine: float  # for its excess over the level
+    level: float
+
+
 class LinesWalk:
     """A `Walk` through the plans of the factories. `draws` has for each node the successors that moves aim at."""
 
@@ -65,9 +78,7 @@ class LinesWalk:
         """Go to the search's best plan."""
         n, links = self.search.n, self.lists.links
         links[_NEXT], links[_LINE, n:] = n, range(self.lines.count)
-        jobs, factories = np.array([self.search.best.sequence, self.search.best.choices])
-        for line, factory in enumerate(np.unique(factories)):
-            members = jobs[factories[jobs] == factory]
+        for line, members in enumerate(self.lines.filled_from(self.search.best)):
             links[_NEXT, [n + line, *members[:-1]]] = members
         self.least = _retime_all(self.ground, self.lists, self.costs, self.costs)  # the best value and its criterion
 
@@ -78,7 +89,13 @@ class LinesWalk:
             ground.by_time[:] = self.lists.links[_DONE].argsort(kind="stable")
             ground.rank[ground.by_time] = np.arange(len(ground.rank))
         guide = guide_to(self.costs, self.least[1], self.mean_time, spent)
-        heat = temperature, _FIRST_CHARGE * (_LAST_CHARGE / _FIRST_CHARGE) ** spent / self.mean_time
+        jobs_a_line = self.search.n / self.lines.count
+        heat = _Heat(
+            temperature,
+            _FIRST_CHARGE * (_LAST_CHARGE / _FIRST_CHARGE) ** spent / self.mean_time,
+            _FIRST_FINE * (_LAST_FINE / _FIRST_FINE) ** spent * self.lines.count / jobs_a_line**3,
+            self.search.incumbent - _MARGIN * self.mean_time if self.search.objective.alpha == 1 else np.inf,
+        )
         seed = int(self.search.rng.integers(2**62))
         self.least, tried, worse = _walk(ground, self.lists, self.costs, guide, heat, self.least, seed)
         if self.least < before:
@@ -98,14 +115,14 @@ class LinesWalk:
 
 @lean_kernel
 def _walk(
-    ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, heat: tuple[float, float],
+    ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, heat: _Heat,
     least: tuple[float, float], seed: int,
 ) -> tuple[tuple[float, float], int, int]:  # fmt: skip
     """Make moves, and keep the best plan. Return its value and criterion, the moves tried and the worse accepted."""
-    (temperature, charge), links, n = heat, lists.links, len(ground.earliest)
+    temperature, links, n = heat.temperature, lists.links, len(ground.earliest)
     count, random, work, tried, worse = links.shape[1] - n, _U(seed), _WORK, 0, 0
     _retime_all(ground, lists, costs, guide)
-    mean, excess = _mean_and_excess(links, n)
+    mean, charges = _mean_and_charges(links, n, heat)
     per_tick = guide.per_makespan / count
     while work > 0:
         random = next_random(random)
@@ -116,11 +133,11 @@ def _walk(
         tolerance = temperature * TOLERANCES[_U(bits >> 10 & 1023)]
         tried, work = tried + 1, work - 5
         # Most moves add more length than they could save in charges.
-        if ground.is_by_arcs and per_tick * (_lengthening(ground, links, nodes) - charge * excess) > tolerance:
+        if ground.is_by_arcs and per_tick * (_lengthening(ground, links, nodes) - charges) > tolerance:
             continue
         _swap(links, nodes[0], nodes[1])
         _swap(links, nodes[2], nodes[3])
-        change, timed = _change(ground, lists, guide, nodes, (per_tick, charge, mean))
+        change, timed = _change(ground, lists, guide, nodes, heat, mean)
         work -= timed + 20
         if change > tolerance:
             _swap(links, nodes[2], nodes[3])
@@ -131,7 +148,7 @@ def _walk(
             if index == 0 or lines[index] != lines[index - 1]:
                 work -= 2 * _retime(ground, lists, costs, guide, lines[index])
         worse += change > 1e-6 * temperature
-        mean, excess = _mean_and_excess(links, n)
+        mean, charges = _mean_and_charges(links, n, heat)
         found = _scored(lists, costs, n)
         if found[0] < least[0]:
             least = found
@@ -211,17 +228,14 @@ def _detour(ground: _Ground, node: int, old: int, new: int) -> int:
 
 @lean_kernel
 def _change(
-    ground: _Ground,
-    lists: _Lists,
-    guide: ClippedCosts,
-    nodes: tuple[int, int, int, int],
-    prices: tuple[float, float, float],
+    ground: _Ground, lists: _Lists, guide: ClippedCosts, nodes: tuple[int, int, int, int], heat: _Heat, mean: float
 ) -> tuple[float, int]:
     """Return the change in the guide now that these nodes have new successors, and how many jobs were timed.
 
-    `prices` are what a tick of length costs, the charge for an excess, and the mean. A loop makes the change infinite.
+    `mean` is the mean length of the lines. A loop or an empty line makes the change infinite.
     """
-    (per_tick, charge, mean), links, n = prices, lists.links, len(ground.earliest)
+    links, n = lists.links, len(ground.earliest)
+    per_tick = guide.per_makespan / (links.shape[1] - n)
     change, timed, cut_off = 0.0, 0, 0
     for index in range(4):
         if not _is_first_on_its_line(links, nodes, index):
@@ -231,12 +245,14 @@ def _change(
         cut_off += links[_PLACE, last] - links[_PLACE, node]
         done, cost, old = links[_DONE, node], lists.costs[_GUIDE, node], links[_DONE, last]
         before, job = min(node, n), links[_NEXT, node]
+        if before == job:  # A start leads straight to the end.
+            return np.inf, timed
         while job < n:
             done = max(done + ground.distances[_U(before), _U(job)], ground.earliest[_U(job)])
             if not ground.is_by_arcs:
                 cost = with_job(guide, cost, job, done)
             before, job, timed = job, links[_NEXT, _U(job)], timed + 1
-        change += per_tick * (done - old + charge * (max(done - mean, 0.0) ** 2 - max(old - mean, 0.0) ** 2))
+        change += per_tick * (done - old + _charged(heat, mean, done) - _charged(heat, mean, old))
         change += cost - lists.costs[_GUIDE, last]
     return change if timed == cut_off else np.inf, timed  # The jobs of a loop are reached from no line.
 
@@ -288,11 +304,17 @@ def _scored(lists: _Lists, costs: ClippedCosts, n: int) -> tuple[float, float]:
 
 
 @tiny_kernel
-def _mean_and_excess(links: Ints, n: int) -> tuple[float, float]:
-    """Return the mean length of the lines, and the sum of the squares of what the longer ones exceed it by."""
-    mean = excess = 0.0
+def _charged(heat: _Heat, mean: float, length: int) -> float:
+    """Return what a line of this length is charged, in ticks of length."""
+    return heat.charge * max(length - mean, 0.0) ** 2 + heat.fine * max(length - heat.level, 0.0)
+
+
+@tiny_kernel
+def _mean_and_charges(links: Ints, n: int, heat: _Heat) -> tuple[float, float]:
+    """Return the mean length of the lines, and the sum of their charges."""
+    mean = charges = 0.0
     for last in links[_PREVIOUS, n:]:
         mean += links[_DONE, last] / (links.shape[1] - n)
     for last in links[_PREVIOUS, n:]:
-        excess += max(links[_DONE, last] - mean, 0.0) ** 2
-    return mean, excess
+        charges += _charged(heat, mean, links[_DONE, last])
+    return mean, charges

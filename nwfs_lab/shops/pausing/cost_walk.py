@@ -59,7 +59,8 @@ class CostWalk:
 
     def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
         self.search, self.line, columns = search, line, search.n + 2 * PAD
-        self.costs, self.mean_time = clipped_costs(search.objective, line.scale), float(line.times.mean()) or 1.0
+        self.costs = clipped_costs(search.objective, line.scale, line.origin)
+        self.mean_time = float(line.times.mean()) or 1.0
         self.tables = _Tables(np.zeros((3, columns), np.float32), np.zeros((1, columns), np.int32), np.zeros(columns))
 
     def restart(self) -> None:
@@ -71,6 +72,8 @@ class CostWalk:
     def advance(self, temperature: float, spent: float) -> tuple[int, int]:
         """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
         guide, before = guide_to(self.costs, self.least[1], self.mean_time, spent), self.least
+        # This changes a job's cost by a constant, which would swamp the guide's 32 bits if it were due far away.
+        guide = guide._replace(due=guide.due.clip(-1, self.line.horizon))
         state = self.line, self.chain, self.costs, guide, self.tables
         self.least, tried, worse = _walk(*state, self.best, self.least, temperature)
         if self.least < before:

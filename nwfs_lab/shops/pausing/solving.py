@@ -9,7 +9,7 @@ from nwfs_lab.search import AnytimeSearch, Cooling, anneal_in_rounds, begin_sear
 from nwfs_lab.shops.pausing.cost_walk import CostWalk
 from nwfs_lab.shops.pausing.makespan_walk import MakespanWalk
 from nwfs_lab.shops.pausing.priced_beams import PricedBeams
-from nwfs_lab.shops.pausing.recurrence import Pause, RoundedLine, rounded_line
+from nwfs_lab.shops.pausing.recurrence import Pause, RoundedLine, bears_rounding, origin_of, rounded_line
 from nwfs_lab.shops.plain_line import plain_line
 from nwfs_lab.support import Floats
 
@@ -23,14 +23,14 @@ def search_pausing(
     objective: Objective, pause: Pause, rng: np.random.Generator, budget: Budget, progress: Report, start: Any,
     memory: int = _MEMORY,
 ) -> Any:  # fmt: skip
-    """Return the best sequence that is found with a bound, or None for a user's objective."""
-    if objective.is_called:
+    """Return the best sequence that is found with a bound, or None where the common search has to serve instead."""
+    line, (n, m) = plain_line(objective.instance, pause.shop), objective.instance.ticks.shape
+    if objective.is_called or not bears_rounding(line):
         return None
-    search, instance = begin_search(objective, rng, budget, progress, start), objective.instance
+    search = begin_search(objective, rng, budget, progress, start)
     if search.over:
         return search.result
-    line, (n, m) = plain_line(instance, pause.shop), instance.ticks.shape
-    if objective.alpha == 1 and not line.releases.any():
+    if objective.alpha == 1 and line.releases.max() <= origin_of(line):
         _shorten(search, rounded_line(line, pause), min(memory, _MEMORY))
     elif (due := _due_dates_of_maximum(objective)) is not None:
         anneal_in_rounds(search, MakespanWalk(search, rounded_line(line, pause, due)), _makespan_cooling(n))
