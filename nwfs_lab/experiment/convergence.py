@@ -38,7 +38,8 @@ def steps_of(rows: pd.DataFrame, about: dict[str, Any]) -> Iterator[tuple[Any, S
         return
     aim = aim_in(rows)
     width = 3 if aim in (*CLASSIC.values(), CLASSIC_BLEND) else 4
-    for row in rows[rows["rpd"].notna()].itertuples():
+    read = rows.filter(regex=f"^({TRACE}|alpha|rpd|cpu_seconds|.*_reference)$")
+    for row in read[read["rpd"].notna()].itertuples():
         text = getattr(row, TRACE)
         reports = [step.split(":") for step in text.split()] if isinstance(text, str) else []
         if (isinstance(text, str) or not may_report) and all(len(step) >= width for step in reports):

@@ -106,7 +106,7 @@ def table_caveats(rows: pd.DataFrame, ranked: pd.DataFrame, about: dict[str, Any
 
 
 def _copies(rows: pd.DataFrame) -> str:
-    instances = rows.drop_duplicates(["set_label", "instance"])
+    instances = rows[["set_label", "instance", "digest"]].drop_duplicates(["set_label", "instance"])
     copies = instances[instances.duplicated(["set_label", "digest"], keep=False)]
     if copies.empty:
         return ""

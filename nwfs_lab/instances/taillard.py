@@ -53,11 +53,11 @@ def taillard_instance(name: str) -> Instance:
     if name not in BY_NAME:
         raise InputError(f'"{name}" is not one of Taillard\'s instances. They are named ta001 to ta120.')
     jobs, machines, seed = BY_NAME[name]
-    times = []
-    for _ in range(machines * jobs):
-        seed = seed * 16807 % MODULUS
-        times.append(1 + seed * 99 // MODULUS)
-    return Instance(np.reshape(times, (machines, jobs)).T, name)
+    states = np.array([seed * 16807 % MODULUS], np.int64)
+    while len(states) < machines * jobs:  # Each state is the one before times 16807, so the stream can double at once.
+        states = np.append(states, states * pow(16807, len(states), MODULUS) % MODULUS)
+    times = 1 + states[: machines * jobs] * 99 // MODULUS
+    return Instance(times.reshape(machines, jobs).T, name)
 
 
 def taillard(min_jobs: int = 20, max_jobs: int = 500) -> list[Instance]:

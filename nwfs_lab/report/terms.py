@@ -17,7 +17,8 @@ _FRONT_KINDS = {"exact": "exact fronts", "best_found": "the best points found in
 
 def references_in_words(rows: pd.DataFrame, objective: str, reference: str) -> str:
     """`objective` is the prefix of their columns, and `reference` the sweep's key of that name."""
-    rows = rows.drop_duplicates("instance")
+    read = ["instance", *(f"{objective}_{part}" for part in ("reference_kind", "reference", "bound"))]
+    rows = rows.filter(read).drop_duplicates("instance")  # Selecting rows is slow with all the columns.
     if objective == "front":
         counts = rows["front_reference_kind"].value_counts()
         return " and ".join(

@@ -43,10 +43,10 @@ def test_a_sweep_over_shops_with_its_report_and_mlflow(capsys):
 
 
 def test_each_shop_has_its_own_reference():
-    sweep("heuristic=neh", "shop=no_wait,blocking,waiting,factories", *TA001)
+    sweep("heuristic=neh", "shop=no_wait,blocking,waiting,factories", "shop.count=2,8", *TA001)
     rows = results()
-    assert rows["makespan_reference"].tolist() == [1486, 1374, 1278, rows["makespan"][3]]
-    assert rows["makespan_reference_kind"].tolist() == ["optimum", "best_known", "best_known", "best_found"]
+    assert rows["makespan_reference"].tolist() == [1486, 1374, 1278, 815, rows["makespan"][4]]
+    assert rows["makespan_reference_kind"].tolist() == ["optimum", "best_known", "optimum", "optimum", "best_found"]
     plan = Plan(*([int(word) for word in rows[column][3].split()] for column in ("sequence", "choices")))
     assert Schedule(taillard_instance("ta001").changed(shop="factories"), plan).makespan == rows["makespan"][3]
 

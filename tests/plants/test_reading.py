@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import nwfs_lab
+from nwfs_lab.shops.plant import conflicts
 from plant_rules import write_sheets
 from plant_runs import case, planned, refused, sheets_of, starts
 from random_plants import START
@@ -121,14 +122,15 @@ def test_a_barred_pair_names_its_orders_and_one_between_them_helps(capsys):
     assert planned(capsys, sheets)["job_order"][1] == "F"
 
 
-def test_a_barred_pair_is_not_blamed_for_an_order_that_is_in_its_own_way(capsys):
+def test_a_barred_pair_is_not_blamed_for_an_order_that_is_in_its_own_way(capsys, monkeypatch):
+    monkeypatch.setattr(conflicts, "_ITERATIONS", 5)  # Two orders need no long search.
     sheets = sheets_of(
         orders="order,product / 1,A / 2,B",
         routings="product,step,stage,minutes / A,1,Mix,10 / A,2,Mix,10 / B,1,Mix,10",
         machines="machine,stage / Mixer,Mix",
         changeovers="stage,from,to,minutes / Mix,A,A,5 / Mix,A,B,never",
     )
-    said = refused(capsys, sheets)
+    said = refused(capsys, sheets, "--heuristic", "ils", "--option", "iterations=5")
     assert "A changeover does not fit between its steps" in said and "barred" not in said
     sheets["routings"][0]["max_wait"] = "5"
     assert planned(capsys, sheets)["makespan"] == 35
