@@ -27,6 +27,7 @@ from .instance import digest_of_times as digest_of_times
 from .instance import earliest_completions as earliest_completions
 from .instance import ignored_releases as ignored_releases
 from .instance import in_rule as in_rule
+from .instance import mean_ticks as mean_ticks
 from .instance import name_in_shop as name_in_shop
 from .instance import part_of as part_of
 from .instance import rule_in as rule_in

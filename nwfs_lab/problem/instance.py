@@ -406,6 +406,11 @@ def digest_of_times(instance: Instance) -> str:
     return Instance.from_ticks(instance.ticks, instance.scale, "").digest
 
 
+def mean_ticks(instance: Instance) -> float:
+    """Return the mean processing time in ticks, or 1 if all times are 0, so that it can serve as a unit."""
+    return float(instance.ticks.mean()) or 1.0
+
+
 def earliest_completions(instance: Instance) -> Ints:
     """By job and in ticks: its release plus its total time."""
     releases = instance.shop.releases

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from nwfs_lab.problem.criteria import TCT, as_criterion, title_of
-from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.problem.instance import Instance, as_instance, mean_ticks
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import JobCosts
 from nwfs_lab.problem.measures import CalledMeasure, Measure, SumMeasure, as_divisor, measure_of
@@ -177,7 +177,7 @@ class Objective:
 
         Differences in value that are divided by it mean the same at any α, size and unit of time.
         """
-        (a, b), mean = self.factors, float(self.instance.ticks.mean()) or 1.0
+        (a, b), mean = self.factors, mean_ticks(self.instance)
         return a * mean + b * self._weighed.cost_of_delay(mean)
 
     @property

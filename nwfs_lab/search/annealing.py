@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import TARDY, Budget, Objective, Report
+from nwfs_lab.problem import TARDY, Budget, Objective, Report, mean_ticks
 from nwfs_lab.search.cooling import steered
 from nwfs_lab.search.entries import choice_of, entries_of, plan_of, with_choice
 from nwfs_lab.search.plain_moves import PlainMoves
@@ -62,7 +62,7 @@ class _TimedWalker:
         retime(self.timing, self.prefixes, self.sequences[0], 0)
         # Of two sequences with equal tardiness, the one that ends sooner is better placed.
         costs, (a, b) = self.timing.costs, objective.factors
-        per_tick = 1 / (float(objective.instance.ticks.mean()) or 1.0) if costs.shape == TARDY else costs.parts
+        per_tick = 1 / mean_ticks(objective.instance) if costs.shape == TARDY else costs.parts
         self.guide = (a + _TIE_BREAK * b * per_tick * float(costs.weight.mean()), float(b))
         if not b and objective.instance.shop.n_choices > 1:
             # Only the last of several lines sets the makespan, so a move on any other would seem to change nothing.

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nwfs_lab.problem import mean_ticks
 from nwfs_lab.search import (
     TOLERANCES,
     AnytimeSearch,
@@ -69,7 +70,7 @@ class LinesWalk:
 
     def __init__(self, search: AnytimeSearch, lines: Lines, draws: Ints) -> None:
         self.search, self.lines, self.costs = search, lines, clipped_costs(search.objective)
-        self.mean_time = float(search.objective.instance.ticks.mean()) or 1.0
+        self.mean_time = mean_ticks(search.objective.instance)
         nodes, is_by_arcs = np.arange(len(draws)), search.objective.alpha == 1 and not lines.has_releases
         self.ground = _Ground(lines.distances, lines.earliest, draws, nodes, nodes.copy(), is_by_arcs)
         self.lists = _Lists(np.zeros((5, len(nodes)), np.int64), np.zeros((2, len(nodes))), nodes.copy())

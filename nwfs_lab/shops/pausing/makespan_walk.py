@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nwfs_lab.problem import mean_ticks
 from nwfs_lab.search import TOLERANCES, AnytimeSearch
 from nwfs_lab.shops.pausing.chain import (
     LONGEST_BLOCK,
@@ -48,7 +49,7 @@ class MakespanWalk:
 
     def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
         self.search, self.line = search, line
-        mean_time = float(search.objective.instance.ticks.mean()) or 1.0
+        mean_time = mean_ticks(search.objective.instance)
         self.degree = line.scale * mean_time / search.objective.unit  # the line's time for one of the objective's value
         self.yields = np.ones(2)  # of the two kinds of move, for their work
         self.restart()
