@@ -11,7 +11,7 @@ from due_dates import PLAIN, due_shop
 from nwfs_lab import Budget, Instance, Objective, Schedule, solve, taillard_instance
 from nwfs_lab.search import begin_search, enumeration, guide_to, quick_bound
 from nwfs_lab.shops.pausing import Pause, beam, chain, cost_walk, makespan_walk, priced_beams, solving
-from nwfs_lab.shops.pausing.recurrence import rounded_line
+from nwfs_lab.shops.pausing.rounding import rounded_line
 from nwfs_lab.shops.plain_line import plain_line
 from nwfs_lab.support import LANES
 from proving import ROUNDS, hard_shop, least_by_enumeration

@@ -1,4 +1,4 @@
 from .bounds import pausing_bounds as pausing_bounds
-from .recurrence import Pause as Pause
+from .rounding import Pause as Pause
 from .solving import prove_pausing as prove_pausing
 from .solving import search_pausing as search_pausing

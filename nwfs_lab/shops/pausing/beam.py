@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.search import AnytimeSearch
-from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, spread_column
+from nwfs_lab.shops.pausing.recurrence import add_job, spread_column
+from nwfs_lab.shops.pausing.rounding import RoundedLine
 from nwfs_lab.support import (
     LANES,
     Ints,

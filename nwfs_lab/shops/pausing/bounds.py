@@ -4,7 +4,7 @@ import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, LowerBounds
 from nwfs_lab.search import duals_within
-from nwfs_lab.shops.pausing.recurrence import Pause
+from nwfs_lab.shops.pausing.rounding import Pause
 from nwfs_lab.shops.plain_line import PlainLine, plain_line
 from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import Ints, kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.search import next_random
-from nwfs_lab.shops.pausing.recurrence import RoundedLine
+from nwfs_lab.shops.pausing.rounding import RoundedLine
 from nwfs_lab.support import LANES, Ints, Narrow, aligned_table, lean_kernel, lowest_bit, read, tiny_kernel, write
 
 PAD = 2 * LANES  # the column of position 0

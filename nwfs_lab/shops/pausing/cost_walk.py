@@ -21,7 +21,8 @@ from nwfs_lab.shops.pausing.chain import (
     new_chain,
     origin,
 )
-from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, copy_column
+from nwfs_lab.shops.pausing.recurrence import add_job, copy_column
+from nwfs_lab.shops.pausing.rounding import RoundedLine
 from nwfs_lab.support import (
     LANES,
     Floats,

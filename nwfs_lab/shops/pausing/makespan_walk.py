@@ -28,7 +28,8 @@ from nwfs_lab.shops.pausing.chain import (
     new_chain,
     origin,
 )
-from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job, copy_column, joined, spread_column
+from nwfs_lab.shops.pausing.recurrence import add_job, copy_column, joined, spread_column
+from nwfs_lab.shops.pausing.rounding import RoundedLine
 from nwfs_lab.support import LANES, Ints, Narrow, at_most, lean_kernel, minus, plus, read, spread, tiny_kernel, write
 
 _WORK = 150_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them

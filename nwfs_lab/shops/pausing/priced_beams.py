@@ -12,7 +12,8 @@ import numpy as np
 
 from nwfs_lab.search import AnytimeSearch
 from nwfs_lab.shops.pausing.beam import Guide, most_width, run_beam
-from nwfs_lab.shops.pausing.recurrence import RoundedLine, add_job
+from nwfs_lab.shops.pausing.recurrence import add_job
+from nwfs_lab.shops.pausing.rounding import RoundedLine
 from nwfs_lab.support import Ints, Narrow, lean_kernel
 
 _RUNS = 40  # in the whole of the beams' budget

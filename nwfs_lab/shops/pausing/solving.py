@@ -9,7 +9,7 @@ from nwfs_lab.search import AnytimeSearch, Cooling, anneal_in_rounds, begin_sear
 from nwfs_lab.shops.pausing.cost_walk import CostWalk
 from nwfs_lab.shops.pausing.makespan_walk import MakespanWalk
 from nwfs_lab.shops.pausing.priced_beams import PricedBeams
-from nwfs_lab.shops.pausing.recurrence import Pause, RoundedLine, bears_rounding, origin_of, rounded_line
+from nwfs_lab.shops.pausing.rounding import Pause, RoundedLine, bears_rounding, origin_of, rounded_line
 from nwfs_lab.shops.plain_line import plain_line
 from nwfs_lab.support import Floats
 
