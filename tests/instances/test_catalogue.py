@@ -6,11 +6,12 @@ import pytest
 
 import due_dates
 import literal
-from nwfs_lab import Plan, Schedule, read_instances, solve, taillard_instance
+from nwfs_lab import Objective, Plan, Schedule, read_instances, solve, taillard_instance
 from nwfs_lab.instances import with_due_dates
 from nwfs_lab.instances.catalogue import OBJECTIVES, OTHER_SHOPS_PATH, Known, best_known, catalogued, entries
 from nwfs_lab.instances.taillard import taillard
 from nwfs_lab.report import objective_gap
+from nwfs_lab.search import quick_bound
 from nwfs_lab.support.errors import percent_at_most
 from support import BARE, cli, results, sample, sweep
 
@@ -131,6 +132,8 @@ def test_every_value_in_another_shop_is_that_of_its_plan_or_a_published_one():
         assert (known.name, bool(row["published"])) == (instance.name, instance.shop.name != "factories")
         assert known.lower_bound <= known.ticks <= int(row["published"] or known.ticks)
         assert known.proven == (known.lower_bound == known.ticks and bool(known.sequence))
+        if row["published"]:
+            assert known.lower_bound == quick_bound(Objective(instance, 1)), (row["name"], row["shop"])
         if known.sequence:
             sequence, choices = (list(map(int, row[column].split())) for column in ("sequence", "choices"))
             assert Schedule(instance, Plan(sequence, choices or None)).makespan == known.ticks, row["shop"]
