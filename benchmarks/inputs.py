@@ -8,7 +8,7 @@ import numpy as np
 from measuring import command, timed
 
 import nwfs_lab
-from nwfs_lab.hospital.records.synthetic import SYNTHETIC_COLUMNS, synthetic_log
+from nwfs_lab.hospital.records.logs.synthetic import SYNTHETIC_COLUMNS, synthetic_log
 
 
 def study(folder: str) -> None:

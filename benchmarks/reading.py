@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from measuring import ROOT, checked_out
 
-from nwfs_lab.hospital.records.synthetic import STAGES, synthetic_log
+from nwfs_lab.hospital.records.logs.synthetic import STAGES, synthetic_log
 
 TURNS = 7
 STAMPS = ["Holding In", "Wheels In", "Wheels Out", "Recovery Out"]

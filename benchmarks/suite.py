@@ -9,7 +9,7 @@ from pathlib import Path
 from measuring import ROOT, checked_out, timed
 
 from nwfs_lab.hospital.records import Case
-from nwfs_lab.hospital.records.synthetic_suite import PLANNED, STAMPS, synthetic_suite_log
+from nwfs_lab.hospital.records.logs.synthetic_suite import PLANNED, STAMPS, synthetic_suite_log
 from nwfs_lab.hospital.suite import Day, Room
 from nwfs_lab.hospital.suite.scheduler import Timekeeper, best_orders
 

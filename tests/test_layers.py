@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from functools import cache
 from importlib import import_module
 from subprocess import check_output
 
@@ -15,6 +16,8 @@ LAYERS = {
     "": "__main__ cli hospital plant tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics objectives moves shops search problem tables support",
     "hospital": "api generators tracking plan review profiles line forecast suite records",
+    "hospital records": "lists logs parsing options hours log case",
+    "experiment": "stored scores solving plan outcome papers axes",
     "plant": "outputs workbook",
     "report": "pages figures schedule_facts comparison terms wording statistics",
     "shops": "default plant factories waiting blocking pausing parallel line plain_line stage_bounds no_wait",
@@ -37,6 +40,24 @@ def imports():
                 yield from ((file, tuple(node.module.split(".")[1:]), alias.name) for alias in node.names)
 
 
+@cache
+def entries(folder):
+    """The names that a package offers: those of its stub if it is lazy, else what its __init__.py has."""
+    stub = PACKAGE.joinpath(*folder, "__init__.pyi")
+    tree = ast.parse(stub.read_text()) if stub.exists() else TREES.get((*folder, "__init__"), ast.parse(""))
+    imported = [alias.name for node in tree.body if isinstance(node, ast.ImportFrom) for alias in node.names]
+    defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
+    constants = [ast.unparse(node.targets[0]) for node in tree.body if isinstance(node, ast.Assign)]
+    return imported + defined + constants
+
+
+def package_of(module):
+    """The nearest folder that has entries. A folder without any is only a part of the package around it."""
+    while module and not entries(module):
+        module = module[:-1]
+    return module
+
+
 @pytest.mark.parametrize("package", LAYERS)
 def test_imports_point_down(package):
     order, inside = ["__init__", *LAYERS[package].split()], tuple(package.split())
@@ -51,12 +72,9 @@ def test_imports_point_down(package):
 
 def test_a_package_is_entered_by_its_entries_alone():
     def allowed(file, module, name):
-        if module in TREES:
-            return file[: len(module) - 1] == module[:-1]
-        package = import_module(".".join(("nwfs_lab", *module)))
-        return file[: len(module)] == module or (
-            name in getattr(package, "__all__", ["main"]) and hasattr(package, name)
-        )
+        package = package_of(module)
+        is_inside = file[: len(package)] == package
+        return is_inside or (module == package and name in entries(package))
 
     assert [found for found in imports() if not allowed(*found)] == []
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from nwfs_lab.experiment.results import for_people, load_results
-from nwfs_lab.experiment.store import Store
+from nwfs_lab.experiment.outcome.results import for_people, load_results
+from nwfs_lab.experiment.solving.store import Store
 from nwfs_lab.hospital.review import load_backtest
 from nwfs_lab.tables.write import csv_text
 from support import ROOT, cli, results

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from nwfs_lab.config import Settings
-from nwfs_lab.experiment.budgets import limit_at
-from nwfs_lab.experiment.choices import Choice, choices, generate
-from nwfs_lab.experiment.compared_figure import Goal, is_classic, keys_of
-from nwfs_lab.experiment.labels import control_among
-from nwfs_lab.experiment.objective_values import Valuer
-from nwfs_lab.experiment.paper_instances import subjects_in
-from nwfs_lab.experiment.paper_values import Papers
-from nwfs_lab.experiment.shop_axis import in_shops, users_shops
-from nwfs_lab.experiment.thesis_questions import check_question
+from nwfs_lab.experiment.axes.budgets import limit_at
+from nwfs_lab.experiment.axes.choices import Choice, choices, generate
+from nwfs_lab.experiment.axes.compared_figure import Goal, is_classic, keys_of
+from nwfs_lab.experiment.axes.labels import control_among
+from nwfs_lab.experiment.axes.objective_values import Valuer
+from nwfs_lab.experiment.axes.shops import in_shops, users_shops
+from nwfs_lab.experiment.axes.thesis_questions import check_question
+from nwfs_lab.experiment.papers.instances import subjects_in
+from nwfs_lab.experiment.papers.values import Papers
 from nwfs_lab.instances import OBJECTIVES, best_known, catalogued
 from nwfs_lab.plugins import (
     NAMED_OBJECTIVE,

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nwfs_lab.experiment.convergence import TARGETS, primal_integrals, times_to_targets
-from nwfs_lab.experiment.results import load_results
+from nwfs_lab.experiment.outcome.results import load_results
+from nwfs_lab.experiment.scores.convergence import TARGETS, primal_integrals, times_to_targets
 from support import BARE, TINY, cli, drop_in, results, sweep
 
 

@@ -16,7 +16,7 @@ import pytest
 import nwfs_lab
 from nwfs_lab import InputError
 from nwfs_lab.experiment import load_results
-from nwfs_lab.experiment.budgets import far_over, over
+from nwfs_lab.experiment.axes.budgets import far_over, over
 from nwfs_lab.report import comparisons
 from nwfs_lab.report.pages import answer, leaderboard
 from nwfs_lab.report.pages.instances import by_instance

@@ -7,7 +7,7 @@ import pytest
 
 import literal
 import nwfs_lab
-from nwfs_lab.experiment.results import load_results
+from nwfs_lab.experiment.outcome.results import load_results
 from nwfs_lab.instances.random_sets import random
 from support import BARE, TINY, cli, drop_in, results, sweep
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from babel.dates import format_date, format_time
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.records.holidays import read_holidays
+from nwfs_lab.hospital.records.logs.holidays import read_holidays
+from nwfs_lab.hospital.records.logs.reading import read_log
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.reading import read_log
 from support import ROOT, damaged, dressed
 
 ROUNDS = int(os.environ.get("NWFS_ROUNDS", 250))

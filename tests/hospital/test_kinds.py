@@ -8,9 +8,9 @@ import pytest
 import xlsxwriter
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.records.holidays import read_holidays
+from nwfs_lab.hospital.records.logs.holidays import read_holidays
+from nwfs_lab.hospital.records.logs.reading import read_log
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.reading import read_log
 from support import ROOT
 
 CASES = ROOT / "tests" / "data" / "cases" / "logs"

@@ -14,9 +14,9 @@ from babel import Locale
 from babel.dates import format_date, format_datetime, format_time
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.records.holidays import read_holidays
+from nwfs_lab.hospital.records.logs.holidays import read_holidays
+from nwfs_lab.hospital.records.logs.reading import read_log
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.reading import read_log
 from nwfs_lab.tables.dates.languages import LANGUAGES
 from nwfs_lab.tables.dates.times_of_day import DAY, MINUTE
 from support import ROOT
@@ -245,7 +245,7 @@ def test_iso_and_english_logs_do_not_load_babel():
     rows = [[datetime.datetime(2024, 3, 15, hour).strftime(form) for hour in (8, 13)] for form in forms]
     read(rows)
     script = (
-        "import sys; from nwfs_lab.hospital.records.reading import LogOptions, read_log; "
+        "import sys; from nwfs_lab.hospital.records.logs.reading import LogOptions, read_log; "
         "print(len(read_log('log.csv', LogOptions('In,Out', separator='|', keep_duplicates=True)).skipped), "
         "'babel' in sys.modules)"
     )

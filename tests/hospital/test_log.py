@@ -7,8 +7,8 @@ import pytest
 
 from nwfs_lab import InputError
 from nwfs_lab.hospital.line.study import _foresight
+from nwfs_lab.hospital.records.logs.reading import read_log
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.reading import read_log
 
 MAY_13 = datetime.date(2024, 5, 13)
 

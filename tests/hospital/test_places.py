@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from nwfs_lab.hospital.records.logs.reading import read_log
 from nwfs_lab.hospital.records.options import LogOptions
-from nwfs_lab.hospital.records.places import Place, kinds_of, places_between
-from nwfs_lab.hospital.records.reading import read_log
+from nwfs_lab.hospital.records.parsing.places import Place, kinds_of, places_between
 
 LETTERS = {"holding": "h", "room": "O", "recovery": "r", None: "?", "transfer": "-"}
 # A letter for each pair of neighbouring timestamps.

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import nwfs_lab
-from nwfs_lab.hospital.records.priority_words import priority_class
-from nwfs_lab.hospital.records.spellings import Surgeons, names_no_room
+from nwfs_lab.hospital.records.parsing.priority_words import priority_class
+from nwfs_lab.hospital.records.parsing.spellings import Surgeons, names_no_room
 from nwfs_lab.tables import status_of
 from support import ROOT, cli, heard, write
 

@@ -8,7 +8,7 @@ import pytest
 
 import literal
 from nwfs_lab import InputError, study_cases
-from nwfs_lab.hospital.records.synthetic import STAGES, SYNTHETIC_COLUMNS, synthetic_log
+from nwfs_lab.hospital.records.logs.synthetic import STAGES, SYNTHETIC_COLUMNS, synthetic_log
 from support import browser_page, cli, heard, mlflow_runs, results, sample, sweep
 
 QUIET = ["report=false", "tracking=false"]

@@ -7,7 +7,7 @@ import pytest
 from hospital.plain_suite import check, simulate
 
 from nwfs_lab import study_cases
-from nwfs_lab.hospital.records.synthetic_suite import PLANNED, STAMPS, SUITE_COLUMNS, synthetic_suite_log
+from nwfs_lab.hospital.records.logs.synthetic_suite import PLANNED, STAMPS, SUITE_COLUMNS, synthetic_suite_log
 from support import ROOT, browser_page, cli, mlflow_runs, sample
 
 QUIET = ["report=false", "tracking=false", "n_jobs=1"]

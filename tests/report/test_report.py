@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import nwfs_lab
-from nwfs_lab.experiment.results import load_results
+from nwfs_lab.experiment.outcome.results import load_results
 from nwfs_lab.report.comparison import comparisons
 from support import TINY, browser_page, cli, compile_latex, drop_in, mlflow_runs, results, sweep
 

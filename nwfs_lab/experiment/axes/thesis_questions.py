@@ -1,0 +1,45 @@
+"""What the reports on the thesis's open questions need to know of the instances, as they read only stored results."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from nwfs_lab.experiment.axes.choices import Choice
+from nwfs_lab.problem import Budget, Instance, Objective, Schedule, rule_in
+from nwfs_lab.support import InputError
+
+_EXACT_JOBS = 16
+
+
+def check_question(question: str | None, sets: list[Choice]) -> None:
+    for instance in (instance for instance_set in sets for instance in instance_set.instances if question):
+        if rule_in(instance):
+            raise InputError(
+                f'The thesis\'s studies are of the no-wait shop, and {instance.name} is in "{instance.shop.name}". '
+                "Leave out shop or thesis."
+            )
+        if question == "balance" and (instance.n_jobs > _EXACT_JOBS or not Objective(instance, 0).is_sum_of_arcs):
+            raise InputError(
+                f"The question of balance needs exact fronts, which {instance.name} is beyond. Choose instances of up "
+                f"to {_EXACT_JOBS} jobs, with one machine a stage and no releases."
+            )
+
+
+def facts_for(question: str | None, sets: list[Choice]) -> dict[str, Any]:
+    """Entries for a record's `about`: by set, a dict for each instance."""
+    if question not in ("allocation", "balance"):
+        return {}
+
+    @cache
+    def front(instance: Instance) -> list[tuple[float, float]]:
+        plans = instance.shop.exact_front(Objective(instance, 0), Budget(1, iterations=1)) or ()
+        schedules = (Schedule(instance, plan) for plan in plans)
+        return [(schedule.makespan, schedule.total_completion_time) for schedule in schedules]
+
+    def facts(instance: Instance) -> dict[str, Any]:
+        cycles = instance.times.mean(axis=0) / np.array(instance.capacities, float)
+        stages = {"instance": instance.name, "capacities": instance.capacities, "cycles": cycles.tolist()}
+        return stages | ({"front": front(instance)} if question == "balance" else {})
+
+    return {"stages": {instance_set.label: list(map(facts, instance_set.instances)) for instance_set in sets}}

@@ -1,0 +1,1 @@
+"""Values from papers: which of a sweep's instances they belong to, and whether they are plausible."""

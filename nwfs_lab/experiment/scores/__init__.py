@@ -1,0 +1,1 @@
+"""Scoring the outcomes of a sweep: references, deviations from them, winners and metrics."""

@@ -1,0 +1,104 @@
+"""How soon a method is good, from the improvements that it reported: curves, primal integrals and times to targets."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from nwfs_lab.experiment.axes.budgets import allowed_seconds, limits_of
+from nwfs_lab.experiment.axes.columns import TRACE, cell_columns
+from nwfs_lab.experiment.axes.compared_figure import CLASSIC, CLASSIC_BLEND, Aim, aim_in
+from nwfs_lab.experiment.outcome.standing import SHOWN
+from nwfs_lab.support import Floats
+from nwfs_lab.workers import Outcome
+
+POINTS = 40
+MAX_GAP = 10.0  # percent: where a primal integral starts, and the most that it counts
+TARGETS = (0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0)  # percent above the reference
+
+
+class Steps(NamedTuple):
+    """One solve's deviation in percent, from each of these CPU times on. The last is its result."""
+
+    seconds: Floats
+    deviations: Floats
+
+
+def trace_text(outcome: Outcome) -> str:
+    """Steps of seconds:makespan:tct, and under another objective :value."""
+    return " ".join(":".join(map(str, step)) for step in outcome.trace)
+
+
+def steps_of(rows: pd.DataFrame, about: dict[str, Any]) -> Iterator[tuple[Any, Steps]]:
+    """By the index of one run's rows. None come of a row without a percentage, or whose reports were not kept."""
+    first = rows.iloc[0]
+    may_report = "progress" in about["heuristics"][first["label"]]["needs"]
+    if TRACE not in rows or "variation" in rows or first.get("published", False):
+        return
+    aim = aim_in(rows)
+    width = 3 if aim in (*CLASSIC.values(), CLASSIC_BLEND) else 4
+    read = rows.filter(regex=f"^({TRACE}|alpha|rpd|cpu_seconds|.*_reference)$")
+    for row in read[read["rpd"].notna()].itertuples():
+        text = getattr(row, TRACE)
+        reports = [step.split(":") for step in text.split()] if isinstance(text, str) else []
+        if (isinstance(text, str) or not may_report) and all(len(step) >= width for step in reports):
+            trace = np.array([step[:width] for step in reports], float).reshape(-1, width)
+            deviations = np.append(_deviations(row, trace, aim), row.rpd)
+            yield row.Index, Steps(np.append(trace[:, 0], row.cpu_seconds), deviations)
+
+
+def _deviations(row: Any, trace: Floats, aim: Aim) -> Any:
+    if trace.shape[1] == 4:
+        terms = [(1, trace[:, 3], getattr(row, f"{aim.prefix}_reference"))]
+    else:
+        terms = [(row.alpha, trace[:, 1], row.makespan_reference), (1 - row.alpha, trace[:, 2], row.tct_reference)]
+    return sum(weight * 100 * (values - reference) / (reference or 1) for weight, values, reference in terms)
+
+
+def curves_of(rows: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+    """ARPD over CPU time for each run that reported progress, from the moment that every instance has a sequence."""
+    points = []
+    for run, solves in rows.groupby("run") if TRACE in rows else ():
+        steps = [found for _, found in steps_of(solves, about)] if (solves["status"] == "ok").all() else []
+        if any(len(seconds) > 1 for seconds, _ in steps):
+            first, last = (max(seconds[end] for seconds, _ in steps) for end in (0, -1))
+            grid = np.unique(np.geomspace(max(first, 1e-6), max(last, 1e-6), POINTS).clip(first))
+            mean = np.mean([values[seconds.searchsorted(grid, "right") - 1] for seconds, values in steps], axis=0)
+            points += [(run, *point) for point in zip(grid.tolist(), mean.tolist(), strict=True)]
+    return pd.DataFrame(points, columns=["run", "cpu_seconds", "arpd"])
+
+
+def primal_integrals(rows: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
+    """The best deviation so far, averaged over the budget (after Berthold 2013, as the DIMACS challenges use it)."""
+    integrals, horizons = {}, _horizons(rows, about)
+    for _, solves in rows.groupby("run"):
+        for index, (seconds, deviations) in steps_of(solves, about):
+            if (horizon := horizons[index]) > 0:
+                gaps = np.minimum.accumulate(np.append(MAX_GAP, deviations))
+                moments = np.concatenate(([0], seconds.clip(max=horizon), [horizon]))
+                integrals[index] = float(gaps @ np.diff(moments) / horizon)
+    return pd.Series(integrals, dtype=float).reindex(rows.index)
+
+
+def _horizons(rows: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
+    """A solve's budget in seconds. Else the ranked methods' longest on that instance, or their longest solve."""
+    budgets = pd.Series(np.nan, rows.index)
+    for run, solves in rows.groupby("run"):
+        limits = limits_of(about, run, solves["label"].iloc[0])
+        budgets[solves.index] = allowed_seconds(limits, solves["jobs"], solves["machines"])
+    budgets, is_ranked = budgets.replace(np.inf, np.nan), rows["standing"] != SHOWN
+    contest = [rows[column] for column in (*cell_columns(rows), "instance")]
+    for seconds in (budgets, rows["cpu_seconds"].astype(float)):
+        budgets = budgets.fillna(seconds.where(is_ranked).groupby(contest, dropna=False).transform("max"))
+    return budgets
+
+
+def times_to_targets(rows: pd.DataFrame, about: dict[str, Any]) -> Floats:
+    """[solve, target]: the CPU time at which it was first reached, or infinity."""
+    steps = [found for _, solves in rows.groupby("run") for _, found in steps_of(solves, about)]
+    times = [
+        np.where(deviations[:, None] <= np.array(TARGETS) + 1e-10, seconds[:, None], np.inf).min(axis=0)
+        for seconds, deviations in steps
+    ]
+    return np.array(times).reshape(-1, len(TARGETS))

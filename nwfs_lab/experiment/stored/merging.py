@@ -1,0 +1,303 @@
+"""Stored sweeps scored together: on the instances that they share, under one reference."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.config import PLAY_KEYS, Settings
+from nwfs_lab.experiment.axes.budgets import budgets_of
+from nwfs_lab.experiment.axes.columns import (
+    PLAN_COLUMNS,
+    RUN_COLUMNS,
+    SHOP_COLUMNS,
+    TRACE,
+    as_planned,
+    cell_columns,
+    numbers,
+)
+from nwfs_lab.experiment.axes.compared_figure import CLASSIC, Aim, aim_of, alpha_text, are_fronts, is_classic
+from nwfs_lab.experiment.outcome.fronts import POINTS
+from nwfs_lab.experiment.outcome.logged_values import COUNTERS
+from nwfs_lab.experiment.outcome.results import Results
+from nwfs_lab.experiment.papers.instances import facts_of, subjects_of
+from nwfs_lab.experiment.papers.values import COLUMNS, Papers
+from nwfs_lab.experiment.scores.measuring import measured
+from nwfs_lab.experiment.scores.references import Evidence, Knowledge
+from nwfs_lab.experiment.scores.schedules import Instances
+from nwfs_lab.experiment.stored.identities import add_digests, remade
+from nwfs_lab.experiment.stored.methods import Selection, StoredMethod, methods_of, select
+from nwfs_lab.experiment.stored.shared_goals import check_same, goals_in, keep_shared_goals, objectives_of
+from nwfs_lab.instances import INSTANT_JOBS
+from nwfs_lab.plugins import Registry
+from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Objective
+from nwfs_lab.support import InputError, counted, listed
+
+_FOUND = ["status", *PLAN_COLUMNS, "optimal", "error", "cpu_seconds", "lower_bound", *COLUMNS.values()]
+_LOGGED = ["iterations", COUNTERS, TRACE, POINTS]
+_NAMED = ["objective", "objective_value", "blend"]
+_PLAYED = [
+    *PLAY_KEYS,
+    *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds", "objective_value", "blend")),
+    *("waiting", "makespan_p95", "tct_p95", "waiting_p95", "objective_p95"),
+]
+_OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest", *SHOP_COLUMNS]
+_OF_A_PAPER = ["published", "published_best"]
+_MACHINES_DIFFER = "The machines differ, so CPU times and results within a time limit may not compare"
+
+
+def merged(
+    sweeps: list[Results], settings: Settings, selection: Selection, registry: Registry, warn: Callable[[str], None]
+) -> Results:
+    """Of the settings, the name, the reference, the published results and the control count."""
+    for sweep in sweeps:
+        add_digests(sweep, registry)
+    _keep_shared_conditions(sweeps)
+    if len({are_fronts(sweep.rows) for sweep in sweeps}) > 1:
+        raise InputError("Only some of the sweeps have alpha=front, which has its own measures. Run them on the same.")
+    of_axes = [*_keep_shared_rhos(sweeps), *keep_shared_goals(sweeps)]
+    digests, alphas = (_shared(sweeps, column) for column in ("digest", "alpha"))
+    first = sweeps[0].rows
+    sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"]).filter(_OF_THE_SET)
+    subjects = subjects_of(sets, sweeps[0].about)
+    goals = {goal for goal in goals_in(first) if goal[1] in alphas}
+    papers = Papers.read(settings, goals, subjects)
+    stored_methods, kept_apart = methods_of(sweeps, digests, alphas)
+    stored_methods, control = select(stored_methods, papers, selection, settings.control)
+
+    about = _about(sweeps, sets) | facts_of(subjects)
+    about["reference"], about["control"] = settings.reference, control
+    about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
+    about["warnings"] += of_axes
+    if are_fronts(first):
+        proofs = (proof for sweep in sweeps for proof in sweep.about["exact_fronts"] if proof[0] in digests)
+        about["exact_fronts"] = [] if settings.reference == "best_found" else list(proofs)
+    if "shop" in first:
+        names = {name for found in about["sets"].values() for name in found["shop_names"]}
+        about["shop_plugins"] = {name: sweeps[0].about["shop_plugins"][name] for name in sorted(names)}
+        about["warnings"] += [line for name in sorted(names) for line in check_same("shop", name, sweeps)]
+    if "objective" in first:
+        about["objectives"] = objectives_of(sweeps)
+    rows = _rows(stored_methods, sets, about)
+    used = [sweep for sweep in sweeps if any(_has(method, sweep) for method in stored_methods)]
+    if machines := _other_machines(used):
+        about["warnings"].append(f"{_MACHINES_DIFFER}: {machines}.")
+        about["caveats"] = list(dict.fromkeys([*about["caveats"], f"{_MACHINES_DIFFER}."]))
+    if rows.groupby("label")["seed"].agg(frozenset).nunique() > 1:
+        about["warnings"].append("The heuristics ran on different seeds, so PBS is of their means over seeds.")
+    for line in (*about["warnings"], *papers.warnings):
+        warn(line)
+
+    @cache
+    def instances() -> Any:
+        return {(instance.name, instance.digest): instance for instance in remade(sweeps[0], registry).values()}
+
+    def evidence_without(runs: set[int]) -> Knowledge:
+        return _evidence(sweeps, rows, runs, settings.reference, instances)
+
+    metrics = [registry.get("metric", name) for name in registry.names("metric")]
+    return measured(str(settings.name), rows, about, evidence_without, papers, metrics, instances, warn)
+
+
+def _has(method: StoredMethod, sweep: Results) -> bool:
+    return bool((method.rows["sweep"] == sweep.name).any())
+
+
+def _about(sweeps: list[Results], sets: pd.DataFrame) -> dict[str, Any]:
+    about: dict[str, Any] = {"runs": [], "failures": [], "records": [], "heuristics": {}, "code": {}, "read": {}}
+    about |= {"config": "", "thesis": None, "inputs": ""}
+    about["sets"] = {label: sweeps[0].about["sets"][label] for label in sets["set_label"]}
+    libraries = dict.fromkeys(key for sweep in sweeps for key in sweep.about["versions"])
+    about["versions"] = {}
+    for library in libraries:
+        versions = [sweep.about["versions"].get(library, "unknown") for sweep in sweeps]
+        about["versions"][library] = " / ".join(dict.fromkeys(versions))
+    about["merged"] = {sweep.name: sweep.about["config"] for sweep in sweeps}
+    about["caveats"] = list(dict.fromkeys(caveat for sweep in sweeps for caveat in sweep.about.get("caveats", ())))
+    return about
+
+
+def _keep_shared_conditions(sweeps: list[Results]) -> None:
+    played = [sweep for sweep in sweeps if "variation" in sweep.rows]
+    keys = [pd.MultiIndex.from_frame(sweep.rows[list(PLAY_KEYS)]) for sweep in played]
+    for sweep, conditions in zip(played, keys, strict=True):
+        if len(played) < len(sweeps):
+            sweep.rows = sweep.rows[as_planned(sweep.rows)].drop(columns=_PLAYED, errors="ignore")
+        else:
+            sweep.rows = sweep.rows[conditions.isin(set.intersection(*map(set, keys)))]
+        if sweep.rows.empty:
+            raise InputError("The sweeps share no variation, policy and number of scenarios. Run them on the same.")
+
+
+def _keep_shared_rhos(sweeps: list[Results]) -> list[str]:
+    """Drop the rows at other ρ, and return sentences on those. A sweep without ρ stands at each, as it is."""
+    swept = [sweep for sweep in sweeps if "rho" in sweep.rows]
+    if not swept:
+        return []
+    shared, sentences = sorted(_shared(swept, "rho")), []
+    for sweep in sweeps:
+        if "rho" not in sweep.rows:
+            sweep.rows = pd.concat([sweep.rows.assign(rho=rho) for rho in shared], ignore_index=True)
+        elif others := sorted(set(sweep.rows["rho"]) - set(shared)):
+            sweep.rows = sweep.rows[sweep.rows["rho"].isin(shared)]
+            sentences.append(f'Only "{sweep.name}" has ρ = {listed(f"{rho:g}" for rho in others)}, which is left out.')
+    return sentences
+
+
+def _shared(sweeps: list[Results], column: str) -> set[Any]:
+    if shared := set.intersection(*(set(sweep.rows[column]) for sweep in sweeps)):
+        return shared
+    what, shown = {"digest": ("instance", "set_label"), "alpha": ("α", "alpha"), "rho": ("ρ", "rho")}[column]
+    have = "; ".join(f'"{sweep.name}" has {listed(sweep.rows[shown].unique())}' for sweep in sweeps)
+    by_times = " Instances are told by their times, shops and job data, not their names." * (column == "digest")
+    raise InputError(f"The sweeps share no {what}: {have}.{by_times} Run them on the same.")
+
+
+def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -> Iterator[str]:
+    for sweep in sweeps:
+        if left := sweep.rows.loc[~sweep.rows["digest"].isin(digests), "instance"].unique().tolist():
+            count, verb = counted(len(left), "instance"), "is" if len(left) == 1 else "are"
+            yield f'Only "{sweep.name}" has {count}, which {verb} left out: {listed(left, 10)}.'
+        if others := sorted(set(sweep.rows["alpha"]) - alphas):
+            yield f'Only "{sweep.name}" has α = {listed(map(alpha_text, others))}, which is left out.'
+    limits = {sweep.name: sorted(set(budgets_of(sweep.rows, sweep.about).values())) for sweep in sweeps}
+    if len({tuple(budgets) for budgets in limits.values() if budgets}) > 1:
+        which = "; ".join(f'"{name}" has {listed(budgets)}' for name, budgets in limits.items() if budgets)
+        yield f"The budgets differ: {which}."
+
+
+def _not_carried_over(sweeps: list[Results], settings: Settings) -> Iterator[str]:
+    for sweep in sweeps:
+        reference, control = sweep.about["reference"], sweep.about.get("control")
+        if reference not in (settings.reference, "best_known", "exact"):
+            yield f'"{sweep.name}" had the reference {reference}, and this has {settings.reference}. See --reference.'
+        if control and not settings.control:
+            yield f'"{sweep.name}" had the control {control}, and here all pairs are tested. See --control.'
+
+
+def _other_machines(sweeps: list[Results]) -> str:
+    """Where each sweep ran, if not all on the same."""
+    versions = {sweep.name: sweep.about["versions"] for sweep in sweeps}
+    machines = {name: f"{known.get('cpu', 'an unknown CPU')}, {known['platform']}" for name, known in versions.items()}
+    return "; ".join(f'"{name}" on {machine}' for name, machine in machines.items()) * (len(set(machines.values())) > 1)
+
+
+def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+    """On the first sweep's sets, and under its names. `about` gains the runs and heuristics."""
+    parts: list[pd.DataFrame] = []
+    for method in stored_methods:
+        _describe(method, about)
+        for _, cell in method.rows.groupby([*cell_columns(method.rows)[1:], "seed"], dropna=False, sort=False):
+            found = cell.drop_duplicates("digest").filter(
+                ["digest", "alpha", "rho", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER, *_LOGGED]
+            )
+            for _, instances in sets.groupby("set_label", sort=False):
+                part = instances.merge(found)
+                if len(part) < len(instances):  # a paper's results that stood beside another set of its sweep
+                    part = _with_gaps(instances, found)
+                parts.append(part.assign(run=len(parts), heuristic=method.heuristic, label=method.name))
+                about["runs"].append(_provenance(cell, method.caveats) | {"instances": len(instances)})
+    rows = pd.concat(parts, ignore_index=True)
+    for column in rows.filter(COLUMNS.values()):
+        rows[column] = numbers([value for part in parts for value in part[column].tolist()])
+    if "iterations" in rows:
+        rows["iterations"] = numbers([None if pd.isna(count) else int(count) for count in rows["iterations"]])
+    if are_fronts(rows):
+        rows = rows.drop(columns="objective_value", errors="ignore")
+    elif "objective" in rows:
+        rows["objective_value"] = numbers(rows["objective_value"].tolist())
+    if "objective" in rows and "variation" in rows:  # a sweep that named none has no such columns
+        rows = rows.reindex(columns=list(dict.fromkeys([*rows, "objective_p95", "planned_objective_value"])))
+    if "published" in rows:
+        rows["published"] = rows["published"].eq(True)
+    return rows[[*RUN_COLUMNS, *(column for column in rows if column not in RUN_COLUMNS)]]
+
+
+def _provenance(cell: pd.DataFrame, caveats: list[str]) -> dict[str, Any]:
+    """Return what a merged run keeps of the stored run that these rows are of: all but the options of its set."""
+    stored = cell["provenance"].iloc[0]
+    options = {
+        part: {key: value for key, value in stored.get(part, {}).items() if key.startswith("heuristic.")}
+        for part in ("parameters", "defaults")
+    }
+    rho = {"rho": cell["rho"].tolist()[0]} if "rho" in cell else {}
+    return stored | options | rho | {"caveats": caveats, "method": cell["method"].iloc[0]}
+
+
+def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """A row for each instance, so that a mean over some never passes for one over all."""
+    absent = instances.loc[~instances["digest"].isin(found["digest"]), "digest"].unique()
+    gaps = found.iloc[[0] * len(absent)].assign(digest=absent, status="missing")
+    gaps = gaps.drop(columns=[*COLUMNS.values(), "objective_value", "published_best"], errors="ignore")
+    return instances.merge(pd.concat([found, gaps]))
+
+
+def _describe(method: StoredMethod, about: dict[str, Any]) -> None:
+    old, name = method.sweep.about, method.name
+    described = old["heuristics"][method.label]
+    about["heuristics"][name] = {"function": described["plugin"]} | described | {"plugin": name}
+    about["code"][name] = old.get("code", {}).get(described["plugin"], {})
+    about["read"][name] = method.inputs
+    failed = set(method.rows.loc[method.rows["status"] != "ok", "instance"])
+    about["failures"] += [
+        failure | {"heuristic": name}
+        for failure in old["failures"]
+        if failure["heuristic"] == described["plugin"] and failure["instance"] in failed
+    ]
+
+
+def _evidence(
+    sweeps: list[Results], rows: pd.DataFrame, left_out: set[int], reference: str, instances: Instances
+) -> Knowledge:
+    """From the merged rows but for those runs, and from the stored references and bounds."""
+    named = [name for name in dict.fromkeys(rows.get("objective", ())) if not is_classic(name)]
+    aims = [*CLASSIC.values(), *(aim_of(name, 0) for name in named)]
+    evidence = {(digest, aim.key): Evidence() for digest in rows["digest"].unique() for aim in aims}
+    for aim in aims:
+        for digest, value in _found(rows[~rows["run"].isin(left_out)], aim):
+            evidence[digest, aim.key].see(value)
+        for sweep in sweeps:
+            _add_stored(evidence, sweep.rows[sweep.rows["digest"].isin(rows["digest"])], aim)
+    small = set(rows.loc[rows["jobs"] <= INSTANT_JOBS, "digest"])
+    is_open = any(digest in small and not known.proven for (digest, _), known in evidence.items())
+    by_digest = {}
+    if reference != "best_found" and is_open:
+        with contextlib.suppress(InputError):  # then the best that was found serves, and says so
+            by_digest = {digest: instance for (_, digest), instance in instances().items()}
+    for (digest, key), known in evidence.items():
+        if key not in named:
+            known.drop_if_beaten()  # as it can be if a user's shop reads a file that has changed
+            known.look_up(digest, key, by_digest.get(digest))
+        elif key not in BUILT_IN_OBJECTIVES:
+            known.drop_if_beaten()
+        else:
+            known.look_up(digest, key)
+            if digest in by_digest:
+                known.solve_if_instant(Objective(by_digest[digest].copy(), 0, key))
+    return evidence
+
+
+def _having(rows: pd.DataFrame, aim: Aim) -> pd.DataFrame:
+    return rows if aim in CLASSIC.values() else rows[rows["objective"] == aim.key]
+
+
+def _found(rows: pd.DataFrame, aim: Aim) -> set[tuple[str, Any]]:
+    """(digest, value) of each plan that was solved here."""
+    column = f"planned_{aim.column}" if "variation" in rows else aim.column
+    ours = _having(rows[~rows["published"]] if "published" in rows else rows, aim)
+    return set(ours[["digest", column]].dropna().astype(object).itertuples(index=False, name=None))
+
+
+def _add_stored(evidence: Knowledge, rows: pd.DataFrame, aim: Aim) -> None:
+    columns = ["digest", *(f"{aim.prefix}_{end}" for end in ("reference", "reference_kind", "bound"))]
+    stored = _having(rows, aim).reindex(columns=columns).drop_duplicates().astype(object)
+    of_runs = _found(rows, aim)
+    for digest, value, kind, bound in stored.itertuples(index=False):
+        known = evidence[digest, aim.key]
+        # The value of a run counts only if that run is ranked here. Any other came from reference=exact.
+        if kind == "best_found" and pd.notna(value) and (digest, value) not in of_runs:
+            known.see(value)
+        if kind == "optimum" or pd.notna(bound):
+            known.raise_bound(value if kind == "optimum" else bound, is_optimum=kind == "optimum")

@@ -1,0 +1,97 @@
+"""The objectives and α that stored sweeps share, where any of them names its objectives."""
+
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+
+from nwfs_lab.experiment.axes.columns import PLAN_COLUMNS
+from nwfs_lab.experiment.axes.compared_figure import Goal, alpha_text, are_fronts
+from nwfs_lab.experiment.outcome.results import Results
+from nwfs_lab.problem import MAKESPAN, TCT
+from nwfs_lab.support import InputError, listed
+
+
+def goals_in(rows: pd.DataFrame) -> list[Goal]:
+    """By row."""
+    names = rows["objective"].tolist() if "objective" in rows else [None] * len(rows)
+    return list(zip(names, rows["alpha"].tolist(), strict=True))
+
+
+def keep_shared_goals(sweeps: list[Results]) -> list[str]:
+    """Drop the other rows. Returns sentences on what was left out, or is in doubt."""
+    named = {name for sweep in sweeps for name in sweep.rows.get("objective", ())}
+    if not named:
+        return []
+    for sweep in (sweep for sweep in sweeps if "objective" not in sweep.rows):
+        is_makespan = (sweep.rows["alpha"] == 1) & (MAKESPAN in named)
+        sweep.rows = sweep.rows.assign(objective=is_makespan.map({True: MAKESPAN, False: TCT}), objective_value=None)
+    goals = [dict.fromkeys(goals_in(sweep.rows)) for sweep in sweeps]
+    shared = set.intersection(*map(set, goals))
+    if not shared:
+        have = "; ".join(
+            f'"{sweep.name}" has {_in_words(sweep_goals)}' for sweep, sweep_goals in zip(sweeps, goals, strict=True)
+        )
+        raise InputError(f"The sweeps share no objective and α: {have}. Run them on the same.")
+    sentences = []
+    for sweep, sweep_goals in zip(sweeps, goals, strict=True):
+        sweep.rows = sweep.rows[[goal in shared for goal in goals_in(sweep.rows)]]
+        if left_out := [goal for goal in sweep_goals if goal not in shared]:
+            sentences.append(f'Only "{sweep.name}" has {_in_words(left_out)}, which is left out.')
+    for name in sorted({str(name) for name, _ in shared}):
+        sentences += check_same("objective", name, sweeps)
+    return sentences
+
+
+def objectives_of(sweeps: list[Results]) -> dict[str, Any]:
+    """For the merged record."""
+    names = dict.fromkeys(sweeps[0].rows["objective"])
+    return {name: next(filter(None, (_about(sweep, name) for sweep in sweeps)), {}) for name in names}
+
+
+def _about(sweep: Results, name: str, kind: str = "objective") -> dict[str, Any]:
+    return sweep.about.get("objectives" if kind == "objective" else "shop_plugins", {}).get(name, {})
+
+
+def _in_words(goals: Any) -> str:
+    return listed(f"{name} at α = {alpha_text(alpha)}" for name, alpha in goals)
+
+
+def check_same(kind: str, name: str, sweeps: list[Results]) -> list[str]:
+    """Raise InputError if a user's objective or shop differs between the sweeps. Warn if only its file does."""
+    sweeps = [sweep for sweep in sweeps if "code" in _about(sweep, name, kind)]
+    seen: dict[tuple[Any, ...], tuple[str, str]] = {}
+    for sweep in sweeps:
+        fingerprints = _about(sweep, name, kind)["fingerprints"]
+        marks = {} if are_fronts(sweep.rows) else _values_of_plans(kind, name, sweep.rows, fingerprints)
+        marks |= {(digest,): mark for digest, mark in fingerprints.items()}
+        for key, mark in marks.items():
+            if (first := seen.setdefault(key, (mark, sweep.name)))[0] != mark:
+                raise InputError(
+                    f'The {kind} "{name}" is not the same in "{first[1]}" and "{sweep.name}": it gives one schedule '
+                    "two values. Run the older sweep again."
+                )
+    if len({_about(sweep, name, kind)["code"] for sweep in sweeps}) < 2:
+        return []
+    # Values that agree where both have them would not keep one version's proofs from judging the other's results.
+    by_definition = {_about(sweep, name, kind).get("definition"): sweep.name for sweep in sweeps}
+    by_definition.pop(None, None)  # earlier records have none
+    if len(by_definition) > 1:
+        earlier, later, *_ = by_definition.values()
+        raise InputError(
+            f'The {kind} "{name}" is not the same in "{earlier}" and "{later}": its code was edited. Run the older '
+            "sweep again."
+        )
+    return [f'The file of the {kind} "{name}" differs between the sweeps. Its values agree where both have them.']
+
+
+def _values_of_plans(kind: str, name: str, rows: pd.DataFrame, digests: Collection[str]) -> dict[tuple[Any, ...], str]:
+    """Return what a user's objective or shop made of each plan, by the instance's digest and the plan."""
+    rows = rows[rows["sequence"] != ""]
+    if kind == "objective":
+        rows, column = rows[rows["objective"] == name], "objective_value"
+    else:
+        rows, column = rows[rows["digest"].isin(digests)], "total_completion_time"
+    column = f"planned_{column}" if f"planned_{column}" in rows else column
+    plans = rows.dropna(subset=column).reindex(columns=["digest", *PLAN_COLUMNS, column]).astype(object).fillna("")
+    return {tuple(plan): f"{value:.10g}" for *plan, value in plans.itertuples(index=False)}

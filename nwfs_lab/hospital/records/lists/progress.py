@@ -1,0 +1,97 @@
+"""A list's times, such as when a case entered its room, as minutes from the midnight that begins the day."""
+
+import datetime
+import math
+
+from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place, is_empty, minute_of_day
+from nwfs_lab.hospital.records.lists.columns import ListTable
+from nwfs_lab.hospital.records.lists.days import Day
+from nwfs_lab.hospital.records.options import ListOptions
+from nwfs_lab.hospital.records.parsing.moments import Moments
+from nwfs_lab.tables import YES, Row
+from nwfs_lab.tables.dates import MINUTE
+
+_EARLY = 120  # minutes before the session in which a case may still be its first
+_SMALL_HOURS = 6 * 60  # 1:30 is more likely meant for the afternoon
+AT_SOME_TIME = math.inf  # of a call that was made, the list does not say when
+_EVENTS = {
+    "started": "at which the patient entered the room",
+    "done": "at which the patient left the room",
+    "called": "at which the patient was called",
+    "fixed": "at which the patient is to enter the room, or first, next or last",
+    "not_before": "before which the patient may not enter the room",
+}
+
+
+class Progress:
+    def __init__(self, table: ListTable, rows: list[Row], options: ListOptions, session: Hours) -> None:
+        self.table, self.session = table, session
+        self.time_columns = [table.by_role[role] for role in _EVENTS if role in table.by_role]
+        cells = [table.text(row, role) for row in rows for role in _EVENTS if role != "fixed"]
+        cells += [text for row in rows if _may_be_dated(text := table.text(row, "fixed"))]
+        texts = [text for text in dict.fromkeys(cells) if not is_empty(text) and text.lower() not in YES]
+        self.moments = Moments(table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
+        self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
+        evening = (session[0] + DAY_MINUTES // 2) * MINUTE
+        past = [self.moments.get(table.text(row, role)) for row in rows for role in ("started", "done")]
+        self.runs_late = session[1] > DAY_MINUTES or any((moment.time or 0) >= evening for moment in past if moment)
+
+    def placed(self, minute: int) -> int:
+        """Where the day reaches into the night, the small hours are those that follow it."""
+        start, end = self.session
+        turn = (end - DAY_MINUTES + start) // 2 if end > DAY_MINUTES else start - _EARLY
+        return minute + DAY_MINUTES * (self.runs_late and minute < turn)
+
+    def of(self, row: Row, day: Day) -> tuple[int | None, int | None]:
+        started, done = (self._minute(row, role, day) for role in ("started", "done"))
+        if started is not None and done is not None and done <= started:
+            if started - done < DAY_MINUTES // 2:
+                problem = f'is not after the start, "{self.table.text(row, "started")}". Correct one of them.'
+                raise self.table.error(row, self.table.by_role["done"], problem)
+            done += DAY_MINUTES
+        return started, done
+
+    def called(self, row: Row, day: Day) -> float | None:
+        if self.table.text(row, "called").lower() in YES:
+            return AT_SOME_TIME
+        return self._minute(row, "called", day)
+
+    def fixed(self, row: Row, day: Day) -> str | int | None:
+        """Return "first", "next", "last", the time of entering the room, or None."""
+        text = self.table.text(row, "fixed")
+        if is_empty(text):
+            return None
+        if (moment := self.moments.get(text)) and moment.date and _may_be_dated(text):
+            return self._minute(row, "fixed", day)
+        place = fixed_place(text, self.table.place_of(row.line, self.table.by_role["fixed"]))
+        return self.placed(round(place)) if isinstance(place, float) else place
+
+    def not_before(self, row: Row, day: Day) -> float:
+        minute = self._minute(row, "not_before", day)
+        if minute is not None and minute < self.session.start - _EARLY and minute < _SMALL_HOURS:
+            problem = "is long before the session, so it would hold nothing back. Write the afternoon as in 13:30."
+            raise self.table.error(row, self.table.by_role["not_before"], problem)
+        return -math.inf if minute is None else minute
+
+    def _minute(self, row: Row, role: str, day: Day) -> int | None:
+        if is_empty(text := self.table.text(row, role)):
+            return None
+        column, moment = self.table.by_role[role], self.moments.get(text)
+        if moment is None or moment.time is None:
+            problem = f"is not a time of day. Give the time {_EVENTS[role]}, as in 09:45."
+            raise self.table.error(row, column, problem)
+        minute = moment.time // MINUTE
+        if moment.date is None:
+            if not minute and not self.runs_late and self.session[0] > _EARLY:
+                raise self.table.error(row, column, "looks like a missing time. Empty it; for midnight write 24:00.")
+            return self.placed(minute)
+        if not isinstance(day, datetime.date) and len(self.dates) == 1:
+            return self.placed(minute)
+        first = day if isinstance(day, datetime.date) else self.dates[0]
+        if not 0 <= (moment.date - first).days <= 1:
+            raise self.table.error(row, column, f"is not on {first} or the night after it. Correct it.")
+        return minute + DAY_MINUTES * (moment.date - first).days
+
+
+def _may_be_dated(fixed: str) -> bool:
+    return any(map(str.isdigit, fixed)) and minute_of_day(fixed) is None

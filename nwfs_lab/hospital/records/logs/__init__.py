@@ -1,0 +1,1 @@
+"""Reading a log of past cases, and making synthetic logs."""

@@ -1,0 +1,62 @@
+"""Which of a log's rows are cases that were cancelled."""
+
+from collections.abc import Iterator
+
+from nwfs_lab.hospital.records.options import LogOptions, named_column
+from nwfs_lab.hospital.records.parsing.table import LogTable
+from nwfs_lab.support import coded, counted, listed
+from nwfs_lab.tables import LEFT_OUT, Column, Role, Row, assign, heads_statuses, key, option, status_of, with_role
+
+
+class Cancellations:
+    """They are told by the column that --status names, or else by one that is headed so and has a cancellation."""
+
+    def __init__(self, table: LogTable, options: LogOptions) -> None:
+        self.table, self._told = table, {key(text) for text in options.left_out}
+        self._understood = {key(text) for text in options.going_ahead}
+        self.column = table.find(str(options.status)) if named_column(options.status) else None
+        if options.status is None:
+            free = table.free()
+            assign(
+                table.grid, free, [Role("status", heads_statuses, self._words_for_it, lambda found: -found.position)]
+            )
+            self.column = next(iter(with_role(free, "status")), None)
+        self._words = self._words_for_it(self.column) if self.column else set()
+        self.with_times: list[int] = []  # the lines of cancelled cases that have times in the room
+
+    def _words_for_it(self, column: Column) -> set[str]:
+        return {
+            text
+            for text in self.table.distinct([column.position])
+            if key(text) in self._told
+            or (key(text) not in self._understood and status_of(text, column.heading) == LEFT_OUT)
+        }
+
+    def reason(self, row: Row) -> str | None:
+        """Return what says that a row's case was cancelled, or None if it was not."""
+        if self.column is None or (text := row.cells[self.column.position]) not in self._words:
+            return None
+        return f'{self.column.label} is "{text[:40]}"'
+
+    def warnings(self) -> Iterator[str]:
+        if self.column is None:
+            return
+        unknown = [
+            f'"{text[:40]}"'
+            for text in self.table.distinct([self.column.position])
+            if text != self.column.heading and key(text) not in self._told | self._understood
+            if status_of(text, self.column.heading) is None
+        ]
+        if unknown:
+            yield coded(
+                "status",
+                f"Under {self.column.label}, {listed(unknown)} did not count as a cancellation. Sort such words under "
+                "--left-out and --going-ahead.",
+            )
+        if self.with_times:
+            lines = listed(map(self.table.name, self.with_times), 3)
+            yield coded(
+                "status",
+                f"Left out as cancelled, though with times in the room: {counted(len(self.with_times), 'case')} "
+                f"({lines}). If they used the room, correct their status, or give {option('status', 'none')}.",
+            )

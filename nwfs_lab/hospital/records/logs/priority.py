@@ -1,0 +1,72 @@
+"""Which of a log's cases were emergencies or add-ons, and so not on the list in the morning."""
+
+from collections.abc import Iterator
+
+from nwfs_lab.hospital.records.options import named_column
+from nwfs_lab.hospital.records.parsing.cells import Cells
+from nwfs_lab.hospital.records.parsing.priority_words import heads_priorities, is_urgent_under, says_urgent
+from nwfs_lab.support import coded, counted, listed, refusal, unknown
+from nwfs_lab.tables import HEADING, NAMED, Column, Role, Row, assign, is_missing, key, option, plain, with_role
+
+_MOST_CLASSES = 12  # a column with more values holds something else
+
+
+class Priorities:
+    """From the column that --priority names, or else one whose values leave no doubt."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells, self.table, named = cells, cells.table, cells.options.priority
+        self.doubtful = list(filter(self._may_be_meant, self.table.free())) if named is None else []
+        roles = [Role("priority", None, self._is_clear, lambda column: -column.position)]
+        assign(self.table.grid, self.doubtful, roles)
+        self.column = (
+            self.table.find(str(named))
+            if named_column(named)
+            else next(iter(with_role(self.doubtful, "priority")), None)
+        )
+        if self.column and self.column.reason != NAMED and heads_priorities(self.column.heading):
+            self.column.reason = HEADING
+        self.urgent = self._urgent_values(self.column) if self.column else set()  # the cells that say so
+
+    def is_urgent(self, row: Row) -> bool:
+        return self.column is not None and row.cells[self.column.position] in self.urgent
+
+    def _meanings(self, column: Column) -> dict[str, bool | None]:
+        return {text: is_urgent_under(text, column.heading) for text in self.table.distinct([column.position])}
+
+    def _may_be_meant(self, column: Column) -> bool:
+        sample, is_headed = {row.cell(column.position) for row in self.cells.sample}, heads_priorities(column.heading)
+        if len(sample) > _MOST_CLASSES or not is_headed and all(says_urgent(text) is None for text in sample):
+            return False
+        meanings = self._meanings(column).values()
+        return True in meanings or (is_headed and None in meanings)
+
+    def _is_clear(self, column: Column) -> bool:
+        return None not in self._meanings(column).values()
+
+    def _urgent_values(self, column: Column) -> set[str]:
+        meanings = self._meanings(column)
+        if routine := self.cells.options.routine:
+            for name in routine:
+                if key(name) not in map(key, meanings):
+                    raise unknown(f"value of {column.label}", name, meanings)
+            return {text for text in meanings if not is_missing(text) and key(text) not in map(key, routine)}
+        if unread := [text for text, meaning in meanings.items() if meaning is None]:
+            values = listed((f'"{text[:30]}"' for text in meanings), _MOST_CLASSES)
+            problem = f'"{unread[0][:40]}" does not say whether the case was known that morning'
+            remedy = f"The column has {values}. List all those that were known with --routine VALUE,VALUE."
+            raise refusal("priority", f"{self.table.place(unread[0], [column.position])}: {problem}. {remedy}")
+        return {text for text, meaning in meanings.items() if meaning}
+
+    def warnings(self, urgent_cases: int) -> Iterator[str]:
+        for column in self.doubtful:
+            if column is self.column:
+                values = listed(f'"{text[:30]}"' for text in sorted(self.urgent, key=plain))
+                effect = f"{counted(urgent_cases, 'case')} with {values} count as not known that morning"
+                text = f"was taken as --priority: {effect}. If all were known, give"
+            else:
+                effect = "its cases count as known that morning"
+                text = (
+                    f"may mark emergencies or add-ons, but was not used: {effect}. Give --priority {column.label}, or"
+                )
+            yield coded("priority", f"The {column.title} {text} {option('priority', 'none')}.")
