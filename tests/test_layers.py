@@ -1,9 +1,8 @@
-"""Imports point down, and a package is entered only through the names in its __init__.pyi."""
+"""Imports point down, and a package is entered only through the names in its __init__.py, or in its stub."""
 
 import ast
 import sys
 from functools import cache
-from importlib import import_module
 from subprocess import check_output
 
 import pytest
@@ -81,9 +80,9 @@ def test_a_package_is_entered_by_its_entries_alone():
 
 def test_every_entry_is_used():
     used = {(module, name) for _, module, name in imports()}
-    for stub in PACKAGE.rglob("__init__.pyi"):
-        module = stub.parent.relative_to(PACKAGE).parts
-        assert [n for n in import_module(".".join(("nwfs_lab", *module))).__all__ if (module, n) not in used] == []
+    announcing = [(), ("cli",), ("heuristics",), ("metrics",), ("objectives",), ("shops",)]  # they use their own names
+    packages = [file[:-1] for file in TREES if file[-1] == "__init__" and file[:-1] not in announcing]
+    assert [(package, name) for package in packages for name in entries(package) if (package, name) not in used] == []
 
 
 def test_no_package_uses_anothers_private_attributes():

@@ -1,5 +1,7 @@
 """From Hydra's files and overrides to checked settings."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.config.composing import compose, given_names
+from nwfs_lab.config.files import Configs
+from nwfs_lab.config.overrides import MAX_SOLVES, quoted, single_values
+from nwfs_lab.config.settings import AXES, PLAY_KEYS, REFERENCES, Settings, yaml_text
+from nwfs_lab.config.tuning import Dimension, Tuning, compose_tuning

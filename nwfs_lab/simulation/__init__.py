@@ -1,5 +1,5 @@
 """A plan meets actual times: replaying it under a policy, on given or random scenarios."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.simulation.played import Played
+from nwfs_lab.simulation.replaying import POLICIES, check_replays, replay
+from nwfs_lab.simulation.scenarios import FIGURES, Trial, try_out

@@ -1,5 +1,6 @@
 """Planning one day from a list of cases."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.hospital.plan.api import plan_day
+from nwfs_lab.hospital.plan.options import PlanOptions
+from nwfs_lab.hospital.plan.result import DayPlan
+from nwfs_lab.hospital.plan.sheet import Sheet

@@ -1,5 +1,3 @@
 """A hospital's settings in one file, for its plans, studies and backtests."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.hospital.profiles.applying import takes_a_profile

@@ -9,6 +9,8 @@ and a surgeon is in one room at a time, but for an overlap. Cases are numbered b
     replay(plan, durations)             # the plan's calls meet other durations: scenarios × cases × 3
 """
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.hospital.suite.day import Day, Orders, Room
+from nwfs_lab.hospital.suite.hours import with_sessions
+from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.playing import Calls, Played, Scenarios, play, replay, surgeons_case_before
+from nwfs_lab.hospital.suite.pools import peak

@@ -1,5 +1,6 @@
 """A plant's plan for people: its tables, its workbook, its Gantt chart and its page."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.plant.outputs.gantt import plant_gantt
+from nwfs_lab.plant.outputs.page import plant_page
+from nwfs_lab.plant.outputs.plan import LATE_HEADER, MOVE_HEADER, PlantPlan
+from nwfs_lab.plant.outputs.sheets import as_text, timetable_rows, write_timetable

@@ -1,5 +1,4 @@
 """A program in any language as a heuristic, from a few lines of YAML."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.plugins.programs.config import read_program
+from nwfs_lab.plugins.programs.program import Program

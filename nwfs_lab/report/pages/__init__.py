@@ -1,5 +1,10 @@
 """What goes into a report, and how it is written."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.report.pages.across import rho_tables
+from nwfs_lab.report.pages.document import Block, Bullets, Callout, Document, Folded, Section
+from nwfs_lab.report.pages.leaderboards import leaderboard
+from nwfs_lab.report.pages.options import tuning_answer, tuning_verdict
+from nwfs_lab.report.pages.shops import shop_tables
+from nwfs_lab.report.pages.significance import answer, interval, winners
+from nwfs_lab.report.pages.sweep import question_answers, sweep_document, sweep_report
+from nwfs_lab.report.pages.table import MISSING, Table, fixed

@@ -1,5 +1,3 @@
 """The shop with no room between its machines."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.blocking.shop import blocked_passage, blocking

@@ -1,5 +1,3 @@
 """The shop of several identical no-wait lines."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.factories.shop import factories

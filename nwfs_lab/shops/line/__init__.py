@@ -1,5 +1,3 @@
 """The no-wait line, with its judge, moves, searches, relaxations and proofs."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.line.shop import Line

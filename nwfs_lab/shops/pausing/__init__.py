@@ -1,5 +1,5 @@
 """The search and the bounds of the lines on which a job may pause between two machines: blocking and waiting."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.pausing.bounds import pausing_bounds
+from nwfs_lab.shops.pausing.rounding import Pause
+from nwfs_lab.shops.pausing.solving import prove_pausing, search_pausing

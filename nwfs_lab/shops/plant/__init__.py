@@ -1,5 +1,7 @@
 """The shop of a real plant: routes, unequal machines, changeovers by family, calendars and deadlines."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.plant.alone import earliest_completion, fits_alone
+from nwfs_lab.shops.plant.from_table import declared_rule, plant
+from nwfs_lab.shops.plant.model import NEVER, Machine, Option, Order, Plant, Slot, Task
+from nwfs_lab.shops.plant.rules import Run, faults_in, runs_in
+from nwfs_lab.shops.plant.shop import PLANT, PlantShop

@@ -1,5 +1,6 @@
 """Packs: a sweep in one file, which others can verify and repeat."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.tasks.packs.archive import Pack, read_pack, refusing_damage
+from nwfs_lab.tasks.packs.packing import pack
+from nwfs_lab.tasks.packs.repeating import NAME, compared_with_repeat, needs_of, repeat_here, unpack
+from nwfs_lab.tasks.packs.verifying import verify

@@ -1,5 +1,5 @@
 """A heuristic's code, copied once when the work is planned. Workers run that copy and no other."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.workers.frozen.freezing import Freezer, users_code
+from nwfs_lab.workers.frozen.parts import Frozen, Shipment, framework_hash
+from nwfs_lab.workers.frozen.thawing import Thawed, thaw

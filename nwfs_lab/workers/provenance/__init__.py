@@ -1,5 +1,18 @@
 """What a solve read besides its frozen code, as a compiler's dependency file records it."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.workers.provenance.inputs import (
+    ABSENT,
+    BY_PATH,
+    LIBRARY_CODE,
+    OF_THE_PROBLEM,
+    UNDECLARED,
+    UNMATCHED,
+    UNSEEN,
+    WORKER_DEFAULTS,
+    declared_files,
+    library,
+    spoken,
+    versions_used,
+)
+from nwfs_lab.workers.provenance.ledger import Ledger, Link, inputs_text
+from nwfs_lab.workers.provenance.recorder import Recorder

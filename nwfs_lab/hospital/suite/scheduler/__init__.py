@@ -8,6 +8,7 @@
 `rules` says what a day's urgency and hours mean, and `goals` what makes one timetable better than another.
 """
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.hospital.suite.scheduler.api import Scheduled, retimed, rough_plan, schedule
+from nwfs_lab.hospital.suite.scheduler.order_search import best_orders
+from nwfs_lab.hospital.suite.scheduler.rules import breaks_for
+from nwfs_lab.hospital.suite.scheduler.timekeeper import Timekeeper

@@ -1,5 +1,4 @@
 """Lower bounds, and the reduced costs that come with them."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.line.bounds.clusters import changeover_share, is_clustered, nested_clusters
+from nwfs_lab.shops.line.bounds.lower import line_bounds, lower_bound

@@ -4,6 +4,5 @@ A tour holds k jobs at positions 1 to k, with the start and end node n at positi
 the arc into position p counts a + b (k - p + 1) times. `done[p]` is the completion time at position p.
 """
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.line.moves.line import LineMoves
+from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, swap_change, value

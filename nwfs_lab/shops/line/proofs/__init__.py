@@ -1,5 +1,14 @@
 """Optimal sequences, with proof."""
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.line.proofs.branching import optimum_by_branching
+from nwfs_lab.shops.line.proofs.by_position import affords_relaxation, prove_by_position
+from nwfs_lab.shops.line.proofs.by_time import affords_times, prove_by_time
+from nwfs_lab.shops.line.proofs.circuit import prove_by_circuit
+from nwfs_lab.shops.line.proofs.subsets import (
+    SUBSET_JOBS,
+    min_seconds,
+    optimal_sequence,
+    prove_by_subsets,
+    subset_bytes,
+)
+from nwfs_lab.shops.line.proofs.subtours import prove_by_subtours

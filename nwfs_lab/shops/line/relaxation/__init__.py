@@ -5,6 +5,12 @@ once. A sequence costs the same at any multipliers, so the shortest path is a lo
 whole numbers.
 """
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from nwfs_lab.shops.line.relaxation.beam import beam_search, bytes_a_state
+from nwfs_lab.shops.line.relaxation.cluster_cuts import LATER_WITH_CUTS, WITH_CUTS, VolumeWithCuts
+from nwfs_lab.shops.line.relaxation.costs import NONE, Costs
+from nwfs_lab.shops.line.relaxation.dense import BYTES_A_NODE, Dense
+from nwfs_lab.shops.line.relaxation.graph import Sparse
+from nwfs_lab.shops.line.relaxation.ng_sets import NgSets
+from nwfs_lab.shops.line.relaxation.rough import Rough
+from nwfs_lab.shops.line.relaxation.time_indexed import TimedCosts
+from nwfs_lab.shops.line.relaxation.volume import FIRST, LATER, Cooling, Volume, assignment_multipliers, shares

@@ -1,1 +1,0 @@
-from .applying import takes_a_profile as takes_a_profile

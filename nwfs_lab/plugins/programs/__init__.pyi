@@ -1,2 +1,0 @@
-from .config import read_program as read_program
-from .program import Program as Program

@@ -1,2 +1,0 @@
-from .shop import blocked_passage as blocked_passage
-from .shop import blocking as blocking
