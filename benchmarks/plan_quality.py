@@ -13,13 +13,13 @@ from plain_model import OVERTIME_WEIGHT, optimum
 from random_days import START, random_day, small_day
 
 from nwfs_lab import InputError
-from nwfs_lab.hospital.suite import Day, Plan
+from nwfs_lab.hospital.suite import Day, SuitePlan
 from nwfs_lab.hospital.suite.scheduler import schedule
 
 SMALL_DAYS, OPEN_DAYS, FEASIBLE_LISTS = 200, 60, 1000
 
 
-def cost(plan: Plan) -> float:
+def cost(plan: SuitePlan) -> float:
     """Counted from the session's start: from midnight, every gap would look far smaller."""
     return float((plan.recovery_out - START).sum() + OVERTIME_WEIGHT * plan.overtime.sum())
 

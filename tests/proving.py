@@ -7,7 +7,7 @@ import numpy as np
 
 from nwfs_lab import Budget, Instance, Objective
 from nwfs_lab.search.enumeration import best_of_all
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.moves.tour import value
 from nwfs_lab.shops.line.proofs.subsets import optimal_sequence
 
@@ -37,7 +37,7 @@ def optimum(objective):
 
 def poor_search(objective, rng, iterations):
     """One that knows only a random sequence and no bound, and notes each bound that it is told."""
-    search = Search(objective, rng, Budget(1, iterations=iterations), lambda jobs: None)
+    search = LineSearch(objective, rng, Budget(1, iterations=iterations), lambda jobs: None)
     return made_poor(search, rng)
 
 

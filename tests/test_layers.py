@@ -157,3 +157,8 @@ def test_help_imports_nothing_heavy(arguments):
 
 def test_every_public_name_loads():
     assert [name for name in nwfs_lab.__all__ if not hasattr(nwfs_lab, name)] == []
+
+
+def test_no_two_classes_share_a_name():
+    names = [node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)]
+    assert sorted({name for name in names if names.count(name) > 1}) == []

@@ -21,7 +21,7 @@ from nwfs_lab.hospital.review import (
     what_if_table,
 )
 from nwfs_lab.report import footnotes
-from nwfs_lab.report.pages import Callout, Table
+from nwfs_lab.report.pages import Callout, ReportTable
 
 MAX_SHOWN_ROWS = 10
 _OF_THE_SUITE = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
@@ -141,6 +141,6 @@ def _show_summary(study: Study) -> None:
         say(f"{mark} {note}", "dim")
 
 
-def _show_table(table: Table) -> None:
+def _show_table(table: ReportTable) -> None:
     say()
     show_table(table.header, table.rows, table.left)

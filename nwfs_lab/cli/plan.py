@@ -6,7 +6,7 @@ import warnings
 from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say
-from nwfs_lab.hospital.plan import DayPlan, PlanOptions, Sheet, plan_day
+from nwfs_lab.hospital.plan import DayPlan, DaySheet, PlanOptions, plan_day
 from nwfs_lab.support import announce_compiling
 
 _FILES = ("timetable", "page", "profile", "save_profile")
@@ -28,7 +28,7 @@ def main(arguments: Namespace) -> int:
 
 
 def _show(plan: DayPlan, arguments: Namespace) -> None:
-    sheet = Sheet(plan)
+    sheet = DaySheet(plan)
     say(sheet.title, "bold")
     say("\n".join([sheet.summary, *sheet.news(with_reasons=True)]))
     for room in sheet.rooms:

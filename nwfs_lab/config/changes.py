@@ -6,15 +6,15 @@ import warnings
 from typing import Any
 
 from nwfs_lab.config.files import Configs
-from nwfs_lab.config.overrides import Change
+from nwfs_lab.config.overrides import KeyChange
 from nwfs_lab.config.settings import AXES, GROUPS, KEYS
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import InputError, later_names, unknown
 
 
-def effective(changes: list[Change]) -> list[Change]:
+def effective(changes: list[KeyChange]) -> list[KeyChange]:
     """A key that is set again forgets what came before. Appending and removing build on it."""
-    kept: list[Change] = []
+    kept: list[KeyChange] = []
     for change in changes:
         builds = (change.deletes and change.values) or change.appends
         added = any(earlier.key == change.key and ("+" in earlier.sign or earlier.added) for earlier in kept)
@@ -23,7 +23,7 @@ def effective(changes: list[Change]) -> list[Change]:
     return kept
 
 
-def without(change: Change, items: list[Any]) -> list[Any]:
+def without(change: KeyChange, items: list[Any]) -> list[Any]:
     """What ~key=values leaves of the items."""
     unwanted = change.items
 
@@ -37,7 +37,7 @@ def without(change: Change, items: list[Any]) -> list[Any]:
     return [item for item in items if unwanted and not any(name in unwanted for name in names(item))]
 
 
-def apply(change: Change, values: dict[str, Any], registry: Registry) -> None:
+def apply(change: KeyChange, values: dict[str, Any], registry: Registry) -> None:
     key = change.key
     is_note = "+" in change.sign or change.added or key in values["notes"]
     # A note may have had one of the later keys' names first.

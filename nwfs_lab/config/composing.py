@@ -13,7 +13,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from nwfs_lab.config.changes import apply, effective, without
 from nwfs_lab.config.files import Configs
-from nwfs_lab.config.overrides import MAX_SOLVES, Change, option_of, parse, with_dicts_merged
+from nwfs_lab.config.overrides import MAX_SOLVES, KeyChange, option_of, parse, with_dicts_merged
 from nwfs_lab.config.settings import AXES, GROUPS, KEYS, REFERENCES, Settings, checked
 from nwfs_lab.plugins import Plugin, Registry
 from nwfs_lab.problem import NO_WAIT
@@ -67,7 +67,7 @@ def _resolving_now(now: time.struct_time) -> Iterator[None]:
             OmegaConf.clear_resolver("now")
 
 
-def _settings(values: dict[str, Any], changes: list[Change], configs: Configs, registry: Registry) -> Settings:
+def _settings(values: dict[str, Any], changes: list[KeyChange], configs: Configs, registry: Registry) -> Settings:
     if not isinstance(values.setdefault("notes", {}), dict):
         raise InputError("notes holds a single value. Add a note as +KEY=VALUE.")
     given = given_names(registry, "heuristic")
@@ -87,7 +87,7 @@ def _settings(values: dict[str, Any], changes: list[Change], configs: Configs, r
             )
     values["roles"] = roles_as_text(values["roles"])
     if values["roles"] and values["published"] is None and values["reference"] in REFERENCES:
-        options.append(Change("instances.roles", [values["roles"]]))  # the only tables are those of the instances
+        options.append(KeyChange("instances.roles", [values["roles"]]))  # the only tables are those of the instances
         values["roles"] = None
     if values["alpha"] in (None, [None]):
         values["alpha"] = [1.0 if values["objective"] in (None, [None]) else 0.0]
@@ -148,7 +148,7 @@ def _entry(group: str, item: Any, configs: Configs, registry: Registry) -> dict[
 
 
 def _with_options(
-    group: str, entries: list[dict[str, Any]], changes: list[Change], values: dict[str, Any], registry: Registry
+    group: str, entries: list[dict[str, Any]], changes: list[KeyChange], values: dict[str, Any], registry: Registry
 ) -> list[dict[str, Any]]:
     """Give each option to the entries that take it, an entry for each combination of values."""
     plugins = [registry.get(GROUPS[group], entry["name"]) for entry in entries]

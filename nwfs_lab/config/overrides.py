@@ -19,7 +19,7 @@ _PATH_KEYS = ("instances.path", "test.path", "output_dir", "reference", "publish
 
 
 @dataclass(frozen=True)
-class Change:
+class KeyChange:
     key: str
     values: list[Any]
     sign: str = ""  # before the key: + adds it or appends to it, ++ sets it whether or not it exists, ~ removes
@@ -46,22 +46,22 @@ class Change:
         return [item for value in self.values for item in (value if isinstance(value, list) else [value])]
 
 
-def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
+def parse(text: str, choices: Callable[[str], list[str]]) -> KeyChange:
     """Read one override. `choices(key)` gives the names that a glob picks from."""
     head, equals, raw = text.partition("=")
     key, sign = head.lstrip("+~").strip(), "+" * min(2, len(head) - len(head.lstrip("+")))
     if head.startswith("~"):
-        return Change(key, parse(f"{key}={raw}", choices).values if equals else [], "~")
+        return KeyChange(key, parse(f"{key}={raw}", choices).values if equals else [], "~")
     if not equals:
         raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
     in_quotes = raw[:1] in ("'", '"')
     if key in _ROLE_KEYS and "=" in raw and not in_quotes and raw[0] not in "[{":
-        return Change(key, [escaped(raw)], sign)  # its commas are no sweep
+        return KeyChange(key, [escaped(raw)], sign)  # its commas are no sweep
     is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
     is_one_value = "," not in re.sub(r"\(.*\)" if key == "control" else r"\$\{.*?\}", "", raw)
     # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
     if is_text and not in_quotes and raw != "null" and (is_one_value or (key in _PATH_KEYS and os.path.exists(raw))):
-        return Change(key, [raw], sign)
+        return KeyChange(key, [raw], sign)
     try:
         override = OverridesParser.create().parse_overrides([text])[0]
     except (HydraException, ValueError, OverflowError) as error:
@@ -72,21 +72,21 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> Change:
             and all(raw.split(","))
             and key.replace(".", "_").isidentifier()
         ):
-            return Change(key, [_plain(part.strip()) for part in raw.split(",")], sign)
+            return KeyChange(key, [_plain(part.strip()) for part in raw.split(",")], sign)
         if not in_quotes and raw[:1] + raw[-1:] == "[]" and not set(raw[1:-1]) & set("[]{}'\""):
-            return Change(key, [[_plain(part.strip()) for part in raw[1:-1].split(",")]], sign)
+            return KeyChange(key, [[_plain(part.strip()) for part in raw[1:-1].split(",")]], sign)
         reason = str(error).strip().splitlines()[0]
         raise InputError(
             f'Cannot read the override "{text}": {reason}. Separate values by commas, and put text with '
             f"brackets in quotes: \"{key}='...'\"."
         ) from None
-    return Change(key, _values(text, override, lambda: choices(key)), sign)
+    return KeyChange(key, _values(text, override, lambda: choices(key)), sign)
 
 
-def with_dicts_merged(changes: list[Change]) -> list[Change]:
+def with_dicts_merged(changes: list[KeyChange]) -> list[KeyChange]:
     """Add to each dict the entries that earlier overrides gave its key, as Hydra does. Swept dicts meet in all ways."""
     merged = []
-    latest: dict[str, Change] = {}
+    latest: dict[str, KeyChange] = {}
     for change in changes:
         earlier = latest.get(change.key)
         if earlier and earlier.sets_dicts and change.sets_dicts:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from nwfs_lab.hospital.line import Study
-from nwfs_lab.tracking import Layout, LoggedRun, mirror
+from nwfs_lab.tracking import LoggedRun, ViewLayout, mirror
 
 
 def track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> None:
     metrics = sorted(study.summary.columns[2:], key=lambda name: name != "apft")
-    mirror(output_dir, study.name, _entries(study), Layout(metrics, []), warn)
+    mirror(output_dir, study.name, _entries(study), ViewLayout(metrics, []), warn)
 
 
 def _entries(study: Study) -> Iterator[LoggedRun]:

@@ -12,7 +12,7 @@ from .job_data import with_releases as with_releases
 from .names import chosen as chosen
 from .names import name_key as name_key
 from .readings import FileInstance as FileInstance
-from .readings import Reading as Reading
+from .readings import FileReading as FileReading
 from .readings import in_shop as in_shop
 from .readings import reading_of as reading_of
 from .readings import understood as understood

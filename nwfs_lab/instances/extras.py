@@ -3,11 +3,19 @@
 import numpy as np
 
 from nwfs_lab.instances.labelled_extras import Labelled
-from nwfs_lab.instances.lines import Lines, ends_at, is_numbers, starts_instance, unknown_layout, whole_numbers, words
+from nwfs_lab.instances.lines import (
+    TextLines,
+    ends_at,
+    is_numbers,
+    starts_instance,
+    unknown_layout,
+    whole_numbers,
+    words,
+)
 from nwfs_lab.instances.setups import read_setups
 from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.tables import Grid, Row, option
-from nwfs_lab.tables.jobs import DUE_DATES, GIVE_FACTORIES, Figure, Hints, Times
+from nwfs_lab.tables.jobs import DUE_DATES, GIVE_FACTORIES, Hints, JobFigure, Times
 
 _MOST_PARALLEL = 12
 _MOST_FACTORIES = 10  # the field's files have up to 7
@@ -19,10 +27,12 @@ def _are_counts(cells: list[str], stages: int) -> bool:
     return len(counts) == stages > 1 and 0 < max(counts) <= _MOST_PARALLEL
 
 
-class Extras:
+class ExtrasReader:
     """For the instance whose size line has just been read. Either of its numbers may count the jobs."""
 
-    def __init__(self, grid: Grid, lines: Lines, first: int, second: int, hints: Hints, is_size_split: bool) -> None:
+    def __init__(
+        self, grid: Grid, lines: TextLines, first: int, second: int, hints: Hints, is_size_split: bool
+    ) -> None:
         self.grid, self.lines, self.first, self.second, self.hints = grid, lines, first, second, hints
         self.stated = Stated(grid)
         self.is_size_split = is_size_split  # whether each number of the size had a line of its own
@@ -166,5 +176,5 @@ class Extras:
             problem = 'there is a number for each job, and some are 0. Write "Release dates" or "Due dates" above them.'
             raise self.grid.error("ambiguous-role", row.line, 0, problem)
         what = f'{self.grid.place(row.line)}: the number for each job, for want of a label such as "Weights" above it,'
-        self.stated.add_figure(row, Figure(what, DUE_DATES, "", cells))
+        self.stated.add_figure(row, JobFigure(what, DUE_DATES, "", cells))
         self.lines.skip(rows)

@@ -16,7 +16,7 @@ from nwfs_lab.instances.job_data import check_kept, with_releases
 from nwfs_lab.instances.layouts import Blocks
 from nwfs_lab.instances.lines import is_numbers, words
 from nwfs_lab.instances.preamble import read_preamble, take_capacities
-from nwfs_lab.instances.readings import FileInstance, Reading, in_shop
+from nwfs_lab.instances.readings import FileInstance, FileReading, in_shop
 from nwfs_lab.instances.size_lines import check_is_table, has_size_line, size_first
 from nwfs_lab.problem import (
     MAX_JOBS,
@@ -46,7 +46,7 @@ from nwfs_lab.tables.jobs import (
     MAX_ROWS,
     ROLES,
     TOO_MANY_ROWS,
-    Found,
+    FoundJobs,
     Hints,
     Limits,
     as_datetime,
@@ -240,7 +240,7 @@ def _fit(grid: Grid, head: list[Row]) -> int:
     return 2 if is_block and not figure_named(grid.sheet) and not is_notes else int(any(counts))
 
 
-def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[Found]:
+def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[FoundJobs]:
     if grid.document is not None:
         yield read_document(grid, hints, sheet, _LIMITS)
         return
@@ -265,7 +265,7 @@ def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[Found]:
         yield found
 
 
-def _in_rows(grid: Grid, head: list[Row], hints: Hints) -> Iterator[Found]:
+def _in_rows(grid: Grid, head: list[Row], hints: Hints) -> Iterator[FoundJobs]:
     if hints.header is None and (sizes := read_preamble(grid, head)):
         head = head[sizes.rows :]
         if is_numbers(head[0]) and not hints.columns:
@@ -285,7 +285,7 @@ def _in_rows(grid: Grid, head: list[Row], hints: Hints) -> Iterator[Found]:
         yield from Blocks(grid, iter(turned), hints) if turned else [read_job_table(grid, table, hints)]
 
 
-def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
+def _instance(found: FoundJobs, name: str, source: str, hints: Hints) -> Instance:
     values = found.times.values
     check_size(values.shape[0], values.shape[1], source)
     ticks, scale = to_ticks(values)
@@ -305,6 +305,6 @@ def _instance(found: Found, name: str, source: str, hints: Hints) -> Instance:
     except InputError as error:
         raise refusal("other-shop", f"{source}: {error}") from None
     start, shop = hints.start and as_datetime(hints.start, hints.zone), instance.shop.name if found.factories else ""
-    reading = Reading(found.layout, found.times.unit, start, found.left_out, shop=shop, unused=found.unused)
+    reading = FileReading(found.layout, found.times.unit, start, found.left_out, shop=shop, unused=found.unused)
     instance.remember(replace(reading, time_of_day=hints.start.time) if hints.start and not start else reading)
     return instance

@@ -1,6 +1,6 @@
 """A label such as "Due dates", "Machines per stage" or "SSD" and its numbers, on the same line or below."""
 
-from nwfs_lab.instances.lines import Lines, is_numbers, words
+from nwfs_lab.instances.lines import TextLines, is_numbers, words
 from nwfs_lab.instances.setups import is_label, read_setups
 from nwfs_lab.instances.stated_extras import Stated
 from nwfs_lab.tables import Row, is_numeric, units_of
@@ -12,7 +12,7 @@ from nwfs_lab.tables.jobs import (
     RELEASES,
     SETUPS,
     WEIGHTS,
-    Figure,
+    JobFigure,
     counts_machines,
     counts_up,
     figure_in,
@@ -40,7 +40,7 @@ def split_label(row: Row) -> tuple[str, str | None, list[str]]:
 
 
 class Labelled:
-    def __init__(self, lines: Lines, stated: Stated, sizes: tuple[int, int], decimal: str | None) -> None:
+    def __init__(self, lines: TextLines, stated: Stated, sizes: tuple[int, int], decimal: str | None) -> None:
         self.grid, self.lines, self.stated, self.sizes, self.decimal = stated.grid, lines, stated, sizes, decimal
 
     def take(self, row: Row) -> bool:
@@ -94,7 +94,9 @@ class Labelled:
         for column, (kind, name) in enumerate(_RELDUE):
             if set(cells := [numbers[column] for numbers in rows]) != {"-1"}:
                 what = f'{self.grid.place(row.line)}: column {column + 1} under "Reldue"'
-                self.stated.add_figure(row, Figure(what, kind, name, ["" if cell == "-1" else cell for cell in cells]))
+                self.stated.add_figure(
+                    row, JobFigure(what, kind, name, ["" if cell == "-1" else cell for cell in cells])
+                )
         self.lines.skip(1 + len(rows))
         return True
 
@@ -114,6 +116,6 @@ class Labelled:
         # A lone number, as in "Tardiness factor 0.4", is no list.
         job_cells = cells if len(cells) > 1 or len(cells) == self.sizes[0] else None
         what = f'{self.grid.place(row.line)}: "{label.rstrip(" :=")}"'
-        self.stated.add_figure(row, Figure(what, kind, label, job_cells, units_of([label.rstrip(" :=")])[0]))
+        self.stated.add_figure(row, JobFigure(what, kind, label, job_cells, units_of([label.rstrip(" :=")])[0]))
         self.lines.skip(1 + count)
         return True

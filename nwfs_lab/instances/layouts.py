@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from nwfs_lab.instances.extras import Extras
+from nwfs_lab.instances.extras import ExtrasReader
 from nwfs_lab.instances.labelled_extras import split_label
-from nwfs_lab.instances.lines import Lines, is_numbers, unknown_layout, whole_numbers, words
+from nwfs_lab.instances.lines import TextLines, is_numbers, unknown_layout, whole_numbers, words
 from nwfs_lab.instances.orientation import orientation
 from nwfs_lab.instances.size_lines import TAILLARD
 from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, check_size
@@ -14,7 +14,7 @@ from nwfs_lab.tables.jobs import (
     CAPACITIES,
     JOB_SHOP,
     LAYOUTS,
-    Found,
+    FoundJobs,
     Hints,
     Times,
     counts_machines,
@@ -36,9 +36,9 @@ def _surplus(size_line: int) -> str:
 
 class Blocks:
     def __init__(self, grid: Grid, rows: Iterator[Row], hints: Hints) -> None:
-        self.grid, self.lines, self.hints = grid, Lines(rows), hints
+        self.grid, self.lines, self.hints = grid, TextLines(rows), hints
 
-    def __iter__(self) -> Iterator[Found]:
+    def __iter__(self) -> Iterator[FoundJobs]:
         name, taillard, previous = "", None, None
         while row := self.lines.take():
             text = " ".join(row.cells)
@@ -89,12 +89,12 @@ class Blocks:
                 "the file ends before the instance that it announces. It is cut short; get it again.",
             )
 
-    def _block(self, line: int, first: int, second: int, is_taillard: bool, is_split: bool) -> Found:
+    def _block(self, line: int, first: int, second: int, is_taillard: bool, is_split: bool) -> FoundJobs:
         place = self.grid.place(line)
         if is_taillard or not (first <= MAX_MACHINES and second <= MAX_JOBS):
             check_size(first, second, f"{place}: the instance")
         check_size(max(first, second), min(first, second), f"{place}: the instance")
-        extras = Extras(self.grid, self.lines, first, second, self.hints, is_split)
+        extras = ExtrasReader(self.grid, self.lines, first, second, self.hints, is_split)
         extras.before_matrix()
         if not (ahead := self.lines.peek(1)):
             raise self.grid.error(
@@ -110,7 +110,7 @@ class Blocks:
         extras.stated.give_to(found, self.hints)
         return found
 
-    def _triples(self, n: int, m: int) -> Found | None:
+    def _triples(self, n: int, m: int) -> FoundJobs | None:
         """A row an operation: job, machine, time."""
         if min(n, m) < 2 or self.lines.widths(1) != [3] or self.lines.widths(max(n, m) + 2) != [3] * (max(n, m) + 2):
             return None
@@ -136,7 +136,7 @@ class Blocks:
         self.lines.replace([Row(row.line, words(row)[1:] or [""]) for row in rows[:count]])
         return labels
 
-    def _matrix(self, line: int, is_taillard: bool, extras: Extras, top: Row) -> Found:
+    def _matrix(self, line: int, is_taillard: bool, extras: ExtrasReader, top: Row) -> FoundJobs:
         first, second = extras.first, extras.second
         labels = self._take_labels(first, second)
         cells = words(self.lines.peek(1)[0])
@@ -151,7 +151,7 @@ class Blocks:
         layout, jobs = self.hints.layout or told, {"job_rows": len(times.values), "machine_rows": width}
         extras.after_matrix([jobs[layout]] if layout in jobs else [first, second], width)
         layout = layout or orientation(extras.stated, line, first, second, times)
-        found = Found(times, f"{'Taillard' if is_taillard else 'a bare matrix'}, {LAYOUTS[layout]}")
+        found = FoundJobs(times, f"{'Taillard' if is_taillard else 'a bare matrix'}, {LAYOUTS[layout]}")
         if layout == "machine_rows":
             times.values, found.machine_names = times.values.T, labels or None
         else:
@@ -196,7 +196,7 @@ class Blocks:
 
         return read_times([row.cells[part] for row in rows], place, self.grid.separator, self.hints.decimal)
 
-    def _pairs(self, rows: list[Row]) -> Found:
+    def _pairs(self, rows: list[Row]) -> FoundJobs:
         m = len(rows[0].cells) // 2
         base = 0 if "0" in rows[0].cells[::2] else 1
         expected = [str(base + machine) for machine in range(m)]
@@ -210,4 +210,6 @@ class Blocks:
                     2 * wrong,
                     f'machine "{machines[wrong]}" stands where {expected[wrong]} belongs. {advice}',
                 )
-        return Found(self._times(rows, slice(1, None, 2)), f"machine and time pairs, a row a job, machines from {base}")
+        return FoundJobs(
+            self._times(rows, slice(1, None, 2)), f"machine and time pairs, a row a job, machines from {base}"
+        )

@@ -29,7 +29,7 @@ def whole_numbers(cells: list[str]) -> list[int]:
     return [int(cell) for cell in cells] if all(cell.isdecimal() and len(cell) < 19 for cell in cells) else []
 
 
-class Lines:
+class TextLines:
     def __init__(self, rows: Iterator[Row]) -> None:
         self.rows = rows
         self.ahead: deque[Row] = deque()
@@ -55,7 +55,7 @@ class Lines:
         return [len(words(row)) for row in takewhile(is_numbers, self.peek(start + count)[start:])]
 
 
-def starts_instance(lines: Lines, lines_ahead: int) -> bool:
+def starts_instance(lines: TextLines, lines_ahead: int) -> bool:
     """Whether a size line stands so many rows ahead, with a row below it that suits it."""
     rows = lines.peek(lines_ahead + 3)[lines_ahead:]
     sizes = whole_numbers(words(rows[0])) if rows else []
@@ -71,6 +71,6 @@ def starts_instance(lines: Lines, lines_ahead: int) -> bool:
     return not is_numbers(rows[1]) or len(words(rows[1])) in widths
 
 
-def ends_at(lines: Lines, lines_ahead: int) -> bool:
+def ends_at(lines: TextLines, lines_ahead: int) -> bool:
     """Whether an instance's numbers can end before the row that is so far ahead."""
     return not lines.widths(1, lines_ahead) or starts_instance(lines, lines_ahead)

@@ -9,7 +9,7 @@ from nwfs_lab.support import InputError, counted, listed
 
 
 @dataclass(frozen=True)
-class Reading:
+class FileReading:
     layout: str = ""  # in words
     unit: str = ""
     start: datetime.datetime | None = None  # of the schedule, if the user gave a date; with the zone, if they gave one
@@ -22,14 +22,14 @@ class Reading:
 
 
 class FileInstance(Instance):
-    reading = Reading()
+    reading = FileReading()
 
-    def remember(self, reading: Reading) -> None:
+    def remember(self, reading: FileReading) -> None:
         self.reading, self._unit = reading, reading.unit
 
 
-def reading_of(instance: Instance) -> Reading:
-    return instance.reading if isinstance(instance, FileInstance) else Reading()
+def reading_of(instance: Instance) -> FileReading:
+    return instance.reading if isinstance(instance, FileInstance) else FileReading()
 
 
 def understood(instance: Instance) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nwfs_lab.instances.lines import Lines, words
+from nwfs_lab.instances.lines import TextLines, words
 from nwfs_lab.problem import check_setup_size
 from nwfs_lab.tables import Grid, Row, is_numeric
 from nwfs_lab.tables.jobs import NO_SETUP, read_times
@@ -19,7 +19,7 @@ def is_label(row: Row) -> bool:
     return not is_numeric(cells[0]) and sum(map(is_numeric, cells)) < 2
 
 
-def read_setups(grid: Grid, lines: Lines, n: int, m: int, decimal: str | None, doubt: str = "") -> NDArray[Any]:
+def read_setups(grid: Grid, lines: TextLines, n: int, m: int, decimal: str | None, doubt: str = "") -> NDArray[Any]:
     """`doubt` ends a refusal, where the rows may be something else."""
     line = lines.peek(1)[0].line
     check_setup_size(n, m, f"{grid.place(line)}: the instance")
@@ -49,7 +49,7 @@ def read_setups(grid: Grid, lines: Lines, n: int, m: int, decimal: str | None, d
     return np.stack(matrices)
 
 
-def _take_labels(lines: Lines) -> list[Row]:
+def _take_labels(lines: TextLines) -> list[Row]:
     labels: list[Row] = []
     while len(labels) < _MOST_LABELS and (rows := lines.peek(1)) and is_label(rows[0]):
         labels += rows

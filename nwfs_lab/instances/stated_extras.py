@@ -12,9 +12,9 @@ from nwfs_lab.tables.jobs import (
     DUE_DATES,
     RELEASES,
     SETUPS,
-    Figure,
-    Found,
+    FoundJobs,
     Hints,
+    JobFigure,
     keep_job_data,
     other_shop,
     read_capacities,
@@ -37,7 +37,7 @@ class Stated:
     capacities: list[int] | None = None
     setups: NDArray[Any] | None = None
     factories: int | None = None
-    figures: list[Figure] = field(default_factory=list)
+    figures: list[JobFigure] = field(default_factory=list)
     lengths: list[Length] = field(default_factory=list)
 
     def add_capacities(self, row: Row, cells: list[str], for_all: bool = False) -> None:
@@ -56,7 +56,7 @@ class Stated:
         self.setups = setups
         self.lengths.append(Length(row.line, SETUPS, setups.shape[1]))
 
-    def add_figure(self, row: Row, figure: Figure) -> None:
+    def add_figure(self, row: Row, figure: JobFigure) -> None:
         self.figures.append(figure)
         self.lengths += [Length(row.line, figure.kind, len(figure.cells))] if figure.cells else []
 
@@ -68,7 +68,7 @@ class Stated:
             if length.kind in (CAPACITIES, SETUPS, DUE_DATES)
         )
 
-    def give_to(self, found: Found, hints: Hints) -> None:
+    def give_to(self, found: FoundJobs, hints: Hints) -> None:
         shape = found.times.values.shape
         for length in (length for length in self.lengths if length.size != shape[length.axis]):
             noun = ("job", "stage")[length.axis]

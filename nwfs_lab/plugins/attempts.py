@@ -14,7 +14,7 @@ from nwfs_lab.plugins.code import pinned
 from nwfs_lab.plugins.counters import Counters, checked_counters
 from nwfs_lab.plugins.numba_caches import guard_numba_caches
 from nwfs_lab.plugins.plugin import NAMED_OBJECTIVE, Plugin
-from nwfs_lab.plugins.progress import Progress
+from nwfs_lab.plugins.progress import ProgressLog
 from nwfs_lab.plugins.registry import built_in_heuristics
 from nwfs_lab.plugins.source import Source
 from nwfs_lab.plugins.starts import checked_start, is_heuristic, limits_of_start, start_of
@@ -87,7 +87,7 @@ class Returned(NamedTuple):
 
     result: Any  # of one that returns a front: a list
     objective: Objective | None  # the one that it was handed
-    progress: Progress
+    progress: ProgressLog
     start: Schedule | None
     seconds: float
     iterations: int | None
@@ -154,7 +154,7 @@ def _timed(plugin: Plugin, instance: Instance, fresh_copy: Instance, call: Call,
     distances = fresh_copy.distances if fresh_copy.shop.has_distances else fresh_copy.ticks
     asks = "objective" in plugin.needs or (NAMED_OBJECTIVE in plugin.needs and not criterion.is_classic)
     objective = Objective(fresh_copy, call.alpha, criterion) if asks else None
-    progress, counters = Progress(budget, objective), defaultdict[Any, Any](int)
+    progress, counters = ProgressLog(budget, objective), defaultdict[Any, Any](int)
     provided: dict[str, Any] = {"objective": objective, NAMED_OBJECTIVE: objective, "r": call.r, "rng": rng}
     provided |= {"budget": budget, "progress": progress, "counters": counters, "objectives": None}
     if plugin.returns_front(call.options):

@@ -34,7 +34,7 @@ def showing_bounds(after: float = 2.0) -> Iterator[None]:
         _shown.reset(token)
 
 
-class Progress:
+class ProgressLog:
     """Keeps the sequences that a heuristic reports, to be scored once the clock has stopped."""
 
     def __init__(self, budget: Budget, objective: Objective | None) -> None:

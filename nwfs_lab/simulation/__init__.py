@@ -2,4 +2,4 @@
 
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.replaying import POLICIES, check_replays, replay
-from nwfs_lab.simulation.scenarios import FIGURES, Trial, try_out
+from nwfs_lab.simulation.scenarios import FIGURES, ReplayRequest, try_out

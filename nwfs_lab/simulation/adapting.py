@@ -6,7 +6,7 @@ from copy import deepcopy
 import numpy as np
 
 from nwfs_lab.problem import Criterion, Instance, Objective, Schedule, Solution, remaining
-from nwfs_lab.simulation.floor import CALLED, EARLIEST, LATEST, NOW, Floor, Layout, new_floor, run_until
+from nwfs_lab.simulation.floor import CALLED, EARLIEST, LATEST, NOW, Floor, FloorLayout, new_floor, run_until
 from nwfs_lab.simulation.objective_values import criterion_values
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import await_room, call_in_time, forecast, rehearse
@@ -19,7 +19,7 @@ _NOISE = 1e-12  # of a value
 
 
 def adapt(
-    instance: Instance, layout: Layout, order: Ints, actual: Floats, resolver: Resolver, criterion: Criterion
+    instance: Instance, layout: FloorLayout, order: Ints, actual: Floats, resolver: Resolver, criterion: Criterion
 ) -> Floor:
     """The floor at the end. It decides as soon as the next job has room, the last moment that costs no time."""
     floor, expected = new_floor(layout, order), new_floor(layout, order)
@@ -38,8 +38,8 @@ def by_start(plan: Schedule) -> Ints:
 
 
 def _replan(
-    instance: Instance, layout: Layout, floor: Floor, expected: Floor, resolver: Resolver, criterion: Criterion
-) -> Layout:
+    instance: Instance, layout: FloorLayout, floor: Floor, expected: Floor, resolver: Resolver, criterion: Criterion
+) -> FloorLayout:
     """Put the order to follow on the floor, and return the layout with its timetable."""
     position, now = floor.counts[CALLED], floor.clock[NOW]
     forecast(layout, floor, expected, now)
@@ -86,7 +86,7 @@ def _follow(floor: Floor, order: Ints, lags: tuple[float, float]) -> None:
     floor.clock[[EARLIEST, LATEST]] = lags
 
 
-def _rehearsed(floor: Floor, expected: Floor, layout: Layout, order: Ints, lags: tuple[float, float]) -> Floor:
+def _rehearsed(floor: Floor, expected: Floor, layout: FloorLayout, order: Ints, lags: tuple[float, float]) -> Floor:
     present = deepcopy(floor)
     _follow(present, order, lags)
     rehearsal = deepcopy(present)

@@ -14,7 +14,7 @@ NOW, EARLIEST, LATEST = range(3)  # of `clock`: the last two are the extremes of
 OLDEST, CALLED = range(2)  # of `counts`: jobs before the first are done, and those from the second on are not called
 
 
-class Layout(NamedTuple):
+class FloorLayout(NamedTuple):
     first: Ints  # stage i has the machines first[i] to first[i + 1]
     ready: Floats  # by machine
     setups: Ints  # empty if there are none
@@ -37,7 +37,7 @@ class Floor(NamedTuple):
     counts: Ints
 
 
-def layout_of(plan: Schedule) -> Layout:
+def layout_of(plan: Schedule) -> FloorLayout:
     instance = plan.instance
     shop, n = instance.shop, instance.n_jobs
     counts = [min(count, n) for count in shop.capacities]
@@ -48,10 +48,10 @@ def layout_of(plan: Schedule) -> Layout:
     first_setups = np.zeros(instance.ticks.T.shape, np.int64) if shop.first_setups is None else shop.first_setups.copy()
     releases = np.zeros(n) if shop.releases is None else shop.releases.astype(float)
     first, planned = np.cumsum([0, *counts]), instance.ticks.astype(float)
-    return Layout(first, free, setups, shop.skips_empty_stages, planned, timetable, first_setups, releases)
+    return FloorLayout(first, free, setups, shop.skips_empty_stages, planned, timetable, first_setups, releases)
 
 
-def new_floor(layout: Layout, order: Ints) -> Floor:
+def new_floor(layout: FloorLayout, order: Ints) -> Floor:
     n, m = layout.planned.shape
     stage, machine = np.full((2, n), -1)
     clock, counts = np.zeros(3), np.zeros(2, np.int64)
@@ -61,14 +61,14 @@ def new_floor(layout: Layout, order: Ints) -> Floor:
 
 
 @inline_kernel
-def setup_for(layout: Layout, order: Ints, k: int, stage: int) -> int:
+def setup_for(layout: FloorLayout, order: Ints, k: int, stage: int) -> int:
     if k == 0:
         return layout.first_setups[stage, order[0]]
     return layout.setups[stage, order[k - 1], order[k]] if len(layout.setups) else 0
 
 
 @inline_kernel
-def _next_stage(layout: Layout, times: Floats, job: int, stage: int) -> int:
+def _next_stage(layout: FloorLayout, times: Floats, job: int, stage: int) -> int:
     stage += 1
     while layout.passes and stage < times.shape[1] and times[job, stage] == 0:
         stage += 1
@@ -76,7 +76,7 @@ def _next_stage(layout: Layout, times: Floats, job: int, stage: int) -> int:
 
 
 @lean_kernel
-def next_move(layout: Layout, floor: Floor, times: Floats) -> tuple[float, int]:
+def next_move(layout: FloorLayout, floor: Floor, times: Floats) -> tuple[float, int]:
     """When a job next moves on, and which. Of those that wait for one stage, the first to have finished goes first."""
     first, job, stage, due, free = layout.first, floor.job, floor.stage, floor.due, floor.free
     m, soonest, mover = times.shape[1], np.inf, -1
@@ -98,7 +98,7 @@ def next_move(layout: Layout, floor: Floor, times: Floats) -> tuple[float, int]:
 
 
 @lean_kernel
-def move(layout: Layout, floor: Floor, times: Floats, when: float, k: int) -> None:
+def move(layout: FloorLayout, floor: Floor, times: Floats, when: float, k: int) -> None:
     m, job, free, clock, counts = times.shape[1], floor.job[k], floor.free, floor.clock, floor.counts
     target = _next_stage(layout, times, job, floor.stage[k])
     if floor.stage[k] >= 0:
@@ -119,7 +119,7 @@ def move(layout: Layout, floor: Floor, times: Floats, when: float, k: int) -> No
 
 
 @lean_kernel
-def run_until(layout: Layout, floor: Floor, times: Floats, until: float) -> None:
+def run_until(layout: FloorLayout, floor: Floor, times: Floats, until: float) -> None:
     while True:
         when, k = next_move(layout, floor, times)
         if k < 0 or when > until:
@@ -136,7 +136,7 @@ def call(floor: Floor, when: float) -> None:
 
 
 @lean_kernel
-def reset(layout: Layout, floor: Floor) -> None:
+def reset(layout: FloorLayout, floor: Floor) -> None:
     floor.clock[NOW], floor.clock[EARLIEST], floor.clock[LATEST] = 0, 0, 0
     floor.counts[OLDEST], floor.counts[CALLED] = 0, 0
     for machine in range(len(floor.free)):

@@ -9,7 +9,7 @@ from nwfs_lab.simulation.floor import (
     NOW,
     OLDEST,
     Floor,
-    Layout,
+    FloorLayout,
     call,
     next_move,
     reset,
@@ -22,7 +22,7 @@ _NOISE = 1e-12  # of a time
 
 
 @lean_kernel
-def _suppose(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
+def _suppose(layout: FloorLayout, floor: Floor, expected: Floor, now: float) -> None:
     """Copy what is known of the floor. An operation that has overrun is expected to end now."""
     m, oldest, called = layout.planned.shape[1], floor.counts[OLDEST], floor.counts[CALLED]
     expected.counts[OLDEST], expected.counts[CALLED], expected.clock[NOW] = oldest, called, now
@@ -39,14 +39,14 @@ def _suppose(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
 
 
 @lean_kernel
-def forecast(layout: Layout, floor: Floor, expected: Floor, now: float) -> None:
+def forecast(layout: FloorLayout, floor: Floor, expected: Floor, now: float) -> None:
     """Play the called jobs to their end on planned times."""
     _suppose(layout, floor, expected, now)
     run_until(layout, expected, layout.planned, np.inf)
 
 
 @lean_kernel
-def _crowded_until(layout: Layout, expected: Floor, oldest: int, stage: int, moment: float) -> float:
+def _crowded_until(layout: FloorLayout, expected: Floor, oldest: int, stage: int, moment: float) -> float:
     """When a stage next has a machine to spare, if it has none at this moment."""
     spare, until = 0, np.inf
     for machine in range(layout.first[stage], layout.first[stage + 1]):
@@ -59,7 +59,7 @@ def _crowded_until(layout: Layout, expected: Floor, oldest: int, stage: int, mom
 
 
 @lean_kernel
-def _earliest(layout: Layout, floor: Floor, expected: Floor, start: float) -> float:
+def _earliest(layout: FloorLayout, floor: Floor, expected: Floor, start: float) -> float:
     """The first call from `start` on with which the next job never waits in the forecast."""
     oldest, k = floor.counts[OLDEST], floor.counts[CALLED]
     times, before = layout.planned[floor.job[k]], -np.inf
@@ -80,7 +80,7 @@ def _earliest(layout: Layout, floor: Floor, expected: Floor, start: float) -> fl
 
 
 @lean_kernel
-def _next_call(layout: Layout, floor: Floor, expected: Floor, now: float) -> float:
+def _next_call(layout: FloorLayout, floor: Floor, expected: Floor, now: float) -> float:
     """The earliest call, but no further from the planned one than the jobs before it have strayed from the plan.
 
     With parallel machines, a job that went ahead could take the gap that a later one needs, and one that missed its gap
@@ -97,7 +97,7 @@ def _next_call(layout: Layout, floor: Floor, expected: Floor, now: float) -> flo
 
 
 @lean_kernel
-def _next_news(layout: Layout, floor: Floor, actual: Floats) -> float:
+def _next_news(layout: FloorLayout, floor: Floor, actual: Floats) -> float:
     """When something next happens that can be seen."""
     now, soonest = floor.clock[NOW], next_move(layout, floor, actual)[0]
     for k in range(floor.counts[OLDEST], floor.counts[CALLED]):
@@ -108,7 +108,7 @@ def _next_news(layout: Layout, floor: Floor, actual: Floats) -> float:
 
 
 @lean_kernel
-def await_room(layout: Layout, floor: Floor, actual: Floats) -> None:
+def await_room(layout: FloorLayout, floor: Floor, actual: Floats) -> None:
     """Until the first stage has a machine that holds no job and nobody queues for it, if the next job needs one."""
     run_until(layout, floor, actual, floor.clock[NOW])
     while not layout.passes or layout.planned[floor.job[floor.counts[CALLED]], 0]:
@@ -121,7 +121,7 @@ def await_room(layout: Layout, floor: Floor, actual: Floats) -> None:
 
 
 @lean_kernel
-def call_in_time(layout: Layout, floor: Floor, expected: Floor, actual: Floats) -> None:
+def call_in_time(layout: FloorLayout, floor: Floor, expected: Floor, actual: Floats) -> None:
     await_room(layout, floor, actual)
     while True:
         when, news = _next_call(layout, floor, expected, floor.clock[NOW]), _next_news(layout, floor, actual)
@@ -136,7 +136,7 @@ def call_in_time(layout: Layout, floor: Floor, expected: Floor, actual: Floats) 
 
 
 @lean_kernel
-def rehearse(layout: Layout, floor: Floor, rehearsal: Floor, expected: Floor) -> None:
+def rehearse(layout: FloorLayout, floor: Floor, rehearsal: Floor, expected: Floor) -> None:
     """Play a copy of the floor to its end on planned times, with the calls that are still to come."""
     _suppose(layout, floor, rehearsal, floor.clock[NOW])
     for _ in range(floor.counts[CALLED], len(floor.job)):
@@ -146,7 +146,7 @@ def rehearse(layout: Layout, floor: Floor, rehearsal: Floor, expected: Floor) ->
 
 @lean_kernel
 def play(
-    layout: Layout, floor: Floor, expected: Floor, shift: bool, actual: Floats, calls: Floats, enters: Floats
+    layout: FloorLayout, floor: Floor, expected: Floor, shift: bool, actual: Floats, calls: Floats, enters: Floats
 ) -> None:
     """Each scenario of `actual`, in the floor's order. The results are by job."""
     for scenario in range(len(actual)):
@@ -164,7 +164,7 @@ def play(
 
 
 @lean_kernel
-def play_static_line(layout: Layout, order: Ints, actual: Floats, calls: Floats, enters: Floats) -> None:
+def play_static_line(layout: FloorLayout, order: Ints, actual: Floats, calls: Floats, enters: Floats) -> None:
     """The same with planned calls and one machine a stage, where no job passes another and a recursion is enough."""
     m = actual.shape[2]
     for scenario in range(len(actual)):

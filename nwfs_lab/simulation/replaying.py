@@ -10,14 +10,14 @@ import numpy as np
 from nwfs_lab.plugins import criterion_of, solver_for
 from nwfs_lab.problem import Criterion, Draft, Instance, Plan, Schedule, describe_shop, is_row_numbers, times_matched_to
 from nwfs_lab.simulation.adapting import Resolver, adapt, by_start
-from nwfs_lab.simulation.floor import Layout, layout_of, new_floor
+from nwfs_lab.simulation.floor import FloorLayout, layout_of, new_floor
 from nwfs_lab.simulation.objective_values import criterion_values
 from nwfs_lab.simulation.played import Played
 from nwfs_lab.simulation.policies import play, play_static_line
 from nwfs_lab.support import Floats, InputError, Ints, ShopError, unknown
 
 POLICIES = ("static", "shift", "adaptive")
-_prepared: WeakKeyDictionary[Schedule, tuple[Layout, Ints]] = WeakKeyDictionary()  # for a loop of replays
+_prepared: WeakKeyDictionary[Schedule, tuple[FloorLayout, Ints]] = WeakKeyDictionary()  # for a loop of replays
 
 
 def replay(

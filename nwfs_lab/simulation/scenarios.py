@@ -16,7 +16,7 @@ FIGURES = ("makespan", "total_completion_time", "waiting", "makespan_p95", "tct_
 _AT_ONCE = 2_000_000  # operations
 
 
-class Trial(NamedTuple):
+class ReplayRequest(NamedTuple):
     """It is made of plain values, since it is part of a solve's key."""
 
     sequence: str
@@ -33,7 +33,7 @@ def try_out(plugin: Plugin, instance: Instance, call: Call, beat: Callable[[], N
 
     If the call names an objective, its mean and its quantile follow.
     """
-    trial, spent, criterion = Trial(*call.trial or ()), 0.0, criterion_in_worker(call.objective)
+    trial, spent, criterion = ReplayRequest(*call.trial or ()), 0.0, criterion_in_worker(call.objective)
     plan = Schedule(instance, StoredPlan(trial.sequence, trial.starts, trial.choices).plan)
 
     def resolver(rest: Instance) -> Solution:

@@ -22,7 +22,7 @@ from .numbers import is_clock as is_clock
 from .numbers import is_missing as is_missing
 from .numbers import is_numeric as is_numeric
 from .numbers import parse_number as parse_number
-from .paper_values import Value as Value
+from .paper_values import PrintedValue as PrintedValue
 from .paper_values import checking_roles as checking_roles
 from .paper_values import read_values as read_values
 from .read import is_workbook as is_workbook

@@ -14,7 +14,7 @@ class Number(str):
     """The text of a cell that its source held as a number, so that its decimal mark is beyond doubt."""
 
 
-class Span(str):
+class TimedeltaText(str):
     """The text of a DataFrame's timedelta. It looks like a clock time, and may be none."""
 
 

@@ -16,9 +16,9 @@ from nwfs_lab.tables.papers import (
     ROLES,
     VALUE,
     PaperColumn,
-    Reading,
-    Sheet,
-    Value,
+    PaperReading,
+    PaperSheet,
+    PrintedValue,
     answering_to,
     method_of_sheet,
     read_sheet,
@@ -44,7 +44,7 @@ def checking_roles(roles: Any) -> Iterator[None]:
             raise unknown(f"column of {files}", name, filter(None, (column.heading for column in columns)))
 
 
-def read_values(path: Path, objective: str = "tct", roles: Any = None) -> tuple[list[Value], list[str]]:
+def read_values(path: Path, objective: str = "tct", roles: Any = None) -> tuple[list[PrintedValue], list[str]]:
     """Return its tables' values of this objective and the makespan, and warnings of what was assumed or left out."""
     with seeking(objective, parse_roles(roles, ROLES)):
         sheets = _sheets(path)
@@ -71,7 +71,7 @@ def _warnings_of(grid: Grid) -> list[str]:
     return [re.sub(r"(?<=\.) [^.]*--\w.*(?= \[)", "", warning) for warning in grid.warnings]
 
 
-def _sheets(path: Path) -> list[Sheet]:
+def _sheets(path: Path) -> list[PaperSheet]:
     too_long = f"the limit is {MAX_ROWS:,} rows. Split it."
     sheets = [read_sheet(grid) for grid in open_grids(path, MAX_ROWS, too_long)]
     if sheets[0].grid.separator == "," and not sheets[0].has_a_table:
@@ -82,7 +82,7 @@ def _sheets(path: Path) -> list[Sheet]:
     return sheets
 
 
-def _chosen(sheets: list[Sheet]) -> list[Sheet]:
+def _chosen(sheets: list[PaperSheet]) -> list[PaperSheet]:
     """Beside results that are headed by their objective, a sheet of bare columns may hold anything."""
     simple = [sheet for sheet in sheets if sheet.is_simple and sheet.readings]
     if any(reading.statistic != "best_known" for sheet in simple for reading in sheet.readings):
@@ -93,9 +93,9 @@ def _chosen(sheets: list[Sheet]) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet.readings]
 
 
-def _name_methods_by_sheet(sheets: list[Sheet]) -> list[str]:
+def _name_methods_by_sheet(sheets: list[PaperSheet]) -> list[str]:
     """Sheets that differ on an instance are methods. Others may as well be sets of instances."""
-    unnamed: dict[str, list[Reading]] = {}
+    unnamed: dict[str, list[PaperReading]] = {}
     for sheet in sheets if len(sheets) > 1 else ():
         readings = [reading for reading in sheet.readings if not reading.method and reading.statistic != "best_known"]
         if readings:
@@ -111,9 +111,9 @@ def _name_methods_by_sheet(sheets: list[Sheet]) -> list[str]:
     return [f"{file}: the sheets' names were taken for the methods: {names}."]
 
 
-def _tell_namesakes_by_sheet(sheets: list[Sheet]) -> list[str]:
+def _tell_namesakes_by_sheet(sheets: list[PaperSheet]) -> list[str]:
     """A method with other values on each sheet ran under other terms there, such as another budget."""
-    by_method: dict[tuple[str, str], dict[str, list[Reading]]] = defaultdict(lambda: defaultdict(list))
+    by_method: dict[tuple[str, str], dict[str, list[PaperReading]]] = defaultdict(lambda: defaultdict(list))
     for sheet in sheets if len(sheets) > 1 else ():
         for reading in sheet.readings:
             if reading.method and reading.run is None and reading.statistic != "best_known":
@@ -130,7 +130,7 @@ def _tell_namesakes_by_sheet(sheets: list[Sheet]) -> list[str]:
     ]
 
 
-def _differ(sheets: list[list[Reading]]) -> bool:
+def _differ(sheets: list[list[PaperReading]]) -> bool:
     earlier: dict[tuple[str, str], set[int | float]] = {}
     for readings in sheets:
         numbers = defaultdict(set)
@@ -141,7 +141,7 @@ def _differ(sheets: list[list[Reading]]) -> bool:
     return False
 
 
-def _nothing_found(path: Path, sheets: list[Sheet], objective: str) -> InputError:
+def _nothing_found(path: Path, sheets: list[PaperSheet], objective: str) -> InputError:
     for sheet in sheets:
         if sheet.passed_over:
             return sheet.passed_over[0]

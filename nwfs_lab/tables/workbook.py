@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from nwfs_lab.support import InputError, coded, listed, refusal
-from nwfs_lab.tables.grid import Grid, Number, Row, Span, option, trimmed
+from nwfs_lab.tables.grid import Grid, Number, Row, TimedeltaText, option, trimmed
 from nwfs_lab.tables.sheet_xml import Marks, sheet_marks, xlsx_sheet_names
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, RuntimeError, ValueError)
@@ -130,7 +130,7 @@ def _as_meant(cells: list[Any]) -> list[Any]:
     moments = [cell for cell in cells if isinstance(cell, datetime.datetime)]
     if moments and all(moment.time() == datetime.time() and not moment.tzinfo for moment in moments):
         cells = [cell.date() if isinstance(cell, datetime.datetime) else cell for cell in cells]
-    return [Span(_text(cell)) if isinstance(cell, datetime.timedelta) else cell for cell in cells]
+    return [TimedeltaText(_text(cell)) if isinstance(cell, datetime.timedelta) else cell for cell in cells]
 
 
 def _rows(values: list[list[Any]], first: int) -> Iterator[Row]:
@@ -169,4 +169,4 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime.timedelta):
         seconds = round(abs(value.total_seconds()))
         return f"{'-' * (value.total_seconds() < 0)}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return value if isinstance(value, Span) else str(value).strip()
+    return value if isinstance(value, TimedeltaText) else str(value).strip()

@@ -14,7 +14,7 @@ from nwfs_lab.report import comparisons, options_in_words
 from nwfs_lab.report.pages import tuning_verdict
 from nwfs_lab.support import RECORD_FILE, InputError, counted
 from nwfs_lab.tasks.publishing import claimed_folder, publish
-from nwfs_lab.tasks.racing import Scores, Solver, Space, race
+from nwfs_lab.tasks.racing import Scores, SettingSolver, Space, race
 from nwfs_lab.tasks.sweep import Heuristics, load_registry, warn_of_unused, words
 from nwfs_lab.workers import keeping_workers
 from nwfs_lab.workers.frozen import Freezer
@@ -77,7 +77,7 @@ def carry_out_tuning(
         if dimension.note:
             observer.notice(dimension.note)
     folder = claimed_folder(tuning.test, RECORD_FILE, observer)
-    solver, cautions = Solver(tuning.training, training, freezer, observer), []
+    solver, cautions = SettingSolver(tuning.training, training, freezer, observer), []
     test_instances = {instance for chosen in test for instance in chosen.instances}
     if shared := set(solver.instances) & test_instances:
         cautions.append(

@@ -1,5 +1,5 @@
 from .background import mlflow_in_background as mlflow_in_background
-from .layout import Layout as Layout
+from .layout import ViewLayout as ViewLayout
 from .logged_runs import LoggedRun as LoggedRun
 from .mirroring import mirror as mirror
 from .server import leaderboard_pages as leaderboard_pages

@@ -17,11 +17,13 @@ _SECTION = "compared"
 
 
 @dataclass
-class Layout:
+class ViewLayout:
     metrics: list[str]  # those that compare runs; the first ranks them
     charts: list[dict[str, Any]]
     higher_is_better: bool = False  # of the first metric
-    by_measure: dict[str, "Layout"] = field(default_factory=dict)  # in its place, for the groups that name a measure
+    by_measure: dict[str, "ViewLayout"] = field(
+        default_factory=dict
+    )  # in its place, for the groups that name a measure
 
 
 def bars(metric: str) -> dict[str, Any]:
@@ -44,7 +46,7 @@ def colour(index: int) -> str:
     return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
 
 
-def view_state(entries: list[LoggedRun], layout: Layout) -> dict[str, Any]:
+def view_state(entries: list[LoggedRun], layout: ViewLayout) -> dict[str, Any]:
     """For the entries of one group."""
     layout = layout.by_measure.get(entries[0].group.measure, layout)
     methods = {entry.tags.get(METHOD_TAG, entry.name) for entry in entries}
@@ -88,7 +90,7 @@ def _folding(entries: list[LoggedRun]) -> dict[str, Any]:
     }
 
 
-def _column_widths(entries: list[LoggedRun], layout: Layout) -> dict[str, int]:
+def _column_widths(entries: list[LoggedRun], layout: ViewLayout) -> dict[str, int]:
     """The ranking metric, the parameters that vary, the other metrics, and the caveats."""
     first, *others = [(f"metrics.`{name}`", _width([name], 50, 300, 90)) for name in layout.metrics[:_MAX_COLUMNS]]
     params = []
@@ -113,7 +115,7 @@ def _character_width(character: str) -> int:
     return 9 if character.isupper() else 7
 
 
-def _charts(entries: list[LoggedRun], layout: Layout) -> list[dict[str, Any]]:
+def _charts(entries: list[LoggedRun], layout: ViewLayout) -> list[dict[str, Any]]:
     logged = {name for entry in entries for name in (*entry.metrics, *entry.steps)}
     charts = [chart for chart in layout.charts if _metrics(chart) <= logged]
     charted = {chart.get("metricKey") for chart in charts}

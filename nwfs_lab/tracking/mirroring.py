@@ -17,7 +17,7 @@ from typing import Any
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import write_file
 from nwfs_lab.tracking import store, views
-from nwfs_lab.tracking.layout import GROUP_TAG, Layout
+from nwfs_lab.tracking.layout import GROUP_TAG, ViewLayout
 from nwfs_lab.tracking.logged_runs import MAX_KEY, MAX_VALUE, LoggedRun, with_safe_keys
 
 _ACTIVE, _DELETED = 1, 2  # mlflow.entities.ViewType
@@ -47,7 +47,7 @@ def attach_report(output_dir: Path, runs: list[str], page: str, warn: Callable[[
 
 
 def mirror(
-    output_dir: Path, name: str, entries: Iterable[LoggedRun], layout: Layout, warn: Callable[[str], None]
+    output_dir: Path, name: str, entries: Iterable[LoggedRun], layout: ViewLayout, warn: Callable[[str], None]
 ) -> Mirrored:
     entries = list(entries)
     for entry in entries:

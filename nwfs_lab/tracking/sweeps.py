@@ -24,7 +24,7 @@ from nwfs_lab.experiment import (
 from nwfs_lab.support import short_hash
 from nwfs_lab.tables import csv_text
 from nwfs_lab.tracking.background import begin
-from nwfs_lab.tracking.layout import CAVEAT_TAG, METHOD_TAG, STANDING_TAG, Layout, bars, colour, lines, scatter
+from nwfs_lab.tracking.layout import CAVEAT_TAG, METHOD_TAG, STANDING_TAG, ViewLayout, bars, colour, lines, scatter
 from nwfs_lab.tracking.logged_runs import Group, LoggedRun
 from nwfs_lab.tracking.mirroring import attach_report, mirror
 
@@ -64,19 +64,19 @@ def _by_jobs(measure: Measure) -> str:
     return f"{measure.metric}_by_jobs"
 
 
-def _layout(results: Results, ranking: pd.Series) -> Layout:
+def _layout(results: Results, ranking: pd.Series) -> ViewLayout:
     metrics = sorted(results.about["metrics"], key=lambda name: name != "arpd")
     if are_fronts(results.summary):
         first = _over_seeds(HYPERVOLUME)
         charts = [bars(first), bars("igd_plus"), scatter("cpu_seconds", "hypervolume"), lines(_by_jobs(HYPERVOLUME))]
-        return Layout([first, *metrics], charts, higher_is_better=True)
+        return ViewLayout([first, *metrics], charts, higher_is_better=True)
     charts = [*_CHARTS, lines(_by_jobs(ARPD))]
     if ranking.equals(results.summary["arpd"].astype(float)):  # one seed, and all that have an ARPD are ranked
-        layout = Layout(metrics, charts)
+        layout = ViewLayout(metrics, charts)
     else:
-        layout = Layout([_over_seeds(ARPD), *metrics], [bars(_over_seeds(ARPD)), *charts])
+        layout = ViewLayout([_over_seeds(ARPD), *metrics], [bars(_over_seeds(ARPD)), *charts])
     charts = [bars(_over_seeds(RDI)), scatter("cpu_seconds", "rdi"), lines(_CURVE), lines(_by_jobs(RDI))]
-    layout.by_measure[RDI.metric] = Layout([_over_seeds(RDI), "arpd", "arpd_instances", *metrics[1:]], charts)
+    layout.by_measure[RDI.metric] = ViewLayout([_over_seeds(RDI), "arpd", "arpd_instances", *metrics[1:]], charts)
     return layout
 
 

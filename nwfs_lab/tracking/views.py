@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.tracking.database import ARTIFACTS
-from nwfs_lab.tracking.layout import Layout, view_state
+from nwfs_lab.tracking.layout import ViewLayout, view_state
 from nwfs_lab.tracking.logged_runs import MAX_KEY, LoggedRun
 from nwfs_lab.tracking.store import outside_uri
 
@@ -38,7 +38,7 @@ def open_experiment(mlflow: Any, output_dir: Path, name: str) -> Any:
     return experiment
 
 
-def save_views(mlflow: Any, experiment: Any, entries: list[LoggedRun], layout: Layout, foreign: set[str]) -> None:
+def save_views(mlflow: Any, experiment: Any, entries: list[LoggedRun], layout: ViewLayout, foreign: set[str]) -> None:
     """Replace our views, but for those of the `foreign` groups, which other people's runs are in."""
     from mlflow.exceptions import MlflowException
 

@@ -10,7 +10,7 @@ from nwfs_lab import Budget, InputError, Instance, Objective, showing_bounds, so
 from nwfs_lab.heuristics.exact import exact
 from nwfs_lab.instances.catalogue import best_known
 from nwfs_lab.search import column_duals, whole_duals
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.bounds.lower import lower_bound
 from nwfs_lab.shops.line.proofs import circuit
 from nwfs_lab.shops.line.proofs.subsets import optimal_sequence
@@ -29,7 +29,7 @@ def test_it_equals_enumeration(rows, alpha):
 @given(times(max_jobs=13, highs=(1, 3, 99, 10**9)))
 def test_the_circuit_model_alone_equals_dynamic_programming(rows):
     objective = Objective(Instance(rows), 1)
-    search = Search(objective, np.random.default_rng(0), Budget(1, time_limit=60), lambda jobs: None)
+    search = LineSearch(objective, np.random.default_rng(0), Budget(1, time_limit=60), lambda jobs: None)
     circuit.prove_by_circuit(search, 10**9)
     assert objective(search.best) == search.bound == objective(optimal_sequence(objective.distances, 1, 0))
 

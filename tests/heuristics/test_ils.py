@@ -15,7 +15,7 @@ from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.random_sets import DISTRIBUTIONS, random
 from nwfs_lab.shops.line.anytime.annealing import exchange_change
 from nwfs_lab.shops.line.anytime.crossover import Population, breed, jobs_of
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.moves.tour import completions, new_tour
 from support import BARE, alphas, cli, mlflow_runs, sweep, times
 
@@ -58,7 +58,7 @@ def test_children_are_tours_with_the_value_that_crossover_claims(rows, alpha, se
 def test_cold_annealing_never_worsens(rows, alpha):
     objective, jobs = Objective(Instance(rows), alpha), np.arange(len(rows))
     before = objective(jobs)
-    Search(objective, np.random.default_rng(0), Budget(1, iterations=1), lambda jobs: None).shake(jobs, 0.0, 2000)
+    LineSearch(objective, np.random.default_rng(0), Budget(1, iterations=1), lambda jobs: None).shake(jobs, 0.0, 2000)
     assert sorted(jobs) == list(range(len(rows)))
     assert objective(jobs) <= before
 

@@ -11,7 +11,7 @@ import pytest
 from rich.cells import cell_len
 
 import nwfs_lab
-from nwfs_lab.hospital.plan import Sheet
+from nwfs_lab.hospital.plan import DaySheet
 from nwfs_lab.hospital.plan.page import page_of
 from nwfs_lab.hospital.plan.plan_warnings import Caution
 from support import ROOT, browser_page, cli, heard
@@ -184,7 +184,7 @@ def test_awkward_text_stays_text_and_neither_overlaps_nor_shrinks_the_page(brows
 
 def test_the_terminal_keeps_awkward_text_whole_and_within_80_columns():
     cases = awkward_cases()
-    sheet = Sheet(planned(cases, fixed="Fixed"))
+    sheet = DaySheet(planned(cases, fixed="Fixed"))
     lines = list(sheet.as_text(sheet.rooms[0]))
     text = " ".join(" ".join(lines).split())
     for case in cases:
@@ -196,7 +196,7 @@ def test_the_terminal_keeps_awkward_text_whole_and_within_80_columns():
 def test_rooms_with_different_sessions_each_show_theirs(browser):
     cases = [{"Case": f"{room}{minutes}", "Room": room, "Minutes": minutes} for room in "AB" for minutes in (2, 90)]
     plan = planned(cases, procedure=None, surgeon=None)
-    assert [room.summary for room in Sheet(plan).rooms] == ["ends 10:02"] * 2
+    assert [room.summary for room in DaySheet(plan).rooms] == ["ends 10:02"] * 2
     day = plan._timed.day
     rooms = [day.rooms[0], replace(day.rooms[1], start=6 * 60, end=11 * 60)]
     plan._timed = replace(plan._timed, day=replace(day, rooms=rooms))

@@ -91,7 +91,7 @@ def test_a_proof_that_is_cut_short_claims_nothing(seed, monkeypatch):
     for effort in (0, *np.geomspace(1e-6, 0.01, 9), 10):
         monkeypatch.setattr(solving, "_PROOF_EFFORT", effort)
         monkeypatch.setattr(solving, "_SETTLING_EFFORT", effort)
-        found = solving.Solver(problem := problem_of(day)).best()
+        found = solving.DaySolver(problem := problem_of(day)).best()
         merits.append(score_of(problem.arrays, found.solution)[: goals.COST + 1])
         proved.append(found.is_proved)
     assert (proved[0], proved[-1]) == (False, True)

@@ -8,13 +8,13 @@ from hospital.plain_suite import check, simulate
 from nwfs_lab import InputError
 from nwfs_lab.hospital.records import Case
 from nwfs_lab.hospital.records.hours import fixed_place, session_hours
-from nwfs_lab.hospital.review.ordering import Search
+from nwfs_lab.hospital.review.ordering import DaySearch
 from nwfs_lab.hospital.suite import Day, Room, replay
 from nwfs_lab.hospital.suite.scheduler import Timekeeper, schedule
 
 
 def best_plan(day, iterations=20_000, alpha=0):
-    return Search(alpha, 0, iterations).plan(Timekeeper(day))
+    return DaySearch(alpha, 0, iterations).plan(Timekeeper(day))
 
 
 def random_day(seed, rooms=4, n=14, fixed=True):

@@ -5,12 +5,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from nwfs_lab.report.pages.table import Table, fixed, significant
+from nwfs_lab.report.pages.table import ReportTable, fixed, significant
 from support import browser_page, compile_latex, results, sweep
 
 
 def test_a_column_has_one_number_of_decimals():
-    table = Table("", "", ["a", "b"], [[fixed(12.3456), significant(0.00031, 2)], [fixed(0.0004), significant(2.5, 2)]])
+    table = ReportTable(
+        "", "", ["a", "b"], [[fixed(12.3456), significant(0.00031, 2)], [fixed(0.0004), significant(2.5, 2)]]
+    )
     assert table.rows == [["12.3456", "0.00031"], ["0.0004", "2.50000"]]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nwfs_lab import Budget, Instance, Objective, solve, taillard_instance
-from nwfs_lab.shops.line.anytime import Search
+from nwfs_lab.shops.line.anytime import LineSearch
 from nwfs_lab.shops.line.anytime.kicks import _kick
 from nwfs_lab.shops.line.anytime.reversals import anneal_by_reversals
 from nwfs_lab.shops.line.bounds import nested_clusters
@@ -26,7 +26,7 @@ def travel(jobs):
 
 
 def search_of(objective, seed=0):
-    return Search(objective, np.random.default_rng(seed), Budget(1, iterations=10), lambda jobs: None)
+    return LineSearch(objective, np.random.default_rng(seed), Budget(1, iterations=10), lambda jobs: None)
 
 
 def test_the_distances_tell_the_kind_of_shop():

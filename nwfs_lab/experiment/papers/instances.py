@@ -11,7 +11,7 @@ from nwfs_lab.experiment.axes.choices import Choice
 from nwfs_lab.instances import OBJECTIVES, catalogued, entries, name_key
 from nwfs_lab.problem import NO_WAIT, Instance, describe_shop
 from nwfs_lab.support import InputError, counted, listed
-from nwfs_lab.tables import Value
+from nwfs_lab.tables import PrintedValue
 
 MAX_LISTED = 40
 _OTHER_RULE = re.compile("(?i)shop=|blocking|idle|limited")  # no file states these, as one does setups or factories
@@ -105,7 +105,7 @@ def other_shop(name: str, subject: Subject) -> str:
     return ""
 
 
-def _other_terms(value: Value, subject: Subject) -> str:
+def _other_terms(value: PrintedValue, subject: Subject) -> str:
     """A clause if the table's title or size columns do not fit the instance."""
     if subject.has_made_due_dates and value.objective not in OBJECTIVES:
         return f"this sweep gives {subject.name} due dates and weights of its own"
@@ -136,7 +136,7 @@ class Names:
             for key in {name_key(subject.name), name_key(known.name if known else subject.name)}:
                 self.loose.setdefault(key, []).append(subject)
 
-    def digests(self, value: Value) -> set[str]:
+    def digests(self, value: PrintedValue) -> set[str]:
         """Of the instances that the value holds for. Several differ in their job data alone."""
         if value.instance in self.by_digest:
             return {value.instance}

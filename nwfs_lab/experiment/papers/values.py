@@ -11,10 +11,10 @@ from nwfs_lab.experiment.axes.compared_figure import Goal, keys_of, name_of_key
 from nwfs_lab.experiment.papers.instances import MAX_LISTED, Names, Subject
 from nwfs_lab.instances import catalogued
 from nwfs_lab.support import InputError, coded, counted, listed, refusal
-from nwfs_lab.tables import Value, checking_roles, read_values, warnings_as_one
+from nwfs_lab.tables import PrintedValue, checking_roles, read_values, warnings_as_one
 
 COLUMNS = {"makespan": "makespan", "tct": "total_completion_time"}
-Values = dict[tuple[str, str], Value]  # by (instance digest, objective)
+Values = dict[tuple[str, str], PrintedValue]  # by (instance digest, objective)
 _TYPICAL, _BEST, _BEST_KNOWN = "typical", "best", "best_known"
 _Table = dict[tuple[str, str], Values]  # by method, and by one of those three
 
@@ -65,7 +65,7 @@ class Papers:
         return papers
 
     @property
-    def values(self) -> list[tuple[tuple[str, str], Value]]:
+    def values(self) -> list[tuple[tuple[str, str], PrintedValue]]:
         """All of them, each with its instance and objective."""
         tables = [self.reference]
         for method in self.methods.values():
@@ -151,7 +151,7 @@ class Papers:
             self._warn("missing-values", f"{file} has none of this sweep's instances for {methods}.")
         return table
 
-    def _with_objectives(self, file: str, values: list[Value], objectives: list[str]) -> list[Value]:
+    def _with_objectives(self, file: str, values: list[PrintedValue], objectives: list[str]) -> list[PrintedValue]:
         """A table that does not name its objective has the sweep's, if that is beyond doubt."""
         if unnamed := [value for value in values if not value.objective]:
             titles = objectives if set(objectives) - COLUMNS.keys() else COLUMNS
@@ -195,7 +195,7 @@ class Papers:
         return sentences
 
 
-def _values_of_each(path: Path, objectives: list[str], roles: str | None) -> tuple[list[Value], list[str]]:
+def _values_of_each(path: Path, objectives: list[str], roles: str | None) -> tuple[list[PrintedValue], list[str]]:
     """A file is read once for each objective but the makespan. It need not have them all."""
     readings, errors = [], []
     for objective in [key for key in objectives if key != "makespan"] or ["tct"]:

@@ -25,7 +25,7 @@ REFERENCE_KINDS = {
 
 
 @dataclass(slots=True)
-class Evidence:
+class ReferenceEvidence:
     """What is known of one instance and objective, in the instance's unit."""
 
     found: float | None = None  # the best of the solves, or None if all failed
@@ -76,13 +76,13 @@ class Evidence:
         return self.known, "optimum" if self.proven else "best_known"
 
 
-Knowledge = dict[tuple[str, str], Evidence]  # by (instance digest, objective)
+Knowledge = dict[tuple[str, str], ReferenceEvidence]  # by (instance digest, objective)
 
 
 def evidence_of(gathered: Gathered, valuer: Valuer, reference: str, left_out: Container[str]) -> Knowledge:
     """From all solves but those with these keys."""
     instances = {solve.instance.digest: solve.instance for solve in gathered.solves.values()}
-    evidence = {(digest, objective): Evidence() for digest in instances for objective in OBJECTIVES}
+    evidence = {(digest, objective): ReferenceEvidence() for digest in instances for objective in OBJECTIVES}
     for key, solve in gathered.solves.items():
         if key in left_out:
             continue
@@ -115,8 +115,8 @@ def _bounded_by(solve: Solve, outcome: Outcome) -> str:
 
 def _of_named(
     name: str, solves: list[tuple[Solve, Outcome]], valuer: Valuer, digests: Iterable[str]
-) -> dict[str, Evidence]:
-    evidence = {digest: Evidence() for digest in digests}
+) -> dict[str, ReferenceEvidence]:
+    evidence = {digest: ReferenceEvidence() for digest in digests}
     for solve, outcome in solves:
         known, value = evidence[solve.instance.digest], valuer.value_or_none(solve.instance, name, outcome)
         if value is not None:

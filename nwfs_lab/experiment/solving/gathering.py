@@ -15,7 +15,7 @@ from nwfs_lab.experiment.solving.reuse import Reuse
 from nwfs_lab.experiment.solving.spot_checks import CAVEATS, SpotChecker, findings, with_verdict
 from nwfs_lab.support import counted, short_hash
 from nwfs_lab.workers import Method, Outcome, Resources, Solve, execute, keeping_a_spare
-from nwfs_lab.workers.provenance import UNMATCHED, Ledger, inputs_text
+from nwfs_lab.workers.provenance import UNMATCHED, InputLedger, inputs_text
 
 MAX_SHOWN_FAILURES = 20
 
@@ -95,7 +95,7 @@ class _Work:
         self.methods: dict[str, Method] = {}
         for solve in first.values():  # a user's plugin comes ahead of a built-in namesake that gives the references
             self.methods.setdefault(solve.method.plugin.name, solve.method)
-        self.ledger = Ledger(stored.link if stored else lambda _: None, self._callable_by_name)
+        self.ledger = InputLedger(stored.link if stored else lambda _: None, self._callable_by_name)
         self.checker = SpotChecker(resources, self.ledger, observer) if spot_checks else None
         self.reuse = Reuse(stored, self.ledger, self.checker) if stored else None
         self.verdicts: dict[str, str] = {}  # of the spot checks, by variant

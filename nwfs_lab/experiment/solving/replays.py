@@ -6,7 +6,7 @@ from nwfs_lab.experiment.axes.compared_figure import is_classic
 from nwfs_lab.experiment.plan import Run, SweepPlan
 from nwfs_lab.plugins import Call, built_in_heuristics
 from nwfs_lab.problem import Instance
-from nwfs_lab.simulation import Trial
+from nwfs_lab.simulation import ReplayRequest
 from nwfs_lab.workers import Method, Outcome, Solve
 
 
@@ -17,7 +17,7 @@ def trial_of(run: Run, instance: Instance, plan: Outcome) -> Solve | None:
     # On the floor, a plan's jobs never wait unless the times vary.
     if not run.conditions["variation"] and run.conditions["policy"] != "adaptive" and instance.shop.runs_on_the_floor:
         return None
-    trial = tuple(Trial(plan.sequence, plan.starts, **run.conditions, seed=run.seed, choices=plan.choices))
+    trial = tuple(ReplayRequest(plan.sequence, plan.starts, **run.conditions, seed=run.seed, choices=plan.choices))
     objective = None if is_classic(run.objective) else run.objective
     if run.conditions["policy"] == "adaptive":
         method = replace(run.method, call=replace(run.method.call, trial=trial, objective=objective))

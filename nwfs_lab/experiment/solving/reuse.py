@@ -11,7 +11,7 @@ from nwfs_lab.problem import Objective, Schedule
 from nwfs_lab.support import InputError, counted, listed
 from nwfs_lab.workers import Outcome, Solve
 from nwfs_lab.workers.frozen import Frozen
-from nwfs_lab.workers.provenance import LIBRARY_CODE, UNDECLARED, UNSEEN, Ledger
+from nwfs_lab.workers.provenance import LIBRARY_CODE, UNDECLARED, UNSEEN, InputLedger
 
 _MAX_NAMED = 3
 
@@ -19,7 +19,7 @@ _MAX_NAMED = 3
 class Reuse:
     """Without a `checker`, nothing is solved to check what is stored."""
 
-    def __init__(self, store: Store, ledger: Ledger, checker: SpotChecker | None) -> None:
+    def __init__(self, store: Store, ledger: InputLedger, checker: SpotChecker | None) -> None:
         self.store, self.ledger, self.checker = store, ledger, checker
         self._checked: set[str] = set()  # the variants of which a stored solve has been repeated
         self._trusted: dict[str, list[Solved]] = {}  # by heuristic

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from nwfs_lab.experiment.solving.observers import Observer
 from nwfs_lab.support import counted, listed
 from nwfs_lab.workers import Outcome, Resources, Solve, execute
-from nwfs_lab.workers.provenance import UNSEEN, Ledger
+from nwfs_lab.workers.provenance import UNSEEN, InputLedger
 
 # The verdicts, as solves.db has them. Under DRAWS, a result stands for its own seed, but not for another.
 REPEATS, DRAWS, ORDER_MATTERS, UNREPEATABLE = "repeats", "draws", "order matters", "unrepeatable"
@@ -71,7 +71,7 @@ def can_be_repeated(solve: Solve, outcome: Outcome) -> bool:
 
 
 class SpotChecker:
-    def __init__(self, resources: Resources, ledger: Ledger, observer: Observer) -> None:
+    def __init__(self, resources: Resources, ledger: InputLedger, observer: Observer) -> None:
         self.resources, self.ledger, self.observer = resources, ledger, observer
 
     def repeat_stored(self, stored: list[Solved]) -> Iterator[tuple[Solve, bool]]:

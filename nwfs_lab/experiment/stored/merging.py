@@ -25,7 +25,7 @@ from nwfs_lab.experiment.outcome.results import Results
 from nwfs_lab.experiment.papers.instances import facts_of, subjects_of
 from nwfs_lab.experiment.papers.values import COLUMNS, Papers
 from nwfs_lab.experiment.scores.measuring import measured
-from nwfs_lab.experiment.scores.references import Evidence, Knowledge
+from nwfs_lab.experiment.scores.references import Knowledge, ReferenceEvidence
 from nwfs_lab.experiment.scores.schedules import Instances
 from nwfs_lab.experiment.stored.identities import add_digests, remade
 from nwfs_lab.experiment.stored.methods import Selection, StoredMethod, methods_of, select
@@ -254,7 +254,7 @@ def _evidence(
     """From the merged rows but for those runs, and from the stored references and bounds."""
     named = [name for name in dict.fromkeys(rows.get("objective", ())) if not is_classic(name)]
     aims = [*CLASSIC.values(), *(aim_of(name, 0) for name in named)]
-    evidence = {(digest, aim.key): Evidence() for digest in rows["digest"].unique() for aim in aims}
+    evidence = {(digest, aim.key): ReferenceEvidence() for digest in rows["digest"].unique() for aim in aims}
     for aim in aims:
         for digest, value in _found(rows[~rows["run"].isin(left_out)], aim):
             evidence[digest, aim.key].see(value)

@@ -12,7 +12,7 @@ from nwfs_lab.experiment.outcome.fronts import POINTS, front_of, front_text
 from nwfs_lab.experiment.outcome.results import Results
 from nwfs_lab.experiment.outcome.standing import standings_of_ours
 from nwfs_lab.experiment.scores.measuring import tabulated
-from nwfs_lab.experiment.scores.references import Evidence
+from nwfs_lab.experiment.scores.references import ReferenceEvidence
 from nwfs_lab.instances import OBJECTIVES
 from nwfs_lab.plugins import Point, Source, load_source
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES, MAKESPAN, TCT, Instance, Objective, Schedule, StoredPlan
@@ -147,7 +147,7 @@ class Rescorer:
         for prefix, of_rows in aims.items():
             subjects = [(digest, aim.key) for digest, aim in zip(rows["digest"], of_rows, strict=True)]
             values = {aim.column: rows[planned + aim.column].tolist() for aim in set(of_rows)}
-            evidence = {subject: Evidence() for subject in subjects}
+            evidence = {subject: ReferenceEvidence() for subject in subjects}
             for index, (subject, aim, counts) in enumerate(zip(subjects, of_rows, is_ranked, strict=True)):
                 if counts and pd.notna(values[aim.column][index]):
                     evidence[subject].see(values[aim.column][index])
@@ -157,7 +157,7 @@ class Rescorer:
             checked = {claim: self._reference(*claim, evidence[claim[0]]) for claim in dict.fromkeys(stated)}
             rows[f"{prefix}_reference"] = numbers([checked[claim] for claim in stated])
 
-    def _reference(self, subject: tuple[str, str], stated: Any, kind: str, evidence: Evidence) -> Any:
+    def _reference(self, subject: tuple[str, str], stated: Any, kind: str, evidence: ReferenceEvidence) -> Any:
         """Return what a reference should be: the stated one, unless the catalogue or the results show otherwise."""
         digest, key = subject
         if kind == "published" or pd.isna(stated) or (kind == "best_found" and evidence.found is None):

@@ -22,7 +22,7 @@ _WORTH_HAVING = 0.97  # times the mean error without it
 _LARGEST_EFFECT = 1.0  # so that a typing error makes no surgeon slow
 
 
-class Evidence(NamedTuple):
+class DurationEvidence(NamedTuple):
     """By case, with NaN for what is not known."""
 
     median: Floats  # of its procedure
@@ -31,8 +31,10 @@ class Evidence(NamedTuple):
     surplus: Floats  # by which its booking exceeds those of its procedure
     overall: float  # the median of all cases
 
-    def part(self, rows: Ints) -> "Evidence":
-        return Evidence(self.median[rows], self.cases[rows], self.booking[rows], self.surplus[rows], self.overall)
+    def part(self, rows: Ints) -> "DurationEvidence":
+        return DurationEvidence(
+            self.median[rows], self.cases[rows], self.booking[rows], self.surplus[rows], self.overall
+        )
 
 
 class Basis(NamedTuple):
@@ -82,7 +84,7 @@ class Blend:
     `errors` has what each would have taken beyond its estimate, or NaN if it lacks this basis.
     """
 
-    def __init__(self, basis: Basis, evidence: Evidence, actual: Floats, cases: Coded, days: Ints) -> None:
+    def __init__(self, basis: Basis, evidence: DurationEvidence, actual: Floats, cases: Coded, days: Ints) -> None:
         self.basis, self.weights = basis, Weights()
         self.surgeon_effects: tuple[Effects, Effects] | None = None
         self.length_effect: LengthEffect | None = None
@@ -100,7 +102,7 @@ class Blend:
             errors = self._try_surgeons(errors, cases.part(rows), days[rows])
         self.errors[rows] = errors / np.sqrt(1 + self.uncertainty(evidence.cases))
 
-    def estimate(self, evidence: Evidence, cases: Coded, as_planned: bool = False) -> Floats:
+    def estimate(self, evidence: DurationEvidence, cases: Coded, as_planned: bool = False) -> Floats:
         """`as_planned` says that the bookings are times which a planner has chosen to keep."""
         estimate = self._estimate(evidence, self.weights)
         if as_planned and all(self.basis):
@@ -120,7 +122,7 @@ class Blend:
             return np.zeros(len(count))
         return np.asarray(_MEDIAN_ERROR / (count + (self.weights.booking_cases if self.basis.booking else 0.5)))
 
-    def _estimate(self, evidence: Evidence, weights: Weights) -> Floats:
+    def _estimate(self, evidence: DurationEvidence, weights: Weights) -> Floats:
         if not self.basis.procedure:
             return evidence.booking if self.basis.booking else np.full(len(evidence.cases), evidence.overall)
         if not self.basis.booking:
@@ -128,7 +130,7 @@ class Blend:
         share = evidence.cases / (evidence.cases + weights.booking_cases)
         return np.asarray(share * (evidence.median + weights.slope * evidence.surplus) + (1 - share) * evidence.booking)
 
-    def _choose_weights(self, evidence: Evidence, actual: Floats) -> None:
+    def _choose_weights(self, evidence: DurationEvidence, actual: Floats) -> None:
         def error(weights: Weights) -> float:
             return float(np.abs(actual - self._estimate(evidence, weights)).mean())
 

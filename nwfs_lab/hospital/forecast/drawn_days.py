@@ -14,7 +14,7 @@ from nwfs_lab.hospital.forecast.ranges import PROMISED_SHARE, DrawnStarts
 from nwfs_lab.hospital.forecast.slow_days import DURATION, FIRST_START, TURNOVER, SlowDays
 from nwfs_lab.hospital.forecast.spread import Spread
 from nwfs_lab.hospital.records import Case, Hours, Mask
-from nwfs_lab.hospital.suite import Calls, Plan, Scenarios, peak, play, surgeons_case_before
+from nwfs_lab.hospital.suite import Calls, Scenarios, SuitePlan, peak, play, surgeons_case_before
 from nwfs_lab.hospital.suite.scheduler import breaks_for
 from nwfs_lab.support import Floats, stream
 
@@ -29,7 +29,7 @@ class Forecast:
     user has given takes the place of the history's.
     """
 
-    def __init__(self, plan: Plan, outlook: Outlook, date: object, turnover: float | None) -> None:
+    def __init__(self, plan: SuitePlan, outlook: Outlook, date: object, turnover: float | None) -> None:
         self.plan, self.outlook, self.date, self.given_turnover = plan, outlook, date, turnover
         self.order = plan.sequence
         self.cases = [plan.day.cases[j] for j in self.order]
@@ -115,7 +115,7 @@ class Forecast:
         knows_gaps = self.lateness.turnover is not None or self.outlook.habits.turnover is not None
         return not knows_gaps or bool(self._bays)
 
-    def _as_it_will_run(self, rng: np.random.Generator) -> tuple[Plan, Scenarios, Calls]:
+    def _as_it_will_run(self, rng: np.random.Generator) -> tuple[SuitePlan, Scenarios, Calls]:
         """Recorded gaps and times in the room already hold the history's waits for patients, bays and beds.
 
         So those bind again only where the history has no clock, or the day has fewer than the history used.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nwfs_lab.hospital.forecast.blend import Basis, Blend, Evidence
+from nwfs_lab.hospital.forecast.blend import Basis, Blend, DurationEvidence
 from nwfs_lab.hospital.forecast.case_arrays import Coded, Experience
 from nwfs_lab.hospital.forecast.medians import Medians
 from nwfs_lab.support import Floats, Ints
@@ -86,7 +86,7 @@ class Estimator:
         sums = np.bincount(cases.procedure, np.log(cases.booking), size)
         return sums.astype(float), np.bincount(cases.procedure, minlength=size).astype(float)
 
-    def _evidence(self, cases: Coded, actual: Floats | None = None) -> Evidence:
+    def _evidence(self, cases: Coded, actual: Floats | None = None) -> DurationEvidence:
         """With their `actual` times in the room, these are earlier cases, and each is left out of its own evidence."""
         booking, count = np.log(cases.booking), self.counts(cases).astype(float)
         sums, booked = (by_procedure[cases.procedure] for by_procedure in self._bookings)
@@ -97,10 +97,10 @@ class Estimator:
             sums, booked = sums - booking, booked - 1
         surplus = np.where(booked > 0, booking - sums / booked.clip(1), 0.0)
         corrected = booking + np.log(self.shares[self.room])
-        return Evidence(np.log(median), count, corrected, surplus, float(np.log(self._overall[self.room])))
+        return DurationEvidence(np.log(median), count, corrected, surplus, float(np.log(self._overall[self.room])))
 
     @cached_property
-    def _left_out(self) -> tuple[Evidence, Floats]:
+    def _left_out(self) -> tuple[DurationEvidence, Floats]:
         """For the recent cases, with the logarithm of what they took."""
         experience = self.experience
         actual = np.where(experience.usable[self.recent], experience.minutes[self.recent, self.room], np.nan)

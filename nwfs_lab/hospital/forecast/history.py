@@ -18,8 +18,8 @@ from nwfs_lab.hospital.records import (
     HOME,
     Case,
     Intervals,
-    Line,
     RecordedDay,
+    RoomList,
     Sessions,
     intervals_of,
     recorded_days,
@@ -33,7 +33,7 @@ _HALVES = 8  # room-days
 _CALL_IN = 120  # minutes for which a room stands empty before a late case is no longer one of its list
 
 
-def history_of(lines: list[Line], sessions: Sessions, knows_its_hours: bool) -> "History":
+def history_of(lines: list[RoomList], sessions: Sessions, knows_its_hours: bool) -> "History":
     """`lines` are in three stages. Unless it knows its hours, `sessions` are those of the day to be planned."""
     days = recorded_days(lines, sessions, _CALL_IN)
     # A history of mornings still says how lists run, if the session that is to be planned is an afternoon.

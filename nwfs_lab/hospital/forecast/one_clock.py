@@ -10,7 +10,7 @@ from nwfs_lab.hospital.forecast.history import Outlook
 from nwfs_lab.hospital.forecast.slow_days import DURATION
 from nwfs_lab.hospital.forecast.spread import Spread
 from nwfs_lab.hospital.records import whole_minutes
-from nwfs_lab.hospital.suite import Day, Plan
+from nwfs_lab.hospital.suite import Day, SuitePlan
 from nwfs_lab.hospital.suite.scheduler import retimed
 from nwfs_lab.support import stream
 
@@ -61,7 +61,7 @@ def at_todays_pace(day: Day, outlook: Outlook) -> Day:
     return replace(day, cases=cases)
 
 
-def within_ranges(forecast: Forecast, risk: Risk) -> Plan:
+def within_ranges(forecast: Forecast, risk: Risk) -> SuitePlan:
     """Return the forecast's plan, in which a later case that lay outside its own range has moved to the middle of it.
 
     Those behind it move along. That allows for a late first start, and for all else that a room's mean gap leaves out.

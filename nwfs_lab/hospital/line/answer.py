@@ -6,7 +6,7 @@ import pandas as pd
 
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
 from nwfs_lab.report import marked
-from nwfs_lab.report.pages import MISSING, Callout, Table, fixed, interval
+from nwfs_lab.report.pages import MISSING, Callout, ReportTable, fixed, interval
 from nwfs_lab.support import counted, listed
 
 BASES = {"replay": "recorded order", "planned": "planned durations", "hindsight": "hindsight"}
@@ -121,7 +121,7 @@ def planning_notes(study: Study) -> list[str]:
     ] * bool(guessed)
 
 
-def summary_table(study: Study) -> Table:
+def summary_table(study: Study) -> ReportTable:
     rows = []
     for row in study.summary.itertuples():
         bounds = MISSING if pd.isna(row.gain_low) else interval((row.gain_low, row.gain_high), 1)
@@ -142,7 +142,7 @@ def summary_table(study: Study) -> Table:
         f"the historical order, paired by day. {use}"
     )
     caption += " No gain is shown, as the log contradicts the model." * study.contradicted
-    return Table("flow_times", caption, header, rows, left=2)
+    return ReportTable("flow_times", caption, header, rows, left=2)
 
 
 def name_of(study: Study, heuristic: str) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from nwfs_lab.hospital.line.answer import BASES, name_of
 from nwfs_lab.hospital.line.results import Study
-from nwfs_lab.report.pages import MISSING, Table
+from nwfs_lab.report.pages import MISSING, ReportTable
 
 COSTS = {
     "overtime": ("overtime", "Overtime is minutes a room-day."),
@@ -38,13 +38,13 @@ def costs_caption(columns: list[str]) -> str:
     return " ".join(filter(None, ("Means over the days.", *(COSTS[name][1] for name in columns))))
 
 
-def cost_table(study: Study) -> Table | None:
+def cost_table(study: Study) -> ReportTable | None:
     if not (columns := shown_costs(study, study.summary)):
         return None
     rows = [
         [name_of(study, row["heuristic"]), BASES[row["basis"]], *(figure_cell(row[name]) for name in columns)]
         for _, row in study.summary.dropna(subset=columns, how="all").iterrows()
     ]
-    return Table(
+    return ReportTable(
         "costs", costs_caption(columns), ["order", "based on", *(COSTS[name][0] for name in columns)], rows, left=2
     )

@@ -18,7 +18,18 @@ from nwfs_lab.hospital.line.limits import MIN_SUBGROUPS, control, weeks
 from nwfs_lab.hospital.line.results import Study
 from nwfs_lab.problem import describe_alpha
 from nwfs_lab.report import footnotes
-from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, Section, Table, fixed, interval
+from nwfs_lab.report.pages import (
+    MISSING,
+    Block,
+    Bullets,
+    Callout,
+    Document,
+    Folded,
+    ReportTable,
+    Section,
+    fixed,
+    interval,
+)
 from nwfs_lab.support import counted
 
 MAX_LISTED = 300
@@ -124,7 +135,7 @@ def _control(study: Study) -> list[Block]:
         for kind, chart in (("mean", result.means), ("range", result.ranges))
         for week in chart.beyond
     ]
-    out = Table(
+    out = ReportTable(
         "out_of_control", "Weeks out of control.", ["order", "chart", "week", "value", "limits"], alarms, left=3
     )
     return [
@@ -132,7 +143,7 @@ def _control(study: Study) -> list[Block]:
         charts.control_figure(series, labels, frozen),
         Folded(f"{counted(len(alarms), 'point')} out of control", [out]) if alarms else "No week is out of control.",
         charts.capability_figure(series, lsl, usl),
-        Table("capability", caption, ["order", "mean", "σ within", "σ overall", "Cp", "Cpk", "Pp", "Ppk"], rows),
+        ReportTable("capability", caption, ["order", "mean", "σ within", "σ overall", "Cp", "Cpk", "Pp", "Ppk"], rows),
     ]
 
 
@@ -142,14 +153,14 @@ def _data(study: Study) -> list[Block]:
     rows = [["used", str(study.cases)], *reasons, ["all", str(study.cases + study.skipped)]]
     blocks: list[Block] = [
         f"Read as: {about['understood']}. The stages are: {'; '.join(about['stages'])}.",
-        Table("rows", "Every row of the log.", ["rows", "count"], rows),
+        ReportTable("rows", "Every row of the log.", ["rows", "count"], rows),
     ]
     if study.skipped:
         caption = "Rows left out." + f" These are the first {MAX_LISTED}; skipped.csv has all." * (
             study.skipped > MAX_LISTED
         )
         listed = skipped[:MAX_LISTED].astype(str).to_numpy().tolist()
-        blocks.append(Folded("The rows left out", [Table("skipped", caption, list(skipped), listed, left=3)]))
+        blocks.append(Folded("The rows left out", [ReportTable("skipped", caption, list(skipped), listed, left=3)]))
     return blocks
 
 

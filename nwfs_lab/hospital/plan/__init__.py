@@ -3,4 +3,4 @@
 from nwfs_lab.hospital.plan.api import plan_day
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.sheet import Sheet
+from nwfs_lab.hospital.plan.sheet import DaySheet

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nwfs_lab.hospital.plan.chances import Chances
-from nwfs_lab.hospital.plan.durations import Durations
+from nwfs_lab.hospital.plan.durations import CaseDurations
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.plan.options import PlanOptions
 from nwfs_lab.hospital.plan.ordering import scheduled, with_kept_orders
@@ -213,7 +213,7 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     case_list = CaseList(source, options, sessions, may_lack_day=options.history is not None)
     earlier = None if options.history is None else EarlierDays(options, case_list.date, sessions)
     outlook = earlier.outlook if earlier else None
-    durations = Durations(case_list, earlier)
+    durations = CaseDurations(case_list, earlier)
     previous = None if options.previous is None else PreviousPlan(options.previous, case_list)
     day = day_of(case_list, durations.cases, options, sessions, outlook, previous)
     day = with_kept_orders(day, case_list, options)

@@ -7,7 +7,7 @@ from nwfs_lab.hospital.plan.durations import are_unlike
 from nwfs_lab.hospital.plan.history import EarlierDays
 from nwfs_lab.hospital.records import room_key, room_title
 from nwfs_lab.hospital.review import track_record
-from nwfs_lab.hospital.suite import Plan
+from nwfs_lab.hospital.suite import SuitePlan
 from nwfs_lab.support import counted, listed
 
 _LONG_DELAY = 25  # minutes
@@ -19,7 +19,7 @@ class Chances:
     `doubted` has the rooms whose ranges a warning casts doubt on.
     """
 
-    def __init__(self, plan: Plan, earlier: EarlierDays, date: object, turnover: float | None) -> None:
+    def __init__(self, plan: SuitePlan, earlier: EarlierDays, date: object, turnover: float | None) -> None:
         forecast = Forecast(plan, earlier.outlook, date, turnover)
         self.plan, self._forecast = plan, forecast
         self.risk: Risk | None = None
@@ -51,7 +51,7 @@ class Chances:
             self._name_failing_rooms(backtest.failing_rooms)
         self.risk = hindcasts.risk(forecast)
 
-    def within_ranges(self) -> Plan:
+    def within_ranges(self) -> SuitePlan:
         """Return the plan with its times brought within their ranges, and add a note if that has changed any."""
         plan = within_ranges(self._forecast, self.risk) if self.risk else self.plan
         if moved := int((self.plan.room_in != plan.room_in).sum()):

@@ -18,7 +18,7 @@ def are_unlike(minutes: float, other: float) -> bool:
     return max(minutes / other, other / minutes) >= _UNLIKE
 
 
-class Durations:
+class CaseDurations:
     """`cases` are those of the list, timed."""
 
     def __init__(self, listed_cases: CaseList, earlier: EarlierDays | None) -> None:

@@ -11,9 +11,9 @@ from nwfs_lab.hospital.records import (
     MOST_LOST,
     NO_LOSS,
     CaseLog,
-    Line,
     LogOptions,
     LogTable,
+    RoomList,
     Sessions,
     count_reasons,
     fixed_place,
@@ -52,7 +52,7 @@ class EarlierDays:
         self.warnings = [*self._about_the_log(log, lines), *hours.warnings * knows_its_hours]
         self.warnings += self._about_what_it_lacks(log, room, options)
 
-    def _about_the_log(self, log: CaseLog, lines: list[Line]) -> list[str]:
+    def _about_the_log(self, log: CaseLog, lines: list[RoomList]) -> list[str]:
         found = [
             f"In the history: {_with_its_flags(text)}"
             for text in log.warnings

@@ -16,7 +16,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.sheet import Line, RoomList, Sheet, day_name
+from nwfs_lab.hospital.plan.sheet import DaySheet, RoomList, SheetLine, day_name
 from nwfs_lab.hospital.records import on_the_clock
 from nwfs_lab.support import Floats
 
@@ -51,16 +51,16 @@ _MOST_HOURS = 16  # that are labelled
 _KEPT_TOGETHER = 1 / 5  # of a page: a shorter room moves to the next page whole
 
 
-class Column(NamedTuple):
+class PrintedColumn(NamedTuple):
     heading: str
     kind: str  # its class in the stylesheet
     texts: dict[str, str]  # by the case's name
 
 
-class Layout:
+class PageLayout:
     """A sheet at one type size. Lengths are in ems."""
 
-    def __init__(self, sheet: Sheet, type_size: float, has_timelines: bool) -> None:
+    def __init__(self, sheet: DaySheet, type_size: float, has_timelines: bool) -> None:
         self.sheet, self.type_size, self.has_timelines = sheet, type_size, has_timelines
         self.width, self.height = _PAPER_WIDTH / type_size, _PAPER_HEIGHT / type_size
         self.columns = _columns(sheet)
@@ -91,10 +91,10 @@ class Layout:
         return max(map(_text_height, texts, self.widths)) + _ROW_SPACING
 
 
-class Timeline:
+class TimeScale:
     """The scale that all rooms' timelines share. Places on it are percentages of its width."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: DaySheet) -> None:
         starts, ends = zip(*(room.session for room in sheet.rooms), strict=True)
         self.first_hour = math.floor(min(*starts, sheet.plan.room_in.min()) / 60)
         self.length = math.ceil(max(*ends, sheet.plan.room_out.max()) / 60) - self.first_hour
@@ -105,15 +105,15 @@ class Timeline:
     def place(self, minute: float) -> float:
         return round(100 * (minute / 60 - self.first_hour) / self.length, 2)
 
-    def holds_number(self, line: Line, layout: Layout) -> bool:
+    def holds_number(self, line: SheetLine, layout: PageLayout) -> bool:
         start, end = map(self.place, line.span)
         return (end - start) / 100 * layout.width >= _text_width(str(line.position))
 
 
 def page_of(plan: DayPlan) -> str:
-    sheet = Sheet(plan)
+    sheet = DaySheet(plan)
     for type_size, has_timelines in _STYLES:
-        layout = Layout(sheet, type_size, has_timelines)
+        layout = PageLayout(sheet, type_size, has_timelines)
         if layout.fits_one_sheet() and (type_size == _SMALLEST_TYPE or not layout.is_cramped()):
             break
     running_title = _running_title(sheet)
@@ -125,43 +125,45 @@ def page_of(plan: DayPlan) -> str:
         made_on=None if plan.date else day_name(str(datetime.date.today())),
         sheet=sheet,
         layout=layout,
-        timeline=Timeline(sheet),
+        timeline=TimeScale(sheet),
         smallest_type=_SMALLEST_TYPE,
         running_title=running_title,
         running_title_height=_SMALLEST_TYPE * _text_height(running_title, 0.75 * _PAPER_WIDTH / _SMALLEST_TYPE),
     )
 
 
-def _running_title(sheet: Sheet) -> str:
+def _running_title(sheet: DaySheet) -> str:
     """What tells a loose page from those of another day, or of an earlier plan."""
     title = sheet.title if sheet.result.date else f"{sheet.title}: {sheet.result.source}"
     now = sheet.plan.day.now
     return f"{title}, planned again at {on_the_clock(now)}" if math.isfinite(now) else title
 
 
-def _columns(sheet: Sheet) -> list[Column]:
+def _columns(sheet: DaySheet) -> list[PrintedColumn]:
     lines = [line for room in sheet.rooms for line in room.lines]
     described = [
-        Column("#", "position", {line.case: str(line.position) for line in lines}),
-        Column("Case", "name", {line.case: line.case for line in lines}),
-        Column("Procedure", "procedure", {line.case: line.procedure for line in lines}),
-        Column("Surgeon", "surgeon", {line.case: line.surgeon for line in lines}),
+        PrintedColumn("#", "position", {line.case: str(line.position) for line in lines}),
+        PrintedColumn("Case", "name", {line.case: line.case for line in lines}),
+        PrintedColumn("Procedure", "procedure", {line.case: line.procedure for line in lines}),
+        PrintedColumn("Surgeon", "surgeon", {line.case: line.surgeon for line in lines}),
     ]
     remarks = [
-        Column("Notes", "notes", {line.case: line.notes for line in lines}),
-        Column("Plan", "remark", {line.case: line.remark for line in lines}),
+        PrintedColumn("Notes", "notes", {line.case: line.notes for line in lines}),
+        PrintedColumn("Plan", "remark", {line.case: line.remark for line in lines}),
     ]
     # A column that was asked for is printed even if it is empty, since that says something too.
     columns = [column for column in described if any(column.texts.values())]
-    columns += [Column(name, "shown", {line.case: line.shown[name] for line in lines}) for name in lines[0].shown]
+    columns += [
+        PrintedColumn(name, "shown", {line.case: line.shown[name] for line in lines}) for name in lines[0].shown
+    ]
     columns += [column for column in remarks if any(column.texts.values())]
     for index, heading in enumerate(sheet.headings):
         times = {line.case: line.times[index] for line in lines}
-        columns.append(Column(heading, "call" if index == 0 else "time", times))
+        columns.append(PrintedColumn(heading, "call" if index == 0 else "time", times))
     return columns
 
 
-def _column_widths(columns: list[Column], total: float) -> list[float]:
+def _column_widths(columns: list[PrintedColumn], total: float) -> list[float]:
     """Each column gets its longest word. Then the cases' texts get width, and last the headings, which are fewer."""
     widths = _shared([_least_width(column) for column in columns], total)
     text_widths = []
@@ -211,14 +213,14 @@ def _shared(wanted: list[float], total: float) -> list[float]:
     return widths
 
 
-def _least_width(column: Column) -> float:
+def _least_width(column: PrintedColumn) -> float:
     text = " ".join([column.heading, *column.texts.values()])
     words = set(re.split(r"\s|(?<=\d–)", text))  # a range of times may break after its dash
     longest = max(_cell_width(word, column) for word in words)
     return min(longest, _LONGEST_WORD) + _CELL_PADDING + 0.1  # a browser rounds columns to pixels
 
 
-def _cell_width(text: str, column: Column) -> float:
+def _cell_width(text: str, column: PrintedColumn) -> float:
     is_bold = column.kind in ("name", "call", "notes")
     return _text_width(text) * (1.15 if is_bold else 1)
 

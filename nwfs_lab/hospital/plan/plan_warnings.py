@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.hospital.records import DAY_MINUTES, FIRST, LAST, NEXT, Case, Sessions, on_the_clock, surgeon_key
-from nwfs_lab.hospital.suite import Plan, peak
+from nwfs_lab.hospital.suite import SuitePlan, peak
 from nwfs_lab.hospital.suite.scheduler import Scheduled
 from nwfs_lab.support import counted, listed
 
@@ -43,7 +43,7 @@ def _all(names: list[str]) -> str:
     return listed(names, len(names))
 
 
-def _waiting(plan: Plan) -> list[tuple[int, Case]]:
+def _waiting(plan: SuitePlan) -> list[tuple[int, Case]]:
     return [(j, plan.day.cases[j]) for order in plan.orders for j in order if not plan.day.cases[j].begun]
 
 
@@ -58,7 +58,7 @@ def _delays(found: Scheduled) -> Iterator[Caution]:
         )
 
 
-def _emergencies_kept_waiting(plan: Plan) -> Iterator[Caution]:
+def _emergencies_kept_waiting(plan: SuitePlan) -> Iterator[Caution]:
     day, rooms = plan.day, {room.name: room for room in plan.day.rooms}
     for j, case in _waiting(plan):
         if not case.emergency or case.time is not None:
@@ -74,7 +74,7 @@ def _emergencies_kept_waiting(plan: Plan) -> Iterator[Caution]:
             )
 
 
-def _fixed_times(plan: Plan) -> Iterator[Caution]:
+def _fixed_times(plan: SuitePlan) -> Iterator[Caution]:
     rooms, outside, overdue = {room.name: room for room in plan.day.rooms}, [], []
     for j, case in _waiting(plan):
         sessions = plan.day.surgeons_hours.get((case.surgeon, case.room), ())
@@ -89,7 +89,7 @@ def _fixed_times(plan: Plan) -> Iterator[Caution]:
         yield Caution(f"A fixed time needs a call that is already past: {_all(overdue)}. Check that it was made.")
 
 
-def _out_of_place(plan: Plan) -> list[str]:
+def _out_of_place(plan: SuitePlan) -> list[str]:
     found = []
     for order in plan.orders:
         waiting = [j for j in order if not plan.day.cases[j].begun]
@@ -103,14 +103,14 @@ def _out_of_place(plan: Plan) -> list[str]:
     return found
 
 
-def _in_a_kept_order(plan: Plan) -> Iterator[Caution]:
+def _in_a_kept_order(plan: SuitePlan) -> Iterator[Caution]:
     if missed := _out_of_place(plan):
         yield Caution(
             f"The listed order misses a fixed place: {_all(missed)}.", "Change the list, or leave out --keep-order."
         )
 
 
-def _missed_places(plan: Plan) -> Iterator[Caution]:
+def _missed_places(plan: SuitePlan) -> Iterator[Caution]:
     if missed := _out_of_place(plan):
         yield Caution(f"The day has overtaken a fixed place: {_all(missed)}. Each gets the nearest that is left.")
     parted = []
@@ -128,7 +128,7 @@ def _missed_places(plan: Plan) -> Iterator[Caution]:
         )
 
 
-def _called_patients(plan: Plan) -> Iterator[Caution]:
+def _called_patients(plan: SuitePlan) -> Iterator[Caution]:
     waits = [
         f"{case.name} ({minutes:.0f} min)"
         for j, case in _waiting(plan)
@@ -142,7 +142,7 @@ def _called_patients(plan: Plan) -> Iterator[Caution]:
         yield Caution(f"With the patients already called, {in_use} are in holding at once, which has {bays}.")
 
 
-def _hours(plan: Plan) -> Iterator[Caution]:
+def _hours(plan: SuitePlan) -> Iterator[Caution]:
     rooms, late, in_breaks = {room.name: room for room in plan.day.rooms}, [], []
     for j, case in enumerate(plan.day.cases):
         entry, leaves = plan.room_in[j], plan.room_out[j]
@@ -158,7 +158,7 @@ def _hours(plan: Plan) -> Iterator[Caution]:
         yield Caution(f"In the room during a break between its sessions: {_all(in_breaks)}.")
 
 
-def absent_surgeons(plan: Plan, sessions: Sessions, date: object) -> Iterator[str]:
+def absent_surgeons(plan: SuitePlan, sessions: Sessions, date: object) -> Iterator[str]:
     keys = {surgeon_key(case.surgeon) for case in plan.day.cases}
     expected = {name for room in plan.day.rooms for name in sessions.surgeons(room.name, date)}
     if absent := sorted(name for name in expected if surgeon_key(name) not in keys):

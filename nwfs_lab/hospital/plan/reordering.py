@@ -6,7 +6,7 @@ from itertools import combinations
 
 from nwfs_lab.hospital.plan.ordering import keeping
 from nwfs_lab.hospital.records import Case, CaseList, room_title
-from nwfs_lab.hospital.suite import Day, Plan
+from nwfs_lab.hospital.suite import Day, SuitePlan
 from nwfs_lab.hospital.suite.scheduler import Scheduled, rough_plan
 from nwfs_lab.support import counted, listed
 
@@ -153,7 +153,7 @@ def _as_given(order: list[int], given: Day) -> list[int]:
     return [next(in_turn) if _is_ordinary(given.cases[j]) else j for j in order]
 
 
-def _with_orders(day: Day, plan: Plan, orders: list[list[int]]) -> Day:
+def _with_orders(day: Day, plan: SuitePlan, orders: list[list[int]]) -> Day:
     """Return the day on which each case has the plan's room, and each room keeps its order in `orders`."""
     cases = list(day.cases)
     for room, order in zip(plan.day.rooms, orders, strict=True):

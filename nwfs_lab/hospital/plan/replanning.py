@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from nwfs_lab.hospital.records import Case, CaseList, Slot, on_the_clock, read_timetable, room_key
-from nwfs_lab.hospital.suite import Day, Plan
+from nwfs_lab.hospital.suite import Day, SuitePlan
 from nwfs_lab.support import InputError, listed
 
 _ON_TIME = 15  # minutes by which a case may end early, and its room still count as on time
@@ -94,7 +94,7 @@ class PreviousPlan:
         return {room.name for room in day.rooms} - upset
 
 
-def changes_in(plan: Plan) -> dict[int, Change]:
+def changes_in(plan: SuitePlan) -> dict[int, Change]:
     """By case, for those that are new or have moved."""
     found = {}
     for j, case in enumerate(plan.day.cases):

@@ -16,7 +16,7 @@ _TERMINAL_WIDTH = 80
 _GAP = "  "  # between the terminal's columns
 
 
-class Line(NamedTuple):
+class SheetLine(NamedTuple):
     position: int
     case: str
     procedure: str
@@ -34,11 +34,11 @@ class RoomList(NamedTuple):
     name: str
     summary: str
     overtime: bool
-    lines: list[Line]
+    lines: list[SheetLine]
     session: tuple[float, float]
 
 
-class Sheet:
+class DaySheet:
     def __init__(self, result: DayPlan) -> None:
         self.result, self.plan, self.risk = result, result._timed, result._risk
         day = self.plan.day
@@ -65,9 +65,9 @@ class Sheet:
         lines = [self._line(position, case_number) for position, case_number in enumerate(order, start=1)]
         return RoomList(room_title(room.name), summary, overtime > 0, lines, (room.start, room.end))
 
-    def _line(self, position: int, case_number: int) -> Line:
+    def _line(self, position: int, case_number: int) -> SheetLine:
         plan, case = self.plan, self.plan.day.cases[case_number]
-        return Line(
+        return SheetLine(
             position=position,
             case=case.name,
             procedure=self.result._procedures[case_number],
@@ -186,7 +186,7 @@ class Sheet:
         return " ".join(text for text, needed in marks.items() if needed)
 
 
-def _details(line: Line, indent: str) -> list[str]:
+def _details(line: SheetLine, indent: str) -> list[str]:
     """On one line if they fit it. Else each begins a line."""
     labelled = [("Surgeon", line.surgeon), *line.shown.items(), ("Notes", line.notes), ("Plan", line.remark)]
     details = [line.procedure] if line.procedure else []

@@ -16,7 +16,7 @@ from .lists.progress import AT_SOME_TIME as AT_SOME_TIME
 from .lists.timetable import read_timetable as read_timetable
 from .log import NO_LOSS as NO_LOSS
 from .log import CaseLog as CaseLog
-from .log import Line as Line
+from .log import RoomList as RoomList
 from .log import count_reasons as count_reasons
 from .logs.intervals import STAMP_ERROR as STAMP_ERROR
 from .logs.intervals import Intervals as Intervals

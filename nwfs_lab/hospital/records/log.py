@@ -74,7 +74,7 @@ class Skipped(NamedTuple):
 
 
 @dataclass
-class Line:
+class RoomList:
     """A room's list on one day, or its cases of one night, in the recorded order."""
 
     day: Day
@@ -99,7 +99,7 @@ class CaseLog:
     stages: list[str]
     kinds: list[str | None]  # holding, room or recovery, as far as the headings say
     theatre: int  # the stage that is the operating room
-    lines: list[Line]  # by day, then room
+    lines: list[RoomList]  # by day, then room
     skipped: list[Skipped]
     understood: str
     warnings: list[str] = field(default_factory=list)

@@ -9,7 +9,7 @@ from nwfs_lab.hospital.records import in_natural_order, room_title
 from nwfs_lab.hospital.review.managers import AS_BOOKED
 from nwfs_lab.hospital.review.scores import FEWEST_DAYS, FEWEST_STARTS, HIGHEST, LOWEST, PROMISED, TOO_WIDE, Backtest
 from nwfs_lab.report.figures import COLOURS, Figure
-from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, Section, Table
+from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, ReportTable, Section
 from nwfs_lab.support import counted, listed
 
 _BINS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1])
@@ -91,20 +91,20 @@ def _overtime_text(found: Backtest) -> str:
     )
 
 
-def range_table(found: Backtest) -> Table:
+def range_table(found: Backtest) -> ReportTable:
     starts = found.starts
     places = starts["position"].clip(upper=len(_PLACES))
     groups = {_PLACES[place - 1]: cases for place, cases in starts.groupby(places)}
     return _held("ranges", "case in its room", groups | {"all": starts}, _RANGES)
 
 
-def room_table(found: Backtest) -> Table:
+def room_table(found: Backtest) -> ReportTable:
     starts, names = found.starts, sorted(set(found.starts["room"]), key=in_natural_order)
     rooms = {room or "the room": starts[starts["room"] == room] for room in names}
     return _held("ranges_by_room", "room", rooms, "The same by room.")
 
 
-def _held(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str) -> Table:
+def _held(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str) -> ReportTable:
     rows = []
     for label, cases in groups.items():
         shares = [f"{100 * (cases['side'] == side).mean():.1f}" for side in (-1, 0, 1)]
@@ -112,7 +112,7 @@ def _held(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str
         means = [MISSING if column.isna().all() else f"{column.mean():.0f}" for column in minutes]
         rows.append([label, f"{len(cases):,}", *shares, *means])
     header = [heading, "starts", "before %", "within %", "after %", "width", "score", "baseline's"]
-    return Table(name, caption, header, rows)
+    return ReportTable(name, caption, header, rows)
 
 
 def _ranges(found: Backtest) -> list[Block]:
@@ -166,11 +166,11 @@ def _overtime(found: Backtest) -> list[Block]:
     return [
         f"{_overtime_text(found)} A Brier score is the mean squared error of the chances: 0 is perfect.",
         Figure("reliability", caption, draw, width=6.4, height=4.0),
-        Table("reliability", "The points of the diagram.", header, rows),
+        ReportTable("reliability", "The points of the diagram.", header, rows),
     ]
 
 
-def duration_table(found: Backtest) -> Table:
+def duration_table(found: Backtest) -> ReportTable:
     bookings = found.errors("booked_minutes")
     errors = {"forecast": found.errors("forecast_minutes")}
     if 0 < len(bookings) < len(errors["forecast"]):
@@ -183,4 +183,6 @@ def duration_table(found: Backtest) -> Table:
         rows.append([label, f"{len(minutes):,}", *cells])
     caption = "Minutes in the room. The error is the mean either way, and the overrun is actual less expected."
     caption += " For the hospital's own bookings, give --booked." * bookings.empty
-    return Table("durations", caption, ["expected by", "cases", "error", "overrun", f"within {AS_BOOKED} min %"], rows)
+    return ReportTable(
+        "durations", caption, ["expected by", "cases", "error", "overrun", f"within {AS_BOOKED} min %"], rows
+    )

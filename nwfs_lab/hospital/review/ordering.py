@@ -9,7 +9,7 @@ from nwfs_lab.hospital.records import clock_time
 from nwfs_lab.hospital.review.arranging import arranged
 from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply
-from nwfs_lab.hospital.suite import Plan
+from nwfs_lab.hospital.suite import SuitePlan
 from nwfs_lab.hospital.suite.scheduler import Timekeeper, best_orders
 from nwfs_lab.plugins import Call
 from nwfs_lab.problem import Instance
@@ -24,7 +24,7 @@ _TOGETHER = "each surgeon's cases together"
 _ENDLESS = 10**15
 
 
-class Search(NamedTuple):
+class DaySearch(NamedTuple):
     alpha: float
     seed: int
     iterations: int | None = None
@@ -33,10 +33,10 @@ class Search(NamedTuple):
     time_per_operation: float | None = None
 
     @classmethod
-    def of(cls, call: Call) -> "Search":
+    def of(cls, call: Call) -> "DaySearch":
         return cls(call.alpha, call.seed, *map(call.options.get, cls._fields[2:]))
 
-    def plan(self, keeper: Timekeeper, others: Iterable[Plan] = ()) -> Plan:
+    def plan(self, keeper: Timekeeper, others: Iterable[SuitePlan] = ()) -> SuitePlan:
         """Return a plan that is no worse than the recorded order, made to keep the constraints, or than `others`."""
         n = len(keeper.day.cases)
         time_limits = [seconds * count for seconds, count in zip(self[3:], (1, n, 3 * n), strict=True) if seconds]
@@ -78,11 +78,11 @@ def from_outcomes(day: StudyDay, basis: str, outcomes: Iterator[Outcome | None])
     return orders
 
 
-def _arranged_plan(keeper: Timekeeper, orders: Orders) -> Plan:
+def _arranged_plan(keeper: Timekeeper, orders: Orders) -> SuitePlan:
     return keeper.around_fixed_times(arranged(keeper.day, orders))
 
 
-def within_constraints(keeper: Timekeeper, orders: Orders, search: Search) -> Plan:
+def within_constraints(keeper: Timekeeper, orders: Orders, search: DaySearch) -> SuitePlan:
     """A room in which a fixed time parts a surgeon's cases takes the order that the search finds for it."""
     plan = _arranged_plan(keeper, orders)
     if plan.disordered:
@@ -101,7 +101,7 @@ def settle_conflicts(day: StudyDay, supply: Supply, basis: str) -> list[str]:
     keeper = Timekeeper(model)
     plan = _arranged_plan(keeper, model.listed)
     if plan.disordered:
-        plan = Search(0, 0).plan(keeper)
+        plan = DaySearch(0, 0).plan(keeper)
     for room in plan.disordered:
         day.movable[model.listed[room]] = False
         for j in model.listed[room]:
@@ -110,7 +110,7 @@ def settle_conflicts(day: StudyDay, supply: Supply, basis: str) -> list[str]:
     return [f"Day {day.name}: {text}" for text in _conflicts(plan)]
 
 
-def _conflicts(plan: Plan) -> Iterator[str]:
+def _conflicts(plan: SuitePlan) -> Iterator[str]:
     """Yield a sentence for each fixed place that a plan misses. A plan's proof of that would take too long here."""
     day = plan.day
     for j in plan.late:

@@ -8,18 +8,18 @@ import numpy as np
 from nwfs_lab.hospital.line import NOTICED
 from nwfs_lab.hospital.review.managers import room_days
 from nwfs_lab.hospital.review.study_days import StudyDay
-from nwfs_lab.hospital.suite import Plan, Played, peak, replay
+from nwfs_lab.hospital.suite import PlayedDay, SuitePlan, peak, replay
 from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import Floats
 
 
 class Tried(NamedTuple):
-    plan: Plan  # on the durations that were sequenced
-    run: Plan  # the same orders on the actual durations, with calls that follow the day
-    called: Played | None  # the plan's own calls on the actual durations
+    plan: SuitePlan  # on the durations that were sequenced
+    run: SuitePlan  # the same orders on the actual durations, with calls that follow the day
+    called: PlayedDay | None  # the plan's own calls on the actual durations
 
 
-def tried(plan: Plan, actual: Timekeeper, planned: bool) -> Tried:
+def tried(plan: SuitePlan, actual: Timekeeper, planned: bool) -> Tried:
     if not planned:
         return Tried(plan, plan, None)
     return Tried(plan, actual.in_order(plan.orders), replay(plan, actual.day.durations))
@@ -31,7 +31,7 @@ def history(actual: Timekeeper, planned: Timekeeper | None) -> Tried:
     return Tried(run, run, called)
 
 
-def times_of(day: StudyDay, plan: Plan) -> Floats:
+def times_of(day: StudyDay, plan: SuitePlan) -> Floats:
     """As a log would have them, in which a case enters when it reaches the anaesthetic room."""
     return np.array([plan.call - day.head_start, plan.room_in - day.head_start, plan.room_out, plan.recovery_out])
 

@@ -12,13 +12,13 @@ from nwfs_lab.hospital.line import HISTORICAL, SHORTEST, Study, facts, propose, 
 from nwfs_lab.hospital.records import HOME, LogOptions
 from nwfs_lab.hospital.review import ordering, scoring, timetable
 from nwfs_lab.hospital.review.managers import AS_BOOKED, ON_TIME, managers_figures
-from nwfs_lab.hospital.review.ordering import Orders, Search
+from nwfs_lab.hospital.review.ordering import DaySearch, Orders
 from nwfs_lab.hospital.review.recorded_suite import RecordedSuite
 from nwfs_lab.hospital.review.results import SuiteStudy
 from nwfs_lab.hospital.review.rules import RULES, by_rule
 from nwfs_lab.hospital.review.scoring import Tried
 from nwfs_lab.hospital.review.study_days import StudyDay, Supply
-from nwfs_lab.hospital.suite import Plan
+from nwfs_lab.hospital.suite import SuitePlan
 from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import counted, without_collecting
 from nwfs_lab.workers import Method
@@ -44,13 +44,15 @@ def compare_in_suite(
             f"{counted(len(clashes), 'conflict')} among the fixed cases: such a room keeps its recorded order, or the "
             f"case starts late. {' '.join(clashes[:_MOST_NAMED])}"
         )
-    searches = {label: Search.of(method.call) for label, method in methods.items() if ordering.sees_whole_days(method)}
+    searches = {
+        label: DaySearch.of(method.call) for label, method in methods.items() if ordering.sees_whole_days(method)
+    }
     plugins = {label: method for label, method in methods.items() if label not in searches}
     given = {basis: ordering.instances(suite, basis) for basis in bases if plugins}
     proposals, gathered = propose(plugins, given, settings, observer)
     proposals, failures = without_failures(proposals)
     outcomes = {(proposal.heuristic, proposal.basis): iter(proposal.outcomes) for proposal in proposals}
-    usual = next(iter(searches.values()), Search(settings.alpha[0], settings.seed[0]))
+    usual = next(iter(searches.values()), DaySearch(settings.alpha[0], settings.seed[0]))
 
     keys = [(label, basis) for label in methods if label not in failures for basis in bases]
     rules = [(name, bases[0]) for name in RULES if name not in methods]
@@ -100,8 +102,8 @@ def _orders_tried(
     bases: list[str],
     given: dict[Key, Orders],
     rules: list[str],
-    searches: dict[str, Search],
-    usual: Search,
+    searches: dict[str, DaySearch],
+    usual: DaySearch,
 ) -> Iterator[tuple[Key, Tried]]:
     models = {basis: Timekeeper(day.day(basis, supply)) for basis in {*bases, "hindsight"}}
     yield _HISTORY, scoring.history(models["hindsight"], models.get("planned"))
@@ -113,14 +115,14 @@ def _orders_tried(
         plans = {name: ordering.within_constraints(model, order, usual) for name, order in orders.items()}
         others = [*map(model.around_fixed_times, starts), *plans.values()]
         starts += [plan.orders for plan in plans.values()]
-        found: dict[Search, Plan] = {search: search.plan(model, others) for search in {*searches.values()}}
+        found: dict[DaySearch, SuitePlan] = {search: search.plan(model, others) for search in {*searches.values()}}
         plans |= {name: found[search] for name, search in searches.items()}
         starts += [found[search].orders for search in searches.values()]
         for name, plan in plans.items():
             yield (name, basis), scoring.tried(plan, models["hindsight"], planned=basis == "planned")
 
 
-def _what_if(suite: RecordedSuite, basis: str, search: Search, observer: Observer, steps: int) -> Iterator[Any]:
+def _what_if(suite: RecordedSuite, basis: str, search: DaySearch, observer: Observer, steps: int) -> Iterator[Any]:
     done = len(suite.days)
     for supply in suite.what_if:
         rows = []

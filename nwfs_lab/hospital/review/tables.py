@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from nwfs_lab.hospital.line import BASES, COSTS, HISTORICAL, Study, costs_caption, figure_cell, shown_costs
-from nwfs_lab.report.pages import MISSING, Table
+from nwfs_lab.report.pages import MISSING, ReportTable
 
 
-def what_if_table(study: Study) -> Table | None:
+def what_if_table(study: Study) -> ReportTable | None:
     if (found := study.what_if).empty:
         return None
     varied = [name for name in ("beds", "bays", "turnover") if found[name].nunique(dropna=False) > 1]
@@ -25,7 +25,7 @@ def what_if_table(study: Study) -> Table | None:
     caption = f"Each day is ordered again, with {basis}. The gain is over the recorded order with the same values. "
     caption += "The log contradicts the model, so these hold for the model alone. " * study.contradicted
     header = [*varied, "order", "APFT", "gain", *(COSTS[name][0] for name in columns)]
-    return Table("what_if", caption + costs_caption(columns), header, rows, left=len(varied) + 1)
+    return ReportTable("what_if", caption + costs_caption(columns), header, rows, left=len(varied) + 1)
 
 
 def _figures(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
@@ -45,7 +45,7 @@ def _figures(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
     }
 
 
-def managers_table(study: Study) -> Table | None:
+def managers_table(study: Study) -> ReportTable | None:
     recorded = study.recorded
     rows = [
         [*words, figure_cell(recorded[name])]
@@ -53,4 +53,4 @@ def managers_table(study: Study) -> Table | None:
         if recorded.get(name) is not None
     ]
     caption = "From the log alone, with no model."
-    return Table("recorded", caption, ["figure", "measured as", "value"], rows, left=2) if rows else None
+    return ReportTable("recorded", caption, ["figure", "measured as", "value"], rows, left=2) if rows else None

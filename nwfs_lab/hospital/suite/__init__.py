@@ -11,6 +11,6 @@ and a surgeon is in one room at a time, but for an overlap. Cases are numbered b
 
 from nwfs_lab.hospital.suite.day import Day, Orders, Room
 from nwfs_lab.hospital.suite.hours import with_sessions
-from nwfs_lab.hospital.suite.plans import Plan
-from nwfs_lab.hospital.suite.playing import Calls, Played, Scenarios, play, replay, surgeons_case_before
+from nwfs_lab.hospital.suite.plans import SuitePlan
+from nwfs_lab.hospital.suite.playing import Calls, PlayedDay, Scenarios, play, replay, surgeons_case_before
 from nwfs_lab.hospital.suite.pools import peak

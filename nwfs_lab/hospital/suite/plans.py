@@ -9,7 +9,7 @@ from nwfs_lab.support import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class SuitePlan:
     """The arrays go by case. Rooms, turnover, bays, beds and surgeons always hold among the cases not yet begun."""
 
     day: Day
@@ -33,3 +33,6 @@ class Plan:
         """By room: from the end of the session until the last patient leaves it."""
         rooms = zip(self.day.rooms, self.orders, strict=True)
         return np.array([max(0.0, self.room_out[order].max() - room.end) if order else 0.0 for room, order in rooms])
+
+
+Plan = SuitePlan  # A `DayPlan` that 0.3.0 pickled has this name for it.

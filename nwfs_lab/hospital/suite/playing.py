@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from nwfs_lab.hospital.records import Hours
 from nwfs_lab.hospital.suite.packing import DONE, WAITING, Packed, surgeon_time
-from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.plans import SuitePlan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.support import Floats, InputError, Ints, kernel
 
@@ -38,7 +38,7 @@ class _Queues(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Played:
+class PlayedDay:
     """Scenarios × cases, or by case alone for one table of durations."""
 
     room_in: Floats
@@ -49,7 +49,7 @@ class Played:
     overtime: Floats  # by room
 
 
-def replay(plan: Plan, durations: ArrayLike) -> Played:
+def replay(plan: SuitePlan, durations: ArrayLike) -> PlayedDay:
     """Under the planned calls. `durations` is cases × (preparation, in the room, recovery), or scenarios of such.
 
     No case enters before its room's start or its fixed time.
@@ -62,10 +62,10 @@ def replay(plan: Plan, durations: ArrayLike) -> Played:
     as_planned = (day.packed.release, day.turnovers[day.packed.room], -day.overlaps)
     scenarios = Scenarios(actual, *(np.full((len(actual), n), minutes, float) for minutes in as_planned))
     played = play(plan, scenarios, Calls(plan.call, follow_the_room=False))
-    return played if given.ndim == 3 else Played(*(part[0] for part in vars(played).values()))
+    return played if given.ndim == 3 else PlayedDay(*(part[0] for part in vars(played).values()))
 
 
-def play(plan: Plan, scenarios: Scenarios, calls: Calls, closed: Sequence[Sequence[Hours]] = ()) -> Played:
+def play(plan: SuitePlan, scenarios: Scenarios, calls: Calls, closed: Sequence[Sequence[Hours]] = ()) -> PlayedDay:
     """Bays go to patients in the order of their calls, and beds in the order in which their cases end.
 
     Each surgeon keeps the planned order, and cases that have begun keep their given times. `closed` has by case
@@ -91,10 +91,10 @@ def play(plan: Plan, scenarios: Scenarios, calls: Calls, closed: Sequence[Sequen
         overtime[:, number] = (room_out[:, order].max(axis=1, initial=-np.inf) - room.end).clip(0)
     waiting = np.where(arrays.begun > 0, 0.0, room_in - plan.call - scenarios.durations[:, :, 0])
     waiting, blocked = (np.where(minutes > 10 * TINY, minutes, 0.0) for minutes in (waiting, room_out - ended))
-    return Played(room_in, room_out, room_out + scenarios.durations[:, :, 2], waiting, blocked, overtime)
+    return PlayedDay(room_in, room_out, room_out + scenarios.durations[:, :, 2], waiting, blocked, overtime)
 
 
-def surgeons_case_before(plan: Plan) -> Ints:
+def surgeons_case_before(plan: SuitePlan) -> Ints:
     """By case, or -1."""
     sequence = plan.sequence
     surgeon, before = plan.day.packed.surgeon, np.full(len(sequence), -1, np.int64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nwfs_lab.plant.outputs.plan import PlantPlan
 from nwfs_lab.report.figures import Figure, can_draw, legible, put_on_the_clock, shortened
-from nwfs_lab.shops.plant import Run
+from nwfs_lab.shops.plant import PlannedOperation
 
 _CLOSED = {"facecolor": "#dfe2e7", "linewidth": 0}
 _CHANGEOVER = {"facecolor": "#444444", "linewidth": 0}
@@ -67,7 +67,7 @@ def _closed_spans(plan: PlantPlan, machine: int, first: int, last: int) -> list[
 
 
 def _draw_lane(
-    axes: Any, plan: PlantPlan, lane: int, closed: list[tuple[int, int]], runs: list[Run]
+    axes: Any, plan: PlantPlan, lane: int, closed: list[tuple[int, int]], runs: list[PlannedOperation]
 ) -> dict[str, dict[str, Any]]:
     """Draw one machine's bars, and return the look of each kind that needs a legend."""
 

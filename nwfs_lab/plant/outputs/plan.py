@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.instances import reading_of
-from nwfs_lab.plant.workbook import Ledger
+from nwfs_lab.plant.workbook import SheetLedger
 from nwfs_lab.problem import Solution, title_of
 from nwfs_lab.report import lateness_of
-from nwfs_lab.shops.plant import PlantShop, Run, earliest_completion, runs_in
+from nwfs_lab.shops.plant import PlannedOperation, PlantShop, earliest_completion, runs_in
 from nwfs_lab.support import counted, listed
 from nwfs_lab.tables import UNITS
 from nwfs_lab.tables.dates import moment_at, seconds_at
@@ -38,11 +38,13 @@ class PlantPlan:
         assert isinstance(shop, PlantShop)
         self.solution, self.instance, self.shop, self.plant = solution, solution.instance, shop, shop.plant
         self.reading = reading_of(self.instance)
-        self.ledger: Ledger | None = self.reading.ledger
+        self.ledger: SheetLedger | None = self.reading.ledger
         self.has_clock = self.reading.start is not None and self.reading.unit in UNITS
         self.slots = shop.slots_in(solution)
         self.runs = runs_in(self.plant, self.slots)
-        self.runs_of: dict[int, list[Run]] = {job: [] for job in solution.sequence}  # in the order of their starts
+        self.runs_of: dict[int, list[PlannedOperation]] = {
+            job: [] for job in solution.sequence
+        }  # in the order of their starts
         for run in sorted(self.runs, key=lambda run: run.step):
             self.runs_of[run.job].append(run)
         self.runs_of = dict(sorted(self.runs_of.items(), key=lambda item: item[1][0].start if item[1] else 0))
@@ -60,7 +62,7 @@ class PlantPlan:
     def length(self, ticks: Any) -> str:
         return f"{self.instance.in_units(ticks):,.10g}"
 
-    def changeover_start(self, run: Run) -> int | None:
+    def changeover_start(self, run: PlannedOperation) -> int | None:
         """Return when the changeover before an operation begins, which is as late as it can."""
         if self.ledger and self.plant.orders[run.job].tasks[run.step].has_begun:
             return self.ledger.listings[run.job].changeovers[run.step]

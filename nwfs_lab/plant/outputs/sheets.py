@@ -11,7 +11,7 @@ import pandas as pd
 
 from nwfs_lab.plant.outputs.plan import PlantPlan
 from nwfs_lab.plant.workbook import EARLIER, TIMETABLE
-from nwfs_lab.shops.plant import Run
+from nwfs_lab.shops.plant import PlannedOperation
 from nwfs_lab.support import InputWarning, coded, listed
 from nwfs_lab.tables import TABLE_KINDS, file_kind, key, write_table, write_workbook
 
@@ -82,7 +82,7 @@ def _names(plan: PlantPlan, job: int) -> Row:
     return row
 
 
-def _step(plan: PlantPlan, run: Run) -> float | None:
+def _step(plan: PlantPlan, run: PlannedOperation) -> float | None:
     return _number(plan.ledger.listings[run.job].steps[run.step]) if plan.ledger else run.step + 1
 
 
@@ -121,7 +121,7 @@ def order_rows(plan: PlantPlan) -> list[Row]:
     return rows
 
 
-def changeover_text(plan: PlantPlan, run: Run) -> str:
+def changeover_text(plan: PlantPlan, run: PlannedOperation) -> str:
     before = "" if run.after is None else f" from {plan.family(run.after)}"
     return f"changeover{before} to {plan.family(run.job)}"
 

@@ -43,7 +43,7 @@ class Book:
     zone: datetime.tzinfo | None
     date_order: str | None = None
     decimal: str | None = None
-    sheets: dict[str, "Sheet"] = dataclasses.field(default_factory=dict)
+    sheets: dict[str, "PlantSheet"] = dataclasses.field(default_factory=dict)
     faults: list[str] = dataclasses.field(default_factory=list)
     warnings: list[str] = dataclasses.field(default_factory=list)
     cautions: list[str] = dataclasses.field(default_factory=list)  # the warnings that the floor must see too
@@ -92,7 +92,7 @@ def _split(text: str) -> tuple:
     return split(text, is_day=":" not in text)
 
 
-class Sheet:
+class PlantSheet:
     def __init__(self, book: Book, grid: Grid, fields: Sequence[Field], roles: Mapping[str, str]) -> None:
         """Find the header and the columns. `roles` are those that the user gave, to the columns of any sheet."""
         self.book, self.grid = book, grid
@@ -150,7 +150,7 @@ class Sheet:
 class Entry:
     """A row of a sheet. Its readers return None for a cell that is empty, or that has a fault."""
 
-    sheet: Sheet
+    sheet: PlantSheet
     row: Row
     has_fault: bool = False
 

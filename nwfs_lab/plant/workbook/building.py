@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from nwfs_lab.plant.workbook.calendars import spans_of, windows_of
-from nwfs_lab.plant.workbook.ledger import Ledger, Listing
+from nwfs_lab.plant.workbook.ledger import Listing, SheetLedger
 from nwfs_lab.plant.workbook.orders import INTERRUPTED, BookedOrder
 from nwfs_lab.plant.workbook.previous import Booking
-from nwfs_lab.plant.workbook.progress import Progress
+from nwfs_lab.plant.workbook.progress import PlantProgress
 from nwfs_lab.plant.workbook.works import RouteStep, Works
-from nwfs_lab.shops.plant import NEVER, Machine, Option, Order, Plant, Slot, Task
+from nwfs_lab.shops.plant import NEVER, Machine, Option, Order, OrderStep, Placement, Plant
 from nwfs_lab.tables import ENDED, LEFT_OUT, common_route, key
 
 YEARS = 3  # that a plan may reach beyond now
@@ -20,7 +20,7 @@ YEARS = 3  # that a plan may reach beyond now
 class Builder:
     """The plan begins at `start`, or else with the first work that has begun. Both are in minutes since 1970."""
 
-    def __init__(self, works: Works, progress: Progress, start: int) -> None:
+    def __init__(self, works: Works, progress: PlantProgress, start: int) -> None:
         self.works, self.progress = works, progress
         self.orders = [order for order in progress.planned if order.route]
         self.states = [progress.state_of(name) for name in works.machines]
@@ -57,22 +57,22 @@ class Builder:
         deadline = NEVER if order.deadline is None else order.deadline - self.origin
         return Order(order.name, self.families.index(order.family), tasks, release, deadline)
 
-    def _task(self, order: BookedOrder, step: RouteStep, column: int) -> Task:
+    def _task(self, order: BookedOrder, step: RouteStep, column: int) -> OrderStep:
         progress = self.progress
         options = tuple(Option(way.machine, way.time_for(order.quantity), way.max_wait) for way in step.ways)
         begun = progress.begun[order].get(step.number)
         booking = begun or progress.planned[order].get(step.number)
         if booking is None:
-            return Task(column, options)
-        slot = Slot(self.works.machines.get(booking.machine, -1), booking.start - self.origin)
+            return OrderStep(column, options)
+        slot = Placement(self.works.machines.get(booking.machine, -1), booking.start - self.origin)
         if not begun and step.number not in progress.frozen[order]:
-            return Task(column, options, slot)
+            return OrderStep(column, options, slot)
         option = next(option for option in options if option.machine == slot.machine)
         if begun:
             option = Option(
                 slot.machine, begun.end - begun.start, max(option.max_wait, self._granted_wait(order, step))
             )
-        return Task(column, (option,), slot, is_fixed=True, has_begun=bool(begun))
+        return OrderStep(column, (option,), slot, is_fixed=True, has_begun=bool(begun))
 
     def _granted_wait(self, order: BookedOrder, step: RouteStep) -> int:
         """Return how long an order may wait after a step that has begun, whatever its routing says.
@@ -85,7 +85,7 @@ class Builder:
         later = [booking.start for number, booking in planned.items() if number > step.number]
         return min(later) - planned[step.number].end if later else 0
 
-    def ledger(self) -> Ledger:
+    def ledger(self) -> SheetLedger:
         progress = self.progress
         left_out = {
             reason: [order.name for order in progress.planned if order.status == status]
@@ -95,7 +95,7 @@ class Builder:
         listings = tuple(map(self._listing, self.orders))
         names = list(self.works.families)
         families = tuple(names[family] for family in self.families)
-        return Ledger(
+        return SheetLedger(
             listings,
             families,
             bool(progress.previous),

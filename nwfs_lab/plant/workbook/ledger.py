@@ -20,7 +20,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Ledger:
+class SheetLedger:
     listings: tuple[Listing, ...]
     families: tuple[str, ...]  # by the number that an order has in the model
     is_replanned: bool

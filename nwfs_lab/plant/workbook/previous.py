@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from nwfs_lab.plant.workbook.book import Book, Entry, Sheet
+from nwfs_lab.plant.workbook.book import Book, Entry, PlantSheet
 from nwfs_lab.plant.workbook.finding import MAX_ROWS, TOO_MANY_ROWS
 from nwfs_lab.plant.workbook.schema import EARLIER, TIMETABLE, TIMETABLE_FIELDS
 from nwfs_lab.plant.workbook.works import Works
@@ -37,7 +37,7 @@ def read_previous(path: Path, works: Works) -> list[Booking]:
     grids = open_grids(path, MAX_ROWS, TOO_MANY_ROWS)
     grids = [grid for grid in grids if key(grid.sheet) in (TIMETABLE, EARLIER)] or grids[:1]
     book = Book(works.book.zone, works.book.date_order)
-    book.sheets = {grid.sheet: Sheet(book, grid, TIMETABLE_FIELDS, {}) for grid in grids}
+    book.sheets = {grid.sheet: PlantSheet(book, grid, TIMETABLE_FIELDS, {}) for grid in grids}
     if book.faults or not any(sheet.entries for sheet in book.sheets.values()):
         columns = listed((field.name for field in TIMETABLE_FIELDS if field.is_required), 6)
         raise refusal("bad-file", f"{path} is no plan, with the columns {columns}. Give a file of --timetable.")

@@ -25,7 +25,7 @@ class MachineState:
     changing_for: Booking | None  # the operation whose changeover has begun
 
 
-class Progress:
+class PlantProgress:
     """`planned`, `begun` and `frozen` have, for each order, its operations by the number of their step."""
 
     def __init__(self, works: Works, orders: list[BookedOrder], previous: list[Booking], now: int, freeze: float):

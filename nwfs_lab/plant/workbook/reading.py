@@ -5,14 +5,14 @@ import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nwfs_lab.instances import FileInstance, Reading
-from nwfs_lab.plant.workbook.book import KNOWN_YEARS, Book, Sheet
+from nwfs_lab.instances import FileInstance, FileReading
+from nwfs_lab.plant.workbook.book import KNOWN_YEARS, Book, PlantSheet
 from nwfs_lab.plant.workbook.building import Builder
 from nwfs_lab.plant.workbook.checks import check_plant
 from nwfs_lab.plant.workbook.finding import plant_grids
 from nwfs_lab.plant.workbook.orders import read_orders
 from nwfs_lab.plant.workbook.previous import read_previous
-from nwfs_lab.plant.workbook.progress import Progress
+from nwfs_lab.plant.workbook.progress import PlantProgress
 from nwfs_lab.plant.workbook.schema import ROLES, SHEETS
 from nwfs_lab.plant.workbook.works import Works
 from nwfs_lab.problem import Instance, check_size, in_rule
@@ -48,7 +48,7 @@ def read_plant(path: Path, hints: Hints, roles: Any, given: tuple[Any, ...], opt
     orders = read_orders(works)
     previous = [] if replanning.previous is None else read_previous(Path(replanning.previous).expanduser(), works)
     builder = Builder(
-        works, Progress(works, orders, previous, now, not_negative("freeze", replanning.freeze or 0)), start
+        works, PlantProgress(works, orders, previous, now, not_negative("freeze", replanning.freeze or 0)), start
     )
     if not builder.orders:
         book.check()
@@ -85,7 +85,7 @@ def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, An
     typed = parse_roles(given_roles, [role.replace("_", "-") for role in ROLES])
     roles = {heading: role.replace("-", "_") for heading, role in typed.items()}
     grids, book.warnings = plant_grids(path, options)
-    book.sheets = {name: Sheet(book, grids[name], SHEETS[name], roles) for name in SHEETS if name in grids}
+    book.sheets = {name: PlantSheet(book, grids[name], SHEETS[name], roles) for name in SHEETS if name in grids}
     columns = [column for sheet in book.sheets.values() for column in sheet.table.columns]
     for heading, role in roles.items():
         if not any(column.reason == NAMED for column in called(columns, heading)):
@@ -115,7 +115,7 @@ def _instance(plant: Plant, builder: Builder, name: str) -> Instance:
     layout = f"a plant with {counted(len(plant.machines), 'machine')}, from its {listed(book.sheets, 7)}"
     others = [column.label for column in book.sheets["orders"].passed_through]
     instance.remember(
-        Reading(
+        FileReading(
             layout + f"; only passed through: {listed(others, 30)}" * bool(others),
             "minutes",
             moment_at(60 * builder.origin, book.zone),

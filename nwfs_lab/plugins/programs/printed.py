@@ -17,7 +17,7 @@ _TOKEN = re.compile(
 )
 
 
-class Block(NamedTuple):
+class NumberBlock(NamedTuple):
     """Whole numbers with no word between them. Line ends and brackets divide them into pieces."""
 
     start: int
@@ -25,12 +25,12 @@ class Block(NamedTuple):
     ends: list[int]  # of the pieces
 
 
-def blocks_in(text: str) -> Iterator[Block]:
+def blocks_in(text: str) -> Iterator[NumberBlock]:
     """Lone numbers are passed over: they are costs, counts and times."""
     block, previous_kind = None, None
     for token in _TOKEN.finditer(f"{text}\nend"):
         if token.lastgroup == "number":
-            block = block or Block(token.start(), [], [])
+            block = block or NumberBlock(token.start(), [], [])
             if previous_kind != "number":
                 block.pieces.append([])
                 block.ends.append(0)
@@ -52,7 +52,7 @@ def _is_sequence(numbers: list[int], n: int) -> bool:
     return len(numbers) == n and min(numbers) in (0, 1) and sorted(from_zero(numbers)) == list(range(n))
 
 
-def sequences_in(block: Block, n: int) -> Iterator[tuple[list[int], int]]:
+def sequences_in(block: NumberBlock, n: int) -> Iterator[tuple[list[int], int]]:
     """Each with where it ends. It is made of whole pieces, but for a cost at either end that is no job's number."""
     count, total = 0, 0  # of the numbers so far that could be jobs
     beginnings = {}
@@ -81,7 +81,7 @@ def _possible_jobs(numbers: list[int], n: int) -> list[int]:
     return [number for number in numbers if 0 <= number <= n]
 
 
-def may_be_faulty_sequence(block: Block, n: int) -> bool:
+def may_be_faulty_sequence(block: NumberBlock, n: int) -> bool:
     """As one is that was cut short, repeats a job, or holds something else. Two costs are none."""
     numbers = list(chain.from_iterable(block.pieces))
     jobs = _possible_jobs(numbers, n)

@@ -15,7 +15,7 @@ from nwfs_lab.report.pages.document import Block, Folded
 from nwfs_lab.report.pages.leaderboards import best_of
 from nwfs_lab.report.pages.options import crossed_options
 from nwfs_lab.report.pages.significance import p_value
-from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed
 from nwfs_lab.report.statistics import MAX_CELLS, MIN_INSTANCES, repeated_measures
 from nwfs_lab.report.terms import budget_in_words
 from nwfs_lab.report.wording import Name, in_ascii, without_lists
@@ -69,7 +69,7 @@ def trends(groups: list[Comparison]) -> list[Block]:
         caption += f" The first {MAX_PANELS} of {len(families)} panels." * (len(families) > MAX_PANELS)
         if figure := lines(results, f"by_{axis}", caption, panels, measure.axis_label):
             tables: list[Block] = [
-                Table(
+                ReportTable(
                     f"by_{axis} {in_ascii(title)}",
                     f"{measure.name} % by {symbol}: {title}.",
                     [symbol, *(heuristic_name(results, label) for label in table)],
@@ -82,7 +82,7 @@ def trends(groups: list[Comparison]) -> list[Block]:
     return blocks
 
 
-def rho_tables(groups: list[Comparison]) -> Iterator[Table]:
+def rho_tables(groups: list[Comparison]) -> Iterator[ReportTable]:
     """Yield a table with a row a method and a column a ρ, for each set and goal that was swept over several."""
     for family in differing_in(groups, "rho"):
         if len(family) < 2:
@@ -104,7 +104,7 @@ def rho_tables(groups: list[Comparison]) -> Iterator[Table]:
         caption += " A dash marks a method that is not ranked there." * any(group.unranked for group in family)
         caption += " Each column has a scale of its own." * first.by_rdi
         header = ["heuristic", *(f"ρ = {group.rho:g}" for group in family)]
-        yield Table(f"by_rho {in_ascii(title)}", caption, header, rows, best, alike=True)
+        yield ReportTable(f"by_rho {in_ascii(title)}", caption, header, rows, best, alike=True)
 
 
 def variance_tables(groups: list[Comparison]) -> Iterator[Block]:
@@ -154,4 +154,4 @@ def _variance_table(family: list[Comparison], subject: str, settings: pd.DataFra
     if left_out := sum(label not in settings.index for label in family[0].standings) * ("method" in settings):
         caption += f" Methods that are not ranked throughout are left out: {left_out}."
     header = ["source", "DF", "SS", "error DF", "error SS", "F", "p", "corrected p"]
-    yield Table(f"factorial_anova {subject} {in_ascii(title)}", caption, header, rows)
+    yield ReportTable(f"factorial_anova {subject} {in_ascii(title)}", caption, header, rows)

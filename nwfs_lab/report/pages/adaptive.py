@@ -7,7 +7,7 @@ from nwfs_lab.report.comparison import Comparison, ranked_throughout
 from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
-from nwfs_lab.report.pages.table import Table, fixed
+from nwfs_lab.report.pages.table import ReportTable, fixed
 from nwfs_lab.support import listed
 
 USUAL = 0.3  # the variation that the answer quotes, or the nearest to it
@@ -19,7 +19,7 @@ _POLICIES = (
 )
 
 
-class _Grid:
+class _PolicyMeans:
     """Means over scenarios and seeds, with a row an instance and a column for each policy, variation and heuristic."""
 
     def __init__(self, groups: list[Comparison]) -> None:
@@ -56,7 +56,7 @@ def adaptive_sections(results: Results, groups: list[Comparison]) -> tuple[list[
     by_cell: dict[tuple[object, ...], list[Comparison]] = {}
     for group in (group for group in groups if group.variation is not None):
         by_cell.setdefault((group.set_label, group.alpha, group.r, group.scenarios), []).append(group)
-    grids = [grid for grid in map(_Grid, by_cell.values()) if grid.is_complete]
+    grids = [grid for grid in map(_PolicyMeans, by_cell.values()) if grid.is_complete]
     answers: list[Block] = [
         Callout(question + f" ({grid.title})" * (len(grids) > 1), text)
         for grid in grids
@@ -70,7 +70,7 @@ def adaptive_sections(results: Results, groups: list[Comparison]) -> tuple[list[
     return answers or [_NEEDS], sections
 
 
-def _paying(grid: _Grid) -> str:
+def _paying(grid: _PolicyMeans) -> str:
     best, *others = grid.ranked
     sentences = []
     for other in others:
@@ -89,7 +89,7 @@ def _paying(grid: _Grid) -> str:
     return " ".join(sentences)
 
 
-def _won(grid: _Grid) -> str:
+def _won(grid: _PolicyMeans) -> str:
     if "adaptive" not in grid.policies:
         return ""
     best, level = grid.ranked[0], min(grid.levels[1:], key=lambda level: abs(level - USUAL))
@@ -103,7 +103,7 @@ def _won(grid: _Grid) -> str:
     )
 
 
-def _blocks(grid: _Grid) -> list[Block]:
+def _blocks(grid: _PolicyMeans) -> list[Block]:
     best, *others = grid.ranked
 
     def panels(table: pd.DataFrame) -> dict:
@@ -134,5 +134,5 @@ def _blocks(grid: _Grid) -> list[Block]:
         interval_lines(
             "waiting", f"A job's mean waiting, from its call to its completion. {bars}", "waiting", panels(grid.waiting)
         ),
-        Table("savings", caption, [" ".join(headings).strip() for headings in over], rows, over=over),
+        ReportTable("savings", caption, [" ".join(headings).strip() for headings in over], rows, over=over),
     ]

@@ -9,7 +9,7 @@ from nwfs_lab.report.comparison import Comparison, ranked_throughout
 from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
-from nwfs_lab.report.pages.table import Table, fixed
+from nwfs_lab.report.pages.table import ReportTable, fixed
 
 _NEEDS = (
     "This question needs complete results at α = 0 or 1, for two or more heuristics and instances, on sets that differ "
@@ -120,14 +120,16 @@ def _blocks(design: _Design) -> list[Block]:
             "saved (%)",
             {"": lines},
         ),
-        Table("savings", caption, ["machines", *lines], grid, alike=True),
+        ReportTable("savings", caption, ["machines", *lines], grid, alike=True),
         _factors(design),
-        Table("one_more_machine", f"What one machine more than {design.base} saves. {terms}", header, places, left=2),
+        ReportTable(
+            "one_more_machine", f"What one machine more than {design.base} saves. {terms}", header, places, left=2
+        ),
         _stages(design),
     ]
 
 
-def _factors(design: _Design) -> Table:
+def _factors(design: _Design) -> ReportTable:
     logs = np.log(design.values)
     cube = np.array([logs[key][design.labels].to_numpy() for key in design.groups]).transpose(1, 0, 2)
     cube -= cube.mean(axis=(1, 2), keepdims=True)
@@ -139,10 +141,10 @@ def _factors(design: _Design) -> Table:
         f"Each factor's share of the variance in the logarithm of the {design.objective}, within an instance. It holds "
         f"for these allocations and heuristics only. {design.terms}"
     )
-    return Table("factors", caption, ["factor", "share %", "95% interval"], rows)
+    return ReportTable("factors", caption, ["factor", "share %", "95% interval"], rows)
 
 
-def _stages(design: _Design) -> Table:
+def _stages(design: _Design) -> ReportTable:
     rows, pair = [], (design.naive, design.best)
     for key, group in design.groups.items():
         cycles = pd.DataFrame({facts["instance"]: facts["cycles"] for facts in design.facts[group.set_label]}).T
@@ -167,4 +169,4 @@ def _stages(design: _Design) -> Table:
         f"mean. For two heuristics: the cycle time achieved, as makespan per job, and each stage's utilisation."
         f" {design.terms}"
     )
-    return Table("stages", caption, [" ".join(headings).strip() for headings in over], rows, over=over)
+    return ReportTable("stages", caption, [" ".join(headings).strip() for headings in over], rows, over=over)

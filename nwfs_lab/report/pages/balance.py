@@ -10,7 +10,7 @@ from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
-from nwfs_lab.report.pages.table import Table, fixed
+from nwfs_lab.report.pages.table import ReportTable, fixed
 from nwfs_lab.support import listed
 
 _MEASURES = {
@@ -71,7 +71,9 @@ def balance_sections(results: Results, groups: list[Comparison]) -> tuple[list[B
     blocks: list[Block] = [
         _METHOD,
         interval_lines("width", f"The trade-off by imbalance, with 95% intervals. {terms}", "percent", panels),
-        Table("width", f"Changes are in points, from an imbalance of {levels[0]:g}. {terms}", header, rows, left=2),
+        ReportTable(
+            "width", f"Changes are in points, from an imbalance of {levels[0]:g}. {terms}", header, rows, left=2
+        ),
     ]
     answer = Callout("Is the trade-off wider when the stages are unbalanced?", _answer(table, places, levels))
     return [answer], [Section("Balance and the trade-off", blocks, "balance")]

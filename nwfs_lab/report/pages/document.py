@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from nwfs_lab.report.comparison import Caveat
 from nwfs_lab.report.figures import Figure
 from nwfs_lab.report.pages.latex import latex
-from nwfs_lab.report.pages.table import Table, in_a_caption
+from nwfs_lab.report.pages.table import ReportTable, in_a_caption
 
 PAGE_PIXELS = 1040
 _WRAPPED = 14  # characters
@@ -41,7 +41,7 @@ class Folded:
     blocks: list["Block"]
 
 
-Block = str | Table | Figure | Callout | Code | Bullets | Folded
+Block = str | ReportTable | Figure | Callout | Code | Bullets | Folded
 
 
 @dataclass
@@ -83,7 +83,7 @@ class Document:
             view: dict[str, Any] = {"kind": type(block).__name__, "block": block}
             if isinstance(block, Folded):
                 view["inner"] = self._export(block.blocks, prefix, files, draws=draws)
-            elif isinstance(block, Table):
+            elif isinstance(block, ReportTable):
                 text = "".join(block.header) + "".join("".join(row) for row in block.rows)
                 view["caveats"] = in_a_caption(block.caveats)
                 notes = view["notes"] = [f"{mark} {note}" for mark, note in self.footnotes.items() if mark in text]
@@ -109,7 +109,7 @@ def _wraps(cell: str) -> bool:
     return len(cell) > _WRAPPED and any(map(str.isalpha, cell))
 
 
-def _pixels(table: Table) -> list[float]:
+def _pixels(table: ReportTable) -> list[float]:
     """The least width of each column. Text wraps, and numbers do not."""
     widths = []
     for column, (_, heading) in enumerate(table.over):

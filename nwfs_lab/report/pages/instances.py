@@ -7,7 +7,7 @@ import pandas as pd
 
 from nwfs_lab.problem import TCT, describe_alpha
 from nwfs_lab.report.comparison import Comparison
-from nwfs_lab.report.pages.table import Table, exact, fixed
+from nwfs_lab.report.pages.table import ReportTable, exact, fixed
 from nwfs_lab.report.wording import Name
 
 MAX_CELLS = 40_000  # beyond it results.csv serves better
@@ -15,7 +15,7 @@ _BLEND_DECIMALS = 4
 _PERCENTAGES = {"rpd": "RPD %", "hypervolume": "hypervolume %"}  # the figures that are measures already
 
 
-def by_instance(comparison: Comparison) -> Table | None:
+def by_instance(comparison: Comparison) -> ReportTable | None:
     labels = comparison.with_values
     if not labels or comparison.n_instances * len(labels) > MAX_CELLS:
         return None
@@ -45,7 +45,7 @@ def by_instance(comparison: Comparison) -> Table | None:
     if any("mean" in headings for headings in places.values()):
         caption += " Best, mean and standard deviation are over a method's runs"
         caption += "." if column in _PERCENTAGES else f", and {'RDI' if comparison.by_rdi else 'RPD'} is of the mean."
-    return Table(
+    return ReportTable(
         "by_instance",
         caption,
         [name.followed_by(heading) if isinstance(name, Name) else heading for name, heading, _ in columns],

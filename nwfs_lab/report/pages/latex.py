@@ -9,7 +9,7 @@ import textwrap
 import unicodedata
 from functools import cache
 
-from nwfs_lab.report.pages.table import Table
+from nwfs_lab.report.pages.table import ReportTable
 
 # In points, for the article class at 10 points. The widths of letters are generous guesses, in those of a digit.
 _PAGE_WIDTH, _PAGE_HEIGHT = 335, 500
@@ -57,7 +57,7 @@ _LATEX = {
 _LATIN = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿŁłŒœŠšŽžČčŘřĞğİıŞşŃńŚśŹźŻżĆćŐőŰű")
 
 
-def latex(table: Table, label: str) -> str:
+def latex(table: ReportTable, label: str) -> str:
     lines = [[_wrapped(cell, _LONGEST_TEXT) for cell in row] for row in table.rows]
     heads = [_wrapped(lower, _LONGEST_HEADING) for _, lower in table.over]
     digits = [_width(head) for head in heads]
@@ -87,7 +87,9 @@ def latex(table: Table, label: str) -> str:
     return "".join(row + "\n" for float_rows in floats for row in float_rows)
 
 
-def _tabular(table: Table, heads: list[list[str]], rows: dict[int, list[list[str]]], columns: list[int]) -> list[str]:
+def _tabular(
+    table: ReportTable, heads: list[list[str]], rows: dict[int, list[list[str]]], columns: list[int]
+) -> list[str]:
     """Some rows and columns of the table. Each heading and cell is a list of lines."""
     alignment = "".join("l" if column < table.left else "r" for column in columns)
     header = [_cell(heads[column], column < table.left, place="b") for column in columns]
@@ -122,7 +124,7 @@ def _upper(text: str, columns: list[int]) -> list[str]:
     return _wrapped(text, max(_LONGEST_HEADING, 7 * len(columns)))
 
 
-def _upper_row(table: Table, columns: list[int]) -> list[str]:
+def _upper_row(table: ReportTable, columns: list[int]) -> list[str]:
     spans = table.spans(columns)
     if not any(upper for upper, _ in spans):
         return []

@@ -5,7 +5,7 @@ import pandas as pd
 
 from nwfs_lab.experiment import is_classic
 from nwfs_lab.report.comparison import Comparison
-from nwfs_lab.report.pages.table import Table, fixed, significant
+from nwfs_lab.report.pages.table import ReportTable, fixed, significant
 from nwfs_lab.report.wording import Name
 
 TITLES = {
@@ -52,13 +52,13 @@ def title_of_metric(comparison: Comparison, name: str) -> str:
     return "RDI" if name == "rdi" and comparison.objective else TITLES.get(name, name)
 
 
-def leaderboard(comparison: Comparison) -> Table:
+def leaderboard(comparison: Comparison) -> ReportTable:
     table = _leaderboard(comparison, shown_metrics(comparison))
     table.fuller = _leaderboard(comparison, [name for name in comparison.results.about["metrics"] if name != "tob"])
     return table
 
 
-def _leaderboard(comparison: Comparison, names: list[str]) -> Table:
+def _leaderboard(comparison: Comparison, names: list[str]) -> ReportTable:
     ranked, rows = comparison.metrics, []
     for label in (*ranked.index, *comparison.unranked):
         cells = (cell(comparison, name, comparison.means.at[label, name]) for name in names)
@@ -67,7 +67,7 @@ def _leaderboard(comparison: Comparison, names: list[str]) -> Table:
         (row, column) for column, name in enumerate(names, start=1) for row in best_of(comparison, name, ranked[name])
     }
     caption = f"{comparison.title}.{comparison.other_reference}"
-    return Table(
+    return ReportTable(
         "leaderboard", caption, ["heuristic", *(title_of_metric(comparison, name) for name in names)], rows, best
     )
 
@@ -84,13 +84,13 @@ def _heading(comparison: Comparison, label: str) -> Name:
     return comparison.name(label, says_unranked=False).followed_by(gaps)
 
 
-def by_size(comparison: Comparison, name: str) -> Table:
+def by_size(comparison: Comparison, name: str) -> ReportTable:
     labels, ranked = comparison.with_values, comparison.metrics.index
     sizes = comparison.results.by_size.merge(comparison.summary[["run", "label"]], on="run")
     grid = sizes.groupby(["jobs", "machines", "label"])[name].mean().unstack("label").reindex(columns=labels)
     lines = [(str(jobs), str(machines), values) for (jobs, machines), values in grid.iterrows()]
     lines.append(("all", "", comparison.means[name].reindex(labels)))
-    return Table(
+    return ReportTable(
         f"{name}_by_size",
         f"{title_of_metric(comparison, name)} by size: {comparison.title}.",
         ["jobs", "machines", *map(comparison.name, labels)],
@@ -108,7 +108,7 @@ def cell(comparison: Comparison, name: str, value: float) -> str:
     return fixed(value, _DECIMALS.get(name, 2)) if _is_ours(comparison, name) else significant(value, 4)
 
 
-def counts_table(comparison: Comparison) -> Table | None:
+def counts_table(comparison: Comparison) -> ReportTable | None:
     """Return the iterations and the heuristics' own counters, if any has those."""
     names = comparison.results.about.get("counts", [])
     means = comparison.summary.groupby("label")[names].mean().reindex(comparison.with_values).dropna(how="all")
@@ -116,7 +116,7 @@ def counts_table(comparison: Comparison) -> Table | None:
         return None
     rows = [[comparison.name(label), *map(significant, counts)] for label, counts in means.iterrows()]
     caption = f"Means for a solve: {comparison.title}. What an iteration is differs between heuristics."
-    return Table("counts", caption, ["heuristic", *names], rows)
+    return ReportTable("counts", caption, ["heuristic", *names], rows)
 
 
 def best_of(comparison: Comparison, name: str, values: pd.Series) -> list[int]:

@@ -12,7 +12,7 @@ from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.figures import Effect, main_effects, trials_figure
 from nwfs_lab.report.pages.document import Block, Callout, Folded, Section
 from nwfs_lab.report.pages.significance import interval
-from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed
 from nwfs_lab.report.statistics import paired
 from nwfs_lab.report.wording import Name
 from nwfs_lab.support import counted, listed
@@ -53,7 +53,7 @@ def effects(comparison: Comparison) -> list[Block]:
             for level, mean, low, high in zip(effect.levels, effect.means, effect.lows, effect.highs, strict=True)
         ]
         header = ["option", "value", f"{comparison.measure.name} {comparison.measure.unit}".strip(), "95% interval"]
-        table = Table(f"main_effects {name}", caption, header, rows, left=2)
+        table = ReportTable(f"main_effects {name}", caption, header, rows, left=2)
         blocks += [
             main_effects(f"main_effects {name}", caption, found, comparison.measure.axis_label),
             Folded("Main effects, in numbers", [table]),
@@ -149,7 +149,7 @@ def _headline(tuning: dict[str, Any]) -> str:
     return f"The best setting: {setting}"
 
 
-def _options_table(tuning: dict[str, Any], terms: str) -> Table:
+def _options_table(tuning: dict[str, Any], terms: str) -> ReportTable:
     shares = tuning["importance"]
     if "changes" in tuning:
         caption = (
@@ -170,10 +170,10 @@ def _options_table(tuning: dict[str, Any], terms: str) -> Table:
         share = fixed(100 * shares[option], 1) if option in shares else MISSING
         rows.append([option, _searched(dimension), str(tuning["best"].get(option, absent)), share, str(default)])
     header = ["option", "searched", "best", "importance %", "default"]
-    return Table("importance", f"{caption} {terms}.", header, rows, left=2)
+    return ReportTable("importance", f"{caption} {terms}.", header, rows, left=2)
 
 
-def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str) -> Table:
+def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str) -> ReportTable:
     options, rows = [dimension["option"] for dimension in space], []
     best_first = trials.sort_values("percent_above_default", kind="stable")
     for trial in best_first.head(MAX_LISTED_TRIALS).to_dict("records"):
@@ -184,7 +184,7 @@ def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str)
             [number, trial["status"], *values, str(trial["instances"]), fixed(trial["percent_above_default"], 3)]
         )
     header = ["trial", "status", *options, "instances", "%"]
-    return Table("trials", f"The trials, best first. {terms}", header, rows, left=2)
+    return ReportTable("trials", f"The trials, best first. {terms}", header, rows, left=2)
 
 
 def _searched(dimension: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from nwfs_lab.problem import NO_WAIT
 from nwfs_lab.report.comparison import Comparison, caveats_of, differing_in
 from nwfs_lab.report.pages.document import Block, Section
-from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed
 from nwfs_lab.report.wording import in_ascii
 
 _HEADER = ["shop", "mean", "change %", "least %", "most %", "lower", "equal", "higher", "proven optimal"]
@@ -23,7 +23,7 @@ def shops_section(groups: list[Comparison]) -> Section | None:
     return Section("What each shop costs", blocks) if blocks else None
 
 
-def shop_tables(groups: list[Comparison]) -> Iterator[Table]:
+def shop_tables(groups: list[Comparison]) -> Iterator[ReportTable]:
     """Yield a table for each set and goal that was swept in several shops."""
     for shops in _across_shops(groups):
         if len(shops) > 1 and shops[0].alpha in (0, 1):
@@ -39,7 +39,7 @@ def _across_shops(groups: list[Comparison]) -> list[list[Comparison]]:
     return differing_in([group for group in groups if "shop" in _of_set(group)], "shop")
 
 
-def _table(shops: list[Comparison]) -> Table:
+def _table(shops: list[Comparison]) -> ReportTable:
     """Return the table of each shop against the first."""
     first = shops[0]
     base, rows = _best(first), []
@@ -61,7 +61,7 @@ def _table(shops: list[Comparison]) -> Table:
         f"{_of_set(first)['shop']}. Changes are by instance, with their mean, least and most, and the counts are of "
         "instances. Unless both values are proven optimal, a change also holds how well each shop was searched."
     )
-    return Table(f"shops {subject}{in_ascii(goal)}", caption, _HEADER, rows, caveats=caveats_of(shops))
+    return ReportTable(f"shops {subject}{in_ascii(goal)}", caption, _HEADER, rows, caveats=caveats_of(shops))
 
 
 def _best(group: Comparison) -> pd.Series:

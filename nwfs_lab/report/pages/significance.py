@@ -10,7 +10,7 @@ from nwfs_lab.experiment import ARPD, IGD_PLUS
 from nwfs_lab.report.comparison import Caveat, Comparison
 from nwfs_lab.report.figures import OF_TUKEY, margin_of
 from nwfs_lab.report.pages.document import Block, Folded
-from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed
 from nwfs_lab.report.statistics import (
     LEVEL,
     MIN_DECISIVE,
@@ -173,7 +173,7 @@ def tests(comparison: Comparison) -> list[Block]:
     more: list[Block] = ["ANOVA needs deviations that vary from instance to instance, and these do not."]
     if anova := one_way_anova(deviations):
         caption = f"One-way ANOVA: {comparison.title}."
-        more = [Table("anova", caption, ["source", "DF", "SS", "MS", "F", "p"], anova_rows(anova))]
+        more = [ReportTable("anova", caption, ["source", "DF", "SS", "MS", "F", "p"], anova_rows(anova))]
     if (margin := margin_of(comparison)) is not None:
         more.append(_tukey_table(comparison, margin))
     if len(pairs) > len(leading):
@@ -182,7 +182,7 @@ def tests(comparison: Comparison) -> list[Block]:
         ranks = mean_ranks(deviations)
         rows = [[comparison.name(label), fixed(rank)] for label, rank in ranks.items()]
         caption = f"Mean ranks: {comparison.title}. Friedman χ² = {friedman.chi_square:.2f}, {p_equals(friedman.p)}."
-        more.append(Table("friedman", caption, ["heuristic", "mean rank"], rows))
+        more.append(ReportTable("friedman", caption, ["heuristic", "mean rank"], rows))
     parts = [
         "ANOVA",
         *["Tukey's intervals"] * (margin is not None),
@@ -200,13 +200,13 @@ def tests_on_igd(comparison: Comparison) -> list[Block]:
     return [Folded("The tests on IGD+", [_pairs_table("paired_tests_igd_plus", by_igd, by_igd.pairs)])]
 
 
-def _tukey_table(comparison: Comparison, margin: float) -> Table:
+def _tukey_table(comparison: Comparison, margin: float) -> ReportTable:
     rows = [
         [comparison.name(label), fixed(mean, 3), interval((mean - margin, mean + margin))]
         for label, mean in comparison.values.mean().items()
     ]
     header = ["heuristic", comparison.measure.axis_label, "Tukey's interval"]
-    return Table("tukey", f"Means: {comparison.title}. These are {OF_TUKEY}", header, rows)
+    return ReportTable("tukey", f"Means: {comparison.title}. These are {OF_TUKEY}", header, rows)
 
 
 def anova_rows(anova: Anova) -> list[list[str]]:
@@ -218,7 +218,7 @@ def anova_rows(anova: Anova) -> list[list[str]]:
     ]
 
 
-def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> Table:
+def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> ReportTable:
     name = comparison.name
     header = [
         "heuristic",
@@ -248,4 +248,4 @@ def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> Table:
         caption += " A dash marks a test that is undefined because all differences are equal."
     shortage = too_few(comparison)
     caveats = [Caveat(f"No difference could have been significant. {shortage}")] if shortage else []
-    return Table(stem, caption, header, rows, left=2, caveats=caveats)
+    return ReportTable(stem, caption, header, rows, left=2, caveats=caveats)

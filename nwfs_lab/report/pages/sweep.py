@@ -25,7 +25,7 @@ from nwfs_lab.report.pages.leaderboards import (
 )
 from nwfs_lab.report.pages.options import effects, tuning_section
 from nwfs_lab.report.pages.shops import shops_section
-from nwfs_lab.report.pages.table import MISSING, Table, fixed, in_a_caption
+from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed, in_a_caption
 from nwfs_lab.report.pages.thesis import thesis_section
 from nwfs_lab.support import counted, listed
 
@@ -125,7 +125,7 @@ def _spread(groups: list[Comparison], max_count: int) -> list[Comparison]:
     return [groups[index] for index in places.round().astype(int)]
 
 
-def _overview(groups: list[Comparison]) -> Table:
+def _overview(groups: list[Comparison]) -> ReportTable:
     rows = []
     for group in groups:
         means = group.metrics[group.measure.metric][:2]
@@ -152,7 +152,7 @@ def _overview(groups: list[Comparison]) -> Table:
     if short := [group for group in groups if significance.too_few(group)]:
         where = f"In {len(short):,} of these comparisons, no difference could have been significant"
         caveats.append(Caveat(f"{where}. On {short[0].title}: {significance.too_few(short[0])}"))
-    return Table("overview", caption, header, rows, left=2, caveats=caveats)
+    return ReportTable("overview", caption, header, rows, left=2, caveats=caveats)
 
 
 def _details(group: Comparison, illustrated: bool) -> Section:
@@ -181,7 +181,7 @@ def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
     for block in blocks:
         if isinstance(block, Folded):
             _add_terms(block.blocks, terms, caveats)
-        elif isinstance(block, Table):
+        elif isinstance(block, ReportTable):
             block.caption = f"{block.caption} {terms}".rstrip()
             block.caveats = [*caveats, *block.caveats]
         elif isinstance(block, Figure):
@@ -203,7 +203,7 @@ def _failures(results: Results) -> Section | None:
     ]
     text = "A heuristic with a failed solve has no metrics and no rank. failures.txt has every traceback."
     caption = f"The first {MAX_FAILURES} failures." if len(failures) > MAX_FAILURES else "Failures."
-    table = Table("failures", caption, ["heuristic", "instance", "status", "error"], rows, left=4)
+    table = ReportTable("failures", caption, ["heuristic", "instance", "status", "error"], rows, left=4)
     callout = Callout(f"{counted(len(failures), 'solve')} failed", text, warning=True)
     return Section("Failed solves", [callout, table if len(rows) <= 10 else Folded("The failures", [table])])
 
@@ -214,7 +214,7 @@ def _records(results: Results) -> Section | None:
         return None
     caption = "Solves below the best value that the catalogue knows of. records.csv has their plans."
     return Section(
-        "New records", [Table("records", caption, list(records), records.astype(str).to_numpy().tolist(), left=2)]
+        "New records", [ReportTable("records", caption, list(records), records.astype(str).to_numpy().tolist(), left=2)]
     )
 
 
@@ -239,8 +239,10 @@ def _method(results: Results) -> Section:
             "scored by the framework. In tables, the best value is marked before rounding.",
             *_plugins("shop", about.get("shop_plugins", {})),
             *_plugins("objective", about.get("objectives", {})),
-            Table("heuristics", "The heuristics.", ["heuristic", "what it is", "options", "from"], heuristics, left=4),
-            Table("metrics", "The metrics.", ["metric", "what it is", "better"], metrics, left=3),
+            ReportTable(
+                "heuristics", "The heuristics.", ["heuristic", "what it is", "options", "from"], heuristics, left=4
+            ),
+            ReportTable("metrics", "The metrics.", ["metric", "what it is", "better"], metrics, left=3),
             *_code(about),
             _machine(about["versions"]),
             *(Folded(f"The config of {name}", [Code(text)]) for name, text in configs.items() if text),
@@ -250,7 +252,7 @@ def _method(results: Results) -> Section:
 
 def _plugins(kind: str, by_name: dict[str, Any]) -> list[Block]:
     rows = [[name, found["summary"], found["source"]] for name, found in by_name.items() if found]
-    return [Table(f"{kind}s", f"The {kind}s.", [kind, "what it is", "from"], rows, left=3)] if rows else []
+    return [ReportTable(f"{kind}s", f"The {kind}s.", [kind, "what it is", "from"], rows, left=3)] if rows else []
 
 
 def _machine(versions: dict[str, str]) -> str:

@@ -24,7 +24,7 @@ class Rounded(str):
 
 
 @dataclass
-class Table:
+class ReportTable:
     name: str  # the stem of its files
     caption: str
     header: list[str]
@@ -33,7 +33,7 @@ class Table:
     left: int = 1  # so many leading columns are text
     over: Sequence[tuple[str, str]] = ()  # each column's heading in two rows; neighbours may share the upper
     alike: bool = False  # whether all columns hold the same measure
-    fuller: "Table | None" = None  # for the CSV file, with columns that a reader would find twice
+    fuller: "ReportTable | None" = None  # for the CSV file, with columns that a reader would find twice
     caveats: list[Caveat] = field(default_factory=list)  # they go wherever the table goes
 
     def __post_init__(self) -> None:

@@ -11,7 +11,7 @@ from nwfs_lab.report.figures import Figure, legend, style_of
 from nwfs_lab.report.pages.document import Block, Callout, Folded, Section
 from nwfs_lab.report.pages.leaderboards import TITLES, cell
 from nwfs_lab.report.pages.significance import anova_rows, interval, p_value
-from nwfs_lab.report.pages.table import Table, fixed
+from nwfs_lab.report.pages.table import ReportTable, fixed
 from nwfs_lab.report.pages.thesis_figures import LARGE_REFERENCE, difference, iterations, tradeoff
 from nwfs_lab.report.statistics import one_way_anova, paired
 
@@ -110,7 +110,7 @@ def _deviation_tables(number: str, group: Comparison, deviations: pd.DataFrame, 
     ]
 
 
-def _beside(number: str, metric: str, group: Comparison, ours: pd.DataFrame, note: str) -> Table:
+def _beside(number: str, metric: str, group: Comparison, ours: pd.DataFrame, note: str) -> ReportTable:
     printed = _printed(number, metric, list(ours))
     header, over = ["jobs", "machines"], [("", "jobs"), ("", "machines")]
     for label in ours:
@@ -122,7 +122,7 @@ def _beside(number: str, metric: str, group: Comparison, ours: pd.DataFrame, not
         for our_value, printed_value in zip(ours.loc[size], printed.loc[size], strict=True):
             rows[-1] += [cell(group, metric, our_value), f"{printed_value:.2f}", difference(our_value, printed_value)]
     caption = f"Table {number}, {TITLES[metric]}: {group.title}. {note}. A difference is ours less the printed figure."
-    return Table(f"table_{number}_{metric}", caption, header, rows, left=2, over=over)
+    return ReportTable(f"table_{number}_{metric}", caption, header, rows, left=2, over=over)
 
 
 def _verdict(number: str, group: Comparison, deviations: pd.DataFrame) -> Callout:
@@ -172,7 +172,7 @@ def _tests(
             [ours[0], *(text for pair in zip([*ours[1:4], ours[5]], printed, strict=True) for text in pair)]
             for ours, printed in zip(anova_rows(anova), ANOVA[alpha], strict=True)
         ]
-        blocks.append(Table(f"table_{anova_table}", f"Table {anova_table}, one-way ANOVA: {terms}", header, rows))
+        blocks.append(ReportTable(f"table_{anova_table}", f"Table {anova_table}, one-way ANOVA: {terms}", header, rows))
     *others, proposed = deviations.columns
     rows = []
     for other, printed_test in zip(others, T_TESTS[alpha], strict=True):
@@ -185,4 +185,4 @@ def _tests(
         *(text for name in ("difference", "95% interval", "p") for text in (name, f"{name} printed")),
         "ours less printed",
     ]
-    return [*blocks, Table(f"table_{t_table}", f"Table {t_table}, paired t-tests: {terms}", header, rows)]
+    return [*blocks, ReportTable(f"table_{t_table}", f"Table {t_table}, paired t-tests: {terms}", header, rows)]

@@ -5,7 +5,7 @@ import pandas as pd
 from nwfs_lab.report.comparison import Comparison, ranked_throughout
 from nwfs_lab.report.figures import lines
 from nwfs_lab.report.pages.document import Block, Callout
-from nwfs_lab.report.pages.table import MISSING, Table, fixed
+from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed
 from nwfs_lab.support import listed
 
 LARGE_REFERENCE = {
@@ -41,7 +41,7 @@ def iterations(groups: list[Comparison]) -> list[Block]:
         "The thesis finds that the deviation levels off at 2.08% from r = 6, and prints no other point of the curve. "
         + LARGE_REFERENCE[0],
         *([figure] if figure else []),
-        Table("figure_4.3", caption, ["r", "ARPD %", "printed", "difference"], rows),
+        ReportTable("figure_4.3", caption, ["r", "ARPD %", "printed", "difference"], rows),
     ]
 
 
@@ -69,5 +69,7 @@ def tradeoff(groups: list[Comparison]) -> list[Block]:
         "The thesis prints no numbers for this figure, only which heuristic is best, and it does not define its "
         "normalisation. Here each objective is divided by its own reference.",
         *([figure] if figure else []),
-        Table("figure_4.4", f"Mean trade-off balance, TOB(α), on Taillard's instances. {terms}", header, rows, left=3),
+        ReportTable(
+            "figure_4.4", f"Mean trade-off balance, TOB(α), on Taillard's instances. {terms}", header, rows, left=3
+        ),
     ]

@@ -10,7 +10,7 @@ from nwfs_lab.support import Ints
 
 
 @dataclass(frozen=True)
-class Lines:
+class FactoryLines:
     """A job completes its distance after the job before it on its line, or at its `earliest` if that is later."""
 
     distances: Ints  # with the start of a line as the last row
@@ -48,7 +48,7 @@ class Lines:
         return Plan(by_line[done[by_line].argsort(kind="stable")], choices)
 
 
-def lines_of(instance: Instance, count: int) -> Lines:
+def lines_of(instance: Instance, count: int) -> FactoryLines:
     """Return so many lines for the instance's jobs."""
     distances, has_releases = instance.changed(shop=None).distances, instance.releases is not None
-    return Lines(distances, earliest_completions(instance), min(count, instance.n_jobs), has_releases)
+    return FactoryLines(distances, earliest_completions(instance), min(count, instance.n_jobs), has_releases)

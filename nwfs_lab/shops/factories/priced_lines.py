@@ -8,7 +8,7 @@ the path takes too often then get cheaper and the others dearer, by the volume a
 import numpy as np
 
 from nwfs_lab.search import AnytimeSearch
-from nwfs_lab.shops.factories.lines import Lines
+from nwfs_lab.shops.factories.lines import FactoryLines
 from nwfs_lab.support import Floats, Ints, kernel
 
 _PARTS = 64  # of a step of time, in which prices are whole, so that the bound is exact
@@ -21,7 +21,7 @@ _NEWEST = 0.1  # the weight of the newest path in the direction
 _NOTHING = -(2**60)
 
 
-def raise_bound_by_prices(search: AnytimeSearch, lines: Lines, first_prices: Floats, memory: int) -> None:
+def raise_bound_by_prices(search: AnytimeSearch, lines: FactoryLines, first_prices: Floats, memory: int) -> None:
     """Raise the search's bound, until its budget is spent or the prices have settled."""
     n, budget = search.n, search.budget
     work = min(_MOST_WORK, budget.remaining / (_SECONDS_A_PAIR * _LEAST_TABLES))

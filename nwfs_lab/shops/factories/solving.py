@@ -18,7 +18,7 @@ from nwfs_lab.search import (
     draws_of,
     whole_duals,
 )
-from nwfs_lab.shops.factories.lines import Lines, lines_of
+from nwfs_lab.shops.factories.lines import FactoryLines, lines_of
 from nwfs_lab.shops.factories.priced_lines import raise_bound_by_prices
 from nwfs_lab.shops.factories.subsets import StoppedError, affords_subsets, plan_within
 from nwfs_lab.shops.factories.walk import LinesWalk
@@ -78,14 +78,14 @@ def _can_prepare(objective: Objective, budget: Budget) -> bool:
     return budget.remaining > _SECONDS_AN_ARC * objective.instance.n_jobs**2
 
 
-def _duals_of(search: AnytimeSearch, lines: Lines) -> Ints:
+def _duals_of(search: AnytimeSearch, lines: FactoryLines) -> Ints:
     """Return rough duals of the assignment relaxation, which tell how well a job fits behind another."""
     part = search.budget.part(BOUND_SHARE)
     finest = _FINEST_BID * lines.distances[:-1].max() / max(lines.distances.max(), 1)
     return column_duals(lines.with_starts, lambda: not part.remaining, finest)
 
 
-def _anneal(search: AnytimeSearch, lines: Lines, duals: Ints) -> None:
+def _anneal(search: AnytimeSearch, lines: FactoryLines, duals: Ints) -> None:
     """Anneal until the search is over."""
     near = best_successors(lines.with_starts, duals, min(_SUCCESSORS, search.n))[0]
     walk = LinesWalk(search, lines, draws_of(near).astype(np.int64))
@@ -93,7 +93,7 @@ def _anneal(search: AnytimeSearch, lines: Lines, duals: Ints) -> None:
     anneal_in_rounds(search, walk, Cooling(*rates, iterations=search.n**3 / 100))
 
 
-def _prove_by_subsets(search: AnytimeSearch, lines: Lines) -> None:
+def _prove_by_subsets(search: AnytimeSearch, lines: FactoryLines) -> None:
     """Ask in turn for any better plan, of which there is mostly none, and for one halfway to the bound."""
     halves = False
     with contextlib.suppress(StoppedError):

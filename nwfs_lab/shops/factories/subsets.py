@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nwfs_lab.problem import Plan
-from nwfs_lab.shops.factories.lines import Lines
+from nwfs_lab.shops.factories.lines import FactoryLines
 from nwfs_lab.support import Ints, kernel
 
 _MOST_JOBS = 24
@@ -26,7 +26,7 @@ def affords_subsets(n: int, memory: float, seconds: float) -> bool:
     return n <= _MOST_JOBS and 8 * n * 2**n <= memory and _SECONDS_A_STEP * n * n * 2**n <= seconds
 
 
-def plan_within(lines: Lines, limit: int, may_go_on: Callable[[], bool]) -> Plan | None:
+def plan_within(lines: FactoryLines, limit: int, may_go_on: Callable[[], bool]) -> Plan | None:
     """Return a plan whose makespan is at most the limit, or None if there is none. It may raise StoppedError."""
     n, span = len(lines.earliest), limit + 1
     alone = np.maximum(lines.distances[n, :n], lines.earliest)
@@ -63,7 +63,7 @@ def _extend(d: Ints, alone: Ints, span: int, labels: Ints, first: int, end: int)
                 labels[subset | 1 << job, job] = label if label < start + span else start + span + alone[job]
 
 
-def _trace_back(lines: Lines, labels: Ints, span: int) -> Plan:
+def _trace_back(lines: FactoryLines, labels: Ints, span: int) -> Plan:
     """Return the plan behind the least label of all jobs."""
     left, job = list(range(labels.shape[1])), int(labels[-1].argmin())
     subset = len(labels) - 1

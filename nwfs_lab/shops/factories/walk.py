@@ -24,7 +24,7 @@ from nwfs_lab.search import (
     of_no_jobs,
     with_job,
 )
-from nwfs_lab.shops.factories.lines import Lines
+from nwfs_lab.shops.factories.lines import FactoryLines
 from nwfs_lab.support import Floats, Ints, lean_kernel, tiny_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
@@ -68,7 +68,7 @@ class _Heat(NamedTuple):
 class LinesWalk:
     """A `Walk` through the plans of the factories. `draws` has for each node the successors that moves aim at."""
 
-    def __init__(self, search: AnytimeSearch, lines: Lines, draws: Ints) -> None:
+    def __init__(self, search: AnytimeSearch, lines: FactoryLines, draws: Ints) -> None:
         self.search, self.lines, self.costs = search, lines, clipped_costs(search.objective)
         self.mean_time = mean_ticks(search.objective.instance)
         nodes, is_by_arcs = np.arange(len(draws)), search.objective.alpha == 1 and not lines.has_releases

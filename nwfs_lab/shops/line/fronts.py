@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, Objective
-from nwfs_lab.shops.line.anytime import MOVES_AN_ITERATION, LineArchive, Search, improve
+from nwfs_lab.shops.line.anytime import MOVES_AN_ITERATION, LineArchive, LineSearch, improve
 
 # Each α with its share of the budget. Pareto local search gets the rest.
 _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.9, 0.06))
@@ -14,7 +14,7 @@ _ANCHORS = ((1.0, 0.1), (0.0, 0.15), (0.5, 0.1), (0.75, 0.07), (0.25, 0.07), (0.
 def approximate_front(instance: Instance, rng: np.random.Generator, budget: Budget) -> list[Any]:
     """Weighted searches find the corners of the front; local search fills in what lies between and behind them."""
     archive = LineArchive(instance.distances)
-    searches: list[Search] = []
+    searches: list[LineSearch] = []
     seconds, iterations = budget.remaining, budget.iterations
     for alpha, share in _ANCHORS:
         if searches and budget.used >= 1:
@@ -24,7 +24,7 @@ def approximate_front(instance: Instance, rng: np.random.Generator, budget: Budg
             time_limit=max(share * seconds, 1e-6) if seconds < np.inf else None,
             iterations=iterations and max(1, round(share * iterations)),
         )
-        search = Search(Objective(instance, alpha), rng, part, archive.add)
+        search = LineSearch(Objective(instance, alpha), rng, part, archive.add)
         improve(search)
         budget.charge(part)
         searches.append(search)

@@ -7,7 +7,7 @@ import numpy as np
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LATENESS, Bounded, Budget, Objective, Report
 from nwfs_lab.search import BOUND_SHARE, first_plan, quick_bound
 from nwfs_lab.shops.line.anytime import (
-    Search,
+    LineSearch,
     TimedSearch,
     affords_a_population,
     anneal_populations,
@@ -52,7 +52,7 @@ def search_line(objective: Objective, rng: np.random.Generator, budget: Budget, 
         return _search_by_time(objective, rng, budget, progress, start, memory=None)
     if objective.instance.n_jobs <= SOLVED_OUTRIGHT and (proven := prove_by_subsets(objective)):
         return proven
-    search = Search(objective, rng, budget, progress, start)
+    search = LineSearch(objective, rng, budget, progress, start)
     guide(search)
     improve(search)
     return search.result
@@ -70,7 +70,7 @@ def prove_line(objective: Objective, budget: Budget, progress: Report, start: An
         reserve = 0.15 * budget.remaining if budget.iterations is None else 0
         if proven := prove_by_subsets(objective, lambda: budget.remaining < reserve):
             return proven
-    search = Search(objective, np.random.default_rng(0), budget, progress, start)
+    search = LineSearch(objective, np.random.default_rng(0), budget, progress, start)
     search.tell_bound = progress
     if for_makespan and not search.over and affords_a_population(search):
         # The closer the first tour is to the optimum, the fewer arcs survive.

@@ -11,7 +11,7 @@ import numpy as np
 
 from nwfs_lab.problem import Budget, Objective, isa_of
 from nwfs_lab.search import by_total_time, load, move, next_random
-from nwfs_lab.shops.parallel.decoding import Decoder, place_job
+from nwfs_lab.shops.parallel.decoding import StageDecoder, place_job
 from nwfs_lab.shops.parallel.trail import Trail, is_shifted, new_trail, retrace
 from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
 
@@ -81,7 +81,7 @@ def _lag(state: Ints, states: Ints, position: int) -> float:
 
 
 @inline_kernel
-def _guess(decoder: Decoder, trail: Trail, jobs: Ints, first: int, taken: int, job: int) -> tuple[float, float]:
+def _guess(decoder: StageDecoder, trail: Trail, jobs: Ints, first: int, taken: int, job: int) -> tuple[float, float]:
     """With `job`, unless it is -1, in the place of so many jobs: the lag, and the change in total completion time."""
     states, total, _, _, state = trail
     load(states, first, state)
@@ -96,7 +96,7 @@ def _guess(decoder: Decoder, trail: Trail, jobs: Ints, first: int, taken: int, j
 
 @inline_kernel
 def _change(
-    decoder: Decoder, trail: Trail, acceptance: _Acceptance, jobs: Ints, first: int, same: int, tolerance: float
+    decoder: StageDecoder, trail: Trail, acceptance: _Acceptance, jobs: Ints, first: int, same: int, tolerance: float
 ) -> tuple[float, int]:
     """Of the value, or infinity if it looks set to exceed `tolerance`; and how many jobs it took to tell."""
     (states, total, latest, ahead, state), (a, b, _, margin) = trail, acceptance
@@ -123,7 +123,7 @@ def _change(
 
 @lean_kernel
 def _walk(
-    decoder: Decoder, trail: Trail, acceptance: _Acceptance, jobs: Ints, best: Ints, incumbent: int, seed: int
+    decoder: StageDecoder, trail: Trail, acceptance: _Acceptance, jobs: Ints, best: Ints, incumbent: int, seed: int
 ) -> int:
     """One iteration, in place. Returns the value of `best`."""
     a, b, heat, margin = acceptance

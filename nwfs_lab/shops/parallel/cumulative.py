@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 MAX_OPERATIONS = 2000
 
 
-class _Model:
+class _CumulativeModel:
     def __init__(self, objective: Objective, horizon: int) -> None:
         instance, costs = objective.instance, objective.costs
         shop = cast("Stages", instance.shop)
@@ -83,7 +83,7 @@ def prove_by_cumulative(
             bound = min(of_better_plans, incumbent)
             progress(objective.bounded(plan, bound))
 
-    model = _Model(objective, horizon)
+    model = _CumulativeModel(objective, horizon)
     model.model.add_linear_constraint(a * model.makespan + b * model.criterion, bound, incumbent - 1)
     starts = Schedule(instance, plan).start_ticks
     for start, value in zip(model.starts, starts.tolist(), strict=True):
@@ -102,7 +102,7 @@ def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] 
     if weight * (horizon + 1) > MAX_VALUE:
         return None
     while True:
-        model = _Model(objective, horizon)
+        model = _CumulativeModel(objective, horizon)
         if front:
             model.model.add(model.criterion < objective.weigh(front[-1]))
             model.model.add(model.makespan > front[-1].makespan_ticks)

@@ -11,7 +11,7 @@ from nwfs_lab.support import Ints, inline_kernel, lean_kernel
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 
 
-class Decoder(NamedTuple):
+class StageDecoder(NamedTuple):
     """A state has the times at which machines come free: stage by stage, each in rising order."""
 
     heads: Ints  # [job, stage]: from its start to its arrival there; the last is its total time
@@ -19,12 +19,12 @@ class Decoder(NamedTuple):
     empty: Ints  # the state before any job
 
 
-def decoder_of(ticks: Ints, ready: Sequence[Sequence[int]]) -> Decoder:
+def decoder_of(ticks: Ints, ready: Sequence[Sequence[int]]) -> StageDecoder:
     heads = np.concatenate((np.zeros((len(ticks), 1), np.int64), ticks.cumsum(axis=1)), axis=1)
-    return Decoder(heads, np.cumsum([0, *map(len, ready)]), np.concatenate(ready).astype(np.int64))
+    return StageDecoder(heads, np.cumsum([0, *map(len, ready)]), np.concatenate(ready).astype(np.int64))
 
 
-def step_of(decoder: Decoder, releases: Ints) -> Step:
+def step_of(decoder: StageDecoder, releases: Ints) -> Step:
     """Return the decoder as a step. Its table has each job's heads and release, and then a row with `first`."""
     rows = np.column_stack((decoder.heads, releases))
     return Step(_add_job, np.vstack((rows, np.append(decoder.first, 0))), decoder.empty)

@@ -4,13 +4,13 @@ import numpy as np
 
 from nwfs_lab.problem import Objective
 from nwfs_lab.search import PlainMoves, move
-from nwfs_lab.shops.parallel.decoding import Decoder
+from nwfs_lab.shops.parallel.decoding import StageDecoder
 from nwfs_lab.shops.parallel.trail import Trail, new_trail, retrace, value_beside
 from nwfs_lab.support import Ints, kernel
 
 
 class DecodedMoves(PlainMoves):
-    def __init__(self, objective: Objective, decoder: Decoder) -> None:
+    def __init__(self, objective: Objective, decoder: StageDecoder) -> None:
         super().__init__(objective)
         self.shared = decoder, new_trail(decoder), *objective.weights
 
@@ -29,7 +29,7 @@ class DecodedMoves(PlainMoves):
 
 
 @kernel
-def _best_position(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, block: Ints) -> tuple[int, int]:
+def _best_position(decoder: StageDecoder, trail: Trail, a: int, b: int, jobs: Ints, block: Ints) -> tuple[int, int]:
     retrace(decoder, trail, jobs, 0)
     trial, size, best, best_value = np.empty(len(jobs) + len(block), np.int64), len(block), 0, 0
     for position in range(len(jobs)):
@@ -44,7 +44,7 @@ def _best_position(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, b
 
 
 @kernel
-def _best_exchange(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints) -> bool:
+def _best_exchange(decoder: StageDecoder, trail: Trail, a: int, b: int, jobs: Ints) -> bool:
     retrace(decoder, trail, jobs, 0)
     k, first, second = len(jobs), 0, 0
     best_value = a * trail.latest[k] + b * trail.total[k]
@@ -61,7 +61,7 @@ def _best_exchange(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints) -
 
 
 @kernel
-def _best_move(decoder: Decoder, trail: Trail, a: int, b: int, jobs: Ints, forward: bool) -> bool:
+def _best_move(decoder: StageDecoder, trail: Trail, a: int, b: int, jobs: Ints, forward: bool) -> bool:
     retrace(decoder, trail, jobs, 0)
     k, origin, target = len(jobs), 0, 0
     best_value = 2**62 if forward else a * trail.latest[k] + b * trail.total[k]

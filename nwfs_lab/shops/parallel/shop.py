@@ -23,7 +23,7 @@ from nwfs_lab.problem import (
 from nwfs_lab.shops.line import Line
 from nwfs_lab.shops.no_wait import NoWaitShop
 from nwfs_lab.shops.parallel.cumulative import front_by_cumulative
-from nwfs_lab.shops.parallel.decoding import Decoder, decoder_of, step_of
+from nwfs_lab.shops.parallel.decoding import StageDecoder, decoder_of, step_of
 from nwfs_lab.shops.parallel.moves import DecodedMoves
 from nwfs_lab.shops.parallel.solving import annealed_front, prove_stages, search_stages
 from nwfs_lab.shops.stage_bounds import stage_bounds
@@ -88,7 +88,7 @@ class Stages(NoWaitShop):
         return Line(self.ticks).distances()
 
     @cached_property
-    def decoder(self) -> Decoder:
+    def decoder(self) -> StageDecoder:
         return decoder_of(self.ticks, self.ready)
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwfs_lab.search import load
-from nwfs_lab.shops.parallel.decoding import Decoder, place_job
+from nwfs_lab.shops.parallel.decoding import StageDecoder, place_job
 from nwfs_lab.support import Ints, inline_kernel, lean_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
@@ -24,14 +24,14 @@ class Trail(NamedTuple):
     state: Ints  # scratch
 
 
-def new_trail(decoder: Decoder) -> Trail:
+def new_trail(decoder: StageDecoder) -> Trail:
     size = len(decoder.heads) + 1
     total, latest, ahead = np.zeros((3, size), np.int64)
     return Trail(np.tile(decoder.empty, (size, 1)), total, latest, ahead, decoder.empty.copy())
 
 
 @lean_kernel
-def retrace(decoder: Decoder, trail: Trail, jobs: Ints, first: int) -> None:
+def retrace(decoder: StageDecoder, trail: Trail, jobs: Ints, first: int) -> None:
     """Make it the trail of these jobs. Before `first` it is that already."""
     states, total, latest, ahead, state = trail
     load(states, first, state)
@@ -56,7 +56,7 @@ def is_shifted(state: Ints, states: Ints, position: int) -> bool:
 
 
 @lean_kernel
-def value_beside(decoder: Decoder, trail: Trail, k: int, a: int, b: int, jobs: Ints, first: int, same: int) -> int:
+def value_beside(decoder: StageDecoder, trail: Trail, k: int, a: int, b: int, jobs: Ints, first: int, same: int) -> int:
     """Of jobs that begin as the trail's k do before `first`, and end as they do from `same` on."""
     states, total, latest, ahead, state = trail
     load(states, first, state)

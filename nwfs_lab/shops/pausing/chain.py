@@ -16,7 +16,7 @@ PAD = 2 * LANES  # the column of position 0
 LONGEST_BLOCK = 8
 
 
-class Chain(NamedTuple):
+class PausingChain(NamedTuple):
     jobs: Ints
     spare: Ints  # room to rearrange the jobs in
     times: Narrow  # [side, machine, column]
@@ -25,31 +25,31 @@ class Chain(NamedTuple):
     random: Narrow  # the state of the generator, as the only entry
 
 
-def new_chain(line: RoundedLine, jobs: Ints, rng: np.random.Generator) -> Chain:
+def new_chain(line: RoundedLine, jobs: Ints, rng: np.random.Generator) -> PausingChain:
     """Return a chain of these jobs, whose states have yet to be timed."""
     _, m, n = line.times.shape
     times, states = np.zeros((2, 2, m, n + 2 * PAD), np.int32)
     times[:, :, PAD : PAD + n] = line.times[:, :, jobs]
     states[0, :, PAD], states[1, :, PAD + n] = line.ends
     scratch = aligned_table(m, 3 + LONGEST_BLOCK)
-    return Chain(jobs.copy(), jobs.copy(), times, states, scratch, rng.integers(2**62, size=1, dtype=np.uint64))
+    return PausingChain(jobs.copy(), jobs.copy(), times, states, scratch, rng.integers(2**62, size=1, dtype=np.uint64))
 
 
 @tiny_kernel
-def draw(chain: Chain, count: int) -> int:
+def draw(chain: PausingChain, count: int) -> int:
     """Return a random whole number below `count`."""
     chain.random[0] = next_random(chain.random[0])
     return int(np.int64(chain.random[0] >> np.uint64(33))) * count >> 31
 
 
 @tiny_kernel
-def draw_length(chain: Chain, longest: int) -> int:
+def draw_length(chain: PausingChain, longest: int) -> int:
     """Return the length of a block. Short ones are likelier."""
     return 1 + draw(chain, 1 + draw(chain, 1 + draw(chain, longest)))
 
 
 @tiny_kernel
-def draw_lane(chain: Chain, lanes: int) -> int:
+def draw_lane(chain: PausingChain, lanes: int) -> int:
     """Return one of the lanes whose bit is set, at random."""
     turn = draw(chain, LANES)
     return (lowest_bit((lanes | lanes << LANES) >> turn) + turn) % LANES
@@ -74,7 +74,7 @@ def origin(position: int, cuts: tuple[int, int, int, int]) -> int:
 
 
 @lean_kernel
-def exchange(line: RoundedLine, chain: Chain, cuts: tuple[int, int, int, int]) -> None:
+def exchange(line: RoundedLine, chain: PausingChain, cuts: tuple[int, int, int, int]) -> None:
     """Exchange the blocks [a, b) and [c, d) of the chain's jobs and times. Its states are left as they were."""
     last = line.times.shape[1] - 1
     for position in range(cuts[0], cuts[3]):

@@ -12,7 +12,7 @@ from nwfs_lab.search import TOLERANCES, AnytimeSearch, ClippedCosts, clipped_cos
 from nwfs_lab.shops.pausing.chain import (
     LONGEST_BLOCK,
     PAD,
-    Chain,
+    PausingChain,
     draw,
     draw_lane,
     draw_length,
@@ -84,7 +84,7 @@ class CostWalk:
 
 @lean_kernel
 def _walk(
-    line: RoundedLine, chain: Chain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, best: Ints,
+    line: RoundedLine, chain: PausingChain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, best: Ints,
     least: tuple[float, float], temperature: float,
 ) -> tuple[tuple[float, float], int, int]:  # fmt: skip
     """Make moves, and keep the best sequence. Return its `least`, the moves tried and the worse ones accepted."""
@@ -111,7 +111,7 @@ def _walk(
 
 
 @tiny_kernel
-def _draw_cuts(chain: Chain) -> tuple[int, int, int, int]:
+def _draw_cuts(chain: PausingChain) -> tuple[int, int, int, int]:
     """Return the blocks [a, b) and [c, d) of lane 0. Near ones are likelier."""
     n = len(chain.jobs)
     span = 2 + draw(chain, 1 + draw(chain, n - 1))
@@ -125,7 +125,7 @@ def _draw_cuts(chain: Chain) -> tuple[int, int, int, int]:
 
 @tiny_kernel
 def _guides_after(
-    line: RoundedLine, chain: Chain, guide: ClippedCosts, tables: _Tables, cuts: tuple[int, int, int, int]
+    line: RoundedLine, chain: PausingChain, guide: ClippedCosts, tables: _Tables, cuts: tuple[int, int, int, int]
 ) -> Any:
     """Return as lanes the guide after this exchange, and after those that lie 1, 2 and more positions later."""
     wait, scratch, first, last = spread(line.longest_wait), chain.scratch, cuts[0], len(chain.scratch) - 1
@@ -150,7 +150,7 @@ def _cost(tables: _Tables, column: int, completion: Any, early: Any, cap: Any) -
 
 @lean_kernel
 def _retime(
-    line: RoundedLine, chain: Chain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, first: int
+    line: RoundedLine, chain: PausingChain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, first: int
 ) -> tuple[float, float, float]:
     """Mend the heads and the tables after a change from that position on. Return the value, criterion and guide."""
     heads, last, end = chain.states[0], len(chain.scratch) - 1, PAD + len(chain.jobs)

@@ -19,7 +19,7 @@ from nwfs_lab.search import TOLERANCES, AnytimeSearch
 from nwfs_lab.shops.pausing.chain import (
     LONGEST_BLOCK,
     PAD,
-    Chain,
+    PausingChain,
     draw,
     draw_lane,
     draw_length,
@@ -75,7 +75,7 @@ class MakespanWalk:
 
 
 @lean_kernel
-def _walk(line: RoundedLine, chain: Chain, best: Ints, exchanges: bool, temperature: float, work: int) -> _Tally:
+def _walk(line: RoundedLine, chain: PausingChain, best: Ints, exchanges: bool, temperature: float, work: int) -> _Tally:
     """Make moves of one kind, and keep the best sequence with its makespan in `best`."""
     n, m = len(chain.jobs), line.times.shape[1]
     makespan, tried, worse, better = _makespan(chain), 0, 0, 0
@@ -98,14 +98,14 @@ def _walk(line: RoundedLine, chain: Chain, best: Ints, exchanges: bool, temperat
 
 
 @tiny_kernel
-def _draw_limit(chain: Chain, makespan: int, temperature: float) -> np.int32:
+def _draw_limit(chain: PausingChain, makespan: int, temperature: float) -> np.int32:
     """Return the highest makespan that a move may have."""
     return np.int32(min(makespan + temperature * TOLERANCES[draw(chain, len(TOLERANCES))], 2**30))
 
 
 @lean_kernel
 def _find_insertion(
-    line: RoundedLine, chain: Chain, makespan: int, temperature: float, least: int
+    line: RoundedLine, chain: PausingChain, makespan: int, temperature: float, least: int
 ) -> tuple[tuple[int, int, int, int], int, int]:
     """Return the cuts of one of the acceptable moves of some blocks, the moves that were tried, and the steps taken.
 
@@ -146,7 +146,7 @@ def _find_insertion(
 
 @lean_kernel
 def _find_exchange(
-    line: RoundedLine, chain: Chain, makespan: int, temperature: float
+    line: RoundedLine, chain: PausingChain, makespan: int, temperature: float
 ) -> tuple[tuple[int, int, int, int], int, int]:
     """As `_find_insertion`, for the exchanges of one block with all others of some length, which may be 0."""
     n, scratch, wait = len(chain.jobs), chain.scratch, spread(line.longest_wait)
@@ -189,7 +189,7 @@ def _find_exchange(
 
 
 @lean_kernel
-def _makespan_after(line: RoundedLine, chain: Chain, cuts: tuple[int, int, int, int]) -> int:
+def _makespan_after(line: RoundedLine, chain: PausingChain, cuts: tuple[int, int, int, int]) -> int:
     """Return the makespan that the exchange of two blocks would give."""
     scratch = chain.scratch
     copy_column(chain.states[0], PAD + cuts[0], scratch, 0)
@@ -199,7 +199,7 @@ def _makespan_after(line: RoundedLine, chain: Chain, cuts: tuple[int, int, int, 
 
 
 @lean_kernel
-def _retime(line: RoundedLine, chain: Chain, first: int, end: int) -> int:
+def _retime(line: RoundedLine, chain: PausingChain, first: int, end: int) -> int:
     """Mend the heads and the tails after a change from `first` to before `end`, and return the makespan.
 
     Beyond the change, once a state differs from the old one by the same time on every machine, so do all that follow.
@@ -242,5 +242,5 @@ def _shift(states: Narrow, column: int, last: int, time: Any) -> None:
 
 
 @tiny_kernel
-def _makespan(chain: Chain) -> Any:
+def _makespan(chain: PausingChain) -> Any:
     return np.int64(chain.states[0, -1, PAD + len(chain.jobs)])

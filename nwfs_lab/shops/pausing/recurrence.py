@@ -11,13 +11,13 @@ mirror image. So the same rule gives a makespan with releases, or the largest la
 
 from typing import Any
 
-from nwfs_lab.shops.pausing.rounding import BLOCKS, WAITS_A_WHILE, Kind
+from nwfs_lab.shops.pausing.rounding import BLOCKS, WAITS_A_WHILE, Passage
 from nwfs_lab.support import Narrow, larger, minus, plus, read, spread, tiny_kernel, write
 
 
 @tiny_kernel
 def add_job(
-    kind: Kind, longest_wait: Any, before: Narrow, old: int, times: Narrow, job: int, after: Narrow, new: int
+    kind: Passage, longest_wait: Any, before: Narrow, old: int, times: Narrow, job: int, after: Narrow, new: int
 ) -> None:
     """Add a column of times to the state in column `old`, and write the result to column `new`, which may be the same.
 

@@ -25,7 +25,7 @@ class Pause(NamedTuple):
         return "blocking" if self.blocks else "waiting"
 
 
-class Kind(NamedTuple):
+class Passage(NamedTuple):
     """How a job passes a line."""
 
     pause: int  # BLOCKS, WAITS_FREELY or WAITS_A_WHILE
@@ -35,7 +35,7 @@ class Kind(NamedTuple):
 class RoundedLine(NamedTuple):
     """A line in 32 bits. Unless `scale` is 1 its times are rounded, and what it says of a sequence is only a guide."""
 
-    kind: Kind
+    kind: Passage
     longest_wait: Any  # an int32
     times: Narrow  # [side, machine, job], where side 1 is the mirrored line
     ends: Narrow  # [side, machine]: the state before any job
@@ -82,7 +82,7 @@ def rounded_line(line: PlainLine, pause: Pause, due: Floats | None = None) -> Ro
 
     waits = WAITS_A_WHILE if is_limited else WAITS_FREELY
     return RoundedLine(
-        kind=Kind(BLOCKS if pause.blocks else waits, None if due is None else True),
+        kind=Passage(BLOCKS if pause.blocks else waits, None if due is None else True),
         longest_wait=np.int32(math.floor(wait * scale)),
         times=rounded(np.array([times, times[::-1]])),
         ends=rounded(np.array([ready, 0 * ready])),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nwfs_lab.shops.plant.model import NEVER, Option, Order, Plant, Slot, Slots
+from nwfs_lab.shops.plant.model import NEVER, Option, Order, Placement, Plant, Slots
 from nwfs_lab.support import Ints, tiny_kernel
 
 NONE = -1  # in place of an option or an operation
@@ -25,7 +25,7 @@ def _filled(fields: str, rows: Any) -> Any:
     return table
 
 
-class Arrays(NamedTuple):
+class PlantArrays(NamedTuple):
     jobs: Any  # its operations go from `first` to `stop`, and are fixed up to `free`. The last fixed one ends at `done`
     ops: Any  # it starts from `earliest` to `latest`. Its options go from `first` to `stop`
     options: Any
@@ -47,7 +47,7 @@ class Placed(NamedTuple):
         return Placed(self.option.copy(), self.start.copy())
 
 
-def arrays_of(plant: Plant) -> Arrays:
+def arrays_of(plant: Plant) -> PlantArrays:
     jobs: list[tuple[int, ...]] = []
     ops: list[tuple[int, ...]] = []
     options: list[Option] = []
@@ -63,7 +63,7 @@ def arrays_of(plant: Plant) -> Arrays:
         windows += [*machine.windows.tolist(), [NEVER, 4 * NEVER]]
         for changeover, free in zip(machine.first_changeovers.tolist(), machine.free_from.tolist(), strict=True):
             firsts.append((changeover, min(machine.earliest(free, changeover) + changeover, NEVER)))
-    return Arrays(
+    return PlantArrays(
         _filled("first free stop done family deadline was_planned", jobs),
         _filled("job column earliest latest first stop previous_option previous_start", ops),
         _filled("machine time max_wait", options),
@@ -84,7 +84,7 @@ def _add_order(
     done, latest = 0 if order.tasks else order.release, NEVER
     for task in order.tasks:
         earliest = max(order.release, plant.now, done)
-        previous = task.previous or Slot(NONE, NONE)
+        previous = task.previous or Placement(NONE, NONE)
         if task.is_fixed:
             earliest = latest = previous.start
         if not task.has_begun:
@@ -101,21 +101,21 @@ def _add_order(
     jobs.append((first, free, len(ops), done, order.family, order.deadline, was_planned))
 
 
-def no_plan(plant: Arrays) -> Placed:
+def no_plan(plant: PlantArrays) -> Placed:
     """Return room for a plan."""
     return Placed(plant.ops.first.copy(), plant.ops.earliest.copy())
 
 
-def slots_of(plant: Plant, arrays: Arrays, placed: Placed) -> list[list[Slot]]:
+def slots_of(plant: Plant, arrays: PlantArrays, placed: Placed) -> list[list[Placement]]:
     """Return a plan with the tasks that have begun too."""
-    ahead = map(Slot, arrays.options.machine[placed.option].tolist(), placed.start.tolist())
+    ahead = map(Placement, arrays.options.machine[placed.option].tolist(), placed.start.tolist())
     return [
         [task.previous if task.has_begun and task.previous else next(ahead) for task in order.tasks]
         for order in plant.orders
     ]
 
 
-def placed_of(plant: Plant, arrays: Arrays, slots: Slots) -> Placed:
+def placed_of(plant: Plant, arrays: PlantArrays, slots: Slots) -> Placed:
     """Do the reverse of `slots_of`."""
     rows = [
         ([option.machine for option in task.options].index(slot.machine), slot.start)
@@ -128,7 +128,7 @@ def placed_of(plant: Plant, arrays: Arrays, slots: Slots) -> Placed:
 
 
 @tiny_kernel
-def earliest_start(plant: Arrays, machine: int, time: int, length: int) -> int:
+def earliest_start(plant: PlantArrays, machine: int, time: int, length: int) -> int:
     """Return the first start from that time on at which work of this length lies within one window, or NEVER."""
     mark = time >> plant.shift
     if mark >= plant.window_at.shape[1] or length >= NEVER:
@@ -140,7 +140,7 @@ def earliest_start(plant: Arrays, machine: int, time: int, length: int) -> int:
 
 
 @tiny_kernel
-def changed_over(plant: Arrays, machine: int, time: int, changeover: int) -> int:
+def changed_over(plant: PlantArrays, machine: int, time: int, changeover: int) -> int:
     """Return when a machine that is free at that time has done a changeover, or NEVER."""
     if changeover == 0:
         return time

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.shops.plant.model import Machine, Option, Order, Plant, Slot, Task
+from nwfs_lab.shops.plant.model import Machine, Option, Order, OrderStep, Placement, Plant
 
 
 def data_of(plant: Plant) -> dict[str, Any]:
@@ -34,6 +34,6 @@ def plant_from(data: dict[str, Any]) -> Plant:
     )
 
 
-def _task(fields: list[Any]) -> Task:
+def _task(fields: list[Any]) -> OrderStep:
     column, options, previous, *flags = fields
-    return Task(column, tuple(map(Option._make, options)), previous and Slot(*previous), *flags)
+    return OrderStep(column, tuple(map(Option._make, options)), previous and Placement(*previous), *flags)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Budget
-from nwfs_lab.shops.plant.arrays import Arrays
+from nwfs_lab.shops.plant.arrays import PlantArrays
 from nwfs_lab.shops.plant.model import NEVER, Plant
 from nwfs_lab.shops.plant.scores import Goal
 from nwfs_lab.shops.plant.search import Phase, cooling, first_walks
@@ -16,7 +16,7 @@ _MOST_NAMED = 20
 _OR_MORE_TIME = "If a plan should exist, give the search more time."
 
 
-def conflict_in(plant: Plant, arrays: Arrays, goal: Goal) -> InputError:
+def conflict_in(plant: Plant, arrays: PlantArrays, goal: Goal) -> InputError:
     """Return the error of a plant for which a search has found no plan."""
     walk = _best_walk(arrays, goal, np.arange(0))
     if walk.rank[0]:
@@ -31,7 +31,7 @@ def conflict_in(plant: Plant, arrays: Arrays, goal: Goal) -> InputError:
     return refusal("conflict", f"{problem} Put off a deadline, or make it a due date. {_OR_MORE_TIME}")
 
 
-def _best_walk(arrays: Arrays, goal: Goal, kept: Ints) -> SequenceWalk:
+def _best_walk(arrays: PlantArrays, goal: Goal, kept: Ints) -> SequenceWalk:
     """Look for any plan that keeps the deadlines of these jobs."""
     jobs = arrays.jobs.copy()
     jobs.deadline = NEVER
@@ -47,7 +47,7 @@ def _best_walk(arrays: Arrays, goal: Goal, kept: Ints) -> SequenceWalk:
     return walk
 
 
-def _deadlines_in_conflict(arrays: Arrays, goal: Goal) -> Ints:
+def _deadlines_in_conflict(arrays: PlantArrays, goal: Goal) -> Ints:
     """Return few jobs whose deadlines fail together: drop deadlines, many at first, while the rest still fail."""
     deadlines = arrays.jobs.deadline
     kept = (-deadlines).argsort(kind="stable")[(deadlines == NEVER).sum() :]

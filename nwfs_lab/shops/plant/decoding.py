@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.shops.plant.arrays import Arrays, Placed, no_plan
+from nwfs_lab.shops.plant.arrays import Placed, PlantArrays, no_plan
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.placing import Wishes, enter_all, new_lanes, new_scratch, no_wishes, place, place_all
 from nwfs_lab.support import Ints
@@ -10,10 +10,10 @@ from nwfs_lab.support import Ints
 _MOST_REPAIRS = 60
 
 
-class Decoder:
+class PlantDecoder:
     """It places the orders one after another, each as early as it fits among those before it."""
 
-    def __init__(self, plant: Arrays) -> None:
+    def __init__(self, plant: PlantArrays) -> None:
         self.plant, self.lanes, self.scratch = plant, new_lanes(plant), new_scratch(plant)
         self.no_wishes, self.deadlines = no_wishes(plant), np.minimum(plant.jobs.deadline, NEVER - 1)
 

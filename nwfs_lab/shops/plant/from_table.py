@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.problem import Instance, Operations, Rule, Schedule, Shop
-from nwfs_lab.shops.plant.model import Machine, Option, Order, Plant, Task
+from nwfs_lab.shops.plant.model import Machine, Option, Order, OrderStep, Plant
 from nwfs_lab.shops.plant.shop import PLANT, PlantShop
 from nwfs_lab.support import InputError, Ints, whole_shop
 
@@ -49,7 +49,7 @@ def _plant_of(instance: Instance) -> Plant:
     orders = []
     for job, times in enumerate(instance.ticks.tolist()):
         tasks = tuple(
-            Task(column, tuple(Option(machine, time, 0) for machine in by_stage[columns[column]]))
+            OrderStep(column, tuple(Option(machine, time, 0) for machine in by_stage[columns[column]]))
             for column, time in enumerate(times)
             if time
         )

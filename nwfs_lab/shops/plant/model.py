@@ -19,19 +19,19 @@ class Option(NamedTuple):
     max_wait: int  # after it, before the order's next step
 
 
-class Slot(NamedTuple):
+class Placement(NamedTuple):
     """Where and when a step is done."""
 
     machine: int
     start: int
 
 
-class Task(NamedTuple):
+class OrderStep(NamedTuple):
     """One step of one order."""
 
     column: int  # of the instance's times. A route that returns to a stage has a column for each visit
     options: tuple[Option, ...]
-    previous: Slot | None = None  # in the plan that this one replaces
+    previous: Placement | None = None  # in the plan that this one replaces
     is_fixed: bool = False  # it stays in the previous slot, and has that option alone
     has_begun: bool = False  # it is fixed as a fact, so no calendar or changeover is held against it
 
@@ -44,7 +44,7 @@ class Order(NamedTuple):
 
     name: str
     family: int
-    tasks: tuple[Task, ...]
+    tasks: tuple[OrderStep, ...]
     release: int = 0  # it is 0 once the order has begun
     deadline: int = NEVER
 
@@ -108,4 +108,4 @@ class Plant:
         return times
 
 
-Slots = Sequence[Sequence[Slot]]  # a whole plan: for each order, a slot for each of its tasks
+Slots = Sequence[Sequence[Placement]]  # a whole plan: for each order, a slot for each of its tasks

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, changed_over, earliest_start, records
+from nwfs_lab.shops.plant.arrays import NONE, Placed, PlantArrays, changed_over, earliest_start, records
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.support import Ints, lean_kernel, tiny_kernel
 
@@ -30,16 +30,16 @@ class Scratch(NamedTuple):
     delay: Ints  # by operation: how far its machine has put it off in all
 
 
-def new_lanes(plant: Arrays) -> Lanes:
+def new_lanes(plant: PlantArrays) -> Lanes:
     loads = np.bincount(plant.options.machine, minlength=len(plant.stages))
     return Lanes(records("start end family job", (len(loads), loads.max())), np.zeros(len(loads), np.int64))
 
 
-def no_wishes(plant: Arrays) -> Wishes:
+def no_wishes(plant: PlantArrays) -> Wishes:
     return Wishes(np.full(len(plant.ops), NONE), np.zeros(len(plant.jobs), np.int64))
 
 
-def new_scratch(plant: Arrays) -> Scratch:
+def new_scratch(plant: PlantArrays) -> Scratch:
     return Scratch(*(np.zeros(len(table), np.int64) for table in (plant.ops, plant.options, plant.options, plant.ops)))
 
 
@@ -57,7 +57,7 @@ def _first_from(lanes: Lanes, machine: int, time: int) -> int:
 
 
 @tiny_kernel
-def _changeover_after(plant: Arrays, lanes: Lanes, machine: int, position: int, family: int) -> int:
+def _changeover_after(plant: PlantArrays, lanes: Lanes, machine: int, position: int, family: int) -> int:
     """Return the changeover to a family from whatever stands before this position."""
     if position == 0:
         return plant.firsts[machine, family].changeover
@@ -65,7 +65,7 @@ def _changeover_after(plant: Arrays, lanes: Lanes, machine: int, position: int, 
 
 
 @tiny_kernel
-def _added_changeover(plant: Arrays, lanes: Lanes, machine: int, position: int, family: int) -> int:
+def _added_changeover(plant: PlantArrays, lanes: Lanes, machine: int, position: int, family: int) -> int:
     """Return by how much a run at this position makes the machine's changeovers longer."""
     added = _changeover_after(plant, lanes, machine, position, family)
     if position < lanes.counts[machine]:
@@ -76,7 +76,7 @@ def _added_changeover(plant: Arrays, lanes: Lanes, machine: int, position: int, 
 
 
 @tiny_kernel
-def _first_gap(plant: Arrays, lanes: Lanes, machine: int, family: int, time: int, length: int) -> tuple[int, int]:
+def _first_gap(plant: PlantArrays, lanes: Lanes, machine: int, family: int, time: int, length: int) -> tuple[int, int]:
     """Return the first start from that time on which leaves room for both changeovers, or NEVER, and its position."""
     count = lanes.counts[machine]
     for position in range(_first_from(lanes, machine, time + length), count + 1):
@@ -98,7 +98,7 @@ def _first_gap(plant: Arrays, lanes: Lanes, machine: int, family: int, time: int
 
 
 @lean_kernel
-def enter(plant: Arrays, lanes: Lanes, placed: Placed, first: int, stop: int) -> int:
+def enter(plant: PlantArrays, lanes: Lanes, placed: Placed, first: int, stop: int) -> int:
     """Enter these operations in the lanes, and return the changeover that they add."""
     added = 0
     for op in range(first, stop):
@@ -115,7 +115,7 @@ def enter(plant: Arrays, lanes: Lanes, placed: Placed, first: int, stop: int) ->
 
 
 @tiny_kernel
-def _after_own_runs(plant: Arrays, placed: Placed, op: int, machine: int) -> int:
+def _after_own_runs(plant: PlantArrays, placed: Placed, op: int, machine: int) -> int:
     """Return when a job can return to a machine, if even its own family needs a changeover there."""
     job = plant.jobs[plant.ops[op].job]
     changeover = plant.changeovers[plant.stages[machine], job.family, job.family]
@@ -132,7 +132,7 @@ _MOST_TRIES = 5000  # of one job's steps
 
 @tiny_kernel
 def _find_slots(
-    plant: Arrays,
+    plant: PlantArrays,
     lanes: Lanes,
     wishes: Wishes,
     scratch: Scratch,
@@ -192,7 +192,7 @@ def _find_slots(
 
 
 @lean_kernel
-def place(plant: Arrays, lanes: Lanes, wishes: Wishes, scratch: Scratch, placed: Placed, job: int) -> int:
+def place(plant: PlantArrays, lanes: Lanes, wishes: Wishes, scratch: Scratch, placed: Placed, job: int) -> int:
     """Give the job's free operations their slots, without entering them. Return its completion time, or NEVER."""
     if plant.jobs[job].free == plant.jobs[job].stop:
         return plant.jobs[job].done
@@ -204,7 +204,7 @@ def place(plant: Arrays, lanes: Lanes, wishes: Wishes, scratch: Scratch, placed:
 
 
 @lean_kernel
-def enter_fixed(plant: Arrays, lanes: Lanes, placed: Placed) -> int:
+def enter_fixed(plant: PlantArrays, lanes: Lanes, placed: Placed) -> int:
     """Empty the lanes of all but the fixed operations, and return the changeover of those."""
     for machine in range(len(lanes.counts)):
         lanes.counts[machine] = 0
@@ -218,7 +218,13 @@ def enter_fixed(plant: Arrays, lanes: Lanes, placed: Placed) -> int:
 
 @lean_kernel
 def place_all(
-    plant: Arrays, lanes: Lanes, wishes: Wishes, scratch: Scratch, placed: Placed, sequence: Ints, completions: Ints
+    plant: PlantArrays,
+    lanes: Lanes,
+    wishes: Wishes,
+    scratch: Scratch,
+    placed: Placed,
+    sequence: Ints,
+    completions: Ints,
 ) -> None:
     """Make the plan of a sequence of some or all jobs. `completions` is by position, and NEVER without slots."""
     enter_fixed(plant, lanes, placed)
@@ -229,7 +235,7 @@ def place_all(
 
 
 @lean_kernel
-def enter_all(plant: Arrays, lanes: Lanes, placed: Placed, jobs: Ints) -> None:
+def enter_all(plant: PlantArrays, lanes: Lanes, placed: Placed, jobs: Ints) -> None:
     """Empty the lanes of all but the fixed operations and these jobs, as the plan has them."""
     enter_fixed(plant, lanes, placed)
     for job in jobs:

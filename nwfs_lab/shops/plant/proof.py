@@ -11,17 +11,17 @@ import numpy as np
 
 from nwfs_lab.problem import Budget
 from nwfs_lab.search import MAX_VALUE, SolverResult, load_solver, solve_within, total_cost
-from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed
+from nwfs_lab.shops.plant.arrays import NONE, Placed, PlantArrays
 from nwfs_lab.shops.plant.model import NEVER, Plant
 from nwfs_lab.shops.plant.scores import Goal
-from nwfs_lab.shops.plant.search import Search
+from nwfs_lab.shops.plant.search import PlantSearch
 from nwfs_lab.shops.plant.timetable_walk import TimetableWalk
 
 _TIE_ITERATIONS = 4000  # about a second of CP-SAT's own count of work
 
 
-class _Model:
-    def __init__(self, plant: Plant, arrays: Arrays, goal: Goal, calendars_end: int) -> None:
+class _PlantModel:
+    def __init__(self, plant: Plant, arrays: PlantArrays, goal: Goal, calendars_end: int) -> None:
         self.plant, self.arrays, self.calendars_end = plant, arrays, calendars_end
         self.sat = load_solver()
         self.model = model = self.sat.CpModel()
@@ -139,7 +139,7 @@ class _Model:
         return Placed(np.array(options), np.array([solver.value(start) for start in self.starts])), result
 
 
-def prove(plant: Plant, search: Search, budget: Budget) -> None:
+def prove(plant: Plant, search: PlantSearch, budget: Budget) -> None:
     """Improve the search's best plan and raise its bound. If they meet, break the ties."""
     if not search.is_proved:
         _close_the_gap(plant, search, budget)
@@ -147,7 +147,7 @@ def prove(plant: Plant, search: Search, budget: Budget) -> None:
         _break_ties(plant, search, budget.part(1, _TIE_ITERATIONS))
 
 
-def _close_the_gap(plant: Plant, search: Search, budget: Budget) -> None:
+def _close_the_gap(plant: Plant, search: PlantSearch, budget: Budget) -> None:
     for model in _ever_longer(plant, search, budget):
         incumbent = search.best.value if search.best.is_feasible else NEVER
         if search.best.is_feasible:
@@ -161,7 +161,7 @@ def _close_the_gap(plant: Plant, search: Search, budget: Budget) -> None:
             break
 
 
-def find_any_plan(plant: Plant, search: Search, budget: Budget) -> None:
+def find_any_plan(plant: Plant, search: PlantSearch, budget: Budget) -> None:
     """Give a search that has found no plan one that keeps the hard limits, if CP-SAT finds any."""
     for model in _ever_longer(plant, search, budget):
         placed, _ = model.minimise(0, model.largest, budget)
@@ -170,18 +170,18 @@ def find_any_plan(plant: Plant, search: Search, budget: Budget) -> None:
             break
 
 
-def _ever_longer(plant: Plant, search: Search, budget: Budget) -> Iterator[_Model]:
+def _ever_longer(plant: Plant, search: PlantSearch, budget: Budget) -> Iterator[_PlantModel]:
     """Yield models whose calendars are twice as long each time, for as long as the budget lasts."""
     calendars_end = 4 * _first_end(plant, search)
     while budget.used < 1 and calendars_end <= 8 * plant.horizon:
-        model = _Model(plant, search.plant, search.goal, calendars_end)
+        model = _PlantModel(plant, search.plant, search.goal, calendars_end)
         if model.largest > MAX_VALUE:
             return
         yield model
         calendars_end *= 2
 
 
-def _first_end(plant: Plant, search: Search) -> int:
+def _first_end(plant: Plant, search: PlantSearch) -> int:
     """Return a time after the best plan, and after all that holds an order back other than the calendars."""
     ops, jobs = search.plant.ops, search.plant.jobs
     times = [ops.earliest, ops.previous_start, jobs.done, *(machine.free_from for machine in plant.machines)]
@@ -189,9 +189,9 @@ def _first_end(plant: Plant, search: Search) -> int:
     return max(min(end, plant.horizon), *(int(each.max()) for each in times)) + 1
 
 
-def _break_ties(plant: Plant, search: Search, budget: Budget) -> None:
+def _break_ties(plant: Plant, search: PlantSearch, budget: Budget) -> None:
     best = search.best
-    model = _Model(plant, search.plant, search.goal, 2 * _first_end(plant, search))
+    model = _PlantModel(plant, search.plant, search.goal, 2 * _first_end(plant, search))
     per_changeover = model.horizon + 1
     per_move = per_changeover * (model.most_changeover + 1)
     largest = max(model.largest, per_move * (int(search.plant.jobs.was_planned.sum()) + 1))
@@ -205,7 +205,7 @@ def _break_ties(plant: Plant, search: Search, budget: Budget) -> None:
         )
 
 
-def _see(search: Search, placed: Placed | None) -> None:
+def _see(search: PlantSearch, placed: Placed | None) -> None:
     """Show the search a plan of the model, with each operation as early as the true calendars allow."""
     if placed is not None:
         search.see(TimetableWalk(search.plant, search.goal, placed))

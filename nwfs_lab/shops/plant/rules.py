@@ -6,7 +6,7 @@ from typing import NamedTuple
 from nwfs_lab.shops.plant.model import NEVER, Plant, Slots
 
 
-class Run(NamedTuple):
+class PlannedOperation(NamedTuple):
     """An operation of a plan, with the changeover before it."""
 
     job: int
@@ -19,7 +19,7 @@ class Run(NamedTuple):
     changeover_from: int = 0  # when the machine is free for that
 
 
-def runs_in(plant: Plant, slots: Slots) -> list[Run]:
+def runs_in(plant: Plant, slots: Slots) -> list[PlannedOperation]:
     """Return the operations by machine and in their order. An order may have slots for only its first tasks."""
     timed = []
     for job, order in enumerate(plant.orders):
@@ -27,17 +27,19 @@ def runs_in(plant: Plant, slots: Slots) -> list[Run]:
             option = task.option_on(slot.machine)
             assert option is not None
             timed.append((slot.machine, not task.has_begun, slot.start, job, step, slot.start + option.time))
-    runs: list[Run] = []
-    latest: dict[int, Run] = {}  # on each machine
+    runs: list[PlannedOperation] = []
+    latest: dict[int, PlannedOperation] = {}  # on each machine
     for machine, is_ahead, start, job, step, end in sorted(timed):
         if not is_ahead:
-            runs.append(Run(job, step, machine, start, end))
+            runs.append(PlannedOperation(job, step, machine, start, end))
             continue
         if machine in latest:
             after, free = latest[machine].job, latest[machine].end
         else:
             after, free = None, int(plant.machines[machine].free_from[plant.orders[job].family])
-        latest[machine] = Run(job, step, machine, start, end, after, plant.changeover(machine, after, job), free)
+        latest[machine] = PlannedOperation(
+            job, step, machine, start, end, after, plant.changeover(machine, after, job), free
+        )
         runs.append(latest[machine])
     return runs
 
@@ -73,7 +75,7 @@ def _faults_of_order(plant: Plant, slots: Slots, job: int) -> Iterator[str]:
         yield f'Order "{order.name}" misses its deadline.'
 
 
-def _fault_on_machine(plant: Plant, run: Run) -> str:
+def _fault_on_machine(plant: Plant, run: PlannedOperation) -> str:
     machine = plant.machines[run.machine]
     who = f'Order "{plant.orders[run.job].name}" on {machine.name}'
     before = "the work before it" if run.after is None else f'order "{plant.orders[run.after].name}"'

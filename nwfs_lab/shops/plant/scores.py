@@ -10,7 +10,7 @@ import numpy as np
 
 from nwfs_lab.problem import NO_COST, TARDY, JobCosts, Objective, job_cost, joined_cost
 from nwfs_lab.search import next_random
-from nwfs_lab.shops.plant.arrays import Arrays, Placed, records
+from nwfs_lab.shops.plant.arrays import Placed, PlantArrays, records
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.support import Ints, lean_kernel, tiny_kernel
 
@@ -60,7 +60,7 @@ def new_tallies(count: int, goal: Goal) -> Any:
 
 
 @tiny_kernel
-def count_job(plant: Arrays, goal: Goal, placed: Placed, job: int, completion: int, tally: Any) -> None:
+def count_job(plant: PlantArrays, goal: Goal, placed: Placed, job: int, completion: int, tally: Any) -> None:
     """Add a job to a tally, but for its changeovers."""
     if completion >= NEVER:
         completion = goal.unplaced

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nwfs_lab.problem import Budget
-from nwfs_lab.shops.plant.arrays import Arrays, Placed, no_plan
+from nwfs_lab.shops.plant.arrays import Placed, PlantArrays, no_plan
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.scores import WORST, Goal, Rank, settling
 from nwfs_lab.shops.plant.sequence_walk import SequenceWalk
@@ -42,7 +42,7 @@ _PHASES = (
 )
 
 
-class Found(NamedTuple):
+class FoundPlan(NamedTuple):
     rank: Rank
     placed: Placed
 
@@ -59,14 +59,14 @@ class Found(NamedTuple):
         return self.rank[-1]
 
 
-class Search:
+class PlantSearch:
     """`bound` is a lower bound on the objective, and `tell` hears of each plan that lowers that."""
 
     def __init__(
-        self, plant: Arrays, goal: Goal, rng: np.random.Generator, bound: int, tell: Callable[[Found], None]
+        self, plant: PlantArrays, goal: Goal, rng: np.random.Generator, bound: int, tell: Callable[[FoundPlan], None]
     ) -> None:
         self.plant, self.goal, self.rng, self.bound, self.tell = plant, goal, rng, bound, tell
-        self.best = Found(WORST, no_plan(plant))
+        self.best = FoundPlan(WORST, no_plan(plant))
 
     def run(self, budget: Budget, start: Ints | None = None) -> None:
         """Spend the budget. The `best` plan may then still break a hard limit."""
@@ -88,7 +88,7 @@ class Search:
         """Keep the walk's best plan if it is the best of all."""
         if walk.rank < self.best.rank:
             is_lower = walk.rank[:2] < self.best.rank[:2]
-            self.best = Found(walk.rank, walk.placed.copy())
+            self.best = FoundPlan(walk.rank, walk.placed.copy())
             if is_lower and self.best.is_feasible:
                 self.tell(self.best)
 
@@ -124,7 +124,7 @@ def cooling(walk: Walk, phase: Phase, budget: Budget, rng: np.random.Generator) 
         yield
 
 
-def first_walks(plant: Arrays, goal: Goal, jobs: Ints, start: Ints | None = None) -> Iterator[SequenceWalk]:
+def first_walks(plant: PlantArrays, goal: Goal, jobs: Ints, start: Ints | None = None) -> Iterator[SequenceWalk]:
     """Yield walks from the previous plan, from the start, and from sequences of these jobs by plain rules."""
     first_free = np.minimum(plant.jobs.free, len(plant.ops) - 1)[jobs]
     must_start = plant.ops.latest[first_free]  # an order that is under way cannot wait for long

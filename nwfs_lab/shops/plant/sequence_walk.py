@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nwfs_lab.search import move
-from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, no_plan
+from nwfs_lab.shops.plant.arrays import NONE, Placed, PlantArrays, no_plan
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.placing import (
     Lanes,
@@ -50,7 +50,7 @@ class Recipe(NamedTuple):
         return Recipe(self.sequence.copy(), Wishes(*map(np.copy, self.wishes)), self.placed.copy())
 
 
-class _State(NamedTuple):
+class _SequenceState(NamedTuple):
     recipe: Recipe
     lanes: Lanes
     tallies: Any  # of the jobs before each position
@@ -60,7 +60,7 @@ class _State(NamedTuple):
 class SequenceWalk:
     """It keeps the best plan that it has met in `placed`, with its `rank`."""
 
-    def __init__(self, plant: Arrays, goal: Goal, sequence: Ints, stays: bool = False) -> None:
+    def __init__(self, plant: PlantArrays, goal: Goal, sequence: Ints, stays: bool = False) -> None:
         self.plant, self.goal, self.scratch = plant, goal, new_scratch(plant)
         first = Recipe(sequence, no_wishes(plant), no_plan(plant))
         first.wishes.stays[:] = stays
@@ -68,9 +68,9 @@ class SequenceWalk:
         self.rank, self.placed = WORST, self.best.recipe.placed
         self.walk(0.0, 0)
 
-    def _new_state(self, recipe: Recipe) -> _State:
+    def _new_state(self, recipe: Recipe) -> _SequenceState:
         tallies = new_tallies(len(recipe.sequence) + 1, self.goal)
-        state = _State(recipe.copy(), new_lanes(self.plant), tallies, np.full(len(self.plant.jobs), NEVER))
+        state = _SequenceState(recipe.copy(), new_lanes(self.plant), tallies, np.full(len(self.plant.jobs), NEVER))
         tallies.changeover[0] = enter_fixed(self.plant, state.lanes, state.recipe.placed)
         return state
 
@@ -102,7 +102,7 @@ def _copy_recipe(source: Recipe, target: Recipe) -> None:
 
 
 @lean_kernel
-def _copy_lanes(plant: Arrays, source: _State, target: _State, first: int) -> None:
+def _copy_lanes(plant: PlantArrays, source: _SequenceState, target: _SequenceState, first: int) -> None:
     """Copy the runs that are fixed, or that belong to the jobs before a position of the source's sequence."""
     sequence, runs = source.recipe.sequence, source.lanes.runs
     marks = target.kept_until
@@ -119,20 +119,20 @@ def _copy_lanes(plant: Arrays, source: _State, target: _State, first: int) -> No
 
 
 @lean_kernel
-def _copy_state(plant: Arrays, source: _State, target: _State) -> None:
+def _copy_state(plant: PlantArrays, source: _SequenceState, target: _SequenceState) -> None:
     _copy_recipe(source.recipe, target.recipe)
     _copy_lanes(plant, source, target, len(source.recipe.sequence))
     copy_values(source.tallies, target.tallies)
 
 
 @lean_kernel
-def _forget_machines(plant: Arrays, wishes: Wishes, job: int) -> None:
+def _forget_machines(plant: PlantArrays, wishes: Wishes, job: int) -> None:
     for op in range(plant.jobs[job].free, plant.jobs[job].stop):
         wishes.option[op] = NONE
 
 
 @lean_kernel
-def _wish_for_a_machine(plant: Arrays, wishes: Wishes, job: int, random: Ints) -> bool:
+def _wish_for_a_machine(plant: PlantArrays, wishes: Wishes, job: int, random: Ints) -> bool:
     """Tie some of a job's steps to machines, and return whether any had a choice."""
     has_wish = False
     for op in range(plant.jobs[job].free, plant.jobs[job].stop):
@@ -143,7 +143,7 @@ def _wish_for_a_machine(plant: Arrays, wishes: Wishes, job: int, random: Ints) -
 
 
 @lean_kernel
-def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int, bool]:
+def _perturb(plant: PlantArrays, recipe: Recipe, random: Ints) -> tuple[int, int, bool]:
     """Make a random move. Return the first and the last position that it changes, and whether it adds a wish."""
     sequence, n = recipe.sequence, len(recipe.sequence)
     origin, kind = draw(random, n), draw(random, 20)
@@ -178,7 +178,13 @@ def _perturb(plant: Arrays, recipe: Recipe, random: Ints) -> tuple[int, int, boo
 
 @lean_kernel
 def _try(
-    plant: Arrays, goal: Goal, present: _State, trial: _State, scratch: Scratch, span: tuple[int, int], allowance: float
+    plant: PlantArrays,
+    goal: Goal,
+    present: _SequenceState,
+    trial: _SequenceState,
+    scratch: Scratch,
+    span: tuple[int, int],
+    allowance: float,
 ) -> tuple[bool, int]:
     """Place the trial's jobs from its first change on. Return whether it is accepted, and how many were placed."""
     (first, last), (sequence, wishes, placed), n = span, trial.recipe, len(trial.recipe.sequence)
@@ -205,7 +211,8 @@ def _try(
 
 @lean_kernel
 def _walk(
-    plant: Arrays, goal: Goal, present: _State, trial: _State, scratch: Scratch, best: _State, rank: Rank,
+    plant: PlantArrays, goal: Goal, present: _SequenceState, trial: _SequenceState,
+    scratch: Scratch, best: _SequenceState, rank: Rank,
     temperature: float, random: Ints,
 ) -> tuple[Rank, int, int]:  # fmt: skip
     """Try moves for one iteration. Given the worst rank, only make the plan of the present recipe."""

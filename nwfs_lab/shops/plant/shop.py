@@ -22,15 +22,15 @@ from nwfs_lab.problem import (
 from nwfs_lab.search import quick_bound
 from nwfs_lab.shops.line import Line
 from nwfs_lab.shops.plant.alone import earliest_completion
-from nwfs_lab.shops.plant.arrays import Arrays, arrays_of, placed_of, slots_of
+from nwfs_lab.shops.plant.arrays import PlantArrays, arrays_of, placed_of, slots_of
 from nwfs_lab.shops.plant.as_data import data_of, plant_from
 from nwfs_lab.shops.plant.conflicts import conflict_in
-from nwfs_lab.shops.plant.decoding import Decoder
-from nwfs_lab.shops.plant.model import NEVER, Plant, Slot, Slots
+from nwfs_lab.shops.plant.decoding import PlantDecoder
+from nwfs_lab.shops.plant.model import NEVER, Placement, Plant, Slots
 from nwfs_lab.shops.plant.proof import find_any_plan, prove
 from nwfs_lab.shops.plant.rules import faults_in, runs_in
 from nwfs_lab.shops.plant.scores import goal_of
-from nwfs_lab.shops.plant.search import Found, Search
+from nwfs_lab.shops.plant.search import FoundPlan, PlantSearch
 from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import InputError, Ints, listed
 
@@ -91,12 +91,12 @@ class PlantShop(Shop):
         return PlantShop(self.plant.with_orders(self.plant.orders[job] for job in jobs), self.is_declared)
 
     @cached_property
-    def arrays(self) -> Arrays:
+    def arrays(self) -> PlantArrays:
         return arrays_of(self.plant)
 
     @cached_property
-    def decoder(self) -> Decoder:
-        return Decoder(self.arrays)
+    def decoder(self) -> PlantDecoder:
+        return PlantDecoder(self.arrays)
 
     @cached_property
     def _machines_by_column(self) -> list[list[int]]:
@@ -152,7 +152,7 @@ class PlantShop(Shop):
 
     def _slots(self, starts: Ints, machines: Ints) -> Slots:
         """Read tables by job and column. Where an order skips a column, they may hold anything."""
-        slots: list[list[Slot]] = []
+        slots: list[list[Placement]] = []
         for order, its_starts, its_machines in zip(self.plant.orders, starts.tolist(), machines.tolist(), strict=True):
             slots.append([])
             for task in order.tasks:
@@ -160,7 +160,7 @@ class PlantShop(Shop):
                 if not 0 <= number < len(of_stage) or task.option_on(of_stage[number]) is None:
                     stage = self.plant.stages[self.plant.columns[task.column]]
                     raise InputError(f'Order "{order.name}" cannot be done on machine {number} of {stage}.')
-                slots[-1].append(Slot(of_stage[number], its_starts[task.column]))
+                slots[-1].append(Placement(of_stage[number], its_starts[task.column]))
         return slots
 
     def _operations_of(self, slots: Slots, jobs: Ints) -> Operations:
@@ -209,14 +209,14 @@ class PlantShop(Shop):
             sequence = np.arange(len(self.ticks))
             return objective.bounded(sequence, objective.weigh(Schedule(objective.instance, sequence)))
 
-        def report(found: Found) -> None:
+        def report(found: FoundPlan) -> None:
             """Pass on a few of the better plans, since each is judged in plain Python."""
             nonlocal reported
             if budget.elapsed > 1.2 * reported:
                 progress(self._timetable(found))
                 reported = budget.elapsed
 
-        search = Search(self.arrays, goal_of(objective, self.plant.horizon), rng, bound, report)
+        search = PlantSearch(self.arrays, goal_of(objective, self.plant.horizon), rng, bound, report)
         part = budget.part(0.4, iterations=50 + len(self.ticks) ** 3) if proves else budget.part(1)
         search.run(part, start)
         budget.charge(part)
@@ -229,7 +229,7 @@ class PlantShop(Shop):
         progress(timetable := self._timetable(search.best))
         return objective.bounded(timetable, search.bound)
 
-    def _timetable(self, found: Found) -> Timetable:
+    def _timetable(self, found: FoundPlan) -> Timetable:
         operations = self._operations_of(slots_of(self.plant, self.arrays, found.placed), np.arange(len(self.ticks)))
         return Timetable(operations.starts, in_ticks=True, machines=operations.machines)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nwfs_lab.shops.plant.arrays import NONE, Arrays, Placed, changed_over, earliest_start
+from nwfs_lab.shops.plant.arrays import NONE, Placed, PlantArrays, changed_over, earliest_start
 from nwfs_lab.shops.plant.model import NEVER
 from nwfs_lab.shops.plant.scores import (
     WORST,
@@ -33,7 +33,7 @@ _MORE_PASSES = 5  # than the present plan took. Times that have not settled by t
 _MOST_TRIES = 40  # of each of a job's steps, in one pass
 
 
-class _State(NamedTuple):
+class _TimetableState(NamedTuple):
     placed: Placed
     stays: Ints  # by job: whether it starts no sooner than in the previous plan
     by_time: Ints  # the operations in the order of their middles
@@ -49,13 +49,15 @@ class _Scratch(NamedTuple):
 class TimetableWalk:
     """It keeps the best plan that it has met in `placed`, with its `rank`. That is WORST if the first has no times."""
 
-    def __init__(self, plant: Arrays, goal: Goal, placed: Placed) -> None:
+    def __init__(self, plant: PlantArrays, goal: Goal, placed: Placed) -> None:
         self.plant, self.goal = plant, goal
         ops = plant.ops
         stays = np.ones(len(plant.jobs), np.int64)
         stays[ops.job[(placed.start != ops.previous_start) | (placed.option != ops.previous_option)]] = 0
         by_time = placed.start.argsort(kind="stable")
-        self.states = [_State(placed.copy(), stays.copy(), by_time.copy(), new_tallies(2, goal)) for _ in range(2)]
+        self.states = [
+            _TimetableState(placed.copy(), stays.copy(), by_time.copy(), new_tallies(2, goal)) for _ in range(2)
+        ]
         self.scratch = _Scratch(np.zeros_like(by_time), np.zeros_like(plant.stages), np.array([_FIRST_PASSES, 0]))
         self.rank, self.placed = WORST, placed.copy()
         self.walk(0.0, 0)
@@ -75,18 +77,18 @@ class TimetableWalk:
 
 
 @tiny_kernel
-def _end(plant: Arrays, placed: Placed, op: int) -> int:
+def _end(plant: PlantArrays, placed: Placed, op: int) -> int:
     return placed.start[op] + plant.options[placed.option[op]].time
 
 
 @tiny_kernel
-def _middle(plant: Arrays, placed: Placed, op: int) -> int:
+def _middle(plant: PlantArrays, placed: Placed, op: int) -> int:
     """Return twice the time at which an operation is half done."""
     return placed.start[op] + _end(plant, placed, op)
 
 
 @lean_kernel
-def _sort(plant: Arrays, state: _State) -> None:
+def _sort(plant: PlantArrays, state: _TimetableState) -> None:
     """Sort by insertion, since few operations are out of place."""
     by_time = state.by_time
     for position in range(1, len(by_time)):
@@ -99,7 +101,7 @@ def _sort(plant: Arrays, state: _State) -> None:
 
 
 @tiny_kernel
-def _changeover(plant: Arrays, before: int, op: int, machine: int) -> int:
+def _changeover(plant: PlantArrays, before: int, op: int, machine: int) -> int:
     family = plant.jobs[plant.ops[op].job].family
     if before == NONE:
         return plant.firsts[machine, family].changeover
@@ -107,7 +109,7 @@ def _changeover(plant: Arrays, before: int, op: int, machine: int) -> int:
 
 
 @tiny_kernel
-def _put_off(plant: Arrays, placed: Placed, before: Ints, job: int) -> int:
+def _put_off(plant: PlantArrays, placed: Placed, before: Ints, job: int) -> int:
     """Put a job's operations off until each rule holds for them. Return how often that was needed, or NEVER."""
     first, stop = plant.jobs[job].first, plant.jobs[job].stop
     op, changes = first, 0
@@ -135,7 +137,7 @@ def _put_off(plant: Arrays, placed: Placed, before: Ints, job: int) -> int:
 
 
 @lean_kernel
-def _retime(plant: Arrays, goal: Goal, state: _State, scratch: _Scratch, cutoff: float) -> bool:
+def _retime(plant: PlantArrays, goal: Goal, state: _TimetableState, scratch: _Scratch, cutoff: float) -> bool:
     """Start all operations as early as their order on the machines allows. Return False if the cutoff is passed."""
     placed, changeover = state.placed, 0
     _sort(plant, state)
@@ -173,7 +175,7 @@ def _retime(plant: Arrays, goal: Goal, state: _State, scratch: _Scratch, cutoff:
 
 
 @lean_kernel
-def _move_beside(plant: Arrays, present: Placed, trial: Placed, job: int, other: int, side: int) -> None:
+def _move_beside(plant: PlantArrays, present: Placed, trial: Placed, job: int, other: int, side: int) -> None:
     """Put a job just before or after another, wherever both have the same step."""
     offset, theirs = 0, plant.jobs[other].first
     for op in range(plant.jobs[job].free, plant.jobs[job].stop):
@@ -185,14 +187,14 @@ def _move_beside(plant: Arrays, present: Placed, trial: Placed, job: int, other:
 
 
 @lean_kernel
-def _take_machine(plant: Arrays, placed: Placed, op: int, machine: int) -> None:
+def _take_machine(plant: PlantArrays, placed: Placed, op: int, machine: int) -> None:
     for number in range(plant.ops[op].first, plant.ops[op].stop):
         if plant.options[number].machine == machine:
             placed.option[op] = number
 
 
 @lean_kernel
-def _perturb(plant: Arrays, present: _State, trial: _State, random: Ints) -> None:
+def _perturb(plant: PlantArrays, present: _TimetableState, trial: _TimetableState, random: Ints) -> None:
     """Make a random move. The trial's starts then only tell the order of the operations."""
     count, placed, old = len(present.by_time), trial.placed, present.placed
     position = draw(random, count)
@@ -232,7 +234,7 @@ def _perturb(plant: Arrays, present: _State, trial: _State, random: Ints) -> Non
 
 
 @lean_kernel
-def _copy_state(source: _State, target: _State) -> None:
+def _copy_state(source: _TimetableState, target: _TimetableState) -> None:
     copy_plan(source.placed, target.placed)
     copy_values(source.stays, target.stays)
     copy_values(source.by_time, target.by_time)
@@ -241,7 +243,8 @@ def _copy_state(source: _State, target: _State) -> None:
 
 @lean_kernel
 def _walk(
-    plant: Arrays, goal: Goal, present: _State, trial: _State, scratch: _Scratch, best: Placed, rank: Rank,
+    plant: PlantArrays, goal: Goal, present: _TimetableState, trial: _TimetableState,
+    scratch: _Scratch, best: Placed, rank: Rank,
     temperature: float, random: Ints,
 ) -> tuple[Rank, int, int]:  # fmt: skip
     """Try moves for one iteration. Given the worst rank, only retime the present plan."""

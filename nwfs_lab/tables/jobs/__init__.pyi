@@ -11,10 +11,10 @@ from .headings import names_machines as names_machines
 from .hints import LAYOUTS as LAYOUTS
 from .hints import RELEASE_CHOICES as RELEASE_CHOICES
 from .hints import ROLES as ROLES
-from .hints import Found as Found
+from .hints import FoundJobs as FoundJobs
 from .hints import Hints as Hints
 from .job_data import JOB_KEYS as JOB_KEYS
-from .job_data import Figure as Figure
+from .job_data import JobFigure as JobFigure
 from .job_data import keep_job_data as keep_job_data
 from .job_dates import GIVE_START as GIVE_START
 from .job_dates import as_datetime as as_datetime

@@ -9,8 +9,8 @@ from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.capacities import counts_machines, is_per_stage, read_capacities
 from nwfs_lab.tables.jobs.document_entries import Entries, is_cell, is_rows, is_vector, last_part, text_of
 from nwfs_lab.tables.jobs.document_setups import read_first_setups, read_setups, setups_shape
-from nwfs_lab.tables.jobs.hints import Found, Hints
-from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, keep_job_data
+from nwfs_lab.tables.jobs.hints import FoundJobs, Hints
+from nwfs_lab.tables.jobs.job_data import JOB_KEYS, JobFigure, keep_job_data
 from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, JOB_SHOP, other_shop
 from nwfs_lab.tables.jobs.vocabulary import CAPACITIES, DUE_DATES, FACTORIES, RELEASES, SETUPS
 
@@ -27,10 +27,10 @@ def suits(entries: Entries, n: int, m: int) -> bool:
 
 
 class Rest:
-    def __init__(self, entries: Entries, found: Found, hints: Hints) -> None:
+    def __init__(self, entries: Entries, found: FoundJobs, hints: Hints) -> None:
         self.entries, self.grid, self.found, self.hints = entries, entries.grid, found, hints
         self.n, self.m = found.times.values.shape
-        self.figures: list[Figure] = []
+        self.figures: list[JobFigure] = []
 
     def read(self) -> None:
         """What cannot be read is refused if it makes this another shop, and else stays unused."""
@@ -98,7 +98,9 @@ class Rest:
         return "setups"
 
     def _figure(self, name: str, kind: str, cells: list[str] | None) -> None:
-        self.figures.append(Figure(self._place(name), kind, last_part(name), cells, self.entries.unit_of(name, kind)))
+        self.figures.append(
+            JobFigure(self._place(name), kind, last_part(name), cells, self.entries.unit_of(name, kind))
+        )
 
     def _capacities(self, place: str, cells: list[str]) -> str:
         counts = read_capacities(cells, lambda position: f"{place}, item {position + 1}")

@@ -11,7 +11,7 @@ from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.document_entries import Entries, is_cell, is_rows, is_vector, last_part, text_of
 from nwfs_lab.tables.jobs.document_extras import Rest, suits
 from nwfs_lab.tables.jobs.durations import ratio_in
-from nwfs_lab.tables.jobs.hints import LAYOUTS, Found, Hints
+from nwfs_lab.tables.jobs.hints import LAYOUTS, FoundJobs, Hints
 from nwfs_lab.tables.jobs.job_table import read_job_table
 from nwfs_lab.tables.jobs.limits import Limits
 from nwfs_lab.tables.jobs.times import read_times, units_for_all
@@ -19,7 +19,7 @@ from nwfs_lab.tables.numbers import is_numeric
 from nwfs_lab.tables.units import units_of
 
 
-def read_document(grid: Grid, hints: Hints, wanted: str | None, limits: Limits) -> Found:
+def read_document(grid: Grid, hints: Hints, wanted: str | None, limits: Limits) -> FoundJobs:
     """`wanted` names the matrix, where there are several."""
     try:
         entries = Entries(grid, hints.roles)
@@ -33,7 +33,7 @@ def read_document(grid: Grid, hints: Hints, wanted: str | None, limits: Limits) 
         grid.columns[:0], grid.part = entries.account(), ""
 
 
-def _read(entries: Entries, hints: Hints, wanted: str | None, limits: Limits) -> Found:
+def _read(entries: Entries, hints: Hints, wanted: str | None, limits: Limits) -> FoundJobs:
     grid, (name, value) = entries.grid, entries.take_times(wanted)
     _check_machines_are_alike(entries, name, value)
     kind, grid.unit, grid.part = grid.unit, "row", f'"{name}"' if name else ""
@@ -69,7 +69,7 @@ def _folded(flat: Flat, entries: Entries) -> list[list[str]]:
     return [flat[start : start + columns] for start in range(0, len(flat), columns)]
 
 
-def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints, limits: Limits) -> Found:
+def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints, limits: Limits) -> FoundJobs:
     grid, shape = entries.grid, (len(rows), len(rows[0]))
     for line, row in enumerate(rows, start=1):
         if len(row) != shape[1] or not row:
@@ -116,7 +116,7 @@ def _matrix(rows: list[list[Any]], entries: Entries, name: str, hints: Hints, li
     if hints.has_routes:
         cells = [[cell or "0" for cell in row] for row in cells]
     times = read_times(cells, place, ",", hints.decimal, [units] * len(cells) if isinstance(units, list) else units)
-    return Found(times, LAYOUTS[layout], job_names=jobs, machine_names=machines)
+    return FoundJobs(times, LAYOUTS[layout], job_names=jobs, machine_names=machines)
 
 
 def _warn_of_layout(grid: Grid, what: str) -> None:
@@ -129,7 +129,7 @@ def _rows(rows: Iterable[list[Any]], first: int) -> Iterator[Row]:
         yield from trimmed(line, list(map(text_of, cells)))
 
 
-def _labelled(value: Any, grid: Grid, name: str, hints: Hints, limits: Limits) -> Found:
+def _labelled(value: Any, grid: Grid, name: str, hints: Hints, limits: Limits) -> FoundJobs:
     """Rows with names, named lists, records, or lists of operations."""
     if headings.heads_machines(name) and not hints.layout:
         hints = dataclasses.replace(hints, layout="machine_rows")

@@ -31,7 +31,7 @@ _WRITE_MOMENTS = "Write each as 13:15 or as 2026-03-02 13:15."
 _IF_WHOLE = 'Head the time of a whole job with its unit alone, as in "Bake (min)".'
 
 
-class Durations(NamedTuple):
+class RowDurations(NamedTuple):
     """A time for each row. `column` is where a fault in one is shown."""
 
     cells: list[str]
@@ -73,21 +73,21 @@ def holds_moments(column: Column) -> bool:
     return all(is_time(cell) or is_dated(cell) for cell in column.cells[:20])
 
 
-def durations_in(table: JobTable, column: Column, unit: Unit) -> Durations:
+def durations_in(table: JobTable, column: Column, unit: Unit) -> RowDurations:
     """Return the times that a column gives: its cells, or what they come to for each row's quantity."""
     if not (ratio := ratio_in(column.heading)):
         stated = without_unit(column.heading)[1]
         if not unit and len(words := words_of(stated)) > 1 and any(map(unit_named, words)):
             problem = f'the unit "{stated}" of {column.title} is not known, so its numbers count as they stand'
             table.grid.warn("units", f"{problem}. Else convert them to s, min or h.")
-        return Durations(column.cells, unit, column)
+        return RowDurations(column.cells, unit, column)
     grid, quantity = table.grid, table.one(QUANTITY)
     what = f"{grid.source}: {column.title} is {'a rate' if ratio.is_rate else 'a time a piece'}"
     if quantity is None and not ratio.is_rate:
         grid.warn(
             "no-quantity", f'{column.title} counted as the time of a whole job. Else give --roles "NAME=quantity".'
         )
-        return Durations(column.cells, ratio.time, column)
+        return RowDurations(column.cells, ratio.time, column)
     if quantity is None:
         remedy = f'Name that with --roles "NAME=quantity", or give {give_roles(grid, {column: UNUSED})}.'
         raise refusal("misfit", f"{what}, which gives no time without a column of quantities. {remedy}")
@@ -101,13 +101,15 @@ def durations_in(table: JobTable, column: Column, unit: Unit) -> Durations:
     if (note := f"times for the quantities in {quantity.title}") not in table.notes:
         table.notes.append(note)
     if not ratio.is_rate:
-        return Durations([Exact(a * time) for a, time in zip(amounts, figures, strict=True)], ratio.time, column)
+        return RowDurations([Exact(a * time) for a, time in zip(amounts, figures, strict=True)], ratio.time, column)
     if 0 in figures:
         raise refusal(
             "bad-cell", f"{table.place(figures.index(Fraction(0)), column)}: a rate of 0 never ends. Correct it."
         )
     minutes = Fraction(UNITS[ratio.time], UNITS["minutes"])
-    return Durations([Exact(minutes * a / rate) for a, rate in zip(amounts, figures, strict=True)], "minutes", column)
+    return RowDurations(
+        [Exact(minutes * a / rate) for a, rate in zip(amounts, figures, strict=True)], "minutes", column
+    )
 
 
 def _check_amount(table: JobTable, quantity: Column, ratio: Ratio, what: str) -> None:
@@ -155,14 +157,14 @@ def _moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fract
     return starts, ends, other_unit
 
 
-def durations_between(table: JobTable, start: Column, end: Column) -> Durations:
+def durations_between(table: JobTable, start: Column, end: Column) -> RowDurations:
     starts, ends, unit = _moments_in(table, start, end)
     spans = [last - first for first, last in zip(starts, ends, strict=True)]
     if (shortest := min(spans)) < 0:
         problem = f"the end is before {start.label}. Correct it; past midnight, write both with their dates."
         raise refusal("bad-cell", f"{table.place(spans.index(shortest), end)}: {problem}")
     table.notes.append(f"times from {end.label} less {start.label}")
-    return Durations(list(map(Exact, spans)), unit, end, (starts, ends))
+    return RowDurations(list(map(Exact, spans)), unit, end, (starts, ends))
 
 
 def _numbers(table: JobTable, column: Column, cells: list[str]) -> tuple[list[Fraction], Unit]:

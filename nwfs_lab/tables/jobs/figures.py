@@ -7,7 +7,7 @@ from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import plain, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.hints import QUANTITY, UNIT
-from nwfs_lab.tables.jobs.job_data import JOB_KEYS, Figure, note_on
+from nwfs_lab.tables.jobs.job_data import JOB_KEYS, JobFigure, note_on
 from nwfs_lab.tables.jobs.table import JobTable
 from nwfs_lab.tables.roles import Role, assign, give_roles
 from nwfs_lab.tables.statuses import ENDED, LEFT_OUT, heads_statuses, status_of
@@ -48,12 +48,12 @@ def leave_unnamed_out(table: JobTable) -> dict[str, str]:
     return unread
 
 
-def figures_in(table: JobTable, cells_of: Callable[[Column], list[str] | None]) -> Iterator[Figure]:
+def figures_in(table: JobTable, cells_of: Callable[[Column], list[str] | None]) -> Iterator[JobFigure]:
     """Yield the job data. `cells_of` gives a column's value for each job, or None if it has no such."""
     for column in table.columns:
         if column.role in _KINDS:
             what = f"{table.grid.source}: {column.title}"
-            yield Figure(what, _KINDS[column.role], column.heading, cells_of(column), table.unit_of(column), column)
+            yield JobFigure(what, _KINDS[column.role], column.heading, cells_of(column), table.unit_of(column), column)
 
 
 def check_the_rest(table: JobTable) -> None:

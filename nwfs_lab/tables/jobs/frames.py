@@ -6,20 +6,20 @@ from typing import Any
 
 from nwfs_lab.support import InputWarning, refusal
 from nwfs_lab.tables.accounts import accounting, unused_headings, warnings_as_one
-from nwfs_lab.tables.jobs.hints import Found, Hints
+from nwfs_lab.tables.jobs.hints import FoundJobs, Hints
 from nwfs_lab.tables.jobs.job_table import read_job_table
 from nwfs_lab.tables.jobs.times import Times
 from nwfs_lab.tables.workbook import frame_grid
 
 
-def read_frame(frame: Any, hints: Hints | None = None) -> Found:
+def read_frame(frame: Any, hints: Hints | None = None) -> FoundJobs:
     hints = hints or Hints()
     labelled = frame.index.name is not None or list(frame.index) != list(range(len(frame)))
     is_array = all(isinstance(name, int) for name in frame.columns) and all(kind.kind in "iuf" for kind in frame.dtypes)
     if is_array and not hints.roles:
         # Numbers without headings are an array, and nothing is guessed.
         names = [str(label) for label in frame.index] if labelled else None
-        return Found(Times(frame.to_numpy(), 1), "an array", job_names=names)
+        return FoundJobs(Times(frame.to_numpy(), 1), "an array", job_names=names)
     grid = frame_grid(frame.reset_index(names=[""] * frame.index.nlevels, allow_duplicates=True) if labelled else frame)
     with accounting(grid, hints.roles):
         found = read_job_table(grid, list(grid.rows), replace(hints, header=True))

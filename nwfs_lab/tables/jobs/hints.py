@@ -42,7 +42,7 @@ class Hints:
 
 
 @dataclass
-class Found:
+class FoundJobs:
     times: Times  # a row a job
     layout: str  # in words
     name: str = ""

@@ -8,9 +8,9 @@ from itertools import permutations
 
 from nwfs_lab.support import InputError, coded
 from nwfs_lab.tables.column import NAMED, UNUSED, Column
-from nwfs_lab.tables.grid import Grid, Span, option, plain
+from nwfs_lab.tables.grid import Grid, TimedeltaText, option, plain
 from nwfs_lab.tables.jobs import vocabulary
-from nwfs_lab.tables.jobs.hints import Found, Hints
+from nwfs_lab.tables.jobs.hints import FoundJobs, Hints
 from nwfs_lab.tables.jobs.job_dates import GIVE_START, DateReader, is_dated, joined
 from nwfs_lab.tables.jobs.lookalikes import check_heading, check_not_coded, is_physical, unit_within
 from nwfs_lab.tables.jobs.other_shops import GIVE_CAPACITIES, GIVE_SETUPS
@@ -27,7 +27,7 @@ _DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d")
 
 
 @dataclass
-class Figure:
+class JobFigure:
     what: str  # its place and title
     kind: str
     label: str
@@ -46,7 +46,7 @@ def note_on(kind: str) -> str:
     return kind + _CONSEQUENCES.get(kind, "")
 
 
-def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], hints: Hints) -> None:
+def keep_job_data(grid: Grid, found: FoundJobs, figures: Iterable[JobFigure], hints: Hints) -> None:
     """Keep the first of each kind that can be read. A line says how it was read, or why it was not."""
     for figure in sorted(_with_dates_and_times_joined(list(figures)), key=_remoteness):
         column = figure.column or Column(figure.label, 0, list)
@@ -66,13 +66,13 @@ def keep_job_data(grid: Grid, found: Found, figures: Iterable[Figure], hints: Hi
         grid.warnings.append(coded("job-data-left-out", f"{figure.what} has {figure.kind}, but was left out. {reason}"))
 
 
-def _remoteness(figure: Figure) -> tuple[bool, ...]:
+def _remoteness(figure: JobFigure) -> tuple[bool, ...]:
     """Of "Priority" and "Weight", the weight is the second; but of "Priority" and "Weight (kg)", the first."""
     is_named = figure.column is not None and figure.column.reason == NAMED
     return not is_named, is_physical(figure.label), figure.key not in plain(figure.label)
 
 
-def _with_dates_and_times_joined(figures: list[Figure]) -> list[Figure]:
+def _with_dates_and_times_joined(figures: list[JobFigure]) -> list[JobFigure]:
     """As "Due date" and "Due time" belong together."""
     for key in ("due", "release"):
         pair = [figure for figure in figures if figure.key == key]
@@ -94,11 +94,11 @@ def unit_factor(unit: Unit, times: Times) -> Fraction:
     return Fraction(UNITS[unit], UNITS[times.unit])
 
 
-def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
+def _keep(grid: Grid, found: FoundJobs, figure: JobFigure, hints: Hints) -> str:
     cells = figure.cells
     if cells is None or len(cells) != len(found.times.values):
         raise InputError("To keep it as job data, give one value for each job.")
-    if any(isinstance(cell, Span) for cell in cells):
+    if any(isinstance(cell, TimedeltaText) for cell in cells):
         raise InputError(
             "Its time spans could count from the start or from midnight. To keep it as job data, give numbers from "
             "the start in the unit of the times, such as column / pd.Timedelta(minutes=1)."
@@ -129,7 +129,7 @@ def _keep(grid: Grid, found: Found, figure: Figure, hints: Hints) -> str:
 
 
 def _numbers(
-    grid: Grid, found: Found, figure: Figure, decimal: str | None, job_of: Callable[[str], str]
+    grid: Grid, found: FoundJobs, figure: JobFigure, decimal: str | None, job_of: Callable[[str], str]
 ) -> tuple[dict[str, Fraction], set[Unit]]:
     """Each cell's value, and the units that they had."""
     is_time = figure.kind != vocabulary.WEIGHTS

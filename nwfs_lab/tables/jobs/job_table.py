@@ -5,7 +5,7 @@ import re
 from nwfs_lab.tables.grid import Grid, Row
 from nwfs_lab.tables.jobs.figures import check_the_rest
 from nwfs_lab.tables.jobs.header import split_header
-from nwfs_lab.tables.jobs.hints import Found, Hints
+from nwfs_lab.tables.jobs.hints import FoundJobs, Hints
 from nwfs_lab.tables.jobs.labels import with_whole_labels
 from nwfs_lab.tables.jobs.matrix import read_matrix
 from nwfs_lab.tables.jobs.operations import has_operations, read_operations
@@ -23,7 +23,7 @@ def without_rules(rows: list[Row]) -> list[Row]:
     ]
 
 
-def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> Found:
+def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> FoundJobs:
     rows = with_whole_labels(without_rules(rows), grid.separator)
     table = JobTable(grid, *split_header(grid, rows, hints.header), hints)
     table.take_named_roles()

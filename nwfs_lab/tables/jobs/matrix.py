@@ -13,7 +13,7 @@ from nwfs_lab.tables.grid import key, option
 from nwfs_lab.tables.jobs import headings, margins, outliers, vocabulary
 from nwfs_lab.tables.jobs.capacities import counts_machines, read_capacities
 from nwfs_lab.tables.jobs.durations import (
-    Durations,
+    RowDurations,
     durations_between,
     durations_in,
     heads_moments,
@@ -22,7 +22,7 @@ from nwfs_lab.tables.jobs.durations import (
 )
 from nwfs_lab.tables.jobs.figures import assign_figures, figures_in, leave_unnamed_out
 from nwfs_lab.tables.jobs.header import is_word
-from nwfs_lab.tables.jobs.hints import CAPACITIES, END, JOB, LAYOUTS, MACHINE, START, TIME, Found
+from nwfs_lab.tables.jobs.hints import CAPACITIES, END, JOB, LAYOUTS, MACHINE, START, TIME, FoundJobs
 from nwfs_lab.tables.jobs.job_data import keep_job_data, note_on
 from nwfs_lab.tables.jobs.other_shops import ONCE_ON_EACH
 from nwfs_lab.tables.jobs.table import JobTable, label_of
@@ -33,7 +33,7 @@ from nwfs_lab.tables.units import unit_named, units_of
 _PER_MACHINE = "cost|kosten|price|rate|speed"
 
 
-def read_matrix(written: JobTable) -> Found:
+def read_matrix(written: JobTable) -> FoundJobs:
     grid = written.grid
     further_table = margins.take_further_table(written)
     table, figures, names = _with_a_row_a_job(written)
@@ -56,7 +56,7 @@ def read_matrix(written: JobTable) -> Found:
         outliers.warn_of_odd_jobs(grid, jobs.cells)
     names = names or (jobs if table is written else None)
     parts = [grid.tried, *([f"names from {names.title}"] if names else []), *table.notes, times.note]
-    found = Found(times, ", ".join(filter(None, parts)), capacities=capacities)
+    found = FoundJobs(times, ", ".join(filter(None, parts)), capacities=capacities)
     found.job_names = _filled(jobs.cells, "J") if jobs else None
     found.machine_names = _filled([column.heading for column in sources], "M")
     keep_job_data(grid, found, figures_in(table, lambda column: column.cells), table.hints)
@@ -204,7 +204,7 @@ def _place(table: JobTable, row: int, columns: list[Column], column: int) -> str
     return table.place(row, columns[column])
 
 
-def _spans(table: JobTable, machines: list[Column]) -> list[Durations]:
+def _spans(table: JobTable, machines: list[Column]) -> list[RowDurations]:
     starts, ends = with_role(table.columns, START), with_role(table.columns, END)
     if len(starts) != len(ends) or (starts and machines):
         problem = "with a row a job, every machine needs a start and an end, or none may have them"
@@ -212,14 +212,14 @@ def _spans(table: JobTable, machines: list[Column]) -> list[Durations]:
     return list(map(partial(durations_between, table), starts, ends))
 
 
-def _plain_durations(table: JobTable, machines: list[Column]) -> list[Durations]:
+def _plain_durations(table: JobTable, machines: list[Column]) -> list[RowDurations]:
     units = units_of([column.heading for column in machines])
     if any(table.units.cells):
         units = [unit_named(table.units.cell(column.position)) for column in machines]
     return list(map(partial(durations_in, table), machines, units))
 
 
-def _times(table: JobTable, durations: list[Durations]) -> Times:
+def _times(table: JobTable, durations: list[RowDurations]) -> Times:
     columns = [found.column for found in durations]
     units: list[list[Unit]] | Unit
     if any(of_rows := table.units_of_rows()):

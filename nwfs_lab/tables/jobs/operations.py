@@ -8,7 +8,7 @@ from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import key, option, words_of
 from nwfs_lab.tables.jobs import headings, vocabulary
 from nwfs_lab.tables.jobs.durations import (
-    Durations,
+    RowDurations,
     durations_between,
     durations_in,
     heads_moments,
@@ -17,7 +17,7 @@ from nwfs_lab.tables.jobs.durations import (
 )
 from nwfs_lab.tables.jobs.figures import assign_figures, figures_in, leave_unnamed_out
 from nwfs_lab.tables.jobs.header import is_time, is_word
-from nwfs_lab.tables.jobs.hints import END, JOB, LAYOUTS, MACHINE, START, STEP, TIME, UNIT, Found
+from nwfs_lab.tables.jobs.hints import END, JOB, LAYOUTS, MACHINE, START, STEP, TIME, UNIT, FoundJobs
 from nwfs_lab.tables.jobs.job_data import keep_job_data
 from nwfs_lab.tables.jobs.job_dates import holds_dates
 from nwfs_lab.tables.jobs.routes import routes_in, warn_of_overlaps
@@ -147,7 +147,7 @@ def _holds_a_machines_times(column: Column) -> bool:
     return (is_step or headings.names_machines([heading])) and not heads_moments(END, heading) and _holds_times(column)
 
 
-def read_operations(table: JobTable) -> Found:
+def read_operations(table: JobTable) -> FoundJobs:
     grid, job, machine = table.grid, table.one(JOB), table.one(MACHINE)
     assert job and machine
     grid.tried = f"a table with {LAYOUTS['operation_rows']}, jobs in {job.title} and machines in {machine.title}"
@@ -178,7 +178,7 @@ def read_operations(table: JobTable) -> Found:
     units = [list(map(unit_named, cells)) for cells in by_job(unit_column.cells)] if unit_column else durations.unit
     times = read_times(by_job(durations.cells, "0"), place, grid.separator, table.hints.decimal, units)
     parts = [f"a table with {LAYOUTS['operation_rows']}", f"machines in the order {listed(machines, 8)}"]
-    found = Found(times, ", ".join(filter(None, [*parts, *table.notes, times.note])), "", jobs, machines)
+    found = FoundJobs(times, ", ".join(filter(None, [*parts, *table.notes, times.note])), "", jobs, machines)
     keep_job_data(grid, found, figures_in(table, one_for_each_job), table.hints)
     found.left_out |= unread
     return found
@@ -205,7 +205,7 @@ def _check_fit(table: JobTable, job: Column, machine: Column) -> None:
         grid.warn("left-over", f"it was read as {grid.tried}. If a row is a job, give {option('layout', 'job_rows')}.")
 
 
-def _durations(table: JobTable) -> Durations:
+def _durations(table: JobTable) -> RowDurations:
     """Return each row's time, from a column of times or else from those of its start and its end."""
     grid, columns = table.grid, table.columns
 

@@ -8,9 +8,9 @@ from nwfs_lab.tables.column import UNUSED
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.papers.cells import magnitude
 from nwfs_lab.tables.papers.columns import BEST_KNOWN, SAMPLE_ROWS, VALUE, PaperColumn, columns_of
-from nwfs_lab.tables.papers.sections import Section
+from nwfs_lab.tables.papers.sections import TableSection
 from nwfs_lab.tables.papers.vocabulary import (
-    Meaning,
+    HeadingMeaning,
     is_footer,
     meaning_of,
     meaning_of_title,
@@ -22,8 +22,8 @@ from nwfs_lab.tables.roles import give_roles, list_columns
 _NOTE_ROWS = 10
 
 
-class Block:
-    def __init__(self, grid: Grid, table: Section, columns: list[PaperColumn]) -> None:
+class ValueBlock:
+    def __init__(self, grid: Grid, table: TableSection, columns: list[PaperColumn]) -> None:
         self.grid, self.table, self.columns = grid, table, columns
         self.place = grid.place(table.headings[-1].line)
         self.labels = {column.role: column.position for column in reversed(columns) if column.is_label}
@@ -32,17 +32,17 @@ class Block:
         self.sample = [row for row in named if not is_footer(row.cell(self.labels["instance"]))]
         self.sample = self.sample or table.rows[:SAMPLE_ROWS]
 
-    def context(self) -> Meaning:
+    def context(self) -> HeadingMeaning:
         """What the title and the sheet's name say of all the columns."""
         title, sheet = meaning_of_title(self.table.title), meaning_of_title([self.grid.sheet])
         words = meaning_of(self.grid.sheet)
         has_methods = "method" in self.labels or any(column.meaning.name for column in self.figures)
         if words.name or (words.statistic == "best_known" and has_methods):
-            words = Meaning()
+            words = HeadingMeaning()
         other = title.other or (sheet.other and not title.objective)
         notes = [" ".join(row.cells) for row in self.table.rows[-_NOTE_ROWS:]]
         statistic = words.statistic or ("best" if says_best_of_runs(self.table.title, notes) else "")
-        return Meaning("", title.objective or sheet.objective, statistic, words.run, other)
+        return HeadingMeaning("", title.objective or sheet.objective, statistic, words.run, other)
 
     def other_shop(self) -> str:
         headings = [column.heading for column in self.figures if other_shop_in([column.heading]) == column.heading]
@@ -64,7 +64,7 @@ class Block:
         return refusal("ambiguous-role", f"{place}: {problem} Or give {choices}.")
 
 
-def blocks_of(grid: Grid, table: Section) -> list[Block]:
+def blocks_of(grid: Grid, table: TableSection) -> list[ValueBlock]:
     columns = columns_of(grid, table)
     for left, right in pairwise(table.instances):
         if all(column.reason or not column.heading for column in columns[left:right]):
@@ -78,4 +78,4 @@ def blocks_of(grid: Grid, table: Section) -> list[Block]:
         start = instance - len(leading)
         starts.append(start if [column.lowest for column in columns[start:instance]] == leading else instance)
     ends = [*starts[1:], len(columns)]
-    return [Block(grid, table, columns[start:end]) for start, end in zip(starts, ends, strict=True)]
+    return [ValueBlock(grid, table, columns[start:end]) for start, end in zip(starts, ends, strict=True)]

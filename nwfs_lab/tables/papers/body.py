@@ -4,20 +4,20 @@ import re
 
 from nwfs_lab.support import coded, listed, refusal
 from nwfs_lab.tables.grid import Row
-from nwfs_lab.tables.papers.block import Block
+from nwfs_lab.tables.papers.block import ValueBlock
 from nwfs_lab.tables.papers.cells import count_in, group_size, has_second_figure, is_figure, size_in, unmarked
-from nwfs_lab.tables.papers.choice import Layout
-from nwfs_lab.tables.papers.readings import Reading
-from nwfs_lab.tables.papers.vocabulary import Meaning, is_average, is_footer, is_note, meaning_of
+from nwfs_lab.tables.papers.choice import ColumnChoice
+from nwfs_lab.tables.papers.readings import PaperReading
+from nwfs_lab.tables.papers.vocabulary import HeadingMeaning, is_average, is_footer, is_note, meaning_of
 
 _SIZE_ROLES = ("jobs", "machines", "size", "reversed size")
-_BEST_KNOWN = Meaning(statistic="best_known")
+_BEST_KNOWN = HeadingMeaning(statistic="best_known")
 
 
 class Body:
-    def __init__(self, block: Block, layout: Layout) -> None:
+    def __init__(self, block: ValueBlock, layout: ColumnChoice) -> None:
         self.grid, self.table, self.layout = block.grid, block.table, layout
-        self.readings: list[Reading] = []
+        self.readings: list[PaperReading] = []
         self._shop = block.other_shop()
         labels = layout.labels
         self._start, self._end = block.columns[0].position, block.columns[-1].position + 1
@@ -35,7 +35,7 @@ class Body:
         self._summaries: dict[str, None] = {}
         self._second_figure = ""  # the place of the first
 
-    def read(self) -> list[Reading]:
+    def read(self) -> list[PaperReading]:
         """Return the values, and warn of what was left out."""
         for row in self.table.rows:
             if self._is_aside(row):
@@ -122,7 +122,7 @@ class Body:
             return row.cell(self.layout.labels["measure"])
         return ""
 
-    def _measure(self, row: Row) -> Meaning | None:
+    def _measure(self, row: Row) -> HeadingMeaning | None:
         """What the row holds, where "Best", "Mean" and "SD" are rows."""
         return meaning_of(row.cell(self.layout.labels["measure"])) if "measure" in self.layout.labels else None
 
@@ -164,4 +164,4 @@ class Body:
             if text != cell and not self._second_figure and has_second_figure(cell):
                 self._second_figure = place
             kind, size = (meaning.objective, meaning.statistic), (self._jobs, self._machines)
-            self.readings.append(Reading(instance, method, *kind, run, *size, self._shop, place, text))
+            self.readings.append(PaperReading(instance, method, *kind, run, *size, self._shop, place, text))

@@ -6,7 +6,7 @@ from functools import lru_cache
 from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables.grid import Grid
 from nwfs_lab.tables.numbers import decimal_mark, is_missing, parse_number
-from nwfs_lab.tables.papers.readings import Reading
+from nwfs_lab.tables.papers.readings import PaperReading
 from nwfs_lab.tables.papers.sought import TCT, sought
 
 _SIGNS = "*†‡§¶∗⁎★"
@@ -70,7 +70,7 @@ def group_size(text: str) -> tuple[int, int] | None:
     return size_in(text) if _GROUP.search(text[:_LONGEST]) else None
 
 
-def set_numbers(grid: Grid, readings: list[Reading]) -> None:
+def set_numbers(grid: Grid, readings: list[PaperReading]) -> None:
     places: dict[str, str] = {}
     for reading in readings:
         places.setdefault(reading.text, reading.place)

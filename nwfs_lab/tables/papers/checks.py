@@ -5,7 +5,7 @@ from statistics import median
 
 from nwfs_lab.support import InputError
 from nwfs_lab.tables.column import NAMED
-from nwfs_lab.tables.papers.block import Block
+from nwfs_lab.tables.papers.block import ValueBlock
 from nwfs_lab.tables.papers.cells import magnitude
 from nwfs_lab.tables.papers.columns import PaperColumn
 from nwfs_lab.tables.papers.sought import TCT, sought
@@ -22,7 +22,7 @@ class NoValues(InputError):
     code = "no-values"
 
 
-def check_holds_values(block: Block, columns: list[PaperColumn]) -> None:
+def check_holds_values(block: ValueBlock, columns: list[PaperColumn]) -> None:
     is_time = sought() == TCT
     give = f"Give the objective values themselves: {'makespans or total completion times' if is_time else sought()}."
     if not columns:
@@ -49,17 +49,17 @@ def check_holds_values(block: Block, columns: list[PaperColumn]) -> None:
             raise NoValues(f"{block.place}, {results[0].title}: {problem}")
 
 
-def _is_of_deviations(block: Block, column: PaperColumn) -> bool:
+def _is_of_deviations(block: ValueBlock, column: PaperColumn) -> bool:
     return names_deviation(column.heading) or any(row.cell(column.position).endswith("%") for row in block.sample)
 
 
-def check_labels(block: Block) -> None:
+def check_labels(block: ValueBlock) -> None:
     methods = [column for column in block.columns if column.role == "method"]
     if len(methods) > 1:
         raise block.error(methods[1], f"{list_columns(methods)} each stand for the method. Keep one of them.")
 
 
-def check_distinct(block: Block, columns: list[PaperColumn]) -> None:
+def check_distinct(block: ValueBlock, columns: list[PaperColumn]) -> None:
     seen: dict[object, PaperColumn] = {}
     for column in columns:
         first = seen.setdefault(column.heading if column.is_best_known else column.meaning, column)
@@ -69,7 +69,7 @@ def check_distinct(block: Block, columns: list[PaperColumn]) -> None:
             raise block.error(column, f"{list_columns([first, column])} each stand for {what}. {remedy}")
 
 
-def check_magnitudes(block: Block, columns: list[PaperColumn]) -> None:
+def check_magnitudes(block: ValueBlock, columns: list[PaperColumn]) -> None:
     """A column of times or counts, under a heading that we do not know, must not become a method."""
     if sought() != TCT:
         return  # one method's tardiness may be any multiple of another's

@@ -4,24 +4,24 @@ import re
 from dataclasses import dataclass, replace
 
 from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED
-from nwfs_lab.tables.papers.block import Block
+from nwfs_lab.tables.papers.block import ValueBlock
 from nwfs_lab.tables.papers.cells import unmarked
 from nwfs_lab.tables.papers.checks import check_distinct, check_holds_values, check_labels, check_magnitudes
 from nwfs_lab.tables.papers.columns import BEST_KNOWN, VALUE, PaperColumn
-from nwfs_lab.tables.papers.vocabulary import Meaning, meaning_of, names_deviation, objective_alone
+from nwfs_lab.tables.papers.vocabulary import HeadingMeaning, meaning_of, names_deviation, objective_alone
 
 
 @dataclass
-class Layout:
+class ColumnChoice:
     labels: dict[str, int]  # the position of each column that labels the rows, by role
     runs: list[int]  # those that tell runs apart
     values: list[PaperColumn]
     is_simple: bool = False  # one column an objective, under that name alone. Other figures are then ignored
 
 
-def layout_of(block: Block) -> Layout:
+def layout_of(block: ValueBlock) -> ColumnChoice:
     runs = [column.position for column in block.columns if column.role == "run"]
-    layout = Layout(dict(block.labels), runs, _simple_columns(block))
+    layout = ColumnChoice(dict(block.labels), runs, _simple_columns(block))
     if layout.values:
         layout.is_simple = True
         for rival in _rivals(block, layout.values[0]) if "method" not in block.labels else ():
@@ -36,7 +36,7 @@ def layout_of(block: Block) -> Layout:
         column.is_idle = column.role == "approach" and layout.labels.get("method") != column.position
         column.reason = column.reason or HEADING * bool(column.meaning.other)
     for column in layout.values:
-        is_left_over = meaning_of(column.heading) == Meaning(column.heading)
+        is_left_over = meaning_of(column.heading) == HeadingMeaning(column.heading)
         column.take(
             BEST_KNOWN if column.is_best_known else VALUE, column.reason or (LEFT_OVER if is_left_over else HEADING)
         )
@@ -45,7 +45,7 @@ def layout_of(block: Block) -> Layout:
     return layout
 
 
-def _simple_columns(block: Block) -> list[PaperColumn]:
+def _simple_columns(block: ValueBlock) -> list[PaperColumn]:
     """Those headed by an objective alone, unless the other headings show a wider layout."""
     named = [column for column in block.figures if objective_alone(column.lowest)]
     objectives = {objective_alone(column.lowest) for column in named}
@@ -70,7 +70,7 @@ def _simple_columns(block: Block) -> list[PaperColumn]:
     return named
 
 
-def _has_spanning_headings(block: Block) -> bool:
+def _has_spanning_headings(block: ValueBlock) -> bool:
     """Whether the rows above say more of the results, as two methods' names do. A stray cell does not."""
     *upper, bottom = block.table.headings
     with_instance = [row.cells for row in upper if row.cell(block.labels["instance"]) and row.cells != bottom.cells]
@@ -87,18 +87,20 @@ def _is_no_value(heading: str) -> bool:
     return names_deviation(heading) or bool(re.search(r"(?i)\b(sd|std|lb|worst)\b", heading))
 
 
-def _simple_meaning(column: PaperColumn) -> Meaning:
+def _simple_meaning(column: PaperColumn) -> HeadingMeaning:
     heading = re.sub(r"[(\[]min[)\]]", "", column.lowest)  # with no mean beside it, these are minutes
     spaced = re.sub(r"(?i)(makespan|cmax|tct|tft|total|flow|times?)", r" \1 ", heading)
-    return Meaning(objective=objective_alone(heading), statistic=meaning_of(spaced.replace(" *", " opt")).statistic)
+    return HeadingMeaning(
+        objective=objective_alone(heading), statistic=meaning_of(spaced.replace(" *", " opt")).statistic
+    )
 
 
-def _rivals(block: Block, read: PaperColumn) -> list[PaperColumn]:
+def _rivals(block: ValueBlock, read: PaperColumn) -> list[PaperColumn]:
     named = [column for column in block.figures if column.meaning.name and not objective_alone(column.lowest)]
     return [column for column in named if not column.meaning.other and block.are_alike(column, read)]
 
 
-def _value_columns(block: Block, layout: Layout) -> list[PaperColumn]:
+def _value_columns(block: ValueBlock, layout: ColumnChoice) -> list[PaperColumn]:
     columns = [column for column in block.figures if _may_hold_values(block, column)]
     check_holds_values(block, columns)
     _add_context(block, columns)
@@ -110,7 +112,7 @@ def _value_columns(block: Block, layout: Layout) -> list[PaperColumn]:
     if {"best", "mean"} <= {column.meaning.statistic for column in columns}:
         layout.runs = []  # no single run has both, so a seed is then the instance's
     if (
-        all(column.meaning == Meaning() and not column.reason for column in columns)
+        all(column.meaning == HeadingMeaning() and not column.reason for column in columns)
         and not {"method", "run"} & layout.labels.keys()
     ):
         return []  # "instance, value" says too little
@@ -120,7 +122,7 @@ def _value_columns(block: Block, layout: Layout) -> list[PaperColumn]:
     return columns
 
 
-def _may_hold_values(block: Block, column: PaperColumn) -> bool:
+def _may_hold_values(block: ValueBlock, column: PaperColumn) -> bool:
     meaning = column.meaning
     if meaning.other or (column.position < block.labels["instance"] and not column.heading):
         return False
@@ -131,7 +133,7 @@ def _may_hold_values(block: Block, column: PaperColumn) -> bool:
     return bool(first or meaning.objective or meaning.statistic or meaning.run) and not first.endswith("%")
 
 
-def _add_context(block: Block, columns: list[PaperColumn]) -> None:
+def _add_context(block: ValueBlock, columns: list[PaperColumn]) -> None:
     context = replace(block.context(), other=False)
     objectives = {column.meaning.objective for column in columns if not column.is_best_known}
     if objectives == {""} and not context.objective:  # results beside "best known makespan" are makespans too
@@ -142,7 +144,7 @@ def _add_context(block: Block, columns: list[PaperColumn]) -> None:
         column.meaning = column.meaning.under(context)
 
 
-def _without_unknown_measures(block: Block, columns: list[PaperColumn]) -> list[PaperColumn]:
+def _without_unknown_measures(block: ValueBlock, columns: list[PaperColumn]) -> list[PaperColumn]:
     """Drop the "NS" that stands under a method beside its "Best". It could also be a method of its own."""
     owners = {column.meaning.name: column for column in columns if not meaning_of(column.lowest).name}
     headings = [column.lowest for column in columns]
@@ -157,7 +159,7 @@ def _without_unknown_measures(block: Block, columns: list[PaperColumn]) -> list[
     return kept
 
 
-def _without_ownerless(block: Block, columns: list[PaperColumn]) -> list[PaperColumn]:
+def _without_ownerless(block: ValueBlock, columns: list[PaperColumn]) -> list[PaperColumn]:
     """Beside named methods, a lone "Average" is of the row and a lone "Best" is the best known."""
     results = [column for column in columns if not column.is_best_known]
     ownerless = [column for column in results if not column.meaning.name]

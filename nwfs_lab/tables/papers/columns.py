@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from nwfs_lab.tables.column import HEADING, LEFT_OVER, NAMED, UNUSED, Column
 from nwfs_lab.tables.grid import Grid, key
 from nwfs_lab.tables.papers.cells import has_second_figure, is_figure, is_size, size_in, unmarked
-from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, Section
+from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, TableSection
 from nwfs_lab.tables.papers.sought import named_roles
-from nwfs_lab.tables.papers.vocabulary import Meaning, meaning_of, meanings_of, objective_alone, role_of
+from nwfs_lab.tables.papers.vocabulary import HeadingMeaning, meaning_of, meanings_of, objective_alone, role_of
 from nwfs_lab.tables.roles import Role, assign, called
 
 SAMPLE_ROWS = 200
@@ -22,7 +22,7 @@ class PaperColumn(Column):
     """Its `heading` is all its headings from the top down, with those that span it. Its cells are a sample."""
 
     lowest: str = ""  # the lowest heading in the column itself
-    meaning: Meaning = Meaning()
+    meaning: HeadingMeaning = HeadingMeaning()
 
     @property
     def is_best_known(self) -> bool:
@@ -33,7 +33,7 @@ class PaperColumn(Column):
         return self.role not in (UNUSED, VALUE, BEST_KNOWN)
 
 
-def columns_of(grid: Grid, table: Section) -> list[PaperColumn]:
+def columns_of(grid: Grid, table: TableSection) -> list[PaperColumn]:
     """Return the columns. Those that label the rows have their roles, and so have those that the user named."""
     width = max(len(row.cells) for row in table.headings + table.rows[:SAMPLE_ROWS])
     written = [[row.cell(position) for position in range(width)] for row in table.headings]
@@ -65,9 +65,9 @@ def answering_to(columns: list[PaperColumn], name: str) -> list[PaperColumn]:
 def _take_named(column: PaperColumn, role: str) -> None:
     column.take(role, NAMED)
     if role == BEST_KNOWN:
-        column.meaning = Meaning(objective=column.meaning.objective, statistic="best_known")
+        column.meaning = HeadingMeaning(objective=column.meaning.objective, statistic="best_known")
     elif role == VALUE and (column.meaning.other or column.is_best_known):
-        column.meaning = Meaning(column.heading, column.meaning.objective)
+        column.meaning = HeadingMeaning(column.heading, column.meaning.objective)
 
 
 def _labels(columns: list[PaperColumn]) -> list[Role]:
@@ -125,9 +125,9 @@ def _spread(written: list[list[str]], instances: list[int]) -> list[list[str]]:
     return levels
 
 
-def _meaning(stack: list[str], meanings: list[Meaning]) -> Meaning:
+def _meaning(stack: list[str], meanings: list[HeadingMeaning]) -> HeadingMeaning:
     """Of a column's headings together, from the top down."""
-    meaning = Meaning()
+    meaning = HeadingMeaning()
     is_under_runs = False
     for text, level in zip(stack, meanings, strict=False):
         if role_of(text.rstrip("s")) == "run" and text != stack[-1]:

@@ -4,7 +4,7 @@ import re
 
 from nwfs_lab.tables.grid import Grid, Row
 from nwfs_lab.tables.papers.cells import is_figure
-from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, Section
+from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, TableSection
 from nwfs_lab.tables.papers.vocabulary import is_footer, meaning_of, objective_alone, role_of
 
 _CELL = re.compile(r"(?:\d+ [x×] (?=\d)|n [x×] |\S+ ± |(?i:best (?=known)))?\S+(?: \([^()]*\)| \[\S*\]| [*†‡]+(?!\S))*")
@@ -26,7 +26,7 @@ def rejoined(rows: list[Row]) -> list[Row]:
     return mended
 
 
-def check_widths(grid: Grid, table: Section) -> None:
+def check_widths(grid: Grid, table: TableSection) -> None:
     """Under one objective's name, a short row lacks its last cells. Otherwise any may be the one that is missing."""
     width = max(len(row.cells) for row in table.headings)
     if len(table.headings) == 1 and sum(bool(objective_alone(cell)) for cell in table.headings[0].cells) in (1, 2):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Value:
+class PrintedValue:
     instance: str
     method: str  # empty where the table names none
     objective: str  # makespan, or the one sought; empty where no heading, title or sheet's name says
@@ -18,7 +18,7 @@ class Value:
 
 
 @dataclass(slots=True)
-class Reading:
+class PaperReading:
     instance: str
     method: str
     objective: str
@@ -31,6 +31,6 @@ class Reading:
     text: str  # without marks; empty for a run that has no value
     number: int | float = 0  # set once the sheet's decimal mark is known
 
-    def as_value(self, number: int | float, statistic: str, runs: int = 0) -> Value:
+    def as_value(self, number: int | float, statistic: str, runs: int = 0) -> PrintedValue:
         shop = (self.jobs, self.machines, self.shop)
-        return Value(self.instance, self.method, self.objective, number, self.place, statistic, runs, *shop)
+        return PrintedValue(self.instance, self.method, self.objective, number, self.place, statistic, runs, *shop)

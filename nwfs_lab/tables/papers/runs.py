@@ -5,12 +5,12 @@ from math import fsum
 
 from nwfs_lab.support import coded, listed, refusal
 from nwfs_lab.tables.grid import key
-from nwfs_lab.tables.papers.readings import Reading, Value
+from nwfs_lab.tables.papers.readings import PaperReading, PrintedValue
 
-Runs = dict[str, Reading]  # by the run's label
+Runs = dict[str, PaperReading]  # by the run's label
 
 
-def summarised(readings: list[Reading]) -> tuple[list[Value], list[str]]:
+def summarised(readings: list[PaperReading]) -> tuple[list[PrintedValue], list[str]]:
     """The values, and a sentence if runs are missing."""
     values = []
     best_known = set()
@@ -35,7 +35,7 @@ def summarised(readings: list[Reading]) -> tuple[list[Value], list[str]]:
     return values, _missing_runs(series)
 
 
-def _add(runs: Runs, label: str, reading: Reading) -> None:
+def _add(runs: Runs, label: str, reading: PaperReading) -> None:
     earlier = runs.setdefault(label, reading)
     if not earlier.text:
         runs[label] = reading
@@ -57,7 +57,7 @@ def _check_spellings(series: dict[tuple[str, str, str], Runs]) -> None:
             raise refusal("ambiguous-role", f"{next(iter(runs.values())).place}: {problem}")
 
 
-def _summary(runs: list[Reading]) -> list[Value]:
+def _summary(runs: list[PaperReading]) -> list[PrintedValue]:
     if len(runs) < 2:
         return [run.as_value(run.number, run.statistic, 1) for run in runs]
     mean = fsum(run.number for run in runs) / len(runs)

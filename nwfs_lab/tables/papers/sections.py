@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 from nwfs_lab.tables.grid import Row, key
 from nwfs_lab.tables.papers.cells import group_size, is_figure, is_size, unmarked
 from nwfs_lab.tables.papers.sought import named_roles
-from nwfs_lab.tables.papers.vocabulary import Meaning, is_note, meaning_of, meaning_of_title, objective_alone, role_of
+from nwfs_lab.tables.papers.vocabulary import (
+    HeadingMeaning,
+    is_note,
+    meaning_of,
+    meaning_of_title,
+    objective_alone,
+    role_of,
+)
 from nwfs_lab.tables.table import find_header
 
 INSTANCE_ROLES = ("instance", "name", "case")  # the surest first
@@ -16,15 +23,15 @@ _TITLE_WORDS = re.compile(r"(?i)instances|benchmark|problems|comparison|(\S+ ){5
 
 
 @dataclass
-class Section:
+class TableSection:
     title: list[str]
     headings: list[Row]
     instances: list[int]  # the columns that name instances: one for each block, if blocks stand side by side
     rows: list[Row] = field(default_factory=list)
 
 
-def tables_of(rows: list[Row]) -> list[Section]:
-    tables: list[Section] = []
+def tables_of(rows: list[Row]) -> list[TableSection]:
+    tables: list[TableSection] = []
     waiting: list[Row] = []  # rows without figures: only the next row of figures shows what they are
     for row in rows:
         if not _has_figures(row, waiting, tables):
@@ -42,7 +49,7 @@ def tables_of(rows: list[Row]) -> list[Section]:
     return tables[1:] if len(tables) > 1 and _is_preamble(tables[0]) else tables
 
 
-def _has_figures(row: Row, waiting: list[Row], tables: list[Section]) -> bool:
+def _has_figures(row: Row, waiting: list[Row], tables: list[TableSection]) -> bool:
     """Numbers in a row of headings, such as those of runs, do not count."""
     cells = row.cells
     if not any(map(str.isdecimal, cells)) and not any(map(is_figure, cells)):
@@ -66,14 +73,14 @@ def _counts_runs(row: Row) -> bool:
     return not row.cells[0] and figures[:2] == ["1", "2"] and all(len(figure) < 3 for figure in figures)
 
 
-def _is_preamble(table: Section) -> bool:
+def _is_preamble(table: TableSection) -> bool:
     """As in "Benchmark, Taillard" and "Runs, 10" above the table proper."""
     heading = table.headings[-1].cells
     is_numbered = any(re.search(r"\d", row.cells[0]) for row in table.rows)
     return len(heading) == 2 and not objective_alone(heading[1]) and not is_numbered
 
 
-def _place(waiting: list[Row], below: Row | None, tables: list[Section]) -> None:
+def _place(waiting: list[Row], below: Row | None, tables: list[TableSection]) -> None:
     """Start a new table where these rows hold headings or a title. The rest belong to the table above."""
     last = tables[-1] if tables else None
     start, end, instances = _find_headings(waiting, below, last)
@@ -84,13 +91,13 @@ def _place(waiting: list[Row], below: Row | None, tables: list[Section]) -> None
             if all(row.cells in [known.cells for known in last.headings] for row in headings):
                 headings, instances = last.headings, last.instances
         if not last or (title, headings) != (last.title, last.headings):
-            tables.append(Section(title, headings, instances))
+            tables.append(TableSection(title, headings, instances))
     for row in waiting[end:] if tables else ():
         table = tables[-1]
         if not _is_title(row):
             table.rows.append(row)
         elif below:
-            tables.append(Section(_title([row], table), table.headings, table.instances))
+            tables.append(TableSection(_title([row], table), table.headings, table.instances))
 
 
 def _text(row: Row) -> str:
@@ -105,10 +112,10 @@ def _is_title(row: Row) -> bool:
     text = _text(row)
     if _CAPTION.match(text):
         return True
-    return _is_lone(row) and not is_note(text) and meaning_of_title([text]) != Meaning()
+    return _is_lone(row) and not is_note(text) and meaning_of_title([text]) != HeadingMeaning()
 
 
-def _title(rows: list[Row], last: Section | None) -> list[str]:
+def _title(rows: list[Row], last: TableSection | None) -> list[str]:
     """Its lines. Headings that come again without a new title go on with the last."""
     if not last:
         return list(map(_text, rows))
@@ -116,7 +123,7 @@ def _title(rows: list[Row], last: Section | None) -> list[str]:
     captions = [position for position, line in enumerate(lines) if _CAPTION.match(line)]
     lines = lines[max(captions, default=0) :]
     is_continued = not lines or re.search(r"(?i)\bcont(inued|'?d)?\b", lines[0])
-    return last.title if is_continued and meaning_of_title(lines) == Meaning() else lines
+    return last.title if is_continued and meaning_of_title(lines) == HeadingMeaning() else lines
 
 
 def _instance_columns(row: Row) -> list[int]:
@@ -133,7 +140,7 @@ def _instance_columns(row: Row) -> list[int]:
     return []
 
 
-def _find_headings(rows: list[Row], below: Row | None, last: Section | None) -> tuple[int, int, list[int]]:
+def _find_headings(rows: list[Row], below: Row | None, last: TableSection | None) -> tuple[int, int, list[int]]:
     """The slice of the rows that are headings, and the columns of instances. These are empty if there is none."""
     anchor, instances = _find_headed(rows, last)
     if not instances:
@@ -152,7 +159,7 @@ def _find_headings(rows: list[Row], below: Row | None, last: Section | None) -> 
     return start, end, instances
 
 
-def _find_headed(rows: list[Row], last: Section | None) -> tuple[int, list[int]]:
+def _find_headed(rows: list[Row], last: TableSection | None) -> tuple[int, list[int]]:
     """Return the row with a heading for the instances, and their columns."""
 
     def evidence(row: Row) -> int:
@@ -169,7 +176,7 @@ def _find_headed(rows: list[Row], last: Section | None) -> tuple[int, list[int]]
     return (0, []) if anchor is None else (anchor, _instance_columns(rows[anchor]))
 
 
-def _find_unheaded(rows: list[Row], below: Row | None, last: Section | None) -> tuple[int, list[int]]:
+def _find_unheaded(rows: list[Row], below: Row | None, last: TableSection | None) -> tuple[int, list[int]]:
     """The last row of headings, and the columns of instances, where nothing heads these."""
     if not below or (last and any(row.cell(last.instances[0]) for row in last.headings)):
         return 0, []

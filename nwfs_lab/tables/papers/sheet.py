@@ -4,21 +4,21 @@ from dataclasses import dataclass, field
 
 from nwfs_lab.support import InputError
 from nwfs_lab.tables.grid import Grid, Row
-from nwfs_lab.tables.papers.block import Block, blocks_of
+from nwfs_lab.tables.papers.block import ValueBlock, blocks_of
 from nwfs_lab.tables.papers.body import Body
 from nwfs_lab.tables.papers.cells import set_numbers
 from nwfs_lab.tables.papers.checks import NoValues
 from nwfs_lab.tables.papers.choice import layout_of
 from nwfs_lab.tables.papers.pasted import check_widths, rejoined
-from nwfs_lab.tables.papers.readings import Reading
+from nwfs_lab.tables.papers.readings import PaperReading
 from nwfs_lab.tables.papers.sections import tables_of
 
 
 @dataclass
-class Sheet:
+class PaperSheet:
     grid: Grid
     head: list[Row]
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[PaperReading] = field(default_factory=list)
     is_simple: bool = False  # it has a column headed by an objective alone
     passed_over: list[InputError] = field(default_factory=list)  # why each table of something else gave no values
     error: InputError | None = None  # kept, because a sheet of notes must not spoil the sheet of results
@@ -28,9 +28,9 @@ class Sheet:
         return bool(self.readings or self.error or self.passed_over)
 
 
-def read_sheet(grid: Grid) -> Sheet:
+def read_sheet(grid: Grid) -> PaperSheet:
     rows = list(grid.rows)
-    sheet = Sheet(grid, rows[:50])
+    sheet = PaperSheet(grid, rows[:50])
     try:
         for table in tables_of(rejoined(rows) if grid.separator == " " else rows):
             if grid.separator == " ":
@@ -45,7 +45,7 @@ def read_sheet(grid: Grid) -> Sheet:
     return sheet
 
 
-def _read_block(sheet: Sheet, block: Block) -> None:
+def _read_block(sheet: PaperSheet, block: ValueBlock) -> None:
     try:
         layout = layout_of(block)
     except NoValues as reason:

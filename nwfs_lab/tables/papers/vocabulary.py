@@ -90,17 +90,17 @@ _SUMMARY = re.compile(
 
 
 @dataclass(frozen=True)
-class Meaning:
+class HeadingMeaning:
     name: str = ""  # what is left of the heading beside the known words: a method's name
     objective: str = ""
     statistic: str = ""
     run: str = ""
     other: bool = False  # a time, a deviation or anything else that is no objective value
 
-    def under(self, above: "Meaning") -> "Meaning":
+    def under(self, above: "HeadingMeaning") -> "HeadingMeaning":
         """This heading, completed by the one that spans it."""
         statistics = (above.statistic, self.statistic)
-        return Meaning(
+        return HeadingMeaning(
             " ".join(dict.fromkeys(filter(None, (above.name, self.name)))),
             self.objective or above.objective,
             "best_known" if "best_known" in statistics else self.statistic or above.statistic,
@@ -149,12 +149,12 @@ def objective_alone(heading: str) -> str:
     return next((objective for objective, forms in headings.items() if re.fullmatch(forms, squeezed)), "")
 
 
-def meaning_of(heading: str) -> Meaning:
+def meaning_of(heading: str) -> HeadingMeaning:
     return _meaning_of(heading, sought())
 
 
 @lru_cache(maxsize=4096)
-def _meaning_of(heading: str, sought_objective: str) -> Meaning:
+def _meaning_of(heading: str, sought_objective: str) -> HeadingMeaning:
     text = " ".join(re.sub(r"±.*|\\[a-z]+(?=\{)|[${}\\]|\*\*", "", heading[:_LONGEST]).split())
     text = re.sub(r"(?i)^(c[ _]?max|makespan|tct|tft)\*$", r"\1 opt", text)
     words = [word for word in _word_pattern(sought_objective).finditer(text) if word.lastgroup != "name"]
@@ -171,7 +171,7 @@ def _meaning_of(heading: str, sought_objective: str) -> Meaning:
     if set(kinds) == {"filler"} and name:
         name = text  # as in "IG of Ruiz"
     other |= name.lower() == "t"  # as in "t_avg"
-    return Meaning("" if _NO_NAME.fullmatch(name) else name, objective, statistic, run, other)
+    return HeadingMeaning("" if _NO_NAME.fullmatch(name) else name, objective, statistic, run, other)
 
 
 def _without(text: str, words: list[re.Match[str]]) -> str:
@@ -182,7 +182,7 @@ def _without(text: str, words: list[re.Match[str]]) -> str:
     return re.sub(r"^\(([^()]*)\)$|(?<=^\w{2})\.$|(?<=[A-Z]{2})\.$", r"\1", text)
 
 
-def meanings_of(headings: list[str]) -> list[Meaning]:
+def meanings_of(headings: list[str]) -> list[HeadingMeaning]:
     """Of a row of headings. "GA-time" is split beside "GA-best", but "Rank-GA" alone is a method."""
     splits = [meaning_of(_JOINT.sub(" ", heading)) for heading in headings]
     names = [split.name for split in splits]
@@ -200,7 +200,7 @@ def meanings_of(headings: list[str]) -> list[Meaning]:
     return meanings
 
 
-def meaning_of_title(lines: list[str]) -> Meaning:
+def meaning_of_title(lines: list[str]) -> HeadingMeaning:
     """Its objective, and whether it is of something else: "CPU time for the makespan", but not the reverse."""
 
     def objectives(text: str) -> set[str]:
@@ -216,7 +216,7 @@ def meaning_of_title(lines: list[str]) -> Meaning:
     elif not named:
         other |= bool(re.search(rf"(?i)\b({words_for_others(sought()).replace(' ', _GAP)})\b", " ".join(lines)))
     other |= any(map(_TITLED_WORST.search, lines))
-    return Meaning(objective=named.pop() if len(named) == 1 else "", other=other)
+    return HeadingMeaning(objective=named.pop() if len(named) == 1 else "", other=other)
 
 
 def says_best_of_runs(title: list[str], notes: list[str]) -> bool:

@@ -15,7 +15,7 @@ from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import NO_DEFAULT, Call, Plugin, Registry, best_rival, refutation, solve, with_start
 from nwfs_lab.problem import NO_DISTANCES, Instance, Schedule, as_instance
 from nwfs_lab.support import describe
-from nwfs_lab.tasks.authoring.finding import Finding
+from nwfs_lab.tasks.authoring.finding import CheckResult
 from nwfs_lab.tasks.authoring.objective_contract import check_objective
 from nwfs_lab.tasks.authoring.shop_contract import check_shop
 from nwfs_lab.workers import Outcome, Sandbox, Task
@@ -29,7 +29,7 @@ _OTHER_OBJECTIVE = "weighted_tardiness"
 _LACKS_DUE_DATES = re.compile("has no due dates|KeyError: '(due|weight)'")
 
 
-def check(plugin: Plugin, options: dict[str, Any], registry: Registry) -> Iterator[Finding]:
+def check(plugin: Plugin, options: dict[str, Any], registry: Registry) -> Iterator[CheckResult]:
     if plugin.kind == "metric":
         yield from _check_metric(plugin, registry)
     elif plugin.kind == "objective":
@@ -76,7 +76,7 @@ class _Bench:
         self.sandbox.close()
 
 
-def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
+def _check_heuristic(bench: _Bench) -> Iterator[CheckResult]:
     rng = np.random.default_rng(0)
     ordinary = rng.integers(1, 100, (30, 5))
     cases = {
@@ -102,20 +102,20 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
         for alpha in alphas:
             outcome = bench.solve(times, alpha, time_limit=0.05)
             if NO_DISTANCES in outcome.error:
-                yield Finding(f"a clear refusal of {case}, since it needs the distance matrix")
+                yield CheckResult(f"a clear refusal of {case}, since it needs the distance matrix")
                 break
             if not outcome.ok:
                 failed[case] = outcome
                 prefix = f"At alpha={alpha:g}: " if len(alphas) > 1 else ""
-                yield Finding(f"a permutation for {case}", prefix + _explained(outcome, bench))
+                yield CheckResult(f"a permutation for {case}", prefix + _explained(outcome, bench))
                 break
         else:
-            yield Finding(f"a permutation for {case}")
+            yield CheckResult(f"a permutation for {case}")
         if case in failed and (failed[case].status == "timeout" or times is ordinary):
             break  # every other check would fail the same way, some of them slowly
     changed = any("its input" in outcome.error for outcome in failed.values())
     if changed or not failed:
-        yield Finding("the input is left unchanged", "Work on a copy, such as instance.times.copy()." * changed)
+        yield CheckResult("the input is left unchanged", "Work on a copy, such as instance.times.copy()." * changed)
     if not any(outcome.status == "timeout" for outcome in failed.values()) and "an ordinary instance" not in failed:
         # A program that is given a time has no count of iterations to repeat itself by.
         if bench.plugin.source.kind != "program" or "budget" not in bench.plugin.needs:
@@ -128,41 +128,41 @@ def _check_heuristic(bench: _Bench) -> Iterator[Finding]:
         yield _check_other_shop(bench, ordinary[:9])
 
 
-def _check_other_shop(bench: _Bench, times: Any) -> Finding:
+def _check_other_shop(bench: _Bench, times: Any) -> CheckResult:
     """A heuristic that is meant for the no-wait shop alone is still a valid one."""
     bench.claims.clear()
     outcome = bench.solve(Instance(times, "check", shop="blocking"), time_limit=0.05)
     if NO_DISTANCES in outcome.error:
-        return Finding("a clear refusal of other shops, since it needs the distance matrix")
-    return Finding(
+        return CheckResult("a clear refusal of other shops, since it needs the distance matrix")
+    return CheckResult(
         "a permutation for the blocking shop", _explained(outcome, bench) or _false_claim(bench), is_advice=True
     )
 
 
-def _check_due_dates(bench: _Bench, times: Any) -> Iterator[Finding]:
+def _check_due_dates(bench: _Bench, times: Any) -> Iterator[CheckResult]:
     """With releases, and on another objective. A heuristic that is not meant for them is still a valid one."""
     released = Instance(times, "check", releases=times[:, 0] * 9, first_setups=times.T)
     bench.claims.clear()
     outcome = bench.solve(released, 0.0, time_limit=0.05)
-    yield Finding("a permutation for releases", _explained(outcome, bench) or _false_claim(bench), is_advice=True)
+    yield CheckResult("a permutation for releases", _explained(outcome, bench) or _false_claim(bench), is_advice=True)
     if "objective" not in bench.plugin.needs:
         return
     bench.claims.clear()
     outcome = bench.solve(times, 0.0, _OTHER_OBJECTIVE, time_limit=0.05)
     if f"but the objective is {_OTHER_OBJECTIVE}" in outcome.error:
-        yield Finding("a clear refusal of other objectives, since it reads the weights or the distances")
+        yield CheckResult("a clear refusal of other objectives, since it reads the weights or the distances")
         return
     problem = _explained(outcome, bench) or _false_claim(bench)
     if not problem and outcome.sequence == bench.solve(times, 0.0, time_limit=0.05).sequence:
         problem = "It gives what it gives for total completion time. Compare sequences by objective(sequence)."
-    yield Finding(f"it heeds {_OTHER_OBJECTIVE}", problem, is_advice=True)
+    yield CheckResult(f"it heeds {_OTHER_OBJECTIVE}", problem, is_advice=True)
 
 
-def _check_bounds(bench: _Bench, rng: np.random.Generator) -> Finding:
+def _check_bounds(bench: _Bench, rng: np.random.Generator) -> CheckResult:
     """Against the optima of small instances, and against a longer search on the others."""
     for jobs, alpha in itertools.product(range(5, 13), (1.0, 0.0, 0.5)):
         bench.solve(rng.integers(1, 100, (jobs, 5)), alpha, time_limit=0.05)
-    return Finding("its lower bounds hold", _false_claim(bench))
+    return CheckResult("its lower bounds hold", _false_claim(bench))
 
 
 def _false_claim(bench: _Bench) -> str:
@@ -175,12 +175,12 @@ def _false_claim(bench: _Bench) -> str:
     return ""
 
 
-def _check_repeats(bench: _Bench, times: Any) -> Iterator[Finding]:
+def _check_repeats(bench: _Bench, times: Any) -> Iterator[CheckResult]:
     if "budget" in bench.plugin.needs:
         outcome = bench.solve(times, iterations=ITERATIONS, time_limit=2.0)
         ignored = (outcome.cpu_seconds or TIMEOUT) >= 1.9
         advice = f"It did not stop after iterations={ITERATIONS}. Loop with: while budget.step()."
-        yield Finding("a count of iterations is kept", advice * ignored)
+        yield CheckResult("a count of iterations is kept", advice * ignored)
         if ignored:
             return
     # With no time limit, since one that is never reached still moves budget.used.
@@ -193,15 +193,15 @@ def _check_repeats(bench: _Bench, times: Any) -> Iterator[Finding]:
     )
     problems = [_explained(outcome, bench) for outcome in outcomes if not outcome.ok]
     problems.append(advice * (len({outcome.sequence for outcome in outcomes}) > 1))
-    yield Finding("the same seed gives the same result", problems[0])
+    yield CheckResult("the same seed gives the same result", problems[0])
 
 
-def _check_time_limit(bench: _Bench, times: Any) -> Finding:
+def _check_time_limit(bench: _Bench, times: Any) -> CheckResult:
     outcome = bench.solve(times, time_limit=TIME_LIMIT)
     problem = "" if outcome.ok else _explained(outcome, bench)
     if (outcome.cpu_seconds or 0) > 1.1 * TIME_LIMIT:
         problem = f"It took {outcome.cpu_seconds:.2f} s of time_limit={TIME_LIMIT}. Call budget.step() more often."
-    return Finding("the time budget is kept", problem)
+    return CheckResult("the time budget is kept", problem)
 
 
 def _explained(outcome: Outcome, bench: _Bench) -> str:
@@ -212,7 +212,7 @@ def _explained(outcome: Outcome, bench: _Bench) -> str:
     return outcome.error
 
 
-def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
+def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[CheckResult]:
     def draw() -> list[Instance]:
         made = plugin.function(**plugin.declared_options(options))
         return list(
@@ -222,14 +222,14 @@ def _check_generator(plugin: Plugin, options: dict[str, Any]) -> Iterator[Findin
     try:
         first, again = draw(), draw()
     except (Exception, SystemExit) as error:
-        yield Finding("it gives instances", f"{describe(error)}. Return or yield nwfs_lab.Instance objects.")
+        yield CheckResult("it gives instances", f"{describe(error)}. Return or yield nwfs_lab.Instance objects.")
         return
-    yield Finding("it gives instances", "" if first else "It gave none.")
+    yield CheckResult("it gives instances", "" if first else "It gave none.")
     advice = "Two calls gave different times. Take a seed option, and draw from numpy.random.default_rng(seed)."
-    yield Finding("the same options give the same instances", advice * (first != again))
+    yield CheckResult("the same options give the same instances", advice * (first != again))
 
 
-def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[Finding]:
+def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[CheckResult]:
     (settings,) = compose(["heuristic=spt", "instances=small", "instances.count=1", "debug=true"], Configs(), registry)
     plan = make_plan(settings, Freezer(registry))
     gathered = gather_unstored(plan.solves, settings.resources, WarningsOnly())
@@ -244,10 +244,12 @@ def _check_metric(plugin: Plugin, registry: Registry) -> Iterator[Finding]:
     try:
         values = [float(plugin.function(table, **asked)) for table in (given, rows.copy())]
     except (Exception, SystemExit) as error:
-        yield Finding("it gives a number", f"{describe(error)}. Its columns are: {', '.join(rows)}.")
+        yield CheckResult("it gives a number", f"{describe(error)}. Its columns are: {', '.join(rows)}.")
         return
-    yield Finding(
+    yield CheckResult(
         "it gives a number", "" if math.isfinite(values[0]) else f"It gave {values[0]}, which cannot be logged."
     )
-    yield Finding("the input is left unchanged", "Work on results.copy()." * (not given.equals(rows)))
-    yield Finding("the same results give the same number", "Two calls differed." * (repr(values[0]) != repr(values[1])))
+    yield CheckResult("the input is left unchanged", "Work on results.copy()." * (not given.equals(rows)))
+    yield CheckResult(
+        "the same results give the same number", "Two calls differed." * (repr(values[0]) != repr(values[1]))
+    )

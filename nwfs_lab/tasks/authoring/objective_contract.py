@@ -9,12 +9,12 @@ from nwfs_lab.instances import with_due_dates
 from nwfs_lab.plugins import Plugin
 from nwfs_lab.problem import Criterion, Instance, Objective, Schedule, gain_by_delay
 from nwfs_lab.support import InputError
-from nwfs_lab.tasks.authoring.finding import Finding
+from nwfs_lab.tasks.authoring.finding import CheckResult
 
 ORDERS = 30
 
 
-def check_objective(plugin: Plugin) -> Iterator[Finding]:
+def check_objective(plugin: Plugin) -> Iterator[CheckResult]:
     """On instances with due dates and weights, which is what most objectives read."""
     rng, criterion = np.random.default_rng(0), Criterion(plugin.name, plugin.function)
     times = rng.integers(1, 100, (12, 5))
@@ -38,21 +38,21 @@ def check_objective(plugin: Plugin) -> Iterator[Finding]:
         try:
             first, again = values(instance, orders), values(instance, orders[::-1])[::-1]
         except InputError as error:
-            yield Finding(f"a finite number for {case}", str(error))
+            yield CheckResult(f"a finite number for {case}", str(error))
             if instance is instances["an ordinary instance"]:
                 return  # every other check would fail the same way
             continue
-        yield Finding(f"a finite number for {case}")
+        yield CheckResult(f"a finite number for {case}")
         if instance is instances["an ordinary instance"]:
             advice = "Two calls differed. Keep no state between calls, and draw no random numbers."
-            yield Finding("the same schedule gives the same number", advice * (first != again))
+            yield CheckResult("the same schedule gives the same number", advice * (first != again))
             advice = f"{ORDERS} orders all gave {first[0]}. Read the schedule's starts, ends or sequence."
-            yield Finding("it tells schedules apart", advice * (len(set(first)) == 1))
+            yield CheckResult("it tells schedules apart", advice * (len(set(first)) == 1))
             if criterion.is_declared_regular:
                 yield _check_regular(instance, criterion, orders)
 
 
-def _check_regular(instance: Instance, criterion: Criterion, orders: list[Any]) -> Finding:
+def _check_regular(instance: Instance, criterion: Criterion, orders: list[Any]) -> CheckResult:
     """Delay jobs that are mostly late, and then jobs that are all early."""
     relaxed = instance.changed(job_data={**instance.job_data, "due": instance.job_data["due"] + instance.times.sum()})
     try:
@@ -65,4 +65,4 @@ def _check_regular(instance: Instance, criterion: Criterion, orders: list[Any]) 
         problem = gain and f"It is not: {gain}. Remove regular=True."
     except InputError as error:
         problem = str(error)
-    return Finding("it is regular, as declared", problem)
+    return CheckResult("it is regular, as declared", problem)

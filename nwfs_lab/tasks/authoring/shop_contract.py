@@ -11,14 +11,14 @@ from nwfs_lab.plugins import Call, Plugin, attempt, built_in_heuristics
 from nwfs_lab.problem import Instance, Objective, Plan, Schedule, describe_alpha, part_of
 from nwfs_lab.search import all_plans, count_plans, quick_bound
 from nwfs_lab.support import HeuristicError, InputError, parts_of
-from nwfs_lab.tasks.authoring.finding import Finding
+from nwfs_lab.tasks.authoring.finding import CheckResult
 
 PLANS = 20  # that are tried on each instance
 _MOST_ENUMERATED = 500  # plans of an instance
 _GOALS = ((1, None), (0, None), (0.5, None), (0, "weighted_tardiness"), (0, "max_lateness"))
 
 
-def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
+def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[CheckResult]:
     rng, shop = np.random.default_rng(0), {"name": plugin, **options}
     times = rng.integers(1, 100, (12, 5))
     needed = {
@@ -44,11 +44,11 @@ def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
             problem = str(error)
         if not problem:
             taken.append(instance)
-            yield Finding(f"feasible times, and always the same, for {case}")
+            yield CheckResult(f"feasible times, and always the same, for {case}")
         elif case in optional:
-            yield Finding(f"it does not take {case}, and such schedules are refused", problem, is_advice=True)
+            yield CheckResult(f"it does not take {case}, and such schedules are refused", problem, is_advice=True)
         else:
-            yield Finding(f"feasible times, and always the same, for {case}", problem)
+            yield CheckResult(f"feasible times, and always the same, for {case}", problem)
             if not taken:
                 return  # every other check would fail the same way
 
@@ -59,7 +59,7 @@ def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
         plan = _random_plan(instance, rng)
         is_alike = np.array_equal(Schedule(instance, plan).ends, Schedule(instance.changed(capacities=1), plan).ends)
         advice = "It gives the same times with one machine a stage. Read instance.capacities, or raise an error there."
-        yield Finding("it uses the parallel machines", advice * is_alike, is_advice=True)
+        yield CheckResult("it uses the parallel machines", advice * is_alike, is_advice=True)
 
     parts = parts_of(plugin.function)
     small = [_few_jobs(instance, rng) for instance in taken for _ in range(2)]
@@ -72,9 +72,9 @@ def check_shop(plugin: Plugin, options: dict[str, Any]) -> Iterator[Finding]:
     for part, check, problem_of in checks:
         if part is not None:
             try:
-                yield Finding(check, next(filter(None, map(problem_of, small)), ""))
+                yield CheckResult(check, next(filter(None, map(problem_of, small)), ""))
             except (InputError, HeuristicError) as error:
-                yield Finding(check, str(error))
+                yield CheckResult(check, str(error))
 
 
 def _random_plan(instance: Instance, rng: np.random.Generator) -> Plan:
@@ -91,7 +91,7 @@ def _unrepeated(instance: Instance, rng: np.random.Generator) -> str:
     return "" if np.array_equal(first, again) else advice
 
 
-def _check_unit(whole: Instance, in_tenths: Instance, rng: np.random.Generator) -> Finding:
+def _check_unit(whole: Instance, in_tenths: Instance, rng: np.random.Generator) -> CheckResult:
     """Ticks that are returned as times give a feasible schedule, which is too long wherever times have decimals."""
     plan = _random_plan(whole, rng)
     is_alike = np.allclose(Schedule(whole, plan).ends, 10 * Schedule(in_tenths, plan).ends)
@@ -99,7 +99,7 @@ def _check_unit(whole: Instance, in_tenths: Instance, rng: np.random.Generator) 
         "It does not. That is right if an option or a constant is a time. If the function works in instance.ticks, "
         "return nwfs_lab.Operations(starts, in_ticks=True)."
     )
-    return Finding("a tenth of the times gives a tenth of the schedule", "" if is_alike else advice, is_advice=True)
+    return CheckResult("a tenth of the times gives a tenth of the schedule", "" if is_alike else advice, is_advice=True)
 
 
 def _few_jobs(instance: Instance, rng: np.random.Generator) -> Instance:

@@ -4,6 +4,6 @@ The search stores nothing. Its steps are seeded and do not depend on the number 
 So the same command takes the same steps, and those that were taken before cost nothing: that is how a tuning resumes.
 """
 
-from nwfs_lab.tasks.racing.judging import Scores, Solver
+from nwfs_lab.tasks.racing.judging import Scores, SettingSolver
 from nwfs_lab.tasks.racing.racing import race
 from nwfs_lab.tasks.racing.space import Space

@@ -102,7 +102,7 @@ def _share_above(plan: SweepPlan, run: Run, instance: Instance, *outcomes: Outco
     return (value - default) / (max(abs(value), abs(default), abs(value - default)) or 1)
 
 
-class Solver:
+class SettingSolver:
     """Solves settings in small sweeps. All meet the instances in one shuffled order, so that their results pair up."""
 
     def __init__(self, settings: Settings, sets: list[Choice], freezer: Freezer, observer: Observer) -> None:

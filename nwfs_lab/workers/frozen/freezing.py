@@ -16,7 +16,7 @@ from nwfs_lab.plugins.code import Digest, Pickler, digest_of, imported, is_users
 from nwfs_lab.problem import BUILT_IN_OBJECTIVES
 from nwfs_lab.support import InputError, short_hash
 from nwfs_lab.workers.frozen.listings import definitions_text, readable, state_text
-from nwfs_lab.workers.frozen.parts import Frozen, Module, Shipment, Value, file_name, framework_hash, key_of
+from nwfs_lab.workers.frozen.parts import Frozen, GlobalValue, Module, Shipment, file_name, framework_hash, key_of
 from nwfs_lab.workers.frozen.sources import Sources
 
 FRAMEWORK = "nwfs_lab itself"
@@ -143,9 +143,9 @@ def _own_modules(function: Any) -> list[str]:
     return [module.__name__ for module in modules if module and is_users_module(module)]
 
 
-def _session_state(sources: Sources) -> dict[str, dict[str, Value]]:
+def _session_state(sources: Sources) -> dict[str, dict[str, GlobalValue]]:
     """The globals that importing the frozen files might not reproduce. What they refer to joins the sources."""
-    state: dict[str, dict[str, Value]] = {}
+    state: dict[str, dict[str, GlobalValue]] = {}
     while names := sources.modules.keys() - state.keys():
         for name in sorted(names):
             module, found, needs = sys.modules.get(name), imported(name), set[str]()
@@ -153,7 +153,7 @@ def _session_state(sources: Sources) -> dict[str, dict[str, Value]]:
             if module and sources.modules[name].path and not name.startswith(DROP_IN_PREFIX):
                 # Of a module that the session imported itself, nothing tells what has been set since.
                 for attribute in found.assigned if found else state_of(module):
-                    state[name][attribute] = Value(
+                    state[name][attribute] = GlobalValue(
                         digest_of(module, attribute, needs), _pickled_global(module, attribute)
                     )
             for needed in sorted(needs):

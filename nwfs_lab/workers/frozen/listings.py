@@ -9,7 +9,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from nwfs_lab.plugins.code import used_globals
-from nwfs_lab.workers.frozen.parts import Value
+from nwfs_lab.workers.frozen.parts import GlobalValue
 
 
 def readable(text: bytes) -> str:
@@ -45,7 +45,7 @@ def definitions_text(definitions: list[Any]) -> str:
     )
 
 
-def state_text(state: dict[str, dict[str, Value]]) -> str:
+def state_text(state: dict[str, dict[str, GlobalValue]]) -> str:
     lines = ["The modules' globals as the calling program had them; these take the place of what the files give."]
     for module, module_state in state.items():
         values = {name: vars(sys.modules[module])[name] for name in module_state}

@@ -21,7 +21,7 @@ class Module:
 
 
 @dataclass(frozen=True)
-class Value:
+class GlobalValue:
     """A global of a module, as the session has it."""
 
     digest: str
@@ -35,7 +35,7 @@ class Frozen:
     digests: dict[str, str]  # of everything that decides its results, by a name that a person knows it by
     listing: dict[str, str]  # the code for people to read, by file name
     modules: dict[str, Module] = field(default_factory=dict)
-    state: dict[str, dict[str, Value]] = field(default_factory=dict)  # by module and name
+    state: dict[str, dict[str, GlobalValue]] = field(default_factory=dict)  # by module and name
     function: bytes = b""  # one that was given directly, pickled
     kind: str = "heuristic"  # or objective, or shop
 

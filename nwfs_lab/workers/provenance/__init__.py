@@ -14,5 +14,5 @@ from nwfs_lab.workers.provenance.inputs import (
     spoken,
     versions_used,
 )
-from nwfs_lab.workers.provenance.ledger import Ledger, Link, inputs_text
+from nwfs_lab.workers.provenance.ledger import InputLedger, Link, inputs_text
 from nwfs_lab.workers.provenance.recorder import Recorder

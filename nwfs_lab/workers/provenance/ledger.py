@@ -24,7 +24,7 @@ class Link:
         return short_hash(json.dumps([self.earlier, self.entries], sort_keys=True))
 
 
-class Ledger:
+class InputLedger:
     def __init__(self, stored: Callable[[str], Link | None], plugins: Callable[[], Mapping[str, str]]) -> None:
         self._stored, self._plugins = stored, plugins
         self._links: dict[str, Link | None] = {}

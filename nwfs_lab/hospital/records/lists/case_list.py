@@ -15,7 +15,7 @@ from nwfs_lab.hospital.records.lists.durations import ListedDurations
 from nwfs_lab.hospital.records.lists.notes import ListedNotes
 from nwfs_lab.hospital.records.lists.order import ListedOrder
 from nwfs_lab.hospital.records.lists.priority import priorities_of
-from nwfs_lab.hospital.records.lists.progress import AT_SOME_TIME, Progress
+from nwfs_lab.hospital.records.lists.progress import AT_SOME_TIME, ListTimes
 from nwfs_lab.hospital.records.lists.rooms import ListedRooms, about_empty_rooms, fill_rooms, meaning_of_empty_rooms
 from nwfs_lab.hospital.records.lists.status import statuses_of, warn_of_remarks
 from nwfs_lab.hospital.records.options import ListOptions
@@ -66,7 +66,7 @@ class CaseList:
         usable = dict.fromkeys(name for room, allowed in places for name in allowed or [room])
         self.hours = {room: hours for room in usable if (hours := sessions.of(room, self.date))}
         starts, ends = zip(*self.hours.values(), strict=True)
-        self.progress = Progress(table, all_rows, options, Hours(min(starts), max(ends)))
+        self.progress = ListTimes(table, all_rows, options, Hours(min(starts), max(ends)))
         self.left_out = [self._left_out(row) for row in all_rows if statuses[row.line] == LEFT_OUT]
         durations, priorities = ListedDurations(table, self.rows, options), priorities_of(table, self.rows, options)
         notes = ListedNotes(table)

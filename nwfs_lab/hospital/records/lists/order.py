@@ -6,7 +6,7 @@ import re
 from nwfs_lab.hospital.records.case import Case
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, minute_of_day
 from nwfs_lab.hospital.records.lists.columns import ListTable
-from nwfs_lab.hospital.records.lists.progress import Progress
+from nwfs_lab.hospital.records.lists.progress import ListTimes
 from nwfs_lab.hospital.records.parsing.moments import Moments
 from nwfs_lab.hospital.records.parsing.spellings import room_title
 from nwfs_lab.support import InputError, listed
@@ -24,7 +24,7 @@ _POSITION = re.compile(r"#?(\d{1,3}([.,]\d+)?)(\.|st|nd|rd|th)?", re.IGNORECASE)
 class ListedOrder:
     """`column` gives the order, if any does."""
 
-    def __init__(self, table: ListTable, rows: list[Row], progress: Progress) -> None:
+    def __init__(self, table: ListTable, rows: list[Row], progress: ListTimes) -> None:
         self.table, self.rows, self.progress = table, rows, progress
         self._rivals = [column for column in table.free() if _heads_an_order(column.heading) and column.sample]
         table.look_for(Role("order", _heads_an_order, self._gives_an_order, _rank))

@@ -23,7 +23,7 @@ _EVENTS = {
 }
 
 
-class Progress:
+class ListTimes:
     def __init__(self, table: ListTable, rows: list[Row], options: ListOptions, session: Hours) -> None:
         self.table, self.session = table, session
         self.time_columns = [table.by_role[role] for role in _EVENTS if role in table.by_role]

@@ -31,7 +31,7 @@ _RANGE_HEADINGS = {"to", "until", "end", "last", "bis", "ende", "fin", "hasta", 
 _LONGEST_RANGE = 366
 
 
-class Span(NamedTuple):
+class DateSpan(NamedTuple):
     line: int
     first: str
     last: str
@@ -91,8 +91,8 @@ def _lines(path: Path) -> list[tuple[int, str]]:
     return list(enumerate(read_text(path).split("\n"), start=1))
 
 
-def _spans(lines: list[tuple[int, str]], source: str) -> list[Span]:
-    spans: list[Span] = []
+def _spans(lines: list[tuple[int, str]], source: str) -> list[DateSpan]:
+    spans: list[DateSpan] = []
     headings: list[str] = []
     for line, text in lines:
         if text.lstrip().startswith(("#", "//")):
@@ -104,13 +104,13 @@ def _spans(lines: list[tuple[int, str]], source: str) -> list[Span]:
             headings = [word for word in words_of(text) if re.search(r"[,;\t|]", text)] or headings
         elif len(found) > 1 and headings and not _UNTIL.fullmatch(text[found[0].end() : found[1].start()]):
             # Under headings, a second date ends a range, or is a remark such as the day of entry.
-            spans.append(Span(line, found[0][0], found[bool(_RANGE_HEADINGS & set(headings))][0]))
+            spans.append(DateSpan(line, found[0][0], found[bool(_RANGE_HEADINGS & set(headings))][0]))
         else:
             for before, date in zip([None, *found], found, strict=False):
                 if before and _UNTIL.fullmatch(text[before.end() : date.start()]):
                     spans[-1] = spans[-1]._replace(last=date[0])
                 else:
-                    spans.append(Span(line, date[0], date[0]))
+                    spans.append(DateSpan(line, date[0], date[0]))
     return spans
 
 
@@ -123,7 +123,7 @@ def _half_a_date(text: str, has_date: bool, is_title: bool, in_file: bool) -> st
     return text.strip() if not has_date and (day_alone or not in_file) else None
 
 
-def _events(lines: list[tuple[int, str]], source: str) -> list[Span]:
+def _events(lines: list[tuple[int, str]], source: str) -> list[DateSpan]:
     """Of an iCalendar file (RFC 5545), whose DTEND is the day after an event."""
     spans = []
     event: dict[str, str] | None = None
@@ -137,6 +137,6 @@ def _events(lines: list[tuple[int, str]], source: str) -> list[Span]:
         elif event is not None and (found := re.match(r"DT(START|END)[^:]*:(\d{8})", text)):
             event[found[1]] = found[2]
         elif event and "START" in event and text.startswith("END:VEVENT"):
-            spans.append(Span(line, event["START"], event.get("END", event["START"])))
+            spans.append(DateSpan(line, event["START"], event.get("END", event["START"])))
             event = None
     return spans

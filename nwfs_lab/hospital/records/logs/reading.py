@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.hospital.records.log import NO_LOSS, CaseLog, Day, Line, Skipped, Unusable, Visit, count_reasons
+from nwfs_lab.hospital.records.log import NO_LOSS, CaseLog, Day, RoomList, Skipped, Unusable, Visit, count_reasons
 from nwfs_lab.hospital.records.logs import log_warnings
 from nwfs_lab.hospital.records.logs.duplicates import Visits
 from nwfs_lab.hospital.records.logs.holidays import read_holidays
@@ -94,7 +94,7 @@ def _sheets_apart(cases: list[Visit], cells: Cells) -> list[Visit]:
     return [case._replace(room=table.grids[table.sheet(case.line)].sheet) for case in cases]
 
 
-def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[Line]:
+def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[RoomList]:
     if cells.offsets and cells.day is None:
         starts = [stay_of(case).enters[0] for case in cases]
         if (first := max(0, min(starts))) + DAY < max(starts):
@@ -104,7 +104,7 @@ def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[Line]:
             ]
     groups = grouped(cases)
     if not cells.timestamps:
-        return [Line(*where, group) for where, group in groups.items()]
+        return [RoomList(*where, group) for where, group in groups.items()]
     lists = Lists(groups, theatre, None if cells.offsets else cells.options.night_hours, cells.options.night is None)
     if cells.offsets and lists.overlap_in_the_room():
         cells.table.warn(
@@ -112,7 +112,7 @@ def _lines(cases: list[Visit], cells: Cells, theatre: int) -> list[Line]:
             "The offsets overlap in the operating room, so each case was taken to count from its own zero. History "
             "is the order of the rows, and cannot be checked against a clock. If there are several rooms, give --room.",
         )
-        return [Line(*where, [case._replace(stay=None) for case in group]) for where, group in groups.items()]
+        return [RoomList(*where, [case._replace(stay=None) for case in group]) for where, group in groups.items()]
     if not cells.offsets and (not cells.dated or cells.day is None):
         lists.pass_midnight(cells.dated)
     return lists.lines()

@@ -3,7 +3,7 @@
 import datetime
 from itertools import pairwise
 
-from nwfs_lab.hospital.records.log import Day, Line, Stay, Visit, midnight_of
+from nwfs_lab.hospital.records.log import Day, RoomList, Stay, Visit, midnight_of
 from nwfs_lab.tables.dates import DAY, HOUR, MINUTE
 
 PAUSE = 2 * HOUR  # a room that stands empty for so long at night has ended its list
@@ -84,10 +84,10 @@ class Lists:
             found.append(case)
         return found
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[RoomList]:
         ordered = {where: sorted(cases, key=self.enters) for where, cases in self.groups.items() if cases}
         if self.night is None:
-            return [Line(*where, cases) for where, cases in ordered.items()]
+            return [RoomList(*where, cases) for where, cases in ordered.items()]
         # Where most lists begin at night, they are no emergencies: the hospital starts early, or its clock is UTC.
         at_night = sum(map(self._begins_at_night, ordered.values()))
         routine = self.usual and len(ordered) >= _FEW_DAYS and 2 * at_night > len(ordered)
@@ -97,10 +97,10 @@ class Lists:
         at_night = not self.dawn <= self.hour(cases[0]) < self.dusk
         return at_night and len(cases) > 1 and self.enters(cases[1]) - self.leaves(cases[0]) < PAUSE
 
-    def _split(self, where: tuple[Day, str], cases: list[Visit], routine: bool) -> list[Line]:
+    def _split(self, where: tuple[Day, str], cases: list[Visit], routine: bool) -> list[RoomList]:
         hours = list(map(self.hour, cases))
         if self.dawn <= hours[0] and hours[-1] < self.dusk:
-            return [Line(*where, cases)]
+            return [RoomList(*where, cases)]
         nightly = [not self.dawn <= hour < self.dusk for hour in hours]
         starts, end = [0], self.leaves(cases[0])
         for position, case in enumerate(cases[1:], start=1):
@@ -118,7 +118,8 @@ class Lists:
         elif not lists and self.usual:
             lists = [run for run in runs if self.dusk <= hours[run.start] < _LATEST_LIST][:1]
         return [
-            Line(*where, cases[run.start : run.stop], "" if run in lists else _label(hours[run.start])) for run in runs
+            RoomList(*where, cases[run.start : run.stop], "" if run in lists else _label(hours[run.start]))
+            for run in runs
         ]
 
     def overlap_in_the_room(self) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from nwfs_lab.hospital.records.case import NEXT, UNKNOWN, Case
 from nwfs_lab.hospital.records.hours import DAY_MINUTES, Hours, fixed_place
-from nwfs_lab.hospital.records.log import Day, Line, Visit
+from nwfs_lab.hospital.records.log import Day, RoomList, Visit
 from nwfs_lab.hospital.records.parsing.sessions import Sessions
 from nwfs_lab.support import Floats, Ints, refusal
 from nwfs_lab.tables.dates import DAY, MINUTE
@@ -40,7 +40,7 @@ class RecordedDay:
         return str(self.date)
 
 
-def recorded_days(lines: list[Line], sessions: Sessions, call_in: float | None) -> list[RecordedDay]:
+def recorded_days(lines: list[RoomList], sessions: Sessions, call_in: float | None) -> list[RecordedDay]:
     """`lines` are in three stages.
 
     A case that enters after its session was called in, if the room stood empty for over `call_in` minutes before it.
@@ -53,7 +53,7 @@ def recorded_days(lines: list[Line], sessions: Sessions, call_in: float | None) 
     return days
 
 
-def _recorded_day(lines: list[Line], sessions: Sessions, call_in: float | None) -> RecordedDay:
+def _recorded_day(lines: list[RoomList], sessions: Sessions, call_in: float | None) -> RecordedDay:
     rows = [visit.line for line in lines for visit in line.cases]
     count = len(rows)
     day = RecordedDay(lines[0].day, rows, _stamps(lines), np.ones(count, bool), np.ones(count, bool), np.zeros(count))
@@ -80,7 +80,7 @@ def _recorded_day(lines: list[Line], sessions: Sessions, call_in: float | None) 
     return day
 
 
-def _stamps(lines: list[Line]) -> Floats | None:
+def _stamps(lines: list[RoomList]) -> Floats | None:
     stays = [visit.stay for line in lines for visit in line.cases if visit.stay]
     if not stays:
         return None

@@ -68,7 +68,7 @@ _NOT_AN_ENTRY = (
 _GLUED = re.compile(r"(?:(?<=^or)|(?<=pacu|hold)|(?<=^pre)|(?<=preop))(?=in$|out$)")  # as in ORIN and PACUOUT
 
 
-class Meaning(NamedTuple):
+class PlaceMeaning(NamedTuple):
     kind: str | None  # holding, preparation, room, surgery, recovery, or the suite that has them all
     enters: bool
     leaves: bool
@@ -92,7 +92,7 @@ def names_a_moment(heading: str) -> bool:
     return _has(f"{_IN}|{_OUT}|{_CUT_OR_STITCH}", heading)
 
 
-def meanings_of(headings: list[str]) -> list[Meaning]:
+def meanings_of(headings: list[str]) -> list[PlaceMeaning]:
     kinds = _kinds(headings)
     may_enter = [not _has(_OUT, heading) and not _has(_NOT_AN_ENTRY, heading) for heading in headings]
     says_in = [may and _has(_IN, heading) for may, heading in zip(may_enter, headings, strict=True)]
@@ -102,7 +102,7 @@ def meanings_of(headings: list[str]) -> list[Meaning]:
     meanings = []
     for position, (heading, kind) in enumerate(zip(headings, kinds, strict=True)):
         enters = says_in[position] or (may_enter[position] and kind in entered_when_bare)
-        meanings.append(Meaning(kind, enters, leaves=_has(_OUT, heading) and not _has("in|into", heading)))
+        meanings.append(PlaceMeaning(kind, enters, leaves=_has(_OUT, heading) and not _has("in|into", heading)))
     return meanings
 
 

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from nwfs_lab.hospital.records.parsing.place_words import Meaning, meanings_of, names_a_moment
+from nwfs_lab.hospital.records.parsing.place_words import PlaceMeaning, meanings_of, names_a_moment
 from nwfs_lab.support import unknown
 from nwfs_lab.tables import key, without_unit, words_of
 
@@ -76,7 +76,7 @@ def places_between(headings: list[str], transfers: list[str] | None) -> list[Pla
     return places
 
 
-def _in_room_after(meanings: list[Meaning]) -> list[bool]:
+def _in_room_after(meanings: list[PlaceMeaning]) -> list[bool]:
     """For each timestamp, whether the patient has entered the operating room and not yet left it."""
     in_room, inside = [], False
     for position, meaning in enumerate(meanings):
@@ -101,7 +101,7 @@ def kinds_of(places: list[Place], headings: list[str]) -> list[str | None]:
     return [_kind_after(place.enter, meanings, in_room) for place in places]
 
 
-def _kind_after(position: int, meanings: list[Meaning], in_room: list[bool]) -> str | None:
+def _kind_after(position: int, meanings: list[PlaceMeaning], in_room: list[bool]) -> str | None:
     """Where the patient is between this timestamp and the next."""
     meaning, following = meanings[position : position + 2]
     so_far = meanings[: position + 1]

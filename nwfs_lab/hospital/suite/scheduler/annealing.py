@@ -7,8 +7,8 @@ import numpy as np
 
 from nwfs_lab.hospital.suite.scheduler.goals import COST, GOALS
 from nwfs_lab.hospital.suite.scheduler.moves import DRAWS, move
-from nwfs_lab.hospital.suite.scheduler.problem import Arrays
-from nwfs_lab.hospital.suite.scheduler.serial import LIST, Timetable, empty_timetable, place_all, timetable_of
+from nwfs_lab.hospital.suite.scheduler.problem import DayArrays
+from nwfs_lab.hospital.suite.scheduler.serial import LIST, CaseTimes, empty_timetable, place_all, timetable_of
 from nwfs_lab.support import Floats, Ints, lean_kernel, stream
 
 _PRESENT, _BEST, _TRIAL = range(3)
@@ -43,7 +43,7 @@ def _copy(solutions: Ints, source: int, target: int) -> None:
 
 
 @lean_kernel
-def _walk(arrays: Arrays, walk: _Walk, timetable: Timetable, draws: Floats, weights: Floats, heat: float) -> None:
+def _walk(arrays: DayArrays, walk: _Walk, timetable: CaseTimes, draws: Floats, weights: Floats, heat: float) -> None:
     """With no `heat`, a step is taken only if it is no worse by the goals in their order."""
     trial, score, n = walk.solutions[_TRIAL], timetable.score, len(walk.entry)
     for step in range(len(draws)):
@@ -71,11 +71,11 @@ def _walk(arrays: Arrays, walk: _Walk, timetable: Timetable, draws: Floats, weig
                 walk.entry[j] = timetable.entry[j]
 
 
-def score_of(arrays: Arrays, solution: Ints) -> tuple[float, ...]:
+def score_of(arrays: DayArrays, solution: Ints) -> tuple[float, ...]:
     return tuple(timetable_of(arrays, solution).score.round(6).tolist())
 
 
-def annealed(arrays: Arrays, start: Ints, moves: int, heat: float, seed: int = 0, dispatches: bool = False) -> Ints:
+def annealed(arrays: DayArrays, start: Ints, moves: int, heat: float, seed: int = 0, dispatches: bool = False) -> Ints:
     """The best solution that it meets. `heat` is a share of the mean time in the room, and with 0 it only descends."""
     timetable, rng = timetable_of(arrays, start), stream("scheduler", seed)
     positions = np.zeros(start.shape[1], np.int64)
@@ -94,7 +94,7 @@ def annealed(arrays: Arrays, start: Ints, moves: int, heat: float, seed: int = 0
     return walk.solutions[_BEST].copy()
 
 
-def _sort_by_entry(arrays: Arrays, walk: _Walk) -> None:
+def _sort_by_entry(arrays: DayArrays, walk: _Walk) -> None:
     """Neighbours in the list should be neighbours in time, or moves lose their aim."""
     solution = walk.solutions[_PRESENT].copy()
     solution[LIST] = np.argsort(walk.entry, kind="stable")

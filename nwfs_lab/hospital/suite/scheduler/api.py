@@ -8,18 +8,18 @@ import numpy as np
 
 from nwfs_lab.hospital.records import NEXT
 from nwfs_lab.hospital.suite.day import Day
-from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.plans import SuitePlan
 from nwfs_lab.hospital.suite.scheduler.outcome import plan_at
 from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Problem, problem_of
 from nwfs_lab.hospital.suite.scheduler.refusals import Conflict
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
-from nwfs_lab.hospital.suite.scheduler.solving import Found, Solver, misses_fixed_places, without_needless_holds
+from nwfs_lab.hospital.suite.scheduler.solving import DaySolver, FoundOrder, misses_fixed_places, without_needless_holds
 from nwfs_lab.hospital.suite.scheduler.starts import solution_of, with_bays_freed
 from nwfs_lab.support import Floats
 
 
 class Scheduled(NamedTuple):
-    plan: Plan  # in its day every case has a room, and every room a case
+    plan: SuitePlan  # in its day every case has a room, and every room a case
     delays: Floats  # by case: the minutes that it loses to emergencies, urgent cases and those fixed next
     conflicts: list[Conflict]  # if there are any, the plan breaks what was asked for
     is_kept: bool = False  # it is the previous plan, which is on time
@@ -30,7 +30,7 @@ def schedule(day: Day, on_time: Collection[str] = ()) -> Scheduled:
     problem = problem_of(day)
     if not problem.waiting:
         return Scheduled(plan_at(problem, np.zeros(0), np.zeros(0, np.int64)), np.zeros(len(day.cases)), [])
-    solver = Solver(problem, [number for number, room in enumerate(day.rooms) if room.name in on_time])
+    solver = DaySolver(problem, [number for number, room in enumerate(day.rooms) if room.name in on_time])
     found = solver.best()
     entry = timetable_of(problem.arrays, found.solution).entry
     plan = plan_at(problem, entry, found.solution[ROOM])
@@ -39,14 +39,14 @@ def schedule(day: Day, on_time: Collection[str] = ()) -> Scheduled:
     return Scheduled(plan, _delays(problem, found, entry), conflicts, found.is_kept)
 
 
-def rough_plan(day: Day) -> Plan:
+def rough_plan(day: Day) -> SuitePlan:
     """Return a plan from a short search, to compare another with."""
     problem = problem_of(day)
-    solution = Solver(problem).rough().solution
+    solution = DaySolver(problem).rough().solution
     return plan_at(problem, timetable_of(problem.arrays, solution).entry, solution[ROOM])
 
 
-def retimed(plan: Plan, entries: Floats) -> Plan:
+def retimed(plan: SuitePlan, entries: Floats) -> SuitePlan:
     """Return the plan with the same orders, and each case as near to its time in `entries` as the rules allow.
 
     A room keeps its times if the new ones would delay a fixed time, an urgent case or a called patient.
@@ -68,7 +68,7 @@ def retimed(plan: Plan, entries: Floats) -> Plan:
     return plan
 
 
-def _held_for_a_bed(plan: Plan) -> Floats:
+def _held_for_a_bed(plan: SuitePlan) -> Floats:
     """How long each case's room stood ready, if a minute sooner it would have found no bed."""
     day, held = plan.day, np.zeros(len(plan.day.cases))
     for room, order, turnover in zip(day.rooms, plan.orders, day.turnovers, strict=True):
@@ -82,7 +82,7 @@ def _held_for_a_bed(plan: Plan) -> Floats:
     return held
 
 
-def _delays(problem: Problem, found: Found, entry: Floats) -> Floats:
+def _delays(problem: Problem, found: FoundOrder, entry: Floats) -> Floats:
     """Against the same orders without those cases, in which nobody would come before a time that they were given."""
     day, delays = problem.day, np.zeros(len(problem.day.cases))
     others = [j for j, case in enumerate(problem.cases) if not case.urgent and case.fixed != NEXT]

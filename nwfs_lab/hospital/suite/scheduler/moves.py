@@ -1,6 +1,6 @@
 """Random changes to a solution. `draws` are numbers from 0 to 1, and `entry` is from the solution's timetable."""
 
-from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Arrays
+from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, DayArrays
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM
 from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
 
@@ -39,7 +39,7 @@ def _shift(solution: Ints, position: int, target: int) -> None:
 
 
 @lean_kernel
-def _reorder_room(arrays: Arrays, solution: Ints, j: int, draws: Floats, positions: Ints) -> bool:
+def _reorder_room(arrays: DayArrays, solution: Ints, j: int, draws: Floats, positions: Ints) -> bool:
     """Swap two cases of j's room, or let two neighbouring runs change places. Runs often take whole blocks."""
     count = _positions_in(solution, solution[ROOM, j], positions)
     if count < 2:
@@ -68,12 +68,12 @@ def _reorder_room(arrays: Arrays, solution: Ints, j: int, draws: Floats, positio
 
 
 @inline_kernel
-def _are_mates(arrays: Arrays, solution: Ints, position: int, other: int) -> bool:
+def _are_mates(arrays: DayArrays, solution: Ints, position: int, other: int) -> bool:
     return bool(arrays.block[solution[LIST, position]] == arrays.block[solution[LIST, other]] != NONE)
 
 
 @lean_kernel
-def _change_turn(arrays: Arrays, solution: Ints, j: int, draws: Floats) -> bool:
+def _change_turn(arrays: DayArrays, solution: Ints, j: int, draws: Floats) -> bool:
     """Move j along the list, past a case of its surgeon or some way. Those of its room that it meets go with it."""
     n, position, room = solution.shape[1], _position_of(solution, j), solution[ROOM, j]
     target = position + int((2 * draws[2] - 1) * (n + 1) * draws[3])
@@ -92,7 +92,7 @@ def _change_turn(arrays: Arrays, solution: Ints, j: int, draws: Floats) -> bool:
 
 
 @lean_kernel
-def _change_room(arrays: Arrays, solution: Ints, j: int, draws: Floats, positions: Ints) -> bool:
+def _change_room(arrays: DayArrays, solution: Ints, j: int, draws: Floats, positions: Ints) -> bool:
     """Give j another room: in exchange for a case there, alone, or with the others of its block."""
     home, room = solution[ROOM, j], arrays.choices[j, int(draws[2] * arrays.choice_counts[j])]
     if room == home:
@@ -122,7 +122,7 @@ def _change_room(arrays: Arrays, solution: Ints, j: int, draws: Floats, position
 
 
 @lean_kernel
-def _change_hold(arrays: Arrays, solution: Ints, j: int, draws: Floats, entry: Floats) -> bool:
+def _change_hold(arrays: DayArrays, solution: Ints, j: int, draws: Floats, entry: Floats) -> bool:
     """Hold j back until another case has left its bay or its bed, or let it go."""
     if solution[HOLD, j] != NEVER and draws[4] < 0.8:
         solution[HOLD, j] = NEVER
@@ -136,7 +136,7 @@ def _change_hold(arrays: Arrays, solution: Ints, j: int, draws: Floats, entry: F
 
 
 @lean_kernel
-def _keep_or_free(arrays: Arrays, solution: Ints, j: int, draws: Floats) -> bool:
+def _keep_or_free(arrays: DayArrays, solution: Ints, j: int, draws: Floats) -> bool:
     """Hold j to its time in the previous plan, or let it go; and perhaps those behind it in its room."""
     keeps, position = solution[HOLD, j] == NEVER, _position_of(solution, j)
     for later in range(position, solution.shape[1] if draws[2] < 0.5 else position + 1):
@@ -147,7 +147,7 @@ def _keep_or_free(arrays: Arrays, solution: Ints, j: int, draws: Floats) -> bool
 
 
 @lean_kernel
-def move(arrays: Arrays, solution: Ints, draws: Floats, entry: Floats, positions: Ints, dispatches: bool) -> bool:
+def move(arrays: DayArrays, solution: Ints, draws: Floats, entry: Floats, positions: Ints, dispatches: bool) -> bool:
     """False if the solution may be spoiled, and is no new one to try. `positions` is space to work in."""
     j, choice = int(draws[0] * solution.shape[1]), draws[1]
     has_pools = arrays.bays > 0 or arrays.beds > 0

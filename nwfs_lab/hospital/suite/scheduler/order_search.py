@@ -11,10 +11,10 @@ from itertools import count
 import numpy as np
 
 from nwfs_lab.hospital.suite.day import Orders
-from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.plans import SuitePlan
 from nwfs_lab.hospital.suite.scheduler.annealing import annealed, score_of
 from nwfs_lab.hospital.suite.scheduler.goals import COST, PROMISES
-from nwfs_lab.hospital.suite.scheduler.problem import NONE, Arrays
+from nwfs_lab.hospital.suite.scheduler.problem import NONE, DayArrays
 from nwfs_lab.hospital.suite.scheduler.timekeeper import Timekeeper
 from nwfs_lab.problem import claim_from
 from nwfs_lab.support import Floats, Ints, kernel
@@ -27,8 +27,14 @@ _HEAT_A_MOVE, _MOST_HEAT = 0.0005, 0.3  # by the moves for each case
 
 
 def best_orders(
-    keeper: Timekeeper, starts: Sequence[Plan], *, alpha: float, seed: int, moves: int, time_limit: float | None = None
-) -> Plan:
+    keeper: Timekeeper,
+    starts: Sequence[SuitePlan],
+    *,
+    alpha: float,
+    seed: int,
+    moves: int,
+    time_limit: float | None = None,
+) -> SuitePlan:
     """Return the best plan found for (1 - alpha) × flow time + alpha × the rooms' spans.
 
     Of equal starts the first wins. The same seed and moves give the same plan, unless `time_limit`, in CPU seconds,
@@ -58,7 +64,7 @@ def best_orders(
     return replace(keeper.plan_of(best), optimal=is_proved())
 
 
-def _relaxed(listed: Orders, arrays: Arrays) -> tuple[list[list[int]], float]:
+def _relaxed(listed: Orders, arrays: DayArrays) -> tuple[list[list[int]], float]:
     """Return each room's best order if it shared nothing, and from those a lower bound on the day's cost."""
     orders, bound = [], 0.0
     blocks = np.where(arrays.is_parked, _PARKED, arrays.block)
@@ -83,7 +89,7 @@ def _relaxed(listed: Orders, arrays: Arrays) -> tuple[list[list[int]], float]:
     return orders, bound
 
 
-def _places(arrays: Arrays, cases: Ints) -> Ints:
+def _places(arrays: DayArrays, cases: Ints) -> Ints:
     """Return the position that each of a room's cases must have, or NONE. First and last are among those that move."""
     places = arrays.place[cases]
     movable = np.flatnonzero(places == NONE)

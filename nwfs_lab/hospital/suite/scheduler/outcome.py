@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from nwfs_lab.hospital.suite.day import Day
-from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.plans import SuitePlan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.hospital.suite.scheduler.problem import Problem
 from nwfs_lab.hospital.suite.scheduler.rules import breaks_for
 from nwfs_lab.support import Floats, Ints
 
 
-def plan_at(problem: Problem, entry: Floats, rooms: Ints, orders: list[list[int]] | None = None) -> Plan:
+def plan_at(problem: Problem, entry: Floats, rooms: Ints, orders: list[list[int]] | None = None) -> SuitePlan:
     """Return the plan in which the waiting cases enter these rooms at these times.
 
     Without `orders`, the times give them, and a room that got no case is left out.
@@ -31,7 +31,7 @@ def plan_at(problem: Problem, entry: Floats, rooms: Ints, orders: list[list[int]
     for j, time in day.calls.items():
         call[j] = time
     late = [j for j, time in day.times.items() if room_in[j] > time + TINY]
-    return Plan(day, orders, call, room_in, room_out, room_out + day.durations[:, 2], np.zeros(count), late, [])
+    return SuitePlan(day, orders, call, room_in, room_out, room_out + day.durations[:, 2], np.zeros(count), late, [])
 
 
 def _settled(problem: Problem, room_in: Floats, rooms: Ints) -> Day:

@@ -13,21 +13,21 @@ from nwfs_lab.hospital.suite.day import Day, Room
 from nwfs_lab.hospital.suite.packing import Packed, surgeon_time
 from nwfs_lab.hospital.suite.pools import empty_pool
 from nwfs_lab.hospital.suite.scheduler import goals, rules
-from nwfs_lab.hospital.suite.scheduler.rules import Kind, Opening
+from nwfs_lab.hospital.suite.scheduler.rules import Opening, RuleKind
 from nwfs_lab.support import Floats, Ints
 
 NONE = -1
 NEVER = -(10**7)  # a minute before any other
 _GOAL_OF_WAITING = {
-    Kind.EMERGENCY: goals.EMERGENCIES,
-    Kind.TIMED: goals.PROMISES,
-    Kind.CALLED: goals.PROMISES,
-    Kind.NEXT: goals.URGENT,
-    Kind.URGENT: goals.URGENT,
+    RuleKind.EMERGENCY: goals.EMERGENCIES,
+    RuleKind.TIMED: goals.PROMISES,
+    RuleKind.CALLED: goals.PROMISES,
+    RuleKind.NEXT: goals.URGENT,
+    RuleKind.URGENT: goals.URGENT,
 }
 
 
-class Arrays(NamedTuple):
+class DayArrays(NamedTuple):
     # By case.
     in_bay: Floats  # its preparation, if that is still to begin
     in_room: Floats
@@ -70,7 +70,7 @@ class Arrays(NamedTuple):
 class Problem:
     day: Day
     waiting: list[int]  # the day's numbers for the cases of `arrays`
-    arrays: Arrays
+    arrays: DayArrays
     begun: dict[int, tuple[float, float]]  # the others' entry and exit
 
     @property
@@ -91,7 +91,7 @@ class Problem:
         """These cases alone, with bays and beds for all. A surgeon's cases must be all in it, or all outside."""
         arrays, numbers = self.arrays, np.full(len(self.waiting) + 1, NONE)
         numbers[cases] = np.arange(len(cases))
-        by_case = {name: getattr(arrays, name)[cases] for name in Arrays._fields[: Arrays._fields.index("ends")]}
+        by_case = {name: getattr(arrays, name)[cases] for name in DayArrays._fields[: DayArrays._fields.index("ends")]}
         by_case["surgeons_cases"] = numbers[by_case["surgeons_cases"]]
         by_case["precedes"] = np.ascontiguousarray(by_case["precedes"][:, cases])
         waiting = [self.waiting[j] for j in cases]
@@ -106,7 +106,7 @@ def problem_of(day: Day) -> Problem:
     return Problem(day, waiting, _arrays(day, waiting, begun, past), begun)
 
 
-def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed) -> Arrays:
+def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]], past: Packed) -> DayArrays:
     cases, numbers = [day.cases[j] for j in waiting], {room.name: r for r, room in enumerate(day.rooms)}
     blocks = np.array(rules.blocks(day), np.int64)
     last_exit, at_work = np.full(len(numbers), -np.inf), np.full(len(numbers), NONE, np.int64)
@@ -124,11 +124,16 @@ def _arrays(day: Day, waiting: list[int], begun: dict[int, tuple[float, float]],
     openings = [_openings(day, case, room_free, surgeon_free) for case in cases]
     opens, until, breaks = _by_room(openings, numbers)
     kinds = [rules.kind_of(case) for case in cases]
-    is_under_way = math.isfinite(day.now) or Kind.EMERGENCY in kinds
-    leading = {Kind.EMERGENCY, Kind.TIMED, Kind.CALLED, *([Kind.NEXT, Kind.FIRST] if is_under_way else [])}
+    is_under_way = math.isfinite(day.now) or RuleKind.EMERGENCY in kinds
+    leading = {
+        RuleKind.EMERGENCY,
+        RuleKind.TIMED,
+        RuleKind.CALLED,
+        *([RuleKind.NEXT, RuleKind.FIRST] if is_under_way else []),
+    }
     is_in_bay = np.array([case.called is not None and case.preparation > 0 for case in cases], bool)
     precedes = rules.precedences(day, cases, openings) if cases else np.zeros((0, 0), bool)
-    return Arrays(
+    return DayArrays(
         in_bay=day.durations[waiting, 0] * _need_bays(day, cases, is_in_bay, precedes, np.isfinite(opens)),
         in_room=day.durations[waiting, 1],
         recovery=day.durations[waiting, 2],
@@ -226,12 +231,12 @@ def _need_bays(day: Day, cases: list[Case], is_in_bay: Mask, precedes: Mask, may
     return needs
 
 
-def _weights(kinds: list[Kind]) -> Floats:
+def _weights(kinds: list[RuleKind]) -> Floats:
     """The emergency that is listed first gets the first room, and a case that is fixed next outweighs urgent ones."""
     weights = np.ones(len(kinds))
-    emergencies = [j for j, kind in enumerate(kinds) if kind == Kind.EMERGENCY]
+    emergencies = [j for j, kind in enumerate(kinds) if kind == RuleKind.EMERGENCY]
     weights[emergencies] = np.arange(len(emergencies), 0, -1)
-    weights[[kind == Kind.NEXT for kind in kinds]] += kinds.count(Kind.URGENT)
+    weights[[kind == RuleKind.NEXT for kind in kinds]] += kinds.count(RuleKind.URGENT)
     return weights
 
 

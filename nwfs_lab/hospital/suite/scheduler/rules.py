@@ -11,7 +11,7 @@ from nwfs_lab.hospital.records import FIRST, LAST, NEXT, Case, Hours, Mask
 from nwfs_lab.hospital.suite.day import Day, Room
 
 
-class Kind(IntEnum):
+class RuleKind(IntEnum):
     EMERGENCY = 0
     NEXT = 1
     FIRST = 2
@@ -31,21 +31,21 @@ class Opening(NamedTuple):
     breaks: list[Hours]  # it may enter at the ends of these, but not between them
 
 
-def kind_of(case: Case) -> Kind:
+def kind_of(case: Case) -> RuleKind:
     """A fixed last outranks urgency, as it may be there to keep an infection from other patients."""
     if case.fixed == LAST:
-        return Kind.LAST
+        return RuleKind.LAST
     if case.emergency:
-        return Kind.EMERGENCY
+        return RuleKind.EMERGENCY
     if case.fixed == NEXT:
-        return Kind.NEXT
+        return RuleKind.NEXT
     if case.time is not None:
-        return Kind.TIMED
+        return RuleKind.TIMED
     if case.called is not None:
-        return Kind.CALLED
+        return RuleKind.CALLED
     if case.fixed == FIRST:
-        return Kind.FIRST
-    return Kind.URGENT if case.urgent else Kind.ROUTINE
+        return RuleKind.FIRST
+    return RuleKind.URGENT if case.urgent else RuleKind.ROUTINE
 
 
 def is_inserted(case: Case) -> bool:
@@ -125,7 +125,7 @@ def precedences(day: Day, cases: list[Case], openings: list[dict[Room, Opening]]
     kinds = np.array([kind_of(case) for case in cases])
     opens = np.array([min(times.opens for times in by_room.values()) for by_room in openings])
     is_held = opens > np.array([min(times.free for times in by_room.values()) for by_room in openings])
-    emergency, is_next, first, urgent, routine, last, called, timed = (kinds == kind for kind in Kind)
+    emergency, is_next, first, urgent, routine, last, called, timed = (kinds == kind for kind in RuleKind)
     has_room = np.array([not case.allowed_rooms for case in cases])
     rows = np.arange(len(cases))
     listed_earlier = rows[:, None] < rows
@@ -164,9 +164,9 @@ def _lengths(day: Day, cases: list[Case]) -> list[float]:
 
 def _keep_their_turns(day: Day, cases: list[Case]) -> Mask:
     """Return which cases stay in their room's kept order. Only urgency or a fixed place takes one out of it."""
-    kinds = {Kind.ROUTINE, Kind.CALLED}
+    kinds = {RuleKind.ROUTINE, RuleKind.CALLED}
     if day.is_order_strict:
-        kinds |= {Kind.FIRST, Kind.LAST, Kind.TIMED}
+        kinds |= {RuleKind.FIRST, RuleKind.LAST, RuleKind.TIMED}
     return np.array([case.turn is not None and not case.urgent and kind_of(case) in kinds for case in cases])
 
 

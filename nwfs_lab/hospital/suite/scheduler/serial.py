@@ -24,7 +24,7 @@ from nwfs_lab.hospital.suite.scheduler.goals import (
     RETURNS,
     SPLITS,
 )
-from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Arrays
+from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, DayArrays
 from nwfs_lab.support import Floats, Ints, inline_kernel, lean_kernel
 
 # The rows of a solution: the list of cases, and by case its room and a time before which it is held back.
@@ -34,7 +34,7 @@ _PLACED, _PROMISED = range(2)
 _FOR_EVER = 1e6
 
 
-class Timetable(NamedTuple):
+class CaseTimes(NamedTuple):
     """Filled by `place_all`."""
 
     entry: Floats  # by case
@@ -53,12 +53,12 @@ class Timetable(NamedTuple):
     due: Floats  # and when it would need one of those
 
 
-def empty_timetable(arrays: Arrays) -> Timetable:
+def empty_timetable(arrays: DayArrays) -> CaseTimes:
     n = len(arrays.in_room)
     bay_use, bed_use = (np.array([pool, pool]) for pool in (arrays.bay_use, arrays.bed_use))
     rooms = np.zeros(len(arrays.ends), np.int64)
     cases = np.zeros(n, np.int64)
-    return Timetable(
+    return CaseTimes(
         entry=np.zeros(n),
         score=np.zeros(GOALS),
         ahead=cases,
@@ -75,7 +75,7 @@ def empty_timetable(arrays: Arrays) -> Timetable:
     )
 
 
-def timetable_of(arrays: Arrays, solution: Ints) -> Timetable:
+def timetable_of(arrays: DayArrays, solution: Ints) -> CaseTimes:
     timetable = empty_timetable(arrays)
     place_all(arrays, solution, timetable, False)
     return timetable
@@ -89,14 +89,14 @@ def _reset(pool: Floats, begun: Floats) -> None:
 
 
 @inline_kernel
-def _book(arrays: Arrays, timetable: Timetable, diary: int, j: int, entry: float, places: int) -> None:
+def _book(arrays: DayArrays, timetable: CaseTimes, diary: int, j: int, entry: float, places: int) -> None:
     timetable.entries[diary, j] = entry if places > 0 else -np.inf
     take(timetable.bay_use[diary], arrays.bays, entry - arrays.in_bay[j], arrays.in_bay[j], places)
     take(timetable.bed_use[diary], arrays.beds, entry + arrays.in_room[j], arrays.recovery[j], places)
 
 
 @inline_kernel
-def _first_entry(arrays: Arrays, timetable: Timetable, diary: int, j: int, room: int, entry: float) -> float:
+def _first_entry(arrays: DayArrays, timetable: CaseTimes, diary: int, j: int, room: int, entry: float) -> float:
     tried, timetable.held[j] = -np.inf, 0.0
     while entry > tried + TINY:
         tried = entry
@@ -122,7 +122,7 @@ def _first_entry(arrays: Arrays, timetable: Timetable, diary: int, j: int, room:
 
 
 @inline_kernel
-def _score_order(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None:
+def _score_order(arrays: DayArrays, timetable: CaseTimes, j: int, room: int) -> None:
     """Against the cases before it in its room."""
     score, block, was_here = timetable.score, arrays.block[j], arrays.previous_room[j] == room
     between, listed_between, position, faults = 0, 0, 0, score[ORDER] + score[SPLITS]
@@ -152,7 +152,7 @@ def _score_order(arrays: Arrays, timetable: Timetable, j: int, room: int) -> Non
 
 
 @inline_kernel
-def _score_time(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None:
+def _score_time(arrays: DayArrays, timetable: CaseTimes, j: int, room: int) -> None:
     score, entry = timetable.score, timetable.entry[j]
     leaves = entry + arrays.in_room[j]
     if entry >= _FOR_EVER:  # it found every bay taken by called patients who come later in the list
@@ -167,7 +167,7 @@ def _score_time(arrays: Arrays, timetable: Timetable, j: int, room: int) -> None
 
 
 @inline_kernel
-def _ready(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> float:
+def _ready(arrays: DayArrays, solution: Ints, timetable: CaseTimes, j: int) -> float:
     room = solution[ROOM, j]
     ahead, entry = timetable.last[room], max(arrays.opens[j, room], solution[HOLD, j])
     if ahead != NONE:
@@ -179,7 +179,7 @@ def _ready(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> floa
 
 
 @inline_kernel
-def _make_head(arrays: Arrays, solution: Ints, timetable: Timetable, room: int, j: int) -> None:
+def _make_head(arrays: DayArrays, solution: Ints, timetable: CaseTimes, room: int, j: int) -> None:
     """Make j its room's next case. It is not due while a case that it follows has yet to be placed."""
     timetable.head[room], timetable.ready[room], timetable.due[room] = j, np.inf, np.inf
     if j != NONE and (arrays.follows[j] == NONE or timetable.entries[_PLACED, arrays.follows[j]] > -np.inf):
@@ -195,7 +195,7 @@ def _make_head(arrays: Arrays, solution: Ints, timetable: Timetable, room: int, 
 
 
 @lean_kernel
-def _queue_rooms(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
+def _queue_rooms(arrays: DayArrays, solution: Ints, timetable: CaseTimes) -> None:
     for room in range(len(timetable.head)):
         timetable.head[room] = NONE
     for position in range(solution.shape[1] - 1, -1, -1):
@@ -206,7 +206,7 @@ def _queue_rooms(arrays: Arrays, solution: Ints, timetable: Timetable) -> None:
 
 
 @inline_kernel
-def _most_due(arrays: Arrays, solution: Ints, timetable: Timetable) -> int:
+def _most_due(arrays: DayArrays, solution: Ints, timetable: CaseTimes) -> int:
     """Return the case to place next. Of the rooms that wait for its surgeon, the one that is ready first goes first."""
     first, soonest = 0, np.inf
     for room in range(len(timetable.due)):
@@ -224,7 +224,7 @@ def _most_due(arrays: Arrays, solution: Ints, timetable: Timetable) -> int:
 
 
 @inline_kernel
-def _advance(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> None:
+def _advance(arrays: DayArrays, solution: Ints, timetable: CaseTimes, j: int) -> None:
     """After j has been placed, move its room on, and look again at the rooms that wait for its surgeon."""
     _make_head(arrays, solution, timetable, solution[ROOM, j], timetable.behind[j])
     for position in range(arrays.surgeons_cases.shape[1]):
@@ -236,7 +236,7 @@ def _advance(arrays: Arrays, solution: Ints, timetable: Timetable, j: int) -> No
 
 
 @inline_kernel
-def _score_room(arrays: Arrays, timetable: Timetable, room: int) -> None:
+def _score_room(arrays: DayArrays, timetable: CaseTimes, room: int) -> None:
     j = timetable.last[room]
     if j == NONE:
         return
@@ -250,7 +250,7 @@ def _score_room(arrays: Arrays, timetable: Timetable, room: int) -> None:
 
 
 @lean_kernel
-def place_all(arrays: Arrays, solution: Ints, timetable: Timetable, dispatches: bool) -> None:
+def place_all(arrays: DayArrays, solution: Ints, timetable: CaseTimes, dispatches: bool) -> None:
     """If it `dispatches`, the list gives only the rooms' orders, and is rewritten with the most due case next."""
     n, diaries = len(arrays.in_room), 1
     for j in range(n):

@@ -28,13 +28,13 @@ _ROUGH = 1 / 20  # of the usual search
 _PRESSING = [goals.ORDER, goals.EMERGENCIES, goals.PROMISES, goals.URGENT, goals.HOURS]
 
 
-class Found(NamedTuple):
+class FoundOrder(NamedTuple):
     solution: Ints
     is_proved: bool = False
     is_kept: bool = False  # it is the previous plan, which is on time
 
 
-class Solver:
+class DaySolver:
     """`on_time` are the rooms in which all has gone as the previous plan said."""
 
     def __init__(self, problem: Problem, on_time: Collection[int] = ()) -> None:
@@ -47,7 +47,7 @@ class Solver:
     def conflicts(self) -> list[Conflict]:
         return conflicts_asked_for(self.problem.day)
 
-    def best(self) -> Found:
+    def best(self) -> FoundOrder:
         """Rooms that share only bays and beds are solved apart first, since often there are enough of those."""
         whole, arrays = self.problem, self.problem.arrays
         members = _independent_parts(whole)
@@ -66,18 +66,18 @@ class Solver:
                 return found._replace(is_proved=joined.is_proved)
         return self._proved(whole, found)
 
-    def rough(self) -> Found:
+    def rough(self) -> FoundOrder:
         """Return what a short search finds, with no proof."""
         return self._searched(self.problem, share=_ROUGH)
 
-    def _fits(self, joined: Found) -> bool:
+    def _fits(self, joined: FoundOrder) -> bool:
         return bool((timetable_of(self.problem.arrays, joined.solution).entry == joined.solution[HOLD]).all())
 
-    def _searched(self, problem: Problem, others: Iterable[Ints] = (), share: float = 1) -> Found:
+    def _searched(self, problem: Problem, others: Iterable[Ints] = (), share: float = 1) -> FoundOrder:
         arrays, n = problem.arrays, len(problem.waiting)
         previous = self._previous_if_on_time(problem)
         if previous is not None and not any(_pressing(score_of(arrays, previous))):
-            return Found(previous, is_kept=True)
+            return FoundOrder(previous, is_kept=True)
         tried = [*starts(problem), *(solution_of(other[LIST], other[ROOM], arrays.previous_entry) for other in others)]
         best = min(tried, key=lambda solution: score_of(arrays, solution))
         # A case is scored against all those before it in its room.
@@ -85,8 +85,8 @@ class Solver:
         moves = int(share * min(_PLACINGS / work, _MOVES_A_PAIR * n * n))
         best = _improved(problem, best, moves)
         if previous is not None and _pressing(score_of(arrays, previous)) <= _pressing(score_of(arrays, best)):
-            return Found(previous, is_kept=True)
-        return Found(best)
+            return FoundOrder(previous, is_kept=True)
+        return FoundOrder(best)
 
     def _previous_if_on_time(self, problem: Problem) -> Ints | None:
         arrays = problem.arrays
@@ -96,7 +96,7 @@ class Solver:
         previous = at_times(arrays.previous_room, arrays.previous_entry)
         return previous if (timetable_of(arrays, previous).entry == arrays.previous_entry).all() else None
 
-    def _proved(self, problem: Problem, found: Found) -> Found:
+    def _proved(self, problem: Problem, found: FoundOrder) -> FoundOrder:
         """Each goal in turn is minimised and then held. Of a large part, only those that keep the fixed places."""
         n, is_settled = len(problem.waiting), not misses_fixed_places(problem, found.solution)
         if found.is_kept or n > (MOST_TO_PROVE if is_settled else _MOST_TO_SETTLE):
@@ -116,7 +116,7 @@ class Solver:
             best = _improved(problem, best, moves, seed=1)
         elif best is not found.solution:
             best = annealed(problem.arrays, best, min(_PLACINGS // (20 * n), _MOVES_A_RUN * n * n), heat=0)
-        return Found(best, is_proved=last_proved >= goals.COST)
+        return FoundOrder(best, is_proved=last_proved >= goals.COST)
 
 
 def _improved(problem: Problem, start: Ints, moves: int, seed: int = 0) -> Ints:
@@ -198,10 +198,10 @@ def _independent_parts(problem: Problem) -> list[Ints]:
     return sorted((np.flatnonzero(groups == group) for group in np.unique(groups)), key=len)
 
 
-def _joined(members: list[Ints], parts: list[Problem], found: list[Found]) -> Found:
+def _joined(members: list[Ints], parts: list[Problem], found: list[FoundOrder]) -> FoundOrder:
     rooms, entry = np.zeros((2, sum(map(len, members))), np.int64)
     for cases, part, solved in zip(members, parts, found, strict=True):
         rooms[cases], entry[cases] = solved.solution[ROOM], timetable_of(part.arrays, solved.solution).entry
-    return Found(
+    return FoundOrder(
         at_times(rooms, entry), all(solved.is_proved for solved in found), all(solved.is_kept for solved in found)
     )

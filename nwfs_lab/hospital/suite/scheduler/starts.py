@@ -4,12 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, Arrays, Problem
-from nwfs_lab.hospital.suite.scheduler.rules import Kind, kind_of
+from nwfs_lab.hospital.suite.scheduler.problem import NEVER, NONE, DayArrays, Problem
+from nwfs_lab.hospital.suite.scheduler.rules import RuleKind, kind_of
 from nwfs_lab.hospital.suite.scheduler.serial import HOLD, LIST, ROOM, timetable_of
 from nwfs_lab.support import Floats, Ints
 
-_TURNS = [Kind.EMERGENCY, Kind.NEXT, Kind.CALLED, Kind.FIRST, Kind.URGENT, Kind.ROUTINE, Kind.LAST]
+_TURNS = [
+    RuleKind.EMERGENCY,
+    RuleKind.NEXT,
+    RuleKind.CALLED,
+    RuleKind.FIRST,
+    RuleKind.URGENT,
+    RuleKind.ROUTINE,
+    RuleKind.LAST,
+]
 
 
 def solution_of(order: Ints, rooms: Ints, holds: Ints | Floats | int = NEVER) -> Ints:
@@ -27,7 +35,7 @@ def starts(problem: Problem) -> Iterator[Ints]:
     return (with_bays_freed(problem.arrays, solution) for solution in _starts(problem))
 
 
-def with_bays_freed(arrays: Arrays, solution: Ints) -> Ints:
+def with_bays_freed(arrays: DayArrays, solution: Ints) -> Ints:
     """The same orders in the rooms. Called patients who fill the bays lead the list, with those ahead of them."""
     if not 0 < arrays.bays <= arrays.is_in_bay.sum():
         return solution
@@ -76,16 +84,16 @@ def _ordered(problem: Problem, rooms: Ints, keys: Ints | Floats, is_grouped: boo
     blocks: dict[tuple[int, int], list[int]] = {}
     for j in sorted(range(len(rooms)), key=keys.__getitem__):
         is_alone = not is_grouped or arrays.block[j] == NONE or arrays.is_inserted[j]
-        if kinds[j] != Kind.TIMED:
+        if kinds[j] != RuleKind.TIMED:
             blocks.setdefault((rooms[j], -1 - j if is_alone else arrays.block[j]), []).append(j)
 
     def turn(block: list[int]) -> tuple[int, bool, float]:
         turns = [_TURNS.index(kinds[j]) for j in block]
         is_resumed = is_grouped and arrays.block[block[0]] == arrays.at_work[rooms[block[0]]] != NONE
-        is_last = any(kinds[j] == Kind.LAST for j in block)
+        is_last = any(kinds[j] == RuleKind.LAST for j in block)
         return max(turns) if is_last else min(turns), not is_resumed, sum(keys[j] for j in block) / len(block)
 
-    timed = sorted((j for j, kind in enumerate(kinds) if kind == Kind.TIMED), key=arrays.soonest.__getitem__)
+    timed = sorted((j for j, kind in enumerate(kinds) if kind == RuleKind.TIMED), key=arrays.soonest.__getitem__)
     order, free = [], np.full(len(arrays.ends), -np.inf)
 
     def add(j: int) -> None:
@@ -115,7 +123,7 @@ def _in_order_of_time(problem: Problem, solution: Ints) -> Ints:
     return solution_of(order, solution[ROOM], solution[HOLD])
 
 
-def _in_precedence(arrays: Arrays, solution: Ints) -> Ints:
+def _in_precedence(arrays: DayArrays, solution: Ints) -> Ints:
     """Return the solution with each room's cases moved back just so far that they follow those that must go first."""
     order = solution[LIST].copy()
     for room in np.unique(solution[ROOM]):

@@ -7,11 +7,11 @@ from itertools import groupby
 import numpy as np
 
 from nwfs_lab.hospital.suite.day import Day, Orders
-from nwfs_lab.hospital.suite.plans import Plan
+from nwfs_lab.hospital.suite.plans import SuitePlan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.hospital.suite.scheduler.outcome import plan_at
-from nwfs_lab.hospital.suite.scheduler.problem import NONE, Arrays, problem_of
-from nwfs_lab.hospital.suite.scheduler.serial import LIST, ROOM, Timetable, empty_timetable, place_all, timetable_of
+from nwfs_lab.hospital.suite.scheduler.problem import NONE, DayArrays, problem_of
+from nwfs_lab.hospital.suite.scheduler.serial import LIST, ROOM, CaseTimes, empty_timetable, place_all, timetable_of
 from nwfs_lab.hospital.suite.scheduler.starts import solution_of
 from nwfs_lab.support import Ints
 
@@ -26,7 +26,7 @@ class Timekeeper:
         self.day, self.problem = day, problem_of(day)
         self.arrays = self.problem.arrays
 
-    def in_order(self, orders: Orders, chains: Iterable[Sequence[int]] = ()) -> Plan:
+    def in_order(self, orders: Orders, chains: Iterable[Sequence[int]] = ()) -> SuitePlan:
         """Return the plan that keeps these orders, even if a case is then late for its fixed time.
 
         A surgeon takes their cases of one chain in its order. No chain may contradict a room's order.
@@ -40,7 +40,7 @@ class Timekeeper:
         arrays = self.arrays._replace(follows=follows, gives_way=np.zeros(len(follows), bool))
         return self._plan(orders, self._timed(arrays, orders)[1])
 
-    def as_listed(self) -> Plan:
+    def as_listed(self) -> SuitePlan:
         """Return the plan that keeps the order of the rows.
 
         Rows that change between rooms are in the order of time, which the surgeons then keep too. Rows that go room by
@@ -55,7 +55,7 @@ class Timekeeper:
                 firsts.setdefault(self.arrays.soonest[listed[0]], []).append(listed[0])
         return self.in_order(day.listed, map(sorted, firsts.values()))
 
-    def around_fixed_times(self, orders: Orders) -> Plan:
+    def around_fixed_times(self, orders: Orders) -> SuitePlan:
         """Return the plan of these orders in which a case that does not fit before a fixed time goes after it."""
         changed = [list(order) for order in orders]
         while True:
@@ -69,13 +69,13 @@ class Timekeeper:
         """Return these orders as the search holds them, with the same timetable."""
         return self._timed(self.arrays, orders)[0]
 
-    def plan_of(self, solution: Ints) -> Plan:
+    def plan_of(self, solution: Ints) -> SuitePlan:
         orders: list[list[int]] = [[] for _ in self.day.rooms]
         for j, room in zip(solution[LIST].tolist(), solution[ROOM, solution[LIST]].tolist(), strict=True):
             orders[room].append(j)
         return self._plan(orders, timetable_of(self.arrays, solution))
 
-    def _overtake(self, order: list[int], j: int, timetable: Timetable) -> bool:
+    def _overtake(self, order: list[int], j: int, timetable: CaseTimes) -> bool:
         """Let a late case pass the one ahead, if that is in its way and has no fixed time. Return whether it did."""
         k, arrays = int(timetable.ahead[j]), self.arrays
         if k == NONE or k in self.day.times:
@@ -86,13 +86,13 @@ class Timekeeper:
         order[position : position + 2] = j, k
         return True
 
-    def _timed(self, arrays: Arrays, orders: Orders) -> tuple[Ints, Timetable]:
+    def _timed(self, arrays: DayArrays, orders: Orders) -> tuple[Ints, CaseTimes]:
         solution = solution_of(np.array([j for order in orders for j in order]), arrays.choices[:, 0])
         timetable = empty_timetable(arrays)
         place_all(arrays, solution, timetable, True)
         return solution, timetable
 
-    def _plan(self, orders: Orders, timetable: Timetable) -> Plan:
+    def _plan(self, orders: Orders, timetable: CaseTimes) -> SuitePlan:
         plan = plan_at(self.problem, timetable.entry, self.arrays.choices[:, 0], [list(order) for order in orders])
         held = np.where(timetable.held > TINY, timetable.held, 0.0)
         return replace(plan, held=held, disordered=np.flatnonzero(timetable.faults).tolist())

@@ -5,7 +5,7 @@ from nwfs_lab.shops.line.anytime.front import EXACT_JOBS, LineArchive, exact_fro
 from nwfs_lab.shops.line.anytime.greedy import Greedy
 from nwfs_lab.shops.line.anytime.guidance import aim, ascend_roughly, guide
 from nwfs_lab.shops.line.anytime.population_annealing import anneal_populations
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION, SearchState
 from nwfs_lab.shops.line.anytime.strategies import affords_a_population, improve, needs_kicks, population_round
 from nwfs_lab.shops.line.anytime.timed_search import TimedSearch

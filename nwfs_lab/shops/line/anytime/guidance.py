@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.anytime.state import SECONDS_A_MOVE
 from nwfs_lab.shops.line.anytime.strategies import improve, needs_kicks, position_matters
 from nwfs_lab.shops.line.relaxation import (
@@ -23,7 +23,7 @@ _SECONDS_A_PASS = 2.5e-4  # it counts as an iteration
 SHARE = 0.12
 
 
-def guide(search: Search, memory: int = 10**9) -> None:
+def guide(search: LineSearch, memory: int = 10**9) -> None:
     """Spend a small share of the budget on multipliers, if that is enough."""
     n = search.n
     seconds = SHARE * search.moves_a_job * n * SECONDS_A_MOVE - _SECONDS_A_RANKED_ARC * n**3
@@ -42,12 +42,12 @@ def guide(search: Search, memory: int = 10**9) -> None:
         aim(search, Dense(costs, lambda: search.over), volume)
 
 
-def ascend_roughly(search: Search, costs: Costs, volume: Volume, passes: int) -> None:
+def ascend_roughly(search: LineSearch, costs: Costs, volume: Volume, passes: int) -> None:
     target = costs.scaled(search.incumbent)
     volume.ascend(Rough(costs), target, target, FIRST, shares(search.budget, passes))
 
 
-def aim(search: Search, dense: Dense, volume: Volume) -> None:
+def aim(search: LineSearch, dense: Dense, volume: Volume) -> None:
     """Turn the search's moves to the arcs that the multipliers favour, and take the bound that comes with that."""
     if not search.over and (found := dense.slack(volume.multipliers)):
         bound, slack = found

@@ -6,7 +6,7 @@ kick cuts a sequence at its dearest arcs and joins the parts anew, and a short q
 
 import numpy as np
 
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION
 from nwfs_lab.support import Ints
 
@@ -19,7 +19,7 @@ _TRIALS = 4  # of which the best is the kick
 _TOLERANCE = 0.003  # the share by which a chain may get worse, on average
 
 
-def kicked_chains(search: Search) -> list[Ints]:
+def kicked_chains(search: LineSearch) -> list[Ints]:
     """Many short chains, from scrambled orders. In three rounds, the better half goes on. Returns each one's best."""
     kicks = search.moves_a_job / (len(_LEVELS) * _MOVES_A_JOB * 1.5)
     sequences = [search.best]
@@ -38,7 +38,7 @@ def kicked_chains(search: Search) -> list[Ints]:
     return sequences
 
 
-def _iterate(search: Search, jobs: Ints, until: float) -> Ints:
+def _iterate(search: LineSearch, jobs: Ints, until: float) -> Ints:
     best = current = _quench(search, jobs.copy(), _LEVELS)
     best_value = current_value = search.value(current)
     while search.budget.used < until and not search.over:
@@ -51,7 +51,7 @@ def _iterate(search: Search, jobs: Ints, until: float) -> Ints:
     return best
 
 
-def _quench(search: Search, jobs: Ints, levels: tuple[float, ...]) -> Ints:
+def _quench(search: LineSearch, jobs: Ints, levels: tuple[float, ...]) -> Ints:
     shakes = -(-_MOVES_A_JOB * search.n // MOVES_AN_ITERATION)
     for level in levels:
         for _ in range(shakes):
@@ -63,7 +63,7 @@ def _quench(search: Search, jobs: Ints, levels: tuple[float, ...]) -> Ints:
     return jobs
 
 
-def _kick(search: Search, jobs: Ints, trials: int) -> Ints:
+def _kick(search: LineSearch, jobs: Ints, trials: int) -> Ints:
     assert search.duals
     tails, rng = np.append(search.n, jobs[:-1]), search.rng
     reduced = search.d[tails, jobs] - search.duals.row[tails] - search.duals.column[jobs]

@@ -19,7 +19,7 @@ from nwfs_lab.support import Ints
 HEAT_EXPONENT = 0.3
 
 
-class Search(GuidedSearch):
+class LineSearch(GuidedSearch):
     def __init__(
         self,
         objective: Objective,

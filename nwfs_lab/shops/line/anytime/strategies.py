@@ -4,14 +4,14 @@ import numpy as np
 
 from nwfs_lab.search import greedy_tour
 from nwfs_lab.shops.line.anytime.kicks import kicked_chains
-from nwfs_lab.shops.line.anytime.search import Search
+from nwfs_lab.shops.line.anytime.search import LineSearch
 from nwfs_lab.shops.line.anytime.state import MOVES_AN_ITERATION
 from nwfs_lab.support import Ints
 
 MAX_MEMBERS = 300
 
 
-def improve(search: Search) -> None:
+def improve(search: LineSearch) -> None:
     if search.over:
         return
     if position_matters(search) and search.moves_a_job >= 2000 and needs_kicks(search):
@@ -26,19 +26,19 @@ def improve(search: Search) -> None:
         _polish(search)
 
 
-def position_matters(search: Search) -> bool:
+def position_matters(search: LineSearch) -> bool:
     return search.b * search.n * 10 >= search.a
 
 
-def needs_kicks(search: Search) -> bool:
+def needs_kicks(search: LineSearch) -> bool:
     return search.is_clustered or search.is_symmetric
 
 
-def affords_a_population(search: Search) -> bool:
+def affords_a_population(search: LineSearch) -> bool:
     return search.moves_a_job >= max(10_000, 80 * search.n)
 
 
-def _single_cooling(search: Search, hottest: float) -> None:
+def _single_cooling(search: LineSearch, hottest: float) -> None:
     """Too little time for a population. The less there is, the less of the first sequence is melted."""
     hot = float(np.interp(np.log10(max(search.moves_a_job, 1)), (1.5, 4), (0.1, hottest)))
     jobs, began = search.best.copy(), search.budget.used
@@ -46,7 +46,7 @@ def _single_cooling(search: Search, hottest: float) -> None:
     search.cool(jobs, hot / 3, 0.02, until=1.0)
 
 
-def _growing_populations(search: Search) -> None:
+def _growing_populations(search: LineSearch) -> None:
     """Where position hardly matters, crossover does the work. Each round is larger, as far as the budget allows."""
     size = 16
     while size >= 8 and not search.over:
@@ -56,7 +56,7 @@ def _growing_populations(search: Search) -> None:
         size = int(min(MAX_MEMBERS, size * (2.5 if room > 10 else (0.8 * room) ** 0.8)))
 
 
-def population_round(search: Search, size: int) -> None:
+def population_round(search: LineSearch, size: int) -> None:
     assert search.duals
     sequences: list[Ints] = []
     while len(sequences) < size and not search.over:
@@ -69,7 +69,7 @@ def population_round(search: Search, size: int) -> None:
         search.recombine(sequences)
 
 
-def _harvested_chains(search: Search) -> None:
+def _harvested_chains(search: LineSearch) -> None:
     """Where position matters, the coarse order sets while it is still hot, and only slow cooling gets it right.
 
     So a chain cools slowly; copies are quenched along the way; and crossover then joins their best parts.
@@ -97,14 +97,14 @@ def _harvested_chains(search: Search) -> None:
         search.recombine([*sequences, search.best], until=0.99)
 
 
-def _kicks_and_crossover(search: Search) -> None:
+def _kicks_and_crossover(search: LineSearch) -> None:
     with search.within(0.85):
         sequences = kicked_chains(search)
     if not search.over:
         search.recombine([*sequences, search.best], until=0.99)
 
 
-def _polish(search: Search) -> None:
+def _polish(search: LineSearch) -> None:
     """Reheat a few copies of the best sequence, and keep whatever parts of them are better."""
     began = search.budget.used
     sequences = [search.best]

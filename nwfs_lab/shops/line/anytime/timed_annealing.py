@@ -61,7 +61,7 @@ class TimedLandscape(NamedTuple):
     seam_share: int  # of 256 batches
 
 
-class Chain(NamedTuple):
+class TimedChain(NamedTuple):
     """One sequence at a time, with all that is known of it."""
 
     jobs: Ints
@@ -71,11 +71,11 @@ class Chain(NamedTuple):
     seams: Ints
 
 
-def new_chain(n: int) -> Chain:
+def new_chain(n: int) -> TimedChain:
     jobs = np.full((4, n + 2), n)
     jobs[POSITION, n] = n + 1
     batch = Batch(np.empty((BATCH + 1, 4), np.int64), np.empty(BATCH), np.zeros(4))
-    return Chain(jobs, np.zeros((TIMES, n + 2)), batch, np.zeros(n, np.int64), np.ones(64, np.int64))
+    return TimedChain(jobs, np.zeros((TIMES, n + 2)), batch, np.zeros(n, np.int64), np.ones(64, np.int64))
 
 
 @lean_kernel
@@ -122,7 +122,7 @@ def _find_seams(duals: Floats, jobs: Ints, times: Floats, phase: float, seams: I
 
 @lean_kernel
 def walk(
-    landscape: TimedLandscape, chain: Chain, sequence: Ints, level: float, work: int, incumbent: float, seed: int
+    landscape: TimedLandscape, chain: TimedChain, sequence: Ints, level: float, work: int, incumbent: float, seed: int
 ) -> tuple[float, float]:
     """Try about `work` moves on the sequence, in place, and leave the chain as that one's.
 

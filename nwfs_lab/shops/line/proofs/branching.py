@@ -16,7 +16,7 @@ _INSTANT_JOBS = 10  # a millisecond or so
 _UNSEEN = 2**62
 
 
-class _Stack(NamedTuple):
+class _BranchStack(NamedTuple):
     """By depth. Entry 0 is the start."""
 
     job: Ints
@@ -31,7 +31,7 @@ def optimum_by_branching(objective: Objective, known: Ints | None) -> Ints | Non
     if n > _INSTANT_JOBS:
         return None
     timing, best = timing_of(objective), np.arange(n) if known is None else np.array(known)
-    stack = _Stack._make(np.zeros((4, n + 1), np.int64))
+    stack = _BranchStack._make(np.zeros((4, n + 1), np.int64))
     stack.job[0], stack.cost[0] = n, NO_COST if timing.costs.is_max else 0
     # Times are kept as _UNSEEN less the time, so that memory which was never touched stands for no prefix.
     seen = np.zeros((n << n, 2), np.int64)
@@ -54,7 +54,8 @@ def _bound(timing: Timing, factors: tuple[int, int], shortest_entry: Ints, place
 
 @lean_kernel
 def _branch(
-    timing: Timing, factors: tuple[int, int], shortest_entry: Ints, order: Ints, stack: _Stack, seen: Ints, best: Ints,
+    timing: Timing, factors: tuple[int, int], shortest_entry: Ints, order: Ints,
+    stack: _BranchStack, seen: Ints, best: Ints,
     incumbent: int,
 ) -> None:  # fmt: skip
     """Try jobs in this order. `best` has the value of the incumbent, and is improved in place."""

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from nwfs_lab.shops.line.anytime import Search, aim, ascend_roughly, improve, needs_kicks
+from nwfs_lab.shops.line.anytime import LineSearch, aim, ascend_roughly, improve, needs_kicks
 from nwfs_lab.shops.line.bounds import nested_clusters
 from nwfs_lab.shops.line.proofs.lagrangian import BYTES_AN_ARC, LATER_PASSES, Prover, work_left
 from nwfs_lab.shops.line.relaxation import (
@@ -30,13 +30,13 @@ _WIDE_GAP = 0.03  # from here on, cuts are worth their time
 _SECONDS_A_DENSE_ARC = 4e-10  # a guess that shapes the search; the budget itself is read from the clock
 
 
-def affords_relaxation(search: Search, memory: int) -> bool:
+def affords_relaxation(search: LineSearch, memory: int) -> bool:
     n = search.n
     seconds = _FEWEST_PASSES * _SECONDS_A_DENSE_ARC * n**3
     return n > 1 and not search.over and BYTES_A_NODE * n * n < memory / 2 and seconds < 0.35 * search.budget.remaining
 
 
-def prove_by_position(search: Search, memory: int) -> None:
+def prove_by_position(search: LineSearch, memory: int) -> None:
     """Improves the search's sequence and bound as far as its budget and `memory`, in bytes, allow."""
     assert search.duals
     n = search.n
@@ -65,7 +65,7 @@ def prove_by_position(search: Search, memory: int) -> None:
     prover.prove(dense)
 
 
-def _with_cuts(prover: Prover, search: Search, dense: Dense) -> Sparse | None:
+def _with_cuts(prover: Prover, search: LineSearch, dense: Dense) -> Sparse | None:
     """All arcs, with the tolls of cuts on clusters. None if there are no clusters, or too little time or memory."""
     assert search.duals
     arcs = search.n**3

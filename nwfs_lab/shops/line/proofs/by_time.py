@@ -11,24 +11,24 @@ from nwfs_lab.search import Duals
 from nwfs_lab.shops.line.anytime import SearchState, TimedSearch, anneal_populations
 from nwfs_lab.shops.line.bounds import changeover_share, nested_clusters
 from nwfs_lab.shops.line.proofs.lagrangian import BYTES_A_STORED_ARC, Prover, work_left
-from nwfs_lab.shops.line.relaxation import Cooling, Sparse, TimedCosts, Volume, VolumeWithCuts
+from nwfs_lab.shops.line.relaxation import Sparse, StepSizes, TimedCosts, Volume, VolumeWithCuts
 from nwfs_lab.support import Ints, Narrow
 
 
 class _Ascent(NamedTuple):
     """How the multipliers are raised: on the coarse grid, on the fine one, and then on each graph with ng-sets."""
 
-    coarse: Cooling
-    fine: Cooling
-    later: Cooling
+    coarse: StepSizes
+    fine: StepSizes
+    later: StepSizes
     coarse_passes: int
     fine_passes: int
 
 
-_FINE = Cooling((0.5, 0.03), (0.4, 0.06))
-_PLAIN = _Ascent(Cooling((0.6, 0.02), (0.8, 0.08)), _FINE, _FINE, 300, 160)
-_FINE_WITH_CUTS = Cooling((0.025, 0.005), (0.025, 0.01))
-_WITH_CUTS = _Ascent(Cooling((0.05, 0.01), (0.05, 0.01)), _FINE_WITH_CUTS, _FINE_WITH_CUTS, 600, 160)
+_FINE = StepSizes((0.5, 0.03), (0.4, 0.06))
+_PLAIN = _Ascent(StepSizes((0.6, 0.02), (0.8, 0.08)), _FINE, _FINE, 300, 160)
+_FINE_WITH_CUTS = StepSizes((0.025, 0.005), (0.025, 0.01))
+_WITH_CUTS = _Ascent(StepSizes((0.05, 0.01), (0.05, 0.01)), _FINE_WITH_CUTS, _FINE_WITH_CUTS, 600, 160)
 _FEWEST_CUT_JOBS, _MIN_CHANGEOVER_SHARE = 18, 0.04  # from here on, cuts are worth their time
 _CUT_ROWS = 3  # for each job
 _CUT_STEP = 0.1  # beside a job's multiplier's. The cuts of neighbouring rows are nearly the same, and move together
@@ -97,7 +97,7 @@ def _dear_clusters(search: SearchState, duals: Duals) -> Narrow | None:
 
 
 def _ascend_on_grid(
-    prover: Prover, costs: TimedCosts, ticks: int, duals: Duals, cooling: Cooling, passes: int
+    prover: Prover, costs: TimedCosts, ticks: int, duals: Duals, cooling: StepSizes, passes: int
 ) -> Sparse | None:
     """None if the search is over first."""
     graph = None if prover.search.over else costs.graph(ticks, duals.makespan_bound, prover.stop)

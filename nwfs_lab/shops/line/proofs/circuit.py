@@ -3,7 +3,7 @@
 import numpy as np
 
 from nwfs_lab.search import load_solver, run_solver
-from nwfs_lab.shops.line.anytime import Search, jobs_of
+from nwfs_lab.shops.line.anytime import LineSearch, jobs_of
 from nwfs_lab.shops.line.proofs.cuts import arcs_after_cuts
 from nwfs_lab.shops.line.proofs.fixing import useful_arcs
 
@@ -14,7 +14,7 @@ SECONDS_AN_ARC = 4e-5  # to build and load the model, which cannot be interrupte
 MAX_GAP = 2**40  # CP-SAT reports objectives as floating-point numbers
 
 
-def prove_by_circuit(search: Search, memory: int) -> None:
+def prove_by_circuit(search: LineSearch, memory: int) -> None:
     """Look for a tour shorter than the search's best. Improves its sequence and its bound as far as time allows."""
     if search.duals is None or search.over:
         return

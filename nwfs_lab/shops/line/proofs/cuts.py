@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.problem import paused
-from nwfs_lab.shops.line.anytime import Search
+from nwfs_lab.shops.line.anytime import LineSearch
 from nwfs_lab.shops.line.proofs.fixing import reduced_costs
 from nwfs_lab.support import Floats, Ints, Narrow
 
@@ -19,7 +19,7 @@ _ROUNDS = 60
 _MAX_GAP = 2**32
 
 
-def arcs_after_cuts(search: Search) -> Narrow | None:
+def arcs_after_cuts(search: LineSearch) -> Narrow | None:
     """Raise the bound, and mark the arcs that a shorter tour may have."""
     assert search.duals
     base, size = search.duals.makespan_bound, search.n + 1

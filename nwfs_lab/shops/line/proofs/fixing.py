@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from nwfs_lab.shops.line.anytime import Search
+from nwfs_lab.shops.line.anytime import LineSearch
 from nwfs_lab.support import Ints, Narrow
 
 
-def reduced_costs(search: Search) -> Ints:
+def reduced_costs(search: LineSearch) -> Ints:
     assert search.duals
     reduced = search.d - search.duals.row[:, None]
     reduced -= search.duals.column
     return reduced
 
 
-def useful_arcs(search: Search, max_arcs: float, among: Narrow | None = None) -> tuple[Ints, Ints, Ints] | None:
+def useful_arcs(search: LineSearch, max_arcs: float, among: Narrow | None = None) -> tuple[Ints, Ints, Ints] | None:
     """The tails (in order), heads and reduced costs of the arcs of any shorter tour. None if there are too many."""
     assert search.duals
     reduced = reduced_costs(search)

@@ -12,10 +12,10 @@ from nwfs_lab.shops.line.anytime import SearchState
 from nwfs_lab.shops.line.relaxation import (
     LATER,
     NONE,
-    Cooling,
     Dense,
     NgSets,
     Sparse,
+    StepSizes,
     Volume,
     beam_search,
     bytes_a_state,
@@ -64,7 +64,7 @@ class Prover:
         bound = min(bound, self.cutoff + 1)
         self.search.raise_bound(self.search.incumbent if bound > self.incumbent_cutoff else self.costs.min_value(bound))
 
-    def ascend(self, paths: Dense | Sparse, cooling: Cooling, passes: int) -> int:
+    def ascend(self, paths: Dense | Sparse, cooling: StepSizes, passes: int) -> int:
         self.cutoff = min(self.cutoff, self.incumbent_cutoff)
         target = (self.costs.scaled(self.search.incumbent) + self.cutoff) // 2 + 1 + self.overshoot
         bound = self.volume.ascend(paths, target, self.cutoff, cooling, shares(self.search.budget, passes))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nwfs_lab.shops.line.anytime import Search, jobs_of
+from nwfs_lab.shops.line.anytime import LineSearch, jobs_of
 from nwfs_lab.shops.line.proofs.fixing import useful_arcs
 from nwfs_lab.support import Ints, kernel, lean_kernel
 
@@ -29,7 +29,7 @@ class Arcs(NamedTuple):
     barred: Ints
 
 
-def prove_by_subtours(search: Search, branches: int) -> None:
+def prove_by_subtours(search: LineSearch, branches: int) -> None:
     """Look for a tour shorter than the search's best, and raise the bound to it if the search ends."""
     if search.duals is None or search.over:
         return

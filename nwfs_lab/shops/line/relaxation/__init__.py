@@ -13,4 +13,4 @@ from nwfs_lab.shops.line.relaxation.graph import Sparse
 from nwfs_lab.shops.line.relaxation.ng_sets import NgSets
 from nwfs_lab.shops.line.relaxation.rough import Rough
 from nwfs_lab.shops.line.relaxation.time_indexed import TimedCosts
-from nwfs_lab.shops.line.relaxation.volume import FIRST, LATER, Cooling, Volume, assignment_multipliers, shares
+from nwfs_lab.shops.line.relaxation.volume import FIRST, LATER, StepSizes, Volume, assignment_multipliers, shares

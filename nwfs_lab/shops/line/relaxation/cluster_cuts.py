@@ -11,11 +11,11 @@ import numpy as np
 
 from nwfs_lab.shops.line.relaxation.costs import NONE, Scale
 from nwfs_lab.shops.line.relaxation.graph import Graph, Sparse, Tolls
-from nwfs_lab.shops.line.relaxation.volume import Cooling, Volume
+from nwfs_lab.shops.line.relaxation.volume import StepSizes, Volume
 from nwfs_lab.support import Floats, Ints, Narrow, lean_kernel
 
-WITH_CUTS = Cooling((0.3, 0.01), (0.2, 0.02))
-LATER_WITH_CUTS = Cooling((0.05, 0.01), (0.05, 0.03))
+WITH_CUTS = StepSizes((0.3, 0.01), (0.2, 0.02))
+LATER_WITH_CUTS = StepSizes((0.05, 0.01), (0.05, 0.03))
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
 
 
@@ -42,7 +42,7 @@ class VolumeWithCuts(Volume):
             self.parent[cluster] = self.common[jobs[0], jobs[0]]
             self.common[np.ix_(jobs, jobs)] = cluster
 
-    def ascend(self, paths: Sparse, target: int, cutoff: int, cooling: Cooling, progress: Iterable[float]) -> int:  # type: ignore[override]
+    def ascend(self, paths: Sparse, target: int, cutoff: int, cooling: StepSizes, progress: Iterable[float]) -> int:  # type: ignore[override]
         best, self.sequence = -NONE, None
         for share in progress:
             step, mix = cooling.at(share)

@@ -24,7 +24,7 @@ _FINEST = 20  # bits. A count of tardy jobs needs many for its multipliers
 _WORK = 2_000_000  # arcs between two looks at the clock
 
 
-class _Grid(NamedTuple):
+class _TimeGrid(NamedTuple):
     steps: Ints  # [to, from]: the distances
     earliest: Ints
     job_costs: Ints  # [step up to the horizon, job]
@@ -83,7 +83,7 @@ class TimedCosts(Scale):
         head_start = int(((entering == 0) & ~np.eye(n, n + 1, dtype=bool)).any(axis=1).sum())
         times = (np.arange(horizon + 1)[:, None] - head_start).clip(0) * ticks
         costs, step_cost = self._job_costs(times), self.scaled(a * ticks)
-        grid = _Grid(
+        grid = _TimeGrid(
             steps=np.maximum(entering, 1),
             earliest=timing[EARLIEST] // ticks,
             job_costs=costs << self.shift if self.shift >= 0 else costs >> -self.shift,
@@ -106,7 +106,7 @@ class TimedCosts(Scale):
 
 
 @lean_kernel
-def _add_layers(grid: _Grid, graph: Graph, numbers: Narrow, start: int, end: int) -> None:
+def _add_layers(grid: _TimeGrid, graph: Graph, numbers: Narrow, start: int, end: int) -> None:
     """Step t is layer t - 1. `numbers` has the nodes by [step, job], and the start node as job n at step 0."""
     layer, job, memory, first, tail, cost, _ = graph
     n, horizon = len(grid.earliest), len(grid.job_costs) - 1

@@ -23,7 +23,7 @@ class Paths(Protocol):
     def shortest(self, multipliers: Ints) -> int | None: ...
 
 
-class Cooling(NamedTuple):
+class StepSizes(NamedTuple):
     """From the first pass to the last: the step, as a share of the gap, and the new subgradient's share at most."""
 
     steps: tuple[float, float]
@@ -34,8 +34,8 @@ class Cooling(NamedTuple):
         return step, mix
 
 
-FIRST = Cooling((0.25, 0.002), (0.8, 0.08))
-LATER = Cooling((0.06, 0.006), (0.25, 0.07))
+FIRST = StepSizes((0.25, 0.002), (0.8, 0.08))
+LATER = StepSizes((0.06, 0.006), (0.25, 0.07))
 
 
 def shares(budget: Budget, passes: int) -> Iterator[float]:
@@ -55,7 +55,7 @@ class Volume:
         self.recent: deque[Ints] = deque(maxlen=RECENT)
         self.sequence: Ints | None = None  # a shortest path that was one
 
-    def ascend(self, paths: Paths, target: int, cutoff: int, cooling: Cooling, progress: Iterable[float]) -> int:
+    def ascend(self, paths: Paths, target: int, cutoff: int, cooling: StepSizes, progress: Iterable[float]) -> int:
         """Step towards a bound of `target`, with a pass for each share of the way. Returns the best bound on `paths`.
 
         It ends early with a bound beyond the cutoff, with a sequence, or when a pass is stopped.
