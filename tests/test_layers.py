@@ -16,7 +16,7 @@ LAYERS = {
     "heuristics instances metrics objectives moves shops search problem tables support",
     "hospital": "api generators tracking plan review profiles line forecast suite records",
     "hospital records": "lists logs parsing options hours log case",
-    "experiment": "stored scores solving plan outcome papers axes",
+    "experiment": "stored scores solving plan outcome papers axes about",
     "plant": "outputs workbook",
     "report": "pages figures schedule_facts comparison terms wording statistics",
     "shops": "default plant factories waiting blocking pausing parallel line plain_line stage_bounds no_wait",

@@ -1,5 +1,6 @@
 """A sweep: plan -> gather -> score, with its references, its results and the store of solves."""
 
+from nwfs_lab.experiment.about import About, PluginFacts
 from nwfs_lab.experiment.axes.budgets import allowed_seconds, budgets_of, far_over, is_timed, limits_in
 from nwfs_lab.experiment.axes.choices import Choice, SetShop, choices
 from nwfs_lab.experiment.axes.compared_figure import (

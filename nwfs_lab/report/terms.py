@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.experiment import REFERENCE_KINDS, aim_in, budgets_of, is_classic
+from nwfs_lab.experiment import REFERENCE_KINDS, About, aim_in, budgets_of, is_classic
 from nwfs_lab.plugins import ALPHAS, NAMED_OBJECTIVE
 from nwfs_lab.problem import title_of
 from nwfs_lab.report.wording import without_lists
@@ -45,7 +45,7 @@ def _within(rows: pd.DataFrame, objective: str) -> str:
     return f", {'all ' if len(pairs) > 1 else ''}within {percent_at_most(reference, bound)} of optimal"
 
 
-def budget_in_words(summary: pd.DataFrame, about: dict[str, Any]) -> str:
+def budget_in_words(summary: pd.DataFrame, about: About) -> str:
     """Return a sentence on these runs' budgets, after a space. It is empty if none has one."""
     by_budget: dict[str, list[str]] = {}
     budgeted = summary.assign(budget=summary["label"].map(budgets_of(summary, about))).dropna(subset="budget")

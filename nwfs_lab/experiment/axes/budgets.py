@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.about import About, PluginFacts
 from nwfs_lab.experiment.axes.choices import Choice
 from nwfs_lab.problem import DEFAULT_TIME_PER_JOB, LIMITS
 from nwfs_lab.support import Floats, InputError, counted, listed
@@ -44,13 +45,13 @@ def _per_operation(rho: float) -> float:
     return float(f"{rho / 2000:.15g}")
 
 
-def limits_of(about: dict[str, Any], run: int, label: str) -> dict[str, float]:
+def limits_of(about: About, run: int, label: str) -> dict[str, float]:
     """Those of a stored run."""
     options = {key.removeprefix("heuristic."): value for key, value in about["runs"][run]["parameters"].items()}
     return limits_in(options, about["heuristics"][label])
 
 
-def limits_in(options: dict[str, Any], described: dict[str, Any]) -> dict[str, float]:
+def limits_in(options: dict[str, Any], described: PluginFacts) -> dict[str, float]:
     """By the option's name. Empty where the heuristic has none, or decides for itself as `exact` does."""
     given = {name: options[name] for name in LIMITS if isinstance(options.get(name), int | float)}
     if given or "budget" not in described["needs"] or _is_exact(described):
@@ -58,17 +59,17 @@ def limits_in(options: dict[str, Any], described: dict[str, Any]) -> dict[str, f
     return {"time_per_job": DEFAULT_TIME_PER_JOB}
 
 
-def is_timed(about: dict[str, Any], run: int, label: str) -> bool:
+def is_timed(about: About, run: int, label: str) -> bool:
     """Return whether a stored run had a limit in seconds, so that its results need not repeat."""
     limits = limits_of(about, run, label)
     return bool(limits.keys() - {"iterations"}) or (not limits and _is_exact(about["heuristics"][label]))
 
 
-def _is_exact(heuristic: dict[str, Any]) -> bool:
+def _is_exact(heuristic: PluginFacts) -> bool:
     return heuristic["source"] == "built-in" and heuristic.get("function", heuristic["plugin"]).startswith("exact")
 
 
-def budgets_of(table: pd.DataFrame, about: dict[str, Any]) -> dict[str, str]:
+def budgets_of(table: pd.DataFrame, about: About) -> dict[str, str]:
     """Return the budget in words, by label, for those of a table's methods that have one."""
     found = {}
     for label, runs in table.drop_duplicates("run").groupby("label", sort=False)["run"]:
@@ -83,12 +84,12 @@ def budgets_of(table: pd.DataFrame, about: dict[str, Any]) -> dict[str, str]:
     return found
 
 
-def _follows_rho(about: dict[str, Any], run: int, label: str) -> bool:
+def _follows_rho(about: About, run: int, label: str) -> bool:
     rho = about["runs"][run].get("rho")
     return rho is not None and limits_of(about, run, label).get("time_per_operation") == _per_operation(rho)
 
 
-def unequal(rows: pd.DataFrame, about: dict[str, Any]) -> str:
+def unequal(rows: pd.DataFrame, about: About) -> str:
     """A sentence if the methods of these rows were given different budgets."""
     by_budget: dict[str, list[str]] = {}
     for label, budget in budgets_of(rows, about).items():

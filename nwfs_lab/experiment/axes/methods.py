@@ -1,8 +1,8 @@
 """What makes two runs the same method: their code, their options and the inputs that they recorded."""
 
 import json
-from typing import Any
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.plugins import Plugin
 from nwfs_lab.support import short_hash
 from nwfs_lab.workers import Method
@@ -22,7 +22,7 @@ def method_of(plugin: Plugin, method: Method) -> str:
     return short_hash(json.dumps([method.frozen.code, function, method.call.r, options], sort_keys=True, default=repr))
 
 
-def stored_method(about: dict[str, Any], run: int, label: str, options: str) -> str:
+def stored_method(about: About, run: int, label: str, options: str) -> str:
     """Earlier records know a method only by its label."""
     if method := about["runs"][run].get("method"):
         return str(method)
@@ -33,7 +33,7 @@ def published_method(name: str) -> str:
     return f"published {name}"
 
 
-def is_published(about: dict[str, Any], label: str) -> bool:
+def is_published(about: About, label: str) -> bool:
     return bool(about["heuristics"][label].get("published"))
 
 
@@ -49,7 +49,7 @@ def inputs_of(seen: dict[str, set[str]]) -> Inputs:
     return inputs
 
 
-def stored_inputs(about: dict[str, Any], label: str) -> Inputs:
+def stored_inputs(about: About, label: str) -> Inputs:
     plugin = about["heuristics"][label]["plugin"]
     if "read" in about:
         return dict(about["read"].get(plugin, {}))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.choices import Choice
 from nwfs_lab.problem import Budget, Instance, Objective, Schedule, rule_in
 from nwfs_lab.support import InputError
@@ -26,7 +27,7 @@ def check_question(question: str | None, sets: list[Choice]) -> None:
             )
 
 
-def facts_for(question: str | None, sets: list[Choice]) -> dict[str, Any]:
+def facts_for(question: str | None, sets: list[Choice]) -> About:
     """Entries for a record's `about`: by set, a dict for each instance."""
     if question not in ("allocation", "balance"):
         return {}

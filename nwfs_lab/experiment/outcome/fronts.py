@@ -3,11 +3,12 @@
 import json
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.outcome.front_measures import FrontScale
 from nwfs_lab.plugins import Point
 from nwfs_lab.problem import TCT
@@ -37,12 +38,12 @@ def subjects_of_rows(rows: pd.DataFrame) -> list[Subject]:
     return list(zip(rows["digest"], objectives, strict=True))
 
 
-def exact_fronts(about: dict[str, Any]) -> dict[Subject, list[Point]]:
+def exact_fronts(about: About) -> dict[Subject, list[Point]]:
     """Return the fronts that were proved to be whole, from a record's `about`."""
     return {(digest, name): front_of(text) for digest, name, text in about["exact_fronts"]}
 
 
-def reference_fronts(rows: pd.DataFrame, about: dict[str, Any], is_ranked: Iterable[bool]) -> dict[Subject, Reference]:
+def reference_fronts(rows: pd.DataFrame, about: About, is_ranked: Iterable[bool]) -> dict[Subject, Reference]:
     """Return each instance's exact front, or else the best points of the ranked methods, at all their settings.
 
     A method that is not ranked moves no reference, unless nothing else was found.
@@ -66,7 +67,7 @@ def _values(points: list[Point]) -> list[tuple[float, float]]:
     return [point[:2] for point in points]
 
 
-def add_front_measures(rows: pd.DataFrame, about: dict[str, Any], is_ranked: pd.Series) -> None:
+def add_front_measures(rows: pd.DataFrame, about: About, is_ranked: pd.Series) -> None:
     """Give each row its hypervolume and IGD+, and the size and the kind of its reference front."""
     references, subjects = reference_fronts(rows, about, is_ranked), subjects_of_rows(rows)
     scales = {

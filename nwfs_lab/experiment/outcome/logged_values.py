@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.config import AXES
+from nwfs_lab.experiment.about import About, RunFacts
 from nwfs_lab.experiment.axes.columns import numbers
 
 COUNTERS = "counters"  # the column with a solve's counters, as JSON. Only the record has it
@@ -27,12 +28,12 @@ def plain(value: Any) -> Any:
     return type(value).__qualname__ if " at 0x" in text else text
 
 
-def all_parameters(provenance: dict[str, Any]) -> dict[str, Any]:
+def all_parameters(provenance: RunFacts) -> dict[str, Any]:
     """Return the options of a stored run, given or not. Earlier records lack the defaults."""
     return provenance.get("defaults", {}) | provenance["parameters"]
 
 
-def option_columns(runs: pd.Series, about: dict[str, Any]) -> pd.DataFrame:
+def option_columns(runs: pd.Series, about: About) -> pd.DataFrame:
     """Return a column such as "heuristic.d" for each option that has a value in one of these runs."""
     by_run = [all_parameters(provenance) for provenance in about["runs"]]
     names = {name for options in by_run for name, value in options.items() if value is not None}

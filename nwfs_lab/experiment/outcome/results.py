@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 import nwfs_lab
+from nwfs_lab.experiment.about import About, Failure, PluginFacts
 from nwfs_lab.experiment.axes.columns import RUN_COLUMNS, TRACE, cell_columns
 from nwfs_lab.experiment.axes.compared_figure import are_fronts
 from nwfs_lab.experiment.outcome.fronts import (
@@ -43,7 +44,7 @@ class Results:
     summary: pd.DataFrame  # a row a run
     by_size: pd.DataFrame  # a row a run and instance size
     curves: pd.DataFrame  # a row a run and point in time
-    about: dict[str, Any]
+    about: About
 
     @property
     def records(self) -> pd.DataFrame:
@@ -87,11 +88,12 @@ class Results:
 
     def listings(self) -> dict[str, dict[str, str]]:
         """Return the source files of the plugins as they ran: by heuristic, and else by the likes of "shop_NAME"."""
+        by_kind = {"objective": self.about.get("objectives", {}), "shop": self.about.get("shop_plugins", {})}
         of_the_problem = {
-            f"{kind}_{name}": about["listing"]
-            for kind, key in (("objective", "objectives"), ("shop", "shop_plugins"))
-            for name, about in self.about.get(key, {}).items()
-            if "listing" in about
+            f"{kind}_{name}": facts["listing"]
+            for kind, plugins in by_kind.items()
+            for name, facts in plugins.items()
+            if "listing" in facts
         }
         return self.about.get("code", {}) | of_the_problem | self.about.get("other_code", {})
 
@@ -128,10 +130,14 @@ def for_people(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=[TRACE, POINTS, COUNTERS], errors="ignore").join(counter_columns(rows))
 
 
-def described(plugin: Plugin) -> dict[str, Any]:
-    facts = {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind, **vars(plugin.traits)}
-    of_heuristic = {"asks_for_shop": plugin.asks_for_shop} if plugin.kind == "heuristic" else {}
-    return facts | {"needs": sorted(plugin.needs)} | of_heuristic
+def described(plugin: Plugin) -> PluginFacts:
+    """Return what a record says of any plugin."""
+    facts: PluginFacts = {"plugin": plugin.name, "summary": plugin.summary, "source": plugin.source.kind}
+    facts |= cast(PluginFacts, vars(plugin.traits))
+    facts["needs"] = sorted(plugin.needs)
+    if plugin.kind == "heuristic":
+        facts["asks_for_shop"] = plugin.asks_for_shop
+    return facts
 
 
 def code_files(code: dict[str, dict[str, str]]) -> dict[str, str]:
@@ -165,7 +171,7 @@ def results_from(data: bytes, place: str) -> Results:
     return Results(record["name"], *(_decode(record[name]) for name in _FRAMES), record["about"])  # type: ignore[call-arg]
 
 
-def failures_text(failures: list[dict[str, Any]]) -> str:
+def failures_text(failures: list[Failure]) -> str:
     return "\n".join(
         f"{failure['heuristic']} on {failure['instance']} {failure['call']}\n"
         f"{failure['status']}: {failure['error']}\n{failure['traceback']}"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.budgets import (
     FAR_OVER,
     GRACE_SECONDS,
@@ -47,7 +48,7 @@ class Standing:
 Standings = dict[int, Standing]  # by run. The seeds of a method share theirs
 
 
-def standings_of_ours(rows: pd.DataFrame, about: dict[str, Any]) -> Standings:
+def standings_of_ours(rows: pd.DataFrame, about: About) -> Standings:
     """Of the runs that were solved here. It needs no reference, since the references rest on it."""
     standings: Standings = {}
     for cell in _comparisons(rows, about, published=False):
@@ -74,7 +75,7 @@ def standings_of_ours(rows: pd.DataFrame, about: dict[str, Any]) -> Standings:
     return standings
 
 
-def standings_of_published(rows: pd.DataFrame, about: dict[str, Any]) -> Standings:
+def standings_of_published(rows: pd.DataFrame, about: About) -> Standings:
     """Of papers' results, once the rows have their bounds."""
     standings: Standings = {}
     if "published" not in rows:
@@ -99,7 +100,7 @@ def standings_of_published(rows: pd.DataFrame, about: dict[str, Any]) -> Standin
     return standings
 
 
-def table_caveats(rows: pd.DataFrame, ranked: pd.DataFrame, about: dict[str, Any]) -> list[str]:
+def table_caveats(rows: pd.DataFrame, ranked: pd.DataFrame, about: About) -> list[str]:
     """Sentences on what holds for all methods alike. `ranked` has the rows of the ranked runs."""
     sentences = [*about.get("caveats", ()), implausible_reference(rows), _copies(rows), unequal(ranked, about)]
     return list(filter(None, sentences))
@@ -119,18 +120,18 @@ def _copies(rows: pd.DataFrame) -> str:
     )
 
 
-def stored_standing(about: dict[str, Any], run: int) -> Standing:
+def stored_standing(about: About, run: int) -> Standing:
     return Standing(*about["standings"][run])
 
 
-def _comparisons(rows: pd.DataFrame, about: dict[str, Any], *, published: bool) -> Iterator[dict[str, pd.DataFrame]]:
+def _comparisons(rows: pd.DataFrame, about: About, *, published: bool) -> Iterator[dict[str, pd.DataFrame]]:
     """For each, the rows of each method, by label."""
     labels = [label for label in about["heuristics"] if is_published(about, label) == published]
     for _, cell in rows[rows["label"].isin(labels)].groupby(cell_columns(rows), dropna=False, sort=False):
         yield dict(list(cell.groupby("label", sort=False)))
 
 
-def _recorded_caveats(runs: pd.DataFrame, about: dict[str, Any]) -> list[str]:
+def _recorded_caveats(runs: pd.DataFrame, about: About) -> list[str]:
     return [caveat for run in runs["run"].unique() for caveat in about["runs"][run].get("caveats", ())]
 
 
@@ -150,7 +151,7 @@ def _twin(label: str | None) -> str:
     return "" if label is None else f"it is the same method as {label}"
 
 
-def _timing(runs: pd.DataFrame, about: dict[str, Any]) -> tuple[Floats, Floats]:
+def _timing(runs: pd.DataFrame, about: About) -> tuple[Floats, Floats]:
     """The CPU seconds that each plan took, and those that it was allowed."""
     limits = limits_of(about, runs["run"].iloc[0], runs["label"].iloc[0])
     spent = runs["cpu_seconds"]

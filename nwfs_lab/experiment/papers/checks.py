@@ -1,10 +1,9 @@
 """Whether a paper's values can be of these instances and this objective at all. Each check gives a reason, or ""."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.compared_figure import aim_in, are_fronts, is_classic
 from nwfs_lab.experiment.papers.instances import other_shop, subjects_of
 from nwfs_lab.experiment.papers.values import COLUMNS, is_below
@@ -42,7 +41,7 @@ def implausible_reference(rows: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def not_this_shop(results: pd.DataFrame, about: dict[str, Any]) -> str:
+def not_this_shop(results: pd.DataFrame, about: About) -> str:
     """Values that were matched by name alone, as earlier records have them."""
     if about["runs"][results["run"].iloc[0]].get("is_matched"):
         return ""

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.choices import Choice
 from nwfs_lab.instances import OBJECTIVES, catalogued, entries, name_key
 from nwfs_lab.problem import NO_WAIT, Instance, describe_shop
@@ -52,7 +53,7 @@ def _bare(instance: Instance, *, is_moved: bool) -> Instance:
     return instance.changed(job_data=None) if instance.job_data else instance
 
 
-def facts_of(subjects: list[Subject]) -> dict[str, Any]:
+def facts_of(subjects: list[Subject]) -> About:
     """What `subjects_of` needs in a record's `about`."""
     return {
         "altered": sorted({subject.digest for subject in subjects if subject.is_altered}),
@@ -62,7 +63,7 @@ def facts_of(subjects: list[Subject]) -> dict[str, Any]:
     }
 
 
-def subjects_of(rows: pd.DataFrame, about: dict[str, Any]) -> list[Subject]:
+def subjects_of(rows: pd.DataFrame, about: About) -> list[Subject]:
     """From stored results. Earlier records tell only by a set's options that its instances were altered."""
     rows = rows.drop_duplicates(["digest", "instance"])
     if "altered" in about:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.budgets import allowed_seconds, limits_of
 from nwfs_lab.experiment.axes.columns import TRACE, cell_columns
 from nwfs_lab.experiment.axes.compared_figure import CLASSIC, CLASSIC_BLEND, Aim, aim_in
@@ -30,7 +31,7 @@ def trace_text(outcome: Outcome) -> str:
     return " ".join(":".join(map(str, step)) for step in outcome.trace)
 
 
-def steps_of(rows: pd.DataFrame, about: dict[str, Any]) -> Iterator[tuple[Any, Steps]]:
+def steps_of(rows: pd.DataFrame, about: About) -> Iterator[tuple[Any, Steps]]:
     """By the index of one run's rows. None come of a row without a percentage, or whose reports were not kept."""
     first = rows.iloc[0]
     may_report = "progress" in about["heuristics"][first["label"]]["needs"]
@@ -56,7 +57,7 @@ def _deviations(row: Any, trace: Floats, aim: Aim) -> Any:
     return sum(weight * 100 * (values - reference) / (reference or 1) for weight, values, reference in terms)
 
 
-def curves_of(rows: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+def curves_of(rows: pd.DataFrame, about: About) -> pd.DataFrame:
     """ARPD over CPU time for each run that reported progress, from the moment that every instance has a sequence."""
     points = []
     for run, solves in rows.groupby("run") if TRACE in rows else ():
@@ -69,7 +70,7 @@ def curves_of(rows: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(points, columns=["run", "cpu_seconds", "arpd"])
 
 
-def primal_integrals(rows: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
+def primal_integrals(rows: pd.DataFrame, about: About) -> pd.Series:
     """The best deviation so far, averaged over the budget (after Berthold 2013, as the DIMACS challenges use it)."""
     integrals, horizons = {}, _horizons(rows, about)
     for _, solves in rows.groupby("run"):
@@ -81,7 +82,7 @@ def primal_integrals(rows: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
     return pd.Series(integrals, dtype=float).reindex(rows.index)
 
 
-def _horizons(rows: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
+def _horizons(rows: pd.DataFrame, about: About) -> pd.Series:
     """A solve's budget in seconds. Else the ranked methods' longest on that instance, or their longest solve."""
     budgets = pd.Series(np.nan, rows.index)
     for run, solves in rows.groupby("run"):
@@ -94,7 +95,7 @@ def _horizons(rows: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
     return budgets
 
 
-def times_to_targets(rows: pd.DataFrame, about: dict[str, Any]) -> Floats:
+def times_to_targets(rows: pd.DataFrame, about: About) -> Floats:
     """[solve, target]: the CPU time at which it was first reached, or infinity."""
     steps = [found for _, solves in rows.groupby("run") for _, found in steps_of(solves, about)]
     times = [

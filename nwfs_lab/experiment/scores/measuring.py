@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.columns import RUN_COLUMNS, SHOP_COLUMNS, TRACE, cell_columns
 from nwfs_lab.experiment.axes.compared_figure import are_fronts
 from nwfs_lab.experiment.outcome.fronts import POINTS, add_front_measures
@@ -34,7 +35,7 @@ _LAST = [
 def measured(
     name: str,
     rows: pd.DataFrame,
-    about: dict[str, Any],
+    about: About,
     evidence_without: Callable[[set[int]], Knowledge],
     papers: Papers,
     metrics: list[Plugin],
@@ -64,7 +65,7 @@ def measured(
 def tabulated(
     name: str,
     rows: pd.DataFrame,
-    about: dict[str, Any],
+    about: About,
     standings: Standings,
     metrics: list[Plugin],
     instances: Instances,

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.about import PluginFacts
 from nwfs_lab.experiment.axes.columns import numbers
 from nwfs_lab.experiment.axes.compared_figure import BLEND, aim_of, is_classic
 from nwfs_lab.experiment.axes.shops import fingerprint_of_shop
@@ -47,7 +48,7 @@ def add_blends(rows: pd.DataFrame, plan: SweepPlan) -> None:
         rows[f"{prefix}blend"] = pd.Series(blends, rows.index, float)
 
 
-def objectives_about(plan: SweepPlan) -> dict[str, Any]:
+def objectives_about(plan: SweepPlan) -> dict[str, PluginFacts]:
     """By name. A user's comes with its code, and with what shows whether another sweep's is the same."""
     instances = [instance for chosen in plan.sets for instance in chosen.instances]
     return {
@@ -56,7 +57,7 @@ def objectives_about(plan: SweepPlan) -> dict[str, Any]:
     }
 
 
-def shops_about(plan: SweepPlan) -> dict[str, Any]:
+def shops_about(plan: SweepPlan) -> dict[str, PluginFacts]:
     """As `objectives_about`, for the shops."""
     by_shop: dict[str, list[Instance]] = {}
     for instance in (instance for chosen in plan.sets for instance in chosen.instances):
@@ -66,7 +67,7 @@ def shops_about(plan: SweepPlan) -> dict[str, Any]:
 
 def _described(
     plan: SweepPlan, kind: str, name: str, instances: list[Instance], fingerprint: Callable[[Instance], str]
-) -> dict[str, Any]:
+) -> PluginFacts:
     freezer = plan.runs[0].method.freezer
     plugin = freezer.registry.get(kind, name)
     if plugin.built_in:

@@ -1,10 +1,11 @@
 """A paper's own results as runs beside ours."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
+from nwfs_lab.experiment.about import About, PluginFacts
 from nwfs_lab.experiment.axes.columns import as_planned, cell_columns, numbers
 from nwfs_lab.experiment.axes.compared_figure import Aim, aim_in
 from nwfs_lab.experiment.axes.labels import published_label
@@ -17,7 +18,7 @@ _NOT_RUN = {"options": "", "sequence": "", "optimal": False, "error": "", "publi
 _OF_A_SOLVE = "job_order|start_ticks|planned_|waiting|_p95|published_best|objective_value|blend|iterations|counters"
 
 
-def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, standings: Standings) -> pd.DataFrame:
+def with_published(rows: pd.DataFrame, about: About, papers: Papers, standings: Standings) -> pd.DataFrame:
     """As a heuristic that ignores them does, a method stands at every r and seed. `about` gains its entries."""
     if not papers.methods:
         return rows
@@ -43,7 +44,7 @@ def with_published(rows: pd.DataFrame, about: dict[str, Any], papers: Papers, st
                     "caveats": method.caveats(aim.key),
                 }
             )
-            about["heuristics"][label] = vars(Traits()) | {
+            about["heuristics"][label] = cast(PluginFacts, vars(Traits())) | {
                 "plugin": label,
                 "summary": f"Published results from {papers.file}, not run here.",
                 "source": "published",

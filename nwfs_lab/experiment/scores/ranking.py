@@ -1,9 +1,8 @@
 """Who wins on each instance, among the methods that are ranked."""
 
-from typing import Any
-
 import pandas as pd
 
+from nwfs_lab.experiment.about import About
 from nwfs_lab.experiment.axes.columns import cell_columns
 from nwfs_lab.experiment.axes.compared_figure import HYPERVOLUME, are_fronts
 from nwfs_lab.experiment.outcome.results import Results
@@ -17,7 +16,7 @@ from nwfs_lab.experiment.outcome.standing import (
 from nwfs_lab.experiment.scores.deviations import add_blend_references, relative_deviation_index
 
 
-def rank(rows: pd.DataFrame, about: dict[str, Any], ours: Standings) -> None:
+def rank(rows: pd.DataFrame, about: About, ours: Standings) -> None:
     """Complete the standings, enter them in `about`, and give the rows their `standing` and `best`."""
     standings = ours | standings_of_published(rows, about)
     about["standings"] = [[standings[run].kind, standings[run].reason] for run in range(len(standings))]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nwfs_lab.experiment.about import About, Failure, PluginFacts, RunFacts
 from nwfs_lab.experiment.axes.choices import Choice
 from nwfs_lab.experiment.axes.columns import RUN_COLUMNS, TRACE, numbers
 from nwfs_lab.experiment.axes.methods import method_of
@@ -76,7 +77,7 @@ def _keys(runs: Iterable[Run]) -> set[str]:
     return {run.method.key(instance) for run in runs for instance in run.instances.instances}
 
 
-def _as_played(rows: pd.DataFrame, plan: SweepPlan, gathered: Gathered, failures: list[dict[str, Any]]) -> pd.DataFrame:
+def _as_played(rows: pd.DataFrame, plan: SweepPlan, gathered: Gathered, failures: list[Failure]) -> pd.DataFrame:
     """The objectives become means over the scenarios. References and records come from the plans alone."""
     records = rows.to_dict("records")
     for row, (run, instance) in zip(records, plan.pairs, strict=True):
@@ -91,8 +92,16 @@ def _as_played(rows: pd.DataFrame, plan: SweepPlan, gathered: Gathered, failures
             figures = [*values, 0.0, *values, 0.0, 0.0, *planned] if row["status"] == "ok" else []
         elif not (figures := list((outcome := gathered.trials[trial.key]).played)):
             row |= {"status": outcome.status, "error": f"In a replay: {outcome.error}"}
-            who = {"heuristic": run.method.plugin.name, "instance": instance.name, "call": run.conditions}
-            failures.append(who | {"status": outcome.status, "error": row["error"], "traceback": outcome.traceback})
+            failures.append(
+                Failure(
+                    heuristic=run.method.plugin.name,
+                    instance=instance.name,
+                    call=run.conditions,
+                    status=outcome.status,
+                    error=row["error"],
+                    traceback=outcome.traceback,
+                )
+            )
         spent = row["cpu_seconds"]
         row |= dict.fromkeys(names, math.nan) | dict(zip(names, figures, strict=False))
         row |= {"cpu_seconds": spent + row["cpu_seconds"]} | (
@@ -103,15 +112,8 @@ def _as_played(rows: pd.DataFrame, plan: SweepPlan, gathered: Gathered, failures
     return played.assign(**{column: numbers([row[column] for row in records]) for column in figure_columns})
 
 
-def _about(plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
-    outcomes = gathered.outcomes
-    failures = [
-        {"heuristic": solve.method.plugin.name, "instance": solve.instance.name, "call": vars(solve.method.call)}
-        | {name: getattr(outcomes[key], name) for name in ("status", "error", "traceback")}
-        for key, solve in gathered.solves.items()
-        if not outcomes[key].ok
-    ]
-    return {
+def _about(plan: SweepPlan, gathered: Gathered) -> About:
+    about: About = {
         "config": plan.settings.to_yaml(),
         "reference": plan.settings.reference,
         "thesis": plan.settings.thesis,
@@ -121,14 +123,34 @@ def _about(plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
         "runs": [_provenance(run, plan, gathered) for run in plan.runs],
         "control": plan.control,
         "caveats": [],
-        "failures": failures,
+        "failures": _failures(gathered),
         "records": [] if plan.settings.is_front else new_records(gathered, plan.valuer),
         "warnings": gathered.warnings,
         "code": gathered.code,
         "other_code": _code_of_generators_and_metrics(plan),
         "inputs": gathered.inputs,
         "read": gathered.read,
-    } | facts_of(subjects_in(plan.sets))
+    }
+    return about | facts_of(subjects_in(plan.sets))
+
+
+def _failures(gathered: Gathered) -> list[Failure]:
+    """List the solves that gave no result."""
+    failures: list[Failure] = []
+    for key, solve in gathered.solves.items():
+        outcome = gathered.outcomes[key]
+        if not outcome.ok:
+            failures.append(
+                Failure(
+                    heuristic=solve.method.plugin.name,
+                    instance=solve.instance.name,
+                    call=vars(solve.method.call),
+                    status=outcome.status,
+                    error=outcome.error,
+                    traceback=outcome.traceback,
+                )
+            )
+    return failures
 
 
 def _code_of_generators_and_metrics(plan: SweepPlan) -> dict[str, dict[str, str]]:
@@ -136,11 +158,11 @@ def _code_of_generators_and_metrics(plan: SweepPlan) -> dict[str, dict[str, str]
     return {f"{plugin.kind}_{plugin.name}": freezer.frozen(plugin).listing for plugin in plugins if not plugin.built_in}
 
 
-def _described_set(chosen: Choice) -> dict[str, Any]:
+def _described_set(chosen: Choice) -> PluginFacts:
     if not chosen.shop:
         return described(chosen.plugin)
     names = sorted({instance.shop.name for instance in chosen.instances})
-    shop = {"shop": chosen.shop.description, "shop_names": names, "without_shop": chosen.shop.set_label}
+    shop: PluginFacts = {"shop": chosen.shop.description, "shop_names": names, "without_shop": chosen.shop.set_label}
     return described(chosen.plugin) | shop
 
 
@@ -155,8 +177,8 @@ def _rho_of(run: Run) -> dict[str, float]:
     return {} if run.rho is None else {"rho": run.rho}
 
 
-def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]:
-    return {
+def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> RunFacts:
+    facts: RunFacts = {
         "code": run.method.frozen.code,
         "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
         "parameters": {f"heuristic.{key}": value for key, value in run.method.call.options.items()}
@@ -166,7 +188,10 @@ def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> dict[str, Any]
         "defaults": _defaults(run),
         "method": method_of(run.heuristic.plugin, run.method),
         "caveats": [*gathered.caveats.get(run.method.variant, ()), *run.heuristic.caveats],
-    } | _rho_of(run)
+    }
+    if run.rho is not None:
+        facts["rho"] = run.rho
+    return facts
 
 
 def _defaults(run: Run) -> dict[str, Any]:

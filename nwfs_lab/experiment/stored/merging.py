@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.config import PLAY_KEYS, Settings
+from nwfs_lab.experiment.about import About, RunFacts
 from nwfs_lab.experiment.axes.budgets import budgets_of
 from nwfs_lab.experiment.axes.columns import (
     PLAN_COLUMNS,
@@ -67,7 +68,8 @@ def merged(
     stored_methods, kept_apart = methods_of(sweeps, digests, alphas)
     stored_methods, control = select(stored_methods, papers, selection, settings.control)
 
-    about = _about(sweeps, sets) | facts_of(subjects)
+    about = _about(sweeps, sets)
+    about |= facts_of(subjects)
     about["reference"], about["control"] = settings.reference, control
     about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
     about["warnings"] += of_axes
@@ -105,8 +107,8 @@ def _has(method: StoredMethod, sweep: Results) -> bool:
     return bool((method.rows["sweep"] == sweep.name).any())
 
 
-def _about(sweeps: list[Results], sets: pd.DataFrame) -> dict[str, Any]:
-    about: dict[str, Any] = {"runs": [], "failures": [], "records": [], "heuristics": {}, "code": {}, "read": {}}
+def _about(sweeps: list[Results], sets: pd.DataFrame) -> About:
+    about: About = {"runs": [], "failures": [], "records": [], "heuristics": {}, "code": {}, "read": {}}
     about |= {"config": "", "thesis": None, "inputs": ""}
     about["sets"] = {label: sweeps[0].about["sets"][label] for label in sets["set_label"]}
     libraries = dict.fromkeys(key for sweep in sweeps for key in sweep.about["versions"])
@@ -184,7 +186,7 @@ def _other_machines(sweeps: list[Results]) -> str:
     return "; ".join(f'"{name}" on {machine}' for name, machine in machines.items()) * (len(set(machines.values())) > 1)
 
 
-def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: About) -> pd.DataFrame:
     """On the first sweep's sets, and under its names. `about` gains the runs and heuristics."""
     parts: list[pd.DataFrame] = []
     for method in stored_methods:
@@ -215,7 +217,7 @@ def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: dict[st
     return rows[[*RUN_COLUMNS, *(column for column in rows if column not in RUN_COLUMNS)]]
 
 
-def _provenance(cell: pd.DataFrame, caveats: list[str]) -> dict[str, Any]:
+def _provenance(cell: pd.DataFrame, caveats: list[str]) -> RunFacts:
     """Return what a merged run keeps of the stored run that these rows are of: all but the options of its set."""
     stored = cell["provenance"].iloc[0]
     options = {
@@ -234,7 +236,7 @@ def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     return instances.merge(pd.concat([found, gaps]))
 
 
-def _describe(method: StoredMethod, about: dict[str, Any]) -> None:
+def _describe(method: StoredMethod, about: About) -> None:
     old, name = method.sweep.about, method.name
     described = old["heuristics"][method.label]
     about["heuristics"][name] = {"function": described["plugin"]} | described | {"plugin": name}

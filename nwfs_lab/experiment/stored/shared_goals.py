@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment.about import PluginFacts
 from nwfs_lab.experiment.axes.columns import PLAN_COLUMNS
 from nwfs_lab.experiment.axes.compared_figure import Goal, alpha_text, are_fronts
 from nwfs_lab.experiment.outcome.results import Results
@@ -43,14 +44,19 @@ def keep_shared_goals(sweeps: list[Results]) -> list[str]:
     return sentences
 
 
-def objectives_of(sweeps: list[Results]) -> dict[str, Any]:
+def objectives_of(sweeps: list[Results]) -> dict[str, PluginFacts]:
     """For the merged record."""
     names = dict.fromkeys(sweeps[0].rows["objective"])
-    return {name: next(filter(None, (_about(sweep, name) for sweep in sweeps)), {}) for name in names}
+    objectives: dict[str, PluginFacts] = {name: {} for name in names}
+    for name in names:
+        for sweep in sweeps:
+            objectives[name] = objectives[name] or _about(sweep, name)
+    return objectives
 
 
-def _about(sweep: Results, name: str, kind: str = "objective") -> dict[str, Any]:
-    return sweep.about.get("objectives" if kind == "objective" else "shop_plugins", {}).get(name, {})
+def _about(sweep: Results, name: str, kind: str = "objective") -> PluginFacts:
+    plugins = sweep.about.get("objectives") if kind == "objective" else sweep.about.get("shop_plugins")
+    return (plugins or {}).get(name, {})
 
 
 def _in_words(goals: Any) -> str:

@@ -16,7 +16,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from nwfs_lab.hospital.plan.result import DayPlan
-from nwfs_lab.hospital.plan.sheet import DaySheet, RoomList, SheetLine, day_name
+from nwfs_lab.hospital.plan.sheet import DaySheet, PrintedRoom, SheetLine, day_name
 from nwfs_lab.hospital.records import on_the_clock
 from nwfs_lab.support import Floats
 
@@ -77,10 +77,10 @@ class PageLayout:
         rooms = sum(map(self._room_height, sheet.rooms))
         return _TITLE_AND_SPACING + prose + rooms <= self.height
 
-    def keeps_together(self, room: RoomList) -> bool:
+    def keeps_together(self, room: PrintedRoom) -> bool:
         return self._room_height(room) <= _KEPT_TOGETHER * self.height
 
-    def _room_height(self, room: RoomList) -> float:
+    def _room_height(self, room: PrintedRoom) -> float:
         rows = [[column.heading for column in self.columns]]
         for line in room.lines:
             rows.append([column.texts[line.case] for column in self.columns])

@@ -30,7 +30,7 @@ class SheetLine(NamedTuple):
     span: tuple[float, float]  # in the room
 
 
-class RoomList(NamedTuple):
+class PrintedRoom(NamedTuple):
     name: str
     summary: str
     overtime: bool
@@ -54,7 +54,7 @@ class DaySheet:
             f"{overtime}. At most {counted(result.peak_bays, 'bay')} and {counted(result.peak_beds, 'bed')} in use."
         ) + (f" Planned again at {on_the_clock(day.now)}." if math.isfinite(day.now) else "")
 
-    def _room(self, room_number: int) -> RoomList:
+    def _room(self, room_number: int) -> PrintedRoom:
         plan = self.plan
         room, order, overtime = plan.day.rooms[room_number], plan.orders[room_number], round(plan.overtime[room_number])
         summary = f"ends {on_the_clock(plan.room_out[order].max())}" + f", {overtime} min overtime" * bool(overtime)
@@ -63,7 +63,7 @@ class DaySheet:
         if self.risk:
             summary += f"; chance of overtime {_chance(self.risk.overtime[room_number])}"
         lines = [self._line(position, case_number) for position, case_number in enumerate(order, start=1)]
-        return RoomList(room_title(room.name), summary, overtime > 0, lines, (room.start, room.end))
+        return PrintedRoom(room_title(room.name), summary, overtime > 0, lines, (room.start, room.end))
 
     def _line(self, position: int, case_number: int) -> SheetLine:
         plan, case = self.plan, self.plan.day.cases[case_number]
@@ -142,7 +142,7 @@ class DaySheet:
             )
         return found
 
-    def as_text(self, room: RoomList) -> Iterator[str]:
+    def as_text(self, room: PrintedRoom) -> Iterator[str]:
         """A room's list for the terminal. What a case is goes under its times, as 80 columns cannot hold both."""
         columns = zip(self.headings, *(line.times for line in room.lines), strict=True)
         time_widths = [max(map(len, column)) for column in columns]

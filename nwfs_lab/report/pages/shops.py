@@ -1,10 +1,10 @@
 """What each shop's rule costs beside no-wait, on the same instances."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.experiment import PluginFacts
 from nwfs_lab.problem import NO_WAIT
 from nwfs_lab.report.comparison import Comparison, caveats_of, differing_in
 from nwfs_lab.report.pages.document import Block, Section
@@ -30,7 +30,7 @@ def shop_tables(groups: list[Comparison]) -> Iterator[ReportTable]:
             yield _table(sorted(shops, key=lambda group: _of_set(group)["shop_names"] != [NO_WAIT]))
 
 
-def _of_set(group: Comparison) -> dict[str, Any]:
+def _of_set(group: Comparison) -> PluginFacts:
     return group.results.about["sets"][group.set_label]
 
 

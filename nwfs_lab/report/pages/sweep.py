@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nwfs_lab.experiment import Results, alpha_text, are_fronts
+from nwfs_lab.experiment import About, Results, alpha_text, are_fronts
 from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons, footnotes, heuristic_name, set_name
 from nwfs_lab.report.figures import Figure, comparison_figures
 from nwfs_lab.report.pages import significance
@@ -61,7 +61,7 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
 
 def sweep_document(results: Results, *, full: bool = False) -> Document:
     groups = comparisons(results)
-    question = QUESTIONS.get(results.about["thesis"])
+    question = QUESTIONS.get(results.about["thesis"] or "")
     illustrated = groups if full else [] if question else sorted(groups, key=_how_marginal)[:MAX_ILLUSTRATED]
     others = [] if question else [group for group in groups if group not in illustrated]
     chosen = {*illustrated, *_spread(others, MAX_DETAILED - MAX_ILLUSTRATED)}
@@ -260,13 +260,13 @@ def _machine(versions: dict[str, str]) -> str:
     return f"CPU: {versions.get('cpu', 'not recorded')}. System: {versions.get('platform')}. Versions: {software}."
 
 
-def _code(about: dict[str, Any]) -> list[Block]:
+def _code(about: About) -> list[Block]:
     return ["The folder code/ has each heuristic's source as it ran, and what else it read."] if "code" in about else []
 
 
 def question_answers(results: Results) -> list[tuple[str, str]]:
     """(title, text) if the sweep was run to answer a question, for the terminal."""
-    question = QUESTIONS.get(results.about["thesis"])
+    question = QUESTIONS.get(results.about["thesis"] or "")
     answers: list[Block] = []
     if question:
         groups = comparisons(results)

@@ -190,9 +190,15 @@ class Project:
 def users_plugins(results: Results) -> Iterator[tuple[str, str, str]]:
     """Yield the kind, the name and the source of each plugin that had a part in a sweep, and is not built in."""
     about = results.about
-    keys = {"heuristic": "heuristics", "generator": "sets", "metric": "metrics", "objective": "objectives"}
-    for kind, key in (keys | {"shop": "shop_plugins"}).items():
-        for described in about.get(key, {}).values():
+    by_kind = {
+        "heuristic": about.get("heuristics", {}),
+        "generator": about.get("sets", {}),
+        "metric": about.get("metrics", {}),
+        "objective": about.get("objectives", {}),
+        "shop": about.get("shop_plugins", {}),
+    }
+    for kind, plugins in by_kind.items():
+        for described in plugins.values():
             if described["source"] not in ("built-in", "published"):
                 yield kind, described["plugin"], described["source"]
     for inputs in about.get("read", {}).values():

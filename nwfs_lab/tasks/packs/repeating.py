@@ -100,9 +100,9 @@ def _sets(pack: Pack) -> list[Choice]:
         stand_in = traits(synthetic=described["synthetic"])(partial(tuple, ()))
         plugin = Plugin("generator", described["plugin"], stand_in, Source("built-in"))
         sets[label] = chosen = Choice(plugin, run["instances"], _options(parameters, "instances."), label)
-        chosen.altered, chosen.made_due, chosen.moved = (
-            set(about.get(key, ())) for key in ("altered", "made_due", "moved")
-        )
+        chosen.altered = set(about.get("altered", ()))
+        chosen.made_due = set(about.get("made_due", ()))
+        chosen.moved = set(about.get("moved", ()))
         if "shop" in described:
             chosen.shop = SetShop(
                 run["shop"], _options(parameters, "shop."), described["shop"], described["without_shop"]
