@@ -1,4 +1,4 @@
-"""Hooks, signatures, discovery, and one solve."""
+"""Plugins: finding them through their hooks, reading their signatures, and running one heuristic on one instance."""
 
 from nwfs_lab.plugins.attempts import (
     Call,

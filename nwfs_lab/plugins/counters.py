@@ -35,7 +35,7 @@ def checked_counters(heuristic: str, counters: Mapping[Any, Any]) -> Counters:
 
 
 def added_up(solves: Iterable[Mapping[str, Any]]) -> Counters:
-    """Return the sum of each number over several solves. Of a text, the last one stays."""
+    """Return each counter's sum over several solves. A counter that holds a text keeps its last value."""
     total: dict[str, Any] = {}
     for counters in solves:
         for name, value in counters.items():

@@ -1,4 +1,7 @@
-"""One heuristic on one instance at alpha=front: its plans, judged, without those that another of them beats."""
+"""Get a Pareto front from one heuristic on one instance: its plans, scored, without those that another one beats.
+
+A front trades the makespan against a second objective. α is the makespan's weight in a blend of the two.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -15,7 +18,7 @@ ALPHAS = (0.0, 0.25, 0.5, 0.75, 1.0)  # at which a heuristic that returns one pl
 
 
 class Point(NamedTuple):
-    """A plan of a front, as it is stored. Its two values are in the instance's unit."""
+    """One plan of a front, as it is stored. Its makespan and its second value are in the instance's unit of time."""
 
     makespan: float
     value: float
@@ -25,14 +28,18 @@ class Point(NamedTuple):
 
     @classmethod
     def of(cls, schedule: Schedule, second: Objective) -> "Point":
+        """Return the point of a schedule, with its value under the second objective."""
         return cls(schedule.makespan, second.criterion_of(schedule), *StoredPlan.of(schedule))
 
     @property
     def stored_plan(self) -> StoredPlan:
+        """The point's plan, as the texts that are stored."""
         return StoredPlan(self.sequence, self.starts, self.choices)
 
 
 class FrontSolution(NamedTuple):
+    """The front that one heuristic found on one instance, and what finding it took."""
+
     points: tuple[Point, ...]  # by rising makespan
     cpu_seconds: float
     is_exact: bool
@@ -41,7 +48,7 @@ class FrontSolution(NamedTuple):
 
 
 def attempt_front(plugin: Plugin, instance: Instance, call: Call) -> FrontSolution:
-    """Get a front from any heuristic. One that returns a single plan is run at each of ALPHAS, if it heeds α."""
+    """Return the front of any heuristic. One that returns a single plan is run at each of ALPHAS, if it heeds α."""
     second = Objective(instance, 0, criterion_in_worker(call.objective))
     if plugin.returns_front(call.options):
         if "objective" in plugin.needs:
@@ -57,17 +64,18 @@ def attempt_front(plugin: Plugin, instance: Instance, call: Call) -> FrontSoluti
         attempt(plugin, instance, replace(call, alpha=alpha, options=call.options | limits))
         for alpha, limits in zip(alphas, _shares_of_limits(plugin, call.options, len(alphas)), strict=True)
     ]
+    iterations = sum(solution.iterations or 0 for solution in solutions) if "budget" in plugin.needs else None
     return FrontSolution(
-        _best_points(solutions, second),
-        sum(solution.cpu_seconds for solution in solutions),
-        False,
-        sum(solution.iterations or 0 for solution in solutions) if "budget" in plugin.needs else None,
-        added_up(solution.counters for solution in solutions),
+        points=_best_points(solutions, second),
+        cpu_seconds=sum(solution.cpu_seconds for solution in solutions),
+        is_exact=False,
+        iterations=iterations,
+        counters=added_up(solution.counters for solution in solutions),
     )
 
 
 def _shares_of_limits(plugin: Plugin, options: Mapping[str, Any], parts: int) -> Iterator[dict[str, Any]]:
-    """Yield the limits of each of so many solves that share a budget. Each has at least one iteration."""
+    """Yield the limits of each of `parts` solves that share one budget evenly. Each has at least one iteration."""
     limits = plugin.added(options) | plugin.default_limits(options)
     for part in range(parts):
         yield {
@@ -78,5 +86,6 @@ def _shares_of_limits(plugin: Plugin, options: Mapping[str, Any], parts: int) ->
 
 
 def _best_points(schedules: Iterable[Schedule], second: Objective) -> tuple[Point, ...]:
+    """Return the points of those schedules that no other beats on both the makespan and the second objective."""
     points = [Point.of(schedule, second) for schedule in schedules]
     return tuple(points[index] for index in non_dominated([point[:2] for point in points]))

@@ -1,4 +1,4 @@
-"""How to read, restore and seed the random generators of each library. It imports no optional one."""
+"""How to read, restore and seed the random generators of each library, without importing any optional library."""
 
 import functools
 import random
@@ -14,7 +14,7 @@ from numba import _helperlib as numba_generators
 
 
 class RandomSource(NamedTuple):
-    """One generator. Its state must pickle to the same bytes whenever it is the same."""
+    """The functions that read, restore and seed one generator. Equal states must pickle to the same bytes."""
 
     get: Callable[[], Any]
     set: Callable[[Any], Any]
@@ -23,33 +23,36 @@ class RandomSource(NamedTuple):
 
 
 def global_generators() -> list[RandomSource]:
-    """Return those of `random`, NumPy and numba."""
+    """Return the global generators of `random` and NumPy, and numba's own two that stand in for those."""
     pointers = (numba_generators.rnd_get_np_state_ptr(), numba_generators.rnd_get_py_state_ptr())
     return [
         RandomSource(random.getstate, random.setstate, random.seed),
         adapted(np.random.mtrand._rand),
-        *(
-            RandomSource(
-                functools.partial(numba_generators.rnd_get_state, pointer),
-                functools.partial(numba_generators.rnd_set_state, pointer),
-                lambda number, pointer=pointer: numba_generators.rnd_seed(pointer, number % 2**32),  # type: ignore[misc]
-            )
-            for pointer in pointers
-        ),
+        *map(_of_numba, pointers),
     ]
 
 
+def _of_numba(pointer: int) -> RandomSource:
+    """Return the generator of numba's whose state lies at this address."""
+    return RandomSource(
+        functools.partial(numba_generators.rnd_get_state, pointer),
+        functools.partial(numba_generators.rnd_set_state, pointer),
+        lambda number: numba_generators.rnd_seed(pointer, number % 2**32),
+    )
+
+
 def is_generator(value: Any) -> bool:
-    """Return whether `adapted` takes this value."""
+    """Return whether the value is a random generator of `random`, NumPy or PyTorch."""
     return isinstance(value, random.Random | np.random.Generator | np.random.RandomState) or _is_of_torch(value)
 
 
 def _is_of_torch(value: Any) -> bool:
+    """Return whether the value is a generator of PyTorch's, without importing PyTorch."""
     return type(value) is getattr(sys.modules.get("torch"), "Generator", None)
 
 
 def adapted(generator: Any) -> RandomSource:
-    """Return the means to handle a generator of `random`, NumPy or PyTorch."""
+    """Return the functions that read, restore and seed a generator of `random`, NumPy or PyTorch."""
     if isinstance(generator, random.Random):
         return RandomSource(generator.getstate, generator.setstate, generator.seed)
     if _is_of_torch(generator):
@@ -59,12 +62,13 @@ def adapted(generator: Any) -> RandomSource:
             lambda number: generator.manual_seed(number % 2**63),
         )
     if isinstance(generator, np.random.RandomState):
-        get = functools.partial(generator.get_state, legacy=False)
-        if get()["bit_generator"] == "MT19937":
-            return RandomSource(get, generator.set_state, lambda number: generator.seed(number % 2**32))
+        get_state = functools.partial(generator.get_state, legacy=False)
+        if get_state()["bit_generator"] == "MT19937":
+            return RandomSource(get_state, generator.set_state, lambda number: generator.seed(number % 2**32))
+    # Any other of NumPy's is seeded by taking the state of a new bit generator of the same kind.
     bits = getattr(generator, "bit_generator", None) or generator._bit_generator
-    put = functools.partial(setattr, bits, "state")
-    return RandomSource(lambda: bits.state, put, lambda number: put(type(bits)(number).state))
+    set_state = functools.partial(setattr, bits, "state")
+    return RandomSource(lambda: bits.state, set_state, lambda number: set_state(type(bits)(number).state))
 
 
 def _of_torch(torch: Any) -> list[RandomSource]:
@@ -105,8 +109,11 @@ def on_import(imported: Callable[[str], None]) -> None:
     """From now on, call `imported` with the name of a framework as soon as its import is complete."""
 
     class Finder:
+        """An import hook that reports when PyTorch or TensorFlow has been imported."""
+
         @staticmethod
         def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+            """Return a framework's spec, with a loader that calls `imported` afterwards; None for other modules."""
             spec = PathFinder.find_spec(name, path) if name in FRAMEWORKS else None
             if spec and spec.loader:
                 execute = spec.loader.exec_module

@@ -1,4 +1,4 @@
-"""The generators that a heuristic can draw from without asking for `rng`: seed them, and notice their use."""
+"""Seed the random generators that a heuristic can draw from without asking for `rng`, and notice their use."""
 
 import contextlib
 import functools
@@ -29,16 +29,18 @@ _MAX_ITEMS = 100  # a longer list is data
 
 
 class Draws:
-    """Within `with`, they all follow from `parts`. Afterwards they are as before, and `used` tells of any draw.
+    """A context in which every generator that a function can reach is seeded from `parts`.
 
-    They are the global generators of `random`, NumPy, numba and, once imported, PyTorch and TensorFlow; those that the
-    function keeps in globals and attributes; and any that it makes without a seed.
+    Afterwards they are as before, and `used` tells whether any was drawn from. They are the global generators of
+    `random`, NumPy, numba and, once imported, PyTorch and TensorFlow; those that the function keeps in globals and
+    attributes; and any that it makes without a seed.
     """
 
     def __init__(self, function: Any, *parts: object) -> None:
         _watch_entropy()
         self.used = False
-        self._parts, self._count = parts, 0
+        self._parts = parts
+        self._seeds_given = 0  # to generators that were made without one
         self._kept = [adapted(found) for found in _kept_generators(function, _DEPTH, {})]
         self._seeded: list[tuple[RandomSource, Any, bytes]] = []  # each with its earlier state, and its seeded one
 
@@ -72,28 +74,38 @@ class Draws:
         self._seeded.append((generator, before, pickle.dumps(generator.get())))
 
     def entropy(self, bits: int) -> int:
-        self.used, self._count = True, self._count + 1
-        return self._number(("entropy", self._count)) % 2**bits
+        """Return the next repeatable seed of so many bits, for a generator that is made without one. It is a draw."""
+        self.used = True
+        self._seeds_given += 1
+        return self._number(("entropy", self._seeds_given)) % 2**bits
 
     def _number(self, label: object) -> int:
+        """Return a number of 256 bits that follows from `parts` and the label alone."""
         return int.from_bytes(hashlib.sha256(repr((self._parts, label)).encode()).digest())
 
 
-_active: list[Draws] = []
+_active: list[Draws] = []  # those that have been entered, the innermost last
 
 
 @functools.cache
 def _watch_entropy() -> None:
+    """Patch `random` and NumPy, once, so that a generator made without a seed gets one from the innermost Draws.
+
+    A use of `random.SystemRandom` then counts as a draw, and PyTorch and TensorFlow are seeded as they are imported.
+    """
     plain_bits, plain_seed = np.random.bit_generator.randbits, random.Random.seed  # type: ignore[attr-defined]
 
     def randbits(bits: int) -> int:
         return _active[-1].entropy(bits) if _active else int(plain_bits(bits))
 
     def seed(self: random.Random, a: Any = None, version: int = 2) -> None:
+        """Seed as random.Random does, but take a missing seed from the innermost Draws, if there is one."""
         if a is None and _active:
             caller = sys._getframe(1)
-            caller = caller.f_back or caller if caller.f_globals is vars(random) else caller
-            a = None if is_standard(caller.f_code.co_filename) else _active[-1].entropy(128)  # as tempfile's is
+            if caller.f_globals is vars(random):  # Random.__init__, so look at who makes the generator
+                caller = caller.f_back or caller
+            if not is_standard(caller.f_code.co_filename):  # the standard library's, as in tempfile, stay random
+                a = _active[-1].entropy(128)
         plain_seed(self, a, version)
 
     def urandom(size: int, plain: Callable[[int], bytes] = os.urandom) -> bytes:
@@ -113,6 +125,10 @@ def _watch_entropy() -> None:
 
 
 def _kept_generators(value: Any, depth: int, seen: dict[int, Any]) -> Iterator[Any]:
+    """Yield the generators that a value holds, at most `depth` levels down, but for the global ones.
+
+    `seen` has the values that have been visited, by id, and is changed in place.
+    """
     if not depth or id(value) in seen or isinstance(value, int | float | str | np.ndarray | random.SystemRandom):
         return
     seen[id(value)] = value
@@ -124,17 +140,25 @@ def _kept_generators(value: Any, depth: int, seen: dict[int, Any]) -> Iterator[A
 
 
 def _holdings(value: Any) -> list[Any]:
+    """Return the values that this one refers to, among which a user's generator may be.
+
+    The modules, globals and objects of libraries are not looked into, and nor are long collections.
+    """
     if isinstance(value, ModuleType):
         return list(vars(value).values()) if is_users_module(value) else []
     if isinstance(value, FunctionType):
         held = [*cell_values(value).values(), *vars(value).values(), value.__defaults__, value.__kwdefaults__]
-        return held if _is_library(value.__globals__.get("__name__")) else [*held, *used_globals(value).values()]
+        if not _is_library(value.__globals__.get("__name__")):
+            held += used_globals(value).values()
+        return held
     if isinstance(value, functools.partial):
         return [value.func, value.args, value.keywords]
     if isinstance(value, MethodType) or type(value).__name__.endswith("function_or_method"):
         return [getattr(value, "__self__", None), getattr(value, "__func__", None)]
     if isinstance(value, dict | list | tuple):
-        return [] if len(value) > _MAX_ITEMS else list(value.values() if isinstance(value, dict) else value)
+        if len(value) > _MAX_ITEMS:
+            return []
+        return list(value.values() if isinstance(value, dict) else value)
     kind = value if isinstance(value, type) else type(value)
     if kind.__name__ == "SimpleNamespace" or not _is_library(kind.__module__):
         return [*getattr(value, "__dict__", {}).values(), kind, *kind.__bases__]
@@ -142,4 +166,5 @@ def _holdings(value: Any) -> list[Any]:
 
 
 def _is_library(module: Any) -> bool:
+    """Return whether this names an imported module that is not the user's own."""
     return module != "__main__" and module in sys.modules and not is_users_module(sys.modules[module])

@@ -1,4 +1,9 @@
-"""Plugin discovery: built-ins, the `nwfs_lab` entry-point group, and plugins/nwfs_* under the working folder."""
+"""Plugin discovery: built-ins, the `nwfs_lab` entry-point group, and plugins/nwfs_* under the working folder.
+
+A source is a module or a file that offers plugins. In that folder, a Python file is called a drop-in, and a YAML file
+describes an outside program. `pinned` is empty except in a worker process, which imports only the code that it was
+sent.
+"""
 
 import importlib
 import os
@@ -33,13 +38,15 @@ BUILT_IN_MODULES = (
     "nwfs_lab.shops",
     "nwfs_lab.hospital.generators",
 )
-_CODE = re.compile(r".*\.(py|ya?ml)")
+_CODE_FILE = re.compile(r".*\.(py|ya?ml)")
 _METRIC_NAME = re.compile(r"\w[\w\- ]{0,199}")  # what MLflow takes as a key
 _OBJECTIVE_NAME = re.compile(r"(?!(tct|null)$)[^\W\d][\w\- ]{0,99}")
 
 
 @dataclass(frozen=True)
 class Broken:
+    """A source of plugins that did not load, with its error."""
+
     source: Source
     error: str
 
@@ -60,11 +67,12 @@ class Registry:
                 try:
                     self.plugins += load_source(source)
                 except (Exception, SystemExit) as error:
-                    plain = source.kind == "program" and isinstance(error, InputError)
-                    self.broken.append(Broken(source, str(error) if plain else describe(error)))
-        self._give_way()
+                    is_bad_yaml = source.kind == "program" and isinstance(error, InputError)
+                    self.broken.append(Broken(source, str(error) if is_bad_yaml else describe(error)))
+        self._drop_replaced_built_ins()
 
-    def _give_way(self) -> None:
+    def _drop_replaced_built_ins(self) -> None:
+        """Drop each built-in plugin that came after the first release, if a user's plugin has its kind and name."""
         taken = {(plugin.kind, plugin.name) for plugin in self.plugins if not plugin.built_in}
 
         def is_replaced(plugin: Plugin) -> bool:
@@ -74,6 +82,7 @@ class Registry:
         self.plugins = [plugin for plugin in self.plugins if not is_replaced(plugin)]
 
     def _sources(self) -> Iterator[Source]:
+        """Yield the users' sources: packages, drop-ins, then programs. A drop-in that cannot be read is `broken`."""
         for entry in sorted(entry_points(group="nwfs_lab"), key=lambda entry: entry.value):
             yield Source("package", entry.value, entry.dist.name if entry.dist else entry.name)
         for path in sorted(drop_in_folder().glob("nwfs_*.py")):
@@ -85,18 +94,24 @@ class Registry:
             yield Source("program", str(path))
 
     def add(self, kind: str, name: str, function: Callable[..., Any]) -> None:
+        """Check and register a function that was given directly, and not through a hook."""
         self.plugins.append(_checked(Plugin(kind, name, function, Source("given"))))
-        self._give_way()
+        self._drop_replaced_built_ins()
 
     @property
     def failures(self) -> str:
-        """To follow an unknown name, which may well be in a plugin that did not load."""
+        """A line for each source that did not load, to follow the error for an unknown name that may be in one."""
         return "".join(f"\n{broken}" for broken in self.broken)
 
     def names(self, kind: str) -> list[str]:
+        """Return the names of the plugins of one kind, each once."""
         return list(dict.fromkeys(plugin.name for plugin in self.plugins if plugin.kind == kind))
 
     def get(self, kind: str, name: str, also_valid: tuple[str, ...] = ()) -> Plugin:
+        """Return the one plugin of that kind and name, or raise InputError if there is none or more than one.
+
+        `also_valid` has further names that the message for an unknown name may suggest.
+        """
         found = [plugin for plugin in self.plugins if (plugin.kind, plugin.name) == (kind, name)]
         if not found:
             what = "instance set" if kind == "generator" else kind
@@ -108,33 +123,37 @@ class Registry:
         return found[0]
 
     def criterion(self, name: str) -> Criterion:
+        """Return the objective plugin of that name as a Criterion."""
         return Criterion(name, self.get("objective", name).function)
 
 
 @cache
 def built_in_heuristics() -> dict[str, Plugin]:
+    """Return the built-in heuristics by name, without loading any user's plugin."""
     return {plugin.name: plugin for plugin in load_source(Source("built-in", "nwfs_lab.heuristics"))}
 
 
 @cache
 def built_in_shops() -> dict[str, Plugin]:
+    """Return the built-in shops by name, without loading any user's plugin."""
     return {plugin.name: plugin for plugin in load_source(Source("built-in", "nwfs_lab.shops"))}
 
 
 def drop_in_folder() -> Path:
+    """Return the folder plugins/ under the working folder."""
     return Path.cwd() / "plugins"
 
 
-_latest: tuple[object, Registry] | None = None
+_latest: tuple[object, Registry] | None = None  # the last registry, after the state of the files that it was built from
 
 
 def current() -> Registry:
-    """The registry, found again only when the plugins' files have changed."""
+    """Return the registry. It is built again only if the plugins' files, or modules that they import, have changed."""
     global _latest
     files = [
         (path, path.stat())
         for path in sorted(drop_in_folder().glob("*"))
-        if _CODE.fullmatch(path.name) and path.is_file()
+        if _CODE_FILE.fullmatch(path.name) and path.is_file()
     ]
     state = [(path, stat.st_mtime_ns, stat.st_size) for path, stat in files]
     if _latest is None or _latest[0] != state or any_edited():
@@ -143,7 +162,7 @@ def current() -> Registry:
 
 
 def load_source(source: Source) -> list[Plugin]:
-    """Import one source and call its hooks."""
+    """Import one source, call its hooks, and return its checked plugins. A program's YAML file gives one heuristic."""
     if source.kind == "program":
         text = read_text(Path(source.where), encoding_of(Path(source.where)))
         name, program = read_program(text, Path(source.where).stem.removeprefix("nwfs_"))
@@ -167,6 +186,7 @@ def load_source(source: Source) -> list[Plugin]:
 
 
 def _checked(plugin: Plugin) -> Plugin:
+    """Return the plugin, or raise InputError if its name or its signature is not allowed for its kind."""
     if not isinstance(plugin.name, str) or not plugin.name.strip() or not callable(plugin.function):
         raise InputError(f"The {plugin.kind} {plugin.name!r} must be a name with a function.")
     if plugin.kind == "metric" and not _METRIC_NAME.fullmatch(plugin.name):
@@ -183,6 +203,7 @@ def _checked(plugin: Plugin) -> Plugin:
 
 
 def _import(source: Source) -> Any:
+    """Import a source, and return the object that has its hooks. A drop-in is run from the text that was read."""
     if source.kind == "built-in":
         return importlib.import_module(source.where)
     guard_numba_caches()

@@ -1,4 +1,8 @@
-"""From a shop's name or function, and its options, to the rule that an instance carries."""
+"""Turn a shop's name or function, and its options, into the Rule that an instance carries.
+
+A shop says how jobs pass the machines, such as "blocking". problem/defaults.py calls this module by name. `pinned` is
+empty except in a worker process, where it holds the function that finds a plugin among those that the worker was sent.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -24,7 +28,8 @@ def rule_of(shop: Any, current: Rule | None) -> Rule | None:
     if current and (current.name, current.is_built_in) != (plugin.name, plugin.built_in):
         current = None
     if current:
-        given = {name: value for name, value in current.given.items() if name in plugin.options} | given
+        kept = {option: value for option, value in current.given.items() if option in plugin.options}
+        given = kept | given
     checked = plugin.checked_options(given)
     if refusal := plugin.constraints.refusal(checked):
         raise InputError(refusal)
@@ -35,7 +40,7 @@ def rule_of(shop: Any, current: Rule | None) -> Rule | None:
             f'The shop "{plugin.name}" needs both the parameter choices and their number, as in '
             "@nwfs_lab.traits(choices=3), or neither."
         )
-    changed = {name: value for name, value in checked.items() if repr(value) != repr(plugin.options[name])}
+    changed = {option: value for option, value in checked.items() if repr(value) != repr(plugin.options[option])}
     rule = Rule(plugin.name, plugin.function, plugin.options | checked, changed, plugin.built_in, not callable(name))
     try:
         rule.identity  # noqa: B018 - so that an option which cannot be part of a digest shows now
@@ -52,6 +57,7 @@ def shop_function(name: str) -> Callable[..., Any]:
 
 
 def _plugin_of(name: Any) -> Plugin:
+    """Return the plugin of a shop that is given by its name, as a function, or as a Plugin already."""
     if isinstance(name, Plugin):
         return name
     if callable(name):

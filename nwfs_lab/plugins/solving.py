@@ -1,4 +1,8 @@
-"""Solving in this process, for `nwfs_lab.solve`."""
+"""Solve one instance in this process, for `nwfs_lab.solve`.
+
+`Draws` seeds the global random generators for one solve. `pinned` is empty except in a worker process, where a
+heuristic may itself call `solve`.
+"""
 
 import threading
 import time
@@ -88,7 +92,7 @@ def solve(
         alpha = objective.alpha if isinstance(objective, Objective) else float(objective is None)
     if shop is not None and "shop" in plugin_of(heuristic).options:  # a heuristic's option had that name first
         options["shop"], shop = shop, None
-    plugin, call = _prepared(heuristic, alpha, r, seed, time_limit, options)
+    plugin, call = _plugin_and_call(heuristic, alpha, r, seed, time_limit, options)
     instance = in_shop(as_instance(instance), shop)
     if objective is not None:
         call = replace(call, objective=checked_criterion(objective, instance))
@@ -108,15 +112,21 @@ def checked_criterion(objective: Any, instance: Instance) -> Criterion:
     if reading_of(instance).layout:
         check_choice_of_releases(instance)
     check_job_data(instance, criterion)
-    if (tried := Objective(instance, 0, criterion)).is_called:
+    tried = Objective(instance, 0, criterion)
+    if tried.is_called:  # it is a user's function, so let any fault in it show before the solve
         tried(range(instance.n_jobs))
     return criterion
 
 
 def solver_for(heuristic: Any, alpha: float, criterion: Criterion, /, **options: Any) -> Callable[[Instance], Solution]:
-    """As `solve`, for one remainder after another."""
-    r, seed, time_limit = options.pop("r", None), options.pop("seed", _NO_SEED), options.pop("time_limit", None)
-    plugin, call = _prepared(heuristic, alpha, r, seed, time_limit, options)
+    """Return a function that solves as `solve` does, for the jobs that remain each time a plan is made again.
+
+    The options are checked once. A built-in search starts from the order in which the jobs are listed.
+    """
+    r = options.pop("r", None)
+    seed = options.pop("seed", _NO_SEED)
+    time_limit = options.pop("time_limit", None)
+    plugin, call = _plugin_and_call(heuristic, alpha, r, seed, time_limit, options)
     is_seeded = not plugin.built_in and seed is not _NO_SEED
     call = replace(call, objective=criterion)
 
@@ -128,12 +138,18 @@ def solver_for(heuristic: Any, alpha: float, criterion: Criterion, /, **options:
     return solver
 
 
-def _prepared(
+def _plugin_and_call(
     heuristic: Any, alpha: float, r: int | None, seed: int, time_limit: float | None, options: dict[str, Any]
 ) -> tuple[Plugin, Call]:
+    """Check the arguments of `solve`, and return the heuristic's plugin and its settings.
+
+    The time limit is added to `options`, in place, if the heuristic takes one.
+    """
     plugin = plugin_of(heuristic)
-    if time_limit is not None and positive_number("time_limit", time_limit) and "time_limit" in plugin.options:
-        options["time_limit"] = time_limit
+    if time_limit is not None:
+        positive_number("time_limit", time_limit)
+        if "time_limit" in plugin.options:
+            options["time_limit"] = time_limit
     r = plugin.resolved_r(None if r is None else whole_number("r", r))
     call = Call(checked_alpha(alpha), r, whole_number("seed", seed), plugin.checked_options(options))
     if refusal := plugin.constraints.refusal(call.options):
@@ -142,9 +158,14 @@ def _prepared(
 
 
 def _solve(plugin: Plugin, call: Call, instance: Instance, is_seeded: bool) -> Solution:
-    ignored = ignored_releases(instance)
-    if not pinned and plugin.built_in and ignored and not reading_of(instance).ignores_releases:
-        warnings.warn(ignored, stacklevel=3)
+    """Run the heuristic, and return its solution without any bound that a quick search refutes.
+
+    With `is_seeded`, a user's heuristic runs with the global generators seeded. Warn if the instance's releases are
+    ignored, or if a user's heuristic leaves a thread running.
+    """
+    releases_warning = ignored_releases(instance)
+    if not pinned and plugin.built_in and releases_warning and not reading_of(instance).ignores_releases:
+        warnings.warn(releases_warning, stacklevel=3)
     if is_heuristic(start_of(plugin, call.options)) and not pinned:
         plugin = with_start(plugin, call.options, registry.current())
     if plugin.built_in:
@@ -162,13 +183,14 @@ def _solve(plugin: Plugin, call: Call, instance: Instance, is_seeded: bool) -> S
 
 
 def is_pool_thread(thread: threading.Thread) -> bool:
-    """Whether it is of the kind that waits for work between solves."""
-    homes = (type(thread).__module__, str(getattr(getattr(thread, "_target", None), "__module__", "")))
-    return any(home.startswith(("concurrent.", "multiprocessing.", "joblib.", "tqdm.")) for home in homes)
+    """Return whether the thread belongs to a pool or a progress bar, and so only waits between solves."""
+    target = getattr(thread, "_target", None)
+    modules = (type(thread).__module__, str(getattr(target, "__module__", "")))
+    return any(module.startswith(("concurrent.", "multiprocessing.", "joblib.", "tqdm.")) for module in modules)
 
 
 def _unless_refuted(solution: Solution, plugin: Plugin) -> Solution:
-    """Return the solution, without its bound if that is a plugin's word and a quick search refutes it."""
+    """Return the solution. If a quick search refutes a bound that a user's code claims, warn and leave it out."""
     if solution.built_in or solution.lower_bound is None:
         return solution
     from nwfs_lab.plugins.claims import best_rival, refutation

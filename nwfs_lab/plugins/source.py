@@ -1,4 +1,4 @@
-"""Where a plugin comes from."""
+"""Where a plugin comes from. A drop-in is a Python file plugins/nwfs_*.py, and a program is a YAML file there."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,15 +13,16 @@ class Source:
     kind: str  # built-in, package, drop-in, program or given
     where: str = ""  # a module, an entry point's target or a file
     package: str = ""
-    text: bytes = field(default=b"", repr=False)
+    text: bytes = field(default=b"", repr=False)  # the file of a drop-in or a program, as it was read
 
     @property
     def module(self) -> str:
+        """The name of the source's module. That of a drop-in is made from its file's name."""
         if self.kind == "drop-in":
             return DROP_IN_PREFIX + Path(self.where).stem.replace(".", "_")
         return self.where.partition(":")[0].strip()
 
     def __str__(self) -> str:
-        return {"package": f"package {self.package}", "drop-in": self.where, "program": self.where}.get(
-            self.kind, self.kind
-        )
+        if self.kind == "package":
+            return f"package {self.package}"
+        return self.where if self.kind in ("drop-in", "program") else self.kind

@@ -1,4 +1,4 @@
-"""Users' code as this process holds it: whose it is, its state, and how it travels. It needs no numba."""
+"""Users' code as this process holds it: whose it is, its state, and how it is sent to a worker. It needs no numba."""
 
 from nwfs_lab.plugins.code.bytecode import DYNAMIC_IMPORTS, absolute_names, cell_values, used_globals
 from nwfs_lab.plugins.code.digests import Digest, digest_of, state_of

@@ -1,4 +1,4 @@
-"""Where a module comes from, and whether it is the user's code or a library."""
+"""Find where a module comes from, and whether it is the user's code or a library."""
 
 import configparser
 import contextlib
@@ -16,7 +16,10 @@ STANDARD = tuple({_PATHS["stdlib"] + os.sep, _PATHS["platstdlib"] + os.sep, os.p
 
 
 def is_users(name: str, file: str | None) -> bool:
-    """Everything is, but for nwfs_lab, the standard library and what was installed from a package index."""
+    """Return whether the module of this name and file is the user's code.
+
+    Every module is, but for nwfs_lab, the standard library, and libraries that were installed from a package index.
+    """
     top = name.partition(".")[0]
     if top == "nwfs_lab" or not file or file in ("built-in", "frozen"):
         return False
@@ -25,29 +28,34 @@ def is_users(name: str, file: str | None) -> bool:
 
 
 def is_users_module(module: Any) -> bool:
+    """Return whether an imported module is the user's code."""
     names = getattr(module, "__dict__", {})
     return is_users(str(names.get("__name__")), names.get("__file__"))
 
 
 def is_users_class(kind: type) -> bool:
+    """Return whether a class was defined in the main script, in a user's module, or in no imported module."""
     home = kind.__module__
     return home == "__main__" or home not in sys.modules or is_users_module(sys.modules[home])
 
 
 def is_standard(file: str) -> bool:
+    """Return whether the file belongs to Python's standard library."""
     return file.startswith(STANDARD) and "-packages" not in file
 
 
 def is_installed(file: str) -> bool:
+    """Return whether the file lies in a folder that packages are installed in, such as site-packages."""
     return file.startswith(_installs(tuple(sys.path))[0])
 
 
 def forget_installs() -> None:
+    """Have the installed packages looked up afresh the next time that they are needed."""
     _installs.cache_clear()
 
 
 def find_spec(name: str, path: Any = None, skip: object = None) -> ModuleSpec | None:
-    """What the import system would find, without the finders up to `skip`."""
+    """Return the spec that the import system would find, asking only the finders after `skip` if that is given."""
     finders = sys.meta_path[sys.meta_path.index(skip) + 1 :] if skip else sys.meta_path  # type: ignore[arg-type]
     for finder in finders:
         if hasattr(finder, "find_spec") and (spec := finder.find_spec(name, path)):
@@ -56,34 +64,40 @@ def find_spec(name: str, path: Any = None, skip: object = None) -> ModuleSpec | 
 
 
 def locate(name: str) -> tuple[str | None, list[str] | None] | None:
-    """A module's file and, for a package, its folders. Nothing is imported."""
+    """Return a module's file and its folders, or None if there is no such module. Nothing is imported.
+
+    The file is None for a namespace package or a built-in module. The folders are None unless it is a package.
+    """
     if (module := sys.modules.get(name)) is not None:
         names = getattr(module, "__dict__", {})
-        return names.get("__file__"), list(names["__path__"]) if "__path__" in names else None
+        own_folders = list(names["__path__"]) if "__path__" in names else None
+        return names.get("__file__"), own_folders
     parent, _, last = name.rpartition(".")
     spec = None
     with contextlib.suppress(ImportError, ValueError):
         if not parent:
             spec = find_spec(name)
-        elif folders := (locate(parent) or (None, None))[1]:
+        elif (parents_place := locate(parent)) and (folders := parents_place[1]):
             spec = PathFinder.find_spec(last, folders)
-            if spec and not spec.has_location:
+            if spec and not spec.has_location:  # a namespace package
                 paths = (os.path.join(folder, last) for folder in folders)
                 return None, [path for path in paths if os.path.isdir(path)]
     if spec is None:
         return None
     inside = spec.submodule_search_locations
-    return spec.origin if spec.has_location else None, None if inside is None else list(inside)
+    file = spec.origin if spec.has_location else None
+    return file, None if inside is None else list(inside)
 
 
 @lru_cache(maxsize=8)
 def _installs(path: tuple[str, ...]) -> tuple[tuple[str, ...], frozenset[str]]:
-    """The folders that libraries are installed in, and the top-level names there that are the user's own."""
+    """Return the folders on the path that hold installed packages, and the top-level names there that are a user's."""
     sites, user_packages = [], set()
     for entry in dict.fromkeys(os.path.abspath(entry) for entry in path):
         if entry.endswith("-packages") or os.path.isdir(os.path.join(entry, "numpy")):
             records = [*Path(entry).glob("*.dist-info"), *Path(entry).glob("*.egg-info")]
-            sites += [entry + os.sep] if records else []
+            if records:
+                sites.append(entry + os.sep)
             for record in records:
                 with contextlib.suppress(OSError, ValueError, configparser.Error):
                     user_packages |= _own_names(record)
@@ -91,7 +105,11 @@ def _installs(path: tuple[str, ...]) -> tuple[tuple[str, ...], frozenset[str]]:
 
 
 def _own_names(record: Path) -> set[str]:
-    """The top-level names of a distribution that offers a plugin, or was installed from a folder or a repository."""
+    """Return the top-level names of an installed distribution if it is the user's own, and else none.
+
+    `record` is its folder of metadata. It is the user's if it offers a plugin, or if it is small and was installed from
+    a folder or a repository.
+    """
 
     def read(name: str) -> str:
         return (record / name).read_text(encoding="utf-8") if (record / name).exists() else ""
@@ -104,5 +122,6 @@ def _own_names(record: Path) -> set[str]:
     elif not read("direct_url.json") or "conda" in read("INSTALLER"):
         return set()
     files = [line.partition(".py,")[0] for line in read("RECORD").splitlines() if ".py," in line]
-    files = files if targets or len(files) <= MAX_OWN_FILES else []
+    if not targets and len(files) > MAX_OWN_FILES:
+        return set()
     return {name.replace("/", ".").partition(".")[0] for name in targets + files}

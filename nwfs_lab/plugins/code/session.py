@@ -1,7 +1,8 @@
-"""The user's modules that plugins imported into this process, kept in step with their files.
+"""Keep the user's modules that plugins imported into this process in step with their files.
 
-A notebook lives through many edits, and may set a module's globals. What each module was when it was imported tells
-the two apart.
+A session, such as a notebook, lives through many edits, and may also set a module's globals. What each module was when
+it was imported tells the two apart. A module's state is a hash (a digest) of each of its globals. A helper is a module
+in the folder of the drop-in plugins.
 """
 
 import contextlib
@@ -21,21 +22,28 @@ from nwfs_lab.plugins.code.origins import find_spec, forget_installs, is_users
 
 
 class TextLoader(SourceFileLoader):
-    """Runs the given text. Python's cached bytecode misses an edit of the same size within the same second."""
+    """A loader that runs the given text in place of a module's file and its cached bytecode.
+
+    Python's cached bytecode misses an edit of the same size within the same second.
+    """
 
     def __init__(self, name: str, path: str, text: bytes) -> None:
         super().__init__(name, path)
         self.text = text
 
     def get_data(self, path: str) -> bytes:
+        """Return the given text for the module's own file, and read any other file from the disk."""
         return self.text if path == self.path else super().get_data(path)
 
     def get_code(self, name: str | None) -> CodeType:
+        """Return the given text, compiled."""
         return compile(self.text, self.path, "exec", dont_inherit=True)
 
 
 @dataclass
 class Imported:
+    """One of the user's modules, with the text and the state that it had when it was imported."""
+
     module: ModuleType
     path: str
     text: bytes
@@ -43,6 +51,7 @@ class Imported:
 
     @property
     def edited(self) -> bool:
+        """Whether the module's file has changed or gone since the import."""
         try:
             return Path(self.path).read_bytes() != self.text
         except OSError:
@@ -50,12 +59,15 @@ class Imported:
 
     @property
     def assigned(self) -> list[str]:
-        """The globals that are no longer what the import made them."""
+        """The names of the globals that are no longer what the import made them."""
         return [name for name, digest in state_of(self.module).items() if self.state.get(name) != digest]
 
 
 class _Loader(TextLoader):
+    """A loader that records each of the user's modules as it is imported."""
+
     def create_module(self, spec: ModuleSpec) -> ModuleType | None:
+        """Return the module of an earlier import from the same file, emptied, or None to have a new one made."""
         # The module keeps its identity, as under importlib.reload, so that the user's own name for it stays good.
         earlier = _watcher.imported.get(spec.name)
         if earlier is None or earlier.path != self.path:
@@ -65,19 +77,27 @@ class _Loader(TextLoader):
         return earlier.module
 
     def exec_module(self, module: ModuleType) -> None:
+        """Run the module, and record its text and state. While plugins load, the state is taken once they all have."""
         super().exec_module(module)
         state = state_of(module) if _watcher.loading is None else {}
         _watcher.imported[self.name] = Imported(module, self.path, self.text, state)
-        (_watcher.loading if _watcher.loading is not None else []).append(self.name)
+        if _watcher.loading is not None:
+            _watcher.loading.append(self.name)
 
 
 class _Watcher:
+    """The import hook that has the user's modules loaded by `_Loader`, and keeps the record of them."""
+
     def __init__(self) -> None:
         self.imported: dict[str, Imported] = {}
         self.folder = ""  # of the drop-ins
-        self.loading: list[str] | None = None
+        self.loading: list[str] | None = None  # while plugins load: the modules that have been imported so far
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        """Return a module's spec, with `_Loader` if it is the user's source.
+
+        Except while plugins load, return None unless the module is a helper or has been recorded before.
+        """
         helper = os.path.join(self.folder, name.partition(".")[0])
         if (
             self.loading is None
@@ -92,32 +112,39 @@ class _Watcher:
 
 
 _watcher = _Watcher()
-# In a worker, heuristics that are called by name come from what it was sent, never from the disk.
+# Empty, except in a worker. There it holds the function that finds a plugin by name in what the worker was sent, so
+# that none comes from the disk.
 pinned: list[Callable[..., Any]] = []
 
 
 def imported(name: str) -> Imported | None:
+    """Return the record of a user's module, or None if it has none or is no longer the one in sys.modules."""
     found = _watcher.imported.get(name)
     return found if found and sys.modules.get(name) is found.module else None
 
 
 def any_edited() -> bool:
+    """Return whether the file of any recorded module has changed since it was imported."""
     return any(found.edited for found in map(imported, list(_watcher.imported)) if found)
 
 
 @contextlib.contextmanager
 def loading_plugins(folder: Path) -> Iterator[None]:
-    """What the plugins import within this is as the files are now, but for the globals that the session has set."""
+    """Return a context in which plugins import the user's modules as their files are now.
+
+    Globals that the session has set are kept, unless a file has been edited. `folder` has the drop-ins.
+    """
     forget_installs()
     importlib.invalidate_caches()
-    again = _forget(str(folder))
+    forgotten = _forget(str(folder))
     if _watcher not in sys.meta_path:
         sys.meta_path.insert(0, _watcher)
-    outer, names = _watcher.loading, list[str]()
+    outer = _watcher.loading
+    names: list[str] = []
     _watcher.loading = names
     try:
         yield
-        for name in again:  # a function of the session may hold it, though no plugin imports it
+        for name in forgotten:  # a function of the session may hold it, though no plugin imports it
             with contextlib.suppress(Exception, SystemExit):
                 importlib.import_module(name)
     finally:
@@ -127,7 +154,11 @@ def loading_plugins(folder: Path) -> Iterator[None]:
 
 
 def _forget(folder: str) -> list[str]:
-    """Drop what has to be imported again, and return its names."""
+    """Drop from sys.modules the modules that have to be imported again, and return their names.
+
+    After an edit that is all of them, with a warning if the session had set a global. If `folder` is another than
+    before, the old folder's helpers are dropped for good.
+    """
     live = {name: found for name in list(_watcher.imported) if (found := imported(name))}
     helpers = [name for name, found in live.items() if found.path.startswith(_watcher.folder + os.sep)]
     if folder != _watcher.folder:
@@ -135,10 +166,11 @@ def _forget(folder: str) -> list[str]:
             sys.path.remove(_watcher.folder or os.devnull)
         for name in helpers:
             del sys.modules[name], live[name], _watcher.imported[name]
-        _watcher.folder, helpers = folder, []
+        _watcher.folder = folder
+        helpers = []
     if edited := [found.path for found in live.values() if found.edited]:
         stale = list(live)  # each may hold values of the edited one
-        lost = [f"{name}.{key}" for name, module in live.items() for key in module.assigned if key in module.state]
+        lost = [f"{name}.{key}" for name, found in live.items() for key in found.assigned if key in found.state]
         if lost:
             warnings.warn(
                 f"{edited[0]} has changed, so the plugins' modules are imported again. That resets "

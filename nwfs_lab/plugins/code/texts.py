@@ -1,4 +1,4 @@
-"""The strings in the user's code and values, any of which may name a file."""
+"""Find the strings in the user's code and values, any of which may name a file."""
 
 import ast
 import functools
@@ -16,7 +16,7 @@ _MAX_ITEMS, _MAX_VALUES = 1000, 100_000  # more than this is data, and no list o
 
 
 def texts_in_source(source: bytes) -> Iterator[str]:
-    """Without docstrings, and without the part that runs only as a script."""
+    """Yield the strings in Python source, but for docstrings and the part that runs only as a script."""
     pending: list[ast.AST] = [ast.parse(source)]
     while pending:
         node = pending.pop()
@@ -29,6 +29,7 @@ def texts_in_source(source: bytes) -> Iterator[str]:
 
 
 def texts_in_values(values: Iterable[Any]) -> Iterator[str]:
+    """Yield the strings, bytes and paths that these values hold at any depth, each as text."""
     pending = list(values)
     visited: dict[int, Any] = {}  # holding a value keeps its id unique
     while pending and len(visited) < _MAX_VALUES:
@@ -48,6 +49,7 @@ def _text(value: str | bytes | PurePath) -> str:
 
 
 def _parts(value: Any) -> Iterable[Any]:
+    """Return the values inside this one that may hold a string. A library's object gives only what it wraps."""
     kind = type(value)  # isinstance would wake a lazy proxy
     if issubclass(kind, list | tuple | set | frozenset):
         return value

@@ -1,4 +1,7 @@
-"""Reading plugins/nwfs_NAME.yaml."""
+"""Read plugins/nwfs_NAME.yaml, the file that makes an outside program a heuristic.
+
+Its command holds placeholders such as {seed}. The framework fills some, and the others are the program's options.
+"""
 
 import keyword
 import re
@@ -15,10 +18,12 @@ _TAKEN = (*PROVIDED, *LIMITS, "name", "label", "objective", "r", "rng", "budget"
 _RESERVED = set(_TAKEN) - set(later_names.PLACEHOLDERS)
 _EXAMPLE = "command: ./solver {instance} {seed} {seconds}"
 _EXPONENT = re.compile(r"[-+]?[\d.]*\d[eE][-+]?\d{1,2}")
+_SHELL_OPERATOR = re.compile(r"\d?[<>].*|\|\|?|&&?|;")
 _QUOTE_THE_LABEL = 'Put it in quotes, as in: result: "best:"'
 
 
 def read_program(text: str, name: str) -> tuple[str, Program]:
+    """Return the name and the Program that a YAML text describes, or raise InputError. `name` is the default name."""
     import yaml
 
     try:
@@ -29,21 +34,23 @@ def read_program(text: str, name: str) -> tuple[str, Program]:
         raise InputError(f"{' '.join(str(error).split())}. {remedy}") from None
     if not isinstance(values, dict) or not values.get("command"):
         raise InputError(f"It has no command. Write it as in: {_EXAMPLE}")
-    for key in values.keys() - _KEYS:
-        raise unknown("key", key, _KEYS)
+    if unknown_keys := values.keys() - _KEYS:
+        raise unknown("key", next(iter(unknown_keys)), _KEYS)
     if (layout := values.get("layout", "job_rows")) not in LAYOUTS:
         raise unknown("layout", layout, LAYOUTS)
-    command, options = _words(values["command"]), values.get("options") or {}
+    command = _command_words(values["command"])
+    options = values.get("options") or {}
     _check_options(options, {used for word in command for used in PLACEHOLDER.findall(word)})
     # YAML 1.1 takes 1e-3 for text.
     options = {key: float(value) if _EXPONENT.fullmatch(str(value)) else value for key, value in options.items()}
     summary = str(values.get("summary") or f"The program {command[0]}.")
-    program = Program(command, options, layout, summary, _label(values))
+    program = Program(command, options, layout, summary, _result_label(values))
     declare = traits(only_if=values.get("only_if"), forbidden=values.get("forbidden"), inputs=values.get("inputs"))
     return str(values.get("name", name)), declare(program)
 
 
-def _label(values: dict[str, Any]) -> str | None:
+def _result_label(values: dict[str, Any]) -> str | None:
+    """Return the label that the answer follows, with single spaces, or None if the file gives no `result`."""
     if "result" not in values:
         return None
     if not isinstance(values["result"], str) or not values["result"].strip():
@@ -51,21 +58,25 @@ def _label(values: dict[str, Any]) -> str | None:
     return " ".join(values["result"].split())
 
 
-def _words(command: Any) -> list[str]:
+def _command_words(command: Any) -> list[str]:
+    """Return the words of a command that is written as a line or a list. Raise InputError if a line needs a shell."""
     if isinstance(command, str):
         lexer = shlex.shlex(command, posix=True)
-        lexer.whitespace_split, lexer.escape, lexer.commenters = True, "", ""  # a backslash is part of a Windows path
+        lexer.whitespace_split = True
+        lexer.escape = ""  # a backslash is part of a Windows path
+        lexer.commenters = ""
         try:
             command = list(lexer)
         except ValueError:
             raise InputError("The command has a quote that is not closed. Close it.") from None
-        for word in (word for word in command if re.fullmatch(r"\d?[<>].*|\|\|?|&&?|;", word)):
-            raise InputError(
-                f'The command has "{word}", but no shell runs it. Leave that out: without {{instance}}, the instance '
-                "comes on standard input, and the sequence is read from standard output."
-            )
+        for word in command:
+            if _SHELL_OPERATOR.fullmatch(word):
+                raise InputError(
+                    f'The command has "{word}", but no shell runs it. Leave that out: without {{instance}}, the '
+                    "instance comes on standard input, and the sequence is read from standard output."
+                )
     # Without quotes, YAML reads {seed} in a list as a mapping.
-    listed = command if isinstance(command, list) else [None]
+    listed = command if isinstance(command, list) else []
     words = [
         f"{{{next(iter(word))}}}" if isinstance(word, dict) and list(word.values()) == [None] else word
         for word in listed
@@ -76,6 +87,10 @@ def _words(command: Any) -> list[str]:
 
 
 def _check_options(options: Any, used: set[str]) -> None:
+    """Raise InputError unless each option has a default, a free name and a use, and each placeholder is known.
+
+    `used` has the placeholders in the command.
+    """
     if not isinstance(options, dict) or not all(isinstance(default, str | int | float) for default in options.values()):
         raise InputError("options must give each name a default. Write them as in: options: {depth: 4}")
     for name in options:
@@ -83,5 +98,6 @@ def _check_options(options: Any, used: set[str]) -> None:
             raise InputError(f'"{name}" cannot name an option. Choose another name.')
         if name not in used:
             raise InputError(f"The option {name} never reaches the program. Put {{{name}}} in the command.")
-    for name in used - {*PROVIDED, *options}:
+    if unknown_names := used - {*PROVIDED, *options}:
+        name = next(iter(unknown_names))
         raise unknown("placeholder", name, [*PROVIDED, *options], " Or give it a default under options.")

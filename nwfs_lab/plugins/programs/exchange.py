@@ -1,4 +1,4 @@
-"""The text that a program reads."""
+"""Write an instance as the text that an outside program reads. Times are in ticks, the instance's whole-number unit."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ LAYOUTS = ("job_rows", "machine_rows", "pairs")
 
 
 def instance_text(instance: Instance, layout: str) -> str:
-    """In ticks, so that all times are whole."""
+    """Return a line with the numbers of jobs and machines, and then the processing times in ticks.
+
+    There is a row a job, or with "machine_rows" a row a machine. With "pairs", each time follows its machine's number.
+    """
     ticks = instance.ticks.T if layout == "machine_rows" else instance.ticks
     rows = ticks.tolist()
     if layout == "pairs":
@@ -18,17 +21,17 @@ def instance_text(instance: Instance, layout: str) -> str:
 
 
 def job_data_text(instance: Instance) -> str:
-    """A row a job: its release and its due date in ticks, and its weight. Without them, they are 0, 0 and 1."""
-    n, releases = instance.n_jobs, instance.shop.releases
-    due, weight = (
-        job_numbers(instance, key, "{job_data}") if key in instance.job_data else np.full(n, default)
-        for key, default in (("due", 0), ("weight", 1))
-    )
-    rows = zip(np.zeros(n) if releases is None else releases, due * float(instance.scale), weight, strict=True)
+    """Return a row a job: its release and its due date in ticks, and its weight. The defaults are 0, 0 and 1."""
+    n = instance.n_jobs
+    releases = np.zeros(n) if instance.shop.releases is None else instance.shop.releases
+    due = job_numbers(instance, "due", "{job_data}") if "due" in instance.job_data else np.full(n, 0)
+    weight = job_numbers(instance, "weight", "{job_data}") if "weight" in instance.job_data else np.full(n, 1)
+    rows = zip(releases, due * float(instance.scale), weight, strict=True)
     return "".join(" ".join(f"{number:.15g}" for number in row) + "\n" for row in rows)
 
 
 def distances_text(distances: Ints) -> str:
+    """Return a line with the size of the distance matrix, and then its rows."""
     return _lines([[len(distances)], *distances.tolist()])
 
 

@@ -1,4 +1,4 @@
-"""Whatever could be a sequence of n jobs in a program's output, counted from 0 or 1."""
+"""Find whatever could be a sequence in an outside program's output: each of the n jobs once, counted from 0 or 1."""
 
 import re
 from collections import defaultdict
@@ -18,17 +18,17 @@ _TOKEN = re.compile(
 
 
 class NumberBlock(NamedTuple):
-    """Whole numbers with no word between them. Line ends and brackets divide them into pieces."""
+    """A run of whole numbers with no word between them. Line ends and brackets divide it into pieces."""
 
     start: int
     pieces: list[list[int]]
-    ends: list[int]  # of the pieces
+    ends: list[int]  # where each piece ends in the text
 
 
 def blocks_in(text: str) -> Iterator[NumberBlock]:
-    """Lone numbers are passed over: they are costs, counts and times."""
+    """Yield each block of two or more numbers in the text. Lone numbers are costs, counts and times."""
     block, previous_kind = None, None
-    for token in _TOKEN.finditer(f"{text}\nend"):
+    for token in _TOKEN.finditer(f"{text}\nend"):  # the added word closes the last block
         if token.lastgroup == "number":
             block = block or NumberBlock(token.start(), [], [])
             if previous_kind != "number":
@@ -44,23 +44,29 @@ def blocks_in(text: str) -> Iterator[NumberBlock]:
 
 
 def from_zero(sequence: list[int]) -> list[int]:
+    """Return the sequence with its jobs counted from 0."""
     first = min(sequence)
     return [job - first for job in sequence]
 
 
 def _is_sequence(numbers: list[int], n: int) -> bool:
+    """Return whether the numbers are each of the n jobs once, counted from 0 or 1."""
     return len(numbers) == n and min(numbers) in (0, 1) and sorted(from_zero(numbers)) == list(range(n))
 
 
 def sequences_in(block: NumberBlock, n: int) -> Iterator[tuple[list[int], int]]:
-    """Each with where it ends. It is made of whole pieces, but for a cost at either end that is no job's number."""
+    """Yield each sequence in the block, with where it ends in the text.
+
+    A sequence is made of whole pieces, but for a cost at either end that is no job's number.
+    """
     count, total = 0, 0  # of the numbers so far that could be jobs
-    beginnings = {}
+    beginnings = {}  # by the count before a piece: its index, and the total before it
     for last, piece in enumerate(block.pieces):
         if not (jobs := _possible_jobs(piece, n)):
             continue
         beginnings[count] = last, total
-        count, total = count + len(jobs), total + sum(jobs)
+        count += len(jobs)
+        total += sum(jobs)
         first, total_before = beginnings.get(count - n, (None, 0))
         # The sum spares a long log the closer look.
         if first is not None and total - total_before in (n * (n - 1) // 2, n * (n + 1) // 2):
@@ -72,7 +78,10 @@ def sequences_in(block: NumberBlock, n: int) -> Iterator[tuple[list[int], int]]:
 
 
 def overlong_sequences(text: str, n: int) -> list[list[int]]:
-    """What is a sequence but for its first or last number, which may be a cost as well as a job too many."""
+    """Return the sequences that remain when a piece of n + 1 numbers loses its first or its last.
+
+    That number may be a cost as well as a job too many.
+    """
     pieces = [piece for block in blocks_in(text) for piece in block.pieces if len(piece) == n + 1]
     return [numbers for piece in pieces for numbers in (piece[1:], piece[:-1]) if _is_sequence(numbers, n)]
 
@@ -82,17 +91,21 @@ def _possible_jobs(numbers: list[int], n: int) -> list[int]:
 
 
 def may_be_faulty_sequence(block: NumberBlock, n: int) -> bool:
-    """As one is that was cut short, repeats a job, or holds something else. Two costs are none."""
+    """Return whether the block may be a sequence that was cut short, repeats a job, or holds something else.
+
+    Two costs side by side do not count as one.
+    """
     numbers = list(chain.from_iterable(block.pieces))
     jobs = _possible_jobs(numbers, n)
     longest = max(map(len, block.pieces))
     is_mostly_jobs = len(set(jobs)) > 1 and 2 * len(jobs) > len(numbers)
-    return is_mostly_jobs or longest > max(n / 2, 1 if jobs else 2)
+    most_costs = 1 if jobs else 2  # that may stand side by side
+    return is_mostly_jobs or longest > max(n / 2, most_costs)
 
 
 def scattered_sequences(text: str, n: int) -> list[list[int]]:
-    """With words between the jobs, as in "T3 then T1" or a line "place 1: job 3" for each."""
-    lines = list(map(_after_label, text.splitlines()))
+    """Return the sequences with words between their jobs, as in "T3 then T1" or a line "place 1: job 3" for each."""
+    lines = list(map(_numbers_after_label, text.splitlines()))
     long_lines = [numbers for numbers in lines if 2 * len(numbers) > n]
     if long_lines and _is_sequence(long_lines[-1], n):
         return [numbers for numbers in long_lines if _is_sequence(numbers, n)]
@@ -101,21 +114,27 @@ def scattered_sequences(text: str, n: int) -> list[list[int]]:
 
 
 def split_tables(text: str, n: int) -> tuple[list[list[int]], str]:
-    """Where n lines are alike: the columns that may be a sequence, and the text without them if they are short."""
+    """Return the columns of tables that may be a sequence, and the text without the tables' short rows.
+
+    A table is n lines that differ only in their numbers. A column in rising order only counts the rows. A row is short
+    if it has at most n / 2 numbers after its label.
+    """
     lines_by_form = defaultdict(list)
     for line in text.splitlines():
-        lines_by_form[" ".join(_NUMBER.sub("0", line).split())].append(line)
+        form = " ".join(_NUMBER.sub("0", line).split())
+        lines_by_form[form].append(line)
     tables = [lines for form, lines in lines_by_form.items() if len(lines) == n and form != "0"]
     columns = [list(column) for lines in tables for column in zip(*map(_whole_numbers, lines), strict=False)]
     sequences = [column for column in columns if _is_sequence(column, n) and column != sorted(column)]
-    short_rows = {line for lines in tables for line in lines if 2 * len(_after_label(line)) <= n}
+    short_rows = {line for lines in tables for line in lines if 2 * len(_numbers_after_label(line)) <= n}
     return sequences, "\n".join(line for line in text.splitlines() if line not in short_rows)
 
 
-def _after_label(line: str) -> list[int]:
+def _numbers_after_label(line: str) -> list[int]:
+    """Return the numbers after the line's last colon or equals sign, or all of them if it has neither."""
     return _whole_numbers(re.split("[:=]", line)[-1])
 
 
 def _whole_numbers(text: str) -> list[int]:
-    """Any other number is -1, which is no job."""
+    """Return the numbers in the text. One that is negative, decimal or huge becomes -1, which is no job."""
     return [int(number) if number.isdecimal() and len(number) < 19 else -1 for number in _NUMBER.findall(text)]
