@@ -1,4 +1,4 @@
-"""Run these solves, supervised. It knows nothing of sweeps."""
+"""Run solves in supervised worker processes, so that no hang or crash costs more than one solve."""
 
 import lazy_loader
 

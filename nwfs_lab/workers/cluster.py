@@ -1,4 +1,4 @@
-"""The Dask backend: a local cluster, or any scheduler. Each of its threads supervises a worker process."""
+"""The Dask backend: a local cluster, or any scheduler. Each of Dask's threads supervises a worker process of ours."""
 
 import contextlib
 import logging
@@ -17,6 +17,11 @@ WAIT_FOR_WORKERS_SECONDS = 600  # a batch queue takes its time
 
 @contextlib.contextmanager
 def dask_backend(resources: Resources, sweep: str) -> Iterator[dict[str, Any]]:
+    """Connect to the Dask cluster, and yield the arguments with which joblib.Parallel runs its tasks there.
+
+    Start a local cluster if no scheduler is named. On leaving, end the worker processes of the sweep whose id is given.
+    Raise InputError if Dask is missing or the cluster fails.
+    """
     try:
         import distributed
         from joblib._dask import DaskDistributedBackend
@@ -24,6 +29,8 @@ def dask_backend(resources: Resources, sweep: str) -> Iterator[dict[str, Any]]:
         raise InputError('backend=dask needs Dask. Install the cluster extra: pip install ".[cluster]".') from None
 
     class Backend(DaskDistributedBackend):
+        """The Dask backend of joblib, made to use the cluster even if that has a single worker."""
+
         def effective_n_jobs(self, n_jobs: int) -> int:
             # Told of a single worker, joblib would quietly solve on this machine.
             return max(2, super().effective_n_jobs(n_jobs))
@@ -47,6 +54,7 @@ def dask_backend(resources: Resources, sweep: str) -> Iterator[dict[str, Any]]:
 
 
 def _local_cluster(distributed: Any, resources: Resources) -> Any:
+    """Return a Dask cluster of threads in this process, one for each of `n_jobs`."""
     # Solves run in processes of their own anyway, and Dask's would re-import the user's script.
     return distributed.LocalCluster(
         n_workers=joblib.effective_n_jobs(resources.n_jobs),

@@ -1,4 +1,9 @@
-"""Spread solves over cores or a cluster with joblib, longest first, and yield the outcomes as they arrive."""
+"""Spread solves over cores or a cluster with joblib, longest first, and yield the outcomes as they arrive.
+
+A solve is one heuristic on one instance. A shipment is the copy of the code that a worker process is sent: the built-in
+heuristics, or one of the user's. Its token identifies it, and a worker serves only one. `sweep` is the id of one call
+of `execute`.
+"""
 
 import dataclasses
 import queue
@@ -27,13 +32,18 @@ Arriving = Generator[list[tuple[str, Outcome]], None, None]
 def execute(
     solves: list[Solve], resources: Resources, *, afresh: bool = False
 ) -> Generator[list[tuple[Solve, Outcome]], None, None]:
-    """Solve, and yield whatever has arrived since the last time. With `afresh`, each plugin gets one new worker."""
+    """Run the solves, and yield lists of those that have finished since the last list, each with its outcome.
+
+    With `afresh`, each plugin gets one new worker. With `resources.debug`, all run in this process.
+    """
     if resources.debug:
         from nwfs_lab.workers.running import solve_here
 
         for solve in solves:
             method = solve.method
-            call = dataclasses.replace(method.call, objective=method.call.objective and method.criterion)
+            call = method.call
+            if call.objective:  # outside a worker, it must be the criterion itself and not its name
+                call = dataclasses.replace(call, objective=method.criterion)
             yield [(solve, solve_here(method.plugin, solve.instance, call))]
         return
     if not solves:
@@ -47,14 +57,11 @@ def execute(
         task = Task(solve.key, method.shipment(remote=remote), method.plugin.name, solve.instance, method.call)
         by_shipment.setdefault(task.shipment.token, []).append(task)
     seconds = sum(efforts.values()) + _SECONDS_A_SOLVE * len(solves)
-    if (
-        not remote
-        and seconds < ONE_WORKER_SECONDS
-        and not any(tasks[0].shipment.users_heuristic for tasks in by_shipment.values())
-    ):
+    groups = list(by_shipment.values())
+    has_users_code = any(tasks[0].shipment.users_heuristic for tasks in groups)
+    if not remote and seconds < ONE_WORKER_SECONDS and not has_users_code:
         resources = dataclasses.replace(resources, n_jobs=1)
     by_key = {solve.key: solve for solve in solves}
-    groups = list(by_shipment.values())
     batches: Iterable[list[Task]]
     if afresh:
         batches = map(_for_a_new_worker, groups)
@@ -70,13 +77,16 @@ def execute(
 
 
 def _for_a_new_worker(tasks: list[Task]) -> list[Task]:
-    """Give the tasks a copy of their shipment that no worker has had."""
+    """Return the tasks with a copy of their shipment that no worker has had, so that a new one takes them."""
     shipment = dataclasses.replace(tasks[0].shipment, is_for_check=True, token=uuid.uuid4().hex)
     return [task._replace(shipment=shipment) for task in tasks]
 
 
 def _batches(groups: list[list[Task]], workers: int) -> Iterator[list[Task]]:
-    """Small solves travel together, but never so many that a worker would be left alone with them at the end."""
+    """Yield each group's tasks in batches, so that small solves travel together.
+
+    A batch is never so large that one worker would be left alone with it at the end.
+    """
     for tasks in groups:
         first = 0
         while first < len(tasks):
@@ -87,11 +97,15 @@ def _batches(groups: list[list[Task]], workers: int) -> Iterator[list[Task]]:
 
 
 def _on_cores(batches: Iterable[list[Task]], left: int, resources: Resources, sweep: str) -> Arriving:
-    """Yield the outcomes of the `left` tasks. Each of joblib's threads only waits on a worker process of its own."""
+    """Run the batches on this machine, and yield lists of (key, outcome) until all `left` tasks have one.
+
+    Each of joblib's threads only waits on a worker process of its own.
+    """
     arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
     ended = threading.Event()
 
     def dispatch() -> None:
+        """Hand out batches until none is left or the caller stops. An error goes to `arrivals` like an outcome."""
         wanted = takewhile(lambda _: not ended.is_set(), batches)
         calls = (joblib.delayed(solve_safely)(sweep, batch, resources.timeout, arrivals.put) for batch in wanted)
         try:
@@ -99,15 +113,16 @@ def _on_cores(batches: Iterable[list[Task]], left: int, resources: Resources, sw
         except Exception as error:
             arrivals.put(error)
 
-    (dispatcher := threading.Thread(target=dispatch, daemon=True)).start()
+    dispatcher = threading.Thread(target=dispatch, daemon=True)
+    dispatcher.start()
     try:
         while left:
             arrived = [arrivals.get()]
             dispatcher.join(_LINGER_SECONDS)
             arrived += [arrivals.get() for _ in range(arrivals.qsize())]
             yield [arrival for arrival in arrived if not isinstance(arrival, Exception)]
-            for error in (arrival for arrival in arrived if isinstance(arrival, Exception)):
-                raise error
+            if errors := [arrival for arrival in arrived if isinstance(arrival, Exception)]:
+                raise errors[0]
             left -= len(arrived)
     finally:
         ended.set()
@@ -115,6 +130,7 @@ def _on_cores(batches: Iterable[list[Task]], left: int, resources: Resources, sw
 
 
 def _on_dask(batches: Iterable[list[Task]], resources: Resources, sweep: str) -> Arriving:
+    """Run the batches on a Dask cluster, and yield each one's list of (key, outcome) as it finishes."""
     from nwfs_lab.workers.cluster import dask_backend
 
     calls = (joblib.delayed(solve_safely)(sweep, batch, resources.timeout) for batch in batches)

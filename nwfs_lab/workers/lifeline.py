@@ -1,4 +1,8 @@
-"""No process that a worker starts outlives the sweep, however the sweep ends."""
+"""Make sure that no process that a worker starts outlives the sweep, however the sweep ends.
+
+The sweep is the parent process, which hands out the solves. A worker's family is all that it has started, and `scratch`
+is its temporary folder.
+"""
 
 import contextlib
 import ctypes
@@ -17,7 +21,10 @@ _POLL_SECONDS = 0.1
 
 
 def tie(parent: int, scratch: str) -> None:
-    """Call it first thing in a worker. A keeper then ends it, with its family, when the parent is gone."""
+    """Start a keeper that kills this worker and its family when the parent is gone. Call it first thing in a worker.
+
+    The keeper is a detached process, or a thread where there is no fork.
+    """
     worker = psutil.Process()
     try:
         sweep = psutil.Process(parent)
@@ -25,6 +32,7 @@ def tie(parent: int, scratch: str) -> None:
         os._exit(1)
 
     def keep() -> None:
+        """Wait until the parent is gone, then kill the worker's family and exit."""
         while _is_running(sweep):
             time.sleep(_POLL_SECONDS)
         end_family(worker, scratch, orphans=True)
@@ -34,6 +42,7 @@ def tie(parent: int, scratch: str) -> None:
         threading.Thread(target=keep, daemon=True).start()
         return
     # A thread could not act while compiled code holds the interpreter's lock, and a child would pass for the solve's.
+    # So the keeper is forked twice, and the process between exits at once.
     if (between := os.fork()) == 0:
         if os.fork() == 0:
             for descriptor in (0, 1, 2):
@@ -48,7 +57,10 @@ def tie(parent: int, scratch: str) -> None:
 
 
 def end_family(worker: psutil.Process, scratch: str, *, orphans: bool) -> None:
-    """Kill a worker and all that it started. With `orphans`, also look for those that have lost their way to it."""
+    """Kill a worker and all that it started, and delete its temporary folder.
+
+    With `orphans`, also look for processes that are no longer its descendants, by the mark in their environment.
+    """
     family = []
     with contextlib.suppress(psutil.Error):
         if worker.pid != os.getpid():
@@ -75,6 +87,7 @@ def end_family(worker: psutil.Process, scratch: str, *, orphans: bool) -> None:
 
 
 def _is_running(process: psutil.Process) -> bool:
+    """Return whether the process exists and is no zombie."""
     with contextlib.suppress(psutil.Error):
         return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
     return False

@@ -1,4 +1,8 @@
-"""What became of one solve."""
+"""What became of one solve in a worker: its plan and values, or how it failed.
+
+Ticks are the whole-number unit of an instance's times. The links record what the worker has read, such as files. A
+trial plays a plan against random times, and a spot check repeats a solve to see whether it gives the same result.
+"""
 
 import time
 import traceback
@@ -13,6 +17,8 @@ from nwfs_lab.workers.provenance import Link
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
+    """The result of one solve, in plain values that can be sent and stored."""
+
     status: str  # ok, error, invalid, timeout or crashed
     sequence: str = ""
     makespan: float | None = None  # in ticks, as is tct
@@ -31,33 +37,38 @@ class Outcome:
     choices: str | None = None  # by job, where the shop offers any
     played: tuple[float, ...] = ()  # the figures of a trial, which has no sequence of its own
     objective_value: float | None = None  # if the objective is a user's
-    earlier_solves: int = 0  # of its worker, any of which may have changed it
+    earlier_solves: int = 0  # how many its worker had run before, any of which may have changed its result
     verdict: str = ""  # of the spot check on its method, if there has been one
     front: tuple[Point, ...] = ()  # at alpha=front, in place of one plan. Then `optimal` says that it is exact
-    iterations: int | None = None  # that it used, if it has a budget
+    iterations: int | None = None  # how many it used, if it has a budget
     counters: dict[str, Any] = field(default_factory=dict)  # the heuristic's own
 
     @property
     def ok(self) -> bool:
+        """Whether the solve gave a valid result."""
         return self.status == "ok"
 
     @property
     def stored_plan(self) -> StoredPlan:
-        """Its sequence or timetable, and its choices. That of a failure is empty."""
+        """The solve's sequence or timetable, and its choices. The plan of a failure is empty."""
         return StoredPlan(self.sequence, self.starts, self.choices)
 
     @property
     def plans(self) -> tuple[StoredPlan, ...]:
-        """Those of its front, or else its one plan."""
+        """The plans of the solve's front, or else its one plan."""
         return tuple(point.stored_plan for point in self.front) or (self.stored_plan,)
 
     def has_plan_of(self, other: "Outcome") -> bool:
+        """Return whether both solves gave the same plan, or the same plans of a front."""
         return self.plans == other.plans
 
     @classmethod
     def of(cls, solution: Solution) -> "Outcome":
+        """Return the outcome of a solve that gave this solution."""
         plan = StoredPlan.of(solution)
-        values = [[value] for value in solution.trace_values] or [[]] * len(solution.trace)
+        trace: list[tuple[float, ...]] = [tuple(step) for step in solution.trace]
+        if solution.trace_values:
+            trace = [(*step, value) for step, value in zip(trace, solution.trace_values, strict=True)]
         return cls(
             "ok",
             plan.sequence,
@@ -66,7 +77,7 @@ class Outcome:
             solution.cpu_seconds,
             solution.optimal,
             solution.lower_bound,
-            tuple((*step, *value) for step, value in zip(solution.trace, values, strict=True)),
+            tuple(trace),
             starts=plan.starts,
             choices=plan.choices,
             objective_value=None if solution.criterion.regular else float(solution.objective_value),
@@ -76,6 +87,7 @@ class Outcome:
 
     @classmethod
     def of_front(cls, found: FrontSolution) -> "Outcome":
+        """Return the outcome of a solve that gave this front."""
         return cls(
             "ok",
             cpu_seconds=found.cpu_seconds,
@@ -87,6 +99,7 @@ class Outcome:
 
     @classmethod
     def raised(cls, error: BaseException) -> "Outcome":
+        """Return the outcome of a solve that raised: "invalid" if the heuristic broke its contract, else "error"."""
         broke_contract = isinstance(error, HeuristicError)
         message = str(error) if isinstance(error, HeuristicError | ShopError) else describe(error)
         if "read-only" in message or "readonly" in message:
@@ -96,4 +109,5 @@ class Outcome:
 
 
 def _storable(text: str) -> str:
+    """Return the text with any character that UTF-8 cannot hold written as an escape."""
     return text.encode(errors="backslashreplace").decode()

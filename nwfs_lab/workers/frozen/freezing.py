@@ -1,4 +1,9 @@
-"""Copy heuristics as this process has them now."""
+"""Freeze plugins: copy their code as this process has it now, so that workers run that copy and no other.
+
+A frozen plugin has the text of the user's modules that it can reach, the globals that the session (the user's script or
+notebook) has set in them, and a hash, or digest, of each. A shipment is all that one worker is sent. A drop-in is a
+file plugins/nwfs_*.py.
+"""
 
 import contextlib
 import inspect
@@ -25,18 +30,20 @@ _ELSEWHERE = ("site-packages", "__pycache__")
 
 
 class Freezer:
-    """Freezes each heuristic once, however many sweeps use it."""
+    """A store of frozen plugins and shipments, so that each is made once, however many sweeps use it."""
 
     def __init__(self, registry: Registry) -> None:
         self.registry = registry
         self.framework = framework_hash()
-        self._path, self._folder = [os.path.abspath(entry) for entry in sys.path], drop_in_folder()
+        self._path = [os.path.abspath(entry) for entry in sys.path]
+        self._folder = drop_in_folder()
         self._texts: dict[str, bytes] = {}
         self._frozen: dict[Plugin, Frozen] = {}
         self._unsendable: dict[Plugin, str] = {}
         self._shipments: dict[tuple[Plugin | None, bool], Shipment] = {}
 
     def frozen(self, plugin: Plugin) -> Frozen:
+        """Return the plugin's frozen copy, which is made on the first call."""
         if plugin not in self._frozen:
             self._frozen[plugin] = self._built_in(plugin) if plugin.built_in else self._freeze(plugin)
         return self._frozen[plugin]
@@ -48,7 +55,10 @@ class Freezer:
 
     @cached_property
     def callable_by_name(self) -> dict[str, Frozen]:
-        """Users' objectives and shops, and the drop-ins and packages that a heuristic may call by nwfs_lab.solve."""
+        """The frozen plugins of the user's that a worker may be asked for by name, unless two share that name.
+
+        They are the objectives and shops, and the registered heuristics that another may call by nwfs_lab.solve.
+        """
         named = [
             (key_of(plugin.kind, plugin.name), plugin)
             for plugin in self.registry.plugins
@@ -58,15 +68,21 @@ class Freezer:
         return {key: self.frozen(plugin) for key, plugin in named if not plugin.built_in and keys.count(key) == 1}
 
     def shipment(self, plugin: Plugin, *, remote: bool, objective: Any = None, shops: Sequence[str] = ()) -> Shipment:
-        """With a user's objective or shop, a built-in heuristic too gets a worker that records what is read."""
+        """Return what a worker needs to run the heuristic, or raise InputError if some of it cannot be pickled.
+
+        With a user's objective or shop, a built-in heuristic too gets a worker that records what is read. A `remote`
+        worker is also sent the small files of the drop-ins' folder.
+        """
         sent = [plugin, *(self.registry.get("shop", name) for name in shops)]
         if objective not in (None, *BUILT_IN_OBJECTIVES):
             sent.append(self.registry.get("objective", objective))
-        for unsendable in (other for other in sent if self.frozen(other) and other in self._unsendable):
-            raise InputError(
-                f'"{unsendable.name}" cannot be sent to a worker: {self._unsendable[unsendable]}. Create open files, '
-                "locks and the like inside the function, or set debug=true."
-            )
+        for other in sent:
+            self.frozen(other)  # freezing finds out whether it can be sent
+            if other in self._unsendable:
+                raise InputError(
+                    f'"{other.name}" cannot be sent to a worker: {self._unsendable[other]}. Create open files, '
+                    "locks and the like inside the function, or set debug=true."
+                )
         is_built_in = all(other.built_in for other in sent)
         key = (None if is_built_in else plugin, remote)
         if key not in self._shipments and is_built_in:
@@ -79,7 +95,7 @@ class Freezer:
         return self._shipments[key]
 
     def edited(self, frozen: Frozen) -> list[str]:
-        """The files that are no longer as they were frozen."""
+        """Return the names of the files that are no longer as they were frozen."""
 
         def differs(module: Module) -> bool:
             with contextlib.suppress(OSError):
@@ -89,13 +105,21 @@ class Freezer:
         return [file_name(name, module) for name, module in frozen.modules.items() if differs(module)]
 
     def _built_in(self, plugin: Plugin) -> Frozen:
+        """Return a built-in plugin's frozen form: only the hash of nwfs_lab, and its file for people to read."""
         path = Path(inspect.getfile(plugin.function))
         listing = {path.name: path.read_text(encoding="utf-8")}
         return Frozen(plugin.name, plugin.source, {FRAMEWORK: self.framework}, listing)
 
     def _freeze(self, plugin: Plugin) -> Frozen:
-        source, sources = plugin.source, Sources(self._texts)
-        digests, listing, function = {FRAMEWORK: self.framework}, {}, b""
+        """Return a frozen copy of a user's plugin, with the modules and the session's values that it depends on.
+
+        A function that was given directly is pickled. If that fails, the reason is kept in `_unsendable`.
+        """
+        source = plugin.source
+        sources = Sources(self._texts)
+        digests = {FRAMEWORK: self.framework}
+        listing = {}
+        pickled_function = b""
         if source.kind == "drop-in":
             sources.add_text(source.module, source.where, source.text)
         elif source.kind == "package":
@@ -111,7 +135,7 @@ class Freezer:
             else:
                 listing[f"{plugin.name}.py"] = definitions_text(digest.definitions)
             try:
-                function = Pickler(unsent).dumps(plugin.function)
+                pickled_function = Pickler(unsent).dumps(plugin.function)
             except Exception as error:  # no matter under debug=true, which sends nothing
                 self._unsendable[plugin] = str(error)
             for name in sorted(digest.modules):
@@ -129,7 +153,7 @@ class Freezer:
         digests |= {f"whether {name} is installed": "no" for name in sources.missing}
         if state:
             listing["session.txt"] = state_text(state)
-        return Frozen(plugin.name, source, digests, listing, sources.modules, state, function, plugin.kind)
+        return Frozen(plugin.name, source, digests, listing, sources.modules, state, pickled_function, plugin.kind)
 
 
 def users_code(frozen: Frozen) -> str:
@@ -138,36 +162,44 @@ def users_code(frozen: Frozen) -> str:
 
 
 def _own_modules(function: Any) -> list[str]:
+    """Return the names of the user's modules that define this function, or what it wraps as a partial or a method."""
     inner = (function, getattr(function, "func", None), getattr(function, "__func__", None))
     modules = (sys.modules.get(str(getattr(part, "__module__", ""))) for part in inner)
     return [module.__name__ for module in modules if module and is_users_module(module)]
 
 
 def _session_state(sources: Sources) -> dict[str, dict[str, GlobalValue]]:
-    """The globals that importing the frozen files might not reproduce. What they refer to joins the sources."""
+    """Return the globals that importing the frozen files might not reproduce, by module and name.
+
+    The modules that they refer to are added to `sources`.
+    """
     state: dict[str, dict[str, GlobalValue]] = {}
     while names := sources.modules.keys() - state.keys():
         for name in sorted(names):
-            module, found, needs = sys.modules.get(name), imported(name), set[str]()
+            module = sys.modules.get(name)
+            record = imported(name)
+            needs: set[str] = set()
             state[name] = {}
             if module and sources.modules[name].path and not name.startswith(DROP_IN_PREFIX):
                 # Of a module that the session imported itself, nothing tells what has been set since.
-                for attribute in found.assigned if found else state_of(module):
-                    state[name][attribute] = GlobalValue(
-                        digest_of(module, attribute, needs), _pickled_global(module, attribute)
-                    )
+                attributes = record.assigned if record else state_of(module)
+                for attribute in attributes:
+                    digest = digest_of(module, attribute, needs)
+                    state[name][attribute] = GlobalValue(digest, _pickled_global(module, attribute))
             for needed in sorted(needs):
                 sources.add(needed)
     return {name: module_state for name, module_state in state.items() if module_state}
 
 
 def _pickled_global(module: ModuleType, name: str) -> bytes | None:
+    """Return the pickle of one global of a module, or None if it cannot be pickled."""
     with contextlib.suppress(Exception):  # which matters only if the worker's import gives another value
         return Pickler(root=(module.__name__, name)).dumps(vars(module)[name])
     return None
 
 
 def _small_files(folder: Path) -> Iterator[tuple[str, bytes]]:
+    """Yield the relative path and the bytes of each small file under the folder, but for hidden and installed ones."""
     for path in folder.rglob("*"):
         parts = path.relative_to(folder).parts
         wanted = path.is_file() and not any(part.startswith(".") or part in _ELSEWHERE for part in parts)

@@ -1,4 +1,4 @@
-"""Frozen code as text for people."""
+"""Write the copy of a plugin's code that workers run as text for people to read."""
 
 import inspect
 import reprlib
@@ -13,6 +13,7 @@ from nwfs_lab.workers.frozen.parts import GlobalValue
 
 
 def readable(text: bytes) -> str:
+    """Return the bytes of a Python file as text, with escapes for any that cannot be decoded."""
     try:
         return decode_source(text)
     except (SyntaxError, UnicodeError):
@@ -20,14 +21,14 @@ def readable(text: bytes) -> str:
 
 
 def _shown(value: Any) -> str:
-    return (
-        reprlib.repr(value)
-        if isinstance(value, int | float | str | tuple | list | dict | None)
-        else f"<{type(value).__name__}>"
-    )
+    """Return a shortened repr of a plain value, and only the type's name for any other."""
+    if isinstance(value, int | float | str | tuple | list | dict | None):
+        return reprlib.repr(value)
+    return f"<{type(value).__name__}>"
 
 
 def definitions_text(definitions: list[Any]) -> str:
+    """Return the source of these functions and classes, after comments that show the data which they use."""
     values: dict[str, Any] = {}
     texts = []
     for definition in definitions:
@@ -40,14 +41,16 @@ def definitions_text(definitions: list[Any]) -> str:
             values |= {f"{definition.__qualname__}.{name}": value for name, value in members.items()}
             texts.append(f"# Python keeps no source of {definition.__qualname__}.\n")
     data = {name: value for name, value in values.items() if not callable(value) and not isinstance(value, ModuleType)}
-    return "\n\n".join(
-        filter(None, ["".join(f"# {k} = {_shown(v)}\n" for k, v in data.items()), *dict.fromkeys(texts)])
-    )
+    comments = "".join(f"# {name} = {_shown(value)}\n" for name, value in data.items())
+    return "\n\n".join(filter(None, [comments, *dict.fromkeys(texts)]))
 
 
 def state_text(state: dict[str, dict[str, GlobalValue]]) -> str:
+    """Return a heading, and a line with the present value of each module's global that is sent to the workers."""
     lines = ["The modules' globals as the calling program had them; these take the place of what the files give."]
     for module, module_state in state.items():
-        values = {name: vars(sys.modules[module])[name] for name in module_state}
-        lines += [f"{module}.{k} = {_shown(v)}" for k, v in values.items() if not isinstance(v, ModuleType)]
+        for name in module_state:
+            value = vars(sys.modules[module])[name]
+            if not isinstance(value, ModuleType):
+                lines.append(f"{module}.{name} = {_shown(value)}")
     return "\n".join(lines) + "\n"

@@ -1,4 +1,8 @@
-"""What a frozen heuristic consists of."""
+"""What a frozen plugin consists of: the copy of its code that worker processes run.
+
+A digest is a hash of content. The session is the user's running script or notebook, and a drop-in is a file
+plugins/nwfs_*.py.
+"""
 
 import json
 import time
@@ -15,6 +19,8 @@ _ABOVE_THE_SOLVES = ("cli", "config", "experiment", "hospital", "report", "track
 
 @dataclass(frozen=True)
 class Module:
+    """One of the user's modules, with the text that its file had when it was copied."""
+
     path: str | None  # None for a namespace package
     text: bytes
     folders: list[str] | None  # of a package
@@ -30,6 +36,8 @@ class GlobalValue:
 
 @dataclass(frozen=True, eq=False)
 class Frozen:
+    """The copy of one plugin: its modules and values for a worker, their digests, and a listing for people."""
+
     name: str
     source: Source
     digests: dict[str, str]  # of everything that decides its results, by a name that a person knows it by
@@ -41,11 +49,12 @@ class Frozen:
 
     @cached_property
     def code(self) -> str:
+        """One hash of all the digests, which changes whenever the plugin's code or values do."""
         return short_hash(json.dumps(self.digests, sort_keys=True))
 
     @property
     def paths(self) -> dict[str, str]:
-        """Where each module of its listing lies, by the name that it has there."""
+        """The path of each of the plugin's modules, by the name that it has in the listing."""
         return {file_name(name, module): module.path for name, module in self.modules.items() if module.path}
 
 
@@ -60,7 +69,7 @@ def file_name(name: str, module: Module) -> str:
 class Shipment:
     """All that one worker process may run: the built-in heuristics, or one heuristic with the plugins that it calls."""
 
-    framework: str
+    framework: str  # the hash of nwfs_lab, which the worker's own must match
     users_heuristic: Frozen | None = None
     callable_by_name: dict[str, Frozen] = field(default_factory=dict)
     path: list[str] = field(default_factory=list)  # sys.path, for a worker on this machine
@@ -72,12 +81,14 @@ class Shipment:
 
 
 def key_of(kind: str, name: str) -> str:
-    """In `callable_by_name`."""
+    """Return a plugin's key in `Shipment.callable_by_name`."""
     return name if kind == "heuristic" else f"{kind}:{name}"
 
 
 def framework_hash() -> str:
-    """Of the files of nwfs_lab that a solve can run."""
+    """Return a hash of those files of nwfs_lab that a solve can run."""
     parts = (part for part in PACKAGE.iterdir() if part.name not in _ABOVE_THE_SOLVES)
-    files = [file for part in parts for file in ([part] if part.suffix == ".py" else part.rglob("*.py"))]
+    files: list[Path] = []
+    for part in parts:
+        files += [part] if part.suffix == ".py" else part.rglob("*.py")
     return short_hash(b"".join(file.read_bytes() for file in sorted(files, key=lambda file: file.parts)))

@@ -1,4 +1,4 @@
-"""The user's source files that a piece of code can reach through its imports."""
+"""Collect the user's source files that a piece of code can reach through its imports."""
 
 import ast
 import contextlib
@@ -13,7 +13,7 @@ from nwfs_lab.workers.frozen.parts import Module
 
 
 class Sources:
-    """Collects the modules of one heuristic. `texts` is shared, so that each file is read once for all of them."""
+    """The user's modules that one plugin can reach. `texts` is shared, so that each file is read once for all."""
 
     def __init__(self, texts: dict[str, bytes]) -> None:
         self.texts = texts
@@ -22,6 +22,11 @@ class Sources:
         self._seen: set[str] = set()
 
     def add(self, name: str, *, surely: bool = True) -> None:
+        """Add the module of this name if it is the user's, with its parent packages and all that it imports.
+
+        `surely` is false for a mere string that may be a module's name. Only a top-level module that is surely
+        imported, and not found, goes into `missing`.
+        """
         if name in self._seen or not name or name.partition(".")[0] in ("nwfs_lab", "__main__"):
             return
         self._seen.add(name)
@@ -30,20 +35,26 @@ class Sources:
         if parent and parent not in self.modules and name not in sys.modules:
             return
         if (place := locate(name)) is None:
-            self.missing |= {name} if surely and not parent else set()
-        elif place[0] is None and any(is_users(name, os.path.join(folder, "")) for folder in place[1] or ()):
-            self.modules[name] = Module(None, b"", place[1])
-        elif str(place[0]).endswith(".py") and is_users(name, place[0]):
+            if surely and not parent:
+                self.missing.add(name)
+            return
+        file, folders = place
+        if file is None and any(is_users(name, os.path.join(folder, "")) for folder in folders or ()):
+            self.modules[name] = Module(None, b"", folders)  # a namespace package
+        elif str(file).endswith(".py") and is_users(name, file):
             with contextlib.suppress(OSError):  # as in a zip file, which is then an input like any other
-                self.add_text(name, str(place[0]), self._text(name, str(place[0])), place[1])
+                self.add_text(name, str(file), self._text(name, str(file)), folders)
 
     def add_text(self, name: str, path: str, text: bytes, folders: list[str] | None = None) -> None:
+        """Add a module with this text, and all the user's modules that it imports. A package has `folders`."""
         self._seen.add(name)
         self.modules[name] = Module(path, text, folders)
-        for module, surely in _imports(text, name if folders is not None else name.rpartition(".")[0]):
+        package = name if folders is not None else name.rpartition(".")[0]
+        for module, surely in _imports(text, package):
             self.add(module, surely=surely)
 
     def _text(self, name: str, path: str) -> bytes:
+        """Return a module's text as it was imported, if that is on record, and else as its file has it."""
         if path not in self.texts:
             found = imported(name)
             self.texts[path] = found.text if found else Path(path).read_bytes()
@@ -52,13 +63,17 @@ class Sources:
 
 @lru_cache(maxsize=1024)
 def _imports(text: bytes, package: str) -> tuple[tuple[str, bool], ...]:
-    """Every module that the text may import, also inside functions, and whether a statement says so."""
+    """Return each module that the text may import, also inside functions, with whether a statement says so.
+
+    If the text imports by a computed name, any of its strings may be one.
+    """
     try:
         nodes = list(ast.walk(ast.parse(text)))
     except (SyntaxError, ValueError):
         return ()
 
     def stated() -> Iterator[str]:
+        """Yield the full names that the text's import statements may load."""
         for node in nodes:
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)

@@ -1,4 +1,9 @@
-"""Make a frozen heuristic run, in a worker or in a process that the heuristic starts there."""
+"""Thaw a frozen heuristic: make the copy of its code run, in a worker or in a process that the heuristic starts there.
+
+The shipment has the text of the user's modules, and the globals that the session (the user's script or notebook) had
+set in them, each with its hash, or digest. `scratch` is the worker's temporary folder, and `root` is its working
+folder. `discount` takes seconds off the solve's clock.
+"""
 
 import contextlib
 import multiprocessing
@@ -22,36 +27,40 @@ _PASSES = 3  # replacing a function or class outdates the globals that hold the 
 
 
 class Thawed:
-    """Serves a shipment's modules to the import system, and records whatever else is read."""
+    """The import hook that serves a shipment's modules in this process, and has whatever else is read recorded."""
 
     def __init__(self, shipment: Shipment, scratch: str, root: str, discount: Callable[[float], None]) -> None:
         assert shipment.users_heuristic
         self.shipment, self.scratch = shipment, scratch
         self.folder = os.path.join(scratch, "plugins") if shipment.files else shipment.folder
         self._modules: dict[str, Module] = {}
-        self._plugins: dict[str, Any] = {}
+        self._plugins: dict[str, Any] = {}  # by module, all that it offers; and by ":key", one that was asked for
         sys.path[:] = shipment.path or [*sys.path, self.folder]
         sys.dont_write_bytecode = True
         aliases = {self.folder: shipment.folder}
         self.recorder = Recorder(shipment.users_heuristic.name, scratch, root, aliases, shipment.made, discount)
         sys.meta_path.insert(0, self)
-        pinned[:] = [self._by_name]
+        pinned[:] = [self._by_name]  # so that this process looks up plugins here, and never on the disk
         # multiprocessing and joblib send this dictionary to each process that they start, ahead of its work.
         multiprocessing.current_process()._config["nwfs_lab"] = _Ticket(scratch, root)  # type: ignore[attr-defined]
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        """Return a spec that loads the module from its frozen text, or None if it is not one of the restored ones."""
         if (module := self._modules.get(name)) is None:
             return None
-        folders = module.folders and [self._here(folder) for folder in module.folders]
+        folders = None if module.folders is None else [self._local_path(folder) for folder in module.folders]
         if module.path is None:
             spec = ModuleSpec(name, None, is_package=True)
             spec.submodule_search_locations = folders
             return spec
-        loader = TextLoader(name, self._here(module.path), module.text)
+        loader = TextLoader(name, self._local_path(module.path), module.text)
         return spec_from_file_location(name, loader.path, loader=loader, submodule_search_locations=folders)
 
     def restore(self, frozen: Frozen) -> Any:
-        """Make its modules importable, with the session's values in them. Returns its function, if that was given."""
+        """Make a frozen plugin's modules importable, with the session's values in them.
+
+        Return its function if that was given directly, and else None.
+        """
         for name, module in frozen.modules.items():
             if name not in self._modules and module.path:
                 sys.modules.pop(name, None)  # the session's own module of that name wins over a library's
@@ -60,21 +69,23 @@ class Thawed:
             import_module(name)
         for _ in range(_PASSES):
             errors = [error for name in frozen.state if (error := self._assign(name, frozen))]
-        for error in errors:
-            raise error
+        if errors:
+            raise errors[0]
         return pickle.loads(frozen.function) if frozen.function else None
 
     def plugin(self, frozen: Frozen) -> Any:
+        """Load and return a frozen plugin, and tell the recorder which files it names and declares."""
         from nwfs_lab.plugins import is_built_in
 
         plugin = self._load(frozen)
-        folders = [Path(self._here(module.path)).parent for module in frozen.modules.values() if module.path]
-        self.recorder.mention(_texts(frozen, plugin.function), map(str, folders))
+        folders = [Path(self._local_path(module.path)).parent for module in frozen.modules.values() if module.path]
+        self.recorder.mention(_texts_of_plugin(frozen, plugin.function), map(str, folders))
         if not is_built_in(plugin.function):  # as is a search that starts from a user's heuristic
             self.recorder.declare(plugin.name, plugin.traits.inputs)
         return plugin
 
     def _load(self, frozen: Frozen) -> Any:
+        """Return the Plugin of a frozen one: its unpickled function, or what its source's hooks offer by its name."""
         from nwfs_lab.plugins import Plugin, load_source
 
         if (function := self.restore(frozen)) is not None:
@@ -87,6 +98,7 @@ class Thawed:
         raise InputError(f'{frozen.source} no longer offers "{frozen.name}" when it is imported in a worker')
 
     def _assign(self, module: str, frozen: Frozen) -> Exception | None:
+        """Set each global of the module that differs from the session's value. Return the last failure, or None."""
         failure = None
         for name, value in frozen.state[module].items():
             if digest_of(sys.modules[module], name) == value.digest:
@@ -96,17 +108,23 @@ class Thawed:
                     setattr(sys.modules[module], name, pickle.loads(value.pickled or b""))
                 self.recorder.note(f"session:{module}.{name}", "")
             except Exception as error:
+                reason = f" ({error})" if value.pickled else ""
                 failure = InputError(
-                    f"{module}.{name} is not what its file gives, and cannot be sent to a worker"
-                    f"{f' ({error})' if value.pickled else ''}. Set it in the file, or set debug=true"
+                    f"{module}.{name} is not what its file gives, and cannot be sent to a worker{reason}. "
+                    "Set it in the file, or set debug=true"
                 )
         return failure
 
     def _by_name(self, name: str, kind: str = "heuristic") -> Any:
+        """Return the plugin that a solve asks for by name: one of the shipment's, or a built-in one.
+
+        A user's plugin is recorded as an input of the solve, and is loaded off the clock.
+        """
         from nwfs_lab.plugins import built_in_heuristics, built_in_shops
         from nwfs_lab.problem import BUILT_IN_OBJECTIVES, paused
 
-        key, callable_by_name = key_of(kind, name), self.shipment.callable_by_name
+        key = key_of(kind, name)
+        callable_by_name = self.shipment.callable_by_name
         built_in = {"heuristic": built_in_heuristics(), "shop": built_in_shops()}.get(kind, {})
         if name in built_in and key not in callable_by_name:
             return built_in[name]
@@ -120,12 +138,14 @@ class Thawed:
                 self._plugins[f":{key}"] = self.plugin(frozen)
         return self._plugins[f":{key}"]
 
-    def _here(self, path: str) -> str:
+    def _local_path(self, path: str) -> str:
+        """Return where a path lies for this worker. On another machine, the drop-ins' folder is a copy."""
         inside = path.startswith(self.shipment.folder + os.sep)
         return self.folder + path.removeprefix(self.shipment.folder) if inside else path
 
 
-def _texts(frozen: Frozen, function: Any) -> Iterator[str]:
+def _texts_of_plugin(frozen: Frozen, function: Any) -> Iterator[str]:
+    """Yield the strings in a plugin's source files, its modules' globals and its function. Any may name a file."""
     values = [function]
     for name, module in frozen.modules.items():
         with contextlib.suppress(SyntaxError, ValueError):  # in a module that is never imported
@@ -136,8 +156,10 @@ def _texts(frozen: Frozen, function: Any) -> Iterator[str]:
 
 
 def thaw(shipment: Shipment, scratch: str, discount: Callable[[float], None]) -> Thawed:
+    """Write the shipment and its files into the worker's temporary folder, and return it thawed."""
     for name, data in shipment.files.items():
-        (path := Path(scratch, "plugins", name)).parent.mkdir(parents=True, exist_ok=True)
+        path = Path(scratch, "plugins", name)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
         os.utime(path, (0, 0))  # or it would pass for something that a solve has written
     Path(scratch, "shipment").write_bytes(pickle.dumps(shipment))
@@ -145,7 +167,7 @@ def thaw(shipment: Shipment, scratch: str, discount: Callable[[float], None]) ->
 
 
 class _Ticket:
-    """Unpickled in a spawned process, it thaws the same code there."""
+    """A token that, when it is unpickled in a spawned process, thaws the same code there."""
 
     def __init__(self, scratch: str, root: str) -> None:
         self.arguments = (scratch, root)
@@ -155,6 +177,7 @@ class _Ticket:
 
 
 def _adopt(scratch: str, root: str) -> _Ticket:
+    """Thaw the worker's shipment in this spawned process, unless that is done, and return a ticket to pass on."""
     if not pinned:
         os.environ["NUMBA_CACHE_DIR"] = os.path.join(scratch, "numba")  # a cache that no edit has outdated
         shipment = pickle.loads(Path(scratch, "shipment").read_bytes())

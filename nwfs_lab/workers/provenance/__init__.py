@@ -1,4 +1,4 @@
-"""What a solve read besides its frozen code, as a compiler's dependency file records it."""
+"""Record what a solve read besides its own code, as a compiler's dependency file does, and tell if it has changed."""
 
 from nwfs_lab.workers.provenance.inputs import (
     ABSENT,

@@ -1,4 +1,7 @@
-"""Where SQLite keeps a database's content: https://sqlite.org/fileformat.html and https://sqlite.org/uri.html."""
+"""Find and hash the content of an SQLite database, some of which may still be in its write-ahead log.
+
+See https://sqlite.org/fileformat.html and https://sqlite.org/uri.html.
+"""
 
 import contextlib
 import hashlib
@@ -13,7 +16,7 @@ _FRAME_HEADER = struct.Struct(">II8s8x")  # the page, the number of pages if thi
 
 
 def database_path(name: Any) -> str | None:
-    """The file behind a name that was given to sqlite3.connect."""
+    """Return the file behind a name that was given to sqlite3.connect, or None if it is in memory or temporary."""
     path = os.fsdecode(name)
     if path.startswith("file:"):
         from urllib.request import url2pathname
@@ -24,20 +27,28 @@ def database_path(name: Any) -> str | None:
 
 
 def is_sidecar(path: str) -> bool:
-    """Such a file comes and goes with connections, and the database's fingerprint covers it."""
+    """Return whether the path is a log, a journal or the shared memory beside a database.
+
+    Such a file comes and goes with connections, and the database's own hash covers it.
+    """
     return path.endswith(("-wal", "-shm", "-journal")) and os.path.isfile(path.rpartition("-")[0])
 
 
 def is_database(file: BufferedReader) -> bool:
+    """Return whether the open file is an SQLite database, without moving its position."""
     return file.peek().startswith(b"SQLite format 3\0")
 
 
 def log_path(database: str) -> str:
+    """Return the path of a database's write-ahead log."""
     return os.path.realpath(database) + "-wal"
 
 
 def checkpointed_digest(database: BufferedReader) -> str:
-    """The SHA-256 that the file will have after a checkpoint. Asking SQLite would take locks and leave files."""
+    """Return the SHA-256 that the database's file will have once its log has been written into it.
+
+    Asking SQLite for that checkpoint would take locks and leave files.
+    """
     # The log goes when the last connection closes, which may be now.
     with contextlib.suppress(FileNotFoundError), open(log_path(database.name), "rb") as log:
         page_size, page_count, offsets = _committed(log)
@@ -52,13 +63,18 @@ def checkpointed_digest(database: BufferedReader) -> str:
 
 
 def _committed(log: BufferedReader) -> tuple[int, int, dict[int, int]]:
-    """The size and the number of the database's pages, and where the log has the last committed version of each."""
+    """Return the page size, the number of pages, and where the log has the last committed version of each page.
+
+    The number is 0 if the log holds no committed transaction.
+    """
     header = log.read(_LOG_HEADER.size)
     if len(header) < _LOG_HEADER.size or not header.startswith(b"\x37\x7f\x06"):
         return 0, 0, {}
     page_size, salt = _LOG_HEADER.unpack(header)
     frame_size = _FRAME_HEADER.size + page_size
-    page_count, committed, pending = 0, dict[int, int](), {}
+    page_count = 0
+    committed: dict[int, int] = {}
+    pending = {}
     while len(frame := log.read(frame_size)) == frame_size:
         page, count, frame_salt = _FRAME_HEADER.unpack_from(frame)
         if frame_salt != salt:  # left from before the log was restarted
@@ -66,5 +82,6 @@ def _committed(log: BufferedReader) -> tuple[int, int, dict[int, int]]:
         pending[page] = log.tell() - page_size
         if count:
             committed |= pending
-            page_count, pending = count, {}
+            page_count = count
+            pending = {}
     return page_size, page_count, committed

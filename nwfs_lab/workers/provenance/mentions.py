@@ -1,4 +1,9 @@
-"""The files and variables that a heuristic's code names. They are inputs, since not all reading can be seen."""
+"""Find the files and variables that a heuristic's code names. They count as inputs, as not all reading can be seen.
+
+Each is noted with a kind and a fingerprint, a short text that changes when it does. The kinds are "named" for a file's
+content, "stamp" for its size and time, "matches" for the names that fit a pattern, and "declared" for a pattern that
+the plugin gives as its inputs. "output" marks a path that the heuristic itself writes.
+"""
 
 import contextlib
 import fnmatch
@@ -20,8 +25,8 @@ _WORD = re.compile(r"[\w$%{}*~./\\-]+")
 _FILLED_IN = re.compile(r"\$?\{[^{}]*\}|\$\w+|%\d*[sd]")
 _FILE_NAME = re.compile(r"[\w./\\-]*\w\.[a-z][a-z0-9]{1,6}")
 _ENDING = re.compile(r"([_-][\w-]*)?\.[a-z][a-z0-9]{1,6}")
-_NO_DATA = ("/proc/", "/sys/", "/dev/")
-_STORE = "solves.db"
+PSEUDO_FOLDERS = ("/proc/", "/sys/", "/dev/")
+_STORE = "solves.db"  # a folder that has this file holds results
 _VARIABLE = re.compile(r"(?<![\w./-])[A-Z][A-Z0-9_]{1,40}(?![\w.])")
 # These differ between shells, folders and workers, and are no settings of a solver.
 _OF_THE_SESSION = re.compile(
@@ -32,30 +37,40 @@ _MAX_VARIABLES = 500  # a large program holds many such words by chance
 
 
 def variable_names(texts: Iterable[str]) -> list[str]:
-    """The words in capitals. Those that are set come first, so that the limit never drops one of them."""
+    """Return the words in capitals in these texts, which may name environment variables.
+
+    Those that are set come first, so that the limit on their number never drops one of them.
+    """
     words = {word for text in texts if len(text) < _MAX_TEXT for word in _VARIABLE.findall(text)}
     words = {word for word in words if not _OF_THE_SESSION.fullmatch(word)}
     return sorted(words, key=lambda word: (word not in os.environ, word))[:_MAX_VARIABLES]
 
 
 class Mentions:
-    """A file that is named in full always counts. What a name may stand for counts once `guess` is called."""
+    """The files that the strings in one heuristic's code may name, each passed to `note` with its fingerprint.
+
+    A file that is named in full always counts. What a name may stand for counts once `guess` is called.
+    """
 
     def __init__(self, root: str, began: float, note: Callable[[str, str, str], None]) -> None:
-        self._root, self._note = root, note
+        self._root = root  # the working folder
+        self._note = note  # it takes a kind, a path and a fingerprint
         self._began = began  # when the first worker of these solves was sent its work
         self._folders = {root}  # that a name may start from
         self._texts: set[str] = set()
         self._words: set[str] = set()
-        self._guessing, self._guessed_bytes = False, 0
+        self._guessing = False
+        self._guessed_bytes = 0
         self._seen: dict[tuple[str, str], str] = {}  # the fingerprints, by kind and path
         self._named_in_full: set[str] = set()
         self._outputs: set[str] = set()
-        self._changed: set[tuple[str, str]] = set()
-        self._looks_with_changes, self._was_ever_still = 0, False
+        self._changed: set[tuple[str, str]] = set()  # named in full, and changed by the heuristic or by a person
+        self._looks_with_changes = 0
+        self._was_ever_still = False  # whether any look has found none of those changed
         self._next_look = 0.0
 
     def add(self, texts: Iterable[str], folders: Iterable[str] = ()) -> None:
+        """Count the files that these texts, or words in them, name from the working folder or from `folders`."""
         new = {text for text in texts if 0 < len(text) < _MAX_TEXT and "\0" not in text} - self._texts
         self._texts |= new
         self._folders.update(folders)
@@ -66,7 +81,7 @@ class Mentions:
         self._find(words)
 
     def declare(self, pattern: str) -> bool:
-        """Count the files that match, from the working folder and the plugin's own. Returns whether there are any."""
+        """Count the files that match, from the working folder and the plugin's own. Return whether there are any."""
         paths = [os.path.normpath(os.path.join(folder, os.path.expanduser(pattern))) for folder in self._folders]
         for path in sorted(paths):
             self._see("declared", path)
@@ -92,23 +107,30 @@ class Mentions:
             if self._guessing or kind == "declared":
                 self._see(kind, path)
         changed = {key for key, fingerprint in self._seen.items() if before.get(key) != fingerprint}
-        doubtful = {key for key in changed if key[1] in self._named_in_full and not is_declared}
+        doubtful = {(kind, path) for kind, path in changed if path in self._named_in_full and not is_declared}
         self._changed |= doubtful
-        self._looks_with_changes += bool(doubtful)
-        self._was_ever_still |= not doubtful
+        if doubtful:
+            self._looks_with_changes += 1
+        else:
+            self._was_ever_still = True
         is_habit = self._looks_with_changes > 1 and not self._was_ever_still
-        for kind, path in (changed - doubtful) | (self._changed if is_habit else set()):
+        habitual = self._changed if is_habit else set()
+        for kind, path in (changed - doubtful) | habitual:
             self._mark_as_output(kind, path)
         # A large folder must not slow brief solves.
         self._next_look = began + 20 * (time.monotonic() - began - _FREE_SECONDS)
 
     def written(self, paths: set[str]) -> None:
-        for kind, path in list(self._seen) if paths else ():
+        """Mark these paths, which the heuristic has written, and the patterns that they fit as its outputs."""
+        if not paths:
+            return
+        for kind, path in list(self._seen):
             if path in paths or (kind == "matches" and fnmatch.filter(paths, path)):
                 self._mark_as_output(kind, path)
         self._outputs |= paths
 
     def _mark_as_output(self, kind: str, path: str) -> None:
+        """Note that the heuristic writes this path, so that it is no input. A declared one stays an input."""
         if kind == "declared":
             return
         if kind != "matches":  # a pattern is still watched, for the further files that the heuristic writes there
@@ -117,12 +139,13 @@ class Mentions:
         self._note("output", path, "")
 
     def _find(self, words: set[str]) -> None:
+        """Count the files that these words name in full and, once guessing, the patterns that they may stand for."""
         if not words:
             return
         folders = set(self._folders)
         for _ in range(2):  # as in os.path.join("data", "large", name)
-            folders |= {path for path in _paths(self._words, folders) if self._is_data_folder(path)}
-        for path in _paths(words, folders):
+            folders |= {path for path in _possible_paths(self._words, folders) if self._is_data_folder(path)}
+        for path in _possible_paths(words, folders):
             if path not in self._named_in_full and os.path.isfile(path) and self._is_data(path):
                 self._named_in_full.add(path)
                 self._see("named", path)
@@ -131,7 +154,7 @@ class Mentions:
                 self._see("matches", pattern)
 
     def _patterns(self, words: set[str], folders: set[str]) -> Iterator[str]:
-        """For the files of a named folder, for names that are computed, and for files that are not there yet."""
+        """Yield patterns for the files of a named folder, for computed names, and for files not there yet."""
         yield from (os.path.join(folder, "**") for folder in folders - self._folders)
         secrets = set(os.environ.values())
         for word in words - secrets:
@@ -139,17 +162,21 @@ class Mentions:
             if _ENDING.fullmatch(pattern.lstrip("*")):
                 pattern = f"*{pattern.lstrip('*')}"
             elif "/" in pattern and self._is_data_folder(os.path.abspath(os.path.dirname(pattern))):
-                pattern += "" if _FILE_NAME.fullmatch(pattern.replace("*", "x")) else "*"
+                if not _FILE_NAME.fullmatch(pattern.replace("*", "x")):  # it is only the start of a name
+                    pattern += "*"
             elif not _FILE_NAME.fullmatch(pattern.replace("*", "x")):
                 continue
             paths = (os.path.normpath(os.path.join(folder, pattern)) for folder in self._folders)
             yield from (path for path in paths if self._is_data(path) and not os.path.isfile(path))
 
     def _see(self, kind: str, path: str) -> None:
+        """Take and note the fingerprint of a path or a pattern. For a guessed pattern, count its new matches too."""
         self._seen[kind, path] = inputs.BY_PATH[kind](path)
         if kind == "declared" or path not in self._outputs:
             self._note(kind, path, self._seen[kind, path])
-        for match in inputs.matching(path) if kind == "matches" else ():
+        if kind != "matches":
+            return
+        for match in inputs.matching(path):
             is_new = ("named", match) not in self._seen and ("stamp", match) not in self._seen
             if is_new and match not in self._outputs and self._is_data(match):
                 self._see_match(path, match)
@@ -157,19 +184,23 @@ class Mentions:
     def _see_match(self, pattern: str, path: str) -> None:
         """Count a file that was only guessed, unless it was written since the work began, here or in another worker."""
         found = inputs.signature(path)
-        if found is None or self._began <= found[3] / 1e9 <= time.time():
+        if found is None or self._began <= found[3] / 1e9 <= time.time():  # its mtime, in seconds
             self._mark_as_output("matches", pattern)
             self._mark_as_output("named", path)
             return
-        self._guessed_bytes += found[1]
+        self._guessed_bytes += found[1]  # its size
         self._see("named" if self._guessed_bytes <= _MAX_GUESSED_BYTES else "stamp", path)
 
     def _is_data_folder(self, path: str) -> bool:
+        """Return whether the path is a folder that may hold data, and is not the working folder or above it."""
         return not inputs.holds(path, self._root) and os.path.isdir(path) and self._is_data(os.path.join(path, ""))
 
     def _is_data(self, path: str) -> bool:
-        """Python's code counts in other ways, and a folder of results changes with every sweep."""
-        if path.startswith(_NO_DATA) or path.endswith((".py", ".pyc")) or "__pycache__" in path:
+        """Return whether the path may be the user's data, and is no code, system file or stored result.
+
+        Python's code counts in other ways, and a folder of results changes with every sweep.
+        """
+        if path.startswith(PSEUDO_FOLDERS) or path.endswith((".py", ".pyc")) or "__pycache__" in path:
             return False
         if is_system(path) or is_installed(path) or is_sidecar(path):
             return False
@@ -177,8 +208,11 @@ class Mentions:
         return not any(os.path.exists(folder / _STORE) for folder in folders)
 
 
-def _paths(words: set[str], folders: set[str]) -> set[str]:
-    """Those that may exist. One listing of a folder rules out most words."""
+def _possible_paths(words: set[str], folders: set[str]) -> set[str]:
+    """Return the paths that may exist if the words are read from these folders.
+
+    One listing of a folder rules out most words.
+    """
     paths = {word for word in words if os.path.isabs(word)}
     first_parts = {word: re.split(r"[/\\]", word)[0] for word in words}
     for folder in folders:

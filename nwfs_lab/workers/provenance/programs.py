@@ -1,4 +1,7 @@
-"""The files that an outside program may read. Nothing sees into it, so they are those that it or its command names."""
+"""Find the files that an outside program may read.
+
+Nothing sees into a running program, so they are taken to be those that it or its command names.
+"""
 
 import os
 import re
@@ -29,11 +32,12 @@ _WORD = re.compile(r"[\w$+~./\\-]{1,240}")
 
 
 def is_system(path: str) -> bool:
+    """Return whether the path belongs to the operating system or to Python's standard library."""
     return path.startswith(_SYSTEM) or is_standard(path)
 
 
 class Named:
-    """Follows the names in a command through scripts and programs, and the names in those."""
+    """The files, programs and words that a command names, followed through the scripts and programs among them."""
 
     def __init__(self, command: list[str], folder: str, search_path: str | None) -> None:
         self.files: set[str] = set()
@@ -46,24 +50,33 @@ class Named:
         self.files.update(word for word in command[:2] if os.path.isabs(word) and os.path.isfile(word))
 
     def _follow(self, words: set[str] | frozenset[str], folders: set[str], *, commands: bool) -> None:
-        paths = [path for folder in folders for path in _existing(words, folder)]
-        for word in words if commands else ():
-            if not os.path.dirname(word) and (found := shutil.which(word, path=self._search_path)):
-                self.programs.add(word)
-                paths.append(os.path.abspath(found))
+        """Add the files that the words name from these folders, and in turn what is named inside any that is code.
+
+        With `commands`, a word may also name a program on the PATH.
+        """
+        paths = [path for folder in folders for path in _existing_files(words, folder)]
+        if commands:
+            for word in words:
+                if not os.path.dirname(word) and (found := shutil.which(word, path=self._search_path)):
+                    self.programs.add(word)
+                    paths.append(os.path.abspath(found))
         for path in paths:
             if path not in self.files and not is_system(path):
                 self.files.add(path)
                 stamp = signature(path)
-                runs = _CODE.fullmatch(os.path.basename(path)) or os.access(path, os.X_OK)
-                if stamp and runs and not is_installed(path) and not os.path.basename(path).startswith("python"):
-                    inside, is_script = _words(path, stamp)
+                is_code = _CODE.fullmatch(os.path.basename(path)) or os.access(path, os.X_OK)
+                if stamp and is_code and not is_installed(path) and not os.path.basename(path).startswith("python"):
+                    inside, is_script = _words_in_file(path, stamp)
                     self.words |= inside
                     self._follow(inside, self._folders | {os.path.dirname(path)}, commands=is_script)
 
 
 @lru_cache(maxsize=256)
-def _words(path: str, _signature: tuple[int, ...]) -> tuple[frozenset[str], bool]:
+def _words_in_file(path: str, _signature: tuple[int, ...]) -> tuple[frozenset[str], bool]:
+    """Return the words in a file, and whether it is a script other than Python, whose words may be commands.
+
+    The signature is only part of the cache's key, so that a changed file is read again.
+    """
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_SCANNED_BYTES)
@@ -72,10 +85,12 @@ def _words(path: str, _signature: tuple[int, ...]) -> tuple[frozenset[str], bool
     words = set(_WORD.findall(data.decode(errors="replace")))
     # In "$(dirname "$0")/solver" and "$HERE/solver", what follows the variable is a name too.
     words |= {word.partition("/")[2] for word in words if word.startswith(("/", "$"))}
-    return frozenset(words), b"\0" not in data and not path.endswith(".py")
+    is_script = b"\0" not in data and not path.endswith(".py")
+    return frozenset(words), is_script
 
 
-def _existing(words: set[str] | frozenset[str], folder: str) -> Iterator[str]:
+def _existing_files(words: set[str] | frozenset[str], folder: str) -> Iterator[str]:
+    """Yield the files that the words name from this folder, as paths or as modules of Python or Java."""
     try:
         entries = {entry.partition(".")[0] for entry in os.listdir(folder)}
     except OSError:
@@ -83,7 +98,8 @@ def _existing(words: set[str] | frozenset[str], folder: str) -> Iterator[str]:
     for word in words:
         first = re.split(r"[./\\]", word, maxsplit=1)[0]
         if first in entries or (len(word) > 2 and not first) or os.path.isabs(word):
-            for name in (word, *(word.replace(".", os.sep).lstrip(os.sep) + ending for ending in _LOADED_AS)):
+            as_module = word.replace(".", os.sep).lstrip(os.sep)
+            for name in (word, *(as_module + ending for ending in _LOADED_AS)):
                 path = os.path.normpath(os.path.join(folder, name))
                 if (found := signature(path)) and stat.S_ISREG(found[0]):
                     yield path

@@ -1,4 +1,4 @@
-"""Ways to see what Python raises no audit event for."""
+"""Ways to see the reading that Python raises no audit event for: file probes, loaders, variables and libraries."""
 
 import contextlib
 import functools
@@ -22,43 +22,55 @@ _LOOKING_FOR_CODE = (
 
 
 def caller(through: tuple[str, ...] = ()) -> str:
-    """Who asked for what is being recorded: the "user", a "library", or the "import" system and its like.
+    """Return who asked for what is being recorded: the "user", a "library", or the "import" system and its like.
 
-    The standard library's frames between do not count; given `through`, only those of these modules.
+    It is the nearest frame on the stack outside this package and the standard library. Given `through`, only the frames
+    of those modules are passed over, and not all of the standard library's.
     """
     frame: Any = sys._getframe(1)
     while frame and frame.f_globals.get("__package__") == __package__:
         frame = frame.f_back
     while frame:
-        module, file = str(frame.f_globals.get("__name__")), frame.f_code.co_filename
+        module = str(frame.f_globals.get("__name__"))
+        file = frame.f_code.co_filename
         standard = _is_standard_frame(frame)
         if module.startswith(_LOOKING_FOR_CODE):
             return "import"
-        if not (module in through if through else standard):
+        is_passed_over = module in through if through else standard
+        if not is_passed_over:
             return "user" if not standard and is_users(module, file) else "library"
         frame = frame.f_back
     return "library"
 
 
 def wants_details() -> bool:
-    """Whether the user's code gets a file's size or time from this probe, and not only whether the file is there."""
+    """Return whether the caller gets a file's size or time from this probe, and not only whether it is there.
+
+    That goes by the name of the outermost function of the standard library that it called.
+    """
     frame: Any = sys._getframe(1)
     while frame.f_globals.get("__package__") == __package__:
         frame = frame.f_back
     called = "stat"
     while frame and _is_standard_frame(frame):
-        called, frame = frame.f_code.co_name, frame.f_back
+        called = frame.f_code.co_name
+        frame = frame.f_back
     return called in ("stat", "lstat", "getsize", "getmtime", "getctime")
 
 
 def _is_standard_frame(frame: Any) -> bool:
+    """Return whether the frame runs code of the standard library."""
     return is_standard(frame.f_code.co_filename) or frame.f_code.co_filename.startswith("<frozen")
 
 
 def watch_probes(asked: Callable[[str, Any], None]) -> None:
-    """os.path.exists, Path.is_file and the like all end in these. `asked` gets the kind of input and the path."""
+    """Wrap os.stat, lstat, readlink and access, so that each first calls `asked` with a kind of input and the path.
+
+    os.path.exists, Path.is_file and the like all end in these.
+    """
 
     def watch(name: str, kind: str) -> None:
+        """Replace one function of `os` with a wrapper that reports its path as this kind of input."""
         plain = getattr(os, name)
 
         @functools.wraps(plain)
@@ -69,7 +81,8 @@ def watch_probes(asked: Callable[[str, Any], None]) -> None:
 
         watched.__module__ = "os"  # where pickle finds it
         for abilities in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks, os.supports_effective_ids):
-            abilities |= {watched} if plain in abilities else set()
+            if plain in abilities:
+                abilities.add(watched)
         setattr(os, name, watched)
 
     for name, kind in {"stat": "stat", "lstat": "stat", "readlink": "probe", "access": "access"}.items():
@@ -77,7 +90,10 @@ def watch_probes(asked: Callable[[str, Any], None]) -> None:
 
 
 def watch_loaders(read: Callable[[str], None]) -> None:
-    """A module can be loaded by its path, past every finder, and a package's data through its loader."""
+    """Patch Python's source loader to call `read` with each user's module and each data file that it loads.
+
+    A module can be loaded by its path, past every finder, and a package's data through its loader.
+    """
     plain_code, plain_data = SourceFileLoader.get_code, SourceFileLoader.get_data
 
     def get_code(self: SourceFileLoader, name: Any) -> Any:
@@ -95,10 +111,13 @@ def watch_loaders(read: Callable[[str], None]) -> None:
 
 
 def watch_variables(read: Callable[[str, str | None], None]) -> None:
+    """Make os.environ call `read` with the name and the value of each variable that is looked up, None if unset."""
     set_by_code: set[str] = set()  # those that the code has set itself
     copied: set[str] = set()  # a copy of them all, as for a program, reads each without depending on it
 
     class Watched(type(os.environ)):  # type: ignore[misc]
+        """An os.environ that reports look-ups, but not of what the code has set itself or is only copying."""
+
         def __iter__(self) -> Iterator[str]:
             for name in super().__iter__():
                 copied.add(name)
@@ -122,7 +141,10 @@ def watch_variables(read: Callable[[str, str | None], None]) -> None:
 
 
 def mapped_libraries() -> set[str]:
-    """Those that compiled code loaded by itself, which raises no audit event. Only Linux tells."""
+    """Return the files of all compiled code that this process has mapped. Only Linux tells.
+
+    They include the libraries that compiled code loaded by itself, which raises no audit event.
+    """
     with contextlib.suppress(OSError), open("/proc/self/maps", errors="surrogateescape") as maps:
         return {
             line[line.index("/") :].strip() for line in maps if " r-x" in line and "/" in line and "(del" not in line
