@@ -1,13 +1,12 @@
 """Stored sweeps scored together: on the instances that they share, under one reference."""
 
-import contextlib
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from nwfs_lab.config import PLAY_KEYS, Settings
+from nwfs_lab.config import Settings
 from nwfs_lab.experiment.about import About, RunFacts
 from nwfs_lab.experiment.axes.budgets import budgets_of
 from nwfs_lab.experiment.axes.columns import (
@@ -15,35 +14,36 @@ from nwfs_lab.experiment.axes.columns import (
     RUN_COLUMNS,
     SHOP_COLUMNS,
     TRACE,
-    as_planned,
     cell_columns,
     numbers,
 )
-from nwfs_lab.experiment.axes.compared_figure import CLASSIC, Aim, aim_of, alpha_text, are_fronts, is_classic
+from nwfs_lab.experiment.axes.compared_figure import alpha_text, are_fronts
 from nwfs_lab.experiment.outcome.fronts import POINTS
 from nwfs_lab.experiment.outcome.logged_values import COUNTERS
 from nwfs_lab.experiment.outcome.results import Results
 from nwfs_lab.experiment.papers.instances import facts_of, subjects_of
 from nwfs_lab.experiment.papers.values import COLUMNS, Papers
 from nwfs_lab.experiment.scores.measuring import measured
-from nwfs_lab.experiment.scores.references import Knowledge, ReferenceEvidence
-from nwfs_lab.experiment.scores.schedules import Instances
+from nwfs_lab.experiment.scores.references import Knowledge
+from nwfs_lab.experiment.stored.evidence import merged_evidence
 from nwfs_lab.experiment.stored.identities import add_digests, remade
 from nwfs_lab.experiment.stored.methods import Selection, StoredMethod, methods_of, select
-from nwfs_lab.experiment.stored.shared_goals import check_same, goals_in, keep_shared_goals, objectives_of
-from nwfs_lab.instances import INSTANT_JOBS
+from nwfs_lab.experiment.stored.shared_axes import (
+    PLAYED_COLUMNS,
+    check_same,
+    goals_in,
+    keep_shared_conditions,
+    keep_shared_goals,
+    keep_shared_rhos,
+    objectives_of,
+    shared_values,
+)
 from nwfs_lab.plugins import Registry
-from nwfs_lab.problem import BUILT_IN_OBJECTIVES, Objective
 from nwfs_lab.support import InputError, counted, listed
 
 _FOUND = ["status", *PLAN_COLUMNS, "optimal", "error", "cpu_seconds", "lower_bound", *COLUMNS.values()]
 _LOGGED = ["iterations", COUNTERS, TRACE, POINTS]
 _NAMED = ["objective", "objective_value", "blend"]
-_PLAYED = [
-    *PLAY_KEYS,
-    *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds", "objective_value", "blend")),
-    *("waiting", "makespan_p95", "tct_p95", "waiting_p95", "objective_p95"),
-]
 _OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest", *SHOP_COLUMNS]
 _OF_A_PAPER = ["published", "published_best"]
 _MACHINES_DIFFER = "The machines differ, so CPU times and results within a time limit may not compare"
@@ -55,11 +55,11 @@ def merged(
     """Of the settings, the name, the reference, the published results and the control count."""
     for sweep in sweeps:
         add_digests(sweep, registry)
-    _keep_shared_conditions(sweeps)
+    keep_shared_conditions(sweeps)
     if len({are_fronts(sweep.rows) for sweep in sweeps}) > 1:
         raise InputError("Only some of the sweeps have alpha=front, which has its own measures. Run them on the same.")
-    of_axes = [*_keep_shared_rhos(sweeps), *keep_shared_goals(sweeps)]
-    digests, alphas = (_shared(sweeps, column) for column in ("digest", "alpha"))
+    of_axes = [*keep_shared_rhos(sweeps), *keep_shared_goals(sweeps)]
+    digests, alphas = (shared_values(sweeps, column) for column in ("digest", "alpha"))
     first = sweeps[0].rows
     sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"]).filter(_OF_THE_SET)
     subjects = subjects_of(sets, sweeps[0].about)
@@ -97,7 +97,7 @@ def merged(
         return {(instance.name, instance.digest): instance for instance in remade(sweeps[0], registry).values()}
 
     def evidence_without(runs: set[int]) -> Knowledge:
-        return _evidence(sweeps, rows, runs, settings.reference, instances)
+        return merged_evidence(sweeps, rows, runs, settings.reference, instances)
 
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
     return measured(str(settings.name), rows, about, evidence_without, papers, metrics, instances, warn)
@@ -119,42 +119,6 @@ def _about(sweeps: list[Results], sets: pd.DataFrame) -> About:
     about["merged"] = {sweep.name: sweep.about["config"] for sweep in sweeps}
     about["caveats"] = list(dict.fromkeys(caveat for sweep in sweeps for caveat in sweep.about.get("caveats", ())))
     return about
-
-
-def _keep_shared_conditions(sweeps: list[Results]) -> None:
-    played = [sweep for sweep in sweeps if "variation" in sweep.rows]
-    keys = [pd.MultiIndex.from_frame(sweep.rows[list(PLAY_KEYS)]) for sweep in played]
-    for sweep, conditions in zip(played, keys, strict=True):
-        if len(played) < len(sweeps):
-            sweep.rows = sweep.rows[as_planned(sweep.rows)].drop(columns=_PLAYED, errors="ignore")
-        else:
-            sweep.rows = sweep.rows[conditions.isin(set.intersection(*map(set, keys)))]
-        if sweep.rows.empty:
-            raise InputError("The sweeps share no variation, policy and number of scenarios. Run them on the same.")
-
-
-def _keep_shared_rhos(sweeps: list[Results]) -> list[str]:
-    """Drop the rows at other ρ, and return sentences on those. A sweep without ρ stands at each, as it is."""
-    swept = [sweep for sweep in sweeps if "rho" in sweep.rows]
-    if not swept:
-        return []
-    shared, sentences = sorted(_shared(swept, "rho")), []
-    for sweep in sweeps:
-        if "rho" not in sweep.rows:
-            sweep.rows = pd.concat([sweep.rows.assign(rho=rho) for rho in shared], ignore_index=True)
-        elif others := sorted(set(sweep.rows["rho"]) - set(shared)):
-            sweep.rows = sweep.rows[sweep.rows["rho"].isin(shared)]
-            sentences.append(f'Only "{sweep.name}" has ρ = {listed(f"{rho:g}" for rho in others)}, which is left out.')
-    return sentences
-
-
-def _shared(sweeps: list[Results], column: str) -> set[Any]:
-    if shared := set.intersection(*(set(sweep.rows[column]) for sweep in sweeps)):
-        return shared
-    what, shown = {"digest": ("instance", "set_label"), "alpha": ("α", "alpha"), "rho": ("ρ", "rho")}[column]
-    have = "; ".join(f'"{sweep.name}" has {listed(sweep.rows[shown].unique())}' for sweep in sweeps)
-    by_times = " Instances are told by their times, shops and job data, not their names." * (column == "digest")
-    raise InputError(f"The sweeps share no {what}: {have}.{by_times} Run them on the same.")
 
 
 def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -> Iterator[str]:
@@ -193,7 +157,19 @@ def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: About) 
         _describe(method, about)
         for _, cell in method.rows.groupby([*cell_columns(method.rows)[1:], "seed"], dropna=False, sort=False):
             found = cell.drop_duplicates("digest").filter(
-                ["digest", "alpha", "rho", "r", "seed", "options", *_FOUND, *_NAMED, *_PLAYED, *_OF_A_PAPER, *_LOGGED]
+                [
+                    "digest",
+                    "alpha",
+                    "rho",
+                    "r",
+                    "seed",
+                    "options",
+                    *_FOUND,
+                    *_NAMED,
+                    *PLAYED_COLUMNS,
+                    *_OF_A_PAPER,
+                    *_LOGGED,
+                ]
             )
             for _, instances in sets.groupby("set_label", sort=False):
                 part = instances.merge(found)
@@ -248,58 +224,3 @@ def _describe(method: StoredMethod, about: About) -> None:
         for failure in old["failures"]
         if failure["heuristic"] == described["plugin"] and failure["instance"] in failed
     ]
-
-
-def _evidence(
-    sweeps: list[Results], rows: pd.DataFrame, left_out: set[int], reference: str, instances: Instances
-) -> Knowledge:
-    """From the merged rows but for those runs, and from the stored references and bounds."""
-    named = [name for name in dict.fromkeys(rows.get("objective", ())) if not is_classic(name)]
-    aims = [*CLASSIC.values(), *(aim_of(name, 0) for name in named)]
-    evidence = {(digest, aim.key): ReferenceEvidence() for digest in rows["digest"].unique() for aim in aims}
-    for aim in aims:
-        for digest, value in _found(rows[~rows["run"].isin(left_out)], aim):
-            evidence[digest, aim.key].see(value)
-        for sweep in sweeps:
-            _add_stored(evidence, sweep.rows[sweep.rows["digest"].isin(rows["digest"])], aim)
-    small = set(rows.loc[rows["jobs"] <= INSTANT_JOBS, "digest"])
-    is_open = any(digest in small and not known.proven for (digest, _), known in evidence.items())
-    by_digest = {}
-    if reference != "best_found" and is_open:
-        with contextlib.suppress(InputError):  # then the best that was found serves, and says so
-            by_digest = {digest: instance for (_, digest), instance in instances().items()}
-    for (digest, key), known in evidence.items():
-        if key not in named:
-            known.drop_if_beaten()  # as it can be if a user's shop reads a file that has changed
-            known.look_up(digest, key, by_digest.get(digest))
-        elif key not in BUILT_IN_OBJECTIVES:
-            known.drop_if_beaten()
-        else:
-            known.look_up(digest, key)
-            if digest in by_digest:
-                known.solve_if_instant(Objective(by_digest[digest].copy(), 0, key))
-    return evidence
-
-
-def _having(rows: pd.DataFrame, aim: Aim) -> pd.DataFrame:
-    return rows if aim in CLASSIC.values() else rows[rows["objective"] == aim.key]
-
-
-def _found(rows: pd.DataFrame, aim: Aim) -> set[tuple[str, Any]]:
-    """(digest, value) of each plan that was solved here."""
-    column = f"planned_{aim.column}" if "variation" in rows else aim.column
-    ours = _having(rows[~rows["published"]] if "published" in rows else rows, aim)
-    return set(ours[["digest", column]].dropna().astype(object).itertuples(index=False, name=None))
-
-
-def _add_stored(evidence: Knowledge, rows: pd.DataFrame, aim: Aim) -> None:
-    columns = ["digest", *(f"{aim.prefix}_{end}" for end in ("reference", "reference_kind", "bound"))]
-    stored = _having(rows, aim).reindex(columns=columns).drop_duplicates().astype(object)
-    of_runs = _found(rows, aim)
-    for digest, value, kind, bound in stored.itertuples(index=False):
-        known = evidence[digest, aim.key]
-        # The value of a run counts only if that run is ranked here. Any other came from reference=exact.
-        if kind == "best_found" and pd.notna(value) and (digest, value) not in of_runs:
-            known.see(value)
-        if kind == "optimum" or pd.notna(bound):
-            known.raise_bound(value if kind == "optimum" else bound, is_optimum=kind == "optimum")

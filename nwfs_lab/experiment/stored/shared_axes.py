@@ -1,16 +1,60 @@
-"""The objectives and α that stored sweeps share, where any of them names its objectives."""
+"""The values of each axis that stored sweeps share."""
 
 from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
+from nwfs_lab.config import PLAY_KEYS
 from nwfs_lab.experiment.about import PluginFacts
-from nwfs_lab.experiment.axes.columns import PLAN_COLUMNS
+from nwfs_lab.experiment.axes.columns import PLAN_COLUMNS, as_planned
 from nwfs_lab.experiment.axes.compared_figure import Goal, alpha_text, are_fronts
 from nwfs_lab.experiment.outcome.results import Results
+from nwfs_lab.experiment.papers.values import COLUMNS
 from nwfs_lab.problem import MAKESPAN, TCT
 from nwfs_lab.support import InputError, listed
+
+PLAYED_COLUMNS = [
+    *PLAY_KEYS,
+    *(f"planned_{column}" for column in (*COLUMNS.values(), "cpu_seconds", "objective_value", "blend")),
+    *("waiting", "makespan_p95", "tct_p95", "waiting_p95", "objective_p95"),
+]
+
+
+def keep_shared_conditions(sweeps: list[Results]) -> None:
+    played = [sweep for sweep in sweeps if "variation" in sweep.rows]
+    keys = [pd.MultiIndex.from_frame(sweep.rows[list(PLAY_KEYS)]) for sweep in played]
+    for sweep, conditions in zip(played, keys, strict=True):
+        if len(played) < len(sweeps):
+            sweep.rows = sweep.rows[as_planned(sweep.rows)].drop(columns=PLAYED_COLUMNS, errors="ignore")
+        else:
+            sweep.rows = sweep.rows[conditions.isin(set.intersection(*map(set, keys)))]
+        if sweep.rows.empty:
+            raise InputError("The sweeps share no variation, policy and number of scenarios. Run them on the same.")
+
+
+def keep_shared_rhos(sweeps: list[Results]) -> list[str]:
+    """Drop the rows at other ρ, and return sentences on those. A sweep without ρ stands at each, as it is."""
+    swept = [sweep for sweep in sweeps if "rho" in sweep.rows]
+    if not swept:
+        return []
+    shared, sentences = sorted(shared_values(swept, "rho")), []
+    for sweep in sweeps:
+        if "rho" not in sweep.rows:
+            sweep.rows = pd.concat([sweep.rows.assign(rho=rho) for rho in shared], ignore_index=True)
+        elif others := sorted(set(sweep.rows["rho"]) - set(shared)):
+            sweep.rows = sweep.rows[sweep.rows["rho"].isin(shared)]
+            sentences.append(f'Only "{sweep.name}" has ρ = {listed(f"{rho:g}" for rho in others)}, which is left out.')
+    return sentences
+
+
+def shared_values(sweeps: list[Results], column: str) -> set[Any]:
+    if shared := set.intersection(*(set(sweep.rows[column]) for sweep in sweeps)):
+        return shared
+    what, shown = {"digest": ("instance", "set_label"), "alpha": ("α", "alpha"), "rho": ("ρ", "rho")}[column]
+    have = "; ".join(f'"{sweep.name}" has {listed(sweep.rows[shown].unique())}' for sweep in sweeps)
+    by_times = " Instances are told by their times, shops and job data, not their names." * (column == "digest")
+    raise InputError(f"The sweeps share no {what}: {have}.{by_times} Run them on the same.")
 
 
 def goals_in(rows: pd.DataFrame) -> list[Goal]:
