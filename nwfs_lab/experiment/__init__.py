@@ -1,4 +1,4 @@
-"""A sweep: plan -> gather -> score, with its references, its results and the store of solves."""
+"""A sweep, in three steps: plan its solves, gather their outcomes from the store or by solving, and score them."""
 
 from nwfs_lab.experiment.about import About, PluginFacts
 from nwfs_lab.experiment.axes.budgets import allowed_seconds, budgets_of, far_over, is_timed, limits_in

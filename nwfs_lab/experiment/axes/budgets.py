@@ -1,4 +1,8 @@
-"""Each heuristic's budget, from stored results, and whether its solves kept to it."""
+"""Each heuristic's budget of CPU time or iterations, and whether its solves kept to it.
+
+The axis ρ gives a budget of n·(m/2)·ρ ms for n jobs on m machines. Most functions here read a sweep's stored record,
+`about`, in which a run is known by its number and a heuristic by its label.
+"""
 
 import math
 import warnings
@@ -42,17 +46,21 @@ def limit_at(rho: float | None, heuristic: Choice) -> dict[str, float]:
 
 
 def _per_operation(rho: float) -> float:
+    """Return the seconds for each job and machine that give a budget of n·(m/2)·ρ ms."""
     return float(f"{rho / 2000:.15g}")
 
 
 def limits_of(about: About, run: int, label: str) -> dict[str, float]:
-    """Those of a stored run."""
+    """Return the limits of time or iterations that a stored run had, by the option's name."""
     options = {key.removeprefix("heuristic."): value for key, value in about["runs"][run]["parameters"].items()}
     return limits_in(options, about["heuristics"][label])
 
 
 def limits_in(options: dict[str, Any], described: PluginFacts) -> dict[str, float]:
-    """By the option's name. Empty where the heuristic has none, or decides for itself as `exact` does."""
+    """Return the limits among a heuristic's options, by name, or the default limit if none is given.
+
+    The result is empty where none is given and the heuristic takes no budget, or decides for itself as `exact` does.
+    """
     given = {name: options[name] for name in LIMITS if isinstance(options.get(name), int | float)}
     if given or "budget" not in described["needs"] or _is_exact(described):
         return given
@@ -66,6 +74,7 @@ def is_timed(about: About, run: int, label: str) -> bool:
 
 
 def _is_exact(heuristic: PluginFacts) -> bool:
+    """Return whether this is one of the built-in exact solvers, which set their own time limits."""
     return heuristic["source"] == "built-in" and heuristic.get("function", heuristic["plugin"]).startswith("exact")
 
 
@@ -77,7 +86,8 @@ def budgets_of(table: pd.DataFrame, about: About) -> dict[str, str]:
             words = {name: _in_words(name, limit) for name, limit in limits.items()}
             if all(_follows_rho(about, run, label) for run in runs):
                 rhos = {about["runs"][run].get("rho") for run in table["run"].unique()} - {None}
-                words["time_per_operation"] = f"n·(m/2)·{rhos.pop() if len(rhos) == 1 else 'ρ'} ms"
+                rho = rhos.pop() if len(rhos) == 1 else "ρ"
+                words["time_per_operation"] = f"n·(m/2)·{rho} ms"
             found[label] = " or ".join(words.values())
         elif _is_exact(about["heuristics"][label]):
             found[label] = _ITS_DEFAULT
@@ -85,12 +95,13 @@ def budgets_of(table: pd.DataFrame, about: About) -> dict[str, str]:
 
 
 def _follows_rho(about: About, run: int, label: str) -> bool:
+    """Return whether a stored run's time limit is the one that its ρ gives."""
     rho = about["runs"][run].get("rho")
     return rho is not None and limits_of(about, run, label).get("time_per_operation") == _per_operation(rho)
 
 
 def unequal(rows: pd.DataFrame, about: About) -> str:
-    """A sentence if the methods of these rows were given different budgets."""
+    """Return a sentence if the methods of these rows were given different budgets, and else ""."""
     by_budget: dict[str, list[str]] = {}
     for label, budget in budgets_of(rows, about).items():
         if budget != _ITS_DEFAULT:
@@ -102,34 +113,41 @@ def unequal(rows: pd.DataFrame, about: About) -> str:
 
 
 def _in_words(name: str, limit: float) -> str:
+    """Return a limit as a reader sees it, such as "0.5 s a job"."""
     words = _FORMS[name].format(f"{limit:.12f}".rstrip("0").rstrip("."))
     return "1 iteration" if words == "1 iterations" else words
 
 
 def allowed_seconds(limits: dict[str, Any], jobs: Any, machines: Any) -> Floats:
-    """For instances of these sizes. Infinite where no limit is in seconds."""
-    jobs, machines = np.asarray(jobs, float), np.asarray(machines, float)
+    """Return the CPU seconds that the limits allow on instances of these sizes: infinite if none is in seconds."""
+    jobs = np.asarray(jobs, float)
+    machines = np.asarray(machines, float)
     factors = {"time_limit": np.ones_like(jobs), "time_per_job": jobs, "time_per_operation": jobs * machines}
     seconds = [limits[name] * factor for name, factor in factors.items() if limits.get(name)]
     return np.min([np.full_like(jobs, math.inf), *seconds], axis=0)
 
 
 def far_over(spent: Floats, allowed: Floats) -> str:
-    """A clause if half of these solves or more took over twice their budget, which is another contest."""
+    """Return a clause if half of these solves or more took over twice their budget, and else "".
+
+    A method that does so is in another contest than the rest. The arguments hold each solve's CPU seconds.
+    """
     if 2 * np.count_nonzero(spent > FAR_OVER * allowed + GRACE_SECONDS) < len(spent):
         return ""
     return f"it took {times(spent.sum() / allowed.sum())} its CPU budget"
 
 
 def over(spent: Floats, allowed: Floats) -> str:
-    """A clause if more solves ran over their budget, or by more, than chance explains."""
+    """Return a clause if more solves ran over their budget, or by more, than chance explains, and else ""."""
     late = spent > OVER * allowed + GRACE_SECONDS
     is_habit = np.count_nonzero(late) > max(1, len(spent) / 10)
-    if not is_habit and not (spent > FAR_OVER * allowed + _ONE_OFF_SECONDS).any():
+    is_any_far_over = (spent > FAR_OVER * allowed + _ONE_OFF_SECONDS).any()
+    if not is_habit and not is_any_far_over:
         return ""
     count = f"{np.count_nonzero(late):,} of {counted(len(spent), 'solve')}"
     return f"it ran over its CPU budget in {count}, taking up to {times((spent / allowed).max())} as long"
 
 
 def times(ratio: float) -> str:
+    """Return a ratio in words, such as "2.5 times" or "12 times"."""
     return f"{ratio:,.0f} times" if ratio >= 9.95 else f"{ratio:.1f} times"

@@ -1,4 +1,8 @@
-"""The heuristics and instance sets that a sweep names, with their labels and their instances."""
+"""The heuristics and instance sets that a sweep names, with their labels and their instances.
+
+A label is a name with the options that set it apart from its namesakes, as in "ig(d=2)". A digest is the hash of an
+instance's content, by which it is known whatever its name.
+"""
 
 import itertools
 from collections import Counter
@@ -42,21 +46,23 @@ class Choice:
 
     @property
     def options_text(self) -> str:
+        """All its options as one text, for a column of the results."""
         return options_text(self.options)
 
 
 def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> list[Choice]:
-    found = [
-        Choice(
-            registry.get(kind, entry["name"]),
-            entry.get("label", entry["name"]),
-            {key: value for key, value in entry.items() if key not in ("name", "label")},
-        )
-        for entry in entries
-    ]
+    """Return a Choice with a label of its own for each entry of a setting, such as `heuristic` or `instances`.
+
+    `kind` is the kind of plugin that the entries name. Raise InputError if two would get the same label.
+    """
+    found = []
+    for entry in entries:
+        options = {key: value for key, value in entry.items() if key not in ("name", "label")}
+        found.append(Choice(registry.get(kind, entry["name"]), entry.get("label", entry["name"]), options))
     for name in {choice.name for choice in found}:
         namesakes = [choice for choice in found if choice.name == name]
-        shared = set.intersection(*({repr(item) for item in choice.options.items()} for choice in namesakes))
+        options_of_each = [set(map(repr, choice.options.items())) for choice in namesakes]
+        shared = set.intersection(*options_of_each)
         for choice in namesakes:
             distinguishing = dict(item for item in choice.options.items() if repr(item) not in shared)
             choice.label = f"{name}({options_text(distinguishing)})" if distinguishing else name
@@ -67,39 +73,40 @@ def choices(kind: str, entries: list[dict[str, Any]], registry: Registry) -> lis
 
 
 def generate(sets: list[Choice], runs_a_set: int) -> None:
-    """Fill in the instances, unless there would be too many solves."""
-    room = MAX_SOLVES // runs_a_set
+    """Call each set's generator, and fill in the set's instances.
+
+    Raise InputError if a set fails or is empty, or if the sweep would have too many solves or too large setups.
+    """
+    most_instances = MAX_SOLVES // runs_a_set
 
     def check(count: int) -> None:
-        if count > room:
+        """Raise InputError if so many instances would give too many solves."""
+        if count > most_instances:
             raise InputError(
                 f"The sweep asks for at least {count * runs_a_set:,} solves; the limit is {MAX_SOLVES:,} (10 million). "
                 "Sweep fewer values, or split it."
             )
 
     check(len(sets))
-    produced, held = [], 0
+    produced = []
     for choice in sets:
         with _blame(choice):
             result = choice.plugin.function(**choice.plugin.declared_options(choice.options))
             produced.append([result] if isinstance(result, Instance) else result)
     check(sum(len(result) for result in produced if isinstance(result, Sized)))
+
+    setup_bytes = 0
     for choice, result in zip(sets, produced, strict=True):
         with _blame(choice):
-            instances = list(_distinctly_named(map(as_instance, itertools.islice(result, room + 1))))
+            capped = itertools.islice(result, most_instances + 1)  # a generator may never end
+            instances = list(_distinctly_named(map(as_instance, capped)))
         check(len(instances))
-        added = choice.plugin.added(choice.options)
-        variant = {name: added.pop(name, None) for name in ("capacities", "setups")}
-        due, releases = added.pop("due", None), added.pop("releases", None)
         choice.instances = []
-        for instance in chosen(instances, choice.label, **added):
-            shop = varied(instance, **variant)
-            choice.instances.append(made := with_due_dates(with_releases(shop, releases), due))
-            if shop is not instance and shop != instance:
-                choice.altered.add(made.digest)
-            if due is not None:
-                choice.made_due.add(made.digest)
-            if (held := held + (0 if made.shop.setups is None else made.shop.setups.nbytes)) > MAX_SETUP_BYTES:
+        for instance in _chosen_and_varied(choice, instances):
+            choice.instances.append(instance)
+            if instance.shop.setups is not None:
+                setup_bytes += instance.shop.setups.nbytes
+            if setup_bytes > MAX_SETUP_BYTES:
                 raise InputError(
                     f"The sweep's setups take over {MAX_SETUP_BYTES // 10**9} GB, which is the limit. Choose fewer or "
                     "smaller instances."
@@ -107,6 +114,25 @@ def generate(sets: list[Choice], runs_a_set: int) -> None:
         if not choice.instances:
             raise InputError(f'The instance set "{choice.label}" is empty. Check its options.')
     check(sum(len(choice.instances) for choice in sets))
+
+
+def _chosen_and_varied(choice: Choice, instances: list[Instance]) -> Iterator[Instance]:
+    """Yield the instances that a set's options choose, with the machines, setups, releases and due dates they add.
+
+    Those that were changed are noted in `choice.altered` and `choice.made_due`.
+    """
+    added = choice.plugin.added(choice.options)
+    variant = {name: added.pop(name, None) for name in ("capacities", "setups")}
+    due = added.pop("due", None)
+    releases = added.pop("releases", None)
+    for original in chosen(instances, choice.label, **added):
+        in_variant = varied(original, **variant)
+        made = with_due_dates(with_releases(in_variant, releases), due)
+        if in_variant is not original and in_variant != original:
+            choice.altered.add(made.digest)
+        if due is not None:
+            choice.made_due.add(made.digest)
+        yield made
 
 
 @contextmanager
@@ -124,6 +150,7 @@ def _blame(choice: Choice) -> Iterator[None]:
 
 
 def _distinctly_named(instances: Iterator[Instance]) -> Iterator[Instance]:
+    """Yield the instances, with "#2", "#3" and so on added to a name that has come before."""
     seen: Counter[str] = Counter()
     for instance in instances:
         name = instance.name

@@ -1,4 +1,8 @@
-"""The columns of results that say which run a row is of, and with which others it is compared."""
+"""The columns of results that say which run a row is of, and with which others it is compared.
+
+A run is one heuristic on one instance set, at one setting and seed. A comparison, or cell, holds all the runs at one
+set, objective, α, r and ρ, and under the same conditions of a replay.
+"""
 
 import math
 from typing import Any
@@ -17,24 +21,26 @@ TRACE = "trace"  # the column of the improvements that a solve reported. Only th
 
 
 def cell_columns(table: pd.DataFrame) -> list[str]:
-    """The heuristics that share these are compared."""
+    """Return the columns whose values the rows of one comparison share. Set, α and r are always the first three."""
     return ["set_label", "alpha", "r", *(key for key in _optional_axes(table) if key in table)]
 
 
 def _optional_axes(table: pd.DataFrame) -> tuple[str, ...]:
-    """A summary's column of that name may be a user's metric."""
+    """Return the axes that only some sweeps have. A numeric column "objective" is a user's metric, and no axis."""
     is_named = "objective" in table and table["objective"].dtype.kind not in "iuf"
     return ("objective", "rho", *PLAY_KEYS) if is_named else ("rho", *PLAY_KEYS)
 
 
 def as_planned(rows: pd.DataFrame) -> pd.Series:
-    """Whether each row has its plan's own values."""
-    return (rows["variation"] == 0) & (rows["policy"] != "adaptive") if "variation" in rows else rows["run"] >= 0
+    """Return whether each row has its plan's own values, and not those of a replay that varies or resequences."""
+    if "variation" not in rows:
+        return rows["run"] >= 0  # true of every row
+    return (rows["variation"] == 0) & (rows["policy"] != "adaptive")
 
 
 def numbers(values: list[Any]) -> Any:
-    """As a column, which is of whole numbers if they all are."""
-    values = [None if value is pd.NA or value != value else value for value in values]
+    """Return the values as a column: of floats if any is a float, and else of integers. Missing ones stay missing."""
+    values = [None if value is pd.NA or value != value else value for value in values]  # only NaN != itself
     if any(isinstance(value, float) for value in values):
         return [math.nan if value is None else float(value) for value in values]
     return pd.array(values, dtype="Int64" if None in values else "int64")

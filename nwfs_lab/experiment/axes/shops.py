@@ -1,4 +1,8 @@
-"""The axis `shop`. Each set in each shop is a set of its own, so nothing that is kept by set crosses between shops."""
+"""The axis `shop`, which puts a sweep's instances under other rules than no-wait, such as blocking.
+
+Each instance set in each shop is a set of its own, so nothing that is kept by set crosses between shops. An instance's
+digest, the hash by which it is known, changes with its shop.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -30,20 +34,24 @@ def in_shops(sets: list[Choice], entries: list[Any], registry: Registry) -> list
 
 
 def _moved(chosen: Choice, shop: Choice) -> Choice:
+    """Return a copy of the set with its instances put in this shop, and what is noted of them under the new digests."""
     instances = [in_shop(instance, {"name": shop.plugin, **shop.options}) for instance in chosen.instances]
-    digests = {new.digest: old.digest for new, old in zip(instances, chosen.instances, strict=True)}
+    old_digests = {new.digest: old.digest for new, old in zip(instances, chosen.instances, strict=True)}
     moved = replace(
         chosen,
         instances=instances,
-        altered={new for new, old in digests.items() if old in chosen.altered},
-        made_due={new for new, old in digests.items() if old in chosen.made_due},
-        moved={new for new, old in digests.items() if new != old},
+        altered={new for new, old in old_digests.items() if old in chosen.altered},
+        made_due={new for new, old in old_digests.items() if old in chosen.made_due},
+        moved={new for new, old in old_digests.items() if new != old},
     )
     return _labelled(moved, shop)
 
 
 def _labelled(chosen: Choice, named: Choice | None) -> Choice:
-    """Return the set with its shop, which its label then names too."""
+    """Return a copy of the set that describes its instances' shop, and has that in its label too.
+
+    `named` is the sweep's entry for the shop, or None if the instances came in it.
+    """
     first, *others = (instance.shop for instance in chosen.instances)
     name = first.name if all(other.name == first.name for other in others) else MIXED
     shared = {
@@ -74,5 +82,6 @@ def users_shops(instances: list[Instance]) -> tuple[str, ...]:
 def fingerprint_of_shop(instance: Instance) -> str:
     """Return a hash of the times of two fixed plans. Where it differs, one name stands for two shops."""
     jobs = np.arange(instance.n_jobs)
-    schedules = (Draft(instance, Plan(order, jobs % min(instance.shop.n_choices, 2))) for order in (jobs, jobs[::-1]))
+    alternating = jobs % min(instance.shop.n_choices, 2)  # each job's factory or speed, where the shop has a choice
+    schedules = (Draft(instance, Plan(order, alternating)) for order in (jobs, jobs[::-1]))
     return short_hash(repr([schedule.ends.tolist() for schedule in schedules]))[:8]
