@@ -1,4 +1,8 @@
-"""Whether a paper's values can be of these instances and this objective at all. Each check gives a reason, or ""."""
+"""Whether a paper's values can be of these instances and this objective at all. Each check gives a reason, or "".
+
+A paper supplies either the results of its methods or the reference, the values that all results are measured against.
+An instance is known by its digest, a hash, and `about` is the sweep's record.
+"""
 
 import numpy as np
 import pandas as pd
@@ -12,29 +16,33 @@ from nwfs_lab.support import counted
 
 
 def implausible_results(results: pd.DataFrame, ours: pd.DataFrame) -> str:
-    """`results` has a published method's rows in one comparison, and `ours` all rows that were solved here."""
-    _, column, objective = aim_in(results)
-    values = results.filter([column, "published_best"]).astype(float).min(axis=1)
-    if below := _below_bounds(results, values, objective):
+    """Return a clause if a paper's results lie below a lower bound, or are makespans that look like sums.
+
+    `results` has a published method's rows in one comparison, and `ours` all rows that were solved here.
+    """
+    aim = aim_in(results)
+    values = results.filter([aim.column, "published_best"]).astype(float).min(axis=1)
+    if below := _below_bounds(results, values, aim.prefix):
         return f"it has {below}"
-    if objective == "makespan" and _are_sums(results, values, ours):
+    if aim.prefix == "makespan" and _are_sums(results, values, ours):
         return "its values are far above any makespan found here, and look like total completion times"
     return ""
 
 
 def implausible_reference(rows: pd.DataFrame) -> str:
+    """Return sentences if a paper's reference values lie below a lower bound, or are makespans that look like sums."""
     if are_fronts(rows):
         return ""
     sentences = []
     parts = [(objective, rows) for objective in COLUMNS]
     if "objective" in rows:
         parts += [("objective", named) for name, named in rows.groupby("objective") if not is_classic(name)]
-    for objective, part in parts:
-        given = part[part[f"{objective}_reference_kind"] == "published"].drop_duplicates("digest")
-        values = given[f"{objective}_reference"].astype(float)
-        if below := _below_bounds(given, values, objective):
+    for prefix, part in parts:
+        given = part[part[f"{prefix}_reference_kind"] == "published"].drop_duplicates("digest")
+        values = given[f"{prefix}_reference"].astype(float)
+        if below := _below_bounds(given, values, prefix):
             sentences.append(f"The reference has {below}, so those deviations are too high.")
-        elif objective == "makespan" and _are_sums(given, values, rows):
+        elif prefix == "makespan" and _are_sums(given, values, rows):
             sentences.append(
                 "The reference is far above any makespan found here, and looks like total completion time."
             )
@@ -42,7 +50,7 @@ def implausible_reference(rows: pd.DataFrame) -> str:
 
 
 def not_this_shop(results: pd.DataFrame, about: About) -> str:
-    """Values that were matched by name alone, as earlier records have them."""
+    """Return a clause if a paper's values, which an earlier record matched by name alone, are of other instances."""
     if about["runs"][results["run"].iloc[0]].get("is_matched"):
         return ""
     for subject in subjects_of(results[results["status"] == "ok"], about):
@@ -51,14 +59,15 @@ def not_this_shop(results: pd.DataFrame, about: About) -> str:
     return ""
 
 
-def _below_bounds(rows: pd.DataFrame, values: pd.Series, objective: str) -> str:
-    bounds = rows.reindex(columns=[f"{objective}_bound"]).astype(float).iloc[:, 0]
+def _below_bounds(rows: pd.DataFrame, values: pd.Series, prefix: str) -> str:
+    """Return words that count the values below the rows' column PREFIX_bound and give the first, or "" if none is."""
+    bounds = rows.reindex(columns=[f"{prefix}_bound"]).astype(float).iloc[:, 0]
     below = is_below(values, bounds)
     if not below.any():
         return ""
     first = below.idxmax()
-    known = catalogued(rows.at[first, "digest"], objective)
-    is_optimum = rows.at[first, f"{objective}_reference_kind"] == "optimum" or bool(known and known.proven)
+    known = catalogued(rows.at[first, "digest"], prefix)
+    is_optimum = rows.at[first, f"{prefix}_reference_kind"] == "optimum" or bool(known and known.proven)
     bound = "the proven optimum" if is_optimum else "a lower bound"
     return (
         f"{counted(int(below.sum()), 'value')} that no schedule of this shop can reach, such as "
@@ -67,7 +76,10 @@ def _below_bounds(rows: pd.DataFrame, values: pd.Series, objective: str) -> str:
 
 
 def _are_sums(rows: pd.DataFrame, values: pd.Series, ours: pd.DataFrame) -> bool:
-    """Whether every value is nearer, as a ratio, to the total completion time that was found than to the makespan."""
+    """Return whether values that should be makespans all look like total completion times.
+
+    One does if it is over twice our best makespan, and nearer, as a ratio, to our best total completion time.
+    """
     found = ours[list(COLUMNS.values())].astype(float).groupby(ours["digest"]).min().reindex(rows["digest"])
     makespans, tcts = found.to_numpy().T
     is_high = values.to_numpy() > np.maximum(2 * makespans, np.sqrt(makespans * tcts))

@@ -1,4 +1,9 @@
-"""Which instance a name in a paper's table stands for. An instance is its digest; a name only finds one."""
+"""Which of a sweep's instances a name in a paper's table stands for.
+
+An instance is known by its digest, the hash of its content, and a name only finds one. A paper's value does not hold
+for an instance that has other times than the benchmark of that name, or that the sweep has changed. The catalogue is
+the lab's own list of benchmarks, and job data are such things as due dates and weights.
+"""
 
 import re
 from collections.abc import Iterable
@@ -32,29 +37,34 @@ class Subject(NamedTuple):
 
 
 def subjects_in(sets: list[Choice]) -> list[Subject]:
-    return [
-        Subject(
-            instance.digest,
-            instance.name,
-            instance.n_jobs,
-            instance.n_machines,
-            _bare(instance, is_moved=instance.digest in chosen.moved).digest,
-            instance.digest in chosen.altered,
-            instance.digest in chosen.made_due,
-            describe_shop(instance.shop.name, instance.shop.options) if instance.digest in chosen.moved else "",
-        )
-        for chosen in sets
-        for instance in chosen.instances
-    ]
+    """Return a Subject for each instance of these sets."""
+    subjects = []
+    for chosen in sets:
+        for instance in chosen.instances:
+            is_moved = instance.digest in chosen.moved
+            subjects.append(
+                Subject(
+                    instance.digest,
+                    instance.name,
+                    instance.n_jobs,
+                    instance.n_machines,
+                    shop=_bare(instance, is_moved=is_moved).digest,
+                    is_altered=instance.digest in chosen.altered,
+                    has_made_due_dates=instance.digest in chosen.made_due,
+                    moved_to=describe_shop(instance.shop.name, instance.shop.options) if is_moved else "",
+                )
+            )
+    return subjects
 
 
 def _bare(instance: Instance, *, is_moved: bool) -> Instance:
+    """Return the instance without its job data, and without its shop if the sweep has moved it there."""
     instance = instance.changed(shop=None) if is_moved else instance
     return instance.changed(job_data=None) if instance.job_data else instance
 
 
 def facts_of(subjects: list[Subject]) -> About:
-    """What `subjects_of` needs in a record's `about`."""
+    """Return the entries of a record's `about` from which `subjects_of` can make these subjects again."""
     return {
         "altered": sorted({subject.digest for subject in subjects if subject.is_altered}),
         "made_due": sorted({subject.digest for subject in subjects if subject.has_made_due_dates}),
@@ -64,24 +74,29 @@ def facts_of(subjects: list[Subject]) -> About:
 
 
 def subjects_of(rows: pd.DataFrame, about: About) -> list[Subject]:
-    """From stored results. Earlier records tell only by a set's options that its instances were altered."""
+    """Return a Subject for each instance of stored results.
+
+    Earlier records tell only by a set's options that its instances were altered.
+    """
     rows = rows.drop_duplicates(["digest", "instance"])
     if "altered" in about:
         altered = rows["digest"].isin(about["altered"])
     else:
         altered = rows["instance_options"].str.contains(r"\b(?:setups=[1-9]|capacities=[^=]*(?:[2-9]|\d\d))")
     sizes = rows[["digest", "instance", "jobs", "machines"]].itertuples(index=False)
-    shops, made_due, moved = about.get("shops", {}), set(about.get("made_due", ())), about.get("moved", {})
+    shops = about.get("shops", {})
+    made_due = set(about.get("made_due", ()))
+    moved = about.get("moved", {})
     return [
         Subject(
             digest,
             name,
             jobs,
             machines,
-            shops.get(digest, digest),
-            is_altered,
-            digest in made_due,
-            moved.get(digest, ""),
+            shop=shops.get(digest, digest),
+            is_altered=is_altered,
+            has_made_due_dates=digest in made_due,
+            moved_to=moved.get(digest, ""),
         )
         for (digest, name, jobs, machines), is_altered in zip(sizes, altered, strict=True)
     ]
@@ -89,7 +104,7 @@ def subjects_of(rows: pd.DataFrame, about: About) -> list[Subject]:
 
 @cache
 def _benchmarks() -> dict[tuple[str, ...], set[str]]:
-    """The digests behind the catalogue's names."""
+    """Return the digests of the catalogue's benchmarks, by the normalised form of their names."""
     digests: dict[tuple[str, ...], set[str]] = {}
     for (digest, objective), known in entries().items():
         if objective in OBJECTIVES:  # the others' names, such as steel01, are too common to be claimed
@@ -98,16 +113,17 @@ def _benchmarks() -> dict[tuple[str, ...], set[str]]:
 
 
 def other_shop(name: str, subject: Subject) -> str:
-    """A clause if, in a paper, that name does not mean this instance."""
+    """Return a clause on why that name, in a paper, does not mean this instance, or "" if it may."""
     if subject.is_altered:
         return f"this sweep gives {subject.name} setups or parallel machines"
-    if subject.shop not in _benchmarks().get(name_key(name), {subject.shop}):
+    benchmarks = _benchmarks().get(name_key(name))
+    if benchmarks and subject.shop not in benchmarks:
         return f"this sweep's {subject.name} is not the published benchmark of that name"
     return ""
 
 
 def _other_terms(value: PrintedValue, subject: Subject) -> str:
-    """A clause if the table's title or size columns do not fit the instance."""
+    """Return a clause if a value is for other due dates, another shop or another size than the instance's, else ""."""
     if subject.has_made_due_dates and value.objective not in OBJECTIVES:
         return f"this sweep gives {subject.name} due dates and weights of its own"
     # A title's words cannot tell which blocking or how long a wait a paper means, so only a declaration counts.
@@ -129,20 +145,23 @@ class Names:
 
     def __init__(self, subjects: Iterable[Subject]) -> None:
         self.by_digest: dict[str, Subject] = {}
-        self.loose: dict[tuple[str, ...], list[Subject]] = {}
+        self.by_name: dict[tuple[str, ...], list[Subject]] = {}  # by the normalised name, ours or the catalogue's
         self.refused: dict[Subject, str] = {}  # those whose name a table has, for another shop
         for subject in subjects:
             self.by_digest.setdefault(subject.digest, subject)
             known = catalogued(subject.shop, "makespan")
             for key in {name_key(subject.name), name_key(known.name if known else subject.name)}:
-                self.loose.setdefault(key, []).append(subject)
+                self.by_name.setdefault(key, []).append(subject)
 
     def digests(self, value: PrintedValue) -> set[str]:
-        """Of the instances that the value holds for. Several differ in their job data alone."""
+        """Return the digests of the instances that a paper's value holds for. Several differ in their job data alone.
+
+        An instance that has the name but does not fit is noted in `refused`. Raise InputError if the name is ambiguous.
+        """
         if value.instance in self.by_digest:
             return {value.instance}
         fitting = []
-        for subject in self.loose.get(name_key(value.instance), ()):
+        for subject in self.by_name.get(name_key(value.instance), ()):
             if reason := other_shop(value.instance, subject) or _other_terms(value, subject):
                 self.refused.setdefault(subject, reason)
             else:
@@ -157,7 +176,7 @@ class Names:
         return {subject.digest for subject in fitting}
 
     def refusal(self, file: str) -> str:
-        """Sentences on the values that were left out since the last call, as they are of another shop."""
+        """Return sentences on the values that were left out since the last call, as they are of another shop, or ""."""
         refused, self.refused = self.refused, {}
         if not refused:
             return ""
@@ -169,7 +188,10 @@ class Names:
         )
 
     def lacking(self, digests: set[str]) -> str:
-        """Name the instances that are not among these, in the shops that these are in."""
+        """Return words that count and name the sweep's instances that are not among these, or "" if there are none.
+
+        Only instances in the same shops as these count, or all if `digests` is empty.
+        """
         shops = {self.by_digest[digest].moved_to for digest in digests}
         absent = (subject for digest, subject in self.by_digest.items() if digest not in digests)
         names = [subject.name for subject in absent if subject.moved_to in shops or not shops]

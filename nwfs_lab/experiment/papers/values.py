@@ -1,4 +1,9 @@
-"""Values from papers, for a sweep's instances: best-known values, and the results of other methods."""
+"""Values from papers, for a sweep's instances: best-known values, and the results of other methods.
+
+The setting `reference` may name a file whose values all results are measured against, and `published` one whose methods
+are ranked beside ours. An instance is known by its digest, a hash, and an objective by its key: "makespan", "tct" or
+the name of another.
+"""
 
 import dataclasses
 from collections.abc import Iterable
@@ -13,7 +18,7 @@ from nwfs_lab.instances import catalogued
 from nwfs_lab.support import InputError, coded, counted, listed, refusal
 from nwfs_lab.tables import PrintedValue, checking_roles, read_values, warnings_as_one
 
-COLUMNS = {"makespan": "makespan", "tct": "total_completion_time"}
+COLUMNS = {"makespan": "makespan", "tct": "total_completion_time"}  # of the results, by the objective's key
 Values = dict[tuple[str, str], PrintedValue]  # by (instance digest, objective)
 _TYPICAL, _BEST, _BEST_KNOWN = "typical", "best", "best_known"
 _Table = dict[tuple[str, str], Values]  # by method, and by one of those three
@@ -21,13 +26,14 @@ _Table = dict[tuple[str, str], Values]  # by method, and by one of those three
 
 @dataclass
 class Published:
-    """One method's results."""
+    """The results that a paper gives for one method."""
 
     name: str  # in the paper, whatever it is called here
     values: Values = field(default_factory=dict)  # those that are ranked: its means, where the paper has them
     bests: Values = field(default_factory=dict)  # the best of its runs, where the paper has them beside those
 
     def caveats(self, objective: str) -> list[str]:
+        """Return clauses on why the method's values for this objective may not compare fairly with ours."""
         values = [value for (_, name), value in self.values.items() if name == objective]
         caveats = []
         if any(value.statistic in (_BEST, _BEST_KNOWN) for value in values):
@@ -35,7 +41,9 @@ class Published:
         runs = {value.runs for value in values if value.runs}
         if len(runs) > 1:
             caveats.append(f"it has from {min(runs)} to {max(runs)} runs an instance, so some may have been left out")
-        bests = [(best, self.values.get(key)) for key, best in self.bests.items() if key[1] == objective]
+        bests = [
+            (best, self.values.get((digest, name))) for (digest, name), best in self.bests.items() if name == objective
+        ]
         if swapped := [best.instance for best, mean in bests if mean and best.value > mean.value]:
             caveats.append(f"its best is worse than its mean on {listed(swapped, 3)}, so its columns may be swapped")
         return caveats
@@ -43,16 +51,20 @@ class Published:
 
 @dataclass
 class Papers:
+    """All that a sweep takes from papers' tables: reference values, other methods' results, and warnings on them."""
+
     reference: Values = field(default_factory=dict)
     methods: dict[str, Published] = field(default_factory=dict)
     file: str = ""  # of the methods
     warnings: list[str] = field(default_factory=list)
-    roles: str | None = None
+    roles: str | None = None  # the setting by which a user says what the tables' columns are
 
     @classmethod
     def read(cls, settings: Settings, goals: Iterable[Goal], subjects: Iterable[Subject]) -> "Papers":
+        """Read the files that the settings name, and keep the values that are of these instances."""
         reference, published = settings.reference, settings.published
-        papers, goals = cls(file=published or "", roles=settings.roles), set(goals)
+        papers = cls(file=published or "", roles=settings.roles)
+        goals = set(goals)
         if reference in REFERENCES and published is None:
             return papers
         names = Names(subjects)
@@ -66,24 +78,26 @@ class Papers:
 
     @property
     def values(self) -> list[tuple[tuple[str, str], PrintedValue]]:
-        """All of them, each with its instance and objective."""
+        """Every value of the reference and of the methods, each with its instance's digest and its objective."""
         tables = [self.reference]
         for method in self.methods.values():
             tables += [method.values, method.bests]
         return [item for table in tables for item in table.items()]
 
     def _warn(self, code: str, text: str) -> None:
+        """Note a warning, under the code of its kind of problem."""
         self.warnings.append(coded(code, text))
 
     def _read_reference(self, file: str, names: Names, objectives: list[str]) -> None:
+        """Fill `reference` with a file's best-known values, or else with the least of its methods' values."""
         table = self._table(file, names, objectives)
-        columns = {key: values for key, values in table.items() if key[1] == _BEST_KNOWN} or table
-        if columns is table:
-            columns = _of_sound_methods(table)
+        best_known = {(method, kind): values for (method, kind), values in table.items() if kind == _BEST_KNOWN}
+        columns = best_known or _of_sound_methods(table)
         for values in columns.values():
             for key, value in values.items():
-                self.reference[key] = min(self.reference.get(key, value), value, key=lambda found: found.value)
-        if len({method for method, _ in table}) > 1 and all(statistic != _BEST_KNOWN for _, statistic in table):
+                if key not in self.reference or value.value < self.reference[key].value:
+                    self.reference[key] = value
+        if len({method for method, _ in table}) > 1 and not best_known:
             methods = listed(dict.fromkeys(method for method, _ in columns), MAX_LISTED)
             self._warn("best-known", f"{file} has no best-known values, so the reference is the least of {methods}.")
         for objective in objectives:
@@ -94,18 +108,26 @@ class Papers:
                 )
 
     def _read_methods(self, file: str, names: Names, objectives: list[str]) -> None:
+        """Fill `methods` with a file's results, and warn of those that lack instances.
+
+        A method is ranked by its typical values where it has them, and else by its best. Best-known values count as a
+        method's best only if the file has nothing else.
+        """
         table = self._table(file, names, objectives)
-        results = {key: values for key, values in table.items() if key[1] != _BEST_KNOWN}
+        results = {(method, kind): values for (method, kind), values in table.items() if kind != _BEST_KNOWN}
         if results and len(results) < len(table):
             problem = f"The best-known values in {file} are no method's, and are left out"
             self._warn("best-known", f"{problem}. The file can be the reference too.")
         table = results or {(method, _BEST): values for (method, _), values in table.items()}
         for name in dict.fromkeys(method for method, _ in table):
-            typical, bests = table.get((name, _TYPICAL), {}), table.get((name, _BEST), {})
+            typical = table.get((name, _TYPICAL), {})
             has_typical = {objective for _, objective in typical}
             self.methods[name] = method = Published(name, dict(typical))
-            for key, value in bests.items():
-                (method.bests if key[1] in has_typical else method.values)[key] = value
+            for (digest, objective), best in table.get((name, _BEST), {}).items():
+                if objective in has_typical:
+                    method.bests[digest, objective] = best
+                else:
+                    method.values[digest, objective] = best
             for objective in objectives:
                 covered = _digests(method.values, objective)
                 if covered and (missing := names.lacking(covered)):
@@ -116,15 +138,20 @@ class Papers:
                     )
 
     def _table(self, file: str, names: Names, objectives: list[str]) -> _Table:
+        """Return a file's values for the sweep's instances, by method and by kind: typical, best or best-known.
+
+        Raise InputError if it has none for these instances and objectives, or two that contradict each other.
+        """
         if not objectives:
             raise refusal("no-values", f"{file} has nothing for this sweep's α: papers have α = 1 or 0. Add one.")
         values, reading_warnings = _values_of_each(Path(file).expanduser(), objectives, self.roles)
-        self.warnings += [warnings_as_one(file, reading_warnings)] if reading_warnings else []
+        if reading_warnings:
+            self.warnings.append(warnings_as_one(file, reading_warnings))
         values = self._with_objectives(file, values, objectives)
         table: _Table = {}
         for value in values:
             statistic = value.statistic if value.statistic in (_BEST, _BEST_KNOWN) else _TYPICAL
-            column = value.method or Path(file).stem, statistic
+            column = (value.method or Path(file).stem, statistic)
             for digest in names.digests(value):
                 earlier = table.setdefault(column, {}).setdefault((digest, value.objective), value)
                 if earlier.value != value.value:
@@ -152,7 +179,10 @@ class Papers:
         return table
 
     def _with_objectives(self, file: str, values: list[PrintedValue], objectives: list[str]) -> list[PrintedValue]:
-        """A table that does not name its objective has the sweep's, if that is beyond doubt."""
+        """Return the values, giving the sweep's objective, with a warning, to those whose table does not name one.
+
+        Raise InputError if the sweep has several that it could be, or if no value is of any of the sweep's objectives.
+        """
         if unnamed := [value for value in values if not value.objective]:
             titles = objectives if set(objectives) - COLUMNS.keys() else COLUMNS
             choices = " or ".join(f'"{name_of_key(key).replace("_", " ")}"' for key in titles)
@@ -175,7 +205,10 @@ class Papers:
         return values
 
     def impossible(self, bounds: dict[tuple[str, str], tuple[float | None, bool]]) -> list[str]:
-        """A sentence for each source with values below a bound. `bounds` says of each whether it is the optimum."""
+        """Return a sentence for the reference, and for each method, that has values below a lower bound.
+
+        `bounds` has, by digest and objective, the bound or None, and whether it is the optimum.
+        """
         sources = [("The reference", self.reference)]
         sources += [(name, method.values | method.bests) for name, method in self.methods.items()]
         sentences = []
@@ -187,38 +220,53 @@ class Papers:
                     kind = "its proven optimum" if is_optimum else "a lower bound"
                     below.append(f"{value.instance} has {value.value:.12g}, but {kind} is {bound:.12g}")
             if below:
+                more = "; and more" if len(below) > 5 else ""
                 sentences.append(
                     f"{source} has {counted(len(below), 'value')} below what any no-wait schedule can reach: "
-                    f"{'; '.join(below[:5])}{'; and more' * (len(below) > 5)}. Most likely they are for the ordinary "
+                    f"{'; '.join(below[:5])}{more}. Most likely they are for the ordinary "
                     "flow shop, where jobs may wait."
                 )
         return sentences
 
 
 def _values_of_each(path: Path, objectives: list[str], roles: str | None) -> tuple[list[PrintedValue], list[str]]:
-    """A file is read once for each objective but the makespan. It need not have them all."""
-    readings, errors = [], []
-    for objective in [key for key in objectives if key != "makespan"] or ["tct"]:
+    """Return a file's values for these objectives, and the warnings from reading it.
+
+    Each reading finds the makespans and one other objective. The file need not have them all, so a reading that fails
+    becomes a warning, unless all fail.
+    """
+    sought = [key for key in objectives if key != "makespan"] or ["tct"]
+    values: list[PrintedValue] = []
+    warnings_of_each, errors = [], []
+    for objective in sought:
         try:
-            readings.append(read_values(path, objective, roles))
+            found, warnings = read_values(path, objective, roles)
         except InputError as error:
             errors.append(error)
-    if not readings:
+        else:
+            values += found
+            warnings_of_each.append(warnings)
+    if not warnings_of_each:
         raise errors[0]
     # A column that one reading left out is no loss if another took it.
-    reading_warnings = [warning for warning in readings[0][1] if all(warning in others for _, others in readings)]
-    return [value for values, _ in readings for value in values], [*reading_warnings, *map(str, errors)]
+    common = [warning for warning in warnings_of_each[0] if all(warning in others for others in warnings_of_each)]
+    return values, [*common, *map(str, errors)]
 
 
 def is_below(value: Any, bound: Any) -> Any:
-    """By more than the rounding of floats. It takes numbers or columns."""
+    """Return whether a value is below a bound by more than the rounding of floats. It takes numbers or columns."""
     return value < bound - 1e-12 * abs(bound)
 
 
 def _of_sound_methods(table: _Table) -> _Table:
-    """Without those that would not be ranked, as far as can be told before any solve; or all, if none is left."""
+    """Return the table without the methods that would not be ranked, as far as can be told before any solve.
+
+    First those go that have a value below the catalogue's lower bound, and then those that lack instances. A step that
+    would leave none is skipped.
+    """
 
     def is_possible(values: Values) -> bool:
+        """Return whether none of these values is below the catalogue's lower bound."""
         pairs = [(printed, catalogued(*key)) for key, printed in values.items()]
         return not any(is_below(printed.value, known.lower_bound) for printed, known in pairs if known)
 
@@ -230,4 +278,5 @@ def _of_sound_methods(table: _Table) -> _Table:
 
 
 def _digests(values: Values, objective: str) -> set[str]:
+    """Return the digests of the instances that have a value for this objective."""
     return {digest for digest, name in values if name == objective}
