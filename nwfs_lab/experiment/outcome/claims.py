@@ -1,4 +1,4 @@
-"""Withdrawing claims that do not hold: those of plugins, and those that an earlier release made without evidence."""
+"""Withdraw lower bounds and claims of optimality that do not hold: plugins' own, and those of an earlier release."""
 
 import dataclasses
 import math
@@ -10,12 +10,19 @@ from nwfs_lab.workers import Outcome, Solve
 
 
 def withdraw_false_claims(solves: dict[str, Solve], outcomes: dict[str, Outcome]) -> list[str]:
-    """One false bound discredits a plugin's others, so it loses them all. Returns a sentence for each plugin."""
-    claims = {k: solve for k, solve in solves.items() if outcomes[k].lower_bound is not None and not solve.is_trusted}
-    known: dict[str, dict[StoredPlan, str]] = {solve.instance.digest: {} for solve in claims.values()}
+    """Strip from `outcomes` all bounds of each user's plugin that claimed a lower bound which some plan beats.
+
+    The plans tried are the sweep's, the catalogue's and those of a quick search. One false bound discredits a plugin's
+    others. Return a sentence for each such plugin. Both dicts are by the solve's key.
+    """
+    claims = {
+        key: solve for key, solve in solves.items() if outcomes[key].lower_bound is not None and not solve.is_trusted
+    }
+    # For each instance with a claim: every plan that was found, with the first heuristic that found it.
+    finders: dict[str, dict[StoredPlan, str]] = {solve.instance.digest: {} for solve in claims.values()}
     for key, solve in solves.items():
-        if outcomes[key].ok and solve.instance.digest in known:
-            known[solve.instance.digest].setdefault(outcomes[key].stored_plan, solve.method.plugin.name)
+        if outcomes[key].ok and solve.instance.digest in finders:
+            finders[solve.instance.digest].setdefault(outcomes[key].stored_plan, solve.method.plugin.name)
 
     rivals: dict[tuple[object, ...], tuple[float, str]] = {}
     refuted: dict[str, str] = {}
@@ -24,8 +31,9 @@ def withdraw_false_claims(solves: dict[str, Solve], outcomes: dict[str, Outcome]
         name = claimant(solve.method.plugin, instance)
         if name in refuted:
             continue
-        if (goal := (instance.digest, alpha, solve.method.call.objective)) not in rivals:
-            plans = [(who, stored.plan) for stored, who in known[instance.digest].items()]
+        goal = (instance.digest, alpha, solve.method.call.objective)
+        if goal not in rivals:
+            plans = [(who, stored.plan) for stored, who in finders[instance.digest].items()]
             rivals[goal] = best_rival(instance, alpha, plans, solve.method.criterion)
         if reason := refutation(outcomes[key].lower_bound or 0, alpha, rivals[goal]):
             refuted[name] = f"{name}'s bound for {instance.name} is false, so all its bounds are left out. {reason}"

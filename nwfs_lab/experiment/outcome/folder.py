@@ -1,4 +1,8 @@
-"""The folder of one sweep or study. Only what we wrote there, unchanged, is ever replaced."""
+"""The folder of one sweep or study. Only what the lab wrote there, and nobody has changed since, is ever replaced.
+
+A manifest in the folder holds the hash of each file that the lab wrote, by part: "results" or "report". A file that has
+another hash is the user's, and is renamed rather than overwritten.
+"""
 
 import contextlib
 import itertools
@@ -7,7 +11,7 @@ import re
 import shutil
 import time
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from unicodedata import normalize
 
@@ -21,17 +25,18 @@ _RESULT_FILES = {
     STUDY_FILE: (STUDY_FILE, "summary.csv", "daily.csv", "skipped.csv", "timetable.csv", "synthetic_log.csv"),
     BACKTEST_FILE: (BACKTEST_FILE, "cases.csv", "rooms.csv"),
 }
-_OLD_LISTING = ".report-files"  # of folders without a manifest
+_OLD_LISTING = ".report-files"  # names the report's files in a folder from before manifests
+_Manifest = dict[str, dict[str, list[str]]]  # by part and by file, the hashes that count as the lab's own
 
 
 class Folder:
-    """`record` is the file that marks its kind. The manifest has the hash of each file, by part: results or report."""
+    """One folder of results. `record` is the name of the file that marks its kind: a sweep, a study or a backtest."""
 
     def __init__(self, path: Path, record: str, warn: Callable[[str], None]) -> None:
         self.path, self.record, self.warn = path, record, warn
 
     def claim(self, *, report: bool) -> None:
-        """Make sure, before any work, that results can be written there and would overwrite nobody's files."""
+        """Raise InputError, before any work, unless results can be written here and would overwrite nobody's files."""
         check_writable(self.path.parent, "output_dir")
         self._check_case()
         check_writable(self.path, "output_dir or name")
@@ -39,7 +44,10 @@ class Folder:
             if file != self.record and (self.path / file).exists():
                 raise InputError(f'"{self.path}" holds the results of {kind}. Choose another name.')
         if not (self.path / self.record).exists() and not (self.path / MANIFEST).exists():
-            for name in (*_RESULT_FILES[self.record], "records.csv", *["report.html"] * report):
+            names = [*_RESULT_FILES[self.record], "records.csv"]
+            if report:
+                names.append("report.html")
+            for name in names:
                 # Another sweep that is just saving there writes the manifest first.
                 if (self.path / name).exists() and not (self.path / MANIFEST).exists():
                     raise InputError(
@@ -48,20 +56,22 @@ class Folder:
                     )
 
     def replace(self, part: str, files: Mapping[str, str | bytes]) -> None:
-        """Make these the files of that part."""
+        """Write these files as the whole of that part, and delete its others. A file that was edited is set aside."""
         data = {
             name: content.encode(errors="replace") if isinstance(content, str) else content
             for name, content in files.items()
         }
         manifest = self._manifest()
-        old, new = manifest.get(part, {}), {name: [short_hash(content)] for name, content in data.items()}
+        old = manifest.get(part, {})
+        new = {name: [short_hash(content)] for name, content in data.items()}
         if not old and not new:
             return
-        for name in old | new:
-            if (self.path / name).exists() and self._hash(name) not in (*old.get(name, ()), *new.get(name, ())):
+        either = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+        for name, hashes in either.items():
+            if (self.path / name).exists() and self._hash(name) not in hashes:
                 self._set_aside(name)
         # If this is interrupted, either version of a file is still known as ours.
-        self._note(manifest | {part: {name: old.get(name, []) + new.get(name, []) for name in old | new}})
+        self._write_manifest(manifest | {part: either})
         for name in old.keys() - new.keys():
             (self.path / name).unlink(missing_ok=True)
             for parent in Path(name).parents[:-1]:
@@ -69,37 +79,44 @@ class Folder:
                     (self.path / parent).rmdir()
         for name, content in data.items():
             write_file(self.path / name, content)
-        self._note(manifest | {part: new})
+        self._write_manifest(manifest | {part: new})
         (self.path / _OLD_LISTING).unlink(missing_ok=True)
 
     def keep_a_copy(self, restored: Mapping[str, str]) -> Path:
-        """Copy what we wrote to a folder beside this one. `restored` has the true text of files that may be edited."""
-        record, pattern = self._hash(self.record), re.escape(self.path.name) + r"\.\d{4}-\d\d-\d\d_\d{6}(_\d+)?"
+        """Copy what the lab wrote to a dated folder beside this one, unless such a copy exists, and return its path.
+
+        `restored` has the original text of files that a user may have edited, and stands in for those that were.
+        """
+        record_hash = self._hash(self.record)
+        dated = re.escape(self.path.name) + r"\.\d{4}-\d\d-\d\d_\d{6}(_\d+)?"
         for other in self.path.parent.iterdir():
-            if re.fullmatch(pattern, other.name) and Folder(other, self.record, self.warn)._hash(self.record) == record:
+            is_copy = re.fullmatch(dated, other.name)
+            if is_copy and Folder(other, self.record, self.warn)._hash(self.record) == record_hash:
                 return other
         when = time.strftime("%Y-%m-%d_%H%M%S", time.localtime((self.path / self.record).stat().st_mtime))
-        target = _free(
-            self.path.with_name(f"{self.path.name}.{when}" + (f"_{n}" if n > 1 else "")) for n in itertools.count(1)
-        )
+        target = _first_free(map(self.path.with_name, _numbered(f"{self.path.name}.{when}")))
         copy = Folder(self.path.with_name(f".{uuid.uuid4().hex}.part"), self.record, self.warn)
         try:
             for part, part_hashes in self._manifest().items():
-                intact = [
-                    name for name, hashes in part_hashes.items() if self._hash(name) in hashes or name == self.record
-                ]
-                files = {name: (self.path / name).read_bytes() for name in intact}
-                copy.replace(part, {name: text for name, text in restored.items() if name in part_hashes} | files)
+                originals = {name: text for name, text in restored.items() if name in part_hashes}
+                intact = {
+                    name: (self.path / name).read_bytes()
+                    for name, hashes in part_hashes.items()
+                    if self._hash(name) in hashes or name == self.record
+                }
+                copy.replace(part, originals | intact)
             copy.path.rename(target)
         finally:
             shutil.rmtree(copy.path, ignore_errors=True)
         return target
 
     def _check_case(self) -> None:
+        """Warn if a neighbour's name differs only in case. Raise InputError if this disk takes the two for one."""
         names = [path.name for path in self.path.parent.iterdir()]
-        for lookalike in (
-            name for name in names if folded(name) == folded(self.path.name) and self.path.name not in names
-        ):
+        if self.path.name in names:
+            return
+        lookalikes = [name for name in names if folded(name) == folded(self.path.name)]
+        for lookalike in lookalikes:
             if self.path.exists() and normalize("NFC", lookalike) == normalize("NFC", self.path.name):
                 return  # the disk spells its accents in its own way
             if self.path.exists():
@@ -109,13 +126,13 @@ class Folder:
                 )
             self.warn(f'"{self.path.name}" and "{lookalike}" would be one folder on macOS and Windows. Rename one.')
 
-    def _manifest(self) -> dict[str, dict[str, list[str]]]:
+    def _manifest(self) -> _Manifest:
+        """Return the manifest. If none can be read but there are results, their usual files count as they are now."""
+        manifest: _Manifest = {}
         with contextlib.suppress(OSError, ValueError, AttributeError):
-            parts = json.loads((self.path / MANIFEST).read_bytes())
-            return {
-                part: {name: part_hashes[name] for name in part_hashes if _is_inside(name)}
-                for part, part_hashes in parts.items()
-            }
+            for part, hashes in json.loads((self.path / MANIFEST).read_bytes()).items():
+                manifest[part] = {name: hashes[name] for name in hashes if _is_inside(name)}
+            return manifest
         if not (self.path / self.record).exists():
             return {}
         report = []
@@ -124,23 +141,32 @@ class Folder:
         parts = {"results": _RESULT_FILES[self.record], "report": filter(_is_inside, report)}
         return {part: {name: [self._hash(name)] for name in names if self._hash(name)} for part, names in parts.items()}
 
-    def _note(self, manifest: dict[str, dict[str, list[str]]]) -> None:
+    def _write_manifest(self, manifest: _Manifest) -> None:
         write_file(self.path / MANIFEST, json.dumps(manifest))
 
     def _hash(self, name: str) -> str:
+        """Return the hash of a file of the folder, or "" if there is no such file."""
         return short_hash((self.path / name).read_bytes()) if (self.path / name).is_file() else ""
 
     def _set_aside(self, name: str) -> None:
+        """Rename a file that is not as the lab wrote it to STEM.yours.SUFFIX, and warn of that."""
         path = self.path / name
-        aside = _free(path.with_stem(f"{path.stem}.yours" + (f"_{n}" if n > 1 else "")) for n in itertools.count(1))
+        aside = _first_free(map(path.with_stem, _numbered(f"{path.stem}.yours")))
         path.rename(aside)
         self.warn(f"{path} is not as nwfs_lab wrote it, so it is kept as {aside.name}.")
 
 
-def _free(paths: Iterable[Path]) -> Path:
+def _numbered(name: str) -> Iterator[str]:
+    """Yield NAME, NAME_2, NAME_3 and so on."""
+    yield name
+    for number in itertools.count(2):
+        yield f"{name}_{number}"
+
+
+def _first_free(paths: Iterable[Path]) -> Path:
     return next(path for path in paths if not path.exists())
 
 
 def _is_inside(name: str) -> bool:
-    """A folder may come from someone else, and its manifest must not reach outside it."""
+    """Return whether a file's name stays inside the folder. A manifest may come from someone else."""
     return bool(name) and not Path(name).anchor and ".." not in Path(name).parts

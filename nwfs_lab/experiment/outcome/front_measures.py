@@ -26,6 +26,7 @@ class FrontScale:
         self._area = self._area_of(self.reference)
 
     def scaled(self, points: ArrayLike) -> Floats:
+        """Return the points on the scale on which the reference front runs from 0 to 1."""
         return (np.asarray(points) - self.origin) / self.unit
 
     def hypervolume(self, points: ArrayLike) -> float:
@@ -40,6 +41,7 @@ class FrontScale:
 
     @staticmethod
     def _area_of(scaled: Floats) -> float:
+        """Return the area that these scaled points dominate, up to the corner."""
         import moocore
 
         return float(moocore.hypervolume(scaled, ref=[CORNER, CORNER]))

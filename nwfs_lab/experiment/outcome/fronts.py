@@ -1,4 +1,9 @@
-"""The results of alpha=front: each row's front, the reference fronts, and the measures between them."""
+"""The results of alpha=front: each row's Pareto front, the reference fronts, and the measures between them.
+
+A front trades the makespan against one other objective. A row is one run on one instance, an instance is known by its
+digest, a hash, and `about` is the sweep's record. A method that is not ranked is shown in reports, but does not
+compete.
+"""
 
 import json
 import math
@@ -20,11 +25,14 @@ Subject = tuple[str, str]  # an instance's digest, and the objective that is tra
 
 
 class Reference(NamedTuple):
+    """The front that those of one instance and objective are measured against."""
+
     points: list[Point]
-    kind: str
+    kind: str  # EXACT or BEST_FOUND
 
 
 def front_text(points: Iterable[Point]) -> str:
+    """Return the points as a cell of the column POINTS."""
     return json.dumps(list(points), separators=(",", ":"))
 
 
@@ -34,6 +42,7 @@ def front_of(text: str) -> list[Point]:
 
 
 def subjects_of_rows(rows: pd.DataFrame) -> list[Subject]:
+    """Return each row's digest and objective, which is the total completion time unless the sweep names one."""
     objectives = rows["objective"] if "objective" in rows else [TCT] * len(rows)
     return list(zip(rows["digest"], objectives, strict=True))
 
@@ -50,9 +59,11 @@ def reference_fronts(rows: pd.DataFrame, about: About, is_ranked: Iterable[bool]
     """
     ranked: dict[Subject, list[Point]] = {}
     others: dict[Subject, list[Point]] = {}
-    for subject, text, counts in zip(subjects_of_rows(rows), rows[POINTS], is_ranked, strict=True):
-        (ranked if counts else others).setdefault(subject, []).extend(front_of(text))
-    exact, references = exact_fronts(about), {}
+    for subject, text, is_row_ranked in zip(subjects_of_rows(rows), rows[POINTS], is_ranked, strict=True):
+        points_by_subject = ranked if is_row_ranked else others
+        points_by_subject.setdefault(subject, []).extend(front_of(text))
+    exact = exact_fronts(about)
+    references = {}
     for subject in ranked | others:
         proved = exact.get(subject, [])
         pool = [*proved, *ranked.get(subject, ())] or others[subject]
@@ -64,12 +75,14 @@ def reference_fronts(rows: pd.DataFrame, about: About, is_ranked: Iterable[bool]
 
 
 def _values(points: list[Point]) -> list[tuple[float, float]]:
+    """Return each point's makespan and other value, without its plan."""
     return [point[:2] for point in points]
 
 
 def add_front_measures(rows: pd.DataFrame, about: About, is_ranked: pd.Series) -> None:
     """Give each row its hypervolume and IGD+, and the size and the kind of its reference front."""
-    references, subjects = reference_fronts(rows, about, is_ranked), subjects_of_rows(rows)
+    references = reference_fronts(rows, about, is_ranked)
+    subjects = subjects_of_rows(rows)
     scales = {
         subject: FrontScale(_values(reference.points)) for subject, reference in references.items() if reference.points
     }
@@ -85,7 +98,7 @@ def add_front_measures(rows: pd.DataFrame, about: About, is_ranked: pd.Series) -
 
 
 def fronts_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each point of each solve's front, with what says whose it is."""
+    """Return a row for each point of each solve's front, with the columns that name its run and instance."""
     keys = ["run", "label", "set_label", "objective", "rho", "r", "seed", "instance"]
     return _with_points(rows.filter(keys), list(map(front_of, rows[POINTS])))
 
@@ -99,8 +112,10 @@ def references_table(rows: pd.DataFrame, references: dict[Subject, Reference]) -
 
 
 def _with_points(owners: pd.DataFrame, fronts: list[list[Point]]) -> pd.DataFrame:
+    """Return each row of `owners` once for each point of its front, with that point's values and plan."""
     table = owners.loc[owners.index.repeat(list(map(len, fronts)))].reset_index(drop=True)
     second = "objective_value" if "objective" in owners else TCT
     columns = ["makespan", second, "sequence", "start_ticks", "choices"]
     points = pd.DataFrame([point for front in fronts for point in front], columns=columns, dtype=object)
-    return table.join(points.drop(columns=[column for column in columns[3:] if points[column].isna().all()]))
+    unused = [column for column in ("start_ticks", "choices") if points[column].isna().all()]
+    return table.join(points.drop(columns=unused))

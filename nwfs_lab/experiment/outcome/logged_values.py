@@ -1,4 +1,7 @@
-"""The columns that tell how a run went: its options' values, the iterations that it used, and its own counters."""
+"""The columns that tell how a run went: its options' values, the iterations that it used, and its own counters.
+
+A counter is a number or a text that a heuristic logs under a name of its choice, such as its accepted moves.
+"""
 
 import json
 from collections.abc import Container
@@ -17,7 +20,7 @@ _RESERVED = {*AXES, "iterations", "published", "missing", "tuning", "name", "arp
 
 
 def plain(value: Any) -> Any:
-    """Return an option's value as a record can hold it, and alike in every process, as an object's address is not."""
+    """Return an option's value in a form that JSON can hold and that is alike in every process, so with no address."""
     if isinstance(value, list | tuple):
         return list(map(plain, value))
     if isinstance(value, dict):
@@ -34,11 +37,12 @@ def all_parameters(provenance: RunFacts) -> dict[str, Any]:
 
 
 def option_columns(runs: pd.Series, about: About) -> pd.DataFrame:
-    """Return a column such as "heuristic.d" for each option that has a value in one of these runs."""
+    """Return a column such as "heuristic.d" for each option that has a value, with a row for each number in `runs`."""
     by_run = [all_parameters(provenance) for provenance in about["runs"]]
     names = {name for options in by_run for name, value in options.items() if value is not None}
-    columns = {name: _column([options.get(name) for options in by_run]) for name in sorted(names)}
-    table = pd.DataFrame({name: columns[name] for name in columns if name.startswith(_OPTION)}, range(len(by_run)))
+    of_heuristics = sorted(name for name in names if name.startswith(_OPTION))
+    columns = {name: _column([options.get(name) for options in by_run]) for name in of_heuristics}
+    table = pd.DataFrame(columns, range(len(by_run)))
     return table.iloc[runs].set_axis(runs.index)
 
 
