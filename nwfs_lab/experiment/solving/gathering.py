@@ -1,10 +1,17 @@
-"""Get an outcome for every solve: from the store where it can, else by solving."""
+"""Get an outcome for every solve of a sweep: from the store of earlier solves where it can, and else by solving.
+
+A solve's inputs are what its worker had read, such as files. The ledger holds them, and an outcome's `inputs` is the id
+by which it finds them. A spot check repeats a user's solve to see whether it gives the same result, and gives a verdict
+on its variant, which is the heuristic with its options. A user's heuristic that does not ask for random numbers is
+solved for the first seed only, unless it turns out to draw some.
+"""
 
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from nwfs_lab.experiment.about import Listing
 from nwfs_lab.experiment.axes.methods import Inputs, inputs_of
 from nwfs_lab.experiment.outcome.claims import withdraw_false_claims
 from nwfs_lab.experiment.plan import SweepPlan
@@ -22,18 +29,20 @@ MAX_SHOWN_FAILURES = 20
 
 @dataclass
 class Gathered:
+    """The outcomes of a sweep's solves, with what is known of the code and the inputs behind them."""
+
     solves: dict[str, Solve]  # those that were really done, by key
     outcomes: dict[str, Outcome]  # also under the keys of the seeds that made no difference
-    code: dict[str, dict[str, str]]  # for each heuristic, the files that show what ran
+    code: dict[str, Listing]  # for each heuristic, the files that show what ran
     inputs: str  # a hash of all that the solves read
     warnings: list[str]  # what a reader of the results must know
     read: dict[str, Inputs]  # by heuristic
     caveats: dict[str, list[str]]  # for each variant of a heuristic, clauses for its standing
-    trials: dict[str, Outcome] = field(default_factory=dict)
+    trials: dict[str, Outcome] = field(default_factory=dict)  # of the replays of plans with varying times, by key
 
 
 def count_stored(plan: SweepPlan, observer: Observer) -> tuple[int, int]:
-    """How many of its solves are stored, and how many it has as far as can be told without solving."""
+    """Return how many of a sweep's solves are stored, and how many it has, as far as can be told without solving."""
     folder = Path(plan.settings.output_dir).expanduser()
     if plan.settings.fresh or plan.settings.debug or not (folder / store.FILE).exists():
         return 0, len(plan.solves)
@@ -45,6 +54,7 @@ def count_stored(plan: SweepPlan, observer: Observer) -> tuple[int, int]:
 
 
 def gather(plan: SweepPlan, observer: Observer, *, spot_checks: bool = True) -> Gathered:
+    """Return the outcomes of a sweep's solves, and then of the replays of their plans. New ones are stored."""
     settings = plan.settings
     for line in plan.papers.warnings:
         observer.warn(line)
@@ -53,10 +63,12 @@ def gather(plan: SweepPlan, observer: Observer, *, spot_checks: bool = True) -> 
         def gathered_from(
             solves: dict[str, Solve], other_seeds: dict[str, list[Solve]], what: str, verb: str
         ) -> Gathered:
+            """Reuse or do these solves, and say how many of each. `what` and `verb` are the words for that."""
             # Times taken under a debugger are worth nothing.
             kept = None if settings.debug else stored
             work = _Work(solves, other_seeds, settings.resources, observer, kept, spot_checks=spot_checks)
-            work.reuse = None if settings.fresh else work.reuse
+            if settings.fresh:
+                work.reuse = None
             todo = work.look_up()
             observer.note(
                 f"{settings.name}: {counted(len(plan.runs), 'run')}, {counted(len(work.outcomes) + len(todo), what)}: "
@@ -73,13 +85,19 @@ def gather(plan: SweepPlan, observer: Observer, *, spot_checks: bool = True) -> 
 
 
 def gather_unstored(solves: dict[str, Solve], resources: Resources, observer: Observer) -> Gathered:
-    """Without the store, and without a word on failures."""
+    """Do these solves and return their outcomes, without the store and without a warning for each failure."""
     work = _Work(solves, {}, resources, observer, None)
     work.failures = MAX_SHOWN_FAILURES
     return work.finish(work.look_up())
 
 
 class _Work:
+    """One round of gathering: `look_up` takes what the store has, and `finish` solves and checks the rest.
+
+    `first` has the solves that are needed in any case. Under the key of one of those, `other_seeds` has the same solve
+    at the other seeds, which are needed only if it draws random numbers.
+    """
+
     def __init__(
         self,
         first: dict[str, Solve],
@@ -92,7 +110,7 @@ class _Work:
     ) -> None:
         self.first, self.other_seeds = first, other_seeds
         self.resources, self.observer, self.stored = resources, observer, stored
-        self.methods: dict[str, Method] = {}
+        self.methods: dict[str, Method] = {}  # one for each heuristic, by its name
         for solve in first.values():  # a user's plugin comes ahead of a built-in namesake that gives the references
             self.methods.setdefault(solve.method.plugin.name, solve.method)
         self.ledger = InputLedger(stored.link if stored else lambda _: None, self._callable_by_name)
@@ -105,18 +123,19 @@ class _Work:
         self.failures = 0
 
     def wanted(self) -> dict[str, Solve]:
-        """A solve that drew no random number stands for all seeds."""
+        """Return the solves that are known to be needed, by key. One that drew nothing stands for all seeds."""
         done = {key: self.outcomes[key] for key in self.other_seeds if key in self.outcomes}
-        random = {self.first[key].method.plugin for key, outcome in done.items() if outcome.drew}
-        seeded = (
-            key
-            for key, outcome in done.items()
-            if outcome.drew or (outcome.status in ("crashed", "timeout") and self.first[key].method.plugin in random)
-        )
-        return self.first | {solve.key: solve for key in seeded for solve in self.other_seeds[key]}
+        drawing = {self.first[key].method.plugin for key, outcome in done.items() if outcome.drew}
+        wanted = dict(self.first)
+        for key, outcome in done.items():
+            # A solve that was cut off cannot tell whether it drew, so its heuristic's other solves decide.
+            is_cut_off = outcome.status in ("crashed", "timeout")
+            if outcome.drew or (is_cut_off and self.first[key].method.plugin in drawing):
+                wanted |= {solve.key: solve for solve in self.other_seeds[key]}
+        return wanted
 
     def look_up(self) -> list[Solve]:
-        """Take what the store has, and return the rest."""
+        """Take the outcomes that the store has, and return the solves that are still missing."""
         tried: set[str] = set()
         while self.reuse:
             todo = [solve for solve in self._missing() if solve.key not in tried]
@@ -129,6 +148,7 @@ class _Work:
         return self._missing()
 
     def tell_reasons(self) -> None:
+        """Tell the observer why stored solves are done again, and which were reused on trust, since the last call."""
         if self.reuse:
             on_trust = list(self.reuse.taken_on_trust())
             self.on_trust += on_trust
@@ -136,18 +156,19 @@ class _Work:
                 self.observer.notice(line)
 
     def finish(self, todo: list[Solve]) -> Gathered:
+        """Do these solves and any that they show to be needed, check the outcomes, give warnings, and return it all."""
         with keeping_a_spare():
             self._solve_all(todo)
-            self._solve_again_what_moved()
+            self._solve_again_if_inputs_changed()
             if self._spot_check():
                 self._solve_all(self.look_up())
         self.tell_reasons()
         solves = self.wanted()
         outcomes = {key: self.outcomes[key] for key in solves}
-        lasts: dict[str, set[str]] = {name: set() for name in self.methods}
+        input_ids: dict[str, set[str]] = {name: set() for name in self.methods}  # by heuristic
         for key, outcome in outcomes.items():
-            lasts[solves[key].method.plugin.name].add(outcome.inputs)
-        read = {name: self.ledger.seen(last_inputs) for name, last_inputs in lasts.items()}
+            input_ids[solves[key].method.plugin.name].add(outcome.inputs)
+        read = {name: self.ledger.seen(ids) for name, ids in input_ids.items()}
         warnings = [
             *self._input_warnings(read),
             *findings(solves.values(), self.verdicts),
@@ -156,18 +177,24 @@ class _Work:
         for line in (*warnings, *self._outdated()):
             self.observer.warn(line)
         warnings += self.on_trust
-        for key, others in self.other_seeds.items():
+        for key, others in self.other_seeds.items():  # the first seed's outcome stands for those that were not solved
             outcomes |= {solve.key: outcomes[key] for solve in others if solve.key not in outcomes}
-        code = {name: _what_ran(method, read[name]) for name, method in self.methods.items()}
         everything = sorted((name, sorted(values)) for inputs in read.values() for name, values in inputs.items())
-        fingerprints = {name: inputs_of(seen) for name, seen in read.items()}
-        caveats = self._caveats(solves, lasts)
-        return Gathered(solves, outcomes, code, short_hash(repr(everything)), warnings, fingerprints, caveats)
+        return Gathered(
+            solves,
+            outcomes,
+            code={name: _what_ran(method, read[name]) for name, method in self.methods.items()},
+            inputs=short_hash(repr(everything)),
+            warnings=warnings,
+            read={name: inputs_of(seen) for name, seen in read.items()},
+            caveats=self._caveats(solves, input_ids),
+        )
 
-    def _solve_again_what_moved(self) -> None:
-        if not (moved := self._moved()):
+    def _solve_again_if_inputs_changed(self) -> None:
+        """If an input changed during the sweep, drop the outcomes that read an earlier version, and solve again."""
+        if not (changed := self._changed_inputs()):
             return
-        self.observer.warn(f"{moved} changed during the sweep, so what read it earlier is solved again.")
+        self.observer.warn(f"{changed} changed during the sweep, so what read it earlier is solved again.")
         self.ledger.look_again()
         self.outcomes = {
             key: outcome
@@ -177,23 +204,24 @@ class _Work:
         self._solve_all(self.look_up())
 
     def _spot_check(self) -> bool:
-        """Give the outcomes the verdicts of the spot checks. Returns whether there were any."""
+        """Run the spot checks, enter their verdicts in the outcomes and the store, and return whether there are any."""
         if not self.checker:
             return False
         done = [(solve, self.outcomes[key]) for key, solve in self.wanted().items()]
         self.verdicts = self.checker.verdicts(done, shared=self.other_seeds, reused=self.reused)
-        revised = [
-            (solve, outcome, with_verdict(outcome, verdict))
-            for solve, outcome in done
-            if outcome.ok and (verdict := self.verdicts.get(solve.method.variant, outcome.verdict)) != outcome.verdict
-        ]
-        self.outcomes |= {solve.key: outcome for solve, _, outcome in revised}
+        revised = []
+        for solve, outcome in done:
+            verdict = self.verdicts.get(solve.method.variant, outcome.verdict)
+            if outcome.ok and verdict != outcome.verdict:
+                self.outcomes[solve.key] = with_verdict(outcome, verdict)
+                revised.append((solve, outcome, self.outcomes[solve.key]))
         if self.stored and revised:
             self.stored.revise(revised)
         return bool(self.verdicts)
 
-    def _caveats(self, solves: dict[str, Solve], lasts: dict[str, set[str]]) -> dict[str, list[str]]:
-        mixed = {name: _few(self.ledger.moved(links)) for name, links in lasts.items()}
+    def _caveats(self, solves: dict[str, Solve], input_ids: dict[str, set[str]]) -> dict[str, list[str]]:
+        """Return for each variant the clauses that qualify its ranking: inputs that changed, or a failed spot check."""
+        mixed = {name: _few(self.ledger.moved(ids)) for name, ids in input_ids.items()}
         caveats: dict[str, list[str]] = {}
         for method in {solve.method for solve in solves.values()}:
             clauses = caveats[method.variant] = []
@@ -204,9 +232,11 @@ class _Work:
         return caveats
 
     def _missing(self) -> list[Solve]:
+        """Return the solves that are needed and have no outcome yet."""
         return [solve for key, solve in self.wanted().items() if key not in self.outcomes]
 
     def _solve_all(self, todo: list[Solve]) -> None:
+        """Do these solves, and then those at the other seeds for any that turned out to draw random numbers."""
         self._solve(todo)
         while todo := self.look_up():
             names = ", ".join(dict.fromkeys(solve.method.plugin.name for solve in todo))
@@ -217,6 +247,7 @@ class _Work:
             self._solve(todo)
 
     def _solve(self, todo: list[Solve]) -> None:
+        """Have the workers do these solves. As outcomes arrive, store them, note their inputs, and report progress."""
         self.tell_reasons()
         done = 0
         self.observer.progress(done, len(todo))
@@ -234,49 +265,56 @@ class _Work:
                         self.ledger.add(link)
                     if not outcome.ok:
                         self._tell_failure(solve, outcome)
-                self.observer.progress(done := done + len(arrived), len(todo))
+                done += len(arrived)
+                self.observer.progress(done, len(todo))
 
     def _tell_failure(self, solve: Solve, outcome: Outcome) -> None:
+        """Count a failed solve, and warn of it unless too many have been shown already."""
         self.failures += 1
         if self.failures <= MAX_SHOWN_FAILURES:
-            who = f"{'A replay' if solve.method.call.trial else solve.method.plugin.name} on {solve.instance.name}"
+            who = "A replay" if solve.method.call.trial else solve.method.plugin.name
             more = "\nFurther failures go to failures.txt only." if self.failures == MAX_SHOWN_FAILURES else ""
-            self.observer.warn(f"{who} failed ({outcome.status}): {outcome.error}{more}")
+            self.observer.warn(f"{who} on {solve.instance.name} failed ({outcome.status}): {outcome.error}{more}")
 
     def _callable_by_name(self) -> dict[str, str]:
+        """Return the hash of the code of each plugin that a solve may call by its name."""
         freezer = next(iter(self.methods.values())).freezer
         return {name: frozen.code for name, frozen in freezer.callable_by_name.items()}
 
-    def _lasts(self) -> set[str]:
+    def _input_ids(self) -> set[str]:
+        """Return the ledger's ids of the inputs of all solves that succeeded."""
         return {outcome.inputs for outcome in self.outcomes.values() if outcome.ok}
 
-    def _moved(self) -> str:
-        return _few(self.ledger.moved(self._lasts()))
+    def _changed_inputs(self) -> str:
+        """Return the names of the inputs that the solves did not all see alike, as one text, or ""."""
+        return _few(self.ledger.moved(self._input_ids()))
 
     def _input_warnings(self, read: dict[str, dict[str, set[str]]]) -> Iterable[str]:
-        if moved := self._moved():
-            yield f"These results are not all of one version of {moved}. Leave it unchanged, and run the sweep again."
+        """Yield warnings of changed inputs, of values in memory that the files lack, and of unmatched patterns."""
+        if changed := self._changed_inputs():
+            yield f"These results are not all of one version of {changed}. Leave it unchanged, and run the sweep again."
         for name, inputs in read.items():
             if values := [entry.partition(":")[2] for entry in inputs if entry.startswith("session:")]:
                 yield (
                     f"{name} ran with {_few(values)} as this program had it in memory, which is not what the files "
                     "give. If you have edited them, reload the module."
                 )
-        for pattern in self.ledger.remarks(UNMATCHED, self._lasts()):
+        for pattern in self.ledger.remarks(UNMATCHED, self._input_ids()):
             yield (
                 f'The declared input "{pattern}" matches no file. Start it from the working folder or the plugin\'s, '
                 "and use no other wildcards than * and **."
             )
 
     def _outdated(self) -> Iterable[str]:
+        """Yield warnings of code and inputs that have changed since the solves used them."""
         for name, method in self.methods.items():
             if edited := method.freezer.edited(method.frozen):
                 yield f"{_few(edited)} changed during the sweep. {name}'s results are of the earlier code."
         if self.resources.backend == "local":
             self.ledger.look_again()
-            changes = {self.ledger.change(last) for last in self._lasts() if last}
-            for change in sorted(change for change in changes if change.endswith("has changed"))[:1]:
-                yield f"{change} since it was read. The next sweep will solve again what depends on it."
+            changes = {self.ledger.change(id_) for id_ in self._input_ids() if id_}
+            if edits := [change for change in changes if change.endswith("has changed")]:
+                yield f"{min(edits)} since it was read. The next sweep will solve again what depends on it."
         if self.ledger.signals:
             yield (
                 f"The empty file {_few(sorted(self.ledger.signals))} has come or gone since a heuristic looked for it. "
@@ -284,7 +322,8 @@ class _Work:
             )
 
 
-def _what_ran(method: Method, read: dict[str, set[str]]) -> dict[str, str]:
+def _what_ran(method: Method, read: dict[str, set[str]]) -> Listing:
+    """Return a heuristic's source files. A user's comes with those of the plugins it called, and with inputs.txt."""
     if method.plugin.built_in:
         return method.frozen.listing
     called = [frozen for name, frozen in method.freezer.callable_by_name.items() if f"plugin:{name}" in read]
@@ -293,4 +332,5 @@ def _what_ran(method: Method, read: dict[str, set[str]]) -> dict[str, str]:
 
 
 def _few(names: list[str]) -> str:
+    """Return the first four names as one text, with the number of any others."""
     return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

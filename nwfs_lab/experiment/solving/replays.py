@@ -1,4 +1,8 @@
-"""Playing a sweep's plans under each variation and policy. That is a second round of solves, stored like the first."""
+"""Playing a sweep's plans in scenarios whose times vary, under each variation and policy.
+
+Such a replay is called a trial. The trials are a second round of solves, stored like the first. Under the policy
+"adaptive" the heuristic orders the remaining jobs again as the scenario unfolds.
+"""
 
 from dataclasses import replace
 
@@ -11,10 +15,13 @@ from nwfs_lab.workers import Method, Outcome, Solve
 
 
 def trial_of(run: Run, instance: Instance, plan: Outcome) -> Solve | None:
-    """None where there is no plan, or nothing would differ from it."""
+    """Return the solve that replays a plan under the run's conditions.
+
+    Return None if there is no plan, if the run has no conditions, or if nothing would differ from the plan.
+    """
     if not plan.ok or not run.conditions:
         return None
-    # On the floor, a plan's jobs never wait unless the times vary.
+    # In a shop that the simulated floor can play, a plan's jobs never wait unless the times vary.
     if not run.conditions["variation"] and run.conditions["policy"] != "adaptive" and instance.shop.runs_on_the_floor:
         return None
     trial = tuple(ReplayRequest(plan.sequence, plan.starts, **run.conditions, seed=run.seed, choices=plan.choices))
@@ -28,6 +35,12 @@ def trial_of(run: Run, instance: Instance, plan: Outcome) -> Solve | None:
 
 
 def trials_of(plan: SweepPlan, outcomes: dict[str, Outcome]) -> dict[str, Solve]:
-    pairs = ((run, instance) for run in plan.runs if run.conditions for instance in run.instances.instances)
-    found = (trial_of(run, instance, outcomes[run.method.key(instance)]) for run, instance in pairs)
-    return {solve.key: solve for solve in found if solve}
+    """Return the distinct replays that a sweep needs, by key, given the outcomes of its solves."""
+    trials = {}
+    for run in plan.runs:
+        if not run.conditions:
+            continue
+        for instance in run.instances.instances:
+            if trial := trial_of(run, instance, outcomes[run.method.key(instance)]):
+                trials[trial.key] = trial
+    return trials

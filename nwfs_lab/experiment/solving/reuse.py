@@ -1,4 +1,9 @@
-"""Which stored solves still hold, and why the others do not."""
+"""Which stored solves still hold, and why the others do not.
+
+A stored solve holds if the heuristic's code is the same, and so is all that it read, which the ledger records. What a
+program or compiled code reads is not seen, and the ledger has the remark UNSEEN for that. Such solves are tested by a
+spot check, which repeats a few of each variant (a heuristic with its options), and are otherwise taken on trust.
+"""
 
 import math
 from collections import Counter
@@ -17,14 +22,14 @@ _MAX_NAMED = 3
 
 
 class Reuse:
-    """Without a `checker`, nothing is solved to check what is stored."""
+    """Finds the stored outcomes that can be used again. Without a `checker`, nothing is solved to check them."""
 
     def __init__(self, store: Store, ledger: InputLedger, checker: SpotChecker | None) -> None:
         self.store, self.ledger, self.checker = store, ledger, checker
         self._checked: set[str] = set()  # the variants of which a stored solve has been repeated
         self._trusted: dict[str, list[Solved]] = {}  # by heuristic
-        self._reasons: dict[str, Counter[str]] = {}
-        self._edits: dict[tuple[str, str], str] = {}
+        self._reasons: dict[str, Counter[str]] = {}  # by heuristic, how many solves each reason has made stale
+        self._edits: dict[tuple[str, str], str] = {}  # what was edited, by the hashes of the old and the new code
 
     def find(self, solves: list[Solve]) -> dict[str, Outcome]:
         """Return the stored outcomes that still hold, by the keys of their solves."""
@@ -40,7 +45,7 @@ class Reuse:
             first_reason = next(iter(reasons.values()))
             for solve in solves:
                 if solve.key in found and solve.key not in valid:
-                    self._because(solve.method.frozen, reasons.get(solve.method.plugin.name, first_reason))
+                    self._note_reason(solve.method.frozen, reasons.get(solve.method.plugin.name, first_reason))
             found = valid
         for name, reused in unseen.items():
             if kept := [(solve, outcome) for solve, outcome in reused if solve.key in found]:
@@ -48,29 +53,32 @@ class Reuse:
         return found
 
     def _remarks(self, kind: str, reused: list[Solved]) -> list[str]:
+        """Return what the workers of these solves noted under one kind of remark, such as UNSEEN."""
         return self.ledger.remarks(kind, {outcome.inputs for _, outcome in reused})
 
     def _retire_outdated(self, by_heuristic: list[list[Solved]]) -> dict[str, str]:
-        """Check the solves of code whose reading is not recorded, and retire what fails. Returns why, by heuristic."""
+        """Check stored solves whose reading is not recorded, and bar from reuse the methods that fail.
+
+        Their plans are scored again, and a few are solved again. Return the reason for each heuristic that fails.
+        """
         if not self.checker:
             return {}
-        failed = [
-            (solve, f"{changed} no longer gives its stored value")
-            for reused in by_heuristic
-            for solve, outcome in reused
-            if (changed := _changed_judge(solve, outcome))
-        ]
-        # Libraries such as pandas are too common for each reuse to cost a solve.
-        own_code = (reused for reused in by_heuristic if self._remarks(UNSEEN, reused) != [LIBRARY_CODE])
-        unchecked = [
-            solved for reused in own_code for solved in reused if solved[0].method.variant not in self._checked
-        ]
+        failed = []
+        unchecked = []
+        for reused in by_heuristic:
+            for solve, outcome in reused:
+                if changed := _changed_shop_or_objective(solve, outcome):
+                    failed.append((solve, f"{changed} no longer gives its stored value"))
+            # Libraries such as pandas are too common for each reuse to cost a solve.
+            if self._remarks(UNSEEN, reused) != [LIBRARY_CODE]:
+                unchecked += [
+                    (solve, outcome) for solve, outcome in reused if solve.method.variant not in self._checked
+                ]
         for solve, is_alike in self.checker.repeat_stored(unchecked):
             self._checked.add(solve.method.variant)
             if not is_alike:
-                failed.append(
-                    (solve, f"repeated as a check, {solve.method.plugin.name} no longer gives its stored result")
-                )
+                name = solve.method.plugin.name
+                failed.append((solve, f"repeated as a check, {name} no longer gives its stored result"))
         for method in {solve.method for solve, _ in failed}:
             self.store.retire(method)
         return {
@@ -79,9 +87,13 @@ class Reuse:
         }
 
     def _with_unchanged_inputs(self, solves: list[Solve]) -> dict[str, Outcome]:
+        """Return each solve's latest stored outcome with the same code and inputs, by key.
+
+        Where a solve has only stale outcomes, the reason is noted for `reasons`.
+        """
         found = {}
         with self.store.transaction():
-            old = self.store.of_format_1()
+            without_code = self.store.of_format_1()
             stored = [(solve, self.store.answers(solve)) for solve in solves]
             for solve, answers in stored:
                 self.ledger.load(outcome.inputs for code, outcome in answers if code == solve.method.frozen.code)
@@ -92,18 +104,20 @@ class Reuse:
                 if good := next(unchanged, None):
                     found[solve.key] = good
                 elif same_code:
-                    self._because(frozen, self.ledger.change(same_code[0].inputs))
+                    self._note_reason(frozen, self.ledger.change(same_code[0].inputs))
                 elif answers:
-                    self._because(frozen, self._edit(answers[0][0], frozen))
-                elif (frozen.name, solve.instance.digest) in old:
-                    self._because(frozen, "an earlier nwfs_lab stored it, with no record of the code that ran")
+                    latest_code, _ = answers[0]
+                    self._note_reason(frozen, self._what_was_edited(latest_code, frozen))
+                elif (frozen.name, solve.instance.digest) in without_code:
+                    self._note_reason(frozen, "an earlier nwfs_lab stored it, with no record of the code that ran")
         return found
 
     def reasons(self) -> list[str]:
-        """A line for each reason since the last call."""
+        """Return lines on why stored solves are done again, since the last call: each heuristic's commonest reason."""
         by_reason: dict[str, Counter[str]] = {}
         for name, reasons in self._reasons.items():
-            by_reason.setdefault(reasons.most_common(1)[0][0], Counter())[name] = reasons.total()
+            commonest, _ = reasons.most_common(1)[0]
+            by_reason.setdefault(commonest, Counter())[name] = reasons.total()
         self._reasons = {}
         return [
             f"Solving {', '.join(names)} again ({counted(names.total(), 'solve')}): {why}."
@@ -122,7 +136,8 @@ class Reuse:
                 check = "A spot check found no difference."
             else:
                 check = "There was no spot check."
-            what = "replay" if reused[0][0].method.call.trial else "solve"
+            first_solve, _ = reused[0]
+            what = "replay" if first_solve.method.call.trial else "solve"
             yield (
                 f"Taken on trust, for {counted(len(reused), f'stored {what}')} of {name}: it runs "
                 f"{listed(self._remarks(UNSEEN, reused))}, whose files the lab knows only if your code names "
@@ -130,27 +145,38 @@ class Reuse:
                 "inputs: in a program's YAML. Or set fresh=true."
             )
 
-    def _because(self, frozen: Frozen, reason: str) -> None:
+    def _note_reason(self, frozen: Frozen, reason: str) -> None:
+        """Count one more solve of this heuristic that cannot be reused, for this reason."""
         self._reasons.setdefault(frozen.name, Counter())[reason] += 1
 
-    def _edit(self, earlier: str, frozen: Frozen) -> str:
+    def _what_was_edited(self, earlier: str, frozen: Frozen) -> str:
+        """Return words on which parts of a heuristic's code differ from the stored version whose hash is `earlier`."""
         if (earlier, frozen.code) not in self._edits:
             old, new = self.store.digests(earlier), frozen.digests
-            names = [name for name in new if old.get(name, new[name]) != new[name]] or sorted(old.keys() ^ new.keys())
-            more = " and more" * (len(names) > _MAX_NAMED)
+            names = [name for name in new if name in old and old[name] != new[name]]
+            if not names:
+                names = sorted(old.keys() ^ new.keys())  # those that were added or removed
+            more = " and more" if len(names) > _MAX_NAMED else ""
             self._edits[earlier, frozen.code] = f"{', '.join(names[:_MAX_NAMED])}{more} changed"
         return self._edits[earlier, frozen.code]
 
 
-def _changed_judge(solve: Solve, outcome: Outcome) -> str:
-    """Name a user's shop or objective that no longer scores a stored plan as it did. That holds for any budget."""
+def _changed_shop_or_objective(solve: Solve, outcome: Outcome) -> str:
+    """Return words that name a user's shop or objective if it no longer scores a stored plan as it did, and else "".
+
+    Unlike a repeat of the solve, this check works under any budget.
+    """
     instance, method = solve.instance, solve.method
     if method.call.trial or not (method.users_objective or method.call.shops):
         return ""
-    shop, objective = f"the shop {instance.shop.name}", f"the objective {method.users_objective}"
+    shop = f"the shop {instance.shop.name}"
+    objective = f"the objective {method.users_objective}"
     if outcome.front:
-        suspects = [shop] * bool(method.call.shops) + [objective] * bool(method.users_objective)
-        return "" if _gives_its_points(solve, outcome) else " or ".join(suspects)
+        if _gives_its_points(solve, outcome):
+            return ""
+        if method.call.shops and method.users_objective:
+            return f"{shop} or {objective}"
+        return shop if method.call.shops else objective
     try:
         schedule = Schedule(instance, outcome.stored_plan.plan)
     except InputError:

@@ -3,6 +3,9 @@
 That shows what no record of a plugin can: random numbers from a source that is not seeded, state that outlives a solve,
 and a change to a file that compiled code reads. Each variant of a heuristic, that is each setting of its options, has
 a check of its own, since an option may switch any of those on.
+
+An outcome's `drew` says whether its solve drew random numbers, and `earlier_solves` how many its worker had done
+before. The ledger records what each solve read.
 """
 
 import math
@@ -71,13 +74,15 @@ def can_be_repeated(solve: Solve, outcome: Outcome) -> bool:
 
 
 class SpotChecker:
+    """Repeats samples of users' solves in new workers, and judges whether their results can be trusted to repeat."""
+
     def __init__(self, resources: Resources, ledger: InputLedger, observer: Observer) -> None:
         self.resources, self.ledger, self.observer = resources, ledger, observer
 
     def repeat_stored(self, stored: list[Solved]) -> Iterator[tuple[Solve, bool]]:
         """Repeat samples of each variant that allows it, and yield each with whether it gave its stored result."""
         groups = _by_variant([(solve, outcome) for solve, outcome in stored if can_be_repeated(solve, outcome)])
-        samples = [sample for group in groups for sample in _samples(group)]
+        samples = [sample for group in groups.values() for sample in _samples(group)]
         self._announce(samples)
         repeats = self._repeat([solve for solve, _ in samples])
         for solve, outcome in samples:
@@ -85,26 +90,30 @@ class SpotChecker:
                 yield solve, repeats[solve.key].has_plan_of(outcome)
 
     def verdicts(self, done: list[Solved], shared: Container[str], reused: Container[str]) -> dict[str, str]:
-        """Return a verdict for each variant that needs one.
+        """Return a verdict for each variant that needs one, repeating samples unless it has failed a check before.
 
         `shared` has the keys of the solves that may stand for other seeds, and `reused` of those from the store.
         """
+
+        def is_doubtful(solve: Solve, outcome: Outcome) -> bool:
+            """Return whether an unchecked solve followed others in its worker, or is to stand for other seeds."""
+            if outcome.verdict or not can_be_repeated(solve, outcome):
+                return False
+            return bool(outcome.earlier_solves) or (solve.key in shared and not outcome.drew)
+
         self._tell_of_time_limits(done)
         verdicts, samples = {}, []
-        for group in _by_variant([(solve, outcome) for solve, outcome in done if not solve.method.is_built_in]):
+        of_users = [(solve, outcome) for solve, outcome in done if not solve.method.is_built_in]
+        for variant, group in _by_variant(of_users).items():
             earlier = {outcome.verdict for _, outcome in group}
-            doubtful = [
-                (solve, outcome)
-                for solve, outcome in group
-                if can_be_repeated(solve, outcome)
-                and not outcome.verdict
-                and (outcome.earlier_solves or (solve.key in shared and not outcome.drew))
-            ]
             if failed := [verdict for verdict in CAVEATS if verdict in earlier]:
-                verdicts[group[0][0].method.variant] = failed[0]
-            else:
-                samples += _samples([solved for solved in doubtful if solved[0].key not in reused] or doubtful)
+                verdicts[variant] = failed[0]
+                continue
+            doubtful = [(solve, outcome) for solve, outcome in group if is_doubtful(solve, outcome)]
+            new = [(solve, outcome) for solve, outcome in doubtful if solve.key not in reused]
+            samples += _samples(new or doubtful)
         self._announce(samples)
+        # The gravest verdict on a variant comes last, and so stands.
         for solve, verdict in sorted(self._judge(samples), key=lambda judged: _BY_GRAVITY.index(judged[1])):
             verdicts[solve.method.variant] = verdict
         return verdicts
@@ -151,7 +160,10 @@ class SpotChecker:
                 time.sleep(min(max(math.floor(outcome.finished) + 1 - time.time(), 0), 1))
 
     def _repeat(self, solves: list[Solve]) -> dict[str, Outcome]:
-        """Solve in new workers, and store nothing. A timeout is left out, since it tells of the machine alone."""
+        """Solve in new workers, store nothing, and return the outcomes by key.
+
+        A timeout is left out, since it tells of the machine alone.
+        """
         repeats = {}
         with closing(execute(solves, self.resources, afresh=True)) as arriving:
             for arrived in arriving:
@@ -163,11 +175,15 @@ class SpotChecker:
         return repeats
 
     def _announce(self, samples: list[Solved]) -> None:
+        """Tell the observer how many solves of which heuristics are about to be repeated, if any."""
         if names := dict.fromkeys(solve.method.plugin.name for solve, _ in samples):
             self.observer.note(f"Repeating {counted(len(samples), 'solve')} of {listed(names)} as a spot check.")
 
     def _tell_of_time_limits(self, done: list[Solved]) -> None:
-        """A program starts anew for each solve, so only Python's heuristics can keep a state."""
+        """Tell the observer which users' heuristics cannot be checked for state, since their budget is in seconds.
+
+        A program starts anew for each solve, so only Python's heuristics can keep a state.
+        """
         plugins = dict.fromkeys(
             solve.method.plugin
             for solve, outcome in done
@@ -180,11 +196,12 @@ class SpotChecker:
             )
 
 
-def _by_variant(solved: list[Solved]) -> list[list[Solved]]:
+def _by_variant(solved: list[Solved]) -> dict[str, list[Solved]]:
+    """Return the solves with their outcomes, grouped by variant."""
     groups: dict[str, list[Solved]] = {}
     for solve, outcome in solved:
         groups.setdefault(solve.method.variant, []).append((solve, outcome))
-    return list(groups.values())
+    return groups
 
 
 def _samples(group: list[Solved]) -> list[Solved]:
@@ -194,16 +211,19 @@ def _samples(group: list[Solved]) -> list[Solved]:
     """
 
     def rank(solved: Solved) -> tuple[bool, int, int, int]:
+        """Return a key that sorts first the solves that followed others, then the larger, then the cheaper."""
         solve, outcome = solved
         cost = math.ceil(math.log2(max(outcome.cpu_seconds or 0, _QUICK_SECONDS)))  # within a factor of two
         return not outcome.earlier_solves, -min(solve.instance.n_jobs, _TELLING_JOBS), cost, -outcome.earlier_solves
 
-    samples = sorted(group, key=rank)[: min(max(len(group) // _SOLVES_A_SAMPLE, 1), _MOST_SAMPLES)]
+    count = min(max(len(group) // _SOLVES_A_SAMPLE, 1), _MOST_SAMPLES)
+    samples = sorted(group, key=rank)[:count]
     while len(samples) > 1 and sum(outcome.cpu_seconds or 0 for _, outcome in samples) > _QUICK_SECONDS:
         samples.pop()
     return samples
 
 
 def _with_next_seed(solve: Solve) -> Solve:
+    """Return the same solve, under the same key, with its seed raised by 1."""
     call = solve.method.call
     return replace(solve, method=replace(solve.method, call=replace(call, seed=call.seed + 1)))

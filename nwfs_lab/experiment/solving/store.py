@@ -1,4 +1,9 @@
-"""Every solve ever made in an output folder, in one SQLite file."""
+"""The store: every solve ever made in an output folder, in one SQLite file, so that later sweeps can reuse it.
+
+A solve is found by its question, a hash of the heuristic's name, its settings and the instance. Its row also has a hash
+of the code that ran, and the id of its inputs. Those are a chain of links, each with the files and variables that one
+solve of a worker was the first to read. A verdict is what a spot check found when it repeated a solve.
+"""
 
 import json
 import sqlite3
@@ -55,9 +60,11 @@ FORMAT = len(_MIGRATIONS)
 
 
 class Store:
+    """An open connection to a folder's store. Opening it creates the file, or migrates one of an older format."""
+
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE
-        self._kept: set[Frozen] = set()
+        self._kept: set[Frozen] = set()  # the code that this connection has saved
         with self._explained(), FileLock(folder / f".{FILE}.lock"):
             self.db = connect(self.path)
             version = self.db.execute("PRAGMA user_version").fetchone()[0]
@@ -78,13 +85,16 @@ class Store:
 
     @contextmanager
     def transaction(self, kind: str = "DEFERRED") -> Iterator[None]:
-        """Outside one, every statement takes and frees the file's lock."""
+        """Run a block as one SQLite transaction. Outside one, every statement takes and frees the file's lock."""
         with self._explained(), self.db:
             self.db.execute(f"BEGIN {kind}")
             yield
 
     def answers(self, solve: Solve) -> list[tuple[str, Outcome]]:
-        """(code, outcome) for each version of the heuristic that has done it, latest first. Failures never count."""
+        """Return the hash of the code and the outcome of each stored success at this solve, latest first.
+
+        One that drew no random number counts for any seed.
+        """
         query = (
             f"SELECT code, seed, json_extract(call, '$.seed'), {', '.join(_FIELDS)} FROM solves "
             "WHERE question = ? AND (seed IS NULL OR seed = ?) AND status = 'ok' ORDER BY finished DESC"
@@ -93,7 +103,8 @@ class Store:
         wanted_seed = solve.method.call.seed
         for code, seed, solved_seed, *row in self.db.execute(query, (solve.question, str(wanted_seed))).fetchall():
             values = dict(zip(_FIELDS, row, strict=True))
-            values |= {"trace": tuple(map(tuple, json.loads(values["trace"]))), "optimal": bool(values["optimal"])}
+            values["trace"] = tuple(map(tuple, json.loads(values["trace"])))
+            values["optimal"] = bool(values["optimal"])
             values["played"] = tuple(json.loads(values["played"] or "[]"))
             values["front"] = tuple(map(Point._make, json.loads(values["front"] or "[]")))
             values["counters"] = json.loads(values["counters"] or "{}")
@@ -103,32 +114,36 @@ class Store:
         return found
 
     def of_format_1(self) -> set[tuple[str, str]]:
-        """(heuristic, instance digest)"""
+        """Return the heuristic's name and the instance's digest of each solve from format 1, which cannot be reused."""
         return set(self.db.execute("SELECT DISTINCT heuristic, digest FROM solves WHERE question IS NULL"))
 
     def link(self, id_: str) -> Link | None:
+        """Return the stored link of a chain of inputs that has this id, or None."""
         with self._explained():
             row = self.db.execute("SELECT earlier, entries FROM inputs WHERE id = ?", (id_,)).fetchone()
-        return row and Link(row[0], json.loads(row[1]))
+        if row is None:
+            return None
+        earlier, entries = row
+        return Link(earlier, json.loads(entries))
 
     def digests(self, code: str) -> dict[str, str]:
+        """Return the hash of each part of a stored version of a plugin's code, by name, or {} if it is unknown."""
         row = self.db.execute("SELECT digests FROM code WHERE code = ?", (code,)).fetchone()
         return json.loads(row[0]) if row else {}
 
     def save(self, arrived: Iterable[tuple[Solve, Outcome]]) -> None:
+        """Store these solves in one transaction, each with its code and its inputs."""
         with self.transaction("IMMEDIATE"):
             for solve, outcome in arrived:
-                if (frozen := solve.method.frozen) not in self._kept:
+                frozen = solve.method.frozen
+                if frozen not in self._kept:
                     self._kept.add(frozen)
-                    row = (
-                        frozen.code,
-                        json.dumps(frozen.digests),
-                        json.dumps({} if frozen.source.kind == "built-in" else frozen.listing),
-                    )
-                    self.db.execute("INSERT OR IGNORE INTO code VALUES (?, ?, ?)", row)
+                    listing = {} if frozen.source.kind == "built-in" else frozen.listing
+                    code_row = (frozen.code, json.dumps(frozen.digests), json.dumps(listing))
+                    self.db.execute("INSERT OR IGNORE INTO code VALUES (?, ?, ?)", code_row)
                 for link in outcome.links:
-                    row = (link.id, link.earlier, json.dumps(link.entries))
-                    self.db.execute("INSERT OR IGNORE INTO inputs VALUES (?, ?, ?)", row)
+                    link_row = (link.id, link.earlier, json.dumps(link.entries))
+                    self.db.execute("INSERT OR IGNORE INTO inputs VALUES (?, ?, ?)", link_row)
                 self._insert(_row(solve, outcome))
 
     def revise(self, revised: Iterable[tuple[Solve, Outcome, Outcome]]) -> None:
@@ -154,7 +169,7 @@ class Store:
             )
 
     def _insert(self, values: dict[str, Any]) -> None:
-        # A failure, say under a tighter timeout, never replaces a good solve.
+        """Insert or replace a solve's row. A failure, say under a tighter timeout, never replaces a good solve."""
         self.db.execute(
             f"INSERT OR REPLACE INTO solves ({', '.join(values)}) SELECT {', '.join(f':{name}' for name in values)} "
             "WHERE :status = 'ok' OR NOT EXISTS (SELECT 1 FROM solves WHERE key = :key AND status = 'ok')",
@@ -163,6 +178,7 @@ class Store:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn an error of SQLite or of the disk within a block into an InputError that says what to do."""
         try:
             yield
         except (sqlite3.OperationalError, OSError) as error:
@@ -182,6 +198,7 @@ def _identity(solve: Solve, outcome: Outcome) -> dict[str, Any]:
 
 
 def _row(solve: Solve, outcome: Outcome) -> dict[str, Any]:
+    """Return the values of a solve's row in the table `solves`, by column."""
     method, instance = solve.method, solve.instance
     row = _identity(solve, outcome) | {name: getattr(outcome, name) for name in _FIELDS}
     return row | {
