@@ -1,4 +1,8 @@
-"""How soon a method is good, from the improvements that it reported: curves, primal integrals and times to targets."""
+"""How soon a method is good, from the improvements that it reported: curves, primal integrals and times to targets.
+
+A solve's trace lists those improvements. A deviation is the percentage by which a value lies above the instance's
+reference, and ARPD is its mean over a run's instances. `about` is the sweep's record.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -27,29 +31,36 @@ class Steps(NamedTuple):
 
 
 def trace_text(outcome: Outcome) -> str:
-    """Steps of seconds:makespan:tct, and under another objective :value."""
+    """Return a solve's trace as steps of seconds:makespan:tct, with :value added under another objective."""
     return " ".join(":".join(map(str, step)) for step in outcome.trace)
 
 
 def steps_of(rows: pd.DataFrame, about: About) -> Iterator[tuple[Any, Steps]]:
-    """By the index of one run's rows. None come of a row without a percentage, or whose reports were not kept."""
+    """Yield the index and the Steps of each of one run's rows.
+
+    A row is skipped if it has no deviation, or if its reports were not kept. Replays and papers' runs yield nothing.
+    """
     first = rows.iloc[0]
     may_report = "progress" in about["heuristics"][first["label"]]["needs"]
     if TRACE not in rows or "variation" in rows or first.get("published", False):
         return
     aim = aim_in(rows)
-    width = 3 if aim in (*CLASSIC.values(), CLASSIC_BLEND) else 4
-    read = rows.filter(regex=f"^({TRACE}|alpha|rpd|cpu_seconds|.*_reference)$")
-    for row in read[read["rpd"].notna()].itertuples():
+    width = 3 if aim in (*CLASSIC.values(), CLASSIC_BLEND) else 4  # the numbers that each report must have
+    needed = rows.filter(regex=f"^({TRACE}|alpha|rpd|cpu_seconds|.*_reference)$")
+    for row in needed[needed["rpd"].notna()].itertuples():
         text = getattr(row, TRACE)
-        reports = [step.split(":") for step in text.split()] if isinstance(text, str) else []
-        if (isinstance(text, str) or not may_report) and all(len(step) >= width for step in reports):
+        is_kept = isinstance(text, str)
+        if may_report and not is_kept:
+            continue
+        reports = [step.split(":") for step in text.split()] if is_kept else []
+        if all(len(step) >= width for step in reports):
             trace = np.array([step[:width] for step in reports], float).reshape(-1, width)
             deviations = np.append(_deviations(row, trace, aim), row.rpd)
             yield row.Index, Steps(np.append(trace[:, 0], row.cpu_seconds), deviations)
 
 
 def _deviations(row: Any, trace: Floats, aim: Aim) -> Any:
+    """Return the deviation at each step of a trace: the named objective's, or makespan's and TCT's weighed by α."""
     if trace.shape[1] == 4:
         terms = [(1, trace[:, 3], getattr(row, f"{aim.prefix}_reference"))]
     else:
@@ -58,21 +69,38 @@ def _deviations(row: Any, trace: Floats, aim: Aim) -> Any:
 
 
 def curves_of(rows: pd.DataFrame, about: About) -> pd.DataFrame:
-    """ARPD over CPU time for each run that reported progress, from the moment that every instance has a sequence."""
+    """Return ARPD over CPU time for each run that reported progress and had no failure.
+
+    A curve starts when every instance has a sequence, and its points are evenly spaced on a logarithmic scale.
+    """
     points = []
-    for run, solves in rows.groupby("run") if TRACE in rows else ():
-        steps = [found for _, found in steps_of(solves, about)] if (solves["status"] == "ok").all() else []
-        if any(len(seconds) > 1 for seconds, _ in steps):
-            first, last = (max(seconds[end] for seconds, _ in steps) for end in (0, -1))
-            grid = np.unique(np.geomspace(max(first, 1e-6), max(last, 1e-6), POINTS).clip(first))
-            mean = np.mean([values[seconds.searchsorted(grid, "right") - 1] for seconds, values in steps], axis=0)
-            points += [(run, *point) for point in zip(grid.tolist(), mean.tolist(), strict=True)]
+    if TRACE in rows:
+        for run, solves in rows.groupby("run"):
+            points += [(run, seconds, arpd) for seconds, arpd in _curve(solves, about)]
     return pd.DataFrame(points, columns=["run", "cpu_seconds", "arpd"])
 
 
+def _curve(solves: pd.DataFrame, about: About) -> list[tuple[float, float]]:
+    """Return the CPU seconds and the ARPD at each point of one run's curve. The list is empty if it has no curve."""
+    if not (solves["status"] == "ok").all():
+        return []
+    steps = [found for _, found in steps_of(solves, about)]
+    if not any(len(seconds) > 1 for seconds, _ in steps):
+        return []
+    first = max(seconds[0] for seconds, _ in steps)
+    last = max(seconds[-1] for seconds, _ in steps)
+    grid = np.unique(np.geomspace(max(first, 1e-6), max(last, 1e-6), POINTS).clip(first))
+    on_grid = [deviations[seconds.searchsorted(grid, "right") - 1] for seconds, deviations in steps]
+    return list(zip(grid.tolist(), np.mean(on_grid, axis=0).tolist(), strict=True))
+
+
 def primal_integrals(rows: pd.DataFrame, about: About) -> pd.Series:
-    """The best deviation so far, averaged over the budget (after Berthold 2013, as the DIMACS challenges use it)."""
-    integrals, horizons = {}, _horizons(rows, about)
+    """Return each row's primal integral: its best deviation so far, averaged over the budget.
+
+    It follows Berthold 2013, as the DIMACS challenges use it.
+    """
+    horizons = _horizons(rows, about)
+    integrals = {}
     for _, solves in rows.groupby("run"):
         for index, (seconds, deviations) in steps_of(solves, about):
             if (horizon := horizons[index]) > 0:
@@ -83,12 +111,16 @@ def primal_integrals(rows: pd.DataFrame, about: About) -> pd.Series:
 
 
 def _horizons(rows: pd.DataFrame, about: About) -> pd.Series:
-    """A solve's budget in seconds. Else the ranked methods' longest on that instance, or their longest solve."""
+    """Return the CPU seconds over which each row's primal integral is taken, which is the solve's own budget.
+
+    One without a budget in seconds gets the ranked methods' longest on that instance, or else their longest solve.
+    """
     budgets = pd.Series(np.nan, rows.index)
     for run, solves in rows.groupby("run"):
         limits = limits_of(about, run, solves["label"].iloc[0])
         budgets[solves.index] = allowed_seconds(limits, solves["jobs"], solves["machines"])
-    budgets, is_ranked = budgets.replace(np.inf, np.nan), rows["standing"] != SHOWN
+    budgets = budgets.replace(np.inf, np.nan)
+    is_ranked = rows["standing"] != SHOWN
     contest = [rows[column] for column in (*cell_columns(rows), "instance")]
     for seconds in (budgets, rows["cpu_seconds"].astype(float)):
         budgets = budgets.fillna(seconds.where(is_ranked).groupby(contest, dropna=False).transform("max"))
@@ -96,7 +128,7 @@ def _horizons(rows: pd.DataFrame, about: About) -> pd.Series:
 
 
 def times_to_targets(rows: pd.DataFrame, about: About) -> Floats:
-    """[solve, target]: the CPU time at which it was first reached, or infinity."""
+    """Return an array [solve, target] of the CPU time at which each of TARGETS was first reached, or infinity."""
     steps = [found for _, solves in rows.groupby("run") for _, found in steps_of(solves, about)]
     times = [
         np.where(deviations[:, None] <= np.array(TARGETS) + 1e-10, seconds[:, None], np.inf).min(axis=0)

@@ -1,4 +1,9 @@
-"""From values to results: each row's references and deviations, then every metric for each run."""
+"""From values to results: each row's references and deviations, then every metric for each run.
+
+A run is one heuristic on one instance set, at one setting and seed, and it has a row for each instance. A reference is
+the value that an instance's results are measured against. A run's standing says whether it is ranked or only shown.
+`about` is the sweep's record, and is completed here.
+"""
 
 import math
 from collections.abc import Callable
@@ -42,8 +47,9 @@ def measured(
     instances: Instances,
     warn: Callable[[str], None],
 ) -> Results:
-    """`rows` has a row a run and instance, with what was found.
+    """Return the results of these rows, which hold what each run found on each instance.
 
+    This decides the standings, adds papers' methods as further runs, and chooses the references.
     `evidence_without(runs)` gives what is known of each instance when those runs are left out.
     """
     standings = standings_of_ours(rows, about)
@@ -82,51 +88,51 @@ def tabulated(
     options = option_columns(rows["run"], about)
     rows = _in_order(rows.drop(columns=options.columns, errors="ignore")).join(options)
 
-    of_shops = [column for column in SHOP_COLUMNS if column in rows]
+    # Under a named objective, a reference may be 0 and give no percentage. So the summary says how many there are.
     counts_percentages = "objective" in rows and not are_fronts(rows)
-    taken = {*cell_columns(rows)[3:], *["arpd_instances"] * counts_percentages, *of_shops}
+    taken = {*cell_columns(rows)[3:], *rows.filter(SHOP_COLUMNS)}
+    if counts_percentages:
+        taken.add("arpd_instances")
     measure = _Measurer(_metrics_of(rows, metrics), for_people(rows), schedules_from(instances), warn, taken)
-    summary, by_size = [], []
-    for index, run_rows in rows.groupby("run"):
+    by_run, by_size = [], []
+    for run, run_rows in rows.groupby("run"):
         missing = int((run_rows["status"] == "missing").sum())
-        counts = {"solves": len(run_rows), "failed": int((run_rows["status"] != "ok").sum()) - missing}
+        failed = int((run_rows["status"] != "ok").sum()) - missing
+        figures: dict[str, float] = {"solves": len(run_rows), "failed": failed}
         if counts_percentages:
-            counts["arpd_instances"] = int(run_rows["rpd"].notna().sum())
-        summary.append(counts | measure(run_rows) | ({"missing": missing} if "published" in rows else {}))
+            figures["arpd_instances"] = int(run_rows["rpd"].notna().sum())
+        figures |= measure(run_rows)
+        if "published" in rows:
+            figures["missing"] = missing
+        by_run.append(figures)
         for (jobs, machines), part in run_rows.groupby(["jobs", "machines"]):
-            by_size.append({"run": index, "jobs": jobs, "machines": machines, **measure(part)})
+            by_size.append({"run": run, "jobs": jobs, "machines": machines, **measure(part)})
     about["metrics"] = {metric.name: described(metric) for metric in measure.metrics}
-    cells = rows.drop_duplicates("run").reset_index(drop=True)
+    summary = _summary(rows, pd.DataFrame(by_run), options.columns, about)
+    return Results(name, rows, summary, pd.DataFrame(by_size), curves_of(rows, about), about)
+
+
+def _summary(rows: pd.DataFrame, figures: pd.DataFrame, option_names: pd.Index, about: About) -> pd.DataFrame:
+    """Return the table with a row for each run: its settings, its `figures`, its standing, its counts and its options.
+
+    The counts are its mean iterations and counters, and `about` gains their names.
+    """
+    of_shops = [column for column in SHOP_COLUMNS if column in rows]
+    optional_axes = cell_columns(rows)[3:]
+    runs = rows.drop_duplicates("run").reset_index(drop=True)
     if of_shops:
         are_shared = rows.groupby("run")["shop_options"].nunique() == 1
-        cells["shop_options"] = cells["shop_options"].where(cells["run"].map(are_shared), "")
-    table = pd.concat(
-        [
-            cells.filter([*RUN_COLUMNS, *of_shops, *cell_columns(rows)[3:]]),
-            pd.DataFrame(summary),
-            cells.filter(["published"]),
-        ],
-        axis=1,
-    )
-    first = [
-        "heuristic",
-        "instances",
-        *of_shops[:1],
-        "alpha",
-        "r",
-        *cell_columns(rows)[3:],
-        *about["metrics"],
-        "seed",
-        "solves",
-        "failed",
-    ]
+        runs["shop_options"] = runs["shop_options"].where(runs["run"].map(are_shared), "")
+    settings = runs.filter([*RUN_COLUMNS, *of_shops, *optional_axes])
+    table = pd.concat([settings, figures, runs.filter(["published"])], axis=1)
+    first = ["heuristic", "instances", *of_shops[:1], "alpha", "r", *optional_axes]
+    first += [*about["metrics"], "seed", "solves", "failed"]
     table = table[first + [column for column in table if column not in first]]
     standing = pd.DataFrame(about["standings"], columns=["standing", "standing_reason"])
     table = table.join(standing.drop(columns=table.columns, errors="ignore"))  # a user's metric keeps its name
     means = mean_counts(rows, taken=table.columns).drop(columns=table.columns, errors="ignore")
     about["counts"] = list(means)
-    table = table.join(means).join(cells[options.columns])
-    return Results(name, rows, table, pd.DataFrame(by_size), curves_of(rows, about), about)
+    return table.join(means).join(runs[option_names])
 
 
 def _metrics_of(rows: pd.DataFrame, announced: list[Plugin]) -> list[Plugin]:
@@ -137,13 +143,19 @@ def _metrics_of(rows: pd.DataFrame, announced: list[Plugin]) -> list[Plugin]:
 
     if are_fronts(rows):
         return [*built_in(OF_FRONTS), *(metric for metric in announced if not metric.built_in)]
-    more = (OF_OBJECTIVES if "objective" in rows else {}) | (OF_REPLAYS if "variation" in rows else {})
+    more: dict[str, Any] = {}
+    if "objective" in rows:
+        more |= OF_OBJECTIVES
+    if "variation" in rows:
+        more |= OF_REPLAYS
+    # A built-in metric that came in a later release gives way to a user's of the same name.
     replaced = {metric.name for metric in announced} & set(later_names.PLUGINS["metric"])
     anytime = {name: metric for name, metric in OF_TRACES.items() if name in rows and name not in replaced}
     return [*announced[:1], *built_in(more), *announced[1:], *built_in(anytime)]
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows with their columns in the order of results.csv: names and main values first, and details last."""
     first = [*_FIRST, *_VALUES, "cpu_seconds", "sequence", *(column for column in rows if "_reference" in column)]
     first = [column for column in first if column in rows]
     if "rho" in rows:
@@ -157,6 +169,8 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 class _Measurer:
+    """Computes every metric for some rows of one run. A user's metric that has a column's name is left out."""
+
     def __init__(
         self,
         metrics: list[Plugin],
@@ -165,35 +179,36 @@ class _Measurer:
         warn: Callable[[str], None],
         taken: set[str],
     ) -> None:
-        """`shown` has all rows as results.csv does, which is how users' metrics get them."""
+        """Keep the metrics whose names are free, and warn of the others.
+
+        `shown` has all rows as results.csv does, which is how users' metrics get them. `taken` has the columns that
+        only this kind of sweep has.
+        """
         self.shown, self.schedules, self.warn = shown, schedules, warn
         self.warned: set[str] = set()
-        taken = {
-            *RUN_COLUMNS,
-            "solves",
-            "failed",
-            "jobs",
-            "machines",
-            *taken,
-            *(metric.name for metric in metrics if metric.built_in),
-        }
-        self.metrics = [metric for metric in metrics if metric.built_in or metric.name not in taken]
+        built_in = [metric.name for metric in metrics if metric.built_in]
+        reserved = {*RUN_COLUMNS, "solves", "failed", "jobs", "machines", *taken, *built_in}
+        self.metrics = [metric for metric in metrics if metric.built_in or metric.name not in reserved]
         for metric in metrics:
             if metric not in self.metrics:
                 warn(f'The metric "{metric.name}" is left out: a column has that name. Rename it in {metric.source}.')
 
     def __call__(self, rows: pd.DataFrame) -> dict[str, float]:
+        """Return each metric's value for these rows, by name, with NaN for one that does not apply to them."""
         # A mean over the solves that happened to succeed would pass for the real thing.
         complete = bool((rows["status"] == "ok").all())
         # A paper's rows have values and nothing else, so users' metrics are not for them.
         is_ours = "published" not in rows or not rows["published"].iloc[0]
-        values = {
-            metric.name: self._one(metric, rows) if complete and (is_ours or metric.built_in) else math.nan
-            for metric in self.metrics
-        }
-        return values | {"pbs": math.nan} if rows["standing"].iloc[0] == SHOWN else values
+        values = {}
+        for metric in self.metrics:
+            applies = complete and (is_ours or metric.built_in)
+            values[metric.name] = self._value_of(metric, rows) if applies else math.nan
+        if rows["standing"].iloc[0] == SHOWN:  # a run that is not ranked has no percentage of best solutions
+            values["pbs"] = math.nan
+        return values
 
-    def _one(self, metric: Plugin, rows: pd.DataFrame) -> float:
+    def _value_of(self, metric: Plugin, rows: pd.DataFrame) -> float:
+        """Return one metric's value for these rows. If it fails, return NaN, and warn the first time."""
         try:
             asked = {name: self.schedules(rows) for name in metric.needs}
             given = rows if metric.built_in else self.shown.loc[rows.index].join(rows.filter([TRACE]))

@@ -1,4 +1,8 @@
-"""Who wins on each instance, among the methods that are ranked."""
+"""Who wins on each instance, among the methods that are ranked.
+
+A run's standing says whether it is ranked, ranked with a caveat, or shown only. PBS is the percentage of instances on
+which a run is best, and `about` is the sweep's record.
+"""
 
 import pandas as pd
 
@@ -9,6 +13,7 @@ from nwfs_lab.experiment.outcome.results import Results
 from nwfs_lab.experiment.outcome.standing import (
     SHOWN,
     Standings,
+    in_ranked_runs,
     standings_of_ours,
     standings_of_published,
     table_caveats,
@@ -17,10 +22,13 @@ from nwfs_lab.experiment.scores.deviations import add_blend_references, relative
 
 
 def rank(rows: pd.DataFrame, about: About, ours: Standings) -> None:
-    """Complete the standings, enter them in `about`, and give the rows their `standing` and `best`."""
+    """Add papers' standings to ours, enter all in `about`, and give the rows their columns "standing" and "best".
+
+    Where objectives are named, the rows also get what depends on who is ranked: blends' references, and "rdi".
+    """
     standings = ours | standings_of_published(rows, about)
     about["standings"] = [[standings[run].kind, standings[run].reason] for run in range(len(standings))]
-    is_ranked = rows["run"].isin([run for run, standing in standings.items() if standing.is_ranked])
+    is_ranked = in_ranked_runs(rows, standings)
     if "objective" in rows and not are_fronts(rows):
         add_blend_references(rows, is_ranked)
         rows["rdi"] = relative_deviation_index(rows, is_ranked)
@@ -30,7 +38,10 @@ def rank(rows: pd.DataFrame, about: About, ours: Standings) -> None:
 
 
 def _best(rows: pd.DataFrame) -> pd.Series:
-    """Seed by seed. Where methods ran on different seeds, as in merged sweeps, they meet on their means instead."""
+    """Return whether each row is the best, or ties for it, on its instance in its comparison.
+
+    Methods meet seed by seed. Where they ran on different seeds, as in merged sweeps, they meet on their means instead.
+    """
     cell = [rows[column] for column in cell_columns(rows)]
     seeds_of_method = rows["seed"].groupby([*cell, rows["label"]], dropna=False).transform("nunique")
     seeds_of_cell = rows["seed"].groupby(cell, dropna=False).transform("nunique")
@@ -47,7 +58,10 @@ def _best(rows: pd.DataFrame) -> pd.Series:
 
 
 def rank_stored(results: Results) -> None:
-    """Earlier records have no standings, and there every method counted for PBS. Their references stay."""
+    """Give standings to stored results that are too old to have them, and correct their PBS, in place.
+
+    In those, every method counted for PBS, ranked or not. Their references stay as they are.
+    """
     rows, about = results.rows, results.about
     if "standings" in about:
         return

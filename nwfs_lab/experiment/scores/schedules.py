@@ -15,10 +15,11 @@ Schedules = Callable[[pd.DataFrame], list[Schedule]]
 
 
 def schedules_from(instances: Instances) -> Schedules:
-    """`instances` is called once, and only if a metric asks."""
+    """Return a function that gives the Schedule of each of some rows. `instances` is called once, if at all."""
     known = cache(instances)
 
-    def of(rows: pd.DataFrame) -> list[Schedule]:
+    def schedules_of(rows: pd.DataFrame) -> list[Schedule]:
+        """Return the schedule of each row's stored plan, or raise InputError if the rows have none to give."""
         if are_fronts(rows):
             raise InputError("a front has no single schedule")
         if not as_planned(rows).all():
@@ -31,4 +32,4 @@ def schedules_from(instances: Instances) -> Schedules:
             found.append(Schedule(known()[name, digest], stored.plan))
         return found
 
-    return of
+    return schedules_of

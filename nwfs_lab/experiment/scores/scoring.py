@@ -1,4 +1,9 @@
-"""From a sweep's outcomes to its results."""
+"""From a sweep's outcomes to its results: the table of rows, and the record `about` of what ran.
+
+A run is one heuristic on one instance set, at one setting and seed, and it has a row for each instance. An outcome is
+what one solve gave. A replay, or trial, plays a solve's plan in many scenarios with varying times. References and
+metrics are added by measuring.py.
+"""
 
 import json
 import math
@@ -8,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nwfs_lab.experiment.about import About, Failure, PluginFacts, RunFacts
+from nwfs_lab.experiment.about import About, Failure, Listing, PluginFacts, RunFacts
 from nwfs_lab.experiment.axes.choices import Choice
-from nwfs_lab.experiment.axes.columns import RUN_COLUMNS, TRACE, numbers
+from nwfs_lab.experiment.axes.columns import TRACE, numbers
 from nwfs_lab.experiment.axes.methods import method_of
 from nwfs_lab.experiment.axes.thesis_questions import facts_for
 from nwfs_lab.experiment.outcome.fronts import POINTS, front_text
@@ -33,15 +38,18 @@ from nwfs_lab.workers import Outcome
 
 
 def score(plan: SweepPlan, gathered: Gathered, warn: Callable[[str], None]) -> Results:
+    """Return the results of a sweep, from its plan and the outcomes of its solves."""
+
     def evidence_without(runs: set[int]) -> Knowledge:
-        wanted = _keys(run for index, run in enumerate(plan.runs) if index not in runs) if runs else set()
-        left_out = _keys(plan.runs[index] for index in runs) - wanted - plan.reference_solves
+        """Return what is known of each instance's best values without the solves that only these runs need."""
+        left_out = _solve_keys(plan.runs[index] for index in runs)
+        if left_out:
+            left_out -= _solve_keys(run for index, run in enumerate(plan.runs) if index not in runs)
+            left_out -= plan.reference_solves
         return evidence_of(gathered, plan.valuer, plan.settings.reference, left_out)
 
-    by_run = [
-        [gathered.outcomes[run.method.key(instance)] for instance in run.instances.instances] for run in plan.runs
-    ]
-    rows = _rows(plan, by_run)
+    outcomes = [gathered.outcomes[run.method.key(instance)] for run, instance in plan.pairs]
+    rows = _rows(plan, outcomes)
     about = _about(plan, gathered) | facts_for(plan.settings.thesis, plan.sets)
     if plan.sets[0].shop:
         about["shop_plugins"] = shops_about(plan)
@@ -51,12 +59,13 @@ def score(plan: SweepPlan, gathered: Gathered, warn: Callable[[str], None]) -> R
     if plan.settings.is_front:
         about["exact_fronts"] = _exact_fronts(plan, gathered)
     elif plan.valuer.is_named:
-        add_objective_values(rows, plan, [outcome for outcomes in by_run for outcome in outcomes], about["failures"])
+        add_objective_values(rows, plan, outcomes, about["failures"])
     if plan.runs[0].conditions:
         rows = _as_played(rows, plan, gathered, about["failures"])
     add_blends(rows, plan)
     instances = {(instance.name, instance.digest): instance for chosen in plan.sets for instance in chosen.instances}
-    for line in dict.fromkeys(filter(None, (ignored_releases(instance) for instance in instances.values()))):
+    on_releases = filter(None, map(ignored_releases, instances.values()))
+    for line in dict.fromkeys(on_releases):
         about["warnings"] = [*about["warnings"], line]
         about["caveats"].append("Release dates are not kept in these schedules.")
         warn(line)
@@ -73,51 +82,77 @@ def _exact_fronts(plan: SweepPlan, gathered: Gathered) -> list[tuple[str, str, s
     ]
 
 
-def _keys(runs: Iterable[Run]) -> set[str]:
+def _solve_keys(runs: Iterable[Run]) -> set[str]:
     return {run.method.key(instance) for run in runs for instance in run.instances.instances}
 
 
 def _as_played(rows: pd.DataFrame, plan: SweepPlan, gathered: Gathered, failures: list[Failure]) -> pd.DataFrame:
-    """The objectives become means over the scenarios. References and records come from the plans alone."""
+    """Return the rows with their replays' figures, so that each objective becomes its mean over the scenarios.
+
+    The plans' own values move to the columns planned_*, since references and records come from the plans alone. The
+    CPU time is that of planning and replaying together. A replay that failed is added to `failures`.
+    """
+    figure_names = list(FIGURES)
+    planned_columns = [*COLUMNS.values(), "cpu_seconds"]
+    if plan.valuer.is_named:
+        figure_names += ["objective_value", "objective_p95"]
+        planned_columns.append("objective_value")
     records = rows.to_dict("records")
     for row, (run, instance) in zip(records, plan.pairs, strict=True):
-        values = [row[column] for column in COLUMNS.values()]
-        row |= run.conditions | {f"planned_{column}": row[column] for column in (*COLUMNS.values(), "cpu_seconds")}
-        names = [*FIGURES, *("objective_value", "objective_p95") * plan.valuer.is_named]
-        if plan.valuer.is_named:
-            row["planned_objective_value"] = row["objective_value"]
+        row |= run.conditions
+        row |= {f"planned_{column}": row[column] for column in planned_columns}
         trial = trial_of(run, instance, gathered.outcomes[run.method.key(instance)])
-        if not trial or row["status"] != "ok":
-            planned = [row.get("objective_value")] * 2
-            figures = [*values, 0.0, *values, 0.0, 0.0, *planned] if row["status"] == "ok" else []
-        elif not (figures := list((outcome := gathered.trials[trial.key]).played)):
-            row |= {"status": outcome.status, "error": f"In a replay: {outcome.error}"}
-            failures.append(
-                Failure(
-                    heuristic=run.method.plugin.name,
-                    instance=instance.name,
-                    call=run.conditions,
-                    status=outcome.status,
-                    error=row["error"],
-                    traceback=outcome.traceback,
+        if row["status"] != "ok":
+            figures = {}
+        elif trial is None:
+            figures = _figures_as_planned(row)
+        else:
+            replay = gathered.trials[trial.key]
+            figures = dict(zip(figure_names, replay.played, strict=False))
+            if not figures:
+                row["status"] = replay.status
+                row["error"] = f"In a replay: {replay.error}"
+                failures.append(
+                    Failure(
+                        heuristic=run.method.plugin.name,
+                        instance=instance.name,
+                        call=run.conditions,
+                        status=replay.status,
+                        error=row["error"],
+                        traceback=replay.traceback,
+                    )
                 )
-            )
-        spent = row["cpu_seconds"]
-        row |= dict.fromkeys(names, math.nan) | dict(zip(names, figures, strict=False))
-        row |= {"cpu_seconds": spent + row["cpu_seconds"]} | (
-            {"optimal": False, "lower_bound": math.nan} if trial else {}
-        )
+        row |= {name: figures.get(name, math.nan) for name in figure_names}
+        row["cpu_seconds"] += row["planned_cpu_seconds"]
+        if trial is not None:  # what was proved of the plan does not hold for its replay
+            row |= {"optimal": False, "lower_bound": math.nan}
     played = pd.DataFrame(records).astype({"r": "Int64"})
     figure_columns = [column for column in played if column.endswith(("makespan", "_time", "p95", "_value"))]
     return played.assign(**{column: numbers([row[column] for row in records]) for column in figure_columns})
 
 
+def _figures_as_planned(row: dict[str, Any]) -> dict[str, Any]:
+    """Return the figures of a replay that need not be played, since every scenario would go exactly as planned."""
+    return {
+        "makespan": row["makespan"],
+        "makespan_p95": row["makespan"],
+        "total_completion_time": row["total_completion_time"],
+        "tct_p95": row["total_completion_time"],
+        "objective_value": row.get("objective_value"),
+        "objective_p95": row.get("objective_value"),
+        "waiting": 0.0,
+        "waiting_p95": 0.0,
+        "cpu_seconds": 0.0,
+    }
+
+
 def _about(plan: SweepPlan, gathered: Gathered) -> About:
+    """Return the record's account of the sweep: its settings, its plugins and their code, its runs and its failures."""
     about: About = {
         "config": plan.settings.to_yaml(),
         "reference": plan.settings.reference,
         "thesis": plan.settings.thesis,
-        "versions": versions() | ({"cpu": "those of a cluster"} if plan.settings.scheduler else {}),
+        "versions": dict(versions()),
         "heuristics": {run.heuristic.label: described(run.heuristic.plugin) for run in plan.runs},
         "sets": {chosen.label: _described_set(chosen) for chosen in plan.sets},
         "runs": [_provenance(run, plan, gathered) for run in plan.runs],
@@ -131,6 +166,8 @@ def _about(plan: SweepPlan, gathered: Gathered) -> About:
         "inputs": gathered.inputs,
         "read": gathered.read,
     }
+    if plan.settings.scheduler:
+        about["versions"]["cpu"] = "those of a cluster"
     return about | facts_of(subjects_in(plan.sets))
 
 
@@ -153,12 +190,15 @@ def _failures(gathered: Gathered) -> list[Failure]:
     return failures
 
 
-def _code_of_generators_and_metrics(plan: SweepPlan) -> dict[str, dict[str, str]]:
-    freezer, plugins = plan.runs[0].method.freezer, [*(chosen.plugin for chosen in plan.sets), *plan.metrics]
+def _code_of_generators_and_metrics(plan: SweepPlan) -> dict[str, Listing]:
+    """Return the source files of users' generators and metrics, under keys such as "metric_NAME"."""
+    freezer = plan.runs[0].method.freezer
+    plugins = [chosen.plugin for chosen in plan.sets] + plan.metrics
     return {f"{plugin.kind}_{plugin.name}": freezer.frozen(plugin).listing for plugin in plugins if not plugin.built_in}
 
 
 def _described_set(chosen: Choice) -> PluginFacts:
+    """Return what the record says of an instance set: its generator, and its shop if it has one."""
     if not chosen.shop:
         return described(chosen.plugin)
     names = sorted({instance.shop.name for instance in chosen.instances})
@@ -166,25 +206,39 @@ def _described_set(chosen: Choice) -> PluginFacts:
     return described(chosen.plugin) | shop
 
 
-def _cell(index: int, run: Run) -> dict[str, Any]:
-    heuristic, instances = run.heuristic, run.instances
-    values = (index, heuristic.name, instances.name, run.alpha, run.r, run.seed, heuristic.options_text)
-    cell = dict(zip(RUN_COLUMNS, (*values, instances.options_text, heuristic.label, instances.label), strict=True))
-    return cell | ({"shop": instances.shop.label} if instances.shop else {}) | _rho_of(run)
-
-
-def _rho_of(run: Run) -> dict[str, float]:
-    return {} if run.rho is None else {"rho": run.rho}
+def _run_columns(index: int, run: Run) -> dict[str, Any]:
+    """Return the values that name a run in each of its rows: those of RUN_COLUMNS, and any shop and ρ."""
+    columns = {
+        "run": index,
+        "heuristic": run.heuristic.name,
+        "instances": run.instances.name,
+        "alpha": run.alpha,
+        "r": run.r,
+        "seed": run.seed,
+        "options": run.heuristic.options_text,
+        "instance_options": run.instances.options_text,
+        "label": run.heuristic.label,
+        "set_label": run.instances.label,
+    }
+    if run.instances.shop:
+        columns["shop"] = run.instances.shop.label
+    if run.rho is not None:
+        columns["rho"] = run.rho
+    return columns
 
 
 def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> RunFacts:
+    """Return what the record says of a run: hashes of its code and instances, its options, and its caveats."""
+    given = {
+        "heuristic": run.method.call.options,
+        "instances": run.instances.options,
+        "shop": run.instances.shop.options if run.instances.shop else {},
+        "notes": plan.settings.notes,
+    }
     facts: RunFacts = {
         "code": run.method.frozen.code,
         "instances": short_hash(repr([(instance.digest, instance.name) for instance in run.instances.instances])),
-        "parameters": {f"heuristic.{key}": value for key, value in run.method.call.options.items()}
-        | {f"instances.{key}": value for key, value in run.instances.options.items()}
-        | {f"shop.{key}": value for key, value in (run.instances.shop.options.items() if run.instances.shop else ())}
-        | {f"notes.{key}": value for key, value in plan.settings.notes.items()},
+        "parameters": {f"{group}.{key}": value for group, options in given.items() for key, value in options.items()},
         "defaults": _defaults(run),
         "method": method_of(run.heuristic.plugin, run.method),
         "caveats": [*gathered.caveats.get(run.method.variant, ()), *run.heuristic.caveats],
@@ -195,24 +249,30 @@ def _provenance(run: Run, plan: SweepPlan, gathered: Gathered) -> RunFacts:
 
 
 def _defaults(run: Run) -> dict[str, Any]:
-    """Return the values of the options that were not given. Limits and options of the set count if they have one."""
+    """Return the defaults of the options that a run was not given, under keys such as "heuristic.d".
+
+    A limit of time or iterations, and an option of the set, are left out if their default is None.
+    """
     plugin, call, instances = run.heuristic.plugin, run.method.call, run.instances
     own = {name: value for name, value in plugin.options.items() if not (name in LIMITS and value is None)}
-    own |= plugin.default_limits(call.options) | ({"r": call.r} if "r" in plugin.needs else {})
+    own |= plugin.default_limits(call.options)
+    if "r" in plugin.needs:
+        own["r"] = call.r
     of_set = {name: value for name, value in instances.plugin.options.items() if value is not None}
-    return {
-        f"{group}.{name}": plain(value)
-        for group, defaults, given in (("heuristic", own, call.options), ("instances", of_set, instances.options))
-        for name, value in defaults.items()
-        if name not in given and value is not NO_DEFAULT
-    }
+    found = {}
+    for group, defaults, given in (("heuristic", own, call.options), ("instances", of_set, instances.options)):
+        for name, value in defaults.items():
+            if name not in given and value is not NO_DEFAULT:
+                found[f"{group}.{name}"] = plain(value)
+    return found
 
 
-def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
-    cells = pd.DataFrame([_cell(index, run) for index, run in enumerate(plan.runs)]).astype({"r": "Int64"})
+def _rows(plan: SweepPlan, solved: list[Outcome]) -> pd.DataFrame:
+    """Return a row for each run and instance, with what its solve found. `solved` has the outcome of each row."""
+    runs = pd.DataFrame([_run_columns(index, run) for index, run in enumerate(plan.runs)]).astype({"r": "Int64"})
     instances = [instance for run in plan.runs for instance in run.instances.instances]
-    solved = [outcome for run_outcomes in by_run for outcome in run_outcomes]
-    rows = cells.loc[cells.index.repeat([len(run_outcomes) for run_outcomes in by_run])].reset_index(drop=True)
+    sizes = [len(run.instances.instances) for run in plan.runs]
+    rows = runs.loc[runs.index.repeat(sizes)].reset_index(drop=True)
     if "shop" in rows:  # a set's files may each state their own
         rows["shop_options"] = [options_text(instance.shop.options) for instance in instances]
     rows["instance"] = [instance.name for instance in instances]
@@ -234,17 +294,13 @@ def _rows(plan: SweepPlan, by_run: list[list[Outcome]]) -> pd.DataFrame:
 
 
 def _add_plans(rows: pd.DataFrame, plan: SweepPlan, instances: list[Instance], solved: list[Outcome]) -> None:
-    """Add the columns of solves that have one plan each."""
+    """Add the columns of solves that give one plan each, and not a front: the plan, its values and its bound."""
     rows["sequence"] = [outcome.sequence for outcome in solved]
     rows["lower_bound"] = np.array([outcome.lower_bound for outcome in solved], dtype=float)
     for objective, column in COLUMNS.items():
         ticks = [getattr(outcome, objective) for outcome in solved]
-        rows[column] = numbers(
-            [
-                value if value is None else instance.in_units(value)
-                for instance, value in zip(instances, ticks, strict=True)
-            ]
-        )
+        pairs = zip(instances, ticks, strict=True)  # a tick is the instance's smallest unit of time
+        rows[column] = numbers([None if value is None else instance.in_units(value) for instance, value in pairs])
     if any(outcome.trace for outcome in solved) or any("budget" in run.method.plugin.needs for run in plan.runs):
         rows[TRACE] = list(map(trace_text, solved))
     if any(outcome.starts for outcome in solved):
@@ -252,7 +308,10 @@ def _add_plans(rows: pd.DataFrame, plan: SweepPlan, instances: list[Instance], s
     if any(outcome.choices for outcome in solved):
         rows["choices"] = [outcome.choices or "" for outcome in solved]
     if any(instance.has_job_names for instance in instances):
-        rows["job_order"] = [
-            " > ".join(map(instance.job_names.__getitem__, map(int, outcome.sequence.split())))
-            for instance, outcome in zip(instances, solved, strict=True)
-        ]
+        rows["job_order"] = list(map(_job_order, instances, solved))
+
+
+def _job_order(instance: Instance, outcome: Outcome) -> str:
+    """Return a solve's sequence in the jobs' names, as in "J2 > J1"."""
+    names = instance.job_names
+    return " > ".join(names[int(job)] for job in outcome.sequence.split())
