@@ -1,4 +1,8 @@
-"""Which instances a stored sweep was on. Names prove nothing: two sets may give one name to different times."""
+"""Which instances a stored sweep was on.
+
+An instance is known by its digest, the hash of its content. Names prove nothing: two sets may give one name to
+different times.
+"""
 
 import yaml
 
@@ -11,7 +15,10 @@ from nwfs_lab.support import InputError
 
 
 def add_digests(results: Results, registry: Registry) -> None:
-    """The first records have none. Their instances are made again, and must give their sequences the stored values."""
+    """Give the rows of an early record the column "digest", by making its instances again.
+
+    Raise InputError if they are gone, or no longer give their stored sequences the stored values.
+    """
     rows = results.rows
     if "digest" in rows:
         return
@@ -31,10 +38,12 @@ def add_digests(results: Results, registry: Registry) -> None:
 
 
 def remade(results: Results, registry: Registry) -> dict[tuple[str, str], Instance]:
-    """By (set, name), as its config gives them now."""
-    merged = results.about.get("merged", {}).values()  # their instances are those of the first
-    config = yaml.safe_load(results.about["config"] or next(iter(merged), "")) or {}
-    generate(sets := choices("generator", config.get("instances", []), registry), runs_a_set=1)
+    """Make a stored sweep's instances again from its config, and return them by the set's label and their name."""
+    merged_configs = results.about.get("merged", {}).values()  # merged sweeps have the instances of the first
+    config_text = results.about["config"] or next(iter(merged_configs), "")
+    config = yaml.safe_load(config_text) or {}
+    sets = choices("generator", config.get("instances", []), registry)
+    generate(sets, runs_a_set=1)
     sets = in_shops(sets, config.get("shop", [None]), registry)
     return {
         (instance_set.label, instance.name): instance for instance_set in sets for instance in instance_set.instances

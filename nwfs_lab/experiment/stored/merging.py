@@ -1,4 +1,8 @@
-"""Stored sweeps scored together: on the instances that they share, under one reference."""
+"""Stored sweeps scored together, as `nwfs-lab compare` does: on the instances that they share, under one reference.
+
+Nothing is solved again. An instance is known by its digest, a hash, and takes the name and the set that it has in the
+first sweep. A reference is the value that its results are measured against, and `about` is a sweep's record.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -41,49 +45,61 @@ from nwfs_lab.experiment.stored.shared_axes import (
 from nwfs_lab.plugins import Registry
 from nwfs_lab.support import InputError, counted, listed
 
+# The columns that a merged row takes over from a stored one.
 _FOUND = ["status", *PLAN_COLUMNS, "optimal", "error", "cpu_seconds", "lower_bound", *COLUMNS.values()]
 _LOGGED = ["iterations", COUNTERS, TRACE, POINTS]
 _NAMED = ["objective", "objective_value", "blend"]
 _OF_THE_SET = ["instances", "instance_options", "set_label", "instance", "jobs", "machines", "digest", *SHOP_COLUMNS]
 _OF_A_PAPER = ["published", "published_best"]
+_OF_A_RESULT = [
+    "digest",
+    "alpha",
+    "rho",
+    "r",
+    "seed",
+    "options",
+    *_FOUND,
+    *_NAMED,
+    *PLAYED_COLUMNS,
+    *_OF_A_PAPER,
+    *_LOGGED,
+]
 _MACHINES_DIFFER = "The machines differ, so CPU times and results within a time limit may not compare"
 
 
 def merged(
     sweeps: list[Results], settings: Settings, selection: Selection, registry: Registry, warn: Callable[[str], None]
 ) -> Results:
-    """Of the settings, the name, the reference, the published results and the control count."""
+    """Return the results of several stored sweeps as one, with new references, rankings and metrics.
+
+    Of the settings, only the name, the reference, the papers' tables and the control count. The sweeps' rows are
+    changed in place.
+    """
     for sweep in sweeps:
         add_digests(sweep, registry)
     keep_shared_conditions(sweeps)
     if len({are_fronts(sweep.rows) for sweep in sweeps}) > 1:
         raise InputError("Only some of the sweeps have alpha=front, which has its own measures. Run them on the same.")
     of_axes = [*keep_shared_rhos(sweeps), *keep_shared_goals(sweeps)]
-    digests, alphas = (shared_values(sweeps, column) for column in ("digest", "alpha"))
+    digests = shared_values(sweeps, "digest")
+    alphas = shared_values(sweeps, "alpha")
     first = sweeps[0].rows
     sets = first[first["digest"].isin(digests)].drop_duplicates(["set_label", "instance"]).filter(_OF_THE_SET)
     subjects = subjects_of(sets, sweeps[0].about)
-    goals = {goal for goal in goals_in(first) if goal[1] in alphas}
+    goals = {(objective, alpha) for objective, alpha in goals_in(first) if alpha in alphas}
     papers = Papers.read(settings, goals, subjects)
     stored_methods, kept_apart = methods_of(sweeps, digests, alphas)
     stored_methods, control = select(stored_methods, papers, selection, settings.control)
 
     about = _about(sweeps, sets)
     about |= facts_of(subjects)
-    about["reference"], about["control"] = settings.reference, control
+    about["reference"] = settings.reference
+    about["control"] = control
     about["warnings"] = [*_differences(sweeps, digests, alphas), *_not_carried_over(sweeps, settings), *kept_apart]
     about["warnings"] += of_axes
-    if are_fronts(first):
-        proofs = (proof for sweep in sweeps for proof in sweep.about["exact_fronts"] if proof[0] in digests)
-        about["exact_fronts"] = [] if settings.reference == "best_found" else list(proofs)
-    if "shop" in first:
-        names = {name for found in about["sets"].values() for name in found["shop_names"]}
-        about["shop_plugins"] = {name: sweeps[0].about["shop_plugins"][name] for name in sorted(names)}
-        about["warnings"] += [line for name in sorted(names) for line in check_same("shop", name, sweeps)]
-    if "objective" in first:
-        about["objectives"] = objectives_of(sweeps)
+    _add_fronts_shops_and_objectives(about, sweeps, digests)
     rows = _rows(stored_methods, sets, about)
-    used = [sweep for sweep in sweeps if any(_has(method, sweep) for method in stored_methods)]
+    used = [sweep for sweep in sweeps if any(_has_rows_from(method, sweep) for method in stored_methods)]
     if machines := _other_machines(used):
         about["warnings"].append(f"{_MACHINES_DIFFER}: {machines}.")
         about["caveats"] = list(dict.fromkeys([*about["caveats"], f"{_MACHINES_DIFFER}."]))
@@ -94,20 +110,43 @@ def merged(
 
     @cache
     def instances() -> Any:
+        """Make the first sweep's instances again, and return them by name and digest."""
         return {(instance.name, instance.digest): instance for instance in remade(sweeps[0], registry).values()}
 
     def evidence_without(runs: set[int]) -> Knowledge:
+        """Return what is known of each instance's best values when these runs are left out."""
         return merged_evidence(sweeps, rows, runs, settings.reference, instances)
 
     metrics = [registry.get("metric", name) for name in registry.names("metric")]
     return measured(str(settings.name), rows, about, evidence_without, papers, metrics, instances, warn)
 
 
-def _has(method: StoredMethod, sweep: Results) -> bool:
+def _add_fronts_shops_and_objectives(about: About, sweeps: list[Results], digests: set[str]) -> None:
+    """Give the merged record the exact fronts, the shops and the objectives, if the sweeps have such.
+
+    Raise InputError if a user's shop differs between the sweeps.
+    """
+    first = sweeps[0]
+    if are_fronts(first.rows):
+        about["exact_fronts"] = []
+        if about["reference"] != "best_found":
+            for sweep in sweeps:
+                about["exact_fronts"] += [proof for proof in sweep.about["exact_fronts"] if proof[0] in digests]
+    if "shop" in first.rows:
+        names = sorted({name for facts in about["sets"].values() for name in facts["shop_names"]})
+        about["shop_plugins"] = {name: first.about["shop_plugins"][name] for name in names}
+        for name in names:
+            about["warnings"] += check_same("shop", name, sweeps)
+    if "objective" in first.rows:
+        about["objectives"] = objectives_of(sweeps)
+
+
+def _has_rows_from(method: StoredMethod, sweep: Results) -> bool:
     return bool((method.rows["sweep"] == sweep.name).any())
 
 
 def _about(sweeps: list[Results], sets: pd.DataFrame) -> About:
+    """Return the start of the merged record: the sets, the sweeps' versions, configs and caveats, and no runs yet."""
     about: About = {"runs": [], "failures": [], "records": [], "heuristics": {}, "code": {}, "read": {}}
     about |= {"config": "", "thesis": None, "inputs": ""}
     about["sets"] = {label: sweeps[0].about["sets"][label] for label in sets["set_label"]}
@@ -122,9 +161,11 @@ def _about(sweeps: list[Results], sets: pd.DataFrame) -> About:
 
 
 def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -> Iterator[str]:
+    """Yield a warning for each sweep's instances and α that are left out, and one if the sweeps' budgets differ."""
     for sweep in sweeps:
         if left := sweep.rows.loc[~sweep.rows["digest"].isin(digests), "instance"].unique().tolist():
-            count, verb = counted(len(left), "instance"), "is" if len(left) == 1 else "are"
+            count = counted(len(left), "instance")
+            verb = "is" if len(left) == 1 else "are"
             yield f'Only "{sweep.name}" has {count}, which {verb} left out: {listed(left, 10)}.'
         if others := sorted(set(sweep.rows["alpha"]) - alphas):
             yield f'Only "{sweep.name}" has α = {listed(map(alpha_text, others))}, which is left out.'
@@ -135,6 +176,7 @@ def _differences(sweeps: list[Results], digests: set[str], alphas: set[float]) -
 
 
 def _not_carried_over(sweeps: list[Results], settings: Settings) -> Iterator[str]:
+    """Yield a warning for each reference or control that a sweep had, and that the merged results do not use."""
     for sweep in sweeps:
         reference, control = sweep.about["reference"], sweep.about.get("control")
         if reference not in (settings.reference, "best_known", "exact"):
@@ -144,39 +186,36 @@ def _not_carried_over(sweeps: list[Results], settings: Settings) -> Iterator[str
 
 
 def _other_machines(sweeps: list[Results]) -> str:
-    """Where each sweep ran, if not all on the same."""
+    """Return words on which computer each sweep ran on, or "" if all ran on the same kind."""
     versions = {sweep.name: sweep.about["versions"] for sweep in sweeps}
     machines = {name: f"{known.get('cpu', 'an unknown CPU')}, {known['platform']}" for name, known in versions.items()}
-    return "; ".join(f'"{name}" on {machine}' for name, machine in machines.items()) * (len(set(machines.values())) > 1)
+    if len(set(machines.values())) <= 1:
+        return ""
+    return "; ".join(f'"{name}" on {machine}' for name, machine in machines.items())
 
 
 def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: About) -> pd.DataFrame:
-    """On the first sweep's sets, and under its names. `about` gains the runs and heuristics."""
+    """Return the merged rows, with a new run for each method, setting, seed and set. `about` gains runs and heuristics.
+
+    `sets` has a row for each shared instance, under the first sweep's names.
+    """
     parts: list[pd.DataFrame] = []
     for method in stored_methods:
-        _describe(method, about)
-        for _, cell in method.rows.groupby([*cell_columns(method.rows)[1:], "seed"], dropna=False, sort=False):
-            found = cell.drop_duplicates("digest").filter(
-                [
-                    "digest",
-                    "alpha",
-                    "rho",
-                    "r",
-                    "seed",
-                    "options",
-                    *_FOUND,
-                    *_NAMED,
-                    *PLAYED_COLUMNS,
-                    *_OF_A_PAPER,
-                    *_LOGGED,
-                ]
-            )
+        _add_heuristic(method, about)
+        settings = cell_columns(method.rows)[1:]  # all but the set
+        for _, cell in method.rows.groupby([*settings, "seed"], dropna=False, sort=False):
+            found = cell.drop_duplicates("digest").filter(_OF_A_RESULT)
             for _, instances in sets.groupby("set_label", sort=False):
                 part = instances.merge(found)
                 if len(part) < len(instances):  # a paper's results that stood beside another set of its sweep
                     part = _with_gaps(instances, found)
                 parts.append(part.assign(run=len(parts), heuristic=method.heuristic, label=method.name))
                 about["runs"].append(_provenance(cell, method.caveats) | {"instances": len(instances)})
+    return _joined(parts)
+
+
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return the runs' rows as one table, with the columns and the types that a single sweep's rows have."""
     rows = pd.concat(parts, ignore_index=True)
     for column in rows.filter(COLUMNS.values()):
         rows[column] = numbers([value for part in parts for value in part[column].tolist()])
@@ -194,7 +233,7 @@ def _rows(stored_methods: list[StoredMethod], sets: pd.DataFrame, about: About) 
 
 
 def _provenance(cell: pd.DataFrame, caveats: list[str]) -> RunFacts:
-    """Return what a merged run keeps of the stored run that these rows are of: all but the options of its set."""
+    """Return what a merged run keeps of the stored run that these rows are of. Of the options, only the heuristic's."""
     stored = cell["provenance"].iloc[0]
     options = {
         part: {key: value for key, value in stored.get(part, {}).items() if key.startswith("heuristic.")}
@@ -205,14 +244,18 @@ def _provenance(cell: pd.DataFrame, caveats: list[str]) -> RunFacts:
 
 
 def _with_gaps(instances: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
-    """A row for each instance, so that a mean over some never passes for one over all."""
+    """Return a row for each instance, with the status "missing" where `found` has no result.
+
+    So a mean over some instances never passes for one over all.
+    """
     absent = instances.loc[~instances["digest"].isin(found["digest"]), "digest"].unique()
     gaps = found.iloc[[0] * len(absent)].assign(digest=absent, status="missing")
     gaps = gaps.drop(columns=[*COLUMNS.values(), "objective_value", "published_best"], errors="ignore")
     return instances.merge(pd.concat([found, gaps]))
 
 
-def _describe(method: StoredMethod, about: About) -> None:
+def _add_heuristic(method: StoredMethod, about: About) -> None:
+    """Enter a method in the merged record under its new name: its description, code, inputs and failures."""
     old, name = method.sweep.about, method.name
     described = old["heuristics"][method.label]
     about["heuristics"][name] = {"function": described["plugin"]} | described | {"plugin": name}
