@@ -1,4 +1,4 @@
-"""Logs and lists become cases."""
+"""Read a hospital's files into cases: logs of past days, the list of a day to come, and rooms' working hours."""
 
 import lazy_loader
 

@@ -1,15 +1,19 @@
-"""A case, from a log or a list. Times are minutes from its day's midnight."""
+"""One patient's case, from a log of past days or from the list of a day to come.
+
+A case passes three stages: preparation in a bay, the operating room, and recovery in a bed. Durations are in minutes,
+and times are minutes from the midnight that begins the case's day.
+"""
 
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-FIRST, NEXT, LAST = "first", "next", "last"
-UNKNOWN = (math.nan, math.nan, math.nan)
+FIRST, NEXT, LAST = "first", "next", "last"  # the places in its room to which a case may be fixed
+UNKNOWN = (math.nan, math.nan, math.nan)  # the three durations, where none is known
 
 
 class Slot(NamedTuple):
-    """What an earlier plan gave a case."""
+    """The room that an earlier plan gave a case, and its times of being called, entering the room and leaving it."""
 
     room: str
     call: float
@@ -19,7 +23,10 @@ class Slot(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """Its three durations are those that it is timed with: in a log the actual ones, in a list NaN until estimated."""
+    """One patient's operation, with all that bears on where and when it may take place.
+
+    Its three durations are those that it is timed with: in a log the actual ones, in a list NaN until estimated.
+    """
 
     name: str
     room: str
@@ -47,29 +54,35 @@ class Case:
 
     @property
     def durations(self) -> tuple[float, float, float]:
+        """The minutes of preparation, in the room and of recovery."""
         return self.preparation, self.in_room, self.recovery
 
     @property
     def booking(self) -> float:
-        """What the hospital expected of its time in the room, in either form."""
+        """The minutes in the room that the hospital expected: the planned ones, or else the booked ones."""
         return self.planned[1] if self.planned[1] > 0 else self.booked
 
     @property
     def rooms(self) -> tuple[str, ...]:
-        """Those in which it may take place."""
+        """The rooms in which the case may take place."""
         return self.allowed_rooms or (self.room,)
 
     def ready(self, now: float) -> float:
-        """When the patient can be prepared for the room."""
+        """Return the earliest time at which the patient can be ready for the room. One not yet called is called now."""
         return now + self.preparation if self.called is None else max(now, self.called + self.preparation)
 
     @property
     def begun(self) -> bool:
+        """Whether the patient has entered the room, and perhaps left it."""
         return self.entered is not None or self.left is not None
 
     @property
     def time(self) -> float | None:
-        """When it entered the room, or has to."""
-        if self.begun:
-            return self.entered if self.entered is not None else (self.left or 0) - self.in_room
-        return None if self.fixed is None or isinstance(self.fixed, str) else float(self.fixed)
+        """The time at which the patient entered the room or is fixed to enter it, or None if that is still open."""
+        if self.entered is not None:
+            return self.entered
+        if self.left is not None:
+            return self.left - self.in_room
+        if self.fixed is None or isinstance(self.fixed, str):
+            return None
+        return float(self.fixed)

@@ -1,4 +1,7 @@
-"""Minutes from a day's midnight: sessions and fixed times as people write them, and times as we print them."""
+"""Read times of day as people write them, and print them. Times are held as minutes from a day's midnight.
+
+A session is a room's working hours. A fixed place says where in its room's day a case has to go.
+"""
 
 import math
 import re
@@ -11,61 +14,72 @@ from nwfs_lab.tables.dates import MINUTE, time_of_day
 
 DAY_MINUTES = 1440
 _NOT_YET = ("no", "n", "false")
+# A workbook may hold a time of day as a moment on its own day zero, as in "1899-12-30 07:30".
+_DAY_ZERO = re.compile(r"^(1899|1900|1904)-\d\d-\d\d[ t]")
 
 
 class Hours(NamedTuple):
-    """Minutes from midnight. The end may be on the next day."""
+    """A span of time, such as a session, in minutes from midnight. The end may be on the next day."""
 
     start: float
     end: float
 
 
 def is_empty(text: str) -> bool:
-    """In a column of times, "no" says the same as an empty cell."""
+    """Return whether a cell in a column of times holds none. There, "no" says the same as an empty cell."""
     return is_missing(text) or text.lower() in _NOT_YET
 
 
 def minute_of_day(text: str) -> float | None:
-    """Of a cell that holds a time of day; else None."""
-    # A workbook may hold a time of day as a moment on its own day zero.
-    found = time_of_day(re.sub(r"^(1899|1900|1904)-\d\d-\d\d[ t]", "", " ".join(text.lower().split())))
+    """Return the minutes from midnight of a text such as "7:30 PM", or None if it is no local time of day."""
+    tidy = " ".join(text.lower().split())
+    found = time_of_day(_DAY_ZERO.sub("", tidy))
     return None if found is None or found.offset else found.time / MINUTE
 
 
 def hour_of_day(text: str) -> float | None:
-    """In minutes. A bare 8 is 08:00."""
+    """Return the minutes from midnight as `minute_of_day` does, but take a bare hour too: "8" is 08:00."""
     return minute_of_day(f"{text}:00" if len(text) < 3 else text)
 
 
 def hours_between(start: float, end: float) -> Hours:
-    return Hours(start, end + DAY_MINUTES * (end < start))
+    """Return the span between two times of day. An end before the start is on the next day."""
+    return Hours(start, end + DAY_MINUTES if end < start else end)
 
 
 def may_end_in_the_afternoon(start: float, end: float) -> bool:
-    """Whether an end that lies before the start would follow it on the 12-hour clock, as in 7:30-3:30."""
+    """Return whether an end that lies before the start would follow it on the 12-hour clock, as in 7:30-3:30."""
     return 60 <= end < start < 13 * 60
 
 
 def session_hours(text: object) -> Hours:
-    """The start and end of "07:30-15:30". An end before the start is on the next day."""
+    """Return the hours of a --session such as "07:30-15:30", or raise InputError if they are unreadable or in doubt.
+
+    An end before the start is on the next day.
+    """
     parts = [part.strip() for part in re.split("[-–]", str(text))]
-    ends = list(map(hour_of_day, parts))
-    if len(ends) != 2 or ends[0] is None or ends[1] is None or ends[0] == ends[1] or ends[0] >= DAY_MINUTES:
+    times = list(map(hour_of_day, parts))
+    start, end = times if len(times) == 2 else (None, None)
+    if start is None or end is None or start == end or start >= DAY_MINUTES:
         raise refusal(
             "bad-option", f'--session "{text}" is not allowed. Give the start and end of the day, as in 07:30-15:30.'
         )
-    if may_end_in_the_afternoon(ends[0], ends[1]) and re.fullmatch(r"[1-9][\d:.]*", parts[1]):
-        start, afternoon, next_day = map(running, (ends[0], ends[1] + DAY_MINUTES / 2, ends[1] + DAY_MINUTES))
+    # An end such as "3:30" may be on the 12-hour clock. With a leading zero, or with AM or PM, it leaves no doubt.
+    if may_end_in_the_afternoon(start, end) and re.fullmatch(r"[1-9][\d:.]*", parts[1]):
+        same_day = f"{running(start)}-{running(end + DAY_MINUTES / 2)}"
+        next_day = f"{running(start)}-{running(end + DAY_MINUTES)}"
         raise refusal(
             "bad-option",
-            f'--session "{text}" ends before it starts. Write {start}-{afternoon} for the same day, or '
-            f"{start}-{next_day} for the next.",
+            f'--session "{text}" ends before it starts. Write {same_day} for the same day, or {next_day} for the next.',
         )
-    return hours_between(ends[0], ends[1])
+    return hours_between(start, end)
 
 
 def fixed_place(cell: str, where: str) -> str | float | None:
-    """None, "first", "next", "last" or a time of entering the room. `where` names the cell in an error."""
+    """Return what a cell fixes for its case: "first", "next", "last", a time of entering the room, or None.
+
+    Raise InputError for anything else. `where` names the cell in that error.
+    """
     text = cell.strip().lower()
     if is_empty(text):
         return None
@@ -80,18 +94,22 @@ def fixed_place(cell: str, where: str) -> str | float | None:
 
 
 def clock_time(minutes: float) -> str:
-    """HH:MM, to the nearest minute, on whichever day it falls."""
+    """Return a time as HH:MM, to the nearest minute, without saying on which day it falls."""
     whole = math.floor(minutes + 0.5) % DAY_MINUTES
     return f"{whole // 60:02}:{whole % 60:02}"
 
 
 def on_the_clock(minutes: float) -> str:
-    """For people: 01:30 +1."""
+    """Return a time as HH:MM for people to read. One on another day says so, as in "01:30 +1"."""
     days, minute = divmod(round(minutes), DAY_MINUTES)
-    return f"{minute // 60:02}:{minute % 60:02}" + f" {days:+}" * bool(days)
+    text = f"{minute // 60:02}:{minute % 60:02}"
+    return f"{text} {days:+}" if days else text
 
 
 def running(minutes: float) -> str:
-    """For tables, where it stays HH:MM and sorts: 25:30."""
+    """Return a time as HH:MM for a table, with hours that run on past midnight so that it sorts, as in "25:30".
+
+    A time on the day before is written as in "23:40 -1".
+    """
     whole = round(minutes)
     return f"{whole // 60:02}:{whole % 60:02}" if whole >= 0 else on_the_clock(whole)

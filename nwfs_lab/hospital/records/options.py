@@ -1,4 +1,8 @@
-"""How to read a log or a list."""
+"""The options that say how to read a log of past cases, or the list of a day to come.
+
+Most name the column that has some role, such as the room or the surgeon. Each has a flag, such as --case-id for
+`case_id`. The option `roles` says the same the other way round, as in "Theatre=room,Price=unused".
+"""
 
 import datetime
 from collections.abc import Iterable, Sequence
@@ -19,6 +23,8 @@ Names = str | Sequence[str]  # a list, or one text with commas
 
 
 class _NotGiven:
+    """The marker for an argument that the caller left out."""
+
     def __repr__(self) -> str:
         return "NOT_GIVEN"
 
@@ -29,7 +35,7 @@ NOT_GIVEN: Any = _NotGiven()
 
 @dataclass(kw_only=True)
 class ColumnOptions:
-    """What a log and a list have in common."""
+    """The options that a log and a list have in common. They are checked and tidied when the object is made."""
 
     day: str | None = None
     room: str | None = None
@@ -41,7 +47,7 @@ class ColumnOptions:
     fixed: str | None = None
     priority: str | None = None
     status: str | None = None
-    # The meaning of those two columns' own words.
+    # The hospital's own words in the columns of priorities and of statuses, by what they mean.
     routine: Any = ()
     going_ahead: Any = ()
     left_out: Any = ()
@@ -70,12 +76,14 @@ class ColumnOptions:
 
     @classmethod
     def among(cls, arguments: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
-        """These options, as far as a call gave them. `others` are its keywords that the function does not know."""
-        for name in others:
-            valid = [word for word, value in arguments.items() if value is not others and not word.startswith("_")]
-            raise unknown("option", name, valid)
-        given = {field.name: arguments[field.name] for field in fields(cls)}
-        given = {name: value for name, value in given.items() if value is not NOT_GIVEN}
+        """Return those of a function's `arguments`, its locals, that are options of this class and were given.
+
+        `others` are the keywords that the function does not know. Raise InputError if there is one.
+        """
+        if others:
+            valid = [name for name, value in arguments.items() if value is not others and not name.startswith("_")]
+            raise unknown("option", next(iter(others)), valid)
+        given = {field.name: arguments[field.name] for field in fields(cls) if arguments[field.name] is not NOT_GIVEN}
         return given | cls.from_roles(given)
 
     def __post_init__(self) -> None:
@@ -90,52 +98,70 @@ class ColumnOptions:
             raise unknown("date order", self.date_order, ORDERS)
 
     def _check_words(self, role: str, meanings: tuple[str, ...]) -> None:
-        seen: dict[str, str] = {}
+        """Turn each option in `meanings`, which gives words of the role's column, into a list.
+
+        Raise InputError if a word has two meanings, or if words are given for a column that was set to "none".
+        """
+        column = getattr(self, role)
+        is_switched_off = column is not None and not named_column(column)
+        meaning_of: dict[str, str] = {}
         for meaning in meanings:
-            setattr(self, meaning, names(getattr(self, meaning)))
-            for word in getattr(self, meaning):
-                if getattr(self, role) is not None and not named_column(getattr(self, role)):
-                    raise refusal(
-                        "bad-option", f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}."
-                    )
-                if (other := seen.setdefault(key(word), meaning)) != meaning:
+            words = names(getattr(self, meaning))
+            setattr(self, meaning, words)
+            if words and is_switched_off:
+                raise refusal(
+                    "bad-option", f"{flag(meaning)} lists values of a column. Name that column with {flag(role)}."
+                )
+            for word in words:
+                if (other := meaning_of.setdefault(key(word), meaning)) != meaning:
                     raise refusal("bad-option", f'"{word}" is under {flag(other)} and under {flag(meaning)}. Keep one.')
 
     @classmethod
     def from_roles(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """Return the options that `roles` stands for. It overrules a flag for one of its columns or of its roles."""
+        """Return the options that `given["roles"]` changes, and `roles` itself as a mapping from column to role.
+
+        It overrules another option that names one of its columns, or that stands for one of its roles.
+        """
         options = (*cls.LISTS_OF_COLUMNS, *cls.COLUMNS)
         roles = parse_roles(given["roles"], list(map(role_of, options)))
         changed: dict[str, Any] = {"roles": roles}
-        for option in options if roles else ():
+        if not roles:
+            return changed
+        for option in options:
             is_list = option in cls.LISTS_OF_COLUMNS
-            flagged = names(given.get(option) if is_list else [given.get(option) or ""])
-            named = [name for name, role in roles.items() if role == role_of(option)]
-            if len(named) > 1 and not is_list:
-                raise refusal("bad-option", f"--roles gives {listed(named)} the role {role_of(option)}. Keep one.")
-            columns = named or [name for name in flagged if key(name) not in map(key, roles)]
-            if columns != flagged:
+            by_flag = names(given.get(option) if is_list else [given.get(option) or ""])
+            by_roles = [name for name, role in roles.items() if role == role_of(option)]
+            if len(by_roles) > 1 and not is_list:
+                raise refusal("bad-option", f"--roles gives {listed(by_roles)} the role {role_of(option)}. Keep one.")
+            columns = by_roles or [name for name in by_flag if key(name) not in map(key, roles)]
+            if columns != by_flag:
                 changed[option] = columns if is_list else next(iter(columns), None)
         return changed
 
     @property
     def named(self) -> list[tuple[str, str]]:
         """Each column that the user has named, with its role."""
-        several = [(name, role_of(option)) for option in self.LISTS_OF_COLUMNS for name in getattr(self, option)]
-        several = [(name, role) for name, role in several if role not in ("notes", "show") or named_column(name)]
-        single = [
-            (str(name), role_of(option)) for option in self.COLUMNS if (name := named_column(getattr(self, option)))
-        ]
-        return several + single + [(name, role) for name, role in self.roles.items() if role == UNUSED]
+        found = []
+        for option in self.LISTS_OF_COLUMNS:
+            may_be_none = option in ("notes", "show")
+            found += [
+                (name, role_of(option)) for name in getattr(self, option) if not may_be_none or named_column(name)
+            ]
+        for option in self.COLUMNS:
+            if name := named_column(getattr(self, option)):
+                found.append((str(name), role_of(option)))
+        return found + [(name, role) for name, role in self.roles.items() if role == UNUSED]
 
     @property
     def dialect(self) -> dict[str, Any]:
-        """How the file is written, whatever its columns."""
+        """The options that say how the file is written, whatever its columns."""
         return {name: getattr(self, name) for name in ("date_order", "decimal", "separator", "encoding", "hidden")}
 
 
 @dataclass(kw_only=True)
 class ListOptions(ColumnOptions):
+    """The options for reading the list of cases that is to be planned for one day."""
+
     started: str | None = None
     done: str | None = None
     called: str | None = None
@@ -146,7 +172,7 @@ class ListOptions(ColumnOptions):
     notes: Any = ()
     show: Any = ()
     date: Any = None
-    # Like `routine`, the meaning of a column's own words.
+    # Like `routine`, these give the hospital's own words in the column of priorities.
     urgent: Any = ()
     emergency: Any = ()
 
@@ -171,6 +197,8 @@ class ListOptions(ColumnOptions):
 
 @dataclass
 class LogOptions(ColumnOptions):
+    """The options for reading a log of past cases."""
+
     stages: Any = ()
     stage_kind: str | None = None
     max_minutes: float = 1440
@@ -199,15 +227,20 @@ class LogOptions(ColumnOptions):
 
 
 def role_of(option: str) -> str:
+    """Return the name of an option's role: "case-id" for `case_id`."""
     return option.replace("_", "-")
 
 
 def flag(option: str) -> str:
+    """Return an option as it is typed on the command line: "--case-id" for `case_id`."""
     return f"--{role_of(option)}"
 
 
 def named_column(name: str | None) -> str | None:
-    """The word "none" says that there is no such column, where one would otherwise be looked for."""
+    """Return the name of a column, or None if there is none or it is the word "none".
+
+    That word says that the file has no such column, where one would otherwise be looked for.
+    """
     return None if name is None or str(name).lower() == "none" else name
 
 
@@ -217,20 +250,27 @@ def asks_for_demo(source: object, *words: str) -> bool:
 
 
 def _night_hours(night: object) -> tuple[int, int] | None:
-    if str(night).lower() in ("none", "false") and night is not None:
+    """Return the start and end of --night in milliseconds from midnight, or None if the user wants no night.
+
+    If the option is not given, they are the usual ones. Raise InputError unless they are an evening and a morning.
+    """
+    if night is not None and str(night).lower() in ("none", "false"):
         return None
     ends = [hour_of_day(end.strip()) for end in str(night or USUAL_NIGHT).split("-")]
     times = [round(end * MINUTE) for end in ends if end is not None]
-    if len(times) != len(ends) or len(times) != 2 or not times[1] < (times[0] or DAY) <= DAY:
-        raise refusal(
-            "bad-option",
-            f'--night "{night}" is not allowed. Give an evening and a morning, as in 19:00-06:00, or none.',
-        )
-    return times[0] or DAY, times[1]
+    if len(times) == len(ends) == 2:
+        dusk = times[0] or DAY  # a night from 00:00 begins as the day ends
+        dawn = times[1]
+        if dawn < dusk <= DAY:
+            return dusk, dawn
+    raise refusal(
+        "bad-option",
+        f'--night "{night}" is not allowed. Give an evening and a morning, as in 19:00-06:00, or none.',
+    )
 
 
 def names(value: object) -> list[str]:
-    """From text with commas, a list, one value or None."""
+    """Return the names that an option gives, as text with commas, a list, one value or None. Drop empty ones."""
     if value is None:
         return []
     if isinstance(value, str | Path):
@@ -240,6 +280,7 @@ def names(value: object) -> list[str]:
 
 
 def iso_date(name: str, value: object) -> datetime.date:
+    """Return the date of a value written as YYYY-MM-DD, or raise InputError. `name` is the option that gave it."""
     try:
         return datetime.datetime.fromisoformat(str(value)).date()
     except ValueError:

@@ -1,4 +1,7 @@
-"""Rooms and surgeons that are spelled in several ways. Each keeps its first spelling."""
+"""Recognise a room or a surgeon that a file spells in several ways. Each is known by its first spelling.
+
+A name's key is the form that all its spellings have in common.
+"""
 
 import re
 from functools import lru_cache
@@ -6,12 +9,16 @@ from functools import lru_cache
 from nwfs_lab.support import coded
 from nwfs_lab.tables import is_missing, plain
 
+# These patterns are matched against names in lower case, without their spaces and punctuation.
+# The words before a room's number, such as the "operatingroom" of "operatingroom2".
 _ROOM_WORDS = re.compile(r"^(or|ot|op|ok|operating|room|rm|suite|theat(re|er)|saal|salle|sala)+")
+# Placeholders, such as "tbd", "tobeconfirmed" and "notyetassigned".
 _TO_COME = (
     r"tb[acd]|tobe(assigned|allocated|announced|advised|arranged|confirmed|decided|determined)|"
     r"(un|not|notyet)(assigned|allocated|known|confirmed)|pending|xxx+"
 )
-_NO_SURGEON = re.compile(rf"((surgeon|mr|ms)?({_TO_COME}))?")
+_NO_SURGEON = re.compile(rf"((surgeon|mr|ms)?({_TO_COME}))?")  # as in "surgeontba", or nothing at all
+# As in "tbd", "addon", "anyroom" and "firstavailable".
 _NO_ROOM = re.compile(
     rf"{_TO_COME}|addons?|any(room|or|theat(re|er))?|open|float(er|ing)?|(first|next)(available|free)"
 )
@@ -19,19 +26,22 @@ _NO_ROOM = re.compile(
 
 @lru_cache(maxsize=4096)
 def room_key(text: str) -> str:
-    """1, 01 and 1.0 are one room, and so are "OR 1", "or-01" and "OR1"."""
-    tidy = re.sub(r"(?<=\d)[.,]0+$", "", plain(text))
-    tidy = re.sub(r"(?<!\d)[\s_.#-]+|[\s_.#-]+(?!\d)", "", tidy)
-    return re.sub(r"^(\D*)0+(?=\d)", r"\1", tidy)
+    """Return a room's key. 1, 01 and 1.0 are one room, and so are "OR 1", "or-01" and "OR1"."""
+    tidy = re.sub(r"(?<=\d)[.,]0+$", "", plain(text))  # "1.0" becomes "1"
+    tidy = re.sub(r"(?<!\d)[\s_.#-]+|[\s_.#-]+(?!\d)", "", tidy)  # "or-01" becomes "or01", but "1-2" stays
+    return re.sub(r"^(\D*)0+(?=\d)", r"\1", tidy)  # "or01" becomes "or1"
 
 
 def bare_room_key(text: str) -> str:
-    """Without a word for a room: that of "OR 1" is that of 1."""
+    """Return a room's key without any word for a room, so that "OR 1" has the same as "1"."""
     return _ROOM_WORDS.sub("", room_key(text))
 
 
 def names_no_room(text: str) -> bool:
-    """An empty cell, or a placeholder such as TBD, "Room ?" or "Add-on". A list's only room may be called "OR"."""
+    """Return whether a cell is empty, or holds a placeholder such as TBD, "Room ?" or "Add-on".
+
+    A word for a room is no placeholder by itself, since a list's only room may be called "OR".
+    """
     tidy = re.sub(r"[\W_]", "", plain(text))
     bare = _ROOM_WORDS.sub("", tidy)
     return is_missing(text) or ("?" in text and not bare) or any(map(_NO_ROOM.fullmatch, (tidy, bare)))
@@ -39,40 +49,43 @@ def names_no_room(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def surgeon_key(text: str) -> str:
-    """Case, accents, punctuation and "Dr" make no second surgeon."""
+    """Return a surgeon's key. Case, accents, punctuation and "Dr" make no second surgeon."""
     return re.sub(r"^dr\b|[\W_]", "", plain(text))
 
 
 def in_natural_order(name: str) -> list[str]:
-    """A key for sorting: OR 2 comes before OR 10."""
+    """Return a key for sorting names by the numbers in them, so that OR 2 comes before OR 10."""
     return [part.zfill(20) if part.isdecimal() else part.strip() for part in re.split(r"(\d+)", name.casefold())]
 
 
 class Rooms:
+    """The rooms that have been met in a file. `spellings` has the first spelling of each, by its key."""
+
     def __init__(self) -> None:
         self.spellings: dict[str, str] = {}
 
     def named(self, text: str) -> str:
+        """Return the first spelling of this room. If it is new, remember this one."""
         return self.spellings.setdefault(room_key(text), text)
 
     def warnings(self) -> list[str]:
-        bare: dict[str, str] = {}
+        """Return a warning of the first two rooms that differ only in a word for a room, as "OR 1" and "1" do."""
+        by_bare_key: dict[str, str] = {}
         for text in self.spellings.values():
-            if (other := bare.setdefault(bare_room_key(text), text)) != text:
-                return [
-                    coded(
-                        "rooms", f'"{other}" and "{text}" were taken for two rooms. If they are one, spell them alike.'
-                    )
-                ]
+            if (other := by_bare_key.setdefault(bare_room_key(text), text)) != text:
+                warning = f'"{other}" and "{text}" were taken for two rooms. If they are one, spell them alike.'
+                return [coded("rooms", warning)]
         return []
 
 
 class Surgeons:
+    """The surgeons who have been met in a file. `spellings` has the first spelling of each, by its key."""
+
     def __init__(self) -> None:
         self.spellings: dict[str, str] = {}
 
     def named(self, text: str) -> str:
-        """Empty if the cell names nobody, as a placeholder such as TBA or ? does."""
+        """Return the first spelling of this surgeon, or "" if the cell is empty or a placeholder such as TBA or ?."""
         if is_missing(text) or _NO_SURGEON.fullmatch(surgeon_key(text)):
             return ""
         return self.spellings.setdefault(surgeon_key(text), text)
