@@ -1,4 +1,4 @@
-"""Which of a log's rows are cases that were cancelled."""
+"""Tell which of a log's rows are cases that were cancelled, by the words in a column of statuses."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,10 @@ from nwfs_lab.tables import LEFT_OUT, Column, Role, Row, assign, heads_statuses,
 
 
 class Cancellations:
-    """They are told by the column that --status names, or else by one that is headed so and has a cancellation."""
+    """A log's column of statuses, if it has one, and the words in it that mean a cancellation.
+
+    It is the column that --status names, or else the first that is headed so and has a cancellation.
+    """
 
     def __init__(self, table: LogTable, options: LogOptions) -> None:
         self.table, self._told = table, {key(text) for text in options.left_out}
@@ -17,14 +20,14 @@ class Cancellations:
         self.column = table.find(str(options.status)) if named_column(options.status) else None
         if options.status is None:
             free = table.free()
-            assign(
-                table.grid, free, [Role("status", heads_statuses, self._words_for_it, lambda found: -found.position)]
-            )
+            role = Role("status", heads_statuses, fits=self._cancelling_words, rank=lambda column: -column.position)
+            assign(table.grid, free, [role])
             self.column = next(iter(with_role(free, "status")), None)
-        self._words = self._words_for_it(self.column) if self.column else set()
+        self._words = self._cancelling_words(self.column) if self.column else set()
         self.with_times: list[int] = []  # the lines of cancelled cases that have times in the room
 
-    def _words_for_it(self, column: Column) -> set[str]:
+    def _cancelling_words(self, column: Column) -> set[str]:
+        """Return the texts in a column that mean a cancellation."""
         return {
             text
             for text in self.table.distinct([column.position])
@@ -39,6 +42,7 @@ class Cancellations:
         return f'{self.column.label} is "{text[:40]}"'
 
     def warnings(self) -> Iterator[str]:
+        """Yield warnings of statuses that were not understood, and of cancelled cases that have times in the room."""
         if self.column is None:
             return
         unknown = [

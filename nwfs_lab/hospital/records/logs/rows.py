@@ -1,4 +1,8 @@
-"""One row as one case, or the reason why it is none."""
+"""Read one row of a log as a patient's visit, or raise Unusable with the reason why it is left out.
+
+The log has the duration of each place that a patient passes, or the timestamps that bound the places. Both are read in
+milliseconds. `theatre` is the position of the place that is the operating room.
+"""
 
 import datetime
 import math
@@ -21,10 +25,12 @@ from nwfs_lab.tables import Row, is_missing, key
 from nwfs_lab.tables.dates import DAY, MINUTE, Moment
 from nwfs_lab.tables.jobs import is_total
 
-ONE_DAY = 1
+ONE_DAY = 1  # the day of every case in a log that has no days
 
 
 class RowReader:
+    """The reader of a log's rows. As it goes, it notes the lines that deserve a warning."""
+
     def __init__(self, cells: Cells, holidays: frozenset[datetime.date]) -> None:
         self.cells, self.options, self.table, self.holidays = cells, cells.options, cells.table, holidays
         self.longest = self.options.max_minutes * MINUTE
@@ -36,7 +42,7 @@ class RowReader:
         # Lines by the stages that they lack, and by whether 00:00 stood for those.
         self.lacking: dict[tuple[tuple[int, ...], bool], list[int]] = defaultdict(list)
         self.idle: list[int] = []  # lines with no time in the room
-        self.last_name = ""
+        self.last_name = ""  # of the last case that was read
         self.stamps = Stamps(cells)
 
         if cells.timestamps:
@@ -49,7 +55,7 @@ class RowReader:
         self.plan_columns = self._plan_columns()
 
     def _typical(self) -> list[float]:
-        """Each place's median, from a sample of complete rows."""
+        """Return the median duration of each place, from a sample of complete rows. With no such row they are 0."""
         rows = []
         for row in self.cells.sample:
             values = self._values(row, ONE_DAY)[0]
@@ -58,6 +64,7 @@ class RowReader:
         return [median(column) for column in zip(*rows, strict=True)] if rows else [0.0] * len(self.places)
 
     def _plan_columns(self) -> list[int]:
+        """Return the column of each place's planned duration, if any. Raise InputError if their number does not fit."""
         cells = self.cells
         if cells.timestamps and len(cells.planned) == len(cells.stages) - 1:  # the transfers may have plans too
             return [cells.planned[place.enter] for place in self.places]
@@ -68,19 +75,24 @@ class RowReader:
             )
         return cells.planned
 
-    def case(self, row: Row) -> Visit:
+    def visit(self, row: Row) -> Visit:
+        """Return a row's visit, or raise Unusable.
+
+        A row that cannot be read may never have been a case. If it is the header again, a total, or a further line of
+        the case above, that is given as the reason.
+        """
         cells, header = self.cells, self.table.header
         if len(row.cells) > len(header.cells):
             raise Unusable("too many cells", f"it has {len(row.cells)} cells under {len(header.cells)} headings")
         try:
             self._check_not_cancelled(row)
-            return self._case(row)
+            return self._read(row)
         except Unusable:
             if all(row.cell(column) == header.cell(column) for column in cells.stages):
                 raise Unusable("repeated headings", "it repeats the header") from None
             if any(map(is_total, row.cells[:3])):
                 raise Unusable("totals", "it is a row of totals") from None
-            if self._name(row) == self.last_name != "" and not any(map(row.cell, cells.stages)):
+            if self.last_name and self._name(row) == self.last_name and not any(map(row.cell, cells.stages)):
                 raise Unusable("same visit", "it is part of the visit above it") from None
             raise
 
@@ -97,6 +109,7 @@ class RowReader:
         return day
 
     def _check_not_cancelled(self, row: Row) -> None:
+        """Raise Unusable if the row's case was cancelled, and note it for a warning if it has times in the room."""
         if not (reason := self.cancellations.reason(row)):
             return
         try:
@@ -109,51 +122,67 @@ class RowReader:
         raise Unusable(CANCELLED, reason)
 
     def _has_time_in_the_room(self, row: Row) -> bool:
+        """Return whether a cell of the row for the operating room has a digit other than 0, readable or not."""
         theatre = self.places[self.theatre]
         times = (row.cell(self.cells.stages[position]) for position in (theatre.enter, theatre.leave))
         return any(character in "123456789" for text in times for character in text)
 
-    def _case(self, row: Row) -> Visit:
-        cells, day = self.cells, self._day(row)
+    def _read(self, row: Row) -> Visit:
+        """Return the visit in a row that was not cancelled. Raise Unusable if its day, room or times will not do."""
+        cells = self.cells
+        day = self._day(row)
         room = "" if cells.room is None else self.room_named(row.cells[cells.room])
         if room is None:
             raise cells.fault(row, cells.room or 0, "room")
         values, offset, marks = self._values(row, day)
-        gaps = [position for position, value in enumerate(values) if value is None] if None in values else ()
-        known: list[int] = self._completed(row, values, marks) if gaps else values  # type: ignore[assignment]
+        known: list[int] = values  # type: ignore[assignment]
+        gaps: tuple[int, ...] = ()
+        if None in values:
+            gaps = tuple(position for position, value in enumerate(values) if value is None)
+            known = self._without_gaps(row, values, marks)
         stay = self._stay(known, offset) if cells.timestamps else None
         durations = stay.durations if stay else tuple(known)
-        self._check(durations, stay, day)
+        self._check_times(durations, stay, day)
         if gaps:
-            self.lacking[tuple(gaps), bool(marks)].append(row.line)
+            self.lacking[gaps, bool(marks)].append(row.line)
         if not durations[self.theatre]:
             self.idle.append(row.line)
+
         name = self.last_name = self._name(row)
         procedure = "" if cells.procedure is None else key(row.cell(cells.procedure))
         surgeon = "" if cells.surgeon is None else self.surgeon_named(row.cell(cells.surgeon))
         planned = self._planned(row, self.plan_columns) if self.plan_columns else None
         booking = None if cells.booked is None else self._planned(row, [cells.booked])
         booked = booking[0] / MINUTE if booking else math.nan
-        fixed, urgent = self._fixed(row, day), self.priorities.is_urgent(row)
+        fixed = self._fixed(row, day)
+        urgent = self.priorities.is_urgent(row)
         return Visit(name, day, room, durations, stay, planned, procedure, row.line, surgeon, fixed, booked, urgent)
 
     def room_day_used(self, row: Row) -> tuple[Day, str] | None:
-        """Of a row that is left out, if it has a time in the room. One with none was more likely cancelled."""
+        """Return the day and room of a row that is left out, if it has a timestamp in the room and both can be read.
+
+        A row with no such time was more likely cancelled.
+        """
         cells = self.cells
         if not cells.timestamps or not self._has_time_in_the_room(row):
             return None
         room = "" if cells.room is None else self.room_named(row.cells[cells.room])
+        if room is None:
+            return None
         try:
-            return None if room is None else (cells.day_of(row) or self._day_by_stamps(row), room)
+            return cells.day_of(row) or self._day_by_stamps(row), room
         except Unusable:
             return None
 
     def _fixed(self, row: Row, day: Day) -> tuple[str, str] | None:
-        """Return the cell and where it is. A date with a time becomes a time of its own day, or of the night after."""
+        """Return the text of the row's cell under --fixed and where that cell is, or None if it is empty.
+
+        A date with a time becomes a time of the case's own day, or of the night after, as in 25:30.
+        """
         column = self.cells.fixed
         if column is None or is_missing(text := row.cell(column)):
             return None
-        moment = self._dated_places.get(text)
+        moment = self._dated_fixed_times.get(text)
         if moment and moment.date and moment.time is not None and isinstance(day, datetime.date):
             days_later = (moment.date - day).days
             if days_later in (0, 1):
@@ -161,20 +190,24 @@ class RowReader:
         return text, self.table.place_of(row.line, column)
 
     @cached_property
-    def _dated_places(self) -> dict[str, Moment]:
+    def _dated_fixed_times(self) -> dict[str, Moment]:
+        """The date and time of each cell under --fixed that is no plain time of day, by its text."""
         columns = [] if self.cells.fixed is None else [self.cells.fixed]
         texts = [text for text in self.table.distinct(columns) if minute_of_day(text) is None]
         order = self.options.date_order or self.cells.moments.calendar.settled_order
         return Moments(self.table, None, columns, texts, order).stamps
 
     def _name(self, row: Row) -> str:
+        """Return the row's cell under --case-id, or "" if it has none. Most names end in a digit, and need no test."""
         name = "" if self.cells.case_id is None else row.cell(self.cells.case_id)
         return name if name[-1:].isdigit() or not is_missing(name) else ""
 
     def _room(self, text: str) -> str | None:
+        """Return the first spelling of the room that a cell names, or None if it is empty or says "Total"."""
         return None if is_missing(text) or is_total(text) else self.rooms.named(text)
 
     def _day_by_stamps(self, row: Row) -> Day:
+        """Return the date of a row's first timestamp that has one, or raise Unusable. With no dates, all is one day."""
         cells = self.cells
         if not cells.dated:
             return ONE_DAY
@@ -184,12 +217,17 @@ class RowReader:
         raise cells.fault(row, cells.stages[0], "day")
 
     def _values(self, row: Row, day: Day) -> Values:
+        """Return a row's timestamps or durations, with None for gaps; its UTC offset; and the gaps written 00:00."""
         if self.cells.timestamps and not self.cells.offsets:
             return self.stamps.of(row, day)
         return self.cells.numbers(row, self.cells.stages), 0, []
 
-    def _completed(self, row: Row, values: list[int | None], marks: list[int]) -> list[int]:
-        """A case that used the room is kept: a stage before or after it that has no time takes none."""
+    def _without_gaps(self, row: Row, values: list[int | None], marks: list[int]) -> list[int]:
+        """Return a row's values with the gaps filled, so that a stage outside the room that has no time takes none.
+
+        So a case that used the room is kept. Raise Unusable for a gap in the room itself, for a cell that cannot be
+        read, and for one of the `marks`, a 00:00 that stands for a missing time, unless that comes after the room.
+        """
         cells, theatre = self.cells, self.places[self.theatre]
         for position, value in enumerate(values):
             if value is not None:
@@ -200,29 +238,33 @@ class RowReader:
                     "missing time", f'"{cells.headings[position]}" is "{text[:40]}", a mark for a missing time'
                 )
             # After the room, a word such as "ICU" says where the patient went.
-            absent = (
-                position in marks or is_missing(text) or (position > theatre.leave and not any(map(str.isdigit, text)))
-            )
-            if not absent or theatre.enter <= position <= theatre.leave:
+            is_a_word = position > theatre.leave and not any(map(str.isdigit, text))
+            is_absent = position in marks or is_a_word or is_missing(text)
+            if not is_absent or theatre.enter <= position <= theatre.leave:
                 raise cells.fault(row, column, "time" if cells.timestamps else "duration")
         known = [value or 0 for value in values]
         if cells.timestamps:
-            for position in (*range(theatre.enter - 1, -1, -1), *range(theatre.leave + 1, len(values))):
+            # Going outwards from the room, a missing timestamp is the same as its inner neighbour.
+            for position in reversed(range(theatre.enter)):
                 if values[position] is None:
-                    known[position] = known[position + 1 if position < theatre.enter else position - 1]
+                    known[position] = known[position + 1]
+            for position in range(theatre.leave + 1, len(values)):
+                if values[position] is None:
+                    known[position] = known[position - 1]
         return known
 
     def _stay(self, stamps: list[int], offset: int) -> Stay:
-        if len(stamps) == len(self.places) + 1:
+        """Return when each place was entered and left, given all of a row's timestamps."""
+        if len(stamps) == len(self.places) + 1:  # there are no transfers between the places
             return Stay(tuple(stamps[:-1]), tuple(stamps[1:]), offset)
         enters = tuple(stamps[place.enter] for place in self.places)
         return Stay(enters, tuple(stamps[place.leave] for place in self.places), offset)
 
-    def _check(self, durations: Durations, stay: Stay | None, day: Day) -> None:
+    def _check_times(self, durations: Durations, stay: Stay | None, day: Day) -> None:
+        """Raise Unusable if a stage or a transfer is negative or too long, all stages are 0, or the day is wrong."""
         if min(durations) < 0 or max(durations) > self.longest:
-            place, duration = next(
-                pair for pair in zip(self.places, durations, strict=True) if not 0 <= pair[1] <= self.longest
-            )
+            position = next(position for position, time in enumerate(durations) if not 0 <= time <= self.longest)
+            place, duration = self.places[position], durations[position]
             reason = "negative duration" if duration < 0 else "absurd duration"
             raise Unusable(reason, f'"{place.name}" takes {duration / MINUTE:g} minutes')
         if not any(durations):
@@ -242,7 +284,10 @@ class RowReader:
             raise Unusable("wrong day", f"its first timestamp is far from {day}")
 
     def _planned(self, row: Row, columns: list[int]) -> Durations | None:
-        """A bad plan does not undo a real case: it is only planned without."""
+        """Return a row's planned durations in these columns, or None if one is missing or absurd, or all are 0.
+
+        A bad plan does not undo a real case: it is only planned without.
+        """
         planned = self.cells.numbers(row, columns)
         known = tuple(value for value in planned if value is not None and 0 <= value <= self.longest)
         return known if len(known) == len(planned) and any(known) else None
