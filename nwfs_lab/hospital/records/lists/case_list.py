@@ -1,4 +1,8 @@
-"""A day's list as it has been read. Unlike a log it may lose no row: what cannot be read is an error."""
+"""Read the list of surgical cases that is to be planned for one day.
+
+Unlike a log of past cases, it may lose no row: what cannot be read is an error. Times are minutes from the midnight
+that begins the day. A column's role is what it is used for, such as "room", and `table.by_role` has its position.
+"""
 
 import datetime
 import re
@@ -30,18 +34,22 @@ from nwfs_lab.tables.dates import MINUTE, time_of_day
 from nwfs_lab.tables.jobs import is_total
 
 MOST_CASES = 1000
-_OF_A_PATIENT = {"patient", "pat", "mrn"}
+_OF_A_PATIENT = {"patient", "pat", "mrn"}  # words in the heading of a column that identifies patients
 
 
 class LeftOut(NamedTuple):
+    """A case of the list that is not going ahead, by its name."""
+
     case: str
     reason: str  # in the list's words
 
 
 class CaseList:
-    """`cases` are those going ahead, in the list's order, each with its row in `rows` and its cells in `shown`.
+    """A day's list as it has been read. Making one raises InputError for anything that cannot be read.
 
-    They have no durations but those that the list gives.
+    `cases` are those going ahead, in the list's order, each with its row in `rows` and its cells under --show in
+    `shown`. They have no durations but those that the list gives. `hours` has the session of each room that they may
+    use.
     """
 
     def __init__(self, source: Any, options: ListOptions, sessions: Sessions, may_lack_day: bool) -> None:
@@ -58,7 +66,10 @@ class CaseList:
             )
         statuses = dict(zip((row.line for row in all_rows), statuses_of(table, all_rows, options), strict=True))
         self.rows = [row for row in all_rows if statuses[row.line] != LEFT_OUT]
-        names, rooms = self._names(), ListedRooms(table, all_rows, sessions, self.date)
+        left_out = [row for row in all_rows if statuses[row.line] == LEFT_OUT]
+        names = self._names()
+
+        rooms = ListedRooms(table, all_rows, sessions, self.date)
         places: list[tuple[str, tuple[str, ...]]] = []  # each case's room, or else those that it may get
         for row in self.rows:
             room = rooms.of(row)
@@ -67,51 +78,66 @@ class CaseList:
         self.hours = {room: hours for room in usable if (hours := sessions.of(room, self.date))}
         starts, ends = zip(*self.hours.values(), strict=True)
         self.progress = ListTimes(table, all_rows, options, Hours(min(starts), max(ends)))
-        self.left_out = [self._left_out(row) for row in all_rows if statuses[row.line] == LEFT_OUT]
-        durations, priorities = ListedDurations(table, self.rows, options), priorities_of(table, self.rows, options)
+        self.left_out = list(map(self._left_out, left_out))
+
+        durations = ListedDurations(table, self.rows, options)
+        priorities = priorities_of(table, self.rows, options)
         notes = ListedNotes(table)
-        # A cancellation makes no other case longer, so it still counts.
-        lengths = Counter(rooms.of(row) for row in all_rows if statuses[row.line] == LEFT_OUT)
-        lengths.update(
+        surgeons = self._surgeons()
+        # Count the routine cases booked for each room. A cancellation makes no other case longer, so it still counts.
+        list_lengths = Counter(map(rooms.of, left_out))
+        list_lengths.update(
             room for (room, allowed), kind in zip(places, priorities, strict=True) if kind == ROUTINE and not allowed
         )
         self.cases = []
-        for j, (row, surgeon) in enumerate(zip(self.rows, self._surgeons(), strict=True)):
+        for j, row in enumerate(self.rows):
             room, allowed = places[j]
             case = Case(
                 names[j],
                 room,
                 *UNKNOWN,
-                surgeon,
+                surgeons[j],
                 planned=durations.planned[j],
                 booked=durations.booked[j],
                 urgent=priorities[j] != ROUTINE,
                 emergency=priorities[j] == EMERGENCY,
                 allowed_rooms=allowed,
-                list_length=lengths[room] if priorities[j] == ROUTINE and not allowed else 0,
+                list_length=list_lengths[room] if priorities[j] == ROUTINE and not allowed else 0,
                 notes=notes.of(row),
             )
-            self.cases.append(self._completed(case, row, statuses[row.line]))
+            self.cases.append(self._with_times(case, row, statuses[row.line]))
         warn_of_remarks(table, self.rows, names)
+
         in_order = ListedOrder(table, self.rows, self.progress).sorted(self.cases)
-        self.cases, self.rows = [self.cases[j] for j in in_order], [self.rows[j] for j in in_order]
+        self.cases = [self.cases[j] for j in in_order]
+        self.rows = [self.rows[j] for j in in_order]
         self.shown = list(map(notes.shown_of, self.rows))
-        self._describe_rooms(rooms, options, empty_rooms, meaning)
+        self._warn_of_rooms(rooms, options, empty_rooms, meaning)
         table.account()
 
     def _fill_gaps(self, options: ListOptions) -> tuple[set[int], str]:
-        """The lines with an empty room, and what that was taken to mean."""
+        """Fill in the table's days and rooms where they are written once for a group of rows.
+
+        Return the lines whose room was empty, and what that was taken to mean: "above" or "unassigned".
+        """
         table = self.table
         day, room = table.by_role.get("day"), table.by_role.get("room")
+        # A row with something in one of these columns is a case, and needs a day.
         content = [*table.planned, *(column for column in table.by_role.values() if column not in (day, room))]
+        if room is not None:
+            content.append(room)
         is_grouped = room in grouped_columns(table, day, room)
-        fill_down(table, day, room, [*content, *([] if room is None else [room])], fills_rooms=False)
+        fill_down(table, day, room, content, fills_rooms=False)
         if room is None:
             return set(), ""
         meaning = options.empty_room or meaning_of_empty_rooms(table, is_grouped)
         return fill_rooms(table, meaning), meaning
 
-    def _describe_rooms(self, rooms: ListedRooms, options: ListOptions, empty: set[int], meaning: str) -> None:
+    def _warn_of_rooms(self, rooms: ListedRooms, options: ListOptions, empty: set[int], meaning: str) -> None:
+        """Warn if all cases share one room, if empty rooms had to be guessed at, or if a case's room is not allowed.
+
+        `empty` has the lines whose room was empty, and `meaning` is what that was taken to mean.
+        """
         named = [(case.name, row) for case, row in zip(self.cases, self.rows, strict=True)]
         if rooms.has_one_room and options.room is None:
             self.table.warn(
@@ -128,15 +154,22 @@ class CaseList:
             )
 
     def _left_out(self, row: Row) -> LeftOut:
+        """Return the name and reason of a case that is not going ahead. Raise InputError if it has begun."""
         table = self.table
         if self.progress.of(row, self.date) != (None, None):
             problem = "leaves the case out, but it has a started or done time. Empty that, or the status."
             raise table.error(row, table.by_role["status"], problem)
-        heading, reason = table.header.cell(table.by_role["status"]), table.text(row, "status")
+        reason = table.text(row, "status")
+        if reason.lower() in YES:  # under a heading such as "Cancelled", which then is the reason
+            reason = table.header.cell(table.by_role["status"])
         name = table.text(row, "case_id") or table.name(row.line)
-        return LeftOut(name, heading if reason.lower() in YES else reason)
+        return LeftOut(name, reason)
 
     def _case_rows(self) -> list[Row]:
+        """Return the rows that are cases: all but empty ones, repeated headings and totals, which get a warning.
+
+        Raise InputError if a row has more cells than there are headings, or if no row is left.
+        """
         table = self.table
         labels = [0, *(table.by_role[role] for role in ("day", "room", "case_id") if role in table.by_role)]
         rows, totals = [], []
@@ -156,10 +189,12 @@ class CaseList:
         return rows
 
     def _names(self) -> list[str]:
-        table, seen = self.table, dict[str, Row]()
+        """Return each case's name, by default that of its row. Raise InputError if one is empty or repeated."""
+        table = self.table
         if "case_id" not in table.by_role:
             table.notes.append("Cases are named by their rows; --case-id COL names them otherwise.")
             return [table.name(row.line) for row in self.rows]
+        seen: dict[str, Row] = {}
         for row in self.rows:
             if not (name := table.text(row, "case_id")):
                 raise table.error(row, table.by_role["case_id"], "names no case. Fill it in, or remove the row.")
@@ -169,27 +204,34 @@ class CaseList:
         return list(seen)
 
     def _surgeons(self) -> list[str]:
+        """Return each case's surgeon in one spelling, or "". Warn of cases with none, and of cells with several."""
         surgeons = Surgeons()
         named = [surgeons.named(self.table.text(row, "surgeon")) for row in self.rows]
         if "surgeon" in self.table.by_role and (lacking := named.count("")):
             cells = [self.table.text(row, "surgeon") for row, name in zip(self.rows, named, strict=True) if not name]
-            words = f" ({listed(dict.fromkeys(filter(None, cells)))})" * any(cells)
+            placeholders = dict.fromkeys(filter(None, cells))
+            words = f" ({listed(placeholders)})" if placeholders else ""
             self.table.warn(
                 "surgeons", f"No surgeon is named for {counted(lacking, 'case')}{words}, so none was kept free."
             )
-        if teams := [f'"{text}"' for text in surgeons.spellings.values() if _has_member(text, surgeons.spellings)]:
+        if teams := [f'"{text}"' for text in surgeons.spellings.values() if _is_team(text, surgeons.spellings)]:
             self.table.warn(
                 "surgeons", f"{listed(teams)} counted as one further surgeon. Name one surgeon for each case."
             )
         return named
 
-    def _completed(self, case: Case, row: Row, status: str) -> Case:
-        table, text = self.table, self.table.text(row, "fixed")
+    def _with_times(self, case: Case, row: Row, status: str) -> Case:
+        """Return a case with its row's procedure, fixed place and times: not before, called, started and done.
+
+        Raise InputError if the fixed time is too early, or if the status needs a time that the row lacks.
+        """
+        table = self.table
         fixed = self.progress.fixed(row, self.date)
-        (entered, left), earliest = self.progress.of(row, self.date), self.progress.not_before(row, self.date)
+        entered, left = self.progress.of(row, self.date)
+        earliest = self.progress.not_before(row, self.date)
         case = replace(case, entered=entered, left=left, earliest=earliest, procedure=table.text(row, "procedure"))
         if isinstance(fixed, int) and fixed < earliest and not case.begun:
-            problem = f'is after the fixed time, "{text}". Empty one of the two.'
+            problem = f'is after the fixed time, "{table.text(row, "fixed")}". Empty one of the two.'
             raise table.error(row, table.by_role["not_before"], problem)
         if (status == BEGUN and not case.begun) or (status == ENDED and left is None):
             role, did = ("started", "entered") if status == BEGUN else ("done", "left")
@@ -211,11 +253,16 @@ class CaseList:
         ]
 
     def error(self, case: Case, role: str, problem: str) -> InputError:
-        """About one of a case's cells."""
+        """Return an InputError about a case's cell in this role's column. `problem` goes on from the cell's text."""
         row = self.rows[[listed_case.name for listed_case in self.cases].index(case.name)]
         return self.table.error(row, self.table.by_role.get(role, 0), problem)
 
     def minute_of(self, now: object) -> int:
+        """Return the time of day that --now gives as minutes from the list's midnight, or raise InputError.
+
+        It is on the next day if the list runs past midnight, or if it would be over 12 hours before a time that the
+        list has recorded.
+        """
         text = f"{now:%H:%M}" if isinstance(now, datetime.datetime | datetime.time) else str(now)
         if (clock := time_of_day(" ".join(text.lower().split()))) is None or clock.offset:
             raise refusal("bad-option", f'--now "{now}" is not a time of day. Write it as in 11:30.')
@@ -223,9 +270,12 @@ class CaseList:
         recorded = max((case.left or case.entered or 0 for case in self.cases), default=0)
         if not recorded and minute >= max(DAY_MINUTES, self.progress.session.end):
             return minute - DAY_MINUTES  # a night's list is planned on the day before it
-        return minute + DAY_MINUTES * (recorded - minute > DAY_MINUTES // 2)
+        if recorded - minute > DAY_MINUTES // 2:
+            return minute + DAY_MINUTES
+        return minute
 
 
-def _has_member(text: str, surgeons: dict[str, str]) -> bool:
+def _is_team(text: str, surgeons: dict[str, str]) -> bool:
+    """Return whether a cell names several people, as "Lee/Patel" does, one of whom is also a surgeon by themselves."""
     parts = re.split(r"[/;&+,]| and ", text)
     return len(parts) > 1 and any(key(part) == key(other) for part in parts for other in surgeons.values())

@@ -1,4 +1,8 @@
-"""The roles of a list's columns: as named, or else as their headings say."""
+"""Give the columns of a day's list their roles: as the user named them, or else as their headings say.
+
+A role is what a column is used for, such as the room. It has an option (`case_id`) and a flag (--case-id). A column's
+`reason` says why it has its role, and is empty as long as it has none.
+"""
 
 import copy
 from typing import Any
@@ -22,6 +26,8 @@ from nwfs_lab.tables import (
     words_of,
 )
 
+# The roles that are looked for by their headings at once. Of several columns for the cases' names, one headed "Case"
+# goes before one headed "Patient", and then the leftmost.
 _ROLES = (
     Role("day", heads_days),
     Role("room", heads_rooms),
@@ -29,7 +35,7 @@ _ROLES = (
     Role("started", lambda heading: key(heading) == "started"),
     Role("done", lambda heading: key(heading) == "done"),
 )
-# Words of a heading that earn it a warning if it goes unused.
+# By option, the words of a heading that earn its column a warning if it goes unused.
 _HINTS = {
     "surgeon": {"surgeon"},
     "fixed": {"fixed"},
@@ -42,7 +48,11 @@ _HINTS = {
 
 
 class ListTable(LogTable):
-    """`by_role` has the position of each role that the list has, by the name of its option."""
+    """The table of a day's list. `by_role` has the position of each role's column, by the name of its option.
+
+    If it `may_lack_day`, then --day may be meant for the log of earlier days alone. `notes` collects what the plan says
+    of how the list was read.
+    """
 
     def __init__(self, source: Any, options: ListOptions, may_lack_day: bool) -> None:
         named = [(name, role) for name, role in options.named if role != "day" or not may_lack_day]
@@ -50,7 +60,8 @@ class ListTable(LogTable):
         # A column that is shown may still be found to have a role of its own.
         for column in with_role(self.columns, "show"):
             column.take(UNUSED, "")
-        self.options, self.notes = options, list[str]()
+        self.options = options
+        self.notes: list[str] = []
         self.planned = list(map(self.column, options.planned))
         self.by_role: dict[str, int] = {}
         for option in options.COLUMNS:
@@ -68,18 +79,20 @@ class ListTable(LogTable):
             self.look_for(role)
 
     def look_for(self, role: Role) -> Column | None:
-        """Let a role take a column that holds something, unless its option is given. Return that column."""
+        """Let a role take a free column that holds something, unless its option is given. Return it, or None."""
         option = role.name.replace("-", "_")
+        if getattr(self.options, option) is not None:
+            return None
         free = [column for column in self.free() if column.sample]
-        if getattr(self.options, option) is None:
-            assign(self.grid, free, [role])
-        for column in with_role(free, role.name):
-            self.by_role[option] = column.position
-            return column
-        return None
+        assign(self.grid, free, [role])
+        taken = with_role(free, role.name)
+        if not taken:
+            return None
+        self.by_role[option] = taken[0].position
+        return taken[0]
 
     def account(self) -> None:
-        """Say which columns were found by their headings, and which are not used."""
+        """Note which columns were found by their headings and which are not used, and warn of those that may matter."""
         for column in map(self.find, filter(named_column, self.options.show)):
             if not column.reason:
                 column.take("show", NAMED)
@@ -103,7 +116,10 @@ class ListTable(LogTable):
             )
 
     def known(self, role: str, rows: list[Row], meanings: list[str | None], problem: str) -> list[str]:
-        """Return what each row's word means, or raise InputError. `problem` has {} for the words that are unknown."""
+        """Return `meanings`, those of the rows' words in the role's column, or raise InputError if one is None.
+
+        `problem` is the error's text, and has {} for the words that are unknown.
+        """
         unknown = [row for row, meaning in zip(rows, meanings, strict=True) if meaning is None]
         if unknown:
             words = listed(dict.fromkeys(f'"{self.text(row, role)[:40]}"' for row in unknown))
@@ -111,4 +127,5 @@ class ListTable(LogTable):
         return list(map(str, meanings))
 
     def text(self, row: Row, role: str) -> str:
+        """Return a row's cell in the column of this role, or "" if the list has no such column."""
         return row.cell(self.by_role[role]) if role in self.by_role else ""

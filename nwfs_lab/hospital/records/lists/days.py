@@ -1,4 +1,4 @@
-"""Which of a list's days is planned."""
+"""Choose the day to plan from a list of cases, which may have several days or name none."""
 
 import datetime
 import re
@@ -10,25 +10,30 @@ from nwfs_lab.support import InputError, counted, listed, refusal
 from nwfs_lab.tables import Row
 
 Day = datetime.date | int | str | None  # text for a single day that is no date beyond doubt
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")  # as in 2026-03-02 and 2/3/26
 
 
 def rows_of_the_day(table: ListTable, rows: list[Row], options: ListOptions) -> tuple[Day, list[Row]]:
-    """The day that `date` names, or else the last."""
-    column, wanted = table.by_role.get("day"), _wanted(options.date)
+    """Return the day to plan and its rows. It is the day that --date names, or else the list's last.
+
+    With no column of days, all rows count. So they do if no --date is given and all have one text for their day, even
+    one that cannot be read.
+    """
+    column = table.by_role.get("day")
+    wanted = _wanted_day(options.date)
     if column is None:
         if options.day is None:
             _warn_of_unnamed_days(table, rows)
         return wanted, rows
     texts = {row.cell(column) for row in rows}
-    alone = len(texts) == 1 and wanted is None
+    needs_no_choice = len(texts) == 1 and wanted is None
     try:
         days = Moments(table, column, [], [], options.date_order).days
     except InputError:
-        if not alone:
+        if not needs_no_choice:
             raise
         days = {}
-    if alone and (text := rows[0].cell(column)) not in days:
+    if needs_no_choice and (text := rows[0].cell(column)) not in days:
         return text or None, rows
     for row in rows:
         if row.cell(column) not in days:
@@ -47,14 +52,18 @@ def rows_of_the_day(table: ListTable, rows: list[Row], options: ListOptions) -> 
     return day, chosen
 
 
-def _wanted(date: object) -> datetime.date | int | None:
+def _wanted_day(date: object) -> datetime.date | int | None:
+    """Return the day that --date names, as a date or a day's number, or None if it is not given."""
     if date is None:
         return None
     return int(str(date)) if re.fullmatch(r"[0-9]{1,5}", str(date)) else iso_date("--date", date)
 
 
 def _warn_of_unnamed_days(table: ListTable, rows: list[Row]) -> None:
-    """Dates of birth all differ, while the days of a list repeat."""
+    """Warn of each unused column that seems to hold several days of surgery.
+
+    It does if it has several dates and some repeat. Dates of birth would all differ.
+    """
     for column, heading in enumerate(table.header.cells):
         dates = [found[0] for row in rows if (found := _DATE.match(row.cell(column)))]
         if not table.columns[column].reason and 1 < len(set(dates)) < len(dates):

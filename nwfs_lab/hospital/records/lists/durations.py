@@ -1,4 +1,8 @@
-"""The durations that a list gives its cases."""
+"""Read the durations that a day's list gives its cases.
+
+--planned names a column each for preparation, the operating room and recovery, or one for the room alone. --booked
+names one time for the room, which earlier days may correct.
+"""
 
 import math
 from statistics import median
@@ -14,12 +18,12 @@ from nwfs_lab.tables.dates import MINUTE
 
 
 def whole_minutes(minutes: float) -> int:
-    """Parts of a minute are rounded up, so that the times as printed leave room for every case."""
+    """Round a duration up to whole minutes, so that the times as printed leave room for every case."""
     return math.ceil(round(minutes, 2))
 
 
 class ListedDurations:
-    """`planned` and `booked` go by row, in minutes, with NaN for an empty cell."""
+    """The durations of a list's rows. `planned` and `booked` go by row, in minutes, with NaN where none is given."""
 
     def __init__(self, table: ListTable, rows: list[Row], options: ListOptions) -> None:
         self.table, self.warnings = table, table.warnings
@@ -31,7 +35,11 @@ class ListedDurations:
             self.booked = [in_room for _, in_room, _ in self._read(rows, [str(options.booked)], options)]
 
     def _read(self, rows: list[Row], names: list[str], options: ListOptions) -> list[tuple[float, float, float]]:
-        """Three table, or that of the room alone."""
+        """Return each row's minutes of preparation, in the room and of recovery, from the columns of these names.
+
+        There are three columns, or that of the room alone. They are read as a log's durations are. Raise InputError if
+        a case has 0 minutes in the room.
+        """
         earlier_warnings = len(self.warnings)
         reading = LogOptions(stages=names, stage_kind="durations", unit=options.unit, **options.dialect)
         cells = Cells(self.table, reading)
@@ -48,6 +56,7 @@ class ListedDurations:
         return found
 
     def _minutes(self, cells: Cells, row: Row, column: int) -> float:
+        """Return a cell's whole minutes, or NaN if it is empty. Raise InputError unless it holds 0 to 24 hours."""
         if is_missing(row.cell(column)):
             return math.nan
         value = cells.numbers(row, [column])[0]
@@ -58,7 +67,9 @@ class ListedDurations:
         return whole_minutes(value / MINUTE)
 
     def _check_scale(self, found: list[tuple[float, float, float]]) -> None:
-        source, minutes = self.table.source, option("unit", "minutes")
+        """Raise InputError if durations with no unit look like hours or times of day. Warn if they are very long."""
+        source = self.table.source
+        in_minutes = option("unit", "minutes")
         given = [[time for time in times if time > 0] for times in found]
         longest = [max(times) for times in given if times]
         preparing = [times[0] for times in found if times[0] >= 0]
@@ -66,13 +77,13 @@ class ListedDurations:
             raise refusal(
                 "units",
                 f"{source}: the longest stage of a typical case takes about {median(longest):g}, which is odd for "
-                f"minutes. Give {minutes}, hours or days.",
+                f"minutes. Give {in_minutes}, hours or days.",
             )
         if preparing and median(preparing) >= 300:
             raise refusal(
                 "units",
                 f"{source}: a typical preparation takes {median(preparing):g} minutes. --planned needs durations, "
-                f"not times of day. If they are durations, give {minutes} or seconds.",
+                f"not times of day. If they are durations, give {in_minutes} or seconds.",
             )
         if longest and median(longest) > 480:
             self.warnings.append(
@@ -81,5 +92,6 @@ class ListedDurations:
 
 
 def no_time_in_the_room(table: ListTable, row: Row) -> InputError:
+    """Return the InputError for a row whose planned or booked time in the operating room is empty or 0."""
     column = table.planned[len(table.planned) // 2] if table.planned else table.by_role["booked"]
     return table.error(row, column, "is no time in the room. Fill it in, or remove the row.")

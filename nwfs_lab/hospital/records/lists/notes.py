@@ -1,4 +1,4 @@
-"""What a list says of its patients beyond what is planned by: its notes, and the columns that are asked for."""
+"""Read what a day's list says of its patients only for people to see: its notes, and the columns of --show."""
 
 from nwfs_lab.hospital.records.lists.columns import ListTable
 from nwfs_lab.hospital.records.options import named_column
@@ -9,7 +9,10 @@ _IN_OTHER_LANGUAGES = {"bemerkung", "bemerkungen", "kommentar", "remarque", "com
 
 
 class ListedNotes:
-    """Every column that is headed as notes counts, unless --notes names others, or none."""
+    """A list's columns of notes, and the further ones that are `shown`.
+
+    Every column that is headed as notes counts, unless --notes names others, or none.
+    """
 
     def __init__(self, table: ListTable) -> None:
         named = table.options.notes
@@ -33,5 +36,6 @@ class ListedNotes:
 
 
 def _heads_notes(heading: str) -> bool:
+    """Return whether a heading has a word such as "note" or "comments"."""
     words = words_of(heading)
     return not (_HEADINGS | _IN_OTHER_LANGUAGES).isdisjoint([*words, *(word.removesuffix("s") for word in words)])

@@ -1,4 +1,7 @@
-"""The order that a list gives its cases in a column of positions or start times."""
+"""Find the order that a day's list gives its cases, in a column of positions or of start times.
+
+Each room has an order of its own. A room whose cells leave a doubt keeps the order of its rows, with a warning.
+"""
 
 import math
 import re
@@ -14,15 +17,20 @@ from nwfs_lab.tables import Column, Role, Row, is_missing, option, words_of
 from nwfs_lab.tables.dates import MINUTE
 
 _WHOSE = "((or|op|list|case|room|theatre|theater|surgery|running|planned|scheduled|sched|booked|est|estimated) )*"
+# The headings of positions, as in "List order" and "Seq no".
 _POSITIONS = re.compile(rf"{_WHOSE}(order|position|pos|sequence|seq|reihenfolge|ordre|orden)( (no|nr|(in|on) list))?")
+# The headings of start times, as in "Time" and "Scheduled start".
 _TIMES = re.compile(rf"{_WHOSE}(time|start|start( date)? time|schedule|scheduled|sched|uhrzeit|beginn|heure|hora)")
 _STEP = 10  # positions may go in tens; larger numbers are more likely those of orders
 _EARLY = 60  # minutes before the session; an earlier time may be the afternoon's, on the 12-hour clock
-_POSITION = re.compile(r"#?(\d{1,3}([.,]\d+)?)(\.|st|nd|rd|th)?", re.IGNORECASE)
+_POSITION = re.compile(r"#?(\d{1,3}([.,]\d+)?)(\.|st|nd|rd|th)?", re.IGNORECASE)  # as in 2, #2, 2nd and 2.5
 
 
 class ListedOrder:
-    """`column` gives the order, if any does."""
+    """The order of a list's rows. `column` gives it, if any does: that of --order, or one found by its heading.
+
+    The rivals are all the columns with such a heading. Those that were not chosen may get a warning.
+    """
 
     def __init__(self, table: ListTable, rows: list[Row], progress: ListTimes) -> None:
         self.table, self.rows, self.progress = table, rows, progress
@@ -39,27 +47,32 @@ class ListedOrder:
             raise table.error(rows[0], self.column.position, problem)
 
     def sorted(self, cases: list[Case]) -> list[int]:
-        """Return the numbers of the rows in that order. Each room's cases stay in the rows that it has."""
+        """Return the indices of the rows, one for each case, in the list's order, and warn of any doubts about it.
+
+        Each room's cases stay in the rows that it has.
+        """
         numbers = self._sorted_by(self.column, cases) if self.column else list(range(len(cases)))
         for rival in self._rivals:
             if self.table.options.order is None and rival is not self.column:
-                self._question(rival, cases, numbers)
+                self._warn_of_rival(rival, cases, numbers)
         if self.column:
             self._warn_of_gaps(self.column, cases)
         return numbers
 
     def _gives_an_order(self, column: Column) -> bool:
+        """Return whether some cell of a column holds a position or a start time."""
         return any(value is not None for value in self._values(column))
 
     def _holds_times(self, column: Column) -> bool:
+        """Return whether a column holds start times and not positions, by a colon in some cell or by its heading."""
         has_clock = any(":" in row.cell(column.position) for row in self.rows)
         return has_clock or bool(_TIMES.fullmatch(_phrase(column.heading)))
 
     def _values(self, column: Column) -> list[float | None]:
         """Return each row's position or minute, or None for a cell that holds neither, such as "to follow"."""
         cells = [row.cell(column.position) for row in self.rows]
-        positions = [_POSITION.fullmatch(cell) for cell in cells]
         if not self._holds_times(column):
+            positions = map(_POSITION.fullmatch, cells)
             return [float(found[1].replace(",", ".")) if found else None for found in positions]
         # A small bare number under "Time" is more likely a duration.
         texts = [cell for cell in cells if not is_missing(cell) and not (cell.isdecimal() and len(cell) < 4)]
@@ -67,9 +80,14 @@ class ListedOrder:
         return [minutes.get(cell) for cell in cells]
 
     def _minutes(self, column: Column, texts: list[str]) -> dict[str, float]:
+        """Return the minutes from midnight of those texts that are start times, with or without a date.
+
+        A time of day long before the session is left out. Dates count from the earliest. If they cannot be read, that
+        is an error only in a column that has been given a role.
+        """
         times = {text: minute_of_day(text) for text in texts}
-        found = {text: float(self.progress.placed(round(time))) for text, time in times.items() if time is not None}
-        found = {text: time for text, time in found.items() if time >= self.progress.session.start - _EARLY}
+        placed = {text: float(self.progress.placed(round(time))) for text, time in times.items() if time is not None}
+        found = {text: time for text, time in placed.items() if time >= self.progress.session.start - _EARLY}
         dated = [text for text, time in times.items() if time is None and ":" in text]
         try:
             moments = Moments(self.table, None, [column.position], dated, self.table.options.date_order).stamps
@@ -84,9 +102,15 @@ class ListedOrder:
         return found
 
     def _sorted_by(self, column: Column, cases: list[Case]) -> list[int]:
-        """A case with an empty cell follows those above it in its room. A room that is in doubt keeps its rows."""
-        values, in_doubt = self._values(column), self._rooms_in_doubt(column, cases)
-        ranks, highest, rows_of = [], dict[str, float](), dict[str, list[int]]()
+        """Return the indices of the cases, with each room's sorted by a column among the rows that the room has.
+
+        A case with an empty cell follows those above it in its room. A room that is in doubt keeps its order.
+        """
+        values = self._values(column)
+        in_doubt = self._rooms_in_doubt(column, cases)
+        ranks = []
+        highest: dict[str, float] = {}  # by room, the highest rank so far
+        rows_of: dict[str, list[int]] = {}
         for j, (case, value) in enumerate(zip(cases, values, strict=True)):
             above = highest.get(case.room, -math.inf)
             ranks.append(above if value is None or case.room in in_doubt else value)
@@ -96,8 +120,14 @@ class ListedOrder:
         return [next(in_order[case.room]) for case in cases]
 
     def _rooms_in_doubt(self, column: Column, cases: list[Case]) -> dict[str, str]:
-        """Return by room a cell that leaves its order open: one that cannot be read, or a position that is odd."""
-        found, seen, has_positions = dict[str, str](), set(), not self._holds_times(column)
+        """Return the rooms whose order a column leaves open, each with the first cell that does so.
+
+        That is one that cannot be read, or a position that is repeated or too high. Urgent cases, those with no room
+        yet and empty cells do not count.
+        """
+        found: dict[str, str] = {}
+        seen = set()
+        has_positions = not self._holds_times(column)
         highest = _STEP * len(self.table.rows)
         for case, row, value in zip(cases, self.rows, self._values(column), strict=True):
             cell = row.cell(column.position)
@@ -108,7 +138,8 @@ class ListedOrder:
             seen.add((case.room, value))
         return found
 
-    def _question(self, rival: Column, cases: list[Case], numbers: list[int]) -> None:
+    def _warn_of_rival(self, rival: Column, cases: list[Case], numbers: list[int]) -> None:
+        """Warn of a column that is headed as an order, if it is unreadable or disagrees with the order `numbers`."""
         if self.column is None:
             problem = "holds no positions or start times that can be read, so it was not taken for the order"
             remedy = "The rows' own order is kept only with --keep-order."
@@ -120,6 +151,7 @@ class ListedOrder:
         self.table.warn("order", f"The {rival.title} {problem}. {remedy}")
 
     def _warn_of_gaps(self, column: Column, cases: list[Case]) -> None:
+        """Warn of the rooms whose order the column leaves in doubt, and of other cases whose cell is empty."""
         in_doubt = self._rooms_in_doubt(column, cases)
         if in_doubt:
             rooms = listed((f'{room_title(room)} ("{cell[:40]}")' for room, cell in in_doubt.items()), len(in_doubt))
@@ -140,12 +172,15 @@ class ListedOrder:
 
 
 def _phrase(heading: str) -> str:
+    """Return a heading's words in lower case, with single spaces between them."""
     return " ".join(words_of(heading))
 
 
 def _heads_an_order(heading: str) -> bool:
+    """Return whether a heading is one of positions or of start times."""
     return bool(_POSITIONS.fullmatch(_phrase(heading)) or _TIMES.fullmatch(_phrase(heading)))
 
 
 def _rank(column: Column) -> tuple[bool, int]:
+    """Return a key by which the best of several columns is highest: positions before times, and then the leftmost."""
     return bool(_POSITIONS.fullmatch(_phrase(column.heading))), -column.position

@@ -1,4 +1,7 @@
-"""A list's times, such as when a case entered its room, as minutes from the midnight that begins the day."""
+"""Read the times on a day's list, such as when a case entered its room, as minutes from that day's midnight.
+
+A time in the night after is above 1440. Each kind of time has a column of its own, known by its role, such as "done".
+"""
 
 import datetime
 import math
@@ -14,6 +17,7 @@ from nwfs_lab.tables.dates import MINUTE
 _EARLY = 120  # minutes before the session in which a case may still be its first
 _SMALL_HOURS = 6 * 60  # 1:30 is more likely meant for the afternoon
 AT_SOME_TIME = math.inf  # of a call that was made, the list does not say when
+# The roles of the columns of times, each with the words by which an error asks for one.
 _EVENTS = {
     "started": "at which the patient entered the room",
     "done": "at which the patient left the room",
@@ -24,6 +28,8 @@ _EVENTS = {
 
 
 class ListTimes:
+    """The reader of a list's times. `session` spans the working hours of all its rooms."""
+
     def __init__(self, table: ListTable, rows: list[Row], options: ListOptions, session: Hours) -> None:
         self.table, self.session = table, session
         self.time_columns = [table.by_role[role] for role in _EVENTS if role in table.by_role]
@@ -32,18 +38,31 @@ class ListTimes:
         texts = [text for text in dict.fromkeys(cells) if not is_empty(text) and text.lower() not in YES]
         self.moments = Moments(table, None, self.time_columns, texts, options.date_order).stamps if texts else {}
         self.dates = sorted({moment.date for moment in self.moments.values() if moment.date})
-        evening = (session[0] + DAY_MINUTES // 2) * MINUTE
+        # The day reaches into the night if its session does, or if a case was in a room 12 hours after the start.
+        evening = (session.start + DAY_MINUTES // 2) * MINUTE
         past = [self.moments.get(table.text(row, role)) for row in rows for role in ("started", "done")]
-        self.runs_late = session[1] > DAY_MINUTES or any((moment.time or 0) >= evening for moment in past if moment)
+        self.runs_late = session.end > DAY_MINUTES or any((moment.time or 0) >= evening for moment in past if moment)
 
     def placed(self, minute: int) -> int:
-        """Where the day reaches into the night, the small hours are those that follow it."""
+        """Return a time of day as minutes from the day's midnight, and 24 hours later if it is in the night after.
+
+        Only where the day reaches into the night are the small hours those that follow it.
+        """
         start, end = self.session
-        turn = (end - DAY_MINUTES + start) // 2 if end > DAY_MINUTES else start - _EARLY
-        return minute + DAY_MINUTES * (self.runs_late and minute < turn)
+        if end > DAY_MINUTES:
+            earliest = (end - DAY_MINUTES + start) // 2  # halfway from the session's end to its start
+        else:
+            earliest = start - _EARLY
+        return minute + DAY_MINUTES if self.runs_late and minute < earliest else minute
 
     def of(self, row: Row, day: Day) -> tuple[int | None, int | None]:
-        started, done = (self._minute(row, role, day) for role in ("started", "done"))
+        """Return when a row's case entered its room and when it left, each None if the row does not say.
+
+        An end that lies 12 hours or more before the start is on the next day. Any other that is not after the start is
+        an InputError.
+        """
+        started = self._minute(row, "started", day)
+        done = self._minute(row, "done", day)
         if started is not None and done is not None and done <= started:
             if started - done < DAY_MINUTES // 2:
                 problem = f'is not after the start, "{self.table.text(row, "started")}". Correct one of them.'
@@ -52,12 +71,13 @@ class ListTimes:
         return started, done
 
     def called(self, row: Row, day: Day) -> float | None:
+        """Return when a row's patient was called: AT_SOME_TIME if the cell only says yes, and None if it is empty."""
         if self.table.text(row, "called").lower() in YES:
             return AT_SOME_TIME
         return self._minute(row, "called", day)
 
     def fixed(self, row: Row, day: Day) -> str | int | None:
-        """Return "first", "next", "last", the time of entering the room, or None."""
+        """Return a row's fixed place: "first", "next", "last", the time of entering the room, or None."""
         text = self.table.text(row, "fixed")
         if is_empty(text):
             return None
@@ -67,6 +87,10 @@ class ListTimes:
         return self.placed(round(place)) if isinstance(place, float) else place
 
     def not_before(self, row: Row, day: Day) -> float:
+        """Return the time before which a row's case may not enter its room, or -inf if there is none.
+
+        Raise InputError for a time in the small hours, long before the session: it is more likely the afternoon's.
+        """
         minute = self._minute(row, "not_before", day)
         if minute is not None and minute < self.session.start - _EARLY and minute < _SMALL_HOURS:
             problem = "is long before the session, so it would hold nothing back. Write the afternoon as in 13:30."
@@ -74,6 +98,11 @@ class ListTimes:
         return -math.inf if minute is None else minute
 
     def _minute(self, row: Row, role: str, day: Day) -> int | None:
+        """Return the time in a row's column of this role, or None if the cell is empty.
+
+        Raise InputError if it is no time, if it is a 00:00 that looks like a missing one, or if its date is neither the
+        list's day nor the next. If `day` is no date, the earliest date among the list's times stands for it.
+        """
         if is_empty(text := self.table.text(row, role)):
             return None
         column, moment = self.table.by_role[role], self.moments.get(text)
@@ -82,7 +111,7 @@ class ListTimes:
             raise self.table.error(row, column, problem)
         minute = moment.time // MINUTE
         if moment.date is None:
-            if not minute and not self.runs_late and self.session[0] > _EARLY:
+            if not minute and not self.runs_late and self.session.start > _EARLY:
                 raise self.table.error(row, column, "looks like a missing time. Empty it; for midnight write 24:00.")
             return self.placed(minute)
         if not isinstance(day, datetime.date) and len(self.dates) == 1:
@@ -94,4 +123,5 @@ class ListTimes:
 
 
 def _may_be_dated(fixed: str) -> bool:
+    """Return whether a fixed place may be a date with a time: it has a digit, but is no plain time of day."""
     return any(map(str.isdigit, fixed)) and minute_of_day(fixed) is None

@@ -1,4 +1,4 @@
-"""Which cases of a list are going ahead."""
+"""Tell which cases of a day's list are going ahead, and warn of those that may have been cancelled unnoticed."""
 
 from nwfs_lab.hospital.records.lists.columns import ListTable
 from nwfs_lab.hospital.records.options import ListOptions
@@ -24,31 +24,37 @@ _UNKNOWN = (
 
 
 def statuses_of(table: ListTable, rows: list[Row], options: ListOptions) -> list[str]:
-    """By row, from the column that --status names, or else one that its heading shows to be meant."""
+    """Return each row's status: going ahead, left out, called, begun or ended.
+
+    They come from the column that --status names, or else one that its heading shows to be meant. With no such column
+    all are going ahead. Raise InputError for a word that is not understood, or if every case is left out.
+    """
     told = {key(text): GOING_AHEAD for text in options.going_ahead} | {key(text): LEFT_OUT for text in options.left_out}
 
     def statuses_in(column: Column) -> list[str | None]:
+        """Return the status that a column gives each row, or None where its word is not understood."""
         cells = [row.cell(column.position) for row in rows]
         return [told.get(key(cell)) or status_of(cell, column.heading) for cell in cells]
 
     def is_telling(column: Column) -> bool:
-        """Whether it has a cancellation, or else only words that are known."""
+        """Return whether a column may have a cancellation, or else has only words that are understood."""
         statuses = statuses_in(column)
-        return (
-            LEFT_OUT in statuses or any(may_be_off(row.cell(column.position)) for row in rows) or None not in statuses
-        )
+        may_cancel = LEFT_OUT in statuses or any(may_be_off(row.cell(column.position)) for row in rows)
+        return may_cancel or None not in statuses
+
+    def matters(column: Column) -> bool:
+        """Return whether a column is telling, and says more than that all cases are going ahead."""
+        return is_telling(column) and set(statuses_in(column)) != {GOING_AHEAD}
 
     if_not = option("status", "none")
-    role = Role(
-        "status", heads_statuses, lambda column: is_telling(column) and set(statuses_in(column)) != {GOING_AHEAD}
-    )
-    if found := table.look_for(role):
+    if found := table.look_for(Role("status", heads_statuses, matters)):
         effect = f"which leaves out {counted(statuses_in(found).count(LEFT_OUT), 'case')}"
         table.warn("status", f"The {found.title} was taken as --status, {effect}. If that is wrong, give {if_not}.")
-    for unused in table.free() if options.status is None else ():
-        if (heads_statuses(unused.heading) or "status" in words_of(unused.heading)) and not is_telling(unused):
-            remedy = f"If it marks cancelled cases, give --status {unused.label}; if not, {if_not}."
-            table.warn("status", f"The {unused.title} was not used. {remedy}")
+    if options.status is None:
+        for unused in table.free():
+            if (heads_statuses(unused.heading) or "status" in words_of(unused.heading)) and not is_telling(unused):
+                remedy = f"If it marks cancelled cases, give --status {unused.label}; if not, {if_not}."
+                table.warn("status", f"The {unused.title} was not used. {remedy}")
     if (column := table.by_role.get("status")) is None:
         return [GOING_AHEAD] * len(rows)
     statuses = table.known("status", rows, statuses_in(table.columns[column]), _UNKNOWN)
@@ -59,21 +65,23 @@ def statuses_of(table: ListTable, rows: list[Row], options: ListOptions) -> list
 
 
 def warn_of_remarks(table: ListTable, rows: list[Row], names: list[str]) -> None:
-    """A cancellation may be noted in any cell of a case that is going ahead."""
-    for column, heading in enumerate(table.header.cells):
-        if table.columns[column].role in ("status", "surgeon", "room") or table.columns[column].is_refused:
+    """Warn of the cases that are going ahead, though some cell of theirs says that they may be cancelled."""
+    for column in table.columns:
+        if column.role in ("status", "surgeon", "room") or column.is_refused:
             continue
-        is_remark = not table.columns[column].reason or table.columns[column].role == "notes"
-        marked = [
-            name
-            for name, row in zip(names, rows, strict=True)
-            if (is_remark and may_be_off(row.cell(column)))
-            or (is_remark and status_of(row.cell(column), heading) == LEFT_OUT)
-            or any(word in row.cell(column).lower() for word in ("cancelled", "canceled", "postponed"))
-        ]
+        marked = [name for name, row in zip(names, rows, strict=True) if _may_cancel(row, column)]
         if marked:
             table.warn(
                 "status",
-                f'By "{heading}", {listed(marked)} may be cancelled, but got a time. To leave a case out, write '
+                f'By "{column.heading}", {listed(marked)} may be cancelled, but got a time. To leave a case out, write '
                 "cancelled in a column named with --status, or remove its row.",
             )
+
+
+def _may_cancel(row: Row, column: Column) -> bool:
+    """Return whether a cell hints at a cancellation. Outside notes and unused columns, only plain words count."""
+    text = row.cell(column.position)
+    is_remark = not column.reason or column.role == "notes"
+    if is_remark and (may_be_off(text) or status_of(text, column.heading) == LEFT_OUT):
+        return True
+    return any(word in text.lower() for word in ("cancelled", "canceled", "postponed"))

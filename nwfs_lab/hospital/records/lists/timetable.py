@@ -1,4 +1,4 @@
-"""Reading the timetable of an earlier plan."""
+"""Read the timetable that an earlier plan of the day wrote, so that a new plan can stay close to it."""
 
 import re
 from typing import Any
@@ -15,7 +15,10 @@ _REMEDY = "--previous takes the file that --timetable wrote."
 
 
 def read_timetable(source: Any) -> tuple[str, dict[str, Slot]]:
-    """The file's name, and each case's slot."""
+    """Return the file's name, and by each case's name its slot: its room, and its times in minutes from midnight.
+
+    Raise InputError if a column is missing, a name is empty or repeated, or a row's times are out of order.
+    """
     try:
         table = LogTable(source, [(name, name) for name in _COLUMNS], ColumnOptions())
     except InputError as error:
@@ -36,15 +39,20 @@ def read_timetable(source: Any) -> tuple[str, dict[str, Slot]]:
 
 
 def _unguarded(text: str) -> str:
-    """In a CSV file, text that a spreadsheet would run as a formula was given an apostrophe."""
+    """Return a cell without the apostrophe that keeps a spreadsheet from running text such as "=A1" as a formula."""
     return re.sub(r"^'(?=\s*[=+\-@])", "", text)
 
 
 def _minute(table: LogTable, row: Row, column: int) -> int:
-    """Hours run on past midnight, and a call on the evening before is written 23:40 -1."""
+    """Return a cell's time as minutes from the day's midnight, or raise InputError.
+
+    Hours run on past midnight, as in 25:30, and a call on the evening before is written 23:40 -1.
+    """
     text = row.cell(column)
-    if running := re.fullmatch(r"(\d\d):([0-5]\d)(?::00)?( -1)?", text):
-        return 60 * int(running[1]) + int(running[2]) - DAY_MINUTES * bool(running[3])
+    if found := re.fullmatch(r"(\d\d):([0-5]\d)(?::00)?( -1)?", text):
+        hours, minutes, is_day_before = found.groups()
+        time = 60 * int(hours) + int(minutes)
+        return time - DAY_MINUTES if is_day_before else time
     if (minute := minute_of_day(text)) is None:
         raise table.error(row, column, "is not a time of day. Write it as in 09:45.")
     return round(minute)
