@@ -1,4 +1,8 @@
-"""A profile as YAML: a line for each flag, with its value as it would be typed."""
+"""Read and write a profile, which is a hospital's saved settings.
+
+It is a YAML file with a line for each flag of the command line, and its value as it would be typed. The option `roles`
+names columns the other way round, as in "Theatre=room,Price=unused".
+"""
 
 import os
 from pathlib import Path
@@ -12,6 +16,7 @@ from nwfs_lab.tables import UNUSED
 
 Settings = dict[str, Any]  # by the names of the options
 
+# The keys that a profile may have, by the kind of their values.
 _TEXTS = """
     planned booked procedure room case_id day surgeon fixed not_before allowed_rooms empty_room order notes show
     priority routine urgent emergency status going_ahead left_out called started done
@@ -24,9 +29,11 @@ _FILES = ("history", "sessions", "history_sessions")  # named from the profile's
 _SWITCHES = ("keep_order", "reorder", "hidden", "skip_weekends", "keep_duplicates")
 _NUMBERS = ("alpha", "lsl", "usl", "max_minutes", "warm_up", "time_limit")
 KEYS = (*_TEXTS.split(), *_FILES, *_SWITCHES, *_NUMBERS, "set")
-_OF_ONE_RUN = ("date", "now", "previous", "timetable", "page", "output_dir", "json")
+_OF_ONE_RUN = ("date", "now", "previous", "timetable", "page", "output_dir", "json")  # no profile may have these
+# The options that name columns.
 OF_SEVERAL_COLUMNS = ("stages", *ListOptions.LISTS_OF_COLUMNS)
 COLUMNS = (*ListOptions.COLUMNS, *OF_SEVERAL_COLUMNS)
+# The keys whose value may be a YAML list.
 _TAKE_SEVERAL = """
     planned stages in_room transfers notes show routine urgent emergency going_ahead left_out history_routine
     turnover beds bays holidays sheet history_sheet roles heuristic set
@@ -35,12 +42,13 @@ _HEADING = "# A hospital's settings, for nwfs-lab plan, cases and backtest --pro
 
 
 class _AnyColumns(ListOptions):
-    """The roles of a list and of a log together."""
+    """Options that know the roles of a list's columns and of a log's together."""
 
     LISTS_OF_COLUMNS = OF_SEVERAL_COLUMNS
 
 
 def read_profile(path: Path) -> Settings:
+    """Return the settings in a profile, without the empty ones. Raise InputError for a wrong key or value."""
     settings: Settings = {}
     for key_node, node in _entries(path):
         where = f"{path}, line {key_node.start_mark.line + 1}"
@@ -64,7 +72,10 @@ def with_roles_as_flags(settings: Settings) -> Settings:
 
 
 def _entries(path: Path) -> list[tuple[yaml.Node, yaml.Node]]:
-    """The values stay text, since YAML would read 12:30 as a number, and a column headed No as false."""
+    """Return the YAML nodes of each key and value in a profile, or raise InputError if it cannot be read.
+
+    The values stay text, since YAML would read 12:30 as a number, and a column headed No as false.
+    """
     try:
         top = yaml.compose(path.read_bytes(), yaml.BaseLoader)
     except OSError as error:
@@ -80,13 +91,17 @@ def _entries(path: Path) -> list[tuple[yaml.Node, yaml.Node]]:
 
 
 def _setting(name: str, node: yaml.Node, path: Path, where: str) -> Any:
-    """Return a key's value as its option takes it, or None if it is empty."""
+    """Return a key's value as its option takes it, or None if it is empty.
+
+    A file is named from the folder of the profile at `path`. `where` names the line in an error.
+    """
     if isinstance(node, yaml.SequenceNode) and name in _TAKE_SEVERAL.split():
         return [_text(item, where) for item in node.value]
     if isinstance(node, yaml.MappingNode) and name == "roles":
         return {_text(column, where): _text(role, where) for column, role in node.value}
     text = _text(node, where)
-    if not getattr(node, "style", None) and text in ("", "~", "null"):
+    is_quoted = bool(getattr(node, "style", None))
+    if not is_quoted and text in ("", "~", "null"):
         return None
     if name in _SWITCHES:
         if text.lower() not in ("true", "false", "yes", "no"):
@@ -100,6 +115,7 @@ def _setting(name: str, node: yaml.Node, path: Path, where: str) -> Any:
 
 
 def _text(node: yaml.Node, where: str) -> str:
+    """Return the text of a single YAML value, or raise InputError if the node is a list or a mapping."""
     if not isinstance(node, yaml.ScalarNode):
         raise refusal("bad-option", f"{where}: this key takes one value. If that has brackets, put it in quotes.")
     return str(node.value)
@@ -115,19 +131,25 @@ def profile_text(settings: Settings, path: Path) -> str:
 
 
 def _is_unset(name: str, value: Any) -> bool:
+    """Return whether a setting is not worth saving: None, empty, or off. Only `hidden` means something when false."""
     is_empty = isinstance(value, list | tuple | dict) and not value
     return value is None or is_empty or (value is False and name != "hidden")
 
 
 def _from_folder(name: str, file: Any, profile: Path) -> str:
-    """A file in the profile's folder, or below, is named from there, so that the folder can be moved."""
+    """Return the path by which a profile names a file. Raise InputError if `file` is a table and no path.
+
+    A file in the profile's folder, or below, is named from there, so that the folder can be moved.
+    """
     if not isinstance(file, str | os.PathLike):
         raise InputError(f"A profile names its {name} by a file, and holds no table. Save it, and give its path.")
-    whole, folder = Path(file).expanduser().resolve(), profile.resolve().parent
+    whole = Path(file).expanduser().resolve()
+    folder = profile.resolve().parent
     return (whole.relative_to(folder) if whole.is_relative_to(folder) else whole).as_posix()
 
 
 def _plain(value: Any) -> Any:
+    """Return a value as YAML can write it: a number or a truth as it is, and else text, or a list or dict of texts."""
     if isinstance(value, dict):
         return {str(column): str(role) for column, role in value.items()}
     if isinstance(value, list | tuple):
