@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 
 from nwfs_lab.hospital.records.hours import hour_of_day
 from nwfs_lab.support import listed, positive_number, refusal, unknown
-from nwfs_lab.tables import UNITS, UNUSED, key, parse_roles
+from nwfs_lab.tables import GOING_AHEAD, LEFT_OUT, UNITS, UNUSED, key, parse_roles, status_of
 from nwfs_lab.tables.dates import DAY, MINUTE, ORDERS
 
 USUAL_NIGHT = "19:00-06:00"
@@ -137,6 +137,18 @@ class ColumnOptions:
             if columns != by_flag:
                 changed[option] = columns if is_list else next(iter(columns), None)
         return changed
+
+    def status_in(self, text: str, heading: str) -> str | None:
+        """Return the status in a cell under this heading, or None if its words leave a doubt.
+
+        The user's own words, under --left-out and --going-ahead, go before the usual ones.
+        """
+        word = key(text)
+        if word in map(key, self.left_out):
+            return LEFT_OUT
+        if word in map(key, self.going_ahead):
+            return GOING_AHEAD
+        return status_of(text, heading)
 
     @property
     def named(self) -> list[tuple[str, str]]:

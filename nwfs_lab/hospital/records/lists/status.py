@@ -10,7 +10,6 @@ from nwfs_lab.tables import (
     Role,
     Row,
     heads_statuses,
-    key,
     may_be_off,
     option,
     status_of,
@@ -29,12 +28,10 @@ def statuses_of(table: ListTable, rows: list[Row], options: ListOptions) -> list
     They come from the column that --status names, or else one that its heading shows to be meant. With no such column
     all are going ahead. Raise InputError for a word that is not understood, or if every case is left out.
     """
-    told = {key(text): GOING_AHEAD for text in options.going_ahead} | {key(text): LEFT_OUT for text in options.left_out}
 
     def statuses_in(column: Column) -> list[str | None]:
         """Return the status that a column gives each row, or None where its word is not understood."""
-        cells = [row.cell(column.position) for row in rows]
-        return [told.get(key(cell)) or status_of(cell, column.heading) for cell in cells]
+        return [options.status_in(row.cell(column.position), column.heading) for row in rows]
 
     def is_telling(column: Column) -> bool:
         """Return whether a column may have a cancellation, or else has only words that are understood."""

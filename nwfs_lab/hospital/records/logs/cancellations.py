@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from nwfs_lab.hospital.records.options import LogOptions, named_column
 from nwfs_lab.hospital.records.parsing.table import LogTable
 from nwfs_lab.support import coded, counted, listed
-from nwfs_lab.tables import LEFT_OUT, Column, Role, Row, assign, heads_statuses, key, option, status_of, with_role
+from nwfs_lab.tables import LEFT_OUT, Column, Role, Row, assign, heads_statuses, option, with_role
 
 
 class Cancellations:
@@ -15,8 +15,7 @@ class Cancellations:
     """
 
     def __init__(self, table: LogTable, options: LogOptions) -> None:
-        self.table, self._told = table, {key(text) for text in options.left_out}
-        self._understood = {key(text) for text in options.going_ahead}
+        self.table, self.options = table, options
         self.column = table.find(str(options.status)) if named_column(options.status) else None
         if options.status is None:
             free = table.free()
@@ -28,12 +27,8 @@ class Cancellations:
 
     def _cancelling_words(self, column: Column) -> set[str]:
         """Return the texts in a column that mean a cancellation."""
-        return {
-            text
-            for text in self.table.distinct([column.position])
-            if key(text) in self._told
-            or (key(text) not in self._understood and status_of(text, column.heading) == LEFT_OUT)
-        }
+        texts = self.table.distinct([column.position])
+        return {text for text in texts if self.options.status_in(text, column.heading) == LEFT_OUT}
 
     def reason(self, row: Row) -> str | None:
         """Return what says that a row's case was cancelled, or None if it was not."""
@@ -48,8 +43,7 @@ class Cancellations:
         unknown = [
             f'"{text[:40]}"'
             for text in self.table.distinct([self.column.position])
-            if text != self.column.heading and key(text) not in self._told | self._understood
-            if status_of(text, self.column.heading) is None
+            if text != self.column.heading and self.options.status_in(text, self.column.heading) is None
         ]
         if unknown:
             yield coded(
