@@ -52,10 +52,8 @@ _KINDS = (
     ),
     # The patient's preparation, which may be done in the operating room as well as before it.
     ("preparation", r"prep|prepar\w+|vorbereitung|voorbereiding|check"),
-    (
-        "theatre",
-        rf"({_ANY_ROOM}) (d[aei]? )?(opera\w+|op|intervention|cirugia|cirurgia|cirurgica)",
-    ),  # "sala operatoria"
+    # As in "sala operatoria".
+    ("theatre", rf"({_ANY_ROOM}) (d[aei]? )?(opera\w+|op|intervention|cirugia|cirurgia|cirurgica)"),
     ("suite", _SUITE),
     ("theatre", _THEATRE),
     ("room", "room|salle|sala"),
