@@ -1,7 +1,5 @@
 from .comparison import Comparison as Comparison
 from .comparison import comparisons as comparisons
-from .comparison import footnotes as footnotes
-from .comparison import marked as marked
 from .schedule_facts import front_table as front_table
 from .schedule_facts import gap as gap
 from .schedule_facts import late_jobs as late_jobs
@@ -9,4 +7,6 @@ from .schedule_facts import lateness_of as lateness_of
 from .schedule_facts import objective_gap as objective_gap
 from .schedule_facts import on_the_clock as on_the_clock
 from .schedule_facts import timetable as timetable
+from .wording import footnotes as footnotes
+from .wording import marked as marked
 from .wording import options_in_words as options_in_words

@@ -23,15 +23,8 @@ from nwfs_lab.experiment import (
 from nwfs_lab.problem import FRONT, MAKESPAN, NO_WAIT, TCT, describe_alpha, title_of
 from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
 from nwfs_lab.report.terms import budget_in_words, of_fronts, references_in_words, unheeding, unheeding_of_shop, why_rdi
-from nwfs_lab.report.wording import Name, set_in_words, without_lists
+from nwfs_lab.report.wording import CAVEAT_MARK, Name, heuristic_name, set_in_words, set_name, without_lists
 from nwfs_lab.support import counted
-
-MARKS = {"reconstruction": "†", "published": "‡"}
-CAVEAT_MARK = "§"
-_NOTES = {
-    "reconstruction": "A reconstruction from a published summary: some steps are assumed, and the original may differ.",
-    "published": "Published results, not run here: no sequence was checked, and their budget is the paper's.",
-}
 
 
 class Caveat(NamedTuple):
@@ -303,24 +296,6 @@ def differing_in(groups: list[Comparison], *axes: str) -> list[list[Comparison]]
 def ranked_throughout(groups: list[Comparison]) -> list[str]:
     """In the order of the sweep."""
     return [label for label in groups[0].standings if all(label in group.metrics.index for group in groups)]
-
-
-def heuristic_name(results: Results, label: str) -> str:
-    return marked(results.about["heuristics"], label)
-
-
-def marked(heuristics: dict[str, Any], label: str) -> str:
-    return label + "".join(mark for trait, mark in MARKS.items() if heuristics[label].get(trait))
-
-
-def set_name(results: Results, label: str) -> str:
-    return without_lists(label) + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
-
-
-def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:
-    return {
-        MARKS[trait]: note for trait, note in _NOTES.items() if any(facts.get(trait) for facts in heuristics.values())
-    }
 
 
 def _r(value: Any) -> int | None:

@@ -3,9 +3,17 @@
 import re
 from pathlib import PurePath
 from textwrap import shorten
+from typing import Any
 
+from nwfs_lab.experiment import Results
 from nwfs_lab.support import listed
 
+MARKS = {"reconstruction": "†", "published": "‡"}
+CAVEAT_MARK = "§"
+_NOTES = {
+    "reconstruction": "A reconstruction from a published summary: some steps are assumed, and the original may differ.",
+    "published": "Published results, not run here: no sequence was checked, and their budget is the paper's.",
+}
 _LIST = re.compile(r"=\[(.*?)\]+(?=,|\)|$)")
 _OF_BUILT_IN_SETS = {
     "min_jobs": "at least {} jobs",
@@ -34,6 +42,24 @@ class Name(str):
 
     def followed_by(self, text: str) -> "Name":
         return Name.of(f"{self} {text}", f"{self.plain} {text}", self.label)
+
+
+def heuristic_name(results: Results, label: str) -> str:
+    return marked(results.about["heuristics"], label)
+
+
+def marked(heuristics: dict[str, Any], label: str) -> str:
+    return label + "".join(mark for trait, mark in MARKS.items() if heuristics[label].get(trait))
+
+
+def set_name(results: Results, label: str) -> str:
+    return without_lists(label) + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
+
+
+def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:
+    return {
+        MARKS[trait]: note for trait, note in _NOTES.items() if any(facts.get(trait) for facts in heuristics.values())
+    }
 
 
 def without_lists(label: str) -> str:

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from nwfs_lab.experiment import ARPD, TARGETS, Results, times_to_targets
-from nwfs_lab.report.comparison import Comparison, heuristic_name
+from nwfs_lab.report.comparison import Comparison
 from nwfs_lab.report.figures.figure import Figure, legend, lines_in, plain_log, wrapped
 from nwfs_lab.report.figures.fronts import attainment_figure, fronts_figure
 from nwfs_lab.report.figures.spreads import box_plot, means_plot
 from nwfs_lab.report.figures.styles import style_of
 from nwfs_lab.report.statistics import MIN_DECISIVE, cliques, instances_needed, mean_ranks
+from nwfs_lab.report.wording import heuristic_name
 from nwfs_lab.support import listed
 
 _PANELS_A_ROW = 3

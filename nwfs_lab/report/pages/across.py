@@ -9,7 +9,7 @@ import pandas as pd
 
 from nwfs_lab.experiment import alpha_text
 from nwfs_lab.problem import describe_alpha, title_of
-from nwfs_lab.report.comparison import Comparison, differing_in, heuristic_name, ranked_throughout
+from nwfs_lab.report.comparison import Comparison, differing_in, ranked_throughout
 from nwfs_lab.report.figures import lines, subject_of
 from nwfs_lab.report.pages.document import Block, Folded
 from nwfs_lab.report.pages.leaderboards import best_of
@@ -18,7 +18,7 @@ from nwfs_lab.report.pages.significance import p_value
 from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed
 from nwfs_lab.report.statistics import MAX_CELLS, MIN_INSTANCES, repeated_measures
 from nwfs_lab.report.terms import budget_in_words
-from nwfs_lab.report.wording import Name, in_ascii, without_lists
+from nwfs_lab.report.wording import Name, heuristic_name, in_ascii, without_lists
 
 MAX_PANELS = 9
 SYMBOLS = {"rho": "ρ", "r": "r", "alpha": "α", "variation": "variation"}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nwfs_lab.experiment import About, Results, alpha_text, are_fronts
-from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons, footnotes, heuristic_name, set_name
+from nwfs_lab.report.comparison import Caveat, Comparison, caveats_of, comparisons
 from nwfs_lab.report.figures import Figure, comparison_figures
 from nwfs_lab.report.pages import significance
 from nwfs_lab.report.pages.across import references_of, rho_tables, trends, variance_tables
@@ -27,6 +27,7 @@ from nwfs_lab.report.pages.options import effects, tuning_section
 from nwfs_lab.report.pages.shops import shops_section
 from nwfs_lab.report.pages.table import MISSING, ReportTable, fixed, in_a_caption
 from nwfs_lab.report.pages.thesis import thesis_section
+from nwfs_lab.report.wording import footnotes, heuristic_name, set_name
 from nwfs_lab.support import counted, listed
 
 MAX_ILLUSTRATED = 6  # with all their figures, which take seconds. The others have their main ones
