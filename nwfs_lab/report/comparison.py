@@ -1,4 +1,10 @@
-"""The unit of comparison: all heuristics at one instance set, objective, α, ρ and r."""
+"""The unit of comparison in a sweep's report: all methods at one instance set, objective, α, ρ and r.
+
+A method is a heuristic with its options, or a paper's values, and is known by its label. Its standing says whether it
+is ranked, ranked with a caveat, or shown only. α is the weight of the makespan, ρ scales the CPU budget, and r counts a
+heuristic's passes. `results.rows` has a row for each solve, and `results.summary` one for each run: a method at one
+seed on all instances of a set. `results.about` holds the sweep's settings and remarks.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,24 +28,35 @@ from nwfs_lab.experiment import (
 )
 from nwfs_lab.problem import FRONT, MAKESPAN, NO_WAIT, TCT, describe_alpha, title_of
 from nwfs_lab.report.statistics import Pair, all_pairs, pairs_with
-from nwfs_lab.report.terms import budget_in_words, of_fronts, references_in_words, unheeding, unheeding_of_shop, why_rdi
+from nwfs_lab.report.terms import (
+    budget_in_words,
+    front_caveats,
+    objective_caveat,
+    references_in_words,
+    shop_caveat,
+    why_rdi,
+)
 from nwfs_lab.report.wording import CAVEAT_MARK, Name, heuristic_name, set_in_words, set_name, without_lists
 from nwfs_lab.support import counted
 
 
 class Caveat(NamedTuple):
+    """A sentence that limits what a table or figure shows."""
+
     text: str
     label: str = ""  # of the method that it is about, if any
 
 
 @dataclass(eq=False)
 class Comparison:
+    """The results of all methods at one point of a sweep, with their ranking, tests and caveats."""
+
     results: Results
     set_label: str
     alpha: Any  # a number, or FRONT
     r: int | None
-    summary: pd.DataFrame
-    variation: float | None = None  # these three are set if the plans were played
+    summary: pd.DataFrame  # the rows of `results.summary` that belong here
+    variation: float | None = None  # this and the next two are set if the plans were simulated with varying times
     policy: str = "static"
     scenarios: int = 0
     objective: str | None = None  # if the sweep names any
@@ -48,14 +65,17 @@ class Comparison:
 
     @cached_property
     def rows(self) -> pd.DataFrame:
+        """The rows of this comparison's solves."""
         return self.results.rows[self.results.rows["run"].isin(self.summary["run"])]
 
     @property
     def set_name(self) -> str:
+        """The name of the instance set, as a reader sees it."""
         return set_name(self.results, self.set_label)
 
     @property
     def title(self) -> str:
+        """The set, the objective and the settings in words, for headings and captions."""
         r = "" if self.r is None else f", r = {self.r}"
         rho = "" if self.rho is None else f", ρ = {self.rho:g}"
         goal = describe_alpha(self.alpha, self.objective or TCT)
@@ -65,38 +85,39 @@ class Comparison:
 
     @cached_property
     def aim(self) -> Aim:
+        """The figure that is compared, as the names of the columns that hold it and its reference."""
         return aim_in(self.rows)
 
     @property
     def is_front(self) -> bool:
+        """Whether the methods give Pareto fronts, and not single schedules."""
         return bool(self.alpha == FRONT)
 
     @cached_property
     def measure(self) -> Measure:
-        """What it ranks and tests on."""
+        """The measure by which the methods are ranked and tested, such as ARPD or the hypervolume."""
         return self.second_measure or measure_in(self.rows)
 
     @property
     def by_rdi(self) -> bool:
-        """Whether that is the relative deviation index, and not a percentage."""
+        """Whether the measure is the relative deviation index, and not a percentage."""
         return self.measure == RDI
 
     @property
     def sameness(self) -> str:
-        """What two methods have if the tests find no difference at all. Unlike fronts may have one hypervolume."""
+        """The words for what two methods have if they tie throughout. Unlike fronts may have one hypervolume."""
         return f"the same {self.measure.name}" if self.is_front else "identical results"
 
     @property
     def conditions(self) -> str:
-        return (
-            ""
-            if self.variation is None
-            else f", variation {self.variation:g}, {self.policy}, {self.scenarios:,} scenarios"
-        )
+        """The end of the title that says how the plans were simulated. It is empty if they were not."""
+        if self.variation is None:
+            return ""
+        return f", variation {self.variation:g}, {self.policy}, {self.scenarios:,} scenarios"
 
     @property
     def levels(self) -> dict[str, Any]:
-        """Its place on each axis of the sweep."""
+        """This comparison's value on each axis of the sweep, by the name of the axis."""
         of_set = self.results.about["sets"][self.set_label]
         place = {"instances": of_set.get("without_shop", self.set_label), "shop": of_set.get("shop")}
         axes = ("objective", "alpha", "rho", "r", "variation", "policy", "scenarios")
@@ -104,20 +125,23 @@ class Comparison:
 
     @property
     def n_instances(self) -> int:
+        """The number of instances in the set."""
         return int(self.summary["solves"].iloc[0])
 
     @property
     def n_seeds(self) -> int:
+        """The number of different seeds among the runs."""
         return int(self.summary["seed"].nunique())
 
     @cached_property
     def standings(self) -> dict[str, Standing]:
-        """By label."""
+        """The standing of each method, by label."""
         runs = self.summary.drop_duplicates("label")[["label", "run"]].itertuples(index=False)
         return {label: stored_standing(self.results.about, run) for label, run in runs}
 
     @cached_property
     def unranked(self) -> list[str]:
+        """The labels of the methods that are shown but not ranked."""
         return [label for label, standing in self.standings.items() if not standing.is_ranked]
 
     @cached_property
@@ -134,7 +158,10 @@ class Comparison:
 
     @cached_property
     def means(self) -> pd.DataFrame:
-        """A row a method, ranked or not, with each metric's mean over the seeds. A method with gaps has none."""
+        """Each metric's mean over the seeds, with a row for each method, ranked or not.
+
+        The row is NaN for a method with failed solves or missing values.
+        """
         means = self.summary.groupby("label", sort=False)[list(self.results.about["metrics"])].mean()
         return means.drop(index=[*self.failed, *self.missing]).reindex(means.index)
 
@@ -153,12 +180,12 @@ class Comparison:
 
     @cached_property
     def values(self) -> pd.DataFrame:
-        """Its measure, with a row an instance and a column a ranked method, best first. Seeds are averaged."""
+        """The measure, with a row an instance and a column a ranked method, best first. Seeds are averaged."""
         return self.per_instance(self.measure.column)
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
-        """The same, on a scale on which lower is better."""
+        """The table `values`, on a scale on which the reference is 0 and lower is better."""
         return self.measure.shortfall(self.values)
 
     @property
@@ -169,6 +196,7 @@ class Comparison:
 
     @property
     def n_pairs(self) -> int:
+        """The number of pairs of ranked methods that are tested: those with the control, or else all."""
         ranked = len(self.metrics)
         return ranked - 1 if self.control else ranked * (ranked - 1) // 2
 
@@ -181,33 +209,38 @@ class Comparison:
 
     @cached_property
     def caveats(self) -> list[Caveat]:
-        """What every table and figure of this comparison must carry."""
+        """The caveats that every table and figure of this comparison must carry, first those on single methods."""
         of_methods = [
             Caveat(standing.sentence(self.name(label, says_unranked=False)), label)
             for label, standing in self.standings.items()
             if standing.reason
         ]
         sentences = list(self.results.about["table_caveats"])
+        heuristics = self.results.about["heuristics"]
         if self.by_rdi:
             sentences.append(why_rdi(self.rows))
         if self.is_front:
-            sentences += of_fronts(self.rows, self.results.about["heuristics"])
+            sentences += front_caveats(self.rows, heuristics)
         if not is_classic(self.objective) and self.alpha != 1:
-            sentences.append(unheeding(str(self.objective), self.standings, self.results.about["heuristics"]))
+            sentences.append(objective_caveat(str(self.objective), self.standings, heuristics))
         of_set = self.results.about["sets"][self.set_label]
         if of_set.get("shop_names", [NO_WAIT]) != [NO_WAIT]:
-            ours = [label for label in self.standings if not self.results.about["heuristics"][label].get("published")]
-            sentences.append(unheeding_of_shop(of_set["shop"], ours, self.results.about["heuristics"]))
+            ours = [label for label in self.standings if not heuristics[label].get("published")]
+            sentences.append(shop_caveat(of_set["shop"], ours, heuristics))
         return [*of_methods, *map(Caveat, filter(None, sentences))]
 
     def per_instance(self, column: str) -> pd.DataFrame:
+        """Return a column's mean over the seeds, with a row an instance and a column a ranked method, best first.
+
+        The index has the levels "jobs", "machines" and "instance".
+        """
         rows = self.rows[self.rows["label"].isin(self.metrics.index)].astype({column: float})
         means = rows.groupby(["jobs", "machines", "instance", "label"])[column].mean()
         return means.unstack("label").reindex(columns=self.metrics.index)
 
     @property
     def reference(self) -> str:
-        """In words, what the deviations are measured against."""
+        """The words for what the deviations are measured against, such as "proven optima on 10 instances"."""
         if self.aim != CLASSIC_BLEND:
             return self._reference(self.aim.prefix)
         makespan, tct = self._reference("makespan"), self._reference("tct")
@@ -215,17 +248,17 @@ class Comparison:
 
     @cached_property
     def budget(self) -> str:
-        """A sentence, after a space. Empty if no heuristic has a budget."""
+        """A sentence on the CPU budgets, after a space. It is empty if no heuristic has one."""
         return budget_in_words(self.summary, self.results.about)
 
     @cached_property
     def terms(self) -> str:
-        """What its figures hold for, besides the title."""
-        about = self.results.about["sets"][self.set_label]
+        """The sentences that a caption needs besides the title: the reference, the set, the budget and the seeds."""
+        of_set = self.results.about["sets"][self.set_label]
         options = set_in_words(
             self.summary["instance_options"].iloc[0],
             self.rows["instance"].unique().tolist(),
-            is_built_in=about["source"] == "built-in",
+            is_built_in=of_set["source"] == "built-in",
         )
         seeds = f" Means are over {self.n_seeds} seeds." if self.n_seeds > 1 else ""
         if self.summary.groupby("label")["seed"].agg(frozenset).nunique() > 1:
@@ -248,10 +281,13 @@ class Comparison:
         return f" {title} is against {self._reference(other)}."
 
     def _reference(self, objective: str) -> str:
+        """Return in words the references of one objective, given as the prefix of its columns."""
         return references_in_words(self.rows, objective, self.results.about["reference"])
 
     def name(self, label: str, *, says_unranked: bool = True) -> Name:
-        standing, plain = self.standings[label], heuristic_name(self.results, label)
+        """Return a method's name for a reader, marked if it has a caveat or, with `says_unranked`, is not ranked."""
+        standing = self.standings[label]
+        plain = heuristic_name(self.results, label)
         if standing.is_ranked:
             mark = CAVEAT_MARK if standing.reason else ""
         else:
@@ -260,27 +296,39 @@ class Comparison:
 
 
 def comparisons(results: Results) -> list[Comparison]:
+    """Split a sweep's results into its comparisons. Old records are first given their standings, in place."""
     rank_stored(results)
-    columns = results.axes
-    return [
-        Comparison(results, label, alpha, _r(r), summary, **dict(zip(columns[3:], more, strict=True)))
-        for (label, alpha, r, *more), summary in results.summary.groupby(columns, dropna=False, sort=False)
-    ]
+    axes = results.axes
+    found = []
+    for (set_label, alpha, r, *levels), summary in results.summary.groupby(axes, dropna=False, sort=False):
+        passes = None if pd.isna(r) else int(r)
+        further_levels = dict(zip(axes[3:], levels, strict=True))
+        found.append(Comparison(results, set_label, alpha, passes, summary, **further_levels))
+    return found
 
 
 def caveats_of(groups: list[Comparison]) -> list[Caveat]:
-    """For a table or figure that draws on several comparisons."""
+    """Return the caveats for a table or figure that draws on several comparisons.
+
+    A method gets one for each kind of standing that it has. That says where it holds, unless it is the same in all.
+    """
     places: dict[tuple[str, str], list[Comparison]] = {}
     for group in groups:
         for label, standing in group.standings.items():
             if standing.reason:
                 places.setdefault((label, standing.kind), []).append(group)
     caveats = []
-    for (label, _), (first, *others) in places.items():
-        where = f" on {first.title}" + f", and in {counted(len(others), 'more comparison')}" * bool(others)
-        if len({group.standings[label] for group in (first, *others)}) == 1 and len(others) + 1 == len(groups):
+    for (label, _), affected in places.items():
+        first, *others = affected
+        is_uniform = len({group.standings[label] for group in affected}) == 1
+        if is_uniform and len(affected) == len(groups):
             where = ""
-        caveats.append(Caveat(first.standings[label].sentence(first.name(label, says_unranked=False), where), label))
+        elif others:
+            where = f" on {first.title}, and in {counted(len(others), 'more comparison')}"
+        else:
+            where = f" on {first.title}"
+        name = first.name(label, says_unranked=False)
+        caveats.append(Caveat(first.standings[label].sentence(name, where), label))
     return [*caveats, *map(Caveat, groups[0].results.about["table_caveats"])]
 
 
@@ -294,9 +342,5 @@ def differing_in(groups: list[Comparison], *axes: str) -> list[list[Comparison]]
 
 
 def ranked_throughout(groups: list[Comparison]) -> list[str]:
-    """In the order of the sweep."""
+    """Return the labels of the methods that are ranked in all these comparisons, in the order of the sweep."""
     return [label for label in groups[0].standings if all(label in group.metrics.index for group in groups)]
-
-
-def _r(value: Any) -> int | None:
-    return None if pd.isna(value) else int(value)

@@ -1,4 +1,9 @@
-"""One schedule in numbers: its timetable, and how far it is from the best possible."""
+"""One schedule in numbers: its timetable, its late jobs, and how far it is from the best possible.
+
+Ticks are the whole-number unit in which an instance holds its times. The catalogue has the optima and best-known values
+that come with the lab. α is the weight of the makespan, and the rest goes to the total completion time (TCT) or to a
+named objective, the criterion.
+"""
 
 from __future__ import annotations
 
@@ -32,13 +37,19 @@ _BOUND_SECONDS = 0.25  # it cuts a bound short only from about 2,000 jobs
 
 
 def gap(solution: Solution, objective: str) -> dict[str, Any] | None:
-    """Return the distance from the optimum, else from the best known value, else from any lower bound."""
-    instance, alpha = solution.instance, int(objective == "makespan")
-    value, known = getattr(solution, objective), best_known(instance, "makespan" if alpha else "tct")
-    # A plugin's bound is its own word, and no ground for a gap.
-    proven = solution.alpha == alpha and solution.built_in and (alpha == 1 or solution.criterion.is_tct)
-    bounds = [solution.lower_bound] if proven and solution.lower_bound is not None else []
-    if solution.optimal and proven:
+    """Return a solution's distance from the optimum, else from the best known value, else from any lower bound.
+
+    `objective` names the attribute to measure: the makespan or the total completion time. The result has the
+    reference, its kind, the distance in percent and the best lower bound. It is None if there is no reference.
+    """
+    instance = solution.instance
+    alpha = int(objective == "makespan")
+    value = getattr(solution, objective)
+    known = best_known(instance, "makespan" if alpha else "tct")
+    # The solution's own claims count only if they are about this objective, and not just a user's plugin's word.
+    claims_count = solution.alpha == alpha and solution.built_in and (alpha == 1 or solution.criterion.is_tct)
+    bounds = [solution.lower_bound] if claims_count and solution.lower_bound is not None else []
+    if solution.optimal and claims_count:
         reference, kind = value, "optimum"
     elif known:
         reference, kind = instance.in_units(known.ticks), known.kind
@@ -58,27 +69,40 @@ def gap(solution: Solution, objective: str) -> dict[str, Any] | None:
 
 
 def objective_gap(solution: Solution) -> dict[str, Any] | None:
-    """As `gap`, for a named objective. None if no bound is known, and without a percentage of 0 or less."""
-    objective, value = Objective(solution.instance, 0, solution.criterion), solution.objective_value
-    is_bounded = solution.built_in and solution.alpha == 0
-    bound = solution.lower_bound if is_bounded else None
-    if bound is None and (bound := _quick_bound(objective)) is None:
+    """Return what `gap` does for the solution's named objective, or None if no lower bound is known.
+
+    The percentage is None if the reference is 0 or less, unless the solution meets it.
+    """
+    objective = Objective(solution.instance, 0, solution.criterion)
+    value = solution.objective_value
+    claims_count = solution.built_in and solution.alpha == 0
+    bound = solution.lower_bound if claims_count else None
+    if bound is None:
+        bound = _quick_bound(objective)
+    if bound is None:
         return None
-    reference, kind = bound, "optimum" if claim_from(value, bound).optimal else "lower_bound"
+    reference = bound
+    kind = "optimum" if claim_from(value, bound).optimal else "lower_bound"
     known = None if objective.is_called else catalogued(solution.instance.digest, objective.name)
     if known and kind != "optimum":
-        reference, kind, bound = known.ticks, known.kind, max(bound, known.lower_bound)
-    percent = 0.0 if value == reference else 100 * (value - reference) / reference if reference > 0 else None
+        reference, kind = known.ticks, known.kind
+        bound = max(bound, known.lower_bound)
+    percent = None
+    if value == reference:
+        percent = 0.0
+    elif reference > 0:
+        percent = 100 * (value - reference) / reference
     return {"reference": reference, "kind": kind, "percent": percent, "lower_bound": bound}
 
 
 def _quick_bound(objective: Objective) -> float | None:
+    """Return a lower bound on the objective that takes a fraction of a second, or None if there is none."""
     bound = trusted_bound(objective, Budget(1, time_limit=_BOUND_SECONDS))
     return None if bound is None else objective.bound_of(bound)
 
 
 def lateness_of(schedule: Schedule) -> Any:
-    """By job: its completion less its due date, exactly. None unless each job has a due date."""
+    """Return each job's completion less its due date, computed exactly, or None unless every job has a due date."""
     try:
         costs = BUILT_IN_OBJECTIVES["max_lateness"].costs(schedule.instance)
     except InputError:
@@ -87,10 +111,14 @@ def lateness_of(schedule: Schedule) -> Any:
 
 
 def late_jobs(schedule: Schedule) -> list[dict[str, Any]] | None:
-    """In the order of the sequence."""
+    """Return the name, due date, completion and lateness of each late job, in the order of the sequence.
+
+    The result is None unless every job has a due date.
+    """
     if (lateness := lateness_of(schedule)) is None:
         return None
-    instance, names = schedule.instance, schedule.instance.job_names
+    instance = schedule.instance
+    names = instance.job_names
     columns = {"due": instance.job_data["due"], "completion": schedule.completions, "lateness": lateness}
     return [
         {"job": names[job]} | {name: values[job].item() for name, values in columns.items()}
@@ -100,13 +128,17 @@ def late_jobs(schedule: Schedule) -> list[dict[str, Any]] | None:
 
 
 def on_the_clock(instance: Instance, times: Any) -> list[str] | None:
-    """As dates with times, if the user said on which day the schedule begins."""
-    start, unit = reading_of(instance).start, reading_of(instance).unit
+    """Return times in the instance's unit as texts such as "2024-05-01 08:30", with seconds only if any needs them.
+
+    The result is None unless the unit is known and the user said on which day the schedule begins.
+    """
+    reading = reading_of(instance)
+    start, unit = reading.start, reading.unit
     if start is None or unit not in UNITS:
         return None
     seconds = np.rint(np.asarray(times, float) * UNITS[unit] / 1000).clip(-6e10, 2e11).astype("timedelta64[s]")
     moments = np.datetime64(start.replace(tzinfo=None), "s") + seconds
-    if start.tzinfo:
+    if start.tzinfo:  # its clocks may change on the way
         local = (moment_at(seconds_at(start) + second, start.tzinfo) for second in seconds.astype(int).tolist())
         moments = np.array([moment.replace(tzinfo=None) for moment in local], "datetime64[s]")
     precision: Any = "s" if (moments.astype(np.int64) % 60).any() else "m"
@@ -114,7 +146,10 @@ def on_the_clock(instance: Instance, times: Any) -> list[str] | None:
 
 
 def timetable(schedule: Schedule) -> DataFrame:
-    """A row for each job on each machine, in the order of the sequence."""
+    """Return a table with a row for each job on each machine, in the order of the sequence.
+
+    Columns such as "setup", "release" and "due" appear only where the schedule or its instance has such a thing.
+    """
     import pandas as pd
 
     instance, order = schedule.instance, schedule.sequence
@@ -139,7 +174,8 @@ def timetable(schedule: Schedule) -> DataFrame:
     if instance.releases is not None:
         table["release"] = instance.releases[order].repeat(m)
     if (lateness := lateness_of(schedule)) is not None:
-        table["due"], table["lateness"] = instance.job_data["due"][order].repeat(m), lateness[order].repeat(m)
+        table["due"] = instance.job_data["due"][order].repeat(m)
+        table["lateness"] = lateness[order].repeat(m)
     for column in table.columns.intersection(["start", "end", "leave", "due"]):
         if moments := on_the_clock(instance, table[column]):
             table[f"{column}_at"] = moments
@@ -147,6 +183,10 @@ def timetable(schedule: Schedule) -> DataFrame:
 
 
 def front_table(front: Sequence[Schedule], objective: str, values: Sequence[float]) -> DataFrame:
+    """Return a table with a row for each schedule of a Pareto front: its objectives and its plan.
+
+    `objective` names the front's second objective, and `values` has that for each schedule.
+    """
     import pandas as pd
 
     names = front[0].instance.job_names
@@ -161,7 +201,8 @@ def front_table(front: Sequence[Schedule], objective: str, values: Sequence[floa
     ]
     table = pd.DataFrame(rows, columns=["makespan", "total_completion_time", "sequence", "job_order"])
     if objective != TCT:
-        table.insert(1, "objective_value" if objective in (*table, "starts", "choices") else objective, values)
+        is_name_taken = objective in (*table, "starts", "choices")
+        table.insert(1, "objective_value" if is_name_taken else objective, values)
     if front[0].choices is not None:
         table["choices"] = [StoredPlan.of(schedule).choices for schedule in front]
     if any(isinstance(schedule.plan, Timetable) for schedule in front):

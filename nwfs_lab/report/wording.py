@@ -1,4 +1,8 @@
-"""Names and options as a reader sees them."""
+"""The names and options of methods and instance sets, as the reader of a report sees them.
+
+A label is a name with the options that were given, such as "random(jobs=[6, 20])". `heuristics` has the recorded facts
+of each method, by label. A mark after a name points to a footnote or a caveat.
+"""
 
 import re
 from pathlib import PurePath
@@ -29,58 +33,70 @@ _OF_BUILT_IN_SETS = {
 
 
 class Name(str):
-    """A method's name with the marks of its standing. A CSV file has `plain`, which programs can rely on."""
+    """A method's name as it is shown, with the marks of its caveats or a note that it is not ranked."""
 
-    plain: str
-    label: str
+    plain: str  # without those, for CSV files, so that programs can rely on it
+    label: str  # the method's key in the results
 
     @classmethod
     def of(cls, shown: str, plain: str, label: str) -> "Name":
+        """Return the text `shown` as a name that also carries its plain form and its label."""
         name = cls(shown)
         name.plain, name.label = plain, label
         return name
 
     def followed_by(self, text: str) -> "Name":
+        """Return this name with a text added to both its shown and its plain form."""
         return Name.of(f"{self} {text}", f"{self.plain} {text}", self.label)
 
 
 def heuristic_name(results: Results, label: str) -> str:
+    """Return the label of one of a sweep's methods, with its footnote marks."""
     return marked(results.about["heuristics"], label)
 
 
 def marked(heuristics: dict[str, Any], label: str) -> str:
+    """Return a label with † if the method is a reconstruction, and ‡ if it is a paper's results."""
     return label + "".join(mark for trait, mark in MARKS.items() if heuristics[label].get(trait))
 
 
 def set_name(results: Results, label: str) -> str:
+    """Return an instance set's label with its lists in words, and with a note if its data are synthetic."""
     return without_lists(label) + (" (synthetic)" if results.about["sets"][label]["synthetic"] else "")
 
 
 def footnotes(heuristics: dict[str, Any]) -> dict[str, str]:
+    """Return the footnote of each mark that any of these methods has, by mark."""
     return {
         MARKS[trait]: note for trait, note in _NOTES.items() if any(facts.get(trait) for facts in heuristics.values())
     }
 
 
 def without_lists(label: str) -> str:
-    """The label "random(jobs=[6, 20])" becomes "random(jobs=6 and 20)"."""
+    """Return a label with its lists in words: "random(jobs=[6, 20])" becomes "random(jobs=6 and 20)"."""
     return _LIST.sub(lambda found: f"={_items(found[1])}", label)
 
 
 def _items(text: str, max_items: int = 8) -> str:
+    """Return the items of a list's text without brackets and quotes, as in "6, 10 and 20"."""
     return listed((item.strip(" '\"[]") for item in text.split(",")), max_items)
 
 
 def set_in_words(options: str, instances: list[str], *, is_built_in: bool) -> str:
-    """Sentences on a set, each after a space."""
+    """Return a sentence on a set's options, and one on its instances if they were chosen by name.
+
+    Each comes after a space, and the text is empty if there is nothing to say.
+    """
     phrases = options_in_words(options, is_built_in=is_built_in)
-    described = f" The set has {phrases}." if phrases else ""
-    named = f" The instance{' is' if len(instances) == 1 else 's are'} {listed(instances, 11)}."
-    return described + named * ("names" in _by_name(options))
+    text = f" The set has {phrases}." if phrases else ""
+    if "names" in _by_name(options):
+        subject = "The instance is" if len(instances) == 1 else "The instances are"
+        text += f" {subject} {listed(instances, 11)}."
+    return text
 
 
 def options_in_words(options: str, *, is_built_in: bool) -> str:
-    """A set's "jobs=[6, 20], machines=5" becomes "6 and 20 jobs and 5 machines"."""
+    """Return a set's options in words: "jobs=[6, 20], machines=5" becomes "6 and 20 jobs and 5 machines"."""
     phrases = []
     for name, value in _by_name(options).items():
         if name in ("names", "count") or value == "None":  # the instances themselves are named and counted
@@ -101,7 +117,7 @@ def options_in_words(options: str, *, is_built_in: bool) -> str:
 
 
 def _by_name(options: str) -> dict[str, str]:
-    """From the text that results.csv has."""
+    """Return the text of each option by its name, from a text such as "jobs=[6, 20], machines=5" in results.csv."""
     parts = (part.partition("=") for part in re.split(r", (?=\w+=)", options) if part)
     return {name: value for name, _, value in parts}
 

@@ -1,4 +1,9 @@
-"""The figures of a sweep. Each gives None where the sweep cannot support it."""
+"""The figures of a sweep's report. Each function returns None where the results cannot support its figure.
+
+A comparison holds all methods at one instance set and setting, and a method is known by its label. Its `metrics` has a
+row for each ranked method, best first. Its `values` and `deviations` have a row an instance and a column a ranked
+method. ARPD is the average relative percentage deviation from the reference, and RDI the relative deviation index.
+"""
 
 from typing import Any
 
@@ -21,7 +26,10 @@ _PANELS_A_ROW = 3
 def lines(
     results: Results, name: str, caption: str, panels: dict[str, pd.DataFrame], y_label: str = "ARPD (%)"
 ) -> Figure | None:
-    """A panel for each table, whose index is the x axis and whose columns are heuristics."""
+    """Return a figure with a panel for each table, by title. A table's index is the x axis, and each column a method.
+
+    Tables with fewer than two rows or without columns are left out.
+    """
     panels = {title: table for title, table in panels.items() if len(table) > 1 and len(table.columns)}
     if not panels:
         return None
@@ -29,6 +37,7 @@ def lines(
     rows = -(-len(panels) // columns)
 
     def draw(figure: Any) -> None:
+        """Draw a line for each method in each panel, on logarithmic axes where the values are far apart."""
         entries = {}
         for index, (title, table) in enumerate(panels.items()):
             axes = figure.add_subplot(rows, columns, index + 1)
@@ -51,13 +60,14 @@ def lines(
 
 
 def _spread_out(axes: Any, deviations: Any) -> None:
-    """A logarithmic axis, where a few poor heuristics would squeeze the good ones together."""
+    """Make the y axis logarithmic, if a few poor heuristics would otherwise squeeze the good ones together."""
     if np.nanmin(deviations) > 0 and np.nanmax(deviations) > 4 * np.nanmedian(deviations):
         axes.set_yscale("log")
         plain_log(axes.yaxis)
 
 
 def _against_time(axes: Any, label: str, y_label: str = "ARPD (%)") -> None:
+    """Label both axes, and make the x axis a logarithmic one for CPU time, with a margin at each end."""
     axes.set(xscale="log", xlabel=label, ylabel=y_label)
     low, high = axes.get_xlim()
     axes.set_xlim(low / 1.5, high * 1.5)
@@ -70,17 +80,20 @@ def subject_of(comparison: Comparison) -> str:
 
 
 def by_size(comparison: Comparison) -> Figure | None:
+    """Return a figure of each method's mean by the number of jobs, and by the number of machines."""
     panels = {axis: comparison.values.groupby(axis).mean() for axis in ("jobs", "machines")}
     caption = f"{subject_of(comparison)} by instance size: {comparison.title}."
     return lines(comparison.results, "by_size", caption, panels, comparison.measure.axis_label)
 
 
 def quality_and_time(comparison: Comparison) -> Figure | None:
+    """Return a figure with a point for each method: its mean quality against its mean CPU time."""
     metrics = comparison.metrics.dropna(subset="cpu_seconds")
     if len(metrics) < 2:
         return None
 
     def draw(figure: Any) -> None:
+        """Draw each method's point. A time of 0 is moved to a microsecond, since the axis is logarithmic."""
         axes, entries = figure.add_subplot(), {}
         for label, row in metrics.iterrows():
             look = style_of(comparison.results, label) | {"linestyle": "", "markersize": 7}
@@ -97,15 +110,21 @@ def quality_and_time(comparison: Comparison) -> Figure | None:
 
 
 def performance_profile(comparison: Comparison) -> Figure | None:
-    """After Dolan and Moré (2002), on solution quality."""
-    tob = 100 + comparison.deviations
-    excess = 100 * (tob.div(tob.min(axis=1), axis=0) - 1)
+    """Return a figure of the share of instances on which each method is within a given distance of the best method.
+
+    It follows Dolan and Moré (2002), but on solution quality.
+    """
+    scores = 100 + comparison.deviations  # the reference has 100
+    best = scores.min(axis=1)
     if comparison.by_rdi or comparison.is_front:
-        excess = tob.sub(tob.min(axis=1), axis=0)
-    if len(tob.columns) < 2 or len(tob) < 2 or not excess.to_numpy().any():
+        excess = scores.sub(best, axis=0)
+    else:
+        excess = 100 * (scores.div(best, axis=0) - 1)
+    if len(scores.columns) < 2 or len(scores) < 2 or not excess.to_numpy().any():
         return None
 
     def draw(figure: Any) -> None:
+        """Draw as steps each method's cumulative distribution of its distances from the best."""
         axes, entries = figure.add_subplot(), {}
         end = excess.max().max() * 1.05
         for label in excess:
@@ -116,8 +135,10 @@ def performance_profile(comparison: Comparison) -> Figure | None:
             (entries[comparison.name(label)],) = axes.step(points, shares, where="post", markevery=0.25, **look)
         if end > 10:  # or one poor heuristic would squeeze all the good ones against the axis
             axes.set_xscale("symlog", linthresh=1)
-            ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500) if tick < end]
-            ticks = ticks if end < 1000 else [0, *10.0 ** np.arange(np.log10(end))]
+            if end < 1000:
+                ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500) if tick < end]
+            else:
+                ticks = [0, *10.0 ** np.arange(np.log10(end))]
             axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         unit = "%" if comparison.measure == ARPD else f"points of {comparison.measure.name}"
         distance = f"distance from the best compared heuristic ({unit})"
@@ -128,6 +149,7 @@ def performance_profile(comparison: Comparison) -> Figure | None:
 
 
 def convergence(comparison: Comparison) -> Figure | None:
+    """Return a figure of the ARPD over CPU time, with a line for each ranked run that recorded its progress."""
     results = comparison.results
     runs = comparison.summary[comparison.summary["label"].isin(comparison.metrics.index)]
     curves = results.curves.merge(runs[["run", "label"]], on="run") if len(results.curves) else results.curves
@@ -135,6 +157,7 @@ def convergence(comparison: Comparison) -> Figure | None:
         return None
 
     def draw(figure: Any) -> None:
+        """Draw each run's curve as steps, in the style of its method."""
         axes, entries = figure.add_subplot(), {}
         for (label, _), curve in curves.groupby(["label", "run"], sort=False):
             look = style_of(results, label) | {"markevery": [-1], "where": "post"}
@@ -151,7 +174,10 @@ def convergence(comparison: Comparison) -> Figure | None:
 
 
 def time_to_target(comparison: Comparison) -> Figure | None:
-    """A run-time distribution over several targets."""
+    """Return a figure of the share of targets that each method has reached by each CPU time.
+
+    That is a run-time distribution. A target is a given percentage above the reference, for one instance and seed.
+    """
     results, rows = comparison.results, comparison.rows
     if not results.curves["run"].isin(comparison.summary["run"]).any():
         return None
@@ -163,6 +189,7 @@ def time_to_target(comparison: Comparison) -> Figure | None:
     last = max(float(rows.loc[rows["label"].isin(times), "cpu_seconds"].max()), 2 * first)
 
     def draw(figure: Any) -> None:
+        """Draw as steps each method's share of targets reached. A target never reached has an infinite time."""
         axes, entries = figure.add_subplot(), {}
         for label, seconds in times.items():
             reached = seconds[np.isfinite(seconds)]
@@ -184,12 +211,16 @@ def time_to_target(comparison: Comparison) -> Figure | None:
 
 
 def critical_difference(comparison: Comparison) -> Figure | None:
-    """After Demšar (2006), with the pairwise tests of the verdict in place of Nemenyi's (Benavoli et al. 2016)."""
+    """Return a diagram of the methods' mean ranks, in which bars join those that do not differ significantly.
+
+    It follows Demšar (2006), with the pairwise tests of the verdict in place of Nemenyi's (Benavoli et al. 2016).
+    """
     pairs = comparison.pairs
     if all(pair.wilcoxon is None for pair in pairs) or comparison.n_instances < MIN_DECISIVE:
         return None
     ranks = mean_ranks(comparison.deviations)
-    k, half = len(ranks), (len(ranks) + 1) // 2
+    k = len(ranks)
+    half = (k + 1) // 2  # so many are named on the left, and the rest on the right
     if comparison.control:  # the other pairs were not tested, so no bar may join them
         bars = [sorted((pair.first, pair.second), key=ranks.get) for pair in pairs if not pair.significant]
     else:
@@ -199,6 +230,7 @@ def critical_difference(comparison: Comparison) -> Figure | None:
     depth = 0.5 * len(bars) + step * half + 0.6
 
     def draw(figure: Any) -> None:
+        """Draw the scale of ranks, a line from each method's rank to its name, and the bars."""
         axes = figure.add_subplot()
         axes.set(xlim=(1, k), ylim=(-depth, 1.2))
         axes.axis("off")
@@ -209,7 +241,8 @@ def critical_difference(comparison: Comparison) -> Figure | None:
             axes.text(rank, 0.35, str(rank), ha="center")
         for place, (label, rank) in enumerate(ranks.items()):
             left = place < half
-            y = -0.5 * len(bars) - step * (1 + (place if left else k - 1 - place))
+            line = place if left else k - 1 - place
+            y = -0.5 * len(bars) - step * (1 + line)
             edge = 1 if left else k
             axes.plot([rank, rank, edge], [0, y, y], **pen | {"color": style_of(comparison.results, label)["color"]})
             axes.annotate(
@@ -234,7 +267,8 @@ def critical_difference(comparison: Comparison) -> Figure | None:
         caption += f" It could not tell any apart: that takes at least {needed} instances."
     for pair in pairs:
         if pair.better and ranks[pair.better] >= ranks[pair.worse]:
-            ahead, behind = comparison.name(pair.better), comparison.name(pair.worse)
+            ahead = comparison.name(pair.better)
+            behind = comparison.name(pair.worse)
             caption += f" Despite their mean ranks, that test puts {ahead} ahead of {behind}."
     return Figure("critical_difference", caption, draw, height=0.24 * (depth + 1.2) + 0.2)
 
@@ -243,7 +277,8 @@ def comparison_figures(comparison: Comparison, main_only: bool = False) -> list[
     """Return the figures of a comparison that has ranked methods: all, or the one or two that show its answer."""
     charts: list[Any] = [fronts_figure, means_plot] if comparison.is_front else [means_plot]
     if not main_only:
-        charts += [attainment_figure] if comparison.is_front else []
+        if comparison.is_front:
+            charts.append(attainment_figure)
         charts += [box_plot, critical_difference, by_size, quality_and_time, performance_profile]
         charts += [convergence, time_to_target]
     return [figure for chart in charts if (figure := chart(comparison))]

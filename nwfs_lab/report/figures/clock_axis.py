@@ -14,26 +14,37 @@ _MOST_SECONDS = 10**9
 
 
 def put_on_the_clock(axes: Any, instance: Instance, inches: float) -> bool:
-    """Label the axes' present span with clock times, and return True, if the user said when the schedule begins."""
-    reading, (left, right) = reading_of(instance), axes.get_xlim()
+    """Label the present span of the x axis, which is `inches` long, with round clock times, and return True.
+
+    Change nothing and return False if the user did not say when the schedule begins, if the unit is unknown, or if the
+    span is too long or too short for such labels.
+    """
+    reading = reading_of(instance)
+    left, right = axes.get_xlim()
     start = reading.start
-    if start is None and reading.time_of_day is not None:
+    if start is None and reading.time_of_day is not None:  # any day will do, since none is shown
         start = datetime.datetime(2001, 1, 1) + datetime.timedelta(milliseconds=reading.time_of_day)
     if start is None or reading.unit not in UNITS:
         return False
-    per_unit, origin = UNITS[reading.unit] / 1000, seconds_at(start)
-    if right * per_unit > _MOST_SECONDS:
+    unit_seconds = UNITS[reading.unit] / 1000
+    origin = seconds_at(start)
+    if right * unit_seconds > _MOST_SECONDS:
         return False
-    least = (right - left) * per_unit / 60 * _INCHES_A_TICK / inches
-    step = datetime.timedelta(minutes=next((step for step in _STEPS if step >= least), 1440 * (1 + least // 1440)))
+    least_minutes = (right - left) * unit_seconds / 60 * _INCHES_A_TICK / inches
+    in_whole_days = 1440 * (1 + least_minutes // 1440)
+    step_minutes = next((minutes for minutes in _STEPS if minutes >= least_minutes), in_whole_days)
+    step = datetime.timedelta(minutes=step_minutes)
 
     ticks: dict[float, str] = {}
-    moment, day = moment_at(origin + left * per_unit, start.tzinfo).replace(hour=0, minute=0, second=0), None
-    while (time := (seconds_at(moment) - origin) / per_unit) <= right:
+    moment = moment_at(origin + left * unit_seconds, start.tzinfo).replace(hour=0, minute=0, second=0)
+    day = None
+    while (time := (seconds_at(moment) - origin) / unit_seconds) <= right:
         if time >= left:
             shown = moment_at(seconds_at(moment), start.tzinfo)  # the hour that summer time skips reads as the next
-            is_new_day = reading.start is not None and shown.date() != day
-            ticks.setdefault(time, f"{shown:%H:%M}" + f"\n{shown:%a} {shown.day} {shown:%b}" * is_new_day)
+            label = f"{shown:%H:%M}"
+            if reading.start is not None and shown.date() != day:
+                label += f"\n{shown:%a} {shown.day} {shown:%b}"
+            ticks.setdefault(time, label)
             day = shown.date()
         moment += step
     if len(ticks) < 2:

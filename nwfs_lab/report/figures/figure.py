@@ -1,4 +1,4 @@
-"""A figure that is drawn when it is needed, in one style."""
+"""A figure that is drawn only when it is needed, with the style, legend and labels that all figures share."""
 
 import io
 import re
@@ -39,6 +39,8 @@ _STYLE = {
 
 @dataclass
 class Figure:
+    """A figure's name, caption and size in inches, with the function that draws it."""
+
     name: str  # the stem of its files
     caption: str
     draw: Callable[[Any], None]  # takes a matplotlib figure
@@ -46,6 +48,7 @@ class Figure:
     height: float = 3.2
 
     def render(self, formats: Sequence[str] = ("png", "pdf")) -> list[bytes]:
+        """Draw the figure, and return the bytes of a file in each format. Warn of characters that no font has."""
         import matplotlib
         import matplotlib.figure
         from matplotlib.text import Text
@@ -56,13 +59,15 @@ class Figure:
             self.draw(figure)
             texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
             families, lacking = fonts_for(frozenset("".join(text.get_text() for text in texts)))
-            for text in texts if families else ():
-                text.set_fontfamily([*text.get_fontfamily(), *families])
+            if families:
+                for text in texts:
+                    text.set_fontfamily([*text.get_fontfamily(), *families])
             if lacking:
                 problem = f'No installed font has "{"".join(sorted(lacking)[:10])}", so a figure shows boxes'
                 warnings.warn(coded("font", f"{problem}. {INSTALL_A_FONT}"), InputWarning, stacklevel=2)
             figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
-            if not part_ticks(figure):
+            needs_new_layout = part_ticks(figure)
+            if not needs_new_layout:
                 figure.set_layout_engine("none")
             rendered = []
             for kind in formats:
@@ -73,10 +78,12 @@ class Figure:
         return rendered
 
     def save(self, path: Path) -> None:
+        """Write the figure to a file, in the format that its suffix names."""
         write_file(path, self.render([file_kind(path, IMAGE_KINDS)])[0])
 
 
 def style(index: int) -> dict[str, Any]:
+    """Return the colour, marker and dashes of the series with this number, as arguments for matplotlib."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "marker": MARKERS[index % len(MARKERS)],
@@ -85,9 +92,9 @@ def style(index: int) -> dict[str, Any]:
 
 
 def legend(figure: Any, entries: Mapping[Any, Any]) -> None:
-    """Add a legend at the right, and enlarge the figure if that is large.
+    """Add a legend at the right, and enlarge the figure if the legend is large.
 
-    Given explicitly, a name that starts with an underscore is shown like any other.
+    `entries` has what was drawn, by name. Given so, a name that starts with an underscore is shown like any other.
     """
     labels = [wrapped(name) for name in entries]
     columns = 1 + lines_in(labels) // 33
@@ -110,10 +117,12 @@ def wrapped(name: str, width: int = 36) -> str:
 
 
 def lines_in(labels: Iterable[str]) -> int:
+    """Return the number of lines in all these labels together."""
     return sum(label.count("\n") + 1 for label in labels)
 
 
 def shortened(name: str, max_length: int = 36) -> str:
+    """Return a name with its middle replaced by "…" if it is longer than `max_length`."""
     return name if len(name) <= max_length else f"{name[: max_length // 2]}…{name[-(max_length // 2 - 1) :]}"
 
 
@@ -122,7 +131,13 @@ def plain_log(axis: Any) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else tuple(range(1, 10))
+    steps: tuple[int, ...]  # the multiples of each power of ten that get a label
+    if high > 100 * low:
+        steps = (1,)
+    elif high > 5 * low:
+        steps = (1, 2, 5)
+    else:
+        steps = tuple(range(1, 10))
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10f}".rstrip("0").rstrip(".")))
     axis.set_minor_formatter(NullFormatter())

@@ -1,4 +1,8 @@
-"""Figures of one instance: its Gantt chart and its Pareto front."""
+"""Figures of one instance: the Gantt chart of a schedule, and a Pareto front.
+
+A lane is a row of the Gantt chart, and stands for one machine. Arrays of operations have a row for each position in the
+sequence, and a column for each stage.
+"""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -19,83 +23,120 @@ _MAX_NAMED_MACHINES = 60
 
 
 def gantt_figure(schedule: Schedule, unit: str = "") -> Figure:
+    """Return a schedule's Gantt chart, with a panel of lateness below it if the jobs have due dates."""
     instance, order = schedule.instance, schedule.sequence
     n, m = instance.n_jobs, instance.n_machines
-    names, machine_names = legible(instance.job_names, "job", ""), legible(instance.machine_names, "machine", "M")
+    names = legible(instance.job_names, "job", "")
+    machine_names = legible(instance.machine_names, "machine", "M")
     lanes, lane_names, dividers = _lanes(schedule, machine_names)
+    lane_height = 0.42 if len(lane_names) == m else 0.3
     width = float(np.clip(0.22 * n, 9, 26))
-    height = float(np.clip(1.3 + (0.42 if len(lane_names) == m else 0.3) * len(lane_names), 2.4, 16))
+    height = float(np.clip(1.3 + lane_height * len(lane_names), 2.4, 16))
+    axis_inches = width - 1.2
     lateness = lateness_of(schedule)
     more_height = 0 if lateness is None else lateness_height(n)
+    is_small = n <= 12  # enough for a legend of the jobs
 
     def draw(figure: Any) -> None:
-        from matplotlib import colormaps
-        from matplotlib.collections import PolyCollection
-
+        """Draw the operations in their lanes, then the panel of lateness or a legend, and label the time axis."""
         heights = [height - 1, more_height] if more_height else [1]
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         axes = panels[0]
-        starts, ends = schedule.starts[order], schedule.ends[order]
-        setups, leaves = schedule.setups[order], schedule.leaves[order]
-        boxes = _boxes(starts, ends, lanes, 0.4)
-        if setups.any():
-            shade: dict[str, Any] = {"facecolors": "#777777", "linewidths": 0}
-            axes.add_collection(PolyCollection(list(_boxes(starts - setups, starts, lanes, 0.22)), **shade))
-        is_blocked = leaves > ends
-        if is_blocked.any():
-            hatch: dict[str, Any] = {"facecolors": "white", "edgecolors": "#777777", "hatch": "////", "linewidths": 0}
-            axes.add_collection(PolyCollection(list(_boxes(ends, leaves, lanes, 0.4)[is_blocked.ravel()]), **hatch))
+        remarks = _draw_setups_and_blocking(axes, schedule, lanes)
+        if names is not instance.job_names:
+            remarks.append("the jobs are numbered in the order of their file")
         for top in dividers:
             axes.axhline(top - 0.5, color="#777777", linewidth=0.6)
-        # Colours go by position, so that neighbours always differ.
-        colours = colormaps["Set3"](np.arange(n).repeat(m) % 12)
-        axes.add_collection(
-            PolyCollection(list(boxes), facecolors=colours, edgecolors="#333333", linewidths=0.4 if n <= 200 else 0)
-        )
-        end = schedule.makespan or 1
-        points = (ends - starts) / end * (width - 1.2) * 72
-        for place, machine in np.argwhere(points >= 7) if len(lane_names) <= 30 else ():
-            name, room = shortened(names[order[place]], 24), points[place, machine]
-            upright = room >= 4.6 * len(name) + 2
-            if upright or len(name) <= 5:
-                middle = (starts[place, machine] + ends[place, machine]) / 2
-                axes.text(
-                    middle,
-                    lanes[place, machine],
-                    name,
-                    size=7.5 if upright else 6.5,
-                    rotation=0 if upright else 90,
-                    ha="center",
-                    va="center",
-                    in_layout=False,
-                )
+        colours = _draw_operations(axes, schedule, lanes)
+        if len(lane_names) <= 30:
+            _name_operations(axes, schedule, lanes, names, axis_inches)
         shown = range(0, len(lane_names), 1 + len(lane_names) // _MAX_NAMED_MACHINES)
         axes.set_yticks(shown, [lane_names[lane] for lane in shown])
-        label = "; the narrow grey bars are setups" * bool(setups.any())
-        label += "; where it is hatched, a job blocks its machine" * bool(is_blocked.any())
-        label += "; the jobs are numbered in the order of their file" * (names is not instance.job_names)
-        axes.set(xlim=(0, end * 1.005), ylim=(len(lane_names) - 0.5, -0.5))
+        axes.set(xlim=(0, (schedule.makespan or 1) * 1.005), ylim=(len(lane_names) - 0.5, -0.5))
         axes.grid(axis="y", visible=False)
         axes.set_title(_title(schedule))
         if lateness is not None:
-            draw_lateness(panels[1], schedule, lateness, colours[::m], names)
-        elif n <= 12:
-            from matplotlib.patches import Patch
-
-            patches = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.4) for colour in colours[::m]]
-            figure.legend(
-                patches, [shortened(names[job], 24) for job in order], loc="outside lower center", ncols=min(n, 6)
-            )
-        if put_on_the_clock(panels[-1], instance, width - 1.2):
-            panels[-1].set_xlabel(f"clock time{f'; other figures are in {unit}' * bool(unit)}{label}")
+            draw_lateness(panels[1], schedule, lateness, colours, names)
+        elif is_small:
+            _add_job_legend(figure, [names[job] for job in order], colours)
+        if put_on_the_clock(panels[-1], instance, axis_inches):
+            label = f"clock time; other figures are in {unit}" if unit else "clock time"
         else:
-            panels[-1].set_xlabel(f"time{f' ({unit})' * bool(unit)}{label}")
+            label = f"time ({unit})" if unit else "time"
+        panels[-1].set_xlabel("; ".join([label, *remarks]))
 
-    return Figure("gantt", "Gantt chart.", draw, width, height + more_height + 0.4 * (n <= 12))
+    legend_height = 0.4 if is_small else 0.0
+    return Figure("gantt", "Gantt chart.", draw, width, height + more_height + legend_height)
+
+
+def _draw_setups_and_blocking(axes: Any, schedule: Schedule, lanes: Any) -> list[str]:
+    """Draw any setups, and any times in which a finished job blocks its machine. Return a remark on each kind drawn."""
+    from matplotlib.collections import PolyCollection
+
+    order = schedule.sequence
+    starts, ends = schedule.starts[order], schedule.ends[order]
+    setups, leaves = schedule.setups[order], schedule.leaves[order]
+    remarks = []
+    if setups.any():
+        shade: dict[str, Any] = {"facecolors": "#777777", "linewidths": 0}
+        axes.add_collection(PolyCollection(list(_boxes(starts - setups, starts, lanes, 0.22)), **shade))
+        remarks.append("the narrow grey bars are setups")
+    is_blocked = leaves > ends
+    if is_blocked.any():
+        hatch: dict[str, Any] = {"facecolors": "white", "edgecolors": "#777777", "hatch": "////", "linewidths": 0}
+        axes.add_collection(PolyCollection(list(_boxes(ends, leaves, lanes, 0.4)[is_blocked.ravel()]), **hatch))
+        remarks.append("where it is hatched, a job blocks its machine")
+    return remarks
+
+
+def _draw_operations(axes: Any, schedule: Schedule, lanes: Any) -> Any:
+    """Draw a box for each operation, and return the jobs' colours in the order of the sequence."""
+    from matplotlib import colormaps
+    from matplotlib.collections import PolyCollection
+
+    n, m = schedule.instance.n_jobs, schedule.instance.n_machines
+    order = schedule.sequence
+    boxes = _boxes(schedule.starts[order], schedule.ends[order], lanes, 0.4)
+    # Colours go by position, so that neighbours always differ.
+    colours = colormaps["Set3"](np.arange(n).repeat(m) % 12)
+    edge = 0.4 if n <= 200 else 0
+    axes.add_collection(PolyCollection(list(boxes), facecolors=colours, edgecolors="#333333", linewidths=edge))
+    return colours[::m]
+
+
+def _name_operations(axes: Any, schedule: Schedule, lanes: Any, names: Sequence[str], axis_inches: float) -> None:
+    """Write its job's name in each box that has room for it. A short name is turned to fit a narrow box."""
+    order = schedule.sequence
+    starts, ends = schedule.starts[order], schedule.ends[order]
+    widths = (ends - starts) / (schedule.makespan or 1) * axis_inches * 72  # in points
+    for place, stage in np.argwhere(widths >= 7):
+        name = shortened(names[order[place]], 24)
+        upright = widths[place, stage] >= 4.6 * len(name) + 2
+        if upright or len(name) <= 5:
+            middle = (starts[place, stage] + ends[place, stage]) / 2
+            axes.text(
+                middle,
+                lanes[place, stage],
+                name,
+                size=7.5 if upright else 6.5,
+                rotation=0 if upright else 90,
+                ha="center",
+                va="center",
+                in_layout=False,
+            )
+
+
+def _add_job_legend(figure: Any, names: list[str], colours: Any) -> None:
+    """Add a legend below the chart, with each job's name beside its colour."""
+    from matplotlib.patches import Patch
+
+    patches = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.4) for colour in colours]
+    labels = [shortened(name, 24) for name in names]
+    figure.legend(patches, labels, loc="outside lower center", ncols=min(len(names), 6))
 
 
 def legible(names: Sequence[str], noun: str, prefix: str) -> Sequence[str]:
-    """Return the names, or else numbers if no installed font has their characters."""
+    """Return the names. If the fonts lack any of their characters, warn and return numbers after `prefix` instead."""
     if can_draw("".join(names)):
         return names
     problem = f"No installed font has the characters of the {noun}s' names, so the chart numbers them from {prefix}1"
@@ -108,7 +149,9 @@ def _lanes(schedule: Schedule, machine_names: Sequence[str]) -> tuple[Any, list[
 
     The groups are stages, or else lines, where the shop has several and each job stays in one.
     """
-    instance, machines = schedule.instance, schedule.machines[schedule.sequence]
+    instance = schedule.instance
+    machines = schedule.machines[schedule.sequence]
+    # A stage gets a lane for each of its machines, but no more than the jobs could use.
     counts = np.maximum(np.minimum(schedule.capacities, instance.n_jobs), machines.max(axis=0) + 1)
     places = [(stage, machine) for stage, count in enumerate(counts) for machine in range(count)]
     by_line = schedule.capacities != instance.capacities and (machines == machines[:, :1]).all()
@@ -116,36 +159,43 @@ def _lanes(schedule: Schedule, machine_names: Sequence[str]) -> tuple[Any, list[
     places.sort(key=group_of)
     lane_at = np.zeros((len(counts), counts.max()), int)
     lane_at[tuple(np.transpose(places))] = range(len(places))
-    names = [
-        shortened(machine_names[stage]) + f" #{machine + 1}" * bool(counts[stage] > 1) for stage, machine in places
-    ]
+    names = []
+    for stage, machine in places:
+        name = shortened(machine_names[stage])
+        names.append(f"{name} #{machine + 1}" if counts[stage] > 1 else name)
     dividers = [lane for lane in range(1, len(places)) if group_of(places[lane]) != group_of(places[lane - 1])]
     return lane_at[np.arange(len(counts)), machines], names, dividers if counts.max() > 1 else []
 
 
 def _title(schedule: Schedule) -> str:
+    """Return a Gantt chart's title: the instance's name if it can be drawn, the makespan and the other objective."""
     name = name_in_shop(schedule.instance)
-    title = f"{name}: " * can_draw(name) + f"makespan {schedule.makespan:.15g}, "
+    title = f"{name}: " if can_draw(name) else ""
+    title += f"makespan {schedule.makespan:.15g}, "
     if isinstance(schedule, Solution) and not schedule.criterion.is_classic:
         return f"{title}{title_of(schedule.objective)} {schedule.objective_value:.10g}"
     return f"{title}total completion time {schedule.total_completion_time:.15g}"
 
 
 def _boxes(starts: Any, ends: Any, lanes: Any, half: float) -> Any:
+    """Return the four corners of a box for each operation, which reaches `half` a height to each side of its lane."""
     corners = [(starts, lanes - half), (starts, lanes + half), (ends, lanes + half), (ends, lanes - half)]
     return np.array(corners, dtype=float).transpose(2, 3, 0, 1).reshape(-1, 4, 2)
 
 
 def front_figure(front: Sequence[Schedule], exact: bool, marked: Mapping[str, Schedule], second: Objective) -> Figure:
+    """Return a figure of a Pareto front of the makespan and a second objective.
+
+    `exact` says whether the front is proven. The `marked` schedules are added as hollow points, under their names.
+    """
+
     def draw(figure: Any) -> None:
+        """Draw the front as steps, and the marked schedules as points."""
         axes = figure.add_subplot()
         points = [(schedule.makespan, second.criterion_of(schedule)) for schedule in front]
         look = style(0) | {"markersize": 4.5 if len(front) < 60 else 2, "linewidth": 0.8}
-        entries = {
-            "exact front" if exact else "best front found": axes.step(*zip(*points, strict=True), where="post", **look)[
-                0
-            ]
-        }
+        (steps,) = axes.step(*zip(*points, strict=True), where="post", **look)
+        entries = {"exact front" if exact else "best front found": steps}
         for index, (name, schedule) in enumerate(marked.items(), start=1):
             look = style(index) | {"linestyle": "", "markersize": 10, "markerfacecolor": "none", "markeredgewidth": 1.8}
             (entries[name],) = axes.plot(schedule.makespan, second.criterion_of(schedule), **look)

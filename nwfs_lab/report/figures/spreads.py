@@ -1,4 +1,7 @@
-"""Each ranked method's mean with Tukey's interval, and its spread over the instances."""
+"""Figures of each ranked method's mean with Tukey's interval, and of its spread over the instances.
+
+`comparison.values` has the measure, such as the deviation in percent, with a row an instance and a column a method.
+"""
 
 from typing import Any
 
@@ -19,6 +22,7 @@ def margin_of(comparison: Comparison) -> float | None:
 
 
 def means_plot(comparison: Comparison) -> Figure | None:
+    """Return a figure of each method's mean with Tukey's interval, or None if there are no such intervals."""
     if (margin := margin_of(comparison)) is None:
         return None
 
@@ -31,11 +35,13 @@ def means_plot(comparison: Comparison) -> Figure | None:
 
 
 def box_plot(comparison: Comparison) -> Figure | None:
+    """Return a figure with a box for each method's values over the instances, or None if there are too few."""
     values = comparison.values
     if len(values) < MIN_INSTANCES:
         return None
 
     def draw(figure: Any) -> None:
+        """Draw a horizontal box for each method, in its colour."""
         axes = _a_row_a_method(figure, comparison)
         for row, label in enumerate(values):
             colour = style_of(comparison.results, label)["color"]
@@ -59,15 +65,18 @@ def box_plot(comparison: Comparison) -> Figure | None:
 
 
 def _names(comparison: Comparison) -> list[str]:
+    """Return the names of the ranked methods, best first, with long ones broken into lines."""
     return [wrapped(comparison.name(label)) for label in comparison.values]
 
 
 def _height(comparison: Comparison) -> float:
+    """Return the height in inches of a figure with a row for each method's name."""
     names = _names(comparison)
     return 0.8 + len(names) * (0.14 + 0.16 * max(lines_in([name]) for name in names))
 
 
 def _a_row_a_method(figure: Any, comparison: Comparison) -> Any:
+    """Add and return empty axes with a named row for each method, the best at the top."""
     axes, names = figure.add_subplot(), _names(comparison)
     axes.set_yticks(range(len(names)), names)
     axes.set(ylim=(len(names) - 0.5, -0.5), xlabel=comparison.measure.axis_label)

@@ -32,10 +32,13 @@ def _shown_ticks(axis: Any) -> list[tuple[float, Any]]:
 
 
 def _clear_of_each_other(ticks: list[tuple[float, Any]], direction: str) -> list[tuple[float, Any]]:
+    """Return the ticks whose labels do not run into the last one kept, going along the "x" or "y" direction."""
     spans = [(getattr(tick[1].get_window_extent(), f"interval{direction}"), tick) for tick in ticks]
-    clear, end = [], -float("inf")
+    gap = _GAP if direction == "x" else 0
+    clear = []
+    free_from = -float("inf")
     for (first, last), tick in sorted(spans, key=lambda span: span[0][0]):
-        if first >= end:
+        if first >= free_from:
             clear.append(tick)
-            end = last + _GAP * (direction == "x")
+            free_from = last + gap
     return clear

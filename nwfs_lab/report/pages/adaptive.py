@@ -1,4 +1,9 @@
-"""What varying times take from a good plan, and what resequencing wins back (Ye 2017, section 5.2)."""
+"""The report's answer to what varying times take from a good plan, and what resequencing wins back.
+
+The question is from Ye (2017), section 5.2. Each plan was simulated in random scenarios, at several levels of variation
+and under the policies that `_POLICIES` describes. To call a job is to send it into the shop. "tob" is the objective's
+value over its reference, so lower is better.
+"""
 
 import pandas as pd
 
@@ -23,18 +28,26 @@ class _PolicyMeans:
     """Means over scenarios and seeds, with a row an instance and a column for each policy, variation and heuristic."""
 
     def __init__(self, groups: list[Comparison]) -> None:
-        self.first, self.name = groups[0], groups[0].name
+        """Gather comparisons that differ in policy and variation, and note whether they suffice for an answer."""
+        self.first = groups[0]
+        self.name = self.first.name
         labels = ranked_throughout(groups)
 
         def table(column: str) -> pd.DataFrame:
+            """Return one column of the results, with a row an instance and the comparisons side by side."""
             parts = {(group.policy, group.variation): group.per_instance(column)[labels] for group in groups}
             return pd.concat(parts, axis=1).sort_index(axis=1)
 
         self.tob, self.waiting = table("tob"), table("waiting")
         self.policies = list(dict.fromkeys(group.policy for group in groups))
         self.levels = sorted({float(group.variation or 0) for group in groups})
-        self.is_complete = not any(group.failed for group in groups) and min(len(self.levels), len(self.tob)) > 1
-        self.is_complete &= "static" in self.policies and bool(labels)
+        self.is_complete = (
+            not any(group.failed for group in groups)
+            and len(self.levels) > 1
+            and len(self.tob) > 1
+            and "static" in self.policies
+            and bool(labels)
+        )
         self.title = self.first.title.removesuffix(self.first.conditions)
         self.terms = (
             f"{self.title}, on {len(self.tob)} instances and {self.first.scenarios} scenarios each.{self.first.budget}"
@@ -42,35 +55,38 @@ class _PolicyMeans:
 
     @property
     def ranked(self) -> list[str]:
+        """The heuristics' labels, best first under the static policy at the least variation."""
         return list(self.tob["static", self.levels[0]].mean().sort_values(kind="stable").index)
 
     def lead(self, level: float, other: str) -> pd.Series:
+        """Return by instance the percent by which the best heuristic beats another, under the static policy."""
         return 100 * (1 - self.tob["static", level, self.ranked[0]] / self.tob["static", level, other])
 
     def saving(self, level: float, before: str, after: str) -> pd.Series:
+        """Return by instance the percent that the policy `after` saves on `before`, for the best heuristic."""
         return 100 * (1 - self.tob[after, level, self.ranked[0]] / self.tob[before, level, self.ranked[0]])
 
 
 def adaptive_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
-    """The answers, and what they rest on."""
+    """Return the answers, and sections with their figures and tables. If the sweep has none, say what it needs."""
     by_cell: dict[tuple[object, ...], list[Comparison]] = {}
-    for group in (group for group in groups if group.variation is not None):
-        by_cell.setdefault((group.set_label, group.alpha, group.r, group.scenarios), []).append(group)
+    for group in groups:
+        if group.variation is not None:
+            by_cell.setdefault((group.set_label, group.alpha, group.r, group.scenarios), []).append(group)
     grids = [grid for grid in map(_PolicyMeans, by_cell.values()) if grid.is_complete]
-    answers: list[Block] = [
-        Callout(question + f" ({grid.title})" * (len(grids) > 1), text)
-        for grid in grids
-        for question, text in (
-            ("When does the better heuristic stop paying?", _paying(grid)),
-            ("What does resequencing win back?", _won(grid)),
-        )
-        if text
-    ]
+    answers: list[Block] = []
+    for grid in grids:
+        where = f" ({grid.title})" if len(grids) > 1 else ""
+        if text := _lead_in_words(grid):
+            answers.append(Callout(f"When does the better heuristic stop paying?{where}", text))
+        if text := _savings_in_words(grid):
+            answers.append(Callout(f"What does resequencing win back?{where}", text))
     sections = [Section(f"Varying times: {grid.title}", _blocks(grid), f"adaptive {grid.title}") for grid in grids]
     return answers or [_NEEDS], sections
 
 
-def _paying(grid: _PolicyMeans) -> str:
+def _lead_in_words(grid: _PolicyMeans) -> str:
+    """Return a sentence for each rival on the best heuristic's lead, and on the variation at which it fades."""
     best, *others = grid.ranked
     sentences = []
     for other in others:
@@ -83,16 +99,21 @@ def _paying(grid: _PolicyMeans) -> str:
         if lost == first:
             sentences.append(f"{text}, which is no clear lead.")
             continue
-        text += f"; half of that is gone by {half:g}" if half is not None and (lost is None or half < lost) else ""
-        verdict = f"it still leads at {last:g}" if lost is None else f"the lead is first in doubt at {lost:g}"
-        sentences.append(f"{text}; {verdict}, with {in_words(leads[last if lost is None else lost])}.")
+        if half is not None and (lost is None or half < lost):
+            text += f"; half of that is gone by {half:g}"
+        if lost is None:
+            sentences.append(f"{text}; it still leads at {last:g}, with {in_words(leads[last])}.")
+        else:
+            sentences.append(f"{text}; the lead is first in doubt at {lost:g}, with {in_words(leads[lost])}.")
     return " ".join(sentences)
 
 
-def _won(grid: _PolicyMeans) -> str:
+def _savings_in_words(grid: _PolicyMeans) -> str:
+    """Return sentences on what a usual variation costs and what resequencing saves, or "" if that was not run."""
     if "adaptive" not in grid.policies:
         return ""
-    best, level = grid.ranked[0], min(grid.levels[1:], key=lambda level: abs(level - USUAL))
+    best = grid.ranked[0]
+    level = min(grid.levels[1:], key=lambda level: abs(level - USUAL))
     cost = 100 * (grid.tob["static", level, best] / grid.tob["static", grid.levels[0], best] - 1)
     bases = [policy for policy in ("shift", "static") if policy in grid.policies]
     savings = " and ".join(f"{in_words(grid.saving(level, policy, 'adaptive'))} on {policy}" for policy in bases)
@@ -104,9 +125,12 @@ def _won(grid: _PolicyMeans) -> str:
 
 
 def _blocks(grid: _PolicyMeans) -> list[Block]:
+    """Return figures of the deviation and the waiting by variation, and a table of the leads and the savings."""
     best, *others = grid.ranked
 
     def panels(table: pd.DataFrame) -> dict:
+        """Return a panel for each policy, with a line for each heuristic over the levels of variation."""
+
         def line(policy: str, label: str) -> Effect:
             return as_effect("variation", {f"{level:g}": table[policy, level, label] for level in grid.levels})
 
@@ -117,10 +141,10 @@ def _blocks(grid: _PolicyMeans) -> list[Block]:
         if {before, after} <= set(grid.policies):
             columns[f"{after} on {before}"] = [grid.saving(level, before, after) for level in grid.levels]
     over = [("", "variation"), *((name, heading) for name in columns for heading in ("%", "95% interval"))]
-    rows = [
-        [f"{level:g}", *(cell for savings in columns.values() for cell in in_cells(savings[position]))]
-        for position, level in enumerate(grid.levels)
-    ]
+    rows = []
+    for position, level in enumerate(grid.levels):
+        cells = [cell for by_level in columns.values() for cell in in_cells(by_level[position])]
+        rows.append([f"{level:g}", *cells])
     caption = f"For {grid.name(best)}: its lead with planned calls, and what one policy saves on another. {grid.terms}"
     bars = f"Bars are 95% intervals. {grid.terms}"
     return [

@@ -1,4 +1,8 @@
-"""How sequencing and the machines at each stage interact (Ye 2017, section 5.2)."""
+"""The report's answer to how sequencing and the machines at each stage interact (Ye 2017, section 5.2).
+
+An allocation is the number of parallel machines at each stage, written as in "1-2-1". The base is the one with the
+fewest machines. The naive heuristic is the sweep's first, and the best is the one with the lowest mean.
+"""
 
 import numpy as np
 import pandas as pd
@@ -21,9 +25,12 @@ class _Design:
     """One objective's values, with a row an instance and a column for each allocation and heuristic."""
 
     def __init__(self, groups: list[Comparison]) -> None:
-        self.first, self.facts = groups[0], groups[0].results.about["stages"]
+        """Gather comparisons that differ in their allocation, and note whether they suffice for an answer."""
+        self.first = groups[0]
+        self.facts = self.first.results.about["stages"]
         column = "makespan" if self.first.alpha else "total_completion_time"
-        self.labels, self.objective = ranked_throughout(groups), describe_alpha(self.first.alpha)
+        self.labels = ranked_throughout(groups)
+        self.objective = describe_alpha(self.first.alpha)
         self.groups = {_text(self.facts[group.set_label][0]["capacities"]): group for group in groups}
         self.values = pd.concat(
             {key: group.per_instance(column)[self.labels] for key, group in self.groups.items()}, axis=1
@@ -35,51 +42,64 @@ class _Design:
             for key, machines in counts.items()
             if len(machines) == len(counts[self.base])
         }
+        # By stage, counted from 1: the allocation that has one machine more there than the base.
         self.extra = {int(step.argmax()) + 1: key for key, step in steps.items() if np.abs(step).sum() == 1}
         self.is_complete = (
             len(self.groups) == len(groups)
             and not any(group.failed for group in groups)
-            and min(len(self.labels), len(self.values), len(self.extra) + 1) > 1
+            and len(self.labels) > 1
+            and len(self.values) > 1
+            and bool(self.extra)
             and bool((self.values > 0).all(axis=None))
         )
         if self.is_complete:
-            self.naive, self.best = self.labels[0], self.values.T.groupby(level=1).mean().mean(axis=1).idxmin()
+            self.naive = self.labels[0]
+            self.best = self.values.T.groupby(level=1).mean().mean(axis=1).idxmin()
         self.terms = f"On {len(self.values)} instances, at α = {self.first.alpha:g}.{self.first.budget}"
 
     def saving(self, before: tuple[str, str], after: tuple[str, str]) -> pd.Series:
+        """Return by instance the percent that `after` saves on `before`. Each is an allocation and a heuristic."""
         return 100 * (1 - self.values[after] / self.values[before])
 
     def by_sequencing(self, allocation: str) -> pd.Series:
+        """Return by instance the percent that the best heuristic saves on the naive one, with one allocation."""
         return self.saving((allocation, self.naive), (allocation, self.best))
 
     def by_machine(self, stage: int, label: str) -> pd.Series:
+        """Return by instance the percent that one more machine at a stage saves on the base, for one heuristic."""
         return self.saving((self.base, label), (self.extra[stage], label))
 
 
 def allocation_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
-    """The answers, and what they rest on."""
-    by_alpha = ([group for group in groups if group.alpha == alpha and group.r == groups[0].r] for alpha in (1, 0))
-    designs = [design for design in map(_Design, filter(None, by_alpha)) if design.is_complete]
-    sections = [
-        Section(
-            f"Allocation and sequencing: {design.objective}", _blocks(design), f"allocation alpha{design.first.alpha:g}"
-        )
-        for design in designs
-    ]
-    return [Callout(design.objective.capitalize(), _answer(design)) for design in designs] or [_NEEDS], sections
+    """Return an answer and a section for each objective. If the sweep cannot answer for either, say what it needs."""
+    answers: list[Block] = []
+    sections = []
+    for alpha in (1, 0):
+        at_alpha = [group for group in groups if group.alpha == alpha and group.r == groups[0].r]
+        if not at_alpha:
+            continue
+        design = _Design(at_alpha)
+        if design.is_complete:
+            title = f"Allocation and sequencing: {design.objective}"
+            sections.append(Section(title, _blocks(design), f"allocation alpha{design.first.alpha:g}"))
+            answers.append(Callout(design.objective.capitalize(), _answer(design)))
+    return answers or [_NEEDS], sections
 
 
 def _text(capacities: list[int]) -> str:
+    """Return an allocation as text, as in "1-2-1"."""
     return "-".join(map(str, capacities))
 
 
 def _answer(design: _Design) -> str:
-    best, naive = design.first.name(design.best), design.first.name(design.naive)
+    """Return a sentence on what sequencing saves, where one more machine saves most, and how the two interact."""
+    best = design.first.name(design.best)
+    naive = design.first.name(design.naive)
     stage, *others = sorted(design.extra, key=lambda stage: -design.by_machine(stage, design.best).mean())
     gain = design.by_machine(stage, design.best)
     close_stages = [stage for stage in others if not sign_of(gain - design.by_machine(stage, design.best))]
     interaction = design.by_sequencing(design.extra[stage]) - design.by_sequencing(design.base)
-    change = ("neither clearly raises nor lowers", "raises", "lowers")[sign_of(interaction)]
+    change = {0: "neither clearly raises nor lowers", 1: "raises", -1: "lowers"}[sign_of(interaction)]
     rival = f" (though not clearly more than at stage {close_stages[0]})" if close_stages else ""
     return (
         f"With {design.base} machines, {best} saves {in_words(design.by_sequencing(design.base))} on {naive}; one more "
@@ -90,7 +110,9 @@ def _answer(design: _Design) -> str:
 
 
 def _blocks(design: _Design) -> list[Block]:
-    name, terms, baseline = design.first.name, design.terms, (design.base, design.naive)
+    """Return the figure and tables behind an answer: savings, shares of variance, one more machine, and the stages."""
+    name, terms = design.first.name, design.terms
+    baseline = (design.base, design.naive)
     lines: dict[str, Effect] = {
         name(label): as_effect(
             "machines at each stage", {key: design.saving(baseline, (key, label)) for key in design.groups}
@@ -106,7 +128,8 @@ def _blocks(design: _Design) -> list[Block]:
     ]
     places = []
     for stage, key in sorted(design.extra.items()):
-        with_naive, with_best = design.by_machine(stage, design.naive), design.by_machine(stage, design.best)
+        with_naive = design.by_machine(stage, design.naive)
+        with_best = design.by_machine(stage, design.best)
         places.append([str(stage), key, *in_cells(with_naive), *in_cells(with_best)])
     header = [
         "stage",
@@ -130,10 +153,13 @@ def _blocks(design: _Design) -> list[Block]:
 
 
 def _factors(design: _Design) -> ReportTable:
+    """Return a table of the shares of variance that are due to the allocation, the heuristic and their interaction."""
     logs = np.log(design.values)
+    # By instance, allocation and heuristic.
     cube = np.array([logs[key][design.labels].to_numpy() for key in design.groups]).transpose(1, 0, 2)
     cube -= cube.mean(axis=(1, 2), keepdims=True)
-    allocation, sequencing = cube.mean(axis=2, keepdims=True), cube.mean(axis=1, keepdims=True)
+    allocation = cube.mean(axis=2, keepdims=True)
+    sequencing = cube.mean(axis=1, keepdims=True)
     parts = {"allocation": allocation, "sequencing": sequencing, "interaction": cube - allocation - sequencing}
     whole = np.maximum((cube**2).mean(axis=(1, 2)), 1e-300)
     rows = [[name, *in_cells(pd.Series(100 * (part**2).mean(axis=(1, 2)) / whole))] for name, part in parts.items()]
@@ -145,21 +171,18 @@ def _factors(design: _Design) -> ReportTable:
 
 
 def _stages(design: _Design) -> ReportTable:
+    """Return a table of each allocation's cycle times, and the stages' utilisation by the naive and best heuristics."""
     rows, pair = [], (design.naive, design.best)
     for key, group in design.groups.items():
         cycles = pd.DataFrame({facts["instance"]: facts["cycles"] for facts in design.facts[group.set_label]}).T
         makespans = group.per_instance("makespan").reset_index(["jobs", "machines"])
         achieved = {label: makespans[label] / makespans["jobs"] for label in pair}
-        rows.append(
-            [
-                key,
-                *(fixed(cycle, 1) for cycle in cycles.mean()),
-                fixed((cycles.max(axis=1) / cycles.mean(axis=1)).mean()),
-            ]
-        )
+        imbalance = (cycles.max(axis=1) / cycles.mean(axis=1)).mean()
+        row = [key, *(fixed(cycle, 1) for cycle in cycles.mean()), fixed(imbalance)]
         for label in pair:
             used = 100 * cycles.div(achieved[label], axis=0).mean()
-            rows[-1] += [fixed(achieved[label].mean(), 1), *(fixed(percent, 0) for percent in used)]
+            row += [fixed(achieved[label].mean(), 1), *(fixed(percent, 0) for percent in used)]
+        rows.append(row)
     stages = [f"stage {stage + 1}" for stage in cycles]
     over = [("", "machines"), *(("cycle time", heading) for heading in (*stages, "imbalance"))]
     headings = ["achieved", *(f"{stage} %" for stage in stages)]

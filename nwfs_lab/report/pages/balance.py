@@ -1,4 +1,8 @@
-"""Whether unbalanced cycle times widen the trade-off, as Ye (2017) claims in section 5.2."""
+"""The report's answer to whether unbalanced stages widen the trade-off, as Ye (2017) claims in section 5.2.
+
+The trade-off is between the makespan and the total completion time (TCT), and `_METHOD` says how it is measured. A
+level is a value of the imbalance, and a place says where in the line the slow stage is.
+"""
 
 from typing import Any
 
@@ -28,28 +32,31 @@ _NEEDS = "This question needs instances=unbalanced, with two or more instances a
 
 
 def balance_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
-    """The answer, and what it rests on."""
+    """Return the answer, and a section with its figure and table. If the sweep cannot answer, say what it needs."""
     records = []
     for group in {group.set_label: group for group in groups}.values():
         given = results.about["runs"][group.summary["run"].iloc[0]]["parameters"]
-        level = {
+        setting = {
             "imbalance": given.get("instances.imbalance"),
             "bottleneck": given.get("instances.bottleneck", "middle"),
         }
-        records += [level | _measures(facts) for facts in results.about["stages"][group.set_label]]
+        records += [setting | _measures(facts) for facts in results.about["stages"][group.set_label]]
     fronts = pd.DataFrame(records).dropna()
     if fronts["imbalance"].nunique() < 2 or fronts["instance"].nunique() < 2:
         return [_NEEDS], []
     table = fronts.pivot_table([*_MEASURES, "points"], "instance", ["bottleneck", "imbalance"])
     if table.isna().any(axis=None):
         return [_NEEDS], []
-    places, levels = list(fronts["bottleneck"].unique()), sorted(fronts["imbalance"].unique())
+    places = list(fronts["bottleneck"].unique())
+    levels = sorted(fronts["imbalance"].unique())
     terms = f"On the exact fronts of {len(table)} instances at each level."
 
     def line(measure: str, place: str) -> Effect:
+        """Return a measure's mean and interval at each level, with the slow stage in one place."""
         return as_effect("imbalance", {f"{level:g}": table[measure, place, level] for level in levels})
 
     def row(place: str, level: float) -> list[str]:
+        """Return the table's row for one place and level, with the change in width from the lowest level."""
         means = [fixed(table[measure, place, level].mean()) for measure in _MEASURES]
         widening = in_cells(table["width", place, level] - table["width", place, levels[0]], 2)
         return [place, f"{level:g}", *means, *widening, fixed(table["points", place, level].mean(), 1)]
@@ -80,6 +87,7 @@ def balance_sections(results: Results, groups: list[Comparison]) -> tuple[list[B
 
 
 def _measures(facts: dict[str, Any]) -> dict[str, Any]:
+    """Return the percent that each objective loses along one instance's exact front, their mean, and its points."""
     front = np.array(facts["front"], float).clip(1e-300)
     makespan, tct = 100 * (front.max(axis=0) / front.min(axis=0) - 1)
     return {
@@ -92,17 +100,21 @@ def _measures(facts: dict[str, Any]) -> dict[str, Any]:
 
 
 def _answer(table: pd.DataFrame, places: list[str], levels: list[float]) -> str:
+    """Return sentences on how the front's width changes from the lowest imbalance to the highest, and where.
+
+    `table` has a row an instance, and a column for each measure, place and level.
+    """
     first, last = (table.xs(level, axis=1, level="imbalance") for level in (levels[0], levels[-1]))
     before, after = first["width"], last["width"]
     makespan, tct = (
         in_words((last[measure] - first[measure]).mean(axis=1), " points") for measure in ("makespan", "tct")
     )
     change = (after - before).mean(axis=1)
-    verdict = (
-        "Not clearly, so the thesis's claim finds no support",
-        "Yes, as the thesis claims",
-        "No, it is narrower",
-    )[sign_of(change)]
+    verdict = {
+        0: "Not clearly, so the thesis's claim finds no support",
+        1: "Yes, as the thesis claims",
+        -1: "No, it is narrower",
+    }[sign_of(change)]
     signs = {place: sign_of(after[place] - before[place]) for place in places}
     details = []
     for sign, word in ((1, "wider"), (-1, "narrower"), (0, "not clearly changed")):

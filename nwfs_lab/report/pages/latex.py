@@ -58,39 +58,50 @@ _LATIN = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâã
 
 
 def latex(table: ReportTable, label: str) -> str:
-    lines = [[_wrapped(cell, _LONGEST_TEXT) for cell in row] for row in table.rows]
+    """Return a table as one or more LaTeX floats, of which the first has the caption and the label tab:`label`."""
+    cells = [[_wrapped(cell, _LONGEST_TEXT) for cell in row] for row in table.rows]
     heads = [_wrapped(lower, _LONGEST_HEADING) for _, lower in table.over]
-    digits = [_width(head) for head in heads]
-    for i, row in enumerate(lines):
-        for column, cell in enumerate(row):
-            boldness = 1.16 if (i, column) in table.best else 1
-            digits[column] = max(digits[column], _width(cell) * boldness)
-    for upper, spanned in table.spans(list(range(len(heads)))):
-        digits[spanned[-1]] += max(0, _width(_upper(upper, spanned)) - sum(digits[column] for column in spanned))
-    for font, digit, padding, line in _FONTS:  # noqa: B007 - the last one serves if none fits
-        panels = table.panels([digit * count + 2 * padding for count in digits], _PAGE_WIDTH)
-        if len(panels) == 1 and len(lines) * line < _PAGE_HEIGHT:
+    spans = table.spans(list(range(len(heads))))
+    widths = _column_widths(table, heads, cells)
+    for font, digit_width, padding, line_height in _FONTS:  # noqa: B007 - the last one serves if none fits
+        panels = table.panels([digit_width * width + 2 * padding for width in widths], _PAGE_WIDTH)
+        if len(panels) == 1 and len(cells) * line_height < _PAGE_HEIGHT:
             break
-    head_lines = max(map(len, heads)) + max(len(_upper(*span)) for span in table.spans(list(range(len(heads)))))
-    room = (_PAGE_HEIGHT - 12 * math.ceil(len(table.whole_caption) / 60)) / line - head_lines - 2
+    head_lines = max(map(len, heads)) + max(len(_upper(*span)) for span in spans)
+    caption_height = 12 * math.ceil(len(table.whole_caption) / 60)
+    lines_a_page = (_PAGE_HEIGHT - caption_height) / line_height - head_lines - 2
     caption = rf"\caption{{{_latex(table.whole_caption)}}}\label{{tab:{label}}}"
     continued = rf"\tablename~\ref{{tab:{label}}}, continued\par\medskip"
     floats: list[list[str]] = []
     for columns in panels:
-        for rows in _pages([max(len(row[column]) for column in columns) for row in lines], room):
+        heights = [max(len(row[column]) for column in columns) for row in cells]
+        for rows in _pages(heights, lines_a_page):
             opening = [r"\begin{table}[tbp]", r"\centering", continued if floats else caption]
             if len(floats) % _FLOATS_AT_ONCE == _FLOATS_AT_ONCE - 1:
                 opening.insert(0, r"\clearpage")
             if font:
                 opening.append(rf"{font}\setlength{{\tabcolsep}}{{{padding}pt}}")
-            floats.append([*opening, *_tabular(table, heads, {i: lines[i] for i in rows}, columns), r"\end{table}"])
-    return "".join(row + "\n" for float_rows in floats for row in float_rows)
+            floats.append([*opening, *_tabular(table, heads, {i: cells[i] for i in rows}, columns), r"\end{table}"])
+    return "".join(line + "\n" for lines in floats for line in lines)
+
+
+def _column_widths(table: ReportTable, heads: list[list[str]], cells: list[list[list[str]]]) -> list[float]:
+    """Return the width that each column needs, in digits. Each heading and cell is a list of lines."""
+    widths = [_width(head) for head in heads]
+    for i, row in enumerate(cells):
+        for column, cell in enumerate(row):
+            boldness = 1.16 if (i, column) in table.best else 1
+            widths[column] = max(widths[column], _width(cell) * boldness)
+    # An upper heading that is wider than its columns widens the last of them.
+    for upper, spanned in table.spans(list(range(len(heads)))):
+        widths[spanned[-1]] += max(0, _width(_upper(upper, spanned)) - sum(widths[column] for column in spanned))
+    return widths
 
 
 def _tabular(
     table: ReportTable, heads: list[list[str]], rows: dict[int, list[list[str]]], columns: list[int]
 ) -> list[str]:
-    """Some rows and columns of the table. Each heading and cell is a list of lines."""
+    """Return a tabular with some rows and columns of the table, line by line. Each cell is a list of lines too."""
     alignment = "".join("l" if column < table.left else "r" for column in columns)
     header = [_cell(heads[column], column < table.left, place="b") for column in columns]
     body = []
@@ -110,8 +121,12 @@ def _tabular(
 
 
 def _pages(heights: list[int], room: float) -> list[list[int]]:
-    """Of about equal length, so that none is left with a row or two."""
-    share = min(room, math.ceil(sum(heights) / math.ceil(max(sum(heights), 1) / max(room, 1))))
+    """Split the rows, which have these heights in lines, into pages of at most `room` lines. Return their numbers.
+
+    The pages are of about equal length, so that none is left with a row or two.
+    """
+    n_pages = math.ceil(max(sum(heights), 1) / max(room, 1))
+    share = min(room, math.ceil(sum(heights) / n_pages))
     pages: list[list[int]] = [[]]
     for row, height in enumerate(heights):
         if pages[-1] and sum(heights[row] for row in pages[-1]) + height > share:
@@ -121,10 +136,12 @@ def _pages(heights: list[int], room: float) -> list[list[int]]:
 
 
 def _upper(text: str, columns: list[int]) -> list[str]:
+    """Return the lines of an upper heading that spans these columns."""
     return _wrapped(text, max(_LONGEST_HEADING, 7 * len(columns)))
 
 
 def _upper_row(table: ReportTable, columns: list[int]) -> list[str]:
+    """Return the row of upper headings over these columns and the rules below it, or nothing if they have none."""
     spans = table.spans(columns)
     if not any(upper for upper, _ in spans):
         return []
@@ -141,21 +158,29 @@ def _upper_row(table: ReportTable, columns: list[int]) -> list[str]:
 
 
 def _wrapped(text: str, max_length: int) -> list[str]:
+    """Return a text as lines of at most `max_length` characters, or of up to 20 to keep a long word whole."""
     if len(text) <= max_length:
         return [text]
-    return textwrap.wrap(text, max(max_length, min(20, max(map(len, text.split() or [""])))), max_lines=20) or [""]
+    longest_word = max(map(len, text.split() or [""]))
+    return textwrap.wrap(text, max(max_length, min(20, longest_word)), max_lines=20) or [""]
 
 
 def _width(lines: list[str]) -> float:
+    """Return the width of the widest line, in digits."""
     return max(sum(map(_width_of, line)) for line in lines)
 
 
 @cache
 def _width_of(char: str) -> float:
+    """Return a character's width in digits. One that `_WIDTHS` and `_LATIN` lack is taken to be spelled out."""
     return next((width for form, width in _WIDTHS if re.fullmatch(form, char)), 2 if char in _LATIN else 10)
 
 
 def _cell(lines: list[str], is_text: bool, bold: bool = False, place: str = "t") -> str:
+    """Return a cell as LaTeX. One with several lines becomes a small tabular, set to the left if `is_text`.
+
+    `place` says which of those lines is level with the row: "t" for the top one, or "b" for the bottom one.
+    """
     texts = [rf"\textbf{{{_latex(line)}}}" if bold else _latex(line) for line in lines]
     if len(texts) == 1:
         return texts[0]
@@ -163,10 +188,18 @@ def _cell(lines: list[str], is_text: bool, bold: bool = False, place: str = "t")
 
 
 def _latex(text: str) -> str:
+    """Return a text escaped for LaTeX. A negative number gets a true minus sign."""
     if re.fullmatch(r"-[\d.]+", text):
         return f"$-${text[1:]}"
-    # pdflatex stops at a character that its fonts lack, so such a one is spelled out.
-    return "".join(
-        _LATEX.get(char) or (char if " " <= char <= "~" or char in _LATIN else f"{{[}}U+{ord(char):04X}{{]}}")
-        for char in unicodedata.normalize("NFC", text)
-    ).replace("--", "-{}-" if "–" not in text else "--")
+    escaped = "".join(map(_escaped, unicodedata.normalize("NFC", text)))
+    # LaTeX joins two hyphens into a dash, which is wanted only where the text has one.
+    return escaped if "–" in text else escaped.replace("--", "-{}-")
+
+
+def _escaped(char: str) -> str:
+    """Return a character as LaTeX. pdflatex stops at one that its fonts lack, so that is spelled out, as [U+4E2D]."""
+    if char in _LATEX:
+        return _LATEX[char]
+    if " " <= char <= "~" or char in _LATIN:
+        return char
+    return f"{{[}}U+{ord(char):04X}{{]}}"

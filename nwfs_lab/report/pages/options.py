@@ -1,4 +1,9 @@
-"""What a heuristic's options do: in a sweep over them, and in a tuning."""
+"""The parts of a report on what a heuristic's options do: in a sweep over them, and in a tuning.
+
+A method is a heuristic with one setting of its options, and is known by its label. `tuning` is the stored record of a
+search for the best setting. A trial is one setting that it tried, and its space has a dimension for each option.
+Its "changes" are the options in which the best setting differs from the default. Old records lack that key.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -39,7 +44,7 @@ def crossed_options(comparison: Comparison, labels: Iterable[str]) -> Iterator[t
 
 
 def effects(comparison: Comparison) -> list[Block]:
-    """Return the main effects of each heuristic's crossed options."""
+    """Return a figure and a table of main effects, for each heuristic that was run at all combinations of options."""
     blocks: list[Block] = []
     for name, settings in crossed_options(comparison, comparison.metrics.index):
         found = [_effect(comparison, option, settings[option]) for option in settings]
@@ -62,29 +67,38 @@ def effects(comparison: Comparison) -> list[Block]:
 
 
 def _effect(comparison: Comparison, option: str, levels: pd.Series) -> Effect:
+    """Return the mean result at each value of an option. `levels` has each method's value, by label.
+
+    Each interval is that of the paired difference from the mean of all these methods.
+    """
     deviations = comparison.values[levels.index]
     overall = deviations.mean(axis=1)
-    numbers = pd.to_numeric(pd.Series(names := levels.unique()), errors="coerce")
-    names = names[numbers.argsort()] if numbers.notna().all() else names
-    tests = [paired(deviations.loc[:, levels == name].mean(axis=1) - overall) for name in names]
-    means, lows, highs = zip(
-        *([overall.mean() + difference for difference in (test.mean, *test.interval)] for test in tests), strict=True
-    )
+    names = levels.unique()
+    numbers = pd.to_numeric(pd.Series(names), errors="coerce")
+    if numbers.notna().all():
+        names = names[numbers.argsort()]
+    estimates = []
+    for name in names:
+        test = paired(deviations.loc[:, levels == name].mean(axis=1) - overall)
+        estimates.append([overall.mean() + difference for difference in (test.mean, *test.interval)])
+    means, lows, highs = zip(*estimates, strict=True)
     return Effect(option, list(names), means, lows, highs)
 
 
 def tuning_verdict(tuning: dict[str, Any]) -> str:
+    """Return in a few words whether a tuning clearly beat the default setting."""
     if not tuning["changes"]:
         return "the default wins"
     return "better than the default" if tuning["gain_is_clear"] else "may be luck"
 
 
 def tuning_answer(tuning: dict[str, Any]) -> str:
-    """Who won on the training set, and what that is worth."""
+    """Return sentences on which setting won on the training set, and on how far that can be trusted."""
     count, number = len(tuning["trials"]), tuning["best_trial"]
     if "changes" not in tuning:  # stored before the default was a trial, so the best may be worse than it
         gain = -tuning["trials"][number - 1]["percent_above_default"]
-        standing = f"{fixed(abs(gain))}% {'better' if gain > 0 else 'worse'} than" if gain else "as good as"
+        direction = "better" if gain > 0 else "worse"
+        standing = f"{fixed(abs(gain))}% {direction} than" if gain else "as good as"
         return (
             f"It is trial {number} of {count}. On {_training(tuning)} it is {standing} the default. "
             "The best of many trials is partly lucky, so quote the test set."
@@ -110,13 +124,15 @@ def tuning_answer(tuning: dict[str, Any]) -> str:
 
 
 def tuning_section(results: Results) -> Section | None:
+    """Return the section on a tuning, with its answer, options and trials, or None if the results are not of one."""
     if not (tuning := results.about.get("tuning")):
         return None
     trials = pd.DataFrame(tuning["trials"], dtype=object).astype({"percent_above_default": float})
     alphas = listed(map(alpha_text, results.summary["alpha"].unique()))
     terms = f"On {_training(tuning)}, at α = {alphas}"
     names = list(results.about.get("objectives", ()))
-    terms += f" for {listed(map(title_of, names))}" * bool(names)
+    if names:
+        terms += f" for {listed(map(title_of, names))}"
     base = "" if all(map(is_classic, names)) else ", as a share of the larger of the two"
     scale = f"above the default setting's results{base}"
     if are_fronts(results.summary):
@@ -136,6 +152,7 @@ def tuning_section(results: Results) -> Section | None:
 
 
 def _training(tuning: dict[str, Any]) -> str:
+    """Return the training set in words, as in "20 training instances of taillard"."""
     sets = listed(tuning["sets"])
     if "changes" not in tuning:  # those records have Python's lists
         sets = re.sub(r"[][']", "", sets)
@@ -143,6 +160,7 @@ def _training(tuning: dict[str, Any]) -> str:
 
 
 def _headline(tuning: dict[str, Any]) -> str:
+    """Return a title that gives the best setting, and says so if that is the default."""
     setting = ", ".join(f"{name}={value}" for name, value in tuning["best"].items())
     if tuning.get("changes") == {}:
         return f"The best setting is the default: {setting}".removesuffix(": ")
@@ -150,6 +168,7 @@ def _headline(tuning: dict[str, Any]) -> str:
 
 
 def _options_table(tuning: dict[str, Any], terms: str) -> ReportTable:
+    """Return a table of the options, most important first: what was searched, the best value and the default."""
     shares = tuning["importance"]
     if "changes" in tuning:
         caption = (
@@ -174,11 +193,14 @@ def _options_table(tuning: dict[str, Any], terms: str) -> ReportTable:
 
 
 def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str) -> ReportTable:
-    options, rows = [dimension["option"] for dimension in space], []
+    """Return a table of the best trials, each with its status, its setting and its percent above the default."""
+    options = [dimension["option"] for dimension in space]
+    rows = []
     best_first = trials.sort_values("percent_above_default", kind="stable")
     for trial in best_first.head(MAX_LISTED_TRIALS).to_dict("records"):
         number = str(trial["trial"])
-        number = Name.of(f"{number} (default)", number, number) if trial.get("is_default") else number
+        if trial.get("is_default"):
+            number = Name.of(f"{number} (default)", number, number)
         values = [str(trial[_PREFIX + option]) or MISSING for option in options]
         rows.append(
             [number, trial["status"], *values, str(trial["instances"]), fixed(trial["percent_above_default"], 3)]
@@ -188,11 +210,14 @@ def _trials_table(trials: pd.DataFrame, space: list[dict[str, Any]], terms: str)
 
 
 def _searched(dimension: dict[str, Any]) -> str:
+    """Return in words the values of an option that were searched, and any condition under which it counts."""
     values = dimension["values"]
     if dimension["kind"] == "choice":
         text = ", ".join(map(str, values))
     else:
         kind = {"whole": "whole numbers from", "interval": "real numbers from"}.get(dimension["kind"])
         start = kind or f"{counted(len(values), 'value')} from"
-        text = f"{start} {values[0]:g} to {values[-1]:g}" + ", on a log scale" * dimension["log"]
+        text = f"{start} {values[0]:g} to {values[-1]:g}"
+        if dimension["log"]:
+            text += ", on a log scale"
     return f"{text}, if {dimension['only_if']}" if dimension.get("only_if") else text

@@ -1,4 +1,8 @@
-"""The tests in words and tables."""
+"""The significance tests of one comparison of methods, in words and tables.
+
+Verdicts rest on Wilcoxon's signed-rank test with Holm's correction. It covers all pairs of ranked methods, or only
+those with the control, if the user named one. Pareto fronts are ranked by hypervolume, and tested again on IGD+.
+"""
 
 import math
 from collections.abc import Sequence
@@ -27,35 +31,48 @@ from nwfs_lab.support import counted, listed
 
 
 def p_value(probability: float | None) -> str:
-    if probability is None or probability < 0.001:
-        return MISSING if probability is None else "<0.001"
+    """Return a p-value with three decimals, or four if rounding would hide that it is significant. None is a dash."""
+    if probability is None:
+        return MISSING
+    if probability < 0.001:
+        return "<0.001"
     rounds_up_to_level = probability < LEVEL <= round(probability, 3)
     return f"{math.floor(probability * 1e4) / 1e4:.4f}" if rounds_up_to_level else f"{probability:.3f}"
 
 
 def p_equals(probability: float | None) -> str:
-    return f"p < {p_value(probability)[1:]}" if p_value(probability).startswith("<") else f"p = {p_value(probability)}"
+    """Return a p-value for a sentence, as in "p = 0.012" or "p < 0.001"."""
+    text = p_value(probability)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
 def interval(bounds: Sequence[float], decimals: int = 3) -> str:
+    """Return the two ends of an interval as text, as in "(1.200, 3.400)"."""
     return f"({fixed(bounds[0], decimals)}, {fixed(bounds[1], decimals)})"
 
 
 def answer(comparison: Comparison) -> str:
-    """Who is best, by how much, whether that is significant, and against which reference."""
+    """Return in words who is best, by how much, whether that is significant, and against which reference.
+
+    For fronts, it adds whether the tests on IGD+ agree with those on the hypervolume.
+    """
     text = _answer(comparison)
     if not comparison.is_front or not comparison.pairs:
         return text
-    ours, by_igd = winners(comparison), winners(replace(comparison, second_measure=IGD_PLUS))
+    by_hypervolume = winners(comparison)
+    by_igd = winners(replace(comparison, second_measure=IGD_PLUS))
 
     def in_words(pairs: set[tuple[str, str]]) -> str:
         return listed(f"{comparison.name(better)} ahead of {comparison.name(worse)}" for better, worse in sorted(pairs))
 
-    clauses = [f"put {in_words(by_igd - ours)}"] * bool(by_igd - ours)
-    clauses += [f"do not put {in_words(ours - by_igd)}"] * bool(ours - by_igd)
+    clauses = []
+    if only_by_igd := by_igd - by_hypervolume:
+        clauses.append(f"put {in_words(only_by_igd)}")
+    if only_by_hypervolume := by_hypervolume - by_igd:
+        clauses.append(f"do not put {in_words(only_by_hypervolume)}")
     if clauses:
         return f"{text} Unlike those on the hypervolume, the tests on IGD+ {', and '.join(clauses)}."
-    return f"{text} The tests on IGD+ find the same." if ours else text
+    return f"{text} The tests on IGD+ find the same." if by_hypervolume else text
 
 
 def winners(comparison: Comparison) -> set[tuple[str, str]]:
@@ -64,6 +81,7 @@ def winners(comparison: Comparison) -> set[tuple[str, str]]:
 
 
 def _answer(comparison: Comparison) -> str:
+    """Return sentences on the best method by the main measure, and on the test of its lead or of the control."""
     means, name = comparison.metrics[comparison.measure.metric], comparison.name
     if means.empty:
         is_complete = comparison.means.filter(["arpd", "cpu_seconds"]).notna().any(axis=None)
@@ -90,7 +108,7 @@ def _answer(comparison: Comparison) -> str:
 
 
 def too_few(comparison: Comparison) -> str:
-    """How many instances the tests need, if no result at all could be significant on these."""
+    """Return sentences on how many instances the tests need, or "" if a result could be significant on these."""
     pairs, instances = comparison.n_pairs, comparison.n_instances
     if not pairs or instances >= instances_needed(pairs):
         return ""
@@ -104,31 +122,43 @@ def too_few(comparison: Comparison) -> str:
 
 
 def _unranked_control(comparison: Comparison) -> str:
+    """Return a sentence, after a space, that the named control is not ranked here, or "" if none was named."""
     control = comparison.results.about.get("control")
     return f" The control, {control}, is not ranked here, so all pairs are tested." if control else ""
 
 
 def _against_the_control(comparison: Comparison, control: str) -> str:
+    """Return sentences on which methods the control beats, loses to, and does not differ from significantly."""
     name = comparison.name
     mean = fixed(comparison.metrics.at[control, comparison.measure.metric])
     opening = f"The control is {name(control)}, with {comparison.measure.name} {mean}{comparison.measure.unit}."
     if shortage := too_few(comparison):
         return f"{opening} There are too few instances to call any difference significant. {shortage}"
-    findings: dict[str, list[str]] = {
-        "is significantly better than": [],
-        "is significantly worse than": [],
-        "does not differ significantly from": [],
-    }
+    beaten, ahead, undecided = [], [], []
     for pair in comparison.pairs:
-        finding = list(findings)[{control: 0, pair.second: 1, None: 2}[pair.better]]
         probability = comparison.sameness if pair.holm is None else p_equals(pair.holm)
-        findings[finding].append(f"{name(pair.second)} ({probability})")
+        other = f"{name(pair.second)} ({probability})"
+        if pair.better is None:
+            undecided.append(other)
+        elif pair.better == control:
+            beaten.append(other)
+        else:
+            ahead.append(other)
+    findings = {
+        "is significantly better than": beaten,
+        "is significantly worse than": ahead,
+        "does not differ significantly from": undecided,
+    }
     clauses = "; it ".join(f"{finding} {listed(others, 8)}" for finding, others in findings.items() if others)
-    correction = f" with Holm's correction for {comparison.n_pairs:,} pairs" * (comparison.n_pairs > 1)
+    correction = f" with Holm's correction for {comparison.n_pairs:,} pairs" if comparison.n_pairs > 1 else ""
     return f"{opening} By Wilcoxon's test{correction}, it {clauses}."
 
 
 def _verdict(comparison: Comparison, pair: Pair) -> str:
+    """Return the end of the sentence on the best method's lead, with its interval, and whether that is significant.
+
+    `pair` has the best method first, and the runner-up second.
+    """
     if shortage := too_few(comparison):
         instances = counted(comparison.n_instances, "instance")
         return f". With {instances}, there are too few to call that significant. {shortage}"
@@ -150,6 +180,10 @@ def _verdict(comparison: Comparison, pair: Pair) -> str:
 
 
 def tests(comparison: Comparison) -> list[Block]:
+    """Return a report's blocks on all tests of a comparison, or a sentence on why there are none.
+
+    Friedman's test and the pairs with the best method or the control come first. The other tables are folded away.
+    """
     pairs = comparison.pairs
     if not pairs:
         return ["Tests need at least two ranked heuristics."]
@@ -174,26 +208,27 @@ def tests(comparison: Comparison) -> list[Block]:
     if anova := one_way_anova(deviations):
         caption = f"One-way ANOVA: {comparison.title}."
         more = [ReportTable("anova", caption, ["source", "DF", "SS", "MS", "F", "p"], anova_rows(anova))]
+    titles = ["ANOVA"]
     if (margin := margin_of(comparison)) is not None:
         more.append(_tukey_table(comparison, margin))
+        titles.append("Tukey's intervals")
     if len(pairs) > len(leading):
         more.append(_pairs_table("all_pairs", comparison, pairs))
+        titles.append("all pairs")
     if friedman:
         ranks = mean_ranks(deviations)
         rows = [[comparison.name(label), fixed(rank)] for label, rank in ranks.items()]
         caption = f"Mean ranks: {comparison.title}. Friedman χ² = {friedman.chi_square:.2f}, {p_equals(friedman.p)}."
         more.append(ReportTable("friedman", caption, ["heuristic", "mean rank"], rows))
-    parts = [
-        "ANOVA",
-        *["Tukey's intervals"] * (margin is not None),
-        *["all pairs"] * (len(pairs) > len(leading)),
-        *["mean ranks"] * bool(friedman),
-    ]
-    return [*blocks, Folded(listed(parts), more)]
+        titles.append("mean ranks")
+    return [*blocks, Folded(listed(titles), more)]
 
 
 def tests_on_igd(comparison: Comparison) -> list[Block]:
-    """Return the second opinion on fronts, which also tells apart those that have no hypervolume."""
+    """Return a folded table of the paired tests on IGD+, or nothing unless there are fronts to test.
+
+    This second opinion also tells apart fronts that have no hypervolume.
+    """
     by_igd = replace(comparison, second_measure=IGD_PLUS)
     if not comparison.is_front or not by_igd.pairs or comparison.n_instances < MIN_INSTANCES:
         return []
@@ -201,6 +236,7 @@ def tests_on_igd(comparison: Comparison) -> list[Block]:
 
 
 def _tukey_table(comparison: Comparison, margin: float) -> ReportTable:
+    """Return a table of each method's mean, with an interval of `margin` on each side."""
     rows = [
         [comparison.name(label), fixed(mean, 3), interval((mean - margin, mean + margin))]
         for label, mean in comparison.values.mean().items()
@@ -210,6 +246,7 @@ def _tukey_table(comparison: Comparison, margin: float) -> ReportTable:
 
 
 def anova_rows(anova: Anova) -> list[list[str]]:
+    """Return the three rows of a one-way ANOVA's table, each with its source, DF, SS, MS, F and p."""
     (df, df_error), (squares, error) = anova.df, anova.squares
     return [
         ["heuristics", str(df), fixed(squares), fixed(squares / df, 3), fixed(anova.f), p_value(anova.p)],
@@ -219,6 +256,7 @@ def anova_rows(anova: Anova) -> list[list[str]]:
 
 
 def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> ReportTable:
+    """Return a table named `stem` with a row for each pair: its mean difference, its tests, and who is better."""
     name = comparison.name
     header = [
         "heuristic",
@@ -233,13 +271,13 @@ def _pairs_table(stem: str, comparison: Comparison, pairs: list[Pair]) -> Report
         "better",
     ]
     sign = -1 if comparison.measure.higher_is_better else 1  # the tests are on what it falls short by
-    rows = [
-        [name(pair.first), name(pair.second), fixed(sign * pair.t.mean, 3)]
-        + [interval(sorted(sign * bound for bound in pair.t.interval)), p_value(pair.t.p)]
-        + [str(pair.wins), str(pair.losses), p_value(pair.wilcoxon), p_value(pair.holm)]
-        + [name(pair.better) if pair.better else "neither"]
-        for pair in pairs
-    ]
+    rows = []
+    for pair in pairs:
+        bounds = sorted(sign * bound for bound in pair.t.interval)
+        t_test = [fixed(sign * pair.t.mean, 3), interval(bounds), p_value(pair.t.p)]
+        rank_test = [str(pair.wins), str(pair.losses), p_value(pair.wilcoxon), p_value(pair.holm)]
+        better = name(pair.better) if pair.better else "neither"
+        rows.append([name(pair.first), name(pair.second), *t_test, *rank_test, better])
     what = "deviation, in percentage points" if comparison.measure == ARPD else comparison.measure.axis_label
     caption = f"Paired differences in {what}: {comparison.title}. "
     covered = f"the pairs with the control, {name(comparison.control)}" if comparison.control else "all pairs"

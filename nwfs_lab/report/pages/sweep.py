@@ -1,4 +1,9 @@
-"""The report of a sweep: what goes in, and in which order."""
+"""The report of a sweep: what goes in, and in which order.
+
+A sweep's results fall into comparisons, here called groups: all methods at one instance set, objective, α, ρ and r.
+α is the weight of the makespan, ρ scales the CPU budget, and r counts a heuristic's passes. A sweep may have been run
+to answer one of the open questions of the thesis (Ye 2017), and its report then leads with that answer.
+"""
 
 from itertools import islice
 from typing import Any
@@ -61,33 +66,38 @@ def sweep_report(results: Results, *, full: bool = False) -> dict[str, str | byt
 
 
 def sweep_document(results: Results, *, full: bool = False) -> Document:
+    """Return a sweep's report, with no figure drawn yet. With `full`, each comparison has all its figures."""
     groups = comparisons(results)
     question = QUESTIONS.get(results.about["thesis"] or "")
-    illustrated = groups if full else [] if question else sorted(groups, key=_how_marginal)[:MAX_ILLUSTRATED]
-    others = [] if question else [group for group in groups if group not in illustrated]
-    chosen = {*illustrated, *_spread(others, MAX_DETAILED - MAX_ILLUSTRATED)}
-    detailed = [group for group in groups if group in chosen]
+    if full:
+        illustrated = detailed = groups
+    elif question:
+        illustrated = detailed = []
+    else:
+        illustrated, detailed = _chosen(groups)
 
     answers: list[Block] = [block for group in detailed for block in _answer(group)]
     if len(groups) > MAX_ILLUSTRATED:
         answers = [_overview(groups), Folded("In words", answers)]
-    findings: list[Section] = []
     if question:
-        answers, findings = question(results, groups)
+        answers, across = question(results, groups)
         answers += _cautions(caveats_of(groups))
-        more = "summary.csv has every run, and “nwfs-lab report --full” compares the heuristics on each set."
-        answers += [more] * (not full)
-    elif len(illustrated) < len(groups):
-        answers.append(
-            f"Of {len(groups)} comparisons, {len(detailed)} have their tables and main figures here, and "
-            f"{len(illustrated)} all their figures. summary.csv has them all, and so has the "
-            "report that “nwfs-lab report --full” writes."
-        )
-    warnings = results.about.get("warnings", ())
-    cautions = [Callout("Take note", "", warning=True, items=warnings)] if warnings else []
-    across = findings if question else list(filter(None, (thesis_section(results, groups), _across(groups, full))))
+        if not full:
+            answers.append(
+                "summary.csv has every run, and “nwfs-lab report --full” compares the heuristics on each set."
+            )
+    else:
+        if len(illustrated) < len(groups):
+            answers.append(
+                f"Of {len(groups)} comparisons, {len(detailed)} have their tables and main figures here, and "
+                f"{len(illustrated)} all their figures. summary.csv has them all, and so has the "
+                "report that “nwfs-lab report --full” writes."
+            )
+        across = [section for section in (thesis_section(results, groups), _across(groups, full)) if section]
     for section in across:
         _add_terms(section.blocks, "", caveats_of(groups))
+    warnings = results.about.get("warnings", ())
+    cautions = [Callout("Take note", "", warning=True, items=warnings)] if warnings else []
     sections = [
         Section("The answer", [*cautions, *answers]),
         _failures(results),
@@ -98,19 +108,33 @@ def sweep_document(results: Results, *, full: bool = False) -> Document:
         *(_details(group, group in illustrated) for group in detailed),
         _method(results),
     ]
-    counts = (len(results.about["heuristics"]), "heuristic"), (len(results.summary), "run")
+    present = [section for section in sections if section]
+    return Document(results.name, _subtitle(results), present, footnotes(results.about["heuristics"]))
+
+
+def _chosen(groups: list[Comparison]) -> tuple[list[Comparison], list[Comparison]]:
+    """Return the comparisons that get all their figures, and all that get a section, which include those."""
+    illustrated = sorted(groups, key=_how_marginal)[:MAX_ILLUSTRATED]
+    others = [group for group in groups if group not in illustrated]
+    chosen = {*illustrated, *_spread(others, MAX_DETAILED - MAX_ILLUSTRATED)}
+    return illustrated, [group for group in groups if group in chosen]
+
+
+def _subtitle(results: Results) -> str:
+    """Return the line below the report's title, which counts the heuristics and runs and names the sets."""
+    heuristics = counted(len(results.about["heuristics"]), "heuristic")
+    runs = counted(len(results.summary), "run")
     sets = listed((set_name(results, label) for label in results.about["sets"]), 3)
-    subtitle = f"{', '.join(counted(*count) for count in counts)}, on {sets}"
-    return Document(
-        results.name, subtitle, [section for section in sections if section], footnotes(results.about["heuristics"])
-    )
+    return f"{heuristics}, {runs}, on {sets}"
 
 
 def _answer(group: Comparison) -> list[Block]:
+    """Return a box with a comparison's verdict in words, and one with its caveats if it has any."""
     return [Callout(group.title, significance.answer(group)), *_cautions(group.caveats)]
 
 
 def _cautions(caveats: list[Caveat]) -> list[Block]:
+    """Return a warning box that lists the caveats, or nothing if there are none."""
     texts = [caveat.text for caveat in caveats]
     return [Callout("What limits this comparison", "", warning=True, items=texts)] if texts else []
 
@@ -122,24 +146,14 @@ def _how_marginal(group: Comparison) -> tuple[float, ...]:
 
 
 def _spread(groups: list[Comparison], max_count: int) -> list[Comparison]:
+    """Return up to `max_count` of the comparisons, evenly spaced from the first to the last."""
     places = np.linspace(0, len(groups) - 1, min(max_count, len(groups)))
     return [groups[index] for index in places.round().astype(int)]
 
 
 def _overview(groups: list[Comparison]) -> ReportTable:
-    rows = []
-    for group in groups:
-        means = group.metrics[group.measure.metric][:2]
-        ranked = [text for label, mean in means.items() for text in (group.name(label), fixed(mean))]
-        leaders = list(group.metrics.index[:2])
-        rival = next((pair for pair in group.pairs if {pair.first, pair.second} == set(leaders)), None)
-        probability, better = "not tested" if group.pairs else MISSING, MISSING
-        if rival:
-            same = "equal" if group.is_front else "identical"
-            probability = same if rival.holm is None else significance.p_value(rival.holm)
-            probability += f", for {group.name(rival.second)}" if rival.better == leaders[1] else ""
-            better = group.name(rival.better) if rival.better else "neither"
-        rows.append([group.title + ", by RDI" * group.by_rdi, *[*ranked, *[MISSING] * 4][:4], probability, better])
+    """Return a table with a row for each comparison: its two leading methods, and the test between them."""
+    rows = [_overview_row(group) for group in groups]
     measure, end = ("hypervolume", "highest") if groups[0].is_front else ("ARPD", "lowest")
     caption = (
         f"The two with the {end} {measure} in each comparison. p is Wilcoxon's with Holm's correction, and the last "
@@ -156,7 +170,31 @@ def _overview(groups: list[Comparison]) -> ReportTable:
     return ReportTable("overview", caption, header, rows, left=2, caveats=caveats)
 
 
+def _overview_row(group: Comparison) -> list[str]:
+    """Return a comparison's title, the name and mean of each of its two leaders, their p, and the better by ranks."""
+    means = group.metrics[group.measure.metric][:2]
+    leaders = list(means.index)
+    cells: list[str] = []
+    for label, mean in means.items():
+        cells += [group.name(label), fixed(mean)]
+    cells += [MISSING] * (4 - len(cells))
+
+    test = next((pair for pair in group.pairs if {pair.first, pair.second} == set(leaders)), None)
+    if test is None:
+        probability = "not tested" if group.pairs else MISSING
+        better = MISSING
+    else:
+        same = "equal" if group.is_front else "identical"
+        probability = same if test.holm is None else significance.p_value(test.holm)
+        if test.better == leaders[1]:
+            probability += f", for {group.name(test.second)}"
+        better = group.name(test.better) if test.better else "neither"
+    title = f"{group.title}, by RDI" if group.by_rdi else group.title
+    return [title, *cells, probability, better]
+
+
 def _details(group: Comparison, illustrated: bool) -> Section:
+    """Return the section on one comparison: its tables, tests and main figures, or all figures if `illustrated`."""
     blocks: list[Block] = [leaderboard(group)]
     if len(group.metrics) and len(group.deviations.groupby(["jobs", "machines"])) > 1:
         first, *rest = (name for name in shown_metrics(group) if not name.startswith("arpd_") or name not in TITLES)
@@ -178,7 +216,10 @@ def _details(group: Comparison, illustrated: bool) -> Section:
 
 
 def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
-    """A table or figure that is pasted into a paper must say there what it holds for."""
+    """Add `terms` to the caption of every table and figure among the blocks, and the caveats too, in place.
+
+    A table or figure that is pasted into a paper must say there what it holds for.
+    """
     for block in blocks:
         if isinstance(block, Folded):
             _add_terms(block.blocks, terms, caveats)
@@ -190,6 +231,7 @@ def _add_terms(blocks: list[Block], terms: str, caveats: list[Caveat]) -> None:
 
 
 def _across(groups: list[Comparison], full: bool) -> Section | None:
+    """Return the section with the trends and tables that span several comparisons, or None if there are none."""
     most = None if full else MAX_DETAILED
     blocks: list[Block] = [*islice(rho_tables(groups), most), *trends(groups), *islice(variance_tables(groups), most)]
     _add_terms(blocks, references_of(groups), [])
@@ -197,6 +239,7 @@ def _across(groups: list[Comparison], full: bool) -> Section | None:
 
 
 def _failures(results: Results) -> Section | None:
+    """Return the section that lists the failed solves, or None if none failed."""
     if not (failures := results.about["failures"]):
         return None
     rows = [
@@ -210,6 +253,7 @@ def _failures(results: Results) -> Section | None:
 
 
 def _records(results: Results) -> Section | None:
+    """Return the section that lists the solves that beat the best known values, or None if none did."""
     records = results.records.drop(columns=["sequence", "choices"])
     if records.empty:
         return None
@@ -220,6 +264,7 @@ def _records(results: Results) -> Section | None:
 
 
 def _method(results: Results) -> Section:
+    """Return the last section, which says how results are measured, what ran, on which machine and with what config."""
     about = results.about
     options = results.summary.groupby("label")["options"].first()
     heuristics = [
@@ -230,8 +275,12 @@ def _method(results: Results) -> Section:
         [name, facts["summary"], "higher" if facts["higher_is_better"] else "lower"]
         for name, facts in about["metrics"].items()
     ]
-    measures = _OF_OBJECTIVES if "objectives" in about else _OF_DEVIATIONS
-    measures = _OF_FRONTS if are_fronts(results.summary) else measures
+    if are_fronts(results.summary):
+        measures = _OF_FRONTS
+    elif "objectives" in about:
+        measures = _OF_OBJECTIVES
+    else:
+        measures = _OF_DEVIATIONS
     configs = about.get("merged") or {results.name: about["config"]}
     return Section(
         "Method",
@@ -252,27 +301,30 @@ def _method(results: Results) -> Section:
 
 
 def _plugins(kind: str, by_name: dict[str, Any]) -> list[Block]:
+    """Return a table that describes the sweep's plugins of one kind, or nothing if it has none."""
     rows = [[name, found["summary"], found["source"]] for name, found in by_name.items() if found]
     return [ReportTable(f"{kind}s", f"The {kind}s.", [kind, "what it is", "from"], rows, left=3)] if rows else []
 
 
 def _machine(versions: dict[str, str]) -> str:
+    """Return a paragraph on the CPU, the system and the versions of the software that the sweep ran on."""
     software = ", ".join(f"{name} {version}" for name, version in versions.items() if name not in ("cpu", "platform"))
     return f"CPU: {versions.get('cpu', 'not recorded')}. System: {versions.get('platform')}. Versions: {software}."
 
 
 def _code(about: About) -> list[Block]:
+    """Return a paragraph that points to the heuristics' stored source, or nothing if none was stored."""
     return ["The folder code/ has each heuristic's source as it ran, and what else it read."] if "code" in about else []
 
 
 def question_answers(results: Results) -> list[tuple[str, str]]:
-    """(title, text) if the sweep was run to answer a question, for the terminal."""
+    """Return for the terminal the title and text of each answer and caution, if the sweep was run for a question."""
     question = QUESTIONS.get(results.about["thesis"] or "")
-    answers: list[Block] = []
-    if question:
-        groups = comparisons(results)
-        answers = [*question(results, groups)[0], *_cautions(caveats_of(groups))]
+    if not question:
+        return []
+    groups = comparisons(results)
+    answers, _ = question(results, groups)
     return [
         (block.title, " ".join([block.text, *block.items]).strip()) if isinstance(block, Callout) else ("", str(block))
-        for block in answers
+        for block in (*answers, *_cautions(caveats_of(groups)))
     ]

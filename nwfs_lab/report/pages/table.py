@@ -1,4 +1,7 @@
-"""A table of formatted cells, and its forms as CSV and Markdown."""
+"""A report's table of formatted cells, its forms as CSV and Markdown, and the formatting of numbers for it.
+
+A caveat is a sentence that limits what the table shows. One that is about a single method has that method's label.
+"""
 
 import math
 import re
@@ -25,23 +28,27 @@ class Rounded(str):
 
 @dataclass
 class ReportTable:
+    """A table whose cells are text, with its caption, its caveats and the cells to show in bold."""
+
     name: str  # the stem of its files
     caption: str
     header: list[str]
     rows: list[list[str]]
-    best: set[tuple[int, int]] = field(default_factory=set)  # (row, column)
+    best: set[tuple[int, int]] = field(default_factory=set)  # the (row, column) of each cell in bold
     left: int = 1  # so many leading columns are text
     over: Sequence[tuple[str, str]] = ()  # each column's heading in two rows; neighbours may share the upper
-    alike: bool = False  # whether all columns hold the same measure
+    alike: bool = False  # whether all columns hold the same measure, and so get the same decimals
     fuller: "ReportTable | None" = None  # for the CSV file, with columns that a reader would find twice
     caveats: list[Caveat] = field(default_factory=list)  # they go wherever the table goes
 
     def __post_init__(self) -> None:
-        columns = [
-            [row[column] for row in self.rows if isinstance(row[column], Rounded)] for column in range(len(self.header))
-        ]
-        most_decimals = [max((cell.decimals for cell in column), default=0) for column in columns]  # type: ignore[attr-defined]
-        most_decimals = [max(most_decimals)] * len(most_decimals) if self.alike else most_decimals
+        """Give the numbers in each column the same decimals, and fill in `over` if it was not given."""
+        most_decimals = []
+        for column in range(len(self.header)):
+            cells = [row[column] for row in self.rows]
+            most_decimals.append(max((cell.decimals for cell in cells if isinstance(cell, Rounded)), default=0))
+        if self.alike:
+            most_decimals = [max(most_decimals)] * len(most_decimals)
         self.rows = [
             [
                 _rounded(cell.value, decimals) if isinstance(cell, Rounded) else cell
@@ -52,12 +59,15 @@ class ReportTable:
         self.over = self.over or [("", heading) for heading in self.header]
 
     def spans(self, columns: list[int]) -> list[tuple[str, list[int]]]:
-        """The upper headings of these columns, each with those below it."""
+        """Return each upper heading of these columns with the columns below it. A column without one stands alone."""
         groups = groupby(columns, lambda column: self.over[column][0] or column)
         return [(upper if isinstance(upper, str) else "", list(spanned)) for upper, spanned in groups]
 
     def panels(self, widths: Sequence[float], room: float) -> list[list[int]]:
-        """The columns in parts that fit the room. Each part repeats the first few, which say what a row is."""
+        """Split the columns into parts whose widths fit the room, keeping those under one upper heading together.
+
+        Each part repeats the first few columns, which say what a row is.
+        """
         keys = list(range(self.left))
         while len(keys) > 1 and sum(widths[column] for column in keys) > 0.6 * room:
             keys.pop()
@@ -69,7 +79,10 @@ class ReportTable:
         return parts
 
     def csv(self) -> str:
-        """It has no caption, so caveats get a last column: each in the row of its method, or else in the first."""
+        """Return the table as CSV, or its fuller form if it has one.
+
+        CSV has no caption, so the caveats get a last column: each in the row of its method, or else in the first.
+        """
         table = self.fuller or self
         rows = [[_in_csv(cell) for cell in row] for row in table.rows]
         header = [_in_csv(heading) for heading in table.header]
@@ -84,13 +97,13 @@ class ReportTable:
 
     @property
     def whole_caption(self) -> str:
+        """The caption, followed by the caveats."""
         return f"{self.caption} {in_a_caption(self.caveats)}".rstrip()
 
     def markdown(self) -> str:
-        lines = [
-            [_markdown(cell) for cell in self.header],
-            [":--" if column < self.left else "--:" for column in range(len(self.header))],
-        ]
+        """Return the table as Markdown, with the best cells in bold and the caption below."""
+        alignments = [":--" if column < self.left else "--:" for column in range(len(self.header))]
+        lines = [[_markdown(cell) for cell in self.header], alignments]
         for i, row in enumerate(self.rows):
             cells = map(_markdown, row)
             lines.append([f"**{cell}**" if (i, j) in self.best else cell for j, cell in enumerate(cells)])
@@ -98,6 +111,7 @@ class ReportTable:
 
 
 def in_a_caption(caveats: list[Caveat]) -> str:
+    """Return the caveats as one text: up to MAX_CAVEATS on single methods, a count of the rest, then all others."""
     about_methods = [caveat for caveat in caveats if caveat.label]
     texts = [caveat.text for caveat in about_methods[:MAX_CAVEATS]]
     if len(about_methods) > MAX_CAVEATS:
@@ -107,36 +121,48 @@ def in_a_caption(caveats: list[Caveat]) -> str:
 
 
 def _in_csv(cell: str) -> str:
-    return cell.plain if isinstance(cell, Name) else "" if cell == MISSING else cell
+    """Return a cell as programs should read it: a method's name in its plain form, and nothing for a missing value."""
+    if isinstance(cell, Name):
+        return cell.plain
+    return "" if cell == MISSING else cell
 
 
 def _rounded(value: float, decimals: int) -> Rounded:
+    """Return a number as text with so many decimals, which remembers its value. A zero never has a minus sign."""
     text = Rounded(f"{value if round(value, decimals) else 0:.{decimals}f}")
     text.value, text.decimals = value, decimals
     return text
 
 
 def fixed(value: float, decimals: int = 2) -> str:
-    """With so many decimals, or up to three more where the value would pass for 0."""
+    """Return a number with so many decimals, or up to three more where it would pass for 0. NaN gives a dash."""
     if pd.isna(value):
         return MISSING
     return _rounded(value, next((more for more in range(decimals, decimals + 4) if round(value, more)), decimals))
 
 
 def significant(value: float, digits: int = 3) -> str:
-    if pd.isna(value) or not math.isfinite(value) or not 1e-9 < abs(value) < 1e12:
-        return MISSING if pd.isna(value) else f"{value:.{digits}g}" if value else _rounded(0, 0)
+    """Return a number with at least so many significant digits, and an exponent only if it is tiny or huge."""
+    if pd.isna(value):
+        return MISSING
+    if value == 0:
+        return _rounded(0, 0)
+    if not 1e-9 < abs(value) < 1e12:
+        return f"{value:.{digits}g}"
     return _rounded(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
 
 
 def exact(value: float) -> str:
-    """An objective's value, with all the decimals that it has."""
-    if pd.isna(value) or value == int(value):
-        return MISSING if pd.isna(value) else _rounded(value, 0) if abs(value) < 2**53 else str(int(value))
+    """Return an objective's value with all the decimals that it has, up to nine. NaN gives a dash."""
+    if pd.isna(value):
+        return MISSING
+    if value == int(value):
+        return _rounded(value, 0) if abs(value) < 2**53 else str(int(value))
     enough = (decimals for decimals in range(9) if math.isclose(round(value, decimals), value, rel_tol=1e-13))
     return _rounded(value, next(enough, 9))
 
 
 def _markdown(text: str) -> str:
+    """Return a text on one line, with the characters escaped that Markdown or HTML would interpret."""
     text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"([\\`*_\[\]|~$#])", r"\\\1", text)

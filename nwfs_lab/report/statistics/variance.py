@@ -18,7 +18,7 @@ _NOISE = 1e-18  # a mean square below it is rounding
 
 @dataclass(frozen=True)
 class Term:
-    """A factor or an interaction, with its own error. Where that is 0 there is no test."""
+    """The test of a factor or an interaction against its own error. Where that is 0, F and both p are None."""
 
     factors: tuple[str, ...]
     df: int
@@ -37,18 +37,20 @@ def repeated_measures(values: Floats, factors: Sequence[str]) -> list[Term]:
     results on an instance at three budgets as three pieces of evidence.
     """
     axes = range(1, values.ndim)
-    return [
-        _term(tuple(factors[axis - 1] for axis in chosen), _contrasts(values, chosen))
-        for order in (1, 2, 3)
-        for chosen in combinations(axes, order)
-    ]
+    terms = []
+    for order in (1, 2, 3):
+        for chosen in combinations(axes, order):
+            names = tuple(factors[axis - 1] for axis in chosen)
+            terms.append(_term(names, _contrasts(values, chosen)))
+    return terms
 
 
 def _contrasts(values: Floats, chosen: tuple[int, ...]) -> Floats:
     """Return a row an instance, with its orthonormal contrasts for the interaction of the chosen axes."""
     for axis in range(1, values.ndim):
         basis = scipy.linalg.helmert(values.shape[axis], full=True)  # the first row is the mean
-        values = np.moveaxis(np.tensordot(basis[1:] if axis in chosen else basis[:1], values, (1, axis)), 0, axis)
+        weights = basis[1:] if axis in chosen else basis[:1]
+        values = np.moveaxis(np.tensordot(weights, values, (1, axis)), 0, axis)
     return values.reshape(len(values), -1)
 
 
@@ -67,7 +69,8 @@ def _term(factors: tuple[str, ...], contrasts: Floats) -> Term:
     scatter = np.atleast_2d(np.cov(contrasts.T))
     epsilon = np.trace(scatter) ** 2 / (df * (scatter**2).sum())
     f_ratio = max(float(fit.fvalue), 0.0)
-    plain, corrected = (float(scipy.special.fdtrc(share * df, share * fit.df_resid, f_ratio)) for share in (1, epsilon))
+    plain = float(scipy.special.fdtrc(df, fit.df_resid, f_ratio))
+    corrected = float(scipy.special.fdtrc(epsilon * df, epsilon * fit.df_resid, f_ratio))
     return Term(*table, f_ratio, plain, corrected)
 
 
@@ -87,4 +90,5 @@ def tukey_margin(values: pd.DataFrame) -> float | None:
 
 @cache
 def _studentized_range(k: int, df: int) -> float:
+    """Return the critical value of Tukey's test for k means and `df` degrees of freedom."""
     return float(scipy.stats.studentized_range.ppf(1 - LEVEL, k, df))
