@@ -25,11 +25,13 @@ addEventListener("popstate", keepView);
 
 
 def create() -> Any:
+    """Return MLflow's web application, changed so that its front page carries our script."""
     from flask import request
     from mlflow.server import app as pages
     from mlflow.server.fastapi_app import app
 
     def front_page() -> bytes | None:
+        """Return the front page with our script in its head, or None to leave the request to MLflow."""
         if request.path != "/" or not (index := Path(pages.static_folder or "", "index.html")).exists():
             return None
         return index.read_bytes().replace(b"</head>", _SCRIPT + b"</head>", 1)

@@ -1,4 +1,7 @@
-"""MLflow takes seconds to import. A command has that done in another process while it solves and draws."""
+"""A second process that imports MLflow and makes the calls to it.
+
+MLflow takes seconds to import, and a command can solve and draw in that time.
+"""
 
 import contextlib
 import os
@@ -16,10 +19,12 @@ _helpers: list[Any] = []
 
 @contextlib.contextmanager
 def mlflow_in_background() -> Iterator[None]:
+    """Keep a process for `begin` alive during the block, unless MLflow is imported here already."""
     if "mlflow" in sys.modules:
         yield
         return
-    _helpers.append(helper := start_python(__name__, variables=dict(os.environ)))
+    helper = start_python(__name__, variables=dict(os.environ))
+    _helpers.append(helper)
     try:
         yield
     finally:
@@ -29,19 +34,24 @@ def mlflow_in_background() -> Iterator[None]:
 
 
 def begin(function: Callable[..., T], *arguments: Any, warn: Callable[[str], None]) -> Callable[[], T]:
-    """Begin `function(*arguments, warn)` in the other process, if there is one. Call the result to see it through."""
+    """Begin `function(*arguments, warn)` in the other process, and return a function that waits for its result.
+
+    If there is no such process, the returned function makes the call itself.
+    """
     if not _helpers:
         return lambda: function(*arguments, warn)
     helper = _helpers[-1]
     arguments = tuple(list(part) if isinstance(part, Iterator) else part for part in arguments)
     request = pickle.dumps((function, arguments, os.getcwd(), dict(os.environ)))
 
-    def send() -> None:  # the pipe is full until that process has finished its imports
+    def send() -> None:
+        """Write the request. This needs a thread, as the pipe is full until that process has finished its imports."""
         with contextlib.suppress(OSError, ValueError):
             helper.stdin.write(request)
             helper.stdin.flush()
 
     def finish() -> T:
+        """Wait for the answer, pass on its warnings, and return its result or raise its error as OSError."""
         try:
             result, error, warnings = pickle.load(helper.stdout)
         except (OSError, EOFError):
@@ -57,6 +67,10 @@ def begin(function: Callable[..., T], *arguments: Any, warn: Callable[[str], Non
 
 
 def main() -> None:
+    """Run as the other process: import MLflow, then make each call that comes through the pipe until that closes.
+
+    Each answer has the result, the text of any error, and the warnings.
+    """
     requests, answers = take_pipes()
     with without_collecting(for_good=True):
         from nwfs_lab.tracking.store import load_mlflow

@@ -28,7 +28,7 @@ _CREATE = (
 
 
 def prepare(output_dir: Path, warn: Callable[[str], None] = print) -> None:
-    """Make sure that it exists, fits the installed MLflow, and points at this folder's artifacts."""
+    """Make sure that the folder's database exists, fits the installed MLflow, and points at this folder's artifacts."""
     path = output_dir / FILE
     with FileLock(output_dir / f".{FILE}.lock"):
         if not path.exists():
@@ -40,19 +40,25 @@ def prepare(output_dir: Path, warn: Callable[[str], None] = print) -> None:
             if _schema(path) != _schema(empty_database()):
                 backup = _migrate(path, db)
                 warn(f"{path} was migrated for MLflow {version('mlflow')}. The earlier one is kept as {backup.name}.")
-            # MLflow stores absolute locations, which a moved or copied folder would leave behind.
-            here = (output_dir / ARTIFACTS).absolute().as_uri()
-            stale = (
-                "SELECT DISTINCT artifact_location FROM experiments WHERE artifact_location LIKE ? AND "
-                "artifact_location != ?"
-            )
-            for (old,) in db.execute(stale, (f"file:%/{ARTIFACTS}", here)).fetchall():
-                for table, column in (("runs", "artifact_uri"), ("experiments", "artifact_location")):
-                    db.execute(f"UPDATE {table} SET {column} = replace({column}, ?, ?)", (old, here))
+            _relocate_artifacts(db, output_dir)
+
+
+def _relocate_artifacts(db: sqlite3.Connection, output_dir: Path) -> None:
+    """Point the stored locations of artifacts at this folder. They are absolute, and so do not follow a move."""
+    here = (output_dir / ARTIFACTS).absolute().as_uri()
+    stale = (
+        "SELECT DISTINCT artifact_location FROM experiments WHERE artifact_location LIKE ? AND artifact_location != ?"
+    )
+    for (old,) in db.execute(stale, (f"file:%/{ARTIFACTS}", here)).fetchall():
+        for table, column in (("runs", "artifact_uri"), ("experiments", "artifact_location")):
+            db.execute(f"UPDATE {table} SET {column} = replace({column}, ?, ?)", (old, here))
 
 
 def empty_database() -> Path:
-    """Creating the schema takes seconds and cannot survive a race or Ctrl-C, so it is built aside, once."""
+    """Return the path of an empty database for the installed MLflow, creating it in the cache the first time.
+
+    Creating the schema takes seconds and cannot survive a race or Ctrl-C, so it is built aside, once.
+    """
     template = cache_folder() / f"mlflow-{version('mlflow')}.db"
     with FileLock(f"{template}.lock"):
         if not template.exists():
@@ -67,21 +73,26 @@ def empty_database() -> Path:
 
 
 def _schema(path: Path) -> list[tuple[str]]:
+    """Return the revisions of a database's schema, as Alembic records them."""
     with contextlib.closing(connect(path)) as db:
         return sorted(db.execute("SELECT version_num FROM alembic_version"))
 
 
 def _migrate(path: Path, db: sqlite3.Connection) -> Path:
-    """A migration that fails halfway ruins its database, so it runs on a copy. Returns the backup."""
+    """Upgrade a database to the installed MLflow's schema, and return the path of a backup of it as it was.
+
+    A migration that fails halfway ruins its database, so it runs on a copy. If it fails, raise OSError.
+    """
     backup = path.with_name(f"{FILE}.{time.strftime('%Y-%m-%d_%H%M%S')}.backup")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as folder:
         _copy(db, Path(folder, _NEW))
         if problem := _in_python(folder, "-m", "mlflow", "db", "upgrade", f"sqlite:///{_NEW}"):
-            newer = "Can't locate revision" in problem
+            if "Can't locate revision" in problem:
+                raise OSError(
+                    f"it is from a newer MLflow than {version('mlflow')}. Upgrade MLflow, or move {path} away."
+                )
             raise OSError(
-                f"it is from a newer MLflow than {version('mlflow')}. Upgrade MLflow, or move {path} away."
-                if newer
-                else f"it could not be migrated, and is unchanged ({problem[-120:]}). Move {path} away to start anew."
+                f"it could not be migrated, and is unchanged ({problem[-120:]}). Move {path} away to start anew."
             )
         _copy(db, backup)
         with contextlib.closing(connect(Path(folder, _NEW))) as migrated:
@@ -90,12 +101,13 @@ def _migrate(path: Path, db: sqlite3.Connection) -> Path:
 
 
 def _copy(db: sqlite3.Connection, target: Path) -> None:
+    """Copy an open database to a file."""
     with contextlib.closing(connect(target)) as copy:
         db.backup(copy)
 
 
 def _in_python(folder: str, *arguments: str) -> str:
-    """What went wrong, if anything."""
+    """Run Python with these arguments in a folder. Return "" if it succeeds, and else the end of its error output."""
     done = subprocess.run(
         [sys.executable, *arguments],
         cwd=folder,
@@ -104,4 +116,6 @@ def _in_python(folder: str, *arguments: str) -> str:
         text=True,
         errors="replace",
     )
-    return (done.stderr.strip()[-300:] or f"exit code {done.returncode}") if done.returncode else ""
+    if done.returncode == 0:
+        return ""
+    return done.stderr.strip()[-300:] or f"exit code {done.returncode}"

@@ -1,4 +1,8 @@
-"""What a saved view shows: its runs, columns and charts. The format is undocumented; a browser test holds it."""
+"""What a saved view in MLflow's pages shows: its runs, columns and charts.
+
+An entry is one run to be shown, and a view shows one group of entries. MLflow does not document the format of a view,
+so a test in a browser checks it.
+"""
 
 import colorsys
 from dataclasses import dataclass, field
@@ -12,42 +16,49 @@ METHOD_TAG = "nwfs.method"  # by which a view folds the seeds of a method into o
 _TAG_COLUMNS = {"published": 110, "failure": 110, STANDING_TAG: 160}  # with their widths
 _MAX_COLUMNS = 20  # of each kind, since a view has to fit in a tag
 _MAX_CHARTED_RUNS = 40
-_MAX_HIDDEN = 70  # charts, likewise
+_MAX_HIDDEN = 70  # charts that are marked as deleted, for the same reason
 _SECTION = "compared"
 
 
 @dataclass
 class ViewLayout:
+    """The metrics and charts that the views of an experiment show."""
+
     metrics: list[str]  # those that compare runs; the first ranks them
     charts: list[dict[str, Any]]
     higher_is_better: bool = False  # of the first metric
-    by_measure: dict[str, "ViewLayout"] = field(
-        default_factory=dict
-    )  # in its place, for the groups that name a measure
+    # The layouts that replace this one for the groups that are ranked by another measure, by its name.
+    by_measure: dict[str, "ViewLayout"] = field(default_factory=dict)
 
 
 def bars(metric: str) -> dict[str, Any]:
+    """Return the settings of a bar chart of a metric."""
     return {"type": "BAR", "metricKey": metric}
 
 
 def scatter(x: str, y: str) -> dict[str, Any]:
+    """Return the settings of a scatter chart of one metric against another."""
     axes = {"xaxis": {"key": x, "type": "METRIC"}, "yaxis": {"key": y, "type": "METRIC"}}
     return {"type": "SCATTER", **axes}
 
 
 def lines(metric: str) -> dict[str, Any]:
+    """Return the settings of a line chart of a metric over its steps, which are on a logarithmic axis."""
     axes = {"xAxisKey": "step", "xAxisScaleType": "log", "scaleType": "linear", "range": {}, "lineSmoothness": 0}
     return {"type": "LINE", "metricKey": metric, **axes}
 
 
 def colour(index: int) -> str:
-    """Steps of the golden angle keep any number of hues apart."""
+    """Return the colour with this number, as "#rrggbb". Steps of the golden angle keep any number of hues apart."""
     parts = colorsys.hls_to_rgb((0.58 + 0.382 * index) % 1, (0.4, 0.55, 0.3)[index % 3], 0.7)
     return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
 
 
 def view_state(entries: list[LoggedRun], layout: ViewLayout) -> dict[str, Any]:
-    """For the entries of one group."""
+    """Return the saved view of one group of entries: its filter, order, columns and charts, in MLflow's format.
+
+    Where a method has several seeds, they are folded into one row.
+    """
     layout = layout.by_measure.get(entries[0].group.measure, layout)
     methods = {entry.tags.get(METHOD_TAG, entry.name) for entry in entries}
     is_folded = len(methods) < len(entries) and all(METHOD_TAG in entry.tags for entry in entries)
@@ -91,11 +102,15 @@ def _folding(entries: list[LoggedRun]) -> dict[str, Any]:
 
 
 def _column_widths(entries: list[LoggedRun], layout: ViewLayout) -> dict[str, int]:
-    """The ranking metric, the parameters that vary, the other metrics, and the caveats."""
+    """Return the view's columns in order, each with its width in pixels.
+
+    They are the ranking metric, the parameters that vary, the tags of note, the other metrics, and the caveats.
+    """
     first, *others = [(f"metrics.`{name}`", _width([name], 50, 300, 90)) for name in layout.metrics[:_MAX_COLUMNS]]
     params = []
     for key in dict.fromkeys(key for entry in entries for key in entry.given_params):
-        if len(values := {entry.safe_params.get(key, "") for entry in entries}) > 1:
+        values = {entry.safe_params.get(key, "") for entry in entries}
+        if len(values) > 1:
             params.append((f"params.`{key}`", _width([key, *values], 40, 300)))
     logged = {key for entry in entries for key in entry.tags}
     tags = [(f"tags.`{key}`", width) for key, width in _TAG_COLUMNS.items() if key in logged]
@@ -104,18 +119,23 @@ def _column_widths(entries: list[LoggedRun], layout: ViewLayout) -> dict[str, in
 
 
 def _width(texts: list[str], margin: int, max_width: int, min_width: int = 0) -> int:
-    """Of a column, in pixels."""
+    """Return the width in pixels of a column that fits the widest of these texts and a margin, within the limits."""
     pixels = max(sum(map(_character_width, text)) for text in texts)
     return max(min_width, min(max_width, margin + pixels))
 
 
 def _character_width(character: str) -> int:
+    """Return a guess at a character's width in pixels."""
     if character > "\u2000" or character in "mwMW%@":  # most letters outside ASCII are wide
         return 13
     return 9 if character.isupper() else 7
 
 
 def _charts(entries: list[LoggedRun], layout: ViewLayout) -> list[dict[str, Any]]:
+    """Return a view's charts: those of the layout whose metrics were logged, and bars for the layout's other metrics.
+
+    Any further metric gets a chart that is marked as deleted.
+    """
     logged = {name for entry in entries for name in (*entry.metrics, *entry.steps)}
     charts = [chart for chart in layout.charts if _metrics(chart) <= logged]
     charted = {chart.get("metricKey") for chart in charts}
@@ -126,4 +146,5 @@ def _charts(entries: list[LoggedRun], layout: ViewLayout) -> list[dict[str, Any]
 
 
 def _metrics(chart: dict[str, Any]) -> set[str]:
+    """Return the names of the metrics that a chart plots."""
     return {chart["metricKey"]} if "metricKey" in chart else {chart["xaxis"]["key"], chart["yaxis"]["key"]}

@@ -12,24 +12,24 @@ MAX_KEY, MAX_VALUE = 250, 6000
 
 @dataclass(frozen=True)
 class Group:
-    """The runs that may be ranked together."""
+    """A set of runs that may be ranked together, and that share a saved view."""
 
     key: str  # it stands in filters and links, so it is never a user's text
     title: str
-    measure: str = ""  # that ranks them, where the layout has one for each
+    measure: str = ""  # the metric that ranks them, where each metric has a layout of its own
 
 
 @dataclass
 class LoggedRun:
-    """One flat MLflow run."""
+    """All that one MLflow run is to show. It has no child runs."""
 
     name: str
     identity: Any  # while this stays the same the run is updated in place
     params: dict[str, Any]
     metrics: dict[str, float]
     tags: dict[str, str] = field(default_factory=dict)
-    steps: dict[str, dict[int, float]] = field(default_factory=dict)
-    files: dict[str, str] = field(default_factory=dict)
+    steps: dict[str, dict[int, float]] = field(default_factory=dict)  # curves: by metric, its value at each step
+    files: dict[str, str] = field(default_factory=dict)  # the text of each artifact, by its path
     failed: bool = False
     seconds: float = 0.0  # shown as its duration
     group: Group = Group("all", "Leaderboard")
@@ -38,16 +38,17 @@ class LoggedRun:
 
     @cached_property
     def safe_params(self) -> dict[str, str]:
-        """All its parameters, under distinct keys that MLflow takes."""
+        """All the run's parameters as text, defaults included, under distinct keys that MLflow takes."""
         return _as_params(self.params | self.defaults)
 
     @property
     def given_params(self) -> dict[str, str]:
-        """The same, without the defaults."""
+        """The parameters that were given, without the defaults, as text under keys that MLflow takes."""
         return _as_params(self.params)
 
 
 def _as_params(values: dict[str, Any]) -> dict[str, str]:
+    """Return values as MLflow's parameters: text that is cut to its limit, under keys that it takes."""
     return {key: str(value)[:MAX_VALUE] for key, value in with_safe_keys(values).items()}
 
 

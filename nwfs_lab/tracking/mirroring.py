@@ -1,4 +1,9 @@
-"""Make an MLflow experiment show exactly a given list of runs, however often it is asked to."""
+"""Make an MLflow experiment show exactly a given list of runs, however often it is asked to.
+
+An entry is a run as we want it shown, and a `run` is MLflow's own object. Tags on a run record what we wrote there. A
+run is updated in place while its identity stays the same, and is otherwise replaced. Its cell is a hash of the
+parameters that were given, by which a new run finds the one that it replaces. `mlflow` is an MlflowClient.
+"""
 
 import contextlib
 import getpass
@@ -34,11 +39,14 @@ _EDITABLE = {"mlflow.runName": "nwfs.name", "mlflow.runColor": "nwfs.colour"}
 
 @dataclass
 class Mirrored:
+    """The outcome of mirroring a list of entries."""
+
     dropped: int  # earlier runs of ours that had no entry, and went to MLflow's deleted runs
-    reports: list[tuple[str, str]]  # for each entry: its run, and the hash of the report that it has
+    reports: list[tuple[str, str]]  # for each entry: its run's id, and the hash of the report that it has
 
 
 def attach_report(output_dir: Path, runs: list[str], page: str, warn: Callable[[str], None]) -> None:
+    """Attach a page to each of these runs as report.html, and record its hash in a tag."""
     with store.client(output_dir, warn) as mlflow, tempfile.TemporaryDirectory() as folder:
         write_file(path := Path(folder, "report.html"), page)
         for run in runs:
@@ -49,6 +57,10 @@ def attach_report(output_dir: Path, runs: list[str], page: str, warn: Callable[[
 def mirror(
     output_dir: Path, name: str, entries: Iterable[LoggedRun], layout: ViewLayout, warn: Callable[[str], None]
 ) -> Mirrored:
+    """Make the experiment of this name show these entries, with a saved view for each group, and delete our other runs.
+
+    The entries' metrics get keys that MLflow takes, and lose the values that are not finite, in place.
+    """
     entries = list(entries)
     for entry in entries:
         entry.metrics = {key: value for key, value in with_safe_keys(entry.metrics).items() if math.isfinite(value)}
@@ -60,7 +72,10 @@ def mirror(
 
 
 def _owner(output_dir: Path) -> str:
-    """This user in this output folder, wherever it is moved. On a shared server, other runs are other people's."""
+    """Return a hash that stands for this user in this output folder, wherever the folder is moved.
+
+    On a shared server, it tells our runs from other people's. The first call writes a random id to the folder for it.
+    """
     if not (path := output_dir / _OWNER_FILE).exists():
         write_file(path, uuid.uuid4().hex)
     user = ""
@@ -70,13 +85,17 @@ def _owner(output_dir: Path) -> str:
 
 
 class _Mirror:
+    """Our runs in one MLflow experiment, which `show` brings into line with a list of entries."""
+
     def __init__(self, mlflow: Any, experiment: str, owner: str) -> None:
+        """Read the experiment's active runs: keep ours, and note the groups that other people's are in."""
         self.mlflow, self.experiment, self.owner = mlflow, experiment, owner
         active = list(self._runs(_ACTIVE))
         self.active = list(filter(self._is_ours, active))
         self.foreign_groups = {run.data.tags.get(GROUP_TAG, "") for run in active if not self._is_ours(run)}
 
     def show(self, entries: list[LoggedRun]) -> Mirrored:
+        """Update or create a run for each entry, and delete our runs that match none."""
         earlier: dict[str, list[Any]] = {}
         for run in self.active:
             earlier.setdefault(_kept(run, "nwfs.identity"), []).append(run)
@@ -90,12 +109,13 @@ class _Mirror:
         dropped = [run for runs in earlier.values() for run in runs]
         for run in dropped:
             self.mlflow.delete_run(run.info.run_id)
+        # A run counts as dropped only if no entry has taken its place, by cell or by name.
         cells = {_cell(entry.given_params) for entry in entries}
         gone = {_kept(run, "nwfs.name") for run in dropped if _cell_of(run) not in cells}
         return Mirrored(len(gone - {entry.name for entry in entries}), reports)
 
     def _new(self, entry: LoggedRun, identity: str) -> Any:
-        """It takes over what the user wrote on the last run of the same cell."""
+        """Create and return a run for an entry. It takes over what the user wrote on the last run of the same cell."""
         earlier = self._latest.get(_cell(entry.given_params))
         tags = _users_tags(earlier) if earlier else {}
         name = tags.pop("mlflow.runName", entry.name[:MAX_KEY])
@@ -105,13 +125,16 @@ class _Mirror:
 
     @cached_property
     def _latest(self) -> dict[str, Any]:
+        """Our newest run of each cell. A deleted one counts only if the cell has no active one."""
         runs = [*self.active, *filter(self._is_ours, self._runs(_DELETED))]  # each newest first
         return {_cell_of(run): run for run in reversed(runs)}
 
     def _is_ours(self, run: Any) -> bool:
+        """Return whether the lab logged a run and, on an outside server, whether this owner did."""
         return bool(_kept(run, "nwfs.identity")) and (not store.outside_uri() or _kept(run, "nwfs.owner") == self.owner)
 
     def _runs(self, which: int) -> Iterator[Any]:
+        """Yield the experiment's active or deleted runs, newest first, fetching them a page at a time."""
         token = None
         while True:
             page = self.mlflow.search_runs([self.experiment], run_view_type=which, max_results=1000, page_token=token)
@@ -121,10 +144,12 @@ class _Mirror:
 
 
 def _kept(run: Any, key: str) -> str:
+    """Return the value of one of our bookkeeping tags, under its hidden key or else its bare one, or ""."""
     return str(run.data.tags.get(_HIDDEN + key, run.data.tags.get(key, "")))
 
 
 def _cell(params: dict[str, str]) -> str:
+    """Return a hash of the parameters that place a run in its sweep, which are all but the notes and the reference."""
     return _digest({key: value for key, value in params.items() if not key.startswith(("notes.", "reference"))})
 
 
@@ -134,11 +159,16 @@ def _cell_of(run: Any) -> str:
 
 
 def _users_tags(run: Any) -> dict[str, str]:
+    """Return the tags that a user added to a run, and its name and colour if the user changed those."""
     ours = {key: _kept(run, record)[:MAX_KEY] for key, record in _EDITABLE.items()}
     return {key: text for key, text in run.data.tags.items() if not _OUR_TAG.fullmatch(key) and text != ours.get(key)}
 
 
 def _log(mlflow: Any, entry: LoggedRun, run: Any) -> None:
+    """Write an entry's files, status, metrics, parameters and tags to its run, unless the run has them already.
+
+    A name or colour that the user chose is kept.
+    """
     from mlflow.entities import Metric, Param, RunTag
 
     editable = {"mlflow.runName": entry.name, "mlflow.runColor": entry.colour}
@@ -147,18 +177,15 @@ def _log(mlflow: Any, entry: LoggedRun, run: Any) -> None:
     content = _digest(entry.metrics, tags, entry.files)
     if _kept(run, "nwfs.content") == content:
         return
-    run_id, now = run.info.run_id, int(time.time() * 1000)
+    run_id = run.info.run_id
+    now = int(time.time() * 1000)
     with tempfile.TemporaryDirectory() as folder:
         for name, text in entry.files.items():
             write_file(Path(folder, name), text)
         mlflow.log_artifacts(run_id, folder)
-    mlflow.set_terminated(
-        run_id, "FAILED" if entry.failed else "FINISHED", run.info.start_time + round(1000 * entry.seconds)
-    )
-    if shown := [key for key in _BOOKKEEPING if key in run.data.tags]:
-        mlflow.log_batch(run_id, tags=[RunTag(_HIDDEN + key, _kept(run, key)) for key in shown])
-        for key in shown:
-            mlflow.delete_tag(run_id, key)
+    end_time = run.info.start_time + round(1000 * entry.seconds)
+    mlflow.set_terminated(run_id, "FAILED" if entry.failed else "FINISHED", end_time)
+    _hide_bookkeeping(mlflow, run)
     for key in editable.keys() - _users_tags(run).keys():
         if editable[key][:MAX_KEY] != run.data.tags.get(key, ""):
             tags[key] = editable[key][:MAX_KEY]
@@ -171,5 +198,16 @@ def _log(mlflow: Any, entry: LoggedRun, run: Any) -> None:
     mlflow.log_batch(run_id, metrics=metrics, params=params, tags=run_tags)
 
 
+def _hide_bookkeeping(mlflow: Any, run: Any) -> None:
+    """Move any bookkeeping tags that version 0.1 left in sight to the keys that MLflow's pages hide."""
+    from mlflow.entities import RunTag
+
+    if shown := [key for key in _BOOKKEEPING if key in run.data.tags]:
+        mlflow.log_batch(run.info.run_id, tags=[RunTag(_HIDDEN + key, _kept(run, key)) for key in shown])
+        for key in shown:
+            mlflow.delete_tag(run.info.run_id, key)
+
+
 def _digest(*parts: Any) -> str:
+    """Return a short hash of these values, whatever the order of their dicts' keys."""
     return short_hash(json.dumps(parts, sort_keys=True, default=repr))

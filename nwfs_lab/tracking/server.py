@@ -25,7 +25,10 @@ SLOW_SECONDS = 60  # a start that takes longer is explained
 
 
 def leaderboard_pages(output_dir: Path, name: str | None, warn: Callable[[str], None]) -> views.Pages:
-    """The views of the named experiment, or of the one that was logged last."""
+    """Return the links to the views of the named experiment, or else of the one that was logged last.
+
+    Raise InputError if there is no store, if it cannot be opened, or if it has no such experiment.
+    """
     if not store.outside_uri() and not (output_dir / FILE).exists():
         raise InputError(f'"{output_dir}" holds no results. Run "nwfs-lab run" first, or give --output-dir.')
     try:
@@ -42,14 +45,16 @@ def leaderboard_pages(output_dir: Path, name: str | None, warn: Callable[[str], 
     by_name = {experiment.name: experiment for experiment in ours}
     if name is not None and name not in by_name:
         raise unknown("experiment", name, by_name)
-    return views.pages(by_name[name] if name else ours[-1]) if ours else views.Pages([("MLflow", "/")])
+    if not ours:
+        return views.Pages([("MLflow", "/")])
+    return views.pages(by_name[name] if name else ours[-1])
 
 
 @contextlib.contextmanager
 def serving(
     output_dir: Path, port: int | None, warn: Callable[[str], None] = print
 ) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
-    """Yield the server's address once it answers, however long that takes, and end it afterwards."""
+    """Start MLflow's server, yield its address and process once it answers, however late, and end it afterwards."""
     port = _free_port(port)
     command = [sys.executable, "-m", "mlflow", "server", "--host", HOST, "--port", str(port), "--workers", "1"]
     command += ["--backend-store-uri", store.outside_uri() or store.embedded_uri(output_dir)]
@@ -90,7 +95,7 @@ def serving(
 
 
 def _ended(code: int, when: str, log: IO[bytes]) -> InputError:
-    """Say how the server ended, with its last words if it had any."""
+    """Return an error that says how the server ended, with the end of its log if it wrote any."""
     if code < 0:
         message = f"MLflow was ended by signal {-code} {when}. Check that there is free memory, and try again."
     else:
@@ -102,23 +107,30 @@ def _ended(code: int, when: str, log: IO[bytes]) -> InputError:
 
 
 def _install_app(folder: Path) -> str:
-    """MLflow finds applications only by entry points. One made here is there however nwfs_lab was installed."""
+    """Put a copy of app.py in a folder as a package with an entry point, and return the entry point's name.
+
+    MLflow finds applications only by entry points. One made here is there however nwfs_lab was installed.
+    """
     name = "nwfs_mlflow_app"
     shutil.copyfile(app.__file__, folder / f"{name}.py")
-    (about := folder / f"{name}-0.dist-info").mkdir()
+    about = folder / f"{name}-0.dist-info"
+    about.mkdir()
     (about / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 0\n")
     (about / "entry_points.txt").write_text(f"[mlflow.app]\n{name} = {name}:{app.create.__name__}\n")
     return name
 
 
 def _free_port(wanted: int | None) -> int:
-    for port in (5000, 0) if wanted is None else (wanted,):
+    """Return the wanted port, or raise InputError if it is taken. If none is wanted, return 5000 or any free one."""
+    candidates = (5000, 0) if wanted is None else (wanted,)  # 0 lets the system choose
+    for port in candidates:
         with contextlib.suppress(OSError, OverflowError), socket.create_server((HOST, port)) as probe:
             return int(probe.getsockname()[1])
     raise InputError(f"Port {wanted} is taken or not allowed. Choose another with --port, or leave it out.")
 
 
 def _answers(port: int) -> bool:
+    """Return whether a server on this port passes its health check."""
     with contextlib.closing(http.client.HTTPConnection(HOST, port, timeout=5)) as connection:
         try:
             connection.request("GET", "/health")

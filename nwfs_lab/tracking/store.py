@@ -16,16 +16,18 @@ _IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1", "MLFLOW_HTTP_REQUEST_TIMEO
 
 
 def outside_uri() -> str | None:
+    """Return the store that the user named in MLFLOW_TRACKING_URI, or None for the embedded one."""
     return os.environ.get("MLFLOW_TRACKING_URI") or None
 
 
 def embedded_uri(output_dir: Path) -> str:
+    """Return the URI of the SQLite file in an output folder."""
     path = (output_dir / FILE).absolute().as_posix()
     return "sqlite:///" + path.replace("%", "%25").replace("?", "%3F")
 
 
 def load_mlflow() -> Any:
-    """The class of its client."""
+    """Import MLflow with its telemetry off, short timeouts and quiet logs, and return the class of its client."""
     os.environ.update(QUIET)
     for name, value in _IMPATIENT.items():
         os.environ.setdefault(name, value)
@@ -41,6 +43,7 @@ def load_mlflow() -> Any:
 
 @contextlib.contextmanager
 def client(output_dir: Path, warn: Callable[[str], None]) -> Iterator[Any]:
+    """Yield an MlflowClient for the user's store or else the folder's database, and disconnect it afterwards."""
     if not outside_uri():
         prepare(output_dir, warn)
     mlflow = load_mlflow()(outside_uri() or embedded_uri(output_dir))
@@ -54,6 +57,7 @@ def client(output_dir: Path, warn: Callable[[str], None]) -> Iterator[Any]:
 
 @contextlib.contextmanager
 def surviving_mlflow(warn: Callable[[str], None]) -> Iterator[None]:
+    """Turn any error in the block into a warning that MLflow was not updated, with a remedy."""
     try:
         yield
     except Exception as error:

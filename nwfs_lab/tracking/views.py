@@ -1,4 +1,8 @@
-"""An MLflow experiment, with a saved view for each group of its runs."""
+"""An MLflow experiment, with a saved view for each group of its runs.
+
+A view is a choice of runs, columns and charts, and is stored as a tag of the experiment. An entry is one run to be
+shown, and `mlflow` is an MlflowClient.
+"""
 
 import contextlib
 import json
@@ -22,12 +26,14 @@ _COUNT_TAG = "mlflow.nwfs.groups"
 
 @dataclass
 class Pages:
+    """The links to an experiment's views, with a note for the user if some are lacking."""
+
     paths: list[tuple[str, str]]  # (title, path), beginning with the one to open
     note: str = ""
 
 
 def open_experiment(mlflow: Any, output_dir: Path, name: str) -> Any:
-    """Find or make it."""
+    """Return the experiment of this name, after creating it or restoring it from the deleted ones if need be."""
     experiment = mlflow.get_experiment_by_name(name)
     if experiment is None:
         embedded = not outside_uri() or str(outside_uri()).startswith("sqlite")
@@ -39,7 +45,10 @@ def open_experiment(mlflow: Any, output_dir: Path, name: str) -> Any:
 
 
 def save_views(mlflow: Any, experiment: Any, entries: list[LoggedRun], layout: ViewLayout, foreign: set[str]) -> None:
-    """Replace our views, but for those of the `foreign` groups, which other people's runs are in."""
+    """Save a view for each group of entries, up to MAX_VIEWS, and delete our other views.
+
+    The views of the `foreign` groups are not deleted, since other people's runs are in them.
+    """
     from mlflow.exceptions import MlflowException
 
     groups: dict[str, list[LoggedRun]] = {}
@@ -62,6 +71,7 @@ def save_views(mlflow: Any, experiment: Any, entries: list[LoggedRun], layout: V
 
 
 def pages(experiment: Any) -> Pages:
+    """Return the title and path of each view that we saved in an experiment, in the order of their groups."""
     found = []
     for key, value in experiment.tags.items():
         if key.startswith(_VIEW_TAG + _OURS):
