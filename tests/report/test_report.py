@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import nwfs_lab
-from nwfs_lab.experiment.outcome.results import load_results
-from nwfs_lab.report.comparison import comparisons
+from nwfs_lab.experiment import load_results
+from nwfs_lab.report import comparisons
+from nwfs_lab.report.pages.sweep import _overview_row
 from support import TINY, browser_page, cli, compile_latex, drop_in, mlflow_runs, results, sweep
 
 AWKWARD = ["a_b&c", "<b>", "=1+1", "_$x^$|*[日]\\"]
@@ -149,3 +150,7 @@ def test_the_overview_the_verdict_and_the_diagram_all_name_the_winner_of_the_ran
     assert (row["best"], row["better by ranks"], row["p"].endswith("for erratic")) == ("steady", "erratic", True)
     assert "by ranks, erratic is ahead" in text_of()
     assert "Nemenyi" not in text_of()
+
+    stored = load_results(Path("outputs"), "x")
+    stored.about["control"] = "erratic"  # which comes first in its pair, and second by its mean
+    assert _overview_row(comparisons(stored)[0])[5].endswith("for erratic")

@@ -72,6 +72,12 @@ def test_the_question(capsys):
     assert len(list(Path("outputs/adaptive/figures").glob("*.png"))) == 2
 
 
+def test_each_budget_has_its_own_answer_to_the_question(capsys):
+    small = ["instances.count=3", "instances.jobs=6", "scenarios=2", "variation=0,0.3", "policy=static", "rho=1,2"]
+    out = cli(capsys, "run", "experiment=adaptive", *small, "heuristic=lpt,ils", *BARE, "debug=true")[1]
+    assert " ".join(out.split()).count("When does the better heuristic stop paying?") == 2
+
+
 def test_notes_of_these_names_stay_notes():
     assert "policy" not in sweep("heuristic=spt", *TINY, "+policy=ours", "+variation=high", "debug=true")
 

@@ -8,7 +8,7 @@ value over its reference, so lower is better.
 import pandas as pd
 
 from nwfs_lab.experiment import Results
-from nwfs_lab.report.comparison import Comparison, ranked_throughout
+from nwfs_lab.report.comparison import Comparison, differing_in, ranked_throughout
 from nwfs_lab.report.figures import Effect, interval_lines
 from nwfs_lab.report.pages.document import Block, Callout, Section
 from nwfs_lab.report.pages.estimates import as_effect, in_cells, in_words, sign_of
@@ -69,11 +69,8 @@ class _PolicyMeans:
 
 def adaptive_sections(results: Results, groups: list[Comparison]) -> tuple[list[Block], list[Section]]:
     """Return the answers, and sections with their figures and tables. If the sweep has none, say what it needs."""
-    by_cell: dict[tuple[object, ...], list[Comparison]] = {}
-    for group in groups:
-        if group.variation is not None:
-            by_cell.setdefault((group.set_label, group.alpha, group.r, group.scenarios), []).append(group)
-    grids = [grid for grid in map(_PolicyMeans, by_cell.values()) if grid.is_complete]
+    replayed = [group for group in groups if group.variation is not None]
+    grids = [grid for grid in map(_PolicyMeans, differing_in(replayed, "variation", "policy")) if grid.is_complete]
     answers: list[Block] = []
     for grid in grids:
         where = f" ({grid.title})" if len(grids) > 1 else ""

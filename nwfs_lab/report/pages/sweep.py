@@ -187,7 +187,7 @@ def _overview_row(group: Comparison) -> list[str]:
         same = "equal" if group.is_front else "identical"
         probability = same if test.holm is None else significance.p_value(test.holm)
         if test.better == leaders[1]:
-            probability += f", for {group.name(test.second)}"
+            probability += f", for {group.name(leaders[1])}"
         better = group.name(test.better) if test.better else "neither"
     title = f"{group.title}, by RDI" if group.by_rdi else group.title
     return [title, *cells, probability, better]

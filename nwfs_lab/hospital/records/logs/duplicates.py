@@ -90,10 +90,9 @@ class Visits:
         identity = case.name or self._identity(row)
         keys: list[object] = [(where, identity)] if identity else []
         if (stay := case.stay) and not self.cells.offsets:
-            keys += {
-                (where, stay.enters[0], stay.leaves[-1]),
-                (where, stay.enters[self.theatre], stay.leaves[self.theatre]),
-            }
+            whole = (where, stay.enters[0], stay.leaves[-1])
+            in_room = (where, stay.enters[self.theatre], stay.leaves[self.theatre])
+            keys += [whole] if whole == in_room else [whole, in_room]
         return keys
 
     def _compare(self, index: int, case: Visit, row: Row) -> None:
