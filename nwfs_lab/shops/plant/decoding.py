@@ -4,8 +4,18 @@ import numpy as np
 
 from nwfs_lab.shops.plant.arrays import Placed, PlantArrays, no_plan
 from nwfs_lab.shops.plant.model import NEVER
-from nwfs_lab.shops.plant.placing import Wishes, enter_all, new_lanes, new_scratch, no_wishes, place, place_all
-from nwfs_lab.support import Ints
+from nwfs_lab.shops.plant.placing import (
+    Lanes,
+    Scratch,
+    Wishes,
+    enter,
+    enter_fixed,
+    new_lanes,
+    new_scratch,
+    no_wishes,
+    place,
+)
+from nwfs_lab.support import Ints, lean_kernel
 
 _MOST_REPAIRS = 60
 
@@ -24,7 +34,7 @@ class PlantDecoder:
         """
         sequence, placed, done = np.array(jobs), no_plan(self.plant), np.empty_like(jobs)
         for _ in range(_MOST_REPAIRS):
-            place_all(self.plant, self.lanes, self.no_wishes, self.scratch, placed, sequence, done)
+            _place_all(self.plant, self.lanes, self.no_wishes, self.scratch, placed, sequence, done)
             is_broken = done > self.deadlines[sequence]
             completions = np.zeros(len(self.plant.jobs), np.int64)
             completions[sequence] = np.where(is_broken, NEVER, done)
@@ -39,7 +49,33 @@ class PlantDecoder:
     def delays(self, placed: Placed, job: int) -> Ints:
         """Return, for each free operation of an order, how far its machine put it off, with all others in place."""
         others = np.delete(np.arange(len(self.plant.jobs)), job)
-        enter_all(self.plant, self.lanes, placed, others)
+        _enter_all(self.plant, self.lanes, placed, others)
         wishes = Wishes(placed.option, self.no_wishes.stays)
         place(self.plant, self.lanes, wishes, self.scratch, placed.copy(), job)
         return self.scratch.delay[self.plant.jobs.free[job] : self.plant.jobs.stop[job]].copy()
+
+
+@lean_kernel
+def _place_all(
+    plant: PlantArrays,
+    lanes: Lanes,
+    wishes: Wishes,
+    scratch: Scratch,
+    placed: Placed,
+    sequence: Ints,
+    completions: Ints,
+) -> None:
+    """Make the plan of a sequence of some or all jobs. `completions` is by position, and NEVER without slots."""
+    enter_fixed(plant, lanes, placed)
+    for position, job in enumerate(sequence):
+        completions[position] = place(plant, lanes, wishes, scratch, placed, job)
+        if completions[position] < NEVER:
+            enter(plant, lanes, placed, plant.jobs[job].free, plant.jobs[job].stop)
+
+
+@lean_kernel
+def _enter_all(plant: PlantArrays, lanes: Lanes, placed: Placed, jobs: Ints) -> None:
+    """Empty the lanes of all but the fixed operations and these jobs, as the plan has them."""
+    enter_fixed(plant, lanes, placed)
+    for job in jobs:
+        enter(plant, lanes, placed, plant.jobs[job].free, plant.jobs[job].stop)

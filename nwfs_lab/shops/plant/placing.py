@@ -214,29 +214,3 @@ def enter_fixed(plant: PlantArrays, lanes: Lanes, placed: Placed) -> int:
             placed.option[op], placed.start[op] = plant.ops[op].first, plant.ops[op].earliest
         changeover += enter(plant, lanes, placed, job.first, job.free)
     return changeover
-
-
-@lean_kernel
-def place_all(
-    plant: PlantArrays,
-    lanes: Lanes,
-    wishes: Wishes,
-    scratch: Scratch,
-    placed: Placed,
-    sequence: Ints,
-    completions: Ints,
-) -> None:
-    """Make the plan of a sequence of some or all jobs. `completions` is by position, and NEVER without slots."""
-    enter_fixed(plant, lanes, placed)
-    for position, job in enumerate(sequence):
-        completions[position] = place(plant, lanes, wishes, scratch, placed, job)
-        if completions[position] < NEVER:
-            enter(plant, lanes, placed, plant.jobs[job].free, plant.jobs[job].stop)
-
-
-@lean_kernel
-def enter_all(plant: PlantArrays, lanes: Lanes, placed: Placed, jobs: Ints) -> None:
-    """Empty the lanes of all but the fixed operations and these jobs, as the plan has them."""
-    enter_fixed(plant, lanes, placed)
-    for job in jobs:
-        enter(plant, lanes, placed, plant.jobs[job].free, plant.jobs[job].stop)

@@ -23,10 +23,9 @@ from nwfs_lab.search import quick_bound
 from nwfs_lab.shops.line import Line
 from nwfs_lab.shops.plant.alone import earliest_completion
 from nwfs_lab.shops.plant.arrays import PlantArrays, arrays_of, placed_of, slots_of
-from nwfs_lab.shops.plant.as_data import data_of, plant_from
 from nwfs_lab.shops.plant.conflicts import conflict_in
 from nwfs_lab.shops.plant.decoding import PlantDecoder
-from nwfs_lab.shops.plant.model import NEVER, Placement, Plant, Slots
+from nwfs_lab.shops.plant.model import NEVER, Placement, Plant, Slots, data_of, plant_from
 from nwfs_lab.shops.plant.proof import find_any_plan, prove
 from nwfs_lab.shops.plant.rules import faults_in, runs_in
 from nwfs_lab.shops.plant.scores import goal_of
