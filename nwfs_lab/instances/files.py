@@ -1,23 +1,17 @@
 """Users' own instances: a file, a folder or a glob."""
 
-import glob
 import os
-import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.instances.due_windows import has_due_windows, without_due_windows
+from nwfs_lab.instances.contents import jobs_in, sheet_fit
 from nwfs_lab.instances.job_data import check_kept, with_releases
-from nwfs_lab.instances.layouts import Blocks
-from nwfs_lab.instances.lines import is_numbers, words
-from nwfs_lab.instances.preamble import read_preamble, take_capacities
+from nwfs_lab.instances.paths import files_at
 from nwfs_lab.instances.readings import FileInstance, FileReading, in_shop
-from nwfs_lab.instances.size_lines import check_is_table, has_size_line, size_first
 from nwfs_lab.problem import (
     MAX_JOBS,
     MAX_MACHINES,
@@ -30,11 +24,8 @@ from nwfs_lab.problem import (
 )
 from nwfs_lab.support import InputError, InputWarning, coded, counted, refusal, without_collecting
 from nwfs_lab.tables import (
-    Grid,
-    Row,
     accounting,
     chosen_sheets,
-    is_numeric,
     open_grids,
     parse_roles,
     unused_headings,
@@ -51,16 +42,11 @@ from nwfs_lab.tables.jobs import (
     Limits,
     as_datetime,
     checked_start,
-    figure_named,
-    read_document,
     read_frame,
-    read_job_table,
 )
 
-HEAD_ROWS = 200
 MAX_REPEATS = 2
 _LIMITS = Limits(MAX_JOBS, MAX_MACHINES)
-_NOT_DATA = re.compile(r"(\.|~\$|readme|licen[cs]e).*|.*\.md", re.IGNORECASE)
 
 
 def read_instances(
@@ -159,12 +145,12 @@ def read_instances(
 
 def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
     instances, repeats = [], Counter[str]()  # a benchmark's every file would say the same
-    for file_ in _files(pattern):
+    for file_ in files_at(pattern):
         grids = open_grids(file_, MAX_ROWS, TOO_MANY_ROWS, **options)
-        grids = chosen_sheets(grids, sheet, _fit)
+        grids = chosen_sheets(grids, sheet, sheet_fit)
         for grid in grids:
             with accounting(grid, hints.roles):
-                found = list(_find(grid, hints, sheet))
+                found = list(jobs_in(grid, hints, sheet, _LIMITS))
             said = warnings_as_one(grid.file, grid.warnings) if grid.warnings else ""
             repeats[said.removeprefix(grid.file)] += bool(said)
             if said and repeats[said.removeprefix(grid.file)] <= MAX_REPEATS:
@@ -205,84 +191,6 @@ def file(
 ) -> list[Instance]:
     """Your own instances, from a file, a folder or a glob."""
     return read_instances(**locals())
-
-
-def _files(pattern: str) -> list[Path]:
-    path = Path(pattern)
-    if path.is_file():
-        return [path]
-    if pattern and path.is_dir():
-        # A benchmark's copy may have nothing but folders, such as small/ and large/.
-        files = _matching(os.path.join(glob.escape(pattern), "*")) or _matching(
-            os.path.join(glob.escape(pattern), "**")
-        )
-    else:
-        files = _matching(pattern)
-    if not files:
-        raise refusal("bad-file", f'No file is at "{pattern}". Check the path.')
-    return sorted(
-        files, key=lambda file_: [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", str(file_))]
-    )
-
-
-def _matching(pattern: str) -> list[Path]:
-    found = map(Path, glob.glob(pattern, recursive=True))
-    return [file_ for file_ in found if file_.is_file() and not _NOT_DATA.fullmatch(file_.name)]
-
-
-def _fit(grid: Grid, head: list[Row]) -> int:
-    """2 for a sheet with a block of numbers, 1 for one with a few, or with the name of other figures."""
-    counts = [sum(map(is_numeric, row.cells[:50])) for row in head]
-    is_block = (
-        sum(count > 1 for count in counts) > 1 or sum(count > 0 for count in counts if len(head[-1].cells) > 2) > 3
-    )
-    is_notes = re.fullmatch(r"(?i)(notes?|read ?me|info|cover|about|summary|settings|parameters)", grid.sheet)
-    return 2 if is_block and not figure_named(grid.sheet) and not is_notes else int(any(counts))
-
-
-def _find(grid: Grid, hints: Hints, sheet: str | None) -> Iterator[FoundJobs]:
-    if grid.document is not None:
-        yield read_document(grid, hints, sheet, _LIMITS)
-        return
-    head = []
-    for row in islice(grid.rows, HEAD_ROWS):
-        head.append(row)
-        _LIMITS.check_row(grid, row)
-    if not head:
-        raise refusal("no-data", f"{grid.source} is empty. Give a row a job and a column a machine.")
-    if has_due_windows(head):
-        yield from Blocks(grid, iter(without_due_windows(grid, head)), hints)
-        return
-    stated = take_capacities(grid, head)
-    for count, found in enumerate(_in_rows(grid, head, hints)):
-        if stated.capacities and (count or (hints.columns and len(set(stated.capacities)) > 1)):
-            raise refusal(
-                "ambiguous-role",
-                f"{grid.source}: it is unclear which machines the machines per stage at its top are for. "
-                "Move the line below each size line, or make it a row of the table.",
-            )
-        stated.give_to(found, hints)
-        yield found
-
-
-def _in_rows(grid: Grid, head: list[Row], hints: Hints) -> Iterator[FoundJobs]:
-    if hints.header is None and (sizes := read_preamble(grid, head)):
-        head = head[sizes.rows :]
-        if is_numbers(head[0]) and not hints.columns:
-            is_job = len(words(head[0])) != sizes.jobs
-            layout = None if sizes.jobs == sizes.machines else "job_rows" if is_job else "machine_rows"
-            size_line = Row(head[0].line - 1, [str(sizes.jobs), str(sizes.machines)])
-            yield from Blocks(grid, chain([size_line], head, grid.rows), replace(hints, layout=hints.layout or layout))
-            return
-    rows = chain(head, grid.rows)
-    if has_size_line(grid, head, hints):
-        yield from Blocks(grid, rows, hints)
-    else:
-        table = _LIMITS.take_rows(grid, rows, hints)
-        turned = None if hints.header is not None or hints.columns else size_first(table)
-        if not turned:
-            check_is_table(grid, head)
-        yield from Blocks(grid, iter(turned), hints) if turned else [read_job_table(grid, table, hints)]
 
 
 def _instance(found: FoundJobs, name: str, source: str, hints: Hints) -> Instance:

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator
 
+from nwfs_lab.instances import catalogue
 from nwfs_lab.instances.extras import ExtrasReader
 from nwfs_lab.instances.labelled_extras import split_label
 from nwfs_lab.instances.lines import TextLines, is_numbers, unknown_layout, whole_numbers, words
-from nwfs_lab.instances.orientation import orientation
 from nwfs_lab.instances.size_lines import TAILLARD
-from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, check_size
-from nwfs_lab.tables import Grid, Row, is_numeric
+from nwfs_lab.instances.stated_extras import Stated
+from nwfs_lab.problem import MAX_JOBS, MAX_MACHINES, Instance, check_size
+from nwfs_lab.support import refusal
+from nwfs_lab.tables import Grid, Row, is_numeric, option
 from nwfs_lab.tables.jobs import (
     CAPACITIES,
     JOB_SHOP,
@@ -25,6 +27,8 @@ from nwfs_lab.tables.jobs import (
     read_times,
     with_whole_labels,
 )
+
+_MANY_JOBS = 30  # published flow shops with this many machines have more jobs still
 
 
 def _surplus(size_line: int) -> str:
@@ -150,7 +154,7 @@ class Blocks:
         told = "machine_rows" if is_taillard or names_machines(labels) else "job_rows" if names_jobs(labels) else None
         layout, jobs = self.hints.layout or told, {"job_rows": len(times.values), "machine_rows": width}
         extras.after_matrix([jobs[layout]] if layout in jobs else [first, second], width)
-        layout = layout or orientation(extras.stated, line, first, second, times)
+        layout = layout or _orientation(extras.stated, line, first, second, times)
         found = FoundJobs(times, f"{'Taillard' if is_taillard else 'a bare matrix'}, {LAYOUTS[layout]}")
         if layout == "machine_rows":
             times.values, found.machine_names = times.values.T, labels or None
@@ -213,3 +217,36 @@ class Blocks:
         return FoundJobs(
             self._times(rows, slice(1, None, 2)), f"machine and time pairs, a row a job, machines from {base}"
         )
+
+
+def _orientation(stated: Stated, line: int, first: int, second: int, times: Times) -> str:
+    """Both "n m" and "m n" are in use, so the size line alone never settles which way a matrix lies."""
+    grid, values = stated.grid, times.values
+    jobs_first, jobs_second = ("job_rows", "machine_rows") if len(values) == first else ("machine_rows", "job_rows")
+    turned = f"this was read as {first} machines and {second} jobs. If not, give {option('layout', jobs_first)}."
+    suited = [size for size in ((first, second), (second, first)) if stated.suits(size)]
+    if suited == [(first, second)]:
+        return jobs_first
+    if suited == [(second, first)]:
+        if second < first:
+            grid.warn("orientation", turned, line)
+        return jobs_second
+    for layout, ticks in (("job_rows", values), ("machine_rows", values.T)):
+        plausible = ticks.shape[1] <= MAX_MACHINES and ticks.dtype.kind == "i" and ticks.max() < 10**6
+        if plausible and catalogue.name_of(Instance.from_ticks(ticks, times.scale, "")):
+            return layout
+    if first > second or (first == second and (values == values.T).all()):
+        return jobs_first
+    if second >= max(_MANY_JOBS, 2 * first):
+        grid.warn("orientation", turned, line)
+        return jobs_second
+    doubt = (
+        "the matrix is square"
+        if first == second
+        else f'"{first} {second}" fits {first} jobs as well as {first} machines'
+    )
+    raise refusal(
+        "orientation",
+        f"{grid.place(line)}: {doubt}, so a row may be a job or a machine. "
+        f"Say which with {option('layout', 'job_rows')} or {option('layout', 'machine_rows')}.",
+    )
