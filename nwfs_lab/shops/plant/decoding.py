@@ -1,4 +1,8 @@
-"""The plan that a bare sequence stands for in a plant."""
+"""Turning a sequence of a plant's orders (jobs) into a plan, with a machine and a start for each operation.
+
+The lanes hold what each machine does so far. `place` finds a job's machines and starts, and `enter` writes them in the
+lanes. A job's fixed operations stay where the previous plan has them, and only its free ones are placed.
+"""
 
 import numpy as np
 
@@ -21,18 +25,24 @@ _MOST_REPAIRS = 60
 
 
 class PlantDecoder:
-    """It places the orders one after another, each as early as it fits among those before it."""
+    """A decoder that places one plant's orders one after another, each as early as it fits among those before it."""
 
     def __init__(self, plant: PlantArrays) -> None:
-        self.plant, self.lanes, self.scratch = plant, new_lanes(plant), new_scratch(plant)
-        self.no_wishes, self.deadlines = no_wishes(plant), np.minimum(plant.jobs.deadline, NEVER - 1)
+        self.plant = plant
+        self.lanes = new_lanes(plant)
+        self.scratch = new_scratch(plant)
+        self.no_wishes = no_wishes(plant)
+        self.deadlines = np.minimum(plant.jobs.deadline, NEVER - 1)  # so that a job without a place misses its own
 
     def decoded(self, jobs: Ints) -> tuple[Placed, Ints]:
-        """Return the plan, and the completion times by job. Those are NEVER where a hard limit is broken.
+        """Return a sequence's plan, and the completion times by job. Those are NEVER where a hard limit is broken.
 
-        An order that would miss its deadline, or that finds no place, moves half way to the front, and so on.
+        The first order that would miss its deadline, or that finds no place, moves half way to the front. Then all are
+        placed again, up to `_MOST_REPAIRS` times.
         """
-        sequence, placed, done = np.array(jobs), no_plan(self.plant), np.empty_like(jobs)
+        sequence = np.array(jobs)
+        placed = no_plan(self.plant)
+        done = np.empty_like(jobs)  # the completion times by position
         for _ in range(_MOST_REPAIRS):
             _place_all(self.plant, self.lanes, self.no_wishes, self.scratch, placed, sequence, done)
             is_broken = done > self.deadlines[sequence]
@@ -47,7 +57,10 @@ class PlantDecoder:
         return placed, completions
 
     def delays(self, placed: Placed, job: int) -> Ints:
-        """Return, for each free operation of an order, how far its machine put it off, with all others in place."""
+        """Return how far its machine puts off each free operation of a job, by being busy or closed.
+
+        For that the job is placed again, on the machines that the plan gives it, with all other jobs in their places.
+        """
         others = np.delete(np.arange(len(self.plant.jobs)), job)
         _enter_all(self.plant, self.lanes, placed, others)
         wishes = Wishes(placed.option, self.no_wishes.stays)
@@ -65,7 +78,10 @@ def _place_all(
     sequence: Ints,
     completions: Ints,
 ) -> None:
-    """Make the plan of a sequence of some or all jobs. `completions` is by position, and NEVER without slots."""
+    """Write the plan of a sequence of some or all jobs into `placed`.
+
+    Their completion times go into `completions`, by position, with NEVER for a job that finds no place.
+    """
     enter_fixed(plant, lanes, placed)
     for position, job in enumerate(sequence):
         completions[position] = place(plant, lanes, wishes, scratch, placed, job)

@@ -2,6 +2,8 @@
 
 A calendar is too long to be stated whole. So the model lets every machine work without a break after some time, which
 keeps its bounds valid, and its plans are retimed on the true calendars. If one then falls short, that time is doubled.
+
+An option is one machine that can do an operation, and a window is a stretch of time in which a machine works.
 """
 
 from collections.abc import Iterator
@@ -21,6 +23,12 @@ _TIE_ITERATIONS = 4000  # about a second of CP-SAT's own count of work
 
 
 class _PlantModel:
+    """A CP-SAT model of a plant, in which every machine works without a break from `calendars_end` on.
+
+    `value` is the objective, `end` the makespan, `changeover` the time of all changeovers, and `moved` the number of
+    jobs that differ from the previous plan. No term of the objective is above `largest`.
+    """
+
     def __init__(self, plant: Plant, arrays: PlantArrays, goal: Goal, calendars_end: int) -> None:
         self.plant, self.arrays, self.calendars_end = plant, arrays, calendars_end
         self.sat = load_solver()
@@ -34,7 +42,7 @@ class _PlantModel:
         self.starts = [model.new_int_var(op.earliest, min(op.latest, self.horizon), "") for op in ops]
         self.ends = [model.new_int_var(0, self.horizon, "") for _ in ops]
         self.is_taken = [model.new_bool_var("") for _ in options]
-        self.op_of = np.arange(len(ops)).repeat(ops.stop - ops.first).tolist()
+        self.op_of = np.arange(len(ops)).repeat(ops.stop - ops.first).tolist()  # by option
         for op in range(len(ops)):
             self._add_operation(op)
         self.changeover = sum(self._add_machine(machine) for machine in range(len(plant.machines)))
@@ -49,21 +57,31 @@ class _PlantModel:
         self.moved = sum(self._has_moved(job) for job in arrays.jobs if job.was_planned)
 
     def _open_for(self, machine: int, length: int) -> Any:
-        """Return the starts at which work of this length lies within a window."""
+        """Return the domain of the starts at which work of this length lies within a window of the machine."""
         windows = self.plant.machines[machine].windows
-        last = self.calendars_end
-        if (windows[:, 0] <= last).any():
-            opens, closes = windows[windows[:, 0] <= last][-1]
-            last = opens if closes >= last else last
-        spans = [[opens, closes - length] for opens, closes in windows.tolist() if opens < last]
-        return self.sat.Domain.from_intervals([*(span for span in spans if span[0] <= span[1]), [last, self.horizon]])
+        always_open_from = self.calendars_end
+        opened = windows[windows[:, 0] <= self.calendars_end]
+        if len(opened):
+            opens, closes = opened[-1]
+            if closes >= self.calendars_end:
+                always_open_from = opens
+        spans = [
+            [opens, closes - length]
+            for opens, closes in windows.tolist()
+            if opens < always_open_from and opens <= closes - length
+        ]
+        return self.sat.Domain.from_intervals([*spans, [always_open_from, self.horizon]])
 
     def _add_operation(self, op: int) -> None:
-        model, step, start = self.model, self.arrays.ops[op], self.starts[op]
+        """Let an operation take one option, lie within a window, and be followed by its job's next one in time."""
+        model = self.model
+        step = self.arrays.ops[op]
+        start = self.starts[op]
         has_next = op + 1 < self.arrays.jobs[step.job].stop
         numbers = range(step.first, step.stop)
         model.add_exactly_one(self.is_taken[number] for number in numbers)
-        model.add(self.ends[op] == start + sum(int(self.arrays.options[n].time) * self.is_taken[n] for n in numbers))
+        duration = sum(int(self.arrays.options[number].time) * self.is_taken[number] for number in numbers)
+        model.add(self.ends[op] == start + duration)
         if has_next:
             model.add(self.starts[op + 1] >= self.ends[op])
         for number in numbers:
@@ -74,7 +92,7 @@ class _PlantModel:
                 model.add(self.starts[op + 1] <= start + time + max_wait).only_enforce_if(is_taken)
 
     def _add_machine(self, machine: int) -> Any:
-        """Let a machine do one thing at a time, and return its changeovers in all."""
+        """Let a machine do one thing at a time, and return the expression for the time of all its changeovers."""
         model, arrays = self.model, self.arrays
         numbers = np.flatnonzero(arrays.options.machine == machine).tolist()
         ops = [self.op_of[number] for number in numbers]
@@ -83,23 +101,36 @@ class _PlantModel:
             for op, n in zip(ops, numbers, strict=True)
         )
         jobs = arrays.ops.job[ops].tolist()
-        if not any(self.plant.changeover(machine, before, after) for before in (None, *jobs) for after in jobs):
-            for op, number, job in zip(ops, numbers, jobs, strict=True):
-                model.add(self.starts[op] >= self._free_from(machine, job)).only_enforce_if(self.is_taken[number])
-            return 0
+        if any(self.plant.changeover(machine, before, after) for before in (None, *jobs) for after in jobs):
+            return self._add_circuit(machine, ops, numbers, jobs)
+        for op, number, job in zip(ops, numbers, jobs, strict=True):
+            model.add(self.starts[op] >= self._free_from(machine, job)).only_enforce_if(self.is_taken[number])
+        return 0
 
-        arcs, total = [(0, 0, model.new_bool_var(""))], 0
+    def _add_circuit(self, machine: int, ops: list[int], numbers: list[int], jobs: list[int]) -> Any:
+        """Order a machine's operations by a circuit, and return the expression for the time of all its changeovers.
+
+        The lists have the operation, the number and the job of each option on this machine. Each option is a node,
+        which the circuit skips unless it is taken. Node 0 stands for the machine before its first operation.
+        """
+        model = self.model
+        is_unused = model.new_bool_var("")
+        arcs = [(0, 0, is_unused)]
+        ends = [self.ends[op] for op in ops]
+        total = 0
         for node, (op, number, job) in enumerate(zip(ops, numbers, jobs, strict=True), start=1):
             arcs += [(node, node, ~self.is_taken[number]), (node, 0, model.new_bool_var(""))]
-            model.add_implication(self.is_taken[number], ~arcs[0][2])
+            model.add_implication(self.is_taken[number], ~is_unused)
             changeover_start = model.new_int_var(0, self.horizon, "")
-            sources = [(None, self._free_from(machine, job)), *zip(jobs, (self.ends[o] for o in ops), strict=True)]
-            lengths: dict[int, Any] = {}  # whether the changeover before it takes so long
+            # By node: its job, and when it leaves the machine free.
+            sources = [(None, self._free_from(machine, job)), *zip(jobs, ends, strict=True)]
+            lengths: dict[int, Any] = {}  # by length: whether the changeover before this node takes so long
             for source, (before, free) in enumerate(sources):
                 length = self.plant.changeover(machine, before, job)
                 if source == node or length == NEVER:
                     continue
-                arcs.append((source, node, follows := model.new_bool_var("")))
+                follows = model.new_bool_var("")
+                arcs.append((source, node, follows))
                 model.add(self.starts[op] >= free + length).only_enforce_if(follows)
                 total += length * follows
                 if length:
@@ -113,24 +144,28 @@ class _PlantModel:
         return total
 
     def _free_from(self, machine: int, job: int) -> int:
+        """Return when the machine may begin its changeover to this job, if that is its first."""
         return int(self.plant.machines[machine].free_from[self.plant.orders[job].family])
 
     def _has_moved(self, job: Any) -> Any:
+        """Return a variable that must be true if a job leaves its previous starts or machines. `job` is its record."""
         has_moved = self.model.new_bool_var("")
         for op in range(job.free, job.stop):
             step = self.arrays.ops[op]
             self.model.add(self.starts[op] == step.previous_start).only_enforce_if(~has_moved)
-            self.model.add_bool_or(has_moved, step.previous_option != NONE and self.is_taken[step.previous_option])
+            keeps_machine = False if step.previous_option == NONE else self.is_taken[step.previous_option]
+            self.model.add_bool_or(has_moved, keeps_machine)
         return has_moved
 
     def hint(self, placed: Placed) -> None:
+        """Give the solver this plan to start from."""
         for start, value in zip(self.starts, placed.start.tolist(), strict=True):
             self.model.add_hint(start, value)
         for number in placed.option.tolist():
             self.model.add_hint(self.is_taken[number], True)
 
     def minimise(self, aim: Any, largest: int, budget: Budget) -> tuple[Placed | None, SolverResult]:
-        """Return the best plan that was found, and what was proved. No term of the aim is above `largest`."""
+        """Return the best plan that was found or None, and what was proved. No term of the aim is above `largest`."""
         self.model.minimize(aim)
         solver, result = solve_within(self.model, largest, budget, uses_lp=False)
         if not result.has_solution:
@@ -148,6 +183,7 @@ def prove(plant: Plant, search: PlantSearch, budget: Budget) -> None:
 
 
 def _close_the_gap(plant: Plant, search: PlantSearch, budget: Budget) -> None:
+    """Ask CP-SAT for plans that beat the search's best, and raise the search's bound by what it proves."""
     for model in _ever_longer(plant, search, budget):
         incumbent = search.best.value if search.best.is_feasible else NEVER
         if search.best.is_feasible:
@@ -171,7 +207,7 @@ def find_any_plan(plant: Plant, search: PlantSearch, budget: Budget) -> None:
 
 
 def _ever_longer(plant: Plant, search: PlantSearch, budget: Budget) -> Iterator[_PlantModel]:
-    """Yield models whose calendars are twice as long each time, for as long as the budget lasts."""
+    """Yield models whose calendars are twice as long each time, while the budget lasts and their numbers fit."""
     calendars_end = 4 * _first_end(plant, search)
     while budget.used < 1 and calendars_end <= 8 * plant.horizon:
         model = _PlantModel(plant, search.plant, search.goal, calendars_end)
@@ -185,11 +221,13 @@ def _first_end(plant: Plant, search: PlantSearch) -> int:
     """Return a time after the best plan, and after all that holds an order back other than the calendars."""
     ops, jobs = search.plant.ops, search.plant.jobs
     times = [ops.earliest, ops.previous_start, jobs.done, *(machine.free_from for machine in plant.machines)]
-    end = search.best.end if search.best.rank[0] < plant.horizon else int(search.plant.options.time.sum())
+    has_all_jobs = search.best.rank[0] < plant.horizon  # a job without a place adds the horizon to that breach
+    end = search.best.end if has_all_jobs else int(search.plant.options.time.sum())
     return max(min(end, plant.horizon), *(int(each.max()) for each in times)) + 1
 
 
 def _break_ties(plant: Plant, search: PlantSearch, budget: Budget) -> None:
+    """Ask CP-SAT for a plan as good as the best with fewer moved jobs, then less changeover, then an earlier end."""
     best = search.best
     model = _PlantModel(plant, search.plant, search.goal, 2 * _first_end(plant, search))
     per_changeover = model.horizon + 1
@@ -199,10 +237,9 @@ def _break_ties(plant: Plant, search: PlantSearch, budget: Budget) -> None:
         model.model.add(model.value <= best.value)
         model.model.add(model.end <= model.calendars_end)
         model.hint(best.placed)
-        _see(
-            search,
-            model.minimise(per_move * model.moved + per_changeover * model.changeover + model.end, largest, budget)[0],
-        )
+        aim = per_move * model.moved + per_changeover * model.changeover + model.end
+        placed, _ = model.minimise(aim, largest, budget)
+        _see(search, placed)
 
 
 def _see(search: PlantSearch, placed: Placed | None) -> None:

@@ -1,4 +1,7 @@
-"""The judge of a plant's plans, in plain Python: what each machine does in turn, and which rule that breaks."""
+"""The judge of a plant's plans, in plain Python: what each machine does in turn, and which rules that breaks.
+
+A plan comes as slots: for each order (job), the machine and start of each of its tasks (steps).
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,12 +18,15 @@ class PlannedOperation(NamedTuple):
     start: int
     end: int
     after: int | None = None  # the job before it on the machine, unless that has begun
-    changeover: int = 0
+    changeover: int = 0  # how long it takes
     changeover_from: int = 0  # when the machine is free for that
 
 
 def runs_in(plant: Plant, slots: Slots) -> list[PlannedOperation]:
-    """Return the operations by machine and in their order. An order may have slots for only its first tasks."""
+    """Return the plan's operations with their changeovers, by machine and in the order in which it does them.
+
+    An order may have slots for only its first tasks.
+    """
     timed = []
     for job, order in enumerate(plant.orders):
         for step, (task, slot) in enumerate(zip(order.tasks, slots[job], strict=False)):
@@ -28,7 +34,7 @@ def runs_in(plant: Plant, slots: Slots) -> list[PlannedOperation]:
             assert option is not None
             timed.append((slot.machine, not task.has_begun, slot.start, job, step, slot.start + option.time))
     runs: list[PlannedOperation] = []
-    latest: dict[int, PlannedOperation] = {}  # on each machine
+    latest: dict[int, PlannedOperation] = {}  # by machine: the last so far of its operations that have not begun
     for machine, is_ahead, start, job, step, end in sorted(timed):
         if not is_ahead:
             runs.append(PlannedOperation(job, step, machine, start, end))
@@ -36,10 +42,10 @@ def runs_in(plant: Plant, slots: Slots) -> list[PlannedOperation]:
         if machine in latest:
             after, free = latest[machine].job, latest[machine].end
         else:
-            after, free = None, int(plant.machines[machine].free_from[plant.orders[job].family])
-        latest[machine] = PlannedOperation(
-            job, step, machine, start, end, after, plant.changeover(machine, after, job), free
-        )
+            after = None
+            free = int(plant.machines[machine].free_from[plant.orders[job].family])
+        changeover = plant.changeover(machine, after, job)
+        latest[machine] = PlannedOperation(job, step, machine, start, end, after, changeover, free)
         runs.append(latest[machine])
     return runs
 
@@ -54,6 +60,7 @@ def faults_in(plant: Plant, slots: Slots) -> Iterator[str]:
 
 
 def _faults_of_order(plant: Plant, slots: Slots, job: int) -> Iterator[str]:
+    """Yield a sentence for each step of an order that has moved or starts out of time, and for a missed deadline."""
     order = plant.orders[job]
     arrival, latest_start = 0, NEVER
     for task, slot in zip(order.tasks, slots[job], strict=False):
@@ -76,6 +83,7 @@ def _faults_of_order(plant: Plant, slots: Slots, job: int) -> Iterator[str]:
 
 
 def _fault_on_machine(plant: Plant, run: PlannedOperation) -> str:
+    """Describe how an operation clashes with its machine's calendar or the work before it, or return "" if not."""
     machine = plant.machines[run.machine]
     who = f'Order "{plant.orders[run.job].name}" on {machine.name}'
     before = "the work before it" if run.after is None else f'order "{plant.orders[run.after].name}"'
