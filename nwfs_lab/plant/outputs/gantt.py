@@ -1,4 +1,7 @@
-"""A plant's Gantt chart: a lane for each machine, with its closed hours, its changeovers and the orders' names."""
+"""A plant's Gantt chart: a lane for each machine, with its closed hours, its changeovers and the orders' names.
+
+A run is one operation, and times are in ticks, the smallest unit of time. Only a plant from a workbook has a `ledger`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +25,7 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
     """Return the chart of a span of ticks, or of the whole plan. Without a width it is as wide as its names need."""
     plant, instance = plan.plant, plan.instance
     first, last = span or (0, round(1.005 * plan.solution.makespan_ticks) + 1)
+    # The runs that show, if only with their changeover.
     runs = [run for run in plan.runs if run.end > first and (plan.changeover_start(run) or run.start) < last]
     median = np.median([run.end - run.start for run in runs] or [1])
     inches = width or float(np.clip(_MARGIN + (last - first) / median * _POINTS_A_BAR / 72, 10, _WIDEST))
@@ -31,6 +35,7 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
     lane_height = float(np.clip(16 / len(lanes), 0.2, 0.5))
 
     def draw(figure: Any) -> None:
+        """Draw the lanes, the names, a line at the present time and the legend on a matplotlib figure."""
         from matplotlib.patches import Patch
 
         axes = figure.add_subplot()
@@ -41,7 +46,8 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
             legend |= _draw_lane(axes, plan, lane, _closed_spans(plan, machine, first, last), its_runs)
             for run in its_runs:
                 start, end = max(run.start, first), min(run.end, last)
-                room = (end - start) / (last - first) * (inches - _MARGIN) * 72, 0.8 * lane_height * 72
+                bar_width = (end - start) / (last - first) * (inches - _MARGIN) * 72
+                room = bar_width, 0.8 * lane_height * 72
                 _name_bar(axes, names[run.job], instance.in_units((start + end) / 2), lane, room)
         if first < plant.now < last:
             axes.axvline(instance.in_units(plant.now), color="#0b5cad", linewidth=1.2)
@@ -51,7 +57,8 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
         if not put_on_the_clock(axes, instance, inches - _MARGIN):
             axes.set_xlabel(f"time ({plan.reading.unit})" if plan.reading.unit else "time")
         if span is None:
-            axes.set_title(f"{instance.name}: " * can_draw(instance.name) + plan.summary, loc="left")
+            title = f"{instance.name}: {plan.summary}" if can_draw(instance.name) else plan.summary
+            axes.set_title(title, loc="left")
         if legend:
             patches = [Patch(**look) for look in legend.values()]
             figure.legend(patches, legend, loc="outside lower left", ncols=len(legend))
@@ -60,6 +67,7 @@ def plant_gantt(plan: PlantPlan, span: tuple[int, int] | None = None, width: flo
 
 
 def _closed_spans(plan: PlantPlan, machine: int, first: int, last: int) -> list[tuple[int, int]]:
+    """Return the spans from `first` to `last` in which a machine is closed. Only a workbook's machines have any."""
     if not plan.ledger:
         return []
     edges = np.concatenate(([first], plan.plant.machines[machine].windows.clip(first, last).ravel(), [last]))
@@ -72,11 +80,14 @@ def _draw_lane(
     """Draw one machine's bars, and return the look of each kind that needs a legend."""
 
     def bars(spans: Sequence[tuple[int, int]], height: float, **look: Any) -> None:
+        """Draw a bar of this height in the lane for each span."""
         ranges = [(plan.instance.in_units(start), plan.instance.in_units(end - start)) for start, end in spans]
         axes.broken_barh(ranges, (lane - height / 2, height), **look)
 
-    starts = ((plan.changeover_start(run), run.changeover) for run in runs if run.changeover)
-    changeovers = [(start, start + length) for start, length in starts if start is not None]
+    changeovers = []
+    for run in runs:
+        if run.changeover and (start := plan.changeover_start(run)) is not None:
+            changeovers.append((start, start + run.changeover))
     bars(closed, 1, zorder=0, **_CLOSED)
     bars(changeovers, 0.4, **_CHANGEOVER)
     late_jobs = set(plan.late)
@@ -97,8 +108,11 @@ def _draw_lane(
 def _name_bar(axes: Any, name: str, middle: float, lane: int, room: tuple[float, float]) -> None:
     """Write a name along its bar or else across it, if it fits. `room` is the bar's width and height in points."""
     name = shortened(name, 24)
-    for (length, thickness), rotation in ((room, 0), (room[::-1], 90)):
+    width, height = room
+    for length, thickness, rotation in ((width, height, 0), (height, width, 90)):
         size = min(8.0, (length - 1) / (0.66 * len(name)), thickness)
-        if size >= (6.5 if rotation == 0 else 4.5) or (size >= 4.5 and room[0] >= room[1]):
+        # On a tall bar, a name is turned before it gets small.
+        smallest = 6.5 if rotation == 0 and width < height else 4.5
+        if size >= smallest:
             axes.text(middle, lane, name, size=size, rotation=rotation, ha="center", va="center", in_layout=False)
             return

@@ -1,4 +1,8 @@
-"""A plant's plan as tables: its timetable, its orders' promised dates, and what each machine does."""
+"""A plant's plan as tables: its timetable, its orders' promised dates, and what each machine does.
+
+A job is an order, and a run is one operation. Only a plant from a workbook has a ledger, with its orders' products and
+other cells. Ticks are the smallest unit of time.
+"""
 
 import datetime
 import warnings
@@ -31,13 +35,17 @@ def write_timetable(plan: PlantPlan, path: Path) -> None:
             warnings.warn(coded("assumed", problem + remedy), InputWarning, stacklevel=2)
         return
     sheets = [(TIMETABLE, timetable_rows(plan)), ("orders", order_rows(plan))]
-    machines = [(machine.name, machine_rows(plan, number)) for number, machine in enumerate(plan.plant.machines)]
-    sheets += [(f"{name} (machine)" if key(name) in (TIMETABLE, EARLIER) else name, rows) for name, rows in machines]
-    sheets += [(EARLIER, earlier)] * bool(earlier)
+    for number, machine in enumerate(plan.plant.machines):
+        is_taken = key(machine.name) in (TIMETABLE, EARLIER)  # the next plan would read such a sheet
+        name = f"{machine.name} (machine)" if is_taken else machine.name
+        sheets.append((name, machine_rows(plan, number)))
+    if earlier:
+        sheets.append((EARLIER, earlier))
     write_workbook(path, [(name, _frame(rows or [{"job": "nothing is planned"}])) for name, rows in sheets])
 
 
 def _frame(rows: list[Row]) -> pd.DataFrame:
+    """Return the rows as a DataFrame, in which only the columns with dates are converted."""
     frame = pd.DataFrame(rows, dtype=object)
     for name in frame.columns:
         if any(isinstance(cell, datetime.datetime) for cell in frame[name]):
@@ -49,32 +57,38 @@ def as_text(rows: list[Row]) -> list[Row]:
     """Return the rows with their dates as text."""
 
     def text(cell: Any) -> Any:
-        is_date = isinstance(cell, datetime.datetime)
-        return cell.isoformat(" ", "seconds" if cell.second else "minutes") if is_date else cell
+        if not isinstance(cell, datetime.datetime):
+            return cell
+        return cell.isoformat(" ", "seconds" if cell.second else "minutes")
 
     return [{name: text(cell) for name, cell in row.items()} for row in rows]
 
 
 def _times(plan: PlantPlan, **times: Any) -> Row:
-    """Return the cells of times in ticks: on the clock if there is one, and for an ordinary table also as numbers."""
+    """Return the cells for some times, which are given in ticks or as None.
+
+    If the plan has a clock, `start=...` gives the date `start_at`. For an ordinary table it gives the number `start`.
+    """
     row: Row = {}
     if not plan.ledger:
         row |= {name: None if time is None else plan.instance.in_units(time) for name, time in times.items()}
     if plan.has_clock:
         moments = {f"{name}_at": None if time is None else plan.on_the_clock(time) for name, time in times.items()}
-        row |= {name: moment and moment.replace(tzinfo=None) for name, moment in moments.items()}
+        row |= {name: moment.replace(tzinfo=None) if moment else None for name, moment in moments.items()}
         if repeated := [name for name, moment in moments.items() if moment and moment.fold]:
             row[_REPEATED_HOUR] = " ".join(repeated)
     return row
 
 
 def _number(value: Fraction | None) -> float | None:
+    """Return a fraction as an int if it is whole, and else as a float. None stays None."""
     if value is None:
         return None
     return int(value) if value.denominator == 1 else float(value)
 
 
 def _names(plan: PlantPlan, job: int) -> Row:
+    """Return the cells that name an order, with its product and quantity if the plan has a ledger."""
     row: Row = {"job": plan.plant.orders[job].name}
     if plan.ledger:
         listing = plan.ledger.listings[job]
@@ -83,11 +97,12 @@ def _names(plan: PlantPlan, job: int) -> Row:
 
 
 def _step(plan: PlantPlan, run: PlannedOperation) -> float | None:
+    """Return the number of an operation's step: as the routing has it, or else counted from 1."""
     return _number(plan.ledger.listings[run.job].steps[run.step]) if plan.ledger else run.step + 1
 
 
 def _with_passed_through(plan: PlantPlan, job: int, row: Row) -> Row:
-    """Add the order's other cells. A heading that the plan itself uses says where it comes from."""
+    """Return the row with the order's other cells. A heading that the row has already gets " (orders)" after it."""
     taken = {*map(key, row), key(_REPEATED_HOUR)}
     cells = plan.ledger.listings[job].passed_through if plan.ledger else {}
     return row | {f"{name} (orders)" if key(name) in taken else name: cell for name, cell in cells.items()}
@@ -121,7 +136,8 @@ def order_rows(plan: PlantPlan) -> list[Row]:
     return rows
 
 
-def changeover_text(plan: PlantPlan, run: PlannedOperation) -> str:
+def _changeover_text(plan: PlantPlan, run: PlannedOperation) -> str:
+    """Describe the changeover before an operation by its families, as in "changeover from white to red"."""
     before = "" if run.after is None else f" from {plan.family(run.after)}"
     return f"changeover{before} to {plan.family(run.job)}"
 
@@ -129,15 +145,16 @@ def changeover_text(plan: PlantPlan, run: PlannedOperation) -> str:
 def machine_rows(plan: PlantPlan, machine: int) -> list[Row]:
     """Return a row for each operation on a machine, and one for each changeover."""
     rows = []
-    for run in (run for run in plan.runs if run.machine == machine):
+    runs = [run for run in plan.runs if run.machine == machine]
+    for run in runs:
         row = _times(plan, start=run.start, end=run.end)
-        row |= {"takes": plan.instance.in_units(run.end - run.start)}
+        row["takes"] = plan.instance.in_units(run.end - run.start)
         row["work"] = "run"
         if plan.plant.orders[run.job].tasks[run.step].has_begun:
             row["work"] = "running" if run.end > plan.plant.now else "over"
         row = _with_passed_through(plan, run.job, row | _names(plan, run.job) | {"step": _step(plan, run)})
         if run.changeover and (start := plan.changeover_start(run)) is not None:
-            cells = {"takes": plan.instance.in_units(run.changeover), "work": changeover_text(plan, run)}
+            cells = {"takes": plan.instance.in_units(run.changeover), "work": _changeover_text(plan, run)}
             rows.append(dict.fromkeys(row) | _times(plan, start=start, end=start + run.changeover) | cells)
         rows.append(row)
     return rows
@@ -145,6 +162,8 @@ def machine_rows(plan: PlantPlan, machine: int) -> list[Row]:
 
 def _earlier_rows(plan: PlantPlan) -> Iterator[Row]:
     """Yield what the machines ran last of the orders that are gone, which the next plan needs for its changeovers."""
-    for booking in plan.ledger.earlier if plan.ledger else ():
+    if not plan.ledger:
+        return
+    for booking in plan.ledger.earlier:
         row = {"job": booking.job, "product": booking.product, "step": _number(booking.step)}
         yield row | {"machine": booking.machine} | _times(plan, start=booking.start, end=booking.end)

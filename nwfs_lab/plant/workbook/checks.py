@@ -1,16 +1,21 @@
-"""What rules out every plan of a plant, and can be told without a search."""
+"""What rules out every plan of a plant, and can be told without a search.
+
+A fault is noted on the workbook or on one of its rows (an `entry`), and the caller raises all of them at once. `job` is
+an order's number in the plant's model, and a window is a stretch of time in which a machine works.
+"""
 
 from nwfs_lab.plant.workbook.book import Book
 from nwfs_lab.plant.workbook.building import YEARS, Builder
 from nwfs_lab.plant.workbook.orders import BookedOrder
-from nwfs_lab.shops.plant import NEVER, Plant, earliest_completion, faults_in, fits_alone
+from nwfs_lab.shops.plant import NEVER, Machine, Plant, earliest_completion, faults_in, fits_alone
 from nwfs_lab.support import listed
 from nwfs_lab.tables.dates import moment_at
 
 
 def check_plant(plant: Plant, builder: Builder) -> None:
-    """Note the faults in the book of the builder's sheets."""
+    """Note a fault in the builder's workbook for frozen work that cannot stay, and each order that cannot be made."""
     without_deadlines = plant.with_orders(order._replace(deadline=NEVER) for order in plant.orders)
+    # A plan of the fixed steps alone.
     fixed = [[task.previous for task in order.tasks if task.is_fixed and task.previous] for order in plant.orders]
     for fault in faults_in(without_deadlines, fixed):
         builder.works.book.faults.append(f"What is frozen can no longer stay. {fault} Shorten --freeze.")
@@ -21,6 +26,7 @@ def check_plant(plant: Plant, builder: Builder) -> None:
 
 
 def _warn_of_closed_hours(plant: Plant, job: int, book: Book) -> None:
+    """Warn of each step of an order that has begun, and that runs while its machine is stopped or closed."""
     order = plant.orders[job]
     for task in order.tasks:
         if task.has_begun and task.previous:
@@ -33,7 +39,11 @@ def _warn_of_closed_hours(plant: Plant, job: int, book: Book) -> None:
 
 
 def _steps_fit(plant: Plant, job: int, order: BookedOrder) -> bool:
-    """Return whether each step has a machine with a window that is long enough."""
+    """Return whether an order is still without faults after two checks.
+
+    A fault is noted if its release is too far ahead, and for each step that no window of its machines is long enough
+    for.
+    """
     since = max(plant.now, plant.orders[job].release)
     if since >= plant.horizon:
         order.entry.fault("release", f"that is over {YEARS} years ahead. Correct it, or leave the order out for now.")
@@ -43,7 +53,7 @@ def _steps_fit(plant: Plant, job: int, order: BookedOrder) -> bool:
         if not task.is_fixed and all(machine.earliest(since, time) == NEVER for machine, time in machines):
             needs = [
                 f"{time:,} minutes on {machine.name}, which works for at most "
-                f"{(machine.windows[:, 1] - machine.windows[:, 0].clip(since)).max(initial=0):,} at a stretch"
+                f"{_longest_window(machine, since):,} at a stretch"
                 for machine, time in machines
             ]
             routing = step.ways[0].entry
@@ -55,11 +65,18 @@ def _steps_fit(plant: Plant, job: int, order: BookedOrder) -> bool:
     return not order.entry.has_fault
 
 
+def _longest_window(machine: Machine, since: int) -> int:
+    """Return the most minutes that a machine works at a stretch, from that time on."""
+    return int((machine.windows[:, 1] - machine.windows[:, 0].clip(since)).max(initial=0))
+
+
 def _check_route(plant: Plant, job: int, order: BookedOrder, builder: Builder) -> None:
-    """See that the order can pass all its steps, and by its deadline, if it has the plant to itself."""
-    deadline, earliest = plant.orders[job].deadline, earliest_completion(plant, job)
+    """Note a fault unless the order can pass all its steps, and by its deadline, when it has the plant to itself."""
+    deadline = plant.orders[job].deadline
+    earliest = earliest_completion(plant, job)
     tasks = plant.orders[job].tasks
-    machines = listed((plant.machines[o.machine].name for task in tasks if not task.is_fixed for o in task.options), 12)
+    options = [option for task in tasks if not task.is_fixed for option in task.options]
+    machines = listed((plant.machines[option.machine].name for option in options), 12)
     if deadline < earliest < NEVER:
         when = moment_at(60 * (builder.origin + earliest), builder.works.book.zone)
         problem = f'even alone, order "{order.name}" is not complete before {when:%Y-%m-%d %H:%M}'

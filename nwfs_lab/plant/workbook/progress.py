@@ -1,6 +1,8 @@
 """How far a plant has come by now: what has begun or is frozen, and what each machine ran last.
 
 The previous plan is taken to have been followed, unless an order's status or its true start says otherwise.
+A booking is an operation of that plan, or one that has begun. A frozen one has not begun, but starts so soon that it
+must stay as planned. A fault is noted on an order's row (its `entry`), and raised later, and `book.assume` warns.
 Times are in minutes since 1970.
 """
 
@@ -20,13 +22,19 @@ from nwfs_lab.tables import BEGUN, ENDED, LEFT_OUT, key
 
 @dataclass(frozen=True)
 class MachineState:
+    """What one machine has done by now, as far as that bears on its next operation."""
+
     last: list[Booking]  # what it ran last. There are several if orders were done out of their turn
-    busy_until: int
+    busy_until: int  # when the last operation that has begun on it ends, or 0
     changing_for: Booking | None  # the operation whose changeover has begun
 
 
 class PlantProgress:
-    """`planned`, `begun` and `frozen` have, for each order, its operations by the number of their step."""
+    """The state of a plant's orders at the time `now`.
+
+    `planned`, `begun` and `frozen` have, for each order, its operations by the number of their step. `unlisted` has
+    the operations of each order that is in the previous plan, but not in the sheet.
+    """
 
     def __init__(self, works: Works, orders: list[BookedOrder], previous: list[Booking], now: int, freeze: float):
         self.works, self.previous, self.now = works, previous, now
@@ -40,10 +48,15 @@ class PlantProgress:
         self.begun: dict[BookedOrder, dict[Fraction, Booking]] = {}
         self.frozen: dict[BookedOrder, dict[Fraction, Booking]] = {}
         for order in orders:
-            self.begun[order] = {booking.step: booking for booking in self._begun(order)} if order.route else {}
+            begun = self._begun(order) if order.route else []
+            self.begun[order] = {booking.step: booking for booking in begun}
             self.frozen[order] = self._frozen(order, now + freeze) if freeze else {}
         self._check_gone_orders()
         self._check_overlaps()
+
+    def _all_begun(self) -> list[Booking]:
+        """Return the operations that have begun, of all orders that have been looked at."""
+        return [booking for steps in self.begun.values() for booking in steps.values()]
 
     def _as_it_went(self, order: BookedOrder) -> list[Booking]:
         """Return an order's planned operations, shifted to the time at which it truly started."""
@@ -54,6 +67,7 @@ class PlantProgress:
         return [replace(booking, changeover=None).shifted(order.started - bookings[0].start) for booking in bookings]
 
     def _begun(self, order: BookedOrder) -> list[Booking]:
+        """Return an order's operations that have begun by now. Note a fault if they do not fit its row or routing."""
         entry = order.entry
         if order.started is not None and order.started > self.now:
             entry.fault("started", "that is still to come. Correct it, or give a later --now.")
@@ -67,16 +81,25 @@ class PlantProgress:
             if order.status == BEGUN:
                 entry.fault("status", "no previous plan has it begin before now. Give the time in a column started.")
             return []
-        fits = all(self._is_of(booking, step) for booking, step in zip(begun, order.route, strict=False))
-        fits &= all(first.end <= second.start for first, second in pairwise(begun))
-        if not (fits and len(begun) <= len(order.route) and key(begun[0].product) == key(order.product)):
+        if not self._fit_routing(order, begun):
             remedy = "Correct its rows there, or give it the status done, cancelled or not started."
             entry.fault(None, f"the steps that it has begun in the previous plan do not fit its routing. {remedy}")
             return []
-        return self._until_interrupted(begun) if order.status == INTERRUPTED else self._with_its_quantity(order, begun)
+        if order.status == INTERRUPTED:
+            return self._until_interrupted(begun)
+        return self._with_its_quantity(order, begun)
+
+    def _fit_routing(self, order: BookedOrder, begun: list[Booking]) -> bool:
+        """Return whether these operations are the first steps of the order's product, one after another."""
+        return (
+            all(self._is_of(booking, step) for booking, step in zip(begun, order.route, strict=False))
+            and all(first.end <= second.start for first, second in pairwise(begun))
+            and len(begun) <= len(order.route)
+            and key(begun[0].product) == key(order.product)
+        )
 
     def _until_interrupted(self, begun: list[Booking]) -> list[Booking]:
-        """Return the steps before the first that ran into a stop or is still running, and note that one."""
+        """Return the steps before the first that ran into a stop or is still running. That one is broken off."""
         for number, booking in enumerate(begun):
             stops = self.works.stops[self.works.machines[booking.machine]]
             if booking.end > self.now or any(start < booking.end and booking.start < end for start, end in stops):
@@ -88,7 +111,10 @@ class PlantProgress:
         return begun
 
     def _with_its_quantity(self, order: BookedOrder, begun: list[Booking]) -> list[Booking]:
-        """Let the step that is running last for as long as the order's present quantity takes."""
+        """Return the steps that have begun, with the running one as long as the order's present quantity takes.
+
+        Warn if the quantity has changed and a step is finished already.
+        """
         *over, last = begun
         if last.quantity is None or order.quantity is None or math.isclose(last.quantity, order.quantity):
             return begun
@@ -101,31 +127,38 @@ class PlantProgress:
         return begun
 
     def _is_of(self, booking: Booking, step: RouteStep) -> bool:
+        """Return whether an operation is this step of a route, on a machine that can do it."""
         machine = self.works.machines.get(booking.machine)
         return booking.step == step.number and any(way.machine == machine for way in step.ways)
 
     def _unplanned(self, order: BookedOrder, start: int) -> list[Booking]:
         """Return the steps up to now of an order that began without a plan: with no waits, on free machines."""
-        names, bookings = list(self.works.machines), list[Booking]()
-        others = [booking for steps in self.begun.values() for booking in steps.values()]
+        names = list(self.works.machines)
+        others = self._all_begun()
+        bookings: list[Booking] = []
         for step in order.route:
             if bookings and start >= self.now:
                 break
-            ways = [
-                Booking(order.name, order.product, order.family, step.number, names[way.machine], start, start + time)
-                for way in step.ways
-                for time in [way.time_for(order.quantity)]
-            ]
-            bookings.append(chosen := min(ways, key=lambda way: any(_overlap(way, other) for other in others)))
+            choices = []
+            for way in step.ways:
+                machine = names[way.machine]
+                end = start + way.time_for(order.quantity)
+                choices.append(Booking(order.name, order.product, order.family, step.number, machine, start, end))
+            # The first that overlaps nothing is taken, or else the first of all.
+            chosen = min(choices, key=lambda choice: any(_overlap(choice, other) for other in others))
+            bookings.append(chosen)
             start = chosen.end
         machines = ", then ".join(booking.machine for booking in bookings)
         self.works.book.assume(f'No plan has order "{order.name}", so it is taken to have gone to {machines}.')
         return bookings
 
     def _frozen(self, order: BookedOrder, until: float) -> dict[Fraction, Booking]:
-        """Return the next steps that start by then. An order that is off its plan already has none."""
-        planned, begun, frozen = self.planned[order], self.begun[order], {}
-        for step in order.route if order.status != INTERRUPTED else ():
+        """Return an order's next steps that are planned to start by then. One that is off its plan has none."""
+        if order.status == INTERRUPTED:
+            return {}
+        planned, begun = self.planned[order], self.begun[order]
+        frozen = {}
+        for step in order.route:
             booking = planned.get(step.number)
             if booking and begun.get(step.number) == booking:
                 continue
@@ -139,8 +172,13 @@ class PlantProgress:
         return frozen
 
     def _check_gone_orders(self) -> None:
+        """Check the orders that are unlisted, cancelled or done against the previous plan.
+
+        An unlisted one that is under way is a fault. There is a warning for a cancelled one that was to have begun, and
+        for those that have run without a plan, since the changeover after them is not known.
+        """
         for bookings in self.unlisted:
-            if min(b.start for b in bookings) < self.now < max(b.end for b in bookings):
+            if min(booking.start for booking in bookings) < self.now < max(booking.end for booking in bookings):
                 self.works.book.faults.append(
                     f'{self.works.book.sheets["orders"].grid.source} lacks order "{bookings[0].job}", which the '
                     "previous plan has under way. Add it, with the status done or cancelled if it is off its machines."
@@ -162,8 +200,9 @@ class PlantProgress:
             )
 
     def _check_overlaps(self) -> None:
-        begun = [booking for steps in self.begun.values() for booking in steps.values()]
-        for first, second in pairwise(sorted(begun, key=lambda booking: (booking.machine, booking.start))):
+        """Note a fault where two operations that have begun would have been on one machine at once."""
+        begun = sorted(self._all_begun(), key=lambda booking: (booking.machine, booking.start))
+        for first, second in pairwise(begun):
             if _overlap(first, second):
                 self.orders[key(second.job)].entry.fault(
                     "started",
@@ -173,24 +212,25 @@ class PlantProgress:
 
     @cached_property
     def _turns(self) -> list[tuple[Booking, bool]]:
-        """All operations by their starts, each with whether it has run."""
+        """All operations that have run or were planned, in the order of their starts, each with whether it has run."""
         turns = [(booking, True) for booking in self.broken_off]
         turns += [(booking, True) for steps in self.unlisted for booking in steps if booking.start < self.now]
         for order, planned in self.planned.items():
             if order.is_gone:
-                ran = (b for b in self._as_it_went(order) if b.start < self.now or order.status == ENDED)
-                turns += [(booking, True) for booking in ran]
+                is_done = order.status == ENDED
+                turns += [(booking, True) for booking in self._as_it_went(order) if is_done or booking.start < self.now]
             else:
                 turns += [(booking, True) for booking in self.begun[order].values()]
                 turns += [(booking, False) for step, booking in planned.items() if step not in self.begun[order]]
         return sorted(turns, key=lambda turn: turn[0].start)
 
     def state_of(self, machine: str) -> MachineState:
-        """Return what a machine has run, and what it is doing."""
+        """Return what a machine ran last, until when it is busy, and for which operation it is changing over."""
         turns = [turn for turn in self._turns if turn[0].machine == machine]
-        begun = [booking for steps in self.begun.values() for booking in steps.values() if booking.machine == machine]
+        begun = [booking for booking in self._all_begun() if booking.machine == machine]
         busy_until = max((booking.end for booking in begun), default=0)
         ran = [booking for booking, has_run in turns if has_run]
+        # The next operation of the previous plan. What ran though it was planned after that one was out of its turn.
         waiting = next((booking for booking, has_run in turns if not has_run and booking.start >= self.now), None)
         in_turn = [booking for booking in ran if not waiting or booking.start <= waiting.start]
         # An order that is done ahead of its turn may have run before the last one in turn, or after it.
@@ -203,4 +243,5 @@ class PlantProgress:
 
 
 def _overlap(first: Booking, second: Booking) -> bool:
+    """Return whether two operations are on one machine at once."""
     return first.machine == second.machine and first.start < second.end and second.start < first.end

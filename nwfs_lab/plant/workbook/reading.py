@@ -1,4 +1,8 @@
-"""Reading a plant's workbook, or its folder of CSV files, as an instance."""
+"""Reading a plant's workbook, or its folder of CSV files, as an instance.
+
+The book holds the sheets, and gathers their faults until `book.check` raises them all. The works are the machines and
+routes, and the ledger is what only the outputs need. A column's role is its meaning, such as "due".
+"""
 
 import math
 import warnings
@@ -26,7 +30,7 @@ PASSES_THROUGH = "passes through"  # the role of the orders' other columns
 
 
 class Replanning(NamedTuple):
-    """The options of `read_instances` of these names."""
+    """The options `previous`, `now` and `freeze` of `read_instances`, as the user gave them."""
 
     previous: Any = None
     now: Any = None
@@ -47,9 +51,8 @@ def read_plant(path: Path, hints: Hints, roles: Any, given: tuple[Any, ...], opt
     works = Works(book)
     orders = read_orders(works)
     previous = [] if replanning.previous is None else read_previous(Path(replanning.previous).expanduser(), works)
-    builder = Builder(
-        works, PlantProgress(works, orders, previous, now, not_negative("freeze", replanning.freeze or 0)), start
-    )
+    freeze = not_negative("freeze", replanning.freeze or 0)
+    builder = Builder(works, PlantProgress(works, orders, previous, now, freeze), start)
     if not builder.orders:
         book.check()
         raise refusal("no-data", f"{path} has no order that is still to be made. Add one to the sheet orders.")
@@ -61,11 +64,15 @@ def read_plant(path: Path, hints: Hints, roles: Any, given: tuple[Any, ...], opt
     said = [*book.warnings, *(warning for sheet in book.sheets.values() for warning in sheet.grid.warnings)]
     if said:
         warnings.warn(warnings_as_one(str(path), list(dict.fromkeys(said))), InputWarning, stacklevel=3)
-    return _instance(plant, builder, path.resolve().name if path.is_dir() else path.stem)
+    name = path.resolve().name if path.is_dir() else path.stem
+    return _instance(plant, builder, name)
 
 
 def _start_and_now(book: Book, hints: Hints, replanning: Replanning) -> tuple[int, int]:
-    """Return both in minutes since 1970. Either stands for the other."""
+    """Return the plan's start and the present time, in minutes since 1970. If one is not given, it is the other.
+
+    Raise InputError if neither is given, or if the options for replanning do not go together.
+    """
     now = checked_start(replanning.now, "now")
     if replanning.previous is not None and now is None:
         raise refusal("bad-option", "--previous needs the present time, as in --now '2026-03-04 10:00'.")
@@ -82,6 +89,10 @@ def _start_and_now(book: Book, hints: Hints, replanning: Replanning) -> tuple[in
 
 
 def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, Any]) -> None:
+    """Read the plant's sheets into the book, with the roles that the user gave to their columns.
+
+    Raise InputError if a sheet, a column or the form of a row has a fault. Warn of unused columns and empty sheets.
+    """
     typed = parse_roles(given_roles, [role.replace("_", "-") for role in ROLES])
     roles = {heading: role.replace("-", "_") for heading, role in typed.items()}
     grids, book.warnings = plant_grids(path, options)
@@ -89,7 +100,8 @@ def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, An
     columns = [column for sheet in book.sheets.values() for column in sheet.table.columns]
     for heading, role in roles.items():
         if not any(column.reason == NAMED for column in called(columns, heading)):
-            raise unknown(f"column for the role {role}", heading, filter(None, (c.heading for c in columns)))
+            headings = [column.heading for column in columns if column.heading]
+            raise unknown(f"column for the role {role}", heading, headings)
     book.check()
     for column in book.sheets["orders"].passed_through:
         column.take(PASSES_THROUGH, column.reason)
@@ -100,7 +112,9 @@ def _open_sheets(book: Book, path: Path, given_roles: Any, options: dict[str, An
 
 
 def _instance(plant: Plant, builder: Builder, name: str) -> Instance:
-    ledger, book = builder.ledger(), builder.works.book
+    """Return the plant as an instance, with its orders' families, due dates and weights, and with how it was read."""
+    book = builder.works.book
+    ledger = builder.ledger()
     data: dict[str, Any] = {"family": [ledger.families[order.family] for order in plant.orders]}
     if any(listing.due is not None for listing in ledger.listings):
         # An order for stock is due when the calendars end, so it is never late.
@@ -109,16 +123,18 @@ def _instance(plant: Plant, builder: Builder, name: str) -> Instance:
         data["weight"] = [1.0 if order.weight is None else float(order.weight) for order in builder.orders]
     rule = declared_rule(plant)
     assert rule.shop is not None
-    names = [order.name for order in plant.orders], [plant.stages[stage] for stage in plant.columns]
+    job_names = [order.name for order in plant.orders]
+    stage_names = [plant.stages[stage] for stage in plant.columns]
     parts: dict[str, Any] = {"capacities": rule.shop.capacities, "releases": rule.shop.releases, "job_data": data}
-    instance = in_rule(FileInstance.from_ticks(rule.shop.ticks, 1, name, *names, **parts), rule)
+    instance = in_rule(FileInstance.from_ticks(rule.shop.ticks, 1, name, job_names, stage_names, **parts), rule)
     layout = f"a plant with {counted(len(plant.machines), 'machine')}, from its {listed(book.sheets, 7)}"
-    others = [column.label for column in book.sheets["orders"].passed_through]
+    if others := [column.label for column in book.sheets["orders"].passed_through]:
+        layout += f"; only passed through: {listed(others, 30)}"
     instance.remember(
         FileReading(
-            layout + f"; only passed through: {listed(others, 30)}" * bool(others),
-            "minutes",
-            moment_at(60 * builder.origin, book.zone),
+            layout=layout,
+            unit="minutes",
+            start=moment_at(60 * builder.origin, book.zone),
             shop=PLANT,
             unused=tuple(heading for sheet in book.sheets.values() for heading in unused_headings(sheet.grid)),
             ledger=ledger,

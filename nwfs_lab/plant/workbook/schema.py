@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 
 class Field(NamedTuple):
+    """One column of a sheet."""
+
     name: str
-    note: str
+    note: str  # what the template tells the user about it
     is_required: bool = False
     is_date: bool = False
 

@@ -1,4 +1,8 @@
-"""What stays the same in a plant from week to week: its machines, routings, families and changeovers."""
+"""Reading what stays the same in a plant from week to week: its machines, routings, families and changeovers.
+
+An entry is a row of the workbook. A cell that cannot be read is noted on it as a fault, and all faults are raised
+later. Names are compared by their `key`, which ignores case, spaces and underscores.
+"""
 
 import math
 from collections import defaultdict
@@ -25,28 +29,35 @@ class Way(NamedTuple):
     minutes: Fraction
     per_hour: Fraction | None
     max_wait: int
-    entry: Entry
+    entry: Entry  # its row of the sheet routings
 
     def time_for(self, quantity: Fraction | None) -> int:
-        return math.ceil(self.minutes + (60 * quantity / self.per_hour if self.per_hour and quantity else 0))
+        """Return the whole minutes that the step takes for this quantity, rounded up."""
+        at_rate = 60 * quantity / self.per_hour if self.per_hour and quantity else 0
+        return math.ceil(self.minutes + at_rate)
 
 
 class RouteStep(NamedTuple):
+    """One step of a product's route, with the machines that can do it."""
+
     number: Fraction
     stage: int
     ways: list[Way]
 
 
 class Works:
-    """Names lead to numbers. A row with a fault is left out."""
+    """The machines, calendars, routes, families and changeovers that one workbook declares.
+
+    `stages`, `machines` and `families` give a number to each name. What a fault has made unreadable is left out.
+    """
 
     def __init__(self, book: Book) -> None:
         self.book = book
         self.calendars = read_shifts(book)
         self.stages: dict[str, int] = {}
         self.machines: dict[str, int] = {}
-        self.stage_of: list[int] = []  # by machine, as is the next
-        self.calendar_of: list[str | None] = []
+        self.stage_of: list[int] = []  # by machine
+        self.calendar_of: list[str | None] = []  # by machine. None if it always works
         self._read_machines()
         self.stops = read_stops(book, self.machines)
         self.products: dict[str, str] = {}  # each name leads to itself, as it is first spelled
@@ -60,6 +71,7 @@ class Works:
         self._read_changeovers()
 
     def _read_machines(self) -> None:
+        """Read each machine's stage and calendar, and warn of calendars that no machine has."""
         calendars = {name: name for name in self.calendars}
         for entry in once_each(self.book.rows("machines"), "machine"):
             self.machines[entry.text("machine")] = len(self.machines)
@@ -71,11 +83,12 @@ class Works:
             self.book.warnings.append(coded("unused", f"{source}: no machine has the calendar {listed(unused)}."))
 
     def _read_routings(self) -> None:
+        """Read each product's route, with its steps in rising order, and note which products have a faulty row."""
         spelled: dict[str, str] = {}
         steps: dict[str, dict[Fraction, RouteStep]] = defaultdict(dict)
         for entry in self.book.rows("routings"):
-            name = entry.required("product")
-            name = spelled.setdefault(key(name), name)
+            text = entry.required("product")
+            name = spelled.setdefault(key(text), text)
             self.products[name] = name
             number = entry.number("step") if entry.required("step") else None
             stage = entry.among("stage", self.stages, "stage", "machines")
@@ -91,6 +104,7 @@ class Works:
         self.routes = {name: [route[number] for number in sorted(route)] for name, route in steps.items()}
 
     def _ways(self, entry: Entry, stage: int | None) -> list[Way]:
+        """Return the ways that a row of the routings gives: one for its machine, or else for each of its stage."""
         machines = [machine for machine, its_stage in enumerate(self.stage_of) if its_stage == stage]
         if entry.text("machine"):
             named = entry.among("machine", self.machines, "machine", "machines")
@@ -98,7 +112,8 @@ class Works:
                 its_stage = list(self.stages)[self.stage_of[named]]
                 entry.fault("machine", f'"{entry.text("machine")}" is of the stage "{its_stage}". Correct one of them.')
             machines = [] if named is None else [named]
-        minutes, per_hour = entry.number("minutes") or Fraction(0), entry.number("per_hour", above_0=True)
+        minutes = entry.number("minutes") or Fraction(0)
+        per_hour = entry.number("per_hour", above_0=True)
         if not minutes and not per_hour and not entry.has_fault:
             entry.fault("minutes", "the step takes no time. Give minutes or per_hour, or remove the row to skip it.")
         is_unlimited = key(entry.text("max_wait")) == "unlimited"
@@ -106,6 +121,7 @@ class Works:
         return [Way(machine, minutes, per_hour, max_wait, entry) for machine in machines]
 
     def _read_products(self) -> None:
+        """Read each product's family. Without the sheet products, each product is a family of its own."""
         for entry in once_each(self.book.rows("products"), "product"):
             self._family_of[key(entry.text("product"))] = _number_of(entry.required("family"), self.families)
         if not self.book.rows("products"):
@@ -113,7 +129,11 @@ class Works:
                 self._family_of[key(name)] = _number_of(name, self.families)
 
     def family_of(self, entry: Entry) -> int:
-        """Return the family of a row's product. Without one it might miss a clean, so that is a fault."""
+        """Return the number of the family of a row's product.
+
+        A product without one becomes a family of its own. If there is a sheet products, that is also a fault, since a
+        changeover might be missed.
+        """
         name = entry.text("product")
         if key(name) not in self._family_of:
             if self.book.rows("products"):
@@ -122,6 +142,7 @@ class Works:
         return self._family_of[key(name)]
 
     def _read_changeovers(self) -> None:
+        """Read the minutes of each changeover, with ANY for a star, and NEVER for a pair that is barred."""
         sheet = "products" if self.book.rows("products") else "routings, as a product"
         for entry in self.book.rows("changeovers"):
             stage = entry.among("stage", self.stages, "stage", "machines")
@@ -137,7 +158,8 @@ class Works:
 
     def changeovers(self, families: list[int]) -> Ints:
         """Return the changeovers among these families, by stage, the family before and the family after."""
-        count, place = len(families), {family: number for number, family in enumerate(families)}
+        count = len(families)
+        place = {family: number for number, family in enumerate(families)}
         if len(self.stages) * count**2 > _MOST_CHANGEOVERS:
             self.book.faults.append(f"The orders have {count:,} families. Group their products in the sheet products.")
             self.book.check()
@@ -169,6 +191,7 @@ def once_each(entries: list[Entry], name: str) -> Iterator[Entry]:
 
 
 def _number_of(name: str, numbers: dict[str, int]) -> int:
-    """Return the number of a name in whatever case, and give a new one the next."""
+    """Return the number of a name in whatever case. A new name is added to `numbers`, with the next number."""
     wanted = key(name)
-    return numbers.setdefault(next((known for known in numbers if key(known) == wanted), name), len(numbers))
+    spelling = next((known for known in numbers if key(known) == wanted), name)
+    return numbers.setdefault(spelling, len(numbers))
