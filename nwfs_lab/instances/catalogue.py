@@ -1,4 +1,8 @@
-"""Best-known values, found by an instance's content and never by its name. No heuristic may import this."""
+"""The catalogue of optima and best-known values. No heuristic may import this.
+
+An instance is found by its digest, a hash of its content, and never by its name. "tct" is the total completion time,
+and ticks are the whole-number unit in which an instance holds its times.
+"""
 
 import csv
 from dataclasses import dataclass
@@ -17,21 +21,24 @@ INSTANT_JOBS = 14  # in no shop is a larger optimum instant
 
 @dataclass(frozen=True)
 class Known:
-    ticks: Any  # for an objective other than makespan and TCT: the value in the user's unit
-    proven: bool
+    """The best value that is known for one instance and objective."""
+
+    ticks: Any  # the value. For an objective other than makespan and TCT, it is in the user's unit
+    proven: bool  # whether it is an optimum
     source: str
-    name: str = ""
-    sequence: str = ""
-    lower_bound: Any = 0  # likewise
+    name: str = ""  # of the instance, as it was published
+    sequence: str = ""  # one that reaches the value, if that is known
+    lower_bound: Any = 0  # in the same unit as the value
 
     @property
     def kind(self) -> str:
+        """The kind of reference that this value is: "optimum" or "best_known"."""
         return "optimum" if self.proven else "best_known"
 
 
 @cache
 def entries() -> dict[tuple[str, str], Known]:
-    """The catalogue, by (instance digest, objective)."""
+    """Return the catalogue of the no-wait shop, by (instance digest, objective)."""
     with PATH.open(encoding="utf-8", newline="") as file:
         return {
             (row["digest"], row["objective"]): Known(
@@ -67,22 +74,26 @@ def in_other_shops() -> dict[tuple[str, str], Known]:
 
 
 def _number(text: str) -> int | float:
+    """Return a text as a float if it has a decimal point, and else as an int."""
     return float(text) if "." in text else int(text)
 
 
 def catalogued(digest: str, objective: str) -> Known | None:
-    """`objective` is "makespan", "tct", or the name of another built-in one."""
+    """Return the catalogue's entry for an instance's digest, in whichever shop, or None if it has none.
+
+    `objective` is "makespan", "tct", or the name of another built-in one.
+    """
     return entries().get((digest, objective)) or in_other_shops().get((digest, objective))
 
 
 def name_of(instance: Instance) -> str:
-    """The published name of an instance with these times, if it is in the catalogue."""
+    """Return the published name of an instance with these times, or "" if the catalogue has none."""
     known = catalogued(instance.digest, "makespan")
     return known.name if known else ""
 
 
 def best_known(instance: Instance, objective: str) -> Known | None:
-    """The catalogue's value, else the optimum where that is instant."""
+    """Return the catalogue's value, else the optimum if that can be computed at once, else None."""
     known = catalogued(instance.digest, objective)
     if known or instance.n_jobs > INSTANT_JOBS or instance.releases is not None:
         return known

@@ -1,4 +1,8 @@
-"""Users' own instances: a file, a folder or a glob."""
+"""Reading users' own instances, from a file, a folder, a glob or a DataFrame.
+
+paths.py finds the files, and contents.py parses each grid, which is the raw rows of one file or sheet. Hints are the
+options that the user gave. Here the jobs that were found become instances.
+"""
 
 import os
 import warnings
@@ -23,14 +27,7 @@ from nwfs_lab.problem import (
     to_ticks,
 )
 from nwfs_lab.support import InputError, InputWarning, coded, counted, refusal, without_collecting
-from nwfs_lab.tables import (
-    accounting,
-    chosen_sheets,
-    open_grids,
-    parse_roles,
-    unused_headings,
-    warnings_as_one,
-)
+from nwfs_lab.tables import accounting, chosen_sheets, open_grids, parse_roles, unused_headings, warnings_as_one
 from nwfs_lab.tables.dates import zone_named
 from nwfs_lab.tables.jobs import (
     GIVE_START,
@@ -45,7 +42,7 @@ from nwfs_lab.tables.jobs import (
     read_frame,
 )
 
-MAX_REPEATS = 2
+MAX_REPEATS = 2  # of one warning, in the files of one call
 _LIMITS = Limits(MAX_JOBS, MAX_MACHINES)
 
 
@@ -112,14 +109,18 @@ def read_instances(
             remedy.
     """
     names = columns.split(",") if isinstance(columns, str) else [str(column) for column in columns or ()]
-    of_job_data = (checked_start(start), date_order, releases, bool(job_data or start or releases))
-    hints = Hints(layout, header, names or None, totals, decimal, *of_job_data)
+    reads_job_data = bool(job_data or start or releases)
+    hints = Hints(
+        layout, header, names or None, totals, decimal, checked_start(start), date_order, releases, reads_job_data
+    )
     hints = replace(hints, zone=zone_named(zone), has_routes=shop == "plant")
-    options, replanning = {"encoding": encoding, "separator": separator, "hidden": hidden}, (previous, now, freeze)
+    options = {"encoding": encoding, "separator": separator, "hidden": hidden}
+    replanning = (previous, now, freeze)
     is_path = isinstance(path, str | os.PathLike)
     is_table = any(given is not None for given in (layout, header, columns, totals, sheet))
     if is_path and not is_table and from_above("is_plant")(Path(path).expanduser()):
-        return [in_shop(from_above("read_plant")(Path(path).expanduser(), hints, roles, replanning, options), shop)]
+        plant = from_above("read_plant")(Path(path).expanduser(), hints, roles, replanning, options)
+        return [in_shop(plant, shop)]
     if any(given is not None for given in replanning):
         raise refusal(
             "bad-option", "--previous, --now and --freeze need a plant's workbook. nwfs-lab template writes one."
@@ -144,17 +145,24 @@ def read_instances(
 
 
 def _in_files(pattern: str, hints: Hints, sheet: str | None, options: dict[str, Any]) -> list[Instance]:
-    instances, repeats = [], Counter[str]()  # a benchmark's every file would say the same
+    """Return the instances in all the files at a path, with one warning for each file or sheet that needs any.
+
+    Every file of a benchmark would say the same, so a warning that keeps coming is only counted.
+    """
+    instances = []
+    repeats = Counter[str]()  # by a warning's text after the file's name
     for file_ in files_at(pattern):
         grids = open_grids(file_, MAX_ROWS, TOO_MANY_ROWS, **options)
         grids = chosen_sheets(grids, sheet, sheet_fit)
         for grid in grids:
             with accounting(grid, hints.roles):
                 found = list(jobs_in(grid, hints, sheet, _LIMITS))
-            said = warnings_as_one(grid.file, grid.warnings) if grid.warnings else ""
-            repeats[said.removeprefix(grid.file)] += bool(said)
-            if said and repeats[said.removeprefix(grid.file)] <= MAX_REPEATS:
-                warnings.warn(said, InputWarning, stacklevel=3)
+            if grid.warnings:
+                warning = warnings_as_one(grid.file, grid.warnings)
+                text = warning.removeprefix(grid.file)
+                repeats[text] += 1
+                if repeats[text] <= MAX_REPEATS:
+                    warnings.warn(warning, InputWarning, stacklevel=3)
             stem = file_.stem if len(grids) == 1 else f"{file_.stem}_{grid.sheet}"
             for number, read in enumerate(found, start=1):
                 name = read.name or (stem if len(found) == 1 else f"{stem}_{number:02}")
@@ -194,6 +202,7 @@ def file(
 
 
 def _instance(found: FoundJobs, name: str, source: str, hints: Hints) -> Instance:
+    """Return the jobs that were found as an instance, which remembers how it was read. Messages name the `source`."""
     values = found.times.values
     check_size(values.shape[0], values.shape[1], source)
     ticks, scale = to_ticks(values)
@@ -204,15 +213,22 @@ def _instance(found: FoundJobs, name: str, source: str, hints: Hints) -> Instanc
             remedy = 'The first job needs no setup, unless a JSON file has "first_setups". Write 0 there.'
             warnings.warn(coded("setups", f"{source}: {problem}. {remedy}"), InputWarning, stacklevel=4)
     names = (name, found.job_names, found.machine_names)
-    extras = {"setups": found.setups, "capacities": found.capacities, "job_data": found.job_data or None}
-    extras["first_setups"] = found.first_setups
+    extras = {
+        "setups": found.setups,
+        "capacities": found.capacities,
+        "job_data": found.job_data or None,
+        "first_setups": found.first_setups,
+    }
     try:
         instance = FileInstance.from_ticks(ticks, scale * found.times.scale, *names, **extras)
         if found.factories:
             instance = instance.changed(shop={"name": "factories", "count": found.factories})
     except InputError as error:
         raise refusal("other-shop", f"{source}: {error}") from None
-    start, shop = hints.start and as_datetime(hints.start, hints.zone), instance.shop.name if found.factories else ""
+    start = as_datetime(hints.start, hints.zone) if hints.start else None
+    shop = instance.shop.name if found.factories else ""
     reading = FileReading(found.layout, found.times.unit, start, found.left_out, shop=shop, unused=found.unused)
-    instance.remember(replace(reading, time_of_day=hints.start.time) if hints.start and not start else reading)
+    if hints.start and not start:  # the user gave a time without a date
+        reading = replace(reading, time_of_day=hints.start.time)
+    instance.remember(reading)
     return instance

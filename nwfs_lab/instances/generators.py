@@ -9,4 +9,5 @@ from nwfs_lab.support import Functions, hookimpl
 
 @hookimpl
 def nwfs_generators() -> Functions:
+    """Return the built-in generators of instance sets, by name."""
     return {function.__name__: function for function in (taillard, vrf, small, random, unbalanced, file)}

@@ -17,9 +17,11 @@ _NOUNS = {"due": "due dates", "weight": "weights", "release": "release dates"}
 
 
 def with_due_dates(instance: Instance, factors: Any) -> Instance:
-    """Uniform around a share of ISA's makespan (Potts and Van Wassenhove 1982), with weights from 1 to 9.
+    """Return the instance with random due dates and weights, or as it is if `factors` is None.
 
-    `factors` is the tardiness factor T and the range R. The random numbers depend on the times alone.
+    `factors` is the tardiness factor T and the range R. The due dates are uniform around a share of the makespan of
+    ISA, the initial sequence algorithm (Potts and Van Wassenhove 1982), and the weights go from 1 to 9. The random
+    numbers depend on the times alone.
     """
     if factors is None:
         return instance
@@ -39,7 +41,11 @@ def with_due_dates(instance: Instance, factors: Any) -> Instance:
 
 
 def with_releases(instance: Instance, choice: Any) -> Instance:
-    """With "keep", the release dates of its job data bind. One before the start is at the start."""
+    """Return the instance after the user's choice about the release dates in its job data.
+
+    With "keep" they bind, and one before the start is at the start. With "ignore", an instance from a file remembers
+    that choice. None changes nothing.
+    """
     if choice not in (None, *RELEASE_CHOICES):
         raise unknown("choice for releases", choice, RELEASE_CHOICES)
     if choice == "ignore" and isinstance(instance, FileInstance):
@@ -58,20 +64,28 @@ def with_releases(instance: Instance, choice: Any) -> Instance:
 
 
 def check_kept(instance: Instance, key: str, reader: str) -> None:
-    """If its file had these figures and they were left out, say why. `reader` is who needs them."""
+    """Raise InputError, with the reason, if the instance's file had the job data `key` but it was left out.
+
+    `reader` names what needs that data.
+    """
     if key not in instance.job_data and (reason := reading_of(instance).left_out.get(key)):
         raise refusal("job-data-left-out", f"{reader} needs {_NOUNS[key]}, and they could not be read. {reason}")
 
 
 def check_job_data(instance: Instance, criterion: Criterion) -> None:
-    """That its file gave a built-in objective what it reads."""
+    """Raise InputError if a built-in objective needs due dates or weights that were left out of the instance's file."""
     if regular := criterion.regular:
-        for key in ["due"] * regular.reads_due + ["weight"] * regular.reads_weight:
-            check_kept(instance, key, criterion.name)
+        if regular.reads_due:
+            check_kept(instance, "due", criterion.name)
+        if regular.reads_weight:
+            check_kept(instance, "weight", criterion.name)
 
 
 def check_choice_of_releases(instance: Instance, how: str = option("releases", "keep")) -> None:
-    """With an objective named, release dates must be kept or ignored on purpose."""
+    """Raise InputError if the instance has release dates that the user has chosen neither to keep nor to ignore.
+
+    That is asked where an objective is named. `how` is the option that would keep them.
+    """
     reading = reading_of(instance)
     has_dates = releases_in(instance.job_data) is not None or "release" in reading.left_out
     if has_dates and instance.releases is None and not reading.ignores_releases:

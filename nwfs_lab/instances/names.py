@@ -13,19 +13,32 @@ _SAME = {"tai": "ta", "tail": "ta", "taillard": "ta", "vfr": "vrf", "hel": "hell
 
 
 def name_key(name: str) -> tuple[str, ...]:
-    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(_gap)?(\.(txt|fsp|dat|csv))?$", "", plain(name.strip())))
-    return tuple(word.lstrip("0") or "0" if word.isdecimal() else _SAME.get(word, word) for word in words) or (name,)
+    """Return a key that all spellings of an instance's name share: ("ta", "1") for Ta001, tai_1 and ta01.txt."""
+    stem = re.sub(r"(_gap)?(\.(txt|fsp|dat|csv))?$", "", plain(name.strip()))
+    words = re.findall(r"[^\W\d_]+|\d+", stem)
+    return tuple(map(_usual_form, words)) or (name,)
+
+
+def _usual_form(word: str) -> str:
+    """Return a number without its leading zeros, and a benchmark's name in its usual spelling."""
+    if word.isdecimal():
+        return word.lstrip("0") or "0"
+    return _SAME.get(word, word)
 
 
 def chosen(instances: Iterable[Instance], label: str, names: Any = None, machines: Any = None) -> Iterator[Instance]:
-    """Those with one of these names, their own or the catalogue's, and with one of these numbers of machines."""
-    wanted = {name_key(str(name)): str(name) for name in _listed(names)}
-    counts = {whole_number("instances.machines", count, minimum=1) for count in _listed(machines)}
-    seen: list[str] = []
+    """Yield the instances with one of these names, their own or the catalogue's, and one of these numbers of machines.
+
+    None stands for any. At the end, raise InputError if the set `label` lacks a name or a number that was asked for.
+    """
+    wanted = {name_key(str(name)): str(name) for name in _as_list(names)}
+    counts = {whole_number("instances.machines", count, minimum=1) for count in _as_list(machines)}
+    seen: list[str] = []  # the first few names, for the message
     found, sizes = set(), set()
     for instance in instances:
         keys = {name_key(instance.name), name_key(name_of(instance))} & wanted.keys() if wanted else set()
-        seen += [instance.name][: len(seen) < 5]
+        if len(seen) < 5:
+            seen.append(instance.name)
         if names is None or keys:
             sizes.add(instance.n_machines)
             if machines is None or instance.n_machines in counts:
@@ -43,5 +56,8 @@ def chosen(instances: Iterable[Instance], label: str, names: Any = None, machine
         )
 
 
-def _listed(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+def _as_list(value: Any) -> list[Any]:
+    """Return an option's values as a list, whether it has none, one or several."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]

@@ -1,4 +1,7 @@
-"""What is named above the times: "Jobs: 5", "m = 3", "Machines per stage: 2 3 2"."""
+"""Reading what a file names above its times: "Jobs: 5", "m = 3", "Machines per stage: 2 3 2".
+
+`head` is the first rows of the file, and capacities are the numbers of machines per stage.
+"""
 
 import re
 from typing import NamedTuple
@@ -14,13 +17,15 @@ _MOST_LINES = 8
 
 
 class Preamble(NamedTuple):
+    """The sizes that a file names in its first rows."""
+
     jobs: int
     machines: int
     rows: int  # that it takes up
 
 
 def take_capacities(grid: Grid, head: list[Row]) -> Stated:
-    """Take a line of machines per stage out of the rows above the size line or the header."""
+    """Remove a line of machines per stage from `head`, above the size line or the header, and return what it states."""
     stated = Stated(grid)
     for row in head[: min(_MOST_LINES, len(head) - 1)]:
         if is_numbers(row):
@@ -35,18 +40,26 @@ def take_capacities(grid: Grid, head: list[Row]) -> Stated:
 
 
 def read_preamble(grid: Grid, head: list[Row]) -> Preamble | None:
-    """None unless both sizes are named."""
-    sizes: dict[int, int] = {}
+    """Return the numbers of jobs and machines that the first rows name, or None unless both are, with rows after them.
+
+    Raise InputError if they go on to name machines per stage or factories other than 1.
+    """
+    sizes: dict[int, int] = {}  # by axis: 0 for the jobs, and 1 for the machines
     rows = 0
     for position, row in enumerate(head[:_MOST_LINES]):
-        if not (found := _NAMED.fullmatch(" ".join(filter(None, row.cells))[:500])):
+        text = " ".join(filter(None, row.cells))
+        found = _NAMED.fullmatch(text[:500])
+        if not found:
             if sizes:
                 break
             continue
-        numbers, axis = re.findall(r"\d+", found[2]), axis_counted_by(found[1])
+        label = found[1]
+        numbers = re.findall(r"\d+", found[2])
+        axis = axis_counted_by(label)
         if axis is not None and len(numbers) == 1 and axis not in sizes:
-            sizes[axis], rows = int(numbers[0]), position + 1
-        elif sizes and (kind := figure_named(found[1])) in (CAPACITIES, FACTORIES):
+            sizes[axis] = int(numbers[0])
+            rows = position + 1
+        elif sizes and (kind := figure_named(label)) in (CAPACITIES, FACTORIES):
             if set(numbers) != {"1"}:
                 raise other_shop(grid.place(row.line), str(kind))
             rows = position + 1

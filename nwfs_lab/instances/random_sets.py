@@ -1,4 +1,4 @@
-"""Seeded random instances."""
+"""The built-in sets of random instances. Each instance has a seed of its own, from its set, size and number."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,12 +13,15 @@ from nwfs_lab.support import InputError, positive_number, stream, unknown, whole
 DISTRIBUTIONS = ("uniform", "lognormal", "job_correlated", "machine_correlated")
 BOTTLENECKS = ("first", "middle", "last")
 MAX_TIME = 10**15
-Draw = Callable[[np.random.Generator, int, int], NDArray[Any]]
+Draw = Callable[[np.random.Generator, int, int], NDArray[Any]]  # it returns the times of n jobs on m machines
 
 
 @dataclass(frozen=True)
 class Design:
-    """`count` instances of each size. It knows its length before it draws any, so a huge sweep is refused at once."""
+    """A set of random instances, with `count` of each size.
+
+    It knows its length before it draws any, so a huge sweep is refused at once.
+    """
 
     family: str
     jobs: list[int]
@@ -44,7 +47,7 @@ class Design:
 
 
 def small(count: int = 30, seed: int = 0) -> Design:
-    """The small design of Ye (2017): 5 to 8 jobs, 5 to 25 machines, 30 of each size, times from 1 to 99."""
+    """The small design of Ye (2017): 5 to 8 jobs, 5 to 25 machines, 30 of each size, times from 1 to 99."""  # noqa: D401
     return Design(
         "small", [5, 6, 7, 8], [5, 10, 15, 20, 25], count, seed, lambda rng, n, m: rng.integers(1, 100, (n, m))
     )
@@ -71,6 +74,7 @@ def random(
         raise InputError(f"instances.correlation={correlation} is not allowed. Give a number from 0 to 1.")
 
     def draw(rng: np.random.Generator, n: int, m: int) -> NDArray[Any]:
+        """Return the times of n jobs on m machines, from the chosen distribution."""
         if distribution == "uniform":
             return rng.integers(low, high + 1, (n, m))
         if distribution == "lognormal":
@@ -101,8 +105,10 @@ def unbalanced(
         )
 
     def draw(rng: np.random.Generator, n: int, m: int) -> NDArray[Any]:
+        """Return uniform times of n jobs on m machines, scaled so that each machine has just its wanted mean."""
         means = np.full(m, (m - imbalance) / (m - 1))
-        means[(0, m // 2, m - 1)[BOTTLENECKS.index(bottleneck)]] = imbalance
+        slow_stage = {"first": 0, "middle": m // 2, "last": m - 1}[bottleneck]
+        means[slow_stage] = imbalance
         times = rng.uniform(1, 99, (n, m))
         return np.rint(times / times.mean(axis=0) * means * 500)  # so that each instance has just that imbalance
 
@@ -110,5 +116,6 @@ def unbalanced(
 
 
 def _sizes(option: str, value: int | list[int]) -> list[int]:
+    """Return an option's one or more sizes without repeats. Raise InputError unless each is a whole number from 1."""
     values = value if isinstance(value, list | tuple) and value else [value]
     return list(dict.fromkeys(whole_number(f"instances.{option}", size, minimum=1) for size in values))

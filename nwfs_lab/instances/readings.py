@@ -10,8 +10,10 @@ from nwfs_lab.support import InputError, counted, listed
 
 @dataclass(frozen=True)
 class FileReading:
+    """How one instance's file was understood, and what it said beyond the instance itself."""
+
     layout: str = ""  # in words
-    unit: str = ""
+    unit: str = ""  # of the times, if the file states one
     start: datetime.datetime | None = None  # of the schedule, if the user gave a date; with the zone, if they gave one
     left_out: dict[str, str] = field(default_factory=dict)  # why the job data lacks a key that the file has
     ignores_releases: bool = False  # by the user's choice
@@ -22,13 +24,17 @@ class FileReading:
 
 
 class FileInstance(Instance):
+    """An instance that was read from a file or a table, with its `reading`."""
+
     reading = FileReading()
 
     def remember(self, reading: FileReading) -> None:
+        """Keep how the file was read, and take the unit of the times from that."""
         self.reading, self._unit = reading, reading.unit
 
 
 def reading_of(instance: Instance) -> FileReading:
+    """Return how an instance's file was read, or an empty reading if it has no file."""
     return instance.reading if isinstance(instance, FileInstance) else FileReading()
 
 
@@ -37,11 +43,16 @@ def understood(instance: Instance) -> str:
     reading = reading_of(instance)
     size = counted(instance.n_jobs, "order") if reading.ledger else _parts_of(instance)
     unused = listed((f'"{heading}"' for heading in reading.unused), 30)
-    how = f"; read as {reading.layout}" * bool(reading.layout) + f"; not used: {unused}" * bool(unused)
-    return f"{instance.name}: {size}{how}"
+    line = f"{instance.name}: {size}"
+    if reading.layout:
+        line += f"; read as {reading.layout}"
+    if unused:
+        line += f"; not used: {unused}"
+    return line
 
 
 def _parts_of(instance: Instance) -> str:
+    """Describe an instance's size and what else it has, as in "20 jobs, 5 machines, setups"."""
     is_hybrid = max(instance.capacities) > 1
     parts = [counted(instance.n_jobs, "job"), counted(instance.n_machines, "stage" if is_hybrid else "machine")]
     if is_hybrid:
@@ -62,7 +73,10 @@ def _parts_of(instance: Instance) -> str:
 
 
 def in_shop(instance: Instance, shop: Any) -> Instance:
-    """Return the instance in the shop that a user has named, or as it is if that is None."""
+    """Return the instance in the shop that a user has named, or as it is if that is None.
+
+    Raise InputError if its file states a shop that cannot be combined with that one.
+    """
     if shop is None:
         return instance
     moved = instance.changed(shop=shop)

@@ -1,4 +1,4 @@
-"""Setups in the field's layouts: a matrix for each machine, bare or under labels such as SSD and M0."""
+"""Reading the setups of a benchmark file: a matrix for each machine, bare or under labels such as SSD and M0."""
 
 import re
 from typing import Any
@@ -15,21 +15,29 @@ _MOST_LABELS = 2
 
 
 def is_label(row: Row) -> bool:
+    """Return whether a row is a label, such as "SSD" or "Machine 2": text first, and one number at most."""
     cells = words(row)
     return not is_numeric(cells[0]) and sum(map(is_numeric, cells)) < 2
 
 
 def read_setups(grid: Grid, lines: TextLines, n: int, m: int, decimal: str | None, doubt: str = "") -> NDArray[Any]:
-    """`doubt` ends a refusal, where the rows may be something else."""
+    """Take m matrices of n by n from the coming lines, and return them by machine, job before and job after.
+
+    Raise InputError if they are cut short, go on, or are numbered out of order. `doubt` is a sentence to end such a
+    message with, where the rows may be something other than setups.
+    """
     line = lines.peek(1)[0].line
     check_setup_size(n, m, f"{grid.place(line)}: the instance")
     need = f"The setups of {n} jobs and {m} machines are {m} matrices of {n} by {n}"
-    matrices, numbers = [], []
+    matrices = []
+    bases: set[int] = set()  # the number from which each label counts the machines
     for machine in range(m):
         if labels := _take_labels(lines):
-            numbers += [int(number) - machine for number in re.findall(r"\d{1,9}", " ".join(labels[-1].cells))[-1:]]
-            if set(numbers) not in (set(), {0}, {1}):
-                problem = f'"{" ".join(labels[-1].cells)[:40]}" stands above matrix {machine + 1} of the setups.'
+            label = " ".join(labels[-1].cells)
+            if numbers := re.findall(r"\d{1,9}", label):
+                bases.add(int(numbers[-1]) - machine)
+            if bases not in (set(), {0}, {1}):
+                problem = f'"{label[:40]}" stands above matrix {machine + 1} of the setups.'
                 raise grid.error("bad-row", labels[-1].line, 0, f"{problem} Give them in the order of the machines.")
         rows: list[Row] = []
         while len(rows) < n:
@@ -42,14 +50,17 @@ def read_setups(grid: Grid, lines: TextLines, n: int, m: int, decimal: str | Non
                 raise grid.error("wrong-size", line, min(len(cells), n), problem + doubt)
             rows.append(Row(line, cells))
         matrices.append(_matrix(grid, rows, decimal))
-    if n > 2 and lines.widths(1) == [n] and not (n == 5 and len(words(lines.peek(1)[0])[2]) > 6):
-        raise grid.error(
-            "wrong-size", lines.peek(1)[0].line, 0, f"the setups go on. {need}: take out the rest, or label it.{doubt}"
-        )
+    if n > 2 and lines.widths(1) == [n]:
+        following = lines.peek(1)[0]
+        is_size_line = n == 5 and len(words(following)[2]) > 6  # Taillard's has five numbers, and the third is a seed
+        if not is_size_line:
+            problem = f"the setups go on. {need}: take out the rest, or label it.{doubt}"
+            raise grid.error("wrong-size", following.line, 0, problem)
     return np.stack(matrices)
 
 
 def _take_labels(lines: TextLines) -> list[Row]:
+    """Take and return the labels that stand above the next matrix."""
     labels: list[Row] = []
     while len(labels) < _MOST_LABELS and (rows := lines.peek(1)) and is_label(rows[0]):
         labels += rows
@@ -58,6 +69,7 @@ def _take_labels(lines: TextLines) -> list[Row]:
 
 
 def _matrix(grid: Grid, rows: list[Row], decimal: str | None) -> NDArray[Any]:
+    """Return the rows of one machine's setups as numbers. Raise InputError if they have a unit."""
     text = " ".join(" ".join(row.cells) for row in rows)
     # There may be millions, so plain whole numbers go to numpy at once.
     is_plain = text.isascii() and text.encode().replace(b" ", b"").isdigit() and all(all(row.cells) for row in rows)

@@ -34,7 +34,7 @@ SEEDS = {
 }
 # fmt: on
 _FLAT = [(*size, seed) for size, seeds in SEEDS.items() for seed in seeds]
-BY_NAME = {f"ta{number:03}": entry for number, entry in enumerate(_FLAT, start=1)}
+BY_NAME = {f"ta{number:03}": entry for number, entry in enumerate(_FLAT, start=1)}  # jobs, machines and seed
 MODULUS = 2**31 - 1
 
 

@@ -9,7 +9,11 @@ MAX_SETUP = 10**9
 
 
 def varied(instance: Instance, capacities: Any = None, setups: Any = None) -> Instance:
-    """`setups` is the longest one: they are whole, uniform from 1, and depend on nothing but that and the times."""
+    """Return the instance with these machines per stage, and with random setups. None leaves that part as it is.
+
+    `setups` is the longest one, and 0 removes them. They are whole, uniform from 1, and depend on nothing but that
+    number and the times.
+    """
     parts = {} if capacities is None else {"capacities": capacities}
     try:
         if setups is not None and whole_number("setups", setups):

@@ -37,12 +37,12 @@ class Member(NamedTuple):
 
     @property
     def name(self) -> str:
-        """What its authors and the catalogue call it."""
+        """The name that its authors and the catalogue give it."""
         return f"VFR{self.jobs}_{self.machines}_{self.number}"
 
     @property
     def file(self) -> str:
-        """Its place in the repository's folder."""
+        """The path of its file in the repository's folder."""
         return f"{'small' if self.jobs < 100 else 'large'}/vrf_{self.jobs:03}_{self.machines:02}_{self.number:02}.txt"
 
 
@@ -58,6 +58,7 @@ def vrf(min_jobs: int = 10, max_jobs: int = 800, folder: str | None = None, url:
 
 
 def _from_a_copy(members: list[Member], folder: Path) -> list[Instance]:
+    """Return the instances from a user's copy of the benchmark. Raise InputError if a file is missing or wrong."""
     files = {name_key(path.name): path for path in sorted(folder.rglob("*")) if path.is_file()}
     if lacking := [member.name for member in members if name_key(member.name) not in files]:
         raise InputError(
@@ -94,6 +95,7 @@ def _fetched(members: list[Member], url: str) -> list[Instance]:
 
 
 def _download(url: str, cache: Path, member: Member) -> None:
+    """Download a member's file into the cache, in place of any that is there, or raise InputError."""
     import pooch
 
     path = cache / member.file
@@ -108,7 +110,7 @@ def _download(url: str, cache: Path, member: Member) -> None:
 
 
 def _checked(member: Member, path: Path) -> Instance | None:
-    """Return the instance in a file if the catalogue knows its digest as that member's, and else None."""
+    """Return the instance in a file if the catalogue knows its times as that member's, and else None."""
     try:
         with warnings.catch_warnings(action="ignore"):  # the digest shows whether it was read rightly
             read = read_instances(path)[0]
