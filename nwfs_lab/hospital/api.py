@@ -1,7 +1,7 @@
 """An operating room study, from the log to its files and MLflow."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,12 +32,11 @@ from nwfs_lab.hospital.records import (
     synthetic_suite_log,
 )
 from nwfs_lab.hospital.review import RecordedSuite, SuiteStudy, compare_in_suite, suite_options, suite_report
-from nwfs_lab.hospital.tracking import track_study
 from nwfs_lab.problem import checked_alpha
 from nwfs_lab.support import STUDY_FILE, InputWarning
 from nwfs_lab.tables import csv_for_excel
 from nwfs_lab.tasks import claimed_folder, saved
-from nwfs_lab.tracking import surviving_mlflow
+from nwfs_lab.tracking import LoggedRun, ViewLayout, mirror, surviving_mlflow
 
 SYNTHETIC = "synthetic"
 
@@ -219,3 +218,25 @@ def load_study(folder: Path) -> Study:
 
 def study_report(study: Study) -> dict[str, str | bytes]:
     return suite_report(study) if study.model == "suite" else line_report(study)
+
+
+def track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> None:
+    metrics = sorted(study.summary.columns[2:], key=lambda name: name != "apft")
+    mirror(output_dir, study.name, _entries(study), ViewLayout(metrics, []), warn)
+
+
+def _entries(study: Study) -> Iterator[LoggedRun]:
+    """Aggregates only: no case, day, room, column or file name reaches MLflow."""
+    about = study.about
+    counts: dict[str, float] = {"cases": study.cases, "days": study.days, "skipped": study.skipped}
+    tags = {f"version.{name}": value for name, value in about["versions"].items()}
+    tags["synthetic"] = str(about["synthetic"]).lower()
+    tags["model"] = study.model
+    tags["contradicted"] = str(study.contradicted).lower()
+    if study.model_error_percent is not None:
+        counts["model_error_percent"] = study.model_error_percent
+    for row in study.summary.to_dict("records"):
+        params = {"heuristic": row.pop("heuristic"), "basis": row.pop("basis"), "alpha": about["alpha"]}
+        yield LoggedRun(f"{params['heuristic']} {params['basis']}", row, params, row | counts, tags)
+    for heuristic, failures in about["failures"].items():
+        yield LoggedRun(heuristic, "failed", {"heuristic": heuristic}, {"failed": len(failures)}, tags, failed=True)

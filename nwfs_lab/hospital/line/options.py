@@ -4,8 +4,38 @@ import math
 from numbers import Real
 from typing import Any
 
-from nwfs_lab.hospital.records import CaseLog, iso_date
+from nwfs_lab.config import Configs, Settings, compose, quoted
+from nwfs_lab.experiment import Observer, choices
+from nwfs_lab.hospital.line.results import HISTORICAL
+from nwfs_lab.hospital.records import CaseLog, iso_date, names
+from nwfs_lab.plugins import Call, with_start
 from nwfs_lab.support import InputError
+from nwfs_lab.tasks import load_registry
+from nwfs_lab.workers import Method
+from nwfs_lab.workers.frozen import Freezer
+
+
+def chosen_methods(heuristics: Any, overrides: list[str], observer: Observer) -> tuple[Settings, dict[str, Method]]:
+    registry, chosen = load_registry(observer), []
+    for item in names(heuristics) if isinstance(heuristics, str) else heuristics:
+        chosen.append(getattr(item, "__name__", str(item)))
+        if callable(item):
+            registry.add("heuristic", chosen[-1], item)
+    if HISTORICAL in chosen:
+        chosen.remove(HISTORICAL)  # it is always there
+    settings, *more = compose([f"heuristic=[{','.join(map(quoted, chosen))}]", *overrides], Configs(), registry)
+    if more or max(len(settings.alpha), len(settings.r), len(settings.seed)) > 1:
+        raise InputError("A study takes one alpha, r and seed. To sweep them, use nwfs-lab run instances=cases.")
+    if settings.conditions != [{}]:
+        raise InputError("A study has actual times, so it takes no variation or policy. Leave them out.")
+    if settings.objective != [None]:
+        raise InputError("A study weighs makespan and total completion time, by alpha. Leave out objective.")
+    methods, freezer = {}, Freezer(registry)
+    for choice in choices("heuristic", settings.heuristic, registry):
+        freezer.frozen(plugin := with_start(choice.plugin, choice.options, registry))
+        call = Call(settings.alpha[0], choice.plugin.resolved_r(settings.r[0]), settings.seed[0], choice.options)
+        methods[choice.label] = Method(plugin, call, freezer)
+    return settings, methods
 
 
 def check_limits(lsl: Any, usl: Any) -> None:

@@ -10,7 +10,7 @@ from nwfs_lab.experiment import Gathered, Observer, described, versions
 from nwfs_lab.hospital.forecast import Experience, Foresight, known_each_morning
 from nwfs_lab.hospital.line import sequencing
 from nwfs_lab.hospital.line.calls import calls_by_day, under_planned_calls
-from nwfs_lab.hospital.line.clock import recorded_clock
+from nwfs_lab.hospital.line.checks import recorded_clock
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
 from nwfs_lab.hospital.records import CaseLog, LogOptions
 from nwfs_lab.problem import Instance

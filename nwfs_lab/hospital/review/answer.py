@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from nwfs_lab.hospital.line import SHORTEST, Study, gains, name_of, no_gain
-from nwfs_lab.hospital.review.checks import CLOSE
+from nwfs_lab.hospital.review.results import CLOSE
 from nwfs_lab.report.pages import Callout, fixed
 from nwfs_lab.support import counted, listed
 
