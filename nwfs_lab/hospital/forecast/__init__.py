@@ -1,4 +1,4 @@
-"""What earlier days say of a coming one."""
+"""What earlier days of the operating rooms say of a coming one: its durations, its starts and its overtime."""
 
 from nwfs_lab.hospital.forecast.baseline import OVERTIME
 from nwfs_lab.hospital.forecast.calibration import Risk, variance_of_mean

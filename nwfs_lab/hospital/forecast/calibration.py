@@ -1,4 +1,9 @@
-"""What the forecasts of earlier days say of the next one: how far to lean on a baseline, and how wide to be."""
+"""What the forecasts of earlier days say of the next one: how far to lean on a baseline, and how wide to be.
+
+A forecast gives each start, a case's entry into its room, a range that should hold it on 8 days of 10. A range's level
+is the share of the forecast's drawn days that it holds. A lean is the weight with which a simple baseline is mixed into
+the forecast. A plain room is one with nothing special in its day, so that a baseline may speak for it.
+"""
 
 from typing import NamedTuple
 
@@ -20,6 +25,8 @@ _SURE = 0.05  # a chance that is nearer to 0 or 1, and unlike all earlier ones, 
 
 
 class Risk(NamedTuple):
+    """A day's corrected forecast: each room's chance of overtime, and the range and median of each case's start."""
+
     overtime: Floats  # its chance, by room
     earliest: Floats  # entry into the room, by case
     median: Floats
@@ -42,10 +49,11 @@ class Lesson(NamedTuple):
 
 
 def lesson_of(forecast: Forecast, entries: Floats, overtime: Floats) -> Lesson:
-    """Compare a forecast with the actual entries, by case, and the actual overtime, by room."""
-    # A room that had other hours than its session is missed by any range.
+    """Return how a forecast fared against the actual entries, by case, and the actual overtime, by room."""
     rooms = forecast.outlook.history.rooms_of(forecast.plan.day.cases)
-    counts, entries = ~np.isin(rooms, list(forecast.lateness.moved)), entries.round()
+    # A room that had other hours than its session is missed by any range.
+    counts = ~np.isin(rooms, list(forecast.lateness.moved))
+    entries = entries.round()
     leaning = [forecast.starts(np.full(len(rooms), lean)) for lean in _LEANS]
     is_plain = forecast.plain_rooms
     return Lesson(
@@ -66,11 +74,13 @@ def calibrated(forecast: Forecast, lessons: list[Lesson]) -> Risk:
     A room's first start has other causes than its later ones, so each kind is corrected by itself.
     """
     rooms = forecast.outlook.history.rooms_of(forecast.plan.day.cases)
-    leans, levels = np.zeros(len(rooms)), np.full(len(rooms), PROMISED_SHARE)
+    leans = np.zeros(len(rooms))
+    levels = np.full(len(rooms), PROMISED_SHARE)
     past = Lesson(*map(np.concatenate, zip(*lessons, strict=True))) if lessons else None
     if past:
         for is_first in (True, False):
-            earlier, today = past.is_first == is_first, forecast.is_first == is_first
+            earlier = past.is_first == is_first
+            today = forecast.is_first == is_first
             days = past.day[earlier]
             choice = _best_lean(past.score[earlier], days) if forecast.plain_rooms.any() else 0
             leans[today] = _LEANS[choice]
@@ -81,7 +91,7 @@ def calibrated(forecast: Forecast, lessons: list[Lesson]) -> Risk:
 
 
 def _best_lean(scores: Floats, days: Ints) -> int:
-    """Return the number of the lean with the best interval score, if that is clearly better than none."""
+    """Return the position in _LEANS of the lean with the best interval score, or 0 unless it clearly beats none."""
     if len(np.unique(days)) < _FEWEST_DAYS:
         return 0
     best = int(scores.sum(axis=0).argmin())
@@ -90,12 +100,16 @@ def _best_lean(scores: Floats, days: Ints) -> int:
 
 
 def levels_for(rooms: Ints, needed: Floats, days: Ints, earlier_rooms: Ints) -> Floats:
-    """Return a level for each of `rooms`: that of all rooms together, unless it has clearly failed in that one."""
+    """Return a level for each of `rooms`: that of all rooms together, unless it has clearly failed in that one.
+
+    The other arrays go by earlier start: the least level that would have held it, its day, and its room.
+    """
     if len(np.unique(days)) < _FEWEST_DAYS:
         return np.full(len(rooms), PROMISED_SHARE)
     level = _level(needed, PROMISED_SHARE, _BY_CHANCE**2 * _variance_of_held(needed <= PROMISED_SHARE, days))
     # One room has too few days to tell how its starts hang together, so all rooms say that.
-    of_one_start = len(needed) * _variance_of_held(needed <= level, days * (earlier_rooms.max() + 1) + earlier_rooms)
+    room_days = days * (earlier_rooms.max() + 1) + earlier_rooms
+    of_one_start = len(needed) * _variance_of_held(needed <= level, room_days)
     levels = np.full(len(rooms), level)
     for room in np.intersect1d(rooms, earlier_rooms):
         own = needed[earlier_rooms == room]
@@ -121,7 +135,7 @@ def _variance_of_held(held: Mask, groups: Ints) -> float:
 
 
 def variance_of_mean(values: Floats, groups: Ints) -> float:
-    """The values of a group, such as a day, hang together, so the group is the unit."""
+    """Return the variance of the values' mean, where those of one group, such as a day, hang together."""
     sums = np.bincount(np.unique(groups, return_inverse=True)[1], values - values.mean())
     return float(sums @ sums * len(sums) / (len(sums) - 1) / len(values) ** 2)
 
@@ -132,13 +146,15 @@ def _chances(forecast: Forecast, past: Lesson | None) -> Floats:
     Where lists are filled to their sessions, their content says little of their end, so the rate has the first word.
     """
     is_filled = forecast.outlook.estimator.uses_lengths(forecast.spread.coded)
-    losses = _DOUBT * (1 - _LEANS if is_filled else _LEANS)
+    losses = _DOUBT * (1 - _LEANS if is_filled else _LEANS)  # by lean, here the weight of the rate
     seen = np.array([_SURE, 1 - _SURE])
     if past and len(past.chance):
         mixed = np.outer(1 - _LEANS, past.chance) + np.outer(_LEANS, past.rate)
         losses = losses - np.log(np.where(past.overran, mixed, 1 - mixed).clip(0.01)).sum(axis=1)
         seen = np.append(seen, past.chance.clip(0.01, 0.99))
-    lean, ends = _LEANS[losses.argmin()], np.array([seen.min(), seen.max()])
+    lean = _LEANS[losses.argmin()]
+    # Beyond the chances that have been seen, the lean fades, so that 0 and 1 stay as they are.
+    ends = np.array([seen.min(), seen.max()])
     leaning = (1 - lean) * ends + lean * forecast.outlook.overtime_rate
     chances = np.interp(forecast.chances, [0, *ends, 1], [0, *leaning, 1]).round(3)
     return np.where(forecast.plain_rooms, chances, forecast.chances)

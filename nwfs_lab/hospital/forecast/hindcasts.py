@@ -1,6 +1,7 @@
 """A log's own days, each forecast from those before it by the code that plans a list.
 
-They say how the next day's forecast has to be corrected, and they are what a backtest scores.
+Such hindcasts say how the next day's forecast has to be corrected, and they are what a backtest scores. A lesson is how
+one day's forecast fared. `Given` holds what the user has said of beds, bays, turnover and surgeons.
 """
 
 from typing import NamedTuple
@@ -23,7 +24,10 @@ _CALIBRATION_CASES, _CALIBRATION_DAYS = 1000, (10, 60)
 
 
 class Hindcast(NamedTuple):
-    """A list is what was known that morning, in its recorded order: that of each room and of each surgeon."""
+    """The forecast of one past day.
+
+    A list is what was known that morning, in its recorded order: that of each room and of each surgeon.
+    """
 
     lists: dict[str, list[int]]  # by room, its cases' numbers in the recorded day
     numbers: list[int]  # the same, list after list
@@ -32,15 +36,20 @@ class Hindcast(NamedTuple):
 
 
 class Hindcasts:
-    """Days count from 0."""
+    """The forecasts of a history's own days, with the lessons of those that have been made. Days count from 0."""
 
     def __init__(self, history: History) -> None:
         self.history = history
         self._lessons: dict[int, Lesson | None] = {}  # by day
 
     def of(self, number: int, given: Given) -> Hindcast | None:
-        """None if the day has no list, or too little came before it."""
-        day, outlook, lists = self.history.days[number], self.history.before(number), self.history.lists_by_day[number]
+        """Return the hindcast of a day, or None if it has no list, or too little came before it.
+
+        If nothing is `given`, also keep its lesson.
+        """
+        day = self.history.days[number]
+        outlook = self.history.before(number)
+        lists = self.history.lists_by_day[number]
         if not lists or not self.history.experience.usable[: outlook.count].any():
             return None
         numbers = [j for members in lists.values() for j in members]
@@ -76,11 +85,17 @@ class Hindcasts:
         days = self.last_days(number, _CALIBRATION_CASES, _CALIBRATION_DAYS) if self.history.has_clock else range(0)
         for earlier in days:
             if earlier not in self._lessons:
-                self._lessons[earlier] = None
+                self._lessons[earlier] = None  # unless the next line learns one
                 self.of(earlier, Given())
         return calibrated(forecast, [lesson for earlier in days if (lesson := self._lessons[earlier])])
 
     def last_days(self, number: int, cases: int, limits: tuple[int, int]) -> range:
-        """So many of those before a day as hold `cases`, within the least and the most in `limits`."""
-        sizes = np.cumsum([len(day.cases) for day in self.history.days[:number][::-1][: limits[1]]])
-        return range(max(number - int(np.clip(np.searchsorted(sizes, cases) + 1, *limits)), WARM_UP), number)
+        """Return the last days before day `number`: as many as hold so many `cases`, within the two `limits`.
+
+        The days of the warm-up are never among them.
+        """
+        fewest, most = limits
+        latest_first = self.history.days[:number][::-1]
+        sizes = np.cumsum([len(day.cases) for day in latest_first[:most]])
+        count = int(np.clip(np.searchsorted(sizes, cases) + 1, fewest, most))
+        return range(max(number - count, WARM_UP), number)

@@ -1,4 +1,8 @@
-"""A timetable takes its times from the model that forecasts it, so that the two agree."""
+"""A timetable takes its times from the model that forecasts it, so that the two agree.
+
+The outlook is what earlier days say on the morning of the day. A forecast plays the plan on days that are drawn from
+those, and its risk has the range in which each case is likely to enter its room.
+"""
 
 from dataclasses import replace
 
@@ -12,7 +16,7 @@ from nwfs_lab.hospital.forecast.spread import Spread
 from nwfs_lab.hospital.records import whole_minutes
 from nwfs_lab.hospital.suite import Day, SuitePlan
 from nwfs_lab.hospital.suite.scheduler import retimed
-from nwfs_lab.support import stream
+from nwfs_lab.support import Floats, stream
 
 _WORTH_A_CHANGE = 0.05  # of a case's time in the room
 
@@ -45,18 +49,23 @@ def at_todays_pace(day: Day, outlook: Outlook) -> Day:
     slow_days = slow_days_of(spread, outlook)
     usual = slow_days.draw(stream("pace of a day"), DRAWN_DAYS, rooms)
     today = slow_days.given(usual, rooms, spread.scores_of_finished())
-    before, after, so_far = (
-        np.median(spread.in_room(scores[DURATION], now, stream("durations of a day")), axis=0)
-        for scores, now in ((usual, -np.inf), (today, -np.inf), (today, day.now))
-    )
+
+    def median_minutes(scores: Floats, now: float) -> Floats:
+        return np.median(spread.in_room(scores[DURATION], now, stream("durations of a day")), axis=0)
+
+    on_a_usual_day = median_minutes(usual, -np.inf)
+    at_this_pace = median_minutes(today, -np.inf)
+    given_the_time_so_far = median_minutes(today, day.now)
     cases = []
     for j, case in enumerate(day.cases):
-        minutes, pace = case.in_room, after[j] / before[j]
+        minutes = case.in_room
+        pace = at_this_pace[j] / on_a_usual_day[j]
         is_known = case.left is not None or (case.begun and case.planned[1] > 0)
         if not is_known and abs(pace - 1) >= _WORTH_A_CHANGE:
-            minutes = max(whole_minutes(minutes * pace), 1 - min(0, int(day.turnovers.min())))
+            shortest = 1 - min(0, int(day.turnovers.min()))  # so that no patient enters before the one ahead
+            minutes = max(whole_minutes(minutes * pace), shortest)
         if case.left is None and case.entered is not None and case.entered + minutes < day.now:
-            minutes = whole_minutes(so_far[j])
+            minutes = whole_minutes(given_the_time_so_far[j])
         cases.append(replace(case, in_room=minutes))
     return replace(day, cases=cases)
 
