@@ -1,4 +1,8 @@
-"""An operating room study, from the log to its files and MLflow."""
+"""An operating room study, from the log to its files and MLflow.
+
+A study replays each day of a case log in other orders, in one of two models. In the line, each room has a holding bay
+and a recovery bed of its own. In the suite, all rooms share them.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +13,7 @@ from nwfs_lab.config import Settings, quoted
 from nwfs_lab.experiment import Folder, Observer, WarningsOnly
 from nwfs_lab.hospital.line import (
     Study,
+    StudyAbout,
     baseline_day,
     check_limits,
     chosen_methods,
@@ -158,12 +163,12 @@ def study_cases(
     observer = _observer or WarningsOnly()
     is_demo = asks_for_demo(log, SYNTHETIC)
     if is_demo and model == "suite":
-        session, reading = session or SUITE_SESSION, {"surgeon": SUITE_COLUMNS["surgeon"]} | reading
+        session = session or SUITE_SESSION
+        reading = {"surgeon": SUITE_COLUMNS["surgeon"]} | reading
     supply = {"beds": beds, "bays": bays, "turnover": turnover, "surgeon_overlap": surgeon_overlap}
     suite = suite_options(model, reading, in_room=in_room, session=session, sessions=sessions, **supply)
     if is_demo:
-        log, columns = (synthetic_suite_log(), SUITE_COLUMNS) if suite else (synthetic_log(), SYNTHETIC_COLUMNS)
-        reading = columns | ({"planned": ()} if any(map(reading.get, ("booked", "procedure"))) else {}) | reading
+        log, reading = _demo_log(reading, in_suite=suite is not None)
     options = LogOptions(**reading)
     check_limits(lsl, usl)
     demo = "suite" if suite else "hospital"
@@ -171,11 +176,14 @@ def study_cases(
     keys = [f"alpha={checked_alpha(alpha)}", f"name={quoted(name)}", f"output_dir={quoted(str(output_dir))}"]
     settings, methods = chosen_methods(heuristics, [*keys, *overrides], observer)
 
-    case_log, room_stages = read_for_suite(log, options, suite.in_room) if suite else (read_log(log, options), range(0))
+    if suite:
+        case_log, room_stages = read_for_suite(log, options, suite.in_room)
+    else:
+        case_log, room_stages = read_log(log, options), range(0)
     case_log.warnings[:0] = _warnings
     check_one_day(case_log, options)
     recorded = RecordedSuite(case_log, room_stages, options, suite) if suite else None
-    about = {
+    about: StudyAbout = {
         "source": f"The synthetic {demo}" if is_demo else case_log.source,
         "synthetic": is_demo or SYNTHETIC in case_log.source.lower(),
         "alpha": settings.alpha[0],
@@ -188,17 +196,30 @@ def study_cases(
         study = compare_in_suite(recorded, options, methods, settings, about, observer)
     else:
         study = compare_with_history(case_log, options, methods, settings, about, observer)
-    for text in study.warnings[: len(study.findings) + len(case_log.warnings)] if _observer is None else ():
-        warnings.warn(text, InputWarning, stacklevel=2)  # the observer has heard the rest
+    if _observer is None:
+        unheard = len(study.findings) + len(case_log.warnings)  # the observer has heard the rest
+        for text in study.warnings[:unheard]:
+            warnings.warn(text, InputWarning, stacklevel=2)
     if folder:
         _publish(study, {"synthetic_log.csv": csv_for_excel(log)} if is_demo else {}, folder, settings, observer)
     return study
 
 
+def _demo_log(reading: dict[str, Any], in_suite: bool) -> tuple[Any, dict[str, Any]]:
+    """Return the model's synthetic log, and the user's options for reading with that log's columns filled in."""
+    log = synthetic_suite_log() if in_suite else synthetic_log()
+    columns: dict[str, Any] = dict(SUITE_COLUMNS if in_suite else SYNTHETIC_COLUMNS)
+    if reading.get("booked") or reading.get("procedure"):
+        columns["planned"] = ()  # the log's own plans would take the place of the estimates that were asked for
+    return log, columns | reading
+
+
 def _publish(study: Study, more_files: dict[str, str], folder: Folder, settings: Settings, observer: Observer) -> None:
+    """Save a study's files in its folder. Then write its report and log it to MLflow, as far as the settings ask."""
     files = study.files() | more_files
 
     def to_keep() -> dict[str, str] | None:
+        """Return None if the folder's earlier results equal the new ones, else {}, so that a copy of them is kept."""
         paths = {folder.path / file: files[file] for file in (STUDY_FILE, "timetable.csv")}
         same = (path.read_bytes() == text.encode(errors="replace") for path, text in paths.items() if path.exists())
         return None if all(same) else {}
@@ -208,25 +229,33 @@ def _publish(study: Study, more_files: dict[str, str], folder: Folder, settings:
             folder.replace("report", study_report(study))
         if settings.tracking:
             with surviving_mlflow(observer.warn):
-                track_study(study, folder.path.parent, observer.warn)
+                _track_study(study, folder.path.parent, observer.warn)
 
 
 def load_study(folder: Path) -> Study:
+    """Return the study that is stored in a folder, without its timetable."""
     name, daily, about = stored_study(folder)
-    return (SuiteStudy if "suite" in about else Study)(name, daily, about)
+    study_class = SuiteStudy if "suite" in about else Study
+    return study_class(name, daily, about)
 
 
 def study_report(study: Study) -> dict[str, str | bytes]:
+    """Return the files of a study's report, by name."""
     return suite_report(study) if study.model == "suite" else line_report(study)
 
 
-def track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> None:
-    metrics = sorted(study.summary.columns[2:], key=lambda name: name != "apft")
-    mirror(output_dir, study.name, _entries(study), ViewLayout(metrics, []), warn)
+def _track_study(study: Study, output_dir: Path, warn: Callable[[str], None]) -> None:
+    """Log a study to MLflow, in a view that shows the average patient flow time first."""
+    figures = study.summary.columns[2:]  # all but the heuristic and the basis
+    metrics = sorted(figures, key=lambda name: name != "apft")
+    mirror(output_dir, study.name, _logged_runs(study), ViewLayout(metrics, []), warn)
 
 
-def _entries(study: Study) -> Iterator[LoggedRun]:
-    """Aggregates only: no case, day, room, column or file name reaches MLflow."""
+def _logged_runs(study: Study) -> Iterator[LoggedRun]:
+    """Yield an MLflow run for each row of the summary, and one for each heuristic that failed.
+
+    They hold aggregates only: no case, day, room, column or file name reaches MLflow.
+    """
     about = study.about
     counts: dict[str, float] = {"cases": study.cases, "days": study.days, "skipped": study.skipped}
     tags = {f"version.{name}": value for name, value in about["versions"].items()}

@@ -10,7 +10,7 @@ from nwfs_lab.tables import warnings_as_one
 
 @traits(synthetic=True)
 def hospital(days: int = 250, rooms: int = 24, seed: int = 0) -> list[Instance]:
-    """A synthetic hospital: holding, operating room and recovery; an instance a room-day."""
+    """A synthetic hospital: holding, operating room and recovery; an instance a room-day."""  # noqa: D401
     from nwfs_lab.hospital.records import SYNTHETIC_COLUMNS, synthetic_log
 
     log = read_log(synthetic_log(days, rooms, seed), LogOptions(**SYNTHETIC_COLUMNS))  # type: ignore[arg-type]
@@ -58,4 +58,5 @@ def cases(
 
 @hookimpl
 def nwfs_generators() -> Functions:
+    """Announce the synthetic hospital and the reader of case logs as instance sets."""
     return {"hospital": hospital, "cases": cases}

@@ -1,5 +1,6 @@
 """The thesis's study: each room-day as a no-wait line, compared with history, with control charts."""
 
+from nwfs_lab.hospital.line.about import ClockFacts, DayView, OverlapFacts, StudyAbout, SuiteFacts
 from nwfs_lab.hospital.line.answer import (
     BASES,
     answers,

@@ -1,9 +1,13 @@
-"""A study's answer, and what limits it: for the terminal and for the top of the report."""
+"""A study's answer, and what limits it: for the terminal and for the top of the report.
 
-from typing import Any
+A study compares other orders of each day's cases with the recorded one. An order's gain is the minutes by which it
+lowers the average patient flow time (APFT), and its basis says on which durations it was chosen. A callout is a
+paragraph with a title.
+"""
 
 import pandas as pd
 
+from nwfs_lab.hospital.line.about import StudyAbout
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
 from nwfs_lab.report import marked
 from nwfs_lab.report.pages import MISSING, Callout, ReportTable, fixed, interval
@@ -17,21 +21,22 @@ HINDSIGHT = (
 
 
 def headline(study: Study) -> str:
-    counts = counted(study.cases, "case"), counted(study.days, "day"), counted(study.about["lines"], "room-day")
-    return (
-        f"{study.about['source']}: {counts[0]} on {counts[1]}, in {counts[2]}; "
-        f"{counted(study.skipped, 'row')} left out.{_cancellations(study.about)}"
+    """Return the study's first line: its log, and the numbers of cases, days, rows left out and cancellations."""
+    about = study.about
+    text = (
+        f"{about['source']}: {counted(study.cases, 'case')} on {counted(study.days, 'day')}, "
+        f"in {counted(about['lines'], 'room-day')}; {counted(study.skipped, 'row')} left out."
     )
-
-
-def _cancellations(about: dict[str, Any]) -> str:
-    if about.get("cancelled") is None:  # a study that an earlier release stored has no such entry
-        return ""
-    return f" Cancelled: {counted(about['cancelled'], 'case')}, or {about['cancelled_percent']:.1f}% of all."
+    cancelled = about.get("cancelled")  # a study that an earlier release stored has no such entry
+    if cancelled is not None:
+        text += f" Cancelled: {counted(cancelled, 'case')}, or {about['cancelled_percent']:.1f}% of all."
+    return text
 
 
 def cautions(study: Study) -> list[Callout]:
-    about, found = study.about, [(finding.title, finding.text) for finding in study.findings]
+    """Return a callout for each failed check of the model, synthetic data, each warning and each failed heuristic."""
+    about = study.about
+    found = [(finding.title, finding.text) for finding in study.findings]
     if about["synthetic"]:
         found.append(("Synthetic data", "These cases are drawn at random. They say nothing about any real hospital."))
     found += [("Take note", text) for text in about.get("warnings", ())]
@@ -41,17 +46,23 @@ def cautions(study: Study) -> list[Callout]:
 
 
 def no_gain(study: Study) -> Callout:
+    """Return the warning that no gain is claimed, with the ways in which the log contradicts the model."""
     titles = dict.fromkeys(finding.title for finding in study.findings if finding.contradicts)
     reasons = listed(title[0].lower() + title[1:] for title in titles)
     text = (
         f"The log contradicts the model: {reasons}. So the model's replay is not what happened, and to improve "
         "on it says nothing of what this hospital could gain."
     )
-    return Callout("No gain is claimed", text + " Try --model suite." * (study.model == "line"), warning=True)
+    if study.model == "line":
+        text += " Try --model suite."
+    return Callout("No gain is claimed", text, warning=True)
 
 
 def answers(study: Study) -> list[Callout]:
-    """Of the line model."""
+    """Return the answer of a study in the line: the gains, and the waiting if patients are called as planned.
+
+    If the log contradicts the model, return only the warning that says so.
+    """
     if study.contradicted:
         return [no_gain(study)]
     lead, history = study.lead, study.summary.iloc[0]
@@ -67,39 +78,43 @@ def answers(study: Study) -> list[Callout]:
 
 
 def gains(study: Study) -> list[Callout]:
-    summary, found = study.summary, []
+    """Return the best heuristic's gain when planning ahead and with hindsight, and what that assumes was known."""
+    summary = study.summary
     of_heuristics = summary[summary["heuristic"].isin(study.about["heuristics"])]
+    found = []
     for basis, title in (("planned", "Planning ahead"), ("hindsight", "With hindsight")):
         rows = of_heuristics[of_heuristics["basis"] == basis].sort_values("apft", kind="stable")
-        if rows.empty:
-            continue
-        best = rows.iloc[0]
-        side = "less" if best["gain"] >= 0 else "more"
-        change = f"{fixed(abs(best['gain']), 1)} minutes ({fixed(abs(best['gain_percent']), 1)}%) {side}"
-        if pd.isna(best["gain_low"]):
-            certainty = "There are too few days for a confidence interval."
-        else:
-            certainty = (
-                f"The 95% interval of the gain is {fixed(best['gain_low'], 1)} to {fixed(best['gain_high'], 1)} minutes"
-            )
-            certainty += ", which includes no gain at all." if best["gain_low"] <= 0 <= best["gain_high"] else "."
-        note = (
-            HINDSIGHT
-            if basis == "hindsight"
-            else f"It plans on {study.about['planned']}, and is scored on the actual ones."
-        )
-        text = (
-            f"{name_of(study, best['heuristic'])} gives an average patient flow time (APFT) of "
-            f"{fixed(best['apft'], 1)} minutes: "
-            f"{change} than the {fixed(summary['apft'][0], 1)} of the recorded order in the same model. "
-            f"{certainty} {note}"
-        )
-        found.append(Callout(title, text))
-    return found + [Callout("What was known", urgency_text(study.about))] * bool(found)
+        if not rows.empty:
+            found.append(Callout(title, _gain_text(study, rows.iloc[0])))
+    if found:
+        found.append(Callout("What was known", urgency_text(study.about)))
+    return found
 
 
-def urgency_text(about: dict[str, Any]) -> str:
-    """What the gain assumes of when each case was known."""
+def _gain_text(study: Study, row: pd.Series) -> str:
+    """Return one row of the summary in words: its APFT, its gain, how certain that is, and what it was planned on."""
+    side = "less" if row["gain"] >= 0 else "more"
+    change = f"{fixed(abs(row['gain']), 1)} minutes ({fixed(abs(row['gain_percent']), 1)}%) {side}"
+    low, high = row["gain_low"], row["gain_high"]
+    if pd.isna(low):
+        certainty = "There are too few days for a confidence interval."
+    else:
+        certainty = f"The 95% interval of the gain is {fixed(low, 1)} to {fixed(high, 1)} minutes"
+        certainty += ", which includes no gain at all." if low <= 0 <= high else "."
+    if row["basis"] == "hindsight":
+        note = HINDSIGHT
+    else:
+        note = f"It plans on {study.about['planned']}, and is scored on the actual ones."
+    return (
+        f"{name_of(study, row['heuristic'])} gives an average patient flow time (APFT) of "
+        f"{fixed(row['apft'], 1)} minutes: "
+        f"{change} than the {fixed(study.summary['apft'][0], 1)} of the recorded order in the same model. "
+        f"{certainty} {note}"
+    )
+
+
+def urgency_text(about: StudyAbout) -> str:
+    """Return how the study treats emergencies and add-ons, or that it assumes there were none."""
     if about.get("urgent") is None:
         return (
             "Every case is assumed to be known that morning. If some were emergencies or add-ons, the gain is "
@@ -112,38 +127,44 @@ def urgency_text(about: dict[str, Any]) -> str:
 
 
 def planning_notes(study: Study) -> list[str]:
+    """Return a note if there are no planned durations or some had to be guessed, else an empty list."""
     if not study.about["planned"]:
         return ["To see what planning ahead would gain, give --planned, --booked or --procedure."]
     guessed = study.about["guessed"]
+    if not guessed:
+        return []
     return [
         f"{counted(guessed, 'case')} had no planned duration of their own and took the medians of all earlier cases. "
         "Where there were none yet, the room kept its recorded order."
-    ] * bool(guessed)
+    ]
 
 
 def summary_table(study: Study) -> ReportTable:
+    """Return the table of each order's APFT, gain, makespan and use of the operating room (OR)."""
     rows = []
     for row in study.summary.itertuples():
         bounds = MISSING if pd.isna(row.gain_low) else interval((row.gain_low, row.gain_high), 1)
-        gain = (
-            [MISSING] * 3
-            if row.heuristic == HISTORICAL or study.contradicted
-            else [fixed(row.gain, 1), fixed(row.gain_percent, 1), bounds]
-        )
+        if row.heuristic == HISTORICAL or study.contradicted:
+            gain = [MISSING] * 3
+        else:
+            gain = [fixed(row.gain, 1), fixed(row.gain_percent, 1), bounds]
         figures = [fixed(row.apft), fixed(row.apft_sd), *gain, fixed(row.makespan, 1), fixed(row.utilisation, 1)]
         rows.append([name_of(study, row.heuristic), BASES[row.basis], *figures])
     header = ["order", "based on", "APFT", "SD", "gain", "gain %", "95% interval", "makespan", "OR use %"]
     use = f'OR use is the share of the makespan in which "{study.about["theatre"]}" is busy.'
     if study.model == "suite":
-        header[-2], use = "room's day", "OR use is the share of a room's day with a patient in it."
+        header[-2] = "room's day"
+        use = "OR use is the share of a room's day with a patient in it."
     caption = (
         "Means over the days, in minutes, all scored on actual durations. SD is that of the daily APFT; "
         "the gain is over "
         f"the historical order, paired by day. {use}"
     )
-    caption += " No gain is shown, as the log contradicts the model." * study.contradicted
+    if study.contradicted:
+        caption += " No gain is shown, as the log contradicts the model."
     return ReportTable("flow_times", caption, header, rows, left=2)
 
 
 def name_of(study: Study, heuristic: str) -> str:
+    """Return an order's name, with its footnote mark if it is a heuristic that has one, as a reconstruction does."""
     return marked(study.about["heuristics"], heuristic) if heuristic in study.about["heuristics"] else heuristic

@@ -1,4 +1,7 @@
-"""Control charts and capability histograms, history and proposal side by side on equal scales."""
+"""Control charts and capability histograms, history and proposal side by side on equal scales.
+
+They show APFT, each day's average patient flow time. `series` has the control limits of each order, by its title.
+"""
 
 from typing import Any
 
@@ -11,7 +14,13 @@ _ALARM = "#C1121F"
 
 
 def control_figure(series: dict[str, Control], weeks: list[str], frozen_after: int | None) -> Figure:
+    """Return the figure of each order's weekly X̄ chart, with its R chart below.
+
+    If only the first weeks set the limits, `frozen_after` is their number, and a dotted line marks their end.
+    """
+
     def draw(figure: Any) -> None:
+        """Draw a column of two charts for each order, with one legend for all."""
         grid = figure.subplots(2, len(series), sharex=True, sharey="row", squeeze=False)
         x, entries = np.arange(len(weeks)), {}
         for column, (title, control) in enumerate(series.items()):
@@ -46,7 +55,13 @@ def control_figure(series: dict[str, Control], weeks: list[str], frozen_after: i
 
 
 def capability_figure(series: dict[str, Control], lsl: float | None, usl: float | None) -> Figure:
+    """Return the figure of each order's daily APFT as a histogram, with its capability indices.
+
+    `lsl` and `usl` are the lower and upper specification limits, where the user has given them.
+    """
+
     def draw(figure: Any) -> None:
+        """Draw for each order its histogram, two normal curves and the specification limits."""
         values = np.concatenate([control.baseline for control in series.values()])
         edges = np.histogram_bin_edges(values, bins=int(np.clip(1.3 * np.sqrt(len(values)), 8, 40)))
         entries = {}

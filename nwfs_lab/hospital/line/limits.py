@@ -17,7 +17,7 @@ D3 = np.array([np.nan, np.nan, 0.8525033, 0.8883697, 0.8798108, 0.8640855])
 
 @dataclass(frozen=True)
 class Chart:
-    """A value for each subgroup. The limits follow the subgroup's size; a range needs two values."""
+    """One control chart, with a value for each subgroup. The limits follow its size; a range needs two values."""
 
     points: Floats
     centre: Floats
@@ -26,20 +26,27 @@ class Chart:
 
     @property
     def beyond(self) -> list[int]:
+        """The positions of the subgroups that lie outside their limits."""
         return np.flatnonzero((self.points > self.upper) | (self.points < self.lower)).tolist()
 
 
 @dataclass(frozen=True)
 class Control:
+    """The X̄ chart and the R chart of one series, with what their limits were set from."""
+
     means: Chart
     ranges: Chart
     sigma: float  # within subgroups
     baseline: Floats  # the values that set the limits
 
     def capability(self, lsl: float | None, usl: float | None) -> dict[str, float | None]:
-        """Cp and Cpk from the spread within subgroups, Pp and Ppk from the overall one. Cp and Pp need both limits."""
-        mean, indices = self.baseline.mean(), {}
+        """Return Cp and Cpk from the spread within subgroups, and Pp and Ppk from the overall one.
+
+        Cp and Pp are None without both specification limits, and the other two are None without any.
+        """
+        mean = self.baseline.mean()
         margins = [side * (spec_limit - mean) for side, spec_limit in ((-1, lsl), (1, usl)) if spec_limit is not None]
+        indices = {}
         for name, sigma in (("Cp", self.sigma), ("Pp", self.baseline.std(ddof=1))):
             indices[name] = float(sum(margins) / (6 * sigma)) if len(margins) == 2 else None
             indices[f"{name}k"] = float(min(margins) / (3 * sigma)) if margins else None
@@ -47,25 +54,31 @@ class Control:
 
 
 def control(subgroups: Sequence[Sequence[float]], baseline: int | None = None) -> Control | None:
-    """Limits from the first `baseline` subgroups, or from all. None if those are too few or never vary."""
+    """Return both charts, with 3σ limits from the first `baseline` subgroups, or from all.
+
+    Return None if those subgroups are too few or never vary.
+    """
     sizes = np.array([len(group) for group in subgroups], dtype=int)
     ranges = np.array([np.ptp(group) if len(group) > 1 else np.nan for group in subgroups])
     estimates = (ranges / D2[sizes])[:baseline]
     if np.isfinite(estimates).sum() < MIN_SUBGROUPS or np.nanmean(estimates) < 1e-9:
         return None
-    sigma, values = float(np.nanmean(estimates)), np.concatenate(subgroups[:baseline])
-    centre, reach = np.full(len(sizes), values.mean()), 3 * sigma / np.sqrt(sizes)
-    usual, spread = D2[sizes] * sigma, 3 * D3[sizes] * sigma
+    sigma = float(np.nanmean(estimates))
+    values = np.concatenate(subgroups[:baseline])
+    centre = np.full(len(sizes), values.mean())
+    reach = 3 * sigma / np.sqrt(sizes)
+    usual_range = D2[sizes] * sigma
+    range_reach = 3 * D3[sizes] * sigma
     return Control(
         Chart(np.array([np.mean(group) for group in subgroups]), centre, centre - reach, centre + reach),
-        Chart(ranges, usual, (usual - spread).clip(min=0), usual + spread),
+        Chart(ranges, usual_range, (usual_range - range_reach).clip(min=0), usual_range + range_reach),
         sigma,
         values,
     )
 
 
 def weeks(daily: pd.Series) -> dict[str, list[float]]:
-    """Each week's weekdays, by its Monday. Numbered days go in fives, by the first of them."""
+    """Group the weekdays' values by their week's Monday. Numbered days go in fives, by the first of them."""
     grouped: dict[str, list[float]] = {}
     for index, (day, value) in enumerate(daily.items()):
         if day.isdecimal():

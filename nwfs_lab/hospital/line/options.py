@@ -1,4 +1,4 @@
-"""A study's own options, checked against its log."""
+"""A study's own options, checked: its heuristics, and the limits and the baseline of its control charts."""
 
 import math
 from numbers import Real
@@ -16,11 +16,18 @@ from nwfs_lab.workers.frozen import Freezer
 
 
 def chosen_methods(heuristics: Any, overrides: list[str], observer: Observer) -> tuple[Settings, dict[str, Method]]:
-    registry, chosen = load_registry(observer), []
-    for item in names(heuristics) if isinstance(heuristics, str) else heuristics:
-        chosen.append(getattr(item, "__name__", str(item)))
+    """Return a study's settings, and by label each heuristic with the α, seed and options to run it with.
+
+    `heuristics` are names or functions. Raise InputError for overrides that only a sweep can take.
+    """
+    registry = load_registry(observer)
+    items = names(heuristics) if isinstance(heuristics, str) else heuristics
+    chosen = []
+    for item in items:
+        name = getattr(item, "__name__", str(item))
+        chosen.append(name)
         if callable(item):
-            registry.add("heuristic", chosen[-1], item)
+            registry.add("heuristic", name, item)
     if HISTORICAL in chosen:
         chosen.remove(HISTORICAL)  # it is always there
     settings, *more = compose([f"heuristic=[{','.join(map(quoted, chosen))}]", *overrides], Configs(), registry)
@@ -32,13 +39,15 @@ def chosen_methods(heuristics: Any, overrides: list[str], observer: Observer) ->
         raise InputError("A study weighs makespan and total completion time, by alpha. Leave out objective.")
     methods, freezer = {}, Freezer(registry)
     for choice in choices("heuristic", settings.heuristic, registry):
-        freezer.frozen(plugin := with_start(choice.plugin, choice.options, registry))
+        plugin = with_start(choice.plugin, choice.options, registry)
+        freezer.frozen(plugin)  # copy its code for the workers at once, so that an error comes before any solve
         call = Call(settings.alpha[0], choice.plugin.resolved_r(settings.r[0]), settings.seed[0], choice.options)
         methods[choice.label] = Method(plugin, call, freezer)
     return settings, methods
 
 
 def check_limits(lsl: Any, usl: Any) -> None:
+    """Raise InputError unless each specification limit is None or finite, and the lower is below the upper."""
     for option, spec_limit in (("--lsl", lsl), ("--usl", usl)):
         if spec_limit is not None and not (isinstance(spec_limit, Real) and math.isfinite(spec_limit)):
             raise InputError(f"{option} {spec_limit} is not allowed. Give a number of minutes.")
@@ -47,6 +56,7 @@ def check_limits(lsl: Any, usl: Any) -> None:
 
 
 def baseline_day(until: Any, log: CaseLog) -> str | None:
+    """Return --baseline-until as the log names its days, by ISO date or by number, or raise InputError."""
     if until is None:
         return None
     if not isinstance(log.lines[0].day, int):

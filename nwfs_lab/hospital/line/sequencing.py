@@ -1,4 +1,8 @@
-"""Sequence every room-day, in supervised workers, and replay the sequences on the actual durations."""
+"""Sequence every room-day, in supervised workers, and replay the sequences on the actual durations.
+
+A line is one room's cases on one day or night, as a no-wait flow shop. Lists of instances go by line. A basis says
+which durations were sequenced: the actual ones ("hindsight"), the "planned" ones, or none, for the "replay" of history.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -16,7 +20,7 @@ from nwfs_lab.workers import Method, Outcome, Solve
 
 @dataclass
 class Proposal:
-    """A sequence for every line."""
+    """One heuristic's sequence for every line, on one basis."""
 
     heuristic: str
     basis: str  # hindsight, planned or replay
@@ -25,40 +29,43 @@ class Proposal:
 
     @property
     def failures(self) -> list[tuple[Instance, Outcome]]:
+        """The instance and the outcome of each solve that failed."""
         pairs = zip(self.given, self.outcomes, strict=True)
         return [(instance, outcome) for instance, outcome in pairs if instance and outcome and not outcome.ok]
 
     def schedules(self, instances: list[Instance]) -> Iterator[Schedule]:
+        """Yield each line's schedule on these instances, in the proposed order, or else the recorded one."""
         for instance, outcome in zip(instances, self.outcomes, strict=True):
-            yield Schedule(instance, list(map(int, outcome.sequence.split())) if outcome else range(instance.n_jobs))
+            order = list(map(int, outcome.sequence.split())) if outcome else range(instance.n_jobs)
+            yield Schedule(instance, order)
 
 
 def propose(
     methods: dict[str, Method], bases: dict[str, list[Instance | None]], settings: Settings, observer: Observer
 ) -> tuple[list[Proposal], Gathered]:
+    """Run each method on the instances of each basis, and return a proposal for each such pair.
+
+    Also return what the workers gathered, which has their warnings and the code that ran.
+    """
+    keys: dict[tuple[str, str], list[str]] = {}
+    solves = {}
+    for label, method in methods.items():
+        for basis, instances in bases.items():
+            keys[label, basis] = [method.key(instance) if instance else "" for instance in instances]
+            for key, instance in zip(keys[label, basis], instances, strict=True):
+                if instance:
+                    solves[key] = Solve(key, method, instance)
     # Nothing goes to the store: it would keep patients' data where they do not expect it.
-    keys = {
-        (label, basis): [method.key(instance) if instance else "" for instance in instances]
-        for label, method in methods.items()
-        for basis, instances in bases.items()
-    }
-    solves = {
-        key: Solve(key, methods[label], instance)
-        for (label, basis), solve_keys in keys.items()
-        for key, instance in zip(solve_keys, bases[basis], strict=True)
-        if instance
-    }
     gathered = gather_unstored(solves, settings.resources, observer)
-    outcome_of = gathered.outcomes.get
     proposals = [
-        Proposal(label, basis, bases[basis], list(map(outcome_of, solve_keys)))
+        Proposal(label, basis, bases[basis], list(map(gathered.outcomes.get, solve_keys)))
         for (label, basis), solve_keys in keys.items()
     ]
     return proposals, gathered
 
 
 def without_failures(proposals: list[Proposal]) -> tuple[list[Proposal], dict[str, list[str]]]:
-    """A heuristic that fails anywhere has no results, only its failures."""
+    """Return the proposals of the heuristics that never failed, and the errors of each other heuristic."""
     failures: dict[str, list[str]] = {}
     for proposal in proposals:
         for instance, outcome in proposal.failures:
@@ -67,7 +74,7 @@ def without_failures(proposals: list[Proposal]) -> tuple[list[Proposal], dict[st
 
 
 def by_day(log: CaseLog, actual: list[Instance], proposal: Proposal) -> pd.DataFrame:
-    """A row a day, in minutes, always on the actual durations."""
+    """Return a row a day with a proposal's mean flow time, makespan and utilisation, on the actual durations."""
     rows = [
         (
             str(line.day),
@@ -95,12 +102,16 @@ def by_day(log: CaseLog, actual: list[Instance], proposal: Proposal) -> pd.DataF
 
 
 def timetable(log: CaseLog, actual: list[Instance], proposal: Proposal) -> pd.DataFrame:
-    """A row a case, in minutes from the start of its list, on the durations that were sequenced."""
+    """Return a row a case with its position and the start and end of each stage, on the sequenced durations.
+
+    Times are minutes from the start of its line. Positions run on through the lines of one room and day.
+    """
     rows, starts, ends, lists = [], [], [], []
-    earlier = Counter[tuple[object, str]]()
+    earlier = Counter[tuple[object, str]]()  # by day and room, the cases that have their rows
     sequenced = [given or fallback for given, fallback in zip(proposal.given, actual, strict=True)]
     for line, schedule in zip(log.lines, proposal.schedules(sequenced), strict=True):
-        order, day, first = schedule.sequence, str(line.day), earlier[line.day, line.room] + 1
+        order, day = schedule.sequence, str(line.day)
+        first = earlier[line.day, line.room] + 1
         rows += [(day, line.room, first + place, line.cases[job].name, first + job) for place, job in enumerate(order)]
         earlier[line.day, line.room] += len(order)
         lists += [line.night or "day"] * len(order)
@@ -110,6 +121,7 @@ def timetable(log: CaseLog, actual: list[Instance], proposal: Proposal) -> pd.Da
     table.insert(0, "basis", proposal.basis)
     table.insert(0, "heuristic", proposal.heuristic)
     for stage, start, end in zip(log.stages, np.concatenate(starts).T, np.concatenate(ends).T, strict=True):
-        table[f"{stage}: start"], table[f"{stage}: end"] = start.round(3), end.round(3)
+        table[f"{stage}: start"] = start.round(3)
+        table[f"{stage}: end"] = end.round(3)
     table["list"] = lists
     return table

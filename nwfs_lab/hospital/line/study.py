@@ -1,6 +1,8 @@
-"""From a log and its methods to a study."""
+"""Make a study in the line model, from a case log and the heuristics that are to order it.
 
-from typing import Any
+A line is one room's cases on one day or night, as a no-wait flow shop. Each is ordered with hindsight, on its actual
+durations, and on the planned ones that were known that morning, if there are any. All are scored on the actual ones.
+"""
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from nwfs_lab.config import Settings
 from nwfs_lab.experiment import Gathered, Observer, described, versions
 from nwfs_lab.hospital.forecast import Experience, Foresight, known_each_morning
 from nwfs_lab.hospital.line import sequencing
+from nwfs_lab.hospital.line.about import StudyAbout
 from nwfs_lab.hospital.line.calls import calls_by_day, under_planned_calls
 from nwfs_lab.hospital.line.checks import recorded_clock
 from nwfs_lab.hospital.line.results import HISTORICAL, Study
@@ -23,9 +26,13 @@ def compare_with_history(
     options: LogOptions,
     methods: dict[str, Method],
     settings: Settings,
-    about: dict[str, Any],
+    about: StudyAbout,
     observer: Observer,
 ) -> Study:
+    """Return the study that compares each method's orders with the recorded ones.
+
+    `about` has the user's settings. The study's other facts are added to it in place.
+    """
     actual = [line.instance() for line in log.lines]
     free = [None if line.keeps_order else instance for line, instance in zip(log.lines, actual, strict=True)]
     bases = {"hindsight": free}
@@ -40,25 +47,27 @@ def compare_with_history(
     if foresight.source:
         called = [under_planned_calls(log, actual, bases["planned"], proposal) for proposal in (history, *proposals)]
         days = [daily.join(calls_by_day(calls), on="day") for daily, calls in zip(days, called, strict=True)]
-        for table, calls in zip(timetables, called[bool(proposals) :], strict=True):
+        of_timetables = called[1:] if proposals else called  # history has a timetable only if nothing else does
+        for table, calls in zip(timetables, of_timetables, strict=True):
             table[["waiting", "called_end"]] = calls[["waiting", "end"]].round(3)
     proven = {
         proposal.heuristic: sum(bool(outcome and outcome.optimal) for outcome in proposal.outcomes)
         for proposal in proposals
         if proposal.basis == "hindsight"
     }
-    about |= facts(log, options, foresight, methods, gathered) | {
-        "clock": recorded_clock(log),
-        "proven": {name: count for name, count in proven.items() if count},
-        "failures": failures,
-    }
+    about.update(facts(log, options, foresight, methods, gathered))
+    about["clock"] = recorded_clock(log)
+    about["proven"] = {name: count for name, count in proven.items() if count}
+    about["failures"] = failures
     return Study(
         str(settings.name), pd.concat(days, ignore_index=True), about, pd.concat(timetables, ignore_index=True)
     )
 
 
 def _foresight(log: CaseLog, options: LogOptions) -> Foresight:
-    visits, stages = [visit for line in log.lines for visit in line.cases], len(log.stages)
+    """Return each case's durations as they could have been planned on the morning of its day."""
+    visits = [visit for line in log.lines for visit in line.cases]
+    stages = len(log.stages)
     numbers = {day: number for number, day in enumerate(dict.fromkeys(line.day for line in log.lines))}
     days = np.array([numbers[line.day] for line in log.lines for _ in line.cases])
     experience = Experience(visits, days, np.array([visit.durations for visit in visits]) / MINUTE, log.theatre)
@@ -67,24 +76,27 @@ def _foresight(log: CaseLog, options: LogOptions) -> Foresight:
 
 
 def _planned_instances(log: CaseLog, foresight: Foresight) -> list[Instance | None]:
-    """None for a line that keeps its order, or of which something was not known."""
+    """Return each line's instance on planned durations, or None if it keeps its order or lacks some."""
     ends = np.cumsum([len(line.cases) for line in log.lines])
     found: list[Instance | None] = []
     for line, minutes in zip(log.lines, np.split(foresight.minutes, ends[:-1]), strict=True):
-        is_free = not line.keeps_order and not np.isnan(minutes).any()
-        found.append(line.instance((minutes * MINUTE).round().astype(np.int64).tolist()) if is_free else None)
+        if line.keeps_order or np.isnan(minutes).any():
+            found.append(None)
+        else:
+            found.append(line.instance((minutes * MINUTE).round().astype(np.int64).tolist()))
     return found
 
 
 def facts(
     log: CaseLog, options: LogOptions, foresight: Foresight, methods: dict[str, Method], gathered: Gathered
-) -> dict[str, Any]:
-    """What a study in either model keeps of its log and its heuristics."""
+) -> StudyAbout:
+    """Return what a study in either model records of its log and its heuristics."""
+    urgent = sum(case.urgent for line in log.lines for case in line.cases)
     return {
         "cases": log.n_cases,
         "lines": len({(line.day, line.room) for line in log.lines}),
         "lists": sum(not line.night for line in log.lines),
-        "urgent": sum(case.urgent for line in log.lines for case in line.cases) if log.has_priorities else None,
+        "urgent": urgent if log.has_priorities else None,
         "by_room": options.room is not None,
         "stages": log.stages,
         "kinds": log.kinds,
