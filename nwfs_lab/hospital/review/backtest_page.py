@@ -1,4 +1,9 @@
-"""A backtest's report. It begins with whether the forecasts can be trusted."""
+"""A backtest's report. It begins with whether the forecasts can be trusted.
+
+A backtest forecasts each day of a case log from the days before it. Each case gets a range that should hold its start,
+the entry into the room, on 8 days of 10, and each room gets a chance of overtime. The baseline is a simple forecast of
+starts, which the ranges should beat.
+"""
 
 from typing import Any
 
@@ -12,7 +17,7 @@ from nwfs_lab.report.figures import COLOURS, Figure
 from nwfs_lab.report.pages import MISSING, Block, Bullets, Callout, Document, Folded, ReportTable, Section
 from nwfs_lab.support import counted, listed
 
-_BINS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1])
+_BINS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1])  # the edges of the bands of chances
 _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth or later")
 _RANGES = (
     f"Entries into the room, against their ranges. Ranges that are right hold {PROMISED}%, and leave 10% on each side. "
@@ -20,16 +25,18 @@ _RANGES = (
     "missed its range, so lower is better. The baseline adds the earlier days' 10% and 90% points of the delay at a "
     "case's position to the bookings ahead of it; without bookings it takes those points of the time of day."
 )
-_Z = 1.96
+_Z = 1.96  # standard errors, for a 95% interval
 
 
 def backtest_report(found: Backtest) -> dict[str, str | bytes]:
+    """Return the files of a backtest's report, by name."""
     cautions = [Callout("Take note", text, warning=True) for text in found.about["warnings"]]
     if found.about["synthetic"]:
         cautions.append(Callout("Synthetic data", "These cases say nothing about any real hospital.", warning=True))
     sections = [Section("Can the forecasts be trusted?", [verdict(found), *cautions])]
     if len(found.starts):
-        sections += [Section("How often the ranges held", _ranges(found)), Section("Overtime", _overtime(found))]
+        sections.append(Section("How often the ranges held", _range_blocks(found)))
+        sections.append(Section("Overtime", _overtime_blocks(found)))
     sections += [
         Section("Durations", [duration_table(found)]),
         Section("What was tested", [Bullets(found.about["assumptions"])]),
@@ -38,6 +45,7 @@ def backtest_report(found: Backtest) -> dict[str, str | bytes]:
 
 
 def backtest_headline(found: Backtest) -> str:
+    """Return the backtest's first line: its log, and how many cases and days were forecast."""
     return (
         f"{found.about['source']}: {counted(len(found.cases), 'case')} on {counted(found.days, 'day')}, each day "
         f"forecast from those before it. The first {counted(found.about['warm_up'], 'day')} served only as history."
@@ -45,6 +53,7 @@ def backtest_headline(found: Backtest) -> str:
 
 
 def verdict(found: Backtest) -> Callout:
+    """Return a callout whose title says whether the forecasts can be trusted, and whose text has the figures."""
     if not len(found.starts):
         return Callout("The forecasts cannot be checked", "The log has no starts to compare them with.", warning=True)
     text = f"The range for 8 days of 10 held {found.start_coverage_percent:.1f}% of {len(found.starts):,} starts"
@@ -72,6 +81,7 @@ def verdict(found: Backtest) -> Callout:
 
 
 def _score_text(found: Backtest) -> str:
+    """Return a sentence that compares the ranges' interval score with the baseline's, or "" if one is lacking."""
     score, baseline = found.start_interval_score, found.start_interval_score_of_baseline
     if score is None or baseline is None:
         return ""
@@ -80,7 +90,13 @@ def _score_text(found: Backtest) -> str:
 
 
 def _overtime_text(found: Backtest) -> str:
-    brier, constant, rate = found.overtime_brier or 0, found.overtime_brier_of_constant or 0, found.overran.mean()
+    """Return a sentence that compares the Brier score of the chances of overtime with that of one constant.
+
+    If every room-day ran over, or none did, give the mean chance instead.
+    """
+    brier = found.overtime_brier or 0
+    constant = found.overtime_brier_of_constant or 0
+    rate = found.overran.mean()
     if not constant:
         chance = found.rooms["overtime_chance"].mean()
         return f"{'Every' if rate else 'No'} room-day ran over, and the mean chance of that was {chance:.0%}."
@@ -92,19 +108,23 @@ def _overtime_text(found: Backtest) -> str:
 
 
 def range_table(found: Backtest) -> ReportTable:
+    """Return the table of how often the ranges held, by a case's position in its room and for all cases."""
     starts = found.starts
     places = starts["position"].clip(upper=len(_PLACES))
     groups = {_PLACES[place - 1]: cases for place, cases in starts.groupby(places)}
-    return _held("ranges", "case in its room", groups | {"all": starts}, _RANGES)
+    return _coverage_table("ranges", "case in its room", groups | {"all": starts}, _RANGES)
 
 
 def room_table(found: Backtest) -> ReportTable:
-    starts, names = found.starts, sorted(set(found.starts["room"]), key=in_natural_order)
+    """Return the table of how often the ranges held in each room."""
+    starts = found.starts
+    names = sorted(set(starts["room"]), key=in_natural_order)
     rooms = {room or "the room": starts[starts["room"] == room] for room in names}
-    return _held("ranges_by_room", "room", rooms, "The same by room.")
+    return _coverage_table("ranges_by_room", "room", rooms, "The same by room.")
 
 
-def _held(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str) -> ReportTable:
+def _coverage_table(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str) -> ReportTable:
+    """Return a table of each group's starts before, within and after their ranges, with the mean width and scores."""
     rows = []
     for label, cases in groups.items():
         shares = [f"{100 * (cases['side'] == side).mean():.1f}" for side in (-1, 0, 1)]
@@ -115,19 +135,23 @@ def _held(name: str, heading: str, groups: dict[str, pd.DataFrame], caption: str
     return ReportTable(name, caption, header, rows)
 
 
-def _ranges(found: Backtest) -> list[Block]:
+def _range_blocks(found: Backtest) -> list[Block]:
+    """Return the tables of how often the ranges held: by position, by room, and in up to four periods."""
     starts = found.starts
     days = np.array_split(starts["day"].unique(), min(4, found.days))
     periods = {f"{part[0]} to {part[-1]}": starts[starts["day"].isin(part)] for part in days if len(part)}
     return [
         range_table(found),
         room_table(found),
-        Folded("By period", [_held("ranges_by_period", "days", periods, "The same by period.")]),
+        Folded("By period", [_coverage_table("ranges_by_period", "days", periods, "The same by period.")]),
     ]
 
 
 def _reliability(found: Backtest) -> pd.DataFrame:
-    """A row for each band of chances: how many room-days had one, its mean, and how many of them ran over."""
+    """Return a row for each band of chances of overtime, which compares the forecast with what happened.
+
+    It has the number of room-days, their mean `chance`, the `rate` at which they ran over, and its 95% interval.
+    """
     chances = found.rooms["overtime_chance"]
     bands = np.digitize(chances, _BINS[1:-1])
     table = pd.DataFrame({"chance": chances, "rate": found.overran}).groupby(bands)
@@ -138,11 +162,14 @@ def _reliability(found: Backtest) -> pd.DataFrame:
     return means.assign(count=count, low=centre - reach, high=centre + reach)
 
 
-def _overtime(found: Backtest) -> list[Block]:
+def _overtime_blocks(found: Backtest) -> list[Block]:
+    """Return the Brier score of the chances of overtime in words, their reliability diagram, and its points."""
     bands = _reliability(found)
 
     def draw(figure: Any) -> None:
-        axes, percent = figure.subplots(), 100 * bands
+        """Plot each band's rate of overtime, with its interval, against its mean chance."""
+        axes = figure.subplots()
+        percent = 100 * bands
         axes.plot([0, 100], [0, 100], "--", color="#777777", linewidth=1)
         axes.vlines(percent["chance"], percent["low"], percent["high"], color=COLOURS[0], linewidth=1)
         axes.plot(percent["chance"], percent["rate"], "o-", color=COLOURS[0])
@@ -157,11 +184,10 @@ def _overtime(found: Backtest) -> list[Block]:
         "Reliability diagram. Chances that are true lie on the dashed line; above it, rooms ran over more often than "
         "forecast. The bars are 95% intervals, as if room-days were independent."
     )
-    rows = [
-        [f"{100 * _BINS[band]:.0f} to {100 * _BINS[band + 1]:.0f}%", f"{row['count']:,.0f}"]
-        + [f"{100 * row[name]:.1f}" for name in ("chance", "rate")]
-        for band, row in bands.iterrows()
-    ]
+    rows = []
+    for band, row in bands.iterrows():
+        label = f"{100 * _BINS[band]:.0f} to {100 * _BINS[band + 1]:.0f}%"
+        rows.append([label, f"{row['count']:,.0f}", f"{100 * row['chance']:.1f}", f"{100 * row['rate']:.1f}"])
     header = ["chance", "room-days", "mean chance %", "ran over %"]
     return [
         f"{_overtime_text(found)} A Brier score is the mean squared error of the chances: 0 is perfect.",
@@ -171,6 +197,7 @@ def _overtime(found: Backtest) -> list[Block]:
 
 
 def duration_table(found: Backtest) -> ReportTable:
+    """Return the table of the errors of the forecast times in the room, beside those of the bookings."""
     bookings = found.errors("booked_minutes")
     errors = {"forecast": found.errors("forecast_minutes")}
     if 0 < len(bookings) < len(errors["forecast"]):
@@ -182,7 +209,8 @@ def duration_table(found: Backtest) -> ReportTable:
         cells = [f"{round(figure, 1) + 0:.1f}" for figure in figures] if len(minutes) else [MISSING] * 3
         rows.append([label, f"{len(minutes):,}", *cells])
     caption = "Minutes in the room. The error is the mean either way, and the overrun is actual less expected."
-    caption += " For the hospital's own bookings, give --booked." * bookings.empty
+    if bookings.empty:
+        caption += " For the hospital's own bookings, give --booked."
     return ReportTable(
         "durations", caption, ["expected by", "cases", "error", "overrun", f"within {AS_BOOKED} min %"], rows
     )

@@ -1,4 +1,8 @@
-"""Forecasts of a log's days beside what happened: a row a case, and a row a room-day."""
+"""Forecasts of a log's days beside what happened: a row a case, and a row a room-day.
+
+A hindcast is the forecast of a past day, made from the days before it alone. `room_in` is a case's planned entry into
+its room, and `room_in_from` and `room_in_to` bound the range that was forecast for it.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -18,12 +22,15 @@ Rows = list[tuple[object, ...]]
 def backtest_tables(
     hindcasts: Hindcasts, days: Iterable[int], given: Given, done: Callable[[int], None] | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Times of day are minutes from midnight. `done` hears how many days have been forecast."""
+    """Forecast these days, and return the table of their cases and that of their room-days.
+
+    Times of day are minutes from midnight. After each day, `done` is called with the number of days so far.
+    """
     cases: Rows = []
     rooms: Rows = []
     for count, number in enumerate(days, start=1):
         if hindcast := hindcasts.of(number, given):
-            of_cases, of_rooms = _rows(hindcasts, number, hindcast)
+            of_cases, of_rooms = _rows_of_day(hindcasts, number, hindcast)
             cases += of_cases
             rooms += of_rooms
         if done:
@@ -31,11 +38,14 @@ def backtest_tables(
     return pd.DataFrame(cases, columns=_CASE_COLUMNS), pd.DataFrame(rooms, columns=_ROOM_COLUMNS)
 
 
-def _rows(hindcasts: Hindcasts, number: int, hindcast: Hindcast) -> tuple[Rows, Rows]:
+def _rows_of_day(hindcasts: Hindcasts, number: int, hindcast: Hindcast) -> tuple[Rows, Rows]:
+    """Return one day's rows of cases and of rooms. With no timestamps, the times are NaN and the rooms have no rows."""
     day, forecast = hindcasts.history.days[number], hindcast.forecast
-    times, rooms = np.full((len(TIMES) + len(BASELINE), len(hindcast.cases)), np.nan), Rows()
+    times = np.full((len(TIMES) + len(BASELINE), len(hindcast.cases)), np.nan)
+    rooms: Rows = []
     if forecast:
-        risk, (entries, overtime) = hindcasts.risk(forecast), hindcasts.outcome(number, hindcast)
+        risk = hindcasts.risk(forecast)
+        entries, overtime = hindcasts.outcome(number, hindcast)
         planned = within_ranges(forecast, risk).room_in
         times = np.array([planned, risk.earliest, risk.latest, entries, *forecast.baseline_range])
         for room, chance, minutes in zip(
@@ -43,10 +53,11 @@ def _rows(hindcasts: Hindcasts, number: int, hindcast: Hindcast) -> tuple[Rows, 
         ):
             rooms.append((day.name, room.name, len(hindcast.lists[room.name]), chance, minutes))
     outlook = forecast.outlook if forecast else hindcasts.history.before(number)
-    spread = Spread(outlook.estimator, hindcast.cases)
+    spread = Spread(outlook.estimator, hindcast.cases)  # a forecast's own has the cases in another order
     positions = [position for members in hindcast.lists.values() for position in range(1, len(members) + 1)]
-    counts, expected = outlook.estimator.counts(spread.coded).tolist(), spread.centres[:, 1].round(2).tolist()
-    cases = Rows()
+    counts = outlook.estimator.counts(spread.coded).tolist()  # of earlier cases of the same procedure
+    expected = spread.centres[:, 1].round(2).tolist()
+    cases: Rows = []
     for column, j in enumerate(hindcast.numbers):
         case = day.cases[j]
         minutes = case.booking, expected[column], case.in_room

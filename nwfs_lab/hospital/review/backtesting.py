@@ -1,4 +1,4 @@
-"""A backtest, from the log to its files."""
+"""A backtest, from the log to its files: each day is forecast from those before it, and the forecasts are scored."""
 
 import warnings
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ from nwfs_lab.hospital.records import (
 )
 from nwfs_lab.hospital.review.backtest_page import backtest_report
 from nwfs_lab.hospital.review.backtest_tables import backtest_tables
-from nwfs_lab.hospital.review.scores import Backtest
+from nwfs_lab.hospital.review.scores import Backtest, BacktestAbout
 from nwfs_lab.support import BACKTEST_FILE, InputError, InputWarning, counted, listed, safe_names, whole_number
 from nwfs_lab.tasks import saved
 
@@ -116,27 +116,29 @@ def backtest(
     observer = _observer or WarningsOnly()
     is_demo = asks_for_demo(log, "synthetic")
     if is_demo:
-        log, session = synthetic_suite_log(), session or SUITE_SESSION
+        log = synthetic_suite_log()
+        session = session or SUITE_SESSION
         reading = SUITE_COLUMNS | {"planned": (), "procedure": "procedure"} | reading
-    options, given = LogOptions(**reading), Given(turnover, beds, bays, surgeon_overlap)
+    options = LogOptions(**reading)
+    given = Given(turnover, beds, bays, surgeon_overlap)
     given.check_surgeons(options.surgeon)
     if not (options.procedure or options.booked or options.planned):
         raise InputError("A forecast needs something to go on. Give --procedure COL, --booked COL, or both.")
     warm_up = whole_number("warm_up", warm_up, minimum=1)
     hours = Sessions.or_usual(session, sessions)
-    folder = None if output_dir is None else _claimed(output_dir, name, observer)
+    folder = None if output_dir is None else _claimed_folder(output_dir, name, observer)
 
     case_log, room_stages = read_for_suite(log, options, names(in_room))
     history = history_of(case_log.lines, hours, knows_its_hours=True)
     days = _days_to_forecast(history, warm_up, case_log)
     observer.progress(0, len(days))
     cases, rooms = backtest_tables(Hindcasts(history), days, given, lambda done: observer.progress(done, len(days)))
-    said = [*_warnings, *_about_overlaps(history, case_log), *case_log.warnings, *hours.warnings]
+    said = [*_warnings, *_overlap_warnings(history, case_log), *case_log.warnings, *hours.warnings]
     if cases.empty:
         raise InputError(" ".join([f"{case_log.source} has no room-day that can be forecast.", *said]))
     said += hours.unmatched({case.room for case in history.cases}, {case.surgeon for case in history.cases})
-    said += _about_the_clock(history, is_assumed=session is None and sessions is None)
-    about: dict[str, Any] = {
+    said += _clock_warnings(history, is_assumed=session is None and sessions is None)
+    about: BacktestAbout = {
         "source": "The synthetic suite" if is_demo else case_log.source,
         "synthetic": is_demo,
         "warm_up": warm_up,
@@ -149,8 +151,9 @@ def backtest(
             f"{counted(unseen, 'case')} had a procedure that no earlier day had. The forecast then rests on the "
             "booking; with none, on the surgeon or all earlier cases, where a plan would ask for a time."
         )
-    for text in found.warnings if _observer is None else ():
-        warnings.warn(text, InputWarning, stacklevel=2)
+    if _observer is None:
+        for text in found.warnings:
+            warnings.warn(text, InputWarning, stacklevel=2)
     if folder:
         files = found.files()
         with saved(folder, files, partial(_to_keep, folder, files[BACKTEST_FILE]), observer):
@@ -158,7 +161,8 @@ def backtest(
     return found
 
 
-def _claimed(output_dir: str | Path, name: str, observer: Observer) -> Folder:
+def _claimed_folder(output_dir: str | Path, name: str, observer: Observer) -> Folder:
+    """Claim and return the folder for a backtest's files. Raise InputError if `name` cannot be a folder's."""
     if safe_names([name])[name] != name:
         raise InputError(f'--name "{name}" cannot be a folder\'s name. Use letters, digits, - and _.')
     folder = Folder(Path(output_dir).expanduser() / name, BACKTEST_FILE, observer.warn)
@@ -167,10 +171,12 @@ def _claimed(output_dir: str | Path, name: str, observer: Observer) -> Folder:
 
 
 def _to_keep(folder: Folder, text: str) -> dict[str, str] | None:
+    """Return None if the folder's earlier backtest has this text, else {}, so that a copy of it is kept."""
     return None if (folder.path / BACKTEST_FILE).read_bytes() == text.encode() else {}
 
 
 def _days_to_forecast(history: History, warm_up: int, log: CaseLog) -> range:
+    """Return the numbers of the days after the warm-up, or raise InputError if there are none."""
     if len(history.days) == 1:
         raise InputError(f"All cases of {log.source} are on one day. If a column has their days, name it with --day.")
     if len(history.days) <= warm_up:
@@ -181,7 +187,8 @@ def _days_to_forecast(history: History, warm_up: int, log: CaseLog) -> range:
     return range(warm_up, len(history.days))
 
 
-def _about_overlaps(history: History, log: CaseLog) -> list[str]:
+def _overlap_warnings(history: History, log: CaseLog) -> list[str]:
+    """Return a warning that names the cases which entered a room long before it was free, if there are any."""
     rows = [row for day in history.days for row in day.rows]
     names = [log.row_name(rows[j]) for j in np.flatnonzero(history.intervals.impossible)]
     if not names:
@@ -192,36 +199,48 @@ def _about_overlaps(history: History, log: CaseLog) -> list[str]:
     ]
 
 
-def _about_the_clock(history: History, is_assumed: bool) -> list[str]:
+def _clock_warnings(history: History, is_assumed: bool) -> list[str]:
+    """Return warnings if the log has no timestamps, the session `is_assumed`, or lists began at other hours."""
     if not history.has_clock:
         return ["The log has no timestamps, so only durations were scored. Starts and overtime need them."]
-    assumed = f"The session was assumed to be {USUAL_SESSION}. Give the true hours with --session." * is_assumed
+    found = []
+    if is_assumed:
+        found.append(f"The session was assumed to be {USUAL_SESSION}. Give the true hours with --session.")
     lateness = history.whole().lateness
-    other_hours = lateness.mixed_hours_warning()
     if began := lateness.when_rooms_began():
-        other_hours = (
+        found.append(
             f"Lists did not begin with the session: {began}. If those are the true hours, give them with --session or "
             "--sessions."
         )
-    return [text for text in (assumed, other_hours) if text]
+    elif mixed_hours := lateness.mixed_hours_warning():
+        found.append(mixed_hours)
+    return found
 
 
 def _assumptions(log: CaseLog, room: range, history: History) -> list[str]:
+    """Return sentences on how the log was read and what was tested. `room` has the stages that are in the room."""
     stages = listed(f'"{stage}"' for stage in log.stages[room.start : room.stop])
-    outside = sum(int((~day.listed).sum()) for day in history.days)
-    holes = sum(len(day.incomplete) for day in history.days) * history.has_clock
-    urgent = sum(case.urgent for case in history.cases)
-    items = [
-        f"Read as: {log.understood}. The time in the room is {stages}.",
-        log.skipped and f"Rows left out: {count_reasons(log.skipped)}.",
+    items = [f"Read as: {log.understood}. The time in the room is {stages}."]
+    if log.skipped:
+        items.append(f"Rows left out: {count_reasons(log.skipped)}.")
+    items += [
         "Each day is forecast as nwfs-lab plan --keep-order would forecast it, with the earlier days as its history.",
         "A list is the cases that took place, in their recorded order and rooms. A real list also has cases that are "
         "then cancelled or moved, so real forecasts will do somewhat worse.",
-        f"Emergencies and add-ons ({urgent:,}) are on no list. They count as delays of the cases behind them."
-        if log.has_priorities
-        else "Every case is assumed to be known that morning. If some were not, name their column with --priority.",
-        holes and f"Room-days that lost a row with times ({holes:,}) are not forecast, and teach no turnover.",
-        outside and f"Cases of the night, or called in after their session ({outside:,}), are on no list.",
-        "Overtime is the list's last patient leaving the room after the session's end.",
     ]
-    return [item for item in items if isinstance(item, str)]
+    if log.has_priorities:
+        urgent = sum(case.urgent for case in history.cases)
+        items.append(
+            f"Emergencies and add-ons ({urgent:,}) are on no list. They count as delays of the cases behind them."
+        )
+    else:
+        items.append(
+            "Every case is assumed to be known that morning. If some were not, name their column with --priority."
+        )
+    holes = sum(len(day.incomplete) for day in history.days)
+    if holes and history.has_clock:
+        items.append(f"Room-days that lost a row with times ({holes:,}) are not forecast, and teach no turnover.")
+    if outside := sum(int((~day.listed).sum()) for day in history.days):
+        items.append(f"Cases of the night, or called in after their session ({outside:,}), are on no list.")
+    items.append("Overtime is the list's last patient leaving the room after the session's end.")
+    return items

@@ -1,4 +1,8 @@
-"""A typical day for the report, and a page for every day."""
+"""The days of a study in pictures: a typical one for the report, and a page for every day.
+
+A day's view has its times as recorded and as proposed, with the average patient flow time (APFT) of both. A day is
+named by its ISO date, or by its number.
+"""
 
 from html import escape
 from itertools import groupby
@@ -7,7 +11,7 @@ from nwfs_lab.hospital.line import BASES, Study, name_of
 from nwfs_lab.hospital.review.day_picture import day_picture
 from nwfs_lab.report.pages import Block, Bullets, Callout
 
-_IN_A_ROW = 25  # numbered days
+_IN_A_ROW = 25  # links to numbered days
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
@@ -23,10 +27,12 @@ class _Escaped(str):
     """Markup of our own, which the page's template takes as it is."""
 
     def __html__(self) -> str:
+        """Return the text itself, which tells the template not to escape it again."""
         return self
 
 
 def _titles(study: Study) -> tuple[str, str]:
+    """Return the titles of a picture's two sides: the recorded day, and the best order that was proposed."""
     recorded = "Recorded" if study.about["clock"] else "Recorded order, replayed"
     if (lead := study.lead) is None:
         return recorded, "Replayed"
@@ -34,42 +40,70 @@ def _titles(study: Study) -> tuple[str, str]:
 
 
 def _note(study: Study) -> str:
+    """Return the sentences that explain a day's picture."""
     text = "Both sides have the actual durations. A number is the case's position in the recorded order."
     if study.about["clock"]:
         text += (
             " The left is the clock and the right the model, so their difference includes the model's error that day."
         )
-    return text + " The log contradicts the model, so it is no gain." * study.contradicted
+    if study.contradicted:
+        text += " The log contradicts the model, so it is no gain."
+    return text
 
 
-def _name(day: str) -> str:
+def _day_title(day: str) -> str:
     return f"Day {day}" if day.isdecimal() else day
 
 
 def day_blocks(study: Study) -> list[Block]:
+    """Return for the report the picture of the day with the median gain, and links to the pages of all days."""
     suite = study.about["suite"]
-    views, titles = suite["views"], _titles(study)
+    views = suite["views"]
     by_gain = sorted(views, key=lambda day: views[day]["apft"][0] - views[day]["apft"][1])
     typical = by_gain[(len(by_gain) - 1) // 2]
-    title = _name(typical) + ", the day with the median difference" * (len(views) > 1)
-    blocks: list[Block] = [Callout(title, _Escaped(day_picture(views[typical], suite, titles))), _note(study)]
+    picture = _Escaped(day_picture(views[typical], suite, _titles(study)))
+    if len(views) == 1:
+        return [Callout(_day_title(typical), picture), _note(study)]
+    return [
+        Callout(f"{_day_title(typical)}, the day with the median difference", picture),
+        _note(study),
+        "Every day has a page of its own:",
+        Bullets(_rows_of_links(list(views))),
+    ]
+
+
+def _rows_of_links(all_days: list[str]) -> list[str]:
+    """Return the links to the days' pages as HTML: a row for each month, or for each run of numbered days."""
+
+    def row_of(day: str) -> int | str:
+        return int(day) // _IN_A_ROW if day.isdecimal() else day[:-3]
+
     rows: list[str] = []
-    for month, days in groupby(views, key=lambda day: int(day) // _IN_A_ROW if day.isdecimal() else day[:-3]):
-        links = [f'<a href="days/{day}.html">{day if day.isdecimal() else day[-2:]}</a>' for day in map(escape, days)]
-        rows.append(_Escaped(" ".join([f"{escape(month)}:", *links] if isinstance(month, str) else links)))
-    return [*blocks, "Every day has a page of its own:", Bullets(rows)] if len(views) > 1 else blocks
+    for month, days in groupby(all_days, key=row_of):
+        words = [f"{escape(month)}:"] if isinstance(month, str) else []
+        for day in map(escape, days):
+            label = day if day.isdecimal() else day[-2:]
+            words.append(f'<a href="days/{day}.html">{label}</a>')
+        rows.append(_Escaped(" ".join(words)))
+    return rows
 
 
 def day_pages(study: Study) -> dict[str, str | bytes]:
-    suite, titles, note = study.about["suite"], _titles(study), escape(_note(study))
+    """Return by file name an HTML page for each day, with its picture and links to the days beside it."""
+    suite = study.about["suite"]
+    titles = _titles(study)
+    note = escape(_note(study))
+    caveat = " (synthetic data)" if study.about["synthetic"] else ""
     days = list(suite["views"])
     pages: dict[str, str | bytes] = {}
     for position, day in enumerate(days):
         links = [("../report", "The report")]
-        links += [(days[position - 1], "Day before")] if position else []
-        links += [(other, "Day after") for other in days[position + 1 : position + 2]]
+        if position > 0:
+            links.append((days[position - 1], "Day before"))
+        if position + 1 < len(days):
+            links.append((days[position + 1], "Day after"))
         pages[f"days/{day}.html"] = _PAGE.format(
-            title=escape(_name(day)) + " (synthetic data)" * study.about["synthetic"],
+            title=escape(_day_title(day)) + caveat,
             links="".join(f'<a href="{escape(target)}.html">{text}</a>' for target, text in links),
             picture=day_picture(suite["views"][day], suite, titles),
             note=note,

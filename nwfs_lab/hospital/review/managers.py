@@ -1,4 +1,8 @@
-"""The figures that managers use, from a log alone, with no model."""
+"""The figures that managers of operating rooms use, from a log alone, with no model.
+
+A list is the cases of one room on one day, as an array of their numbers, and a session is the room's working hours.
+`stamps` are a day's recorded times, in minutes from midnight.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -9,30 +13,42 @@ from nwfs_lab.hospital.records import ENTRY, EXIT, CaseLog
 from nwfs_lab.hospital.review.study_days import StudyDay
 from nwfs_lab.support import Floats, Ints
 
-ON_TIME = 5  # minutes
-AS_BOOKED = 15
+ON_TIME = 5  # minutes by which a first case may be late
+AS_BOOKED = 15  # minutes by which a case may differ from its booking
 _FIGURES = (
-    *("room_day", "utilisation", "turnover", "first_on_time_percent", "first_delay", "session_utilisation"),
-    *("overtime", "overtime_percent", "booking_error", "booking_absolute_error", "as_booked_percent"),
+    "room_day",
+    "utilisation",
+    "turnover",
+    "first_on_time_percent",
+    "first_delay",
+    "session_utilisation",
+    "overtime",
+    "overtime_percent",
+    "booking_error",
+    "booking_absolute_error",
+    "as_booked_percent",
     "cancelled_percent",
 )
 
 
 def room_days(lists: Iterable[Ints], entry: Floats, leaving: Floats) -> Floats:
-    """For each list: when its first patient entered, when its last one left, and the minutes between with a patient."""
-    entries, exits, rows = entry.tolist(), leaving.tolist(), []
+    """Return three rows by list: its first entry, its last exit, and the minutes with a patient in the room."""
+    entries, exits = entry.tolist(), leaving.tolist()
+    rows = []
     for members in lists:
         stays = sorted((entries[j], exits[j]) for j in members.tolist())
         busy, last = 0.0, stays[0][0]
         for start, end in stays:
             if end > last:  # a minute with two patients counts once
-                busy, last = busy + end - max(start, last), end
+                busy = busy + end - max(start, last)
+                last = end
         rows.append((stays[0][0], last, busy))
     return np.array(rows).reshape(-1, 3).T
 
 
 def managers_figures(days: list[StudyDay], turnover: float | None, log: CaseLog) -> dict[str, float | None]:
-    figures = _of_rooms(days, turnover) | {"cancelled_percent": log.cancelled_percent}
+    """Return by name the figures on rooms, bookings and cancellations, with None where the log cannot tell."""
+    figures = _room_figures(days, turnover) | {"cancelled_percent": log.cancelled_percent}
     errors = np.array([case.in_room - case.booking for day in days for case in day.cases if case.booking > 0])
     if len(errors):
         figures |= {"booking_error": errors.mean(), "booking_absolute_error": abs(errors).mean()}
@@ -40,7 +56,8 @@ def managers_figures(days: list[StudyDay], turnover: float | None, log: CaseLog)
     return {name: None if figures.get(name) is None else float(figures[name] or 0) for name in _FIGURES}
 
 
-def _of_rooms(days: list[StudyDay], turnover: float | None) -> dict[str, float | None]:
+def _room_figures(days: list[StudyDay], turnover: float | None) -> dict[str, float | None]:
+    """Return the figures that need timestamps: a room's day and its use, and with sessions also delays and overtime."""
     timed = [(day, day.stamps) for day in days if day.stamps is not None and day.lists]
     if not timed:
         return {}
@@ -48,25 +65,33 @@ def _of_rooms(days: list[StudyDay], turnover: float | None) -> dict[str, float |
     span = (last - first).sum()
     figures = {"room_day": (last - first).mean(), "turnover": turnover}
     figures["utilisation"] = 100 * busy.sum() / span if span else None
-    if not timed[0][0].recorded.hours:
+    first_day, _ = timed[0]
+    if not first_day.recorded.hours:
         return figures
-    hours, inside, open_minutes = [], 0.0, 0.0
-    for day, times in timed:
-        for room, members in day.lists.items():
-            hours.append(day.recorded.hours[room])
-            ends = [hours[-1].start, *chain.from_iterable(day.recorded.breaks[room]), hours[-1].end]
-            for start, end in zip(ends[::2], ends[1::2], strict=True):
-                in_session = times[ENTRY : EXIT + 1, members].clip(start, end)
-                inside += room_days([np.arange(len(members))], *in_session)[2, 0]
-                open_minutes += end - start
-    closes = np.array([session.end for session in hours])
-    if len(delays := np.array([delay for day, times in timed for delay in _first_delays(day, times[ENTRY])])):
+    delays = np.array([delay for day, times in timed for delay in _first_delays(day, times[ENTRY])])
+    if len(delays):
         figures |= {"first_on_time_percent": 100 * (delays <= ON_TIME).mean(), "first_delay": delays.clip(0).mean()}
+    closes = np.array([day.recorded.hours[room].end for day, _ in timed for room in day.lists])
     return figures | {
         "overtime": (last - closes).clip(0).mean(),
         "overtime_percent": 100 * (last > closes).mean(),
-        "session_utilisation": 100 * inside / open_minutes,
+        "session_utilisation": _session_utilisation(timed),
     }
+
+
+def _session_utilisation(timed: list[tuple[StudyDay, Floats]]) -> float:
+    """Return the percentage of the sessions' minutes, without their breaks, with a patient of the list in the room."""
+    busy_minutes = open_minutes = 0.0
+    for day, times in timed:
+        for room, members in day.lists.items():
+            hours = day.recorded.hours[room]
+            ends = [hours.start, *chain.from_iterable(day.recorded.breaks[room]), hours.end]
+            for start, end in zip(ends[::2], ends[1::2], strict=True):
+                entry, leaving = times[ENTRY : EXIT + 1, members].clip(start, end)
+                _, _, busy = room_days([np.arange(len(members))], entry, leaving)
+                busy_minutes += busy[0]
+                open_minutes += end - start
+    return 100 * busy_minutes / open_minutes
 
 
 def _first_delays(day: StudyDay, entry: Floats) -> Iterator[float]:

@@ -1,28 +1,35 @@
-"""Cases that are in one room at once: a typing error, an anaesthetic room, or one name for several rooms."""
+"""Cases that are in one room at once: a typing error, an anaesthetic room, or one name for several rooms.
+
+A pair is two cases that follow each other in a room, and it overlaps if the second entered before the first had left.
+An overlap is impossible if it is longer than putting a patient to sleep in an anaesthetic room can explain.
+"""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
 from nwfs_lab.hospital.forecast import History
-from nwfs_lab.hospital.line import Finding
+from nwfs_lab.hospital.line import Finding, OverlapFacts, StudyAbout
 from nwfs_lab.hospital.records import ENTRY, EXIT, STAMP_ERROR, CaseLog, Intervals, RecordedDay, clock_time
 from nwfs_lab.support import counted, listed
 
 _FEWEST = 3  # overlaps, for a habit
 _OFTEN = 0.05  # of the cases that follow another
 _OFTEN_IMPOSSIBLE, _LARGELY_IMPOSSIBLE = 0.1, 0.25  # of those cases, and of the overlaps
-_MOST_UNMODELLED = 0.5
+_MOST_UNMODELLED = 0.5  # of all cases
 _MOST_NAMED = 5
 
 
 class Overlaps:
-    """`shared` and `anaesthetic` are rooms' names; `mistyped` has a day and a room for each other overlap."""
+    """A log's overlaps, each put down to one of the three causes.
+
+    `shared` has the names that seem to cover several rooms, and `anaesthetic` the rooms that seem to have an
+    anaesthetic room. `mistyped` has a day and a room for each other overlap. `share` is that of all pairs that overlap.
+    """
 
     def __init__(self, history: History, log: CaseLog) -> None:
         self.log = log
-        pairs, overlaps, impossible = Counter[str](), Counter[str](), Counter[str]()
+        pairs, overlaps, impossible = Counter[str](), Counter[str](), Counter[str]()  # by room
         found = []
         for day, intervals in zip(history.days, history.intervals_by_day, strict=True):
             pairs.update({room: len(members) - 1 for room, members in day.lists.items()})
@@ -37,19 +44,23 @@ class Overlaps:
             if count >= max(_FEWEST, _OFTEN_IMPOSSIBLE * pairs[room], _LARGELY_IMPOSSIBLE * overlaps[room])
         }
         slight = {room: overlaps[room] - impossible[room] for room in pairs if room not in self.shared}
+        # If the rooms have the habit between them, a single slight overlap shows that a room has it too.
         everywhere = sum(slight.values()) >= max(_FEWEST, _OFTEN * sum(pairs[room] for room in slight))
-        self.anaesthetic = {
-            room for room, count in slight.items() if count >= (1 if everywhere else max(_FEWEST, _OFTEN * pairs[room]))
-        }
+        self.anaesthetic: set[str] = set()
+        for room, count in slight.items():
+            needed = 1 if everywhere else max(_FEWEST, _OFTEN * pairs[room])
+            if count >= needed:
+                self.anaesthetic.add(room)
         self.mistyped: set[tuple[str, str]] = set()
         self._errors: list[str] = []
         self._head_starts: list[float] = []
         for day, intervals, j in found:
-            self._sort(day, intervals, j)
+            self._record_overlap(day, intervals, j)
         self._shares = {room: overlaps[room] / pairs[room] for room in sorted(self.shared)}
         self._anaesthetic_pairs = sum(pairs[room] for room in self.anaesthetic)
 
-    def _sort(self, day: RecordedDay, intervals: Intervals, j: int) -> None:
+    def _record_overlap(self, day: RecordedDay, intervals: Intervals, j: int) -> None:
+        """Record case j's overlap as a head start in an anaesthetic room, or as mistyped unless its room is shared."""
         room = day.cases[j].room
         if room in self.anaesthetic and not intervals.impossible[j]:
             self._head_starts.append(-intervals.gap[j])
@@ -62,9 +73,11 @@ class Overlaps:
             )
 
     def keep_their_times(self, day: RecordedDay, room: str) -> bool:
+        """Return whether a room's cases keep their recorded times that day, as the model cannot hold them."""
         return room in self.shared or (day.name, room) in self.mistyped
 
-    def described(self, days: list[RecordedDay]) -> dict[str, Any]:
+    def described(self, days: list[RecordedDay]) -> OverlapFacts:
+        """Return what a study of these days records of the overlaps."""
         kept = sum(len(cases) for day in days for room, cases in day.rooms.items() if self.keep_their_times(day, room))
         return {
             "shared": self._shares,
@@ -76,7 +89,8 @@ class Overlaps:
         }
 
 
-def overlap_findings(about: dict[str, Any]) -> list[Finding]:
+def overlap_findings(about: StudyAbout) -> list[Finding]:
+    """Return a finding for each cause of overlaps. If most cases keep their times, the first contradicts the model."""
     overlaps, found = about["suite"]["overlaps"], []
     if overlaps["unmodelled"] > _MOST_UNMODELLED * about["cases"]:
         remedy = "Check those times, --room and --in-room" if about["by_room"] else "If there are several, give --room"
@@ -90,7 +104,9 @@ def overlap_findings(about: dict[str, Any]) -> list[Finding]:
         )
         found.append(Finding("One name seems to cover several rooms", text, contradicts=False))
     if errors := overlaps["errors"]:
-        more = f"; and {len(errors) - _MOST_NAMED:,} more, which study.json lists" * (len(errors) > _MOST_NAMED)
+        more = ""
+        if len(errors) > _MOST_NAMED:
+            more = f"; and {len(errors) - _MOST_NAMED:,} more, which study.json lists"
         text = (
             f"A room holds two patients in {counted(len(errors), 'place')}: {'; '.join(errors[:_MOST_NAMED])}{more}. "
             "Such a room-day keeps its recorded times, and the overlap is no turnover. Correct the times or the room."

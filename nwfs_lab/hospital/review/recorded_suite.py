@@ -1,4 +1,8 @@
-"""From a log to its days in the suite, with what the options leave open taken from its timestamps."""
+"""From a log to its days in the suite, with what the options leave open taken from its timestamps.
+
+The suite is the model in which operating rooms share holding bays and recovery beds. Its supply is the number of beds,
+the number of bays and the turnover. Durations are minutes, as cases × (preparation, in the room, recovery).
+"""
 
 from itertools import pairwise, product
 from statistics import median
@@ -15,17 +19,22 @@ from nwfs_lab.hospital.suite.scheduler import Timekeeper
 from nwfs_lab.support import Floats, counted, listed
 from nwfs_lab.tables.dates import MINUTE
 
-_MOST_OUTSIDE = 0.25
+_MOST_OUTSIDE = 0.25  # of all cases
 
 
 class RecordedSuite:
-    """`log` is in three stages, and `room` has those of its own stages that are in the room."""
+    """A log's days, ready to be ordered anew, with the supply that they are modelled with.
+
+    The cases of `log` are in three stages, and `room` has those of the log's own stages that are in the room. `seen`
+    has the supply as far as the log shows it. The constructor adds its warnings to the log's.
+    """
 
     def __init__(self, log: CaseLog, room: range, reading: LogOptions, options: SuiteOptions) -> None:
         self.log, self.room, self.options = log, room, options
         history = History(recorded_days(log.lines, options.sessions, call_in=2 * _usual_gap(log)), options.sessions)
         outlook = history.whole()
-        self.habits, self.overlaps = outlook.habits, Overlaps(history, log)
+        self.habits = outlook.habits
+        self.overlaps = Overlaps(history, log)
         seen = {pool: outlook.most_in_use(pool) for pool in ("beds", "bays")} | {"turnover": self.habits.turnover}
         self.seen = {name: value for name, value in seen.items() if value is not None}
         self.overlap = SurgeonOverlap(options.surgeon_overlap or 0.0, None)
@@ -35,11 +44,16 @@ class RecordedSuite:
         given = np.array([case.planned for case in history.cases])
         self.foresight = known_each_morning(history.experience, given, reading)
         self.days = self._study_days(history, is_estimated=np.isnan(given[:, 0]))
-        self.outside = sum(int((~day.in_session).sum()) for day in history.days)
+        self.outside = sum(int((~day.in_session).sum()) for day in history.days)  # cases outside their session
         log.warnings += _warnings(self)
 
     def _study_days(self, history: History, is_estimated: Mask) -> list[StudyDay]:
-        actual, planned = history.minutes.copy(), self.foresight.minutes.copy()
+        """Return the days with their actual and planned durations, of which preparation is without waiting.
+
+        A planned preparation is cut only where it `is_estimated`, and not where the log gives it.
+        """
+        actual = history.minutes.copy()
+        planned = self.foresight.minutes.copy()
         if longest := self.habits.longest_preparation:
             actual[:, 0] = actual[:, 0].clip(max=longest)
             planned[is_estimated, 0] = planned[is_estimated, 0].clip(max=longest)
@@ -48,12 +62,15 @@ class RecordedSuite:
         return [self._study_day(*parts) for parts in zip(history.days, *arrays, strict=True)]
 
     def _head_starts(self, day: RecordedDay, gaps: Floats, shortest: Floats) -> Floats:
-        """By case: the mean time that its list's overlaps saved on each turnover.
+        """Return by case the mean time that overlaps, as with an anaesthetic room, saved on its list's turnovers.
 
-        That belongs to the room-day and not to a case, or an order could gain by where it put the lucky ones.
+        That belongs to the room-day and not to a case, or an order could gain by where it put the lucky ones. It leaves
+        each case at least a minute of its `shortest` time in the room.
         """
         minutes = np.zeros(len(day.cases))
-        for room, members in day.lists.items() if self.overlaps.anaesthetic else ():
+        if not self.overlaps.anaesthetic:
+            return minutes
+        for room, members in day.lists.items():
             between = gaps[members[1:]]
             if len(between) and not self.overlaps.keep_their_times(day, room):
                 saved = np.where(between < -STAMP_ERROR, (self.habits.turnover or 0) - between, 0).mean()
@@ -61,6 +78,11 @@ class RecordedSuite:
         return minutes
 
     def _study_day(self, recorded: RecordedDay, actual: Floats, planned: Floats, gaps: Floats) -> StudyDay:
+        """Return one day as the study may change it. A list has a plan only if all of its cases do.
+
+        Head starts are taken off the times in the room, in `actual` in place. Rooms whose overlaps the model cannot
+        hold keep their times, and an urgent case starts no sooner than it did.
+        """
         has_plan = np.isfinite(planned.sum(axis=1))
         for members in recorded.lists.values():
             has_plan[members] = has_plan[members].all()
@@ -80,26 +102,38 @@ class RecordedSuite:
             day.earliest[urgent] = Timekeeper(model).in_order(model.listed).room_in[urgent]
         return day
 
-    def _values(self, name: str) -> list[Any]:
+    def _given(self, name: str) -> list[Any]:
+        """Return the values that the user gave for "beds", "bays" or "turnover"."""
         return list(getattr(self.options, name))
 
     def origin(self, name: str) -> str:
-        """One value is a fact about the hospital. Several are questions, so the study stays with the log."""
-        given = self._values(name)
-        return "log" if len(given) != 1 and name in self.seen else "given" if given else "unknown"
+        """Return where the model's "beds", "bays" or "turnover" comes from: "log", "given" or "unknown".
+
+        One given value is a fact about the hospital. Several are questions, so the study stays with the log.
+        """
+        given = self._given(name)
+        if len(given) != 1 and name in self.seen:
+            return "log"
+        return "given" if given else "unknown"
 
     @property
     def supply(self) -> Supply:
-        known: dict[str, Any] = {"beds": None, "bays": None, "turnover": 0.0} | self.seen
-        return Supply(*(self._values(n)[0] if self.origin(n) == "given" else known[n] for n in Supply._fields))
+        """The study's beds, bays and turnover: each as given or as in the log, and else with no limit or turnover."""
+        values: dict[str, Any] = {"beds": None, "bays": None, "turnover": 0.0} | self.seen
+        for name in Supply._fields:
+            if self.origin(name) == "given":
+                values[name] = self._given(name)[0]
+        return Supply(**values)
 
     @property
     def what_if(self) -> list[Supply]:
-        values = [self._values(name) or [value] for name, value in self.supply._asdict().items()]
+        """Every combination of the given beds, bays and turnovers, or none unless one of them has several values."""
+        values = [self._given(name) or [value] for name, value in self.supply._asdict().items()]
         return [Supply(*choice) for choice in product(*values)] if max(map(len, values)) > 1 else []
 
 
 def _usual_gap(log: CaseLog) -> float:
+    """Return the median minutes from one patient's leaving a room to the next one's entering, by day, or 0."""
     stays = [
         (ahead.stay, behind.stay) for line in log.lines if not line.night for ahead, behind in pairwise(line.cases)
     ]
@@ -108,20 +142,24 @@ def _usual_gap(log: CaseLog) -> float:
 
 
 def _warnings(suite: RecordedSuite) -> list[str]:
-    log, room, options, found = suite.log, suite.room, suite.options, []
+    """Return warnings on options that change nothing, are lacking, or do not fit the log."""
+    log, room, options = suite.log, suite.room, suite.options
+    found = []
     stages = {"bays": ("before", room.start > 0), "beds": ("after", room.stop < len(log.stages))}
     for name, (side, exists) in stages.items():
         if getattr(options, name) and not exists:
             found.append(f"--{name} changes nothing, as no stage comes {side} the room. Check --stages and --in-room.")
     if suite.days[0].stamps is None:
-        lacking = {name: f"unlimited {name}" for name, (_, exists) in stages.items() if exists}
-        lacking = {n: text for n, text in (lacking | {"turnover": "no turnover"}).items() if not getattr(options, n)}
+        defaults = {name: f"unlimited {name}" for name, (_, exists) in stages.items() if exists}
+        defaults["turnover"] = "no turnover"
+        lacking = {name: text for name, text in defaults.items() if not getattr(options, name)}
         if lacking:
             flags = listed(f"--{name}" for name in lacking)
             found.append(f"The log has no clock, so the model has {listed(lacking.values())}. Give {flags}.")
-    if outside := [
+    outside = [
         stage for position, stage in enumerate(log.stages) if log.kinds[position] == "room" and position not in room
-    ]:
+    ]
+    if outside:
         found.append(f'By its heading "{outside[0]}" is in the room, but the model has it outside. Check --in-room.')
     kept = suite.outside
     if kept > _MOST_OUTSIDE * log.n_cases:

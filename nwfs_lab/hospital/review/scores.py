@@ -1,4 +1,8 @@
-"""How well a log's forecasts held, and whether they can be trusted."""
+"""How well a log's forecasts held, and whether they can be trusted.
+
+A backtest forecasts each day from those before it. Each case gets a range that should hold its start, the entry into
+the room, on 8 days of 10, and each room-day gets a chance of overtime. The baseline is a simple forecast of starts.
+"""
 
 import json
 import math
@@ -6,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from statistics import NormalDist
-from typing import Any
+from typing import Any, TypedDict
 
 import pandas as pd
 
@@ -17,12 +21,23 @@ from nwfs_lab.support import BACKTEST_FILE, stored_json
 from nwfs_lab.tables import csv_for_excel
 
 FORMAT = 1
-PROMISED, LOWEST, HIGHEST = round(100 * PROMISED_SHARE), 75, 85  # percent of the starts
-FEWEST_DAYS, FEWEST_STARTS = 10, 30
+PROMISED = round(100 * PROMISED_SHARE)  # percent of the starts, that the ranges should hold
+LOWEST, HIGHEST = 75, 85  # percent; between these the promise is kept
+FEWEST_DAYS, FEWEST_STARTS = 10, 30  # for a verdict
 TOO_WIDE = "the ranges are wider than they need be"
-_LOWEST_IN_A_ROOM = 70
+_LOWEST_IN_A_ROOM = 70  # percent
 _SLIGHTLY_WIDER = 0.05  # of the baseline's interval score
 _SLIGHT = 0.02  # a Brier score that is worse by less misleads nobody
+
+
+class BacktestAbout(TypedDict, total=False):
+    """All that a backtest's record holds beside its tables. A plan's backtest of its own history has no keys."""
+
+    source: str  # what the log is called
+    synthetic: bool
+    warm_up: int  # the days at the start that were only learned from
+    warnings: list[str]  # on the log and its sessions; those on the forecasts follow from the tables
+    assumptions: list[str]  # on how the log was read, and on what was tested
 
 
 @dataclass
@@ -41,7 +56,7 @@ class Backtest:
     name: str
     cases: pd.DataFrame = field(repr=False)
     rooms: pd.DataFrame = field(repr=False)
-    about: dict[str, Any] = field(repr=False)
+    about: BacktestAbout = field(repr=False)
 
     @property
     def days(self) -> int:
@@ -56,7 +71,8 @@ class Backtest:
         """
         starts = self.cases.dropna(subset="room_in_from")
         actual = starts["actual_room_in"].astype(float).round()
-        first, last = starts["room_in_from"].astype(float), starts["room_in_to"].astype(float)
+        first = starts["room_in_from"].astype(float)
+        last = starts["room_in_to"].astype(float)
         baseline = starts.reindex(columns=BASELINE).astype(float)  # an earlier release stored none
         return starts.assign(
             side=(actual > last).astype(int) - (actual < first),
@@ -71,7 +87,7 @@ class Backtest:
 
     @property
     def start_interval_score_of_baseline(self) -> float | None:
-        """The same for a simple rule: the bookings ahead of a case, and the usual delays at its position."""
+        """The interval score of a simple rule: the bookings ahead of a case, and the usual delays at its position."""
         return _mean(self.starts["baseline_score"].dropna())
 
     @cached_property
@@ -81,12 +97,14 @@ class Backtest:
         if len(rooms) < 2:
             return {}
         found = {}
+        leeway = _leeway(len(rooms))
         for room in rooms:
             starts = self.starts[self.starts["room"] == room]
             if not _is_long_enough(starts):
                 continue
-            held, leeway = 100.0 * (starts["side"] == 0), _leeway(len(rooms))
-            if held.mean() < min(_LOWEST_IN_A_ROOM, PROMISED - leeway * (_margin(held, starts["day"]) or 0)):
+            held = 100.0 * (starts["side"] == 0)
+            margin = leeway * (_margin(held, starts["day"]) or 0)
+            if held.mean() < min(_LOWEST_IN_A_ROOM, PROMISED - margin):
                 found[room] = f"the ranges held {held.mean():.0f}%"
             elif _loses_to_the_baseline(starts, leeway):
                 found[room] = "the ranges score worse than the baseline's"
@@ -94,7 +112,7 @@ class Backtest:
 
     @property
     def failing_rooms_text(self) -> str:
-        """Those rooms in words, or an empty text."""
+        """A sentence on the rooms whose ranges fail, or an empty text."""
         parts = [f"{room_title(room)}, where {fault}" for room, fault in self.failing_rooms.items()]
         return f"Do not rely on the ranges of {'; or of '.join(parts)}." if parts else ""
 
@@ -105,7 +123,7 @@ class Backtest:
 
     @property
     def start_coverage_interval(self) -> tuple[float, float] | None:
-        """Its 95% interval. A day's starts hang together, so the day is the unit."""
+        """The 95% interval of `start_coverage_percent`. A day's starts hang together, so the day is the unit."""
         error = _margin(100.0 * (self.starts["side"] == 0), self.starts["day"])
         coverage = self.start_coverage_percent
         if error is None or coverage is None:
@@ -124,11 +142,14 @@ class Backtest:
 
     @property
     def overtime_brier_of_constant(self) -> float | None:
-        """Of the best single chance for all room-days: their own rate of overtime, which nobody knew beforehand."""
+        """The Brier score of the best single chance for all room-days.
+
+        That is their own rate of overtime, which nobody knew beforehand.
+        """
         return _mean((self.overran.mean() - self.overran) ** 2)
 
     def errors(self, column: str, booked_only: bool = False) -> pd.Series:
-        """The actual minutes in the room, less an estimate of them.
+        """Return the actual minutes in the room, less an estimate of them.
 
         Args:
             column: "forecast_minutes" or "booked_minutes".
@@ -138,7 +159,8 @@ class Backtest:
             The minutes, by case.
         """
         cases = self.cases[self.cases["actual_minutes"] > 0]
-        cases = cases.dropna(subset="booked_minutes") if booked_only else cases
+        if booked_only:
+            cases = cases.dropna(subset="booked_minutes")
         return (cases["actual_minutes"] - cases[column]).dropna().astype(float)
 
     @property
@@ -148,12 +170,12 @@ class Backtest:
 
     @property
     def duration_error_where_booked(self) -> float | None:
-        """The same on the cases that have a booking."""
+        """The mean absolute error of the forecast times in the room, on the cases that have a booking."""
         return _mean(self.errors("forecast_minutes", booked_only=True).abs())
 
     @property
     def duration_error_of_bookings(self) -> float | None:
-        """The same for the bookings themselves."""
+        """The mean absolute error of the bookings themselves, in minutes."""
         return _mean(self.errors("booked_minutes").abs())
 
     @property
@@ -166,7 +188,8 @@ class Backtest:
         """What is wrong with the forecasts beyond chance."""
         if not self.is_long_enough:
             return []
-        coverage, (low, high) = self.start_coverage_percent or 0, self.start_coverage_interval or (0, 100)
+        coverage = self.start_coverage_percent or 0
+        low, high = self.start_coverage_interval or (0, 100)
         found = []
         if coverage < LOWEST and high < PROMISED:
             found.append("the ranges miss too many starts")
@@ -184,7 +207,9 @@ class Backtest:
         """True if the ranges held 75 to 85% of the starts, False if there are `faults`, and else None."""
         if self.faults:
             return False
-        return (self.is_long_enough and LOWEST <= (self.start_coverage_percent or 0) <= HIGHEST) or None
+        if self.is_long_enough and LOWEST <= (self.start_coverage_percent or 0) <= HIGHEST:
+            return True
+        return None
 
     @property
     def record(self) -> str:
@@ -198,29 +223,33 @@ class Backtest:
 
     @property
     def _of_the_baseline(self) -> str:
+        """The baseline's interval score as a remark in brackets, or an empty text if there is none."""
         score = self.start_interval_score_of_baseline
         return "" if score is None else f" (a simple baseline: {score:.0f})"
 
     @property
     def warnings(self) -> list[str]:
         """All that limits the results, the gravest first."""
-        faults = [f"The forecasts do not hold on this log: {' and '.join(self.faults)}."] * bool(self.faults)
-        return [*faults, *filter(None, [self.failing_rooms_text]), *self.about["warnings"]]
+        found = []
+        if self.faults:
+            found.append(f"The forecasts do not hold on this log: {' and '.join(self.faults)}.")
+        if self.failing_rooms:
+            found.append(self.failing_rooms_text)
+        return [*found, *self.about["warnings"]]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `nwfs-lab backtest --json` prints."""
+        """Return the figures, warnings and assumptions, as `nwfs-lab backtest --json` prints them."""
         names = (
             "warnings trusted days start_coverage_percent start_coverage_interval start_interval_score "
             "start_interval_score_of_baseline failing_rooms overtime_brier "
             "overtime_brier_of_constant duration_error duration_error_where_booked duration_error_of_bookings"
         )
+        figures = {name: getattr(self, name) for name in names.split()}
         counts = {"cases": len(self.cases), "room_days": len(self.rooms)}
-        return (
-            {name: getattr(self, name) for name in names.split()} | counts | {"assumptions": self.about["assumptions"]}
-        )
+        return figures | counts | {"assumptions": self.about["assumptions"]}
 
     def files(self) -> dict[str, str]:
-        """The text of each of its result files, by name."""
+        """Return the text of each of its result files, by name."""
         tables = {"cases": self.cases, "rooms": self.rooms}
         columns = {
             name: table.astype(object).where(table.notna(), None).to_dict("list") for name, table in tables.items()
@@ -235,12 +264,14 @@ class Backtest:
 
 
 def load_backtest(folder: Path) -> Backtest:
+    """Return the backtest that is stored in a folder."""
     stored = stored_json(folder / BACKTEST_FILE, FORMAT, "backtest")
     cases = pd.DataFrame(stored["cases"]).astype(dict.fromkeys([*TIMES, "booked_minutes"], float))
     return Backtest(stored["name"], cases, pd.DataFrame(stored["rooms"]), stored["about"])
 
 
 def _is_long_enough(starts: pd.DataFrame) -> bool:
+    """Return whether there are enough starts, on enough days, for a verdict."""
     return starts["day"].nunique() >= FEWEST_DAYS and len(starts) >= FEWEST_STARTS
 
 
@@ -250,6 +281,10 @@ def _leeway(rooms: int) -> float:
 
 
 def _loses_to_the_baseline(starts: pd.DataFrame, leeway: float = 1.0) -> bool:
+    """Return whether the ranges' interval score is worse than the baseline's, beyond chance and not just slightly.
+
+    `leeway` widens the margin that is left to chance.
+    """
     starts = starts.dropna(subset="baseline_score")
     loss = starts["score"] - starts["baseline_score"]
     margin = leeway * (_margin(loss, starts["day"]) or 0)
@@ -257,11 +292,12 @@ def _loses_to_the_baseline(starts: pd.DataFrame, leeway: float = 1.0) -> bool:
 
 
 def _mean(values: pd.Series) -> float | None:
+    """Return the mean, or None if there are no values."""
     return float(values.mean()) if len(values) else None
 
 
 def _margin(values: pd.Series, days: pd.Series) -> float | None:
-    """Half the 95% interval of the mean, with each day as a cluster."""
+    """Return half the 95% interval of the mean, with each day as a cluster, or None for fewer than three days."""
     if (freedom := days.nunique() - 1) < 2:
         return None
     students_t = 1.96 + 2.4 / freedom + 4 / freedom**2  # to within 4%, and no plan has to wait for scipy to load

@@ -1,4 +1,8 @@
-"""A suite's what-ifs and the managers' figures, for the terminal and the report."""
+"""Two tables of a study in the suite, for the terminal and the report.
+
+The what-ifs show each order under other numbers of recovery beds or holding bays, or other turnovers. The managers'
+figures come from the log alone. APFT is the average patient flow time.
+"""
 
 from collections.abc import Mapping
 
@@ -9,6 +13,7 @@ from nwfs_lab.report.pages import MISSING, ReportTable
 
 
 def what_if_table(study: Study) -> ReportTable | None:
+    """Return the table of each order's APFT, gain and costs under each what-if, or None if there are none."""
     if (found := study.what_if).empty:
         return None
     varied = [name for name in ("beds", "bays", "turnover") if found[name].nunique(dropna=False) > 1]
@@ -23,12 +28,14 @@ def what_if_table(study: Study) -> ReportTable | None:
         rows.append([*supply, row["order"], figure_cell(row["apft"]), gain, *costs])
     basis = BASES["planned" if study.about["planned"] else "hindsight"]
     caption = f"Each day is ordered again, with {basis}. The gain is over the recorded order with the same values. "
-    caption += "The log contradicts the model, so these hold for the model alone. " * study.contradicted
+    if study.contradicted:
+        caption += "The log contradicts the model, so these hold for the model alone. "
     header = [*varied, "order", "APFT", "gain", *(COSTS[name][0] for name in columns)]
     return ReportTable("what_if", caption + costs_caption(columns), header, rows, left=len(varied) + 1)
 
 
-def _figures(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
+def _figure_labels(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
+    """Return each managers' figure's label and what it measures, with these two tolerances in minutes."""
     return {
         "first_on_time_percent": ("First cases on time", f"% in the room within {on_time} minutes of their time"),
         "first_delay": ("Delay of first cases", "minutes; an early one counts as 0"),
@@ -46,10 +53,11 @@ def _figures(on_time: int, as_booked: int) -> Mapping[str, tuple[str, str]]:
 
 
 def managers_table(study: Study) -> ReportTable | None:
+    """Return the table of those managers' figures that the log can give, or None if it gives none."""
     recorded = study.recorded
     rows = [
         [*words, figure_cell(recorded[name])]
-        for name, words in _figures(*study.about["suite"]["tolerances"]).items()
+        for name, words in _figure_labels(*study.about["suite"]["tolerances"]).items()
         if recorded.get(name) is not None
     ]
     caption = "From the log alone, with no model."

@@ -1,4 +1,4 @@
-"""How a plan's forecasts fared on its own history."""
+"""How a plan's forecasts fared on its own history: each of its last days, forecast from those before it."""
 
 from nwfs_lab.hospital.forecast import Given, Hindcasts
 from nwfs_lab.hospital.review.backtest_tables import backtest_tables
@@ -8,7 +8,7 @@ _RECORD_CASES, _RECORD_DAYS = 2000, (15, 60)  # a plan's own backtest should cos
 
 
 def track_record(hindcasts: Hindcasts) -> Backtest | None:
-    """The backtest of a plan's history on its last days, if they are enough to judge by."""
+    """Return the backtest of a history's last days, or None if it has no timestamps or too few to judge by."""
     if not hindcasts.history.has_clock:
         return None
     days = hindcasts.last_days(len(hindcasts.history.days), _RECORD_CASES, _RECORD_DAYS)
