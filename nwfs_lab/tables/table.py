@@ -1,4 +1,4 @@
-"""The finder of a table's header, and the table that stands under one."""
+"""Find a table's header, and hold the rows under it as columns, to which a reader can give roles."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -11,7 +11,7 @@ from nwfs_lab.tables.units import unit_named, without_unit
 
 
 def count_named(row: Row, names: Iterable[str]) -> int:
-    """Return how many of these columns' names the row has among its cells."""
+    """Return how many of these names stand among the row's cells, with or without a unit."""
     cells = {key(text) for cell in row.cells for text in (cell, without_unit(cell)[0])}
     return len(cells.intersection(map(key, names)))
 
@@ -37,46 +37,59 @@ def find_header(rows: Sequence[Row], evidence: Callable[[Row], int], is_data: Ca
 
 
 class Table:
-    """Rows under a header, which some tables lack. Its columns enter the grid's account."""
+    """The rows of a grid (a sheet or a text file) under a header, which some tables lack.
+
+    Its columns are added to the grid's too, from which the user is told what became of each.
+    """
 
     noun = "column"
 
     def __init__(self, grid: Grid, header: Row | None, rows: list[Row], width: int = 0) -> None:
-        self.grid, self.has_header, self.header, self.rows = grid, header is not None, header or Row(0, []), rows
-        self.units = Row(0, [])  # a row of them, once it is taken out of the rows
+        self.grid = grid
+        self.has_header = header is not None
+        self.header = header or Row(0, [])
+        self.rows = rows
+        self.units = Row(0, [])  # the row of units, once it is taken out of the rows
         self.columns: list[Column] = []
         self.widen(width or len(self.header.cells))
 
     def widen(self, width: int) -> None:
+        """Add columns to the table and its grid until the table has `width` of them."""
         for position in range(len(self.columns), width):
             column = Column(self.header.cell(position), position, partial(self._cells_at, position), self.noun)
             self.columns.append(column)
             self.grid.columns.append(column)
 
     def _cells_at(self, position: int) -> Iterable[str]:
+        """Yield each row's cell in this column, which is empty where the row is too short."""
         return (cells[position] if position < len(cells) else "" for _, cells in self.rows)
 
     def keep(self, rows: list[Row]) -> None:
-        """Go on with these rows alone."""
+        """Replace the table's rows with these, and make the columns read their cells again."""
         if rows != self.rows:
             for column in self.columns:
                 column.forget_cells()
         self.rows = rows
 
     def find(self, name: str) -> Column:
-        return one_called(
-            self.grid, self.columns, name, " For another sheet, give --sheet NAME." * bool(self.grid.part)
-        )
+        """Return the only column with this heading or number, or raise InputError."""
+        remedy = " For another sheet, give --sheet NAME." if self.grid.part else ""
+        return one_called(self.grid, self.columns, name, remedy)
 
     def take_units(self, position: int, named: Sequence[Column] = ()) -> None:
-        """Take the row at this position for units if it has no digit, and units in half its cells or a named column."""
+        """Move the row at this position from `rows` to `units`, if it is a row of units of time.
+
+        It must have no digit, and a unit either in half of its filled cells or in one of the `named` columns.
+        """
         row = self.rows[position]
         cells = [cell for cell in row.cells if not is_missing(cell)]
         # A capital, such as D or H, is more likely a name.
         units = {cell for cell in cells if unit_named(cell) and (len(cell) > 1 or not cell.isupper())}
         if not units or any(map(str.isdigit, "".join(cells))):
             return
-        if 2 * sum(cell in units for cell in cells) >= len(cells) or any(row.cell(c.position) in units for c in named):
+        is_half_units = 2 * sum(cell in units for cell in cells) >= len(cells)
+        if is_half_units or any(row.cell(column.position) in units for column in named):
+            # Spaces cannot show the empty cell under the heading of the names.
             lacking = len(self.columns) - len(row.cells) if self.grid.separator == " " else 0
             self.units = Row(row.line, [""] * lacking + row.cells)
             self.keep([other for other in self.rows if other is not row])

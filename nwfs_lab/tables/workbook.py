@@ -1,4 +1,8 @@
-"""Workbooks (xlsx, and whatever else calamine reads), and DataFrames."""
+"""Open workbooks (xlsx, and whatever else the library calamine reads) and DataFrames as grids of text cells.
+
+Every value becomes text, so that the readers treat a workbook as they do a CSV file. What calamine misses or misreads
+is mended from a sheet's `Marks`, which come from its XML.
+"""
 
 import datetime
 import zipfile
@@ -9,7 +13,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from nwfs_lab.support import InputError, coded, listed, refusal
+from nwfs_lab.support import InputError, listed, refusal
 from nwfs_lab.tables.grid import Grid, Number, Row, TimedeltaText, option, trimmed
 from nwfs_lab.tables.sheet_xml import Marks, sheet_marks, xlsx_sheet_names
 
@@ -17,7 +21,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, Ru
 
 
 def workbook_grids(path: Path, hidden: bool | None, max_rows: int, too_long: str) -> list[Grid]:
-    """A sheet is loaded when its rows are first asked for."""
+    """Return a grid for each worksheet. A sheet is loaded when its rows are first asked for."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _opening(path):
@@ -48,6 +52,7 @@ def sheet_names(path: Path) -> list[str]:
 
 @contextmanager
 def _opening(path: Path | str) -> Iterator[None]:
+    """Turn the errors that a damaged workbook causes within the block into an InputError."""
     from python_calamine import CalamineError
 
     try:
@@ -60,7 +65,8 @@ def _opening(path: Path | str) -> Iterator[None]:
         ) from None
 
 
-def _values(sheet: Any, grid: Grid) -> list[list[Any]]:
+def _load_values(sheet: Any, grid: Grid) -> list[list[Any]]:
+    """Return a sheet's values row by row from A1. Raise InputError if a date or a time is too large to be one."""
     try:
         return sheet.to_python(skip_empty_area=False)
     except BaseException as error:  # a panic in calamine's Rust is no Exception, and its class cannot be imported
@@ -74,11 +80,19 @@ def _values(sheet: Any, grid: Grid) -> list[list[Any]]:
 
 
 def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Iterator[Row]:
+    """Load the grid's sheet, and yield its rows as text."""
     with _opening(grid.file):
         sheet = book.get_sheet_by_name(grid.sheet)
-        values = _values(sheet, grid) if sheet.start is not None else []
-    width = len(values[0]) if values else 0
+        values = _load_values(sheet, grid) if sheet.start is not None else []
     grid.uncomputed = marks.uncomputed
+    _mend_cells(values, sheet, grid, marks)
+    _handle_hidden(values, grid, marks, hidden)
+    yield from _rows(values, first=1)
+
+
+def _mend_cells(values: list[list[Any]], sheet: Any, grid: Grid, marks: Marks) -> None:
+    """Put errors and negative times back into `values`, and repeat each merged cell down its rows."""
+    width = len(values[0]) if values else 0
     for (line, column), text in marks.errors.items():  # calamine gives these as empty
         if 0 < line <= len(values) and column < width:
             values[line - 1][column] = text
@@ -86,25 +100,28 @@ def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Ite
         if 0 < line <= len(values) and column < width and isinstance(values[line - 1][column], datetime.time):
             values[line - 1][column] = datetime.timedelta(days=float(days))
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-        for below in range(top + 1, min(bottom + 1, len(values)) if column < width else 0):
-            values[below][column] = values[top][column]
-            grid.merged.add((below + 1, column))
+        if column < width:
+            for below in range(top + 1, min(bottom + 1, len(values))):
+                values[below][column] = values[top][column]
+                grid.merged.add((below + 1, column))
 
+
+def _handle_hidden(values: list[list[Any]], grid: Grid, marks: Marks, hidden: bool | None) -> None:
+    """Empty the hidden rows and columns of `values` if `hidden` is False, or warn that they are read if it is None."""
+    width = len(values[0]) if values else 0
     rows = sorted(line for line in marks.hidden_rows if 0 < line <= len(values) and set(values[line - 1]) != {""})
     columns = sorted(
         column for column in marks.hidden_columns if column < width and any(row[column] != "" for row in values)
     )
     if hidden is None and (rows or columns):
-        parts = [("row", rows), ("column", [column + 1 for column in columns])]
-        which = " and ".join(f"{noun}{'s' * (len(names) > 1)} {listed(names)}" for noun, names in parts if names)
+        parts = []
+        for noun, numbers in (("row", rows), ("column", [column + 1 for column in columns])):
+            if numbers:
+                plural = "s" if len(numbers) > 1 else ""
+                parts.append(f"{noun}{plural} {listed(numbers)}")
         said = "is hidden, and was" if len(rows + columns) == 1 else "are hidden, and were"
-        grid.warnings.append(
-            coded(
-                "hidden",
-                f"{grid.source}: {which} {said} read like the rest. To leave out what is hidden, give "
-                f"{option('hidden', 'false')}; to keep it, true.",
-            )
-        )
+        remedy = f"To leave out what is hidden, give {option('hidden', 'false')}; to keep it, true."
+        grid.warn("hidden", f"{' and '.join(parts)} {said} read like the rest. {remedy}")
     if hidden is False:
         for row in values:
             for column in columns:
@@ -112,30 +129,33 @@ def _sheet_rows(book: Any, grid: Grid, marks: Marks, hidden: bool | None) -> Ite
         for line in rows:
             values[line - 1] = []
         grid.left_out = set(columns)
-    yield from _rows(values, first=1)
 
 
 def frame_grid(frame: Any) -> Grid:
-    """A DataFrame's columns as row 0, then its rows from 1."""
+    """Return a DataFrame as a grid, with its headings as row 0 and its rows from 1."""
     values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     for column, dtype in enumerate(frame.dtypes):
-        if dtype.kind in "mMO":
-            for row, cell in zip(values, _as_meant([row[column] for row in values]), strict=True):
+        if dtype.kind in "mMO":  # timedeltas, datetimes or objects
+            for row, cell in zip(values, _with_dates_and_spans([row[column] for row in values]), strict=True):
                 row[column] = cell
     return Grid("The DataFrame", _rows([list(frame.columns), *values], first=0), unit="row")
 
 
-def _as_meant(cells: list[Any]) -> list[Any]:
-    """pandas holds a date as its midnight. So a column of midnights has dates, as in the CSV file that it writes."""
+def _with_dates_and_spans(cells: list[Any]) -> list[Any]:
+    """Return a DataFrame's column with its timedeltas marked as such, and with dates if all its moments are midnights.
+
+    Pandas holds a date as its midnight, and writes such a column to a CSV file as dates too.
+    """
     moments = [cell for cell in cells if isinstance(cell, datetime.datetime)]
     if moments and all(moment.time() == datetime.time() and not moment.tzinfo for moment in moments):
         cells = [cell.date() if isinstance(cell, datetime.datetime) else cell for cell in cells]
-    return [TimedeltaText(_text(cell)) if isinstance(cell, datetime.timedelta) else cell for cell in cells]
+    return [TimedeltaText(_cell_text(cell)) if isinstance(cell, datetime.timedelta) else cell for cell in cells]
 
 
 def _rows(values: list[list[Any]], first: int) -> Iterator[Row]:
+    """Yield the rows that are not empty, with their values as text. They are numbered from `first`."""
     for line, row in enumerate(values, start=first):
-        yield from trimmed(line, [_text(value) for value in row])
+        yield from trimmed(line, [_cell_text(value) for value in row])
 
 
 def _day_0(moment: datetime.datetime) -> datetime.datetime | None:
@@ -152,14 +172,15 @@ def _day_0(moment: datetime.datetime) -> datetime.datetime | None:
     return datetime.datetime(1899, 12, 30 if counts_leap_day else 31)
 
 
-def _text(value: Any) -> str:
+def _cell_text(value: Any) -> str:
+    """Return a cell's value as text: a whole number without decimals, a date in ISO form, and a time as h:mm:ss."""
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else Number(repr(float(value)))
     if isinstance(value, datetime.date):
         moment = value if isinstance(value, datetime.datetime) else datetime.datetime.combine(value, datetime.time())
         if day_0 := _day_0(moment):
             value = moment - day_0
-        elif moment is value:
+        elif isinstance(value, datetime.datetime):
             # Excel holds a time as a fraction of a day, a hair off the second.
             return f"{moment + datetime.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S%z}"
         else:
@@ -168,5 +189,6 @@ def _text(value: Any) -> str:
         value = datetime.datetime.combine(datetime.date.min, value.replace(tzinfo=None)) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         seconds = round(abs(value.total_seconds()))
-        return f"{'-' * (value.total_seconds() < 0)}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        sign = "-" if value.total_seconds() < 0 else ""
+        return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return value if isinstance(value, TimedeltaText) else str(value).strip()

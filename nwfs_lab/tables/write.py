@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, with users' text kept as text."""
+"""Write files whole or not at all, and write tables so that no spreadsheet takes a user's text for a formula."""
 
 from __future__ import annotations
 
@@ -20,11 +20,13 @@ if TYPE_CHECKING:
 
 TABLE_KINDS = ("csv", "xlsx")
 _DATE_FORMAT = "yyyy-mm-dd hh:mm"
+# The start of a text that a spreadsheet would run, such as "=A1" or "@SUM". A number such as -5 is let through.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
 def check_writable(folder: Path, option: str) -> None:
+    """Make the folder, or raise InputError if it takes no files. The message says to choose another `option`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -33,15 +35,15 @@ def check_writable(folder: Path, option: str) -> None:
 
 
 def file_kind(path: Path, kinds: tuple[str, ...]) -> str:
+    """Return the file's suffix in lower case and without the dot, or raise InputError if it is none of `kinds`."""
     if (kind := path.suffix.lower().removeprefix(".")) not in kinds:
-        raise InputError(
-            f'"{path}" cannot be written in that format. End its name in {" or ".join(f".{k}" for k in kinds)}.'
-        )
+        endings = " or ".join(f".{allowed}" for allowed in kinds)
+        raise InputError(f'"{path}" cannot be written in that format. End its name in {endings}.')
     return kind
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    """Readers, and a crash, see the old file or the new one."""
+    """Write a file in one step, so that readers and a crash see the old one or the new. A failure is an InputError."""
     aside = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -57,6 +59,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def write_table(path: Path, frame: DataFrame) -> None:
+    """Write a table as a workbook or as CSV, by the path's suffix."""
     if file_kind(path, TABLE_KINDS) == "xlsx":
         write_workbook(path, [("Sheet1", frame)])
     else:
@@ -64,19 +67,24 @@ def write_table(path: Path, frame: DataFrame) -> None:
 
 
 def csv_for_excel(frame: DataFrame) -> str:
+    """Return the table as `csv_text` does, with a byte order mark in front unless it is all ASCII."""
     text = csv_text(frame)
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles names
 
 
 def csv_text(frame: DataFrame) -> str:
-    """CSV in which text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Return the table as CSV, in which text that a spreadsheet would run as a formula gets a leading apostrophe."""
     safe = frame.copy(deep=False)
     for index, (_, column) in enumerate(frame.items()):
-        if column.dtype.kind not in "iufb":
-            risky = {value: _as_text(value) for value in column.unique() if _as_text(value) is not value}
+        if column.dtype.kind not in "iufb":  # neither numbers nor truth values
+            risky = {
+                value: _formula_escaped(value) for value in column.unique() if _formula_escaped(value) is not value
+            }
             if risky:
                 safe.isetitem(index, column.replace(risky))
-    return str(safe.to_csv(index=False, header=[_as_text(str(name)) for name in frame.columns], lineterminator="\n"))
+    return str(
+        safe.to_csv(index=False, header=[_formula_escaped(str(name)) for name in frame.columns], lineterminator="\n")
+    )
 
 
 def write_workbook(
@@ -93,7 +101,7 @@ def write_workbook(
                 raise InputError(f"{len(frame):,} rows do not fit in a worksheet. Write a .csv file.")
             title = _sheet_title(name, writer.sheets)
             frame.to_excel(writer, sheet_name=title, index=False, freeze_panes=(1, 0))
-            _finish(writer.sheets[title], frame, (notes or {}).get(name, {}))
+            _format_sheet(writer.sheets[title], frame, (notes or {}).get(name, {}))
     write_file(path, buffer.getvalue())
 
 
@@ -104,8 +112,9 @@ def _sheet_title(name: str, taken: Iterable[str]) -> str:
     return next(title for title in titles if title.lower() not in ("history", *map(str.lower, taken)))
 
 
-def _finish(sheet: Any, frame: DataFrame, notes: Mapping[str, str]) -> None:
-    # XlsxWriter takes {=...} for an array formula whatever the options say.
+def _format_sheet(sheet: Any, frame: DataFrame, notes: Mapping[str, str]) -> None:
+    """Fit a written sheet's columns, set it up for printing, and add the notes to its headings as comments."""
+    # XlsxWriter takes {=...} for an array formula whatever the options say, so such cells are written again as text.
     for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
         for column, value in enumerate(values):
             if isinstance(value, str) and value.startswith("{="):
@@ -120,5 +129,6 @@ def _finish(sheet: Any, frame: DataFrame, notes: Mapping[str, str]) -> None:
             sheet.write_comment(0, column, notes[heading], {"x_scale": 2.5})
 
 
-def _as_text(value: Any) -> Any:
+def _formula_escaped(value: Any) -> Any:
+    """Return text that a spreadsheet would run with an apostrophe in front, and any other value as it is."""
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
