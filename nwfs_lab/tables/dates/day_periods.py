@@ -1,4 +1,7 @@
-"""What AM and PM, and such parts of the day as 中午 or "in the evening", make of an hour on a 12-hour clock."""
+"""Turn an hour on a 12-hour clock into one on a 24-hour clock, by AM, PM or a part of the day such as 中午.
+
+The names and bounds of the parts of the day come from the Unicode CLDR, by way of Babel.
+"""
 
 from collections import defaultdict
 from functools import cache
@@ -11,12 +14,13 @@ _MARGIN = 2  # hours by which the other reading must then be further off
 
 
 class Period(NamedTuple):
-    """In hours since midnight. A night ends after 24."""
+    """A part of the day, in hours since midnight. A night ends after 24."""
 
     start: float
     end: float
 
     def distance(self, hours: float) -> float:
+        """Return the hours from a time of day to the nearer end of this period, or 0 if it lies within."""
         since_start = (hours - self.start) % 24
         return max(0, min(since_start - (self.end - self.start), 24 - since_start))
 
@@ -34,7 +38,10 @@ _NOT_IN_CLDR = {
 
 @cache
 def all_periods() -> dict[str, Periods]:
-    """By the letters of their names. A name for AM or PM is that, even if it is also the morning's or the evening's."""
+    """Return what each name for a part of the day means, in all the languages, by its letters without spaces.
+
+    A name for AM or PM is that, even if it is also the morning's or the evening's.
+    """
     halves: dict[str, Periods] = {}
     parts: dict[str, set[Period]] = defaultdict(set)
     for locale in locales():
@@ -49,6 +56,7 @@ def all_periods() -> dict[str, Periods]:
 
 
 def _period(rule: dict[str, int]) -> Period:
+    """Convert a rule of CLDR, which is a moment or a span in seconds since midnight, into a Period."""
     if "at" in rule:
         return Period(rule["at"] / 3600, rule["at"] / 3600)
     start, end = rule["from"] / 3600, rule["before"] / 3600
@@ -56,16 +64,20 @@ def _period(rule: dict[str, int]) -> Period:
 
 
 def hour_in(periods: Periods, hour: int, minute: int) -> int | None:
-    """The hour on a 24-hour clock, unless neither or both of the two are near that part of the day."""
+    """Return the hour on a 24-hour clock: the one of the two, 12 hours apart, that is in or near this part of the day.
+
+    Return None if neither or both are, or if an hour above 12 contradicts it.
+    """
+    before_noon = hour % 12
+    after_noon = before_noon + 12
     if periods in (AM, PM):
-        readings = {hour % 12 + 12 * (periods == PM)}
+        readings = {after_noon if periods == PM else before_noon}
     else:
         readings = set()
         for period in periods:
             # The middle of the minute lies on no bound.
             distances = [
-                (period.distance(candidate + (minute + 0.5) / 60), candidate)
-                for candidate in (hour % 12, hour % 12 + 12)
+                (period.distance(candidate + (minute + 0.5) / 60), candidate) for candidate in (before_noon, after_noon)
             ]
             (near, reading), (far, _) = sorted(distances)
             if near == 0 < far or near <= min(_SLACK, far - _MARGIN):

@@ -1,4 +1,7 @@
-"""The words in a date: months, weekdays and what stands between them, from the Unicode CLDR by way of Babel."""
+"""Recognise the words in a date, in many languages: months, weekdays and fillers such as "of" between them.
+
+The names come from the Unicode CLDR by way of Babel, which is loaded only for a word that is not known without it.
+"""
 
 import re
 import unicodedata
@@ -39,12 +42,14 @@ Words = tuple[str, ...]
 
 
 class Language(NamedTuple):
+    """One language's words for the months, each with its number, and for the weekdays, whole and shortened."""
+
     months: dict[str, int]
     weekdays: set[str]
 
 
 def unmarked(text: str) -> str:
-    """With the digits 0 to 9 and ordinary spaces, and without the invisible marks of writing direction."""
+    """Return the text with the digits 0 to 9 and ordinary spaces, and without invisible marks of writing direction."""
     if text.isascii():
         return text
     composed = unicodedata.normalize("NFKC", text)
@@ -53,7 +58,7 @@ def unmarked(text: str) -> str:
 
 
 def simplified(text: str) -> str:
-    """The one spelling in which cells and Babel's names are compared."""
+    """Return the one spelling in which cells and Babel's names are compared: lower case, without accents or marks."""
     if text.isascii():
         return text.lower()
     decomposed = unicodedata.normalize("NFKD", unmarked(text))
@@ -61,7 +66,7 @@ def simplified(text: str) -> str:
 
 
 def letters(text: str) -> Words:
-    """The words of a text."""
+    """Return the words of a text, simplified, without its digits and punctuation."""
     text = simplified(text)
     if not text.isascii():
         text = _THAI_THE.sub(" ", _INSIDE_A_MONTH.sub("", text))
@@ -69,22 +74,30 @@ def letters(text: str) -> Words:
 
 
 def locales() -> Iterator["Locale"]:
-    """Loading them all takes half a second, which a log in English or in numbers is spared."""
+    """Load Babel's locales one by one, in the order in which they win a tie.
+
+    Loading them all takes half a second, which a file in English or in numbers is spared.
+    """
     from babel import Locale
 
     return map(Locale.parse, f"{LANGUAGES} {_REGIONS}".split())
 
 
 def names_in(contexts: Mapping[str, Any], widths: Iterable[str] = ("wide", "abbreviated")) -> Iterator[tuple[Any, str]]:
-    """Each number or key, with each of its names in one of Babel's tables."""
+    """Yield each number or key in one of Babel's tables, such as that of the months, with each of its names."""
     for context in contexts.values():
         for width in widths:
             yield from context.get(width, {}).items()
 
 
 def _language(months: Iterable[tuple[int, str]], weekdays: Iterable[str]) -> Language:
-    """A month may be cut to three letters or more, so long as that names one month."""
-    whole, beginnings = {}, dict[str, set[int]]()
+    """Build a Language from the numbers and names of its months, and the names of its weekdays.
+
+    A month may be cut to three letters or more, so long as that names one month. A weekday may be cut to between two
+    and five.
+    """
+    whole = {}
+    beginnings: dict[str, set[int]] = {}
     for number, name in months:
         words = [word for word in letters(name) if word not in FILLERS]
         if len(words) == 1 and not re.search(r"\d", name):
@@ -101,6 +114,7 @@ _ENGLISH = _language(enumerate(_ENGLISH_MONTHS.split(), start=1), _ENGLISH_DAYS.
 
 @cache
 def _languages() -> list[Language]:
+    """Return a Language for each locale, with the common spellings that CLDR lacks."""
     found = []
     for locale in locales():
         months = list(names_in(locale.months))
@@ -114,9 +128,10 @@ def _languages() -> list[Language]:
 
 
 def months_named(phrases: set[Words]) -> tuple[dict[Words, int], Words | None]:
-    """The month in the words of each date, and the words of one whose month depends on the language.
+    """Return the month that each phrase names, and one phrase whose month is in doubt between languages, if any.
 
-    The language that knows most of all the words decides: "listopad" is November in Polish, October in Croatian.
+    A phrase is the words of one date. The language that knows most of all the words decides: "listopad" is November in
+    Polish, and October in Croatian.
     """
     words = {word for phrase in phrases for word in phrase}
     languages = [_ENGLISH] if all(map(is_common, words)) else _languages()
@@ -137,11 +152,11 @@ def months_named(phrases: set[Words]) -> tuple[dict[Words, int], Words | None]:
 
 
 def is_common(word: str) -> bool:
-    """Whether it is one of the words of a date that are known without Babel."""
+    """Tell whether the word is a filler, or an English month or weekday, which are known without Babel."""
     return word in FILLERS or word in _ENGLISH.weekdays or word in _ENGLISH.months
 
 
 @cache
 def is_harmless(word: str) -> bool:
-    """Whether it may stand in a date, or between a date and its time, without changing the time."""
+    """Tell whether the word is a filler, or a month or weekday in any language, which cannot change a time."""
     return is_common(word) or any(word in language.weekdays or word in language.months for language in _languages())

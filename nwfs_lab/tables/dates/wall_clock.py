@@ -24,6 +24,6 @@ def seconds_at(moment: datetime.datetime) -> float:
 
 
 def moment_at(seconds: float, zone: datetime.tzinfo | None) -> datetime.datetime:
-    """Do the reverse of `seconds_at`."""
+    """Return the moment that is so many seconds after the start of 1970, on the zone's clock, or without a zone."""
     moment = _EPOCH + datetime.timedelta(seconds=seconds)
     return moment.astimezone(zone) if zone else moment.replace(tzinfo=None)

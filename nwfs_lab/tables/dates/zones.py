@@ -1,4 +1,7 @@
-"""The names of time zones. All that a duration needs of one is whether it is summer time."""
+"""Recognise the names of time zones, in English abbreviations and in the languages of Babel's Unicode CLDR.
+
+All that a duration needs of a zone is whether it is summer time, so no true offset is looked up.
+"""
 
 import re
 from functools import cache
@@ -13,6 +16,8 @@ GREENWICH = "GMT"  # CLDR's name for the region that offsets in numbers count fr
 
 
 class Zone(NamedTuple):
+    """A time zone, as a region and whether summer time holds there."""
+
     region: str  # the same in summer and in winter
     summer: bool = False
 
@@ -28,23 +33,32 @@ _COMMON = {
     "west": Zone("Europe_Western", summer=True),
     "msk": Zone("Moscow"),
 }
+# The likes of "est", "pdt" and "aedt", with the region's letters and s or d as groups.
 _STANDARD_OR_DAYLIGHT = re.compile(r"([a-z]{1,2})([sd])t")
 
 
 def common_zone(name: str) -> Zone | None:
-    """An abbreviation that is known without Babel."""
+    """Return the zone of an abbreviation that is known without Babel, such as "cet" or "pdt", or None."""
+    if name in _COMMON:
+        return _COMMON[name]
     found = _STANDARD_OR_DAYLIGHT.fullmatch(name)
-    return _COMMON.get(name) or (Zone(found[1], summer=found[2] == "d") if found else None)
+    return Zone(found[1], summer=found[2] == "d") if found else None
 
 
 @cache
 def any_zone(name: str) -> Zone | None:
-    """By the letters of its name, in the first language that has it."""
-    return common_zone(name) or next(filter(None, (_zones(locale).get(name) for locale in locales())), None)
+    """Return the zone whose name has these letters, in the first language that has it, or None."""
+    if zone := common_zone(name):
+        return zone
+    for locale in locales():
+        if zone := _zones(locale).get(name):
+            return zone
+    return None
 
 
 @cache
 def _zones(locale: "Locale") -> dict[str, Zone]:
+    """Return the zones that one locale names, by the letters of each name without spaces."""
     from babel.core import get_global
 
     regions = {**get_global("meta_zones"), "Etc/UTC": GREENWICH, "Europe/London": GREENWICH}
