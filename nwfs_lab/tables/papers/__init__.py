@@ -1,4 +1,8 @@
-"""The layouts in which papers print their results."""
+"""Read the tables in which papers print their results: a row an instance, and a column or a row a method.
+
+sheet.py leads the work. sections.py cuts a sheet into tables, block.py a table into blocks that stand side by side,
+choice.py picks a block's columns of values, and body.py reads its rows.
+"""
 
 from nwfs_lab.tables.papers.columns import ROLES, VALUE, PaperColumn, answering_to
 from nwfs_lab.tables.papers.readings import PaperReading, PrintedValue

@@ -1,4 +1,11 @@
-"""Which columns of a block hold objective values, and whose."""
+"""Choose which columns of a paper's table hold objective values, and whose they are.
+
+A block is one column of instances with the columns that go with it. Its layout is "simple" if each objective has one
+column, headed by its name alone, such as "Cmax". Otherwise the headings name methods, statistics or runs.
+
+A column's `meaning` is what all its headings say, and `lowest` is the lowest of them. Its `reason` says why it has its
+role, and is empty while it has none.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -13,40 +20,52 @@ from nwfs_lab.tables.papers.vocabulary import HeadingMeaning, meaning_of, names_
 
 @dataclass
 class ColumnChoice:
+    """The layout of one block: which of its columns label the rows, and which hold values."""
+
     labels: dict[str, int]  # the position of each column that labels the rows, by role
-    runs: list[int]  # those that tell runs apart
+    runs: list[int]  # the positions of the columns that tell runs apart
     values: list[PaperColumn]
     is_simple: bool = False  # one column an objective, under that name alone. Other figures are then ignored
 
 
 def layout_of(block: ValueBlock) -> ColumnChoice:
+    """Choose the block's columns of values, give them their roles, and return the layout."""
     runs = [column.position for column in block.columns if column.role == "run"]
     layout = ColumnChoice(dict(block.labels), runs, _simple_columns(block))
     if layout.values:
         layout.is_simple = True
-        for rival in _rivals(block, layout.values[0]) if "method" not in block.labels else ():
-            rival.note = "if it is a method, give it the role value"
+        if "method" not in block.labels:
+            for rival in _rivals(block, layout.values[0]):
+                rival.note = "if it is a method, give it the role value"
     else:
         if "approach" in layout.labels:
             layout.labels.setdefault("method", layout.labels["approach"])
         layout.values = _value_columns(block, layout)
     if layout.values:
         check_labels(block)
-    for column in block.columns:
-        column.is_idle = column.role == "approach" and layout.labels.get("method") != column.position
-        column.reason = column.reason or HEADING * bool(column.meaning.other)
-    for column in layout.values:
-        is_left_over = meaning_of(column.heading) == HeadingMeaning(column.heading)
-        column.take(
-            BEST_KNOWN if column.is_best_known else VALUE, column.reason or (LEFT_OVER if is_left_over else HEADING)
-        )
-        if column.is_best_known and column.meaning.name and not layout.is_simple:
-            block.grid.warn("best-known", f"{column.title} was read as best-known values, and not as a method.")
+    _record_roles(block, layout)
     return layout
 
 
+def _record_roles(block: ValueBlock, layout: ColumnChoice) -> None:
+    """Record in each column what became of it and why, and warn where a named one is read as best-known values."""
+    for column in block.columns:
+        column.is_idle = column.role == "approach" and layout.labels.get("method") != column.position
+        if column.meaning.other and not column.reason:
+            column.reason = HEADING
+    for column in layout.values:
+        is_only_a_name = meaning_of(column.heading) == HeadingMeaning(column.heading)
+        reason = column.reason or (LEFT_OVER if is_only_a_name else HEADING)
+        column.take(BEST_KNOWN if column.is_best_known else VALUE, reason)
+        if column.is_best_known and column.meaning.name and not layout.is_simple:
+            block.grid.warn("best-known", f"{column.title} was read as best-known values, and not as a method.")
+
+
 def _simple_columns(block: ValueBlock) -> list[PaperColumn]:
-    """Those headed by an objective alone, unless the other headings show a wider layout."""
+    """Return the columns that are headed by an objective alone, or none if the other headings show a wider layout.
+
+    The `meaning` of those returned is set anew, with what the title says.
+    """
     named = [column for column in block.figures if objective_alone(column.lowest)]
     objectives = {objective_alone(column.lowest) for column in named}
     if not named or len(objectives) < len(named) or _has_spanning_headings(block):
@@ -71,7 +90,7 @@ def _simple_columns(block: ValueBlock) -> list[PaperColumn]:
 
 
 def _has_spanning_headings(block: ValueBlock) -> bool:
-    """Whether the rows above say more of the results, as two methods' names do. A stray cell does not."""
+    """Tell whether the upper rows of headings say more of the results, as two methods' names do, and no stray cell."""
     *upper, bottom = block.table.headings
     with_instance = [row.cells for row in upper if row.cell(block.labels["instance"]) and row.cells != bottom.cells]
     if any(len(cells) - cells.count("") > 2 for cells in with_instance):
@@ -84,10 +103,12 @@ def _has_spanning_headings(block: ValueBlock) -> bool:
 
 
 def _is_no_value(heading: str) -> bool:
+    """Tell whether a heading speaks of a deviation, a standard deviation, a lower bound or the worst run."""
     return names_deviation(heading) or bool(re.search(r"(?i)\b(sd|std|lb|worst)\b", heading))
 
 
 def _simple_meaning(column: PaperColumn) -> HeadingMeaning:
+    """Return the objective and statistic of a heading such as "BestCmax", or "Cmax *" with a star for the optimum."""
     heading = re.sub(r"[(\[]min[)\]]", "", column.lowest)  # with no mean beside it, these are minutes
     spaced = re.sub(r"(?i)(makespan|cmax|tct|tft|total|flow|times?)", r" \1 ", heading)
     return HeadingMeaning(
@@ -95,12 +116,17 @@ def _simple_meaning(column: PaperColumn) -> HeadingMeaning:
     )
 
 
-def _rivals(block: ValueBlock, read: PaperColumn) -> list[PaperColumn]:
+def _rivals(block: ValueBlock, chosen: PaperColumn) -> list[PaperColumn]:
+    """Return the columns that may be methods: those under a name, with figures close to the chosen column's."""
     named = [column for column in block.figures if column.meaning.name and not objective_alone(column.lowest)]
-    return [column for column in named if not column.meaning.other and block.are_alike(column, read)]
+    return [column for column in named if not column.meaning.other and block.are_alike(column, chosen)]
 
 
 def _value_columns(block: ValueBlock, layout: ColumnChoice) -> list[PaperColumn]:
+    """Return the columns of values in a layout that is not simple. Raise InputError if they fail a check.
+
+    `layout.runs` is emptied if the columns have both a best and a mean.
+    """
     columns = [column for column in block.figures if _may_hold_values(block, column)]
     check_holds_values(block, columns)
     _add_context(block, columns)
@@ -111,10 +137,8 @@ def _value_columns(block: ValueBlock, layout: ColumnChoice) -> list[PaperColumn]
     columns = _without_summaries_of_runs(columns, has_run_column=bool(layout.runs))
     if {"best", "mean"} <= {column.meaning.statistic for column in columns}:
         layout.runs = []  # no single run has both, so a seed is then the instance's
-    if (
-        all(column.meaning == HeadingMeaning() and not column.reason for column in columns)
-        and not {"method", "run"} & layout.labels.keys()
-    ):
+    say_nothing = all(column.meaning == HeadingMeaning() and not column.reason for column in columns)
+    if say_nothing and "method" not in layout.labels and "run" not in layout.labels:
         return []  # "instance, value" says too little
     check_distinct(block, columns)
     if "measure" not in layout.labels:
@@ -123,6 +147,10 @@ def _value_columns(block: ValueBlock, layout: ColumnChoice) -> list[PaperColumn]
 
 
 def _may_hold_values(block: ValueBlock, column: PaperColumn) -> bool:
+    """Tell whether a column has numbers or a heading of results, and holds no percentages, times or the like.
+
+    Raise InputError if it has numbers and no heading, to the right of the instances.
+    """
     meaning = column.meaning
     if meaning.other or (column.position < block.labels["instance"] and not column.heading):
         return False
@@ -134,6 +162,7 @@ def _may_hold_values(block: ValueBlock, column: PaperColumn) -> bool:
 
 
 def _add_context(block: ValueBlock, columns: list[PaperColumn]) -> None:
+    """Complete each column's `meaning` with what the title and the sheet say, and with an objective that all share."""
     context = replace(block.context(), other=False)
     objectives = {column.meaning.objective for column in columns if not column.is_best_known}
     if objectives == {""} and not context.objective:  # results beside "best known makespan" are makespans too
@@ -145,7 +174,10 @@ def _add_context(block: ValueBlock, columns: list[PaperColumn]) -> None:
 
 
 def _without_unknown_measures(block: ValueBlock, columns: list[PaperColumn]) -> list[PaperColumn]:
-    """Drop the "NS" that stands under a method beside its "Best". It could also be a method of its own."""
+    """Return the columns without those of an unknown measure, such as an "NS" under a method beside its "Best".
+
+    Raise InputError if such a column could be a method of its own: its heading comes once, and its figures are alike.
+    """
     owners = {column.meaning.name: column for column in columns if not meaning_of(column.lowest).name}
     headings = [column.lowest for column in columns]
     kept = []
@@ -160,7 +192,11 @@ def _without_unknown_measures(block: ValueBlock, columns: list[PaperColumn]) -> 
 
 
 def _without_ownerless(block: ValueBlock, columns: list[PaperColumn]) -> list[PaperColumn]:
-    """Beside named methods, a lone "Average" is of the row and a lone "Best" is the best known."""
+    """Return the columns after settling one of results that names no method, while the others do.
+
+    A lone "Average" is the row's, and is dropped. A lone "Best" becomes the best-known values. Any other raises
+    InputError.
+    """
     results = [column for column in columns if not column.is_best_known]
     ownerless = [column for column in results if not column.meaning.name]
     if len(ownerless) in (0, len(results)):
@@ -179,9 +215,10 @@ def _without_ownerless(block: ValueBlock, columns: list[PaperColumn]) -> list[Pa
 
 
 def _without_summaries_of_runs(columns: list[PaperColumn], has_run_column: bool) -> list[PaperColumn]:
-    """Where the runs are shown, their best and mean are computed and not read."""
+    """Return the columns without the best and the mean of a method whose runs are shown, as those are computed."""
 
     def is_summary(column: PaperColumn) -> bool:
+        """Tell whether the column holds a best or a mean, and no single run."""
         return column.meaning.statistic in ("best", "mean") and not column.meaning.run
 
     def owner(column: PaperColumn) -> tuple[str, str]:

@@ -1,4 +1,8 @@
-"""The roles of a table's columns, and what the headings of those with figures mean."""
+"""Make the columns of a paper's table, give roles to those that label the rows, and find what the headings mean.
+
+A table may have several rows of headings, such as "GA" over "Best" and "Avg". A column of measures has the likes of
+"Best" and "SD" as labels of rows. An "approach" is a column that names the method only if no surer one does.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -19,22 +23,30 @@ ROLES = ("instance", "method", "run", "measure", "jobs", "machines", "size", VAL
 
 @dataclass(eq=False)
 class PaperColumn(Column):
-    """Its `heading` is all its headings from the top down, with those that span it. Its cells are a sample."""
+    """A column of a paper's table, with what its headings mean.
+
+    Its `heading` is all its headings from the top down, with those that span it. Its cells are a sample.
+    """
 
     lowest: str = ""  # the lowest heading in the column itself
     meaning: HeadingMeaning = HeadingMeaning()
 
     @property
     def is_best_known(self) -> bool:
+        """Whether it holds the best-known values, which are no method's results."""
         return self.meaning.statistic == "best_known"
 
     @property
     def is_label(self) -> bool:
+        """Whether it labels the rows, as with their instance, method, run or size."""
         return self.role not in (UNUSED, VALUE, BEST_KNOWN)
 
 
 def columns_of(grid: Grid, table: TableSection) -> list[PaperColumn]:
-    """Return the columns. Those that label the rows have their roles, and so have those that the user named."""
+    """Return the table's columns, and add them to the grid's.
+
+    Those that label the rows have their roles, and so have those that the user named.
+    """
     width = max(len(row.cells) for row in table.headings + table.rows[:SAMPLE_ROWS])
     written = [[row.cell(position) for position in range(width)] for row in table.headings]
     samples = [[row.cell(position) for row in table.rows[:SAMPLE_ROWS]] for position in range(width)]
@@ -45,7 +57,7 @@ def columns_of(grid: Grid, table: TableSection) -> list[PaperColumn]:
         lowest = next((level[position] for level in reversed(written) if level[position]), "")
         stack = [level[position] for level in levels] if lowest else []
         heading = " ".join(dict.fromkeys(filter(None, stack)))
-        meaning = _meaning(stack, [level[position] for level in meanings])
+        meaning = _combined_meaning(stack, [level[position] for level in meanings])
         columns.append(PaperColumn(heading, position, sample.copy, lowest=lowest, meaning=meaning))
         if position in table.instances:
             columns[-1].take("instance", HEADING if lowest else LEFT_OVER)
@@ -53,16 +65,17 @@ def columns_of(grid: Grid, table: TableSection) -> list[PaperColumn]:
     for name, role in named_roles().items():
         for column in answering_to(columns, name):
             _take_named(column, role)
-    assign(grid, columns, _labels(columns))
+    assign(grid, columns, _label_roles(columns))
     return columns
 
 
 def answering_to(columns: list[PaperColumn], name: str) -> list[PaperColumn]:
-    """Return those that a user means by this name: by all their headings, by their number, or by their lowest."""
+    """Return the columns that a user means by this name: all their headings, their number, or their lowest heading."""
     return called(columns, name) or [column for column in columns if key(column.lowest) == key(name)]
 
 
 def _take_named(column: PaperColumn, role: str) -> None:
+    """Give the column the role that the user named, and correct its `meaning` where the headings say otherwise."""
     column.take(role, NAMED)
     if role == BEST_KNOWN:
         column.meaning = HeadingMeaning(objective=column.meaning.objective, statistic="best_known")
@@ -70,33 +83,40 @@ def _take_named(column: PaperColumn, role: str) -> None:
         column.meaning = HeadingMeaning(column.heading, column.meaning.objective)
 
 
-def _labels(columns: list[PaperColumn]) -> list[Role]:
-    """Declare the roles of the columns that label the rows."""
+def _label_roles(columns: list[PaperColumn]) -> list[Role]:
+    """Return the roles for the columns that label the rows, each with its tests of the heading and the cells."""
     lowest = {column.heading: column.lowest for column in columns}
-    is_long = any(map(_heads_results, lowest.values()))
+    needs_methods = any(map(_heads_results, lowest.values()))
 
     def headed(*roles: str) -> Callable[[str], bool]:
+        """Return a test of whether a column's lowest heading stands for one of these roles."""
         return lambda heading: role_of(lowest[heading]) in roles
 
     def filled(column: Column) -> list[str]:
+        """Return the column's cells that are neither empty nor stand for no value."""
         return [cell for cell in column.cells if unmarked(cell)]
 
     def is_numeric(column: Column) -> bool:
+        """Tell whether the column has values, and all of them are numbers."""
         return bool(filled(column)) and all(map(is_figure, filled(column)))
 
     def has_measures(column: Column) -> bool:
-        """Whether it has the likes of "Best" and "SD". Without a heading, it may have little else."""
+        """Tell whether it has the likes of "Best" and "SD". Without a heading, it must be mostly those, and no more."""
         are_known = [not meaning_of(cell).name for cell in filled(column)]
-        return any(are_known) and (bool(column.heading) or all(are_known) and 2 * len(are_known) > len(column.cells))
+        if column.heading:
+            return any(are_known)
+        return all(are_known) and 2 * len(are_known) > len(column.cells)
 
     def has_methods(column: Column) -> bool:
-        return is_long or not is_numeric(column)  # unlike the last of "Instance, Optimum, Heuristic"
+        """Tell whether it can name methods: it has words, or other headings call for a column of methods."""
+        return needs_methods or not is_numeric(column)  # unlike the last of "Instance, Optimum, Heuristic"
 
     def has_sizes(column: Column) -> bool:
-        """NM is also Nelder and Mead's method."""
+        """Tell whether it can hold sizes. Plain numbers under capitals cannot: NM is also Nelder and Mead's method."""
         return not (is_numeric(column) and not size_in(filled(column)[0]) and lowest[column.heading].isupper())
 
     def begins_with_a_size(column: Column) -> bool:
+        """Tell whether its first value is the likes of "20x5", under a heading of instances or of no known role."""
         return headed("", *INSTANCE_ROLES)(column.heading) and any(map(is_size, filled(column)[:1]))
 
     return [
@@ -110,7 +130,11 @@ def _labels(columns: list[PaperColumn]) -> list[Role]:
 
 
 def _spread(written: list[list[str]], instances: list[int]) -> list[list[str]]:
-    """Repeat each spanning heading over the empty cells to its right: a merged cell is read, and saved, like that."""
+    """Return the rows of headings with each spanning heading repeated over the empty cells to its right.
+
+    A merged cell is read, and saved, with its text in the first column alone. No heading spreads into or out of a
+    column of instances.
+    """
     levels = [list(level) for level in written]
     for depth, level in enumerate(levels[:-1]):
         has_lower = [any(stack) for stack in zip(*written[depth + 1 :], strict=True)]
@@ -125,8 +149,11 @@ def _spread(written: list[list[str]], instances: list[int]) -> list[list[str]]:
     return levels
 
 
-def _meaning(stack: list[str], meanings: list[HeadingMeaning]) -> HeadingMeaning:
-    """Of a column's headings together, from the top down."""
+def _combined_meaning(stack: list[str], meanings: list[HeadingMeaning]) -> HeadingMeaning:
+    """Return what a column's headings mean together, given their texts and their own meanings from the top down.
+
+    A number under "Runs" is a run. Headings of labels, such as "Method", add nothing.
+    """
     meaning = HeadingMeaning()
     is_under_runs = False
     for text, level in zip(stack, meanings, strict=False):
@@ -140,7 +167,10 @@ def _meaning(stack: list[str], meanings: list[HeadingMeaning]) -> HeadingMeaning
 
 
 def _without_asides(headings: list[str], samples: list[list[str]]) -> list[str]:
-    """The brackets of "GA (RPD)" are about those of "1490 (0.27)", unless there is a "GA (best)" as well."""
+    """Return the headings without brackets that only explain a second figure in the cells.
+
+    The brackets of "GA (RPD)" are about those of "1490 (0.27)", unless there is a "GA (best)" as well.
+    """
     parts = [heading.partition("(") for heading in headings]
     stems = Counter(stem for stem, _, _ in set(parts))
     bare = []
@@ -151,7 +181,7 @@ def _without_asides(headings: list[str], samples: list[list[str]]) -> list[str]:
 
 
 def _heads_results(heading: str) -> bool:
-    """Whether it heads results that need a column of methods, as "Cmax" and "Best" do."""
+    """Tell whether it heads results that need a column of methods, as "Cmax" and "Best" do."""
     meaning = meaning_of(heading)
     is_nameless = bool(heading) and not (role_of(heading) or meaning.name or meaning.other)
     return bool(objective_alone(heading)) or (is_nameless and meaning.statistic != "best_known")

@@ -1,4 +1,7 @@
-"""Mend a table whose columns are set off by spaces alone, as when it is copied from a PDF."""
+"""Mend a paper's table whose columns are set off by spaces alone, as when it is copied from a PDF.
+
+Such a text is split at every space, so the words of one cell must be joined again, and headings set over their columns.
+"""
 
 import re
 
@@ -7,10 +10,15 @@ from nwfs_lab.tables.papers.cells import is_figure
 from nwfs_lab.tables.papers.sections import INSTANCE_ROLES, TableSection
 from nwfs_lab.tables.papers.vocabulary import is_footer, meaning_of, objective_alone, role_of
 
+# One cell, with the spaces that belong within it: "20 x 5", "1495.2 ± 3.1", "best known", "1490 (0.27)" or "1490 *".
 _CELL = re.compile(r"(?:\d+ [x×] (?=\d)|n [x×] |\S+ ± |(?i:best (?=known)))?\S+(?: \([^()]*\)| \[\S*\]| [*†‡]+(?!\S))*")
 
 
 def rejoined(rows: list[Row]) -> list[Row]:
+    """Return the rows with their words joined into cells, and with the headings lined up with the columns.
+
+    A caption, a note or a footer such as "Average" becomes a row of one cell.
+    """
     mended: list[Row] = []
     for row in rows:
         text = " ".join(row.cells)
@@ -27,7 +35,10 @@ def rejoined(rows: list[Row]) -> list[Row]:
 
 
 def check_widths(grid: Grid, table: TableSection) -> None:
-    """Under one objective's name, a short row lacks its last cells. Otherwise any may be the one that is missing."""
+    """Raise InputError if a row has neither one cell nor as many as the headings, as any might be the missing one.
+
+    A single row of headings that names one or two objectives is exempt. There a short row lacks its last cells.
+    """
     width = max(len(row.cells) for row in table.headings)
     if len(table.headings) == 1 and sum(bool(objective_alone(cell)) for cell in table.headings[0].cells) in (1, 2):
         return
@@ -39,21 +50,27 @@ def check_widths(grid: Grid, table: TableSection) -> None:
 
 
 def _names_instances(cells: list[str]) -> bool:
+    """Tell whether one of the first three cells is a heading for instances, such as "Problem"."""
     return any(role_of(cell) in INSTANCE_ROLES for cell in cells[:3] if not cell[-1:].isdecimal())
 
 
 def _is_prose(cells: list[str]) -> bool:
+    """Tell whether the row is a caption, or has neither a number nor a digit in its first cell."""
     is_caption = cells[0].lower() in ("table", "tab.")
     return is_caption or not (any(map(is_figure, cells)) or re.search(r"\d", cells[0]))
 
 
 def _is_method(cell: str) -> bool:
+    """Tell whether a heading seems to name a method: it has a word that means nothing else, and is no number."""
     meaning = meaning_of(cell)
     return bool(meaning.name) and not meaning.other and not role_of(cell) and not is_figure(cell)
 
 
 def _paired(headings: Row, width: int) -> Row:
-    """Join "GA best GA mean", or else "Best GA Mean GA", if that gives a heading for each column."""
+    """Join the headings "GA best GA mean", or else "Best GA Mean GA", in pairs, to get `width` distinct ones.
+
+    They are returned as they are unless just one of the two directions does that.
+    """
     fits = []
     for step in (1, -1):
         cells: list[str] = []
@@ -69,7 +86,11 @@ def _paired(headings: Row, width: int) -> Row:
 
 
 def _aligned(upper: Row, lower: Row) -> list[Row]:
-    """Set "GA PSO" over "Best Avg Best Avg", if there is a method for each repeat. Otherwise nothing."""
+    """Return two rows of headings, with "GA PSO" spread over "Best Avg Best Avg", or no rows if they are not such.
+
+    The upper must end in a method for each repeat of the lower, and just one of them must begin with labels such as
+    "Instance".
+    """
     if any(map(is_figure, lower.cells)) or any(map(_is_method, lower.cells)):
         return []
     above = _CELL.findall(" ".join(upper.cells))
@@ -82,7 +103,7 @@ def _aligned(upper: Row, lower: Row) -> list[Row]:
     span = len(set(repeated))
     if span < 2 or repeated != repeated[:span] * len(methods) or bool(upper_labels) == bool(lower_labels):
         return []
-    spanning = [cell for method in methods for cell in [method] * span]
+    spanning = [method for method in methods for _ in range(span)]
     return [
         Row(upper.line, upper_labels + [""] * len(lower_labels) + spanning),
         Row(lower.line, [""] * len(upper_labels) + lower.cells),

@@ -1,10 +1,12 @@
-"""A value of a paper's table, and the cell that it comes from."""
+"""The records of what a paper's table says: a reading for each cell, and the values that are made from those."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class PrintedValue:
+    """One objective value that a paper reports for a method on an instance, or the mean or best of its runs."""
+
     instance: str
     method: str  # empty where the table names none
     objective: str  # makespan, or the one sought; empty where no heading, title or sheet's name says
@@ -19,6 +21,8 @@ class PrintedValue:
 
 @dataclass(slots=True)
 class PaperReading:
+    """One cell of values in a paper's table, with what its row and column say of it. See PrintedValue's fields."""
+
     instance: str
     method: str
     objective: str
@@ -32,5 +36,8 @@ class PaperReading:
     number: int | float = 0  # set once the sheet's decimal mark is known
 
     def as_value(self, number: int | float, statistic: str, runs: int = 0) -> PrintedValue:
-        shop = (self.jobs, self.machines, self.shop)
-        return PrintedValue(self.instance, self.method, self.objective, number, self.place, statistic, runs, *shop)
+        """Return a PrintedValue with this number and statistic, and with this cell's labels and place."""
+        size = (self.jobs, self.machines)
+        return PrintedValue(
+            self.instance, self.method, self.objective, number, self.place, statistic, runs, *size, self.shop
+        )

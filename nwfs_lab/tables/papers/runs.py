@@ -1,4 +1,8 @@
-"""Turn the readings into values: the runs of a method on an instance become their mean and their best."""
+"""Turn the readings of a paper's table, one for each cell, into values.
+
+The runs of a method on an instance become their mean and their best. A series is those runs, under the key (instance,
+method, objective).
+"""
 
 from collections import defaultdict
 from math import fsum
@@ -11,13 +15,16 @@ Runs = dict[str, PaperReading]  # by the run's label
 
 
 def summarised(readings: list[PaperReading]) -> tuple[list[PrintedValue], list[str]]:
-    """The values, and a sentence if runs are missing."""
+    """Return the values of these readings, and a warning if runs are missing.
+
+    A best-known value is kept once, however often it stands in the table.
+    """
     values = []
     best_known = set()
     series: dict[tuple[str, str, str], Runs] = defaultdict(dict)
     for reading in readings:
         if reading.run is not None:
-            _add(series[reading.instance, reading.method, reading.objective], reading.run, reading)
+            _add_run(series[reading.instance, reading.method, reading.objective], reading.run, reading)
             continue
         if reading.statistic == "best_known":  # it stands again in the row of each method or run
             identity = (reading.instance, reading.method, reading.objective, reading.number)
@@ -35,7 +42,8 @@ def summarised(readings: list[PaperReading]) -> tuple[list[PrintedValue], list[s
     return values, _missing_runs(series)
 
 
-def _add(runs: Runs, label: str, reading: PaperReading) -> None:
+def _add_run(runs: Runs, label: str, reading: PaperReading) -> None:
+    """Add a reading to the runs, or let it replace an empty one. Raise InputError if that run has another value."""
     earlier = runs.setdefault(label, reading)
     if not earlier.text:
         runs[label] = reading
@@ -48,7 +56,10 @@ def _add(runs: Runs, label: str, reading: PaperReading) -> None:
 
 
 def _check_spellings(series: dict[tuple[str, str, str], Runs]) -> None:
-    """A slip in one row would take that run out of its method's mean."""
+    """Raise InputError if two methods' names differ only in case, spaces, underscores or a last point.
+
+    A slip in one row would take that run out of its method's mean.
+    """
     spellings: dict[str, str] = {}
     for (_, method, _), runs in series.items():
         first = spellings.setdefault(key(method).rstrip("."), method)
@@ -58,6 +69,7 @@ def _check_spellings(series: dict[tuple[str, str, str], Runs]) -> None:
 
 
 def _summary(runs: list[PaperReading]) -> list[PrintedValue]:
+    """Return the mean and the best of two runs or more. A single run is returned as a value of its own."""
     if len(runs) < 2:
         return [run.as_value(run.number, run.statistic, 1) for run in runs]
     mean = fsum(run.number for run in runs) / len(runs)
@@ -69,7 +81,10 @@ def _summary(runs: list[PaperReading]) -> list[PrintedValue]:
 
 
 def _missing_runs(series: dict[tuple[str, str, str], Runs]) -> list[str]:
-    """A run is missing if its cell is empty, or if the method has more runs on another instance."""
+    """Return a list with one warning of the runs that are missing, or an empty list.
+
+    A run is missing if its cell is empty, or if the method has more runs on another instance.
+    """
     expected: dict[tuple[str, str], int] = defaultdict(int)
     for (_, method, objective), runs in series.items():
         expected[method, objective] = max(expected[method, objective], len(runs))
@@ -81,7 +96,8 @@ def _missing_runs(series: dict[tuple[str, str, str], Runs]) -> list[str]:
         if count < wanted and wanted > 1 and (method, objective) in given:
             first = min(series[instance, method, objective].values(), key=lambda run: bool(run.text))
             place = place or first.place
-            short.append(f"{instance} has {count} of {wanted}" + (f" for {method}" if method else ""))
+            whose = f" for {method}" if method else ""
+            short.append(f"{instance} has {count} of {wanted}{whose}")
     if not short:
         return []
     doubt = "The mean is of the other runs, and flatters the method if the missing ones failed."

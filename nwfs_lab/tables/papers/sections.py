@@ -1,4 +1,8 @@
-"""Cut a sheet into its tables: a title, one or more rows of headings, and the rows below."""
+"""Cut a sheet of a paper's results into its tables: each a title, one or more rows of headings, and the rows below.
+
+A row without figures may be a title, headings, a note or the name of a group, so such rows wait until the next row of
+figures. The anchor is the row of headings that shows where the instances are. `last` is the table above, if any.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -18,12 +22,16 @@ from nwfs_lab.tables.table import find_header
 
 INSTANCE_ROLES = ("instance", "name", "case")  # the surest first
 _HEAD_ROWS = 50
+# The start of "Table 3", "Tab. A.1", "Table IV" or "Panel B".
 _CAPTION = re.compile(r"(?i)(table|tab\.|panel)\s*([A-Z]?\.?\d|[IVX]+\b|[A-Z]\b)")
+# What shows a text to be a title: one of these words, or more than five of any.
 _TITLE_WORDS = re.compile(r"(?i)instances|benchmark|problems|comparison|(\S+ ){5}")
 
 
 @dataclass
 class TableSection:
+    """One table of a sheet: the lines of its title, its rows of headings and the rows below them."""
+
     title: list[str]
     headings: list[Row]
     instances: list[int]  # the columns that name instances: one for each block, if blocks stand side by side
@@ -31,6 +39,7 @@ class TableSection:
 
 
 def tables_of(rows: list[Row]) -> list[TableSection]:
+    """Return the tables in a sheet's rows, from the top down."""
     tables: list[TableSection] = []
     waiting: list[Row] = []  # rows without figures: only the next row of figures shows what they are
     for row in rows:
@@ -38,19 +47,19 @@ def tables_of(rows: list[Row]) -> list[TableSection]:
             waiting.append(row)
             continue
         if waiting:
-            _place(waiting, row, tables)
+            _place_waiting(waiting, row, tables)
             waiting = []
         if tables:
             tables[-1].rows.append(row)
-        elif row.line <= _HEAD_ROWS:
+        elif row.line <= _HEAD_ROWS:  # no table has begun, so all the rows so far may yet be its title or headings
             waiting = [earlier for earlier in rows[:_HEAD_ROWS] if earlier.line <= row.line]
     if waiting:
-        _place(waiting, None, tables)
+        _place_waiting(waiting, None, tables)
     return tables[1:] if len(tables) > 1 and _is_preamble(tables[0]) else tables
 
 
 def _has_figures(row: Row, waiting: list[Row], tables: list[TableSection]) -> bool:
-    """Numbers in a row of headings, such as those of runs, do not count."""
+    """Tell whether the row is one of figures. Numbers in a row of headings, such as those of runs, do not count."""
     cells = row.cells
     if not any(map(str.isdecimal, cells)) and not any(map(is_figure, cells)):
         return False
@@ -62,37 +71,45 @@ def _has_figures(row: Row, waiting: list[Row], tables: list[TableSection]) -> bo
 
 
 def _is_surely_headings(row: Row) -> bool:
+    """Tell whether the row heads the instances, and has over two cells or the name of an objective."""
     return bool(_instance_columns(row)) and (
         len(row.cells) - row.cells.count("") > 2 or any(map(objective_alone, row.cells))
     )
 
 
 def _counts_runs(row: Row) -> bool:
-    """Whether it is the 1, 2, 3 below a heading "Run"."""
+    """Tell whether the row is the 1, 2, 3 below a heading "Run"."""
     figures = [cell for cell in row.cells if is_figure(cell)]
     return not row.cells[0] and figures[:2] == ["1", "2"] and all(len(figure) < 3 for figure in figures)
 
 
 def _is_preamble(table: TableSection) -> bool:
-    """As in "Benchmark, Taillard" and "Runs, 10" above the table proper."""
+    """Tell whether a table is only a list of settings, as "Benchmark, Taillard" and "Runs, 10" above the results."""
     heading = table.headings[-1].cells
     is_numbered = any(re.search(r"\d", row.cells[0]) for row in table.rows)
     return len(heading) == 2 and not objective_alone(heading[1]) and not is_numbered
 
 
-def _place(waiting: list[Row], below: Row | None, tables: list[TableSection]) -> None:
-    """Start a new table where these rows hold headings or a title. The rest belong to the table above."""
+def _place_waiting(waiting: list[Row], below: Row | None, tables: list[TableSection]) -> None:
+    """Add rows without figures to `tables`: start a new table where they hold headings or a title.
+
+    The rest belong to the table above. `below` is the row of figures that follows them, or None at the end of the
+    sheet.
+    """
     last = tables[-1] if tables else None
     start, end, instances = _find_headings(waiting, below, last)
     if instances:
-        headings, title = waiting[start:end], _title(waiting[:start], last)
+        headings = waiting[start:end]
+        title = _title(waiting[:start], last)
         if last:
             last.rows += [row for row in waiting[:start] if not _is_title(row)]
             if all(row.cells in [known.cells for known in last.headings] for row in headings):
                 headings, instances = last.headings, last.instances
         if not last or (title, headings) != (last.title, last.headings):
             tables.append(TableSection(title, headings, instances))
-    for row in waiting[end:] if tables else ():
+    if not tables:
+        return
+    for row in waiting[end:]:
         table = tables[-1]
         if not _is_title(row):
             table.rows.append(row)
@@ -101,14 +118,17 @@ def _place(waiting: list[Row], below: Row | None, tables: list[TableSection]) ->
 
 
 def _text(row: Row) -> str:
+    """Return the row's filled cells, joined by spaces."""
     return " ".join(filter(None, row.cells))
 
 
 def _is_lone(row: Row) -> bool:
+    """Tell whether the row has just one filled cell."""
     return len(row.cells) - row.cells.count("") == 1
 
 
 def _is_title(row: Row) -> bool:
+    """Tell whether the row is a caption, or a lone cell that says what a table holds and is no note."""
     text = _text(row)
     if _CAPTION.match(text):
         return True
@@ -116,7 +136,10 @@ def _is_title(row: Row) -> bool:
 
 
 def _title(rows: list[Row], last: TableSection | None) -> list[str]:
-    """Its lines. Headings that come again without a new title go on with the last."""
+    """Return the lines of the title in these rows, which stand above some headings.
+
+    Headings that come again without a new title, or under "continued", keep the title of the last table.
+    """
     if not last:
         return list(map(_text, rows))
     lines = [_text(row) for row in rows if _is_title(row)]
@@ -127,6 +150,7 @@ def _title(rows: list[Row], last: TableSection | None) -> list[str]:
 
 
 def _instance_columns(row: Row) -> list[int]:
+    """Return the positions at which the row heads instances: as the user named them, else by its surest heading."""
     named = {key(name): role for name, role in named_roles().items()}
     if columns := [column for column, cell in enumerate(row.cells) if named.get(key(cell)) == "instance"]:
         return columns
@@ -141,7 +165,10 @@ def _instance_columns(row: Row) -> list[int]:
 
 
 def _find_headings(rows: list[Row], below: Row | None, last: TableSection | None) -> tuple[int, int, list[int]]:
-    """The slice of the rows that are headings, and the columns of instances. These are empty if there is none."""
+    """Return the start and the end of the rows that are headings, and the positions of the columns of instances.
+
+    The result is (0, 0, []) if there are no headings. `below` is the row of figures that follows, if any.
+    """
     anchor, instances = _find_headed(rows, last)
     if not instances:
         anchor, instances = _find_unheaded(rows, below, last)
@@ -160,10 +187,13 @@ def _find_headings(rows: list[Row], below: Row | None, last: TableSection | None
 
 
 def _find_headed(rows: list[Row], last: TableSection | None) -> tuple[int, list[int]]:
-    """Return the row with a heading for the instances, and their columns."""
+    """Return the position of the row with a heading for the instances, and their columns, or (0, [])."""
 
     def evidence(row: Row) -> int:
-        """A row that lacks its values may have a remark, or an instance, called "test"."""
+        """Score a row as the one that heads the instances: 0 if it is not, 1 if it may be, and 2 if it surely is.
+
+        A row of data that lacks its values may have a remark, or an instance, called "test", and must score 0.
+        """
         if _is_lone(row) or not (columns := _instance_columns(row)):
             return 0
         heading = row.cells[columns[0]]
@@ -177,30 +207,34 @@ def _find_headed(rows: list[Row], last: TableSection | None) -> tuple[int, list[
 
 
 def _find_unheaded(rows: list[Row], below: Row | None, last: TableSection | None) -> tuple[int, list[int]]:
-    """The last row of headings, and the columns of instances, where nothing heads these."""
+    """Return the position of the last row of headings and the columns of instances, where nothing heads those.
+
+    The instances are then the first column of text in the row `below`. The result is (0, []) if no row fits.
+    """
     if not below or (last and any(row.cell(last.instances[0]) for row in last.headings)):
         return 0, []
     texts = [column for column, cell in enumerate(below.cells) if unmarked(cell) and not is_figure(cell)]
     texts = [column for column in texts if not is_size(below.cells[column])]
-    for anchor in reversed(range(len(rows)) if texts else ()):
+    if not texts:
+        return 0, []
+    instance = texts[0]
+    for anchor in reversed(range(len(rows))):
         row = rows[anchor]
+        if heading := row.cell(instance):
+            if not last and len(row.cells) >= len(below.cells) and not re.search(r"\d", heading):
+                break  # the column has a heading, but none that is known
+            continue
         is_group = _is_lone(row) and (group_size(_text(row)) or (last and row.cells != last.headings[-1].cells))
-        if (
-            row.cell(texts[0])
-            and not last
-            and len(row.cells) >= len(below.cells)
-            and not re.search(r"\d", row.cells[texts[0]])
-        ):
-            break  # the column has a heading, but none that is known
-        if not row.cell(texts[0]) and len(row.cells) > texts[0] and not is_group:
+        if len(row.cells) > instance and not is_group:
             numbered = [column for column in texts[1:] if re.search(r"\d", below.cells[column])]
-            return anchor, [texts[0], *(column for column in numbered if not row.cell(column))]
+            return anchor, [instance, *(column for column in numbered if not row.cell(column))]
     return 0, []
 
 
 def _spans(row: Row, lower: Row, instance: int) -> bool:
-    """Whether a row above the headings is of headings too, and no title."""
-    corner, spanning = row.cell(instance), [cell for cell in row.cells[instance + 1 :] if cell]
+    """Tell whether a row above the headings `lower` is of headings too, and no title. `instance` is a column."""
+    corner = row.cell(instance)
+    spanning = [cell for cell in row.cells[instance + 1 :] if cell]
     if not spanning or any(map(is_figure, spanning)) or len(row.cells) > len(lower.cells) + 3:
         return False
     if len(spanning) == 1 and (_CAPTION.match(spanning[0]) or _TITLE_WORDS.search(spanning[0])):
@@ -211,5 +245,5 @@ def _spans(row: Row, lower: Row, instance: int) -> bool:
 
 
 def _subdivides(row: Row, anchor: Row, instance: int) -> bool:
-    """Whether a row below the headings is of headings too, and no row of dashes."""
+    """Tell whether a row below the headings is of headings too: it names no instance, and has no dashes."""
     return row.cell(instance) in ("", anchor.cell(instance)) and all(map(unmarked, filter(None, row.cells)))
