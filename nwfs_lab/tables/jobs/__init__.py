@@ -1,4 +1,8 @@
-"""What a table says of jobs, machines and their times."""
+"""Find the jobs, the machines and their processing times in a table, a DataFrame, or a JSON or MiniZinc file.
+
+job_table.py leads the work on a table, which matrix.py or operations.py then reads. The files named document_* are for
+JSON and MiniZinc.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,8 @@
-"""Times that a table gives by other figures: a start and an end, or a quantity with a rate or a time a piece."""
+"""Work out processing times that a table gives by other figures.
+
+Those are a start and an end ("moments"), or a quantity with a ratio: a rate such as kg/h, or a time a piece such as
+min/pc. The results are `Exact` cells, which are fractions as text, so that they are read like any other times.
+"""
 
 import re
 import unicodedata
@@ -22,6 +26,8 @@ _MOMENTS = {
     START: re.compile(r"starts?|begins?|beginn|debut"),
     END: re.compile(r"ends?|finish|completion|ende|fin|leave"),
 }
+# The end of "Mix (kg/h)", "Mix min per pc" or "Mix [10 kg/min]". The groups are the opening bracket, if any, and what
+# stands before and after the slash or "per".
 _RATIO = re.compile(
     r"(?:([(\[])\s*|(?<![^\s_]))((?:(?<=[(\[])\d\S* )?[^\s(\[/_]+)(?:\s*/\s*|[ _]per[ _])([^()\[\]/]+?)\s*[)\]]?$"
 )
@@ -32,7 +38,7 @@ _IF_WHOLE = 'Head the time of a whole job with its unit alone, as in "Bake (min)
 
 
 class RowDurations(NamedTuple):
-    """A time for each row. `column` is where a fault in one is shown."""
+    """A processing time for each row, as text, in one unit. `column` is where a fault in one is shown."""
 
     cells: list[str]
     unit: Unit
@@ -41,19 +47,21 @@ class RowDurations(NamedTuple):
 
 
 class Ratio(NamedTuple):
-    """The unit in the likes of "Mix (kg/h)" and "Mix (min/pc)"."""
+    """The unit of a heading such as "Mix (kg/h)", which is a rate, or "Mix (min/pc)", which is a time a piece."""
 
     stem: str  # the rest of the heading
-    time: str
-    amount: str
+    time: str  # the unit of time, as a key of UNITS
+    amount: str  # what is counted, as it is written: kg or pc
     is_rate: bool
 
 
 def ratio_in(heading: str) -> Ratio | None:
+    """Return the rate or the time a piece that a heading ends in, or None. A time for a whole batch is neither."""
     heading = unicodedata.normalize("NFKC", heading[:200]).rstrip(":* ")
     if not (found := _RATIO.search(heading)):
         return None
-    stem, (bracket, above, below) = heading[: found.start()].strip(" _"), found.groups()
+    stem = heading[: found.start()].strip(" _")
+    bracket, above, below = found.groups()
     # "Bake / min" only gives a unit, and the m of "m/min" is a metre.
     is_amount = vocabulary.is_amount(above) or (bracket and key(above) != "time")
     if is_amount and (time := unit_named(below)) in UNITS and (len(above) == 1 or not unit_named(above)):
@@ -64,24 +72,26 @@ def ratio_in(heading: str) -> Ratio | None:
 
 
 def heads_moments(role: str, heading: str) -> bool:
-    """Whether a heading speaks of a start or of an end, which `role` says, and of no due date or the like."""
+    """Tell whether a heading speaks of a start or of an end, as `role` asks, and of no due date or the like."""
     has_word = any(map(_MOMENTS[role].fullmatch, words_of(heading)))
     return has_word and vocabulary.figure_in(heading) in (None, vocabulary.OTHER)
 
 
 def holds_moments(column: Column) -> bool:
+    """Tell whether the column's first cells are all numbers, clock times or dates."""
     return all(is_time(cell) or is_dated(cell) for cell in column.cells[:20])
 
 
 def durations_in(table: JobTable, column: Column, unit: Unit) -> RowDurations:
-    """Return the times that a column gives: its cells, or what they come to for each row's quantity."""
+    """Return the times that a column gives: its cells, or under a ratio what they come to for each row's quantity."""
     if not (ratio := ratio_in(column.heading)):
         stated = without_unit(column.heading)[1]
         if not unit and len(words := words_of(stated)) > 1 and any(map(unit_named, words)):
             problem = f'the unit "{stated}" of {column.title} is not known, so its numbers count as they stand'
             table.grid.warn("units", f"{problem}. Else convert them to s, min or h.")
         return RowDurations(column.cells, unit, column)
-    grid, quantity = table.grid, table.one(QUANTITY)
+    grid = table.grid
+    quantity = table.one(QUANTITY)
     what = f"{grid.source}: {column.title} is {'a rate' if ratio.is_rate else 'a time a piece'}"
     if quantity is None and not ratio.is_rate:
         grid.warn(
@@ -92,28 +102,38 @@ def durations_in(table: JobTable, column: Column, unit: Unit) -> RowDurations:
         remedy = f'Name that with --roles "NAME=quantity", or give {give_roles(grid, {column: UNUSED})}.'
         raise refusal("misfit", f"{what}, which gives no time without a column of quantities. {remedy}")
     _check_amount(table, quantity, ratio, what)
-    cells, job = quantity.cells, table.one(JOB)
+    return _for_quantities(table, column, ratio, quantity)
+
+
+def _for_quantities(table: JobTable, column: Column, ratio: Ratio, quantity: Column) -> RowDurations:
+    """Return each row's quantity times its time a piece, or divided by its rate, and mark the quantities as used."""
+    cells = quantity.cells
+    job = table.one(JOB)
     if job and column.role == TIME:  # an order's quantity may be written once for all its operations
         of_job = {name: cell for name, cell in zip(job.filled_down, cells, strict=True) if cell}
         cells = [cell or of_job.get(name, "") for name, cell in zip(job.filled_down, cells, strict=True)]
-    amounts, figures = _numbers(table, quantity, cells)[0], _numbers(table, column, column.cells)[0]
-    quantity.is_idle, quantity.note = False, ""
+    amounts, _ = _read_numbers(table, quantity, cells)
+    figures, _ = _read_numbers(table, column, column.cells)
+    quantity.is_idle = False
+    quantity.note = ""
     if (note := f"times for the quantities in {quantity.title}") not in table.notes:
         table.notes.append(note)
+    rows = zip(amounts, figures, strict=True)
     if not ratio.is_rate:
-        return RowDurations([Exact(a * time) for a, time in zip(amounts, figures, strict=True)], ratio.time, column)
+        return RowDurations([Exact(amount * time) for amount, time in rows], ratio.time, column)
     if 0 in figures:
         raise refusal(
             "bad-cell", f"{table.place(figures.index(Fraction(0)), column)}: a rate of 0 never ends. Correct it."
         )
     minutes = Fraction(UNITS[ratio.time], UNITS["minutes"])
-    return RowDurations(
-        [Exact(minutes * a / rate) for a, rate in zip(amounts, figures, strict=True)], "minutes", column
-    )
+    return RowDurations([Exact(minutes * amount / rate) for amount, rate in rows], "minutes", column)
 
 
 def _check_amount(table: JobTable, quantity: Column, ratio: Ratio, what: str) -> None:
-    """See that the quantities count just what every rate and every time a piece is for."""
+    """Raise InputError unless the quantities plainly count what every rate and time a piece is for, such as kg.
+
+    Warn if the quantities' heading does not say what they count. `what` begins the message.
+    """
     stated = without_unit(quantity.heading)[1]
     ratios = filter(None, (ratio_in(column.heading) for column in table.columns if column.role in (MACHINE, TIME)))
     amounts = {key(amount).rstrip("s") for amount in (stated, *(other.amount for other in ratios)) if amount}
@@ -121,7 +141,8 @@ def _check_amount(table: JobTable, quantity: Column, ratio: Ratio, what: str) ->
     if len(amounts) > 1 or re.search(r"\d", ratio.amount) or (has_rival and quantity.reason != NAMED):
         problem = f'for "{ratio.amount}", and it is not plain that {quantity.label} counts just those'
         remedy = f"Write all such columns and the quantities for one unit. {_IF_WHOLE}"
-        remedy += ' If several columns hold quantities, name one: --roles "NAME=quantity".' * has_rival
+        if has_rival:
+            remedy += ' If several columns hold quantities, name one: --roles "NAME=quantity".'
         raise refusal("units", f"{what} {problem}. {remedy}")
     if not stated and quantity.is_idle:  # it is idle until its first use, so this is said once
         problem = f'every figure of {quantity.title} was taken to count "{ratio.amount}"'
@@ -129,15 +150,21 @@ def _check_amount(table: JobTable, quantity: Column, ratio: Ratio, what: str) ->
 
 
 def _check_moments(table: JobTable, start: Column, end: Column) -> None:
-    """Refuse starts and ends whose difference as numbers may not be the time between them."""
-    cells, both = start.cells + end.cells, f"{table.grid.source}: {start.label} and {end.label}"
+    """Raise InputError for starts and ends whose difference as numbers may not be the time between them.
+
+    That is so for the likes of 0845, for dates alone, and for clock times whose end date has a column of its own.
+    """
+    cells = start.cells + end.cells
+    both = f"{table.grid.source}: {start.label} and {end.label}"
     if not (table.unit_of(start) or table.unit_of(end)) and all(map(_MOMENT_AS_NUMBER.fullmatch, cells)):
         remedy = f'{_WRITE_MOMENTS} If they are plain numbers, give both a unit, as in "{start.heading} (min)".'
         raise refusal("units", f"{both} may hold clock times or dates. {remedy}")
     for column in (start, end):
         if is_dated(column.cells[0]) and not is_time(column.cells[0]):
             raise refusal("bad-cell", f'{table.place(0, column)}: "{column.cells[0]}" is not read. {_WRITE_MOMENTS}')
-    for days in table.columns if ":" in end.cells[0] else ():
+    if ":" not in end.cells[0]:
+        return
+    for days in table.columns:
         if days.role == UNUSED and not days.is_refused and heads_moments(END, days.heading) and holds_dates(days):
             flag = give_roles(table.grid, {days: UNUSED})
             remedy = f"Put date and time in one cell. If every row ends on the day of its start, give {flag}."
@@ -151,13 +178,15 @@ def _moments_in(table: JobTable, start: Column, end: Column) -> tuple[list[Fract
         minutes = minutes_of(list(places), table.hints.date_order, lambda cell: table.place(*places[cell]))
         return [minutes[cell] for cell in start.cells], [minutes[cell] for cell in end.cells], "minutes"
     _check_moments(table, start, end)
-    (starts, unit), (ends, other_unit) = (_numbers(table, column, column.cells) for column in (start, end))
-    if unit != other_unit and any(starts):
+    starts, start_unit = _read_numbers(table, start, start.cells)
+    ends, end_unit = _read_numbers(table, end, end.cells)
+    if start_unit != end_unit and any(starts):
         raise refusal("units", f"{table.grid.source}: {start.label} and {end.label} differ in unit. Write both alike.")
-    return starts, ends, other_unit
+    return starts, ends, end_unit
 
 
 def durations_between(table: JobTable, start: Column, end: Column) -> RowDurations:
+    """Return each row's end less its start, or raise InputError if an end is before its start."""
     starts, ends, unit = _moments_in(table, start, end)
     spans = [last - first for first, last in zip(starts, ends, strict=True)]
     if (shortest := min(spans)) < 0:
@@ -167,7 +196,9 @@ def durations_between(table: JobTable, start: Column, end: Column) -> RowDuratio
     return RowDurations(list(map(Exact, spans)), unit, end, (starts, ends))
 
 
-def _numbers(table: JobTable, column: Column, cells: list[str]) -> tuple[list[Fraction], Unit]:
+def _read_numbers(table: JobTable, column: Column, cells: list[str]) -> tuple[list[Fraction], Unit]:
+    """Return these cells of a column as exact numbers, and their unit. Only starts and ends may have one of time."""
+
     def place(_: int, row: int) -> str:
         return table.place(row, column)
 

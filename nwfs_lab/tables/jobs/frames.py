@@ -1,4 +1,4 @@
-"""Processing times from a DataFrame, under the same rules as a file's table."""
+"""Read processing times from a DataFrame, under the same rules as a file's table."""
 
 import warnings
 from dataclasses import replace
@@ -13,6 +13,11 @@ from nwfs_lab.tables.workbook import frame_grid
 
 
 def read_frame(frame: Any, hints: Hints | None = None) -> FoundJobs:
+    """Return the jobs, machines and times in a DataFrame, and issue one InputWarning of all that was assumed.
+
+    An index other than 0, 1, 2 and so on counts as a first column. Raise InputError if the frame gives parallel
+    machines.
+    """
     hints = hints or Hints()
     labelled = frame.index.name is not None or list(frame.index) != list(range(len(frame)))
     is_array = all(isinstance(name, int) for name in frame.columns) and all(kind.kind in "iuf" for kind in frame.dtypes)
@@ -20,7 +25,9 @@ def read_frame(frame: Any, hints: Hints | None = None) -> FoundJobs:
         # Numbers without headings are an array, and nothing is guessed.
         names = [str(label) for label in frame.index] if labelled else None
         return FoundJobs(Times(frame.to_numpy(), 1), "an array", job_names=names)
-    grid = frame_grid(frame.reset_index(names=[""] * frame.index.nlevels, allow_duplicates=True) if labelled else frame)
+    if labelled:
+        frame = frame.reset_index(names=[""] * frame.index.nlevels, allow_duplicates=True)
+    grid = frame_grid(frame)
     with accounting(grid, hints.roles):
         found = read_job_table(grid, list(grid.rows), replace(hints, header=True))
     found.unused = unused_headings(grid)

@@ -1,4 +1,7 @@
-"""Tell a table's title and header from its first job."""
+"""Find the header of a table of processing times, and tell it from a title above and the first job below.
+
+A table is "spaced" if white space sets off its columns. It then cannot show an empty cell, such as its corner.
+"""
 
 from collections import Counter
 
@@ -12,51 +15,53 @@ from nwfs_lab.tables.units import measure, unit_named, without_unit
 
 
 def is_word(cell: str) -> bool:
-    """Text that can be a heading or a name, and is no failed attempt at a time."""
+    """Tell whether the text can be a heading or a name: it is no time, and no mark of a missing one such as "n/a"."""
     return not (is_missing(cell) or is_time(cell))
 
 
 def is_time(cell: str) -> bool:
+    """Tell whether the cell is a number, with or without a unit of time, or the likes of 1:30."""
     return is_numeric(cell) or (cell[:1].isdigit() and bool(measure(cell)))
 
 
 def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[Row | None, list[Row]]:
-    """The header, if there is one, and the rows below it. A doubtful row stays among them, to be reported."""
+    """Return the header, or None if there is none, and the rows below it.
+
+    Titles are dropped, but a doubtful row stays among the rows, to be reported. `has_header` is what the user said, if
+    anything. Raise InputError if no row has times.
+    """
     numeric = [row for row in rows if any(map(is_time, reversed(row.cells)))]
     numeric = numeric or [row for row in rows[1:] if any(map(is_dated, row.cells))]
     if not numeric:
         raise refusal("no-data", f"{grid.source} holds no processing times. Give a row a job and a column a machine.")
+    # The commonest number of filled cells in a row of times, and the position of the first such row with as many.
     width = Counter(len(row.cells) - row.cells.count("") for row in reversed(numeric)).most_common(1)[0][0]
     first = rows.index(next(row for row in numeric if len(_filled(row)) >= width))
     spaced = grid.separator == " "
     margin = min(row.cells.index(next(filter(None, row.cells))) for row in numeric)  # empty columns on the left
 
     def is_headings(row: Row) -> bool:
-        min_cells = width - (spaced or not row.cell(margin))  # the corner may be empty
+        """Tell whether the row is all words, and has enough of them for the columns."""
+        may_lack_corner = spaced or not row.cell(margin)
+        min_cells = width - 1 if may_lack_corner else width
         return (
             len(_filled(row)) >= min_cells
             and all(map(is_word, _filled(row)))
             and (not spaced or len(row.cells) >= min(width, 2))
         )
 
-    if has_header is not False and not spaced:
-        for position in range(max(0, first - 2), min(first + 1, len(rows) - 1)):
-            if (
-                position
-                and (stacked := _stacked(rows[position - 1], rows[position]))
-                and len(_filled(stacked)) >= width - 1
-            ):
-                return stacked, rows[position + 1 :]
-    found = find_header(rows[:first], is_headings, lambda row: False) if has_header is not False else None
-    last = rows[-1]
-    is_below = last is not numeric[-1] and width > 1 and len(last.cells) == len(numeric[-1].cells)
-    if found is None and has_header is not False and is_below and is_headings(last) and _names_columns(last):
-        return split_header(grid, [last, *rows[first:-1]], True)
-    if found is not None:
-        header = rows[found]
-        if spaced and len(header.cells) == width - 1:
-            return Row(header.line, ["", *header.cells]), rows[found + 1 :]
-        return None if spaced and len(header.cells) != width else header, rows[found + 1 :]
+    if has_header is not False:
+        if not spaced and (stacked := _split_stacked(rows, first, width)):
+            return stacked
+        found = find_header(rows[:first], is_headings, lambda row: False)
+        if found is not None:
+            header = _fitted_to_width(rows[found], width) if spaced else rows[found]
+            return header, rows[found + 1 :]
+        # The header may stand under the table, as after all the rows were sorted.
+        last = rows[-1]
+        is_below = last is not numeric[-1] and width > 1 and len(last.cells) == len(numeric[-1].cells)
+        if is_below and is_headings(last) and _names_columns(last):
+            return split_header(grid, [last, *rows[first:-1]], True)
 
     start = next((index for index in range(first) if not _is_title(rows[index], rows[index + 1], spaced)), first)
     top, body = rows[start], rows[start + 1 :]
@@ -65,8 +70,24 @@ def split_header(grid: Grid, rows: list[Row], has_header: bool | None) -> tuple[
     return None, rows[start:]
 
 
+def _split_stacked(rows: list[Row], first: int, width: int) -> tuple[Row, list[Row]] | None:
+    """Return a header that is made of two rows near the `first` row of times, and the rows below it, or None."""
+    for position in range(max(1, first - 2), min(first + 1, len(rows) - 1)):
+        stacked = _stacked(rows[position - 1], rows[position])
+        if stacked and len(_filled(stacked)) >= width - 1:
+            return stacked, rows[position + 1 :]
+    return None
+
+
+def _fitted_to_width(header: Row, width: int) -> Row | None:
+    """Return a spaced table's header, with an empty corner if it is one cell short, or None if it does not fit."""
+    if len(header.cells) == width - 1:
+        return Row(header.line, ["", *header.cells])
+    return header if len(header.cells) == width else None
+
+
 def _names_columns(row: Row) -> bool:
-    """Whether a row under the table is its header, and no remark."""
+    """Tell whether about half the cells or more are headings such as "M1", "Cutting" or "Due", and so no remark."""
     known = [
         cell for cell in row.cells if headings.stem(cell) or vocabulary.is_process(cell) or vocabulary.figure_in(cell)
     ]
@@ -74,7 +95,11 @@ def _names_columns(row: Row) -> bool:
 
 
 def _stacked(upper: Row, lower: Row) -> Row | None:
-    """One header from two rows, where the upper has headings for groups of columns: "Job | Times | | Due"."""
+    """Return one header made from two rows, or None unless the upper has headings for groups of columns.
+
+    An example is "Job | Times | | Due" over " | M1 | M2 | ". A group's unit passes to its columns, and so does its name
+    where theirs are numbers, or it holds other figures than times.
+    """
     below = _filled(lower)
     numbers = [cell for cell in below if not is_word(cell)]
     if lower.line != upper.line + 1 or len(_filled(upper)) < 2 or not all(map(is_word, _filled(upper))):
@@ -88,27 +113,37 @@ def _stacked(upper: Row, lower: Row) -> Row | None:
         return None
     cells, group = [], ""
     for column in range(max(len(upper.cells), len(lower.cells))):
-        group, heading = upper.cell(column) or group, lower.cell(column)
-        kept = heading and heading != group and (heading.isdecimal() or vocabulary.figure_in(group))
-        unit = without_unit(group)[1] if heading and heading != group else ""
-        heading = f"{without_unit(group)[0]} {heading}" if kept else heading or upper.cell(column)
+        group = upper.cell(column) or group
+        heading = lower.cell(column)
+        if not heading or heading == group:
+            cells.append(heading or upper.cell(column))
+            continue
+        group_name, unit = without_unit(group)
+        if heading.isdecimal() or vocabulary.figure_in(group):
+            heading = f"{group_name} {heading}"
         cells.append(f"{heading} ({unit})" if unit_named(unit) else heading)
     return Row(lower.line, cells)
 
 
 def _filled(row: Row) -> list[str]:
+    """Return the row's cells that are not empty."""
     return [cell for cell in row.cells if cell]
 
 
 def _is_title(row: Row, following: Row, spaced: bool) -> bool:
-    cells, set_off = _filled(row), following.line > row.line + 1
+    """Tell whether a row that begins with a word is a title, by its few cells, its words or a gap below it."""
+    cells = _filled(row)
+    set_off = following.line > row.line + 1
     if spaced:
         return is_word(cells[0]) and (set_off or sum(map(is_word, cells)) > 1 or len(cells) == 1)
     return is_word(cells[0]) and (len(cells) == 1 or (set_off and is_word(cells[-1])))
 
 
 def _is_numbered(grid: Grid, row: Row) -> bool:
-    """Headings such as "job, 1, 2, 3", or the 0, 1, 2 that pandas writes."""
+    """Tell whether the row is a header of numbers, such as "job, 1, 2, 3" or the 0, 1, 2 that pandas writes.
+
+    Warn of the latter, and raise InputError if the row may as well be a job.
+    """
     cells = row.cells[:-1] if len(row.cells) > 1 and headings.is_total(row.cells[-1]) else row.cells
     if headings.is_identifier(cells[0]) and headings.counts_up(cells[1:], (0, 1)):
         return True
@@ -117,7 +152,8 @@ def _is_numbered(grid: Grid, row: Row) -> bool:
             f'"{cells[0]}" may head a row of machine numbers or name a job. Say {option("header", "true")} or false.'
         )
         raise grid.error("header", row.line, 0, problem)
-    if len(cells) < 2 or not headings.counts_up(cells, (0,) if len(cells) < 5 else (0, 1)):
+    starts = (0,) if len(cells) < 5 else (0, 1)  # a short 1, 2, 3 may well be times
+    if len(cells) < 2 or not headings.counts_up(cells, starts):
         return False
     if cells[0] != "0" or len(cells) == 2:
         problem = f"this row may be times or the machines' numbers. Say which with {option('header', 'true')} or false."

@@ -1,4 +1,4 @@
-"""What goes into a reader of processing times, and what comes out."""
+"""What goes into a reader of processing times, which is the user's options, and what comes out."""
 
 import datetime
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ from nwfs_lab.tables.jobs.times import Times
 
 LAYOUTS = {"job_rows": "a row a job", "machine_rows": "a row a machine", "operation_rows": "a row an operation"}
 RELEASE_CHOICES = ("keep", "ignore")
+# The roles that a column can have.
 JOB, MACHINE, STEP, TIME, START, END, QUANTITY = "job", "machine", "step", "time", "start", "end", "quantity"
 UNIT, CAPACITIES = "unit", "capacities"
 ROLES = (JOB, MACHINE, STEP, TIME, START, END, "due", "release", "weight", QUANTITY, UNIT, CAPACITIES, "setups", "size")
@@ -17,7 +18,7 @@ ROLES = (JOB, MACHINE, STEP, TIME, START, END, "due", "release", "weight", QUANT
 
 @dataclass(frozen=True)
 class Hints:
-    """What a user can say where a file leaves it open."""
+    """The options by which a user settles what a file leaves open. None leaves a choice to the reader."""
 
     layout: str | None = None
     header: bool | None = None
@@ -43,6 +44,8 @@ class Hints:
 
 @dataclass
 class FoundJobs:
+    """One instance as a reader found it: the times, the names, and whatever else the file says of the shop."""
+
     times: Times  # a row a job
     layout: str  # in words
     name: str = ""

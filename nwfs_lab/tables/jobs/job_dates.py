@@ -1,4 +1,8 @@
-"""Due dates and releases that are dates or clock times, as the time since the schedule begins."""
+"""Read dates and clock times in a table of jobs, and turn due dates and releases into the time since the start.
+
+A `Moment` is a date, a time of day in milliseconds, or both. `split` cuts a cell into a date and a clock time, and a
+`Calendar` decides the order of day and month from all the cells together.
+"""
 
 import contextlib
 import datetime
@@ -17,12 +21,15 @@ from nwfs_lab.tables.units import UNITS
 _EXAMPLE = "'2026-03-02 06:00'"
 GIVE_START = option("start", _EXAMPLE)
 _CLOCK = re.compile(r".*:.*|\d\d? ?h ?\d\d|0\d[0-5]\d")  # 08:30, 8h30 or 0830
-_PLAIN_NUMBER = re.compile(r"(?!20\d{6}$|0\d{3}$)-?\d+([.,]\d+)?")  # but for 20260302 and 0830
-_DAY_ALONE = re.compile(r"\d{8}|\d\d?\.\d\d?\.\d\d")  # which could otherwise be read as a time
+_PLAIN_NUMBER = re.compile(r"(?!20\d{6}$|0\d{3}$)-?\d+([.,]\d+)?")  # any number but the likes of 20260302 and 0830
+_DAY_ALONE = re.compile(r"\d{8}|\d\d?\.\d\d?\.\d\d")  # 20260302 or 2.03.26, which could be read as a time
 
 
 def checked_start(given: Any, name: str = "start") -> Moment | None:
-    """A date with a time, a date, which begins at midnight, or a clock time alone."""
+    """Return the moment at which the schedule begins, from the user's option `name`, or raise InputError.
+
+    It may be a date with a time, a date alone, which begins at midnight, or a clock time alone. None stays None.
+    """
     if given is None or isinstance(given, Moment):
         return given
     text = str(given).strip()
@@ -41,6 +48,7 @@ def checked_start(given: Any, name: str = "start") -> Moment | None:
 
 
 def as_datetime(start: Moment, zone: datetime.tzinfo | None = None) -> datetime.datetime | None:
+    """Return the start as a datetime in this zone, or None if it has no date."""
     if start.date is None:
         return None
     return datetime.datetime.combine(start.date, datetime.time(), zone) + datetime.timedelta(
@@ -49,11 +57,12 @@ def as_datetime(start: Moment, zone: datetime.tzinfo | None = None) -> datetime.
 
 
 def _split(cell: str) -> Any:
+    """Return a cell's date and its clock time, with None for one that it lacks."""
     return split(cell, is_day=bool(_DAY_ALONE.fullmatch(cell)))
 
 
 def is_dated(cell: str) -> bool:
-    """Whether it is a date or a clock time, and no plain number."""
+    """Tell whether the cell is a date or a clock time, and no plain number."""
     if _PLAIN_NUMBER.fullmatch(cell):
         return False
     date, clock = _split(cell)
@@ -61,11 +70,12 @@ def is_dated(cell: str) -> bool:
 
 
 def is_date_with_time(cell: str) -> bool:
+    """Tell whether the cell has both a date and a clock time."""
     return is_dated(cell) and None not in _split(cell)
 
 
 def holds_dates(column: Column) -> bool:
-    """Whether its first cells are dates, with or without a time of day."""
+    """Tell whether the column's first filled cells are dates, with or without a time of day."""
     cells = list(filter(None, column.cells[:20]))
     # To tell that a name such as J1 is no date would take the words of every language, which are slow to load.
     has_two_numbers = all(re.search(r"\d\D+\d", cell) for cell in cells)
@@ -73,9 +83,10 @@ def holds_dates(column: Column) -> bool:
 
 
 def minutes_of(cells: list[str], date_order: str | None, place: Callable[[str], str]) -> dict[str, Fraction]:
-    """Return the minutes of dates with times, from one fixed day."""
+    """Return each cell's date and time as minutes from one fixed day. Raise InputError if a cell lacks either."""
     pieces = {cell: _split(cell) for cell in cells}
-    calendar, minutes = Calendar(dates_in(pieces.items()), date_order, place), {}
+    calendar = Calendar(dates_in(pieces.items()), date_order, place)
+    minutes = {}
     for cell in cells:
         moment = calendar.moment(*pieces[cell])
         if moment is None or moment.date is None or moment.time is None:
@@ -85,7 +96,10 @@ def minutes_of(cells: list[str], date_order: str | None, place: Callable[[str], 
 
 
 def joined(days: list[str], clocks: list[str]) -> list[str] | None:
-    """None unless the first are all dates and the second all clock times or empty."""
+    """Return each date with its clock time after it, or None unless `days` are all dates and `clocks` times.
+
+    Some of the clock times may be empty.
+    """
     are_days = bool(days) and all(is_dated(day) and _split(day)[1] is None for day in days)
     are_clocks = any(clocks) and all(not clock or _is_clock(clock) for clock in clocks)
     if not (are_days and are_clocks and len(days) == len(clocks)):
@@ -94,14 +108,17 @@ def joined(days: list[str], clocks: list[str]) -> list[str] | None:
 
 
 def _is_clock(cell: str) -> bool:
+    """Tell whether the cell can be a clock time without a date, as 14:30, 1430 and "2 pm" can."""
     date, clock = _split(cell)
-    return (
-        date is None and clock is not None and (is_dated(cell) or bool(re.fullmatch(r"\d{4}|.*\d ?[aApP][mM]", cell)))
-    )
+    if date is not None or clock is None:
+        return False
+    return is_dated(cell) or bool(re.fullmatch(r"\d{4}|.*\d ?[aApP][mM]", cell))
 
 
 @dataclass(frozen=True)
 class DateReader:
+    """A reader of one column of due dates or releases, which counts them from the `start` of the schedule."""
+
     start: Moment
     date_order: str | None
     is_due: bool
@@ -109,7 +126,10 @@ class DateReader:
     zone: datetime.tzinfo | None = None
 
     def since_start(self, cells: list[str], unit: str, job_of: Callable[[str], str]) -> tuple[dict[str, Fraction], str]:
-        """Each cell's time in the unit of the processing times, and sentences on how they were read."""
+        """Return each cell's time since the start, in `unit`, and sentences on what was assumed.
+
+        `unit` is that of the processing times, and `job_of(cell)` names a job for a message.
+        """
         if unit not in UNITS:
             raise InputError('Dates need the unit of the times. Give it in their headings, as in "Cut (min)".')
         moments, notes = self._moments(cells, job_of)
@@ -121,22 +141,32 @@ class DateReader:
             notes.append("Among times of day, a workbook's date alone is 00:00. For the end of the day, write 23:59.")
         values = {}
         for cell, moment in moments.items():
-            elapsed, note = self._elapsed(moment)
-            values[cell] = Fraction(self._truly(elapsed), UNITS[unit])
+            elapsed, note = self._clock_milliseconds(moment)
+            values[cell] = Fraction(self._real_milliseconds(elapsed), UNITS[unit])
             notes.append(note)
         if self.is_due and (overdue := sum(values[cell] < 0 for cell in cells)):
             notes.append(f"Jobs that are due before the start: {overdue:,} of {len(cells):,}.")
         return values, " ".join(filter(None, dict.fromkeys(notes)))
 
     def _moments(self, cells: list[str], job_of: Callable[[str], str]) -> tuple[dict[str, Moment], list[str]]:
+        """Return each cell's moment, and any warnings on how the dates were read.
+
+        Raise InputError if a cell is neither a date nor a time, has a time zone, or has a date while the start has
+        none.
+        """
         are_clocks = all(map(_is_clock, cells))  # as 1430 is beside 0830
-        for cell in (cell for cell in cells if not is_dated(cell) and not are_clocks):
-            has = f'"{cell[:40]}"' if cell else "none"
-            raise InputError(f"{job_of(cell)} has {has}, where others have dates or clock times. Give each job one.")
+        for cell in cells:
+            if not is_dated(cell) and not are_clocks:
+                has = f'"{cell[:40]}"' if cell else "none"
+                raise InputError(
+                    f"{job_of(cell)} has {has}, where others have dates or clock times. Give each job one."
+                )
         pieces = {cell: _split(cell) for cell in cells}
-        calendar, moments = Calendar(dates_in(pieces.items()), self.date_order, job_of), {}
+        calendar = Calendar(dates_in(pieces.items()), self.date_order, job_of)
+        moments = {}
         for cell, (date, clock) in pieces.items():
-            has, moment = f'{job_of(cell)} has "{cell[:40]}"', calendar.moment(date, clock)
+            has = f'{job_of(cell)} has "{cell[:40]}"'
+            moment = calendar.moment(date, clock)
             if clock and clock.region:
                 raise InputError(f"{has}, with a time zone. Write all times on the shop's clock, without one.")
             if moment is None or (moment.date is None and date is not None and clock is None):
@@ -146,8 +176,11 @@ class DateReader:
             moments[cell] = moment
         return moments, list(map(without_code, calendar.warnings))
 
-    def _truly(self, elapsed: int) -> int:
-        """Return the milliseconds that pass while the clock goes on by so many from the start."""
+    def _real_milliseconds(self, elapsed: int) -> int:
+        """Return the milliseconds that really pass while the shop's clock goes on by `elapsed` from the start.
+
+        The two differ across a change to or from summer time.
+        """
         start = as_datetime(self.start, self.zone)
         if start is None or self.zone is None:
             return elapsed
@@ -155,14 +188,16 @@ class DateReader:
             return round(1000 * (seconds_at(start + datetime.timedelta(milliseconds=elapsed)) - seconds_at(start)))
         return elapsed
 
-    def _elapsed(self, moment: Moment) -> tuple[int, str]:
-        """In milliseconds, with a sentence on what was assumed."""
+    def _clock_milliseconds(self, moment: Moment) -> tuple[int, str]:
+        """Return the milliseconds from the start to a moment on the shop's clock, and a sentence on any assumption."""
         since_midnight = (moment.time or 0) - (self.start.time or 0)
         if moment.date is None or self.start.date is None:
             if since_midnight < -DAY // 2:
                 return since_midnight + DAY, "A clock time over 12 hours before the start is on the next day."
             return since_midnight, "A clock time is on the day of the start."
         elapsed = DAY * (moment.date - self.start.date).days + since_midnight
-        if moment.time is None and self.is_due:
+        if moment.time is not None:
+            return elapsed, ""
+        if self.is_due:
             return elapsed + DAY, "A due date without a time lasts to the end of its day."
-        return elapsed, "A release without a time is at the start of its day." * (moment.time is None)
+        return elapsed, "A release without a time is at the start of its day."

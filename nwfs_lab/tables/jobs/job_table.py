@@ -1,4 +1,4 @@
-"""Read a table of jobs, whichever of its three layouts it has."""
+"""Read a table of jobs, whichever of its three layouts it has: a row a job, a row a machine or a row an operation."""
 
 import re
 
@@ -11,11 +11,11 @@ from nwfs_lab.tables.jobs.matrix import read_matrix
 from nwfs_lab.tables.jobs.operations import has_operations, read_operations
 from nwfs_lab.tables.jobs.table import JobTable
 
-_RULE = re.compile(r":?[-=_]{3,}[-=_+]*:?|:-+:?|-+:")  # a line drawn across a table in plain text
+_RULE = re.compile(r":?[-=_]{3,}[-=_+]*:?|:-+:?|-+:")  # a line drawn across a table: "-----", "===" or ":--:"
 
 
 def without_rules(rows: list[Row]) -> list[Row]:
-    """Leave out the lines that are drawn across a table."""
+    """Return the rows without the lines that are drawn across a table in plain text."""
     return [
         row
         for row in rows
@@ -24,8 +24,13 @@ def without_rules(rows: list[Row]) -> list[Row]:
 
 
 def read_job_table(grid: Grid, rows: list[Row], hints: Hints) -> FoundJobs:
+    """Return the jobs, machines, times and job data in these rows, under the user's options `hints`.
+
+    What is assumed goes into the grid's warnings, and what cannot be read raises InputError.
+    """
     rows = with_whole_labels(without_rules(rows), grid.separator)
-    table = JobTable(grid, *split_header(grid, rows, hints.header), hints)
+    header, body = split_header(grid, rows, hints.header)
+    table = JobTable(grid, header, body, hints)
     table.take_named_roles()
     table.take_margins()
     found = read_operations(table) if has_operations(table) else read_matrix(table)

@@ -26,15 +26,16 @@ class Limits:
 
     @property
     def _remedy(self) -> str:
+        """The end of a refusal, which states the limits."""
         return f"the limit is {self.jobs:,} jobs and {self.machines:,} machines. Split it into smaller instances."
 
     def check_row(self, grid: Grid, row: Row) -> None:
-        """Refuse a row that has more cells than there may be jobs."""
+        """Raise InputError if a row has more cells than there may be jobs."""
         if len(row.cells) > self.jobs + _MARGIN:
             raise grid.error("too-large", row.line, None, f"the row has {len(row.cells):,} cells; {self._remedy}")
 
     def check_matrix(self, grid: Grid, rows: int, columns: int) -> None:
-        """Refuse a bare matrix that is too long, whichever side its jobs are on."""
+        """Raise InputError if a bare matrix is too long, whichever side its jobs are on."""
         if max(rows, columns) > self.jobs + _MARGIN:
             raise refusal("too-large", f"{grid.source} has {rows:,} rows of {columns:,}; {self._remedy}")
 
@@ -60,14 +61,18 @@ class Limits:
         return taken
 
     def _may_be_operations(self, rows: list[Row], hints: Hints) -> bool:
-        """Whether two columns could hold few enough jobs and machines, with each pair of them in one row."""
+        """Tell whether so long a table may have a row an operation, and so be within the limits.
+
+        Two of its columns must be able to hold few enough jobs and machines, with each pair of them in one row.
+        """
         width = max(len(row.cells) for row in rows[_MARGIN:-_MARGIN])
         if hints.layout != "operation_rows" and (hints.layout or width > MAX_WIDTH):
             return False
         columns = [filled_down([row.cell(column) for row in rows]) for column in range(width)]
         counted = [(cells, len(set(cells))) for cells in columns]
-        return any(
-            len(set(zip(jobs, machines, strict=True))) >= len(rows) - _MARGIN
-            for (jobs, n), (machines, m) in permutations(counted, 2)
-            if n <= self.jobs + _MARGIN and m <= min(n, self.machines + _MARGIN) and n * m >= len(rows) - _MARGIN
-        )
+        fewest_pairs = len(rows) - _MARGIN
+        for (jobs, n), (machines, m) in permutations(counted, 2):
+            sizes_fit = n <= self.jobs + _MARGIN and m <= min(n, self.machines + _MARGIN) and n * m >= fewest_pairs
+            if sizes_fit and len(set(zip(jobs, machines, strict=True))) >= fewest_pairs:
+                return True
+        return False

@@ -1,4 +1,8 @@
-"""The margins of a matrix of times: its column of names, which way it lies, and rows that hold no job."""
+"""Read the margins of a matrix of times: its column of names, which way it lies, and rows that hold no job.
+
+A column holds labels (names, units or remarks) or figures (times, due dates and so on). Its `reason` says why it has
+its role: NAMED by the user, by its HEADING, or as LEFT_OVER. It is empty while the column is free.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -20,22 +24,27 @@ from nwfs_lab.tables.units import unit_named
 
 _SAMPLE = 50
 _OF_JOBS = (vocabulary.DUE_DATES, vocabulary.RELEASES, vocabulary.WEIGHTS)
+# The symbol for the times on one machine, such as "p1j", "p(2,j)" or "p{j,3}".
 _TIMES_ON_MACHINE = re.compile(r"p[_({]*(\d+,?j|j,?\d+)[)}]*")
 
 
 def take_further_table(table: JobTable) -> InputError | None:
-    """Drop headings that are repeated, as on each printed page, and all from any other row of words on.
+    """Drop headings that are repeated, as on each printed page, and all the rows from any other row of words on.
 
-    Return the refusal of that row. It is raised only once the rows above it are known to be sound.
+    Return the InputError for such a row, or None. The caller raises it only once the rows above are known to be sound.
     """
-    rows, headings_again = table.rows, list(map(key, table.header.cells))
+    rows = table.rows
+    headings_again = list(map(key, table.header.cells))
     wordy = [row for row in rows[1:-1] if not any(map(is_numeric, reversed(row.cells)))]
     again = [row for row in wordy if list(map(key, row.cells)) == headings_again]
     names = [row.cells[0] for row in rows if row not in again] if again else []
     if len(set(names)) == len(names) and all(map(is_word, names)):
         table.keep([row for row in rows if row not in again])
-    for row in (row for row in wordy if row in table.rows):
-        cells, position = list(filter(None, row.cells)), table.rows.index(row)
+    for row in wordy:
+        if row not in table.rows:
+            continue
+        cells = list(filter(None, row.cells))
+        position = table.rows.index(row)
         is_set_off = row.line > table.rows[position - 1].line + 1
         if all(map(is_word, cells)) and (len(cells) > 1 or is_set_off or vocabulary.figure_in(cells[0])):
             table.keep(table.rows[:position])
@@ -47,16 +56,31 @@ def take_further_table(table: JobTable) -> InputError | None:
 
 def assign_labels(table: JobTable) -> list[Column]:
     """Give their roles to the columns that hold names, units or remarks. Return the others, which hold figures."""
+    figures, names = _sort_columns(table)
+    choose_names(table, names)
+    for column in table.columns:
+        if not column.reason and column not in figures:
+            column.reason = LEFT_OVER
+    _leave_out_machine_numbers(table, figures)
+    return [column for column in figures if column.role != UNUSED or not column.reason]
+
+
+def _sort_columns(table: JobTable) -> tuple[list[Column], list[Column]]:
+    """Return the columns of figures, and those that may name the rows. Units, totals and remarks get their roles."""
     figures: list[Column] = []
     names: list[Column] = []
     for column in table.columns:
-        is_leading, heading = not figures, column.heading
+        is_leading = not figures
+        heading = column.heading
         if column.reason:
-            figures += [column] * (column.role not in (JOB, UNUSED, UNIT))
-            names += [column] * (column.role == JOB)
+            if column.role == JOB:
+                names.append(column)
+            elif column.role not in (UNUSED, UNIT):
+                figures.append(column)
         elif not any(column.cells) and (not heading or headings.is_remark(heading)):
             is_gap = not (is_leading or table.has_header or column.position in table.grid.left_out)
-            figures += [column] * is_gap  # which is reported as an empty cell
+            if is_gap:
+                figures.append(column)  # so that it is reported as an empty cell
         elif names and all(map(unit_named, column.cells)):
             column.take(UNIT, LEFT_OVER)
         elif headings.is_total(heading) or (headings.is_remark(heading) and not is_leading):
@@ -65,18 +89,22 @@ def assign_labels(table: JobTable) -> list[Column]:
             figures.append(column)
         elif is_leading or (not names and headings.heads_names(heading) and len(set(column.cells)) == len(table.rows)):
             names.append(column)
-    choose_names(table, names)
-    for column in table.columns:
-        column.reason = column.reason or LEFT_OVER * (column not in figures)
-    _leave_out_machine_numbers(table, figures)
-    return [column for column in figures if column.role != UNUSED or not column.reason]
+    return figures, names
 
 
 def choose_names(table: JobTable, candidates: Sequence[Column]) -> None:
-    """Give the role of the job to the column that best tells the rows apart. A job's name is no date."""
+    """Give the role of the job to the candidate that best tells the rows apart.
+
+    A column of dates gets it only if its heading says that it names jobs.
+    """
 
     def rank(column: Column) -> tuple[bool, bool, bool, int]:
-        is_distinct, is_worded = len(set(column.cells)) == len(column.cells), not all(map(str.isdecimal, column.cells))
+        """Rank by distinct cells, then words, then a heading for jobs, and last by position.
+
+        The leftmost wins among columns of distinct words, and the rightmost among others.
+        """
+        is_distinct = len(set(column.cells)) == len(column.cells)
+        is_worded = not all(map(str.isdecimal, column.cells))
         position = -column.position if is_distinct and is_worded else column.position
         return is_distinct, is_worded, headings.heads_jobs(column.heading), position
 
@@ -90,12 +118,14 @@ def choose_names(table: JobTable, candidates: Sequence[Column]) -> None:
 
 
 def _holds_labels(table: JobTable, column: Column, is_leading: bool, has_names: bool) -> bool:
+    """Tell whether a column holds labels, such as names, dates or the jobs' numbers, and not figures.
+
+    `is_leading` says that no column of figures stands to its left, and `has_names` that a column of names does.
+    """
     heading, cells = column.heading, column.cells
-    if (
-        table.has_header
-        and headings.is_identifier(heading)
-        and (is_leading or len(heading) > 2 or key(heading) == "id")
-    ):
+    # To the right of the figures, a heading as short as "M" or "J" may be a machine's.
+    may_head_labels = table.has_header and (is_leading or len(heading) > 2 or key(heading) == "id")
+    if may_head_labels and headings.is_identifier(heading):
         if has_names and counts_machines(heading, cells) and all(map(is_numeric, cells)):
             return False
         # Between "Holding" and "Recovery", "Operation" is a stage.
@@ -116,14 +146,20 @@ def _holds_labels(table: JobTable, column: Column, is_leading: bool, has_names: 
 
 
 def _if_a_machine(table: JobTable, column: Column) -> str:
+    """Return the sentence that tells the user how to have this column read as a machine."""
     return f"If it is a machine, give {give_roles(table.grid, {column: MACHINE})}."
 
 
 def _holds_job_numbers(table: JobTable, column: Column) -> bool:
+    """Tell whether a column counts up, and so numbers the jobs. Warn if it does.
+
+    Raise InputError if it only looks like job numbers, which may as well be times.
+    """
     cells = column.cells
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
         return False
-    if len(cells) > 2 and headings.counts_up(cells, None if len(cells) > 3 else (0, 1)):
+    starts = None if len(cells) > 3 else (0, 1)  # three times in a row may count up by chance
+    if len(cells) > 2 and headings.counts_up(cells, starts):
         table.grid.warn(
             "left-over", f"{column.title} counts up, so it numbers the jobs. {_if_a_machine(table, column)}"
         )
@@ -142,7 +178,10 @@ def _holds_job_numbers(table: JobTable, column: Column) -> bool:
 
 
 def _leave_out_machine_numbers(table: JobTable, figures: list[Column]) -> None:
-    """As in "machine, time, machine, time"."""
+    """Mark every second column as unused if the rows go "machine, time, machine, time", with the machines in order.
+
+    Raise InputError if they go so with the machines in other orders, as in a job shop's file.
+    """
     numbers = figures[::2]
     if len(figures) % 2 or len(numbers) < 2 or len(table.rows) < 3 or any(column.reason for column in numbers):
         return
@@ -158,19 +197,21 @@ def _leave_out_machine_numbers(table: JobTable, figures: list[Column]) -> None:
 
 
 def rows_are_machines(table: JobTable, names: Column | None, figures: list[Column]) -> bool:
-    """Tell which way the matrix lies, and warn where that is not sure."""
+    """Tell whether each row is a machine, and not a job, and warn where that is not sure."""
     if table.hints.layout:
         return table.hints.layout == "machine_rows"
     if set(table.row_roles.values()) - {JOB, UNUSED}:
         return True
     if any(column.reason == NAMED and column.role != UNUSED for column in table.columns) and not table.hints.columns:
         return False
-    rows, count = names.cells if names else [], len(table.rows)
+    rows = names.cells if names else []
+    count = len(table.rows)
     if not (table.has_header or rows) and 1 < count <= len(figures):
         problem = "it has no labels, and no more rows than columns. Each row was taken for a job"
         table.grid.warn("orientation", f"{problem}; if it is a machine, give {option('layout', 'machine_rows')}.")
     labels = [column.heading for column in figures[:_SAMPLE] if table.has_header]
-    answer, is_sure = _by_the_words(names.heading if names else "", rows[:_SAMPLE], labels, count < len(figures))
+    corner = names.heading if names else ""
+    answer, is_sure = _by_the_words(corner, rows[:_SAMPLE], labels, count < len(figures))
     if not is_sure:
         problem = f"each of the rows {listed(rows, 3)} was taken for a {'machine' if answer else 'job'}"
         other = option("layout", "job_rows" if answer else "machine_rows")
@@ -179,9 +220,13 @@ def rows_are_machines(table: JobTable, names: Column | None, figures: list[Colum
 
 
 def _by_the_words(corner: str, rows: list[str], columns: list[str], is_wide: bool) -> tuple[bool, bool]:
-    """Return whether the rows are machines, and whether that is sure. `is_wide` says that the columns are more."""
+    """Return whether the rows are machines, and whether that is sure, by the labels of the rows and the columns.
+
+    `corner` is the heading over the rows' labels, and `is_wide` says that there are more columns than rows.
+    """
 
     def mostly(test: Callable[[str], object], labels: list[str]) -> bool:
+        """Tell whether over half the labels pass the test."""
         return 2 * sum(bool(test(label)) for label in labels) > len(labels)
 
     kinds = [vocabulary.figure_named(label) for label in rows]
@@ -209,11 +254,16 @@ def _by_the_words(corner: str, rows: list[str], columns: list[str], is_wide: boo
 
 
 class Turned(JobTable):
-    """A table with a row a machine, turned so that each of its rows is a column here. The first has the jobs' names."""
+    """A table with a row a machine, transposed so that it can be read as one with a row a job.
+
+    Each of its rows is a column here, after a first column with the jobs' names. A row's `line` here is the position of
+    its column in `as_written`.
+    """
 
     noun = "row"
 
     def __init__(self, table: JobTable, names: Column | None, figures: list[Column]) -> None:
+        """Transpose the columns of `figures`, and record in the written table that they are jobs."""
         self.as_written = table
         header = Row(0, ["", *(names.cells if names else [""] * len(table.rows))])
         rows = [Row(column.position, [column.heading, *column.cells]) for column in figures]
@@ -232,12 +282,15 @@ class Turned(JobTable):
             column.take(JOB, column.reason or (HEADING if headings.names_a_job(column.heading) else LEFT_OVER))
 
     def place(self, row: int, column: Column) -> str:
+        """Return the words that say where a cell stands in the table as it was written."""
         return self.as_written.place(column.position - 1, self.as_written.columns[self.rows[row].line])
 
     def units_of_rows(self) -> list[str]:
+        """Return the text of each job's unit, from the written table's row of units."""
         return [self.as_written.units.cell(row.line) for row in self.rows]
 
     def row_as_column(self, row: Row, label: str, under: Sequence[Column]) -> Column:
+        """Return the written column that this row is, with its cells cut down to those of the machines `under`."""
         column = self.as_written.columns[row.line]
         column.cells = [row.cell(machine.position) for machine in under]
         return column

@@ -1,4 +1,7 @@
-"""What is said of a shop, or of a part of one, that cannot be read. Its times alone would answer another question."""
+"""The messages for a file that describes a shop, or a part of one, that cannot be read.
+
+Such a file is refused, since its times alone would answer another question.
+"""
 
 from nwfs_lab.support import InputError, refusal
 from nwfs_lab.tables.jobs import vocabulary
@@ -27,5 +30,5 @@ _REFUSALS = {
 
 
 def other_shop(place: str, kind: str, more: str = "") -> InputError:
-    """Return the refusal of figures of this kind that cannot be read."""
+    """Return the InputError for figures of this kind, such as setups, that cannot be read. `more` ends it."""
     return refusal("other-shop", f"{place}: {_REFUSALS[kind]}{more}")

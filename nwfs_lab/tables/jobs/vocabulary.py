@@ -1,4 +1,8 @@
-"""Words that say what a column holds, in the common languages. All are plain: lower case, without accents."""
+"""Tell from a heading's words, in the common languages, whether its column is a step of work or holds other figures.
+
+A figure's kind is one of the constants below, such as DUE_DATES. A step of work, such as "Cutting", holds a machine's
+times. All the patterns are in lower case, and without accents.
+"""
 
 import re
 
@@ -8,7 +12,7 @@ from nwfs_lab.tables.units import without_unit
 DUE_DATES, RELEASES, SETUPS, CAPACITIES = "due dates", "release dates", "setups", "numbers of machines"
 WEIGHTS, QUANTITIES, FACTORIES, OTHER = "weights or priorities", "quantities", "factories", "other figures"
 
-# A pattern must match one word of a heading, or several that follow each other.
+# A pattern must match one word of a heading, or several that follow each other, without the spaces: "needby".
 _FIGURES = {
     DUE_DATES: r"due(date|time|day|by)?s?|reldue|deadlines?|promised?|(need|needed|required|deliver|ship|finish)by|"
     r"(delivery|ship|shipping|target|finish|completion)(date|day|week)s?|\w*termin|termine|\w*frist|fallig\w*|liefer(datum|"
@@ -46,11 +50,12 @@ _VERBS = (
     "press|print|cast|roll|forge|bend|sand|polish|test|inspect|check|assemble|fill|label|seal|stamp|weigh|sew|dye|"
     "fold|glue|bind|melt|mou?ld|anneal|etch|plate|freeze|cook|ferment|blend|load|unload|prep|hold|finish|pick"
 )
-# Such words are often steps of work, and sometimes are not.
+# Words such as "deburring" or "sterilisation", which are often steps of work, and sometimes are not.
 _LIKE_WORK = re.compile(
     r"(?!morning|evening|spring|bearing|housing|casing|fitting|bushing|coupling|pudding|ceiling|earring|string|"
     r"shipping|timing|remaining|planning)\w{3,}ing|\w*(ation|isieren)"
 )
+# Words that surely are steps of work or their machines: "mix", "mixer", "cutting", "oven" or "schweissen".
 _WORK = re.compile(
     rf"({_VERBS})(er|s)?|({_VERBS.replace('e|', 'e?|')})[lpt]?ing|oven|kiln|furnace|lathe|laser|cnc|autoclave|reactor|"
     r"assembly|inspection|control|qc|qa|station|surgery|recovery|pacu|"
@@ -65,48 +70,50 @@ _PATTERNS = {kind: re.compile(pattern) for kind, pattern in _FIGURES.items()}
 
 
 def is_process(heading: str) -> bool:
-    """Whether it names a step of work, or the machine for one."""
+    """Tell whether any word of the heading may name a step of work, or the machine for one."""
     return any(map(_is_process_word, words_of(heading)))
 
 
 def _is_process_word(word: str) -> bool:
+    """Tell whether the word is a known step of work, or has the ending of one, such as "ing"."""
     return bool(_WORK.fullmatch(word) or _LIKE_WORK.fullmatch(word))
 
 
 def names_work(heading: str) -> bool:
-    """Whether it surely names a step of work, and nothing else: "Mix time (min)", but not "Mix rework"."""
+    """Tell whether it surely names a step of work, and nothing else: "Mix time (min)", but not "Mix rework"."""
     words = words_of(re.sub(r"\s*[(\[].*", "", without_unit(heading)[0]))
     words = [word for word in words if word != "time" and not word.isdecimal()]
     return bool(words) and all(map(_WORK.fullmatch, words))
 
 
 def may_be_work(heading: str) -> bool:
-    """Whether a rate or a time a piece under this heading may be that of a machine."""
+    """Tell whether a rate or a time a piece under this heading may be that of a machine."""
     return figure_in(heading) is None or words_of(heading)[-1:] in (["rate"], ["speed"])
 
 
 def is_amount(word: str) -> bool:
+    """Tell whether the word is a unit of something other than time, such as "kg", or stands for a quantity."""
     return bool(_OTHER_UNITS.fullmatch(word.casefold())) or figure_named(word) == QUANTITIES
 
 
 def is_for_the_first(heading: str) -> bool:
-    """Of setups: whether they are those before the first job."""
+    """Tell whether a heading of setups says that they are those before the first job."""
     return bool({"first", "initial"} & set(words_of(heading)))
 
 
 def may_be_figure(heading: str) -> bool:
-    """Whether it names a stage in some shops, and a date in others."""
+    """Tell whether the heading names a stage in some shops and a date in others, as "Shipping" does."""
     return any(map(_EITHER.fullmatch, words_of(heading)))
 
 
 def is_only_process(label: str) -> bool:
-    """The same for a label that may as well name a job: "Cutting", but not "Cutting board"."""
+    """Tell whether all the label's words name steps of work: "Cutting", but not "Cutting board", which is a job."""
     words = [word for word in words_of(without_unit(label)[0]) if not word.isdecimal()]
     return bool(words) and all(map(_is_process_word, words))
 
 
 def figure_in(heading: str) -> str | None:
-    """What a heading's words say that it holds, if that is not a machine's times."""
+    """Return the kind of figures that some words of a heading speak of, or None if it may hold a machine's times."""
     words = words_of(heading)[:12]
     for kind, pattern in _PATTERNS.items():
         for start in range(len(words)):
@@ -120,30 +127,43 @@ def figure_in(heading: str) -> str | None:
 
 
 def figures_in(labels: list[str]) -> list[str | None]:
-    """The same for a row of headings, among which the field's symbols count too."""
+    """Return the kind of figures under each heading of a row, or None, by its words or by a symbol such as d_j."""
     return [figure_in(label) or kind for label, kind in zip(labels, figures_by_symbol(labels), strict=True)]
 
 
 def figure_named(label: str) -> str | None:
-    """The same for a label that may as well name a job: "Priority", but not "Priority mail"."""
+    """Return the kind of figures that a whole label names, or None.
+
+    This is stricter than `figure_in`, for a label that may as well name a job: "Priority" counts, but not "Priority
+    mail".
+    """
     if len(label) > 60:
         return None
-    text = re.sub(r"(times?|dates?|per\w+)$", "", whole := "".join(words_of(without_unit(label)[0])))
+    whole = "".join(words_of(without_unit(label)[0]))
+    stem = re.sub(r"(times?|dates?|per\w+)$", "", whole)  # "Cost per hour" is a cost
     if whole in ("machines", "maschinen"):
         return CAPACITIES
     return next(
-        (kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(whole) or pattern.fullmatch(text)), None
+        (kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(whole) or pattern.fullmatch(stem)), None
     )
 
 
 def figures_by_symbol(labels: list[str]) -> list[str | None]:
-    """The field's d_j, r_j and w_j. Among A, B and C, a D is a machine; beside p1 and p2, s1 and s2 are setups."""
-    words = [words_of(without_unit(label)[0] if len(without_unit(label)[1]) > 1 else label) for label in labels]
-    texts = ["".join(letters) for letters in words]
+    """Return the kind of figures that each label stands for as a symbol, such as d_j, r_j or w_j, or None.
+
+    The other labels count too. Among A, B and C, a D is a machine. Beside p1 and p2, s1 and s2 are setups.
+    """
+    texts = []
+    for label in labels:
+        stem, end = without_unit(label)
+        texts.append("".join(words_of(stem if len(end) > 1 else label)))  # the j of d_j is no unit
     kinds = [_SYMBOLS.get(re.sub("(?<=.)[ij]$", "", text)) for text in texts]
-    for index, text in enumerate(texts) if any(kinds) or any(text[:1] == "s" for text in texts) else ():
+    if not any(kinds) and not any(text[:1] == "s" for text in texts):
+        return kinds
+    for index, text in enumerate(texts):
         before = labels[index - 1] if index else ""
         others = [other for other, kind in zip(texts, kinds, strict=True) if not kind]
+        # The letter follows the one before it in the alphabet, as D does C.
         follows = (
             len(labels[index]) == len(before) == 1 and ord(labels[index]) == ord(before) + 1 and not kinds[index - 1]
         )
