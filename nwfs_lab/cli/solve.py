@@ -6,19 +6,17 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 from nwfs_lab.cli.arguments import READER_OPTIONS
 from nwfs_lab.cli.console import say
 from nwfs_lab.cli.flags import example_or_path
 from nwfs_lab.cli.solve_output import advice_on_time, facts_of, show
+from nwfs_lab.cli.solve_plant import PLANT, WritePlan, is_plant, plant_objective, plant_seconds, sheet_files, show_plant
 from nwfs_lab.cli.solve_values import given_capacities, given_sequence
 from nwfs_lab.instances import in_shop, name_of, read_instances, reading_of, taillard_instance, understood, varied
-from nwfs_lab.plant.workbook import SHEETS
 from nwfs_lab.plugins import checked_criterion, plugin_of, showing_bounds, solve
-from nwfs_lab.problem import NO_WAIT, Instance, Solution, checked_alpha, rule_in
+from nwfs_lab.problem import NO_WAIT, Instance, Solution, checked_alpha
 from nwfs_lab.report import front_table, timetable
 from nwfs_lab.report.figures import IMAGE_KINDS, gantt_figure
 from nwfs_lab.support import (
@@ -31,13 +29,10 @@ from nwfs_lab.support import (
     positive_number,
     unknown,
 )
-from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, key, write_table
+from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, write_table
 from nwfs_lab.tasks import pareto_front
 
-WritePlan = Callable[[str, Path], None]  # takes the name of an output's flag
 DEFAULT_SECONDS = 1.0
-PLANT = "plant"
-_PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER, _MOST_PLANT_SECONDS = 10.0, 0.5, 30.0
 _OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "page": ("html",), "pareto": IMAGE_KINDS + TABLE_KINDS}
 
 
@@ -50,7 +45,7 @@ def main(arguments: Namespace) -> int:
     capacities = given_capacities(arguments.capacities)
     instances = [_in_shop(varied(instance, capacities), arguments) for instance in _instances(arguments)]
     if arguments.objective is None and arguments.alpha is None:
-        arguments.objective = _objective_of_a_plant(instances[0])
+        arguments.objective = plant_objective(instances[0])
     if arguments.alpha is None:
         arguments.alpha = float(arguments.objective is None)
     for instance in instances if arguments.objective is not None else ():
@@ -67,7 +62,11 @@ def main(arguments: Namespace) -> int:
         _tell_of_times_of_0(instance, tell)
         solution = _solve(instance, arguments, tell)
         facts.append(facts_of(solution))
-        write_plan = _show(solution, facts[-1], arguments.json)
+        write_plan = None
+        if is_plant(solution.instance):
+            write_plan = show_plant(solution, facts[-1], arguments.json)
+        elif not arguments.json:
+            show(solution, facts[-1])
         # An option may set another kind of limit.
         if not arguments.option and (advice := advice_on_time(solution, facts[-1])):
             tell(advice)
@@ -77,24 +76,6 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         print("[\n" + ",\n".join(map(json.dumps, facts)) + "\n]")
     return 0
-
-
-def _is_plant(instance: Instance) -> bool:
-    rule = rule_in(instance)
-    return rule is not None and rule.is_built_in and rule.name == PLANT
-
-
-def _default_seconds(instance: Instance) -> float:
-    if not reading_of(instance).ledger:
-        return DEFAULT_SECONDS
-    return min(max(_PLANT_SECONDS, _PLANT_SECONDS_AN_ORDER * instance.n_jobs), _MOST_PLANT_SECONDS)
-
-
-def _objective_of_a_plant(instance: Instance) -> str | None:
-    """Return the objective that a plant's workbook asks for by having due dates, and perhaps weights."""
-    if not reading_of(instance).ledger or "due" not in instance.job_data:
-        return None
-    return "weighted_tardiness" if "weight" in instance.job_data else "total_tardiness"
 
 
 def _tell_of_times_of_0(instance: Instance, tell: Callable[[str], None]) -> None:
@@ -107,22 +88,6 @@ def _tell_of_times_of_0(instance: Instance, tell: Callable[[str], None]) -> None
     else:
         text += " It also takes the place of that one in the setups, so a changeover that is needed may be missed."
         warnings.warn(coded("setups", f"{text} {remedy}"), InputWarning, stacklevel=1)
-
-
-def _show(solution: Solution, facts: dict[str, Any], as_json: bool) -> WritePlan | None:
-    """Print the solution, unless the facts will be. For a plant, add its own facts and return what writes its files."""
-    if not _is_plant(solution.instance):
-        if not as_json:
-            show(solution, facts)
-        return None
-    from nwfs_lab.cli import solve_plant
-
-    plan = solve_plant.PlantPlan(solution)
-    if as_json:
-        solve_plant.add_facts(plan, facts)
-    else:
-        solve_plant.show_plan(plan, facts)
-    return partial(solve_plant.write_plan, plan)
 
 
 def _in_shop(instance: Instance, arguments: Namespace) -> Instance:
@@ -160,12 +125,10 @@ def _instances(arguments: Namespace) -> list[Instance]:
 
 
 def _check_outputs(arguments: Namespace, instances: list[Instance]) -> None:
-    if arguments.page and not all(map(_is_plant, instances)):
+    if arguments.page and not all(map(is_plant, instances)):
         raise InputError("--page prints a plant's plan. Give --shop plant, or write --gantt and --timetable.")
     source = Path(arguments.file).resolve()
-    taken = {source: "the input"}
-    if reading_of(instances[0]).ledger and source.is_dir():
-        taken |= {file: "the input" for file in source.iterdir() if key(file.stem) in SHEETS}
+    taken = dict.fromkeys([source, *sheet_files(instances[0], source)], "the input")
     for name, kinds in _OUTPUTS.items():
         if path := getattr(arguments, name):
             file_kind(path, kinds)
@@ -192,7 +155,7 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
     # Given too little time for a proof, exact searches as ils does.
     time_limit = arguments.time_limit
     if time_limit is None and arguments.heuristic is None and not options:
-        time_limit = _default_seconds(instance)
+        time_limit = plant_seconds(instance) if reading_of(instance).ledger else DEFAULT_SECONDS
     if time_limit and "time_limit" not in plugin.options:
         tell(f"{plugin.name} takes no time limit, and runs to its end. ils, ig and exact keep to --time-limit.")
         time_limit = None
