@@ -12,7 +12,11 @@ from nwfs_lab.support import HeuristicError, InputError, coded
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit codes: 0 success, 1 some solves failed, 2 bad input or usage, 130 interrupted."""
+    """Run the command that `argv` names, or that the process was started with, and return its exit code.
+
+    The codes are 0 for success, 1 if some solves failed, 2 for bad input or usage, 130 if it was interrupted, and 141
+    if the reader of its output left. Each command is the `main` of the module of its name.
+    """
     arguments = parse(argv)
     if argv is None:
         startup.own_the_process()

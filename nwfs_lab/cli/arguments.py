@@ -1,4 +1,7 @@
-"""The commands' arguments. Nothing heavy is imported here, so that --help is instant."""
+"""The arguments of the commands of `nwfs-lab`. Nothing heavy is imported here, so that --help is instant.
+
+An override is a KEY=VALUE word in Hydra's grammar, which sets a key of a sweep's config.
+"""
 
 import argparse
 from collections.abc import Sequence
@@ -37,37 +40,39 @@ An option with several values is searched: range(START,STOP[,STEP]), choice(A,B)
 
 
 def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
-    """The main one, and each command's by its name."""
+    """Return the main parser, and each command's parser by the command's name."""
     parser = argparse.ArgumentParser(prog="nwfs-lab", description="Experiments in no-wait flow shop scheduling.")
     parser.add_argument("--version", action="version", version=f"nwfs-lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for add in (
-        _run,
-        _tune,
-        _compare,
-        _ui,
-        _report,
-        _pack,
-        _verify,
-        _solve,
-        _template,
-        _inspect,
+        _add_run,
+        _add_tune,
+        _add_compare,
+        _add_ui,
+        _add_report,
+        _add_pack,
+        _add_verify,
+        _add_solve,
+        _add_template,
+        _add_inspect,
         add_cases,
         add_backtest,
         add_plan,
-        _plugins,
+        _add_plugins,
     ):
         add(commands)
     return parser, commands.choices
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Return the parsed arguments, or exit with the command's usage if one is unknown."""
     parser, by_command = parsers()
     arguments, rest = parser.parse_known_args(argv)
     # argparse stops collecting overrides at the first flag among them.
     if arguments.command in ("run", "tune", "compare"):
         arguments.overrides += [word for word in rest if not word.startswith("-")]
-        arguments.overrides += [f"roles={','.join(arguments.roles)}"] if arguments.roles else []
+        if arguments.roles:
+            arguments.overrides.append(f"roles={','.join(arguments.roles)}")
         rest = [word for word in rest if word.startswith("-")]
     elif hasattr(arguments, "output_dir"):
         rest = _output_dir_as_override(arguments, rest)
@@ -77,18 +82,23 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _output_dir_as_override(arguments: argparse.Namespace, rest: list[str]) -> list[str]:
-    """Let output_dir=X, as typed for `run`, stand for --output-dir X."""
+    """Let output_dir=X, as typed for `run`, stand for --output-dir X.
+
+    `rest` has the words that argparse did not know. Change `arguments` in place, and return the words that are left.
+    """
     if str(getattr(arguments, "name", "")).startswith("output_dir="):
-        named = [word for word in rest if not word.startswith("-")][:1]
-        rest = [arguments.name, *(word for word in rest if word not in named)]
-        arguments.name = named[0] if named else None
+        # argparse took the override for the name, so the real name is among the words left over.
+        name = next((word for word in rest if not word.startswith("-")), None)
+        rest = [arguments.name, *(word for word in rest if word != name)]
+        arguments.name = name
     for word in rest:
         if word.startswith("output_dir="):
             arguments.output_dir = word.partition("=")[2]
     return [word for word in rest if not word.startswith("output_dir=")]
 
 
-def _run(commands: Any) -> None:
+def _add_run(commands: Any) -> None:
+    """Add the command `run`, which runs a sweep."""
     parser = commands.add_parser(
         "run",
         help="run a sweep and print its leaderboard",
@@ -106,7 +116,8 @@ def _run(commands: Any) -> None:
     add_roles(parser, " in a paper's table, or else in the instances' files")
 
 
-def _tune(commands: Any) -> None:
+def _add_tune(commands: Any) -> None:
+    """Add the command `tune`, which searches a heuristic's options."""
     parser = commands.add_parser(
         "tune",
         help="search a heuristic's options, and test the best against the default",
@@ -118,7 +129,8 @@ def _tune(commands: Any) -> None:
     add_roles(parser, " in the instances' files")
 
 
-def _compare(commands: Any) -> None:
+def _add_compare(commands: Any) -> None:
+    """Add the command `compare`, which scores stored sweeps together."""
     parser = commands.add_parser("compare", help="score stored sweeps together, on the instances that they share")
     parser.add_argument(
         "overrides", nargs="+", metavar="SWEEP", help="names or folders; also report=false, tracking=false"
@@ -133,7 +145,8 @@ def _compare(commands: Any) -> None:
     add_output_dir(parser)
 
 
-def _ui(commands: Any) -> None:
+def _add_ui(commands: Any) -> None:
+    """Add the command `ui`, which opens MLflow."""
     parser = commands.add_parser("ui", help="open MLflow on the leaderboard")
     parser.add_argument("name", nargs="?", help="the experiment (default: the latest)")
     parser.add_argument("--port", type=int, help="default: 5000, or any free port if that is taken")
@@ -141,28 +154,29 @@ def _ui(commands: Any) -> None:
     add_output_dir(parser)
 
 
-def _report(commands: Any) -> None:
+def _add_report(commands: Any) -> None:
     parser = commands.add_parser("report", help="rebuild a report from stored results")
     parser.add_argument("name", help="the experiment")
     parser.add_argument("--full", action="store_true", help="tables and figures for every comparison, however many")
     add_output_dir(parser)
 
 
-def _pack(commands: Any) -> None:
+def _add_pack(commands: Any) -> None:
     parser = commands.add_parser("pack", help="write a sweep into one file, for others to verify")
     parser.add_argument("name", help="the sweep, by name or folder")
     parser.add_argument("--to", type=Path, metavar="FILE", help="default: NAME.zip")
     add_output_dir(parser)
 
 
-def _verify(commands: Any) -> None:
+def _add_verify(commands: Any) -> None:
     parser = commands.add_parser("verify", help="score a pack's plans again and rebuild its tables")
     parser.add_argument("file", type=Path, metavar="FILE", help="what nwfs-lab pack wrote")
     parser.add_argument("--rerun", action="store_true", help="also run the pack's code, and repeat its sweep")
     parser.add_argument("--to", type=Path, metavar="DIR", help="keep the rerun's code and results in this new folder")
 
 
-def _solve(commands: Any) -> None:
+def _add_solve(commands: Any) -> None:
+    """Add the command `solve`, which solves the instances in one file."""
     parser = commands.add_parser("solve", help="solve the instances in a file, or score a sequence")
     parser.add_argument(
         "file", metavar="FILE", help='a file, folder, glob or plant; "ta001" to "ta120"; "example"; "orders"'
@@ -195,12 +209,13 @@ def _solve(commands: Any) -> None:
     _add_layout(reading)
 
 
-def _template(commands: Any) -> None:
+def _add_template(commands: Any) -> None:
     parser = commands.add_parser("template", help="write a plant's workbook, filled with an example")
     parser.add_argument("file", type=Path, metavar="FILE", help="a new .xlsx file, or a new folder for CSV files")
 
 
-def _inspect(commands: Any) -> None:
+def _add_inspect(commands: Any) -> None:
+    """Add the command `inspect`, which shows how a file is read."""
     parser = commands.add_parser("inspect", help="show the role of each column of a file, and the reason for it")
     parser.add_argument("file", metavar="FILE", help="a table or a JSON file")
     kinds = ["jobs", "log", "list", "paper"]
@@ -217,6 +232,7 @@ def _inspect(commands: Any) -> None:
 
 
 def _add_dates(parser: Any) -> None:
+    """Add the flags that tie a schedule to the calendar, and to a plant's previous plan."""
     parser.add_argument("--releases", choices=["keep", "ignore"], help="whether the file's release dates bind")
     parser.add_argument("--start", metavar="WHEN", help="when the schedule begins, for dates: '2026-03-02 06:00'")
     parser.add_argument("--zone", metavar="NAME", help="such as Europe/Berlin, so that a change to summer time counts")
@@ -226,13 +242,15 @@ def _add_dates(parser: Any) -> None:
 
 
 def _add_layout(reading: Any) -> None:
+    """Add the flags that say how a table of jobs is laid out."""
     reading.add_argument("--layout", choices=["job_rows", "machine_rows", "operation_rows"], help="what a row is")
     reading.add_argument("--header", type=yes_or_no, metavar="true|false", help="whether the first row is headings")
     reading.add_argument("--columns", metavar="A,B,C", help="the columns of times, by heading or number from 1")
     reading.add_argument("--totals", type=yes_or_no, metavar="true|false", help="whether the last row is totals")
 
 
-def _plugins(commands: Any) -> None:
+def _add_plugins(commands: Any) -> None:
+    """Add the command `plugins`, with its actions `list`, `new` and `check`."""
     parser = commands.add_parser("plugins", help="list, write and check heuristics, shops and other plugins")
     actions = parser.add_subparsers(dest="action", metavar="ACTION")
     actions.add_parser("list", help="show every plugin, and those that failed to load")

@@ -1,13 +1,17 @@
-"""nwfs-lab cases"""
+"""`nwfs-lab cases`: put the cases of a hospital's log in other orders, and compare these with the recorded ones.
+
+The result is a study, by one of two models. In the line, each operating room has its own bay and recovery bed. In the
+suite, the rooms share them. APFT is the average patient flow time.
+"""
 
 import dataclasses
 import json
-import textwrap
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from nwfs_lab.cli.console import Terminal, say, show_table, ui_command
+from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, wrapped
+from nwfs_lab.cli.flags import given_flags
 from nwfs_lab.hospital import study_cases
 from nwfs_lab.hospital.line import Study, answers, cautions, cost_table, headline, summary_table, urgency_text
 from nwfs_lab.hospital.records import NO_LOSS, LogOptions, count_reasons
@@ -24,7 +28,7 @@ from nwfs_lab.report import footnotes
 from nwfs_lab.report.pages import Callout, ReportTable
 
 MAX_SHOWN_ROWS = 10
-_OF_THE_SUITE = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
+_SUITE_FACTS = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
 _STUDY_OPTIONS = (
     "alpha",
     "lsl",
@@ -45,8 +49,9 @@ _STUDY_OPTIONS = (
 
 
 def main(arguments: Namespace) -> int:
+    """Run the study, and print it as text or JSON. Return 1 if a solve failed, and else 0."""
     names = [*_STUDY_OPTIONS, *(field.name for field in dataclasses.fields(LogOptions))]
-    given = {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+    given = given_flags(arguments, names)
     if arguments.heuristic is not None:
         given["heuristics"] = arguments.heuristic
     time_limit = [] if arguments.time_limit is None else [f"heuristic.time_limit={arguments.time_limit}"]
@@ -54,7 +59,7 @@ def main(arguments: Namespace) -> int:
         overrides = time_limit + (arguments.set or [])
         study = study_cases(arguments.log, overrides=overrides, _observer=terminal, **given)
         for caution in cautions(study):
-            terminal.warn(textwrap.fill(f"{caution.title}: {caution.text}", 110))
+            terminal.warn(wrapped(f"{caution.title}: {caution.text}"))
     if arguments.json:
         print(json.dumps(_facts(study), indent=2))
     else:
@@ -63,30 +68,35 @@ def main(arguments: Namespace) -> int:
 
 
 def _facts(study: Study) -> dict[str, Any]:
-    figures = {name: getattr(study, name) for name in ("cases", "days", "skipped", "apft", "apft_planned")}
-    return (
-        {"warnings": study.warnings}
-        | figures
-        | {
-            "recorded_clock_apft": study.about["clock"] and study.about["clock"]["apft"],
-            "model_error_percent": study.model_error_percent,
-            "contradicted": study.contradicted,
-            "cancelled": study.about["cancelled"],
-            "cancelled_percent": study.about["cancelled_percent"],
-            "synthetic": study.about["synthetic"],
-            "summary": json.loads(study.summary.to_json(orient="records", double_precision=12)),
-            "skipped_rows": study.skipped_rows.to_dict("records"),
-            "model": study.model,
-            "read_as": study.about["understood"],
-            "assumptions": [urgency_text(study.about)],
-        }
-        | ({name: study.about["suite"][name] for name in _OF_THE_SUITE} if study.model == "suite" else {})
-    )
+    """Return what --json prints of a study."""
+    about = study.about
+    facts = {
+        "warnings": study.warnings,
+        **{name: getattr(study, name) for name in ("cases", "days", "skipped", "apft", "apft_planned")},
+        "recorded_clock_apft": about["clock"] and about["clock"]["apft"],
+        "model_error_percent": study.model_error_percent,
+        "contradicted": study.contradicted,
+        "cancelled": about["cancelled"],
+        "cancelled_percent": about["cancelled_percent"],
+        "synthetic": about["synthetic"],
+        "summary": json.loads(study.summary.to_json(orient="records", double_precision=12)),
+        "skipped_rows": study.skipped_rows.to_dict("records"),
+        "model": study.model,
+        "read_as": about["understood"],
+        "assumptions": [urgency_text(about)],
+    }
+    if study.model == "suite":
+        facts |= {name: about["suite"][name] for name in _SUITE_FACTS}
+    return facts
 
 
 def _show(study: Study, output_dir: str) -> None:
+    """Print a study as its model requires, and then where its files are."""
     folder = Path(output_dir, study.name)
-    (_show_suite if study.model == "suite" else _show_line)(study, folder)
+    if study.model == "suite":
+        _show_suite(study, folder)
+    else:
+        _show_line(study, folder)
     say(f"\nTimetable: {folder / 'timetable.csv'}")
     if (folder / "report.html").exists():
         say(f"Report:    {folder / 'report.html'}")
@@ -94,13 +104,15 @@ def _show(study: Study, output_dir: str) -> None:
 
 
 def _show_line(study: Study, folder: Path) -> None:
-    about, said = study.about, list(map(_worded, answers(study)))
-    if study.contradicted:
-        say(f"{said.pop()}\n", "bold")
+    """Print a study of the line model: the log, the summary, the findings and the model's error."""
+    about = study.about
+    paragraphs = list(map(_worded, answers(study)))
+    if study.contradicted:  # the recorded times belie the model, which must be said first
+        say(f"{paragraphs.pop()}\n", "bold")
     _show_log(study, folder, f"Stages: {'; '.join(about['stages'])}.")
     _show_summary(study)
-    for answer in said:
-        say(f"\n{answer}")
+    for paragraph in paragraphs:
+        say(f"\n{paragraph}")
     if about["clock"]:
         say(
             f"\nBy the recorded clock the APFT was {about['clock']['apft']:.1f} minutes, delays included. "
@@ -109,33 +121,39 @@ def _show_line(study: Study, folder: Path) -> None:
 
 
 def _show_suite(study: Study, folder: Path) -> None:
+    """Print a study of the suite model: the model's check, the log, the summary, the findings and their tables."""
     say(f"{_worded(model_check(study))}\n", "bold")
     _show_log(study, folder, stages_text(study))
-    say(textwrap.fill(supply_text(study), 110))
+    say(wrapped(supply_text(study)))
     _show_summary(study)
     for answer in (*suite_answers(study), *cost_answer(study)):
         say(f"\n{_worded(answer)}")
     for table in (cost_table(study), what_if_table(study), managers_table(study)):
         if table:
             _show_table(table)
-            say(textwrap.fill(table.caption, 110), "dim")
+            say(wrapped(table.caption), "dim")
 
 
 def _worded(answer: Callout) -> str:
-    return textwrap.fill(f"{answer.title}{':' * (answer.title[-1] != '?')} {answer.text}", 110)
+    """Return a callout as one paragraph: its title, a colon unless that is a question, and its text."""
+    colon = "" if answer.title[-1] == "?" else ":"
+    return wrapped(f"{answer.title}{colon} {answer.text}")
 
 
 def _show_log(study: Study, folder: Path, stages: str) -> None:
+    """Print the study's headline, how the log was read, and the first of the rows that were left out."""
     about = study.about
     say(headline(study))
     say(f"Read as: {about['understood']}. {stages}")
     if study.skipped:
         say(f"Left out: {count_reasons(about['skipped'])}. {folder / 'skipped.csv'} lists them all.")
-        for row in [row for row in about["skipped"] if row.reason not in NO_LOSS][:MAX_SHOWN_ROWS]:
+        lost = [row for row in about["skipped"] if row.reason not in NO_LOSS]
+        for row in lost[:MAX_SHOWN_ROWS]:
             say(f"  line {row.line}, {row.reason}: {row.detail}")
 
 
 def _show_summary(study: Study) -> None:
+    """Print the study's summary table, with the footnotes on its heuristics."""
     _show_table(summary_table(study))
     for mark, note in footnotes(study.about["heuristics"]).items():
         say(f"{mark} {note}", "dim")

@@ -1,4 +1,8 @@
-"""The arguments of `cases`, `backtest` and `plan`, which name columns alike. Nothing heavy is imported here."""
+"""The arguments of the hospital commands `cases`, `backtest` and `plan`, which name columns alike.
+
+A log holds the surgical cases of past days, and a list those of one day to come. A suite is the operating rooms with
+their bays and beds. Nothing heavy is imported here, so that --help is instant.
+"""
 
 import argparse
 from typing import Any
@@ -11,6 +15,7 @@ _LOG = 'CSV or xlsx with a row a case; or "synthetic" for the demo'
 
 
 def add_cases(commands: Any) -> None:
+    """Add the command `cases`, which compares other orders of a log's cases with the recorded ones."""
     parser = commands.add_parser("cases", help="resequence a hospital's case log and compare it with history")
     parser.add_argument("log", metavar="LOG", help=_LOG)
     _add_profile(parser)
@@ -31,10 +36,11 @@ def add_cases(commands: Any) -> None:
     add("--name", help='of the folder and the MLflow experiment (default: "cases")')
     add("--json", action="store_true", help="print the results as JSON")
     add_output_dir(parser)
-    _add_dialect(parser)
+    _add_file_format(parser)
 
 
 def add_backtest(commands: Any) -> None:
+    """Add the command `backtest`, which forecasts each day of a log from the days before it."""
     parser = commands.add_parser("backtest", help="test on a case log whether the forecasts of a plan come true")
     parser.add_argument("log", metavar="LOG", help=_LOG)
     _add_profile(parser)
@@ -45,10 +51,11 @@ def add_backtest(commands: Any) -> None:
     add("--name", help='of the folder (default: "backtest")')
     add("--json", action="store_true", help="print the results as JSON")
     add_output_dir(parser)
-    _add_dialect(parser)
+    _add_file_format(parser)
 
 
 def add_plan(commands: Any) -> None:
+    """Add the command `plan`, which orders a day's operating list."""
     parser = commands.add_parser("plan", help="order a day's operating list, and give its call times")
     parser.add_argument("list", metavar="LIST", help='CSV or xlsx with a row a case; or "example"')
     _add_profile(parser)
@@ -104,16 +111,17 @@ def add_plan(commands: Any) -> None:
     add("--timetable", metavar="FILE", help="write the timetable: .csv or .xlsx")
     add("--page", metavar="FILE", help="write a page to print: .html")
     add("--json", action="store_true", help="print the plan as JSON")
-    _add_dialect(parser)
+    _add_file_format(parser)
 
 
 def add_inspected_columns(parser: argparse.ArgumentParser) -> None:
+    """Add to the command `inspect` the flags for reading a log or a list."""
     group = parser.add_argument_group("a log or a list", "--roles names these columns and all others too.")
     group.add_argument("--stages", metavar="COL,COL,COL", help=_STAGES)
     _add_columns(group)
     _add_priority(group.add_argument)
     _add_status(group.add_argument)
-    _add_dialect(parser)
+    _add_file_format(parser)
 
 
 def _add_profile(parser: argparse.ArgumentParser) -> None:
@@ -123,6 +131,7 @@ def _add_profile(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_columns(group: Any) -> None:
+    """Add the flags that name the columns which logs and lists have in common."""
     add = group.add_argument
     add("--day", metavar="COL", help="dates or day numbers; none if all rows are of one day")
     add("--room", metavar="COL", help="without it, all of a day's cases share one room")
@@ -135,17 +144,20 @@ def _add_columns(group: Any) -> None:
 
 
 def _add_priority(add: Any, prefix: str = "") -> None:
+    """Add the flags for a log's column of urgency. `add` is a group's `add_argument`."""
     add(f"--{prefix}priority", metavar="COL", help="marks emergencies and add-ons (default: by its words); or none")
     add(f"--{prefix}routine", metavar="VALUES", help="that column's values for cases that were known in the morning")
 
 
 def _add_status(add: Any) -> None:
+    """Add the flags for the column that marks cancelled cases. `add` is a group's `add_argument`."""
     add("--status", metavar="COL", help="marks cancelled, postponed and absent patients, who are left out; or none")
     add("--going-ahead", metavar="VALUES", help="that column's own words for cases that go ahead")
     add("--left-out", metavar="VALUES", help="and for those that do not")
 
 
 def _add_log(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that name a log's columns, and those that choose its rows."""
     group = parser.add_argument_group("columns", "Without --day, a case's day is that of its first timestamp.")
     group.add_argument("--stages", metavar="COL,COL,COL", help=_STAGES)
     _add_columns(group)
@@ -160,6 +172,7 @@ def _add_log(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_suite(group: Any, counts: str = "N") -> None:
+    """Add the flags that describe the suite. `counts` stands for the numbers of beds and bays in the help."""
     add = group.add_argument
     add("--session", metavar="FROM-TO", help="the rooms' working day, such as 07:30-15:30")
     add("--sessions", metavar="FILE", help="hours by room, under room, from, to, and optionally weekday and surgeon")
@@ -171,7 +184,8 @@ def _add_suite(group: Any, counts: str = "N") -> None:
     add("--in-room", metavar="STAGES", help="a log's stages in the room, or the timestamps of entering and leaving it")
 
 
-def _add_dialect(parser: argparse.ArgumentParser) -> None:
+def _add_file_format(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how the file of a log or a list writes its text, dates and times."""
     add = add_table_options(parser).add_argument
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 03/04/2026")
     add("--stage-kind", choices=["durations", "timestamps"], help="what the columns of --stages hold")

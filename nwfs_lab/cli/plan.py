@@ -1,4 +1,4 @@
-"""nwfs-lab plan"""
+"""`nwfs-lab plan`: order a hospital's operating list for one day, and give its call times."""
 
 import dataclasses
 import json
@@ -6,6 +6,7 @@ import warnings
 from argparse import Namespace
 
 from nwfs_lab.cli.console import Terminal, say
+from nwfs_lab.cli.flags import given_flags
 from nwfs_lab.hospital.plan import DayPlan, DaySheet, PlanOptions, plan_day
 from nwfs_lab.support import announce_compiling
 
@@ -13,11 +14,11 @@ _FILES = ("timetable", "page", "profile", "save_profile")
 
 
 def main(arguments: Namespace) -> int:
+    """Plan the day, print the plan as text or JSON, then its warnings, and return 0."""
     announce_compiling()
     names = [*_FILES, *(field.name for field in dataclasses.fields(PlanOptions))]
-    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # they come last, where they are seen
-        plan = plan_day(arguments.list, **given)
+        plan = plan_day(arguments.list, **given_flags(arguments, names))
     if arguments.json:
         print(json.dumps(plan.to_dict(), indent=2))
     else:
@@ -28,6 +29,7 @@ def main(arguments: Namespace) -> int:
 
 
 def _show(plan: DayPlan, arguments: Namespace) -> None:
+    """Print the plan room by room, then its assumptions, and the files that were written."""
     sheet = DaySheet(plan)
     say(sheet.title, "bold")
     say("\n".join([sheet.summary, *sheet.news(with_reasons=True)]))

@@ -1,4 +1,4 @@
-"""nwfs-lab report"""
+"""`nwfs-lab report`: build a report again from stored results, without solving anything."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -12,10 +12,11 @@ from nwfs_lab.support import BACKTEST_FILE, RECORD_FILE, STUDY_FILE
 
 
 def main(arguments: Namespace) -> int:
-    output_dir, name = Path(arguments.output_dir).expanduser(), arguments.name or ""
-    if not (output_dir / name).is_dir() and any(
-        (Path(name) / file).exists() for file in (RECORD_FILE, STUDY_FILE, BACKTEST_FILE)
-    ):
+    """Rewrite the report of a sweep, a hospital's study or a backtest, print its path, and return 0."""
+    output_dir = Path(arguments.output_dir).expanduser()
+    name = arguments.name or ""
+    records = (Path(name) / file for file in (RECORD_FILE, STUDY_FILE, BACKTEST_FILE))
+    if not (output_dir / name).is_dir() and any(map(Path.exists, records)):
         output_dir = Path()  # the experiment's folder in place of its name
     folder = output_dir / name
     if (folder / STUDY_FILE).exists():

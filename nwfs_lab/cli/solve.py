@@ -1,4 +1,8 @@
-"""nwfs-lab solve"""
+"""`nwfs-lab solve`: solve the instances in a file, or score a given sequence, and print and write the schedules.
+
+`tell` prints a remark: to standard output, or with --json to standard error. An instance has a ledger only if it was
+read from a plant's workbook, and solve_plant.py has what is special to plants.
+"""
 
 import json
 import re
@@ -33,10 +37,12 @@ from nwfs_lab.tables import TABLE_KINDS, check_writable, file_kind, write_table
 from nwfs_lab.tasks import pareto_front
 
 DEFAULT_SECONDS = 1.0
+# The flags that write a file, each with the suffixes that it allows.
 _OUTPUTS = {"timetable": TABLE_KINDS, "gantt": IMAGE_KINDS, "page": ("html",), "pareto": IMAGE_KINDS + TABLE_KINDS}
 
 
 def main(arguments: Namespace) -> int:
+    """Check the arguments, then solve each instance, print its solution and write its files. Return 0."""
     announce_compiling()
     if arguments.alpha is not None:
         arguments.alpha = checked_alpha(arguments.alpha)
@@ -44,41 +50,56 @@ def main(arguments: Namespace) -> int:
         positive_number("--time-limit", arguments.time_limit)
     capacities = given_capacities(arguments.capacities)
     instances = [_in_shop(varied(instance, capacities), arguments) for instance in _instances(arguments)]
-    if arguments.objective is None and arguments.alpha is None:
-        arguments.objective = plant_objective(instances[0])
-    if arguments.alpha is None:
-        arguments.alpha = float(arguments.objective is None)
-    for instance in instances if arguments.objective is not None else ():
-        checked_criterion(arguments.objective, instance)
+    _settle_objective(arguments, instances)
     _check_outputs(arguments, instances)
     tell: Callable[[str], None] = (lambda text: print(text, file=sys.stderr)) if arguments.json else say
-    facts = []
+    all_facts = []
     for number, instance in enumerate(instances, start=1):
-        known = name_of(instance)
-        tell(understood(instance) + (f"; it is {known}" if known and known != instance.name else ""))
-        if arguments.objective is None and (unread := _unread_job_data(instance)):
-            advice = " To heed due dates, give --objective total_tardiness." * ("due" in unread)
-            tell(f"Its job data ({', '.join(unread)}) changes neither objective, and the schedule ignores it.{advice}")
-        _tell_of_times_of_0(instance, tell)
+        _introduce(instance, arguments, tell)
         solution = _solve(instance, arguments, tell)
-        facts.append(facts_of(solution))
+        facts = facts_of(solution)
+        all_facts.append(facts)
         write_plan = None
         if is_plant(solution.instance):
-            write_plan = show_plant(solution, facts[-1], arguments.json)
+            write_plan = show_plant(solution, facts, arguments.json)
         elif not arguments.json:
-            show(solution, facts[-1])
-        # An option may set another kind of limit.
-        if not arguments.option and (advice := advice_on_time(solution, facts[-1])):
+            show(solution, facts)
+        # An option may set another kind of limit than time.
+        if not arguments.option and (advice := advice_on_time(solution, facts)):
             tell(advice)
-        _write(solution, write_plan, arguments, f"_{number:02}" if len(instances) > 1 else "", tell)
+        suffix = f"_{number:02}" if len(instances) > 1 else ""
+        _write(solution, write_plan, arguments, suffix, tell)
         if number < len(instances) and not arguments.json:
             say()
     if arguments.json:
-        print("[\n" + ",\n".join(map(json.dumps, facts)) + "\n]")
+        print("[\n" + ",\n".join(map(json.dumps, all_facts)) + "\n]")
     return 0
 
 
+def _settle_objective(arguments: Namespace, instances: list[Instance]) -> None:
+    """Fill in the default objective and α in `arguments`. Raise InputError if an instance lacks what that needs."""
+    if arguments.objective is None and arguments.alpha is None:
+        arguments.objective = plant_objective(instances[0])
+    if arguments.alpha is None:
+        arguments.alpha = 1.0 if arguments.objective is None else 0.0
+    if arguments.objective is not None:
+        for instance in instances:
+            checked_criterion(arguments.objective, instance)
+
+
+def _introduce(instance: Instance, arguments: Namespace, tell: Callable[[str], None]) -> None:
+    """Tell how the instance was read, which benchmark it is if any, and what in it may not act as the user expects."""
+    known_name = name_of(instance)
+    alias = f"; it is {known_name}" if known_name and known_name != instance.name else ""
+    tell(understood(instance) + alias)
+    if arguments.objective is None and (unread := _unread_job_data(instance)):
+        advice = " To heed due dates, give --objective total_tardiness." if "due" in unread else ""
+        tell(f"Its job data ({', '.join(unread)}) changes neither objective, and the schedule ignores it.{advice}")
+    _tell_of_times_of_0(instance, tell)
+
+
 def _tell_of_times_of_0(instance: Instance, tell: Callable[[str], None]) -> None:
+    """Say that a time of 0 does not skip its machine, if a plain no-wait line has one. With setups, warn."""
     if instance.shop.name != NO_WAIT or max(instance.capacities) > 1 or instance.ticks.all():
         return
     text = "A time of 0 still passes its machine in order, so that job waits for the one before it."
@@ -91,6 +112,7 @@ def _tell_of_times_of_0(instance: Instance, tell: Callable[[str], None]) -> None
 
 
 def _in_shop(instance: Instance, arguments: Namespace) -> Instance:
+    """Return the instance in the shop that --shop and --shop-option describe."""
     if not arguments.shop_option:
         return in_shop(instance, arguments.shop)
     from nwfs_lab.config import single_values
@@ -100,12 +122,18 @@ def _in_shop(instance: Instance, arguments: Namespace) -> Instance:
 
 
 def _unread_job_data(instance: Instance) -> list[str]:
+    """Return the names of the job data that has no effect on the makespan or on total completion time."""
     if reading_of(instance).ledger:
         return [name for name in instance.job_data if name != "family"]
     return [name for name in instance.job_data if name != "release" or instance.releases is None]
 
 
 def _instances(arguments: Namespace) -> list[Instance]:
+    """Return the instances that FILE stands for, or the one that --instance picks.
+
+    FILE may also name an example or one of Taillard's instances. Raise InputError if --sequence meets several
+    instances.
+    """
     source = example_or_path(arguments.file)
     if re.fullmatch(r"ta\d+", arguments.file, re.IGNORECASE) and not Path(source).exists():
         return read_instances(taillard_instance(f"ta{int(arguments.file[2:]):03}"), roles=arguments.roles)
@@ -125,6 +153,7 @@ def _instances(arguments: Namespace) -> list[Instance]:
 
 
 def _check_outputs(arguments: Namespace, instances: list[Instance]) -> None:
+    """Raise InputError if an output is of a wrong kind, is not writable, or would overwrite an input or output."""
     if arguments.page and not all(map(is_plant, instances)):
         raise InputError("--page prints a plant's plan. Give --shop plant, or write --gantt and --timetable.")
     source = Path(arguments.file).resolve()
@@ -139,6 +168,10 @@ def _check_outputs(arguments: Namespace, instances: list[Instance]) -> None:
 
 
 def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]) -> Solution:
+    """Return the solution that --sequence gives, or else the one that the heuristic finds, by default `exact`.
+
+    Any unexpected exception of the heuristic is raised as HeuristicError.
+    """
     if arguments.sequence is not None:
         jobs, reading = given_sequence(arguments.sequence, instance)
         tell(f"The sequence was read as {reading}.")
@@ -147,7 +180,8 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
             return jobs
 
         return solve(instance, given, alpha=arguments.alpha, objective=arguments.objective)
-    plugin, options = plugin_of(arguments.heuristic or "exact"), {}
+    plugin = plugin_of(arguments.heuristic or "exact")
+    options = {}
     if arguments.option:
         from nwfs_lab.config import single_values
 
@@ -173,6 +207,10 @@ def _solve(instance: Instance, arguments: Namespace, tell: Callable[[str], None]
 def _write(
     solution: Solution, write_plan: WritePlan | None, arguments: Namespace, suffix: str, tell: Callable[[str], None]
 ) -> None:
+    """Write each file that a flag asks for, with `suffix` added to its stem.
+
+    `write_plan` is given for a plant, and writes all its files but the Pareto front, which is searched for here.
+    """
     for name in _OUTPUTS:
         if not (path := getattr(arguments, name)):
             continue
@@ -184,7 +222,7 @@ def _write(
         elif name == "gantt":
             gantt_figure(solution, reading_of(solution.instance).unit).save(path)
         else:
-            settings = {name: getattr(arguments, name) for name in ("time_limit", "seed", "objective")}
+            settings = {flag: getattr(arguments, flag) for flag in ("time_limit", "seed", "objective")}
             front = pareto_front(solution.instance, **settings)
             if file_kind(path, _OUTPUTS[name]) in TABLE_KINDS:
                 write_table(path, front_table(front, front.objective, front.values))

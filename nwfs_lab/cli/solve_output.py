@@ -1,4 +1,8 @@
-"""What `nwfs-lab solve` says of a solution: as JSON, and to a person."""
+"""What `nwfs-lab solve` says of a solution: as JSON, and to a person.
+
+The facts of a solution are the dict that --json prints. A gap is a dict that sets a value against a reference: the
+optimum, the best known value or a lower bound.
+"""
 
 from typing import Any
 
@@ -13,6 +17,7 @@ _KINDS = {"optimum": "the optimum", "best_known": "the best known value", "lower
 
 
 def facts_of(solution: Solution) -> dict[str, Any]:
+    """Return what --json prints of a solution. The shop, choices, objective and late jobs are there if they apply."""
     instance = solution.instance
     figures = (
         "heuristic",
@@ -52,15 +57,21 @@ def facts_of(solution: Solution) -> dict[str, Any]:
 
 
 def show_method(solution: Solution) -> None:
-    aim = f"α = {solution.alpha:g} ({describe_alpha(solution.alpha, solution.objective)})"
-    how = f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, {aim}"
+    """Print the heuristic, its CPU time, what it minimised and whether that is optimal, unless the order was given."""
     if solution.heuristic != "given":
-        proof = "proven optimal" if solution.built_in else "optimal by its own claim"
-        say(f"{how}: {proof if solution.optimal else 'not proven optimal'}")
+        if not solution.optimal:
+            status = "not proven optimal"
+        elif solution.built_in:
+            status = "proven optimal"
+        else:
+            status = "optimal by its own claim"
+        aim = f"α = {solution.alpha:g} ({describe_alpha(solution.alpha, solution.objective)})"
+        say(f"{solution.heuristic} in {solution.cpu_seconds:.3f} s of CPU, {aim}: {status}")
     say()
 
 
 def show(solution: Solution, facts: dict[str, Any]) -> None:
+    """Print a solution: its method, its sequence, its values, its late jobs and each machine's utilisation."""
     show_method(solution)
     say(f"Sequence: {' > '.join(facts['job_order'])}")
     for choice in sorted(set(facts.get("choices", ()))):
@@ -79,27 +90,32 @@ def show(solution: Solution, facts: dict[str, Any]) -> None:
 
 
 def show_values(solution: Solution, facts: dict[str, Any]) -> None:
+    """Print the named objective's value, the makespan and the total completion time, each with its gap."""
     unit = f" {reading_of(solution.instance).unit}".rstrip()
     if "objective" in facts:
-        regular, found = solution.criterion.regular, facts["gaps"][solution.objective]
-        is_time = regular and regular.is_time
-        title = title_of(solution.objective).capitalize() if regular else solution.objective
-        say(f"{title}: {solution.objective_value:.15g}{unit if is_time else ''}{_beside(found)}")
+        built_in = solution.criterion.regular  # its form, or None for a user's objective
+        title = title_of(solution.objective).capitalize() if built_in else solution.objective
+        its_unit = unit if built_in and built_in.is_time else ""
+        say(f"{title}: {solution.objective_value:.15g}{its_unit}{_beside(facts['gaps'][solution.objective])}")
     for name in (MAKESPAN, TCT):
         say(f"{title_of(name).capitalize()}: {facts[name]:.15g}{unit}{_beside(facts['gaps'][name])}")
 
 
 def advice_on_time(solution: Solution, facts: dict[str, Any]) -> str:
-    """Return a sentence if a built-in search ended too soon to have done its best, and else ""."""
-    gap = facts["gaps"][MAKESPAN if solution.alpha == 1 else solution.objective] if solution.alpha in (0, 1) else None
-    meets_reference = gap is not None and gap["percent"] is not None and gap["percent"] <= 0
+    """Return advice to give more time if a built-in search ended too soon to have done its best, and else ""."""
+    found = None  # a blend of two objectives has no reference
+    if solution.alpha == 1:
+        found = facts["gaps"][MAKESPAN]
+    elif solution.alpha == 0:
+        found = facts["gaps"][solution.objective]
+    meets_reference = found is not None and found["percent"] is not None and found["percent"] <= 0
     if solution.optimal or meets_reference or not solution.built_in or not solution.trace:
         return ""
     n_jobs, spent = solution.instance.n_jobs, solution.cpu_seconds
     usual = DEFAULT_TIME_PER_JOB * n_jobs
     if spent < usual / 2:
         reason = f"{n_jobs:,} jobs usually get {usual:g} s"
-    elif solution.trace[-1][0] > spent / 2:
+    elif solution.trace[-1][0] > spent / 2:  # the time of its last improvement
         reason = "the search was still improving"
     else:
         return ""
@@ -107,7 +123,9 @@ def advice_on_time(solution: Solution, facts: dict[str, Any]) -> str:
 
 
 def _show_late(solution: Solution, late: list[dict[str, Any]], unit: str) -> None:
-    instance, shown = solution.instance, late[:MAX_LATE_JOBS]
+    """Print how many jobs are late, and a table of the first of them, with dates if the instance has any."""
+    instance = solution.instance
+    shown = late[:MAX_LATE_JOBS]
     say()
     say(f"Late jobs: {len(late):,} of {instance.n_jobs:,}" if late else "No job is late.")
     if not late:
@@ -121,11 +139,13 @@ def _show_late(solution: Solution, late: list[dict[str, Any]], unit: str) -> Non
         say(f"--timetable and --json have the other {len(late) - len(shown):,}.")
 
 
-def _beside(gap: dict[str, Any] | None) -> str:
-    return f" ({_versus(gap)})" if gap else ""
+def _beside(found: dict[str, Any] | None) -> str:
+    """Return a gap in words and in brackets, to follow a value, or "" if there is none."""
+    return f" ({_versus(found)})" if found else ""
 
 
 def _versus(found: dict[str, Any]) -> str:
+    """Return a gap in words, as in "1.2% above the optimum 1486"."""
     kind, percent, reference = _KINDS[found["kind"]], found["percent"], found["reference"]
     if percent is None:
         return f"no schedule has less than {reference:.12g}"

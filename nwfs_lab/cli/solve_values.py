@@ -1,6 +1,7 @@
-"""The values of --sequence and --capacities, however they are written."""
+"""Read the values of --sequence and --capacities for `nwfs-lab solve`, however they are written."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from nwfs_lab.problem import Instance
@@ -8,10 +9,17 @@ from nwfs_lab.support import InputError
 
 
 def given_sequence(text: str, instance: Instance) -> tuple[list[int], str]:
+    """Return the order of jobs that a text or the file of that name gives, and words for how it was read.
+
+    Several separators are tried, each with the jobs' names and with their numbers from 0 and from 1. Raise InputError
+    if no reading has each job once.
+    """
     if len(text) < 200 and Path(text).is_file():
         text = Path(text).read_text(encoding="utf-8-sig", errors="replace")
-    n, text = instance.n_jobs, text.strip()
-    text = text.strip("[](){}") if re.fullmatch(r"[][(){}\d\s,;>-]+", text) else text
+    text = text.strip()
+    if re.fullmatch(r"[][(){}\d\s,;>-]+", text):  # only numbers, so no bracket is part of a name
+        text = text.strip("[](){}")
+    n = instance.n_jobs
     readings = {
         "job names": list(instance.job_names),
         "job numbers from 0": [str(job) for job in range(n)],
@@ -25,18 +33,23 @@ def given_sequence(text: str, instance: Instance) -> tuple[list[int], str]:
                 index = {name: job for job, name in enumerate(names)}
                 return [index[name] for name in given], reading
             attempts.append((len(set(given) & set(names)), given, names))
-    _, given, names = max(attempts, key=lambda attempt: attempt[0])
-    faults = {"lacks": set(names) - set(given), "has the unknown": set(given) - set(names)}
-    faults["repeats"] = {
-        word for word, following in zip(sorted(given), sorted(given)[1:], strict=False) if word == following
+    _, given, names = max(attempts, key=lambda attempt: attempt[0])  # the reading that knows the most words
+    raise InputError(f"--sequence {_faults(given, names)}. Give each of the {n} jobs once, by name or number.")
+
+
+def _faults(given: list[str], names: list[str]) -> str:
+    """Return a clause on why the given words are no order of the jobs' names."""
+    faults = {
+        "lacks": set(names) - set(given),
+        "has the unknown": set(given) - set(names),
+        "repeats": {word for word, following in pairwise(sorted(given)) if word == following},
     }
-    found = " and ".join(f"{fault} {', '.join(sorted(words)[:5])}" for fault, words in faults.items() if words)
-    raise InputError(
-        f"--sequence {found or 'names jobs that share a name'}. Give each of the {n} jobs once, by name or number."
-    )
+    clauses = [f"{fault} {', '.join(sorted(words)[:5])}" for fault, words in faults.items() if words]
+    return " and ".join(clauses) or "names jobs that share a name"
 
 
 def given_capacities(text: str | None) -> int | list[int] | None:
+    """Return the number of machines at each stage, or one number for all stages, or None if none was given."""
     if text is None:
         return None
     if not re.fullmatch(r"\[?\s*\d{1,9}([\s,]+\d{1,9})*\s*\]?", text):

@@ -1,4 +1,4 @@
-"""Keeping the garbage collector from walking, again and again, the objects that imports make."""
+"""Make commands start and end sooner, by keeping the garbage collector off the many objects that imports make."""
 
 import atexit
 import gc
@@ -11,7 +11,10 @@ _own_process = False
 
 
 def own_the_process() -> None:
-    """For when the command is the whole program, and not a call from someone else's."""
+    """Note that the command is the whole program, and make garbage collection rare, and brief at exit.
+
+    Do not call it where the command is a call from someone else's program.
+    """
     global _own_process
     _own_process = True
     gc.set_threshold(_SELDOM)  # matplotlib and numba import much of themselves late
@@ -19,8 +22,10 @@ def own_the_process() -> None:
 
 
 def owns_the_process() -> bool:
+    """Return whether the command is the whole program."""
     return _own_process
 
 
 def importing() -> AbstractContextManager[None]:
+    """Return a context for heavy imports, which pauses garbage collection if the command owns the process."""
     return without_collecting(for_good=True) if _own_process else nullcontext()

@@ -1,10 +1,12 @@
-"""What `nwfs-lab run` does and prints."""
+"""Run the sweeps of `nwfs-lab run`, and print their results. `compare` and `tune` print theirs in the same way.
 
-import textwrap
+A comparison is all of a sweep's methods on one instance set, objective and budget. Each has a leaderboard.
+"""
+
 from argparse import Namespace
 from itertools import islice
 
-from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, while_working
+from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, while_working, wrapped
 from nwfs_lab.config import Configs, Settings, compose
 from nwfs_lab.experiment import Results, SweepPlan, count_stored
 from nwfs_lab.instances import reading_of, understood
@@ -14,13 +16,17 @@ from nwfs_lab.report.pages import answer, leaderboard, question_answers, rho_tab
 from nwfs_lab.support import counted
 from nwfs_lab.tasks import carry_out, folder_of, load_registry, make_plans
 
-MAX_SHOWN = 24
+MAX_SHOWN = 24  # comparisons
 MAX_SHOWN_LAYOUTS = 12
 MAX_SHOWN_TABLES = 6  # of each kind that spans several comparisons
-MAX_TESTED_PAIRS = 600  # beyond them, the tests would hold up the leaderboard
+MAX_TESTED_PAIRS = 600  # with more pairs of methods, the significance tests would hold up the leaderboard
 
 
 def sweep(arguments: Namespace) -> int:
+    """Run the sweeps that the arguments describe, and print each. Return 1 if a solve failed, and else 0.
+
+    With --cfg only print their configs, and with --dry-run only count their solves.
+    """
     with Terminal() as terminal:
         registry = load_registry(terminal)
         sweeps = compose(arguments.overrides, Configs(arguments.config_dir, arguments.config_name), registry)
@@ -53,35 +59,37 @@ def _tell_layouts(plan: SweepPlan, observer: Terminal) -> None:
             if layout := reading_of(instance).layout:
                 alike.setdefault((instance.ticks.shape, layout, repr(instance.shop.options)), []).append(instance)
     for first, *others in list(alike.values())[:MAX_SHOWN_LAYOUTS]:
-        observer.note(understood(first) + (f" (and {len(others):,} more alike)" if others else ""))
+        more = f" (and {len(others):,} more alike)" if others else ""
+        observer.note(understood(first) + more)
     if len(alike) > MAX_SHOWN_LAYOUTS:
         observer.note(f"results.csv has the jobs and machines of the {len(alike) - MAX_SHOWN_LAYOUTS:,} other kinds.")
 
 
 @while_working()
 def show_results(results: Results) -> None:
+    """Print the sweep's answers to the thesis's questions if it has any, and else its leaderboards and verdicts."""
     answers = question_answers(results)
     for title, text in answers:
         say()
         say(title, "bold")
-        say(textwrap.fill(text, 110))
+        say(wrapped(text))
     groups = [] if answers else comparisons(results)
     has_verdicts = sum(group.n_pairs for group in groups[:MAX_SHOWN]) <= MAX_TESTED_PAIRS
     for group in groups[:MAX_SHOWN]:
         say()
         say(group.title, "bold")
-        say(textwrap.fill(f"Against {group.reference}.{group.other_reference}", 110), "dim")
+        say(wrapped(f"Against {group.reference}.{group.other_reference}"), "dim")
         table = leaderboard(group)
         show_table(table.header, table.rows)
         for caveat in group.caveats:
             say(caveat.text, "yellow")
         if has_verdicts and group.n_pairs:
-            say(textwrap.fill(answer(group), 110))
+            say(wrapped(answer(group)))
     for title, tables in (("By budget", rho_tables(groups)), ("What each shop costs", shop_tables(groups))):
         for table in islice(tables, MAX_SHOWN_TABLES):
             say()
             say(title, "bold")
-            say(textwrap.fill(table.caption, 110), "dim")
+            say(wrapped(table.caption), "dim")
             show_table(table.header, table.rows)
     say()
     if len(groups) > MAX_SHOWN:
@@ -91,6 +99,7 @@ def show_results(results: Results) -> None:
 
 
 def show_files(settings: Settings, results: Results) -> None:
+    """Print any new best-known values and the count of failed solves, then where the results are."""
     folder = folder_of(settings)
     if len(records := results.records):
         for row in records.head(10).itertuples():

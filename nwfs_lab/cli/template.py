@@ -1,7 +1,8 @@
-"""nwfs-lab template"""
+"""`nwfs-lab template`: write a plant's workbook, filled with an example, for a planner to start from."""
 
 import shlex
 from argparse import Namespace
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,21 +15,16 @@ _START = "2026-03-02 06:00"  # of the example's week
 
 
 def main(arguments: Namespace) -> int:
+    """Write the example as a new .xlsx file, or as a new folder of CSV files if the path has no suffix. Return 0."""
     path = arguments.file.expanduser()
     if path.exists():
         raise InputError(f'"{path}" exists already, and is left as it is. Choose another name.')
     files = {name: shipped("examples") / "paint_works" / f"{name}.csv" for name in SHEETS}
     if path.suffix:
         file_kind(path, ("xlsx",))
-        sheets = []
-        for name, file in files.items():
-            frame = pd.read_csv(file)
-            for column in (field.name for field in SHEETS[name] if field.is_date):
-                frame[column] = pd.to_datetime(frame[column])
-            if name == "changeovers":  # the word "never" has made text of its numbers
-                frame["minutes"] = [int(cell) if cell.isdecimal() else cell for cell in frame["minutes"]]
-            sheets.append((name, frame))
-        write_workbook(path, sheets, {name: {field.name: field.note for field in SHEETS[name]} for name in SHEETS})
+        sheets = [(name, _read_sheet(name, file)) for name, file in files.items()]
+        notes = {name: {field.name: field.note for field in SHEETS[name]} for name in SHEETS}
+        write_workbook(path, sheets, notes)
         say(f"Wrote {path}, with the week of an invented paint works. Each heading has a note.")
     else:
         for file in files.values():
@@ -38,3 +34,14 @@ def main(arguments: Namespace) -> int:
         f"To plan it: nwfs-lab solve {shlex.quote(str(path))} --start '{_START}' --timetable plan.xlsx --page plan.html"
     )
     return 0
+
+
+def _read_sheet(name: str, file: Path) -> pd.DataFrame:
+    """Return one of the example's CSV files as a table, with dates and numbers in their own types."""
+    frame = pd.read_csv(file)
+    for field in SHEETS[name]:
+        if field.is_date:
+            frame[field.name] = pd.to_datetime(frame[field.name])
+    if name == "changeovers":  # the word "never" has made text of its numbers
+        frame["minutes"] = [int(cell) if cell.isdecimal() else cell for cell in frame["minutes"]]
+    return frame

@@ -1,4 +1,4 @@
-"""nwfs-lab ui"""
+"""`nwfs-lab ui`: open an experiment's leaderboard in MLflow."""
 
 import contextlib
 import signal
@@ -11,13 +11,14 @@ from nwfs_lab.tracking import Pages, leaderboard_pages, outside_uri, serving
 
 
 def main(arguments: Namespace) -> int:
+    """Serve MLflow until interrupted, or only give the link if an outside server has the runs. Return 0."""
     output_dir = Path(arguments.output_dir).expanduser()
     pages = leaderboard_pages(output_dir, arguments.name, _tell)
     if (uri := outside_uri()) and uri.startswith("http"):
         _announce(uri.rstrip("/"), pages, arguments)
         return 0
     for number in (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)):
-        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+        if signal.getsignal(number) != signal.SIG_IGN:  # nohup ignores SIGHUP, and that must stay so
             signal.signal(number, lambda *_: sys.exit(0))  # so that the server is ended too
     print("Starting MLflow...", file=sys.stderr)
     with contextlib.suppress(KeyboardInterrupt), serving(output_dir, arguments.port, _tell) as (address, process):
@@ -32,6 +33,7 @@ def _tell(line: str) -> None:
 
 
 def _announce(address: str, pages: Pages, arguments: Namespace) -> None:
+    """Print the link to the first leaderboard and list any others. At a terminal, open it unless --no-browser."""
     link = address + pages.paths[0][1]
     print(link, flush=True)
     if len(pages.paths) > 1:

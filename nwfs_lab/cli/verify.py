@@ -1,14 +1,13 @@
-"""nwfs-lab verify"""
+"""`nwfs-lab verify`: check a pack, which is a sweep in one file, and with --rerun repeat its sweep."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import textwrap
 from argparse import Namespace
 from pathlib import Path
 
-from nwfs_lab.cli.console import Terminal, say, show_table
+from nwfs_lab.cli.console import Terminal, say, show_table, wrapped
 from nwfs_lab.experiment import load_results
 from nwfs_lab.support import PACKAGE, InputError, counted
 from nwfs_lab.tasks.packs import (
@@ -27,6 +26,7 @@ MAX_SHOWN = 100  # differences
 
 
 def main(arguments: Namespace) -> int:
+    """Verify the pack, and print what differs. Return 1 if anything does or a verdict falls, and else 0."""
     if arguments.to and not arguments.rerun:
         raise InputError("--to is the folder of a rerun. Add --rerun, or leave it out.")
     pack = read_pack(arguments.file.expanduser())
@@ -41,19 +41,24 @@ def main(arguments: Namespace) -> int:
     if not arguments.rerun:
         return int(bool(found.differences))
     with tempfile.TemporaryDirectory() as scratch:
-        holds = _rerun(pack, (arguments.to or Path(scratch)).expanduser().absolute(), keeps=bool(arguments.to))
+        folder = (arguments.to or Path(scratch)).expanduser().absolute()
+        holds = _rerun(pack, folder, keeps=bool(arguments.to))
     return int(bool(found.differences) or not holds)
 
 
 def _show_differences(differences: list[str], if_none: str) -> None:
+    """Print the first differences and the count of all, or `if_none` if there are none."""
     for line in differences[:MAX_SHOWN]:
         say(line, "red")
-    shown = f" The first {MAX_SHOWN} are shown." * (len(differences) > MAX_SHOWN)
+    shown = f" The first {MAX_SHOWN} are shown." if len(differences) > MAX_SHOWN else ""
     say(f"{counted(len(differences), 'difference')}.{shown}" if differences else if_none, "bold")
 
 
 def _rerun(pack: Pack, folder: Path, *, keeps: bool) -> bool:
-    """Repeat the sweep in a process of its own, which has the pack's modules. Return whether the results hold."""
+    """Repeat the sweep in a process of its own, which has the pack's modules. Return whether the results hold.
+
+    The pack is unpacked into `folder`. `keeps` says that the user keeps that folder, which then gets a report too.
+    """
     with refusing_damage(pack.path):
         unpack(pack, folder)
         needs = list(needs_of(pack))
@@ -69,15 +74,15 @@ def _rerun(pack: Pack, folder: Path, *, keeps: bool) -> bool:
     if subprocess.run([sys.executable, "-P", "-c", start], cwd=folder, env=environment).returncode:
         raise InputError("The sweep could not be repeated, for the reason above. If a library is missing, install it.")
 
-    repeat = compared_with_repeat(pack.results, load_results(folder / "outputs", NAME))
+    compared = compared_with_repeat(pack.results, load_results(folder / "outputs", NAME))
     say()
-    show_table(["heuristic", "rows", "the same", ""], repeat.methods, left=4)
-    _show_differences(repeat.differences, "No row differs that should have repeated.")
-    for verdict in repeat.verdicts:
-        say(textwrap.fill(verdict, 110))
+    show_table(["heuristic", "rows", "the same", ""], compared.methods, left=4)
+    _show_differences(compared.differences, "No row differs that should have repeated.")
+    for verdict in compared.verdicts:
+        say(wrapped(verdict))
     if keeps:
         say(f"Results: {folder / 'outputs' / NAME}")
-    return repeat.stands and not repeat.differences
+    return compared.stands and not compared.differences
 
 
 def repeat(path: str, report: bool) -> None:
