@@ -1,4 +1,4 @@
-"""From Hydra's files and overrides to checked settings."""
+"""Turn Hydra's config files and the command line's KEY=VALUE overrides into the checked settings of sweeps."""
 
 from nwfs_lab.config.composing import compose, given_names
 from nwfs_lab.config.files import Configs

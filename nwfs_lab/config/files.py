@@ -1,4 +1,7 @@
-"""Config files: the user's folder first, then the built-in one, composed by Hydra."""
+"""Find and read YAML config files, in the user's folders first and then the built-in one, and let Hydra compose them.
+
+A group is a subfolder, such as experiment/ or heuristic/, and "" stands for the folder itself.
+"""
 
 import contextlib
 import gzip
@@ -26,9 +29,13 @@ Folders = Sequence[str | Path] | str | Path | None
 
 
 class Configs:
+    """The folders in which config files are looked for, and the name of the main file."""
+
     def __init__(self, folders: Folders = None, name: str = "config") -> None:
-        """Of several folders, the last wins, as a later override does."""
-        given = [] if folders is None else [folders] if isinstance(folders, str | Path) else list(folders)
+        """Check that the folders and the main file exist. Of several folders, the last wins."""
+        if isinstance(folders, str | Path):
+            folders = [folders]
+        given = [] if folders is None else list(folders)
         for folder in given:
             if not Path(folder).is_dir():
                 raise InputError(f'The config folder "{folder}" does not exist. Check --config-dir.')
@@ -39,10 +46,14 @@ class Configs:
             raise unknown("config", self.name, self.names(""), " Give its folder with --config-dir.")
 
     def names(self, group: str) -> list[str]:
+        """Return the sorted names of a group's config files, in all the folders."""
         return sorted({path.stem for folder in self.folders for path in (folder / group).glob("*.yaml")})
 
     def compose(self, experiment: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The unresolved values, and any `hydra.sweeper.params`."""
+        """Return the values of the main config with an experiment's on top, and any `hydra.sweeper.params`.
+
+        The built-in config gives the defaults. No ${...} is resolved yet.
+        """
         if experiment is not None and experiment not in self.names("experiment"):
             raise unknown("experiment", experiment, self.names("experiment"))
         if experiment is None and len(self.folders) == 1:
@@ -75,36 +86,44 @@ class Configs:
                 )
             values |= layer | (nested or {})
             params |= values.pop("hydra", {}).get("sweeper", {}).get("params") or {}
-        return values | (self._place(values) if experiment is None else {}), params
+        if experiment is None:
+            values |= self._present_location(values)
+        return values, params
 
-    def _place(self, values: dict[str, Any]) -> dict[str, Any]:
-        """A saved config that lies with its results runs where they are now, wherever they were written."""
+    def _present_location(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Return the `name` and `output_dir` at which a config that was saved with its results lies at present.
+
+        Thus a folder of results that has been moved runs again where it is. For any other config, return {}.
+        """
         folder = Path(os.path.abspath(self._path("", self.name).parent))
         if self.name != "config" or not (folder / RECORD_FILE).exists():
             return {}
         saved = yaml.safe_load(_saved_config(folder))
-        output_dir = (
-            folder.parent.relative_to(Path.cwd()) if folder.parent.is_relative_to(Path.cwd()) else folder.parent
-        )
+        output_dir = folder.parent
+        if output_dir.is_relative_to(Path.cwd()):
+            output_dir = output_dir.relative_to(Path.cwd())
         here = {"name": escaped(folder.name), "output_dir": escaped(str(output_dir))}
-        # A name or folder that the user has since written into the file is meant.
+        # A name or folder that the user has since written into the file stays.
         return {key: value for key, value in here.items() if saved.get(key, values[key]) == values[key]}
 
     def preset(self, group: str, name: str) -> dict[str, Any]:
-        """The entry that GROUP/NAME.yaml stands for."""
+        """Return the entry that GROUP/NAME.yaml stands for: a plugin's name, a label and options."""
         return {"name": name, "label": name} | self._read(self._path(group, name))
 
     def _path(self, group: str, name: str) -> Path:
+        """Return the path of GROUP/NAME.yaml in the first folder that has it."""
         paths = (folder / group / f"{name}.yaml" for folder in self.folders)
         return next(path for path in paths if path.exists())
 
     @staticmethod
     def _load(search_path: ConfigSearchPathImpl, name: str) -> dict[str, Any]:
+        """Return the unresolved values that Hydra composes from one config file and its list of defaults."""
         config = ConfigLoaderImpl(search_path).load_configuration(name, [], RunMode.RUN, from_shell=False)
         return OmegaConf.to_container(config)  # type: ignore[return-value]
 
     @staticmethod
     def _read(path: Path) -> dict[str, Any]:
+        """Return one file's unresolved values, without composing. Raise InputError if it is no readable mapping."""
         try:
             values = OmegaConf.to_container(load(path)[0])
         except (OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
@@ -115,11 +134,13 @@ class Configs:
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:
+    """Return the error for a config file that cannot be read, with the reason on one line."""
     reason = " ".join(str(error).partition("Config search path")[0].split())
     return InputError(f"{path} cannot be read: {reason}. Correct the file.")
 
 
 def _saved_config(folder: Path) -> str:
+    """Return the config's text as it was stored in a folder's record of results, or "{}" if that cannot be read."""
     with contextlib.suppress(Exception):  # a damaged record is reported where it is needed
         return str(json.loads(gzip.decompress((folder / RECORD_FILE).read_bytes()))["about"]["config"])
     return "{}"

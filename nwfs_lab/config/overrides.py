@@ -1,4 +1,8 @@
-"""Hydra's override grammar, read into keys and lists of values."""
+"""Read overrides, the KEY=VALUE words of a command line in Hydra's grammar, into keys and lists of values.
+
+An axis is a key over whose values a sweep runs. The groups are the axes that name plugins (heuristic, instances and
+shop), and a plugin's option is set as GROUP.OPTION=VALUE.
+"""
 
 import os
 import re
@@ -20,61 +24,55 @@ _PATH_KEYS = ("instances.path", "test.path", "output_dir", "reference", "publish
 
 @dataclass(frozen=True)
 class KeyChange:
+    """One override as it was read: a key, and the values to set, append or remove."""
+
     key: str
     values: list[Any]
     sign: str = ""  # before the key: + adds it or appends to it, ++ sets it whether or not it exists, ~ removes
-    added: bool = False  # by an earlier override, so that the key is known
+    added: bool = False  # whether an earlier override added the key, so that it is known
 
     @property
     def deletes(self) -> bool:
-        """The key, or these of its values."""
+        """Whether the override removes the key, or these of its values."""
         return self.sign == "~"
 
     @property
     def appends(self) -> bool:
+        """Whether the override adds entries to a group, and keeps those that are there."""
         return self.sign == "+" and self.key in GROUPS
 
     @property
     def sets_dicts(self) -> bool:
-        """Whether each value is a dict that later overrides add to. An axis's dict is a whole entry."""
+        """Whether each value is a dict that later overrides add to. An axis's dict is not, as it is a whole entry."""
         are_dicts = bool(self.values) and all(isinstance(value, dict) for value in self.values)
         return are_dicts and not self.deletes and self.key not in AXES
 
     @property
     def items(self) -> list[Any]:
-        """Its values, with those of a list among them one by one."""
+        """The override's values, with each list among them replaced by its items."""
         return [item for value in self.values for item in (value if isinstance(value, list) else [value])]
 
 
 def parse(text: str, choices: Callable[[str], list[str]]) -> KeyChange:
-    """Read one override. `choices(key)` gives the names that a glob picks from."""
+    """Read one override, or raise InputError. `choices(key)` gives the names that a glob picks from."""
     head, equals, raw = text.partition("=")
-    key, sign = head.lstrip("+~").strip(), "+" * min(2, len(head) - len(head.lstrip("+")))
+    key = head.lstrip("+~").strip()
     if head.startswith("~"):
         return KeyChange(key, parse(f"{key}={raw}", choices).values if equals else [], "~")
     if not equals:
         raise InputError(f'"{text}" is not an override. Write KEY=VALUE, as in heuristic=ait,cfi, with no spaces.')
+    pluses = len(head) - len(head.lstrip("+"))
+    sign = "+" * min(2, pluses)
     in_quotes = raw[:1] in ("'", '"')
     if key in _ROLE_KEYS and "=" in raw and not in_quotes and raw[0] not in "[{":
-        return KeyChange(key, [escaped(raw)], sign)  # its commas are no sweep
-    is_text = key in (*TEXT_KEYS, *_PATH_KEYS)
-    is_one_value = "," not in re.sub(r"\(.*\)" if key == "control" else r"\$\{.*?\}", "", raw)
-    # Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
-    if is_text and not in_quotes and raw != "null" and (is_one_value or (key in _PATH_KEYS and os.path.exists(raw))):
+        return KeyChange(key, [escaped(raw)], sign)  # the commas in COLUMN=ROLE,COLUMN=ROLE make no sweep
+    if not in_quotes and _is_one_text(key, raw):
         return KeyChange(key, [raw], sign)
     try:
         override = OverridesParser.create().parse_overrides([text])[0]
     except (HydraException, ValueError, OverflowError) as error:
-        # Hydra's lexer stops at an unquoted é or &, though such text has only one reading.
-        if (
-            not in_quotes
-            and not set(raw) & set("()[]{}")
-            and all(raw.split(","))
-            and key.replace(".", "_").isidentifier()
-        ):
-            return KeyChange(key, [_plain(part.strip()) for part in raw.split(",")], sign)
-        if not in_quotes and raw[:1] + raw[-1:] == "[]" and not set(raw[1:-1]) & set("[]{}'\""):
-            return KeyChange(key, [[_plain(part.strip()) for part in raw[1:-1].split(",")]], sign)
+        if not in_quotes and (values := _split_at_commas(key, raw)):
+            return KeyChange(key, values, sign)
         reason = str(error).strip().splitlines()[0]
         raise InputError(
             f'Cannot read the override "{text}": {reason}. Separate values by commas, and put text with '
@@ -83,8 +81,35 @@ def parse(text: str, choices: Callable[[str], list[str]]) -> KeyChange:
     return KeyChange(key, _values(text, override, lambda: choices(key)), sign)
 
 
+def _is_one_text(key: str, raw: str) -> bool:
+    """Return whether an unquoted value is one name or path, to be taken as it was typed.
+
+    Hydra would read the name 1.10 as 1.1, and split the path "a,b.txt".
+    """
+    if key not in (*TEXT_KEYS, *_PATH_KEYS) or raw == "null":
+        return False
+    # A comma separates nothing within a method's brackets, as in ig(d=2,r=1), or within ${...}.
+    enclosed = r"\(.*\)" if key == "control" else r"\$\{.*?\}"
+    return "," not in re.sub(enclosed, "", raw) or (key in _PATH_KEYS and os.path.exists(raw))
+
+
+def _split_at_commas(key: str, raw: str) -> list[Any]:
+    """Return the values of a plain a,b or [a,b] that Hydra refused, or [] if the text is anything more.
+
+    Hydra's lexer stops at an unquoted é or &, though such text has only one reading.
+    """
+    if not set(raw) & set("()[]{}") and all(raw.split(",")) and key.replace(".", "_").isidentifier():
+        return [_plain(part.strip()) for part in raw.split(",")]
+    if raw.startswith("[") and raw.endswith("]") and not set(raw[1:-1]) & set("[]{}'\""):
+        return [[_plain(part.strip()) for part in raw[1:-1].split(",")]]
+    return []
+
+
 def with_dicts_merged(changes: list[KeyChange]) -> list[KeyChange]:
-    """Add to each dict the entries that earlier overrides gave its key, as Hydra does. Swept dicts meet in all ways."""
+    """Return the changes, with each dict given the entries that earlier overrides gave its key, as Hydra does.
+
+    Where two overrides each sweep several dicts, every pair of them is merged.
+    """
     merged = []
     latest: dict[str, KeyChange] = {}
     for change in changes:
@@ -97,13 +122,14 @@ def with_dicts_merged(changes: list[KeyChange]) -> list[KeyChange]:
 
 
 def _merged(old: Any, new: Any) -> Any:
+    """Return two dicts merged at every depth, with `new` winning. If either is no dict, return `new`."""
     if isinstance(old, dict) and isinstance(new, dict):
         return old | {key: _merged(old.get(key), value) for key, value in new.items()}
     return new
 
 
 def option_of(key: str) -> str:
-    """Return the option that a key names, with or without its group's prefix. An entry of a dict has no key."""
+    """Return the option that a key names, with or without its group's prefix. Refuse a key for an entry of a dict."""
     group, dot, option = key.partition(".")
     if not (dot and group in GROUPS):
         option = key
@@ -114,7 +140,7 @@ def option_of(key: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """Text as a value that the grammar reads back unchanged."""
+    """Return text in quotes, as an override's value that the grammar reads back unchanged."""
     return str(QuotedString(escaped(text), Quote.single).with_quotes())
 
 
@@ -132,6 +158,7 @@ def single_values(texts: list[str], plugin: str = "") -> dict[str, Any]:
 
 
 def _plain(part: str) -> Any:
+    """Return one value as Hydra reads it, such as a number, or as text if Hydra cannot read it."""
     try:
         return OverridesParser.create().parse_overrides([f"key={part}"])[0].value()
     except HydraException:
@@ -139,6 +166,10 @@ def _plain(part: str) -> Any:
 
 
 def _values(text: str, override: Override, choices: Callable[[], list[str]]) -> list[Any]:
+    """Return the values of an override that Hydra has parsed, with any glob, range or list of choices written out.
+
+    Raise InputError for a glob that matches nothing, a range that is too long, and an interval.
+    """
     sweep = override._value
     if isinstance(sweep, Glob):
         if not (matches := sweep.filter(choices())):

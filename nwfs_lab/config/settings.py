@@ -1,4 +1,9 @@
-"""The typed settings of one sweep. Their defaults are in conf/config.yaml."""
+"""The typed settings of one sweep, and the checks on their values. Their defaults are in conf/config.yaml.
+
+An axis is a key with a list of values, and a sweep runs every combination of them. α is the weight of the makespan in
+what is minimised, or "front" for the whole trade-off. ρ scales a time budget, and r counts a heuristic's passes. A plan
+is played by simulating it on times that vary from the planned ones.
+"""
 
 import os
 import re
@@ -35,10 +40,12 @@ _EXPECTED = {
 
 @dataclass
 class Settings:
+    """All that one sweep is asked to do, with a field for each key of its config."""
+
     # Each entry is {"name": a plugin, "label": what results call it (optional), its options}.
     heuristic: list[Any] = MISSING
     instances: list[Any] = MISSING
-    shop: list[Any] = MISSING  # or [None], which leaves each instance in its own
+    shop: list[Any] = MISSING  # or [None], which leaves each instance in its own shop
     objective: list[Any] = MISSING
     alpha: list[Any] = MISSING
     rho: list[Any] = MISSING
@@ -68,7 +75,7 @@ class Settings:
 
     @property
     def goals(self) -> list[tuple[str | None, Any]]:
-        """Each objective with each α. The objective is None unless one was named, and makespan has α=1 alone."""
+        """The distinct pairs of an objective and α. The objective is None unless named, and makespan has only α=1."""
         pairs = product(self.objective, self.alpha)
         return _distinct([(name, 1.0 if name == MAKESPAN else alpha) for name, alpha in pairs])
 
@@ -79,7 +86,7 @@ class Settings:
 
     @property
     def conditions(self) -> list[dict[str, Any]]:
-        """Under which each plan is played. One empty dict if it is not."""
+        """The combinations of variation, policy and scenarios under which plans are played, or [{}] if none is."""
         if self.variation == [None]:
             return [{}]
         return [
@@ -88,10 +95,11 @@ class Settings:
 
     @property
     def resources(self) -> Resources:
+        """The settings that say where solves run, on how many workers, and for how long at most."""
         return Resources(self.n_jobs, self.timeout, self.debug, self.backend, self.scheduler)
 
     def to_yaml(self) -> str:
-        """Enough to run the sweep again. Switches that describe one attempt are left at their defaults."""
+        """Return a config that runs the sweep again, with `fresh` and `debug` off, as they describe one attempt."""
         values = asdict(self) | {"fresh": False, "debug": False}
         return yaml_text(escaped(values))
 
@@ -100,34 +108,11 @@ KEYS = tuple(entry.name for entry in fields(Settings))
 
 
 def checked(values: dict[str, Any]) -> Settings:
-    """Check types with the structured config, then ranges."""
-    for key in values.keys() - KEYS:
-        raise unknown("key", key, KEYS)
-    schema = OmegaConf.structured(Settings)
-    scalars = {}
-    for key in values.keys() - {*AXES, "notes"}:
-        try:
-            schema[key] = escaped(values[key])
-            scalars[key] = schema[key]
-        except OmegaConfBaseException:
-            expected = (
-                "true or false" if Settings.__annotations__[key] is bool else _EXPECTED.get(key, "one text value")
-            )
-            raise InputError(f"{key}={values[key]} is not allowed. Give {expected}.") from None
-    settings = Settings(**{key: values[key] for key in (*AXES, "notes")}, **scalars)
-
+    """Return a config's values as settings, with repeats dropped and a name filled in, or raise InputError."""
+    settings = _typed(values)
     if settings.format > FORMAT:
         raise InputError(f"The config has format {settings.format}, from a newer nwfs_lab. Upgrade nwfs_lab.")
-    for key in ("alpha", "rho", "r", "seed", "variation", "scenarios"):
-        for text in (value for value in values[key] if isinstance(value, str) and "," in value):
-            raise InputError(f'{key} is the text "{text}". Write a list in brackets, with decimal points: [0, 0.5].')
-    settings.alpha = _distinct(
-        [alpha if alpha == FRONT else checked_alpha(unquoted(alpha)) for alpha in settings.alpha]
-    )
-    if settings.rho != [None]:
-        settings.rho = _distinct([_checked_rho(rho) for rho in settings.rho])
-    settings.r = _distinct([None if r is None else whole_number("r", unquoted(r)) for r in settings.r])
-    settings.seed = _distinct([whole_number("seed", unquoted(seed)) for seed in settings.seed])
+    _check_numbers(settings)
     _check_uncertainty(settings)
     _check_objectives(settings)
     if FRONT in settings.alpha:
@@ -135,7 +120,55 @@ def checked(values: dict[str, Any]) -> Settings:
     for key in AXES:
         if not getattr(settings, key):
             raise InputError(f"{key} has no values, so there is nothing to run. Give at least one.")
-    check_reference(settings.reference)
+    _check_single_values(settings)
+    if settings.scheduler:
+        settings.backend = "dask"
+    if settings.name is None:
+        settings.name = _default_name(settings)
+    _check_name(settings.name)
+    return settings
+
+
+def _typed(values: dict[str, Any]) -> Settings:
+    """Return the values as settings. Raise InputError for an unknown key, or a single value of the wrong type."""
+    if strange := values.keys() - KEYS:
+        raise unknown("key", next(iter(strange)), KEYS)
+    schema = OmegaConf.structured(Settings)
+    scalars = {}
+    for key in values.keys() - {*AXES, "notes"}:
+        try:
+            schema[key] = escaped(values[key])
+            scalars[key] = schema[key]
+        except OmegaConfBaseException:
+            is_switch = Settings.__annotations__[key] is bool
+            expected = "true or false" if is_switch else _EXPECTED.get(key, "one text value")
+            raise InputError(f"{key}={values[key]} is not allowed. Give {expected}.") from None
+    return Settings(**{key: values[key] for key in (*AXES, "notes")}, **scalars)
+
+
+def _check_numbers(settings: Settings) -> None:
+    """Refuse text with commas on an axis of numbers. Then check α, ρ, r and the seeds, and drop repeats, in place."""
+    for key in ("alpha", "rho", "r", "seed", "variation", "scenarios"):
+        for value in getattr(settings, key):
+            if isinstance(value, str) and "," in value:
+                raise InputError(
+                    f'{key} is the text "{value}". Write a list in brackets, with decimal points: [0, 0.5].'
+                )
+    settings.alpha = _distinct(
+        [alpha if alpha == FRONT else checked_alpha(unquoted(alpha)) for alpha in settings.alpha]
+    )
+    if settings.rho != [None]:
+        settings.rho = _distinct([_checked_rho(rho) for rho in settings.rho])
+    settings.r = _distinct([None if r is None else whole_number("r", unquoted(r)) for r in settings.r])
+    settings.seed = _distinct([whole_number("seed", unquoted(seed)) for seed in settings.seed])
+
+
+def _check_single_values(settings: Settings) -> None:
+    """Raise InputError for a bad reference, backend, time limit, thesis study, key of a note or number of workers."""
+    if settings.reference not in REFERENCES and not os.path.isfile(os.path.expanduser(settings.reference)):
+        raise unknown(
+            "reference", settings.reference, REFERENCES, " Or give the path of a table; no file has this one."
+        )
     if settings.backend not in BACKENDS:
         raise unknown("backend", settings.backend, BACKENDS)
     for key in ("timeout", "reference_time_limit"):
@@ -151,24 +184,23 @@ def checked(values: dict[str, Any]) -> Settings:
             )
     if settings.n_jobs == 0:
         raise InputError("n_jobs=0 is not allowed. Give a number of workers, or -1 for one on each core.")
-    if settings.scheduler:
-        settings.backend = "dask"
-    if settings.name is None:
-        sets = _distinct([entry.get("label", entry["name"]) for entry in settings.instances])
-        settings.name = re.sub(r"[/\\]", "_", "_".join(sets))[:60]
-        settings.name = NOT_ON_WINDOWS.sub("_", settings.name) if os.name == "nt" else settings.name
-    check_name(settings.name)
-    return settings
+
+
+def _default_name(settings: Settings) -> str:
+    """Return a name for the sweep's folder, made of the names of its instance sets."""
+    sets = _distinct([entry.get("label", entry["name"]) for entry in settings.instances])
+    name = re.sub(r"[/\\]", "_", "_".join(sets))[:60]
+    return NOT_ON_WINDOWS.sub("_", name) if os.name == "nt" else name
 
 
 def _checked_rho(given: Any) -> int | float:
-    """Return a whole ρ as a whole number, so that 30 and 30.0 are one value, and print alike."""
+    """Return ρ as a positive number. A whole one is an int, so that 30 and 30.0 are one value, and print alike."""
     rho = float(f"{positive_number('rho', 'null' if given is None else unquoted(given)):.12g}")
     return int(rho) if rho.is_integer() and rho < 2**53 else rho
 
 
 def _check_front(settings: Settings) -> None:
-    """Refuse the keys that speak of single plans."""
+    """Raise InputError if alpha=front comes with another α, the objective makespan, or a key for single plans."""
     if not settings.is_front:
         raise InputError("alpha=front is scored by other measures than a single α is. Run it as a sweep of its own.")
     if MAKESPAN in settings.objective:
@@ -187,6 +219,7 @@ def _check_front(settings: Settings) -> None:
 
 
 def _check_objectives(settings: Settings) -> None:
+    """Make named objectives distinct in place, with null as total completion time. Refuse them in a thesis study."""
     if settings.objective == [None]:
         return
     settings.objective = _distinct([TCT if name is None else str(name) for name in settings.objective])
@@ -195,6 +228,10 @@ def _check_objectives(settings: Settings) -> None:
 
 
 def _check_uncertainty(settings: Settings) -> None:
+    """Check the keys by which plans are played (policy, variation and scenarios), and drop repeats, in place.
+
+    A policy other than "static" that is given no variation gets a variation of 0.
+    """
     for policy in settings.policy:
         if policy not in POLICIES:
             raise unknown("policy", policy, POLICIES)
@@ -209,19 +246,16 @@ def _check_uncertainty(settings: Settings) -> None:
         [whole_number("scenarios", unquoted(count), minimum=1) for count in settings.scenarios]
     )
     for key, maximum in (("variation", MAX_VARIATION), ("scenarios", MAX_SCENARIOS)):
-        for value in (value for value in getattr(settings, key) if (value or 0) > maximum):
-            share = " It is a share of the mean: 0.3 for 30%." * (key == "variation")
-            raise InputError(f"{key}={value:g} is not allowed. Give at most {maximum:,}.{share}")
+        for value in getattr(settings, key):
+            if (value or 0) > maximum:
+                share = " It is a share of the mean: 0.3 for 30%." if key == "variation" else ""
+                raise InputError(f"{key}={value:g} is not allowed. Give at most {maximum:,}.{share}")
     if settings.variation == [None] and len(settings.scenarios) > 1:
         raise InputError("scenarios has no effect without variation. Set that too, as in variation=0.3.")
 
 
-def check_reference(reference: str) -> None:
-    if reference not in REFERENCES and not os.path.isfile(os.path.expanduser(reference)):
-        raise unknown("reference", reference, REFERENCES, " Or give the path of a table; no file has this one.")
-
-
-def check_name(name: str) -> None:
+def _check_name(name: str) -> None:
+    """Raise InputError if a sweep's name cannot be that of a folder among the outputs."""
     if _RESERVED.fullmatch(name) or len(name.encode(errors="replace")) > 200:
         raise InputError(
             f'name="{name}" cannot be a folder among the outputs. Choose a short name without slashes or a leading dot.'
@@ -235,7 +269,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def escaped(value: Any) -> Any:
-    """Keep OmegaConf from reading ${...} in users' text as an interpolation."""
+    """Return a value with each ${ in its text escaped, at any depth, so that OmegaConf sees no interpolation."""
     if isinstance(value, dict):
         return {key: escaped(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -249,7 +283,7 @@ def yaml_text(values: dict[str, Any]) -> str:
 
 
 class _Dumper(yaml.SafeDumper):
-    """Quotes text such as 1e3, which OmegaConf would read back as a number."""
+    """A YAML writer that quotes text such as 1e3, which OmegaConf would read back as a number."""
 
 
 _Dumper.add_implicit_resolver(
