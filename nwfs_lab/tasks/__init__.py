@@ -1,4 +1,4 @@
-"""A file for each thing that a user asks: a sweep, a front, a new or checked plugin."""
+"""What a user asks for: a sweep, a tuning, a comparison, a front, a pack, or a new or checked plugin."""
 
 import lazy_loader
 

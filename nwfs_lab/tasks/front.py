@@ -1,4 +1,4 @@
-"""The trade-off between the makespan and total completion time, or another objective."""
+"""Find the Pareto front of the makespan against total completion time, or against another objective."""
 
 from pathlib import Path
 from typing import Any
@@ -47,8 +47,10 @@ class ParetoFront(list[Schedule]):
         from nwfs_lab.report.figures import front_figure
 
         second = Objective(self[0].instance, 0, self.criterion)
-        # By plain calls, either could take far longer than the front did.
-        marked = {"AIT": solve(second.instance, "ait")} if is_compiled(Objective(second.instance, 1)) else {}
+        # Only where they run as compiled code, since either could otherwise take far longer than the front did.
+        marked = {}
+        if is_compiled(Objective(second.instance, 1)):
+            marked["AIT"] = solve(second.instance, "ait")
         if is_compiled(second):
             marked["CFI"] = solve(second.instance, "cfi", objective=None if second.has_weights else second)
         front_figure(self, self.exact, marked, second).save(Path(path))
@@ -83,11 +85,12 @@ def pareto_front(
     """
     instance = as_instance(instance)
     criterion = DEFAULT_CRITERION if objective is None else checked_criterion(objective, instance)
-    # The copy takes its distance matrix away with it.
+    # The search works on a copy, so that the caller's instance is not left holding a distance matrix.
     second = Objective(instance.copy(), 0, DEFAULT_CRITERION if criterion.is_makespan else criterion)
     rng = stream(whole_number("seed", seed), instance.digest)
     budget = Budget(instance.n_jobs, time_limit=time_limit, iterations=iterations)
-    found = whole_front(second, Budget(1, time_limit=_EXACT_SECONDS) if budget.is_default else budget.part(PROOF_SHARE))
+    proof_budget = Budget(1, time_limit=_EXACT_SECONDS) if budget.is_default else budget.part(PROOF_SHARE)
+    found = whole_front(second, proof_budget)
     if not found:
         if budget.is_default:
             budget.seconds = budget.elapsed + DEFAULT_TIME_PER_JOB * instance.n_jobs

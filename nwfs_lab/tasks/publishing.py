@@ -1,4 +1,7 @@
-"""Results go to their folder, their report and MLflow, and take the place of nothing that is worth keeping."""
+"""Write results to their folder, their report and MLflow, without overwriting anything that is worth keeping.
+
+A folder's record is the file from which its results can be loaded again.
+"""
 
 import shlex
 from collections.abc import Callable, Iterator, Mapping
@@ -17,12 +20,14 @@ from nwfs_lab.tracking import surviving_mlflow, track
 
 
 def claimed_folder(settings: Settings, record: str, observer: Observer) -> Folder:
+    """Return the folder for the results, or raise InputError if writing there would fail or overwrite others' files."""
     folder = Folder(folder_of(settings), record, observer.warn)
     folder.claim(report=settings.report)
     return folder
 
 
 def folder_of(settings: Settings) -> Path:
+    """Return the path of a sweep's results, which is OUTPUT_DIR/NAME."""
     return Path(settings.output_dir).expanduser() / str(settings.name)
 
 
@@ -33,10 +38,11 @@ def saved(
     to_keep: Callable[[], Mapping[str, str] | None],
     observer: Observer,
 ) -> Iterator[None]:
-    """Save the results, then hold the lock for the report and MLflow.
+    """Write the files of results, then hold a lock while the block writes the report and logs to MLflow.
 
-    `to_keep` looks at the folder's earlier results. It gives None if the new ones repeat them, and otherwise the
-    argument of `Folder.keep_a_copy`.
+    If the folder has earlier results, `to_keep` is asked about them. It returns None if the new ones repeat them.
+    Otherwise they are first copied to another folder, and it returns the true text of their files that a user may have
+    edited.
     """
     # Two sweeps at once would each miss the other's MLflow runs, and log them twice.
     with FileLock(folder.path.parent / ".publish.lock"):
@@ -54,8 +60,11 @@ def saved(
 def publish(
     results: Results, folder: Folder, settings: Settings, observer: Observer, scored: Callable[[Results], None]
 ) -> None:
-    """`scored` hears of the results once they are saved, ahead of the report and MLflow."""
-    with saved(folder, results.files(), partial(_to_keep, results, folder.path, settings), observer):
+    """Save a sweep's results, then write its report and log it to MLflow, if the settings ask for those.
+
+    `scored` is called with the results once they are saved, ahead of the report and MLflow.
+    """
+    with saved(folder, results.files(), partial(_earlier_files_to_keep, results, folder.path, settings), observer):
         results.add_records(folder.path)
         scored(results)
         tracking = track(results, folder.path.parent, observer.warn) if settings.tracking else None
@@ -69,10 +78,14 @@ def publish(
                 )
 
 
-def _to_keep(results: Results, folder: Path, settings: Settings) -> dict[str, str] | None:
+def _earlier_files_to_keep(results: Results, folder: Path, settings: Settings) -> dict[str, str] | None:
+    """Return the tables and the config of the folder's earlier sweep, as its record has them, by file name.
+
+    Return None if the new results repeat it, so that no copy is needed, and {} if its record cannot be read.
+    """
     try:
         earlier = load_results(folder.parent, folder.name)
-    except InputError:  # damaged or newer: its other files may be all that is left of it
+    except InputError:  # the record is damaged or newer, and the other files may be all that is left of the sweep
         return {}
     if results.repeats(earlier, fresh=settings.fresh):
         return None

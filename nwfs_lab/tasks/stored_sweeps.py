@@ -1,4 +1,4 @@
-"""Score stored sweeps together. Nothing is solved."""
+"""Compare sweeps that were run before, by scoring their stored results together. Nothing is solved."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -70,6 +70,7 @@ def compare(
 
 
 def _texts(given: str | Iterable[str] | None) -> list[str]:
+    """Return one text, several or None as a list of texts."""
     return [given] if isinstance(given, str) else [str(text) for text in given or ()]
 
 
@@ -80,10 +81,12 @@ def carry_out_comparing(
     observer: Observer,
     scored: Callable[[Results], None] = lambda _: None,
 ) -> tuple[Settings, Results]:
+    """Merge the named sweeps, publish the result as a sweep of its own, and return its settings and its results.
+
+    `selection` picks and renames methods. `scored` is called with the results once they are saved, ahead of the report.
+    """
     registry = load_registry(observer)
-    stems = [Path(os.path.abspath(name)).name for name in names]
-    default = "_vs_".join(stems)[:150].lstrip(".") if len(stems) > 1 else "_".join([*stems, "compared"]).lstrip(".")
-    (settings,) = compose([f"name={quoted(default)}", *overrides], Configs(), registry)
+    (settings,) = compose([f"name={quoted(_default_name(names))}", *overrides], Configs(), registry)
     if settings.reference == "exact":
         raise InputError(
             "Comparing solves nothing. Run a sweep with reference=exact: the default then uses its proofs."
@@ -96,13 +99,22 @@ def carry_out_comparing(
         raise InputError(f'"{settings.name}" is one of the sweeps to compare. Give the result another name.')
     sweeps = [withdraw_unsound_proofs(load_results(folder.parent, folder.name)) for folder in folders]
     for sweep, folder in zip(sweeps, folders, strict=True):
-        # A kept copy has its sweep's old name inside.
-        sweep.name = folder.name if [other.name for other in folders].count(folder.name) == 1 else str(folder)
+        # Each goes by its folder, since a kept copy has its sweep's old name inside.
+        is_unique = [other.name for other in folders].count(folder.name) == 1
+        sweep.name = folder.name if is_unique else str(folder)
     results = merged(sweeps, settings, selection, registry, observer.warn)
     publish(results, claimed_folder(settings, RECORD_FILE, observer), settings, observer, scored)
     return settings, results
 
 
+def _default_name(names: list[str]) -> str:
+    """Return A_vs_B for several sweeps, and A_compared for one."""
+    stems = [Path(os.path.abspath(name)).name for name in names]
+    name = "_vs_".join(stems)[:150] if len(stems) > 1 else "_".join([*stems, "compared"])
+    return name.lstrip(".")
+
+
 def _folder(name: str, output_dir: Path) -> Path:
+    """Return a sweep's folder: that of this name in `output_dir`, or else the name as a path, if a sweep is there."""
     is_path = not (output_dir / name / RECORD_FILE).exists() and Path(name, RECORD_FILE).exists()
     return Path(os.path.abspath(name)) if is_path else output_dir / name

@@ -1,4 +1,8 @@
-"""A whole sweep, from overrides to files and MLflow."""
+"""Run a sweep, which is every chosen heuristic on every chosen instance, from overrides to files and MLflow.
+
+Overrides are KEY=VALUE words that change the config. The registry holds all plugins, and an observer is told of
+progress and warnings.
+"""
 
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -57,12 +61,14 @@ def run(
 
 
 def words(overrides: Sequence[str] | str) -> list[str]:
+    """Return overrides as a list. One string is split as a shell would split it."""
     return shlex.split(overrides) if isinstance(overrides, str) else [str(text) for text in overrides]
 
 
 def load_registry(
     observer: Observer, heuristics: Heuristics = (), objectives: Heuristics = (), shops: Heuristics = ()
 ) -> Registry:
+    """Return a registry of all plugins and of a script's own functions, and warn of plugins that failed to load."""
     registry = Registry()
     for broken in registry.broken:
         observer.warn(str(broken))
@@ -73,7 +79,7 @@ def load_registry(
 
 
 def warn_of_unused(settings: Settings, registry: Registry, observer: Observer) -> None:
-    """Name each function of `objectives=` and `shops=` that the sweep does not use."""
+    """Warn of each function of `objectives=` and `shops=` that the sweep does not use."""
     shops = dict.fromkeys(entry and entry["name"] for entry in settings.shop)
     for kind, names in (("objective", settings.objective), ("shop", shops)):
         chosen = [name or "null" for name in names]
@@ -86,6 +92,7 @@ def warn_of_unused(settings: Settings, registry: Registry, observer: Observer) -
 
 
 def make_plans(sweeps: list[Settings], registry: Registry) -> list[SweepPlan]:
+    """Return each sweep's plan of runs and solves. They share one copy of the plugins' code for the workers."""
     freezer = Freezer(registry)
     return [make_plan(settings, freezer) for settings in sweeps]
 
@@ -93,7 +100,10 @@ def make_plans(sweeps: list[Settings], registry: Registry) -> list[SweepPlan]:
 def carry_out(
     plans: list[SweepPlan], observer: Observer, scored: Callable[[Results], None] = lambda results: None
 ) -> Iterator[Results]:
-    """`scored` hears of each sweep's results once they are saved, ahead of the report and MLflow."""
+    """Solve, score and publish each planned sweep in turn, and yield its results. All folders are checked first.
+
+    `scored` is called with each sweep's results once they are saved, ahead of the report and MLflow.
+    """
     folders = [claimed_folder(plan.settings, RECORD_FILE, observer) for plan in plans]
     for plan, folder in zip(plans, folders, strict=True):
         results = score(plan, gather(plan, observer), observer.warn)
@@ -101,10 +111,11 @@ def carry_out(
         yield results
 
 
-def _named(heuristics: Heuristics, kind: str) -> list[tuple[str, Callable[..., Any]]]:
-    if isinstance(heuristics, Mapping):
-        return list(heuristics.items())
-    functions = [heuristics] if callable(heuristics) else list(heuristics)
-    if not all(callable(function) and getattr(function, "__name__", "<").isidentifier() for function in functions):
+def _named(given: Heuristics, kind: str) -> list[tuple[str, Callable[..., Any]]]:
+    """Return a script's functions with their names. Raise InputError if one, such as a lambda, has no name."""
+    if isinstance(given, Mapping):
+        return list(given.items())
+    functions = [given] if callable(given) else list(given)
+    if not all(callable(function) and getattr(function, "__name__", "").isidentifier() for function in functions):
         raise InputError(f'{kind}s= takes named functions. Name the others: {kind}s={{"mine": function}}.')
     return [(function.__name__, function) for function in functions]

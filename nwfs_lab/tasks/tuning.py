@@ -1,4 +1,7 @@
-"""Tune a heuristic on one set of instances, then sweep its best setting against its default on another."""
+"""Tune a heuristic on one set of instances, then sweep its best setting against its default on another.
+
+A setting gives values to the heuristic's options, and a trial is one setting that was tried. The search is in racing/.
+"""
 
 import dataclasses
 import re
@@ -19,7 +22,7 @@ from nwfs_lab.tasks.sweep import Heuristics, load_registry, warn_of_unused, word
 from nwfs_lab.workers import keeping_workers
 from nwfs_lab.workers.frozen import Freezer
 
-_OF_A_SET = r"\binstances\.(?=\w)"
+_INSTANCES_PREFIX = r"\binstances\.(?=\w)"
 
 
 def tune(
@@ -62,14 +65,20 @@ def tune(
 def carry_out_tuning(
     tuning: Tuning, registry: Registry, observer: Observer, scored: Callable[[Results], None] = lambda results: None
 ) -> Results:
-    freezer, entry = Freezer(registry), tuning.training.heuristic[0]
+    """Race settings on the training set, sweep the best against the default on the test set, and publish that sweep.
+
+    Return its results, with the account of the race in `about["tuning"]`. A gain is called clear only if the test set
+    bears it out. `scored` is called with the results once they are saved, ahead of the report and MLflow.
+    """
+    freezer = Freezer(registry)
+    entry = tuning.training.heuristic[0]  # the heuristic at its default
     space = Space(tuning.space, registry.get("heuristic", entry["name"]), entry)
-    # Both sweeps are planned first, so that bad input shows before any work.
+    # Both sweeps, and each value of a choice, are planned first, so that bad input shows before any work.
     training = make_plan(tuning.training, freezer).sets
     try:
         test = make_plan(tuning.test, freezer).sets
     except InputError as error:
-        raise InputError(f"In the test set: {re.sub(_OF_A_SET, 'test.', str(error))}") from None
+        raise InputError(f"In the test set: {re.sub(_INSTANCES_PREFIX, 'test.', str(error))}") from None
     for dimension in tuning.space:
         if dimension.kind == "choice":
             entries = [entry | {dimension.option: value} for value in dimension.values]
@@ -77,7 +86,8 @@ def carry_out_tuning(
         if dimension.note:
             observer.notice(dimension.note)
     folder = claimed_folder(tuning.test, RECORD_FILE, observer)
-    solver, cautions = SettingSolver(tuning.training, training, freezer, observer), []
+    solver = SettingSolver(tuning.training, training, freezer, observer)
+    cautions = []
     test_instances = {instance for chosen in test for instance in chosen.instances}
     if shared := set(solver.instances) & test_instances:
         cautions.append(
@@ -108,7 +118,7 @@ def carry_out_tuning(
 
 
 def _leads_in_the_test(results: Results) -> bool:
-    """Whether the tuned setting, whose runs come first, is ranked and ahead of the default on average."""
+    """Return whether all runs are ranked, and the tuned setting, whose runs come first, is ahead on average."""
     summary = results.summary
     if not all(stored_standing(results.about, run).is_ranked for run in summary["run"]):
         return False
@@ -120,7 +130,7 @@ def _leads_in_the_test(results: Results) -> bool:
 
 
 def _in_words(chosen: Choice) -> str:
-    """As in "random with 50 jobs and 10 machines"."""
+    """Describe an instance set, as in "random with 50 jobs and 10 machines"."""
     options = options_in_words(chosen.options_text, is_built_in=chosen.plugin.built_in)
     shop = f" in the shop {chosen.shop.description}" if chosen.shop else ""
     return (f"{chosen.name} with {options}" if options else chosen.name) + shop

@@ -1,4 +1,4 @@
-"""Check that an objective gives one finite number for any schedule, and always the same."""
+"""Check that a user's objective gives one finite number for any schedule, and always the same."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,8 +15,9 @@ ORDERS = 30
 
 
 def check_objective(plugin: Plugin) -> Iterator[CheckResult]:
-    """On instances with due dates and weights, which is what most objectives read."""
-    rng, criterion = np.random.default_rng(0), Criterion(plugin.name, plugin.function)
+    """Yield the checks of an objective. The instances have due dates and weights, which most objectives read."""
+    rng = np.random.default_rng(0)
+    criterion = Criterion(plugin.name, plugin.function)
     times = rng.integers(1, 100, (12, 5))
     cases = {
         "an ordinary instance": Instance(times),
@@ -36,7 +37,8 @@ def check_objective(plugin: Plugin) -> Iterator[CheckResult]:
     for case, instance in instances.items():
         orders = [rng.permutation(instance.n_jobs) for _ in range(ORDERS)]
         try:
-            first, again = values(instance, orders), values(instance, orders[::-1])[::-1]
+            first = values(instance, orders)
+            again = values(instance, orders[::-1])[::-1]
         except InputError as error:
             yield CheckResult(f"a finite number for {case}", str(error))
             if instance is instances["an ordinary instance"]:
@@ -45,24 +47,24 @@ def check_objective(plugin: Plugin) -> Iterator[CheckResult]:
         yield CheckResult(f"a finite number for {case}")
         if instance is instances["an ordinary instance"]:
             advice = "Two calls differed. Keep no state between calls, and draw no random numbers."
-            yield CheckResult("the same schedule gives the same number", advice * (first != again))
+            yield CheckResult("the same schedule gives the same number", advice if first != again else "")
             advice = f"{ORDERS} orders all gave {first[0]}. Read the schedule's starts, ends or sequence."
-            yield CheckResult("it tells schedules apart", advice * (len(set(first)) == 1))
+            yield CheckResult("it tells schedules apart", advice if len(set(first)) == 1 else "")
             if criterion.is_declared_regular:
                 yield _check_regular(instance, criterion, orders)
 
 
 def _check_regular(instance: Instance, criterion: Criterion, orders: list[Any]) -> CheckResult:
-    """Delay jobs that are mostly late, and then jobs that are all early."""
+    """Check that delaying jobs never lowers the objective: first where most are late, then where all are early."""
     relaxed = instance.changed(job_data={**instance.job_data, "due": instance.job_data["due"] + instance.times.sum()})
     try:
         gains = (
-            gain_by_delay(Objective(shop, 0, criterion), Schedule(shop, order))
-            for shop in (instance, relaxed)
+            gain_by_delay(Objective(variant, 0, criterion), Schedule(variant, order))
+            for variant in (instance, relaxed)
             for order in orders[:5]
         )
         gain = next(filter(None, gains), "")
-        problem = gain and f"It is not: {gain}. Remove regular=True."
+        problem = f"It is not: {gain}. Remove regular=True." if gain else ""
     except InputError as error:
         problem = str(error)
     return CheckResult("it is regular, as declared", problem)

@@ -1,4 +1,4 @@
-"""Write a working plugin to start from."""
+"""Write a working plugin from a template, for `nwfs-lab plugins new`."""
 
 import keyword
 import re

@@ -1,4 +1,7 @@
-"""The file of a pack: a zip archive, with a manifest that has each member's SHA-256. Reading one runs none of it."""
+"""Write and read the file of a pack, which holds a sweep for others to verify. Reading one runs none of it.
+
+It is a zip archive, with a manifest that has each member's SHA-256.
+"""
 
 import hashlib
 import io
@@ -26,16 +29,19 @@ MAX_BYTES = 8 * 10**9  # unpacked
 
 @dataclass
 class Pack:
+    """A pack in memory: its manifest, and the content of each other member by name."""
+
     path: Path
     manifest: dict[str, Any]
     files: dict[str, bytes]
 
     @cached_property
     def results(self) -> Results:
+        """The sweep's results, as its packed record has them."""
         return results_from(self.files[RESULTS + RECORD_FILE], f"The record in {self.path}")
 
     def changed_files(self) -> list[str]:
-        """Return the members that the manifest does not have as they are."""
+        """Return the names of the members whose checksums differ from the manifest's, or are not in it."""
         return [name for name, content in self.files.items() if self.manifest["files"].get(name) != _sha256(content)]
 
 
@@ -44,6 +50,7 @@ def _sha256(content: bytes) -> str:
 
 
 def write_pack(path: Path, manifest: dict[str, Any], files: Mapping[str, str | bytes]) -> Pack:
+    """Write the files as a pack, with the format and their checksums added to the manifest, and return it."""
     contents = {name: text.encode(errors="replace") if isinstance(text, str) else text for name, text in files.items()}
     manifest = {"format": FORMAT, **manifest, "files": {name: _sha256(content) for name, content in contents.items()}}
     if odd := next(filter(_may_leave, contents), None):
@@ -79,6 +86,7 @@ def read_pack(path: Path) -> Pack:
 
 
 def _check_members(path: Path, members: list[zipfile.ZipInfo]) -> None:
+    """Raise InputError if a member is a link, leaves the folder or is there twice, or if all are too large."""
     seen = set()
     for member in members:
         _check_name(path, member.orig_filename)
@@ -100,6 +108,7 @@ def _may_leave(name: str) -> bool:
 
 
 def _check_name(path: Path, name: str) -> None:
+    """Raise InputError if a member's name could lead out of the folder into which the pack at `path` is unpacked."""
     if _may_leave(name):
         raise InputError(f'"{path}" is refused: the path "{name}" in it leaves its folder. Ask for a new pack.')
 
@@ -110,7 +119,10 @@ def _damaged(path: Path, reason: str) -> InputError:
 
 @contextmanager
 def refusing_damage(path: Path) -> Iterator[None]:
-    """Turn what goes wrong on a pack's content into a refusal. Any part of it may be missing, or of another type."""
+    """Turn an error within the block into an InputError which says that the pack is damaged.
+
+    Any part of a pack may be missing, or of another type than expected.
+    """
     of_files = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
     of_values = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, AssertionError, StopIteration)
     try:

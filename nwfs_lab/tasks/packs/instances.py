@@ -1,4 +1,8 @@
-"""A sweep's instances as lines of JSON. A shop stands there by its name, so reading one runs no plugin."""
+"""Write a sweep's instances as lines of JSON for a pack, and read them back.
+
+A shop stands there by its name, so reading an instance runs no plugin of a user's. A rule is a shop's plugin with its
+options, ticks are the times as whole numbers, and a digest is the hash by which an instance is known.
+"""
 
 import json
 from dataclasses import replace
@@ -13,13 +17,15 @@ _PARTS = ("setups", "first_setups", "ready", "releases", "capacities")
 
 
 class PackedInstance(NamedTuple):
+    """An instance as it was read from a pack, with the label of its set."""
+
     set_label: str
-    instance: Instance  # without its shop, if that is a plugin
+    instance: Instance  # without its shop, if that is a user's plugin
     own_shop: dict[str, Any] | None  # that shop, as `Instance` takes it
 
     @property
     def digest(self) -> str:
-        """That of the instance in its shop."""
+        """The digest that the instance has in its shop, found without loading a user's shop."""
         if self.own_shop is None:
             return self.instance.digest
         options = {option: value for option, value in self.own_shop.items() if option != "name"}
@@ -27,7 +33,9 @@ class PackedInstance(NamedTuple):
 
 
 def line_of(set_label: str, instance: Instance) -> str:
-    rule, plain = rule_in(instance), instance.changed(shop=None)
+    """Return an instance, with its shop and the label of its set, as one line of JSON."""
+    rule = rule_in(instance)
+    plain = instance.changed(shop=None)
     data = {
         "set": set_label,
         "name": instance.name,
@@ -37,7 +45,7 @@ def line_of(set_label: str, instance: Instance) -> str:
         "machine_names": instance.machine_names,
         **{part: getattr(plain, part) for part in _PARTS},
         "job_data": {name: _typed_list(values) for name, values in instance.job_data.items()},
-        "shop": rule and {"name": rule.name, "built_in": rule.is_built_in, "options": rule.given},
+        "shop": {"name": rule.name, "built_in": rule.is_built_in, "options": rule.given} if rule else None,
         "shop_data": instance.shop.as_data(),
     }
     return json.dumps(data, separators=(",", ":"), default=lambda array: array.tolist())
@@ -49,6 +57,7 @@ def _typed_list(values: Any) -> tuple[str, list[Any]]:
 
 
 def instance_from(line: str | bytes) -> PackedInstance:
+    """Return the instance that `line_of` wrote. A built-in shop is restored, and a user's is only named."""
     data = json.loads(line)
     plain = Instance.from_ticks(
         np.array(data["ticks"], np.int64),

@@ -1,4 +1,8 @@
-"""Write a stored sweep into one file, with all that it takes to verify and repeat it."""
+"""Write a stored sweep into one file, a pack, with all that it takes to verify and repeat it.
+
+That is its results, its report, its instances, and a working folder (the project) with the user's plugins and what they
+read. A digest is the hash by which the results know an instance.
+"""
 
 import zipfile
 from pathlib import Path
@@ -16,11 +20,15 @@ from nwfs_lab.tasks.packs.project import Project, is_study
 from nwfs_lab.tasks.packs.verifying import verify
 from nwfs_lab.tasks.sweep import load_registry
 
-_CASE_LOG = "cases"  # the built-in set that reads one
+_CASE_LOG = "cases"  # the built-in instance set that reads a hospital's case log
 
 
 def pack(folder: Path, target: Path, observer: Observer) -> None:
-    """Pack the sweep in a folder. Its instances are made again, so this needs the folder in which it ran."""
+    """Write the sweep in `folder` as a pack at `target`, verify that, and warn of what it lacks.
+
+    The instances are made again, so this must run in the working folder in which the sweep ran. Raise InputError for
+    results that may tell of patients.
+    """
     if is_study(folder):
         raise InputError(
             f'"{folder}" is a hospital\'s study, which may tell of patients, and is never packed. Only sweeps are.'
@@ -35,7 +43,8 @@ def pack(folder: Path, target: Path, observer: Observer) -> None:
     registry = load_registry(observer)
     add_digests(results, registry)
     made = _instances(results, registry)
-    instances, project = [_line(label, instance) for (label, _), instance in made.items()], Project()
+    instances = [_line(label, instance) for (label, _), instance in made.items()]
+    project = Project()
     if results.about["config"]:
         project.collect(results, registry, inputs_of_objectives(results, made, registry))
     else:
@@ -43,7 +52,7 @@ def pack(folder: Path, target: Path, observer: Observer) -> None:
             "It compares stored sweeps, so it can be verified but not repeated. For that, pack each."
         )
 
-    report = sweep_report(results)  # this comes first, since it gives an early record its standings
+    report = sweep_report(results)  # this comes first, since it adds to an older record which methods are ranked
     files: dict[str, str | bytes] = {RESULTS + name: text for name, text in (results.files() | report).items()}
     files |= {INSTANCES: "\n".join(instances)} | {PROJECT + name: text for name, text in project.files.items()}
     manifest = {"name": results.name, "nwfs_lab": nwfs_lab.__version__, "versions": results.about["versions"]}
@@ -70,7 +79,7 @@ def _check_target(target: Path) -> None:
 
 
 def _instances(results: Results, registry: Registry) -> dict[tuple[str, str], Instance]:
-    """Return the instances by set and name, once they are seen to have the digests that the results have."""
+    """Make the sweep's instances again, and return them by set and name. Raise InputError if one has changed."""
     remedy = "Pack in the folder in which the sweep ran, with its files as they were, or run the sweep again."
     try:
         made = remade(results, registry)
@@ -85,6 +94,7 @@ def _instances(results: Results, registry: Registry) -> dict[tuple[str, str], In
 
 
 def _line(set_label: str, instance: Instance) -> str:
+    """Return an instance as a line of JSON, or raise InputError if that would not read back as the same instance."""
     line = line_of(set_label, instance)
     if instance_from(line).digest != instance.digest:
         raise InputError(f"The instance {instance.name} cannot be written without loss. Give its times as decimals.")

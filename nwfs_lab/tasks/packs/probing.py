@@ -1,4 +1,8 @@
-"""Find what a sweep's own objectives read. Its record lacks that if no heuristic asked for them, as no worker did."""
+"""Find the files and variables that a user's objectives read, so that a sweep's pack can carry them.
+
+Only worker processes record what is read. A sweep's record lacks this if no heuristic asked for the objective, since
+then no worker called it. A fingerprint is a hash that shows whether something has changed.
+"""
 
 from collections.abc import Mapping
 
@@ -13,19 +17,20 @@ from nwfs_lab.workers.frozen import Freezer
 def inputs_of_objectives(
     results: Results, made: Mapping[tuple[str, str], Instance], registry: Registry
 ) -> dict[str, str]:
-    """Have a worker score one plan of each instance, and return the fingerprints of what it read.
+    """Have a worker score one plan of each instance by each such objective, and return fingerprints of what it read.
 
-    Raises InputError if an objective's unchanged code now gives other values, since its data is then not the sweep's.
+    Raise InputError if an objective's unchanged code now gives other values, since its data is then not the sweep's.
     """
-    freezer, instances = Freezer(registry), list(made.values())
+    freezer = Freezer(registry)
+    instances = list(made.values())
     solves: dict[str, Solve] = {}
     for name, described in results.about.get("objectives", {}).items():
         if described["source"] in ("built-in", "given") or name not in registry.names("objective"):
             continue
         is_unedited = freezer.frozen(registry.get("objective", name)).listing == described["listing"]
         valuer = Valuer([name], registry)
-        for instance in instances if is_unedited else ():
-            if valuer.fingerprint(instance, name) != described["fingerprints"][instance.digest]:
+        for instance in instances:
+            if is_unedited and valuer.fingerprint(instance, name) != described["fingerprints"][instance.digest]:
                 raise InputError(
                     f'The objective "{name}" no longer gives its values on {instance.name}. Put back the files and '
                     "the variables that it reads, or run the sweep again."
@@ -36,7 +41,7 @@ def inputs_of_objectives(
 
 
 class _Quiet(WarningsOnly):
-    """What a sweep would say of these solves is of no use to someone who packs."""
+    """An observer that says nothing, since what a sweep would say of these solves is of no use to someone who packs."""
 
     def warn(self, message: str) -> None:
         pass

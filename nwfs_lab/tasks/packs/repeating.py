@@ -1,4 +1,8 @@
-"""Repeat a pack's sweep with its own code on its own instances, and set the results beside the packed ones."""
+"""Repeat a pack's sweep with its own code on its own instances, and set the results beside the packed ones.
+
+A pack is a sweep in one file. A plugin whose source is "given" was a function of a script, and cannot be run again. A
+comparison's verdict is which methods are ranked, and which are significantly ahead of which.
+"""
 
 import tempfile
 from collections.abc import Iterator
@@ -29,8 +33,8 @@ NAME = "repeated"  # of the sweep, in the unpacked folder's outputs/
 # A pack has no say in where work is sent or results are written, and nothing stored may stand in for a solve.
 _HERE = {"name": NAME, "output_dir": "outputs", "backend": "local", "scheduler": None, "n_jobs": -1}
 _HERE |= {"tracking": False, "fresh": True, "debug": False}
-_FOUND = ["status", "sequence", "start_ticks", "choices", "front"]
-_VALUES = ["makespan", "total_completion_time", "objective_value"]
+_PLAN_COLUMNS = ["status", "sequence", "start_ticks", "choices", "front"]
+_VALUE_COLUMNS = ["makespan", "total_completion_time", "objective_value"]
 
 
 def unpack(pack: Pack, folder: Path) -> None:
@@ -48,9 +52,10 @@ def unpack(pack: Pack, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in pack.files.items():
         if name.startswith(PROJECT):
-            write_file(path := folder / name.removeprefix(PROJECT), content)
-            if name.removeprefix(PROJECT) in pack.manifest["executable"]:
-                path.chmod(0o755)
+            place = name.removeprefix(PROJECT)
+            write_file(folder / place, content)
+            if place in pack.manifest["executable"]:
+                (folder / place).chmod(0o755)
 
 
 def needs_of(pack: Pack) -> Iterator[str]:
@@ -79,6 +84,7 @@ def repeat_here(pack: Pack, observer: Observer, *, report: bool) -> None:
 
 
 def _settings(pack: Pack, registry: Registry, report: bool) -> Settings:
+    """Return the packed config as settings for a repeat in this folder, without heuristics that a script gave."""
     config = yaml.safe_load(pack.results.about["config"]) | _HERE | pack.manifest["papers"] | {"report": report}
     config["instances"] = ["taillard"]  # any set will do, since the packed instances take its place
     if left_out := {name for _, name, source in users_plugins(pack.results) if source == "given"}:
@@ -93,11 +99,13 @@ def _settings(pack: Pack, registry: Registry, report: bool) -> Settings:
 
 def _sets(pack: Pack) -> list[Choice]:
     """Return the packed instances as the sets that they were, without running what made them."""
-    about, sets = pack.results.about, {}
+    about = pack.results.about
+    sets = {}
     for run in pack.results.summary.drop_duplicates("set_label").to_dict("records"):
-        label, parameters = run["set_label"], about["runs"][run["run"]]["parameters"]
+        label = run["set_label"]
+        parameters = about["runs"][run["run"]]["parameters"]
         described = about["sets"][label]
-        stand_in = traits(synthetic=described["synthetic"])(partial(tuple, ()))
+        stand_in = traits(synthetic=described["synthetic"])(partial(tuple, ()))  # a generator that gives nothing
         plugin = Plugin("generator", described["plugin"], stand_in, Source("built-in"))
         sets[label] = chosen = Choice(plugin, run["instances"], _options(parameters, "instances."), label)
         chosen.altered = set(about.get("altered", ()))
@@ -114,34 +122,41 @@ def _sets(pack: Pack) -> list[Choice]:
 
 
 def _options(parameters: dict[str, Any], prefix: str) -> dict[str, Any]:
+    """Return the parameters whose keys begin with the prefix, without it."""
     return {key.removeprefix(prefix): value for key, value in parameters.items() if key.startswith(prefix)}
 
 
 @dataclass
 class Repeat:
-    """How a repeated sweep stands beside the packed one."""
+    """The account of how a repeated sweep compares with the packed one."""
 
     methods: list[list[str]] = field(default_factory=list)  # for each: its label, its rows, the same ones, and a remark
     differences: list[str] = field(default_factory=list)  # in what should have repeated
     verdicts: list[str] = field(default_factory=list)
-    stands: bool = True
+    stands: bool = True  # whether no comparison's verdict has changed
 
 
 def compared_with_repeat(packed: Results, repeated: Results) -> Repeat:
+    """Compare the repeat's rows, metrics and verdicts with the packed ones, leaving out papers' values.
+
+    A method with a budget in seconds need not repeat, so its rows count as differences only where they newly fail.
+    """
     found = Repeat()
     keys = ["label", *packed.axes, "seed"]
     ours = packed.rows[~packed.rows["published"]] if "published" in packed.rows else packed.rows
     again = _beside(ours, repeated.rows, [*keys, "instance"])
-    is_same = _alike(ours, again, _FOUND + _VALUES)
+    is_same = _alike(ours, again, _PLAN_COLUMNS + _VALUE_COLUMNS)
     for label, rows in ours.groupby("label", sort=False):
-        same, remark = is_same[rows.index], ""
-        if again.loc[rows.index, "status"].isna().all():
-            remark = "not repeated"
+        status_again = again.loc[rows.index, "status"]
+        if status_again.isna().all():
+            remark, differing = "not repeated", []
         elif is_timed(packed.about, rows["run"].iloc[0], label):
+            newly_fails = status_again.ne("ok") & rows["status"].eq("ok")
             remark = "its budget is in seconds, so it need not repeat"
-            same = same | ~(again.loc[rows.index, "status"].ne("ok") & rows["status"].eq("ok"))
-        if remark != "not repeated":
-            found.differences += [_difference(ours.loc[row], again.loc[row]) for row in rows.index[~same]]
+            differing = rows.index[~is_same[rows.index] & newly_fails]
+        else:
+            remark, differing = "", rows.index[~is_same[rows.index]]
+        found.differences += [_difference(ours.loc[row], again.loc[row]) for row in differing]
         found.methods.append([label, f"{len(rows):,}", f"{is_same[rows.index].sum():,}", remark])
     _compare_metrics(found, packed, repeated, is_same.groupby(ours["run"]).all(), keys)
     _compare_verdicts(found, packed, repeated)
@@ -149,7 +164,7 @@ def compared_with_repeat(packed: Results, repeated: Results) -> Repeat:
 
 
 def _beside(table: pd.DataFrame, other: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Return the other table's row for each of this one's, or an empty row."""
+    """Return, for each row of the table, the other table's row with the same keys, or an empty row."""
     return table[keys].merge(other, on=keys, how="left").set_axis(table.index)
 
 
@@ -166,15 +181,22 @@ def _alike(first: pd.DataFrame, second: pd.DataFrame, columns: list[str]) -> pd.
 
 
 def _difference(packed: pd.Series, again: pd.Series) -> str:
+    """Return a line on how a repeated row differs from the packed one: in its status, its values or only its plan."""
     if packed["status"] != again["status"]:
         return f"{whose(packed)}: its status was {packed['status']}, and is {again['status']}. {again['error']}"
-    changed = [name for name in _VALUES if name in packed and pd.notna(packed[name]) and packed[name] != again[name]]
+    changed = [
+        name for name in _VALUE_COLUMNS if name in packed and pd.notna(packed[name]) and packed[name] != again[name]
+    ]
     values = "; ".join(f"{name} was {packed[name]}, and is {again[name]}" for name in changed)
-    return f"{whose(packed)}: {values or ('its front differs' if 'front' in packed else 'its plan differs')}."
+    otherwise = "its front differs" if "front" in packed else "its plan differs"
+    return f"{whose(packed)}: {values or otherwise}."
 
 
 def _compare_metrics(found: Repeat, packed: Results, repeated: Results, is_same: pd.Series, keys: list[str]) -> None:
-    """Tell of plugins' metrics that differ on the same plans. That need be no fault, since one may read a CPU time."""
+    """Add a line to `found` for each user's metric, on how often it is the same in runs whose plans repeated.
+
+    A difference need be no fault, since a metric may read a CPU time.
+    """
     runs = packed.summary[packed.summary["run"].isin(is_same.index[is_same])]
     again = _beside(runs, repeated.summary, keys)
     for name, metric in packed.about["metrics"].items():
@@ -186,7 +208,10 @@ def _compare_metrics(found: Repeat, packed: Results, repeated: Results, is_same:
 
 
 def _compare_verdicts(found: Repeat, packed: Results, repeated: Results) -> None:
-    """A verdict stands if the same methods are ranked, and the tests put the same ones ahead of the same others."""
+    """Add a line to `found` on each comparison's verdict, and set `found.stands` to False if one has changed.
+
+    A verdict stands if the same methods are ranked, and the tests put the same ones ahead of the same others.
+    """
     again = {tuple(group.levels.values()): group for group in comparisons(repeated)}
     for group in comparisons(packed):
         other = again.get(tuple(group.levels.values()))
@@ -204,7 +229,7 @@ def _compare_verdicts(found: Repeat, packed: Results, repeated: Results) -> None
 
 
 def _change(packed: Comparison, again: Comparison) -> str:
-    """Return a sentence on the standings or the tests that differ."""
+    """Return a sentence on the methods that only one comparison ranks, or else on the tests that differ."""
     if changed := set(packed.unranked) ^ set(again.unranked):
         return f"Only one of the two ranks {listed(sorted(changed))}."
     before, after = winners(packed), winners(again)

@@ -1,4 +1,8 @@
-"""Check a pack with the lab's own code alone: score each plan again, rebuild each table, and compare."""
+"""Check a pack with the lab's own code alone: score each plan again, rebuild each table, and compare.
+
+A pack is a sweep in one file. It has the sweep's instances, the record from which its results are loaded, and the
+tables that were made from that record.
+"""
 
 import csv
 import io
@@ -20,6 +24,8 @@ _TOLERANCE = 1e-9  # another machine may add up in another order
 
 @dataclass
 class Verification:
+    """What verifying a pack found: a line for each difference, what was not checked, and how much was."""
+
     differences: list[str]
     unchecked: list[str]
     n_plans: int
@@ -27,34 +33,46 @@ class Verification:
 
 
 def verify(pack: Pack) -> Verification:
+    """Rebuild a pack's results from its plans and instances, and return how they differ from what it states.
+
+    No code of the pack is run. Raise InputError if the pack is damaged.
+    """
     with refusing_damage(pack.path):
-        stored, instances = pack.results, instances_in(pack)
+        stored = pack.results
+        instances = instances_in(pack)
+        # An instance in a user's shop cannot be scored without the pack's code.
         judged = {(one.set_label, one.instance.name): one.instance for one in instances if one.own_shop is None}
         rescorer = Rescorer(stored, judged)
         rebuilt = rescorer.rebuilt()
         tables = {name: csv_text(table) for name, table in rebuilt.tables().items()}
-        differences = [*_of_instances(stored, instances), *rescorer.faults, *_of_results(pack, rebuilt, tables)]
+        differences = [
+            *_instance_differences(stored, instances),
+            *rescorer.faults,
+            *_result_differences(pack, rebuilt, tables),
+        ]
         unchecked = [
             *rescorer.unchecked,
             "the figures, report.html, and the code with its data, beyond their checksums",
         ]
 
-        of_report = sweep_document(rebuilt).tables()
+        report_tables = sweep_document(rebuilt).tables()
         packed_tables = {name.removeprefix(RESULTS) for name in pack.files if name.startswith(f"{RESULTS}tables/")}
-        of_tables = [
+        table_differences = [
             line
-            for name in sorted(of_report.keys() | packed_tables)
-            for line in _first_differing_line(name, _text(pack, name), str(of_report.get(name, "")))
+            for name in sorted(report_tables.keys() | packed_tables)
+            for line in _first_differing_line(name, _text(pack, name), str(report_tables.get(name, "")))
         ]
-        if of_tables and pack.manifest["nwfs_lab"] != nwfs_lab.__version__:
+        if table_differences and pack.manifest["nwfs_lab"] != nwfs_lab.__version__:
             unchecked.append(f"the files in tables/, which nwfs_lab {pack.manifest['nwfs_lab']} wrote in another way")
         else:
-            differences += of_tables
+            differences += table_differences
         differences += [f"{name} is not as it was packed." for name in pack.changed_files()]
-        return Verification(differences, unchecked, rescorer.n_plans, len(tables) + len(of_report) // 3)
+        n_tables = len(tables) + len(report_tables) // 3  # the report writes each in three formats
+        return Verification(differences, unchecked, rescorer.n_plans, n_tables)
 
 
 def instances_in(pack: Pack) -> list[PackedInstance]:
+    """Return the pack's instances, or raise InputError if one is not valid."""
     try:
         return list(map(instance_from, pack.files[INSTANCES].splitlines()))
     except InputError as error:
@@ -62,10 +80,11 @@ def instances_in(pack: Pack) -> list[PackedInstance]:
 
 
 def _text(pack: Pack, name: str) -> str:
+    """Return the text of one of the pack's files of results, or "" if it is missing."""
     return pack.files.get(RESULTS + name, b"").decode(errors="replace")
 
 
-def _of_instances(stored: Results, instances: list[PackedInstance]) -> Iterator[str]:
+def _instance_differences(stored: Results, instances: list[PackedInstance]) -> Iterator[str]:
     """Yield a line for each instance that is not the results' own, and for each run that leaves one out."""
     by_set: dict[str, dict[str, str]] = {}
     for packed in instances:
@@ -79,8 +98,11 @@ def _of_instances(stored: Results, instances: list[PackedInstance]) -> Iterator[
             yield f"{whose(first)} does not have one result for each instance of its set."
 
 
-def _of_results(pack: Pack, rebuilt: Results, tables: dict[str, str]) -> Iterator[str]:
-    """Yield the rows that differ in the CSV files, and those of the record where that says something else again."""
+def _result_differences(pack: Pack, rebuilt: Results, tables: dict[str, str]) -> Iterator[str]:
+    """Yield a line for each row in which the packed CSV files, config or record differ from the rebuilt results.
+
+    `tables` has the rebuilt CSV texts. The record's own table is compared only where it differs from the packed file.
+    """
     recorded = {name: csv_text(table) for name, table in pack.results.tables().items()}
     for name, text in tables.items():
         yield from _differing_rows(name, _text(pack, name), text)
@@ -94,8 +116,11 @@ def _of_results(pack: Pack, rebuilt: Results, tables: dict[str, str]) -> Iterato
 
 
 def _differing_rows(name: str, packed: str, rebuilt: str) -> Iterator[str]:
-    if packed == rebuilt or not packed:
-        yield from [f"{name} is empty or missing."] * (packed != rebuilt)
+    """Yield a line for each row in which two CSV texts differ, with up to four of its cells."""
+    if packed == rebuilt:
+        return
+    if not packed:
+        yield f"{name} is empty or missing."
         return
     csv.field_size_limit(max(csv.field_size_limit(), len(packed), len(rebuilt)))
     ours, theirs = (csv.DictReader(io.StringIO(text, newline="")) for text in (rebuilt, packed))
@@ -109,10 +134,12 @@ def _differing_rows(name: str, packed: str, rebuilt: str) -> Iterator[str]:
             if not _are_alike(stated.get(column) or "", row[column])
         ]
         if cells:
-            yield f"{', '.join(filter(None, (name, f'row {number}', whose(row))))}: {'; '.join(cells[:4])}."
+            place = ", ".join(filter(None, (name, f"row {number}", whose(row))))
+            yield f"{place}: {'; '.join(cells[:4])}."
 
 
 def _are_alike(first: str, second: str) -> bool:
+    """Return whether two cells are the same text, or nearly the same number. Counts must be written the same."""
     if first == second or (first.isdecimal() and second.isdecimal()):
         return first == second
     try:
@@ -122,6 +149,7 @@ def _are_alike(first: str, second: str) -> bool:
 
 
 def _first_differing_line(name: str, packed: str, rebuilt: str) -> Iterator[str]:
+    """Yield a sentence on the first line in which two texts differ, if there is one."""
     for number, (stated, ours) in enumerate(zip_longest(packed.splitlines(), rebuilt.splitlines(), fillvalue=""), 1):
         if stated != ours:
             yield f'{name}, line {number}: it has "{stated[:100]}", not "{ours[:100]}".'

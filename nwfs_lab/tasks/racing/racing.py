@@ -1,4 +1,8 @@
-"""The trials of a tuning. The default is the first, and a setting is dropped once it is clearly behind the best."""
+"""Run the trials of a tuning. The default is the first, and a setting is dropped once it is clearly behind the best.
+
+A setting is a dict of the heuristic's options that differ from the default. Its score on an instance is in percent
+above the default's, so lower is better.
+"""
 
 import dataclasses
 from collections.abc import Callable
@@ -19,17 +23,24 @@ LEVEL = 0.05  # of Wilcoxon's test, which is one-sided here
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """One setting that was tried, and how it did."""
+
     setting: Setting
-    status: str  # complete, pruned or failed
+    status: str  # complete, pruned (dropped early) or failed
     percents: list[float]  # above the default, on the instances that it solved
     percent: float | None  # on all instances: an estimate if it was pruned, and None if it failed
     error: str = ""
 
 
 def race(space: Space, scores: Scores, max_trials: int, seed: int, note: Callable[[str], None]) -> dict[str, Any]:
-    """What is stored of a tuning: the trials, the best setting, and the options' importance."""
+    """Try up to `max_trials` settings, and return what is stored: the trials, the best one, and options' importance.
+
+    `note` is given a line on each trial as it ends.
+    """
+    n_settings = None  # the default and all others, where they are few enough to count
     if space.enumerated is not None:
-        max_trials = min(max_trials, 1 + sum(map(bool, space.enumerated)))
+        n_settings = 1 + sum(map(bool, space.enumerated))
+        max_trials = min(max_trials, n_settings)
     proposer = Proposer(space, seed)
     winner = trial = Trial({}, "complete", [judgement.percent for judgement in scores.of({})], 0.0)
     trials: list[Trial] = []
@@ -54,11 +65,12 @@ def race(space: Space, scores: Scores, max_trials: int, seed: int, note: Callabl
         ],
         "instances": scores.n_instances,
         "default": space.default,
-        "exhaustive": space.enumerated is not None and len(trials) > sum(map(bool, space.enumerated)),
+        "exhaustive": n_settings is not None and len(trials) >= n_settings,
     }
 
 
 def _run(setting: Setting, winner: Trial, earlier: list[Trial], scores: Scores) -> Trial:
+    """Score a setting instance by instance, until it fails, is significantly behind the winner, or has met them all."""
     percents: list[float] = []
     for judgement in scores.of(setting):
         if judgement.error:
@@ -72,20 +84,27 @@ def _run(setting: Setting, winner: Trial, earlier: list[Trial], scores: Scores) 
 
 
 def _estimate(percents: list[float], winner: Trial, earlier: list[Trial]) -> float:
-    """Of the mean on all instances, from the complete trial that began most alike. It never passes for the best."""
+    """Estimate a dropped trial's mean on all instances, from the complete trial whose first results were most alike.
+
+    The estimate is always behind the winner, so that a dropped trial never passes for the best.
+    """
     complete = np.array([trial.percents for trial in earlier if trial.status == "complete"])
     differences = np.subtract(percents, complete[:, : len(percents)])
     estimates = complete.mean(axis=1) + differences.mean(axis=1)
-    is_behind = estimates > np.mean(winner.percents)  # as the one from the winner itself is
+    is_behind = estimates > np.mean(winner.percents)  # the estimate from the winner itself always is
     return float(estimates[np.where(is_behind, differences.std(axis=1), np.inf).argmin()])
 
 
 def _is_time_to_test(done: int, total: int) -> bool:
-    """The test is slow, and the later it comes the less it saves."""
+    """Return whether to test, after `done` of `total` instances, if a setting should be dropped.
+
+    The test is slow, and the later it comes the less it saves, so from the 30th instance on it is made less often.
+    """
     return FIRST_INSTANCES <= done < total and (done < 30 or done % (total // 20 + 1) == 0)
 
 
 def _described(trial: Trial, space: Space) -> str:
+    """Return a line for the terminal with a trial's options and its result."""
     setting = ", ".join(f"{option}={value}" for option, value in space.values(trial.setting).items())
     if not trial.setting:
         return f"{setting}: the default"
@@ -96,6 +115,7 @@ def _described(trial: Trial, space: Space) -> str:
 
 
 def _row(number: int, trial: Trial, winner: Trial, space: Space) -> dict[str, Any]:
+    """Return a trial's row of trials.csv."""
     values = space.values(trial.setting)
     return {
         "trial": number,
@@ -110,4 +130,5 @@ def _row(number: int, trial: Trial, winner: Trial, space: Space) -> dict[str, An
 
 
 def _cell(value: Any) -> Any:
+    """Return a number or None as it is, and any other value of an option as text."""
     return value if isinstance(value, int | float | None) else str(value)
