@@ -5,6 +5,7 @@ where the option does not count. A choice is an option whose values have no orde
 
 Three kinds of step take turns. One spreads out, to find a good region. Optuna's TPE (Bergstra et al. 2011) draws near
 the good trials. A compass step halves the widest gap beside the best trial, which TPE would take many trials to do.
+benchmarks/tuning.py measures what each gives.
 """
 
 import math
