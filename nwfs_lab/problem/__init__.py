@@ -15,28 +15,17 @@ from nwfs_lab.problem.criteria import (
 )
 from nwfs_lab.problem.defaults import from_above
 from nwfs_lab.problem.extras import check_setup_size, releases_in
-from nwfs_lab.problem.instance import (
-    Instance,
-    as_instance,
-    digest_of_times,
-    earliest_completions,
-    ignored_releases,
-    in_rule,
-    mean_ticks,
-    name_in_shop,
-    part_of,
-    rule_in,
-    times_matched_to,
-)
+from nwfs_lab.problem.instance import Instance, as_instance, part_of
+from nwfs_lab.problem.instance_facts import digest_of_times, earliest_completions, ignored_releases, mean_ticks
 from nwfs_lab.problem.isa import delays_of, initial_sequence, isa_of
 from nwfs_lab.problem.job_costs import LATENESS, NO_COST, TARDY, JobCosts, job_cost, job_numbers, joined_cost
-from nwfs_lab.problem.labelled import is_row_numbers
+from nwfs_lab.problem.labelled import is_row_numbers, times_matched_to
 from nwfs_lab.problem.objective import FRONT, Bounded, Objective, checked_alpha, describe_alpha
 from nwfs_lab.problem.offers import LowerBounds, Step
 from nwfs_lab.problem.operations import Operations
 from nwfs_lab.problem.plan import Plan, jobs_and_choices
 from nwfs_lab.problem.remainder import remaining
-from nwfs_lab.problem.rule import Rule, describe_shop, options_text
+from nwfs_lab.problem.rule import Rule, describe_shop, in_rule, name_in_shop, options_text, rule_in
 from nwfs_lab.problem.schedule import Draft, QuickSchedule, Schedule, StoredPlan
 from nwfs_lab.problem.shop import NO_DISTANCES, NO_WAIT, Report, Shop, frozen
 from nwfs_lab.problem.solution import Solution

@@ -1,28 +1,24 @@
 """A no-wait flow shop instance."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nwfs_lab.problem.building import Extras, build_shop
 from nwfs_lab.problem.defaults import from_above
-from nwfs_lab.problem.extras import checked_job_data, releases_in
-from nwfs_lab.problem.labelled import Axis, aligned, check_row_numbers
+from nwfs_lab.problem.extras import checked_job_data
+from nwfs_lab.problem.labelled import aligned, axes_of, check_row_numbers, checked_names, chosen_job_data, numbered
 from nwfs_lab.problem.plugin_shop import PluginShop
-from nwfs_lab.problem.rule import Rule, describe_shop
+from nwfs_lab.problem.rule import Rule
 from nwfs_lab.problem.shop import NO_WAIT, Shop, frozen
 from nwfs_lab.problem.ticks import check_size, in_ticks, to_ticks
-from nwfs_lab.support import InputError, Ints, listed, parts_of, short_hash, unknown
-from nwfs_lab.tables import UNITS
-
-AnyInstance = TypeVar("AnyInstance", bound="Instance")
+from nwfs_lab.support import InputError, Ints, parts_of, short_hash, unknown
 
 
 class Instance:
@@ -91,7 +87,7 @@ class Instance:
             machine_names = found.machine_names if machine_names is None else machine_names
             ticks, scale = to_ticks(found.times.values)
             scale, self._unit = scale * found.times.scale, found.times.unit
-            job_data = _chosen_job_data(job_data, found.job_data)
+            job_data = chosen_job_data(job_data, found.job_data)
         else:
             ticks, scale = to_ticks(times)
         extras = Extras(setups, ready, capacities, releases, first_setups)
@@ -139,9 +135,10 @@ class Instance:
         check_size(ticks.shape[0], ticks.shape[1], f'"{name}"')
         n, m = ticks.shape
         self._name = str(name)
-        self._job_names, self._machine_names = _names(jobs, n, "job"), _names(machines, m, "machine")
+        self._job_names = checked_names(jobs, n, "job")
+        self._machine_names = checked_names(machines, m, "machine")
         if data is not None or any(extra is not None for extra in extras):
-            extras, data = aligned(extras, data, *_axes(self, n, m))
+            extras, data = aligned(extras, data, *axes_of(self, n, m))
         self._shop, self._scale = build_shop(name, ticks, scale, extras)
         self._job_data = {} if data is None else checked_job_data(data, self.n_jobs)
 
@@ -195,7 +192,7 @@ class Instance:
     @property
     def job_names(self) -> tuple[str, ...]:
         """A name for each job: those given, or J1, J2 and so on."""
-        return self._job_names or _numbered("J", self.n_jobs)
+        return self._job_names or numbered("J", self.n_jobs)
 
     @property
     def has_job_names(self) -> bool:
@@ -205,7 +202,7 @@ class Instance:
     @property
     def machine_names(self) -> tuple[str, ...]:
         """A name for each machine: those given, or M1, M2 and so on."""
-        return self._machine_names or _numbered("M", self.n_machines)
+        return self._machine_names or numbered("M", self.n_machines)
 
     @property
     def shop(self) -> Shop:
@@ -366,77 +363,6 @@ def as_instance(value: Any) -> Instance:
     return value if isinstance(value, Instance) else Instance(value)
 
 
-def _chosen_job_data(given: Any, in_frame: dict[str, Any]) -> Any:
-    if given is None:
-        return in_frame or None
-    if lost := [f'"{name}"' for name in in_frame if name not in getattr(given, "keys", tuple)()]:
-        warnings.warn(
-            f"job_data takes the place of the DataFrame's own, so {listed(lost)} is not kept after all. "
-            "To keep it, add it to job_data.",
-            stacklevel=3,
-        )
-    return given
-
-
-def _axes(instance: Instance, n: int, m: int) -> tuple[Axis, Axis]:
-    jobs, machines = instance._job_names, instance._machine_names
-    return Axis(jobs or _numbered("J", n), bool(jobs)), Axis(machines or _numbered("M", m), bool(machines))
-
-
-def rule_in(instance: Instance) -> Rule | None:
-    """Return the shop plugin that the instance is in, or None for the no-wait shop."""
-    return instance._rule
-
-
-def in_rule(instance: AnyInstance, rule: Rule) -> AnyInstance:
-    """Return the instance under a rule that brings its whole shop."""
-    variant = instance.changed()
-    variant._rule = rule
-    return variant
-
-
-def name_in_shop(instance: Instance) -> str:
-    """Return the instance's name, with its shop unless that is no-wait, as in "ta001, factories(count=2)"."""
-    rule = instance._rule
-    return f"{instance.name}, {describe_shop(rule.name, rule.options)}" if rule else instance.name
-
-
-def digest_of_times(instance: Instance) -> str:
-    """It seeds what is drawn for an instance, so that all variants of the same times meet the same numbers."""
-    return Instance.from_ticks(instance.ticks, instance.scale, "").digest
-
-
-def mean_ticks(instance: Instance) -> float:
-    """Return the mean processing time in ticks, or 1 if all times are 0, so that it can serve as a unit."""
-    return float(instance.ticks.mean()) or 1.0
-
-
-def earliest_completions(instance: Instance) -> Ints:
-    """By job and in ticks: its release plus its total time."""
-    releases = instance.shop.releases
-    return instance.ticks.sum(axis=1) + (0 if releases is None else releases)
-
-
-def ignored_releases(instance: Instance) -> str:
-    """A sentence if its job data has release dates, and none bind."""
-    name = releases_in(instance.job_data)
-    if name is None or instance.releases is not None:
-        return ""
-    return f'The release dates in job_data["{name}"] are not kept: a schedule may start a job before its release.'
-
-
-def times_matched_to(other: Instance, instance: Instance, what: str) -> NDArray[Any]:
-    """The other's times, in the instance's unit and order of jobs and machines, as far as their labels tell those."""
-    times = other.times
-    if other._unit != instance._unit and {other._unit, instance._unit} <= UNITS.keys():
-        times = times * float(UNITS[other._unit]) / UNITS[instance._unit]
-    axes = _axes(instance, instance.n_jobs, instance.n_machines)
-    for number, (axis, labels) in enumerate(zip(axes, (other._job_names, other._machine_names), strict=True)):
-        if (positions := axis.positions(labels or (), what)) is not None:
-            times = times.take(positions, axis=number)
-    return times
-
-
 def part_of(instance: Instance, jobs: Ints) -> Instance:
     """These jobs alone, numbered anew from 0, with their names and data."""
     names = instance.job_names
@@ -474,13 +400,3 @@ def of_shop(
     instance._scale = scale
     instance._name, instance._job_names, instance._machine_names = names
     return instance
-
-
-def _names(names: Sequence[object] | None, count: int, what: str) -> tuple[str, ...] | None:
-    if names is not None and len(names) != count:
-        raise InputError(f"There are {len(names)} {what} names for {count} {what}s. Give one for each.")
-    return None if names is None else tuple(map(str, names))
-
-
-def _numbered(letter: str, count: int) -> tuple[str, ...]:
-    return tuple(f"{letter}{number}" for number in range(1, count + 1))

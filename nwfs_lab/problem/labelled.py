@@ -1,14 +1,31 @@
 """pandas objects say which job or machine each value is for. Their labels count, and not their order."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
 
 from nwfs_lab.problem.building import Extras
 from nwfs_lab.support import InputError, listed
-from nwfs_lab.tables import key, unit_named, without_unit
+from nwfs_lab.tables import UNITS, key, unit_named, without_unit
+
+if TYPE_CHECKING:
+    from nwfs_lab.problem.instance import Instance
 
 Labels = Sequence[str]
+
+
+def checked_names(names: Sequence[object] | None, count: int, what: str) -> tuple[str, ...] | None:
+    if names is not None and len(names) != count:
+        raise InputError(f"There are {len(names)} {what} names for {count} {what}s. Give one for each.")
+    return None if names is None else tuple(map(str, names))
+
+
+def numbered(letter: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{letter}{number}" for number in range(1, count + 1))
 
 
 def is_row_numbers(labels: Any) -> bool:
@@ -57,6 +74,18 @@ def check_row_numbers(index: Any, releases: Any, job_data: Any) -> None:
             )
 
 
+def chosen_job_data(given: Any, in_frame: dict[str, Any]) -> Any:
+    if given is None:
+        return in_frame or None
+    if lost := [f'"{name}"' for name in in_frame if name not in getattr(given, "keys", tuple)()]:
+        warnings.warn(
+            f"job_data takes the place of the DataFrame's own, so {listed(lost)} is not kept after all. "
+            "To keep it, add it to job_data.",
+            stacklevel=3,
+        )
+    return given
+
+
 class Axis:
     """The jobs or the machines, and what labelled values are held against."""
 
@@ -78,6 +107,11 @@ class Axis:
                 stacklevel=2,
             )
         return None
+
+
+def axes_of(instance: Instance, n: int, m: int) -> tuple[Axis, Axis]:
+    jobs, machines = instance._job_names, instance._machine_names
+    return Axis(jobs or numbered("J", n), bool(jobs)), Axis(machines or numbered("M", m), bool(machines))
 
 
 def aligned(extras: Extras, job_data: Any, jobs: Axis, machines: Axis) -> tuple[Extras, Any]:
@@ -104,3 +138,15 @@ def _aligned(values: Any, what: str, *axes: Axis) -> Any:
         if positions is not None:
             values = values.take(positions, axis=number)
     return values
+
+
+def times_matched_to(other: Instance, instance: Instance, what: str) -> NDArray[Any]:
+    """The other's times, in the instance's unit and order of jobs and machines, as far as their labels tell those."""
+    times = other.times
+    if other._unit != instance._unit and {other._unit, instance._unit} <= UNITS.keys():
+        times = times * float(UNITS[other._unit]) / UNITS[instance._unit]
+    axes = axes_of(instance, instance.n_jobs, instance.n_machines)
+    for number, (axis, labels) in enumerate(zip(axes, (other._job_names, other._machine_names), strict=True)):
+        if (positions := axis.positions(labels or (), what)) is not None:
+            times = times.take(positions, axis=number)
+    return times

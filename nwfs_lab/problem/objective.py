@@ -7,7 +7,8 @@ from numbers import Real
 from typing import Any
 
 from nwfs_lab.problem.criteria import TCT, as_criterion, title_of
-from nwfs_lab.problem.instance import Instance, as_instance, mean_ticks
+from nwfs_lab.problem.instance import Instance, as_instance
+from nwfs_lab.problem.instance_facts import mean_ticks
 from nwfs_lab.problem.isa import isa_of
 from nwfs_lab.problem.job_costs import JobCosts
 from nwfs_lab.problem.measures import CalledMeasure, Measure, SumMeasure, as_divisor, measure_of

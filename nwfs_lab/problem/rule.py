@@ -1,13 +1,20 @@
 """A shop plugin with its options, as an instance carries it."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from nwfs_lab.problem.defaults import from_above
 from nwfs_lab.problem.shop import Shop
 from nwfs_lab.support import Ints
+
+if TYPE_CHECKING:
+    from nwfs_lab.problem.instance import Instance
+
+AnyInstance = TypeVar("AnyInstance", bound="Instance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +34,7 @@ class Rule:
         named = json.dumps([kind, self.name, self.given], sort_keys=True, default=_as_list).encode()
         return b"|".join([named, *self.shop.identity]) if self.shop else named
 
-    def of_jobs(self, jobs: Ints) -> "Rule":
+    def of_jobs(self, jobs: Ints) -> Rule:
         """Return the rule for these jobs alone."""
         return replace(self, shop=self.shop.of_jobs(jobs)) if self.shop else self
 
@@ -44,6 +51,24 @@ def _as_list(value: Any) -> Any:
     if not hasattr(value, "tolist"):
         raise TypeError(f"it is a {type(value).__name__}")
     return value.tolist()
+
+
+def rule_in(instance: Instance) -> Rule | None:
+    """Return the shop plugin that the instance is in, or None for the no-wait shop."""
+    return instance._rule
+
+
+def in_rule(instance: AnyInstance, rule: Rule) -> AnyInstance:
+    """Return the instance under a rule that brings its whole shop."""
+    variant = instance.changed()
+    variant._rule = rule
+    return variant
+
+
+def name_in_shop(instance: Instance) -> str:
+    """Return the instance's name, with its shop unless that is no-wait, as in "ta001, factories(count=2)"."""
+    rule = instance._rule
+    return f"{instance.name}, {describe_shop(rule.name, rule.options)}" if rule else instance.name
 
 
 def describe_shop(name: str, options: Mapping[str, Any]) -> str:
