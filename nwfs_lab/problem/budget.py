@@ -45,22 +45,20 @@ class Budget:
     ) -> None:
         if time_per_operation is not None and n_machines is None:
             raise InputError("time_per_operation needs the number of machines. Give n_machines too.")
-        given = {
-            name: (seconds, times)
-            for name, seconds, times in (
-                ("time_limit", time_limit, 1),
-                ("time_per_job", time_per_job, n_jobs),
-                ("time_per_operation", time_per_operation, n_jobs * (n_machines or 1)),
-            )
-            if seconds is not None
-        }
+        in_seconds = {"time_limit": time_limit, "time_per_job": time_per_job, "time_per_operation": time_per_operation}
+        factors = {"time_limit": 1, "time_per_job": n_jobs, "time_per_operation": n_jobs * (n_machines or 1)}
+        given = [name for name, seconds in in_seconds.items() if seconds is not None]
         if len(given) > 1:
             raise InputError(f"{listed(given)} are {'both' if len(given) == 2 else 'all'} set. Keep one.")
         self.is_default = not given and iterations is None
         self.iterations = None if iterations is None else whole_number("iterations", iterations, minimum=1)
-        self.seconds = DEFAULT_TIME_PER_JOB * n_jobs if self.is_default else math.inf
-        for name, (seconds, times) in given.items():
-            self.seconds = positive_number(name, seconds) * times
+        if given:
+            name = given[0]
+            self.seconds = positive_number(name, in_seconds[name]) * factors[name]
+        elif self.is_default:
+            self.seconds = DEFAULT_TIME_PER_JOB * n_jobs
+        else:
+            self.seconds = math.inf
         self._began = clock.now()
         self.iterations_used = 0
 
@@ -90,9 +88,11 @@ class Budget:
         Returns:
             A new budget, which begins now.
         """
-        counts = [iterations, self.iterations and max(1, round(share * (1 - self.used) * self.iterations))]
+        iteration_limits = [iterations] if iterations else []
+        if self.iterations:
+            iteration_limits.append(max(1, round(share * (1 - self.used) * self.iterations)))
         seconds = max(share * self.remaining, 1e-9) if self.remaining < math.inf else None
-        return Budget(1, time_limit=seconds, iterations=min(filter(None, counts), default=None))
+        return Budget(1, time_limit=seconds, iterations=min(iteration_limits, default=None))
 
     def charge(self, part: "Budget") -> None:
         """Count the iterations of a phase against this budget. Its time counts by itself.

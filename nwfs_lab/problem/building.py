@@ -1,4 +1,8 @@
-"""From times and what comes with them to a shop, on one scale and in one form, so that equal shops are equal."""
+"""Build an instance's no-wait shop from its processing times, setups, ready times, releases and machines.
+
+Times are held as whole numbers, called ticks, and a scale says how many ticks make one of the user's units. All parts
+are put on one scale, the coarsest that keeps them whole, so that equal shops have equal data.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -30,38 +34,47 @@ class Extras(NamedTuple):
 
 
 def build_shop(name: str, ticks: NDArray[Any], scale: int, extras: Extras) -> tuple[Any, int]:
-    """The shop, and its ticks to the unit. Extras that are all 0, and one machine a stage, are as none."""
+    """Check the extras, and return the no-wait shop that has them, with the scale of its ticks.
+
+    Extras that are all 0, and capacities of one machine a stage, count as not given. `name` is for messages.
+    """
     n, m = ticks.shape
-    counts = (1,) * m if extras.capacities is None else checked_capacities(extras.capacities, m)
+    capacities = (1,) * m if extras.capacities is None else checked_capacities(extras.capacities, m)
     given = _checked_tables(extras, n, m, scale)
-    free, per_free = ([], 1) if extras.ready is None else checked_ready(extras.ready, counts)
-    whole = math.lcm(scale, per_free, *(per_unit for _, per_unit in given.values()))
-    waits = {key: values.max() * float(whole // per_unit) for key, (values, per_unit) in given.items()}
-    last_ready = max(map(max, free), default=0) * (whole // per_free)
-    if not fits(ticks, whole // scale, max([last_ready + waits.get("first_setups", 0), *waits.values()])):
+    ready, ready_scale = ([], 1) if extras.ready is None else checked_ready(extras.ready, capacities)
+
+    # Put all parts on a scale on which each is whole, if their sums then fit 64 bits.
+    fine_scale = math.lcm(scale, ready_scale, *(own_scale for _, own_scale in given.values()))
+    largest = {key: table.max() * float(fine_scale // own_scale) for key, (table, own_scale) in given.items()}
+    last_ready = max(map(max, ready), default=0) * (fine_scale // ready_scale)
+    longest_wait = max([last_ready + largest.get("first_setups", 0), *largest.values()])
+    if not fits(ticks, fine_scale // scale, longest_wait):
         raise InputError(
             f'The times of "{name}" have too many digits to be added exactly. Use a larger unit, or round them.'
         )
     tables = {
-        key: part_ticks.astype(np.int64) * (whole // per_unit)
-        for key, (part_ticks, per_unit) in given.items()
-        if waits[key]
+        key: table.astype(np.int64) * (fine_scale // own_scale)
+        for key, (table, own_scale) in given.items()
+        if largest[key]
     }
-    if max(counts) > 1 and tables.keys() & {"setups", "first_setups"}:
+    if max(capacities) > 1 and tables.keys() & {"setups", "first_setups"}:
         raise InputError(f'"{name}" has both setups and parallel machines, which cannot be solved. Leave out one.')
-    ticks = ticks.astype(np.int64) * (whole // scale)
-    free = [[time * (whole // per_free) for time in stage] for stage in free]
-    common = 1
-    if whole > 1:
-        divisors = (int(np.gcd.reduce(table, axis=None, initial=0)) for table in (ticks, *tables.values()))
-        common = math.gcd(whole, *divisors, *(time for stage in free for time in stage))
-    ticks, free = frozen(ticks // common), [[time // common for time in stage] for stage in free]
-    tables = {key: frozen(table // common) for key, table in tables.items()}
-    return from_above("no_wait_shop")(ticks, counts, free, tables), whole // common
+    ticks = ticks.astype(np.int64) * (fine_scale // scale)
+    ready = [[time * (fine_scale // ready_scale) for time in stage] for stage in ready]
+
+    # Divide by what the scale and all times have in common.
+    divisor = 1
+    if fine_scale > 1:
+        table_divisors = (int(np.gcd.reduce(table, axis=None, initial=0)) for table in (ticks, *tables.values()))
+        divisor = math.gcd(fine_scale, *table_divisors, *(time for stage in ready for time in stage))
+    ticks = frozen(ticks // divisor)
+    ready = [[time // divisor for time in stage] for stage in ready]
+    tables = {key: frozen(table // divisor) for key, table in tables.items()}
+    return from_above("no_wait_shop")(ticks, capacities, ready, tables), fine_scale // divisor
 
 
 def _checked_tables(extras: Extras, n: int, m: int, scale: int) -> dict[str, tuple[NDArray[Any], int]]:
-    """Each in ticks of its own, with their number to the unit."""
+    """Check the setups, first setups and releases that were given, and return the ticks and the scale of each."""
     tables = {}
     if extras.setups is not None:
         tables["setups"] = checked_setups(extras.setups, n, m)

@@ -1,4 +1,4 @@
-"""The CPU time of the processes that a heuristic starts."""
+"""Measure the CPU time of the processes that a heuristic starts, so that it counts against the budget."""
 
 import contextlib
 import os
@@ -7,22 +7,28 @@ import time
 from typing import Any
 
 POLL_SECONDS = 0.002
-_adopted: set[int] = set()  # those that an earlier solve left running, and a later one may use
+_adopted: set[int] = set()  # the ids of children that an earlier solve left running, and a later one may use
 
 
 class Children:
-    """Counts from its creation. Children that were there before are left out, unless they belong to a pool."""
+    """A meter of the CPU time that child processes have used since it was made.
+
+    Children that were there before are left out, unless they belong to a pool or an earlier meter has counted them.
+    """
 
     def __init__(self) -> None:
-        self.seen = False  # whether there were any
-        self.overhead = 0.0  # CPU seconds that the looking took
+        self.seen = False  # whether any child process was noticed
+        self.overhead = 0.0  # the CPU seconds that looking at the children has taken
         self._strangers = {child.pid for child in direct_children()} - _adopted - pool_members()
-        self._last: dict[int, float] = {}
+        self._last: dict[int, float] = {}  # the CPU seconds of each process at the last look, by its id
         self._seconds = self._next_poll = 0.0
         self._before = self._total()
 
     def seconds(self, *, exact: bool = False) -> float:
-        """Looking at a running process takes milliseconds, so between looks the last answer stands."""
+        """Return the CPU seconds that the children have used so far.
+
+        Looking at a running process takes milliseconds, so between looks the last answer is repeated, unless `exact`.
+        """
         if exact or time.monotonic() >= self._next_poll:
             began = time.thread_time()
             self._seconds = max(self._seconds, self._total() - self._before)
@@ -33,19 +39,23 @@ class Children:
         return self._seconds
 
     def _total(self) -> float:
-        total = _ended()  # first, so that a child that ends meanwhile is not counted twice
+        """Return the CPU seconds of all ended children and of the running ones that count, and note those as seen."""
+        total = _seconds_of_ended_children()  # first, so that a child that ends meanwhile is not counted twice
         running: dict[int, float] = {}
         for child in direct_children():
             if child.pid not in self._strangers:
                 _adopted.add(child.pid)
                 self.seen = True
                 running |= _family_seconds(child)
-        # Windows keeps no account of children that have ended, so there the last look at each has to do.
-        self._last = self._last | running if os.name == "nt" else running
+        if os.name == "nt":  # Windows keeps no account of children that have ended, so the last look at each has to do
+            self._last = self._last | running
+        else:
+            self._last = running
         return total + sum(self._last.values())
 
 
 def direct_children() -> list[Any]:
+    """Return the children of this process as psutil's objects, with a quick way out if there are none."""
     if hasattr(os, "waitid"):
         try:
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
@@ -57,12 +67,13 @@ def direct_children() -> list[Any]:
 
 
 def pool_members() -> set[int]:
-    """The running processes of multiprocessing, concurrent.futures and joblib."""
+    """Return the ids of the running processes of multiprocessing, concurrent.futures and joblib."""
     pools = sys.modules.get("multiprocessing.process")
     return {process.pid for process in list(pools._children)} if pools else set()
 
 
 def _family_seconds(child: Any) -> dict[int, float]:
+    """Return the CPU seconds of a child and of each of its descendants, by process id."""
     import psutil
 
     found = {}
@@ -73,7 +84,8 @@ def _family_seconds(child: Any) -> dict[int, float]:
     return found
 
 
-def _ended() -> float:
+def _seconds_of_ended_children() -> float:
+    """Return the CPU seconds of the children that have ended and been waited for. On Windows that is always 0."""
     if sys.platform == "win32":
         return 0.0
     import resource

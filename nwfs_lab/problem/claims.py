@@ -1,4 +1,4 @@
-"""The one home of claims: what evidence allows a result to be called optimal, or to be given a lower bound."""
+"""Decide what evidence allows a result to be called optimal, or to be given a lower bound. No other file does."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ _ROUNDING = 1e-9  # a user's function may compute one value in two ways
 
 
 class Claim(NamedTuple):
-    """What may be said of a result. The default says nothing."""
+    """What may be said of a result: its lower bound, and whether it is optimal. The default says nothing."""
 
     lower_bound: Any = None
     optimal: bool = False
@@ -33,7 +33,8 @@ def orders_suffice(objective: Objective, best: Schedule) -> bool:
     """Return whether no timetable can beat the best of all plans, in which each job starts as early as it can.
 
     That needs a shop whose plans suffice, which one with parallel machines is not, and an objective that idle time
-    cannot lower. A user's word for the latter is first tried on the `best` schedule.
+    cannot lower. Built-in objectives are such. A user's function must be declared regular, and InputError is raised if
+    delaying jobs in the `best` schedule refutes that.
     """
     if not objective.instance.shop.plans_suffice:
         return False
@@ -50,9 +51,9 @@ def orders_suffice(objective: Objective, best: Schedule) -> bool:
 
 def gain_by_delay(objective: Objective, schedule: Schedule) -> str:
     """Describe a delay of the last jobs that lowers the criterion. Return "" if none is found."""
-    instance, order = objective.instance, schedule.sequence
+    instance = objective.instance
     before = objective.criterion_of(schedule)
-    for position in range(len(order)):
+    for position in range(len(schedule.sequence)):
         for delay in (1, math.ceil(instance.ticks.mean()), schedule.makespan_ticks):
             after = objective.criterion_of(delayed(schedule, position, delay))
             if after < before - _ROUNDING * max(abs(before), 1):

@@ -1,4 +1,4 @@
-"""A CPU clock that stands still while code is compiled or loaded."""
+"""The CPU clock on which budgets run. It stands still while code is compiled or loaded."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -11,13 +11,16 @@ from nwfs_lab.problem.children import Children
 
 
 class _Pauses(event.Listener):
+    """The account of the CPU time for which the clock stood still. numba reports the start and end of each pause."""
+
     def __init__(self) -> None:
-        self.depth = 0
+        self.depth = 0  # how many pauses are open, one inside another
         self.began = 0.0
         self.total = 0.0
         self.observer: Callable[[bool], None] | None = None
 
     def on_start(self, _: Any = None) -> None:
+        """Open a pause. If it is the outermost, note the time and tell the observer."""
         self.depth += 1
         if self.depth == 1:
             self.began = time.process_time()
@@ -25,6 +28,7 @@ class _Pauses(event.Listener):
                 self.observer(True)
 
     def on_end(self, _: Any = None) -> None:
+        """Close a pause. If it is the outermost, tell the observer and add its length to the total."""
         self.depth -= 1
         if self.depth == 0:
             if self.observer:
@@ -39,7 +43,7 @@ event.register("numba:compiler_lock", _pauses)
 
 
 class _Counted:
-    """Not for each thread: a heuristic's threads all read its budget."""
+    """The holder of the meter of child processes. All threads share it, since all read a heuristic's budget."""
 
     children: Children | None = None
 
@@ -48,14 +52,15 @@ _counted = _Counted()
 
 
 def now() -> float:
-    """CPU seconds of the whole process (solvers start threads) and of counted children, less the pauses."""
-    counted = _counted.children
-    return (counted.seconds() - counted.overhead if counted else 0.0) + time.process_time() - _pauses.total
+    """Return the CPU seconds of the whole process (solvers start threads) and of counted children, less the pauses."""
+    children = _counted.children
+    of_children = children.seconds() - children.overhead if children else 0.0
+    return of_children + time.process_time() - _pauses.total
 
 
 @contextmanager
 def counting_children() -> Iterator[Children]:
-    """Put child processes on the clock."""
+    """Add the CPU time of child processes to the clock within the block, and yield their meter."""
     if _counted.children:  # a solve within a solve
         _counted.children.seconds(exact=True)
         yield _counted.children
@@ -68,13 +73,14 @@ def counting_children() -> Iterator[Children]:
 
 
 def discount(seconds: float) -> None:
-    """Take the framework's own bookkeeping off the clock."""
-    _pauses.total += 0 if _pauses.depth else seconds
+    """Take these seconds of the framework's own bookkeeping off the clock, unless it stands still anyway."""
+    if not _pauses.depth:
+        _pauses.total += seconds
 
 
 @contextmanager
 def paused() -> Iterator[None]:
-    """Leave a one-off cost, such as an import, off the clock."""
+    """Stop the clock within the block, for a one-off cost such as an import."""
     _pauses.on_start()
     try:
         yield

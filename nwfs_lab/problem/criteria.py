@@ -1,4 +1,8 @@
-"""What α = 0 minimises. An objective plugin is a criterion, which an Objective blends with the makespan."""
+"""The built-in objectives, and the form that the lab gives to any objective plugin: a criterion.
+
+An `Objective` blends a criterion with the makespan. α is the makespan's weight, so α = 0 minimises the criterion alone.
+TCT is the total completion time.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +15,9 @@ from nwfs_lab.support import InputError, traits_of, unknown
 
 MAKESPAN, TCT = "makespan", "total_completion_time"
 BUILT_IN_OBJECTIVES = {
-    MAKESPAN: Regular("makespan", "When the last job completes. It is alpha=1.", LATENESS, True, reads_due=False),
+    MAKESPAN: Regular(
+        "makespan", "When the last job completes. It is alpha=1.", LATENESS, is_max=True, reads_due=False
+    ),
     TCT: Regular("total completion time", "The sum of the completion times.", LATENESS, reads_due=False),
     "weighted_completion_time": Regular(
         "weighted completion time", "The sum of weight × completion time.", LATENESS, reads_due=False, reads_weight=True
@@ -19,21 +25,23 @@ BUILT_IN_OBJECTIVES = {
     "total_tardiness": Regular("total tardiness", "The sum of how late each late job is.", TARDINESS),
     "weighted_tardiness": Regular("weighted tardiness", "The sum of weight × tardiness.", TARDINESS, reads_weight=True),
     "max_lateness": Regular(
-        "maximum lateness", "How late the latest job is; below 0 if all are early.", LATENESS, True
+        "maximum lateness", "How late the latest job is; below 0 if all are early.", LATENESS, is_max=True
     ),
-    "max_tardiness": Regular("maximum tardiness", "How late the latest job is, or 0.", TARDINESS, True),
+    "max_tardiness": Regular("maximum tardiness", "How late the latest job is, or 0.", TARDINESS, is_max=True),
     "tardy_jobs": Regular("number of tardy jobs", "How many jobs complete after their due dates.", TARDY),
 }
 
 
 @dataclass(frozen=True)
 class Criterion:
+    """An objective's name, with the function that gives its value on a schedule."""
+
     name: str
     function: Callable[[Schedule], Any]
 
     @property
     def regular(self) -> Regular | None:
-        """None for a user's function, of which nothing is known but its values."""
+        """The built-in objective's form as costs of jobs, or None for a user's function, which can only be called."""
         return self.function if isinstance(self.function, Regular) else None
 
     @property
@@ -43,19 +51,22 @@ class Criterion:
 
     @cached_property
     def is_tct(self) -> bool:
+        """Whether it is the built-in total completion time."""
         return self.regular == BUILT_IN_OBJECTIVES[TCT]
 
     @cached_property
     def is_makespan(self) -> bool:
+        """Whether it is the built-in makespan."""
         return self.regular == BUILT_IN_OBJECTIVES[MAKESPAN]
 
     @property
     def is_classic(self) -> bool:
-        """Whether every schedule has its value anyway."""
+        """Whether it is the makespan or the total completion time, which every schedule reports anyway."""
         return self.is_tct or self.is_makespan
 
     @property
     def reads_due(self) -> bool:
+        """Whether it is a built-in objective that needs due dates."""
         return bool(self.regular and self.regular.reads_due)
 
 
@@ -63,9 +74,14 @@ DEFAULT_CRITERION = Criterion(TCT, BUILT_IN_OBJECTIVES[TCT])
 
 
 def as_criterion(given: Any) -> Criterion:
-    """From a function, or the name of a built-in objective. Plugins' names are known only above this package."""
-    if given is None or isinstance(given, Criterion):
-        return given or DEFAULT_CRITERION
+    """Return the criterion for a function or a built-in objective's name, or total completion time for None.
+
+    A plugin's name raises InputError like any unknown one, since plugins are known only above this package.
+    """
+    if given is None:
+        return DEFAULT_CRITERION
+    if isinstance(given, Criterion):
+        return given
     if callable(given):
         return Criterion(getattr(given, "__name__", "objective"), given)
     if not isinstance(given, str):
@@ -76,5 +92,5 @@ def as_criterion(given: Any) -> Criterion:
 
 
 def title_of(name: str) -> str:
-    """An objective's name in a sentence."""
+    """Return what a sentence calls an objective: a built-in one's title, or else its name as it is."""
     return BUILT_IN_OBJECTIVES[name].title if name in BUILT_IN_OBJECTIVES else name

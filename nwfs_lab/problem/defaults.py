@@ -1,4 +1,7 @@
-"""The only way up from the core, which knows no kind of shop and yet must give an instance one, or read one."""
+"""The only way by which this package calls functions of the packages above it, which it may not import.
+
+It knows no kind of shop, and yet must give an instance one, or read one.
+"""
 
 from functools import cache
 from importlib import import_module
@@ -15,5 +18,5 @@ _HOMES = {
 
 @cache
 def from_above(name: str) -> Any:
-    """Return one of these functions, whose package is imported on first use."""
+    """Return the function of this name in `_HOMES`, and import its module on first use."""
     return getattr(import_module(_HOMES[name]), name)

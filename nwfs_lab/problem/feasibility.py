@@ -1,4 +1,8 @@
-"""What holds in every flow shop, whatever its rule. The operations here are by position and in ticks."""
+"""Check a schedule against what holds in every flow shop, whatever its rule, and find its setup times.
+
+The tables of `Operations` here have a row for each position in the sequence `jobs`, and a column for each stage. Their
+times are in ticks, the whole-number unit in which an instance holds its times.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,7 @@ def fault_in(operations: Operations, jobs: Ints, instance: Instance) -> str:
     is_held = leaves > starts  # an operation of no length holds no machine
     is_first_stage = np.arange(starts.shape[1]) == 0
     ready = np.array([min(times) for times in shop.ready_times])
-    # Each check has where a time is too early, what happens there, and the remedy.
+    # Each check has a table that marks the operations that are too early, words for the fault, and the remedy.
     checks = [
         (starts < -_SLACK, "starts before time 0", "Count times from 0"),
         (ends < starts - _SLACK, "ends before it starts", "Correct its ends"),
@@ -41,14 +45,14 @@ def fault_in(operations: Operations, jobs: Ints, instance: Instance) -> str:
     for is_early, what, remedy in checks:
         if is_early.any():
             position, stage = np.argwhere(is_early)[0]
-            return f"{_operation(instance, jobs[position], stage)} {what}. {remedy}."
+            return f"{_operation_name(instance, jobs[position], stage)} {what}. {remedy}."
 
     before = _predecessors(operations, is_held)
     overlaps = (before >= 0) & (starts < np.take_along_axis(leaves, before, axis=0) - _SLACK)
     if overlaps.any():
         position, stage = np.argwhere(overlaps)[0]
         return (
-            f"{_operation(instance, jobs[position], stage)} starts while job {jobs[before[position, stage]]} is "
+            f"{_operation_name(instance, jobs[position], stage)} starts while job {jobs[before[position, stage]]} is "
             "still there. Give a row a job, in the order of instance.times. If a stage has several machines, say "
             "which does the work with nwfs_lab.Operations(starts, machines=...)."
         )
@@ -60,7 +64,7 @@ def fault_in(operations: Operations, jobs: Ints, instance: Instance) -> str:
         if is_early.any():
             position, stage = np.argwhere(is_early)[0]
             return (
-                f"{_operation(instance, jobs[position], stage)} starts before its setup can be done. Keep "
+                f"{_operation_name(instance, jobs[position], stage)} starts before its setup can be done. Keep "
                 "instance.setups and instance.first_setups, or leave setups out."
             )
     return ""
@@ -80,9 +84,10 @@ def setups_of(operations: Operations, jobs: Ints, shop: Shop) -> Ints:
     return setups
 
 
-def _predecessors(operations: Operations, counts: NDArray[Any]) -> Ints:
-    """Return, for each operation that counts, the position of the last such one before it on its machine, or -1."""
-    machines = np.where(counts, 0 if operations.machines is None else operations.machines, -1)
+def _predecessors(operations: Operations, is_counted: NDArray[Any]) -> Ints:
+    """Return, for each counted operation, the position of the last counted one before it on its machine, or -1."""
+    own_machines = 0 if operations.machines is None else operations.machines
+    machines = np.where(is_counted, own_machines, -1)
     order = np.lexsort((operations.ends, operations.starts, machines), axis=0)
     in_order = np.take_along_axis(machines, order, axis=0)
     follows = (in_order[1:] == in_order[:-1]) & (in_order[1:] >= 0)
@@ -91,5 +96,6 @@ def _predecessors(operations: Operations, counts: NDArray[Any]) -> Ints:
     return before
 
 
-def _operation(instance: Instance, job: int, stage: int) -> str:
+def _operation_name(instance: Instance, job: int, stage: int) -> str:
+    """Return what a message calls an operation, as in "job 3 on M2"."""
     return f"job {job} on {instance.machine_names[stage]}"

@@ -1,4 +1,8 @@
-"""A no-wait flow shop instance."""
+"""An instance, which is a set of jobs with the shop that they pass, and the ways to make one.
+
+Times are held as whole numbers, called ticks, and `scale` of them make one of the user's units. Every instance holds
+its machines as a no-wait shop. It may also have a rule: a shop plugin, such as blocking, that takes no-wait's place.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -58,9 +62,9 @@ class Instance:
         (2, 3)
     """
 
-    _unit = ""  # of the times, where a table stated it
+    _unit = ""  # the unit of the times, if a table stated it
     _shop: Any  # its machines, as a no-wait shop
-    _rule: Rule | None = None  # what takes the place of no-wait
+    _rule: Rule | None = None  # the shop plugin that takes the place of no-wait
 
     def __init__(
         self,
@@ -86,7 +90,8 @@ class Instance:
             job_names = found.job_names if job_names is None else job_names
             machine_names = found.machine_names if machine_names is None else machine_names
             ticks, scale = to_ticks(found.times.values)
-            scale, self._unit = scale * found.times.scale, found.times.unit
+            scale *= found.times.scale
+            self._unit = found.times.unit
             job_data = chosen_job_data(job_data, found.job_data)
         else:
             ticks, scale = to_ticks(times)
@@ -130,30 +135,42 @@ class Instance:
         return instance
 
     def _fill(
-        self, ticks: NDArray[Any], scale: int, name: str, jobs: Any, machines: Any, data: Any, extras: Extras
+        self,
+        ticks: NDArray[Any],
+        scale: int,
+        name: str,
+        job_names: Any,
+        machine_names: Any,
+        job_data: Any,
+        extras: Extras,
     ) -> None:
+        """Check the parts, and set the instance's names, no-wait shop, scale and job data from them."""
         check_size(ticks.shape[0], ticks.shape[1], f'"{name}"')
         n, m = ticks.shape
         self._name = str(name)
-        self._job_names = checked_names(jobs, n, "job")
-        self._machine_names = checked_names(machines, m, "machine")
-        if data is not None or any(extra is not None for extra in extras):
-            extras, data = aligned(extras, data, *axes_of(self, n, m))
+        self._job_names = checked_names(job_names, n, "job")
+        self._machine_names = checked_names(machine_names, m, "machine")
+        if job_data is not None or any(extra is not None for extra in extras):
+            extras, job_data = aligned(extras, job_data, *axes_of(self, n, m))
         self._shop, self._scale = build_shop(name, ticks, scale, extras)
-        self._job_data = {} if data is None else checked_job_data(data, self.n_jobs)
+        self._job_data = {} if job_data is None else checked_job_data(job_data, self.n_jobs)
 
     def _take_rule(self, shop: Any) -> None:
-        """Put the instance in a shop, and try that at once, so that a refusal comes before any work."""
+        """Put the instance in the shop that the user named, or for None keep the rule that it has.
+
+        The rule's shop is built or tried at once, so that a refusal comes before any work.
+        """
         if shop is not None:
             self._rule = from_above("rule_of")(shop, self._rule)
         if self._rule is None:
             return
-        if make := parts_of(self._rule.judge()).whole:
-            self._rule = replace(self._rule, shop=make(self._without_rule(), self._rule.shop))
+        if make_shop := parts_of(self._rule.judge()).whole:
+            self._rule = replace(self._rule, shop=make_shop(self._without_rule(), self._rule.shop))
         else:
             self._plugin_shop.try_out()
 
     def _without_rule(self) -> "Instance":
+        """Return the same jobs and machines as an instance in the no-wait shop."""
         plain = self.renamed(self._name)
         plain._rule = None
         vars(plain).pop("digest", None)
@@ -207,10 +224,13 @@ class Instance:
     @property
     def shop(self) -> Shop:
         """The shop that the jobs pass. Its `name`, its `options` and `n_choices`, for each job, are public."""
-        return self._shop if self._rule is None else self._rule.shop or self._plugin_shop
+        if self._rule is None:
+            return self._shop
+        return self._rule.shop or self._plugin_shop
 
     @cached_property
     def _plugin_shop(self) -> PluginShop:
+        """The shop that the rule's function makes of this instance's machines."""
         assert self._rule
         return PluginShop(self._without_rule(), self._rule, part_of)
 
@@ -262,11 +282,12 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the content, whatever the names. Stored data and the catalogue depend on this format."""
+        """A hash of the content, whatever the names. Stored data and the catalogue depend on this format."""
         head = f"{self.n_jobs} {self.n_machines} {self._scale} ".encode()
         parts = [head + self.ticks.astype("<i8").tobytes(), *self._shop.identity]
         parts += [ascii((name, values.tolist())).encode() for name, values in self._job_data.items()]
-        parts += [self._rule.identity] if self._rule else []
+        if self._rule:
+            parts.append(self._rule.identity)
         return short_hash(b"|".join(parts))
 
     def in_units(self, ticks: Any) -> Any:
@@ -292,7 +313,7 @@ class Instance:
         return in_ticks(times, self._scale)
 
     def copy(self) -> "Instance":
-        """A copy that shares nothing that could be changed, not even the distance matrix."""
+        """Return a copy that shares nothing that could be changed, not even the distance matrix."""
         return _restore(*self.__reduce__()[1])
 
     def changed(self, **parts: Any) -> Self:
@@ -309,15 +330,18 @@ class Instance:
             InputError: As for `Instance`.
         """
         known = [*Extras._fields, "job_data", "shop"]
-        for name in parts.keys() - known:
-            raise unknown("part", name, known, " For other times or names, make an Instance.")
-        shop = (parts.pop("shop") or NO_WAIT) if "shop" in parts else None
+        if strays := parts.keys() - known:
+            raise unknown("part", next(iter(strays)), known, " For other times or names, make an Instance.")
+        shop = None  # which keeps the present one
+        if "shop" in parts:
+            shop = parts.pop("shop") or NO_WAIT
         variant = self.renamed(self._name)
         for cached in ("distances", "digest"):
             vars(variant).pop(cached, None)
         if parts:
             job_data = parts.pop("job_data", self._job_data)
-            extras = Extras(**{name: getattr(self, name) for name in Extras._fields} | parts)
+            present = {name: getattr(self, name) for name in Extras._fields}
+            extras = Extras(**(present | parts))
             variant._fill(self.ticks, self._scale, self._name, self._job_names, self._machine_names, job_data, extras)
         variant._take_rule(shop)
         return variant
@@ -337,6 +361,7 @@ class Instance:
         return variant
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        """Pickle the instance as a call of `_restore`, without cached values and with the times only once, as bytes."""
         names = (self._name, self._job_names, self._machine_names)
         plain = (self.ticks.tobytes(), self.ticks.shape, self._scale, names)
         if not self._shop.identity and not self._job_data and not self._rule:
@@ -344,7 +369,7 @@ class Instance:
         return _restore, (*plain, replace(self._shop, ticks=self.ticks[:0]), self._job_data, self._rule)
 
     def __eq__(self, other: object) -> bool:
-        """Instances are equal when all but their names are."""
+        """Return whether the other is an instance that differs in nothing but names."""
         return isinstance(other, Instance) and self.digest == other.digest
 
     def __hash__(self) -> int:
@@ -356,6 +381,7 @@ class Instance:
 
 
 def as_instance(value: Any) -> Instance:
+    """Return an instance as it is, or make one from a table of times. A path or a list of instances is refused."""
     if isinstance(value, str | os.PathLike):
         raise InputError(f'"{value}" is no instance. For a file, give nwfs_lab.read_instances(path)[0].')
     if isinstance(value, list) and value and isinstance(value[0], Instance):
@@ -364,13 +390,13 @@ def as_instance(value: Any) -> Instance:
 
 
 def part_of(instance: Instance, jobs: Ints) -> Instance:
-    """These jobs alone, numbered anew from 0, with their names and data."""
-    names = instance.job_names
-    data = {name: frozen(values[jobs]) for name, values in instance.job_data.items()}
-    labels = (instance.name, tuple(names[job] for job in jobs), instance.machine_names)
-    return of_shop(
-        instance._shop.of_jobs(jobs), instance.scale, labels, data, instance._rule and instance._rule.of_jobs(jobs)
-    )
+    """Return the instance that has these jobs alone, numbered anew from 0, with their names and data."""
+    job_names = instance.job_names
+    job_data = {name: frozen(values[jobs]) for name, values in instance.job_data.items()}
+    names = (instance.name, tuple(job_names[job] for job in jobs), instance.machine_names)
+    shop = instance._shop.of_jobs(jobs)
+    rule = instance._rule.of_jobs(jobs) if instance._rule else None
+    return assembled_instance(shop, instance.scale, names, job_data, rule)
 
 
 def _restore(
@@ -382,19 +408,27 @@ def _restore(
     job_data: dict[str, NDArray[Any]] | None = None,
     rule: Rule | None = None,
 ) -> Instance:
+    """Rebuild an instance from what `Instance.__reduce__` gave. Pickles name this function, so it must stay here.
+
+    `data` has the bytes of the ticks. `shop` comes without its ticks, and is None for a line with nothing but times.
+    """
     ticks = np.frombuffer(data, dtype=np.int64).reshape(shape)
     if shop is None:
         shop = from_above("no_wait_shop")(ticks, (1,) * shape[1], [], {})
     else:
         arrays = {key: frozen(array) for key, array in vars(shop).items() if isinstance(array, np.ndarray)}
-        shop = replace(shop, **arrays | {"ticks": ticks})
+        shop = replace(shop, **(arrays | {"ticks": ticks}))
     job_data = {name: frozen(values) for name, values in (job_data or {}).items()}
-    return of_shop(shop, scale, names, job_data, rule)
+    return assembled_instance(shop, scale, names, job_data, rule)
 
 
-def of_shop(
+def assembled_instance(
     shop: Any, scale: int, names: tuple[Any, Any, Any], job_data: dict[str, NDArray[Any]], rule: Rule | None = None
 ) -> Instance:
+    """Return an instance made of a finished no-wait shop and other parts, without checking them.
+
+    `names` has the instance's name, its jobs' names and its machines' names.
+    """
     instance = Instance.__new__(Instance)
     instance._shop, instance._job_data, instance._rule = shop, job_data, rule
     instance._scale = scale

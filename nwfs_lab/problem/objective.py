@@ -1,4 +1,8 @@
-"""What a heuristic minimises: the makespan, a criterion such as total completion time, or a blend of the two."""
+"""What a heuristic minimises: the makespan, a criterion such as total completion time, or a blend of the two.
+
+α is the makespan's weight. A blend divides each part by its value on the sequence of ISA, a quick constructive
+heuristic, so that the two are of one size. Ticks are the whole numbers in which an instance holds its times.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -22,7 +26,10 @@ FRONT = "front"  # in place of an α: the whole trade-off between the makespan a
 
 
 def checked_alpha(alpha: Any) -> float:
-    """Rounding makes 0.30000000000000004 and 0.3, or 1 and 1.0, one α."""
+    """Return α as a float of 12 decimals, or raise InputError unless it is a number from 0 to 1.
+
+    Rounding makes 0.30000000000000004 and 0.3, or 1 and 1.0, one α.
+    """
     if isinstance(alpha, str) and alpha == FRONT:
         raise InputError("alpha=front is for sweeps. For the front of one instance, call nwfs_lab.pareto_front.")
     if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= round(float(alpha), 12) <= 1:
@@ -33,6 +40,7 @@ def checked_alpha(alpha: Any) -> float:
 
 
 def describe_alpha(alpha: Any, objective: str = TCT) -> str:
+    """Return words for what is minimised at this α, such as "makespan" or "blend with total tardiness"."""
     if alpha == FRONT:
         return f"makespan against {title_of(objective)}"
     if 0 < alpha < 1:
@@ -74,15 +82,17 @@ class Objective:
     def __init__(self, instance: Instance, alpha: float, objective: Any = None) -> None:
         self.instance = as_instance(instance)
         self.criterion = as_criterion(objective)
-        self.alpha = max(checked_alpha(alpha), float(self.criterion.is_makespan))
+        self.alpha = checked_alpha(alpha)
+        if self.criterion.is_makespan:
+            self.alpha = 1.0
         # Whether it is made of makespan and total completion time alone.
         self.has_weights = self.alpha == 1 or self.criterion.is_tct
         self.longest_job = max(1, self.instance.shop.longest)
         self.factors: tuple[Any, Any] = (int(self.alpha), 1 - int(self.alpha))  # (a, b), whatever the criterion
-        self._true_factors: tuple[Any, Any] = self.factors
-        # What b multiplies. At α=1 that is 0, and the jobs need not have the data for the criterion.
+        self._true_factors: tuple[Any, Any] = self.factors  # before any rounding
+        # The measure that b multiplies. At α=1, b is 0, and the jobs need not have the data for the criterion.
         self._weighed = SumMeasure(self.instance) if self.alpha == 1 else self.measure
-        self._scale = Fraction(1, self._weighed.scale)
+        self._scale = Fraction(1, self._weighed.scale)  # turns `self(sequence)` into what `value_of` gives
         if 0 < self.alpha < 1:
             self._blend()
 
@@ -90,30 +100,38 @@ class Objective:
         return Objective, (self.instance, self.alpha, self.criterion)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """For one that an earlier release pickled."""
+        """Rebuild an objective that an earlier release pickled, from its instance and its α."""
         vars(self).update(vars(Objective(state["instance"], state["alpha"])))
 
     def _blend(self) -> None:
+        """Set the factors (a, b) for an α between 0 and 1, from the makespan and the criterion of the ISA sequence.
+
+        For a built-in criterion they are whole numbers, which are rounded if the exact ratio would overflow 64 bits.
+        """
         base = Draft(self.instance, isa_of(self.instance))
         alpha = Fraction(str(self.alpha))
         size = self._weighed.scale_at(base)
-        per_makespan, per_criterion = alpha / as_divisor(base.makespan_ticks), (1 - alpha) / Fraction(size)
+        per_makespan = alpha / as_divisor(base.makespan_ticks)
+        per_criterion = (1 - alpha) / Fraction(size)
         self._per_tick = (per_makespan, per_criterion)
         if self.is_called:
             self.factors = self._true_factors = (float(per_makespan), float(per_criterion))
             return
-        a, b = self._true_factors = (per_makespan / per_criterion).as_integer_ratio()
+        true_ratio = per_makespan / per_criterion
+        a, b = self._true_factors = true_ratio.as_integer_ratio()
         n = self.instance.n_jobs
-        horizon = max(n, 16) * self.longest_job
+        horizon = max(n, 16) * self.longest_job  # no job completes later
         # The most that the criterion can be, in horizons.
         reach: int | Fraction = n
         if not self.has_weights and self.costs is not None:
             reach = Fraction(self.costs.largest_total(horizon) + 1, horizon)
         room = 2**61 // horizon
-        if a + b * reach > room:
+        needed = a + b * reach
+        if needed > room:
             # Times with many digits leave no room for the exact ratio in 64 bits.
-            a, b = max(1, a * room // (a + b * reach)), max(1, b * room // (a + b * reach))
-        if not self.has_weights and not 0.99 < Fraction(a, b) / (per_makespan / per_criterion) < 1.01:
+            a = max(1, a * room // needed)
+            b = max(1, b * room // needed)
+        if not self.has_weights and not 0.99 < Fraction(a, b) / true_ratio < 1.01:
             raise InputError(
                 f'The times, due dates and weights of "{self.instance.name}" have too many digits for {self.name} to '
                 f"be blended at alpha={self.alpha:g}. Round them, or use an alpha of 0 or 1."
@@ -124,7 +142,7 @@ class Objective:
 
     @property
     def name(self) -> str:
-        """Of the criterion, which is what α=0 means."""
+        """The name of the criterion, which is what α=0 means."""
         return self.criterion.name
 
     @cached_property
@@ -134,12 +152,12 @@ class Objective:
 
     @cached_property
     def costs(self) -> JobCosts | None:
-        """The criterion for compiled code. None for a user's function, unless it has no weight."""
+        """The criterion as costs of jobs, for compiled code. None for a user's function, except at α=1."""
         return self._weighed.costs
 
     @property
     def is_called(self) -> bool:
-        """Whether a value takes a call of a user's function."""
+        """Whether computing a value takes a call of a user's function."""
         return isinstance(self._weighed, CalledMeasure)
 
     @property
@@ -149,12 +167,12 @@ class Objective:
 
     @property
     def is_sum_of_arcs(self) -> bool:
-        """Whether the shop also has distances, which then alone give a sequence's value."""
+        """Whether it is classic and the shop has distances, so that those between successive jobs give its value."""
         return self.is_classic and self.instance.shop.has_distances
 
     @property
     def weights(self) -> tuple[int, int]:
-        """Of the makespan and the total completion time. Any other objective has none, and asking is an error."""
+        """The weights of the makespan and the total completion time. Under any other objective, asking is an error."""
         self._check_weights("weights")
         return self.factors
 
@@ -165,6 +183,7 @@ class Objective:
         return self.instance.distances
 
     def _check_weights(self, asked: str) -> None:
+        """Raise InputError, naming the member that was asked for, unless the objective `has_weights`."""
         if not self.has_weights:
             raise InputError(
                 f"objective.{asked} describes makespan and total completion time, but the objective is {self.name}. "
@@ -178,7 +197,8 @@ class Objective:
 
         Differences in value that are divided by it mean the same at any α, size and unit of time.
         """
-        (a, b), mean = self.factors, mean_ticks(self.instance)
+        a, b = self.factors
+        mean = mean_ticks(self.instance)
         return a * mean + b * self._weighed.cost_of_delay(mean)
 
     @property
@@ -187,20 +207,21 @@ class Objective:
         return self.factors != self._true_factors
 
     def __call__(self, sequence: Any) -> Any:
-        """The value of a sequence of some or all of the jobs, of a Plan, or of a Timetable."""
+        """Return the value of a sequence of some or all of the jobs, of a Plan, or of a Timetable."""
         if isinstance(sequence, Timetable):
             return self.weigh(Schedule(self.instance, sequence))
         jobs, choices = jobs_and_choices(sequence, self.instance.shop, complete=False)
         if not jobs.size:
             return 0
-        (a, b), instance = self.factors, self.instance
+        a, b = self.factors
+        instance = self.instance
         if not a and isinstance(self._weighed, CalledMeasure):
             return self._weighed.of_jobs(jobs, choices, None)
         completions = instance.shop.completions(jobs, choices, lambda: instance.distances)
         return a * exact_number(completions.max()) + b * self._weighed.of_jobs(jobs, choices, completions)
 
     def weigh(self, schedule: Schedule) -> Any:
-        """What calling the objective gives, but from a schedule's times.
+        """Return what calling the objective gives, but from a schedule's times.
 
         Args:
             schedule: A `Schedule` of the instance.
@@ -211,7 +232,7 @@ class Objective:
         return self.factors[0] * schedule.makespan_ticks + self.factors[1] * self._weighed.of_schedule(schedule)
 
     def criterion_of(self, schedule: Schedule) -> float:
-        """The criterion alone, whatever α is.
+        """Return the criterion alone, whatever α is.
 
         Args:
             schedule: A `Schedule` of the instance.
@@ -222,7 +243,7 @@ class Objective:
         return self.measure.in_units(self.measure.of_schedule(schedule))
 
     def value_of(self, schedule: Schedule) -> float:
-        """A schedule's value as `Solution.value` gives it.
+        """Return a schedule's value as `Solution.value` gives it.
 
         Args:
             schedule: A `Schedule` of the instance.
@@ -239,7 +260,7 @@ class Objective:
         )
 
     def blend_of(self, makespan: Any, criterion: Any) -> Any:
-        """As `value_of`, from figures that no schedule has, such as means over scenarios.
+        """Return what `value_of` does, from figures that no schedule has, such as means over scenarios.
 
         Args:
             makespan, criterion: Both in your unit.
@@ -262,7 +283,9 @@ class Objective:
         Returns:
             The bound, which stays below that value if the weights are rounded.
         """
-        return min(bound, least - (self.is_rounded and least > 0))
+        if self.is_rounded and least > 0:
+            return min(bound, least - 1)
+        return min(bound, least)
 
     def bounded(self, plan: Any, bound: Any) -> Any:
         """Wrap a heuristic's result with its bound, if that holds for the true objective.

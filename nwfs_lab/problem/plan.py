@@ -25,12 +25,15 @@ class Plan:
     choices: Any
 
     def copy(self) -> "Plan":
-        """A copy with lists of its own."""
+        """Return a copy with lists of its own."""
         return Plan(list(self.sequence), None if self.choices is None else list(self.choices))
 
 
 def jobs_and_choices(plan: Any, shop: Shop, *, complete: bool) -> tuple[Ints, Ints | None]:
-    """Check a sequence or a Plan. The choices are None if it has none, or if the shop offers none."""
+    """Check a sequence or a Plan, and return its jobs in their order and its choices by job.
+
+    With `complete` it must hold every job. The choices are None if it has none, or if the shop offers none.
+    """
     n = len(shop.ticks)
     if not isinstance(plan, Plan):
         return as_jobs(plan, n, complete=complete), None
@@ -50,16 +53,18 @@ def jobs_and_choices(plan: Any, shop: Shop, *, complete: bool) -> tuple[Ints, In
 
 def _whole_numbers(given: Any) -> Ints | None:
     """Return a row of whole numbers as an array, and None for anything else."""
+    if isinstance(given, str | bytes | set | frozenset | dict):
+        return None
     try:
-        is_ordered = not isinstance(given, str | bytes | set | frozenset | dict)
-        numbers = np.asarray(given if isinstance(given, np.ndarray) or not is_ordered else list(given))
+        numbers = np.asarray(given if isinstance(given, np.ndarray) else list(given))
     except (TypeError, ValueError):
         return None
-    return numbers if numbers.ndim == 1 and (not numbers.size or numbers.dtype.kind in "iu") else None
+    is_whole = not numbers.size or numbers.dtype.kind in "iu"
+    return numbers if numbers.ndim == 1 and is_whole else None
 
 
 def as_jobs(sequence: Any, n_jobs: int, *, complete: bool) -> Ints:
-    """Check that a sequence holds distinct job numbers, and all of them if `complete`."""
+    """Return a sequence as an array. Raise InputError unless it holds distinct jobs, and all of them if `complete`."""
     remedy = f"Give each of the jobs 0 to {n_jobs - 1} {'exactly' if complete else 'at most'} once."
     jobs = _whole_numbers(sequence)
     if jobs is None:

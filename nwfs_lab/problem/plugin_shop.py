@@ -1,4 +1,9 @@
-"""A plain function as a whole shop. This file calls it and its optional parts, and doubts what they return."""
+"""Make a whole shop of a plugin's function, by calling it and its optional parts, and checking what they return.
+
+The function is the shop's judge: it gives the times of a sequence. Its optional parts, declared with `traits`, are a
+choice for each job (such as its factory), a compiled step that adds one job, a bound, a search, a proof and a replay.
+Times are in ticks, the whole-number unit in which an instance holds them.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +35,10 @@ MAX_CHOICES = 1000
 
 
 class PluginShop(Shop):
-    """The machines of a no-wait instance under another rule. `part_of` gives that instance with some jobs alone."""
+    """The machines of the no-wait instance `plain`, under the rule of a shop plugin.
+
+    `part_of` gives that instance with some jobs alone.
+    """
 
     def __init__(self, plain: Instance, rule: Rule, part_of: Callable[[Instance, Ints], Instance]) -> None:
         self.plain, self.rule, self._part_of = plain, rule, part_of
@@ -40,15 +48,16 @@ class PluginShop(Shop):
         self.setups, self.first_setups = machines.setups, machines.first_setups
         self.ready_times, self.longest = machines.ready_times, machines.longest
         self._function = rule.judge()
-        self._parameters: dict[int, Container[str]] = {}  # by the id of a function
+        self._parameters: dict[int, Container[str]] = {}  # the names of each function's parameters, by its id
         self.parts = parts = parts_of(self._function)
         self.has_choices = parts.choices is not None
         self.is_trusted = rule.is_built_in or not any((parts.step, parts.bound, parts.search, parts.proof))
         self.n_choices = self._count_choices()
-        self._latest_part = np.arange(0), plain
+        self._latest_part = np.arange(0), plain  # a subset of the jobs, and its instance
         self._latest_choices = np.arange(0), np.zeros(plain.n_jobs, np.int64)  # a sequence, and its first choices
 
     def _count_choices(self) -> int:
+        """Return how many choices a job has, which the shop declares as a number, an option's name or a function."""
         count = self.parts.choices
         if count is None:
             return 1
@@ -61,7 +70,10 @@ class PluginShop(Shop):
         return int(count)
 
     def _call(self, function: Callable[..., Any], *first: Any, **provided: Any) -> Any:
-        """Call a part of the shop with the options, and whatever else is provided, that it has parameters for."""
+        """Call a function of the shop with `first`, and with those options and `provided` values that it asks for.
+
+        What it raises becomes a ShopError, except an InputError of a built-in shop.
+        """
         if id(function) not in self._parameters:
             self._parameters[id(function)] = inspect.signature(function).parameters
         names = self._parameters[id(function)]
@@ -74,17 +86,21 @@ class PluginShop(Shop):
             raise self._error("failed", f"It raised {describe(error)}. Correct it, or choose another shop.") from error
 
     def _error(self, what: str, remedy: str) -> ShopError:
+        """Return a ShopError that names the shop, what it did, the instance and the remedy."""
         return ShopError(f'The shop "{self.name}" {what} on "{self.plain.name}". {remedy}')
 
     def try_out(self) -> None:
         """Raise InputError unless the function gives two plans feasible times, and one of them twice the same."""
         jobs = np.arange(self.plain.n_jobs)
         choices = jobs % self.n_choices if self.has_choices else None
-        first, _, again = (self.operations(order, choices) for order in (jobs, jobs[::-1].copy(), jobs))
+        first = self.operations(jobs, choices)
+        self.operations(jobs[::-1].copy(), choices)
+        again = self.operations(jobs, choices)
         if not np.array_equal(first.starts, again.starts) or not np.array_equal(first.ends, again.ends):
             raise self._error("gave one plan two schedules", "Keep no state between calls, and draw no random numbers.")
 
     def operations(self, jobs: Ints, choices: Ints | None) -> Operations:
+        """Return the function's times for a sequence of all jobs, by position, or raise ShopError if they cannot be."""
         operations = self._judged(self.plain, jobs, choices)
         if max(self.capacities) > 1:
             self._check_parallel_machines(operations.machines)
@@ -95,6 +111,7 @@ class PluginShop(Shop):
         return operations
 
     def _check_parallel_machines(self, machines: Ints | None) -> None:
+        """Raise ShopError unless the function says which machine does each operation, and uses none too many."""
         if machines is None:
             raise self._error(
                 "does not say which of the parallel machines does an operation",
@@ -109,6 +126,7 @@ class PluginShop(Shop):
             )
 
     def _check_step(self, jobs: Ints, choices: Ints | None, judged: NDArray[Any]) -> None:
+        """Raise ShopError unless the compiled step gives the completion times that the function gave, `judged`."""
         by_step = self.completions(jobs, choices, self.distances)
         if (by_step != judged).any():
             position = (by_step != judged).argmax()
@@ -120,10 +138,12 @@ class PluginShop(Shop):
 
     def _judged(self, instance: Instance, jobs: Ints, choices: Ints | None) -> Operations:
         """Return what the function gives, by position and in ticks, once it is seen to be tables of finite numbers."""
-        given = self._call(self._function, instance, jobs.tolist(), choices=None if choices is None else choices.copy())
-        given = given if isinstance(given, Operations) else Operations(given)
+        own_choices = None if choices is None else choices.copy()
+        returned = self._call(self._function, instance, jobs.tolist(), choices=own_choices)
+        given = returned if isinstance(returned, Operations) else Operations(returned)
 
         def times(name: str) -> NDArray[Any]:
+            """Return the function's table of this name, checked, by position and in ticks."""
             table = self._table(name, getattr(given, name), instance)
             return in_ticks(table[jobs], 1 if given.in_ticks else instance.scale)
 
@@ -144,7 +164,7 @@ class PluginShop(Shop):
         try:
             table = np.asarray(given)
         except ValueError:
-            table = np.asarray(None)
+            table = np.asarray(None)  # which is refused below
         if table.dtype.kind not in "iuf" or table.shape != instance.ticks.shape:
             found = f"of shape {table.shape}" if table.dtype.kind in "iuf" else f"of {repr(given)[:60]}"
             remedy = f"Return numbers of shape {instance.ticks.shape}, with a row a job and a column a stage."
@@ -157,6 +177,7 @@ class PluginShop(Shop):
         return table
 
     def completions(self, jobs: Ints, choices: Ints | None, distances: Callable[[], Ints]) -> NDArray[Any]:
+        """Return the completion times of some or all jobs, by position: from the step, or else from the function."""
         n = self.plain.n_jobs
         if self.step is not None:
             return completions_by_step(self.step, jobs, np.full(n, UNDECIDED) if choices is None else choices)
@@ -164,7 +185,8 @@ class PluginShop(Shop):
             choices = self.first_choices(jobs)
         if len(jobs) == n:
             return self._judged(self.plain, jobs, choices).ends[:, -1]
-        # The function is only ever given all jobs: some are an instance of their own, or else go ahead of the rest.
+        # The function is only ever given all jobs of an instance. So these jobs become an instance of their own, and if
+        # it fails on that, they go ahead of the rest.
         members = np.sort(jobs)
         if not np.array_equal(members, self._latest_part[0]):
             self._latest_part = members, self._part_of(self.plain, members)
@@ -176,6 +198,7 @@ class PluginShop(Shop):
             return self._judged(self.plain, whole, choices).ends[: len(jobs), -1]
 
     def first_choices(self, jobs: Ints) -> Ints | None:
+        """Return, by job, the choice that completes it first after those before it. None if jobs have no choice."""
         if not self.has_choices:
             return None
         if self.step is not None:
@@ -184,24 +207,27 @@ class PluginShop(Shop):
             return choices.clip(0)
         # Successive sequences of a search begin alike, and so do their choices.
         latest, latest_choices = self._latest_choices
-        shared = min(len(jobs), len(latest))
-        shared = int(np.append(jobs[:shared] != latest[:shared], True).argmax())
+        shorter = min(len(jobs), len(latest))
+        differs = jobs[:shorter] != latest[:shorter]
+        shared = int(differs.argmax()) if differs.any() else shorter
         choices = np.zeros(self.plain.n_jobs, np.int64)
         choices[jobs[:shared]] = latest_choices[jobs[:shared]]
         for position in range(shared, len(jobs)):
-            done = []
+            completions = []
             for choice in range(self.n_choices):
                 choices[jobs[position]] = choice
-                done.append(self.completions(jobs[: position + 1], choices, self.distances)[-1])
-            choices[jobs[position]] = np.argmin(done)
+                completions.append(self.completions(jobs[: position + 1], choices, self.distances)[-1])
+            choices[jobs[position]] = np.argmin(completions)
         self._latest_choices = jobs.copy(), choices.copy()
         return choices
 
     def delays(self) -> Ints:
+        """Return how closely jobs would follow each other on these machines as a no-wait line."""
         return self.plain.shop.delays()
 
     @cached_property
     def step(self) -> CompiledStep | None:
+        """The plugin's step in compiled form, or None if it offers none for this instance."""
         if self.parts.step is None or (step := self._call(self.parts.step, self.plain)) is None:
             return None
         try:
@@ -211,6 +237,7 @@ class PluginShop(Shop):
             raise self._error("has a step that cannot be used", remedy) from error
 
     def lower_bounds(self, objective: Objective, budget: Budget | None) -> LowerBounds | None:
+        """Return the plugin's lower bounds, checked and as whole numbers, or None if it offers none."""
         provided = {} if "budget" in self.options else {"budget": budget}
         if self.parts.bound is None or (bounds := self._call(self.parts.bound, self.plain, **provided)) is None:
             return None
@@ -224,16 +251,22 @@ class PluginShop(Shop):
     def search(
         self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
     ) -> Any:
+        """Run the plugin's own search and return its result, or None if it offers none."""
         if self.parts.search is None:
             return None
         return self._call(self.parts.search, objective, rng=rng, budget=budget, progress=progress, start=start)
 
     def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
+        """Run the plugin's own exact method and return its result, or None if it offers none."""
         if self.parts.proof is None:
             return None
         return self._call(self.parts.proof, objective, budget=budget, progress=progress, start=start, memory=memory)
 
     def replayed(self, plan: Schedule, actual: Floats) -> Floats | None:
+        """Return when each job enters each stage on actual times, by the plugin's replay, or None if it offers none.
+
+        Raise ShopError if those times are not feasible, or if a job starts before its planned start.
+        """
         if self.parts.replay is None or (given := self._call(self.parts.replay, plan, actual.copy())) is None:
             return None
         starts = self._table("replayed starts", given, self.plain).astype(float)
@@ -248,4 +281,6 @@ class PluginShop(Shop):
 
 
 def _shown(jobs: Ints) -> str:
-    return " ".join(map(str, jobs[:12])) + " ..." * (len(jobs) > 12)
+    """Return a sequence as text for a message, cut off after 12 jobs."""
+    text = " ".join(map(str, jobs[:12]))
+    return f"{text} ..." if len(jobs) > 12 else text

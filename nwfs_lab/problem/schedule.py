@@ -1,4 +1,8 @@
-"""A sequence with every start and end time. This is the judge of all results, and it uses no compiled code."""
+"""A sequence with every start and end time. This is the judge of all results, and it uses no compiled code.
+
+A schedule holds its operations by position in the sequence, and in ticks: the whole-number unit in which an instance
+holds its times. Its public members give them by job.
+"""
 
 from dataclasses import replace
 from functools import cached_property
@@ -36,7 +40,7 @@ class Schedule:
         68
     """
 
-    _given = False
+    _given = False  # whether the times were given as a Timetable
     _jobs: Ints
     _choices: Ints | None = None
     _makespan: Any  # in ticks, as is the next
@@ -46,40 +50,48 @@ class Schedule:
         self.instance = as_instance(instance)
         shop = self.instance.shop
         if isinstance(sequence, Schedule) and sequence.instance is self.instance:  # it has been judged
-            self._given, self._jobs, self._choices = sequence._given, sequence._jobs, sequence._choices
-            self._operations, self._makespan, self._tct = sequence._operations, sequence._makespan, sequence._tct
+            self._given = sequence._given
+            self._jobs, self._choices = sequence._jobs, sequence._choices
+            self._operations = sequence._operations
+            self._makespan, self._tct = sequence._makespan, sequence._tct
         elif isinstance(sequence, Timetable):
             self._given = True
             self._jobs, operations = shop.judge_timetable(sequence, self.instance)
-            self._take(operations)
+            self._set_operations(operations)
         else:
-            self._read(sequence)
-            self._take(shop.operations(self._jobs, self._choices))
+            self._set_plan(sequence)
+            self._set_operations(shop.operations(self._jobs, self._choices))
             self._check_limits()
 
     def _check_limits(self) -> None:
+        """Raise InputError if the schedule breaks a hard limit of its shop, such as a deadline."""
         if breach := self.instance.shop.breach(self._jobs, self._operations):
             raise InputError(breach)
 
-    def _read(self, plan: Any) -> None:
+    def _set_plan(self, plan: Any) -> None:
+        """Check a sequence or a Plan, and keep its jobs and choices. If it has no choices, the shop makes them."""
         shop = self.instance.shop
         self._jobs, choices = jobs_and_choices(plan, shop, complete=True)
         self._choices = shop.first_choices(self._jobs) if choices is None else choices
 
-    def _take(self, operations: Operations) -> None:
+    def _set_operations(self, operations: Operations) -> None:
+        """Keep the operations' times, with the makespan and the total completion time that follow from them."""
         self._operations = operations
-        self._sum_up(operations.ends[:, -1])
+        self._set_totals(operations.ends[:, -1])
 
-    def _sum_up(self, completions: NDArray[Any]) -> None:
-        self._makespan, self._tct = exact_number(completions.max()), exact_number(completions.sum())
+    def _set_totals(self, completions: NDArray[Any]) -> None:
+        """Set the makespan and the total completion time from the jobs' completion times."""
+        self._makespan = exact_number(completions.max())
+        self._tct = exact_number(completions.sum())
 
     @cached_property
     def _operations(self) -> Operations:
-        """By position and in ticks. This computes them for a schedule that an earlier release pickled."""
+        """The operations, by position and in ticks. Only a schedule that an earlier release pickled computes them."""
         ends = vars(self)["_ends"]
         return Operations(ends - self.instance.ticks[self._jobs], ends)
 
     def _by_job(self, table: NDArray[Any]) -> NDArray[Any]:
+        """Reorder a table's rows from the order of the sequence to that of the job numbers."""
         return table[self._jobs.argsort()]
 
     @property
@@ -161,8 +173,11 @@ class Schedule:
     @property
     def capacities(self) -> tuple[int, ...]:
         """The number of machines at each stage: the instance's, or those in use if the shop has several lines."""
-        machines, counts = self._operations.machines, self.instance.capacities
-        return counts if machines is None else tuple(np.maximum(counts, machines.max(axis=0) + 1).tolist())
+        machines = self._operations.machines
+        if machines is None:
+            return self.instance.capacities
+        in_use = machines.max(axis=0) + 1
+        return tuple(np.maximum(self.instance.capacities, in_use).tolist())
 
     @property
     def machines(self) -> Ints:
@@ -192,7 +207,7 @@ class Draft(Schedule):
     """The times of a sequence that may break a hard limit. They serve as a scale or in a search, never as a result."""
 
     def _check_limits(self) -> None:
-        pass
+        """Accept the schedule, whatever limits it breaks."""
 
 
 class QuickSchedule(Schedule):
@@ -200,9 +215,9 @@ class QuickSchedule(Schedule):
 
     def __init__(self, instance: Instance, sequence: Any) -> None:
         self.instance = instance
-        self._read(sequence)
+        self._set_plan(sequence)
         self._completions = instance.shop.completions(self._jobs, self._choices, lambda: instance.distances)
-        self._sum_up(self._completions)
+        self._set_totals(self._completions)
 
     @property
     def completion_ticks(self) -> Ints:
@@ -211,15 +226,19 @@ class QuickSchedule(Schedule):
 
     @cached_property
     def _operations(self) -> Operations:
+        """The times of all operations, which are worked out only if they are asked for."""
         return self.instance.shop.quick_operations(self._jobs, self._choices, self._completions)
 
 
 def delayed(schedule: Schedule, position: int, ticks: int) -> Schedule:
     """Return a schedule in which the jobs from this position on are later by so many ticks, whatever the rule says."""
-    operations, variant = schedule._operations, Schedule(schedule.instance, schedule)
+    operations = schedule._operations
+    variant = Schedule(schedule.instance, schedule)
     shift = np.where(np.arange(len(operations.ends)) >= position, ticks, 0)[:, None]
     leaves = None if operations.leaves is None else operations.leaves + shift
-    variant._take(replace(operations, starts=operations.starts + shift, ends=operations.ends + shift, leaves=leaves))
+    variant._set_operations(
+        replace(operations, starts=operations.starts + shift, ends=operations.ends + shift, leaves=leaves)
+    )
     return variant
 
 
@@ -232,13 +251,18 @@ class StoredPlan(NamedTuple):
 
     @classmethod
     def of(cls, schedule: Schedule) -> "StoredPlan":
+        """Return the texts that store a schedule's plan."""
         plan = schedule.plan
-        starts, choices = (plan.starts, plan.machines) if isinstance(plan, Timetable) else (None, schedule.choices)
+        if isinstance(plan, Timetable):
+            starts, choices = plan.starts, plan.machines
+        else:
+            starts, choices = None, schedule.choices
         parts = (schedule.sequence, starts, choices)
         return cls._make(None if part is None else " ".join(map(str, np.ravel(part).tolist())) for part in parts)
 
     @property
     def plan(self) -> Any:
+        """The Timetable, Plan or bare sequence that the texts stand for."""
         sequence, starts, choices = (list(map(int, text.split())) if text else None for text in self)
         if sequence and starts and choices:
             shape = (len(sequence), -1)

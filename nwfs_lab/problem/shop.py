@@ -1,7 +1,10 @@
 """The interface of a shop: its machines, the rule by which jobs pass them, and what it offers to a search.
 
 The core asks a shop only what stands here, and never which kind it is. An offer that a shop does not make is None, and
-the core then falls back on what holds for any shop, or refuses. All times are in ticks.
+the core then falls back on what holds for any shop, or refuses.
+
+All times are in ticks, the whole-number unit in which an instance holds them. A choice is what a job has besides its
+place in some shops, such as its factory. The judge is `operations`, the plain code whose times count for a result.
 """
 
 from __future__ import annotations
@@ -31,7 +34,10 @@ Report = Callable[[Any], None]  # a heuristic's `progress`
 
 
 class Shop:
-    """What every shop answers. A subclass gives the machines and `operations`, and offers what it has."""
+    """The machines of an instance, and the rule by which jobs pass them.
+
+    A subclass gives the machines and `operations`, and overrides the offers that it can make.
+    """
 
     ticks: Ints
     capacities: tuple[int, ...]
@@ -51,7 +57,7 @@ class Shop:
 
     @property
     def identity(self) -> list[bytes]:
-        """What sets an instance's digest apart, besides its times."""
+        """The bytes that the shop adds to an instance's hash, besides its times."""
         raise NotImplementedError
 
     def of_jobs(self, jobs: Ints) -> Shop:
@@ -77,7 +83,7 @@ class Shop:
         raise NotImplementedError
 
     def quick_operations(self, jobs: Ints, choices: Ints | None, completions: NDArray[Any]) -> Operations:
-        """Return what `operations` does, for a sequence whose completion times are known."""
+        """Return the same as `operations`, for a sequence whose completion times are known."""
         return self.operations(jobs, choices)
 
     def first_choices(self, jobs: Ints) -> Ints | None:
@@ -129,11 +135,11 @@ class Shop:
         return None
 
     def moves(self, objective: Objective) -> Any:
-        """Return moves with the members of `PlainMoves`, which are quicker than the common ones."""
+        """Return this shop's own insertion and exchange moves, with the members of `PlainMoves` but quicker."""
         return None
 
     def greedy(self, objective: Objective) -> Any:
-        """Return a class with the members of `DecodedGreedy`, which is quicker than that."""
+        """Return this shop's own class for iterated greedy, with the members of `DecodedGreedy` but quicker."""
         return None
 
     def instant_optimum(self, objective: Objective, known: Any) -> Any:
@@ -143,11 +149,11 @@ class Shop:
     def search(
         self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
     ) -> Any:
-        """Return what `ils` is to return."""
+        """Run this shop's own anytime search, and return the result for the heuristic `ils`."""
         return None
 
     def proof(self, objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
-        """Return what `exact` is to return. `memory` is in bytes."""
+        """Run this shop's own exact method, and return the result for the heuristic `exact`. `memory` is in bytes."""
         return None
 
     def has_exact_front(self, second: Objective) -> bool:
@@ -155,11 +161,11 @@ class Shop:
         return False
 
     def exact_front(self, second: Objective, budget: Budget) -> list[Any] | None:
-        """Return the plans of the whole Pareto front of the makespan and that objective, if the budget is enough."""
+        """Return the plans of the whole Pareto front of the makespan and `second`, if the budget is enough."""
         return None
 
     def searched_front(self, second: Objective, rng: np.random.Generator, budget: Budget) -> list[Any] | None:
-        """Return an approximation of that front."""
+        """Return the plans of an approximate Pareto front of the makespan and the objective `second`."""
         return None
 
     # Offers to a replay.
@@ -180,5 +186,6 @@ class Shop:
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Return a read-only copy of an array."""
     # Unlike a cleared flag, a view of bytes cannot be made writable again.
     return np.frombuffer(array.tobytes(), dtype=array.dtype).reshape(array.shape)

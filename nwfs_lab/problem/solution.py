@@ -1,4 +1,4 @@
-"""A schedule, with how it was found."""
+"""The result of a solve: a schedule, with how it was found and what is proven about it."""
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
@@ -47,8 +47,9 @@ class Solution(Schedule):
             sequence's value.
     """
 
-    # What a solution has that an earlier release pickled.
-    criterion, objective = DEFAULT_CRITERION, TCT
+    # The defaults for a solution that an earlier release pickled without these attributes.
+    criterion = DEFAULT_CRITERION
+    objective = TCT
     trace_values: Sequence[float] = ()
     iterations: int | None = None
     counters: Mapping[str, Any] = MappingProxyType({})
@@ -73,10 +74,15 @@ class Solution(Schedule):
         objective = objective or Objective(self.instance, 1)
         if heuristic == "given":  # a solve has checked its own
             _check_given(self, objective, bound)
-        self.heuristic, self.alpha, self.cpu_seconds, self.trace = heuristic, objective.alpha, cpu_seconds, list(trace)
+        self.heuristic = heuristic
+        self.alpha = objective.alpha
+        self.cpu_seconds = cpu_seconds
+        self.trace = list(trace)
         self.built_in = built_in
         self.had_start = had_start
-        self.criterion, self.objective, self.trace_values = objective.criterion, objective.name, list(trace_values)
+        self.criterion = objective.criterion
+        self.objective = objective.name
+        self.trace_values = list(trace_values)
         self.objective_value = objective.criterion_of(self)
         self.value = objective.value_of(self) if self.alpha else self.objective_value
         claim = claim_from(objective.weigh(self), bound)
@@ -88,10 +94,11 @@ class Solution(Schedule):
     @cached_property
     def objective_value(self) -> float:
         """The value of `objective`, in your unit."""
+        # Only a solution that an earlier release pickled gets here, since `__init__` sets the attribute.
         return self.total_completion_time
 
     def without_bound(self) -> "Solution":
-        """A copy that claims no bound and no optimum."""
+        """Return a copy that claims no bound and no optimum."""
         variant = copy.copy(self)
         variant.optimal, variant.lower_bound = False, None
         return variant
@@ -102,6 +109,7 @@ class Solution(Schedule):
 
 
 def _check_given(schedule: Schedule, objective: Objective, bound: int | None) -> None:
+    """Raise InputError if the objective is of another instance, or if the bound is above the schedule's value."""
     if objective.instance is not schedule.instance and objective.instance != schedule.instance:
         raise InputError("The objective is of another instance. Make it from this one: Objective(instance, ...).")
     if bound is not None and bound > objective.weigh(schedule):

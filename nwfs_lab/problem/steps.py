@@ -1,4 +1,8 @@
-"""A shop's step in the form that compiled code calls: by its address, so that one compilation serves every shop."""
+"""A shop's step in the form that compiled code calls: by its address, so that one compilation serves every shop.
+
+A step is a plugin's function `add_job(table, state, job, choice)`. It adds one job to a partial schedule, which the
+array `state` stands for, and returns the job's completion time. A choice is the likes of the job's factory or speed.
+"""
 
 from functools import cache
 from typing import Any, NamedTuple
@@ -14,8 +18,10 @@ UNDECIDED = -1  # in place of a choice
 
 
 class CompiledStep(NamedTuple):
-    address: int
-    table: Ints
+    """A step's machine code, with the arrays that it works on."""
+
+    address: int  # of the machine code
+    table: Ints  # all that the step needs to know of the instance
     empty: Ints  # the state before any job
     spare: Ints  # room to try a choice in
     n_choices: int
@@ -23,11 +29,13 @@ class CompiledStep(NamedTuple):
 
 def compiled_step(step: Step, n_choices: int) -> CompiledStep:
     """Compile a step. A TypeError, or an error of numba's, says why that cannot be done."""
-    arrays = [np.asarray(step.table), np.asarray(step.state)]
-    if [(array.ndim, array.dtype.kind in "iu") for array in arrays] != [(2, True), (1, True)]:
+    table, state = np.asarray(step.table), np.asarray(step.state)
+    if table.ndim != 2 or state.ndim != 1 or table.dtype.kind not in "iu" or state.dtype.kind not in "iu":
         raise TypeError("its table must have two dimensions and its state one, both of whole numbers")
-    table, empty = (np.array(array, np.int64, order="C") for array in arrays)
-    return CompiledStep(_compiled(step.add_job)[0], table, empty, empty.copy(), n_choices)
+    table = np.array(table, np.int64, order="C")
+    empty = np.array(state, np.int64, order="C")
+    address, _ = _compiled(step.add_job)
+    return CompiledStep(address, table, empty, empty.copy(), n_choices)
 
 
 @cache
@@ -43,7 +51,7 @@ def _compiled(add_job: Any) -> tuple[int, Any]:
 
 @lean_kernel
 def first_choice(step: CompiledStep, state: Ints, job: int) -> int:
-    """Return the lowest of the choices that complete a job first."""
+    """Return the choice that completes a job first after this state, and the lowest on a tie. The state is kept."""
     best, soonest = 0, 2**63 - 1
     for choice in range(step.n_choices):
         for entry in range(len(state)):
@@ -57,8 +65,10 @@ def first_choice(step: CompiledStep, state: Ints, job: int) -> int:
 @kernel
 def completions_by_step(step: CompiledStep, jobs: Ints, choices: Ints) -> Ints:
     """Return the completion times by position. `choices` is by job, and those that are UNDECIDED are filled in."""
-    step = CompiledStep(step.address, step.table, step.empty, step.empty.copy(), step.n_choices)  # threads share none
-    state, done = step.empty.copy(), np.empty(len(jobs), np.int64)
+    # Each call gets a spare state of its own, so that threads share none.
+    step = CompiledStep(step.address, step.table, step.empty, step.empty.copy(), step.n_choices)
+    state = step.empty.copy()
+    done = np.empty(len(jobs), np.int64)
     for position, job in enumerate(jobs):
         if choices[job] == UNDECIDED:
             choices[job] = first_choice(step, state, job)

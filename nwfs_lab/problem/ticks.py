@@ -1,4 +1,7 @@
-"""Turn users' processing times into whole numbers of ticks, so that all arithmetic is exact."""
+"""Turn users' processing times into whole numbers of ticks, so that all arithmetic is exact.
+
+A scale says how many ticks make one of the user's units: 2.3 minutes are 23 ticks at a scale of 10.
+"""
 
 import math
 import warnings
@@ -20,6 +23,7 @@ SHAPE = "Give a table with a row a job and a column a machine"
 
 
 def check_size(jobs: int, machines: int, place: str = "The instance") -> None:
+    """Raise InputError if there are too many jobs or machines, or none. `place` begins the message."""
     if jobs > MAX_JOBS:
         raise refusal(
             "too-large", f"{place} has {jobs:,} jobs; the limit is {MAX_JOBS:,}. Split it into smaller instances."
@@ -33,20 +37,30 @@ def check_size(jobs: int, machines: int, place: str = "The instance") -> None:
 
 
 def fits(ticks: NDArray[Any], factor: int = 1, wait: float = 0) -> bool:
-    """Whether every weighted sum that a heuristic forms stays inside 64 bits, if a job may also wait so long."""
+    """Return whether every weighted sum that a heuristic forms stays inside 64 bits.
+
+    The ticks are to be multiplied by `factor`, and each job may also wait for `wait` of the new ticks.
+    """
     jobs, machines = ticks.shape
-    return bool((ticks.sum(axis=1, dtype=np.float64).max() * factor + wait) * jobs * max(jobs, machines, 16) < 2.0**59)
+    longest_job = ticks.sum(axis=1, dtype=np.float64).max() * factor + wait
+    return bool(longest_job * jobs * max(jobs, machines, 16) < 2.0**59)
 
 
 def to_ticks(times: Any) -> tuple[NDArray[Any], int]:
-    """Return whole numbers, and how many of them make one of the user's units."""
+    """Check a table of processing times, and return it in ticks, with their scale."""
     array = _as_array(times)
-    for job, machine in np.argwhere(~np.isfinite(array) | (array < 0))[:1]:
+    is_bad = ~np.isfinite(array) | (array < 0)
+    if is_bad.any():
+        job, machine = np.argwhere(is_bad)[0]
         raise _not_a_time(job, machine, array[job, machine].item())
     return whole_ticks(array)
 
 
 def whole_ticks(array: NDArray[Any]) -> tuple[NDArray[Any], int]:
+    """Return times of 0 or more as ticks, with their scale: the least power of ten that makes them all whole.
+
+    Times with too many decimals are rounded, with a warning. The ticks of floats are still floats.
+    """
     if array.dtype.kind != "f":
         return array, 1
     # A few units in the last place absorb the likes of 0.1 + 0.2.
@@ -67,7 +81,11 @@ def whole_ticks(array: NDArray[Any]) -> tuple[NDArray[Any], int]:
 
 
 def ticks_beside(array: NDArray[Any], scale: int) -> tuple[NDArray[Any], int]:
-    """As `whole_ticks`, for dates beside times of this scale. They may be negative, or seconds of an hour or a day."""
+    """Return numbers such as due dates as ticks, with their scale, for use beside processing times of this `scale`.
+
+    They may be negative. That scale is tried first, then one that also holds the seconds of an hour or a day, and then
+    the powers of ten.
+    """
     if array.dtype.kind != "f":
         return array, 1
     sizes = np.abs(array)
@@ -79,8 +97,8 @@ def ticks_beside(array: NDArray[Any], scale: int) -> tuple[NDArray[Any], int]:
         ):
             common = math.gcd(tried, int(np.gcd.reduce(ticks.astype(np.int64), axis=None)))
             return ticks // common, tried // common
-    ticks, scale = whole_ticks(sizes)
-    return np.sign(array) * ticks, scale
+    ticks, own_scale = whole_ticks(sizes)
+    return np.sign(array) * ticks, own_scale
 
 
 def in_ticks(times: Any, scale: int) -> NDArray[Any]:
@@ -95,12 +113,13 @@ def in_ticks(times: Any, scale: int) -> NDArray[Any]:
 
 
 def exact_number(ticks: Any) -> Any:
-    """Return a sum of such times as a Python number that does not depend on the order in which they were added."""
+    """Return a sum of ticks as a Python number. A float is rounded, so that the order of adding does not matter."""
     # The first rounding takes out the noise of adding, and the second that of the times' own rounding.
     return round(round(float(ticks), MAX_DECIMALS), ROUNDED_DECIMALS) if isinstance(ticks, float) else int(ticks)
 
 
 def _as_array(times: Any) -> NDArray[Any]:
+    """Return a table of times as a 2D array, or raise InputError if its shape or size is wrong or it is not numbers."""
     if hasattr(times, "mask") and np.ma.is_masked(times):
         times = times.astype(np.float64).filled(np.nan)
     if isinstance(times, np.ndarray):
@@ -130,8 +149,10 @@ def _as_array(times: Any) -> NDArray[Any]:
 
 
 def _is_row(value: Any) -> bool:
+    """Return whether a value has a length, and is no text, dict or set."""
     return hasattr(value, "__len__") and not isinstance(value, str | bytes | dict | set)
 
 
 def _not_a_time(job: int, machine: int, value: Any) -> InputError:
+    """Return the InputError for a bad cell in the table of times."""
     return InputError(f"times[{job}][{machine}]: {value!r} is not a time. Give a finite number of 0 or more.")

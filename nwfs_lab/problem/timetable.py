@@ -23,6 +23,6 @@ class Timetable:
     machines: Any = None
 
     def copy(self) -> "Timetable":
-        """A copy with arrays of its own."""
+        """Return a copy with arrays of its own."""
         machines = None if self.machines is None else np.array(self.machines)
         return Timetable(np.array(self.starts), self.in_ticks, machines)
