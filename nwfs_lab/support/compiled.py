@@ -1,4 +1,7 @@
-"""`kernel`: numba compilation with a cache that is safe to trust."""
+"""Decorators that compile a function with numba, which makes it a kernel, and keep its machine code in a cache.
+
+The cache is keyed by all that is compiled into a kernel, so that it is safe to trust.
+"""
 
 import contextlib
 import sys
@@ -28,31 +31,34 @@ F = TypeVar("F", bound=Callable[..., Any])
 # numba readies its whole compiler before it loads a cached kernel, which takes half a second in every process. Ours
 # need only its memory runtime. That is tested for this version, and any other gets numba's own way.
 _LOADS_WITHOUT_COMPILER = numba.__version__.startswith("0.68.")
-_notices: list[str] = []
+_notices: list[str] = []  # to print after the next compilation
 
 
 def announce_compiling() -> None:
-    """Explain the wait to a person at a terminal, if there turns out to be one."""
+    """Arrange that a person at a terminal is told the reason for the wait, if a kernel has to be compiled."""
     if sys.stderr.isatty():
         _notices[:] = ["Compiling for this machine. This happens once."]
 
 
 class _KernelCache(NullCache):
-    """Keeps each compiled version of a kernel in files that are named by its key, so workers need no lock."""
+    """The cache of one kernel. Each compiled version has files that are named by its key, so workers need no lock."""
 
     def __init__(self, dispatcher: Dispatcher) -> None:
         self._dispatcher = dispatcher
 
     @property
     def cache_path(self) -> Path:
+        """The folder for the kernels of this kernel's module."""
         return cache_folder() / "kernels" / self._dispatcher.__module__
 
     def _file(self, sig: Any) -> IndexDataCacheFile:
+        """Return the cache file of the kernel's version for these types of arguments."""
         arguments, result = normalize_signature(sig)
         key = kernel_key(self._dispatcher, (arguments, result))
         return IndexDataCacheFile(self.cache_path, f"{self._dispatcher.__name__}-{key}", source_stamp=None)
 
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
+        """Return the cached machine code for these types of arguments, or None if there is none to be read."""
         with contextlib.suppress(OSError):
             if stored := self._file(sig).load(key=None):
                 if _LOADS_WITHOUT_COMPILER:
@@ -63,6 +69,7 @@ class _KernelCache(NullCache):
         return None
 
     def save_overload(self, sig: Any, cres: CompileResult) -> None:
+        """Print any notice of compiling, and store the new machine code if other processes can use it."""
         while _notices:
             print(_notices.pop(), file=sys.stderr)
         if cres.library.has_dynamic_globals:  # such code holds addresses of this process
@@ -74,6 +81,7 @@ class _KernelCache(NullCache):
 
 
 def _compile(function: F, **options: Any) -> F:
+    """Return the function as a numba kernel with these options, which frees the GIL and uses the cache above."""
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _KernelCache(dispatcher)
@@ -81,27 +89,27 @@ def _compile(function: F, **options: Any) -> F:
 
 
 def kernel(function: F) -> F:
-    """Compile on first call. Kernels check no bounds: their callers do."""
+    """Make a kernel, which is compiled on its first call. Kernels check no bounds: their callers do."""
     return _compile(function)
 
 
 def inline_kernel(function: F) -> F:
-    """A kernel for hot loops, where a real call would count references to every array that it is passed."""
+    """Make a kernel that is inlined, for hot loops, where a real call would count references to each array passed."""
     return _compile(function, inline="always")
 
 
 def lean_kernel(function: F) -> F:
-    """A kernel that allocates nothing, and so need not count references to arrays."""
+    """Make a lean kernel: one that allocates nothing, and so need not count references to arrays."""
     return _compile(function, _nrt=False)
 
 
 def tiny_kernel(function: F) -> F:
-    """A lean kernel that is copied into its callers, since passing it tuples of arrays takes longer than its work."""
+    """Make a lean kernel that is copied into its callers, since passing it tuples of arrays outlasts its work."""
     return _compile(function, _nrt=False, forceinline=True)
 
 
 def float_kernel(function: F) -> F:
-    """A lean kernel that may add its floats in any order, so that its loops vectorise."""
+    """Make a lean kernel that may add its floats in any order, so that its loops vectorise."""
     return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "nnan"})
 
 

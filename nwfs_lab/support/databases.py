@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """A connection that commits each statement unless told to BEGIN."""
+    """Open a connection that commits each statement unless told to BEGIN, and waits two minutes for a lock."""
     db = sqlite3.connect(path, timeout=120, isolation_level=None)
     try:
         db.execute("PRAGMA synchronous = NORMAL")
@@ -17,7 +17,10 @@ def connect(path: Path) -> sqlite3.Connection:
 
 
 def leave_wal(db: sqlite3.Connection) -> None:
-    """A write-ahead log needs memory that all users of the file share, which two machines cannot."""
+    """Switch a database from a write-ahead log to a rollback journal, if that can be done at once.
+
+    A write-ahead log needs memory that all users of the file share, which two machines cannot.
+    """
     if db.execute("PRAGMA journal_mode").fetchone()[0] == "wal":
         db.execute("PRAGMA busy_timeout = 0")
         with contextlib.suppress(sqlite3.OperationalError):  # while another program has it open, it stays as it is

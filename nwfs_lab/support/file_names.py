@@ -1,4 +1,4 @@
-"""File names that hold on Linux, macOS and Windows."""
+"""Make file names that are valid and distinct on Linux, macOS and Windows."""
 
 import re
 import unicodedata
@@ -8,17 +8,23 @@ NOT_ON_WINDOWS = re.compile(r'[<>:"/\\|?*\x00-\x1f]|[. ]$|^(?=(con|prn|aux|nul|c
 
 
 def folded(name: str) -> str:
-    """Names that are equal in this form are one file on macOS, and mostly on Windows."""
+    """Return a name without case, and in one Unicode form.
+
+    Names that are equal in this form are one file on macOS, and mostly on Windows.
+    """
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def safe_names(names: Iterable[str]) -> dict[str, str]:
-    """A distinct file name for each text."""
+    """Return a valid file name for each text. Names that would clash get a number, as in `name_2`."""
     found: dict[str, str] = {}
     for name in names:
-        stem = safe = NOT_ON_WINDOWS.sub("_", name.encode(errors="replace").decode()[:60].lstrip(".")) or "_"
+        shortened = name.encode(errors="replace").decode()[:60].lstrip(".")
+        stem = NOT_ON_WINDOWS.sub("_", shortened) or "_"
+        safe = stem
         number = 1
         while folded(safe) in map(folded, found.values()):
-            safe = f"{stem}_{(number := number + 1)}"
+            number += 1
+            safe = f"{stem}_{number}"
         found[name] = safe
     return found

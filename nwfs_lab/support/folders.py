@@ -8,22 +8,26 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 RECORD_FILE = "record.json.gz"  # marks the folder of a sweep
-STUDY_FILE = "study.json"  # and that of an operating room study
+STUDY_FILE = "study.json"  # marks the folder of an operating room study
 BACKTEST_FILE = "backtest.json"
 
 
 def shipped(name: str) -> Path:
-    """A wheel carries conf/ and examples/ inside the package; a checkout has them beside it."""
+    """Return the path of conf/ or examples/: inside the package in a wheel, and beside it in a checkout."""
     return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
 
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder for compiled code and the like, even when the install and the home folder are read-only."""
+    """Return a writable folder for compiled code and the like, even when the install and the home are read-only.
+
+    It is NWFS_CACHE_DIR or the user's cache, else the user's folder in the temporary directory, else a new one there.
+    """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     shared = Path(tempfile.gettempdir(), f"nwfs_lab-{user}")
-    for folder in (Path(os.environ.get("NWFS_CACHE_DIR") or Path(home, "nwfs_lab")), shared):
+    preferred = Path(os.environ.get("NWFS_CACHE_DIR") or Path(home, "nwfs_lab"))
+    for folder in (preferred, shared):
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError:

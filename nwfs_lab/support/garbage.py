@@ -7,7 +7,11 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting(*, for_good: bool = False) -> Iterator[None]:
-    """`for_good` also spares later collections all that exists by then. It suits imports in a process of our own."""
+    """Turn the garbage collector off within the block.
+
+    `for_good` also hides all objects that exist at its end from later collections. That suits imports in a process of
+    our own.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

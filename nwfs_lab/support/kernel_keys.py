@@ -1,4 +1,4 @@
-"""The key under which a kernel's machine code is cached.
+"""The key under which the machine code of a kernel, which is a function that numba compiles, is cached.
 
 numba compiles in a kernel's callees, the constants that they read and the positions of a named tuple's fields, but its
 own key covers only the kernel's file. This key is made of those values, so it does not matter how they were imported.

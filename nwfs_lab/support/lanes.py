@@ -5,6 +5,9 @@ what runs side by side. LLVM turns them into the widest instructions that the ma
 
 They take plain numbers too, so one kernel can serve both for one case and for many. Both operands must be of one type.
 Whole numbers wrap round, and no index is checked unless NUMBA_BOUNDSCHECK is set.
+
+Each `@intrinsic` is called in a kernel without its first parameter. Its body sees only the arguments' types, and
+returns a signature with a function that generates the code, or None if the types do not fit.
 """
 
 from collections.abc import Callable
@@ -22,7 +25,7 @@ _INDEX = ir.IntType(32)
 
 
 def aligned_table(rows: int, batches: int) -> NDArray[np.int32]:
-    """Return a table of zeros with so many lanes' worth of columns, none of which straddles two cache lines."""
+    """Return a table of zeros with `batches` × LANES columns, in which no batch straddles two cache lines."""
     size = rows * batches * LANES
     memory = np.zeros(size + LANES, np.int32)
     skipped = -memory.ctypes.data // memory.itemsize % LANES
@@ -39,11 +42,14 @@ class _Lanes(types.Type):
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
+    """The way that numba holds lanes in machine code: as an LLVM vector."""
+
     def __init__(self, manager: Any, kind: _Lanes) -> None:
         super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
 
 
 def _is_float(kind: Any) -> bool:
+    """Return whether a numba type is a float, or lanes of floats."""
     return isinstance(getattr(kind, "dtype", kind), types.Float)
 
 
@@ -72,7 +78,7 @@ def spread(typing_context: Any, number: Any) -> Any:
 
 @intrinsic
 def read(typing_context: Any, table: Any, row: Any, column: Any, like: Any) -> Any:
-    """Return the entry of a C-ordered table, or with those after it as lanes, if `like` is lanes."""
+    """Return an entry of a C-ordered table. If `like` is lanes, return the lanes that begin at that entry."""
     kind = _Lanes(table.dtype) if isinstance(like, _Lanes) else table.dtype
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -96,12 +102,14 @@ def _arithmetic(first: Any, second: Any, instruction: str) -> Any:
     """Return the signature and the code of an LLVM instruction, whose version for floats begins with an f."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return getattr(builder, "f" + instruction if _is_float(first) else instruction)(*arguments)
+        name = f"f{instruction}" if _is_float(first) else instruction
+        return getattr(builder, name)(*arguments)
 
     return (first(first, second), generate) if first == second else None
 
 
 def _comparison(builder: Any, kind: Any) -> Callable[..., Any]:
+    """Return the builder's method that compares values of this type: as floats, or as signed whole numbers."""
     return builder.fcmp_ordered if _is_float(kind) else builder.icmp_signed
 
 
@@ -116,26 +124,31 @@ def _choice(first: Any, second: Any, relation: str) -> Any:
 
 @intrinsic
 def plus(typing_context: Any, first: Any, second: Any) -> Any:
+    """Return the sum of two numbers, or of two lanes, lane by lane."""
     return _arithmetic(first, second, "add")
 
 
 @intrinsic
 def minus(typing_context: Any, first: Any, second: Any) -> Any:
+    """Return the first less the second, lane by lane if they are lanes."""
     return _arithmetic(first, second, "sub")
 
 
 @intrinsic
 def product(typing_context: Any, first: Any, second: Any) -> Any:
+    """Return the product of two numbers, or of two lanes, lane by lane."""
     return _arithmetic(first, second, "mul")
 
 
 @intrinsic
 def larger(typing_context: Any, first: Any, second: Any) -> Any:
+    """Return the larger of two numbers, or of two lanes, lane by lane."""
     return _choice(first, second, ">")
 
 
 @intrinsic
 def smaller(typing_context: Any, first: Any, second: Any) -> Any:
+    """Return the smaller of two numbers, or of two lanes, lane by lane."""
     return _choice(first, second, "<")
 
 

@@ -1,4 +1,7 @@
-"""What a plugin is marked with. The built-in ones use these too, so they lie below them."""
+"""The decorators that plugins are marked with, and the functions that read those marks.
+
+The built-in plugins use them too, so they lie in the lowest package. A mark is an attribute of a plugin's function.
+"""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -19,6 +22,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 @dataclass(frozen=True)
 class Traits:
+    """What `traits` declared of a plugin, in plain values that results can store."""
+
     higher_is_better: bool = False
     reconstruction: bool = False
     synthetic: bool = False
@@ -28,7 +33,7 @@ class Traits:
 
 @dataclass(frozen=True)
 class ShopParts:
-    """What a shop declares beside its judge."""
+    """The optional parts that a shop plugin declares beside its main function. `traits` explains each."""
 
     choices: Any = None
     step: Callable[..., Any] | None = None
@@ -36,7 +41,7 @@ class ShopParts:
     search: Callable[..., Any] | None = None
     proof: Callable[..., Any] | None = None
     replay: Callable[..., Any] | None = None
-    # A built-in shop that is a class gives a function of the plain instance, and of the shop that it was in, for that.
+    # For a built-in shop that is a class: a function that makes it from the no-wait instance and its previous shop.
     whole: Callable[..., Any] | None = None
 
 
@@ -66,7 +71,7 @@ def traits(
     proof: Callable[..., Any] | None = None,
     replay: Callable[..., Any] | None = None,
 ) -> Callable[[F], F]:
-    """A decorator that declares what a plugin's signature cannot say.
+    """Return a decorator that declares what a plugin's signature cannot say.
 
     Args:
         higher_is_better: For a metric: reports rank it that way.
@@ -95,7 +100,6 @@ def traits(
     Returns:
         The decorator, which returns the function itself. A bad declaration is an InputError.
     """
-
     declared = Traits(higher_is_better, reconstruction, synthetic, regular, _patterns(inputs))
     parts = ShopParts(choices, step, bound, search, proof, replay)
     for name, part in vars(parts).items():
@@ -103,8 +107,9 @@ def traits(
             raise InputError(f"{name} is {part!r}. Give a function.")
 
     def mark(function: F) -> F:
+        """Store the declarations as attributes of the function, and return it."""
         function.nwfs_traits = declared  # type: ignore[attr-defined]
-        # Apart from Traits, which results store as JSON.
+        # These are kept apart from Traits, which results store as JSON.
         if parts != ShopParts():
             function.nwfs_parts = parts  # type: ignore[attr-defined]
         if only_if is not None:
@@ -117,6 +122,7 @@ def traits(
 
 
 def _patterns(inputs: Any) -> tuple[str, ...] | None:
+    """Return the declared input files as a tuple of texts, or None if none were declared. Refuse what is no path."""
     if inputs is None:
         return None
     patterns = inputs if isinstance(inputs, list | tuple) else [inputs]
@@ -136,7 +142,10 @@ def whole_shop(make: Callable[..., Any]) -> Callable[[F], F]:
 
 
 def checks(**rules: Callable[[str, Any], object]) -> Callable[[F], F]:
-    """Have a built-in function's options refused before any work starts. A rule takes a name and a value."""
+    """Return a decorator that gives options of a built-in plugin their checks, which run before any work starts.
+
+    Each rule takes the option's name and its value, and raises InputError for a bad one.
+    """
 
     def mark(function: F) -> F:
         function.nwfs_checks = rules  # type: ignore[attr-defined]

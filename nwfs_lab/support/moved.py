@@ -1,4 +1,7 @@
-"""The modules that first defined public names. Pickles name them, and so do imports that an editor wrote."""
+"""Keep the old paths of moved modules importable.
+
+They first defined public names, so pickles name them, and so do imports that an editor wrote.
+"""
 
 import sys
 from importlib import import_module
@@ -26,19 +29,25 @@ _NOW_AT = {
 
 
 class _Forwarder:
+    """A finder and loader for Python's imports, which fills a module at an old path with the names at its new one."""
+
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        """Return the spec of a module that has moved, and None for any other."""
         if name not in _NOW_AT:
             return None
         is_package = any(other.startswith(f"{name}.") for other in _NOW_AT)
         return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
+        """Leave it to Python to create the empty module."""
         return None
 
     def exec_module(self, module: ModuleType) -> None:
+        """Import the module from its new path, and copy its public names into this one."""
         moved = import_module(_NOW_AT[module.__name__])
         vars(module).update({name: getattr(moved, name) for name in dir(moved) if not name.startswith("_")})
 
 
 def forward_moved_modules() -> None:
+    """Make the old paths importable, by adding their finder after Python's own."""
     sys.meta_path.append(_Forwarder())

@@ -1,4 +1,4 @@
-"""Results that are kept as one JSON file with a version."""
+"""Read results that are kept as one JSON file with a version."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,10 @@ from nwfs_lab.support.errors import InputError
 
 
 def stored_json(path: Path, newest_format: int, kind: str) -> Any:
+    """Return what a JSON file holds, or raise InputError if it is damaged or its format is too new.
+
+    `kind` names what wrote it, such as "study", for the message.
+    """
     try:
         stored = json.loads(path.read_bytes())
     except ValueError as error:
