@@ -1,4 +1,4 @@
-"""What became of a plan."""
+"""The result of a replay: when each job was called, started and completed on the actual times."""
 
 from functools import cached_property
 from typing import Any
@@ -26,19 +26,22 @@ class Played:
     """
 
     def __init__(self, order: Ints, calls: Floats, enters: Floats, actual: Floats, scale: int) -> None:
-        """All in ticks."""
+        """Sum up a replay from times in ticks. `enters` has each job's entry to each stage, and then its completion."""
         self.sequence: list[Any] = order.tolist()
-        self.calls, self._enters, self._actual, self._scale = calls / scale, enters, actual, scale
-        self.makespan = _plain(enters[..., -1].max(axis=-1) / scale)
-        self.total_completion_time = _plain(enters[..., -1].sum(axis=-1) / scale)
+        self.calls = calls / scale
+        self._enters, self._actual, self._scale = enters, actual, scale
+        self.makespan = float_or_array(enters[..., -1].max(axis=-1) / scale)
+        self.total_completion_time = float_or_array(enters[..., -1].sum(axis=-1) / scale)
         # An operation's end is its start plus its time to the last bit, so that no waiting comes out as exactly 0.
         blocked = (enters[..., 1:] - (enters[..., :-1] + actual)).sum(axis=-1)
         self.waits = (enters[..., 0] - calls + blocked) / scale
-        self.waiting, self.blocked = _plain(self.waits.sum(axis=-1)), _plain(blocked.sum(axis=-1) / scale)
+        self.waiting = float_or_array(self.waits.sum(axis=-1))
+        self.blocked = float_or_array(blocked.sum(axis=-1) / scale)
 
     @cached_property
     def objective_value(self) -> Any:
         """The value of what α=0 meant for the plan, such as its total tardiness."""
+        # For any other objective than this default, the replay sets the attribute.
         return self.total_completion_time
 
     @property
@@ -66,5 +69,6 @@ class Played:
         return f"<Played: {', '.join(f'{name} {np.mean(getattr(self, name)):.6g}' for name in names)}>"
 
 
-def _plain(values: Any) -> Any:
+def float_or_array(values: Any) -> Any:
+    """Return a single number as a Python float, and an array with one for each scenario as it is."""
     return values if np.ndim(values) else float(values)

@@ -1,4 +1,8 @@
-"""Play a plan on actual times."""
+"""Play a plan on actual times, under a policy that says when each job is called to the first stage.
+
+No-wait shops are played by the simulation in `floor.py`, and any other shop by a replay of its own. A stack has a table
+of actual times for each scenario. Ticks are the unit in which an instance holds its times.
+"""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -17,7 +21,8 @@ from nwfs_lab.simulation.policies import play, play_static_line
 from nwfs_lab.support import Floats, InputError, Ints, ShopError, unknown
 
 POLICIES = ("static", "shift", "adaptive")
-_prepared: WeakKeyDictionary[Schedule, tuple[FloorLayout, Ints]] = WeakKeyDictionary()  # for a loop of replays
+# Each plan's layout and order of calls, kept so that a loop of replays makes them only once.
+_prepared: WeakKeyDictionary[Schedule, tuple[FloorLayout, Ints]] = WeakKeyDictionary()
 
 
 def replay(
@@ -59,10 +64,11 @@ def replay(
     if policy not in POLICIES:
         raise unknown("policy", policy, POLICIES)
     check_replays([solution.instance], [policy])
-    ticks, resolver = _in_ticks(actual, solution.instance), None
+    ticks = _in_ticks(actual, solution.instance)
     criterion = criterion_of(getattr(solution, "criterion", None) if objective is None else objective)
     if alpha is None:
         alpha = getattr(solution, "alpha", 1.0) if objective is None else 0.0
+    resolver = None
     if policy == "adaptive":
         heuristic = heuristic or getattr(solution, "heuristic", "given")
         if heuristic == "given":
@@ -77,8 +83,12 @@ def replay(
 
 def check_replays(instances: Iterable[Instance], policies: Iterable[str]) -> None:
     """Raise InputError unless the instances' shops can be played under all these policies."""
-    for instance in (instance for instance in instances if not instance.shop.runs_on_the_floor):
-        shop, plan = instance.shop, Draft(instance, Plan(range(instance.n_jobs), [0] * instance.n_jobs))
+    for instance in instances:
+        shop = instance.shop
+        if shop.runs_on_the_floor:
+            continue
+        # The shop's own replay is tried on any plan, with the planned times as the actual ones.
+        plan = Draft(instance, Plan(range(instance.n_jobs), [0] * instance.n_jobs))
         name = describe_shop(shop.name, shop.options)
         starts = shop.replayed(plan, instance.ticks.astype(float))
         if starts is None:
@@ -94,7 +104,10 @@ def check_replays(instances: Iterable[Instance], policies: Iterable[str]) -> Non
 
 
 def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | None, criterion: Criterion) -> Played:
-    """Return what becomes of a plan. `actual` is in ticks, for one scenario or several."""
+    """Replay a plan on checked times, and return what becomes of it.
+
+    `actual` is in ticks, for one scenario or a stack. `resolver` solves the rest again, under the policy "adaptive".
+    """
     stack = actual.reshape(-1, *actual.shape[-2:])
     if plan.instance.shop.runs_on_the_floor:
         orders, calls, enters = _on_the_floor(plan, stack, policy, resolver, criterion)
@@ -110,31 +123,42 @@ def played(plan: Schedule, actual: Floats, policy: str, resolver: Resolver | Non
 def _on_the_floor(
     plan: Schedule, stack: Floats, policy: str, resolver: Resolver | None, criterion: Criterion
 ) -> tuple[Ints, Floats, Floats]:
-    """Return, by scenario, the order of the calls, each job's call, and when it enters each stage and completes."""
+    """Play each scenario in the simulation of the floor.
+
+    Return, by scenario, the order of the calls, each job's call, and when it enters each stage and completes.
+    """
     if (prepared := _prepared.get(plan)) is None:
         prepared = _prepared[plan] = layout_of(plan), by_start(plan)
-    (layout, order), (count, n, m) = prepared, stack.shape
-    calls, enters, orders = np.empty((count, n)), np.empty((count, n, m + 1)), order[None].repeat(count, axis=0)
+    layout, order = prepared
+    count, n, m = stack.shape
+    calls = np.empty((count, n))
+    enters = np.empty((count, n, m + 1))
+    orders = order[None].repeat(count, axis=0)
     if resolver:
         for scenario, times in enumerate(stack):
             floor = adapt(plan.instance, layout, order, times, resolver, criterion)
             orders[scenario] = floor.job
-            calls[scenario, floor.job], enters[scenario, floor.job] = floor.call, floor.enters
+            calls[scenario, floor.job] = floor.call
+            enters[scenario, floor.job] = floor.enters
     elif policy == "static" and not layout.passes:
         play_static_line(layout, order, stack, calls, enters)
     else:
-        play(layout, new_floor(layout, order), new_floor(layout, order), policy == "shift", stack, calls, enters)
+        floor, expected = new_floor(layout, order), new_floor(layout, order)
+        play(layout, floor, expected, policy == "shift", stack, calls, enters)
     return orders, calls, enters
 
 
 def _by_the_shop(plan: Schedule, stack: Floats) -> tuple[Ints, Floats, Floats]:
-    """As `_on_the_floor`, by the shop's own replay."""
+    """Play each scenario by the shop's own replay, with the planned calls. Return what `_on_the_floor` does."""
     starts = np.array([plan.instance.shop.replayed(plan, times) for times in stack])
     enters = np.concatenate((starts, starts[..., -1:] + stack[..., -1:]), axis=-1)
-    return np.tile(by_start(plan), (len(stack), 1)), np.tile(plan.start_ticks, (len(stack), 1)).astype(float), enters
+    orders = np.tile(by_start(plan), (len(stack), 1))
+    calls = np.tile(plan.start_ticks, (len(stack), 1)).astype(float)
+    return orders, calls, enters
 
 
-def _of_frame(actual: Any, planned: Instance) -> Instance:
+def _instance_of_frame(actual: Any, planned: Instance) -> Instance:
+    """Read a DataFrame of actual times as an instance. Warn if its rows name no jobs and seem out of order."""
     if not hasattr(actual, "iloc") or not is_row_numbers(actual.index):
         return Instance(actual)
     found = Instance(actual.reset_index(drop=True))
@@ -153,14 +177,18 @@ def _of_frame(actual: Any, planned: Instance) -> Instance:
 
 
 def _in_ticks(actual: Any, instance: Instance) -> Floats:
+    """Return the user's actual times in the instance's ticks, as one table or a stack of them.
+
+    Labelled times are matched with the instance's names. A wrong shape or a bad time raises InputError.
+    """
     if hasattr(actual, "columns"):
-        actual = _of_frame(actual, instance)
+        actual = _instance_of_frame(actual, instance)
     if isinstance(actual, Instance):
         actual = times_matched_to(actual, instance, "actual")
     try:
         times = np.array(actual, dtype=float, order="C")
     except (TypeError, ValueError):
-        times = np.zeros(0)
+        times = np.zeros(0)  # which is refused below
     if times.ndim not in (2, 3) or times.shape[-2:] != instance.ticks.shape or not times.size:
         raise InputError(
             f"The actual times do not fit the plan's {instance.n_jobs} jobs and {instance.n_machines} stages. Give "
@@ -170,7 +198,8 @@ def _in_ticks(actual: Any, instance: Instance) -> Floats:
         bad_cell = np.argwhere(~((times >= 0) & (times < 1e100)))[0]
         place = "".join(f"[{index}]" for index in bad_cell)
         raise InputError(f"actual{place}: {times[tuple(bad_cell)]} is not a time. Give a finite number of 0 or more.")
-    if instance.scale > 1:  # or 0.3 would be a little more than 3 ticks
+    if instance.scale > 1:
         times *= instance.scale
+        # Take out the noise of floats, or 0.3 would be a little more than 3 ticks.
         times = np.where(np.isclose(times, np.rint(times), rtol=1e-14, atol=0), np.rint(times), times)
     return times
