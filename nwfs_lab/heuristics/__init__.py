@@ -16,11 +16,12 @@ from nwfs_lab.heuristics.ph1p import ph1p
 from nwfs_lab.heuristics.rules import atc, edd, fcfs, lpt, spt
 from nwfs_lab.support import Functions, hookimpl
 
-RULES = (isa, spt, lpt, fcfs, edd, atc)  # they give one order whatever the shop
+RULES = (isa, spt, lpt, fcfs, edd, atc)  # each gives one order of the jobs, whatever the shop
 __all__ = ["RULES", "exact"]
 
 
 @hookimpl
 def nwfs_heuristics() -> Functions:
+    """Announce the built-in heuristics by name. Users see the first line of each one's docstring."""
     functions = (ils, exact, ig, isa, ait, cfi, lc, adt, ch, ph1p, fnm, ls, neh, spt, lpt, fcfs, edd, atc, pareto)
     return {function.__name__: function for function in functions}

@@ -7,7 +7,11 @@ from nwfs_lab.support import Ints, traits
 
 @traits(reconstruction=True)
 def adt(instance: Instance) -> Ints:
-    """Average departure time heuristic, for makespan (after Ye et al. 2016)."""
+    """Average departure time heuristic, for makespan (after Ye et al. 2016).
+
+    List the jobs by their total no-wait distance to and from all others, largest first. Insert them in pairs, and then
+    reinsert each job once at its best position.
+    """
     between = delays_of(instance)[:-1, :-1]
     to_and_from = between.sum(axis=0) + between.sum(axis=1) - 2 * between.diagonal()
     moves = moves_for(Objective(instance, alpha=1))

@@ -1,5 +1,6 @@
 """AIT and CFI (Ye 2017, sections 3.3 and 3.4): one procedure under two objectives.
 
+It starts from the sequence of ISA, the initial sequence algorithm, and improves it in up to `r` passes.
 Where an objective other than those two is named, both follow the procedure for it.
 """
 
@@ -19,5 +20,11 @@ def cfi(instance: Instance, r: int = 6, named_objective: Objective | None = None
 
 
 def improve_isa(objective: Objective, r: int) -> Ints:
-    start, moves = isa_of(objective.instance), moves_for(objective)  # step 1
+    """Return the best sequence after up to `r` passes, starting from ISA's.
+
+    A pass rebuilds the best sequence by insertion, with the best exchange after each job, and then tries the best
+    forward move of one job.
+    """
+    start = isa_of(objective.instance)  # step 1
+    moves = moves_for(objective)
     return repeat_from_best(moves, start, r, moves.exchange_pass, forward_moves=True)  # steps 2 to 4, and 5 to 8

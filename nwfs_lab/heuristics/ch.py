@@ -8,6 +8,10 @@ from nwfs_lab.support import Ints, traits
 
 @traits(reconstruction=True)
 def ch(instance: Instance, r: int = 5) -> Ints:
-    """Composite of insertion and exchange, for makespan (after Li et al. 2008)."""
+    """Composite of insertion and exchange, for makespan (after Li et al. 2008).
+
+    Start with the longest jobs first. Up to `r` times, rebuild the best sequence by insertion, with the best exchange
+    after each job.
+    """
     moves = moves_for(Objective(instance, alpha=1))
     return repeat_from_best(moves, lpt(instance), r, moves.exchange_pass, forward_moves=False)

@@ -9,7 +9,10 @@ from nwfs_lab.support import Ints, kernel, traits
 
 @traits(reconstruction=True)
 def fnm(instance: Instance) -> Ints:
-    """Append, reinsert and exchange, for total completion time (after Framinan et al. 2010)."""
+    """Append, reinsert and exchange, for total completion time (after Framinan et al. 2010).
+
+    Start from the best pair. Append the job that is nearest to the last, apply the best move and exchange, and repeat.
+    """
     if instance.n_jobs == 1:
         return np.arange(1)
     delays = delays_of(instance)
@@ -18,6 +21,10 @@ def fnm(instance: Instance) -> Ints:
 
 @kernel
 def _best_pair(distances: Ints) -> Ints:
+    """Return the two jobs, in order, that have the least total completion time on their own.
+
+    `distances[a, b]` is the time from job a's completion to that of its successor b, and row n stands for the start.
+    """
     n = distances.shape[0] - 1
     pair = np.arange(2)
     for first in range(n):

@@ -10,9 +10,9 @@ from nwfs_lab.problem import Budget, Instance, Objective, Report
 from nwfs_lab.search import DecodedGreedy, entries_of, moves_for, plan_of
 from nwfs_lab.support import Ints, checks, not_negative, whole_number
 
-PLACES = 500_000  # that are tried between two looks at the clock
-JOBS_AT_ONCE = 20
-SECONDS_A_PAIR = 1e-8  # of jobs, for the search's first step, which cannot be interrupted
+PLACES = 500_000  # the insertion positions that are tried between two looks at the clock
+JOBS_AT_ONCE = 20  # the jobs that NEH inserts between two looks at the clock, where insertion is quick
+SECONDS_A_PAIR = 1e-8  # for each pair of jobs in the search's first step, which cannot be interrupted
 
 
 @checks(d=partial(whole_number, minimum=1), temperature=not_negative)
@@ -26,20 +26,28 @@ def ig(
     temperature: float = 0.4,
     start: Any = None,
 ) -> Any:
-    """Iterated greedy (Ruiz and Stützle 2007), for any objective. Its default budget is 10 ms a job."""
+    """Iterated greedy (Ruiz and Stützle 2007), for any objective. Its default budget is 10 ms a job.
+
+    Begin with `start`, or else NEH. Each iteration removes `d` random jobs, inserts them again and searches locally.
+    A worse result is accepted with a chance that grows with `temperature`.
+    """
     first = entries_of(_neh_in_time(objective, budget) if start is None else start, instance)
     progress(plan_of(first, instance))
     if budget.remaining < SECONDS_A_PAIR * instance.n_jobs**2:
         return plan_of(first, instance)
-    greedy = (instance.shop.greedy(objective) or DecodedGreedy)(
-        objective, first, d, temperature * objective.unit / 10, int(rng.integers(2**62))
-    )
-    incumbent, tries = greedy.incumbent, 1 + PLACES // (instance.n_jobs + 30)
-    while instance.n_jobs * instance.shop.n_choices > 1 and budget.step():
+    greedy_class = instance.shop.greedy(objective) or DecodedGreedy
+    scaled_temperature = temperature * objective.unit / 10
+    greedy = greedy_class(objective, first, d, scaled_temperature, int(rng.integers(2**62)))
+    incumbent = greedy.incumbent
+    tries = 1 + PLACES // (instance.n_jobs + 30)
+    has_several_plans = instance.n_jobs * instance.shop.n_choices > 1
+    while has_several_plans and budget.step():
         # Where iterations are counted, a step is exactly one of them.
-        while not (done := greedy.run(tries, 1 if budget.iterations else tries)) and budget.remaining:
-            pass
-        budget.iterations_used += done - 1
+        most_iterations = 1 if budget.iterations else tries
+        finished = greedy.run(tries, most_iterations)
+        while not finished and budget.remaining:
+            finished = greedy.run(tries, most_iterations)
+        budget.iterations_used += finished - 1  # `step` has counted one
         if greedy.incumbent < incumbent:
             incumbent = greedy.incumbent
             progress(plan_of(greedy.best, instance))
@@ -47,8 +55,12 @@ def ig(
 
 
 def _neh_in_time(objective: Objective, budget: Budget) -> Ints:
-    """For due dates it takes the jobs by those (Kim 1993). If it outlasts the budget, the rest keep their order."""
-    instance, moves = objective.instance, moves_for(objective)
+    """Return NEH's sequence, as far as the budget allows. Jobs that are not inserted in time keep their order.
+
+    It takes the longest jobs first, or if the objective has due dates, the earliest due (Kim 1993).
+    """
+    instance = objective.instance
+    moves = moves_for(objective)
     jobs = edd(instance) if objective.criterion.reads_due and not objective.has_weights else lpt(instance)
     first, step = (JOBS_AT_ONCE, JOBS_AT_ONCE) if objective.is_sum_of_arcs else (2, 1)
     jobs[:first] = moves.insertion_pass(jobs[:first])
