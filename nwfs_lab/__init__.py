@@ -72,6 +72,7 @@ __all__ = [
     "tune",
 ]
 
+# The package that holds each public name.
 _HOMES = {
     name: package
     for package, names in {
@@ -88,6 +89,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name from its package on first use, and keep it for later uses."""
     if name == "moves":
         return import_module("nwfs_lab.moves")
     if name not in _HOMES:

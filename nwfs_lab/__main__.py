@@ -1,3 +1,5 @@
+"""Run the command line, for `python -m nwfs_lab`."""
+
 import os
 import sys
 

@@ -33,8 +33,8 @@ def best_insertion(objective: Objective, sequence: Any, job: int) -> tuple[int, 
     Raises:
         InputError: A job is repeated or unknown.
     """
-    jobs, k = _joined(objective, sequence, [job])
-    return moves_for(objective).best_position(jobs[:k], jobs[k:])
+    jobs, n_placed = _joined(objective, sequence, [job])
+    return moves_for(objective).best_position(jobs[:n_placed], jobs[n_placed:])
 
 
 def insert(objective: Objective, sequence: Any, jobs: Any) -> Any:
@@ -51,8 +51,8 @@ def insert(objective: Objective, sequence: Any, jobs: Any) -> Any:
     Raises:
         InputError: A job is repeated or unknown.
     """
-    joined, k = _joined(objective, sequence, [jobs] if isinstance(jobs, int | np.integer) else jobs)
-    return plan_of(moves_for(objective).insert_from(joined, k), objective.instance)
+    joined, n_placed = _joined(objective, sequence, [jobs] if isinstance(jobs, int | np.integer) else jobs)
+    return plan_of(moves_for(objective).insert_from(joined, n_placed), objective.instance)
 
 
 def insertion_pass(objective: Objective, order: Any, *, exchange: bool = False) -> Any:
@@ -69,7 +69,8 @@ def insertion_pass(objective: Objective, order: Any, *, exchange: bool = False) 
     Raises:
         InputError: A job is repeated or unknown.
     """
-    jobs, moves = _checked(objective, order), moves_for(objective)
+    jobs = _checked(objective, order)
+    moves = moves_for(objective)
     return plan_of(moves.exchange_pass(jobs) if exchange else moves.insertion_pass(jobs), objective.instance)
 
 
@@ -122,19 +123,23 @@ def local_search(objective: Objective, sequence: Any) -> Any:
 
 
 def _descend(objective: Objective, sequence: Any, *, reinsert: bool, exchange: bool, repeat: bool) -> Any:
+    """Return the sequence after the best move of the allowed kinds: once, or with `repeat` until none improves."""
     jobs = _checked(objective, sequence)
     return plan_of(moves_for(objective).descend(jobs, reinsert, exchange, repeat), objective.instance)
 
 
 def _checked(objective: Objective, sequence: Any) -> Ints:
-    """Return the entries of a sequence or a Plan. The kernels check no bounds, so a bad job number must stop here."""
+    """Check a sequence or a Plan, and return its entries: the job numbers, with any choices packed into them.
+
+    The kernels check no bounds, so a bad job number must stop here.
+    """
     if not isinstance(objective, Objective):
         raise InputError("A move's first argument is the objective. Ask for it: def mine(instance, objective).")
     return entries_of(sequence, objective.instance, decide=False)
 
 
 def _joined(objective: Objective, sequence: Any, more: Any) -> tuple[Ints, int]:
-    """Return the entries of a sequence or a Plan with more jobs after them, and how many it had."""
+    """Return the checked entries of a sequence or a Plan with more jobs after them, and how many it had before."""
     is_plan = isinstance(sequence, Plan)
     start = _checked(objective, sequence.sequence if is_plan else sequence)
     jobs = np.concatenate((start, _checked(objective, more)))

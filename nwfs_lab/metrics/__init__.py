@@ -1,4 +1,9 @@
-"""The built-in metrics. Each takes one run's results, a row an instance."""
+"""The built-in metrics. Each sums up one run's results, which have a row for each instance, in one number.
+
+`rpd` is the relative percentage deviation from a reference, such as the optimum, and ARPD is its average. Alpha is the
+makespan's weight in the objective. A scenario is one draw of actual times on which a plan is replayed, and a front is
+a set of Pareto-optimal schedules. Users see the first line of each metric's docstring.
+"""
 
 from __future__ import annotations
 
@@ -57,7 +62,10 @@ def waiting(results: DataFrame) -> float:
 
 
 def waiting_p95(results: DataFrame) -> float:
-    """The same in the scenario at the 95th percentile."""
+    """The same in the scenario at the 95th percentile.
+
+    That is a job's mean waiting at its 95th percentile over the scenarios, averaged over the instances.
+    """
     return results["waiting_p95"].mean()
 
 
@@ -88,6 +96,7 @@ def front_size(results: DataFrame) -> float:
     return results["front_size"].mean()
 
 
+# Only BUILT_IN is announced. The others join sweeps that have fronts, traces of progress, named objectives or replays.
 OF_FRONTS = {function.__name__: function for function in (hypervolume, igd_plus, pbs, cpu_seconds, front_size)}
 OF_TRACES = {"primal_integral": primal_integral}
 OF_OBJECTIVES = {"rdi": rdi}
@@ -98,4 +107,5 @@ __all__ = ["OF_FRONTS", "OF_OBJECTIVES", "OF_REPLAYS", "OF_TRACES"]
 
 @hookimpl
 def nwfs_metrics() -> Functions:
+    """Announce the metrics that every ordinary sweep has, by name."""
     return BUILT_IN

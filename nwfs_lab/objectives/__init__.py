@@ -6,4 +6,5 @@ from nwfs_lab.support import Functions, hookimpl
 
 @hookimpl
 def nwfs_objectives() -> Functions:
+    """Announce the built-in objectives by name."""
     return BUILT_IN_OBJECTIVES
