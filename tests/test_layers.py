@@ -14,7 +14,7 @@ from support import ROOT
 LAYERS = {
     "": "__main__ cli hospital plant tasks report tracking experiment config workers simulation plugins "
     "heuristics instances metrics objectives moves shops search problem tables support",
-    "hospital": "api generators tracking plan review profiles line forecast suite records",
+    "hospital": "api generators plan review profiles line forecast suite records",
     "hospital records": "lists logs parsing options hours log case",
     "experiment": "stored scores solving plan outcome papers axes about",
     "plant": "outputs workbook",

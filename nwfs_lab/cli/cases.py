@@ -8,7 +8,7 @@ import dataclasses
 import json
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from nwfs_lab.cli.console import Terminal, say, show_table, ui_command, wrapped
 from nwfs_lab.cli.flags import given_flags
@@ -28,7 +28,7 @@ from nwfs_lab.report import footnotes
 from nwfs_lab.report.pages import Callout, ReportTable
 
 MAX_SHOWN_ROWS = 10
-_SUITE_FACTS = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
+_SUITE_FACTS: Final = ("beds", "bays", "turnover", "surgeon_overlap", "origins", "recorded", "what_if")
 _STUDY_OPTIONS = (
     "alpha",
     "lsl",
