@@ -1,35 +1,20 @@
-"""How long files take to read, beside another commit: python benchmarks/reading.py REVISION. About three minutes."""
+"""How long files take to read and check, beside pandas, which only parses them. About two minutes."""
 
-import os
-import subprocess
-import sys
 import tempfile
+import time
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import ROOT, checked_out
+from measuring import least_seconds
 
+import nwfs_lab
+from nwfs_lab.hospital.records import LogOptions, read_log
 from nwfs_lab.hospital.records.logs.synthetic import STAGES, synthetic_log
 
-TURNS = 7
 STAMPS = ["Holding In", "Wheels In", "Wheels Out", "Recovery Out"]
-# The reader of logs has no public name, and has moved.
-TIMER = """
-import sys, time, warnings
-import nwfs_lab, python_calamine
-try:
-    from nwfs_lab.hospital.records import LogOptions, read_log
-except ImportError:
-    from nwfs_lab.hospital.options import LogOptions
-    from nwfs_lab.hospital.log import read_log
-warnings.simplefilter("ignore")
-path, stages = sys.argv[1:]
-read = nwfs_lab.read_instances
-began = time.process_time()
-read_log(path, LogOptions(stages, day="day", room="room", case_id="case")) if stages else read(path)
-print(time.process_time() - began)
-"""
 
 
 def files(folder: Path) -> dict[str, tuple[Path, str]]:
@@ -65,15 +50,23 @@ def files(folder: Path) -> dict[str, tuple[Path, str]]:
     }
 
 
-def seconds(code: Path, path: Path, stages: str) -> float:
-    command = [sys.executable, "-c", TIMER, str(path), stages]
-    return float(subprocess.check_output(command, cwd=path.parent, env=os.environ | {"PYTHONPATH": str(code)}))
+def read(path: Path, stages: str) -> object:
+    if stages:
+        return read_log(path, LogOptions(stages, day="day", room="room", case_id="case"))
+    return nwfs_lab.read_instances(path)
+
+
+def parse(path: Path) -> object:
+    if path.suffix == ".xlsx":
+        return pd.read_excel(path, engine="calamine")
+    return pd.read_csv(path, sep=" ", names=range(40)) if path.suffix == ".txt" else pd.read_csv(path)
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
-        other = checked_out(sys.argv[1], Path(scratch, "other"))
-        for title, work in files(Path(scratch)).items():
-            turns = [(seconds(ROOT, *work), seconds(other, *work)) for _ in range(TURNS)]
-            ratio = min(ours for ours, _ in turns) / min(theirs for _, theirs in turns)
-            print(f"{title}: {min(turns)[0]:.2f} s, {ratio:.2f} times as long as at {sys.argv[1]}")
+        for title, (path, stages) in files(Path(scratch)).items():
+            # One turn only, since the readers cache the cells that they have met.
+            ours = least_seconds(partial(read, path, stages), 1, time.process_time)
+            theirs = least_seconds(partial(parse, path), 3, time.process_time)
+            print(f"{title}: {ours:.2f} s, {ours / theirs:.1f} times as long as pandas")
