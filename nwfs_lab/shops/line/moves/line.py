@@ -6,7 +6,7 @@ import numpy as np
 
 from nwfs_lab.problem import Objective
 from nwfs_lab.search import nearest_job
-from nwfs_lab.shops.line.moves import blocks, insertion
+from nwfs_lab.shops.line.moves import insertion
 from nwfs_lab.shops.line.moves.numbering import Scan, new_scan
 from nwfs_lab.shops.line.moves.scan import apply_best_exchange, apply_best_reinsertion, exchange_pass
 from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, value
@@ -45,10 +45,10 @@ class LineMoves:
         return insertion.best_forward_move(*self.shared, jobs)
 
     def pair_insertion(self, jobs: Ints) -> Ints:
-        return blocks.pair_insertion(*self.shared, jobs)
+        return insertion.pair_insertion(*self.shared, jobs)
 
     def reinsertion_sweep(self, jobs: Ints) -> Ints:
-        return blocks.reinsertion_sweep(*self.shared, jobs)
+        return insertion.reinsertion_sweep(*self.shared, jobs)
 
     def adjacent_exchanges(self, jobs: Ints) -> Ints:
         return _adjacent_exchanges(*self.shared, jobs)
