@@ -7,7 +7,6 @@ import numpy as np
 
 from nwfs_lab.shops.line.relaxation.costs import NONE, REACH, Costs
 from nwfs_lab.shops.line.relaxation.graph import Graph
-from nwfs_lab.shops.line.relaxation.slack import slack_of_arcs
 from nwfs_lab.support import Ints, Narrow, kernel
 
 BYTES_A_NODE = 64
@@ -88,8 +87,17 @@ class Dense:
         """The bound, and how good each arc is."""
         if (bound := self._both_ways(multipliers)) is None:
             return None
-        slack = slack_of_arcs(self.costs, self.forward.best, self.backward.best, self.stop)
-        return None if slack is None else (bound, slack)
+        n, d, weights = self.n, self.costs.d, self.costs.weights
+        best, after = self.forward.best, self.backward.best
+        slack = np.full((n + 1, n + 1), NONE)
+        for start in range(1, n, self.step):
+            if self.stop():
+                return None
+            _slack(d, weights, best, after, slack, start, min(start + self.step, n))
+        slack[n, :n] = weights[0] * d[n, :n] + after[-1]
+        slack[:n, n] = best[-1]
+        np.fill_diagonal(slack, 2 * NONE)
+        return bound, slack
 
     def graph(self, multipliers: Ints, cutoff: int, max_arcs: int) -> tuple[Graph, int] | None:
         """All arcs on paths that cost up to some cutoff, and that cutoff.
@@ -223,3 +231,14 @@ def _add_layers(
                 node += 1
         layer[k + 1] = node
     return True
+
+
+@kernel
+def _slack(leaving: Ints, weights: Ints, best: Ints, after: Ints, slack: Ints, start: int, end: int) -> None:
+    n = len(weights)
+    for k in range(start, end):
+        weight, behind = weights[k], after[n - 1 - k]
+        for i in range(n):
+            label, row, slack_row = best[k - 1, i], leaving[i], slack[i]
+            for j in range(n if label <= REACH else 0):
+                slack_row[j] = min(slack_row[j], label + weight * row[j] + behind[j])
