@@ -1,4 +1,9 @@
-"""Moves that place one job, or a block of jobs."""
+"""Moves that place one job, or a block of jobs, and the constructions that are made of them.
+
+`d[u, v]` is the time from job u's completion to that of its successor v. A value is a × makespan + b × total completion
+time. A `tour` has k jobs at positions 1 to k, between two nodes for the start and the end, and is changed in place.
+`jobs` is a plain sequence, and is never changed.
+"""
 
 from nwfs_lab.search import move
 from nwfs_lab.shops.line.moves.tour import completions, new_tour, shift_change, value
@@ -7,9 +12,9 @@ from nwfs_lab.support import Ints, kernel
 
 @kernel
 def best_position(d: Ints, a: int, b: int, tour: Ints, k: int, block: Ints) -> tuple[int, int]:
-    """Where a block of jobs adds least to a tour of k jobs, and how much."""
+    """Return the position at which a block of jobs adds least to the value of a tour of k jobs, and how much."""
     size = block.size
-    span = span_sum = 0
+    span = span_sum = 0  # the last of the block's completions and their sum, both counted from its first
     for index in range(1, size):
         span += d[block[index - 1], block[index]]
         span_sum += span
@@ -40,25 +45,26 @@ def insert_best(d: Ints, a: int, b: int, tour: Ints, k: int, block: Ints) -> int
 @kernel
 def reinsert(d: Ints, a: int, b: int, tour: Ints, k: int, job: int) -> None:
     """Move a job to its best position if that is strictly better than where it is."""
-    before = value(d, a, b, tour[1 : k + 1])
+    present = value(d, a, b, tour[1 : k + 1])
     origin = 1
     while tour[origin] != job:
         origin += 1
-    move(tour, origin, k + 1)
+    move(tour, origin, k + 1)  # beyond the end, which leaves a tour of k - 1 jobs
     target, added = best_position(d, a, b, tour, k - 1, tour[k + 1 : k + 2])
-    move(tour, k + 1, target if value(d, a, b, tour[1:k]) + added < before else origin)
+    is_better = value(d, a, b, tour[1:k]) + added < present
+    move(tour, k + 1, target if is_better else origin)
 
 
 @kernel
 def better_order(d: Ints, a: int, b: int, pair: Ints) -> Ints:
-    """One or two jobs in their better order; a tie keeps the given one."""
+    """Return a copy of one or two jobs in their better order. A tie keeps the given one."""
     turned = pair[::-1].copy()
     return turned if value(d, a, b, turned) < value(d, a, b, pair) else pair.copy()
 
 
 @kernel
 def insert_from(d: Ints, a: int, b: int, jobs: Ints, placed: int) -> Ints:
-    """Keep the first `placed` jobs in their order, and insert each of the others at its best position."""
+    """Return the sequence that keeps the first `placed` jobs in order, and inserts each other at its best position."""
     tour = new_tour(d, jobs[:placed])
     for k in range(placed, jobs.size):
         insert_best(d, a, b, tour, k, jobs[k : k + 1])
@@ -67,7 +73,7 @@ def insert_from(d: Ints, a: int, b: int, jobs: Ints, placed: int) -> Ints:
 
 @kernel
 def insertion_pass(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
-    """The first two jobs in their better order, then each next one into its best position."""
+    """Return the sequence that puts the first two jobs in their better order, and each next at its best position."""
     order = jobs.copy()
     for index, job in enumerate(better_order(d, a, b, jobs[:2])):
         order[index] = job
@@ -76,7 +82,7 @@ def insertion_pass(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
 
 @kernel
 def best_forward_move(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
-    """The best sequence that moving one job later gives, even if it is worse; the first on a tie."""
+    """Return the best sequence that moving one job later gives, even if it is worse. The first wins a tie."""
     k = jobs.size
     tour = new_tour(d, jobs)
     done = completions(d, tour, k)
@@ -84,7 +90,7 @@ def best_forward_move(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
     for i in range(1, k):
         for j in range(i + 1, k + 1):
             change = shift_change(d, a, b, tour, done, k, i, i + 1, j + 1)
-            if change < best_change or target == 1:
+            if change < best_change or target == 1:  # the target is 1 only until the first move has been tried
                 origin, target, best_change = i, j, change
     move(tour, origin, target)
     return tour[1 : k + 1].copy()
@@ -92,7 +98,11 @@ def best_forward_move(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
 
 @kernel
 def pair_insertion(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
-    """Insert each pair, in its better order, as a block; then reinsert its two jobs. A last odd job goes in alone."""
+    """Return the sequence that is built by inserting the jobs two at a time.
+
+    Each pair goes in as a block, in its better order, and then its two jobs are reinserted. A last odd job goes in
+    alone.
+    """
     tour = new_tour(d, jobs[:0])
     for k in range(0, jobs.size, 2):
         block = better_order(d, a, b, jobs[k : k + 2])
@@ -104,7 +114,7 @@ def pair_insertion(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
 
 @kernel
 def reinsertion_sweep(d: Ints, a: int, b: int, jobs: Ints) -> Ints:
-    """Take each job once, in the given order, and move it if that helps."""
+    """Return the sequence after each job in turn has been moved to its best position, if that helps."""
     tour = new_tour(d, jobs)
     for job in jobs:
         reinsert(d, a, b, tour, jobs.size, job)
