@@ -1,4 +1,8 @@
-"""Lower bounds that take little time."""
+"""Lower bounds on a line's makespan and total completion time that take little time.
+
+They come from each machine alone, and from the duals of the assignment relaxation, in which each job only needs one
+successor and one predecessor. All are in ticks, the instance's whole-number unit.
+"""
 
 import numpy as np
 
@@ -8,7 +12,8 @@ from nwfs_lab.search import Duals, duals_within
 
 def lower_bound(objective: Objective, duals: Duals | None) -> int:
     """Return a bound on a blend of the makespan and total completion time."""
-    (a, b), bounds = objective.weights, _bounds(objective.instance, duals)
+    a, b = objective.weights
+    bounds = _bounds(objective.instance, duals)
     return a * bounds.makespan + b * bounds.total_completion_time
 
 
@@ -20,13 +25,17 @@ def line_bounds(objective: Objective, budget: Budget | None) -> LowerBounds:
 
 
 def _bounds(instance: Instance, duals: Duals | None) -> LowerBounds:
-    """Return the better of the single-machine bounds and the assignment bounds."""
+    """Return the better of the single-machine bounds and the assignment bounds, if there are duals for those."""
     ticks = instance.ticks
+    # A job's time before each machine, and after it.
     heads = ticks.cumsum(axis=1) - ticks
     tails = ticks.sum(axis=1)[:, None] - heads - ticks
-    makespan = max(int((heads.min(axis=0) + ticks.sum(axis=0) + tails.min(axis=0)).max()), int(ticks.sum(axis=1).max()))
+    busiest_machine = int((heads.min(axis=0) + ticks.sum(axis=0) + tails.min(axis=0)).max())
+    makespan = max(busiest_machine, int(ticks.sum(axis=1).max()))
+    # On one machine alone, the shortest job first gives the least total completion time.
     shortest_first = np.sort(ticks, axis=0).cumsum(axis=0).sum(axis=0)
     tct = int((len(ticks) * heads.min(axis=0) + shortest_first + tails.sum(axis=0)).max())
     if duals:
-        makespan, tct = max(makespan, duals.makespan_bound), max(tct, duals.tct_bound)
+        makespan = max(makespan, duals.makespan_bound)
+        tct = max(tct, duals.tct_bound)
     return LowerBounds(makespan, tct, earliest_completions(instance))
