@@ -1,4 +1,9 @@
-"""Where position matters, the Lagrangian multipliers tell good successors far better than the assignment's duals do."""
+"""Ranking the successors that annealing aims at by a Lagrangian relaxation, for total completion time.
+
+The relaxation lets a path through the positions repeat jobs, and prices each job with a multiplier. Where an arc's
+position matters, good multipliers tell good successors far better than the duals of the assignment relaxation do. A
+pass finds one shortest path and takes one step in the multipliers. Rough passes do so in 16 bits, and prove nothing.
+"""
 
 import numpy as np
 
@@ -20,11 +25,14 @@ _FEWEST_PASSES, _MOST_PASSES = 40, 200
 # Guesses that shape the search; the budget itself is read from the clock.
 _SECONDS_A_ROUGH_ARC, _SECONDS_A_RANKED_ARC = 2.5e-11, 1e-9
 _SECONDS_A_PASS = 2.5e-4  # it counts as an iteration
-SHARE = 0.12
+SHARE = 0.12  # of the budget, for the multipliers
 
 
 def guide(search: LineSearch, memory: int = 10**9) -> None:
-    """Spend a small share of the budget on multipliers, if that is enough."""
+    """Spend a small share of the budget on multipliers, and aim the search's moves by them.
+
+    It does nothing if that share or `memory`, in bytes, is too little, or if multipliers would not help.
+    """
     n = search.n
     seconds = SHARE * search.moves_a_job * n * SECONDS_A_MOVE - _SECONDS_A_RANKED_ARC * n**3
     passes = int(min(_MOST_PASSES, seconds / (_SECONDS_A_PASS + _SECONDS_A_ROUGH_ARC * n**3)))
@@ -43,6 +51,7 @@ def guide(search: LineSearch, memory: int = 10**9) -> None:
 
 
 def ascend_roughly(search: LineSearch, costs: Costs, volume: Volume, passes: int) -> None:
+    """Improve the multipliers in `volume` by up to so many rough passes, which aim at the best sequence's value."""
     target = costs.scaled(search.incumbent)
     volume.ascend(Rough(costs), target, target, FIRST, shares(search.budget, passes))
 
@@ -52,4 +61,5 @@ def aim(search: LineSearch, dense: Dense, volume: Volume) -> None:
     if not search.over and (found := dense.slack(volume.multipliers)):
         bound, slack = found
         search.raise_bound(volume.costs.min_value(bound))
-        search.aim(np.ascontiguousarray(slack.argsort(axis=1, kind="stable")[:, : search.near.shape[1]]))
+        best_first = slack.argsort(axis=1, kind="stable")
+        search.aim(np.ascontiguousarray(best_first[:, : search.near.shape[1]]))

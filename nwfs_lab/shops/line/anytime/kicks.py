@@ -1,7 +1,8 @@
-"""Iterated local search on the coarse order, for jobs that come in clusters.
+"""Iterated local search on the coarse order, for jobs that come in clusters or distances that are nearly symmetric.
 
 Annealing orders the jobs within a batch. To move a whole batch it would have to be so hot that the batches melt. So a
-kick cuts a sequence at its dearest arcs and joins the parts anew, and a short quench mends the seams.
+kick cuts a sequence at its dearest arcs and joins the parts anew, and a short quench mends the seams. A quench is
+annealing at a few falling levels of temperature. With symmetric distances, kicks also reverse segments.
 """
 
 import numpy as np
@@ -17,10 +18,16 @@ _MAX_CHAINS = 200
 _SCRAMBLES, _MELT = 8, (0.6, 0.4, 0.25)  # the kicks and the levels that make a chain's start
 _TRIALS = 4  # of which the best is the kick
 _TOLERANCE = 0.003  # the share by which a chain may get worse, on average
+# A kick works on two segments, which are adjacent if its kind is even. Kinds 0 and 1 just exchange them. These others
+# are for symmetric distances.
+_REVERSE_BOTH, _REVERSE_FIRST, _EXCHANGE_SECOND_REVERSED, _EXCHANGE_FIRST_REVERSED = range(2, 6)
 
 
 def kicked_chains(search: LineSearch) -> list[Ints]:
-    """Many short chains, from scrambled orders. In three rounds, the better half goes on. Returns each one's best."""
+    """Run many short chains from scrambled copies of the best sequence, and return the best sequence of each.
+
+    There are three rounds, and after each the better half of the chains goes on.
+    """
     kicks = search.moves_a_job / (len(_LEVELS) * _MOVES_A_JOB * 1.5)
     sequences = [search.best]
     for _ in range(int(np.clip(kicks / _KICKS_A_CHAIN, 1, _MAX_CHAINS)) - 1):
@@ -39,6 +46,7 @@ def kicked_chains(search: LineSearch) -> list[Ints]:
 
 
 def _iterate(search: LineSearch, jobs: Ints, until: float) -> Ints:
+    """Kick and quench a sequence until that share of the budget is used, and return the best one on the way."""
     best = current = _quench(search, jobs.copy(), _LEVELS)
     best_value = current_value = search.value(current)
     while search.budget.used < until and not search.over:
@@ -52,7 +60,8 @@ def _iterate(search: LineSearch, jobs: Ints, until: float) -> Ints:
 
 
 def _quench(search: LineSearch, jobs: Ints, levels: tuple[float, ...]) -> Ints:
-    shakes = -(-_MOVES_A_JOB * search.n // MOVES_AN_ITERATION)
+    """Anneal `jobs` in place, briefly at each of these levels as far as the budget allows, and return it."""
+    shakes = -(-_MOVES_A_JOB * search.n // MOVES_AN_ITERATION)  # at each level, rounded up
     for level in levels:
         for _ in range(shakes):
             # With few jobs, all three levels together are one iteration.
@@ -64,14 +73,19 @@ def _quench(search: LineSearch, jobs: Ints, levels: tuple[float, ...]) -> Ints:
 
 
 def _kick(search: LineSearch, jobs: Ints, trials: int) -> Ints:
+    """Return the best of up to `trials` random kicks of a sequence, as a new array.
+
+    An arc is the likelier to be cut, the higher its reduced cost in the assignment relaxation.
+    """
     assert search.duals
-    tails, rng = np.append(search.n, jobs[:-1]), search.rng
+    tails = np.append(search.n, jobs[:-1])  # each job's predecessor
     reduced = search.d[tails, jobs] - search.duals.row[tails] - search.duals.column[jobs]
     chances = np.append(reduced + 0.1 * search.unit, 0) ** 2
     chances[[0, -1]] = np.sort(chances)[-min(5, search.n)]  # the two ends are seams too
-    bounds = chances.cumsum()
-    cuts = np.sort(bounds.searchsorted(bounds[-1] * rng.random((3 * trials, 4))), axis=1).tolist()
-    kinds = rng.integers(6 if search.is_symmetric else 2, size=len(cuts)).tolist()
+    cumulative = chances.cumsum()
+    drawn = cumulative.searchsorted(cumulative[-1] * search.rng.random((3 * trials, 4)))
+    cuts = np.sort(drawn, axis=1).tolist()
+    kinds = search.rng.integers(6 if search.is_symmetric else 2, size=len(cuts)).tolist()
     kicked: list[Ints] = []
     for four, kind in zip(cuts, kinds, strict=True):
         if len(kicked) < trials and len(set(four)) > 2:
@@ -80,13 +94,22 @@ def _kick(search: LineSearch, jobs: Ints, trials: int) -> Ints:
 
 
 def _rejoined(jobs: Ints, cuts: list[int], kind: int) -> Ints:
-    """0 and 1 exchange two segments, adjacent or apart. 2 and 3 reverse one. 4 and 5 exchange two, and reverse one."""
-    if kind % 2 == 0 or len(set(cuts)) == 3:
-        first, middle, last = sorted(set(cuts))[:3] if cuts[3] % 2 else sorted(set(cuts))[-3:]
+    """Return the sequence after a kick of this kind on the segments between the first two cuts and the last two.
+
+    `cuts` has four indices in order, of which at least three differ.
+    """
+    distinct = sorted(set(cuts))
+    if kind % 2 == 0 or len(distinct) == 3:
+        first, middle, last = distinct[:3] if cuts[3] % 2 else distinct[-3:]
         cuts = [first, middle, middle, last]
-    front, one, between, other, back = (jobs[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True))
-    if kind == 2:
+    i, i_end, j, j_end = cuts
+    front, one, between, other, back = jobs[:i], jobs[i:i_end], jobs[i_end:j], jobs[j:j_end], jobs[j_end:]
+    if kind == _REVERSE_BOTH:
         return np.concatenate((front, other[::-1], one[::-1], back))
-    if kind == 3:
+    if kind == _REVERSE_FIRST:
         return np.concatenate((front, one[::-1], between, other, back))
-    return np.concatenate((front, other[::-1] if kind == 4 else other, between, one[::-1] if kind == 5 else one, back))
+    if kind == _EXCHANGE_SECOND_REVERSED:
+        other = other[::-1]
+    elif kind == _EXCHANGE_FIRST_REVERSED:
+        one = one[::-1]
+    return np.concatenate((front, other, between, one, back))
