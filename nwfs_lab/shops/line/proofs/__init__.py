@@ -1,4 +1,4 @@
-"""Optimal sequences, with proof."""
+"""The line's exact methods, which give an optimal sequence with a proof, or else a valid lower bound."""
 
 from nwfs_lab.shops.line.proofs.branching import optimum_by_branching
 from nwfs_lab.shops.line.proofs.by_position import affords_relaxation, prove_by_position

@@ -1,7 +1,9 @@
-"""Proofs for a few jobs and any built-in objective, by a depth-first branch and bound.
+"""Proofs for a few jobs on a line and any built-in objective, by a depth-first branch and bound.
 
 A prefix is dropped if its bound is too high, or if an earlier one of the same jobs, with the same last, ended no later
-and cost no more.
+and cost no more. Both rules hold since no job's cost falls as it completes later. A value is `factors[0]` times the
+makespan plus `factors[1]` times the jobs' costs, which are added up or of which the largest counts. `placed` is a set
+of jobs as a bit mask.
 """
 
 from typing import NamedTuple
@@ -17,22 +19,24 @@ _UNSEEN = 2**62
 
 
 class _BranchStack(NamedTuple):
-    """By depth. Entry 0 is the start."""
+    """The prefix that is being extended, by depth. Entry 0 is the start."""
 
     job: Ints
-    time: Ints
-    cost: Ints
+    time: Ints  # that job's completion
+    cost: Ints  # of the jobs so far
     tried: Ints  # how many of the jobs have been tried after it
 
 
 def optimum_by_branching(objective: Objective, known: Ints | None) -> Ints | None:
-    """Return the optimum, or None unless that is instant. A known sequence makes it quicker, and wins a tie."""
+    """Return an optimal sequence, or None unless that is instant. A known sequence makes it quicker, and wins a tie."""
     n = objective.instance.n_jobs
     if n > _INSTANT_JOBS:
         return None
-    timing, best = timing_of(objective), np.arange(n) if known is None else np.array(known)
+    timing = timing_of(objective)
+    best = np.arange(n) if known is None else np.array(known)
     stack = _BranchStack._make(np.zeros((4, n + 1), np.int64))
-    stack.job[0], stack.cost[0] = n, NO_COST if timing.costs.is_max else 0
+    stack.job[0] = n
+    stack.cost[0] = NO_COST if timing.costs.is_max else 0
     # Times are kept as _UNSEEN less the time, so that memory which was never touched stands for no prefix.
     seen = np.zeros((n << n, 2), np.int64)
     shortest_entry = np.where(np.eye(n, dtype=bool), _UNSEEN, timing.distances[:n, :n]).min(axis=0)
@@ -42,13 +46,17 @@ def optimum_by_branching(objective: Objective, known: Ints | None) -> Ints | Non
 
 @lean_kernel
 def _bound(timing: Timing, factors: tuple[int, int], shortest_entry: Ints, placed: int, time: int, cost: int) -> int:
-    """Each job that is left completes no sooner than if it came next, by its shortest arc."""
+    """Return a lower bound on the value of any sequence that starts with a prefix of these jobs, end time and cost.
+
+    Each job that is left completes no sooner than if it came next, by its shortest arc from any job.
+    """
     makespan = latest = time
     for job in range(len(shortest_entry)):
         if not placed >> job & 1:
             done = max(time + shortest_entry[job], timing.earliest[job])
             cost = joined_cost(timing.costs, cost, job_cost(timing.costs, job, done))
-            makespan, latest = makespan + shortest_entry[job], max(latest, done)
+            makespan += shortest_entry[job]
+            latest = max(latest, done)
     return factors[0] * max(makespan, latest) + factors[1] * cost
 
 
@@ -58,7 +66,11 @@ def _branch(
     stack: _BranchStack, seen: Ints, best: Ints,
     incumbent: int,
 ) -> None:  # fmt: skip
-    """Try jobs in this order. `best` has the value of the incumbent, and is improved in place."""
+    """Search all sequences, and overwrite `best`, whose value is `incumbent`, with each better one.
+
+    At each depth the jobs are tried in `order`. `seen` keeps the time and cost of the latest prefix that was extended,
+    for each set of jobs and next job.
+    """
     n, depth, placed = len(order), 0, 0
     while depth >= 0:
         if stack.tried[depth] == n:
@@ -78,9 +90,10 @@ def _branch(
         if _UNSEEN - label[0] <= time and label[1] <= cost:
             continue
         label[0], label[1] = _UNSEEN - time, cost
-        depth, placed = depth + 1, placed | 1 << job
+        depth += 1
+        placed |= 1 << job
         stack.job[depth], stack.time[depth], stack.cost[depth], stack.tried[depth] = job, time, cost, 0
         if depth == n:
-            incumbent = bound
+            incumbent = bound  # with no job left, the bound is the value
             for position in range(n):
                 best[position] = stack.job[position + 1]

@@ -1,4 +1,10 @@
-"""Proving makespan and total completion time optimal in any blend, on paths with a layer for each position."""
+"""Proving makespan and total completion time optimal in any blend, on paths with a layer for each position.
+
+This is a Lagrangian relaxation: a path may repeat jobs, each job has a multiplier, and a pass finds the shortest path,
+which is a lower bound. If a gap of 3% is left after the first passes, paths are cycling within clusters of jobs.
+Subtour cuts then make them enter each cluster in time. That takes all n³ arcs, and so suits up to about 200 jobs. A
+`Prover` does the rest.
+"""
 
 from functools import partial
 
@@ -31,16 +37,18 @@ _SECONDS_A_DENSE_ARC = 4e-10  # a guess that shapes the search; the budget itsel
 
 
 def affords_relaxation(search: LineSearch, memory: int) -> bool:
+    """Return whether the search has the time and `memory`, in bytes, for the fewest passes that are of use."""
     n = search.n
     seconds = _FEWEST_PASSES * _SECONDS_A_DENSE_ARC * n**3
     return n > 1 and not search.over and BYTES_A_NODE * n * n < memory / 2 and seconds < 0.35 * search.budget.remaining
 
 
 def prove_by_position(search: LineSearch, memory: int) -> None:
-    """Improves the search's sequence and bound as far as its budget and `memory`, in bytes, allow."""
+    """Improve the search's sequence and bound as far as its budget and `memory`, in bytes, allow."""
     assert search.duals
     n = search.n
-    with search.within(0.05, iterations=n * (1 + n // 3 * needs_kicks(search))):
+    iterations_a_job = 1 + n // 3 if needs_kicks(search) else 1
+    with search.within(0.05, iterations=n * iterations_a_job):
         improve(search)  # the steps in the multipliers are a share of the gap
     if search.over:
         return
@@ -66,7 +74,11 @@ def prove_by_position(search: LineSearch, memory: int) -> None:
 
 
 def _with_cuts(prover: Prover, search: LineSearch, dense: Dense) -> Sparse | None:
-    """All arcs, with the tolls of cuts on clusters. None if there are no clusters, or too little time or memory."""
+    """Return the graph of all arcs that may beat the best sequence, after raising its bound by cuts on clusters.
+
+    The prover goes on with the cuts' multipliers from then on. Return None if there are no clusters, or too little time
+    or memory.
+    """
     assert search.duals
     arcs = search.n**3
     passes = int(min(_CUT_PASSES, 30 * search.n, _CUT_SHARE * work_left(search) / (arcs + 50_000)))
@@ -74,12 +86,15 @@ def _with_cuts(prover: Prover, search: LineSearch, dense: Dense) -> Sparse | Non
         return None
     members = nested_clusters(search.d, search.duals)
     built = dense.graph(prover.volume.multipliers, prover.incumbent_cutoff, 2 * arcs) if len(members) else None
-    if built is None or built[1] < prover.incumbent_cutoff:
+    if built is None:
+        return None
+    graph, cutoff = built
+    if cutoff < prover.incumbent_cutoff:
         return None
     positions = np.flip(np.arange(search.n - 1, -1, -_CUT_EVERY)).copy()
     prover.volume = VolumeWithCuts(dense.costs, prover.volume.centre, members, positions)
-    prover.cooling = LATER_WITH_CUTS
-    paths = Sparse(built[0])
+    prover.step_sizes = LATER_WITH_CUTS
+    paths = Sparse(graph)
     with search.within(_CUT_SHARE):
         prover.ascend(paths, WITH_CUTS, passes)
     return paths

@@ -1,4 +1,13 @@
-"""Proving any built-in objective optimal on a line, with or without releases, on paths with a layer for each time."""
+"""Proving any built-in objective optimal on a line, with or without releases, on paths with a layer for each time.
+
+This is a Lagrangian relaxation (after Tanaka and Araki 2013): a path may repeat jobs, each job has a multiplier, and
+the shortest path is a lower bound. The layers are a grid of time, which is rounded down so that the bound holds. The
+multipliers are raised on a coarse grid and then on a fine one, and a `Prover` does the rest. Where changing between
+clusters of jobs would add over 4% to the makespan, cuts make paths enter each cluster in time.
+
+A maximum, such as the largest lateness, is no sum along a path. There the proof is that no sequence keeps the deadlines
+that a lower value would set. The incumbent is the best sequence's value, and `memory` is in bytes.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -40,17 +49,19 @@ _FEWEST_WORK = 3500  # times n³. With less, the time does more for the sequence
 
 
 def affords_times(search: TimedSearch, memory: int) -> bool:
+    """Return whether the search has the time and memory for a grid that is fine enough to be of use."""
     if search.over or work_left(search) < _FEWEST_WORK * search.n**3:
         return False
     return _max_arcs(search, memory) >= (_FEWEST_STEPS + 1) * search.n**3
 
 
 def _max_arcs(search: SearchState, memory: int) -> int:
+    """Return the most arcs that the fine grid's graph may have, for the memory and the time that is left."""
     return int(min(memory / (2 * BYTES_A_STORED_ARC), work_left(search) / _WORK_AN_ARC, 2**30))
 
 
 def prove_by_time(search: TimedSearch, memory: int) -> None:
-    """Improves the search's sequence and bound as far as its budget and `memory`, in bytes, allow."""
+    """Improve the search's sequence and bound as far as its budget and `memory`, in bytes, allow."""
     assert search.duals and search.objective.costs
     if search.objective.costs.is_max:
         prove = _prove_blend if search.objective.factors[0] else _prove_maximum
@@ -61,24 +72,28 @@ def prove_by_time(search: TimedSearch, memory: int) -> None:
 
 
 def _completions(search: SearchState) -> Ints:
+    """Return the completion times of the search's best sequence, by position."""
     return search.objective.instance.shop.completions(search.best, None, lambda: search.d)
 
 
 def _horizon(search: SearchState) -> int:
+    """Return the time at which the grid ends, which is somewhat after the best sequence does."""
     return int(_HORIZON * int(_completions(search)[-1])) + 1
 
 
 def _prove(
     search: SearchState, costs: TimedCosts, duals: Duals, memory: int, improve: Callable[[], None], overshoot: int = 0
 ) -> None:
-    lengths, max_arcs = (duals.row + duals.column)[:-1], _max_arcs(search, memory)
-    multipliers = costs.first_multipliers(search.best, _completions(search), lengths)
-    volume, ascent = Volume(costs, multipliers), _PLAIN
-    if (members := _dear_clusters(search, duals)) is not None:
-        last_layers = np.zeros(_CUT_ROWS * search.n, np.int64)  # each grid sets its own
-        volume, ascent = VolumeWithCuts(costs, multipliers, members, last_layers, _CUT_STEP), _WITH_CUTS
+    """Raise the search's bound under these costs: on a coarse grid, on a fine one, and then by stages to a proof.
+
+    `improve()` looks for a better sequence on the way. The multipliers' steps aim `overshoot` beyond the incumbent.
+    """
+    max_arcs = _max_arcs(search, memory)
+    volume, ascent = _first_volume(search, costs, duals)
     prover = Prover(search, volume, memory, improve)
-    prover.cooling, prover.may_forget, prover.overshoot = ascent.later, True, costs.scaled(overshoot)
+    prover.step_sizes = ascent.later
+    prover.may_forget = True
+    prover.overshoot = costs.scaled(overshoot)
     steps_a_job = min(_FINEST_STEPS, search.n**2 // 5 + 2)  # with few jobs, the beam does the work more cheaply
     fine = costs.grid_for(min(max_arcs, steps_a_job * search.n**3))
     coarse = max(fine, min(_COARSER * fine, costs.horizon // (_COARSE_STEPS * search.n)))
@@ -88,8 +103,21 @@ def _prove(
         prover.prove_in_stages(paths)
 
 
+def _first_volume(search: SearchState, costs: TimedCosts, duals: Duals) -> tuple[Volume, _Ascent]:
+    """Return the search for multipliers at its start, with cuts if clusters are dear, and the steps that suit it."""
+    lengths = (duals.row + duals.column)[:-1]
+    multipliers = costs.first_multipliers(search.best, _completions(search), lengths)
+    members = _dear_clusters(search, duals)
+    if members is None:
+        return Volume(costs, multipliers), _PLAIN
+    # The cuts' multipliers pass from one grid to the next, so only the number of rows is fixed here. Which layers each
+    # row covers depends on the grid, and is set in `_ascend_on_grid`.
+    last_layers = np.zeros(_CUT_ROWS * search.n, np.int64)
+    return VolumeWithCuts(costs, multipliers, members, last_layers, _CUT_STEP), _WITH_CUTS
+
+
 def _dear_clusters(search: SearchState, duals: Duals) -> Narrow | None:
-    """The clusters, if a path would save much by staying within one."""
+    """Return the clusters by [cluster, job], if a path would save much by staying within one, or else None."""
     if search.n < _FEWEST_CUT_JOBS:
         return None
     members = nested_clusters(search.d, duals)
@@ -97,22 +125,24 @@ def _dear_clusters(search: SearchState, duals: Duals) -> Narrow | None:
 
 
 def _ascend_on_grid(
-    prover: Prover, costs: TimedCosts, ticks: int, duals: Duals, cooling: StepSizes, passes: int
+    prover: Prover, costs: TimedCosts, ticks: int, duals: Duals, step_sizes: StepSizes, passes: int
 ) -> Sparse | None:
-    """None if the search is over first."""
-    graph = None if prover.search.over else costs.graph(ticks, duals.makespan_bound, prover.stop)
+    """Build the graph with steps of so many ticks, raise the bound on it, and return it. None if the search ends."""
+    if prover.search.over:
+        return None
+    graph = costs.graph(ticks, duals.makespan_bound, prover.stop)
     if graph is None:
         return None
     paths = Sparse(graph)
     if isinstance(prover.volume, VolumeWithCuts):
         prover.volume.last_layers = _cut_times(len(graph.layer) - 1, costs.n)
     with prover.search.within(0.4):
-        prover.ascend(paths, cooling, passes)
+        prover.ascend(paths, step_sizes, passes)
     return None if prover.search.over else paths
 
 
 def _cut_times(layers: int, n: int) -> Ints:
-    """The last layer of each row of cuts: evenly up to the horizon, and then the end, which is n layers later."""
+    """Return the last layer of each row of cuts: evenly up to the horizon, and then the end, n layers later."""
     rows = _CUT_ROWS * n
     return np.append(np.arange(1, rows) * (layers - n) // rows, layers - 1)
 
@@ -135,29 +165,36 @@ class _WithinDeadlines(SearchState):
         self.offer(whole.best)
 
     def value(self, jobs: Ints) -> int:
+        """Return the sequence's makespan, or `unreached` if it misses a deadline."""
         completions = self.objective.instance.shop.completions(jobs, None, lambda: self.d)
         return self.unreached if (completions > self.deadlines[jobs]).any() else int(completions[-1])
 
     @property
     def over(self) -> bool:
-        """Where the makespan does not count, any such sequence will do."""
+        """Whether the search has ended. If the makespan does not count, any sequence within the deadlines ends it."""
         return super().over or (self.incumbent < self.unreached and not self.objective.factors[0])
 
     def raise_bound(self, bound: int) -> None:
+        """Keep a bound on this makespan if it is the highest so far. It is not reported."""
         self.bound = max(self.bound, min(bound, self.incumbent))
 
     def solve(self, duals: Duals, memory: int) -> None:
+        """Run the relaxation, which finds sequences within the deadlines and raises the bound on their makespan."""
         costs = TimedCosts(self.objective, min(_horizon(self), self.unreached), self.deadlines)
         _prove(self, costs, duals, memory, lambda: None, overshoot=self.unreached // 20)
 
 
 def _prove_maximum(search: TimedSearch, memory: int) -> None:
-    """A maximum is no sum along a path. But to keep it below some value is to keep a deadline for each job."""
-    # The first try is for the proof. If that takes too long, lower values at least raise the bound.
+    """Raise the search's bound on a maximum, by showing that no sequence keeps the deadlines of a lower value.
+
+    A sequence that does keep them is a better incumbent, from which it starts again.
+    """
+    # The first try is for the proof. If that takes too long, lower values at least raise the bound: they bisect between
+    # the bound and `hardest`, the lowest value that could not be decided.
     allowed, hardest = search.incumbent - 1, search.incumbent
     while not search.over:
         with search.within(0.6 if allowed == search.incumbent - 1 else 0.4):
-            part = _solved(search, allowed, 2**62, memory)
+            part = _search_within_deadlines(search, allowed, 2**62, memory)
         if part.incumbent < part.unreached:
             with search.within(0.1, iterations=search.n**2):
                 anneal_populations(search)
@@ -173,13 +210,20 @@ def _prove_maximum(search: TimedSearch, memory: int) -> None:
 
 
 def _prove_blend(search: TimedSearch, memory: int) -> None:
-    """A better sequence has a makespan of at least `shortest`. That limits its maximum, which raises `shortest`."""
+    """Raise the search's bound on a blend of a × makespan and b × a maximum.
+
+    A better sequence has a makespan of at least `shortest`. That limits its maximum, and so sets deadlines. The least
+    makespan within those raises `shortest`, and so on, until no sequence is left or a round cannot be decided.
+    """
     assert search.duals and search.objective.costs
-    (a, b), shortest = search.objective.factors, search.duals.makespan_bound
+    a, b = search.objective.factors
+    shortest = search.duals.makespan_bound
+    # The maximum is no lower than if each job were alone on the line.
     lowest = int(search.objective.costs.total(slice(None), earliest_completions(search.objective.instance)))
     while not search.over:
-        allowed, cutoff = (search.incumbent - 1 - a * shortest) // b, (search.incumbent - 1 - b * lowest) // a
-        part = _solved(search, allowed, cutoff, memory) if allowed >= lowest else None
+        allowed = (search.incumbent - 1 - a * shortest) // b  # the largest maximum of a better sequence
+        cutoff = (search.incumbent - 1 - b * lowest) // a  # and its largest makespan
+        part = _search_within_deadlines(search, allowed, cutoff, memory) if allowed >= lowest else None
         if part is None or part.bound == part.unreached:
             search.raise_bound(search.incumbent)
             return
@@ -189,7 +233,8 @@ def _prove_blend(search: TimedSearch, memory: int) -> None:
             return
 
 
-def _solved(search: TimedSearch, allowed: int, cutoff: int, memory: int) -> _WithinDeadlines:
+def _search_within_deadlines(search: TimedSearch, allowed: int, cutoff: int, memory: int) -> _WithinDeadlines:
+    """Run and return a search for the least makespan up to the cutoff, with a maximum of at most `allowed`."""
     assert search.duals
     part = _WithinDeadlines(search, allowed, cutoff)
     if not part.over:

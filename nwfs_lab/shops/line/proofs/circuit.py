@@ -1,4 +1,9 @@
-"""Proving a makespan optimal: reduced-cost fixing, then CP-SAT's circuit constraint on the arcs that are left."""
+"""Proving a makespan optimal: reduced-cost fixing, then CP-SAT's circuit constraint on the arcs that are left.
+
+A sequence is a travelling salesman's tour through the jobs and a node for the start and end. It costs the assignment
+bound plus the reduced costs of its arcs, so an arc whose own reaches the gap to the best tour can go. If many arcs are
+left, a linear programme with subtour cuts drops more.
+"""
 
 import numpy as np
 
@@ -15,7 +20,10 @@ MAX_GAP = 2**40  # CP-SAT reports objectives as floating-point numbers
 
 
 def prove_by_circuit(search: LineSearch, memory: int) -> None:
-    """Look for a tour shorter than the search's best. Improves its sequence and its bound as far as time allows."""
+    """Look for a tour shorter than the search's best, and improve its sequence and bound as far as time allows.
+
+    It does without CP-SAT if the model would not fit in the time or in `memory`, in bytes.
+    """
     if search.duals is None or search.over:
         return
     among = None
@@ -24,7 +32,8 @@ def prove_by_circuit(search: LineSearch, memory: int) -> None:
             among = arcs_after_cuts(search)
     base = search.duals.makespan_bound
     gap = search.incumbent - base
-    useful = useful_arcs(search, min(memory / BYTES_AN_ARC, search.budget.remaining / SECONDS_AN_ARC), among)
+    max_arcs = min(memory / BYTES_AN_ARC, search.budget.remaining / SECONDS_AN_ARC)
+    useful = useful_arcs(search, max_arcs, among)
     if useful is None or search.over or gap > MAX_GAP:
         return
     tails, heads, costs = useful
@@ -40,14 +49,18 @@ def prove_by_circuit(search: LineSearch, memory: int) -> None:
     model.proto.objective.domain.extend([0, gap - 1])
 
     def conclude(bound: int) -> None:
+        """Raise the search's bound from one on the sum of the reduced costs."""
         search.raise_bound(base + bound)
 
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.linearization_level = 2
-    parameters.cp_model_presolve, parameters.cp_model_probing_level, parameters.symmetry_level = False, 0, 0
+    parameters.cp_model_presolve = False
+    parameters.cp_model_probing_level = 0
+    parameters.symmetry_level = 0
     # CP-SAT takes a while to stop, and the longer the larger its model.
-    with search.within(1 - min(0.25, 2 * SECONDS_AN_ARC * len(tails) / max(search.budget.remaining, 1e-9))):
+    reserve = min(0.25, 2 * SECONDS_AN_ARC * len(tails) / max(search.budget.remaining, 1e-9))
+    with search.within(1 - reserve):
         result = run_solver(solver, model, lambda: search.budget.remaining, conclude)
 
     if result.has_solution:

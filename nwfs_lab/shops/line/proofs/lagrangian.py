@@ -1,7 +1,13 @@
-"""Proofs by Lagrangian relaxation, on any graph: raise the bound, filter arcs, grow ng-sets, and search by beam.
+"""Proofs by Lagrangian relaxation, on any graph: raise the bound, filter arcs, search by beam, and grow ng-sets.
+
+A sequence is a path through a layered graph, and the shortest path, which may repeat jobs, is a lower bound. A `Volume`
+raises that by the jobs' multipliers. An arc is filtered out if the best path through it passes a cutoff. ng-sets split
+nodes so that the cycles of recent shortest paths are barred. A beam search is dynamic programming on what is left, cut
+to its best states, and is a proof if it drops none.
 
 A graph holds every sequence that costs up to its cutoff. So whatever bound holds on the graph, the lesser of it and the
-cutoff plus 1 holds for all. The cutoff is just below the incumbent, or lower where time or memory is short.
+cutoff plus 1 holds for all. The cutoff is just below the incumbent, the best sequence's value, or lower where time or
+memory is short. Cutoffs and the graphs' bounds are costs, which are values on a scale of their own.
 """
 
 import math
@@ -28,7 +34,7 @@ LATER_PASSES = 50
 _FIRST_WIDTH = 4  # of the beam, for each job
 _FIRST_RISE = 0.25  # of the gap, for the first stage's cutoff
 _UNSTAGED_JOBS = 20  # up to here a beam can hold all sets, however poor the bound
-_MAX_SPLIT = 4  # times the arcs
+_MAX_SPLIT = 4  # times the arcs: how far an earlier stage's ng-sets may grow a graph
 _GROWTH = 3  # in time, from one stage to the next
 # Guesses that shape the search; the budget itself is read from the clock. Work counts arcs of a sparse pass.
 _WORK_A_MOVE = 3
@@ -37,37 +43,44 @@ _WORK_AN_ITERATION = 50_000
 
 
 def work_left(search: SearchState) -> float:
+    """Return about how many arcs the rest of the budget could relax, in shortest paths on a stored graph."""
     return search.moves_a_job * search.n * _WORK_A_MOVE
 
 
 class Prover:
+    """One attempt at a proof, which raises a search's bound and offers it the sequences that it finds."""
+
     def __init__(self, search: SearchState, volume: Volume, memory: int, improve: Callable[[], None]) -> None:
-        """`memory` is in bytes. `improve()` looks for a better sequence, within the search's budget."""
-        self.search, self.volume, self.costs, self.memory, self.improve = search, volume, volume.costs, memory, improve
+        """Take `memory` in bytes, and an `improve()` that looks for a better sequence within the search's budget."""
+        self.search, self.volume, self.memory, self.improve = search, volume, memory, improve
+        self.costs = volume.costs
         self.cutoff = self.incumbent_cutoff
-        self.cooling = LATER
-        self.may_forget = False  # the ng-sets of earlier stages, where they split a graph too much
+        self.step_sizes = LATER  # of the ascents between splits
+        self.may_forget = False  # whether to drop the ng-sets of earlier stages, where they split a graph too much
         self.overshoot = 0  # how far beyond the incumbent the steps aim
         self.width = self.first_width = 1 + search.n * _FIRST_WIDTH  # of the next beam
 
     @property
     def incumbent_cutoff(self) -> int:
-        """No better sequence costs more."""
+        """The most that a sequence can cost if it is better than the best so far."""
         return self.costs.scaled(self.search.incumbent - 1)
 
     def stop(self) -> bool:
+        """Return whether the budget is spent."""
         return self.search.budget.used >= 1
 
     def _conclude(self, bound: int) -> None:
-        """`bound` holds for all sequences that cost up to the cutoff and are better than the best."""
+        """Raise the search's bound, from one that holds for all sequences within the cutoff that beat the best."""
         self.cutoff = min(self.cutoff, self.incumbent_cutoff)
         bound = min(bound, self.cutoff + 1)
-        self.search.raise_bound(self.search.incumbent if bound > self.incumbent_cutoff else self.costs.min_value(bound))
+        is_proven = bound > self.incumbent_cutoff
+        self.search.raise_bound(self.search.incumbent if is_proven else self.costs.min_value(bound))
 
-    def ascend(self, paths: Dense | Sparse, cooling: StepSizes, passes: int) -> int:
+    def ascend(self, paths: Dense | Sparse, step_sizes: StepSizes, passes: int) -> int:
+        """Improve the multipliers for so many passes at most, raise the search's bound, and return the paths' own."""
         self.cutoff = min(self.cutoff, self.incumbent_cutoff)
         target = (self.costs.scaled(self.search.incumbent) + self.cutoff) // 2 + 1 + self.overshoot
-        bound = self.volume.ascend(paths, target, self.cutoff, cooling, shares(self.search.budget, passes))
+        bound = self.volume.ascend(paths, target, self.cutoff, step_sizes, shares(self.search.budget, passes))
         if self.volume.sequence is not None:
             self.search.offer(self.volume.sequence)
         if bound > -NONE:  # or else no pass was made
@@ -75,11 +88,16 @@ class Prover:
         return bound
 
     def _max_arcs(self) -> int:
+        """Return the most arcs that a graph may have, for the memory and the time that is left."""
         return int(min(self.memory // BYTES_AN_ARC, max(work_left(self.search) / 200, 16 * self.search.n**2)))
 
     def prove(self, dense: Dense) -> None:
-        """Until there is a proof, the budget is spent, or a graph that fills the memory has told all that it can."""
-        search, first_volume, max_arcs = self.search, self.volume, self._max_arcs()
+        """Narrow down ever larger graphs of the best arcs, each with as high a cutoff as its size allows.
+
+        It ends when there is a proof, the budget is spent, or a graph that fills the memory has told all that it can.
+        """
+        search, first_volume = self.search, self.volume
+        max_arcs = self._max_arcs()
         arcs = int(min(max_arcs // 2, max(work_left(search) / 4000, 4 * search.n**2)))
         while not search.over:
             self.volume = copy(first_volume)  # later multipliers suit only a graph with ng-sets
@@ -89,22 +107,33 @@ class Prover:
             arcs = min(4 * arcs, max_arcs // 2)
 
     def _first_graph(self, dense: Dense, arcs: int) -> Sparse | None:
+        """Return a graph of up to about so many arcs, and set the cutoff to its own. None if the budget ends first."""
         if (built := dense.graph(self.volume.multipliers, self.incumbent_cutoff, arcs)) is None:
             return None
         graph, self.cutoff = built
         return Sparse(graph)
 
     def prove_in_stages(self, whole: Sparse) -> None:
-        """Likewise, where the gap is wide. A graph with a low cutoff is small, so the cutoff rises by stages."""
+        """Narrow down copies of a whole graph under a cutoff that rises by stages, for a gap that is wide.
+
+        A graph with a low cutoff is small, and each stage that ends raises the bound past its cutoff. It ends when
+        there is a proof, the budget is spent, or memory is short.
+        """
         self.memory = max(self.memory - BYTES_A_STORED_ARC * whole.graph.arcs, 0)
-        search, first_volume, ng_sets, max_arcs = self.search, self.volume, NgSets(self.search.n), self._max_arcs()
+        search, first_volume = self.search, self.volume
+        ng_sets = NgSets(search.n)
+        max_arcs = self._max_arcs()
         reached = self.costs.scaled(search.bound)
         share = _FIRST_RISE if search.n > _UNSTAGED_JOBS else 1
-        rise, last_spent = share * (self.incumbent_cutoff - reached), 0.0
+        rise = share * (self.incumbent_cutoff - reached)
+        last_spent = 0.0
         while not search.over:
             cutoff = reached + 1 + int(rise)
-            self.cutoff = cutoff = self.incumbent_cutoff if cutoff + rise / 2 > self.incumbent_cutoff else cutoff
-            self.volume, began = copy(first_volume), search.budget.used
+            if cutoff + rise / 2 > self.incumbent_cutoff:  # too little would be left for another stage
+                cutoff = self.incumbent_cutoff
+            self.cutoff = cutoff
+            self.volume = copy(first_volume)
+            began = search.budget.used
             self.width = max(self.first_width, self.width // 40)
             self._narrow_down(whole.copy().filtered(self.volume.multipliers, cutoff).copy(), ng_sets, max_arcs)
             if self.cutoff < min(cutoff, self.incumbent_cutoff):
@@ -118,9 +147,16 @@ class Prover:
             reached, last_spent = cutoff, spent
 
     def _narrow_down(self, paths: Sparse | None, ng_sets: NgSets, max_arcs: int) -> None:
-        search, volume, work, may_forget = self.search, self.volume, 0, self.may_forget
+        """Raise the bound, filter arcs and split nodes in turn, until the graph is finished or the search is over.
+
+        A graph is finished when its bound passes the cutoff, or a beam search drops no state. One is tried whenever the
+        work since the last has come to what it would take, and then the sequence is improved.
+        """
+        search, volume = self.search, self.volume
+        work = 0  # since the last beam search
+        may_forget = self.may_forget  # only at the first split
         while paths is not None:
-            bound = self.ascend(paths, self.cooling, LATER_PASSES)
+            bound = self.ascend(paths, self.step_sizes, LATER_PASSES)
             if bound > self.cutoff or search.over:
                 return
             work += (paths.graph.arcs + 5000) * LATER_PASSES
@@ -131,13 +167,18 @@ class Prover:
                 # The better the sequence, the fewer arcs survive.
                 with search.within(0.2, iterations=1 + work // _WORK_AN_ITERATION):
                     self.improve()
-                work, self.cutoff = 0, min(self.cutoff, self.incumbent_cutoff)
+                work = 0
+                self.cutoff = min(self.cutoff, self.incumbent_cutoff)
             ng_sets.forbid_cycles(volume.recent)
             split = self._split_as_before(paths, ng_sets, max_arcs) if may_forget and ng_sets.rounds > 1 else None
-            paths, may_forget = split or self._split(paths, ng_sets, bound, max_arcs), False
+            paths = split or self._split(paths, ng_sets, bound, max_arcs)
+            may_forget = False
 
     def _split_as_before(self, paths: Sparse, ng_sets: NgSets, max_arcs: int) -> Sparse | None:
-        """By an earlier stage's ng-sets, all at once. If the graph would grow too much, they start again."""
+        """Return the graph split by an earlier stage's ng-sets, all at once.
+
+        If it would grow too much, return None, and start the ng-sets again from the recent paths.
+        """
         room = min(max_arcs, _MAX_SPLIT * paths.graph.arcs)
         split = ng_sets.split(paths, self.volume.multipliers, self.cutoff, room, self.stop)
         if split is None:
@@ -146,7 +187,7 @@ class Prover:
         return split
 
     def _split(self, paths: Sparse, ng_sets: NgSets, bound: int, max_arcs: int) -> Sparse | None:
-        """The cutoff falls until the new graph fits. None if the search is over first."""
+        """Return the graph split by the ng-sets, lowering the cutoff until it fits. None if the search ends first."""
         while True:
             split = ng_sets.split(paths, self.volume.multipliers, self.cutoff, max_arcs, self.stop)
             if split or self.search.over:
@@ -155,8 +196,12 @@ class Prover:
             paths = paths.filtered(self.volume.multipliers, self.cutoff)
 
     def _search_by_beam(self, paths: Sparse, bound: int) -> bool:
-        """Whether the graph has told all that it can."""
-        search, room = self.search, max(self.memory - BYTES_AN_ARC * paths.graph.arcs, self.memory // 4)
+        """Run a beam search, and return whether it ends the work on this graph: it dropped no state, or was stopped.
+
+        The search gets the beam's sequence and bound, and the next beam will be wider.
+        """
+        search = self.search
+        room = max(self.memory - BYTES_AN_ARC * paths.graph.arcs, self.memory // 4)
         self.width = max(1, min(self.width, room // bytes_a_state(search.n)))
         beam = beam_search(self.costs, paths, self.volume.multipliers, bound, self.cutoff, self.width, self.stop)
         if beam is None:
