@@ -1,4 +1,10 @@
-"""What `ils` and `exact` do on the no-wait line, for any built-in objective."""
+"""What the heuristics `ils` and `exact` do on the no-wait line, for any built-in objective.
+
+`ils` searches until its budget is spent, and `exact` also tries for a proof. A classic objective blends only the
+makespan and total completion time, with no releases, so that a sequence's value is a weighted sum of the distances
+between its jobs. Any other needs each job's completion time, and goes "by time". α is the weight of the makespan. A
+result is a `Bounded`, which is a sequence with a lower bound, or a bare sequence if no bound may be claimed.
+"""
 
 from typing import Any
 
@@ -36,18 +42,19 @@ SOLVED_OUTRIGHT = 10  # jobs: faster than one iteration
 INSTANT_SUBSET_JOBS = 14  # a few milliseconds of dynamic programming
 SUBSETS_BEAT_CIRCUIT = 14  # jobs
 SUBTOUR_WORK = 3_000_000  # branches times jobs, before CP-SAT takes over
-_SURE_SECONDS, _SURE_JOBS = 300.0, 20
-_QUICK_SECONDS, _QUICK_JOBS = 10.0, 64
+_SURE_SECONDS, _SURE_JOBS = 300.0, 20  # the default limit where a proof is in reach, as by time up to so many jobs
+_QUICK_SECONDS, _QUICK_JOBS = 10.0, 64  # the default limit of other proofs, up to so many jobs
 
 
 def instant_on_line(objective: Objective, known: Any) -> Ints | None:
-    """Return the optimum if that takes milliseconds."""
+    """Return an optimal sequence if that takes milliseconds, or else None. A known sequence may speed it up."""
     if objective.is_classic and objective.instance.n_jobs <= INSTANT_SUBSET_JOBS:
         return optimal_sequence(objective.distances, *objective.weights)
     return optimum_by_branching(objective, known)
 
 
 def search_line(objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any) -> Any:
+    """Return the best sequence that `ils` finds within the budget, with a lower bound. Few jobs are solved outright."""
     if not objective.is_classic:
         return _search_by_time(objective, rng, budget, progress, start, memory=None)
     if objective.instance.n_jobs <= SOLVED_OUTRIGHT and (proven := prove_by_subsets(objective)):
@@ -59,13 +66,19 @@ def search_line(objective: Objective, rng: np.random.Generator, budget: Budget, 
 
 
 def prove_line(objective: Objective, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
+    """Return the best sequence that `exact` finds within the budget and `memory` bytes, with its best lower bound.
+
+    Few jobs go to dynamic programming over sets. Beyond that the makespan is a travelling salesman problem, and all
+    else goes to a Lagrangian relaxation, over positions or over times. Whatever time a proof leaves goes to the search.
+    If no limit was given, this sets the budget's.
+    """
     n, for_makespan = objective.instance.n_jobs, objective.alpha == 1
     if budget.is_default:
         budget.seconds = _default_seconds(objective)
     if not objective.is_classic:
         return _search_by_time(objective, np.random.default_rng(0), budget, progress, start, memory)
-    fits = n <= (SUBSETS_BEAT_CIRCUIT if for_makespan else SUBSET_JOBS) and subset_bytes(n) <= memory
-    if fits and min_seconds(n) < budget.remaining:
+    max_subset_jobs = SUBSETS_BEAT_CIRCUIT if for_makespan else SUBSET_JOBS
+    if n <= max_subset_jobs and subset_bytes(n) <= memory and min_seconds(n) < budget.remaining:
         # If time runs short, the search below needs a little of it.
         reserve = 0.15 * budget.remaining if budget.iterations is None else 0
         if proven := prove_by_subsets(objective, lambda: budget.remaining < reserve):
@@ -91,7 +104,7 @@ def prove_line(objective: Objective, budget: Budget, progress: Report, start: An
 def _search_by_time(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, memory: int | None
 ) -> Any:
-    """Search where each job's completion counts: with releases or due dates. Given memory for it, try a proof too."""
+    """Return the result of `_best_by_time`. If no job need be late, choose a sequence with few setups among those."""
     result = _best_by_time(objective, rng, budget, progress, start, memory)
     jobs = result.sequence if isinstance(result, Bounded) else result
     counts_lateness = objective.alpha == 0 and objective.costs is not None and objective.costs.shape != LATENESS
@@ -104,6 +117,10 @@ def _search_by_time(
 def _best_by_time(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, memory: int | None
 ) -> Any:
+    """Return the best sequence that is found with releases or due dates, with its lower bound.
+
+    Few jobs are solved outright, and more by population annealing. Unless `memory` is None, a proof is tried too.
+    """
     first = first_plan(objective, budget, start)
     if (optimum := optimum_by_branching(objective, first)) is not None:
         return objective.bounded(optimum, objective(optimum))
@@ -124,7 +141,10 @@ def _best_by_time(
 def _default_seconds(objective: Objective) -> float:
     """Return the default limit of a proof. Where none is in reach, a long one would only be a long wait."""
     n = objective.instance.n_jobs
-    is_sure = (objective.alpha == 1 or n <= SUBSET_JOBS) if objective.is_classic else n <= _SURE_JOBS
+    if objective.is_classic:
+        is_sure = objective.alpha == 1 or n <= SUBSET_JOBS
+    else:
+        is_sure = n <= _SURE_JOBS
     if is_sure:
         return _SURE_SECONDS
     return _QUICK_SECONDS if n <= _QUICK_JOBS else DEFAULT_TIME_PER_JOB * n

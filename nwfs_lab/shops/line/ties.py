@@ -1,4 +1,9 @@
-"""Choosing among the sequences in which nothing is late: the least setup time, and then the earliest end."""
+"""Choosing among the sequences in which nothing is late: the least setup time, and then the earliest end.
+
+Times are in ticks, the instance's whole-number unit. The kernels take a `line` of three arrays: the distances from one
+job's completion to its successor's, each job's earliest completion, and the setup times of all machines together by
+[job, successor], which is empty if there are none. Job n is the start.
+"""
 
 import math
 
@@ -25,7 +30,7 @@ def tidiest_in_time(objective: Objective, jobs: Ints, rng: np.random.Generator, 
         setups[:n] = instance.shop.setups.sum(axis=0)
     if instance.shop.first_setups is not None:
         setups[n] = instance.shop.first_setups.sum(axis=0)
-    line = instance.distances, earliest_completions(instance), setups
+    line = (instance.distances, earliest_completions(instance), setups)
     sequences = np.tile(jobs, (3, 1))  # the present one, a trial and the best
     scale = float(instance.distances[:n, :n].mean())
     part = budget.part(1, iterations=min(n * n, _ITERATIONS_A_JOB * n))
@@ -37,10 +42,14 @@ def tidiest_in_time(objective: Objective, jobs: Ints, rng: np.random.Generator, 
 
 
 @lean_kernel
-def _timed(line: tuple[Ints, Ints, Ints], costs: JobCosts, jobs: Ints) -> tuple[int, int, int]:
-    """Return the lateness of the jobs whose lateness counts, the setup time and the end."""
+def _measures_of(line: tuple[Ints, Ints, Ints], costs: JobCosts, jobs: Ints) -> tuple[int, int, int]:
+    """Return a sequence's total tardiness over the jobs that have a weight, its setup time and its makespan.
+
+    The tardiness is in `costs.parts` of a tick.
+    """
     distances, earliest, setups = line
-    last, late, setup, done = len(jobs), 0, 0, 0
+    last = len(jobs)
+    late = setup = done = 0
     for job in jobs:
         done = max(done + distances[last, job], earliest[job])
         if costs.weight[job]:
@@ -52,25 +61,35 @@ def _timed(line: tuple[Ints, Ints, Ints], costs: JobCosts, jobs: Ints) -> tuple[
 
 
 @lean_kernel
-def _energy(costs: JobCosts, timed: tuple[int, int, int]) -> float:
-    return _PER_LATENESS * timed[0] / costs.parts + timed[1] + _PER_END * timed[2]
+def _energy(costs: JobCosts, measures: tuple[int, int, int]) -> float:
+    """Return what the annealing minimises: a weighted sum of tardiness, setup time and makespan."""
+    late, setup, makespan = measures
+    return _PER_LATENESS * late / costs.parts + setup + _PER_END * makespan
 
 
 @lean_kernel
 def _walk(line: tuple[Ints, Ints, Ints], costs: JobCosts, sequences: Ints, temperature: float, seed: int) -> None:
+    """Anneal for one iteration at this temperature, and change the three rows of `sequences` in place.
+
+    They are the present sequence, a copy of it to try moves on, and the best: by tardiness, then setups, then makespan.
+    """
     jobs, trial, best = sequences[0], sequences[1], sequences[2]
-    energy, lowest, random = _energy(costs, _timed(line, costs, jobs)), _timed(line, costs, best), np.uint64(seed)
+    energy = _energy(costs, _measures_of(line, costs, jobs))
+    best_measures = _measures_of(line, costs, best)
+    random = np.uint64(seed)
     for _ in range(1 + _WORK // len(jobs)):
         random = next_random(random)
         bits = int(np.int64(random >> np.uint64(8)))
         first, stop = perturb(jobs, trial, bits)
-        timed = _timed(line, costs, trial)
-        if timed < lowest:
-            lowest = timed
+        measures = _measures_of(line, costs, trial)
+        if measures < best_measures:
+            best_measures = measures
             for position in range(len(jobs)):
                 best[position] = trial[position]
+        # A refused move is undone in the trial, and an accepted one is copied from it.
         source, target = jobs, trial
-        if _energy(costs, timed) <= energy - temperature * math.log(((bits >> 42) + 0.5) / 16384):
-            source, target, energy = trial, jobs, _energy(costs, timed)
+        if _energy(costs, measures) <= energy - temperature * math.log(((bits >> 42) + 0.5) / 16384):
+            source, target = trial, jobs
+            energy = _energy(costs, measures)
         for position in range(first, stop):
             target[position] = source[position]
