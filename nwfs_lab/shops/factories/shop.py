@@ -6,8 +6,7 @@ import numpy as np
 
 from nwfs_lab.problem import Budget, Instance, Objective, Operations, Plan, Schedule, Step
 from nwfs_lab.shops.blocking import blocked_passage
-from nwfs_lab.shops.factories.bounds import factory_bounds
-from nwfs_lab.shops.factories.solving import prove_factories, search_factories
+from nwfs_lab.shops.factories.solving import factory_bounds, prove_factories, search_factories
 from nwfs_lab.shops.plain_line import on_the_line, plain_line
 from nwfs_lab.support import Floats, InputError, Ints, checks, lean_kernel, traits, whole_number
 

@@ -1,11 +1,12 @@
 """What `ils` and `exact` do in the factories, for any built-in objective."""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from nwfs_lab.problem import Budget, Objective, Report
+from nwfs_lab.problem import Budget, Instance, LowerBounds, Objective, Report
 from nwfs_lab.search import (
     BOUND_SHARE,
     AnytimeSearch,
@@ -16,14 +17,17 @@ from nwfs_lab.search import (
     can_enumerate,
     column_duals,
     draws_of,
+    duals_within,
     whole_duals,
 )
 from nwfs_lab.shops.factories.lines import FactoryLines, lines_of
 from nwfs_lab.shops.factories.priced_lines import raise_bound_by_prices
 from nwfs_lab.shops.factories.subsets import StoppedError, affords_subsets, plan_within
 from nwfs_lab.shops.factories.walk import LinesWalk
+from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import Ints
 
+_MOST_BOUNDED_JOBS = 1000  # beyond it, the distances take too long for a quick bound
 _SUCCESSORS = 16  # of each job, that moves aim at
 _FINEST_BID = 0.001  # of the longest arc from a job, in the auction that ranks those
 _SECONDS_AN_ARC = 1e-8  # for the passes over the distances that cannot be interrupted
@@ -31,6 +35,17 @@ _RATES_BY_ARCS, _RATES_BY_TIMES = (0.004, 0.0003), (0.02, 0.0005)  # of accepted
 _BYTES_AN_ARC = 16  # for the two matrices of the lines
 _SURE_SECONDS = 300.0  # the default limit of a proof by subsets
 _FIRST_ANNEALING, _PRICING = 0.3, 0.6  # shares of what is left of the budget of `exact`
+
+
+def factory_bounds(instance: Instance, count: int, budget: Budget | None) -> LowerBounds:
+    """Return the bounds of stages with `count` machines, or of lines that share the least total length equally."""
+    bounds = stage_bounds(instance, [count] * instance.n_machines)
+    if not 1 < instance.n_jobs <= _MOST_BOUNDED_JOBS:
+        return bounds
+    lines = lines_of(instance, count)
+    if (duals := duals_within(lines.with_starts, budget)) is None:
+        return bounds
+    return replace(bounds, makespan=max(bounds.makespan, -(-duals.makespan_bound // lines.count)))
 
 
 def search_factories(
