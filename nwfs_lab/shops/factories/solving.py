@@ -104,7 +104,7 @@ def _anneal(search: AnytimeSearch, lines: FactoryLines, duals: Ints) -> None:
     """Anneal until the search is over."""
     near = best_successors(lines.with_starts, duals, min(_SUCCESSORS, search.n))[0]
     walk = LinesWalk(search, lines, draws_of(near).astype(np.int64))
-    rates = _RATES_BY_ARCS if walk.ground.is_by_arcs else _RATES_BY_TIMES
+    rates = _RATES_BY_ARCS if walk.tables.is_by_arcs else _RATES_BY_TIMES
     anneal_in_rounds(search, walk, Cooling(*rates, iterations=search.n**3 / 100))
 
 

@@ -25,6 +25,17 @@ from nwfs_lab.search import (
     with_job,
 )
 from nwfs_lab.shops.factories.lines import FactoryLines
+from nwfs_lab.shops.factories.moves import (
+    DONE,
+    LINE,
+    NEXT,
+    PLACE,
+    PREVIOUS,
+    FactoryTables,
+    draw_move,
+    lengthening,
+    swap_successors,
+)
 from nwfs_lab.support import Floats, Ints, lean_kernel, tiny_kernel
 
 _U = np.uint64  # an unsigned index spares numba's test for negative ones
@@ -32,28 +43,15 @@ _WORK = 80_000  # in an iteration: about one for each job that is timed
 _FIRST_CHARGE, _LAST_CHARGE = 0.1, 3.0  # for a tick more of an excess of one mean time, beside a tick of length
 _FIRST_FINE, _LAST_FINE = 20.0, 300.0  # for a tick above the level, over the cube of the jobs to a line
 _MARGIN = 0.1  # from the level to the best makespan, in mean times
-# Of 16 moves, those below these numbers: choose two arcs; move a short stretch; exchange two. The last is two and two.
-_TWO_ARCS, _STRETCH, _STRETCHES = 5, 9, 15
-_TIMELY = 8  # of 16 partners, where completion times count
-_NEXT, _PREVIOUS, _LINE, _PLACE, _DONE = range(5)
 _GUIDE, _CRITERION = range(2)
 
 
 class _Lists(NamedTuple):
     """The nodes are the jobs, and then a start for each line. The last job of a line leads to node n."""
 
-    links: Ints  # [row, node]. The entry of a start under _PREVIOUS is its line's last node
+    links: Ints  # [row, node]. The entry of a start under PREVIOUS is its line's last node
     costs: Floats  # [row, node]: of its line's jobs up to it
     best: Ints  # the successors in the best plan
-
-
-class _Ground(NamedTuple):
-    distances: Ints
-    earliest: Ints
-    draws: Ints  # [node, draw]: a successor, the better ones in more columns
-    by_time: Ints  # the nodes, roughly in the order of their completions
-    rank: Ints  # by node: its index in `by_time`
-    is_by_arcs: bool  # whether the guide is made of the lines' lengths alone, and those of their arcs
 
 
 class _Heat(NamedTuple):
@@ -72,23 +70,23 @@ class LinesWalk:
         self.search, self.lines, self.costs = search, lines, clipped_costs(search.objective)
         self.mean_time = mean_ticks(search.objective.instance)
         nodes, is_by_arcs = np.arange(len(draws)), search.objective.alpha == 1 and not lines.has_releases
-        self.ground = _Ground(lines.distances, lines.earliest, draws, nodes, nodes.copy(), is_by_arcs)
+        self.tables = FactoryTables(lines.distances, lines.earliest, draws, nodes, nodes.copy(), is_by_arcs)
         self.lists = _Lists(np.zeros((5, len(nodes)), np.int64), np.zeros((2, len(nodes))), nodes.copy())
 
     def restart(self) -> None:
         """Go to the search's best plan."""
         n, links = self.search.n, self.lists.links
-        links[_NEXT], links[_LINE, n:] = n, range(self.lines.count)
+        links[NEXT], links[LINE, n:] = n, range(self.lines.count)
         for line, members in enumerate(self.lines.filled_from(self.search.best)):
-            links[_NEXT, [n + line, *members[:-1]]] = members
-        self.least = _retime_all(self.ground, self.lists, self.costs, self.costs)  # the best value and its criterion
+            links[NEXT, [n + line, *members[:-1]]] = members
+        self.least = _retime_all(self.tables, self.lists, self.costs, self.costs)  # the best value and its criterion
 
     def advance(self, temperature: float, spent: float) -> tuple[int, int]:
         """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
-        ground, before = self.ground, self.least
-        if not ground.is_by_arcs:
-            ground.by_time[:] = self.lists.links[_DONE].argsort(kind="stable")
-            ground.rank[ground.by_time] = np.arange(len(ground.rank))
+        tables, before = self.tables, self.least
+        if not tables.is_by_arcs:
+            tables.by_time[:] = self.lists.links[DONE].argsort(kind="stable")
+            tables.rank[tables.by_time] = np.arange(len(tables.rank))
         guide = guide_to(self.costs, self.least[1], self.mean_time, spent)
         jobs_a_line = self.search.n / self.lines.count
         heat = _Heat(
@@ -98,7 +96,7 @@ class LinesWalk:
             self.search.incumbent - _MARGIN * self.mean_time if self.search.objective.alpha == 1 else np.inf,
         )
         seed = int(self.search.rng.integers(2**62))
-        self.least, tried, worse = _walk(ground, self.lists, self.costs, guide, heat, self.least, seed)
+        self.least, tried, worse = _walk(tables, self.lists, self.costs, guide, heat, self.least, seed)
         if self.least < before:
             self.search.offer(self.lines.plan_of(self._best_lines()))
         return tried, worse
@@ -116,13 +114,13 @@ class LinesWalk:
 
 @lean_kernel
 def _walk(
-    ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, heat: _Heat,
+    tables: FactoryTables, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, heat: _Heat,
     least: tuple[float, float], seed: int,
 ) -> tuple[tuple[float, float], int, int]:  # fmt: skip
     """Make moves, and keep the best plan. Return its value and criterion, the moves tried and the worse accepted."""
-    temperature, links, n = heat.temperature, lists.links, len(ground.earliest)
+    temperature, links, n = heat.temperature, lists.links, len(tables.earliest)
     count, random, work, tried, worse = links.shape[1] - n, _U(seed), _WORK, 0, 0
-    _retime_all(ground, lists, costs, guide)
+    _retime_all(tables, lists, costs, guide)
     mean, charges = _mean_and_charges(links, n, heat)
     per_tick = guide.per_makespan / count
     while work > 0:
@@ -130,129 +128,65 @@ def _walk(
         bits = int(np.int64(random >> _U(4)))
         random = next_random(random)
         kind = (seed + (tried >> 5)) & 15  # It changes seldom, so that the processor predicts its branches.
-        nodes = _draw_nodes(ground, links, kind, bits, int(np.int64(random >> _U(32))))
+        nodes = draw_move(tables, links, kind, bits, int(np.int64(random >> _U(32))))
         tolerance = temperature * TOLERANCES[_U(bits >> 10 & 1023)]
         tried, work = tried + 1, work - 5
         # Most moves add more length than they could save in charges.
-        if ground.is_by_arcs and per_tick * (_lengthening(ground, links, nodes) - charges) > tolerance:
+        if tables.is_by_arcs and per_tick * (lengthening(tables, links, nodes) - charges) > tolerance:
             continue
-        _swap(links, nodes[0], nodes[1])
-        _swap(links, nodes[2], nodes[3])
-        change, timed = _change(ground, lists, guide, nodes, heat, mean)
+        swap_successors(links, nodes[0], nodes[1])
+        swap_successors(links, nodes[2], nodes[3])
+        change, timed = _change(tables, lists, guide, nodes, heat, mean)
         work -= timed + 20
         if change > tolerance:
-            _swap(links, nodes[2], nodes[3])
-            _swap(links, nodes[0], nodes[1])
+            swap_successors(links, nodes[2], nodes[3])
+            swap_successors(links, nodes[0], nodes[1])
             continue
-        lines = links[_LINE, nodes[0]], links[_LINE, nodes[1]], links[_LINE, nodes[2]], links[_LINE, nodes[3]]
+        lines = links[LINE, nodes[0]], links[LINE, nodes[1]], links[LINE, nodes[2]], links[LINE, nodes[3]]
         for index in range(4):
             if index == 0 or lines[index] != lines[index - 1]:
-                work -= 2 * _retime(ground, lists, costs, guide, lines[index])
+                work -= 2 * _retime(tables, lists, costs, guide, lines[index])
         worse += change > 1e-6 * temperature
         mean, charges = _mean_and_charges(links, n, heat)
         found = _scored(lists, costs, n)
         if found[0] < least[0]:
             least = found
             for node in range(n + count):
-                lists.best[node] = links[_NEXT, node]
+                lists.best[node] = links[NEXT, node]
     return least, tried, worse
-
-
-@tiny_kernel
-def _draw_nodes(ground: _Ground, links: Ints, kind: int, bits: int, more: int) -> tuple[int, int, int, int]:
-    """Return two pairs of nodes that are to exchange their successors, from 60 and 32 random bits."""
-    n = len(ground.earliest)
-    first = (bits >> 40) * links.shape[1] >> 20
-    second = _partner(ground, links, first, bits >> 20 & 65535)
-    if kind < _TWO_ARCS:
-        return first, second, second, _partner(ground, links, second, more >> 16)
-    if kind < _STRETCH:
-        return first, second, second, _ahead(links, n, second, more >> 30)
-    if kind < _STRETCHES:
-        return first, second, _ahead(links, n, first, more >> 30), _ahead(links, n, second, more >> 28 & 3)
-    third = (more & 65535) * links.shape[1] >> 16
-    return first, second, third, _partner(ground, links, third, more >> 16)
-
-
-@tiny_kernel
-def _partner(ground: _Ground, links: Ints, node: int, bits: int) -> int:
-    """Return a node whose successor would fit this one, or which completes at about its time, from 16 random bits."""
-    size = links.shape[1]
-    if ground.is_by_arcs or bits >> 12 >= _TIMELY:
-        return links[_PREVIOUS, _U(ground.draws[_U(node), _U(bits & 63)])]
-    share = ((bits & 4095) - 2047.5) / 2048
-    return ground.by_time[_U(min(max(ground.rank[_U(node)] + int(share**3 * size / 2 + 4 * share), 0), size - 1))]
-
-
-@tiny_kernel
-def _ahead(links: Ints, n: int, node: int, bits: int) -> int:
-    """Return the node that comes 1, 2 or 3 later on its line, or the last, from two random bits."""
-    for _ in range(max(bits, 1)):
-        following = links[_NEXT, _U(node)]
-        node = following if following < n else node
-    return node
-
-
-@tiny_kernel
-def _swap(links: Ints, first: int, second: int) -> None:
-    """Let two nodes exchange their successors."""
-    links[_NEXT, first], links[_NEXT, second] = links[_NEXT, second], links[_NEXT, first]
-
-
-@tiny_kernel
-def _lengthening(ground: _Ground, links: Ints, nodes: tuple[int, int, int, int]) -> int:
-    """Return how much longer all arcs together would be after a move."""
-    first, second, third, fourth = nodes
-    of_first, of_second = links[_NEXT, _U(first)], links[_NEXT, _U(second)]
-    of_third = links[_NEXT, _U(_holder(third, first, second))]
-    of_fourth = links[_NEXT, _U(_holder(fourth, first, second))]
-    return (
-        _detour(ground, first, of_first, of_second)
-        + _detour(ground, second, of_second, of_first)
-        + _detour(ground, third, of_third, of_fourth)
-        + _detour(ground, fourth, of_fourth, of_third)
-    )
-
-
-@tiny_kernel
-def _holder(node: int, first: int, second: int) -> int:
-    """Return the node whose successor this one has, once the two others have exchanged theirs."""
-    return node ^ (first ^ second) * ((node == first) | (node == second))
-
-
-@tiny_kernel
-def _detour(ground: _Ground, node: int, old: int, new: int) -> int:
-    """Return how much further a node is from a new successor than from the old one."""
-    row = _U(min(node, len(ground.earliest)))
-    return ground.distances[row, _U(new)] - ground.distances[row, _U(old)]
 
 
 @lean_kernel
 def _change(
-    ground: _Ground, lists: _Lists, guide: ClippedCosts, nodes: tuple[int, int, int, int], heat: _Heat, mean: float
+    tables: FactoryTables,
+    lists: _Lists,
+    guide: ClippedCosts,
+    nodes: tuple[int, int, int, int],
+    heat: _Heat,
+    mean: float,
 ) -> tuple[float, int]:
     """Return the change in the guide now that these nodes have new successors, and how many jobs were timed.
 
     `mean` is the mean length of the lines. A loop or an empty line makes the change infinite.
     """
-    links, n = lists.links, len(ground.earliest)
+    links, n = lists.links, len(tables.earliest)
     per_tick = guide.per_makespan / (links.shape[1] - n)
     change, timed, cut_off = 0.0, 0, 0
     for index in range(4):
         if not _is_first_on_its_line(links, nodes, index):
             continue
         node = nodes[index]
-        last = links[_PREVIOUS, n + links[_LINE, node]]
-        cut_off += links[_PLACE, last] - links[_PLACE, node]
-        done, cost, old = links[_DONE, node], lists.costs[_GUIDE, node], links[_DONE, last]
-        before, job = min(node, n), links[_NEXT, node]
+        last = links[PREVIOUS, n + links[LINE, node]]
+        cut_off += links[PLACE, last] - links[PLACE, node]
+        done, cost, old = links[DONE, node], lists.costs[_GUIDE, node], links[DONE, last]
+        before, job = min(node, n), links[NEXT, node]
         if before == job:  # A start leads straight to the end.
             return np.inf, timed
         while job < n:
-            done = max(done + ground.distances[_U(before), _U(job)], ground.earliest[_U(job)])
-            if not ground.is_by_arcs:
+            done = max(done + tables.distances[_U(before), _U(job)], tables.earliest[_U(job)])
+            if not tables.is_by_arcs:
                 cost = with_job(guide, cost, job, done)
-            before, job, timed = job, links[_NEXT, _U(job)], timed + 1
+            before, job, timed = job, links[NEXT, _U(job)], timed + 1
         change += per_tick * (done - old + _charged(heat, mean, done) - _charged(heat, mean, old))
         change += cost - lists.costs[_GUIDE, last]
     return change if timed == cut_off else np.inf, timed  # The jobs of a loop are reached from no line.
@@ -263,43 +197,43 @@ def _is_first_on_its_line(links: Ints, nodes: tuple[int, int, int, int], index: 
     """Return whether none of the other nodes is ahead of this one on its line, or is the same and listed earlier."""
     node, is_first = nodes[index], True
     for other in range(4):
-        is_before = (links[_PLACE, nodes[other]], other) < (links[_PLACE, node], index)
-        is_first &= not (is_before and links[_LINE, nodes[other]] == links[_LINE, node])
+        is_before = (links[PLACE, nodes[other]], other) < (links[PLACE, node], index)
+        is_first &= not (is_before and links[LINE, nodes[other]] == links[LINE, node])
     return is_first
 
 
 @lean_kernel
-def _retime(ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, line: int) -> int:
+def _retime(tables: FactoryTables, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, line: int) -> int:
     """Make all that is known of a line's nodes agree with their successors, and return how many jobs it has."""
-    links, n = lists.links, len(ground.earliest)
+    links, n = lists.links, len(tables.earliest)
     node = n + line
     lists.costs[_CRITERION, node] = of_no_jobs(costs)
-    while links[_NEXT, node] < n:
-        job = links[_NEXT, node]
-        done = max(links[_DONE, node] + ground.distances[min(node, n), job], ground.earliest[job])
-        links[_PREVIOUS, job], links[_LINE, job] = node, line
-        links[_PLACE, job], links[_DONE, job] = links[_PLACE, node] + 1, done
+    while links[NEXT, node] < n:
+        job = links[NEXT, node]
+        done = max(links[DONE, node] + tables.distances[min(node, n), job], tables.earliest[job])
+        links[PREVIOUS, job], links[LINE, job] = node, line
+        links[PLACE, job], links[DONE, job] = links[PLACE, node] + 1, done
         lists.costs[_GUIDE, job] = with_job(guide, lists.costs[_GUIDE, node], job, done)
         lists.costs[_CRITERION, job] = with_job(costs, lists.costs[_CRITERION, node], job, done)
         node = job
-    links[_PREVIOUS, n + line] = node
-    return links[_PLACE, node]
+    links[PREVIOUS, n + line] = node
+    return links[PLACE, node]
 
 
 @lean_kernel
-def _retime_all(ground: _Ground, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts) -> tuple[float, float]:
+def _retime_all(tables: FactoryTables, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts) -> tuple[float, float]:
     """Retime every line, and return the plan's value and its criterion."""
-    for line in range(lists.links.shape[1] - len(ground.earliest)):
-        _retime(ground, lists, costs, guide, line)
-    return _scored(lists, costs, len(ground.earliest))
+    for line in range(lists.links.shape[1] - len(tables.earliest)):
+        _retime(tables, lists, costs, guide, line)
+    return _scored(lists, costs, len(tables.earliest))
 
 
 @tiny_kernel
 def _scored(lists: _Lists, costs: ClippedCosts, n: int) -> tuple[float, float]:
     """Return the plan's value and its criterion."""
     makespan, criterion = 0, of_no_jobs(costs)
-    for last in lists.links[_PREVIOUS, n:]:
-        makespan, cost = max(makespan, lists.links[_DONE, last]), lists.costs[_CRITERION, last]
+    for last in lists.links[PREVIOUS, n:]:
+        makespan, cost = max(makespan, lists.links[DONE, last]), lists.costs[_CRITERION, last]
         criterion = max(criterion, cost) if costs.is_max else criterion + cost
     return costs.per_makespan * makespan + criterion, criterion
 
@@ -314,8 +248,8 @@ def _charged(heat: _Heat, mean: float, length: int) -> float:
 def _mean_and_charges(links: Ints, n: int, heat: _Heat) -> tuple[float, float]:
     """Return the mean length of the lines, and the sum of their charges."""
     mean = charges = 0.0
-    for last in links[_PREVIOUS, n:]:
-        mean += links[_DONE, last] / (links.shape[1] - n)
-    for last in links[_PREVIOUS, n:]:
-        charges += _charged(heat, mean, links[_DONE, last])
+    for last in links[PREVIOUS, n:]:
+        mean += links[DONE, last] / (links.shape[1] - n)
+    for last in links[PREVIOUS, n:]:
+        charges += _charged(heat, mean, links[DONE, last])
     return mean, charges
