@@ -1,4 +1,4 @@
-"""What works in any shop: moves by decoding, one annealer, enumeration, and the way to CP-SAT."""
+"""The searches that work in any shop, and their parts: moves, annealing, enumeration, bounds, fronts and CP-SAT."""
 
 from nwfs_lab.search.annealing import anneal, perturb
 from nwfs_lab.search.assignment import (

@@ -10,9 +10,10 @@ import numpy as np
 from nwfs_lab.search.incumbent import AnytimeSearch
 
 TOLERANCES = -np.log((np.arange(1024) + 0.5) / 1024)  # how much worse a move may be, in temperatures
-_SAMPLE, _GAIN = 30, 0.2  # The temperature changes after so many accepted moves, by this power of their error.
+_SAMPLE = 30  # The temperature changes once so many worse moves were accepted, or should have been.
+_GAIN = 0.2  # It changes by this power of the ratio of those two numbers.
 _WARMING, _QUENCH = 0.15, 0.03  # the shares of a round in which the temperature settles, and in which it falls to 0
-_FIRST, _HOTTEST = 0.01, 10.0  # temperatures, in the objective's `unit`
+_FIRST, _HOTTEST = 0.01, 10.0  # the first and the highest temperature, in the objective's `unit`
 
 
 class Walk(Protocol):
@@ -26,11 +27,11 @@ class Walk(Protocol):
 
 
 class Cooling(NamedTuple):
-    """The shares of all moves that should be worse and accepted at a round's start and end, and its length."""
+    """How to cool in one round. A rate is the share of all moves that should be worse and yet accepted."""
 
     first_rate: float
     last_rate: float
-    iterations: float  # Several rounds of this length are worth more than one longer one.
+    iterations: float  # the length of a round. Several of this length are worth more than one longer one
 
 
 def steered(temperature: float, wanted: float, accepted: int, gain: float = 0.5) -> float:
@@ -48,8 +49,10 @@ def anneal_in_rounds(search: AnytimeSearch, walk: Walk, cooling: Cooling) -> Non
 
 
 def _cool(search: AnytimeSearch, walk: Walk, cooling: Cooling, temperature: float) -> float:
-    """Make one round, and return the temperature with which the next should begin."""
-    wanted, accepted, settled, hottest = 0.0, 0, temperature, _HOTTEST * search.objective.unit
+    """Cool the walk for one round, which is the search's present budget. Return the temperature to begin the next."""
+    hottest = _HOTTEST * search.objective.unit
+    settled = temperature
+    wanted, accepted = 0.0, 0  # worse moves, since the temperature last changed
     while not search.over:
         spent = search.budget.used
         search.budget.step()
@@ -57,7 +60,8 @@ def _cool(search: AnytimeSearch, walk: Walk, cooling: Cooling, temperature: floa
         wanted += tried * cooling.first_rate * (cooling.last_rate / cooling.first_rate) ** spent
         accepted += worse
         if max(wanted, accepted) >= _SAMPLE and spent < 1 - _QUENCH:
-            temperature, wanted, accepted = min(steered(temperature, wanted, accepted, _GAIN), hottest), 0.0, 0
+            temperature = min(steered(temperature, wanted, accepted, _GAIN), hottest)
+            wanted, accepted = 0.0, 0
         if spent < _WARMING:
             settled = temperature
     return settled

@@ -1,4 +1,4 @@
-"""How far a construction has come, for a person who waits for one that has no time limit."""
+"""Reports of how far a constructive heuristic has come, for a person who waits for one that has no time limit."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from nwfs_lab.support import Ints
 
-NOISE = 1e-12  # of a float: a user's objective may reach one value by two sums that round differently
+# Floats that differ by this share count as equal: a user's objective may reach one value by sums that round apart.
+NOISE = 1e-12
 
 
 def non_dominated(points: ArrayLike) -> Ints:
@@ -41,7 +42,8 @@ class Archive:
 
         `plan_at` is given the index of each point that enters, so that no plan is built for the many that do not.
         """
-        count, pooled = len(self.plans), np.concatenate((self.points, np.asarray(points).reshape(-1, 2)))
+        count = len(self.plans)
+        pooled = np.concatenate((self.points, np.asarray(points).reshape(-1, 2)))
         kept = non_dominated(pooled)
         if kept.max(initial=-1) >= count:
             self.points = pooled[kept]

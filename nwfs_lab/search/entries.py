@@ -1,6 +1,7 @@
-"""A plan as one array, so that the same moves serve shops with and without choices.
+"""A plan as one array of entries, so that the same moves serve shops with and without choices.
 
-An entry is a job's number, with its choice in the high bits. An entry without one leaves the choice to the shop.
+A choice is what a job has besides its place in some shops, such as its factory. An entry is a job's number, with its
+choice plus 1 in the high bits. Where those are 0, the choice is UNDECIDED (-1) and left to the shop.
 """
 
 from typing import Any
@@ -15,6 +16,7 @@ _SHIFT = 32
 
 @inline_kernel
 def job_of(entry: int) -> int:
+    """Return the number of an entry's job."""
     return entry & ((1 << _SHIFT) - 1)
 
 
@@ -26,15 +28,21 @@ def choice_of(entry: int) -> int:
 
 @inline_kernel
 def with_choice(entry: int, choice: int) -> int:
+    """Return the entry of the same job with this choice."""
     return job_of(entry) | (choice - UNDECIDED) << _SHIFT
 
 
 def entries_of(plan: Any, instance: Instance, *, decide: bool = True) -> Ints:
-    """Check a plan of some or all jobs, and return its entries. With `decide`, a bare sequence gets its choices."""
+    """Check a plan of some or all jobs, and return its entries.
+
+    With `decide`, each job of a bare sequence gets the choice that completes it first, if the shop has choices.
+    """
     jobs, choices = jobs_and_choices(plan, instance.shop, complete=False)
     if choices is None and decide:
         choices = instance.shop.first_choices(jobs)
-    return jobs if choices is None else jobs | (choices[jobs] - UNDECIDED) << _SHIFT
+    if choices is None:
+        return jobs
+    return jobs | (choices[jobs] - UNDECIDED) << _SHIFT
 
 
 def is_decided(entries: Ints) -> bool:
@@ -43,9 +51,10 @@ def is_decided(entries: Ints) -> bool:
 
 
 def plan_of(entries: Ints, instance: Instance) -> Any:
-    """Return the Plan that entries with choices stand for. Any others are a sequence as they are."""
+    """Return the Plan that entries with choices stand for. Entries without choices are a sequence, and are returned."""
     if not is_decided(entries):
         return entries
-    jobs, choices = entries & ((1 << _SHIFT) - 1), np.zeros(instance.n_jobs, np.int64)
+    jobs = entries & ((1 << _SHIFT) - 1)
+    choices = np.zeros(instance.n_jobs, np.int64)
     choices[jobs] = (entries >> _SHIFT) + UNDECIDED
     return Plan(jobs, choices)

@@ -1,4 +1,7 @@
-"""The Pareto front of the makespan and another objective, in any shop. `second` is that other one, at α=0."""
+"""The Pareto front of the makespan and another objective, in any shop.
+
+`second` is always that other objective. α is the weight of the makespan in a blend of the two, so `second` has α=0.
+"""
 
 import math
 from typing import Any
@@ -14,7 +17,7 @@ from nwfs_lab.support import InputError, ShopError, stream
 
 PROOF_SHARE = 0.7  # of the budget, for the attempt at an exact front
 _MOST_PLANS = 50_000  # that are gone through: the orders of 8 jobs
-_ALPHAS = (0.0, 1.0, 0.5, 0.25, 0.75, 0.1)
+_ALPHAS = (0.0, 1.0, 0.5, 0.25, 0.75, 0.1)  # the blends that are searched, in this order
 _SEARCHED_SHARE = 0.7  # of the budget, for those α. Pareto local search gets the rest
 _NEIGHBOURS = 10  # in an iteration
 
@@ -33,6 +36,7 @@ def can_be_proved(second: Objective) -> bool:
 
 
 def _can_be_enumerated(second: Objective) -> bool:
+    """Return whether the plans are few enough to go through, and the shop has no better schedules than theirs."""
     return second.instance.shop.plans_suffice and count_plans(second.instance) <= _MOST_PLANS
 
 
@@ -61,10 +65,12 @@ class _ScoringArchive(Archive):
 
     def __init__(self, second: Objective) -> None:
         super().__init__()
-        self.first, self.second = Objective(second.instance, 1), second
+        self.makespan = Objective(second.instance, 1)
+        self.second = second
 
     def add(self, plan: Any) -> None:
-        point = self.first(plan), self.second(plan)
+        """Keep the plan if it is feasible and no member is as good in both objectives, and drop those that it beats."""
+        point = self.makespan(plan), self.second(plan)
         if self.would_keep(point) and self._keeps_the_limits(plan):
             self.offer(point, lambda _: plan)
 
@@ -81,7 +87,8 @@ class _ScoringArchive(Archive):
 
 def _front_of_all_plans(second: Objective, budget: Budget) -> list[Any]:
     """Return the front among all plans, or nothing as soon as it is clear that the time will not suffice."""
-    archive, total = _ScoringArchive(second), count_plans(second.instance)
+    archive = _ScoringArchive(second)
+    total = count_plans(second.instance)
     for done, plan in enumerate(all_plans(second.instance)):
         # Twice the pace so far is allowed for, since the first plans are the slowest.
         is_hopeless = budget.elapsed > budget.seconds * (0.1 + 2 * done / total)
@@ -92,10 +99,12 @@ def _front_of_all_plans(second: Objective, budget: Budget) -> list[Any]:
 
 
 def _search(second: Objective, rng: np.random.Generator, budget: Budget) -> list[Any]:
-    """Find the corners by weighted searches. Moves of single jobs then fill in what lies between them."""
-    archive, instance, share = _ScoringArchive(second), second.instance, _SEARCHED_SHARE / len(_ALPHAS)
+    """Return an approximate front. Searches of blends find its corners, and random moves of one job fill it in."""
+    instance = second.instance
+    archive = _ScoringArchive(second)
+    share = _SEARCHED_SHARE / len(_ALPHAS)
     seconds = max(share * budget.remaining, 1e-6) if budget.seconds < math.inf else None
-    iterations = budget.iterations and max(1, round(share * budget.iterations))
+    iterations = max(1, round(share * budget.iterations)) if budget.iterations else None
     for alpha in _ALPHAS:
         if archive.plans and not budget.remaining:
             break
@@ -107,16 +116,19 @@ def _search(second: Objective, rng: np.random.Generator, budget: Budget) -> list
     while rest.step():
         for origin, target in rng.integers(instance.n_jobs, size=(_NEIGHBOURS, 2)):
             plan = archive.plans[rng.integers(len(archive.plans))]
-            entries = entries_of(Schedule(instance, plan).sequence if isinstance(plan, Timetable) else plan, instance)
+            if isinstance(plan, Timetable):
+                plan = Schedule(instance, plan).sequence
+            entries = entries_of(plan, instance)
             moved = entries[origin]
             if instance.shop.has_choices:
                 moved = with_choice(moved, int(rng.integers(instance.shop.n_choices)))
-            archive.add(plan_of(np.insert(np.delete(entries, origin), target, moved), instance))
+            neighbour = np.insert(np.delete(entries, origin), target, moved)
+            archive.add(plan_of(neighbour, instance))
     budget.charge(rest)
     return archive.plans
 
 
 def _best_plan(objective: Objective, rng: np.random.Generator, budget: Budget) -> Any:
-    """Return the plan that `ils` finds."""
+    """Return the plan that the shop's best search finds, which is that of the heuristic `ils`, without its bound."""
     found = best_search(objective, rng, budget, lambda _: None, None)
     return Schedule(objective.instance, found.sequence if isinstance(found, Bounded) else found).plan

@@ -10,7 +10,7 @@ from nwfs_lab.problem import Bounded, Budget, Objective, Report
 
 
 class AnytimeSearch:
-    """A search offers its plans here, where each is scored by the objective itself, and the best is reported."""
+    """The state of one search. Plans are offered to it, it scores each by the objective, and it reports the best."""
 
     best: Any
     bound: int
@@ -22,6 +22,7 @@ class AnytimeSearch:
         self.incumbent: int = 2**63  # the value of `best`
 
     def value(self, plan: Any) -> int:
+        """Return the objective's value of a plan."""
         return self.objective(plan)
 
     @property
@@ -31,12 +32,14 @@ class AnytimeSearch:
 
     @property
     def result(self) -> Bounded:
+        """The best plan with its lower bound, as a heuristic returns them."""
         return self.objective.bounded(self.best, self.bound)
 
     @contextmanager
     def within(self, share: float, iterations: int | None = None) -> Iterator[None]:
-        """Let a part of the search see this share of what is left as the whole budget, or so many iterations."""
-        whole, self.budget = self.budget, self.budget.part(share, iterations)
+        """Cut `self.budget`, within this context, to a share of what is left and to at most so many iterations."""
+        whole = self.budget
+        self.budget = whole.part(share, iterations)
         try:
             yield
         finally:
@@ -57,6 +60,7 @@ class AnytimeSearch:
 
     def raise_bound(self, bound: int) -> None:
         """Keep a lower bound and report it, if it is the highest so far."""
-        if (bound := min(bound, self.incumbent)) > self.bound:
+        bound = min(bound, self.incumbent)
+        if bound > self.bound:
             self.bound = bound
             self.tell_bound(self.result)

@@ -41,11 +41,13 @@ def run_solver(
 
     CP-SAT's own limit is in wall time, and it holds back Ctrl-C. So it runs in a thread while this one watches.
     """
-    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
     bounds: list[int] = []
 
     def note_bound(bound: float) -> None:
+        """Record a bound that CP-SAT announces from its own thread."""
         if math.isfinite(bound):
             bounds.append(math.floor(bound))
 
@@ -60,7 +62,8 @@ def run_solver(
             while not future.done():
                 solver.stop_search()
                 wait([future], timeout=_POLL_SECONDS)
-    status, cp_model = future.result(), load_solver()
+    status = future.result()
+    cp_model = load_solver()
     if status == cp_model.OPTIMAL:
         return SolverResult(has_solution=True, bound=round(solver.objective_value), is_complete=True)
     if status == cp_model.INFEASIBLE:
@@ -76,7 +79,10 @@ def solve_within(
     tell_bound: Callable[[int], None] = lambda bound: None,
     uses_lp: bool = True,
 ) -> tuple[Any, SolverResult]:
-    """Solve a model of intervals in which no term is above `largest`. Return the solver too, for its values."""
+    """Solve a model of intervals within the budget. Return the solver, for its values, and what it found out.
+
+    No term of the model may be above `largest`, which decides whether the presolve is safe.
+    """
     solver = load_solver().CpSolver()
     solver.parameters.symmetry_level = 0  # its search for symmetries crashes on some of these models
     solver.parameters.cp_model_presolve = largest < _MAX_PRESOLVED
@@ -87,14 +93,20 @@ def solve_within(
 
 
 def total_cost(model: Any, costs: JobCosts, ends: list[Any], horizon: int) -> Any:
-    """Return an expression that is at least the criterion, and equal to it where it is minimised."""
+    """Add the jobs' costs to a model, and return an expression for the criterion, which is their sum or their maximum.
+
+    `ends` has each job's completion, which is at most the horizon. The expression is never below the criterion, and
+    equals it where it is minimised.
+    """
     terms = []
     for end, due, weight in zip(ends, costs.due.tolist(), costs.weight.tolist(), strict=True):
-        amount = lateness = costs.parts * end - due
-        if costs.shape == TARDY:
+        lateness = costs.parts * end - due
+        if costs.shape == LATENESS:
+            amount = lateness
+        elif costs.shape == TARDY:
             amount = model.new_bool_var("")
             model.add(lateness <= 0).only_enforce_if(~amount)
-        elif costs.shape != LATENESS:
+        else:  # tardiness
             amount = model.new_int_var(0, max(0, costs.parts * horizon - due), "")
             model.add(amount >= lateness)
         terms.append(weight * amount)

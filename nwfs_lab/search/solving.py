@@ -1,4 +1,8 @@
-"""What `ils` and `exact` do in a shop that offers no search or proof of its own for the objective."""
+"""What the heuristics `ils` and `exact` do in a shop that offers no search or proof of its own for the objective.
+
+`ils` looks for a good plan within its budget, and `exact` also tries to prove it optimal. The shops' own searches share
+the first steps from here. `start` is a plan to begin from, or None.
+"""
 
 import contextlib
 from typing import Any
@@ -15,8 +19,8 @@ from nwfs_lab.search.incumbent import AnytimeSearch
 from nwfs_lab.search.primitives import nearest_neighbours
 from nwfs_lab.support import InputError
 
-BOUND_SHARE = 0.2  # of the budget
-_ENUMERATION_SECONDS = 300.0
+BOUND_SHARE = 0.2  # of the budget, for a first lower bound
+_ENUMERATION_SECONDS = 300.0  # the default limit, where all plans can be gone through
 
 
 def search_anywhere(
@@ -27,16 +31,22 @@ def search_anywhere(
     if (optimum := instant_optimum(objective, first)) is not None:
         return objective.bounded(optimum, objective(optimum))
     bound = quick_bound(objective, budget.part(BOUND_SHARE))
-    return objective.bounded(anneal(objective, rng, budget, progress, first, bound), bound)
+    best = anneal(objective, rng, budget, progress, first, bound)
+    return objective.bounded(best, bound)
 
 
 def begin_search(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any
 ) -> AnytimeSearch:
-    """Return a search with a first plan and a bound, for a shop that offers one. With a few jobs it is already over."""
-    search, first = AnytimeSearch(objective, rng, budget, progress), first_plan(objective, budget, start)
+    """Return a search that has a first plan and a lower bound, in a shop that offers bounds.
+
+    With a few jobs that plan is proved optimal, so the search is already over.
+    """
+    search = AnytimeSearch(objective, rng, budget, progress)
+    first = first_plan(objective, budget, start)
     optimum = instant_optimum(objective, first)
-    search.offer(plan_of(entries_of(first if optimum is None else optimum, objective.instance), objective.instance))
+    entries = entries_of(first if optimum is None else optimum, objective.instance)  # This gives jobs their choices.
+    search.offer(plan_of(entries, objective.instance))
     bound = quick_bound(objective, budget.part(BOUND_SHARE)) if optimum is None else search.incumbent
     assert bound is not None
     search.bound = bound
@@ -44,11 +54,12 @@ def begin_search(
 
 
 def prove_anywhere(objective: Objective, budget: Budget, progress: Report, start: Any) -> Any:
-    """Anneal, and then go through all plans if they are few."""
+    """Anneal, and then go through all plans if they are few. Return the best plan with whatever bound is known."""
     is_small = can_enumerate(objective)
     if budget.is_default and is_small:
         budget.seconds = _ENUMERATION_SECONDS
-    first, bound = first_plan(objective, budget, start), quick_bound(objective, budget.part(BOUND_SHARE))
+    first = first_plan(objective, budget, start)
+    bound = quick_bound(objective, budget.part(BOUND_SHARE))
     part = part_before_a_proof(objective, budget) if is_small else budget.part(1)
     best = anneal(objective, np.random.default_rng(0), part, progress, first, bound)
     budget.charge(part)
@@ -67,8 +78,10 @@ def part_before_a_proof(objective: Objective, budget: Budget) -> Budget:
 def first_plan(objective: Objective, budget: Budget, start: Any) -> Any:
     """Return the best of the start and the dispatching rules."""
     instance = objective.instance
-    firsts = [by_total_time(instance)] if start is None else [start, by_total_time(instance)]
-    # ISA cannot be interrupted, so a quicker rule takes its place when a large instance meets a short limit.
+    firsts = [] if start is None else [start]
+    firsts.append(by_total_time(instance))
+    # ISA, the initial sequence algorithm, cannot be interrupted. So a quicker rule takes its place when a large
+    # instance meets a short limit.
     if budget.remaining > 1e-8 * instance.n_jobs**2 * (instance.n_machines + 5):
         firsts.append(isa_of(instance))
     elif instance.shop.has_distances and not objective.criterion.reads_due:

@@ -1,7 +1,10 @@
-"""Values of any built-in objective in a shop that offers distances or a compiled step, where completions count.
+"""The value of a sequence under any built-in objective, in compiled code, for a shop with distances or a step.
 
-A prefix table keeps the state before each position of a sequence. A changed sequence is timed from its first change,
-and only until its value is known, or known to be too high.
+A distance is the time from one job's completion to its successor's. A step is a shop's compiled function that adds one
+job to a state. A sequence holds entries, which are job numbers that may carry a choice, such as a factory.
+
+The prefixes keep the state before each position of a sequence. A changed sequence is timed from its first change, and
+only until its value is known, or known to be too high.
 """
 
 from typing import NamedTuple
@@ -27,7 +30,10 @@ _U = np.uint64  # an unsigned index spares numba's test for negative ones
 
 
 class Timing(NamedTuple):
-    """With distances, a state is the latest completion and its job. Otherwise it is that of the shop's step."""
+    """What compiled code needs to time the jobs of one instance, and to tell their costs.
+
+    With distances, a state is the latest completion and its job. Otherwise it is that of the shop's step.
+    """
 
     distances: Ints  # empty if the step is used
     earliest: Ints  # each job's release plus its total time
@@ -36,11 +42,13 @@ class Timing(NamedTuple):
 
 
 class Prefixes(NamedTuple):
-    states: Ints
+    """What is known of one sequence at each position, from 0 to its length."""
+
+    states: Ints  # a row for the state before each position
     cost: Ints  # of the jobs before each position
-    makespan: Ints  # of those
-    cost_ahead: Ints  # of the jobs from each position on
-    state: Ints  # scratch
+    makespan: Ints  # of those jobs
+    cost_ahead: Ints  # of the jobs from each position on. It is kept only with distances
+    state: Ints  # room to work in
 
 
 def is_compiled(objective: Objective) -> bool:
@@ -50,9 +58,11 @@ def is_compiled(objective: Objective) -> bool:
 
 
 def timing_of(objective: Objective) -> Timing:
+    """Return the Timing of a compiled objective: by the shop's step if it has one, and else by its distances."""
     instance, costs = objective.instance, objective.costs
     assert costs is not None
-    earliest, nothing = earliest_completions(instance), np.zeros((0, 0), np.int64)
+    earliest = earliest_completions(instance)
+    nothing = np.zeros((0, 0), np.int64)
     if (step := instance.shop.step) is not None:
         nothing.flags.writeable = False  # as distances are, so that one compilation serves every shop
         return Timing(nothing, earliest, step._replace(spare=step.empty.copy()), costs)
@@ -61,6 +71,7 @@ def timing_of(objective: Objective) -> Timing:
 
 
 def new_prefixes(timing: Timing) -> Prefixes:
+    """Return prefixes with room for all jobs, of which only position 0 is filled in."""
     size = len(timing.earliest) + 1
     cost, makespan, ahead = np.zeros((3, size), np.int64)
     cost[0] = NO_COST if timing.costs.is_max else 0
@@ -69,7 +80,11 @@ def new_prefixes(timing: Timing) -> Prefixes:
 
 @lean_kernel
 def _advance_by_step(step: CompiledStep, state: Ints, entry: int) -> int:
-    """This is a real call, which keeps the loops below short and quick to compile."""
+    """Add a job to a state by the shop's step, in place, and return its completion time.
+
+    A job without a choice takes the one that completes it first. This is not inlined, which keeps the loops below short
+    and quick to compile.
+    """
     job, choice = job_of(entry), choice_of(entry)
     if choice == UNDECIDED:
         choice = first_choice(step, state, job) if step.n_choices > 1 else 0
@@ -90,7 +105,7 @@ def advance(timing: Timing, state: Ints, entry: int) -> int:
 
 @lean_kernel
 def retime(timing: Timing, prefixes: Prefixes, jobs: Ints, first: int) -> None:
-    """Make them the prefixes of these jobs. Before `first` they are that already."""
+    """Update the prefixes in place to those of these jobs. Up to position `first` they must be right already."""
     states, cost, makespan, ahead, state = prefixes
     costs = timing.costs
     load(states, first, state)
@@ -98,30 +113,37 @@ def retime(timing: Timing, prefixes: Prefixes, jobs: Ints, first: int) -> None:
         done = advance(timing, state, jobs[position])
         cost[position + 1] = joined_cost(costs, cost[position], job_cost(costs, job_of(jobs[position]), done))
         makespan[position + 1] = max(makespan[position], done)
-        for entry in range(len(state)):
-            states[position + 1, entry] = state[entry]
+        for index in range(len(state)):
+            states[position + 1, index] = state[index]
     ahead[len(jobs)] = cost[0]
-    for position in range(len(jobs) - 1 if len(timing.distances) else -1, -1, -1):  # read only with distances
-        here = job_cost(costs, jobs[position], states[position + 1, 0])
-        ahead[position] = joined_cost(costs, ahead[position + 1], here)
+    if len(timing.distances):
+        for position in range(len(jobs) - 1, -1, -1):
+            here = job_cost(costs, jobs[position], states[position + 1, 0])
+            ahead[position] = joined_cost(costs, ahead[position + 1], here)
 
 
 @lean_kernel
 def value_within(
     timing: Timing, prefixes: Prefixes, k: int, factors: tuple[int, int], jobs: Ints, span: tuple[int, int], cutoff: int
 ) -> int:
-    """Of jobs that differ from the prefixes' k only within `span`; or anything above `cutoff`, if the value is."""
+    """Return the value of a changed sequence if it is at most `cutoff`, and else some number above `cutoff`.
+
+    The prefixes are those of a sequence of k jobs. `jobs` may be longer, and differs from that one only in the `span`
+    [first, end). The value is `factors` times the makespan and the criterion.
+    """
     states, costs, state = prefixes.states, timing.costs, prefixes.state
-    (a, b), (first, same) = factors, span
+    a, b = factors
+    first, end = span
     load(states, first, state)
     cost, makespan = prefixes.cost[first], prefixes.makespan[first]
     for position in range(first, len(jobs)):
         entry = jobs[_U(position)]
         done = advance(timing, state, entry)
-        cost, makespan = joined_cost(costs, cost, job_cost(costs, job_of(entry), done)), max(makespan, done)
+        cost = joined_cost(costs, cost, job_cost(costs, job_of(entry), done))
+        makespan = max(makespan, done)
         old = _U(position + 1 + k - len(jobs))  # the prefix that ends with the same job
-        if position >= same and len(timing.distances) and done >= states[old, 0]:
-            # The rest completes no sooner than it did, and so costs no less.
+        if position >= end and len(timing.distances) and done >= states[old, 0]:
+            # The rest completes no sooner than it did, and so costs no less. If it is not delayed, the bound is exact.
             bound = a * max(done, prefixes.makespan[k]) + b * joined_cost(costs, cost, prefixes.cost_ahead[old])
             if bound > cutoff or done == states[old, 0]:
                 return bound
