@@ -10,4 +10,5 @@ from nwfs_lab.support import Functions, hookimpl
 
 @hookimpl
 def nwfs_shops() -> Functions:
+    """Return the built-in shops by name."""
     return {function.__name__: function for function in (no_wait, blocking, waiting, factories, plant)}

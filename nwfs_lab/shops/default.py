@@ -15,12 +15,17 @@ def no_wait(instance: Instance, sequence: list[int]) -> Operations:
 
 
 def no_wait_shop(ticks: Ints, counts: tuple[int, ...], free: list[list[int]], tables: dict[str, Ints]) -> Line | Stages:
-    """Return the shop with so many machines a stage, which come free at those times, and with setups and releases."""
+    """Return a no-wait line if every stage has one machine, and else a shop with parallel machines.
+
+    `counts` has the machines of each stage. `free` is empty, or has for each stage when its machines come free: one
+    time for all, or one for each. `tables` has the setups and releases, if any. All times are in ticks.
+    """
     n, m = ticks.shape
     if max(counts) == 1:
-        return Line(ticks, ready=frozen(np.array(free)) if any(map(any, free)) else None, **tables)
+        has_ready_times = any(map(any, free))
+        return Line(ticks, ready=frozen(np.array(free)) if has_ready_times else None, **tables)
     by_stage = []
     for stage_ready, count in zip(free or [[0]] * m, counts, strict=True):
         machines = stage_ready * min(count, n) if len(stage_ready) == 1 else stage_ready
-        by_stage.append(tuple(sorted(machines)[:n]))
+        by_stage.append(tuple(sorted(machines)[:n]))  # n jobs need no more than the n that come free first
     return Stages(ticks, counts, tuple(by_stage), **tables)

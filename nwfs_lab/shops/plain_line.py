@@ -1,4 +1,4 @@
-"""What the shops with one machine a stage and no setups read of an instance, in ticks."""
+"""What blocking, waiting and the factories read of an instance: a line with one machine a stage and no setups."""
 
 from typing import NamedTuple
 
@@ -9,13 +9,15 @@ from nwfs_lab.support import InputError, Ints
 
 
 class PlainLine(NamedTuple):
+    """The times of such a line, in ticks, which are the instance's whole-number unit."""
+
     times: Ints  # by job and machine
-    releases: Ints
+    releases: Ints  # by job
     ready: Ints  # when each machine comes free
 
     @property
     def table(self) -> Ints:
-        """For a step: a row a job, with its times and then its release."""
+        """The table that a shop's compiled step reads: a row a job, with its times and then its release."""
         return np.column_stack((self.times, self.releases))
 
 
@@ -30,6 +32,7 @@ def plain_line(instance: Instance, shop: str) -> PlainLine:
 
 
 def _refusal(instance: Instance, shop: str, part: str, remedy: str) -> InputError:
+    """Return the error that says that the shop cannot take this part of the instance."""
     return InputError(
         f'The shop "{shop}" cannot be combined with {part}, which "{instance.name}" has. {remedy}, or choose the shop '
         "no_wait."

@@ -1,4 +1,10 @@
-"""Limited waiting: a job may wait off the machines between two of them, and takes them all in the line's one order."""
+"""Limited waiting: a job may wait off the machines between two of them, and takes them all in the line's one order.
+
+The function `waiting` times a sequence in plain Python. Its traits are what it offers besides: a compiled step that
+adds one job, bounds, a search, a proof, and a replay on actual times. `pausing/` has the search and the bounds. With
+`max_wait=0` the shop is the no-wait line, and has that one's searches and proofs. `max_wait` is in the user's unit, and
+all other times are in ticks, the instance's whole-number unit.
+"""
 
 import math
 from collections.abc import Iterable
@@ -19,11 +25,17 @@ _NO_LIMIT = 2**60  # ticks
 def _earliest_starts(
     times: NDArray[Any], calls: NDArray[Any], ready: Ints, sequence: Iterable[int], limit: float
 ) -> list[list[Any]]:
-    """Return the starts by job. Each job goes as early as it can, and then is put back as far as the limit demands."""
+    """Return the earliest starts by job and machine, if no job waits for more than `limit` between two machines.
+
+    No job begins before its time in `calls`, and no machine is free before its time in `ready`. Each job goes as early
+    as it can, and then its operations are put off, from the last to the first, as far as the limit demands.
+    """
     starts: list[list[Any]] = [[] for _ in times]
     free = ready.tolist()
     for job in sequence:
-        durations, row, arrival = times[job].tolist(), starts[job], calls[job].item()
+        durations = times[job].tolist()
+        row = starts[job]
+        arrival = calls[job].item()
         for duration, machine_free in zip(durations, free, strict=True):
             row.append(max(arrival, machine_free))
             arrival = row[-1] + duration
@@ -34,7 +46,7 @@ def _earliest_starts(
 
 
 def _limit_in_ticks(instance: Instance, max_wait: float | None) -> Any:
-    """Return the limit as a whole number where it is one."""
+    """Return the longest wait in ticks: an int if it is whole, a float if not, and _NO_LIMIT if there is none."""
     if max_wait is None or max_wait * instance.scale >= _NO_LIMIT:
         return _NO_LIMIT
     return instance.in_ticks(max_wait).item()
@@ -42,36 +54,44 @@ def _limit_in_ticks(instance: Instance, max_wait: float | None) -> Any:
 
 @lean_kernel
 def _add_job(table: Ints, free: Ints, job: int, choice: int) -> int:
-    """The state is when each machine comes free. The table's last column is the limit."""
+    """Add a job to the state `free`, in place, and return its completion time.
+
+    The state is when each machine comes free. A row of the table has a job's times, its release and the limit.
+    """
     row, machines = _U(job), len(free)
     now, limit = table[row, _U(machines)], table[row, _U(machines + 1)]
     for machine in range(_U(machines)):
         now = max(now, free[machine]) + table[row, machine]
         free[machine] = now
-    for later in range(machines - 1 if limit < _NO_LIMIT else 0, 0, -1):
-        free[_U(later - 1)] = max(free[_U(later - 1)], free[_U(later)] - table[row, _U(later)] - limit)
+    if limit < _NO_LIMIT:
+        for later in range(machines - 1, 0, -1):
+            free[_U(later - 1)] = max(free[_U(later - 1)], free[_U(later)] - table[row, _U(later)] - limit)
     return now
 
 
 def _step(instance: Instance, max_wait: float | None) -> Step | None:
-    """Return None for a limit between two ticks, which a step in whole numbers cannot keep."""
-    line, limit = plain_line(instance, "waiting"), _limit_in_ticks(instance, max_wait)
+    """Return the step with which compiled code adds one job, or None if the limit lies between two whole ticks."""
+    line = plain_line(instance, "waiting")
+    limit = _limit_in_ticks(instance, max_wait)
     if isinstance(limit, float):
         return None
     return Step(_add_job, np.column_stack((line.table, np.full(instance.n_jobs, limit))), line.ready)
 
 
 def _pause(instance: Instance, max_wait: float | None) -> Pause:
+    """Return the shop's rule in the form that the shared search and bounds read."""
     return Pause(blocks=False, longest_wait=_limit_in_ticks(instance, max_wait))
 
 
 def _bound(instance: Instance, max_wait: float | None, budget: Budget | None) -> LowerBounds:
+    """Return quick lower bounds for the instance under this limit on waiting."""
     return pausing_bounds(instance, _pause(instance, max_wait), budget)
 
 
 def _search(
     objective: Objective, rng: np.random.Generator, budget: Budget, progress: Any, start: Any, max_wait: float | None
 ) -> Any:
+    """Return the result of the heuristic `ils` in this shop, or None if the common search has to serve."""
     if max_wait == 0:
         line = on_the_line(objective)
         return line.instance.shop.search(line, rng, budget, progress, start)
@@ -79,6 +99,7 @@ def _search(
 
 
 def _proof(objective: Objective, budget: Budget, progress: Any, start: Any, memory: int, max_wait: float | None) -> Any:
+    """Return the result of the heuristic `exact` in this shop, or None if the common proof has to serve."""
     if max_wait == 0:
         line = on_the_line(objective)
         return line.instance.shop.proof(line, budget, progress, start, memory)
@@ -86,7 +107,10 @@ def _proof(objective: Objective, budget: Budget, progress: Any, start: Any, memo
 
 
 def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
-    """Return None under a limit, since nothing says what becomes of a job that has waited too long."""
+    """Return the starts by job and machine on the actual times, if no job begins before its planned start.
+
+    Under a limit the result is None, since nothing says what becomes of a job that has waited too long.
+    """
     if max_wait is not None:
         return None
     line = plain_line(plan.instance, "waiting")
@@ -96,6 +120,7 @@ def _replay(plan: Schedule, actual: Floats, max_wait: float | None) -> Any:
 @checks(max_wait=if_given(not_negative))
 @traits(step=_step, bound=_bound, search=_search, proof=_proof, replay=_replay)
 def waiting(instance: Instance, sequence: list[int], max_wait: float | None = None) -> Operations:
-    """A job may wait for up to max_wait between two machines. Without that, it is the ordinary flow shop."""
-    line, limit = plain_line(instance, "waiting"), _limit_in_ticks(instance, max_wait)
+    """A job may wait for up to max_wait between two machines. Without that, it is the ordinary flow shop."""  # noqa: D401
+    line = plain_line(instance, "waiting")
+    limit = _limit_in_ticks(instance, max_wait)
     return Operations(_earliest_starts(line.times, line.releases, line.ready, sequence, limit), in_ticks=True)
