@@ -1,8 +1,11 @@
 """Beam search for the makespan of a line on which jobs may pause.
 
-It builds many sequences at once, a job at a time, and keeps those of the lowest guide: a weighted sum of the times at
-which the machines come free, less the prices of the jobs placed. Of those with the same jobs and the same last job it
-keeps one. A node's children are timed in lanes, each lane with another job.
+It builds many sequences at once, a job at a time. Each is a node, whose state is when each machine comes free. It keeps
+the nodes of the lowest guide: a weighted sum of the state, less the prices of the jobs placed. Of twins, which have the
+same jobs and the same last job, it keeps one.
+
+A node's children are timed in lanes, the 16 numbers of a vector instruction, each lane with another job. Side 0 of the
+line is the line itself. Side 1 is its mirror image, on which a sequence is built from its end.
 """
 
 from typing import Any, NamedTuple
@@ -34,8 +37,10 @@ _JOB_BITS = 14  # A child is one number: its guide times 2**32, plus its parent 
 _JOB_MASK, _STEP_MASK = 2**_JOB_BITS - 1, 2**32 - 1
 _WORST = 2**62
 _WORK = 60_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them
-_GUIDE, _SUM, _HASH, _PLACED = range(4)  # the columns of a node. From _PLACED on, it has a bit for each job
-_DEPTH, _NODES, _OPEN = range(3)
+# The columns of a node: its guide, less a constant of its layer; the weighted sum of its state; the hash of its set of
+# jobs; and from _PLACED on a bit for each job.
+_GUIDE, _SUM, _HASH, _PLACED = range(4)
+_DEPTH, _NODES, _OPEN = range(3)  # A cursor has the numbers of jobs placed, of nodes in the layer, and of open jobs.
 
 
 class Guide(NamedTuple):
@@ -46,17 +51,19 @@ class Guide(NamedTuple):
 
 
 class _Beam(NamedTuple):
+    """The tables of one beam search. It keeps the present layer of nodes and the next, and the steps to all."""
+
     weights: Narrow  # [machine, lane]
     states: Narrow  # [parity of the depth, machine, node]
     nodes: Ints  # [parity of the depth, node, column]
     steps: Narrow  # [depth, node]: its parent and its job
     widths: Ints  # by depth
-    jobs: Ints  # at first those that some node has yet to place, which are open
+    jobs: Ints  # It begins with the open jobs, which are those that some node has yet to place.
     times: Narrow  # [machine, index in `jobs`]
     prices: Narrow  # [0, index in `jobs`]
     keys: Ints  # [of a placed job or of the last job, job]: random numbers for hashing
     seen: Ints  # a table of the hashes of nodes
-    children: Ints
+    children: Ints  # the best of the present layer's: a heap while they are chosen, and then sorted
     scratch: Narrow
     cursor: Ints
 
@@ -69,33 +76,42 @@ def most_width(n_jobs: int, n_machines: int, memory: int) -> int:
 def run_beam(
     search: AnytimeSearch, line: RoundedLine, side: int, jobs: Ints, guide: Guide, tail: Narrow, widths: Ints
 ) -> Ints | None:
-    """Order these jobs on one side of the line, ahead of those of a tail. Return None if the search is over first.
+    """Return the best order that a beam finds for these jobs on one side of the line, or None if the search ends first.
 
-    `widths` has for each position how many nodes are kept.
+    Other jobs may follow them, and `tail` is the state after those on the other side. `widths` has for each position
+    how many nodes are kept. The work is charged to the search's budget.
     """
-    n, (m, n_all), most = len(jobs), line.times[side].shape, int(widths.max())
+    n = len(jobs)
+    m, n_all = line.times[side].shape
+    most = int(widths.max())
     beam = _Beam(
-        aligned_table(m, 1),
-        np.zeros((2, m, most), np.int32),
-        np.zeros((2, most, _PLACED + n_all // 64 + 1), np.int64),
-        np.empty((n, most), np.int32),
-        widths,
-        jobs.copy(),
-        aligned_table(m, n // LANES + 1 | 1),  # An odd width keeps the rows out of each other's way in the cache.
-        np.pad(guide.prices[jobs], (0, LANES))[None],
-        np.random.default_rng(0).integers(1, _WORST, size=(2, n_all)),
-        np.zeros(4 << most.bit_length(), np.int64),
-        np.empty(2 * most + 4, np.int64),
-        aligned_table(m, 2),
-        np.array([0, 1, n]),
+        weights=aligned_table(m, 1),
+        states=np.zeros((2, m, most), np.int32),
+        nodes=np.zeros((2, most, _PLACED + n_all // 64 + 1), np.int64),
+        steps=np.empty((n, most), np.int32),
+        widths=widths,
+        jobs=jobs.copy(),
+        # An odd width keeps the rows out of each other's way in the cache.
+        times=aligned_table(m, (n // LANES + 1) | 1),
+        prices=np.pad(guide.prices[jobs], (0, LANES))[None],
+        keys=np.random.default_rng(0).integers(1, _WORST, size=(2, n_all)),
+        seen=np.zeros(4 << most.bit_length(), np.int64),
+        children=np.empty(2 * most + 4, np.int64),
+        scratch=aligned_table(m, 2),
+        cursor=np.array([0, 1, n]),
     )
-    beam.weights[:], beam.times[:, :n] = guide.weights[:, None], line.times[side][:, jobs]
-    beam.states[0, :, 0], beam.nodes[0, 0, _SUM] = line.ends[side], line.ends[side] @ guide.weights
+    beam.weights[:] = guide.weights[:, None]
+    beam.times[:, :n] = line.times[side][:, jobs]
+    beam.states[0, :, 0] = line.ends[side]
+    beam.nodes[0, 0, _SUM] = line.ends[side] @ guide.weights
     while beam.cursor[_DEPTH] < n:
         if search.over:
             return None
-        search.spend(max(_deepen(line, line.times[side], beam) // _WORK, 1))
-    node = int((beam.states[n % 2, :, : beam.cursor[_NODES]] + tail[::-1, None]).max(axis=0).argmin())
+        work = _deepen(line, line.times[side], beam)
+        search.spend(max(work // _WORK, 1))
+    last_states = beam.states[n % 2, :, : beam.cursor[_NODES]]
+    makespans = (last_states + tail[::-1, None]).max(axis=0)
+    node = int(makespans.argmin())
     order = np.empty(n, np.int64)
     for depth in reversed(range(n)):
         node, order[depth] = divmod(beam.steps.item(depth, node), 2**_JOB_BITS)
@@ -117,23 +133,31 @@ def _deepen(line: RoundedLine, times: Narrow, beam: _Beam) -> int:
 
 @tiny_kernel
 def _choose_children(line: RoundedLine, beam: _Beam) -> int:
-    """Put the best children in `beam.children`, the best first, and return their number. A few are spare, for twins."""
-    depth, n_open, heap, scratch = beam.cursor[_DEPTH], beam.cursor[_OPEN], beam.children, beam.scratch
-    states, nodes, wait = beam.states[depth & 1], beam.nodes[depth & 1], spread(line.longest_wait)
+    """Put the best children of the present nodes in `beam.children`, the best first, and return their number.
+
+    It takes a third more than the beam's width, since some will turn out to be twins.
+    """
+    depth, n_open = beam.cursor[_DEPTH], beam.cursor[_OPEN]
+    heap, scratch = beam.children, beam.scratch
+    states, nodes = beam.states[depth & 1], beam.nodes[depth & 1]
+    wait = spread(line.longest_wait)
     size = beam.widths[depth] * 4 // 3 + 2
     for index in range(size):
         heap[index] = _WORST
     for node in range(beam.cursor[_NODES]):
         spread_column(states, node, scratch, 0)
+        # Guides are counted from that of the best node, so that they fit in 32 bits.
         offset = spread(np.int32(nodes[node, _SUM] - (nodes[node, _GUIDE] - nodes[0, _GUIDE])))
         for first in range(0, n_open, LANES):
             add_job(line.kind, wait, scratch, 0, beam.times, first, scratch, LANES)
             sums = _weighted_sum(beam.weights, scratch, LANES, wait)
             guides = minus(minus(sums, offset), read(beam.prices, 0, first, wait))
-            passed = at_most(guides, spread(np.int32(heap[0] >> 32))) & (1 << min(LANES, n_open - first)) - 1
+            open_lanes = (1 << min(LANES, n_open - first)) - 1
+            passed = at_most(guides, spread(np.int32(heap[0] >> 32))) & open_lanes  # no worse than the worst kept
             write(scratch, 0, LANES, guides)
             while passed:
-                lane, passed = lowest_bit(passed), passed & passed - 1
+                lane = lowest_bit(passed)
+                passed &= passed - 1
                 job = beam.jobs[first + lane]
                 child = np.int64(scratch[0, LANES + lane]) << 32 | node << _JOB_BITS | job
                 if child < heap[0] and not nodes[node, _PLACED + (job >> 6)] >> (job & 63) & 1:
@@ -158,19 +182,22 @@ def _weighted_sum(weights: Narrow, states: Narrow, column: int, like: Any) -> An
 
 @tiny_kernel
 def _replace_largest(heap: Ints, size: int, value: int) -> None:
-    """Put a value in place of the largest of a binary heap."""
+    """Put a value in place of the largest of a binary heap, which is the first `size` entries, and sift it down."""
     hole, below = np.uint64(0), np.uint64(1)
     while below < np.uint64(size):
-        below += np.uint64(heap[min(below + np.uint64(1), np.uint64(size - 1))] > heap[below])
+        sibling = min(below + np.uint64(1), np.uint64(size - 1))
+        below += np.uint64(heap[sibling] > heap[below])  # the larger of the two, with no branch
         if heap[below] <= value:
             break
-        heap[hole], hole, below = heap[below], below, below + below + np.uint64(1)
+        heap[hole] = heap[below]
+        hole = below
+        below = below + below + np.uint64(1)
     heap[hole] = value
 
 
 @tiny_kernel
 def _make_nodes(line: RoundedLine, times: Narrow, beam: _Beam, count: int) -> int:
-    """Make the next layer of the chosen children, without twins, and return its size."""
+    """Make the next layer of nodes from the first `count` chosen children, without twins, and return its size."""
     depth, made = beam.cursor[_DEPTH], 0
     parents, nodes = beam.nodes[depth & 1], beam.nodes[1 - (depth & 1)]
     before, after = beam.states[depth & 1], beam.states[1 - (depth & 1)]
@@ -178,14 +205,16 @@ def _make_nodes(line: RoundedLine, times: Narrow, beam: _Beam, count: int) -> in
         child = beam.children[index]
         parent, job = (child & _STEP_MASK) >> _JOB_BITS, child & _JOB_MASK
         key = parents[parent, _HASH] ^ beam.keys[0, job] ^ beam.keys[1, job]
-        slot = key & len(beam.seen) - 1
+        slot = key & (len(beam.seen) - 1)
         if made == beam.widths[depth] or (made and beam.seen[slot] == key):
             continue
-        beam.seen[slot], beam.steps[depth, made] = key, child & _STEP_MASK
+        beam.seen[slot] = key
+        beam.steps[depth, made] = child & _STEP_MASK
         for column in range(_PLACED, nodes.shape[1]):
             nodes[made, column] = parents[parent, column]
         nodes[made, _PLACED + (job >> 6)] |= 1 << (job & 63)
-        nodes[made, _GUIDE], nodes[made, _HASH] = child >> 32, key ^ beam.keys[1, job]
+        nodes[made, _GUIDE] = child >> 32
+        nodes[made, _HASH] = key ^ beam.keys[1, job]
         add_job(line.kind, line.longest_wait, before, parent, times, job, after, made)
         nodes[made, _SUM] = _weighted_sum(beam.weights, after, made, 0)
         made += 1
@@ -194,14 +223,18 @@ def _make_nodes(line: RoundedLine, times: Narrow, beam: _Beam, count: int) -> in
 
 @tiny_kernel
 def _close_jobs(beam: _Beam) -> None:
-    """Stop timing the jobs that every node has placed. That is most of the placed ones, as the nodes are close kin."""
+    """Drop from the open jobs those that every node has placed, so that they are no longer timed.
+
+    That is most of the placed ones, as the nodes are close kin.
+    """
     nodes = beam.nodes[beam.cursor[_DEPTH] & 1]
     for index in range(beam.cursor[_OPEN] - 1, -1, -1):
         job, node = beam.jobs[index], beam.cursor[_NODES] - 1
         while node >= 0 and nodes[node, _PLACED + (job >> 6)] >> (job & 63) & 1:
             node -= 1
         if node < 0:
-            beam.cursor[_OPEN] = last = beam.cursor[_OPEN] - 1
+            last = beam.cursor[_OPEN] - 1  # The last open job takes its place.
+            beam.cursor[_OPEN] = last
             beam.jobs[index], beam.prices[0, index] = beam.jobs[last], beam.prices[0, last]
             for machine in range(len(beam.times)):
                 beam.times[machine, index] = beam.times[machine, last]

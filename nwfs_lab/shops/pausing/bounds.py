@@ -1,4 +1,8 @@
-"""Lower bounds for a line on which jobs may pause, and on which all machines take the jobs in one order."""
+"""Lower bounds for a line on which jobs may pause, and on which all machines take the jobs in one order.
+
+They come from each machine alone, from two machines by Johnson's rule, and from the assignment relaxation on the least
+gaps between successive jobs. They are close for the ordinary flow shop with many jobs, and far off with blocking.
+"""
 
 import numpy as np
 
@@ -9,22 +13,27 @@ from nwfs_lab.shops.plain_line import PlainLine, plain_line
 from nwfs_lab.shops.stage_bounds import stage_bounds
 from nwfs_lab.support import Ints, kernel
 
-_MOST_JOBS, _MOST_GAPS = 1000, 25_000_000  # for the bound by gaps, of which there is one for two jobs on a machine
+_MOST_JOBS, _MOST_GAPS = 1000, 25_000_000  # for the bound by gaps. There is a gap for each two jobs on each machine
 _SECONDS_A_GAP = 4e-9
 
 
 def pausing_bounds(instance: Instance, pause: Pause, budget: Budget | None) -> LowerBounds:
     """Return the best of the bounds from one machine, from two, and from the gaps between successive jobs."""
-    line, m = plain_line(instance, pause.shop), instance.n_machines
-    ends, summed = _earliest_ends(line), line.times.cumsum(axis=1)
+    line = plain_line(instance, pause.shop)
+    m = instance.n_machines
+    ends = _earliest_ends(line)
+    summed = line.times.cumsum(axis=1)
     found = [stage_bounds(instance)]
-    for pair in {(0, machine) for machine in range(1, m)} | {(machine, m - 1) for machine in range(m - 1)}:
+    with_first = {(0, machine) for machine in range(1, m)}
+    with_last = {(machine, m - 1) for machine in range(m - 1)}
+    for pair in with_first | with_last:
         if budget is None or budget.remaining:
             found.append(LowerBounds(makespan=_two_machine_bound(line.times, summed, ends, *pair)))
     if (pause.blocks or pause.longest_wait < line.times.max()) and _affords_gaps(ends, budget):
         found.append(_bounds_by_gaps(line, pause, ends, budget))
     makespan = max(bounds.makespan for bounds in found)
-    return LowerBounds(makespan, max(bounds.total_completion_time for bounds in found), ends[:, -1])
+    tct = max(bounds.total_completion_time for bounds in found)
+    return LowerBounds(makespan, tct, ends[:, -1])
 
 
 def _affords_gaps(ends: Ints, budget: Budget | None) -> bool:
@@ -43,31 +52,40 @@ def _earliest_ends(line: PlainLine) -> Ints:
 
 
 def _two_machine_bound(times: Ints, summed: Ints, ends: Ints, first: int, second: int) -> int:
-    """Return the makespan of two machines, as if those between could hold any number of jobs.
+    """Return a bound on the makespan from two machines, as if those between could hold any number of jobs.
 
-    Johnson's rule with those times as lags solves that (Lageweg, Lenstra and Rinnooy Kan 1978).
+    Johnson's rule, with the times in between as lags, solves that (Lageweg, Lenstra and Rinnooy Kan 1978). `summed` has
+    each job's times added up along the line, and `ends` the earliest end of each operation.
     """
-    here, there, lags = times[:, first], times[:, second], summed[:, second - 1] - summed[:, first]
+    here, there = times[:, first], times[:, second]
+    lags = summed[:, second - 1] - summed[:, first]
     order = np.lexsort((np.where(here < there, here + lags, -there - lags), here >= there))
     length = (here[order].cumsum() + lags[order] + there[order][::-1].cumsum()[::-1]).max()
-    return int((ends[:, first] - here).min() + length + (summed[:, -1] - summed[:, second]).min())
+    least_before = (ends[:, first] - here).min()
+    least_after = (summed[:, -1] - summed[:, second]).min()
+    return int(least_before + length + least_after)
 
 
 def _bounds_by_gaps(line: PlainLine, pause: Pause, ends: Ints, budget: Budget | None) -> LowerBounds:
     """Return the bounds of the assignment relaxation on the least gaps between successive jobs.
 
     On any machine, a job completes no sooner than the first job leaves, plus the gaps up to it, plus the rest of its
-    own work. That is added up over the machines, so that one successor has to suit them all. The last is left out.
+    own work. That is averaged over all machines but the last, so that one successor has to suit them all. Without time
+    for the relaxation, the bounds are 0.
     """
-    n, count = len(ends), max(len(line.ready) - 1, 1)
-    rests = (line.times.sum(axis=1, keepdims=True) - line.times.cumsum(axis=1))[:, :count].sum(axis=1)
-    gaps = np.zeros((n + 1, n + 1), np.int64)
-    gaps[n, :n], gaps[:n, n] = ends[:, :count].sum(axis=1), rests
+    n = len(ends)
+    count = max(len(line.ready) - 1, 1)  # the machines that are added up
+    work_after = line.times.sum(axis=1, keepdims=True) - line.times.cumsum(axis=1)
+    rests = work_after[:, :count].sum(axis=1)
+    gaps = np.zeros((n + 1, n + 1), np.int64)  # Node n is the start and the end.
+    gaps[n, :n] = ends[:, :count].sum(axis=1)
+    gaps[:n, n] = rests
     wait = 0 if pause.blocks else int(np.ceil(pause.longest_wait))
     _add_gaps(np.array(line.times.T, order="C"), pause.blocks, wait, count, gaps)
     if (duals := duals_within(gaps, budget)) is None:
         return LowerBounds()
-    return LowerBounds(-(-duals.makespan_bound // count), -(-(duals.tct_bound + sum(rests.tolist())) // count))
+    summed_tct = duals.tct_bound + sum(rests.tolist())
+    return LowerBounds(-(-duals.makespan_bound // count), -(-summed_tct // count))
 
 
 @kernel

@@ -1,7 +1,12 @@
-"""A sequence with the state at each of its positions, from both ends, kept up to date as it changes.
+"""The sequence that an annealer works on, with its state at each position, and the random draws of its moves.
 
-Its tables have a column for each position, so that lanes can make one move at LANES positions at once. They have spare
-columns at both ends, for the lanes that reach beyond the sequence.
+A state is when each machine comes free. A head is the state after the jobs before a position. A tail is the state after
+the jobs from it on, on the mirrored line, which has the machines and the jobs in reverse. A move is four cuts
+(a, b, c, d), and exchanges the blocks of positions [a, b) and [c, d).
+
+Lanes are the LANES numbers of one vector instruction. The tables have a column for each position, so that lanes can
+make one move at LANES positions at once. They have spare columns at both ends, for the lanes that reach beyond the
+sequence.
 """
 
 from typing import NamedTuple
@@ -17,11 +22,13 @@ LONGEST_BLOCK = 8
 
 
 class PausingChain(NamedTuple):
+    """A sequence with its jobs' times and its states, on the line (side 0) and on its mirror image (side 1)."""
+
     jobs: Ints
     spare: Ints  # room to rearrange the jobs in
     times: Narrow  # [side, machine, column]
     states: Narrow  # [side, machine, column]: side 0 is the head before a position, and side 1 the tail from it on
-    scratch: Narrow  # [machine, column]
+    scratch: Narrow  # [machine, column]: room to time moves in
     random: Narrow  # the state of the generator, as the only entry
 
 
@@ -32,7 +39,8 @@ def new_chain(line: RoundedLine, jobs: Ints, rng: np.random.Generator) -> Pausin
     times[:, :, PAD : PAD + n] = line.times[:, :, jobs]
     states[0, :, PAD], states[1, :, PAD + n] = line.ends
     scratch = aligned_table(m, 3 + LONGEST_BLOCK)
-    return PausingChain(jobs.copy(), jobs.copy(), times, states, scratch, rng.integers(2**62, size=1, dtype=np.uint64))
+    random = rng.integers(2**62, size=1, dtype=np.uint64)
+    return PausingChain(jobs.copy(), jobs.copy(), times, states, scratch, random)
 
 
 @tiny_kernel
@@ -44,33 +52,36 @@ def draw(chain: PausingChain, count: int) -> int:
 
 @tiny_kernel
 def draw_length(chain: PausingChain, longest: int) -> int:
-    """Return the length of a block. Short ones are likelier."""
+    """Return a random length of a block, from 1 to `longest`. Short ones are likelier."""
     return 1 + draw(chain, 1 + draw(chain, 1 + draw(chain, longest)))
 
 
 @tiny_kernel
 def draw_lane(chain: PausingChain, lanes: int) -> int:
-    """Return one of the lanes whose bit is set, at random."""
+    """Return the number of a random one of the lanes whose bit is set in `lanes`."""
     turn = draw(chain, LANES)
     return (lowest_bit((lanes | lanes << LANES) >> turn) + turn) % LANES
 
 
 @tiny_kernel
 def lanes_between(first: int, low: int, high: int) -> int:
-    """Return the bits of those lanes, of which lane 0 is at position `first`, that are at `low` to `high`."""
-    begin, end = min(max(low - first, 0), LANES), min(max(high + 1 - first, 0), LANES)
+    """Return a bit for each lane whose position is from `low` to `high`, both included. Lane 0 is at `first`."""
+    begin = min(max(low - first, 0), LANES)
+    end = min(max(high + 1 - first, 0), LANES)
     return max((1 << end) - (1 << begin), 0)
 
 
 @tiny_kernel
 def origin(position: int, cuts: tuple[int, int, int, int]) -> int:
-    """Return from where the job comes that is at a position once the blocks [a, b) and [c, d) are exchanged."""
+    """Return the old position of the job that is at this one once the blocks [a, b) and [c, d) are exchanged."""
     a, b, c, d = cuts
     if position < a or position >= d:
         return position
-    if position < a + d - c:
+    if position < a + d - c:  # from the second block
         return position + c - a
-    return position + b - a - (d - c) if position < a + d - b else position + b - d
+    if position < a + d - b:  # from between the blocks
+        return position + b - a - (d - c)
+    return position + b - d
 
 
 @lean_kernel

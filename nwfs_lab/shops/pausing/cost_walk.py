@@ -1,7 +1,11 @@
 """Annealing on a line on which jobs may pause, for any built-in objective and with releases.
 
-A move exchanges two short blocks, of which one may be empty. Lanes make the same move at neighbouring positions, and
-time the sequence from there to its end.
+A move exchanges two short blocks, of which one may be empty. Lanes, the 16 numbers of a vector instruction, make the
+same move at neighbouring positions, and time the sequence from there to its end.
+
+The chain is the present sequence, with a column for each position from column PAD on. Its heads are the times at which
+the machines come free before each position. Moves are judged by the guide, a smoother form of the objective. The best
+sequence is kept by the true `costs`, whose value is a multiple of the makespan plus the criterion.
 """
 
 from typing import Any, NamedTuple
@@ -44,7 +48,7 @@ from nwfs_lab.support import (
 
 _WORK = 100_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them
 _HEAT_EXPONENT = 0.4  # A move delays the jobs after it, so the temperature follows their share, but only weakly.
-_DUE, _WEIGHT, _SUM = range(3)
+_DUE, _WEIGHT, _SUM = range(3)  # the rows of `_Tables.guide`
 
 
 class _Tables(NamedTuple):
@@ -56,23 +60,26 @@ class _Tables(NamedTuple):
 
 
 class CostWalk:
-    """A `Walk` for any built-in objective."""
+    """An annealer's chain of random moves for any built-in objective, which offers its best sequences to a search."""
 
     def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
-        self.search, self.line, columns = search, line, search.n + 2 * PAD
+        self.search, self.line = search, line
         self.costs = clipped_costs(search.objective, line.scale, line.origin)
         self.mean_time = float(line.times.mean()) or 1.0
+        columns = search.n + 2 * PAD
         self.tables = _Tables(np.zeros((3, columns), np.float32), np.zeros((1, columns), np.int32), np.zeros(columns))
 
     def restart(self) -> None:
         """Go to the search's best sequence."""
-        self.best, self.chain = self.search.best.copy(), new_chain(self.line, self.search.best, self.search.rng)
+        self.best = self.search.best.copy()
+        self.chain = new_chain(self.line, self.search.best, self.search.rng)
         # The value of `best`, and its criterion.
         self.least = _retime(self.line, self.chain, self.costs, self.costs, self.tables, 0)[:2]
 
     def advance(self, temperature: float, spent: float) -> tuple[int, int]:
         """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
-        guide, before = guide_to(self.costs, self.least[1], self.mean_time, spent), self.least
+        before = self.least
+        guide = guide_to(self.costs, self.least[1], self.mean_time, spent)
         # This changes a job's cost by a constant, which would swamp the guide's 32 bits if it were due far away.
         guide = guide._replace(due=guide.due.clip(-1, self.line.horizon))
         state = self.line, self.chain, self.costs, guide, self.tables
@@ -87,8 +94,13 @@ def _walk(
     line: RoundedLine, chain: PausingChain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, best: Ints,
     least: tuple[float, float], temperature: float,
 ) -> tuple[tuple[float, float], int, int]:  # fmt: skip
-    """Make moves, and keep the best sequence. Return its `least`, the moves tried and the worse ones accepted."""
-    n, m, work, tried, worse = len(chain.jobs), line.times.shape[1], _WORK, 0, 0
+    """Make one iteration of moves on the chain. Return the new `least`, the moves tried and the worse ones accepted.
+
+    `least` is the value and the criterion of `best`, which is overwritten by any better sequence.
+    """
+    n, m = len(chain.jobs), line.times.shape[1]
+    work = _WORK
+    tried = worse = 0
     present = _retime(line, chain, costs, guide, tables, 0 * n)[2]  # A plain 0 would have it compiled once more.
     while work > 0:
         cuts = _draw_cuts(chain)
@@ -96,13 +108,16 @@ def _walk(
         limit = np.float32(present + heat * TOLERANCES[draw(chain, len(TOLERANCES))])
         lanes = at_most(_guides_after(line, chain, guide, tables, cuts), spread(limit))
         lanes &= lanes_between(cuts[0], 0, n - (cuts[3] - cuts[0]))
-        tried, work = tried + LANES, work - (n - cuts[0] + 4) * (m + 4)
+        tried += LANES
+        work -= (n - cuts[0] + 4) * (m + 4)
         if not lanes:
             continue
         lane = draw_lane(chain, lanes)
         exchange(line, chain, (cuts[0] + lane, cuts[1] + lane, cuts[2] + lane, cuts[3] + lane))
         value, criterion, guided = _retime(line, chain, costs, guide, tables, cuts[0] + lane)
-        present, worse, work = guided, worse + (guided > present), work - (n - cuts[0]) * (m + 4)
+        worse += guided > present
+        present = guided
+        work -= (n - cuts[0]) * (m + 4)
         if value < least[0]:
             least = value, criterion
             for position in range(n):
@@ -112,11 +127,12 @@ def _walk(
 
 @tiny_kernel
 def _draw_cuts(chain: PausingChain) -> tuple[int, int, int, int]:
-    """Return the blocks [a, b) and [c, d) of lane 0. Near ones are likelier."""
+    """Return (a, b, c, d) for a random exchange of the blocks [a, b) and [c, d) in lane 0. Near blocks are likelier."""
     n = len(chain.jobs)
     span = 2 + draw(chain, 1 + draw(chain, n - 1))
     length = draw_length(chain, min(LONGEST_BLOCK, span - 1))
-    other_length = draw_length(chain, min(LONGEST_BLOCK // 2, span - length)) * draw(chain, 2)
+    other_length = draw_length(chain, min(LONGEST_BLOCK // 2, span - length))
+    other_length *= draw(chain, 2)  # In half of the moves that block is empty.
     if draw(chain, 2):
         length, other_length = other_length, length
     first = max(draw(chain, n - span + LANES) - (LANES - 1), 0)
@@ -128,43 +144,54 @@ def _guides_after(
     line: RoundedLine, chain: PausingChain, guide: ClippedCosts, tables: _Tables, cuts: tuple[int, int, int, int]
 ) -> Any:
     """Return as lanes the guide after this exchange, and after those that lie 1, 2 and more positions later."""
-    wait, scratch, first, last = spread(line.longest_wait), chain.scratch, cuts[0], len(chain.scratch) - 1
+    wait = spread(line.longest_wait)
+    scratch = chain.scratch
+    first = cuts[0]
+    last_machine = len(scratch) - 1
     copy_column(chain.states[0], PAD + first, scratch, wait)
     total = read(tables.guide, _SUM, PAD + first, wait)
-    early, cap = spread(np.float32(guide.early)), spread(np.float32(guide.cap))
+    early = spread(np.float32(guide.early))
+    cap = spread(np.float32(guide.cap))
     # The lanes that run past the end meet jobs of no time and no weight there.
     for position in range(first, len(chain.jobs)):
         column = PAD + origin(position, cuts)
         write(scratch, 0, 0, larger(read(scratch, 0, 0, wait), read(tables.releases, 0, column, wait)))
         add_job(line.kind, wait, scratch, 0, chain.times[0], column, scratch, 0)
-        total = plus(total, _cost(tables, column, read(scratch, last, 0, wait), early, cap))
-    return plus(total, product(spread(np.float32(guide.per_makespan)), as_floats(read(scratch, last, 0, wait))))
+        completions = read(scratch, last_machine, 0, wait)
+        total = plus(total, _cost(tables, column, completions, early, cap))
+    makespans = as_floats(read(scratch, last_machine, 0, wait))
+    return plus(total, product(spread(np.float32(guide.per_makespan)), makespans))
 
 
 @tiny_kernel
 def _cost(tables: _Tables, column: int, completion: Any, early: Any, cap: Any) -> Any:
-    """Return what the job of a column costs in the guide, or as lanes what those from it on do."""
+    """Return what the job of a column costs in the guide at that completion, or as lanes what those from it on do."""
     lateness = minus(as_floats(completion), read(tables.guide, _DUE, column, cap))
-    return product(read(tables.guide, _WEIGHT, column, cap), smaller(larger(lateness, product(early, lateness)), cap))
+    clipped = smaller(larger(lateness, product(early, lateness)), cap)
+    return product(read(tables.guide, _WEIGHT, column, cap), clipped)
 
 
 @lean_kernel
 def _retime(
     line: RoundedLine, chain: PausingChain, costs: ClippedCosts, guide: ClippedCosts, tables: _Tables, first: int
 ) -> tuple[float, float, float]:
-    """Mend the heads and the tables after a change from that position on. Return the value, criterion and guide."""
-    heads, last, end = chain.states[0], len(chain.scratch) - 1, PAD + len(chain.jobs)
+    """Update the heads and the tables from position `first` on. Return the sequence's value, criterion and guide."""
+    heads = chain.states[0]
+    last_machine = len(chain.scratch) - 1
+    end = PAD + len(chain.jobs)
     tables.criterion[PAD] = of_no_jobs(costs)
     for column in range(PAD + first, end):
-        job, free = chain.jobs[column - PAD], read(heads, 0, column, 0)
+        job = chain.jobs[column - PAD]
+        free = read(heads, 0, column, 0)
         tables.guide[_DUE, column], tables.guide[_WEIGHT, column] = guide.due[job], guide.weight[job]
         tables.releases[0, column] = line.releases[job]
+        # The first machine is held until the release, but only while this job is added.
         write(heads, 0, column, larger(free, line.releases[job]))
         add_job(line.kind, line.longest_wait, heads, column, chain.times[0], column, heads, column + 1)
         write(heads, 0, column, free)
-        completion = read(heads, last, column + 1, 0)
+        completion = read(heads, last_machine, column + 1, 0)
         cost = _cost(tables, column, completion, np.float32(guide.early), np.float32(guide.cap))
         tables.guide[_SUM, column + 1] = tables.guide[_SUM, column] + cost
         tables.criterion[column + 1] = with_job(costs, tables.criterion[column], job, completion)
-    guided = tables.guide[_SUM, end] + np.float32(guide.per_makespan) * np.float32(heads[last, end])
-    return costs.per_makespan * heads[last, end] + tables.criterion[end], tables.criterion[end], guided
+    guided = tables.guide[_SUM, end] + np.float32(guide.per_makespan) * np.float32(heads[last_machine, end])
+    return costs.per_makespan * heads[last_machine, end] + tables.criterion[end], tables.criterion[end], guided

@@ -1,6 +1,11 @@
-"""Annealing for the makespan of a line on which jobs may pause. Releases and due dates count if the line has rims.
+"""Annealing for the makespan of a line on which jobs may pause.
 
-Heads and tails tell the makespan after a change from the changed stretch alone. There are two kinds of move:
+Releases and due dates count if the line has rims, which are rows for them before and after the machines.
+
+The chain is the present sequence, with a column for each position from column PAD on. A head is when each machine comes
+free after the jobs before a position. A tail is the same for the jobs from it on, on the mirrored line, which is
+side 1. Heads and tails tell the makespan after a change from the changed stretch alone. Lanes, the 16 numbers of a
+vector instruction, time 16 moves at once. There are two kinds of move:
 
 - A short block moves to another place. Lanes hold blocks at neighbouring positions, which all pass one more job at each
   step, so that every distance is timed exactly.
@@ -34,25 +39,28 @@ from nwfs_lab.support import LANES, Ints, Narrow, at_most, lean_kernel, minus, p
 
 _WORK = 150_000  # in an iteration: about one for each machine in each addition of a job or of lanes of them
 _LEAST_SHARE = 0.1  # of the work, for each kind of move
-_MEMORY = 0.9  # what is kept of the tallies from one iteration to the next
-_FARTHEST = 256  # that a block moves
+_MEMORY = 0.9  # the share of the yields that is kept from one iteration to the next
+_FARTHEST = 256  # the most jobs that a moved block passes
 _NO_MOVE = (0, 0, 0, 0)  # A move is four cuts (a, b, c, d), and exchanges the blocks [a, b) and [c, d).
 
 
 class _Tally(NamedTuple):
+    """How many moves were tried, and how many of the accepted ones made the makespan worse or better."""
+
     tried: int
-    worse: int  # of those that were accepted
+    worse: int
     better: int
 
 
 class MakespanWalk:
-    """A `Walk` for the makespan."""
+    """An annealer's chain of random moves for the makespan, which offers its best sequences to a search."""
 
     def __init__(self, search: AnytimeSearch, line: RoundedLine) -> None:
         self.search, self.line = search, line
         mean_time = mean_ticks(search.objective.instance)
-        self.degree = line.scale * mean_time / search.objective.unit  # the line's time for one of the objective's value
-        self.yields = np.ones(2)  # of the two kinds of move, for their work
+        # This turns a temperature, which is in the objective's value, into the line's time.
+        self.degree = line.scale * mean_time / search.objective.unit
+        self.yields = np.ones(2)  # for insertions and exchanges: their recent changes of the makespan, for their work
         self.restart()
 
     def restart(self) -> None:
@@ -63,12 +71,15 @@ class MakespanWalk:
 
     def advance(self, temperature: float, spent: float) -> tuple[int, int]:
         """Make one iteration. Return how many moves were tried, and how many worse ones accepted."""
-        before, tried, worse, heat = self.best[-1], 0, 0, temperature * self.degree
+        before = self.best[-1]
+        heat = temperature * self.degree
+        tried = worse = 0
         shares = (self.yields / self.yields.sum()).clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
         for kind, share in enumerate(shares.tolist()):
             tally = _walk(self.line, self.chain, self.best, bool(kind), heat, int(share * _WORK))
             self.yields[kind] = _MEMORY * self.yields[kind] + (tally.worse + tally.better + 0.1) / share
-            tried, worse = tried + tally.tried, worse + tally.worse
+            tried += tally.tried
+            worse += tally.worse
         if self.best[-1] < before:
             self.search.offer(self.best[:-1])
         return tried, worse
@@ -76,19 +87,26 @@ class MakespanWalk:
 
 @lean_kernel
 def _walk(line: RoundedLine, chain: PausingChain, best: Ints, exchanges: bool, temperature: float, work: int) -> _Tally:
-    """Make moves of one kind, and keep the best sequence with its makespan in `best`."""
+    """Make exchanges, or else insertions, on the chain until `work` is spent, and return their tally.
+
+    `best` has a sequence and then its makespan, and is overwritten by any better one.
+    """
     n, m = len(chain.jobs), line.times.shape[1]
-    makespan, tried, worse, better = _makespan(chain), 0, 0, 0
+    makespan = _makespan(chain)
+    tried = worse = better = 0
     while work > 0:
         if exchanges:
-            cuts, lanes, steps = _find_exchange(line, chain, makespan, temperature)
+            cuts, n_moves, steps = _find_exchange(line, chain, makespan, temperature)
         else:
-            cuts, lanes, steps = _find_insertion(line, chain, makespan, temperature, best[n])
-        tried, work = tried + lanes, work - (steps + 2) * (m + 2)
-        if cuts[3]:
+            cuts, n_moves, steps = _find_insertion(line, chain, makespan, temperature, best[n])
+        tried += n_moves
+        work -= (steps + 2) * (m + 2)
+        if cuts[3]:  # It is 0 only in _NO_MOVE.
             exchange(line, chain, cuts)
-            before, makespan = makespan, _retime(line, chain, cuts[0], cuts[3])
-            worse, better = worse + (makespan > before), better + (makespan < before)
+            before = makespan
+            makespan = _retime(line, chain, cuts[0], cuts[3])
+            worse += makespan > before
+            better += makespan < before
             work -= (4 * (cuts[3] - cuts[0]) + n) * m
             if makespan < best[n]:
                 best[n] = makespan
@@ -99,7 +117,7 @@ def _walk(line: RoundedLine, chain: PausingChain, best: Ints, exchanges: bool, t
 
 @tiny_kernel
 def _draw_limit(chain: PausingChain, makespan: int, temperature: float) -> np.int32:
-    """Return the highest makespan that a move may have."""
+    """Draw the highest makespan with which a move is accepted, at this temperature."""
     return np.int32(min(makespan + temperature * TOLERANCES[draw(chain, len(TOLERANCES))], 2**30))
 
 
@@ -107,18 +125,23 @@ def _draw_limit(chain: PausingChain, makespan: int, temperature: float) -> np.in
 def _find_insertion(
     line: RoundedLine, chain: PausingChain, makespan: int, temperature: float, least: int
 ) -> tuple[tuple[int, int, int, int], int, int]:
-    """Return the cuts of one of the acceptable moves of some blocks, the moves that were tried, and the steps taken.
+    """Try to move some neighbouring blocks to each later place, or each earlier one, and pick an acceptable move.
 
-    A move to below the `least` makespan so far is taken at once.
+    Return its cuts or _NO_MOVE, the moves that were tried, and the steps of work. The pick is random, but a move to
+    below the `least` makespan so far is taken at once. The sequence is left as it is.
     """
-    n, side, scratch, wait = len(chain.jobs), draw(chain, 2), chain.scratch, spread(line.longest_wait)
-    length, way = draw_length(chain, min(LONGEST_BLOCK, n - 1)), 1 - 2 * side
+    n, scratch = len(chain.jobs), chain.scratch
+    side = draw(chain, 2)  # On the mirrored side, blocks move towards the front.
+    wait = spread(line.longest_wait)
+    length = draw_length(chain, min(LONGEST_BLOCK, n - 1))
+    way = 1 - 2 * side
     heads, tails, times = chain.states[side], chain.states[1 - side], chain.times[side]
     skipped = max(draw(chain, n - length + LANES - 1) - (LANES - 1), 0)  # jobs, ahead of all blocks on this side
     first = n - skipped - (LANES - 1) if side else skipped  # where lane 0's block begins
     farthest = min(_FARTHEST, n - skipped - length)
     cuts, tried, found = _NO_MOVE, 0, 0
     for distance in range(1, farthest + 1):
+        # The first lanes of `scratch` get the head with the jobs that are passed, and the next the block after those.
         reach = way * (length + distance)
         passed = PAD + first + reach - way - side
         if distance == 1:
@@ -134,7 +157,8 @@ def _find_insertion(
         tried += LANES
         if not lanes:
             continue
-        found, records = found + 1, lanes & at_most(makespans, spread(np.int32(least - 1)))
+        found += 1
+        records = lanes & at_most(makespans, spread(np.int32(least - 1)))
         if records or draw(chain, found) == 0:  # So each distance that has a move is as likely.
             begin = first + draw_lane(chain, records or lanes)
             middle = begin + way * length
@@ -148,34 +172,44 @@ def _find_insertion(
 def _find_exchange(
     line: RoundedLine, chain: PausingChain, makespan: int, temperature: float
 ) -> tuple[tuple[int, int, int, int], int, int]:
-    """As `_find_insertion`, for the exchanges of one block with all others of some length, which may be 0."""
-    n, scratch, wait = len(chain.jobs), chain.scratch, spread(line.longest_wait)
+    """Try to exchange one random block with all others of some length, which may be 0, until a move is acceptable.
+
+    Return its cuts or _NO_MOVE, the moves that were tried, and the steps of work. The sequence is left as it is.
+    """
+    n, scratch = len(chain.jobs), chain.scratch
+    wait = spread(line.longest_wait)
     heads, tails, times = chain.states[0], chain.states[1], chain.times[0]
-    length, other_length = draw_length(chain, min(LONGEST_BLOCK, n - 1)), draw_length(chain, min(4, n - 1))
+    length = draw_length(chain, min(LONGEST_BLOCK, n - 1))
+    other_length = draw_length(chain, min(4, n - 1))
     if draw(chain, 4) == 0:  # A longer block moves, in exchange for nothing.
-        length, other_length = 1 + draw(chain, min(LONGEST_BLOCK, n - 1)), 0
+        length = 1 + draw(chain, min(LONGEST_BLOCK, n - 1))
+        other_length = 0
     begin = draw(chain, n - length + 1)
-    head, tail, block = LANES, 2 * LANES, 3 * LANES  # the columns of `scratch` that get copies of this block's
+    head, tail, block = LANES, 2 * LANES, 3 * LANES  # the columns of `scratch` for this block's head, tail and times
     spread_column(heads, PAD + begin, scratch, head)
     spread_column(tails, PAD + begin + length, scratch, tail)
     for index in range(length):
         spread_column(times, PAD + begin + index, scratch, block + index * LANES)
-    batches, tried, steps = (n - other_length) // LANES + 1, 0, length
+    batches = (n - other_length) // LANES + 1
+    tried, steps = 0, length
     turn = draw(chain, batches)
     for batch in range(batches):
         first = (batch + turn) % batches * LANES
         add_job(line.kind, wait, heads, PAD + first, scratch, block, scratch, 0)
         for index in range(1, length):
             add_job(line.kind, wait, scratch, 0, scratch, block + index * LANES, scratch, 0)
-        there = joined(scratch, 0, tails, PAD + first + other_length, wait)
+        there = joined(scratch, 0, tails, PAD + first + other_length, wait)  # with this block in the other's place
         for index in range(other_length):
             add_job(line.kind, wait, scratch, 0 if index else head, times, PAD + first + index, scratch, 0)
-        here = joined(scratch, 0 if other_length else head, scratch, tail, wait)
+        here = joined(scratch, 0 if other_length else head, scratch, tail, wait)  # with the other in this one's place
         limit = _draw_limit(chain, makespan, temperature)
-        lanes = at_most(plus(minus(here, spread(np.int32(makespan))), there), spread(limit))
+        estimates = plus(minus(here, spread(np.int32(makespan))), there)
+        lanes = at_most(estimates, spread(limit))
         earlier = lanes_between(first, 0, begin - other_length - 1)
-        lanes &= earlier | lanes_between(first, begin + length + 1, n - other_length)
-        tried, steps = tried + LANES, steps + length + other_length + 2
+        later = lanes_between(first, begin + length + 1, n - other_length)
+        lanes &= earlier | later
+        tried += LANES
+        steps += length + other_length + 2
         if lanes:
             other = first + draw_lane(chain, lanes)
             if other < begin:
@@ -205,7 +239,9 @@ def _retime(line: RoundedLine, chain: PausingChain, first: int, end: int) -> int
     Beyond the change, once a state differs from the old one by the same time on every machine, so do all that follow.
     """
     for side in range(2):
-        states, times, way, old = chain.states[side], chain.times[side], 1 - 2 * side, chain.scratch
+        states, times = chain.states[side], chain.times[side]
+        way = 1 - 2 * side
+        old = chain.scratch
         column, last = (PAD + end, PAD) if side else (PAD + first, PAD + len(chain.jobs))
         for step in range(1, abs(last - column) + 1):
             is_checked = step >= end - first and step % 2 == 0
@@ -221,7 +257,7 @@ def _retime(line: RoundedLine, chain: PausingChain, first: int, end: int) -> int
 
 @tiny_kernel
 def _is_shifted(states: Narrow, column: int, old: Narrow) -> bool:
-    """Return whether a state differs from the first column of `old` by one time on all machines."""
+    """Return whether the state in a column differs from the first column of `old` by one time on all machines."""
     shift = minus(read(states, 0, column, 0), read(old, 0, 0, 0))
     for machine in range(1, len(states)):
         if minus(read(states, machine, column, 0), read(old, machine, 0, 0)) != shift:
@@ -231,10 +267,14 @@ def _is_shifted(states: Narrow, column: int, old: Narrow) -> bool:
 
 @tiny_kernel
 def _shift(states: Narrow, column: int, last: int, time: Any) -> None:
-    """Add a time to the states beyond a column, as far as the last one on either side of it, or a little further."""
+    """Add a time to the states beyond a column, up to column `last`, which may lie on either side of it.
+
+    It works on whole lanes, and so may reach a little further.
+    """
     if time == 0:
         return
-    lanes, batches = spread(time), (abs(last - column) + LANES - 1) // LANES
+    lanes = spread(time)
+    batches = (abs(last - column) + LANES - 1) // LANES
     first = column + 1 if last > column else column - batches * LANES
     for machine in range(len(states)):
         for shifted in range(first, first + batches * LANES, LANES):
@@ -243,4 +283,5 @@ def _shift(states: Narrow, column: int, last: int, time: Any) -> None:
 
 @tiny_kernel
 def _makespan(chain: PausingChain) -> Any:
+    """Return the chain's makespan, which is the last row of the head after all jobs."""
     return np.int64(chain.states[0, -1, PAD + len(chain.jobs)])

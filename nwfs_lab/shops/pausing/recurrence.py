@@ -1,5 +1,8 @@
 """How a job passes a line on which it may pause, for one sequence or for lanes of them.
 
+Lanes are the 16 numbers of a vector instruction, and hold neighbouring columns of a table. `read` gives lanes if its
+argument `like` is lanes, and else one number.
+
 A state is a column of a table, and has for each machine the time at which it comes free. The rule is the same for the
 mirrored line, with the machines and the jobs in reverse. So the state after the first jobs, their head, and the
 mirrored state after the last jobs, their tail, together give the makespan of the whole.
@@ -19,11 +22,13 @@ from nwfs_lab.support import Narrow, larger, minus, plus, read, spread, tiny_ker
 def add_job(
     kind: Passage, longest_wait: Any, before: Narrow, old: int, times: Narrow, job: int, after: Narrow, new: int
 ) -> None:
-    """Add a column of times to the state in column `old`, and write the result to column `new`, which may be the same.
+    """Add the job in column `job` of `times` to the state in column `old` of `before`.
 
-    If `longest_wait` is lanes, it does so for as many columns side by side.
+    The new state goes to column `new` of `after`, which may be the old one's place. If `longest_wait` is lanes, it does
+    so for as many columns side by side.
     """
-    like, first = longest_wait, 0 if kind.rims is None else 1
+    like = longest_wait
+    first = 0 if kind.rims is None else 1  # the first machine's row, so `if first` asks whether there are rims
     last = len(times) - 1 - first
     now = read(before, first, old, like)
     if first:

@@ -1,4 +1,13 @@
-"""What `ils` and `exact` do on a line on which jobs may pause, for any built-in objective."""
+"""What the heuristics `ils` and `exact` do with blocking or waiting, for any built-in objective.
+
+- For the makespan, annealing races beam searches, and the winner gets most of the budget.
+- For the makespan with releases, or the largest lateness or tardiness, that annealing runs alone. It times a move from
+  the changed stretch.
+- For any other objective or a blend, the annealing times a move to the end of the sequence.
+
+All work in 32 bits. Where a few times or releases are thousands of times the rest, the common annealing of `search/`
+serves instead. `exact` goes through all sequences up to 12 jobs, and beyond that is `ils`.
+"""
 
 from typing import Any
 
@@ -24,16 +33,18 @@ def search_pausing(
     memory: int = _MEMORY,
 ) -> Any:  # fmt: skip
     """Return the best sequence that is found with a bound, or None where the common search has to serve instead."""
-    line, (n, m) = plain_line(objective.instance, pause.shop), objective.instance.ticks.shape
+    line = plain_line(objective.instance, pause.shop)
+    n, m = objective.instance.ticks.shape
     if objective.is_called or not bears_rounding(line):
         return None
     search = begin_search(objective, rng, budget, progress, start)
     if search.over:
         return search.result
     if objective.alpha == 1 and line.releases.max() <= origin_of(line):
-        _shorten(search, rounded_line(line, pause), min(memory, _MEMORY))
+        _minimise_makespan(search, rounded_line(line, pause), min(memory, _MEMORY))
     elif (due := _due_dates_of_maximum(objective)) is not None:
-        anneal_in_rounds(search, MakespanWalk(search, rounded_line(line, pause, due)), _makespan_cooling(n))
+        walk = MakespanWalk(search, rounded_line(line, pause, due))
+        anneal_in_rounds(search, walk, _makespan_cooling(n))
     else:
         cooling = Cooling(first_rate=1 / n, last_rate=0.1 / n, iterations=n**3 * (m + 4) / 4000)
         anneal_in_rounds(search, CostWalk(search, rounded_line(line, pause)), cooling)
@@ -41,7 +52,7 @@ def search_pausing(
 
 
 def prove_pausing(objective: Objective, pause: Pause, budget: Budget, progress: Report, start: Any, memory: int) -> Any:
-    """Return None where all sequences can be gone through, and else the search's result."""
+    """Return the search's result, or None if the sequences are so few that the common proof can go through them."""
     if can_enumerate(objective):
         return None
     return search_pausing(objective, pause, np.random.default_rng(0), budget, progress, start, memory)
@@ -52,20 +63,24 @@ def _due_dates_of_maximum(objective: Objective) -> Floats | None:
     if objective.alpha == 1:
         return np.zeros(objective.instance.n_jobs)
     costs = objective.costs
-    return costs.due / costs.parts if objective.alpha == 0 and costs is not None and costs.is_max else None
+    if objective.alpha == 0 and costs is not None and costs.is_max:
+        return costs.due / costs.parts
+    return None
 
 
 def _makespan_cooling(n: int) -> Cooling:
     """Return the cooling for n jobs. With up to 20 the temperature stays, since the optimum is then met soonest."""
-    return Cooling(first_rate=0.02 / n, last_rate=float(np.clip(8 / n**2, 0.0005, 0.02)) / n, iterations=n**3 / 30)
+    last_rate = float(np.clip(8 / n**2, 0.0005, 0.02)) / n
+    return Cooling(first_rate=0.02 / n, last_rate=last_rate, iterations=n**3 / 30)
 
 
-def _shorten(search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
+def _minimise_makespan(search: AnytimeSearch, line: RoundedLine, memory: int) -> None:
     """Minimise the makespan, mostly by whichever of annealing and the beams proves the better on this instance.
 
     The beams win with many jobs and machines, if jobs have little room to wait.
     """
-    walk, hot = MakespanWalk(search, line), _makespan_cooling(search.n)
+    walk = MakespanWalk(search, line)
+    hot = _makespan_cooling(search.n)
     with search.within(_FIRST_ANNEALING if search.n >= _LEAST_BEAM_JOBS else 1):
         anneal_in_rounds(search, walk, hot)
     if search.over:
