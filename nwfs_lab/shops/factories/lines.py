@@ -1,4 +1,8 @@
-"""The factories as paths through the no-wait distances, which is all that their searches and bounds read."""
+"""The factories as paths through the no-wait distances, which is all that their searches and bounds read.
+
+Each factory is a no-wait line. `distances[a, b]` is the time from job a's completion to that of its successor b. A plan
+is a sequence of all jobs, with each job's line as its choice.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,16 +15,19 @@ from nwfs_lab.support import Ints
 
 @dataclass(frozen=True)
 class FactoryLines:
-    """A job completes its distance after the job before it on its line, or at its `earliest` if that is later."""
+    """The `count` identical lines of one instance.
+
+    A job completes its distance after the job before it on its line, or at its `earliest` if that is later.
+    """
 
     distances: Ints  # with the start of a line as the last row
-    earliest: Ints
+    earliest: Ints  # by job: its release plus its total time
     count: int  # no more than there are jobs
     has_releases: bool
 
     @cached_property
     def with_starts(self) -> Ints:
-        """The distances with a start for each line, of which none may stay empty.
+        """The distances with a start node for each line, after the jobs. Two starts are far apart, so no line is empty.
 
         A job that leaves a line delays no other, and completes no later on an empty one. So that loses no optimum.
         """
@@ -35,7 +42,8 @@ class FactoryLines:
         jobs, choices = np.array(plan.sequence), np.array(plan.choices)
         lines = [jobs[choices[jobs] == choice].tolist() for choice in np.unique(choices)]
         while len(lines) < self.count:
-            lines.append([max(lines, key=len).pop()])
+            fullest = max(lines, key=len)
+            lines.append([fullest.pop()])
         return lines
 
     def plan_of(self, lines: list[list[int]]) -> Plan:
@@ -43,12 +51,15 @@ class FactoryLines:
         n = len(self.earliest)
         choices, done = np.zeros((2, n), np.int64)
         for line, jobs in enumerate(lines):
-            choices[jobs], done[jobs] = line, self.distances[[n, *jobs][:-1], jobs].cumsum()
+            predecessors = [n, *jobs][:-1]
+            choices[jobs] = line
+            done[jobs] = self.distances[predecessors, jobs].cumsum()
         by_line = np.array([job for jobs in lines for job in jobs])
         return Plan(by_line[done[by_line].argsort(kind="stable")], choices)
 
 
 def lines_of(instance: Instance, count: int) -> FactoryLines:
-    """Return so many lines for the instance's jobs."""
-    distances, has_releases = instance.changed(shop=None).distances, instance.releases is not None
+    """Return `count` lines for the instance's jobs, or one a job if there are fewer jobs."""
+    distances = instance.changed(shop=None).distances
+    has_releases = instance.releases is not None
     return FactoryLines(distances, earliest_completions(instance), min(count, instance.n_jobs), has_releases)

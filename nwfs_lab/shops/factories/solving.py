@@ -1,4 +1,11 @@
-"""What `ils` and `exact` do in the factories, for any built-in objective."""
+"""The quick bounds of the factories, and what the heuristics `ils` and `exact` do there for any built-in objective.
+
+`ils` anneals. For the makespan, `exact` then proves the optimum by dynamic programming over sets of jobs, up to 23 jobs
+in the default memory. Beyond that, it raises the bound by prices on the jobs. For other objectives it goes through all
+plans, up to 10 jobs in two factories, and beyond that is `ils`. Their only bound is from each stage alone, and is weak.
+
+The duals are those of the assignment relaxation, which gives each job, and each line's start, a successor of its own.
+"""
 
 import contextlib
 from dataclasses import replace
@@ -31,21 +38,26 @@ _MOST_BOUNDED_JOBS = 1000  # beyond it, the distances take too long for a quick 
 _SUCCESSORS = 16  # of each job, that moves aim at
 _FINEST_BID = 0.001  # of the longest arc from a job, in the auction that ranks those
 _SECONDS_AN_ARC = 1e-8  # for the passes over the distances that cannot be interrupted
-_RATES_BY_ARCS, _RATES_BY_TIMES = (0.004, 0.0003), (0.02, 0.0005)  # of accepted moves, at first and at last
+# The shares of all moves that are worse and accepted, at first and at last: where lengths alone count, and otherwise.
+_RATES_BY_ARCS, _RATES_BY_TIMES = (0.004, 0.0003), (0.02, 0.0005)
 _BYTES_AN_ARC = 16  # for the two matrices of the lines
 _SURE_SECONDS = 300.0  # the default limit of a proof by subsets
 _FIRST_ANNEALING, _PRICING = 0.3, 0.6  # shares of what is left of the budget of `exact`
 
 
 def factory_bounds(instance: Instance, count: int, budget: Budget | None) -> LowerBounds:
-    """Return the bounds of stages with `count` machines, or of lines that share the least total length equally."""
+    """Return quick lower bounds, from each stage alone as if it had `count` machines.
+
+    The makespan is also at least an equal share of the lines' least total length, which the duals bound.
+    """
     bounds = stage_bounds(instance, [count] * instance.n_machines)
     if not 1 < instance.n_jobs <= _MOST_BOUNDED_JOBS:
         return bounds
     lines = lines_of(instance, count)
     if (duals := duals_within(lines.with_starts, budget)) is None:
         return bounds
-    return replace(bounds, makespan=max(bounds.makespan, -(-duals.makespan_bound // lines.count)))
+    equal_share = -(-duals.makespan_bound // lines.count)
+    return replace(bounds, makespan=max(bounds.makespan, equal_share))
 
 
 def search_factories(
@@ -62,8 +74,12 @@ def search_factories(
 
 
 def prove_factories(objective: Objective, budget: Budget, progress: Report, start: Any, memory: int, count: int) -> Any:
-    """Prove the makespan of a few jobs, or bound it. Return None where the common proof has to serve instead."""
-    rng, n = np.random.default_rng(0), objective.instance.n_jobs
+    """Return the best plan with its bound, or None where the common proof has to serve instead.
+
+    The makespan of a few jobs is proved, and that of more is bounded by prices. Other objectives are only searched.
+    """
+    rng = np.random.default_rng(0)
+    n = objective.instance.n_jobs
     if _BYTES_AN_ARC * n * n > memory or not _can_prepare(objective, budget):
         return None
     if objective.alpha < 1:
@@ -73,7 +89,8 @@ def prove_factories(objective: Objective, budget: Budget, progress: Report, star
     search = begin_search(objective, rng, budget, progress, start)
     if search.over:
         return search.result
-    lines, search.tell_bound = lines_of(objective.instance, count), progress
+    lines = lines_of(objective.instance, count)
+    search.tell_bound = progress
     duals = _duals_of(search, lines)
     by_subsets = affords_subsets(n, memory, (1 - _FIRST_ANNEALING) * budget.remaining)
     with search.within(_FIRST_ANNEALING, iterations=n**3 // 8 + 1 if by_subsets else None):
@@ -83,7 +100,8 @@ def prove_factories(objective: Objective, budget: Budget, progress: Report, star
         return search.result
     with search.within(_PRICING):
         whole = whole_duals(lines.with_starts, duals)
-        raise_bound_by_prices(search, lines, (whole.row + whole.column)[:n].astype(float), memory)
+        first_prices = (whole.row + whole.column)[:n].astype(float)
+        raise_bound_by_prices(search, lines, first_prices, memory)
     _anneal(search, lines, duals)
     return search.result
 
@@ -101,7 +119,7 @@ def _duals_of(search: AnytimeSearch, lines: FactoryLines) -> Ints:
 
 
 def _anneal(search: AnytimeSearch, lines: FactoryLines, duals: Ints) -> None:
-    """Anneal until the search is over."""
+    """Anneal until the search is over, with moves that aim at the successors which the duals rank best."""
     near = best_successors(lines.with_starts, duals, min(_SUCCESSORS, search.n))[0]
     walk = LinesWalk(search, lines, draws_of(near).astype(np.int64))
     rates = _RATES_BY_ARCS if walk.tables.is_by_arcs else _RATES_BY_TIMES
@@ -109,7 +127,10 @@ def _anneal(search: AnytimeSearch, lines: FactoryLines, duals: Ints) -> None:
 
 
 def _prove_by_subsets(search: AnytimeSearch, lines: FactoryLines) -> None:
-    """Ask in turn for any better plan, of which there is mostly none, and for one halfway to the bound."""
+    """Close the gap between the search's best makespan and its bound, unless the budget ends first.
+
+    It asks in turn for any better plan, of which there is mostly none, and for one halfway to the bound.
+    """
     halves = False
     with contextlib.suppress(StoppedError):
         while not search.over:

@@ -27,23 +27,31 @@ def affords_subsets(n: int, memory: float, seconds: float) -> bool:
 
 
 def plan_within(lines: FactoryLines, limit: int, may_go_on: Callable[[], bool]) -> Plan | None:
-    """Return a plan whose makespan is at most the limit, or None if there is none. It may raise StoppedError."""
+    """Return a plan whose makespan is at most the limit, or None if there is none.
+
+    Raise StoppedError as soon as `may_go_on()` is false.
+    """
     n, span = len(lines.earliest), limit + 1
     alone = np.maximum(lines.distances[n, :n], lines.earliest)
     if alone.max() > limit:
         return None
-    labels = np.empty((1 << n, n), np.int64)
+    labels = np.empty((1 << n, n), np.int64)  # [a bit for each job of the set, last job]
     labels[1 << np.arange(n), np.arange(n)] = alone
     for first in range(0, 1 << n, _CHUNK):
         if not may_go_on():
             raise StoppedError
         _extend(lines.distances, alone, span, labels, max(first, 1), min(first + _CHUNK, 1 << n))
-    return _trace_back(lines, labels, span) if labels[-1].min() // span < lines.count else None
+    full_lines = labels[-1].min() // span
+    return _trace_back(lines, labels, span) if full_lines < lines.count else None
 
 
 @kernel
 def _extend(d: Ints, alone: Ints, span: int, labels: Ints, first: int, end: int) -> None:
-    """Label each subset that is one job more than one of these. `alone` is each job's completion on a fresh line."""
+    """Write the labels of the sets that have one job more than a subset from `first` to before `end`.
+
+    The job goes on the line being filled if it completes within the limit there, and else on a fresh one. `d` has the
+    distances between completions, `alone` each job's completion on a fresh line, and `span` is the limit + 1.
+    """
     n = len(alone)
     soonest = np.empty(n, np.int64)
     for subset in range(first, end):
@@ -56,7 +64,7 @@ def _extend(d: Ints, alone: Ints, span: int, labels: Ints, first: int, end: int)
                 least = min(least, label)
                 for job in range(n):
                     soonest[job] = min(soonest[job], label + d[last, job])
-        start = least // span * span
+        start = least // span * span  # the label at which the line being filled begins
         for job in range(n):
             if not subset >> job & 1:
                 label = max(soonest[job], start + alone[job])
@@ -65,7 +73,8 @@ def _extend(d: Ints, alone: Ints, span: int, labels: Ints, first: int, end: int)
 
 def _trace_back(lines: FactoryLines, labels: Ints, span: int) -> Plan:
     """Return the plan behind the least label of all jobs."""
-    left, job = list(range(labels.shape[1])), int(labels[-1].argmin())
+    left = list(range(labels.shape[1]))
+    job = int(labels[-1].argmin())
     subset = len(labels) - 1
     by_line: list[list[int]] = [[] for _ in range(lines.count)]
     while True:
@@ -76,5 +85,6 @@ def _trace_back(lines: FactoryLines, labels: Ints, span: int) -> Plan:
         if not left:
             return lines.plan_of(by_line)
         before = labels[subset, left]
-        has_predecessor = before.min() // span == line
-        job = left[(before + lines.distances[left, job] * has_predecessor).argmin()]
+        if before.min() // span == line:  # The job has a predecessor on its own line.
+            before = before + lines.distances[left, job]
+        job = left[before.argmin()]

@@ -1,12 +1,14 @@
 """Annealing of the factories' lines, for any built-in objective and with releases.
 
-Each line is a linked list. A move lets two nodes exchange their successors, and then two more. That exchanges the tails
-of lines, or moves or exchanges stretches within and between them. A move that closes a loop or empties a line is
-dropped. No job completes later on a line of its own, so an empty line is never needed.
+Each line is a linked list. The nodes are the n jobs, and then a start for each line. A move lets two nodes exchange
+their successors, and then two more. A move that closes a loop or empties a line is dropped. No job completes later on a
+line of its own, so an empty line is never needed.
 
-Only the longest line sets the makespan. So the walk is guided by the mean length, and by a charge on the square of each
-line's excess over that mean, which rises as it cools. Where lines cannot be made even, as with few jobs to each, that
-says too little of the longest. So a line is also fined for its excess over a level just below the best makespan.
+The best plan is kept by the true `costs`, whose value is a multiple of the makespan plus the criterion. Moves are
+judged by a smoother guide. Only the longest line sets the makespan. So the guide has the mean length in its place, and
+a charge on the square of each line's excess over that mean, which rises as it cools. Where lines cannot be made even,
+as with few jobs to each, that says too little of the longest. So a line is also fined for its excess over a level just
+below the best makespan.
 """
 
 from typing import NamedTuple
@@ -43,13 +45,13 @@ _WORK = 80_000  # in an iteration: about one for each job that is timed
 _FIRST_CHARGE, _LAST_CHARGE = 0.1, 3.0  # for a tick more of an excess of one mean time, beside a tick of length
 _FIRST_FINE, _LAST_FINE = 20.0, 300.0  # for a tick above the level, over the cube of the jobs to a line
 _MARGIN = 0.1  # from the level to the best makespan, in mean times
-_GUIDE, _CRITERION = range(2)
+_GUIDE, _CRITERION = range(2)  # the rows of `_Lists.costs`
 
 
 class _Lists(NamedTuple):
-    """The nodes are the jobs, and then a start for each line. The last job of a line leads to node n."""
+    """The present plan as linked lists, and the best plan. The last job of a line leads to node n."""
 
-    links: Ints  # [row, node]. The entry of a start under PREVIOUS is its line's last node
+    links: Ints  # [NEXT, PREVIOUS, LINE, PLACE or DONE, node]. A start's PREVIOUS is its line's last node
     costs: Floats  # [row, node]: of its line's jobs up to it
     best: Ints  # the successors in the best plan
 
@@ -64,19 +66,25 @@ class _Heat(NamedTuple):
 
 
 class LinesWalk:
-    """A `Walk` through the plans of the factories. `draws` has for each node the successors that moves aim at."""
+    """An annealer's chain of random moves in the factories, which offers its best plans to a search.
+
+    `draws` has for each node the successors that moves aim at.
+    """
 
     def __init__(self, search: AnytimeSearch, lines: FactoryLines, draws: Ints) -> None:
-        self.search, self.lines, self.costs = search, lines, clipped_costs(search.objective)
+        self.search, self.lines = search, lines
+        self.costs = clipped_costs(search.objective)
         self.mean_time = mean_ticks(search.objective.instance)
-        nodes, is_by_arcs = np.arange(len(draws)), search.objective.alpha == 1 and not lines.has_releases
+        nodes = np.arange(len(draws))
+        is_by_arcs = search.objective.alpha == 1 and not lines.has_releases
         self.tables = FactoryTables(lines.distances, lines.earliest, draws, nodes, nodes.copy(), is_by_arcs)
         self.lists = _Lists(np.zeros((5, len(nodes)), np.int64), np.zeros((2, len(nodes))), nodes.copy())
 
     def restart(self) -> None:
         """Go to the search's best plan."""
         n, links = self.search.n, self.lists.links
-        links[NEXT], links[LINE, n:] = n, range(self.lines.count)
+        links[NEXT] = n
+        links[LINE, n:] = range(self.lines.count)
         for line, members in enumerate(self.lines.filled_from(self.search.best)):
             links[NEXT, [n + line, *members[:-1]]] = members
         self.least = _retime_all(self.tables, self.lists, self.costs, self.costs)  # the best value and its criterion
@@ -90,10 +98,10 @@ class LinesWalk:
         guide = guide_to(self.costs, self.least[1], self.mean_time, spent)
         jobs_a_line = self.search.n / self.lines.count
         heat = _Heat(
-            temperature,
-            _FIRST_CHARGE * (_LAST_CHARGE / _FIRST_CHARGE) ** spent / self.mean_time,
-            _FIRST_FINE * (_LAST_FINE / _FIRST_FINE) ** spent * self.lines.count / jobs_a_line**3,
-            self.search.incumbent - _MARGIN * self.mean_time if self.search.objective.alpha == 1 else np.inf,
+            temperature=temperature,
+            charge=_FIRST_CHARGE * (_LAST_CHARGE / _FIRST_CHARGE) ** spent / self.mean_time,
+            fine=_FIRST_FINE * (_LAST_FINE / _FIRST_FINE) ** spent * self.lines.count / jobs_a_line**3,
+            level=self.search.incumbent - _MARGIN * self.mean_time if self.search.objective.alpha == 1 else np.inf,
         )
         seed = int(self.search.rng.integers(2**62))
         self.least, tried, worse = _walk(tables, self.lists, self.costs, guide, heat, self.least, seed)
@@ -117,9 +125,16 @@ def _walk(
     tables: FactoryTables, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, heat: _Heat,
     least: tuple[float, float], seed: int,
 ) -> tuple[tuple[float, float], int, int]:  # fmt: skip
-    """Make moves, and keep the best plan. Return its value and criterion, the moves tried and the worse accepted."""
-    temperature, links, n = heat.temperature, lists.links, len(tables.earliest)
-    count, random, work, tried, worse = links.shape[1] - n, _U(seed), _WORK, 0, 0
+    """Make one iteration of moves on the lists. Return the new `least`, the moves tried and the worse ones accepted.
+
+    `least` is the value and the criterion of `lists.best`, which is overwritten by any better plan.
+    """
+    temperature, links = heat.temperature, lists.links
+    n = len(tables.earliest)
+    count = links.shape[1] - n
+    random = _U(seed)
+    work = _WORK
+    tried = worse = 0
     _retime_all(tables, lists, costs, guide)
     mean, charges = _mean_and_charges(links, n, heat)
     per_tick = guide.per_makespan / count
@@ -130,7 +145,8 @@ def _walk(
         kind = (seed + (tried >> 5)) & 15  # It changes seldom, so that the processor predicts its branches.
         nodes = draw_move(tables, links, kind, bits, int(np.int64(random >> _U(32))))
         tolerance = temperature * TOLERANCES[_U(bits >> 10 & 1023)]
-        tried, work = tried + 1, work - 5
+        tried += 1
+        work -= 5
         # Most moves add more length than they could save in charges.
         if tables.is_by_arcs and per_tick * (lengthening(tables, links, nodes) - charges) > tolerance:
             continue
@@ -165,9 +181,10 @@ def _change(
     heat: _Heat,
     mean: float,
 ) -> tuple[float, int]:
-    """Return the change in the guide now that these nodes have new successors, and how many jobs were timed.
+    """Return the change in the guide, once these nodes have new successors, and how many jobs were timed for that.
 
-    `mean` is the mean length of the lines. A loop or an empty line makes the change infinite.
+    Only the NEXT links may have changed. `mean` is the mean length of the lines. A loop or an empty line makes the
+    change infinite.
     """
     links, n = lists.links, len(tables.earliest)
     per_tick = guide.per_makespan / (links.shape[1] - n)
@@ -177,8 +194,9 @@ def _change(
             continue
         node = nodes[index]
         last = links[PREVIOUS, n + links[LINE, node]]
-        cut_off += links[PLACE, last] - links[PLACE, node]
-        done, cost, old = links[DONE, node], lists.costs[_GUIDE, node], links[DONE, last]
+        cut_off += links[PLACE, last] - links[PLACE, node]  # the jobs that were behind the node
+        done, cost = links[DONE, node], lists.costs[_GUIDE, node]
+        old_length = links[DONE, last]
         before, job = min(node, n), links[NEXT, node]
         if before == job:  # A start leads straight to the end.
             return np.inf, timed
@@ -186,15 +204,18 @@ def _change(
             done = max(done + tables.distances[_U(before), _U(job)], tables.earliest[_U(job)])
             if not tables.is_by_arcs:
                 cost = with_job(guide, cost, job, done)
-            before, job, timed = job, links[NEXT, _U(job)], timed + 1
-        change += per_tick * (done - old + _charged(heat, mean, done) - _charged(heat, mean, old))
+            before, job = job, links[NEXT, _U(job)]
+            timed += 1
+        change += per_tick * (done - old_length + _charged(heat, mean, done) - _charged(heat, mean, old_length))
         change += cost - lists.costs[_GUIDE, last]
-    return change if timed == cut_off else np.inf, timed  # The jobs of a loop are reached from no line.
+    if timed != cut_off:  # The jobs of a loop are reached from no line.
+        return np.inf, timed
+    return change, timed
 
 
 @tiny_kernel
 def _is_first_on_its_line(links: Ints, nodes: tuple[int, int, int, int], index: int) -> bool:
-    """Return whether none of the other nodes is ahead of this one on its line, or is the same and listed earlier."""
+    """Return whether `nodes[index]` is the foremost of the four nodes on its line. Of equal ones, the first counts."""
     node, is_first = nodes[index], True
     for other in range(4):
         is_before = (links[PLACE, nodes[other]], other) < (links[PLACE, node], index)
@@ -204,7 +225,7 @@ def _is_first_on_its_line(links: Ints, nodes: tuple[int, int, int, int], index: 
 
 @lean_kernel
 def _retime(tables: FactoryTables, lists: _Lists, costs: ClippedCosts, guide: ClippedCosts, line: int) -> int:
-    """Make all that is known of a line's nodes agree with their successors, and return how many jobs it has."""
+    """Update a line's other links, completions and costs from its NEXT links, and return how many jobs it has."""
     links, n = lists.links, len(tables.earliest)
     node = n + line
     lists.costs[_CRITERION, node] = of_no_jobs(costs)
@@ -230,10 +251,11 @@ def _retime_all(tables: FactoryTables, lists: _Lists, costs: ClippedCosts, guide
 
 @tiny_kernel
 def _scored(lists: _Lists, costs: ClippedCosts, n: int) -> tuple[float, float]:
-    """Return the plan's value and its criterion."""
+    """Return the present plan's value and its criterion, from the last node of each line."""
     makespan, criterion = 0, of_no_jobs(costs)
     for last in lists.links[PREVIOUS, n:]:
-        makespan, cost = max(makespan, lists.links[DONE, last]), lists.costs[_CRITERION, last]
+        makespan = max(makespan, lists.links[DONE, last])
+        cost = lists.costs[_CRITERION, last]
         criterion = max(criterion, cost) if costs.is_max else criterion + cost
     return costs.per_makespan * makespan + criterion, criterion
 
