@@ -1,4 +1,8 @@
-"""Proofs with parallel machines, where no order need give the optimum: CP-SAT with a cumulative constraint a stage."""
+"""Proofs with parallel machines, by CP-SAT with a cumulative constraint for each stage.
+
+No order of the jobs need give the optimum there, so the model has a start for each job, and its solutions are
+timetables. An objective is a * makespan + b * criterion. All times are in ticks, the instance's whole-number unit.
+"""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -14,28 +18,22 @@ MAX_OPERATIONS = 2000
 
 
 class _CumulativeModel:
+    """A CP-SAT model of all no-wait timetables that end by the horizon, with their `makespan` and `criterion`."""
+
     def __init__(self, objective: Objective, horizon: int) -> None:
         instance, costs = objective.instance, objective.costs
         shop = cast("Stages", instance.shop)
         assert costs is not None
-        self.instance, self.sat = instance, load_solver()
-        model, heads = self.sat.CpModel(), shop.decoder.heads.tolist()
+        self.instance = instance
+        self.model = model = load_solver().CpModel()
+        self.largest = max(horizon, costs.largest_term(horizon))
+        heads = shop.decoder.heads.tolist()  # by job: from its start to its arrival at each stage, and to its end
         releases = [0] * len(heads) if shop.releases is None else shop.releases.tolist()
-        self.model, self.largest = model, max(horizon, costs.largest_term(horizon))
         self.starts = [
             model.new_int_var(low, horizon - job_heads[-1], "") for low, job_heads in zip(releases, heads, strict=True)
         ]
         for stage, ready in enumerate(shop.ready):
-            spans = [
-                (start + job_heads[stage], job_heads[stage + 1] - job_heads[stage])
-                for start, job_heads in zip(self.starts, heads, strict=True)
-            ]
-            spans += [(0, time) for time in ready]
-            busy = [model.new_fixed_size_interval_var(start, length, "") for start, length in spans if length]
-            if len(ready) == 1:
-                model.add_no_overlap(busy)
-            elif len(busy) > len(ready):
-                model.add_cumulative(busy, [1] * len(busy), len(ready))
+            self._limit_stage(stage, ready, heads)
         jobs = list(zip(heads, releases, costs.due.tolist(), costs.weight.tolist(), strict=True))
         for first, second in pairwise(sorted(range(len(jobs)), key=jobs.__getitem__)):
             if jobs[first] == jobs[second]:  # identical jobs may as well keep their order
@@ -46,10 +44,26 @@ class _CumulativeModel:
         for end in ends:
             model.add(self.makespan >= end)
 
+    def _limit_stage(self, stage: int, ready: tuple[int, ...], heads: list[list[int]]) -> None:
+        """Allow no more jobs at once in a stage than it has machines. Each machine is busy until its `ready` time."""
+        spans = [
+            (start + job_heads[stage], job_heads[stage + 1] - job_heads[stage])
+            for start, job_heads in zip(self.starts, heads, strict=True)
+        ]
+        spans += [(0, time) for time in ready]
+        busy = [self.model.new_fixed_size_interval_var(start, length, "") for start, length in spans if length]
+        if len(ready) == 1:
+            self.model.add_no_overlap(busy)
+        elif len(busy) > len(ready):
+            self.model.add_cumulative(busy, [1] * len(busy), len(ready))
+
     def solve(
         self, factors: tuple[int, int], budget: Budget, tell: Callable[[int], None]
     ) -> tuple[Schedule | None, SolverResult]:
-        """Return the best schedule that was found, and what was proved. `tell` hears of bounds meanwhile."""
+        """Minimise the makespan and the criterion, weighed by `factors`. `tell` hears of bounds meanwhile.
+
+        Return the best schedule that was found or None, and what was proved.
+        """
         self.model.minimize(factors[0] * self.makespan + factors[1] * self.criterion)
         solver, result = solve_within(self.model, sum(factors) * self.largest, budget, tell)
         if not result.has_solution:
@@ -59,17 +73,27 @@ class _CumulativeModel:
 
 
 def _horizon(instance: Instance) -> int:
-    """No machine need stand idle while all others do."""
+    """Return a time by which some optimal timetable ends: all the work, after the last release or ready time.
+
+    That holds because the machines need never all stand idle from then on.
+    """
     return int(instance.ticks.sum()) + cast("Stages", instance.shop).last_wait
 
 
 def prove_by_cumulative(
     objective: Objective, plan: Any, bound: int, budget: Budget, progress: Callable[[Any], None]
 ) -> Any:
-    """Look for a timetable that is better than the plan, and raise the bound. Returns `objective.bounded` of both."""
-    instance, (a, b), incumbent = objective.instance, objective.factors, objective(plan)
+    """Look for a timetable that is better than the plan, and raise the bound. Return the best plan with its bound.
+
+    Both stay as they are if the model is too large, the bound is met, or the budget is spent.
+    """
+    instance = objective.instance
+    a, b = objective.factors
+    incumbent = objective(plan)
     assert objective.costs is not None
-    horizon = min(_horizon(instance), incumbent // (a + b)) if objective.has_weights else _horizon(instance)
+    horizon = _horizon(instance)
+    if objective.has_weights:  # The criterion is the total completion time, which is no less than the makespan.
+        horizon = min(horizon, incumbent // (a + b))
     too_large = (
         instance.ticks.size > min(MAX_OPERATIONS, 2e4 * budget.remaining)
         or a * horizon + b * objective.costs.largest_term(horizon) > MAX_VALUE
@@ -78,6 +102,7 @@ def prove_by_cumulative(
         return objective.bounded(plan, bound)
 
     def tell(of_better_plans: int) -> None:
+        """Keep and report the bound that follows from a bound on the better plans, if it is the highest so far."""
         nonlocal bound
         if min(of_better_plans, incumbent) > bound:
             bound = min(of_better_plans, incumbent)
@@ -95,12 +120,19 @@ def prove_by_cumulative(
 
 
 def front_by_cumulative(objective: Objective, budget: Budget) -> list[Schedule] | None:
-    """The exact front, by ever lower limits on the criterion. `objective` is at α=0. None if the budget ends first."""
-    horizon, front = _horizon(objective.instance), list[Schedule]()
+    """Return the exact Pareto front of the makespan and the criterion, by ever lower limits on the criterion.
+
+    `objective` is the criterion alone. The result is None if the budget ends first, or the values are too large.
+    """
+    horizon = _horizon(objective.instance)
     assert objective.costs is not None
-    weight = (1 + objective.costs.may_be_negative) * objective.costs.largest_term(horizon) + 1
+    criterion_range = objective.costs.largest_term(horizon)
+    if objective.costs.may_be_negative:
+        criterion_range *= 2
+    weight = criterion_range + 1  # of the makespan, so that the criterion only breaks its ties
     if weight * (horizon + 1) > MAX_VALUE:
         return None
+    front: list[Schedule] = []
     while True:
         model = _CumulativeModel(objective, horizon)
         if front:

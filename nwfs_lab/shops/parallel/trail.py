@@ -1,7 +1,8 @@
-"""Values in a shop with parallel machines, where a move has no O(1) formula.
+"""The values of changed sequences in a shop with parallel machines, where a move has no O(1) formula.
 
-A trail keeps the state before each position of a sequence. A changed sequence is decoded from its first change, and
-only until its state is the trail's again, but for a shift in time. All that follows is then shifted alike.
+A state is when each machine comes free. A trail keeps the state before each position of a sequence. A changed sequence
+is timed from its first change, and only until its state is the trail's again, but for a shift in time. All that follows
+is then shifted alike.
 """
 
 from typing import NamedTuple
@@ -17,14 +18,17 @@ _LONG_AGO = -(2**61)
 
 
 class Trail(NamedTuple):
-    states: Ints
-    total: Ints  # of the completion times before each position
-    latest: Ints  # of those
-    ahead: Ints  # the latest from each position on
-    state: Ints  # scratch
+    """What is known of one sequence at each position, from 0 to its length."""
+
+    states: Ints  # a row for the state before each position
+    total: Ints  # the sum of the completion times before each position
+    latest: Ints  # the latest of those
+    ahead: Ints  # the latest completion from each position on
+    state: Ints  # room to work in
 
 
 def new_trail(decoder: StageDecoder) -> Trail:
+    """Return a trail with room for all jobs, of which only position 0 is filled in."""
     size = len(decoder.heads) + 1
     total, latest, ahead = np.zeros((3, size), np.int64)
     return Trail(np.tile(decoder.empty, (size, 1)), total, latest, ahead, decoder.empty.copy())
@@ -32,12 +36,13 @@ def new_trail(decoder: StageDecoder) -> Trail:
 
 @lean_kernel
 def retrace(decoder: StageDecoder, trail: Trail, jobs: Ints, first: int) -> None:
-    """Make it the trail of these jobs. Before `first` it is that already."""
+    """Update the trail in place to that of these jobs. Up to position `first` it must be right already."""
     states, total, latest, ahead, state = trail
     load(states, first, state)
     for position in range(first, len(jobs)):
         done = place_job(decoder.heads, decoder.first, state, jobs[position], 0)
-        total[position + 1], latest[position + 1] = total[position] + done, max(latest[position], done)
+        total[position + 1] = total[position] + done
+        latest[position + 1] = max(latest[position], done)
         for entry in range(len(state)):
             states[position + 1, entry] = state[entry]
     ahead[len(jobs)] = _LONG_AGO
@@ -47,9 +52,13 @@ def retrace(decoder: StageDecoder, trail: Trail, jobs: Ints, first: int) -> None
 
 @inline_kernel
 def is_shifted(state: Ints, states: Ints, position: int) -> bool:
-    """No job starts before a state's first entry, so machines that are free by then are all alike."""
+    """Return whether a state is the trail's at that position, but for one shift in time.
+
+    No job starts before a state's first entry, so machines that are free by then are all alike.
+    """
     row = _U(position)
-    ours, theirs, entry = state[0], states[row, 0], len(state) - 1
+    ours, theirs = state[0], states[row, 0]
+    entry = len(state) - 1
     while entry and max(state[_U(entry)] - ours, 0) == max(states[row, _U(entry)] - theirs, 0):
         entry -= 1
     return entry == 0
@@ -57,7 +66,11 @@ def is_shifted(state: Ints, states: Ints, position: int) -> bool:
 
 @lean_kernel
 def value_beside(decoder: StageDecoder, trail: Trail, k: int, a: int, b: int, jobs: Ints, first: int, same: int) -> int:
-    """Of jobs that begin as the trail's k do before `first`, and end as they do from `same` on."""
+    """Return a * makespan + b * total completion time of a changed sequence, and leave the trail as it is.
+
+    The trail is that of a sequence of k jobs. `jobs` may be longer. It begins as that one does before position `first`,
+    and ends as that one does from position `same` on.
+    """
     states, total, latest, ahead, state = trail
     load(states, first, state)
     completion_sum, last = total[first], latest[first]
@@ -65,9 +78,10 @@ def value_beside(decoder: StageDecoder, trail: Trail, k: int, a: int, b: int, jo
         old_position = position + k - len(jobs)
         if position >= same and is_shifted(state, states, old_position):
             shift = state[0] - states[old_position, 0]
-            return a * max(last, ahead[old_position] + shift) + b * (
-                completion_sum + total[k] - total[old_position] + shift * (k - old_position)
-            )
+            makespan = max(last, ahead[old_position] + shift)
+            tct = completion_sum + total[k] - total[old_position] + shift * (k - old_position)
+            return a * makespan + b * tct
         done = place_job(decoder.heads, decoder.first, state, jobs[position], 0)
-        completion_sum, last = completion_sum + done, max(last, done)
+        completion_sum += done
+        last = max(last, done)
     return a * last + b * completion_sum
