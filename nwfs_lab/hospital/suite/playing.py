@@ -1,4 +1,9 @@
-"""A plan meets other durations: its orders stand, and patients wait or block their room."""
+"""Simulate a day's plan on other durations than those it was made for.
+
+Each room keeps its order. A patient is called to a holding bay for preparation, enters the room, and leaves it for a
+recovery bed. So a patient may wait in the bay for the room, or block the room for want of a bed. Times are minutes from
+midnight.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,70 +18,83 @@ from nwfs_lab.hospital.suite.plans import SuitePlan
 from nwfs_lab.hospital.suite.pools import TINY
 from nwfs_lab.support import Floats, InputError, Ints, kernel
 
+# The rows of a scenario's times: when a case enters its room, when it is over, and when the patient leaves for a bed.
 _ENTERED, _ENDED, _LEFT = range(3)
 
 
 class Scenarios(NamedTuple):
-    """Days as they may turn out, in minutes: scenarios × cases."""
+    """Several ways in which one day may turn out. Each array is scenarios × cases, in minutes."""
 
-    durations: Floats  # and × (preparation, in the room, recovery)
-    earliest: Floats  # entry into the room
-    turnover: Floats  # before the case
+    durations: Floats  # with a third axis: preparation, in the room, recovery
+    earliest: Floats  # the earliest entry into the room
+    turnover: Floats  # from the patient ahead leaving the room until this one may enter
     handover: Floats  # from its surgeon's patient leaving another room until it may enter; below 0 they overlap
 
 
 class Calls(NamedTuple):
-    times: Floats  # by case; -inf if the patient is always ready
+    """When the patients are called to begin their preparation."""
+
+    times: Floats  # by case: the time of its call, or -inf if the patient is always ready
     follow_the_room: bool  # a patient is called sooner if the one ahead enters the room before that time
 
 
 class _Queues(NamedTuple):
-    sequence: Ints  # all cases, room after room
-    follows: Ints  # by case, its surgeon's case before it, or -1
+    """The orders and the closed times that all scenarios share."""
+
+    sequence: Ints  # all cases in their planned order, room after room
+    follows: Ints  # by case: its surgeon's case before it, or -1
     for_bays: Ints  # the cases that need a bay, in the order of their calls
-    closed: Floats  # cases × breaks × two ends: it may enter at those, but not between them
+    closed: Floats  # cases × breaks × (start, end): the case may enter at those times, but not between them
 
 
 @dataclass(frozen=True, eq=False)
 class PlayedDay:
-    """Scenarios × cases, or by case alone for one table of durations."""
+    """What came of a plan. The arrays are scenarios × cases, or by case alone for one table of durations."""
 
     room_in: Floats
     room_out: Floats
     recovery_out: Floats
-    waiting: Floats  # from the planned call to the room, beyond the preparation
-    blocked: Floats  # in the room, for want of a bed
-    overtime: Floats  # by room
+    waiting: Floats  # minutes from the planned call to the entry, beyond the preparation
+    blocked: Floats  # minutes in the room after the case is over, for want of a bed
+    overtime: Floats  # minutes, by room in place of by case
 
 
 def replay(plan: SuitePlan, durations: ArrayLike) -> PlayedDay:
-    """Under the planned calls. `durations` is cases × (preparation, in the room, recovery), or scenarios of such.
+    """Return how the day goes if patients are called as planned, but take these durations.
 
-    No case enters before its room's start or its fixed time.
+    `durations` is cases × (preparation, in the room, recovery), or scenarios of such. No case enters before its room's
+    start or its fixed time.
     """
     day, given = plan.day, np.asarray(durations, dtype=float)
     n = len(day.cases)
     if given.ndim not in (2, 3) or given.shape[-2:] != (n, 3) or not (np.isfinite(given) & (given >= 0)).all():
         raise InputError(f"Durations of shape {given.shape} do not fit. Give {n} × 3 times of 0 or more minutes.")
     actual = given if given.ndim == 3 else given[None]
-    as_planned = (day.packed.release, day.turnovers[day.packed.room], -day.overlaps)
-    scenarios = Scenarios(actual, *(np.full((len(actual), n), minutes, float) for minutes in as_planned))
+    shape = len(actual), n
+    scenarios = Scenarios(
+        durations=actual,
+        earliest=np.full(shape, day.packed.release, float),
+        turnover=np.full(shape, day.turnovers[day.packed.room], float),
+        handover=np.full(shape, -day.overlaps, float),
+    )
     played = play(plan, scenarios, Calls(plan.call, follow_the_room=False))
-    return played if given.ndim == 3 else PlayedDay(*(part[0] for part in vars(played).values()))
+    if given.ndim == 3:
+        return played
+    return PlayedDay(*(part[0] for part in vars(played).values()))
 
 
 def play(plan: SuitePlan, scenarios: Scenarios, calls: Calls, closed: Sequence[Sequence[Hours]] = ()) -> PlayedDay:
-    """Bays go to patients in the order of their calls, and beds in the order in which their cases end.
+    """Simulate the plan in each scenario, and return the times, waits and overtime that result.
 
-    Each surgeon keeps the planned order, and cases that have begun keep their given times. `closed` has by case
-    the times at which it may not enter.
+    Bays go to patients in the order of their calls, and beds in the order in which their cases end. Each surgeon keeps
+    the planned order, and cases that have begun keep their given times. `closed` holds for each case the spans of time
+    in which it may not enter.
     """
     day, arrays = plan.day, plan.day.packed
     scenarios = Scenarios(*(np.ascontiguousarray(part, float) for part in scenarios))
-    for_bays = np.lexsort((plan.room_in.round(6), plan.call.round(6)))
-    for_bays = for_bays[
-        (arrays.durations[for_bays, 0] > TINY) & (arrays.begun[for_bays] == WAITING) & (arrays.bays > 0)
-    ]
+    by_call = np.lexsort((plan.room_in.round(6), plan.call.round(6)))
+    needs_bay = (arrays.durations[:, 0] > TINY) & (arrays.begun == WAITING) & (arrays.bays > 0)
+    for_bays = by_call[needs_bay[by_call]]
     windows = np.zeros((len(day.cases), max(map(len, closed), default=0), 2))
     for j, hours in enumerate(closed):
         windows[j, : len(hours)] = np.reshape(hours, (-1, 2))
@@ -90,22 +108,27 @@ def play(plan: SuitePlan, scenarios: Scenarios, calls: Calls, closed: Sequence[S
     for number, (room, order) in enumerate(zip(day.rooms, plan.orders, strict=True)):
         overtime[:, number] = (room_out[:, order].max(axis=1, initial=-np.inf) - room.end).clip(0)
     waiting = np.where(arrays.begun > 0, 0.0, room_in - plan.call - scenarios.durations[:, :, 0])
-    waiting, blocked = (np.where(minutes > 10 * TINY, minutes, 0.0) for minutes in (waiting, room_out - ended))
+    blocked = room_out - ended
+    # What is left of rounding errors is no wait.
+    waiting, blocked = (np.where(minutes > 10 * TINY, minutes, 0.0) for minutes in (waiting, blocked))
     return PlayedDay(room_in, room_out, room_out + scenarios.durations[:, :, 2], waiting, blocked, overtime)
 
 
 def surgeons_case_before(plan: SuitePlan) -> Ints:
-    """By case, or -1."""
-    sequence = plan.sequence
-    surgeon, before = plan.day.packed.surgeon, np.full(len(sequence), -1, np.int64)
+    """Return for each case the one that its surgeon has just before it in the plan, in any room, or -1."""
+    sequence, surgeon = plan.sequence, plan.day.packed.surgeon
+    # By surgeon, and each surgeon's cases in the order of time.
     order = sequence[np.lexsort((plan.room_out[sequence].round(6), plan.room_in[sequence].round(6), surgeon[sequence]))]
-    same = (surgeon[order[1:]] == surgeon[order[:-1]]) & (surgeon[order[1:]] >= 0)
-    before[order[1:][same]] = order[:-1][same]
+    earlier, later = order[:-1], order[1:]
+    same_surgeon = (surgeon[later] == surgeon[earlier]) & (surgeon[later] >= 0)
+    before = np.full(len(sequence), -1, np.int64)
+    before[later[same_surgeon]] = earlier[same_surgeon]
     return before
 
 
 @kernel
-def _least(values: Floats) -> int:
+def _index_of_least(values: Floats) -> int:
+    """Return the index of the least value, or of the first such if several tie."""
     best = 0
     for position in range(len(values)):
         if values[position] < values[best]:
@@ -115,6 +138,7 @@ def _least(values: Floats) -> int:
 
 @kernel
 def _play_all(arrays: Packed, queues: _Queues, calls: Calls, scenarios: Scenarios, now: float, times: Floats) -> None:
+    """Simulate each scenario, and fill `times`, which is scenarios × (_ENTERED, _ENDED, _LEFT) × cases."""
     for scenario in range(len(times)):
         drawn_day = Scenarios(
             scenarios.durations[scenario],
@@ -125,22 +149,37 @@ def _play_all(arrays: Packed, queues: _Queues, calls: Calls, scenarios: Scenario
         _play(arrays, queues, calls, drawn_day, now, times[scenario])
 
 
+# One function, since its loop runs for every event of every scenario, and its steps share a dozen arrays.
 @kernel
-def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: float, times: Floats) -> None:
-    """Take one scenario's events in the order of time. `times` gets _ENTERED, _ENDED and _LEFT by case."""
+def _play(  # noqa: C901, PLR0912, PLR0915
+    arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: float, times: Floats
+) -> None:
+    """Simulate one scenario event by event, and fill `times`, which is (_ENTERED, _ENDED, _LEFT) × cases.
+
+    An event is a patient's taking a bay, entering a room or leaving it. `drawn` holds the arrays of this scenario
+    alone. `times` comes filled with NaN, and keeps that for the cases that can never go on.
+    """
     sequence, follows, for_bays, closed = queues
     actual, earliest, turnover, handover = drawn
     offsets, room_of, begun = arrays.offsets, arrays.room, arrays.begun
     n, rooms = len(sequence), len(arrays.ends)
-    head, last_in, last_out = offsets[:-1].copy(), np.full(rooms, -np.inf), np.full(rooms, -np.inf)
-    bay_free, bed_free = np.full(max(arrays.bays, 1), -np.inf), np.full(max(arrays.beds, 1), -np.inf)
-    prepared, bay_of, admitted = calls.times + actual[:, 0], np.full(n, -1), 0
+    head = offsets[:-1].copy()  # by room: where in `sequence` its present or next case is
+    last_in = np.full(rooms, -np.inf)  # by room: its latest entry
+    last_out = np.full(rooms, -np.inf)  # by room: its latest exit
+    bay_free = np.full(max(arrays.bays, 1), -np.inf)  # by bay: from when it is free
+    bed_free = np.full(max(arrays.beds, 1), -np.inf)
+    bay_of = np.full(n, -1)
+    admitted = 0  # how many of `for_bays` have got a bay
+    prepared = calls.times + actual[:, 0]  # by case: when the patient is ready for the room
     for j in for_bays:
-        prepared[j] = np.inf
+        prepared[j] = np.inf  # not before it has a bay
     # With no pool to compete for, any room whose next event is known may go on, which spares looking at all.
-    is_any_order, room = arrays.beds == 0 and len(for_bays) == 0, 0
+    is_any_order = arrays.beds == 0 and len(for_bays) == 0
+    room = 0
     for _ in range(2 * n + len(for_bays)):
-        first, room, soonest = max(room, 0) * is_any_order, -1, np.inf
+        # Find the room whose next event comes soonest.
+        first = max(room, 0) if is_any_order else 0
+        room, soonest = -1, np.inf
         for step in range(rooms):
             r = first + step if first + step < rooms else first + step - rooms
             if head[r] == offsets[r + 1]:
@@ -166,17 +205,22 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
                 room, soonest = r, time
                 if is_any_order:
                     break
+        # The next patient takes a bay, if that comes sooner still.
         if admitted < len(for_bays):
-            j, bay = for_bays[admitted], _least(bay_free)
+            j = for_bays[admitted]
+            bay = _index_of_least(bay_free)
             time = max(calls.times[j], bay_free[bay])
             if time < soonest:
-                prepared[j], bay_of[j], bay_free[bay] = time + actual[j, 0], bay, np.inf
+                prepared[j] = time + actual[j, 0]
+                bay_of[j] = bay
+                bay_free[bay] = np.inf
                 admitted += 1
                 continue
         if room < 0:
             return
         j = sequence[head[room]]
         if np.isnan(times[_ENTERED, j]):
+            # The patient enters the room, and frees the bay.
             times[_ENTERED, j] = last_in[room] = soonest
             times[_ENDED, j] = arrays.exit[j] if begun[j] == DONE else max(soonest + actual[j, 1], now)
             if bay_of[j] >= 0:
@@ -185,10 +229,12 @@ def _play(arrays: Packed, queues: _Queues, calls: Calls, drawn: Scenarios, now: 
                 behind = sequence[head[room] + 1]
                 prepared[behind] = min(prepared[behind], max(soonest, now) + actual[behind, 0])
             continue
+        # The patient leaves the room, once a bed is free.
         if arrays.beds and actual[j, 2] > TINY:
-            bed = _least(bed_free)
+            bed = _index_of_least(bed_free)
             if begun[j] != DONE:
                 soonest = max(soonest, bed_free[bed])
             bed_free[bed] = max(bed_free[bed], soonest + actual[j, 2])
-        times[_LEFT, j], last_out[room] = soonest, max(last_out[room], soonest)
+        times[_LEFT, j] = soonest
+        last_out[room] = max(last_out[room], soonest)
         head[room] += 1

@@ -1,4 +1,4 @@
-"""The best timetable for a list: it chooses rooms, orders and times together, and may hold a case back.
+"""Find the best timetable for a day. The search chooses rooms, orders and times together, and may hold a case back.
 
     found = schedule(day)
     found.plan.optimal              # whether CP-SAT proved it

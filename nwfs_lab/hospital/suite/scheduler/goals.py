@@ -1,7 +1,11 @@
-"""What a timetable is judged by. Each goal is a number to minimise, and counts only where those before it tie."""
+"""The goals by which a day's timetable is judged, as indices into its score.
+
+Each goal is a number to minimise, and counts only where those before it tie. A case is called once its preparation has
+begun, and a fixed place is first, next, last or a time of entering the room.
+"""
 
 ORDER = 0  # pairs of cases in a room whose order breaks a rule, and cases that would never get a bay
-EMERGENCIES = 1  # minutes that they wait
+EMERGENCIES = 1  # minutes that emergencies wait
 PROMISES = 2  # minutes by which fixed times are missed, and that called patients wait
 SPLITS = 3  # cases that stand between two of another surgeon
 URGENT = 4  # minutes that urgent cases wait, and those that are fixed next
@@ -11,7 +15,7 @@ COST = 7  # the times of leaving recovery, overtime, and changes to the previous
 # Of equal plans, the one that is most like the list wins.
 INVERSIONS = 8  # pairs of cases in a room that are not in the listed order
 LIKENESS = 9  # the rows at the top enter soonest, and take the first rooms
-GOALS = 10
+GOALS = 10  # the length of a score
 
 # The terms of COST, in minutes of one patient's time.
 OVERTIME_WEIGHT = 3  # for a minute of a room's overtime

@@ -1,4 +1,9 @@
-"""A day for CP-SAT, with the same rules and goals as the search."""
+"""The CP-SAT model of an operating day, with the same rules and goals as the annealing search.
+
+It decides the room and the time of entry of each case that has not begun. A case takes a holding bay before its entry,
+and a recovery bed as soon as it leaves. A block is a surgeon's cases that should stay together in a room. `DayArrays`
+explains the data, and `goals` what is minimised.
+"""
 
 from itertools import combinations, permutations
 from typing import Any
@@ -14,31 +19,38 @@ from nwfs_lab.support import Floats, Ints
 
 
 class Model:
-    """`effort` is what is left to spend, in CP-SAT's deterministic seconds, so that a plan repeats on any machine."""
+    """The variables and constraints of one problem, to which a caller adds a goal before each solve.
+
+    `effort` is what is left to spend, in CP-SAT's deterministic seconds, so that a plan repeats on any machine.
+    """
 
     def __init__(self, problem: Problem, effort: float) -> None:
         from ortools.sat.python import cp_model
 
-        self.cp, self.model, self.effort = cp_model, cp_model.CpModel(), effort
+        self.cp = cp_model
+        self.model = cp_model.CpModel()
+        self.effort = effort
         self.problem, self.arrays = problem, problem.arrays
         self.cases = range(len(problem.waiting))
         self.in_room = self.arrays.in_room.astype(int).tolist()
         self.horizon = self._horizon()
         self.entry = [self.model.new_int_var(int(soonest), self.horizon, "") for soonest in self.arrays.soonest]
-        self.is_in = [self._room_choice(j) for j in self.cases]  # by case and room
+        self.is_in = [self._room_choice(j) for j in self.cases]  # by case and room: whether it is there
         self.is_ahead: dict[tuple[int, int], Any] = {}  # of two cases: they share a room, and the first goes first
         self._add_rooms()
         self._add_surgeons()
         self._add_pools()
 
     def _horizon(self) -> int:
-        """Later than all that is given, by as much as all cases take one after the other."""
+        """Return a bound on all entries: the latest time that is given, plus what all cases take one after the other."""
         arrays = self.arrays
         given = [arrays.opens, arrays.breaks, arrays.previous_entry, arrays.bay_use[0], arrays.bed_use[0]]
         latest = max(times[np.isfinite(times)].max(initial=0) for times in given)
-        return int(latest + (arrays.in_bay + arrays.in_room + arrays.recovery + max(0, arrays.turnover.max())).sum())
+        lengths = arrays.in_bay + arrays.in_room + arrays.recovery + max(0, arrays.turnover.max())
+        return int(latest + lengths.sum())
 
     def _room_choice(self, j: int) -> dict[int, Any]:
+        """Make case j take exactly one of its rooms, at a time at which it may enter. Return a Boolean by room."""
         model, rooms = self.model, self.problem.rooms_of(j)
         is_in = {room: model.new_bool_var("") for room in rooms}
         model.add_exactly_one(is_in.values())
@@ -50,16 +62,17 @@ class Model:
         return is_in
 
     def _add_rooms(self) -> None:
+        """Make the cases of a room follow one another, with turnover between them, and keep their precedences."""
         model, arrays = self.model, self.arrays
         turnover = arrays.turnover.astype(int).tolist()
-        least = [min(turnover[room] for room in self.is_in[j]) for j in self.cases]
-        lengths = [self.in_room[j] + least[j] for j in self.cases]
+        least_turnover = [min(turnover[room] for room in self.is_in[j]) for j in self.cases]
+        lengths = [self.in_room[j] + least_turnover[j] for j in self.cases]
         for j, k in combinations(self.cases, 2):
             if shared := sorted(self.is_in[j].keys() & self.is_in[k].keys()):
                 self._add_pair(j, k, shared)
         for (j, k), is_ahead in self.is_ahead.items():
-            more = sum((turnover[room] - least[j]) * chosen for room, chosen in self.is_in[j].items())
-            model.add(self.entry[k] >= self.entry[j] + lengths[j] + more).only_enforce_if(is_ahead)
+            more_turnover = sum((turnover[room] - least_turnover[j]) * chosen for room, chosen in self.is_in[j].items())
+            model.add(self.entry[k] >= self.entry[j] + lengths[j] + more_turnover).only_enforce_if(is_ahead)
             if arrays.precedes[k, j]:
                 model.add(is_ahead == 0)
         # What follows is implied, but gives the solver its bounds.
@@ -74,11 +87,17 @@ class Model:
         opens = arrays.opens.min(axis=0)
         for k in self.cases:
             work_ahead = sum(lengths[j] * self.is_ahead[j, k] for j in self.cases if (j, k) in self.is_ahead)
-            model.add(self.entry[k] >= sum(int(opens[r]) * chosen for r, chosen in self.is_in[k].items()) + work_ahead)
+            room_opens = sum(int(opens[room]) * chosen for room, chosen in self.is_in[k].items())
+            model.add(self.entry[k] >= room_opens + work_ahead)
 
     def _add_pair(self, j: int, k: int, shared: list[int]) -> None:
+        """Add `is_ahead` both ways for two cases that may meet in the `shared` rooms.
+
+        One of the two Booleans is true if the cases get the same room, and neither is otherwise.
+        """
         model = self.model
-        first, second = self.is_ahead[j, k], self.is_ahead[k, j] = model.new_bool_var(""), model.new_bool_var("")
+        first = self.is_ahead[j, k] = model.new_bool_var("")
+        second = self.is_ahead[k, j] = model.new_bool_var("")
         model.add_at_most_one(first, second)
         for room in shared:
             model.add_bool_or(first, second, ~self.is_in[j][room], ~self.is_in[k][room])
@@ -87,8 +106,9 @@ class Model:
                 model.add(first + second + chosen <= 1 + self.is_in[other].get(room, 0))
 
     def _add_surgeons(self) -> None:
+        """Keep the cases of each surgeon from overlapping, for as long as each needs the surgeon."""
         for j, others in enumerate(self.arrays.surgeons_cases.tolist()):
-            if others[0] > j:
+            if others[0] > j:  # j is the first of several cases of its surgeon
                 self.model.add_no_overlap(
                     self.model.new_fixed_size_interval_var(self.entry[k], int(self.arrays.with_surgeon[k]), "")
                     for k in (j, *others)
@@ -96,6 +116,7 @@ class Model:
                 )
 
     def _add_pools(self) -> None:
+        """Limit the patients who are in holding at once to the bays, and those in recovery to the beds."""
         model, arrays = self.model, self.arrays
         in_bays, in_beds = [], []
         for j, entry in enumerate(self.entry):
@@ -112,6 +133,10 @@ class Model:
             self._add_pool(in_beds, arrays.bed_use, arrays.beds)
 
     def _add_pool(self, stays: list[Any], begun: Floats, size: int) -> None:
+        """Let at most `size` of the intervals `stays` overlap, less the places that the begun cases use at the time.
+
+        `begun` is that use, as a step function of `pools`. An interval for each of its steps is appended to `stays`.
+        """
         demands = [1] * len(stays)
         for step in range(1, int(begun[2, 0]) - 1):
             start, end = int(begun[0, step]), int(begun[0, step + 1])
@@ -120,7 +145,7 @@ class Model:
         self.model.add_cumulative(stays, demands, size)
 
     def goal(self, goal: int) -> Any:
-        """One of those from EMERGENCIES to INVERSIONS, as a sum to minimise."""
+        """Return the expression to minimise for a goal from EMERGENCIES to INVERSIONS, and add what that needs."""
         arrays = self.arrays
         if goal in (goals.SPLITS, goals.RETURNS):
             terms = self._cases_between(counts_all=goal == goals.RETURNS)
@@ -136,7 +161,10 @@ class Model:
         return self.cp.LinearExpr.sum(terms)
 
     def _minutes_after(self, limits: list[tuple[int, int, float]]) -> Any:
-        """The most by which any of these cases, if it is in that room, leaves it after that time."""
+        """Return a new variable that is at least 0, and at least the minutes by which any case overruns its deadline.
+
+        Each limit is a case, a room and a deadline for leaving it, and holds only if the case gets that room.
+        """
         minutes = self.model.new_int_var(0, 2 * self.horizon, "")
         for j, room, deadline in limits:
             if deadline < np.inf:
@@ -145,19 +173,24 @@ class Model:
         return minutes
 
     def _flow_and_overtime(self) -> list[Any]:
+        """Return the terms of the cost for each case's time of leaving recovery, and for each room's overtime."""
         arrays = self.arrays
         terms = [self.entry[j] + self.in_room[j] + int(arrays.recovery[j]) for j in self.cases]
         for room, end in enumerate(arrays.ends):
             cases = [j for j in self.cases if room in self.is_in[j]]
             overtime = self._minutes_after([(j, room, end) for j in cases])
             terms.append(goals.OVERTIME_WEIGHT * overtime)
-            if cases and (opens := arrays.opens[:, room].min()) <= end < np.inf:  # implied
+            # That a room's work beyond its hours is overtime is implied, but gives the solver a bound.
+            if cases and (opens := arrays.opens[:, room].min()) <= end < np.inf:
                 work = sum((self.in_room[j] + int(arrays.turnover[room])) * self.is_in[j][room] for j in cases)
                 self.model.add(overtime >= work + int(opens - max(0, arrays.turnover[room]) - end))
         return terms
 
     def _changes(self) -> list[Any]:
-        model, rooms, entries, terms = self.model, self.arrays.previous_room, self.arrays.previous_entry, []
+        """Return the terms of the cost for changes to the previous plan: new times, new rooms and swapped pairs."""
+        model = self.model
+        rooms, entries = self.arrays.previous_room, self.arrays.previous_entry
+        terms = []
         for j in np.flatnonzero(entries != NEVER).tolist():
             is_kept = model.new_bool_var("")
             model.add(self.entry[j] == int(entries[j])).only_enforce_if(is_kept)
@@ -170,23 +203,33 @@ class Model:
         return terms
 
     def _cases_between(self, counts_all: bool) -> list[Any]:
-        """For each block and each case outside it: whether the case stands between two of the block."""
-        model, arrays, is_ahead, terms = self.model, self.arrays, self.is_ahead, []
+        """Return a Boolean for each block and each case that could part it, which must be true if the case does.
+
+        A case parts a block if it stands between two of the block's cases. With `counts_all`, inserted cases such as
+        urgent ones count too, and so does coming before the rest of a block that has begun in the room.
+        """
+        model, arrays, is_ahead = self.model, self.arrays, self.is_ahead
+        terms = []
         cases = [j for j in self.cases if counts_all or not arrays.is_inserted[j]]
         for block in sorted(set(arrays.block[cases].tolist()) - {NONE}):
             members = [j for j in cases if arrays.block[j] == block]
             resumed_in = np.flatnonzero(arrays.at_work == block).tolist() if counts_all else []
             for k in cases:
-                near = [j for j in members if arrays.block[k] != block and (j, k) in is_ahead]
+                if arrays.block[k] == block:
+                    continue
+                near = [j for j in members if (j, k) in is_ahead]  # those that may share a room with k
+                # Each way of parting the block is two conditions that both hold.
                 ways = [(is_ahead[i, k], is_ahead[k, j]) for i, j in permutations(near, 2)]
                 ways += [(self.is_in[k][r], is_ahead[k, j]) for r in resumed_in if r in self.is_in[k] for j in near]
                 if ways:
-                    terms.append(model.new_bool_var(""))
+                    is_between = model.new_bool_var("")
+                    terms.append(is_between)
                     for first, other in ways:
-                        model.add_bool_or(terms[-1], ~first, ~other)
+                        model.add_bool_or(is_between, ~first, ~other)
         return terms
 
     def hint(self, solution: Ints) -> None:
+        """Give the solver the rooms and times of a solution as its hint, in place of any earlier one."""
         entry = timetable_of(self.arrays, solution).entry
         self.model.clear_hints()
         for j in self.cases:
@@ -195,9 +238,9 @@ class Model:
                 self.model.add_hint(chosen, bool(room == solution[ROOM, j]))
 
     def solve(self) -> tuple[Ints | None, Any, bool]:
-        """Return the best solution that was found, a lower bound on all, and whether the search was complete.
+        """Return the best solution that CP-SAT finds, a lower bound on all, and whether its search was complete.
 
-        The solution is None if none was found, and the bound if none is known.
+        The solution is None if none was found, and the bound if none is known. What is spent is taken off `effort`.
         """
         solver = self.cp.CpSolver()
         solver.parameters.max_deterministic_time = max(self.effort, 0)

@@ -1,4 +1,4 @@
-"""From the times that the scheduler gave the waiting cases to the plan of the whole day."""
+"""Build the plan of a whole day from the times and rooms that the scheduler gave to the cases that have not begun."""
 
 from dataclasses import replace
 
@@ -15,11 +15,13 @@ from nwfs_lab.support import Floats, Ints
 def plan_at(problem: Problem, entry: Floats, rooms: Ints, orders: list[list[int]] | None = None) -> SuitePlan:
     """Return the plan in which the waiting cases enter these rooms at these times.
 
-    Without `orders`, the times give them, and a room that got no case is left out.
+    `entry` and `rooms` are indexed as `problem.waiting` is. Without `orders`, the times give each room's order, and a
+    room that got no case is left out.
     """
     day, count = problem.day, len(problem.day.cases)
     room_in, room_out = np.zeros((2, count))
-    room_in[problem.waiting], room_out[problem.waiting] = entry, entry + problem.arrays.in_room
+    room_in[problem.waiting] = entry
+    room_out[problem.waiting] = entry + problem.arrays.in_room
     for j, times in problem.begun.items():
         room_in[j], room_out[j] = times
     if problem.is_unsettled:
@@ -31,19 +33,23 @@ def plan_at(problem: Problem, entry: Floats, rooms: Ints, orders: list[list[int]
     for j, time in day.calls.items():
         call[j] = time
     late = [j for j, time in day.times.items() if room_in[j] > time + TINY]
-    return SuitePlan(day, orders, call, room_in, room_out, room_out + day.durations[:, 2], np.zeros(count), late, [])
+    recovery_out = room_out + day.durations[:, 2]
+    return SuitePlan(day, orders, call, room_in, room_out, recovery_out, held=np.zeros(count), late=late, disordered=[])
 
 
 def _settled(problem: Problem, room_in: Floats, rooms: Ints) -> Day:
-    """Return the day in which every case has its room.
+    """Return the day in which every waiting case has the room that was chosen for it.
 
-    A case that has waited for a break or a session gets its end as `earliest`, since a forecast lets a room run ahead.
+    A case that comes after a break, or after the start of its surgeon's first session, gets that time as its
+    `earliest`, since a forecast lets a room run ahead of its plan.
     """
     day, cases = problem.day, list(problem.day.cases)
     for j, number in zip(problem.waiting, rooms.tolist(), strict=True):
         room, case = day.rooms[number], cases[j]
         sessions = day.surgeons_hours.get((case.surgeon, room.name), ())
-        waited_for = [*(hours.end for hours in breaks_for(day, case, room)), *(hours.start for hours in sessions[:1])]
+        waited_for = [hours.end for hours in breaks_for(day, case, room)]
+        if sessions:
+            waited_for.append(sessions[0].start)
         earliest = max([case.earliest, *(time for time in waited_for if time <= room_in[j] + TINY)])
         if case.allowed_rooms or earliest != case.earliest:
             cases[j] = replace(case, room=room.name, allowed_rooms=(), earliest=earliest)
