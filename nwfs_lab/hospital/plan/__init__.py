@@ -1,4 +1,4 @@
-"""Planning one day from a list of cases."""
+"""Plan one operating day from a list of cases, as `nwfs-lab plan` does."""
 
 from nwfs_lab.hospital.plan.api import plan_day
 from nwfs_lab.hospital.plan.options import PlanOptions

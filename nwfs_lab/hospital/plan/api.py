@@ -1,4 +1,7 @@
-"""From a list of cases to a day's plan and its files."""
+"""`plan_day`, which takes a list of operating cases to a day's plan and its files.
+
+The history is a log of earlier days, from which durations, ranges of starts and chances of overtime are forecast.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -22,6 +25,7 @@ from nwfs_lab.hospital.records import NOT_GIVEN, CaseList, Names, Sessions, asks
 from nwfs_lab.support import InputError, InputWarning, shipped
 from nwfs_lab.tables import TABLE_KINDS, file_kind, write_file, write_table
 
+# The options that suit the example list.
 _EXAMPLE = {
     "planned": "Preparation,Surgery,Recovery",
     "room": "Room",
@@ -188,13 +192,16 @@ def plan_day(
 
 
 def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, page: str | Path | None) -> DayPlan:
+    """Plan a list, or the example, with the options that were given, and write the files that were asked for."""
     is_example = asks_for_demo(source, "example")
     if is_example:
-        source, given = shipped("examples") / "operating_list.csv", _EXAMPLE | given
+        source = shipped("examples") / "operating_list.csv"
+        given = _EXAMPLE | given
     options = PlanOptions(**given)
     files = (source, options.history, options.sessions, options.history_sessions, options.previous)
     inputs = [Path(file).expanduser() for file in files if isinstance(file, str | PathLike)]
-    table_path, page_path = _output(timetable, TABLE_KINDS, inputs), _output(page, ("html", "htm"), inputs)
+    table_path = _output_path(timetable, TABLE_KINDS, inputs)
+    page_path = _output_path(page, ("html", "htm"), inputs)
     result = _plan_of_list(source, options)
     if is_example:
         result.source = "A synthetic example"
@@ -208,6 +215,7 @@ def _planned(source: Any, given: dict[str, Any], timetable: str | Path | None, p
 
 
 def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
+    """Read a list with its history and previous plan, schedule its day, and return that with its notes and warnings."""
     sessions = Sessions.or_usual(options.session, options.sessions)
     # With a history, --day may be meant for that alone.
     case_list = CaseList(source, options, sessions, may_lack_day=options.history is not None)
@@ -217,6 +225,7 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
     previous = None if options.previous is None else PreviousPlan(options.previous, case_list)
     day = day_of(case_list, durations.cases, options, sessions, outlook, previous)
     day = with_kept_orders(day, case_list, options)
+
     on_time = previous.rooms_on_time(day) if previous else set()
     found = scheduled(day, case_list, on_time)
     reordering = Reordering(day, found)
@@ -227,17 +236,23 @@ def _plan_of_list(source: Any, options: PlanOptions) -> DayPlan:
 
     notes = [settings_text(day, options, sessions, outlook), durations.description, *case_list.table.notes]
     notes += reordering.notes(case_list, plan.optimal)
-    said = [*case_list.warnings, *durations.warnings, *sessions.warnings, *(previous.warnings if previous else ())]
+    warned = [*case_list.warnings, *durations.warnings, *sessions.warnings]
+    if previous:
+        warned += previous.warnings
     if earlier and chances:
         notes += [*earlier.notes, *chances.notes]
-        said += [*earlier.warnings, *chances.warnings]
+        warned += [*earlier.warnings, *chances.warnings]
     to_check = list(cautions(found))
-    said += [*reordering.warnings(), *map(str, to_check), *absent_surgeons(plan, sessions, case_list.date)]
+    warned += [*reordering.warnings(), *map(str, to_check), *absent_surgeons(plan, sessions, case_list.date)]
     changes = changes_in(plan) if previous else None
-    return DayPlan(case_list, found, chances, changes, reordering, to_check, list(dict.fromkeys(said)), notes)
+    return DayPlan(case_list, found, chances, changes, reordering, to_check, list(dict.fromkeys(warned)), notes)
 
 
-def _output(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path]) -> Path | None:
+def _output_path(name: str | Path | None, kinds: tuple[str, ...], inputs: list[Path]) -> Path | None:
+    """Return the path of a file to write, or None if none was named.
+
+    Raise InputError if it is one of the inputs, or if its ending is not among `kinds`.
+    """
     if name is None:
         return None
     path = Path(name).expanduser()

@@ -1,4 +1,8 @@
-"""A plan's chances and ranges, with how far they can be trusted."""
+"""Forecast a plan's chances of overtime and the ranges of its starts, and say how far they can be trusted.
+
+They come from playing the plan on days that are drawn to vary as those of a history did. A range is the span of time in
+which a case enters its room on 8 days of 10. A hindcast is such a forecast of one of the history's own days.
+"""
 
 import numpy as np
 
@@ -10,13 +14,15 @@ from nwfs_lab.hospital.review import track_record
 from nwfs_lab.hospital.suite import SuitePlan
 from nwfs_lab.support import counted, listed
 
-_LONG_DELAY = 25  # minutes
+_LONG_DELAY = 25  # minutes; if nine first cases in ten were so late, the history may have had other hours
 
 
 class Chances:
-    """`record` says how such forecasts fared on the history's own days, if it has enough of them.
+    """The forecast of one plan, with the `notes` and `warnings` on it.
 
-    `doubted` has the rooms whose ranges a warning casts doubt on.
+    `risk` has the ranges and chances, or is None if the history is too short for any. `record` says how such forecasts
+    fared on the history's own days, if it has enough of them. `doubted` has the names of the rooms whose ranges a
+    warning casts doubt on.
     """
 
     def __init__(self, plan: SuitePlan, earlier: EarlierDays, date: object, turnover: float | None) -> None:
@@ -38,9 +44,10 @@ class Chances:
             self.warnings.append(f"Chances and ranges rest on only {few}. Do not rely on them.")
             self._doubt_all()
         hindcasts = Hindcasts(earlier.history)
-        self._describe(forecast, earlier)
+        self._describe_the_draws(forecast, earlier)
         self.warnings += [*_about_rooms(forecast), *_about_planned_times(forecast)]
-        if not self._had_other_hours(forecast) and (backtest := track_record(hindcasts)):
+        had_other_hours = self._check_hours(forecast)
+        if not had_other_hours and (backtest := track_record(hindcasts)):
             self.record = backtest.record
             self.notes.append(self.record)
             if backtest.faults:
@@ -62,9 +69,14 @@ class Chances:
         return plan
 
     def _doubt_all(self) -> None:
+        """Mark the ranges of all rooms as doubtful."""
         self.doubted = {room.name for room in self.plan.day.rooms}
 
     def _name_failing_rooms(self, faults: dict[str, str]) -> None:
+        """Warn of, and mark as doubtful, each room of the plan whose ranges failed on the history's own days.
+
+        `faults` says what was wrong, by the history's name for the room.
+        """
         by_key = {room_key(room): fault for room, fault in faults.items()}
         for room in self.plan.day.rooms:
             if fault := by_key.get(room_key(room.name)):
@@ -73,8 +85,12 @@ class Chances:
                     f"In {room_title(room.name)} on the history's own days {fault}. Do not rely on them."
                 )
 
-    def _had_other_hours(self, forecast: Forecast) -> bool:
-        """Unless the user says so, nothing tells a history of other hours from one of late starts for sure."""
+    def _check_hours(self, forecast: Forecast) -> bool:
+        """Add a note or a warning on when the history's first cases began, and return whether it had other hours.
+
+        That is so if its rooms' days did not begin with today's session, and the user has not given its hours. Unless
+        the user does, nothing tells a history of other hours from one of late starts for sure.
+        """
         lateness, knows_its_hours = forecast.lateness, forecast.outlook.history.knows_its_hours
         if not lateness.first_start:
             return False
@@ -95,20 +111,29 @@ class Chances:
                 f"{text} of this session, and the forecast expects the same. If its sessions began at another time, "
                 f"{remedy}."
             )
-        self.warnings += filter(None, [lateness.mixed_hours_warning()])
+        if mixed_hours := lateness.mixed_hours_warning():
+            self.warnings.append(mixed_hours)
         return False
 
-    def _describe(self, forecast: Forecast, earlier: EarlierDays) -> None:
-        margins = {"late first starts": forecast.lateness.first_start, "uneven turnover": forecast.lateness.turnover}
-        drawn = ["durations", *(name for name, margin in margins.items() if margin)]
-        drawn += ["slow days"] * (len(earlier.history.days) > 1)
+    def _describe_the_draws(self, forecast: Forecast, earlier: EarlierDays) -> None:
+        """Add a note on what varies in the drawn days.
+
+        If the history shows no late starts, or no turnover where that is needed, warn of it and doubt all ranges.
+        """
+        distributions = {
+            "late first starts": forecast.lateness.first_start,
+            "uneven turnover": forecast.lateness.turnover,
+        }
+        drawn = ["durations", *(name for name, distribution in distributions.items() if distribution)]
+        if len(earlier.history.days) > 1:
+            drawn.append("slow days")
         self.notes.append(
             f"Chances and ranges come from {DRAWN_DAYS:,} days with the history's {listed(drawn)}. The order is kept, "
             "and a room that is ahead calls its patients sooner."
         )
         if all(len(order) == 1 for order in forecast.plan.orders) or forecast.outlook.habits.turnover is not None:
-            del margins["uneven turnover"]  # it is not needed, or surgeons' handovers stand for it
-        lacking = [name for name, margin in margins.items() if not margin]
+            del distributions["uneven turnover"]  # it is not needed, or surgeons' handovers stand for it
+        lacking = [name for name, distribution in distributions.items() if not distribution]
         if lacking:
             self._doubt_all()
             remedy = (
@@ -121,6 +146,7 @@ class Chances:
 
 
 def _about_rooms(forecast: Forecast) -> list[str]:
+    """Return a list with a warning on the plan's rooms that a history of several rooms with timestamps lacks, if any."""
     history = forecast.outlook.history
     new = dict.fromkeys(
         f'"{case.room}"'
@@ -137,11 +163,15 @@ def _about_rooms(forecast: Forecast) -> list[str]:
 
 
 def _about_planned_times(forecast: Forecast) -> list[str]:
-    """A case keeps its planned duration, while the forecast weighs it against the history."""
+    """Return a list with a warning on the cases whose planned time in the room is far from the forecast's, if any.
+
+    A case keeps its planned duration in the timetable, while the forecast weighs it against the history.
+    """
     unlike = [
         f"{case.name} (planned {case.planned[1]:g}, expected {expected:.0f})"
         for case, expected in zip(forecast.cases, forecast.spread.centres[:, 1], strict=True)
         if case.left is None and are_unlike(case.planned[1], expected)
     ]
-    text = f"Chances and ranges expect other minutes in the room than are planned, by the history: {listed(unlike)}."
-    return [text] * bool(unlike)
+    if not unlike:
+        return []
+    return [f"Chances and ranges expect other minutes in the room than are planned, by the history: {listed(unlike)}."]

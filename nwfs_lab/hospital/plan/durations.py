@@ -1,4 +1,8 @@
-"""Each listed case's minutes, and what the planner has to know of where they came from."""
+"""Give each case of a list its minutes, and tell the planner where they came from and which are doubtful.
+
+A case has three stages: preparation, the room and recovery. A planned time is kept as the list gives it. A booking is
+one time in the room, which a history of earlier days corrects. What the list lacks comes from that history.
+"""
 
 import math
 from collections import defaultdict
@@ -9,17 +13,18 @@ from nwfs_lab.hospital.records import CaseList, no_time_in_the_room
 from nwfs_lab.support import InputError, counted, listed
 
 _STAGES = ("preparation", "time in the room", "recovery")
-_FEW = 3
+_FEW = 3  # a procedure with fewer earlier cases gets a warning
 _MOST_NAMED = 30
 _UNLIKE = 1.5  # times as long, or as short
 
 
 def are_unlike(minutes: float, other: float) -> bool:
+    """Return whether one duration is at least half as long again as the other. It is False if either is NaN."""
     return max(minutes / other, other / minutes) >= _UNLIKE
 
 
 class CaseDurations:
-    """`cases` are those of the list, timed."""
+    """The cases of a list with their durations, in `cases`, and the `warnings` on those durations."""
 
     def __init__(self, listed_cases: CaseList, earlier: EarlierDays | None) -> None:
         self.list, self.earlier, self.table = listed_cases, earlier, listed_cases.table
@@ -33,8 +38,11 @@ class CaseDurations:
         self.warnings = [*self._about_zeros(), *self._about_history()]
 
     def _refuse_unknown(self) -> None:
-        """A backtest may guess at a new procedure with no booking. A plan asks, as it may be a misspelling."""
-        strangers = defaultdict(list)
+        """Raise InputError if a case has no time of its own in the room, and no earlier case of its procedure.
+
+        A backtest may guess at a new procedure with no booking. A plan asks, as it may be a misspelling.
+        """
+        strangers = defaultdict(list)  # the names of such cases, by procedure
         for row, case, count in zip(self.list.rows, self.list.cases, self.counts, strict=True):
             if count or case.booking > 0:
                 continue
@@ -50,8 +58,11 @@ class CaseDurations:
             )
 
     def _about_zeros(self) -> list[str]:
+        """Return warnings on the cases whose cell for preparation or recovery is empty, and so takes 0 minutes."""
+        if len(self.table.planned) != 3:
+            return []
         found = []
-        for stage in (0, 2) if len(self.table.planned) == 3 else ():
+        for stage in (0, 2):
             lacking = [case for case in self.cases if math.isnan(case.planned[stage]) and not case.durations[stage]]
             if lacking:
                 names = listed(case.name for case in lacking)
@@ -59,15 +70,21 @@ class CaseDurations:
         return found
 
     def _about_history(self) -> list[str]:
+        """Return warnings on durations that the history supports badly.
+
+        They name procedures that are rare in it or new, bookings that it has changed by much, and bookings that have
+        put a case far from its procedure's median.
+        """
         if self.earlier is None or not self.earlier.outlook.estimator.medians.counts.any():
             return []
-        estimator, found = self.earlier.outlook.estimator, []
-        described = list(zip(self.cases, self.counts, strict=True))
-        estimated = [(case, count) for case, count in described if any(map(math.isnan, case.planned))]
+        estimator = self.earlier.outlook.estimator
+        found = []
+        with_counts = list(zip(self.cases, self.counts, strict=True))
+        estimated = [(case, count) for case, count in with_counts if any(map(math.isnan, case.planned))]
         rare = dict.fromkeys(f'"{case.procedure}" ({count})' for case, count in estimated if 0 < count < _FEW)
         if rare:
             found.append(f"The history has under {_FEW} cases of {listed(rare)}. Check their durations.")
-        unseen = dict.fromkeys(f'"{case.procedure}"' for case, count in described if case.procedure and not count)
+        unseen = dict.fromkeys(f'"{case.procedure}"' for case, count in with_counts if case.procedure and not count)
         if unseen:
             instead = "The list's durations vary as those of other cases."
             if not self.table.planned:
@@ -93,17 +110,21 @@ class CaseDurations:
 
     @property
     def description(self) -> str:
+        """A sentence on where the durations came from: the list, the history's medians, the bookings or a blend."""
         table = self.table
         if self.earlier is None:
-            alone = ", with no time for preparation or recovery" * (len(table.planned) < 3)
+            alone = ", with no time for preparation or recovery" if len(table.planned) < 3 else ""
             return f"Durations are the list's{alone}."
         estimator = self.earlier.outlook.estimator
-        adjustments = ["by surgeon"] * estimator.uses_surgeons(self.coded)
-        adjustments += ["for the length of each room's list"] * estimator.uses_lengths(self.coded)
+        adjustments = []
+        if estimator.uses_surgeons(self.coded):
+            adjustments.append("by surgeon")
+        if estimator.uses_lengths(self.coded):
+            adjustments.append("for the length of each room's list")
         adjusted = f", adjusted {listed(adjustments)}" if adjustments else ""
         if table.planned:
             lacking = sum(any(map(math.isnan, case.planned)) for case in self.cases)
-            rest = f"; what it lacks for {counted(lacking, 'case')} comes from the history" * bool(lacking)
+            rest = f"; what it lacks for {counted(lacking, 'case')} comes from the history" if lacking else ""
             return f"Durations are the list's{rest}."
         if "booked" not in table.by_role:
             return f"Durations are the medians of each procedure in the history{adjusted}."

@@ -1,6 +1,9 @@
-"""Reading the log of earlier days that a plan learns from."""
+"""Read the history of a plan: the log of earlier operating days from which it learns durations and delays.
 
-import contextlib
+The log has stages, such as holding, surgery and recovery, of which a range is spent in the room. It shares the names of
+its columns with the list that is planned, unless options such as --history-room give others.
+"""
+
 import datetime
 import re
 from typing import Any
@@ -27,21 +30,24 @@ from nwfs_lab.tables import key
 
 
 class EarlierDays:
-    """`outlook` is what they say; `notes` and `warnings` are about the log."""
+    """The days of a log that came before the day to plan. All count unless both have dates.
+
+    `history` holds them, and `outlook` is what they lead one to expect. `notes` and `warnings` are about the log.
+    """
 
     def __init__(self, options: PlanOptions, before: object, sessions: Sessions) -> None:
         try:
             log, room = _read(options)
         except InputError as error:
-            raise InputError(_with_its_flags(str(error))) from None
+            raise InputError(_with_history_flags(str(error))) from None
         self.source = log.source
         is_dated = isinstance(before, datetime.date) and isinstance(log.lines[0].day, datetime.date)
-        lines = [line for line in log.lines if not is_dated or line.day < before]  # type: ignore[operator]
-        if not any(visit.durations[1] for line in lines for visit in line.cases):
+        room_days = [line for line in log.lines if not is_dated or line.day < before]  # type: ignore[operator]
+        if not any(visit.durations[1] for room_day in room_days for visit in room_day.cases):
             raise InputError(f"{log.source} has no case before {before}. Give a --history of earlier days.")
         knows_its_hours = options.history_session is not None or options.history_sessions is not None
         hours = Sessions(options.history_session, options.history_sessions) if knows_its_hours else sessions
-        self.history = history_of(lines, hours.for_any_room(), knows_its_hours)
+        self.history = history_of(room_days, hours.for_any_room(), knows_its_hours)
         self.outlook = self.history.whole()
         self.notes = [self._described(log, room)]
         if longest := self.outlook.habits.longest_preparation:
@@ -49,16 +55,23 @@ class EarlierDays:
                 f"Holding in the history includes waiting, so preparation counts at most the {longest:.0f} minutes "
                 "of a typical first case."
             )
-        self.warnings = [*self._about_the_log(log, lines), *hours.warnings * knows_its_hours]
+        self.warnings = self._about_the_log(log, room_days)
+        if knows_its_hours:
+            self.warnings += hours.warnings
         self.warnings += self._about_what_it_lacks(log, room, options)
 
-    def _about_the_log(self, log: CaseLog, lines: list[RoomList]) -> list[str]:
+    def _about_the_log(self, log: CaseLog, room_days: list[RoomList]) -> list[str]:
+        """Return the reader's warnings on the log, and one for each kind of fault that too many of its cases have.
+
+        The reader's warnings on rows that were left out, and on cases at night, are dropped.
+        """
         found = [
-            f"In the history: {_with_its_flags(text)}"
+            f"In the history: {_with_history_flags(text)}"
             for text in log.warnings
             if not text.endswith(("[rows-left-out]", "[night]"))
         ]
-        lost, overlapping = sum(line.lost_rows for line in lines), int(self.history.intervals.impossible.sum())
+        lost = sum(room_day.lost_rows for room_day in room_days)
+        overlapping = int(self.history.intervals.impossible.sum())
         faults = {"used a room, but could not be read": lost, "entered a room long before it was left": overlapping}
         for fault, count in faults.items():
             if count > MOST_LOST * (lost + len(self.history.cases)):
@@ -69,8 +82,12 @@ class EarlierDays:
         return found
 
     def _about_what_it_lacks(self, log: CaseLog, room: range, options: PlanOptions) -> list[str]:
-        found = []
-        lacking = ["preparation"] * (room.start == 0) + ["recovery"] * (room.stop == len(log.stages))
+        """Return warnings if the log has no stage before or after the room, or lacks the bookings that the list has."""
+        found, lacking = [], []
+        if room.start == 0:
+            lacking.append("preparation")
+        if room.stop == len(log.stages):
+            lacking.append("recovery")
         if lacking:
             found.append(
                 f"The history has no stage for {' or '.join(lacking)}, which takes 0 minutes unless --planned gives it."
@@ -83,35 +100,46 @@ class EarlierDays:
         return found
 
     def _described(self, log: CaseLog, room: range) -> str:
+        """Return a note on the history's size, its stages in the room, and the rows and columns that were not used."""
         lost = [row for row in log.skipped if row.reason not in NO_LOSS]
         unused = f" Not used: {count_reasons(lost)}." if lost else ""
-        unused += f" Columns not used: {listed(log.unused, 30)}." * bool(log.unused)
+        if log.unused:
+            unused += f" Columns not used: {listed(log.unused, 30)}."
         stages = listed(f'"{stage}"' for stage in log.stages[room.start : room.stop])
         size = f"{counted(len(self.history.cases), 'case')} on {counted(len(self.history.days), 'day')}"
         return f"History: {size}; the room is {stages}.{unused}"
 
 
-def _with_its_flags(text: str) -> str:
-    """The reader's remedies name the flags of `cases`."""
+def _with_history_flags(text: str) -> str:
+    """Return a message of the log's reader with --priority and --routine changed to the flags of a plan's history.
+
+    The reader's remedies name the flags of `nwfs-lab cases`, which in a plan are those of the list.
+    """
     text = re.sub(r"--(priority|routine)\b", r"--history-\1", text)
     return text.replace("(or priority=", "(or history_priority=")
 
 
 def _read(options: PlanOptions) -> tuple[CaseLog, range]:
-    """The list's names for its columns serve for the history too, where that has them."""
+    """Read the history, and return the log with the range of its stages that are in the room.
+
+    The list's names for its columns serve for the history too, where that has them. Raise InputError if it can be
+    matched with the list neither by procedures nor by bookings.
+    """
     reading: dict[str, Any] = options.dialect | {"stages": options.stages, "sheet": options.history_sheet}
     located = LogOptions(**reading)
     table = LogTable(options.history, located.named, located)
 
     def shared(name: str | None) -> str | None:
+        """Return the name of one of the list's columns if the history has it too, and otherwise None."""
         return name if table.has(named_column(name)) else None
 
     procedure = options.history_procedure or shared(options.procedure)
     plans = options.planned or [options.booked]
-    # Columns with the stages' names hold what happened.
+    # Columns with the stages' names hold what happened, and not what was planned.
     if not all(map(shared, plans)) or set(map(key, plans)) & set(map(key, options.stages)):
         plans = []
-    booked = named_column(options.history_booked or (plans[len(plans) // 2] if plans else None))
+    planned_in_room = plans[len(plans) // 2] if plans else None  # the middle one of three, or the only one
+    booked = named_column(options.history_booked or planned_in_room)
     if options.procedure and not procedure and not booked:
         more = " Name its procedures with --history-procedure."
         raise unknown(f"column of {table.source}", options.procedure, filter(None, table.header.cells), more)
@@ -120,7 +148,8 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
             f"{table.source} cannot be matched with the list. Give --procedure COL, or a history that has "
             f"{listed(options.planned or [options.booked])} too, or name its bookings with --history-booked COL."
         )
-    day = options.day if options.day and not named_column(options.day) else shared(options.day)
+    is_day_unused = options.day and not named_column(options.day)  # --day none holds for the history too
+    day = options.day if is_day_unused else shared(options.day)
     reading |= {
         "day": options.history_day or day or table.headed(heads_days),
         "room": options.history_room or shared(options.room) or table.headed(heads_rooms),
@@ -140,13 +169,14 @@ def _read(options: PlanOptions) -> tuple[CaseLog, range]:
         "unit": options.history_unit or options.unit,
     }
     log, room = read_for_suite(options.history, LogOptions(**reading), options.in_room)
-    for line in log.lines if reading["fixed"] else ():
-        line.cases = [visit if _is_readable(visit.fixed) else visit._replace(fixed=None) for visit in line.cases]
+    if reading["fixed"]:
+        for line in log.lines:
+            line.cases = [visit if _is_readable(visit.fixed) else visit._replace(fixed=None) for visit in line.cases]
     return log, room
 
 
 def _routine_in(table: LogTable, options: PlanOptions) -> list[str]:
-    """The list's words for routine cases, of those that the history has in the same column."""
+    """Return those of the list's words for routine cases that the history has in the same column of priorities."""
     if options.history_priority or not options.priority or not table.has(options.priority):
         return []
     words = set(map(key, table.distinct([table.column(options.priority)])))
@@ -154,7 +184,11 @@ def _routine_in(table: LogTable, options: PlanOptions) -> list[str]:
 
 
 def _is_readable(fixed: tuple[str, str] | None) -> bool:
-    """A remark in an old day's column of fixed times should not stop tomorrow's plan."""
-    with contextlib.suppress(InputError):
+    """Return whether a logged case has no fixed cell, or one that says first, next, last or a time.
+
+    `fixed` is the cell's text and where it is. A remark in an old day's column should not stop tomorrow's plan.
+    """
+    try:
         return fixed is None or fixed_place(*fixed) is not None
-    return False
+    except InputError:
+        return False

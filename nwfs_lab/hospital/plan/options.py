@@ -1,4 +1,4 @@
-"""What a planner says of the list, the suite and the history."""
+"""The options of `plan_day`: what a planner says of the list, the suite and the history of earlier days."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +10,8 @@ from nwfs_lab.support import InputError, refusal
 
 @dataclass(kw_only=True)
 class PlanOptions(ListOptions):
+    """The options of one plan, beside those for reading its list. `plan_day` explains each."""
+
     # The day.
     now: Any = None
     keep_order: bool = False
@@ -41,11 +43,13 @@ class PlanOptions(ListOptions):
     history_unit: str | None = None
 
     def __post_init__(self) -> None:
+        """Raise InputError if the options conflict or give no durations. Gather the suite's figures in `given`."""
         super().__post_init__()
         if self.keep_order and self.reorder:
             raise refusal("bad-option", "--keep-order and --reorder contradict each other. Keep one.")
         self.stages, self.in_room = names(self.stages), names(self.in_room)
-        if not self.planned and not named_column(self.booked) and (self.history is None or not self.procedure):
+        has_own_times = self.planned or named_column(self.booked)
+        if not has_own_times and (self.history is None or not self.procedure):
             raise InputError(
                 "The cases have no durations. Name their columns with --planned PRE,ROOM,RECOVERY or --booked COL, or "
                 "give --procedure COL and --history LOG."

@@ -1,7 +1,10 @@
-"""Which of a list's orders are kept, and the day's plan within them.
+"""Decide which of a list's orders are kept, and schedule the day within them.
 
 An order is a clinical decision of which the planner sees only part. So it is kept wherever the list shows that somebody
 has made one: by a column of positions or start times, by a note, or by a previous plan.
+
+A case's `turn` is its rank in such an order, and a case with `allowed_rooms` has no room yet. A fixed place is first,
+next, last or a time. A strict order, which --keep-order asks for, outranks a fixed first, last or time.
 """
 
 from dataclasses import replace
@@ -16,7 +19,11 @@ from nwfs_lab.support import InputError, listed
 
 
 def with_kept_orders(day: Day, case_list: CaseList, options: PlanOptions) -> Day:
-    """Return the day with the orders that its plan has to keep."""
+    """Return the day with the orders that its plan has to keep.
+
+    With --reorder there are none. With --keep-order or a column of the order, all rooms keep the list's. Otherwise a
+    room keeps it if one of its cases has a note, and the others keep that of a previous plan.
+    """
     if options.reorder:
         return day
     keeps_all = options.keep_order or "order" in case_list.table.by_role
@@ -35,7 +42,10 @@ def keeping(day: Day, rooms: set[str]) -> Day:
 
 
 def _previous_turn(case: Case) -> float | None:
-    """A case that has since been called, fixed, put off or given another room has no turn to keep."""
+    """Return a case's entry in the previous plan as its rank in the order to keep, or None if it has none.
+
+    A case that is new, or has since been called, fixed, put off or given another room, has no turn to keep.
+    """
     slot = case.previous
     if slot is None or slot.room != case.room or case.earliest > slot.entry:
         return None
@@ -60,7 +70,10 @@ def scheduled(day: Day, case_list: CaseList, on_time: set[str]) -> Scheduled:
 
 
 def _in_a_strict_order(day: Day, on_time: set[str]) -> Scheduled:
-    """A list that leaves nothing to decide is timed as a backtest times it."""
+    """Return the plan of a day on which every room keeps the order of its rows.
+
+    A list that leaves nothing to decide is only timed, as a backtest times it.
+    """
     if not any(map(_needs_a_decision, day.cases)):
         return Scheduled(Timekeeper(day).as_listed(), np.zeros(len(day.cases)), [])
     # The rows outrank a first or last that they contradict. It is put back afterwards, so that it gets its warning.
@@ -73,6 +86,7 @@ def _in_a_strict_order(day: Day, on_time: set[str]) -> Scheduled:
 
 
 def _needs_a_decision(case: Case) -> bool:
+    """Return whether a case needs the search: it is begun, called, replanned, urgent, fixed next or without a room."""
     is_under_way = case.begun or case.called is not None or case.previous is not None
     return is_under_way or case.urgent or case.fixed == NEXT or bool(case.allowed_rooms)
 

@@ -1,4 +1,8 @@
-"""What a planner should check in a plan that has been made."""
+"""Warnings on what a planner should check in the finished plan of an operating day.
+
+A fixed place is first, next, last or a time of entering the room. A patient is called when preparation in a holding bay
+begins. A session is the working hours of a room or of a surgeon. Times are minutes from midnight.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,19 +18,26 @@ from nwfs_lab.support import counted, listed
 
 
 class Caution(NamedTuple):
-    fact: str  # of the day, which those in the rooms should know too
-    advice: str = ""  # for the planner alone
+    """A warning on a plan, in two parts so that a printed sheet can leave out the advice."""
+
+    fact: str  # what is so on the day, which those in the rooms should know too
+    advice: str = ""  # what to do about it, for the planner alone
 
     def __str__(self) -> str:
         return f"{self.fact} {self.advice}".strip()
 
 
 def cautions(found: Scheduled) -> Iterator[Caution]:
+    """Yield all warnings on a plan: on delays, fixed places, called patients, overtime, hours and midnight."""
     plan, rooms = found.plan, found.plan.day.rooms
     yield from _delays(found)
     yield from _emergencies_kept_waiting(plan)
     yield from _fixed_times(plan)
-    yield from _in_a_kept_order(plan) if plan.day.is_order_strict else _missed_places(plan)
+    if plan.day.is_order_strict:
+        yield from _in_a_kept_order(plan)
+    else:
+        yield from _missed_places(plan)
+        yield from _parted_surgeons(plan)
     yield from _called_patients(plan)
     overtime = zip(rooms, plan.overtime, strict=True)
     late = [f"{room.name or 'the room'} ({minutes:.0f} min)" for room, minutes in overtime if minutes > 0]
@@ -39,15 +50,17 @@ def cautions(found: Scheduled) -> Iterator[Caution]:
 
 
 def _all(names: list[str]) -> str:
-    """A patient whom a warning leaves unnamed may not be told."""
+    """Return the names as a phrase, with none left out: a patient whom a warning leaves unnamed may not be told."""
     return listed(names, len(names))
 
 
 def _waiting(plan: SuitePlan) -> list[tuple[int, Case]]:
+    """Return each case that has not begun with its number, room after room in the planned order."""
     return [(j, plan.day.cases[j]) for order in plan.orders for j in order if not plan.day.cases[j].begun]
 
 
 def _delays(found: Scheduled) -> Iterator[Caution]:
+    """Yield warnings on the cases that urgent ones and those fixed next delay, and on urgent ones that are kept last."""
     waiting = _waiting(found.plan)
     if delayed := [f"{case.name} by {found.delays[j]:.0f} min" for j, case in waiting if found.delays[j]]:
         ahead = [case.name for _, case in waiting if case.urgent or case.fixed == NEXT]
@@ -59,13 +72,16 @@ def _delays(found: Scheduled) -> Iterator[Caution]:
 
 
 def _emergencies_kept_waiting(plan: SuitePlan) -> Iterator[Caution]:
+    """Yield a warning for each emergency that waits for a session to begin, its room's or its surgeon's."""
     day, rooms = plan.day, {room.name: room for room in plan.day.rooms}
     for j, case in _waiting(plan):
         if not case.emergency or case.time is not None:
             continue
         ready = case.ready(day.now) if math.isfinite(day.now) else min(room.start for room in day.rooms)
-        room, sessions = rooms[case.room], day.surgeons_hours.get((case.surgeon, case.room), ())
-        begins = {hours.start: f"the session of {case.surgeon}" for hours in sessions[:1]}
+        room = rooms[case.room]
+        sessions = day.surgeons_hours.get((case.surgeon, case.room), ())
+        # By time: the session that begins then.
+        begins = {sessions[0].start: f"the session of {case.surgeon}"} if sessions else {}
         begins |= dict.fromkeys([room.start, *(hours.end for hours in room.breaks)], "its room's session")
         if ready < plan.room_in[j] and plan.room_in[j] in begins:
             yield Caution(
@@ -75,11 +91,14 @@ def _emergencies_kept_waiting(plan: SuitePlan) -> Iterator[Caution]:
 
 
 def _fixed_times(plan: SuitePlan) -> Iterator[Caution]:
-    rooms, outside, overdue = {room.name: room for room in plan.day.rooms}, [], []
+    """Yield warnings on fixed times that lie outside the session, and on those that need a call before now."""
+    rooms = {room.name: room for room in plan.day.rooms}
+    outside, overdue = [], []
     for j, case in _waiting(plan):
         sessions = plan.day.surgeons_hours.get((case.surgeon, case.room), ())
-        opens = max([rooms[case.room].start, *(hours.start for hours in sessions[:1])])
-        if case.time is not None and not opens <= case.time < rooms[case.room].end:
+        room = rooms[case.room]
+        opens = max(room.start, sessions[0].start) if sessions else room.start
+        if case.time is not None and not opens <= case.time < room.end:
             outside.append(f"{case.name} ({on_the_clock(case.time)})")
         if plan.call[j] < plan.day.now and case.called is None:
             overdue.append(f"{case.name} (call at {on_the_clock(plan.call[j])})")
@@ -90,20 +109,23 @@ def _fixed_times(plan: SuitePlan) -> Iterator[Caution]:
 
 
 def _out_of_place(plan: SuitePlan) -> list[str]:
+    """Return a phrase for each waiting case that is not first, next or last as fixed, or is late for its fixed time."""
     found = []
     for order in plan.orders:
         waiting = [j for j in order if not plan.day.cases[j].begun]
         for j in waiting:
             case = plan.day.cases[j]
-            if j != {FIRST: order[0], NEXT: waiting[0], LAST: order[-1]}.get(str(case.fixed), j):
+            case_in_place = {FIRST: order[0], NEXT: waiting[0], LAST: order[-1]}
+            if case.fixed in case_in_place and case_in_place[case.fixed] != j:
                 found.append(f"{case.name} is fixed {case.fixed}")
             elif j in plan.late:
-                times = on_the_clock(case.time or 0), on_the_clock(plan.room_in[j])
-                found.append(f"{case.name} is fixed at {times[0]} but enters at {times[1]}")
+                fixed_at, enters_at = on_the_clock(case.time or 0), on_the_clock(plan.room_in[j])
+                found.append(f"{case.name} is fixed at {fixed_at} but enters at {enters_at}")
     return found
 
 
 def _in_a_kept_order(plan: SuitePlan) -> Iterator[Caution]:
+    """Yield a warning if the list's own order, kept by --keep-order, misses any fixed places."""
     if missed := _out_of_place(plan):
         yield Caution(
             f"The listed order misses a fixed place: {_all(missed)}.", "Change the list, or leave out --keep-order."
@@ -111,17 +133,25 @@ def _in_a_kept_order(plan: SuitePlan) -> Iterator[Caution]:
 
 
 def _missed_places(plan: SuitePlan) -> Iterator[Caution]:
+    """Yield a warning if the course of the day has made the plan miss any fixed places."""
     if missed := _out_of_place(plan):
         yield Caution(f"The day has overtaken a fixed place: {_all(missed)}. Each gets the nearest that is left.")
+
+
+def _parted_surgeons(plan: SuitePlan) -> Iterator[Caution]:
+    """Yield a warning on the surgeons who have another's case between two of theirs in a room.
+
+    Rooms that keep the list's order do not count, nor cases that have begun, or are urgent, fixed next or called.
+    """
     parted = []
     for room, order in zip(plan.day.rooms, plan.orders, strict=True):
         if room.name in plan.day.kept_rooms:
             continue
         cases = [plan.day.cases[j] for j in order]
         free = [case for case in cases if not (case.begun or case.urgent or case.fixed == NEXT) and case.called is None]
-        blocks = [surgeon for surgeon, _ in groupby(case.surgeon for case in free) if surgeon]
-        where = f" in room {room.name}" * bool(room.name)
-        parted += [surgeon + where for surgeon in dict.fromkeys(blocks) if blocks.count(surgeon) > 1]
+        runs = [surgeon for surgeon, _ in groupby(case.surgeon for case in free) if surgeon]
+        where = f" in room {room.name}" if room.name else ""
+        parted += [surgeon + where for surgeon in dict.fromkeys(runs) if runs.count(surgeon) > 1]
     if parted:
         yield Caution(
             f"To keep a fixed time or the previous order, another case comes between those of {listed(parted)}."
@@ -129,6 +159,7 @@ def _missed_places(plan: SuitePlan) -> Iterator[Caution]:
 
 
 def _called_patients(plan: SuitePlan) -> Iterator[Caution]:
+    """Yield warnings on called patients who will wait for their rooms, and on more patients in holding than bays."""
     waits = [
         f"{case.name} ({minutes:.0f} min)"
         for j, case in _waiting(plan)
@@ -143,7 +174,9 @@ def _called_patients(plan: SuitePlan) -> Iterator[Caution]:
 
 
 def _hours(plan: SuitePlan) -> Iterator[Caution]:
-    rooms, late, in_breaks = {room.name: room for room in plan.day.rooms}, [], []
+    """Yield warnings on the cases, not yet done, that run past their surgeon's session or into their room's break."""
+    rooms = {room.name: room for room in plan.day.rooms}
+    late, in_breaks = [], []
     for j, case in enumerate(plan.day.cases):
         entry, leaves = plan.room_in[j], plan.room_out[j]
         hours = plan.day.surgeons_hours.get((case.surgeon, case.room), ())
@@ -159,6 +192,7 @@ def _hours(plan: SuitePlan) -> Iterator[Caution]:
 
 
 def absent_surgeons(plan: SuitePlan, sessions: Sessions, date: object) -> Iterator[str]:
+    """Yield a warning if the file of sessions gives hours in the plan's rooms to surgeons who have no case."""
     keys = {surgeon_key(case.surgeon) for case in plan.day.cases}
     expected = {name for room in plan.day.rooms for name in sessions.surgeons(room.name, date)}
     if absent := sorted(name for name in expected if surgeon_key(name) not in keys):

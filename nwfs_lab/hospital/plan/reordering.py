@@ -1,4 +1,8 @@
-"""What a plan has done with the list's order, and what that gains."""
+"""Compare a day's plan with the order that it was given, and tell the planner what has moved and what that gains.
+
+A case's `turn` is its rank in an order that its room keeps, and a case with `allowed_rooms` was listed without a room.
+A note is a remark in the list, which may bear on the order in a way that only a person can tell.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +16,7 @@ from nwfs_lab.support import counted, listed
 
 
 class Reordering:
-    """The plan beside the order that it was given: that of a previous plan, or else of the list.
+    """The differences between a plan and the order that it was given: that of a previous plan, or else of the list.
 
     `moved` names the cases that the search has moved. It leaves out what urgency and fixed places move. `gain` is the
     minutes by which patients leave recovery sooner for those moves alone, added over all of them.
@@ -42,12 +46,15 @@ class Reordering:
 
     def warnings(self) -> list[str]:
         """Return a warning for each way in which the plan may have gone against a note, or a previous plan."""
-        plan, said = self.found.plan, []
+        plan = self.found.plan
+        said = []
         noted_rooms = {case.room for case in self.day.cases if case.notes and not case.allowed_rooms}
         pairs = list(zip(self.day.cases, plan.day.cases, strict=True))
-        if noted := [case.name for case in self._changed_places(lambda j: j) if case.notes]:
+        unlike_list = self._changed_places(rank=lambda j: j)
+        if noted := [case.name for case in unlike_list if case.notes]:
             said.append(f"Not in the list's order, and with a note: {listed(noted, len(noted))}. Check their places.")
-        moved = [case.name for case in self._changed_places(self._previous_entry) if case.room in self.day.kept_rooms]
+        unlike_previous = self._changed_places(self._previous_entry)
+        moved = [case.name for case in unlike_previous if case.room in self.day.kept_rooms]
         if moved:
             said.append(
                 f"The list has {listed(moved, len(moved))} in another order than the previous plan, and the list was "
@@ -66,7 +73,10 @@ class Reordering:
         return said
 
     def _changed_places(self, rank: Callable[[int], float | None]) -> list[Case]:
-        """Return the waiting cases that the plan has on the other side of a case of their room than `rank` does."""
+        """Return the waiting cases of each pair in a room that the plan has in another order than `rank` does.
+
+        `rank` takes a case's number. Cases for which it gives None, and those listed without a room, are left out.
+        """
         cases, changed = self.day.cases, set()
         for order in self.found.plan.orders:
             waiting = [j for j in order if not (cases[j].begun or cases[j].allowed_rooms)]
@@ -77,12 +87,14 @@ class Reordering:
         return [cases[j] for j in sorted(changed)]
 
     def _previous_entry(self, j: int) -> float | None:
+        """Return the entry of case j in the previous plan, or None unless it is an ordinary case in the same room."""
         case = self.day.cases[j]
         if case.previous is None or case.previous.room != case.room or not _is_ordinary(case):
             return None
         return case.previous.entry
 
     def _kept_text(self, case_list: CaseList) -> str:
+        """Return a sentence on which rooms keep the list's order and why, or "" if none does."""
         day, table = self.day, case_list.table
         if day.is_order_strict:
             return "Each room keeps the order of the list."
@@ -96,6 +108,7 @@ class Reordering:
         return ""
 
     def _moved_text(self, case_list: CaseList) -> str:
+        """Return sentences on the cases that the search moved, what that gains and how to prevent it, or "" if none."""
         if not self.moved:
             return ""
         moves = [
@@ -106,7 +119,8 @@ class Reordering:
         flag = "leave out --reorder" if self.has_previous else "give --keep-order"
         # What the rooms share is settled by a shorter search for the other order, which may make that look worse.
         about = "about " if self.day.beds or self.day.bays or self._has_surgeons() else ""
-        effect = f"{'gains' if self.gain >= 0 else 'costs'} {about}{counted(abs(self.gain), 'minute')}"
+        verb = "gains" if self.gain >= 0 else "costs"
+        effect = f"{verb} {about}{counted(abs(self.gain), 'minute')}"
         overtime = ""
         if saved := self._overtime_saved:
             overtime = f", with {counted(abs(saved), 'minute')} {'less' if saved > 0 else 'more'} overtime"
@@ -120,6 +134,11 @@ class Reordering:
         return any(case.surgeon for case in self.day.cases)
 
     def _quality_text(self, is_proved: bool) -> str:
+        """Return a sentence on whether the plan is the previous one, or is proved optimal, or "" if all orders were kept.
+
+        `is_proved` is of the final plan. That loses its proof if a forecast has changed the times that the search
+        found.
+        """
         day = self.day
         if self.found.is_kept:
             return "The day is on time, so the previous plan stands."
@@ -134,6 +153,7 @@ class Reordering:
 
 
 def _about_unread_columns(case_list: CaseList) -> str:
+    """Return a sentence, after a space, on the list's filled columns that were unused or only printed, or "" if none."""
     unread = [
         column for column in case_list.table.columns if column.sample and (not column.reason or column.role == "show")
     ]
@@ -144,6 +164,7 @@ def _about_unread_columns(case_list: CaseList) -> str:
 
 
 def _is_ordinary(case: Case) -> bool:
+    """Return whether a case simply takes its turn: it has one, and is neither fixed, urgent nor begun."""
     return case.turn is not None and case.fixed is None and not (case.urgent or case.begun)
 
 

@@ -1,4 +1,4 @@
-"""A day's plan, as tables and plain data."""
+"""`DayPlan`, the public result of planning an operating day, which gives its plan as tables and plain data."""
 
 from typing import Any
 
@@ -46,7 +46,8 @@ class DayPlan:
         warnings: list[str],
         assumptions: list[str],
     ) -> None:
-        timed, self._changes = found.plan, changes
+        timed = found.plan
+        self._changes = changes  # by case, against the previous plan; None if there is none
         self.proved = timed.optimal
         self.moved, self.gain = reordering.moved, reordering.gain
         self.left_out = dict(listed.left_out)
@@ -58,14 +59,17 @@ class DayPlan:
         self.delayed = {
             case.name: round(minutes) for case, minutes in zip(timed.day.cases, found.delays, strict=True) if minutes
         }
-        self.source, self.date = listed.source, None if listed.date is None else str(listed.date)
+        self.source = listed.source
+        self.date = None if listed.date is None else str(listed.date)
         self.warnings, self.assumptions = warnings, assumptions
-        self._timed, self._risk = timed, chances and chances.risk
+        self._timed = timed
+        self._risk = chances.risk if chances else None  # the forecast's ranges of starts and chances of overtime
         self._procedures = [case.procedure for case in listed.cases]
-        self._shown, self._cautions = listed.shown, cautions
-        self._about_names = listed.about_printed_names()
-        self._doubted = chances.doubted if chances else set()
-        self.record = chances and chances.record
+        self._shown = listed.shown  # by case: its cells of --show, by heading
+        self._cautions = cautions
+        self._about_names = listed.about_printed_names()  # warnings that hold only if a page is written
+        self._doubted = chances.doubted if chances else set()  # the rooms whose ranges are only a rough guide
+        self.record = chances.record if chances else None
         # By case: whether it entered, and left, at a time that the list lacks.
         pairs = zip(listed.cases, timed.day.cases, strict=True)
         self._estimated = [
@@ -77,6 +81,7 @@ class DayPlan:
         return f"<DayPlan: {counted(len(day.cases), 'case')} in {counted(len(day.rooms), 'room')}>"
 
     def _status(self, number: int) -> str:
+        """Return whether the case with this number is done, under way, called or only planned, in those words."""
         case = self._timed.day.cases[number]
         if case.left is not None:
             return DONE
@@ -85,11 +90,14 @@ class DayPlan:
         return PLANNED if case.called is None else CALLED
 
     def _case_rows(self) -> list[dict[str, Any]]:
-        plan, risk, rows = self._timed, self._risk, []
+        """Return the rows of `timetable` as dicts: one for each case, room after room in the planned order."""
+        plan, risk = self._timed, self._risk
         times = {name: getattr(plan, name) for name in ("call", "room_in", "room_out", "recovery_out")}
-        times |= {"room_in_from": risk.earliest, "room_in_to": risk.latest} if risk else {}
+        if risk:
+            times |= {"room_in_from": risk.earliest, "room_in_to": risk.latest}
         has_begun = any(case.begun or case.called is not None for case in plan.day.cases)
         has_notes = any(case.notes for case in plan.day.cases)
+        rows = []
         for room, order in zip(plan.day.rooms, plan.orders, strict=True):
             for position, j in enumerate(order, start=1):
                 row = {"case": plan.day.cases[j].name, "room": room.name, "position": position}
@@ -103,11 +111,13 @@ class DayPlan:
                 if has_notes:
                     row["notes"] = plan.day.cases[j].notes
                 for heading, text in self._shown[j].items():
-                    row[f"{heading} in the list" if key(heading) in map(key, row) else heading] = text
+                    is_taken = key(heading) in map(key, row)
+                    row[f"{heading} in the list" if is_taken else heading] = text
                 rows.append(row)
         return rows
 
     def _room_rows(self) -> list[dict[str, Any]]:
+        """Return the rows of `rooms` as dicts, one for each room."""
         plan = self._timed
         return [
             {
@@ -156,14 +166,16 @@ class DayPlan:
         return peak(self._timed.call, self._timed.room_in)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `nwfs-lab plan --json` prints."""
+        """Return the plan as plain data, as `nwfs-lab plan --json` prints it."""
         day = self._timed.day
+        first_start = min(room.start for room in day.rooms)
+        last_end = max(room.end for room in day.rooms)
         return {
             "warnings": self.warnings,
             "assumptions": self.assumptions,
             "record": self.record,
             "date": self.date,
-            "session": [running(min(room.start for room in day.rooms)), running(max(room.end for room in day.rooms))],
+            "session": [running(first_start), running(last_end)],
             "now": running(day.now) if np.isfinite(day.now) else None,
             "turnover": round(day.turnovers.mean()),
             "surgeon_overlap": day.surgeon_overlap,

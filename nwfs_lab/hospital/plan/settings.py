@@ -1,4 +1,8 @@
-"""The day to be planned, with each figure that was not given and where it came from."""
+"""Build the day that is to be planned from a list and its options, and say which settings were assumed.
+
+An outlook is what a history of earlier days leads one to expect. Turnover is the time from one patient's leaving a room
+to the next one's entering. A patient is called when preparation begins. Times are minutes from midnight.
+"""
 
 import math
 from dataclasses import replace
@@ -11,7 +15,7 @@ from nwfs_lab.hospital.records import AT_SOME_TIME, Case, CaseList, Sessions, on
 from nwfs_lab.hospital.suite import Day, with_sessions
 from nwfs_lab.support import InputError, counted, listed
 
-_NOTICED = 5  # minutes
+_NOTICED = 5  # minutes by which the history's turnover may always exceed a given one without a warning
 
 
 def day_of(
@@ -22,7 +26,11 @@ def day_of(
     outlook: Outlook | None,
     previous: PreviousPlan | None,
 ) -> Day:
-    """`cases` are those of the list, with their durations."""
+    """Return the day to schedule, as it stands now. `cases` are those of the list, with their durations.
+
+    It has the previous plan's times, the history's turnovers unless one is given, estimates of the times that begun
+    cases lack, and durations at the pace of the day so far. Warnings and notes on all that are added to `case_list`.
+    """
     now = _now(case_list, options)
     cases = previous.applied(cases, now) if previous else cases
     cases = [_as_of(now, case, case_list) for case in cases]
@@ -41,6 +49,7 @@ def day_of(
 
 
 def _about_a_short_turnover(day: Day, usual: Day) -> list[str]:
+    """Return a list with a warning if some room's turnover in `usual` is well above the one given for `day`."""
     slower = [
         f"{minutes:.0f} in {room_title(room.name)}"
         for room, minutes in zip(usual.rooms, usual.turnovers, strict=True)
@@ -55,15 +64,22 @@ def _about_a_short_turnover(day: Day, usual: Day) -> list[str]:
 
 
 def _about_the_pace(planned: Day, expected: Day) -> list[str]:
+    """Return a list with a note on the cases whose minutes in the room differ between the two days, if any do."""
     changes = [
         f"{case.name} {paced.in_room - case.in_room:+g}"
         for case, paced in zip(planned.cases, expected.cases, strict=True)
         if paced.in_room != case.in_room
     ]
-    return [f"By how the day has gone so far, minutes in the room have changed: {listed(changes)}."] if changes else []
+    if not changes:
+        return []
+    return [f"By how the day has gone so far, minutes in the room have changed: {listed(changes)}."]
 
 
 def _now(case_list: CaseList, options: PlanOptions) -> float:
+    """Return the time of planning: --now, else the list's latest call, start or end, else -inf.
+
+    A time that is taken from the list adds a warning to `case_list`.
+    """
     if options.now is not None:
         return case_list.minute_of(options.now)
     recorded = [latest_time(case) for case in case_list.cases if case.begun]
@@ -77,7 +93,11 @@ def _now(case_list: CaseList, options: PlanOptions) -> float:
 
 
 def _as_of(now: float, case: Case, case_list: CaseList) -> Case:
-    """A call with no time counts from now, so that the patient is sure to be ready."""
+    """Return a case with what is known of its call at the time `now`. Raise InputError if its row cannot be true.
+
+    A call with no time counts from now, so that the patient is sure to be ready. If the list records calls, a patient
+    with a fixed time and no call cannot enter before a preparation that begins now.
+    """
     if case.begun and case.allowed_rooms:
         raise case_list.error(case, "room", "names no room, but the case has begun. Fill in its room.")
     if case.called is None and case.time is not None and not case.begun and "called" in case_list.table.by_role:
@@ -96,32 +116,41 @@ def _as_of(now: float, case: Case, case_list: CaseList) -> Case:
 
 
 def settings_text(day: Day, options: PlanOptions, sessions: Sessions, outlook: Outlook | None) -> str:
-    room, given = day.rooms[0], options.given
-    said = [f"Session {on_the_clock(room.start)} to {on_the_clock(room.end)}"]
-    if any((other.start, other.end) != (room.start, room.end) for other in day.rooms):
-        said = ["Sessions by room"]
-    said[0] += f" (from {sessions.source})" if sessions.has_file else " (assumed; --session)" * (not options.session)
+    """Return sentences on the day's session, turnover, bays, beds and surgeons' overlap.
 
-    said.append(_turnover_text(day, given.turnover, outlook))
-
+    A value that was not given is marked with where it came from, and with the flag that sets it.
+    """
+    given = options.given
+    settings = [_session_text(day, options, sessions), _turnover_text(day, given.turnover, outlook)]
     for pool, noun in (("bays", "holding bay"), ("beds", "recovery bed")):
         count = getattr(day, pool)
-        amount, source = (
-            (counted(count, noun), "the most in the history") if count else (f"no limit on {noun}s", "assumed")
-        )
-        said.append(amount if getattr(given, pool) else f"{amount} ({source}; --{pool})")
-    text = f"{listed(said)}."
+        amount = counted(count, noun) if count else f"no limit on {noun}s"
+        source = "the most in the history" if count else "assumed"
+        settings.append(amount if getattr(given, pool) else f"{amount} ({source}; --{pool})")
+    text = f"{listed(settings)}."
     if day.surgeon_overlap:
         who = listed(sorted(day.overlapping_surgeons)) if day.overlapping_surgeons else "a surgeon"
-        source = " (as in the history; --surgeon-overlap)" * (given.surgeon_overlap is None)
+        mark = " (as in the history; --surgeon-overlap)" if given.surgeon_overlap is None else ""
         text += (
             f" The next patient of {who} may enter another room {counted(round(day.surgeon_overlap), 'minute')} "
-            f"before the present one leaves{source}."
+            f"before the present one leaves{mark}."
         )
     return text
 
 
+def _session_text(day: Day, options: PlanOptions, sessions: Sessions) -> str:
+    """Return a phrase on the rooms' hours, which says so if they came from a file or were assumed."""
+    room = day.rooms[0]
+    text = f"Session {on_the_clock(room.start)} to {on_the_clock(room.end)}"
+    if any((other.start, other.end) != (room.start, room.end) for other in day.rooms):
+        text = "Sessions by room"
+    if sessions.has_file:
+        return f"{text} (from {sessions.source})"
+    return text if options.session else f"{text} (assumed; --session)"
+
+
 def _turnover_text(day: Day, given: float | None, outlook: Outlook | None) -> str:
+    """Return a phrase on the turnover, room by room if they differ, and on where it came from unless it was given."""
     minutes = day.turnovers.round().astype(int).tolist()
     amount = counted(minutes[0], "minute")
     if len(set(minutes)) > 1:
