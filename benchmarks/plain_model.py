@@ -10,7 +10,8 @@ HORIZON = 4000
 OVERTIME_WEIGHT = 3
 
 
-def optimum(day: Day, seconds: float) -> tuple[int, bool]:
+# It is one piece, so that it can be read from top to bottom beside the rules.
+def optimum(day: Day, seconds: float) -> tuple[int, bool]:  # noqa: C901, PLR0912
     """The least sum of the times of leaving recovery, plus three times the overtime; and whether it is proved."""
     model, cases, turnover = cp_model.CpModel(), day.cases, int(day.turnover)
     entry = {case: model.new_int_var(int(day.rooms[0].start), HORIZON, "") for case in cases}

@@ -146,7 +146,7 @@ class Chances:
 
 
 def _about_rooms(forecast: Forecast) -> list[str]:
-    """Return a list with a warning on the plan's rooms that a history of several rooms with timestamps lacks, if any."""
+    """Return a list with a warning if a history of several rooms with timestamps lacks some of the plan's rooms."""
     history = forecast.outlook.history
     new = dict.fromkeys(
         f'"{case.room}"'

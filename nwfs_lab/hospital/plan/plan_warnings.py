@@ -60,7 +60,7 @@ def _waiting(plan: SuitePlan) -> list[tuple[int, Case]]:
 
 
 def _delays(found: Scheduled) -> Iterator[Caution]:
-    """Yield warnings on the cases that urgent ones and those fixed next delay, and on urgent ones that are kept last."""
+    """Yield warnings on the delays that urgent cases and those fixed next cause, and on urgent ones kept last."""
     waiting = _waiting(found.plan)
     if delayed := [f"{case.name} by {found.delays[j]:.0f} min" for j, case in waiting if found.delays[j]]:
         ahead = [case.name for _, case in waiting if case.urgent or case.fixed == NEXT]

@@ -134,10 +134,10 @@ class Reordering:
         return any(case.surgeon for case in self.day.cases)
 
     def _quality_text(self, is_proved: bool) -> str:
-        """Return a sentence on whether the plan is the previous one, or is proved optimal, or "" if all orders were kept.
+        """Return a sentence on whether the plan is the previous one or is proved optimal.
 
-        `is_proved` is of the final plan. That loses its proof if a forecast has changed the times that the search
-        found.
+        It is "" if all orders were kept. `is_proved` is of the final plan, which loses its proof if a forecast has
+        changed the times that the search found.
         """
         day = self.day
         if self.found.is_kept:
@@ -153,7 +153,7 @@ class Reordering:
 
 
 def _about_unread_columns(case_list: CaseList) -> str:
-    """Return a sentence, after a space, on the list's filled columns that were unused or only printed, or "" if none."""
+    """Return a sentence, after a space, on the list's filled columns that were unused or only printed, or ""."""
     unread = [
         column for column in case_list.table.columns if column.sample and (not column.reason or column.role == "show")
     ]

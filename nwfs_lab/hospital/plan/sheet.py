@@ -120,7 +120,7 @@ class DaySheet:
         return times
 
     def _remark(self, case_number: int) -> str:
-        """Return what the plan says of a case: its status if it has begun, and otherwise why it has its place and time."""
+        """Return what the plan says of a case: its status if it has begun, or else why it has its place and time."""
         result, case = self.result, self.plan.day.cases[case_number]
         if case.begun:
             return result._status(case_number)

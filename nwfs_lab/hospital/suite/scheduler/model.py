@@ -42,7 +42,7 @@ class Model:
         self._add_pools()
 
     def _horizon(self) -> int:
-        """Return a bound on all entries: the latest time that is given, plus what all cases take one after the other."""
+        """Return a bound on all entries: the latest time that is given, plus what all cases take in turn."""
         arrays = self.arrays
         given = [arrays.opens, arrays.breaks, arrays.previous_entry, arrays.bay_use[0], arrays.bed_use[0]]
         latest = max(times[np.isfinite(times)].max(initial=0) for times in given)

@@ -57,8 +57,8 @@ def propose(tour: Narrow, position: Ints, draws: Narrow, kind: Any, state: Any, 
 def propose_at_seams(seams: Ints, end: int, state: Any, cuts: Narrow) -> int:
     """Fill the first rows of `cuts` with moves that cut mostly at seams, and return how many there are.
 
-    `seams` has 64 positions at which a job fits its predecessor badly, so whole batches of like jobs move. `end` is n +
-    1.
+    `seams` has 64 positions at which a job fits its predecessor badly, so whole batches of like jobs move. `end` is
+    n + 1.
     """
     count: Any = 0
     for _ in range(BATCH):

@@ -24,6 +24,8 @@ def is_nearly_symmetric(d: Ints, near: Ints, unit: float) -> bool:
     `near` has each job's best successors, and `unit` is the reduced cost of a mediocre one.
     """
     n = len(d) - 1
+    if n < 2:
+        return False
     jobs = np.arange(n)
     successors = near[:-1, :3]
     sample = jobs[:: 1 + n // 64]
