@@ -98,8 +98,15 @@ def check_is_table(grid: Grid, head: list[Row]) -> None:
 
 
 def _is_followed_by_matrix(sizes: list[int], rows: list[Row]) -> bool:
-    """Return whether the rows fit the first two numbers as a size, and are not three wide like the size itself."""
+    """Return whether the rows can begin a matrix of n jobs and m machines, which are the first two of `sizes`.
+
+    A row may be a job, with its times alone or each after its machine's number, or a machine. Rows of three do not
+    count, as they may be a table whose first row is `sizes`.
+    """
     n, m = sizes[:2]
     widths = [len(words(row)) for row in rows[: max(n, m) + 1]]
-    rows_by_width = {m: n, 2 * m: n, n: m}
-    return len(set(widths)) == 1 and widths[0] != 3 and len(widths) <= rows_by_width.get(widths[0], 0)
+    if len(set(widths)) != 1 or widths[0] == 3:
+        return False
+    are_jobs = widths[0] in (m, 2 * m) and len(widths) <= n
+    are_machines = widths[0] == n and len(widths) <= m
+    return are_jobs or are_machines

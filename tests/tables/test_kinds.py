@@ -277,6 +277,7 @@ def test_columns_settle_it():
     [
         ("5 3\n3\n" + BARE, "unknown-layout", 'line 2.*"3"'),
         ("5 3\n40417\n" + PAIRS, "unknown-layout", "line 2.*--shop factories"),
+        ("4 2 2\n" + "0 5 1 7\n" * 4, "unknown-layout", "line 1.*--shop factories"),  # as many jobs as numbers in a row
         ("5 3 2\n" + PAIRS, "unknown-layout", "line 1.*--shop factories"),
         ("Jobs: 5\nMachines: 3\nFactories: 2\n" + BARE, "other-shop", "line 3.*--shop factories"),
         (json.dumps([{"times": ROWS}] * 2), "ambiguous-role", "a whole matrix"),
