@@ -61,6 +61,7 @@ def _neh_in_time(objective: Objective, budget: Budget) -> Ints:
     """
     instance = objective.instance
     moves = moves_for(objective)
+    # `has_weights` means a blend of the makespan and total completion time, in which due dates play no part.
     jobs = edd(instance) if objective.criterion.reads_due and not objective.has_weights else lpt(instance)
     first, step = (JOBS_AT_ONCE, JOBS_AT_ONCE) if objective.is_sum_of_arcs else (2, 1)
     jobs[:first] = moves.insertion_pass(jobs[:first])

@@ -21,7 +21,11 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, LookupError, Ru
 
 
 def workbook_grids(path: Path, hidden: bool | None, max_rows: int, too_long: str) -> list[Grid]:
-    """Return a grid for each worksheet. A sheet is loaded when its rows are first asked for."""
+    """Return a grid for each worksheet, or one empty grid. A sheet's cells are loaded when its rows are asked for.
+
+    Hidden rows and columns are read if `hidden` is True, left out if it is False, and read with a warning if it is
+    None. An .xlsx file whose only sheet has over `max_rows` rows is refused, in a message that ends in `too_long`.
+    """
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _opening(path):

@@ -55,7 +55,7 @@ def begin(function: Callable[..., T], *arguments: Any, warn: Callable[[str], Non
         try:
             result, error, warnings = pickle.load(helper.stdout)
         except (OSError, EOFError):
-            return function(*arguments, warn)  # it has died; here the reason will show
+            return function(*arguments, warn)  # The helper has died, so run it here, where the reason will show.
         for line in warnings:
             warn(line)
         if error:

@@ -60,3 +60,8 @@ def test_ils_reaches_what_exact_proves(instance):
     best = solve(instance, "exact", alpha=0, iterations=200_000)
     assert best.optimal
     assert solve(instance, "ils", alpha=0, iterations=1000).value == best.value
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_job_has_no_symmetry_to_measure():
+    assert not search_of(Objective(Instance([[3, 4]]), 0)).is_symmetric

@@ -33,7 +33,7 @@ def one_label(name: str, labels: Mapping[str, str], role: str) -> str:
 
 
 def published_label(name: str, taken: Container[str]) -> str:
-    """Return the label of a paper's method: its name, with " (published)" added for as long as that is taken."""
+    """Return a free label for a method whose values come from a paper: its name, with " (published)" if need be."""
     while name in taken:
         name += " (published)"
     return name

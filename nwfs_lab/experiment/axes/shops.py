@@ -80,7 +80,10 @@ def users_shops(instances: list[Instance]) -> tuple[str, ...]:
 
 
 def fingerprint_of_shop(instance: Instance) -> str:
-    """Return a hash of the times of two fixed plans. Where it differs, one name stands for two shops."""
+    """Return a hash of the times that the instance's shop gives two fixed plans.
+
+    If it differs for the same jobs and the same name of a shop, that name stands for two shops.
+    """
     jobs = np.arange(instance.n_jobs)
     alternating = jobs % min(instance.shop.n_choices, 2)  # each job's factory or speed, where the shop has a choice
     schedules = (Draft(instance, Plan(order, alternating)) for order in (jobs, jobs[::-1]))

@@ -76,7 +76,7 @@ class Forecast:
 
     @property
     def baseline_range(self) -> Floats:
-        """The first and the last minute of the baseline's range, by case."""
+        """The two ends of the range that holds the middle 80% of the baseline's entries, as 2 × cases."""
         tail = round(DRAWN_DAYS * (1 - PROMISED_SHARE) / 2)
         return np.asarray((self._baseline[[tail - 1, -tail]] + self._baseline[[tail, -1 - tail]]) / 2).round()
 

@@ -76,7 +76,7 @@ def _products(values: Floats, groups: Ints) -> Floats:
 
 
 def _root(covariance: Floats) -> Floats:
-    """Return the symmetric square root, without the negative variances that noise may leave in an estimate."""
+    """Return the symmetric square root, without the negative eigenvalues that noise may leave in an estimate."""
     variances, axes = np.linalg.eigh(covariance)
     return np.asarray((axes * np.sqrt(variances.clip(0))) @ axes.T)
 

@@ -81,7 +81,7 @@ class Study:
 
     @property
     def skipped(self) -> int:
-        """The number of rows that were left out."""
+        """The number of the log's rows that were left out."""
         return len(self.about["skipped"])
 
     @property

@@ -111,9 +111,9 @@ class PlantProgress:
         return begun
 
     def _with_its_quantity(self, order: BookedOrder, begun: list[Booking]) -> list[Booking]:
-        """Return the steps that have begun, with the running one as long as the order's present quantity takes.
+        """Return the steps that have begun, with the running one's end fitted to the order's present quantity.
 
-        Warn if the quantity has changed and a step is finished already.
+        That end is no sooner than now. Warn if the quantity has changed and a step is finished already.
         """
         *over, last = begun
         if last.quantity is None or order.quantity is None or math.isclose(last.quantity, order.quantity):

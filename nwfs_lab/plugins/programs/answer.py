@@ -84,10 +84,10 @@ def without_choices(output: str, n: int) -> tuple[str, list[int] | None]:
 
 
 def _only_sequence(output: str, n: int) -> list[int]:
-    """Return the one sequence in an output for which no label is given, or raise _Unclear.
+    """Return the one sequence in the output of a program that declares no label for it, or raise _Unclear.
 
-    It is unclear if another sequence differs from it, if a faulty one follows it, or if its label says that it is not
-    final.
+    It is unclear if another sequence differs from it, if a faulty one follows it, or if an output of several lines
+    marks it as not final, as with "initial".
     """
     candidates, rest = _candidates(output, n)
     if not candidates:

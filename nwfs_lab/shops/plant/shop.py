@@ -256,7 +256,11 @@ class PlantShop(Shop):
     def _solved(
         self, objective: Objective, rng: np.random.Generator, budget: Budget, progress: Report, start: Any, proves: bool
     ) -> Any:
-        """Return the best timetable with its bound, or raise InputError with the orders that are in conflict."""
+        """Search for a timetable, with `proves` also by CP-SAT, and return the best one with its lower bound.
+
+        If a small plant has no feasible plan by then, CP-SAT gets some seconds beyond the budget to find any. Raise
+        InputError, which names the orders at fault, if none is found. That does not prove that there is none.
+        """
         bound = quick_bound(objective)
         assert bound is not None
         if not self._jobs_left_to_plan():

@@ -124,10 +124,10 @@ def _read_bare_matrix(rows: list[list[Any]], entries: Entries, name: str, hints:
 
 
 def _choose_layout(entries: Entries, hints: Hints, shape: tuple[int, int], n: int | None, m: int | None) -> str:
-    """Return "job_rows" or "machine_rows" for a matrix of this shape, and warn where that is a guess.
+    """Return "job_rows" or "machine_rows" for a matrix of this shape, with a warning if it is in doubt.
 
     Raise InputError unless it fits the n jobs and m machines that the file declares, and the user's choice. If both
-    fit, the lengths of the lists beside the matrix decide, and else a row is a job.
+    fit and the user made none, the lengths of lists such as the due dates decide, and else a row is a job.
     """
     grid = entries.grid
     sizes = {"job_rows": shape, "machine_rows": shape[::-1]}

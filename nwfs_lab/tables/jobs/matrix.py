@@ -79,7 +79,11 @@ def _with_default_names(names: list[str], prefix: str) -> list[str]:
 
 
 def _with_a_row_a_job(table: JobTable) -> tuple[JobTable, list[Column], Column | None]:
-    """Return the table, turned if need be; its columns of figures; and the column of names as it was written."""
+    """Return the table with a row a job, its columns of figures, and the column that names the file's own rows.
+
+    The table is transposed if its headings and labels show that its rows are machines. The columns get their roles on
+    the way, by `--columns` if that is given.
+    """
     grid = table.grid
     wanted = table.hints.columns or []
     grid.tried = f"a table with {LAYOUTS['job_rows']}"

@@ -184,7 +184,10 @@ def _names_machines(column: Column) -> bool:
 
 
 def _holds_a_machines_times(column: Column) -> bool:
-    """Tell whether the column has times under the name of one machine, as in a table with a row a job."""
+    """Tell whether the column has times under the name of one machine, as in a table with a row a job.
+
+    That name is one such as "M1", or a bare process such as "Cutting". A heading of end times does not count.
+    """
     heading = column.heading
     is_step = vocabulary.is_only_process(heading) and not (
         headings.heads_times(heading) or headings.is_identifier(heading)

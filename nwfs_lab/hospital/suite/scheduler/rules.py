@@ -65,7 +65,10 @@ def is_inserted(case: Case) -> bool:
 
 
 def is_parked(case: Case) -> bool:
-    """Return whether a case keeps its position in a study, so that it is no fault if it parts a surgeon's cases."""
+    """Return whether a case keeps its position in a study, so that it is no fault if it parts a surgeon's cases.
+
+    One that `ends_block` keeps its position too, but is not parked: its surgeon's other cases must come just before it.
+    """
     return case.keeps_place and not case.ends_block
 
 
@@ -151,7 +154,7 @@ def precedences(day: Day, cases: list[Case], openings: list[dict[Room, Opening]]
     """Return cases × cases, true where the first must go before the second if they share a room.
 
     Two cases for which it is true both ways cannot share a room. An urgent case or an emergency that has to wait for
-    its own hours lets others go first, as long as they do not delay it.
+    its own hours has no precedence, since others may fit in before it. The score charges for any delay to it.
     """
     kinds = np.array([kind_of(case) for case in cases])
     opens = np.array([min(times.opens for times in by_room.values()) for by_room in openings])
