@@ -11,8 +11,6 @@ from nwfs_lab.instances.random_sets import DISTRIBUTIONS, random
 from nwfs_lab.instances.taillard import taillard
 
 SEEDS = {"ils": (1, 2, 3), "ig": (1,)}
-# The catalogue of the first release for ta111 to ta120: a yardstick that stays put as the catalogue improves.
-FIRST_TCT = [11217246, 11430746, 11273935, 11310111, 11317223, 11369459, 11291414, 11298933, 11339102, 11341424]
 
 
 def exact() -> None:
@@ -38,8 +36,6 @@ def search(name: str, alpha: int) -> None:
     overshoot = max(s.cpu_seconds / (0.01 * s.instance.n_jobs) for solutions in found for s in solutions) - 1
     sizes = ", ".join(f"{n} jobs {rpd[jobs == n].mean():.4f}" for n in np.unique(jobs))
     print(f"{name}, {objective}: ARPD {rpd.mean():.4f} ({sizes}); worst overshoot {overshoot:.1%}", flush=True)
-    if not alpha:
-        print(f"  at 500 jobs, above the first release's values: {100 * (means[-10:] / FIRST_TCT - 1).mean():.4f}")
 
 
 def families() -> None:

@@ -1,12 +1,11 @@
-"""The operating suite, as whole commands: python benchmarks/suite.py [REVISION]. Two minutes, or ten with a commit."""
+"""Studies and a backtest of the operating suite, as whole commands. About two minutes."""
 
 import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from measuring import ROOT, checked_out, timed
+from measuring import timed
 
 from nwfs_lab.hospital.records import Case
 from nwfs_lab.hospital.records.logs.synthetic_suite import PLANNED, STAMPS, synthetic_suite_log
@@ -15,7 +14,6 @@ from nwfs_lab.hospital.suite.scheduler import Timekeeper, best_orders
 
 FLAGS = "--day day --room room --case-id case --surgeon surgeon --fixed fixed --session 07:30-15:30"
 PLANS = {"planned durations": ["--planned", ",".join(PLANNED)], "medians": ["--procedure", "procedure"]}
-TURNS = 3
 
 
 def arguments(command: str, log: Path, plan: str) -> list[str]:
@@ -43,28 +41,10 @@ def one_day() -> None:
     print(f"One day of {len(day.rooms)} rooms and {len(cases)} cases: {time.perf_counter() - began:.2f} s (target: 3)")
 
 
-def beside(revision: str, folder: str) -> None:
-    """The year's study, in turns, so that a change in the machine's speed hits both."""
-    sources, year, week = (
-        (ROOT, checked_out(revision, Path(folder, "other"))),
-        Path(folder, "log.csv"),
-        Path(folder, "week.csv"),
-    )
-    synthetic_suite_log(days=5).to_csv(week, index=False)
-    for plan in PLANS:
-        for source in sources:
-            timed(arguments("cases", week, plan), source=source)  # compiles
-        turns = [[timed(arguments("cases", year, plan), source=source)[0] for source in sources] for _ in range(TURNS)]
-        ours, theirs = map(min, zip(*turns, strict=True))
-        print(f"The study on {plan}: {ours:.1f} s, {ours / theirs:.2f} times as long as at {revision} (target: 1)")
-
-
 if __name__ == "__main__":
     one_day()
     with tempfile.TemporaryDirectory() as scratch:
         tenth, year = study(25, scratch), study(250, scratch)
         seconds, peak = timed(arguments("backtest", Path(scratch, "log.csv"), "medians"))
         print(f"A backtest of that year: {seconds:.1f} s (target: 60), {peak:.0f} MB", flush=True)
-        if sys.argv[1:]:
-            beside(sys.argv[1], scratch)
     print(f"A year takes {year:.1f} s (target: 60), and {year / tenth:.1f} times as long as a tenth (target: 12).")
