@@ -67,7 +67,7 @@ def _restore_colons(app: Any, what: str, name: str, thing: Any, options: Any, li
 
 
 def _public_signature(app: Any, what: str, name: str, thing: Any, options: Any, signature: Any, result: Any) -> Any:
-    return signature and re.sub(r", _\w+: [^=]*= None", "", signature), result
+    return signature and re.sub(r", _\w+: [^=]*= (None|\(\))", "", signature), result
 
 
 def _short_arrays(app: Any, domain: str, kind: str, content: Any) -> None:
