@@ -53,6 +53,9 @@ def test_the_solves_and_replays_open_whole(release):
         ("4e90100", "played", "weighted tardiness"),
         ("4e90100", "tuned", "The tuning"),
         ("4e90100", "compared", "The config of due"),
+        ("0.4.0", "shops", "factories"),
+        ("0.4.0", "plant", "total tardiness"),
+        ("0.4.0", "fronts", "hypervolume"),
     ],
 )
 def test_a_record_opens_whole_and_gives_its_report(capsys, release, name, text):
