@@ -54,5 +54,11 @@ def _forked_workers(request, monkeypatch, template):
 
 @pytest.fixture
 def _few_figures(monkeypatch):
-    """For tests of other things in a report: each comparison's figures take seconds."""
+    """For tests of other things in a report: each comparison's figures take seconds, and the PDFs are left empty."""
+    from nwfs_lab.report.figures import Figure
+
+    render = Figure.render
+    monkeypatch.setattr(
+        Figure, "render", lambda figure, kinds=None: render(figure, kinds) if kinds else [*render(figure, ["png"]), b""]
+    )
     monkeypatch.setattr("nwfs_lab.report.pages.sweep.comparison_figures", lambda *_, **__: [])

@@ -23,15 +23,19 @@ LAYERS = {
     "shops line": "shop solving ties fronts proofs anytime relaxation bounds moves",
 }
 PACKAGE = ROOT / "nwfs_lab"
-TREES = {
-    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
-    for path in PACKAGE.rglob("*.py")
-}
+
+
+@cache
+def trees():
+    return {
+        path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
+        for path in PACKAGE.rglob("*.py")
+    }
 
 
 def imports():
     """(the importing file, the module, the name), as tuples of parts below nwfs_lab."""
-    for file, tree in TREES.items():
+    for file, tree in trees().items():
         for node in ast.walk(tree):
             if isinstance(node, ast.Import):
                 assert not any(alias.name.startswith("nwfs_lab.") for alias in node.names), file
@@ -43,7 +47,7 @@ def imports():
 def entries(folder):
     """The names that a package offers: those of its stub if it is lazy, else what its __init__.py has."""
     stub = PACKAGE.joinpath(*folder, "__init__.pyi")
-    tree = ast.parse(stub.read_text()) if stub.exists() else TREES.get((*folder, "__init__"), ast.parse(""))
+    tree = ast.parse(stub.read_text()) if stub.exists() else trees().get((*folder, "__init__"), ast.parse(""))
     imported = [alias.name for node in tree.body if isinstance(node, ast.ImportFrom) for alias in node.names]
     defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
     constants = [ast.unparse(node.targets[0]) for node in tree.body if isinstance(node, ast.Assign)]
@@ -81,7 +85,7 @@ def test_a_package_is_entered_by_its_entries_alone():
 def test_every_entry_is_used():
     used = {(module, name) for _, module, name in imports()}
     announcing = [(), ("cli",), ("heuristics",), ("metrics",), ("objectives",), ("shops",)]  # they use their own names
-    packages = [file[:-1] for file in TREES if file[-1] == "__init__" and file[:-1] not in announcing]
+    packages = [file[:-1] for file in trees() if file[-1] == "__init__" and file[:-1] not in announcing]
     assert [(package, name) for package in packages for name in entries(package) if (package, name) not in used] == []
 
 
@@ -95,12 +99,12 @@ def test_no_package_uses_anothers_private_attributes():
                 yield node.name
 
     owners = {}
-    for file, tree in TREES.items():
+    for file, tree in trees().items():
         for name in private(tree, of_self=True):
             owners.setdefault(name, set()).add(file[:-1])
     foreign = [
         (file, name)
-        for file, tree in TREES.items()
+        for file, tree in trees().items()
         for name in private(tree, of_self=False)
         if name[0] == "_" != name[1] and file[:-1] not in owners.get(name, [file[:-1]])
     ]
@@ -108,7 +112,7 @@ def test_no_package_uses_anothers_private_attributes():
 
 
 def test_the_core_never_asks_which_kind_a_shop_is():
-    core = {file: tree for file, tree in TREES.items() if file[0] not in ("shops", "plant")}
+    core = {file: tree for file, tree in trees().items() if file[0] not in ("shops", "plant")}
     assert [file for file, module, _ in imports() if file in core and module[:1] == ("shops",)] == []
     kinds = {"Line", "Stages", "blocking", "factories"}
 
@@ -127,7 +131,7 @@ def test_the_core_never_asks_which_kind_a_shop_is():
 
 def test_the_problem_has_one_way_up():
     calling = [
-        file for file, tree in TREES.items() if file[0] in ("problem", "search") and "import_module" in ast.dump(tree)
+        file for file, tree in trees().items() if file[0] in ("problem", "search") and "import_module" in ast.dump(tree)
     ]
     assert calling == [("problem", "defaults")]
 
@@ -160,5 +164,5 @@ def test_every_public_name_loads():
 
 
 def test_no_two_classes_share_a_name():
-    names = [node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)]
+    names = [node.name for tree in trees().values() for node in tree.body if isinstance(node, ast.ClassDef)]
     assert sorted({name for name in names if names.count(name) > 1}) == []

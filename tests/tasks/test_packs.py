@@ -1,5 +1,6 @@
 """Packing a sweep, verifying it elsewhere, and repeating it."""
 
+import contextlib
 import gzip
 import json
 import os
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import nwfs_lab
+from nwfs_lab.cli import main
 from nwfs_lab.experiment import load_results
 from nwfs_lab.tasks.packs import compared_with_repeat, read_pack, verify
 from support import ROOT, TINY, cli, drop_in, pip_install, program, shell, sweep, write
@@ -78,11 +80,17 @@ def _no_figures(_few_figures):
     pass
 
 
+@pytest.fixture(scope="module")
+def plain_pack(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("plain")):
+        sweep(*TINY, "heuristic=neh,spt", "alpha=0", "debug=true")
+        assert main(["pack", "x", "--to", "paper.zip"]) == 0
+        return Path("paper.zip").absolute()
+
+
 @pytest.fixture
-def plain(capsys):
-    sweep(*TINY, "heuristic=neh,spt", "alpha=0")
-    packed(capsys)
-    return members("paper.zip")
+def plain(plain_pack):
+    return members(shutil.copy(plain_pack, "paper.zip"))
 
 
 def test_all_kinds_of_plugin_are_verified_without_their_code_and_repeated_with_it(capsys, monkeypatch):

@@ -48,8 +48,8 @@ def test_a_deleted_experiment_comes_back_and_foreign_runs_stay():
     assert client.get_run(foreign.info.run_id).info.lifecycle_stage == "active"
 
 
-@pytest.mark.parametrize("folder", ["moved é & co", "100%25 #1?"])
-def test_the_output_folder_can_be_moved(folder):
+def test_the_output_folder_can_be_moved():
+    folder = "moved é & co 100%25 #1?"
     sweep(*TINY, "tracking=true", "heuristic=lpt")
     shutil.move("outputs", folder)
     assert shell("run", *TINY, "name=x", "report=false", "heuristic=lpt,spt", f"output_dir={folder}").stderr == ""
@@ -96,7 +96,7 @@ command.downgrade(_get_alembic_config("sqlite:///outputs/mlflow.db"), "-1")
 
 def test_the_database_of_an_older_mlflow_is_backed_up_and_migrated():
     command = ["run", *TINY, "report=false", "heuristic=lpt"]
-    shell(*command, "name=old")
+    sweep(*command[1:], "tracking=true", "name=old")
     subprocess.run([sys.executable, "-c", DOWNGRADE], check=True, capture_output=True)
     assert "was migrated" in shell(*command, "name=new").stderr
     assert [len(mlflow_runs(name)[1]) for name in ("old", "new")] == [1, 1]

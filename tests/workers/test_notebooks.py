@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import re
 import subprocess
 import sys
 import threading
@@ -14,7 +15,7 @@ import pytest
 import nwfs_lab
 from nwfs_lab.plugins.registry import Registry
 from nwfs_lab.workers.frozen.freezing import Freezer
-from support import BARE, TINY, drop_in, rotations, sweep, write
+from support import BARE, TINY, drop_in, results, rotations, sweep, write
 
 # Each defines f, which gives the number in the braces.
 CELLS = [
@@ -81,16 +82,16 @@ def test_every_kind_reaches_a_worker_and_a_new_session_reuses_it():
     assert "def mine(instance)" in Path("outputs/x/code/mine/mine.py").read_text()
 
 
-@pytest.mark.parametrize(
-    "cell", [cell for cell in CELLS if any(word in cell for word in ("@D", "return f.k", "Namespace"))]
-)
-def test_an_edited_script_is_solved_again(cell):
+def test_an_edited_script_is_solved_again():
+    """Each cell has a heuristic of its own, with a number after the names that the cells share."""
+    cells = [cell for cell in CELLS if any(word in cell for word in ("@D", "return f.k", "Namespace"))]
+    mine = "def mine(instance): return [(job + f()) % 6 for job in range(6)]"
+    code = "\n".join(re.sub(r"\b(f|mine)\b", rf"\g<1>{n}", f"{cell}\n{mine}") for n, cell in enumerate(cells))
+    run = f"nwfs_lab.run({[*TINY, *BARE, 'n_jobs=1']}, heuristics=[mine0, mine1, mine2])"
     for k in (1, 2):
-        mine = "def mine(instance): return [(job + f()) % 6 for job in range(6)]"
-        run = f"nwfs_lab.run({[*TINY, *BARE, 'n_jobs=1']}, heuristics=[mine])"
-        write("script.py", f"import functools, nwfs_lab\n{cell.format(k)}\n{mine}\n{run}")
+        write("script.py", f"import functools, nwfs_lab\n{code.format(k, k, k)}\n{run}")
         subprocess.run([sys.executable, "script.py"], check=True)
-        assert rotations() == {k}
+        assert (rotations(), results()["sequence"].count()) == ({k}, 12)
 
 
 MODULE = """

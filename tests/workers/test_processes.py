@@ -1,5 +1,6 @@
 """Threads and processes that a heuristic starts: whose time they are, and that they end."""
 
+import functools
 import os
 import signal
 import subprocess
@@ -11,7 +12,7 @@ import psutil
 import pytest
 
 import nwfs_lab
-from support import BARE, COMMAND, TINY, drop_in, gone, results, rotations, shell, sweep, wait_for, write
+from support import BARE, COMMAND, ROOT, TINY, drop_in, gone, results, rotations, shell, sweep, wait_for, write
 
 # These tests count CPU seconds that a process has read from its own clock, so a busy machine cannot change them.
 CHILDREN = """
@@ -143,14 +144,9 @@ def test_a_users_file_that_is_named_like_one_of_pythons():
     assert (done.returncode, done.stderr, len(results())) == (0, "", 4)
 
 
-def test_a_command_of_a_test_can_be_interrupted():
-    script = "import signal; assert signal.getsignal(signal.SIGINT) is signal.default_int_handler"
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
-
-
-def test_the_tests_that_interrupt_work_where_the_interrupt_is_ignored():
-    """As under `make test &`."""
-    test = f"{__file__}::test_a_command_of_a_test_can_be_interrupted"
-    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", test]
-    done = subprocess.run(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN), capture_output=True)
-    assert b"1 passed" in done.stdout
+def test_a_command_of_a_test_can_be_interrupted_even_where_the_interrupt_is_ignored():
+    """As under `make test &`, where conftest.py has to restore it."""
+    check = "import signal; assert signal.getsignal(signal.SIGINT) is signal.default_int_handler"
+    script = f"import conftest, subprocess, sys; subprocess.run([sys.executable, '-c', {check!r}], check=True)"
+    ignore = functools.partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tests", preexec_fn=ignore).returncode == 0
