@@ -1,4 +1,4 @@
-"""The framework's own cost, as whole commands with the store, the report and MLflow. About ten minutes."""
+"""The framework's own cost, as whole commands with the store, the report and MLflow. About five minutes."""
 
 import tempfile
 from statistics import median
@@ -6,7 +6,7 @@ from statistics import median
 from measuring import command, timed
 
 TINY = "run heuristic=spt,lpt,isa,neh,cfi instances=random instances.jobs=6 instances.machines=3 instances.count={}"
-LONG = "run heuristic=ils heuristic.iterations={} alpha=0 instances=random instances.count=24 n_jobs={}"
+LONG = "run heuristic=ils heuristic.iterations=15000 alpha=0 instances=random instances.count=24 n_jobs={}"
 WARM_UP = "run heuristic=spt,isa,neh,cfi,ils alpha=0 instances=random instances.count=2"
 
 
@@ -33,10 +33,8 @@ def main() -> None:
             took = command(f"{TINY.format(10_000)} heuristic=mine", folder)[0]
             print(f"10,000 tiny solves of a drop-in, {what}: {took:.1f} s, {took / 10:.2f} ms each")
 
-    # Two lengths, because start-up, the report and MLflow take as long with two workers as with one.
-    for iterations in (15_000, 30_000):
-        one, two = (command(LONG.format(iterations, workers))[0] for workers in (1, 2))
-        print(f"24 solves of {iterations:,} iterations: one worker {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
+    one, two = (command(LONG.format(workers))[0] for workers in (1, 2))
+    print(f"24 long solves: one worker {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
 
 
 if __name__ == "__main__":
