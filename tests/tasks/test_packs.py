@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import io
 import json
 import os
 import shutil
@@ -84,7 +85,9 @@ def _no_figures(_few_figures):
 def plain_pack(tmp_path_factory):
     with contextlib.chdir(tmp_path_factory.mktemp("plain")):
         sweep(*TINY, "heuristic=neh,spt", "alpha=0", "debug=true")
-        assert main(["pack", "x", "--to", "paper.zip"]) == 0
+        with contextlib.redirect_stderr(io.StringIO()) as error:
+            code = main(["pack", "x", "--to", "paper.zip"])
+        assert (code, "does not verify" in error.getvalue()) == (0, False), error.getvalue()
         return Path("paper.zip").absolute()
 
 
