@@ -1,7 +1,6 @@
 """What the benchmarks share."""
 
 import io
-import os
 import subprocess
 import sys
 import tarfile
@@ -15,14 +14,11 @@ import psutil
 ROOT = Path(__file__).parents[1]
 
 
-def timed(arguments: list[str], folder: str | None = None, source: Path | None = None) -> tuple[float, float]:
-    """Run `python ARGUMENTS` in a new folder, on the code in `source`: (wall seconds, that process's peak MB)."""
+def timed(arguments: list[str], folder: str | None = None) -> tuple[float, float]:
+    """Run `python ARGUMENTS` in a new folder: (wall seconds, that process's peak MB)."""
     with tempfile.TemporaryDirectory() as scratch:
         began, peak = time.perf_counter(), 0
-        variables = os.environ | ({"PYTHONPATH": str(source)} if source else {})
-        process = psutil.Popen(
-            [sys.executable, *arguments], cwd=folder or scratch, stdout=subprocess.DEVNULL, env=variables
-        )
+        process = psutil.Popen([sys.executable, *arguments], cwd=folder or scratch, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.02)
