@@ -1,4 +1,4 @@
-"""How long files take to read and check, beside pandas, which only parses them. About two minutes."""
+"""How long files take to read and check, beside pandas, which only parses them. About ten seconds."""
 
 import tempfile
 import time
